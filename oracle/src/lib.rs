@@ -1,0 +1,29 @@
+//! Two ways to the right answer that owe nothing to the solver.
+//!
+//! The solver compares by cross-multiplying in signed integers. The oracles never do: they divide,
+//! and compare quotients (see [`Price`]).
+
+mod exhaustive;
+mod price;
+mod reference;
+
+pub use exhaustive::{EXHAUSTIVE_MAX_WORKERS, TooLarge, exhaustive};
+pub use price::Price;
+pub use reference::reference;
+
+/// A best team according to an oracle.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Optimum {
+    /// Worker numbers, counted from 1, in rising order.
+    pub team: Vec<u32>,
+    /// What the team costs.
+    pub price: Price,
+}
+
+impl Optimum {
+    /// Whether both have the same count and cost. Their members may differ.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        self.team.len() == other.team.len() && self.price == other.price
+    }
+}

@@ -1,0 +1,94 @@
+//! Workers and a budget, validated when built.
+
+use crate::Limits;
+
+/// One candidate for the team.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Worker {
+    /// S, the least wage that the worker accepts.
+    pub salary: u32,
+    /// Q, to which wages within a team are proportional.
+    pub qualification: u32,
+}
+
+impl Worker {
+    /// A worker from S and Q, in the order of the input.
+    pub const fn new(salary: u32, qualification: u32) -> Self {
+        Self { salary, qualification }
+    }
+}
+
+/// Why some workers do not make an instance.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum InstanceError {
+    /// More workers than the wide limits allow.
+    #[error("{0} workers are more than the limit of {max}", max = Limits::Wide.workers().end())]
+    TooManyWorkers(usize),
+    /// The worker with this number, counted from 1, has S or Q of zero.
+    #[error("worker {0} has a salary or qualification of zero")]
+    ZeroValue(usize),
+}
+
+/// An input that is known to be within [`Limits::Wide`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Instance {
+    budget: u64,
+    workers: Vec<Worker>,
+    max_value: u32,
+}
+
+impl Instance {
+    /// Validates the workers. Every `u64` is a valid budget.
+    pub fn new(budget: u64, workers: Vec<Worker>) -> Result<Self, InstanceError> {
+        if !Limits::Wide.workers().contains(&workers.len()) {
+            return Err(InstanceError::TooManyWorkers(workers.len()));
+        }
+        let mut max_value = 0;
+        for (index, worker) in workers.iter().enumerate() {
+            if worker.salary == 0 || worker.qualification == 0 {
+                return Err(InstanceError::ZeroValue(index + 1));
+            }
+            max_value = max_value.max(worker.salary.max(worker.qualification));
+        }
+        Ok(Self { budget, workers, max_value })
+    }
+
+    /// The same as [`Instance::new`], from `(S, Q)` pairs.
+    pub fn from_pairs(budget: u64, pairs: &[(u32, u32)]) -> Result<Self, InstanceError> {
+        Self::new(budget, pairs.iter().map(|&(s, q)| Worker::new(s, q)).collect())
+    }
+
+    /// W.
+    pub fn budget(&self) -> u64 {
+        self.budget
+    }
+
+    /// The workers, in input order.
+    pub fn workers(&self) -> &[Worker] {
+        &self.workers
+    }
+
+    /// The largest S or Q, or 0 without workers.
+    pub fn max_value(&self) -> u32 {
+        self.max_value
+    }
+
+    /// The same workers under another budget.
+    #[must_use]
+    pub fn with_budget(self, budget: u64) -> Self {
+        Self { budget, ..self }
+    }
+
+    /// Whether N, W and every value are within `limits`.
+    pub fn is_within(&self, limits: Limits) -> bool {
+        limits.workers().contains(&self.workers.len())
+            && limits.budget().contains(&self.budget)
+            && self.max_value <= limits.max_value()
+    }
+
+    /// The narrowest limits that hold this instance.
+    pub fn limits(&self) -> Limits {
+        if self.is_within(Limits::Contest) { Limits::Contest } else { Limits::Wide }
+    }
+}

@@ -1,0 +1,16 @@
+//! The task "Hiring" (IOI 2009) as data: instances, limits, exact costs, answers and their text.
+//!
+//! A team is paid at one rate per unit of qualification, so it costs `max(S/Q) × ΣQ`. The best
+//! team is the largest that costs at most the budget, and among those a cheapest one.
+
+mod answer;
+mod cost;
+pub mod file;
+mod instance;
+mod limits;
+pub mod text;
+
+pub use answer::Answer;
+pub use cost::Cost;
+pub use instance::{Instance, InstanceError, Worker};
+pub use limits::Limits;

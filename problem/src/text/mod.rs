@@ -1,0 +1,17 @@
+//! The contest's input and output formats.
+//!
+//! The readers take files as people save them: any line ending, any white space, UTF-8 or UTF-16.
+//! Only [`validate`] insists on the exact layout. All of them stream, in bounded memory.
+
+mod digits;
+mod encoding;
+mod error;
+mod input;
+mod output;
+mod scanner;
+mod strict;
+
+pub use error::{ReadError, TeamError};
+pub use input::{instance_bytes, read_instance, write_instance};
+pub use output::{read_team, team_bytes, write_team};
+pub use strict::validate;

@@ -1,0 +1,42 @@
+//! The output format: a count, then that many worker numbers.
+
+use std::io::{self, Read, Write};
+
+use super::digits::write_numbers;
+use super::error::{Field, ReadError, TeamError};
+use super::scanner::Scanner;
+
+/// Reads a team's worker numbers. Whether they exist and are distinct is for a judge to say.
+pub fn read_team(source: impl Read) -> Result<Vec<u32>, TeamError> {
+    let before_count = |error| TeamError { count: None, error };
+    let mut scanner = Scanner::new(source).map_err(before_count)?;
+    let count = scanner.number(Field::TeamSize).map_err(before_count)?;
+    let empty = || before_count(scanner.error("the output is empty".to_owned()));
+    let count = count.ok_or_else(empty)? as usize;
+    read_members(&mut scanner, count).map_err(|error| TeamError { count: Some(count), error })
+}
+
+fn read_members(scanner: &mut Scanner<'_>, count: usize) -> Result<Vec<u32>, ReadError> {
+    let mut team = Vec::new();
+    for listed in 0..count {
+        let Some(number) = scanner.number(Field::Member(listed + 1))? else {
+            return Err(scanner.error(format!("the count is {count}, but the list has {listed}")));
+        };
+        team.push(number as u32);
+    }
+    scanner.finish(|word| format!("the count is {count}, but {word:?} follows the list"))?;
+    Ok(team)
+}
+
+/// Writes the count and then one worker number a line.
+pub fn write_team(team: &[u32], mut out: impl Write) -> io::Result<()> {
+    writeln!(out, "{}", team.len())?;
+    write_numbers(team.iter().map(|&number| (number, b'\n')), &mut out)
+}
+
+/// What [`write_team`] writes.
+pub fn team_bytes(team: &[u32]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    write_team(team, &mut bytes).expect("writing to memory cannot fail");
+    bytes
+}

@@ -1,0 +1,179 @@
+//! What a fuzzer's bytes mean. Every byte string decodes; bytes that are missing read as zero.
+//!
+//! Fuzz inputs are stored, so this is a format and does not change. Numbers are little-endian.
+//! An instance begins with a header of 11 bytes:
+//!
+//! | bytes | meaning |
+//! |---|---|
+//! | 0, low two bits | each S and Q is: 1 byte up to 8; 1 byte; 2 bytes up to 20,000; 4 bytes |
+//! | 1, low two bits | W is: raw; or the least that hires *k* workers, less 1; exactly; plus 1 |
+//! | 2 | *k* is this many 256ths of N + 1; a raw W is shifted right by this, modulo 64 |
+//! | 3 to 10 | the raw W |
+
+use hiring_oracle::Price;
+use hiring_problem::{Instance, Limits, Worker};
+
+use crate::cheapest_of_size;
+use crate::draft::scaled;
+
+/// The most workers that [`decode_small`] returns.
+pub const SMALL_MAX_WORKERS: usize = 12;
+/// The most workers that [`decode_runs`] returns.
+pub const RUNS_MAX_WORKERS: usize = 5000;
+const MAX_TOTAL: u64 = *Limits::Wide.workers().end() as u64 * Limits::Wide.max_value() as u64;
+
+struct Bytes<'a>(&'a [u8]);
+
+impl Bytes<'_> {
+    fn take(&mut self, len: usize) -> u64 {
+        let (taken, rest) = self.0.split_at(len.min(self.0.len()));
+        self.0 = rest;
+        taken.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
+    }
+
+    /// From 1 to `max`. Values within that range stand for themselves.
+    fn value(&mut self, len: usize, max: u32) -> u32 {
+        wrap(self.take(len) as i64, max)
+    }
+}
+
+fn wrap(value: i64, max: u32) -> u32 {
+    (value - 1).rem_euclid(max.into()) as u32 + 1
+}
+
+struct Header {
+    value_len: usize,
+    max_value: u32,
+    aim: u64,
+    knob: u64,
+    raw_budget: u64,
+}
+
+impl Header {
+    fn read(bytes: &mut Bytes<'_>) -> Self {
+        let scales = [(1, 8), (1, 256), (2, Limits::Contest.max_value()), (4, u32::MAX)];
+        let (value_len, max_value) = scales[bytes.take(1) as usize % 4];
+        let (aim, knob, raw_budget) = (bytes.take(1) % 4, bytes.take(1), bytes.take(8));
+        Self { value_len, max_value, aim, knob, raw_budget }
+    }
+
+    fn write(instance: &Instance) -> Vec<u8> {
+        [&[3, 0, 0][..], &instance.budget().to_le_bytes()].concat()
+    }
+
+    fn worker(&self, bytes: &mut Bytes<'_>) -> Worker {
+        let salary = bytes.value(self.value_len, self.max_value);
+        Worker::new(salary, bytes.value(self.value_len, self.max_value))
+    }
+
+    fn instance(&self, workers: Vec<Worker>) -> Instance {
+        let budget = match self.aim {
+            0 => self.raw_budget >> (self.knob % 64),
+            aim => {
+                let size = self.knob as usize * (workers.len() + 1) / 256;
+                let least = cheapest_of_size(&workers, size).ceil();
+                Limits::Wide.nearest_budget((least + u128::from(aim)).saturating_sub(2))
+            }
+        };
+        Instance::new(budget, workers).expect("decoded values are never zero")
+    }
+}
+
+fn worker_bytes(worker: &Worker) -> Vec<u8> {
+    [worker.salary.to_le_bytes(), worker.qualification.to_le_bytes()].concat()
+}
+
+/// The header, then S and Q for each worker.
+pub fn decode_small(bytes: &[u8]) -> Instance {
+    let mut bytes = Bytes(bytes);
+    let header = Header::read(&mut bytes);
+    let mut workers = Vec::new();
+    while !bytes.0.is_empty() && workers.len() < SMALL_MAX_WORKERS {
+        workers.push(header.worker(&mut bytes));
+    }
+    header.instance(workers)
+}
+
+/// The inverse of [`decode_small`], if the instance is small enough.
+pub fn encode_small(instance: &Instance) -> Option<Vec<u8>> {
+    let workers = instance.workers();
+    (workers.len() <= SMALL_MAX_WORKERS).then(|| {
+        Header::write(instance).into_iter().chain(workers.iter().flat_map(worker_bytes)).collect()
+    })
+}
+
+/// The header, then for each run of workers: a length byte, the first S and Q, and a signed byte
+/// each for the steps of S and Q. Lengths 0 to 239 mean 1 to 16; the rest mean 160 to 2560.
+pub fn decode_runs(bytes: &[u8]) -> Instance {
+    let mut bytes = Bytes(bytes);
+    let header = Header::read(&mut bytes);
+    let mut workers = Vec::new();
+    while !bytes.0.is_empty() {
+        let len = match bytes.take(1) as usize {
+            short @ ..240 => short % 16 + 1,
+            long => (long - 239) * 160,
+        };
+        let first = header.worker(&mut bytes);
+        let steps = [bytes.take(1), bytes.take(1)].map(|step| i64::from(step as i8));
+        for index in 0..len.min(RUNS_MAX_WORKERS - workers.len()) as i64 {
+            let value = |from: u32, step| wrap(i64::from(from) + index * step, header.max_value);
+            let salary = value(first.salary, steps[0]);
+            workers.push(Worker::new(salary, value(first.qualification, steps[1])));
+        }
+    }
+    header.instance(workers)
+}
+
+/// The inverse of [`decode_runs`], if the instance is small enough.
+pub fn encode_runs(instance: &Instance) -> Option<Vec<u8>> {
+    (instance.workers().len() <= RUNS_MAX_WORKERS).then(|| {
+        let mut bytes = Header::write(instance);
+        for run in instance.workers().chunk_by(PartialEq::eq).flat_map(|run| run.chunks(16)) {
+            bytes.push(run.len() as u8 - 1);
+            bytes.extend(worker_bytes(&run[0]));
+            bytes.extend([0, 0]);
+        }
+        bytes
+    })
+}
+
+/// Arguments for the solver's budget check and cost comparison.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Operands {
+    /// Two teams, each as the worker who sets its rate, and its ΣQ.
+    pub teams: [(Worker, u64); 2],
+    /// W.
+    pub budget: u64,
+}
+
+/// An aim byte; twice S and Q in 4 bytes and ΣQ in 7, capped at its maximum; then W in 8.
+///
+/// If bits 0 and 1 of the aim are 1, 2 or 3, W is instead the first team's cost rounded down, less
+/// 1, exactly or plus 1. Bits 2 and 3 aim the second ΣQ at that cost in the same way.
+pub fn decode_operands(bytes: &[u8]) -> Operands {
+    let mut bytes = Bytes(bytes);
+    let aim = bytes.take(1);
+    let [first, mut second] = [(); 2].map(|()| {
+        let rate = Worker::new(bytes.value(4, u32::MAX), bytes.value(4, u32::MAX));
+        (rate, bytes.take(7).min(MAX_TOTAL))
+    });
+    let aimed = |bits: u64, raw: u64, edge: u64| match bits % 4 {
+        0 => raw,
+        offset => edge.saturating_add_signed(offset as i64 - 2),
+    };
+    let cost = Limits::Wide.nearest_budget(Price::of_units(first.0, first.1).floor());
+    let equal_total = scaled(cost, second.0.qualification.into(), second.0.salary.into());
+    second.1 = aimed(aim >> 2, second.1, equal_total).min(MAX_TOTAL);
+    Operands { teams: [first, second], budget: aimed(aim, bytes.take(8), cost) }
+}
+
+/// The inverse of [`decode_operands`], for sums of Q that an instance can have.
+pub fn encode_operands(operands: &Operands) -> Vec<u8> {
+    let mut bytes = vec![0];
+    for (rate, total) in &operands.teams {
+        bytes.extend(worker_bytes(rate));
+        bytes.extend(&total.to_le_bytes()[..7]);
+    }
+    bytes.extend(operands.budget.to_le_bytes());
+    bytes
+}

@@ -1,0 +1,126 @@
+//! Families in which the budget check is as close as it can be.
+
+use crate::draft::{Draft, inverse, scaled};
+use crate::soft_float::{DOUBLE, Float, LONG_DOUBLE};
+
+/// Every Q is a multiple of one unit and every rate is a whole number per unit, so every team
+/// costs a whole amount.
+pub(super) fn budget_edge(draft: &mut Draft) -> u128 {
+    let root = draft.scale().max(16).isqrt();
+    let unit = draft.dice.between(1, root);
+    draft.complete(|dice| {
+        let units = dice.between(1, root);
+        (units * dice.between(1, root), units * unit)
+    });
+    draft.tight_budget() + u128::from(draft.variant) - 1
+}
+
+/// A team: the captain `(s, q)` who sets the rate, and filler that brings ΣQ to `total`.
+#[derive(Clone, Copy)]
+struct Team {
+    size: u64,
+    s: u64,
+    q: u64,
+    total: u64,
+}
+
+impl Team {
+    /// Draws a total for this captain that is `residue` modulo `modulus`.
+    fn draw(
+        draft: &mut Draft,
+        size: u64,
+        (s, q): (u64, u64),
+        (residue, modulus): (u64, u64),
+    ) -> Option<Self> {
+        // The outsider's rate must stay far above the captain's.
+        if s > q * (draft.max / 8) {
+            return None;
+        }
+        let least = q + (size - 1) * q.div_ceil(s);
+        let most = (q + (size - 1) * draft.max).min(scaled(draft.max_budget, q, s));
+        let aim = match draft.dice.one_in(3) && size < 1000 {
+            true => draft.dice.any_magnitude(least, most),
+            false => draft.dice.near(most, 8),
+        };
+        let total = aim.checked_sub(residue)? / modulus * modulus + residue;
+        (least..=most).contains(&total).then_some(Self { size, s, q, total })
+    }
+
+    /// Leaves room, at times, for an outsider whom nobody can afford.
+    fn size(draft: &mut Draft) -> u64 {
+        draft.n - u64::from(draft.n >= 4 && draft.dice.one_in(2))
+    }
+
+    fn cost(self) -> u64 {
+        scaled(self.total, self.s, self.q)
+    }
+
+    fn place(team: Option<Self>, draft: &mut Draft) -> u128 {
+        let Some(team) = team else { return budget_edge(draft) };
+        draft.add(team.s, team.q);
+        draft.add_filler(team.size - 1, team.total - team.q, draft.max, (team.s, team.q));
+        draft.add(draft.max, 1);
+        draft.shuffle();
+        team.cost().into()
+    }
+
+    /// Whether one way of writing the budget check, at one precision, rejects this team.
+    fn is_rejected_by(self, model: u64) -> bool {
+        let precision = if model.is_multiple_of(2) { DOUBLE } else { LONG_DOUBLE };
+        let [s, q, total, w] =
+            [self.s, self.q, self.total, self.cost()].map(|value| Float::new(value, precision));
+        match model / 2 {
+            0 => s / q * total > w,
+            1 => total > w / (s / q),
+            2 => total > q / s * w,
+            3 => total > w / s * q,
+            4 => total / (q / s) > w,
+            _ => total / q * s > w,
+        }
+    }
+}
+
+/// The variant names the formula and precision to defeat. Large inputs are few and dear, so for
+/// them the search goes on, for a team that defeats as many other models as it can.
+pub(super) fn float_budget(draft: &mut Draft) -> u128 {
+    let (size, max) = (Team::size(draft), draft.max);
+    let magnitude = draft.dice.between(0, 2);
+    let least_tries = (draft.n / 16).min(2000);
+    let mut best = ((false, 0), None);
+    for tries in 0..least_tries + 200 {
+        let dice = &mut draft.dice;
+        let (s, q) = match magnitude {
+            0 if size < 1000 => (dice.any_magnitude(1, max), dice.any_magnitude(3, max)),
+            1 if size < 1000 => (dice.near(max, 2), dice.between(3, 100)),
+            _ => (dice.between(1, max), dice.between(3, max)),
+        };
+        // With a common factor in S and Q, even ΣQ/Q need not be whole.
+        let factor = dice.pick(&[1, 1, 3, 7, 11]).min(s).min(q);
+        let captain = (s / factor * factor, q / factor * factor);
+        let Some(team) = Team::draw(draft, size, captain, (0, q / factor)) else { continue };
+        let is_hit = team.is_rejected_by(draft.variant);
+        let models = if least_tries > 0 { 0..12 } else { 0..0 };
+        let score = (is_hit, models.filter(|&model| team.is_rejected_by(model)).count());
+        if score >= best.0 {
+            best = (score, Some(team));
+        }
+        if best.0.0 && tries >= least_tries {
+            break;
+        }
+    }
+    Team::place(best.1, draft)
+}
+
+/// `S·ΣQ = W·Q + 1`. Variant 0 takes the largest values, for the least overrun in proportion.
+pub(super) fn least_overrun(draft: &mut Draft) -> u128 {
+    let (size, max) = (Team::size(draft), draft.max);
+    let tries = if size == 1 { 0 } else { 200 };
+    let team = (0..tries).find_map(|_| {
+        let (s, q) = match draft.variant {
+            0 => (draft.dice.near(max, 20), draft.dice.near(max, 20)),
+            _ => (draft.dice.any_magnitude(1, max), draft.dice.any_magnitude(2, max)),
+        };
+        Team::draw(draft, size, (s, q), (inverse(s, q)?, q))
+    });
+    Team::place(team, draft)
+}

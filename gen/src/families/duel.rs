@@ -1,0 +1,153 @@
+//! Families with two teams of the best size, whose costs are as close as they can be.
+//!
+//! Both teams share cheap filler with ΣQ = T. One adds worker *a*; the other adds *b*, who has a
+//! higher rate and a lower Q. With `D = Sb·Qa − Sa·Qb`, team *b* costs more than team *a* by
+//! `(T·D − (Sa − Sb)·Qa·Qb) / (Qa·Qb)`.
+
+use hiring_oracle::Price;
+
+use super::shapes::plateau;
+use crate::draft::{Draft, scaled};
+use crate::soft_float::{DOUBLE, Float};
+
+#[derive(Clone, Copy)]
+pub(super) struct Duel {
+    /// S and Q of the worker with the lower rate.
+    pub a: (u64, u64),
+    /// S and Q of the worker with the higher rate.
+    pub b: (u64, u64),
+    /// T.
+    pub filler: u64,
+}
+
+impl Duel {
+    pub fn costs(self, draft: &Draft) -> [Price; 2] {
+        [self.a, self.b].map(|(s, q)| Price::of_units(draft.worker(s, q), self.filler + q))
+    }
+
+    /// Whether it fits the draft, and its two teams really are the best.
+    pub fn is_sound(self, draft: &Draft) -> bool {
+        let ((sa, qa), (sb, qb)) = (self.a, self.b);
+        let in_range = |value: &u64| (1..=draft.max).contains(value);
+        if ![sa, qa, sb, qb].iter().all(in_range) || qb >= qa || sb * qa <= sa * qb {
+            return false;
+        }
+        let count = self.filler.div_ceil(qa);
+        let [cost_a, cost_b] = self.costs(draft).map(Price::ceil);
+        (1..=draft.n.saturating_sub(2)).contains(&count)
+            && self.filler / count >= qa.div_ceil(sa)
+            && cost_a.max(cost_b) <= draft.max_budget.into()
+            && cost_b < cost_a + u128::from(sa / 2)
+    }
+
+    /// Spare places go to dearer copies of *a*, who improve no team.
+    pub fn place(duel: Option<Self>, draft: &mut Draft) -> u128 {
+        let Some(duel) = duel else { return plateau(draft) };
+        let ((sa, qa), max) = (duel.a, draft.max);
+        draft.add(sa, qa);
+        draft.add(duel.b.0, duel.b.1);
+        draft.add_filler(duel.filler.div_ceil(qa), duel.filler, qa, duel.a);
+        draft.complete(|dice| (dice.between(sa + 1, max), qa));
+        draft.shuffle();
+        let [cost_a, cost_b] = duel.costs(draft).map(Price::ceil);
+        cost_a.max(cost_b) + u128::from(draft.dice.between(0, sa / 4))
+    }
+
+    /// One try at `T·D = (Sa − Sb)·Qa·Qb ± 1`, with values a little under `scale` and about as
+    /// much filler as there is room for.
+    fn near_tie(draft: &mut Draft, scale: u64, is_b_cheaper: bool) -> Option<Self> {
+        let dice = &mut draft.dice;
+        let top = dice.near(scale, 16);
+        let most = ((draft.n - 2) * top).min(draft.max_budget);
+        let aim = dice.near(most, if draft.n < 20 { 2 } else { 32 });
+        // D is about (Sa − Sb)·Q²/T and at least 1. The rate is about (Sa − Sb)/(Qa − Qb), and
+        // rates near 1 let both S and Q be large.
+        let least_gap = aim.div_ceil(top * top);
+        let q_gap = dice.any_magnitude(least_gap, 16 * least_gap + 16);
+        let s_gap = dice.between(q_gap - q_gap / 2, q_gap + q_gap / 8);
+        let numerator = |qb: u64| {
+            let product = u128::from(s_gap) * u128::from(qb) * u128::from(qb + q_gap);
+            if is_b_cheaper { product - 1 } else { product + 1 }
+        };
+        let wanted = scaled(top * top, s_gap, aim) + 1;
+        let room = top.checked_sub(s_gap + q_gap + wanted / q_gap)?;
+        let first = scaled(room, q_gap, q_gap.max(s_gap));
+        let (wanted, first, step, steps) = if wanted / s_gap <= 1000 {
+            (wanted, first, 1, 64)
+        } else {
+            // The numerator repeats modulo D, so its own value at a small Qb is a D that works.
+            let root = (wanted / s_gap).isqrt();
+            let d = u64::try_from(numerator(root)).ok()?;
+            (d, first.checked_sub(root)? / d * d + root, d, q_gap)
+        };
+        let solve = |qb: u64| {
+            let sb = (wanted + s_gap * qb).div_ceil(q_gap);
+            let d = sb * q_gap - s_gap * qb;
+            let is_solution = d <= wanted + wanted / 16 && numerator(qb).is_multiple_of(d.into());
+            is_solution.then(|| {
+                let filler = (numerator(qb) / u128::from(d)) as u64;
+                Self { a: (sb + s_gap, qb + q_gap), b: (sb, qb), filler }
+            })
+        };
+        let candidates = (0..steps).map_while(|back| first.checked_sub(back * step));
+        candidates.take_while(|&qb| qb > 0).find_map(solve).filter(|duel| duel.is_sound(draft))
+    }
+
+    /// Whether one way of comparing costs in doubles fails to see which is cheaper.
+    fn is_misjudged_by(self, model: u64, is_b_cheaper: bool) -> bool {
+        let (cheap, dear) = if is_b_cheaper { (self.b, self.a) } else { (self.a, self.b) };
+        let cost = |(s, q): (u64, u64), other_q: u64| {
+            let [s, q, total, other_q] =
+                [s, q, self.filler + q, other_q].map(|value| Float::new(value, DOUBLE));
+            match model {
+                0 => s / q * total,
+                1 => s * total / q,
+                2 => total / q * s,
+                _ => s * total * other_q,
+            }
+        };
+        cost(cheap, dear.1) >= cost(dear, cheap.1)
+    }
+}
+
+pub(super) fn near_tie(draft: &mut Draft) -> u128 {
+    let is_b_cheaper = draft.variant == 1;
+    let duel = (0..if draft.n < 4 { 0 } else { 2000 }).find_map(|_| {
+        let is_largest = draft.n > 10_000 || draft.dice.one_in(2);
+        let scale = if is_largest { draft.max } else { draft.dice.any_magnitude(32, draft.max) };
+        Duel::near_tie(draft, scale, is_b_cheaper)
+    });
+    Duel::place(duel, draft)
+}
+
+/// For each variant of [`float_tie`], the duel with the least filler that a scan of S and Q from
+/// 16,500 to 20,000 found. This close to the floor, about one near tie in a thousand misleads a
+/// double: too few to search for each time.
+const LEANEST: [Duel; 8] = [
+    Duel { a: (19_919, 17_858), b: (19_771, 17_725), filler: 7_503_907 },
+    Duel { a: (19_879, 19_668), b: (18_807, 18_605), filler: 8_296_559 },
+    Duel { a: (19_973, 19_769), b: (19_642, 19_441), filler: 16_727_540 },
+    Duel { a: (19_757, 19_783), b: (19_352, 19_377), filler: 16_825_702 },
+    Duel { a: (19_356, 19_741), b: (18_265, 18_626), filler: 9_012_923 },
+    Duel { a: (19_756, 19_463), b: (19_439, 19_150), filler: 8_526_457 },
+    Duel { a: (19_649, 19_921), b: (19_581, 19_852), filler: 23_323_569 },
+    Duel { a: (19_891, 19_998), b: (19_731, 19_837), filler: 22_905_829 },
+];
+
+/// The variant names the direction and the formula to defeat. The search keeps the near tie that
+/// defeats it, and as many of the others as it can.
+pub(super) fn float_tie(draft: &mut Draft) -> u128 {
+    let (is_b_cheaper, target) = (draft.variant % 2 == 1, draft.variant / 2);
+    let leanest = Some(LEANEST[draft.variant as usize]).filter(|duel| duel.is_sound(draft));
+    let tries = if leanest.is_some() { (draft.n / 4).min(4000) } else { 0 };
+    let drawn = (0..tries).filter_map(|_| Duel::near_tie(draft, draft.max, is_b_cheaper));
+    let best = leanest.into_iter().chain(drawn).max_by_key(|duel| {
+        let misjudging = (0..4).filter(|&model| duel.is_misjudged_by(model, is_b_cheaper));
+        (duel.is_misjudged_by(target, is_b_cheaper), misjudging.count())
+    });
+    if best.is_none() {
+        draft.variant %= 2;
+        return near_tie(draft);
+    }
+    Duel::place(best, draft)
+}

@@ -1,0 +1,39 @@
+//! The family whose order, not its values, is the trap.
+
+use hiring_oracle::Price;
+use hiring_problem::Worker;
+
+use crate::draft::Draft;
+
+pub(super) fn ordered(draft: &mut Draft) -> u128 {
+    let max = if draft.n > 10_000 { draft.max } else { draft.scale() };
+    draft.complete(|dice| (dice.between(1, max), dice.between(1, max)));
+    let budget = if draft.dice.one_in(2) { draft.max_budget.into() } else { draft.any_budget() };
+
+    let workers = &mut draft.workers;
+    match draft.variant / 4 {
+        0 => workers.sort_by_cached_key(|&worker| Price::rate_order(worker)),
+        1 => workers.sort_by_key(|worker| worker.qualification),
+        _ => workers.sort_by_key(|worker| worker.salary),
+    }
+    match draft.variant % 4 {
+        0 => {}
+        1 => workers.reverse(),
+        2 => *workers = organ_pipe(workers),
+        _ => *workers = against_median_of_three(workers),
+    }
+    budget
+}
+
+/// Rising, then falling: the middle element is the worst pivot.
+fn organ_pipe(sorted: &[Worker]) -> Vec<Worker> {
+    sorted.iter().step_by(2).chain(sorted.iter().skip(1).step_by(2).rev()).copied().collect()
+}
+
+/// The median of the first, middle and last element is the second smallest, round after round.
+fn against_median_of_three(sorted: &[Worker]) -> Vec<Worker> {
+    let half = sorted.len() / 4 * 2;
+    let front = (0..half).map(|place| if place % 2 == 0 { place } else { half + place - 1 });
+    let back = (0..half).map(|place| 2 * place + 1);
+    front.chain(back).chain(2 * half..sorted.len()).map(|rank| sorted[rank]).collect()
+}

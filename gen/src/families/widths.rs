@@ -1,0 +1,116 @@
+//! Families in which a quantity crosses the range of an integer type just where it matters.
+
+use hiring_oracle::Price;
+
+use super::duel::Duel;
+use super::random::uniform;
+use crate::draft::{Draft, scaled};
+
+/// Where 16, 32 and 64-bit integers end, signed or not, and where floats stop counting exactly.
+const WIDTHS: [u32; 8] = [15, 16, 24, 31, 32, 53, 63, 64];
+
+#[derive(Clone, Copy)]
+enum Quantity {
+    /// ΣQ.
+    Total,
+    /// `S·ΣQ/Q`, and with it W.
+    Cost,
+    /// `S·ΣQ`, and with it `W·Q`.
+    Product,
+}
+
+const QUANTITIES: [Quantity; 3] = [Quantity::Total, Quantity::Cost, Quantity::Product];
+
+/// A power of two below `reach`. Large inputs are dear, so they go to the widest.
+fn boundary(draft: &mut Draft, reach: u128) -> Option<u128> {
+    let reachable = &WIDTHS[..WIDTHS.partition_point(|&bits| 1 << bits < reach)];
+    let widest = *reachable.last()?;
+    Some(1 << if draft.n > 10_000 { widest } else { draft.dice.pick(reachable) })
+}
+
+/// A captain `(S, Q)`, and the least ΣQ at which `quantity` reaches a power of two. A team with
+/// that ΣQ, and no Q above the captain's, leaves at least one place free.
+fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<((u64, u64), u64)> {
+    let max = draft.max;
+    let most_per_worker = if let Quantity::Product = quantity { max * max } else { max };
+    let most = draft.n.checked_sub(2).filter(|&most| most >= 2)?;
+    let target = boundary(draft, u128::from(most_per_worker) * u128::from(most))?;
+    let fewest = (target.div_ceil(most_per_worker.into()) as u64).max(2);
+    let most = most.min(u64::try_from(target / 16).unwrap_or(u64::MAX));
+    let dice = &mut draft.dice;
+    let size = dice.between(fewest, most.min(fewest * 4));
+    let per_worker = target.div_ceil(size.into()) as u64;
+    let other = dice.near(max, 2);
+    let (s, q, total) = match quantity {
+        Quantity::Total => (other, per_worker, target),
+        Quantity::Cost => {
+            (per_worker, other, (target * u128::from(other)).div_ceil(per_worker.into()))
+        }
+        Quantity::Product => {
+            let s = dice.between(per_worker.div_ceil(max).max(4), max.min(per_worker / 4));
+            (s, per_worker.div_ceil(s), target.div_ceil(s.into()))
+        }
+    };
+    let total = u64::try_from(total).ok()?;
+    let fits = s.max(q) <= max && total >= 2 * q && total <= scaled(draft.max_budget, q, s);
+    fits.then_some(((s, q), total))
+}
+
+/// The best team sits on the boundary, and copies of its captain wait outside: a wrapped value
+/// lets them in, or throws members out.
+pub(super) fn width_count(draft: &mut Draft) -> u128 {
+    let Some(&quantity) = QUANTITIES.get(draft.variant as usize) else { return quotient(draft) };
+    let Some(((s, q), total)) = (0..50).find_map(|_| crossing(draft, quantity)) else {
+        return quotient(draft);
+    };
+    // A value narrowed only after eviction shows only past the boundary, so lean that way.
+    let beyond = draft.dice.between(2, q);
+    let total = total - 1 + draft.dice.pick(&[0, 1, 2, beyond]).max(u64::from(draft.n > 10_000));
+    draft.add(s, q);
+    draft.add_filler(total.div_ceil(q) - 1, total - q, q, (s, q));
+    draft.complete(|_| (s, q));
+    draft.shuffle();
+    Price::of_units(draft.worker(s, q), total).ceil()
+}
+
+/// Everybody is affordable, but the units that W buys, `W·Q/S`, are just past a boundary.
+fn quotient(draft: &mut Draft) -> u128 {
+    let (s, q) = (draft.dice.between(1, 4), draft.dice.near(draft.max, 2));
+    let least = u128::from(draft.n * q);
+    let reach = u128::from(draft.max_budget) * u128::from(q) / u128::from(s);
+    let fitting = |bits: &u32| (least..reach).contains(&(1 << bits));
+    let widths: Vec<u32> = WIDTHS.into_iter().filter(fitting).collect();
+    if widths.is_empty() {
+        return uniform(draft);
+    }
+    let target: u128 = 1 << draft.dice.pick(&widths);
+    draft.complete(|dice| (dice.between(1, s), q));
+    draft.workers[0] = draft.worker(s, q);
+    (target * u128::from(s)).div_ceil(q.into())
+}
+
+/// A duel whose teams lie on either side of the boundary, or both past it, with either the cheaper.
+pub(super) fn width_choice(draft: &mut Draft) -> u128 {
+    let quantity = QUANTITIES[draft.variant as usize / 4];
+    let (is_b_cheaper, are_both_past) = (draft.variant & 1 == 1, draft.variant & 2 == 2);
+    let duel = (0..if draft.n < 4 { 0 } else { 50 }).find_map(|_| {
+        let ((sa, qa), total) = crossing(draft, quantity)?;
+        let total = match (are_both_past, quantity) {
+            (true, _) => total + qa,
+            // To straddle in cost, the cheaper team must be the one below.
+            (false, Quantity::Cost) if !is_b_cheaper => total - 1,
+            (false, _) => total,
+        };
+        let filler = total - qa;
+        (0..(20 + draft.n / 100).min(qa)).find_map(|_| {
+            let qb = draft.dice.between(qa / 2, qa - 1);
+            let even_sb = u128::from(sa) * u128::from(total) * u128::from(qb)
+                / (u128::from(qa) * u128::from(filler + qb));
+            let duel =
+                Duel { a: (sa, qa), b: (even_sb as u64 + u64::from(!is_b_cheaper), qb), filler };
+            let is_decided = || duel.costs(draft)[0] != duel.costs(draft)[1];
+            (duel.is_sound(draft) && is_decided()).then_some(duel)
+        })
+    });
+    Duel::place(duel, draft)
+}

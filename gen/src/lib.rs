@@ -1,0 +1,26 @@
+//! Inputs: seeded families, every instance of a small world, and instances from a fuzzer's bytes.
+//!
+//! ```
+//! use hiring_gen::Recipe;
+//! use hiring_problem::Limits;
+//!
+//! let recipe = Recipe::new("near-tie".parse()?, 7, 100, Limits::Contest)?;
+//! assert_eq!(recipe.build().workers().len(), 100);
+//! # Ok::<(), hiring_gen::RecipeError>(())
+//! ```
+
+mod dice;
+mod draft;
+pub mod encoding;
+mod families;
+mod recipe;
+mod small_world;
+mod soft_float;
+#[cfg(feature = "proptest")]
+pub mod strategies;
+mod team_cost;
+
+pub use families::Family;
+pub use recipe::{Recipe, RecipeError};
+pub use small_world::SmallWorld;
+pub use team_cost::cheapest_of_size;

@@ -1,0 +1,30 @@
+//! The costs at which the answer changes, so that budgets can be aimed at them.
+
+use std::collections::BinaryHeap;
+
+use hiring_oracle::Price;
+use hiring_problem::Worker;
+
+/// The cost of the cheapest team of `size` workers, or of everybody if there are fewer.
+pub fn cheapest_of_size(workers: &[Worker], size: usize) -> Price {
+    if size >= workers.len() || size == 0 {
+        return Price::of_team(workers.iter().copied().take(size));
+    }
+    let mut by_rate = workers.to_vec();
+    by_rate.sort_unstable_by(|left, right| {
+        let scaled = |of: &Worker, by: &Worker| u64::from(of.salary) * u64::from(by.qualification);
+        scaled(left, right).cmp(&scaled(right, left))
+    });
+    let (first, rest) = by_rate.split_at(size);
+    let mut team: BinaryHeap<u32> = first.iter().map(|worker| worker.qualification).collect();
+    let mut units = team.iter().copied().map(u64::from).sum();
+    let mut cheapest = Price::of_units(first[size - 1], units);
+    for &worker in rest {
+        if let Some(mut largest) = team.peek_mut().filter(|top| **top > worker.qualification) {
+            units -= u64::from(*largest - worker.qualification);
+            *largest = worker.qualification;
+            cheapest = cheapest.min(Price::of_units(worker, units));
+        }
+    }
+    cheapest
+}

@@ -1,0 +1,29 @@
+//! The committed cases: small ones as files, large ones as recipes, all pinned by a manifest.
+//!
+//! Every count and cost in it comes from the oracles. This crate cannot see the solver.
+
+mod export;
+mod manifest;
+mod recipes;
+mod store;
+
+pub use export::{Format, export};
+pub use manifest::{Entry, sha256};
+pub use store::{Added, Corpus};
+
+use hiring_problem::file::FileError;
+
+/// Why the corpus could not be read or changed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum CorpusError {
+    /// A file or a request is not acceptable.
+    #[error("{0}")]
+    Invalid(String),
+    /// The two oracles give different answers for the named case.
+    #[error("the oracles disagree on case {0}")]
+    OraclesDisagree(String),
+    /// A file could not be read or written.
+    #[error(transparent)]
+    File(#[from] FileError),
+}

@@ -1,0 +1,106 @@
+//! The stored list of cases, with the hash and the right answer of each.
+
+use hiring_gen::Recipe;
+use hiring_oracle::{Optimum, exhaustive, reference};
+use hiring_problem::{Cost, Instance, Limits};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use crate::CorpusError;
+
+const VERSION: u32 = 1;
+
+/// One case.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Entry {
+    /// The stem of its files.
+    pub name: String,
+    /// How to generate it; none for a case that exists only as a file.
+    pub recipe: Option<Recipe>,
+    /// N.
+    pub workers: usize,
+    /// The narrowest limits that hold it.
+    pub limits: Limits,
+    /// Of the input's bytes.
+    pub sha256: String,
+    /// The size of the best team.
+    pub count: usize,
+    /// Its cost, as `numerator/denominator` in lowest terms.
+    pub cost: String,
+}
+
+impl Entry {
+    /// Asks the oracles.
+    pub(crate) fn measure(
+        name: &str,
+        recipe: Option<Recipe>,
+        instance: &Instance,
+        input: &[u8],
+    ) -> Result<(Self, Optimum), CorpusError> {
+        let optimum = reference(instance);
+        if exhaustive(instance).is_ok_and(|other| !other.agrees_with(&optimum)) {
+            return Err(CorpusError::OraclesDisagree(name.to_owned()));
+        }
+        let entry = Self {
+            name: name.to_owned(),
+            recipe,
+            workers: instance.workers().len(),
+            limits: instance.limits(),
+            sha256: sha256(input),
+            count: optimum.team.len(),
+            cost: Cost::from(optimum.price).to_string(),
+        };
+        Ok((entry, optimum))
+    }
+
+    /// Whether `optimum` has the recorded count and cost.
+    pub fn is_answered_by(&self, optimum: &Optimum) -> bool {
+        self.count == optimum.team.len() && self.cost == Cost::from(optimum.price).to_string()
+    }
+}
+
+/// The SHA-256 of some bytes, in lower-case hexadecimal.
+pub fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// Names become file names, so they are kept plain.
+pub(crate) fn check_name(name: &str) -> Result<(), CorpusError> {
+    let is_plain = |each: char| each.is_ascii_alphanumeric() || "-_.".contains(each);
+    if name.starts_with(|first: char| first.is_ascii_alphanumeric()) && name.chars().all(is_plain) {
+        return Ok(());
+    }
+    let rule = "use ASCII letters and digits, and after the first also `-`, `_` and `.`";
+    Err(CorpusError::Invalid(format!("{name:?} cannot name a case: {rule}")))
+}
+
+pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<Entry>, String> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        version: u32,
+    }
+    #[derive(Deserialize)]
+    struct Manifest {
+        cases: Vec<Entry>,
+    }
+    let Versioned { version } = serde_json::from_slice(bytes).map_err(|error| error.to_string())?;
+    if version != VERSION {
+        return Err(format!(
+            "format version {version} is unknown to this release, which reads {VERSION}"
+        ));
+    }
+    let Manifest { cases } = serde_json::from_slice(bytes).map_err(|error| error.to_string())?;
+    cases
+        .iter()
+        .try_for_each(|entry| check_name(&entry.name))
+        .map_err(|error| error.to_string())?;
+    Ok(cases)
+}
+
+/// One case a line, which keeps diffs and merges simple.
+pub(crate) fn render(entries: &[Entry]) -> Vec<u8> {
+    let line = |entry| format!("    {}", serde_json::to_string(entry).expect("plain data"));
+    let lines = entries.iter().map(line).collect::<Vec<_>>().join(",\n");
+    format!("{{\n  \"version\": {VERSION},\n  \"cases\": [\n{lines}\n  ]\n}}\n").into_bytes()
+}

@@ -1,0 +1,38 @@
+//! What can go wrong that is not the subject's fault.
+
+use hiring_corpus::CorpusError;
+use hiring_problem::file::FileError;
+
+/// A reason why no verdict could be given.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum HarnessError {
+    /// The request was bad: a missing command, a source that does not compile, a malformed file.
+    #[error("{0}")]
+    Usage(String),
+    /// The harness cannot be trusted or cannot work: its oracles disagree, or a tool is missing.
+    #[error("{0}")]
+    Broken(String),
+    /// The work was called off.
+    #[error("interrupted")]
+    Cancelled,
+}
+
+impl HarnessError {
+    /// For `map_err`: a failed `operation`, which is a verb phrase.
+    pub fn failed_to<E: std::fmt::Display>(operation: &str) -> impl FnOnce(E) -> Self {
+        move |cause| Self::Broken(format!("cannot {operation}: {cause}"))
+    }
+}
+
+impl From<FileError> for HarnessError {
+    fn from(error: FileError) -> Self {
+        Self::Broken(error.to_string())
+    }
+}
+
+impl From<CorpusError> for HarnessError {
+    fn from(error: CorpusError) -> Self {
+        Self::Broken(format!("the embedded corpus is damaged: {error}"))
+    }
+}

@@ -1,0 +1,59 @@
+//! The readers never panic, never misread, and agree with the writers and with each other.
+
+use std::io::{self, Read};
+
+use hiring_problem::Limits;
+use hiring_problem::text::{instance_bytes, read_instance, read_team, team_bytes, validate};
+
+use super::Violation;
+use crate::subject::panics;
+use crate::{Verdict, VerdictKind};
+
+pub(super) fn check(bytes: &[u8]) -> Option<Violation> {
+    let (verdict, cause) = match panics::catch(|| broken_rule(bytes)) {
+        Ok(rule) => (Verdict::new(VerdictKind::BrokenProperty, rule?), rule?.to_owned()),
+        Err(verdict) => (verdict.clone(), panics::cause(&verdict)?),
+    };
+    Some(Violation { verdict, cause, instance: None })
+}
+
+/// Hands out one byte a call. The reader then never has a whole line, and takes its slow path.
+struct Trickle<'a>(&'a [u8]);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        (&mut self.0).take(1).read(out)
+    }
+}
+
+fn broken_rule(bytes: &[u8]) -> Option<&'static str> {
+    let instance = read_instance(bytes);
+    if instance != read_instance(Trickle(bytes)) {
+        return Some("the input reader's fast and slow paths differ");
+    }
+    let written = instance.as_ref().ok().map(instance_bytes);
+    if written.as_ref().is_some_and(|written| read_instance(&written[..]) != instance) {
+        return Some("an instance changes when written and read again");
+    }
+    for limits in Limits::ALL {
+        let is_strict = written.as_deref() == Some(bytes)
+            && instance.as_ref().is_ok_and(|read| read.is_within(limits));
+        if validate(bytes, limits).is_ok() != is_strict {
+            return Some("the validator does not accept exactly what the writer writes");
+        }
+    }
+    let team = read_team(bytes).ok();
+    let rewritten = team.as_deref().map(team_bytes);
+    if rewritten.as_ref().is_some_and(|written| read_team(&written[..]).ok() != team) {
+        return Some("a team changes when written and read again");
+    }
+    let words = |text: &[u8]| {
+        let text = std::str::from_utf8(text)
+            .ok()
+            .filter(|text| text.is_ascii() && !text.contains('\0'))?;
+        Some(text.split_whitespace().map(str::to_owned).collect::<Vec<_>>())
+    };
+    let is_misread =
+        |written: &Vec<u8>| words(bytes).is_some_and(|given| Some(given) != words(written));
+    written.iter().chain(&rewritten).any(is_misread).then_some("a reader changed the numbers")
+}

@@ -1,0 +1,149 @@
+//! From a fuzzer's bytes to an ordinary finding.
+
+use hiring_gen::{Family, Recipe};
+use hiring_problem::text::instance_bytes;
+use hiring_problem::{Instance, Limits};
+
+use super::{SOLVER, Target, Violation, check_instance};
+use crate::finding::{Draft, Report};
+use crate::trial::examine;
+use crate::{Finding, HarnessError, Origin, Session, Verdict};
+
+/// The file in a finding that holds the fuzzer's bytes.
+pub const ARTIFACT_FILE: &str = "artifact";
+
+fn origin(target: Target) -> Origin {
+    Origin { target: Some(target), ..Origin::new(format!("fuzz target {target}")) }
+}
+
+/// Checks the bytes again and, if they fail, saves and shrinks the failure.
+pub fn triage(
+    session: &Session,
+    target: Target,
+    bytes: &[u8],
+) -> Result<Option<Finding>, HarnessError> {
+    // Unlike the target's own check, this one survives a hang.
+    let decoded =
+        target.instance(bytes).filter(|_| matches!(target, Target::Differential | Target::Large));
+    if let Some(finding) = on_instance(session, target, bytes, decoded)? {
+        return Ok(Some(finding));
+    }
+    let Some(mut violation) = target.check(bytes)? else { return Ok(None) };
+    let is_searchable = target == Target::Overflow && !session.shrink_time.is_zero();
+    let instance =
+        violation.instance.take().or_else(|| is_searchable.then(|| witness(&violation.cause))?);
+    if let Some(finding) = on_instance(session, target, bytes, instance)? {
+        return Ok(Some(finding));
+    }
+    let (shrunk, violation) = shrink_bytes(session, target, bytes, violation);
+    Ok(Some(record(session, target, [bytes, &shrunk], &violation, "")))
+}
+
+/// Saves a failure that only the fuzzer saw, such as a sanitizer's report or exhausted memory.
+pub fn record_unexplained(
+    session: &Session,
+    target: Target,
+    bytes: &[u8],
+    (verdict, cause): (Verdict, String),
+    log: &str,
+) -> Finding {
+    record(session, target, [bytes; 2], &Violation { verdict, cause, instance: None }, log)
+}
+
+fn on_instance(
+    session: &Session,
+    target: Target,
+    bytes: &[u8],
+    instance: Option<Instance>,
+) -> Result<Option<Finding>, HarnessError> {
+    let Some(instance) = instance else { return Ok(None) };
+    for subject in SOLVER.iter() {
+        if let Some(failure) = examine(subject, &instance, &|| session.is_interrupted())? {
+            let draft = Draft::open_with(
+                session,
+                subject,
+                failure,
+                origin(target),
+                &[(ARTIFACT_FILE, bytes)],
+            );
+            return draft.shrink(session).map(Some);
+        }
+    }
+    Ok(None)
+}
+
+/// A whole input on which a slip in the arithmetic changes the answer. It says more than operands.
+fn witness(cause: &str) -> Option<Instance> {
+    let rounds = (0..300).flat_map(|seed| Limits::ALL.map(|limits| (seed, limits)));
+    let recipes = rounds.flat_map(|(seed, limits)| {
+        let n = if seed % 25 == 24 { 1500 } else { 1 + seed as usize % 7 };
+        Family::all().filter_map(move |family| Recipe::new(family, seed, n, limits).ok())
+    });
+    let mut violations =
+        recipes.filter_map(|recipe| check_instance(&SOLVER, &recipe.build()).ok()?);
+    violations.find(|violation| violation.cause == cause)?.instance
+}
+
+/// Cuts chunks out, and zeroes bytes, while the cause stays the same.
+fn shrink_bytes(
+    session: &Session,
+    target: Target,
+    bytes: &[u8],
+    mut violation: Violation,
+) -> (Vec<u8>, Violation) {
+    let started = std::time::Instant::now();
+    let mut best = bytes.to_vec();
+    let mut attempt = |best: &mut Vec<u8>, candidate: Vec<u8>| {
+        let found =
+            (started.elapsed() < session.shrink_time).then(|| target.check(&candidate).ok()?);
+        let found = found.flatten().filter(|found| found.cause == violation.cause);
+        found.map(|found| (*best, violation) = (candidate, found)).is_some()
+    };
+    for size in [64, 16, 4, 2, 1] {
+        let mut start = 0;
+        while start + size <= best.len() {
+            let candidate = [&best[..start], &best[start + size..]].concat();
+            start += usize::from(!attempt(&mut best, candidate));
+        }
+    }
+    for index in (0..best.len()).filter(|_| target != Target::Parse) {
+        let mut candidate = best.clone();
+        candidate[index] = 0;
+        attempt(&mut best, candidate);
+    }
+    (best, violation)
+}
+
+fn record(
+    session: &Session,
+    target: Target,
+    [original, shrunk]: [&[u8]; 2],
+    violation: &Violation,
+    log: &str,
+) -> Finding {
+    // The readers' input is text already, and reading it here might fail as it did there.
+    let instance = |bytes| (target != Target::Parse).then(|| target.instance(bytes))?;
+    let text = |bytes| instance(bytes).as_ref().map_or_else(|| bytes.to_vec(), instance_bytes);
+    let subject = if target == Target::Parse { "the readers" } else { "the solver" };
+    let mut finding =
+        Finding::new(&violation.verdict, &violation.cause, subject.to_owned(), origin(target));
+    [finding.original, finding.shrunk] =
+        [original, shrunk].map(|bytes| instance(bytes).as_ref().map(Into::into));
+    finding.place(session, original);
+
+    let mut report = Report::about(&finding);
+    match instance(shrunk) {
+        Some(instance) => report.input(&instance),
+        None => report.row("input", [format!("\"{}\"", shrunk.escape_ascii())]),
+    }
+    report.row("log", log.lines().take(12));
+    let (original_text, shrunk_text) = (text(original), text(shrunk));
+    let mut files = vec![
+        ("original.in", &original_text[..]),
+        ("shrunk.in", &shrunk_text),
+        (ARTIFACT_FILE, original),
+    ];
+    files.extend((!log.is_empty()).then_some(("stderr.txt", log.as_bytes())));
+    finding.save(&report.finish(), &files);
+    finding
+}

@@ -1,0 +1,71 @@
+//! How long a run goes on, and how it is divided.
+
+use std::num::NonZeroUsize;
+use std::str::FromStr;
+use std::time::Duration;
+
+use super::plan::scramble;
+
+/// When a run stops, and who takes part. Without `cases` or `time` it goes on until interrupted.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// Threads, each with one case in hand.
+    pub jobs: NonZeroUsize,
+    /// How many cases the whole run has, over all shards.
+    pub cases: Option<u64>,
+    /// No case starts after this.
+    pub time: Option<Duration>,
+    /// Let the plan's opening finish even after `time`, unless there is a finding already.
+    pub finish_opening: bool,
+    /// The part of the run to do here.
+    pub shard: Shard,
+    /// Go on after a finding, and report each cause once.
+    pub keep_going: bool,
+}
+
+impl Default for RunOptions {
+    fn default() -> Self {
+        Self {
+            jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
+            cases: None,
+            time: None,
+            finish_opening: false,
+            shard: Shard { number: 1, of: 1 },
+            keep_going: false,
+        }
+    }
+}
+
+/// One of several disjoint parts of a run, written `I/N` and counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    number: u64,
+    of: u64,
+}
+
+impl Shard {
+    /// Each group of N cases is dealt out from a different start, so shards get equal shares, and
+    /// none gets all the large cases.
+    pub(super) fn holds(self, index: u64) -> bool {
+        self.of == 1
+            || (index % self.of + scramble(index / self.of) % self.of) % self.of == self.number - 1
+    }
+
+    pub(super) fn share_of(self, cases: u64) -> u64 {
+        cases.div_ceil(self.of)
+    }
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let number = |part: &str| part.parse::<u32>().ok().map(u64::from);
+        let parts = text.split_once('/').and_then(|(i, n)| Some((number(i)?, number(n)?)));
+        match parts {
+            Some((number, of)) if (1..=of).contains(&number) => Ok(Self { number, of }),
+            _ => Err("a shard is I/N with I from 1 to N, such as 2/4".to_owned()),
+        }
+    }
+}

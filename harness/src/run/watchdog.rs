@@ -1,0 +1,114 @@
+//! Starts a job's thread, and notices when a function hangs on it. Watching from outside costs
+//! the job two stores a case, where a thread for each case would cost more than the case.
+
+use std::sync::Arc;
+use std::sync::mpsc::Sender;
+use std::thread::{self, JoinHandle};
+
+use super::job::{self, Batch, Beacon, Hit, Shared};
+use super::summary::{Tallies, Tally};
+use crate::subject::panics;
+use crate::trial::{Failure, STACK_BYTES, TICK, examine};
+use crate::{Cancel, HarnessError};
+
+/// Two seconds: no function is given less.
+const TICKS_TO_SUSPECT: u32 = 100;
+
+pub(super) struct Job {
+    thread: JoinHandle<()>,
+    beacon: Arc<Beacon>,
+    last_seen: Option<(u64, usize)>,
+    ticks_unchanged: u32,
+}
+
+pub(super) enum State {
+    Working,
+    Ended,
+    /// The thread is stuck and cannot be stopped, so the run ends with this last word from it.
+    Lost(Result<Batch, HarnessError>),
+}
+
+impl Job {
+    pub fn spawn(
+        shared: &Arc<Shared>,
+        sender: Sender<Result<Batch, HarnessError>>,
+    ) -> Result<Self, HarnessError> {
+        let beacon = Arc::new(Beacon::default());
+        let (shared, own_beacon) = (Arc::clone(shared), Arc::clone(&beacon));
+        let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+            // A panic in a generator or an oracle must not pass for a short, clean run.
+            if let Err(verdict) = panics::catch(|| job::work(&shared, &own_beacon, &sender)) {
+                shared.end_at(0);
+                let _ = sender.send(Err(HarnessError::Broken(format!(
+                    "the harness panicked {}",
+                    verdict.reason
+                ))));
+            }
+        });
+        let thread = thread.map_err(HarnessError::failed_to("start a thread"))?;
+        Ok(Self { thread, beacon, last_seen: None, ticks_unchanged: 0 })
+    }
+
+    /// Call once a tick.
+    pub fn look(&mut self, shared: &Shared, interrupted: Cancel<'_>) -> State {
+        if self.thread.is_finished() {
+            return State::Ended;
+        }
+        let seen = self.beacon.work();
+        self.ticks_unchanged = if seen == self.last_seen { self.ticks_unchanged + 1 } else { 0 };
+        self.last_seen = seen;
+        let Some((index, subject)) = seen else { return State::Working };
+        if shared.subjects[subject].program().is_some() || self.ticks_unchanged < TICKS_TO_SUSPECT {
+            return State::Working;
+        }
+        if shared.is_abandoned(index) {
+            return State::Ended;
+        }
+        match self.confirm_hang(shared, index, subject, interrupted).transpose() {
+            None => State::Working,
+            Some(Err(HarnessError::Cancelled)) => State::Ended,
+            Some(message) => {
+                shared.end_at(index + 1);
+                State::Lost(message)
+            }
+        }
+    }
+
+    fn confirm_hang(
+        &self,
+        shared: &Shared,
+        index: u64,
+        place: usize,
+        interrupted: Cancel<'_>,
+    ) -> Result<Option<Batch>, HarnessError> {
+        if !self.ticks_unchanged.is_multiple_of(TICKS_TO_SUSPECT) {
+            return Ok(None);
+        }
+        let (case, subject) = (shared.plan.case(index), &shared.subjects[place]);
+        let instance = shared.plan.instance(case)?;
+        let waited = TICK * self.ticks_unchanged;
+        let patience = subject.patience(&instance).filter(|&patience| waited + TICK >= patience);
+        let Some(patience) = patience else { return Ok(None) };
+        let failure = match examine(subject, &instance, interrupted)? {
+            Some(failure) => failure,
+            // It may only have been held up. If it stays stuck, the hang is real but flaky.
+            None if waited < 5 * patience => return Ok(None),
+            None => Failure::flaky_hang(instance.clone())?,
+        };
+        let mut tallies = Tallies::new();
+        tallies.count(
+            case,
+            Tally {
+                cases: 1,
+                reference: 1,
+                max_workers: instance.workers().len(),
+                ..Tally::default()
+            },
+        );
+        Ok(Some(Batch {
+            range: index..index + 1,
+            tallies,
+            hits: vec![Hit { index, subject: place, failure }],
+        }))
+    }
+}

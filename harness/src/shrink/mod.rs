@@ -1,0 +1,191 @@
+//! Makes a failing input smaller while it fails in the same way, within the same limits.
+//!
+//! Small passes propose candidates, and a candidate is kept only if it is simpler by [`weight`].
+//! The passes repeat until none makes progress or the time is up.
+
+mod rebuild;
+mod values;
+mod workers;
+
+use std::collections::HashSet;
+use std::hash::{BuildHasher, RandomState};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use hiring_gen::{Recipe, cheapest_of_size};
+use hiring_problem::{Instance, Limits, Worker};
+
+use crate::trial::{Failure, examine};
+use crate::{HarnessError, Progress, Session, Subject, VerdictKind};
+
+/// Only a hang shows on an input this small. Shrinking a merely slow run would end at an input
+/// that takes just the limit, and that fails only now and then.
+const MAX_HANG_WORKERS: usize = 1000;
+
+/// Whether a candidate was kept. [`HarnessError::Cancelled`] means that the time is up.
+type Kept = Result<bool, HarnessError>;
+
+/// A simpler failure of the same kind and cause, if one is found.
+pub(crate) fn shrink(
+    session: &Session,
+    subject: &Arc<dyn Subject>,
+    original: &Failure,
+    recipe: Option<Recipe>,
+) -> Result<Option<Failure>, HarnessError> {
+    if original.verdict.kind == VerdictKind::Flaky || session.shrink_time.is_zero() {
+        return Ok(None);
+    }
+    let mut shrinker = Shrinker {
+        session,
+        subject,
+        limits: original.instance.limits(),
+        best: original.clone(),
+        margins: None,
+        started: Instant::now(),
+        tried: HashSet::new(),
+        hasher: RandomState::new(),
+    };
+    match shrinker.run_passes(recipe) {
+        Ok(()) | Err(HarnessError::Cancelled) => {}
+        Err(error) => return Err(error),
+    }
+    let mut best = shrinker.best;
+    if best.instance == original.instance {
+        return Ok(None);
+    }
+    best.confirm(subject, &|| session.is_interrupted())?;
+    Ok(Some(best).filter(|best| best.verdict.kind == original.verdict.kind))
+}
+
+/// The one order that all passes descend: workers, lines to read, values, budget, and disorder.
+fn weight(instance: &Instance) -> (usize, usize, u64, u64, bool) {
+    let workers = instance.workers();
+    let values =
+        workers.iter().map(|worker| u64::from(worker.salary) + u64::from(worker.qualification));
+    let runs = if workers.len() > 8 { workers.chunk_by(PartialEq::eq).count() } else { 0 };
+    (workers.len(), runs, values.sum(), instance.budget(), !workers.is_sorted())
+}
+
+struct Shrinker<'a> {
+    session: &'a Session,
+    subject: &'a Arc<dyn Subject>,
+    limits: Limits,
+    best: Failure,
+    /// How far the best's budget is above the cost of its team, and below that of one more worker.
+    margins: Option<(u128, Option<u128>)>,
+    started: Instant,
+    tried: HashSet<u64>,
+    hasher: RandomState,
+}
+
+impl Shrinker<'_> {
+    fn run_passes(&mut self, recipe: Option<Recipe>) -> Result<(), HarnessError> {
+        self.attempt(Instance::from_pairs(1, &[(1, 1)]).expect("valid"))?;
+        rebuild::from_families(self, recipe)?;
+        let passes = [
+            workers::drop_outsiders,
+            workers::repack_filler,
+            workers::sort,
+            workers::drop_chunks,
+            workers::merge_pairs,
+            values::scale_down,
+            values::lower_each,
+            values::lower_budget,
+        ];
+        loop {
+            let before = weight(&self.best.instance);
+            for pass in passes {
+                pass(self)?;
+            }
+            if weight(&self.best.instance) == before {
+                return Ok(());
+            }
+        }
+    }
+
+    fn workers(&self) -> &[Worker] {
+        self.best.instance.workers()
+    }
+
+    fn hired(&self) -> usize {
+        self.best.optimum.team.len()
+    }
+
+    fn time_spent(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// Fails if the time is up, and otherwise shows progress.
+    fn check_time(&self) -> Result<(), HarnessError> {
+        let permille =
+            self.time_spent().as_millis() * 1000 / self.session.shrink_time.as_millis().max(1);
+        if permille >= 1000 || self.session.is_interrupted() {
+            return Err(HarnessError::Cancelled);
+        }
+        self.session.report(Progress::Shrinking {
+            workers: self.workers().len(),
+            permille: permille as u64,
+        });
+        Ok(())
+    }
+
+    fn may_have(&self, workers: usize) -> bool {
+        self.best.verdict.kind != VerdictKind::Timeout || workers <= MAX_HANG_WORKERS
+    }
+
+    fn attempt(&mut self, candidate: Instance) -> Kept {
+        self.check_time()?;
+        if !candidate.is_within(self.limits)
+            || !self.may_have(candidate.workers().len())
+            || weight(&candidate) >= weight(&self.best.instance)
+            || !self.tried.insert(self.hasher.hash_one(&candidate))
+        {
+            return Ok(false);
+        }
+        let (session, started) = (self.session, self.started);
+        let cancel = || session.is_interrupted() || started.elapsed() >= session.shrink_time;
+        let is_alike = |found: &Failure| {
+            (found.verdict.kind, &found.cause) == (self.best.verdict.kind, &self.best.cause)
+        };
+        let Some(failure) = examine(self.subject, &candidate, &cancel)?.filter(is_alike) else {
+            return Ok(false);
+        };
+        (self.best, self.margins) = (failure, None);
+        Ok(true)
+    }
+
+    /// Tries new workers, of whom `hired` should be affordable. A fault at a boundary vanishes
+    /// unless the budget follows the workers, so it is also aimed as it was before: as far above
+    /// the team's cost, and as far below the cost of one more.
+    fn attempt_workers(&mut self, workers: Vec<Worker>, hired: usize) -> Kept {
+        self.check_time()?;
+        let (budget, limits) = (self.best.instance.budget(), self.limits);
+        let candidate =
+            Instance::new(budget, workers).ok().filter(|new| self.may_have(new.workers().len()));
+        let Some(candidate) = candidate else { return Ok(false) };
+        let (above, below) = self.margins();
+        let cost = |size| cheapest_of_size(candidate.workers(), size).ceil();
+        let over_team = Some(cost(hired) + above);
+        let under_next = below.map(|below| cost(hired + 1).saturating_sub(below));
+        let aims = if below.is_some_and(|below| below <= above) {
+            [under_next, over_team]
+        } else {
+            [over_team, under_next]
+        };
+        for budget in aims.into_iter().flatten().chain([budget.into()]) {
+            if self.attempt(candidate.clone().with_budget(limits.nearest_budget(budget)))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn margins(&mut self) -> (u128, Option<u128>) {
+        let Failure { instance, optimum, .. } = &self.best;
+        *self.margins.get_or_insert_with(|| {
+            let budget = u128::from(instance.budget());
+            let next = cheapest_of_size(instance.workers(), optimum.team.len() + 1).ceil();
+            (budget - optimum.price.ceil(), next.checked_sub(budget).filter(|&below| below > 0))
+        })
+    }
+}

@@ -1,0 +1,121 @@
+//! Passes that leave fewer workers, or put them in order.
+
+use hiring_oracle::Price;
+use hiring_problem::Worker;
+
+use super::{Kept, Shrinker};
+
+/// In a long input, how many chunks of each size are tried before a smaller size is.
+const MAX_MISSES: usize = 24;
+
+/// For each worker: whether the best team has them, and whether the subject's has.
+fn memberships(shrinker: &Shrinker<'_>) -> Vec<[bool; 2]> {
+    let mut is_in = vec![[false; 2]; shrinker.workers().len()];
+    let actual = shrinker.best.reply.answer.as_ref().map_or(&[][..], |answer| &answer.team);
+    for (side, team) in [&shrinker.best.optimum.team[..], actual].into_iter().enumerate() {
+        for &number in team {
+            if let Some(worker) = is_in.get_mut((number as usize).wrapping_sub(1)) {
+                worker[side] = true;
+            }
+        }
+    }
+    is_in
+}
+
+fn keep(shrinker: &mut Shrinker<'_>, is_kept: impl Fn(usize, [bool; 2]) -> bool) -> Kept {
+    let all = shrinker.workers().iter().zip(memberships(shrinker)).enumerate();
+    let kept = all.filter(|&(index, (_, is_in))| is_kept(index, is_in)).map(|(_, kept)| kept);
+    let hired = kept.clone().filter(|(_, is_in)| is_in[0]).count();
+    shrinker.attempt_workers(kept.map(|(&worker, _)| worker).collect(), hired)
+}
+
+/// Keeps the workers of either team, and then those on whom the teams differ.
+pub(super) fn drop_outsiders(shrinker: &mut Shrinker<'_>) -> Kept {
+    Ok(keep(shrinker, |_, [best, actual]| best || actual)?
+        | keep(shrinker, |_, [best, actual]| best != actual)?)
+}
+
+pub(super) fn drop_chunks(shrinker: &mut Shrinker<'_>) -> Kept {
+    let before = shrinker.workers().len();
+    let mut size = before / 2;
+    while size > 0 {
+        let max_misses = if shrinker.workers().len() > 10_000 { 2 } else { MAX_MISSES };
+        let (mut start, mut misses) = (0, 0);
+        while start < shrinker.workers().len() && misses < max_misses {
+            if !keep(shrinker, |index, _| !(start..start + size).contains(&index))? {
+                // Spreads the few tries over the whole input.
+                start += size.max(shrinker.workers().len() / max_misses);
+                misses += 1;
+            }
+        }
+        size /= 2;
+    }
+    Ok(shrinker.workers().len() < before)
+}
+
+/// Filler is whom both teams hire below their rates. Only its ΣQ matters, so it is dealt out again
+/// to as few workers as can hold it, all alike and with the least salary.
+pub(super) fn repack_filler(shrinker: &mut Shrinker<'_>) -> Kept {
+    let all: Vec<(Worker, [bool; 2])> =
+        shrinker.workers().iter().copied().zip(memberships(shrinker)).collect();
+    let has_actual = all.iter().any(|(_, is_in)| is_in[1]);
+    let captains = [0, 1].map(|side| {
+        let members = (0..all.len()).filter(|&index| all[index].1[side]);
+        members.max_by_key(|&index| Price::rate_order(all[index].0))
+    });
+    let is_filler = |index: &usize| {
+        let is_in = all[*index].1;
+        is_in[0] && (is_in[1] || !has_actual) && !captains.contains(&Some(*index))
+    };
+    let (filler, others): (Vec<usize>, Vec<usize>) = (0..all.len()).partition(is_filler);
+    let qualification = |&index: &usize| all[index].0.qualification;
+    let units: u64 = filler.iter().map(qualification).map(u64::from).sum();
+    let Some(widest_filler) = filler.iter().map(qualification).max() else { return Ok(false) };
+
+    // Filler with a higher Q than a rival's would be the one to leave, so lower caps are tried too.
+    let widest_other = others.iter().map(qualification).max().unwrap_or(widest_filler);
+    for cap in [shrinker.limits.max_value(), widest_other, widest_filler] {
+        let count = units.div_ceil(cap.into());
+        if count > filler.len() as u64 {
+            continue;
+        }
+        let even = (0..count).map(|index| units / count + u64::from(index < units % count));
+        let mut workers: Vec<Worker> = even.map(|q| Worker::new(1, q as u32)).collect();
+        workers.extend(others.iter().map(|&index| all[index].0));
+        if shrinker.attempt_workers(workers, shrinker.hired() - filler.len() + count as usize)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Joins two members into one with their ΣQ, at the higher of their rates if that can be written.
+pub(super) fn merge_pairs(shrinker: &mut Shrinker<'_>) -> Kept {
+    let count = shrinker.workers().len();
+    if count > 12 {
+        return Ok(false);
+    }
+    for (first, second) in
+        (0..count).flat_map(|second| (0..second).map(move |first| (first, second)))
+    {
+        let mut workers = shrinker.workers().to_vec();
+        let pair = [workers[first], workers.remove(second)];
+        let salary = u32::try_from(Price::of_team(pair).floor());
+        let (Ok(salary), Some(sum)) =
+            (salary, pair[0].qualification.checked_add(pair[1].qualification))
+        else {
+            continue;
+        };
+        workers[first] = Worker::new(salary, sum);
+        if shrinker.attempt_workers(workers, shrinker.hired().saturating_sub(1))? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+pub(super) fn sort(shrinker: &mut Shrinker<'_>) -> Kept {
+    let mut workers = shrinker.workers().to_vec();
+    workers.sort_unstable();
+    shrinker.attempt_workers(workers, shrinker.hired())
+}

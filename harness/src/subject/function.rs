@@ -1,0 +1,43 @@
+//! A Rust function as a subject.
+
+use std::time::Duration;
+
+use hiring_problem::{Answer, Instance};
+
+use super::{Cancel, Reply, Subject, panics};
+use crate::{HarnessError, Verdict};
+
+/// Runs a function in this process. A panic or a hang becomes a verdict.
+pub struct Function<F> {
+    name: String,
+    function: F,
+}
+
+impl<F> Function<F> {
+    /// `function` takes an `&Instance` and returns an [`Answer`], or just the team as a `Vec<u32>`.
+    pub fn new<A: Into<Answer>>(name: impl Into<String>, function: F) -> Self
+    where
+        F: Fn(&Instance) -> A,
+    {
+        Self { name: name.into(), function }
+    }
+}
+
+impl<F: Fn(&Instance) -> A + Send + Sync, A: Into<Answer>> Subject for Function<F> {
+    fn name(&self) -> String {
+        self.name.clone()
+    }
+
+    fn answer(&self, instance: &Instance, _: Cancel<'_>) -> Result<Reply, HarnessError> {
+        Ok(Reply::new(panics::catch(|| (self.function)(instance).into())))
+    }
+
+    /// Enough for an unoptimised build on a busy machine.
+    fn patience(&self, instance: &Instance) -> Option<Duration> {
+        Some(Duration::from_micros(2_000_000 + 30 * instance.workers().len() as u64))
+    }
+
+    fn cause(&self, _: &Instance, verdict: &Verdict) -> Option<String> {
+        panics::cause(verdict)
+    }
+}

@@ -1,0 +1,40 @@
+//! Turns a panic into a verdict that says where it happened, without printing it.
+
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+use crate::{Verdict, VerdictKind};
+
+thread_local! {
+    static IS_CATCHING: Cell<bool> = const { Cell::new(false) };
+    static CAUGHT: Cell<Option<String>> = const { Cell::new(None) };
+}
+
+/// Runs `work`. Panics elsewhere still reach whichever hook was there before.
+pub(crate) fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Verdict> {
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let earlier = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !IS_CATCHING.get() {
+                return earlier(info);
+            }
+            let place =
+                info.location().map_or_else(|| "an unknown place".into(), ToString::to_string);
+            let message = info.payload().downcast_ref::<&str>().copied();
+            let message = message.or(info.payload().downcast_ref::<String>().map(String::as_str));
+            CAUGHT.set(Some(format!("at {place}: {}", message.unwrap_or("").replace('\n', " "))));
+        }));
+    });
+    let was_catching = IS_CATCHING.replace(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(work));
+    IS_CATCHING.set(was_catching);
+    result.map_err(|_| Verdict::new(VerdictKind::Panic, CAUGHT.take().unwrap_or_default()))
+}
+
+/// The place of a panic. Its message may hold values, which differ from one input to the next.
+pub(crate) fn cause(verdict: &Verdict) -> Option<String> {
+    let place = verdict.reason.split(": ").next()?;
+    (verdict.kind == VerdictKind::Panic).then(|| format!("panic {place}"))
+}

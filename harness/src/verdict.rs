@@ -1,0 +1,65 @@
+//! The ways in which a subject can be wrong.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// What kind of thing went wrong. It prints, and is stored, in kebab case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum VerdictKind {
+    /// The output is not a list of distinct workers.
+    Malformed,
+    /// The team costs more than W.
+    OverBudget,
+    /// A larger team is affordable.
+    WrongCount,
+    /// A team of the same size costs less.
+    NotCheapest,
+    /// The stated cost is not the team's.
+    WrongCost,
+    /// A Rust function panicked.
+    Panic,
+    /// A program was killed by a signal, or exited with a code other than 0.
+    Crash,
+    /// No answer came within the time limit.
+    Timeout,
+    /// A program used more memory than its limit.
+    MemoryLimit,
+    /// A program printed far more than any answer needs.
+    OutputLimit,
+    /// The subject failed on an input, and then passed on it.
+    Flaky,
+    /// A part of the solver or a reader broke a property, outside any whole answer.
+    BrokenProperty,
+}
+
+impl fmt::Display for VerdictKind {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(out)
+    }
+}
+
+/// A rejection, with its reason.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// What kind of thing went wrong.
+    pub kind: VerdictKind,
+    /// The particulars, on one line.
+    pub reason: String,
+}
+
+impl Verdict {
+    /// A verdict of this kind.
+    pub fn new(kind: VerdictKind, reason: impl Into<String>) -> Self {
+        Self { kind, reason: reason.into() }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}: {}", self.kind, self.reason)
+    }
+}

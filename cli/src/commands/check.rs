@@ -1,0 +1,112 @@
+//! `hiring check`: the judge, in the calling conventions of other judges.
+
+use std::path::{Path, PathBuf};
+
+use hiring_harness::{Verdict, VerdictKind, consult_oracles, judge};
+use hiring_oracle::Optimum;
+use hiring_problem::text::read_team;
+use hiring_problem::{Instance, file};
+
+use crate::exit::{Exit, Outcome, Stop};
+use crate::{input, output};
+
+/// Judge one output, as a checker for testlib, Kattis or CMS
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  hiring check INPUT OUTPUT [ANSWER]
+      exit 0 accepted, 1 wrong, 2 malformed; the reason on standard error
+  hiring check --protocol kattis INPUT ANSWER FEEDBACK_DIR < OUTPUT
+      exit 42 or 43; the reason in FEEDBACK_DIR/judgemessage.txt
+  hiring check --protocol cms INPUT ANSWER OUTPUT
+      exit 0; 1.0, 0.5 (right count, wrong list) or 0.0 on standard output
+
+A bad INPUT, a wrong ANSWER or bad usage exits 3 in every protocol.")]
+pub struct Args {
+    /// The calling convention
+    #[arg(long, default_value = "testlib")]
+    protocol: Protocol,
+    /// As the protocol orders them
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Protocol {
+    Testlib,
+    Kattis,
+    Cms,
+}
+
+struct Ruling {
+    verdict: Option<Verdict>,
+    is_count_right: bool,
+    reason: String,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    // Whatever stops the check is the judge's trouble, never the contestant's.
+    check(args).map_err(|stop| Stop::broken(stop.message))
+}
+
+fn check(args: &Args) -> Outcome {
+    match (args.protocol, &args.files[..]) {
+        (Protocol::Testlib, [input, output, answer @ ..]) if answer.len() <= 1 => {
+            let ruling = rule(input, output, answer.first())?;
+            output::remark(&ruling.reason);
+            Ok(match ruling.verdict.map(|verdict| verdict.kind) {
+                None => Exit::CLEAN,
+                Some(VerdictKind::Malformed) => Exit(2),
+                Some(_) => Exit(1),
+            })
+        }
+        // Kattis may append the problem's validator flags.
+        (Protocol::Kattis, [input, answer, feedback, ..]) => {
+            let ruling = rule(input, Path::new("-"), Some(answer));
+            let reason = ruling.as_ref().map_or_else(|stop| &stop.message, |ruling| &ruling.reason);
+            file::write(&feedback.join("judgemessage.txt"), format!("{reason}\n").as_bytes())
+                .map_err(Stop::broken)?;
+            Ok(if ruling?.verdict.is_none() { Exit::KATTIS_ACCEPT } else { Exit::KATTIS_REJECT })
+        }
+        (Protocol::Cms, [input, answer, output]) => {
+            let ruling = rule(input, output, Some(answer))?;
+            output::remark(&ruling.reason);
+            output::line(match ruling {
+                Ruling { verdict: None, .. } => "1.0",
+                Ruling { is_count_right: true, .. } => "0.5",
+                _ => "0.0",
+            })?;
+            Ok(Exit::CLEAN)
+        }
+        _ => Err(Stop::usage("wrong number of files for this protocol: see `hiring check --help`")),
+    }
+}
+
+fn rule(input: &Path, output: &Path, answer: Option<&PathBuf>) -> Result<Ruling, Stop> {
+    let instance = input::instance(input)?;
+    let optimum = consult_oracles(&instance)?;
+    if let Some(answer) = answer {
+        let ruling = rule_on(&instance, &optimum, answer)?;
+        if ruling.verdict.is_some() {
+            return Err(Stop::broken(format!(
+                "the answer file {} is wrong: {}",
+                input::name(answer),
+                ruling.reason
+            )));
+        }
+    }
+    rule_on(&instance, &optimum, output)
+}
+
+fn rule_on(instance: &Instance, optimum: &Optimum, path: &Path) -> Result<Ruling, Stop> {
+    let malformed = |reason: String| Some(Verdict::new(VerdictKind::Malformed, reason));
+    let (count, verdict) = match input::open(path).map(read_team) {
+        Ok(Ok(team)) => (Some(team.len()), judge(instance, optimum, &team.into())?),
+        Ok(Err(error)) => (error.count, malformed(format!("{}:{error}", input::name(path)))),
+        // A program that wrote no file has given no answer.
+        Err(stop) => (None, malformed(stop.message)),
+    };
+    let accepted = || format!("accepted: {} hired for {}", optimum.team.len(), optimum.price);
+    let reason = verdict.as_ref().map_or_else(accepted, Verdict::to_string);
+    Ok(Ruling { verdict, is_count_right: count == Some(optimum.team.len()), reason })
+}

@@ -1,0 +1,159 @@
+//! `hiring corpus`.
+
+use std::path::{Path, PathBuf};
+
+use hiring_corpus::{Added, Corpus, Format, export, sha256};
+use hiring_harness::fuzzing::Target;
+use hiring_problem::text::instance_bytes;
+
+use crate::exit::{Exit, Outcome, Stop};
+use crate::input::{self, Stored};
+use crate::output::{self, counted};
+
+/// A finding that is still larger than this is kept as its recipe, if it has one.
+const MAX_FILED_WORKERS: usize = 5000;
+
+/// Rebuild, check, extend or export the committed cases
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  hiring corpus check\n  hiring corpus export --format oj --out test"
+)]
+pub struct Args {
+    #[command(subcommand)]
+    action: Action,
+    /// The corpus folder [default: the checkout's, or outside one the embedded corpus]
+    #[arg(long, global = true, value_name = "DIR")]
+    dir: Option<PathBuf>,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Rebuild the generated cases, the answers and the manifest; deletes nothing
+    #[command(
+        after_help = "Examples:\n  hiring corpus regen\n  hiring corpus regen --out all-cases"
+    )]
+    Regen {
+        /// Also write every case here, the large ones included
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+    /// Exit 1 if anything differs from what the recipes and the oracles give
+    #[command(after_help = "Examples:\n  hiring corpus check")]
+    Check,
+    /// Keep an input, a finding or a libFuzzer artifact as a regression case
+    #[command(
+        after_help = "Examples:\n  hiring corpus add case.in\n  hiring corpus add findings/wrong-count-* --name exact-budget"
+    )]
+    Add {
+        /// What to keep
+        path: PathBuf,
+        /// The name of the case [default: from the path]
+        #[arg(long)]
+        name: Option<String>,
+        /// Read the file as an artifact of this fuzz target
+        #[arg(long)]
+        target: Option<Target>,
+    },
+    /// Write the contest-limit cases for another judge
+    #[command(
+        after_help = "Examples:\n  hiring corpus export --format oj --out test\n  hiring corpus export --format kattis --out hiring"
+    )]
+    Export {
+        /// The layout
+        #[arg(long)]
+        format: Layout,
+        /// The folder to write
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+    },
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Layout {
+    /// NAME.in and NAME.out pairs
+    Oj,
+    /// A Kattis problem package
+    Kattis,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let folder = args.dir.or_else(|| Some(input::checkout()?.corpus()));
+    let mut corpus = folder.as_deref().map_or_else(Corpus::embedded, Corpus::open)?;
+    let no_folder =
+        || Stop::usage("there is no corpus here to change: run this in a checkout, or give --dir");
+    match args.action {
+        Action::Regen { out: None } | Action::Add { .. } if folder.is_none() => {
+            return Err(no_folder());
+        }
+        Action::Regen { out } => {
+            let changed = corpus.regenerate(folder.as_deref(), out.as_deref())?;
+            changed.iter().try_for_each(|path| output::line(&format!("wrote {path}")))?;
+            output::line(&format!(
+                "{} of the corpus changed",
+                counted(changed.len() as u64, "file")
+            ))?;
+            out.iter().try_for_each(|out| {
+                output::line(&format!("every case is in {}", input::name(out)))
+            })?;
+        }
+        Action::Check => return check(&corpus),
+        Action::Add { path, name, target } => add(&mut corpus, &path, name, target)?,
+        Action::Export { format, out } => {
+            let format = if matches!(format, Layout::Oj) { Format::Oj } else { Format::Kattis };
+            let cases = export(&corpus, format, &out)?;
+            output::line(&format!(
+                "wrote {} to {}",
+                counted(cases as u64, "case"),
+                input::name(&out)
+            ))?;
+        }
+    }
+    Ok(Exit::CLEAN)
+}
+
+fn check(corpus: &Corpus) -> Outcome {
+    let drift = corpus.drift()?;
+    drift.iter().try_for_each(|line| output::line(&hiring_harness::printable(line)))?;
+    let exit = Exit::of_run(!drift.is_empty(), false);
+    let result = match exit {
+        Exit::CLEAN => format!("No drift in {}", counted(corpus.entries().len() as u64, "case")),
+        _ => "The corpus has drifted. If that is meant, run `hiring corpus regen`".to_owned(),
+    };
+    output::verdict(exit, &result).map(|()| exit)
+}
+
+fn add(
+    corpus: &mut Corpus,
+    path: &Path,
+    name: Option<String>,
+    target: Option<Target>,
+) -> Result<(), Stop> {
+    let (instance, recipe) = match Stored::load(path, target)? {
+        Stored::Input(instance) => (instance, None),
+        Stored::Artifact(bytes, target) => (input::decode(path, &bytes, target)?, None),
+        Stored::Finding(finding) => {
+            let is_large = finding.shrunk.is_some_and(|size| size.workers > MAX_FILED_WORKERS);
+            match finding.origin.recipe.filter(|_| is_large) {
+                Some(recipe) => (recipe.build(), Some(recipe)),
+                None => (input::instance(&path.join("shrunk.in"))?, None),
+            }
+        }
+    };
+    let name = name.unwrap_or_else(|| {
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let stem = stem.replace(|each: char| !each.is_ascii_alphanumeric() && each != '_', "-");
+        // These names say nothing, and every finding has them.
+        match stem.trim_matches(['-', '_']) {
+            "" | "shrunk" | "original" | "artifact" => {
+                format!("regression-{}", &sha256(&instance_bytes(&instance))[..12])
+            }
+            stem => stem.to_owned(),
+        }
+    });
+    output::line(&match corpus.add(&name, &instance, recipe)? {
+        Added::New(entry) => {
+            format!("added {}: {} hired for {}", entry.name, entry.count, entry.cost)
+        }
+        Added::Known(entry) => format!("the corpus has this input already, as {}", entry.name),
+    })
+}

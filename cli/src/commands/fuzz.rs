@@ -1,0 +1,130 @@
+//! `hiring fuzz`, and the hidden `hiring triage` through which it judges a crash.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use hiring_campaign::{Options, Report, Stage, State};
+use hiring_harness::Session;
+use hiring_harness::fuzzing::Target;
+use hiring_problem::file;
+
+use crate::exit::{Exit, Outcome, Stop};
+use crate::output::{self, counted, row};
+use crate::progress::Bar;
+use crate::{flags, input};
+
+/// Run every cargo-fuzz target of the checkout, and write one page about it
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  hiring fuzz --time 8h\n  hiring fuzz --time 1m --target parse --json"
+)]
+pub struct Args {
+    /// How long to fuzz, building aside
+    #[arg(long, value_name = "D", value_parser = flags::duration, default_value = "10m")]
+    time: Duration,
+    /// Fuzzers at a time [default: all cores]
+    #[arg(long, value_name = "J", value_parser = flags::jobs)]
+    jobs: Option<NonZeroUsize>,
+    /// Only this target: differential, large, overflow or parse; may be repeated
+    #[arg(long)]
+    target: Vec<Target>,
+    /// Use stable Rust without a sanitizer, even if nightly is installed
+    #[arg(long)]
+    stable: bool,
+    /// The folder for findings and the report
+    #[arg(long, value_name = "DIR", default_value = "findings")]
+    out: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let remedy = "fuzzing builds from source: clone the hiring repository and run this inside it";
+    let checkout =
+        input::checkout().ok_or_else(|| Stop::broken(format!("no checkout here; {remedy}")))?;
+    let mut options = Options::new(
+        args.time,
+        args.jobs.unwrap_or_else(flags::all_cores),
+        args.out,
+        flags::random_seed(),
+    );
+    options.targets.retain(|target| args.target.is_empty() || args.target.contains(target));
+    (options.stable_only, options.interrupt) = (args.stable, flags::interrupt_flag()?);
+
+    let bar = Bar::new();
+    let report = hiring_campaign::run(&checkout, &options, &|stage| match stage {
+        Stage::Fuzzing(report) => {
+            let (runs, found) = (
+                counted(report.cases, "execution"),
+                counted(report.findings.len() as u64, "finding"),
+            );
+            let permille = report.elapsed_ms * 1000 / (args.time.as_millis() as u64).max(1);
+            bar.set(permille.min(1000), format!("{runs}, {found}, on {}", report.toolchain));
+        }
+        Stage::Minimising(target) => bar.set(1000, format!("minimising {target}")),
+        _ => bar.set(0, "building".to_owned()),
+    });
+    bar.clear();
+    let report = report?;
+    let exit = match report.failures.is_empty() {
+        true => Exit::of_run(!report.findings.is_empty(), report.state == State::Interrupted),
+        false => Exit::BROKEN,
+    };
+    report.failures.iter().for_each(|failure| output::remark(&format!("error: {failure}")));
+    if args.json { output::json(&report) } else { show(&report, &options, exit) }?;
+    Ok(exit)
+}
+
+fn show(report: &Report, options: &Options, exit: Exit) -> Result<(), Stop> {
+    let mut rows = vec![row(&[
+        &"target",
+        &"seconds",
+        &"executions",
+        &"edges",
+        &"inputs before",
+        &"inputs now",
+        &"peak MiB",
+    ])];
+    rows.extend(report.targets.iter().map(|each| {
+        let (seconds, edges) = (each.fuzzed_ms / 1000, each.latest().edges);
+        row(&[
+            &each.target,
+            &seconds,
+            &each.executions,
+            &edges,
+            &each.resumed_inputs,
+            &each.inputs,
+            &each.peak_mib,
+        ])
+    }));
+    if !report.targets.is_empty() {
+        output::line(&format!("Fuzzed on {}.\n\n{}", report.toolchain, output::table(&rows)))?;
+    }
+    report.findings.iter().try_for_each(|finding| output::line(&finding.report))?;
+    report.warnings.iter().try_for_each(|warning| output::line(&format!("warning: {warning}")))?;
+    output::verdict(
+        exit,
+        &format!("{}. See {}", report.headline(), input::name(&options.out.join(Report::PAGE))),
+    )
+}
+
+/// Save and shrink one libFuzzer artifact, and print its finding as JSON
+#[derive(clap::Args)]
+pub struct TriageArgs {
+    target: Target,
+    artifact: PathBuf,
+    #[arg(long)]
+    out: PathBuf,
+    #[arg(long)]
+    executable: String,
+}
+
+pub fn triage(args: TriageArgs) -> Outcome {
+    let mut session = flags::session(Some(args.out), Session::default().shrink_time, &Bar::new())?;
+    session.executable = args.executable;
+    let bytes = file::read(&args.artifact).map_err(Stop::usage)?;
+    let finding = hiring_harness::fuzzing::triage(&session, args.target, &bytes)?;
+    output::json(&finding).map(|()| Exit::of_run(finding.is_some(), false))
+}

@@ -1,0 +1,46 @@
+//! `hiring shrink`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use hiring_harness::Origin;
+
+use crate::exit::{Exit, Outcome};
+use crate::flags::{self, ProgramLimits};
+use crate::progress::Bar;
+use crate::{input, output};
+
+/// Make an input on which a program fails as small as possible
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  hiring shrink case.in -- ./sol\n  hiring shrink case.in --shrink-time 2m -- sol.cpp"
+)]
+pub struct Args {
+    /// The failing input, or - for standard input
+    file: PathBuf,
+    /// A command or a source file [default: the built-in solver]
+    #[arg(last = true)]
+    command: Vec<String>,
+    /// The folder for the finding
+    #[arg(long, value_name = "DIR", default_value = "findings")]
+    out: PathBuf,
+    /// The longest time to spend
+    #[arg(long, value_name = "D", value_parser = flags::duration, default_value = "20s")]
+    shrink_time: Duration,
+    #[command(flatten)]
+    limits: ProgramLimits,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let instance = input::instance(&args.file)?;
+    let subjects = args.limits.subjects(args.command)?;
+    let bar = Bar::new();
+    let session = flags::session(Some(args.out), args.shrink_time, &bar)?;
+    let finding = session.examine(&subjects, &instance, Origin::new(input::name(&args.file)));
+    bar.clear();
+    match finding? {
+        Some(finding) => output::line(finding.report.trim_end()).map(|()| Exit::FINDING),
+        None => output::line("The answer to this input is right: nothing to shrink")
+            .map(|()| Exit::CLEAN),
+    }
+}

@@ -1,0 +1,106 @@
+//! Flags that several commands share, and the parsers of their values.
+
+use std::hash::{BuildHasher, RandomState};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use hiring_harness::{Program, ProgramSpec, Session, Subject, raise_stack_limit, solver_subjects};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+
+use crate::exit::Stop;
+use crate::input::current_folder;
+use crate::progress::Bar;
+
+/// A year: longer is a typing error, and would overflow the clocks.
+const LONGEST: Duration = Duration::from_secs(366 * 24 * 3600);
+
+pub fn duration(text: &str) -> Result<Duration, String> {
+    match humantime::parse_duration(text) {
+        Ok(duration) if duration <= LONGEST => Ok(duration),
+        Ok(_) => Err("that is more than a year".to_owned()),
+        Err(error) => Err(format!("{error}; a duration reads like 500ms, 20s or 8h")),
+    }
+}
+
+pub fn jobs(text: &str) -> Result<std::num::NonZeroUsize, String> {
+    let jobs = text.parse::<std::num::NonZeroUsize>().ok().filter(|jobs| jobs.get() <= 1024);
+    jobs.ok_or_else(|| "jobs are a number from 1 to 1024".to_owned())
+}
+
+pub fn all_cores() -> std::num::NonZeroUsize {
+    hiring_harness::RunOptions::default().jobs
+}
+
+/// The standard library seeds its hashers from the operating system.
+pub fn random_seed() -> u32 {
+    RandomState::new().hash_one(0) as u32
+}
+
+fn time_limit(text: &str) -> Result<u64, String> {
+    let ms = duration(text)?.as_millis() as u64;
+    if ms > 0 { Ok(ms) } else { Err("the limit must be at least 1ms".to_owned()) }
+}
+
+/// Judges mean 2^20 by `M` and `MB`, so a decimal unit is read as its binary neighbour.
+fn memory_limit(text: &str) -> Result<u64, String> {
+    let stem = text.trim_end_matches(['B', 'b']).trim_end_matches(['i', 'I']);
+    match format!("{stem}iB").parse::<bytesize::ByteSize>() {
+        Ok(size) if size.as_u64() >= 1 << 20 => Ok(size.as_u64()),
+        _ => Err("a size reads like 64M or 2G, and is at least 1M".to_owned()),
+    }
+}
+
+#[derive(clap::Args)]
+pub struct ProgramLimits {
+    /// Wall-clock time for one run [default: grows with N; 2s to 5s for a native program]
+    #[arg(long, value_name = "D", value_parser = time_limit)]
+    time_limit: Option<u64>,
+    /// Resident memory for one run, such as 64M [default: 4G]
+    #[arg(long, value_name = "SIZE", value_parser = memory_limit)]
+    memory_limit: Option<u64>,
+}
+
+impl ProgramLimits {
+    /// The command as a subject, or the built-in solver if there is none.
+    pub fn subjects(&self, command: Vec<String>) -> Result<Vec<Arc<dyn Subject>>, Stop> {
+        if command.is_empty() {
+            return Ok(solver_subjects());
+        }
+        self.prepare(ProgramSpec::new(command, current_folder()?))
+    }
+
+    /// Limits given here take the place of those in `spec`.
+    pub fn prepare(&self, mut spec: ProgramSpec) -> Result<Vec<Arc<dyn Subject>>, Stop> {
+        spec.time_limit_ms = self.time_limit.or(spec.time_limit_ms);
+        spec.memory_limit_bytes = self.memory_limit.or(spec.memory_limit_bytes);
+        raise_stack_limit();
+        Ok(vec![Arc::new(Program::prepare(spec)?)])
+    }
+}
+
+/// A flag that Ctrl-C, `kill` and a closed terminal set.
+pub fn interrupt_flag() -> Result<Arc<AtomicBool>, Stop> {
+    let flag = Arc::new(AtomicBool::new(false));
+    // Under `nohup`, a closed terminal is to be ignored.
+    let hangup = std::io::IsTerminal::is_terminal(&std::io::stderr()).then_some(SIGHUP);
+    for signal in [SIGINT, SIGTERM].into_iter().chain(hangup) {
+        signal_hook::flag::register(signal, Arc::clone(&flag)).map_err(Stop::broken)?;
+    }
+    Ok(flag)
+}
+
+pub fn session(out: Option<PathBuf>, shrink_time: Duration, bar: &Bar) -> Result<Session, Stop> {
+    if let Some(out) = out.as_ref().filter(|out| out.exists() && !out.is_dir()) {
+        return Err(Stop::usage(format!("--out {} is not a folder", crate::input::name(out))));
+    }
+    let (mut session, bar) = (Session::default(), bar.clone());
+    (session.out, session.shrink_time, session.interrupt) = (out, shrink_time, interrupt_flag()?);
+    // As it was called, since `hiring` on the PATH may be another build.
+    if let Some(called) = std::env::args_os().next() {
+        session.executable = called.to_string_lossy().into_owned();
+    }
+    session.on_progress = Box::new(move |progress| bar.show(progress));
+    Ok(session)
+}

@@ -1,0 +1,68 @@
+//! Standard output and standard error, without the panics of `println!`.
+
+use std::io::{self, BufWriter, ErrorKind, Write};
+
+use clap::builder::styling::AnsiColor;
+use serde::Serialize;
+
+use crate::exit::{Exit, Stop};
+
+/// Writes results. A reader that has gone away is no error, and a full disk is.
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Stop> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Stop::broken(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn line(text: &str) -> Result<(), Stop> {
+    print(|out| writeln!(out, "{text}"))
+}
+
+pub fn json(value: &impl Serialize) -> Result<(), Stop> {
+    line(&serde_json::to_string(value).map_err(Stop::broken)?)
+}
+
+/// The closing line of a run: coloured on a terminal, unless NO_COLOR is set.
+pub fn verdict(exit: Exit, text: &str) -> Result<(), Stop> {
+    if anstream::AutoStream::choice(&io::stdout()) == anstream::ColorChoice::Never {
+        return line(text);
+    }
+    let colour = match exit {
+        Exit::CLEAN => AnsiColor::Green,
+        Exit::INTERRUPTED => AnsiColor::Yellow,
+        _ => AnsiColor::Red,
+    };
+    let style = colour.on_default().bold();
+    line(&format!("{style}{text}{style:#}"))
+}
+
+/// Writes a line to standard error.
+pub fn remark(text: &str) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Aligns the first column left and the others right.
+pub fn table(rows: &[Vec<String>]) -> String {
+    let width =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    let cell = |(column, (text, &width)): (usize, (&String, &usize))| match column {
+        0 => format!("{text:<width$}"),
+        _ => format!("  {text:>width$}"),
+    };
+    rows.iter()
+        .map(|row| row.iter().zip(&widths).enumerate().map(cell).collect::<String>() + "\n")
+        .collect()
+}
+
+pub fn row(cells: &[&dyn std::fmt::Display]) -> Vec<String> {
+    cells.iter().map(ToString::to_string).collect()
+}

@@ -95,7 +95,10 @@ pub(crate) fn price_of(instance: &Instance, team: &[u32]) -> Result<Price, Strin
     for &number in team {
         match is_hired.get_mut((number as usize).wrapping_sub(1)) {
             None => {
-                return Err(format!("there is no worker {number}: they are 1 to {}", workers.len()));
+                return Err(format!(
+                    "there is no worker {number}: they are 1 to {}",
+                    workers.len()
+                ));
             }
             Some(true) => return Err(format!("worker {number} is listed twice")),
             Some(hired) => *hired = true,

@@ -1,0 +1,55 @@
+//! Every figure in `docs/performance.md`, measured side by side with its baseline.
+
+mod kernels;
+mod loops;
+mod solve;
+mod tools;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Parser, ValueEnum};
+
+use crate::tools::Workshop;
+
+/// Benchmarks the release build. Needs hyperfine, GNU time and g++
+#[derive(Parser)]
+struct Args {
+    /// Programs to compare `hiring solve` with: C++ sources or executables
+    /// [default: the exported accepted submission]
+    rivals: Vec<PathBuf>,
+    /// Run only these parts
+    #[arg(long, value_delimiter = ',')]
+    only: Vec<Part>,
+    /// Interleaved runs of each command
+    #[arg(long, default_value = "15")]
+    rounds: std::num::NonZeroUsize,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    Rivals,
+    Families,
+    Scaling,
+    Loops,
+    Oracle,
+    Kernels,
+}
+
+fn main() -> Result<()> {
+    let args = Args::parse();
+    let workshop = Workshop::new(args.rounds.get())?;
+    let parts = if args.only.is_empty() { Part::value_variants() } else { &args.only };
+    for part in parts {
+        match part {
+            Part::Rivals => solve::against_rivals(&workshop, &args.rivals)?,
+            Part::Families => solve::slowest_families(&workshop)?,
+            Part::Scaling => solve::scaling(&workshop)?,
+            Part::Loops => loops::run(&workshop)?,
+            Part::Oracle => kernels::oracle_against_plain_pricing(workshop.rounds)?,
+            Part::Kernels => divan::Divan::default().run_benches(),
+        }
+        println!();
+    }
+    Ok(())
+}

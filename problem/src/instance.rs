@@ -44,13 +44,16 @@ impl Instance {
         if !Limits::Wide.workers().contains(&workers.len()) {
             return Err(InstanceError::TooManyWorkers(workers.len()));
         }
-        let mut max_value = 0;
-        for (index, worker) in workers.iter().enumerate() {
-            if worker.salary == 0 || worker.qualification == 0 {
-                return Err(InstanceError::ZeroValue(index + 1));
-            }
-            max_value = max_value.max(worker.salary.max(worker.qualification));
-        }
+        // Zero wraps to the top, so one pass without a branch finds both it and the maximum.
+        let below = |worker: &Worker| {
+            worker.salary.wrapping_sub(1).max(worker.qualification.wrapping_sub(1))
+        };
+        let max_value =
+            workers.iter().map(below).fold(0, u32::max).checked_add(u32::from(!workers.is_empty()));
+        let Some(max_value) = max_value else {
+            let valid = workers.iter().take_while(|worker| below(worker) != u32::MAX);
+            return Err(InstanceError::ZeroValue(valid.count() + 1));
+        };
         Ok(Self { budget, workers, max_value })
     }
 

@@ -15,14 +15,21 @@ pub(super) fn read_tidy_lines(
     wanted: usize,
     workers: &mut Vec<Worker>,
 ) -> (usize, usize) {
-    let (mut rest, mut lines) = (text, 0);
-    while lines < wanted {
-        let Some((worker, len)) = rest.first_chunk().and_then(tidy_line) else { break };
-        workers.push(worker);
-        rest = &rest[len..];
-        lines += 1;
+    let (mut rest, before) = (text, workers.len());
+    let full = before + wanted;
+    'text: while workers.len() < full {
+        #[cfg(target_arch = "x86_64")]
+        {
+            rest = &rest[super::vector::read_short_lines(rest, full - workers.len(), workers)..];
+        }
+        // Past whatever stopped the vector reader, before it is tried again.
+        for _ in 0..(full - workers.len()).min(64) {
+            let Some((worker, len)) = rest.first_chunk().and_then(tidy_line) else { break 'text };
+            workers.push(worker);
+            rest = &rest[len..];
+        }
     }
-    (text.len() - rest.len(), lines)
+    (text.len() - rest.len(), workers.len() - before)
 }
 
 #[inline(always)]
@@ -83,23 +90,24 @@ const PRINT_BATCH: usize = 8192;
 /// Ten digits and a separator.
 const MAX_PRINTED: usize = 11;
 
-/// Writes each number followed by its separator.
-pub(super) fn write_numbers(
-    mut numbers: impl Iterator<Item = (u32, u8)>,
+/// Writes the numbers of each item on a line, with spaces between them.
+pub(super) fn write_lines<T, const WIDTH: usize>(
+    items: &[T],
+    numbers: impl Fn(&T) -> [u32; WIDTH],
     out: &mut impl std::io::Write,
 ) -> std::io::Result<()> {
-    let batch = numbers.size_hint().1.unwrap_or(PRINT_BATCH).min(PRINT_BATCH);
-    let mut buffer = vec![0; batch * MAX_PRINTED];
-    loop {
+    let mut buffer = vec![0; items.len().min(PRINT_BATCH) * WIDTH * MAX_PRINTED];
+    for batch in items.chunks(PRINT_BATCH) {
         let mut len = 0;
-        for (number, separator) in numbers.by_ref().take(batch) {
-            len += print(number, separator, &mut buffer[len..len + MAX_PRINTED]);
-        }
-        if len == 0 {
-            return Ok(());
+        for item in batch {
+            for (place, number) in numbers(item).into_iter().enumerate() {
+                let separator = if place + 1 == WIDTH { b'\n' } else { b' ' };
+                len += print(number, separator, &mut buffer[len..][..MAX_PRINTED]);
+            }
         }
         out.write_all(&buffer[..len])?;
     }
+    Ok(())
 }
 
 #[inline(always)]
@@ -111,10 +119,18 @@ fn print(number: u32, separator: u8, out: &mut [u8]) -> usize {
         out[..8].copy_from_slice(&((digits | ZEROS) >> (8 * padding)).to_le_bytes());
         8 - padding as usize
     } else {
-        let text = number.to_string();
-        out[..text.len()].copy_from_slice(text.as_bytes());
-        text.len()
+        print_slowly(number, out)
     };
     out[len] = separator;
     len + 1
+}
+
+#[inline(never)]
+fn print_slowly(number: u32, out: &mut [u8]) -> usize {
+    let len = number.max(1).ilog10() as usize + 1;
+    out[..len].iter_mut().rev().fold(number, |rest, digit| {
+        *digit = b'0' + (rest % 10) as u8;
+        rest / 10
+    });
+    len
 }

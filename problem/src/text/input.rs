@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use super::digits::{read_tidy_lines, write_numbers};
+use super::digits::{read_tidy_lines, write_lines};
 use super::error::{Field, ReadError};
 use super::scanner::Scanner;
 use crate::{Instance, Worker};
@@ -45,8 +45,7 @@ fn value(scanner: &mut Scanner<'_>, field: Field, count: usize) -> Result<u32, R
 /// Writes an instance in the strict contest layout.
 pub fn write_instance(instance: &Instance, mut out: impl Write) -> io::Result<()> {
     writeln!(out, "{} {}", instance.workers().len(), instance.budget())?;
-    let numbers = |worker: &Worker| [(worker.salary, b' '), (worker.qualification, b'\n')];
-    write_numbers(instance.workers().iter().flat_map(numbers), &mut out)
+    write_lines(instance.workers(), |worker| [worker.salary, worker.qualification], &mut out)
 }
 
 /// What [`write_instance`] writes.

@@ -10,6 +10,8 @@ mod input;
 mod output;
 mod scanner;
 mod strict;
+#[cfg(target_arch = "x86_64")]
+mod vector;
 
 pub use error::{ReadError, TeamError};
 pub use input::{instance_bytes, read_instance, write_instance};

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use super::digits::write_numbers;
+use super::digits::write_lines;
 use super::error::{Field, ReadError, TeamError};
 use super::scanner::Scanner;
 
@@ -31,7 +31,7 @@ fn read_members(scanner: &mut Scanner<'_>, count: usize) -> Result<Vec<u32>, Rea
 /// Writes the count and then one worker number a line.
 pub fn write_team(team: &[u32], mut out: impl Write) -> io::Result<()> {
     writeln!(out, "{}", team.len())?;
-    write_numbers(team.iter().map(|&number| (number, b'\n')), &mut out)
+    write_lines(team, |&number| [number], &mut out)
 }
 
 /// What [`write_team`] writes.

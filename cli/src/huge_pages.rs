@@ -1,0 +1,56 @@
+//! Asks Linux for huge pages behind large allocations. Page faults are otherwise a third of the
+//! time that `hiring solve` takes on a large input.
+#![allow(unsafe_code)]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+
+use rustix::mm::{Advice, madvise};
+
+const HUGE_PAGE_BYTES: usize = 2 << 20;
+
+#[global_allocator]
+static ALLOCATOR: HugePages = HugePages;
+
+struct HugePages;
+
+/// Whole, aligned huge pages for a request that fills nearly half of one.
+fn widened(layout: Layout) -> Option<Layout> {
+    let is_large = layout.size() >= HUGE_PAGE_BYTES / 16 * 7;
+    is_large.then(|| layout.align_to(HUGE_PAGE_BYTES).ok())?.map(|layout| layout.pad_to_align())
+}
+
+// SAFETY: every block comes from `System` with a layout at least as large and as aligned as the
+// one asked for, and goes back with that same layout, since `widened` is a pure function.
+unsafe impl GlobalAlloc for HugePages {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the size is not zero, as the caller promises.
+        let block = unsafe { System.alloc(widened(layout).unwrap_or(layout)) };
+        if let Some(wide) = widened(layout).filter(|_| !block.is_null()) {
+            // SAFETY: the range is this block, and the advice changes none of its content.
+            let _ = unsafe { madvise(block.cast(), wide.size(), Advice::LinuxHugepage) };
+        }
+        block
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: see above.
+        unsafe { System.dealloc(block, widened(layout).unwrap_or(layout)) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::HUGE_PAGE_BYTES;
+
+    #[test]
+    fn a_block_keeps_its_content_as_it_grows_and_shrinks_past_the_threshold() {
+        let mut numbers: Vec<u32> = Vec::new();
+        (0..3_000_000).for_each(|number| numbers.push(number));
+        assert_eq!(numbers.as_ptr() as usize % HUGE_PAGE_BYTES, 0);
+        assert!(numbers.iter().copied().eq(0..3_000_000));
+        numbers.truncate(10);
+        numbers.shrink_to_fit();
+        assert!(numbers.into_iter().eq(0..10));
+        assert!(vec![0_u8; 3 << 20].iter().all(|&byte| byte == 0));
+    }
+}

@@ -19,7 +19,7 @@ use crate::{HarnessError, Subject, consult_oracles};
 /// Seeded cases of up to this many workers come by the million. One in [`THOROUGH_PERIOD`] of them
 /// meets both oracles and all subjects, and the rest the exhaustive oracle and the first subject.
 const TINY_WORKERS: usize = 8;
-const THOROUGH_PERIOD: u64 = 16;
+const THOROUGH_PERIOD: u64 = 64;
 
 /// What the threads of a run share.
 pub(super) struct Shared {

@@ -19,6 +19,7 @@ pub fn solver_subjects() -> Vec<Arc<dyn Subject>> {
     vec![
         Arc::new(Audited(Function::new("the solver", solve))),
         forced("heap", Method::Heap),
+        forced("shelves", Method::Shelves),
         forced("buckets, all sorted", Method::Buckets { sort_up_to: usize::MAX }),
         forced("buckets, split down to 2", Method::Buckets { sort_up_to: 2 }),
     ]

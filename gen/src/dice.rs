@@ -16,6 +16,7 @@ impl Dice {
     }
 
     /// From `low` to `high`, both included; `low` if the range is empty.
+    #[inline]
     pub fn between(&mut self, low: u64, high: u64) -> u64 {
         let span = u128::from(high.saturating_sub(low)) + 1;
         low + ((u128::from(self.0.next_u64()) * span) >> 64) as u64

@@ -132,5 +132,8 @@ pub(crate) fn inverse(value: u64, modulus: u64) -> Option<u64> {
 
 /// `value × times / by`, rounded down and capped at `u64::MAX`.
 pub(crate) fn scaled(value: u64, times: u64, by: u64) -> u64 {
-    u64::try_from(u128::from(value) * u128::from(times) / u128::from(by)).unwrap_or(u64::MAX)
+    let wide = || {
+        u64::try_from(u128::from(value) * u128::from(times) / u128::from(by)).unwrap_or(u64::MAX)
+    };
+    value.checked_mul(times).map_or_else(wide, |product| product / by)
 }

@@ -23,6 +23,7 @@ impl Float {
     }
 
     /// Rounds to nearest, ties to even.
+    #[inline]
     fn rounded(value: u128, exponent: i32, precision: u32) -> Self {
         let aligned = value << value.leading_zeros();
         let (kept, dropped) = (aligned >> (128 - precision), aligned << precision);

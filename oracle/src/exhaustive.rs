@@ -57,8 +57,9 @@ pub fn exhaustive(instance: &Instance) -> Result<Optimum, TooLarge> {
     const UNSEEN: (u64, u32) = (u64::MAX, 0);
     let mut leanest = [UNSEEN; EXHAUSTIVE_MAX_WORKERS];
     let mut largest = 1;
-    for left in &front {
-        for right in &back {
+    // Large subsets first, so that the test of size soon settles most visits.
+    for left in front.iter().rev() {
+        for right in back.iter().rev() {
             let subset = left.union(right);
             if subset.size >= largest && subset.units <= subset.allowance {
                 if subset.size > largest {
@@ -72,16 +73,28 @@ pub fn exhaustive(instance: &Instance) -> Result<Optimum, TooLarge> {
         }
     }
 
-    let indices = |members: u32| (0..workers.len()).filter(move |index| members >> index & 1 == 1);
-    let finalists = leanest.iter().filter(|&&slot| slot != UNSEEN).map(|&(_, members)| {
-        (Price::of_team(indices(members).map(|index| workers[index])), members)
-    });
+    let finalists =
+        leanest[..workers.len()].iter().filter(|&&slot| slot != UNSEEN).map(|&(_, members)| {
+            (Price::of_team(indices(members).map(|index| workers[index])), members)
+        });
     let (price, members) = finalists.min().unwrap_or((Price::ZERO, 0));
-    Ok(Optimum { team: indices(members).map(|index| index as u32 + 1).collect(), price })
+    let mut team = Vec::with_capacity(workers.len());
+    team.extend(indices(members).map(|index| index as u32 + 1));
+    Ok(Optimum { team, price })
+}
+
+fn indices(mut members: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = members.trailing_zeros();
+        members &= members.checked_sub(1)?;
+        Some(lowest as usize)
+    })
 }
 
 fn singles(workers: &[Worker], budget: u64) -> Vec<Subset> {
-    let rates: Vec<u128> = workers.iter().map(|&worker| Price::rate_order(worker)).collect();
+    let mut rates = [0; EXHAUSTIVE_MAX_WORKERS];
+    let rates = &mut rates[..workers.len()];
+    rates.iter_mut().zip(workers).for_each(|(rate, &worker)| *rate = Price::rate_order(worker));
     let single = |(index, &worker): (usize, &Worker)| Subset {
         units: worker.qualification.into(),
         allowance: allowance(budget, worker),

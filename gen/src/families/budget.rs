@@ -85,6 +85,8 @@ impl Team {
 pub(super) fn float_budget(draft: &mut Draft) -> u128 {
     let (size, max) = (Team::size(draft), draft.max);
     let magnitude = draft.dice.between(0, 2);
+    // For a lone worker, some of the later formulas are exact.
+    let target = if size == 1 { draft.variant % 6 } else { draft.variant };
     let least_tries = (draft.n / 16).min(2000);
     let mut best = ((false, 0), None);
     for tries in 0..least_tries + 200 {
@@ -95,10 +97,10 @@ pub(super) fn float_budget(draft: &mut Draft) -> u128 {
             _ => (dice.between(1, max), dice.between(3, max)),
         };
         // With a common factor in S and Q, even ΣQ/Q need not be whole.
-        let factor = dice.pick(&[1, 1, 3, 7, 11]).min(s).min(q);
+        let factor = if target < 10 { 1 } else { dice.pick(&[3, 7, 11]).min(s).min(q) };
         let captain = (s / factor * factor, q / factor * factor);
         let Some(team) = Team::draw(draft, size, captain, (0, q / factor)) else { continue };
-        let is_hit = team.is_rejected_by(draft.variant);
+        let is_hit = team.is_rejected_by(target);
         let models = if least_tries > 0 { 0..12 } else { 0..0 };
         let score = (is_hit, models.filter(|&model| team.is_rejected_by(model)).count());
         if score >= best.0 {

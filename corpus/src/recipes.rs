@@ -6,7 +6,8 @@ use hiring_problem::Limits::{self, Contest, Wide};
 /// Family, seeds, N and limits. A seed selects the variant, modulo the family's number of them.
 #[rustfmt::skip]
 const ROWS: &[(&str, &[u64], usize, Limits)] = &[
-    ("neighbours", &[0, 3], 4, Contest),
+    ("neighbours", &[0, 3, 6, 9], 4, Contest),
+    ("neighbours", &[0], 30, Contest),
     ("least-overrun", &[0], 4, Contest),
     ("near-tie", &[2, 3], 5, Contest),
     ("team-edge", &[0], 8, Contest),

@@ -96,8 +96,9 @@ pub(super) fn float_budget(draft: &mut Draft) -> u128 {
             1 if size < 1000 => (dice.near(max, 2), dice.between(3, 100)),
             _ => (dice.between(1, max), dice.between(3, max)),
         };
-        // With a common factor in S and Q, even ΣQ/Q need not be whole.
-        let factor = if target < 10 { 1 } else { dice.pick(&[3, 7, 11]).min(s).min(q) };
+        // W/S and ΣQ/Q are whole, and so exact, unless S and Q share a factor.
+        let factor =
+            if matches!(target / 2, 3 | 5) { dice.pick(&[3, 7, 11]).min(s).min(q) } else { 1 };
         let captain = (s / factor * factor, q / factor * factor);
         let Some(team) = Team::draw(draft, size, captain, (0, q / factor)) else { continue };
         let is_hit = team.is_rejected_by(target);

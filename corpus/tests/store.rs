@@ -1,0 +1,102 @@
+//! The corpus holds the known answers, notices any drift, and keeps what people add.
+
+use std::fs;
+use std::path::Path;
+
+use hiring_corpus::{Added, Corpus};
+use hiring_gen::Recipe;
+use hiring_problem::{Instance, Limits, file};
+
+fn copy_of_the_corpus() -> tempfile::TempDir {
+    let (copy, data) =
+        (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")).join("data"));
+    for path in
+        file::list(&data.join("cases")).unwrap().into_iter().chain([data.join("manifest.json")])
+    {
+        let target = copy.path().join(path.strip_prefix(&data).unwrap());
+        fs::create_dir_all(target.parent().unwrap()).unwrap();
+        fs::copy(path, target).unwrap();
+    }
+    copy
+}
+
+#[test]
+fn the_embedded_corpus_has_not_drifted() {
+    assert_eq!(Corpus::embedded().unwrap().drift().unwrap(), [""; 0]);
+}
+
+#[test]
+fn drift_is_reported_and_regenerating_mends_it_without_deleting() {
+    let copy = copy_of_the_corpus();
+    let at = |path: &str| copy.path().join(path);
+    let manifest = fs::read_to_string(at("manifest.json")).unwrap();
+    fs::write(at("manifest.json"), manifest.replace("\"88/1\"", "\"89/1\"")).unwrap();
+    fs::write(at("cases/sample-2.ans"), "0\n").unwrap();
+    fs::remove_file(at("cases/peaks-contest-n40-s0.in")).unwrap();
+    fs::write(at("cases/mine.in"), "1 5\r\n2 3\r\n").unwrap();
+    fs::write(at("cases/stray.ans"), "0\n").unwrap();
+
+    let corpus = Corpus::open(copy.path()).unwrap();
+    let expected = [
+        "case mine is not as the manifest records it",
+        "case sample-1 is not as the manifest records it",
+        "cases/mine.ans is missing",
+        "cases/peaks-contest-n40-s0.in is missing",
+        "cases/sample-2.ans differs",
+        "manifest.json differs",
+        "cases/stray.ans belongs to no case",
+    ];
+    assert_eq!(corpus.drift().unwrap(), expected);
+    corpus.regenerate(Some(copy.path()), None).unwrap();
+    assert_eq!(Corpus::open(copy.path()).unwrap().drift().unwrap(), expected[6..]);
+    assert_eq!(fs::read(at("cases/mine.in")).unwrap(), b"1 5\r\n2 3\r\n");
+
+    fs::remove_file(at("cases/mine.in")).unwrap();
+    let corpus = Corpus::open(copy.path()).unwrap();
+    assert_eq!(corpus.drift().unwrap(), ["cases/mine.in is missing"]);
+    assert!(corpus.regenerate(Some(copy.path()), None).is_err());
+}
+
+#[test]
+fn added_cases_stay_and_cause_no_drift() {
+    let copy = copy_of_the_corpus();
+    let mut corpus = Corpus::open(copy.path()).unwrap();
+    let small = Instance::from_pairs(9, &[(3, 2), (1, 3)]).unwrap();
+    let Added::New(entry) = corpus.add("pair", &small, None).unwrap() else { panic!() };
+    assert_eq!((entry.count, &*entry.cost), (2, "15/2"));
+    assert_eq!(corpus.add("again", &small, None).unwrap(), Added::Known(entry));
+
+    let recipe = Recipe::new("swarm".parse().unwrap(), 1, 500_000, Limits::Wide).unwrap();
+    let mut refusal =
+        |name, instance: &Instance| corpus.add(name, instance, None).unwrap_err().to_string();
+    assert!(refusal("pair", &small.clone().with_budget(1)).contains("another case"));
+    assert!(refusal("../pair", &small.with_budget(1)).contains("cannot name a case"));
+    assert!(refusal("large", &recipe.build()).contains("past its limit"));
+    corpus.add("large", &recipe.build(), Some(recipe)).unwrap();
+
+    let reopened = Corpus::open(copy.path()).unwrap();
+    assert_eq!(reopened.entries().last().unwrap().recipe, Some(recipe));
+    assert_eq!(reopened.drift().unwrap(), [""; 0]);
+}
+
+#[test]
+fn a_version_1_manifest_opens_and_a_later_one_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let open = |version: u32| {
+        let case = r#"{"name":"a","recipe":{"family":"limit","seed":0,"n":1,"limits":"contest"},"workers":1,"limits":"contest","sha256":"00","count":1,"cost":"20000/1"}"#;
+        fs::write(
+            folder.path().join("manifest.json"),
+            format!(r#"{{"version":{version},"cases":[{case}]}}"#),
+        )
+        .unwrap();
+        Corpus::open(folder.path())
+    };
+    let corpus = open(1).unwrap();
+    assert_eq!(
+        corpus.instance(&corpus.entries()[0]).unwrap(),
+        Instance::from_pairs(20_000, &[(20_000, 20_000)]).unwrap()
+    );
+    assert!(
+        open(2).unwrap_err().to_string().contains("manifest.json: format version 2 is unknown")
+    );
+}

@@ -1,0 +1,59 @@
+//! Workers by rate, rightly or not.
+
+use crate::Fault;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Applicant {
+    pub s: i64,
+    pub q: i64,
+    pub number: u32,
+}
+
+pub(crate) fn by_rate(instance: &hiring_problem::Instance, fault: Fault) -> Vec<Applicant> {
+    let numbered = instance.workers().iter().zip(1..);
+    let mut all: Vec<Applicant> = numbered
+        .map(|(worker, number)| Applicant {
+            s: worker.salary.into(),
+            q: worker.qualification.into(),
+            number,
+        })
+        .collect();
+    match fault {
+        Fault::LosesLastWorker => all.truncate(499_999),
+        Fault::LosesTopValue => all.retain(|each| each.q < 20_000),
+        _ => {}
+    }
+    match fault {
+        Fault::RateFloat => all.sort_by_key(|each| (each.s as f32 / each.q as f32).to_bits()),
+        Fault::RateEpsilon => all.sort_by_key(|each| each.s * 100_000_000 / each.q),
+        Fault::RateWhole => all.sort_by_key(|each| each.s / each.q),
+        Fault::PivotFirst => quicksort(&mut all, |_| 0),
+        Fault::PivotMiddle => quicksort(&mut all, |len| (len - 1) / 2),
+        _ => all.sort_by(|left, right| (left.s * right.q).cmp(&(right.s * left.q))),
+    }
+    all
+}
+
+/// Three-way, so that only the choice of pivot is at fault.
+fn quicksort(mut rest: &mut [Applicant], pivot_of: fn(usize) -> usize) {
+    while rest.len() > 1 {
+        let pivot = rest[pivot_of(rest.len())];
+        let (mut low, mut next, mut high) = (0, 0, rest.len());
+        while next < high {
+            let difference = rest[next].s * pivot.q - pivot.s * rest[next].q;
+            if difference > 0 {
+                high -= 1;
+                rest.swap(next, high);
+                continue;
+            }
+            if difference < 0 {
+                rest.swap(low, next);
+                low += 1;
+            }
+            next += 1;
+        }
+        let (left, right) = rest.split_at_mut(high);
+        quicksort(&mut right[..], pivot_of);
+        rest = &mut left[..low];
+    }
+}

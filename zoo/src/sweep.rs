@@ -1,0 +1,114 @@
+//! The usual heap solution, with a place for each fault.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashSet};
+
+use hiring_problem::Instance;
+
+use crate::Fault;
+use crate::ordering::{Applicant, by_rate};
+
+#[derive(Clone, Copy)]
+struct Team {
+    captain: Applicant,
+    total: i64,
+    count: usize,
+    /// How many workers accept its rate.
+    accepting: usize,
+}
+
+pub(crate) fn solve(instance: &Instance, fault: Fault) -> Vec<u32> {
+    let budget = match fault {
+        Fault::BudgetI32 => (instance.budget() as i32).into(),
+        Fault::BudgetU32 => (instance.budget() as u32).into(),
+        _ => instance.budget() as i64,
+    };
+    let mut all = by_rate(instance, fault);
+    let (mut pool, mut seen, mut total) = (BinaryHeap::new(), HashSet::new(), 0);
+    let mut best =
+        Team { captain: Applicant { s: 0, q: 1, number: 0 }, total: 0, count: 0, accepting: 0 };
+    for (place, &captain) in all.iter().enumerate() {
+        if fault == Fault::EvictsNewcomer
+            && is_over_budget(captain, total + captain.q, budget, fault)
+        {
+            continue;
+        }
+        if fault != Fault::DistinctOnly || seen.insert(captain.q) {
+            pool.push(captain.q);
+            total += captain.q;
+        }
+        while !pool.is_empty() && is_over_budget(captain, total, budget, fault) {
+            total -= pool.pop().unwrap_or(0);
+        }
+        let team = Team { captain, total, count: pool.len(), accepting: place + 1 };
+        if team.count > best.count || (team.count == best.count && is_cheaper(team, best, fault)) {
+            best = team;
+            if fault == Fault::CopiesTeam {
+                std::hint::black_box(pool.clone());
+            }
+        } else if fault == Fault::StopsAtPeak && team.count * 2 < best.count {
+            break;
+        }
+    }
+
+    all.truncate(best.accepting + usize::from(fault == Fault::RecoversTooWide));
+    if fault != Fault::TakesCheapestRates {
+        all.sort_by_key(|each| (each.q, Reverse(each.number)));
+    }
+    let number = |each: &Applicant| {
+        if fault == Fault::NumberU16 { (each.number as u16).into() } else { each.number }
+    };
+    let team: Vec<u32> = all[..best.count].iter().rev().map(number).collect();
+    if team.is_empty() && fault == Fault::NeverEmpty { vec![1] } else { team }
+}
+
+fn is_over_budget(
+    Applicant { s, q, .. }: Applicant,
+    total: i64,
+    budget: i64,
+    fault: Fault,
+) -> bool {
+    let [fs, fq, ft, fw] = [s, q, total, budget].map(|value| value as f64);
+    match fault {
+        Fault::BudgetDouble => fs / fq * ft > fw,
+        Fault::BudgetQuotient => ft > fw / (fs / fq),
+        Fault::BudgetInverse => ft > fq / fs * fw,
+        Fault::BudgetEpsilon => fs / fq * ft > fw + 1e-9,
+        Fault::BudgetRelative => fs / fq * ft > fw * (1.0 + 1e-13),
+        Fault::BudgetStrict => s * total >= budget * q,
+        Fault::BudgetFloor => s * total / q > budget,
+        Fault::ProductI32 => i64::from((s * total) as i32) > budget * q,
+        Fault::AllowanceI32 => total > ((budget * q / s) as i32).into(),
+        Fault::TotalI32 => s * i64::from(total as i32) > budget * q,
+        Fault::TotalU32 => s * i64::from(total as u32) > budget * q,
+        _ => s * total > budget * q,
+    }
+}
+
+fn is_cheaper(new: Team, best: Team, fault: Fault) -> bool {
+    let numerator = |team: Team| team.captain.s * team.total;
+    let crossed = |new_total: i64, best_total: i64| {
+        new.captain.s * new_total * best.captain.q < best.captain.s * best_total * new.captain.q
+    };
+    let double = |team: Team| team.captain.s as f64 / team.captain.q as f64 * team.total as f64;
+    let rounded = |team: Team| numerator(team) as f64 / team.captain.q as f64;
+    let floor = |team: Team| numerator(team) / team.captain.q;
+    let margin = || (numerator(best) * new.captain.q - numerator(new) * best.captain.q) as f64;
+    match fault {
+        Fault::CostDouble => double(new) < double(best),
+        Fault::CostRounded => rounded(new) <= rounded(best),
+        Fault::CostCrossed => {
+            numerator(new) as f64 * (best.captain.q as f64)
+                < numerator(best) as f64 * new.captain.q as f64
+        }
+        Fault::CostEpsilon => margin() / (new.captain.q * best.captain.q) as f64 > 1e-8,
+        Fault::CostFloor => floor(new) < floor(best),
+        Fault::CostNumerator => numerator(new) < numerator(best),
+        Fault::FirstBest => false,
+        Fault::LastBest => true,
+        Fault::BestTotalI32 => crossed(new.total, (best.total as i32).into()),
+        Fault::NewTotalU32 => crossed((new.total as u32).into(), best.total),
+        Fault::CostCapped => floor(new) < 2_000_000_000 && crossed(new.total, best.total),
+        _ => crossed(new.total, best.total),
+    }
+}

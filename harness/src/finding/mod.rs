@@ -108,6 +108,8 @@ pub struct Finding {
     pub actual: Option<TeamSummary>,
     /// Where it was saved, if it was.
     pub folder: Option<PathBuf>,
+    /// Why it could not be saved, if it could not.
+    pub save_error: Option<String>,
     /// The shell command that reproduces it.
     pub command: Option<String>,
     /// All of the above for people, with the input.
@@ -147,6 +149,7 @@ impl Finding {
             expected: None,
             actual: None,
             folder: None,
+            save_error: None,
             command: None,
             report: String::new(),
         }
@@ -170,6 +173,7 @@ impl Finding {
     /// saved is still a finding: its report then says so.
     pub(crate) fn save(&mut self, explanation: &str, files: &[(&str, &[u8])]) {
         self.report = explanation.to_owned();
+        self.report.extend(self.save_error.iter().map(|error| format!("  NOT SAVED: {error}\n")));
         let (Some(folder), Some(command)) = (self.folder.clone(), &self.command) else { return };
         self.report += &format!("  replay    {command}\n");
         let write = || -> Result<(), HarnessError> {
@@ -182,8 +186,8 @@ impl Finding {
                 .try_for_each(|(name, bytes)| file::write(&folder.join(name), bytes))?)
         };
         if let Err(error) = write() {
-            self.report = format!("{explanation}  NOT SAVED: {error}\n");
-            (self.folder, self.command) = (None, None);
+            (self.folder, self.command, self.save_error) = (None, None, Some(error.to_string()));
+            self.save(explanation, &[]);
         }
     }
 }

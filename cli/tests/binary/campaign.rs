@@ -1,0 +1,85 @@
+//! `hiring fuzz` with stand-ins for cargo and libFuzzer, which misbehave on cue. The real ones run
+//! in `.ci/run`.
+
+use rustix::process::Signal;
+
+use crate::sandbox::{HIRING, Sandbox};
+
+const FUZZ: &str = "env -u CARGO_TARGET_DIR hiring fuzz --json --time 1s --jobs 1 --target large";
+const RUNS: &str = "echo '#500 DONE cov: 9 ft: 20 corp: 1/1b exec/s: 5 rss: 30Mb'";
+
+/// A checkout on a machine without nightly, whose targets all run `target`.
+fn checkout(target: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("fuzz/Cargo.toml", "name = \"hiring-fuzz\"")
+        .write("fuzz/seeds/large/seed", "seed");
+    sandbox.script("bin/rustc", "[ $1 = -vV ] && echo 'host: here'");
+    sandbox.script("bin/cargo", &format!("echo '{{\"executable\":\"{HIRING}\"}}'"));
+    for name in ["differential", "large", "overflow", "parse"] {
+        let body = format!("case \"$*\" in *-merge=1*) exit 1;; esac\n{target}");
+        sandbox.script(&format!("target/fuzz-none/here/release/{name}"), &body);
+    }
+    sandbox
+}
+
+#[test]
+fn a_clean_night_says_what_it_ran_on_and_keeps_its_inputs_if_a_merge_fails() {
+    let sandbox = checkout(RUNS);
+    let report = sandbox.run(FUZZ).exits(0).json();
+    assert_eq!((&report["cases"], &report["targets"][0]["inputs"]), (&500.into(), &1.into()));
+    assert_eq!(report["toolchain"], "stable with overflow checks and no sanitizer");
+    assert_eq!(report["warnings"][0], "minimising large failed, so all its inputs are kept");
+    assert!(sandbox.read("findings/report.html").contains("Clean: no finding"));
+    assert_eq!(sandbox.read("fuzz/seeds/large/seed"), "seed");
+}
+
+#[test]
+fn a_night_on_which_nothing_ran_is_never_clean() {
+    checkout("true").run(FUZZ).exits(3).says("target large ran nothing");
+    checkout(&format!("{RUNS}; echo broken; exit 1"))
+        .run(FUZZ)
+        .exits(3)
+        .says("stopped without a result, saying: broken");
+
+    let sandbox = checkout(RUNS);
+    sandbox.run(FUZZ).exits(0);
+    sandbox.script("bin/cargo", "[ $2 = --version ] || { echo 'error: a typo'; exit 1; }");
+    sandbox.run(FUZZ).exits(3).says("did not build").says("a typo");
+    assert!(sandbox.read("findings/report.html").contains("The harness failed"));
+    sandbox
+        .script("bin/cargo", "exit 1")
+        .run(FUZZ)
+        .exits(3)
+        .says("cargo install cargo-fuzz --locked");
+}
+
+#[test]
+fn timeouts_and_exhausted_memory_are_findings_once_each() {
+    for (kind, verdict) in [("timeout", "timeout"), ("oom", "memory-limit")] {
+        let artifact = format!("$SANDBOX/fuzz/work/artifacts/large/{kind}-$$");
+        let sandbox = checkout(&format!(
+            "{RUNS}; printf $$ > {artifact}; echo \"Test unit written to {artifact}\"; exit 70"
+        ));
+        let finding = sandbox.run(FUZZ).finding();
+        assert_eq!(finding["verdict"], verdict);
+        sandbox
+            .run(&format!("env -u CARGO_TARGET_DIR {}", finding["command"].as_str().unwrap()))
+            .exits(1);
+    }
+}
+
+#[test]
+fn no_fuzzer_outlives_a_killed_campaign_and_the_next_one_resumes() {
+    for (signal, code) in [(Signal::KILL, -1), (Signal::INT, 130)] {
+        let learn = "printf new > fuzz/corpus/large/learned; printf unjudged > fuzz/work/artifacts/large/crash-1";
+        let sandbox = checkout(&format!(
+            "{RUNS}; [ -f pids ] && exit; {learn}; sleep 999 & echo $$ $! > pids; wait"
+        ));
+        sandbox.signal_on("pids", signal, FUZZ).exits(code);
+        sandbox.assert_all_gone("pids");
+        assert!(!sandbox.read("findings/report.html").contains("Clean"));
+        let target = sandbox.run(FUZZ).exits(0).json()["targets"][0].take();
+        assert_eq!((&target["resumed_inputs"], &target["inputs"]), (&2.into(), &3.into()));
+    }
+}

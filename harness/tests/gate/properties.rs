@@ -1,0 +1,68 @@
+//! The fuzz targets' properties under proptest: seeded, and quick.
+
+use hiring_gen::strategies::instances;
+use hiring_harness::fuzzing::{Target, check_instance};
+use hiring_harness::{Limits, solver_subjects};
+use hiring_problem::text::instance_bytes;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::Index;
+use proptest::test_runner::{RngSeed, TestCaseResult, TestRunner};
+
+fn hold<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value) -> TestCaseResult) {
+    let config = ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(2009),
+        failure_persistence: None,
+        max_shrink_iters: 200,
+        ..Default::default()
+    };
+    TestRunner::new(config).run(&strategy, property).map_err(|error| error.to_string()).unwrap();
+}
+
+fn holds_for(target: Target, bytes: &[u8]) -> TestCaseResult {
+    prop_assert_eq!(target.check(bytes).unwrap().map(|violation| violation.verdict), None);
+    Ok(())
+}
+
+#[test]
+fn every_target_holds_on_arbitrary_bytes() {
+    for (target, cases, len) in [
+        (Target::Differential, 4000, 107),
+        (Target::Large, 300, 100),
+        (Target::Overflow, 20_000, 60),
+        (Target::Parse, 1000, 40),
+    ] {
+        hold(cases, vec(prop_oneof![3 => any::<u8>(), 1 => Just(255)], 0..len), |bytes| {
+            holds_for(target, &bytes)
+        });
+    }
+}
+
+#[test]
+fn the_readers_hold_on_inputs_with_a_few_bytes_changed() {
+    let edits = vec((any::<Index>(), prop::sample::select(b"0019 \n\r\t-x\xA0".to_vec())), 0..3);
+    let instances = prop_oneof![instances(30, Limits::Contest), instances(30, Limits::Wide)];
+    hold(3000, (instances, edits), |(instance, edits)| {
+        let mut bytes = instance_bytes(&instance);
+        edits.into_iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = byte);
+        holds_for(Target::Parse, &bytes)
+    });
+}
+
+#[test]
+fn every_method_agrees_with_the_oracles_on_every_family() {
+    let subjects = solver_subjects();
+    let instances = prop_oneof![
+        instances(12, Limits::Contest),
+        instances(12, Limits::Wide),
+        instances(200, Limits::Contest)
+    ];
+    hold(4000, instances, |instance| {
+        prop_assert_eq!(
+            check_instance(&subjects, &instance).unwrap().map(|violation| violation.verdict),
+            None
+        );
+        Ok(())
+    });
+}

@@ -1,0 +1,145 @@
+//! Runs of Rust functions: what is found, and that it does not depend on jobs or shards.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use hiring_harness::*;
+use hiring_solver::solve;
+
+fn run<A: Into<Answer>>(
+    function: impl Fn(&Instance) -> A + Send + Sync + 'static,
+    adjust: impl FnOnce(&mut RunOptions, &mut Session),
+) -> Result<Summary, HarnessError> {
+    let (mut selection, mut options, mut session) =
+        (Selection::default(), RunOptions::default(), Session::default());
+    (selection.max_workers, options.cases) = (500, Some(20_000));
+    adjust(&mut options, &mut session);
+    let subject = Function::new("f", move |instance: &Instance| function(instance).into());
+    session.run(Plan::verify(selection)?, vec![Arc::new(subject)], options)
+}
+
+#[test]
+fn shards_are_disjoint_and_together_are_the_whole_run() {
+    let seen = |shards: &[&str]| {
+        let seen = Arc::new(Mutex::new(BTreeMap::new()));
+        for shard in shards {
+            let seen = Arc::clone(&seen);
+            let record = move |instance: &Instance| {
+                *seen
+                    .lock()
+                    .unwrap()
+                    .entry((instance.budget(), instance.workers().to_vec()))
+                    .or_insert(0) += 1;
+                solve(instance)
+            };
+            let summary = run(record, |options, _| options.shard = shard.parse().unwrap()).unwrap();
+            assert!(summary.cases.abs_diff(20_000 / shards.len() as u64) <= 1);
+        }
+        std::mem::take(&mut *seen.lock().unwrap())
+    };
+    let whole = seen(&["1/1"]);
+    assert_eq!(whole.values().sum::<u32>(), 20_000);
+    assert!(seen(&["1/3", "2/3", "3/3"]) == whole);
+}
+
+#[test]
+fn the_cases_and_the_first_finding_do_not_depend_on_jobs() {
+    let rarely_wrong = |instance: &Instance| match instance.budget() {
+        w if w > 1000 && w % 100 == 77 && instance.workers().len() == 7 => Vec::new(),
+        _ => solve(instance).team,
+    };
+    let with = |jobs: usize| {
+        let summary =
+            run(rarely_wrong, |options, _| options.jobs = jobs.try_into().unwrap()).unwrap();
+        (summary.cases, summary.sources, summary.findings)
+    };
+    let alone = with(1);
+    assert!(alone.0 > 1024 && alone.2[0].origin.case == Some(alone.0));
+    assert_eq!([with(2), with(7)], [alone.clone(), alone]);
+}
+
+#[test]
+fn keep_going_reports_each_fault_once_and_shrinks_it() {
+    let thrice_wrong = |instance: &Instance| {
+        assert!(instance.workers().len() != 5, "five workers, W = {}", instance.budget());
+        assert!(instance.workers().len() != 7, "seven workers");
+        let mut team = solve(instance).team;
+        team.truncate(2);
+        team
+    };
+    let findings = run(thrice_wrong, |options, _| options.keep_going = true).unwrap().findings;
+    let mut found: Vec<_> =
+        findings.iter().map(|found| (found.shrunk.unwrap().workers, found.verdict)).collect();
+    found.sort_by_key(|found| found.0);
+    assert_eq!(
+        found,
+        [(3, VerdictKind::WrongCount), (5, VerdictKind::Panic), (7, VerdictKind::Panic)]
+    );
+    assert!(
+        findings.iter().any(|found| found.reason.contains("runs.rs")
+            && found.reason.ends_with("five workers, W = 1"))
+    );
+}
+
+#[test]
+fn a_hang_is_a_saved_finding() {
+    let out = tempfile::tempdir().unwrap();
+    let hangs = |instance: &Instance| {
+        while instance.workers().len() == 3 {
+            std::thread::park();
+        }
+        solve(instance)
+    };
+    let summary = run(hangs, |_, session| {
+        (session.out, session.shrink_time) = (Some(out.path().into()), Duration::ZERO)
+    });
+    let findings = summary.unwrap().findings;
+    assert_eq!(findings.len(), 1);
+    let saved = Finding::load(findings[0].folder.as_ref().unwrap()).unwrap();
+    assert_eq!((saved.verdict, saved.original.unwrap().workers), (VerdictKind::Timeout, 3));
+}
+
+#[test]
+fn a_run_of_no_cases_is_a_failure_of_the_harness() {
+    assert!(matches!(
+        run(solve, |options, _| options.cases = Some(0)),
+        Err(HarnessError::Broken(_))
+    ));
+}
+
+#[test]
+fn filler_is_merged_while_its_sum_is_kept() {
+    let narrow_sum = |instance: &Instance| {
+        let units: u32 = instance.workers().iter().map(|worker| worker.qualification).sum();
+        if units == 50_001 { Vec::new() } else { solve(instance).team }
+    };
+    let instance = Instance::from_pairs(100_000, &[(2, 21); 2381]).unwrap();
+    let subject: Arc<dyn Subject> = Arc::new(Function::new("f", narrow_sum));
+    let finding =
+        Session::default().examine(&[subject], &instance, Origin::new("a test")).unwrap().unwrap();
+    let shrunk = finding.shrunk.unwrap();
+    assert_eq!((shrunk.workers, shrunk.limits), (3, Limits::Contest));
+}
+
+#[test]
+fn a_version_1_finding_opens_and_a_later_one_is_refused() {
+    let stored = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/finding-v1");
+    let finding = Finding::load(&stored).unwrap();
+    assert_eq!(
+        finding.origin.recipe.unwrap().to_string(),
+        "float-tie --seed 1 --n 424 --limits contest"
+    );
+    let text = std::fs::read_to_string(stored.join(Finding::FILE)).unwrap();
+    let (before, now): (serde_json::Value, _) =
+        (serde_json::from_str(&text).unwrap(), serde_json::to_value(&finding).unwrap());
+    assert!(before.as_object().unwrap().iter().all(|(key, value)| now[key] == *value));
+
+    let later = tempfile::tempdir().unwrap();
+    std::fs::write(
+        later.path().join(Finding::FILE),
+        text.replace("\"version\": 1", "\"version\": 2"),
+    )
+    .unwrap();
+    assert!(Finding::load(later.path()).unwrap_err().to_string().contains("format version 2"));
+}

@@ -20,7 +20,10 @@ const ROWS: &[(&str, &[u64], usize, Limits)] = &[
     ("eviction", &[1], 40, Contest),
     ("equal-rates", &[0], 100, Contest),
     ("float-tie", &[2, 3, 4, 5, 6, 7], 1200, Contest),
-    ("float-budget", &[0, 2], 2000, Contest),
+    // With the large ones below, these defeat each formula even with an epsilon: up to 1e-7 in
+    // double, and 1e-10 in long double.
+    ("float-budget", &[154, 187, 167, 6, 58], 200, Contest),
+    ("float-budget", &[0, 2, 6, 7, 125], 2000, Contest),
 
     ("width-count", &[0], 120_000, Contest),
     ("limit", &[0], 500_000, Contest),
@@ -34,7 +37,7 @@ const ROWS: &[(&str, &[u64], usize, Limits)] = &[
     ("limit", &[1, 3, 6], 500_000, Contest),
     ("width-choice", &[1, 5], 120_000, Contest),
     ("width-count", &[1], 220_000, Contest),
-    ("float-budget", &[2], 500_000, Contest),
+    ("float-budget", &[2, 6, 7, 24], 500_000, Contest),
     ("float-budget", &[0], 100_000, Contest),
     ("ordered", &[2, 3, 4, 5], 200_000, Contest),
     ("eviction", &[0], 300_000, Contest),

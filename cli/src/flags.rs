@@ -54,7 +54,7 @@ fn memory_limit(text: &str) -> Result<u64, String> {
 
 #[derive(clap::Args)]
 pub struct ProgramLimits {
-    /// Wall-clock time for one run [default: grows with N; 2s to 5s for a native program]
+    /// Time for one run, less any spent waiting for a core [default: grows with N; 2s to 5s for a native program]
     #[arg(long, value_name = "D", value_parser = time_limit)]
     time_limit: Option<u64>,
     /// Resident memory for one run, such as 64M [default: 4G]

@@ -49,6 +49,21 @@ fn a_timeout_that_does_not_repeat_alone_is_a_warning() {
 }
 
 #[test]
+fn waiting_for_a_core_does_not_count_against_the_limit() {
+    // With seven rivals on its core, half a second of work takes four.
+    let rivals =
+        "for rival in 1 2 3 4 5 6 7; do taskset -c $core sh -c 'while :; do :; done' & done";
+    let work =
+        "taskset -c $core python3 -S -c 'import time\nwhile time.process_time() < 0.5: pass'";
+    let body =
+        format!("core=$(cut -d ' ' -f 39 /proc/$$/stat); {rivals}; {work}; exec hiring solve");
+    let sandbox = Sandbox::new();
+    let ran =
+        sandbox.script("sol", &body).run("hiring stress --json --cases 1 --time-limit 3s -- ./sol");
+    assert!(!ran.exits(0).stdout.contains("timed out"));
+}
+
+#[test]
 fn a_crash_names_its_signal_or_code_and_shows_standard_error_as_text() {
     assert!(verdict("kill -SEGV $$", "").1.starts_with("crash: killed by signal: 11 (SIGSEGV)"));
     let (_, report) = verdict("hiring solve; printf 'oops\\033[2J' >&2; exit 7", "");

@@ -1,9 +1,9 @@
 //! An outside program as a subject: input on standard input, the answer on standard output.
 
 mod build;
-mod memory;
 mod process;
 mod scratch;
+mod usage;
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -34,7 +34,7 @@ pub struct ProgramSpec {
     pub command: Vec<String>,
     /// The folder against which the command's relative paths are read.
     pub directory: PathBuf,
-    /// Wall-clock time for one run. By default it grows with N and suits the language.
+    /// Time for one run, less any spent waiting for a core. By default it grows with N and suits the language.
     pub time_limit_ms: Option<u64>,
     /// Resident memory of any one of its processes. By default 4 GiB.
     pub memory_limit_bytes: Option<u64>,
@@ -88,7 +88,7 @@ impl Program {
         let mut command = Command::new(&self.runnable.executable);
         command.args(&self.runnable.arguments).current_dir(scratch.path());
         if let Some(bytes) = self.spec.memory_limit_bytes {
-            memory::advise_runtimes(&mut command, bytes);
+            usage::advise_runtimes(&mut command, bytes);
         }
         let ended = process::run(command, input, bounds, cancel)?;
         idle().push(scratch);

@@ -11,13 +11,15 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
 
-use super::memory;
+use super::usage;
 use crate::{Cancel, HarnessError, Verdict, VerdictKind, printable};
 
 /// How often memory is sampled.
 const TICK: Duration = Duration::from_millis(5);
 /// A longer gap between two looks means that the harness was stopped, not the program slow.
 const LONGEST_GAP: Duration = Duration::from_millis(250);
+/// However busy the machine, a run ends at this many times its limit.
+const MOST_SLOWDOWN: u32 = 10;
 const KEPT_STDERR_BYTES: usize = 4096;
 
 #[derive(Clone, Copy)]
@@ -97,7 +99,7 @@ fn watch(
     let patience = if exit_signal.is_some() { TICK } else { TICK / 10 };
 
     let (mut last_look, mut elapsed, mut next_sample) = (Instant::now(), Duration::ZERO, TICK);
-    let mut short_reads = 0_u64;
+    let (mut short_reads, mut starved_before) = (0_u64, None);
     loop {
         let read: usize = pipes.read(exit_signal.as_ref(), patience)?.iter().sum();
         let has_exited = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
@@ -114,13 +116,22 @@ fn watch(
             return Ok(Some(verdict));
         }
         elapsed += std::mem::replace(&mut last_look, Instant::now()).elapsed().min(LONGEST_GAP);
-        if elapsed > bounds.time {
+        // A busy machine is not the program's fault. It also waits while this thread, which
+        // empties its pipe, has no core.
+        let starved = |since: Duration| {
+            usage::time_starved(child.id()) + usage::own_time_starved().saturating_sub(since)
+        };
+        if elapsed > bounds.time
+            && (elapsed > bounds.time * MOST_SLOWDOWN
+                || elapsed > bounds.time + starved_before.map_or(Duration::ZERO, starved))
+        {
             let reason = format!("still running after {:.1?}, also when run alone", bounds.time);
             return Ok(Some(Verdict::new(VerdictKind::Timeout, reason)));
         }
         if elapsed >= next_sample {
             next_sample = elapsed + TICK;
-            if memory::peak_bytes(child.id()) > bounds.memory_bytes {
+            starved_before.get_or_insert_with(usage::own_time_starved);
+            if usage::peak_bytes(child.id()) > bounds.memory_bytes {
                 let reason = format!("used more than {} MiB", bounds.memory_bytes >> 20);
                 return Ok(Some(Verdict::new(VerdictKind::MemoryLimit, reason)));
             }

@@ -65,10 +65,10 @@ impl Crash<'_> {
     ) -> Result<Option<Finding>, HarnessError> {
         let (verdict, cause) = self.symptom()?;
         // Outside the fuzzer, nothing would stop it from taking all memory.
-        if verdict.kind != VerdictKind::MemoryLimit {
-            if let Some(finding) = self.triage(checkout, session)? {
-                return Ok(Some(finding));
-            }
+        if verdict.kind != VerdictKind::MemoryLimit
+            && let Some(finding) = self.triage(checkout, session)?
+        {
+            return Ok(Some(finding));
         }
         let interrupted = || session.is_interrupted();
         if verdict.kind == VerdictKind::Timeout

@@ -162,6 +162,7 @@ impl Collector<'_> {
 
         let mut warnings: Vec<String> =
             shared.subjects.iter().flat_map(|subject| subject.warnings()).collect();
+        warnings.dedup();
         let opening =
             (0..shared.plan.opening_len()).filter(|&index| shared.options.shard.holds(index));
         let opening = opening.count() as u64;

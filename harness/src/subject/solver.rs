@@ -6,9 +6,9 @@ use std::time::Duration;
 use hiring_problem::Instance;
 use hiring_solver::{Method, solve, solve_with};
 
-use super::{Cancel, Function, Reply, Subject};
+use super::{Cancel, Function, Reply, Subject, panics};
 use crate::fuzzing::arithmetic;
-use crate::{HarnessError, Verdict};
+use crate::{HarnessError, Verdict, VerdictKind};
 
 /// First the solver as users call it, then each path that only a large input would select.
 pub fn solver_subjects() -> Vec<Arc<dyn Subject>> {
@@ -41,10 +41,20 @@ impl<S: Subject> Subject for Audited<S> {
         self.0.patience(instance)
     }
 
+    /// Only the workspace's own profile turns the checks on, and another build may lack them.
+    fn warnings(&self) -> Vec<String> {
+        let wraps = panics::catch(|| std::hint::black_box(u8::MAX) + 1).is_ok();
+        Vec::from_iter(
+            wraps.then(|| {
+                "this build has no overflow checks, so an overflow may go unseen".to_owned()
+            }),
+        )
+    }
+
     fn cause(&self, instance: &Instance, verdict: &Verdict) -> Option<String> {
         let audit = || match verdict.kind {
             // The audit might hang in the same place.
-            crate::VerdictKind::Timeout => None,
+            VerdictKind::Timeout => None,
             _ => arithmetic::audit(instance),
         };
         self.0.cause(instance, verdict).or_else(audit).or_else(|| Some(verdict.kind.to_string()))

@@ -59,6 +59,12 @@ fn the_solver_is_right_on_both_sides_of_each_of_its_switches() {
 }
 
 #[test]
+fn the_overflow_target_reaches_the_largest_sum_that_the_solver_allows_for() {
+    let operands = hiring_gen::encoding::decode_operands(&[&[0][..], &[255; 38]].concat());
+    assert_eq!(operands.teams[0].1, hiring_solver::arithmetic::MAX_TOTAL);
+}
+
+#[test]
 fn a_solution_states_its_rate() {
     let rate = |budget| {
         solve(&Instance::from_pairs(budget, &[(8, 10), (10, 100)]).unwrap()).rate.to_string()

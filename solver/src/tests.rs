@@ -40,6 +40,15 @@ fn buckets_are_even_and_neither_few_nor_countless() {
 }
 
 #[test]
+fn the_median_rate_is_parted_from_its_closest_neighbour_at_once() {
+    let [low, median, next] = [(1, 9), (20_000, 19_999), (19_999, 19_998)];
+    let pairs = [[low; 30], [median; 30], [next; 30]].concat();
+    let (_, ranges) =
+        partition::partition(Instance::from_pairs(1, &pairs).unwrap().workers(), identity);
+    assert_eq!(ranges, [0..30, 30..60, 60..90]);
+}
+
+#[test]
 fn shelves_give_values_back_from_the_largest_down() {
     let instance = scattered(5000, u32::MAX.into(), 1);
     let mut values: Vec<u32> =

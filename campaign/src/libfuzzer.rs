@@ -27,6 +27,7 @@ pub(crate) fn command(
         format!("-artifact_prefix={}/", artifacts.display()),
         "-print_final_stats=1".to_owned(),
         "-print_funcs=0".to_owned(),
+        "-entropic_scale_per_exec_time=1".to_owned(),
     ]);
     // A backtrace of a verdict shows only the harness, and takes seconds under a sanitizer.
     command.env(KNOWN_CAUSES_VARIABLE, known.join("\n")).env("RUST_BACKTRACE", "0");

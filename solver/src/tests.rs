@@ -27,7 +27,7 @@ fn large_inputs_take_buckets_or_with_wide_values_shelves() {
 #[test]
 fn the_sieve_drops_most_workers_under_a_small_budget_and_stands_aside_under_a_large() {
     let survivors =
-        |budget| sieve::survivors(&scattered(100_000, 20_000, budget)).map(|kept| kept.len());
+        |budget| sieve::survivors(&scattered(100_000, 20_000, budget), Own).map(|kept| kept.len());
     assert!(survivors(100_000).is_some_and(|kept| (1000..12_000).contains(&kept)));
     assert_eq!(survivors(100_000_000), None);
 }

@@ -159,7 +159,7 @@ fn hint(failure: &Failure, actual: Option<Price>) -> Option<String> {
             "the best team costs exactly W, and W + 1 is answered rightly: look for a float or `<` in the budget check"
         }
         _ if cause.starts_with("the solver's") => {
-            return Some(format!("{cause} is wrong on this input's values"));
+            return Some(format!("{cause} goes wrong here"));
         }
         (VerdictKind::NotCheapest, Some(price)) if is_hair(price, optimum.price) => {
             "the costs are almost equal: look for a float or an epsilon where they are compared"

@@ -1,21 +1,20 @@
 //! Holds the solver's own budget check and comparisons to big integers, which cannot overflow.
 
-use std::collections::BinaryHeap;
-
 use hiring_gen::encoding::Operands;
-use hiring_oracle::Price;
+use hiring_oracle::{Price, reference};
 use hiring_problem::{Instance, Worker};
 use hiring_solver::arithmetic::{compare_costs, compare_rates, exceeds_budget};
 use num_bigint::BigUint;
 
 use super::Violation;
+use crate::subject::blame::{BUDGET_CHECK, COST_COMPARISON, RATE_COMPARISON};
 use crate::subject::panics;
 use crate::{Verdict, VerdictKind};
 
 pub(super) fn check(operands: &Operands) -> Option<Violation> {
     let (verdict, cause) = match panics::catch(|| first_mismatch(operands)) {
         Ok(mismatch) => {
-            let cause = format!("the solver's {}", mismatch?);
+            let cause = mismatch?.to_owned();
             let [left, right] = operands
                 .teams
                 .map(|(rate, total)| format!("{}/{} × {total}", rate.salary, rate.qualification));
@@ -39,51 +38,29 @@ fn first_mismatch(&Operands { teams: [left, right], budget }: &Operands) -> Opti
         exceeds_budget(rate, total, budget) != exceeds
     };
     if is_check_wrong(left) || is_check_wrong(right) {
-        Some("budget check")
+        Some(BUDGET_CHECK)
     } else if compare_costs(left, right) != scaled(left, right.0).cmp(&scaled(right, left.0)) {
-        Some("cost comparison")
+        Some(COST_COMPARISON)
     } else if compare_rates(left.0, right.0)
         != scaled((left.0, 1), right.0).cmp(&scaled((right.0, 1), left.0))
     {
-        Some("rate comparison")
+        Some(RATE_COMPARISON)
     } else {
         None
     }
 }
 
-/// The cause of the first slip that the solver's arithmetic makes on this instance's own values.
-pub(crate) fn audit(instance: &Instance) -> Option<String> {
+/// The operands of the best team's budget check, against those of everybody.
+pub(super) fn operands_of(instance: &Instance) -> Option<Operands> {
     let workers = instance.workers();
-    let pairs = workers
-        .iter()
-        .take(32)
-        .flat_map(|&left| workers.iter().take(32).map(move |&right| [(left, 0), (right, 0)]));
-    let pairs = pairs.map(|teams| Operands { teams, budget: 1 });
-    decisions(instance)
-        .chain(pairs)
-        .find_map(|operands| check(&operands))
-        .map(|violation| violation.cause)
-}
-
-/// What a right sweep has to decide: each pool against the budget and the best team so far.
-pub(super) fn decisions(instance: &Instance) -> impl Iterator<Item = Operands> {
-    let mut workers = instance.workers().to_vec();
-    workers.sort_by_cached_key(|&worker| Price::rate_order(worker));
-    let (budget, mut pool, mut total) = (instance.budget(), BinaryHeap::new(), 0);
-    let mut best = (0, Price::ZERO, (Worker::new(1, 1), 0));
-    workers.into_iter().flat_map(move |rate| {
-        let mut decisions = Vec::new();
-        pool.push(u64::from(rate.qualification));
-        total += u64::from(rate.qualification);
-        while Price::of_units(rate, total) > Price::whole(budget) {
-            decisions.push(Operands { teams: [(rate, total); 2], budget });
-            total -= pool.pop().unwrap_or(total);
-        }
-        decisions.push(Operands { teams: [best.2, (rate, total)], budget });
-        let price = Price::of_units(rate, total);
-        if pool.len() > best.0 || (pool.len() == best.0 && price < best.1) {
-            best = (pool.len(), price, (rate, total));
-        }
-        decisions
+    let team_of = |members: Vec<Worker>| {
+        let total = members.iter().map(|member| u64::from(member.qualification)).sum();
+        Some((members.into_iter().max_by_key(|&member| Price::rate_order(member))?, total))
+    };
+    let best =
+        reference(instance).team.iter().map(|&number| workers[number as usize - 1]).collect();
+    Some(Operands {
+        teams: [team_of(best)?, team_of(workers.to_vec())?],
+        budget: instance.budget(),
     })
 }

@@ -1,7 +1,7 @@
 //! The properties behind the fuzz targets. They know no fuzz engine: each takes bytes, so
 //! libFuzzer, proptest and `hiring replay` all check the same thing.
 
-pub(crate) mod arithmetic;
+mod arithmetic;
 mod readers;
 mod relations;
 mod triage;
@@ -13,9 +13,11 @@ use std::sync::{Arc, LazyLock};
 use hiring_gen::encoding::{self, Operands};
 use hiring_problem::Instance;
 use hiring_problem::text::instance_bytes;
+use hiring_solver::BUCKETS_UP_TO_VALUE;
 use serde::{Deserialize, Serialize};
 
 pub use self::triage::{ARTIFACT_FILE, record_unexplained, triage};
+use crate::subject::SUBJECTS_WITHOUT_BUCKETS;
 use crate::trial::{assess, verdict_on};
 use crate::{HarnessError, Subject, Verdict, consult_oracles, solver_subjects};
 
@@ -65,7 +67,7 @@ impl Target {
     pub fn max_len(self) -> usize {
         match self {
             Self::Differential => 11 + 8 * encoding::SMALL_MAX_WORKERS,
-            Self::Large => 2048,
+            Self::Large => 1024,
             Self::Overflow => 39,
             Self::Parse => 512,
         }
@@ -74,8 +76,14 @@ impl Target {
     /// Checks the target's property on some bytes.
     pub fn check(self, bytes: &[u8]) -> Result<Option<Violation>, HarnessError> {
         match self {
-            Self::Differential => check_instance(&SOLVER, &encoding::decode_small(bytes)),
-            Self::Large => relations::check(&SOLVER, &encoding::decode_runs(bytes)),
+            Self::Differential => {
+                let instance = encoding::decode_small(bytes);
+                check_instance(affordable_methods(&instance), &instance)
+            }
+            Self::Large => {
+                let instance = encoding::decode_runs(bytes);
+                relations::check(affordable_methods(&instance), &instance)
+            }
             Self::Overflow => Ok(arithmetic::check(&encoding::decode_operands(bytes))),
             Self::Parse => Ok(readers::check(bytes)),
         }
@@ -104,7 +112,7 @@ impl Target {
             Self::Differential => encoding::encode_small(instance),
             Self::Large => encoding::encode_runs(instance),
             Self::Overflow => {
-                arithmetic::decisions(instance).last().map(|last| encoding::encode_operands(&last))
+                arithmetic::operands_of(instance).as_ref().map(encoding::encode_operands)
             }
             Self::Parse => Some(instance_bytes(instance)),
         };
@@ -127,6 +135,17 @@ impl FromStr for Target {
             .find(|target| target.to_string() == name)
             .ok_or_else(|| format!("the targets are {}", names()))
     }
+}
+
+/// The bucket methods walk a table as long as the largest value, which under instrumentation takes
+/// many times longer than all else. Where it is long, they meet one instance in eight.
+fn affordable_methods(instance: &Instance) -> &'static [Arc<dyn Subject>] {
+    let has_long_table = (1000..=BUCKETS_UP_TO_VALUE).contains(&instance.max_value());
+    let is_its_turn = instance
+        .workers()
+        .first()
+        .is_some_and(|first| (first.salary ^ first.qualification) % 8 == 0);
+    if has_long_table && !is_its_turn { &SOLVER[..SUBJECTS_WITHOUT_BUCKETS] } else { &SOLVER }
 }
 
 /// Judges each subject on one instance. A hang is left for the caller's engine to notice.

@@ -32,12 +32,16 @@ impl<F: Fn(&Instance) -> A + Send + Sync, A: Into<Answer>> Subject for Function<
         Ok(Reply::new(panics::catch(|| (self.function)(instance).into())))
     }
 
-    /// Enough for an unoptimised build on a busy machine.
     fn patience(&self, instance: &Instance) -> Option<Duration> {
-        Some(Duration::from_micros(2_000_000 + 30 * instance.workers().len() as u64))
+        Some(patience(instance))
     }
 
     fn cause(&self, _: &Instance, verdict: &Verdict) -> Option<String> {
         panics::cause(verdict)
     }
+}
+
+/// Enough for an unoptimised build on a busy machine.
+pub(super) fn patience(instance: &Instance) -> Duration {
+    Duration::from_micros(2_000_000 + 30 * instance.workers().len() as u64)
 }

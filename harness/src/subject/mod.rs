@@ -1,5 +1,6 @@
 //! Things that answer an instance: our solver, a Rust function, an outside program.
 
+pub(crate) mod blame;
 mod function;
 pub(crate) mod panics;
 pub(crate) mod program;
@@ -10,6 +11,7 @@ use std::time::Duration;
 use hiring_problem::{Answer, Instance};
 
 pub use function::Function;
+pub(crate) use solver::SUBJECTS_WITHOUT_BUCKETS;
 pub use solver::solver_subjects;
 
 use crate::{HarnessError, ProgramSpec, Verdict};

@@ -4,41 +4,58 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use hiring_problem::Instance;
+use hiring_solver::arithmetic::Own;
 use hiring_solver::{Method, solve, solve_with};
 
-use super::{Cancel, Function, Reply, Subject, panics};
-use crate::fuzzing::arithmetic;
+use super::blame::blame;
+use super::{Cancel, Reply, Subject, function, panics};
 use crate::{HarnessError, Verdict, VerdictKind};
+
+/// This many of [`solver_subjects`] come before those that force buckets.
+pub(crate) const SUBJECTS_WITHOUT_BUCKETS: usize = 3;
 
 /// First the solver as users call it, then each path that only a large input would select.
 pub fn solver_subjects() -> Vec<Arc<dyn Subject>> {
-    let forced = |name: &str, method: Method| -> Arc<dyn Subject> {
-        let solve = move |instance: &Instance| solve_with(instance, method);
-        Arc::new(Audited(Function::new(format!("the solver ({name})"), solve)))
-    };
-    vec![
-        Arc::new(Audited(Function::new("the solver", solve))),
-        forced("heap", Method::Heap),
-        forced("shelves", Method::Shelves),
-        forced("buckets, all sorted", Method::Buckets { sort_up_to: usize::MAX }),
-        forced("buckets, split down to 2", Method::Buckets { sort_up_to: 2 }),
-    ]
+    let solvers = [
+        ("the solver", None),
+        ("the solver (heap)", Some(Method::Heap)),
+        ("the solver (shelves)", Some(Method::Shelves)),
+        ("the solver (buckets, all sorted)", Some(Method::Buckets { sort_up_to: usize::MAX })),
+        ("the solver (buckets, split down to 2)", Some(Method::Buckets { sort_up_to: 2 })),
+    ];
+    solvers.map(|(name, forced)| -> Arc<dyn Subject> { Arc::new(Solver { name, forced }) }).into()
 }
 
-/// One slip in the arithmetic shows as several verdicts. Naming the slip groups them.
-struct Audited<S>(S);
+struct Solver {
+    name: &'static str,
+    forced: Option<Method>,
+}
 
-impl<S: Subject> Subject for Audited<S> {
+impl Subject for Solver {
     fn name(&self) -> String {
-        self.0.name()
+        self.name.to_owned()
     }
 
-    fn answer(&self, instance: &Instance, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
-        self.0.answer(instance, cancel)
+    fn answer(&self, instance: &Instance, _: Cancel<'_>) -> Result<Reply, HarnessError> {
+        let solve =
+            || self.forced.map_or_else(|| solve(instance), |method| solve_with(instance, method));
+        Ok(Reply::new(panics::catch(|| solve().into())))
     }
 
     fn patience(&self, instance: &Instance) -> Option<Duration> {
-        self.0.patience(instance)
+        Some(function::patience(instance))
+    }
+
+    fn cause(&self, instance: &Instance, verdict: &Verdict) -> Option<String> {
+        let method = self.forced.unwrap_or_else(|| Method::fastest_for(instance));
+        // Solving again would hang again.
+        let blamed =
+            || (verdict.kind != VerdictKind::Timeout).then(|| blame(instance, method, Own))?;
+        Some(
+            panics::cause(verdict)
+                .or_else(|| blamed().map(str::to_owned))
+                .unwrap_or_else(|| verdict.kind.to_string()),
+        )
     }
 
     /// Only the workspace's own profile turns the checks on, and another build may lack them.
@@ -49,14 +66,5 @@ impl<S: Subject> Subject for Audited<S> {
                 "this build has no overflow checks, so an overflow may go unseen".to_owned()
             }),
         )
-    }
-
-    fn cause(&self, instance: &Instance, verdict: &Verdict) -> Option<String> {
-        let audit = || match verdict.kind {
-            // The audit might hang in the same place.
-            VerdictKind::Timeout => None,
-            _ => arithmetic::audit(instance),
-        };
-        self.0.cause(instance, verdict).or_else(audit).or_else(|| Some(verdict.kind.to_string()))
     }
 }

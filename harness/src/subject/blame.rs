@@ -1,0 +1,101 @@
+//! Finds which part of the solver's arithmetic is behind a wrong answer, by putting the oracles'
+//! in its place. One slip shows as several verdicts, and naming the slip groups them.
+
+use std::cmp::Ordering;
+
+use hiring_oracle::{Price, reference};
+use hiring_problem::{Instance, Worker};
+use hiring_solver::arithmetic::{Arithmetic, compare_rates};
+use hiring_solver::{Method, solve_using};
+
+use super::panics;
+use crate::judge;
+
+pub(crate) const BUDGET_CHECK: &str = "the solver's budget check";
+pub(crate) const COST_COMPARISON: &str = "the solver's cost comparison";
+pub(crate) const RATE_COMPARISON: &str = "the solver's rate comparison";
+
+#[derive(Clone, Copy)]
+struct Mended<A> {
+    suspect: A,
+    budget_check: bool,
+    cost_comparison: bool,
+}
+
+impl<A: Arithmetic> Arithmetic for Mended<A> {
+    fn exceeds_budget(self, rate: Worker, total: u64, budget: u64) -> bool {
+        match self.budget_check {
+            true => Price::of_units(rate, total) > Price::whole(budget),
+            false => self.suspect.exceeds_budget(rate, total, budget),
+        }
+    }
+
+    fn compare_costs(self, left: (Worker, u64), right: (Worker, u64)) -> Ordering {
+        match self.cost_comparison {
+            true => Price::of_units(left.0, left.1).cmp(&Price::of_units(right.0, right.1)),
+            false => self.suspect.compare_costs(left, right),
+        }
+    }
+}
+
+/// For an instance that `method` answers wrongly with the `suspect` arithmetic.
+pub(super) fn blame(
+    instance: &Instance,
+    method: Method,
+    suspect: impl Arithmetic,
+) -> Option<&'static str> {
+    let optimum = reference(instance);
+    let is_cured_by = |budget_check: bool, cost_comparison: bool| {
+        let mended = Mended { suspect, budget_check, cost_comparison };
+        let answer = panics::catch(|| solve_using(instance, method, mended).into());
+        answer.is_ok_and(|answer| matches!(judge(instance, &optimum, &answer), Ok(None)))
+    };
+    if is_cured_by(true, true) {
+        let is_cost_alone = !is_cured_by(true, false) && is_cured_by(false, true);
+        return Some(if is_cost_alone { COST_COMPARISON } else { BUDGET_CHECK });
+    }
+    let some = &instance.workers()[..instance.workers().len().min(64)];
+    let is_misordered = |left: Worker, right: Worker| {
+        panics::catch(|| compare_rates(left, right))
+            != Ok(Price::rate_order(left).cmp(&Price::rate_order(right)))
+    };
+    some.iter()
+        .any(|&left| some.iter().any(|&right| is_misordered(left, right)))
+        .then_some(RATE_COMPARISON)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Refuses an exact budget, and compares costs in 64 bits.
+    #[derive(Clone, Copy)]
+    struct TwiceWrong;
+
+    impl Arithmetic for TwiceWrong {
+        fn exceeds_budget(self, rate: Worker, total: u64, budget: u64) -> bool {
+            Price::of_units(rate, total) >= Price::whole(budget)
+        }
+
+        fn compare_costs(self, left: (Worker, u64), right: (Worker, u64)) -> Ordering {
+            let scaled = |(rate, total): (Worker, u64), by: Worker| {
+                total.wrapping_mul(rate.salary.into()).wrapping_mul(by.qualification.into()) as i64
+            };
+            scaled(left, right.0).cmp(&scaled(right, left.0))
+        }
+    }
+
+    #[test]
+    fn the_slip_that_decides_is_blamed_and_not_one_that_merely_happens() {
+        let blamed = |budget, pairs: &[(u32, u32)]| {
+            blame(
+                &Instance::from_pairs(budget, pairs).unwrap(),
+                Method::Buckets { sort_up_to: 2 },
+                TwiceWrong,
+            )
+        };
+        assert_eq!(blamed(4_294_967_298, &[(2_147_483_649, u32::MAX); 2]), Some(BUDGET_CHECK));
+        let wide = [(66_402_327, 199_206_981), (1980, 5937), (7_798_834, 23_396_502)];
+        assert_eq!(blamed(7_798_835, &wide), Some(COST_COMPARISON));
+    }
+}

@@ -55,7 +55,7 @@ impl<'a> Inputs<'a> {
 
         let corpus = Corpus::open(&self.checkout.corpus())
             .map_err(|error| HarnessError::Usage(error.to_string()))?;
-        for entry in corpus.entries().iter().filter(|entry| entry.workers <= 5000) {
+        for entry in corpus.entries().iter().filter(|entry| entry.workers <= 10_000) {
             seeds.extend(self.target.seed(&corpus.instance(entry)?));
         }
         let mut present: HashSet<Vec<u8>> =

@@ -19,7 +19,7 @@ use crate::draft::scaled;
 /// The most workers that [`decode_small`] returns.
 pub const SMALL_MAX_WORKERS: usize = 12;
 /// The most workers that [`decode_runs`] returns.
-pub const RUNS_MAX_WORKERS: usize = 5000;
+pub const RUNS_MAX_WORKERS: usize = 2500;
 const MAX_TOTAL: u64 = *Limits::Wide.workers().end() as u64 * Limits::Wide.max_value() as u64;
 
 struct Bytes<'a>(&'a [u8]);
@@ -103,15 +103,16 @@ pub fn encode_small(instance: &Instance) -> Option<Vec<u8>> {
 }
 
 /// The header, then for each run of workers: a length byte, the first S and Q, and a signed byte
-/// each for the steps of S and Q. Lengths 0 to 239 mean 1 to 16; the rest mean 160 to 2560.
+/// each for the steps of S and Q. Lengths 0 to 251 mean 1 to 16 in turn; the last four,
+/// rare because they are slow, mean 32, 128, 512 and 2048.
 pub fn decode_runs(bytes: &[u8]) -> Instance {
     let mut bytes = Bytes(bytes);
     let header = Header::read(&mut bytes);
     let mut workers = Vec::new();
     while !bytes.0.is_empty() {
         let len = match bytes.take(1) as usize {
-            short @ ..240 => short % 16 + 1,
-            long => (long - 239) * 160,
+            short @ ..252 => short % 16 + 1,
+            long => 32 << (2 * (long - 252)),
         };
         let first = header.worker(&mut bytes);
         let steps = [bytes.take(1), bytes.take(1)].map(|step| i64::from(step as i8));

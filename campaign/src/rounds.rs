@@ -17,7 +17,8 @@ use crate::libfuzzer::{self, Log};
 use crate::report::note;
 use crate::{Checkout, Report, Sample, State, TargetReport, process};
 
-const LONGEST_ROUND: Duration = Duration::from_secs(60);
+/// Each process first reruns all inputs, so a long campaign takes longer rounds.
+const ROUND_SECONDS: (u64, u64) = (60, 300);
 const SHORTEST_PROCESS: Duration = Duration::from_secs(1);
 /// How long a process may overstay its turn. It covers an input that runs into the timeout.
 const GRACE: Duration = Duration::from_secs(60);
@@ -162,8 +163,9 @@ impl Campaign<'_> {
         // Whole cycles, so that every target gets the same share.
         let cycle =
             (1..=targets).find(|rounds| (rounds * jobs).is_multiple_of(targets)).unwrap_or(targets);
+        let round_seconds = (time.as_secs() / 60).clamp(ROUND_SECONDS.0, ROUND_SECONDS.1);
         let rounds =
-            (time.as_millis().div_ceil(LONGEST_ROUND.as_millis()) as usize).next_multiple_of(cycle);
+            (time.as_secs().div_ceil(round_seconds).max(1) as usize).next_multiple_of(cycle);
         let mut minimised_to = vec![0; targets];
         for round in 0..rounds {
             let left = time.saturating_sub(self.started.elapsed());

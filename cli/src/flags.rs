@@ -3,18 +3,19 @@
 use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use hiring_harness::{Program, ProgramSpec, Session, Subject, raise_stack_limit, solver_subjects};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
-use crate::exit::Stop;
+use crate::exit::{Exit, Stop};
 use crate::input::current_folder;
 use crate::progress::Bar;
 
 /// A year: longer is a typing error, and would overflow the clocks.
 const LONGEST: Duration = Duration::from_secs(366 * 24 * 3600);
+const WIND_UP_TIME: Duration = Duration::from_secs(15);
 
 pub fn duration(text: &str) -> Result<Duration, String> {
     match humantime::parse_duration(text) {
@@ -88,6 +89,15 @@ pub fn interrupt_flag() -> Result<Arc<AtomicBool>, Stop> {
     for signal in [SIGINT, SIGTERM].into_iter().chain(hangup) {
         signal_hook::flag::register(signal, Arc::clone(&flag)).map_err(Stop::broken)?;
     }
+    // Winding up takes a moment, but replaying a reader that hangs would never get to it.
+    let watched = Arc::clone(&flag);
+    std::thread::spawn(move || {
+        while !watched.load(Ordering::Relaxed) {
+            std::thread::sleep(Duration::from_secs(1));
+        }
+        std::thread::sleep(WIND_UP_TIME);
+        std::process::exit(Exit::INTERRUPTED.0.into());
+    });
     Ok(flag)
 }
 

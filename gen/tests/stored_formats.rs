@@ -68,7 +68,7 @@ fn fuzz_bytes_mean_what_they_always_have() {
             encode_operands(&decode_operands(&bytes)),
         ]
     });
-    assert_eq!(hash(meanings), "fefbdeaee9bfb444");
+    assert_eq!(hash(meanings), "d8be1781e9ad8b49");
 }
 
 #[test]

@@ -88,14 +88,14 @@ pub(super) fn explain(
         report.row("actual", [describe_team(team, price)]);
         let budget = Price::whole(instance.budget());
         let over_budget =
-            (price > budget).then(|| format!("{} over the budget", gap(price, budget)));
+            (price > budget).then(|| format!("costs {} more than the budget", gap(price, budget)));
         let against_best = match price.cmp(&optimum.price) {
             std::cmp::Ordering::Equal => None,
             std::cmp::Ordering::Less => {
-                Some(format!("{} less than the best team", gap(optimum.price, price)))
+                Some(format!("costs {} less than the best team", gap(optimum.price, price)))
             }
             std::cmp::Ordering::Greater => {
-                Some(format!("{} more than the best team", gap(price, optimum.price)))
+                Some(format!("costs {} more than the best team", gap(price, optimum.price)))
             }
         };
         report.row("differs", over_budget.into_iter().chain(against_best));

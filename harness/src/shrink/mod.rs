@@ -1,6 +1,6 @@
 //! Makes a failing input smaller while it fails in the same way, within the same limits.
 //!
-//! Small passes propose candidates, and a candidate is kept only if it is simpler by [`weight`].
+//! Small passes propose candidates, and a candidate is kept only if it is simpler by [`Weight`].
 //! The passes repeat until none makes progress or the time is up.
 
 mod rebuild;
@@ -40,6 +40,7 @@ pub(crate) fn shrink(
         subject,
         limits: original.instance.limits(),
         best: original.clone(),
+        weight: weight(&original.instance),
         margins: None,
         started: Instant::now(),
         tried: HashSet::new(),
@@ -58,7 +59,9 @@ pub(crate) fn shrink(
 }
 
 /// The one order that all passes descend: workers, lines to read, values, budget, and disorder.
-fn weight(instance: &Instance) -> (usize, usize, u64, u64, bool) {
+type Weight = (usize, usize, u64, u64, bool);
+
+fn weight(instance: &Instance) -> Weight {
     let workers = instance.workers();
     let values =
         workers.iter().map(|worker| u64::from(worker.salary) + u64::from(worker.qualification));
@@ -71,6 +74,7 @@ struct Shrinker<'a> {
     subject: &'a Arc<dyn Subject>,
     limits: Limits,
     best: Failure,
+    weight: Weight,
     /// How far the best's budget is above the cost of its team, and below that of one more worker.
     margins: Option<(u128, Option<u128>)>,
     started: Instant,
@@ -93,11 +97,11 @@ impl Shrinker<'_> {
             values::lower_budget,
         ];
         loop {
-            let before = weight(&self.best.instance);
+            let before = self.weight;
             for pass in passes {
                 pass(self)?;
             }
-            if weight(&self.best.instance) == before {
+            if self.weight == before {
                 return Ok(());
             }
         }
@@ -137,7 +141,7 @@ impl Shrinker<'_> {
         self.check_time()?;
         if !candidate.is_within(self.limits)
             || !self.may_have(candidate.workers().len())
-            || weight(&candidate) >= weight(&self.best.instance)
+            || weight(&candidate) >= self.weight
             || !self.tried.insert(self.hasher.hash_one(&candidate))
         {
             return Ok(false);
@@ -150,7 +154,7 @@ impl Shrinker<'_> {
         let Some(failure) = examine(self.subject, &candidate, &cancel)?.filter(is_alike) else {
             return Ok(false);
         };
-        (self.best, self.margins) = (failure, None);
+        (self.best, self.weight, self.margins) = (failure, weight(&candidate), None);
         Ok(true)
     }
 

@@ -1,0 +1,43 @@
+name: gate
+
+on:
+  pull_request:
+  push:
+    branches: [main]
+
+permissions:
+  contents: read
+
+jobs:
+  gate:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v5
+      - uses: Swatinem/rust-cache@v2
+      - run: .ci/run
+      - if: failure()
+        uses: actions/upload-artifact@v6
+        with:
+          name: findings
+          path: findings
+          if-no-files-found: ignore
+
+  mutants:
+    if: github.event_name == 'pull_request'
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          fetch-depth: 0
+      - uses: Swatinem/rust-cache@v2
+      - run: cargo mutants --version || cargo install cargo-mutants --locked
+      - name: Mutate the changed lines
+        env:
+          BASE: ${{ github.base_ref }}
+        # Exit code 3 says that some mutants hang, which the gate catches too.
+        run: |
+          git diff "origin/$BASE...HEAD" > "$RUNNER_TEMP/change.diff"
+          cargo mutants --workspace --in-diff "$RUNNER_TEMP/change.diff" || [ $? -eq 3 ]
+          [ ! -s mutants.out/missed.txt ]

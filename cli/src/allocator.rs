@@ -1,5 +1,5 @@
-//! Asks Linux for huge pages behind large allocations. Page faults are otherwise a third of the
-//! time that `hiring solve` takes on a large input.
+//! Tunes memory allocation on Linux against page faults, which are otherwise a third of the time
+//! of `hiring solve` on a large input, and of `hiring verify` on small ones.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -38,12 +38,25 @@ unsafe impl GlobalAlloc for HugePages {
     }
 }
 
+/// Stops glibc from handing freed memory back to the kernel after one case, only to ask for it
+/// again in the next. Returns whether it agreed. Call it before starting any thread.
+#[cfg(target_env = "gnu")]
+pub fn keep_freed_memory() -> bool {
+    const KEPT_BYTES: i32 = 16 << 20;
+    [libc::M_TRIM_THRESHOLD, libc::M_MMAP_THRESHOLD]
+        .into_iter()
+        // SAFETY: it takes two integers, and only sets limits for later allocations.
+        .all(|limit| unsafe { libc::mallopt(limit, KEPT_BYTES) } == 1)
+}
+
 #[cfg(test)]
 mod tests {
     use super::HUGE_PAGE_BYTES;
 
     #[test]
     fn a_block_keeps_its_content_as_it_grows_and_shrinks_past_the_threshold() {
+        #[cfg(target_env = "gnu")]
+        assert!(super::keep_freed_memory());
         let mut numbers: Vec<u32> = Vec::new();
         (0..3_000_000).for_each(|number| numbers.push(number));
         assert_eq!(numbers.as_ptr() as usize % HUGE_PAGE_BYTES, 0);

@@ -104,6 +104,8 @@ struct RunFlags {
 }
 
 pub fn verify(args: &VerifyArgs) -> Outcome {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    crate::allocator::keep_freed_memory();
     let plan = Plan::verify(args.run.selection())?;
     let mut options = args.run.options();
     if options.cases.is_none() && options.time.is_none() {

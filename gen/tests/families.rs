@@ -293,6 +293,17 @@ fn ordered_is_sorted_reversed_or_defeats_a_pivot() {
 }
 
 #[test]
+fn monotone_hires_all_but_one_and_fills_the_pool_from_one_end() {
+    each("monotone", &[2, 40, 3000], |seed, instance| {
+        let mut qs: Vec<_> = sweep(instance).iter().map(|step| step.0.qualification).collect();
+        if seed % 2 == 0 {
+            qs.reverse();
+        }
+        qs.is_sorted() && best(instance).len() == qs.len() - 1
+    });
+}
+
+#[test]
 fn patterned_families_keep_to_their_patterns() {
     let values = |instance: &Instance| -> Vec<u32> {
         instance.workers().iter().flat_map(|w| [w.salary, w.qualification]).collect()

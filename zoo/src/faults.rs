@@ -48,6 +48,7 @@ faults! {
     CostCapped "cost-capped" "2e9 stands for an infinite cost"
     StopsAtPeak "stops-at-peak" "stops once the count has halved"
     CopiesTeam "copies-team" "copies the team at each improvement"
+    SortedArray "sorted-array" "keeps the pool in a sorted array"
     TakesCheapestRates "takes-cheapest-rates" "recovers the team by rate and not by Q"
     RecoversTooWide "recovers-too-wide" "recovers the team from one worker too many"
     DistinctOnly "distinct-only" "keeps Q in a set, which drops equal values"

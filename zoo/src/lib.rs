@@ -4,6 +4,7 @@
 mod blocks;
 mod faults;
 mod ordering;
+mod pool;
 mod sweep;
 pub mod trials;
 

@@ -1,12 +1,13 @@
 //! The usual heap solution, with a place for each fault.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashSet};
+use std::collections::HashSet;
 
 use hiring_problem::Instance;
 
 use crate::Fault;
 use crate::ordering::{Applicant, by_rate};
+use crate::pool::Pool;
 
 #[derive(Clone, Copy)]
 struct Team {
@@ -24,7 +25,7 @@ pub(crate) fn solve(instance: &Instance, fault: Fault) -> Vec<u32> {
         _ => instance.budget() as i64,
     };
     let mut all = by_rate(instance, fault);
-    let (mut pool, mut seen, mut total) = (BinaryHeap::new(), HashSet::new(), 0);
+    let (mut pool, mut seen, mut total) = (Pool::new(fault), HashSet::new(), 0);
     let mut best =
         Team { captain: Applicant { s: 0, q: 1, number: 0 }, total: 0, count: 0, accepting: 0 };
     for (place, &captain) in all.iter().enumerate() {
@@ -37,8 +38,10 @@ pub(crate) fn solve(instance: &Instance, fault: Fault) -> Vec<u32> {
             pool.push(captain.q);
             total += captain.q;
         }
-        while !pool.is_empty() && is_over_budget(captain, total, budget, fault) {
-            total -= pool.pop().unwrap_or(0);
+        while is_over_budget(captain, total, budget, fault)
+            && let Some(largest) = pool.pop()
+        {
+            total -= largest;
         }
         let team = Team { captain, total, count: pool.len(), accepting: place + 1 };
         if team.count > best.count || (team.count == best.count && is_cheaper(team, best, fault)) {

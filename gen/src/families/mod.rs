@@ -36,6 +36,7 @@ static ROWS: &[Row] = &[
     Row("peaks", 1, shapes::peaks, "a count that rises and falls several times as the rate grows"),
     Row("eviction", 2, shapes::eviction, "dearer workers of lower Q keep pushing earlier ones out"),
     Row("ordered", 12, orders::ordered, "sorted, reversed, organ-pipe and pivot-defeating orders, which slow naive sorts"),
+    Row("monotone", 2, orders::monotone, "all but one are hired, and Q only falls or only rises with the rate, which slows naive pools"),
     Row("equal-rates", 1, random::equal_rates, "one to three rates, each written as many different fractions"),
     Row("duplicates", 1, random::duplicates, "a few distinct workers, repeated"),
     Row("clustered", 1, random::clustered, "rates crowded within a few parts in Q of one value"),

@@ -1,4 +1,4 @@
-//! The family whose order, not its values, is the trap.
+//! Families in which the order, not the values, is the trap.
 
 use hiring_oracle::Price;
 use hiring_problem::Worker;
@@ -23,6 +23,17 @@ pub(super) fn ordered(draft: &mut Draft) -> u128 {
         _ => *workers = against_median_of_three(workers),
     }
     budget
+}
+
+/// The pool grows to almost N, and always at one end: the worst for a sorted array, or for a tree
+/// that is not balanced.
+pub(super) fn monotone(draft: &mut Draft) -> u128 {
+    let (max, does_q_fall) = (draft.max, draft.variant == 0);
+    draft.complete(|dice| {
+        let q = dice.between(3, max);
+        (if does_q_fall { 2 } else { q - 1 }, q)
+    });
+    draft.cost_of_everybody().ceil() - 1
 }
 
 /// Rising, then falling: the middle element is the worst pivot.

@@ -1,14 +1,16 @@
-//! Two ways to the right answer that owe nothing to the solver.
+//! Three ways to the right answer that owe nothing to the solver.
 //!
 //! The solver compares by cross-multiplying in signed integers. The oracles never do: they divide,
 //! and compare quotients (see [`Price`]).
 
 mod exhaustive;
 mod price;
+mod ranked;
 mod reference;
 
 pub use exhaustive::{EXHAUSTIVE_MAX_WORKERS, TooLarge, exhaustive};
 pub use price::Price;
+pub use ranked::ranked;
 pub use reference::reference;
 
 /// A best team according to an oracle.

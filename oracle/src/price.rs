@@ -43,7 +43,9 @@ impl Price {
     /// A number that orders workers exactly as their rates do.
     #[inline]
     pub fn rate_order(worker: Worker) -> u128 {
-        (u128::from(worker.salary) << 64) / u128::from(worker.qualification)
+        // Long division in two steps of 32 places, which the processor does without help.
+        let (salary, by) = (u64::from(worker.salary) << 32, u64::from(worker.qualification));
+        u128::from(salary / by) << 32 | u128::from(((salary % by) << 32) / by)
     }
 
     /// The largest whole amount that is not above this one.

@@ -1,6 +1,6 @@
 //! The oracles against a third party: the task's definition, written out in big integers.
 
-use hiring_oracle::{Optimum, Price, TooLarge, exhaustive, reference};
+use hiring_oracle::{Optimum, Price, TooLarge, exhaustive, ranked, reference};
 use hiring_problem::{Cost, Instance, Worker};
 use num_bigint::BigUint;
 use proptest::prelude::*;
@@ -51,12 +51,13 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
     #[test]
-    fn both_oracles_follow_the_definition(pairs in prop::collection::vec((value(), value()), 0..7), raw: u64, shift in 0..64) {
+    fn all_oracles_follow_the_definition(pairs in prop::collection::vec((value(), value()), 0..7), raw: u64, shift in 0..64) {
         let instance = Instance::from_pairs(raw >> shift, &pairs).unwrap();
         let tight = instance.clone().with_budget(reference(&instance).price.floor() as u64);
         for instance in [instance, tight] {
             prop_assert!(is_best(&instance, &exhaustive(&instance).unwrap()));
             prop_assert!(is_best(&instance, &reference(&instance)));
+            prop_assert!(is_best(&instance, &ranked(&instance)));
         }
     }
 

@@ -10,6 +10,7 @@ use hiring_problem::file::FileError;
 
 use crate::Checkout;
 use crate::process::lines_of;
+use crate::workplace::Workplace;
 
 pub(crate) struct Builder<'a> {
     pub checkout: &'a Checkout,

@@ -12,6 +12,7 @@ use crate::Checkout;
 use crate::build::Builder;
 use crate::libfuzzer::{self, Log, MEMORY_MIB, TIMEOUT_SECONDS};
 use crate::process::lines_of;
+use crate::workplace::Workplace;
 
 /// Begins the cause of a finding that shows only under the fuzzer.
 const FUZZER_ONLY: &str = "under the fuzzer: ";

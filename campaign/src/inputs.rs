@@ -10,6 +10,7 @@ use hiring_harness::{Cancel, Finding, HarnessError};
 use hiring_problem::file::{self, FileError};
 
 use crate::process::lines_of;
+use crate::workplace::Workplace;
 use crate::{Checkout, libfuzzer};
 
 pub(crate) struct Inputs<'a> {

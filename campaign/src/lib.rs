@@ -5,7 +5,6 @@
 //! report is saved and the inputs are minimised.
 
 mod build;
-mod checkout;
 mod crashes;
 mod html;
 mod inputs;
@@ -13,8 +12,9 @@ mod libfuzzer;
 mod process;
 mod report;
 mod rounds;
+mod workplace;
 
-pub use checkout::Checkout;
 pub use crashes::{fails_under_fuzzer, needs_fuzzer};
+pub use hiring_harness::Checkout;
 pub use report::{Report, Sample, State, TargetReport};
 pub use rounds::{Options, Stage, run};

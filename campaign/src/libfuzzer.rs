@@ -6,6 +6,7 @@ use std::process::Command;
 use hiring_harness::fuzzing::{KNOWN_CAUSES_VARIABLE, Target};
 
 use crate::Checkout;
+use crate::workplace::Workplace;
 
 pub(crate) const TIMEOUT_SECONDS: u32 = 10;
 pub(crate) const MEMORY_MIB: u32 = 2048;

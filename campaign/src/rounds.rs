@@ -15,6 +15,7 @@ use crate::crashes::Crash;
 use crate::inputs::{Inputs, remove};
 use crate::libfuzzer::{self, Log};
 use crate::report::note;
+use crate::workplace::Workplace;
 use crate::{Checkout, Report, Sample, State, TargetReport, process};
 
 /// Each process first reruns all inputs, so a long campaign takes longer rounds.

@@ -5,8 +5,6 @@ use std::process::ExitCode;
 use hiring_corpus::CorpusError;
 use hiring_harness::HarnessError;
 
-use crate::output;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Exit(pub u8);
 
@@ -49,11 +47,6 @@ impl Stop {
 
     pub fn broken(message: impl ToString) -> Self {
         Self { exit: Exit::BROKEN, message: message.to_string() }
-    }
-
-    pub fn announce(self) -> Exit {
-        output::remark(&format!("error: {}", self.message));
-        self.exit
     }
 }
 

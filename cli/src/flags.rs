@@ -6,10 +6,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use hiring_harness::{Program, ProgramSpec, Session, Subject, raise_stack_limit, solver_subjects};
+use hiring_harness::{
+    Program, ProgramSpec, Session, Subject, isolated_solver_subjects, raise_stack_limit,
+};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use crate::exit::{Exit, Stop};
+use crate::fresh::own_executable;
 use crate::input::current_folder;
 use crate::progress::Bar;
 
@@ -39,6 +42,35 @@ pub fn random_seed() -> u32 {
     RandomState::new().hash_one(0) as u32
 }
 
+#[derive(Clone, Copy)]
+pub enum Seed {
+    Fixed(u64),
+    Random,
+}
+
+impl std::str::FromStr for Seed {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text {
+            "random" => Ok(Self::Random),
+            _ => text.parse().map(Self::Fixed).map_err(|_| "a seed is a whole number, or `random`"),
+        }
+    }
+}
+
+impl Seed {
+    pub fn resolve(self) -> u64 {
+        let Self::Fixed(seed) = self else {
+            let seed = random_seed();
+            // At once, in case the run never gets to its summary.
+            crate::output::remark(&format!("seed {seed}"));
+            return seed.into();
+        };
+        seed
+    }
+}
+
 fn time_limit(text: &str) -> Result<u64, String> {
     let ms = duration(text)?.as_millis() as u64;
     if ms > 0 { Ok(ms) } else { Err("the limit must be at least 1ms".to_owned()) }
@@ -54,31 +86,44 @@ fn memory_limit(text: &str) -> Result<u64, String> {
 }
 
 #[derive(clap::Args)]
-pub struct ProgramLimits {
+pub struct ProgramFlags {
     /// Time for one run, less any spent waiting for a core [default: grows with N; 2s to 5s for a native program]
     #[arg(long, value_name = "D", value_parser = time_limit)]
     time_limit: Option<u64>,
     /// Resident memory for one run, such as 64M [default: 4G]
     #[arg(long, value_name = "SIZE", value_parser = memory_limit)]
     memory_limit: Option<u64>,
+    /// A file that holds the input, besides standard input [default: input.txt and hiring.in]
+    #[arg(long, value_name = "NAME")]
+    input_file: Option<String>,
+    /// A file that may hold the answer, besides standard output [default: output.txt or hiring.out]
+    #[arg(long, value_name = "NAME")]
+    output_file: Option<String>,
 }
 
-impl ProgramLimits {
+impl ProgramFlags {
     /// The command as a subject, or the built-in solver if there is none.
     pub fn subjects(&self, command: Vec<String>) -> Result<Vec<Arc<dyn Subject>>, Stop> {
         if command.is_empty() {
-            return Ok(solver_subjects());
+            return built_in_solver();
         }
-        self.prepare(ProgramSpec::new(command, current_folder()?))
+        Ok(vec![Arc::new(self.prepare(ProgramSpec::new(command, current_folder()?))?)])
     }
 
-    /// Limits given here take the place of those in `spec`.
-    pub fn prepare(&self, mut spec: ProgramSpec) -> Result<Vec<Arc<dyn Subject>>, Stop> {
+    /// What is given here takes the place of what `spec` has.
+    pub fn prepare(&self, mut spec: ProgramSpec) -> Result<Program, Stop> {
         spec.time_limit_ms = self.time_limit.or(spec.time_limit_ms);
         spec.memory_limit_bytes = self.memory_limit.or(spec.memory_limit_bytes);
+        spec.input_file = self.input_file.clone().or(spec.input_file);
+        spec.output_file = self.output_file.clone().or(spec.output_file);
         raise_stack_limit();
-        Ok(vec![Arc::new(Program::prepare(spec)?)])
+        Ok(Program::prepare(spec)?)
     }
+}
+
+/// In processes of its own, so that no crash of it is ours.
+pub fn built_in_solver() -> Result<Vec<Arc<dyn Subject>>, Stop> {
+    Ok(isolated_solver_subjects(&own_executable()?))
 }
 
 /// A flag that Ctrl-C, `kill` and a closed terminal set.
@@ -111,6 +156,7 @@ pub fn session(out: Option<PathBuf>, shrink_time: Duration, bar: &Bar) -> Result
     if let Some(called) = std::env::args_os().next() {
         session.executable = called.to_string_lossy().into_owned();
     }
+    session.solver = built_in_solver()?;
     session.on_progress = Box::new(move |progress| bar.show(progress));
     Ok(session)
 }

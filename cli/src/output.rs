@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, ErrorKind, Write};
 
 use clap::builder::styling::AnsiColor;
+use hiring_harness::printable;
 use serde::Serialize;
 
 use crate::exit::{Exit, Stop};
@@ -18,12 +19,18 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(),
     }
 }
 
+/// Names, paths and messages may come from anyone, so no control character but a line feed passes.
+fn harmless(text: &str) -> String {
+    text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
+}
+
 pub fn line(text: &str) -> Result<(), Stop> {
-    print(|out| writeln!(out, "{text}"))
+    print(|out| writeln!(out, "{}", harmless(text)))
 }
 
 pub fn json(value: &impl Serialize) -> Result<(), Stop> {
-    line(&serde_json::to_string(value).map_err(Stop::broken)?)
+    let json = serde_json::to_string(value).map_err(Stop::broken)?;
+    print(|out| writeln!(out, "{json}"))
 }
 
 /// The closing line of a run: coloured on a terminal, unless NO_COLOR is set.
@@ -37,12 +44,12 @@ pub fn verdict(exit: Exit, text: &str) -> Result<(), Stop> {
         _ => AnsiColor::Red,
     };
     let style = colour.on_default().bold();
-    line(&format!("{style}{text}{style:#}"))
+    print(|out| writeln!(out, "{style}{}{style:#}", harmless(text)))
 }
 
 /// Writes a line to standard error.
 pub fn remark(text: &str) {
-    let _ = writeln!(io::stderr(), "{text}");
+    let _ = writeln!(io::stderr(), "{}", harmless(text));
 }
 
 pub fn counted(count: u64, noun: &str) -> String {
@@ -59,7 +66,8 @@ pub fn table(rows: &[Vec<String>]) -> String {
         _ => format!("  {text:>width$}"),
     };
     rows.iter()
-        .map(|row| row.iter().zip(&widths).enumerate().map(cell).collect::<String>() + "\n")
+        .map(|row| row.iter().zip(&widths).enumerate().map(cell).collect::<String>())
+        .map(|line| format!("{}\n", line.trim_end()))
         .collect()
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use hiring_oracle::reference;
+use hiring_oracle::ranked;
 use hiring_problem::text::{instance_bytes, team_bytes};
 use hiring_problem::{Limits, file};
 
@@ -31,7 +31,7 @@ pub fn export(corpus: &Corpus, format: Format, out: &Path) -> Result<usize, Corp
     let entries = corpus.entries().iter().filter(|entry| entry.limits == Limits::Contest);
     for entry in entries.clone() {
         let instance = corpus.instance(entry)?;
-        let optimum = reference(&instance);
+        let optimum = ranked(&instance);
         if !entry.is_answered_by(&optimum) {
             let name = &entry.name;
             return Err(CorpusError::Invalid(format!(

@@ -9,8 +9,10 @@ mod store;
 
 pub use export::{Format, export};
 pub use manifest::{Entry, sha256};
+pub use recipes::case_name;
 pub use store::{Added, Corpus};
 
+use hiring_problem::HarnessError;
 use hiring_problem::file::FileError;
 
 /// Why the corpus could not be read or changed.
@@ -26,4 +28,10 @@ pub enum CorpusError {
     /// A file could not be read or written.
     #[error(transparent)]
     File(#[from] FileError),
+}
+
+impl From<CorpusError> for HarnessError {
+    fn from(error: CorpusError) -> Self {
+        Self::Broken(format!("the embedded corpus is damaged: {error}"))
+    }
 }

@@ -1,14 +1,17 @@
 //! The stored list of cases, with the hash and the right answer of each.
 
 use hiring_gen::Recipe;
-use hiring_oracle::{Optimum, exhaustive, reference};
+use hiring_oracle::{Optimum, Price, exhaustive, ranked, reference};
 use hiring_problem::{Cost, Instance, Limits};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::CorpusError;
+use crate::recipes::Standard;
 
 const VERSION: u32 = 1;
+/// A generated case with more workers than this is kept as its recipe alone.
+const MAX_FILED_WORKERS: usize = 2000;
 
 /// One case.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -38,8 +41,11 @@ impl Entry {
         instance: &Instance,
         input: &[u8],
     ) -> Result<(Self, Optimum), CorpusError> {
-        let optimum = reference(instance);
-        if exhaustive(instance).is_ok_and(|other| !other.agrees_with(&optimum)) {
+        // An answer file holds the reference's team, for another oracle may choose another.
+        let is_filed = recipe.is_none() || instance.workers().len() <= MAX_FILED_WORKERS;
+        let optimum = if is_filed { reference(instance) } else { ranked(instance) };
+        let others = [exhaustive(instance).ok(), is_filed.then(|| ranked(instance))];
+        if others.iter().flatten().any(|other| !other.agrees_with(&optimum)) {
             return Err(CorpusError::OraclesDisagree(name.to_owned()));
         }
         let entry = Self {
@@ -52,6 +58,16 @@ impl Entry {
             cost: Cost::from(optimum.price).to_string(),
         };
         Ok((entry, optimum))
+    }
+
+    pub(crate) fn is_filed(&self) -> bool {
+        self.recipe.is_none() || self.workers <= MAX_FILED_WORKERS
+    }
+
+    /// The recorded cost, if it is a fraction.
+    pub fn price(&self) -> Option<Price> {
+        let (numerator, denominator) = self.cost.split_once('/')?;
+        Some(Cost::new(numerator.parse().ok()?, denominator.parse().ok()?)?.into())
     }
 
     /// Whether `optimum` has the recorded count and cost.
@@ -75,14 +91,17 @@ pub(crate) fn check_name(name: &str) -> Result<(), CorpusError> {
     Err(CorpusError::Invalid(format!("{name:?} cannot name a case: {rule}")))
 }
 
-pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<Entry>, String> {
+#[derive(Clone, Debug, Deserialize)]
+pub(crate) struct Manifest {
+    #[serde(default)]
+    pub standard: Standard,
+    pub cases: Vec<Entry>,
+}
+
+pub(crate) fn parse(bytes: &[u8]) -> Result<Manifest, String> {
     #[derive(Deserialize)]
     struct Versioned {
         version: u32,
-    }
-    #[derive(Deserialize)]
-    struct Manifest {
-        cases: Vec<Entry>,
     }
     let Versioned { version } = serde_json::from_slice(bytes).map_err(|error| error.to_string())?;
     if version != VERSION {
@@ -90,17 +109,23 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<Entry>, String> {
             "format version {version} is unknown to this release, which reads {VERSION}"
         ));
     }
-    let Manifest { cases } = serde_json::from_slice(bytes).map_err(|error| error.to_string())?;
-    cases
+    let manifest: Manifest = serde_json::from_slice(bytes).map_err(|error| error.to_string())?;
+    manifest
+        .cases
         .iter()
         .try_for_each(|entry| check_name(&entry.name))
         .map_err(|error| error.to_string())?;
-    Ok(cases)
+    Ok(manifest)
 }
 
 /// One case a line, which keeps diffs and merges simple.
-pub(crate) fn render(entries: &[Entry]) -> Vec<u8> {
+pub(crate) fn render(Manifest { standard, cases: entries }: &Manifest) -> Vec<u8> {
     let line = |entry| format!("    {}", serde_json::to_string(entry).expect("plain data"));
     let lines = entries.iter().map(line).collect::<Vec<_>>().join(",\n");
-    format!("{{\n  \"version\": {VERSION},\n  \"cases\": [\n{lines}\n  ]\n}}\n").into_bytes()
+    let standard = match standard {
+        Standard::First => String::new(),
+        _ => format!("  \"standard\": {},\n", serde_json::to_string(standard).expect("a name")),
+    };
+    format!("{{\n  \"version\": {VERSION},\n{standard}  \"cases\": [\n{lines}\n  ]\n}}\n")
+        .into_bytes()
 }

@@ -1,20 +1,21 @@
 //! Reads, rebuilds, checks and extends a corpus.
 
 use std::collections::BTreeMap;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use hiring_gen::Recipe;
+use hiring_problem::file::FileError;
 use hiring_problem::text::{instance_bytes, read_instance, team_bytes};
 use hiring_problem::{Instance, file};
 
-use crate::manifest::{self, Entry, check_name, sha256};
-use crate::{CorpusError, recipes};
+use crate::CorpusError;
+use crate::manifest::{self, Entry, Manifest, check_name, sha256};
+use crate::recipes::Standard;
 
 static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/files.rs"));
 
 const MANIFEST: &str = "manifest.json";
-/// A generated case with more workers than this is kept as its recipe alone.
-const MAX_FILED_WORKERS: usize = 2000;
 /// The corpus lives in git and in the binary.
 const MAX_BYTES: usize = 2_000_000;
 
@@ -27,7 +28,7 @@ pub struct Corpus {
     /// Empty for the embedded corpus.
     folder: PathBuf,
     files: Files,
-    entries: Vec<Entry>,
+    manifest: Manifest,
 }
 
 /// What [`Corpus::add`] did.
@@ -47,8 +48,13 @@ fn answer_path(name: &str) -> String {
     format!("cases/{name}.ans")
 }
 
-fn is_filed(entry: &Entry) -> bool {
-    entry.recipe.is_none() || entry.workers <= MAX_FILED_WORKERS
+/// Waits for any other change to this corpus. It is the folder that is locked, so no file is left.
+fn lock(folder: &Path) -> Result<File, FileError> {
+    let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+    let handle = fs::create_dir_all(folder).and_then(|()| File::open(folder));
+    handle
+        .and_then(|handle| handle.lock().map(|()| handle))
+        .map_err(FileError::during("lock", folder))
 }
 
 impl Corpus {
@@ -56,7 +62,7 @@ impl Corpus {
     pub fn embedded() -> Result<Self, CorpusError> {
         let files = EMBEDDED.iter().map(|&(path, bytes)| (path.to_owned(), bytes.to_vec()));
         let corpus = Self::from_files(PathBuf::new(), files.collect())?;
-        if corpus.entries.is_empty() {
+        if corpus.entries().is_empty() {
             return Err(corpus.invalid(MANIFEST, " is missing: run `hiring corpus regen`"));
         }
         Ok(corpus)
@@ -75,19 +81,34 @@ impl Corpus {
         Self::from_files(folder.to_owned(), files)
     }
 
+    /// Writes a corpus of just these cases, in this order, to a folder that holds no other.
+    pub fn create(folder: &Path, cases: &[(String, Recipe)]) -> Result<Self, CorpusError> {
+        let _lock = lock(folder)?;
+        let mut corpus = Self::from_files(folder.to_owned(), Files::new())?;
+        corpus.manifest.standard = Standard::None;
+        cases.iter().try_for_each(|(name, _)| check_name(name))?;
+        let sources = cases.iter().map(|(name, recipe)| (name.clone(), Some(*recipe))).collect();
+        // The manifest sorts last, so a folder that has one is whole.
+        for (path, bytes) in corpus.files_of(sources, |_, _, _| Ok(()))? {
+            file::write(&folder.join(path), &bytes)?;
+        }
+        Self::open(folder)
+    }
+
     fn from_files(folder: PathBuf, files: Files) -> Result<Self, CorpusError> {
-        let mut corpus = Self { folder, files, entries: Vec::new() };
+        let manifest = Manifest { standard: Standard::All, cases: Vec::new() };
+        let mut corpus = Self { folder, files, manifest };
         if let Some(bytes) = corpus.files.get(MANIFEST) {
-            let entries = manifest::parse(bytes);
-            corpus.entries =
-                entries.map_err(|cause| corpus.invalid(MANIFEST, &format!(": {cause}")))?;
+            let manifest = manifest::parse(bytes);
+            corpus.manifest =
+                manifest.map_err(|cause| corpus.invalid(MANIFEST, &format!(": {cause}")))?;
         }
         Ok(corpus)
     }
 
     /// The cases: those that exist only as files, then the generated ones, most telling first.
     pub fn entries(&self) -> &[Entry] {
-        &self.entries
+        &self.manifest.cases
     }
 
     /// Reads or generates a case.
@@ -99,6 +120,18 @@ impl Corpus {
     /// never changed, and nothing is deleted. With `everything`, the files of every case, large
     /// ones included, go to that folder too.
     pub fn regenerate(
+        &self,
+        folder: Option<&Path>,
+        everything: Option<&Path>,
+    ) -> Result<Vec<String>, CorpusError> {
+        let _lock = folder.map(lock).transpose()?;
+        match folder.filter(|&folder| folder == self.folder) {
+            Some(folder) => Self::open(folder)?.write_what_differs(Some(folder), everything),
+            None => self.write_what_differs(folder, everything),
+        }
+    }
+
+    fn write_what_differs(
         &self,
         folder: Option<&Path>,
         everything: Option<&Path>,
@@ -121,7 +154,7 @@ impl Corpus {
 
     /// Every way in which the corpus differs from what its recipes, inputs and the oracles give.
     pub fn drift(&self) -> Result<Vec<String>, CorpusError> {
-        let lost = self.entries.iter().filter(|entry| entry.recipe.is_none());
+        let lost = self.manifest.cases.iter().filter(|entry| entry.recipe.is_none());
         let lost =
             lost.map(|entry| input_path(&entry.name)).filter(|path| !self.files.contains_key(path));
         let mut drift: Vec<String> = lost.map(|path| format!("{path} is missing")).collect();
@@ -129,8 +162,8 @@ impl Corpus {
             return Ok(drift);
         }
         let wanted = self.rebuild(|_, _, _| Ok(()))?;
-        for entry in manifest::parse(&wanted[MANIFEST]).map_err(CorpusError::Invalid)? {
-            if !self.entries.contains(&entry) {
+        for entry in manifest::parse(&wanted[MANIFEST]).map_err(CorpusError::Invalid)?.cases {
+            if !self.manifest.cases.contains(&entry) {
                 drift.push(format!("case {} is not as the manifest records it", entry.name));
             }
         }
@@ -154,21 +187,26 @@ impl Corpus {
         instance: &Instance,
         recipe: Option<Recipe>,
     ) -> Result<Added, CorpusError> {
+        check_name(name)?;
+        let _lock = lock(&self.folder)?;
+        // Another process may have added a case since this corpus was opened.
+        if !self.folder.as_os_str().is_empty() {
+            *self = Self::open(&self.folder)?;
+        }
         let input = instance_bytes(instance);
         let hash = sha256(&input);
-        if let Some(known) = self.entries.iter().find(|entry| entry.sha256 == hash) {
+        if let Some(known) = self.manifest.cases.iter().find(|entry| entry.sha256 == hash) {
             return Ok(Added::Known(known.clone()));
         }
-        check_name(name)?;
         let is_other_file = self.files.get(&input_path(name)).is_some_and(|found| *found != input);
-        if is_other_file || self.entries.iter().any(|entry| entry.name == name) {
+        if is_other_file || self.manifest.cases.iter().any(|entry| entry.name == name) {
             return Err(CorpusError::Invalid(format!(
                 "another case is called {name}: choose a new --name"
             )));
         }
         let (entry, optimum) = Entry::measure(name, recipe, instance, &input)?;
         let mut new = Vec::new();
-        if is_filed(&entry) {
+        if entry.is_filed() {
             new.extend([(input_path(name), input), (answer_path(name), team_bytes(&optimum.team))]);
         }
         let size: usize =
@@ -178,10 +216,12 @@ impl Corpus {
                 format!("the corpus would take {size} bytes, past its limit of {MAX_BYTES}");
             return Err(CorpusError::Invalid(format!("{cause}: shrink the input first")));
         }
-        self.entries.push(entry.clone());
+        self.manifest.cases.push(entry.clone());
         let order = self.sources()?;
-        self.entries.sort_by_key(|entry| order.iter().position(|source| source.0 == entry.name));
-        new.push((MANIFEST.to_owned(), manifest::render(&self.entries)));
+        self.manifest
+            .cases
+            .sort_by_key(|entry| order.iter().position(|source| source.0 == entry.name));
+        new.push((MANIFEST.to_owned(), manifest::render(&self.manifest)));
         for (path, bytes) in new {
             file::write(&self.folder.join(&path), &bytes)?;
             self.files.insert(path, bytes);
@@ -191,8 +231,8 @@ impl Corpus {
 
     /// Every case in manifest order: plain inputs by name, the standard recipes, added recipes.
     fn sources(&self) -> Result<Vec<(String, Option<Recipe>)>, CorpusError> {
-        let mut generated: Vec<(String, Recipe)> = recipes::standard().collect();
-        for entry in &self.entries {
+        let mut generated: Vec<(String, Recipe)> = self.manifest.standard.recipes();
+        for entry in &self.manifest.cases {
             if generated.iter().all(|(name, _)| *name != entry.name) {
                 generated.extend(entry.recipe.map(|recipe| (entry.name.clone(), recipe)));
             }
@@ -200,7 +240,7 @@ impl Corpus {
         let filed =
             self.files.keys().filter_map(|path| path.strip_prefix("cases/")?.strip_suffix(".in"));
         let mut plain: Vec<&str> =
-            filed.chain(self.entries.iter().map(|entry| &*entry.name)).collect();
+            filed.chain(self.manifest.cases.iter().map(|entry| &*entry.name)).collect();
         plain.retain(|name| generated.iter().all(|(other, _)| other != name));
         plain.sort_unstable();
         plain.dedup();
@@ -214,8 +254,16 @@ impl Corpus {
         &self,
         visit: impl Fn(&str, &[u8], &[u8]) -> Result<(), CorpusError>,
     ) -> Result<Files, CorpusError> {
+        self.files_of(self.sources()?, visit)
+    }
+
+    fn files_of(
+        &self,
+        sources: Vec<(String, Option<Recipe>)>,
+        visit: impl Fn(&str, &[u8], &[u8]) -> Result<(), CorpusError>,
+    ) -> Result<Files, CorpusError> {
         let (mut files, mut entries) = (Files::new(), Vec::new());
-        for (name, recipe) in self.sources()? {
+        for (name, recipe) in sources {
             let instance = recipe.map_or_else(|| self.read(&name), |recipe| Ok(recipe.build()))?;
             let input = match recipe {
                 Some(_) => instance_bytes(&instance),
@@ -224,12 +272,15 @@ impl Corpus {
             let (entry, optimum) = Entry::measure(&name, recipe, &instance, &input)?;
             let answer = team_bytes(&optimum.team);
             visit(&name, &input, &answer)?;
-            if is_filed(&entry) {
+            if entry.is_filed() {
                 files.extend([(input_path(&name), input), (answer_path(&name), answer)]);
             }
             entries.push(entry);
         }
-        files.insert(MANIFEST.to_owned(), manifest::render(&entries));
+        files.insert(
+            MANIFEST.to_owned(),
+            manifest::render(&Manifest { cases: entries, ..self.manifest }),
+        );
         Ok(files)
     }
 

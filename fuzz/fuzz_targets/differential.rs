@@ -1,7 +1,7 @@
 //! The solver against the exhaustive oracle, on count and exact cost.
 #![no_main]
 
-use hiring_harness::fuzzing::{Target, fuzz};
+use hiring_judge::properties::{Target, fuzz};
 use libfuzzer_sys::{Corpus, fuzz_target};
 
 fuzz_target!(|bytes: &[u8]| -> Corpus {

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use hiring_harness::fuzzing::Target;
+use hiring_judge::properties::Target;
 
 #[test]
 fn every_target_has_seeds_and_holds_on_them() {

@@ -3,11 +3,32 @@
 use hiring_oracle::Price;
 use hiring_problem::{Instance, Limits, Worker};
 
-use crate::cheapest_of_size;
+use crate::Recipe;
+use crate::aim::likely_member;
 use crate::dice::Dice;
 
+/// S and Q, before they are clamped to the limits.
+#[derive(Clone, Copy)]
+pub(crate) struct Pair {
+    pub s: u64,
+    pub q: u64,
+}
+
+impl Pair {
+    /// The least Q of a worker who accepts this rate.
+    pub fn least_q(self) -> u64 {
+        self.q.div_ceil(self.s)
+    }
+}
+
+impl From<Worker> for Pair {
+    fn from(worker: Worker) -> Self {
+        Self { s: worker.salary.into(), q: worker.qualification.into() }
+    }
+}
+
 /// A family adds exactly `n` workers and returns its budget. Values and the budget are clamped to
-/// the limits, so a construction that does not fit a tiny `n` degrades and stays valid.
+/// the cell, so a construction that does not fit a tiny one degrades and stays valid.
 pub(crate) struct Draft {
     pub dice: Dice,
     /// How many workers to make; at least 1.
@@ -15,21 +36,41 @@ pub(crate) struct Draft {
     /// The largest S or Q.
     pub max: u64,
     pub max_budget: u64,
+    /// Whether the recipe names a cell. One that does not gives the bytes that it always has.
+    pub is_in_cell: bool,
     /// Which of the family's variants to make.
     pub variant: u64,
     pub workers: Vec<Worker>,
+    /// The worker on whom the answer turns, if the construction knows one.
+    pub decider: Option<Worker>,
     limits: Limits,
 }
 
 impl Draft {
-    pub fn new(dice: Dice, n: usize, limits: Limits, variant: u64) -> Self {
-        let (max, max_budget) = (limits.max_value().into(), *limits.budget().end());
-        Self { dice, n: n as u64, max, max_budget, variant, workers: Vec::with_capacity(n), limits }
+    pub fn new(dice: Dice, recipe: Recipe) -> Self {
+        Self {
+            dice,
+            n: recipe.n() as u64,
+            max: recipe.max_value().into(),
+            max_budget: recipe.max_budget(),
+            is_in_cell: recipe.names_a_cell(),
+            variant: recipe.seed() % recipe.family().variants(),
+            workers: Vec::with_capacity(recipe.n()),
+            decider: None,
+            limits: recipe.limits(),
+        }
     }
 
-    pub fn finish(self, budget: u128) -> Instance {
+    /// Moves the deciding worker to `place`, counted from 1.
+    pub fn finish(mut self, budget: u128, place: Option<usize>) -> Instance {
         assert_eq!(self.missing(), 0, "a family makes as many workers as its recipe says");
-        Instance::new(self.limits.nearest_budget(budget), self.workers).expect("values are clamped")
+        let budget = self.limits.nearest_budget(budget).min(self.max_budget);
+        if let Some(place) = place {
+            let decider = self.decider.or_else(|| likely_member(&self.workers, budget));
+            let from = self.workers.iter().position(|&worker| Some(worker) == decider);
+            self.workers.swap(from.unwrap_or(0), place - 1);
+        }
+        Instance::new(budget, self.workers).expect("values are clamped")
     }
 
     pub fn missing(&self) -> u64 {
@@ -47,6 +88,12 @@ impl Draft {
         }
     }
 
+    /// Adds the worker on whom the answer turns.
+    pub fn add_decider(&mut self, Pair { s, q }: Pair) {
+        self.decider = Some(self.worker(s, q));
+        self.add(s, q);
+    }
+
     /// Adds workers from `draw` until there are `n`.
     pub fn complete(&mut self, mut draw: impl FnMut(&mut Dice) -> (u64, u64)) {
         while self.missing() > 0 {
@@ -56,10 +103,9 @@ impl Draft {
     }
 
     /// Adds `count` workers whose Q sum to `units`. None has a Q above `max_q`, nor a rate above
-    /// `salary / qualification`, provided that the average Q allows it.
-    pub fn add_filler(&mut self, count: u64, units: u64, max_q: u64, rate: (u64, u64)) {
-        let (salary, qualification) = rate;
-        let min_q = qualification.div_ceil(salary);
+    /// that of `rate`, provided that the average Q allows it.
+    pub fn add_filler(&mut self, count: u64, units: u64, max_q: u64, rate: Pair) {
+        let min_q = rate.least_q();
         let is_plain = self.dice.one_in(2);
         let mut shift = 0;
         for index in 0..count {
@@ -72,8 +118,8 @@ impl Draft {
                 shift = if is_plain || index + 1 == count { 0 } else { self.dice.between(0, room) };
                 even + shift
             };
-            let dearest = (u128::from(q) * u128::from(salary) / u128::from(qualification)) as u64;
-            let s = if is_plain { 1 } else { self.dice.between(1, dearest.min(self.max)) };
+            let dearest = || scaled(q, rate.s, rate.q).min(self.max);
+            let s = if is_plain { 1 } else { self.dice.between(1, dearest()) };
             self.add(s, q);
         }
     }
@@ -82,9 +128,10 @@ impl Draft {
         self.dice.shuffle(&mut self.workers);
     }
 
-    /// A bound for S or Q: tiny, the largest allowed, or of any magnitude.
+    /// A bound for S or Q: that of the cell, or else tiny, the largest allowed, or of any magnitude.
     pub fn scale(&mut self) -> u64 {
         match self.dice.between(0, 3) {
+            _ if self.is_in_cell => self.max,
             0 => self.dice.between(2, 10),
             1 => self.max,
             _ => self.dice.any_magnitude(4, self.max),
@@ -93,30 +140,6 @@ impl Draft {
 
     pub fn cost_of_everybody(&self) -> Price {
         Price::of_team(self.workers.iter().copied())
-    }
-
-    /// A budget for a team size drawn from nobody to everybody.
-    pub fn any_budget(&mut self) -> u128 {
-        let size = self.dice.between(0, self.n);
-        let least = cheapest_of_size(&self.workers, size.max(1) as usize).ceil();
-        let wage = u64::try_from(least / u128::from(size.max(1))).unwrap_or(u64::MAX);
-        let extra = u128::from(self.dice.between(1, wage));
-        if size == 0 { least - extra } else { least + extra - 1 }
-    }
-
-    /// The least budget that hires a team of some size.
-    pub fn tight_budget(&mut self) -> u128 {
-        let size = self.dice.between(1, self.n);
-        cheapest_of_size(&self.workers, size as usize).ceil()
-    }
-
-    /// Either of the above, or one short of the tight one.
-    pub fn any_or_edge_budget(&mut self) -> u128 {
-        match self.dice.between(0, 3) {
-            0 => self.tight_budget(),
-            1 => self.tight_budget() - 1,
-            _ => self.any_budget(),
-        }
     }
 }
 

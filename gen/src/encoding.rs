@@ -15,6 +15,8 @@ use hiring_problem::{Instance, Limits, Worker};
 
 use crate::cheapest_of_size;
 use crate::draft::scaled;
+pub use crate::edit::Edit;
+pub use crate::edited_recipe::EditedRecipe;
 
 /// The most workers that [`decode_small`] returns.
 pub const SMALL_MAX_WORKERS: usize = 12;
@@ -22,10 +24,10 @@ pub const SMALL_MAX_WORKERS: usize = 12;
 pub const RUNS_MAX_WORKERS: usize = 2500;
 const MAX_TOTAL: u64 = *Limits::Wide.workers().end() as u64 * Limits::Wide.max_value() as u64;
 
-struct Bytes<'a>(&'a [u8]);
+pub(crate) struct Bytes<'a>(pub &'a [u8]);
 
 impl Bytes<'_> {
-    fn take(&mut self, len: usize) -> u64 {
+    pub fn take(&mut self, len: usize) -> u64 {
         let (taken, rest) = self.0.split_at(len.min(self.0.len()));
         self.0 = rest;
         taken.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
@@ -110,10 +112,7 @@ pub fn decode_runs(bytes: &[u8]) -> Instance {
     let header = Header::read(&mut bytes);
     let mut workers = Vec::new();
     while !bytes.0.is_empty() {
-        let len = match bytes.take(1) as usize {
-            short @ ..252 => short % 16 + 1,
-            long => 32 << (2 * (long - 252)),
-        };
+        let len = run_len(bytes.take(1) as usize);
         let first = header.worker(&mut bytes);
         let steps = [bytes.take(1), bytes.take(1)].map(|step| i64::from(step as i8));
         for index in 0..len.min(RUNS_MAX_WORKERS - workers.len()) as i64 {
@@ -129,13 +128,31 @@ pub fn decode_runs(bytes: &[u8]) -> Instance {
 pub fn encode_runs(instance: &Instance) -> Option<Vec<u8>> {
     (instance.workers().len() <= RUNS_MAX_WORKERS).then(|| {
         let mut bytes = Header::write(instance);
-        for run in instance.workers().chunk_by(PartialEq::eq).flat_map(|run| run.chunks(16)) {
-            bytes.push(run.len() as u8 - 1);
-            bytes.extend(worker_bytes(&run[0]));
-            bytes.extend([0, 0]);
+        let mut rest = instance.workers();
+        while let Some(first) = rest.first() {
+            let steps = rest.get(1).and_then(|second| steps_between(first, second));
+            let pairs = rest.windows(2).map(|pair| steps_between(&pair[0], &pair[1]));
+            let even = 1 + pairs.take_while(|&next| next.is_some() && next == steps).count();
+            let code = (252..=255).rfind(|&code| run_len(code) <= even).unwrap_or(even.min(16) - 1);
+            bytes.push(code as u8);
+            bytes.extend(worker_bytes(first));
+            bytes.extend(steps.unwrap_or_default().map(i8::cast_unsigned));
+            rest = &rest[run_len(code)..];
         }
         bytes
     })
+}
+
+fn run_len(code: usize) -> usize {
+    match code {
+        ..252 => code % 16 + 1,
+        _ => 32 << (2 * (code - 252)),
+    }
+}
+
+fn steps_between(from: &Worker, to: &Worker) -> Option<[i8; 2]> {
+    let step = |from: u32, to: u32| i8::try_from(i64::from(to) - i64::from(from)).ok();
+    Some([step(from.salary, to.salary)?, step(from.qualification, to.qualification)?])
 }
 
 /// Arguments for the solver's budget check and cost comparison.

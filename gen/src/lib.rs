@@ -1,4 +1,4 @@
-//! Inputs: seeded families, every instance of a small world, and instances from a fuzzer's bytes.
+//! Inputs: seeded families, the space that they are drawn from, every instance of a small world, and instances from a fuzzer's bytes.
 //!
 //! ```
 //! use hiring_gen::Recipe;
@@ -9,13 +9,18 @@
 //! # Ok::<(), hiring_gen::RecipeError>(())
 //! ```
 
+mod aim;
 mod dice;
 mod draft;
+mod edit;
+mod edited_recipe;
 pub mod encoding;
 mod families;
+pub mod mutation;
 mod recipe;
 mod small_world;
 mod soft_float;
+pub mod space;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 mod team_cost;

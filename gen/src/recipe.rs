@@ -1,4 +1,4 @@
-//! The four values that name a generated instance for good.
+//! The values that name a generated instance for good.
 
 use std::fmt;
 
@@ -19,6 +19,20 @@ pub enum RecipeError {
     /// The limits do not allow this many workers.
     #[error("N is {0}, but {1} limits allow {fewest} to {most}", fewest = .1.workers().start(), most = .1.workers().end())]
     Size(usize, Limits),
+    /// The limits do not allow this largest value.
+    #[error("the largest value is {0}, but {1} limits allow 1 to {most}", most = .1.max_value())]
+    Value(u32, Limits),
+    /// The limits do not allow this largest budget.
+    #[error("the largest budget is {0}, but {1} limits allow {least} to {most}", least = .1.budget().start(), most = .1.budget().end())]
+    Budget(u64, Limits),
+    /// There is no such place among the workers.
+    #[error("the deciding worker cannot be number {place} of {workers}")]
+    Decider {
+        /// Counted from 1.
+        place: usize,
+        /// N.
+        workers: usize,
+    },
 }
 
 /// A generated instance by name: the same bytes on every platform and in every release.
@@ -29,14 +43,24 @@ pub struct Recipe {
     seed: u64,
     n: usize,
     limits: Limits,
+    max_value: u32,
+    max_budget: u64,
+    decider: Option<usize>,
 }
 
+/// What the limits imply is left out, so a plain recipe is stored as it always was.
 #[derive(Serialize, Deserialize)]
 struct Stored {
     family: String,
     seed: u64,
     n: usize,
     limits: Limits,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    max_value: Option<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    max_budget: Option<u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    decider: Option<usize>,
 }
 
 impl Recipe {
@@ -45,7 +69,32 @@ impl Recipe {
         if !limits.workers().contains(&n) {
             return Err(RecipeError::Size(n, limits));
         }
-        Ok(Self { family, seed, n, limits })
+        let (max_value, max_budget) = (limits.max_value(), *limits.budget().end());
+        Ok(Self { family, seed, n, limits, max_value, max_budget, decider: None })
+    }
+
+    /// The same construction, solved for values up to this.
+    pub fn with_max_value(self, max_value: u32) -> Result<Self, RecipeError> {
+        match (1..=self.limits.max_value()).contains(&max_value) {
+            true => Ok(Self { max_value, ..self }),
+            false => Err(RecipeError::Value(max_value, self.limits)),
+        }
+    }
+
+    /// The same construction, solved for a budget up to this.
+    pub fn with_max_budget(self, max_budget: u64) -> Result<Self, RecipeError> {
+        match self.limits.budget().contains(&max_budget) {
+            true => Ok(Self { max_budget, ..self }),
+            false => Err(RecipeError::Budget(max_budget, self.limits)),
+        }
+    }
+
+    /// With the worker on whom the answer turns at this place, counted from 1.
+    pub fn with_decider(self, place: usize) -> Result<Self, RecipeError> {
+        match (1..=self.n).contains(&place) {
+            true => Ok(Self { decider: Some(place), ..self }),
+            false => Err(RecipeError::Decider { place, workers: self.n }),
+        }
     }
 
     /// The kind of instance.
@@ -68,23 +117,48 @@ impl Recipe {
         self.limits
     }
 
+    /// No S or Q is above this.
+    pub fn max_value(self) -> u32 {
+        self.max_value
+    }
+
+    /// W is not above this.
+    pub fn max_budget(self) -> u64 {
+        self.max_budget
+    }
+
+    /// Where the deciding worker is put, if anywhere in particular.
+    pub fn decider(self) -> Option<usize> {
+        self.decider
+    }
+
     /// Generates the instance.
     pub fn build(self) -> Instance {
-        let key = [self.seed, self.n as u64, self.limits.max_value().into(), self.family.salt()];
-        let variant = self.seed % self.family.variants();
-        let mut draft = Draft::new(Dice::new(key), self.n, self.limits, variant);
+        let scale =
+            u64::from(self.max_value) ^ (self.limits.budget().end() - self.max_budget) << 32;
+        let key = [self.seed, self.n as u64, scale, self.family.salt()];
+        let mut draft = Draft::new(Dice::new(key), self);
         let budget = match self.n {
-            0 => draft.dice.any_magnitude(1, u64::MAX).into(),
+            0 => draft.dice.any_magnitude(1, self.max_budget).into(),
             _ => self.family.fill(&mut draft),
         };
-        draft.finish(budget)
+        draft.finish(budget, self.decider)
+    }
+
+    /// Whether it says more than its limits do.
+    pub(crate) fn names_a_cell(self) -> bool {
+        Self::new(self.family, self.seed, self.n, self.limits) != Ok(self)
     }
 }
 
 /// The arguments of `hiring gen` that print this instance.
 impl fmt::Display for Recipe {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} --seed {} --n {} --limits {}", self.family, self.seed, self.n, self.limits)
+        let Stored { family, seed, n, limits, max_value, max_budget, decider } = (*self).into();
+        write!(out, "{family} --seed {seed} --n {n} --limits {limits}")?;
+        max_value.iter().try_for_each(|value| write!(out, " --max-value {value}"))?;
+        max_budget.iter().try_for_each(|budget| write!(out, " --max-budget {budget}"))?;
+        decider.iter().try_for_each(|place| write!(out, " --decider {place}"))
     }
 }
 
@@ -92,12 +166,25 @@ impl TryFrom<Stored> for Recipe {
     type Error = RecipeError;
 
     fn try_from(stored: Stored) -> Result<Self, RecipeError> {
-        Self::new(stored.family.parse()?, stored.seed, stored.n, stored.limits)
+        let plain = Self::new(stored.family.parse()?, stored.seed, stored.n, stored.limits)?;
+        let recipe = plain
+            .with_max_value(stored.max_value.unwrap_or(plain.max_value))?
+            .with_max_budget(stored.max_budget.unwrap_or(plain.max_budget))?;
+        stored.decider.map_or(Ok(recipe), |place| recipe.with_decider(place))
     }
 }
 
 impl From<Recipe> for Stored {
-    fn from(Recipe { family, seed, n, limits }: Recipe) -> Self {
-        Self { family: family.to_string(), seed, n, limits }
+    fn from(recipe: Recipe) -> Self {
+        let Recipe { family, seed, n, limits, max_value, max_budget, decider } = recipe;
+        Self {
+            family: family.to_string(),
+            seed,
+            n,
+            limits,
+            max_value: (max_value != limits.max_value()).then_some(max_value),
+            max_budget: (max_budget != *limits.budget().end()).then_some(max_budget),
+            decider,
+        }
     }
 }

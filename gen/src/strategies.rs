@@ -2,15 +2,14 @@
 
 use hiring_problem::{Instance, Limits};
 use proptest::prelude::{Strategy, any};
-use proptest::sample::select;
 
-use crate::{Family, Recipe};
+use crate::space::Space;
 
-/// Instances of every family, with 1 to `max_workers` workers.
+/// Instances from all over the [space](crate::space), with 1 to `max_workers` workers.
 pub fn instances(max_workers: usize, limits: Limits) -> impl Strategy<Value = Instance> {
-    let families: Vec<Family> = Family::all().collect();
-    (select(families), any::<u64>(), 1..=max_workers)
-        .prop_filter_map("more workers than the limits allow", move |(family, seed, n)| {
-            Recipe::new(family, seed, n, limits).ok().map(Recipe::build)
-        })
+    let draw = move |(seed, nth): (u64, u32)| {
+        let recipe = Space { max_workers, ..Space::new(seed, limits) }.draw(nth.into());
+        (recipe.n() > 0).then(|| recipe.build())
+    };
+    any::<(u64, u32)>().prop_filter_map("no workers", draw)
 }

@@ -1,10 +1,9 @@
 //! Where things are in the source tree.
 
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::path::{Path, PathBuf};
 
-use hiring_harness::HarnessError;
-use hiring_problem::file::FileError;
+use crate::subject::solver_sources;
 
 /// The project's source tree.
 #[derive(Clone, Debug)]
@@ -13,6 +12,27 @@ pub struct Checkout {
 }
 
 impl Checkout {
+    /// Arguments with which cargo builds the `hiring` binary, and says where it is.
+    pub const BUILD_HIRING: [&str; 4] =
+        ["build", "--release", "--package=hiring", "--message-format=json-render-diagnostics"];
+
+    /// Where cargo put the binary, by the lines that it printed.
+    pub fn built<'a>(lines: impl DoubleEndedIterator<Item = &'a str>) -> Option<PathBuf> {
+        lines.rev().find_map(|line| {
+            let message: serde_json::Value = serde_json::from_str(line).ok()?;
+            message["executable"].as_str().map(PathBuf::from)
+        })
+    }
+
+    /// Whether the solver and the text formats were compiled from the files that are here now.
+    pub fn has_the_built_in_solver(&self) -> bool {
+        let is_same = |(path, text): &(PathBuf, &str)| {
+            // A file that is gone was no module, or another has changed with it.
+            fs::read(self.root.join(path)).map_or(true, |now| now == text.as_bytes())
+        };
+        solver_sources().iter().all(is_same)
+    }
+
     /// The checkout that holds `folder`, which should be an absolute path.
     pub fn around(folder: &Path) -> Option<Self> {
         let is_root = |folder: &&Path| {
@@ -27,26 +47,14 @@ impl Checkout {
         self.root.join("corpus/data")
     }
 
-    pub(crate) fn root(&self) -> &Path {
+    /// Its top folder.
+    pub fn root(&self) -> &Path {
         &self.root
     }
 
-    /// A path in the campaign's own folder, which git ignores.
-    pub(crate) fn work(&self, name: &str) -> PathBuf {
-        self.root.join("fuzz/work").join(name)
-    }
-
-    /// Held until the file is dropped or the process dies.
-    pub(crate) fn lock(&self) -> Result<File, HarnessError> {
-        let path = self.work("lock");
-        let create = || fs::create_dir_all(self.work("")).and_then(|()| File::create(&path));
-        let file = create().map_err(FileError::during("create", &path))?;
-        match file.try_lock() {
-            Ok(()) => Ok(file),
-            Err(TryLockError::WouldBlock) => Err(HarnessError::Usage(
-                "a campaign is running in this checkout: wait for it, or stop it".to_owned(),
-            )),
-            Err(TryLockError::Error(error)) => Err(FileError::during("lock", &path)(error).into()),
-        }
+    /// A folder of this name among cargo's builds.
+    pub fn builds(&self, name: &str) -> PathBuf {
+        let builds = std::env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into());
+        self.root.join(builds).join(name)
     }
 }

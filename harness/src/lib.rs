@@ -17,23 +17,29 @@
 //! assert_solves(my_solution);
 //! ```
 
-mod error;
+mod against;
+mod checkout;
 mod finding;
 pub mod fuzzing;
-mod judge;
 mod run;
 mod session;
 mod shrink;
 mod subject;
 mod trial;
-mod verdict;
 
-pub use error::HarnessError;
-pub use finding::{Finding, Origin, Size, TeamSummary, printable};
+pub use against::{Comparison, Rival};
+pub use checkout::Checkout;
+pub use finding::{Finding, Origin, Size, TeamSummary};
+pub use hiring_judge::{Cause, HarnessError, Verdict, VerdictKind, consult_oracles, judge};
 pub use hiring_problem::{Answer, Instance, Limits, Worker};
-pub use judge::{consult_oracles, judge};
-pub use run::{DEFAULT_SEED, Plan, RunOptions, Selection, Shard, Summary, Tally};
-pub use session::{Progress, Session, assert_solves};
-pub use subject::program::{Program, ProgramSpec, raise_stack_limit};
-pub use subject::{Cancel, Function, Reply, Subject, solver_subjects};
-pub use verdict::{Verdict, VerdictKind};
+pub use hiring_runner::{Cancel, ProgramSpec, printable, raise_stack_limit};
+pub use run::{
+    DEFAULT_SEED, Extreme, Gate, Plan, RunOptions, Selection, Shard, Summary, Tally, assert_solves,
+    serve_run,
+};
+pub use session::{Progress, Session};
+pub use subject::{
+    Function, Program, Reply, Subject, Turn, Usage, isolated_solver_subjects, serve_answer,
+    solver_subjects,
+};
+pub use trial::{Repeats, verdict_of};

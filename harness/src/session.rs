@@ -1,20 +1,16 @@
-//! The entry point: where findings go, how long to shrink them, and whom to tell.
+//! Where findings go, how long to shrink them, and whom to tell.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use hiring_problem::{Answer, Instance};
+use serde::{Deserialize, Serialize};
 
-use crate::finding::Draft;
-use crate::trial::examine;
-use crate::{
-    Finding, Function, HarnessError, Origin, Plan, RunOptions, Selection, Subject, Summary,
-};
+use crate::{Subject, solver_subjects};
 
 /// What a session is doing now.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Progress {
     /// Trying cases.
@@ -48,6 +44,8 @@ pub struct Session {
     pub interrupt: Arc<AtomicBool>,
     /// Called many times a second.
     pub on_progress: Box<dyn Fn(Progress) + Send + Sync>,
+    /// Our solver, wherever a fuzzer's bytes are tried on it again.
+    pub solver: Vec<Arc<dyn Subject>>,
 }
 
 impl Default for Session {
@@ -58,39 +56,12 @@ impl Default for Session {
             executable: "hiring".to_owned(),
             interrupt: Arc::default(),
             on_progress: Box::new(|_| {}),
+            solver: solver_subjects(),
         }
     }
 }
 
 impl Session {
-    /// Tries the plan's cases on the subjects. The first subject meets every case. Any others are
-    /// variants of it, and skip most of the tiniest seeded cases.
-    pub fn run(
-        &self,
-        plan: Plan,
-        subjects: Vec<Arc<dyn Subject>>,
-        options: RunOptions,
-    ) -> Result<Summary, HarnessError> {
-        crate::run::run(self, plan, subjects, options)
-    }
-
-    /// Tries one instance on each subject. The first failure is saved, shrunk and returned.
-    pub fn examine(
-        &self,
-        subjects: &[Arc<dyn Subject>],
-        instance: &Instance,
-        origin: Origin,
-    ) -> Result<Option<Finding>, HarnessError> {
-        let cancel = || self.is_interrupted();
-        for subject in subjects {
-            if let Some(mut failure) = examine(subject, instance, &cancel)? {
-                failure.confirm(subject, &cancel)?;
-                return Draft::open(self, subject, failure, origin).shrink(self).map(Some);
-            }
-        }
-        Ok(None)
-    }
-
     /// Whether [`Session::interrupt`] is set.
     pub fn is_interrupted(&self) -> bool {
         self.interrupt.load(Ordering::Relaxed)
@@ -98,31 +69,5 @@ impl Session {
 
     pub(crate) fn report(&self, progress: Progress) {
         (self.on_progress)(progress);
-    }
-}
-
-/// Tests a function on the corpus and thousands of seeded cases, within contest limits. It returns
-/// an [`Answer`], or just the numbers of the workers hired, counted from 1.
-///
-/// # Panics
-///
-/// With a shrunk input and the reason, if the function is ever wrong.
-///
-/// ```should_panic
-/// hiring_harness::assert_solves(|_| Vec::new());
-/// ```
-#[track_caller]
-pub fn assert_solves<A: Into<Answer>>(function: impl Fn(&Instance) -> A + Send + Sync + 'static) {
-    let subject =
-        Arc::new(Function::new("the function", move |instance| function(instance).into()));
-    let summary = Plan::stress(Selection::default()).and_then(|plan| {
-        let options =
-            RunOptions { cases: Some(plan.opening_len() + 5000), ..RunOptions::default() };
-        Session::default().run(plan, vec![subject], options)
-    });
-    match summary.as_ref().map(|summary| summary.findings.first()) {
-        Ok(None) => {}
-        Ok(Some(finding)) => panic!("\n{}", finding.report),
-        Err(error) => panic!("the harness failed: {error}"),
     }
 }

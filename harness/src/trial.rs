@@ -4,19 +4,26 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
+use hiring_judge::Standard;
 use hiring_oracle::{Optimum, Price};
 use hiring_problem::Instance;
 
-use crate::{Cancel, HarnessError, Reply, Subject, Verdict, VerdictKind, consult_oracles, judge};
+use crate::subject::hang;
+use crate::{Cancel, Cause, HarnessError, Reply, Subject, Verdict, VerdictKind, consult_oracles};
 
 /// How often a waiting thread looks up. Waits are counted in ticks and not read off a clock, so
 /// that a machine that was suspended accuses no one.
 pub(crate) const TICK: Duration = Duration::from_millis(20);
-/// Room for a recursive solution, as judges give.
-pub(crate) const STACK_BYTES: usize = 256 << 20;
 
-/// The cause of a failure that one more unit of budget cures.
-pub(crate) const EXACT_BUDGET: &str = "exact budget";
+/// How often a subject failed on one input.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Repeats {
+    /// Runs in all.
+    pub runs: u32,
+    /// Runs that failed.
+    pub failures: u32,
+}
 
 /// A subject's wrong reply to an instance.
 #[derive(Clone, Debug)]
@@ -26,18 +33,48 @@ pub(crate) struct Failure {
     pub reply: Reply,
     pub verdict: Verdict,
     /// Failures with the same cause are taken for one fault.
-    pub cause: String,
+    pub cause: Cause,
 }
 
 pub(crate) fn verdict_on(
     instance: &Instance,
-    optimum: &Optimum,
+    standard: Standard,
     reply: &Reply,
 ) -> Result<Option<Verdict>, HarnessError> {
     match &reply.answer {
-        Ok(answer) => judge(instance, optimum, answer),
+        Ok(answer) => standard.judge(instance, answer),
         Err(verdict) => Ok(Some(verdict.clone())),
     }
+}
+
+/// Runs a subject once, and says what is wrong with its reply, if anything.
+pub fn verdict_of(
+    subject: &Arc<dyn Subject>,
+    instance: &Instance,
+    optimum: &Optimum,
+    cancel: Cancel<'_>,
+) -> Result<Option<Verdict>, HarnessError> {
+    verdict_on(instance, optimum.into(), &answer_in_time(subject, instance, cancel)?)
+}
+
+/// Runs a subject until `is_enough`. Returns the first failure too.
+pub(crate) fn repeat(
+    subject: &Arc<dyn Subject>,
+    instance: &Instance,
+    is_enough: &dyn Fn(Repeats) -> bool,
+    cancel: Cancel<'_>,
+) -> Result<(Repeats, Option<Failure>), HarnessError> {
+    let (optimum, mut repeats, mut first) = (consult_oracles(instance)?, Repeats::default(), None);
+    while repeats.runs == 0 || !is_enough(repeats) {
+        let reply = answer_in_time(subject, instance, cancel)?;
+        repeats.runs += 1;
+        if verdict_on(instance, (&optimum).into(), &reply)?.is_some() {
+            repeats.failures += 1;
+            first = first
+                .map_or_else(|| assess(subject, instance, reply, cancel), |it| Ok(Some(it)))?;
+        }
+    }
+    Ok((repeats, first))
 }
 
 /// Runs the subject, and survives its hanging.
@@ -49,7 +86,7 @@ pub(crate) fn examine(
     assess(subject, instance, answer_in_time(subject, instance, cancel)?, cancel)
 }
 
-/// Judges a reply against both oracles and, if it is wrong, looks for the cause.
+/// Judges a reply against the oracles and, if it is wrong, looks for the cause.
 pub(crate) fn assess(
     subject: &Arc<dyn Subject>,
     instance: &Instance,
@@ -57,14 +94,14 @@ pub(crate) fn assess(
     cancel: Cancel<'_>,
 ) -> Result<Option<Failure>, HarnessError> {
     let optimum = consult_oracles(instance)?;
-    let Some(verdict) = verdict_on(instance, &optimum, &reply)? else { return Ok(None) };
+    let Some(verdict) = verdict_on(instance, (&optimum).into(), &reply)? else { return Ok(None) };
     let is_too_timid = matches!(verdict.kind, VerdictKind::WrongCount | VerdictKind::NotCheapest);
     let cause = if let Some(cause) = subject.cause(instance, &verdict) {
-        cause
+        Cause::from(&*cause)
     } else if is_too_timid && is_cured_by_more_budget(subject, instance, &optimum, cancel)? {
-        EXACT_BUDGET.to_owned()
+        Cause::ExactBudget
     } else {
-        verdict.kind.to_string()
+        Cause::Verdict(verdict.kind)
     };
     Ok(Some(Failure { instance: instance.clone(), optimum, reply, verdict, cause }))
 }
@@ -87,20 +124,22 @@ fn is_cured_by_more_budget(
     }
 }
 
-fn passes(
+pub(crate) fn passes(
     subject: &Arc<dyn Subject>,
     instance: &Instance,
     optimum: &Optimum,
     cancel: Cancel<'_>,
 ) -> Result<bool, HarnessError> {
-    Ok(verdict_on(instance, optimum, &answer_in_time(subject, instance, cancel)?)?.is_none())
+    Ok(verdict_of(subject, instance, optimum, cancel)?.is_none())
 }
 
 impl Failure {
-    pub fn flaky_hang(instance: Instance) -> Result<Self, HarnessError> {
-        let verdict = Verdict::new(VerdictKind::Flaky, "hung once, then passed on the same input");
+    /// For something that `happened` during a run, and not when the input was tried alone.
+    pub fn unrepeated(instance: Instance, happened: &str) -> Result<Self, HarnessError> {
+        let reason = format!("{happened}, then passed on the same input");
+        let verdict = Verdict::new(VerdictKind::Flaky, reason);
         let (optimum, reply) = (consult_oracles(&instance)?, Reply::new(Err(verdict.clone())));
-        Ok(Self { instance, optimum, reply, cause: verdict.kind.to_string(), verdict })
+        Ok(Self { instance, optimum, reply, cause: Cause::Verdict(verdict.kind), verdict })
     }
 
     /// Runs the input again a few times, and marks the failure as flaky if it ever passes.
@@ -122,7 +161,7 @@ impl Failure {
                     let reason =
                         format!("failed once ({}), then passed on the same input", self.verdict);
                     self.verdict = Verdict::new(VerdictKind::Flaky, reason);
-                    self.cause = VerdictKind::Flaky.to_string();
+                    self.cause = Cause::Verdict(VerdictKind::Flaky);
                     break;
                 }
                 Err(HarnessError::Cancelled) => break,
@@ -145,7 +184,7 @@ fn answer_in_time(
     let (sender, receiver) = mpsc::channel();
     let (subject, instance) = (Arc::clone(subject), instance.clone());
     std::thread::Builder::new()
-        .stack_size(STACK_BYTES)
+        .stack_size(subject.stack_bytes())
         .spawn(move || sender.send(subject.answer(&instance, &|| false)).is_ok())
         .map_err(HarnessError::failed_to("start a thread"))?;
     for _ in 0..patience.as_millis().div_ceil(TICK.as_millis()) {
@@ -156,6 +195,5 @@ fn answer_in_time(
             Err(error) => return Err(HarnessError::failed_to("get the subject's reply")(error)),
         }
     }
-    let reason = format!("no answer within {patience:.1?}");
-    Ok(Reply::new(Err(Verdict::new(VerdictKind::Timeout, reason))))
+    Ok(Reply::new(Err(hang(patience))))
 }

@@ -3,17 +3,12 @@
 
 use std::cmp::Ordering;
 
-use hiring_oracle::{Price, reference};
+use hiring_oracle::{Price, ranked};
 use hiring_problem::{Instance, Worker};
 use hiring_solver::arithmetic::{Arithmetic, compare_rates};
 use hiring_solver::{Method, solve_using};
 
-use super::panics;
-use crate::judge;
-
-pub(crate) const BUDGET_CHECK: &str = "the solver's budget check";
-pub(crate) const COST_COMPARISON: &str = "the solver's cost comparison";
-pub(crate) const RATE_COMPARISON: &str = "the solver's rate comparison";
+use crate::{Decision, judge, panics};
 
 #[derive(Clone, Copy)]
 struct Mended<A> {
@@ -39,20 +34,24 @@ impl<A: Arithmetic> Arithmetic for Mended<A> {
 }
 
 /// For an instance that `method` answers wrongly with the `suspect` arithmetic.
-pub(super) fn blame(
+pub(crate) fn blame(
     instance: &Instance,
     method: Method,
     suspect: impl Arithmetic,
-) -> Option<&'static str> {
-    let optimum = reference(instance);
+) -> Option<Decision> {
+    let optimum = ranked(instance);
     let is_cured_by = |budget_check: bool, cost_comparison: bool| {
         let mended = Mended { suspect, budget_check, cost_comparison };
         let answer = panics::catch(|| solve_using(instance, method, mended).into());
         answer.is_ok_and(|answer| matches!(judge(instance, &optimum, &answer), Ok(None)))
     };
+    // Then the fault is in some path that a forced method does not take.
+    if is_cured_by(false, false) {
+        return None;
+    }
     if is_cured_by(true, true) {
         let is_cost_alone = !is_cured_by(true, false) && is_cured_by(false, true);
-        return Some(if is_cost_alone { COST_COMPARISON } else { BUDGET_CHECK });
+        return Some(if is_cost_alone { Decision::CostComparison } else { Decision::BudgetCheck });
     }
     let some = &instance.workers()[..instance.workers().len().min(64)];
     let is_misordered = |left: Worker, right: Worker| {
@@ -61,7 +60,7 @@ pub(super) fn blame(
     };
     some.iter()
         .any(|&left| some.iter().any(|&right| is_misordered(left, right)))
-        .then_some(RATE_COMPARISON)
+        .then_some(Decision::RateComparison)
 }
 
 #[cfg(test)]
@@ -94,8 +93,11 @@ mod tests {
                 TwiceWrong,
             )
         };
-        assert_eq!(blamed(4_294_967_298, &[(2_147_483_649, u32::MAX); 2]), Some(BUDGET_CHECK));
+        assert_eq!(
+            blamed(4_294_967_298, &[(2_147_483_649, u32::MAX); 2]),
+            Some(Decision::BudgetCheck)
+        );
         let wide = [(66_402_327, 199_206_981), (1980, 5937), (7_798_834, 23_396_502)];
-        assert_eq!(blamed(7_798_835, &wide), Some(COST_COMPARISON));
+        assert_eq!(blamed(7_798_835, &wide), Some(Decision::CostComparison));
     }
 }

@@ -12,7 +12,7 @@ thread_local! {
 }
 
 /// Runs `work`. Panics elsewhere still reach whichever hook was there before.
-pub(crate) fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Verdict> {
+pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Verdict> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         let earlier = panic::take_hook();
@@ -31,10 +31,4 @@ pub(crate) fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Verdict> {
     let result = panic::catch_unwind(AssertUnwindSafe(work));
     IS_CATCHING.set(was_catching);
     result.map_err(|_| Verdict::new(VerdictKind::Panic, CAUGHT.take().unwrap_or_default()))
-}
-
-/// The place of a panic. Its message may hold values, which differ from one input to the next.
-pub(crate) fn cause(verdict: &Verdict) -> Option<String> {
-    let place = verdict.reason.split(": ").next()?;
-    (verdict.kind == VerdictKind::Panic).then(|| format!("panic {place}"))
 }

@@ -33,6 +33,10 @@ pub enum VerdictKind {
     Flaky,
     /// A part of the solver or a reader broke a property, outside any whole answer.
     BrokenProperty,
+    /// The solver's stated rate is not its team's.
+    WrongRate,
+    /// The answer is right, but came much later than from an earlier revision.
+    Slower,
 }
 
 impl fmt::Display for VerdictKind {
@@ -42,7 +46,7 @@ impl fmt::Display for VerdictKind {
 }
 
 /// A rejection, with its reason.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Verdict {
     /// What kind of thing went wrong.

@@ -1,7 +1,7 @@
-//! What can go wrong that is not the subject's fault.
+//! What can go wrong that is not the subject's fault. It stands here since the judge and the corpus
+//! both report it, and neither knows the other.
 
-use hiring_corpus::CorpusError;
-use hiring_problem::file::FileError;
+use crate::file::FileError;
 
 /// A reason why no verdict could be given.
 #[derive(Debug, thiserror::Error)]
@@ -28,11 +28,5 @@ impl HarnessError {
 impl From<FileError> for HarnessError {
     fn from(error: FileError) -> Self {
         Self::Broken(error.to_string())
-    }
-}
-
-impl From<CorpusError> for HarnessError {
-    fn from(error: CorpusError) -> Self {
-        Self::Broken(format!("the embedded corpus is damaged: {error}"))
     }
 }

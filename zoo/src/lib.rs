@@ -1,25 +1,15 @@
-//! Solvers for contest limits with one realistic fault each, and two without, to measure what the
-//! harness catches. Floats and wrapping arithmetic are the point here.
+//! Solvers with one realistic fault each, and two without: the yardstick for the gate, the night
+//! and any corpus. Floats and wrapping arithmetic are the point here.
+//!
+//! The *contest faults* are whole solutions for contest limits. The *fast paths* are changes to our
+//! own solver, and are measured by [planting](planting) them in a copy of the checkout.
 
-mod blocks;
-mod faults;
-mod ordering;
-mod pool;
-mod sweep;
+pub mod fast_paths;
+pub mod planting;
+mod solvers;
+mod subject;
+pub mod text_slips;
 pub mod trials;
 
-use hiring_problem::Instance;
-
-pub use crate::faults::{FAULTS, Fault};
-
-/// The names of the solvers that are right, though their teams are not the built-in solver's.
-pub const CORRECT: [&str; 2] = ["correct-sweep", "correct-blocks"];
-
-/// The team that the named solver gives, or `None` if there is no such solver.
-pub fn solve(name: &str, instance: &Instance) -> Option<Vec<u32>> {
-    Some(match name {
-        "correct-sweep" => sweep::solve(instance, Fault::None),
-        "correct-blocks" => blocks::solve(instance),
-        _ => sweep::solve(instance, FAULTS.iter().find(|row| row.1 == name)?.0),
-    })
-}
+pub use crate::solvers::{CORRECT, FAULTS, Fault, solve};
+pub use crate::subject::subject;

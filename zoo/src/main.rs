@@ -1,54 +1,45 @@
-//! `solve NAME` runs one solver of the zoo. `table` prints the table in `docs/families.md`.
+//! Measures the harness against the zoo. Each trial exits 1 if a fault gets through.
+
+mod measure;
 
 use std::io;
 
-use anyhow::{Context, Result, bail};
-use hiring_harness::{Finding, Selection, Session};
+use anyhow::{Context, Result};
+use clap::Parser;
 use hiring_problem::text::{read_instance, write_team};
-use hiring_zoo::FAULTS;
-use hiring_zoo::trials::stress;
 
-const UNIFORM_CASES: u64 = 300;
-
-fn main() -> Result<()> {
-    match &std::env::args().skip(1).collect::<Vec<_>>()[..] {
-        [command, name] if command == "solve" => {
-            let team =
-                hiring_zoo::solve(name, &read_instance(io::stdin())?).context("no such solver")?;
-            Ok(write_team(&team, io::stdout())?)
-        }
-        [command] if command == "table" => table(),
-        _ => bail!("usage: hiring-zoo solve NAME, or hiring-zoo table"),
-    }
+#[derive(Parser)]
+enum Command {
+    /// Run one contest fault, or a correct solver, on standard input
+    Solve { name: String },
+    /// Hold the opening of `stress` to every contest fault, and its hints to the truth
+    Opening,
+    /// The same, beside uniform random cases: the table in docs/zoo.md
+    Table,
+    /// Plant the fast paths, and hold a default `verify` to each
+    Gate {
+        /// How many seeds to try
+        #[arg(long, default_value_t = 1)]
+        seeds: u64,
+        /// Only these faults
+        faults: Vec<String>,
+    },
+    /// Plant the fast paths and the arithmetic faults, and hold a campaign from no inputs to each
+    Night {
+        /// Only these faults
+        faults: Vec<String>,
+    },
 }
 
-fn table() -> Result<()> {
-    let (session, executable) = (Session::default(), std::env::current_exe()?);
-    let figures = |finding: &Finding| {
-        format!(
-            "{} | {}",
-            finding.origin.case.unwrap_or(0),
-            finding.shrunk.map_or(0, |size| size.workers)
-        )
-    };
-    println!(
-        "| fault | caught by | case | shrunk N | uniform: case | shrunk N |\n|---|---|--:|--:|--:|--:|"
-    );
-    for (_, name, description) in FAULTS {
-        let mut uniform = Selection::default();
-        uniform.family = Some("uniform".parse()?);
-        let ours = stress(&session, &executable, name, Selection::default(), None)?.findings;
-        let uniform = stress(&session, &executable, name, uniform, Some(UNIFORM_CASES))?.findings;
-        let caught = ours.first().map_or("missed | | ".to_owned(), |finding| {
-            let by_name = || finding.origin.source.replace("corpus case ", "");
-            let by =
-                finding.origin.recipe.map_or_else(by_name, |recipe| recipe.family().to_string());
-            format!("{by} | {}", figures(finding))
-        });
-        println!(
-            "| {description} | {caught} | {} |",
-            uniform.first().map_or("missed |".to_owned(), figures)
-        );
+fn main() -> Result<()> {
+    match Command::parse() {
+        Command::Solve { name } => {
+            let team = hiring_zoo::solve(&name, &read_instance(io::stdin())?);
+            Ok(write_team(&team.context("no such solver")?, io::stdout())?)
+        }
+        Command::Opening => measure::opening::run(false),
+        Command::Table => measure::opening::run(true),
+        Command::Gate { seeds, faults } => measure::planted::gate(seeds, &faults),
+        Command::Night { faults } => measure::planted::night(&faults),
     }
-    Ok(())
 }

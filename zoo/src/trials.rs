@@ -1,11 +1,13 @@
-//! Runs the harness on a member of the zoo, as `hiring stress` would.
+//! Runs the harness on a contest fault, as `hiring stress` would.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use hiring_harness::{
-    HarnessError, Plan, Program, ProgramSpec, RunOptions, Selection, Session, Summary,
+    HarnessError, Plan, Program, ProgramSpec, RunOptions, Selection, Session, Subject, Summary,
 };
+
+use crate::Fault;
 
 /// Stresses `executable solve NAME` on `cases` cases. With `None` it is the plan's opening, which
 /// a default run finishes however slow the program or the machine.
@@ -20,8 +22,36 @@ pub fn stress(
     let mut spec = ProgramSpec::new(command.to_vec(), executable.with_file_name(""));
     // With arguments it would pass for an interpreter, and be given far longer.
     spec.time_limit_ms = Some(5000);
+    stress_subject(session, Arc::new(Program::prepare(spec)?), selection, cases)
+}
+
+/// The same as [`stress`], for any [subject](crate::subject).
+pub fn stress_subject(
+    session: &Session,
+    subject: Arc<dyn Subject>,
+    selection: Selection,
+    cases: Option<u64>,
+) -> Result<Summary, HarnessError> {
     let plan = Plan::stress(selection)?;
     let mut options = RunOptions::default();
     options.cases = cases.or(Some(plan.opening_len()));
-    session.run(plan, vec![Arc::new(Program::prepare(spec)?)], options)
+    session.run(plan, vec![subject], options)
+}
+
+/// Whether a hint sends the reader to where this fault is.
+pub fn is_true_of(hint: &str, fault: Fault) -> bool {
+    use Fault::*;
+    let words: &[&str] = match fault {
+        BudgetDouble | BudgetQuotient | BudgetInverse | BudgetStrict | BudgetEpsilon
+        | BudgetRelative | BudgetFloor => &["in the budget check"],
+        ProductI32 | AllowanceI32 | BudgetI32 | BudgetU32 | TotalI32 | TotalU32 | BestTotalI32
+        | NewTotalU32 => &["too narrow"],
+        RateFloat | RateEpsilon | RateWhole => &["order of rates"],
+        CostDouble | CostRounded | CostCrossed | CostEpsilon | CostFloor => {
+            &["where they are compared"]
+        }
+        PivotFirst | PivotMiddle | CopiesTeam | SortedArray => &["quadratic"],
+        _ => &[],
+    };
+    words.iter().any(|words| hint.contains(words))
 }

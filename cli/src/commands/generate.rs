@@ -1,6 +1,6 @@
 //! `hiring gen`.
 
-use hiring_gen::{Family, Recipe};
+use hiring_gen::{Family, Recipe, RecipeError};
 use hiring_problem::Limits;
 use hiring_problem::text::write_instance;
 
@@ -10,7 +10,7 @@ use crate::output;
 /// Print a generated input; the same arguments always give the same bytes
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  hiring gen --list\n  hiring gen near-tie --seed 7 --n 500 > case.in"
+    after_help = "Examples:\n  hiring gen --list\n  hiring gen near-tie --seed 7 --n 500 > case.in\n  hiring gen neighbours --seed 1 --n 40001 --limits wide --max-value 70000 --decider last"
 )]
 pub struct Args {
     /// The kind of input
@@ -25,14 +25,51 @@ pub struct Args {
     /// contest or wide
     #[arg(long, default_value_t = Limits::Contest)]
     limits: Limits,
+    /// The largest S or Q [default: that of the limits]
+    #[arg(long, value_name = "V")]
+    max_value: Option<u32>,
+    /// The largest W [default: that of the limits]
+    #[arg(long, value_name = "W")]
+    max_budget: Option<u64>,
+    /// Where to put the worker on whom the answer turns: first, last or a number
+    #[arg(long, value_name = "PLACE", value_parser = place)]
+    decider: Option<Place>,
     /// Name each family and its purpose
     #[arg(long, conflicts_with = "family")]
     list: bool,
 }
 
+#[derive(Clone, Copy)]
+enum Place {
+    Number(usize),
+    Last,
+}
+
+fn place(text: &str) -> Result<Place, &'static str> {
+    match text {
+        "first" => Ok(Place::Number(1)),
+        "last" => Ok(Place::Last),
+        _ => text.parse().map(Place::Number).map_err(|_| "a place is first, last or a number"),
+    }
+}
+
+impl Args {
+    fn recipe(&self, family: Family, seed: u64) -> Result<Recipe, RecipeError> {
+        let plain = Recipe::new(family, seed, self.n, self.limits)?;
+        let recipe = plain
+            .with_max_value(self.max_value.unwrap_or(plain.max_value()))?
+            .with_max_budget(self.max_budget.unwrap_or(plain.max_budget()))?;
+        match self.decider {
+            None => Ok(recipe),
+            Some(Place::Last) => recipe.with_decider(self.n),
+            Some(Place::Number(place)) => recipe.with_decider(place),
+        }
+    }
+}
+
 pub fn run(args: &Args) -> Outcome {
     if let (Some(family), Some(seed)) = (args.family, args.seed) {
-        let instance = Recipe::new(family, seed, args.n, args.limits).map_err(Stop::usage)?.build();
+        let instance = args.recipe(family, seed).map_err(Stop::usage)?.build();
         output::print(|out| write_instance(&instance, out))?;
     } else {
         output::print(|out| {

@@ -10,7 +10,7 @@ use hiring_harness::{Finding, Origin, Session, Subject, printable, solver_subjec
 use hiring_problem::{Instance, file};
 
 use crate::exit::{Exit, Outcome, Stop};
-use crate::flags::{self, ProgramLimits};
+use crate::flags::{self, ProgramFlags};
 use crate::input::{self, Stored};
 use crate::output;
 use crate::progress::Bar;
@@ -35,7 +35,7 @@ pub struct Args {
     #[arg(long)]
     target: Option<Target>,
     #[command(flatten)]
-    limits: ProgramLimits,
+    limits: ProgramFlags,
 }
 
 struct Replay<'a> {
@@ -158,14 +158,14 @@ impl Replay<'_> {
             {
                 (spec.command, spec.directory) =
                     (self.args.command.clone(), input::current_folder()?);
-                self.args.limits.prepare(spec)
+                Ok(vec![Arc::new(self.args.limits.prepare(spec)?)])
             }
             (Some(given), _) => Ok(given.clone()),
             (None, Some(mut spec)) => {
                 if !spec.directory.is_dir() {
                     spec.directory = input::current_folder()?;
                 }
-                self.args.limits.prepare(spec)
+                Ok(vec![Arc::new(self.args.limits.prepare(spec)?)])
             }
             (None, None) if is_ours => Ok(solver_subjects()),
             (None, None) => Err(Stop::usage(format!(

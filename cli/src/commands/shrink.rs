@@ -6,9 +6,9 @@ use std::time::Duration;
 use hiring_harness::Origin;
 
 use crate::exit::{Exit, Outcome};
-use crate::flags::{self, ProgramLimits};
+use crate::flags::{self, ProgramFlags};
 use crate::progress::Bar;
-use crate::{input, output};
+use crate::{fresh, input, output};
 
 /// Make an input on which a program fails as small as possible
 #[derive(clap::Args)]
@@ -28,10 +28,13 @@ pub struct Args {
     #[arg(long, value_name = "D", value_parser = flags::duration, default_value = "20s")]
     shrink_time: Duration,
     #[command(flatten)]
-    limits: ProgramLimits,
+    limits: ProgramFlags,
 }
 
 pub fn run(args: Args) -> Outcome {
+    if args.command.is_empty() {
+        fresh::solver()?;
+    }
     let instance = input::instance(&args.file)?;
     let subjects = args.limits.subjects(args.command)?;
     let bar = Bar::new();

@@ -1,27 +1,27 @@
 //! Families in which the budget check is as close as it can be.
 
-use crate::draft::{Draft, inverse, scaled};
+use crate::draft::{Draft, Pair, inverse, scaled};
 use crate::soft_float::{DOUBLE, Float, LONG_DOUBLE};
 
 /// Every Q is a multiple of one unit and every rate is a whole number per unit, so every team
 /// costs a whole amount.
 pub(super) fn budget_edge(draft: &mut Draft) -> u128 {
-    let root = draft.scale().max(16).isqrt();
+    let root = draft.scale().max(16).min(draft.max).isqrt();
     let unit = draft.dice.between(1, root);
     draft.complete(|dice| {
         let units = dice.between(1, root);
         (units * dice.between(1, root), units * unit)
     });
-    draft.tight_budget() + u128::from(draft.variant) - 1
+    (draft.tight_budget() + u128::from(draft.variant)).saturating_sub(1)
 }
 
 /// A team: the captain `(s, q)` who sets the rate, and filler that brings ΣQ to `total`.
 #[derive(Clone, Copy)]
-struct Team {
-    size: u64,
-    s: u64,
-    q: u64,
-    total: u64,
+pub(super) struct Team {
+    pub size: u64,
+    pub s: u64,
+    pub q: u64,
+    pub total: u64,
 }
 
 impl Team {
@@ -29,8 +29,9 @@ impl Team {
     fn draw(
         draft: &mut Draft,
         size: u64,
-        (s, q): (u64, u64),
-        (residue, modulus): (u64, u64),
+        Pair { s, q }: Pair,
+        residue: u64,
+        modulus: u64,
     ) -> Option<Self> {
         // The outsider's rate must stay far above the captain's.
         if s > q * (draft.max / 8) {
@@ -51,21 +52,26 @@ impl Team {
         draft.n - u64::from(draft.n >= 4 && draft.dice.one_in(2))
     }
 
-    fn cost(self) -> u64 {
+    pub fn cost(self) -> u64 {
         scaled(self.total, self.s, self.q)
     }
 
     fn place(team: Option<Self>, draft: &mut Draft) -> u128 {
         let Some(team) = team else { return budget_edge(draft) };
         draft.add(team.s, team.q);
-        draft.add_filler(team.size - 1, team.total - team.q, draft.max, (team.s, team.q));
+        draft.add_filler(
+            team.size - 1,
+            team.total - team.q,
+            draft.max,
+            Pair { s: team.s, q: team.q },
+        );
         draft.add(draft.max, 1);
         draft.shuffle();
         team.cost().into()
     }
 
     /// Whether one way of writing the budget check, at one precision, rejects this team.
-    fn is_rejected_by(self, model: u64) -> bool {
+    pub fn is_rejected_by(self, model: u64) -> bool {
         let precision = if model.is_multiple_of(2) { DOUBLE } else { LONG_DOUBLE };
         let [s, q, total, w] =
             [self.s, self.q, self.total, self.cost()].map(|value| Float::new(value, precision));
@@ -99,8 +105,8 @@ pub(super) fn float_budget(draft: &mut Draft) -> u128 {
         // W/S and ΣQ/Q are whole, and so exact, unless S and Q share a factor.
         let factor =
             if matches!(target / 2, 3 | 5) { dice.pick(&[3, 7, 11]).min(s).min(q) } else { 1 };
-        let captain = (s / factor * factor, q / factor * factor);
-        let Some(team) = Team::draw(draft, size, captain, (0, q / factor)) else { continue };
+        let captain = Pair { s: s / factor * factor, q: q / factor * factor };
+        let Some(team) = Team::draw(draft, size, captain, 0, q / factor) else { continue };
         let is_hit = team.is_rejected_by(target);
         let models = if least_tries > 0 { 0..12 } else { 0..0 };
         let score = (is_hit, models.filter(|&model| team.is_rejected_by(model)).count());
@@ -123,7 +129,7 @@ pub(super) fn least_overrun(draft: &mut Draft) -> u128 {
             0 => (draft.dice.near(max, 20), draft.dice.near(max, 20)),
             _ => (draft.dice.any_magnitude(1, max), draft.dice.any_magnitude(2, max)),
         };
-        Team::draw(draft, size, (s, q), (inverse(s, q)?, q))
+        Team::draw(draft, size, Pair { s, q }, inverse(s, q)?, q)
     });
     Team::place(team, draft)
 }

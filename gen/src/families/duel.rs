@@ -7,27 +7,27 @@
 use hiring_oracle::Price;
 
 use super::shapes::plateau;
-use crate::draft::{Draft, scaled};
+use crate::draft::{Draft, Pair, scaled};
 use crate::soft_float::{DOUBLE, Float};
 
 #[derive(Clone, Copy)]
 pub(super) struct Duel {
-    /// S and Q of the worker with the lower rate.
-    pub a: (u64, u64),
-    /// S and Q of the worker with the higher rate.
-    pub b: (u64, u64),
+    /// The worker with the lower rate.
+    pub a: Pair,
+    /// The worker with the higher rate.
+    pub b: Pair,
     /// T.
     pub filler: u64,
 }
 
 impl Duel {
     pub fn costs(self, draft: &Draft) -> [Price; 2] {
-        [self.a, self.b].map(|(s, q)| Price::of_units(draft.worker(s, q), self.filler + q))
+        [self.a, self.b].map(|Pair { s, q }| Price::of_units(draft.worker(s, q), self.filler + q))
     }
 
     /// Whether it fits the draft, and its two teams really are the best.
     pub fn is_sound(self, draft: &Draft) -> bool {
-        let ((sa, qa), (sb, qb)) = (self.a, self.b);
+        let (Pair { s: sa, q: qa }, Pair { s: sb, q: qb }) = (self.a, self.b);
         let in_range = |value: &u64| (1..=draft.max).contains(value);
         if ![sa, qa, sb, qb].iter().all(in_range) || qb >= qa || sb * qa <= sa * qb {
             return false;
@@ -43,23 +43,29 @@ impl Duel {
     /// Spare places go to dearer copies of *a*, who improve no team.
     pub fn place(duel: Option<Self>, draft: &mut Draft) -> u128 {
         let Some(duel) = duel else { return plateau(draft) };
-        let ((sa, qa), max) = (duel.a, draft.max);
+        let (Pair { s: sa, q: qa }, max) = (duel.a, draft.max);
         draft.add(sa, qa);
-        draft.add(duel.b.0, duel.b.1);
+        draft.add(duel.b.s, duel.b.q);
+        let [price_a, price_b] = duel.costs(draft);
+        draft.decider = Some(draft.workers[usize::from(price_b < price_a)]);
         draft.add_filler(duel.filler.div_ceil(qa), duel.filler, qa, duel.a);
         draft.complete(|dice| (dice.between(sa + 1, max), qa));
         draft.shuffle();
-        let [cost_a, cost_b] = duel.costs(draft).map(Price::ceil);
-        cost_a.max(cost_b) + u128::from(draft.dice.between(0, sa / 4))
+        price_a.max(price_b).ceil() + u128::from(draft.dice.between(0, sa / 4))
     }
 
     /// One try at `T·D = (Sa − Sb)·Qa·Qb ± 1`, with values a little under `scale` and about as
-    /// much filler as there is room for.
-    fn near_tie(draft: &mut Draft, scale: u64, is_b_cheaper: bool) -> Option<Self> {
+    /// much filler as `places` workers have room for.
+    pub fn near_tie(
+        draft: &mut Draft,
+        scale: u64,
+        places: u64,
+        is_b_cheaper: bool,
+    ) -> Option<Self> {
         let dice = &mut draft.dice;
         let top = dice.near(scale, 16);
-        let most = ((draft.n - 2) * top).min(draft.max_budget);
-        let aim = dice.near(most, if draft.n < 20 { 2 } else { 32 });
+        let most = ((places - 2) * top).min(draft.max_budget);
+        let aim = dice.near(most, if places < 20 { 2 } else { 32 });
         // D is about (Sa − Sb)·Q²/T and at least 1. The rate is about (Sa − Sb)/(Qa − Qb), and
         // rates near 1 let both S and Q be large.
         let least_gap = aim.div_ceil(top * top);
@@ -69,8 +75,8 @@ impl Duel {
             let product = u128::from(s_gap) * u128::from(qb) * u128::from(qb + q_gap);
             if is_b_cheaper { product - 1 } else { product + 1 }
         };
-        let wanted = scaled(top * top, s_gap, aim) + 1;
-        let room = top.checked_sub(s_gap + q_gap + wanted / q_gap)?;
+        let wanted = scaled(top * top, s_gap, aim).checked_add(1)?;
+        let room = top.checked_sub(s_gap + q_gap)?.checked_sub(wanted / q_gap)?;
         let first = scaled(room, q_gap, q_gap.max(s_gap));
         let (wanted, first, step, steps) = if wanted / s_gap <= 1000 {
             (wanted, first, 1, 64)
@@ -86,17 +92,29 @@ impl Duel {
             let is_solution = d <= wanted + wanted / 16 && numerator(qb).is_multiple_of(d.into());
             is_solution.then(|| {
                 let filler = (numerator(qb) / u128::from(d)) as u64;
-                Self { a: (sb + s_gap, qb + q_gap), b: (sb, qb), filler }
+                Self { a: Pair { s: sb + s_gap, q: qb + q_gap }, b: Pair { s: sb, q: qb }, filler }
             })
         };
         let candidates = (0..steps).map_while(|back| first.checked_sub(back * step));
         candidates.take_while(|&qb| qb > 0).find_map(solve).filter(|duel| duel.is_sound(draft))
     }
 
+    /// The same by luck, which is enough for small values.
+    pub fn lucky_near_tie(draft: &mut Draft, scale: u64, is_b_cheaper: bool) -> Option<Self> {
+        let dice = &mut draft.dice;
+        let a = Pair { s: dice.between(2, scale), q: dice.between(2, scale) };
+        let q = dice.between(1, a.q - 1);
+        let b = Pair { s: dice.between(a.s * q / a.q + 1, a.s - 1), q };
+        let (d, product) = (b.s * a.q - a.s * b.q, a.s.checked_sub(b.s)? * a.q * b.q);
+        let numerator = if is_b_cheaper { product.checked_sub(1)? } else { product + 1 };
+        let duel = Self { a, b, filler: numerator / d };
+        (numerator.is_multiple_of(d) && duel.is_sound(draft)).then_some(duel)
+    }
+
     /// Whether one way of comparing costs in doubles fails to see which is cheaper.
-    fn is_misjudged_by(self, model: u64, is_b_cheaper: bool) -> bool {
+    pub fn is_misjudged_by(self, model: u64, is_b_cheaper: bool) -> bool {
         let (cheap, dear) = if is_b_cheaper { (self.b, self.a) } else { (self.a, self.b) };
-        let cost = |(s, q): (u64, u64), other_q: u64| {
+        let cost = |Pair { s, q }: Pair, other_q: u64| {
             let [s, q, total, other_q] =
                 [s, q, self.filler + q, other_q].map(|value| Float::new(value, DOUBLE));
             match model {
@@ -106,7 +124,7 @@ impl Duel {
                 _ => s * total * other_q,
             }
         };
-        cost(cheap, dear.1) >= cost(dear, cheap.1)
+        cost(cheap, dear.q) >= cost(dear, cheap.q)
     }
 }
 
@@ -115,7 +133,7 @@ pub(super) fn near_tie(draft: &mut Draft) -> u128 {
     let duel = (0..if draft.n < 4 { 0 } else { 2000 }).find_map(|_| {
         let is_largest = draft.n > 10_000 || draft.dice.one_in(2);
         let scale = if is_largest { draft.max } else { draft.dice.any_magnitude(32, draft.max) };
-        Duel::near_tie(draft, scale, is_b_cheaper)
+        Duel::near_tie(draft, scale, draft.n, is_b_cheaper)
     });
     Duel::place(duel, draft)
 }
@@ -123,24 +141,29 @@ pub(super) fn near_tie(draft: &mut Draft) -> u128 {
 /// For each variant of [`float_tie`], the duel with the least filler that a scan of S and Q from
 /// 16,500 to 20,000 found. This close to the floor, about one near tie in a thousand misleads a
 /// double: too few to search for each time.
+#[rustfmt::skip]
 const LEANEST: [Duel; 8] = [
-    Duel { a: (19_919, 17_858), b: (19_771, 17_725), filler: 7_503_907 },
-    Duel { a: (19_879, 19_668), b: (18_807, 18_605), filler: 8_296_559 },
-    Duel { a: (19_973, 19_769), b: (19_642, 19_441), filler: 16_727_540 },
-    Duel { a: (19_757, 19_783), b: (19_352, 19_377), filler: 16_825_702 },
-    Duel { a: (19_356, 19_741), b: (18_265, 18_626), filler: 9_012_923 },
-    Duel { a: (19_756, 19_463), b: (19_439, 19_150), filler: 8_526_457 },
-    Duel { a: (19_649, 19_921), b: (19_581, 19_852), filler: 23_323_569 },
-    Duel { a: (19_891, 19_998), b: (19_731, 19_837), filler: 22_905_829 },
+    Duel { a: Pair { s: 19_919, q: 17_858 }, b: Pair { s: 19_771, q: 17_725 }, filler: 7_503_907 },
+    Duel { a: Pair { s: 19_879, q: 19_668 }, b: Pair { s: 18_807, q: 18_605 }, filler: 8_296_559 },
+    Duel { a: Pair { s: 19_973, q: 19_769 }, b: Pair { s: 19_642, q: 19_441 }, filler: 16_727_540 },
+    Duel { a: Pair { s: 19_757, q: 19_783 }, b: Pair { s: 19_352, q: 19_377 }, filler: 16_825_702 },
+    Duel { a: Pair { s: 19_356, q: 19_741 }, b: Pair { s: 18_265, q: 18_626 }, filler: 9_012_923 },
+    Duel { a: Pair { s: 19_756, q: 19_463 }, b: Pair { s: 19_439, q: 19_150 }, filler: 8_526_457 },
+    Duel { a: Pair { s: 19_649, q: 19_921 }, b: Pair { s: 19_581, q: 19_852 }, filler: 23_323_569 },
+    Duel { a: Pair { s: 19_891, q: 19_998 }, b: Pair { s: 19_731, q: 19_837 }, filler: 22_905_829 },
 ];
+
+pub(super) fn leanest(draft: &Draft) -> Option<Duel> {
+    Some(LEANEST[draft.variant as usize]).filter(|duel| duel.is_sound(draft))
+}
 
 /// The variant names the direction and the formula to defeat. The search keeps the near tie that
 /// defeats it, and as many of the others as it can.
 pub(super) fn float_tie(draft: &mut Draft) -> u128 {
     let (is_b_cheaper, target) = (draft.variant % 2 == 1, draft.variant / 2);
-    let leanest = Some(LEANEST[draft.variant as usize]).filter(|duel| duel.is_sound(draft));
+    let leanest = leanest(draft);
     let tries = if leanest.is_some() { (draft.n / 4).min(4000) } else { 0 };
-    let drawn = (0..tries).filter_map(|_| Duel::near_tie(draft, draft.max, is_b_cheaper));
+    let drawn = (0..tries).filter_map(|_| Duel::near_tie(draft, draft.max, draft.n, is_b_cheaper));
     let best = leanest.into_iter().chain(drawn).max_by_key(|duel| {
         let misjudging = (0..4).filter(|&model| duel.is_misjudged_by(model, is_b_cheaper));
         (duel.is_misjudged_by(target, is_b_cheaper), misjudging.count())

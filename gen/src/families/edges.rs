@@ -2,7 +2,7 @@
 
 use hiring_oracle::Price;
 
-use crate::draft::{Draft, inverse, scaled};
+use crate::draft::{Draft, Pair, inverse, scaled};
 
 /// Two rates `1/(Q·Q')` apart, and a budget that would hire everybody at the lower one.
 pub(super) fn neighbours(draft: &mut Draft) -> u128 {
@@ -35,7 +35,7 @@ pub(super) fn neighbours(draft: &mut Draft) -> u128 {
     }
     let units: u64 = draft.workers.iter().map(|worker| u64::from(worker.qualification)).sum();
     let count = draft.missing();
-    draft.add_filler(count, (count * q).saturating_sub(units % q), q, low);
+    draft.add_filler(count, (count * q).saturating_sub(units % q), q, Pair { s, q });
     draft.shuffle();
     let units = draft.workers.iter().map(|worker| u64::from(worker.qualification)).sum();
     Price::of_units(draft.worker(s, q), units).ceil()
@@ -72,7 +72,7 @@ pub(super) fn limit(draft: &mut Draft) -> u128 {
         4 => ((max..=max, max..=max), (1, 1), all_at_max - u128::from(max) + 1),
         5 => ((1..=1, 1..=100), (1, max), draft.max_budget.into()),
         // Teams with the last worker cost less than those without, by the least step.
-        6 => ((max - 1..=max - 1, max..=max), (max - 2, max - 1), one_short),
+        6 => ((max - 1..=max - 1, max..=max), (max.saturating_sub(2), max - 1), one_short),
         _ => ((max / 2..=max, 1..=max), (1, 1), draft.max_budget.into()),
     };
     let (salaries, qualifications) = (others.0.into_inner(), others.1.into_inner());
@@ -80,6 +80,7 @@ pub(super) fn limit(draft: &mut Draft) -> u128 {
         (dice.between(salaries.0, salaries.1), dice.between(qualifications.0, qualifications.1))
     });
     draft.workers[n as usize - 1] = draft.worker(last.0, last.1);
+    draft.decider = draft.workers.last().copied();
     if n < 10_000 && draft.dice.one_in(4) {
         draft.workers.reverse();
     }
@@ -103,7 +104,7 @@ pub(super) fn everybody(draft: &mut Draft) -> u128 {
         let q = dice.between(1, max);
         (dice.between(1, q.saturating_mul(top_rate).min(max)), q)
     });
-    let least = draft.cost_of_everybody().ceil() as u64;
+    let least = draft.cost_of_everybody().ceil().min(draft.max_budget.into()) as u64;
     match draft.variant {
         0 => least,
         1 => draft.dice.any_magnitude(least, draft.max_budget),

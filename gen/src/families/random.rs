@@ -6,6 +6,8 @@ use crate::draft::{Draft, scaled};
 pub(super) fn uniform(draft: &mut Draft) -> u128 {
     let (max_s, max_q) = match draft.variant {
         0 => (draft.max, draft.max),
+        1 if draft.is_in_cell => (draft.max, 10),
+        2 if draft.is_in_cell => (10, draft.max),
         1 => (10, 10),
         2 => (300, 300),
         _ => (draft.scale(), draft.scale()),
@@ -15,7 +17,7 @@ pub(super) fn uniform(draft: &mut Draft) -> u128 {
 }
 
 pub(super) fn equal_rates(draft: &mut Draft) -> u128 {
-    let max = draft.scale().max(12);
+    let max = draft.scale().max(12).min(draft.max);
     let rates = [(); 3].map(|()| [(); 2].map(|()| draft.dice.any_magnitude(1, max.isqrt())));
     let kinds = draft.dice.between(1, 3) as usize;
     draft.complete(|dice| {
@@ -36,7 +38,7 @@ pub(super) fn duplicates(draft: &mut Draft) -> u128 {
 
 pub(super) fn clustered(draft: &mut Draft) -> u128 {
     let max = draft.max;
-    let centre = draft.dice.between(max / 4, max - 4);
+    let centre = draft.dice.between(max / 4, max.saturating_sub(4));
     draft.complete(|dice| {
         let q = dice.near(max, 2);
         (scaled(q, centre, max) + dice.between(0, 3), q)
@@ -51,7 +53,7 @@ pub(super) fn extremes(draft: &mut Draft) -> u128 {
 }
 
 pub(super) fn powers(draft: &mut Draft) -> u128 {
-    let widest = u64::from(draft.max.ilog2());
+    let widest = u64::from(draft.max.ilog2().max(2));
     let any = draft.dice.between(2, widest);
     let power = 1 << draft.dice.pick(&[8, 15, 16, 31, any, any]).min(widest);
     let top = draft.dice.between(power - 1, power + 1);

@@ -2,15 +2,16 @@
 
 use hiring_oracle::Price;
 
+use super::cell;
 use super::duel::Duel;
 use super::random::uniform;
-use crate::draft::{Draft, scaled};
+use crate::draft::{Draft, Pair, scaled};
 
 /// Where 16, 32 and 64-bit integers end, signed or not, and where floats stop counting exactly.
-const WIDTHS: [u32; 8] = [15, 16, 24, 31, 32, 53, 63, 64];
+pub(super) const WIDTHS: [u32; 8] = [15, 16, 24, 31, 32, 53, 63, 64];
 
 #[derive(Clone, Copy)]
-enum Quantity {
+pub(super) enum Quantity {
     /// ΣQ.
     Total,
     /// `S·ΣQ/Q`, and with it W.
@@ -28,9 +29,12 @@ fn boundary(draft: &mut Draft, reach: u128) -> Option<u128> {
     Some(1 << if draft.n > 10_000 { widest } else { draft.dice.pick(reachable) })
 }
 
-/// A captain `(S, Q)`, and the least ΣQ at which `quantity` reaches a power of two. A team with
+/// A captain, and the least ΣQ at which `quantity` reaches a power of two. A team with
 /// that ΣQ, and no Q above the captain's, leaves at least one place free.
-fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<((u64, u64), u64)> {
+fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<(Pair, u64)> {
+    if draft.is_in_cell {
+        return cell::crossing(draft, quantity);
+    }
     let max = draft.max;
     let most_per_worker = if let Quantity::Product = quantity { max * max } else { max };
     let most = draft.n.checked_sub(2).filter(|&most| most >= 2)?;
@@ -53,21 +57,21 @@ fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<((u64, u64), u64)> 
     };
     let total = u64::try_from(total).ok()?;
     let fits = s.max(q) <= max && total >= 2 * q && total <= scaled(draft.max_budget, q, s);
-    fits.then_some(((s, q), total))
+    fits.then_some((Pair { s, q }, total))
 }
 
 /// The best team sits on the boundary, and copies of its captain wait outside: a wrapped value
 /// lets them in, or throws members out.
 pub(super) fn width_count(draft: &mut Draft) -> u128 {
     let Some(&quantity) = QUANTITIES.get(draft.variant as usize) else { return quotient(draft) };
-    let Some(((s, q), total)) = (0..50).find_map(|_| crossing(draft, quantity)) else {
+    let Some((Pair { s, q }, total)) = (0..50).find_map(|_| crossing(draft, quantity)) else {
         return quotient(draft);
     };
     // A value narrowed only after eviction shows only past the boundary, so lean that way.
     let beyond = draft.dice.between(2, q);
     let total = total - 1 + draft.dice.pick(&[0, 1, 2, beyond]).max(u64::from(draft.n > 10_000));
     draft.add(s, q);
-    draft.add_filler(total.div_ceil(q) - 1, total - q, q, (s, q));
+    draft.add_filler(total.div_ceil(q) - 1, total - q, q, Pair { s, q });
     draft.complete(|_| (s, q));
     draft.shuffle();
     Price::of_units(draft.worker(s, q), total).ceil()
@@ -94,7 +98,7 @@ pub(super) fn width_choice(draft: &mut Draft) -> u128 {
     let quantity = QUANTITIES[draft.variant as usize / 4];
     let (is_b_cheaper, are_both_past) = (draft.variant & 1 == 1, draft.variant & 2 == 2);
     let duel = (0..if draft.n < 4 { 0 } else { 50 }).find_map(|_| {
-        let ((sa, qa), total) = crossing(draft, quantity)?;
+        let (Pair { s: sa, q: qa }, total) = crossing(draft, quantity)?;
         let total = match (are_both_past, quantity) {
             (true, _) => total + qa,
             // To straddle in cost, the cheaper team must be the one below.
@@ -103,11 +107,11 @@ pub(super) fn width_choice(draft: &mut Draft) -> u128 {
         };
         let filler = total - qa;
         (0..(20 + draft.n / 100).min(qa)).find_map(|_| {
-            let qb = draft.dice.between(qa / 2, qa - 1);
+            let qb = draft.dice.between(qa / 2, qa - 1).max(1);
             let even_sb = u128::from(sa) * u128::from(total) * u128::from(qb)
                 / (u128::from(qa) * u128::from(filler + qb));
-            let duel =
-                Duel { a: (sa, qa), b: (even_sb as u64 + u64::from(!is_b_cheaper), qb), filler };
+            let b = Pair { s: even_sb as u64 + u64::from(!is_b_cheaper), q: qb };
+            let duel = Duel { a: Pair { s: sa, q: qa }, b, filler };
             let is_decided = || duel.costs(draft)[0] != duel.costs(draft)[1];
             (duel.is_sound(draft) && is_decided()).then_some(duel)
         })

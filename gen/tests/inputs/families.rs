@@ -19,15 +19,15 @@ fn each(name: &str, sizes: &[usize], check: impl Fn(u64, &Instance) -> bool) {
     }
 }
 
-fn best(instance: &Instance) -> Vec<Worker> {
+pub fn best(instance: &Instance) -> Vec<Worker> {
     reference(instance).team.iter().map(|&i| instance.workers()[i as usize - 1]).collect()
 }
 
-fn units(team: &[Worker]) -> u64 {
+pub fn units(team: &[Worker]) -> u64 {
     team.iter().map(|worker| u64::from(worker.qualification)).sum()
 }
 
-fn captain(team: &[Worker]) -> Worker {
+pub fn captain(team: &[Worker]) -> Worker {
     *team.iter().max_by_key(|&&worker| Price::rate_order(worker)).unwrap()
 }
 
@@ -52,7 +52,7 @@ fn sweep(instance: &Instance) -> Vec<(Worker, usize, u64)> {
 }
 
 /// The two cheapest teams of the best size, the cheaper first, each as its rate and ΣQ.
-fn finalists(instance: &Instance) -> [(Worker, u64); 2] {
+pub fn finalists(instance: &Instance) -> [(Worker, u64); 2] {
     let count = best(instance).len();
     let mut steps = sweep(instance);
     steps.dedup_by_key(|step| (step.1, step.2));
@@ -63,7 +63,7 @@ fn finalists(instance: &Instance) -> [(Worker, u64); 2] {
     [teams.next().unwrap(), teams.next().expect("a second team of the best size")]
 }
 
-fn cross((rate, total): (Worker, u64), other: Worker) -> u128 {
+pub fn cross((rate, total): (Worker, u64), other: Worker) -> u128 {
     u128::from(rate.salary) * u128::from(total) * u128::from(other.qualification)
 }
 

@@ -2,14 +2,49 @@
 
 use std::sync::Arc;
 
+use hiring_judge::price_of;
+use hiring_problem::Instance;
 use hiring_problem::text::{instance_bytes, team_bytes};
 
 use super::explain::explain;
+use super::hint::hint;
 use super::{Finding, Origin, TeamSummary};
-use crate::judge::price_of;
 use crate::shrink::shrink;
-use crate::trial::Failure;
-use crate::{HarnessError, Session, Subject};
+use crate::trial::{Failure, examine, repeat};
+use crate::{Cause, HarnessError, Repeats, Session, Subject};
+
+impl Session {
+    /// Tries one instance on each subject. The first failure is saved, shrunk and returned.
+    pub fn examine(
+        &self,
+        subjects: &[Arc<dyn Subject>],
+        instance: &Instance,
+        origin: Origin,
+    ) -> Result<Option<Finding>, HarnessError> {
+        let cancel = || self.is_interrupted();
+        for subject in subjects {
+            if let Some(mut failure) = examine(subject, instance, &cancel)? {
+                failure.confirm(subject, &cancel)?;
+                return Draft::open(self, subject, failure, origin).shrink(self).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    /// Tries one instance again and again until `is_enough`, for a failure that may be flaky.
+    pub fn examine_repeatedly(
+        &self,
+        subject: &Arc<dyn Subject>,
+        instance: &Instance,
+        origin: Origin,
+        is_enough: &dyn Fn(Repeats) -> bool,
+    ) -> Result<(Repeats, Option<Finding>), HarnessError> {
+        let (repeats, failure) = repeat(subject, instance, is_enough, &|| self.is_interrupted())?;
+        let finding =
+            failure.map(|failure| Draft::open(self, subject, failure, origin).shrink(self));
+        Ok((repeats, finding.transpose()?))
+    }
+}
 
 pub(crate) struct Draft {
     subject: Arc<dyn Subject>,
@@ -35,6 +70,7 @@ impl Draft {
         origin: Origin,
         attachments: &[(&str, &[u8])],
     ) -> Self {
+        subject.expect_diagnosis();
         let mut finding = Finding::new(&failure.verdict, &failure.cause, subject.name(), origin);
         finding.program = subject.program().cloned();
         finding.original = Some((&failure.instance).into());
@@ -45,8 +81,12 @@ impl Draft {
         draft
     }
 
-    pub fn cause(&self) -> &str {
+    pub fn cause(&self) -> &Cause {
         &self.failure.cause
+    }
+
+    pub fn finding(&self) -> &Finding {
+        &self.finding
     }
 
     pub fn shrink(mut self, session: &Session) -> Result<Finding, HarnessError> {
@@ -55,6 +95,14 @@ impl Draft {
             self.failure = smaller;
             self.save(&[]);
         }
+        let cancel = || session.is_interrupted();
+        let diagnosis = self.subject.diagnose(&self.failure.instance, &cancel);
+        // A named line says more than any guess from the input.
+        if diagnosis.fault.is_none() {
+            self.finding.hint = hint(&self.subject, &self.failure, &cancel);
+        }
+        self.finding.diagnosis = diagnosis.fault.into_iter().chain(diagnosis.warnings).collect();
+        self.save(&[]);
         Ok(self.finding)
     }
 

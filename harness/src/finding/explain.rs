@@ -3,24 +3,15 @@
 use hiring_oracle::Price;
 use hiring_problem::{Cost, Instance};
 use num_bigint::BigInt;
+use num_integer::Integer;
 
 use super::Finding;
-use crate::VerdictKind;
-use crate::trial::{EXACT_BUDGET, Failure};
+use crate::printable;
+use crate::trial::Failure;
 
 const SHOWN_LINES: usize = 12;
 const SHOWN_SPANS: usize = 8;
 const SHOWN_CHARACTERS: usize = 200;
-
-/// Someone else's text, safe to print on one line of a terminal: control characters are escaped.
-pub fn printable(text: &str) -> String {
-    let escape = |each: char| match each {
-        '\t' => " ".to_owned(),
-        _ if each.is_control() => each.escape_default().to_string(),
-        _ => each.to_string(),
-    };
-    text.chars().map(escape).collect()
-}
 
 /// Labelled rows, each of which may have several lines.
 pub(crate) struct Report(String);
@@ -105,9 +96,9 @@ pub(super) fn explain(
             String::from_utf8_lossy(&stdout[..stdout.len().min(2000)]).lines().take(5),
         );
     }
-    let stderr = String::from_utf8_lossy(&reply.stderr);
-    report.row("stderr", stderr.lines().skip(stderr.lines().count().saturating_sub(6)));
-    report.row("hint", hint(failure, actual.map(|(_, price)| price)));
+    report.row("stderr", hiring_runner::excerpt(&reply.stderr));
+    report.row("source", &finding.diagnosis);
+    report.row("hint", &finding.hint);
     report.finish()
 }
 
@@ -127,59 +118,22 @@ fn describe_team(team: &[u32], price: Price) -> String {
     format!("{} hired for {price}: {members}", team.len())
 }
 
-/// `larger − smaller` as a numerator and a denominator.
-fn difference(larger: Price, smaller: Price) -> (BigInt, u64) {
+/// An exact amount too large for a [`Cost`].
+pub(super) struct Fraction {
+    pub numerator: BigInt,
+    pub denominator: u64,
+}
+
+pub(super) fn difference(larger: Price, smaller: Price) -> Fraction {
     let [larger, smaller] = [larger, smaller].map(Cost::from);
     let scaled = |of: Cost, by: Cost| BigInt::from(of.numerator()) * by.denominator();
     let denominator = u64::from(larger.denominator()) * u64::from(smaller.denominator());
-    (scaled(larger, smaller) - scaled(smaller, larger), denominator)
+    Fraction { numerator: scaled(larger, smaller) - scaled(smaller, larger), denominator }
 }
 
 fn gap(larger: Price, smaller: Price) -> String {
-    let (numerator, denominator) = difference(larger, smaller);
-    let (mut divisor, mut rest) = (BigInt::from(denominator), numerator.clone());
-    while rest != BigInt::ZERO {
-        (divisor, rest) = (rest.clone(), divisor % rest);
-    }
+    let Fraction { numerator, denominator } = difference(larger, smaller);
+    let divisor = numerator.gcd(&denominator.into());
     let fraction = format!("{}/{}", numerator / &divisor, denominator / divisor);
     fraction.strip_suffix("/1").unwrap_or(&fraction).to_owned()
-}
-
-/// What the shape of the input suggests. It states a fact, then where to look.
-fn hint(failure: &Failure, actual: Option<Price>) -> Option<String> {
-    let Failure { instance, optimum, verdict, cause, .. } = failure;
-    let is_hair = |larger: Price, smaller: Price| {
-        let (numerator, denominator) = difference(larger, smaller);
-        numerator * 10_000 <= BigInt::from(denominator) * (larger.ceil() / 100).max(1)
-    };
-    let units: u64 = instance.workers().iter().map(|worker| u64::from(worker.qualification)).sum();
-    let budget = Price::whole(instance.budget());
-    let hint = match (verdict.kind, actual) {
-        _ if cause == EXACT_BUDGET => {
-            "the best team costs exactly W, and W + 1 is answered rightly: look for a float or `<` in the budget check"
-        }
-        _ if cause.starts_with("the solver's") => {
-            return Some(format!("{cause} goes wrong here"));
-        }
-        (VerdictKind::NotCheapest, Some(price)) if is_hair(price, optimum.price) => {
-            "the costs are almost equal: look for a float or an epsilon where they are compared"
-        }
-        (VerdictKind::Timeout, _) if instance.workers().len() > 10_000 => {
-            "the input is large: look for quadratic work or a naive sort, or raise --time-limit"
-        }
-        (VerdictKind::Flaky, _) => {
-            "look for uninitialised memory, randomness, or a file shared between runs"
-        }
-        (VerdictKind::Timeout | VerdictKind::MemoryLimit | VerdictKind::OutputLimit, _) => {
-            return None;
-        }
-        _ if units >= 1 << 31 || instance.budget() >= 1 << 31 => {
-            "W or the sum of Q is past 2^31: look for an integer that is too narrow"
-        }
-        (VerdictKind::OverBudget, Some(price)) if is_hair(price, budget) => {
-            "the overrun is tiny: look for rounding in the budget check or in the order of rates"
-        }
-        _ => return None,
-    };
-    Some(hint.to_owned())
 }

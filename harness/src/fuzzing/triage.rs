@@ -1,13 +1,14 @@
 //! From a fuzzer's bytes to an ordinary finding.
 
-use hiring_gen::{Family, Recipe};
+use hiring_gen::space::Space;
+use hiring_judge::Way;
+use hiring_judge::properties::{Target, Violation, check_ways};
 use hiring_problem::text::instance_bytes;
 use hiring_problem::{Instance, Limits};
 
-use super::{SOLVER, Target, Violation, check_instance};
 use crate::finding::{Draft, Report};
 use crate::trial::examine;
-use crate::{Finding, HarnessError, Origin, Session, Verdict};
+use crate::{Cause, Finding, HarnessError, Origin, Session, Verdict};
 
 /// The file in a finding that holds the fuzzer's bytes.
 pub const ARTIFACT_FILE: &str = "artifact";
@@ -23,8 +24,7 @@ pub fn triage(
     bytes: &[u8],
 ) -> Result<Option<Finding>, HarnessError> {
     // Unlike the target's own check, this one survives a hang.
-    let decoded =
-        target.instance(bytes).filter(|_| matches!(target, Target::Differential | Target::Large));
+    let decoded = target.encoding().map(|encoding| encoding.decode(bytes));
     if let Some(finding) = on_instance(session, target, bytes, decoded)? {
         return Ok(Some(finding));
     }
@@ -47,7 +47,7 @@ pub fn record_unexplained(
     (verdict, cause): (Verdict, String),
     log: &str,
 ) -> Finding {
-    record(session, target, [bytes; 2], &Violation { verdict, cause, instance: None }, log)
+    record(session, target, [bytes; 2], &Violation::new(verdict, &(*cause).into(), None), log)
 }
 
 fn on_instance(
@@ -57,7 +57,7 @@ fn on_instance(
     instance: Option<Instance>,
 ) -> Result<Option<Finding>, HarnessError> {
     let Some(instance) = instance else { return Ok(None) };
-    for subject in SOLVER.iter() {
+    for subject in &session.solver {
         if let Some(failure) = examine(subject, &instance, &|| session.is_interrupted())? {
             let draft = Draft::open_with(
                 session,
@@ -74,13 +74,10 @@ fn on_instance(
 
 /// A whole input on which a slip in the arithmetic changes the answer. It says more than operands.
 fn witness(cause: &str) -> Option<Instance> {
-    let rounds = (0..300).flat_map(|seed| Limits::ALL.map(|limits| (seed, limits)));
-    let recipes = rounds.flat_map(|(seed, limits)| {
-        let n = if seed % 25 == 24 { 1500 } else { 1 + seed as usize % 7 };
-        Family::all().filter_map(move |family| Recipe::new(family, seed, n, limits).ok())
-    });
-    let mut violations =
-        recipes.filter_map(|recipe| check_instance(&SOLVER, &recipe.build()).ok()?);
+    let mut space = Space::new(0, Limits::Wide);
+    space.max_workers = 2000;
+    let instances = (0..10_000).map(|nth| space.draw(nth).build());
+    let mut violations = instances.filter_map(|each| check_ways(&[Way::Plain], &each).ok()?);
     violations.find(|violation| violation.cause == cause)?.instance
 }
 
@@ -125,8 +122,12 @@ fn record(
     let instance = |bytes| (target != Target::Parse).then(|| target.instance(bytes))?;
     let text = |bytes| instance(bytes).as_ref().map_or_else(|| bytes.to_vec(), instance_bytes);
     let subject = if target == Target::Parse { "the readers" } else { "the solver" };
-    let mut finding =
-        Finding::new(&violation.verdict, &violation.cause, subject.to_owned(), origin(target));
+    let mut finding = Finding::new(
+        &violation.verdict,
+        &Cause::from(&*violation.cause),
+        subject.to_owned(),
+        origin(target),
+    );
     [finding.original, finding.shrunk] =
         [original, shrunk].map(|bytes| instance(bytes).as_ref().map(Into::into));
     finding.place(session, original);
@@ -136,7 +137,7 @@ fn record(
         Some(instance) => report.input(&instance),
         None => report.row("input", [format!("\"{}\"", shrunk.escape_ascii())]),
     }
-    report.row("log", log.lines().take(12));
+    report.row("log", hiring_runner::excerpt(log.as_bytes()));
     let (original_text, shrunk_text) = (text(original), text(shrunk));
     let mut files = vec![
         ("original.in", &original_text[..]),

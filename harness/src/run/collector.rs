@@ -1,12 +1,4 @@
-//! Runs a plan on many threads, with results that do not depend on how many.
-//!
-//! Jobs finish batches in any order, and this module takes them in the order of the plan.
-
-mod job;
-mod options;
-mod plan;
-mod summary;
-mod watchdog;
+//! Starts the jobs of a run, and takes their batches in the order of the plan, however they finish.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -14,21 +6,38 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Instant;
 
-use self::job::{Batch, Hit, Shared};
-pub use self::options::{RunOptions, Shard};
-pub use self::plan::{DEFAULT_SEED, Plan, Selection};
-use self::summary::Tallies;
-pub use self::summary::{Summary, Tally};
-use self::watchdog::Job;
+use super::job::{Batch, Hit, Shared};
+use super::journal::{Beacon, Journal};
+use super::summary::Tallies;
+use super::watchdog::{self, Job};
+use super::{Plan, RunOptions, Summary};
 use crate::finding::Draft;
 use crate::trial::TICK;
 use crate::{Finding, HarnessError, Progress, Session, Subject};
 
-pub(crate) fn run(
+/// The journal's note of the summary so far, which is renewed at each finding and every few ticks.
+pub(super) const SO_FAR: &str = "so-far";
+const TICKS_PER_NOTE: u64 = 25;
+
+impl Session {
+    /// Tries the plan's cases on the subjects. The first subject meets every case. Any others are
+    /// variants of it: they skip most of the tiniest seeded cases, and those that they do not take.
+    pub fn run(
+        &self,
+        plan: Plan,
+        subjects: Vec<Arc<dyn Subject>>,
+        options: RunOptions,
+    ) -> Result<Summary, HarnessError> {
+        run(self, plan, subjects, options, None)
+    }
+}
+
+pub(super) fn run(
     session: &Session,
     plan: Plan,
     subjects: Vec<Arc<dyn Subject>>,
     options: RunOptions,
+    journal: Option<&Journal>,
 ) -> Result<Summary, HarnessError> {
     if !(1..=256).contains(&subjects.len()) {
         return Err(HarnessError::Usage("a run takes 1 to 256 subjects".to_owned()));
@@ -38,12 +47,16 @@ pub(crate) fn run(
         start_before: AtomicU64::new(options.cases.unwrap_or(u64::MAX)),
         abandon_from: AtomicU64::new(u64::MAX),
         causes: Default::default(),
+        giant_turn: Default::default(),
         plan,
         subjects,
         options,
     });
     let (sender, receiver) = mpsc::channel();
-    let jobs = (0..shared.options.jobs.get()).map(|_| Job::spawn(&shared, sender.clone()));
+    let jobs = (0..shared.options.jobs.get()).map(|job| {
+        let beacon = journal.map_or_else(Beacon::unrecorded, |journal| journal.beacon(job));
+        Job::spawn(&shared, beacon.map_err(HarnessError::failed_to("start a job"))?, sender.clone())
+    });
     let jobs =
         jobs.collect::<Result<Vec<Job>, HarnessError>>().inspect_err(|_| shared.end_at(0))?;
     drop(sender);
@@ -51,6 +64,8 @@ pub(crate) fn run(
     let mut collector = Collector {
         session,
         shared: &shared,
+        journal,
+        ticks: 0,
         started: Instant::now(),
         waiting: BTreeMap::new(),
         taken_until: 0,
@@ -65,6 +80,8 @@ pub(crate) fn run(
 struct Collector<'a> {
     session: &'a Session,
     shared: &'a Shared,
+    journal: Option<&'a Journal>,
+    ticks: u64,
     started: Instant,
     /// Finished batches by their first index, until all before them are in.
     waiting: BTreeMap<u64, Batch>,
@@ -111,10 +128,11 @@ impl Collector<'_> {
         }
         self.tallies.add(&batch.tallies);
         for Hit { index, subject, failure } in batch.hits {
-            if self.drafts.iter().all(|draft| draft.cause() != failure.cause) {
+            if self.drafts.iter().all(|draft| *draft.cause() != failure.cause) {
                 let (subject, origin) =
                     (&self.shared.subjects[subject], self.shared.plan.origin(index));
                 self.drafts.push(Draft::open(self.session, subject, failure, origin));
+                self.note_so_far();
             }
         }
     }
@@ -146,14 +164,34 @@ impl Collector<'_> {
             by_cases.into_iter().chain(by_time).map(|(done, all)| done * 1000 / all.max(1));
         let (cases, permille) = (self.tallies.cases(), permille.max().unwrap_or(0).min(1000));
         self.session.report(Progress::Running { cases, permille, findings: self.drafts.len() });
+        if self.ticks.is_multiple_of(TICKS_PER_NOTE) {
+            self.note_so_far();
+        }
+        self.ticks += 1;
+    }
+
+    fn note_so_far(&self) {
+        if let Some(journal) = self.journal {
+            // Without it a crash is still found, and only the counts are lost.
+            let _ = journal.write(SO_FAR, &self.summary());
+        }
+    }
+
+    fn summary(&self) -> Summary {
+        Summary {
+            elapsed_ms: self.started.elapsed().as_millis() as u64,
+            interrupted: self.session.is_interrupted(),
+            findings: self.drafts.iter().map(|draft| draft.finding().clone()).collect(),
+            ..self.tallies.summary(&self.shared.plan)
+        }
     }
 
     fn conclude(self) -> Result<Summary, HarnessError> {
+        let summary = self.summary();
         if let Some(error) = self.error {
             return Err(error);
         }
-        let (shared, cases) = (self.shared, self.tallies.cases());
-        let elapsed_ms = self.started.elapsed().as_millis() as u64;
+        let (shared, cases) = (self.shared, summary.cases);
         if cases == 0 && !self.session.is_interrupted() {
             return Err(HarnessError::Broken("no case ran, so nothing was tested".to_owned()));
         }
@@ -171,15 +209,9 @@ impl Collector<'_> {
                 "the run ended early: it takes {opening} cases to meet every kind of input"
             ));
         }
-        Ok(Summary {
-            version: 1,
-            seed: shared.plan.selection.seed,
-            cases,
-            elapsed_ms,
-            interrupted: self.session.is_interrupted(),
-            sources: self.tallies.by_name(),
-            findings,
-            warnings,
-        })
+        // Every constant is probed only once the opening is through.
+        let constants_probed = if cases < opening { 0 } else { summary.constants_probed };
+        let interrupted = self.session.is_interrupted();
+        Ok(Summary { interrupted, findings, warnings, constants_probed, ..summary })
     }
 }

@@ -6,20 +6,25 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use hiring_oracle::Optimum;
-use hiring_problem::Instance;
+use hiring_gen::space::scramble;
+use hiring_judge::{Standard, ask_exhaustive};
+use hiring_problem::{Answer, Instance};
 
 use super::RunOptions;
-use super::plan::{Case, Plan, scramble};
-use super::summary::{Tallies, Tally};
-use crate::judge::{ask_exhaustive, suits_exhaustive};
+use super::journal::{Beacon, Work};
+use super::plan::{Case, Plan};
+use super::summary::Tallies;
 use crate::trial::{Failure, assess, verdict_on};
-use crate::{HarnessError, Subject, consult_oracles};
+use crate::{Cause, HarnessError, Reply, Subject, Turn, consult_oracles};
 
-/// Seeded cases of up to this many workers come by the million. One in [`THOROUGH_PERIOD`] of them
-/// meets both oracles and all subjects, and the rest the exhaustive oracle and the first subject.
+/// Seeded cases of up to this many workers are many. One in [`THOROUGH_PERIOD`] of them meets
+/// all oracles and all subjects, and the rest the exhaustive oracle and the first subject.
 const TINY_WORKERS: usize = 8;
-const THOROUGH_PERIOD: u64 = 64;
+const THOROUGH_PERIOD: u64 = 16;
+/// A corpus case with more workers is held to the answer that the oracles gave when it was pinned.
+const PINNED_FROM_WORKERS: usize = 10_000;
+/// Cases with more workers take turns, which bounds the memory of a run whatever its jobs.
+const GIANT_WORKERS: usize = 2_000_000;
 
 /// What the threads of a run share.
 pub(super) struct Shared {
@@ -32,7 +37,8 @@ pub(super) struct Shared {
     /// Cases from this index on are called off even if they are running.
     pub abandon_from: AtomicU64,
     /// The earliest index at which each cause was seen.
-    pub causes: Mutex<HashMap<String, u64>>,
+    pub causes: Mutex<HashMap<Cause, u64>>,
+    pub giant_turn: Mutex<()>,
 }
 
 impl Shared {
@@ -47,33 +53,16 @@ impl Shared {
 
     /// Batches have fixed bounds, so that they are the same for any number of jobs.
     fn claim(&self) -> Range<u64> {
-        let size = if self.subjects[0].program().is_some() { 8 } else { 1024 };
+        let size = if self.subjects[0].program().is_some() { 8 } else { 256 };
         let end_of = |start: u64| start + if start < self.plan.opening_len() { 1 } else { size };
         let start = self.next_index.fetch_update(Relaxed, Relaxed, |start| Some(end_of(start)));
         let start = start.unwrap_or_else(|start| start);
         start..end_of(start)
     }
 
-    fn is_earliest(&self, cause: &str, index: u64) -> bool {
+    fn is_earliest(&self, cause: &Cause, index: u64) -> bool {
         let causes = self.causes.lock().unwrap_or_else(PoisonError::into_inner);
         causes.get(cause).is_none_or(|&earliest| index < earliest)
-    }
-}
-
-/// Which subject is working on which case, for the watchdog. Aligned so that the beacons of two
-/// jobs share no cache line.
-#[derive(Default)]
-#[repr(align(128))]
-pub(super) struct Beacon(AtomicU64);
-
-impl Beacon {
-    fn show(&self, work: Option<(u64, usize)>) {
-        self.0.store(work.map_or(0, |(index, subject)| (index + 1) << 8 | subject as u64), Relaxed);
-    }
-
-    pub fn work(&self) -> Option<(u64, usize)> {
-        let bits = self.0.load(Relaxed);
-        Some(((bits >> 8).checked_sub(1)?, bits as u8 as usize))
     }
 }
 
@@ -128,54 +117,81 @@ fn try_case(
     batch: &mut Batch,
 ) -> Result<(), HarnessError> {
     let case = shared.plan.case(index);
+    let workers = shared.plan.workers(case);
+    let _alone = (workers > GIANT_WORKERS).then(|| shared.giant_turn.lock());
     let instance = shared.plan.instance(case)?;
+    let (is_aimed, luck) = (matches!(case, Case::Corpus(_) | Case::Probe(_)), scramble(index));
     let is_thorough = !matches!(case, Case::Seeded(_))
-        || instance.workers().len() > TINY_WORKERS
-        || scramble(index).is_multiple_of(THOROUGH_PERIOD);
-    let optimum = optimum_of(shared, case, &instance, is_thorough)?;
+        || workers > TINY_WORKERS
+        || (luck >> 32).is_multiple_of(THOROUGH_PERIOD);
+    let standard = standard_of(shared, case, &instance, is_thorough)?;
 
-    let cancel = || shared.is_abandoned(index);
-    let subjects = if is_thorough { &shared.subjects[..] } else { &shared.subjects[..1] };
-    for (place, subject) in subjects.iter().enumerate() {
-        beacon.show(Some((index, place)));
-        let reply = subject.answer(&instance, &cancel);
+    let takes = |&(place, subject): &(usize, &Arc<dyn Subject>)| {
+        place == 0 || (is_thorough && subject.takes(Turn { workers, is_aimed, luck }))
+    };
+    let mut accepted: Option<Answer> = None;
+    for (place, subject) in shared.subjects.iter().enumerate().filter(takes) {
+        let work = Work { index, subject: place };
+        beacon.show(Some(work));
+        let reply = subject.answer(&instance, &|| shared.is_abandoned(index));
         beacon.show(None);
         let reply = reply?;
-        if verdict_on(&instance, &optimum, &reply)?.is_none() {
+        batch.tallies.note_usage(index, reply.usage);
+        // Most ways give the very same answer, which need not be priced again.
+        let is_known = accepted.as_ref().is_some_and(|known| reply.answer.as_ref() == Ok(known));
+        if is_known || verdict_on(&instance, standard, &reply)?.is_none() {
+            accepted = reply.answer.ok();
             continue;
         }
-        let Some(mut failure) = assess(subject, &instance, reply, &cancel)? else { continue };
-        if !shared.options.keep_going {
-            shared.end_at(index + 1);
-        }
-        if shared.is_earliest(&failure.cause, index) {
-            failure.confirm(subject, &cancel)?;
-            let mut causes = shared.causes.lock().unwrap_or_else(PoisonError::into_inner);
-            let earliest = causes.entry(failure.cause.clone()).or_insert(index);
-            *earliest = index.min(*earliest);
-            batch.hits.push(Hit { index, subject: place, failure });
-        }
+        beacon.show_failure(work);
+        batch.hits.extend(pursue(shared, work, &instance, reply)?);
         break;
     }
-    let (exhaustive, max_workers) = (suits_exhaustive(&instance).into(), instance.workers().len());
-    batch
-        .tallies
-        .count(case, Tally { cases: 1, exhaustive, reference: is_thorough.into(), max_workers });
+    batch.tallies.count(case, &instance, is_thorough);
     Ok(())
 }
 
-fn optimum_of(
+/// Confirms a wrong reply, unless its cause has shown on an earlier case.
+fn pursue(
+    shared: &Shared,
+    Work { index, subject: place }: Work,
+    instance: &Instance,
+    reply: Reply,
+) -> Result<Option<Hit>, HarnessError> {
+    let (subject, cancel) = (&shared.subjects[place], || shared.is_abandoned(index));
+    let mut failure = assess(subject, instance, reply, &cancel)?.ok_or_else(manifest_disagrees)?;
+    if !shared.options.keep_going {
+        shared.end_at(index + 1);
+    }
+    if !shared.is_earliest(&failure.cause, index) {
+        return Ok(None);
+    }
+    failure.confirm(subject, &cancel)?;
+    let mut causes = shared.causes.lock().unwrap_or_else(PoisonError::into_inner);
+    let earliest = causes.entry(failure.cause.clone()).or_insert(index);
+    *earliest = index.min(*earliest);
+    Ok(Some(Hit { index, subject: place, failure }))
+}
+
+fn manifest_disagrees() -> HarnessError {
+    HarnessError::Broken("the oracles disagree with each other or the corpus manifest".to_owned())
+}
+
+fn standard_of(
     shared: &Shared,
     case: Case,
     instance: &Instance,
     is_thorough: bool,
-) -> Result<Optimum, HarnessError> {
+) -> Result<Standard, HarnessError> {
+    let entry = shared.plan.entry(case);
+    if let Some(entry) = entry.filter(|entry| entry.workers > PINNED_FROM_WORKERS) {
+        let price = entry.price().ok_or_else(manifest_disagrees)?;
+        return Ok(Standard { count: entry.count, price });
+    }
     let quick = if is_thorough { None } else { ask_exhaustive(instance) };
     let optimum = quick.map_or_else(|| consult_oracles(instance), Ok)?;
-    if shared.plan.entry(case).is_some_and(|entry| !entry.is_answered_by(&optimum)) {
-        return Err(HarnessError::Broken(
-            "the oracles and the corpus manifest disagree".to_owned(),
-        ));
+    match entry.is_none_or(|entry| entry.is_answered_by(&optimum)) {
+        true => Ok((&optimum).into()),
+        false => Err(manifest_disagrees()),
     }
-    Ok(optimum)
 }

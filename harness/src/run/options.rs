@@ -4,10 +4,11 @@ use std::num::NonZeroUsize;
 use std::str::FromStr;
 use std::time::Duration;
 
-use super::plan::scramble;
+use hiring_gen::space::scramble;
+use serde::{Deserialize, Serialize};
 
 /// When a run stops, and who takes part. Without `cases` or `time` it goes on until interrupted.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RunOptions {
     /// Threads, each with one case in hand.
@@ -38,7 +39,7 @@ impl Default for RunOptions {
 }
 
 /// One of several disjoint parts of a run, written `I/N` and counted from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shard {
     number: u64,
     of: u64,

@@ -1,25 +1,28 @@
 //! Which case a run tries at each index. It depends on the seed and the selection alone, so jobs
 //! and shards can divide the indices as they like.
 
-use std::ops::RangeInclusive;
-
 use hiring_corpus::{Corpus, Entry};
+use hiring_gen::space::{Constants, Space};
 use hiring_gen::{Family, Recipe, SmallWorld};
 use hiring_problem::{Instance, Limits};
+use hiring_solver::{BUCKETS_FROM_WORKERS, BUCKETS_UP_TO_VALUE};
+use serde::{Deserialize, Serialize};
 
+use crate::subject::solver_constants;
 use crate::{HarnessError, Origin};
 
 /// The seed of a run that names none.
 pub const DEFAULT_SEED: u64 = 2009;
 
-const TINY: RangeInclusive<usize> = 1..=8;
-const SMALL: RangeInclusive<usize> = 9..=64;
-const MEDIUM: RangeInclusive<usize> = 65..=10_000;
-/// This many small cases come first; after them, every fourth is a large one of the corpus.
+/// A case of the opening with more workers than this waits among the large ones.
+const SMALL_UP_TO_WORKERS: usize = 10_000;
+/// This many small cases come first; after them, every fourth is a large one.
 const CASES_BEFORE_LARGE: usize = 24;
+/// After the opening, the merge gate draws this many cases from the space.
+const GATE_DRAWS: u64 = 120_000;
 
 /// What a run draws its cases from.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Selection {
     /// Decides every seeded case.
@@ -38,33 +41,36 @@ impl Default for Selection {
     }
 }
 
-/// A sweep is one case of each family. Most are tiny; one in so many is of a larger size. The
-/// periods are prime, so that they fall in step with no family's variants.
-struct Mix {
-    small_period: u64,
-    medium_period: u64,
-    /// Only one family of such a sweep is large, each in its turn.
-    large_period: u64,
-    large: RangeInclusive<usize>,
-    opening_sweeps: usize,
+impl Selection {
+    fn space(&self, default: Limits, constants: Constants) -> Space {
+        let mut space = Space::new(self.seed, self.limits.unwrap_or(default));
+        space.families.retain(|&family| self.family.is_none_or(|only| only == family));
+        (space.max_workers, space.constants) = (self.max_workers, constants);
+        space
+    }
 }
 
-/// A function answers a tiny case in a microsecond.
-const FOR_FUNCTIONS: Mix = Mix {
-    small_period: 101,
-    medium_period: 1009,
-    large_period: 2003,
-    large: 10_001..=100_000,
-    opening_sweeps: 4,
+/// How much of the space an opening holds.
+struct Effort<'a> {
+    /// Small cases of each family.
+    sweeps: usize,
+    /// Sizes and scales that select each method, with which every constant is combined.
+    sizes: &'a [u64],
+    scales: &'a [u64],
+    /// In all the probes together.
+    probed_workers: u64,
+}
+
+const FOR_THE_SOLVER: Effort<'_> = Effort {
+    sweeps: 16,
+    sizes: &[7, 301, 2 * BUCKETS_FROM_WORKERS as u64 + 1],
+    scales: &[BUCKETS_UP_TO_VALUE as u64 / 3, u32::MAX as u64 - 4],
+    probed_workers: 70_000_000,
 };
-/// A program takes a millisecond to start, so larger cases cost little more.
-const FOR_PROGRAMS: Mix = Mix {
-    small_period: 5,
-    medium_period: 13,
-    large_period: 17,
-    large: 10_001..=500_000,
-    opening_sweeps: 16,
-};
+const FOR_PROGRAMS: Effort<'_> =
+    Effort { sweeps: 12, sizes: &[7, 3001], scales: &[u32::MAX as u64], probed_workers: 4_000_000 };
+/// A program takes a millisecond to start, in which it could have read this many workers.
+const PROGRAM_OVERHEAD_WORKERS: usize = 2048;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Case {
@@ -72,90 +78,109 @@ pub(crate) enum Case {
     Corpus(usize),
     SmallWorld(u64),
     Seeded(Recipe),
+    /// At or next to a constant of the code under test.
+    Probe(Recipe),
 }
 
-/// An endless, repeatable sequence of cases. Its *opening* holds the corpus and every family.
+/// An endless, repeatable sequence of cases. Its *opening* holds the corpus, every family, and the
+/// probes of the constants in the code under test.
 pub struct Plan {
-    pub(crate) selection: Selection,
+    space: Space,
     corpus: Corpus,
-    families: Vec<Family>,
-    limits: Vec<Limits>,
-    mix: Mix,
     small_world: Option<SmallWorld>,
     opening: Vec<Case>,
-    seeded_in_opening: u64,
+    constants_probed: usize,
 }
 
 impl Plan {
-    /// For a function: the corpus, the small world, and mostly tiny seeded cases.
+    /// For the solver: the opening, and then the small world and the whole space by turns.
     pub fn verify(selection: Selection) -> Result<Self, HarnessError> {
         let is_whole = selection.family.is_none() && selection.limits != Some(Limits::Contest);
         let small_world = (is_whole && selection.max_workers >= 4).then(SmallWorld::default);
-        let limits = selection.limits.map_or(Limits::ALL.to_vec(), |limits| vec![limits]);
-        Self::new(selection, limits, FOR_FUNCTIONS, small_world)
+        Ok(Self { small_world, ..Self::sampled(selection)? }.opened(&FOR_THE_SOLVER))
+    }
+
+    /// For the solver: only draws from the space, so that another seed repeats nothing.
+    pub fn sampled(selection: Selection) -> Result<Self, HarnessError> {
+        Self::of_space(selection.space(Limits::Wide, solver_constants()))
     }
 
     /// For a program: the corpus, and seeded cases of all sizes, the most telling first.
     pub fn stress(selection: Selection) -> Result<Self, HarnessError> {
-        let limits = vec![selection.limits.unwrap_or(Limits::Contest)];
-        Self::new(selection, limits, FOR_PROGRAMS, None)
+        Self::stress_around(selection, Constants::default())
     }
 
-    fn new(
-        selection: Selection,
-        limits: Vec<Limits>,
-        mix: Mix,
-        small_world: Option<SmallWorld>,
-    ) -> Result<Self, HarnessError> {
-        let families = selection.family.map_or_else(|| Family::all().collect(), |only| vec![only]);
-        let seeded_in_opening = (mix.opening_sweeps * families.len()) as u64;
-        let (corpus, opening) = (Corpus::embedded()?, Vec::new());
-        let mut plan = Self {
-            selection,
-            corpus,
-            families,
-            limits,
-            mix,
-            small_world,
-            opening,
-            seeded_in_opening,
-        };
+    /// The same as [`Plan::stress`], for a program whose source has these constants.
+    pub fn stress_around(selection: Selection, constants: Constants) -> Result<Self, HarnessError> {
+        let mut space = selection.space(Limits::Contest, constants);
+        space.overhead_workers = PROGRAM_OVERHEAD_WORKERS;
+        Ok(Self::of_space(space)?.opened(&FOR_PROGRAMS))
+    }
 
-        let entries =
-            plan.corpus.entries().iter().enumerate().filter(|(_, entry)| plan.admits(entry));
-        let (small, large): (Vec<_>, Vec<_>) =
-            entries.partition(|(_, entry)| entry.workers <= *MEDIUM.end());
-        let [small, mut large] =
-            [small, large].map(|list| list.into_iter().map(|(index, _)| Case::Corpus(index)));
-        let mut opening = Vec::new();
-        for case in small.chain((0..seeded_in_opening).map(|nth| plan.seeded(nth))) {
-            if opening.len() >= CASES_BEFORE_LARGE && opening.len() % 4 == 0 {
-                opening.extend(large.next());
+    fn of_space(space: Space) -> Result<Self, HarnessError> {
+        let corpus = Corpus::embedded()?;
+        Ok(Self { space, corpus, small_world: None, opening: Vec::new(), constants_probed: 0 })
+    }
+
+    fn opened(mut self, effort: &Effort<'_>) -> Self {
+        let entries = self.corpus.entries().iter().enumerate();
+        let corpus =
+            entries.filter(|(_, entry)| self.admits(entry)).map(|(at, _)| Case::Corpus(at));
+        let probes = self.space.probes(effort.sizes, effort.scales, effort.probed_workers);
+        let cases = corpus
+            .chain(self.sweeps(effort.sweeps))
+            .chain(probes.recipes.into_iter().map(Case::Probe));
+        let (small, large): (Vec<Case>, Vec<Case>) =
+            cases.partition(|&case| self.workers(case) <= SMALL_UP_TO_WORKERS);
+        let mut large = large.into_iter();
+        for case in small {
+            if self.opening.len() >= CASES_BEFORE_LARGE && self.opening.len().is_multiple_of(4) {
+                self.opening.extend(large.next());
             }
-            opening.push(case);
+            self.opening.push(case);
         }
-        opening.extend(large);
-        plan.opening = opening;
-        Ok(plan)
+        self.opening.extend(large);
+        Self { constants_probed: probes.constants, ..self }
+    }
+
+    /// So many small draws of each family.
+    fn sweeps(&self, sweeps: usize) -> Vec<Case> {
+        let mut space = self.space.clone();
+        space.max_workers = space.max_workers.min(SMALL_UP_TO_WORKERS);
+        let turns = (0..sweeps as u64)
+            .flat_map(|sweep| self.space.families.iter().map(move |&family| (sweep, family)));
+        let draw = |(sweep, family): (u64, Family)| {
+            (space.families, space.seed) = (vec![family], !self.space.seed ^ family.index() as u64);
+            Case::Seeded(space.draw(sweep))
+        };
+        turns.map(draw).collect()
     }
 
     fn admits(&self, entry: &Entry) -> bool {
-        let family = entry.recipe.map(Recipe::family);
-        entry.workers <= self.selection.max_workers
-            && (entry.limits == Limits::Contest || self.limits.contains(&Limits::Wide))
-            && self.selection.family.is_none_or(|only| family == Some(only))
+        let is_whole = self.space.families.len() == Family::all().len();
+        let is_chosen = |recipe: Recipe| self.space.families.contains(&recipe.family());
+        entry.workers <= self.space.max_workers
+            && (entry.limits == Limits::Contest || self.space.limits == Limits::Wide)
+            && (is_whole || entry.recipe.is_some_and(is_chosen))
     }
 
-    /// How many cases it takes to meet the whole corpus and every family.
+    /// How many cases it takes to meet the whole corpus, every family and every constant.
     pub fn opening_len(&self) -> u64 {
         self.opening.len() as u64
     }
 
-    /// The length of the merge gate: the opening, then the whole small world with half as many
-    /// seeded cases between, or as many seeded cases as are quick without it.
+    /// The length of the merge gate: the opening, and then draws from all over the space with twice
+    /// as many cases of the small world between them.
     pub fn gate_len(&self) -> u64 {
-        let rest = self.small_world.as_ref().map(|world| world.size().div_ceil(2) * 3);
-        self.opening_len() + rest.unwrap_or(40_000 * self.families.len() as u64)
+        self.opening_len() + GATE_DRAWS * if self.small_world.is_some() { 3 } else { 1 }
+    }
+
+    pub(crate) fn seed(&self) -> u64 {
+        self.space.seed
+    }
+
+    pub(crate) fn constants_probed(&self) -> usize {
+        self.constants_probed
     }
 
     pub(crate) fn case(&self, index: u64) -> Case {
@@ -168,37 +193,16 @@ impl Plan {
         if rest % 3 < 2 && world_before < world_size {
             return Case::SmallWorld(world_before);
         }
-        self.seeded(self.seeded_in_opening + rest - world_before)
+        Case::Seeded(self.space.draw(rest - world_before))
     }
 
-    fn seeded(&self, nth: u64) -> Case {
-        let (mix, families) = (&self.mix, self.families.len() as u64);
-        let (sweep, place) = (nth / families, nth % families);
-        let turn = sweep / mix.large_period;
-        // How often this size has come up: consecutive seeds then go through the variants.
-        let (sizes, round) = if sweep % mix.large_period == 16 && turn % families == place {
-            (mix.large.clone(), turn / families)
-        } else if sweep % mix.medium_period == 2 {
-            (MEDIUM, sweep / mix.medium_period)
-        } else if sweep % mix.small_period == 1 {
-            (SMALL, sweep / mix.small_period)
-        } else {
-            (TINY, sweep)
-        };
-        let max = self.selection.max_workers.max(1);
-        let sizes =
-            if *sizes.start() > max { 1..=max } else { *sizes.start()..=max.min(*sizes.end()) };
-
-        let choices = self.limits.len() as u64;
-        let limits = self.limits[((round + place) % choices) as usize];
-        let run = scramble(self.selection.seed);
-        // 40 bits keep a seed short to type, and exact in any reader of JSON.
-        let seed = (scramble(run ^ *sizes.start() as u64) >> 24) + round / choices;
-        let n = draw_size(sizes, scramble(run ^ nth));
-        Case::Seeded(
-            Recipe::new(self.families[place as usize], seed, n, limits)
-                .expect("within both limits"),
-        )
+    /// N, or for the small world a bound on it.
+    pub(crate) fn workers(&self, case: Case) -> usize {
+        match case {
+            Case::Corpus(index) => self.corpus.entries()[index].workers,
+            Case::SmallWorld(_) => 4,
+            Case::Seeded(recipe) | Case::Probe(recipe) => recipe.n(),
+        }
     }
 
     pub(crate) fn instance(&self, case: Case) -> Result<Instance, HarnessError> {
@@ -208,7 +212,7 @@ impl Plan {
                 let instance = self.small_world.as_ref().and_then(|world| world.get(index));
                 instance.expect("the plan stays within the small world")
             }
-            Case::Seeded(recipe) => recipe.build(),
+            Case::Seeded(recipe) | Case::Probe(recipe) => recipe.build(),
         })
     }
 
@@ -219,34 +223,14 @@ impl Plan {
 
     pub(crate) fn origin(&self, index: u64) -> Origin {
         let case = self.case(index);
-        let (source, recipe) = match (case, self.entry(case)) {
-            (Case::Seeded(recipe), _) => (format!("hiring gen {recipe}"), Some(recipe)),
-            (_, Some(entry)) => (format!("corpus case {}", entry.name), entry.recipe),
-            _ => ("the small world".to_owned(), None),
+        let origin = match (case, self.entry(case)) {
+            (Case::Seeded(recipe) | Case::Probe(recipe), _) => Origin::of_recipe(recipe),
+            (_, Some(entry)) => Origin {
+                recipe: entry.recipe,
+                ..Origin::new(format!("corpus case {}", entry.name))
+            },
+            _ => Origin::new("the small world"),
         };
-        Origin { case: Some(index + 1), recipe, ..Origin::new(source) }
+        Origin { case: Some(index + 1), ..origin }
     }
-}
-
-/// Tiny sizes evenly, and others evenly in magnitude. One in four lies next to a power of two,
-/// where programs size their arrays and switch their methods.
-fn draw_size(sizes: RangeInclusive<usize>, luck: u64) -> usize {
-    let (low, high) = (*sizes.start() as u64, *sizes.end() as u64);
-    if high <= *TINY.end() as u64 {
-        return (low + luck % (high - low + 1)) as usize;
-    }
-    let power = 1 << (low.ilog2() + (luck >> 48) as u32 % (high.ilog2() - low.ilog2() + 1));
-    let size = match luck % 4 {
-        0 => 2 * power - 1 + (luck >> 2) % 3,
-        _ => power + (luck >> 2) % power,
-    };
-    size.clamp(low, high) as usize
-}
-
-/// A bijection in which every bit of the input affects every bit of the output.
-pub(super) fn scramble(mut value: u64) -> u64 {
-    for _ in 0..3 {
-        value = (value ^ value >> 31).wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(1);
-    }
-    value ^ value >> 31
 }

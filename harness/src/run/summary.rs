@@ -2,21 +2,27 @@
 
 use std::collections::BTreeMap;
 
-use hiring_gen::Family;
-use serde::Serialize;
+use hiring_gen::space::Grid;
+use hiring_gen::{Family, Recipe};
+use hiring_judge::suits_exhaustive;
+use hiring_problem::Instance;
+use serde::{Deserialize, Serialize};
 
-use super::plan::Case;
-use crate::Finding;
+use super::plan::{Case, Plan};
+use crate::{Finding, Usage};
+
+/// The sources of cases that are no family.
+const OTHER_SOURCES: [&str; 3] = ["corpus", "small-world", "constants"];
 
 /// How many cases of one source were judged, and by which oracle.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Tally {
     /// Cases judged.
     pub cases: u64,
     /// Of those, how many the exhaustive oracle answered.
     pub exhaustive: u64,
-    /// How many the reference answered.
+    /// How many an oracle for any size answered, at once or when the corpus was pinned.
     pub reference: u64,
     /// The most workers in any of them.
     pub max_workers: usize,
@@ -32,41 +38,104 @@ impl Tally {
     }
 }
 
-/// A tally for the corpus, the small world and each family.
+/// The highest value so far, and the index of its case.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Record {
+    value: u64,
+    index: u64,
+}
+
+/// All that is counted during a run.
 #[derive(Clone)]
-pub(super) struct Tallies(Vec<Tally>);
+pub(super) struct Tallies {
+    by_source: Vec<Tally>,
+    grid: Grid,
+    longest_micros: Record,
+    most_bytes: Record,
+}
 
 impl Tallies {
     pub fn new() -> Self {
-        Self(vec![Tally::default(); 2 + Family::all().len()])
+        Self {
+            by_source: vec![Tally::default(); OTHER_SOURCES.len() + Family::all().len()],
+            grid: Grid::default(),
+            longest_micros: Record::default(),
+            most_bytes: Record::default(),
+        }
     }
 
-    pub fn count(&mut self, case: Case, tally: Tally) {
+    pub fn count(&mut self, case: Case, instance: &Instance, is_thorough: bool) {
         let row = match case {
             Case::Corpus(_) => 0,
             Case::SmallWorld(_) => 1,
-            Case::Seeded(recipe) => 2 + recipe.family().index(),
+            Case::Probe(_) => 2,
+            Case::Seeded(recipe) => OTHER_SOURCES.len() + recipe.family().index(),
         };
-        self.0[row].add(tally);
+        self.by_source[row].add(Tally {
+            cases: 1,
+            exhaustive: suits_exhaustive(instance).into(),
+            reference: is_thorough.into(),
+            max_workers: instance.workers().len(),
+        });
+        self.grid.count(instance);
+    }
+
+    pub fn note_usage(&mut self, index: u64, usage: Option<Usage>) {
+        let Some(Usage { time, peak_bytes }) = usage else { return };
+        self.longest_micros =
+            self.longest_micros.max(Record { value: time.as_micros() as u64, index });
+        self.most_bytes = self.most_bytes.max(Record { value: peak_bytes, index });
     }
 
     pub fn add(&mut self, other: &Self) {
-        self.0.iter_mut().zip(&other.0).for_each(|(own, &other)| own.add(other));
+        self.by_source.iter_mut().zip(&other.by_source).for_each(|(own, &other)| own.add(other));
+        self.grid.add(&other.grid);
+        self.longest_micros = self.longest_micros.max(other.longest_micros);
+        self.most_bytes = self.most_bytes.max(other.most_bytes);
     }
 
     pub fn cases(&self) -> u64 {
-        self.0.iter().map(|tally| tally.cases).sum()
+        self.by_source.iter().map(|tally| tally.cases).sum()
     }
 
-    pub fn by_name(&self) -> BTreeMap<String, Tally> {
-        let names = ["corpus", "small-world"].into_iter().chain(Family::all().map(Family::name));
-        let rows = names.zip(&self.0).filter(|(_, tally)| tally.cases > 0);
-        rows.map(|(name, &tally)| (name.to_owned(), tally)).collect()
+    /// With no time, findings or warnings yet.
+    pub fn summary(&self, plan: &Plan) -> Summary {
+        let names = OTHER_SOURCES.into_iter().chain(Family::all().map(Family::name));
+        let rows = names.zip(&self.by_source).filter(|(_, tally)| tally.cases > 0);
+        let extreme = |Record { value, index }: Record, unit: u64| {
+            let origin = Some(value).filter(|&value| value > 0).map(|_| plan.origin(index))?;
+            Some(Extreme {
+                value: value.div_ceil(unit),
+                source: origin.source,
+                recipe: origin.recipe,
+            })
+        };
+        Summary {
+            cases: self.cases(),
+            sources: rows.map(|(name, &tally)| (name.to_owned(), tally)).collect(),
+            grid: self.grid.clone(),
+            constants_probed: plan.constants_probed(),
+            slowest_ms: extreme(self.longest_micros, 1000),
+            peak_memory_bytes: extreme(self.most_bytes, 1),
+            ..Summary::new(plan.seed())
+        }
     }
 }
 
+/// The case on which a program took the most of something.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Extreme {
+    /// How much it took.
+    pub value: u64,
+    /// The case in words.
+    pub source: String,
+    /// Its recipe, if it has one.
+    pub recipe: Option<Recipe>,
+}
+
 /// The outcome of a run. It is also what `--json` prints.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Summary {
     /// The version of this format.
@@ -79,10 +148,46 @@ pub struct Summary {
     pub elapsed_ms: u64,
     /// Whether the run was interrupted.
     pub interrupted: bool,
-    /// The cases by source: `corpus`, `small-world` or a family.
+    /// The cases by source: `corpus`, `small-world`, `constants` or a family.
     pub sources: BTreeMap<String, Tally>,
     /// One for each cause, in the order found.
     pub findings: Vec<Finding>,
     /// Things to know that are no finding.
     pub warnings: Vec<String>,
+    /// The cases by size and scale.
+    pub grid: Grid,
+    /// How many constants of the code under test were tried, each with one either side.
+    pub constants_probed: usize,
+    /// A program's slowest case.
+    pub slowest_ms: Option<Extreme>,
+    /// The case on which a program held the most memory.
+    pub peak_memory_bytes: Option<Extreme>,
+}
+
+impl Summary {
+    pub(super) fn new(seed: u64) -> Self {
+        Self {
+            version: 1,
+            seed,
+            cases: 0,
+            elapsed_ms: 0,
+            interrupted: false,
+            sources: BTreeMap::new(),
+            findings: Vec::new(),
+            warnings: Vec::new(),
+            grid: Grid::default(),
+            constants_probed: 0,
+            slowest_ms: None,
+            peak_memory_bytes: None,
+        }
+    }
+
+    /// Ends a run that died with the finding that explains it, in place of any draft of that.
+    pub(super) fn add_last_finding(&mut self, finding: Finding, was_to_go_on: bool) {
+        self.findings
+            .retain(|draft| draft.folder != finding.folder && draft.cause != finding.cause);
+        (self.cases, self.constants_probed) = (self.cases.max(finding.origin.case.unwrap_or(0)), 0);
+        self.findings.push(finding);
+        self.warnings.extend(was_to_go_on.then(|| "a crash ended the run early".to_owned()));
+    }
 }

@@ -5,10 +5,12 @@ use std::sync::Arc;
 use std::sync::mpsc::Sender;
 use std::thread::{self, JoinHandle};
 
-use super::job::{self, Batch, Beacon, Hit, Shared};
-use super::summary::{Tallies, Tally};
-use crate::subject::panics;
-use crate::trial::{Failure, STACK_BYTES, TICK, examine};
+use hiring_judge::panics;
+
+use super::job::{self, Batch, Hit, Shared};
+use super::journal::{Beacon, Work};
+use super::summary::Tallies;
+use crate::trial::{Failure, TICK, examine};
 use crate::{Cancel, HarnessError};
 
 /// Two seconds: no function is given less.
@@ -17,7 +19,7 @@ const TICKS_TO_SUSPECT: u32 = 100;
 pub(super) struct Job {
     thread: JoinHandle<()>,
     beacon: Arc<Beacon>,
-    last_seen: Option<(u64, usize)>,
+    last_seen: Option<Work>,
     ticks_unchanged: u32,
 }
 
@@ -31,11 +33,13 @@ pub(super) enum State {
 impl Job {
     pub fn spawn(
         shared: &Arc<Shared>,
+        beacon: Beacon,
         sender: Sender<Result<Batch, HarnessError>>,
     ) -> Result<Self, HarnessError> {
-        let beacon = Arc::new(Beacon::default());
+        let beacon = Arc::new(beacon);
+        let stack_bytes = shared.subjects[0].stack_bytes();
         let (shared, own_beacon) = (Arc::clone(shared), Arc::clone(&beacon));
-        let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+        let thread = thread::Builder::new().stack_size(stack_bytes).spawn(move || {
             // A panic in a generator or an oracle must not pass for a short, clean run.
             if let Err(verdict) = panics::catch(|| job::work(&shared, &own_beacon, &sender)) {
                 shared.end_at(0);
@@ -57,7 +61,7 @@ impl Job {
         let seen = self.beacon.work();
         self.ticks_unchanged = if seen == self.last_seen { self.ticks_unchanged + 1 } else { 0 };
         self.last_seen = seen;
-        let Some((index, subject)) = seen else { return State::Working };
+        let Some(Work { index, subject }) = seen else { return State::Working };
         if shared.subjects[subject].program().is_some() || self.ticks_unchanged < TICKS_TO_SUSPECT {
             return State::Working;
         }
@@ -93,18 +97,10 @@ impl Job {
             Some(failure) => failure,
             // It may only have been held up. If it stays stuck, the hang is real but flaky.
             None if waited < 5 * patience => return Ok(None),
-            None => Failure::flaky_hang(instance.clone())?,
+            None => Failure::unrepeated(instance.clone(), "hung once")?,
         };
         let mut tallies = Tallies::new();
-        tallies.count(
-            case,
-            Tally {
-                cases: 1,
-                reference: 1,
-                max_workers: instance.workers().len(),
-                ..Tally::default()
-            },
-        );
+        tallies.count(case, &instance, true);
         Ok(Some(Batch {
             range: index..index + 1,
             tallies,

@@ -58,15 +58,36 @@ pub(crate) fn shrink(
     Ok(Some(best).filter(|best| best.verdict.kind == original.verdict.kind))
 }
 
-/// The one order that all passes descend: workers, lines to read, values, budget, and disorder.
-type Weight = (usize, usize, u64, u64, bool);
+/// The one order that all passes descend.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Weight {
+    workers: usize,
+    lines_to_read: usize,
+    sum_of_values: u64,
+    budget: u64,
+    is_disordered: bool,
+}
+
+/// Where a budget lies between the cost of the best team and that of one more worker.
+#[derive(Clone, Copy)]
+struct Margins {
+    above_team: u128,
+    /// `None` if everybody is hired.
+    below_next: Option<u128>,
+}
 
 fn weight(instance: &Instance) -> Weight {
     let workers = instance.workers();
     let values =
         workers.iter().map(|worker| u64::from(worker.salary) + u64::from(worker.qualification));
     let runs = if workers.len() > 8 { workers.chunk_by(PartialEq::eq).count() } else { 0 };
-    (workers.len(), runs, values.sum(), instance.budget(), !workers.is_sorted())
+    Weight {
+        workers: workers.len(),
+        lines_to_read: runs,
+        sum_of_values: values.sum(),
+        budget: instance.budget(),
+        is_disordered: !workers.is_sorted(),
+    }
 }
 
 struct Shrinker<'a> {
@@ -75,8 +96,7 @@ struct Shrinker<'a> {
     limits: Limits,
     best: Failure,
     weight: Weight,
-    /// How far the best's budget is above the cost of its team, and below that of one more worker.
-    margins: Option<(u128, Option<u128>)>,
+    margins: Option<Margins>,
     started: Instant,
     tried: HashSet<u64>,
     hasher: RandomState,
@@ -167,7 +187,7 @@ impl Shrinker<'_> {
         let candidate =
             Instance::new(budget, workers).ok().filter(|new| self.may_have(new.workers().len()));
         let Some(candidate) = candidate else { return Ok(false) };
-        let (above, below) = self.margins();
+        let Margins { above_team: above, below_next: below } = self.margins();
         let cost = |size| cheapest_of_size(candidate.workers(), size).ceil();
         let over_team = Some(cost(hired) + above);
         let under_next = below.map(|below| cost(hired + 1).saturating_sub(below));
@@ -184,12 +204,13 @@ impl Shrinker<'_> {
         Ok(false)
     }
 
-    fn margins(&mut self) -> (u128, Option<u128>) {
+    fn margins(&mut self) -> Margins {
         let Failure { instance, optimum, .. } = &self.best;
         *self.margins.get_or_insert_with(|| {
             let budget = u128::from(instance.budget());
             let next = cheapest_of_size(instance.workers(), optimum.team.len() + 1).ceil();
-            (budget - optimum.price.ceil(), next.checked_sub(budget).filter(|&below| below > 0))
+            let below_next = next.checked_sub(budget).filter(|&below| below > 0);
+            Margins { above_team: budget - optimum.price.ceil(), below_next }
         })
     }
 }

@@ -2,34 +2,65 @@
 //! an edit, but its family can solve for a smaller one.
 
 use hiring_gen::{Family, Recipe};
+use hiring_problem::Limits;
 
 use super::{Kept, Shrinker};
-use crate::trial::EXACT_BUDGET;
-use crate::{HarnessError, VerdictKind};
+use crate::{Cause, HarnessError, VerdictKind};
+
+/// Recipes of one family that differ in seed and size.
+#[derive(Clone, Copy)]
+struct Line {
+    family: Family,
+    first_seed: u64,
+    seed_step: u64,
+    /// The recipe whose cell they keep.
+    cell: Option<Recipe>,
+}
+
+impl Line {
+    fn of_family(family: Family) -> Self {
+        Self { family, first_seed: 0, seed_step: 1, cell: None }
+    }
+
+    /// The original's variant is kept.
+    fn of_recipe(recipe: Recipe) -> Self {
+        let (family, variants) = (recipe.family(), recipe.family().variants());
+        Self {
+            family,
+            first_seed: recipe.seed() % variants,
+            seed_step: variants,
+            cell: Some(recipe),
+        }
+    }
+
+    fn recipe(self, round: u64, n: usize, limits: Limits) -> Option<Recipe> {
+        let seed = self.first_seed + round * self.seed_step;
+        let recipe = Recipe::new(self.family, seed, n, limits).ok()?;
+        let Some(cell) = self.cell else { return Some(recipe) };
+        let recipe = recipe.with_max_value(cell.max_value()).unwrap_or(recipe);
+        let recipe = recipe.with_max_budget(cell.max_budget()).unwrap_or(recipe);
+        cell.decider().map_or(Some(recipe), |place| recipe.with_decider(place.min(n)).ok())
+    }
+}
 
 pub(super) fn from_families(
     shrinker: &mut Shrinker<'_>,
     recipe: Option<Recipe>,
 ) -> Result<(), HarnessError> {
     let suspect = match shrinker.best.verdict.kind {
-        _ if shrinker.best.cause == EXACT_BUDGET => Some("float-budget"),
+        _ if shrinker.best.cause == Cause::ExactBudget => Some("float-budget"),
         VerdictKind::NotCheapest => Some("float-tie"),
         _ => None,
     };
     let suspect = suspect.and_then(|name| name.parse().ok());
-    // A family, the first seed and the step between seeds. The original's variant is kept.
-    let own = recipe.map(|recipe| {
-        let variants = recipe.family().variants();
-        (recipe.family(), recipe.seed() % variants, variants)
-    });
-    let lines: Vec<(Family, u64, u64)> =
-        own.into_iter().chain(suspect.map(|family| (family, 0, 1))).collect();
+    let lines: Vec<Line> =
+        recipe.map(Line::of_recipe).into_iter().chain(suspect.map(Line::of_family)).collect();
 
     for n in [1, 2, 4] {
         try_size(shrinker, &lines, n, 24)?;
     }
     // Most faults that a large input meets first also show on a small one of some family.
-    let everyone: Vec<_> = Family::all().map(|family| (family, 0, 1)).collect();
+    let everyone: Vec<_> = Family::all().map(Line::of_family).collect();
     for (n, seeds) in [(6, 6), (40, 2)] {
         if shrinker.workers().len() > 2 * n {
             try_size(shrinker, &everyone, n, seeds)?;
@@ -54,20 +85,13 @@ fn has_time(shrinker: &Shrinker<'_>) -> bool {
     shrinker.time_spent() < shrinker.session.shrink_time / 2
 }
 
-fn try_size(
-    shrinker: &mut Shrinker<'_>,
-    lines: &[(Family, u64, u64)],
-    n: usize,
-    seeds: u64,
-) -> Kept {
+fn try_size(shrinker: &mut Shrinker<'_>, lines: &[Line], n: usize, seeds: u64) -> Kept {
     for round in 0..seeds {
-        for &(family, first, step) in lines {
+        for line in lines {
             if n >= shrinker.workers().len() || !shrinker.may_have(n) || !has_time(shrinker) {
                 return Ok(false);
             }
-            let Ok(recipe) = Recipe::new(family, first + round * step, n, shrinker.limits) else {
-                continue;
-            };
+            let Some(recipe) = line.recipe(round, n, shrinker.limits) else { continue };
             if shrinker.attempt(recipe.build())? {
                 return Ok(true);
             }

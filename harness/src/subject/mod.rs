@@ -1,23 +1,46 @@
 //! Things that answer an instance: our solver, a Rust function, an outside program.
 
-pub(crate) mod blame;
 mod function;
-pub(crate) mod panics;
-pub(crate) mod program;
+mod isolated;
+mod program;
 mod solver;
 
 use std::time::Duration;
 
 use hiring_problem::{Answer, Instance};
+use hiring_runner::{Diagnosis, RunError, STACK_BYTES};
 
 pub use function::Function;
-pub(crate) use solver::SUBJECTS_WITHOUT_BUCKETS;
+pub(crate) use function::hang;
+pub(crate) use isolated::death_verdict;
+pub use isolated::{isolated_solver_subjects, serve_answer};
+pub use program::Program;
 pub use solver::solver_subjects;
+pub(crate) use solver::{solver_constants, solver_sources};
 
-use crate::{HarnessError, ProgramSpec, Verdict};
+use crate::{Cancel, HarnessError, ProgramSpec, Verdict};
 
-/// Returns true once the work in hand is no longer wanted.
-pub type Cancel<'a> = &'a (dyn Fn() -> bool + Sync);
+/// What a program took for one case.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Usage {
+    /// Wall-clock time.
+    pub time: Duration,
+    /// Resident memory, or zero if it was too quick to be measured.
+    pub peak_bytes: u64,
+}
+
+/// A case of a run, for a subject that need not meet every one.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Turn {
+    /// N.
+    pub workers: usize,
+    /// Whether it was made for a purpose: a case of the corpus, or the probe of a constant.
+    pub is_aimed: bool,
+    /// The same for all subjects, and otherwise as good as random.
+    pub luck: u64,
+}
 
 /// What came back from a subject.
 #[derive(Clone, Debug)]
@@ -27,14 +50,16 @@ pub struct Reply {
     pub answer: Result<Answer, Verdict>,
     /// What a program printed on standard output.
     pub stdout: Option<Vec<u8>>,
-    /// The end of what it printed on standard error.
+    /// The start and the end of what it printed on standard error.
     pub stderr: Vec<u8>,
+    /// What a program took.
+    pub usage: Option<Usage>,
 }
 
 impl Reply {
     /// A reply with no printed text.
     pub fn new(answer: Result<Answer, Verdict>) -> Self {
-        Self { answer, stdout: None, stderr: Vec::new() }
+        Self { answer, stdout: None, stderr: Vec::new(), usage: None }
     }
 }
 
@@ -65,5 +90,31 @@ pub trait Subject: Send + Sync {
     /// Things that the user should know, though they are no finding.
     fn warnings(&self) -> Vec<String> {
         Vec::new()
+    }
+
+    /// Whether it is to meet this case. The first subject of a run meets all.
+    fn takes(&self, _turn: Turn) -> bool {
+        true
+    }
+
+    /// The stack of a thread that calls it.
+    fn stack_bytes(&self) -> usize {
+        STACK_BYTES
+    }
+
+    /// Says that [`Subject::diagnose`] will be called, so that slow work for it can begin.
+    fn expect_diagnosis(&self) {}
+
+    /// What a compiler and its sanitizers say about a failure. It never changes the verdict.
+    fn diagnose(&self, _instance: &Instance, _cancel: Cancel<'_>) -> Diagnosis {
+        Diagnosis::default()
+    }
+}
+
+pub(crate) fn from_runner(error: RunError) -> HarnessError {
+    match error {
+        RunError::Usage(cause) => HarnessError::Usage(cause),
+        RunError::Broken(cause) => HarnessError::Broken(cause),
+        RunError::Cancelled => HarnessError::Cancelled,
     }
 }

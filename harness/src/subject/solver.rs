@@ -1,45 +1,38 @@
-//! Our solver as subjects: as users call it, and with each of its methods forced.
+//! Our solver as subjects, one for each way to call it.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use hiring_gen::space::Constants;
+use hiring_judge::Way;
 use hiring_problem::Instance;
-use hiring_solver::arithmetic::Own;
-use hiring_solver::{Method, solve, solve_with};
+use include_dir::{Dir, File};
 
-use super::blame::blame;
-use super::{Cancel, Reply, Subject, function, panics};
-use crate::{HarnessError, Verdict, VerdictKind};
+use super::{Reply, Subject, Turn, function};
+use crate::{Cancel, HarnessError, Verdict};
 
-/// This many of [`solver_subjects`] come before those that force buckets.
-pub(crate) const SUBJECTS_WITHOUT_BUCKETS: usize = 3;
+/// What `hiring solve` has, so that what overflows its stack overflows here.
+pub(super) const STACK_BYTES: usize = 8 << 20;
+/// Up to this size every way meets every case. Above it they take turns.
+const ALL_WAYS_UP_TO_WORKERS: usize = 3000;
+/// Above this, only the ways that users take are worth their time.
+const FORCED_UP_TO_WORKERS: usize = 1_000_000;
 
-/// First the solver as users call it, then each path that only a large input would select.
+/// First the solver as users call it, then each path that only some input or caller would select.
 pub fn solver_subjects() -> Vec<Arc<dyn Subject>> {
-    let solvers = [
-        ("the solver", None),
-        ("the solver (heap)", Some(Method::Heap)),
-        ("the solver (shelves)", Some(Method::Shelves)),
-        ("the solver (buckets, all sorted)", Some(Method::Buckets { sort_up_to: usize::MAX })),
-        ("the solver (buckets, split down to 2)", Some(Method::Buckets { sort_up_to: 2 })),
-    ];
-    solvers.map(|(name, forced)| -> Arc<dyn Subject> { Arc::new(Solver { name, forced }) }).into()
+    Way::ALL.iter().map(|&way| -> Arc<dyn Subject> { Arc::new(Solver(way)) }).collect()
 }
 
-struct Solver {
-    name: &'static str,
-    forced: Option<Method>,
-}
+struct Solver(Way);
 
 impl Subject for Solver {
     fn name(&self) -> String {
-        self.name.to_owned()
+        self.0.name().to_owned()
     }
 
     fn answer(&self, instance: &Instance, _: Cancel<'_>) -> Result<Reply, HarnessError> {
-        let solve =
-            || self.forced.map_or_else(|| solve(instance), |method| solve_with(instance, method));
-        Ok(Reply::new(panics::catch(|| solve().into())))
+        Ok(Reply::new(self.0.answer(instance)))
     }
 
     fn patience(&self, instance: &Instance) -> Option<Duration> {
@@ -47,24 +40,44 @@ impl Subject for Solver {
     }
 
     fn cause(&self, instance: &Instance, verdict: &Verdict) -> Option<String> {
-        let method = self.forced.unwrap_or_else(|| Method::fastest_for(instance));
-        // Solving again would hang again.
-        let blamed =
-            || (verdict.kind != VerdictKind::Timeout).then(|| blame(instance, method, Own))?;
-        Some(
-            panics::cause(verdict)
-                .or_else(|| blamed().map(str::to_owned))
-                .unwrap_or_else(|| verdict.kind.to_string()),
-        )
+        Some(self.0.cause(instance, verdict).to_string())
     }
 
-    /// Only the workspace's own profile turns the checks on, and another build may lack them.
-    fn warnings(&self) -> Vec<String> {
-        let wraps = panics::catch(|| std::hint::black_box(u8::MAX) + 1).is_ok();
-        Vec::from_iter(
-            wraps.then(|| {
-                "this build has no overflow checks, so an overflow may go unseen".to_owned()
-            }),
-        )
+    fn takes(&self, Turn { workers, is_aimed, luck }: Turn) -> bool {
+        let is_its_turn = |period: u64| luck % period == self.0 as u64 % period;
+        match self.0 {
+            Way::Text => is_aimed || workers <= ALL_WAYS_UP_TO_WORKERS || is_its_turn(3),
+            _ if workers > FORCED_UP_TO_WORKERS => false,
+            // It solves seven times.
+            Way::AfterOtherCalls if workers <= ALL_WAYS_UP_TO_WORKERS => is_its_turn(8),
+            Way::AfterOtherCalls => is_its_turn(32),
+            _ => workers <= ALL_WAYS_UP_TO_WORKERS || is_its_turn(12),
+        }
     }
+
+    fn stack_bytes(&self) -> usize {
+        STACK_BYTES
+    }
+}
+
+/// The sources of the solver and the text formats as they were compiled, by path in a checkout.
+pub(crate) fn solver_sources() -> Vec<(PathBuf, &'static str)> {
+    fn files(folder: &'static Dir<'_>) -> Vec<&'static File<'static>> {
+        folder.files().chain(folder.dirs().flat_map(files)).collect()
+    }
+    let crates = [("solver", &hiring_solver::SOURCES), ("problem", &hiring_problem::SOURCES)];
+    let of_crate = |(name, folder): (&'static str, &'static Dir<'static>)| {
+        let code =
+            files(folder).into_iter().filter(|file| file.path().extension() == Some("rs".as_ref()));
+        code.filter_map(move |file| {
+            Some((PathBuf::from(name).join("src").join(file.path()), file.contents_utf8()?))
+        })
+    };
+    crates.into_iter().flat_map(of_crate).collect()
+}
+
+/// Those of the unit tests are no thresholds.
+pub(crate) fn solver_constants() -> Constants {
+    let sources = solver_sources().into_iter().filter(|(path, _)| !path.ends_with("tests.rs"));
+    Constants::in_sources(sources.map(|(_, text)| text))
 }

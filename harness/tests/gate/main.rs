@@ -1,8 +1,5 @@
 //! The checks that a change to the solver or the judge must pass. Mutation testing runs these.
 
-mod judge;
-mod properties;
-
 use hiring_corpus::Corpus;
 use hiring_harness::fuzzing::check_instance;
 use hiring_harness::{Plan, RunOptions, Selection, Session, consult_oracles, solver_subjects};

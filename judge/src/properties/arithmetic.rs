@@ -7,27 +7,25 @@ use hiring_solver::arithmetic::{compare_costs, compare_rates, exceeds_budget};
 use num_bigint::BigUint;
 
 use super::Violation;
-use crate::subject::blame::{BUDGET_CHECK, COST_COMPARISON, RATE_COMPARISON};
-use crate::subject::panics;
-use crate::{Verdict, VerdictKind};
+use crate::{Cause, Decision, Verdict, VerdictKind, panics};
 
 pub(super) fn check(operands: &Operands) -> Option<Violation> {
-    let (verdict, cause) = match panics::catch(|| first_mismatch(operands)) {
-        Ok(mismatch) => {
-            let cause = mismatch?.to_owned();
-            let [left, right] = operands
-                .teams
-                .map(|(rate, total)| format!("{}/{} × {total}", rate.salary, rate.qualification));
-            let reason =
-                format!("{cause} is wrong for {left} and {right} with W = {}", operands.budget);
-            (Verdict::new(VerdictKind::BrokenProperty, reason), cause)
-        }
-        Err(verdict) => (verdict.clone(), panics::cause(&verdict)?),
+    let cause = match panics::catch(|| first_mismatch(operands)) {
+        Ok(mismatch) => Cause::Arithmetic(mismatch?),
+        Err(verdict) => return Some(Violation::of_panic(verdict)),
     };
-    Some(Violation { verdict, cause, instance: None })
+    let reason = format!("{cause} is wrong for {}", describe(operands));
+    Some(Violation::new(Verdict::new(VerdictKind::BrokenProperty, reason), &cause, None))
 }
 
-fn first_mismatch(&Operands { teams: [left, right], budget }: &Operands) -> Option<&'static str> {
+pub(super) fn describe(operands: &Operands) -> String {
+    let cost =
+        |(rate, total): (Worker, u64)| format!("{}/{} × {total}", rate.salary, rate.qualification);
+    let [left, right] = operands.teams.map(cost);
+    format!("{left} and {right} with W = {}", operands.budget)
+}
+
+fn first_mismatch(&Operands { teams: [left, right], budget }: &Operands) -> Option<Decision> {
     let product = |factors: [u64; 3]| factors.into_iter().map(BigUint::from).product::<BigUint>();
     let scaled = |(rate, total): (Worker, u64), by: Worker| {
         product([rate.salary.into(), total, by.qualification.into()])
@@ -38,13 +36,13 @@ fn first_mismatch(&Operands { teams: [left, right], budget }: &Operands) -> Opti
         exceeds_budget(rate, total, budget) != exceeds
     };
     if is_check_wrong(left) || is_check_wrong(right) {
-        Some(BUDGET_CHECK)
+        Some(Decision::BudgetCheck)
     } else if compare_costs(left, right) != scaled(left, right.0).cmp(&scaled(right, left.0)) {
-        Some(COST_COMPARISON)
+        Some(Decision::CostComparison)
     } else if compare_rates(left.0, right.0)
         != scaled((left.0, 1), right.0).cmp(&scaled((right.0, 1), left.0))
     {
-        Some(RATE_COMPARISON)
+        Some(Decision::RateComparison)
     } else {
         None
     }

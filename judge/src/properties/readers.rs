@@ -6,15 +6,15 @@ use hiring_problem::Limits;
 use hiring_problem::text::{instance_bytes, read_instance, read_team, team_bytes, validate};
 
 use super::Violation;
-use crate::subject::panics;
-use crate::{Verdict, VerdictKind};
+use crate::{Cause, Verdict, VerdictKind, panics};
 
 pub(super) fn check(bytes: &[u8]) -> Option<Violation> {
-    let (verdict, cause) = match panics::catch(|| broken_rule(bytes)) {
-        Ok(rule) => (Verdict::new(VerdictKind::BrokenProperty, rule?), rule?.to_owned()),
-        Err(verdict) => (verdict.clone(), panics::cause(&verdict)?),
+    let rule = match panics::catch(|| broken_rule(bytes)) {
+        Ok(rule) => rule?,
+        Err(verdict) => return Some(Violation::of_panic(verdict)),
     };
-    Some(Violation { verdict, cause, instance: None })
+    let verdict = Verdict::new(VerdictKind::BrokenProperty, rule);
+    Some(Violation::new(verdict, &Cause::Other(rule.to_owned()), None))
 }
 
 /// Hands out one byte a call. The reader then never has a whole line, and takes its slow path.

@@ -1,7 +1,7 @@
 //! Each verdict, on the input that just earns it.
 
-use hiring_harness::{Answer, HarnessError, Instance, VerdictKind, consult_oracles, judge};
-use hiring_problem::Cost;
+use hiring_judge::{HarnessError, VerdictKind, consult_oracles, judge};
+use hiring_problem::{Answer, Cost, Instance};
 
 /// Workers 1 and 2 cost 4, 1 and 3 or 2 and 3 cost 6, and all three cost 9.
 fn instance(budget: u64) -> Instance {

@@ -1,8 +1,9 @@
 //! The fuzz targets' properties under proptest: seeded, and quick.
 
 use hiring_gen::strategies::instances;
-use hiring_harness::fuzzing::{Target, check_instance};
-use hiring_harness::{Limits, solver_subjects};
+use hiring_judge::Way;
+use hiring_judge::properties::{Target, check_ways};
+use hiring_problem::Limits;
 use hiring_problem::text::instance_bytes;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -32,6 +33,7 @@ fn every_target_holds_on_arbitrary_bytes() {
         (Target::Large, 300, 100),
         (Target::Overflow, 20_000, 60),
         (Target::Parse, 1000, 40),
+        (Target::Recipe, 200, 70),
     ] {
         hold(cases, vec(prop_oneof![3 => any::<u8>(), 1 => Just(255)], 0..len), |bytes| {
             holds_for(target, &bytes)
@@ -52,7 +54,6 @@ fn the_readers_hold_on_inputs_with_a_few_bytes_changed() {
 
 #[test]
 fn every_method_agrees_with_the_oracles_on_every_family() {
-    let subjects = solver_subjects();
     let instances = prop_oneof![
         instances(12, Limits::Contest),
         instances(12, Limits::Wide),
@@ -60,7 +61,7 @@ fn every_method_agrees_with_the_oracles_on_every_family() {
     ];
     hold(4000, instances, |instance| {
         prop_assert_eq!(
-            check_instance(&subjects, &instance).unwrap().map(|violation| violation.verdict),
+            check_ways(Way::ALL, &instance).unwrap().map(|violation| violation.verdict),
             None
         );
         Ok(())

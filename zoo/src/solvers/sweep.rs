@@ -5,9 +5,9 @@ use std::collections::HashSet;
 
 use hiring_problem::Instance;
 
-use crate::Fault;
-use crate::ordering::{Applicant, by_rate};
-use crate::pool::Pool;
+use super::ordering::{Applicant, by_rate};
+use super::pool::Pool;
+use super::{Fault, Steps, TooSlow};
 
 #[derive(Clone, Copy)]
 struct Team {
@@ -18,14 +18,18 @@ struct Team {
     accepting: usize,
 }
 
-pub(crate) fn solve(instance: &Instance, fault: Fault) -> Vec<u32> {
+pub(crate) fn solve(
+    instance: &Instance,
+    fault: Fault,
+    steps: &mut Steps,
+) -> Result<Vec<u32>, TooSlow> {
     let budget = match fault {
         Fault::BudgetI32 => (instance.budget() as i32).into(),
         Fault::BudgetU32 => (instance.budget() as u32).into(),
         _ => instance.budget() as i64,
     };
-    let mut all = by_rate(instance, fault);
-    let (mut pool, mut seen, mut total) = (Pool::new(fault), HashSet::new(), 0);
+    let mut all = by_rate(instance, fault, steps)?;
+    let (mut pool, mut seen, mut total) = (Pool::new(fault, steps), HashSet::new(), 0);
     let mut best =
         Team { captain: Applicant { s: 0, q: 1, number: 0 }, total: 0, count: 0, accepting: 0 };
     for (place, &captain) in all.iter().enumerate() {
@@ -35,7 +39,7 @@ pub(crate) fn solve(instance: &Instance, fault: Fault) -> Vec<u32> {
             continue;
         }
         if fault != Fault::DistinctOnly || seen.insert(captain.q) {
-            pool.push(captain.q);
+            pool.push(captain.q, steps)?;
             total += captain.q;
         }
         while is_over_budget(captain, total, budget, fault)
@@ -47,7 +51,7 @@ pub(crate) fn solve(instance: &Instance, fault: Fault) -> Vec<u32> {
         if team.count > best.count || (team.count == best.count && is_cheaper(team, best, fault)) {
             best = team;
             if fault == Fault::CopiesTeam {
-                std::hint::black_box(pool.clone());
+                pool.copy(steps)?;
             }
         } else if fault == Fault::StopsAtPeak && team.count * 2 < best.count {
             break;
@@ -62,7 +66,7 @@ pub(crate) fn solve(instance: &Instance, fault: Fault) -> Vec<u32> {
         if fault == Fault::NumberU16 { (each.number as u16).into() } else { each.number }
     };
     let team: Vec<u32> = all[..best.count].iter().rev().map(number).collect();
-    if team.is_empty() && fault == Fault::NeverEmpty { vec![1] } else { team }
+    Ok(if team.is_empty() && fault == Fault::NeverEmpty { vec![1] } else { team })
 }
 
 fn is_over_budget(

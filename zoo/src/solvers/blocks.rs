@@ -3,13 +3,13 @@
 
 use hiring_problem::Instance;
 
-use crate::Fault;
-use crate::ordering::by_rate;
+use super::ordering::by_rate;
+use super::{Fault, Steps, TooSlow};
 
 const BLOCK: usize = 128;
 
-pub(crate) fn solve(instance: &Instance) -> Vec<u32> {
-    let mut all = by_rate(instance, Fault::None);
+pub(crate) fn solve(instance: &Instance, steps: &mut Steps) -> Result<Vec<u32>, TooSlow> {
+    let mut all = by_rate(instance, Fault::None, steps)?;
     let mut with_q = vec![0; (instance.max_value() as usize + 1).next_multiple_of(BLOCK)];
     let mut blocks = vec![(0, 0); with_q.len() / BLOCK];
     // The captain's place, how many others join, and the cost as a fraction.
@@ -29,9 +29,9 @@ pub(crate) fn solve(instance: &Instance) -> Vec<u32> {
         let block = &mut blocks[captain.q as usize / BLOCK];
         *block = (block.0 + 1, block.1 + captain.q);
     }
-    let Some((place, others, _)) = best else { return Vec::new() };
+    let Some((place, others, _)) = best else { return Ok(Vec::new()) };
     all[..place].sort_by_key(|each| each.q);
-    [all[place]].iter().chain(&all[..others as usize]).map(|each| each.number).collect()
+    Ok([all[place]].iter().chain(&all[..others as usize]).map(|each| each.number).collect())
 }
 
 /// How many of the smallest Q fit in `left` units, and what is left then.

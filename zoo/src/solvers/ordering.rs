@@ -1,6 +1,8 @@
 //! Workers by rate, rightly or not.
 
-use crate::Fault;
+use hiring_problem::Instance;
+
+use super::{Fault, Steps, TooSlow};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Applicant {
@@ -9,7 +11,11 @@ pub(crate) struct Applicant {
     pub number: u32,
 }
 
-pub(crate) fn by_rate(instance: &hiring_problem::Instance, fault: Fault) -> Vec<Applicant> {
+pub(crate) fn by_rate(
+    instance: &Instance,
+    fault: Fault,
+    steps: &mut Steps,
+) -> Result<Vec<Applicant>, TooSlow> {
     let numbered = instance.workers().iter().zip(1..);
     let mut all: Vec<Applicant> = numbered
         .map(|(worker, number)| Applicant {
@@ -27,16 +33,21 @@ pub(crate) fn by_rate(instance: &hiring_problem::Instance, fault: Fault) -> Vec<
         Fault::RateFloat => all.sort_by_key(|each| (each.s as f32 / each.q as f32).to_bits()),
         Fault::RateEpsilon => all.sort_by_key(|each| each.s * 100_000_000 / each.q),
         Fault::RateWhole => all.sort_by_key(|each| each.s / each.q),
-        Fault::PivotFirst => quicksort(&mut all, |_| 0),
-        Fault::PivotMiddle => quicksort(&mut all, |len| (len - 1) / 2),
+        Fault::PivotFirst => quicksort(&mut all, |_| 0, steps)?,
+        Fault::PivotMiddle => quicksort(&mut all, |len| (len - 1) / 2, steps)?,
         _ => all.sort_by(|left, right| (left.s * right.q).cmp(&(right.s * left.q))),
     }
-    all
+    Ok(all)
 }
 
 /// Three-way, so that only the choice of pivot is at fault.
-fn quicksort(mut rest: &mut [Applicant], pivot_of: fn(usize) -> usize) {
+fn quicksort(
+    mut rest: &mut [Applicant],
+    pivot_of: fn(usize) -> usize,
+    steps: &mut Steps,
+) -> Result<(), TooSlow> {
     while rest.len() > 1 {
+        steps.compare(rest.len())?;
         let pivot = rest[pivot_of(rest.len())];
         let (mut low, mut next, mut high) = (0, 0, rest.len());
         while next < high {
@@ -53,7 +64,12 @@ fn quicksort(mut rest: &mut [Applicant], pivot_of: fn(usize) -> usize) {
             next += 1;
         }
         let (left, right) = rest.split_at_mut(high);
-        quicksort(&mut right[..], pivot_of);
-        rest = &mut left[..low];
+        let left = &mut left[..low];
+        // Into the shorter part, so that the stack is not what gives out.
+        let (shorter, longer) =
+            if left.len() < right.len() { (left, right) } else { (right, left) };
+        quicksort(shorter, pivot_of, steps)?;
+        rest = longer;
     }
+    Ok(())
 }

@@ -1,0 +1,64 @@
+//! `hiring stress`.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use hiring_harness::{HarnessError, Plan, ProgramSpec};
+
+use super::run::RunFlags;
+use crate::exit::{Exit, Outcome};
+use crate::flags::ProgramFlags;
+use crate::progress::Bar;
+use crate::{input, output, summary};
+
+/// With a build before it and shrinking after, this keeps a default run to about 20 s.
+const STRESS_TIME: Duration = Duration::from_secs(12);
+
+/// Test your own program, which uses the standard streams or the contest's files
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  hiring stress sol.cpp
+  hiring stress -- main.cpp heap.cpp
+  hiring stress --time 5m --keep-going -- pypy3 sol.py
+  hiring stress --time-limit 1500ms --memory-limit 64M -- ./sol")]
+pub struct Args {
+    /// A C++, C, Rust, Python or Java source file, which is built first
+    #[arg(required_unless_present = "command", conflicts_with = "command")]
+    source_file: Option<String>,
+    /// A command to run instead, or several sources of one program
+    #[arg(last = true)]
+    command: Vec<String>,
+    #[command(flatten)]
+    run: RunFlags,
+    #[command(flatten)]
+    program: ProgramFlags,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let mut options = args.run.options();
+    if options.cases.is_none() && options.time.is_none() {
+        (options.time, options.finish_opening) = (Some(STRESS_TIME), true);
+    }
+    let (selection, bar) = (args.run.selection(), Bar::new());
+    let session = args.run.session(&bar)?;
+    bar.set(0, "preparing".to_owned());
+    let command = args.source_file.into_iter().chain(args.command).collect();
+    let program = args.program.prepare(ProgramSpec::new(command, input::current_folder()?));
+    // Ctrl-C reaches a compiler too, whose failure then says nothing about the source.
+    if session.is_interrupted() && program.is_err() {
+        return Err(HarnessError::Cancelled.into());
+    }
+    let program = program?;
+    let plan = Plan::stress_around(selection, program.constants())?;
+    let summary = session.run(plan, vec![Arc::new(program)], options)?;
+    bar.clear();
+    let exit = Exit::of_run(!summary.findings.is_empty(), summary.interrupted);
+    if args.run.json {
+        output::json(&summary)?;
+    } else {
+        summary::show_coverage(&summary)?;
+        summary::show_result(&summary, exit)?;
+    }
+    Ok(exit)
+}

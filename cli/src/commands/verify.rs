@@ -1,0 +1,110 @@
+//! `hiring verify`, and the hidden commands through which it runs the solver in other processes.
+
+use std::io;
+use std::path::Path;
+use std::time::Duration;
+
+use hiring_harness::{Comparison, Gate, Rival, Summary, serve_answer, serve_run};
+use serde::Serialize;
+
+use super::run::RunFlags;
+use crate::exit::{Exit, Outcome, Stop};
+use crate::progress::Bar;
+use crate::{flags, fresh, input, output, summary};
+
+/// Test the built-in solver on the corpus, its own constants and the whole space of inputs
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  hiring verify
+  hiring verify --against main
+  hiring verify --seed random --time 10m
+  hiring verify --shard 2/4 --json")]
+pub struct Args {
+    #[command(flatten)]
+    run: RunFlags,
+    /// Then time the work tree against this git revision; a cell 1.5 times slower is a finding
+    #[arg(long, value_name = "REV")]
+    against: Option<String>,
+    /// Leave out all that does not change with the seed
+    #[arg(long, hide = true)]
+    sampled_only: bool,
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    #[serde(flatten)]
+    summary: &'a Summary,
+    solver: &'a str,
+    against: Option<&'a Comparison>,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let rival = args.against.as_deref().map(rival).transpose()?;
+    // A campaign has built this binary itself, and keeps to it however the checkout changes.
+    let solver = if args.sampled_only { "the campaign's".to_owned() } else { fresh::solver()? };
+    let mut gate = Gate::new(args.run.selection(), args.run.options());
+    gate.is_sampled_only = args.sampled_only;
+    let bar = Bar::new();
+    let session = args.run.session(&bar)?;
+    let mut summary = gate.run(&session, &fresh::own_executable()?)?;
+
+    let mut comparison = None;
+    if let Some(rival) = rival.filter(|_| summary.findings.is_empty() && !summary.interrupted) {
+        bar.set(0, "building both revisions".to_owned());
+        let mut compared = rival.compare(&session, &gate.selection)?;
+        summary.findings.extend(compared.finding.take());
+        comparison = Some(compared);
+    } else if args.against.is_some() {
+        summary.warnings.push("the revisions were not timed, since the gate did not pass".into());
+    }
+    bar.clear();
+    let exit = Exit::of_run(!summary.findings.is_empty(), summary.interrupted);
+    if args.run.json {
+        output::json(&Json { summary: &summary, solver: &solver, against: comparison.as_ref() })?;
+    } else {
+        summary::show_coverage(&summary)?;
+        comparison.iter().try_for_each(show_ratios)?;
+        output::line(&format!("Tested {solver}."))?;
+        summary::show_result(&summary, exit)?;
+    }
+    Ok(exit)
+}
+
+pub fn rival(revision: &str) -> Result<Rival, Stop> {
+    let checkout = input::checkout();
+    let checkout =
+        checkout.ok_or_else(|| Stop::usage("--against: this is no git checkout of hiring"))?;
+    Ok(Rival::find(&checkout, revision)?)
+}
+
+fn show_ratios(comparison: &Comparison) -> Result<(), Stop> {
+    let ratio = |percent: &u64| format!("{}.{:02}", percent / 100, percent % 100);
+    let (sizes, worst) = (Comparison::usual_sizes(), comparison.worst());
+    let heading =
+        ["largest value".to_owned()].into_iter().chain(sizes.iter().map(|n| format!("N = {n}")));
+    let mut rows: Vec<Vec<String>> = vec![heading.chain(["other N".to_owned()]).collect()];
+    for (scale, by_size) in &worst {
+        let other = by_size.iter().filter(|(n, _)| !sizes.contains(n)).map(|each| each.1).max();
+        let cells = sizes.iter().map(|n| by_size.get(n)).chain([other]);
+        let cells = cells.map(|percent| percent.map_or(String::new(), ratio));
+        rows.push([scale.to_string()].into_iter().chain(cells).collect());
+    }
+    let (commit, inputs) = (&comparison.commit[..10], comparison.timings.len());
+    let table = output::table(&rows);
+    output::line(&format!(
+        "Time against {commit} on {inputs} inputs, the worst of each cell:\n{table}"
+    ))
+}
+
+pub fn work(journal: &Path) -> Outcome {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    crate::allocator::keep_freed_memory();
+    serve_run(journal, flags::session(None, Duration::ZERO, &Bar::new())?)?;
+    Ok(Exit::CLEAN)
+}
+
+pub fn answer() -> Outcome {
+    serve_answer(io::stdin().lock(), io::stdout())?;
+    Ok(Exit::CLEAN)
+}

@@ -1,0 +1,98 @@
+//! Aims a draft's budget at a team size, and finds a worker on whom its answer turns.
+
+use hiring_oracle::{Price, ranked};
+use hiring_problem::{Instance, Worker};
+
+use crate::cheapest_of_size;
+use crate::draft::{Draft, scaled};
+
+/// A large draft is judged by about this many of its workers.
+const SAMPLE_WORKERS: usize = 256;
+
+impl Draft {
+    /// A budget for a team size drawn from nobody to everybody.
+    pub fn any_budget(&mut self) -> u128 {
+        if self.is_in_cell {
+            self.reach_max();
+            return self.rough_budget().into();
+        }
+        let size = self.dice.between(0, self.n);
+        let least = cheapest_of_size(&self.workers, size.max(1) as usize).ceil();
+        let wage = u64::try_from(least / u128::from(size.max(1))).unwrap_or(u64::MAX);
+        let extra = u128::from(self.dice.between(1, wage));
+        if size == 0 { least - extra } else { least + extra - 1 }
+    }
+
+    /// The least budget that hires a team of some size.
+    pub fn tight_budget(&mut self) -> u128 {
+        if self.is_in_cell {
+            let instance = Instance::new(self.rough_budget(), self.workers.clone());
+            return ranked(&instance.expect("values are clamped")).price.ceil();
+        }
+        let size = self.dice.between(1, self.n);
+        cheapest_of_size(&self.workers, size as usize).ceil()
+    }
+
+    /// Either of the above, or one short of the tight one.
+    pub fn any_or_edge_budget(&mut self) -> u128 {
+        if self.is_in_cell {
+            self.reach_max();
+        }
+        match self.dice.between(0, 3) {
+            0 => self.tight_budget(),
+            1 => self.tight_budget().saturating_sub(1),
+            _ => self.any_budget(),
+        }
+    }
+
+    /// About enough for a team of any size, and within the ceiling. It sorts only a sample.
+    fn rough_budget(&mut self) -> u64 {
+        let sample = sample_of(&self.workers);
+        let size = self.dice.between(1, sample.len() as u64);
+        let least = u64::try_from(cheapest_of_size(&sample, size as usize).ceil());
+        let least = scaled(least.unwrap_or(u64::MAX), self.n, sample.len() as u64);
+        let budget = match self.dice.between(0, 7) {
+            0 => self.dice.any_magnitude(1, least),
+            _ => least.saturating_add(self.dice.between(0, least / size)),
+        };
+        budget.min(self.max_budget)
+    }
+
+    /// Gives somebody the largest value, so that the instance lies in the cell that was asked for.
+    fn reach_max(&mut self) {
+        let max = self.max as u32;
+        if self.workers.iter().all(|worker| worker.salary.max(worker.qualification) < max) {
+            let worker = &mut self.workers[self.dice.between(0, self.n - 1) as usize];
+            *if self.dice.one_in(2) { &mut worker.salary } else { &mut worker.qualification } = max;
+        }
+    }
+}
+
+fn sample_of(workers: &[Worker]) -> Vec<Worker> {
+    workers.iter().step_by(workers.len().div_ceil(SAMPLE_WORKERS).max(1)).copied().collect()
+}
+
+/// A member of the best team. Where a sample's best team is large, it is one whom that holds with
+/// room to spare in both rate and Q, which saves solving the whole.
+pub(crate) fn likely_member(workers: &[Worker], budget: u64) -> Option<Worker> {
+    if workers.len() > SAMPLE_WORKERS {
+        let sample = sample_of(workers);
+        let share = scaled(budget, sample.len() as u64, workers.len() as u64);
+        let members = members_by_rate(sample, share);
+        if members.len() >= SAMPLE_WORKERS / 16 {
+            return members[..members.len() / 2]
+                .iter()
+                .copied()
+                .min_by_key(|each| each.qualification);
+        }
+    }
+    members_by_rate(workers.to_vec(), budget).pop().or_else(|| workers.iter().copied().min())
+}
+
+fn members_by_rate(workers: Vec<Worker>, budget: u64) -> Vec<Worker> {
+    let instance = Instance::new(budget, workers).expect("values are clamped");
+    let member = |number: &u32| instance.workers()[*number as usize - 1];
+    let mut members: Vec<Worker> = ranked(&instance).team.iter().map(member).collect();
+    members.sort_by_cached_key(|&member| Price::rate_order(member));
+    members
+}

@@ -1,0 +1,164 @@
+//! Edits that know the task. They are part of the `recipe` target's bytes, and so never change.
+
+use hiring_oracle::{Price, ranked};
+use hiring_problem::{Instance, Limits, Worker};
+
+use crate::cheapest_of_size;
+use crate::dice::Dice;
+use crate::draft::{Pair, inverse, scaled};
+
+/// Tries at a rival whose team costs almost the same.
+const RIVAL_TRIES: usize = 64;
+
+/// A change to an instance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Edit {
+    /// Modulo 10: see [`Edit::apply`].
+    pub kind: u8,
+    /// The new number, where the kind takes one, and the seed of any choice.
+    pub argument: u64,
+}
+
+/// An instance that is being edited, and its best team before the edit.
+struct Bench {
+    workers: Vec<Worker>,
+    /// Indices, with the captain, who sets the rate, last.
+    members: Vec<usize>,
+    max: u64,
+    dice: Dice,
+}
+
+impl Edit {
+    /// How many kinds there are.
+    pub const KINDS: u8 = 10;
+
+    /// The edited instance. An edit that does not fit it changes nothing.
+    ///
+    /// | kind | effect |
+    /// |---|---|
+    /// | 0, 1 | W is the cost of the best team, or of one more worker, or one either side |
+    /// | 2 | a worker joins at the next rate above the captain's, and W would fit them at the captain's |
+    /// | 3 | a rival to the captain joins, whose team costs almost the same |
+    /// | 4 | a member's Q rises until ΣQ or `S·ΣQ` is at a power of two, and W follows |
+    /// | 5 | the captain moves to another place |
+    /// | 6 | all values are scaled so that the largest is the argument |
+    /// | 7, 8, 9 | W, a member's S, or a member's Q is the argument |
+    pub fn apply(self, instance: Instance) -> Instance {
+        let kind = self.kind % Self::KINDS;
+        if kind == 7 {
+            return instance.with_budget(self.argument);
+        }
+        let mut bench = Bench::new(&instance, self.argument);
+        let value = (self.argument as u32).max(1);
+        let budget = match kind {
+            0 | 1 => Some(bench.budget_at_cost(kind.into())),
+            2 => bench.add_neighbour(),
+            3 => bench.add_rival(),
+            4 => bench.lift(),
+            5 => bench.move_captain().map(|()| instance.budget().into()),
+            6 => Some(bench.rescale(value.into())),
+            8 => bench.change_member(|member| member.salary = value),
+            _ => bench.change_member(|member| member.qualification = value),
+        };
+        let budget = budget.map(|budget| Limits::Wide.nearest_budget(budget));
+        budget.and_then(|budget| Instance::new(budget, bench.workers).ok()).unwrap_or(instance)
+    }
+}
+
+impl Bench {
+    fn new(instance: &Instance, seed: u64) -> Self {
+        let workers = instance.workers().to_vec();
+        let team = ranked(instance).team.into_iter();
+        let mut members: Vec<usize> = team.map(|number| number as usize - 1).collect();
+        let captain = (0..members.len()).max_by_key(|&at| Price::rate_order(workers[members[at]]));
+        if let Some(captain) = captain {
+            members[captain..].rotate_left(1);
+        }
+        let (max, dice) = (instance.max_value().max(1).into(), Dice::new([seed, 0, 0, 0]));
+        Self { workers, members, max, dice }
+    }
+
+    fn captain(&self) -> Option<Pair> {
+        Some(self.workers[*self.members.last()?].into())
+    }
+
+    fn units(&self) -> u64 {
+        self.members.iter().map(|&member| u64::from(self.workers[member].qualification)).sum()
+    }
+
+    fn team_cost(&self) -> u128 {
+        Price::of_team(self.members.iter().map(|&member| self.workers[member])).ceil()
+    }
+
+    fn add(&mut self, Pair { s, q }: Pair) -> Option<()> {
+        let worker = Worker::new(u32::try_from(s).ok()?, u32::try_from(q).ok()?);
+        self.workers.push(worker);
+        Some(())
+    }
+
+    fn budget_at_cost(&mut self, more: usize) -> u128 {
+        let cost = cheapest_of_size(&self.workers, self.members.len() + more).ceil();
+        (cost + u128::from(self.dice.between(0, 2))).saturating_sub(1)
+    }
+
+    fn add_neighbour(&mut self) -> Option<u128> {
+        let Pair { s, q } = self.captain()?;
+        // S'·Q − S·Q' = 1.
+        let next_q = q - inverse(s, q)?;
+        self.add(Pair { s: scaled(s, next_q, q) + 1, q: next_q })?;
+        // Filler brings ΣQ to a multiple of Q, for a cost of exactly W.
+        let units = self.units() + next_q;
+        let filler = q - units % q;
+        self.add(Pair { s: 1, q: filler })?;
+        Some(u128::from(s) * u128::from((units + filler) / q))
+    }
+
+    fn add_rival(&mut self) -> Option<u128> {
+        let (captain, units) = (self.captain()?, self.units());
+        let cost = u128::from(captain.s) * u128::from(units);
+        let candidates = (0..RIVAL_TRIES).map(|_| {
+            let q = self.dice.near(captain.q, 2);
+            let (target, step) =
+                (cost * u128::from(q), u128::from(units - captain.q + q) * u128::from(captain.q));
+            let s = ((target + step / 2) / step).max(1);
+            ((s * step).abs_diff(target), Pair { s: s as u64, q })
+        });
+        let (_, rival) = candidates.filter(|(gap, _)| *gap > 0).min_by_key(|(gap, _)| *gap)?;
+        self.add(rival)?;
+        Some(self.team_cost() + 1)
+    }
+
+    fn lift(&mut self) -> Option<u128> {
+        let times = u128::from(if self.dice.one_in(2) { 1 } else { self.captain()?.s });
+        let units = self.units();
+        let power = (u128::from(units) * times + 1).next_power_of_two();
+        let wanted = power.div_ceil(times) as u64 - self.dice.between(0, 1);
+        let member = &mut self.workers[*self.members.first()?];
+        member.qualification =
+            u32::try_from(u64::from(member.qualification) + wanted - units).ok()?;
+        Some(self.team_cost())
+    }
+
+    fn move_captain(&mut self) -> Option<()> {
+        let (from, last) = (*self.members.last()?, self.workers.len() as u64 - 1);
+        let chunk = 1 << self.dice.between(0, (last + 1).ilog2().into());
+        let edge = last / chunk * chunk;
+        let to = self.dice.pick(&[0, last, edge, edge.saturating_sub(1)]);
+        self.workers.swap(from, to as usize);
+        Some(())
+    }
+
+    fn rescale(&mut self, new_max: u64) -> u128 {
+        let scale = |value: u32| scaled(value.into(), new_max, self.max).max(1) as u32;
+        for worker in &mut self.workers {
+            *worker = Worker::new(scale(worker.salary), scale(worker.qualification));
+        }
+        self.team_cost()
+    }
+
+    fn change_member(&mut self, change: impl FnOnce(&mut Worker)) -> Option<u128> {
+        let last = self.members.len().checked_sub(1)?;
+        change(&mut self.workers[self.members[self.dice.between(0, last as u64) as usize]]);
+        Some(self.team_cost())
+    }
+}

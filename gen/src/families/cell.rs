@@ -1,0 +1,257 @@
+//! Constructions for any size, scale and budget ceiling.
+//!
+//! Each is a team whose captain has the highest rate and the highest Q. Where the ceiling leaves
+//! places free, they go to workers who ask no less and have the captain's Q, and so improve nothing.
+
+use hiring_oracle::Price;
+use hiring_problem::Worker;
+
+use super::budget::Team;
+use super::duel::{self, Duel};
+use super::widths::{Quantity, WIDTHS};
+use crate::draft::{Draft, Pair, inverse, scaled};
+
+const TRIES: u64 = 200;
+
+/// S and Q, one of which is the largest value. Several such workers fit the ceiling, if any can.
+fn captain(draft: &mut Draft) -> Pair {
+    let (max, dice) = (draft.max, &mut draft.dice);
+    let max_s = max.min(draft.max_budget / 8).max(1);
+    let is_lopsided = dice.one_in(4);
+    let is_salary_at_max = max_s == max && dice.one_in(2);
+    let mut other = |max: u64| match is_lopsided {
+        true => dice.any_magnitude(2.min(max), max),
+        false => dice.near(max, 2),
+    };
+    match is_salary_at_max {
+        true => Pair { s: max, q: other(max) },
+        false => Pair { s: other(max_s), q: max },
+    }
+}
+
+/// The most ΣQ that `places` workers and the ceiling allow under this captain.
+fn most_units(draft: &Draft, captain: Pair, places: u64) -> u64 {
+    (places * captain.q).min(scaled(draft.max_budget, captain.q, captain.s))
+}
+
+/// A team under `captain` whose ΣQ is `residue` modulo `modulus`. `taken` are the members besides
+/// the filler, the captain among them.
+fn team(
+    draft: &mut Draft,
+    captain: Pair,
+    taken: &[Pair],
+    residue: u64,
+    modulus: u64,
+) -> Option<Team> {
+    let taken_units: u64 = taken.iter().map(|member| member.q).sum();
+    let places = draft.n.checked_sub(taken.len() as u64)?;
+    let top_q = taken.iter().map(|member| member.q).min()?;
+    let most = most_units(draft, captain, draft.n).min(taken_units + places * top_q);
+    let aim = match draft.dice.between(0, 5) {
+        0 if draft.n < 1000 => draft.dice.any_magnitude(taken_units, most),
+        0..=2 => draft.dice.near(most, 2),
+        _ => most,
+    };
+    let total = aim.min(most).checked_sub(residue)? / modulus * modulus + residue;
+    let filler = total.checked_sub(taken_units)?;
+    let (fewest, most) = (filler.div_ceil(top_q), places.min(filler / captain.least_q()));
+    let count = if draft.dice.one_in(4) { draft.dice.between(fewest, most) } else { most };
+    let size = count + taken.len() as u64;
+    (fewest <= most).then_some(Team { size, s: captain.s, q: captain.q, total })
+}
+
+fn fill_with_dearer(draft: &mut Draft, than: Pair) {
+    let max = draft.max;
+    draft.complete(|dice| (dice.between(than.s + 1, max), than.q));
+    draft.shuffle();
+}
+
+fn place(team: Option<Team>, draft: &mut Draft) -> u128 {
+    let Some(team) = team else {
+        draft.variant = 1;
+        return super::budget::budget_edge(draft);
+    };
+    let captain = Pair { s: team.s, q: team.q };
+    draft.add_decider(captain);
+    draft.add_filler(team.size - 1, team.total - team.q, team.q, captain);
+    fill_with_dearer(draft, captain);
+    team.cost().into()
+}
+
+/// A cost of exactly W, which the variant's formula in floats denies if any such team is found.
+pub(super) fn float_budget(draft: &mut Draft) -> u128 {
+    let mut best = None;
+    for _ in 0..TRIES / 4 {
+        let captain = captain(draft);
+        best = team(draft, captain, &[captain], 0, captain.q).or(best);
+        if best.is_some_and(|team| team.is_rejected_by(draft.variant)) {
+            break;
+        }
+    }
+    place(best, draft)
+}
+
+/// `S·ΣQ = W·Q + 1`.
+pub(super) fn least_overrun(draft: &mut Draft) -> u128 {
+    let team = (0..TRIES).find_map(|_| {
+        let captain = captain(draft);
+        let residue = inverse(captain.s, captain.q).filter(|_| captain.q > 1)?;
+        team(draft, captain, &[captain], residue, captain.q)
+    });
+    place(team, draft)
+}
+
+/// Two rates `1/(Q·Q')` apart, and a budget that would hire both and the filler at the lower one.
+pub(super) fn neighbours(draft: &mut Draft) -> u128 {
+    let found = (0..TRIES).find_map(|tries| {
+        let high = captain(draft);
+        let q = inverse(high.s, high.q).filter(|&q| 2 * q >= high.q || tries > TRIES / 2)?;
+        let low = Pair { s: (high.s * q).checked_sub(1)? / high.q, q };
+        let team = (low.s > 0).then(|| team(draft, low, &[low, high], 0, low.q))??;
+        Some((team, low, high))
+    });
+    let Some((team, low, high)) = found else { return place(None, draft) };
+    draft.add(low.s, low.q);
+    draft.add_decider(high);
+    draft.add_filler(team.size - 2, team.total - low.q - high.q, low.q, low);
+    fill_with_dearer(draft, high);
+    team.cost().into()
+}
+
+/// Costs `1/(Qa·Qb)` apart, with as large values and as much filler as the cell has room for.
+fn draw_near_tie(draft: &mut Draft, is_b_cheaper: bool) -> Option<Duel> {
+    let scale = draft.max.min(draft.max_budget / 4);
+    if draft.n < 3 || scale < 4 {
+        return None;
+    }
+    let room = draft.n.min(4 + scale * (scale / 64));
+    (0..10 * TRIES).find_map(|tries| match (scale < 64 || draft.n < 4, tries / TRIES) {
+        (false, 0..8) => {
+            Duel::near_tie(draft, scale, (room >> (tries / TRIES)).max(4), is_b_cheaper)
+        }
+        _ => Duel::lucky_near_tie(draft, scale.min(64), is_b_cheaper),
+    })
+}
+
+pub(super) fn near_tie(draft: &mut Draft) -> u128 {
+    let duel = draw_near_tie(draft, draft.variant == 1);
+    Duel::place(duel, draft)
+}
+
+/// The first of a few near ties that the variant's formula in doubles gets wrong.
+pub(super) fn float_tie(draft: &mut Draft) -> u128 {
+    let (is_b_cheaper, model) = (draft.variant % 2 == 1, draft.variant / 2);
+    let mut best = None;
+    for _ in 0..(draft.n / 64).clamp(1, TRIES) {
+        let Some(duel) = draw_near_tie(draft, is_b_cheaper) else { break };
+        if duel.is_misjudged_by(model, is_b_cheaper) {
+            return Duel::place(Some(duel), draft);
+        }
+        best = Some(duel);
+    }
+    Duel::place(duel::leanest(draft).or(best), draft)
+}
+
+/// A power of two above `low` and up to `high`: mostly where an integer type ends.
+fn power_between(draft: &mut Draft, low: u128, high: u128) -> Option<u128> {
+    let bits = low.checked_ilog2().map_or(0, |bits| bits + 1)..=high.checked_ilog2()?;
+    let widths: Vec<u32> = WIDTHS.into_iter().filter(|width| bits.contains(width)).collect();
+    let any = draft.dice.between((*bits.start()).into(), (*bits.end()).into()) as u32;
+    let chosen = match (widths.last(), draft.dice.between(0, 7)) {
+        (None, _) => *bits.end(),
+        (_, 0) => any,
+        (_, 1..=3) => draft.dice.pick(&widths),
+        (Some(&widest), _) => widest,
+    };
+    bits.contains(&chosen).then(|| 1 << chosen)
+}
+
+/// The least ΣQ at which `ΣQ × times / by` reaches a power of two, leaving two places free.
+fn units_at_power(
+    draft: &mut Draft,
+    captain: Pair,
+    places: u64,
+    times: u128,
+    by: u128,
+) -> Option<u64> {
+    let most = most_units(draft, captain, places).checked_sub(2 * captain.q)?;
+    let value = |units: u64| u128::from(units) * times / by;
+    let power = power_between(draft, value(2 * captain.q), value(most))?;
+    u64::try_from((power * by).div_ceil(times)).ok()
+}
+
+/// A captain, and the least ΣQ at which `quantity` reaches a power of two.
+pub(super) fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<(Pair, u64)> {
+    let captain = Some(captain(draft)).filter(|captain| captain.s >= 2)?;
+    let (times, by) = match quantity {
+        Quantity::Total => (1, 1),
+        Quantity::Cost => (captain.s, captain.q),
+        Quantity::Product => (captain.s, 1),
+    };
+    Some((captain, units_at_power(draft, captain, draft.n, times.into(), by.into())?))
+}
+
+/// A duel whose cross products, `S·ΣQ·Q'`, lie on either side of a power of two. If both were past
+/// it, they would wrap alike and keep their order.
+pub(super) fn width_cross(draft: &mut Draft) -> u128 {
+    let is_b_cheaper = draft.variant == 1;
+    let duel = (0..if draft.n < 5 { 0 } else { 5 * TRIES }).find_map(|tries| {
+        let a = captain(draft);
+        // The larger the team, the more one unit of salary moves its cost, and the rarer a duel.
+        let places = (draft.n >> (tries / 50)).max(5);
+        let qb = draft.dice.between(a.q / 2, a.q - 1).max(1);
+        let per_unit = u128::from(a.s) * u128::from(qb);
+        let past = units_at_power(draft, a, places, per_unit, 1)?;
+        let power: u128 = 1 << (u128::from(past) * per_unit).ilog2();
+        let filler = (past - u64::from(!is_b_cheaper)).checked_sub(a.q)?;
+        let per_salary = u128::from(filler + qb) * u128::from(a.q);
+        let sb = u64::try_from(power.div_ceil(per_salary)).ok()? - u64::from(is_b_cheaper);
+        Some(Duel { a, b: Pair { s: sb, q: qb }, filler }).filter(|duel| duel.is_sound(draft))
+    });
+    Duel::place(duel, draft)
+}
+
+/// Everybody is affordable many times over, but W, `W·Q` or `W·Q/S` at the highest rate is just
+/// past a power of two, where it wraps to almost nothing.
+pub(super) fn ample(draft: &mut Draft) -> u128 {
+    let max = draft.max;
+    let max_s = if draft.dice.one_in(2) { max } else { draft.dice.any_magnitude(1, max) };
+    draft.add(max_s, max);
+    draft.complete(|dice| (dice.between(1, max_s), dice.near(max, 2)));
+    let dearest = draft.workers.iter().copied().max_by_key(|&worker| Price::rate_order(worker));
+    draft.decider = dearest;
+    let Pair { s, q } = dearest.map_or(Pair { s: 1, q: 1 }, Pair::from);
+    let (times, by) = [(1, 1), (q, 1), (q, s)][draft.variant as usize];
+    let value = |budget: u128| budget * u128::from(times) / u128::from(by);
+    let (least, most) = (draft.cost_of_everybody().ceil(), draft.max_budget.into());
+    let power = power_between(draft, value(least.min(most)), value(most));
+    power.map_or(most, |power| (power * u128::from(by)).div_ceil(times.into()))
+}
+
+/// Random values, many of them the largest or next to it: whatever a fast path does to the top of
+/// its range, it does to members.
+pub(super) fn brim(draft: &mut Draft) -> u128 {
+    let max = draft.max;
+    draft.add(max, max);
+    draft.complete(|dice| {
+        // Two draws of 32 bits for the price of one.
+        let luck = dice.between(0, u64::MAX);
+        let value = |luck: u64| match luck % 8 {
+            0 | 1 => max,
+            2 => max - 1,
+            _ => 1 + ((luck * max) >> 32),
+        };
+        (value(luck >> 32), value(luck & 0xFFFF_FFFF))
+    });
+    let everybody = draft.cost_of_everybody().ceil();
+    match draft.variant {
+        0 => everybody,
+        1 => {
+            // Those at the brim set the rate, and are the last to fit.
+            let is_in = |worker: &&Worker| worker.salary <= worker.qualification;
+            let budget = Price::of_team(draft.workers.iter().filter(is_in).copied()).ceil();
+            budget - budget / 16
+        }
+        _ => draft.any_or_edge_budget(),
+    }
+}

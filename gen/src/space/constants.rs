@@ -1,0 +1,264 @@
+//! Collects the integer constants of source code in Rust, C, C++, Java or Python.
+//!
+//! It does not parse a language. Wherever a constant expression begins, it takes its value. One
+//! too many costs a little time, and one too few hides a threshold.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Smaller constants are no partners: every size and scale that small is drawn anyway.
+const LEAST_PARTNER: u64 = 17;
+/// Constants further apart than this many tokens are not taken for one condition.
+const PARTNER_TOKENS: usize = 24;
+const MAX_NESTING: u32 = 16;
+
+/// The integer constants of some source code.
+#[derive(Clone, Debug, Default)]
+pub struct Constants {
+    /// Sorted, distinct and positive.
+    values: Vec<u64>,
+    /// Both ways round.
+    pairs: BTreeSet<(u64, u64)>,
+}
+
+impl Constants {
+    /// Reads literals, limits such as `u16::MAX`, named constants, and arithmetic on all these.
+    pub fn in_sources<'a>(sources: impl IntoIterator<Item = &'a str>) -> Self {
+        let files: Vec<Vec<Token<'_>>> = sources.into_iter().map(tokens).collect();
+        let mut names = Names::new();
+        // A definition may use one that comes later.
+        for file in files.iter().cycle().take(3 * files.len()) {
+            define(file, &mut names);
+        }
+        let (mut values, mut pairs) = (BTreeSet::new(), BTreeSet::new());
+        for file in &files {
+            // A file's own meaning of a name comes first.
+            define(file, &mut names);
+            let found = occurrences(file, &names);
+            values.extend(found.iter().map(|each| each.value));
+            let large: Vec<_> = found.iter().filter(|each| each.value >= LEAST_PARTNER).collect();
+            for (first, second) in large.iter().zip(large.iter().skip(1)) {
+                if second.start <= first.end + PARTNER_TOKENS && first.value != second.value {
+                    pairs.extend([(first.value, second.value), (second.value, first.value)]);
+                }
+            }
+        }
+        Self { values: values.into_iter().collect(), pairs }
+    }
+
+    /// Those from `low` to `high`, in rising order.
+    pub fn between(&self, low: u64, high: u64) -> &[u64] {
+        let values = &self.values[self.values.partition_point(|&value| value < low)..];
+        &values[..values.partition_point(|&value| value <= high)]
+    }
+
+    pub(super) fn is_next_to(&self, number: u64) -> bool {
+        !self.between(number.saturating_sub(1), number.saturating_add(1)).is_empty()
+    }
+
+    /// The constants that stand next to this one somewhere.
+    pub(super) fn partners(&self, constant: u64) -> Vec<u64> {
+        self.pairs.range((constant, 0)..=(constant, u64::MAX)).map(|pair| pair.1).collect()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Token<'a> {
+    Number(i128),
+    Name(&'a str),
+    Sign(&'a str),
+}
+
+type Names<'a> = BTreeMap<&'a str, i128>;
+
+struct Occurrence {
+    value: u64,
+    start: usize,
+    end: usize,
+}
+
+fn tokens(source: &str) -> Vec<Token<'_>> {
+    // In Python `//` divides.
+    let is_like_c = source.contains(";\n") || source.contains(";\r") || source.contains("}\n");
+    let comments: &[(&str, &str)] = if is_like_c { &[("//", "\n"), ("/*", "*/")] } else { &[] };
+    let (mut tokens, mut rest) = (Vec::new(), source.trim_start());
+    while let Some(first) = rest.chars().next() {
+        let len = if let Some((_, end)) = comments.iter().find(|ends| rest.starts_with(ends.0)) {
+            rest.find(end).map_or(rest.len(), |at| at + end.len())
+        } else if first.is_ascii_digit() {
+            let len = number_len(rest);
+            tokens.extend(number(&rest[..len]).map(Token::Number));
+            len
+        } else if first.is_alphabetic() || first == '_' {
+            let len = rest.find(|each: char| !each.is_alphanumeric() && each != '_');
+            let len = len.unwrap_or(rest.len());
+            tokens.push(Token::Name(&rest[..len]));
+            len
+        } else {
+            let pair =
+                ["<<", ">>", "**", "::", "==", "//"].iter().any(|pair| rest.starts_with(pair));
+            let len = if pair { 2 } else { first.len_utf8() };
+            tokens.push(Token::Sign(&rest[..len]));
+            len
+        };
+        rest = rest[len..].trim_start();
+    }
+    tokens
+}
+
+fn number_len(text: &str) -> usize {
+    let bytes = text.as_bytes();
+    let belongs = |at: usize| match bytes[at] {
+        b'.' | b'\'' => bytes.get(at + 1).is_some_and(u8::is_ascii_digit),
+        b'+' | b'-' => matches!(bytes[at - 1], b'e' | b'E') && !text.starts_with("0x"),
+        byte => byte.is_ascii_alphanumeric() || byte == b'_',
+    };
+    (1..bytes.len()).find(|&at| !belongs(at)).unwrap_or(bytes.len())
+}
+
+/// The whole part of a literal in any base, with any separators, exponent and suffix.
+fn number(literal: &str) -> Option<i128> {
+    let plain = literal.replace(['_', '\''], "").to_ascii_lowercase();
+    let leading = |text: &str, radix: u32| {
+        let end = text.find(|each: char| !each.is_digit(radix)).unwrap_or(text.len());
+        Some((i128::from_str_radix(&text[..end], radix).ok()?, end))
+    };
+    for (prefix, radix) in [("0x", 16), ("0o", 8), ("0b", 2)] {
+        if let Some(digits) = plain.strip_prefix(prefix) {
+            return Some(leading(digits, radix)?.0);
+        }
+    }
+    let digits = plain.replace('.', "");
+    let (mantissa, len) = leading(&digits, 10)?;
+    let decimals = plain.find('.').map_or(0, |point| len.saturating_sub(point)) as i32;
+    let exponent = digits[len..].strip_prefix('e').map(|rest| rest.trim_end_matches(['f', 'l']));
+    let exponent = exponent.and_then(|text| text.parse::<i32>().ok()).unwrap_or(0);
+    let power = exponent.checked_sub(decimals)?;
+    let factor = 10_i128.checked_pow(power.unsigned_abs())?;
+    if power < 0 { Some(mantissa / factor) } else { mantissa.checked_mul(factor) }
+}
+
+/// The largest value of an integer type, by any name that one of the languages has for it.
+fn type_limit(name: &str) -> Option<i128> {
+    let stem = name.trim_end_matches("_MAX").trim_end_matches("_t").to_ascii_lowercase();
+    let bits = match stem.as_str() {
+        "i8" | "int8" | "byte" | "char" => 7,
+        "u8" | "uint8" | "uchar" => 8,
+        "i16" | "int16" | "short" | "shrt" => 15,
+        "u16" | "uint16" | "ushrt" => 16,
+        "i32" | "int32" | "int" | "integer" => 31,
+        "u32" | "uint32" | "uint" | "unsigned" => 32,
+        "i64" | "int64" | "long" | "llong" => 63,
+        "u64" | "uint64" | "ullong" => 64,
+        _ => return None,
+    };
+    Some((1 << bits) - 1)
+}
+
+/// Learns `NAME = …`, `NAME: type = …` and `#define NAME …`, for names that are constant.
+fn define<'a>(file: &[Token<'a>], names: &mut Names<'a>) {
+    use Token::{Name, Sign};
+    for at in 0..file.len() {
+        let (name, start) = match file[at..] {
+            [Name("define"), Name(name), ..] => (name, at + 2),
+            [Name(name), Sign(":"), Name(_), Sign("="), ..] => (name, at + 4),
+            [Name(name), Sign("="), ..] => (name, at + 2),
+            _ => continue,
+        };
+        let is_marked = |token: &Token<'_>| matches!(token, Name("const" | "constexpr" | "final"));
+        let is_constant = file[at] == Name("define")
+            || (name.len() > 1 && !name.contains(char::is_lowercase))
+            || (file[at.saturating_sub(3)..at].iter().any(is_marked) && type_limit(name).is_none());
+        let value = Reader { file, at: start, names, nesting: 0 }.expression(0);
+        if let Some(value) = value.filter(|_| is_constant && name != "usize") {
+            names.insert(name, value);
+        }
+    }
+}
+
+/// The longest expression from each place.
+fn occurrences(file: &[Token<'_>], names: &Names<'_>) -> Vec<Occurrence> {
+    let (mut found, mut start) = (Vec::new(), 0);
+    while start < file.len() {
+        let mut reader = Reader { file, at: start, names, nesting: 0 };
+        let value = reader.expression(0);
+        let end = if value.is_some() { reader.at } else { start + 1 };
+        let value = value.and_then(|value| u64::try_from(value).ok()).filter(|&value| value > 0);
+        found.extend(value.map(|value| Occurrence { value, start, end }));
+        start = end;
+    }
+    found
+}
+
+struct Reader<'a, 'b> {
+    file: &'b [Token<'a>],
+    at: usize,
+    names: &'b Names<'a>,
+    nesting: u32,
+}
+
+impl Reader<'_, '_> {
+    /// Takes operators that bind at least as tightly as `least`, while their operands are constant.
+    fn expression(&mut self, least: u8) -> Option<i128> {
+        let mut value = self.operand()?;
+        while let Some(&Token::Sign(sign)) = self.file.get(self.at) {
+            let binding = match sign {
+                "<<" | ">>" => 1,
+                "+" | "-" => 2,
+                "*" | "/" | "//" => 3,
+                "**" => 4,
+                _ => break,
+            };
+            let before = self.at;
+            self.at += 1;
+            let right = (binding >= least).then(|| self.expression(binding + 1)).flatten();
+            let Some(result) = right.and_then(|right| apply(sign, value, right)) else {
+                self.at = before;
+                break;
+            };
+            value = result;
+        }
+        Some(value)
+    }
+
+    fn operand(&mut self) -> Option<i128> {
+        use Token::{Name, Number, Sign};
+        let (mut value, len) = match *self.file.get(self.at..)? {
+            [Number(value), ..] => (value, 1),
+            [Name(kind), Sign("::" | "."), Name("MAX" | "MAX_VALUE"), ..] => (type_limit(kind)?, 3),
+            [Name(kind), Sign(">"), Sign("::"), Name("max"), ..] => (type_limit(kind)?, 4),
+            [Name(name), ..] if self.names.contains_key(name) => (self.names[name], 1),
+            [Name(name), ..] if name.ends_with("_MAX") => (type_limit(name)?, 1),
+            [Sign("("), ..] if self.nesting < MAX_NESTING => {
+                let mut inner = Reader { at: self.at + 1, nesting: self.nesting + 1, ..*self };
+                let value = inner.expression(0)?;
+                self.file.get(inner.at).filter(|&&token| token == Sign(")"))?;
+                (value, inner.at + 1 - self.at)
+            }
+            _ => return None,
+        };
+        self.at += len;
+        loop {
+            match self.file[self.at..] {
+                [Name("as"), Name(_), ..] => self.at += 2,
+                [Sign("."), Name("pow"), Sign("("), Number(exponent), Sign(")"), ..] => {
+                    value = apply("**", value, exponent)?;
+                    self.at += 5;
+                }
+                _ => return Some(value),
+            }
+        }
+    }
+}
+
+fn apply(sign: &str, left: i128, right: i128) -> Option<i128> {
+    let power_of = |base: i128| base.checked_pow(u32::try_from(right).ok()?);
+    match sign {
+        "<<" => left.checked_mul(power_of(2)?),
+        ">>" => left.checked_div(power_of(2)?),
+        "+" => left.checked_add(right),
+        "-" => left.checked_sub(right),
+        "*" => left.checked_mul(right),
+        "**" => power_of(left),
+        _ => left.checked_div(right),
+    }
+}

@@ -1,0 +1,135 @@
+//! Draws cells. Large cases are few, so nothing about them is left to luck: the draws of each
+//! octave of sizes go through the families in turn and through the scales in even steps.
+
+use hiring_problem::Limits;
+
+use super::{Cell, Space};
+use crate::Recipe;
+use crate::dice::Dice;
+
+/// 2^64 divided by the golden ratio. Its multiples fill a range as evenly as any sequence can.
+const GOLDEN_STEP: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// A draw's octave of sizes, and how many draws of that octave came before it.
+struct Turn {
+    octave: u32,
+    count: u64,
+}
+
+impl Space {
+    /// The `nth` recipe of an endless sequence.
+    pub fn draw(&self, nth: u64) -> Recipe {
+        let Turn { octave, count } = self.turn(nth);
+        let mut dice = Dice::new([self.seed, nth, octave.into(), 0]);
+        let offset = scramble(scramble(self.seed) ^ u64::from(octave));
+        let families = self.families.len() as u64;
+        let family = self.families[((offset >> 32).wrapping_add(count) % families) as usize];
+        // Consecutive seeds go through the variants. 40 bits are short to type, and exact in JSON.
+        let seed = (scramble(offset) >> 24) + count / families;
+
+        let workers = self.size_in(octave, &mut dice);
+        let spread = offset.wrapping_add(count.wrapping_mul(GOLDEN_STEP));
+        // Programs for the contest are written for its limits, and most of their faults are there.
+        let corner = match self.limits {
+            Limits::Contest => dice.one_in(2).then_some(Limits::Contest),
+            Limits::Wide => dice.one_in(8).then(|| dice.pick(&Limits::ALL)),
+        };
+        let cell = Cell {
+            workers,
+            max_value: corner.map_or_else(|| self.scale_at(spread, &mut dice), Limits::max_value),
+            max_budget: corner.map_or_else(|| self.ceiling(&mut dice), |all| *all.budget().end()),
+            decider: self.decider(workers, &mut dice),
+        };
+        self.recipe(family, seed, cell)
+    }
+
+    /// A round has one draw for each cheap octave and one more. That one goes to the next octave
+    /// every second round, to the one above every fourth, and so on.
+    fn turn(&self, nth: u64) -> Turn {
+        let top = self.most_workers().ilog2();
+        let cheap = self.overhead_workers.max(1).ilog2().min(top);
+        let slots = u64::from(cheap) + 1 + u64::from(top > cheap);
+        let (round, slot) = (nth / slots, (nth % slots) as u32);
+        if slot <= cheap {
+            return Turn { octave: slot, count: round };
+        }
+        let rise = ((round + 1).trailing_zeros() + 1).min(64 - slot);
+        match cheap + rise {
+            octave if octave <= top => Turn { octave, count: round >> rise },
+            _ => Turn { octave: cheap, count: scramble(round) >> 32 },
+        }
+    }
+
+    fn size_in(&self, octave: u32, dice: &mut Dice) -> usize {
+        let size = self.number_in(octave, self.most_workers() as u64, dice);
+        let size = match dice.between(0, 7) {
+            _ if octave == 0 || is_next_to_power(size) || self.constants.is_next_to(size) => size,
+            0 | 1 => size | 1,
+            2 | 3 => (2..=size).rev().find(|&size| is_prime(size)).unwrap_or(size),
+            _ => size,
+        };
+        size as usize
+    }
+
+    fn scale_at(&self, spread: u64, dice: &mut Dice) -> u32 {
+        let most = self.limits.max_value();
+        let octave = ((u128::from(spread) * u128::from(most.ilog2() + 1)) >> 64) as u32;
+        self.number_in(octave, most.into(), dice).min(most.into()) as u32
+    }
+
+    /// Half the draws have none, so that the budget can follow the size and the scale.
+    fn ceiling(&self, dice: &mut Dice) -> u64 {
+        let most = *self.limits.budget().end();
+        let octave = dice.between(0, most.ilog2().into()) as u32;
+        if dice.one_in(2) { most } else { self.number_in(octave, most, dice) }
+    }
+
+    /// About `2^octave` to twice that: often next to either end, or to a constant between them.
+    fn number_in(&self, octave: u32, most: u64, dice: &mut Dice) -> u64 {
+        let (low, high) = (1 << octave, (u64::MAX >> (63 - octave)).min(most));
+        let constants = self.constants.between(low, high);
+        let landmark = match dice.between(0, 7) {
+            0 => low,
+            1 => high.saturating_add(1),
+            2 | 3 if !constants.is_empty() => dice.pick(constants),
+            _ => return dice.between(low, high),
+        };
+        (landmark - 1).saturating_add(dice.between(0, 2))
+    }
+
+    /// First, last, or on either side of the edge of a chunk, mostly the last whole one.
+    fn decider(&self, workers: usize, dice: &mut Dice) -> Option<usize> {
+        let workers = workers.max(1) as u64;
+        let constants = self.constants.between(2, workers);
+        let chunk = match dice.between(0, 3) {
+            0 if !constants.is_empty() => dice.pick(constants),
+            1 => workers.div_ceil(2),
+            _ => 1 << dice.between(0, workers.ilog2().into()),
+        };
+        let chunks = workers / chunk;
+        let place = match dice.between(0, 7) {
+            0 | 1 => return None,
+            2 => 1,
+            3..=5 => workers,
+            6 => chunk * chunks + dice.between(0, 1),
+            _ => chunk * dice.between(1, chunks) + dice.between(0, 1),
+        };
+        Some(place as usize)
+    }
+}
+
+fn is_next_to_power(number: u64) -> bool {
+    (number.saturating_sub(1)..=number + 1).any(u64::is_power_of_two)
+}
+
+fn is_prime(number: u64) -> bool {
+    (2..=number.isqrt()).all(|divisor| !number.is_multiple_of(divisor))
+}
+
+/// A bijection in which every bit of the input affects every bit of the output.
+pub fn scramble(mut value: u64) -> u64 {
+    for _ in 0..3 {
+        value = (value ^ value >> 31).wrapping_mul(GOLDEN_STEP).wrapping_add(1);
+    }
+    value ^ value >> 31
+}

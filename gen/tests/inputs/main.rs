@@ -1,0 +1,5 @@
+//! Tests of all that generates inputs.
+
+mod families;
+mod space;
+mod stored_formats;

@@ -1,0 +1,55 @@
+//! The inputs on which two revisions are timed.
+
+use std::collections::BTreeSet;
+
+use hiring_gen::space::Constants;
+use hiring_gen::{Family, Recipe};
+use hiring_problem::Limits;
+
+use crate::Selection;
+
+pub(super) const SIZES: [usize; 5] = [31, 701, 12_001, 150_001, 1_200_001];
+/// Random, nearly equal, sorted and repeated values.
+const SHAPES: [&str; 4] = ["uniform", "clustered", "ordered", "duplicates"];
+/// From this size on, the shapes take turns over the scales.
+const DEAR_WORKERS: usize = 100_000;
+/// Above this size, so do the scales.
+const DEAREST_WORKERS: usize = 1_000_000;
+const MAX_WORKERS: u64 = 2_000_000;
+/// A rewrite changes too many constants to time them all. The largest are the likeliest thresholds.
+const MAX_NEW_CONSTANTS: usize = 12;
+
+/// A grid of sizes and scales, and both sides of each constant that is `new`.
+pub(super) fn recipes(selection: &Selection, old: &Constants, new: &Constants) -> Vec<Recipe> {
+    let limits = selection.limits.unwrap_or(Limits::Wide);
+    let scales = (1..=16).map(|step| (1 << (2 * step)) - 1).chain([20_000]);
+    let mut cells = BTreeSet::new();
+    for (place, scale) in scales.enumerate() {
+        let sizes = SIZES.into_iter().filter(|&n| n < DEAREST_WORKERS || place % 3 == 1);
+        cells.extend(sizes.map(|n| (n, scale)));
+    }
+    let is_new = |&&constant: &&u64| old.between(constant, constant).is_empty();
+    let changed = new.between(16, u32::MAX.into()).iter().rev().filter(is_new);
+    for &constant in changed.take(MAX_NEW_CONSTANTS) {
+        for near in [constant - 1, constant + 1] {
+            cells.extend([SIZES[1], SIZES[2], SIZES[3]].map(|n| (n, near)));
+            let scales = [20_000, u32::MAX.into()].into_iter().filter(|_| near <= MAX_WORKERS);
+            cells.extend(scales.map(|scale| (near as usize, scale)));
+        }
+    }
+
+    let named = SHAPES.iter().filter_map(|name| name.parse().ok());
+    let shapes: Vec<Family> = selection.family.map_or_else(|| named.collect(), |only| vec![only]);
+    let mut recipes = Vec::new();
+    for (turn, (n, scale)) in cells.into_iter().enumerate() {
+        let count = if n < DEAR_WORKERS { shapes.len() } else { 1 };
+        recipes.extend(shapes.iter().cycle().skip(turn).take(count).filter_map(|&shape| {
+            // The first variant of each is the plainest.
+            let seed = (selection.seed >> 8) * shape.variants();
+            let recipe =
+                Recipe::new(shape, seed, n, limits).ok().filter(|_| n <= selection.max_workers)?;
+            recipe.with_max_value(u32::try_from(scale).ok()?).ok()?.with_decider(1).ok()
+        }));
+    }
+    recipes
+}

@@ -1,0 +1,174 @@
+//! Runs the solver's cases in a child process, so that no crash loses its input.
+//!
+//! The child does all the work and keeps a [`Journal`]. If it dies, the cases that were in hand are
+//! tried again, each in a process of its own.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use hiring_runner::{Failing, Tethered, peak_bytes};
+use serde::{Deserialize, Serialize};
+
+use super::collector::{SO_FAR, run};
+use super::journal::{Journal, Work};
+use super::{Plan, RunOptions, Selection, Summary};
+use crate::finding::Draft;
+use crate::subject::death_verdict;
+use crate::trial::{Failure, TICK, examine};
+use crate::{HarnessError, Progress, Session, Verdict, isolated_solver_subjects, solver_subjects};
+
+const REQUEST: &str = "request";
+const PROGRESS: &str = "progress";
+const RESULT: &str = "result";
+const STDERR: &str = "stderr";
+/// Several times what a run takes, and more than makes a finding of a single case.
+const BASE_MEMORY_BYTES: u64 = 2 << 30;
+const MEMORY_BYTES_PER_JOB: u64 = 384 << 20;
+
+/// A run of our solver.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Gate {
+    /// What its cases are drawn from.
+    pub selection: Selection,
+    /// Without cases or time, it has the length of the merge gate.
+    pub options: RunOptions,
+    /// Take [`Plan::sampled`] in place of [`Plan::verify`].
+    pub is_sampled_only: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Request {
+    gate: Gate,
+    out: Option<PathBuf>,
+    shrink_time: Duration,
+    executable: String,
+}
+
+/// What the child concluded: a summary, or why the harness failed.
+type Conclusion = Result<Summary, String>;
+
+impl Gate {
+    /// The merge gate, or a part or an extension of it.
+    pub fn new(selection: Selection, options: RunOptions) -> Self {
+        Self { selection, options, is_sampled_only: false }
+    }
+
+    fn plan(&self) -> Result<Plan, HarnessError> {
+        let plan = if self.is_sampled_only { Plan::sampled } else { Plan::verify };
+        plan(self.selection.clone())
+    }
+
+    /// Has `executable work FOLDER`, which is to call [`serve_run`], do the run.
+    pub fn run(&self, session: &Session, executable: &Path) -> Result<Summary, HarnessError> {
+        let folder = tempfile::Builder::new().prefix("hiring-gate-").tempdir();
+        let folder = folder.map_err(HarnessError::failed_to("make a journal"))?;
+        let (journal, started) = (Journal::at(folder.path()), Instant::now());
+        let Session { out, shrink_time, executable: called, .. } = session;
+        let (gate, out, called) = (self.clone(), out.clone(), called.clone());
+        journal.write(
+            REQUEST,
+            &Request { gate, out, shrink_time: *shrink_time, executable: called },
+        )?;
+
+        let failing = self.watch(session, executable, &journal);
+        let failing = failing.map_err(HarnessError::failed_to("run the solver's process"))?;
+        if let Some(conclusion) = journal.read::<Conclusion>(RESULT) {
+            return conclusion.map_err(HarnessError::Broken);
+        }
+        let stderr = std::fs::read(folder.path().join(STDERR)).unwrap_or_default();
+        let mut summary = journal.read(SO_FAR).unwrap_or_else(|| Summary::new(self.selection.seed));
+        (summary.elapsed_ms, summary.interrupted) =
+            (started.elapsed().as_millis() as u64, session.is_interrupted());
+        let death = death_verdict(failing, &stderr);
+        match self.inquest(session, executable, &journal.suspects(), &death, &mut summary) {
+            Ok(()) | Err(HarnessError::Cancelled) => Ok(summary),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Returns when the child has ended, and how.
+    fn watch(
+        &self,
+        session: &Session,
+        executable: &Path,
+        journal: &Journal,
+    ) -> std::io::Result<Option<Failing>> {
+        let mut command = Command::new(executable);
+        command.arg("work").arg(&journal.0).stdin(Stdio::null()).stdout(Stdio::null());
+        let child = Tethered::spawn(command.stderr(File::create(journal.0.join(STDERR))?))?;
+        let limit = BASE_MEMORY_BYTES + MEMORY_BYTES_PER_JOB * self.options.jobs.get() as u64;
+        let mut is_told = false;
+        while !child.has_exited()? {
+            if peak_bytes(child.id()).is_some_and(|peak| peak > limit) {
+                return Ok(Some(Failing::Memory));
+            }
+            if session.is_interrupted() && !std::mem::replace(&mut is_told, true) {
+                child.interrupt();
+            }
+            journal.read::<Progress>(PROGRESS).into_iter().for_each(|now| session.report(now));
+            std::thread::sleep(TICK);
+        }
+        let status = child.finish()?;
+        Ok((!status.success()).then(|| Failing::Crash(format!("ended with {status}"))))
+    }
+
+    /// Adds a finding for what killed the child.
+    fn inquest(
+        &self,
+        session: &Session,
+        executable: &Path,
+        suspects: &[Work],
+        death: &Verdict,
+        summary: &mut Summary,
+    ) -> Result<(), HarnessError> {
+        let (plan, subjects) = (self.plan()?, isolated_solver_subjects(executable));
+        let mut unrepeated = None;
+        for &Work { index, subject } in suspects {
+            let (instance, subject) = (plan.instance(plan.case(index))?, &subjects[subject]);
+            let Some(failure) = examine(subject, &instance, &|| session.is_interrupted())? else {
+                unrepeated.get_or_insert((index, subject, instance));
+                continue;
+            };
+            let draft = Draft::open(session, subject, failure, plan.origin(index));
+            summary.add_last_finding(draft.shrink(session)?, self.options.keep_going);
+            return Ok(());
+        }
+        if session.is_interrupted() {
+            return Err(HarnessError::Cancelled);
+        }
+        let outside = || HarnessError::Broken(format!("the run died outside the solver: {death}"));
+        let (index, subject, instance) = unrepeated.ok_or_else(outside)?;
+        let failure = Failure::unrepeated(instance, &format!("died once ({death})"))?;
+        let draft = Draft::open(session, subject, failure, plan.origin(index));
+        summary.add_last_finding(draft.shrink(session)?, self.options.keep_going);
+        Ok(())
+    }
+}
+
+/// Does the run that [`Gate::run`] has asked for in a folder.
+pub fn serve_run(folder: &Path, mut session: Session) -> Result<(), HarnessError> {
+    let journal = Journal::at(folder);
+    let request = journal.read::<Request>(REQUEST);
+    let request = request.ok_or_else(|| HarnessError::Usage("no run is asked for there".into()))?;
+    (session.out, session.shrink_time) = (request.out, request.shrink_time);
+    session.executable = request.executable;
+    let (own, last) = (Journal::at(folder), std::sync::Mutex::new(Instant::now()));
+    session.on_progress = Box::new(move |progress| {
+        if let Some(mut last) = last.lock().ok().filter(|last| last.elapsed() > 5 * TICK) {
+            *last = Instant::now();
+            let _ = own.write(PROGRESS, &progress);
+        }
+    });
+
+    let summary = request.gate.plan().and_then(|plan| {
+        let mut options = request.gate.options;
+        if options.cases.is_none() && options.time.is_none() {
+            options.cases = Some(plan.gate_len());
+        }
+        run(&session, plan, solver_subjects(), options, Some(&journal))
+    });
+    journal.write(RESULT, &Conclusion::from(summary.map_err(|error| error.to_string())))
+}

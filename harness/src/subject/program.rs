@@ -1,0 +1,191 @@
+//! An outside program as a subject: the contest's text in and out, by streams or by files.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{OnceLock, RwLock};
+use std::time::Duration;
+
+use hiring_gen::space::Constants;
+use hiring_problem::text::{instance_bytes, read_team};
+use hiring_problem::{Answer, Instance};
+use hiring_runner::{
+    Bounds, Diagnosis, Diagnostics, Failing, FileNames, Outcome, Runner, Runtime, Written,
+};
+
+use super::{Reply, Subject, Usage, from_runner};
+use crate::{Cancel, HarnessError, ProgramSpec, Verdict, VerdictKind, printable};
+
+/// Without a limit from the user, this only keeps a runaway from taking the machine down.
+const DEFAULT_MEMORY_BYTES: u64 = 4 << 30;
+/// The names that the contest and its mirrors give the files.
+const INPUT_FILES: [&str; 2] = ["input.txt", "hiring.in"];
+const OUTPUT_FILES: [&str; 2] = ["output.txt", "hiring.out"];
+/// How many times slower an unoptimised build with sanitizers may be.
+const DIAGNOSIS_SLOWDOWN: u32 = 3;
+
+/// The default time limit.
+struct Pace {
+    to_start: Duration,
+    per_worker: Duration,
+}
+
+impl From<Runtime> for Pace {
+    fn from(runtime: Runtime) -> Self {
+        let (seconds, micros) = (Duration::from_secs, Duration::from_micros);
+        match runtime {
+            Runtime::Native => Self { to_start: seconds(2), per_worker: micros(6) },
+            Runtime::Jvm => Self { to_start: seconds(5), per_worker: micros(20) },
+            Runtime::Interpreter => Self { to_start: seconds(3), per_worker: micros(80) },
+        }
+    }
+}
+
+/// A program that is ready to run.
+pub struct Program {
+    runner: Runner,
+    /// Runs share this lock, and a run that confirms a timeout holds it alone.
+    turn: RwLock<()>,
+    unconfirmed_timeouts: AtomicU64,
+    diagnostics: OnceLock<Option<Diagnostics>>,
+}
+
+impl Program {
+    /// Finds the command, or builds the source. Compiler errors come back as a usage error.
+    pub fn prepare(spec: ProgramSpec) -> Result<Self, HarnessError> {
+        let [inputs, outputs] = [INPUT_FILES, OUTPUT_FILES].map(|names| names.map(str::to_owned));
+        let usual = FileNames { inputs: inputs.into(), outputs: outputs.into() };
+        Ok(Self {
+            runner: Runner::prepare(spec, usual).map_err(from_runner)?,
+            turn: RwLock::default(),
+            unconfirmed_timeouts: AtomicU64::default(),
+            diagnostics: OnceLock::new(),
+        })
+    }
+
+    /// The constants in the sources that its command names.
+    pub fn constants(&self) -> Constants {
+        Constants::in_sources(self.runner.sources().iter().map(String::as_str))
+    }
+
+    fn bounds(&self, instance: &Instance) -> Bounds {
+        let (spec, pace) = (self.runner.spec(), Pace::from(self.runner.runtime()));
+        let workers = instance.workers().len() as u32;
+        let by_size = pace.to_start + pace.per_worker * workers;
+        Bounds {
+            time: spec.time_limit_ms.map_or(by_size, Duration::from_millis),
+            memory_bytes: spec.memory_limit_bytes.unwrap_or(DEFAULT_MEMORY_BYTES),
+            output_bytes: (1 << 20) + 32 * workers as usize,
+        }
+    }
+
+    fn run(&self, input: &[u8], bounds: Bounds, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
+        let Outcome { ran, written } =
+            self.runner.run(input, bounds, cancel).map_err(from_runner)?;
+        let (answer, printed) = match ran.failing {
+            Some(failing) => (Err(verdict_on(failing, bounds)), ran.stdout),
+            None => read_answer(ran.stdout, written),
+        };
+        let usage = Some(Usage { time: ran.time, peak_bytes: ran.peak_bytes });
+        Ok(Reply { answer, stdout: Some(printed), stderr: ran.stderr, usage })
+    }
+
+    fn diagnostics(&self) -> Option<&Diagnostics> {
+        self.diagnostics.get_or_init(|| self.runner.diagnostics()).as_ref()
+    }
+}
+
+fn verdict_on(failing: Failing, bounds: Bounds) -> Verdict {
+    let (kind, reason) = match failing {
+        Failing::Time => (
+            VerdictKind::Timeout,
+            format!("still running after {:.1?}, also when run alone", bounds.time),
+        ),
+        Failing::Memory => {
+            (VerdictKind::MemoryLimit, format!("used more than {} MiB", bounds.memory_bytes >> 20))
+        }
+        Failing::Output => {
+            (VerdictKind::OutputLimit, format!("printed more than {} bytes", bounds.output_bytes))
+        }
+        Failing::Crash(reason) => (VerdictKind::Crash, reason),
+    };
+    Verdict::new(kind, reason)
+}
+
+/// The answer and its text. An output file comes first, since a judge that reads one lets the
+/// program print what it likes. Where that file is only a log, standard output has the answer.
+fn read_answer(stdout: Vec<u8>, written: Vec<Written>) -> (Result<Answer, Verdict>, Vec<u8>) {
+    let is_blank = |text: &[u8]| text.trim_ascii().is_empty();
+    let read = |name: &str, text: &[u8]| {
+        let malformed = |error| Verdict::new(VerdictKind::Malformed, format!("{name}:{error}"));
+        read_team(text).map(Answer::from).map_err(malformed)
+    };
+    let printed = read("output", &stdout);
+    let mut others = Vec::new();
+    for Written { name, output } in written {
+        match output.filter(|text| !is_blank(text)).map(|text| (read(&name, &text), text)) {
+            Some((answer, text)) if answer.is_ok() || printed.is_err() => return (answer, text),
+            _ => others.push(printable(&name)),
+        }
+    }
+    others.retain(|name| !OUTPUT_FILES.contains(&name.as_str()));
+    if is_blank(&stdout) && !others.is_empty() {
+        let names = others.join(", ");
+        let reason =
+            format!("it printed nothing but wrote {names}: see --output-file and --input-file");
+        return (Err(Verdict::new(VerdictKind::Malformed, reason)), stdout);
+    }
+    (printed, stdout)
+}
+
+fn is_timeout(reply: &Reply) -> bool {
+    reply.answer.as_ref().is_err_and(|verdict| verdict.kind == VerdictKind::Timeout)
+}
+
+impl Subject for Program {
+    fn name(&self) -> String {
+        self.runner.spec().name()
+    }
+
+    fn answer(&self, instance: &Instance, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
+        let (input, bounds) = (instance_bytes(instance), self.bounds(instance));
+        let among_others = self.turn.read();
+        let reply = self.run(&input, bounds, cancel)?;
+        drop(among_others);
+        if !is_timeout(&reply) {
+            return Ok(reply);
+        }
+        let _alone = self.turn.write();
+        let reply = self.run(&input, bounds, cancel)?;
+        self.unconfirmed_timeouts.fetch_add((!is_timeout(&reply)).into(), Ordering::Relaxed);
+        Ok(reply)
+    }
+
+    fn cause(&self, _: &Instance, verdict: &Verdict) -> Option<String> {
+        (verdict.kind == VerdictKind::Crash).then(|| verdict.to_string())
+    }
+
+    fn program(&self) -> Option<&ProgramSpec> {
+        Some(self.runner.spec())
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let runs = self.unconfirmed_timeouts.load(Ordering::Relaxed);
+        let timeouts = (runs > 0).then(|| {
+            format!(
+                "{runs} of the runs timed out but finished when repeated alone: \
+                 the machine is busy, or the program's speed is flaky"
+            )
+        });
+        timeouts.into_iter().collect()
+    }
+
+    fn expect_diagnosis(&self) {
+        self.diagnostics();
+    }
+
+    fn diagnose(&self, instance: &Instance, cancel: Cancel<'_>) -> Diagnosis {
+        let Some(diagnostics) = self.diagnostics() else { return Diagnosis::default() };
+        let time = Pace::from(Runtime::Native).to_start * DIAGNOSIS_SLOWDOWN;
+        let bounds = Bounds { time, memory_bytes: DEFAULT_MEMORY_BYTES, ..self.bounds(instance) };
+        diagnostics.examine(&instance_bytes(instance), bounds, cancel)
+    }
+}

@@ -1,0 +1,114 @@
+//! Why a subject failed. Failures with the same cause are taken for one fault.
+
+use std::fmt;
+
+use serde::Deserialize;
+use serde::de::value::{Error, StrDeserializer};
+
+use crate::{Verdict, VerdictKind};
+
+const PANIC: &str = "panic at ";
+const UNDER_FUZZER: &str = "under the fuzzer: ";
+
+/// One of the three decisions in the solver's arithmetic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Decision {
+    /// Whether a team fits the budget.
+    BudgetCheck,
+    /// Which of two teams costs less.
+    CostComparison,
+    /// Which of two rates is lower.
+    RateComparison,
+}
+
+/// Why a subject failed. It prints as the `cause` of a finding, and is read back from that.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Cause {
+    /// Nothing is known but the verdict.
+    Verdict(VerdictKind),
+    /// The best team costs W, and one unit more cures the answer.
+    ExactBudget,
+    /// An exact version of this decision cures the answer.
+    Arithmetic(Decision),
+    /// A panic at this place.
+    Panic(String),
+    /// It shows only in the fuzzer's build.
+    UnderFuzzer(Box<Cause>),
+    /// Anything else, in words: a signal, a broken rule.
+    Other(String),
+}
+
+impl Cause {
+    /// The place of a panic. Its message may hold values, which differ from one input to the next.
+    pub fn of_panic(verdict: &Verdict) -> Option<Self> {
+        let place = verdict.reason.strip_prefix("at ")?.split(": ").next()?;
+        (verdict.kind == VerdictKind::Panic).then(|| Self::Panic(place.to_owned()))
+    }
+
+    /// The same cause, marked as seen only by the fuzzer.
+    #[must_use]
+    pub fn under_fuzzer(self) -> Self {
+        match self {
+            Self::UnderFuzzer(_) => self,
+            _ => Self::UnderFuzzer(Box::new(self)),
+        }
+    }
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Verdict(kind) => kind.fmt(out),
+            Self::ExactBudget => write!(out, "exact budget"),
+            Self::Arithmetic(Decision::BudgetCheck) => write!(out, "the solver's budget check"),
+            Self::Arithmetic(Decision::CostComparison) => {
+                write!(out, "the solver's cost comparison")
+            }
+            Self::Arithmetic(Decision::RateComparison) => {
+                write!(out, "the solver's rate comparison")
+            }
+            Self::Panic(place) => write!(out, "{PANIC}{place}"),
+            Self::UnderFuzzer(cause) => write!(out, "{UNDER_FUZZER}{cause}"),
+            Self::Other(words) => out.write_str(words),
+        }
+    }
+}
+
+impl From<&str> for Cause {
+    fn from(text: &str) -> Self {
+        use Decision::{BudgetCheck, CostComparison, RateComparison};
+        if let Some(cause) = text.strip_prefix(UNDER_FUZZER) {
+            return Self::from(cause.trim_start_matches(UNDER_FUZZER)).under_fuzzer();
+        }
+        if let Some(place) = text.strip_prefix(PANIC) {
+            return Self::Panic(place.to_owned());
+        }
+        let decisions = [BudgetCheck, CostComparison, RateComparison].map(Self::Arithmetic);
+        let verdict =
+            VerdictKind::deserialize(StrDeserializer::<Error>::new(text)).map(Self::Verdict);
+        let mut plain = decisions.into_iter().chain([Self::ExactBudget]).chain(verdict);
+        plain
+            .find(|cause| cause.to_string() == text)
+            .unwrap_or_else(|| Self::Other(text.to_owned()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stored_causes_are_read_back_and_print_as_they_were_stored() {
+        for (text, cause) in [
+            ("not-cheapest", Cause::Verdict(VerdictKind::NotCheapest)),
+            ("exact budget", Cause::ExactBudget),
+            ("the solver's cost comparison", Cause::Arithmetic(Decision::CostComparison)),
+            ("panic at src/a.rs:1:2", Cause::Panic("src/a.rs:1:2".into())),
+            ("under the fuzzer: exact budget", Cause::ExactBudget.under_fuzzer()),
+            ("crash: exited with code 7", Cause::Other("crash: exited with code 7".into())),
+        ] {
+            assert_eq!((Cause::from(text), &*cause.to_string()), (cause, text));
+        }
+    }
+}

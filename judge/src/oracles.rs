@@ -1,0 +1,85 @@
+//! Asks the oracles for the best team, and holds them to each other.
+
+use hiring_oracle::{Optimum, exhaustive, ranked, reference};
+use hiring_problem::Instance;
+
+use crate::{HarnessError, price_of};
+
+/// The exhaustive oracle takes about a millisecond here, and twice that for each worker more.
+const EXHAUSTIVE_UP_TO_WORKERS: usize = 20;
+/// Past this the ranked oracle answers alone, since the reference takes several times as long.
+const REFERENCE_UP_TO_WORKERS: usize = 2000;
+
+/// The best team. Every oracle that is quick at this size is asked, and they must agree.
+pub fn consult_oracles(instance: &Instance) -> Result<Optimum, HarnessError> {
+    let is_small = instance.workers().len() <= REFERENCE_UP_TO_WORKERS;
+    let others = [
+        ("the exhaustive one", ask_exhaustive(instance)),
+        ("the reference", is_small.then(|| reference(instance))),
+    ];
+    reconcile(instance, ranked(instance), others)
+}
+
+/// The exhaustive oracle's answer, if the instance is small enough for it to be quick.
+pub fn ask_exhaustive(instance: &Instance) -> Option<Optimum> {
+    suits_exhaustive(instance).then(|| exhaustive(instance).ok())?
+}
+
+/// Whether [`ask_exhaustive`] answers.
+pub fn suits_exhaustive(instance: &Instance) -> bool {
+    instance.workers().len() <= EXHAUSTIVE_UP_TO_WORKERS
+}
+
+fn reconcile(
+    instance: &Instance,
+    optimum: Optimum,
+    others: [(&str, Option<Optimum>); 2],
+) -> Result<Optimum, HarnessError> {
+    let describe = |found: &Optimum| format!("{} for {}", found.team.len(), found.price);
+    for (name, other) in others {
+        if let Some(other) = other.filter(|other| !other.agrees_with(&optimum)) {
+            let [other, own] = [&other, &optimum].map(describe);
+            let cause = format!("the oracles disagree: {name} hires {other}, the ranked one {own}");
+            return Err(HarnessError::Broken(cause));
+        }
+    }
+    // An oracle that claims a team it cannot show would accuse a right subject.
+    let is_affordable = optimum.price.ceil() <= instance.budget().into();
+    if price_of(instance, &optimum.team) != Ok(optimum.price) || !is_affordable {
+        let cause = format!("the oracle cannot show its team of {}", describe(&optimum));
+        return Err(HarnessError::Broken(cause));
+    }
+    Ok(optimum)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn instance(budget: u64) -> Instance {
+        Instance::from_pairs(budget, &[(1, 1), (2, 1)]).unwrap()
+    }
+
+    #[test]
+    fn oracles_that_disagree_fail_the_harness() {
+        let others = [("one", None), ("another", Some(ranked(&instance(3))))];
+        let error = reconcile(&instance(4), ranked(&instance(4)), others).unwrap_err();
+        assert!(error.to_string().contains("another hires 1 for 1, the ranked one 2 for 4"));
+    }
+
+    #[test]
+    fn a_team_over_budget_or_at_another_price_fails_the_harness() {
+        let dearer = Instance::from_pairs(9, &[(1, 1), (3, 1)]).unwrap();
+        for other in [instance(3), dearer] {
+            let error = reconcile(&other, ranked(&instance(4)), [("", None), ("", None)]);
+            assert!(error.unwrap_err().to_string().contains("cannot show its team of 2 for 4"));
+        }
+    }
+
+    #[test]
+    fn the_exhaustive_oracle_is_asked_up_to_twenty_workers() {
+        let ask = |n| ask_exhaustive(&Instance::from_pairs(3, &vec![(1, 1); n]).unwrap());
+        assert_eq!(ask(20).unwrap().team.len(), 3);
+        assert!(ask(21).is_none());
+    }
+}

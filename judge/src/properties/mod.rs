@@ -1,0 +1,66 @@
+//! The properties behind the fuzz targets. They know no fuzz engine: each takes bytes, so
+//! libFuzzer, proptest and `hiring replay` all check the same thing.
+
+mod arithmetic;
+mod engine;
+mod features;
+mod readers;
+mod relations;
+mod target;
+
+use hiring_oracle::Optimum;
+use hiring_problem::Instance;
+
+pub use self::engine::{
+    BROKEN_MARK, CAUSE_MARK, CELLS_MARK, KNOWN_CAUSES_VARIABLE, fuzz, fuzz_with_features,
+};
+pub use self::features::FEATURES;
+pub use self::target::Target;
+use crate::{Cause, HarnessError, Verdict, Way, consult_oracles, judge};
+
+/// A property that did not hold.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Violation {
+    /// What went wrong.
+    pub verdict: Verdict,
+    /// Violations with the same [`Cause`] are taken for one fault, whichever target met them.
+    pub cause: String,
+    /// The instance that was answered wrongly, if there is one.
+    pub instance: Option<Instance>,
+}
+
+impl Violation {
+    /// A violation with this cause.
+    pub fn new(verdict: Verdict, cause: &Cause, instance: Option<Instance>) -> Self {
+        Self { verdict, cause: cause.to_string(), instance }
+    }
+
+    fn of_panic(verdict: Verdict) -> Self {
+        let cause = Cause::of_panic(&verdict).unwrap_or(Cause::Verdict(verdict.kind));
+        Self::new(verdict, &cause, None)
+    }
+}
+
+/// Judges each way on one instance. A hang is left for the caller's engine to notice.
+pub fn check_ways(ways: &[Way], instance: &Instance) -> Result<Option<Violation>, HarnessError> {
+    check_against(ways, instance, &consult_oracles(instance)?)
+}
+
+fn check_against(
+    ways: &[Way],
+    instance: &Instance,
+    optimum: &Optimum,
+) -> Result<Option<Violation>, HarnessError> {
+    for way in ways {
+        let verdict = match way.answer(instance) {
+            Ok(answer) => judge(instance, optimum, &answer)?,
+            Err(verdict) => Some(verdict),
+        };
+        if let Some(verdict) = verdict {
+            let cause = way.cause(instance, &verdict);
+            return Ok(Some(Violation::new(verdict, &cause, Some(instance.clone()))));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,141 @@
+//! The fuzz targets: what their bytes mean, and what must hold of them.
+
+use std::fmt;
+use std::str::FromStr;
+
+use hiring_gen::encoding::{self, EditedRecipe, Operands};
+use hiring_gen::mutation::Encoding;
+use hiring_problem::Instance;
+use hiring_problem::text::{instance_bytes, read_instance};
+use serde::{Deserialize, Serialize};
+
+use super::{Violation, arithmetic, check_ways, readers, relations};
+use crate::{HarnessError, Way, panics};
+
+const SHOWN_RUNS: usize = 40;
+
+/// A fuzz target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Target {
+    /// The solver against all oracles, on up to 12 workers.
+    Differential,
+    /// The solver against the oracles on runs of workers, and relations between instances.
+    Large,
+    /// The solver's arithmetic against big integers.
+    Overflow,
+    /// The readers never panic, and what they read can be written and read again.
+    Parse,
+    /// The solver against the oracles on an edited recipe of any cell, up to 400,000 workers.
+    Recipe,
+}
+
+impl Target {
+    /// Every target.
+    pub fn all() -> impl ExactSizeIterator<Item = Self> + Clone {
+        [Self::Differential, Self::Large, Self::Overflow, Self::Parse, Self::Recipe].into_iter()
+    }
+
+    /// Bytes past this many add nothing, or only time.
+    pub fn max_len(self) -> usize {
+        match self {
+            Self::Differential => 11 + 8 * encoding::SMALL_MAX_WORKERS,
+            Self::Large => 1024,
+            Self::Overflow => 39,
+            Self::Parse => 512,
+            Self::Recipe => EditedRecipe::MAX_BYTES,
+        }
+    }
+
+    /// How its bytes stand for an instance, if the solver is run on one.
+    pub fn encoding(self) -> Option<Encoding> {
+        match self {
+            Self::Differential => Some(Encoding::Small),
+            Self::Large => Some(Encoding::Runs),
+            Self::Recipe => Some(Encoding::Recipe),
+            Self::Overflow | Self::Parse => None,
+        }
+    }
+
+    /// Checks the target's whole property on some bytes.
+    pub fn check(self, bytes: &[u8]) -> Result<Option<Violation>, HarnessError> {
+        let Some(instance) = self.encoding().map(|encoding| encoding.decode(bytes)) else {
+            return Ok(match self {
+                Self::Overflow => arithmetic::check(&encoding::decode_operands(bytes)),
+                _ => readers::check(bytes),
+            });
+        };
+        match check_ways(Way::ALL, &instance)? {
+            None if self == Self::Large => relations::check(relations::ALL, &instance),
+            found => Ok(found),
+        }
+    }
+
+    /// The instance that some bytes stand for. For `overflow` it holds the two workers who set the
+    /// rates, and for `parse` it is the bytes read as an input.
+    pub fn instance(self, bytes: &[u8]) -> Option<Instance> {
+        match self {
+            Self::Overflow => {
+                let Operands { teams, budget } = encoding::decode_operands(bytes);
+                Instance::new(budget, teams.map(|(rate, _)| rate).to_vec()).ok()
+            }
+            Self::Parse => panics::catch(|| read_instance(bytes).ok()).ok()?,
+            _ => Some(self.encoding()?.decode(bytes)),
+        }
+    }
+
+    /// Bytes from which the target can start on this instance, if it can hold it.
+    pub fn seed(self, instance: &Instance) -> Option<Vec<u8>> {
+        let bytes = match self {
+            Self::Overflow => {
+                arithmetic::operands_of(instance).as_ref().map(encoding::encode_operands)
+            }
+            Self::Parse => Some(instance_bytes(instance)),
+            _ => self.encoding()?.encode(instance),
+        };
+        bytes.filter(|bytes| bytes.len() <= self.max_len())
+    }
+
+    /// What some bytes stand for, in words.
+    pub fn describe(self, bytes: &[u8]) -> String {
+        match (self, self.encoding()) {
+            (Self::Recipe, _) => {
+                let edited = EditedRecipe::decode(bytes);
+                let (recipe, edits) = (edited.recipe, edited.edits.len());
+                format!("hiring gen {recipe}, and {edits} edits\n{}", describe(&edited.build()))
+            }
+            (_, Some(encoding)) => describe(&encoding.decode(bytes)),
+            (Self::Overflow, _) => arithmetic::describe(&encoding::decode_operands(bytes)),
+            _ => format!("\"{}\"", bytes.escape_ascii()),
+        }
+    }
+}
+
+fn describe(instance: &Instance) -> String {
+    let (workers, budget) = (instance.workers(), instance.budget());
+    let mut text = format!("budget {budget}, {} workers as S Q:", workers.len());
+    let mut runs = workers.chunk_by(PartialEq::eq);
+    for run in runs.by_ref().take(SHOWN_RUNS) {
+        text += &format!("\n{} {}", run[0].salary, run[0].qualification);
+        text.extend((run.len() > 1).then(|| format!("    ({} times)", run.len())));
+    }
+    text + runs.next().map_or("", |_| "\n...")
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(out)
+    }
+}
+
+impl FromStr for Target {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let names = || Self::all().map(|target| target.to_string()).collect::<Vec<_>>().join(", ");
+        Self::all()
+            .find(|target| target.to_string() == name)
+            .ok_or_else(|| format!("the targets are {}", names()))
+    }
+}

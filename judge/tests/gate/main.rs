@@ -1,0 +1,4 @@
+//! The verdicts and the fuzz properties. Mutation testing runs these.
+
+mod judge;
+mod properties;

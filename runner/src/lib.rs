@@ -1,0 +1,26 @@
+//! Builds an outside program and runs it under limits: bytes in, bytes out. It knows no task.
+
+mod build;
+mod diagnosis;
+mod error;
+mod pipes;
+mod process;
+mod program;
+mod scratch;
+mod spec;
+mod stderr;
+mod tether;
+mod usage;
+
+pub use build::Runtime;
+pub use diagnosis::{Diagnosis, Diagnostics};
+pub use error::{RunError, printable};
+pub use process::{Bounds, Failing, Ran, STACK_BYTES, raise_stack_limit, run};
+pub use program::{FileNames, Outcome, Runner, Written};
+pub use spec::ProgramSpec;
+pub use stderr::excerpt;
+pub use tether::Tethered;
+pub use usage::peak_bytes;
+
+/// Returns true once the work in hand is no longer wanted.
+pub type Cancel<'a> = &'a (dyn Fn() -> bool + Sync);

@@ -1,0 +1,227 @@
+//! One run of one process: bounded in time, memory and output, and with nothing left behind.
+
+use std::fs::File;
+use std::io::{self, Seek, Write};
+use std::os::fd::OwnedFd;
+use std::process::{Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+
+use rustix::io::Errno;
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+
+use crate::pipes::Pipes;
+use crate::stderr::sanitizer_report;
+use crate::tether::nameless_file;
+use crate::usage::Meter;
+use crate::{Cancel, RunError, Tethered, printable};
+
+/// Room for a recursive solution, as judges give.
+pub const STACK_BYTES: usize = 256 << 20;
+
+/// How often memory is sampled.
+const TICK: Duration = Duration::from_millis(5);
+/// A longer gap between two looks means that the harness was stopped, not the program slow.
+const LONGEST_GAP: Duration = Duration::from_millis(250);
+/// However busy the machine, a run ends at this many times its limit.
+const MOST_SLOWDOWN: u32 = 10;
+/// More than a pipe holds, so that a child that escaped its group cannot keep us reading.
+const MAX_LEFTOVER_READS: usize = 64;
+
+/// What one run may use.
+#[derive(Clone, Copy, Debug)]
+pub struct Bounds {
+    /// Wall-clock time, less any spent waiting for a core.
+    pub time: Duration,
+    /// Resident memory of any one process.
+    pub memory_bytes: u64,
+    /// The length of its output.
+    pub output_bytes: usize,
+}
+
+/// How a run went wrong, whatever it printed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Failing {
+    /// Past [`Bounds::time`].
+    Time,
+    /// Past [`Bounds::memory_bytes`].
+    Memory,
+    /// Past [`Bounds::output_bytes`].
+    Output,
+    /// A sanitizer's report, a signal or an exit code other than 0, in words.
+    Crash(String),
+}
+
+/// A finished run.
+#[derive(Clone, Debug)]
+pub struct Ran {
+    /// `None` if it exited with 0 within its bounds.
+    pub failing: Option<Failing>,
+    /// All of standard output.
+    pub stdout: Vec<u8>,
+    /// The start and the end of standard error.
+    pub stderr: Vec<u8>,
+    /// Wall-clock time.
+    pub time: Duration,
+    /// The highest sample of resident memory; zero if it ended before the first.
+    pub peak_bytes: u64,
+}
+
+/// Runs a command with `input` as its standard input.
+pub fn run(
+    command: Command,
+    input: &[u8],
+    bounds: Bounds,
+    cancel: Cancel<'_>,
+) -> Result<Ran, RunError> {
+    run_writing_files(command, input, bounds, &|| 0, cancel)
+}
+
+/// `bytes_in_files` counts as output too.
+pub(crate) fn run_writing_files(
+    mut command: Command,
+    input: &[u8],
+    bounds: Bounds,
+    bytes_in_files: &dyn Fn() -> u64,
+    cancel: Cancel<'_>,
+) -> Result<Ran, RunError> {
+    if cancel() {
+        return Err(RunError::Cancelled);
+    }
+    let stdin = input_file(input).map_err(RunError::failed_to("store the input"))?;
+    command.stdin(stdin).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = Tethered::spawn(&mut command).map_err(|error| cannot_start(&command, error))?;
+    let (pipes, meter) = (Pipes::of(&mut child.child), Meter::default());
+    let mut watch = Watch { pipes, meter, bounds, elapsed: Duration::ZERO };
+    let broken_bound = watch.until_the_end(&child, bytes_in_files, cancel);
+    let status = child.finish().map_err(RunError::failed_to("wait for the program"))?;
+    watch.conclude(broken_bound?, status)
+}
+
+fn cannot_start(command: &Command, error: io::Error) -> RunError {
+    let message = format!("cannot start {}: {error}", command.get_program().display());
+    match Errno::from_io_error(&error) {
+        Some(Errno::NOENT | Errno::ACCESS | Errno::NOEXEC) => RunError::Usage(printable(&message)),
+        _ => RunError::Broken(printable(&message)),
+    }
+}
+
+/// A file and not a pipe: a program may then read it late, twice or never.
+fn input_file(input: &[u8]) -> io::Result<File> {
+    let mut file = nameless_file()?;
+    file.write_all(input)?;
+    file.rewind()?;
+    Ok(file)
+}
+
+/// Becomes readable when the child exits.
+#[cfg(target_os = "linux")]
+fn exit_signal(child: &Tethered) -> Option<OwnedFd> {
+    use rustix::process::{Pid, PidfdFlags, pidfd_open};
+    pidfd_open(Pid::from_child(&child.child), PidfdFlags::empty()).ok()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn exit_signal(_: &Tethered) -> Option<OwnedFd> {
+    None
+}
+
+struct Watch {
+    pipes: Pipes,
+    meter: Meter,
+    bounds: Bounds,
+    elapsed: Duration,
+}
+
+impl Watch {
+    /// Returns when the process has exited, or with the bound that it broke.
+    fn until_the_end(
+        &mut self,
+        child: &Tethered,
+        bytes_in_files: &dyn Fn() -> u64,
+        cancel: Cancel<'_>,
+    ) -> Result<Option<Failing>, RunError> {
+        let exit_signal = exit_signal(child);
+        let patience = if exit_signal.is_some() { TICK } else { TICK / 10 };
+        let (mut last_look, mut next_sample, mut short_reads) = (Instant::now(), TICK, 0_u64);
+        loop {
+            let read = self.pipes.read(exit_signal.as_ref(), patience)?;
+            let gap = std::mem::replace(&mut last_look, Instant::now()).elapsed();
+            self.elapsed += gap.min(LONGEST_GAP);
+            if child.has_exited().map_err(RunError::failed_to("watch the program"))? {
+                return Ok(None);
+            }
+            if cancel() {
+                return Err(RunError::Cancelled);
+            }
+            if self.elapsed >= next_sample {
+                next_sample = self.elapsed + TICK;
+                self.meter.sample(child.id());
+                if bytes_in_files() > self.bounds.output_bytes as u64 {
+                    return Ok(Some(Failing::Output));
+                }
+            }
+            if let Some(failing) = self.broken_bound() {
+                return Ok(Some(failing));
+            }
+            // A program that flushes every line would spend its time waking this thread.
+            short_reads += u64::from((1..1024).contains(&read));
+            if short_reads > 32 && read < 16_384 {
+                std::thread::sleep(TICK / 20);
+            }
+        }
+    }
+
+    fn has_too_much_output(&self) -> bool {
+        self.pipes.stdout.len() > self.bounds.output_bytes
+    }
+
+    fn broken_bound(&self) -> Option<Failing> {
+        let limit = self.bounds.time;
+        let is_late = self.elapsed > limit
+            && self.elapsed > (limit + self.meter.time_lost()).min(limit * MOST_SLOWDOWN);
+        if self.has_too_much_output() {
+            Some(Failing::Output)
+        } else if self.meter.peak_bytes > self.bounds.memory_bytes {
+            Some(Failing::Memory)
+        } else {
+            is_late.then_some(Failing::Time)
+        }
+    }
+
+    fn conclude(mut self, broken: Option<Failing>, status: ExitStatus) -> Result<Ran, RunError> {
+        for _ in 0..MAX_LEFTOVER_READS {
+            if self.pipes.read(None, Duration::ZERO)? == 0 {
+                break;
+            }
+        }
+        let broken = broken.or(self.has_too_much_output().then_some(Failing::Output));
+        let (stdout, stderr) = (self.pipes.stdout, self.pipes.stderr.into_bytes());
+        let failing = if broken.is_some() { broken } else { crash(status, &stderr)? };
+        Ok(Ran { failing, stdout, stderr, time: self.elapsed, peak_bytes: self.meter.peak_bytes })
+    }
+}
+
+fn crash(status: ExitStatus, stderr: &[u8]) -> Result<Option<Failing>, RunError> {
+    let reason = match (sanitizer_report(stderr), status.code()) {
+        (Some(report), _) => format!("a sanitizer reports {report}"),
+        (None, Some(0)) => return Ok(None),
+        // How shells, `env` and the dynamic loader say that they found nothing to run.
+        (None, Some(126 | 127)) if !stderr.is_empty() => {
+            let complaint = printable(String::from_utf8_lossy(stderr).trim());
+            return Err(RunError::Usage(format!("the command cannot be run: {complaint}")));
+        }
+        (None, Some(code)) => format!("exited with code {code}"),
+        (None, None) => format!("killed by {status}"),
+    };
+    Ok(Some(Failing::Crash(reason)))
+}
+
+/// Gives this process, and so the programs it starts, the large stack that judges give, and no
+/// core dumps. Where the system refuses, the limits stay as they are.
+pub fn raise_stack_limit() {
+    let stack = getrlimit(Resource::Stack);
+    let wanted = stack.maximum.unwrap_or(u64::MAX).min(STACK_BYTES as u64);
+    let current = stack.current.map(|current| current.max(wanted));
+    let _ = setrlimit(Resource::Stack, Rlimit { current, ..stack });
+    let _ = setrlimit(Resource::Core, Rlimit { current: Some(0), ..getrlimit(Resource::Core) });
+}

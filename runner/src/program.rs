@@ -1,0 +1,144 @@
+//! A program that is ready to run, and the files through which it may take input and give output.
+
+use std::fs;
+use std::path::{Component, Path};
+use std::process::Command;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::build::{self, Built, Runtime};
+use crate::process::run_writing_files;
+use crate::scratch::Scratch;
+use crate::{Bounds, Cancel, Diagnostics, Failing, ProgramSpec, Ran, RunError, printable, usage};
+
+/// Files that a program may use in place of its standard streams.
+#[derive(Clone, Debug, Default)]
+pub struct FileNames {
+    /// Each of these holds the input during a run.
+    pub inputs: Vec<String>,
+    /// Any of these may hold the output after it.
+    pub outputs: Vec<String>,
+}
+
+/// A file that a program left in its working directory.
+#[derive(Clone, Debug)]
+pub struct Written {
+    /// Its name.
+    pub name: String,
+    /// Its content, if it has one of the names for output.
+    pub output: Option<Vec<u8>>,
+}
+
+/// A finished run, and the files that it made.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// The run.
+    pub ran: Ran,
+    /// The files, by name.
+    pub written: Vec<Written>,
+}
+
+/// A program that is ready to run, from any number of threads.
+pub struct Runner {
+    spec: ProgramSpec,
+    names: FileNames,
+    built: Built,
+    idle_folders: Mutex<Vec<Scratch>>,
+}
+
+impl Runner {
+    /// Finds the command, or builds the sources. Names in `spec` replace the `usual` ones.
+    pub fn prepare(mut spec: ProgramSpec, usual: FileNames) -> Result<Self, RunError> {
+        if spec.memory_limit_bytes.is_some() && usage::peak_bytes(std::process::id()).is_none() {
+            let cause = "a memory limit cannot be kept on this system, which has no /proc";
+            return Err(RunError::Usage(cause.to_owned()));
+        }
+        let inputs = chosen_names(spec.input_file.as_deref(), usual.inputs)?;
+        let outputs = chosen_names(spec.output_file.as_deref(), usual.outputs)?;
+        if let Some(both) = inputs.iter().find(|name| outputs.contains(name)) {
+            return Err(RunError::Usage(format!("{} cannot be input and output", printable(both))));
+        }
+        let built = build::prepare(&mut spec)?;
+        let names = FileNames { inputs, outputs };
+        Ok(Self { spec, names, built, idle_folders: Mutex::default() })
+    }
+
+    /// What it was made from, with the build variables that applied.
+    pub fn spec(&self) -> &ProgramSpec {
+        &self.spec
+    }
+
+    /// What it runs on, which suggests how fast it can be.
+    pub fn runtime(&self) -> Runtime {
+        self.built.runtime
+    }
+
+    /// The text of each source file that the command names.
+    pub fn sources(&self) -> Vec<String> {
+        let texts = build::named_sources(&self.spec).filter_map(|path| fs::read(path).ok());
+        texts.map(|text| String::from_utf8_lossy(&text).into_owned()).collect()
+    }
+
+    /// Starts to build it again with warnings and sanitizers, if it is a C or C++ source.
+    pub fn diagnostics(&self) -> Option<Diagnostics> {
+        let compilation = self.built.compilation.clone()?;
+        Diagnostics::start(
+            compilation,
+            self.spec.clone(),
+            self.names.clone(),
+            &self.built.arguments,
+        )
+    }
+
+    /// Runs it once, in a private folder.
+    pub fn run(
+        &self,
+        input: &[u8],
+        bounds: Bounds,
+        cancel: Cancel<'_>,
+    ) -> Result<Outcome, RunError> {
+        let reused = self.idle().pop();
+        let scratch = reused.map_or_else(|| Scratch::new(&self.spec, &self.names), Ok);
+        let scratch = scratch.and_then(|scratch| scratch.store_input(input).map(|()| scratch));
+        let scratch = scratch.map_err(RunError::failed_to("make a scratch folder"))?;
+
+        let mut command = Command::new(&self.built.executable);
+        command.args(&self.built.arguments).current_dir(scratch.path());
+        if let Some(bytes) = self.spec.memory_limit_bytes {
+            usage::advise_runtimes(&mut command, bytes);
+        }
+        let bytes_in_files = || self.bytes_in_outputs(&scratch);
+        let mut ran = run_writing_files(command, input, bounds, &bytes_in_files, cancel)?;
+        if scratch.is_untouched() {
+            self.idle().push(scratch);
+            return Ok(Outcome { ran, written: Vec::new() });
+        }
+        if bytes_in_files() > bounds.output_bytes as u64 {
+            ran.failing.get_or_insert(Failing::Output);
+            return Ok(Outcome { ran, written: Vec::new() });
+        }
+        let written = scratch.new_files().into_iter().map(|name| {
+            let is_output = self.names.outputs.contains(&name);
+            let output = is_output.then(|| fs::read(scratch.path().join(&name)).ok()).flatten();
+            Written { name, output }
+        });
+        Ok(Outcome { ran, written: written.collect() })
+    }
+
+    fn idle(&self) -> MutexGuard<'_, Vec<Scratch>> {
+        self.idle_folders.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn bytes_in_outputs(&self, scratch: &Scratch) -> u64 {
+        let files = self.names.outputs.iter().map(|name| fs::metadata(scratch.path().join(name)));
+        files.flatten().map(|file| file.len()).max().unwrap_or(0)
+    }
+}
+
+fn chosen_names(given: Option<&str>, usual: Vec<String>) -> Result<Vec<String>, RunError> {
+    let Some(given) = given else { return Ok(usual) };
+    let parts = Path::new(given).components().filter(|part| *part != Component::CurDir);
+    match parts.collect::<Vec<_>>()[..] {
+        [Component::Normal(name)] => Ok(vec![name.display().to_string()]),
+        _ => Err(RunError::Usage(format!("{given:?} is not a file name without a folder"))),
+    }
+}

@@ -1,0 +1,63 @@
+//! A program as the user named it.
+
+use std::collections::BTreeMap;
+use std::env;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+/// The variables that choose a compiler or its flags.
+const BUILD_VARIABLES: [&str; 7] =
+    ["CC", "CXX", "RUSTC", "CFLAGS", "CXXFLAGS", "CPPFLAGS", "LDFLAGS"];
+
+/// A program as the user named it. A finding stores this, to run it again.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ProgramSpec {
+    /// A command and its arguments, or source files.
+    pub command: Vec<String>,
+    /// The folder against which the command's relative paths are read.
+    pub directory: PathBuf,
+    /// Time for one run, less any spent waiting for a core. By default it grows with N and suits the language.
+    pub time_limit_ms: Option<u64>,
+    /// Resident memory of any one of its processes. By default 4 GiB.
+    pub memory_limit_bytes: Option<u64>,
+    /// The file that it reads, if that has none of the usual names.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub input_file: Option<String>,
+    /// The file that it writes, if that has none of the usual names.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub output_file: Option<String>,
+    /// `CXXFLAGS` and the like, as they were when it was built. The environment overrides them.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub build_variables: BTreeMap<String, String>,
+}
+
+impl ProgramSpec {
+    /// A command with the default limits.
+    pub fn new(command: Vec<String>, directory: PathBuf) -> Self {
+        Self {
+            command,
+            directory,
+            time_limit_ms: None,
+            memory_limit_bytes: None,
+            input_file: None,
+            output_file: None,
+            build_variables: BTreeMap::new(),
+        }
+    }
+
+    /// The command as a shell would take it.
+    pub fn name(&self) -> String {
+        let words = self.command.iter().map(String::as_str);
+        shlex::try_join(words).unwrap_or_else(|_| self.command.join(" "))
+    }
+
+    pub(crate) fn adopt_build_variables(&mut self) {
+        for name in BUILD_VARIABLES {
+            if let Ok(value) = env::var(name) {
+                self.build_variables.insert(name.to_owned(), value);
+            }
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Standard error: what is kept of it, and which lines matter.
+
+use memchr::memmem;
+
+const KEPT_TAIL_BYTES: usize = 8192;
+const KEPT_HEAD_BYTES: usize = 8192;
+/// More than the longest first line of a sanitizer's report.
+const OVERLAP_BYTES: usize = 1024;
+const EXCERPT_LINES: usize = 6;
+
+/// Keeps the start and the end. The start moves up to a sanitizer's report, wherever that comes.
+#[derive(Default)]
+pub(crate) struct Stderr {
+    head: Vec<u8>,
+    tail: Vec<u8>,
+    has_gap: bool,
+    /// The end of the text so far, in which a report may have begun.
+    unsearched: Vec<u8>,
+    has_report: bool,
+}
+
+impl Stderr {
+    pub fn push(&mut self, text: &[u8]) {
+        if self.has_report {
+            return self.keep(text);
+        }
+        let mut window = std::mem::take(&mut self.unsearched);
+        window.extend_from_slice(text);
+        if let Some(start) = report_start(&window) {
+            *self = Self { has_report: true, ..Self::default() };
+            return self.keep(&window[start..]);
+        }
+        self.unsearched = window.split_off(window.len().saturating_sub(OVERLAP_BYTES));
+        self.keep(text);
+    }
+
+    fn keep(&mut self, text: &[u8]) {
+        let (head, tail) = text.split_at(text.len().min(KEPT_HEAD_BYTES - self.head.len()));
+        self.head.extend_from_slice(head);
+        self.tail.extend_from_slice(tail);
+        let surplus = self.tail.len().saturating_sub(KEPT_TAIL_BYTES);
+        self.has_gap |= surplus > 0;
+        self.tail.drain(..surplus);
+    }
+
+    pub fn into_bytes(self) -> Vec<u8> {
+        let gap: &[u8] = if self.has_gap { b"\n[...]\n" } else { b"" };
+        [&self.head, gap, &self.tail].concat()
+    }
+}
+
+fn report_start(text: &[u8]) -> Option<usize> {
+    let marks = [": runtime error: ", "Sanitizer: "];
+    let line_around = |at: usize| {
+        let start = memchr::memrchr(b'\n', &text[..at]).map_or(0, |feed| feed + 1);
+        let end = memchr::memchr(b'\n', &text[at..]).map_or(text.len(), |feed| at + feed);
+        start.max(at.saturating_sub(OVERLAP_BYTES))..end
+    };
+    let lines = marks.iter().flat_map(|mark| memmem::find_iter(text, mark)).map(line_around);
+    let reports = lines.filter(|line| opens_report(&String::from_utf8_lossy(&text[line.clone()])));
+    reports.map(|line| line.start).min()
+}
+
+fn opens_report(line: &str) -> bool {
+    if let Some((place, _)) = line.split_once(": runtime error: ") {
+        return place.ends_with(|last: char| last.is_ascii_digit() || ">)".contains(last));
+    }
+    let tools = ["Address", "Leak", "Memory", "Thread", "UndefinedBehavior", "HWAddress"];
+    let is_by = |tool: &str| {
+        line.contains(&format!("ERROR: {tool}Sanitizer: "))
+            || (line.contains(&format!("WARNING: {tool}Sanitizer: ")) && tool != "Address")
+    };
+    tools.into_iter().any(is_by)
+}
+
+/// What a sanitizer reported, without the values and addresses that differ from run to run.
+pub(crate) fn sanitizer_report(stderr: &[u8]) -> Option<String> {
+    let text = String::from_utf8_lossy(&stderr[report_start(stderr)?..]);
+    let line = text.lines().next()?;
+    let (place, fault) = match line.split_once(": runtime error: ") {
+        Some((place, fault)) => (place.rsplit(['/', ' ']).next(), fault),
+        None => (None, line.split_once("Sanitizer: ")?.1),
+    };
+    let is_value = |word: &str| word.contains("0x") || word.starts_with('(');
+    let words = fault.split(':').next()?.split(' ').take_while(|&word| word != "on");
+    let words = words.filter(|word| !is_value(word) && word.parse::<i128>().is_err());
+    let fault = words.collect::<Vec<_>>().join(" ");
+    Some(place.map_or_else(|| fault.clone(), |place| format!("{fault} at {place}")))
+}
+
+/// The few lines of standard error that say most about a failure.
+pub fn excerpt(stderr: &[u8]) -> Vec<String> {
+    let text = String::from_utf8_lossy(stderr);
+    let lines: Vec<&str> = text.lines().filter(|line| !line.trim().is_empty()).collect();
+    let opens_trace = |line: &&str| {
+        line.starts_with("Exception in thread ")
+            || line.contains(" panicked at ")
+            || opens_report(line)
+    };
+    // Python and most else end on what matters. A Java exception's last cause is the first one.
+    let start = lines.iter().position(opens_trace);
+    let start = start.unwrap_or(lines.len().saturating_sub(EXCERPT_LINES));
+    let rest = &lines[start..];
+    let closing = rest
+        .iter()
+        .skip(EXCERPT_LINES - 1)
+        .rfind(|line| line.starts_with("SUMMARY: ") || line.starts_with("Caused by: "));
+    let opening = rest.iter().take(EXCERPT_LINES - usize::from(closing.is_some()));
+    opening.chain(closing).map(|&line| line.to_owned()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const OVERFLOW: &str =
+        "a/s.cpp:3:9: runtime error: signed integer overflow: 7 * 9 is too much\n";
+
+    #[test]
+    fn a_report_is_kept_wherever_it_lies_and_however_it_is_cut() {
+        let noise = "debug 12345\n".repeat(5000);
+        let text = format!("{noise}{OVERFLOW}{noise}");
+        for piece in [7, 4096, 1 << 16] {
+            let mut kept = Stderr::default();
+            text.as_bytes().chunks(piece).for_each(|chunk| kept.push(chunk));
+            let kept = kept.into_bytes();
+            assert!(kept.len() < 20_000);
+            assert_eq!(sanitizer_report(&kept).unwrap(), "signed integer overflow at s.cpp:3:9");
+        }
+    }
+
+    #[test]
+    fn a_program_s_own_words_are_no_report() {
+        for text in ["checking: runtime error: none", "using AddressSanitizer: yes", "ERROR: x"] {
+            assert_eq!(sanitizer_report(text.as_bytes()), None);
+        }
+        let asan = b"==7==ERROR: AddressSanitizer: heap-buffer-overflow on address 0x60 at pc 0x5";
+        assert_eq!(sanitizer_report(asan).unwrap(), "heap-buffer-overflow");
+    }
+}

@@ -1,0 +1,83 @@
+//! What a running program uses, as `/proc` tells it.
+//!
+//! Memory is measured because a limit on address space would break the JVM and the sanitizers,
+//! which reserve far more than they ever touch.
+
+use std::collections::HashMap;
+use std::process::Command;
+use std::time::Duration;
+use std::{env, fs};
+
+fn read(path: &str) -> String {
+    fs::read_to_string(format!("/proc/{path}")).unwrap_or_default()
+}
+
+/// The peak resident memory of one live process, or `None` on a system without `/proc`.
+pub fn peak_bytes(pid: u32) -> Option<u64> {
+    let status = read(&format!("{pid}/status"));
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?;
+    Some(peak.trim().parse::<u64>().ok()? * 1024)
+}
+
+/// How long a thread has been ready to run, but without a core.
+fn time_starved(thread: &str) -> Duration {
+    let schedstat = read(&format!("{thread}/schedstat"));
+    Duration::from_nanos(schedstat.split(' ').nth(1).and_then(|ns| ns.parse().ok()).unwrap_or(0))
+}
+
+fn threads_of(pid: u32) -> impl Iterator<Item = String> {
+    let entries = fs::read_dir(format!("/proc/{pid}/task")).into_iter().flatten().flatten();
+    entries.map(move |entry| format!("{pid}/task/{}", entry.file_name().display()))
+}
+
+/// Follows a process, its threads and the descendants of each.
+#[derive(Default)]
+pub(crate) struct Meter {
+    /// The most that any one process has held.
+    pub peak_bytes: u64,
+    /// Summed over the samples: the longest that any thread waited since the one before.
+    starved: Duration,
+    starved_by_thread: HashMap<String, Duration>,
+    /// The watching thread's own waiting, when it first looked.
+    watcher_starved_at_first: Option<Duration>,
+}
+
+impl Meter {
+    pub fn sample(&mut self, root: u32) {
+        self.watcher_starved_at_first.get_or_insert_with(|| time_starved("thread-self"));
+        let earlier = std::mem::take(&mut self.starved_by_thread);
+        let (mut processes, mut longest_wait) = (vec![root], Duration::ZERO);
+        while let Some(pid) = processes.pop() {
+            self.peak_bytes = self.peak_bytes.max(peak_bytes(pid).unwrap_or(0));
+            for thread in threads_of(pid) {
+                let children = read(&format!("{thread}/children"));
+                processes.extend(children.split(' ').filter_map(|pid| pid.parse::<u32>().ok()));
+                let starved = time_starved(&thread);
+                let before = earlier.get(&thread).copied().unwrap_or_default();
+                longest_wait = longest_wait.max(starved.saturating_sub(before));
+                self.starved_by_thread.insert(thread, starved);
+            }
+        }
+        self.starved += longest_wait;
+    }
+
+    /// Time lost to a busy machine. The program also waits while the thread that empties its
+    /// pipe has no core.
+    pub fn time_lost(&self) -> Duration {
+        let since = |first: Duration| time_starved("thread-self").saturating_sub(first);
+        self.starved + self.watcher_starved_at_first.map_or(Duration::ZERO, since)
+    }
+}
+
+/// These runtimes hold on to freed memory in proportion to the machine's, unless told otherwise.
+pub(crate) fn advise_runtimes(command: &mut Command, limit_bytes: u64) {
+    let heap_bytes = limit_bytes.saturating_sub(64 << 20).max(limit_bytes / 2).max(16 << 20);
+    let advice = [
+        (
+            "JAVA_TOOL_OPTIONS",
+            format!("-XX:MaxRAM={heap_bytes} -XX:MaxRAMPercentage=90 -XX:MinRAMPercentage=90"),
+        ),
+        ("ASAN_OPTIONS", format!("quarantine_size_mb={}", (limit_bytes >> 23).min(256))),
+    ];
+    command.envs(advice.into_iter().filter(|(variable, _)| env::var_os(variable).is_none()));
+}

@@ -1,0 +1,60 @@
+//! The list of fast paths.
+
+use super::FastPath;
+use super::sweep::Slip::{self, *};
+
+const ANY: usize = usize::MAX;
+const TOP: u32 = u32::MAX;
+
+const fn path(
+    name: &'static str,
+    workers: std::ops::RangeInclusive<usize>,
+    values: std::ops::RangeInclusive<u32>,
+    slip: Slip,
+) -> FastPath {
+    FastPath { name, workers, values, slip }
+}
+
+/// Each with the N and the largest values that take it.
+#[rustfmt::skip]
+pub static FAST_PATHS: &[FastPath] = &[
+    // Tails.
+    path("odd-tail", 5000..=ANY, 1..=TOP, LosesTail { chunk: 2 }),
+    path("lane-tail", 700..=ANY, 1..=60_000, LosesTail { chunk: 8 }),
+    path("lone-tail", 40_000..=ANY, 1..=TOP, LosesLoneTail { chunk: 1000 }),
+    path("middle-of-halves", 150_000..=ANY, 1..=TOP, LosesMiddle),
+    path("member-tail", 300_000..=ANY, 70_000..=TOP, ListsWholeGroups { group: 4 }),
+    // Too narrow once N is large.
+    path("number-20-bits", 100_000..=ANY, 1..=TOP, NumberBits(20)),
+    path("number-23-bits", 2500..=ANY, 1..=60_000, NumberBits(23)),
+    path("tally-16-bits", 3000..=ANY, 1..=5000, TallyBits(16)),
+    path("total-in-double", 2000..=ANY, 1..=TOP, TotalInDouble),
+    path("total-48-bits", 10_000..=ANY, 1..=TOP, TotalBits(48)),
+    path("total-32-bits", 1..=ANY, 1..=1500, TotalBits(32)),
+    // Too narrow for a middle scale, or for a huge budget.
+    path("key-16-places", 600..=ANY, 1..=4000, KeyPlaces(16)),
+    path("key-in-single", 1..=ANY, 1..=9000, KeyInSingle),
+    path("key-32-places", 25_000..=ANY, 1..=1_000_000, KeyPlaces(32)),
+    path("rates-32-bits", 200..=ANY, 1..=70_000, RateProductBits(32)),
+    path("rates-31-bits", 1..=ANY, 1..=50_000, RateProductBits(31)),
+    path("funds-64-bits", 100..=ANY, 1..=250, FundsBits(64)),
+    path("allowance-32-bits", 1200..=ANY, 1..=300, AllowanceBits(32)),
+    path("cross-64-bits", 1..=ANY, 1..=200_000, CrossBits(64)),
+    path("cross-63-bits", 50_000..=ANY, 1..=65_535, CrossBits(63)),
+    path("cost-in-double", 90..=ANY, 1..=3_000_000, CostInDouble),
+    path("pay-64-bits", 1..=ANY, 1..=100_000_000, PayBits(64)),
+    // Off by one at their own thresholds.
+    path("value-16-bits", 900..=ANY, 1..=65_536, ValueBits(16)),
+    path("table-one-short", 12_000..=ANY, 1..=1000, LosesValue(1000)),
+    path("array-one-short", 1..=3500, 1..=TOP, Capacity(3499)),
+    path("number-16-bits", 1..=65_536, 1..=777, NumberBits(16)),
+    path("between-two-paths", 75_000..=75_000, 1..=TOP, Capacity(0)),
+    // A right team, and something else wrong.
+    path("rate-of-the-last", 9000..=ANY, 1..=TOP, RateOfTheLast),
+    path("scratch-left-over", 500..=ANY, 1..=30_000, KeepsScratch),
+    path("cached-by-header", 1500..=ANY, 1..=TOP, CachesByHeader),
+    // No answer at all.
+    path("deep-recursion", 60_000..=ANY, 1..=TOP, RecursesOnRuns),
+    path("table-of-all-values", 350..=ANY, 2_000_000_000..=TOP, FillsTableOfValues),
+    path("abort-on-nobody", 7000..=ANY, 1..=TOP, AbortsOnNobody),
+];

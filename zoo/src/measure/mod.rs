@@ -1,0 +1,4 @@
+//! The trials, each of which prints a table.
+
+pub mod opening;
+pub mod planted;

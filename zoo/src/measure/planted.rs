@@ -1,0 +1,117 @@
+//! The real `verify` and `fuzz` against faults that are planted in the solver.
+
+use std::fs;
+use std::process::Stdio;
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use hiring_harness::Checkout;
+use hiring_runner::Tethered;
+use hiring_zoo::fast_paths::FAST_PATHS;
+use hiring_zoo::planting::Planted;
+use hiring_zoo::text_slips::TEXT_SLIPS;
+use hiring_zoo::{FAULTS, Fault};
+use serde_json::Value;
+
+const NIGHT_TIME: &str = "5m";
+
+fn plant() -> Result<Planted> {
+    let checkout = Checkout::around(&std::env::current_dir()?);
+    Planted::build(&checkout.context("run this in a checkout")?)
+}
+
+fn fast_paths() -> impl Iterator<Item = &'static str> {
+    FAST_PATHS.iter().map(|path| path.name).chain(TEXT_SLIPS)
+}
+
+fn arithmetic_faults() -> impl Iterator<Item = &'static str> {
+    let is_arithmetic = |name: &&str| {
+        ["budget-", "rate-", "cost-"].iter().any(|kind| name.starts_with(kind))
+            || name.ends_with("32")
+    };
+    FAULTS.iter().map(|row: &(Fault, &str, &str)| row.1).filter(is_arithmetic)
+}
+
+fn chosen(all: impl Iterator<Item = &'static str>, only: &[String]) -> Result<Vec<&'static str>> {
+    let chosen: Vec<&str> =
+        all.filter(|name| only.is_empty() || only.iter().any(|it| it == name)).collect();
+    ensure!(chosen.len() >= only.len(), "the trial has no fault of one of these names");
+    Ok(chosen)
+}
+
+fn seconds(summary: &Value) -> String {
+    format!("{:.1}", summary["elapsed_ms"].as_f64().unwrap_or(0.0) / 1000.0)
+}
+
+/// The verdict and the seconds of a default `verify` that fails, if its finding replays.
+fn verify(planted: &Planted, fault: &str, seed: u64) -> Result<Option<(String, String)>> {
+    let _ = fs::remove_dir_all(planted.root.join("findings"));
+    let flags = ["verify", "--json", "--shrink-time=0s", &format!("--seed={seed}")];
+    let ran = planted.hiring(fault).args(flags).stderr(Stdio::inherit()).output()?;
+    let summary: Value = serde_json::from_slice(&ran.stdout)?;
+    if ran.status.success() {
+        return Ok(None);
+    }
+    let verdict = summary["findings"][0]["verdict"]
+        .as_str()
+        .with_context(|| format!("{fault}: {summary}"))?;
+    let replay = planted.hiring(fault).args(["replay", "findings"]).output()?;
+    ensure!(replay.status.code() == Some(1), "the finding of {fault} does not replay");
+    Ok(Some((verdict.to_owned(), seconds(&summary))))
+}
+
+pub fn gate(seeds: u64, only: &[String]) -> Result<()> {
+    let (faults, planted, mut misses) = (chosen(fast_paths(), only)?, plant()?, Vec::new());
+    if only.is_empty() {
+        ensure!(verify(&planted, "none", 1)?.is_none(), "the copy fails with no fault switched on");
+    }
+    println!("| fast path | verdict | seconds, by seed |\n|---|---|---|");
+    for fault in faults {
+        let found =
+            (1..=seeds).map(|seed| verify(&planted, fault, seed)).collect::<Result<Vec<_>>>()?;
+        misses.extend(found.contains(&None).then_some(fault));
+        let verdict = found.iter().flatten().next().map_or("", |(verdict, _)| verdict);
+        let times = found.iter().map(|each| each.as_ref().map_or("missed", |(_, time)| time));
+        println!("| {fault} | {verdict} | {} |", times.collect::<Vec<_>>().join(", "));
+    }
+    ensure!(misses.is_empty(), "the gate passes {}", misses.join(", "));
+    Ok(())
+}
+
+/// The report of a campaign from no inputs, as it was at its first finding or at its end.
+fn campaign(planted: &Planted, fault: &str) -> Result<Value> {
+    for learned in ["findings", "fuzz/corpus", "fuzz/work/artifacts"] {
+        let _ = fs::remove_dir_all(planted.root.join(learned));
+    }
+    let mut command = planted.hiring(fault);
+    command.args(["fuzz", "--stable", "--no-seeds", "--time", NIGHT_TIME]);
+    let campaign = Tethered::spawn(command.stdin(Stdio::null()).stdout(Stdio::null()))?;
+    loop {
+        let has_ended = campaign.has_exited()?;
+        let report = fs::read(planted.root.join("findings/report.json")).unwrap_or_default();
+        let report: Value = serde_json::from_slice(&report).unwrap_or_default();
+        if has_ended || !report["findings"][0].is_null() {
+            return Ok(report);
+        }
+        std::thread::sleep(Duration::from_millis(100));
+    }
+}
+
+pub fn night(only: &[String]) -> Result<()> {
+    let faults = chosen(fast_paths().chain(arithmetic_faults()), only)?;
+    let (planted, mut misses) = (plant()?, Vec::new());
+    println!("| fault | found by | seconds |\n|---|---|--:|");
+    for fault in faults {
+        let report = campaign(&planted, fault)?;
+        let finding = &report["findings"][0];
+        if finding.is_null() {
+            misses.push(fault);
+            println!("| {fault} | missed | {} |", report["failures"]);
+        } else {
+            let by = finding["target"].as_str().unwrap_or("sampler");
+            println!("| {fault} | {by} | {} |", seconds(&report));
+        }
+    }
+    ensure!(misses.is_empty(), "the night misses {}", misses.join(", "));
+    Ok(())
+}

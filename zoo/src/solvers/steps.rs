@@ -1,0 +1,31 @@
+//! A clock that is the same on every machine.
+
+/// A solver has taken more steps than a contest's time limit has room for.
+pub(crate) struct TooSlow;
+
+/// A step is a comparison, or moving sixteen numbers: about a nanosecond or two.
+pub(crate) enum Steps {
+    /// Slow work is really done.
+    Uncounted,
+    /// Slow work is only counted, where it can be.
+    Left(u64),
+}
+
+impl Steps {
+    pub const OF_A_CONTEST: Self = Self::Left(1_000_000_000);
+
+    pub fn are_counted(&self) -> bool {
+        matches!(self, Self::Left(_))
+    }
+
+    pub fn compare(&mut self, times: usize) -> Result<(), TooSlow> {
+        if let Self::Left(left) = self {
+            *left = left.checked_sub(times as u64).ok_or(TooSlow)?;
+        }
+        Ok(())
+    }
+
+    pub fn shift(&mut self, numbers: usize) -> Result<(), TooSlow> {
+        self.compare(numbers / 16)
+    }
+}

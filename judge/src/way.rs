@@ -4,11 +4,13 @@ use hiring_oracle::Price;
 use hiring_problem::text::{instance_bytes, read_instance, read_team, team_bytes};
 use hiring_problem::{Answer, Cost, Instance};
 use hiring_solver::arithmetic::Own;
-use hiring_solver::{Method, Solution, solve, solve_with};
+use hiring_solver::{Cores, Method, Solution, solve, solve_on, solve_with};
 use serde::{Deserialize, Serialize};
 
 use crate::blame::blame;
 use crate::{Cause, Verdict, VerdictKind, panics};
+
+const THREADS_FROM_WORKERS: usize = 1000;
 
 /// A way to call the solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,7 +26,10 @@ pub enum Way {
     SortedBuckets,
     /// With [`Method::Buckets`] forced, and buckets split down to two workers.
     SplitBuckets,
-    /// As `hiring solve` does: text through the reader, the solver and the writer.
+    /// With [`Method::Window`] forced.
+    Window,
+    /// As `hiring solve` does: text through the reader, the solver and the writer, on two threads
+    /// where the input is large.
     Text,
     /// After calls on a larger instance and on look-alikes, which must leave no trace.
     AfterOtherCalls,
@@ -38,6 +43,7 @@ impl Way {
         Self::Shelves,
         Self::SortedBuckets,
         Self::SplitBuckets,
+        Self::Window,
         Self::Text,
         Self::AfterOtherCalls,
     ];
@@ -50,6 +56,7 @@ impl Way {
             Self::Shelves => "the solver (shelves)",
             Self::SortedBuckets => "the solver (buckets, all sorted)",
             Self::SplitBuckets => "the solver (buckets, split down to 2)",
+            Self::Window => "the solver (window)",
             Self::Text => "the solver (from text to text)",
             Self::AfterOtherCalls => "the solver (after other calls)",
         }
@@ -61,6 +68,7 @@ impl Way {
             Self::Shelves => Some(Method::Shelves),
             Self::SortedBuckets => Some(Method::Buckets { sort_up_to: usize::MAX }),
             Self::SplitBuckets => Some(Method::Buckets { sort_up_to: 2 }),
+            Self::Window => Some(Method::Window),
             Self::Plain | Self::Text | Self::AfterOtherCalls => None,
         }
     }
@@ -96,6 +104,9 @@ fn broken(reason: String) -> Verdict {
 }
 
 fn through_text(instance: &Instance) -> Result<Solution, Verdict> {
+    // Some smaller inputs take the second thread too, so that its code meets many more shapes.
+    let n = instance.workers().len();
+    let cores = if n >= THREADS_FROM_WORKERS && n % 4 == 1 { Cores::Two } else { Cores::Auto };
     let read = read_instance(&instance_bytes(instance)[..]);
     let read = read.map_err(|error| broken(format!("the input as written is refused: {error}")))?;
     if read != *instance {
@@ -107,7 +118,7 @@ fn through_text(instance: &Instance) -> Result<Solution, Verdict> {
         };
         return Err(broken(format!("{place} changes when the input is written and read")));
     }
-    let solution = solve(&read);
+    let solution = solve_on(&read, cores);
     drop(read);
     match read_team(&team_bytes(&solution.team)[..]) {
         Ok(team) if team == solution.team => Ok(solution),

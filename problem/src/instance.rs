@@ -38,20 +38,24 @@ pub struct Instance {
     max_value: u32,
 }
 
+/// Zero wraps to the top, so one pass without a branch finds both it and the maximum.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn highest_less_one(workers: &[Worker]) -> u32 {
+    let less_one =
+        |each: &Worker| each.salary.wrapping_sub(1).max(each.qualification.wrapping_sub(1));
+    workers.iter().map(less_one).fold(0, u32::max)
+}
+
 impl Instance {
     /// Validates the workers. Every `u64` is a valid budget.
     pub fn new(budget: u64, workers: Vec<Worker>) -> Result<Self, InstanceError> {
         if !Limits::Wide.workers().contains(&workers.len()) {
             return Err(InstanceError::TooManyWorkers(workers.len()));
         }
-        // Zero wraps to the top, so one pass without a branch finds both it and the maximum.
-        let below = |worker: &Worker| {
-            worker.salary.wrapping_sub(1).max(worker.qualification.wrapping_sub(1))
-        };
-        let max_value =
-            workers.iter().map(below).fold(0, u32::max).checked_add(u32::from(!workers.is_empty()));
+        let max_value = highest_less_one(&workers).checked_add(u32::from(!workers.is_empty()));
         let Some(max_value) = max_value else {
-            let valid = workers.iter().take_while(|worker| below(worker) != u32::MAX);
+            let valid =
+                workers.iter().take_while(|worker| worker.salary != 0 && worker.qualification != 0);
             return Err(InstanceError::ZeroValue(valid.count() + 1));
         };
         Ok(Self { budget, workers, max_value })

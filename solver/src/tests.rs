@@ -1,6 +1,7 @@
 //! The answers are tested by the merge gate. These tests hold what it cannot see: that each
 //! shortcut is taken, and saves the work that it is meant to.
 
+use std::cell::Cell;
 use std::convert::identity;
 
 use hiring_problem::Worker;
@@ -22,6 +23,7 @@ fn large_inputs_take_buckets_or_with_wide_values_shelves() {
     assert_eq!(method(2047, 1), Method::Heap);
     assert_eq!(method(2048, 65_535), Method::Buckets { sort_up_to: 1024 });
     assert_eq!(method(2048, 65_536), Method::Shelves);
+    assert_eq!(method(WINDOW_FROM_WORKERS, 65_536), Method::Window);
 }
 
 #[test]
@@ -32,20 +34,51 @@ fn the_sieve_drops_most_workers_under_a_small_budget_and_stands_aside_under_a_la
     assert_eq!(survivors(100_000_000), None);
 }
 
+fn bucket_sizes(instance: &Instance) -> Vec<usize> {
+    let highest = Worker::new(instance.max_value(), 1);
+    let partition = partition::Partition::new(instance.workers(), identity, highest, Cores::Two);
+    partition.buckets().map(|each| partition.slices(each.range()).map(<[_]>::len).sum()).collect()
+}
+
 #[test]
 fn buckets_are_even_and_neither_few_nor_countless() {
-    let (_, ranges) = partition::partition(scattered(100_000, 20_000, 1).workers(), identity);
-    assert!((400..1500).contains(&ranges.len()), "{}", ranges.len());
-    assert!(ranges.iter().all(|range| range.len() < 1500));
+    let sizes = bucket_sizes(&scattered(100_000, 20_000, 1));
+    assert!((400..1500).contains(&sizes.len()), "{}", sizes.len());
+    assert!(sizes.iter().all(|&size| size < 1500));
 }
 
 #[test]
 fn the_median_rate_is_parted_from_its_closest_neighbour_at_once() {
     let [low, median, next] = [(1, 9), (20_000, 19_999), (19_999, 19_998)];
     let pairs = [[low; 30], [median; 30], [next; 30]].concat();
-    let (_, ranges) =
-        partition::partition(Instance::from_pairs(1, &pairs).unwrap().workers(), identity);
-    assert_eq!(ranges, [0..30, 30..60, 60..90]);
+    assert_eq!(bucket_sizes(&Instance::from_pairs(1, &pairs).unwrap()), [30; 3]);
+}
+
+/// Counts budget checks.
+#[derive(Clone, Copy)]
+struct Counting<'a>(&'a Cell<usize>);
+
+impl Arithmetic for Counting<'_> {
+    fn exceeds_budget(self, rate: Worker, total: u64, budget: u64) -> bool {
+        self.0.set(self.0.get() + 1);
+        Own.exceeds_budget(rate, total, budget)
+    }
+}
+
+#[test]
+fn the_window_sweeps_a_small_part_of_the_workers() {
+    for budget in [1 << 38, 1 << 44, 1 << 47] {
+        let (instance, checks) = (scattered(200_000, u32::MAX.into(), budget), Cell::new(0));
+        let solution = solve_using(&instance, Method::Window, Counting(&checks));
+        assert_eq!(solution, solve_with(&instance, Method::Heap));
+        assert!(checks.get() < 30_000, "{} at {budget}", checks.get());
+    }
+}
+
+#[test]
+#[should_panic(expected = "attempt to multiply with overflow")]
+fn an_overflow_panics_whatever_the_profile() {
+    exact::Exact::times(i64::MAX, 2);
 }
 
 #[test]
@@ -57,4 +90,30 @@ fn shelves_give_values_back_from_the_largest_down() {
     values.iter().for_each(|&value| shelves.push(value));
     values.sort_unstable_by(|left, right| right.cmp(left));
     assert!(std::iter::from_fn(|| shelves.pop()).eq(values));
+}
+
+#[test]
+fn floats_keep_the_order_of_rates_and_a_bucket_s_keys_hold_each_of_its_rates() {
+    for max in [9, 65_535, 3_000_000, u32::MAX] {
+        let mut workers = scattered(4000, max.into(), 1).workers().to_vec();
+        // Neighbouring rates around 1, equal ones, and the extremes.
+        workers.extend((1..8).flat_map(|less| {
+            [(0, 1), (1, 0), (0, 0)].map(|(s, q)| Worker::new(max - less + s, max - less + q))
+        }));
+        workers.extend([Worker::new(max, 1), Worker::new(1, max)]);
+        workers.sort_by(|&left, &right| arithmetic::compare_rates(left, right));
+        for centre in workers.iter().step_by(400).chain(&[Worker::new(1, 1)]) {
+            let scale = scale::Scale::new(scale::rough_rate(*centre), 1e-10, 1000.0, 5);
+            assert!(workers.is_sorted_by_key(|&worker| scale.bucket(worker)));
+            for &worker in &workers {
+                let keys = scale.keys(scale.bucket(worker) as usize);
+                let times_q = |key: &u64| u128::from(*key) * u128::from(worker.qualification);
+                let exact = u128::from(worker.salary) << scale::KEY_PLACES;
+                assert!(
+                    (times_q(keys.start())..=times_q(keys.end())).contains(&exact),
+                    "{worker:?}"
+                );
+            }
+        }
+    }
 }

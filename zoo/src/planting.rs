@@ -51,7 +51,7 @@ const INSERTIONS: &[Insertion] = &[
     Insertion { file: "solver/src/lib.rs", after: "mod heap;", text: SOLVER_HOOK },
     Insertion {
         file: "solver/src/lib.rs",
-        after: "pub fn solve(",
+        after: "pub fn solve_on(",
         text: "if let Some(solution) = planted(instance) { return solution; }\n",
     },
     Insertion { file: "problem/src/text/mod.rs", after: "mod input;", text: FAULT },

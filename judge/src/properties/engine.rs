@@ -83,6 +83,7 @@ fn check_a_share(
         3..=4 => &[Way::Plain, Way::SortedBuckets],
         5..=6 => &[Way::Plain, Way::SplitBuckets],
         7 => &[Way::Plain, Way::Heap],
+        13 => &[Way::Window],
         8 => &[Way::AfterOtherCalls],
         9..=12 => &[Way::Text],
         _ => &[Way::Plain],

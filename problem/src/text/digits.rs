@@ -9,18 +9,40 @@ const ZEROS: u64 = EACH_BYTE * b'0' as u64;
 /// Holds the longest tidy line, and the overshoot of the last load.
 const WINDOW: usize = 48;
 
-/// Appends up to `wanted` workers from lines of the form `S Q`. Returns bytes and lines used.
-pub(super) fn read_tidy_lines(
+/// How much of a text was read.
+pub(super) struct Taken {
+    pub bytes: usize,
+    pub lines: usize,
+}
+
+/// Appends up to `wanted` numbers, none above `most`, from lines of one number each.
+pub(super) fn read_tidy_numbers(
     text: &[u8],
     wanted: usize,
-    workers: &mut Vec<Worker>,
-) -> (usize, usize) {
+    most: u32,
+    numbers: &mut Vec<u32>,
+) -> Taken {
+    let (mut rest, mut lines) = (text, 0);
+    while lines < wanted
+        && let Some(window) = rest.first_chunk()
+        && let Some((number, end)) = positive_number(window, 0)
+        && number <= most
+        && window[end] == b'\n'
+    {
+        numbers.push(number);
+        (rest, lines) = (&rest[end + 1..], lines + 1);
+    }
+    Taken { bytes: text.len() - rest.len(), lines }
+}
+
+/// Appends up to `wanted` workers from lines of the form `S Q`.
+pub(super) fn read_tidy_lines(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) -> Taken {
     let (mut rest, before) = (text, workers.len());
     let full = before + wanted;
     'text: while workers.len() < full {
         #[cfg(target_arch = "x86_64")]
         {
-            rest = &rest[super::vector::read_short_lines(rest, full - workers.len(), workers)..];
+            rest = &rest[super::vector::read_lines(rest, full - workers.len(), workers)..];
         }
         // Past whatever stopped the vector reader, before it is tried again.
         for _ in 0..(full - workers.len()).min(64) {
@@ -29,7 +51,7 @@ pub(super) fn read_tidy_lines(
             rest = &rest[len..];
         }
     }
-    (text.len() - rest.len(), workers.len() - before)
+    Taken { bytes: text.len() - rest.len(), lines: workers.len() - before }
 }
 
 #[inline(always)]
@@ -94,7 +116,7 @@ const MAX_PRINTED: usize = 11;
 pub(super) fn write_lines<T, const WIDTH: usize>(
     items: &[T],
     numbers: impl Fn(&T) -> [u32; WIDTH],
-    out: &mut impl std::io::Write,
+    out: &mut dyn std::io::Write,
 ) -> std::io::Result<()> {
     let mut buffer = vec![0; items.len().min(PRINT_BATCH) * WIDTH * MAX_PRINTED];
     for batch in items.chunks(PRINT_BATCH) {
@@ -112,25 +134,24 @@ pub(super) fn write_lines<T, const WIDTH: usize>(
 
 #[inline(always)]
 fn print(number: u32, separator: u8, out: &mut [u8]) -> usize {
-    let len = if (1..100_000_000).contains(&number) {
+    let eight_digits = |number: u32| {
         let (high, low) = (number as usize / 10_000, number as usize % 10_000);
-        let digits = u64::from(FOUR_DIGITS[high]) | u64::from(FOUR_DIGITS[low]) << 32;
-        let padding = digits.trailing_zeros() / 8;
+        u64::from(FOUR_DIGITS[high]) | u64::from(FOUR_DIGITS[low]) << 32
+    };
+    let len = if number < 100_000_000 {
+        let digits = eight_digits(number);
+        // Zero keeps its last digit.
+        let padding = (digits | 1 << 56).trailing_zeros() / 8;
         out[..8].copy_from_slice(&((digits | ZEROS) >> (8 * padding)).to_le_bytes());
         8 - padding as usize
     } else {
-        print_slowly(number, out)
+        let (top, rest) = ((number / 100_000_000) as u8, number % 100_000_000);
+        let top_len = 1 + usize::from(top >= 10);
+        out[0] = b'0' + top / 10;
+        out[top_len - 1] = b'0' + top % 10;
+        out[top_len..][..8].copy_from_slice(&(eight_digits(rest) | ZEROS).to_le_bytes());
+        top_len + 8
     };
     out[len] = separator;
     len + 1
-}
-
-#[inline(never)]
-fn print_slowly(number: u32, out: &mut [u8]) -> usize {
-    let len = number.max(1).ilog10() as usize + 1;
-    out[..len].iter_mut().rev().fold(number, |rest, digit| {
-        *digit = b'0' + (rest % 10) as u8;
-        rest / 10
-    });
-    len
 }

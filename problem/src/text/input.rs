@@ -7,18 +7,22 @@ use super::error::{Field, ReadError};
 use super::scanner::Scanner;
 use crate::{Instance, Worker};
 
-/// Past this, room is made for the workers that come and not for those that the header claims.
-const MAX_RESERVED_WORKERS: usize = 1 << 19;
-
 /// Reads an instance within wide limits, whatever its encoding and white space.
-pub fn read_instance(source: impl Read) -> Result<Instance, ReadError> {
+pub fn read_instance(mut source: impl Read) -> Result<Instance, ReadError> {
+    read_stream(&mut source)
+}
+
+/// Not generic, so that it is compiled here, and instrumented here for a fuzzer.
+fn read_stream(source: &mut dyn Read) -> Result<Instance, ReadError> {
     let mut scanner = Scanner::new(source)?;
     let count = scanner.number(Field::Workers)?;
     let count = count.ok_or_else(|| scanner.error("the input is empty".to_owned()))? as usize;
     let budget = scanner.number(Field::Budget)?;
     let budget = budget.ok_or_else(|| scanner.error("the budget W is missing".to_owned()))?;
 
-    let mut workers = Vec::with_capacity(count.min(MAX_RESERVED_WORKERS));
+    let mut workers = Vec::new();
+    // Room that is never filled costs nothing. If there is none, the header may yet prove wrong.
+    let _ = workers.try_reserve_exact(count);
     while workers.len() < count {
         scanner.take_lines(|text| read_tidy_lines(text, count - workers.len(), &mut workers))?;
         if workers.len() < count {
@@ -50,7 +54,8 @@ pub fn write_instance(instance: &Instance, mut out: impl Write) -> io::Result<()
 
 /// What [`write_instance`] writes.
 pub fn instance_bytes(instance: &Instance) -> Vec<u8> {
-    let mut bytes = Vec::new();
+    let line_bytes = 2 * (instance.max_value().max(1).ilog10() as usize + 2);
+    let mut bytes = Vec::with_capacity(32 + line_bytes * instance.workers().len());
     write_instance(instance, &mut bytes).expect("writing to memory cannot fail");
     bytes
 }

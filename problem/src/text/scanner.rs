@@ -2,6 +2,7 @@
 
 use std::io::{self, Read};
 
+use super::digits::Taken;
 use super::encoding::as_utf8;
 use super::error::{Field, ReadError};
 use crate::Limits;
@@ -10,33 +11,41 @@ const BUFFER_BYTES: usize = 1 << 16;
 /// Longer than any valid number, so an endless word is refused after this much of it.
 pub(super) const MAX_WORD_BYTES: usize = 32;
 
+#[derive(Clone, Copy)]
+struct Place {
+    line: u64,
+    column: u64,
+}
+
+const START: Place = Place { line: 1, column: 1 };
+
 pub(super) struct Scanner<'a> {
     source: Box<dyn Read + 'a>,
     buffer: Vec<u8>,
     start: usize,
     end: usize,
     is_drained: bool,
-    /// Line and column of the next character.
-    place: (u64, u64),
+    /// That of the next character.
+    place: Place,
     word: String,
-    word_place: (u64, u64),
+    word_place: Place,
 }
 
-fn unreadable((line, column): (u64, u64), error: &io::Error) -> ReadError {
+fn unreadable(Place { line, column }: Place, error: &io::Error) -> ReadError {
     ReadError { line, column, cause: format!("cannot read: {error}") }
 }
 
 impl<'a> Scanner<'a> {
-    pub(super) fn new(source: impl Read + 'a) -> Result<Self, ReadError> {
+    pub(super) fn new(source: &'a mut dyn Read) -> Result<Self, ReadError> {
         Ok(Self {
-            source: as_utf8(source).map_err(|error| unreadable((1, 1), &error))?,
+            source: as_utf8(source).map_err(|error| unreadable(START, &error))?,
             buffer: vec![0; BUFFER_BYTES],
             start: 0,
             end: 0,
             is_drained: false,
-            place: (1, 1),
+            place: START,
             word: String::new(),
-            word_place: (1, 1),
+            word_place: START,
         })
     }
 
@@ -55,22 +64,25 @@ impl<'a> Scanner<'a> {
 
     /// An error at the last word, or at the end of the stream once that is reached.
     pub(super) fn error(&self, cause: String) -> ReadError {
-        ReadError { line: self.word_place.0, column: self.word_place.1, cause }
+        ReadError { line: self.word_place.line, column: self.word_place.column, cause }
     }
 
-    /// Offers the buffered text from the next word on to `take`, which returns how many bytes
-    /// and whole lines it used.
+    /// Offers the buffered text from the next word on to `take`, which uses whole lines.
     pub(super) fn take_lines(
         &mut self,
-        take: impl FnOnce(&[u8]) -> (usize, usize),
+        take: impl FnOnce(&[u8]) -> Taken,
     ) -> Result<(), ReadError> {
         self.skip_space()?;
-        let (bytes, lines) = take(&self.buffer[self.start..self.end]);
-        if lines > 0 {
-            self.start += bytes;
-            self.place = (self.place.0 + lines as u64, 1);
-        }
+        let Taken { bytes, lines } = take(&self.buffer[self.start..self.end]);
+        self.start += bytes;
+        self.pass_lines(lines);
         Ok(())
+    }
+
+    fn pass_lines(&mut self, lines: usize) {
+        if lines > 0 {
+            self.place = Place { line: self.place.line + lines as u64, column: 1 };
+        }
     }
 
     fn next_word(&mut self) -> Result<bool, ReadError> {
@@ -83,7 +95,7 @@ impl<'a> Scanner<'a> {
             }
             self.word.push(character);
             self.start += len;
-            self.place.1 += 1;
+            self.place.column += 1;
         }
         Ok(!self.word.is_empty())
     }
@@ -93,9 +105,9 @@ impl<'a> Scanner<'a> {
             self.start += len;
             let rest = &self.buffer[self.start..self.end];
             if character == '\n' || (character == '\r' && !rest.starts_with(b"\n")) {
-                self.place = (self.place.0 + 1, 1);
+                self.pass_lines(1);
             } else {
-                self.place.1 += 1;
+                self.place.column += 1;
             }
         }
         Ok(())

@@ -8,7 +8,12 @@ use crate::Limits;
 
 /// Checks an input against `limits` and the strict layout: ASCII, two numbers a line with one
 /// space between them, a line feed after every line, and nothing after the last.
-pub fn validate(source: impl Read, limits: Limits) -> Result<(), ReadError> {
+pub fn validate(mut source: impl Read, limits: Limits) -> Result<(), ReadError> {
+    validate_stream(&mut source, limits)
+}
+
+/// Not generic, so that it is compiled here, and instrumented here for a fuzzer.
+fn validate_stream(source: &mut dyn Read, limits: Limits) -> Result<(), ReadError> {
     let mut text = Strict { bytes: BufReader::new(source).bytes(), limits, line: 1, column: 1 };
     let count = text.number(Field::Workers, b' ')? as usize;
     text.number(Field::Budget, b'\n')?;

@@ -1,13 +1,15 @@
-//! Reads short tidy lines with vector instructions, where the processor has them.
+//! Reads tidy lines with vector instructions, where the processor has them.
 //!
 //! A line of up to 16 bytes fits one register. Its length and the place of its space select a
-//! shape, which says what every byte must be and where each digit goes.
+//! shape, which says what every byte must be and where each digit goes. A longer line takes a
+//! register for each number.
 
 use std::arch::x86_64::{
-    __m128i, _mm_cmpeq_epi8, _mm_cvtsi128_si64, _mm_madd_epi16, _mm_maddubs_epi16,
-    _mm_movemask_epi8, _mm_or_si128, _mm_packus_epi32, _mm_set_epi64x, _mm_set1_epi8,
-    _mm_set1_epi16, _mm_set1_epi32, _mm_setzero_si128, _mm_shuffle_epi8, _mm_sub_epi8,
-    _mm_subs_epu8, _mm_testz_si128,
+    __m128i, _mm_cmpeq_epi8, _mm_cvtsi128_si64, _mm_extract_epi64, _mm_madd_epi16,
+    _mm_maddubs_epi16, _mm_max_epu8, _mm_movemask_epi8, _mm_or_si128, _mm_packus_epi32,
+    _mm_set_epi64x, _mm_set1_epi8, _mm_set1_epi16, _mm_set1_epi32, _mm_setzero_si128,
+    _mm_shuffle_epi8, _mm_sub_epi8, _mm_subs_epu8, _mm_testz_si128, _mm256_cmpeq_epi8,
+    _mm256_movemask_epi8, _mm256_set_m128i, _mm256_set1_epi8,
 };
 
 use crate::Worker;
@@ -69,26 +71,89 @@ const fn shape(gap: usize, end: usize, feed: usize) -> Shape {
     shape
 }
 
-/// Appends workers from whole groups of lines, up to `wanted`. Returns the bytes used.
+/// Appends workers from lines, up to `wanted`. Returns the bytes used.
 #[allow(unsafe_code)]
-pub(super) fn read_short_lines(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) -> usize {
-    if !is_x86_feature_detected!("sse4.1") {
+pub(super) fn read_lines(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) -> usize {
+    if !(is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1")) {
         return 0;
     }
-    // SAFETY: the function is safe but for needing SSE4.1, which was detected just above.
-    unsafe { read_groups(text, wanted / GROUP, workers) }
+    // SAFETY: the function is safe but for needing AVX2 and BMI1, which were detected just above.
+    unsafe { read_short_then_long(text, wanted, workers) }
 }
 
-#[target_feature(enable = "sse4.1")]
+/// Long lines are read only where short ones are not the rule, since their reader is slower.
+#[target_feature(enable = "avx2,bmi1")]
+fn read_short_then_long(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) -> usize {
+    match read_groups(text, wanted / GROUP, workers) {
+        0 => read_long_lines(text, wanted, workers),
+        used => used,
+    }
+}
+
+/// By its length less one, where each digit of a number goes so that it ends in the last place.
+static RIGHT_ALIGNED: [[u8; 16]; 10] = {
+    let (mut table, mut index) = ([[0x80; 16]; 10], 0);
+    while index < 10 * 16 {
+        let (len, place) = (index / 16 + 1, index % 16);
+        if place + len >= 16 {
+            table[len - 1][place] = (place + len - 16) as u8;
+        }
+        index += 1;
+    }
+    table
+};
+
+#[target_feature(enable = "avx2,bmi1")]
+fn read_long_lines(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) -> usize {
+    let mut rest = text;
+    for _ in 0..wanted / 2 {
+        let Some(window) = rest.first_chunk::<WINDOW>() else { break };
+        let [first_feed, second_feed] = first_two(places_in_window(b'\n', window));
+        let [first_gap, second_gap] = first_two(places_in_window(b' ', window));
+        let Some(first) = long_line(window, 0, first_gap, first_feed) else { break };
+        let Some(second) = long_line(window, first_feed + 1, second_gap, second_feed) else {
+            break;
+        };
+        workers.extend_from_slice(&[first, second]);
+        rest = &rest[second_feed + 1..];
+    }
+    text.len() - rest.len()
+}
+
+/// The places of the lowest two bits. One that is missing is at 63, where no line can reach.
+#[inline]
+fn first_two(places: u64) -> [usize; 2] {
+    [places, places & places.wrapping_sub(1)].map(|bits| (bits | 1 << 63).trailing_zeros() as usize)
+}
+
+/// The worker on a line with numbers of any length, if all is as its space and line feed suggest.
+#[inline]
+#[target_feature(enable = "avx2,bmi1")]
+fn long_line(window: &[u8; WINDOW], start: usize, gap: usize, feed: usize) -> Option<Worker> {
+    let end = feed.wrapping_sub(usize::from(window[feed.wrapping_sub(1) % 64] == b'\r'));
+    let digits = |from: usize, to: usize| {
+        let places = RIGHT_ALIGNED.get(to.wrapping_sub(from).wrapping_sub(1))?;
+        let values = _mm_sub_epi8(load(&window[from..]), _mm_set1_epi8(b'0' as i8));
+        (window[from] != b'0').then(|| _mm_shuffle_epi8(values, load(places)))
+    };
+    let (salary, qualification) = (digits(start, gap)?, digits(gap + 1, end)?);
+    let faults = _mm_subs_epu8(_mm_max_epu8(salary, qualification), _mm_set1_epi8(9));
+    if _mm_testz_si128(faults, faults) == 0 {
+        return None;
+    }
+    let halves = join_eights(join_fours(salary), join_fours(qualification));
+    let whole =
+        |halves: i64| u32::try_from(i64::from(halves as u32) * 100_000_000 + (halves >> 32)).ok();
+    Some(Worker::new(whole(_mm_cvtsi128_si64(halves))?, whole(_mm_extract_epi64::<1>(halves))?))
+}
+
+#[target_feature(enable = "avx2,bmi1")]
 fn read_groups(text: &[u8], groups: usize, workers: &mut Vec<Worker>) -> usize {
     let shapes = &SHAPES[usize::from(text[..text.len().min(16)].contains(&b'\r'))];
     let mut rest = text;
     for _ in 0..groups {
         let Some(window) = rest.first_chunk::<WINDOW>() else { break };
-        let mut feeds = 0;
-        for part in 0..4 {
-            feeds |= u64::from(places_of(b'\n', load(&window[16 * part..]))) << (16 * part);
-        }
+        let mut feeds = places_in_window(b'\n', window);
         let (mut group, mut start, mut faults) =
             ([Worker::new(0, 0); GROUP], 0, _mm_setzero_si128());
         for worker in &mut group {
@@ -114,7 +179,7 @@ fn read_groups(text: &[u8], groups: usize, workers: &mut Vec<Worker>) -> usize {
 }
 
 #[inline]
-#[target_feature(enable = "sse4.1")]
+#[target_feature(enable = "avx2,bmi1")]
 fn load(bytes: &[u8]) -> __m128i {
     let bits = bytes.first_chunk().map_or(0, |&bytes| i128::from_le_bytes(bytes));
     _mm_set_epi64x((bits >> 64) as i64, bits as i64)
@@ -122,20 +187,42 @@ fn load(bytes: &[u8]) -> __m128i {
 
 /// A bit for each place that holds `byte`.
 #[inline]
-#[target_feature(enable = "sse4.1")]
+#[target_feature(enable = "avx2,bmi1")]
 fn places_of(byte: u8, bytes: __m128i) -> u16 {
     _mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8(byte as i8))) as u16
 }
 
-/// Twice eight digit values: into pairs, then fours, then S and Q.
+/// The same for the first 64 bytes of a window.
 #[inline]
-#[target_feature(enable = "sse4.1")]
-fn join_digits(digits: __m128i) -> Worker {
+#[target_feature(enable = "avx2,bmi1")]
+fn places_in_window(byte: u8, window: &[u8; WINDOW]) -> u64 {
+    let half = |at: usize| {
+        let bytes = _mm256_set_m128i(load(&window[at + 16..]), load(&window[at..]));
+        _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(byte as i8))) as u32
+    };
+    u64::from(half(0)) | u64::from(half(32)) << 32
+}
+
+/// Sixteen digit values: into pairs, and then into fours.
+#[inline]
+#[target_feature(enable = "avx2,bmi1")]
+fn join_fours(digits: __m128i) -> __m128i {
     let pairs = _mm_maddubs_epi16(digits, _mm_set1_epi16(1 << 8 | 10));
-    let fours = _mm_madd_epi16(pairs, _mm_set1_epi32(1 << 16 | 100));
-    let both = _mm_cvtsi128_si64(_mm_madd_epi16(
-        _mm_packus_epi32(fours, fours),
-        _mm_set1_epi32(1 << 16 | 10_000),
-    ));
+    _mm_madd_epi16(pairs, _mm_set1_epi32(1 << 16 | 100))
+}
+
+/// Two numbers of eight digits from each.
+#[inline]
+#[target_feature(enable = "avx2,bmi1")]
+fn join_eights(first: __m128i, second: __m128i) -> __m128i {
+    _mm_madd_epi16(_mm_packus_epi32(first, second), _mm_set1_epi32(1 << 16 | 10_000))
+}
+
+/// Twice eight digit values into S and Q.
+#[inline]
+#[target_feature(enable = "avx2,bmi1")]
+fn join_digits(digits: __m128i) -> Worker {
+    let fours = join_fours(digits);
+    let both = _mm_cvtsi128_si64(join_eights(fours, fours));
     Worker::new(both as u32, (both >> 32) as u32)
 }

@@ -42,11 +42,10 @@ unsafe impl GlobalAlloc for HugePages {
 /// again in the next. Returns whether it agreed. Call it before starting any thread.
 #[cfg(target_env = "gnu")]
 pub fn keep_freed_memory() -> bool {
-    const KEPT_BYTES: i32 = 16 << 20;
-    [libc::M_TRIM_THRESHOLD, libc::M_MMAP_THRESHOLD]
+    [(libc::M_TRIM_THRESHOLD, 64 << 20), (libc::M_MMAP_THRESHOLD, 24 << 20)]
         .into_iter()
         // SAFETY: it takes two integers, and only sets limits for later allocations.
-        .all(|limit| unsafe { libc::mallopt(limit, KEPT_BYTES) } == 1)
+        .all(|(limit, bytes)| unsafe { libc::mallopt(limit, bytes) } == 1)
 }
 
 #[cfg(test)]

@@ -43,7 +43,7 @@ impl Space {
             families: Family::all().collect(),
             limits,
             max_workers: usize::MAX,
-            overhead_workers: 256,
+            overhead_workers: 1024,
             constants: Constants::default(),
         }
     }

@@ -17,8 +17,9 @@ const SHAPES: &[(&str, u64)] = &[
     ("width-cross", 0), ("team-edge", 0), ("uniform", 0), ("equal-rates", 0), ("limit", 2),
     ("ordered", 1), ("nobody", 0), ("plateau", 2), ("eviction", 1), ("limit", 1), ("extremes", 0),
 ];
-/// A larger constant is tried as N alone, and not combined with each scale.
+/// A larger constant is tried as N alone: in one case, of a shape that is quick to make and to sort.
 const MAX_COMBINED_WORKERS: u64 = 1_000_000;
+const GIANT_SHAPE: (&str, u64) = ("limit", 0);
 
 /// The recipes that probe the constants.
 #[derive(Clone, Debug, Default)]
@@ -49,7 +50,8 @@ impl Space {
             constants += usize::from(!own.is_empty());
             sites.extend(own);
         }
-        let cost = |site: &Site| site.workers + self.overhead_workers as u64;
+        let cost =
+            |site: &Site| site.workers.min(MAX_COMBINED_WORKERS) + self.overhead_workers as u64;
         let cases = |site: &Site, share: u64| {
             (share * site.shares / cost(site)).clamp(1, SHAPES.len() as u64)
         };
@@ -77,7 +79,7 @@ impl Space {
             if near <= MAX_COMBINED_WORKERS {
                 sites.extend(scales.iter().map(|&scale| site(near, scale.min(most_value), 1)));
             } else {
-                sites.extend(scales.iter().cycle().nth(side).map(|&scale| site(near, scale, 1)));
+                sites.extend(scales.iter().cycle().nth(side).map(|&scale| site(near, scale, 0)));
             }
             for size in sizes.iter().map(|&size| size.min(self.most_workers() as u64)) {
                 sites.push(site(size, near, 1));
@@ -105,7 +107,8 @@ impl Space {
 
     fn probe(&self, site: Site, nth: u64) -> Recipe {
         let luck = scramble(scramble(self.seed) ^ site.workers << 32 ^ site.max_value) >> 28;
-        let (name, variant) = SHAPES[nth as usize];
+        let (name, variant) =
+            if site.workers > MAX_COMBINED_WORKERS { GIANT_SHAPE } else { SHAPES[nth as usize] };
         let wanted = name.parse().ok().filter(|family| self.families.contains(family));
         let family: Family = wanted.unwrap_or(self.families[nth as usize % self.families.len()]);
         let seed = (luck + nth) * family.variants() + if wanted.is_some() { variant } else { nth };

@@ -53,6 +53,8 @@ impl Space {
         if slot <= cheap {
             return Turn { octave: slot, count: round };
         }
+        // From a different point for each seed, or short runs would never come to the largest.
+        let round = round + (scramble(self.seed) >> 32);
         let rise = ((round + 1).trailing_zeros() + 1).min(64 - slot);
         match cheap + rise {
             octave if octave <= top => Turn { octave, count: round >> rise },

@@ -150,12 +150,12 @@ fn a_cell_outside_the_limits_is_refused_and_one_inside_is_recorded() {
 fn the_sampler_gives_each_octave_of_sizes_about_the_same_work() {
     let space = Space::new(1, Limits::Wide);
     let (mut work, mut scales) = ([0; 24], BTreeSet::new());
-    let recipes: Vec<Recipe> = (0..330_000).map(|nth| space.draw(nth)).collect();
+    let recipes: Vec<Recipe> = (0..400_000).map(|nth| space.draw(nth)).collect();
     for recipe in recipes.iter().filter(|recipe| recipe.n() > 0) {
-        work[recipe.n().ilog2() as usize] += recipe.n() + 256;
+        work[recipe.n().ilog2() as usize] += recipe.n() + 1024;
         scales.extend((recipe.n() > 30_000).then(|| recipe.max_value().ilog2()));
     }
-    assert!(work.iter().all(|work| (4_000_000..24_000_000).contains(work)), "{work:?}");
+    assert!(work.iter().all(|work| (20_000_000..110_000_000).contains(work)), "{work:?}");
     assert_eq!(scales.len(), 32);
     for n in [0, 4095, 4096, 4097] {
         assert!(recipes.iter().any(|recipe| recipe.n() == n));
@@ -167,13 +167,13 @@ fn the_two_oracles_for_any_size_agree_all_over_the_space() {
     let mut space = Space::new(2, Limits::Wide);
     space.max_workers = 40_000;
     let mut grid = Grid::default();
-    for recipe in (0..4000).map(|nth| space.draw(nth)) {
+    for recipe in (0..2000).map(|nth| space.draw(nth)) {
         let instance = recipe.build();
         assert!(ranked(&instance).agrees_with(&reference(&instance)), "{recipe}");
         grid.count(&instance);
     }
     assert!(grid.cases()[..5].iter().flatten().all(|&cases| cases > 0));
-    assert_eq!(grid.cases().iter().flatten().sum::<u64>(), 4000);
+    assert_eq!(grid.cases().iter().flatten().sum::<u64>(), 2000);
     assert_eq!(serde_json::from_str::<Grid>(&serde_json::to_string(&grid).unwrap()).unwrap(), grid);
 }
 

@@ -12,7 +12,7 @@ use hiring_problem::{Answer, Instance};
 
 use super::RunOptions;
 use super::journal::{Beacon, Work};
-use super::plan::{Case, Plan};
+use super::plan::{Case, GIANT_WORKERS, Plan};
 use super::summary::Tallies;
 use crate::trial::{Failure, assess, verdict_on};
 use crate::{Cause, HarnessError, Reply, Subject, Turn, consult_oracles};
@@ -23,8 +23,6 @@ const TINY_WORKERS: usize = 8;
 const THOROUGH_PERIOD: u64 = 16;
 /// A corpus case with more workers is held to the answer that the oracles gave when it was pinned.
 const PINNED_FROM_WORKERS: usize = 10_000;
-/// Cases with more workers take turns, which bounds the memory of a run whatever its jobs.
-const GIANT_WORKERS: usize = 2_000_000;
 
 /// What the threads of a run share.
 pub(super) struct Shared {

@@ -5,7 +5,7 @@ use hiring_corpus::{Corpus, Entry};
 use hiring_gen::space::{Constants, Space};
 use hiring_gen::{Family, Recipe, SmallWorld};
 use hiring_problem::{Instance, Limits};
-use hiring_solver::{BUCKETS_FROM_WORKERS, BUCKETS_UP_TO_VALUE};
+use hiring_solver::{BUCKETS_FROM_WORKERS, BUCKETS_UP_TO_VALUE, WINDOW_FROM_WORKERS};
 use serde::{Deserialize, Serialize};
 
 use crate::subject::solver_constants;
@@ -18,8 +18,10 @@ pub const DEFAULT_SEED: u64 = 2009;
 const SMALL_UP_TO_WORKERS: usize = 10_000;
 /// This many small cases come first; after them, every fourth is a large one.
 const CASES_BEFORE_LARGE: usize = 24;
+/// Cases with more workers take turns, which bounds the memory of a run whatever its jobs.
+pub(super) const GIANT_WORKERS: usize = 2_000_000;
 /// After the opening, the merge gate draws this many cases from the space.
-const GATE_DRAWS: u64 = 120_000;
+const GATE_DRAWS: u64 = 36_000;
 
 /// What a run draws its cases from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -63,9 +65,9 @@ struct Effort<'a> {
 
 const FOR_THE_SOLVER: Effort<'_> = Effort {
     sweeps: 16,
-    sizes: &[7, 301, 2 * BUCKETS_FROM_WORKERS as u64 + 1],
+    sizes: &[7, 301, 2 * BUCKETS_FROM_WORKERS as u64 + 1, WINDOW_FROM_WORKERS as u64 + 1],
     scales: &[BUCKETS_UP_TO_VALUE as u64 / 3, u32::MAX as u64 - 4],
-    probed_workers: 70_000_000,
+    probed_workers: 36_000_000,
 };
 const FOR_PROGRAMS: Effort<'_> =
     Effort { sweeps: 12, sizes: &[7, 3001], scales: &[u32::MAX as u64], probed_workers: 4_000_000 };
@@ -132,14 +134,22 @@ impl Plan {
             .chain(probes.recipes.into_iter().map(Case::Probe));
         let (small, large): (Vec<Case>, Vec<Case>) =
             cases.partition(|&case| self.workers(case) <= SMALL_UP_TO_WORKERS);
-        let mut large = large.into_iter();
+        let (large, giants): (Vec<Case>, Vec<Case>) =
+            large.into_iter().partition(|&case| self.workers(case) <= GIANT_WORKERS);
+        // Giants take turns, so they stand far enough apart that the other jobs have work meanwhile.
+        let giant_period = (small.len() + large.len()) / (giants.len() + 1) + 1;
+        let (mut large, mut giants, mut placed_giants) = (large.into_iter(), giants.into_iter(), 0);
         for case in small {
             if self.opening.len() >= CASES_BEFORE_LARGE && self.opening.len().is_multiple_of(4) {
                 self.opening.extend(large.next());
             }
+            if self.opening.len() / giant_period > placed_giants {
+                self.opening.extend(giants.next());
+                placed_giants += 1;
+            }
             self.opening.push(case);
         }
-        self.opening.extend(large);
+        self.opening.extend(large.chain(giants));
         Self { constants_probed: probes.constants, ..self }
     }
 

@@ -15,7 +15,7 @@ use crate::{Cancel, HarnessError, Verdict};
 /// What `hiring solve` has, so that what overflows its stack overflows here.
 pub(super) const STACK_BYTES: usize = 8 << 20;
 /// Up to this size every way meets every case. Above it they take turns.
-const ALL_WAYS_UP_TO_WORKERS: usize = 3000;
+const ALL_WAYS_UP_TO_WORKERS: usize = 1000;
 /// Above this, only the ways that users take are worth their time.
 const FORCED_UP_TO_WORKERS: usize = 1_000_000;
 
@@ -48,8 +48,10 @@ impl Subject for Solver {
         match self.0 {
             Way::Text => is_aimed || workers <= ALL_WAYS_UP_TO_WORKERS || is_its_turn(3),
             _ if workers > FORCED_UP_TO_WORKERS => false,
+            // Its grid costs as much as thousands of workers.
+            Way::Window => is_its_turn(if workers <= 4 { 256 } else { 16 }),
             // It solves seven times.
-            Way::AfterOtherCalls if workers <= ALL_WAYS_UP_TO_WORKERS => is_its_turn(8),
+            Way::AfterOtherCalls if workers <= ALL_WAYS_UP_TO_WORKERS => is_its_turn(16),
             Way::AfterOtherCalls => is_its_turn(32),
             _ => workers <= ALL_WAYS_UP_TO_WORKERS || is_its_turn(12),
         }

@@ -15,7 +15,7 @@ const SHELL_CASES: u32 = 200;
 const SPAWN_TIME: Duration = Duration::from_secs(2);
 
 pub fn run(workshop: &Workshop) -> Result<()> {
-    let solution = workshop.executable(&in_workspace("corpus/kattis/exact.cpp"))?;
+    let solution = workshop.executable(&in_workspace("corpus/judges/exact.cpp"))?;
     workshop.executable(&in_workspace("bench/generator.cpp"))?;
     let input = workshop.input("tiny", &generate("uniform", 0, 5, Limits::Contest)?)?;
     let stress = ["stress", "--", &solution.to_string_lossy()].map(str::to_owned);

@@ -15,7 +15,7 @@ pub fn uniform(budget: u64) -> Result<Instance> {
 }
 
 pub fn against_rivals(workshop: &Workshop, rivals: &[PathBuf]) -> Result<()> {
-    let default = [in_workspace("corpus/kattis/exact.cpp")];
+    let default = [in_workspace("corpus/judges/exact.cpp")];
     let inputs = [
         ("uniform, W = 10^6", uniform(1_000_000)?),
         ("uniform, W = 10^9", uniform(1_000_000_000)?),

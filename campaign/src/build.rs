@@ -1,15 +1,14 @@
 //! Builds the fuzz targets, and the `hiring` that judges their crashes, from the checkout as it is.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, fs};
 
 use hiring_harness::fuzzing::Target;
-use hiring_harness::{Cancel, HarnessError};
+use hiring_harness::{Cancel, Checkout, HarnessError};
 use hiring_problem::file::FileError;
 
-use crate::Checkout;
-use crate::process::lines_of;
+use crate::process::{Transcript, transcript};
 use crate::workplace::Workplace;
 
 pub(crate) struct Builder<'a> {
@@ -22,15 +21,18 @@ impl Builder<'_> {
     pub fn targets(&self, stable_only: bool) -> Result<String, HarnessError> {
         let remedy = "install it with `cargo install cargo-fuzz --locked`";
         match self.tool("cargo", &["fuzz", "--version"]) {
-            Ok(Ok(_)) => {}
+            Ok(version) if version.has_succeeded() => {}
             Err(HarnessError::Cancelled) => return Err(HarnessError::Cancelled),
             _ => return Err(HarnessError::Broken(format!("cargo-fuzz is missing: {remedy}"))),
         }
-        let has_nightly = !stable_only && self.tool("rustc", &["+nightly", "-V"])?.is_ok();
-        if has_nightly && self.build_targets(&["+nightly"], "address")?.is_ok() {
+        let has_nightly = !stable_only && self.tool("rustc", &["+nightly", "-V"])?.has_succeeded();
+        if has_nightly && self.build_targets(&["+nightly"], "address")?.has_succeeded() {
             return Ok("nightly with AddressSanitizer and overflow checks".to_owned());
         }
-        self.build_targets(&[], "none")?.map_err(|log| did_not_build("the fuzz targets", &log))?;
+        let build = self.build_targets(&[], "none")?;
+        if !build.has_succeeded() {
+            return Err(did_not_build("the fuzz targets", &build));
+        }
         let why = if has_nightly { " (the nightly build failed)" } else { "" };
         Ok(format!("stable with overflow checks and no sanitizer{why}"))
     }
@@ -38,51 +40,37 @@ impl Builder<'_> {
     /// The running binary may be older than the checkout, and would then not see the faults that
     /// the targets do. Returns where cargo put the new one.
     pub fn judge(&self) -> Result<PathBuf, HarnessError> {
-        let arguments =
-            ["build", "--release", "--package=hiring", "--message-format=json-render-diagnostics"];
-        let mut log =
-            self.tool("cargo", &arguments)?.map_err(|log| did_not_build("hiring", &log))?;
-        let executable = |line: &String| {
-            let message: serde_json::Value = serde_json::from_str(line).ok()?;
-            message["executable"].as_str().map(PathBuf::from)
-        };
-        log.reverse();
-        let built = log.iter().find_map(executable).ok_or_else(|| did_not_build("hiring", &[]))?;
+        let build = self.tool("cargo", &Checkout::BUILD_HIRING)?;
+        let built = Checkout::built(build.lines.iter().map(String::as_str));
+        let built = built
+            .filter(|_| build.has_succeeded())
+            .ok_or_else(|| did_not_build("hiring", &build))?;
         self.keep(&built, "hiring")?;
         Ok(built)
+    }
+
+    fn host(&self, toolchain: &[&str]) -> Result<String, HarnessError> {
+        let version = self.tool("rustc", &[toolchain, &["-vV"]].concat())?;
+        let host = version.lines.iter().find_map(|line| line.strip_prefix("host: "));
+        host.map(str::to_owned)
+            .ok_or_else(|| HarnessError::Broken("rustc does not name its host".into()))
     }
 
     fn build_targets(
         &self,
         toolchain: &[&str],
         sanitizer: &str,
-    ) -> Result<Result<(), Vec<String>>, HarnessError> {
-        let version = self.tool("rustc", &[toolchain, &["-vV"]].concat())?.unwrap_or_default();
-        let host = version.iter().find_map(|line| line.strip_prefix("host: "));
-        let host =
-            host.ok_or_else(|| HarnessError::Broken("rustc does not name its host".to_owned()))?;
-        let builds = env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into());
-        let builds = self.checkout.root().join(builds).join(format!("fuzz-{sanitizer}"));
-        let folder = builds.to_string_lossy();
-        let flags = [
-            "fuzz",
-            "build",
-            "-O",
-            "-a",
-            "-s",
-            sanitizer,
-            "--target",
-            host,
-            "--target-dir",
-            &folder,
-        ];
-        if let Err(log) = self.tool("cargo", &[toolchain, &flags].concat())? {
-            return Ok(Err(log));
+    ) -> Result<Transcript, HarnessError> {
+        let (host, builds) =
+            (self.host(toolchain)?, self.checkout.builds(&format!("fuzz-{sanitizer}")));
+        let places = ["--target", &host, "--target-dir", &builds.to_string_lossy()];
+        let command = ["fuzz", "build", "-O", "-a", "-s", sanitizer];
+        let build = self.tool("cargo", &[toolchain, &command, &places].concat())?;
+        for name in Target::all().filter(|_| build.has_succeeded()).map(|target| target.to_string())
+        {
+            self.keep(&builds.join(&host).join("release").join(&name), &name)?;
         }
-        for name in Target::all().map(|target| target.to_string()) {
-            self.keep(&builds.join(host).join("release").join(&name), &name)?;
-        }
-        Ok(Ok(()))
+        Ok(build)
     }
 
     /// A private copy, so that work in the checkout does not change the night's subject.
@@ -93,19 +81,15 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn tool(
-        &self,
-        name: &str,
-        arguments: &[&str],
-    ) -> Result<Result<Vec<String>, Vec<String>>, HarnessError> {
+    fn tool(&self, name: &str, arguments: &[&str]) -> Result<Transcript, HarnessError> {
         let mut command = Command::new(name);
         command.args(arguments).current_dir(self.checkout.root()).env("RUSTUP_AUTO_INSTALL", "0");
-        lines_of(&mut command, &self.checkout.work("build.log"), self.stop)
+        transcript(&mut command, &self.checkout.work("build.log"), self.stop)
     }
 }
 
-fn did_not_build(what: &str, log: &[String]) -> HarnessError {
-    let errors = log.iter().skip_while(|line| !line.to_lowercase().starts_with("error"));
+fn did_not_build(what: &str, build: &Transcript) -> HarnessError {
+    let errors = build.lines.iter().skip_while(|line| !line.to_lowercase().starts_with("error"));
     let errors: Vec<&str> =
         errors.filter(|line| !line.starts_with('{')).take(30).map(String::as_str).collect();
     HarnessError::Broken(format!("{what} did not build:\n{}", errors.join("\n")))

@@ -1,21 +1,20 @@
 //! From a stopped fuzzer to a finding.
 
 use std::path::Path;
-use std::process::Command;
 use std::time::{Duration, Instant};
 
 use hiring_harness::fuzzing::{BROKEN_MARK, CAUSE_MARK, Target, record_unexplained};
-use hiring_harness::{Cancel, Finding, HarnessError, Session, Verdict, VerdictKind};
+use hiring_harness::{Cancel, Cause, Checkout, Finding, HarnessError, Verdict, VerdictKind};
 use hiring_problem::file;
 
-use crate::Checkout;
 use crate::build::Builder;
+use crate::course::Campaign;
+use crate::inputs::remove;
 use crate::libfuzzer::{self, Log, MEMORY_MIB, TIMEOUT_SECONDS};
-use crate::process::lines_of;
+use crate::process::{self, transcript};
+use crate::report::note;
 use crate::workplace::Workplace;
 
-/// Begins the cause of a finding that shows only under the fuzzer.
-const FUZZER_ONLY: &str = "under the fuzzer: ";
 const TRIAGE_TIME: Duration = Duration::from_secs(60);
 
 pub(crate) struct Crash<'a> {
@@ -24,9 +23,15 @@ pub(crate) struct Crash<'a> {
     pub log: &'a Log,
 }
 
+/// What the log says went wrong.
+struct Symptom {
+    verdict: Verdict,
+    /// The same each time it does.
+    cause: Cause,
+}
+
 impl Crash<'_> {
-    /// What the log says went wrong, and a cause that is the same each time it does.
-    pub fn symptom(&self) -> Result<(Verdict, String), HarnessError> {
+    fn symptom(&self) -> Result<Symptom, HarnessError> {
         if let Some(message) = self.log.after(BROKEN_MARK) {
             return Err(HarnessError::Broken(format!(
                 "{message} (on {})",
@@ -39,67 +44,86 @@ impl Crash<'_> {
         } else if name.starts_with("oom-") {
             Verdict::new(VerdictKind::MemoryLimit, format!("used more than {MEMORY_MIB} MiB"))
         } else {
-            let place = self.log.remarks.iter().find_map(|line| line.split_once("panicked at "));
-            let place = place.map(|(_, place)| format!("panic at {}", place.trim_end_matches(':')));
-            // Addresses differ from run to run.
-            let summary = self.log.after("SUMMARY: ").unwrap_or("the fuzzer stopped").split(' ');
-            let summary = summary.take_while(|word| {
-                !word.contains("0x") && !word.starts_with(|first: char| first.is_ascii_digit())
-            });
             Verdict::new(
                 VerdictKind::Crash,
-                place.unwrap_or_else(|| summary.collect::<Vec<_>>().join(" ")),
+                self.place_of_panic().unwrap_or_else(|| self.summary()),
             )
         };
-        let cause = self
-            .log
-            .after(CAUSE_MARK)
-            .map_or_else(|| format!("{FUZZER_ONLY}{verdict}"), str::to_owned);
-        Ok((verdict, cause))
+        let unnamed = || Cause::Other(verdict.to_string()).under_fuzzer();
+        let cause = self.log.after(CAUSE_MARK).map_or_else(unnamed, Cause::from);
+        Ok(Symptom { verdict, cause })
+    }
+
+    fn place_of_panic(&self) -> Option<String> {
+        let (_, place) = self.log.remarks().find_map(|line| line.split_once("panicked at "))?;
+        Some(Cause::Panic(place.trim_end_matches(':').to_owned()).to_string())
+    }
+
+    /// Without addresses, which differ from run to run.
+    fn summary(&self) -> String {
+        let words = self.log.after("SUMMARY: ").unwrap_or("the fuzzer stopped").split(' ');
+        let is_number = |word: &&str| {
+            word.contains("0x") || word.starts_with(|first: char| first.is_ascii_digit())
+        };
+        words.take_while(|word| !is_number(word)).collect::<Vec<_>>().join(" ")
+    }
+}
+
+impl Campaign<'_> {
+    /// Makes a finding of a crash whose cause is new, and clears the way for the next process.
+    pub fn handle(&self, crash: &Crash<'_>, row: usize) -> Result<(), HarnessError> {
+        let symptom = crash.symptom()?;
+        let mut known = self.known();
+        // Two jobs on one target may have stopped at the same input.
+        let Ok(bytes) = file::read(crash.artifact) else { return Ok(()) };
+        if !known.contains(&symptom.cause) {
+            if let Some(finding) = self.finding_of(crash, &symptom, &bytes)? {
+                known.push(symptom.cause);
+                self.add_finding(&finding, &mut known)?;
+            } else {
+                let warning =
+                    format!("an input of {} timed out, but not when run again", crash.target);
+                note(&mut self.report().warnings, warning);
+            }
+        }
+        self.inputs[row].forget(&bytes)?;
+        remove(crash.artifact)
     }
 
     /// Saves and shrinks it. A timeout that does not happen again is no finding.
-    pub fn to_finding(
+    fn finding_of(
         &self,
-        checkout: &Checkout,
-        session: &Session,
+        crash: &Crash<'_>,
+        Symptom { verdict, cause }: &Symptom,
+        bytes: &[u8],
     ) -> Result<Option<Finding>, HarnessError> {
-        let (verdict, cause) = self.symptom()?;
-        // Outside the fuzzer, nothing would stop it from taking all memory.
-        if verdict.kind != VerdictKind::MemoryLimit
-            && let Some(finding) = self.triage(checkout, session)?
-        {
+        // Outside the fuzzer, only the solver runs under a limit on memory.
+        let is_safe = verdict.kind != VerdictKind::MemoryLimit || crash.target.encoding().is_some();
+        if is_safe && let Some(finding) = self.triage(crash)? {
             return Ok(Some(finding));
         }
-        let interrupted = || session.is_interrupted();
+        let interrupted = || self.session.is_interrupted();
         if verdict.kind == VerdictKind::Timeout
-            && !fails(checkout, self.target, self.artifact, &interrupted).unwrap_or(true)
+            && !fails(self.checkout, crash.target, crash.artifact, &interrupted).unwrap_or(true)
         {
             return Ok(None);
         }
-        let cause =
-            if cause.starts_with(FUZZER_ONLY) { cause } else { format!("{FUZZER_ONLY}{cause}") };
-        let (bytes, log) = (file::read(self.artifact)?, self.log.remarks.join("\n"));
-        Ok(Some(record_unexplained(session, self.target, &bytes, (verdict, cause), &log)))
+        let symptom = (verdict.clone(), cause.clone().under_fuzzer().to_string());
+        let log = crash.log.remarks().collect::<Vec<_>>().join("\n");
+        Ok(Some(record_unexplained(&self.session, crash.target, bytes, symptom, &log)))
     }
 
     /// In a process of its own, which may hang or abort as the target did.
-    fn triage(
-        &self,
-        checkout: &Checkout,
-        session: &Session,
-    ) -> Result<Option<Finding>, HarnessError> {
-        let mut command = Command::new(checkout.work("hiring"));
-        command.arg("triage").arg(self.target.to_string()).arg(self.artifact);
-        command.arg(format!("--executable={}", session.executable));
-        command.args(session.out.iter().map(|out| format!("--out={}", out.display())));
+    fn triage(&self, crash: &Crash<'_>) -> Result<Option<Finding>, HarnessError> {
+        let mut command = self.hiring("triage");
+        command.arg(crash.target.to_string()).arg(crash.artifact).arg(self.out_flag());
         let (started, mut finding) = (Instant::now(), None);
         // Told to stop, it still prints the finding as far as it has shrunk it.
-        let stop = || session.is_interrupted() || started.elapsed() > TRIAGE_TIME;
-        crate::process::run(&mut command, &checkout.work("triage.log"), &stop, |line| {
+        let stop = || self.session.is_interrupted() || started.elapsed() > TRIAGE_TIME;
+        process::run(&mut command, &self.checkout.work("triage.log"), &stop, |line| {
             finding = serde_json::from_str(line).ok().or(finding.take());
         })?;
-        if finding.is_none() && session.is_interrupted() {
+        if finding.is_none() && self.session.is_interrupted() {
             return Err(HarnessError::Cancelled);
         }
         Ok(finding)
@@ -112,13 +136,17 @@ fn fails(
     artifact: &Path,
     stop: Cancel<'_>,
 ) -> Result<bool, HarnessError> {
-    let mut command = libfuzzer::command(checkout, target, &checkout.work(""), &[]);
-    Ok(lines_of(command.arg(artifact), &checkout.work("rerun.log"), stop)?.is_err())
+    let artifact =
+        std::path::absolute(artifact).map_err(HarnessError::failed_to("find the artifact"))?;
+    let mut command = libfuzzer::command(checkout, target, &[]);
+    // It fails again, and that is no new crash to be judged.
+    command.arg("-exact_artifact_path=/dev/null").arg(artifact);
+    Ok(!transcript(&mut command, &checkout.work("rerun.log"), stop)?.has_succeeded())
 }
 
 /// Whether only [`fails_under_fuzzer`] can tell if this finding still holds.
 pub fn needs_fuzzer(finding: &Finding) -> bool {
-    finding.cause.starts_with(FUZZER_ONLY)
+    matches!(Cause::from(&*finding.cause), Cause::UnderFuzzer(_))
 }
 
 /// Builds the target and runs it on one artifact.
@@ -137,7 +165,7 @@ pub fn fails_under_fuzzer(
 mod tests {
     use super::*;
 
-    fn symptom(artifact: &str, lines: &[&str]) -> Result<(Verdict, String), HarnessError> {
+    fn symptom(artifact: &str, lines: &[&str]) -> Result<Symptom, HarnessError> {
         let mut log = Log::default();
         lines.iter().for_each(|line| log.read(line));
         Crash { target: Target::Large, artifact: Path::new(artifact), log: &log }.symptom()
@@ -145,13 +173,13 @@ mod tests {
 
     #[test]
     fn timeouts_and_exhausted_memory_have_their_own_verdicts() {
-        assert_eq!(symptom("a/timeout-1", &[]).unwrap().0.kind, VerdictKind::Timeout);
-        assert_eq!(symptom("a/oom-1", &[]).unwrap().0.kind, VerdictKind::MemoryLimit);
+        assert_eq!(symptom("a/timeout-1", &[]).unwrap().verdict.kind, VerdictKind::Timeout);
+        assert_eq!(symptom("a/oom-1", &[]).unwrap().verdict.kind, VerdictKind::MemoryLimit);
     }
 
     #[test]
     fn a_cause_ignores_addresses() {
-        let cause = |line| symptom("crash-1", &[line]).unwrap().1;
+        let cause = |line| symptom("crash-1", &[line]).unwrap().cause.to_string();
         let overflow = cause("SUMMARY: AddressSanitizer: stack-overflow (large+0x12) in f");
         assert_eq!(overflow, cause("SUMMARY: AddressSanitizer: stack-overflow (large+0x99) in f"));
         assert_ne!(overflow, cause("SUMMARY: AddressSanitizer: heap-use-after-free (large+0x12)"));

@@ -3,114 +3,130 @@
 use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use hiring_corpus::{Corpus, sha256};
+use hiring_gen::encoding::EditedRecipe;
 use hiring_harness::fuzzing::{ARTIFACT_FILE, Target};
-use hiring_harness::{Cancel, Finding, HarnessError};
+use hiring_harness::{Cancel, Cause, Checkout, Finding, HarnessError};
 use hiring_problem::file::{self, FileError};
 
-use crate::process::lines_of;
-use crate::workplace::Workplace;
-use crate::{Checkout, libfuzzer};
+use crate::libfuzzer;
+use crate::process::transcript;
+use crate::workplace::{WORK, Workplace};
+
+/// Larger cases of the corpus would slow every start of a fuzzer.
+const MAX_SEED_WORKERS: usize = 10_000;
 
 pub(crate) struct Inputs<'a> {
     checkout: &'a Checkout,
-    target: Target,
-    /// Where cargo-fuzz looks too, so that a run by hand shares it.
-    pub learned: PathBuf,
-    /// Where libFuzzer leaves a crash until it has become a finding.
-    pub artifacts: PathBuf,
+    pub target: Target,
+    learned: PathBuf,
+    artifacts: PathBuf,
+    /// What a merge must not drop: it sees coverage, and these matter for their values.
+    seeds: OnceLock<HashSet<Vec<u8>>>,
+}
+
+pub(crate) struct Input {
+    path: PathBuf,
+    pub bytes: Vec<u8>,
+}
+
+fn read_all(paths: impl IntoIterator<Item = PathBuf>) -> Result<Vec<Vec<u8>>, FileError> {
+    paths.into_iter().filter(|path| path.is_file()).map(|path| file::read(&path)).collect()
 }
 
 impl<'a> Inputs<'a> {
     pub fn open(checkout: &'a Checkout, target: Target) -> Result<Self, HarnessError> {
-        let learned = checkout.root().join(format!("fuzz/corpus/{target}"));
-        let artifacts = checkout.work(&format!("artifacts/{target}"));
+        let learned = checkout.root().join(libfuzzer::learned(target));
+        let artifacts = checkout.root().join(libfuzzer::artifacts(target));
         for folder in [&learned, &artifacts] {
             fs::create_dir_all(folder).map_err(FileError::during("create", folder))?;
         }
-        Ok(Self { checkout, target, learned, artifacts })
+        Ok(Self { checkout, target, learned, artifacts, seeds: OnceLock::new() })
     }
 
     pub fn count(&self) -> Result<usize, HarnessError> {
         Ok(file::list(&self.learned)?.len())
     }
 
-    /// Adds copies of the committed seeds and the corpus, and whatever failed in earlier runs: the
-    /// crashes that one left unjudged, and its findings. A fault that is still there is met again.
-    pub fn seed(&self, out: &Path) -> Result<(), HarnessError> {
+    /// Adds whatever failed in earlier runs: the crashes that one left unjudged, and its findings.
+    /// A fault that is still there is met again.
+    pub fn add_earlier_failures(&self, out: &Path) -> Result<(), HarnessError> {
         let unjudged = file::list(&self.artifacts)?;
         let is_ours = |folder: &PathBuf| {
             Finding::load(folder).is_ok_and(|found| found.origin.target == Some(self.target))
         };
-        let found =
-            file::list(out)?.into_iter().filter(is_ours).map(|folder| folder.join(ARTIFACT_FILE));
-        let committed =
-            file::list(&self.checkout.root().join(format!("fuzz/seeds/{}", self.target)))?;
-        let paths = committed
-            .into_iter()
-            .chain(found)
-            .chain(unjudged.clone())
-            .filter(|path| path.is_file());
-        let mut seeds = paths.map(|path| file::read(&path)).collect::<Result<Vec<_>, _>>()?;
+        let found = file::list(out)?.into_iter().filter(is_ours).map(|it| it.join(ARTIFACT_FILE));
+        self.add(read_all(found.chain(unjudged.clone()))?)?;
+        unjudged.iter().try_for_each(|path| remove(path))
+    }
 
+    /// Adds the committed seeds, and the small cases of the corpus in the target's encoding.
+    pub fn add_seeds(&self) -> Result<(), HarnessError> {
+        let committed = self.checkout.root().join(format!("fuzz/seeds/{}", self.target));
+        let mut seeds = read_all(file::list(&committed)?)?;
         let corpus = Corpus::open(&self.checkout.corpus())
             .map_err(|error| HarnessError::Usage(error.to_string()))?;
-        for entry in corpus.entries().iter().filter(|entry| entry.workers <= 10_000) {
-            seeds.extend(self.target.seed(&corpus.instance(entry)?));
+        let mut constructed = HashSet::new();
+        for entry in corpus.entries().iter().filter(|entry| entry.workers <= MAX_SEED_WORKERS) {
+            constructed.extend(match entry.recipe.filter(|_| self.target == Target::Recipe) {
+                Some(recipe) => Some(EditedRecipe { recipe, edits: Vec::new() }.encode()),
+                None => self.target.seed(&corpus.instance(entry)?),
+            });
         }
+        seeds.extend(self.seeds.get_or_init(|| constructed).iter().cloned());
+        self.add(seeds)
+    }
+
+    pub fn add(&self, inputs: Vec<Vec<u8>>) -> Result<(), HarnessError> {
         let mut present: HashSet<Vec<u8>> =
-            self.contents()?.into_iter().map(|(_, bytes)| bytes).collect();
-        for bytes in seeds {
-            // No need for an atomic write: half a seed is as valid as a whole one.
+            self.contents()?.into_iter().map(|it| it.bytes).collect();
+        for bytes in inputs {
+            // No need for an atomic write: half an input is as valid as a whole one.
             let path = self.learned.join(&sha256(&bytes)[..40]);
             if present.insert(bytes.clone()) {
                 fs::write(&path, bytes).map_err(FileError::during("write", &path))?;
             }
         }
-        unjudged.iter().try_for_each(|path| remove(path))
+        Ok(())
     }
 
     /// Takes a failing input out, or every restart would stop at it.
     pub fn forget(&self, failing: &[u8]) -> Result<(), HarnessError> {
         let contents = self.contents()?.into_iter();
         let is_it = |bytes: &[u8]| bytes[..bytes.len().min(self.target.max_len())] == *failing;
-        contents.filter(|(_, bytes)| is_it(bytes)).try_for_each(|(path, _)| remove(&path))
+        contents.filter(|input| is_it(&input.bytes)).try_for_each(|input| remove(&input.path))
     }
 
     /// Merges into an empty folder and only then deletes, one by one, what the merge left out. A
     /// failed or killed merge so loses nothing. Returns whether it worked.
-    pub fn minimise(&self, known: &[String], stop: Cancel<'_>) -> Result<bool, HarnessError> {
+    pub fn minimise(&self, known: &[Cause], stop: Cancel<'_>) -> Result<bool, HarnessError> {
         let scratch = self.checkout.work("merge");
         let merged = scratch.join("merged");
         let _ = fs::remove_dir_all(&scratch);
         fs::create_dir_all(&merged).map_err(FileError::during("create", &merged))?;
         let before = self.contents()?;
-        let mut merge = libfuzzer::command(self.checkout, self.target, &self.artifacts, known);
-        merge
-            .arg("-merge=1")
-            .arg(format!("-merge_control_file={}", scratch.join("control").display()));
-        let log = lines_of(merge.arg(&merged).arg(&self.learned), &scratch.join("log"), stop)?;
+        let mut merge = libfuzzer::command(self.checkout, self.target, known);
+        merge.args(["-merge=1", &format!("-merge_control_file={WORK}/merge/control")]);
+        merge.arg(format!("{WORK}/merge/merged")).arg(libfuzzer::learned(self.target));
+        let log = transcript(&mut merge, &scratch.join("log"), stop)?;
 
-        let kept = file::list(&merged)?
-            .iter()
-            .map(|path| file::read(path))
-            .collect::<Result<HashSet<_>, _>>()?;
+        let kept: HashSet<Vec<u8>> = read_all(file::list(&merged)?)?.into_iter().collect();
         let is_finished =
             |line: &String| line.starts_with("MERGE-OUTER: ") && line.contains(" new files with ");
-        if kept.is_empty() || !log.is_ok_and(|lines| lines.iter().any(is_finished)) {
+        if kept.is_empty() || !log.has_succeeded() || !log.lines.iter().any(is_finished) {
             return Ok(false);
         }
-        before
-            .iter()
-            .filter(|(_, bytes)| !kept.contains(bytes))
-            .try_for_each(|(path, _)| remove(path))?;
-        Ok(true)
+        let is_seed = |bytes: &Vec<u8>| self.seeds.get().is_some_and(|seeds| seeds.contains(bytes));
+        let mut dropped =
+            before.iter().filter(|it| !kept.contains(&it.bytes) && !is_seed(&it.bytes));
+        dropped.try_for_each(|input| remove(&input.path)).map(|()| true)
     }
 
-    fn contents(&self) -> Result<Vec<(PathBuf, Vec<u8>)>, HarnessError> {
+    pub fn contents(&self) -> Result<Vec<Input>, HarnessError> {
         // A running fuzzer may replace a file between the listing and the reading.
-        let read = |path: PathBuf| fs::read(&path).ok().map(|bytes| (path, bytes));
+        let read = |path: PathBuf| fs::read(&path).ok().map(|bytes| Input { path, bytes });
         Ok(file::list(&self.learned)?.into_iter().filter_map(read).collect())
     }
 }

@@ -1,20 +1,31 @@
 //! Drives cargo-fuzz and libFuzzer through a night, and writes the morning's page.
 //!
-//! Time is cut into rounds. In each, every job runs one plain libFuzzer process on one target, and
-//! starts it again after a crash. Short-lived processes keep memory flat, and between rounds the
-//! report is saved and the inputs are minimised.
+//! Time is cut into rounds, and a round into turns. A turn is one plain libFuzzer process on one
+//! target, started again after a crash, or the gate's sampler with a fresh seed. Short-lived
+//! processes keep memory flat, and between rounds the report is saved and the inputs are minimised.
 
 mod build;
+mod course;
 mod crashes;
-mod html;
+mod history;
 mod inputs;
 mod libfuzzer;
+mod merge;
+mod options;
+mod page;
 mod process;
 mod report;
-mod rounds;
+mod sampler;
+mod schedule;
+mod turn;
 mod workplace;
 
+pub use course::run;
 pub use crashes::{fails_under_fuzzer, needs_fuzzer};
 pub use hiring_harness::Checkout;
-pub use report::{Report, Sample, State, TargetReport};
-pub use rounds::{Options, Stage, run};
+pub use merge::merge;
+pub use options::{Options, Stage};
+pub use report::{Report, Sample, SamplerReport, State, TargetReport};
+
+/// Set for a `hiring` that is to test the solver that it was built with, whatever the checkout has.
+pub const AS_BUILT_VARIABLE: &str = "HIRING_AS_BUILT";

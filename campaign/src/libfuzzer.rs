@@ -1,31 +1,45 @@
 //! libFuzzer's flags, and what its log says.
 
+use std::collections::VecDeque;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use hiring_harness::fuzzing::{KNOWN_CAUSES_VARIABLE, Target};
+use hiring_gen::space::Grid;
+use hiring_harness::fuzzing::{BROKEN_MARK, CAUSE_MARK, CELLS_MARK, KNOWN_CAUSES_VARIABLE, Target};
+use hiring_harness::{Cause, Checkout};
 
-use crate::Checkout;
-use crate::workplace::Workplace;
+use crate::workplace::WORK;
 
 pub(crate) const TIMEOUT_SECONDS: u32 = 10;
 pub(crate) const MEMORY_MIB: u32 = 2048;
-const KEPT_LINES: usize = 200;
+/// Of a long log, this many lines are kept from each end, and this many telling ones between.
+const KEPT_LINES: usize = 100;
+const TELLING: [&str; 5] = ["SUMMARY: ", "ERROR: ", "panicked at ", CAUSE_MARK, BROKEN_MARK];
 
-/// A target with the flags that every use of it shares. Artifacts go to the folder `artifacts`.
-pub(crate) fn command(
-    checkout: &Checkout,
-    target: Target,
-    artifacts: &Path,
-    known: &[String],
-) -> Command {
-    let mut command = Command::new(checkout.work(&target.to_string()));
+/// Within the checkout: where cargo-fuzz looks too, so that a run by hand shares it.
+pub(crate) fn learned(target: Target) -> PathBuf {
+    format!("fuzz/corpus/{target}").into()
+}
+
+/// Within the checkout: where libFuzzer leaves a crash until it has become a finding.
+pub(crate) fn artifacts(target: Target) -> PathBuf {
+    Path::new(WORK).join(format!("artifacts/{target}"))
+}
+
+/// A target with the flags that every use of it shares. It runs at the top of the checkout and is
+/// given paths within that, since libFuzzer passes its own command through a shell unquoted.
+pub(crate) fn command(checkout: &Checkout, target: Target, known: &[Cause]) -> Command {
+    let within = Path::new(WORK).join(target.to_string());
+    let mut command = Command::new(checkout.root().join(&within));
+    command.arg0(within).current_dir(checkout.root());
+    let known: Vec<String> = known.iter().map(Cause::to_string).collect();
     command.args([
         format!("-max_len={}", target.max_len()),
         format!("-timeout={TIMEOUT_SECONDS}"),
         format!("-rss_limit_mb={MEMORY_MIB}"),
         format!("-report_slow_units={}", 2 * TIMEOUT_SECONDS),
-        format!("-artifact_prefix={}/", artifacts.display()),
+        format!("-artifact_prefix={}/", artifacts(target).display()),
         "-print_final_stats=1".to_owned(),
         "-print_funcs=0".to_owned(),
         "-entropic_scale_per_exec_time=1".to_owned(),
@@ -49,8 +63,13 @@ pub(crate) struct Log {
     pub features: u64,
     pub peak_mib: u64,
     pub artifact: Option<PathBuf>,
-    /// The lines that are no routine status.
-    pub remarks: Vec<String>,
+    /// Once it had run the inputs that it was given.
+    pub features_at_start: Option<u64>,
+    /// Reached, and not yet booked.
+    pub cells: Grid,
+    /// The first lines that are no routine status, and the telling ones of those that follow.
+    early_remarks: Vec<String>,
+    last_remarks: VecDeque<String>,
 }
 
 impl Log {
@@ -66,26 +85,56 @@ impl Log {
             raise(&mut self.edges, "cov:");
             raise(&mut self.features, "ft:");
             raise(&mut self.peak_mib, "rss:");
+            if line.contains("INITED") {
+                self.features_at_start = Some(self.features);
+            }
+        } else if let Some(json) = line.strip_prefix(CELLS_MARK) {
+            self.cells.add(&serde_json::from_str(json).unwrap_or_default());
         } else if line.starts_with("stat::") {
             raise(&mut self.executions, "number_of_executed_units:");
             raise(&mut self.peak_mib, "peak_rss_mb:");
         } else if let Some((_, path)) = line.split_once("Test unit written to ") {
             self.artifact = Some(path.into());
-        } else if !line.is_empty() && !line.starts_with("INFO:") && self.remarks.len() < KEPT_LINES
-        {
-            self.remarks.push(line.to_owned());
+        } else if !line.is_empty() && !line.starts_with("INFO:") {
+            self.remark(line);
         }
+    }
+
+    fn remark(&mut self, line: &str) {
+        self.last_remarks.push_back(line.to_owned());
+        if self.last_remarks.len() > KEPT_LINES
+            && let Some(oldest) = self.last_remarks.pop_front()
+        {
+            let is_telling = TELLING.iter().any(|mark| oldest.contains(mark));
+            if self.early_remarks.len() < KEPT_LINES * if is_telling { 2 } else { 1 } {
+                self.early_remarks.push(oldest);
+            }
+        }
+    }
+
+    pub fn remarks(&self) -> impl DoubleEndedIterator<Item = &str> {
+        self.early_remarks.iter().chain(&self.last_remarks).map(String::as_str)
     }
 
     /// What follows `mark` on the first line that begins with it.
     pub fn after(&self, mark: &str) -> Option<&str> {
-        self.remarks.iter().find_map(|line| line.strip_prefix(mark))
+        self.remarks().find_map(|line| line.strip_prefix(mark))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_summary_survives_any_number_of_lines_before_and_after_it() {
+        let mut log = Log::default();
+        let frames = || std::iter::repeat_n("    #7 0x55 in f", 5000);
+        let lines = frames().chain(["SUMMARY: AddressSanitizer: use-after-free"]).chain(frames());
+        lines.chain(["the end"]).for_each(|line| log.read(line));
+        assert_eq!(log.after("SUMMARY: "), Some("AddressSanitizer: use-after-free"));
+        assert_eq!((log.remarks().count(), log.remarks().last()), (201, Some("the end")));
+    }
 
     #[test]
     fn figures_come_from_status_lines_and_not_from_stack_frames() {

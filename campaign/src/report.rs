@@ -2,16 +2,19 @@
 
 use std::path::Path;
 
+use hiring_gen::space::Grid;
 use hiring_harness::fuzzing::Target;
-use hiring_harness::{Finding, HarnessError};
+use hiring_harness::{Finding, HarnessError, Summary};
 use hiring_problem::file;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
+
+use crate::schedule::Standing;
 
 /// Past this many samples of a target, every other one is dropped.
 const MAX_SAMPLES: usize = 400;
 
 /// How far a campaign got.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum State {
@@ -24,7 +27,7 @@ pub enum State {
 }
 
 /// A target at one moment.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sample {
     /// Since fuzzing began.
@@ -38,7 +41,7 @@ pub struct Sample {
 }
 
 /// What one target did.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct TargetReport {
     /// Which one.
@@ -55,6 +58,10 @@ pub struct TargetReport {
     pub peak_mib: u64,
     /// Coverage and memory over time.
     pub samples: Vec<Sample>,
+    /// The features of the inputs that it began with.
+    pub features_at_start: Option<u64>,
+    /// When it last found a feature beyond those, since fuzzing began.
+    pub last_new_feature_ms: Option<u64>,
 }
 
 impl TargetReport {
@@ -67,6 +74,8 @@ impl TargetReport {
             inputs: resumed_inputs,
             peak_mib: 0,
             samples: Vec::new(),
+            features_at_start: None,
+            last_new_feature_ms: None,
         }
     }
 
@@ -78,6 +87,10 @@ impl TargetReport {
     pub(crate) fn record(&mut self, sample: Sample) {
         let latest = self.latest();
         self.peak_mib = self.peak_mib.max(sample.peak_mib);
+        if self.features_at_start.is_some_and(|start| sample.features > latest.features.max(start))
+        {
+            self.last_new_feature_ms = Some(sample.elapsed_ms);
+        }
         if self.samples.len() >= MAX_SAMPLES {
             self.samples = self.samples.iter().copied().step_by(2).collect();
         }
@@ -85,10 +98,51 @@ impl TargetReport {
             (sample.edges.max(latest.edges), sample.features.max(latest.features));
         self.samples.push(Sample { edges, features, ..sample });
     }
+
+    /// Features beyond those that it began with.
+    pub fn new_features(&self) -> u64 {
+        self.features_at_start.map_or(0, |start| self.latest().features.saturating_sub(start))
+    }
+
+    pub(crate) fn standing_since(&self, earlier: &Self) -> Standing {
+        let found = self.new_features().saturating_sub(earlier.new_features());
+        let new_features_per_hour = found * 3_600_000 / (self.fuzzed_ms - earlier.fuzzed_ms).max(1);
+        Standing { features: self.latest().features, new_features_per_hour }
+    }
+
+    /// Coverage cannot be added up, so that of the machine with the most stands for both.
+    fn add_machine(&mut self, other: &Self) {
+        let (executions, fuzzed_ms) =
+            (self.executions + other.executions, self.fuzzed_ms + other.fuzzed_ms);
+        let peak_mib = self.peak_mib.max(other.peak_mib);
+        let furthest =
+            if other.latest().features > self.latest().features { other } else { &*self };
+        *self = Self { executions, fuzzed_ms, peak_mib, ..furthest.clone() };
+    }
+}
+
+/// What the gate's sampler did.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SamplerReport {
+    /// Cases judged.
+    pub cases: u64,
+    /// Time given to it, summed over jobs.
+    pub sampled_ms: u64,
+    /// The most workers in any case.
+    pub max_workers: usize,
+}
+
+impl SamplerReport {
+    fn add(&mut self, other: Self) {
+        (self.cases, self.sampled_ms) =
+            (self.cases + other.cases, self.sampled_ms + other.sampled_ms);
+        self.max_workers = self.max_workers.max(other.max_workers);
+    }
 }
 
 /// The outcome of a campaign. It is also what `--json` prints.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Report {
     /// The version of this format.
@@ -113,11 +167,30 @@ pub struct Report {
     pub failures: Vec<String>,
     /// Things to know that are neither.
     pub warnings: Vec<String>,
+    /// The sampler's figures.
+    #[serde(default)]
+    pub sampler: SamplerReport,
+    /// The cases of the sampler and of the targets that run the solver, by size and scale.
+    #[serde(default)]
+    pub grid: Grid,
+    /// How many campaigns this checkout had before.
+    #[serde(default)]
+    pub earlier_nights: u64,
+    /// What they reached.
+    #[serde(default)]
+    pub earlier_grid: Grid,
+    /// The seeds of the campaigns that were merged into this one, if it is a merge.
+    #[serde(default)]
+    pub merged_seeds: Vec<u64>,
 }
 
 impl Report {
     /// The page's name in the folder of findings.
     pub const PAGE: &str = "report.html";
+    /// The same as JSON.
+    pub const DATA: &str = "report.json";
+    /// The inputs that were learned, for a merge.
+    pub const INPUTS: &str = "inputs.json";
 
     pub(crate) fn new(seed: u64, jobs: usize) -> Self {
         Self {
@@ -132,7 +205,67 @@ impl Report {
             findings: Vec::new(),
             failures: Vec::new(),
             warnings: Vec::new(),
+            sampler: SamplerReport::default(),
+            grid: Grid::default(),
+            earlier_nights: 0,
+            earlier_grid: Grid::default(),
+            merged_seeds: Vec::new(),
         }
+    }
+
+    pub(crate) fn of_no_machine() -> Self {
+        Self { state: State::Finished, toolchain: String::new(), ..Self::new(0, 0) }
+    }
+
+    /// Returns false, and changes nothing, if one with its cause is there.
+    pub(crate) fn add_finding(&mut self, finding: &Finding) -> bool {
+        let is_new = self.findings.iter().all(|earlier| earlier.cause != finding.cause);
+        self.findings.extend(is_new.then(|| finding.clone()));
+        is_new
+    }
+
+    pub(crate) fn add_sampled(&mut self, summary: &Summary) {
+        let max_workers =
+            summary.sources.values().map(|tally| tally.max_workers).max().unwrap_or(0);
+        self.sampler.add(SamplerReport {
+            cases: summary.cases,
+            sampled_ms: summary.elapsed_ms,
+            max_workers,
+        });
+        self.grid.add(&summary.grid);
+    }
+
+    /// Adds all but the findings. Returns false, and adds only its troubles, if it is in already.
+    pub(crate) fn add_machine(&mut self, other: &Self) -> bool {
+        if other.state != State::Finished {
+            self.state = State::Interrupted;
+        }
+        other.failures.iter().for_each(|failure| note(&mut self.failures, failure.clone()));
+        other.warnings.iter().for_each(|warning| note(&mut self.warnings, warning.clone()));
+        let seeds =
+            if other.merged_seeds.is_empty() { &[other.seed][..] } else { &other.merged_seeds };
+        if seeds.iter().any(|seed| self.merged_seeds.contains(seed)) {
+            return false;
+        }
+        self.merged_seeds.extend(seeds);
+        if !self.toolchain.contains(&other.toolchain) {
+            self.toolchain += if self.toolchain.is_empty() { "" } else { ", and on " };
+            self.toolchain += &other.toolchain;
+        }
+        (self.seed, self.cases, self.jobs) =
+            (self.merged_seeds[0], self.cases + other.cases, self.jobs + other.jobs);
+        self.elapsed_ms = self.elapsed_ms.max(other.elapsed_ms);
+        self.sampler.add(other.sampler);
+        self.grid.add(&other.grid);
+        self.earlier_nights = self.earlier_nights.max(other.earlier_nights);
+        self.earlier_grid.add(&other.earlier_grid.beyond(&self.earlier_grid));
+        for row in &other.targets {
+            match self.targets.iter_mut().find(|own| own.target == row.target) {
+                Some(own) => own.add_machine(row),
+                None => self.targets.push(row.clone()),
+            }
+        }
+        true
     }
 
     /// The result in a few words.
@@ -156,8 +289,8 @@ impl Report {
     pub(crate) fn save(&self, out: &Path) -> Result<(), HarnessError> {
         let json =
             serde_json::to_vec(self).map_err(HarnessError::failed_to("describe the campaign"))?;
-        file::write(&out.join("report.json"), &json)?;
-        Ok(file::write(&out.join(Self::PAGE), crate::html::page(self).as_bytes())?)
+        file::write(&out.join(Self::DATA), &json)?;
+        Ok(file::write(&out.join(Self::PAGE), crate::page::page(self).as_bytes())?)
     }
 }
 

@@ -42,7 +42,7 @@ unsafe impl GlobalAlloc for HugePages {
 /// again in the next. Returns whether it agreed. Call it before starting any thread.
 #[cfg(target_env = "gnu")]
 pub fn keep_freed_memory() -> bool {
-    [(libc::M_TRIM_THRESHOLD, 64 << 20), (libc::M_MMAP_THRESHOLD, 24 << 20)]
+    [(libc::M_TRIM_THRESHOLD, 32 << 20), (libc::M_MMAP_THRESHOLD, 16 << 20)]
         .into_iter()
         // SAFETY: it takes two integers, and only sets limits for later allocations.
         .all(|(limit, bytes)| unsafe { libc::mallopt(limit, bytes) } == 1)

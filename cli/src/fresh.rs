@@ -31,6 +31,9 @@ pub fn solver() -> Result<String, Stop> {
             "the solver built into this binary ({version}{hash}); no checkout is here"
         ));
     };
+    if env::var_os(hiring_campaign::AS_BUILT_VARIABLE).is_some() {
+        return Ok("the solver built into this binary, whatever the checkout has".to_owned());
+    }
     if fingerprint::of(checkout.root()) == BUILT_FROM && checkout.has_the_built_in_solver() {
         return Ok(format!("the solver of the checkout {}", input::name(checkout.root())));
     }

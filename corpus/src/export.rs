@@ -1,12 +1,12 @@
 //! Writes the contest-limit cases in the layouts that other judges read.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use hiring_oracle::ranked;
 use hiring_problem::text::{instance_bytes, team_bytes};
 use hiring_problem::{Limits, file};
 
-use crate::{Corpus, CorpusError};
+use crate::{Corpus, CorpusError, Entry, package};
 
 /// A layout of test data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,42 +14,109 @@ use crate::{Corpus, CorpusError};
 pub enum Format {
     /// `NAME.in` and `NAME.out`, as online-judge-tools reads them.
     Oj,
-    /// A Kattis problem package that needs nothing of this project to run.
+    /// A Kattis problem package in the legacy format, which needs nothing of this project to run.
     Kattis,
+    /// The same in the format of 2025-09, with wrong submissions.
+    Kattis2025,
+    /// A task folder for CMS, with the contest's half score and wrong submissions.
+    Cms,
 }
 
-const KATTIS_FILES: [(&str, &str); 5] = [
-    ("problem.yaml", include_str!("../kattis/problem.yaml")),
-    ("problem_statement/problem.en.tex", include_str!("../kattis/problem.en.tex")),
-    ("input_validators/validate.cpp", include_str!("../kattis/validate.cpp")),
-    ("output_validators/judge/judge.cpp", include_str!("../kattis/judge.cpp")),
-    ("submissions/accepted/exact.cpp", include_str!("../kattis/exact.cpp")),
-];
+/// What to do with a file that is there already, and differs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Changed {
+    /// Leave it as it is.
+    Keep,
+    /// Write over it.
+    Replace,
+}
 
-/// Writes every contest-limit case under `out`, and returns how many there are.
+/// What an export did.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Exported {
+    /// How many cases it holds.
+    pub cases: usize,
+    /// The files that were there and differed.
+    pub changed: Vec<PathBuf>,
+}
+
+/// Writes every contest-limit case under `out`, and returns how many there are. Files that have
+/// been changed are kept.
 pub fn export(corpus: &Corpus, format: Format, out: &Path) -> Result<usize, CorpusError> {
-    let entries = corpus.entries().iter().filter(|entry| entry.limits == Limits::Contest);
-    for entry in entries.clone() {
+    Ok(export_with(corpus, format, out, Changed::Keep)?.cases)
+}
+
+/// The same as [`export`], with a choice about changed files, and a list of them.
+pub fn export_with(
+    corpus: &Corpus,
+    format: Format,
+    out: &Path,
+    policy: Changed,
+) -> Result<Exported, CorpusError> {
+    let entries: Vec<&Entry> =
+        corpus.entries().iter().filter(|it| it.limits == Limits::Contest).collect();
+    if entries.is_empty() {
+        return Err(CorpusError::Invalid(
+            "the corpus has no case within contest limits".to_owned(),
+        ));
+    }
+    let mut folder = Folder { out, policy, changed: Vec::new() };
+    for (number, entry) in entries.iter().enumerate() {
         let instance = corpus.instance(entry)?;
         let optimum = ranked(&instance);
         if !entry.is_answered_by(&optimum) {
-            let name = &entry.name;
-            return Err(CorpusError::Invalid(format!(
-                "case {name} has drifted: run `hiring corpus check`"
-            )));
+            let cause = format!("case {} has drifted: run `hiring corpus check`", entry.name);
+            return Err(CorpusError::Invalid(cause));
         }
-        let (folder, ending) = match format {
-            Format::Oj => (out.to_owned(), "out"),
-            Format::Kattis if entry.name.starts_with("sample-") => (out.join("data/sample"), "ans"),
-            Format::Kattis => (out.join("data/secret"), "ans"),
-        };
-        file::write(&folder.join(format!("{}.in", entry.name)), &instance_bytes(&instance))?;
-        file::write(&folder.join(format!("{}.{ending}", entry.name)), &team_bytes(&optimum.team))?;
-    }
-    if format == Format::Kattis {
-        for (path, text) in KATTIS_FILES {
-            file::write(&out.join(path), text.as_bytes())?;
+        let [input, answer] = case_paths(format, &entry.name, number);
+        // An input that is kept is another case, to which our answer does not belong.
+        if folder.put(&input, &instance_bytes(&instance))? {
+            folder.put(&answer, &team_bytes(&optimum.team))?;
         }
     }
-    Ok(entries.count())
+    let has_sample = entries.iter().any(|entry| is_sample(&entry.name));
+    for (path, text) in package::files(format, entries.len(), has_sample) {
+        folder.put(&path, text.as_bytes())?;
+    }
+    Ok(Exported { cases: entries.len(), changed: folder.changed })
+}
+
+fn is_sample(name: &str) -> bool {
+    name.starts_with("sample-")
+}
+
+/// Of the input and of the answer.
+fn case_paths(format: Format, name: &str, number: usize) -> [String; 2] {
+    let group = if is_sample(name) { "sample" } else { "secret" };
+    match format {
+        Format::Oj => ["in", "out"].map(|ending| format!("{name}.{ending}")),
+        Format::Kattis | Format::Kattis2025 => {
+            ["in", "ans"].map(|ending| format!("data/{group}/{name}.{ending}"))
+        }
+        Format::Cms => ["input", "output"].map(|side| format!("{side}/{side}{number}.txt")),
+    }
+}
+
+struct Folder<'a> {
+    out: &'a Path,
+    policy: Changed,
+    changed: Vec<PathBuf>,
+}
+
+impl Folder<'_> {
+    /// Returns whether the file now has this content.
+    fn put(&mut self, within: &str, content: &[u8]) -> Result<bool, CorpusError> {
+        let path = self.out.join(within);
+        if path.exists() {
+            if file::read(&path)? == content {
+                return Ok(true);
+            }
+            self.changed.push(path.clone());
+            if self.policy == Changed::Keep {
+                return Ok(false);
+            }
+        }
+        Ok(file::write(&path, content).map(|()| true)?)
+    }
 }

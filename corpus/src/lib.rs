@@ -4,10 +4,11 @@
 
 mod export;
 mod manifest;
+mod package;
 mod recipes;
 mod store;
 
-pub use export::{Format, export};
+pub use export::{Changed, Exported, Format, export, export_with};
 pub use manifest::{Entry, sha256};
 pub use recipes::case_name;
 pub use store::{Added, Corpus};

@@ -1,9 +1,4 @@
-//! The solver against the reference on runs of workers, and relations between instances.
+//! The solver against the oracles on runs of workers, and relations between instances.
 #![no_main]
 
-use hiring_judge::properties::{Target, fuzz};
-use libfuzzer_sys::{Corpus, fuzz_target};
-
-fuzz_target!(|bytes: &[u8]| -> Corpus {
-    if fuzz(Target::Large, bytes) { Corpus::Keep } else { Corpus::Reject }
-});
+hiring_fuzz::target!(hiring_fuzz::Target::Large);

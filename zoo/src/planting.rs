@@ -62,7 +62,7 @@ const INSERTIONS: &[Insertion] = &[
     },
     Insertion {
         file: "problem/src/text/input.rs",
-        after: "})?;",
+        after: "    })?;",
         text: "super::slips::misread(&super::FAULT, workers.iter_mut().flat_map(|it: &mut Worker| [&mut it.salary, &mut it.qualification]));\n",
     },
     Insertion {

@@ -7,6 +7,7 @@ use hiring_oracle::Optimum;
 use hiring_problem::text::read_team;
 use hiring_problem::{Instance, file};
 
+use super::validate::Labels;
 use crate::exit::{Exit, Outcome, Stop};
 use crate::{input, output};
 
@@ -14,8 +15,8 @@ use crate::{input, output};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  hiring check INPUT OUTPUT [ANSWER]
-      exit 0 accepted, 1 wrong, 2 malformed; the reason on standard error
+  hiring check INPUT OUTPUT [ANSWER [REPORT [-appes]]]
+      exit 0 accepted, 1 wrong, 2 malformed; the reason on standard error and in REPORT
   hiring check --protocol kattis INPUT ANSWER FEEDBACK_DIR < OUTPUT
       exit 42 or 43; the reason in FEEDBACK_DIR/judgemessage.txt
   hiring check --protocol cms INPUT ANSWER OUTPUT
@@ -29,6 +30,11 @@ pub struct Args {
     /// As the protocol orders them
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Write REPORT as XML; testlib spells it -appes
+    #[arg(long)]
+    appes: bool,
+    #[command(flatten)]
+    _labels: Labels,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -46,19 +52,23 @@ struct Ruling {
 
 pub fn run(args: &Args) -> Outcome {
     // Whatever stops the check is the judge's trouble, never the contestant's.
-    check(args).map_err(|stop| Stop::broken(stop.message))
+    check(args).map_err(|stop| Stop::broken(plain_ascii(&stop.message)))
 }
 
 fn check(args: &Args) -> Outcome {
     match (args.protocol, &args.files[..]) {
-        (Protocol::Testlib, [input, output, answer @ ..]) if answer.len() <= 1 => {
-            let ruling = rule(input, output, answer.first())?;
-            output::remark(&ruling.reason);
-            Ok(match ruling.verdict.map(|verdict| verdict.kind) {
-                None => Exit::CLEAN,
-                Some(VerdictKind::Malformed) => Exit(2),
-                Some(_) => Exit(1),
-            })
+        (Protocol::Testlib, [input, output, rest @ ..]) if rest.len() <= 2 => {
+            let ruling = rule(input, output, rest.first());
+            let (exit, outcome) = testlib_outcome(ruling.as_ref());
+            if let Some(report) = rest.get(1) {
+                let reason = ruling
+                    .as_ref()
+                    .map_or_else(|stop| plain_ascii(&stop.message), |it| it.reason.clone());
+                let text = if args.appes { as_xml(outcome, &reason) } else { reason };
+                file::write(report, format!("{text}\n").as_bytes()).map_err(Stop::broken)?;
+            }
+            output::remark(&ruling?.reason);
+            Ok(exit)
         }
         // Kattis may append the problem's validator flags.
         (Protocol::Kattis, [input, answer, feedback, ..]) => {
@@ -80,6 +90,36 @@ fn check(args: &Args) -> Outcome {
         }
         _ => Err(Stop::usage("wrong number of files for this protocol: see `hiring check --help`")),
     }
+}
+
+/// The exit code, and its name in a report.
+fn testlib_outcome(ruling: Result<&Ruling, &Stop>) -> (Exit, &'static str) {
+    match ruling.map(|ruling| ruling.verdict.as_ref().map(|verdict| verdict.kind)) {
+        Ok(None) => (Exit::CLEAN, "accepted"),
+        Ok(Some(VerdictKind::Malformed)) => (Exit(2), "presentation-error"),
+        Ok(Some(_)) => (Exit(1), "wrong-answer"),
+        Err(_) => (Exit::BROKEN, "fail"),
+    }
+}
+
+fn as_xml(outcome: &str, reason: &str) -> String {
+    let reason = reason
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;");
+    format!(
+        r#"<?xml version="1.0" encoding="windows-1251"?><result outcome = "{outcome}">{reason}</result>"#
+    )
+}
+
+/// A reason may quote the contestant, and CMS refuses much that is not printable ASCII.
+fn plain_ascii(text: &str) -> String {
+    let spell = |each: char| match each {
+        ' '..='~' => each.to_string(),
+        _ => each.escape_unicode().to_string(),
+    };
+    text.chars().map(spell).collect()
 }
 
 fn rule(input: &Path, output: &Path, answer: Option<&PathBuf>) -> Result<Ruling, Stop> {
@@ -107,6 +147,6 @@ fn rule_on(instance: &Instance, optimum: &Optimum, path: &Path) -> Result<Ruling
         Err(stop) => (None, malformed(stop.message)),
     };
     let accepted = || format!("accepted: {} hired for {}", optimum.team.len(), optimum.price);
-    let reason = verdict.as_ref().map_or_else(accepted, Verdict::to_string);
+    let reason = plain_ascii(&verdict.as_ref().map_or_else(accepted, Verdict::to_string));
     Ok(Ruling { verdict, is_count_right: count == Some(optimum.team.len()), reason })
 }

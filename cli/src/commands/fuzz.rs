@@ -1,10 +1,10 @@
 //! `hiring fuzz`, and the hidden `hiring triage` through which it judges a crash.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use hiring_campaign::{Options, Report, Stage, State};
+use hiring_campaign::{Options, Report, SamplerReport, Stage, State};
 use hiring_harness::Session;
 use hiring_harness::fuzzing::Target;
 use hiring_problem::file;
@@ -12,12 +12,12 @@ use hiring_problem::file;
 use crate::exit::{Exit, Outcome, Stop};
 use crate::output::{self, counted, row};
 use crate::progress::Bar;
-use crate::{flags, input};
+use crate::{flags, input, summary};
 
 /// Run every cargo-fuzz target of the checkout, and write one page about it
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  hiring fuzz --time 8h\n  hiring fuzz --time 1m --target parse --json"
+    after_help = "Examples:\n  hiring fuzz --time 8h\n  hiring fuzz --time 1m --target parse --json\n  hiring fuzz --merge machine-1 machine-2 --out both"
 )]
 pub struct Args {
     /// How long to fuzz, building aside
@@ -26,7 +26,7 @@ pub struct Args {
     /// Fuzzers at a time [default: all cores]
     #[arg(long, value_name = "J", value_parser = flags::jobs)]
     jobs: Option<NonZeroUsize>,
-    /// Only this target: differential, large, overflow or parse; may be repeated
+    /// Only this target: differential, large, overflow, parse or recipe; may be repeated
     #[arg(long)]
     target: Vec<Target>,
     /// Use stable Rust without a sanitizer, even if nightly is installed
@@ -38,20 +38,43 @@ pub struct Args {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    /// Do not fuzz, but join the --out folders of several campaigns into one page and set of inputs
+    #[arg(long, value_name = "DIR", num_args = 1.., conflicts_with_all = ["time", "jobs", "target", "stable"])]
+    merge: Vec<PathBuf>,
+    /// Start from nothing but what earlier campaigns learned
+    #[arg(long, hide = true)]
+    no_seeds: bool,
 }
 
 pub fn run(args: Args) -> Outcome {
+    let report = if args.merge.is_empty() {
+        campaign(&args)?
+    } else {
+        let session = flags::session(Some(args.out.clone()), Duration::ZERO, &Bar::new())?;
+        hiring_campaign::merge(&args.merge, &session, input::checkout().as_ref())?
+    };
+    let exit = match report.failures.is_empty() {
+        true => Exit::of_run(!report.findings.is_empty(), report.state == State::Interrupted),
+        false => Exit::BROKEN,
+    };
+    report.failures.iter().for_each(|failure| output::remark(&format!("error: {failure}")));
+    if args.json { output::json(&report) } else { show(&report, &args.out, exit) }?;
+    Ok(exit)
+}
+
+fn campaign(args: &Args) -> Result<Report, Stop> {
     let remedy = "fuzzing builds from source: clone the hiring repository and run this inside it";
     let checkout =
         input::checkout().ok_or_else(|| Stop::broken(format!("no checkout here; {remedy}")))?;
     let mut options = Options::new(
         args.time,
         args.jobs.unwrap_or_else(flags::all_cores),
-        args.out,
+        args.out.clone(),
         flags::random_seed(),
     );
     options.targets.retain(|target| args.target.is_empty() || args.target.contains(target));
     (options.stable_only, options.interrupt) = (args.stable, flags::interrupt_flag()?);
+    options.uses_seeds = !args.no_seeds;
 
     let bar = Bar::new();
     let report = hiring_campaign::run(&checkout, &options, &|stage| match stage {
@@ -67,17 +90,10 @@ pub fn run(args: Args) -> Outcome {
         _ => bar.set(0, "building".to_owned()),
     });
     bar.clear();
-    let report = report?;
-    let exit = match report.failures.is_empty() {
-        true => Exit::of_run(!report.findings.is_empty(), report.state == State::Interrupted),
-        false => Exit::BROKEN,
-    };
-    report.failures.iter().for_each(|failure| output::remark(&format!("error: {failure}")));
-    if args.json { output::json(&report) } else { show(&report, &options, exit) }?;
-    Ok(exit)
+    Ok(report?)
 }
 
-fn show(report: &Report, options: &Options, exit: Exit) -> Result<(), Stop> {
+fn show(report: &Report, out: &Path, exit: Exit) -> Result<(), Stop> {
     let mut rows = vec![row(&[
         &"target",
         &"seconds",
@@ -101,12 +117,20 @@ fn show(report: &Report, options: &Options, exit: Exit) -> Result<(), Stop> {
     }));
     if !report.targets.is_empty() {
         output::line(&format!("Fuzzed on {}.\n\n{}", report.toolchain, output::table(&rows)))?;
+        output::line(&summary::grid(&report.grid))?;
+    }
+    if report.sampler.cases > 0 {
+        let SamplerReport { cases, sampled_ms, max_workers, .. } = report.sampler;
+        let (cases, seconds) = (counted(cases, "case"), sampled_ms / 1000);
+        output::line(&format!(
+            "The sampler judged {cases} of up to {max_workers} workers in {seconds} s."
+        ))?;
     }
     report.findings.iter().try_for_each(|finding| output::line(&finding.report))?;
     report.warnings.iter().try_for_each(|warning| output::line(&format!("warning: {warning}")))?;
     output::verdict(
         exit,
-        &format!("{}. See {}", report.headline(), input::name(&options.out.join(Report::PAGE))),
+        &format!("{}. See {}", report.headline(), input::name(&out.join(Report::PAGE))),
     )
 }
 
@@ -117,13 +141,10 @@ pub struct TriageArgs {
     artifact: PathBuf,
     #[arg(long)]
     out: PathBuf,
-    #[arg(long)]
-    executable: String,
 }
 
 pub fn triage(args: TriageArgs) -> Outcome {
-    let mut session = flags::session(Some(args.out), Session::default().shrink_time, &Bar::new())?;
-    session.executable = args.executable;
+    let session = flags::session(Some(args.out), Session::default().shrink_time, &Bar::new())?;
     let bytes = file::read(&args.artifact).map_err(Stop::usage)?;
     let finding = hiring_harness::fuzzing::triage(&session, args.target, &bytes)?;
     output::json(&finding).map(|()| Exit::of_run(finding.is_some(), false))

@@ -1,9 +1,10 @@
 //! `hiring validate`.
 
+use std::io::Read;
 use std::path::PathBuf;
 
-use hiring_problem::Limits;
-use hiring_problem::text::validate;
+use hiring_problem::text::{read_instance, validate};
+use hiring_problem::{Instance, Limits, file};
 
 use crate::exit::{Exit, Outcome, Stop};
 use crate::{input, output};
@@ -24,6 +25,35 @@ pub struct Args {
     /// contest or wide
     #[arg(long, default_value_t = Limits::Contest)]
     limits: Limits,
+    /// For testlib: write here which ends of each limit a valid input reaches
+    #[arg(long = "testOverviewLogFileName", value_name = "FILE")]
+    overview: Option<PathBuf>,
+    #[command(flatten)]
+    _labels: Labels,
+    #[command(flatten)]
+    _markup: Markup,
+}
+
+/// testlib names a test's set and group. Every one has the same rules here.
+#[derive(clap::Args)]
+pub struct Labels {
+    /// For testlib; ignored
+    #[arg(long, value_name = "NAME")]
+    testset: Option<String>,
+    /// For testlib; ignored
+    #[arg(long, value_name = "NAME")]
+    group: Option<String>,
+}
+
+/// testlib's flags for inputs that hold several test cases, which ours never do.
+#[derive(clap::Args)]
+struct Markup {
+    #[arg(long = "testMarkupFileName", hide = true)]
+    markup_file: Option<PathBuf>,
+    #[arg(long = "testCase", hide = true)]
+    test_case: Option<u32>,
+    #[arg(long = "testCaseFileName", hide = true)]
+    test_case_file: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -38,7 +68,48 @@ pub fn run(args: &Args) -> Outcome {
         Protocol::Kattis => (Exit::KATTIS_ACCEPT, Exit::KATTIS_REJECT),
     };
     let source = input::open(&args.file).map_err(|stop| Stop::broken(stop.message))?;
-    let Err(error) = validate(source, args.limits) else { return Ok(valid) };
-    output::remark(&format!("{}:{error}", input::name(&args.file)));
-    Ok(invalid)
+    let mut source = Recorded { source, text: args.overview.as_ref().map(|_| Vec::new()) };
+    if let Err(error) = validate(&mut source, args.limits) {
+        output::remark(&format!("{}:{error}", input::name(&args.file)));
+        return Ok(invalid);
+    }
+    if let Some((path, text)) = args.overview.as_ref().zip(source.text) {
+        let instance = read_instance(&text[..]).map_err(Stop::broken)?;
+        file::write(path, overview(&instance, args.limits).as_bytes()).map_err(Stop::broken)?;
+    }
+    Ok(valid)
+}
+
+/// Keeps what is read, if asked to, since standard input cannot be read twice.
+struct Recorded {
+    source: Box<dyn Read>,
+    text: Option<Vec<u8>>,
+}
+
+impl Read for Recorded {
+    fn read(&mut self, out: &mut [u8]) -> std::io::Result<usize> {
+        let len = self.source.read(out)?;
+        self.text.iter_mut().for_each(|text| text.extend_from_slice(&out[..len]));
+        Ok(len)
+    }
+}
+
+fn overview(instance: &Instance, limits: Limits) -> String {
+    let line = |name: &str, values: Vec<u64>, ends: [u64; 2]| {
+        let hit =
+            |end: usize, word: &'static str| if values.contains(&ends[end]) { word } else { "" };
+        format!("\"{name}\":{}{}\n", hit(0, " min-value-hit"), hit(1, " max-value-hit"))
+    };
+    let (workers, values) = (instance.workers(), [1, limits.max_value().into()]);
+    let lines = [
+        line(
+            "N",
+            vec![workers.len() as u64],
+            [*limits.workers().start() as u64, *limits.workers().end() as u64],
+        ),
+        line("Q", workers.iter().map(|worker| worker.qualification.into()).collect(), values),
+        line("S", workers.iter().map(|worker| worker.salary.into()).collect(), values),
+        line("W", vec![instance.budget()], [*limits.budget().start(), *limits.budget().end()]),
+    ];
+    lines.concat()
 }

@@ -41,8 +41,7 @@ struct Json<'a> {
 
 pub fn run(args: &Args) -> Outcome {
     let rival = args.against.as_deref().map(rival).transpose()?;
-    // A campaign has built this binary itself, and keeps to it however the checkout changes.
-    let solver = if args.sampled_only { "the campaign's".to_owned() } else { fresh::solver()? };
+    let solver = fresh::solver()?;
     let mut gate = Gate::new(args.run.selection(), args.run.options());
     gate.is_sampled_only = args.sampled_only;
     let bar = Bar::new();

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use hiring_corpus::sha256;
 use hiring_gen::Recipe;
+use hiring_judge::Way;
 use hiring_judge::properties::Target;
 use hiring_oracle::Price;
 use hiring_problem::{Cost, Instance, Limits, file};
@@ -12,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::{Cause, HarnessError, ProgramSpec, Session, Verdict, VerdictKind, printable};
 
 const VERSION: u32 = 1;
+const REPLAY_ROW: &str = "  replay    ";
 
 /// Where a failing input came from.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -142,6 +144,34 @@ impl Finding {
         serde_json::from_slice(&bytes).map_err(|error| bad(error.to_string()))
     }
 
+    /// Copies the finding in a folder to the session's, where it then says that it lies.
+    pub fn copy(from: &Path, session: &Session) -> Result<Self, HarnessError> {
+        let mut finding = Self::load(from)?;
+        let mut files = Vec::new();
+        for path in file::list(from)?.into_iter().filter(|path| path.is_file()) {
+            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            files.push((name, file::read(&path)?));
+        }
+        files.retain(|(name, _)| name != Self::FILE);
+        let explanation = finding
+            .report
+            .rsplit_once(REPLAY_ROW)
+            .map_or(&*finding.report, |parts| parts.0)
+            .to_owned();
+        finding.place_at(session, from.file_name().unwrap_or_default().as_ref());
+        finding.save(
+            &explanation,
+            &files.iter().map(|(name, bytes)| (&**name, &**bytes)).collect::<Vec<_>>(),
+        );
+        Ok(finding)
+    }
+
+    /// Whether it is about our own solver or readers, and not about a user's program or function.
+    pub fn is_about_our_code(&self) -> bool {
+        let is_a_way = Way::ALL.iter().any(|way| way.name() == self.subject);
+        self.program.is_none() && (is_a_way || self.origin.target.is_some())
+    }
+
     pub(crate) fn new(verdict: &Verdict, cause: &Cause, subject: String, origin: Origin) -> Self {
         Self {
             version: VERSION,
@@ -168,8 +198,11 @@ impl Finding {
     /// Names the folder by its content, so that findings of several machines merge by copying.
     pub(crate) fn place(&mut self, session: &Session, original: &[u8]) {
         let hash = sha256(&[self.subject.as_bytes(), &[0], original].concat());
-        self.folder =
-            session.out.as_ref().map(|out| out.join(format!("{}-{}", self.verdict, &hash[..12])));
+        self.place_at(session, format!("{}-{}", self.verdict, &hash[..12]).as_ref());
+    }
+
+    fn place_at(&mut self, session: &Session, name: &Path) {
+        self.folder = session.out.as_ref().map(|out| out.join(name));
         self.command = self.folder.as_ref().map(|folder| {
             // A folder whose name begins with a dash must not be read as a flag.
             let folder = folder.to_string_lossy();
@@ -187,7 +220,7 @@ impl Finding {
             self.save_error.iter().map(|error| format!("  NOT SAVED: {}\n", printable(error))),
         );
         let (Some(folder), Some(command)) = (self.folder.clone(), &self.command) else { return };
-        self.report += &format!("  replay    {}\n", printable(command));
+        self.report += &format!("{REPLAY_ROW}{}\n", printable(command));
         let write = || -> Result<(), HarnessError> {
             let json = serde_json::to_vec_pretty(&*self)
                 .map_err(HarnessError::failed_to("describe the finding"))?;

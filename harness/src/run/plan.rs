@@ -88,6 +88,8 @@ pub(crate) enum Case {
 /// probes of the constants in the code under test.
 pub struct Plan {
     space: Space,
+    /// For the draws of the merge gate, whose giants are in its opening and cost the same each time.
+    gate_space: Option<Space>,
     corpus: Corpus,
     small_world: Option<SmallWorld>,
     opening: Vec<Case>,
@@ -99,7 +101,10 @@ impl Plan {
     pub fn verify(selection: Selection) -> Result<Self, HarnessError> {
         let is_whole = selection.family.is_none() && selection.limits != Some(Limits::Contest);
         let small_world = (is_whole && selection.max_workers >= 4).then(SmallWorld::default);
-        Ok(Self { small_world, ..Self::sampled(selection)? }.opened(&FOR_THE_SOLVER))
+        let plan = Self::sampled(selection)?;
+        let mut gate_space = plan.space.clone();
+        gate_space.max_workers = gate_space.max_workers.min(GIANT_WORKERS);
+        Ok(Self { small_world, gate_space: Some(gate_space), ..plan }.opened(&FOR_THE_SOLVER))
     }
 
     /// For the solver: only draws from the space, so that another seed repeats nothing.
@@ -121,7 +126,14 @@ impl Plan {
 
     fn of_space(space: Space) -> Result<Self, HarnessError> {
         let corpus = Corpus::embedded()?;
-        Ok(Self { space, corpus, small_world: None, opening: Vec::new(), constants_probed: 0 })
+        Ok(Self {
+            space,
+            gate_space: None,
+            corpus,
+            small_world: None,
+            opening: Vec::new(),
+            constants_probed: 0,
+        })
     }
 
     fn opened(mut self, effort: &Effort<'_>) -> Self {
@@ -203,7 +215,10 @@ impl Plan {
         if rest % 3 < 2 && world_before < world_size {
             return Case::SmallWorld(world_before);
         }
-        Case::Seeded(self.space.draw(rest - world_before))
+        let nth = rest - world_before;
+        Case::Seeded(
+            self.gate_space.as_ref().filter(|_| nth < GATE_DRAWS).unwrap_or(&self.space).draw(nth),
+        )
     }
 
     /// N, or for the small world a bound on it.

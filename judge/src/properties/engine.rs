@@ -1,6 +1,7 @@
 //! The body of a fuzz target, and what it says to the campaign that reads its log.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -40,7 +41,10 @@ pub fn fuzz(target: Target, bytes: &[u8]) -> bool {
 ///
 /// As [`fuzz`] does.
 pub fn fuzz_with_features(target: Target, bytes: &[u8], reach: &mut dyn FnMut(usize)) -> bool {
-    let outcome = match target.encoding() {
+    // A crash that is run again by itself meets the whole property, as it does in `hiring replay`.
+    static RUNS: AtomicU64 = AtomicU64::new(0);
+    let is_first = RUNS.fetch_add(1, Relaxed) == 0;
+    let outcome = match target.encoding().filter(|_| !is_first) {
         Some(encoding) => check_a_share(target, &encoding.decode(bytes), luck_of(bytes), reach),
         None => target.check(bytes),
     };

@@ -1,8 +1,11 @@
 //! `hiring corpus`.
 
+mod audit;
+mod fresh;
+
 use std::path::{Path, PathBuf};
 
-use hiring_corpus::{Added, Corpus, Format, export, sha256};
+use hiring_corpus::{Added, Changed, Corpus, Format, export_with, sha256};
 use hiring_harness::fuzzing::Target;
 use hiring_problem::text::instance_bytes;
 
@@ -13,10 +16,10 @@ use crate::output::{self, counted};
 /// A finding that is still larger than this is kept as its recipe, if it has one.
 const MAX_FILED_WORKERS: usize = 5000;
 
-/// Rebuild, check, extend or export the committed cases
+/// Make, audit, rebuild, check, extend or export a corpus of cases
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  hiring corpus check\n  hiring corpus export --format oj --out test"
+    after_help = "Examples:\n  hiring corpus new --out fresh --seed 7\n  hiring corpus audit tests\n  hiring corpus check\n  hiring corpus export --format oj --out test"
 )]
 pub struct Args {
     #[command(subcommand)]
@@ -28,6 +31,16 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Action {
+    /// Choose a small set of cases, by seed, that rejects every known wrong program
+    #[command(
+        after_help = "Examples:\n  hiring corpus new --out fresh --seed 7\n  hiring corpus new --out fresh --wrong greedy.cpp --wrong floats.py"
+    )]
+    New(fresh::Args),
+    /// Show what a set of tests rejects and what it misses; exits 1 if it has a hole
+    #[command(
+        after_help = "Examples:\n  hiring corpus audit tests --wrong floats.cpp --right model.cpp\n  hiring corpus audit tests --fill more-tests"
+    )]
+    Audit(audit::Args),
     /// Rebuild the generated cases, the answers and the manifest; deletes nothing
     #[command(
         after_help = "Examples:\n  hiring corpus regen\n  hiring corpus regen --out all-cases"
@@ -65,6 +78,9 @@ enum Action {
         /// The folder to write
         #[arg(long, value_name = "DIR")]
         out: PathBuf,
+        /// Replace files that are there and differ, which are otherwise kept
+        #[arg(long)]
+        force: bool,
     },
 }
 
@@ -72,21 +88,32 @@ enum Action {
 enum Layout {
     /// NAME.in and NAME.out pairs
     Oj,
-    /// A Kattis problem package
+    /// A Kattis problem package in the legacy format, for problemtools
     Kattis,
+    /// The same in the format of 2025-09, for BAPCtools and DOMjudge
+    #[value(name = "kattis-2025")]
+    Kattis2025,
+    /// A task folder for CMS
+    Cms,
 }
 
 pub fn run(args: Args) -> Outcome {
+    // Only these two make a corpus where there was none.
+    if !matches!(args.action, Action::Add { .. } | Action::Regen { .. }) {
+        args.dir.as_deref().map(input::existing).transpose()?;
+    }
     let folder = args.dir.or_else(|| Some(input::checkout()?.corpus()));
-    let mut corpus = folder.as_deref().map_or_else(Corpus::embedded, Corpus::open)?;
+    let open = || folder.as_deref().map_or_else(Corpus::embedded, Corpus::open);
     let no_folder =
         || Stop::usage("there is no corpus here to change: run this in a checkout, or give --dir");
     match args.action {
         Action::Regen { out: None } | Action::Add { .. } if folder.is_none() => {
             return Err(no_folder());
         }
+        Action::New(args) => return fresh::run(&args),
+        Action::Audit(args) => return audit::run(&args, folder),
         Action::Regen { out } => {
-            let changed = corpus.regenerate(folder.as_deref(), out.as_deref())?;
+            let changed = open()?.regenerate(folder.as_deref(), out.as_deref())?;
             changed.iter().try_for_each(|path| output::line(&format!("wrote {path}")))?;
             output::line(&format!(
                 "{} of the corpus changed",
@@ -96,19 +123,39 @@ pub fn run(args: Args) -> Outcome {
                 output::line(&format!("every case is in {}", input::name(out)))
             })?;
         }
-        Action::Check => return check(&corpus),
-        Action::Add { path, name, target } => add(&mut corpus, &path, name, target)?,
-        Action::Export { format, out } => {
-            let format = if matches!(format, Layout::Oj) { Format::Oj } else { Format::Kattis };
-            let cases = export(&corpus, format, &out)?;
-            output::line(&format!(
-                "wrote {} to {}",
-                counted(cases as u64, "case"),
-                input::name(&out)
-            ))?;
-        }
+        Action::Check => return check(&open()?),
+        Action::Add { path, name, target } => add(&mut open()?, &path, name, target)?,
+        Action::Export { format, out, force } => export(&open()?, format, &out, force)?,
     }
     Ok(Exit::CLEAN)
+}
+
+fn export(corpus: &Corpus, layout: Layout, out: &Path, force: bool) -> Result<(), Stop> {
+    let format = match layout {
+        Layout::Oj => Format::Oj,
+        Layout::Kattis => Format::Kattis,
+        Layout::Kattis2025 => Format::Kattis2025,
+        Layout::Cms => Format::Cms,
+    };
+    let exported =
+        export_with(corpus, format, out, if force { Changed::Replace } else { Changed::Keep })?;
+    for name in exported.changed.iter().map(|path| input::name(path)) {
+        output::line(&match force {
+            true => format!("replaced {name}"),
+            false => format!("kept {name}, which differs from ours: --force replaces it"),
+        })?;
+    }
+    output::line(&format!(
+        "wrote {} to {}",
+        counted(exported.cases as u64, "case"),
+        input::name(out)
+    ))?;
+    if format == Format::Cms {
+        output::line(
+            "build check/checker before the import, as README.md there says, or CMS compares text",
+        )?;
+    }
+    Ok(())
 }
 
 fn check(corpus: &Corpus) -> Outcome {

@@ -1,0 +1,211 @@
+//! The course of a campaign: build, seed, fuzz in rounds, minimise, report.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use hiring_harness::{Cause, Checkout, Finding, HarnessError, Session};
+
+use crate::build::Builder;
+use crate::history::History;
+use crate::inputs::Inputs;
+use crate::report::note;
+use crate::schedule::{self, Part, SHORTEST_TURN, Standing, Turn};
+use crate::workplace::Workplace;
+use crate::{Options, Report, Stage, State, TargetReport, merge};
+
+/// Inputs are minimised between rounds once there are this many more than after the last time.
+const MINIMISE_EVERY_INPUTS: usize = 2000;
+
+type OnStage<'a> = &'a (dyn Fn(Stage<'_>) + Sync);
+
+/// Runs a campaign. Whatever goes wrong once it has the checkout to itself is in the report's
+/// failures, so that the page in the morning is never an older night's.
+pub fn run(
+    checkout: &Checkout,
+    options: &Options,
+    on_stage: OnStage<'_>,
+) -> Result<Report, HarnessError> {
+    let _lock = checkout.lock()?;
+    let mut report = Report::new(options.seed.into(), options.jobs.get());
+    let history = History::load(checkout);
+    (report.earlier_nights, report.earlier_grid) = (history.nights, history.grid);
+    report.save(&options.out)?;
+    let mut session = Session::default();
+    (session.out, session.interrupt) = (Some(options.out.clone()), Arc::clone(&options.interrupt));
+    let mut campaign = Campaign {
+        checkout,
+        options,
+        on_stage,
+        session,
+        inputs: Vec::new(),
+        started: Instant::now(),
+        processes: AtomicU64::new(0),
+        report: Mutex::new(report),
+        known: Mutex::default(),
+    };
+    let outcome = campaign.prepare().and_then(|()| campaign.fuzz());
+    Ok(campaign.conclude(outcome))
+}
+
+/// What the jobs of a campaign share.
+pub(crate) struct Campaign<'a> {
+    pub checkout: &'a Checkout,
+    pub options: &'a Options,
+    on_stage: OnStage<'a>,
+    pub session: Session,
+    /// In the order of the options' targets, as the report's rows are.
+    pub inputs: Vec<Inputs<'a>>,
+    started: Instant,
+    processes: AtomicU64,
+    report: Mutex<Report>,
+    /// Causes already reported. It stays locked while a crash is judged, so each is judged once.
+    known: Mutex<Vec<Cause>>,
+}
+
+impl Campaign<'_> {
+    /// The report, with its clock set.
+    pub fn report(&self) -> MutexGuard<'_, Report> {
+        let mut report = self.report.lock().unwrap_or_else(PoisonError::into_inner);
+        if !self.inputs.is_empty() {
+            report.elapsed_ms = self.started.elapsed().as_millis() as u64;
+        }
+        report
+    }
+
+    pub fn known(&self) -> MutexGuard<'_, Vec<Cause>> {
+        self.known.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// A different one for each process, and never zero.
+    pub fn next_seed(&self) -> u64 {
+        (u64::from(self.options.seed) + self.processes.fetch_add(1, Relaxed)) % u64::from(u32::MAX)
+            + 1
+    }
+
+    /// Shows progress, and says whether a process should stop.
+    pub fn is_time_to_stop(&self, deadline: Instant) -> bool {
+        (self.on_stage)(Stage::Fuzzing(&self.report()));
+        self.session.is_interrupted() || Instant::now() > deadline
+    }
+
+    /// Reports a finding, unless one with its cause is there. Returns whether it was new.
+    pub fn add_finding(
+        &self,
+        finding: &Finding,
+        known: &mut Vec<Cause>,
+    ) -> Result<bool, HarnessError> {
+        known.push(Cause::from(&*finding.cause));
+        let mut report = self.report();
+        let is_new = report.add_finding(finding);
+        report.save(&self.options.out).map(|()| is_new)
+    }
+
+    fn prepare(&mut self) -> Result<(), HarnessError> {
+        (self.on_stage)(Stage::Building);
+        let builder = Builder { checkout: self.checkout, stop: &|| self.session.is_interrupted() };
+        self.report().toolchain = builder.targets(self.options.stable_only)?;
+        let judge = builder.judge()?;
+        let here = std::env::current_dir().unwrap_or_default();
+        self.session.executable = judge.strip_prefix(here).unwrap_or(&judge).display().to_string();
+        self.retry_earlier_findings()?;
+        let mut all_inputs = Vec::new();
+        for &target in &self.options.targets {
+            let inputs = Inputs::open(self.checkout, target)?;
+            self.report().targets.push(TargetReport::new(target, inputs.count()?));
+            inputs.add_earlier_failures(&self.options.out)?;
+            if self.options.uses_seeds {
+                inputs.add_seeds()?;
+            }
+            all_inputs.push(inputs);
+        }
+        (self.inputs, self.started) = (all_inputs, Instant::now());
+        Ok(())
+    }
+
+    fn fuzz(&self) -> Result<(), HarnessError> {
+        let (targets, time) = (self.inputs.len(), self.options.time);
+        if targets == 0 || time.is_zero() {
+            return Err(HarnessError::Broken("with no target or no time, nothing ran".to_owned()));
+        }
+        let mut standings = vec![Standing::default(); targets];
+        let mut minimised_to = vec![0; targets];
+        loop {
+            let left = time.saturating_sub(self.started.elapsed());
+            let (round, before) = (schedule::round_time(time, left), self.report().targets.clone());
+            let jobs = self.options.jobs.get();
+            self.run_round(&schedule::turns(&standings, self.options.has_sampler(), jobs, round))?;
+            let after = self.report().targets.clone();
+            standings =
+                after.iter().zip(&before).map(|(now, then)| now.standing_since(then)).collect();
+
+            let is_last = round == left || self.started.elapsed() + SHORTEST_TURN > time;
+            for (row, floor) in minimised_to.iter_mut().enumerate() {
+                if is_last || self.inputs[row].count()? > *floor + MINIMISE_EVERY_INPUTS {
+                    self.minimise(row)?;
+                    *floor = self.inputs[row].count()?;
+                }
+                self.report().targets[row].inputs = self.inputs[row].count()?;
+            }
+            self.report().save(&self.options.out)?;
+            if is_last {
+                return Ok(());
+            }
+        }
+    }
+
+    fn run_round(&self, turns_by_job: &[Vec<Turn>]) -> Result<(), HarnessError> {
+        std::thread::scope(|scope| {
+            let jobs = turns_by_job.iter().enumerate();
+            let jobs: Vec<_> =
+                jobs.map(|(job, turns)| scope.spawn(move || self.take_turns(job, turns))).collect();
+            let died = || Err(HarnessError::Broken("a job panicked".to_owned()));
+            jobs.into_iter().try_for_each(|job| job.join().unwrap_or_else(|_| died()))
+        })
+    }
+
+    /// A turn that overstays takes the time from the next, so that all jobs end together.
+    fn take_turns(&self, job: usize, turns: &[Turn]) -> Result<(), HarnessError> {
+        let mut end = Instant::now();
+        for turn in turns {
+            end += turn.time;
+            match turn.part {
+                Part::Sampler => self.sample(job, end)?,
+                Part::Target(row) => self.fuzz_target(job, row, end)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn minimise(&self, row: usize) -> Result<(), HarnessError> {
+        let (target, known) = (self.options.targets[row], self.known().clone());
+        (self.on_stage)(Stage::Minimising(target));
+        if !self.inputs[row].minimise(&known, &|| self.session.is_interrupted())? {
+            let warning = format!("minimising {target} failed, so all its inputs are kept");
+            note(&mut self.report().warnings, warning);
+        }
+        Ok(())
+    }
+
+    fn conclude(&self, outcome: Result<(), HarnessError>) -> Report {
+        let mut report = self.report.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        report.state =
+            if self.session.is_interrupted() { State::Interrupted } else { State::Finished };
+        match outcome {
+            Err(HarnessError::Cancelled) => {}
+            Err(error) => report.failures.push(error.to_string()),
+            Ok(()) => {
+                let idle = report.targets.iter().filter(|row| row.executions == 0);
+                report
+                    .failures
+                    .extend(idle.map(|row| format!("target {} ran nothing", row.target)));
+            }
+        }
+        let saved = History::after(&report).save(self.checkout);
+        let saved = saved.and_then(|()| merge::export_inputs(&self.inputs, &self.options.out));
+        report.failures.extend(saved.err().map(|error| error.to_string()));
+        let saved = report.save(&self.options.out);
+        report.failures.extend(saved.err().map(|error| error.to_string()));
+        report
+    }
+}

@@ -1,0 +1,148 @@
+//! The morning's page: one file, with no script and nothing to fetch. `maud` escapes all text.
+
+mod heat_map;
+mod plot;
+mod words;
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use self::heat_map::heat_map;
+use self::plot::plot;
+use self::words::{clock, counted, grouped};
+use crate::{Report, State, TargetReport};
+
+pub(crate) fn page(report: &Report) -> String {
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { "hiring fuzz: " (report.headline()) }
+                style { (PreEscaped(include_str!("page.css"))) }
+            }
+            body {
+                (verdict(report))
+                h2 { "What was reached" }
+                div.scroll { (heat_map(report)) }
+                h2 { "What the night added" }
+                (additions(report))
+                div.scroll { (table(report)) }
+                details {
+                    summary { "Coverage over time" }
+                    p { b.edges { "Edges" } " of code reached, and " b.features { "features" } ": edges by how often they ran, and cells." }
+                    div.plots { @for target in &report.targets { (plot(target, report.elapsed_ms.max(1))) } }
+                }
+            }
+        }
+    };
+    page.into_string()
+}
+
+fn verdict(report: &Report) -> Markup {
+    let mood = match report.state {
+        _ if !report.findings.is_empty() || !report.failures.is_empty() => "bad",
+        State::Finished => "clean",
+        _ => "open",
+    };
+    html! {
+        h1 class=(mood) { (report.headline()) }
+        p {
+            (counted(report.cases, "execution")) " and " (counted(report.sampler.cases, "sampled case"))
+            " in " (clock(report.elapsed_ms)) ", " (report.jobs) " at a time"
+            @if report.merged_seeds.len() > 1 { " over " (report.merged_seeds.len()) " machines" }
+            ", on " (report.toolchain) "."
+        }
+        @for failure in &report.failures { pre { (failure) } }
+        @for warning in &report.warnings { p { "Warning: " (warning) } }
+        @for (number, finding) in (1..).zip(&report.findings) {
+            h2 { "Finding " (number) ": " (finding.cause) }
+            pre { (finding.report) }
+        }
+    }
+}
+
+fn additions(report: &Report) -> Markup {
+    let features = report.targets.iter().map(TargetReport::new_features).sum();
+    let last =
+        report.targets.iter().filter_map(|row| Some((row.last_new_feature_ms?, row.target))).max();
+    html! {
+        p {
+            (counted(features, "new feature")) " and " (counted(report.grid.cells() as u64, "cell")) ", "
+            @if report.earlier_nights == 0 { "on the first night." } @else {
+                "of which " (report.grid.beyond(&report.earlier_grid).cells()) " were not reached on "
+                (counted(report.earlier_nights, "earlier night")) "."
+            }
+            @if let Some((ms, target)) = last { " The last new feature came at " (clock(ms)) ", from " (target) "." }
+            " A cell is one doubling of the size by one of the largest value."
+        }
+    }
+}
+
+fn table(report: &Report) -> Markup {
+    let headings = [
+        "part",
+        "time",
+        "cases",
+        "a second",
+        "edges",
+        "features",
+        "new",
+        "the last at",
+        "inputs",
+        "peak MiB",
+    ];
+    let pace = |ms: u64, cases: u64| {
+        html! {
+            td { (clock(ms)) } td { (grouped(cases)) } td { (grouped(cases * 1000 / ms.max(1))) }
+        }
+    };
+    html! {
+        table {
+            tr { @for heading in headings { th { (heading) } } }
+            @for row in &report.targets {
+                tr {
+                    td { (row.target) }
+                    (pace(row.fuzzed_ms, row.executions))
+                    @for figure in [row.latest().edges, row.latest().features, row.new_features()] { td { (grouped(figure)) } }
+                    td { (row.last_new_feature_ms.map_or("none".to_owned(), clock)) }
+                    td { (grouped(row.resumed_inputs as u64)) " → " (grouped(row.inputs as u64)) }
+                    td { (grouped(row.peak_mib)) }
+                }
+            }
+            @if report.sampler.cases > 0 {
+                tr {
+                    td { "sampler" }
+                    (pace(report.sampler.sampled_ms, report.sampler.cases))
+                    td colspan="6" { "uninstrumented, up to " (counted(report.sampler.max_workers as u64, "worker")) }
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hiring_harness::fuzzing::{Target, record_unexplained};
+    use hiring_harness::{Session, Verdict, VerdictKind};
+
+    use super::*;
+
+    #[test]
+    fn text_from_inputs_and_logs_stays_text() {
+        let symptom = (Verdict::new(VerdictKind::Crash, "<script>"), "<script>".to_owned());
+        let finding = record_unexplained(
+            &Session::default(),
+            Target::Parse,
+            b"<script>",
+            symptom,
+            "<script>",
+        );
+        let mut report = Report::new(1, 2);
+        report.targets.push(TargetReport::new(Target::Parse, 0));
+        (report.findings, report.failures) = (vec![finding], vec!["<script>".to_owned()]);
+        let page = page(&report);
+        assert!(!page.contains("<script"));
+        assert_eq!(page.matches("&lt;script&gt;").count(), 5);
+    }
+}

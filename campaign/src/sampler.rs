@@ -1,0 +1,105 @@
+//! The parts of a night that run the uninstrumented `hiring`: the gate's sampler with fresh seeds,
+//! which alone reaches millions of workers, and the replay of earlier findings.
+
+use std::ffi::OsString;
+use std::fs;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+use std::time::Instant;
+
+use hiring_harness::{Finding, HarnessError, Summary};
+use hiring_problem::file;
+
+use crate::course::Campaign;
+use crate::schedule::SHORTEST_TURN;
+use crate::turn::GRACE;
+use crate::workplace::Workplace;
+use crate::{needs_fuzzer, process};
+
+impl Campaign<'_> {
+    /// The campaign's own copy, under the name by which the user can call it.
+    pub fn hiring(&self, subcommand: &str) -> Command {
+        let mut command = Command::new(self.checkout.work("hiring"));
+        // It stays the night's subject, however the checkout changes.
+        command.arg0(&self.session.executable).arg(subcommand).env(crate::AS_BUILT_VARIABLE, "1");
+        command
+    }
+
+    pub fn out_flag(&self) -> OsString {
+        let mut flag = OsString::from("--out=");
+        flag.push(&self.options.out);
+        flag
+    }
+
+    /// Draws from the space until `end`, through any number of findings.
+    pub fn sample(&self, job: usize, end: Instant) -> Result<(), HarnessError> {
+        loop {
+            let summary = self.run_sampler(job, end)?;
+            self.report().add_sampled(&summary);
+            for finding in &summary.findings {
+                self.keep_if_new(finding)?;
+            }
+            if self.session.is_interrupted() {
+                return Err(HarnessError::Cancelled);
+            } else if Instant::now() + SHORTEST_TURN > end {
+                return Ok(());
+            }
+        }
+    }
+
+    fn run_sampler(&self, job: usize, end: Instant) -> Result<Summary, HarnessError> {
+        let time = end.saturating_duration_since(Instant::now()).max(SHORTEST_TURN);
+        let mut command = self.hiring("verify");
+        command.args(["--sampled-only", "--json", "--jobs=1"]).arg(self.out_flag());
+        command.args([
+            format!("--seed={}", self.next_seed()),
+            format!("--time={}ms", time.as_millis()),
+        ]);
+        // A first finding is reported at once. After it, one fault must not hide the next.
+        command.args((!self.known().is_empty()).then_some("--keep-going"));
+
+        let (mut summary, mut last_line) = (None, String::new());
+        let deadline = Instant::now() + time + 10 * GRACE;
+        let log = self.checkout.work(&format!("job-{job}.log"));
+        process::run(&mut command, &log, &|| self.is_time_to_stop(deadline), |line| {
+            summary = serde_json::from_str(line).ok().or(summary.take());
+            line.clone_into(&mut last_line);
+        })?;
+        summary.ok_or_else(|| match self.session.is_interrupted() {
+            true => HarnessError::Cancelled,
+            false => HarnessError::Broken(format!("the sampler stopped, saying: {last_line}")),
+        })
+    }
+
+    /// The sampler saves each of its findings, though their cause may be known.
+    fn keep_if_new(&self, finding: &Finding) -> Result<(), HarnessError> {
+        let is_new = self.add_finding(finding, &mut self.known())?;
+        let is_listed = self.report().findings.iter().any(|each| each.folder == finding.folder);
+        if let Some(folder) = finding.folder.as_ref().filter(|_| !is_new && !is_listed) {
+            let _ = fs::remove_dir_all(folder);
+        }
+        Ok(())
+    }
+
+    /// A fault that was found one night must not pass the next. One that only the fuzzer shows is
+    /// met again among its target's inputs.
+    pub fn retry_earlier_findings(&self) -> Result<(), HarnessError> {
+        for folder in file::list(&self.options.out)? {
+            let is_ours = |found: &Finding| found.is_about_our_code() && found.against.is_none();
+            let found =
+                Finding::load(&folder).ok().filter(|found| is_ours(found) && !needs_fuzzer(found));
+            let Some(found) = found else { continue };
+            let mut command = self.hiring("replay");
+            command.arg(std::path::Path::new(".").join(&folder));
+            let stop = || self.session.is_interrupted();
+            let replay =
+                process::transcript(&mut command, &self.checkout.work("replay.log"), &stop)?;
+            match replay.status.code() {
+                Some(0) => {}
+                Some(1) => drop(self.add_finding(&found, &mut self.known())?),
+                _ => return Err(HarnessError::Broken(replay.lines.join("\n"))),
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,320 @@
+//! `hiring replay`.
+
+mod relocate;
+
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use hiring_campaign::{fails_under_fuzzer, needs_fuzzer};
+use hiring_harness::fuzzing::{ARTIFACT_FILE, Target, triage};
+use hiring_harness::{Finding, Origin, ProgramSpec, Repeats, Session, Subject, VerdictKind};
+use hiring_problem::{Instance, file};
+use hiring_suite::{Item, search};
+
+use super::verify;
+use crate::exit::{Exit, Outcome, Stop};
+use crate::flags::{self, ProgramFlags};
+use crate::input::{self, Stored};
+use crate::progress::Bar;
+use crate::{fresh, output};
+
+/// A flaky finding is run this often, or for this long if that still makes the least number. One
+/// that fails once in twenty runs then gets through once in 28,000 replays.
+const FLAKY_RUNS: u32 = 200;
+const FLAKY_TIME: Duration = Duration::from_secs(20);
+const LEAST_FLAKY_RUNS: u32 = 30;
+/// Any finding of a program may be flaky without having shown it.
+const USUAL_RUNS: u32 = 8;
+const USUAL_TIME: Duration = Duration::from_secs(1);
+
+/// Run findings, inputs or libFuzzer artifacts again; exits 1 if any still fails
+#[derive(clap::Args)]
+#[command(after_help = "\
+A finding runs the program that it records, so read one from a stranger first.
+
+Examples:
+  hiring replay findings
+  hiring replay findings/not-cheapest-* -- fixed.cpp
+  hiring replay fuzz/artifacts/differential/crash-*")]
+pub struct Args {
+    /// A finding, an input, an artifact, a corpus, or a folder with any of these in it
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// A command or a source file [default: a finding's own program, or the built-in solver]
+    #[arg(last = true)]
+    command: Vec<String>,
+    /// Read the files as artifacts of this fuzz target
+    #[arg(long)]
+    target: Option<Target>,
+    #[command(flatten)]
+    program: ProgramFlags,
+}
+
+type Subjects = Vec<Arc<dyn Subject>>;
+
+struct Replay<'a> {
+    args: &'a Args,
+    session: Session,
+    /// The program after `--`, if there is one.
+    given: Option<Subjects>,
+    /// The programs of the findings so far, so that each is built once.
+    built: RefCell<Vec<(ProgramSpec, Subjects)>>,
+}
+
+/// What became of one item.
+#[derive(Default)]
+struct Replayed {
+    /// `None` if it passes.
+    report: Option<String>,
+    /// What was run, and how often, where that is not obvious.
+    notes: Vec<String>,
+}
+
+impl From<Option<Finding>> for Replayed {
+    fn from(finding: Option<Finding>) -> Self {
+        Self { report: finding.map(|finding| finding.report), notes: Vec::new() }
+    }
+}
+
+/// Something to run: a path as the user or the search names it, or a case of a corpus.
+enum Entry {
+    Path(PathBuf),
+    Test(hiring_suite::Test),
+}
+
+impl Entry {
+    fn path(&self) -> &Path {
+        match self {
+            Self::Path(path) => path,
+            Self::Test(test) => &test.path,
+        }
+    }
+
+    fn is_for_our_solver(&self) -> bool {
+        !self.path().is_dir() || Finding::load(self.path()).is_ok_and(|it| it.program.is_none())
+    }
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let (mut entries, mut left_out) = (Vec::new(), Vec::new());
+    args.paths
+        .iter()
+        .try_for_each(|path| expand(path, args.target, &mut entries, &mut left_out))?;
+    if args.command.is_empty() && entries.iter().any(Entry::is_for_our_solver) {
+        fresh::solver()?;
+    }
+    left_out.iter().try_for_each(|line| output::line(line))?;
+    let given = (!args.command.is_empty()).then(|| args.program.subjects(args.command.clone()));
+    let session = flags::session(None, Duration::ZERO, &Bar::new())?;
+    let replay = Replay { args, given: given.transpose()?, session, built: RefCell::default() };
+    let mut exit = Exit::CLEAN;
+    for entry in &entries {
+        let Replayed { report, notes } = match replay.entry(entry) {
+            Err(stop) if stop.exit == Exit::INTERRUPTED && exit == Exit::FINDING => break,
+            other => other?,
+        };
+        let notes =
+            if notes.is_empty() { String::new() } else { format!(" ({})", notes.join("; ")) };
+        let name = input::name(entry.path());
+        output::line(&match &report {
+            None => format!("{name}: passes{notes}"),
+            Some(report) => format!("{name}: fails{notes}\n{report}"),
+        })?;
+        exit = if report.is_some() { Exit::FINDING } else { exit };
+    }
+    Ok(exit)
+}
+
+/// A folder stands for all that is in it.
+fn expand(
+    path: &Path,
+    target: Option<Target>,
+    entries: &mut Vec<Entry>,
+    left_out: &mut Vec<String>,
+) -> Result<(), Stop> {
+    if !path.is_dir() {
+        entries.push(Entry::Path(path.to_owned()));
+        return Ok(());
+    }
+    let found = search(path, target.is_some())?;
+    if found.items.is_empty() {
+        return Err(Stop::usage(format!("{} holds no finding and no input", input::name(path))));
+    }
+    left_out.extend(
+        found
+            .left_out
+            .iter()
+            .map(|it| format!("{}: left out, {}", input::name(&it.path), it.reason)),
+    );
+    entries.extend(found.items.into_iter().map(|item| match item {
+        Item::Finding(path) | Item::Artifact(path) => Entry::Path(path),
+        Item::Test(test) => Entry::Test(test),
+    }));
+    Ok(())
+}
+
+impl Replay<'_> {
+    fn entry(&self, entry: &Entry) -> Result<Replayed, Stop> {
+        let path = entry.path();
+        let stored = match entry {
+            Entry::Path(_) => Stored::load(path, self.args.target)?,
+            Entry::Test(test) => {
+                let unreadable = |cause| Stop::usage(format!("{}:{cause}", input::name(path)));
+                Stored::Input(test.instance().map_err(unreadable)?)
+            }
+        };
+        let subjects = self.given.as_ref().unwrap_or(&self.session.solver);
+        match stored {
+            Stored::Input(instance) => self.instance(subjects, &instance, path),
+            Stored::Artifact(bytes, target) if self.given.is_some() => {
+                self.instance(subjects, &input::decode(path, &bytes, target)?, path)
+            }
+            Stored::Artifact(bytes, target) => self.artifact(&bytes, target),
+            Stored::Finding(finding) => self.finding(path, &finding),
+        }
+    }
+
+    fn instance(
+        &self,
+        subjects: &[Arc<dyn Subject>],
+        instance: &Instance,
+        path: &Path,
+    ) -> Result<Replayed, Stop> {
+        Ok(self.session.examine(subjects, instance, Origin::new(input::name(path)))?.into())
+    }
+
+    /// Without a known target, every target gets the bytes.
+    fn artifact(&self, bytes: &[u8], only: Option<Target>) -> Result<Replayed, Stop> {
+        let targets = Target::all().filter(|&target| only.is_none_or(|only| only == target));
+        let mut findings =
+            targets.filter_map(|target| triage(&self.session, target, bytes).transpose());
+        Ok(findings.next().transpose()?.into())
+    }
+
+    fn finding(&self, folder: &Path, finding: &Finding) -> Result<Replayed, Stop> {
+        let target = finding.origin.target.filter(|_| self.given.is_none());
+        let artifact = folder.join(ARTIFACT_FILE);
+        if let Some(target) = target.filter(|_| needs_fuzzer(finding)) {
+            return self.under_fuzzer(target, &artifact, finding);
+        }
+        if let Some(commit) = finding.against.as_ref().filter(|_| self.given.is_none()) {
+            let path = folder.join("original.in");
+            let (instance, origin) = (input::instance(&path)?, Origin::new(input::name(&path)));
+            return Ok(verify::rival(commit)?.examine(&self.session, &instance, origin)?.into());
+        }
+        if finding.shrunk.is_none() && target.is_none() {
+            return Err(Stop::usage(format!("{} holds no instance", input::name(folder))));
+        }
+        let replayed = match finding.shrunk {
+            Some(_) => self.inputs_of(folder, finding)?,
+            None => Replayed::default(),
+        };
+        match target.filter(|_| replayed.report.is_none()) {
+            Some(_) => self.artifact(&file::read(&artifact).map_err(Stop::usage)?, target),
+            None => Ok(replayed),
+        }
+    }
+
+    fn under_fuzzer(
+        &self,
+        target: Target,
+        artifact: &Path,
+        finding: &Finding,
+    ) -> Result<Replayed, Stop> {
+        let elsewhere =
+            || Stop::broken("only the fuzzer shows this finding: replay it in a checkout");
+        let checkout = input::checkout().ok_or_else(elsewhere)?;
+        let session = &self.session;
+        let fails = fails_under_fuzzer(&checkout, target, artifact, &|| session.is_interrupted())?;
+        Ok(fails.then(|| finding.clone()).into())
+    }
+
+    /// The original too: a fix may cure the shrunk input alone.
+    fn inputs_of(&self, folder: &Path, finding: &Finding) -> Result<Replayed, Stop> {
+        let subjects = self.subjects_of(folder, finding)?;
+        let (mut replayed, mut all, mut earlier) = (Replayed::default(), Repeats::default(), None);
+        for path in ["shrunk.in", "original.in"].map(|name| folder.join(name)) {
+            let instance = input::instance(&path)?;
+            if replayed.report.is_some() || earlier.as_ref() == Some(&instance) {
+                break;
+            }
+            for subject in &subjects {
+                let is_suspect = subject.program().is_some() || subject.name() == finding.subject;
+                let (repeats, found) =
+                    self.repeatedly(subject, &instance, &path, is_suspect.then_some(finding))?;
+                if is_suspect || found.is_some() {
+                    all = repeats;
+                }
+                replayed.report = found.map(|found| found.report);
+                if replayed.report.is_some() {
+                    break;
+                }
+            }
+            earlier = Some(instance);
+        }
+        if finding.verdict == VerdictKind::Flaky || (1..all.runs).contains(&all.failures) {
+            replayed.notes.push(format!("failed {} of {} runs", all.failures, all.runs));
+        }
+        let program = subjects[0].program().filter(|_| self.given.is_none());
+        replayed.notes.extend(
+            program.map(|it| format!("ran {} in {}", it.name(), input::name(&it.directory))),
+        );
+        Ok(replayed)
+    }
+
+    /// Once, unless this is the subject of `finding`.
+    fn repeatedly(
+        &self,
+        subject: &Arc<dyn Subject>,
+        instance: &Instance,
+        path: &Path,
+        finding: Option<&Finding>,
+    ) -> Result<(Repeats, Option<Finding>), Stop> {
+        let started = Instant::now();
+        let is_enough = |Repeats { runs, .. }: Repeats| match finding.map(|finding| finding.verdict)
+        {
+            None => true,
+            Some(VerdictKind::Flaky) => {
+                runs >= FLAKY_RUNS || (runs >= LEAST_FLAKY_RUNS && started.elapsed() > FLAKY_TIME)
+            }
+            Some(_) => runs >= USUAL_RUNS || started.elapsed() > USUAL_TIME,
+        };
+        Ok(self.session.examine_repeatedly(
+            subject,
+            instance,
+            Origin::new(input::name(path)),
+            &is_enough,
+        )?)
+    }
+
+    fn subjects_of(&self, folder: &Path, finding: &Finding) -> Result<Subjects, Stop> {
+        let here = input::current_folder()?;
+        match (&self.given, finding.program.clone()) {
+            // The limits, files and flags that made it a finding still apply.
+            (Some(_), Some(mut spec))
+                if spec != ProgramSpec::new(spec.command.clone(), spec.directory.clone()) =>
+            {
+                (spec.command, spec.directory) = (self.args.command.clone(), here);
+                self.prepare(spec)
+            }
+            (Some(given), _) => Ok(given.clone()),
+            (None, Some(spec)) => self.prepare(relocate::program(finding, spec, folder, &here)),
+            (None, None) if finding.is_about_our_code() => Ok(self.session.solver.clone()),
+            (None, None) => Err(Stop::usage(format!(
+                "{} is about a Rust function: name a command after `--`",
+                input::name(folder)
+            ))),
+        }
+    }
+
+    fn prepare(&self, spec: ProgramSpec) -> Result<Subjects, Stop> {
+        if let Some((_, subjects)) = self.built.borrow().iter().find(|(known, _)| *known == spec) {
+            return Ok(subjects.clone());
+        }
+        let subjects: Subjects = vec![Arc::new(self.args.program.prepare(spec.clone())?)];
+        self.built.borrow_mut().push((spec, subjects.clone()));
+        Ok(subjects)
+    }
+}

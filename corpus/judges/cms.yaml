@@ -1,0 +1,10 @@
+name: hiring
+title: Hiring
+time_limit: 1.5
+memory_limit: 64
+infile: ""
+outfile: ""
+primary_language: en
+token_mode: disabled
+public_testcases: all
+total_value: 100

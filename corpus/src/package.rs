@@ -1,0 +1,113 @@
+//! The files of an export besides its cases: statement, validators and submissions.
+
+use crate::Format;
+
+const STATEMENT: &str = include_str!("../judges/problem.en.tex");
+const VALIDATOR: &str = include_str!("../judges/validate.cpp");
+const EXACT: &str = include_str!("../judges/exact.cpp");
+const KATTIS_JUDGE: &str =
+    concat!(include_str!("../judges/ruling.cpp"), include_str!("../judges/kattis-main.cpp"));
+const CMS_CHECKER: &str =
+    concat!(include_str!("../judges/ruling.cpp"), include_str!("../judges/cms-main.cpp"));
+
+/// The exact solution with one piece of its text replaced.
+struct WrongSubmission {
+    name: &'static str,
+    fault: &'static str,
+    right: &'static str,
+    wrong: &'static str,
+}
+
+const COMPARISON: &str = "numerator * best.denominator < best.numerator * captain.qualification";
+const BUDGET_CHECK: &str = "captain.salary * units > budget * captain.qualification";
+
+const WRONG_SUBMISSIONS: &[WrongSubmission] = &[
+    WrongSubmission {
+        name: "cost-double",
+        fault: "costs are compared in double",
+        right: COMPARISON,
+        wrong: "1.0 * numerator / captain.qualification < 1.0 * best.numerator / best.denominator",
+    },
+    WrongSubmission {
+        name: "first-best",
+        fault: "the first team of the best size is kept",
+        right: COMPARISON,
+        wrong: "false",
+    },
+    WrongSubmission {
+        name: "budget-double",
+        fault: "the budget is checked in double",
+        right: BUDGET_CHECK,
+        wrong: "1.0 * captain.salary / captain.qualification * units > budget",
+    },
+    WrongSubmission {
+        name: "total-32-bits",
+        fault: "the budget check sees only 32 bits of the sum",
+        right: BUDGET_CHECK,
+        wrong: "captain.salary * (unsigned)units > budget * captain.qualification",
+    },
+    WrongSubmission {
+        name: "rate-float",
+        fault: "rates are sorted in single precision",
+        right: "left.salary * right.qualification < right.salary * left.qualification",
+        wrong: "1.0f * left.salary / left.qualification < 1.0f * right.salary / right.qualification",
+    },
+];
+
+fn wrong_submissions(folder: &str) -> impl Iterator<Item = (String, String)> {
+    WRONG_SUBMISSIONS.iter().map(move |WrongSubmission { name, fault, right, wrong }| {
+        let code =
+            EXACT.lines().skip_while(|line| line.starts_with("//")).collect::<Vec<_>>().join("\n");
+        (
+            format!("{folder}/{name}.cpp"),
+            format!("// Wrong: {fault}.\n{}\n", code.replace(right, wrong)),
+        )
+    })
+}
+
+/// By path within the package.
+pub(crate) fn files(format: Format, cases: usize, has_sample: bool) -> Vec<(String, String)> {
+    let cms_task = format!("{}n_input: {cases}\n", include_str!("../judges/cms.yaml"));
+    let (own, wrong_folder): (&[(&str, &str)], _) = match format {
+        Format::Oj => (&[], None),
+        Format::Kattis => (
+            &[
+                ("problem.yaml", include_str!("../judges/kattis-legacy.yaml")),
+                ("problem_statement/problem.en.tex", STATEMENT),
+                ("input_validators/validate.cpp", VALIDATOR),
+                ("output_validators/judge/judge.cpp", KATTIS_JUDGE),
+                ("submissions/accepted/exact.cpp", EXACT),
+            ],
+            None,
+        ),
+        Format::Kattis2025 => (
+            &[
+                ("problem.yaml", include_str!("../judges/kattis.yaml")),
+                ("statement/problem.en.tex", STATEMENT),
+                ("input_validators/validate.cpp", VALIDATOR),
+                ("output_validator/judge.cpp", KATTIS_JUDGE),
+                ("submissions/accepted/exact.cpp", EXACT),
+            ],
+            Some("submissions/wrong_answer"),
+        ),
+        Format::Cms => (
+            &[
+                ("task.yaml", &cms_task),
+                ("README.md", include_str!("../judges/cms-readme.md")),
+                ("statement/problem.en.tex", STATEMENT),
+                ("check/checker.cpp", CMS_CHECKER),
+                ("sol/exact.cpp", EXACT),
+            ],
+            Some("sol"),
+        ),
+    };
+    // These tools want a sample, and a fresh corpus has none.
+    let needs_sample = !has_sample && matches!(format, Format::Kattis | Format::Kattis2025);
+    let sample = [
+        ("data/sample/1.in", "4 100\n5 1000\n10 100\n8 10\n20 1\n"),
+        ("data/sample/1.ans", "2\n2\n3\n"),
+    ];
+    let fixed = own.iter().chain(sample.iter().filter(|_| needs_sample));
+    let fixed = fixed.map(|&(path, text)| (path.to_owned(), text.to_owned()));
+    fixed.chain(wrong_folder.into_iter().flat_map(wrong_submissions)).collect()
+}

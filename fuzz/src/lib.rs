@@ -1,0 +1,88 @@
+//! The glue between libFuzzer and the judge's properties, which every target shares.
+
+mod counters;
+mod stack;
+
+use std::fmt;
+
+pub use hiring_judge::properties::Target;
+use hiring_judge::properties::fuzz_with_features;
+use libfuzzer_sys::{Corpus, fuzzer_mutate};
+
+pub use crate::stack::survive_overflow;
+
+/// Declares a whole target: its property, its mutator and crossover, and how its inputs are shown.
+#[macro_export]
+macro_rules! target {
+    ($target:expr) => {
+        use libfuzzer_sys::arbitrary::{Arbitrary, Result, Unstructured};
+
+        /// All of the fuzzer's bytes, unchanged. It is a type only to have its own way to print.
+        struct Input<'a>(&'a [u8]);
+
+        impl<'a> Arbitrary<'a> for Input<'a> {
+            fn arbitrary(bytes: &mut Unstructured<'a>) -> Result<Self> {
+                bytes.bytes(bytes.len()).map(Self)
+            }
+        }
+
+        impl std::fmt::Debug for Input<'_> {
+            fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                $crate::show($target, self.0, out)
+            }
+        }
+
+        libfuzzer_sys::fuzz_target!(init: $crate::survive_overflow(), |input: Input<'_>| -> libfuzzer_sys::Corpus {
+            $crate::run($target, input.0)
+        });
+
+        libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+            $crate::mutate($target, data, size, max_size, seed)
+        });
+
+        libfuzzer_sys::fuzz_crossover!(|first: &[u8], second: &[u8], out: &mut [u8], seed: u32| {
+            $crate::cross_over($target, [first, second], out, seed)
+        });
+    };
+}
+
+/// Checks the property, and panics if it does not hold.
+pub fn run(target: Target, bytes: &[u8]) -> Corpus {
+    if fuzz_with_features(target, bytes, &mut counters::reach) {
+        Corpus::Keep
+    } else {
+        Corpus::Reject
+    }
+}
+
+/// For a crash and for `cargo fuzz fmt`.
+pub fn show(target: Target, bytes: &[u8], out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    out.write_str(&target.describe(bytes))
+}
+
+/// Copies `bytes` if they fit whole, and returns their length.
+fn put(bytes: Option<Vec<u8>>, room: &mut [u8]) -> Option<usize> {
+    let bytes = bytes?;
+    room.get_mut(..bytes.len())?.copy_from_slice(&bytes);
+    Some(bytes.len())
+}
+
+/// Never goes past the target's length, so that no flag is needed for that.
+pub fn mutate(target: Target, data: &mut [u8], size: usize, max_size: usize, seed: u32) -> usize {
+    let room = max_size.min(target.max_len());
+    let size = size.min(room);
+    let edited = target.encoding().and_then(|encoding| encoding.mutate(&data[..size], seed.into()));
+    put(edited, &mut data[..room]).unwrap_or_else(|| fuzzer_mutate(data, size, room))
+}
+
+/// Where the task offers no way to join two inputs, it is the start of one and the end of the other.
+pub fn cross_over(target: Target, [first, second]: [&[u8]; 2], out: &mut [u8], seed: u32) -> usize {
+    let room = out.len().min(target.max_len());
+    let joined =
+        target.encoding().and_then(|encoding| encoding.cross_over(first, second, seed.into()));
+    put(joined, &mut out[..room]).unwrap_or_else(|| {
+        let cut = seed as usize % (first.len().min(second.len()) + 1);
+        let spliced = first[..cut].iter().chain(&second[cut..]);
+        out[..room].iter_mut().zip(spliced).map(|(slot, &byte)| *slot = byte).count()
+    })
+}

@@ -1,0 +1,44 @@
+//! The ends of the limits, which a set of tests should reach.
+
+use std::collections::BTreeSet;
+
+use hiring_problem::{Instance, Limits};
+
+/// One end of one limit, such as `N = 500000`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Extreme {
+    letter: char,
+    value: u64,
+}
+
+impl std::fmt::Display for Extreme {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{} = {}", self.letter, self.value)
+    }
+}
+
+pub(crate) fn all(limits: Limits, max_workers: usize) -> BTreeSet<Extreme> {
+    let (fewest, most) = limits.workers().into_inner();
+    let values = [1, limits.max_value().into()];
+    let ends = [
+        ('N', [fewest as u64, most.min(max_workers) as u64]),
+        ('S', values),
+        ('Q', values),
+        ('W', [*limits.budget().start(), *limits.budget().end()]),
+    ];
+    ends.into_iter()
+        .flat_map(|(letter, ends)| ends.map(|value| Extreme { letter, value }))
+        .collect()
+}
+
+/// Those of `among` that an instance reaches.
+pub(crate) fn reached(instance: &Instance, among: &BTreeSet<Extreme>) -> BTreeSet<Extreme> {
+    let workers = instance.workers();
+    let is_reached = |&Extreme { letter, value }: &Extreme| match letter {
+        'N' => workers.len() as u64 == value,
+        'S' => workers.iter().any(|worker| u64::from(worker.salary) == value),
+        'Q' => workers.iter().any(|worker| u64::from(worker.qualification) == value),
+        _ => instance.budget() == value,
+    };
+    among.iter().copied().filter(is_reached).collect()
+}

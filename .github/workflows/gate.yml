@@ -23,6 +23,25 @@ jobs:
           path: findings
           if-no-files-found: ignore
 
+  speed:
+    if: github.event_name == 'pull_request'
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          fetch-depth: 0
+      - uses: Swatinem/rust-cache@v2
+      - run: cargo run --release -- verify --against "$BASE"
+        env:
+          BASE: ${{ github.event.pull_request.base.sha }}
+      - if: failure()
+        uses: actions/upload-artifact@v6
+        with:
+          name: findings-speed
+          path: findings
+          if-no-files-found: ignore
+
   mutants:
     if: github.event_name == 'pull_request'
     runs-on: ubuntu-latest

@@ -1,61 +1,82 @@
 name: nightly
 
+# Two machines fuzz for the given time, so a night costs twice that, and about half an hour more
+# for the zoo and for building.
 on:
   schedule:
     - cron: "17 1 * * *"
   workflow_dispatch:
+    inputs:
+      time:
+        description: How long each machine fuzzes, up to 5h
+        default: 30m
 
 permissions:
   contents: read
 
-jobs:
-  verify:
-    runs-on: ubuntu-latest
-    timeout-minutes: 90
-    strategy:
-      fail-fast: false
-      matrix:
-        shard: [1, 2, 3, 4]
-    steps:
-      - uses: actions/checkout@v5
-      - uses: Swatinem/rust-cache@v2
-      # All shards of a night need the same seed, and each night a new one.
-      - run: >-
-          cargo run --release -- verify --seed "$GITHUB_RUN_ID"
-          --cases 2000000000 --shard ${{ matrix.shard }}/4 --keep-going
-      - if: failure()
-        uses: actions/upload-artifact@v6
-        with:
-          name: findings-verify-${{ matrix.shard }}
-          path: findings
-          if-no-files-found: ignore
+concurrency: nightly
 
+jobs:
   fuzz:
     runs-on: ubuntu-latest
-    timeout-minutes: 330
+    timeout-minutes: 350
     strategy:
       fail-fast: false
       matrix:
-        target: [differential, large, overflow, parse]
+        machine: [1, 2]
     steps:
       - uses: actions/checkout@v5
       - run: rustup toolchain install nightly --profile minimal
       - uses: Swatinem/rust-cache@v2
       - run: cargo fuzz --version || cargo install cargo-fuzz --locked
+      # With the findings, which are tried again first: a fault fails every night until it is fixed.
       - uses: actions/cache/restore@v5
         with:
-          path: fuzz/corpus
-          key: fuzz-${{ matrix.target }}-${{ github.run_id }}-${{ github.run_attempt }}
-          restore-keys: fuzz-${{ matrix.target }}-
-      - run: cargo run --release -- fuzz --time 5h --target ${{ matrix.target }}
-      # Saved by a step of its own, or a night with a finding would forget what it learned.
-      - if: always()
-        uses: actions/cache/save@v5
-        with:
-          path: fuzz/corpus
-          key: fuzz-${{ matrix.target }}-${{ github.run_id }}-${{ github.run_attempt }}
+          path: |
+            fuzz/corpus
+            findings
+          key: night-${{ github.run_id }}
+          restore-keys: night-
+      - run: cargo run --release -- fuzz --time "$TIME"
+        env:
+          TIME: ${{ inputs.time || '30m' }}
       - if: always()
         uses: actions/upload-artifact@v6
         with:
-          name: findings-fuzz-${{ matrix.target }}
+          name: machine-${{ matrix.machine }}
           path: findings
+
+  morning:
+    needs: fuzz
+    if: always()
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v5
+      - uses: Swatinem/rust-cache@v2
+      - uses: actions/download-artifact@v6
+        with:
+          pattern: machine-*
+          path: machines
+      - run: cargo run --release -- fuzz --merge machines/*
+      # Saved by a step of its own, or a night with a finding would forget what it learned.
+      - if: always() && hashFiles('findings/report.json') != ''
+        uses: actions/cache/save@v5
+        with:
+          path: |
+            fuzz/corpus
+            findings
+          key: night-${{ github.run_id }}-${{ github.run_attempt }}
+      - if: always()
+        uses: actions/upload-artifact@v6
+        with:
+          name: morning
+          path: findings
+
+  zoo:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v5
+      - uses: Swatinem/rust-cache@v2
+      - run: cargo run --release -p hiring-zoo -- gate

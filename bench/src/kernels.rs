@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use divan::Bencher;
-use hiring_oracle::{exhaustive, reference};
+use hiring_oracle::{exhaustive, ranked, reference};
 use hiring_problem::text::{instance_bytes, read_instance, write_team};
 use hiring_problem::{Instance, Limits};
 use hiring_solver::{Method, solve, solve_with};
@@ -44,6 +44,12 @@ fn print(bencher: Bencher<'_, '_>) {
 fn reference_oracle(bencher: Bencher<'_, '_>) {
     let instance = large();
     bencher.bench(|| reference(&instance));
+}
+
+#[divan::bench(sample_count = 10)]
+fn ranked_oracle(bencher: Bencher<'_, '_>) {
+    let instance = large();
+    bencher.bench(|| ranked(&instance));
 }
 
 /// The baseline: the best count, found by pricing each subset from scratch.

@@ -2,6 +2,7 @@
 
 mod kernels;
 mod loops;
+mod released;
 mod solve;
 mod tools;
 
@@ -12,7 +13,7 @@ use clap::{Parser, ValueEnum};
 
 use crate::tools::Workshop;
 
-/// Benchmarks the release build. Needs hyperfine, GNU time and g++
+/// Benchmarks the release build. Needs hyperfine, GNU time, g++, git, and for `fuzzing` nightly
 #[derive(Parser)]
 struct Args {
     /// Programs to compare `hiring solve` with: C++ sources or executables
@@ -31,6 +32,9 @@ enum Part {
     Rivals,
     Families,
     Scaling,
+    Wide,
+    Judging,
+    Fuzzing,
     Loops,
     Oracle,
     Kernels,
@@ -45,6 +49,9 @@ fn main() -> Result<()> {
             Part::Rivals => solve::against_rivals(&workshop, &args.rivals)?,
             Part::Families => solve::slowest_families(&workshop)?,
             Part::Scaling => solve::scaling(&workshop)?,
+            Part::Wide => released::wide(&workshop)?,
+            Part::Judging => released::judging(&workshop)?,
+            Part::Fuzzing => released::fuzzing(&workshop)?,
             Part::Loops => loops::run(&workshop)?,
             Part::Oracle => kernels::oracle_against_plain_pricing(workshop.rounds)?,
             Part::Kernels => divan::Divan::default().run_benches(),

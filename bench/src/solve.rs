@@ -25,6 +25,7 @@ pub fn against_rivals(workshop: &Workshop, rivals: &[PathBuf]) -> Result<()> {
     for rival in if rivals.is_empty() { &default } else { rivals } {
         let executable = quoted(&workshop.executable(rival)?)?;
         println!("hiring solve against {}, N = {WORKERS}", rival.display());
+        let mut product = 1.0;
         for (name, instance) in &inputs {
             let input = workshop.input("rival", instance)?;
             let commands =
@@ -34,10 +35,12 @@ pub fn against_rivals(workshop: &Workshop, rivals: &[PathBuf]) -> Result<()> {
             let (our_mib, their_mib) =
                 (workshop.peak_mib(&commands[0])?, workshop.peak_mib(&commands[1])?);
             let ratio = median_ratio(&times[1], &times[0]);
+            product *= ratio;
             println!(
                 "  {name:<20} {ours:5.1} ms against {theirs:5.1}: {ratio:4.1}x   {our_mib:4.1} MiB against {their_mib:4.1}"
             );
         }
+        println!("  geometric mean {:.1}x", product.powf(1.0 / inputs.len() as f64));
     }
     Ok(())
 }

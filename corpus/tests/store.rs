@@ -7,22 +7,34 @@ use hiring_corpus::{Added, Corpus};
 use hiring_gen::Recipe;
 use hiring_problem::{Instance, Limits, file};
 
+/// The cases of our corpus that have files, as a corpus that follows no table.
 fn copy_of_the_corpus() -> tempfile::TempDir {
     let (copy, data) =
         (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")).join("data"));
-    for path in
-        file::list(&data.join("cases")).unwrap().into_iter().chain([data.join("manifest.json")])
-    {
-        let target = copy.path().join(path.strip_prefix(&data).unwrap());
-        fs::create_dir_all(target.parent().unwrap()).unwrap();
-        fs::copy(path, target).unwrap();
+    fs::create_dir(copy.path().join("cases")).unwrap();
+    for path in file::list(&data.join("cases")).unwrap() {
+        fs::copy(&path, copy.path().join(path.strip_prefix(&data).unwrap())).unwrap();
     }
+    let manifest = fs::read_to_string(data.join("manifest.json")).unwrap();
+    let is_filed = |line: &&str| {
+        line.split('"').nth(3).is_some_and(|name| data.join(format!("cases/{name}.in")).exists())
+    };
+    let cases: Vec<&str> =
+        manifest.lines().filter(is_filed).map(|line| line.trim_end_matches(',')).collect();
+    let manifest = format!(
+        "{{\n  \"version\": 1,\n  \"standard\": \"none\",\n  \"cases\": [\n{}\n  ]\n}}\n",
+        cases.join(",\n")
+    );
+    fs::write(copy.path().join("manifest.json"), manifest).unwrap();
     copy
 }
 
+/// `hiring corpus check`, in `.ci/run`, does the same for the large ones.
 #[test]
-fn the_embedded_corpus_has_not_drifted() {
-    assert_eq!(Corpus::embedded().unwrap().drift().unwrap(), [""; 0]);
+fn the_small_cases_have_not_drifted() {
+    let corpus = Corpus::open(copy_of_the_corpus().path()).unwrap();
+    assert!(corpus.entries().len() > 60);
+    assert_eq!(corpus.drift().unwrap(), [""; 0]);
 }
 
 #[test]

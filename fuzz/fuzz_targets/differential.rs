@@ -1,4 +1,4 @@
 //! The solver against the exhaustive oracle, on count and exact cost.
-#![no_main]
+#![cfg_attr(fuzzing, no_main)]
 
 hiring_fuzz::target!(hiring_fuzz::Target::Differential);

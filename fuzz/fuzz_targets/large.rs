@@ -1,4 +1,4 @@
 //! The solver against the oracles on runs of workers, and relations between instances.
-#![no_main]
+#![cfg_attr(fuzzing, no_main)]
 
 hiring_fuzz::target!(hiring_fuzz::Target::Large);

@@ -1,4 +1,4 @@
 //! The solver's budget check and cost comparison against big integers.
-#![no_main]
+#![cfg_attr(fuzzing, no_main)]
 
 hiring_fuzz::target!(hiring_fuzz::Target::Overflow);

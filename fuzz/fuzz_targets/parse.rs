@@ -1,4 +1,4 @@
 //! The readers never panic, and round-trip.
-#![no_main]
+#![cfg_attr(fuzzing, no_main)]
 
 hiring_fuzz::target!(hiring_fuzz::Target::Parse);

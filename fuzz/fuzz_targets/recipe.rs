@@ -1,4 +1,4 @@
 //! The solver against the oracles on an edited recipe of any size, scale and budget ceiling.
-#![no_main]
+#![cfg_attr(fuzzing, no_main)]
 
 hiring_fuzz::target!(hiring_fuzz::Target::Recipe);

@@ -15,6 +15,20 @@ pub use crate::stack::survive_overflow;
 #[macro_export]
 macro_rules! target {
     ($target:expr) => {
+        #[cfg(not(fuzzing))]
+        fn main() -> Result<(), String> {
+            Err(format!("this is built without libFuzzer: use `cargo fuzz run {}`", $target))
+        }
+
+        #[cfg(fuzzing)]
+        $crate::entry_points!($target);
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! entry_points {
+    ($target:expr) => {
         use libfuzzer_sys::arbitrary::{Arbitrary, Result, Unstructured};
 
         /// All of the fuzzer's bytes, unchanged. It is a type only to have its own way to print.

@@ -12,7 +12,7 @@ fn every_target_has_seeds_and_holds_on_them() {
         assert!(crate_folder.join(format!("fuzz_targets/{target}.rs")).exists());
         let seeds = fs::read_dir(crate_folder.join(format!("seeds/{target}"))).unwrap();
         let seeds: Vec<_> = seeds.map(|entry| entry.unwrap().path()).collect();
-        assert!(!seeds.is_empty(), "{target} has no seeds");
+        assert!((1..=40).contains(&seeds.len()), "{target} has {} seeds", seeds.len());
         for seed in seeds {
             let violation = target.check(&fs::read(&seed).unwrap()).unwrap();
             assert!(violation.is_none(), "{}: {violation:?}", seed.display());

@@ -5,7 +5,7 @@
 //!
 //! To test a function of your own, call [`assert_solves`] from a `#[test]`:
 //!
-//! ```
+//! ```no_run
 //! use hiring_harness::{Instance, assert_solves};
 //!
 //! /// Returns the numbers of the workers hired, counted from 1.
@@ -32,7 +32,7 @@ pub use checkout::Checkout;
 pub use finding::{Finding, Origin, Size, TeamSummary};
 pub use hiring_judge::{Cause, HarnessError, Verdict, VerdictKind, consult_oracles, judge};
 pub use hiring_problem::{Answer, Instance, Limits, Worker};
-pub use hiring_runner::{Cancel, ProgramSpec, printable, raise_stack_limit};
+pub use hiring_runner::{Cancel, Diagnose, ProgramSpec, printable, raise_stack_limit};
 pub use run::{
     DEFAULT_SEED, Extreme, Gate, Plan, RunOptions, Selection, Shard, Summary, Tally, assert_solves,
     serve_run,

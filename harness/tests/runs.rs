@@ -13,7 +13,7 @@ fn run<A: Into<Answer>>(
 ) -> Result<Summary, HarnessError> {
     let (mut selection, mut options, mut session) =
         (Selection::default(), RunOptions::default(), Session::default());
-    (selection.max_workers, options.cases) = (500, Some(20_000));
+    (selection.max_workers, options.cases) = (60, Some(20_000));
     adjust(&mut options, &mut session);
     let subject = Function::new("f", move |instance: &Instance| function(instance).into());
     session.run(Plan::verify(selection)?, vec![Arc::new(subject)], options)

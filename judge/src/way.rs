@@ -169,8 +169,10 @@ fn check_rate_and_order(instance: &Instance, solution: &Solution) -> Result<(), 
         return Ok(());
     }
     let dearest = team.iter().filter_map(member).max_by_key(|&each| Price::rate_order(each));
-    let right = dearest.map_or(Price::ZERO, |dearest| Price::of_units(dearest, 1));
-    if Price::from(*rate) == right {
+    let [right, price] =
+        [1, units].map(|units| dearest.map_or(Price::ZERO, |it| Price::of_units(it, units)));
+    // Where the cost is not the team's either, the judge has more to say.
+    if Price::from(*rate) == right || Price::from(*cost) != price {
         return Ok(());
     }
     let reason = format!("the stated rate is {rate:#}, but the team is paid at {right}");

@@ -2,7 +2,6 @@
 //!
 //! Nothing here decides a verdict, so whatever goes wrong is left out quietly.
 
-use std::ffi::OsString;
 use std::path::Path;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -12,9 +11,8 @@ use std::time::Duration;
 use tempfile::TempDir;
 
 use crate::build::Compilation;
-use crate::scratch::Scratch;
 use crate::stderr::sanitizer_report;
-use crate::{Bounds, Cancel, FileNames, ProgramSpec, run};
+use crate::{Bounds, Cancel, run};
 
 const BUILD_BOUNDS: Bounds =
     Bounds { time: Duration::from_secs(30), memory_bytes: 4 << 30, output_bytes: 1 << 20 };
@@ -26,6 +24,7 @@ const SANITIZER_OPTIONS: [(&str, &str); 2] = [
     ("ASAN_OPTIONS", "detect_leaks=0:handle_abort=1:handle_sigill=1"),
     ("UBSAN_OPTIONS", "print_stacktrace=1:halt_on_error=1"),
 ];
+const BINARY: &str = "checked";
 const MAX_WARNINGS: usize = 3;
 const TICK: Duration = Duration::from_millis(5);
 
@@ -39,73 +38,59 @@ pub struct Diagnosis {
 }
 
 /// A build with sanitizers, made in the background.
-pub struct Diagnostics(Arc<Workshop>);
+pub(crate) struct CheckedBuild(Arc<Workshop>);
 
 struct Workshop {
-    compilation: Compilation,
-    spec: ProgramSpec,
-    names: FileNames,
-    arguments: Vec<OsString>,
     folder: TempDir,
     is_built: OnceLock<bool>,
     is_abandoned: AtomicBool,
 }
 
-impl Diagnostics {
-    pub(crate) fn start(
-        compilation: Compilation,
-        spec: ProgramSpec,
-        names: FileNames,
-        arguments: &[OsString],
-    ) -> Option<Self> {
-        let workshop = Arc::new(Workshop {
-            compilation,
-            spec,
-            names,
-            arguments: arguments.to_vec(),
-            folder: tempfile::Builder::new().prefix("hiring-build-").tempdir().ok()?,
-            is_built: OnceLock::new(),
-            is_abandoned: AtomicBool::new(false),
-        });
+impl CheckedBuild {
+    pub fn start(compilation: &Compilation) -> Option<Self> {
+        let folder = tempfile::Builder::new().prefix("hiring-build-").tempdir().ok()?;
+        let command = compilation.command(&SANITIZER_FLAGS, &folder.path().join(BINARY));
+        let workshop =
+            Arc::new(Workshop { folder, is_built: OnceLock::new(), is_abandoned: false.into() });
         let shared = Arc::clone(&workshop);
-        std::thread::Builder::new().spawn(move || shared.is_built.set(shared.build())).ok()?;
-        Some(Self(workshop))
+        let build = move || {
+            let built = run(command, &[], BUILD_BOUNDS, &|| shared.is_abandoned.load(Relaxed));
+            shared.is_built.set(built.is_ok_and(|ran| ran.failing.is_none()))
+        };
+        std::thread::Builder::new().spawn(build).ok().map(|_| Self(workshop))
     }
 
-    /// Waits for the build, and runs it once.
-    pub fn examine(&self, input: &[u8], bounds: Bounds, cancel: Cancel<'_>) -> Diagnosis {
+    /// Waits for the build, and returns the command that starts it if it has worked.
+    pub fn command(&self, cancel: Cancel<'_>) -> Option<Command> {
         while self.0.is_built.get().is_none() && !cancel() {
             std::thread::sleep(TICK);
         }
-        let is_built = self.0.is_built.get() == Some(&true);
-        let fault = is_built.then(|| self.0.first_fault(input, bounds, cancel)).flatten();
-        Diagnosis { fault, warnings: self.0.warnings() }
+        let mut command = Command::new(self.0.folder.path().join(BINARY));
+        command.envs(SANITIZER_OPTIONS);
+        (self.0.is_built.get() == Some(&true)).then_some(command)
     }
 }
 
-impl Drop for Diagnostics {
+impl Drop for CheckedBuild {
     fn drop(&mut self) {
         self.0.is_abandoned.store(true, Relaxed);
         self.0.is_built.wait();
+        // The thread may hold the folder a moment longer than this process lives.
+        let _ = std::fs::remove_dir_all(&self.0.folder);
     }
 }
 
-impl Workshop {
-    fn build(&self) -> bool {
-        let command =
-            self.compilation.command(&SANITIZER_FLAGS, &self.folder.path().join("checked"));
-        let built = run(command, &[], BUILD_BOUNDS, &|| self.is_abandoned.load(Relaxed));
-        built.is_ok_and(|ran| ran.failing.is_none())
+impl Compilation {
+    /// `stderr` is that of a run of the checked build, if there was one.
+    pub fn diagnosis(&self, stderr: Option<&[u8]>) -> Diagnosis {
+        Diagnosis {
+            fault: stderr.and_then(|stderr| self.first_fault(stderr)),
+            warnings: self.warnings(),
+        }
     }
 
-    fn first_fault(&self, input: &[u8], bounds: Bounds, cancel: Cancel<'_>) -> Option<String> {
-        let scratch = Scratch::new(&self.spec, &self.names).ok()?;
-        scratch.store_input(input).ok()?;
-        let mut command = Command::new(self.folder.path().join("checked"));
-        command.args(&self.arguments).current_dir(scratch.path()).envs(SANITIZER_OPTIONS);
-        let stderr = run(command, input, bounds, cancel).ok()?.stderr;
-        let report = sanitizer_report(&stderr)?;
-        let text = String::from_utf8_lossy(&stderr);
+    fn first_fault(&self, stderr: &[u8]) -> Option<String> {
+        let (report, text) = (sanitizer_report(stderr)?, String::from_utf8_lossy(stderr));
         let place = text.lines().find_map(|line| self.place_in(line))?;
         let undefined = text.lines().next()?.split_once(": runtime error: ");
         let fault = match (undefined, report.as_str()) {
@@ -127,7 +112,7 @@ impl Workshop {
             let is_telling = flag.contains("uninitialized") || flag.contains("return-type");
             is_telling.then_some(format!("{}: {warning}", self.place_in(place)?))
         };
-        let mut warnings: Vec<String> = self.compilation.log.lines().filter_map(remark).collect();
+        let mut warnings: Vec<String> = self.log.lines().filter_map(remark).collect();
         warnings.dedup();
         warnings.truncate(MAX_WARNINGS);
         warnings
@@ -142,6 +127,6 @@ impl Workshop {
             let (name, line) = (parts.next()?, parts.next()?.parse::<u32>().ok()?);
             source.with_file_name(name).exists().then(|| format!("{name}:{line}"))
         };
-        self.compilation.sources.iter().find_map(|source| place_under(source))
+        self.sources.iter().find_map(|source| place_under(source))
     }
 }

@@ -13,10 +13,10 @@ mod tether;
 mod usage;
 
 pub use build::Runtime;
-pub use diagnosis::{Diagnosis, Diagnostics};
+pub use diagnosis::Diagnosis;
 pub use error::{RunError, printable};
 pub use process::{Bounds, Failing, Ran, STACK_BYTES, raise_stack_limit, run};
-pub use program::{FileNames, Outcome, Runner, Written};
+pub use program::{Diagnose, FileNames, Outcome, Runner, Written};
 pub use spec::ProgramSpec;
 pub use stderr::excerpt;
 pub use tether::Tethered;

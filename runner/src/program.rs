@@ -3,12 +3,15 @@
 use std::fs;
 use std::path::{Component, Path};
 use std::process::Command;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::build::{self, Built, Runtime};
+use crate::diagnosis::CheckedBuild;
 use crate::process::run_writing_files;
 use crate::scratch::Scratch;
-use crate::{Bounds, Cancel, Diagnostics, Failing, ProgramSpec, Ran, RunError, printable, usage};
+use crate::{
+    Bounds, Cancel, Diagnosis, Failing, ProgramSpec, Ran, RunError, printable, run, usage,
+};
 
 /// Files that a program may use in place of its standard streams.
 #[derive(Clone, Debug, Default)]
@@ -37,17 +40,31 @@ pub struct Outcome {
     pub written: Vec<Written>,
 }
 
+/// When to make the build with sanitizers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Diagnose {
+    /// Once there is a failure.
+    OnFailure,
+    /// Beside the first build, on a core that would be idle, so that a failure need not wait.
+    Ahead,
+}
+
 /// A program that is ready to run, from any number of threads.
 pub struct Runner {
     spec: ProgramSpec,
     names: FileNames,
     built: Built,
+    checked: OnceLock<Option<CheckedBuild>>,
     idle_folders: Mutex<Vec<Scratch>>,
 }
 
 impl Runner {
     /// Finds the command, or builds the sources. Names in `spec` replace the `usual` ones.
-    pub fn prepare(mut spec: ProgramSpec, usual: FileNames) -> Result<Self, RunError> {
+    pub fn prepare(
+        mut spec: ProgramSpec,
+        usual: FileNames,
+        diagnose: Diagnose,
+    ) -> Result<Self, RunError> {
         if spec.memory_limit_bytes.is_some() && usage::peak_bytes(std::process::id()).is_none() {
             let cause = "a memory limit cannot be kept on this system, which has no /proc";
             return Err(RunError::Usage(cause.to_owned()));
@@ -57,9 +74,14 @@ impl Runner {
         if let Some(both) = inputs.iter().find(|name| outputs.contains(name)) {
             return Err(RunError::Usage(format!("{} cannot be input and output", printable(both))));
         }
-        let built = build::prepare(&mut spec)?;
+        let mut checked = OnceLock::new();
+        let built = build::prepare(&mut spec, &mut |compilation| {
+            if diagnose == Diagnose::Ahead {
+                checked = CheckedBuild::start(compilation).into();
+            }
+        })?;
         let names = FileNames { inputs, outputs };
-        Ok(Self { spec, names, built, idle_folders: Mutex::default() })
+        Ok(Self { spec, names, built, checked, idle_folders: Mutex::default() })
     }
 
     /// What it was made from, with the build variables that applied.
@@ -78,15 +100,32 @@ impl Runner {
         texts.map(|text| String::from_utf8_lossy(&text).into_owned()).collect()
     }
 
-    /// Starts to build it again with warnings and sanitizers, if it is a C or C++ source.
-    pub fn diagnostics(&self) -> Option<Diagnostics> {
-        let compilation = self.built.compilation.clone()?;
-        Diagnostics::start(
-            compilation,
-            self.spec.clone(),
-            self.names.clone(),
-            &self.built.arguments,
-        )
+    /// Starts to build it again with sanitizers, if it is a C or C++ source and that has not begun.
+    pub fn expect_diagnosis(&self) {
+        self.checked_build();
+    }
+
+    fn checked_build(&self) -> Option<&CheckedBuild> {
+        self.checked.get_or_init(|| CheckedBuild::start(self.built.compilation.as_ref()?)).as_ref()
+    }
+
+    /// What the compiler said of the source, and what its sanitizers say of one run.
+    pub fn diagnose(&self, input: &[u8], bounds: Bounds, cancel: Cancel<'_>) -> Diagnosis {
+        let Some(compilation) = &self.built.compilation else { return Diagnosis::default() };
+        let stderr = || {
+            let (mut command, scratch) =
+                (self.checked_build()?.command(cancel)?, self.scratch(input).ok()?);
+            command.args(&self.built.arguments).current_dir(scratch.path());
+            Some(run(command, input, bounds, cancel).ok()?.stderr)
+        };
+        compilation.diagnosis(stderr().as_deref())
+    }
+
+    fn scratch(&self, input: &[u8]) -> Result<Scratch, RunError> {
+        let reused = self.idle().pop();
+        let scratch = reused.map_or_else(|| Scratch::new(&self.spec, &self.names), Ok);
+        let scratch = scratch.and_then(|scratch| scratch.store_input(input).map(|()| scratch));
+        scratch.map_err(RunError::failed_to("make a scratch folder"))
     }
 
     /// Runs it once, in a private folder.
@@ -96,11 +135,7 @@ impl Runner {
         bounds: Bounds,
         cancel: Cancel<'_>,
     ) -> Result<Outcome, RunError> {
-        let reused = self.idle().pop();
-        let scratch = reused.map_or_else(|| Scratch::new(&self.spec, &self.names), Ok);
-        let scratch = scratch.and_then(|scratch| scratch.store_input(input).map(|()| scratch));
-        let scratch = scratch.map_err(RunError::failed_to("make a scratch folder"))?;
-
+        let scratch = self.scratch(input)?;
         let mut command = Command::new(&self.built.executable);
         command.args(&self.built.arguments).current_dir(scratch.path());
         if let Some(bytes) = self.spec.memory_limit_bytes {

@@ -1,6 +1,7 @@
 //! Plants every fault in a copy of the checkout, where the real commands can then be run on it.
 //!
-//! The copy is built once. [`FAULT_VARIABLE`] says which fault is switched on.
+//! The copy is built once. [`FAULT_VARIABLE`] says which fault is switched on, and the gate then
+//! sees the constants of that fault alone, as it would those of one change.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -18,10 +19,18 @@ static FAULT: std::sync::LazyLock<String> =
     std::sync::LazyLock::new(|| std::env::var("HIRING_FAULT").unwrap_or_default());
 "#;
 
-const SOLVER_HOOK: &str = r"
+const SOLVER_HOOK: &str = r#"
 #[allow(dead_code, unused_imports)]
+#[path = "../../zoo/src/solvers/mod.rs"]
 mod solvers;
+#[path = "../../zoo/src/fast_paths/mod.rs"]
 mod fast_paths;
+
+pub fn planted_source() -> &'static str {
+    let sources = [include_str!("../../zoo/src/fast_paths/table.rs"), include_str!("../../zoo/src/text_slips.rs")];
+    let mut lines = sources.into_iter().flat_map(str::lines).rev();
+    lines.find(|line| line.contains(&format!("{:?}", *FAULT))).unwrap_or_default()
+}
 
 fn planted(instance: &Instance) -> Option<Solution> {
     if let Some(path) = fast_paths::FAST_PATHS.iter().find(|path| path.name == *FAULT) {
@@ -37,7 +46,7 @@ fn planted(instance: &Instance) -> Option<Solution> {
     let (s, q) = dearest.map_or((0, 1), |it| (u128::from(it.salary), it.qualification));
     Some(Solution { team, cost: Cost::new(s * units, q)?, rate: Cost::new(s, q)? })
 }
-";
+"#;
 
 /// Text that goes into a file of the copy, after the first line that holds `after`.
 struct Insertion {
@@ -54,11 +63,16 @@ const INSERTIONS: &[Insertion] = &[
         after: "pub fn solve_on(",
         text: "if let Some(solution) = planted(instance) { return solution; }\n",
     },
+    Insertion {
+        file: "harness/src/subject/solver.rs",
+        after: "let sources = solver_sources()",
+        text: "let sources = sources.chain([(PathBuf::new(), hiring_solver::planted_source())]);\n",
+    },
     Insertion { file: "problem/src/text/mod.rs", after: "mod input;", text: FAULT },
     Insertion {
         file: "problem/src/text/mod.rs",
         after: "mod input;",
-        text: "#[allow(dead_code)]\nmod slips;\n",
+        text: "#[allow(dead_code)]\n#[path = \"../../../zoo/src/text_slips.rs\"]\nmod slips;\n",
     },
     Insertion {
         file: "problem/src/text/input.rs",
@@ -70,13 +84,6 @@ const INSERTIONS: &[Insertion] = &[
         after: "pub fn write_team(",
         text: "let team = &*super::slips::miswritten(&super::FAULT, team);\n",
     },
-];
-
-/// Where the zoo's sources go in the copy.
-const MOVES: [(&str, &str); 3] = [
-    ("zoo/src/fast_paths", "solver/src/fast_paths"),
-    ("zoo/src/solvers", "solver/src/solvers"),
-    ("zoo/src/text_slips.rs", "problem/src/text/slips.rs"),
 ];
 
 /// A copy of the checkout with every fault in it.
@@ -112,12 +119,6 @@ impl Planted {
         let mut wanted = Vec::new();
         for within in source_files(source) {
             let mut content = file::read(&source.join(&within))?;
-            for (from, to) in MOVES {
-                if let Ok(rest) = within.strip_prefix(from) {
-                    let to: PathBuf = Path::new(to).iter().chain(rest).collect();
-                    wanted.push(self.renew(&to, &content, &source.join(&within))?);
-                }
-            }
             for insertion in INSERTIONS.iter().filter(|each| within == Path::new(each.file)) {
                 content = insertion.applied_to(&String::from_utf8(content)?)?.into_bytes();
             }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use hiring_harness::{HarnessError, Plan, ProgramSpec};
+use hiring_harness::{Diagnose, HarnessError, Plan, ProgramSpec};
 
 use super::run::RunFlags;
 use crate::exit::{Exit, Outcome};
@@ -44,7 +44,9 @@ pub fn run(args: Args) -> Outcome {
     let session = args.run.session(&bar)?;
     bar.set(0, "preparing".to_owned());
     let command = args.source_file.into_iter().chain(args.command).collect();
-    let program = args.program.prepare(ProgramSpec::new(command, input::current_folder()?));
+    let diagnose = if options.jobs.get() > 1 { Diagnose::Ahead } else { Diagnose::OnFailure };
+    let program =
+        args.program.prepare_to(ProgramSpec::new(command, input::current_folder()?), diagnose);
     // Ctrl-C reaches a compiler too, whose failure then says nothing about the source.
     if session.is_interrupted() && program.is_err() {
         return Err(HarnessError::Cancelled.into());

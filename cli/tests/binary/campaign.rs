@@ -16,7 +16,7 @@ fn checkout(target: &str) -> Sandbox {
         .write("fuzz/seeds/large/seed", "seed");
     sandbox.script("bin/rustc", "[ $1 = -vV ] && echo 'host: here'");
     sandbox.script("bin/cargo", &format!("echo '{{\"executable\":\"{HIRING}\"}}'"));
-    for name in ["differential", "large", "overflow", "parse"] {
+    for name in ["differential", "large", "overflow", "parse", "recipe"] {
         let body = format!("case \"$*\" in *-merge=1*) exit 1;; esac\n{target}");
         sandbox.script(&format!("target/fuzz-none/here/release/{name}"), &body);
     }
@@ -82,4 +82,57 @@ fn no_fuzzer_outlives_a_killed_campaign_and_the_next_one_resumes() {
         let target = sandbox.run(FUZZ).exits(0).json()["targets"][0].take();
         assert_eq!((&target["resumed_inputs"], &target["inputs"]), (&2.into(), &3.into()));
     }
+}
+
+#[test]
+fn a_fault_of_an_earlier_night_is_reported_again_while_it_is_there() {
+    let sandbox = checkout(RUNS);
+    sandbox.run("hiring stress --shrink-time 0s --out found -- echo 0").exits(1);
+    let as_ours =
+        r#"s/"subject": .*/"subject": "the solver",/; s/"program": {/"program": null, "was": {/"#;
+    sandbox
+        .run(&format!("cp -r found findings; sed -i '{as_ours}' findings/*/finding.json"))
+        .exits(0);
+    sandbox.run(FUZZ).exits(0);
+    // The night's own `hiring` is the one that cargo builds.
+    sandbox
+        .script("faulty", "exit 1")
+        .script("bin/cargo", r#"echo "{\"executable\":\"$SANDBOX/faulty\"}""#);
+    assert_eq!(sandbox.run(FUZZ).finding()["verdict"], "wrong-count");
+}
+
+#[test]
+fn the_results_of_several_machines_merge_into_one_page_and_one_set_of_inputs() {
+    let artifact = "$SANDBOX/fuzz/work/artifacts/large/oom-1";
+    let clean = checkout(&format!("{RUNS}; printf first > fuzz/corpus/large/1"));
+    let failing = checkout(&format!(
+        "{RUNS}; printf 1 > {artifact}; echo \"Test unit written to {artifact}\"; exit 70"
+    ));
+    clean.run(FUZZ).exits(0);
+    let executions = 500 + failing.run(FUZZ).exits(1).json()["cases"].as_u64().unwrap();
+
+    let (here, [first, second]) =
+        (checkout(RUNS), [&clean, &failing].map(|it| it.path("findings").display().to_string()));
+    let report = here
+        .run(&format!("hiring fuzz --json --merge {first} {second} {first} --out all"))
+        .exits(1)
+        .json();
+    assert_eq!(
+        (&report["cases"], &report["targets"][0]["inputs"]),
+        (&executions.into(), &2.into())
+    );
+    assert!(here.path(report["findings"][0]["folder"].as_str().unwrap()).join("artifact").exists());
+    assert!(here.read("all/report.html").contains("over 2 machines"));
+    assert_eq!(here.run("cat fuzz/corpus/large/* | wc -c").stdout.trim(), "9");
+    here.run("hiring fuzz --merge absent").exits(2);
+}
+
+#[test]
+fn libfuzzer_is_given_no_path_with_the_checkout_s_name_in_it() {
+    let sandbox = checkout(RUNS);
+    let target = "target/fuzz-none/here/release/large";
+    sandbox.script(target, &format!("echo \"$@\" >> $SANDBOX/calls; {RUNS}")).run(FUZZ).exits(0);
+    let calls = sandbox.read("calls");
+    assert!(calls.contains("-merge=1") && calls.contains("-keep_seed=1"));
+    assert!(!calls.contains(" /") && !calls.contains("=/"), "{calls}");
 }

@@ -62,7 +62,7 @@ fn a_closed_pipe_ends_quietly_and_a_full_disk_is_an_error() {
 #[test]
 fn every_help_has_examples_and_no_color_is_respected() {
     let sandbox = Sandbox::new();
-    let commands = ",solve,gen,verify,stress,shrink,replay,corpus,corpus regen,corpus check,corpus add,corpus export,fuzz,check,validate,completions";
+    let commands = ",solve,gen,verify,stress,shrink,replay,corpus,corpus new,corpus audit,corpus regen,corpus check,corpus add,corpus export,fuzz,check,validate,completions";
     for command in commands.split(',') {
         sandbox
             .run(&format!("hiring {command} --help"))
@@ -83,6 +83,6 @@ fn every_help_has_examples_and_no_color_is_respected() {
 fn outside_a_checkout_the_corpus_is_read_only_and_fuzz_names_the_remedy() {
     let sandbox = Sandbox::new();
     sandbox.run("hiring corpus regen").exits(2).says("run this in a checkout");
-    sandbox.run("hiring corpus check --dir nowhere").exits(1).says("manifest.json is missing");
+    sandbox.run("hiring corpus check --dir .").exits(1).says("manifest.json is missing");
     sandbox.run("hiring fuzz").exits(3).says("clone the hiring repository");
 }

@@ -1,16 +1,17 @@
 //! From a wrong program to a small, explained finding that replays.
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, has};
 
-fn with_floats() -> Sandbox {
+fn with_floats() -> Option<Sandbox> {
+    has("g++").then_some(())?;
     let sandbox = Sandbox::new();
     sandbox.fixture("floats.cpp").run("g++ -O1 floats.cpp -o floats").exits(0);
-    sandbox
+    Some(sandbox)
 }
 
 #[test]
 fn a_budget_check_in_floats_shrinks_to_one_or_two_workers() {
-    let sandbox = with_floats();
+    let Some(sandbox) = with_floats() else { return };
     for fault in ["budget-double", "budget-long-double", "quotient-long-double"] {
         let finding = sandbox
             .run(&format!("hiring stress --json --shrink-time 1m -- ./floats {fault}"))
@@ -26,7 +27,7 @@ fn a_budget_check_in_floats_shrinks_to_one_or_two_workers() {
 
 #[test]
 fn costs_compared_in_double_are_refuted_explained_and_replayed() {
-    let sandbox = with_floats();
+    let Some(sandbox) = with_floats() else { return };
     let finding = sandbox
         .run("hiring stress --json --shrink-time 2m --out 'my findings' -- ./floats cost-double")
         .finding();

@@ -1,6 +1,6 @@
 //! The checker, the validator and the exports, as other judges call them.
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, has};
 
 /// Workers 1 and 2 are the best team.
 const INPUT: &str = "4 8\n1 1\n2 1\n3 1\n9 1\n";
@@ -71,20 +71,96 @@ fn the_judge_s_own_trouble_is_never_the_contestant_s() {
 }
 
 #[test]
-fn the_exported_package_rules_as_the_binary_does_and_refutes_doubles() {
+fn testlib_s_whole_calling_convention_is_taken() {
     let sandbox = sandbox();
-    sandbox.run("hiring corpus export --format kattis --out p").exits(0);
-    sandbox.fixture("floats.cpp").run("g++ p/output_validators/*/*.cpp -o judge && g++ p/input_validators/*.cpp -o validator && g++ floats.cpp -o floats").exits(0);
-    for (output, code, _) in OUTPUTS {
-        sandbox.feed("./judge in ans feedback", output).exits(if code == 0 { 42 } else { 43 });
+    sandbox.run("hiring check in wrong ans report --testset tests --group 1").exits(1);
+    assert!(sandbox.read("report").starts_with("wrong-count: 1 hired"));
+    sandbox.write("out", "<2>").run("hiring check in out ans report -appes").exits(2);
+    let report = sandbox.read("report");
+    assert!(
+        report.contains(r#"<result outcome = "presentation-error">"#)
+            && report.contains("&lt;2&gt;")
+    );
+    sandbox.run("hiring check in ans wrong report -APPES").exits(3);
+    assert!(sandbox.read("report").contains(r#"outcome = "fail""#));
+
+    let validate = "hiring validate --testset tests --group 1 --testOverviewLogFileName log";
+    sandbox.feed(validate, INPUT).exits(0);
+    assert_eq!(sandbox.read("log"), "\"N\":\n\"Q\": min-value-hit\n\"S\": min-value-hit\n\"W\":\n");
+    sandbox.feed(validate, "1 0\n").exits(3);
+}
+
+#[test]
+fn a_message_for_cms_is_printable_ascii() {
+    let sandbox = sandbox();
+    let ran =
+        sandbox.write("½", "2 ½\u{85}\x1b").run("hiring check --protocol cms in ans ½").exits(0);
+    assert!(
+        ran.says("\\u{bd}").stderr.trim_end().bytes().all(|byte| (b' '..=b'~').contains(&byte))
+    );
+}
+
+/// Every output above, saved in every way, and with every kind of character in it.
+fn odd_outputs() -> Vec<Vec<u8>> {
+    let spaces = "\t\x0b\x0c\r\u{85}\u{a0}\u{1680}\u{2000}\u{200a}\u{2028}\u{202f}\u{205f}\u{3000}";
+    let others = "\0\x1c\x1a+-.,0\u{200b}\u{feff}\u{e0}\u{2060}\u{1f600}";
+    let mut texts: Vec<String> = OUTPUTS.iter().map(|row| row.0.to_owned()).collect();
+    texts.extend(spaces.chars().chain(others.chars()).map(|odd| format!("2 1 {odd}2")));
+    texts.extend(["02 1 2", "10000001", "2 1 99999999999", "2x"].map(str::to_owned));
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let mut outputs = vec![
+        b"2\xa01\xa02".to_vec(),
+        b"2 1 2\xc2".to_vec(),
+        b"\xff\xfe2\0 \x001\0 \x002\0\n".to_vec(),
+    ];
+    for (turn, text) in texts.iter().enumerate() {
+        let marked = format!("\u{feff}{text}");
+        let other = [
+            marked.clone().into_bytes(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(text, u16::to_le_bytes),
+            utf16(text, u16::to_be_bytes),
+        ];
+        outputs.push(text.clone().into_bytes());
+        outputs.extend(
+            other
+                .into_iter()
+                .enumerate()
+                .filter(|(way, _)| turn == 0 || *way == turn % 5)
+                .map(|it| it.1),
+        );
+    }
+    outputs
+}
+
+#[test]
+fn the_exported_checkers_and_validator_rule_as_the_binary_does() {
+    let sandbox = sandbox();
+    if !has("g++") {
+        return;
+    }
+    let export = "hiring corpus --dir c export --format";
+    sandbox
+        .run(&format!(
+            "hiring corpus add in --dir c && {export} kattis --out p && {export} cms --out q"
+        ))
+        .exits(0);
+    let builds = "g++ p/output_validators/*/*.cpp -o judge & g++ q/check/checker.cpp -o checker; g++ p/input_validators/*.cpp -o validator; wait";
+    sandbox.run(builds).exits(0);
+    for output in odd_outputs() {
+        sandbox.write("out", &output);
+        let score = sandbox.run("hiring check --protocol cms in ans out").exits(0).stdout;
+        assert_eq!(
+            sandbox.run("./checker in ans out").exits(0).stdout,
+            score,
+            "{}",
+            output.escape_ascii()
+        );
+        sandbox.run("./judge in ans feedback < out").exits(if score == "1.0\n" { 42 } else { 43 });
     }
     sandbox.run("./judge in wrong feedback < ans").exits(1);
-    let tie = "p/data/secret/cost-near-tie";
-    for (fault, code) in [("", 42), ("cost-double", 43)] {
-        sandbox
-            .run(&format!("./floats {fault} < {tie}.in | ./judge {tie}.in {tie}.ans feedback"))
-            .exits(code);
-    }
 
     for (input, is_valid) in [
         (INPUT, true),
@@ -103,8 +179,16 @@ fn the_exported_package_rules_as_the_binary_does_and_refutes_doubles() {
 
 #[test]
 fn every_exported_pair_is_valid_and_accepted() {
-    let sandbox = Sandbox::new();
-    sandbox.run("hiring corpus export --format oj --out test").exits(0);
+    let sandbox = sandbox();
+    sandbox.run("hiring gen near-tie --seed 1 > tie.in; for case in in tie.in; do hiring corpus add $case --dir c; done");
+    sandbox.run("for format in oj cms; do hiring corpus --dir c export --format $format --out test; done").exits(0);
     let each = "for input in test/*.in; do hiring validate $input && hiring check $input ${input%.in}.out || exit 1; done";
-    assert!(sandbox.run(each).exits(0).stderr.lines().count() > 70);
+    assert_eq!(sandbox.run(each).exits(0).stderr.lines().count(), 2);
+    sandbox.run("cd test; cmp tie.in input/input1.txt && cmp tie.out output/output1.txt").exits(0);
+    assert!(sandbox.read("test/task.yaml").ends_with("n_input: 2\n"));
+    let right = sandbox.read("test/sol/exact.cpp");
+    let body = right.split_once("#include").unwrap().1;
+    for wrong in ["cost-double", "first-best", "budget-double", "total-32-bits", "rate-float"] {
+        assert!(!sandbox.read(&format!("test/sol/{wrong}.cpp")).contains(body), "{wrong}");
+    }
 }

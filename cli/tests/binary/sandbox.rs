@@ -13,6 +13,19 @@ use serde_json::Value;
 pub const HIRING: &str = env!("CARGO_BIN_EXE_hiring");
 pub const SAMPLE: &str = "4 100\n5 1000\n10 100\n8 10\n20 1\n";
 
+/// Whether a tool is installed. If not, the test says that it is skipped, and in CI it fails.
+pub fn has(tool: &str) -> bool {
+    let folders = std::env::var_os("PATH").unwrap_or_default();
+    let is_there = std::env::split_paths(&folders).any(|folder| folder.join(tool).is_file());
+    if !is_there {
+        assert!(std::env::var_os("CI").is_none(), "{tool} is missing");
+        let test = std::thread::current().name().unwrap_or_default().to_owned();
+        // Not `eprintln!`, whose text the test runner would hide.
+        let _ = writeln!(std::io::stderr(), "SKIPPED, as {tool} is missing: {test}");
+    }
+    is_there
+}
+
 pub struct Sandbox(tempfile::TempDir);
 
 #[derive(Debug)]

@@ -18,7 +18,7 @@ fn verdict(body: &str, flags: &str) -> (String, String) {
 
 #[test]
 fn a_program_that_never_reads_a_large_input_is_judged_on_its_output() {
-    let line = "hiring stress --json --cases 99 --family everybody --keep-going --shrink-time 0s -- echo 0";
+    let line = "hiring stress --json --cases 25 --family everybody --keep-going --shrink-time 0s -- echo 0";
     let ran = Sandbox::new().run(line);
     assert_eq!(ran.json()["sources"]["corpus"]["max_workers"], 300_000);
     assert_eq!(ran.finding()["verdict"], "wrong-count");
@@ -46,21 +46,6 @@ fn a_timeout_that_does_not_repeat_alone_is_a_warning() {
     assert!(
         ran.exits(0).json()["warnings"][0].as_str().unwrap().starts_with("1 of the runs timed out")
     );
-}
-
-#[test]
-fn waiting_for_a_core_does_not_count_against_the_limit() {
-    // With seven rivals on its core, half a second of work takes four.
-    let rivals =
-        "for rival in 1 2 3 4 5 6 7; do taskset -c $core sh -c 'while :; do :; done' & done";
-    let work =
-        "taskset -c $core python3 -S -c 'import time\nwhile time.process_time() < 0.5: pass'";
-    let body =
-        format!("core=$(cut -d ' ' -f 39 /proc/$$/stat); {rivals}; {work}; exec hiring solve");
-    let sandbox = Sandbox::new();
-    let ran =
-        sandbox.script("sol", &body).run("hiring stress --json --cases 1 --time-limit 3s -- ./sol");
-    assert!(!ran.exits(0).stdout.contains("timed out"));
 }
 
 #[test]

@@ -12,16 +12,18 @@ use super::widths::{Quantity, WIDTHS};
 use crate::draft::{Draft, Pair, inverse, scaled};
 
 const TRIES: u64 = 200;
+/// Larger cases are few, so they go for the largest products and the widest types.
+const DEAR_WORKERS: u64 = 1000;
 
 /// S and Q, one of which is the largest value. Several such workers fit the ceiling, if any can.
 fn captain(draft: &mut Draft) -> Pair {
-    let (max, dice) = (draft.max, &mut draft.dice);
+    let (max, is_dear, dice) = (draft.max, draft.n > DEAR_WORKERS, &mut draft.dice);
     let max_s = max.min(draft.max_budget / 8).max(1);
-    let is_lopsided = dice.one_in(4);
+    let is_lopsided = dice.one_in(4) && !is_dear;
     let is_salary_at_max = max_s == max && dice.one_in(2);
     let mut other = |max: u64| match is_lopsided {
         true => dice.any_magnitude(2.min(max), max),
-        false => dice.near(max, 2),
+        false => dice.near(max, if is_dear { 16 } else { 2 }),
     };
     match is_salary_at_max {
         true => Pair { s: max, q: other(max) },
@@ -112,7 +114,9 @@ pub(super) fn neighbours(draft: &mut Draft) -> u128 {
     });
     let Some((team, low, high)) = found else { return place(None, draft) };
     draft.add(low.s, low.q);
-    draft.add_decider(high);
+    draft.add(high.s, high.q);
+    // Either may be moved, since a merged order goes wrong only one way round.
+    draft.decider = Some(draft.workers[usize::from(draft.variant == 1)]);
     draft.add_filler(team.size - 2, team.total - low.q - high.q, low.q, low);
     fill_with_dearer(draft, high);
     team.cost().into()
@@ -159,6 +163,7 @@ fn power_between(draft: &mut Draft, low: u128, high: u128) -> Option<u128> {
     let any = draft.dice.between((*bits.start()).into(), (*bits.end()).into()) as u32;
     let chosen = match (widths.last(), draft.dice.between(0, 7)) {
         (None, _) => *bits.end(),
+        (Some(&widest), _) if draft.n > DEAR_WORKERS => widest,
         (_, 0) => any,
         (_, 1..=3) => draft.dice.pick(&widths),
         (Some(&widest), _) => widest,
@@ -195,11 +200,11 @@ pub(super) fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<(Pair, u
 /// it, they would wrap alike and keep their order.
 pub(super) fn width_cross(draft: &mut Draft) -> u128 {
     let is_b_cheaper = draft.variant == 1;
-    let duel = (0..if draft.n < 5 { 0 } else { 5 * TRIES }).find_map(|tries| {
+    let duel = (0..if draft.n < 5 { 0 } else { 10 * TRIES }).find_map(|tries| {
         let a = captain(draft);
         // The larger the team, the more one unit of salary moves its cost, and the rarer a duel.
-        let places = (draft.n >> (tries / 50)).max(5);
-        let qb = draft.dice.between(a.q / 2, a.q - 1).max(1);
+        let places = (draft.n >> (tries / 100)).max(5);
+        let qb = draft.dice.between(a.q - a.q / 3, a.q - 1).max(1);
         let per_unit = u128::from(a.s) * u128::from(qb);
         let past = units_at_power(draft, a, places, per_unit, 1)?;
         let power: u128 = 1 << (u128::from(past) * per_unit).ilog2();

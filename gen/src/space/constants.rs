@@ -5,10 +5,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Smaller constants are no partners: every size and scale that small is drawn anyway.
-const LEAST_PARTNER: u64 = 17;
-/// Constants further apart than this many tokens are not taken for one condition.
-const PARTNER_TOKENS: usize = 24;
+/// Smaller constants are no thresholds: every size and scale that small is drawn anyway.
+const LEAST_THRESHOLD: u64 = 17;
+/// Thresholds further apart than this many tokens are not taken for one condition.
+const PARTNER_TOKENS: usize = 60;
+const COMPARISONS: [&str; 8] = ["<", ">", "<=", ">=", "==", "!=", "..", "..="];
+const LONG_SIGNS: [&str; 13] =
+    ["..=", "..", "<<", ">>", "**", "::", "//", "==", "!=", "<=", ">=", "=>", "->"];
 const MAX_NESTING: u32 = 16;
 
 /// The integer constants of some source code.
@@ -16,7 +19,9 @@ const MAX_NESTING: u32 = 16;
 pub struct Constants {
     /// Sorted, distinct and positive.
     values: Vec<u64>,
-    /// Both ways round.
+    /// Those that something is compared with, or that end a range.
+    thresholds: BTreeSet<u64>,
+    /// Thresholds that stand next to each other, both ways round.
     pairs: BTreeSet<(u64, u64)>,
 }
 
@@ -29,20 +34,22 @@ impl Constants {
         for file in files.iter().cycle().take(3 * files.len()) {
             define(file, &mut names);
         }
-        let (mut values, mut pairs) = (BTreeSet::new(), BTreeSet::new());
+        let (mut values, mut thresholds, mut pairs) =
+            (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
         for file in &files {
             // A file's own meaning of a name comes first.
             define(file, &mut names);
             let found = occurrences(file, &names);
             values.extend(found.iter().map(|each| each.value));
-            let large: Vec<_> = found.iter().filter(|each| each.value >= LEAST_PARTNER).collect();
+            let large: Vec<_> = found.iter().filter(|each| each.is_threshold(file)).collect();
+            thresholds.extend(large.iter().map(|each| each.value));
             for (first, second) in large.iter().zip(large.iter().skip(1)) {
                 if second.start <= first.end + PARTNER_TOKENS && first.value != second.value {
                     pairs.extend([(first.value, second.value), (second.value, first.value)]);
                 }
             }
         }
-        Self { values: values.into_iter().collect(), pairs }
+        Self { values: values.into_iter().collect(), thresholds, pairs }
     }
 
     /// Those from `low` to `high`, in rising order.
@@ -55,9 +62,13 @@ impl Constants {
         !self.between(number.saturating_sub(1), number.saturating_add(1)).is_empty()
     }
 
-    /// The constants that stand next to this one somewhere.
-    pub(super) fn partners(&self, constant: u64) -> Vec<u64> {
-        self.pairs.range((constant, 0)..=(constant, u64::MAX)).map(|pair| pair.1).collect()
+    pub(super) fn is_threshold(&self, constant: u64) -> bool {
+        self.thresholds.contains(&constant)
+    }
+
+    /// The thresholds that stand next to this one somewhere.
+    pub(super) fn partners(&self, constant: u64) -> impl Iterator<Item = u64> {
+        self.pairs.range((constant, 0)..=(constant, u64::MAX)).map(|pair| pair.1)
     }
 }
 
@@ -74,6 +85,15 @@ struct Occurrence {
     value: u64,
     start: usize,
     end: usize,
+}
+
+impl Occurrence {
+    fn is_threshold(&self, file: &[Token<'_>]) -> bool {
+        let compares =
+            |token: &Token<'_>| matches!(token, Token::Sign(sign) if COMPARISONS.contains(sign));
+        let before = self.start.checked_sub(1).map(|at| &file[at]);
+        self.value >= LEAST_THRESHOLD && before.into_iter().chain(file.get(self.end)).any(compares)
+    }
 }
 
 fn tokens(source: &str) -> Vec<Token<'_>> {
@@ -94,9 +114,8 @@ fn tokens(source: &str) -> Vec<Token<'_>> {
             tokens.push(Token::Name(&rest[..len]));
             len
         } else {
-            let pair =
-                ["<<", ">>", "**", "::", "==", "//"].iter().any(|pair| rest.starts_with(pair));
-            let len = if pair { 2 } else { first.len_utf8() };
+            let long = LONG_SIGNS.iter().find(|sign| rest.starts_with(**sign));
+            let len = long.map_or(first.len_utf8(), |sign| sign.len());
             tokens.push(Token::Sign(&rest[..len]));
             len
         };

@@ -3,9 +3,10 @@
 
 use std::sync::Arc;
 
+use hiring_gen::Recipe;
 use hiring_judge::price_of;
 use hiring_oracle::Price;
-use hiring_problem::{Instance, Worker};
+use hiring_problem::{Instance, Limits, Worker};
 use num_bigint::BigInt;
 
 use super::explain::{Fraction, difference};
@@ -14,6 +15,7 @@ use crate::{Cancel, Cause, Subject, VerdictKind, consult_oracles};
 
 /// Where 32-bit integers end, signed or not.
 const WIDTHS: [u32; 2] = [31, 32];
+const CLEAR_CASES: u64 = 6;
 const LARGE_WORKERS: usize = 10_000;
 
 pub(super) fn hint(
@@ -75,6 +77,12 @@ impl Evidence<'_> {
         })
     }
 
+    /// Otherwise the fault is in the logic, and only happened to show on a near tie.
+    fn tells_clear_costs_apart(&self) -> bool {
+        let plateau = |seed: u64| Recipe::new("plateau".parse()?, seed, 6, Limits::Contest);
+        (0..CLEAR_CASES).flat_map(plateau).all(|recipe| (self.is_right_on)(recipe.build()))
+    }
+
     fn rounding(&self) -> Option<&'static str> {
         let Failure { instance, optimum, reply, verdict, cause } = self.failure;
         if *cause == Cause::ExactBudget {
@@ -88,9 +96,13 @@ impl Evidence<'_> {
             less.is_some_and(|less| (self.is_right_on)(instance.clone().with_budget(less)))
         };
         match verdict.kind {
-            VerdictKind::NotCheapest if is_hair(price, optimum.price) => Some(
-                "the costs are almost equal: look for a float or an epsilon where they are compared",
-            ),
+            VerdictKind::NotCheapest
+                if is_hair(price, optimum.price) && self.tells_clear_costs_apart() =>
+            {
+                Some(
+                    "the costs are almost equal: look for a float or an epsilon where they are compared",
+                )
+            }
             VerdictKind::OverBudget
                 if is_hair(price, Price::whole(instance.budget())) && is_cured_by_less() =>
             {
@@ -103,8 +115,8 @@ impl Evidence<'_> {
     }
 }
 
-/// Within a ten-thousandth, or a millionth of the amount.
+/// Within a ten-thousandth, or for a large amount within twelve digits.
 fn is_hair(larger: Price, smaller: Price) -> bool {
     let Fraction { numerator, denominator } = difference(larger, smaller);
-    numerator * 10_000 <= BigInt::from(denominator) * (larger.ceil() / 100).max(1)
+    numerator * 10_000 <= BigInt::from(denominator) * (larger.ceil() / 100_000_000).max(1)
 }

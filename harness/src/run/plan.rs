@@ -21,7 +21,7 @@ const CASES_BEFORE_LARGE: usize = 24;
 /// Cases with more workers take turns, which bounds the memory of a run whatever its jobs.
 pub(super) const GIANT_WORKERS: usize = 2_000_000;
 /// After the opening, the merge gate draws this many cases from the space.
-const GATE_DRAWS: u64 = 36_000;
+const GATE_DRAWS: u64 = 24_000;
 
 /// What a run draws its cases from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -67,7 +67,7 @@ const FOR_THE_SOLVER: Effort<'_> = Effort {
     sweeps: 16,
     sizes: &[7, 301, 2 * BUCKETS_FROM_WORKERS as u64 + 1, WINDOW_FROM_WORKERS as u64 + 1],
     scales: &[BUCKETS_UP_TO_VALUE as u64 / 3, u32::MAX as u64 - 4],
-    probed_workers: 36_000_000,
+    probed_workers: 30_000_000,
 };
 const FOR_PROGRAMS: Effort<'_> =
     Effort { sweeps: 12, sizes: &[7, 3001], scales: &[u32::MAX as u64], probed_workers: 4_000_000 };

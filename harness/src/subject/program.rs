@@ -1,14 +1,14 @@
 //! An outside program as a subject: the contest's text in and out, by streams or by files.
 
+use std::sync::RwLock;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{OnceLock, RwLock};
 use std::time::Duration;
 
 use hiring_gen::space::Constants;
 use hiring_problem::text::{instance_bytes, read_team};
 use hiring_problem::{Answer, Instance};
 use hiring_runner::{
-    Bounds, Diagnosis, Diagnostics, Failing, FileNames, Outcome, Runner, Runtime, Written,
+    Bounds, Diagnose, Diagnosis, Failing, FileNames, Outcome, Runner, Runtime, Written,
 };
 
 use super::{Reply, Subject, Usage, from_runner};
@@ -45,19 +45,22 @@ pub struct Program {
     /// Runs share this lock, and a run that confirms a timeout holds it alone.
     turn: RwLock<()>,
     unconfirmed_timeouts: AtomicU64,
-    diagnostics: OnceLock<Option<Diagnostics>>,
 }
 
 impl Program {
     /// Finds the command, or builds the source. Compiler errors come back as a usage error.
     pub fn prepare(spec: ProgramSpec) -> Result<Self, HarnessError> {
+        Self::prepare_to(spec, Diagnose::OnFailure)
+    }
+
+    /// The same as [`Program::prepare`], with a choice of when to build for a diagnosis.
+    pub fn prepare_to(spec: ProgramSpec, diagnose: Diagnose) -> Result<Self, HarnessError> {
         let [inputs, outputs] = [INPUT_FILES, OUTPUT_FILES].map(|names| names.map(str::to_owned));
         let usual = FileNames { inputs: inputs.into(), outputs: outputs.into() };
         Ok(Self {
-            runner: Runner::prepare(spec, usual).map_err(from_runner)?,
+            runner: Runner::prepare(spec, usual, diagnose).map_err(from_runner)?,
             turn: RwLock::default(),
             unconfirmed_timeouts: AtomicU64::default(),
-            diagnostics: OnceLock::new(),
         })
     }
 
@@ -86,10 +89,6 @@ impl Program {
         };
         let usage = Some(Usage { time: ran.time, peak_bytes: ran.peak_bytes });
         Ok(Reply { answer, stdout: Some(printed), stderr: ran.stderr, usage })
-    }
-
-    fn diagnostics(&self) -> Option<&Diagnostics> {
-        self.diagnostics.get_or_init(|| self.runner.diagnostics()).as_ref()
     }
 }
 
@@ -179,13 +178,12 @@ impl Subject for Program {
     }
 
     fn expect_diagnosis(&self) {
-        self.diagnostics();
+        self.runner.expect_diagnosis();
     }
 
     fn diagnose(&self, instance: &Instance, cancel: Cancel<'_>) -> Diagnosis {
-        let Some(diagnostics) = self.diagnostics() else { return Diagnosis::default() };
         let time = Pace::from(Runtime::Native).to_start * DIAGNOSIS_SLOWDOWN;
         let bounds = Bounds { time, memory_bytes: DEFAULT_MEMORY_BYTES, ..self.bounds(instance) };
-        diagnostics.examine(&instance_bytes(instance), bounds, cancel)
+        self.runner.diagnose(&instance_bytes(instance), bounds, cancel)
     }
 }

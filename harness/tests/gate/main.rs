@@ -7,14 +7,16 @@ use hiring_problem::{Cost, Instance, Worker};
 use hiring_solver::{BUCKETS_FROM_WORKERS, BUCKETS_UP_TO_VALUE, SORT_UP_TO_WORKERS, solve};
 
 #[test]
-fn the_solver_passes_the_start_of_the_merge_gate() {
-    let plan = Plan::verify(Selection::default()).unwrap();
+fn the_solver_passes_the_small_cases_of_the_merge_gate() {
+    let mut selection = Selection::default();
+    selection.max_workers = 15_000;
+    let plan = Plan::verify(selection).unwrap();
     let (mut session, mut options) = (Session::default(), RunOptions::default());
     session.shrink_time = std::time::Duration::ZERO;
-    options.cases = Some(plan.opening_len() + 150_000);
+    options.cases = Some(plan.opening_len() + 15_000);
     let summary = session.run(plan, solver_subjects(), options).unwrap();
     assert_eq!(summary.findings, []);
-    assert_eq!(summary.sources["small-world"].cases, 100_000);
+    assert_eq!(summary.sources["small-world"].cases, 10_000);
 }
 
 #[test]

@@ -27,6 +27,9 @@ pub enum Runtime {
     Interpreter,
 }
 
+/// Told of each way in which a C or C++ source is about to be compiled.
+type OnAttempt<'a> = &'a mut dyn FnMut(&Compilation);
+
 pub(crate) struct Built {
     pub executable: PathBuf,
     pub arguments: Vec<OsString>,
@@ -69,7 +72,10 @@ impl Language {
     }
 }
 
-pub(crate) fn prepare(spec: &mut ProgramSpec) -> Result<Built, RunError> {
+pub(crate) fn prepare(
+    spec: &mut ProgramSpec,
+    on_attempt: OnAttempt<'_>,
+) -> Result<Built, RunError> {
     let Some((first, rest)) = spec.command.split_first() else {
         return Err(RunError::Usage("the command is empty".to_owned()));
     };
@@ -77,7 +83,10 @@ pub(crate) fn prepare(spec: &mut ProgramSpec) -> Result<Built, RunError> {
     let is_script = is_executable(&path) && starts_with(&path, b"#!");
     let language = Language::of(&path).filter(|_| !is_script);
     refuse_missing_code(rest.iter().chain(language.map(|_| first)), &spec.directory)?;
-    let Some(language) = language else { return find_command(first, rest, &spec.directory) };
+    let Some(language) = language else {
+        refuse_several_sources(rest, &spec.directory)?;
+        return find_command(first, rest, &spec.directory);
+    };
 
     let (others, arguments): (Vec<String>, Vec<String>) =
         rest.iter().cloned().partition(|word| is_program(word, &spec.directory));
@@ -90,22 +99,39 @@ pub(crate) fn prepare(spec: &mut ProgramSpec) -> Result<Built, RunError> {
     let sources: Vec<PathBuf> =
         [first].into_iter().chain(&others).map(|word| spec.directory.join(word)).collect();
     spec.adopt_build_variables();
-    let mut built = compile(language, &sources, spec)?;
+    let mut built = compile(language, &sources, spec, on_attempt)?;
     built.arguments.extend(resolved(&arguments, &spec.directory));
     Ok(built)
 }
 
-fn two_programs(first: &str, second: &str) -> RunError {
-    let [first, second] = [first, second].map(printable);
-    RunError::Usage(format!("{first} and {second} are two programs: test one at a time"))
+/// `python3 right.py wrong.py` would pass on the first alone.
+fn refuse_several_sources(arguments: &[String], directory: &Path) -> Result<(), RunError> {
+    let is_source =
+        |word: &&String| Language::of(Path::new(word)).is_some() && directory.join(word).is_file();
+    match arguments.iter().filter(is_source).collect::<Vec<_>>()[..] {
+        [first, second, ..] => Err(two_programs(first, second)),
+        _ => Ok(()),
+    }
 }
 
-fn compile(language: Language, sources: &[PathBuf], spec: &ProgramSpec) -> Result<Built, RunError> {
+fn two_programs(first: &str, second: &str) -> RunError {
+    let [first, second] = [first, second].map(printable);
+    RunError::Usage(format!(
+        "{first} and {second} are two programs: test one at a time, or if they belong together, call them from a script"
+    ))
+}
+
+fn compile(
+    language: Language,
+    sources: &[PathBuf],
+    spec: &ProgramSpec,
+    on_attempt: OnAttempt<'_>,
+) -> Result<Built, RunError> {
     let folder = tempfile::Builder::new().prefix("hiring-build-").tempdir();
     let folder = folder.map_err(RunError::failed_to("make a build folder"))?;
     let built = match language {
-        Language::C => native::build(&native::C, sources, spec, folder.path())?,
-        Language::Cpp => native::build(&native::CPP, sources, spec, folder.path())?,
+        Language::C => native::build(&native::C, sources, spec, folder.path(), on_attempt)?,
+        Language::Cpp => native::build(&native::CPP, sources, spec, folder.path(), on_attempt)?,
         Language::Rust => native::build_rust(&sources[0], spec, folder.path())?,
         Language::Python => check_python(&sources[0])?,
         Language::Java => java::build(sources, folder.path())?,

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::tool::{self, Said};
-use super::{Built, Runtime, two_programs};
+use super::{Built, OnAttempt, Runtime, two_programs};
 use crate::{ProgramSpec, RunError};
 
 /// Judges define these, and solutions test them to switch off their debugging.
@@ -75,6 +75,7 @@ pub(super) fn build(
     sources: &[PathBuf],
     spec: &ProgramSpec,
     folder: &Path,
+    on_attempt: OnAttempt<'_>,
 ) -> Result<Built, RunError> {
     let flags = ["CPPFLAGS", dialect.flags_variable, "LDFLAGS"].map(|name| words(spec, name));
     let mut compilation = Compilation {
@@ -89,6 +90,7 @@ pub(super) fn build(
     let tries = if compilation.names_a_standard() { 1 } else { dialect.standards.len() };
     for &standard in &dialect.standards[..tries] {
         compilation.standard = standard;
+        on_attempt(&compilation);
         let said = tool::run(&mut compilation.command(compilation.warning_flags(), &binary))?;
         if said.has_succeeded {
             let compilation = Some(Compilation { log: said.stderr, ..compilation });

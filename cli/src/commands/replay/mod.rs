@@ -93,7 +93,9 @@ impl Entry {
     }
 
     fn is_for_our_solver(&self) -> bool {
-        !self.path().is_dir() || Finding::load(self.path()).is_ok_and(|it| it.program.is_none())
+        // The fuzzer is built anew in any case.
+        let is_ours = |finding: Finding| finding.is_about_our_code() && !needs_fuzzer(&finding);
+        !self.path().is_dir() || Finding::load(self.path()).is_ok_and(is_ours)
     }
 }
 

@@ -1,0 +1,128 @@
+//! Ratios against the released commit, which is built apart.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use hiring_problem::Limits;
+
+use crate::tools::{Workshop, generate, in_workspace, median, median_ratio, output_of, quoted};
+
+const RELEASED: &str = "78b2adc";
+const WIDE_WORKERS: usize = 2_000_000;
+const FUZZ_SECONDS: u32 = 8;
+const FUZZ_ROUNDS: usize = 3;
+
+fn cargo(root: &Path, words: &str) -> Result<()> {
+    let mut command = Command::new("cargo");
+    // The released tree lies within ours, and must not take our configuration for its own.
+    let is_ours = root.join(".cargo/config.toml").exists();
+    command.envs((!is_ours).then_some(("RUSTC_WRAPPER", ""))).env_remove("CARGO_TARGET_DIR");
+    output_of(command.args(words.split(' ')).current_dir(root)).map(drop)
+}
+
+/// Kept among the builds, so that it is built once.
+fn released_tree() -> Result<PathBuf> {
+    let root = in_workspace("target/released");
+    if !root.join("Cargo.toml").exists() {
+        fs::create_dir_all(&root)?;
+        let script = format!("git archive {RELEASED} | tar -xC {}", quoted(&root)?);
+        output_of(Command::new("sh").args(["-c", &script]).current_dir(in_workspace("")))?;
+    }
+    Ok(root)
+}
+
+pub fn wide(workshop: &Workshop) -> Result<()> {
+    let root = released_tree()?;
+    cargo(&root, "build --release")?;
+    let theirs = quoted(&root.join("target/release/hiring"))?;
+    println!("hiring solve against {RELEASED}, N = {WIDE_WORKERS}, wide limits, uniform");
+    for (name, wages_per_worker) in [("many hired", 1 << 30), ("few hired", 1 << 20)] {
+        let instance = generate("uniform", 0, WIDE_WORKERS, Limits::Wide)?;
+        let input = workshop
+            .input("wide", &instance.with_budget(WIDE_WORKERS as u64 * wages_per_worker))?;
+        let commands =
+            [workshop.solve_command(&input)?, format!("{theirs} solve < {}", quoted(&input)?)];
+        show(name, &workshop.interleave(&commands, workshop.rounds)?);
+    }
+    Ok(())
+}
+
+pub fn judging(workshop: &Workshop) -> Result<()> {
+    let (ours, theirs) = (in_workspace(""), released_tree()?);
+    fs::create_dir_all(theirs.join("harness/examples"))?;
+    let (probe, copy) = (
+        fs::read(ours.join("bench/examples/judging.rs"))?,
+        theirs.join("harness/examples/judging.rs"),
+    );
+    if fs::read(&copy).ok().as_ref() != Some(&probe) {
+        fs::write(copy, probe)?;
+    }
+    cargo(&ours, "build --release --package=hiring-bench --example=judging")?;
+    cargo(&theirs, "build --release --package=hiring-harness --example=judging")?;
+    let commands = [ours, theirs].map(|root| quoted(&root.join("target/release/examples/judging")));
+    let commands = commands.into_iter().collect::<Result<Vec<_>>>()?;
+    println!("generating, solving and judging 10,000 to 500,000 workers against {RELEASED}");
+    show("every family", &workshop.interleave(&commands, workshop.rounds.min(5))?);
+    Ok(())
+}
+
+fn show(name: &str, times: &[Vec<f64>]) {
+    let [ours, theirs] = [0, 1].map(|side| median(times[side].clone()));
+    println!(
+        "  {name:<17} {ours:.0} ms against {theirs:.0}: {:.1}x",
+        median_ratio(&times[1], &times[0])
+    );
+}
+
+/// Both sides start from the released seeds, under AddressSanitizer.
+pub fn fuzzing(workshop: &Workshop) -> Result<()> {
+    let roots = [in_workspace(""), released_tree()?];
+    let host = output_of(Command::new("rustc").args(["--print", "host-tuple"]))?;
+    for root in &roots {
+        cargo(root, "+nightly fuzz build -O -a -s address --target-dir target/fuzz-address")?;
+    }
+    let run = |side: usize, target: &str, flag: &str| -> Result<Pace> {
+        let binary =
+            roots[side].join(format!("target/fuzz-address/{}/release/{target}", host.trim()));
+        let learned = tempfile::tempdir_in(&workshop.folder)?;
+        let mut command = Command::new(binary);
+        command.args([flag, "-print_final_stats=1", "-max_len=1024"]).arg(learned.path());
+        pace(command.arg(roots[1].join("fuzz/seeds").join(target)))
+    };
+    println!("fuzz targets under AddressSanitizer against {RELEASED}, in inputs a second");
+    let fuzzing = format!("-max_total_time={FUZZ_SECONDS}");
+    // Without mutating, both sides run the very same workers.
+    for (name, target, flag) in
+        [("fuzzing", "differential", &*fuzzing), ("the same inputs", "large", "-runs=0")]
+    {
+        let mut rates = [Vec::new(), Vec::new()];
+        for side in (0..2 * FUZZ_ROUNDS).map(|turn| turn % 2) {
+            let Pace { inputs, seconds } = run(side, target, flag)?;
+            rates[side].push(inputs / seconds);
+        }
+        let [ours, theirs] = rates.clone().map(median);
+        println!(
+            "  {target}, {name}: {ours:.0} against {theirs:.0}: {:.1}x",
+            median_ratio(&rates[0], &rates[1])
+        );
+    }
+    Ok(())
+}
+
+struct Pace {
+    inputs: f64,
+    seconds: f64,
+}
+
+fn pace(fuzzer: &mut Command) -> Result<Pace> {
+    let started = Instant::now();
+    let log =
+        String::from_utf8(fuzzer.env("ASAN_OPTIONS", "detect_odr_violation=0").output()?.stderr)?;
+    let inputs = log.lines().find_map(|line| line.strip_prefix("stat::number_of_executed_units:"));
+    let inputs =
+        inputs.with_context(|| format!("the fuzzer gave no figures: {log}"))?.trim().parse()?;
+    Ok(Pace { inputs, seconds: started.elapsed().as_secs_f64() })
+}

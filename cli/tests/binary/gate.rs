@@ -1,0 +1,83 @@
+//! `verify` says what it tested, and never passes a solver that is not the checkout's. That it
+//! catches faults and survives crashes is shown on a planted copy, by `hiring-zoo gate`.
+
+use rustix::process::Signal;
+
+use crate::sandbox::{HIRING, Sandbox, has};
+
+fn checkout() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("fuzz/Cargo.toml", "name = \"hiring-fuzz\"").write("solver/src/lib.rs", "other");
+    sandbox.write("case.in", "1 1\n1 1\n");
+    sandbox
+}
+
+#[test]
+fn a_stale_binary_hands_over_to_a_fresh_build_or_exits_3() {
+    let sandbox = checkout();
+    sandbox.script("bin/cargo", "echo 'error: a typo' >&2; exit 101");
+    for words in ["verify --cases 1", "replay ../../case.in", "shrink ../../case.in"] {
+        let ran = sandbox.run(&format!("cd solver/src; hiring {words}"));
+        ran.exits(3).says("a typo").says("cargo build --release");
+    }
+    sandbox.script("fresh", "echo fresh \"$@\"; exit 1");
+    sandbox.script("bin/cargo", "echo \"{\\\"executable\\\":\\\"$SANDBOX/fresh\\\"}\"");
+    sandbox.run("hiring verify --seed 5").exits(1).says("fresh verify --seed 5");
+    sandbox.script("bin/cargo", &format!("echo '{{\"executable\":\"{HIRING}\"}}'"));
+    sandbox.run("hiring verify --cases 1").exits(3).says("nothing was tested");
+}
+
+#[test]
+fn outside_a_checkout_it_names_its_solver_and_shows_the_cells_that_it_reached() {
+    let sandbox = Sandbox::new();
+    let ran = sandbox.run("hiring verify --family limit --max-n 63 --cases 3000").exits(0);
+    let ran = ran.says("the solver built into this binary").says("constants of the source");
+    let row = ran.stdout.lines().find(|line| line.starts_with("64 to 511")).unwrap();
+    assert_eq!(row.matches(" -").count(), 8);
+
+    let json =
+        sandbox.run("hiring verify --json --family limit --max-n 63 --cases 3000").exits(0).json();
+    let cases =
+        json["grid"]["cases"].as_array().unwrap().iter().flat_map(|row| row.as_array().unwrap());
+    assert_eq!(cases.map(|cases| cases.as_u64().unwrap()).sum::<u64>(), 3000);
+    assert!(json["constants_probed"].as_u64().unwrap() > 20);
+}
+
+#[test]
+fn against_needs_a_git_checkout_and_a_known_revision() {
+    Sandbox::new().run("hiring verify --against HEAD").exits(2).says("no git checkout");
+    if has("git") {
+        let sandbox = checkout();
+        sandbox.run("GIT_DIR=absent hiring verify --against HEAD").exits(2).says("no git checkout");
+        sandbox
+            .run("git init -q . && hiring verify --against nosuch")
+            .exits(2)
+            .says("no revision \"nosuch\"");
+    }
+}
+
+#[test]
+fn ctrl_c_reaches_the_solver_s_process_and_kill_leaves_none() {
+    for (signal, code) in [(Signal::INT, 130), (Signal::KILL, -1)] {
+        let sandbox = Sandbox::new();
+        let watch = "until ls hiring-gate-*/so-far; do sleep 0.05; done; cat /proc/$$/task/*/children | xargs echo > pids";
+        let line = format!(
+            "sh -c '({watch}) > /dev/null 2>&1 & TMPDIR=$SANDBOX exec hiring verify --max-n 9 --time 1h'"
+        );
+        sandbox.signal_on("pids", signal, &line).exits(code);
+        sandbox.assert_all_gone("pids");
+    }
+}
+
+#[test]
+fn gen_builds_in_the_cell_that_is_asked_for() {
+    let sandbox = Sandbox::new();
+    let generate = |flags: &str| sandbox.run(&format!("hiring gen limit --seed 0 --n 2 {flags}"));
+    assert_eq!(generate("--max-value 77").stdout, "2 154\n77 77\n77 77\n");
+    assert_eq!(
+        generate("--max-value 70000 --max-budget 9 --limits wide").stdout,
+        "2 9\n70000 70000\n70000 70000\n"
+    );
+    generate("--max-value 70000").exits(2).says("contest limits allow 1 to 20000");
+    generate("--decider 3").exits(2);
+}

@@ -93,8 +93,10 @@ struct CellRow {
 const LATER: &[CellRow] = &[
     CellRow { family: "brim", seed: 1, n: 1_100_009, max_value: 65_535 },
     CellRow { family: "near-tie", seed: 1, n: 1_300_021, max_value: 1_000_000 },
-    CellRow { family: "least-overrun", seed: 13, n: 2_300_003, max_value: u32::MAX },
-    CellRow { family: "float-budget", seed: 1, n: 2_500_009, max_value: u32::MAX },
+    CellRow { family: "limit", seed: 0, n: 2_400_001, max_value: 500_009 },
+    CellRow { family: "limit", seed: 0, n: 2_200_013, max_value: 150_000_001 },
+    CellRow { family: "least-overrun", seed: 2, n: 2_300_003, max_value: u32::MAX },
+    CellRow { family: "float-budget", seed: 2, n: 2_500_009, max_value: u32::MAX },
     CellRow { family: "limit", seed: 6, n: 4_194_305, max_value: u32::MAX },
     CellRow { family: "limit", seed: 0, n: 4_500_007, max_value: 1000 },
     CellRow { family: "limit", seed: 0, n: 8_700_001, max_value: 250 },

@@ -50,8 +50,9 @@ fn team(
     let top_q = taken.iter().map(|member| member.q).min()?;
     let most = most_units(draft, captain, draft.n).min(taken_units + places * top_q);
     let aim = match draft.dice.between(0, 5) {
-        0 if draft.n < 1000 => draft.dice.any_magnitude(taken_units, most),
-        0..=2 => draft.dice.near(most, 2),
+        _ if draft.n > DEAR_WORKERS => draft.dice.near(most, 16),
+        0 => draft.dice.any_magnitude(taken_units, most),
+        1 | 2 => draft.dice.near(most, 2),
         _ => most,
     };
     let total = aim.min(most).checked_sub(residue)? / modulus * modulus + residue;
@@ -103,14 +104,23 @@ pub(super) fn least_overrun(draft: &mut Draft) -> u128 {
     place(team, draft)
 }
 
+/// The next lower rate with a smaller Q.
+fn neighbour_below(high: Pair) -> Option<Pair> {
+    let q = inverse(high.s, high.q)?;
+    Some(Pair { s: (high.s * q).checked_sub(1)? / high.q, q }).filter(|low| low.s > 0)
+}
+
 /// Two rates `1/(Q·Q')` apart, and a budget that would hire both and the filler at the lower one.
+/// Of many such pairs it takes the one that agrees to the most binary places, and so defeats the
+/// longest key.
 pub(super) fn neighbours(draft: &mut Draft) -> u128 {
-    let found = (0..TRIES).find_map(|tries| {
-        let high = captain(draft);
-        let q = inverse(high.s, high.q).filter(|&q| 2 * q >= high.q || tries > TRIES / 2)?;
-        let low = Pair { s: (high.s * q).checked_sub(1)? / high.q, q };
-        let team = (low.s > 0).then(|| team(draft, low, &[low, high], 0, low.q))??;
-        Some((team, low, high))
+    let captains: Vec<Pair> = (0..32 + draft.n.min(2000)).map(|_| captain(draft)).collect();
+    let mut pairs: Vec<(Pair, Pair)> =
+        captains.into_iter().filter_map(|high| Some((neighbour_below(high)?, high))).collect();
+    let rate = |Pair { s, q }: Pair| Price::rate_order(draft.worker(s, q));
+    pairs.sort_by_cached_key(|&(low, high)| rate(low) ^ rate(high));
+    let found = pairs.iter().cycle().take(TRIES as usize).find_map(|&(low, high)| {
+        Some((team(draft, low, &[low, high], 0, low.q)?, low, high))
     });
     let Some((team, low, high)) = found else { return place(None, draft) };
     draft.add(low.s, low.q);

@@ -32,11 +32,12 @@ const SHAPES: &[Shape] = &[
 ];
 /// It is quick to make and to sort, and everybody counts.
 const GIANT_SHAPE: &[Shape] = &[shape("limit", 0)];
-/// The shapes that put `N·V`, `N·V²` and `N·V³` astride a power of two, for a largest value V.
+/// The shapes that need `N·V`, `N·V²` and `N·V³` exactly, for a largest value V.
+#[rustfmt::skip]
 const OVERFLOW_SHAPES: [&[Shape]; 3] = [
     &[shape("width-count", 0), shape("width-choice", 1)],
-    &[shape("width-count", 2), shape("width-choice", 9)],
-    &[shape("width-cross", 1), shape("width-cross", 0)],
+    &[shape("width-count", 2), shape("least-overrun", 0), shape("least-overrun", 1), shape("float-budget", 0), shape("width-choice", 9)],
+    &[shape("width-cross", 1), shape("width-cross", 0), shape("near-tie", 1), shape("near-tie", 0)],
 ];
 const OVERFLOW_BITS: [u32; 5] = [31, 32, 53, 63, 64];
 /// A larger size is tried in one case, and is combined with nothing.
@@ -168,7 +169,7 @@ impl Space {
                 .filter_map(|bits| u64::try_from((3 << (bits - 1)) / per_worker).ok());
             let sizes = sizes.filter(|size| (2..MAX_OVERFLOW_WORKERS).contains(size));
             sites.extend(sizes.map(|size| {
-                (Site { shapes, ..self.site((size + 6) | 1, threshold - 1) }, CORNER / 2)
+                (Site { shapes, ..self.site((size + 6) | 1, threshold - 1) }, CORNER)
             }));
         }
         sites

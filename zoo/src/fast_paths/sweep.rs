@@ -20,6 +20,7 @@ pub(super) enum Slip {
         chunk: usize,
     },
     LosesMiddle,
+    LosesLastChunkStart { chunk: usize },
     ListsWholeGroups {
         group: usize,
     },
@@ -45,6 +46,10 @@ pub(super) enum Slip {
     /// `S·ΣQ·Q'`.
     CrossBits(u32),
     CostInDouble,
+    BudgetInDouble,
+    BudgetIsStrict,
+    KeepsFirstBest,
+    CountBits(u32),
     RateOfTheLast,
     KeepsScratch,
     CachesByHeader,
@@ -114,6 +119,7 @@ fn applicants(instance: &Instance, slip: Slip) -> Vec<Applicant> {
         Slip::LosesTail { chunk } => all.truncate(n - n % chunk),
         Slip::LosesLoneTail { chunk } if n % chunk == 1 => all.truncate(n - 1),
         Slip::LosesMiddle if n % 2 == 1 => drop(all.remove(n / 2)),
+        Slip::LosesLastChunkStart { chunk } if n % chunk != 0 => drop(all.remove(n - n % chunk)),
         Slip::Capacity(places) => all.truncate(places),
         Slip::LosesValue(value) => all.retain(|each| u128::from(each.q) != value),
         Slip::ValueBits(bits) => {
@@ -194,6 +200,8 @@ fn is_over_budget(s: u128, q: u128, total: u128, budget: u128, slip: Slip) -> bo
         Slip::FundsBits(bits) => s * total > low(budget * q, bits),
         Slip::AllowanceBits(bits) => total > low(budget * q / s, bits),
         Slip::PayBits(bits) => low(s * total, bits) > budget * q,
+        Slip::BudgetInDouble => s as f64 * total as f64 > budget as f64 * q as f64,
+        Slip::BudgetIsStrict => s * total >= budget * q,
         _ => s * total > budget * q,
     }
 }
@@ -203,6 +211,7 @@ fn compare_costs(left: Team, right: Team, slip: Slip) -> Ordering {
     let double = |of: Team| of.s as f64 * of.total as f64 / of.q as f64;
     match slip {
         Slip::CrossBits(bits) => low(cross(left, right), bits).cmp(&low(cross(right, left), bits)),
+        Slip::KeepsFirstBest => Ordering::Equal,
         Slip::CostInDouble => double(left).total_cmp(&double(right)),
         _ => cross(left, right).cmp(&cross(right, left)),
     }
@@ -217,6 +226,7 @@ fn members(mut all: Vec<Applicant>, best: Team, slip: Slip) -> Vec<u32> {
     let mut team: Vec<u32> = all[..best.count].iter().map(|each| each.number).collect();
     match slip {
         Slip::ListsWholeGroups { group } => team.retain(|&number| number as usize <= n - n % group),
+        Slip::CountBits(bits) => team.truncate(best.count % (1 << bits)),
         Slip::NumberBits(bits) => team.iter_mut().for_each(|number| *number %= 1 << bits),
         _ => {}
     }

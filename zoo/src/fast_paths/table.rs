@@ -49,6 +49,17 @@ pub static FAST_PATHS: &[FastPath] = &[
     path("array-one-short", 1..=3500, 1..=TOP, Capacity(3499)),
     path("number-16-bits", 1..=65_536, 1..=777, NumberBits(16)),
     path("between-two-paths", 75_000..=75_000, 1..=TOP, Capacity(0)),
+    // Of several kinds.
+    path("last-chunk-start", 33_333..=ANY, 1..=TOP, LosesLastChunkStart { chunk: 4096 }),
+    path("salary-24-bits", 450..=ANY, 1..=20_000_000, ValueBits(24)),
+    path("key-20-places", 2222..=ANY, 1..=1100, KeyPlaces(20)),
+    path("funds-63-bits", 18_000..=ANY, 1..=12_345, FundsBits(63)),
+    path("budget-in-double", 64..=ANY, 1..=250_000, BudgetInDouble),
+    path("strict-in-a-band", 222_222..=ANY, 100..=5000, BudgetIsStrict),
+    path("first-best-when-large", 90_000..=ANY, 40_000..=TOP, KeepsFirstBest),
+    path("total-40-bits", 5..=ANY, 1..=700_000, TotalBits(40)),
+    path("count-17-bits", 1000..=ANY, 1..=90, CountBits(17)),
+    path("triples-in-a-window", 7777..=8100, 1_000_000_000..=TOP, LosesTail { chunk: 3 }),
     // A right team, and something else wrong.
     path("rate-of-the-last", 9000..=ANY, 1..=TOP, RateOfTheLast),
     path("scratch-left-over", 500..=ANY, 1..=30_000, KeepsScratch),

@@ -25,7 +25,10 @@ mod tests {
 
     #[test]
     fn an_input_sets_the_counter_of_its_cell() {
-        crate::run(crate::Target::Differential, &[1, 0, 0, 9, 0, 0, 0, 0, 0, 0, 0, 7, 25]);
+        // A process's first input is taken for a replay, which needs no features.
+        for _ in 0..2 {
+            crate::run(crate::Target::Differential, &[1, 0, 0, 9, 0, 0, 0, 0, 0, 0, 0, 7, 25]);
+        }
         assert!(COUNTERS.0.iter().any(|counter| counter.load(Relaxed) == 1));
     }
 }

@@ -40,6 +40,8 @@ fn outside_a_checkout_it_names_its_solver_and_shows_the_cells_that_it_reached() 
     let cases =
         json["grid"]["cases"].as_array().unwrap().iter().flat_map(|row| row.as_array().unwrap());
     assert_eq!(cases.map(|cases| cases.as_u64().unwrap()).sum::<u64>(), 3000);
+    assert_eq!(json["constants_probed"], 0, "the run ended before it met them all");
+    let json = sandbox.run("hiring verify --json --family limit --max-n 63 --cases 20000").json();
     assert!(json["constants_probed"].as_u64().unwrap() > 20);
 }
 

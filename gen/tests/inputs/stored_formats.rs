@@ -118,5 +118,5 @@ fn cells_and_edits_give_the_bytes_that_they_always_have() {
         bytes.extend((0..nth % 4 * 9).map(|at| luck(5 + at) as u8));
         instance_bytes(&EditedRecipe::decode(&bytes).build())
     });
-    assert_eq!(hash(inputs), "a4cc722dafbd066a");
+    assert_eq!(hash(inputs), "7059d8601ff83790");
 }

@@ -1,12 +1,11 @@
 //! The glue between libFuzzer and the judge's properties, which every target shares.
 
-mod counters;
 mod stack;
 
 use std::fmt;
 
 pub use hiring_judge::properties::Target;
-use hiring_judge::properties::fuzz_with_features;
+use hiring_judge::properties::fuzz;
 use libfuzzer_sys::{Corpus, fuzzer_mutate};
 
 pub use crate::stack::survive_overflow;
@@ -62,11 +61,7 @@ macro_rules! entry_points {
 
 /// Checks the property, and panics if it does not hold.
 pub fn run(target: Target, bytes: &[u8]) -> Corpus {
-    if fuzz_with_features(target, bytes, &mut counters::reach) {
-        Corpus::Keep
-    } else {
-        Corpus::Reject
-    }
+    if fuzz(target, bytes) { Corpus::Keep } else { Corpus::Reject }
 }
 
 /// For a crash and for `cargo fuzz fmt`.

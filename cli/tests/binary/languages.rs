@@ -114,7 +114,10 @@ fn the_faulty_line_and_an_unset_variable_are_named() {
     let sandbox = Sandbox::new();
     for (line, said) in [
         ("int *volatile p = nullptr; *p = 1;", "s.cpp:3: store to null pointer"),
-        ("int table[4] = {}; std::printf(\"x%d\", table[n + 3]);", "s.cpp:3: index 4 out of bounds"),
+        (
+            "int table[4] = {}; std::printf(\"x%d\", table[n + 3]);",
+            "s.cpp:3: index 4 out of bounds",
+        ),
         ("std::printf(\"%d\", 2147483647 + n);", "s.cpp:3: signed integer overflow"),
         (
             "int *heap = new int[n]; heap[n] = 1; std::printf(\"x%d\", heap[n]);",

@@ -119,9 +119,11 @@ pub(super) fn neighbours(draft: &mut Draft) -> u128 {
         captains.into_iter().filter_map(|high| Some((neighbour_below(high)?, high))).collect();
     let rate = |Pair { s, q }: Pair| Price::rate_order(draft.worker(s, q));
     pairs.sort_by_cached_key(|&(low, high)| rate(low) ^ rate(high));
-    let found = pairs.iter().cycle().take(TRIES as usize).find_map(|&(low, high)| {
-        Some((team(draft, low, &[low, high], 0, low.q)?, low, high))
-    });
+    let found = pairs
+        .iter()
+        .cycle()
+        .take(TRIES as usize)
+        .find_map(|&(low, high)| Some((team(draft, low, &[low, high], 0, low.q)?, low, high)));
     let Some((team, low, high)) = found else { return place(None, draft) };
     draft.add(low.s, low.q);
     draft.add(high.s, high.q);

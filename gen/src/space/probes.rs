@@ -168,9 +168,11 @@ impl Space {
                 .into_iter()
                 .filter_map(|bits| u64::try_from((3 << (bits - 1)) / per_worker).ok());
             let sizes = sizes.filter(|size| (2..MAX_OVERFLOW_WORKERS).contains(size));
-            sites.extend(sizes.map(|size| {
-                (Site { shapes, ..self.site((size + 6) | 1, threshold - 1) }, CORNER)
-            }));
+            sites.extend(
+                sizes.map(|size| {
+                    (Site { shapes, ..self.site((size + 6) | 1, threshold - 1) }, CORNER)
+                }),
+            );
         }
         sites
     }

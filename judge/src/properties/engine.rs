@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use hiring_gen::space::Grid;
 use hiring_problem::Instance;
 
-use super::{Target, Violation, check_against, features, relations};
-use crate::{HarnessError, Way, consult_oracles};
+use super::{Target, Violation, check_ways, relations};
+use crate::{HarnessError, Way};
 
 /// Names causes, one a line, that [`fuzz`] lets pass, so that a campaign gets beyond a known fault.
 pub const KNOWN_CAUSES_VARIABLE: &str = "HIRING_FUZZ_KNOWN_CAUSES";
@@ -32,20 +32,11 @@ static KNOWN: LazyLock<Option<String>> =
 ///
 /// On a violation whose cause is not known, which is how a fuzz engine is told.
 pub fn fuzz(target: Target, bytes: &[u8]) -> bool {
-    fuzz_with_features(target, bytes, &mut |_| {})
-}
-
-/// The same as [`fuzz`], and names each [feature](super::FEATURES) of the input to `reach`.
-///
-/// # Panics
-///
-/// As [`fuzz`] does.
-pub fn fuzz_with_features(target: Target, bytes: &[u8], reach: &mut dyn FnMut(usize)) -> bool {
     // A crash that is run again by itself meets the whole property, as it does in `hiring replay`.
     static RUNS: AtomicU64 = AtomicU64::new(0);
     let is_first = RUNS.fetch_add(1, Relaxed) == 0;
     let outcome = match target.encoding().filter(|_| !is_first) {
-        Some(encoding) => check_a_share(target, &encoding.decode(bytes), luck_of(bytes), reach),
+        Some(encoding) => check_a_share(target, &encoding.decode(bytes), luck_of(bytes)),
         None => target.check(bytes),
     };
     let is_known = |cause: &str| KNOWN.iter().flat_map(|known| known.lines()).any(|it| it == cause);
@@ -75,10 +66,7 @@ fn check_a_share(
     target: Target,
     instance: &Instance,
     luck: u64,
-    reach: &mut dyn FnMut(usize),
 ) -> Result<Option<Violation>, HarnessError> {
-    let optimum = consult_oracles(instance)?;
-    features::of(instance, &optimum, reach);
     if KNOWN.is_some() {
         count_cell(instance);
     }
@@ -92,7 +80,7 @@ fn check_a_share(
         9..=12 => &[Way::Text],
         _ => &[Way::Plain],
     };
-    let found = check_against(ways, instance, &optimum)?;
+    let found = check_ways(ways, instance)?;
     let relation = relations::ALL.get((luck % 32) as usize..).filter(|_| target == Target::Large);
     match (found, relation) {
         (None, Some([relation, ..])) => relations::check(&[*relation], instance),

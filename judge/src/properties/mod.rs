@@ -3,18 +3,13 @@
 
 mod arithmetic;
 mod engine;
-mod features;
 mod readers;
 mod relations;
 mod target;
 
-use hiring_oracle::Optimum;
 use hiring_problem::Instance;
 
-pub use self::engine::{
-    BROKEN_MARK, CAUSE_MARK, CELLS_MARK, KNOWN_CAUSES_VARIABLE, fuzz, fuzz_with_features,
-};
-pub use self::features::FEATURES;
+pub use self::engine::{BROKEN_MARK, CAUSE_MARK, CELLS_MARK, KNOWN_CAUSES_VARIABLE, fuzz};
 pub use self::target::Target;
 use crate::{Cause, HarnessError, Verdict, Way, consult_oracles, judge};
 
@@ -44,17 +39,10 @@ impl Violation {
 
 /// Judges each way on one instance. A hang is left for the caller's engine to notice.
 pub fn check_ways(ways: &[Way], instance: &Instance) -> Result<Option<Violation>, HarnessError> {
-    check_against(ways, instance, &consult_oracles(instance)?)
-}
-
-fn check_against(
-    ways: &[Way],
-    instance: &Instance,
-    optimum: &Optimum,
-) -> Result<Option<Violation>, HarnessError> {
+    let optimum = consult_oracles(instance)?;
     for way in ways {
         let verdict = match way.answer(instance) {
-            Ok(answer) => judge(instance, optimum, &answer)?,
+            Ok(answer) => judge(instance, &optimum, &answer)?,
             Err(verdict) => Some(verdict),
         };
         if let Some(verdict) = verdict {

@@ -20,7 +20,9 @@ pub(super) enum Slip {
         chunk: usize,
     },
     LosesMiddle,
-    LosesLastChunkStart { chunk: usize },
+    LosesLastChunkStart {
+        chunk: usize,
+    },
     ListsWholeGroups {
         group: usize,
     },

@@ -18,6 +18,10 @@ pub fn show_coverage(summary: &Summary) -> Result<(), Stop> {
     rows.extend(summary.sources.iter().map(|(name, tally)| line(name, tally)));
     rows.push(line("total", &total));
     output::line(&output::table(&rows))?;
+    // After a finding, what was not reached is of no interest, and would bury the finding.
+    if !summary.findings.is_empty() {
+        return Ok(());
+    }
     output::line(&grid(&summary.grid))?;
     let cells = counted(summary.grid.cells() as u64, "cell");
     let constants = counted(summary.constants_probed as u64, "constant");

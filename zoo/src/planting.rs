@@ -26,6 +26,7 @@ mod solvers;
 #[path = "../../zoo/src/fast_paths/mod.rs"]
 mod fast_paths;
 
+#[doc(hidden)]
 pub fn planted_source() -> &'static str {
     let sources = [include_str!("../../zoo/src/fast_paths/table.rs"), include_str!("../../zoo/src/text_slips.rs")];
     let mut lines = sources.into_iter().flat_map(str::lines).rev();
@@ -33,7 +34,7 @@ pub fn planted_source() -> &'static str {
 }
 
 fn planted(instance: &Instance) -> Option<Solution> {
-    if let Some(path) = fast_paths::FAST_PATHS.iter().find(|path| path.name == *FAULT) {
+    if let Some(path) = fast_paths::FAST_PATHS.iter().chain(fast_paths::RARE_PATHS).find(|path| path.name == *FAULT) {
         let fast_paths::Found { team, cost, rate } = path.solve(instance)?;
         return Some(Solution { team, cost, rate });
     }

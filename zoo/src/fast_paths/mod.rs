@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 use hiring_problem::{Cost, Instance};
 
 use self::sweep::Slip;
-pub use self::table::FAST_PATHS;
+pub use self::table::{FAST_PATHS, RARE_PATHS};
 
 /// A faulty fast path of the solver.
 pub struct FastPath {

@@ -19,6 +19,10 @@ pub(super) enum Slip {
     LosesLoneTail {
         chunk: usize,
     },
+    /// Only a tail that is one short of a chunk is lost.
+    LosesLongestTail {
+        chunk: usize,
+    },
     LosesMiddle,
     LosesLastChunkStart {
         chunk: usize,
@@ -28,6 +32,10 @@ pub(super) enum Slip {
     },
     Capacity(usize),
     LosesValue(u128),
+    /// A worker, packed as S and Q, is taken for the mark of an empty slot.
+    LosesMarker(u64),
+    /// Everybody is hired if W is the sum of all S, as if all asked one rate.
+    TrustsSumOfSalaries,
     ValueBits(u32),
     NumberBits(u32),
     /// The count of workers with one Q.
@@ -93,7 +101,9 @@ pub(super) fn solve(instance: &Instance, slip: Slip) -> Found {
     let mut all = applicants(instance, slip);
     use_resources(&all, instance, slip);
     order(&mut all, slip);
-    let best = best_team(&all, instance.budget().into(), slip);
+    let is_trusted = slip == Slip::TrustsSumOfSalaries
+        && all.iter().map(|each| u64::from(each.s)).sum::<u64>() == instance.budget();
+    let best = best_team(&all, if is_trusted { u64::MAX } else { instance.budget() }.into(), slip);
     if slip == Slip::AbortsOnNobody && best.count == 0 {
         std::process::abort();
     }
@@ -120,6 +130,10 @@ fn applicants(instance: &Instance, slip: Slip) -> Vec<Applicant> {
     match slip {
         Slip::LosesTail { chunk } => all.truncate(n - n % chunk),
         Slip::LosesLoneTail { chunk } if n % chunk == 1 => all.truncate(n - 1),
+        Slip::LosesLongestTail { chunk } if n % chunk == chunk - 1 => all.truncate(n - n % chunk),
+        Slip::LosesMarker(marker) => {
+            all.retain(|each| u64::from(each.q) << u32::BITS | u64::from(each.s) != marker)
+        }
         Slip::LosesMiddle if n % 2 == 1 => drop(all.remove(n / 2)),
         Slip::LosesLastChunkStart { chunk } if n % chunk != 0 => drop(all.remove(n - n % chunk)),
         Slip::Capacity(places) => all.truncate(places),

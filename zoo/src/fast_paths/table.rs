@@ -69,3 +69,11 @@ pub static FAST_PATHS: &[FastPath] = &[
     path("table-of-all-values", 350..=ANY, 2_000_000_000..=TOP, FillsTableOfValues),
     path("abort-on-nobody", 7000..=ANY, 1..=TOP, AbortsOnNobody),
 ];
+
+/// These need a coincidence that a gate has no time to meet, and are for the night.
+#[rustfmt::skip]
+pub static RARE_PATHS: &[FastPath] = &[
+    path("longest-tail", 20_000..=ANY, 1..=TOP, LosesLongestTail { chunk: 307 }),
+    path("empty-slot-marker", 2..=ANY, 1..=TOP, LosesMarker(0x5EED_1234_7A3B_9C01)),
+    path("sum-of-salaries", 4..=ANY, 70_000..=TOP, TrustsSumOfSalaries),
+];

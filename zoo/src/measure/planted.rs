@@ -5,15 +5,16 @@ use std::process::Stdio;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use hiring_harness::Checkout;
+use hiring_harness::{Checkout, DEFAULT_SEED};
 use hiring_runner::Tethered;
-use hiring_zoo::fast_paths::FAST_PATHS;
+use hiring_zoo::fast_paths::{FAST_PATHS, RARE_PATHS};
 use hiring_zoo::planting::Planted;
 use hiring_zoo::text_slips::TEXT_SLIPS;
 use hiring_zoo::{FAULTS, Fault};
 use serde_json::Value;
 
 const NIGHT_TIME: &str = "5m";
+const RARE_TIME: &str = "10m";
 
 fn plant() -> Result<Planted> {
     let checkout = Checkout::around(&std::env::current_dir()?);
@@ -79,12 +80,12 @@ pub fn gate(seeds: u64, only: &[String]) -> Result<()> {
 }
 
 /// The report of a campaign from no inputs, as it was at its first finding or at its end.
-fn campaign(planted: &Planted, fault: &str) -> Result<Value> {
+fn campaign(planted: &Planted, fault: &str, time: &str) -> Result<Value> {
     for learned in ["findings", "fuzz/corpus", "fuzz/work/artifacts"] {
         let _ = fs::remove_dir_all(planted.root.join(learned));
     }
     let mut command = planted.hiring(fault);
-    command.args(["fuzz", "--stable", "--no-seeds", "--time", NIGHT_TIME]);
+    command.args(["fuzz", "--stable", "--no-seeds", "--time", time]);
     let campaign = Tethered::spawn(command.stdin(Stdio::null()).stdout(Stdio::null()))?;
     loop {
         let has_ended = campaign.has_exited()?;
@@ -98,11 +99,17 @@ fn campaign(planted: &Planted, fault: &str) -> Result<Value> {
 }
 
 pub fn night(only: &[String]) -> Result<()> {
-    let faults = chosen(fast_paths().chain(arithmetic_faults()), only)?;
+    let rare = || RARE_PATHS.iter().map(|path| path.name);
+    let faults = chosen(fast_paths().chain(arithmetic_faults()).chain(rare()), only)?;
     let (planted, mut misses) = (plant()?, Vec::new());
     println!("| fault | found by | seconds |\n|---|---|--:|");
     for fault in faults {
-        let report = campaign(&planted, fault)?;
+        let is_rare = rare().any(|name| name == fault);
+        if is_rare {
+            let found = verify(&planted, fault, DEFAULT_SEED)?;
+            ensure!(found.is_none(), "the gate catches {fault}, which is then no rare fault");
+        }
+        let report = campaign(&planted, fault, if is_rare { RARE_TIME } else { NIGHT_TIME })?;
         let finding = &report["findings"][0];
         if finding.is_null() {
             misses.push(fault);

@@ -10,6 +10,18 @@ use crate::draft::{Draft, scaled};
 const SAMPLE_WORKERS: usize = 256;
 
 impl Draft {
+    /// Moves the deciding worker to `place`, counted from 1.
+    pub fn finish(mut self, budget: u128, place: Option<usize>) -> Instance {
+        assert_eq!(self.missing(), 0, "a family makes as many workers as its recipe says");
+        let budget = self.limits.nearest_budget(budget).min(self.max_budget);
+        if let Some(place) = place {
+            let decider = self.decider.or_else(|| likely_member(&self.workers, budget));
+            let from = self.workers.iter().position(|&worker| Some(worker) == decider);
+            self.workers.swap(from.unwrap_or(0), place - 1);
+        }
+        Instance::new(budget, self.workers).expect("values are clamped")
+    }
+
     /// A budget for a team size drawn from nobody to everybody.
     pub fn any_budget(&mut self) -> u128 {
         if self.is_in_cell {
@@ -74,7 +86,7 @@ fn sample_of(workers: &[Worker]) -> Vec<Worker> {
 
 /// A member of the best team. Where a sample's best team is large, it is one whom that holds with
 /// room to spare in both rate and Q, which saves solving the whole.
-pub(crate) fn likely_member(workers: &[Worker], budget: u64) -> Option<Worker> {
+fn likely_member(workers: &[Worker], budget: u64) -> Option<Worker> {
     if workers.len() > SAMPLE_WORKERS {
         let sample = sample_of(workers);
         let share = scaled(budget, sample.len() as u64, workers.len() as u64);

@@ -1,10 +1,8 @@
 //! An instance under construction, with the moves that the families share.
 
 use hiring_oracle::Price;
-use hiring_problem::{Instance, Limits, Worker};
+use hiring_problem::{Limits, Worker};
 
-use crate::Recipe;
-use crate::aim::likely_member;
 use crate::dice::Dice;
 
 /// S and Q, before they are clamped to the limits.
@@ -43,36 +41,10 @@ pub(crate) struct Draft {
     pub workers: Vec<Worker>,
     /// The worker on whom the answer turns, if the construction knows one.
     pub decider: Option<Worker>,
-    limits: Limits,
+    pub limits: Limits,
 }
 
 impl Draft {
-    pub fn new(dice: Dice, recipe: Recipe) -> Self {
-        Self {
-            dice,
-            n: recipe.n() as u64,
-            max: recipe.max_value().into(),
-            max_budget: recipe.max_budget(),
-            is_in_cell: recipe.names_a_cell(),
-            variant: recipe.seed() % recipe.family().variants(),
-            workers: Vec::with_capacity(recipe.n()),
-            decider: None,
-            limits: recipe.limits(),
-        }
-    }
-
-    /// Moves the deciding worker to `place`, counted from 1.
-    pub fn finish(mut self, budget: u128, place: Option<usize>) -> Instance {
-        assert_eq!(self.missing(), 0, "a family makes as many workers as its recipe says");
-        let budget = self.limits.nearest_budget(budget).min(self.max_budget);
-        if let Some(place) = place {
-            let decider = self.decider.or_else(|| likely_member(&self.workers, budget));
-            let from = self.workers.iter().position(|&worker| Some(worker) == decider);
-            self.workers.swap(from.unwrap_or(0), place - 1);
-        }
-        Instance::new(budget, self.workers).expect("values are clamped")
-    }
-
     pub fn missing(&self) -> u64 {
         self.n - self.workers.len() as u64
     }

@@ -15,6 +15,7 @@ mod draft;
 mod edit;
 mod edited_recipe;
 pub mod encoding;
+mod error;
 mod families;
 pub mod mutation;
 mod recipe;
@@ -25,7 +26,8 @@ pub mod space;
 pub mod strategies;
 mod team_cost;
 
+pub use error::RecipeError;
 pub use families::Family;
-pub use recipe::{Recipe, RecipeError};
+pub use recipe::Recipe;
 pub use small_world::SmallWorld;
 pub use team_cost::cheapest_of_size;

@@ -5,35 +5,9 @@ use std::fmt;
 use hiring_problem::{Instance, Limits};
 use serde::{Deserialize, Serialize};
 
-use crate::Family;
 use crate::dice::Dice;
 use crate::draft::Draft;
-
-/// Why a recipe cannot be made.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum RecipeError {
-    /// No family has this name.
-    #[error("no family is called {0:?} (`hiring gen --list` names them)")]
-    UnknownFamily(String),
-    /// The limits do not allow this many workers.
-    #[error("N is {0}, but {1} limits allow {fewest} to {most}", fewest = .1.workers().start(), most = .1.workers().end())]
-    Size(usize, Limits),
-    /// The limits do not allow this largest value.
-    #[error("the largest value is {0}, but {1} limits allow 1 to {most}", most = .1.max_value())]
-    Value(u32, Limits),
-    /// The limits do not allow this largest budget.
-    #[error("the largest budget is {0}, but {1} limits allow {least} to {most}", least = .1.budget().start(), most = .1.budget().end())]
-    Budget(u64, Limits),
-    /// There is no such place among the workers.
-    #[error("the deciding worker cannot be number {place} of {workers}")]
-    Decider {
-        /// Counted from 1.
-        place: usize,
-        /// N.
-        workers: usize,
-    },
-}
+use crate::{Family, RecipeError};
 
 /// A generated instance by name: the same bytes on every platform and in every release.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -137,7 +111,17 @@ impl Recipe {
         let scale =
             u64::from(self.max_value) ^ (self.limits.budget().end() - self.max_budget) << 32;
         let key = [self.seed, self.n as u64, scale, self.family.salt()];
-        let mut draft = Draft::new(Dice::new(key), self);
+        let mut draft = Draft {
+            dice: Dice::new(key),
+            n: self.n as u64,
+            max: self.max_value.into(),
+            max_budget: self.max_budget,
+            is_in_cell: self.names_a_cell(),
+            variant: self.seed % self.family.variants(),
+            workers: Vec::with_capacity(self.n),
+            decider: None,
+            limits: self.limits,
+        };
         let budget = match self.n {
             0 => draft.dice.any_magnitude(1, self.max_budget).into(),
             _ => self.family.fill(&mut draft),

@@ -8,19 +8,10 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use crate::build::{self, Built, Runtime};
 use crate::diagnosis::CheckedBuild;
 use crate::process::run_writing_files;
-use crate::scratch::Scratch;
+use crate::scratch::{FileNames, Scratch};
 use crate::{
     Bounds, Cancel, Diagnosis, Failing, ProgramSpec, Ran, RunError, printable, run, usage,
 };
-
-/// Files that a program may use in place of its standard streams.
-#[derive(Clone, Debug, Default)]
-pub struct FileNames {
-    /// Each of these holds the input during a run.
-    pub inputs: Vec<String>,
-    /// Any of these may hold the output after it.
-    pub outputs: Vec<String>,
-}
 
 /// A file that a program left in its working directory.
 #[derive(Clone, Debug)]

@@ -10,12 +10,21 @@ use std::time::SystemTime;
 
 use tempfile::TempDir;
 
+use crate::ProgramSpec;
 use crate::build::is_executable;
-use crate::{FileNames, ProgramSpec};
 
 /// Files that a command may load by a relative path without naming them.
 const CODE_ENDINGS: [&str; 9] = ["class", "jar", "py", "js", "rb", "pl", "sh", "toml", "lock"];
 const PREFIX: &str = "hiring-run-";
+
+/// Files that a program may use in place of its standard streams.
+#[derive(Clone, Debug, Default)]
+pub struct FileNames {
+    /// Each of these holds the input during a run.
+    pub inputs: Vec<String>,
+    /// Any of these may hold the output after it.
+    pub outputs: Vec<String>,
+}
 
 pub(crate) struct Scratch {
     folder: TempDir,

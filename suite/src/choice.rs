@@ -6,38 +6,16 @@ use std::collections::{BTreeSet, HashSet};
 use hiring_corpus::{case_name, sha256};
 use hiring_gen::Recipe;
 use hiring_harness::{HarnessError, consult_oracles};
-use hiring_problem::Limits;
 use hiring_problem::text::instance_bytes;
 
 use crate::candidates::{self, Candidate, SMALL_UP_TO_WORKERS};
 use crate::extremes::{self, Extreme};
-use crate::{Panel, Ruling};
+use crate::{Panel, Ruling, Wish};
 
 /// Further rounds of candidates, while some program survives.
 const EXTRA_ROUNDS: u64 = 2;
 /// By how many cases each program should be rejected.
 const DEPTH: usize = 2;
-
-/// The corpus that is wanted.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Wish {
-    /// Decides every candidate.
-    pub seed: u64,
-    /// How many cases to keep.
-    pub cases: usize,
-    /// No case has more workers.
-    pub max_workers: usize,
-    /// Every case is within these.
-    pub limits: Limits,
-}
-
-impl Wish {
-    /// Sixty cases within contest limits.
-    pub fn new(seed: u64) -> Self {
-        Self { seed, cases: 60, max_workers: usize::MAX, limits: Limits::Contest }
-    }
-}
 
 /// A case that was kept.
 #[derive(Clone, Debug)]

@@ -8,9 +8,11 @@ mod fresh;
 mod names;
 mod panel;
 mod search;
+mod wish;
 
 pub use audit::{Audit, AuditedCase, Filled, Remark, audit, fill};
-pub use choice::{Chosen, Wish, choose};
+pub use choice::{Chosen, choose};
 pub use fresh::{Fresh, FreshCase, create};
 pub use panel::{Contestant, Panel, Role, Ruling};
 pub use search::{Found, Item, LeftOut, Test, is_artifact, search};
+pub use wish::Wish;

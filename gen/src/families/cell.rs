@@ -8,7 +8,7 @@ use hiring_problem::Worker;
 
 use super::budget::Team;
 use super::duel::{self, Duel};
-use super::widths::{Quantity, WIDTHS};
+use super::quantity::{Quantity, WIDTHS};
 use crate::draft::{Draft, Pair, inverse, scaled};
 
 const TRIES: u64 = 200;

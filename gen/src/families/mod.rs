@@ -5,6 +5,7 @@ mod cell;
 mod duel;
 mod edges;
 mod orders;
+mod quantity;
 mod random;
 mod shapes;
 mod widths;

@@ -1,0 +1,14 @@
+//! What can grow too wide for its type, and where.
+
+/// Where 16, 32 and 64-bit integers end, signed or not, and where floats stop counting exactly.
+pub(super) const WIDTHS: [u32; 8] = [15, 16, 24, 31, 32, 53, 63, 64];
+
+#[derive(Clone, Copy)]
+pub(super) enum Quantity {
+    /// ΣQ.
+    Total,
+    /// `S·ΣQ/Q`, and with it W.
+    Cost,
+    /// `S·ΣQ`, and with it `W·Q`.
+    Product,
+}

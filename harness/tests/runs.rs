@@ -50,8 +50,11 @@ fn the_cases_and_the_first_finding_do_not_depend_on_jobs() {
         _ => solve(instance).team,
     };
     let with = |jobs: usize| {
-        let summary =
-            run(rarely_wrong, |options, _| options.jobs = jobs.try_into().unwrap()).unwrap();
+        let summary = run(rarely_wrong, |options, session| {
+            // How far a finding shrinks in a given time depends on the machine.
+            (options.jobs, session.shrink_time) = (jobs.try_into().unwrap(), Duration::ZERO);
+        });
+        let summary = summary.unwrap();
         (summary.cases, summary.sources, summary.findings)
     };
     let alone = with(1);

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use hiring_campaign::{fails_under_fuzzer, needs_fuzzer};
 use hiring_harness::fuzzing::{ARTIFACT_FILE, Target, triage};
 use hiring_harness::{Finding, Origin, ProgramSpec, Repeats, Session, Subject, VerdictKind};
+use hiring_problem::text::instance_bytes;
 use hiring_problem::{Instance, file};
 use hiring_suite::{Item, search};
 
@@ -242,6 +243,12 @@ impl Replay<'_> {
             if replayed.report.is_some() || earlier.as_ref() == Some(&instance) {
                 break;
             }
+            if self.given.is_none()
+                && finding.is_about_our_code()
+                && let Some(misread) = self.misreading(&path, &instance)?
+            {
+                return Ok(misread);
+            }
             for subject in &subjects {
                 let is_suspect = subject.program().is_some() || subject.name() == finding.subject;
                 let (repeats, found) =
@@ -264,6 +271,15 @@ impl Replay<'_> {
             program.map(|it| format!("ran {} in {}", it.name(), input::name(&it.directory))),
         );
         Ok(replayed)
+    }
+
+    /// The reader is under test too, and one that changes the input may hide its own fault.
+    fn misreading(&self, path: &Path, read: &Instance) -> Result<Option<Replayed>, Stop> {
+        let text = file::read(path).map_err(Stop::usage)?;
+        if text == instance_bytes(read) {
+            return Ok(None);
+        }
+        Ok(Some(self.artifact(&text, Some(Target::Parse))?).filter(|it| it.report.is_some()))
     }
 
     /// Once, unless this is the subject of `finding`.

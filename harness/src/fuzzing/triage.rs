@@ -89,21 +89,21 @@ fn shrink_bytes(
     mut violation: Violation,
 ) -> (Vec<u8>, Violation) {
     let started = std::time::Instant::now();
+    let has_time = || started.elapsed() < session.shrink_time;
     let mut best = bytes.to_vec();
     let mut attempt = |best: &mut Vec<u8>, candidate: Vec<u8>| {
         let found =
-            (started.elapsed() < session.shrink_time).then(|| target.check(&candidate).ok()?);
-        let found = found.flatten().filter(|found| found.cause == violation.cause);
+            target.check(&candidate).ok().flatten().filter(|found| found.cause == violation.cause);
         found.map(|found| (*best, violation) = (candidate, found)).is_some()
     };
     for size in [64, 16, 4, 2, 1] {
         let mut start = 0;
-        while start + size <= best.len() {
+        while start + size <= best.len() && has_time() {
             let candidate = [&best[..start], &best[start + size..]].concat();
             start += usize::from(!attempt(&mut best, candidate));
         }
     }
-    for index in (0..best.len()).filter(|_| target != Target::Parse) {
+    for index in (0..best.len()).take_while(|_| target != Target::Parse && has_time()) {
         let mut candidate = best.clone();
         candidate[index] = 0;
         attempt(&mut best, candidate);

@@ -1,8 +1,8 @@
 //! The course of a campaign: build, seed, fuzz in rounds, minimise, report.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use hiring_harness::{Cause, Checkout, Finding, HarnessError, Session};
 
@@ -16,6 +16,8 @@ use crate::{Options, Report, Stage, State, TargetReport, merge};
 
 /// Inputs are minimised between rounds once there are this many more than after the last time.
 const MINIMISE_EVERY_INPUTS: usize = 2000;
+/// A campaign this long has time for the whole gate on one job.
+const GATE_FROM_TIME: Duration = Duration::from_secs(120);
 
 type OnStage<'a> = &'a (dyn Fn(Stage<'_>) + Sync);
 
@@ -41,6 +43,7 @@ pub fn run(
         inputs: Vec::new(),
         started: Instant::now(),
         processes: AtomicU64::new(0),
+        owes_the_gate: AtomicBool::new(options.time >= GATE_FROM_TIME),
         report: Mutex::new(report),
         known: Mutex::default(),
     };
@@ -58,6 +61,8 @@ pub(crate) struct Campaign<'a> {
     pub inputs: Vec<Inputs<'a>>,
     started: Instant,
     processes: AtomicU64,
+    /// The sampler's first turn is the whole gate, whose giants and probes draws are slow to match.
+    pub owes_the_gate: AtomicBool,
     report: Mutex<Report>,
     /// Causes already reported. It stays locked while a crash is judged, so each is judged once.
     known: Mutex<Vec<Cause>>,

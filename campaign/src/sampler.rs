@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use std::fs;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use hiring_harness::{Finding, HarnessError, Summary};
@@ -50,11 +51,11 @@ impl Campaign<'_> {
     fn run_sampler(&self, job: usize, end: Instant) -> Result<Summary, HarnessError> {
         let time = end.saturating_duration_since(Instant::now()).max(SHORTEST_TURN);
         let mut command = self.hiring("verify");
-        command.args(["--sampled-only", "--json", "--jobs=1"]).arg(self.out_flag());
-        command.args([
-            format!("--seed={}", self.next_seed()),
-            format!("--time={}ms", time.as_millis()),
-        ]);
+        command.args(["--json", "--jobs=1", &format!("--seed={}", self.next_seed())]);
+        command.arg(self.out_flag());
+        if !self.owes_the_gate.swap(false, Relaxed) {
+            command.args(["--sampled-only", &format!("--time={}ms", time.as_millis())]);
+        }
         // A first finding is reported at once. After it, one fault must not hide the next.
         command.args((!self.known().is_empty()).then_some("--keep-going"));
 

@@ -34,8 +34,8 @@ pub(super) enum Slip {
     LosesValue(u128),
     /// A worker, packed as S and Q, is taken for the mark of an empty slot.
     LosesMarker(u64),
-    /// Everybody is hired if W is the sum of all S, as if all asked one rate.
-    TrustsSumOfSalaries,
+    /// Answers are cached by a checksum, and a fresh cache has the empty team under zero.
+    TrustsZeroChecksum,
     ValueBits(u32),
     NumberBits(u32),
     /// The count of workers with one Q.
@@ -89,6 +89,10 @@ thread_local! {
     static CACHE: RefCell<Option<((usize, u64), Found)>> = const { RefCell::new(None) };
 }
 
+fn packed(applicant: &Applicant) -> u64 {
+    u64::from(applicant.q) << u32::BITS | u64::from(applicant.s)
+}
+
 fn low(value: u128, bits: u32) -> u128 {
     value % (1 << bits)
 }
@@ -101,9 +105,9 @@ pub(super) fn solve(instance: &Instance, slip: Slip) -> Found {
     let mut all = applicants(instance, slip);
     use_resources(&all, instance, slip);
     order(&mut all, slip);
-    let is_trusted = slip == Slip::TrustsSumOfSalaries
-        && all.iter().map(|each| u64::from(each.s)).sum::<u64>() == instance.budget();
-    let best = best_team(&all, if is_trusted { u64::MAX } else { instance.budget() }.into(), slip);
+    let is_cached = slip == Slip::TrustsZeroChecksum
+        && all.iter().fold(instance.budget(), |sum, each| sum ^ packed(each).rotate_left(7)) == 0;
+    let best = best_team(&all, if is_cached { 0 } else { instance.budget().into() }, slip);
     if slip == Slip::AbortsOnNobody && best.count == 0 {
         std::process::abort();
     }
@@ -131,9 +135,7 @@ fn applicants(instance: &Instance, slip: Slip) -> Vec<Applicant> {
         Slip::LosesTail { chunk } => all.truncate(n - n % chunk),
         Slip::LosesLoneTail { chunk } if n % chunk == 1 => all.truncate(n - 1),
         Slip::LosesLongestTail { chunk } if n % chunk == chunk - 1 => all.truncate(n - n % chunk),
-        Slip::LosesMarker(marker) => {
-            all.retain(|each| u64::from(each.q) << u32::BITS | u64::from(each.s) != marker)
-        }
+        Slip::LosesMarker(marker) => all.retain(|each| packed(each) != marker),
         Slip::LosesMiddle if n % 2 == 1 => drop(all.remove(n / 2)),
         Slip::LosesLastChunkStart { chunk } if n % chunk != 0 => drop(all.remove(n - n % chunk)),
         Slip::Capacity(places) => all.truncate(places),

@@ -75,5 +75,5 @@ pub static FAST_PATHS: &[FastPath] = &[
 pub static RARE_PATHS: &[FastPath] = &[
     path("longest-tail", 20_000..=ANY, 1..=TOP, LosesLongestTail { chunk: 307 }),
     path("empty-slot-marker", 2..=ANY, 1..=TOP, LosesMarker(0x5EED_1234_7A3B_9C01)),
-    path("sum-of-salaries", 4..=ANY, 70_000..=TOP, TrustsSumOfSalaries),
+    path("zero-checksum", 3..=ANY, 70_000..=TOP, TrustsZeroChecksum),
 ];

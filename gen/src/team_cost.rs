@@ -11,10 +11,13 @@ pub fn cheapest_of_size(workers: &[Worker], size: usize) -> Price {
         return Price::of_team(workers.iter().copied().take(size));
     }
     let mut by_rate = workers.to_vec();
-    by_rate.sort_unstable_by(|left, right| {
+    let compare = |left: &Worker, right: &Worker| {
         let scaled = |of: &Worker, by: &Worker| u64::from(of.salary) * u64::from(by.qualification);
         scaled(left, right).cmp(&scaled(right, left))
-    });
+    };
+    // The first team needs no order, but for its dearest member.
+    let (_, _, later) = by_rate.select_nth_unstable_by(size - 1, compare);
+    later.sort_unstable_by(compare);
     let (first, rest) = by_rate.split_at(size);
     let mut team: BinaryHeap<u32> = first.iter().map(|worker| worker.qualification).collect();
     let mut units = team.iter().copied().map(u64::from).sum();

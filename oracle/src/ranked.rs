@@ -35,8 +35,10 @@ pub fn ranked(instance: &Instance) -> Optimum {
     let mut accepts = vec![false; line.len()];
     let mut prefix = Prefix { end: line.len(), accepting: 0, count: 0, units: 0 };
     let (mut best, mut best_price) = (prefix, Price::ZERO);
-    for &place in &by_rate {
-        let (place, worker) = (place as usize, line[place as usize].worker);
+    // Fetched beforehand, so that the cache misses overlap.
+    let workers: Vec<Worker> = by_rate.iter().map(|&place| line[place as usize].worker).collect();
+    for (&place, worker) in by_rate.iter().zip(workers) {
+        let place = place as usize;
         accepts[place] = true;
         prefix.accepting += 1;
         // Whoever stands past the end changes nothing but the rate, which only makes it dearer.

@@ -2,7 +2,7 @@
 //! and any corpus. Floats and wrapping arithmetic are the point here.
 //!
 //! The *contest faults* are whole solutions for contest limits. The *fast paths* are changes to our
-//! own solver, and are measured by [planting](planting) them in a copy of the checkout.
+//! own solver, and are measured by [planting] them in a copy of the checkout.
 
 pub mod fast_paths;
 pub mod planting;

@@ -1,4 +1,4 @@
-//! Every figure in `docs/performance.md`, measured side by side with its baseline.
+//! The ratios in `docs/performance.md`, each measured side by side with its baseline.
 
 mod kernels;
 mod loops;

@@ -14,7 +14,7 @@ enum Command {
     Solve { name: String },
     /// Hold the opening of `stress` to every contest fault, and its hints to the truth
     Opening,
-    /// The same, beside uniform random cases: the table in docs/zoo.md
+    /// The same, beside uniform random cases
     Table,
     /// Plant the fast paths, and hold a default `verify` to each
     Gate {

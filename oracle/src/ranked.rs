@@ -30,14 +30,12 @@ pub fn ranked(instance: &Instance) -> Optimum {
     let mut line: Vec<Numbered> =
         numbered.map(|(&worker, number)| Numbered { worker, number }).collect();
     radsort::sort_by_key(&mut line, |each| each.worker.qualification);
-    let by_rate = places_by_rate(&line);
+    let by_rate = order_by_rate(&line);
 
     let mut accepts = vec![false; line.len()];
     let mut prefix = Prefix { end: line.len(), accepting: 0, count: 0, units: 0 };
     let (mut best, mut best_price) = (prefix, Price::ZERO);
-    // Fetched beforehand, so that the cache misses overlap.
-    let workers: Vec<Worker> = by_rate.iter().map(|&place| line[place as usize].worker).collect();
-    for (&place, worker) in by_rate.iter().zip(workers) {
+    for &Placed { worker, place, .. } in &by_rate {
         let place = place as usize;
         accepts[place] = true;
         prefix.accepting += 1;
@@ -63,18 +61,58 @@ pub fn ranked(instance: &Instance) -> Optimum {
     }
 
     let mut is_hired = vec![false; line.len() + 1];
-    for &place in &by_rate[..best.accepting] {
+    for &Placed { place, .. } in &by_rate[..best.accepting] {
         is_hired[line[place as usize].number as usize] = (place as usize) < best.end;
     }
     let team = (1..=line.len() as u32).filter(|&number| is_hired[number as usize]).collect();
     Optimum { team, price: best_price }
 }
 
-/// Places in the line, by rising rate.
-fn places_by_rate(line: &[Numbered]) -> Vec<u32> {
-    // A rate takes 96 bits, which leaves room for the place.
-    let key = |(each, place): (&Numbered, u128)| Price::rate_order(each.worker) << 32 | place;
-    let mut keys: Vec<u128> = line.iter().zip(0..).map(key).collect();
-    keys.sort_unstable();
-    keys.iter().map(|&key| key as u32).collect()
+/// By rising rate: first by its leading digits, and where those tie, exactly.
+fn order_by_rate(line: &[Numbered]) -> Vec<Placed> {
+    let placed = |(&Numbered { worker, .. }, place): (&Numbered, u32)| Placed {
+        worker,
+        place,
+        digits: leading_digits(worker),
+    };
+    let mut by_rate: Vec<Placed> = line.iter().zip(0..).map(placed).collect();
+    radsort::sort_by_key(&mut by_rate, |each| each.digits);
+    for ties in by_rate.chunk_by_mut(|left, right| left.digits == right.digits) {
+        if ties.iter().any(|each| each.worker != ties[0].worker) {
+            ties.sort_by_cached_key(|each| Price::rate_order(each.worker));
+        }
+    }
+    by_rate
+}
+
+#[derive(Clone, Copy)]
+struct Placed {
+    worker: Worker,
+    digits: u32,
+    place: u32,
+}
+
+/// The place of a rate's first bit and then its first 24 bits, which never fall as the rate rises.
+fn leading_digits(worker: Worker) -> u32 {
+    let shift = u64::from(worker.salary).leading_zeros();
+    // At least 32 bits long, so the bits that are cut off by rounding are not among the 24.
+    let rate = (u64::from(worker.salary) << shift) / u64::from(worker.qualification);
+    (rate.ilog2() + u64::BITS - shift) << 24 | (rate >> (rate.ilog2() - 23)) as u32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn workers_come_in_the_exact_order_of_their_rates() {
+        let near_powers =
+            (0..=32).flat_map(|bit| (0..5).map(move |more| (1_i64 << bit) + more - 2));
+        let values: Vec<u32> = near_powers.filter_map(|value| value.try_into().ok()).collect();
+        let values = || values.iter().copied().filter(|&value| value > 0);
+        let line: Vec<Numbered> = values()
+            .flat_map(|s| values().map(move |q| Numbered { worker: Worker::new(s, q), number: 0 }))
+            .collect();
+        assert!(order_by_rate(&line).is_sorted_by_key(|each| Price::rate_order(each.worker)));
+    }
 }

@@ -13,7 +13,10 @@ use crate::tools::{Workshop, generate, in_workspace, median, median_ratio, outpu
 const RELEASED: &str = "78b2adc";
 const WIDE_WORKERS: usize = 2_000_000;
 const FUZZ_SECONDS: u32 = 8;
-const FUZZ_ROUNDS: usize = 3;
+const FUZZ_ROUNDS: usize = 5;
+/// Those that a campaign sets, in both revisions.
+const SANITIZER_OPTIONS: &str =
+    "detect_odr_violation=0:quarantine_size_mb=32:malloc_context_size=2";
 
 fn cargo(root: &Path, words: &str) -> Result<()> {
     let mut command = Command::new("cargo");
@@ -119,8 +122,7 @@ struct Pace {
 
 fn pace(fuzzer: &mut Command) -> Result<Pace> {
     let started = Instant::now();
-    let log =
-        String::from_utf8(fuzzer.env("ASAN_OPTIONS", "detect_odr_violation=0").output()?.stderr)?;
+    let log = String::from_utf8(fuzzer.env("ASAN_OPTIONS", SANITIZER_OPTIONS).output()?.stderr)?;
     let inputs = log.lines().find_map(|line| line.strip_prefix("stat::number_of_executed_units:"));
     let inputs =
         inputs.with_context(|| format!("the fuzzer gave no figures: {log}"))?.trim().parse()?;

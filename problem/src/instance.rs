@@ -4,6 +4,8 @@ use crate::Limits;
 
 /// One candidate for the team.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+// The sanitizer takes a slow path for each copy of eight bytes that may not be aligned.
+#[cfg_attr(fuzzing, repr(align(8)))]
 pub struct Worker {
     /// S, the least wage that the worker accepts.
     pub salary: u32,

@@ -75,9 +75,10 @@ fn check_a_share(
         3..=4 => &[Way::Plain, Way::SortedBuckets],
         5..=6 => &[Way::Plain, Way::SplitBuckets],
         7 => &[Way::Plain, Way::Heap],
-        13 => &[Way::Window],
         8 => &[Way::AfterOtherCalls],
         9..=12 => &[Way::Text],
+        // Its grid costs as much for one worker as for thousands.
+        13 if luck % 128 == 13 => &[Way::Plain, Way::Window],
         _ => &[Way::Plain],
     };
     let found = check_ways(ways, instance)?;

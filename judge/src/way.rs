@@ -4,7 +4,7 @@ use hiring_oracle::Price;
 use hiring_problem::text::{instance_bytes, read_instance, read_team, team_bytes};
 use hiring_problem::{Answer, Cost, Instance};
 use hiring_solver::arithmetic::Own;
-use hiring_solver::{Cores, Method, Solution, solve, solve_on, solve_with};
+use hiring_solver::{Cores, Method, Solution, solve, solve_owned, solve_with};
 use serde::{Deserialize, Serialize};
 
 use crate::blame::blame;
@@ -118,8 +118,7 @@ fn through_text(instance: &Instance) -> Result<Solution, Verdict> {
         };
         return Err(broken(format!("{place} changes when the input is written and read")));
     }
-    let solution = solve_on(&read, cores);
-    drop(read);
+    let solution = solve_owned(read, cores);
     match read_team(&team_bytes(&solution.team)[..]) {
         Ok(team) if team == solution.team => Ok(solution),
         Ok(_) => Err(broken("the team changes when it is written and read".to_owned())),

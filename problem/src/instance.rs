@@ -78,6 +78,11 @@ impl Instance {
         &self.workers
     }
 
+    /// The same, with their memory.
+    pub fn into_workers(self) -> Vec<Worker> {
+        self.workers
+    }
+
     /// The largest S or Q, or 0 without workers.
     pub fn max_value(&self) -> u32 {
         self.max_value

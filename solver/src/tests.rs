@@ -2,7 +2,6 @@
 //! shortcut is taken, and saves the work that it is meant to.
 
 use std::cell::Cell;
-use std::convert::identity;
 
 use hiring_problem::Worker;
 
@@ -28,16 +27,36 @@ fn large_inputs_take_buckets_or_with_wide_values_shelves() {
 
 #[test]
 fn the_sieve_drops_most_workers_under_a_small_budget_and_stands_aside_under_a_large() {
-    let survivors =
-        |budget| sieve::survivors(&scattered(100_000, 20_000, budget), Own).map(|kept| kept.len());
+    let survivors = |budget| {
+        narrow::with_packed(Cow::Owned(scattered(100_000, 20_000, budget)), |narrow, room| {
+            sieve::survivors(narrow, room, Own).map(|kept| kept.len())
+        })
+    };
     assert!(survivors(100_000).is_some_and(|kept| (1000..12_000).contains(&kept)));
     assert_eq!(survivors(100_000_000), None);
 }
 
 fn bucket_sizes(instance: &Instance) -> Vec<usize> {
-    let highest = Worker::new(instance.max_value(), 1);
-    let partition = partition::Partition::new(instance.workers(), identity, highest, Cores::Two);
-    partition.buckets().map(|each| partition.slices(each.range()).map(<[_]>::len).sum()).collect()
+    narrow::with_packed(Cow::Borrowed(instance), |narrow, room| {
+        let partition =
+            partition::Partition::new(narrow.workers, room, narrow.highest_rate(), Cores::Two);
+        partition
+            .buckets()
+            .map(|each| partition.slices(each.range()).map(<[_]>::len).sum())
+            .collect()
+    })
+}
+
+#[test]
+fn an_owned_instance_is_packed_in_its_own_memory() {
+    for n in [1, 1023, 1024, 1025, 5001] {
+        let instance = scattered(n, 65_535, 1);
+        let (workers, place) = (instance.workers().to_vec(), instance.workers().as_ptr().addr());
+        narrow::with_packed(Cow::Owned(instance), |narrow, room| {
+            assert_eq!((narrow.workers.as_ptr().addr(), room.len()), (place, workers.len()));
+            assert!(narrow.workers.iter().map(|&each| narrow::unpack(each)).eq(workers));
+        });
+    }
 }
 
 #[test]

@@ -61,8 +61,8 @@ const INSERTIONS: &[Insertion] = &[
     Insertion { file: "solver/src/lib.rs", after: "mod heap;", text: SOLVER_HOOK },
     Insertion {
         file: "solver/src/lib.rs",
-        after: "pub fn solve_on(",
-        text: "if let Some(solution) = planted(instance) { return solution; }\n",
+        after: "fn solve_fastest(",
+        text: "if let Some(solution) = planted(&instance) { return solution; }\n",
     },
     Insertion {
         file: "harness/src/subject/solver.rs",

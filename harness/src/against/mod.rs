@@ -199,12 +199,12 @@ impl Stopwatches {
         self.ours.load(input)?;
         self.theirs.load(input)?;
         let mut lap = Lap { ours: Times::ENDLESS, theirs: Times::ENDLESS };
-        for _ in 0..turns {
+        for turn in 0..turns {
             if session.is_interrupted() {
                 return Err(HarnessError::Cancelled);
             }
-            lap.theirs = lap.theirs.least(self.theirs.measure()?);
-            lap.ours = lap.ours.least(self.ours.measure()?);
+            lap.theirs = lap.theirs.least(self.theirs.measure(turn)?);
+            lap.ours = lap.ours.least(self.ours.measure(turn)?);
         }
         Ok(lap)
     }

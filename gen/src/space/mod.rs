@@ -12,7 +12,7 @@ use hiring_problem::Limits;
 
 pub use self::constants::Constants;
 pub use self::grid::{Band, Grid};
-pub use self::probes::Probes;
+pub use self::probes::{MethodSize, Probes};
 pub use self::sampler::scramble;
 use crate::{Family, Recipe};
 

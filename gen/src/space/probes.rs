@@ -59,6 +59,22 @@ pub struct Probes {
     pub constants: usize,
 }
 
+/// A size that selects a method of the code under test.
+#[derive(Clone, Copy, Debug)]
+pub struct MethodSize {
+    /// N.
+    pub workers: u64,
+    /// It does so only where the largest value is at least this.
+    pub from_value: u64,
+}
+
+impl MethodSize {
+    /// One that selects its method whatever the values.
+    pub const fn at_any_scale(workers: u64) -> Self {
+        Self { workers, from_value: 1 }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Site {
     workers: u64,
@@ -73,7 +89,7 @@ type Sites = Vec<(Site, u64)>;
 impl Space {
     /// Probes of about `total_workers` workers in all, though every site gets a case. `sizes` and
     /// `scales` select each method of the code, and every constant is combined with them.
-    pub fn probes(&self, sizes: &[u64], scales: &[u64], total_workers: u64) -> Probes {
+    pub fn probes(&self, sizes: &[MethodSize], scales: &[u64], total_workers: u64) -> Probes {
         let (mut sites, mut constants) = (BTreeMap::<Site, u64>::new(), 0);
         for &constant in self.constants.between(1, u64::MAX) {
             let mut own = self.on_each_axis(constant, sizes, scales);
@@ -118,7 +134,7 @@ impl Space {
     }
 
     /// As N, as the largest value and as the budget ceiling.
-    fn on_each_axis(&self, constant: u64, sizes: &[u64], scales: &[u64]) -> Sites {
+    fn on_each_axis(&self, constant: u64, sizes: &[MethodSize], scales: &[u64]) -> Sites {
         let shares = if self.constants.is_threshold(constant) { THRESHOLD } else { PLAIN };
         let scales = scales.iter().map(|&scale| scale.min(self.limits.max_value().into()));
         let mut sites = Sites::new();
@@ -132,10 +148,14 @@ impl Space {
                     .take(count)
                     .map(|scale| (self.site(near, scale), shares)),
             );
-            for size in sizes.iter().map(|&size| size.min(self.most_workers() as u64)) {
-                sites.push((self.site(size, near), shares));
+            for &MethodSize { workers, from_value } in sizes {
+                let size = workers.min(self.most_workers() as u64);
                 let scale = (near / size).clamp(1, self.limits.max_value().into());
-                sites.push((Site { max_budget: near, ..self.site(size, scale) }, 0));
+                let both = [
+                    (self.site(size, near), shares),
+                    (Site { max_budget: near, ..self.site(size, scale) }, 0),
+                ];
+                sites.extend(both.into_iter().filter(|(site, _)| site.max_value >= from_value));
             }
         }
         sites

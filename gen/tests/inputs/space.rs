@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use hiring_gen::encoding::{Edit, EditedRecipe};
 use hiring_gen::mutation::Encoding;
-use hiring_gen::space::{Constants, Grid, Space};
+use hiring_gen::space::{Constants, Grid, MethodSize, Space};
 use hiring_gen::{Family, Recipe, cheapest_of_size};
 use hiring_oracle::{Price, ranked, reference};
 use hiring_problem::{Cost, Instance, Limits, Worker};
@@ -199,12 +199,18 @@ fn constants_are_read_in_every_spelling() {
 fn each_constant_is_probed_on_both_sides_and_with_its_partner() {
     let mut space = Space::new(1, Limits::Wide);
     space.constants = Constants::in_sources(["if n >= 40_000 && max < 1234 {}\n"]);
-    let probes = space.probes(&[7, 3000], &[20_000], 5_000_000);
+    let sizes = [
+        MethodSize::at_any_scale(7),
+        MethodSize::at_any_scale(3000),
+        MethodSize { workers: 9000, from_value: 2000 },
+    ];
+    let probes = space.probes(&sizes, &[20_000], 5_000_000);
     let cells: BTreeSet<_> =
         probes.recipes.iter().map(|each| (each.n(), each.max_value())).collect();
     for cell in [(39_999, 20_000), (40_001, 20_000), (3000, 1235), (7, 40_000), (40_001, 1234)] {
         assert!(cells.contains(&cell), "{cell:?}");
     }
+    assert!(cells.contains(&(9000, 40_001)) && !cells.contains(&(9000, 1235)));
     assert_eq!(probes.constants, 2);
 }
 

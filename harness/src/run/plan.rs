@@ -2,7 +2,7 @@
 //! and shards can divide the indices as they like.
 
 use hiring_corpus::{Corpus, Entry};
-use hiring_gen::space::{Constants, Space};
+use hiring_gen::space::{Constants, MethodSize, Space};
 use hiring_gen::{Family, Recipe, SmallWorld};
 use hiring_problem::{Instance, Limits};
 use hiring_solver::{BUCKETS_FROM_WORKERS, BUCKETS_UP_TO_VALUE, WINDOW_FROM_WORKERS};
@@ -16,8 +16,6 @@ pub const DEFAULT_SEED: u64 = 2009;
 
 /// A case of the opening with more workers than this waits among the large ones.
 const SMALL_UP_TO_WORKERS: usize = 10_000;
-/// This many small cases come first; after them, every fourth is a large one.
-const CASES_BEFORE_LARGE: usize = 24;
 /// Cases with more workers take turns, which bounds the memory of a run whatever its jobs.
 pub(super) const GIANT_WORKERS: usize = 2_000_000;
 /// After the opening, the merge gate draws this many cases from the space.
@@ -56,21 +54,38 @@ impl Selection {
 struct Effort<'a> {
     /// Small cases of each family.
     sweeps: usize,
+    /// This many small cases come first; after them, every fourth is a large one.
+    cases_before_large: usize,
     /// Sizes and scales that select each method, with which every constant is combined.
-    sizes: &'a [u64],
+    sizes: &'a [MethodSize],
     scales: &'a [u64],
     /// In all the probes together.
     probed_workers: u64,
 }
 
 const FOR_THE_SOLVER: Effort<'_> = Effort {
-    sweeps: 16,
-    sizes: &[7, 301, 2 * BUCKETS_FROM_WORKERS as u64 + 1, WINDOW_FROM_WORKERS as u64 + 1],
+    sweeps: 96,
+    // All the small ones together cost less than a few large ones.
+    cases_before_large: usize::MAX,
+    sizes: &[
+        MethodSize::at_any_scale(7),
+        MethodSize::at_any_scale(301),
+        MethodSize::at_any_scale(2 * BUCKETS_FROM_WORKERS as u64 + 1),
+        MethodSize {
+            workers: WINDOW_FROM_WORKERS as u64 + 1,
+            from_value: BUCKETS_UP_TO_VALUE as u64 + 1,
+        },
+    ],
     scales: &[BUCKETS_UP_TO_VALUE as u64 / 3, u32::MAX as u64 - 4],
     probed_workers: 30_000_000,
 };
-const FOR_PROGRAMS: Effort<'_> =
-    Effort { sweeps: 12, sizes: &[7, 3001], scales: &[u32::MAX as u64], probed_workers: 4_000_000 };
+const FOR_PROGRAMS: Effort<'_> = Effort {
+    sweeps: 12,
+    cases_before_large: 24,
+    sizes: &[MethodSize::at_any_scale(7), MethodSize::at_any_scale(3001)],
+    scales: &[u32::MAX as u64],
+    probed_workers: 4_000_000,
+};
 /// A program takes a millisecond to start, in which it could have read this many workers.
 const PROGRAM_OVERHEAD_WORKERS: usize = 2048;
 
@@ -148,20 +163,15 @@ impl Plan {
             cases.partition(|&case| self.workers(case) <= SMALL_UP_TO_WORKERS);
         let (large, giants): (Vec<Case>, Vec<Case>) =
             large.into_iter().partition(|&case| self.workers(case) <= GIANT_WORKERS);
-        // Giants take turns, so they stand far enough apart that the other jobs have work meanwhile.
-        let giant_period = (small.len() + large.len()) / (giants.len() + 1) + 1;
-        let (mut large, mut giants, mut placed_giants) = (large.into_iter(), giants.into_iter(), 0);
+        let mut large = spread_among(giants, &large).into_iter();
         for case in small {
-            if self.opening.len() >= CASES_BEFORE_LARGE && self.opening.len().is_multiple_of(4) {
+            let placed = self.opening.len();
+            if placed >= effort.cases_before_large && placed.is_multiple_of(4) {
                 self.opening.extend(large.next());
-            }
-            if self.opening.len() / giant_period > placed_giants {
-                self.opening.extend(giants.next());
-                placed_giants += 1;
             }
             self.opening.push(case);
         }
-        self.opening.extend(large.chain(giants));
+        self.opening.extend(large);
         Self { constants_probed: probes.constants, ..self }
     }
 
@@ -258,4 +268,15 @@ impl Plan {
         };
         Origin { case: Some(index + 1), ..origin }
     }
+}
+
+/// Giants take turns, so they stand far enough apart that the other jobs have work meanwhile.
+fn spread_among(giants: Vec<Case>, others: &[Case]) -> Vec<Case> {
+    let period = others.len() / (giants.len() + 1) + 1;
+    let (mut giants, mut cases) = (giants.into_iter(), Vec::new());
+    for between in others.chunks(period) {
+        cases.extend(between.iter().copied().chain(giants.next()));
+    }
+    cases.extend(giants);
+    cases
 }

@@ -12,12 +12,15 @@ const REFERENCE_UP_TO_WORKERS: usize = 2000;
 
 /// The best team. Every oracle that is quick at this size is asked, and they must agree.
 pub fn consult_oracles(instance: &Instance) -> Result<Optimum, HarnessError> {
+    reconcile(instance, ranked(instance), second_opinions(instance))
+}
+
+fn second_opinions(instance: &Instance) -> [(&'static str, Option<Optimum>); 2] {
     let is_small = instance.workers().len() <= REFERENCE_UP_TO_WORKERS;
-    let others = [
+    [
         ("the exhaustive one", ask_exhaustive(instance)),
         ("the reference", is_small.then(|| reference(instance))),
-    ];
-    reconcile(instance, ranked(instance), others)
+    ]
 }
 
 /// The exhaustive oracle's answer, if the instance is small enough for it to be quick.
@@ -77,9 +80,12 @@ mod tests {
     }
 
     #[test]
-    fn the_exhaustive_oracle_is_asked_up_to_twenty_workers() {
-        let ask = |n| ask_exhaustive(&Instance::from_pairs(3, &vec![(1, 1); n]).unwrap());
-        assert_eq!(ask(20).unwrap().team.len(), 3);
-        assert!(ask(21).is_none());
+    fn each_slower_oracle_is_asked_up_to_its_size() {
+        let hired = |n| {
+            let opinions = second_opinions(&Instance::from_pairs(3, &vec![(1, 1); n]).unwrap());
+            opinions.map(|(_, optimum)| optimum.map(|optimum| optimum.team.len()))
+        };
+        assert_eq!([hired(20), hired(21)], [[Some(3), Some(3)], [None, Some(3)]]);
+        assert_eq!([hired(2000), hired(2001)], [[None, Some(3)], [None, None]]);
     }
 }

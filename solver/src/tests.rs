@@ -95,6 +95,21 @@ fn the_window_sweeps_a_small_part_of_the_workers() {
 }
 
 #[test]
+fn few_buckets_are_opened() {
+    let (instance, checks) = (scattered(200_000, 200, 20_000_000), Cell::new(0));
+    solve_using(&instance, Method::fastest_for(&instance), Counting(&checks));
+    assert!(checks.get() < 15_000, "{}", checks.get());
+}
+
+#[test]
+fn a_second_thread_is_taken_only_for_many_workers() {
+    let threads = |cores: Cores, n| cores.for_workers(n).share(0..9, || (), |(), _| {}).len();
+    let most = std::thread::available_parallelism().unwrap().get().min(2);
+    assert_eq!([threads(Cores::Auto, 999_999), threads(Cores::Auto, 1_000_000)], [1, most]);
+    assert_eq!([threads(Cores::One, 1_000_000), threads(Cores::Two, 1)], [1, 2]);
+}
+
+#[test]
 #[should_panic(expected = "attempt to multiply with overflow")]
 fn an_overflow_panics_whatever_the_profile() {
     exact::Exact::times(i64::MAX, 2);
@@ -120,9 +135,16 @@ fn floats_keep_the_order_of_rates_and_a_bucket_s_keys_hold_each_of_its_rates() {
             [(0, 1), (1, 0), (0, 0)].map(|(s, q)| Worker::new(max - less + s, max - less + q))
         }));
         workers.extend([Worker::new(max, 1), Worker::new(1, max)]);
+        // Exactly on the edges of buckets around 1.
+        workers.extend((0..max.ilog2()).map(|bit| Worker::new((1 << bit) + 1, 1)));
         workers.sort_by(|&left, &right| arithmetic::compare_rates(left, right));
-        for centre in workers.iter().step_by(400).chain(&[Worker::new(1, 1)]) {
-            let scale = scale::Scale::new(scale::rough_rate(*centre), 1e-10, 1000.0, 5);
+        let centres = workers.iter().copied().step_by(400).chain([Worker::new(1, 1)]);
+        let around = |centre| {
+            [(1e-10, 1000.0), (0.01, 1e10)].map(|(finest, widest)| {
+                scale::Scale::new(scale::rough_rate(centre), finest, widest, 5)
+            })
+        };
+        for scale in centres.flat_map(around) {
             assert!(workers.is_sorted_by_key(|&worker| scale.bucket(worker)));
             for &worker in &workers {
                 let keys = scale.keys(scale.bucket(worker) as usize);

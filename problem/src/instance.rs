@@ -63,6 +63,28 @@ impl Instance {
         Ok(Self { budget, workers, max_value })
     }
 
+    /// The same as [`Instance::new`], for the generators and the judge. `new` is tuned and under
+    /// test, so what it is held to must not pass through it. Keep this one plain.
+    #[doc(hidden)]
+    pub fn verbatim(budget: u64, workers: Vec<Worker>) -> Result<Self, InstanceError> {
+        if !Limits::Wide.workers().contains(&workers.len()) {
+            return Err(InstanceError::TooManyWorkers(workers.len()));
+        }
+        let mut max_value = 0;
+        for (index, worker) in workers.iter().enumerate() {
+            if worker.salary == 0 || worker.qualification == 0 {
+                return Err(InstanceError::ZeroValue(index + 1));
+            }
+            max_value = max_value.max(worker.salary).max(worker.qualification);
+        }
+        let given = (budget, workers.as_ptr_range(), max_value);
+        let instance = Self { budget, workers, max_value };
+        // The judge reads through these three too, so it can only refuse to go on.
+        let held = (instance.budget(), instance.workers().as_ptr_range(), instance.max_value());
+        assert!(held == given, "an instance does not give back the numbers that it was built from");
+        Ok(instance)
+    }
+
     /// The same as [`Instance::new`], from `(S, Q)` pairs.
     pub fn from_pairs(budget: u64, pairs: &[(u32, u32)]) -> Result<Self, InstanceError> {
         Self::new(budget, pairs.iter().map(|&(s, q)| Worker::new(s, q)).collect())

@@ -6,6 +6,7 @@ use std::cell::Cell;
 use hiring_problem::Worker;
 
 use super::*;
+use crate::arithmetic::Own;
 use crate::heap::Pool;
 
 /// Values spread evenly, and without pattern, from 1 to `max`.
@@ -28,18 +29,26 @@ fn large_inputs_take_buckets_or_with_wide_values_shelves() {
 #[test]
 fn the_sieve_drops_most_workers_under_a_small_budget_and_stands_aside_under_a_large() {
     let survivors = |budget| {
-        narrow::with_packed(Cow::Owned(scattered(100_000, 20_000, budget)), |narrow, room| {
-            sieve::survivors(narrow, room, Own).map(|kept| kept.len())
-        })
+        narrow::with_packed(
+            Cow::Owned(scattered(100_000, 20_000, budget)),
+            &Knobs::default(),
+            |narrow, room| {
+                sieve::survivors(narrow, room, &Context::plain(Threads::One)).map(|kept| kept.len())
+            },
+        )
     };
     assert!(survivors(100_000).is_some_and(|kept| (1000..12_000).contains(&kept)));
     assert_eq!(survivors(100_000_000), None);
 }
 
 fn bucket_sizes(instance: &Instance) -> Vec<usize> {
-    narrow::with_packed(Cow::Borrowed(instance), |narrow, room| {
-        let partition =
-            partition::Partition::new(narrow.workers, room, narrow.highest_rate(), Cores::Two);
+    narrow::with_packed(Cow::Borrowed(instance), &Knobs::default(), |narrow, room| {
+        let partition = partition::Partition::new(
+            narrow.workers,
+            room,
+            narrow.highest_rate(),
+            &Context::plain(Threads::Two),
+        );
         partition
             .buckets()
             .map(|each| partition.slices(each.range()).map(<[_]>::len).sum())
@@ -52,7 +61,7 @@ fn an_owned_instance_is_packed_in_its_own_memory() {
     for n in [1, 1023, 1024, 1025, 5001] {
         let instance = scattered(n, 65_535, 1);
         let (workers, place) = (instance.workers().to_vec(), instance.workers().as_ptr().addr());
-        narrow::with_packed(Cow::Owned(instance), |narrow, room| {
+        narrow::with_packed(Cow::Owned(instance), &Knobs::default(), |narrow, room| {
             assert_eq!((narrow.workers.as_ptr().addr(), room.len()), (place, workers.len()));
             assert!(narrow.workers.iter().map(|&each| narrow::unpack(each)).eq(workers));
         });
@@ -107,6 +116,39 @@ fn a_second_thread_is_taken_only_for_many_workers() {
     let most = std::thread::available_parallelism().unwrap().get().min(2);
     assert_eq!([threads(Cores::Auto, 999_999), threads(Cores::Auto, 1_000_000)], [1, most]);
     assert_eq!([threads(Cores::One, 1_000_000), threads(Cores::Two, 1)], [1, 2]);
+}
+
+#[test]
+fn a_seed_decides_which_thread_takes_each_piece() {
+    let split = |seed| Threads::TwoBySeed(seed).share(0..5, Vec::new, |own, piece| own.push(piece));
+    assert_eq!(split(0b10110), [vec![0, 3], vec![1, 2, 4]]);
+    assert_eq!(split(u64::MAX), [vec![], vec![0, 1, 2, 3, 4]]);
+}
+
+#[test]
+fn no_knob_changes_an_answer_or_breaks_a_claim() {
+    let methods =
+        [Method::Heap, Method::Shelves, Method::Buckets { sort_up_to: 2 }, Method::Window];
+    for round in 0..400_u64 {
+        let max = [7, 300, 65_535, 3_000_000, u32::MAX.into()][round as usize % 5];
+        let n = round * 7 % 311;
+        let instance = scattered(n, max, (n * max) >> (round % 11));
+        let size = |period: u64| Some([0, 1, 5, 64, usize::MAX][(round / period % 5) as usize]);
+        let knobs = Knobs {
+            block_workers: size(2),
+            piece_workers: size(3),
+            sample_workers: size(7),
+            sieve_period: size(11),
+            precision: Some(round as u32 % 7),
+            split_seed: (round % 4 == 0).then_some(round.wrapping_mul(0x9E37_79B9_7F4A_7C15)),
+            in_place: round % 3 == 0,
+        };
+        let right = solve(&instance);
+        for method in methods {
+            let tuned = solve_tuned(&instance, Some(method), knobs);
+            assert_eq!((tuned.team.len(), tuned.cost), (right.team.len(), right.cost), "{round}");
+        }
+    }
 }
 
 #[test]

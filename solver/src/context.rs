@@ -1,0 +1,70 @@
+//! What every step of one call needs besides the workers.
+
+use std::cmp::Ordering;
+
+use hiring_problem::Worker;
+
+use crate::Knobs;
+use crate::arithmetic::{self, Arithmetic};
+use crate::cores::Threads;
+use crate::naive::Naive;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    pub knobs: Knobs,
+    pub threads: Threads,
+    pub arithmetic: OwnOrOther<'a>,
+    /// The true offers. If they are given, each shortcut checks what it claims.
+    pub naive: Option<&'a Naive>,
+}
+
+impl Context<'_> {
+    /// What users get.
+    pub fn plain(threads: Threads) -> Self {
+        Self { knobs: Knobs::default(), threads, arithmetic: OwnOrOther(None), naive: None }
+    }
+
+    /// For a step that is too small to share.
+    pub fn on_one_thread(self) -> Self {
+        Self { threads: Threads::One, ..self }
+    }
+}
+
+/// [`Arithmetic`] in a form that can stand behind a pointer.
+pub(crate) trait DynArithmetic {
+    fn is_over_budget(&self, rate: Worker, total: u64, budget: u64) -> bool;
+    fn order_of_costs(&self, left: (Worker, u64), right: (Worker, u64)) -> Ordering;
+}
+
+impl<A: Arithmetic> DynArithmetic for A {
+    fn is_over_budget(&self, rate: Worker, total: u64, budget: u64) -> bool {
+        self.exceeds_budget(rate, total, budget)
+    }
+
+    fn order_of_costs(&self, left: (Worker, u64), right: (Worker, u64)) -> Ordering {
+        self.compare_costs(left, right)
+    }
+}
+
+/// The solver's own arithmetic, or a caller's. One type for both means that the solver is compiled
+/// once, in this crate, and that tests run the very code that users do.
+#[derive(Clone, Copy)]
+pub(crate) struct OwnOrOther<'a>(pub Option<&'a dyn DynArithmetic>);
+
+impl Arithmetic for OwnOrOther<'_> {
+    #[inline]
+    fn exceeds_budget(self, rate: Worker, total: u64, budget: u64) -> bool {
+        match self.0 {
+            None => arithmetic::exceeds_budget(rate, total, budget),
+            Some(other) => other.is_over_budget(rate, total, budget),
+        }
+    }
+
+    #[inline]
+    fn compare_costs(self, left: (Worker, u64), right: (Worker, u64)) -> Ordering {
+        match self.0 {
+            None => arithmetic::compare_costs(left, right),
+            Some(other) => other.order_of_costs(left, right),
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! What each step of the window method claims.
+
+use hiring_problem::Worker;
+
+use super::{Axes, Bounds, COLUMNS, Group, Row, Window};
+use crate::naive::{Naive, TrueOffer, claim};
+
+impl Axes {
+    fn row_of(self, worker: Worker) -> usize {
+        self.rows.bucket(worker) as usize
+    }
+
+    fn column_of(self, qualification: u32) -> usize {
+        self.columns.of(qualification.into()) as usize
+    }
+}
+
+/// Each worker is counted once, in a cell whose ranges of rate and Q hold them.
+pub(super) fn check_grid(grid: &[Row], workers: &[Worker], axes: Axes) {
+    let mut recount = vec![[Group::default(); COLUMNS]; grid.len()];
+    for &worker in workers {
+        axes.rows.check_claims(worker);
+        let qualification = worker.qualification;
+        let column = axes.column_of(qualification);
+        let range = axes.qualifications(column);
+        claim!(
+            range.contains(&qualification.into()),
+            "each Q lies within its column, but {qualification} is outside {range:?}"
+        );
+        recount[axes.row_of(worker)][column].add(Group { count: 1, total: qualification.into() });
+    }
+    claim!(grid == recount, "the grid counts each worker once");
+}
+
+/// Each row's counts and band hold its real offers.
+pub(super) fn check_bounds(all_bounds: &[Bounds], axes: Axes, naive: &Naive) {
+    let row_of = |each: &TrueOffer| axes.row_of(each.offer.rate);
+    let rows: Vec<&[TrueOffer]> =
+        naive.offers().chunk_by(|left, right| row_of(left) == row_of(right)).collect();
+    claim!(
+        rows.iter().map(|offers| row_of(&offers[0])).eq(all_bounds.iter().map(|each| each.row)),
+        "rows rise with the rate, and each that has a worker is bounded"
+    );
+
+    for (offers, Bounds { count, band, .. }) in rows.into_iter().zip(all_bounds) {
+        let most = offers.iter().map(|each| each.offer.count as u64).max().unwrap_or(0);
+        claim!(
+            count.contains(&most),
+            "a row's counts hold its largest offer, but {most} is outside {count:?}"
+        );
+        for TrueOffer { offer, least_left_out } in offers {
+            claim!(
+                least_left_out.is_none_or(|least| axes.column_of(least) >= *band.start()),
+                "all below a row's band are hired, but not in {offer}"
+            );
+            claim!(
+                axes.column_of(offer.cutoff) <= *band.end(),
+                "nobody above a row's band is hired, but somebody is in {offer}"
+            );
+        }
+    }
+}
+
+/// No row that is ruled out has a team of the best size.
+pub(super) fn check_window(window: Option<&Window>, axes: Axes, naive: &Naive) {
+    let offers = || naive.offers().iter().map(|each| &each.offer);
+    let best_count = offers().map(|offer| offer.count).max().unwrap_or(0).max(1);
+    for offer in offers().filter(|offer| offer.count == best_count) {
+        claim!(
+            window.is_some_and(|window| window.rows.contains(&axes.row_of(offer.rate))),
+            "every largest offer lies in the window, but {offer} does not"
+        );
+    }
+}

@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use hiring_harness::{
-    Diagnose, Program, ProgramSpec, Session, Subject, isolated_solver_subjects, raise_stack_limit,
+    Diagnose, Program, ProgramSpec, Session, Subject, command_subjects, isolated_solver_subjects,
+    raise_stack_limit,
 };
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
@@ -127,7 +128,8 @@ impl ProgramFlags {
 
 /// In processes of its own, so that no crash of it is ours.
 pub fn built_in_solver() -> Result<Vec<Arc<dyn Subject>>, Stop> {
-    Ok(isolated_solver_subjects(&own_executable()?))
+    let executable = own_executable()?;
+    Ok([isolated_solver_subjects(&executable), command_subjects(&executable)].concat())
 }
 
 /// A flag that Ctrl-C, `kill` and a closed terminal set.
@@ -138,7 +140,7 @@ pub fn interrupt_flag() -> Result<Arc<AtomicBool>, Stop> {
     for signal in [SIGINT, SIGTERM].into_iter().chain(hangup) {
         signal_hook::flag::register(signal, Arc::clone(&flag)).map_err(Stop::broken)?;
     }
-    // Winding up takes a moment, but replaying a reader that hangs would never get to it.
+    // Winding up takes a moment, but work that is stuck would never get to it.
     let watched = Arc::clone(&flag);
     std::thread::spawn(move || {
         while !watched.load(Ordering::Relaxed) {

@@ -1,9 +1,10 @@
 //! Shows what a run of `verify` or `stress` reached and found.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use hiring_gen::space::{Band, Grid};
-use hiring_harness::{Summary, Tally};
+use hiring_harness::{Met, Summary, Tally};
 
 use crate::exit::{Exit, Stop};
 use crate::output::{self, counted, row};
@@ -23,11 +24,40 @@ pub fn show_coverage(summary: &Summary) -> Result<(), Stop> {
         return Ok(());
     }
     output::line(&grid(&summary.grid))?;
+    show_met(&summary.met)?;
     let cells = counted(summary.grid.cells() as u64, "cell");
     let constants = counted(summary.constants_probed as u64, "constant");
     output::line(&format!(
         "Reached {cells} of size by scale, and probed {constants} of the source."
     ))
+}
+
+/// A line for each kind of thing that our solver met, with the number of calls.
+fn show_met(met: &Met) -> Result<(), Stop> {
+    if met.methods.is_empty() {
+        return Ok(());
+    }
+    let lines = [
+        ("Commands", &met.commands),
+        ("Spellings", &met.spellings),
+        ("Deliveries", &met.deliveries),
+        ("Methods", &met.methods),
+        ("  with claims checked", &met.methods_with_claims),
+        ("  on two threads", &met.methods_on_two_threads),
+    ];
+    for (label, counts) in lines {
+        output::line(&format!("{label}: {}", listed(counts)))?;
+    }
+    Ok(())
+}
+
+fn listed(counts: &BTreeMap<String, u64>) -> String {
+    if counts.is_empty() {
+        return "none".to_owned();
+    }
+    let each: Vec<String> =
+        counts.iter().map(|(name, calls)| format!("{name} ({calls})")).collect();
+    each.join(", ")
 }
 
 /// Cases by size and largest value. A band without any shows as a dash.

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use hiring_oracle::ranked;
-use hiring_problem::text::{instance_bytes, team_bytes};
+use hiring_oracle::text::{instance_bytes, team_bytes};
 use hiring_problem::{Limits, file};
 
 use crate::{Corpus, CorpusError, Entry, package};

@@ -1,6 +1,7 @@
 //! The stored list of cases, with the hash and the right answer of each.
 
 use hiring_gen::Recipe;
+use hiring_oracle::text::instance_pieces;
 use hiring_oracle::{Optimum, Price, exhaustive, ranked, reference};
 use hiring_problem::{Cost, Instance, Limits};
 use serde::{Deserialize, Serialize};
@@ -78,7 +79,18 @@ impl Entry {
 
 /// The SHA-256 of some bytes, in lower-case hexadecimal.
 pub fn sha256(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+    hexadecimal(&Sha256::digest(bytes))
+}
+
+/// The same for an instance's text, which is never held whole.
+pub(crate) fn sha256_of_instance(instance: &Instance) -> String {
+    let mut hasher = Sha256::new();
+    instance_pieces(instance, &mut |piece| hasher.update(piece));
+    hexadecimal(&hasher.finalize())
+}
+
+fn hexadecimal(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// Names become file names, so they are kept plain.

@@ -5,12 +5,12 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use hiring_gen::Recipe;
+use hiring_oracle::text::{instance_bytes, read_instance, team_bytes};
 use hiring_problem::file::FileError;
-use hiring_problem::text::{instance_bytes, read_instance, team_bytes};
 use hiring_problem::{Instance, file};
 
 use crate::CorpusError;
-use crate::manifest::{self, Entry, Manifest, check_name, sha256};
+use crate::manifest::{self, Entry, Manifest, check_name, sha256, sha256_of_instance};
 use crate::recipes::Standard;
 
 static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/files.rs"));
@@ -114,6 +114,20 @@ impl Corpus {
     /// Reads or generates a case.
     pub fn instance(&self, entry: &Entry) -> Result<Instance, CorpusError> {
         entry.recipe.map_or_else(|| self.read(&entry.name), |recipe| Ok(recipe.build()))
+    }
+
+    /// The same as [`Corpus::instance`], but it fails unless the case has its recorded hash.
+    pub fn pinned_instance(&self, entry: &Entry) -> Result<Instance, CorpusError> {
+        let instance = self.instance(entry)?;
+        let hash = match entry.recipe {
+            Some(_) => sha256_of_instance(&instance),
+            None => sha256(&self.files[&input_path(&entry.name)]),
+        };
+        if hash != entry.sha256 {
+            let cause = format!(": case {} does not have its recorded hash", entry.name);
+            return Err(self.invalid(MANIFEST, &cause));
+        }
+        Ok(instance)
     }
 
     /// Rewrites what differs in `folder`, and returns those paths. Inputs without a recipe are

@@ -19,7 +19,7 @@ impl Draft {
             let from = self.workers.iter().position(|&worker| Some(worker) == decider);
             self.workers.swap(from.unwrap_or(0), place - 1);
         }
-        Instance::new(budget, self.workers).expect("values are clamped")
+        Instance::verbatim(budget, self.workers).expect("values are clamped")
     }
 
     /// A budget for a team size drawn from nobody to everybody.
@@ -38,7 +38,7 @@ impl Draft {
     /// The least budget that hires a team of some size.
     pub fn tight_budget(&mut self) -> u128 {
         if self.is_in_cell {
-            let instance = Instance::new(self.rough_budget(), self.workers.clone());
+            let instance = Instance::verbatim(self.rough_budget(), self.workers.clone());
             return ranked(&instance.expect("values are clamped")).price.ceil();
         }
         let size = self.dice.between(1, self.n);
@@ -102,7 +102,7 @@ fn likely_member(workers: &[Worker], budget: u64) -> Option<Worker> {
 }
 
 fn members_by_rate(workers: Vec<Worker>, budget: u64) -> Vec<Worker> {
-    let instance = Instance::new(budget, workers).expect("values are clamped");
+    let instance = Instance::verbatim(budget, workers).expect("values are clamped");
     let member = |number: &u32| instance.workers()[*number as usize - 1];
     let mut members: Vec<Worker> = ranked(&instance).team.iter().map(member).collect();
     members.sort_by_cached_key(|&member| Price::rate_order(member));

@@ -4,9 +4,11 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-pub(crate) struct Dice(ChaCha8Rng);
+/// A repeatable source of random numbers.
+pub struct Dice(ChaCha8Rng);
 
 impl Dice {
+    /// The same key always gives the same draws.
     pub fn new(key: [u64; 4]) -> Self {
         let mut seed = [0; 32];
         for (bytes, word) in seed.chunks_exact_mut(8).zip(key) {
@@ -34,14 +36,17 @@ impl Dice {
         self.between((high - high / part).max(1), high)
     }
 
+    /// True once in so many times.
     pub fn one_in(&mut self, chances: u64) -> bool {
         self.between(1, chances) == 1
     }
 
+    /// One of the choices, which must not be empty.
     pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.between(0, choices.len() as u64 - 1) as usize]
     }
 
+    /// Every order is equally likely.
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {
             items.swap(last, self.between(0, last as u64) as usize);

@@ -61,7 +61,7 @@ impl Edit {
             _ => bench.change_member(|member| member.qualification = value),
         };
         let budget = budget.map(|budget| Limits::Wide.nearest_budget(budget));
-        budget.and_then(|budget| Instance::new(budget, bench.workers).ok()).unwrap_or(instance)
+        budget.and_then(|budget| Instance::verbatim(budget, bench.workers).ok()).unwrap_or(instance)
     }
 }
 

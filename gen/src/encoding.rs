@@ -77,7 +77,7 @@ impl Header {
                 Limits::Wide.nearest_budget((least + u128::from(aim)).saturating_sub(2))
             }
         };
-        Instance::new(budget, workers).expect("decoded values are never zero")
+        Instance::verbatim(budget, workers).expect("decoded values are never zero")
     }
 }
 

@@ -18,6 +18,15 @@ pub enum RecipeError {
     /// The limits do not allow this largest budget.
     #[error("the largest budget is {0}, but {1} limits allow {least} to {most}", least = .1.budget().start(), most = .1.budget().end())]
     Budget(u64, Limits),
+    /// No transformation has this name.
+    #[error("no transformation is called {0:?} (`hiring gen --list-transformations` names them)")]
+    UnknownTransformation(String),
+    /// A transformation lacks its number, or has one that it does not take. This is its usage.
+    #[error("this transformation is written {0}")]
+    TransformationArgument(String),
+    /// A recipe has more transformations than this.
+    #[error("a recipe takes at most {0} transformations")]
+    TooManyTransformations(usize),
     /// There is no such place among the workers.
     #[error("the deciding worker cannot be number {place} of {workers}")]
     Decider {

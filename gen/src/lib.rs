@@ -25,9 +25,14 @@ pub mod space;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 mod team_cost;
+pub mod text;
+mod transformation;
 
+#[doc(hidden)]
+pub use dice::Dice;
 pub use error::RecipeError;
 pub use families::Family;
 pub use recipe::Recipe;
 pub use small_world::SmallWorld;
 pub use team_cost::cheapest_of_size;
+pub use transformation::Transformation;

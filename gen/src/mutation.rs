@@ -44,8 +44,8 @@ impl Encoding {
         match (self, dice.between(0, 7)) {
             (Self::Recipe, 0..=2) | (Self::Small | Self::Runs, 0..=3) => None,
             (Self::Recipe, _) => Some(mutate_recipe(EditedRecipe::decode(bytes), &mut dice)),
-            (Self::Small, 4) => self.encode(&draw(encoding::SMALL_MAX_WORKERS, &mut dice).build()),
-            (Self::Runs, 4) => self.encode(&draw(encoding::RUNS_MAX_WORKERS, &mut dice).build()),
+            (Self::Small, 4) => self.encode(&draw_instance(encoding::SMALL_MAX_WORKERS, &mut dice)),
+            (Self::Runs, 4) => self.encode(&draw_instance(encoding::RUNS_MAX_WORKERS, &mut dice)),
             _ => self.encode(&any_edit(&mut dice).apply(self.decode(bytes))),
         }
     }
@@ -61,17 +61,28 @@ impl Encoding {
         let kept = dice.between(0, first.workers().len() as u64) as usize;
         let skipped = dice.between(0, second.workers().len() as u64) as usize;
         let workers = [&first.workers()[..kept], &second.workers()[skipped..]].concat();
-        let joined = Instance::new(first.budget().saturating_add(second.budget() / 2), workers);
+        let joined =
+            Instance::verbatim(first.budget().saturating_add(second.budget() / 2), workers);
         let aim = Edit { kind: dice.between(0, 1) as u8, argument: seed };
         self.encode(&aim.apply(joined.ok()?))
     }
 }
 
-fn draw(max_workers: usize, dice: &mut Dice) -> EditedRecipe {
+fn space(max_workers: usize, dice: &mut Dice) -> Space {
     let space = Space::new(dice.between(0, u64::MAX), Limits::Wide);
     // Large draws are the fuzzer's only way to large sizes, so they are not made as rare as usual.
-    let space = Space { max_workers, overhead_workers: 4096, ..space };
-    EditedRecipe { recipe: space.draw(dice.between(0, u32::MAX.into())), edits: Vec::new() }
+    Space { max_workers, overhead_workers: 4096, ..space }
+}
+
+fn draw_instance(max_workers: usize, dice: &mut Dice) -> Instance {
+    let space = space(max_workers, dice);
+    let nth = dice.between(0, u32::MAX.into());
+    if dice.one_in(3) { space.draw_composed(nth) } else { space.draw(nth) }.build()
+}
+
+fn draw_recipe(dice: &mut Dice) -> EditedRecipe {
+    let recipe = space(EditedRecipe::MAX_WORKERS, dice).draw(dice.between(0, u32::MAX.into()));
+    EditedRecipe { recipe, edits: Vec::new() }
 }
 
 fn any_edit(dice: &mut Dice) -> Edit {
@@ -81,7 +92,7 @@ fn any_edit(dice: &mut Dice) -> Edit {
 }
 
 fn mutate_recipe(mut own: EditedRecipe, dice: &mut Dice) -> Vec<u8> {
-    let fresh = draw(EditedRecipe::MAX_WORKERS, dice);
+    let fresh = draw_recipe(dice);
     match dice.between(0, 7) {
         0 | 1 => fresh.encode(),
         2 => {

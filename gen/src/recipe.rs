@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::dice::Dice;
 use crate::draft::Draft;
-use crate::{Family, RecipeError};
+use crate::{Family, RecipeError, Transformation};
+
+const MAX_TRANSFORMATIONS: usize = 4;
 
 /// A generated instance by name: the same bytes on every platform and in every release.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,6 +22,8 @@ pub struct Recipe {
     max_value: u32,
     max_budget: u64,
     decider: Option<usize>,
+    /// Filled from the front.
+    transformations: [Option<Transformation>; MAX_TRANSFORMATIONS],
 }
 
 /// What the limits imply is left out, so a plain recipe is stored as it always was.
@@ -35,6 +39,8 @@ struct Stored {
     max_budget: Option<u64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     decider: Option<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    then: Vec<Transformation>,
 }
 
 impl Recipe {
@@ -44,7 +50,8 @@ impl Recipe {
             return Err(RecipeError::Size(n, limits));
         }
         let (max_value, max_budget) = (limits.max_value(), *limits.budget().end());
-        Ok(Self { family, seed, n, limits, max_value, max_budget, decider: None })
+        let transformations = [None; MAX_TRANSFORMATIONS];
+        Ok(Self { family, seed, n, limits, max_value, max_budget, decider: None, transformations })
     }
 
     /// The same construction, solved for values up to this.
@@ -69,6 +76,19 @@ impl Recipe {
             true => Ok(Self { decider: Some(place), ..self }),
             false => Err(RecipeError::Decider { place, workers: self.n }),
         }
+    }
+
+    /// Followed by one more transformation, which keeps N, the largest value and the ceiling.
+    pub fn then(mut self, transformation: Transformation) -> Result<Self, RecipeError> {
+        let free = self.transformations.iter_mut().find(|place| place.is_none());
+        *free.ok_or(RecipeError::TooManyTransformations(MAX_TRANSFORMATIONS))? =
+            Some(transformation);
+        Ok(self)
+    }
+
+    /// What follows the family's construction, in order.
+    pub fn transformations(self) -> impl Iterator<Item = Transformation> {
+        self.transformations.into_iter().flatten()
     }
 
     /// The kind of instance.
@@ -126,23 +146,36 @@ impl Recipe {
             0 => draft.dice.any_magnitude(1, self.max_budget).into(),
             _ => self.family.fill(&mut draft),
         };
-        draft.finish(budget, self.decider)
+        let mut instance = draft.finish(budget, self.decider);
+        for transformation in self.transformations() {
+            instance = transformation.apply(instance, self);
+        }
+        instance
     }
 
-    /// Whether it says more than its limits do.
+    /// Chooses between the two generations of constructions, since released bytes never change.
+    ///
+    /// The first generation picks its own scale within the limits, and serves a recipe that gives
+    /// only a family, a seed, N and limits. One that also gives a largest value, a budget ceiling or
+    /// a deciding worker gets the second, which solves for exactly that cell. Transformations come
+    /// after either.
     pub(crate) fn names_a_cell(self) -> bool {
-        Self::new(self.family, self.seed, self.n, self.limits) != Ok(self)
+        self.max_value != self.limits.max_value()
+            || self.max_budget != *self.limits.budget().end()
+            || self.decider.is_some()
     }
 }
 
 /// The arguments of `hiring gen` that print this instance.
 impl fmt::Display for Recipe {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Stored { family, seed, n, limits, max_value, max_budget, decider } = (*self).into();
+        let Stored { family, seed, n, limits, max_value, max_budget, decider, then } =
+            (*self).into();
         write!(out, "{family} --seed {seed} --n {n} --limits {limits}")?;
         max_value.iter().try_for_each(|value| write!(out, " --max-value {value}"))?;
         max_budget.iter().try_for_each(|budget| write!(out, " --max-budget {budget}"))?;
-        decider.iter().try_for_each(|place| write!(out, " --decider {place}"))
+        decider.iter().try_for_each(|place| write!(out, " --decider {place}"))?;
+        then.iter().try_for_each(|transformation| write!(out, " --then {transformation}"))
     }
 }
 
@@ -154,13 +187,14 @@ impl TryFrom<Stored> for Recipe {
         let recipe = plain
             .with_max_value(stored.max_value.unwrap_or(plain.max_value))?
             .with_max_budget(stored.max_budget.unwrap_or(plain.max_budget))?;
-        stored.decider.map_or(Ok(recipe), |place| recipe.with_decider(place))
+        let recipe = stored.decider.map_or(Ok(recipe), |place| recipe.with_decider(place))?;
+        stored.then.into_iter().try_fold(recipe, Self::then)
     }
 }
 
 impl From<Recipe> for Stored {
     fn from(recipe: Recipe) -> Self {
-        let Recipe { family, seed, n, limits, max_value, max_budget, decider } = recipe;
+        let Recipe { family, seed, n, limits, max_value, max_budget, decider, .. } = recipe;
         Self {
             family: family.to_string(),
             seed,
@@ -169,6 +203,7 @@ impl From<Recipe> for Stored {
             max_value: (max_value != limits.max_value()).then_some(max_value),
             max_budget: (max_budget != *limits.budget().end()).then_some(max_budget),
             decider,
+            then: recipe.transformations().collect(),
         }
     }
 }

@@ -37,7 +37,7 @@ impl SmallWorld {
     pub fn get(&self, index: u64) -> Option<Instance> {
         let list = self.ends.partition_point(|&end| end <= index);
         let budget = self.ends.get(list)? - 1 - index;
-        Instance::new(budget, workers(list as u32).collect()).ok()
+        Instance::verbatim(budget, workers(list as u32).collect()).ok()
     }
 }
 

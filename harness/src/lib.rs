@@ -30,16 +30,16 @@ mod trial;
 pub use against::{Comparison, Rival};
 pub use checkout::Checkout;
 pub use finding::{Finding, Origin, Size, TeamSummary};
-pub use hiring_judge::{Cause, HarnessError, Verdict, VerdictKind, consult_oracles, judge};
+pub use hiring_judge::{Cause, HarnessError, Setup, Verdict, VerdictKind, consult_oracles, judge};
 pub use hiring_problem::{Answer, Instance, Limits, Worker};
 pub use hiring_runner::{Cancel, Diagnose, ProgramSpec, printable, raise_stack_limit};
 pub use run::{
-    DEFAULT_SEED, Extreme, Gate, Plan, RunOptions, Selection, Shard, Summary, Tally, assert_solves,
-    serve_run,
+    DEFAULT_SEED, Extreme, Gate, Met, Plan, RunOptions, Selection, Shard, Summary, Tally,
+    assert_solves, serve_run,
 };
 pub use session::{Progress, Session};
 pub use subject::{
-    Function, Program, Reply, Subject, Turn, Usage, isolated_solver_subjects, serve_answer,
-    solver_subjects,
+    Function, Program, Reply, Subject, Turn, Usage, command_subjects, isolated_solver_subjects,
+    serve_answer, solver_subjects, with_setup,
 };
 pub use trial::{Repeats, verdict_of};

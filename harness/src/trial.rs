@@ -172,7 +172,7 @@ impl Failure {
     }
 }
 
-/// A subject that cannot stop itself runs on a thread of its own, which is left behind if it hangs.
+/// A subject that cannot stop itself is given its patience and no more.
 fn answer_in_time(
     subject: &Arc<dyn Subject>,
     instance: &Instance,
@@ -181,19 +181,32 @@ fn answer_in_time(
     let Some(patience) = subject.patience(instance) else {
         return subject.answer(instance, cancel);
     };
-    let (sender, receiver) = mpsc::channel();
     let (subject, instance) = (Arc::clone(subject), instance.clone());
+    let stack_bytes = subject.stack_bytes();
+    let reply =
+        in_time(patience, stack_bytes, cancel, move || subject.answer(&instance, &|| false))?;
+    reply.unwrap_or_else(|| Ok(Reply::new(Err(hang(patience)))))
+}
+
+/// Does `work` on a thread of its own. Returns `None`, and leaves the thread behind, if it hangs.
+pub(crate) fn in_time<T: Send + 'static>(
+    patience: Duration,
+    stack_bytes: usize,
+    cancel: Cancel<'_>,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<Option<T>, HarnessError> {
+    let (sender, receiver) = mpsc::channel();
     std::thread::Builder::new()
-        .stack_size(subject.stack_bytes())
-        .spawn(move || sender.send(subject.answer(&instance, &|| false)).is_ok())
+        .stack_size(stack_bytes)
+        .spawn(move || sender.send(work()).is_ok())
         .map_err(HarnessError::failed_to("start a thread"))?;
     for _ in 0..patience.as_millis().div_ceil(TICK.as_millis()) {
         match receiver.recv_timeout(TICK) {
-            Ok(reply) => return reply,
+            Ok(result) => return Ok(Some(result)),
             Err(RecvTimeoutError::Timeout) if cancel() => return Err(HarnessError::Cancelled),
             Err(RecvTimeoutError::Timeout) => {}
             Err(error) => return Err(HarnessError::failed_to("get the subject's reply")(error)),
         }
     }
-    Ok(Reply::new(Err(hang(patience))))
+    Ok(None)
 }

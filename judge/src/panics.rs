@@ -1,5 +1,6 @@
 //! Turns a panic into a verdict that says where it happened, without printing it.
 
+use std::any::Any;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
@@ -22,13 +23,21 @@ pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Verdict> {
             }
             let place =
                 info.location().map_or_else(|| "an unknown place".into(), ToString::to_string);
-            let message = info.payload().downcast_ref::<&str>().copied();
-            let message = message.or(info.payload().downcast_ref::<String>().map(String::as_str));
-            CAUGHT.set(Some(format!("at {place}: {}", message.unwrap_or("").replace('\n', " "))));
+            CAUGHT.set(Some(format!("at {place}: {}", message(info.payload()))));
         }));
     });
     let was_catching = IS_CATCHING.replace(true);
     let result = panic::catch_unwind(AssertUnwindSafe(work));
     IS_CATCHING.set(was_catching);
-    result.map_err(|_| Verdict::new(VerdictKind::Panic, CAUGHT.take().unwrap_or_default()))
+    result.map_err(|payload| {
+        // The hook has not seen the place of a panic that another thread has passed on.
+        let elsewhere = || format!("at another thread: {}", message(&*payload));
+        Verdict::new(VerdictKind::Panic, CAUGHT.take().unwrap_or_else(elsewhere))
+    })
+}
+
+fn message(payload: &(dyn Any + Send)) -> String {
+    let literal = payload.downcast_ref::<&str>().copied();
+    let text = literal.or(payload.downcast_ref::<String>().map(String::as_str));
+    text.unwrap_or("").replace('\n', " ")
 }

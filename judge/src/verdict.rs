@@ -60,6 +60,10 @@ impl Verdict {
     pub fn new(kind: VerdictKind, reason: impl Into<String>) -> Self {
         Self { kind, reason: reason.into() }
     }
+
+    pub(crate) fn broken(reason: impl Into<String>) -> Self {
+        Self::new(VerdictKind::BrokenProperty, reason)
+    }
 }
 
 impl fmt::Display for Verdict {

@@ -15,7 +15,7 @@ mod usage;
 pub use build::Runtime;
 pub use diagnosis::Diagnosis;
 pub use error::{RunError, printable};
-pub use process::{Bounds, Failing, Ran, STACK_BYTES, raise_stack_limit, run};
+pub use process::{Bounds, Failing, Ran, STACK_BYTES, raise_stack_limit, run, run_with_stdin};
 pub use program::{Diagnose, Outcome, Runner, Written};
 pub use scratch::FileNames;
 pub use spec::ProgramSpec;

@@ -76,10 +76,31 @@ pub fn run(
     run_writing_files(command, input, bounds, &|| 0, cancel)
 }
 
+/// The same as [`run`], with any standard input.
+pub fn run_with_stdin(
+    command: Command,
+    stdin: Stdio,
+    bounds: Bounds,
+    cancel: Cancel<'_>,
+) -> Result<Ran, RunError> {
+    run_watched(command, stdin, bounds, &|| 0, cancel)
+}
+
 /// `bytes_in_files` counts as output too.
 pub(crate) fn run_writing_files(
-    mut command: Command,
+    command: Command,
     input: &[u8],
+    bounds: Bounds,
+    bytes_in_files: &dyn Fn() -> u64,
+    cancel: Cancel<'_>,
+) -> Result<Ran, RunError> {
+    let stdin = input_file(input).map_err(RunError::failed_to("store the input"))?;
+    run_watched(command, stdin.into(), bounds, bytes_in_files, cancel)
+}
+
+fn run_watched(
+    mut command: Command,
+    stdin: Stdio,
     bounds: Bounds,
     bytes_in_files: &dyn Fn() -> u64,
     cancel: Cancel<'_>,
@@ -87,7 +108,6 @@ pub(crate) fn run_writing_files(
     if cancel() {
         return Err(RunError::Cancelled);
     }
-    let stdin = input_file(input).map_err(RunError::failed_to("store the input"))?;
     command.stdin(stdin).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = Tethered::spawn(&mut command).map_err(|error| cannot_start(&command, error))?;
     let (pipes, meter) = (Pipes::of(&mut child.child), Meter::default());

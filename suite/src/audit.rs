@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use hiring_corpus::{case_name, sha256};
 use hiring_harness::{HarnessError, consult_oracles, judge};
 use hiring_oracle::Optimum;
-use hiring_problem::text::{instance_bytes, read_team, team_bytes, validate};
+use hiring_oracle::text::{instance_bytes, read_team, team_bytes};
+use hiring_problem::text::validate;
 use hiring_problem::{Instance, Limits, file};
 use serde::Serialize;
 

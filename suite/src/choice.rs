@@ -6,7 +6,7 @@ use std::collections::{BTreeSet, HashSet};
 use hiring_corpus::{case_name, sha256};
 use hiring_gen::Recipe;
 use hiring_harness::{HarnessError, consult_oracles};
-use hiring_problem::text::instance_bytes;
+use hiring_oracle::text::instance_bytes;
 
 use crate::candidates::{self, Candidate, SMALL_UP_TO_WORKERS};
 use crate::extremes::{self, Extreme};

@@ -8,7 +8,7 @@ use hiring_corpus::{Corpus, Entry};
 use hiring_gen::Recipe;
 use hiring_harness::fuzzing::ARTIFACT_FILE;
 use hiring_harness::{Finding, HarnessError};
-use hiring_problem::text::read_instance;
+use hiring_oracle::text::read_instance;
 use hiring_problem::{Instance, Limits};
 use serde::Serialize;
 use walkdir::{DirEntry, WalkDir};

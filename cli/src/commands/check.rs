@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use hiring_harness::{Verdict, VerdictKind, consult_oracles, judge};
 use hiring_oracle::Optimum;
-use hiring_problem::text::read_team;
+use hiring_oracle::text::read_team;
 use hiring_problem::{Instance, file};
 
 use super::validate::Labels;
@@ -123,7 +123,7 @@ fn plain_ascii(text: &str) -> String {
 }
 
 fn rule(input: &Path, output: &Path, answer: Option<&PathBuf>) -> Result<Ruling, Stop> {
-    let instance = input::instance(input)?;
+    let instance = input::instance_to_judge(input)?;
     let optimum = consult_oracles(&instance)?;
     if let Some(answer) = answer {
         let ruling = rule_on(&instance, &optimum, answer)?;

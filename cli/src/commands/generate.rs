@@ -1,6 +1,6 @@
 //! `hiring gen`.
 
-use hiring_gen::{Family, Recipe, RecipeError};
+use hiring_gen::{Family, Recipe, RecipeError, Transformation};
 use hiring_problem::Limits;
 use hiring_problem::text::write_instance;
 
@@ -10,14 +10,14 @@ use crate::output;
 /// Print a generated input; the same arguments always give the same bytes
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  hiring gen --list\n  hiring gen near-tie --seed 7 --n 500 > case.in\n  hiring gen neighbours --seed 1 --n 40001 --limits wide --max-value 70000 --decider last"
+    after_help = "Examples:\n  hiring gen --list\n  hiring gen near-tie --seed 7 --n 500 > case.in\n  hiring gen neighbours --seed 1 --n 40001 --limits wide --max-value 70000 --decider last\n  hiring gen uniform --seed 4 --then factor-q:6 --then aim-budget:1"
 )]
 pub struct Args {
     /// The kind of input
-    #[arg(required_unless_present = "list")]
+    #[arg(required_unless_present_any = ["list", "list_transformations"])]
     family: Option<Family>,
     /// Any number; consecutive seeds go through the family's variants
-    #[arg(long, value_name = "S", required_unless_present = "list")]
+    #[arg(long, value_name = "S", required_unless_present_any = ["list", "list_transformations"])]
     seed: Option<u64>,
     /// The number of workers
     #[arg(long, default_value_t = 1000)]
@@ -34,6 +34,12 @@ pub struct Args {
     /// Where to put the worker on whom the answer turns: first, last or a number
     #[arg(long, value_name = "PLACE", value_parser = place)]
     decider: Option<Place>,
+    /// Then change the input in this way; may be given up to four times
+    #[arg(long, value_name = "NAME:NUMBER")]
+    then: Vec<Transformation>,
+    /// Name each transformation that --then takes, and what it does
+    #[arg(long, conflicts_with_all = ["family", "list"])]
+    list_transformations: bool,
     /// Name each family and its purpose
     #[arg(long, conflicts_with = "family")]
     list: bool,
@@ -59,11 +65,12 @@ impl Args {
         let recipe = plain
             .with_max_value(self.max_value.unwrap_or(plain.max_value()))?
             .with_max_budget(self.max_budget.unwrap_or(plain.max_budget()))?;
-        match self.decider {
-            None => Ok(recipe),
-            Some(Place::Last) => recipe.with_decider(self.n),
-            Some(Place::Number(place)) => recipe.with_decider(place),
-        }
+        let recipe = match self.decider {
+            None => recipe,
+            Some(Place::Last) => recipe.with_decider(self.n)?,
+            Some(Place::Number(place)) => recipe.with_decider(place)?,
+        };
+        self.then.iter().copied().try_fold(recipe, Recipe::then)
     }
 }
 
@@ -71,6 +78,10 @@ pub fn run(args: &Args) -> Outcome {
     if let (Some(family), Some(seed)) = (args.family, args.seed) {
         let instance = args.recipe(family, seed).map_err(Stop::usage)?.build();
         output::print(|out| write_instance(&instance, out))?;
+    } else if args.list_transformations {
+        for transformation in Transformation::all() {
+            output::line(&format!("{:<20} {}", transformation.usage(), transformation.purpose()))?;
+        }
     } else {
         output::print(|out| {
             Family::all().try_for_each(|family| writeln!(out, "{family:<14} {}", family.purpose()))

@@ -44,6 +44,7 @@ pub fn run(args: &Args) -> Outcome {
     let solver = fresh::solver()?;
     let mut gate = Gate::new(args.run.selection(), args.run.options());
     gate.is_sampled_only = args.sampled_only;
+    gate.tests_the_command = true;
     let bar = Bar::new();
     let session = args.run.session(&bar)?;
     let mut summary = gate.run(&session, &fresh::own_executable()?)?;

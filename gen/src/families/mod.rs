@@ -4,6 +4,7 @@ mod budget;
 mod cell;
 mod duel;
 mod edges;
+mod lattice;
 mod orders;
 mod quantity;
 mod random;
@@ -220,6 +221,13 @@ static ROWS: &[Row] = &[
         fill: cell::brim,
         fill_cell: None,
         purpose: "random values, many of them the largest, and most of those hired",
+    },
+    Row {
+        name: "lattice",
+        variants: 3,
+        fill: lattice::lattice,
+        fill_cell: None,
+        purpose: "rates and Q on and next to the edges of buckets, where a float rounds the wrong way",
     },
 ];
 

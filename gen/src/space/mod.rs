@@ -3,6 +3,7 @@
 //! A fast path is chosen by size and by the largest value, and its arithmetic depends on the budget.
 //! So a fault lives in a cell, and shows only when the right shape is built in that cell.
 
+mod compose;
 mod constants;
 mod grid;
 mod probes;

@@ -2,16 +2,22 @@
 
 use std::sync::Arc;
 
+use hiring_gen::space::scramble;
 use hiring_judge::price_of;
+use hiring_oracle::text::team_bytes;
 use hiring_problem::Instance;
-use hiring_problem::text::{instance_bytes, team_bytes};
 
 use super::explain::explain;
 use super::hint::hint;
 use super::{Finding, Origin, TeamSummary};
 use crate::shrink::shrink;
+use crate::subject::{setup_of, with_drawn_setup};
 use crate::trial::{Failure, examine, repeat};
-use crate::{Cause, HarnessError, Repeats, Session, Subject};
+use crate::{Cause, HarnessError, Repeats, Session, Setup, Subject};
+
+/// An input that comes from no run meets each way of our solver under so many drawn setups too.
+const DRAWN_SETUPS: u64 = 3;
+const DRAWN_SETUPS_UP_TO_WORKERS: usize = 10_000;
 
 impl Session {
     /// Tries one instance on each subject. The first failure is saved, shrunk and returned.
@@ -22,7 +28,17 @@ impl Session {
         origin: Origin,
     ) -> Result<Option<Finding>, HarnessError> {
         let cancel = || self.is_interrupted();
-        for subject in subjects {
+        let workers = instance.workers().len();
+        let mut subjects = subjects.to_vec();
+        if workers <= DRAWN_SETUPS_UP_TO_WORKERS {
+            let drawn = subjects.iter().flat_map(|subject| {
+                (0..DRAWN_SETUPS)
+                    .map(move |seed| with_drawn_setup(subject, scramble(seed), workers))
+            });
+            let drawn: Vec<_> = drawn.filter(|each| setup_of(each) != Setup::default()).collect();
+            subjects.extend(drawn);
+        }
+        for subject in &subjects {
             if let Some(mut failure) = examine(subject, instance, &cancel)? {
                 failure.confirm(subject, &cancel)?;
                 return Draft::open(self, subject, failure, origin).shrink(self).map(Some);
@@ -74,7 +90,9 @@ impl Draft {
         let mut finding = Finding::new(&failure.verdict, &failure.cause, subject.name(), origin);
         finding.program = subject.program().cloned();
         finding.original = Some((&failure.instance).into());
-        let original = instance_bytes(&failure.instance);
+        let setup = setup_of(subject);
+        finding.original_setup = unless_default(setup);
+        let original = setup.spelling.instance_bytes(&failure.instance);
         finding.place(session, &original);
         let mut draft = Self { subject: Arc::clone(subject), failure, finding };
         draft.save(&[&[("original.in", &original[..])], attachments].concat());
@@ -92,7 +110,8 @@ impl Draft {
     pub fn shrink(mut self, session: &Session) -> Result<Finding, HarnessError> {
         let recipe = self.finding.origin.recipe;
         if let Some(smaller) = shrink(session, &self.subject, &self.failure, recipe)? {
-            self.failure = smaller;
+            self.subject = smaller.subject;
+            self.failure = smaller.failure;
             self.save(&[]);
         }
         let cancel = || session.is_interrupted();
@@ -115,8 +134,11 @@ impl Draft {
         finding.shrunk = Some(instance.into());
         finding.expected = Some(TeamSummary::new(&optimum.team, optimum.price));
         finding.actual = actual.map(|(team, price)| TeamSummary::new(team, price));
+        let setup = setup_of(&self.subject);
+        finding.setup = unless_default(setup);
 
-        let (shrunk, expected) = (instance_bytes(instance), team_bytes(&optimum.team));
+        let shrunk = setup.spelling.instance_bytes(instance);
+        let expected = team_bytes(&optimum.team);
         let output = reply.stdout.clone().or(team.map(team_bytes)).unwrap_or_default();
         let mut files = first.to_vec();
         files.extend([
@@ -127,4 +149,8 @@ impl Draft {
         files.extend(reply.stdout.as_ref().map(|_| ("stderr.txt", &reply.stderr[..])));
         finding.save(&explain(finding, &self.failure, actual), &files);
     }
+}
+
+fn unless_default(setup: Setup) -> Option<Setup> {
+    (setup != Setup::default()).then_some(setup)
 }

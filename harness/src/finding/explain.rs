@@ -11,7 +11,7 @@ use crate::trial::Failure;
 
 const SHOWN_LINES: usize = 12;
 const SHOWN_SPANS: usize = 8;
-const SHOWN_CHARACTERS: usize = 200;
+const SHOWN_CHARACTERS: usize = 300;
 
 /// Labelled rows, each of which may have several lines.
 pub(crate) struct Report(String);
@@ -74,6 +74,9 @@ pub(super) fn explain(
         );
     }
     report.input(instance);
+    for (label, line) in finding.setup.unwrap_or_default().describe() {
+        report.row(label, [line]);
+    }
     report.row("expected", [describe_team(&optimum.team, optimum.price)]);
     if let Some((team, price)) = actual {
         report.row("actual", [describe_team(team, price)]);

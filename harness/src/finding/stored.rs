@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use hiring_corpus::sha256;
 use hiring_gen::Recipe;
-use hiring_judge::Way;
 use hiring_judge::properties::Target;
 use hiring_oracle::Price;
 use hiring_problem::{Cost, Instance, Limits, file};
 use serde::{Deserialize, Serialize};
 
-use crate::{Cause, HarnessError, ProgramSpec, Session, Verdict, VerdictKind, printable};
+use crate::subject::is_built_in;
+use crate::{Cause, HarnessError, ProgramSpec, Session, Setup, Verdict, VerdictKind, printable};
 
 const VERSION: u32 = 1;
 const REPLAY_ROW: &str = "  replay    ";
@@ -102,6 +102,12 @@ pub struct Finding {
     pub original: Option<Size>,
     /// The size of `shrunk.in`, if that is an instance.
     pub shrunk: Option<Size>,
+    /// For our solver: the spelling, delivery and knobs under which `shrunk.in` fails, if any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub setup: Option<Setup>,
+    /// The same for `original.in`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub original_setup: Option<Setup>,
     /// The best team.
     pub expected: Option<TeamSummary>,
     /// The subject's team, if it gave a well-formed one.
@@ -168,8 +174,7 @@ impl Finding {
 
     /// Whether it is about our own solver or readers, and not about a user's program or function.
     pub fn is_about_our_code(&self) -> bool {
-        let is_a_way = Way::ALL.iter().any(|way| way.name() == self.subject);
-        self.program.is_none() && (is_a_way || self.origin.target.is_some())
+        self.program.is_none() && (is_built_in(&self.subject) || self.origin.target.is_some())
     }
 
     pub(crate) fn new(verdict: &Verdict, cause: &Cause, subject: String, origin: Origin) -> Self {
@@ -183,6 +188,8 @@ impl Finding {
             origin,
             original: None,
             shrunk: None,
+            setup: None,
+            original_setup: None,
             expected: None,
             actual: None,
             hint: None,

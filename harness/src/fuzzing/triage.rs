@@ -1,14 +1,18 @@
 //! From a fuzzer's bytes to an ordinary finding.
 
+use std::sync::Arc;
+use std::time::Duration;
+
 use hiring_gen::space::Space;
 use hiring_judge::Way;
 use hiring_judge::properties::{Target, Violation, check_ways};
-use hiring_problem::text::instance_bytes;
+use hiring_oracle::text::instance_bytes;
 use hiring_problem::{Instance, Limits};
 
 use crate::finding::{Draft, Report};
-use crate::trial::examine;
-use crate::{Cause, Finding, HarnessError, Origin, Session, Verdict};
+use crate::subject::{hang, with_drawn_setup};
+use crate::trial::{examine, in_time};
+use crate::{Cause, Finding, HarnessError, Origin, Session, Verdict, VerdictKind};
 
 /// The file in a finding that holds the fuzzer's bytes.
 pub const ARTIFACT_FILE: &str = "artifact";
@@ -28,7 +32,7 @@ pub fn triage(
     if let Some(finding) = on_instance(session, target, bytes, decoded)? {
         return Ok(Some(finding));
     }
-    let Some(mut violation) = target.check(bytes)? else { return Ok(None) };
+    let Some(mut violation) = check_in_time(session, target, bytes)? else { return Ok(None) };
     let is_searchable = target == Target::Overflow && !session.shrink_time.is_zero();
     let instance =
         violation.instance.take().or_else(|| is_searchable.then(|| witness(&violation.cause))?);
@@ -37,6 +41,25 @@ pub fn triage(
     }
     let (shrunk, violation) = shrink_bytes(session, target, bytes, violation);
     Ok(Some(record(session, target, [bytes, &shrunk], &violation, "")))
+}
+
+/// The target's own check. For the readers, which no subject has run on these bytes, a hang is a
+/// violation too.
+fn check_in_time(
+    session: &Session,
+    target: Target,
+    bytes: &[u8],
+) -> Result<Option<Violation>, HarnessError> {
+    if target != Target::Parse {
+        return target.check(bytes);
+    }
+    let patience = Duration::from_secs(2) + Duration::from_micros(10 * bytes.len() as u64);
+    let bytes = bytes.to_vec();
+    let cancel = || session.is_interrupted();
+    let checked =
+        in_time(patience, hiring_runner::STACK_BYTES, &cancel, move || target.check(&bytes))?;
+    let cause = Cause::Verdict(VerdictKind::Timeout);
+    checked.unwrap_or_else(|| Ok(Some(Violation::new(hang(patience), &cause, None))))
 }
 
 /// Saves a failure that only the fuzzer saw, such as a sanitizer's report or exhausted memory.
@@ -57,7 +80,10 @@ fn on_instance(
     instance: Option<Instance>,
 ) -> Result<Option<Finding>, HarnessError> {
     let Some(instance) = instance else { return Ok(None) };
-    for subject in &session.solver {
+    let (seed, workers) = (target.call_seed(bytes), instance.workers().len());
+    let as_fuzzed = session.solver.iter().map(|subject| with_drawn_setup(subject, seed, workers));
+    for subject in session.solver.iter().map(Arc::clone).chain(as_fuzzed) {
+        let subject = &subject;
         if let Some(failure) = examine(subject, &instance, &|| session.is_interrupted())? {
             let draft = Draft::open_with(
                 session,
@@ -92,8 +118,10 @@ fn shrink_bytes(
     let has_time = || started.elapsed() < session.shrink_time;
     let mut best = bytes.to_vec();
     let mut attempt = |best: &mut Vec<u8>, candidate: Vec<u8>| {
-        let found =
-            target.check(&candidate).ok().flatten().filter(|found| found.cause == violation.cause);
+        let found = check_in_time(session, target, &candidate)
+            .ok()
+            .flatten()
+            .filter(|found| found.cause == violation.cause);
         found.map(|found| (*best, violation) = (candidate, found)).is_some()
     };
     for size in [64, 16, 4, 2, 1] {

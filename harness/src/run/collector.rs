@@ -129,9 +129,8 @@ impl Collector<'_> {
         self.tallies.add(&batch.tallies);
         for Hit { index, subject, failure } in batch.hits {
             if self.drafts.iter().all(|draft| *draft.cause() != failure.cause) {
-                let (subject, origin) =
-                    (&self.shared.subjects[subject], self.shared.plan.origin(index));
-                self.drafts.push(Draft::open(self.session, subject, failure, origin));
+                let origin = self.shared.plan.origin(index);
+                self.drafts.push(Draft::open(self.session, &subject, failure, origin));
                 self.note_so_far();
             }
         }

@@ -6,6 +6,7 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use hiring_runner::{Failing, Tethered, peak_bytes};
@@ -17,7 +18,10 @@ use super::{Plan, RunOptions, Selection, Summary};
 use crate::finding::Draft;
 use crate::subject::death_verdict;
 use crate::trial::{Failure, TICK, examine};
-use crate::{HarnessError, Progress, Session, Verdict, isolated_solver_subjects, solver_subjects};
+use crate::{
+    HarnessError, Progress, Session, Subject, Verdict, command_subjects, isolated_solver_subjects,
+    solver_subjects,
+};
 
 const REQUEST: &str = "request";
 const PROGRESS: &str = "progress";
@@ -37,6 +41,9 @@ pub struct Gate {
     pub options: RunOptions,
     /// Take [`Plan::sampled`] in place of [`Plan::verify`].
     pub is_sampled_only: bool,
+    /// Send a share of the cases through `executable solve` too, which is to be `hiring solve`.
+    #[serde(default)]
+    pub tests_the_command: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -44,7 +51,10 @@ struct Request {
     gate: Gate,
     out: Option<PathBuf>,
     shrink_time: Duration,
+    /// As the user calls it, for the replay command in a finding.
     executable: String,
+    /// The same binary, as it can be started.
+    own_path: PathBuf,
 }
 
 /// What the child concluded: a summary, or why the harness failed.
@@ -53,12 +63,24 @@ type Conclusion = Result<Summary, String>;
 impl Gate {
     /// The merge gate, or a part or an extension of it.
     pub fn new(selection: Selection, options: RunOptions) -> Self {
-        Self { selection, options, is_sampled_only: false }
+        Self { selection, options, is_sampled_only: false, tests_the_command: false }
     }
 
     fn plan(&self) -> Result<Plan, HarnessError> {
         let plan = if self.is_sampled_only { Plan::sampled } else { Plan::verify };
         plan(self.selection.clone())
+    }
+
+    /// The child and the inquest list their subjects alike, since the journal names one by its place.
+    fn subjects(
+        &self,
+        mut library: Vec<Arc<dyn Subject>>,
+        executable: &Path,
+    ) -> Vec<Arc<dyn Subject>> {
+        if self.tests_the_command {
+            library.extend(command_subjects(executable));
+        }
+        library
     }
 
     /// Has `executable work FOLDER`, which is to call [`serve_run`], do the run.
@@ -70,7 +92,13 @@ impl Gate {
         let (gate, out, called) = (self.clone(), out.clone(), called.clone());
         journal.write(
             REQUEST,
-            &Request { gate, out, shrink_time: *shrink_time, executable: called },
+            &Request {
+                gate,
+                out,
+                shrink_time: *shrink_time,
+                executable: called,
+                own_path: executable.to_owned(),
+            },
         )?;
 
         let failing = self.watch(session, executable, &journal);
@@ -124,15 +152,17 @@ impl Gate {
         death: &Verdict,
         summary: &mut Summary,
     ) -> Result<(), HarnessError> {
-        let (plan, subjects) = (self.plan()?, isolated_solver_subjects(executable));
+        let plan = self.plan()?;
+        let subjects = self.subjects(isolated_solver_subjects(executable), executable);
         let mut unrepeated = None;
         for &Work { index, subject } in suspects {
-            let (instance, subject) = (plan.instance(plan.case(index))?, &subjects[subject]);
-            let Some(failure) = examine(subject, &instance, &|| session.is_interrupted())? else {
+            let instance = plan.instance(plan.case(index))?;
+            let subject = plan.subject_for(index, &subjects[subject], &instance);
+            let Some(failure) = examine(&subject, &instance, &|| session.is_interrupted())? else {
                 unrepeated.get_or_insert((index, subject, instance));
                 continue;
             };
-            let draft = Draft::open(session, subject, failure, plan.origin(index));
+            let draft = Draft::open(session, &subject, failure, plan.origin(index));
             summary.add_last_finding(draft.shrink(session)?, self.options.keep_going);
             return Ok(());
         }
@@ -142,7 +172,7 @@ impl Gate {
         let outside = || HarnessError::Broken(format!("the run died outside the solver: {death}"));
         let (index, subject, instance) = unrepeated.ok_or_else(outside)?;
         let failure = Failure::unrepeated(instance, &format!("died once ({death})"))?;
-        let draft = Draft::open(session, subject, failure, plan.origin(index));
+        let draft = Draft::open(session, &subject, failure, plan.origin(index));
         summary.add_last_finding(draft.shrink(session)?, self.options.keep_going);
         Ok(())
     }
@@ -164,11 +194,12 @@ pub fn serve_run(folder: &Path, mut session: Session) -> Result<(), HarnessError
     });
 
     let summary = request.gate.plan().and_then(|plan| {
-        let mut options = request.gate.options;
+        let subjects = request.gate.subjects(solver_subjects(), &request.own_path);
+        let mut options = request.gate.options.clone();
         if options.cases.is_none() && options.time.is_none() {
             options.cases = Some(plan.gate_len());
         }
-        run(&session, plan, solver_subjects(), options, Some(&journal))
+        run(&session, plan, subjects, options, Some(&journal))
     });
     journal.write(RESULT, &Conclusion::from(summary.map_err(|error| error.to_string())))
 }

@@ -6,7 +6,6 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use hiring_gen::space::scramble;
 use hiring_judge::{Standard, ask_exhaustive};
 use hiring_problem::{Answer, Instance};
 
@@ -66,7 +65,8 @@ impl Shared {
 
 pub(super) struct Hit {
     pub index: u64,
-    pub subject: usize,
+    /// Under the setup that it had for this case.
+    pub subject: Arc<dyn Subject>,
     pub failure: Failure,
 }
 
@@ -115,10 +115,11 @@ fn try_case(
     batch: &mut Batch,
 ) -> Result<(), HarnessError> {
     let case = shared.plan.case(index);
-    let workers = shared.plan.workers(case);
-    let _alone = (workers > GIANT_WORKERS).then(|| shared.giant_turn.lock());
+    let _alone = (shared.plan.workers(case) > GIANT_WORKERS).then(|| shared.giant_turn.lock());
     let instance = shared.plan.instance(case)?;
-    let (is_aimed, luck) = (matches!(case, Case::Corpus(_) | Case::Probe(_)), scramble(index));
+    let workers = instance.workers().len();
+    let is_aimed = matches!(case, Case::Corpus(_) | Case::Probe(_));
+    let luck = shared.plan.call_seed(index);
     let is_thorough = !matches!(case, Case::Seeded(_))
         || workers > TINY_WORKERS
         || (luck >> 32).is_multiple_of(THOROUGH_PERIOD);
@@ -129,12 +130,16 @@ fn try_case(
     };
     let mut accepted: Option<Answer> = None;
     for (place, subject) in shared.subjects.iter().enumerate().filter(takes) {
+        let subject = shared.plan.subject_for(index, subject, &instance);
         let work = Work { index, subject: place };
         beacon.show(Some(work));
         let reply = subject.answer(&instance, &|| shared.is_abandoned(index));
         beacon.show(None);
         let reply = reply?;
         batch.tallies.note_usage(index, reply.usage);
+        if let Some(ours) = subject.built_in() {
+            batch.tallies.met.count(ours, &instance);
+        }
         // Most ways give the very same answer, which need not be priced again.
         let is_known = accepted.as_ref().is_some_and(|known| reply.answer.as_ref() == Ok(known));
         if is_known || verdict_on(&instance, standard, &reply)?.is_none() {
@@ -142,7 +147,7 @@ fn try_case(
             continue;
         }
         beacon.show_failure(work);
-        batch.hits.extend(pursue(shared, work, &instance, reply)?);
+        batch.hits.extend(pursue(shared, index, &subject, &instance, reply)?);
         break;
     }
     batch.tallies.count(case, &instance, is_thorough);
@@ -152,11 +157,12 @@ fn try_case(
 /// Confirms a wrong reply, unless its cause has shown on an earlier case.
 fn pursue(
     shared: &Shared,
-    Work { index, subject: place }: Work,
+    index: u64,
+    subject: &Arc<dyn Subject>,
     instance: &Instance,
     reply: Reply,
 ) -> Result<Option<Hit>, HarnessError> {
-    let (subject, cancel) = (&shared.subjects[place], || shared.is_abandoned(index));
+    let cancel = || shared.is_abandoned(index);
     let mut failure = assess(subject, instance, reply, &cancel)?.ok_or_else(manifest_disagrees)?;
     if !shared.options.keep_going {
         shared.end_at(index + 1);
@@ -168,7 +174,7 @@ fn pursue(
     let mut causes = shared.causes.lock().unwrap_or_else(PoisonError::into_inner);
     let earliest = causes.entry(failure.cause.clone()).or_insert(index);
     *earliest = index.min(*earliest);
-    Ok(Some(Hit { index, subject: place, failure }))
+    Ok(Some(Hit { index, subject: Arc::clone(subject), failure }))
 }
 
 fn manifest_disagrees() -> HarnessError {

@@ -5,6 +5,7 @@ mod collector;
 mod gate;
 mod job;
 mod journal;
+mod met;
 mod options;
 mod plan;
 mod summary;
@@ -12,6 +13,7 @@ mod watchdog;
 
 pub use self::assert::assert_solves;
 pub use self::gate::{Gate, serve_run};
+pub use self::met::Met;
 pub use self::options::{RunOptions, Shard};
 pub use self::plan::{DEFAULT_SEED, Plan, Selection};
 pub use self::summary::{Extreme, Summary, Tally};

@@ -1,15 +1,17 @@
 //! Which case a run tries at each index. It depends on the seed and the selection alone, so jobs
 //! and shards can divide the indices as they like.
 
+use std::sync::Arc;
+
 use hiring_corpus::{Corpus, Entry};
-use hiring_gen::space::{Constants, MethodSize, Space};
+use hiring_gen::space::{Constants, MethodSize, Space, scramble};
 use hiring_gen::{Family, Recipe, SmallWorld};
 use hiring_problem::{Instance, Limits};
 use hiring_solver::{BUCKETS_FROM_WORKERS, BUCKETS_UP_TO_VALUE, WINDOW_FROM_WORKERS};
 use serde::{Deserialize, Serialize};
 
-use crate::subject::solver_constants;
-use crate::{HarnessError, Origin};
+use crate::subject::{solver_constants, with_drawn_setup};
+use crate::{HarnessError, Origin, Subject};
 
 /// The seed of a run that names none.
 pub const DEFAULT_SEED: u64 = 2009;
@@ -20,6 +22,8 @@ const SMALL_UP_TO_WORKERS: usize = 10_000;
 pub(super) const GIANT_WORKERS: usize = 2_000_000;
 /// After the opening, the merge gate draws this many cases from the space.
 const GATE_DRAWS: u64 = 24_000;
+/// One draw in so many is followed by transformations.
+const COMPOSED_PERIOD: u64 = 3;
 
 /// What a run draws its cases from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -226,9 +230,29 @@ impl Plan {
             return Case::SmallWorld(world_before);
         }
         let nth = rest - world_before;
-        Case::Seeded(
-            self.gate_space.as_ref().filter(|_| nth < GATE_DRAWS).unwrap_or(&self.space).draw(nth),
-        )
+        let space = match &self.gate_space {
+            Some(gate_space) if nth < GATE_DRAWS => gate_space,
+            _ => &self.space,
+        };
+        if scramble(nth ^ scramble(!space.seed)).is_multiple_of(COMPOSED_PERIOD) {
+            return Case::Seeded(space.draw_composed(nth));
+        }
+        Case::Seeded(space.draw(nth))
+    }
+
+    /// Decides which subjects meet a case, and under which setups.
+    pub(crate) fn call_seed(&self, index: u64) -> u64 {
+        scramble(index ^ scramble(self.seed()))
+    }
+
+    /// A subject under the setup that it has for a case.
+    pub(crate) fn subject_for(
+        &self,
+        index: u64,
+        subject: &Arc<dyn Subject>,
+        instance: &Instance,
+    ) -> Arc<dyn Subject> {
+        with_drawn_setup(subject, self.call_seed(index), instance.workers().len())
     }
 
     /// N, or for the small world a bound on it.
@@ -242,7 +266,7 @@ impl Plan {
 
     pub(crate) fn instance(&self, case: Case) -> Result<Instance, HarnessError> {
         Ok(match case {
-            Case::Corpus(index) => self.corpus.instance(&self.corpus.entries()[index])?,
+            Case::Corpus(index) => self.corpus.pinned_instance(&self.corpus.entries()[index])?,
             Case::SmallWorld(index) => {
                 let instance = self.small_world.as_ref().and_then(|world| world.get(index));
                 instance.expect("the plan stays within the small world")

@@ -8,6 +8,7 @@ use hiring_judge::suits_exhaustive;
 use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
 
+use super::Met;
 use super::plan::{Case, Plan};
 use crate::{Finding, Usage};
 
@@ -50,6 +51,7 @@ struct Record {
 pub(super) struct Tallies {
     by_source: Vec<Tally>,
     grid: Grid,
+    pub met: Met,
     longest_micros: Record,
     most_bytes: Record,
 }
@@ -59,6 +61,7 @@ impl Tallies {
         Self {
             by_source: vec![Tally::default(); OTHER_SOURCES.len() + Family::all().len()],
             grid: Grid::default(),
+            met: Met::default(),
             longest_micros: Record::default(),
             most_bytes: Record::default(),
         }
@@ -90,6 +93,7 @@ impl Tallies {
     pub fn add(&mut self, other: &Self) {
         self.by_source.iter_mut().zip(&other.by_source).for_each(|(own, &other)| own.add(other));
         self.grid.add(&other.grid);
+        self.met.add(&other.met);
         self.longest_micros = self.longest_micros.max(other.longest_micros);
         self.most_bytes = self.most_bytes.max(other.most_bytes);
     }
@@ -114,6 +118,7 @@ impl Tallies {
             cases: self.cases(),
             sources: rows.map(|(name, &tally)| (name.to_owned(), tally)).collect(),
             grid: self.grid.clone(),
+            met: self.met.clone(),
             constants_probed: plan.constants_probed(),
             slowest_ms: extreme(self.longest_micros, 1000),
             peak_memory_bytes: extreme(self.most_bytes, 1),
@@ -156,6 +161,9 @@ pub struct Summary {
     pub warnings: Vec<String>,
     /// The cases by size and scale.
     pub grid: Grid,
+    /// The commands, spellings and methods of our solver that were met.
+    #[serde(default)]
+    pub met: Met,
     /// How many constants of the code under test were tried, each with one either side.
     pub constants_probed: usize,
     /// A program's slowest case.
@@ -176,6 +184,7 @@ impl Summary {
             findings: Vec::new(),
             warnings: Vec::new(),
             grid: Grid::default(),
+            met: Met::default(),
             constants_probed: 0,
             slowest_ms: None,
             peak_memory_bytes: None,

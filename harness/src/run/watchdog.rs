@@ -88,12 +88,13 @@ impl Job {
         if !self.ticks_unchanged.is_multiple_of(TICKS_TO_SUSPECT) {
             return Ok(None);
         }
-        let (case, subject) = (shared.plan.case(index), &shared.subjects[place]);
+        let case = shared.plan.case(index);
         let instance = shared.plan.instance(case)?;
+        let subject = shared.plan.subject_for(index, &shared.subjects[place], &instance);
         let waited = TICK * self.ticks_unchanged;
         let patience = subject.patience(&instance).filter(|&patience| waited + TICK >= patience);
         let Some(patience) = patience else { return Ok(None) };
-        let failure = match examine(subject, &instance, interrupted)? {
+        let failure = match examine(&subject, &instance, interrupted)? {
             Some(failure) => failure,
             // It may only have been held up. If it stays stuck, the hang is real but flaky.
             None if waited < 5 * patience => return Ok(None),
@@ -104,7 +105,7 @@ impl Job {
         Ok(Some(Batch {
             range: index..index + 1,
             tallies,
-            hits: vec![Hit { index, subject: place, failure }],
+            hits: vec![Hit { index, subject, failure }],
         }))
     }
 }

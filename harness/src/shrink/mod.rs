@@ -4,6 +4,7 @@
 //! The passes repeat until none makes progress or the time is up.
 
 mod rebuild;
+mod setup;
 mod values;
 mod workers;
 
@@ -25,19 +26,25 @@ const MAX_HANG_WORKERS: usize = 1000;
 /// Whether a candidate was kept. [`HarnessError::Cancelled`] means that the time is up.
 type Kept = Result<bool, HarnessError>;
 
+/// A failure, and the subject under the setup that shows it.
+pub(crate) struct Shrunk {
+    pub subject: Arc<dyn Subject>,
+    pub failure: Failure,
+}
+
 /// A simpler failure of the same kind and cause, if one is found.
 pub(crate) fn shrink(
     session: &Session,
     subject: &Arc<dyn Subject>,
     original: &Failure,
     recipe: Option<Recipe>,
-) -> Result<Option<Failure>, HarnessError> {
+) -> Result<Option<Shrunk>, HarnessError> {
     if original.verdict.kind == VerdictKind::Flaky || session.shrink_time.is_zero() {
         return Ok(None);
     }
     let mut shrinker = Shrinker {
         session,
-        subject,
+        subject: Arc::clone(subject),
         limits: original.instance.limits(),
         best: original.clone(),
         weight: weight(&original.instance),
@@ -50,12 +57,12 @@ pub(crate) fn shrink(
         Ok(()) | Err(HarnessError::Cancelled) => {}
         Err(error) => return Err(error),
     }
-    let mut best = shrinker.best;
-    if best.instance == original.instance {
+    let mut shrunk = Shrunk { subject: shrinker.subject, failure: shrinker.best };
+    if shrunk.failure.instance == original.instance && Arc::ptr_eq(&shrunk.subject, subject) {
         return Ok(None);
     }
-    best.confirm(subject, &|| session.is_interrupted())?;
-    Ok(Some(best).filter(|best| best.verdict.kind == original.verdict.kind))
+    shrunk.failure.confirm(&shrunk.subject, &|| session.is_interrupted())?;
+    Ok((shrunk.failure.verdict.kind == original.verdict.kind).then_some(shrunk))
 }
 
 /// The one order that all passes descend.
@@ -92,7 +99,7 @@ fn weight(instance: &Instance) -> Weight {
 
 struct Shrinker<'a> {
     session: &'a Session,
-    subject: &'a Arc<dyn Subject>,
+    subject: Arc<dyn Subject>,
     limits: Limits,
     best: Failure,
     weight: Weight,
@@ -104,7 +111,8 @@ struct Shrinker<'a> {
 
 impl Shrinker<'_> {
     fn run_passes(&mut self, recipe: Option<Recipe>) -> Result<(), HarnessError> {
-        self.attempt(Instance::from_pairs(1, &[(1, 1)]).expect("valid"))?;
+        setup::drop_whole(self)?;
+        self.attempt(Instance::verbatim(1, vec![Worker::new(1, 1)]).expect("valid"))?;
         rebuild::from_families(self, recipe)?;
         let passes = [
             workers::drop_outsiders,
@@ -121,7 +129,9 @@ impl Shrinker<'_> {
             for pass in passes {
                 pass(self)?;
             }
-            if self.weight == before {
+            // Under a simpler setup, an input that passed before may fail.
+            let is_setup_simpler = setup::simplify(self)?;
+            if self.weight == before && !is_setup_simpler {
                 return Ok(());
             }
         }
@@ -166,16 +176,25 @@ impl Shrinker<'_> {
         {
             return Ok(false);
         }
+        let Some(failure) = self.fails_alike(&self.subject, &candidate)? else { return Ok(false) };
+        self.best = failure;
+        self.weight = weight(&candidate);
+        self.margins = None;
+        Ok(true)
+    }
+
+    /// The failure on an instance, if it has the kind and the cause of the one in hand.
+    fn fails_alike(
+        &self,
+        subject: &Arc<dyn Subject>,
+        instance: &Instance,
+    ) -> Result<Option<Failure>, HarnessError> {
         let (session, started) = (self.session, self.started);
         let cancel = || session.is_interrupted() || started.elapsed() >= session.shrink_time;
         let is_alike = |found: &Failure| {
             (found.verdict.kind, &found.cause) == (self.best.verdict.kind, &self.best.cause)
         };
-        let Some(failure) = examine(self.subject, &candidate, &cancel)?.filter(is_alike) else {
-            return Ok(false);
-        };
-        (self.best, self.weight, self.margins) = (failure, weight(&candidate), None);
-        Ok(true)
+        Ok(examine(subject, instance, &cancel)?.filter(is_alike))
     }
 
     /// Tries new workers, of whom `hired` should be affordable. A fault at a boundary vanishes
@@ -184,8 +203,9 @@ impl Shrinker<'_> {
     fn attempt_workers(&mut self, workers: Vec<Worker>, hired: usize) -> Kept {
         self.check_time()?;
         let (budget, limits) = (self.best.instance.budget(), self.limits);
-        let candidate =
-            Instance::new(budget, workers).ok().filter(|new| self.may_have(new.workers().len()));
+        let candidate = Instance::verbatim(budget, workers)
+            .ok()
+            .filter(|new| self.may_have(new.workers().len()));
         let Some(candidate) = candidate else { return Ok(false) };
         let Margins { above_team: above, below_next: below } = self.margins();
         let cost = |size| cheapest_of_size(candidate.workers(), size).ceil();

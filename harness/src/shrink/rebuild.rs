@@ -13,7 +13,7 @@ struct Line {
     family: Family,
     first_seed: u64,
     seed_step: u64,
-    /// The recipe whose cell they keep.
+    /// The recipe whose cell and transformations they keep.
     cell: Option<Recipe>,
 }
 
@@ -39,7 +39,8 @@ impl Line {
         let Some(cell) = self.cell else { return Some(recipe) };
         let recipe = recipe.with_max_value(cell.max_value()).unwrap_or(recipe);
         let recipe = recipe.with_max_budget(cell.max_budget()).unwrap_or(recipe);
-        cell.decider().map_or(Some(recipe), |place| recipe.with_decider(place.min(n)).ok())
+        let recipe = cell.decider().map_or(Ok(recipe), |place| recipe.with_decider(place.min(n)));
+        cell.transformations().try_fold(recipe.ok()?, Recipe::then).ok()
     }
 }
 

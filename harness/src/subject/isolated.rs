@@ -2,29 +2,29 @@
 //! a verdict. The instance does not travel as the contest's text, whose reader is under test too.
 
 use std::io::{BufRead, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
-use std::sync::Arc;
 
-use hiring_judge::Way;
+use hiring_judge::{Setup, Way};
 use hiring_problem::{Answer, Cost, Instance, Worker};
 use hiring_runner::{Bounds, Failing};
 use serde::{Deserialize, Serialize};
 
-use super::solver::STACK_BYTES;
-use super::{Reply, Subject, from_runner, function};
+use super::built_in::STACK_BYTES;
+use super::{Reply, from_runner, function};
 use crate::{Cancel, HarnessError, Verdict, VerdictKind};
 
 /// Begins the line of the response, since the solver may print too.
 const RESPONSE_MARK: &[u8] = b"\nhiring response: ";
 /// Many times what any way takes.
 const BASE_MEMORY_BYTES: u64 = 1 << 30;
-const MEMORY_BYTES_PER_WORKER: u64 = 100;
+const MEMORY_BYTES_PER_WORKER: u64 = 200;
 
 /// A line of JSON, which S and Q of each worker follow as 32-bit words.
 #[derive(Serialize, Deserialize)]
 struct Request {
     way: Way,
+    setup: Setup,
     budget: u64,
     /// If given, its cause is wanted and not the answer.
     verdict: Option<Verdict>,
@@ -37,16 +37,7 @@ enum Response {
     Cause(String),
 }
 
-/// The same as [`solver_subjects`](crate::solver_subjects), each run by `executable answer`, which
-/// is to call [`serve_answer`].
-pub fn isolated_solver_subjects(executable: &Path) -> Vec<Arc<dyn Subject>> {
-    let subject = |&way: &Way| -> Arc<dyn Subject> {
-        Arc::new(Isolated { way, executable: executable.to_owned() })
-    };
-    Way::ALL.iter().map(subject).collect()
-}
-
-/// Answers one request of an [isolated subject](isolated_solver_subjects).
+/// Answers one request of an [isolated subject](crate::isolated_solver_subjects).
 pub fn serve_answer(mut input: impl BufRead, mut output: impl Write) -> Result<(), HarnessError> {
     let (mut line, mut words) = (String::new(), Vec::new());
     let read = input.read_line(&mut line).and_then(|_| input.read_to_end(&mut words));
@@ -55,7 +46,7 @@ pub fn serve_answer(mut input: impl BufRead, mut output: impl Write) -> Result<(
         serde_json::from_str(&line).map_err(HarnessError::failed_to("read the request"))?;
     let pairs = words.as_chunks::<4>().0.as_chunks::<2>().0.iter();
     let workers = pairs.map(|&[s, q]| Worker::new(u32::from_le_bytes(s), u32::from_le_bytes(q)));
-    let instance = Instance::new(request.budget, workers.collect());
+    let instance = Instance::verbatim(request.budget, workers.collect());
     let instance = instance.map_err(HarnessError::failed_to("read the request"))?;
     drop(words);
 
@@ -73,7 +64,7 @@ impl Request {
         if let Some(verdict) = &self.verdict {
             return Response::Cause(self.way.cause(instance, verdict).to_string());
         }
-        match self.way.answer(instance) {
+        match self.way.answer_with(instance, self.setup) {
             Ok(Answer { team, cost }) => Response::Team {
                 members: team,
                 numerator: cost.map_or(0, Cost::numerator),
@@ -84,45 +75,69 @@ impl Request {
     }
 }
 
-struct Isolated {
-    way: Way,
-    executable: PathBuf,
+/// What any process that solves an instance may use.
+pub(super) fn bounds(instance: &Instance) -> Bounds {
+    let workers = instance.workers().len();
+    Bounds {
+        time: function::patience(instance),
+        memory_bytes: BASE_MEMORY_BYTES + MEMORY_BYTES_PER_WORKER * workers as u64,
+        output_bytes: (64 << 20) + 32 * workers,
+    }
 }
 
-impl Isolated {
-    /// Returns standard error too.
-    fn ask(
-        &self,
-        instance: &Instance,
-        verdict: Option<&Verdict>,
-        cancel: Cancel<'_>,
-    ) -> Result<(Response, Vec<u8>), HarnessError> {
-        let request =
-            Request { way: self.way, budget: instance.budget(), verdict: verdict.cloned() };
-        let mut input = serde_json::to_vec(&request).map_err(HarnessError::failed_to("ask"))?;
-        input.push(b'\n');
-        for worker in instance.workers() {
-            input
-                .extend([worker.salary, worker.qualification].map(u32::to_le_bytes).as_flattened());
+/// Returns standard error too.
+fn ask(
+    executable: &Path,
+    request: &Request,
+    instance: &Instance,
+    cancel: Cancel<'_>,
+) -> Result<(Response, Vec<u8>), HarnessError> {
+    let mut input = serde_json::to_vec(request).map_err(HarnessError::failed_to("ask"))?;
+    input.push(b'\n');
+    for worker in instance.workers() {
+        input.extend([worker.salary, worker.qualification].map(u32::to_le_bytes).as_flattened());
+    }
+    let bounds = bounds(instance);
+    let mut command = Command::new(executable);
+    command.arg("answer");
+    let ran = hiring_runner::run(command, &input, bounds, cancel).map_err(from_runner)?;
+    let marked = ran.stdout.windows(RESPONSE_MARK.len()).position(|at| at == RESPONSE_MARK);
+    let json = marked.map(|at| &ran.stdout[at + RESPONSE_MARK.len()..]);
+    let response = match (ran.failing, json.and_then(|json| serde_json::from_slice(json).ok())) {
+        (None, Some(response)) => response,
+        (Some(Failing::Time), _) => Response::Rejected(function::hang(bounds.time)),
+        (failing, _) => Response::Rejected(death_verdict(failing, &ran.stderr)),
+    };
+    Ok((response, ran.stderr))
+}
+
+/// [`Way::answer_with`], in another process.
+pub(super) fn answer(
+    executable: &Path,
+    way: Way,
+    setup: Setup,
+    instance: &Instance,
+    cancel: Cancel<'_>,
+) -> Result<Reply, HarnessError> {
+    let request = Request { way, setup, budget: instance.budget(), verdict: None };
+    let (response, stderr) = ask(executable, &request, instance, cancel)?;
+    let answer = match response {
+        Response::Team { members, numerator, denominator } => {
+            Ok(Answer { team: members, cost: Cost::new(numerator, denominator) })
         }
-        let workers = instance.workers().len();
-        let bounds = Bounds {
-            time: function::patience(instance),
-            memory_bytes: BASE_MEMORY_BYTES + MEMORY_BYTES_PER_WORKER * workers as u64,
-            output_bytes: (64 << 20) + 32 * workers,
-        };
-        let mut command = Command::new(&self.executable);
-        command.arg("answer");
-        let ran = hiring_runner::run(command, &input, bounds, cancel).map_err(from_runner)?;
-        let marked = ran.stdout.windows(RESPONSE_MARK.len()).position(|at| at == RESPONSE_MARK);
-        let json = marked.map(|at| &ran.stdout[at + RESPONSE_MARK.len()..]);
-        let response = match (ran.failing, json.and_then(|json| serde_json::from_slice(json).ok()))
-        {
-            (None, Some(response)) => response,
-            (Some(Failing::Time), _) => Response::Rejected(function::hang(bounds.time)),
-            (failing, _) => Response::Rejected(death_verdict(failing, &ran.stderr)),
-        };
-        Ok((response, ran.stderr))
+        Response::Rejected(verdict) => Err(verdict),
+        Response::Cause(_) => return Err(HarnessError::Broken("a cause came unasked".into())),
+    };
+    Ok(Reply { stderr, ..Reply::new(answer) })
+}
+
+/// [`Way::cause`], in another process, since it runs the solver again.
+pub(super) fn cause(executable: &Path, way: Way, instance: &Instance, verdict: &Verdict) -> String {
+    let setup = Setup::default();
+    let request = Request { way, setup, budget: instance.budget(), verdict: Some(verdict.clone()) };
+    match ask(executable, &request, instance, &|| false) {
+        Ok((Response::Cause(cause), _)) => cause,
+        _ => verdict.kind.to_string(),
     }
 }
 
@@ -138,32 +153,4 @@ pub(crate) fn death_verdict(failing: Option<Failing>, stderr: &[u8]) -> Verdict 
         Some(Failing::Time) | None => (VerdictKind::Crash, "ended without an answer".into()),
     };
     Verdict::new(kind, reason)
-}
-
-impl Subject for Isolated {
-    fn name(&self) -> String {
-        self.way.name().to_owned()
-    }
-
-    fn answer(&self, instance: &Instance, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
-        let (response, stderr) = self.ask(instance, None, cancel)?;
-        let answer = match response {
-            Response::Team { members, numerator, denominator } => {
-                Ok(Answer { team: members, cost: Cost::new(numerator, denominator) })
-            }
-            Response::Rejected(verdict) => Err(verdict),
-            Response::Cause(_) => return Err(HarnessError::Broken("a cause came unasked".into())),
-        };
-        Ok(Reply { stderr, ..Reply::new(answer) })
-    }
-
-    fn cause(&self, instance: &Instance, verdict: &Verdict) -> Option<String> {
-        if verdict.kind == VerdictKind::Crash {
-            return Some(verdict.to_string());
-        }
-        match self.ask(instance, Some(verdict), &|| false) {
-            Ok((Response::Cause(cause), _)) => Some(cause),
-            _ => Some(verdict.kind.to_string()),
-        }
-    }
 }

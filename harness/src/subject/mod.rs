@@ -1,5 +1,7 @@
 //! Things that answer an instance: our solver, a Rust function, an outside program.
 
+mod built_in;
+mod command;
 mod function;
 mod isolated;
 mod program;
@@ -10,12 +12,13 @@ use std::time::Duration;
 use hiring_problem::{Answer, Instance};
 use hiring_runner::{Diagnosis, RunError, STACK_BYTES};
 
+pub(crate) use built_in::{BuiltIn, is_built_in, setup_of, with_drawn_setup};
+pub use built_in::{command_subjects, isolated_solver_subjects, solver_subjects, with_setup};
 pub use function::Function;
 pub(crate) use function::hang;
 pub(crate) use isolated::death_verdict;
-pub use isolated::{isolated_solver_subjects, serve_answer};
+pub use isolated::serve_answer;
 pub use program::Program;
-pub use solver::solver_subjects;
 pub(crate) use solver::{solver_constants, solver_sources};
 
 use crate::{Cancel, HarnessError, ProgramSpec, Verdict};
@@ -108,6 +111,12 @@ pub trait Subject: Send + Sync {
     /// What a compiler and its sanitizers say about a failure. It never changes the verdict.
     fn diagnose(&self, _instance: &Instance, _cancel: Cancel<'_>) -> Diagnosis {
         Diagnosis::default()
+    }
+
+    /// Itself, if it is our own solver, which alone is called under a [`Setup`](crate::Setup).
+    #[doc(hidden)]
+    fn built_in(&self) -> Option<&BuiltIn> {
+        None
     }
 }
 

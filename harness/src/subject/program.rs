@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use hiring_gen::space::Constants;
-use hiring_problem::text::{instance_bytes, read_team};
+use hiring_oracle::text::{instance_bytes, read_team};
 use hiring_problem::{Answer, Instance};
 use hiring_runner::{
     Bounds, Diagnose, Diagnosis, Failing, FileNames, Outcome, Runner, Runtime, Written,

@@ -1,6 +1,5 @@
 //! The body of a fuzz target, and what it says to the campaign that reads its log.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -8,7 +7,7 @@ use std::time::{Duration, Instant};
 use hiring_gen::space::Grid;
 use hiring_problem::Instance;
 
-use super::{Target, Violation, check_ways, relations};
+use super::{Target, Violation, check_drawn_ways, relations};
 use crate::{HarnessError, Way};
 
 /// Names causes, one a line, that [`fuzz`] lets pass, so that a campaign gets beyond a known fault.
@@ -20,6 +19,8 @@ pub const BROKEN_MARK: &str = "hiring harness failed: ";
 /// Comes before a [`Grid`] of the cases since the last one, which a campaign's targets print.
 pub const CELLS_MARK: &str = "hiring cells: ";
 
+/// One input of `large` in so many meets each relation.
+const RELATION_PERIOD: u64 = 32;
 const CELLS_PERIOD: Duration = Duration::from_millis(500);
 
 /// Set, though maybe empty, by a campaign alone.
@@ -35,9 +36,11 @@ pub fn fuzz(target: Target, bytes: &[u8]) -> bool {
     // A crash that is run again by itself meets the whole property, as it does in `hiring replay`.
     static RUNS: AtomicU64 = AtomicU64::new(0);
     let is_first = RUNS.fetch_add(1, Relaxed) == 0;
-    let outcome = match target.encoding().filter(|_| !is_first) {
-        Some(encoding) => check_a_share(target, &encoding.decode(bytes), luck_of(bytes)),
-        None => target.check(bytes),
+    let outcome = match target.encoding() {
+        Some(encoding) if !is_first => {
+            check_a_share(target, &encoding.decode(bytes), target.call_seed(bytes))
+        }
+        _ => target.check(bytes),
     };
     let is_known = |cause: &str| KNOWN.iter().flat_map(|known| known.lines()).any(|it| it == cause);
     match outcome {
@@ -54,38 +57,23 @@ pub fn fuzz(target: Target, bytes: &[u8]) -> bool {
     }
 }
 
-fn luck_of(bytes: &[u8]) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    bytes.hash(&mut hasher);
-    hasher.finish()
-}
-
-/// Every input meets the plain solver, and some one other way or relation too. Under
+/// Every input meets the plain solver, and a share of them each other way and each relation. Under
 /// instrumentation, more inputs find more than more calls on each.
 fn check_a_share(
     target: Target,
     instance: &Instance,
-    luck: u64,
+    seed: u64,
 ) -> Result<Option<Violation>, HarnessError> {
     if KNOWN.is_some() {
         count_cell(instance);
     }
-    let ways: &[Way] = match luck % 32 {
-        0..=2 => &[Way::Plain, Way::Shelves],
-        3..=4 => &[Way::Plain, Way::SortedBuckets],
-        5..=6 => &[Way::Plain, Way::SplitBuckets],
-        7 => &[Way::Plain, Way::Heap],
-        8 => &[Way::AfterOtherCalls],
-        9..=12 => &[Way::Text],
-        // Its grid costs as much for one worker as for thousands.
-        13 if luck % 128 == 13 => &[Way::Plain, Way::Window],
-        _ => &[Way::Plain],
-    };
-    let found = check_ways(ways, instance)?;
-    let relation = relations::ALL.get((luck % 32) as usize..).filter(|_| target == Target::Large);
-    match (found, relation) {
-        (None, Some([relation, ..])) => relations::check(&[*relation], instance),
-        (found, _) => Ok(found),
+    let ways: Vec<Way> = Way::ALL.iter().copied().filter(|way| way.is_fuzzed(seed)).collect();
+    if let Some(violation) = check_drawn_ways(&ways, seed, instance)? {
+        return Ok(Some(violation));
+    }
+    match relations::ALL.get((seed % RELATION_PERIOD) as usize) {
+        Some(&relation) if target == Target::Large => relations::check(&[relation], instance),
+        _ => Ok(None),
     }
 }
 

@@ -11,7 +11,7 @@ use hiring_problem::Instance;
 
 pub use self::engine::{BROKEN_MARK, CAUSE_MARK, CELLS_MARK, KNOWN_CAUSES_VARIABLE, fuzz};
 pub use self::target::Target;
-use crate::{Cause, HarnessError, Verdict, Way, consult_oracles, judge};
+use crate::{Cause, HarnessError, Setup, Verdict, Way, consult_oracles, judge};
 
 /// A property that did not hold.
 #[derive(Clone, Debug)]
@@ -39,9 +39,26 @@ impl Violation {
 
 /// Judges each way on one instance. A hang is left for the caller's engine to notice.
 pub fn check_ways(ways: &[Way], instance: &Instance) -> Result<Option<Violation>, HarnessError> {
+    check_calls(ways.iter().map(|&way| (way, Setup::default())), instance)
+}
+
+/// The same as [`check_ways`], each under the setup that it draws from `seed`.
+pub fn check_drawn_ways(
+    ways: &[Way],
+    seed: u64,
+    instance: &Instance,
+) -> Result<Option<Violation>, HarnessError> {
+    let workers = instance.workers().len();
+    check_calls(ways.iter().map(|&way| (way, way.draw_setup(seed, workers))), instance)
+}
+
+fn check_calls(
+    calls: impl Iterator<Item = (Way, Setup)>,
+    instance: &Instance,
+) -> Result<Option<Violation>, HarnessError> {
     let optimum = consult_oracles(instance)?;
-    for way in ways {
-        let verdict = match way.answer(instance) {
+    for (way, setup) in calls {
+        let verdict = match way.answer_with(instance, setup) {
             Ok(answer) => judge(instance, &optimum, &answer)?,
             Err(verdict) => Some(verdict),
         };

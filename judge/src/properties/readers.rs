@@ -1,7 +1,8 @@
-//! The readers never panic, never misread, and agree with the writers and with each other.
+//! The readers never panic, never misread, and agree with the writers and the judge's plain reader.
 
 use std::io::{self, Read};
 
+use hiring_oracle::text as plain;
 use hiring_problem::Limits;
 use hiring_problem::text::{instance_bytes, read_instance, read_team, team_bytes, validate};
 
@@ -47,13 +48,16 @@ fn broken_rule(bytes: &[u8]) -> Option<&'static str> {
     if rewritten.as_ref().is_some_and(|written| read_team(&written[..]).ok() != team) {
         return Some("a team changes when written and read again");
     }
-    let words = |text: &[u8]| {
-        let text = std::str::from_utf8(text)
-            .ok()
-            .filter(|text| text.is_ascii() && !text.contains('\0'))?;
-        Some(text.split_whitespace().map(str::to_owned).collect::<Vec<_>>())
-    };
-    let is_misread =
-        |written: &Vec<u8>| words(bytes).is_some_and(|given| Some(given) != words(written));
-    written.iter().chain(&rewritten).any(is_misread).then_some("a reader changed the numbers")
+    let of_input = difference(instance.ok(), plain::read_instance(bytes).ok());
+    of_input.or_else(|| difference(team, plain::read_team(bytes).ok()))
+}
+
+/// How what a reader has read differs from what the judge's plain one has.
+fn difference<T: PartialEq>(read: Option<T>, right: Option<T>) -> Option<&'static str> {
+    match (read, right) {
+        (Some(read), Some(right)) if read != right => Some("a reader changed the numbers"),
+        (Some(_), None) => Some("a reader accepts text that is not legal"),
+        (None, Some(_)) => Some("a reader refuses legal text"),
+        _ => None,
+    }
 }

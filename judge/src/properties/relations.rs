@@ -55,7 +55,9 @@ fn shuffled(instance: &Instance, outcome: Outcome, solve: Solve<'_>) -> Option<I
     let mut places: Vec<usize> = (0..instance.workers().len()).collect();
     places.sort_unstable_by_key(|place| (!place).reverse_bits());
     let workers = places.into_iter().map(|place| instance.workers()[place]).collect();
-    Instance::new(instance.budget(), workers).ok().filter(|related| solve(related) != Some(outcome))
+    Instance::verbatim(instance.budget(), workers)
+        .ok()
+        .filter(|related| solve(related) != Some(outcome))
 }
 
 fn richer(instance: &Instance, outcome: Outcome, solve: Solve<'_>) -> Option<Instance> {
@@ -70,7 +72,8 @@ fn scaled(instance: &Instance, outcome: Outcome, solve: Solve<'_>) -> Option<Ins
         Some(Worker::new(worker.salary.checked_mul(FACTOR)?, worker.qualification))
     };
     let workers = instance.workers().iter().map(scale).collect::<Option<_>>()?;
-    let related = Instance::new(instance.budget().checked_mul(FACTOR.into())?, workers).ok()?;
+    let related =
+        Instance::verbatim(instance.budget().checked_mul(FACTOR.into())?, workers).ok()?;
     let cost = Price::from(Cost::new(
         outcome.cost.numerator() * u128::from(FACTOR),
         outcome.cost.denominator(),

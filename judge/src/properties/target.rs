@@ -5,11 +5,11 @@ use std::str::FromStr;
 
 use hiring_gen::encoding::{self, EditedRecipe, Operands};
 use hiring_gen::mutation::Encoding;
+use hiring_oracle::text::{instance_bytes, read_instance};
 use hiring_problem::Instance;
-use hiring_problem::text::{instance_bytes, read_instance};
 use serde::{Deserialize, Serialize};
 
-use super::{Violation, arithmetic, check_ways, readers, relations};
+use super::{Violation, arithmetic, check_drawn_ways, check_ways, readers, relations};
 use crate::{HarnessError, Way, panics};
 
 const SHOWN_RUNS: usize = 40;
@@ -66,10 +66,19 @@ impl Target {
                 _ => readers::check(bytes),
             });
         };
-        match check_ways(Way::ALL, &instance)? {
+        if let Some(violation) = check_ways(Way::ALL, &instance)? {
+            return Ok(Some(violation));
+        }
+        match check_drawn_ways(Way::ALL, self.call_seed(bytes), &instance)? {
             None if self == Self::Large => relations::check(relations::ALL, &instance),
             found => Ok(found),
         }
+    }
+
+    /// The seed from which the ways of calling the solver, and their setups, are drawn for some bytes.
+    pub fn call_seed(self, bytes: &[u8]) -> u64 {
+        let digest = sha1_smol::Sha1::from(bytes).digest().bytes();
+        digest[..8].iter().fold(0, |seed, &byte| seed << 8 | u64::from(byte))
     }
 
     /// The instance that some bytes stand for. For `overflow` it holds the two workers who set the
@@ -78,7 +87,7 @@ impl Target {
         match self {
             Self::Overflow => {
                 let Operands { teams, budget } = encoding::decode_operands(bytes);
-                Instance::new(budget, teams.map(|(rate, _)| rate).to_vec()).ok()
+                Instance::verbatim(budget, teams.map(|(rate, _)| rate).to_vec()).ok()
             }
             Self::Parse => panics::catch(|| read_instance(bytes).ok()).ok()?,
             _ => Some(self.encoding()?.decode(bytes)),

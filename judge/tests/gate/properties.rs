@@ -2,7 +2,7 @@
 
 use hiring_gen::strategies::instances;
 use hiring_judge::Way;
-use hiring_judge::properties::{Target, check_ways};
+use hiring_judge::properties::{Target, check_drawn_ways};
 use hiring_problem::Limits;
 use hiring_problem::text::instance_bytes;
 use proptest::collection::vec;
@@ -59,9 +59,9 @@ fn every_method_agrees_with_the_oracles_on_every_family() {
         instances(12, Limits::Wide),
         instances(200, Limits::Contest)
     ];
-    hold(4000, instances, |instance| {
+    hold(4000, (instances, any::<u64>()), |(instance, seed)| {
         prop_assert_eq!(
-            check_ways(Way::ALL, &instance).unwrap().map(|violation| violation.verdict),
+            check_drawn_ways(Way::ALL, seed, &instance).unwrap().map(|violation| violation.verdict),
             None
         );
         Ok(())

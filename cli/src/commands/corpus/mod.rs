@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use hiring_corpus::{Added, Changed, Corpus, Format, export_with, sha256};
 use hiring_harness::fuzzing::Target;
-use hiring_problem::text::instance_bytes;
+use hiring_oracle::text::instance_bytes;
 
 use crate::exit::{Exit, Outcome, Stop};
 use crate::input::{self, Stored};
@@ -182,7 +182,7 @@ fn add(
             let is_large = finding.shrunk.is_some_and(|size| size.workers > MAX_FILED_WORKERS);
             match finding.origin.recipe.filter(|_| is_large) {
                 Some(recipe) => (recipe.build(), Some(recipe)),
-                None => (input::instance(&path.join("shrunk.in"))?, None),
+                None => (input::instance_to_judge(&path.join("shrunk.in"))?, None),
             }
         }
     };

@@ -9,12 +9,13 @@ use std::time::{Duration, Instant};
 
 use hiring_campaign::{fails_under_fuzzer, needs_fuzzer};
 use hiring_harness::fuzzing::{ARTIFACT_FILE, Target, triage};
-use hiring_harness::{Finding, Origin, ProgramSpec, Repeats, Session, Subject, VerdictKind};
-use hiring_problem::text::instance_bytes;
+use hiring_harness::{
+    Finding, Origin, ProgramSpec, Repeats, Session, Subject, VerdictKind, with_setup,
+};
 use hiring_problem::{Instance, file};
 use hiring_suite::{Item, search};
 
-use super::verify;
+use super::{shrink, verify};
 use crate::exit::{Exit, Outcome, Stop};
 use crate::flags::{self, ProgramFlags};
 use crate::input::{self, Stored};
@@ -185,7 +186,7 @@ impl Replay<'_> {
         instance: &Instance,
         path: &Path,
     ) -> Result<Replayed, Stop> {
-        Ok(self.session.examine(subjects, instance, Origin::new(input::name(path)))?.into())
+        Ok(shrink::examine_file(&self.session, subjects, instance, path)?.into())
     }
 
     /// Without a known target, every target gets the bytes.
@@ -204,7 +205,8 @@ impl Replay<'_> {
         }
         if let Some(commit) = finding.against.as_ref().filter(|_| self.given.is_none()) {
             let path = folder.join("original.in");
-            let (instance, origin) = (input::instance(&path)?, Origin::new(input::name(&path)));
+            let (instance, origin) =
+                (input::instance_to_judge(&path)?, Origin::new(input::name(&path)));
             return Ok(verify::rival(commit)?.examine(&self.session, &instance, origin)?.into());
         }
         if finding.shrunk.is_none() && target.is_none() {
@@ -238,21 +240,20 @@ impl Replay<'_> {
     fn inputs_of(&self, folder: &Path, finding: &Finding) -> Result<Replayed, Stop> {
         let subjects = self.subjects_of(folder, finding)?;
         let (mut replayed, mut all, mut earlier) = (Replayed::default(), Repeats::default(), None);
-        for path in ["shrunk.in", "original.in"].map(|name| folder.join(name)) {
-            let instance = input::instance(&path)?;
-            if replayed.report.is_some() || earlier.as_ref() == Some(&instance) {
+        for (name, setup) in [("shrunk.in", finding.setup), ("original.in", finding.original_setup)]
+        {
+            let path = folder.join(name);
+            let instance = input::instance_to_judge(&path)?;
+            let is_tried = earlier.as_ref() == Some(&instance) && setup == finding.setup;
+            if replayed.report.is_some() || is_tried {
                 break;
-            }
-            if self.given.is_none()
-                && finding.is_about_our_code()
-                && let Some(misread) = self.misreading(&path, &instance)?
-            {
-                return Ok(misread);
             }
             for subject in &subjects {
                 let is_suspect = subject.program().is_some() || subject.name() == finding.subject;
+                let setup = if is_suspect { setup } else { None };
+                let subject = with_setup(subject, setup.unwrap_or_default());
                 let (repeats, found) =
-                    self.repeatedly(subject, &instance, &path, is_suspect.then_some(finding))?;
+                    self.repeatedly(&subject, &instance, &path, is_suspect.then_some(finding))?;
                 if is_suspect || found.is_some() {
                     all = repeats;
                 }
@@ -271,15 +272,6 @@ impl Replay<'_> {
             program.map(|it| format!("ran {} in {}", it.name(), input::name(&it.directory))),
         );
         Ok(replayed)
-    }
-
-    /// The reader is under test too, and one that changes the input may hide its own fault.
-    fn misreading(&self, path: &Path, read: &Instance) -> Result<Option<Replayed>, Stop> {
-        let text = file::read(path).map_err(Stop::usage)?;
-        if text == instance_bytes(read) {
-            return Ok(None);
-        }
-        Ok(Some(self.artifact(&text, Some(Target::Parse))?).filter(|it| it.report.is_some()))
     }
 
     /// Once, unless this is the subject of `finding`.

@@ -1,0 +1,157 @@
+//! The pieces in which text is read and written. A file gives all that is asked for, but a pipe or
+//! a terminal gives what it has, and a signal can interrupt any call.
+
+use std::fmt;
+use std::io::{self, ErrorKind, Read, Write};
+
+use serde::{Deserialize, Serialize};
+
+use crate::dice::Dice;
+use crate::space::scramble;
+
+/// Twice the largest buffer that a reader is likely to have.
+const MAX_PIECE_BYTES: u64 = 1 << 17;
+/// Pieces grow with the text, so that it takes no more than some ten thousand calls.
+const LINES_PER_PIECE_BYTE: u64 = 1000;
+
+/// How text is cut up. By default every call is served in full.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Delivery {
+    /// No call reads or writes more.
+    piece_bytes: Option<u32>,
+    /// Each piece has any length up to that, and not just that.
+    is_uneven: bool,
+    /// About one call in four fails with [`ErrorKind::Interrupted`], and must be made again.
+    is_interrupted: bool,
+    seed: u32,
+}
+
+impl Delivery {
+    /// A delivery for a text of so many lines.
+    pub fn draw(seed: u64, lines: usize) -> Self {
+        let mut dice = Dice::new([seed, 4, 0, 0]);
+        let mut delivery = Self::default();
+        if dice.one_in(3) {
+            return delivery;
+        }
+        let least = 1 + lines as u64 / LINES_PER_PIECE_BYTE;
+        let most = (12 * lines as u64).clamp(least, MAX_PIECE_BYTES);
+        delivery.piece_bytes = Some(dice.any_magnitude(least, most) as u32);
+        delivery.is_uneven = !dice.one_in(3);
+        delivery.is_interrupted = dice.one_in(3);
+        delivery.seed = dice.between(0, u32::MAX.into()) as u32;
+        delivery
+    }
+
+    /// The same pieces, with no call interrupted.
+    #[must_use]
+    pub fn uninterrupted(self) -> Self {
+        Self { is_interrupted: false, ..self }
+    }
+
+    /// Deliveries that are each one step simpler. Smaller pieces count as simpler, since they put
+    /// a token astride a refill in a shorter text.
+    pub fn simpler(self) -> Vec<Self> {
+        let mut simpler = vec![
+            Self::default(),
+            Self { piece_bytes: None, ..self },
+            self.uninterrupted(),
+            Self { is_uneven: false, ..self },
+            Self { seed: 0, ..self },
+        ];
+        if let Some(bytes) = self.piece_bytes {
+            for fewer in [1, bytes / 2, bytes.saturating_sub(1)] {
+                if (1..bytes).contains(&fewer) {
+                    simpler.push(Self { piece_bytes: Some(fewer), ..self });
+                }
+            }
+        }
+        simpler.retain(|other| *other != self);
+        simpler
+    }
+
+    /// What it has, each in a word or two, for a summary of what a run met.
+    pub fn features(self) -> Vec<&'static str> {
+        let mut features = vec![match self.piece_bytes {
+            None => "whole",
+            Some(1) => "byte by byte",
+            Some(_) if self.is_uneven => "uneven pieces",
+            Some(_) => "even pieces",
+        }];
+        if self.is_interrupted {
+            features.push("interrupted calls");
+        }
+        features
+    }
+
+    /// The most bytes for a call, counted from 0. `None` if that call is interrupted.
+    pub fn bytes_for(self, call: u64) -> Option<usize> {
+        let random = scramble(u64::from(self.seed) << 32 ^ call);
+        if self.is_interrupted && random.is_multiple_of(4) {
+            return None;
+        }
+        let Some(most) = self.piece_bytes else { return Some(usize::MAX) };
+        let most = u64::from(most.max(1));
+        if !self.is_uneven {
+            return Some(most as usize);
+        }
+        // One piece in eight is tiny, such as half a character or half a line end.
+        let is_tiny = (random >> 8).is_multiple_of(8);
+        let most = if is_tiny { most.min(4) } else { most };
+        Some(1 + ((random >> 16) % most) as usize)
+    }
+
+    /// Makes a reader or a writer behave in this way.
+    pub fn apply<T>(self, inner: T) -> Delivered<T> {
+        Delivered { delivery: self, calls: 0, inner }
+    }
+}
+
+/// A reader or a writer that takes pieces as a [`Delivery`] says.
+pub struct Delivered<T> {
+    delivery: Delivery,
+    calls: u64,
+    inner: T,
+}
+
+impl<T> Delivered<T> {
+    fn next_len(&mut self, wanted: usize) -> io::Result<usize> {
+        let most = self.delivery.bytes_for(self.calls);
+        self.calls += 1;
+        Ok(most.ok_or(ErrorKind::Interrupted)?.min(wanted))
+    }
+}
+
+impl<T: Read> Read for Delivered<T> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let len = self.next_len(out.len())?;
+        self.inner.read(&mut out[..len])
+    }
+}
+
+impl<T: Write> Write for Delivered<T> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let len = self.next_len(bytes.len())?;
+        self.inner.write(&bytes[..len])
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
+    }
+}
+
+impl fmt::Display for Delivery {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.piece_bytes {
+            None => write!(out, "whole")?,
+            Some(1) => write!(out, "byte by byte")?,
+            Some(bytes) if self.is_uneven => write!(out, "in pieces of 1 to {bytes} bytes")?,
+            Some(bytes) => write!(out, "in pieces of {bytes} bytes")?,
+        }
+        if self.is_interrupted {
+            write!(out, ", with some calls interrupted")?;
+        }
+        Ok(())
+    }
+}

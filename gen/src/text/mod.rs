@@ -1,0 +1,10 @@
+//! Two axes of a case that leave its numbers alone: how they are spelled as text, and in what
+//! pieces that text is delivered.
+
+mod delivery;
+mod separator;
+mod spelling;
+mod stream;
+
+pub use delivery::{Delivered, Delivery};
+pub use spelling::Spelling;

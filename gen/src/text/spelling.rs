@@ -1,0 +1,300 @@
+//! One of the many legal ways to write the same numbers.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::separator::Separator;
+use crate::dice::Dice;
+use crate::space::scramble;
+
+/// Unusual text is read several times more slowly, so it gets rarer with each so many lines.
+const LINES_PER_RARITY: usize = 50_000;
+/// Longer text keeps to what a fast reader can be expected to take.
+const MAX_UNUSUAL_LINES: usize = 2_000_000;
+
+/// How numbers are written. The default is the strict contest layout.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Spelling {
+    pub(super) encoding: Encoding,
+    pub(super) usual: Layout,
+    pub(super) odd: Option<OddLines>,
+    /// Spaces before the first number. They move every token against the reader's buffer.
+    pub(super) leading_spaces: u32,
+    pub(super) ending: Ending,
+    /// Decides whatever differs from line to line.
+    pub(super) seed: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Encoding {
+    Utf8,
+    Utf8Bom,
+    /// Its one space beyond ASCII is the no-break space, which stands for all others too.
+    Latin1,
+    Utf16Le,
+    Utf16Be,
+    Utf16LeBom,
+    Utf16BeBom,
+}
+
+/// The white space of one line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Layout {
+    pub gap: Separator,
+    pub line_end: Separator,
+}
+
+/// Lines with another layout than the rest, as in a file that was edited or joined from two.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct OddLines {
+    pub layout: Layout,
+    pub pattern: Pattern,
+    /// The `k` of the pattern.
+    pub lines: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Pattern {
+    /// One line in `k`, at random.
+    OneIn,
+    /// Every `k`-th line.
+    Every,
+    /// The first `k` lines.
+    First,
+    /// All after the first `k` lines.
+    After,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Ending {
+    LineEnd,
+    /// The last digit is the last character.
+    Nothing,
+    /// This in place of the last line end.
+    Other(Separator),
+}
+
+const STRICT: Layout = Layout { gap: Separator::Space, line_end: Separator::Lf };
+
+impl Default for Spelling {
+    fn default() -> Self {
+        Self {
+            encoding: Encoding::Utf8,
+            usual: STRICT,
+            odd: None,
+            leading_spaces: 0,
+            ending: Ending::LineEnd,
+            seed: 0,
+        }
+    }
+}
+
+impl Spelling {
+    /// A spelling for a text of so many lines. Each departure from the strict layout is switched on
+    /// or off by itself, since most of them take a reader off the fast path that the others test.
+    pub fn draw(seed: u64, lines: usize) -> Self {
+        let mut dice = Dice::new([seed, 3, 0, 0]);
+        let mut spelling = Self::default();
+        if dice.one_in(6) {
+            return spelling;
+        }
+        let may_be_slow =
+            lines <= MAX_UNUSUAL_LINES && dice.one_in(1 + (lines / LINES_PER_RARITY) as u64);
+        spelling.seed = dice.between(0, u32::MAX.into()) as u32;
+        spelling.usual = Layout::draw(&mut dice, may_be_slow);
+        if dice.one_in(2) {
+            spelling.odd = OddLines::draw(&mut dice, spelling.usual, lines, may_be_slow);
+        }
+        if dice.one_in(4) {
+            spelling.encoding =
+                if may_be_slow { dice.pick(&Encoding::ALL) } else { Encoding::Utf8Bom };
+        }
+        spelling.ending = match dice.between(0, 7) {
+            0 | 1 => Ending::Nothing,
+            2 => Ending::Other(dice.pick(&Separator::ALL)),
+            _ => Ending::LineEnd,
+        };
+        spelling.leading_spaces = match dice.between(0, 31) {
+            0..=2 => dice.between(1, 64),
+            // A buffer of some power of two then ends within the text, however short that is.
+            3 => (1 << dice.between(12, 17)) - dice.any_magnitude(1, (8 * lines as u64).min(4000)),
+            _ => 0,
+        } as u32;
+        spelling
+    }
+
+    /// Spellings that are each one step nearer to the strict layout, the largest step first.
+    pub fn simpler(self) -> Vec<Self> {
+        let strict = Self::default();
+        let mut simpler = vec![
+            strict,
+            Self { encoding: strict.encoding, ..self },
+            Self { odd: None, ..self },
+            Self { leading_spaces: 0, ..self },
+            Self { leading_spaces: self.leading_spaces / 2, ..self },
+            Self { ending: strict.ending, ..self },
+            Self { seed: 0, ..self },
+        ];
+        let layouts = self.usual.simpler(STRICT);
+        simpler.extend(layouts.into_iter().map(|usual| Self { usual, ..self }));
+        if let Some(odd) = self.odd {
+            let with = |odd: OddLines| Self { odd: Some(odd), ..self };
+            simpler.push(Self { usual: odd.layout, odd: None, ..self });
+            simpler.push(with(OddLines { lines: odd.lines.div_ceil(2), ..odd }));
+            let layouts = odd.layout.simpler(STRICT);
+            simpler.extend(layouts.into_iter().map(|layout| with(OddLines { layout, ..odd })));
+        }
+        simpler.retain(|other| *other != self);
+        simpler
+    }
+
+    /// What it has, each in a word or two, for a summary of what a run met.
+    pub fn features(self) -> Vec<&'static str> {
+        let mut features =
+            vec![self.encoding.name(), self.usual.gap.name(), self.usual.line_end.name()];
+        if let Some(OddLines { layout, .. }) = self.odd {
+            features.extend([layout.gap.name(), layout.line_end.name()]);
+            if layout.line_end != self.usual.line_end {
+                features.push("mixed line ends");
+            }
+        }
+        if self.leading_spaces > 0 {
+            features.push("leading spaces");
+        }
+        if self.ending == Ending::Nothing {
+            features.push("no final newline");
+        }
+        features.sort_unstable();
+        features.dedup();
+        features
+    }
+
+    /// The layout of a line, counted from 0, and a random number for its separators.
+    #[inline]
+    pub(super) fn line(&self, line: usize) -> (Layout, u64) {
+        let random = scramble(u64::from(self.seed) << 32 | line as u64);
+        let Some(OddLines { layout, pattern, lines }) = self.odd else {
+            return (self.usual, random);
+        };
+        let k = lines.max(1) as usize;
+        let is_odd = match pattern {
+            Pattern::OneIn => ((random >> 32) as usize).is_multiple_of(k),
+            Pattern::Every => (line + 1).is_multiple_of(k),
+            Pattern::First => line < k,
+            Pattern::After => line >= k,
+        };
+        (if is_odd { layout } else { self.usual }, random)
+    }
+}
+
+impl Encoding {
+    const ALL: [Self; 7] = [
+        Self::Utf8,
+        Self::Utf8Bom,
+        Self::Latin1,
+        Self::Utf16Le,
+        Self::Utf16Be,
+        Self::Utf16LeBom,
+        Self::Utf16BeBom,
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Utf8 => "UTF-8",
+            Self::Utf8Bom => "UTF-8 with BOM",
+            Self::Latin1 => "Latin-1",
+            Self::Utf16Le => "UTF-16LE",
+            Self::Utf16Be => "UTF-16BE",
+            Self::Utf16LeBom => "UTF-16LE with BOM",
+            Self::Utf16BeBom => "UTF-16BE with BOM",
+        }
+    }
+}
+
+impl Layout {
+    /// Mostly what editors write: a space or a tab, and LF or CRLF.
+    fn draw(dice: &mut Dice, may_be_slow: bool) -> Self {
+        let mut layout = Self {
+            gap: if dice.one_in(5) { Separator::Tab } else { Separator::Space },
+            line_end: dice.pick(&[Separator::Lf, Separator::Crlf]),
+        };
+        if may_be_slow && dice.one_in(5) {
+            layout.gap = dice.pick(&Separator::ALL);
+        }
+        if may_be_slow && dice.one_in(5) {
+            layout.line_end = dice.pick(&Separator::ALL);
+        }
+        layout
+    }
+
+    fn simpler(self, plainest: Self) -> Vec<Self> {
+        let mut simpler =
+            vec![Self { gap: plainest.gap, ..self }, Self { line_end: plainest.line_end, ..self }];
+        for &separator in Separator::particular() {
+            if self.gap == Separator::Any {
+                simpler.push(Self { gap: separator, ..self });
+            }
+            if self.line_end == Separator::Any {
+                simpler.push(Self { line_end: separator, ..self });
+            }
+        }
+        simpler
+    }
+}
+
+impl OddLines {
+    /// `None` if they turn out like the usual ones.
+    fn draw(dice: &mut Dice, usual: Layout, lines: usize, may_be_slow: bool) -> Option<Self> {
+        let mut layout = usual;
+        match dice.between(0, 3) {
+            0 if usual.line_end == Separator::Lf => layout.line_end = Separator::Crlf,
+            0 => layout.line_end = Separator::Lf,
+            1 if may_be_slow => layout.line_end = dice.pick(&Separator::ALL),
+            2 if may_be_slow => layout.gap = dice.pick(&Separator::ALL),
+            _ => layout = Layout::draw(dice, may_be_slow),
+        }
+        let pattern = dice.pick(&[
+            Pattern::OneIn,
+            Pattern::OneIn,
+            Pattern::Every,
+            Pattern::First,
+            Pattern::After,
+        ]);
+        let least = if matches!(pattern, Pattern::OneIn | Pattern::Every) { 2 } else { 1 };
+        let lines = dice.any_magnitude(least, (lines as u64).max(least)) as u32;
+        (layout != usual).then_some(Self { layout, pattern, lines })
+    }
+}
+
+impl fmt::Display for Layout {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} within a line and {} after it", self.gap.name(), self.line_end.name())
+    }
+}
+
+impl fmt::Display for Spelling {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}; {}", self.encoding.name(), self.usual)?;
+        if let Some(OddLines { layout, pattern, lines }) = self.odd {
+            match pattern {
+                Pattern::OneIn => write!(out, "; on about one line in {lines}, {layout}")?,
+                Pattern::Every => write!(out, "; once every {lines} lines, {layout}")?,
+                Pattern::First => write!(out, "; up to line {lines}, {layout}")?,
+                Pattern::After => write!(out, "; after line {lines}, {layout}")?,
+            }
+        }
+        if self.leading_spaces > 0 {
+            write!(out, "; {} leading spaces", self.leading_spaces)?;
+        }
+        match self.ending {
+            Ending::LineEnd => Ok(()),
+            Ending::Nothing => write!(out, "; no final newline"),
+            Ending::Other(separator) => write!(out, "; {} at the end", separator.name()),
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Writes numbers in a spelling as they are read, so that the largest input needs no memory.
+
+use std::io::{self, Read};
+
+use hiring_oracle::text::push_number;
+use hiring_problem::Instance;
+
+use super::spelling::{Encoding, Ending, Spelling};
+
+/// How many lines are spelled at a time.
+const PIECE_LINES: usize = 1024;
+/// A stored spelling may ask for any number.
+const MAX_LEADING_SPACES: u32 = 1 << 20;
+
+impl Spelling {
+    /// An instance as an input file. Like a file, it fills each read until it ends.
+    pub fn instance_text(self, instance: &Instance) -> Box<dyn Read + Send + '_> {
+        self.stream(Numbers::Input(instance))
+    }
+
+    /// A team as an output file.
+    pub fn team_text(self, team: &[u32]) -> Box<dyn Read + Send + '_> {
+        self.stream(Numbers::Team(team))
+    }
+
+    /// All of [`Spelling::instance_text`].
+    pub fn instance_bytes(self, instance: &Instance) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.instance_text(instance).read_to_end(&mut bytes).expect("spelling cannot fail");
+        bytes
+    }
+
+    fn stream(self, numbers: Numbers<'_>) -> Box<dyn Read + Send + '_> {
+        Box::new(Stream { spelling: self, numbers, next_line: 0, piece: Vec::new(), taken: 0 })
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Numbers<'a> {
+    Input(&'a Instance),
+    Team(&'a [u32]),
+}
+
+impl Numbers<'_> {
+    fn lines(self) -> usize {
+        match self {
+            Self::Input(instance) => instance.workers().len() + 1,
+            Self::Team(team) => team.len() + 1,
+        }
+    }
+
+    /// The one or two numbers of a line.
+    fn on_line(self, line: usize) -> (u64, Option<u64>) {
+        match (self, line) {
+            (Self::Input(instance), 0) => {
+                (instance.workers().len() as u64, Some(instance.budget()))
+            }
+            (Self::Input(instance), _) => {
+                let worker = instance.workers()[line - 1];
+                (worker.salary.into(), Some(worker.qualification.into()))
+            }
+            (Self::Team(team), 0) => (team.len() as u64, None),
+            (Self::Team(team), _) => (team[line - 1].into(), None),
+        }
+    }
+}
+
+struct Stream<'a> {
+    spelling: Spelling,
+    numbers: Numbers<'a>,
+    next_line: usize,
+    /// The encoded text of the last lines that were spelled, and how much of it has been read.
+    piece: Vec<u8>,
+    taken: usize,
+}
+
+impl Stream<'_> {
+    fn spell_piece(&mut self) {
+        self.piece.clear();
+        self.taken = 0;
+        let encoding = self.spelling.encoding;
+        if self.next_line == 0 {
+            if matches!(encoding, Encoding::Utf8Bom | Encoding::Utf16LeBom | Encoding::Utf16BeBom) {
+                self.piece.extend_from_slice("\u{FEFF}".as_bytes());
+            }
+            let spaces = self.spelling.leading_spaces.min(MAX_LEADING_SPACES) as usize;
+            self.piece.resize(self.piece.len() + spaces, b' ');
+        }
+        let end = self.numbers.lines().min(self.next_line + PIECE_LINES);
+        for line in self.next_line..end {
+            self.spell_line(line);
+        }
+        self.next_line = end;
+        encode(&mut self.piece, encoding);
+    }
+
+    /// Appends a line in UTF-8.
+    fn spell_line(&mut self, line: usize) {
+        let (layout, random) = self.spelling.line(line);
+        let (first, second) = self.numbers.on_line(line);
+        push_number(&mut self.piece, first);
+        if let Some(second) = second {
+            push_text(&mut self.piece, layout.gap.text(random));
+            push_number(&mut self.piece, second);
+        }
+        let is_last = line + 1 == self.numbers.lines();
+        let line_end = match self.spelling.ending {
+            Ending::Nothing if is_last => return,
+            Ending::Other(separator) if is_last => separator,
+            _ => layout.line_end,
+        };
+        push_text(&mut self.piece, line_end.text(random >> 16));
+    }
+}
+
+/// Byte by byte, which for one or two is quicker than a copy.
+fn push_text(bytes: &mut Vec<u8>, text: &str) {
+    for byte in text.bytes() {
+        bytes.push(byte);
+    }
+}
+
+/// From UTF-8.
+fn encode(bytes: &mut Vec<u8>, encoding: Encoding) {
+    let text = || str::from_utf8(bytes).expect("numbers and separators are UTF-8");
+    *bytes = match encoding {
+        Encoding::Utf8 | Encoding::Utf8Bom => return,
+        Encoding::Latin1 => {
+            text().chars().map(|each| if each.is_ascii() { each as u8 } else { 0xA0 }).collect()
+        }
+        Encoding::Utf16Le | Encoding::Utf16LeBom => {
+            text().encode_utf16().flat_map(u16::to_le_bytes).collect()
+        }
+        Encoding::Utf16Be | Encoding::Utf16BeBom => {
+            text().encode_utf16().flat_map(u16::to_be_bytes).collect()
+        }
+    };
+}
+
+impl Read for Stream<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let mut filled = 0;
+        while filled < out.len() {
+            if self.taken == self.piece.len() {
+                if self.next_line == self.numbers.lines() {
+                    break;
+                }
+                self.spell_piece();
+            }
+            let len = (&self.piece[self.taken..]).read(&mut out[filled..])?;
+            self.taken += len;
+            filled += len;
+        }
+        Ok(filled)
+    }
+}

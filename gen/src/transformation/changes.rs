@@ -1,0 +1,188 @@
+//! What the transformations do to the workers and the budget.
+
+use hiring_oracle::{Price, ranked};
+use hiring_problem::{Instance, Worker};
+
+use crate::cheapest_of_size;
+use crate::dice::Dice;
+use crate::edit::Edit;
+
+/// How many times cheaper or smaller "far" is.
+const FAR: u32 = 64;
+
+/// An instance that is being changed. It has at least one worker.
+pub(super) struct Work {
+    pub workers: Vec<Worker>,
+    pub budget: u64,
+    pub max_budget: u64,
+}
+
+/// Which numbers of a worker are changed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Field {
+    S,
+    Q,
+    Both,
+}
+
+impl Field {
+    fn change(self, worker: &mut Worker, change: impl Fn(u32) -> u32) {
+        if self != Self::Q {
+            worker.salary = change(worker.salary).max(1);
+        }
+        if self != Self::S {
+            worker.qualification = change(worker.qualification).max(1);
+        }
+    }
+}
+
+/// The places at which a solver might take a sample.
+#[derive(Clone, Copy)]
+pub(super) enum Sample {
+    /// The first so many.
+    Prefix(u64),
+    /// The first, and every so-manieth after it.
+    Every(u64),
+}
+
+impl Sample {
+    fn holds(self, index: usize) -> bool {
+        match self {
+            Self::Prefix(len) => (index as u64) < len,
+            Self::Every(stride) => (index as u64).is_multiple_of(stride.max(1)),
+        }
+    }
+}
+
+/// The two ends of the order by rate.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Rates {
+    Lowest,
+    Highest,
+}
+
+fn as_value(argument: u64) -> u32 {
+    u32::try_from(argument).unwrap_or(u32::MAX).max(1)
+}
+
+impl Work {
+    fn instance(&self) -> Instance {
+        Instance::verbatim(self.budget, self.workers.clone()).expect("no change makes a value zero")
+    }
+
+    fn change_all(&mut self, field: Field, change: impl Fn(u32) -> u32) {
+        for worker in &mut self.workers {
+            field.change(worker, &change);
+        }
+    }
+
+    /// The cost of a team of some size, or one either side of it.
+    pub fn aim_budget(&mut self, seed: u64) {
+        let mut dice = Dice::new([seed, 5, 0, 0]);
+        let n = self.workers.len() as u64;
+        let size = match dice.between(0, 7) {
+            0 => n,
+            1..=3 => dice.any_magnitude(1, n),
+            _ => dice.between(1, n),
+        };
+        let mut cost = cheapest_of_size(&self.workers, size as usize).ceil();
+        if cost > self.max_budget.into() {
+            self.budget = self.max_budget;
+            cost = ranked(&self.instance()).price.ceil();
+        }
+        let aimed = (cost as u64).saturating_add_signed(dice.pick(&[0, 0, 0, -1, -1, 1]));
+        self.budget = aimed.min(self.max_budget);
+    }
+
+    /// One of the `recipe` fuzz target's edits, which adds `joining` workers. As many leave from the
+    /// middle first, so that N stays.
+    pub fn edit(&mut self, kind: u8, argument: u64, joining: usize) {
+        let Some(staying) = self.workers.len().checked_sub(joining) else { return };
+        self.workers.drain(staying / 2..staying / 2 + joining);
+        let edited = Edit { kind, argument }.apply(self.instance());
+        self.budget = edited.budget();
+        self.workers = edited.workers().to_vec();
+    }
+
+    /// Rounds down to multiples of the factor, which keeps the scale.
+    pub fn give_factor(&mut self, field: Field, factor: u64) {
+        let factor = as_value(factor);
+        self.change_all(field, |value| (value / factor).max(1) * factor);
+    }
+
+    /// Brings the values into the range from 1 to `span`.
+    pub fn keep_low(&mut self, field: Field, span: u64) {
+        self.change_all(field, |value| (value - 1) % as_value(span) + 1);
+    }
+
+    /// Brings the values into the `span` numbers that end at the instance's largest.
+    pub fn keep_high(&mut self, field: Field, span: u64) {
+        let top = self.workers.iter().map(|each| each.salary.max(each.qualification)).max();
+        let top = top.unwrap_or(1);
+        self.change_all(field, |value| top - (top - value) % as_value(span));
+    }
+
+    /// Gives everybody the value of the worker in the middle.
+    pub fn make_equal(&mut self, field: Field) {
+        let model = self.workers[self.workers.len() / 2];
+        let value = if field == Field::S { model.salary } else { model.qualification };
+        self.change_all(field, |_| value);
+    }
+
+    pub fn repeat(&mut self, period: u64) {
+        let period = as_value(period) as usize;
+        for index in period..self.workers.len() {
+            self.workers[index] = self.workers[index - period];
+        }
+    }
+
+    /// Makes the values far lower within the sample.
+    pub fn lower_within(&mut self, sample: Sample, field: Field) {
+        self.lower_where(field, |index| sample.holds(index));
+    }
+
+    /// Makes the values far lower outside the sample, which leaves the sample far higher.
+    pub fn lower_outside(&mut self, sample: Sample, field: Field) {
+        self.lower_where(field, |index| !sample.holds(index));
+    }
+
+    fn lower_where(&mut self, field: Field, is_lowered: impl Fn(usize) -> bool) {
+        for (index, worker) in self.workers.iter_mut().enumerate() {
+            if is_lowered(index) {
+                field.change(worker, |value| value / FAR);
+            }
+        }
+    }
+
+    /// Moves the lowest or highest rates into the sample. Both parts keep their order.
+    pub fn move_into(&mut self, sample: Sample, rates: Rates) {
+        let n = self.workers.len();
+        let mut by_rate: Vec<usize> = (0..n).collect();
+        by_rate.sort_by_cached_key(|&index| Price::rate_order(self.workers[index]));
+        if rates == Rates::Highest {
+            by_rate.reverse();
+        }
+        let sample_len = (0..n).filter(|&index| sample.holds(index)).count();
+        by_rate[..sample_len].sort_unstable();
+        by_rate[sample_len..].sort_unstable();
+
+        let mut next_inside = 0;
+        let mut next_outside = sample_len;
+        let mut moved = Vec::with_capacity(n);
+        for index in 0..n {
+            let next = if sample.holds(index) { &mut next_inside } else { &mut next_outside };
+            moved.push(self.workers[by_rate[*next]]);
+            *next += 1;
+        }
+        self.workers = moved;
+    }
+
+    pub fn sort_by_rate(&mut self) {
+        self.workers.sort_by_cached_key(|&worker| Price::rate_order(worker));
+    }
+
+    pub fn rotate(&mut self, len: u64) {
+        let len = len % self.workers.len() as u64;
+        self.workers.rotate_left(len as usize);
+    }
+}

@@ -1,0 +1,126 @@
+//! Changes that may follow any recipe, so that cases compose.
+//!
+//! A family builds one trap. A shortcut that is chosen by the data also needs its own condition,
+//! such as a common factor or a sorted input, and a transformation adds that to any family.
+//! They are part of stored recipes, so a released one never changes.
+
+mod changes;
+mod table;
+
+use std::fmt;
+use std::str::FromStr;
+
+use hiring_problem::Instance;
+use serde::{Deserialize, Serialize};
+
+use self::table::ROWS;
+pub(crate) use self::table::{Argument, Effect};
+use crate::{Recipe, RecipeError};
+
+/// A change to an instance, with its argument. It is written `NAME:NUMBER`, or `NAME` alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Transformation {
+    row: usize,
+    argument: u64,
+}
+
+impl Transformation {
+    /// One of each kind, with an argument of 0.
+    pub fn all() -> impl ExactSizeIterator<Item = Self> + Clone {
+        (0..ROWS.len()).map(|row| Self { row, argument: 0 })
+    }
+
+    /// How it is written, such as `factor-s:FACTOR`.
+    pub fn usage(self) -> String {
+        let row = &ROWS[self.row];
+        match row.argument.placeholder() {
+            Some(placeholder) => format!("{}:{placeholder}", row.name),
+            None => row.name.to_owned(),
+        }
+    }
+
+    /// What it does, in one line.
+    pub fn purpose(self) -> &'static str {
+        ROWS[self.row].purpose
+    }
+
+    pub(crate) fn aim_budget(seed: u64) -> Self {
+        Self { row: table::AIM_BUDGET, argument: seed }
+    }
+
+    pub(crate) fn with_argument(self, argument: u64) -> Self {
+        Self { argument, ..self }
+    }
+
+    pub(crate) fn takes(self) -> Argument {
+        ROWS[self.row].argument
+    }
+
+    pub(crate) fn effect(self) -> Effect {
+        ROWS[self.row].effect
+    }
+
+    /// A change that would take the instance out of its recipe's size, values or budget is not made.
+    pub(crate) fn apply(self, instance: Instance, recipe: Recipe) -> Instance {
+        if instance.workers().is_empty() {
+            return instance;
+        }
+        let mut work = changes::Work {
+            workers: instance.workers().to_vec(),
+            budget: instance.budget(),
+            max_budget: recipe.max_budget(),
+        };
+        (ROWS[self.row].change)(&mut work, self.argument);
+        let fits = |changed: &Instance| {
+            changed.workers().len() == recipe.n()
+                && changed.max_value() <= recipe.max_value()
+                && changed.budget() <= recipe.max_budget()
+        };
+        let budget = recipe.limits().nearest_budget(work.budget.into());
+        Instance::verbatim(budget, work.workers).ok().filter(fits).unwrap_or(instance)
+    }
+}
+
+impl FromStr for Transformation {
+    type Err = RecipeError;
+
+    fn from_str(text: &str) -> Result<Self, RecipeError> {
+        let (name, argument) = match text.split_once(':') {
+            Some((name, argument)) => (name, Some(argument)),
+            None => (text, None),
+        };
+        let named = Self::all().find(|each| ROWS[each.row].name == name);
+        let named = named.ok_or_else(|| RecipeError::UnknownTransformation(name.to_owned()))?;
+        let misspelt = || RecipeError::TransformationArgument(named.usage());
+        match (named.takes(), argument) {
+            (Argument::None, None) => Ok(named),
+            (Argument::None, Some(_)) | (_, None) => Err(misspelt()),
+            (_, Some(number)) => Ok(named.with_argument(number.parse().map_err(|_| misspelt())?)),
+        }
+    }
+}
+
+impl fmt::Display for Transformation {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = ROWS[self.row].name;
+        match self.takes() {
+            Argument::None => write!(out, "{name}"),
+            _ => write!(out, "{name}:{}", self.argument),
+        }
+    }
+}
+
+impl TryFrom<String> for Transformation {
+    type Error = RecipeError;
+
+    fn try_from(text: String) -> Result<Self, RecipeError> {
+        text.parse()
+    }
+}
+
+impl From<Transformation> for String {
+    fn from(transformation: Transformation) -> Self {
+        transformation.to_string()
+    }
+}

@@ -1,0 +1,158 @@
+//! The list of transformations.
+
+use super::changes::Field::{Both, Q, S};
+use super::changes::Rates::{Highest, Lowest};
+use super::changes::Sample::{Every, Prefix};
+use super::changes::Work;
+
+/// What a transformation's number means, and so how it is drawn.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Argument {
+    None,
+    /// It decides a random choice.
+    Seed,
+    /// A divisor of S or Q.
+    Factor,
+    /// An S or a Q.
+    Value,
+    Budget,
+    /// A number of workers, or of places from one worker to another.
+    Workers,
+}
+
+impl Argument {
+    pub(super) fn placeholder(self) -> Option<&'static str> {
+        match self {
+            Self::None => None,
+            Self::Seed => Some("SEED"),
+            Self::Factor => Some("F"),
+            Self::Value => Some("V"),
+            Self::Budget => Some("W"),
+            Self::Workers => Some("K"),
+        }
+    }
+}
+
+/// What a transformation does to a budget that was aimed at a team's cost.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effect {
+    /// Costs stay as they were, and so does the aim.
+    Reorders,
+    /// The budget has to be aimed anew.
+    ChangesCosts,
+    /// It sets the budget itself.
+    SetsBudget,
+}
+
+pub(super) struct Row {
+    pub name: &'static str,
+    pub argument: Argument,
+    pub effect: Effect,
+    pub change: fn(&mut Work, u64),
+    pub purpose: &'static str,
+}
+
+const fn row(
+    name: &'static str,
+    argument: Argument,
+    effect: Effect,
+    change: fn(&mut Work, u64),
+    purpose: &'static str,
+) -> Row {
+    Row { name, argument, effect, change, purpose }
+}
+
+/// The place of `aim-budget` in [`ROWS`].
+pub(super) const AIM_BUDGET: usize = 0;
+
+#[rustfmt::skip]
+pub(super) static ROWS: &[Row] = {
+    use Argument::{Budget, Factor, None, Seed, Value, Workers};
+    use Effect::{ChangesCosts, Reorders, SetsBudget};
+    &[
+        row("aim-budget", Seed, SetsBudget, Work::aim_budget,
+            "W is the cost of the cheapest team of some size, or one either side"),
+
+        // The edits of the `recipe` fuzz target, by their numbers in `Edit::apply`.
+        row("budget-at-best", Seed, SetsBudget, |work, seed| work.edit(0, seed, 0),
+            "W is the cost of the best team, or one either side"),
+        row("budget-at-next", Seed, SetsBudget, |work, seed| work.edit(1, seed, 0),
+            "W is the cost of one worker more, or one either side"),
+        row("add-neighbour", Seed, SetsBudget, |work, seed| work.edit(2, seed, 2),
+            "a worker joins at the next rate above the team's, and W would fit them at the team's"),
+        row("add-rival", Seed, SetsBudget, |work, seed| work.edit(3, seed, 1),
+            "a worker joins whose team costs almost as much as the best"),
+        row("lift-sum", Seed, SetsBudget, |work, seed| work.edit(4, seed, 0),
+            "a member's Q rises until ΣQ or S·ΣQ is at a power of two"),
+        row("move-captain", Seed, Reorders, |work, seed| work.edit(5, seed, 0),
+            "the member who sets the rate moves to an end, or to the edge of a chunk"),
+        row("rescale", Value, SetsBudget, |work, value| work.edit(6, value, 0),
+            "all values are scaled so that the largest is V"),
+        row("set-budget", Budget, SetsBudget, |work, budget| work.edit(7, budget, 0),
+            "the budget is W"),
+        row("set-s", Value, SetsBudget, |work, value| work.edit(8, value, 0),
+            "one member's S is V"),
+        row("set-q", Value, SetsBudget, |work, value| work.edit(9, value, 0),
+            "one member's Q is V"),
+
+        // Properties of the values, by which a shortcut may be chosen.
+        row("factor-s", Factor, ChangesCosts, |work, factor| work.give_factor(S, factor),
+            "every S is rounded to a multiple of F"),
+        row("factor-q", Factor, ChangesCosts, |work, factor| work.give_factor(Q, factor),
+            "every Q is rounded to a multiple of F"),
+        row("factor-both", Factor, ChangesCosts, |work, factor| work.give_factor(Both, factor),
+            "every S and Q is rounded to a multiple of F"),
+        row("low-s", Value, ChangesCosts, |work, span| work.keep_low(S, span),
+            "every S is at most V"),
+        row("low-q", Value, ChangesCosts, |work, span| work.keep_low(Q, span),
+            "every Q is at most V"),
+        row("high-s", Value, ChangesCosts, |work, span| work.keep_high(S, span),
+            "every S is among the V highest values"),
+        row("high-q", Value, ChangesCosts, |work, span| work.keep_high(Q, span),
+            "every Q is among the V highest values"),
+        row("equal-s", None, ChangesCosts, |work, _| work.make_equal(S),
+            "everybody has the same S"),
+        row("equal-q", None, ChangesCosts, |work, _| work.make_equal(Q),
+            "everybody has the same Q"),
+        row("repeat", Workers, ChangesCosts, Work::repeat,
+            "the first K workers are repeated to the end"),
+
+        // Orders.
+        row("sort-rate", None, Reorders, |work, _| work.sort_by_rate(),
+            "the workers stand by rising rate"),
+        row("sort-s", None, Reorders, |work, _| work.workers.sort_by_key(|each| each.salary),
+            "the workers stand by rising S"),
+        row("sort-q", None, Reorders, |work, _| work.workers.sort_by_key(|each| each.qualification),
+            "the workers stand by rising Q"),
+        row("reverse", None, Reorders, |work, _| work.workers.reverse(),
+            "the workers stand in the opposite order"),
+        row("rotate", Workers, Reorders, Work::rotate,
+            "the first K workers move to the end"),
+
+        // Inputs in which a sample lies.
+        row("cheap-prefix", Workers, ChangesCosts, |work, k| work.lower_within(Prefix(k), S),
+            "the first K workers ask far less than the rest"),
+        row("cheap-every", Workers, ChangesCosts, |work, k| work.lower_within(Every(k), S),
+            "every K-th worker asks far less than the rest"),
+        row("costly-prefix", Workers, ChangesCosts, |work, k| work.lower_outside(Prefix(k), S),
+            "the first K workers ask far more than the rest"),
+        row("costly-every", Workers, ChangesCosts, |work, k| work.lower_outside(Every(k), S),
+            "every K-th worker asks far more than the rest"),
+        row("small-prefix", Workers, ChangesCosts, |work, k| work.lower_within(Prefix(k), Both),
+            "the first K workers have far lower S and Q than the rest"),
+        row("small-every", Workers, ChangesCosts, |work, k| work.lower_within(Every(k), Both),
+            "every K-th worker has far lower S and Q than the rest"),
+        row("large-prefix", Workers, ChangesCosts, |work, k| work.lower_outside(Prefix(k), Both),
+            "the first K workers have far higher S and Q than the rest"),
+        row("large-every", Workers, ChangesCosts, |work, k| work.lower_outside(Every(k), Both),
+            "every K-th worker has far higher S and Q than the rest"),
+        row("lowest-prefix", Workers, Reorders, |work, k| work.move_into(Prefix(k), Lowest),
+            "the K lowest rates move to the front"),
+        row("lowest-every", Workers, Reorders, |work, k| work.move_into(Every(k), Lowest),
+            "the lowest rates move to every K-th place"),
+        row("highest-prefix", Workers, Reorders, |work, k| work.move_into(Prefix(k), Highest),
+            "the K highest rates move to the front"),
+        row("highest-every", Workers, Reorders, |work, k| work.move_into(Every(k), Highest),
+            "the highest rates move to every K-th place"),
+    ]
+};

@@ -1,0 +1,154 @@
+//! Our solver as subjects: one for each way to call the library, and for each way to type the command.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use hiring_judge::{Setup, Way};
+use hiring_problem::Instance;
+
+use super::command::{COMMANDS, SolveCommand, command_for};
+use super::{Reply, Subject, Turn, function, isolated};
+use crate::{Cancel, HarnessError, Verdict, VerdictKind};
+
+/// What `hiring solve` has, so that what overflows its stack overflows here.
+pub(super) const STACK_BYTES: usize = 8 << 20;
+/// A larger case goes as text either through the command or through the library, and not both.
+const TEXT_TWICE_UP_TO_WORKERS: usize = 20_000;
+
+/// First the solver as users call it, then each path that only some input or caller would select.
+pub fn solver_subjects() -> Vec<Arc<dyn Subject>> {
+    subjects(Way::ALL.iter().map(|&way| Call::InProcess(way)))
+}
+
+/// The same as [`solver_subjects`], each run by `executable answer`, which is to call
+/// [`serve_answer`](crate::serve_answer).
+pub fn isolated_solver_subjects(executable: &Path) -> Vec<Arc<dyn Subject>> {
+    subjects(Way::ALL.iter().map(|&way| Call::Isolated(way, executable.into())))
+}
+
+/// `executable solve`, by file and by pipe, plain and with `--json`.
+pub fn command_subjects(executable: &Path) -> Vec<Arc<dyn Subject>> {
+    subjects(COMMANDS.iter().map(|command| Call::Command(command, executable.into())))
+}
+
+fn subjects(calls: impl Iterator<Item = Call>) -> Vec<Arc<dyn Subject>> {
+    let subject =
+        |call: Call| -> Arc<dyn Subject> { Arc::new(BuiltIn { call, setup: Setup::default() }) };
+    calls.map(subject).collect()
+}
+
+/// Whether a subject of this name is ours.
+pub(crate) fn is_built_in(name: &str) -> bool {
+    Way::ALL.iter().any(|way| way.name() == name) || COMMANDS.iter().any(|each| each.name == name)
+}
+
+/// The same subject under another setup. One that is not ours has none, and stays as it is.
+pub fn with_setup(subject: &Arc<dyn Subject>, setup: Setup) -> Arc<dyn Subject> {
+    match subject.built_in() {
+        Some(ours) if ours.setup != setup => Arc::new(BuiltIn { call: ours.call.clone(), setup }),
+        _ => Arc::clone(subject),
+    }
+}
+
+/// The same as [`with_setup`], for the setup that this subject draws for a case.
+pub(crate) fn with_drawn_setup(
+    subject: &Arc<dyn Subject>,
+    seed: u64,
+    workers: usize,
+) -> Arc<dyn Subject> {
+    let setup = match subject.built_in().map(|ours| &ours.call) {
+        Some(Call::InProcess(way) | Call::Isolated(way, _)) => way.draw_setup(seed, workers),
+        Some(Call::Command(command, _)) => command.draw_setup(seed, workers),
+        None => Setup::default(),
+    };
+    with_setup(subject, setup)
+}
+
+pub(crate) fn setup_of(subject: &Arc<dyn Subject>) -> Setup {
+    subject.built_in().map_or_else(Setup::default, |ours| ours.setup)
+}
+
+#[derive(Clone)]
+enum Call {
+    InProcess(Way),
+    Isolated(Way, Arc<Path>),
+    Command(&'static SolveCommand, Arc<Path>),
+}
+
+/// Our solver, called in one way and under one setup.
+pub struct BuiltIn {
+    call: Call,
+    pub(crate) setup: Setup,
+}
+
+impl BuiltIn {
+    /// How it calls the library; `None` for a command.
+    pub(crate) fn way(&self) -> Option<Way> {
+        match self.call {
+            Call::InProcess(way) | Call::Isolated(way, _) => Some(way),
+            Call::Command(..) => None,
+        }
+    }
+
+    pub(crate) fn static_name(&self) -> &'static str {
+        match self.call {
+            Call::InProcess(way) | Call::Isolated(way, _) => way.name(),
+            Call::Command(command, _) => command.name,
+        }
+    }
+}
+
+impl Subject for BuiltIn {
+    fn name(&self) -> String {
+        self.static_name().to_owned()
+    }
+
+    fn answer(&self, instance: &Instance, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
+        match &self.call {
+            Call::InProcess(way) => Ok(Reply::new(way.answer_with(instance, self.setup))),
+            Call::Isolated(way, executable) => {
+                isolated::answer(executable, *way, self.setup, instance, cancel)
+            }
+            Call::Command(command, executable) => {
+                command.answer(executable, instance, self.setup, cancel)
+            }
+        }
+    }
+
+    fn patience(&self, instance: &Instance) -> Option<Duration> {
+        matches!(self.call, Call::InProcess(_)).then(|| function::patience(instance))
+    }
+
+    fn cause(&self, instance: &Instance, verdict: &Verdict) -> Option<String> {
+        match &self.call {
+            _ if verdict.kind == VerdictKind::Crash => Some(verdict.to_string()),
+            Call::InProcess(way) => Some(way.cause(instance, verdict).to_string()),
+            Call::Isolated(way, executable) => {
+                Some(isolated::cause(executable, *way, instance, verdict))
+            }
+            Call::Command(..) => Some(verdict.kind.to_string()),
+        }
+    }
+
+    fn takes(&self, turn: Turn) -> bool {
+        let Some(way) = self.way() else {
+            return command_for(turn).is_some_and(|command| command.name == self.static_name());
+        };
+        let is_drawn = way.is_in_gate(turn.luck, turn.workers);
+        if !way.reads_text() {
+            return is_drawn;
+        }
+        let is_left_to_the_command =
+            turn.workers > TEXT_TWICE_UP_TO_WORKERS && command_for(turn).is_some();
+        (is_drawn || turn.is_aimed) && !is_left_to_the_command
+    }
+
+    fn stack_bytes(&self) -> usize {
+        STACK_BYTES
+    }
+
+    fn built_in(&self) -> Option<&BuiltIn> {
+        Some(self)
+    }
+}

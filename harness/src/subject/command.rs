@@ -1,0 +1,183 @@
+//! The binary's own `solve`, started as users start it. A call of the library would miss a slip in
+//! how the command opens its input, chooses its path or prints.
+
+use std::io::{self, PipeWriter, Read, Seek, Write};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+use hiring_gen::space::scramble;
+use hiring_gen::text::Delivery;
+use hiring_judge::{Printed, Setup, Share};
+use hiring_problem::Instance;
+use hiring_runner::{Failing, Ran};
+use tempfile::NamedTempFile;
+
+use super::{Reply, Turn, from_runner, function, isolated};
+use crate::{Cancel, HarnessError};
+
+/// A process costs as much as thousands of workers, so small cases meet one less often.
+const DRAWN_SHARE: Share = Share::one_in([256, 32, 12, 8, 2]);
+/// For the corpus and the probes of constants.
+const AIMED_SHARE: Share = Share::one_in([6, 6, 3, 2, 2]);
+/// So many pieces go into a pipe one at a time, and then the rest as fast as it is read.
+const PACED_PIECES: u64 = 24;
+const PIPE_POLL: Duration = Duration::from_micros(50);
+/// Wages take twenty times as long to print as a team does.
+const WAGES_UP_TO_WORKERS: usize = 100_000;
+
+/// How the command gets its input.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Route {
+    /// A path as its last argument.
+    File,
+    /// A file as its standard input, which it could seek in or map.
+    Redirect,
+    Pipe,
+}
+
+/// One way to type the command.
+pub(super) struct SolveCommand {
+    /// Findings store it, so it never changes.
+    pub name: &'static str,
+    flags: &'static [&'static str],
+    route: Route,
+    printed: Printed,
+}
+
+const fn command(
+    name: &'static str,
+    flags: &'static [&'static str],
+    route: Route,
+    printed: Printed,
+) -> SolveCommand {
+    SolveCommand { name, flags, route, printed }
+}
+
+#[rustfmt::skip]
+pub(super) static COMMANDS: [SolveCommand; 7] = [
+    command("hiring solve FILE", &[], Route::File, Printed::Plain),
+    command("cat FILE | hiring solve", &[], Route::Pipe, Printed::Plain),
+    command("hiring solve < FILE", &[], Route::Redirect, Printed::Plain),
+    command("cat FILE | hiring solve -", &["-"], Route::Pipe, Printed::Plain),
+    command("hiring solve --json FILE", &["--json"], Route::File, Printed::Json),
+    command("cat FILE | hiring solve --json", &["--json"], Route::Pipe, Printed::Json),
+    command("hiring solve --json --explain < FILE", &["--json", "--explain"], Route::Redirect, Printed::JsonWithWages),
+];
+
+/// The one command that a case of a run meets, if it meets any.
+pub(super) fn command_for(Turn { workers, is_aimed, luck }: Turn) -> Option<&'static SolveCommand> {
+    let share = if is_aimed { AIMED_SHARE } else { DRAWN_SHARE };
+    let random = scramble(!luck);
+    if !share.includes(workers, random) {
+        return None;
+    }
+    let command = &COMMANDS[(random >> 32) as usize % COMMANDS.len()];
+    if command.printed == Printed::JsonWithWages && workers > WAGES_UP_TO_WORKERS {
+        return Some(&COMMANDS[0]);
+    }
+    Some(command)
+}
+
+impl SolveCommand {
+    /// Only a pipe has pieces, and none of its calls can be made to fail.
+    pub fn draw_setup(&self, seed: u64, workers: usize) -> Setup {
+        let mut setup = Setup::draw_text(seed, workers);
+        setup.delivery = match self.route {
+            Route::Pipe => setup.delivery.uninterrupted(),
+            Route::File | Route::Redirect => Delivery::default(),
+        };
+        setup
+    }
+
+    pub fn answer(
+        &self,
+        executable: &Path,
+        instance: &Instance,
+        setup: Setup,
+        cancel: Cancel<'_>,
+    ) -> Result<Reply, HarnessError> {
+        let mut ran = self.run(executable, instance, setup, cancel)?;
+        // Only a timeout that is seen twice is a hang.
+        if ran.failing == Some(Failing::Time) {
+            ran = self.run(executable, instance, setup, cancel)?;
+        }
+        let answer = match ran.failing {
+            None => self.printed.answer(instance, &ran.stdout),
+            Some(Failing::Time) => Err(function::hang(function::patience(instance))),
+            failing => Err(isolated::death_verdict(failing, &ran.stderr)),
+        };
+        Ok(Reply { answer, stdout: Some(ran.stdout), stderr: ran.stderr, usage: None })
+    }
+
+    fn run(
+        &self,
+        executable: &Path,
+        instance: &Instance,
+        setup: Setup,
+        cancel: Cancel<'_>,
+    ) -> Result<Ran, HarnessError> {
+        let mut command = Command::new(executable);
+        command.arg("solve").args(self.flags);
+        let run = |command: Command, stdin: Stdio| {
+            let bounds = isolated::bounds(instance);
+            hiring_runner::run_with_stdin(command, stdin, bounds, cancel).map_err(from_runner)
+        };
+        let text = setup.spelling.instance_text(instance);
+        if self.route == Route::Pipe {
+            let (reader, writer) = io::pipe().map_err(HarnessError::failed_to("make a pipe"))?;
+            let has_ended = AtomicBool::new(false);
+            return std::thread::scope(|scope| {
+                // A command that stops reading breaks the pipe, and its own verdict says why.
+                scope.spawn(|| feed(writer, text, setup.delivery, &has_ended).is_ok());
+                let ran = run(command, reader.into());
+                has_ended.store(true, Relaxed);
+                ran
+            });
+        }
+        let file = stored(text).map_err(HarnessError::failed_to("store the input"))?;
+        if self.route == Route::Redirect {
+            return run(command, file.into_file().into());
+        }
+        command.arg(file.path());
+        run(command, Stdio::null())
+    }
+}
+
+fn stored(mut text: impl Read) -> io::Result<NamedTempFile> {
+    let mut file = NamedTempFile::with_prefix("hiring-input-")?;
+    copy_in_large_pieces(&mut text, file.as_file_mut())?;
+    file.rewind()?;
+    Ok(file)
+}
+
+fn copy_in_large_pieces(text: &mut impl Read, out: &mut impl Write) -> io::Result<()> {
+    io::copy(&mut io::BufReader::with_capacity(1 << 16, text), out).map(drop)
+}
+
+/// Waits for the pipe to be empty after each of the first pieces. The command's reads then end
+/// where the delivery says, and a finding repeats.
+fn feed(
+    mut pipe: PipeWriter,
+    mut text: impl Read,
+    delivery: Delivery,
+    has_ended: &AtomicBool,
+) -> io::Result<()> {
+    for call in 0..PACED_PIECES {
+        let Some(bytes) = delivery.bytes_for(call) else { continue };
+        if copy_piece(&mut text, bytes, &mut pipe)? < bytes {
+            return Ok(());
+        }
+        while rustix::io::ioctl_fionread(&pipe)? > 0 && !has_ended.load(Relaxed) {
+            std::thread::sleep(PIPE_POLL);
+        }
+    }
+    copy_in_large_pieces(&mut text, &mut pipe)
+}
+
+fn copy_piece(text: &mut impl Read, bytes: usize, pipe: &mut PipeWriter) -> io::Result<usize> {
+    let mut piece = text.take(bytes as u64);
+    copy_in_large_pieces(&mut piece, pipe)?;
+    Ok(bytes - piece.limit() as usize)
+}

@@ -1,0 +1,138 @@
+//! Reads what `hiring solve` has printed, and checks all that it says besides the team.
+
+use hiring_oracle::text::{read_team, team_bytes};
+use hiring_problem::{Answer, Cost, Instance};
+use num_bigint::BigUint;
+use serde::Deserialize;
+
+use crate::stated::check_rate_and_order;
+use crate::{Verdict, VerdictKind};
+
+/// An output format of `hiring solve`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Printed {
+    /// The contest's.
+    Plain,
+    /// That of `--json`.
+    Json,
+    /// That of `--json --explain`, which adds each wage.
+    JsonWithWages,
+}
+
+#[derive(Deserialize)]
+struct Json {
+    version: u32,
+    count: usize,
+    cost: String,
+    rate: String,
+    left: String,
+    team: Vec<u32>,
+    wages: Option<Vec<String>>,
+}
+
+impl Printed {
+    /// The team and any cost, for the judge.
+    pub fn answer(self, instance: &Instance, output: &[u8]) -> Result<Answer, Verdict> {
+        if self == Self::Plain {
+            return plain_answer(output);
+        }
+        let json: Json = serde_json::from_slice(output).map_err(malformed)?;
+        let (cost, rate) = (fraction(&json.cost)?, fraction(&json.rate)?);
+        check_rate_and_order(instance, &json.team, cost, rate)?;
+        if json.version != 1 || json.count != json.team.len() {
+            let Json { version, count, team, .. } = json;
+            return Err(malformed(format!(
+                "version {version} and count {count}, for a team of {}",
+                team.len()
+            )));
+        }
+        check_left(instance, cost, fraction(&json.left)?)?;
+        if self == Self::JsonWithWages {
+            check_wages(instance, &json, rate)?;
+        }
+        Ok(Answer { team: json.team, cost: Some(cost) })
+    }
+}
+
+fn malformed(cause: impl std::fmt::Display) -> Verdict {
+    Verdict::new(VerdictKind::Malformed, format!("output: {cause}"))
+}
+
+fn plain_answer(output: &[u8]) -> Result<Answer, Verdict> {
+    let team = read_team(output).map_err(malformed)?;
+    if output != team_bytes(&team) {
+        return Err(malformed("it is not one number a line"));
+    }
+    Ok(team.into())
+}
+
+fn fraction(text: &str) -> Result<Cost, Verdict> {
+    let parts = text.split_once('/');
+    let cost = parts.and_then(|(above, below)| Cost::new(above.parse().ok()?, below.parse().ok()?));
+    cost.ok_or_else(|| malformed(format!("{text:?} is no fraction")))
+}
+
+/// The cost and what is left add up to the budget.
+fn check_left(instance: &Instance, cost: Cost, left: Cost) -> Result<(), Verdict> {
+    let scaled =
+        |amount: Cost, other: Cost| BigUint::from(amount.numerator()) * other.denominator();
+    let budget = BigUint::from(instance.budget()) * cost.denominator() * left.denominator();
+    if scaled(cost, left) + scaled(left, cost) != budget {
+        let reason = format!("{left:#} is said to be left of {} after {cost:#}", instance.budget());
+        return Err(Verdict::broken(reason));
+    }
+    Ok(())
+}
+
+/// Each wage is the rate times the member's Q.
+fn check_wages(instance: &Instance, json: &Json, rate: Cost) -> Result<(), Verdict> {
+    let wages = json.wages.as_ref().filter(|wages| wages.len() == json.team.len());
+    let wages = wages.ok_or_else(|| malformed("not every member has a wage"))?;
+    for (&number, wage) in json.team.iter().zip(wages) {
+        // A number that names no worker is for the judge to report.
+        let Some(member) = instance.workers().get((number as usize).wrapping_sub(1)) else {
+            continue;
+        };
+        let wage = fraction(wage)?;
+        let due = BigUint::from(rate.numerator()) * member.qualification * wage.denominator();
+        if BigUint::from(wage.numerator()) * rate.denominator() != due {
+            return Err(Verdict::broken(format!(
+                "worker {number} is said to earn {wage:#} at the rate {rate:#}"
+            )));
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_field_of_the_output_is_judged() {
+        let instance = Instance::from_pairs(100, &[(8, 10), (10, 100)]).unwrap();
+        let right = r#"{"version":1,"count":2,"cost":"88/1","rate":"4/5","left":"12/1","team":[1,2],"wages":["8/1","80/1"]}"#;
+        let kind = |format: Printed, text: &str| {
+            format.answer(&instance, text.as_bytes()).err().map(|it| it.kind)
+        };
+        assert_eq!(kind(Printed::JsonWithWages, right), None);
+        for (old, new, expected) in [
+            ("\"count\":2", "\"count\":3", VerdictKind::Malformed),
+            ("88/1", "88", VerdictKind::Malformed),
+            ("4/5", "1/10", VerdictKind::WrongRate),
+            ("12/1", "13/1", VerdictKind::BrokenProperty),
+            ("[1,2]", "[2,1]", VerdictKind::BrokenProperty),
+            ("80/1", "81/1", VerdictKind::BrokenProperty),
+            (",\"80/1\"", "", VerdictKind::Malformed),
+        ] {
+            assert_eq!(
+                kind(Printed::JsonWithWages, &right.replace(old, new)),
+                Some(expected),
+                "{new}"
+            );
+        }
+        assert_eq!(kind(Printed::Plain, "2\n1\n2\n"), None);
+        assert_eq!(kind(Printed::Plain, "2\n1\n2"), Some(VerdictKind::Malformed));
+    }
+}

@@ -1,0 +1,125 @@
+//! Decodes a stream into characters, and keeps the bytes that it has read.
+
+use std::io::{self, ErrorKind, Read};
+
+const READ_BYTES: usize = 8192;
+/// Past this the earlier bytes are dropped, so that an endless stream takes bounded memory.
+const MAX_KEPT_BYTES: usize = 64 << 20;
+
+#[derive(Clone, Copy)]
+enum Encoding {
+    Utf8,
+    Utf16LittleEndian,
+    Utf16BigEndian,
+}
+
+pub(super) struct Characters<'a> {
+    source: &'a mut dyn Read,
+    encoding: Encoding,
+    bytes: Vec<u8>,
+    /// The place in `bytes` of the next one.
+    next: usize,
+    has_dropped_bytes: bool,
+    has_ended: bool,
+}
+
+impl<'a> Characters<'a> {
+    pub fn new(source: &'a mut dyn Read) -> Self {
+        Self {
+            source,
+            encoding: Encoding::Utf8,
+            bytes: Vec::new(),
+            next: 0,
+            has_dropped_bytes: false,
+            has_ended: false,
+        }
+    }
+
+    /// Goes by a byte-order mark, or by the zero byte that UTF-16 has in an ASCII character.
+    pub fn detect_encoding(&mut self) -> io::Result<()> {
+        while self.bytes.len() < 3 && !self.has_ended {
+            self.read_more()?;
+        }
+        let (encoding, mark_bytes) = match self.bytes[..] {
+            [0xEF, 0xBB, 0xBF, ..] => (Encoding::Utf8, 3),
+            [0xFF, 0xFE, ..] => (Encoding::Utf16LittleEndian, 2),
+            [0xFE, 0xFF, ..] => (Encoding::Utf16BigEndian, 2),
+            [first, 0, ..] if first != 0 => (Encoding::Utf16LittleEndian, 0),
+            [0, second, ..] if second != 0 && second.is_ascii() => (Encoding::Utf16BigEndian, 0),
+            _ => (Encoding::Utf8, 0),
+        };
+        // Without a mark, the first character must be ASCII.
+        if mark_bytes > 0 || self.bytes.first().is_some_and(u8::is_ascii) {
+            self.encoding = encoding;
+            self.next = mark_bytes;
+        }
+        Ok(())
+    }
+
+    /// The whole stream from its start again, if nothing of it has been dropped.
+    pub fn rewound(&mut self) -> Option<impl Read> {
+        if self.has_dropped_bytes {
+            return None;
+        }
+        // A terminal would wait for more after its end.
+        let rest = (&mut self.source).take(if self.has_ended { 0 } else { u64::MAX });
+        Some(self.bytes.as_slice().chain(rest))
+    }
+
+    /// `None` at the end. What is no character comes back as U+FFFD.
+    #[inline]
+    pub fn next(&mut self) -> io::Result<Option<char>> {
+        let Some(first) = self.next_byte()? else { return Ok(None) };
+        let character = match self.encoding {
+            Encoding::Utf8 if first.is_ascii() => Some(char::from(first)),
+            Encoding::Utf8 => self.rest_of_utf8(first)?,
+            Encoding::Utf16LittleEndian => self.next_byte()?.and_then(|high| utf16(high, first)),
+            Encoding::Utf16BigEndian => self.next_byte()?.and_then(|low| utf16(first, low)),
+        };
+        Ok(Some(character.unwrap_or(char::REPLACEMENT_CHARACTER)))
+    }
+
+    fn rest_of_utf8(&mut self, first: u8) -> io::Result<Option<char>> {
+        // This byte alone is the no-break space of the Windows and ISO code pages.
+        if first == 0xA0 {
+            return Ok(Some('\u{A0}'));
+        }
+        let mut bytes = vec![first];
+        for _ in 1..first.leading_ones() {
+            bytes.extend(self.next_byte()?);
+        }
+        Ok(str::from_utf8(&bytes).ok().and_then(|text| text.chars().next()))
+    }
+
+    #[inline]
+    fn next_byte(&mut self) -> io::Result<Option<u8>> {
+        while self.next == self.bytes.len() {
+            if self.has_ended {
+                return Ok(None);
+            }
+            self.read_more()?;
+        }
+        self.next += 1;
+        Ok(Some(self.bytes[self.next - 1]))
+    }
+
+    fn read_more(&mut self) -> io::Result<()> {
+        if self.bytes.len() > MAX_KEPT_BYTES {
+            self.bytes.clear();
+            self.next = 0;
+            self.has_dropped_bytes = true;
+        }
+        let mut buffer = [0; READ_BYTES];
+        match self.source.read(&mut buffer) {
+            Ok(0) => self.has_ended = true,
+            Ok(len) => self.bytes.extend_from_slice(&buffer[..len]),
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+}
+
+fn utf16(high: u8, low: u8) -> Option<char> {
+    char::from_u32(u32::from(high) * 256 + u32::from(low))
+}

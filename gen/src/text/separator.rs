@@ -58,9 +58,32 @@ impl Separator {
         &Self::ALL[..Self::ALL.len() - 1]
     }
 
-    /// Where it has several forms, `random` chooses one.
+    pub fn has_several_forms(self) -> bool {
+        !matches!(
+            self,
+            Self::Space
+                | Self::Tab
+                | Self::Lf
+                | Self::Crlf
+                | Self::Cr
+                | Self::TwoSpaces
+                | Self::NoBreakSpace
+        )
+    }
+
+    /// Appends it in UTF-8. Where it has several forms, `random` chooses one.
     #[inline]
-    pub fn text(self, random: u64) -> &'static str {
+    pub fn push_to(self, text: &mut Vec<u8>, random: u64) {
+        match self {
+            // Nearly all text is these, which are worth a shortcut.
+            Self::Space => text.push(b' '),
+            Self::Lf => text.push(b'\n'),
+            Self::Crlf => text.extend_from_slice(b"\r\n"),
+            _ => text.extend_from_slice(self.text(random).as_bytes()),
+        }
+    }
+
+    fn text(self, random: u64) -> &'static str {
         let index = |len: usize| (random % len as u64) as usize;
         let one_of = |forms: &[&'static str]| forms[index(forms.len())];
         match self {

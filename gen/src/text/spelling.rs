@@ -9,7 +9,7 @@ use crate::dice::Dice;
 use crate::space::scramble;
 
 /// Unusual text is read several times more slowly, so it gets rarer with each so many lines.
-const LINES_PER_RARITY: usize = 50_000;
+const LINES_PER_RARITY: usize = 10_000;
 /// Longer text keeps to what a fast reader can be expected to take.
 const MAX_UNUSUAL_LINES: usize = 2_000_000;
 
@@ -174,21 +174,22 @@ impl Spelling {
         features
     }
 
-    /// The layout of a line, counted from 0, and a random number for its separators.
+    /// A random number for a line, which is counted from 0.
+    pub(super) fn random_for(&self, line: usize) -> u64 {
+        scramble(u64::from(self.seed) << 32 | line as u64)
+    }
+
     #[inline]
-    pub(super) fn line(&self, line: usize) -> (Layout, u64) {
-        let random = scramble(u64::from(self.seed) << 32 | line as u64);
-        let Some(OddLines { layout, pattern, lines }) = self.odd else {
-            return (self.usual, random);
-        };
+    pub(super) fn layout_of(&self, line: usize) -> Layout {
+        let Some(OddLines { layout, pattern, lines }) = self.odd else { return self.usual };
         let k = lines.max(1) as usize;
         let is_odd = match pattern {
-            Pattern::OneIn => ((random >> 32) as usize).is_multiple_of(k),
+            Pattern::OneIn => ((self.random_for(line) >> 32) as usize).is_multiple_of(k),
             Pattern::Every => (line + 1).is_multiple_of(k),
             Pattern::First => line < k,
             Pattern::After => line >= k,
         };
-        (if is_odd { layout } else { self.usual }, random)
+        if is_odd { layout } else { self.usual }
     }
 }
 

@@ -5,7 +5,8 @@ use std::io::{self, Read};
 use hiring_oracle::text::push_number;
 use hiring_problem::Instance;
 
-use super::spelling::{Encoding, Ending, Spelling};
+use super::separator::Separator;
+use super::spelling::{Encoding, Ending, Layout, Spelling};
 
 /// How many lines are spelled at a time.
 const PIECE_LINES: usize = 1024;
@@ -87,36 +88,63 @@ impl Stream<'_> {
             self.piece.resize(self.piece.len() + spaces, b' ');
         }
         let end = self.numbers.lines().min(self.next_line + PIECE_LINES);
-        for line in self.next_line..end {
-            self.spell_line(line);
+        // The largest inputs are mostly long runs of one line, which is copied and not spelled anew.
+        let mut previous = None;
+        let mut previous_text = 0..0;
+        for index in self.next_line..end {
+            let line = self.line(index);
+            if previous == Some(line) {
+                self.piece.extend_from_within(previous_text.clone());
+                continue;
+            }
+            let start = self.piece.len();
+            line.push_to(&mut self.piece);
+            previous = Some(line);
+            previous_text = start..self.piece.len();
         }
         self.next_line = end;
         encode(&mut self.piece, encoding);
     }
 
-    /// Appends a line in UTF-8.
-    fn spell_line(&mut self, line: usize) {
-        let (layout, random) = self.spelling.line(line);
-        let (first, second) = self.numbers.on_line(line);
-        push_number(&mut self.piece, first);
-        if let Some(second) = second {
-            push_text(&mut self.piece, layout.gap.text(random));
-            push_number(&mut self.piece, second);
-        }
-        let is_last = line + 1 == self.numbers.lines();
-        let line_end = match self.spelling.ending {
-            Ending::Nothing if is_last => return,
-            Ending::Other(separator) if is_last => separator,
-            _ => layout.line_end,
+    #[inline]
+    fn line(&self, index: usize) -> Line {
+        let (first, second) = self.numbers.on_line(index);
+        let Layout { gap, line_end } = self.spelling.layout_of(index);
+        let is_last = index + 1 == self.numbers.lines();
+        let end = match self.spelling.ending {
+            Ending::Nothing if is_last => None,
+            Ending::Other(separator) if is_last => Some(separator),
+            _ => Some(line_end),
         };
-        push_text(&mut self.piece, line_end.text(random >> 16));
+        let varies = gap.has_several_forms() || end.is_some_and(Separator::has_several_forms);
+        let random = if varies { self.spelling.random_for(index) } else { 0 };
+        Line { first, gap, second, end, random }
     }
 }
 
-/// Byte by byte, which for one or two is quicker than a copy.
-fn push_text(bytes: &mut Vec<u8>, text: &str) {
-    for byte in text.bytes() {
-        bytes.push(byte);
+/// All that decides the text of a line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Line {
+    first: u64,
+    gap: Separator,
+    second: Option<u64>,
+    end: Option<Separator>,
+    /// Chooses the form of each separator.
+    random: u64,
+}
+
+impl Line {
+    /// In UTF-8.
+    #[inline]
+    fn push_to(self, text: &mut Vec<u8>) {
+        push_number(text, self.first);
+        if let Some(second) = self.second {
+            self.gap.push_to(text, self.random);
+            push_number(text, second);
+        }
+        if let Some(end) = self.end {
+            end.push_to(text, self.random >> 16);
+        }
     }
 }
 

@@ -141,9 +141,9 @@ fn try_case(
             batch.tallies.met.count(ours, &instance);
         }
         // Most ways give the very same answer, which need not be priced again.
-        let is_known = accepted.as_ref().is_some_and(|known| reply.answer.as_ref() == Ok(known));
+        let is_known = accepted.as_ref().is_some_and(|known| repeats(&reply, known));
         if is_known || verdict_on(&instance, standard, &reply)?.is_none() {
-            accepted = reply.answer.ok();
+            accepted = accepted.or(reply.answer.ok());
             continue;
         }
         beacon.show_failure(work);
@@ -152,6 +152,13 @@ fn try_case(
     }
     batch.tallies.count(case, &instance, is_thorough);
     Ok(())
+}
+
+/// Whether a reply says nothing but what an answer that was accepted has said.
+fn repeats(reply: &Reply, accepted: &Answer) -> bool {
+    reply.answer.as_ref().is_ok_and(|answer| {
+        answer.team == accepted.team && (answer.cost.is_none() || answer.cost == accepted.cost)
+    })
 }
 
 /// Confirms a wrong reply, unless its cause has shown on an earlier case.

@@ -6,8 +6,14 @@ use hiring_solver::{Solution, solve};
 
 use crate::Verdict;
 
+/// A larger instance is too costly to copy. It meets the constructor when it is read as text.
+const REBUILT_UP_TO_WORKERS: usize = 2_000_000;
+
 /// Builds the instance anew, since the constructor that users call is under test too.
 pub(super) fn as_users_do(instance: &Instance) -> Result<Solution, Verdict> {
+    if instance.workers().len() > REBUILT_UP_TO_WORKERS {
+        return Ok(solve(instance));
+    }
     let built = Instance::new(instance.budget(), instance.workers().to_vec());
     let built =
         built.map_err(|error| Verdict::broken(format!("`Instance::new` refuses: {error}")))?;

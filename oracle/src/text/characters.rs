@@ -21,24 +21,29 @@ pub(super) struct Characters<'a> {
     next: usize,
     has_dropped_bytes: bool,
     has_ended: bool,
+    /// Why it ended early, if it did.
+    pub error: Option<io::Error>,
 }
 
 impl<'a> Characters<'a> {
     pub fn new(source: &'a mut dyn Read) -> Self {
-        Self {
+        let mut characters = Self {
             source,
             encoding: Encoding::Utf8,
             bytes: Vec::new(),
             next: 0,
             has_dropped_bytes: false,
             has_ended: false,
-        }
+            error: None,
+        };
+        characters.detect_encoding();
+        characters
     }
 
     /// Goes by a byte-order mark, or by the zero byte that UTF-16 has in an ASCII character.
-    pub fn detect_encoding(&mut self) -> io::Result<()> {
+    fn detect_encoding(&mut self) {
         while self.bytes.len() < 3 && !self.has_ended {
-            self.read_more()?;
+            self.read_more();
         }
         let (encoding, mark_bytes) = match self.bytes[..] {
             [0xEF, 0xBB, 0xBF, ..] => (Encoding::Utf8, 3),
@@ -53,12 +58,11 @@ impl<'a> Characters<'a> {
             self.encoding = encoding;
             self.next = mark_bytes;
         }
-        Ok(())
     }
 
-    /// The whole stream from its start again, if nothing of it has been dropped.
+    /// The whole stream from its start again, unless a part of it is lost.
     pub fn rewound(&mut self) -> Option<impl Read> {
-        if self.has_dropped_bytes {
+        if self.has_dropped_bytes || self.error.is_some() {
             return None;
         }
         // A terminal would wait for more after its end.
@@ -68,42 +72,44 @@ impl<'a> Characters<'a> {
 
     /// `None` at the end. What is no character comes back as U+FFFD.
     #[inline]
-    pub fn next(&mut self) -> io::Result<Option<char>> {
-        let Some(first) = self.next_byte()? else { return Ok(None) };
+    pub fn next(&mut self) -> Option<char> {
+        let first = self.next_byte()?;
         let character = match self.encoding {
             Encoding::Utf8 if first.is_ascii() => Some(char::from(first)),
-            Encoding::Utf8 => self.rest_of_utf8(first)?,
-            Encoding::Utf16LittleEndian => self.next_byte()?.and_then(|high| utf16(high, first)),
-            Encoding::Utf16BigEndian => self.next_byte()?.and_then(|low| utf16(first, low)),
+            Encoding::Utf8 => self.rest_of_utf8(first),
+            Encoding::Utf16LittleEndian => self.next_byte().and_then(|high| utf16(high, first)),
+            Encoding::Utf16BigEndian => self.next_byte().and_then(|low| utf16(first, low)),
         };
-        Ok(Some(character.unwrap_or(char::REPLACEMENT_CHARACTER)))
+        Some(character.unwrap_or(char::REPLACEMENT_CHARACTER))
     }
 
-    fn rest_of_utf8(&mut self, first: u8) -> io::Result<Option<char>> {
+    #[cold]
+    fn rest_of_utf8(&mut self, first: u8) -> Option<char> {
         // This byte alone is the no-break space of the Windows and ISO code pages.
         if first == 0xA0 {
-            return Ok(Some('\u{A0}'));
+            return Some('\u{A0}');
         }
         let mut bytes = vec![first];
         for _ in 1..first.leading_ones() {
-            bytes.extend(self.next_byte()?);
+            bytes.push(self.next_byte()?);
         }
-        Ok(str::from_utf8(&bytes).ok().and_then(|text| text.chars().next()))
+        str::from_utf8(&bytes).ok()?.chars().next()
     }
 
     #[inline]
-    fn next_byte(&mut self) -> io::Result<Option<u8>> {
+    fn next_byte(&mut self) -> Option<u8> {
         while self.next == self.bytes.len() {
             if self.has_ended {
-                return Ok(None);
+                return None;
             }
-            self.read_more()?;
+            self.read_more();
         }
         self.next += 1;
-        Ok(Some(self.bytes[self.next - 1]))
+        Some(self.bytes[self.next - 1])
     }
 
-    fn read_more(&mut self) -> io::Result<()> {
+    #[cold]
+    fn read_more(&mut self) {
         if self.bytes.len() > MAX_KEPT_BYTES {
             self.bytes.clear();
             self.next = 0;
@@ -114,9 +120,11 @@ impl<'a> Characters<'a> {
             Ok(0) => self.has_ended = true,
             Ok(len) => self.bytes.extend_from_slice(&buffer[..len]),
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
+            Err(error) => {
+                self.error = Some(error);
+                self.has_ended = true;
+            }
         }
-        Ok(())
     }
 }
 

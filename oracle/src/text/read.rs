@@ -79,7 +79,6 @@ impl<'a> Numbers<'a> {
 
     /// Both formats begin with a count.
     fn count(&mut self) -> Result<usize, String> {
-        self.characters.detect_encoding().map_err(|error| format!("cannot read: {error}"))?;
         let count = self.number(0..=MAX_WORKERS)? as usize;
         self.count = Some(count);
         Ok(count)
@@ -88,9 +87,9 @@ impl<'a> Numbers<'a> {
     fn number(&mut self, allowed: RangeInclusive<u64>) -> Result<u64, String> {
         let expected =
             || format!("expected a number from {} to {}", allowed.start(), allowed.end());
-        let first = self.after_white_space()?.and_then(|first| first.to_digit(10));
+        let first = self.after_white_space().and_then(|first| first.to_digit(10));
         let mut value = u128::from(first.ok_or_else(expected)?);
-        while let Some(character) = self.next()?
+        while let Some(character) = self.next()
             && !character.is_whitespace()
         {
             let digit = character.to_digit(10).ok_or_else(expected)?;
@@ -105,34 +104,38 @@ impl<'a> Numbers<'a> {
     }
 
     fn end(&mut self) -> Result<(), String> {
-        match self.after_white_space()? {
-            None => Ok(()),
-            Some(_) => Err("expected the end of the text".to_owned()),
+        if self.after_white_space().is_some() || self.characters.error.is_some() {
+            return Err("expected the end of the text".to_owned());
         }
+        Ok(())
     }
 
-    fn after_white_space(&mut self) -> Result<Option<char>, String> {
+    fn after_white_space(&mut self) -> Option<char> {
         loop {
-            let character = self.next()?;
+            let character = self.next();
             if !character.is_some_and(char::is_whitespace) {
-                return Ok(character);
+                return character;
             }
         }
     }
 
     #[inline]
-    fn next(&mut self) -> Result<Option<char>, String> {
-        let character = self.characters.next().map_err(|error| format!("cannot read: {error}"))?;
+    fn next(&mut self) -> Option<char> {
+        let character = self.characters.next();
         self.column += 1;
         if character == Some('\n') {
             self.line += 1;
             self.column = 0;
         }
-        Ok(character)
+        character
     }
 
     /// In the words that `explain` has for the whole text, or else in our own.
     fn refusal(&mut self, cause: &str, explain: fn(&mut dyn Read) -> Option<String>) -> BadText {
+        let cause = match &self.characters.error {
+            Some(error) => &format!("cannot read: {error}"),
+            None => cause,
+        };
         let own = format!("{}:{}: {cause}", self.line, self.column.max(1));
         let borrowed = self.characters.rewound().and_then(|mut text| explain(&mut text));
         BadText { count: self.count, message: borrowed.unwrap_or(own) }

@@ -7,7 +7,13 @@ const PIECE_WORKERS: usize = 4096;
 /// Appends a number in decimal.
 #[inline]
 pub fn push_number(text: &mut Vec<u8>, number: u64) {
-    text.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+    let mut digits = itoa::Buffer::new();
+    // Nearly every number fits the narrower type, which is formatted much sooner.
+    let digits = match u32::try_from(number) {
+        Ok(narrow) => digits.format(narrow),
+        Err(_) => digits.format(number),
+    };
+    text.extend_from_slice(digits.as_bytes());
 }
 
 fn push_pair(text: &mut Vec<u8>, first: u64, second: u64) {
@@ -24,8 +30,14 @@ pub fn instance_pieces(instance: &Instance, take: &mut dyn FnMut(&[u8])) {
     take(&piece);
     for workers in instance.workers().chunks(PIECE_WORKERS) {
         piece.clear();
-        for worker in workers {
-            push_pair(&mut piece, worker.salary.into(), worker.qualification.into());
+        // The largest inputs are mostly long runs of one worker.
+        for run in workers.chunk_by(PartialEq::eq) {
+            let start = piece.len();
+            push_pair(&mut piece, run[0].salary.into(), run[0].qualification.into());
+            let line = start..piece.len();
+            for _ in 1..run.len() {
+                piece.extend_from_within(line.clone());
+            }
         }
         take(&piece);
     }

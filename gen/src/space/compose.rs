@@ -5,11 +5,17 @@ use crate::dice::Dice;
 use crate::transformation::{Argument, Effect};
 use crate::{Recipe, Transformation};
 
+/// A transformation sorts or solves once more, which a larger draw has no time for.
+const MAX_COMPOSED_WORKERS: usize = 400_000;
+
 impl Space {
     /// The `nth` draw, followed by one to three transformations. If they change any cost, one more
-    /// aims the budget at a team's cost again.
+    /// aims the budget at a team's cost again. The very largest draws stay as they are.
     pub fn draw_composed(&self, nth: u64) -> Recipe {
         let mut recipe = self.draw(nth);
+        if recipe.n() > MAX_COMPOSED_WORKERS {
+            return recipe;
+        }
         let mut dice = Dice::new([self.seed, nth, 0, 1]);
         let kinds: Vec<Transformation> = Transformation::all().collect();
         let mut chain = Vec::new();

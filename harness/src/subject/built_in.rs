@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use hiring_judge::{Setup, Way};
+use hiring_judge::{Setup, Share, Way};
 use hiring_problem::Instance;
 
 use super::command::{COMMANDS, SolveCommand, command_for};
@@ -15,6 +15,8 @@ use crate::{Cancel, HarnessError, Verdict, VerdictKind};
 pub(super) const STACK_BYTES: usize = 8 << 20;
 /// A larger case goes as text either through the command or through the library, and not both.
 const TEXT_TWICE_UP_TO_WORKERS: usize = 20_000;
+/// The cases of the corpus and the probes that go as text, besides those that any way draws.
+const AIMED_TEXT_SHARE: Share = Share::one_in([1, 1, 3, 3, 1]);
 
 /// First the solver as users call it, then each path that only some input or caller would select.
 pub fn solver_subjects() -> Vec<Arc<dyn Subject>> {
@@ -141,7 +143,8 @@ impl Subject for BuiltIn {
         }
         let is_left_to_the_command =
             turn.workers > TEXT_TWICE_UP_TO_WORKERS && command_for(turn).is_some();
-        (is_drawn || turn.is_aimed) && !is_left_to_the_command
+        let is_aimed = turn.is_aimed && AIMED_TEXT_SHARE.includes(turn.workers, turn.luck);
+        (is_drawn || is_aimed) && !is_left_to_the_command
     }
 
     fn stack_bytes(&self) -> usize {

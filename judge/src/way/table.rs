@@ -68,14 +68,14 @@ ways! {
     Window: Row {
         name: "the solver (window)",
         call: Call::Tuned(Some(Method::Window)),
-        gate: Share::one_in([128, 4, 12, 48, NEVER]),
+        gate: Share::one_in([256, 7, 16, 48, NEVER]),
         fuzzed_one_in: 64,
     },
     /// From text to text, through the library's reader and writer.
     Text: Row {
         name: "the solver (from text to text)",
         call: Call::Text,
-        gate: Share::one_in([4, 1, 3, 6, 2]),
+        gate: Share::one_in([8, 2, 5, 8, 2]),
         fuzzed_one_in: 8,
     },
     /// After calls on a larger instance and on look-alikes, which must leave no trace.

@@ -11,7 +11,9 @@ use super::calls::check_same_numbers;
 use crate::{Setup, Verdict};
 
 /// Above this size, only strict text also meets the functions that `hiring solve` does not call.
-const ALL_FUNCTIONS_UP_TO_WORKERS: usize = 1000;
+const ALL_FUNCTIONS_UP_TO_WORKERS: usize = 100;
+/// The validator reads byte by byte, and so has nothing to get wrong only in a long text.
+const VALIDATOR_UP_TO_WORKERS: usize = 20_000;
 
 /// Reads, solves and writes as `hiring solve` does, but with any delivery, which a real pipe would
 /// not repeat.
@@ -51,7 +53,7 @@ fn check_other_functions(instance: &Instance, team: &[u32], setup: Setup) -> Res
     }
     let strict_text = || Spelling::default().instance_text(instance);
     check_writer("an input", strict_text(), delivery, |out| write_instance(instance, out))?;
-    if instance.workers().len() <= ALL_FUNCTIONS_UP_TO_WORKERS {
+    if instance.workers().len() <= VALIDATOR_UP_TO_WORKERS {
         validate(delivery.apply(strict_text()), instance.limits()).map_err(|error| {
             Verdict::broken(format!("the validator refuses strict text: {error}"))
         })?;

@@ -1,45 +1,128 @@
 //! Draws the transformations that follow a recipe.
 
-use super::Space;
+use super::{Cell, Space};
 use crate::dice::Dice;
 use crate::transformation::{Argument, Effect};
-use crate::{Recipe, Transformation};
+use crate::{Family, Recipe, Transformation};
 
 /// A transformation sorts or solves once more, which a larger draw has no time for.
 const MAX_COMPOSED_WORKERS: usize = 400_000;
+/// A shortcut that is chosen by the data is often tried only from some size on. It then applies at
+/// all larger sizes too, so one size serves all the thresholds in each of these ranges.
+const THRESHOLD_RANGES: [(u64, u64); 3] = [(1000, 4096), (4097, 32_768), (32_769, 250_000)];
+/// The workers of all cases at one such size, though every transformation gets a case.
+const WORKERS_PER_SIZE: usize = 2_500_000;
+/// Thresholds up to this may count the kinds of workers, and so may a byte.
+const MAX_KINDS: u64 = 4096;
+const KINDS_IN_A_BYTE: u64 = 256;
+
+fn named(name: &str) -> Transformation {
+    Transformation::named(name).expect("a released transformation keeps its name")
+}
 
 impl Space {
     /// The `nth` draw, followed by one to three transformations. If they change any cost, one more
     /// aims the budget at a team's cost again. The very largest draws stay as they are.
     pub fn draw_composed(&self, nth: u64) -> Recipe {
-        let mut recipe = self.draw(nth);
+        let recipe = self.draw(nth);
         if recipe.n() > MAX_COMPOSED_WORKERS {
             return recipe;
         }
         let mut dice = Dice::new([self.seed, nth, 0, 1]);
-        let kinds: Vec<Transformation> = Transformation::all().collect();
-        let mut chain = Vec::new();
-        let mut is_aimed = true;
-        for _ in 0..dice.pick(&[1, 1, 2, 2, 3]) {
-            let kind = dice.pick(&kinds);
-            chain.push(kind.with_argument(self.argument(kind.takes(), recipe, &mut dice)));
-            match kind.effect() {
-                Effect::Reorders => {}
-                Effect::ChangesCosts => is_aimed = false,
-                Effect::SetsBudget => is_aimed = true,
+        let all: Vec<Transformation> = Transformation::all().collect();
+        let kinds: Vec<Transformation> =
+            (0..dice.pick(&[1, 1, 2, 2, 3])).map(|_| dice.pick(&all)).collect();
+        self.followed_by(recipe, &kinds, &mut dice)
+    }
+
+    /// Every transformation of the values or their order, just past the sizes that the code compares
+    /// something with. Draws of such sizes are too few to meet them all.
+    pub fn composed_probes(&self) -> Vec<Recipe> {
+        let mut dice = Dice::new([self.seed, 0, 0, 2]);
+        let mut sizes = Vec::new();
+        for (low, high) in THRESHOLD_RANGES {
+            // Three more leave a tail after chunks of four or eight.
+            let past = self.thresholds(low, high).map(|threshold| threshold as usize + 3);
+            sizes.extend(past.filter(|&size| size <= self.most_workers()).max());
+        }
+        let mut recipes = Vec::new();
+        for &size in &sizes {
+            recipes.extend(self.each_transformation(size, &mut dice));
+        }
+        if let Some(&largest) = sizes.last() {
+            recipes.extend(self.counts_of_kinds(largest, &mut dice));
+        }
+        recipes
+    }
+
+    fn thresholds(&self, low: u64, high: u64) -> impl Iterator<Item = u64> {
+        let constants = self.constants.between(low, high).iter().copied();
+        constants.filter(|&constant| self.constants.is_threshold(constant))
+    }
+
+    /// In the first round each stands alone. In later ones an outlier or any other may follow it.
+    fn each_transformation(&self, workers: usize, dice: &mut Dice) -> Vec<Recipe> {
+        let kinds: Vec<Transformation> =
+            Transformation::all().filter(|kind| kind.effect() != Effect::SetsBudget).collect();
+        let mut recipes = Vec::new();
+        for round in 0..(WORKERS_PER_SIZE / workers / kinds.len()).max(1) {
+            for &kind in &kinds {
+                let chain = match round % 4 {
+                    1 | 3 => vec![kind, named("outlier")],
+                    2 => vec![kind, dice.pick(&kinds)],
+                    _ => vec![kind],
+                };
+                let most = u64::from(self.limits.max_value());
+                let max_value = dice.any_magnitude(most.min(256), most) as u32;
+                recipes.push(self.followed_by(
+                    self.scattered(workers, max_value, dice),
+                    &chain,
+                    dice,
+                ));
             }
         }
-        if !is_aimed {
-            chain.push(Transformation::aim_budget(self.argument(
-                Argument::Seed,
-                recipe,
-                &mut dice,
-            )));
+        recipes
+    }
+
+    /// Exactly as many different workers as each threshold, and one more, who are all hired.
+    fn counts_of_kinds(&self, workers: usize, dice: &mut Dice) -> Vec<Recipe> {
+        let mut counts: Vec<u64> = self.thresholds(1, MAX_KINDS).collect();
+        if !counts.contains(&KINDS_IN_A_BYTE) {
+            counts.push(KINDS_IN_A_BYTE);
         }
-        for transformation in chain {
-            recipe = recipe.then(transformation).expect("a recipe has room for four");
+        let mut recipes = Vec::new();
+        for count in counts.into_iter().flat_map(|count| [count, count + 1]) {
+            let recipe = self.scattered(workers, u16::MAX.into(), dice);
+            let chain = [
+                named("repeat").with_argument(count),
+                named("set-budget").with_argument(recipe.max_budget()),
+            ];
+            recipes.push(chained(recipe, chain));
         }
-        recipe
+        recipes
+    }
+
+    /// Values with no pattern of their own, where the space has such a family.
+    fn scattered(&self, workers: usize, max_value: u32, dice: &mut Dice) -> Recipe {
+        let uniform = self.families.iter().copied().find(|family| family.name() == "uniform");
+        let family: Family = uniform.unwrap_or(self.families[0]);
+        let first_variant = dice.between(0, u32::MAX.into()) * family.variants();
+        let cell = Cell { workers, max_value, max_budget: u64::MAX, decider: None };
+        self.recipe(family, first_variant, cell)
+    }
+
+    /// Draws an argument for each kind, and aims the budget anew if they leave it unaimed.
+    fn followed_by(&self, recipe: Recipe, kinds: &[Transformation], dice: &mut Dice) -> Recipe {
+        let mut kinds = kinds.to_vec();
+        let last_effect =
+            kinds.iter().map(|kind| kind.effect()).rfind(|&it| it != Effect::Reorders);
+        if last_effect == Some(Effect::ChangesCosts) {
+            kinds.push(named("aim-budget"));
+        }
+        let chain = kinds
+            .into_iter()
+            .map(|kind| kind.with_argument(self.argument(kind.takes(), recipe, dice)));
+        chained(recipe, chain)
     }
 
     fn argument(&self, kind: Argument, recipe: Recipe, dice: &mut Dice) -> u64 {
@@ -70,4 +153,8 @@ impl Space {
             _ => dice.any_magnitude(1, most),
         }
     }
+}
+
+fn chained(recipe: Recipe, chain: impl IntoIterator<Item = Transformation>) -> Recipe {
+    chain.into_iter().try_fold(recipe, Recipe::then).expect("a recipe has room for four")
 }

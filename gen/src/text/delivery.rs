@@ -24,6 +24,8 @@ pub struct Delivery {
     is_uneven: bool,
     /// About one call in four fails with [`ErrorKind::Interrupted`], and must be made again.
     is_interrupted: bool,
+    /// The reader's buffer is this small. Short reads refill a buffer early, and this fills it.
+    buffer_bytes: Option<u32>,
     seed: u32,
 }
 
@@ -32,11 +34,14 @@ impl Delivery {
     pub fn draw(seed: u64, lines: usize) -> Self {
         let mut dice = Dice::new([seed, 4, 0, 0]);
         let mut delivery = Self::default();
-        if dice.one_in(3) {
-            return delivery;
-        }
         let least = 1 + lines as u64 / LINES_PER_PIECE_BYTE;
         let most = (12 * lines as u64).clamp(least, MAX_PIECE_BYTES);
+        if dice.one_in(3) {
+            delivery.buffer_bytes = Some(8 + dice.any_magnitude(least, most) as u32);
+        }
+        if dice.one_in(2) {
+            return delivery;
+        }
         delivery.piece_bytes = Some(dice.any_magnitude(least, most) as u32);
         delivery.is_uneven = !dice.one_in(3);
         delivery.is_interrupted = dice.one_in(3);
@@ -44,10 +49,15 @@ impl Delivery {
         delivery
     }
 
-    /// The same pieces, with no call interrupted.
+    /// Only the pieces, which is all that can be done to another process through a pipe.
     #[must_use]
-    pub fn uninterrupted(self) -> Self {
-        Self { is_interrupted: false, ..self }
+    pub fn only_pieces(self) -> Self {
+        Self { is_interrupted: false, buffer_bytes: None, ..self }
+    }
+
+    /// The size of the reader's buffer, if it is not to be the usual one.
+    pub fn buffer_bytes(self) -> Option<usize> {
+        self.buffer_bytes.map(|bytes| bytes as usize)
     }
 
     /// Deliveries that are each one step simpler. Smaller pieces count as simpler, since they put
@@ -56,16 +66,16 @@ impl Delivery {
         let mut simpler = vec![
             Self::default(),
             Self { piece_bytes: None, ..self },
-            self.uninterrupted(),
+            Self { buffer_bytes: None, ..self },
+            Self { is_interrupted: false, ..self },
             Self { is_uneven: false, ..self },
             Self { seed: 0, ..self },
         ];
-        if let Some(bytes) = self.piece_bytes {
-            for fewer in [1, bytes / 2, bytes.saturating_sub(1)] {
-                if (1..bytes).contains(&fewer) {
-                    simpler.push(Self { piece_bytes: Some(fewer), ..self });
-                }
-            }
+        for bytes in fewer(self.piece_bytes) {
+            simpler.push(Self { piece_bytes: Some(bytes), ..self });
+        }
+        for bytes in fewer(self.buffer_bytes) {
+            simpler.push(Self { buffer_bytes: Some(bytes), ..self });
         }
         simpler.retain(|other| *other != self);
         simpler
@@ -81,6 +91,9 @@ impl Delivery {
         }];
         if self.is_interrupted {
             features.push("interrupted calls");
+        }
+        if self.buffer_bytes.is_some() {
+            features.push("small buffer");
         }
         features
     }
@@ -106,6 +119,14 @@ impl Delivery {
     pub fn apply<T>(self, inner: T) -> Delivered<T> {
         Delivered { delivery: self, calls: 0, inner }
     }
+}
+
+/// Some smaller sizes than this one, the smallest first.
+fn fewer(bytes: Option<u32>) -> impl Iterator<Item = u32> {
+    let bytes = bytes.unwrap_or(0);
+    [1, bytes / 2, bytes.saturating_sub(1)]
+        .into_iter()
+        .filter(move |fewer| (1..bytes).contains(fewer))
 }
 
 /// A reader or a writer that takes pieces as a [`Delivery`] says.
@@ -151,6 +172,9 @@ impl fmt::Display for Delivery {
         }
         if self.is_interrupted {
             write!(out, ", with some calls interrupted")?;
+        }
+        if let Some(bytes) = self.buffer_bytes {
+            write!(out, ", into a buffer of {bytes} bytes")?;
         }
         Ok(())
     }

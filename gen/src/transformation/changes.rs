@@ -70,6 +70,10 @@ impl Work {
         Instance::verbatim(self.budget, self.workers.clone()).expect("no change makes a value zero")
     }
 
+    fn max_value(&self) -> u32 {
+        self.workers.iter().map(|each| each.salary.max(each.qualification)).max().unwrap_or(1)
+    }
+
     fn change_all(&mut self, field: Field, change: impl Fn(u32) -> u32) {
         for worker in &mut self.workers {
             field.change(worker, &change);
@@ -110,6 +114,13 @@ impl Work {
         self.change_all(field, |value| (value / factor).max(1) * factor);
     }
 
+    /// As if an input of far lower values had one of its fields given in another unit.
+    pub fn make_coarse(&mut self, field: Field, factor: u64) {
+        self.give_factor(field, factor);
+        let other = if field == Field::S { Field::Q } else { Field::S };
+        self.change_all(other, |value| value / as_value(factor));
+    }
+
     /// Brings the values into the range from 1 to `span`.
     pub fn keep_low(&mut self, field: Field, span: u64) {
         self.change_all(field, |value| (value - 1) % as_value(span) + 1);
@@ -117,8 +128,7 @@ impl Work {
 
     /// Brings the values into the `span` numbers that end at the instance's largest.
     pub fn keep_high(&mut self, field: Field, span: u64) {
-        let top = self.workers.iter().map(|each| each.salary.max(each.qualification)).max();
-        let top = top.unwrap_or(1);
+        let top = self.max_value();
         self.change_all(field, |value| top - (top - value) % as_value(span));
     }
 
@@ -127,6 +137,46 @@ impl Work {
         let model = self.workers[self.workers.len() / 2];
         let value = if field == Field::S { model.salary } else { model.qualification };
         self.change_all(field, |_| value);
+    }
+
+    /// Each worker becomes a multiple of one small pair, with about the size that they had.
+    pub fn make_rates_equal(&mut self, seed: u64) {
+        let mut dice = Dice::new([seed, 5, 1, 0]);
+        let most = self.max_value().isqrt().into();
+        let s = dice.any_magnitude(1, most) as u32;
+        let q = dice.any_magnitude(1, most) as u32;
+        for worker in &mut self.workers {
+            let times = (worker.qualification / s.max(q)).max(1);
+            *worker = Worker::new(s * times, q * times);
+        }
+    }
+
+    /// Sorts the S and the Q apart from each other.
+    pub fn pair_up(&mut self, does_q_fall: bool) {
+        let mut qualifications: Vec<u32> =
+            self.workers.iter().map(|each| each.qualification).collect();
+        qualifications.sort_unstable();
+        if does_q_fall {
+            qualifications.reverse();
+        }
+        self.workers.sort_unstable();
+        for (worker, qualification) in self.workers.iter_mut().zip(qualifications) {
+            worker.qualification = qualification;
+        }
+    }
+
+    /// Breaks whatever all workers have in common, at a place that a test of it may skip. A low S
+    /// makes the outlier likely to be hired.
+    pub fn add_outlier(&mut self, seed: u64) {
+        let mut dice = Dice::new([seed, 5, 2, 0]);
+        let max = self.max_value().into();
+        let last = self.workers.len() as u64 - 1;
+        let chunk = 1 << dice.between(0, (last + 1).ilog2().into());
+        let edge = last / chunk * chunk;
+        let place = dice.pick(&[last, last, last, 0, edge, edge.saturating_sub(1)]);
+        let salary = if dice.one_in(2) { 1 } else { dice.any_magnitude(1, max) };
+        self.workers[place as usize] =
+            Worker::new(salary as u32, dice.any_magnitude(1, max) as u32);
     }
 
     pub fn repeat(&mut self, period: u64) {

@@ -45,8 +45,9 @@ impl Transformation {
         ROWS[self.row].purpose
     }
 
-    pub(crate) fn aim_budget(seed: u64) -> Self {
-        Self { row: table::AIM_BUDGET, argument: seed }
+    /// The one of this name, with an argument of 0.
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::all().find(|each| ROWS[each.row].name == name)
     }
 
     pub(crate) fn with_argument(self, argument: u64) -> Self {
@@ -90,8 +91,8 @@ impl FromStr for Transformation {
             Some((name, argument)) => (name, Some(argument)),
             None => (text, None),
         };
-        let named = Self::all().find(|each| ROWS[each.row].name == name);
-        let named = named.ok_or_else(|| RecipeError::UnknownTransformation(name.to_owned()))?;
+        let named =
+            Self::named(name).ok_or_else(|| RecipeError::UnknownTransformation(name.to_owned()))?;
         let misspelt = || RecipeError::TransformationArgument(named.usage());
         match (named.takes(), argument) {
             (Argument::None, None) => Ok(named),

@@ -62,9 +62,6 @@ const fn row(
     Row { name, argument, effect, change, purpose }
 }
 
-/// The place of `aim-budget` in [`ROWS`].
-pub(super) const AIM_BUDGET: usize = 0;
-
 #[rustfmt::skip]
 pub(super) static ROWS: &[Row] = {
     use Argument::{Budget, Factor, None, Seed, Value, Workers};
@@ -102,6 +99,10 @@ pub(super) static ROWS: &[Row] = {
             "every Q is rounded to a multiple of F"),
         row("factor-both", Factor, ChangesCosts, |work, factor| work.give_factor(Both, factor),
             "every S and Q is rounded to a multiple of F"),
+        row("coarse-s", Factor, ChangesCosts, |work, factor| work.make_coarse(S, factor),
+            "every S is rounded to a multiple of F, and every Q is divided by F"),
+        row("coarse-q", Factor, ChangesCosts, |work, factor| work.make_coarse(Q, factor),
+            "every Q is rounded to a multiple of F, and every S is divided by F"),
         row("low-s", Value, ChangesCosts, |work, span| work.keep_low(S, span),
             "every S is at most V"),
         row("low-q", Value, ChangesCosts, |work, span| work.keep_low(Q, span),
@@ -114,6 +115,14 @@ pub(super) static ROWS: &[Row] = {
             "everybody has the same S"),
         row("equal-q", None, ChangesCosts, |work, _| work.make_equal(Q),
             "everybody has the same Q"),
+        row("equal-rate", Seed, ChangesCosts, Work::make_rates_equal,
+            "everybody has the same rate, each in their own terms"),
+        row("rise-together", None, ChangesCosts, |work, _| work.pair_up(false),
+            "the S and the Q are dealt out anew, so that both rise"),
+        row("rise-and-fall", None, ChangesCosts, |work, _| work.pair_up(true),
+            "the S and the Q are dealt out anew, so that S rises and Q falls"),
+        row("outlier", Seed, ChangesCosts, Work::add_outlier,
+            "one worker, at an end or the edge of a chunk, gets values unlike the rest"),
         row("repeat", Workers, ChangesCosts, Work::repeat,
             "the first K workers are repeated to the end"),
 

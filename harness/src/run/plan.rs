@@ -21,7 +21,7 @@ const SMALL_UP_TO_WORKERS: usize = 10_000;
 /// Cases with more workers take turns, which bounds the memory of a run whatever its jobs.
 pub(super) const GIANT_WORKERS: usize = 2_000_000;
 /// After the opening, the merge gate draws this many cases from the space.
-const GATE_DRAWS: u64 = 24_000;
+const GATE_DRAWS: u64 = 20_000;
 /// One draw in so many is followed by transformations.
 const COMPOSED_PERIOD: u64 = 3;
 
@@ -65,6 +65,8 @@ struct Effort<'a> {
     scales: &'a [u64],
     /// In all the probes together.
     probed_workers: u64,
+    /// Whether each transformation is tried past the thresholds too.
+    composes: bool,
 }
 
 const FOR_THE_SOLVER: Effort<'_> = Effort {
@@ -82,6 +84,7 @@ const FOR_THE_SOLVER: Effort<'_> = Effort {
     ],
     scales: &[BUCKETS_UP_TO_VALUE as u64 / 3, u32::MAX as u64 - 4],
     probed_workers: 30_000_000,
+    composes: true,
 };
 const FOR_PROGRAMS: Effort<'_> = Effort {
     sweeps: 12,
@@ -89,6 +92,7 @@ const FOR_PROGRAMS: Effort<'_> = Effort {
     sizes: &[MethodSize::at_any_scale(7), MethodSize::at_any_scale(3001)],
     scales: &[u32::MAX as u64],
     probed_workers: 4_000_000,
+    composes: false,
 };
 /// A program takes a millisecond to start, in which it could have read this many workers.
 const PROGRAM_OVERHEAD_WORKERS: usize = 2048;
@@ -160,9 +164,11 @@ impl Plan {
         let corpus =
             entries.filter(|(_, entry)| self.admits(entry)).map(|(at, _)| Case::Corpus(at));
         let probes = self.space.probes(effort.sizes, effort.scales, effort.probed_workers);
+        let composed = if effort.composes { self.space.composed_probes() } else { Vec::new() };
         let cases = corpus
             .chain(self.sweeps(effort.sweeps))
-            .chain(probes.recipes.into_iter().map(Case::Probe));
+            .chain(probes.recipes.into_iter().map(Case::Probe))
+            .chain(composed.into_iter().map(Case::Seeded));
         let (small, large): (Vec<Case>, Vec<Case>) =
             cases.partition(|&case| self.workers(case) <= SMALL_UP_TO_WORKERS);
         let (large, giants): (Vec<Case>, Vec<Case>) =

@@ -41,26 +41,28 @@ enum Route {
 pub(super) struct SolveCommand {
     /// Findings store it, so it never changes.
     pub name: &'static str,
-    flags: &'static [&'static str],
+    arguments: &'static [&'static str],
     route: Route,
     printed: Printed,
 }
 
 const fn command(
     name: &'static str,
-    flags: &'static [&'static str],
+    arguments: &'static [&'static str],
     route: Route,
     printed: Printed,
 ) -> SolveCommand {
-    SolveCommand { name, flags, route, printed }
+    SolveCommand { name, arguments, route, printed }
 }
 
 #[rustfmt::skip]
-pub(super) static COMMANDS: [SolveCommand; 7] = [
+pub(super) static COMMANDS: [SolveCommand; 8] = [
     command("hiring solve FILE", &[], Route::File, Printed::Plain),
     command("cat FILE | hiring solve", &[], Route::Pipe, Printed::Plain),
     command("hiring solve < FILE", &[], Route::Redirect, Printed::Plain),
     command("cat FILE | hiring solve -", &["-"], Route::Pipe, Printed::Plain),
+    // A path need not lead to a file, as with `<(...)` in a shell.
+    command("cat FILE | hiring solve /dev/stdin", &["/dev/stdin"], Route::Pipe, Printed::Plain),
     command("hiring solve --json FILE", &["--json"], Route::File, Printed::Json),
     command("cat FILE | hiring solve --json", &["--json"], Route::Pipe, Printed::Json),
     command("hiring solve --json --explain < FILE", &["--json", "--explain"], Route::Redirect, Printed::JsonWithWages),
@@ -85,7 +87,7 @@ impl SolveCommand {
     pub fn draw_setup(&self, seed: u64, workers: usize) -> Setup {
         let mut setup = Setup::draw_text(seed, workers);
         setup.delivery = match self.route {
-            Route::Pipe => setup.delivery.uninterrupted(),
+            Route::Pipe => setup.delivery.only_pieces(),
             Route::File | Route::Redirect => Delivery::default(),
         };
         setup
@@ -119,7 +121,7 @@ impl SolveCommand {
         cancel: Cancel<'_>,
     ) -> Result<Ran, HarnessError> {
         let mut command = Command::new(executable);
-        command.arg("solve").args(self.flags);
+        command.arg("solve").args(self.arguments);
         let run = |command: Command, stdin: Stdio| {
             let bounds = isolated::bounds(instance);
             hiring_runner::run_with_stdin(command, stdin, bounds, cancel).map_err(from_runner)

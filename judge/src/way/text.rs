@@ -4,7 +4,9 @@ use std::io::{self, Read, Write};
 
 use hiring_gen::text::{Delivery, Spelling};
 use hiring_problem::Instance;
-use hiring_problem::text::{read_instance, read_team, validate, write_instance, write_team};
+use hiring_problem::text::{
+    read_instance, read_instance_with_buffer, read_team, validate, write_instance, write_team,
+};
 use hiring_solver::{Cores, Solution, solve_owned};
 
 use super::calls::check_same_numbers;
@@ -19,7 +21,11 @@ const VALIDATOR_UP_TO_WORKERS: usize = 20_000;
 /// not repeat.
 pub(super) fn through_text(instance: &Instance, setup: Setup) -> Result<Solution, Verdict> {
     let Setup { spelling, delivery, .. } = setup;
-    let read = read_instance(delivery.apply(spelling.instance_text(instance)));
+    let mut source = delivery.apply(spelling.instance_text(instance));
+    let read = match delivery.buffer_bytes() {
+        Some(bytes) => read_instance_with_buffer(&mut source, bytes),
+        None => read_instance(source),
+    };
     let read =
         read.map_err(|error| Verdict::broken(format!("the reader refuses legal text: {error}")))?;
     check_same_numbers(&read, instance, "the reader")?;

@@ -4,17 +4,22 @@ use std::io::{self, Read, Write};
 
 use super::digits::{read_tidy_lines, write_lines};
 use super::error::{Field, ReadError};
-use super::scanner::Scanner;
+use super::scanner::{BUFFER_BYTES, Scanner};
 use crate::{Instance, Worker};
 
 /// Reads an instance within wide limits, whatever its encoding and white space.
 pub fn read_instance(mut source: impl Read) -> Result<Instance, ReadError> {
-    read_stream(&mut source)
+    read_instance_with_buffer(&mut source, BUFFER_BYTES)
 }
 
-/// Not generic, so that it is compiled here, and instrumented here for a fuzzer.
-fn read_stream(source: &mut dyn Read) -> Result<Instance, ReadError> {
-    let mut scanner = Scanner::new(source)?;
+/// For tests: the same as [`read_instance`] with a smaller buffer, which a short text then fills.
+// Not generic, so that it is compiled here, and instrumented here for a fuzzer.
+#[doc(hidden)]
+pub fn read_instance_with_buffer(
+    source: &mut dyn Read,
+    buffer_bytes: usize,
+) -> Result<Instance, ReadError> {
+    let mut scanner = Scanner::new(source, buffer_bytes)?;
     let count = scanner.number(Field::Workers)?;
     let count = count.ok_or_else(|| scanner.error("the input is empty".to_owned()))? as usize;
     let budget = scanner.number(Field::Budget)?;

@@ -14,6 +14,6 @@ mod strict;
 mod vector;
 
 pub use error::{ReadError, TeamError};
-pub use input::{instance_bytes, read_instance, write_instance};
+pub use input::{instance_bytes, read_instance, read_instance_with_buffer, write_instance};
 pub use output::{read_team, team_bytes, write_team};
 pub use strict::validate;

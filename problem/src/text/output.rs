@@ -4,13 +4,13 @@ use std::io::{self, Read, Write};
 
 use super::digits::{read_tidy_numbers, write_lines};
 use super::error::{Field, ReadError, TeamError};
-use super::scanner::Scanner;
+use super::scanner::{BUFFER_BYTES, Scanner};
 use crate::Limits;
 
 /// Reads a team's worker numbers. Whether they exist and are distinct is for a judge to say.
 pub fn read_team(mut source: impl Read) -> Result<Vec<u32>, TeamError> {
     let before_count = |error| TeamError { count: None, error };
-    let mut scanner = Scanner::new(&mut source).map_err(before_count)?;
+    let mut scanner = Scanner::new(&mut source, BUFFER_BYTES).map_err(before_count)?;
     let count = scanner.number(Field::TeamSize).map_err(before_count)?;
     let empty = || before_count(scanner.error("the output is empty".to_owned()));
     let count = count.ok_or_else(empty)? as usize;

@@ -7,7 +7,9 @@ use super::encoding::as_utf8;
 use super::error::{Field, ReadError};
 use crate::Limits;
 
-const BUFFER_BYTES: usize = 1 << 16;
+pub(super) const BUFFER_BYTES: usize = 1 << 16;
+/// Room for what is left of one character, and for the whole of the next.
+const MIN_BUFFER_BYTES: usize = 8;
 /// Longer than any valid number, so an endless word is refused after this much of it.
 pub(super) const MAX_WORD_BYTES: usize = 32;
 
@@ -36,10 +38,10 @@ fn unreadable(Place { line, column }: Place, error: &io::Error) -> ReadError {
 }
 
 impl<'a> Scanner<'a> {
-    pub(super) fn new(source: &'a mut dyn Read) -> Result<Self, ReadError> {
+    pub(super) fn new(source: &'a mut dyn Read, buffer_bytes: usize) -> Result<Self, ReadError> {
         Ok(Self {
             source: as_utf8(source).map_err(|error| unreadable(START, &error))?,
-            buffer: vec![0; BUFFER_BYTES],
+            buffer: vec![0; buffer_bytes.clamp(MIN_BUFFER_BYTES, BUFFER_BYTES)],
             start: 0,
             end: 0,
             is_drained: false,

@@ -139,3 +139,95 @@ fn properties() {
     fields!(Violation { verdict: Verdict, cause: String, instance: Option<Instance> });
     implement!(Target => [Display + Ord]);
 }
+
+fn reexports() {
+    typed! {
+        |cause: Cause| cause => fn(hiring_judge::Cause) -> Cause;
+        Diagnose::Ahead => hiring_runner::Diagnose;
+        Limits::Wide => hiring_problem::Limits;
+        fuzzing::CELLS_MARK => &str;
+    }
+}
+
+fn subject_additions() {
+    use hiring_runner::Diagnosis;
+    typed! {
+        Mine::takes => fn(&Mine, Turn) -> bool;
+        Mine::stack_bytes => fn(&Mine) -> usize;
+        Mine::expect_diagnosis => fn(&Mine);
+        Mine::diagnose => fn(&Mine, &Instance, Cancel<'_>) -> Diagnosis;
+        Program::prepare_to => fn(ProgramSpec, Diagnose) -> Result<Program, HarnessError>;
+        Program::constants => fn(&Program) -> hiring_gen::space::Constants;
+        isolated_solver_subjects => fn(&Path) -> Subjects;
+        serve_answer => fn(std::io::StdinLock<'static>, std::io::Sink) -> Result<(), HarnessError>;
+        verdict_of => fn(&Arc<dyn Subject>, &Instance, &Optimum, Cancel<'_>) -> Checked<Verdict>;
+    }
+    fields!(Reply { usage: Option<Usage> });
+    fields!(Turn { workers: usize, is_aimed: bool, luck: u64 });
+    fields!(Usage { time: Duration, peak_bytes: u64 });
+    implement!(Reply, Turn, Usage => [Clone + Debug + Send + Sync]);
+    implement!(Turn => [Copy]);
+    implement!(Usage => [Copy + Default + Eq]);
+    implement!(Arc<dyn Subject> => [Send + Sync]);
+}
+
+fn run_additions() {
+    use hiring_gen::space::{Constants, Grid};
+    typed! {
+        Gate::new => fn(Selection, RunOptions) -> Gate;
+        Gate::run => fn(&Gate, &Session, &Path) -> Result<Summary, HarnessError>;
+        Plan::sampled => fn(Selection) -> Result<Plan, HarnessError>;
+        Plan::stress_around => fn(Selection, Constants) -> Result<Plan, HarnessError>;
+        serve_run => fn(&Path, Session) -> Result<(), HarnessError>;
+        Session::examine_repeatedly => fn(&Session, &Arc<dyn Subject>, &Instance, Origin, &dyn Fn(Repeats) -> bool)
+            -> Result<(Repeats, Option<Finding>), HarnessError>;
+    }
+    fields!(Extreme { value: u64, source: String, recipe: Option<Recipe> });
+    fields!(Gate { selection: Selection, options: RunOptions, is_sampled_only: bool });
+    fields!(Repeats { runs: u32, failures: u32 });
+    fields!(Session { solver: Subjects });
+    fields!(Summary { grid: Grid, constants_probed: usize });
+    fields!(Summary { slowest_ms: Option<Extreme>, peak_memory_bytes: Option<Extreme> });
+    implement!(Extreme, Gate, Progress, RunOptions, Selection, Shard, Summary, Tally
+        => [Clone + Debug + Send + Sync + Serialize + DeserializeOwned]);
+    implement!(Repeats, Tally => [Copy + Debug + Default + Eq + Send + Sync]);
+    implement!(Extreme => [Eq]);
+    implement!(Progress => [Copy]);
+    implement!(Plan => [Send + Sync]);
+}
+
+fn finding_additions() {
+    typed! {
+        Finding::copy => fn(&Path, &Session) -> Result<Finding, HarnessError>;
+        Finding::is_about_our_code => fn(&Finding) -> bool;
+    }
+    fields!(Finding { hint: Option<String>, diagnosis: Vec<String>, against: Option<String> });
+    implement!(Finding, Origin, Size, TeamSummary => [Send + Sync]);
+    implement!(Size => [Copy]);
+}
+
+fn revisions() {
+    typed! {
+        Checkout::BUILD_HIRING => [&str; 4];
+        Checkout::around => fn(&Path) -> Option<Checkout>;
+        Checkout::built => fn(std::str::Lines<'static>) -> Option<PathBuf>;
+        Checkout::builds => fn(&Checkout, &str) -> PathBuf;
+        Checkout::has_the_built_in_solver => fn(&Checkout) -> bool;
+        Checkout::root => fn(&Checkout) -> &Path;
+        Rival::find => fn(&Checkout, &str) -> Result<Rival, HarnessError>;
+        Rival::compare => fn(&Rival, &Session, &Selection) -> Result<Comparison, HarnessError>;
+        Rival::examine => fn(&Rival, &Session, &Instance, Origin) -> Checked<Finding>;
+        Comparison::worst => fn(&Comparison) -> BTreeMap<u32, BTreeMap<usize, u64>>;
+        Comparison::usual_sizes => fn() -> &'static [usize];
+        // The type of a timing has no public path, but its fields and traits can be reached.
+        |comparison| comparison.timings[0].recipe => fn(Comparison) -> Recipe;
+        |comparison| comparison.timings[0].percent => fn(Comparison) -> u64;
+    }
+    fn timings(comparison: Comparison) -> Vec<impl Clone + Debug + Serialize> {
+        comparison.timings
+    }
+    fields!(Comparison { commit: String, finding: Option<Finding> });
+    implement!(Checkout, Comparison => [Clone + Debug + Send + Sync]);
+    implement!(Comparison => [Serialize]);
+    implement!(Rival => [Send + Sync]);
+}

@@ -14,6 +14,7 @@ use hiring_problem::file::FileError;
 use hiring_problem::{Instance, Limits, Worker};
 
 use crate::{fields, implement, typed};
+use crate::{literal, variants};
 
 fn generators() {
     let _ = hiring_gen::strategies::instances(1_usize, Limits::Wide);
@@ -65,4 +66,95 @@ fn corpus() {
     fields!(Entry { name: String, recipe: Option<Recipe>, workers: usize, limits: Limits });
     fields!(Entry { sha256: String, count: usize, cost: String });
     implement!(Corpus, Entry, Added, Format => [Clone + Debug + Send + Sync]);
+}
+
+fn generator_additions() {
+    typed! {
+        Recipe::with_max_value => fn(Recipe, u32) -> Result<Recipe, RecipeError>;
+        Recipe::with_max_budget => fn(Recipe, u64) -> Result<Recipe, RecipeError>;
+        Recipe::with_decider => fn(Recipe, usize) -> Result<Recipe, RecipeError>;
+        Recipe::max_value => fn(Recipe) -> u32;
+        Recipe::max_budget => fn(Recipe) -> u64;
+        Recipe::decider => fn(Recipe) -> Option<usize>;
+        RecipeError::Value => fn(u32, Limits) -> RecipeError;
+        RecipeError::Budget => fn(u64, Limits) -> RecipeError;
+        RecipeError::Decider { place: 0_usize, workers: 0_usize } => RecipeError;
+        Family::all().next() => Option<Family>;
+    }
+    implement!(Family => [TryFrom<String, Error = RecipeError> + serde::Serialize + serde::de::DeserializeOwned]);
+    implement!(String => [From<Family>]);
+    implement!(RecipeError => [Clone + Eq]);
+    implement!(Operands => [Copy + Eq]);
+    implement!(Family, Recipe, SmallWorld, Operands => [Clone + Debug + Send + Sync]);
+}
+
+fn mutations() {
+    use encoding::{Edit, EditedRecipe};
+    use hiring_gen::mutation::Encoding;
+    typed! {
+        Edit::KINDS => u8;
+        Edit::apply => fn(Edit, Instance) -> Instance;
+        [EditedRecipe::MAX_WORKERS, EditedRecipe::MAX_EDITS, EditedRecipe::MAX_BYTES] => [usize; 3];
+        EditedRecipe::decode => fn(&[u8]) -> EditedRecipe;
+        EditedRecipe::encode => fn(&EditedRecipe) -> Vec<u8>;
+        EditedRecipe::build => fn(&EditedRecipe) -> Instance;
+        [Encoding::Small, Encoding::Runs, Encoding::Recipe] => [Encoding; 3];
+        Encoding::decode => fn(Encoding, &[u8]) -> Instance;
+        Encoding::encode => fn(Encoding, &Instance) -> Option<Vec<u8>>;
+        Encoding::mutate => fn(Encoding, &[u8], u64) -> Option<Vec<u8>>;
+        Encoding::cross_over => fn(Encoding, &[u8], &[u8], u64) -> Option<Vec<u8>>;
+    }
+    literal!(Edit { kind: u8, argument: u64 });
+    literal!(EditedRecipe { recipe: Recipe, edits: Vec<Edit> });
+    implement!(Edit, EditedRecipe, Encoding => [Clone + Debug + Eq + Send + Sync]);
+    implement!(Edit, Encoding => [Copy]);
+}
+
+fn space() {
+    use hiring_gen::space::{self, Band, Constants, Grid, MethodSize, Probes, Space};
+    typed! {
+        Constants::in_sources => fn(Vec<&'static str>) -> Constants;
+        Constants::between => fn(&Constants, u64, u64) -> &[u64];
+        [Grid::sizes, Grid::scales] => [fn() -> Vec<Band>; 2];
+        Grid::count => fn(&mut Grid, &Instance);
+        Grid::add => fn(&mut Grid, &Grid);
+        Grid::cells => fn(&Grid) -> usize;
+        Grid::beyond => fn(&Grid, &Grid) -> Grid;
+        Grid::cases => fn(&Grid) -> Vec<Vec<u64>>;
+        const { MethodSize::at_any_scale(1_u64) } => MethodSize;
+        Space::new => fn(u64, Limits) -> Space;
+        Space::draw => fn(&Space, u64) -> Recipe;
+        Space::probes => fn(&Space, &[MethodSize], &[u64], u64) -> Probes;
+        space::scramble => fn(u64) -> u64;
+    }
+    literal!(Band { from: u64, to: u64 });
+    literal!(MethodSize { workers: u64, from_value: u64 });
+    fields!(Probes { recipes: Vec<Recipe>, constants: usize });
+    fields!(Space { seed: u64, families: Vec<Family>, limits: Limits, max_workers: usize });
+    fields!(Space { overhead_workers: usize, constants: Constants });
+    implement!(Band, Constants, Grid, MethodSize, Probes, Space => [Clone + Debug + Send + Sync]);
+    implement!(Band, Grid => [Eq + serde::Serialize + serde::de::DeserializeOwned]);
+    implement!(Band, MethodSize => [Copy]);
+    implement!(Constants, Grid, Probes => [Default]);
+}
+
+fn corpus_additions() {
+    use hiring_corpus::{Changed, Exported};
+    typed! {
+        Corpus::create => fn(&Path, &[(String, Recipe)]) -> Result<Corpus, CorpusError>;
+        Entry::price => fn(&Entry) -> Option<Price>;
+        [Format::Kattis2025, Format::Cms] => [Format; 2];
+        hiring_corpus::export_with => fn(&Corpus, Format, &Path, Changed) -> Result<Exported, CorpusError>;
+        hiring_corpus::case_name => fn(Recipe) -> String;
+    }
+    variants!(Changed { Keep, Replace });
+    fields!(Exported { cases: usize, changed: Vec<std::path::PathBuf> });
+    implement!(Added, Changed, Entry, Exported, Format => [Clone + Debug + Eq + Send + Sync]);
+    implement!(Changed, Format => [Copy]);
+    implement!(Entry => [serde::Serialize + serde::de::DeserializeOwned]);
+    implement!(CorpusError => [From<FileError>]);
+}
+
+fn strategy() -> impl proptest::strategy::Strategy<Value = Instance> {
+    hiring_gen::strategies::instances(1_usize, Limits::Wide)
 }

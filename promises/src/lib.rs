@@ -6,7 +6,9 @@
 
 mod harness;
 mod inputs;
+mod judging;
 mod night;
+mod suite;
 mod task;
 
 /// Each item has exactly this type.
@@ -31,3 +33,21 @@ macro_rules! implement {
 }
 
 pub(crate) use {fields, implement, typed};
+
+/// The struct has these fields and no others, so a literal builds it.
+macro_rules! literal {
+    ($owner:ident { $($field:ident: $type:ty),* $(,)? }) => {
+        let _ = |$($field: $type),*| $owner { $($field),* };
+        $crate::fields!($owner { $($field: $type),* });
+    };
+}
+
+/// The enum has these variants and no others, so a match needs no wildcard.
+macro_rules! variants {
+    ($owner:ident { $($variant:ident $(($type:ty))?),* $(,)? }) => {
+        let _ = |owner: $owner| match owner { $($owner::$variant { .. } => ()),* };
+        $(let _: $(fn($type) ->)? $owner = $owner::$variant;)*
+    };
+}
+
+pub(crate) use {literal, variants};

@@ -13,6 +13,7 @@ use hiring_harness::{Cancel, Finding, HarnessError, Instance, Selection, Session
 use hiring_zoo::Fault;
 
 use crate::{fields, implement, typed};
+use crate::{literal, variants};
 
 fn campaign() {
     typed! {
@@ -60,4 +61,64 @@ fn zoo() {
         hiring_zoo::solve => fn(&str, &Instance) -> Option<Vec<u32>>;
         hiring_zoo::trials::stress => fn(&Session, &Path, &str, Selection, Option<u64>) -> Result<Summary, HarnessError>;
     }
+}
+
+fn campaign_additions() {
+    use hiring_campaign::SamplerReport;
+    use hiring_gen::space::Grid;
+    typed! {
+        hiring_campaign::AS_BUILT_VARIABLE => &str;
+        hiring_campaign::merge => fn(&[PathBuf], &Session, Option<&Checkout>) -> Result<Report, HarnessError>;
+        Checkout::around => fn(&Path) -> Option<hiring_harness::Checkout>;
+        [Report::DATA, Report::INPUTS] => [&str; 2];
+        TargetReport::new_features => fn(&TargetReport) -> u64;
+    }
+    fields!(Options { uses_seeds: bool });
+    fields!(Report { sampler: SamplerReport, grid: Grid, merged_seeds: Vec<u64> });
+    fields!(Report { earlier_nights: u64, earlier_grid: Grid });
+    fields!(SamplerReport { cases: u64, sampled_ms: u64, max_workers: usize });
+    fields!(TargetReport { features_at_start: Option<u64>, last_new_feature_ms: Option<u64> });
+    implement!(Report, TargetReport, Sample, SamplerReport, State => [Send + Sync + serde::de::DeserializeOwned]);
+    implement!(Sample, SamplerReport => [Copy + Debug + Default + serde::Serialize]);
+    implement!(Sample, State => [Copy + Eq]);
+    implement!(Options, Stage<'_> => [Clone + Debug + Send + Sync]);
+    implement!(Stage<'_> => [Copy]);
+}
+
+fn zoo_additions() {
+    use std::borrow::Cow;
+
+    use hiring_harness::Subject;
+    use hiring_problem::Cost;
+    use hiring_zoo::fast_paths::{self, FastPath, Found};
+    use hiring_zoo::planting::{self, Planted};
+    use hiring_zoo::{text_slips, trials};
+    typed! {
+        [fast_paths::FAST_PATHS, fast_paths::RARE_PATHS] => [&[FastPath]; 2];
+        FastPath::solve => fn(&FastPath, &Instance) -> Option<Found>;
+        planting::FAULT_VARIABLE => &str;
+        Planted::build => fn(&Checkout) -> anyhow::Result<Planted>;
+        Planted::hiring => fn(&Planted, &str) -> std::process::Command;
+        text_slips::TEXT_SLIPS => [&str; 4];
+        text_slips::misread => fn(&str, std::slice::IterMut<'static, u32>);
+        text_slips::miswritten => for<'a> fn(&str, &'a [u32]) -> Cow<'a, [u32]>;
+        trials::stress_subject => fn(&Session, Arc<dyn Subject>, Selection, Option<u64>) -> Result<Summary, HarnessError>;
+        trials::is_true_of => fn(&str, Fault) -> bool;
+        hiring_zoo::subject => fn(&'static str) -> Arc<dyn Subject>;
+    }
+    fields!(FastPath { name: &'static str });
+    literal!(Found { team: Vec<u32>, cost: Cost, rate: Cost });
+    literal!(Planted { root: PathBuf });
+    variants! { Fault {
+        None, BudgetDouble, BudgetQuotient, BudgetInverse, BudgetEpsilon, BudgetRelative,
+        BudgetStrict, BudgetFloor, EvictsNewcomer, ProductI32, AllowanceI32, BudgetI32, BudgetU32,
+        TotalI32, TotalU32, RateFloat, RateEpsilon, RateWhole, PivotFirst, PivotMiddle, CostDouble,
+        CostRounded, CostCrossed, CostEpsilon, CostFloor, CostNumerator, FirstBest, LastBest,
+        BestTotalI32, NewTotalU32, CostCapped, StopsAtPeak, CopiesTeam, SortedArray,
+        TakesCheapestRates, RecoversTooWide, DistinctOnly, NeverEmpty, NumberU16, LosesLastWorker,
+        LosesTopValue,
+    }}
+    implement!(FastPath, Fault, Found, Planted => [Send + Sync]);
+    implement!(Fault => [Copy + Eq]);
+    implement!(Found => [Clone]);
 }

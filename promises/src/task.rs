@@ -16,6 +16,7 @@ use hiring_problem::{Answer, Cost, Instance, InstanceError, Limits, Worker};
 use hiring_solver::arithmetic::{self, Arithmetic, Own};
 use hiring_solver::{Method, Solution};
 
+use crate::variants;
 use crate::{fields, implement, typed};
 
 fn problem() {
@@ -110,4 +111,49 @@ fn oracle() {
     }
     fields!(Optimum { team: Vec<u32>, price: Price });
     implement!(Price, Worker => [Copy + Ord]);
+}
+
+fn problem_additions() {
+    use hiring_problem::HarnessError;
+    typed! {
+        [HarnessError::Usage, HarnessError::Broken] => [fn(String) -> HarnessError; 2];
+        [HarnessError::Cancelled, HarnessError::failed_to("")(1)] => [HarnessError; 2];
+        Instance::into_workers => fn(Instance) -> Vec<Worker>;
+        const { Worker::new(1, 1) } => Worker;
+        const { Limits::Wide.workers() } => RangeInclusive<usize>;
+        const { Limits::Wide.max_value() } => u32;
+        const { Limits::Wide.budget() } => RangeInclusive<u64>;
+    }
+    implement!(HarnessError => [Error + Send + Sync + From<FileError>]);
+    implement!(InstanceError, ReadError, TeamError => [Clone + Eq]);
+    implement!(Limits => [FromStr<Err = String>]);
+    implement!(Answer, Cost => [Send + Sync]);
+}
+
+/// Every method of the trait has a default.
+#[derive(Clone, Copy)]
+struct Defaults;
+
+impl Arithmetic for Defaults {}
+
+fn solver_additions() {
+    use hiring_solver::Cores;
+    typed! {
+        hiring_solver::WINDOW_FROM_WORKERS => usize;
+        hiring_solver::solve_owned => fn(Instance, Cores) -> Solution;
+        Method::Window => Method;
+        Own => Own;
+    }
+    variants!(Cores { One, Two, Auto });
+    implement!(Cores, Method => [Copy + Debug + Eq + Send + Sync]);
+    implement!(Solution, Own => [Send + Sync]);
+}
+
+fn oracle_additions() {
+    typed! {
+        hiring_oracle::ranked => fn(&Instance) -> Optimum;
+        const { Price::whole(1) } => Price;
+    }
+    implement!(Optimum, Price => [Clone + Debug + Send + Sync]);
+    implement!(TooLarge => [Copy + Eq]);
 }

@@ -2,6 +2,7 @@
 
 mod kernels;
 mod loops;
+mod rebuild;
 mod released;
 mod solve;
 mod tools;
@@ -35,6 +36,7 @@ enum Part {
     Wide,
     Judging,
     Fuzzing,
+    Rebuild,
     Loops,
     Oracle,
     Kernels,
@@ -52,6 +54,7 @@ fn main() -> Result<()> {
             Part::Wide => released::wide(&workshop)?,
             Part::Judging => released::judging(&workshop)?,
             Part::Fuzzing => released::fuzzing(&workshop)?,
+            Part::Rebuild => rebuild::run(&workshop)?,
             Part::Loops => loops::run(&workshop)?,
             Part::Oracle => kernels::oracle_against_plain_pricing(workshop.rounds)?,
             Part::Kernels => divan::Divan::default().run_benches(),

@@ -1,14 +1,16 @@
 //! Ratios against the released commit, which is built apart.
 
 use std::fs;
-use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
+use hiring_checkout::{Changes, Product, Sanitizer, TreeCopy};
 use hiring_problem::Limits;
 
-use crate::tools::{Workshop, generate, in_workspace, median, median_ratio, output_of, quoted};
+use crate::tools::{
+    NEVER, Workshop, generate, in_workspace, median, median_ratio, quoted, workspace,
+};
 
 const RELEASED: &str = "78b2adc";
 const WIDE_WORKERS: usize = 2_000_000;
@@ -18,29 +20,17 @@ const FUZZ_ROUNDS: usize = 5;
 const SANITIZER_OPTIONS: &str =
     "detect_odr_violation=0:quarantine_size_mb=32:malloc_context_size=2";
 
-fn cargo(root: &Path, words: &str) -> Result<()> {
-    let mut command = Command::new("cargo");
-    // The released tree lies within ours, and must not take our configuration for its own.
-    let is_ours = root.join(".cargo/config.toml").exists();
-    command.envs((!is_ours).then_some(("RUSTC_WRAPPER", ""))).env_remove("CARGO_TARGET_DIR");
-    output_of(command.args(words.split(' ')).current_dir(root)).map(drop)
-}
-
-/// Kept among the builds, so that it is built once.
-fn released_tree() -> Result<PathBuf> {
-    let root = in_workspace("target/released");
-    if !root.join("Cargo.toml").exists() {
-        fs::create_dir_all(&root)?;
-        let script = format!("git archive {RELEASED} | tar -xC {}", quoted(&root)?);
-        output_of(Command::new("sh").args(["-c", &script]).current_dir(in_workspace("")))?;
-    }
-    Ok(root)
+/// With our probe of judging in it. It is kept among the builds, so that it is built once.
+fn released_tree() -> Result<TreeCopy> {
+    let mut changes = Changes::default();
+    let probe = fs::read(in_workspace("bench/examples/judging.rs"))?;
+    changes.files.insert("harness/examples/judging.rs".into(), probe);
+    Ok(workspace()?.copy_commit(RELEASED, "released", &changes, NEVER)?)
 }
 
 pub fn wide(workshop: &Workshop) -> Result<()> {
-    let root = released_tree()?;
-    cargo(&root, "build --release")?;
-    let theirs = quoted(&root.join("target/release/hiring"))?;
+    let released = released_tree()?;
+    let theirs = quoted(released.checkout().build(Product::Hiring, NEVER)?.executable())?;
     println!("hiring solve against {RELEASED}, N = {WIDE_WORKERS}, wide limits, uniform");
     for (name, wages_per_worker) in [("many hired", 1 << 30), ("few hired", 1 << 20)] {
         let instance = generate("uniform", 0, WIDE_WORKERS, Limits::Wide)?;
@@ -54,19 +44,11 @@ pub fn wide(workshop: &Workshop) -> Result<()> {
 }
 
 pub fn judging(workshop: &Workshop) -> Result<()> {
-    let (ours, theirs) = (in_workspace(""), released_tree()?);
-    fs::create_dir_all(theirs.join("harness/examples"))?;
-    let (probe, copy) = (
-        fs::read(ours.join("bench/examples/judging.rs"))?,
-        theirs.join("harness/examples/judging.rs"),
-    );
-    if fs::read(&copy).ok().as_ref() != Some(&probe) {
-        fs::write(copy, probe)?;
-    }
-    cargo(&ours, "build --release --package=hiring-bench --example=judging")?;
-    cargo(&theirs, "build --release --package=hiring-harness --example=judging")?;
-    let commands = [ours, theirs].map(|root| quoted(&root.join("target/release/examples/judging")));
-    let commands = commands.into_iter().collect::<Result<Vec<_>>>()?;
+    let released = released_tree()?;
+    let probe_in = |package| Product::Example { package, name: "judging" };
+    let ours = workspace()?.build(probe_in("hiring-bench"), NEVER)?;
+    let theirs = released.checkout().build(probe_in("hiring-harness"), NEVER)?;
+    let commands = [quoted(ours.executable())?, quoted(theirs.executable())?];
     println!("generating, solving and judging 10,000 to 500,000 workers against {RELEASED}");
     show("every family", &workshop.interleave(&commands, workshop.rounds.min(5))?);
     Ok(())
@@ -82,18 +64,15 @@ fn show(name: &str, times: &[Vec<f64>]) {
 
 /// Both sides start from the released seeds, under AddressSanitizer.
 pub fn fuzzing(workshop: &Workshop) -> Result<()> {
-    let roots = [in_workspace(""), released_tree()?];
-    let host = output_of(Command::new("rustc").args(["--print", "host-tuple"]))?;
-    for root in &roots {
-        cargo(root, "+nightly fuzz build -O -a -s address --target-dir target/fuzz-address")?;
-    }
+    let released = released_tree()?;
+    let seeds = released.checkout().root().join("fuzz/seeds");
+    let sides = [&workspace()?, released.checkout()];
     let run = |side: usize, target: &str, flag: &str| -> Result<Pace> {
-        let binary =
-            roots[side].join(format!("target/fuzz-address/{}/release/{target}", host.trim()));
+        let built = sides[side].build_fuzz_targets(Sanitizer::Address, &[target.into()], NEVER)?;
         let learned = tempfile::tempdir_in(&workshop.folder)?;
-        let mut command = Command::new(binary);
+        let mut command = Command::new(&built[0]);
         command.args([flag, "-print_final_stats=1", "-max_len=1024"]).arg(learned.path());
-        pace(command.arg(roots[1].join("fuzz/seeds").join(target)))
+        pace(command.arg(seeds.join(target)))
     };
     println!("fuzz targets under AddressSanitizer against {RELEASED}, in inputs a second");
     let fuzzing = format!("-max_total_time={FUZZ_SECONDS}");

@@ -5,11 +5,15 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
+use hiring_checkout::{Checkout, Product};
 use hiring_gen::Recipe;
 use hiring_problem::text::instance_bytes;
 use hiring_problem::{Instance, Limits};
 use serde_json::Value;
 use tempfile::TempDir;
+
+/// Nothing stops a build here but Ctrl-C, which ends the benchmark with it.
+pub const NEVER: &(dyn Fn() -> bool + Sync) = &|| false;
 
 pub struct Workshop {
     pub folder: TempDir,
@@ -23,6 +27,10 @@ pub fn generate(family: &str, seed: u64, n: usize, limits: Limits) -> Result<Ins
 
 pub fn in_workspace(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+pub fn workspace() -> Result<Checkout> {
+    Checkout::around(Path::new(env!("CARGO_MANIFEST_DIR"))).context("the checkout is gone")
 }
 
 pub fn quoted(path: &Path) -> Result<String> {
@@ -55,12 +63,7 @@ pub fn median_ratio(above: &[f64], below: &[f64]) -> f64 {
 impl Workshop {
     pub fn new(rounds: usize) -> Result<Self> {
         ensure!(!cfg!(debug_assertions), "run the benchmarks with --release");
-        output_of(
-            Command::new("cargo")
-                .args(["build", "--release", "-p", "hiring"])
-                .current_dir(in_workspace("")),
-        )?;
-        let hiring = std::env::current_exe()?.with_file_name("hiring");
+        let hiring = workspace()?.build(Product::Hiring, NEVER)?.executable().to_owned();
         Ok(Self { folder: TempDir::new()?, hiring, rounds })
     }
 

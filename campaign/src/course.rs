@@ -110,7 +110,9 @@ impl Campaign<'_> {
         (self.on_stage)(Stage::Building);
         let builder = Builder { checkout: self.checkout, stop: &|| self.session.is_interrupted() };
         self.report().toolchain = builder.targets(self.options.stable_only)?;
-        let judge = builder.judge()?;
+        let (judge, revision) = builder.judge()?;
+        self.report().revision = Some(revision.clone());
+        self.session.revision = Some(revision);
         let here = std::env::current_dir().unwrap_or_default();
         self.session.executable = judge.strip_prefix(here).unwrap_or(&judge).display().to_string();
         self.retry_earlier_findings()?;

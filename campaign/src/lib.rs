@@ -29,3 +29,5 @@ pub use report::{Report, Sample, SamplerReport, State, TargetReport};
 
 /// Set for a `hiring` that is to test the solver that it was built with, whatever the checkout has.
 pub const AS_BUILT_VARIABLE: &str = "HIRING_AS_BUILT";
+/// Set beside that: the path of a JSON file that says which code it was built from.
+pub const CODE_VARIABLE: &str = "HIRING_CODE";

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use hiring_gen::space::Grid;
 use hiring_harness::fuzzing::Target;
-use hiring_harness::{Finding, HarnessError, Summary};
+use hiring_harness::{Finding, HarnessError, Revision, Summary};
 use hiring_problem::file;
 use serde::{Deserialize, Serialize};
 
@@ -182,6 +182,12 @@ pub struct Report {
     /// The seeds of the campaigns that were merged into this one, if it is a merge.
     #[serde(default)]
     pub merged_seeds: Vec<u64>,
+    /// The code that was tested, once it is built.
+    #[serde(default)]
+    pub revision: Option<Revision>,
+    /// In a merge, any other code that some machine tested.
+    #[serde(default)]
+    pub other_revisions: Vec<Revision>,
 }
 
 impl Report {
@@ -210,6 +216,8 @@ impl Report {
             earlier_nights: 0,
             earlier_grid: Grid::default(),
             merged_seeds: Vec::new(),
+            revision: None,
+            other_revisions: Vec::new(),
         }
     }
 
@@ -248,6 +256,7 @@ impl Report {
             return false;
         }
         self.merged_seeds.extend(seeds);
+        self.add_revisions(other);
         if !self.toolchain.contains(&other.toolchain) {
             self.toolchain += if self.toolchain.is_empty() { "" } else { ", and on " };
             self.toolchain += &other.toolchain;
@@ -266,6 +275,25 @@ impl Report {
             }
         }
         true
+    }
+
+    fn add_revisions(&mut self, other: &Self) {
+        if other.revision.is_none() {
+            note(&mut self.warnings, "a merged campaign does not name its code".to_owned());
+        }
+        for revision in other.revisions() {
+            if self.revision.is_none() {
+                self.revision = Some(revision.clone());
+            } else if !self.revisions().any(|known| known == revision) {
+                self.other_revisions.push(revision.clone());
+                note(&mut self.warnings, "the machines did not all test the same code".to_owned());
+            }
+        }
+    }
+
+    /// All the code that was tested: more than one revision only in a merge.
+    pub fn revisions(&self) -> impl Iterator<Item = &Revision> {
+        self.revision.iter().chain(&self.other_revisions)
     }
 
     /// The result in a few words.

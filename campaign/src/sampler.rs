@@ -11,6 +11,7 @@ use std::time::Instant;
 use hiring_harness::{Finding, HarnessError, Summary};
 use hiring_problem::file;
 
+use crate::build::CODE_FILE;
 use crate::course::Campaign;
 use crate::schedule::SHORTEST_TURN;
 use crate::turn::GRACE;
@@ -23,6 +24,7 @@ impl Campaign<'_> {
         let mut command = Command::new(self.checkout.work("hiring"));
         // It stays the night's subject, however the checkout changes.
         command.arg0(&self.session.executable).arg(subcommand).env(crate::AS_BUILT_VARIABLE, "1");
+        command.env(crate::CODE_VARIABLE, self.checkout.work(CODE_FILE));
         command
     }
 

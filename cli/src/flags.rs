@@ -12,7 +12,7 @@ use hiring_harness::{
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use crate::exit::{Exit, Stop};
-use crate::fresh::own_executable;
+use crate::fresh::{self, own_executable};
 use crate::input::current_folder;
 use crate::progress::Bar;
 
@@ -160,6 +160,7 @@ pub fn session(out: Option<PathBuf>, shrink_time: Duration, bar: &Bar) -> Result
     if let Some(called) = std::env::args_os().next() {
         session.executable = called.to_string_lossy().into_owned();
     }
+    session.revision = fresh::revision();
     session.solver = built_in_solver()?;
     session.on_progress = Box::new(move |progress| bar.show(progress));
     Ok(session)

@@ -1,18 +1,29 @@
-//! Makes sure that the solver under test is the checkout's, and not one built from other sources.
+//! Makes sure that a command which speaks for the checkout is run by the checkout's own build.
 
-use std::env;
+use std::io::{self, IsTerminal};
 use std::os::unix::process::CommandExt;
-use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::{Once, OnceLock};
+use std::{env, fs};
 
-use hiring_harness::Checkout;
+use hiring_campaign::{AS_BUILT_VARIABLE, CODE_VARIABLE};
+use hiring_checkout::{Build, Checkout, Code, Product, Revision};
 
 use crate::exit::Stop;
-use crate::{fingerprint, input, output};
+use crate::{input, output};
 
-const BUILT_FROM: &str = env!("HIRING_SOURCES");
-/// Set for a binary that was just rebuilt, which must not try that again.
+/// Set for a binary that has just been handed a command, which must not hand it on again.
 const REBUILT_VARIABLE: &str = "HIRING_REBUILT";
+
+static UNDER_TEST: OnceLock<UnderTest> = OnceLock::new();
+
+/// The solver in this binary.
+pub struct UnderTest {
+    /// Where it comes from, in words.
+    pub description: String,
+    pub code: Code,
+}
 
 /// This binary, even if a build has replaced its file since it started.
 pub fn own_executable() -> Result<PathBuf, Stop> {
@@ -21,47 +32,68 @@ pub fn own_executable() -> Result<PathBuf, Stop> {
     found.map_err(|error| Stop::broken(format!("cannot find this program: {error}")))
 }
 
-/// Says which solver is built in. In a checkout with other sources it does not return, but builds
-/// those and has that binary take over the command.
-pub fn solver() -> Result<String, Stop> {
-    let Some(checkout) = input::checkout() else {
-        let hash = BUILT_FROM.get(..10).map(|hash| format!(", sources {hash}")).unwrap_or_default();
+/// Says which solver is built in. In a checkout it first builds that. If the result is another
+/// binary than this one, it does not return, but has that binary take over the command.
+pub fn solver() -> Result<&'static UnderTest, Stop> {
+    let (origin, code) = if env::var_os(AS_BUILT_VARIABLE).is_some() {
+        ("built into this binary, whatever the checkout has".to_owned(), code_from_campaign()?)
+    } else if let Some(checkout) = input::checkout() {
+        let code = become_the_build_of(&checkout)?.code(&|| false)?;
+        (format!("of the checkout {}", input::name(checkout.root())), code)
+    } else {
         let version = env!("CARGO_PKG_VERSION");
-        return Ok(format!(
-            "the solver built into this binary ({version}{hash}); no checkout is here"
-        ));
+        (
+            format!("built into this binary, version {version}; no checkout is here"),
+            Code::built_in(),
+        )
     };
-    if env::var_os(hiring_campaign::AS_BUILT_VARIABLE).is_some() {
-        return Ok("the solver built into this binary, whatever the checkout has".to_owned());
-    }
-    if fingerprint::of(checkout.root()) == BUILT_FROM && checkout.has_the_built_in_solver() {
-        return Ok(format!("the solver of the checkout {}", input::name(checkout.root())));
+    let description = format!("the solver {origin} ({})", code.revision);
+    Ok(UNDER_TEST.get_or_init(|| UnderTest { description, code }))
+}
+
+/// What [`solver`] has found. A command that tests another program never asks.
+pub fn revision() -> Option<Revision> {
+    UNDER_TEST.get().map(|under_test| under_test.code.revision.clone())
+}
+
+/// A campaign says what it has built this binary from, since the checkout may change overnight.
+fn code_from_campaign() -> Result<Code, Stop> {
+    let Some(path) = env::var_os(CODE_VARIABLE) else { return Ok(Code::built_in()) };
+    let json = hiring_problem::file::read(path.as_ref()).map_err(Stop::broken)?;
+    serde_json::from_slice(&json).map_err(|error| Stop::broken(format!("{CODE_VARIABLE}: {error}")))
+}
+
+/// Returns only if this binary is, byte for byte, what the checkout builds.
+fn become_the_build_of(checkout: &Checkout) -> Result<Build, Stop> {
+    let announcement = Once::new();
+    let on_progress = |line: &str| {
+        announcement.call_once(|| output::remark("The checkout has changed: building it."));
+        if io::stderr().is_terminal() {
+            output::remark(line);
+        }
+    };
+    let build = checkout.build_with_progress(Product::Hiring, &on_progress, &|| false);
+    let build = build.map_err(|error| untested(&error.to_string()))?;
+    if is_this_binary(build.executable())? {
+        return Ok(build);
     }
     if env::var_os(REBUILT_VARIABLE).is_some() {
-        return Err(stale(
-            "cargo sees no change in them, or they are still changing",
-            "touch */src/lib.rs cli/build.rs",
-        ));
+        return Err(untested("the checkout changed again as soon as it was built"));
     }
-    output::remark("This binary was built from other sources than the checkout's: building those.");
-    let mut command = Command::new(rebuild(&checkout)?);
+    let mut command = Command::new(build.executable());
     let error = command.args(env::args_os().skip(1)).env(REBUILT_VARIABLE, "1").exec();
-    Err(stale(&format!("their build does not start ({error})"), "cargo build --release"))
+    Err(untested(&format!("the checkout's build does not start: {error}")))
 }
 
-fn stale(cause: &str, remedy: &str) -> Stop {
+fn is_this_binary(path: &Path) -> Result<bool, Stop> {
+    let own = fs::read(own_executable()?);
+    let own = own.map_err(|error| Stop::broken(format!("cannot read this program: {error}")))?;
+    Ok(fs::read(path).is_ok_and(|built| built == own))
+}
+
+fn untested(cause: &str) -> Stop {
     Stop::broken(format!(
-        "nothing was tested: the checkout's sources are not this binary's, and {cause}. \
-         Run `{remedy}` at the top of the checkout, and try again"
+        "nothing was tested, since {cause}\n\
+         Try again once `cargo build --release` works at the top of the checkout."
     ))
-}
-
-fn rebuild(checkout: &Checkout) -> Result<PathBuf, Stop> {
-    let mut cargo = Command::new("cargo");
-    cargo.args(Checkout::BUILD_HIRING).current_dir(checkout.root());
-    let built = cargo.stdin(Stdio::null()).stderr(Stdio::inherit()).output();
-    let messages = built.ok().filter(|built| built.status.success()).map(|built| built.stdout);
-    let executable =
-        messages.and_then(|text| Checkout::built(String::from_utf8_lossy(&text).lines()));
-    executable.ok_or_else(|| stale("they do not build", "cargo build --release"))
 }

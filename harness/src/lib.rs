@@ -18,7 +18,7 @@
 //! ```
 
 mod against;
-mod checkout;
+mod constants;
 mod finding;
 pub mod fuzzing;
 mod run;
@@ -28,8 +28,8 @@ mod subject;
 mod trial;
 
 pub use against::{Comparison, Rival};
-pub use checkout::Checkout;
 pub use finding::{Finding, Origin, Size, TeamSummary};
+pub use hiring_checkout::{Checkout, Revision, Source};
 pub use hiring_judge::{Cause, HarnessError, Verdict, VerdictKind, consult_oracles, judge};
 pub use hiring_problem::{Answer, Instance, Limits, Worker};
 pub use hiring_runner::{Cancel, Diagnose, ProgramSpec, printable, raise_stack_limit};

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Subject, solver_subjects};
+use crate::{Revision, Subject, solver_subjects};
 
 /// What a session is doing now.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -46,6 +46,8 @@ pub struct Session {
     pub on_progress: Box<dyn Fn(Progress) + Send + Sync>,
     /// Our solver, wherever a fuzzer's bytes are tried on it again.
     pub solver: Vec<Arc<dyn Subject>>,
+    /// The code under test, if it is ours and is known. Summaries and findings then name it.
+    pub revision: Option<Revision>,
 }
 
 impl Default for Session {
@@ -57,6 +59,7 @@ impl Default for Session {
             interrupt: Arc::default(),
             on_progress: Box::new(|_| {}),
             solver: solver_subjects(),
+            revision: None,
         }
     }
 }

@@ -16,7 +16,3 @@ pub use cost::Cost;
 pub use error::HarnessError;
 pub use instance::{Instance, InstanceError, Worker};
 pub use limits::Limits;
-
-/// This crate's sources as they were compiled. The merge gate probes the constants in them.
-#[doc(hidden)]
-pub static SOURCES: include_dir::Dir<'_> = include_dir::include_dir!("$CARGO_MANIFEST_DIR/src");

@@ -1,25 +1,29 @@
-//! Builds an outside program and runs it under limits: bytes in, bytes out. It knows no task.
+//! Builds, runs and supervises other programs under limits: bytes in, bytes out. It knows no task.
 
 mod build;
 mod diagnosis;
 mod error;
+mod measure;
 mod pipes;
 mod process;
 mod program;
 mod scratch;
 mod spec;
 mod stderr;
+mod supervise;
 mod tether;
 mod usage;
 
 pub use build::Runtime;
 pub use diagnosis::Diagnosis;
 pub use error::{RunError, printable};
+pub use measure::{CpuTime, RunTime, measure_peak_bytes, measure_time};
 pub use process::{Bounds, Failing, Ran, STACK_BYTES, raise_stack_limit, run};
 pub use program::{Diagnose, Outcome, Runner, Written};
 pub use scratch::FileNames;
 pub use spec::ProgramSpec;
 pub use stderr::excerpt;
+pub use supervise::{Order, capture, follow};
 pub use tether::Tethered;
 pub use usage::peak_bytes;
 

@@ -115,13 +115,13 @@ fn input_file(input: &[u8]) -> io::Result<File> {
 
 /// Becomes readable when the child exits.
 #[cfg(target_os = "linux")]
-fn exit_signal(child: &Tethered) -> Option<OwnedFd> {
+pub(crate) fn exit_signal(child: &Tethered) -> Option<OwnedFd> {
     use rustix::process::{Pid, PidfdFlags, pidfd_open};
     pidfd_open(Pid::from_child(&child.child), PidfdFlags::empty()).ok()
 }
 
 #[cfg(not(target_os = "linux"))]
-fn exit_signal(_: &Tethered) -> Option<OwnedFd> {
+pub(crate) fn exit_signal(_: &Tethered) -> Option<OwnedFd> {
     None
 }
 

@@ -19,10 +19,36 @@ pub fn peak_bytes(pid: u32) -> Option<u64> {
     Some(peak.trim().parse::<u64>().ok()? * 1024)
 }
 
-/// How long a thread has been ready to run, but without a core.
-fn time_starved(thread: &str) -> Duration {
+/// How a thread has spent its time.
+pub(crate) struct ThreadTimes {
+    /// On a core.
+    pub running: Duration,
+    /// Ready to run, but without a core.
+    pub waiting: Duration,
+}
+
+fn thread_times(thread: &str) -> Option<ThreadTimes> {
     let schedstat = read(&format!("{thread}/schedstat"));
-    Duration::from_nanos(schedstat.split(' ').nth(1).and_then(|ns| ns.parse().ok()).unwrap_or(0))
+    let mut times = schedstat.split(' ').map(|ns| ns.parse().ok().map(Duration::from_nanos));
+    Some(ThreadTimes { running: times.next()??, waiting: times.next()?? })
+}
+
+/// `None` on a system that does not count them.
+pub(crate) fn main_thread_times(pid: u32) -> Option<ThreadTimes> {
+    thread_times(&pid.to_string()).filter(|times| !times.running.is_zero())
+}
+
+fn time_starved(thread: &str) -> Duration {
+    thread_times(thread).map_or(Duration::ZERO, |times| times.waiting)
+}
+
+/// Whether every thread of a process is waiting for something, or `None` without `/proc`.
+pub(crate) fn is_asleep(pid: u32) -> Option<bool> {
+    let states: Vec<String> = threads_of(pid).map(|it| read(&format!("{it}/status"))).collect();
+    if states.is_empty() {
+        return None;
+    }
+    Some(states.iter().all(|status| status.contains("\nState:\tS")))
 }
 
 fn threads_of(pid: u32) -> impl Iterator<Item = String> {

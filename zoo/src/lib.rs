@@ -2,13 +2,18 @@
 //! and any corpus. Floats and wrapping arithmetic are the point here.
 //!
 //! The *contest faults* are whole solutions for contest limits. The *fast paths* are changes to our
-//! own solver, and are measured by [planting] them in a copy of the checkout.
+//! own solver, and are measured by planting them in a copy of the checkout. They and the trials
+//! need the feature `measure`, which is on by default.
 
+#[cfg(feature = "measure")]
 pub mod fast_paths;
+#[cfg(feature = "measure")]
 pub mod planting;
 mod solvers;
 mod subject;
+#[cfg(feature = "measure")]
 pub mod text_slips;
+#[cfg(feature = "measure")]
 pub mod trials;
 
 pub use crate::solvers::{CORRECT, FAULTS, Fault, solve};

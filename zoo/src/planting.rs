@@ -3,13 +3,12 @@
 //! The copy is built once. [`FAULT_VARIABLE`] says which fault is switched on, and the gate then
 //! sees the constants of that fault alone, as it would those of one change.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
-use hiring_harness::Checkout;
-use hiring_problem::file;
+use anyhow::{Context, Result};
+use hiring_checkout::{Changes, Checkout, Product};
+use hiring_problem::file::{self, FileError};
 
 /// Names the fault that a planted solver has.
 pub const FAULT_VARIABLE: &str = "HIRING_FAULT";
@@ -49,6 +48,16 @@ fn planted(instance: &Instance) -> Option<Solution> {
 }
 "#;
 
+/// The planted solver is compiled from the files of all faults, of which the gate is to see one.
+const CONSTANTS_HOOK: &str = r#"
+let mut sources = sources.to_vec();
+sources.retain(|source| !source.path.starts_with("zoo"));
+sources.push(Source { path: "fault".into(), text: hiring_solver::planted_source().into() });
+"#;
+
+/// Within the copy: its binary, wherever cargo's settings have put that.
+const EXECUTABLE: &str = "target/hiring";
+
 /// Text that goes into a file of the copy, after the first line that holds `after`.
 struct Insertion {
     file: &'static str,
@@ -64,11 +73,7 @@ const INSERTIONS: &[Insertion] = &[
         after: "fn solve_fastest(",
         text: "if let Some(solution) = planted(&instance) { return solution; }\n",
     },
-    Insertion {
-        file: "harness/src/subject/solver.rs",
-        after: "let sources = solver_sources()",
-        text: "let sources = sources.chain([(PathBuf::new(), hiring_solver::planted_source())]);\n",
-    },
+    Insertion { file: "harness/src/constants.rs", after: "fn constants_in(", text: CONSTANTS_HOOK },
     Insertion { file: "problem/src/text/mod.rs", after: "mod input;", text: FAULT },
     Insertion {
         file: "problem/src/text/mod.rs",
@@ -96,47 +101,35 @@ pub struct Planted {
 impl Planted {
     /// Makes or renews the copy among the checkout's builds, and builds `hiring` in it.
     pub fn build(checkout: &Checkout) -> Result<Self> {
-        let planted = Self { root: std::path::absolute(checkout.builds("planted"))? };
-        planted.copy_from(checkout.root())?;
-        let status = planted.command("cargo").args(["build", "--release", "--quiet"]).status();
-        ensure!(status.context("cannot run cargo")?.success(), "the planted copy does not build");
-        Ok(planted)
+        let mut changes = Changes::default();
+        // So that a night starts from no inputs.
+        changes.left_out.push("fuzz/seeds".into());
+        for insertion in INSERTIONS {
+            let source = match changes.files.remove(Path::new(insertion.file)) {
+                Some(changed) => changed,
+                None => file::read(&checkout.root().join(insertion.file))?,
+            };
+            let planted = insertion.applied_to(&String::from_utf8(source)?)?;
+            changes.files.insert(insertion.file.into(), planted.into_bytes());
+        }
+        let copy = checkout.copy_work_tree("planted", &changes, &|| false)?;
+        let build = copy.checkout().build(Product::Hiring, &|| false)?;
+
+        let root = copy.checkout().root().to_owned();
+        let link = root.join(EXECUTABLE);
+        let _ = std::fs::remove_file(&link);
+        std::os::unix::fs::symlink(build.executable(), &link)
+            .map_err(FileError::during("link", &link))?;
+        Ok(Self { root })
     }
 
     /// The copy's `hiring`, with one fault switched on.
     pub fn hiring(&self, fault: &str) -> Command {
-        let mut command = self.command(self.root.join("target/release/hiring"));
-        command.env(FAULT_VARIABLE, fault);
+        let mut command = Command::new(self.root.join(EXECUTABLE));
+        command.current_dir(&self.root).env(FAULT_VARIABLE, fault);
+        // It checks that it is the copy's build, and must look for that where it was made.
+        hiring_checkout::build_in(&mut command, &self.root.join("target"));
         command
-    }
-
-    fn command(&self, program: impl AsRef<Path>) -> Command {
-        let mut command = Command::new(program.as_ref());
-        command.current_dir(&self.root).env_remove("CARGO_TARGET_DIR");
-        command
-    }
-
-    fn copy_from(&self, source: &Path) -> Result<()> {
-        let mut wanted = Vec::new();
-        for within in source_files(source) {
-            let mut content = file::read(&source.join(&within))?;
-            for insertion in INSERTIONS.iter().filter(|each| within == Path::new(each.file)) {
-                content = insertion.applied_to(&String::from_utf8(content)?)?.into_bytes();
-            }
-            wanted.push(self.renew(&within, &content, &source.join(&within))?);
-        }
-        let mut stale = source_files(&self.root).filter(|within| !wanted.contains(within));
-        Ok(stale.try_for_each(|within| fs::remove_file(self.root.join(within)))?)
-    }
-
-    /// A file that is up to date keeps its date, which spares a build.
-    fn renew(&self, within: &Path, content: &[u8], original: &Path) -> Result<PathBuf> {
-        let path = self.root.join(within);
-        if fs::read(&path).ok().as_deref() != Some(content) {
-            file::write(&path, content)?;
-            fs::set_permissions(&path, fs::metadata(original)?.permissions())?;
-        }
-        Ok(within.to_owned())
     }
 }
 
@@ -147,19 +140,4 @@ impl Insertion {
             place.with_context(|| format!("{} has no `{}` to plant at", self.file, self.after))?;
         Ok([&source[..place], self.text, &source[place..]].concat())
     }
-}
-
-/// All but what is built or learned, and the fuzzer's seeds, so that a night starts from no inputs.
-fn source_files(root: &Path) -> impl Iterator<Item = PathBuf> {
-    let left_out =
-        [".git", "target", "findings", "fuzz/corpus", "fuzz/work", "fuzz/artifacts", "fuzz/seeds"];
-    let within =
-        move |entry: &walkdir::DirEntry| entry.path().strip_prefix(root).ok().map(Path::to_owned);
-    let entries = walkdir::WalkDir::new(root).into_iter().filter_entry(move |entry| {
-        within(entry).is_some_and(|path| left_out.iter().all(|name| path != Path::new(name)))
-    });
-    entries
-        .flatten()
-        .filter(|entry| entry.file_type().is_file())
-        .filter_map(move |entry| within(&entry))
 }

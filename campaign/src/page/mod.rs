@@ -53,6 +53,7 @@ fn verdict(report: &Report) -> Markup {
             @if report.merged_seeds.len() > 1 { " over " (report.merged_seeds.len()) " machines" }
             ", on " (report.toolchain) "."
         }
+        @for revision in report.revisions() { p { "Tested the code of " (revision) "." } }
         @for failure in &report.failures { pre { (failure) } }
         @for warning in &report.warnings { p { "Warning: " (warning) } }
         @for (number, finding) in (1..).zip(&report.findings) {

@@ -12,7 +12,7 @@ use hiring_problem::file;
 use crate::exit::{Exit, Outcome, Stop};
 use crate::output::{self, counted, row};
 use crate::progress::Bar;
-use crate::{flags, input, summary};
+use crate::{flags, fresh, input, summary};
 
 /// Run every cargo-fuzz target of the checkout, and write one page about it
 #[derive(clap::Args)]
@@ -126,6 +126,9 @@ fn show(report: &Report, out: &Path, exit: Exit) -> Result<(), Stop> {
             "The sampler judged {cases} of up to {max_workers} workers in {seconds} s."
         ))?;
     }
+    for revision in report.revisions() {
+        output::line(&format!("Tested the code of {revision}."))?;
+    }
     report.findings.iter().try_for_each(|finding| output::line(&finding.report))?;
     report.warnings.iter().try_for_each(|warning| output::line(&format!("warning: {warning}")))?;
     output::verdict(
@@ -144,6 +147,7 @@ pub struct TriageArgs {
 }
 
 pub fn triage(args: TriageArgs) -> Outcome {
+    fresh::solver()?;
     let session = flags::session(Some(args.out), Session::default().shrink_time, &Bar::new())?;
     let bytes = file::read(&args.artifact).map_err(Stop::usage)?;
     let finding = hiring_harness::fuzzing::triage(&session, args.target, &bytes)?;

@@ -33,7 +33,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Outcome {
     if args.command.is_empty() {
-        fresh::solver()?;
+        output::line(&format!("Testing {}.", fresh::solver()?.description))?;
     }
     let instance = input::instance(&args.file)?;
     let subjects = args.limits.subjects(args.command)?;

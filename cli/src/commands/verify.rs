@@ -23,7 +23,7 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     run: RunFlags,
-    /// Then time the work tree against this git revision; a cell 1.5 times slower is a finding
+    /// Then measure the work tree against this git revision; 1.5 times its time or memory is a finding
     #[arg(long, value_name = "REV")]
     against: Option<String>,
     /// Leave out all that does not change with the seed
@@ -44,6 +44,7 @@ pub fn run(args: &Args) -> Outcome {
     let solver = fresh::solver()?;
     let mut gate = Gate::new(args.run.selection(), args.run.options());
     gate.is_sampled_only = args.sampled_only;
+    gate.solver_sources = Some(solver.code.solver_sources.clone());
     let bar = Bar::new();
     let session = args.run.session(&bar)?;
     let mut summary = gate.run(&session, &fresh::own_executable()?)?;
@@ -53,6 +54,7 @@ pub fn run(args: &Args) -> Outcome {
         bar.set(0, "building both revisions".to_owned());
         let mut compared = rival.compare(&session, &gate.selection)?;
         summary.findings.extend(compared.finding.take());
+        summary.warnings.append(&mut compared.warnings);
         comparison = Some(compared);
     } else if args.against.is_some() {
         summary.warnings.push("the revisions were not timed, since the gate did not pass".into());
@@ -60,11 +62,15 @@ pub fn run(args: &Args) -> Outcome {
     bar.clear();
     let exit = Exit::of_run(!summary.findings.is_empty(), summary.interrupted);
     if args.run.json {
-        output::json(&Json { summary: &summary, solver: &solver, against: comparison.as_ref() })?;
+        output::json(&Json {
+            summary: &summary,
+            solver: &solver.description,
+            against: comparison.as_ref(),
+        })?;
     } else {
         summary::show_coverage(&summary)?;
         comparison.iter().try_for_each(show_ratios)?;
-        output::line(&format!("Tested {solver}."))?;
+        output::line(&format!("Tested {}.", solver.description))?;
         summary::show_result(&summary, exit)?;
     }
     Ok(exit)
@@ -93,7 +99,19 @@ fn show_ratios(comparison: &Comparison) -> Result<(), Stop> {
     let table = output::table(&rows);
     output::line(&format!(
         "Time against {commit} on {inputs} inputs, the worst of each cell:\n{table}"
-    ))
+    ))?;
+
+    output::line(&match comparison.timings.iter().filter_map(|each| each.memory_percent).max() {
+        Some(percent) => format!("Peak memory: at most {} times the revision's.", ratio(&percent)),
+        None => "Peak memory: not measured on this system.".to_owned(),
+    })?;
+    let threaded: Vec<bool> = comparison.timings.iter().filter_map(|it| it.was_threaded).collect();
+    if threaded.is_empty() {
+        return output::line("Threads: not measured on this system.");
+    }
+    let inputs = threaded.into_iter().filter(|&was_threaded| was_threaded).count();
+    let inputs = output::counted(inputs as u64, "input");
+    output::line(&format!("Threads: compared on the {inputs} where the revision used a second."))
 }
 
 pub fn work(journal: &Path) -> Outcome {

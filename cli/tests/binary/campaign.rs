@@ -3,7 +3,7 @@
 
 use rustix::process::Signal;
 
-use crate::sandbox::{HIRING, Sandbox};
+use crate::sandbox::{HIRING, Sandbox, has};
 
 const FUZZ: &str = "env -u CARGO_TARGET_DIR hiring fuzz --json --time 1s --jobs 1 --target large";
 const RUNS: &str = "echo '#500 DONE cov: 9 ft: 20 corp: 1/1b exec/s: 5 rss: 30Mb'";
@@ -32,6 +32,31 @@ fn a_clean_night_says_what_it_ran_on_and_keeps_its_inputs_if_a_merge_fails() {
     assert_eq!(report["warnings"][0], "minimising large failed, so all its inputs are kept");
     assert!(sandbox.read("findings/report.html").contains("Clean: no finding"));
     assert_eq!(sandbox.read("fuzz/seeds/large/seed"), "seed");
+}
+
+#[test]
+fn a_night_names_its_commit_on_its_page_and_in_its_findings() {
+    if !has("git") {
+        return;
+    }
+    let artifact = "$SANDBOX/fuzz/work/artifacts/large/oom-1";
+    let sandbox = checkout(&format!(
+        "{RUNS}; printf 1 > {artifact}; echo \"Test unit written to {artifact}\"; exit 70"
+    ));
+    let commit = "git init -q . && git add Cargo.toml && \
+                  git -c user.name=Test -c user.email=test@example.invalid commit -qm first && \
+                  git rev-parse HEAD";
+    let commit = sandbox.write("Cargo.toml", "").run(commit).exits(0).stdout;
+    let report = sandbox.run(FUZZ).exits(1).json();
+    assert_eq!(report["revision"]["commit"], commit.trim());
+    assert_eq!(report["findings"][0]["revision"], report["revision"]);
+    let named = format!("commit {}, unchanged", &commit[..10]);
+    assert!(report["findings"][0]["report"].as_str().unwrap().contains(&named));
+    assert!(sandbox.read("findings/report.html").contains(&format!("the code of {named}")));
+
+    sandbox.write("Cargo.toml", "# changed").run(&format!("{FUZZ} --out later")).exits(1);
+    let merge = sandbox.run("hiring fuzz --merge findings later --out both");
+    merge.says(&named).says("with changes").says("did not all test the same code");
 }
 
 #[test]

@@ -23,8 +23,10 @@ fn a_stale_binary_hands_over_to_a_fresh_build_or_exits_3() {
     sandbox.script("fresh", "echo fresh \"$@\"; exit 1");
     sandbox.script("bin/cargo", "echo \"{\\\"executable\\\":\\\"$SANDBOX/fresh\\\"}\"");
     sandbox.run("hiring verify --seed 5").exits(1).says("fresh verify --seed 5");
+    // A binary that was handed the command, and is stale already, does not hand it on for ever.
+    sandbox.run("HIRING_REBUILT=1 hiring verify").exits(3).says("nothing was tested");
     sandbox.script("bin/cargo", &format!("echo '{{\"executable\":\"{HIRING}\"}}'"));
-    sandbox.run("hiring verify --cases 1").exits(3).says("nothing was tested");
+    sandbox.run("hiring verify --cases 1").exits(0).says("the solver of the checkout");
 }
 
 #[test]

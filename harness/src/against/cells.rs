@@ -19,14 +19,16 @@ const MAX_WORKERS: u64 = 2_000_000;
 /// A rewrite changes too many constants to time them all. The largest are the likeliest thresholds.
 const MAX_NEW_CONSTANTS: usize = 12;
 
-/// A grid of sizes and scales, and both sides of each constant that is `new`.
+/// A grid of sizes and scales, and both sides of each constant that is `new`. A size of the grid that
+/// the selection does not allow gives way to the largest that it does.
 pub(super) fn recipes(selection: &Selection, old: &Constants, new: &Constants) -> Vec<Recipe> {
     let limits = selection.limits.unwrap_or(Limits::Wide);
+    let largest = selection.max_workers.min(*limits.workers().end());
     let scales = (1..=16).map(|step| (1 << (2 * step)) - 1).chain([20_000]);
     let mut cells = BTreeSet::new();
     for (place, scale) in scales.enumerate() {
         let sizes = SIZES.into_iter().filter(|&n| n < DEAREST_WORKERS || place % 3 == 1);
-        cells.extend(sizes.map(|n| (n, scale)));
+        cells.extend(sizes.map(|n| (n.min(largest), scale)));
     }
     let is_new = |&&constant: &&u64| old.between(constant, constant).is_empty();
     let changed = new.between(16, u32::MAX.into()).iter().rev().filter(is_new);

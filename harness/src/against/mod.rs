@@ -1,34 +1,26 @@
-//! Times the work tree's solver against that of another revision, by turns.
+//! Measures the work tree against another revision, by turns: the library and the real command.
 
 mod cells;
+mod cores;
+mod lap;
+mod race;
+mod side;
 mod stopwatch;
-mod tree;
 
 use std::collections::BTreeMap;
-use std::time::Duration;
 
 use hiring_gen::Recipe;
-use hiring_gen::space::Constants;
 use hiring_problem::Instance;
 use hiring_problem::text::instance_bytes;
 use serde::Serialize;
 
-use self::stopwatch::{Stopwatch, Times};
-use self::tree::Tree;
+use self::lap::Regression;
+use self::race::Race;
 use crate::finding::Report;
 use crate::{
     Cause, Checkout, Finding, HarnessError, Origin, Progress, Selection, Session, Verdict,
     VerdictKind,
 };
-
-/// From this many hundredths of the other's time on, a cell is a finding.
-const SLOWER_PERCENT: u64 = 150;
-/// Turns for a first look, and for each further one. The least time of each side counts, since a
-/// busy machine only ever adds.
-const FIRST_TURNS: u32 = 3;
-const SECOND_TURNS: u32 = 9;
-/// Each starts both programs anew, since a process can be unlucky in where its memory lies.
-const SECOND_LOOKS: u32 = 2;
 
 /// A revision to compare with.
 pub struct Rival {
@@ -36,15 +28,19 @@ pub struct Rival {
     commit: String,
 }
 
-/// One input's times.
+/// How the two sides compare on one input.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Timing {
     /// The input.
     pub recipe: Recipe,
-    /// The work tree's time in hundredths of the revision's: for solving, or for the whole path
-    /// from text to text, whichever is more.
+    /// The work tree's time in hundredths of the revision's: for the library or for the command,
+    /// whichever is more.
     pub percent: u64,
+    /// The same for peak memory, where the system tells it.
+    pub memory_percent: Option<u64>,
+    /// Whether the revision's command put a second thread to work, where the system tells it.
+    pub was_threaded: Option<bool>,
 }
 
 /// The outcome of a comparison.
@@ -58,180 +54,114 @@ pub struct Comparison {
     /// The worst cell, if it is too slow.
     #[serde(skip)]
     pub finding: Option<Finding>,
+    /// Things to know that are no finding.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
 }
 
 impl Comparison {
     /// The worst ratio of any shape, in hundredths, by largest value and then by N.
     pub fn worst(&self) -> BTreeMap<u32, BTreeMap<usize, u64>> {
         let mut table: BTreeMap<u32, BTreeMap<usize, u64>> = BTreeMap::new();
-        for Timing { recipe, percent } in &self.timings {
+        for Timing { recipe, percent, .. } in &self.timings {
             let worst = table.entry(recipe.max_value()).or_default().entry(recipe.n()).or_default();
             *worst = (*worst).max(*percent);
         }
         table
     }
 
-    /// The sizes at which every scale is timed. Other inputs lie at constants that have changed.
+    /// The sizes at which every scale is timed. Other inputs lie at constants that have changed, or
+    /// at the largest size that the selection allows.
     pub fn usual_sizes() -> &'static [usize] {
         &cells::SIZES
     }
 }
 
-/// The two sides, built.
-struct Race {
-    theirs: Tree,
-    ours: Tree,
-}
-
 impl Rival {
     /// Fails, as bad usage, if the checkout is not under git or has no such revision.
     pub fn find(checkout: &Checkout, revision: &str) -> Result<Self, HarnessError> {
-        Ok(Self { commit: tree::resolve(checkout, revision)?, checkout: checkout.clone() })
+        match checkout.find_commit(revision) {
+            Ok(commit) => Ok(Self { commit, checkout: checkout.clone() }),
+            Err(HarnessError::Usage(cause)) => {
+                Err(HarnessError::Usage(format!("--against: {cause}")))
+            }
+            Err(error) => Err(error),
+        }
     }
 
-    /// Builds both sides apart, and times them over sizes, scales and shapes.
+    /// Builds both sides apart, and measures them over sizes, scales and shapes. It is an error if
+    /// the selection leaves no input.
     pub fn compare(
         &self,
         session: &Session,
         selection: &Selection,
     ) -> Result<Comparison, HarnessError> {
-        let race = self.build(session)?;
-        let [old, new] = [&race.theirs, &race.ours]
-            .map(|tree| Constants::in_sources(tree.sources.iter().map(String::as_str)));
-        let recipes = cells::recipes(selection, &old, &new);
-        let (mut watches, mut timings) = (race.stopwatches()?, Vec::new());
-        let mut worst: Option<(Recipe, Lap)> = None;
+        let stop = || session.is_interrupted();
+        let race = Race::build(&self.checkout, &self.commit, &stop)?;
+        let recipes = cells::recipes(selection, &race.theirs.constants, &race.ours.constants);
+        if recipes.is_empty() {
+            let cause = "--against: no input fits the selection, so nothing was timed";
+            return Err(HarnessError::Broken(cause.to_owned()));
+        }
+
+        let mut timings = Vec::new();
+        let mut worst: Option<(Recipe, Regression)> = None;
         for (done, &recipe) in recipes.iter().enumerate() {
             let permille = (done * 1000 / recipes.len()) as u64;
             let findings = worst.is_some().into();
             session.report(Progress::Running { cases: done as u64, permille, findings });
-            let lap = race.time(session, &mut watches, &recipe.build())?;
-            timings.push(Timing { recipe, percent: lap.percent() });
-            if lap.is_slower() && worst.is_none_or(|(_, worst)| lap.percent() > worst.percent()) {
-                worst = Some((recipe, lap));
+
+            let known_percent = worst.map_or(0, |(_, regression)| regression.percent());
+            let lap = race.run(&instance_bytes(&recipe.build()), known_percent, &stop)?;
+            timings.push(Timing {
+                recipe,
+                percent: lap.time_percent(),
+                memory_percent: lap.memory_percent(),
+                was_threaded: lap.theirs.has_threads(),
+            });
+            if let Some(regression) = lap.regression()
+                && regression.percent() > known_percent
+            {
+                worst = Some((recipe, regression));
             }
         }
-        let finding = worst.map(|(recipe, lap)| {
-            self.record(session, &recipe.build(), Origin::of_recipe(recipe), lap)
+        let finding = worst.map(|(recipe, regression)| {
+            self.record(session, &recipe.build(), Origin::of_recipe(recipe), regression)
         });
-        Ok(Comparison { commit: self.commit.clone(), timings, finding })
+        let warnings = race.ours.warning.into_iter().collect();
+        Ok(Comparison { commit: self.commit.clone(), timings, finding, warnings })
     }
 
-    /// Times one input, as for the replay of a finding.
+    /// Measures one input, as for the replay of a finding.
     pub fn examine(
         &self,
         session: &Session,
         instance: &Instance,
         origin: Origin,
     ) -> Result<Option<Finding>, HarnessError> {
-        let race = self.build(session)?;
-        let lap = race.time(session, &mut race.stopwatches()?, instance)?;
-        Ok(lap.is_slower().then(|| self.record(session, instance, origin, lap)))
+        let stop = || session.is_interrupted();
+        let race = Race::build(&self.checkout, &self.commit, &stop)?;
+        let regression = race.run(&instance_bytes(instance), 0, &stop)?.regression();
+        Ok(regression.map(|regression| self.record(session, instance, origin, regression)))
     }
 
-    fn build(&self, session: &Session) -> Result<Race, HarnessError> {
-        let cancel = || session.is_interrupted();
-        Ok(Race {
-            theirs: Tree::build(&self.checkout, Some(&self.commit), &cancel)?,
-            ours: Tree::build(&self.checkout, None, &cancel)?,
-        })
-    }
-
-    fn record(&self, session: &Session, instance: &Instance, origin: Origin, lap: Lap) -> Finding {
-        let (part, ours, theirs) = lap.worst_part();
-        let (percent, commit) = (lap.percent(), &self.commit[..self.commit.len().min(10)]);
-        let reason = format!(
-            "{part} takes {}.{:02} times as long as at {commit}: {ours:.1?} against {theirs:.1?}",
-            percent / 100,
-            percent % 100
-        );
-        let verdict = Verdict::new(VerdictKind::Slower, reason);
+    fn record(
+        &self,
+        session: &Session,
+        instance: &Instance,
+        origin: Origin,
+        regression: Regression,
+    ) -> Finding {
+        let verdict = Verdict::new(VerdictKind::Slower, regression.reason(&self.commit));
         let cause = Cause::Verdict(verdict.kind);
         let mut finding = Finding::new(&verdict, &cause, "the solver".to_owned(), origin);
         finding.against = Some(self.commit.clone());
-        (finding.original, finding.shrunk) = (Some(instance.into()), Some(instance.into()));
+        finding.original = Some(instance.into());
+        finding.shrunk = finding.original;
         let input = instance_bytes(instance);
         finding.place(session, &input);
         let report = Report::about(&finding).finish();
         finding.save(&report, &[("original.in", &input), ("shrunk.in", &input)]);
         finding
-    }
-}
-
-/// The least times of both sides on one input.
-#[derive(Clone, Copy)]
-struct Lap {
-    ours: Times,
-    theirs: Times,
-}
-
-fn percent(ours: Duration, theirs: Duration) -> u64 {
-    (ours.as_nanos() * 100 / theirs.as_nanos().max(1)) as u64
-}
-
-impl Lap {
-    /// Its name, and our time and theirs.
-    fn worst_part(self) -> (&'static str, Duration, Duration) {
-        let Self { ours, theirs } = self;
-        match percent(ours.solving, theirs.solving) >= percent(ours.whole, theirs.whole) {
-            true => ("solving", ours.solving, theirs.solving),
-            false => ("reading, solving and writing", ours.whole, theirs.whole),
-        }
-    }
-
-    fn percent(self) -> u64 {
-        let (_, ours, theirs) = self.worst_part();
-        percent(ours, theirs)
-    }
-
-    fn is_slower(self) -> bool {
-        self.percent() >= SLOWER_PERCENT
-    }
-}
-
-struct Stopwatches {
-    ours: Stopwatch,
-    theirs: Stopwatch,
-}
-
-impl Stopwatches {
-    fn lap(&mut self, input: &[u8], turns: u32, session: &Session) -> Result<Lap, HarnessError> {
-        self.ours.load(input)?;
-        self.theirs.load(input)?;
-        let mut lap = Lap { ours: Times::ENDLESS, theirs: Times::ENDLESS };
-        for turn in 0..turns {
-            if session.is_interrupted() {
-                return Err(HarnessError::Cancelled);
-            }
-            lap.theirs = lap.theirs.least(self.theirs.measure(turn)?);
-            lap.ours = lap.ours.least(self.ours.measure(turn)?);
-        }
-        Ok(lap)
-    }
-}
-
-impl Race {
-    fn stopwatches(&self) -> Result<Stopwatches, HarnessError> {
-        Ok(Stopwatches {
-            ours: Stopwatch::start(&self.ours)?,
-            theirs: Stopwatch::start(&self.theirs)?,
-        })
-    }
-
-    /// A lap that is slower only if it is so at every look.
-    fn time(
-        &self,
-        session: &Session,
-        watches: &mut Stopwatches,
-        instance: &Instance,
-    ) -> Result<Lap, HarnessError> {
-        let input = instance_bytes(instance);
-        let mut lap = watches.lap(&input, FIRST_TURNS, session)?;
-        for _ in 0..SECOND_LOOKS {
-            if lap.is_slower() {
-                lap = self.stopwatches()?.lap(&input, SECOND_TURNS, session)?;
-            }
-        }
-        Ok(lap)
     }
 }

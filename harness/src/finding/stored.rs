@@ -10,7 +10,7 @@ use hiring_oracle::Price;
 use hiring_problem::{Cost, Instance, Limits, file};
 use serde::{Deserialize, Serialize};
 
-use crate::{Cause, HarnessError, ProgramSpec, Session, Verdict, VerdictKind, printable};
+use crate::{Cause, HarnessError, ProgramSpec, Revision, Session, Verdict, VerdictKind, printable};
 
 const VERSION: u32 = 1;
 const REPLAY_ROW: &str = "  replay    ";
@@ -115,6 +115,9 @@ pub struct Finding {
     /// For a `slower` verdict, the commit that was faster.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub against: Option<String>,
+    /// Our code in which it was found; none for another program.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub revision: Option<Revision>,
     /// Where it was saved, if it was.
     pub folder: Option<PathBuf>,
     /// Why it could not be saved, if it could not.
@@ -188,6 +191,7 @@ impl Finding {
             hint: None,
             diagnosis: Vec::new(),
             against: None,
+            revision: None,
             folder: None,
             save_error: None,
             command: None,
@@ -195,8 +199,12 @@ impl Finding {
         }
     }
 
-    /// Names the folder by its content, so that findings of several machines merge by copying.
+    /// Makes it a finding of this session and its code. The folder is named by its content, so that
+    /// findings of several machines merge by copying.
     pub(crate) fn place(&mut self, session: &Session, original: &[u8]) {
+        if self.program.is_none() {
+            self.revision.clone_from(&session.revision);
+        }
         let hash = sha256(&[self.subject.as_bytes(), &[0], original].concat());
         self.place_at(session, format!("{}-{}", self.verdict, &hash[..12]).as_ref());
     }

@@ -209,9 +209,13 @@ impl Collector<'_> {
                 "the run ended early: it takes {opening} cases to meet every kind of input"
             ));
         }
+        if shared.plan.lacks_constants() {
+            warnings.push("the solver's sources are not at hand, so no constant was probed".into());
+        }
         // Every constant is probed only once the opening is through.
         let constants_probed = if cases < opening { 0 } else { summary.constants_probed };
         let interrupted = self.session.is_interrupted();
-        Ok(Summary { interrupted, findings, warnings, constants_probed, ..summary })
+        let revision = self.session.revision.clone();
+        Ok(Summary { interrupted, findings, warnings, constants_probed, revision, ..summary })
     }
 }

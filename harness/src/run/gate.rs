@@ -8,16 +8,20 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use hiring_runner::{Failing, Tethered, peak_bytes};
+use hiring_runner::{Failing, Order, Tethered, peak_bytes};
 use serde::{Deserialize, Serialize};
 
 use super::collector::{SO_FAR, run};
 use super::journal::{Journal, Work};
 use super::{Plan, RunOptions, Selection, Summary};
+use crate::constants::{built_in_constants, constants_in};
 use crate::finding::Draft;
 use crate::subject::death_verdict;
 use crate::trial::{Failure, TICK, examine};
-use crate::{HarnessError, Progress, Session, Verdict, isolated_solver_subjects, solver_subjects};
+use crate::{
+    HarnessError, Progress, Revision, Session, Source, Verdict, isolated_solver_subjects,
+    solver_subjects,
+};
 
 const REQUEST: &str = "request";
 const PROGRESS: &str = "progress";
@@ -37,6 +41,8 @@ pub struct Gate {
     pub options: RunOptions,
     /// Take [`Plan::sampled`] in place of [`Plan::verify`].
     pub is_sampled_only: bool,
+    /// The sources whose constants are probed. Without them, it takes those that are built in.
+    pub solver_sources: Option<Vec<Source>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -45,6 +51,7 @@ struct Request {
     out: Option<PathBuf>,
     shrink_time: Duration,
     executable: String,
+    revision: Option<Revision>,
 }
 
 /// What the child concluded: a summary, or why the harness failed.
@@ -53,12 +60,14 @@ type Conclusion = Result<Summary, String>;
 impl Gate {
     /// The merge gate, or a part or an extension of it.
     pub fn new(selection: Selection, options: RunOptions) -> Self {
-        Self { selection, options, is_sampled_only: false }
+        Self { selection, options, is_sampled_only: false, solver_sources: None }
     }
 
     fn plan(&self) -> Result<Plan, HarnessError> {
-        let plan = if self.is_sampled_only { Plan::sampled } else { Plan::verify };
-        plan(self.selection.clone())
+        let constants =
+            self.solver_sources.as_deref().map_or_else(built_in_constants, constants_in);
+        let plan = if self.is_sampled_only { Plan::sampled_around } else { Plan::verify_around };
+        plan(self.selection.clone(), constants)
     }
 
     /// Has `executable work FOLDER`, which is to call [`serve_run`], do the run.
@@ -66,12 +75,14 @@ impl Gate {
         let folder = tempfile::Builder::new().prefix("hiring-gate-").tempdir();
         let folder = folder.map_err(HarnessError::failed_to("make a journal"))?;
         let (journal, started) = (Journal::at(folder.path()), Instant::now());
-        let Session { out, shrink_time, executable: called, .. } = session;
-        let (gate, out, called) = (self.clone(), out.clone(), called.clone());
-        journal.write(
-            REQUEST,
-            &Request { gate, out, shrink_time: *shrink_time, executable: called },
-        )?;
+        let request = Request {
+            gate: self.clone(),
+            out: session.out.clone(),
+            shrink_time: session.shrink_time,
+            executable: session.executable.clone(),
+            revision: session.revision.clone(),
+        };
+        journal.write(REQUEST, &request)?;
 
         let failing = self.watch(session, executable, &journal);
         let failing = failing.map_err(HarnessError::failed_to("run the solver's process"))?;
@@ -82,6 +93,7 @@ impl Gate {
         let mut summary = journal.read(SO_FAR).unwrap_or_else(|| Summary::new(self.selection.seed));
         (summary.elapsed_ms, summary.interrupted) =
             (started.elapsed().as_millis() as u64, session.is_interrupted());
+        summary.revision = request.revision;
         let death = death_verdict(failing, &stderr);
         match self.inquest(session, executable, &journal.suspects(), &death, &mut summary) {
             Ok(()) | Err(HarnessError::Cancelled) => Ok(summary),
@@ -100,18 +112,23 @@ impl Gate {
         command.arg("work").arg(&journal.0).stdin(Stdio::null()).stdout(Stdio::null());
         let child = Tethered::spawn(command.stderr(File::create(journal.0.join(STDERR))?))?;
         let limit = BASE_MEMORY_BYTES + MEMORY_BYTES_PER_JOB * self.options.jobs.get() as u64;
-        let mut is_told = false;
-        while !child.has_exited()? {
-            if peak_bytes(child.id()).is_some_and(|peak| peak > limit) {
-                return Ok(Some(Failing::Memory));
+        let mut is_too_large = false;
+        let status = child.supervise(|child| {
+            if let Some(progress) = journal.read::<Progress>(PROGRESS) {
+                session.report(progress);
             }
-            if session.is_interrupted() && !std::mem::replace(&mut is_told, true) {
-                child.interrupt();
+            is_too_large = peak_bytes(child.id()).is_some_and(|peak| peak > limit);
+            if is_too_large {
+                Order::Kill
+            } else if session.is_interrupted() {
+                Order::Interrupt
+            } else {
+                Order::Continue
             }
-            journal.read::<Progress>(PROGRESS).into_iter().for_each(|now| session.report(now));
-            std::thread::sleep(TICK);
+        })?;
+        if is_too_large {
+            return Ok(Some(Failing::Memory));
         }
-        let status = child.finish()?;
         Ok((!status.success()).then(|| Failing::Crash(format!("ended with {status}"))))
     }
 
@@ -155,6 +172,7 @@ pub fn serve_run(folder: &Path, mut session: Session) -> Result<(), HarnessError
     let request = request.ok_or_else(|| HarnessError::Usage("no run is asked for there".into()))?;
     (session.out, session.shrink_time) = (request.out, request.shrink_time);
     session.executable = request.executable;
+    session.revision = request.revision;
     let (own, last) = (Journal::at(folder), std::sync::Mutex::new(Instant::now()));
     session.on_progress = Box::new(move |progress| {
         if let Some(mut last) = last.lock().ok().filter(|last| last.elapsed() > 5 * TICK) {

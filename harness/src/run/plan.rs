@@ -8,7 +8,7 @@ use hiring_problem::{Instance, Limits};
 use hiring_solver::{BUCKETS_FROM_WORKERS, BUCKETS_UP_TO_VALUE, WINDOW_FROM_WORKERS};
 use serde::{Deserialize, Serialize};
 
-use crate::subject::solver_constants;
+use crate::constants::built_in_constants;
 use crate::{HarnessError, Origin};
 
 /// The seed of a run that names none.
@@ -114,9 +114,16 @@ pub struct Plan {
 impl Plan {
     /// For the solver: the opening, and then the small world and the whole space by turns.
     pub fn verify(selection: Selection) -> Result<Self, HarnessError> {
+        Self::verify_around(selection, built_in_constants())
+    }
+
+    pub(super) fn verify_around(
+        selection: Selection,
+        constants: Constants,
+    ) -> Result<Self, HarnessError> {
         let is_whole = selection.family.is_none() && selection.limits != Some(Limits::Contest);
         let small_world = (is_whole && selection.max_workers >= 4).then(SmallWorld::default);
-        let plan = Self::sampled(selection)?;
+        let plan = Self::sampled_around(selection, constants)?;
         let mut gate_space = plan.space.clone();
         gate_space.max_workers = gate_space.max_workers.min(GIANT_WORKERS);
         Ok(Self { small_world, gate_space: Some(gate_space), ..plan }.opened(&FOR_THE_SOLVER))
@@ -124,7 +131,14 @@ impl Plan {
 
     /// For the solver: only draws from the space, so that another seed repeats nothing.
     pub fn sampled(selection: Selection) -> Result<Self, HarnessError> {
-        Self::of_space(selection.space(Limits::Wide, solver_constants()))
+        Self::sampled_around(selection, built_in_constants())
+    }
+
+    pub(super) fn sampled_around(
+        selection: Selection,
+        constants: Constants,
+    ) -> Result<Self, HarnessError> {
+        Self::of_space(selection.space(Limits::Wide, constants))
     }
 
     /// For a program: the corpus, and seeded cases of all sizes, the most telling first.
@@ -209,6 +223,11 @@ impl Plan {
 
     pub(crate) fn seed(&self) -> u64 {
         self.space.seed
+    }
+
+    /// Whether this is the solver's gate, without any constant of the solver to probe.
+    pub(super) fn lacks_constants(&self) -> bool {
+        self.gate_space.is_some() && self.space.constants.between(0, u64::MAX).is_empty()
     }
 
     pub(crate) fn constants_probed(&self) -> usize {

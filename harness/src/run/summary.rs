@@ -9,7 +9,7 @@ use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
 
 use super::plan::{Case, Plan};
-use crate::{Finding, Usage};
+use crate::{Finding, Revision, Usage};
 
 /// The sources of cases that are no family.
 const OTHER_SOURCES: [&str; 3] = ["corpus", "small-world", "constants"];
@@ -162,6 +162,8 @@ pub struct Summary {
     pub slowest_ms: Option<Extreme>,
     /// The case on which a program held the most memory.
     pub peak_memory_bytes: Option<Extreme>,
+    /// Our code that was tested; none for a run of another program.
+    pub revision: Option<Revision>,
 }
 
 impl Summary {
@@ -179,6 +181,7 @@ impl Summary {
             constants_probed: 0,
             slowest_ms: None,
             peak_memory_bytes: None,
+            revision: None,
         }
     }
 

@@ -16,7 +16,6 @@ pub(crate) use isolated::death_verdict;
 pub use isolated::{isolated_solver_subjects, serve_answer};
 pub use program::Program;
 pub use solver::solver_subjects;
-pub(crate) use solver::{solver_constants, solver_sources};
 
 use crate::{Cancel, HarnessError, ProgramSpec, Verdict};
 

@@ -2,11 +2,10 @@
 
 use std::fs;
 use std::process::Stdio;
-use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use hiring_harness::{Checkout, DEFAULT_SEED};
-use hiring_runner::Tethered;
+use hiring_runner::{Order, Tethered};
 use hiring_zoo::fast_paths::{FAST_PATHS, RARE_PATHS};
 use hiring_zoo::planting::Planted;
 use hiring_zoo::text_slips::TEXT_SLIPS;
@@ -87,15 +86,14 @@ fn campaign(planted: &Planted, fault: &str, time: &str) -> Result<Value> {
     let mut command = planted.hiring(fault);
     command.args(["fuzz", "--stable", "--no-seeds", "--time", time]);
     let campaign = Tethered::spawn(command.stdin(Stdio::null()).stdout(Stdio::null()))?;
-    loop {
-        let has_ended = campaign.has_exited()?;
-        let report = fs::read(planted.root.join("findings/report.json")).unwrap_or_default();
-        let report: Value = serde_json::from_slice(&report).unwrap_or_default();
-        if has_ended || !report["findings"][0].is_null() {
-            return Ok(report);
-        }
-        std::thread::sleep(Duration::from_millis(100));
-    }
+    let report = || -> Value {
+        let json = fs::read(planted.root.join("findings/report.json")).unwrap_or_default();
+        serde_json::from_slice(&json).unwrap_or_default()
+    };
+    campaign.supervise(|_| {
+        if report()["findings"][0].is_null() { Order::Continue } else { Order::Kill }
+    })?;
+    Ok(report())
 }
 
 pub fn night(only: &[String]) -> Result<()> {

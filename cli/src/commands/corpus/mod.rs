@@ -6,6 +6,7 @@ mod fresh;
 use std::path::{Path, PathBuf};
 
 use hiring_corpus::{Added, Changed, Corpus, Format, export_with, sha256};
+use hiring_harness::Revision;
 use hiring_harness::fuzzing::Target;
 use hiring_problem::text::instance_bytes;
 
@@ -102,6 +103,8 @@ pub fn run(args: Args) -> Outcome {
     if !matches!(args.action, Action::Add { .. } | Action::Regen { .. }) {
         args.dir.as_deref().map(input::existing).transpose()?;
     }
+    // In a checkout, the recipes and the oracles must be the checkout's.
+    let revision = &crate::fresh::solver()?.code.revision;
     let folder = args.dir.or_else(|| Some(input::checkout()?.corpus()));
     let open = || folder.as_deref().map_or_else(Corpus::embedded, Corpus::open);
     let no_folder =
@@ -123,7 +126,7 @@ pub fn run(args: Args) -> Outcome {
                 output::line(&format!("every case is in {}", input::name(out)))
             })?;
         }
-        Action::Check => return check(&open()?),
+        Action::Check => return check(&open()?, revision),
         Action::Add { path, name, target } => add(&mut open()?, &path, name, target)?,
         Action::Export { format, out, force } => export(&open()?, format, &out, force)?,
     }
@@ -158,9 +161,10 @@ fn export(corpus: &Corpus, layout: Layout, out: &Path, force: bool) -> Result<()
     Ok(())
 }
 
-fn check(corpus: &Corpus) -> Outcome {
+fn check(corpus: &Corpus, revision: &Revision) -> Outcome {
     let drift = corpus.drift()?;
     drift.iter().try_for_each(|line| output::line(&hiring_harness::printable(line)))?;
+    output::line(&format!("Checked with the recipes and oracles of {revision}."))?;
     let exit = Exit::of_run(!drift.is_empty(), false);
     let result = match exit {
         Exit::CLEAN => format!("No drift in {}", counted(corpus.entries().len() as u64, "case")),

@@ -106,7 +106,7 @@ pub fn run(args: &Args) -> Outcome {
         .iter()
         .try_for_each(|path| expand(path, args.target, &mut entries, &mut left_out))?;
     if args.command.is_empty() && entries.iter().any(Entry::is_for_our_solver) {
-        fresh::solver()?;
+        output::line(&format!("Testing {}.", fresh::solver()?.description))?;
     }
     left_out.iter().try_for_each(|line| output::line(line))?;
     let given = (!args.command.is_empty()).then(|| args.program.subjects(args.command.clone()));

@@ -1,0 +1,55 @@
+//! The wait from a one-line change in the solver to a new binary.
+
+use std::fs;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use hiring_checkout::{Changes, Checkout, Product};
+
+use crate::tools::{NEVER, Workshop, median, median_ratio, workspace};
+
+/// The last commit before the build was tuned.
+const BASELINE: &str = "2d1c056";
+const MAX_ROUNDS: usize = 5;
+/// The new line goes at the start of this function, which both sides have.
+const EDITED_FILE: &str = "solver/src/lib.rs";
+const EDITED_FUNCTION: &str = "pub fn solve_owned(";
+
+pub fn run(workshop: &Workshop) -> Result<()> {
+    let workspace = workspace()?;
+    let ours = workspace.copy_work_tree("rebuild-ours", &Changes::default(), NEVER)?;
+    let theirs = workspace.copy_commit(BASELINE, "rebuild-theirs", &Changes::default(), NEVER)?;
+    let sides = [ours.checkout(), theirs.checkout()];
+    let mut sources = Vec::new();
+    for side in sides {
+        side.build(Product::Hiring, NEVER)?;
+        sources.push(fs::read_to_string(side.root().join(EDITED_FILE))?);
+    }
+
+    let mut seconds = [Vec::new(), Vec::new()];
+    for round in 1..=workshop.rounds.min(MAX_ROUNDS) {
+        for (index, side) in sides.into_iter().enumerate() {
+            seconds[index].push(edit_and_build(side, &sources[index], round)?);
+        }
+    }
+    let [ours, theirs] = seconds.clone().map(median);
+    println!("rebuilding after a one-line change in the solver, against {BASELINE}");
+    println!(
+        "  {ours:.1} s against {theirs:.1}: {:.2} of the time",
+        median_ratio(&seconds[0], &seconds[1])
+    );
+    Ok(())
+}
+
+/// Each round has one more line than the last, so that all below it moves, as after a real edit.
+fn edit_and_build(side: &Checkout, source: &str, round: usize) -> Result<f64> {
+    let missing = || format!("{EDITED_FILE} has no `{EDITED_FUNCTION}`");
+    let function = source.find(EDITED_FUNCTION).with_context(missing)?;
+    let body = function + source[function..].find("{\n").with_context(missing)? + 2;
+    let lines = "    std::hint::black_box(());\n".repeat(round);
+    fs::write(side.root().join(EDITED_FILE), [&source[..body], &lines, &source[body..]].concat())?;
+
+    let started = Instant::now();
+    side.build(Product::Hiring, NEVER)?;
+    Ok(started.elapsed().as_secs_f64())
+}

@@ -1,0 +1,56 @@
+//! Embeds the solver's sources for `Code::built_in`, which stands in where no checkout can be asked.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+fn main() -> io::Result<()> {
+    println!("cargo::rerun-if-changed=build.rs");
+    let variable = |name: &str| env::var(name).expect("set by cargo");
+    let own_folder = PathBuf::from(variable("CARGO_MANIFEST_DIR"));
+    let version = variable("CARGO_PKG_VERSION");
+
+    let mut rows = String::new();
+    for name in ["solver", "problem"] {
+        // Its folder in the workspace, among a registry's packages, and among vendored ones.
+        let folders =
+            [name.to_owned(), format!("hiring-{name}-{version}"), format!("hiring-{name}")];
+        let mut folders = folders.into_iter().map(|folder| own_folder.with_file_name(folder));
+        let Some(folder) = folders.find(|folder| holds_package(folder, name)) else {
+            // With no sources at all, a run says that it probed no constants.
+            rows.clear();
+            break;
+        };
+        for file in rust_files(&folder.join("src"))? {
+            let within = Path::new(name).join(file.strip_prefix(&folder).expect("found there"));
+            // Each file and not the folder, or an editor's swap file would cause a build.
+            println!("cargo::rerun-if-changed={}", file.display());
+            writeln!(rows, "({within:?}, include_bytes!({file:?})),").expect("it is a string");
+        }
+    }
+    fs::write(Path::new(&variable("OUT_DIR")).join("sources.rs"), format!("&[\n{rows}]"))
+}
+
+fn holds_package(folder: &Path, name: &str) -> bool {
+    let manifest = fs::read_to_string(folder.join("Cargo.toml")).unwrap_or_default();
+    manifest.contains(&format!("name = \"hiring-{name}\""))
+}
+
+/// Without unit tests, whose constants are no thresholds, and without an editor's hidden files.
+fn rust_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        let name = path.file_name().and_then(|name| name.to_str()).unwrap_or(".");
+        if name.starts_with('.') || name == "tests.rs" || name == "tests" {
+            continue;
+        }
+        if path.is_dir() {
+            files.extend(rust_files(&path)?);
+        } else if path.is_file() && name.ends_with(".rs") {
+            files.push(path);
+        }
+    }
+    files.sort();
+    Ok(files)
+}

@@ -1,0 +1,169 @@
+//! Builds a program of the checkout.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use hiring_problem::HarnessError;
+use hiring_problem::file::FileError;
+use hiring_runner::Cancel;
+
+use crate::cargo::{CONFIG_FILES, Cargo, TOOLCHAIN_FILES};
+use crate::checkout::Kind;
+use crate::files::{expand, fingerprint, lock, resolve};
+use crate::freshness::{BuildFolder, Built, RUSTC_WRAPPERS};
+use crate::{Checkout, Code, Revision, Source, git, tool};
+
+/// A program to build, always in the release profile.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Product<'a> {
+    /// The `hiring` binary.
+    Hiring,
+    /// An example, on the same builds of the libraries as the binary has.
+    Example {
+        /// The package that holds it.
+        package: &'a str,
+        /// Its name.
+        name: &'a str,
+    },
+}
+
+/// A program that was compiled from the files as they are now.
+pub struct Build {
+    checkout: Checkout,
+    folder: BuildFolder,
+    built: Built,
+}
+
+impl Checkout {
+    /// Arguments with which cargo builds the `hiring` binary, and says where it is.
+    pub const BUILD_HIRING: [&str; 4] =
+        ["build", "--release", "--package=hiring", "--message-format=json-render-diagnostics"];
+
+    /// Where cargo put the binary, by the lines that it printed.
+    pub fn built<'a>(lines: impl DoubleEndedIterator<Item = &'a str>) -> Option<PathBuf> {
+        lines.rev().find_map(|line| {
+            let message: serde_json::Value = serde_json::from_str(line).ok()?;
+            message["executable"].as_str().map(PathBuf::from)
+        })
+    }
+
+    /// Builds whatever part of a program is out of date, by the content of its sources.
+    pub fn build(&self, product: Product<'_>, stop: Cancel<'_>) -> Result<Build, HarnessError> {
+        self.build_with_progress(product, &|_| {}, stop)
+    }
+
+    /// The same as [`Checkout::build`]. `on_progress` gets a line for each crate that is compiled.
+    pub fn build_with_progress(
+        &self,
+        product: Product<'_>,
+        on_progress: &dyn Fn(&str),
+        stop: Cancel<'_>,
+    ) -> Result<Build, HarnessError> {
+        let failure = match self.kind {
+            Kind::WorkTree => "the checkout did not build",
+            Kind::CopyOfWorkTree => "the copy of the checkout did not build",
+            Kind::CopyOfCommit { .. } => "the revision did not build",
+        };
+        let mut packages = vec!["hiring"];
+        let mut more_arguments = Vec::new();
+        if let Product::Example { package, name } = product {
+            packages.push(package);
+            more_arguments = vec![format!("--package={package}"), format!("--example={name}")];
+        }
+        let on_line = |line: &str| {
+            if line.trim_start().starts_with("Compiling ") {
+                on_progress(line);
+            }
+        };
+
+        // Another `hiring` must not delete what this one's build is reading.
+        let _lock = lock(&self.root, stop)?;
+        let cargo = Cargo::new(self, failure, stop);
+        let folder = cargo.folder(cargo.build_folder()?, &packages)?;
+        let built = folder.build_fresh(&|| {
+            let mut command = cargo.command(&Self::BUILD_HIRING);
+            let lines = tool::lines(command.args(&more_arguments), failure, &on_line, stop)?;
+            match Self::built(lines.iter().map(String::as_str)) {
+                Some(executable) => Ok(vec![executable]),
+                None => Err(HarnessError::Broken(format!("{failure}: cargo names no executable"))),
+            }
+        })?;
+        Ok(Build { checkout: self.clone(), folder, built })
+    }
+}
+
+impl Cargo<'_> {
+    /// The folder at `path`, for a build of these packages.
+    pub(crate) fn folder(
+        &self,
+        path: PathBuf,
+        names: &[&str],
+    ) -> Result<BuildFolder, HarnessError> {
+        let root = &self.checkout.root;
+        let root = root.canonicalize().map_err(FileError::during("find", root))?;
+        let path = resolve(&root, &path);
+        Ok(BuildFolder { path, root, packages: self.local_packages(names)? })
+    }
+}
+
+impl Build {
+    /// Where cargo has put the program. The next build replaces this file.
+    pub fn executable(&self) -> &Path {
+        &self.built.executables[0]
+    }
+
+    /// Names the code that went into the program, and reads the solver's part of it.
+    pub fn code(&self, stop: Cancel<'_>) -> Result<Code, HarnessError> {
+        let root = &self.folder.root;
+        let sources = self.sources();
+        let commit = git::head(root, stop)?;
+        let changed = commit.is_none() || git::has_changes(root, &sources, stop)?;
+        let revision = Revision { commit, changed, sources: fingerprint(&sources, root) };
+        Ok(Code { revision, solver_sources: self.solver_sources(stop)? })
+    }
+
+    /// The sources that git ignores, by their paths in the checkout. No commit will hold them.
+    pub fn ignored_sources(&self, stop: Cancel<'_>) -> Result<Vec<PathBuf>, HarnessError> {
+        git::ignored(&self.folder.root, &self.sources(), stop)
+    }
+
+    /// The user's files that decide what the program is.
+    fn sources(&self) -> BTreeSet<PathBuf> {
+        let BuildFolder { path: build_folder, root, packages } = &self.folder;
+        let mut paths: Vec<PathBuf> = self.built.inputs.iter().cloned().collect();
+        paths.retain(|path| !path.starts_with(build_folder));
+        paths.extend(packages.iter().map(|package| package.folder.join("Cargo.toml")));
+        let settings =
+            [["Cargo.toml", "Cargo.lock"], CONFIG_FILES, TOOLCHAIN_FILES, RUSTC_WRAPPERS];
+        paths.extend(settings.as_flattened().iter().map(|name| root.join(name)));
+        expand(paths)
+    }
+
+    /// What rustc has read for the solver's crate, and for each local crate that this depends on.
+    fn solver_sources(&self, stop: Cancel<'_>) -> Result<Vec<Source>, HarnessError> {
+        let cargo = Cargo::new(&self.checkout, "cannot list the solver's crates", stop);
+        let packages = cargo.local_packages(&["hiring-solver"])?;
+        // A unit with an input that is not this program's is a test, or left from another build.
+        let is_of_the_program = |path: &PathBuf| self.built.inputs.contains(path);
+        let mut paths = BTreeSet::new();
+        for unit in self.built.units.iter().filter(|unit| !unit.is_script_run) {
+            let root_file = &unit.inputs[0];
+            let is_of_the_solver = packages.iter().any(|each| root_file.starts_with(&each.folder));
+            if is_of_the_solver && unit.inputs.iter().all(is_of_the_program) {
+                paths.extend(&unit.inputs);
+            }
+        }
+        let mut sources = Vec::new();
+        for path in paths {
+            let bytes = fs::read(path).map_err(FileError::during("read", path))?;
+            // An included table of bytes has no constants to read.
+            if let Ok(text) = String::from_utf8(bytes) {
+                let within = path.strip_prefix(&self.folder.root).unwrap_or(path);
+                sources.push(Source { path: within.to_owned(), text });
+            }
+        }
+        Ok(sources)
+    }
+}

@@ -1,0 +1,77 @@
+//! Which code a verdict is about.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::files::Hasher;
+
+/// The path and the content of each file that the build script has found.
+const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
+/// How much of a hash is shown to people.
+const SHOWN_DIGITS: usize = 10;
+
+/// The code in a program.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Code {
+    /// Its name.
+    pub revision: Revision,
+    /// The files of the solver and of the crates that it uses, whose constants the gate probes.
+    pub solver_sources: Vec<Source>,
+}
+
+/// A source file.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Source {
+    /// As seen from the top of the checkout.
+    pub path: PathBuf,
+    /// Its content.
+    pub text: String,
+}
+
+/// Names one state of the sources.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Revision {
+    /// The commit that was checked out, if the code came from a git checkout.
+    pub commit: Option<String>,
+    /// False only if no tracked file differs from the commit, and the commit holds every source.
+    pub changed: bool,
+    /// A hash of the sources, which tells two changed trees apart.
+    pub sources: String,
+}
+
+impl Code {
+    /// What a program knows of itself with no checkout to ask: the files of `solver/src` and
+    /// `problem/src` as they were when it was compiled. There are none if those two crates did not
+    /// lie beside this one.
+    pub fn built_in() -> Self {
+        let mut hasher = Hasher::default();
+        let mut solver_sources = Vec::new();
+        for &(path, content) in BUILT_IN {
+            hasher.add(path.as_ref(), content);
+            let text = String::from_utf8_lossy(content).into_owned();
+            solver_sources.push(Source { path: path.into(), text });
+        }
+        let revision = Revision { commit: None, changed: true, sources: hasher.finish() };
+        Self { revision, solver_sources }
+    }
+}
+
+impl fmt::Display for Revision {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sources = &self.sources;
+        match &self.commit {
+            Some(commit) if self.changed => {
+                write!(
+                    out,
+                    "commit {commit:.SHOWN_DIGITS$} with changes, sources {sources:.SHOWN_DIGITS$}"
+                )
+            }
+            Some(commit) => write!(out, "commit {commit:.SHOWN_DIGITS$}, unchanged"),
+            None => write!(out, "no known commit, sources {sources:.SHOWN_DIGITS$}"),
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! Copies of the work tree or of a commit, which are kept among the builds.
+//!
+//! A copy is renewed and not made again: a file that is up to date keeps its date, so that only
+//! what has changed since the last time is compiled.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::{self, File};
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
+
+use hiring_problem::HarnessError;
+use hiring_problem::file::{self, FileError};
+use hiring_runner::Cancel;
+
+use crate::cargo::Cargo;
+use crate::checkout::Kind;
+use crate::files::{files_in, lock};
+use crate::{Checkout, git};
+
+/// What the project's own commands write into a checkout. It is neither copied, nor removed from a
+/// copy.
+const RESULTS: [&str; 8] = [
+    "target",
+    "findings",
+    "fuzz/artifacts",
+    "fuzz/corpus",
+    "fuzz/coverage",
+    "fuzz/work",
+    "mutants.out",
+    "mutants.out.old",
+];
+
+/// How a copy differs from its original. Paths are as seen from the top of the checkout.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Changes {
+    /// Files to add or to replace, with their content.
+    pub files: BTreeMap<PathBuf, Vec<u8>>,
+    /// Files and folders to leave out.
+    pub left_out: Vec<PathBuf>,
+}
+
+/// A copy that no other process renews until this is dropped.
+pub struct TreeCopy {
+    checkout: Checkout,
+    _lock: File,
+}
+
+impl TreeCopy {
+    /// The copy, which can be built like any checkout.
+    pub fn checkout(&self) -> &Checkout {
+        &self.checkout
+    }
+}
+
+impl Checkout {
+    /// Makes or renews the copy of this name from the files as they are, whatever git thinks of them.
+    pub fn copy_work_tree(
+        &self,
+        name: &str,
+        changes: &Changes,
+        stop: Cancel<'_>,
+    ) -> Result<TreeCopy, HarnessError> {
+        let copy = self.prepare_copy(name, Kind::CopyOfWorkTree, stop)?;
+        mirror(&self.root, &copy.checkout.root, changes, &self.builds(""))?;
+        Ok(copy)
+    }
+
+    /// Makes or renews the copy of this name from a commit.
+    pub fn copy_commit(
+        &self,
+        commit: &str,
+        name: &str,
+        changes: &Changes,
+        stop: Cancel<'_>,
+    ) -> Result<TreeCopy, HarnessError> {
+        let exported = tempfile::Builder::new().prefix("hiring-commit-").tempdir();
+        let exported = exported.map_err(HarnessError::failed_to("make a temporary folder"))?;
+        git::export(&self.root, commit, exported.path(), stop)?;
+        let kind = Kind::CopyOfCommit { work_tree: self.root.clone() };
+        let copy = self.prepare_copy(name, kind, stop)?;
+        mirror(exported.path(), &copy.checkout.root, changes, &exported.path().join("target"))?;
+        Ok(copy)
+    }
+
+    /// Locks the place for a copy, and links to the packages that lie outside the checkout.
+    ///
+    /// A dependency such as `path = "../helper"` must be found from the copy too. So the copy's
+    /// place stands for the nearest folder that holds the checkout and all such packages, and both
+    /// lie within it as they do there.
+    fn prepare_copy(
+        &self,
+        name: &str,
+        kind: Kind,
+        stop: Cancel<'_>,
+    ) -> Result<TreeCopy, HarnessError> {
+        let root = self.root.canonicalize().map_err(FileError::during("find", &self.root))?;
+        let cargo = Cargo::new(self, "cannot list the checkout's packages", stop);
+        let packages = cargo.local_packages(&["hiring"])?;
+        let mut outside: Vec<PathBuf> = packages.into_iter().map(|each| each.folder).collect();
+        outside.retain(|folder| !folder.starts_with(&root));
+        // A package within another is then reached through the link to the outer one.
+        outside.sort();
+
+        let home = self.builds(name);
+        fs::create_dir_all(&home).map_err(FileError::during("create", &home))?;
+        let home = home.canonicalize().map_err(FileError::during("find", &home))?;
+        let lock = lock(&home, stop)?;
+        let holds_all = |folder: &&Path| outside.iter().all(|each| each.starts_with(folder));
+        let common = root.ancestors().find(holds_all).unwrap_or(&root);
+        let top = home.join(if outside.is_empty() { "tree" } else { "trees" });
+        let place_of = |folder: &Path| -> PathBuf {
+            top.iter().chain(folder.strip_prefix(common).unwrap_or(folder)).collect()
+        };
+        for folder in &outside {
+            link(folder, &place_of(folder))?;
+        }
+        Ok(TreeCopy { checkout: Self { root: place_of(&root), kind }, _lock: lock })
+    }
+}
+
+fn link(folder: &Path, place: &Path) -> Result<(), FileError> {
+    if place.exists() {
+        return Ok(());
+    }
+    // A link may be left that leads nowhere.
+    let _ = fs::remove_file(place);
+    let made = fs::create_dir_all(place.parent().unwrap_or(place));
+    made.and_then(|()| symlink(folder, place)).map_err(FileError::during("link", place))
+}
+
+/// Makes `to` hold the files of `from`, but for its `builds`, with some changes.
+fn mirror(from: &Path, to: &Path, changes: &Changes, builds: &Path) -> Result<(), FileError> {
+    let mut wanted = sources_in(from, builds);
+    wanted.retain(|name| !changes.left_out.iter().any(|left_out| name.starts_with(left_out)));
+    wanted.extend(changes.files.keys().cloned());
+
+    for name in sources_in(to, &to.join("target")) {
+        if !wanted.contains(&name) {
+            remove_with_empty_folders(&to.join(name))?;
+        }
+    }
+    for name in &wanted {
+        let original = from.join(name);
+        let copy = to.join(name);
+        let content = match changes.files.get(name) {
+            Some(content) => content.clone(),
+            None => file::read(&original)?,
+        };
+        if fs::read(&copy).ok().as_ref() != Some(&content) {
+            file::write(&copy, &content)?;
+        }
+        copy_permissions(&original, &copy).map_err(FileError::during("copy", &original))?;
+    }
+    Ok(())
+}
+
+/// The files of a tree, as seen from its top.
+fn sources_in(root: &Path, builds: &Path) -> BTreeSet<PathBuf> {
+    let is_result = |path: &Path| path == builds || RESULTS.iter().any(|it| path == root.join(it));
+    let files = files_in(root, &is_result);
+    files.iter().filter_map(|path| path.strip_prefix(root).ok()).map(Path::to_owned).collect()
+}
+
+/// An empty folder could be in the way of a file, or pass for a member of the workspace.
+fn remove_with_empty_folders(path: &Path) -> Result<(), FileError> {
+    fs::remove_file(path).map_err(FileError::during("remove", path))?;
+    for folder in path.ancestors().skip(1) {
+        if fs::remove_dir(folder).is_err() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn copy_permissions(original: &Path, copy: &Path) -> std::io::Result<()> {
+    // A file that was added has no original.
+    let Ok(wanted) = fs::metadata(original).map(|status| status.permissions()) else {
+        return Ok(());
+    };
+    if fs::metadata(copy)?.permissions() != wanted {
+        fs::set_permissions(copy, wanted)?;
+    }
+    Ok(())
+}

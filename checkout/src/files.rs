@@ -1,0 +1,89 @@
+//! Listing, hashing and locking files.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File, TryLockError};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Component, Path, PathBuf};
+use std::time::Duration;
+
+use hiring_problem::HarnessError;
+use hiring_runner::Cancel;
+use walkdir::WalkDir;
+
+const LOCK_RETRY_TIME: Duration = Duration::from_millis(50);
+
+/// `path` as seen from `base`, with no `.` or `..` in it where these can be taken out.
+pub(crate) fn resolve(base: &Path, path: &Path) -> PathBuf {
+    let mut resolved = PathBuf::new();
+    for component in base.join(path).components() {
+        if component != Component::ParentDir {
+            resolved.push(component);
+            continue;
+        }
+        // After a link, `..` is the parent of where the link leads.
+        if resolved.is_symlink() {
+            resolved = resolved.canonicalize().unwrap_or(resolved);
+        }
+        resolved.pop();
+    }
+    resolved
+}
+
+/// The file itself, or all files within a folder but git's, cargo's and those that `is_left_out`.
+/// Links are followed, and one that leads nowhere, such as an editor's lock, is no file.
+pub(crate) fn files_in(path: &Path, is_left_out: &dyn Fn(&Path) -> bool) -> Vec<PathBuf> {
+    let is_wanted = |entry: &walkdir::DirEntry| {
+        let is_cache = entry.file_type().is_dir() && entry.path().join("CACHEDIR.TAG").exists();
+        entry.depth() == 0
+            || !(is_cache || entry.file_name() == ".git" || is_left_out(entry.path()))
+    };
+    let entries = WalkDir::new(path).follow_links(true).into_iter().filter_entry(is_wanted);
+    let files = entries.flatten().filter(|entry| entry.file_type().is_file());
+    files.map(walkdir::DirEntry::into_path).collect()
+}
+
+/// All files that these files and folders stand for.
+pub(crate) fn expand(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> BTreeSet<PathBuf> {
+    paths.into_iter().flat_map(|path| files_in(path.as_ref(), &|_| false)).collect()
+}
+
+/// A hash of the contents of some files, and of their names as seen from `base`.
+pub(crate) fn fingerprint(files: &BTreeSet<PathBuf>, base: &Path) -> String {
+    let mut hasher = Hasher::default();
+    for path in files {
+        if let Ok(content) = fs::read(path) {
+            hasher.add(path.strip_prefix(base).unwrap_or(path), &content);
+        }
+    }
+    hasher.finish()
+}
+
+/// Hashes named contents.
+#[derive(Default)]
+pub(crate) struct Hasher(sha1_smol::Sha1);
+
+impl Hasher {
+    pub fn add(&mut self, name: &Path, content: &[u8]) {
+        self.0.update(name.as_os_str().as_bytes());
+        self.0.update(format!("\0{}\0", content.len()).as_bytes());
+        self.0.update(content);
+    }
+
+    pub fn finish(self) -> String {
+        self.0.digest().to_string()
+    }
+}
+
+/// Waits until no other process has locked a folder. The lock lasts until the result is dropped.
+pub(crate) fn lock(folder: &Path, stop: Cancel<'_>) -> Result<File, HarnessError> {
+    let operation = format!("lock {}", folder.display());
+    let handle = File::open(folder).map_err(HarnessError::failed_to(&operation))?;
+    // On a file system without locks we go on without one, as cargo does.
+    while let Err(TryLockError::WouldBlock) = handle.try_lock() {
+        if stop() {
+            return Err(HarnessError::Cancelled);
+        }
+        std::thread::sleep(LOCK_RETRY_TIME);
+    }
+    Ok(handle)
+}

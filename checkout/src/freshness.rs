@@ -1,0 +1,186 @@
+//! Makes cargo's builds depend on the content of files, and not only on their dates.
+//!
+//! Cargo notices other flags, profiles, toolchains, manifests and lock files by their content. But
+//! it builds a [`Unit`] again only if one of its files has a later date than the last build. So it
+//! misses a file that `mv`, `cp -p`, `tar` or rsync has put in place with an old date.
+//!
+//! We therefore keep a *record* beside each unit: when it was built, and a hash of its inputs.
+//! Before and after each build, every unit is checked:
+//!
+//! - If the record is of this very build of the unit, the unit is fresh if the hash is the same.
+//! - Otherwise the unit is new to us: cargo has just built it, for us or for the user. It is fresh
+//!   if nothing has happened to its inputs since they were read, and then it gets a record. For
+//!   this we ask the *status change time* of each input and of the folders above it. Unlike the
+//!   date, the kernel sets that to the present on every write, rename or change of date.
+//!
+//! The outputs of a unit that is not fresh are deleted. Cargo then builds it again, with all that
+//! depends on it. The user's own files are never touched.
+//!
+//! Cargo would also take the units of another checkout for this one's if both share a target
+//! folder. `.cargo/config.toml` prevents that.
+
+use std::collections::BTreeSet;
+use std::fs::{self, Metadata};
+use std::io::ErrorKind;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use hiring_problem::HarnessError;
+use hiring_problem::file::{self, FileError};
+use serde::{Deserialize, Serialize};
+
+use crate::cargo::Package;
+use crate::dep_info;
+use crate::files::{expand, fingerprint, resolve};
+use crate::unit::{self, Unit};
+
+/// The scripts through which cargo calls rustc. They can change any unit, and cargo never reads them.
+pub(crate) const RUSTC_WRAPPERS: [&str; 2] = ["fuzz/instrument", ".cargo/own-builds"];
+/// Files that change during this many builds in a row are being changed all the time.
+const MAX_BUILDS: usize = 3;
+
+/// Seconds and nanoseconds, as the file system gives them.
+type Timestamp = (i64, i64);
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct Record {
+    built_at: Timestamp,
+    fingerprint: String,
+}
+
+/// The place where cargo builds a workspace.
+pub(crate) struct BuildFolder {
+    pub path: PathBuf,
+    /// The top of the workspace, with no link in its path.
+    pub root: PathBuf,
+    /// The local packages that take part in the build.
+    pub packages: Vec<Package>,
+}
+
+/// What a fresh build has made, and from what.
+pub(crate) struct Built {
+    pub executables: Vec<PathBuf>,
+    /// Every local file and folder that went into them.
+    pub inputs: BTreeSet<PathBuf>,
+    /// The units in the build folder. Some may be of other builds.
+    pub units: Vec<Unit>,
+}
+
+impl BuildFolder {
+    /// Calls `build`, which runs cargo and returns the executables, until these are fresh.
+    pub fn build_fresh(
+        &self,
+        build: &dyn Fn() -> Result<Vec<PathBuf>, HarnessError>,
+    ) -> Result<Built, HarnessError> {
+        self.remove_stale(&self.units())?;
+        for _ in 0..MAX_BUILDS {
+            let executables = build()?;
+            let units = self.units();
+            if !self.remove_stale(&units)? {
+                let inputs = self.inputs_of(&executables, &units)?;
+                return Ok(Built { executables, inputs, units });
+            }
+        }
+        Err(HarnessError::Broken("the sources keep changing while they are built".to_owned()))
+    }
+
+    fn units(&self) -> Vec<Unit> {
+        unit::find(&self.path, &self.root, &self.packages)
+    }
+
+    /// Returns whether any was stale.
+    fn remove_stale(&self, units: &[Unit]) -> Result<bool, HarnessError> {
+        let mut has_removed = false;
+        for unit in units {
+            if self.is_fresh(unit)? {
+                continue;
+            }
+            has_removed = true;
+            for output in unit.outputs() {
+                match fs::remove_file(&output) {
+                    Err(error) if error.kind() != ErrorKind::NotFound => {
+                        return Err(FileError::during("remove", &output)(error).into());
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(has_removed)
+    }
+
+    fn is_fresh(&self, unit: &Unit) -> Result<bool, HarnessError> {
+        let Ok(listing) = fs::metadata(&unit.listing) else { return Ok(false) };
+        // What a build script has generated is as fresh as the run of that script.
+        let inputs: Vec<&PathBuf> =
+            unit.inputs.iter().filter(|input| !input.starts_with(&self.path)).collect();
+        let files = expand(&inputs);
+        let wrappers = expand(RUSTC_WRAPPERS.map(|name| self.root.join(name)));
+        let now = Record {
+            built_at: (listing.mtime(), listing.mtime_nsec()),
+            // With whole paths, so that a record holds for this checkout alone.
+            fingerprint: fingerprint(&(&files | &wrappers), Path::new("")),
+        };
+
+        let path = unit.listing.with_extension("record");
+        let stored = fs::read(&path).unwrap_or_default();
+        if let Ok(record) = serde_json::from_slice::<Record>(&stored)
+            && record.built_at == now.built_at
+        {
+            return Ok(record == now);
+        }
+
+        let mut watched = wrappers;
+        for input in inputs.into_iter().chain(&files) {
+            watched.extend(self.with_folders_above(input));
+        }
+        if watched.iter().any(|path| has_changed_since(path, now.built_at)) {
+            return Ok(false);
+        }
+        let json = serde_json::to_vec(&now).map_err(HarnessError::failed_to("record a build"))?;
+        file::write(&path, &json)?;
+        Ok(true)
+    }
+
+    /// Moving a folder into place leaves no trace on the files in it, so the folders count too. The
+    /// top of the workspace and those above it do not: findings are written there.
+    fn with_folders_above(&self, path: &Path) -> Vec<PathBuf> {
+        let behind_links = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let both = path.ancestors().chain(behind_links.ancestors());
+        both.filter(|folder| !self.root.starts_with(folder)).map(Path::to_owned).collect()
+    }
+
+    /// Beside each executable, cargo lists all local files that went into it. Each of those must
+    /// belong to a unit that was checked, or cargo keeps its builds in a way that we do not know.
+    fn inputs_of(
+        &self,
+        executables: &[PathBuf],
+        units: &[Unit],
+    ) -> Result<BTreeSet<PathBuf>, HarnessError> {
+        let unknown = |path: &Path| {
+            HarnessError::Broken(format!(
+                "cannot tell whether the build is fresh: {} has no record of {}",
+                self.path.display(),
+                path.display()
+            ))
+        };
+        let mut inputs = BTreeSet::new();
+        for executable in executables {
+            let names = dep_info::read(&executable.with_extension("d")).unwrap_or_default();
+            if names.is_empty() && !self.packages.is_empty() {
+                return Err(unknown(executable));
+            }
+            inputs.extend(names.iter().map(|name| resolve(&self.root, name)));
+        }
+        let checked: BTreeSet<&PathBuf> = units.iter().flat_map(|unit| &unit.inputs).collect();
+        match inputs.iter().find(|input| !checked.contains(input)) {
+            Some(unchecked) => Err(unknown(unchecked)),
+            None => Ok(inputs),
+        }
+    }
+}
+
+fn has_changed_since(path: &Path, time: Timestamp) -> bool {
+    let is_later = |status: Metadata| (status.ctime(), status.ctime_nsec()) >= time;
+    // If it is gone, the folder that held it has changed.
+    fs::symlink_metadata(path).is_ok_and(is_later)
+}

@@ -1,0 +1,105 @@
+//! Builds the fuzz targets, with cargo-fuzz.
+
+use std::path::PathBuf;
+
+use hiring_problem::HarnessError;
+use hiring_runner::Cancel;
+
+use crate::cargo::{Cargo, build_in};
+use crate::checkout::Kind;
+use crate::files::lock;
+use crate::{Checkout, tool};
+
+const FAILURE: &str = "the fuzz targets did not build";
+
+/// What the fuzz targets are built with, besides overflow checks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sanitizer {
+    /// None, on the checkout's own toolchain.
+    None,
+    /// AddressSanitizer, on nightly.
+    Address,
+}
+
+impl Sanitizer {
+    fn name(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Address => "address",
+        }
+    }
+
+    /// The arguments that choose its toolchain.
+    fn toolchain(self) -> &'static [&'static str] {
+        match self {
+            Self::None => &[],
+            Self::Address => &["+nightly"],
+        }
+    }
+}
+
+impl Checkout {
+    /// Whether the toolchain for this sanitizer is installed. It is an error if cargo-fuzz is not.
+    pub fn can_fuzz_with(
+        &self,
+        sanitizer: Sanitizer,
+        stop: Cancel<'_>,
+    ) -> Result<bool, HarnessError> {
+        let cargo = Cargo::new(self, FAILURE, stop);
+        match tool::run(cargo.tool("cargo").args(["fuzz", "--version"]), stop) {
+            Ok(version) if version.status.success() => {}
+            Err(HarnessError::Cancelled) => return Err(HarnessError::Cancelled),
+            _ => {
+                let remedy = "install it with `cargo install cargo-fuzz --locked`";
+                return Err(HarnessError::Broken(format!("cargo-fuzz is missing: {remedy}")));
+            }
+        }
+        if sanitizer == Sanitizer::None {
+            return Ok(true);
+        }
+        let version = tool::run(cargo.tool("rustc").args(sanitizer.toolchain()).arg("-V"), stop)?;
+        Ok(version.status.success())
+    }
+
+    /// Builds the fuzz targets from the files as they are now. Returns the executables of those
+    /// that are named, in the same order.
+    pub fn build_fuzz_targets(
+        &self,
+        sanitizer: Sanitizer,
+        names: &[String],
+        stop: Cancel<'_>,
+    ) -> Result<Vec<PathBuf>, HarnessError> {
+        let _lock = lock(&self.root, stop)?;
+        let cargo = Cargo::new(self, FAILURE, stop);
+        let host = host(&cargo, sanitizer)?;
+        let builds = self.builds(&format!("fuzz-{}", sanitizer.name()));
+        let folder = cargo.folder(builds, &["hiring-fuzz"])?;
+        let built = folder.build_fresh(&|| {
+            let mut command = cargo.tool("cargo");
+            build_in(&mut command, &folder.path);
+            command.args(sanitizer.toolchain());
+            command.args(["fuzz", "build", "-O", "-a", "-s", sanitizer.name(), "--target", &host]);
+            command.arg("--target-dir").arg(&folder.path);
+            if matches!(self.kind, Kind::CopyOfCommit { .. }) {
+                command.arg("--fuzz-dir").arg(self.root.join("fuzz"));
+            }
+            tool::lines(&mut command, FAILURE, &|_| {}, stop)?;
+            let release = folder.path.join(&host).join("release");
+            Ok(names.iter().map(|name| release.join(name)).collect())
+        })?;
+        Ok(built.executables)
+    }
+}
+
+/// The name of this machine's platform.
+fn host(cargo: &Cargo<'_>, sanitizer: Sanitizer) -> Result<String, HarnessError> {
+    let mut command = cargo.tool("rustc");
+    let version =
+        tool::stdout(command.args(sanitizer.toolchain()).arg("-vV"), FAILURE, cargo.stop)?;
+    let version = String::from_utf8_lossy(&version);
+    match version.lines().find_map(|line| line.strip_prefix("host: ")) {
+        Some(host) => Ok(host.to_owned()),
+        None => Err(HarnessError::Broken("rustc does not name its host".to_owned())),
+    }
+}

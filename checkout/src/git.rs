@@ -1,0 +1,114 @@
+//! What git knows of a checkout.
+
+use std::collections::BTreeSet;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use hiring_problem::HarnessError;
+use hiring_runner::Cancel;
+
+use crate::{Checkout, tool};
+
+const FAILURE: &str = "git failed";
+
+fn git(root: &Path, words: &[&str]) -> Command {
+    let mut command = Command::new("git");
+    // Without the first flag, `git status` takes a lock that the user's own git may be waiting for.
+    command.args(["--no-optional-locks", "--literal-pathspecs"]).args(words).current_dir(root);
+    command
+}
+
+/// What git prints, or `None` if it says no.
+fn ask(root: &Path, words: &[&str], stop: Cancel<'_>) -> Result<Option<String>, HarnessError> {
+    let output = tool::run(&mut git(root, words), stop)?;
+    if !output.status.success() {
+        return Ok(None);
+    }
+    Ok(Some(String::from_utf8_lossy(&output.stdout).trim().to_owned()))
+}
+
+/// The paths that a command prints with `-z`.
+fn paths(command: &mut Command, stop: Cancel<'_>) -> Result<BTreeSet<PathBuf>, HarnessError> {
+    let listing = tool::stdout(command, FAILURE, stop)?;
+    let names = listing.split(|&byte| byte == 0).filter(|name| !name.is_empty());
+    Ok(names.map(|name| OsStr::from_bytes(name).into()).collect())
+}
+
+impl Checkout {
+    /// The commit that a revision names. It is bad usage if the checkout is not under git, or has
+    /// no such revision.
+    pub fn find_commit(&self, revision: &str) -> Result<String, HarnessError> {
+        let ask = |words: &[&str]| ask(&self.root, words, &|| false);
+        if ask(&["rev-parse", "--git-dir"])?.is_none() {
+            return Err(HarnessError::Usage("this is no git checkout".to_owned()));
+        }
+        let as_commit = format!("{revision}^{{commit}}");
+        let Some(commit) = ask(&["rev-parse", "--verify", "--end-of-options", &as_commit])? else {
+            return Err(HarnessError::Usage(format!("git knows no revision {revision:?}")));
+        };
+        if ask(&["cat-file", "-e", &format!("{commit}:./solver/Cargo.toml")])?.is_none() {
+            return Err(HarnessError::Usage(format!("revision {revision:?} has no solver")));
+        }
+        Ok(commit)
+    }
+}
+
+/// The commit that is checked out. There is none without git, or if the checkout merely lies within
+/// the folder of some other repository.
+pub(crate) fn head(root: &Path, stop: Cancel<'_>) -> Result<Option<String>, HarnessError> {
+    match ask(root, &["cat-file", "-e", "HEAD:./Cargo.toml"], stop) {
+        Ok(Some(_)) => ask(root, &["rev-parse", "--verify", "HEAD"], stop),
+        Err(HarnessError::Cancelled) => Err(HarnessError::Cancelled),
+        Ok(None) | Err(_) => Ok(None),
+    }
+}
+
+/// Whether a tracked file differs from the commit, or one of these sources is not tracked. Other
+/// untracked files, such as findings, change nothing.
+pub(crate) fn has_changes(
+    root: &Path,
+    sources: &BTreeSet<PathBuf>,
+    stop: Cancel<'_>,
+) -> Result<bool, HarnessError> {
+    let mut status = git(root, &["status", "--porcelain", "--untracked-files=no", "."]);
+    if !tool::stdout(&mut status, FAILURE, stop)?.is_empty() {
+        return Ok(true);
+    }
+    let tracked = paths(&mut git(root, &["ls-files", "-z", "--recurse-submodules"]), stop)?;
+    let is_tracked = |path: &PathBuf| path.strip_prefix(root).is_ok_and(|it| tracked.contains(it));
+    Ok(!sources.iter().all(is_tracked))
+}
+
+/// Those of these sources that git ignores, as seen from `root`.
+pub(crate) fn ignored(
+    root: &Path,
+    sources: &BTreeSet<PathBuf>,
+    stop: Cancel<'_>,
+) -> Result<Vec<PathBuf>, HarnessError> {
+    let within: Vec<&Path> =
+        sources.iter().filter_map(|path| path.strip_prefix(root).ok()).collect();
+    // With no paths, git would list all that it ignores.
+    if within.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut command = git(root, &["ls-files", "-z", "--others", "--ignored", "--exclude-standard"]);
+    Ok(paths(command.arg("--").args(within), stop)?.into_iter().collect())
+}
+
+/// Writes the files of a commit into an empty folder.
+pub(crate) fn export(
+    root: &Path,
+    commit: &str,
+    folder: &Path,
+    stop: Cancel<'_>,
+) -> Result<(), HarnessError> {
+    let archive = tempfile::NamedTempFile::new();
+    let archive = archive.map_err(HarnessError::failed_to("make an archive"))?;
+    let mut pack = git(root, &["archive", "--format=tar", "--output"]);
+    tool::stdout(pack.arg(archive.path()).args(["--end-of-options", commit]), FAILURE, stop)?;
+    let mut unpack = Command::new("tar");
+    tool::stdout(unpack.arg("-xf").arg(archive.path()).current_dir(folder), "tar failed", stop)?;
+    Ok(())
+}

@@ -1,0 +1,25 @@
+//! Finds, fingerprints, copies and builds this project's source tree. No other crate starts cargo
+//! or git.
+//!
+//! [`Checkout::build`] returns a program that was compiled from the files as they are now, whatever
+//! their dates say, and [`Build::code`] names the [`Code`] in it.
+
+mod build;
+mod cargo;
+mod checkout;
+mod code;
+mod copy;
+mod dep_info;
+mod files;
+mod freshness;
+mod fuzz;
+mod git;
+mod tool;
+mod unit;
+
+pub use build::{Build, Product};
+pub use cargo::build_in;
+pub use checkout::Checkout;
+pub use code::{Code, Revision, Source};
+pub use copy::{Changes, TreeCopy};
+pub use fuzz::Sanitizer;

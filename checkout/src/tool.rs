@@ -1,0 +1,65 @@
+//! Runs cargo, git and their helpers, and turns their failures into errors.
+
+use std::io;
+use std::process::{Command, Output};
+
+use hiring_problem::HarnessError;
+use hiring_runner::{Cancel, capture, follow, printable};
+
+/// How much of a tool's complaint is shown.
+const SHOWN_LINES: usize = 40;
+
+/// Runs a tool that may fail.
+pub(crate) fn run(command: &mut Command, stop: Cancel<'_>) -> Result<Output, HarnessError> {
+    let output = capture(command, stop).map_err(|error| cannot_run(command, &error))?;
+    output.ok_or(HarnessError::Cancelled)
+}
+
+/// The standard output of a tool that must succeed. If it does not, the error begins with `failure`.
+pub(crate) fn stdout(
+    command: &mut Command,
+    failure: &str,
+    stop: Cancel<'_>,
+) -> Result<Vec<u8>, HarnessError> {
+    let output = run(command, stop)?;
+    if !output.status.success() {
+        let said = [output.stderr, output.stdout].concat();
+        let said = String::from_utf8_lossy(&said);
+        return Err(complaint(failure, &said.lines().collect::<Vec<_>>()));
+    }
+    Ok(output.stdout)
+}
+
+/// All lines of both streams of a tool that must succeed. `on_line` sees them as they come.
+pub(crate) fn lines(
+    command: &mut Command,
+    failure: &str,
+    on_line: &dyn Fn(&str),
+    stop: Cancel<'_>,
+) -> Result<Vec<String>, HarnessError> {
+    let log = tempfile::NamedTempFile::new().map_err(HarnessError::failed_to("make a log"))?;
+    let mut lines = Vec::new();
+    let status = follow(command, log.path(), stop, &mut |line| {
+        on_line(line);
+        lines.push(line.to_owned());
+    });
+    let status = status.map_err(|error| cannot_run(command, &error))?;
+    if !status.ok_or(HarnessError::Cancelled)?.success() {
+        let for_people = lines.iter().map(String::as_str).filter(|line| !line.starts_with('{'));
+        return Err(complaint(failure, &for_people.collect::<Vec<_>>()));
+    }
+    Ok(lines)
+}
+
+fn cannot_run(command: &Command, error: &io::Error) -> HarnessError {
+    HarnessError::Broken(format!("cannot run {}: {error}", command.get_program().display()))
+}
+
+/// Progress and warnings come before the first error, and would push it out of sight.
+fn complaint(failure: &str, lines: &[&str]) -> HarnessError {
+    let first_error = lines.iter().position(|line| line.to_lowercase().starts_with("error"));
+    let start = first_error.unwrap_or(lines.len().saturating_sub(SHOWN_LINES));
+    let shown: Vec<String> =
+        lines[start..].iter().copied().take(SHOWN_LINES).map(printable).collect();
+    HarnessError::Broken(format!("{failure}:\n{}", shown.join("\n")))
+}

@@ -1,0 +1,166 @@
+//! A command that speaks for the checkout is run by a build of the checkout as it is, or exits 3.
+
+use hiring_checkout::Sanitizer;
+
+use crate::sandbox::has;
+use crate::stand_in::{StandIn, answer, ran_in_a_clean_process};
+
+const BUILDING: &str = "building it";
+const BY_FLAG: &str = "pub const ANSWER: i32 = if cfg!(flagged) { 7 } else { 0 };";
+
+fn built() -> StandIn {
+    let stand_in = StandIn::new();
+    stand_in.answers(0).says(BUILDING);
+    stand_in
+}
+
+#[test]
+fn an_edit_in_any_crate_is_built_and_nothing_else_is() {
+    let stand_in = built();
+    stand_in.write("inner/src/lib.rs", &answer(7)).answers(7).says(BUILDING);
+    stand_in.run("ln -s user@host.1 'solver/src/.#lib.rs'; chmod +x solver/src/lib.rs").exits(0);
+    assert_eq!(stand_in.answers(7).stderr, "");
+
+    stand_in.write("inner/src/lib.rs", &answer(8)).run("cargo build --release").exits(0);
+    assert_eq!(stand_in.answers(8).stderr, "", "the user's own build was done again");
+}
+
+#[test]
+fn every_command_that_speaks_for_a_checkout_that_does_not_build_exits_3() {
+    let stand_in = built();
+    stand_in.write_backdated("inner/src/lib.rs", "a typo").write("case.in", "1 1\n1 1\n");
+    let corpus = ["corpus check", "corpus regen", "corpus add case.in", "corpus new --out new"];
+    for words in ["verify", "replay case.in", "shrink case.in"].into_iter().chain(corpus) {
+        let ran = stand_in.run(&format!("hiring {words}"));
+        ran.exits(3).says("nothing was tested").says("a typo");
+    }
+    stand_in.run("hiring solve case.in").exits(0);
+    stand_in.write_backdated("inner/src/lib.rs", &answer(7)).answers(7);
+    stand_in.run("rm inner/src/lib.rs; hiring verify").exits(3);
+}
+
+#[test]
+fn the_user_s_own_build_does_not_hide_a_file_with_an_old_date() {
+    // With no build of ours before it.
+    let stand_in = StandIn::new();
+    stand_in.run("cargo build --release").exits(0);
+    stand_in.write_backdated("inner/src/lib.rs", &answer(7));
+    stand_in.run("touch cli/src/main.rs; cargo run --release").exits(0).says("answer 0");
+    stand_in.answers(7);
+
+    // A change that is built by the user alone, and then undone by a copy of the old file.
+    stand_in.write("inner/src/lib.rs", &answer(8)).run("cargo build --release").exits(0);
+    stand_in.write_backdated("inner/src/lib.rs", &answer(7)).answers(7);
+}
+
+#[test]
+fn a_folder_that_is_moved_into_place_is_built() {
+    let stand_in = StandIn::new();
+    stand_in.write("../other/lib.rs", &answer(7)).run("cargo build --release").exits(0);
+    stand_in.run("mv inner/src ../first && mv ../other inner/src").exits(0);
+    stand_in.answers(7);
+    stand_in.run("rm -r inner/src && ln -s ../../first inner/src").exits(0);
+    stand_in.answers(0);
+}
+
+#[test]
+fn flags_count_wherever_they_are_set() {
+    let stand_in = StandIn::new();
+    stand_in.write("inner/src/lib.rs", BY_FLAG).answers(0);
+    stand_in.run("RUSTFLAGS=--cfg=flagged hiring verify").exits(7);
+    for config in [".cargo/config.toml", "../.cargo/config.toml"] {
+        let flags = "[target.'cfg(all())']\nrustflags = ['--cfg=flagged']\n";
+        stand_in.answers(0);
+        stand_in
+            .write("../flags", flags)
+            .run(&format!("cp {config} ../saved; cat ../flags >> {config}"));
+        stand_in.answers(7);
+        stand_in.run(&format!("mv ../saved {config}")).exits(0);
+    }
+    stand_in.answers(0);
+    stand_in.write("fuzz/instrument", "#!/bin/sh\nexec \"$@\" --cfg=flagged\n").answers(7);
+}
+
+#[test]
+fn a_profile_and_a_lock_file_count_whatever_their_dates() {
+    let stand_in = StandIn::new();
+    stand_in.write("inner/src/lib.rs", "pub const ANSWER: i32 = cfg!(debug_assertions) as i32;");
+    stand_in.answers(0);
+    stand_in.run("echo 'debug-assertions = true' >> Cargo.toml; touch -t 200908100000 Cargo.toml");
+    stand_in.answers(1);
+    stand_in.write_backdated("Cargo.lock", "no lock file").run("hiring verify").exits(3);
+}
+
+#[test]
+fn what_a_build_script_reads_and_what_a_macro_includes_are_sources() {
+    let script = |scale: i32| {
+        format!(
+            r#"fn main() {{
+                println!("cargo::rerun-if-changed=data");
+                let read: i32 = std::fs::read_to_string("data/number").unwrap().parse().unwrap();
+                let out = std::env::var("OUT_DIR").unwrap() + "/made.rs";
+                std::fs::write(out, (read * {scale}).to_string()).unwrap();
+            }}"#
+        )
+    };
+    let source = r#"pub const ANSWER: i32 =
+        include!(concat!(env!("OUT_DIR"), "/made.rs")) + include_str!("../../a note").len() as i32;"#;
+    let stand_in = StandIn::new();
+    stand_in.write("inner/build.rs", &script(1)).write("inner/src/lib.rs", source);
+    stand_in.write("inner/data/number", "10").write("a note", "").answers(10);
+    stand_in.write_backdated("'a note'", "four").answers(14);
+    stand_in.write("inner/data/number", "20").run("touch -t 200908100000 inner/data/number");
+    stand_in.answers(24);
+    stand_in.write_backdated("inner/build.rs", &script(2)).answers(44);
+}
+
+#[test]
+fn a_dependency_outside_the_workspace_is_a_source() {
+    let stand_in = StandIn::new();
+    stand_in.package("solver", "hiring-solver", "inner = { path = '../../outside' }");
+    stand_in.run("mv inner ../outside").exits(0);
+    stand_in.answers(0);
+    stand_in.write_backdated("../outside/src/lib.rs", &answer(7)).answers(7);
+}
+
+#[test]
+fn two_checkouts_that_share_a_target_folder_do_not_share_a_solver() {
+    let stand_in = StandIn::new();
+    stand_in.run("cp -r . ../other").exits(0);
+    stand_in.write("../other/inner/src/lib.rs", &answer(7));
+    let shared = "export CARGO_TARGET_DIR=$SANDBOX/shared";
+    stand_in.run(&format!("{shared}; cd ../other; cargo run --release")).exits(7);
+    stand_in.run(&format!("{shared}; hiring verify")).exits(0).says("answer 0");
+}
+
+#[test]
+fn a_configured_platform_and_build_folder_are_followed() {
+    let stand_in = StandIn::new();
+    let verify = "CARGO_BUILD_TARGET=$(rustc --print host-tuple) \
+                  CARGO_BUILD_BUILD_DIR=$SANDBOX/apart hiring verify";
+    stand_in.run(verify).exits(0);
+    stand_in.write_backdated("inner/src/lib.rs", &answer(7)).run(verify).exits(7);
+}
+
+#[test]
+fn a_fuzz_target_is_built_from_a_file_with_an_old_date() {
+    if !has("cargo-fuzz") || ran_in_a_clean_process() {
+        return;
+    }
+    // Without libFuzzer, something else has to define what the instrumentation calls.
+    let stand_in = StandIn::new();
+    let plain = "#!/bin/sh\nfor word; do shift; case $word in -Cpasses=*) ;; \
+                 *) set -- \"$@\" \"$word\";; esac; done\nexec \"$@\"\n";
+    let dependencies = "hiring-solver = { path = '../solver' }\n\
+                        [package.metadata]\ncargo-fuzz = true\n\
+                        [[bin]]\nname = 'small'\npath = '../cli/src/main.rs'";
+    stand_in.write("fuzz/instrument", plain).package("fuzz", "hiring-fuzz", dependencies);
+    let exit_code = || {
+        let built =
+            stand_in.checkout().build_fuzz_targets(Sanitizer::None, &["small".into()], &|| false);
+        std::process::Command::new(&built.unwrap()[0]).output().unwrap().status.code()
+    };
+    assert_eq!(exit_code(), Some(0));
+    stand_in.write_backdated("inner/src/lib.rs", &answer(7));
+    assert_eq!(exit_code(), Some(7));
+}

@@ -1,0 +1,117 @@
+//! Every verdict names its code, and `git bisect` finds the commit that brought a fault.
+
+use std::path::Path;
+
+use hiring_checkout::{Changes, Code, Product};
+
+use crate::sandbox::{Sandbox, has};
+use crate::stand_in::{StandIn, answer, ran_in_a_clean_process};
+
+const MANUAL: &str = include_str!("../../../docs/validating.md");
+
+fn code_of(stand_in: &StandIn) -> Code {
+    stand_in.checkout().build(Product::Hiring, &|| false).unwrap().code(&|| false).unwrap()
+}
+
+#[test]
+fn the_manual_s_bisect_line_finds_the_fault_and_skips_what_does_not_build() {
+    if !has("git") {
+        return;
+    }
+    let stand_in = StandIn::new();
+    let mut commits = Vec::new();
+    // The typo is where bisecting looks first. Taken for bad, it would get the blame.
+    let history =
+        [answer(0), answer(0), answer(0), "a typo".into(), answer(0), answer(1), answer(1)];
+    for (number, source) in history.iter().enumerate() {
+        stand_in.write("inner/src/lib.rs", &format!("// {number}\n{source}"));
+        commits.push(stand_in.commit());
+    }
+    stand_in.write("findings/wrong-count-0123456789ab", "1 1\n1 1\n");
+    stand_in.run(&format!("git bisect start HEAD {}", commits[0])).exits(0);
+
+    let line = MANUAL.lines().find(|line| line.starts_with("git bisect run")).unwrap();
+    stand_in.run(line).exits(0).says(&format!("{} is the first bad commit", commits[5]));
+    stand_in.run("git bisect log").says(&format!("git bisect skip {}", commits[3]));
+}
+
+#[test]
+fn a_tree_is_unchanged_only_if_its_commit_holds_every_source() {
+    if !has("git") || ran_in_a_clean_process() {
+        return;
+    }
+    let stand_in = StandIn::new();
+    assert_eq!(code_of(&stand_in).revision.commit, None);
+
+    let commit = stand_in.commit();
+    stand_in.write("notes.txt", "no source");
+    let clean = code_of(&stand_in).revision;
+    assert_eq!(clean.to_string(), format!("commit {}, unchanged", &commit[..10]));
+
+    stand_in.write("inner/src/lib.rs", "mod secret; pub use secret::ANSWER;");
+    stand_in.write("inner/src/secret.rs", &answer(0)).write("inner/.gitignore", "secret.rs");
+    let edited = code_of(&stand_in).revision;
+    assert!(edited.changed);
+    assert_eq!(edited.commit, Some(commit));
+    assert_ne!(edited.sources, clean.sources);
+
+    stand_in.commit();
+    assert!(code_of(&stand_in).revision.changed, "git ignores a module");
+}
+
+#[test]
+fn constants_are_read_from_all_that_the_solver_is_compiled_from_and_no_more() {
+    if ran_in_a_clean_process() {
+        return;
+    }
+    let stand_in = StandIn::new();
+    let source = "#[cfg(test)] mod checks; pub const ANSWER: i32 = include!(\"../../limit.txt\");";
+    stand_in.write("inner/src/lib.rs", source).write("limit.txt", "0");
+    stand_in.write("inner/src/checks.rs", "").write("solver/src/unused.rs", "");
+    stand_in.run("cargo test --release --package inner --lib --no-run").exits(0);
+    let sources = code_of(&stand_in).solver_sources;
+    let paths: Vec<&Path> = sources.iter().map(|source| source.path.as_path()).collect();
+    assert_eq!(paths, ["inner/src/lib.rs", "limit.txt", "solver/src/lib.rs"].map(Path::new));
+}
+
+#[test]
+fn a_copy_follows_its_original_and_finds_a_dependency_outside_it() {
+    if ran_in_a_clean_process() {
+        return;
+    }
+    let stand_in = StandIn::new();
+    stand_in.package("solver", "hiring-solver", "inner = { path = '../../outside' }");
+    stand_in.write("gone/file", "").run("mv inner ../outside").exits(0);
+    let run_copy = |changes: &Changes| {
+        let copy = stand_in.checkout().copy_work_tree("copy", changes, &|| false).unwrap();
+        let build = copy.checkout().build(Product::Hiring, &|| false).unwrap();
+        let output = std::process::Command::new(build.executable()).output().unwrap();
+        (output.status.code(), copy.checkout().root().join("gone").exists())
+    };
+    assert_eq!(run_copy(&Changes::default()), (Some(0), true));
+
+    let mut changes = Changes::default();
+    changes.files.insert("solver/src/lib.rs".into(), b"pub fn answer() -> i32 { 7 }".into());
+    stand_in.run("rm -r gone").exits(0);
+    assert_eq!(run_copy(&changes), (Some(7), false));
+}
+
+#[test]
+fn a_summary_names_its_code_and_probes_the_constants_of_that_code() {
+    let code = r#"{
+        "revision": {"commit": "0123456789abcdef", "changed": true, "sources": "fedcba9876543210"},
+        "solver_sources": [{"path": "new/src/lib.rs", "text": "const LIMIT: u32 = 41;\n"}]
+    }"#;
+    let sandbox = Sandbox::new();
+    sandbox.write("code.json", code);
+    let verify = "HIRING_AS_BUILT=1 HIRING_CODE=code.json \
+                  hiring verify --family limit --max-n 63 --cases 3000";
+    sandbox.run(verify).exits(0).says("commit 0123456789 with changes, sources fedcba9876");
+    let json = sandbox.run(&format!("{verify} --json")).exits(0).json();
+    assert_eq!(json["revision"]["commit"], "0123456789abcdef");
+    assert_eq!(json["revision"]["changed"], true);
+    assert_eq!(json["constants_probed"], 1);
+
+    sandbox.write("code.json", code.replace("41", "LATER"));
+    sandbox.run(verify).exits(0).says("no constant was probed");
+}

@@ -1,0 +1,223 @@
+//! What both sides took for one input, and whether that makes the work tree slower.
+
+use std::fmt;
+use std::time::Duration;
+
+use hiring_runner::CpuTime;
+
+/// From this many hundredths of the other's time or memory on, an input is a finding.
+const WORSE_PERCENT: u64 = 150;
+/// A smaller difference in memory can come from how two arrays are rounded up to huge pages.
+const LEAST_MORE_BYTES: u64 = 4 << 20;
+/// Further threads are at work if they have this share of the time on the cores, and idle below a
+/// tenth of that. Starting a thread that finds nothing to do takes less.
+const WORKING_THREADS_PERCENT: u64 = 10;
+const IDLE_THREADS_PERCENT: u64 = 1;
+
+/// What is timed, in the order of [`Figures::times`].
+const TIMED: [&str; 4] = [
+    "the library's `solve`",
+    "reading, solving and writing with the library",
+    "`hiring solve FILE`",
+    "`hiring solve < FILE`",
+];
+/// Whose memory is measured, in the order of [`Figures::peak_bytes`].
+const WEIGHED: [&str; 2] = ["the library's `solve`", "`hiring solve`"];
+
+/// What one side took for one input, over several turns.
+#[derive(Clone, Copy)]
+pub(super) struct Figures {
+    /// The least of each, since a busy machine only ever adds.
+    times: [Duration; TIMED.len()],
+    /// `None` where the system does not tell.
+    pub peak_bytes: [Option<u64>; WEIGHED.len()],
+    /// The least that the command's main thread has worked.
+    main_thread: Duration,
+    /// The largest share that its other threads have had, since a busy machine only ever takes from
+    /// that. `None` where the system does not tell.
+    other_threads_percent: Option<u64>,
+}
+
+impl Figures {
+    pub const NO_TURNS: Self = Self {
+        times: [Duration::MAX; TIMED.len()],
+        peak_bytes: [None; WEIGHED.len()],
+        main_thread: Duration::MAX,
+        other_threads_percent: None,
+    };
+
+    pub fn add_times(&mut self, times: [Duration; TIMED.len()]) {
+        for (least, time) in self.times.iter_mut().zip(times) {
+            *least = time.min(*least);
+        }
+    }
+
+    pub fn add_cpu_time(&mut self, cpu: CpuTime) {
+        let share = percent(cpu.other_threads, cpu.main_thread + cpu.other_threads);
+        self.main_thread = self.main_thread.min(cpu.main_thread);
+        self.other_threads_percent = self.other_threads_percent.max(Some(share));
+    }
+
+    /// Whether the command has put more than one thread to work.
+    pub fn has_threads(&self) -> Option<bool> {
+        self.other_threads_percent.map(|share| share >= WORKING_THREADS_PERCENT)
+    }
+}
+
+/// The figures of both sides on one input.
+#[derive(Clone, Copy)]
+pub(super) struct Lap {
+    pub ours: Figures,
+    pub theirs: Figures,
+}
+
+/// A way in which the work tree is worse than the revision.
+#[derive(Clone, Copy)]
+pub(super) enum Regression {
+    Time { of: &'static str, ours: Duration, theirs: Duration },
+    Memory { of: &'static str, ours: u64, theirs: u64 },
+    LostThread,
+}
+
+impl Lap {
+    /// The worst way in which the work tree is worse, if it is.
+    pub fn regression(&self) -> Option<Regression> {
+        let mut candidates = vec![self.worst_time()];
+        for (of, ours, theirs) in self.peaks() {
+            if ours >= theirs + LEAST_MORE_BYTES {
+                candidates.push(Regression::Memory { of, ours, theirs });
+            }
+        }
+        if self.has_lost_a_thread() {
+            candidates.push(Regression::LostThread);
+        }
+        let worst = candidates.into_iter().max_by_key(|candidate| candidate.percent());
+        worst.filter(|worst| worst.percent() >= WORSE_PERCENT)
+    }
+
+    /// Our time in hundredths of theirs, for the part where that is most.
+    pub fn time_percent(&self) -> u64 {
+        self.worst_time().percent()
+    }
+
+    /// The same for peak memory.
+    pub fn memory_percent(&self) -> Option<u64> {
+        self.peaks()
+            .map(|(of, ours, theirs)| Regression::Memory { of, ours, theirs }.percent())
+            .max()
+    }
+
+    fn worst_time(&self) -> Regression {
+        let parts = TIMED.into_iter().enumerate().map(|(part, of)| Regression::Time {
+            of,
+            ours: self.ours.times[part],
+            theirs: self.theirs.times[part],
+        });
+        parts.max_by_key(|part| part.percent()).expect("something is timed")
+    }
+
+    fn peaks(&self) -> impl Iterator<Item = (&'static str, u64, u64)> {
+        WEIGHED.into_iter().enumerate().filter_map(|(part, of)| {
+            Some((of, self.ours.peak_bytes[part]?, self.theirs.peak_bytes[part]?))
+        })
+    }
+
+    /// The clock cannot be trusted to show this: a second thread saves less than a third of the
+    /// whole command's time, and nothing while the other core is busy. So we ask who did the work.
+    /// One thread that needs no longer than their main thread alone has lost nothing.
+    fn has_lost_a_thread(&self) -> bool {
+        self.theirs.has_threads() == Some(true)
+            && self.ours.other_threads_percent.is_some_and(|share| share < IDLE_THREADS_PERCENT)
+            && self.ours.main_thread > self.theirs.main_thread
+    }
+}
+
+impl Regression {
+    /// How bad it is, in hundredths of the revision's figure. A lost thread only just counts.
+    pub fn percent(self) -> u64 {
+        match self {
+            Self::Time { ours, theirs, .. } => percent(ours, theirs),
+            Self::Memory { ours, theirs, .. } => ours * 100 / theirs.max(1),
+            Self::LostThread => WORSE_PERCENT,
+        }
+    }
+
+    /// In words.
+    pub fn reason(self, commit: &str) -> String {
+        let ratio = Ratio(self.percent());
+        match self {
+            Self::Time { of, ours, theirs } => format!(
+                "{of} takes {ratio} times as long as at {commit:.10}: {ours:.1?} against {theirs:.1?}"
+            ),
+            Self::Memory { of, ours, theirs } => format!(
+                "{of} takes {ratio} times as much memory as at {commit:.10}: {} MiB against {}",
+                ours.div_ceil(1 << 20),
+                theirs.div_ceil(1 << 20)
+            ),
+            Self::LostThread => format!(
+                "`hiring solve` has lost the second thread that shared its work at {commit:.10}"
+            ),
+        }
+    }
+}
+
+fn percent(part: Duration, whole: Duration) -> u64 {
+    (part.as_nanos() * 100 / whole.as_nanos().max(1)) as u64
+}
+
+/// Shows hundredths as a decimal number.
+struct Ratio(u64);
+
+impl fmt::Display for Ratio {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}.{:02}", self.0 / 100, self.0 % 100)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// 20 ms and 20 MiB, with a fifth of the work on a second thread.
+    const USUAL: Figures = Figures {
+        times: [Duration::from_millis(20); 4],
+        peak_bytes: [Some(20 << 20); 2],
+        main_thread: Duration::from_millis(20),
+        other_threads_percent: Some(20),
+    };
+
+    fn reason(ours: Figures, theirs: Figures) -> Option<String> {
+        Lap { ours, theirs }.regression().map(|regression| regression.reason("abc"))
+    }
+
+    #[test]
+    fn half_as_much_again_of_any_time_is_a_regression() {
+        for (part, name) in TIMED.into_iter().enumerate() {
+            let mut ours = USUAL;
+            ours.times[part] = Duration::from_millis(29);
+            assert_eq!(reason(ours, USUAL), None);
+            ours.times[part] = Duration::from_millis(30);
+            assert!(reason(ours, USUAL).unwrap().starts_with(&format!("{name} takes 1.50 times")));
+        }
+    }
+
+    #[test]
+    fn half_as_much_memory_again_is_a_regression_unless_it_is_a_huge_page() {
+        let with_mib = |mib: u64| Figures { peak_bytes: [None, Some(mib << 20)], ..USUAL };
+        assert_eq!(reason(with_mib(29), with_mib(20)), None);
+        assert!(reason(with_mib(30), with_mib(20)).unwrap().ends_with("30 MiB against 20"));
+        assert_eq!(reason(with_mib(6), with_mib(4)), None);
+    }
+
+    #[test]
+    fn a_thread_is_lost_only_if_the_one_that_is_left_has_more_to_do() {
+        let alone = |ms| Figures {
+            main_thread: Duration::from_millis(ms),
+            other_threads_percent: Some(0),
+            ..USUAL
+        };
+        assert!(reason(alone(24), USUAL).unwrap().contains("lost the second thread"));
+        assert_eq!(reason(alone(19), USUAL), None);
+        assert_eq!(reason(alone(24), alone(20)), None);
+    }
+}

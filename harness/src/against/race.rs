@@ -1,0 +1,170 @@
+//! Has the two sides take turns on one input.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use hiring_checkout::Checkout;
+use hiring_runner::{measure_peak_bytes, measure_time};
+use tempfile::NamedTempFile;
+
+use super::cores::start_on_cores_of;
+use super::lap::{Figures, Lap};
+use super::side::Side;
+use super::stopwatch::Stopwatch;
+use crate::{Cancel, HarnessError};
+
+/// Turns for a first look, and for each further one.
+const FIRST_TURNS: u32 = 3;
+const FURTHER_TURNS: u32 = 9;
+/// Each starts the stopwatches anew, since a process can be unlucky in where its memory lies.
+const FURTHER_LOOKS: u32 = 2;
+/// A single run that takes this long is taken to hang.
+const LONGEST_RUN: Duration = Duration::from_secs(120);
+
+/// The two sides, built.
+pub(super) struct Race {
+    pub ours: Side,
+    pub theirs: Side,
+}
+
+impl Race {
+    pub fn build(
+        checkout: &Checkout,
+        commit: &str,
+        stop: Cancel<'_>,
+    ) -> Result<Self, HarnessError> {
+        let ours = Side::of_work_tree(checkout, stop)?;
+        match (Side::of_commit(checkout, commit, stop), &ours.warning) {
+            // A module that was never committed is the likely cause.
+            (Err(HarnessError::Broken(cause)), Some(warning)) => {
+                Err(HarnessError::Broken(format!("{cause}\nnote: {warning}")))
+            }
+            (theirs, _) => Ok(Self { ours, theirs: theirs? }),
+        }
+    }
+
+    /// A lap that shows a regression of more than `known_percent` only if every look has shown one.
+    /// A smaller one is not looked at again, since a worse one is known.
+    pub fn run(
+        &self,
+        input: &[u8],
+        known_percent: u64,
+        stop: Cancel<'_>,
+    ) -> Result<Lap, HarnessError> {
+        let file = store(input).map_err(HarnessError::failed_to("store the input"))?;
+        let look = |turns: u32| {
+            let lap = self.look(input, file.path(), turns, stop);
+            // A program that was stopped has failed, but that is not its fault.
+            if stop() { Err(HarnessError::Cancelled) } else { lap }
+        };
+        let mut lap = look(FIRST_TURNS)?;
+        for _ in 0..FURTHER_LOOKS {
+            if lap.regression().is_some_and(|regression| regression.percent() > known_percent) {
+                lap = look(FURTHER_TURNS)?;
+            }
+        }
+        Ok(lap)
+    }
+
+    fn look(
+        &self,
+        input: &[u8],
+        file: &Path,
+        turns: u32,
+        stop: Cancel<'_>,
+    ) -> Result<Lap, HarnessError> {
+        let mut theirs = Contender::start(&self.theirs, input, file, stop)?;
+        let mut ours = Contender::start(&self.ours, input, file, stop)?;
+        for turn in 0..turns {
+            if stop() {
+                return Err(HarnessError::Cancelled);
+            }
+            theirs.take_turn(turn)?;
+            ours.take_turn(turn)?;
+        }
+        theirs.measure_memory()?;
+        ours.measure_memory()?;
+        Ok(Lap { ours: ours.figures, theirs: theirs.figures })
+    }
+}
+
+fn store(input: &[u8]) -> io::Result<NamedTempFile> {
+    let mut file = tempfile::Builder::new().prefix("hiring-input-").tempfile()?;
+    file.write_all(input)?;
+    Ok(file)
+}
+
+/// One side, at work on one input.
+struct Contender<'a> {
+    side: &'a Side,
+    file: &'a Path,
+    stopwatch: Stopwatch,
+    figures: Figures,
+    stop: Cancel<'a>,
+}
+
+impl<'a> Contender<'a> {
+    fn start(
+        side: &'a Side,
+        input: &[u8],
+        file: &'a Path,
+        stop: Cancel<'a>,
+    ) -> Result<Self, HarnessError> {
+        let stopwatch = Stopwatch::start(&side.stopwatch, input);
+        let stopwatch = stopwatch.map_err(|error| side.failed("the library", &error))?;
+        Ok(Self { side, file, stopwatch, figures: Figures::NO_TURNS, stop })
+    }
+
+    fn take_turn(&mut self, turn: u32) -> Result<(), HarnessError> {
+        let library = self.stopwatch.measure(turn);
+        let library = library.map_err(|error| self.side.failed("the library", &error))?;
+
+        let time = |command: io::Result<Command>| {
+            let time = start_on_cores_of(turn, || self.run(measure_time, command));
+            time.map_err(|error| self.side.failed("`hiring solve`", &error))
+        };
+        let by_name = time(Ok(self.solve_by_name()))?;
+        let by_stdin = time(self.with_stdin(&self.side.hiring, "solve"))?;
+
+        self.figures.add_times([library.solving, library.whole, by_name.wall, by_stdin.wall]);
+        for cpu in [by_name.cpu, by_stdin.cpu].into_iter().flatten() {
+            self.figures.add_cpu_time(cpu);
+        }
+        Ok(())
+    }
+
+    /// Apart from the turns, since watching memory takes time.
+    fn measure_memory(&mut self) -> Result<(), HarnessError> {
+        let library = self.run(measure_peak_bytes, self.with_stdin(&self.side.stopwatch, "once"));
+        let library = library.map_err(|error| self.side.failed("the library", &error))?;
+        let command = self.run(measure_peak_bytes, Ok(self.solve_by_name()));
+        let command = command.map_err(|error| self.side.failed("`hiring solve`", &error))?;
+        self.figures.peak_bytes = [library, command];
+        Ok(())
+    }
+
+    fn run<T>(
+        &self,
+        measure: fn(Command, Cancel<'_>) -> io::Result<T>,
+        command: io::Result<Command>,
+    ) -> io::Result<T> {
+        let deadline = Instant::now() + LONGEST_RUN;
+        let stop = self.stop;
+        measure(command?, &|| stop() || Instant::now() > deadline)
+    }
+
+    fn solve_by_name(&self) -> Command {
+        let mut command = Command::new(&self.side.hiring);
+        command.arg("solve").arg(self.file).stdin(Stdio::null());
+        command
+    }
+
+    fn with_stdin(&self, program: &Path, argument: &str) -> io::Result<Command> {
+        let mut command = Command::new(program);
+        command.arg(argument).stdin(File::open(self.file)?);
+        Ok(command)
+    }
+}

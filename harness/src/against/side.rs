@@ -1,0 +1,86 @@
+//! One side of a comparison, built: the `hiring` binary, and a stopwatch around the library.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use hiring_checkout::{Changes, Checkout, Product};
+use hiring_gen::space::Constants;
+use hiring_problem::file::{self, FileError};
+use tempfile::TempDir;
+
+use crate::constants::constants_in;
+use crate::{Cancel, HarnessError};
+
+const STOPWATCH: Product<'_> = Product::Example { package: "hiring-solver", name: "stopwatch" };
+const STOPWATCH_SOURCE: &str = "solver/examples/stopwatch.rs";
+
+/// Its programs are private copies, which no later build replaces.
+pub(super) struct Side {
+    /// For errors: "the work tree" or "the revision".
+    pub name: &'static str,
+    pub hiring: PathBuf,
+    pub stopwatch: PathBuf,
+    pub constants: Constants,
+    /// Says which of its sources git ignores, if there are any.
+    pub warning: Option<String>,
+    _folder: TempDir,
+}
+
+impl Side {
+    /// Built where it is, so that the binary that is timed is the one that users get.
+    pub fn of_work_tree(checkout: &Checkout, stop: Cancel<'_>) -> Result<Self, HarnessError> {
+        Self::build(checkout, true, stop)
+    }
+
+    /// Built in a copy, which shares nothing with the work tree's build but the stopwatch's source.
+    pub fn of_commit(
+        checkout: &Checkout,
+        commit: &str,
+        stop: Cancel<'_>,
+    ) -> Result<Self, HarnessError> {
+        let mut changes = Changes::default();
+        let stopwatch = file::read(&checkout.root().join(STOPWATCH_SOURCE))?;
+        changes.files.insert(STOPWATCH_SOURCE.into(), stopwatch);
+        let copy = checkout.copy_commit(commit, "against", &changes, stop)?;
+        Self::build(copy.checkout(), false, stop)
+    }
+
+    fn build(tree: &Checkout, is_work_tree: bool, stop: Cancel<'_>) -> Result<Self, HarnessError> {
+        let folder = tempfile::Builder::new().prefix("hiring-against-").tempdir();
+        let folder = folder.map_err(HarnessError::failed_to("make a temporary folder"))?;
+        let keep = |built: &Path, name: &str| -> Result<PathBuf, FileError> {
+            let copy = folder.path().join(name);
+            fs::copy(built, &copy).map_err(FileError::during("copy", built))?;
+            Ok(copy)
+        };
+        let build = tree.build(Product::Hiring, stop)?;
+        let hiring = keep(build.executable(), "hiring")?;
+        let constants = constants_in(&build.code(stop)?.solver_sources);
+        let ignored = if is_work_tree { build.ignored_sources(stop)? } else { Vec::new() };
+        let stopwatch = keep(tree.build(STOPWATCH, stop)?.executable(), "stopwatch")?;
+        Ok(Self {
+            name: if is_work_tree { "the work tree" } else { "the revision" },
+            hiring,
+            stopwatch,
+            constants,
+            warning: warning_about(&ignored),
+            _folder: folder,
+        })
+    }
+
+    /// The error for one of its programs that did not do its work.
+    pub fn failed(&self, program: &str, error: &std::io::Error) -> HarnessError {
+        HarnessError::Broken(format!("cannot measure {program} of {}: {error}", self.name))
+    }
+}
+
+fn warning_about(ignored: &[PathBuf]) -> Option<String> {
+    if ignored.is_empty() {
+        return None;
+    }
+    let names: Vec<String> = ignored.iter().map(|path| path.display().to_string()).collect();
+    Some(format!(
+        "the build uses files that git ignores, and that no commit holds: {}",
+        names.join(", ")
+    ))
+}

@@ -1,0 +1,166 @@
+//! Watches a child that may run for long: a build, a fuzzer, the process that does a whole run.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::path::Path;
+use std::process::{Command, ExitStatus, Output, Stdio};
+use std::time::{Duration, Instant};
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::Errno;
+
+use crate::process::exit_signal;
+use crate::tether::nameless_file;
+use crate::{Cancel, Tethered};
+
+/// The time between two looks at a child.
+pub(crate) const TICK: Duration = Duration::from_millis(20);
+/// After an interrupt, a process needs a moment to print its totals.
+const WIND_UP_TIME: Duration = Duration::from_secs(2);
+
+/// What is to happen to a supervised child.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Order {
+    /// Let it run.
+    Continue,
+    /// Do what Ctrl-C would, and let it wind up. It is told only once.
+    Interrupt,
+    /// End it now, with all its descendants.
+    Kill,
+}
+
+impl Tethered {
+    /// Waits for the child to end, and asks `look` many times a second what to do with it.
+    pub fn supervise(self, mut look: impl FnMut(&Self) -> Order) -> io::Result<ExitStatus> {
+        self.watch(TICK, &mut |child| Ok(look(child)))?;
+        self.finish()
+    }
+
+    /// Returns when the child has exited, or is to be killed. It is not reaped, so what `/proc`
+    /// says about it can still be read.
+    pub(crate) fn watch(
+        &self,
+        tick: Duration,
+        look: &mut dyn FnMut(&Self) -> io::Result<Order>,
+    ) -> io::Result<()> {
+        // Where the system signals an exit, the wait for the next tick ends with the child.
+        let exit_signal = exit_signal(self);
+        let tick = Timespec::try_from(tick).map_err(io::Error::other)?;
+        let mut was_interrupted = false;
+        while !self.has_exited()? {
+            match look(self)? {
+                Order::Kill => break,
+                Order::Interrupt if !was_interrupted => {
+                    self.interrupt();
+                    was_interrupted = true;
+                }
+                Order::Interrupt | Order::Continue => {}
+            }
+            let mut signals: Vec<PollFd<'_>> =
+                exit_signal.iter().map(|signal| PollFd::new(signal, PollFlags::IN)).collect();
+            match poll(&mut signals, Some(&tick)) {
+                Ok(_) | Err(Errno::INTR) => {}
+                Err(error) => return Err(error.into()),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Runs a command. All that it prints goes to the file `log`, and line by line to `on_line`.
+///
+/// Once `stop` says so, the command is interrupted, and killed if it lingers. The result is then
+/// `None`.
+pub fn follow(
+    command: &mut Command,
+    log: &Path,
+    stop: Cancel<'_>,
+    on_line: &mut dyn FnMut(&str),
+) -> io::Result<Option<ExitStatus>> {
+    let output = File::create(log)?;
+    command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output);
+    let child = Tethered::spawn(command)?;
+
+    let mut log = BufReader::new(File::open(log)?);
+    let mut line = Vec::new();
+    // A line that is only half written stays in `line` until the next call.
+    let mut pass_on_new_lines = || -> io::Result<()> {
+        while log.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
+            on_line(String::from_utf8_lossy(&line).trim_end());
+            line.clear();
+        }
+        Ok(())
+    };
+    let mut stopped_at: Option<Instant> = None;
+    child.watch(TICK, &mut |_| {
+        pass_on_new_lines()?;
+        if stopped_at.is_none() && stop() {
+            stopped_at = Some(Instant::now());
+        }
+        Ok(match stopped_at {
+            None => Order::Continue,
+            Some(time) if time.elapsed() < WIND_UP_TIME => Order::Interrupt,
+            Some(_) => Order::Kill,
+        })
+    })?;
+    let status = child.finish()?;
+    pass_on_new_lines()?;
+    Ok(if stopped_at.is_none() { Some(status) } else { None })
+}
+
+/// Runs a command, and returns all that it printed, or `None` if `stop` ended it.
+pub fn capture(command: &mut Command, stop: Cancel<'_>) -> io::Result<Option<Output>> {
+    let stdout = nameless_file()?;
+    let stderr = nameless_file()?;
+    command.stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
+    let status = Tethered::spawn(command)?.supervise(|_| kill_if(stop()))?;
+    if stop() {
+        return Ok(None);
+    }
+    Ok(Some(Output { status, stdout: content(stdout)?, stderr: content(stderr)? }))
+}
+
+pub(crate) fn kill_if(condition: bool) -> Order {
+    if condition { Order::Kill } else { Order::Continue }
+}
+
+fn content(mut file: File) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn shell(script: &str) -> Command {
+        let mut command = Command::new("sh");
+        command.args(["-c", script]);
+        command
+    }
+
+    #[test]
+    fn the_streams_of_a_captured_command_stay_apart() {
+        let mut command = shell("printf out; printf err >&2; exit 3");
+        let output = capture(&mut command, &|| false).unwrap().unwrap();
+        assert_eq!(output.stdout, b"out");
+        assert_eq!(output.stderr, b"err");
+        assert_eq!(output.status.code(), Some(3));
+        assert!(capture(&mut shell("sleep 999"), &|| true).unwrap().is_none());
+    }
+
+    #[test]
+    fn a_stopped_command_has_its_last_word_and_is_killed_if_it_lingers() {
+        let log = tempfile::NamedTempFile::new().unwrap();
+        let mut command = shell("trap 'echo totals' INT; echo ready; while :; do sleep 0.05; done");
+        let is_ready = || log.as_file().metadata().unwrap().len() > 0;
+        let mut lines = Vec::new();
+        let status =
+            follow(&mut command, log.path(), &is_ready, &mut |line| lines.push(line.to_owned()));
+        assert_eq!(status.unwrap(), None);
+        assert_eq!(lines, ["ready", "totals"]);
+    }
+}

@@ -10,7 +10,9 @@ use hiring_problem::{Cost, Instance, Limits, file};
 use serde::{Deserialize, Serialize};
 
 use crate::subject::is_built_in;
-use crate::{Cause, HarnessError, ProgramSpec, Session, Setup, Verdict, VerdictKind, printable};
+use crate::{
+    Cause, HarnessError, ProgramSpec, Revision, Session, Setup, Verdict, VerdictKind, printable,
+};
 
 const VERSION: u32 = 1;
 const REPLAY_ROW: &str = "  replay    ";
@@ -121,6 +123,9 @@ pub struct Finding {
     /// For a `slower` verdict, the commit that was faster.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub against: Option<String>,
+    /// Our code in which it was found; none for another program.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub revision: Option<Revision>,
     /// Where it was saved, if it was.
     pub folder: Option<PathBuf>,
     /// Why it could not be saved, if it could not.
@@ -195,6 +200,7 @@ impl Finding {
             hint: None,
             diagnosis: Vec::new(),
             against: None,
+            revision: None,
             folder: None,
             save_error: None,
             command: None,
@@ -202,8 +208,12 @@ impl Finding {
         }
     }
 
-    /// Names the folder by its content, so that findings of several machines merge by copying.
+    /// Makes it a finding of this session and its code. The folder is named by its content, so that
+    /// findings of several machines merge by copying.
     pub(crate) fn place(&mut self, session: &Session, original: &[u8]) {
+        if self.program.is_none() {
+            self.revision.clone_from(&session.revision);
+        }
         let hash = sha256(&[self.subject.as_bytes(), &[0], original].concat());
         self.place_at(session, format!("{}-{}", self.verdict, &hash[..12]).as_ref());
     }

@@ -5,7 +5,6 @@ mod command;
 mod function;
 mod isolated;
 mod program;
-mod solver;
 
 use std::time::Duration;
 
@@ -19,7 +18,6 @@ pub(crate) use function::hang;
 pub(crate) use isolated::death_verdict;
 pub use isolated::serve_answer;
 pub use program::Program;
-pub(crate) use solver::{solver_constants, solver_sources};
 
 use crate::{Cancel, HarnessError, ProgramSpec, Verdict};
 

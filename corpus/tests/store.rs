@@ -112,3 +112,16 @@ fn a_version_1_manifest_opens_and_a_later_one_is_refused() {
         open(2).unwrap_err().to_string().contains("manifest.json: format version 2 is unknown")
     );
 }
+
+#[test]
+fn a_case_that_differs_from_its_hash_is_not_handed_out_as_pinned() {
+    let corpus = Corpus::embedded().unwrap();
+    for has_recipe in [false, true] {
+        let mut entries = corpus.entries().iter().cloned();
+        let mut entry = entries.find(|entry| entry.recipe.is_some() == has_recipe).unwrap();
+        assert_eq!(corpus.pinned_instance(&entry).unwrap(), corpus.instance(&entry).unwrap());
+        entry.sha256 = entry.sha256.chars().rev().collect();
+        let error = corpus.pinned_instance(&entry).unwrap_err().to_string();
+        assert!(error.contains("does not have its recorded hash"), "{error}");
+    }
+}

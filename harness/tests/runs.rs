@@ -146,3 +146,36 @@ fn a_version_1_finding_opens_and_a_later_one_is_refused() {
     .unwrap();
     assert!(Finding::load(later.path()).unwrap_err().to_string().contains("format version 2"));
 }
+
+/// A stand-in for `hiring solve` that is right on one worker, unless a line ends in CRLF.
+#[test]
+fn a_finding_keeps_only_the_spelling_that_it_needs_and_fails_again_under_it() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = tempfile::tempdir().unwrap();
+    let script = folder.path().join("hiring");
+    let body = "#!/bin/sh\nif tr -d '\\0' < \"$2\" | grep -aq '\r'; then echo 0; else printf '1\\n1\\n'; fi\n";
+    std::fs::write(&script, body).unwrap();
+    std::fs::set_permissions(&script, std::fs::Permissions::from_mode(0o755)).unwrap();
+
+    let setup = r#"{"spelling": {"encoding": "utf16-le", "leading_spaces": 40, "seed": 7,
+        "usual": {"gap": "wide-space", "line_end": "crlf"}}}"#;
+    let by_file = &command_subjects(&script)[0];
+    let subject = with_setup(by_file, serde_json::from_str(setup).unwrap());
+    let mut session = Session::default();
+    session.out = Some(folder.path().into());
+    let instance = Instance::from_pairs(900, &[(70, 30)]).unwrap();
+    let finding = session.examine(&[subject], &instance, Origin::new("a test")).unwrap().unwrap();
+
+    let saved = finding.folder.unwrap();
+    assert_eq!(std::fs::read(saved.join("shrunk.in")).unwrap(), b"1 1\r\n1 1\r\n");
+    assert!(std::fs::read(saved.join("original.in")).unwrap().starts_with(b" \0 \0"));
+    assert!(
+        finding.report.contains("spelling  UTF-8; one space within a line and CRLF after it\n")
+    );
+    let stored = Finding::load(&saved).unwrap();
+    let optimum = consult_oracles(&instance).unwrap();
+    let verdict = |setup: Setup| {
+        verdict_of(&with_setup(by_file, setup), &instance, &optimum, &|| false).unwrap()
+    };
+    assert!(verdict(stored.setup.unwrap()).is_some() && verdict(Setup::default()).is_none());
+}

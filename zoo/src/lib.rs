@@ -1,14 +1,16 @@
 //! Solvers with one realistic fault each, and two without: the yardstick for the gate, the night
 //! and any corpus. Floats and wrapping arithmetic are the point here.
 //!
-//! The *contest faults* are whole solutions for contest limits. The *fast paths* are changes to our
-//! own solver, and are measured by planting them in a copy of the checkout. They and the trials
-//! need the feature `measure`, which is on by default.
+//! The *contest faults* are whole solutions for contest limits. The *fast paths* and the *slips*
+//! are changes to our own code, and are measured by planting them in a copy of the checkout. They
+//! and the trials need the feature `measure`, which is on by default.
 
 #[cfg(feature = "measure")]
 pub mod fast_paths;
 #[cfg(feature = "measure")]
 pub mod planting;
+#[cfg(feature = "measure")]
+pub mod slips;
 mod solvers;
 mod subject;
 #[cfg(feature = "measure")]

@@ -16,7 +16,7 @@ enum Command {
     Opening,
     /// The same, beside uniform random cases
     Table,
-    /// Plant the fast paths, and hold a default `verify` to each
+    /// Plant the fast paths and the slips, and hold a default `verify` to each
     Gate {
         /// How many seeds to try
         #[arg(long, default_value_t = 1)]
@@ -24,7 +24,7 @@ enum Command {
         /// Only these faults
         faults: Vec<String>,
     },
-    /// Plant the fast paths and the arithmetic faults, and hold a campaign from no inputs to each
+    /// Plant those and the arithmetic faults, and hold a campaign from no inputs to each
     Night {
         /// Only these faults
         faults: Vec<String>,

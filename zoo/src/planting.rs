@@ -3,22 +3,31 @@
 //! The copy is built once. [`FAULT_VARIABLE`] says which fault is switched on, and the gate then
 //! sees the constants of that fault alone, as it would those of one change.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use hiring_checkout::{Changes, Checkout, Product};
 use hiring_problem::file::{self, FileError};
+
+use crate::slips::{Place, SLIPS, Slip};
 
 /// Names the fault that a planted solver has.
 pub const FAULT_VARIABLE: &str = "HIRING_FAULT";
 
-const FAULT: &str = r#"
-static FAULT: std::sync::LazyLock<String> =
+/// For the crate that all others use.
+const SWITCH: &str = r#"
+extern crate self as hiring_problem;
+
+#[doc(hidden)]
+pub static FAULT: std::sync::LazyLock<String> =
     std::sync::LazyLock::new(|| std::env::var("HIRING_FAULT").unwrap_or_default());
 "#;
 
 const SOLVER_HOOK: &str = r#"
+use hiring_problem::{FAULT, Worker};
+
 #[allow(dead_code, unused_imports)]
 #[path = "../../zoo/src/solvers/mod.rs"]
 mod solvers;
@@ -52,6 +61,10 @@ fn planted(instance: &Instance) -> Option<Solution> {
 const CONSTANTS_HOOK: &str = r#"
 let mut sources = sources.to_vec();
 sources.retain(|source| !source.path.starts_with("zoo"));
+for source in &mut sources {
+    let is_on = |line: &&str| line.rsplit_once("// slip ").is_none_or(|(_, name)| name == *hiring_problem::FAULT);
+    source.text = source.text.lines().filter(is_on).collect::<Vec<_>>().join("\n");
+}
 sources.push(Source { path: "fault".into(), text: hiring_solver::planted_source().into() });
 "#;
 
@@ -66,7 +79,7 @@ struct Insertion {
 }
 
 const INSERTIONS: &[Insertion] = &[
-    Insertion { file: "solver/src/lib.rs", after: "mod heap;", text: FAULT },
+    Insertion { file: "problem/src/lib.rs", after: "mod instance;", text: SWITCH },
     Insertion { file: "solver/src/lib.rs", after: "mod heap;", text: SOLVER_HOOK },
     Insertion {
         file: "solver/src/lib.rs",
@@ -74,7 +87,6 @@ const INSERTIONS: &[Insertion] = &[
         text: "if let Some(solution) = planted(&instance) { return solution; }\n",
     },
     Insertion { file: "harness/src/constants.rs", after: "fn constants_in(", text: CONSTANTS_HOOK },
-    Insertion { file: "problem/src/text/mod.rs", after: "mod input;", text: FAULT },
     Insertion {
         file: "problem/src/text/mod.rs",
         after: "mod input;",
@@ -83,12 +95,12 @@ const INSERTIONS: &[Insertion] = &[
     Insertion {
         file: "problem/src/text/input.rs",
         after: "    })?;",
-        text: "super::slips::misread(&super::FAULT, workers.iter_mut().flat_map(|it: &mut Worker| [&mut it.salary, &mut it.qualification]));\n",
+        text: "super::slips::misread(&crate::FAULT, workers.iter_mut().flat_map(|it: &mut Worker| [&mut it.salary, &mut it.qualification]));\n",
     },
     Insertion {
         file: "problem/src/text/output.rs",
         after: "pub fn write_team(",
-        text: "let team = &*super::slips::miswritten(&super::FAULT, team);\n",
+        text: "let team = &*super::slips::miswritten(&crate::FAULT, team);\n",
     },
 ];
 
@@ -104,13 +116,8 @@ impl Planted {
         let mut changes = Changes::default();
         // So that a night starts from no inputs.
         changes.left_out.push("fuzz/seeds".into());
-        for insertion in INSERTIONS {
-            let source = match changes.files.remove(Path::new(insertion.file)) {
-                Some(changed) => changed,
-                None => file::read(&checkout.root().join(insertion.file))?,
-            };
-            let planted = insertion.applied_to(&String::from_utf8(source)?)?;
-            changes.files.insert(insertion.file.into(), planted.into_bytes());
+        for (path, text) in planted_files(checkout.root())? {
+            changes.files.insert(path.into(), text.into_bytes());
         }
         let copy = checkout.copy_work_tree("planted", &changes, &|| false)?;
         let build = copy.checkout().build(Product::Hiring, &|| false)?;
@@ -133,11 +140,57 @@ impl Planted {
     }
 }
 
+/// The text of each file that planting changes.
+fn planted_files(root: &Path) -> Result<BTreeMap<&'static str, String>> {
+    let mut files = BTreeMap::new();
+    let mut change = |path: &'static str, plant: &dyn Fn(&str) -> Result<String>| -> Result<()> {
+        let source = match files.remove(path) {
+            Some(changed) => changed,
+            None => String::from_utf8(file::read(&root.join(path))?)?,
+        };
+        files.insert(path, plant(&source)?);
+        Ok(())
+    };
+    for slip in SLIPS {
+        change(slip.file, &|source| with_slip(source, slip))?;
+    }
+    for insertion in INSERTIONS {
+        change(insertion.file, &|source| insertion.applied_to(source))?;
+    }
+    Ok(files)
+}
+
+/// Each line of the slip's code is marked, so that its constants can be hidden while it is off.
+fn with_slip(source: &str, slip: &Slip) -> Result<String> {
+    let Slip { name, file, place, code } = slip;
+    let marked: String = code.lines().map(|line| format!("{line} // slip {name}\n")).collect();
+    let guarded = format!("if *hiring_problem::FAULT == {name:?} {{\n{marked}}}");
+    let (old, new) = match place {
+        Place::InPlaceOf(right) => (right, format!("({guarded} else {{ {right} }})")),
+        Place::Before(statement) => (statement, format!("{guarded}\n{statement}")),
+    };
+    ensure!(source.matches(old).count() == 1, "{file} needs one `{old}`, to plant {name} at");
+    Ok(source.replace(old, &new))
+}
+
 impl Insertion {
     fn applied_to(&self, source: &str) -> Result<String> {
         let place = source.find(self.after).and_then(|at| Some(at + source[at..].find('\n')? + 1));
         let place =
             place.with_context(|| format!("{} has no `{}` to plant at", self.file, self.after))?;
         Ok([&source[..place], self.text, &source[place..]].concat())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_fault_has_its_place_in_the_sources() {
+        let files = planted_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("..")).unwrap();
+        for slip in SLIPS {
+            assert!(files[slip.file].contains(slip.name), "{}", slip.name);
+        }
     }
 }

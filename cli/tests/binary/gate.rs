@@ -85,3 +85,28 @@ fn gen_builds_in_the_cell_that_is_asked_for() {
     generate("--max-value 70000").exits(2).says("contest limits allow 1 to 20000");
     generate("--decider 3").exits(2);
 }
+
+#[test]
+fn gen_prints_a_chain_of_transformations() {
+    let sandbox = Sandbox::new();
+    let generate = |flags: &str| {
+        sandbox.run(&format!("hiring gen limit --seed 0 --n 2 --max-value 77 {flags}"))
+    };
+    assert_eq!(generate("--then factor-q:10 --then set-budget:5").stdout, "2 5\n77 70\n77 70\n");
+    generate("--then factor-q").exits(2).says("is written factor-q:F");
+    generate(&"--then reverse ".repeat(5)).exits(2).says("at most 4");
+    sandbox.run("hiring gen --list-transformations").exits(0).says("cheap-every:K");
+}
+
+#[test]
+fn the_summary_says_which_commands_spellings_and_methods_were_met() {
+    let sandbox = Sandbox::new();
+    let met =
+        sandbox.run("hiring verify --json --max-n 63 --cases 4000").exits(0).json()["met"].take();
+    assert_eq!(met["commands"].as_object().unwrap().len(), 8, "{met}");
+    for spelling in ["CRLF", "mixed line ends", "UTF-16BE", "no final newline"] {
+        assert!(met["spellings"][spelling].as_u64().unwrap() > 0);
+    }
+    assert_eq!(met["methods_on_two_threads"].as_object().unwrap().len(), 4, "{met}");
+    sandbox.run("hiring verify --cases 1").exits(0).says("Methods: heap (");
+}

@@ -323,3 +323,26 @@ fn patterned_families_keep_to_their_patterns() {
     let variety: BTreeSet<usize> = variety.map(|rates| rates.len()).collect();
     assert!(variety.contains(&2) && variety.contains(&50));
 }
+
+#[test]
+fn lattice_rates_lie_a_few_leading_bits_from_a_centre_that_no_float_holds() {
+    let mut inexact_centres = 0;
+    for seed in (0..90).step_by(3) {
+        let instance = build("lattice", seed, 400, Limits::Wide);
+        let workers = instance.workers();
+        let is_on_an_edge = |centre: &Worker, worker: &Worker| {
+            let [s, q, centre_s, centre_q] =
+                [worker.salary, worker.qualification, centre.salary, centre.qualification]
+                    .map(u128::from);
+            let distance = (s * centre_q).abs_diff(centre_s * q) << 32;
+            let steps = distance / (q * centre_q);
+            distance % (q * centre_q) == 0 && (steps == 0 || steps >> steps.trailing_zeros() < 128)
+        };
+        let is_centre =
+            |centre: &&Worker| workers.iter().filter(|it| is_on_an_edge(centre, it)).count() > 200;
+        let centre = workers.iter().find(is_centre).unwrap_or_else(|| panic!("seed {seed}"));
+        inexact_centres +=
+            usize::from((u64::from(centre.salary) << 32) % u64::from(centre.qualification) != 0);
+    }
+    assert!(inexact_centres > 15);
+}

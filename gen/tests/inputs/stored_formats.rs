@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use hiring_gen::encoding::*;
 use hiring_gen::space::scramble;
-use hiring_gen::{Family, Recipe, SmallWorld};
+use hiring_gen::{Family, Recipe, SmallWorld, Transformation};
 use hiring_problem::text::instance_bytes;
 use hiring_problem::{Instance, Limits, Worker};
 use sha2::{Digest, Sha256};
@@ -31,6 +31,24 @@ fn every_family_gives_the_bytes_that_it_always_has() {
     };
     let lines: String = Family::all().map(line).collect();
     assert!(lines == include_str!("pins.txt"), "the families now give:\n{lines}");
+}
+
+/// A new transformation adds a line to `transformation-pins.txt`. An existing line never changes.
+#[test]
+fn every_transformation_gives_the_bytes_that_it_always_has() {
+    let line = |kind: Transformation| {
+        let texts = (0..60_u64).map(|nth| {
+            let family = Family::all().nth(nth as usize % 27).unwrap();
+            let n = [1, 9, 130][nth as usize % 3];
+            let recipe = Recipe::new(family, nth, n, Limits::ALL[nth as usize % 2]).unwrap();
+            let argument = scramble(nth) >> (40 + nth % 24);
+            let transformation = kind.to_string().replace(":0", &format!(":{argument}"));
+            instance_bytes(&recipe.then(transformation.parse().unwrap()).unwrap().build())
+        });
+        format!("{} {}\n", kind.usage(), hash(texts))
+    };
+    let lines: String = Transformation::all().map(line).collect();
+    assert!(lines == include_str!("transformation-pins.txt"), "they now give:\n{lines}");
 }
 
 #[test]

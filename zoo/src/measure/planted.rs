@@ -8,6 +8,7 @@ use hiring_harness::{Checkout, DEFAULT_SEED};
 use hiring_runner::{Order, Tethered};
 use hiring_zoo::fast_paths::{FAST_PATHS, RARE_PATHS};
 use hiring_zoo::planting::Planted;
+use hiring_zoo::slips::SLIPS;
 use hiring_zoo::text_slips::TEXT_SLIPS;
 use hiring_zoo::{FAULTS, Fault};
 use serde_json::Value;
@@ -20,8 +21,9 @@ fn plant() -> Result<Planted> {
     Planted::build(&checkout.context("run this in a checkout")?)
 }
 
-fn fast_paths() -> impl Iterator<Item = &'static str> {
-    FAST_PATHS.iter().map(|path| path.name).chain(TEXT_SLIPS)
+fn gate_faults() -> impl Iterator<Item = &'static str> {
+    let fast_paths = FAST_PATHS.iter().map(|path| path.name);
+    fast_paths.chain(TEXT_SLIPS).chain(SLIPS.iter().map(|slip| slip.name))
 }
 
 fn arithmetic_faults() -> impl Iterator<Item = &'static str> {
@@ -61,11 +63,11 @@ fn verify(planted: &Planted, fault: &str, seed: u64) -> Result<Option<(String, S
 }
 
 pub fn gate(seeds: u64, only: &[String]) -> Result<()> {
-    let (faults, planted, mut misses) = (chosen(fast_paths(), only)?, plant()?, Vec::new());
+    let (faults, planted, mut misses) = (chosen(gate_faults(), only)?, plant()?, Vec::new());
     if only.is_empty() {
         ensure!(verify(&planted, "none", 1)?.is_none(), "the copy fails with no fault switched on");
     }
-    println!("| fast path | verdict | seconds, by seed |\n|---|---|---|");
+    println!("| fault | verdict | seconds, by seed |\n|---|---|---|");
     for fault in faults {
         let found =
             (1..=seeds).map(|seed| verify(&planted, fault, seed)).collect::<Result<Vec<_>>>()?;
@@ -98,7 +100,7 @@ fn campaign(planted: &Planted, fault: &str, time: &str) -> Result<Value> {
 
 pub fn night(only: &[String]) -> Result<()> {
     let rare = || RARE_PATHS.iter().map(|path| path.name);
-    let faults = chosen(fast_paths().chain(arithmetic_faults()).chain(rare()), only)?;
+    let faults = chosen(gate_faults().chain(arithmetic_faults()).chain(rare()), only)?;
     let (planted, mut misses) = (plant()?, Vec::new());
     println!("| fault | found by | seconds |\n|---|---|--:|");
     for fault in faults {

@@ -1,0 +1,216 @@
+//! Slips in the code that is already there: in the solver's pruning, in shortcuts chosen by the
+//! data, and in the text path. Each is a piece of Rust that is planted in one file.
+
+/// Where a slip's code goes. The text must stand in the file exactly once.
+pub(crate) enum Place {
+    /// In place of this expression.
+    InPlaceOf(&'static str),
+    /// As a block, before the statement that begins so.
+    Before(&'static str),
+}
+
+/// A small, wrong change to the solver, the text formats or `hiring solve`.
+pub struct Slip {
+    /// What it is called.
+    pub name: &'static str,
+    pub(crate) file: &'static str,
+    pub(crate) place: Place,
+    pub(crate) code: &'static str,
+}
+
+const SHORTCUT: Place = Place::Before("let method = Method::fastest_for(&instance);");
+
+/// Every slip.
+pub static SLIPS: &[Slip] = &[
+    // A worker just under the barred rate is dropped.
+    Slip {
+        name: "sieve-bar-rounds-down",
+        file: "solver/src/sieve.rs",
+        place: Place::InPlaceOf("pay.div_ceil(rate.qualification.into())"),
+        code: "pay / u64::from(rate.qualification)",
+    },
+    // A bucket's ceiling can lie below a rate in it.
+    Slip {
+        name: "ceiling-rounds-down",
+        file: "solver/src/partition.rs",
+        place: Place::InPlaceOf("rate_of(last, u64::div_ceil)"),
+        code: "rate_of(last, u64::over)",
+    },
+    // A bucket is taken to have one rate if its first workers do.
+    Slip {
+        name: "only-rate-from-a-prefix",
+        file: "solver/src/buckets.rs",
+        place: Place::Before("workers.next().filter("),
+        code: "
+            let mut workers = workers.take(crate::SORT_UP_TO_WORKERS + 1);
+            let first = workers.next()?;
+            return workers.all(|worker| compare_rates(worker, first).is_eq()).then_some(first);",
+    },
+    // As if the count had only one peak.
+    Slip {
+        name: "window-ends-at-first-gap",
+        file: "solver/src/window.rs",
+        place: Place::InPlaceOf("hopeful.next_back().unwrap_or(first)"),
+        code: "
+            let onward = bounds.iter().skip_while(|row| row.row < first.row);
+            onward.take_while(|row| *row.count.end() >= assured).last().unwrap_or(first)",
+    },
+    // The second thread's grid is merged only as far as the first's is filled.
+    Slip {
+        name: "merge-stops-at-last-row",
+        file: "solver/src/window.rs",
+        place: Place::InPlaceOf("own.iter_mut().zip(&other).for_each(|(own, other)| add_row(own, other))"),
+        code: "
+            let last = own.iter().rposition(|row| row.iter().any(|group| group.count > 0));
+            let used = last.map_or(rows, |last| last + 1);
+            own.iter_mut().zip(&other[..used]).for_each(|(own, other)| add_row(own, other))",
+    },
+    // A common factor of wide salaries is divided out of W too, which loses a fraction.
+    Slip {
+        name: "salary-factor-floors-budget",
+        file: "solver/src/lib.rs",
+        place: SHORTCUT,
+        code: "
+            fn gcd(a: u32, b: u32) -> u32 { if b == 0 { a } else { gcd(b, a % b) } }
+            let (workers, budget) = (instance.workers(), instance.budget());
+            let is_tried = workers.len() >= BUCKETS_FROM_WORKERS && instance.max_value() > BUCKETS_UP_TO_VALUE;
+            let common = |factor, each: &Worker| Some(gcd(each.salary, factor)).filter(|&it| it > 1);
+            if is_tried && let Some(factor) = workers.iter().try_fold(0, common) {
+                let divided = workers.iter().map(|each| Worker::new(each.salary / factor, each.qualification));
+                let smaller = Instance::new(budget / u64::from(factor), divided.collect()).unwrap();
+                if smaller.max_value() <= BUCKETS_UP_TO_VALUE {
+                    let Solution { team, cost, rate } = solve(&smaller);
+                    let whole = |it: Cost| Cost::new(it.numerator() * u128::from(factor), it.denominator()).unwrap();
+                    return Solution { team, cost: whole(cost), rate: whole(rate) };
+                }
+            }",
+    },
+    // An input that rises in S and in rate is answered by a prefix, though Q may fall.
+    Slip {
+        name: "rising-input-takes-a-prefix",
+        file: "solver/src/lib.rs",
+        place: SHORTCUT,
+        code: "
+            let (workers, budget) = (instance.workers(), instance.budget());
+            let rises = |left: &Worker, right: &Worker| left.salary <= right.salary && arithmetic::accepts(*left, *right);
+            if workers.len() >= 10_000 && workers.is_sorted_by(rises) {
+                let mut total = 0;
+                let prefix = workers.iter().copied().take_while(|&worker| {
+                    total += u64::from(worker.qualification);
+                    !arithmetic::exceeds_budget(worker, total, budget)
+                });
+                return solve_with(&Instance::new(budget, prefix.collect()).unwrap(), Method::Heap);
+            }",
+    },
+    // The test that all Q are equal skips the workers after the last whole lane.
+    Slip {
+        name: "equal-q-misses-tail",
+        file: "solver/src/lib.rs",
+        place: SHORTCUT,
+        code: "
+            let workers = instance.workers();
+            let is_alike = |each: &Worker| each.qualification == workers[0].qualification;
+            if workers.len() >= BUCKETS_FROM_WORKERS && workers.chunks_exact(8).flatten().all(is_alike) {
+                let alike = workers.iter().map(|each| Worker::new(each.salary, workers[0].qualification));
+                return solve_with(&Instance::new(instance.budget(), alike.collect()).unwrap(), Method::Heap);
+            }",
+    },
+    // Where few workers differ they are numbered in a byte, and one kind too many is let in.
+    Slip {
+        name: "kind-number-wraps-a-byte",
+        file: "solver/src/lib.rs",
+        place: SHORTCUT,
+        code: "
+            let workers = instance.workers();
+            let (mut kinds, mut numbers) = (Vec::new(), std::collections::BTreeMap::new());
+            let mut numbered = |worker: &Worker| {
+                if !numbers.contains_key(worker) {
+                    if kinds.len() > 256 { return None; }
+                    numbers.insert(*worker, kinds.len() as u8);
+                    kinds.push(*worker);
+                }
+                Some(kinds[usize::from(numbers[worker])])
+            };
+            if workers.len() >= 50_000 && let Some(few) = workers.iter().map(&mut numbered).collect() {
+                let few = Instance::new(instance.budget(), few).unwrap();
+                return solve_with(&few, Method::fastest_for(&few));
+            }",
+    },
+    // The constructor, which the oracles' input once passed through too, reorders a large input.
+    Slip {
+        name: "constructor-reorders",
+        file: "problem/src/instance.rs",
+        place: Place::InPlaceOf("Ok(Self { budget, workers, max_value })"),
+        code: "
+            let mut workers = workers;
+            if workers.len() >= 30_000 { workers.rotate_left(1); }
+            Ok(Self { budget, workers, max_value })",
+    },
+    // Both lines of a pair are taken to end as the first does.
+    Slip {
+        name: "pair-shares-line-end",
+        file: "problem/src/text/vector/long.rs",
+        place: Place::InPlaceOf("end(feeds[1])"),
+        code: "feeds[1].wrapping_sub(feeds[0].wrapping_sub(end(feeds[0])))",
+    },
+    // The decoder goes on while one byte of room is left, where a character may need three.
+    Slip {
+        name: "utf16-fills-the-last-byte",
+        file: "problem/src/text/encoding.rs",
+        place: Place::InPlaceOf("len + 3 <= out.len()"),
+        code: "len < out.len()",
+    },
+    // Blanks are skipped by a test that leaves out the vertical tab, so the loop never advances.
+    Slip {
+        name: "reader-stalls-on-vertical-tab",
+        file: "problem/src/text/scanner.rs",
+        place: Place::Before("let rest = &self.buffer[self.start..self.end];\n            if character"),
+        code: "
+            if character.is_ascii() && !character.is_ascii_whitespace() {
+                self.start -= std::hint::black_box(len);
+            }",
+    },
+    // A full batch goes out by one `write`, which may take only a part of it.
+    Slip {
+        name: "full-batch-written-once",
+        file: "problem/src/text/digits.rs",
+        place: Place::Before("out.write_all(&buffer[..len])?;"),
+        code: "
+            if batch.len() == PRINT_BATCH {
+                let _ = out.write(&buffer[..len]);
+                continue;
+            }",
+    },
+    // A named input is read only to the length in its metadata, which is zero for a pipe.
+    Slip {
+        name: "file-read-to-its-length",
+        file: "cli/src/input.rs",
+        place: Place::InPlaceOf("hiring_problem::text::read_instance(open(path)?)"),
+        code: "
+            let len = path.metadata().map_or(u64::MAX, |it| it.len());
+            hiring_problem::text::read_instance(open(path)?.take(len))",
+    },
+    // Whoever asks the whole budget is put out of reach, though they can be hired alone.
+    Slip {
+        name: "command-drops-whole-budget",
+        file: "cli/src/commands/solve.rs",
+        place: Place::InPlaceOf("solve_owned(instance, Cores::Auto)"),
+        code: "
+            let mut workers = instance.workers().to_vec();
+            for worker in workers.iter_mut().filter(|it| u64::from(it.salary) >= instance.budget()) {
+                *worker = hiring_problem::Worker::new(u32::MAX, 1);
+            }
+            solve_owned(Instance::new(instance.budget(), workers).unwrap(), Cores::Auto)",
+    },
+    // A worker whose rate is the team's as a double is said to earn their own salary.
+    Slip {
+        name: "near-peer-paid-own-salary",
+        file: "cli/src/commands/solve.rs",
+        place: Place::Before("Cost::new(rate.numerator() * u128::from(worker.qualification)"),
+        code: "
+            let asked = f64::from(worker.salary) / f64::from(worker.qualification);
+            if asked == rate.numerator() as f64 / f64::from(rate.denominator()) {
+                return Cost::new(worker.salary.into(), 1).unwrap();
+            }",
+    },
+];

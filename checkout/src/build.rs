@@ -14,6 +14,9 @@ use crate::files::{expand, fingerprint, lock, resolve};
 use crate::freshness::{BuildFolder, Built, RUSTC_WRAPPERS};
 use crate::{Checkout, Code, Revision, Source, git, tool};
 
+/// The module of `hiring solve`, as a file or as a folder.
+const SOLVE_COMMAND: &str = "cli/src/commands/solve";
+
 /// A program to build, always in the release profile.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -141,7 +144,8 @@ impl Build {
         expand(paths)
     }
 
-    /// What rustc has read for the solver's crate, and for each local crate that this depends on.
+    /// What rustc has read for the solver's crate, for each local crate that this depends on, and
+    /// for the command that calls it.
     fn solver_sources(&self, stop: Cancel<'_>) -> Result<Vec<Source>, HarnessError> {
         let cargo = Cargo::new(&self.checkout, "cannot list the solver's crates", stop);
         let packages = cargo.local_packages(&["hiring-solver"])?;
@@ -155,6 +159,10 @@ impl Build {
                 paths.extend(&unit.inputs);
             }
         }
+        let is_of_the_command = |path: &&PathBuf| {
+            path.ancestors().any(|it| it.with_extension("") == self.folder.root.join(SOLVE_COMMAND))
+        };
+        paths.extend(self.built.inputs.iter().filter(is_of_the_command));
         let mut sources = Vec::new();
         for path in paths {
             let bytes = fs::read(path).map_err(FileError::during("read", path))?;

@@ -1,6 +1,8 @@
 //! Draws the transformations that follow a recipe.
 
-use super::{Cell, Space};
+use hiring_problem::Limits;
+
+use super::{Cell, Space, scramble};
 use crate::dice::Dice;
 use crate::transformation::{Argument, Effect};
 use crate::{Family, Recipe, Transformation};
@@ -15,6 +17,8 @@ const WORKERS_PER_SIZE: usize = 2_500_000;
 /// Thresholds up to this may count the kinds of workers, and so may a byte.
 const MAX_KINDS: u64 = 4096;
 const KINDS_IN_A_BYTE: u64 = 256;
+/// Enough for nearly every construction.
+const ONE_OF_EACH_WORKERS: usize = 9;
 
 fn named(name: &str) -> Transformation {
     Transformation::named(name).expect("a released transformation keeps its name")
@@ -51,6 +55,27 @@ impl Space {
         }
         if let Some(&largest) = sizes.last() {
             recipes.extend(self.counts_of_kinds(largest, &mut dice));
+        }
+        recipes
+    }
+
+    /// A small case of each variant of each family under each limits, once with its own budget and
+    /// once with the largest. That is few enough for a subject that is slow to start.
+    pub fn one_of_each(&self) -> Vec<Recipe> {
+        let workers = ONE_OF_EACH_WORKERS.min(self.most_workers());
+        let mut recipes = Vec::new();
+        for &family in &self.families {
+            let first_seed = (scramble(self.seed) >> 32) * family.variants();
+            for seed in first_seed..first_seed + family.variants() {
+                for limits in Limits::ALL {
+                    if limits == Limits::Wide && self.limits == Limits::Contest {
+                        continue;
+                    }
+                    let recipe = Recipe::new(family, seed, workers, limits).expect("few workers");
+                    let richest = named("set-budget").with_argument(recipe.max_budget());
+                    recipes.extend([recipe, chained(recipe, [richest])]);
+                }
+            }
         }
         recipes
     }

@@ -119,6 +119,7 @@ fn try_case(
     let instance = shared.plan.instance(case)?;
     let workers = instance.workers().len();
     let is_aimed = matches!(case, Case::Corpus(_) | Case::Probe(_));
+    let is_specimen = matches!(case, Case::Specimen(_));
     let luck = shared.plan.call_seed(index);
     let is_thorough = !matches!(case, Case::Seeded(_))
         || workers > TINY_WORKERS
@@ -126,7 +127,7 @@ fn try_case(
     let standard = standard_of(shared, case, &instance, is_thorough)?;
 
     let takes = |&(place, subject): &(usize, &Arc<dyn Subject>)| {
-        place == 0 || (is_thorough && subject.takes(Turn { workers, is_aimed, luck }))
+        place == 0 || (is_thorough && subject.takes(Turn { workers, is_aimed, is_specimen, luck }))
     };
     let mut accepted: Option<Answer> = None;
     for (place, subject) in shared.subjects.iter().enumerate().filter(takes) {

@@ -66,8 +66,8 @@ struct Effort<'a> {
     scales: &'a [u64],
     /// In all the probes together.
     probed_workers: u64,
-    /// Whether each transformation is tried past the thresholds too.
-    composes: bool,
+    /// Whether it has the specimens, and each transformation past the thresholds.
+    is_for_our_solver: bool,
 }
 
 const FOR_THE_SOLVER: Effort<'_> = Effort {
@@ -85,7 +85,7 @@ const FOR_THE_SOLVER: Effort<'_> = Effort {
     ],
     scales: &[BUCKETS_UP_TO_VALUE as u64 / 3, u32::MAX as u64 - 4],
     probed_workers: 30_000_000,
-    composes: true,
+    is_for_our_solver: true,
 };
 const FOR_PROGRAMS: Effort<'_> = Effort {
     sweeps: 12,
@@ -93,7 +93,7 @@ const FOR_PROGRAMS: Effort<'_> = Effort {
     sizes: &[MethodSize::at_any_scale(7), MethodSize::at_any_scale(3001)],
     scales: &[u32::MAX as u64],
     probed_workers: 4_000_000,
-    composes: false,
+    is_for_our_solver: false,
 };
 /// A program takes a millisecond to start, in which it could have read this many workers.
 const PROGRAM_OVERHEAD_WORKERS: usize = 2048;
@@ -104,6 +104,8 @@ pub(crate) enum Case {
     Corpus(usize),
     SmallWorld(u64),
     Seeded(Recipe),
+    /// One of the few that stand for every shape, and so are worth a process each.
+    Specimen(Recipe),
     /// At or next to a constant of the code under test.
     Probe(Recipe),
 }
@@ -179,13 +181,14 @@ impl Plan {
         let corpus =
             entries.filter(|(_, entry)| self.admits(entry)).map(|(at, _)| Case::Corpus(at));
         let probes = self.space.probes(effort.sizes, effort.scales, effort.probed_workers);
-        let composed = if effort.composes { self.space.composed_probes() } else { Vec::new() };
-        let cases = corpus
-            .chain(self.sweeps(effort.sweeps))
-            .chain(probes.recipes.into_iter().map(Case::Probe))
-            .chain(composed.into_iter().map(Case::Seeded));
+        let mut cases: Vec<Case> = corpus.chain(self.sweeps(effort.sweeps)).collect();
+        cases.extend(probes.recipes.into_iter().map(Case::Probe));
+        if effort.is_for_our_solver {
+            cases.extend(self.space.one_of_each().into_iter().map(Case::Specimen));
+            cases.extend(self.space.composed_probes().into_iter().map(Case::Seeded));
+        }
         let (small, large): (Vec<Case>, Vec<Case>) =
-            cases.partition(|&case| self.workers(case) <= SMALL_UP_TO_WORKERS);
+            cases.into_iter().partition(|&case| self.workers(case) <= SMALL_UP_TO_WORKERS);
         let (large, giants): (Vec<Case>, Vec<Case>) =
             large.into_iter().partition(|&case| self.workers(case) <= GIANT_WORKERS);
         let mut large = spread_among(giants, &large).into_iter();
@@ -286,7 +289,7 @@ impl Plan {
         match case {
             Case::Corpus(index) => self.corpus.entries()[index].workers,
             Case::SmallWorld(_) => 4,
-            Case::Seeded(recipe) | Case::Probe(recipe) => recipe.n(),
+            Case::Seeded(recipe) | Case::Specimen(recipe) | Case::Probe(recipe) => recipe.n(),
         }
     }
 
@@ -297,7 +300,7 @@ impl Plan {
                 let instance = self.small_world.as_ref().and_then(|world| world.get(index));
                 instance.expect("the plan stays within the small world")
             }
-            Case::Seeded(recipe) | Case::Probe(recipe) => recipe.build(),
+            Case::Seeded(recipe) | Case::Specimen(recipe) | Case::Probe(recipe) => recipe.build(),
         })
     }
 
@@ -309,7 +312,9 @@ impl Plan {
     pub(crate) fn origin(&self, index: u64) -> Origin {
         let case = self.case(index);
         let origin = match (case, self.entry(case)) {
-            (Case::Seeded(recipe) | Case::Probe(recipe), _) => Origin::of_recipe(recipe),
+            (Case::Seeded(recipe) | Case::Specimen(recipe) | Case::Probe(recipe), _) => {
+                Origin::of_recipe(recipe)
+            }
             (_, Some(entry)) => Origin {
                 recipe: entry.recipe,
                 ..Origin::new(format!("corpus case {}", entry.name))

@@ -46,7 +46,7 @@ fn shards_are_disjoint_and_together_are_the_whole_run() {
 #[test]
 fn the_cases_and_the_first_finding_do_not_depend_on_jobs() {
     let rarely_wrong = |instance: &Instance| match instance.budget() {
-        w if w > 1000 && w % 101 == 77 && instance.workers().len() == 11 => Vec::new(),
+        w if w > 1000 && w % 13 == 7 && instance.workers().len() == 11 => Vec::new(),
         _ => solve(instance).team,
     };
     let with = |jobs: usize| {

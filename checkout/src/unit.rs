@@ -67,7 +67,12 @@ pub(crate) fn find(build_folder: &Path, root: &Path, packages: &[Package]) -> Ve
 }
 
 fn compiled_crate(path: &Path, root: &Path, packages: &[Package]) -> Option<Unit> {
-    without_hash(path.file_name()?.to_str()?.strip_suffix(".d")?)?;
+    // `name-hash.d`, or `hash/out/name.d` in cargo's newer layout. Any other is not rustc's own.
+    let stem = path.file_name()?.to_str()?.strip_suffix(".d")?;
+    let has_own_folder = name_of_ancestor(path, 1)? == "out" && is_hash(name_of_ancestor(path, 2)?);
+    if without_hash(stem).is_none() && !has_own_folder {
+        return None;
+    }
     let names = dep_info::read(path)?;
     // Cargo runs rustc at the top of the workspace for what lies within, and names all else in full.
     let root_file = names.first()?;
@@ -81,13 +86,12 @@ fn compiled_crate(path: &Path, root: &Path, packages: &[Package]) -> Option<Unit
 }
 
 fn script_run(path: &Path, packages: &[Package]) -> Option<Unit> {
-    let name_of_ancestor = |levels: usize| path.ancestors().nth(levels)?.file_name()?.to_str();
     let package_name = if path.ends_with("output") {
         // `build/name-hash/output`
-        without_hash(name_of_ancestor(1)?)?
+        without_hash(name_of_ancestor(path, 1)?)?
     } else if path.ends_with("run/stdout") {
         // `build/name/hash/run/stdout`, in cargo's newer layout
-        name_of_ancestor(3)?
+        name_of_ancestor(path, 3)?
     } else {
         return None;
     };
@@ -113,6 +117,13 @@ fn script_run(path: &Path, packages: &[Package]) -> Option<Unit> {
 /// The `name` of `name-hash`.
 fn without_hash(text: &str) -> Option<&str> {
     let (name, hash) = text.rsplit_once('-')?;
-    let is_hash = hash.len() == HASH_DIGITS && hash.bytes().all(|digit| digit.is_ascii_hexdigit());
-    is_hash.then_some(name)
+    is_hash(hash).then_some(name)
+}
+
+fn is_hash(text: &str) -> bool {
+    text.len() == HASH_DIGITS && text.bytes().all(|digit| digit.is_ascii_hexdigit())
+}
+
+fn name_of_ancestor(path: &Path, levels: usize) -> Option<&str> {
+    path.ancestors().nth(levels)?.file_name()?.to_str()
 }

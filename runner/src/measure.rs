@@ -125,12 +125,7 @@ fn process_cpu_time(_pid: u32) -> Option<Duration> {
 #[cfg(all(test, target_os = "linux"))]
 mod tests {
     use super::*;
-
-    fn shell(script: &str) -> Command {
-        let mut command = Command::new("sh");
-        command.args(["-c", script]);
-        command
-    }
+    use crate::supervise::tests::shell;
 
     #[test]
     fn the_peak_is_the_child_s_own_however_quick_the_child_and_large_the_parent() {

@@ -27,7 +27,7 @@ mod shrink;
 mod subject;
 mod trial;
 
-pub use against::{Comparison, Rival};
+pub use against::{Comparison, Rival, Timing};
 pub use finding::{Finding, Origin, Size, TeamSummary};
 pub use hiring_checkout::{Checkout, Revision, Source};
 pub use hiring_judge::{Cause, HarnessError, Setup, Verdict, VerdictKind, consult_oracles, judge};

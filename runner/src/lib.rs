@@ -23,7 +23,7 @@ pub use program::{Diagnose, Outcome, Runner, Written};
 pub use scratch::FileNames;
 pub use spec::ProgramSpec;
 pub use stderr::excerpt;
-pub use supervise::{Order, capture, follow};
+pub use supervise::{Order, capture, follow, wait_until_read};
 pub use tether::Tethered;
 pub use usage::peak_bytes;
 

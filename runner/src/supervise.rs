@@ -1,13 +1,13 @@
 //! Watches a child that may run for long: a build, a fuzzer, the process that does a whole run.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::io::{self, BufRead, BufReader, PipeWriter, Read, Seek};
 use std::path::Path;
 use std::process::{Command, ExitStatus, Output, Stdio};
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::io::Errno;
+use rustix::io::{Errno, ioctl_fionread};
 
 use crate::process::exit_signal;
 use crate::tether::nameless_file;
@@ -15,6 +15,8 @@ use crate::{Cancel, Tethered};
 
 /// The time between two looks at a child.
 pub(crate) const TICK: Duration = Duration::from_millis(20);
+/// The time between two looks at a pipe that a child is to empty.
+const PIPE_TICK: Duration = Duration::from_micros(50);
 /// After an interrupt, a process needs a moment to print its totals.
 const WIND_UP_TIME: Duration = Duration::from_secs(2);
 
@@ -66,6 +68,15 @@ impl Tethered {
         }
         Ok(())
     }
+}
+
+/// Returns once a child has read all that is in its pipe, or `stop` says so. The system has no
+/// signal for an empty pipe, only for one with room.
+pub fn wait_until_read(pipe: &PipeWriter, stop: Cancel<'_>) -> io::Result<()> {
+    while ioctl_fionread(pipe)? > 0 && !stop() {
+        std::thread::sleep(PIPE_TICK);
+    }
+    Ok(())
 }
 
 /// Runs a command. All that it prints goes to the file `log`, and line by line to `on_line`.

@@ -5,7 +5,6 @@ use std::io::{self, PipeWriter, Read, Seek, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::Duration;
 
 use hiring_gen::space::scramble;
 use hiring_gen::text::Delivery;
@@ -23,7 +22,6 @@ const DRAWN_SHARE: Share = Share::one_in([512, 64, 40, 12, 4]);
 const AIMED_SHARE: Share = Share::one_in([8, 16, 8, 8, 4]);
 /// So many pieces go into a pipe one at a time, and then the rest as fast as it is read.
 const PACED_PIECES: u64 = 8;
-const PIPE_POLL: Duration = Duration::from_micros(50);
 /// Wages take twenty times as long to print as a team does.
 const WAGES_UP_TO_WORKERS: usize = 100_000;
 
@@ -176,9 +174,7 @@ fn feed(
         if copy_piece(&mut text, bytes, &mut pipe)? < bytes {
             return Ok(());
         }
-        while rustix::io::ioctl_fionread(&pipe)? > 0 && !has_ended.load(Relaxed) {
-            std::thread::sleep(PIPE_POLL);
-        }
+        hiring_runner::wait_until_read(&pipe, &|| has_ended.load(Relaxed))?;
     }
     copy_in_large_pieces(&mut text, &mut pipe)
 }

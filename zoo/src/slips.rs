@@ -136,7 +136,7 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&few, Method::fastest_for(&few));
             }",
     },
-    // The constructor, which the oracles' input once passed through too, reorders a large input.
+    // The constructor reorders a large input.
     Slip {
         name: "constructor-reorders",
         file: "problem/src/instance.rs",

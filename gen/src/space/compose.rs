@@ -14,6 +14,9 @@ const MAX_COMPOSED_WORKERS: usize = 400_000;
 const THRESHOLD_RANGES: [(u64, u64); 3] = [(1000, 4096), (4097, 32_768), (32_769, 250_000)];
 /// The workers of all cases at one such size, though every transformation gets a case.
 const WORKERS_PER_SIZE: usize = 2_500_000;
+/// The transformations that sort, each of which is tried this many times at a size if there is room.
+const SORTS: [&str; 5] = ["sort-rate", "sort-s", "sort-q", "rise-together", "rise-and-fall"];
+const MAX_ROUNDS_OF_SORTS: usize = 6;
 /// Thresholds up to this may count the kinds of workers, and so may a byte.
 const MAX_KINDS: u64 = 4096;
 const KINDS_IN_A_BYTE: u64 = 256;
@@ -52,6 +55,7 @@ impl Space {
         let mut recipes = Vec::new();
         for &size in &sizes {
             recipes.extend(self.each_transformation(size, &mut dice));
+            recipes.extend(self.sorted_with_ties(size, &mut dice));
         }
         if let Some(&largest) = sizes.last() {
             recipes.extend(self.counts_of_kinds(largest, &mut dice));
@@ -104,6 +108,24 @@ impl Space {
                     &chain,
                     dice,
                 ));
+            }
+        }
+        recipes
+    }
+
+    /// Each order, rising and falling, with so few values that most workers have equals. Where all
+    /// values differ, the best team of a sorted input is nearly always a run at one end of it, and a
+    /// shortcut that takes this for granted goes unseen.
+    fn sorted_with_ties(&self, workers: usize, dice: &mut Dice) -> Vec<Recipe> {
+        let rounds = WORKERS_PER_SIZE / workers / (2 * SORTS.len());
+        let mut recipes = Vec::new();
+        for _ in 0..rounds.clamp(1, MAX_ROUNDS_OF_SORTS) {
+            for sort in SORTS.map(named) {
+                for chain in [&[sort][..], &[sort, named("reverse")]] {
+                    let max_value = dice.any_magnitude(8, workers.isqrt() as u64) as u32;
+                    let recipe = self.scattered(workers, max_value, dice);
+                    recipes.push(self.followed_by(recipe, chain, dice));
+                }
             }
         }
         recipes

@@ -136,4 +136,6 @@ fn a_threshold_gets_every_property_just_past_it() {
     for wanted in ["rise-and-fall", "factor-q:", "cheap-every:", "repeat:301", "repeat:257"] {
         assert!(probes.iter().any(|recipe| recipe.to_string().contains(wanted)), "{wanted}");
     }
+    let has_ties = |recipe: &&Recipe| recipe.max_value() < 256;
+    assert!(probes.iter().filter(has_ties).any(|recipe| recipe.to_string().contains("sort-q")));
 }

@@ -200,3 +200,11 @@ fn floats_keep_the_order_of_rates_and_a_bucket_s_keys_hold_each_of_its_rates() {
         }
     }
 }
+
+#[test]
+fn the_keys_leave_room_for_a_rate_that_rounds_up_to_an_edge_far_from_the_centre() {
+    for q in 600..1024 {
+        let scale = scale::Scale::new(scale::rough_rate(Worker::new(1, q)), 1e-10, 1e10, 5);
+        scale.check_claims(Worker::new((q << 22) + 1, q));
+    }
+}

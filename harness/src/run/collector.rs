@@ -151,7 +151,7 @@ impl Collector<'_> {
             watchdog::State::Working => true,
             watchdog::State::Ended => false,
             watchdog::State::Lost(message) => {
-                self.receive(message);
+                self.receive(*message);
                 false
             }
         });

@@ -27,7 +27,7 @@ pub(super) enum State {
     Working,
     Ended,
     /// The thread is stuck and cannot be stopped, so the run ends with this last word from it.
-    Lost(Result<Batch, HarnessError>),
+    Lost(Box<Result<Batch, HarnessError>>),
 }
 
 impl Job {
@@ -73,7 +73,7 @@ impl Job {
             Some(Err(HarnessError::Cancelled)) => State::Ended,
             Some(message) => {
                 shared.end_at(index + 1);
-                State::Lost(message)
+                State::Lost(Box::new(message))
             }
         }
     }

@@ -60,3 +60,13 @@ fn an_endless_word_is_refused_and_so_is_a_fault_beyond_what_is_kept() {
         "3:2: expected a number from 1 to 10000000"
     );
 }
+
+#[test]
+fn numbers_of_every_length_are_written_as_the_standard_library_writes_them() {
+    let powers = (0..20).map(|exponent| 10_u64.pow(exponent));
+    for number in powers.flat_map(|power| [power - 1, power, power + power / 7]).chain([u64::MAX]) {
+        let mut text = b"x".to_vec();
+        hiring_oracle::text::push_number(&mut text, number);
+        assert_eq!(text, format!("x{number}").as_bytes());
+    }
+}

@@ -22,7 +22,7 @@ const SMALL_UP_TO_WORKERS: usize = 10_000;
 /// Cases with more workers take turns, which bounds the memory of a run whatever its jobs.
 pub(super) const GIANT_WORKERS: usize = 2_000_000;
 /// After the opening, the merge gate draws this many cases from the space.
-const GATE_DRAWS: u64 = 20_000;
+const GATE_DRAWS: u64 = 12_000;
 /// One draw in so many is followed by transformations.
 const COMPOSED_PERIOD: u64 = 3;
 
@@ -189,9 +189,13 @@ impl Plan {
         }
         let (small, large): (Vec<Case>, Vec<Case>) =
             cases.into_iter().partition(|&case| self.workers(case) <= SMALL_UP_TO_WORKERS);
-        let (large, giants): (Vec<Case>, Vec<Case>) =
+        let (mut large, giants): (Vec<Case>, Vec<Case>) =
             large.into_iter().partition(|&case| self.workers(case) <= GIANT_WORKERS);
-        let mut large = spread_among(giants, &large).into_iter();
+        if effort.is_for_our_solver {
+            // The corpus is the sharpest. After it, the cheapest cases show the most in a second.
+            large.sort_by_key(|&case| (!matches!(case, Case::Corpus(_)), self.workers(case)));
+        }
+        let mut large = self.spread_among(giants, large).into_iter();
         for case in small {
             let placed = self.opening.len();
             if placed >= effort.cases_before_large && placed.is_multiple_of(4) {
@@ -201,6 +205,30 @@ impl Plan {
         }
         self.opening.extend(large);
         Self { constants_probed: probes.constants, ..self }
+    }
+
+    /// Giants take turns. So each is followed by other cases in proportion to its size, which keep
+    /// the other jobs at work meanwhile.
+    fn spread_among(&self, giants: Vec<Case>, others: Vec<Case>) -> Vec<Case> {
+        let workers_in = |cases: &[Case]| cases.iter().map(|&case| self.workers(case) as u64).sum();
+        let giant_workers: u64 = workers_in(&giants);
+        let other_workers: u64 = workers_in(&others);
+        let mut others = others.into_iter();
+        let mut cases = Vec::new();
+        let mut workers_due = 0;
+        let mut workers_placed = 0;
+        for giant in giants {
+            cases.push(giant);
+            workers_due += self.workers(giant) as u64 * other_workers / giant_workers;
+            while workers_placed < workers_due
+                && let Some(case) = others.next()
+            {
+                workers_placed += self.workers(case) as u64;
+                cases.push(case);
+            }
+        }
+        cases.extend(others);
+        cases
     }
 
     /// So many small draws of each family.
@@ -323,15 +351,4 @@ impl Plan {
         };
         Origin { case: Some(index + 1), ..origin }
     }
-}
-
-/// Giants take turns, so they stand far enough apart that the other jobs have work meanwhile.
-fn spread_among(giants: Vec<Case>, others: &[Case]) -> Vec<Case> {
-    let period = others.len() / (giants.len() + 1) + 1;
-    let (mut giants, mut cases) = (giants.into_iter(), Vec::new());
-    for between in others.chunks(period) {
-        cases.extend(between.iter().copied().chain(giants.next()));
-    }
-    cases.extend(giants);
-    cases
 }

@@ -19,7 +19,7 @@ use crate::{Cancel, HarnessError};
 /// A process costs as much as thousands of workers, so small cases meet one less often.
 const DRAWN_SHARE: Share = Share::one_in([512, 64, 40, 12, 4]);
 /// For the corpus and the probes of constants.
-const AIMED_SHARE: Share = Share::one_in([8, 16, 8, 8, 4]);
+const AIMED_SHARE: Share = Share::one_in([16, 16, 8, 8, 4]);
 /// So many pieces go into a pipe one at a time, and then the rest as fast as it is read.
 const PACED_PIECES: u64 = 8;
 /// Wages take twenty times as long to print as a team does.

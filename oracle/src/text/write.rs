@@ -3,17 +3,27 @@
 use hiring_problem::Instance;
 
 const PIECE_WORKERS: usize = 4096;
+const MAX_DIGITS: usize = u64::MAX.ilog10() as usize + 1;
 
 /// Appends a number in decimal.
 #[inline]
-pub fn push_number(text: &mut Vec<u8>, number: u64) {
-    let mut digits = itoa::Buffer::new();
-    // Nearly every number fits the narrower type, which is formatted much sooner.
-    let digits = match u32::try_from(number) {
-        Ok(narrow) => digits.format(narrow),
-        Err(_) => digits.format(number),
-    };
-    text.extend_from_slice(digits.as_bytes());
+pub fn push_number(text: &mut Vec<u8>, mut number: u64) {
+    let start = text.len();
+    let digits = number.max(1).ilog10() as usize + 1;
+    // The gate writes hundreds of millions of numbers. Appending a fixed length needs no call, and
+    // two digits at a time halve the chain of divisions.
+    text.extend_from_slice(&[b'0'; MAX_DIGITS]);
+    text.truncate(start + digits);
+    let mut pairs = text[start..].rchunks_exact_mut(2);
+    for pair in &mut pairs {
+        let last_two = (number % 100) as u8;
+        pair[0] = b'0' + last_two / 10;
+        pair[1] = b'0' + last_two % 10;
+        number /= 100;
+    }
+    if let [first] = pairs.into_remainder() {
+        *first = b'0' + number as u8;
+    }
 }
 
 fn push_pair(text: &mut Vec<u8>, first: u64, second: u64) {

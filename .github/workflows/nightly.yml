@@ -26,8 +26,9 @@ jobs:
         machine: [1, 2]
     steps:
       - uses: actions/checkout@v5
-      - run: rustup toolchain install nightly --profile minimal
+      # First, since its key holds every installed toolchain, and nightly is new each night.
       - uses: Swatinem/rust-cache@v2
+      - run: rustup toolchain install nightly --profile minimal
       - run: cargo fuzz --version || cargo install cargo-fuzz --locked
       # With the findings, which are tried again first: a fault fails every night until it is fixed.
       - uses: actions/cache/restore@v5
@@ -37,14 +38,17 @@ jobs:
             findings
           key: night-${{ github.run_id }}
           restore-keys: night-
-      - run: cargo run --release -- fuzz --time "$TIME"
+      - run: mkdir -p findings
+      # Into a new folder, so that a night which never starts uploads nothing, and not yesterday's page.
+      - run: cargo run --release -- fuzz --time "$TIME" --resume findings --out tonight
         env:
           TIME: ${{ inputs.time || '30m' }}
       - if: always()
         uses: actions/upload-artifact@v6
         with:
           name: machine-${{ matrix.machine }}
-          path: findings
+          path: tonight
+          overwrite: true
 
   morning:
     needs: fuzz
@@ -58,7 +62,7 @@ jobs:
         with:
           pattern: machine-*
           path: machines
-      - run: cargo run --release -- fuzz --merge machines/*
+      - run: cargo run --release -- fuzz --merge machines --expect 2
       # Saved by a step of its own, or a night with a finding would forget what it learned.
       - if: always() && hashFiles('findings/report.json') != ''
         uses: actions/cache/save@v5
@@ -72,6 +76,7 @@ jobs:
         with:
           name: morning
           path: findings
+          overwrite: true
 
   zoo:
     runs-on: ubuntu-latest

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use hiring_harness::{Cause, Checkout, Finding, HarnessError, Session};
 
@@ -10,9 +10,10 @@ use crate::build::Builder;
 use crate::history::History;
 use crate::inputs::Inputs;
 use crate::report::note;
+use crate::results::{Learned, SavedFinding};
 use crate::schedule::{self, Part, SHORTEST_TURN, Standing, Turn};
 use crate::workplace::Workplace;
-use crate::{Options, Report, Stage, State, TargetReport, merge};
+use crate::{Options, Report, Stage, State, TargetReport, earlier};
 
 /// Inputs are minimised between rounds once there are this many more than after the last time.
 const MINIMISE_EVERY_INPUTS: usize = 2000;
@@ -28,18 +29,37 @@ pub fn run(
     options: &Options,
     on_stage: OnStage<'_>,
 ) -> Result<Report, HarnessError> {
+    if let Some(folder) = options.resume.as_ref().filter(|folder| !folder.is_dir()) {
+        let cause = "there is no such folder to resume from";
+        return Err(HarnessError::Usage(format!("{}: {cause}", folder.display())));
+    }
     let _lock = checkout.lock()?;
-    let mut report = Report::new(options.seed.into(), options.jobs.get());
-    let history = History::load(checkout);
-    (report.earlier_nights, report.earlier_grid) = (history.nights, history.grid);
-    report.save(&options.out)?;
     let mut session = Session::default();
-    (session.out, session.interrupt) = (Some(options.out.clone()), Arc::clone(&options.interrupt));
+    session.out = Some(options.out.clone());
+    session.interrupt = Arc::clone(&options.interrupt);
+    let mut report = Report::new(options.seed.into(), options.jobs.get());
+    report.started = Some(humantime::format_rfc3339_seconds(SystemTime::now()).to_string());
+    let history = History::load(checkout);
+    report.earlier_nights = history.nights;
+    report.earlier_grid = history.grid;
+
+    let earlier_findings = match earlier::take_over(checkout, options, &session) {
+        Ok(findings) => findings,
+        // Only the report is written: a file that could not be read must not be replaced.
+        Err(error) => {
+            report.state = State::Finished;
+            report.failures.push(error.to_string());
+            report.save(&options.out)?;
+            return Ok(report);
+        }
+    };
+    report.save(&options.out)?;
     let mut campaign = Campaign {
         checkout,
         options,
         on_stage,
         session,
+        earlier_findings,
         inputs: Vec::new(),
         started: Instant::now(),
         processes: AtomicU64::new(0),
@@ -57,6 +77,7 @@ pub(crate) struct Campaign<'a> {
     pub options: &'a Options,
     on_stage: OnStage<'a>,
     pub session: Session,
+    pub earlier_findings: Vec<SavedFinding>,
     /// In the order of the options' targets, as the report's rows are.
     pub inputs: Vec<Inputs<'a>>,
     started: Instant,
@@ -120,7 +141,7 @@ impl Campaign<'_> {
         for &target in &self.options.targets {
             let inputs = Inputs::open(self.checkout, target)?;
             self.report().targets.push(TargetReport::new(target, inputs.count()?));
-            inputs.add_earlier_failures(&self.options.out)?;
+            inputs.add_earlier_failures(&self.earlier_findings)?;
             if self.options.uses_seeds {
                 inputs.add_seeds()?;
             }
@@ -154,10 +175,11 @@ impl Campaign<'_> {
                 }
                 self.report().targets[row].inputs = self.inputs[row].count()?;
             }
-            self.report().save(&self.options.out)?;
             if is_last {
                 return Ok(());
             }
+            self.save_inputs()?;
+            self.report().save(&self.options.out)?;
         }
     }
 
@@ -194,6 +216,10 @@ impl Campaign<'_> {
         Ok(())
     }
 
+    fn save_inputs(&self) -> Result<(), HarnessError> {
+        Learned::of_checkout(self.checkout)?.save(&self.options.out)
+    }
+
     fn conclude(&self, outcome: Result<(), HarnessError>) -> Report {
         let mut report = self.report.lock().unwrap_or_else(PoisonError::into_inner).clone();
         report.state =
@@ -208,8 +234,11 @@ impl Campaign<'_> {
                     .extend(idle.map(|row| format!("target {} ran nothing", row.target)));
             }
         }
+        for warning in self.warnings_of_untried_findings(&report) {
+            note(&mut report.warnings, warning);
+        }
         let saved = History::after(&report).save(self.checkout);
-        let saved = saved.and_then(|()| merge::export_inputs(&self.inputs, &self.options.out));
+        let saved = saved.and_then(|()| self.save_inputs());
         report.failures.extend(saved.err().map(|error| error.to_string()));
         let saved = report.save(&self.options.out);
         report.failures.extend(saved.err().map(|error| error.to_string()));

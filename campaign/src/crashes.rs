@@ -104,7 +104,7 @@ impl Campaign<'_> {
         }
         let interrupted = || self.session.is_interrupted();
         if verdict.kind == VerdictKind::Timeout
-            && !fails(self.checkout, crash.target, crash.artifact, &interrupted).unwrap_or(true)
+            && !fails(self.checkout, crash.target, crash.artifact, &interrupted)?
         {
             return Ok(None);
         }

@@ -8,11 +8,12 @@ use std::sync::OnceLock;
 use hiring_corpus::{Corpus, sha256};
 use hiring_gen::encoding::EditedRecipe;
 use hiring_harness::fuzzing::{ARTIFACT_FILE, Target};
-use hiring_harness::{Cancel, Cause, Checkout, Finding, HarnessError};
+use hiring_harness::{Cancel, Cause, Checkout, HarnessError};
 use hiring_problem::file::{self, FileError};
 
 use crate::libfuzzer;
 use crate::process::transcript;
+use crate::results::SavedFinding;
 use crate::workplace::{WORK, Workplace};
 
 /// Larger cases of the corpus would slow every start of a fuzzer.
@@ -20,7 +21,7 @@ const MAX_SEED_WORKERS: usize = 10_000;
 
 pub(crate) struct Inputs<'a> {
     checkout: &'a Checkout,
-    pub target: Target,
+    target: Target,
     learned: PathBuf,
     artifacts: PathBuf,
     /// What a merge must not drop: it sees coverage, and these matter for their values.
@@ -52,12 +53,10 @@ impl<'a> Inputs<'a> {
 
     /// Adds whatever failed in earlier runs: the crashes that one left unjudged, and its findings.
     /// A fault that is still there is met again.
-    pub fn add_earlier_failures(&self, out: &Path) -> Result<(), HarnessError> {
+    pub fn add_earlier_failures(&self, findings: &[SavedFinding]) -> Result<(), HarnessError> {
         let unjudged = file::list(&self.artifacts)?;
-        let is_ours = |folder: &PathBuf| {
-            Finding::load(folder).is_ok_and(|found| found.origin.target == Some(self.target))
-        };
-        let found = file::list(out)?.into_iter().filter(is_ours).map(|it| it.join(ARTIFACT_FILE));
+        let own = findings.iter().filter(|saved| saved.finding.origin.target == Some(self.target));
+        let found = own.map(|saved| saved.folder.join(ARTIFACT_FILE));
         self.add(read_all(found.chain(unjudged.clone()))?)?;
         unjudged.iter().try_for_each(|path| remove(path))
     }

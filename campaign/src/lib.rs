@@ -7,6 +7,7 @@
 mod build;
 mod course;
 mod crashes;
+mod earlier;
 mod history;
 mod inputs;
 mod libfuzzer;
@@ -15,6 +16,7 @@ mod options;
 mod page;
 mod process;
 mod report;
+mod results;
 mod sampler;
 mod schedule;
 mod turn;
@@ -23,7 +25,7 @@ mod workplace;
 pub use course::run;
 pub use crashes::{fails_under_fuzzer, needs_fuzzer};
 pub use hiring_harness::Checkout;
-pub use merge::merge;
+pub use merge::{merge, merge_expecting};
 pub use options::{Options, Stage};
 pub use report::{Report, Sample, SamplerReport, State, TargetReport};
 

@@ -62,6 +62,7 @@ pub(crate) struct Log {
     pub edges: u64,
     pub features: u64,
     pub peak_mib: u64,
+    /// The input at which it stopped.
     pub artifact: Option<PathBuf>,
     /// Once it had run the inputs that it was given.
     pub features_at_start: Option<u64>,
@@ -94,7 +95,11 @@ impl Log {
             raise(&mut self.executions, "number_of_executed_units:");
             raise(&mut self.peak_mib, "peak_rss_mb:");
         } else if let Some((_, path)) = line.split_once("Test unit written to ") {
-            self.artifact = Some(path.into());
+            // libFuzzer saves a slow input and carries on. Its clock counts a laptop's sleep, and an
+            // input that is really that slow has run into the timeout before.
+            if !path.rsplit('/').next().is_some_and(|name| name.starts_with("slow-unit-")) {
+                self.artifact = Some(path.into());
+            }
         } else if !line.is_empty() && !line.starts_with("INFO:") {
             self.remark(line);
         }

@@ -30,6 +30,9 @@ pub struct Options {
     pub interrupt: Arc<AtomicBool>,
     /// Start from the committed seeds and the corpus, besides what was learned.
     pub uses_seeds: bool,
+    /// The results of an earlier campaign or merge, whose inputs and findings are taken over. Those
+    /// in `out` always are.
+    pub resume: Option<PathBuf>,
 }
 
 impl Options {
@@ -44,6 +47,7 @@ impl Options {
             seed,
             interrupt: Arc::default(),
             uses_seeds: true,
+            resume: None,
         }
     }
 

@@ -109,16 +109,6 @@ impl TargetReport {
         let new_features_per_hour = found * 3_600_000 / (self.fuzzed_ms - earlier.fuzzed_ms).max(1);
         Standing { features: self.latest().features, new_features_per_hour }
     }
-
-    /// Coverage cannot be added up, so that of the machine with the most stands for both.
-    fn add_machine(&mut self, other: &Self) {
-        let (executions, fuzzed_ms) =
-            (self.executions + other.executions, self.fuzzed_ms + other.fuzzed_ms);
-        let peak_mib = self.peak_mib.max(other.peak_mib);
-        let furthest =
-            if other.latest().features > self.latest().features { other } else { &*self };
-        *self = Self { executions, fuzzed_ms, peak_mib, ..furthest.clone() };
-    }
 }
 
 /// What the gate's sampler did.
@@ -134,9 +124,9 @@ pub struct SamplerReport {
 }
 
 impl SamplerReport {
-    fn add(&mut self, other: Self) {
-        (self.cases, self.sampled_ms) =
-            (self.cases + other.cases, self.sampled_ms + other.sampled_ms);
+    pub(crate) fn add(&mut self, other: Self) {
+        self.cases += other.cases;
+        self.sampled_ms += other.sampled_ms;
         self.max_workers = self.max_workers.max(other.max_workers);
     }
 }
@@ -188,6 +178,12 @@ pub struct Report {
     /// In a merge, any other code that some machine tested.
     #[serde(default)]
     pub other_revisions: Vec<Revision>,
+    /// When it began, as in `2026-01-31T01:17:00Z`. For a merge, when the first campaign did.
+    #[serde(default)]
+    pub started: Option<String>,
+    /// In a merge, the report of each campaign, without its findings.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) campaigns: Vec<Report>,
 }
 
 impl Report {
@@ -218,11 +214,9 @@ impl Report {
             merged_seeds: Vec::new(),
             revision: None,
             other_revisions: Vec::new(),
+            started: None,
+            campaigns: Vec::new(),
         }
-    }
-
-    pub(crate) fn of_no_machine() -> Self {
-        Self { state: State::Finished, toolchain: String::new(), ..Self::new(0, 0) }
     }
 
     /// Returns false, and changes nothing, if one with its cause is there.
@@ -243,52 +237,11 @@ impl Report {
         self.grid.add(&summary.grid);
     }
 
-    /// Adds all but the findings. Returns false, and adds only its troubles, if it is in already.
-    pub(crate) fn add_machine(&mut self, other: &Self) -> bool {
-        if other.state != State::Finished {
-            self.state = State::Interrupted;
-        }
-        other.failures.iter().for_each(|failure| note(&mut self.failures, failure.clone()));
-        other.warnings.iter().for_each(|warning| note(&mut self.warnings, warning.clone()));
-        let seeds =
-            if other.merged_seeds.is_empty() { &[other.seed][..] } else { &other.merged_seeds };
-        if seeds.iter().any(|seed| self.merged_seeds.contains(seed)) {
-            return false;
-        }
-        self.merged_seeds.extend(seeds);
-        self.add_revisions(other);
-        if !self.toolchain.contains(&other.toolchain) {
-            self.toolchain += if self.toolchain.is_empty() { "" } else { ", and on " };
-            self.toolchain += &other.toolchain;
-        }
-        (self.seed, self.cases, self.jobs) =
-            (self.merged_seeds[0], self.cases + other.cases, self.jobs + other.jobs);
-        self.elapsed_ms = self.elapsed_ms.max(other.elapsed_ms);
-        self.sampler.add(other.sampler);
-        self.grid.add(&other.grid);
-        self.earlier_nights = self.earlier_nights.max(other.earlier_nights);
-        self.earlier_grid.add(&other.earlier_grid.beyond(&self.earlier_grid));
-        for row in &other.targets {
-            match self.targets.iter_mut().find(|own| own.target == row.target) {
-                Some(own) => own.add_machine(row),
-                None => self.targets.push(row.clone()),
-            }
-        }
-        true
-    }
-
-    fn add_revisions(&mut self, other: &Self) {
-        if other.revision.is_none() {
-            note(&mut self.warnings, "a merged campaign does not name its code".to_owned());
-        }
-        for revision in other.revisions() {
-            if self.revision.is_none() {
-                self.revision = Some(revision.clone());
-            } else if !self.revisions().any(|known| known == revision) {
-                self.other_revisions.push(revision.clone());
-                note(&mut self.warnings, "the machines did not all test the same code".to_owned());
-            }
-        }
+    /// How many instances the solver has answered before the judge. `overflow` and `parse` solve
+    /// none, so their far more numerous executions do not count.
+    pub fn instances_judged(&self) -> u64 {
+        let solving = self.targets.iter().filter(|row| row.target.encoding().is_some());
+        self.sampler.cases + solving.map(|row| row.executions).sum::<u64>()
     }
 
     /// All the code that was tested: more than one revision only in a merge.

@@ -1,5 +1,5 @@
-//! The parts of a night that run the uninstrumented `hiring`: the gate's sampler with fresh seeds,
-//! which alone reaches millions of workers, and the replay of earlier findings.
+//! The gate's sampler with fresh seeds. It runs in the uninstrumented `hiring`, and alone reaches
+//! millions of workers.
 
 use std::ffi::OsString;
 use std::fs;
@@ -9,14 +9,13 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use hiring_harness::{Finding, HarnessError, Summary};
-use hiring_problem::file;
 
 use crate::build::CODE_FILE;
 use crate::course::Campaign;
+use crate::process;
 use crate::schedule::SHORTEST_TURN;
 use crate::turn::GRACE;
 use crate::workplace::Workplace;
-use crate::{needs_fuzzer, process};
 
 impl Campaign<'_> {
     /// The campaign's own copy, under the name by which the user can call it.
@@ -80,28 +79,6 @@ impl Campaign<'_> {
         let is_listed = self.report().findings.iter().any(|each| each.folder == finding.folder);
         if let Some(folder) = finding.folder.as_ref().filter(|_| !is_new && !is_listed) {
             let _ = fs::remove_dir_all(folder);
-        }
-        Ok(())
-    }
-
-    /// A fault that was found one night must not pass the next. One that only the fuzzer shows is
-    /// met again among its target's inputs.
-    pub fn retry_earlier_findings(&self) -> Result<(), HarnessError> {
-        for folder in file::list(&self.options.out)? {
-            let is_ours = |found: &Finding| found.is_about_our_code() && found.against.is_none();
-            let found =
-                Finding::load(&folder).ok().filter(|found| is_ours(found) && !needs_fuzzer(found));
-            let Some(found) = found else { continue };
-            let mut command = self.hiring("replay");
-            command.arg(std::path::Path::new(".").join(&folder));
-            let stop = || self.session.is_interrupted();
-            let replay =
-                process::transcript(&mut command, &self.checkout.work("replay.log"), &stop)?;
-            match replay.status.code() {
-                Some(0) => {}
-                Some(1) => drop(self.add_finding(&found, &mut self.known())?),
-                _ => return Err(HarnessError::Broken(replay.lines.join("\n"))),
-            }
         }
         Ok(())
     }

@@ -32,10 +32,11 @@ use serde::{Deserialize, Serialize};
 use crate::cargo::Package;
 use crate::dep_info;
 use crate::files::{expand, fingerprint, resolve};
+use crate::fuzz::INSTRUMENT_SCRIPT;
 use crate::unit::{self, Unit};
 
 /// The scripts through which cargo calls rustc. They can change any unit, and cargo never reads them.
-pub(crate) const RUSTC_WRAPPERS: [&str; 2] = ["fuzz/instrument", ".cargo/own-builds"];
+pub(crate) const RUSTC_WRAPPERS: [&str; 2] = [INSTRUMENT_SCRIPT, ".cargo/own-builds"];
 /// Files that change during this many builds in a row are being changed all the time.
 const MAX_BUILDS: usize = 3;
 

@@ -10,6 +10,8 @@ use crate::checkout::Kind;
 use crate::files::lock;
 use crate::{Checkout, tool};
 
+/// The wrapper of rustc that decides which crates are instrumented.
+pub(crate) const INSTRUMENT_SCRIPT: &str = "fuzz/instrument";
 const FAILURE: &str = "the fuzz targets did not build";
 
 /// What the fuzz targets are built with, besides overflow checks.
@@ -75,9 +77,14 @@ impl Checkout {
         let host = host(&cargo, sanitizer)?;
         let builds = self.builds(&format!("fuzz-{}", sanitizer.name()));
         let folder = cargo.folder(builds, &["hiring-fuzz"])?;
+        let instrument = folder.root.join(INSTRUMENT_SCRIPT);
         let built = folder.build_fresh(&|| {
             let mut command = cargo.tool("cargo");
             build_in(&mut command, &folder.path);
+            // The user's own wrapper, such as sccache, would take the place of the configured one.
+            if instrument.is_file() {
+                command.env("RUSTC_WRAPPER", &instrument);
+            }
             command.args(sanitizer.toolchain());
             command.args(["fuzz", "build", "-O", "-a", "-s", sanitizer.name(), "--target", &host]);
             command.arg("--target-dir").arg(&folder.path);

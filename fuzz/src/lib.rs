@@ -45,7 +45,7 @@ macro_rules! entry_points {
             }
         }
 
-        libfuzzer_sys::fuzz_target!(init: $crate::survive_overflow(), |input: Input<'_>| -> libfuzzer_sys::Corpus {
+        libfuzzer_sys::fuzz_target!(init: $crate::start(), |input: Input<'_>| -> libfuzzer_sys::Corpus {
             $crate::run($target, input.0)
         });
 
@@ -57,6 +57,18 @@ macro_rules! entry_points {
             $crate::cross_over($target, [first, second], out, seed)
         });
     };
+}
+
+/// Called once, before the first input.
+pub fn start() {
+    if !cfg!(through_instrument) {
+        eprintln!(
+            "WARNING: this was built without fuzz/instrument, so the oracles are instrumented too \
+             and it runs far more slowly. Unset RUSTC_WRAPPER and run `cargo clean`, or use \
+             `hiring fuzz`."
+        );
+    }
+    survive_overflow();
 }
 
 /// Checks the property, and panics if it does not hold.
@@ -80,7 +92,7 @@ fn put(bytes: Option<Vec<u8>>, room: &mut [u8]) -> Option<usize> {
 pub fn mutate(target: Target, data: &mut [u8], size: usize, max_size: usize, seed: u32) -> usize {
     let room = max_size.min(target.max_len());
     let size = size.min(room);
-    let edited = target.encoding().and_then(|encoding| encoding.mutate(&data[..size], seed.into()));
+    let edited = target.mutate(&data[..size], seed.into());
     put(edited, &mut data[..room]).unwrap_or_else(|| fuzzer_mutate(data, size, room))
 }
 

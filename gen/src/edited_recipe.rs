@@ -18,7 +18,7 @@ const EDIT_BYTES: usize = 9;
 /// | 0 | the family, modulo 27 |
 /// | 1 to 8 | the seed |
 /// | 9 to 16 | N; past 400,000, its remainder by 4,096 |
-/// | 17 to 24 | the largest value: the low 32 bits, with 0 for 1 |
+/// | 17 to 24 | the largest value: the low 32 bits, with 0 for 1; the others choose how the solver is called |
 /// | 25 to 32 | the budget ceiling |
 /// | 33 to 40 | the deciding worker's place; 0 for none, and past N the last |
 /// | 9 for each of up to 3 edits | its kind and its argument |

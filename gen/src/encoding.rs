@@ -9,6 +9,8 @@
 //! | 1, low two bits | W is: raw; or the least that hires *k* workers, less 1; exactly; plus 1 |
 //! | 2 | *k* is this many 256ths of N + 1; a raw W is shifted right by this, modulo 64 |
 //! | 3 to 10 | the raw W |
+//!
+//! The other bits of bytes 0 and 1 choose how the solver is called. What they mean may change.
 
 use hiring_oracle::Price;
 use hiring_problem::{Instance, Limits, Worker};

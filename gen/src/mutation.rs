@@ -1,11 +1,16 @@
 //! Mutations and crossovers of a fuzzer's bytes that know the task. None of this is stored, so all
 //! of it may change. Each returns `None` to leave the turn to the fuzzer's own byte mutations.
 
+use std::ops::Range;
+
 use hiring_problem::{Instance, Limits};
 
 use crate::dice::Dice;
 use crate::encoding::{self, Edit, EditedRecipe};
 use crate::space::Space;
+
+/// One mutation in so many changes how the solver is called.
+const NEW_CALL_ONE_IN: u64 = 8;
 
 /// How a target's bytes stand for an instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,9 +43,49 @@ impl Encoding {
         }
     }
 
-    /// An edit of the instance, or a fresh draw from the space.
+    /// The number that chooses how the solver is called. It lies in bits that the instance does not
+    /// depend on, so a mutation can change either and keep the other.
+    pub fn call_number(self, bytes: &[u8]) -> u64 {
+        let (places, shift) = self.spare_bits();
+        let mut number = 0;
+        for place in places.rev() {
+            let byte = bytes.get(place).copied().unwrap_or(0);
+            number = number << (u8::BITS - shift) | u64::from(byte >> shift);
+        }
+        number
+    }
+
+    /// Bytes for the same instance, with as many low bits of the number as there is room for.
+    fn with_call_number(self, mut bytes: Vec<u8>, mut number: u64) -> Vec<u8> {
+        let (places, shift) = self.spare_bits();
+        // Bytes that are missing read as zero.
+        bytes.resize(bytes.len().max(places.end), 0);
+        for byte in &mut bytes[places] {
+            *byte = (number << shift) as u8 | (*byte % (1 << shift));
+            number >>= u8::BITS - shift;
+        }
+        bytes
+    }
+
+    /// Some bytes, and how many low bits of each belong to the instance.
+    fn spare_bits(self) -> (Range<usize>, u32) {
+        match self {
+            Self::Small | Self::Runs => (0..2, 2),
+            Self::Recipe => (21..25, 0),
+        }
+    }
+
+    /// Another call of the solver, an edit of the instance, or a fresh draw from the space.
     pub fn mutate(self, bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
         let mut dice = Dice::new([seed, 1, 0, 0]);
+        if dice.one_in(NEW_CALL_ONE_IN) {
+            return Some(self.with_call_number(bytes.to_vec(), dice.between(0, u64::MAX)));
+        }
+        let mutated = self.mutate_instance(bytes, dice)?;
+        Some(self.with_call_number(mutated, self.call_number(bytes)))
+    }
+
+    fn mutate_instance(self, bytes: &[u8], mut dice: Dice) -> Option<Vec<u8>> {
         match (self, dice.between(0, 7)) {
             (Self::Recipe, 0..=2) | (Self::Small | Self::Runs, 0..=3) => None,
             (Self::Recipe, _) => Some(mutate_recipe(EditedRecipe::decode(bytes), &mut dice)),
@@ -50,8 +95,14 @@ impl Encoding {
         }
     }
 
-    /// Workers of both, under a budget that is aimed anew; for recipes, some axes of each.
+    /// Workers of both, under a budget that is aimed anew; for recipes, some axes of each. The call
+    /// is that of the first.
     pub fn cross_over(self, first: &[u8], second: &[u8], seed: u64) -> Option<Vec<u8>> {
+        let joined = self.join_instances(first, second, seed)?;
+        Some(self.with_call_number(joined, self.call_number(first)))
+    }
+
+    fn join_instances(self, first: &[u8], second: &[u8], seed: u64) -> Option<Vec<u8>> {
         let mut dice = Dice::new([seed, 2, 0, 0]);
         if self == Self::Recipe {
             let [first, second] = [first, second].map(EditedRecipe::decode);
@@ -74,7 +125,7 @@ fn space(max_workers: usize, dice: &mut Dice) -> Space {
     Space { max_workers, overhead_workers: 4096, ..space }
 }
 
-fn draw_instance(max_workers: usize, dice: &mut Dice) -> Instance {
+pub(crate) fn draw_instance(max_workers: usize, dice: &mut Dice) -> Instance {
     let space = space(max_workers, dice);
     let nth = dice.between(0, u32::MAX.into());
     if dice.one_in(3) { space.draw_composed(nth) } else { space.draw(nth) }.build()
@@ -123,4 +174,41 @@ fn mix(
         bytes.extend_from_slice(&from[bytes.len()..end.min(from.len())]);
     }
     bytes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const ENCODINGS: [Encoding; 3] = [Encoding::Small, Encoding::Runs, Encoding::Recipe];
+
+    fn any_bytes(dice: &mut Dice) -> Vec<u8> {
+        (0..dice.between(0, 60)).map(|_| dice.between(0, 251) as u8).collect()
+    }
+
+    #[test]
+    fn the_call_number_is_stored_beside_the_instance_and_never_changes_it() {
+        let mut dice = Dice::new([1; 4]);
+        for encoding in ENCODINGS {
+            for _ in 0..150 {
+                let (bytes, number) = (any_bytes(&mut dice), dice.between(0, 4095));
+                let changed = encoding.with_call_number(bytes.clone(), number);
+                assert_eq!(encoding.call_number(&changed), number);
+                assert!(encoding.decode(&changed) == encoding.decode(&bytes), "{bytes:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn most_mutations_keep_the_call_and_some_change_it() {
+        for encoding in ENCODINGS {
+            let bytes = encoding.with_call_number(vec![1; 12], 2009);
+            let mutants = (0..400).filter_map(|seed| encoding.mutate(&bytes, seed));
+            let (kept, changed): (Vec<_>, Vec<_>) =
+                mutants.partition(|mutant| encoding.call_number(mutant) == 2009);
+            assert!(kept.len() > 2 * changed.len() && changed.len() > 20, "{encoding:?}");
+            let joined = encoding.cross_over(&bytes, &changed[0], 1).unwrap();
+            assert_eq!(encoding.call_number(&joined), 2009);
+        }
+    }
 }

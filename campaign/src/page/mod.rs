@@ -48,8 +48,9 @@ fn verdict(report: &Report) -> Markup {
     html! {
         h1 class=(mood) { (report.headline()) }
         p {
-            (counted(report.cases, "execution")) " and " (counted(report.sampler.cases, "sampled case"))
-            " in " (clock(report.elapsed_ms)) ", " (report.jobs) " at a time"
+            (counted(report.instances_judged(), "instance")) " judged in " (clock(report.elapsed_ms))
+            @if let Some(started) = &report.started { " from " (started) }
+            ", " (report.jobs) " at a time"
             @if report.merged_seeds.len() > 1 { " over " (report.merged_seeds.len()) " machines" }
             ", on " (report.toolchain) "."
         }
@@ -128,6 +129,16 @@ mod tests {
     use hiring_harness::{Session, Verdict, VerdictKind};
 
     use super::*;
+
+    #[test]
+    fn the_headline_counts_instances_and_not_checks_of_arithmetic_or_text() {
+        let mut report = Report::new(1, 2);
+        for target in Target::all() {
+            report.targets.push(TargetReport { executions: 1000, ..TargetReport::new(target, 0) });
+        }
+        report.sampler.cases = 7;
+        assert!(page(&report).contains("<p>3,007 instances judged in"));
+    }
 
     #[test]
     fn text_from_inputs_and_logs_stays_text() {

@@ -35,12 +35,18 @@ pub struct Args {
     /// The folder for findings and the report
     #[arg(long, value_name = "DIR", default_value = "findings")]
     out: PathBuf,
+    /// Also take over the inputs and findings in this folder, as is done with those in --out
+    #[arg(long, value_name = "DIR")]
+    resume: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
     /// Do not fuzz, but join the --out folders of several campaigns into one page and set of inputs
-    #[arg(long, value_name = "DIR", num_args = 1.., conflicts_with_all = ["time", "jobs", "target", "stable"])]
+    #[arg(long, value_name = "DIR", num_args = 1.., conflicts_with_all = ["time", "jobs", "target", "stable", "resume"])]
     merge: Vec<PathBuf>,
+    /// With --merge: exit 3 if fewer campaigns than this are there
+    #[arg(long, value_name = "N", requires = "merge")]
+    expect: Option<usize>,
     /// Start from nothing but what earlier campaigns learned
     #[arg(long, hide = true)]
     no_seeds: bool,
@@ -51,7 +57,13 @@ pub fn run(args: Args) -> Outcome {
         campaign(&args)?
     } else {
         let session = flags::session(Some(args.out.clone()), Duration::ZERO, &Bar::new())?;
-        hiring_campaign::merge(&args.merge, &session, input::checkout().as_ref())?
+        let campaigns = args.expect.unwrap_or(0);
+        hiring_campaign::merge_expecting(
+            &args.merge,
+            campaigns,
+            &session,
+            input::checkout().as_ref(),
+        )?
     };
     let exit = match report.failures.is_empty() {
         true => Exit::of_run(!report.findings.is_empty(), report.state == State::Interrupted),
@@ -75,16 +87,18 @@ fn campaign(args: &Args) -> Result<Report, Stop> {
     options.targets.retain(|target| args.target.is_empty() || args.target.contains(target));
     (options.stable_only, options.interrupt) = (args.stable, flags::interrupt_flag()?);
     options.uses_seeds = !args.no_seeds;
+    options.resume.clone_from(&args.resume);
 
     let bar = Bar::new();
     let report = hiring_campaign::run(&checkout, &options, &|stage| match stage {
         Stage::Fuzzing(report) => {
-            let (runs, found) = (
-                counted(report.cases, "execution"),
-                counted(report.findings.len() as u64, "finding"),
-            );
+            let judged = counted(report.instances_judged(), "instance");
+            let found = counted(report.findings.len() as u64, "finding");
             let permille = report.elapsed_ms * 1000 / (args.time.as_millis() as u64).max(1);
-            bar.set(permille.min(1000), format!("{runs}, {found}, on {}", report.toolchain));
+            bar.set(
+                permille.min(1000),
+                format!("{judged} judged, {found}, on {}", report.toolchain),
+            );
         }
         Stage::Minimising(target) => bar.set(1000, format!("minimising {target}")),
         _ => bar.set(0, "building".to_owned()),

@@ -5,11 +5,12 @@ use rustix::process::Signal;
 
 use crate::sandbox::{HIRING, Sandbox, has};
 
-const FUZZ: &str = "env -u CARGO_TARGET_DIR hiring fuzz --json --time 1s --jobs 1 --target large";
-const RUNS: &str = "echo '#500 DONE cov: 9 ft: 20 corp: 1/1b exec/s: 5 rss: 30Mb'";
+pub const FUZZ: &str =
+    "env -u CARGO_TARGET_DIR hiring fuzz --json --time 1s --jobs 1 --target large";
+pub const RUNS: &str = "echo '#500 DONE cov: 9 ft: 20 corp: 1/1b exec/s: 5 rss: 30Mb'";
 
 /// A checkout on a machine without nightly, whose targets all run `target`.
-fn checkout(target: &str) -> Sandbox {
+pub fn checkout(target: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox
         .write("fuzz/Cargo.toml", "name = \"hiring-fuzz\"")
@@ -127,29 +128,57 @@ fn a_fault_of_an_earlier_night_is_reported_again_while_it_is_there() {
 }
 
 #[test]
-fn the_results_of_several_machines_merge_into_one_page_and_one_set_of_inputs() {
-    let artifact = "$SANDBOX/fuzz/work/artifacts/large/oom-1";
-    let clean = checkout(&format!("{RUNS}; printf first > fuzz/corpus/large/1"));
-    let failing = checkout(&format!(
-        "{RUNS}; printf 1 > {artifact}; echo \"Test unit written to {artifact}\"; exit 70"
-    ));
-    clean.run(FUZZ).exits(0);
-    let executions = 500 + failing.run(FUZZ).exits(1).json()["cases"].as_u64().unwrap();
+fn a_slow_input_is_no_crash_and_hides_none() {
+    let saves = |name: &str| {
+        let artifact = format!("$SANDBOX/fuzz/work/artifacts/large/{name}");
+        format!("printf 1 > {artifact}; echo \"Test unit written to {artifact}\"")
+    };
+    checkout(&format!("{}; {RUNS}", saves("slow-unit-1"))).run(FUZZ).exits(0);
+    let both = checkout(&format!("{RUNS}; {}; {}; exit 70", saves("slow-unit-1"), saves("oom-1")));
+    assert_eq!(both.run(FUZZ).finding()["verdict"], "memory-limit");
+}
 
-    let (here, [first, second]) =
-        (checkout(RUNS), [&clean, &failing].map(|it| it.path("findings").display().to_string()));
-    let report = here
-        .run(&format!("hiring fuzz --json --merge {first} {second} {first} --out all"))
-        .exits(1)
-        .json();
-    assert_eq!(
-        (&report["cases"], &report["targets"][0]["inputs"]),
-        (&executions.into(), &2.into())
+#[test]
+fn a_timeout_is_no_finding_if_the_night_is_stopped_before_it_is_confirmed() {
+    let artifact = "$SANDBOX/fuzz/work/artifacts/large/timeout-1";
+    let sandbox = checkout(&format!(
+        "case \"$*\" in *-exact_artifact_path*) echo > again; exec sleep 999;; esac
+         {RUNS}; printf 1 > {artifact}; echo \"Test unit written to {artifact}\"; exit 70"
+    ));
+    let report = sandbox.signal_on("again", Signal::INT, FUZZ).exits(130).json();
+    assert!(report["findings"][0].is_null());
+    assert_eq!(sandbox.read("fuzz/work/artifacts/large/timeout-1"), "1");
+}
+
+#[test]
+fn the_targets_are_built_through_our_wrapper_whichever_the_user_has() {
+    let sandbox = checkout(RUNS);
+    let cargo = format!(
+        "[ \"$2\" = build ] && echo $RUSTC_WRAPPER > wrapper; echo '{{\"executable\":\"{HIRING}\"}}'"
     );
-    assert!(here.path(report["findings"][0]["folder"].as_str().unwrap()).join("artifact").exists());
-    assert!(here.read("all/report.html").contains("over 2 machines"));
-    assert_eq!(here.run("cat fuzz/corpus/large/* | wc -c").stdout.trim(), "9");
-    here.run("hiring fuzz --merge absent").exits(2);
+    sandbox.script("bin/cargo", &cargo).script("fuzz/instrument", "exec \"$@\"");
+    sandbox.run(&format!("RUSTC_WRAPPER=sccache {FUZZ}")).exits(0);
+    assert!(sandbox.read("wrapper").ends_with("/fuzz/instrument\n"));
+}
+
+#[test]
+fn the_wrappers_start_in_a_clone_that_turns_line_ends_to_crlf() {
+    if !has("git") {
+        return;
+    }
+    let sandbox = Sandbox::new();
+    let project = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
+    let files = ".gitattributes fuzz/instrument .cargo/own-builds";
+    let clone = format!(
+        "git init -q original && tar -cC '{project}' {files} | tar -xC original && cd original && \
+         git add . && git -c user.name=Test -c user.email=test@example.invalid commit -qm first && \
+         git clone -q -c core.autocrlf=true . ../clone"
+    );
+    sandbox.run(&clone).exits(0);
+    sandbox
+        .run("clone/fuzz/instrument clone/.cargo/own-builds echo started")
+        .exits(0)
+        .says("started");
 }
 
 #[test]

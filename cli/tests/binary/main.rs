@@ -8,6 +8,7 @@ mod findings;
 mod freshness;
 mod gate;
 mod languages;
+mod nights;
 mod programs;
 mod protocols;
 mod revisions;

@@ -2,9 +2,11 @@
 //! pieces that text is delivered.
 
 mod delivery;
+mod mutation;
 mod separator;
 mod spelling;
 mod stream;
 
 pub use delivery::{Delivered, Delivery};
+pub use mutation::mutate_text;
 pub use spelling::Spelling;

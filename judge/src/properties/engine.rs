@@ -20,7 +20,7 @@ pub const BROKEN_MARK: &str = "hiring harness failed: ";
 pub const CELLS_MARK: &str = "hiring cells: ";
 
 /// One input of `large` in so many meets each relation.
-const RELATION_PERIOD: u64 = 32;
+const RELATION_PERIOD: u8 = 32;
 const CELLS_PERIOD: Duration = Duration::from_millis(500);
 
 /// Set, though maybe empty, by a campaign alone.
@@ -37,9 +37,7 @@ pub fn fuzz(target: Target, bytes: &[u8]) -> bool {
     static RUNS: AtomicU64 = AtomicU64::new(0);
     let is_first = RUNS.fetch_add(1, Relaxed) == 0;
     let outcome = match target.encoding() {
-        Some(encoding) if !is_first => {
-            check_a_share(target, &encoding.decode(bytes), target.call_seed(bytes))
-        }
+        Some(encoding) if !is_first => check_a_share(target, bytes, &encoding.decode(bytes)),
         _ => target.check(bytes),
     };
     let is_known = |cause: &str| KNOWN.iter().flat_map(|known| known.lines()).any(|it| it == cause);
@@ -57,23 +55,30 @@ pub fn fuzz(target: Target, bytes: &[u8]) -> bool {
     }
 }
 
-/// Every input meets the plain solver, and a share of them each other way and each relation. Under
-/// instrumentation, more inputs find more than more calls on each.
+/// Every input meets the plain solver and the one way that it chooses. Under instrumentation, more
+/// inputs find more than more calls on each.
 fn check_a_share(
     target: Target,
+    bytes: &[u8],
     instance: &Instance,
-    seed: u64,
 ) -> Result<Option<Violation>, HarnessError> {
     if KNOWN.is_some() {
         count_cell(instance);
     }
-    let ways: Vec<Way> = Way::ALL.iter().copied().filter(|way| way.is_fuzzed(seed)).collect();
+    let seed = target.call_seed(bytes);
+    let mut ways = vec![Way::Plain, Way::chosen_by(seed)];
+    ways.dedup();
     if let Some(violation) = check_drawn_ways(&ways, seed, instance)? {
         return Ok(Some(violation));
     }
-    match relations::ALL.get((seed % RELATION_PERIOD) as usize) {
-        Some(&relation) if target == Target::Large => relations::check(&[relation], instance),
-        _ => Ok(None),
+    if target != Target::Large {
+        return Ok(None);
+    }
+    // A relation reaches no new code, so the fuzzer would never keep an input for choosing one.
+    let hash = sha1_smol::Sha1::from(bytes).digest().bytes()[0];
+    match relations::ALL.get(usize::from(hash % RELATION_PERIOD)) {
+        Some(&relation) => relations::check(&[relation], instance),
+        None => Ok(None),
     }
 }
 

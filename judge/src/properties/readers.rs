@@ -1,13 +1,20 @@
 //! The readers never panic, never misread, and agree with the writers and the judge's plain reader.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 
+use hiring_gen::text::Delivery;
 use hiring_oracle::text as plain;
 use hiring_problem::Limits;
-use hiring_problem::text::{instance_bytes, read_instance, read_team, team_bytes, validate};
+use hiring_problem::text::{
+    instance_bytes, read_instance, read_team, team_bytes, validate, write_instance, write_team,
+};
 
 use super::Violation;
+use crate::way::read_delivered;
 use crate::{Cause, Verdict, VerdictKind, panics};
+
+/// A delivery is drawn for a number of lines, and a line has about this many bytes.
+const LINE_BYTES: usize = 12;
 
 pub(super) fn check(bytes: &[u8]) -> Option<Violation> {
     let rule = match panics::catch(|| broken_rule(bytes)) {
@@ -32,7 +39,17 @@ fn broken_rule(bytes: &[u8]) -> Option<&'static str> {
     if instance != read_instance(Trickle(bytes)) {
         return Some("the input reader's fast and slow paths differ");
     }
+    // Every byte is text, so the length chooses the delivery. Most mutations then keep it.
+    let delivery = Delivery::draw(bytes.len() as u64, 1 + bytes.len() / LINE_BYTES);
+    if instance.as_ref().ok() != read_delivered(bytes, delivery).as_ref().ok() {
+        return Some("what the input reader reads depends on where its buffer is refilled");
+    }
     let written = instance.as_ref().ok().map(instance_bytes);
+    if let Ok(instance) = &instance
+        && written != written_in_pieces(delivery, |out| write_instance(instance, out))
+    {
+        return Some("short writes change an instance");
+    }
     if written.as_ref().is_some_and(|written| read_instance(&written[..]) != instance) {
         return Some("an instance changes when written and read again");
     }
@@ -48,8 +65,23 @@ fn broken_rule(bytes: &[u8]) -> Option<&'static str> {
     if rewritten.as_ref().is_some_and(|written| read_team(&written[..]).ok() != team) {
         return Some("a team changes when written and read again");
     }
+    if let Some(team) = &team
+        && rewritten != written_in_pieces(delivery, |out| write_team(team, out))
+    {
+        return Some("short writes change a team");
+    }
     let of_input = difference(instance.ok(), plain::read_instance(bytes).ok());
     of_input.or_else(|| difference(team, plain::read_team(bytes).ok()))
+}
+
+/// `None` if the writer fails.
+fn written_in_pieces(
+    delivery: Delivery,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    write(&mut delivery.apply(&mut bytes)).ok()?;
+    Some(bytes)
 }
 
 /// How what a reader has read differs from what the judge's plain one has.

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use hiring_gen::encoding::{self, EditedRecipe, Operands};
 use hiring_gen::mutation::Encoding;
+use hiring_gen::text::mutate_text;
 use hiring_oracle::text::{instance_bytes, read_instance};
 use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
@@ -43,7 +44,7 @@ impl Target {
             Self::Differential => 11 + 8 * encoding::SMALL_MAX_WORKERS,
             Self::Large => 1024,
             Self::Overflow => 39,
-            Self::Parse => 512,
+            Self::Parse => 2048,
             Self::Recipe => EditedRecipe::MAX_BYTES,
         }
     }
@@ -75,10 +76,9 @@ impl Target {
         }
     }
 
-    /// The seed from which the ways of calling the solver, and their setups, are drawn for some bytes.
+    /// The number in some bytes that chooses a way to call the solver, and seeds its setup.
     pub fn call_seed(self, bytes: &[u8]) -> u64 {
-        let digest = sha1_smol::Sha1::from(bytes).digest().bytes();
-        digest[..8].iter().fold(0, |seed, &byte| seed << 8 | u64::from(byte))
+        self.encoding().map_or(0, |encoding| encoding.call_number(bytes))
     }
 
     /// The instance that some bytes stand for. For `overflow` it holds the two workers who set the
@@ -104,6 +104,14 @@ impl Target {
             _ => self.encoding()?.encode(instance),
         };
         bytes.filter(|bytes| bytes.len() <= self.max_len())
+    }
+
+    /// A change to some bytes that knows what they stand for. `None` leaves the turn to the fuzzer.
+    pub fn mutate(self, bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
+        match self {
+            Self::Parse => mutate_text(bytes, seed),
+            _ => self.encoding()?.mutate(bytes, seed),
+        }
     }
 
     /// What some bytes stand for, in words.

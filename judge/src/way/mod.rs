@@ -10,6 +10,7 @@ use hiring_solver::arithmetic::Own;
 use hiring_solver::{Method, Solution, solve, solve_tuned, solve_with};
 
 pub use self::table::Way;
+pub(crate) use self::text::read_delivered;
 use crate::blame::blame;
 use crate::stated::check_rate_and_order;
 use crate::{Cause, Setup, Share, Verdict, VerdictKind, panics};
@@ -19,8 +20,6 @@ struct Row {
     call: Call,
     /// The cases of the gate that meet it.
     gate: Share,
-    /// One input of a fuzz target in so many meets it.
-    fuzzed_one_in: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -53,9 +52,9 @@ impl Way {
         self.row().gate.includes(workers, self.own_random(seed))
     }
 
-    /// Whether a fuzz target gives it the input of this seed.
-    pub(crate) fn is_fuzzed(self, seed: u64) -> bool {
-        self.own_random(seed).is_multiple_of(self.row().fuzzed_one_in)
+    /// The way that a fuzzer chooses with this number.
+    pub(crate) fn chosen_by(call_number: u64) -> Self {
+        Self::ALL[(call_number % Self::ALL.len() as u64) as usize]
     }
 
     /// Whether a [`Setup`]'s spelling and delivery apply to it.
@@ -123,7 +122,7 @@ mod tests {
     #[test]
     fn every_way_meets_the_gate_and_the_fuzzer() {
         for way in Way::ALL {
-            assert!((0..1000).any(|seed| way.is_fuzzed(seed)), "{way:?}");
+            assert!((0..1000).any(|number| Way::chosen_by(number) == *way), "{way:?}");
             for workers in [1, 100, 10_000, 500_000] {
                 assert!((0..1000).any(|seed| way.is_in_gate(seed, workers)), "{way:?}");
             }

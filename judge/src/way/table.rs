@@ -34,62 +34,53 @@ ways! {
         name: "the solver",
         call: Call::Library(calls::as_users_do),
         gate: Share::one_in([1, 1, 1, 1, 1]),
-        fuzzed_one_in: 1,
     },
     /// With [`Method::Heap`] forced.
     Heap: Row {
         name: "the solver (heap)",
         call: Call::Tuned(Some(Method::Heap)),
         gate: Share::one_in([16, 8, 32, 128, NEVER]),
-        fuzzed_one_in: 32,
     },
     /// With [`Method::Shelves`] forced.
     Shelves: Row {
         name: "the solver (shelves)",
         call: Call::Tuned(Some(Method::Shelves)),
         gate: Share::one_in([8, 4, 24, 64, NEVER]),
-        fuzzed_one_in: 16,
     },
     /// With [`Method::Buckets`] forced, and every bucket sorted.
     SortedBuckets: Row {
         name: "the solver (buckets, all sorted)",
         call: Call::Tuned(Some(Method::Buckets { sort_up_to: usize::MAX })),
         gate: Share::one_in([8, 3, 16, 64, NEVER]),
-        fuzzed_one_in: 16,
     },
     /// With [`Method::Buckets`] forced, and buckets split down to two workers.
     SplitBuckets: Row {
         name: "the solver (buckets, split down to 2)",
         call: Call::Tuned(Some(Method::Buckets { sort_up_to: 2 })),
         gate: Share::one_in([8, 3, 16, 64, NEVER]),
-        fuzzed_one_in: 16,
     },
     /// With [`Method::Window`] forced. Its grid costs as much as hundreds of workers.
     Window: Row {
         name: "the solver (window)",
         call: Call::Tuned(Some(Method::Window)),
         gate: Share::one_in([256, 7, 16, 48, NEVER]),
-        fuzzed_one_in: 64,
     },
     /// From text to text, through the library's reader and writer.
     Text: Row {
         name: "the solver (from text to text)",
         call: Call::Text,
         gate: Share::one_in([8, 2, 5, 8, 2]),
-        fuzzed_one_in: 8,
     },
     /// After calls on a larger instance and on look-alikes, which must leave no trace.
     AfterOtherCalls: Row {
         name: "the solver (after other calls)",
         call: Call::Library(calls::after_other_calls),
         gate: Share::one_in([16, 16, 32, 32, NEVER]),
-        fuzzed_one_in: 32,
     },
     /// By the solver's own choice of method, so that a new fast path meets the knobs too.
     Tuned: Row {
         name: "the solver (with knobs)",
         call: Call::Tuned(None),
         gate: Share::one_in([32, 8, 8, 48, NEVER]),
-        fuzzed_one_in: 32,
     },
 }

@@ -5,7 +5,8 @@ use std::io::{self, Read, Write};
 use hiring_gen::text::{Delivery, Spelling};
 use hiring_problem::Instance;
 use hiring_problem::text::{
-    read_instance, read_instance_with_buffer, read_team, validate, write_instance, write_team,
+    ReadError, read_instance, read_instance_with_buffer, read_team, validate, write_instance,
+    write_team,
 };
 use hiring_solver::{Cores, Solution, solve_owned};
 
@@ -21,11 +22,7 @@ const VALIDATOR_UP_TO_WORKERS: usize = 20_000;
 /// not repeat.
 pub(super) fn through_text(instance: &Instance, setup: Setup) -> Result<Solution, Verdict> {
     let Setup { spelling, delivery, .. } = setup;
-    let mut source = delivery.apply(spelling.instance_text(instance));
-    let read = match delivery.buffer_bytes() {
-        Some(bytes) => read_instance_with_buffer(&mut source, bytes),
-        None => read_instance(source),
-    };
+    let read = read_delivered(spelling.instance_text(instance), delivery);
     let read =
         read.map_err(|error| Verdict::broken(format!("the reader refuses legal text: {error}")))?;
     check_same_numbers(&read, instance, "the reader")?;
@@ -40,6 +37,15 @@ pub(super) fn through_text(instance: &Instance, setup: Setup) -> Result<Solution
         check_other_functions(instance, &solution.team, setup)?;
     }
     Ok(solution)
+}
+
+/// The library's reader, under a delivery.
+pub(crate) fn read_delivered(text: impl Read, delivery: Delivery) -> Result<Instance, ReadError> {
+    let mut source = delivery.apply(text);
+    match delivery.buffer_bytes() {
+        Some(bytes) => read_instance_with_buffer(&mut source, bytes),
+        None => read_instance(source),
+    }
 }
 
 /// The reader of teams, the writer of inputs and the validator.

@@ -67,3 +67,23 @@ fn every_method_agrees_with_the_oracles_on_every_family() {
         Ok(())
     });
 }
+
+#[test]
+fn mutated_text_is_mostly_legal_and_reaches_dozens_of_lines_with_mixed_ends() {
+    let mut text = b"1 5\n5 1\n".to_vec();
+    let (mut legal, mut illegal, mut long_and_mixed) = (0, 0, 0);
+    for seed in 0..3000 {
+        let Some(mutant) = Target::Parse.mutate(&text, seed) else { continue };
+        assert!(Target::Parse.check(&mutant).unwrap().is_none(), "{}", mutant.escape_ascii());
+        if Target::Parse.instance(&mutant).is_none() {
+            illegal += 1;
+            continue;
+        }
+        legal += 1;
+        let feeds = mutant.iter().filter(|&&byte| byte == b'\n').count();
+        let crlfs = mutant.windows(2).filter(|pair| pair == b"\r\n").count();
+        long_and_mixed += usize::from(crlfs >= 5 && feeds - crlfs >= 5 && feeds >= 30);
+        text = mutant;
+    }
+    assert!(legal > 5 * illegal && long_and_mixed > 10, "{legal} {illegal} {long_and_mixed}");
+}

@@ -1,0 +1,132 @@
+//! Joins the results of several machines into one page, one set of findings and one set of inputs.
+
+mod sum;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use hiring_harness::{Checkout, Finding, HarnessError, Session};
+use hiring_problem::file;
+
+use self::sum::Sum;
+use crate::Report;
+use crate::history::History;
+use crate::report::note;
+use crate::results::{Learned, SavedFinding, read_report};
+use crate::workplace::Workplace;
+
+/// Joins the `--out` folders of several campaigns in that of the session, with whatever that holds
+/// already. A folder without a report stands for the folders in it. In a checkout, the inputs also
+/// join those that the next campaign starts from.
+pub fn merge(
+    folders: &[PathBuf],
+    session: &Session,
+    checkout: Option<&Checkout>,
+) -> Result<Report, HarnessError> {
+    merge_expecting(folders, 0, session, checkout)
+}
+
+/// The same as [`merge`], but fewer than `campaigns` campaigns are a failure in the report.
+pub fn merge_expecting(
+    folders: &[PathBuf],
+    campaigns: usize,
+    session: &Session,
+    checkout: Option<&Checkout>,
+) -> Result<Report, HarnessError> {
+    let Some(out) = session.out.as_deref() else {
+        return Err(HarnessError::Usage("no folder to merge into".to_owned()));
+    };
+    let _lock = checkout.map(Checkout::lock).transpose()?;
+
+    // Everything is read before anything is written, so that bad input changes nothing.
+    let mut gathered = Gathered::default();
+    for folder in folders {
+        gathered.add_named(folder)?;
+    }
+    gathered.add_destination(out)?;
+
+    let mut report = gathered.sum.into_report();
+    if report.merged_seeds.len() < campaigns {
+        let arrived = report.merged_seeds.len();
+        gathered.failures.push(format!("only {arrived} of {campaigns} campaigns are in the merge"));
+    }
+    report.failures.extend(gathered.failures);
+    for warning in gathered.warnings {
+        note(&mut report.warnings, warning);
+    }
+    for row in &mut report.targets {
+        row.inputs = gathered.learned.count(row.target).unwrap_or(row.inputs);
+    }
+
+    let mut copies = BTreeMap::new();
+    for saved in &gathered.saved_findings {
+        copies.insert(saved.folder.file_name(), saved.copy(session)?);
+    }
+    for finding in &gathered.listed_findings {
+        let name = finding.folder.as_deref().and_then(Path::file_name);
+        report.add_finding(copies.get(&name).unwrap_or(finding));
+    }
+    if let Some(checkout) = checkout {
+        gathered.learned.add_to(checkout)?;
+        History::after(&report).save(checkout)?;
+    }
+    gathered.learned.save(out)?;
+    report.save(out)?;
+    Ok(report)
+}
+
+/// All that the folders of a merge hold.
+#[derive(Default)]
+struct Gathered {
+    sum: Sum,
+    learned: Learned,
+    /// Those that the reports list, which the merged page shows.
+    listed_findings: Vec<Finding>,
+    /// All that lie in the folders, which the next campaign tries again.
+    saved_findings: Vec<SavedFinding>,
+    failures: Vec<String>,
+    warnings: Vec<String>,
+}
+
+impl Gathered {
+    fn add_named(&mut self, folder: &Path) -> Result<(), HarnessError> {
+        let has_report = |folder: &Path| folder.join(Report::DATA).exists();
+        if has_report(folder) {
+            return self.add_machine(folder);
+        }
+        let listing = file::list(folder).map_err(|error| HarnessError::Usage(error.to_string()))?;
+        let inner: Vec<PathBuf> = listing.into_iter().filter(|path| path.is_dir()).collect();
+        if !inner.iter().any(|folder| has_report(folder)) {
+            let cause = format!("no {} is there, or in a folder in it", Report::DATA);
+            return Err(HarnessError::Usage(format!("{}: {cause}", folder.display())));
+        }
+        inner.iter().try_for_each(|folder| self.add_machine(folder))
+    }
+
+    fn add_machine(&mut self, folder: &Path) -> Result<(), HarnessError> {
+        if !folder.join(Report::DATA).exists() {
+            self.failures.push(format!("{} holds no report", folder.display()));
+        } else if !folder.join(Report::INPUTS).exists() {
+            self.warnings.push(format!("{} holds no inputs", folder.display()));
+        }
+        self.add_folder(folder).map(drop)
+    }
+
+    /// The merge replaces this folder's report and inputs, so they have to be part of it.
+    fn add_destination(&mut self, out: &Path) -> Result<(), HarnessError> {
+        if self.add_folder(out)? {
+            let warning = format!("{} held a campaign already, which is included", out.display());
+            self.warnings.push(warning);
+        }
+        Ok(())
+    }
+
+    /// Returns whether it has a campaign that was not there before.
+    fn add_folder(&mut self, folder: &Path) -> Result<bool, HarnessError> {
+        self.learned.add(Learned::read(folder)?.unwrap_or_default());
+        self.saved_findings.extend(SavedFinding::all_in(folder)?);
+        let Some(mut report) = read_report(folder)? else { return Ok(false) };
+        self.listed_findings.append(&mut report.findings);
+        Ok(self.sum.add(report))
+    }
+}

@@ -1,0 +1,135 @@
+//! A folder of results: a report, the findings and the learned inputs. It is all that has to be
+//! carried from one machine or night to another.
+//!
+//! A file here that cannot be read is always an error. To pass over it would lose a finding or a
+//! night's inputs, and the next write would make that final.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use hiring_harness::fuzzing::Target;
+use hiring_harness::{Checkout, Finding, HarnessError, Session};
+use hiring_problem::file;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::Report;
+use crate::inputs::Inputs;
+
+const VERSION: u32 = 1;
+
+/// The inputs of each target.
+#[derive(Default)]
+pub(crate) struct Learned(BTreeMap<Target, BTreeSet<Vec<u8>>>);
+
+#[derive(Serialize, Deserialize)]
+struct LearnedFile {
+    version: u32,
+    /// In hexadecimal.
+    inputs: BTreeMap<Target, Vec<String>>,
+}
+
+impl Learned {
+    /// `None` if the folder has no file of inputs.
+    pub fn read(folder: &Path) -> Result<Option<Self>, HarnessError> {
+        let path = folder.join(Report::INPUTS);
+        let Some(stored) = read_json::<LearnedFile>(&path)? else { return Ok(None) };
+        let mut learned = Self::default();
+        for (target, inputs) in stored.inputs {
+            let decoded: Result<BTreeSet<Vec<u8>>, _> = inputs.iter().map(hex::decode).collect();
+            let decoded = decoded
+                .map_err(|error| damaged(&path, format!("an input of {target}: {error}")))?;
+            learned.0.insert(target, decoded);
+        }
+        Ok(Some(learned))
+    }
+
+    /// Those of every target, whether or not it has run tonight.
+    pub fn of_checkout(checkout: &Checkout) -> Result<Self, HarnessError> {
+        let mut learned = Self::default();
+        for target in Target::all() {
+            let contents = Inputs::open(checkout, target)?.contents()?;
+            learned.0.insert(target, contents.into_iter().map(|input| input.bytes).collect());
+        }
+        Ok(learned)
+    }
+
+    pub fn count(&self, target: Target) -> Option<usize> {
+        self.0.get(&target).map(BTreeSet::len)
+    }
+
+    pub fn add(&mut self, other: Self) {
+        for (target, inputs) in other.0 {
+            self.0.entry(target).or_default().extend(inputs);
+        }
+    }
+
+    pub fn add_to(&self, checkout: &Checkout) -> Result<(), HarnessError> {
+        for (&target, inputs) in &self.0 {
+            Inputs::open(checkout, target)?.add(inputs.iter().cloned().collect())?;
+        }
+        Ok(())
+    }
+
+    pub fn save(&self, folder: &Path) -> Result<(), HarnessError> {
+        let mut stored = LearnedFile { version: VERSION, inputs: BTreeMap::new() };
+        for (&target, inputs) in &self.0 {
+            stored.inputs.insert(target, inputs.iter().map(hex::encode).collect());
+        }
+        let json =
+            serde_json::to_vec(&stored).map_err(HarnessError::failed_to("describe the inputs"))?;
+        Ok(file::write(&folder.join(Report::INPUTS), &json)?)
+    }
+}
+
+/// `None` if the folder has no report.
+pub(crate) fn read_report(folder: &Path) -> Result<Option<Report>, HarnessError> {
+    read_json(&folder.join(Report::DATA))
+}
+
+/// A finding, and the folder that it lies in now.
+pub(crate) struct SavedFinding {
+    pub folder: PathBuf,
+    pub finding: Finding,
+}
+
+impl SavedFinding {
+    /// Every finding in a folder, whether or not the report there lists it. A night that failed
+    /// early lists none of those that it was to try again.
+    pub fn all_in(results: &Path) -> Result<Vec<Self>, HarnessError> {
+        let mut all = Vec::new();
+        for folder in file::list(results)? {
+            if folder.join(Finding::FILE).exists() {
+                all.push(Self { finding: Finding::load(&folder)?, folder });
+            }
+        }
+        Ok(all)
+    }
+
+    /// Copies it to the session's folder, and returns it as it stands there.
+    pub fn copy(&self, session: &Session) -> Result<Finding, HarnessError> {
+        let copy = Finding::copy(&self.folder, session)?;
+        match &copy.save_error {
+            Some(error) => Err(HarnessError::Broken(error.clone())),
+            None => Ok(copy),
+        }
+    }
+}
+
+fn read_json<T: DeserializeOwned>(path: &Path) -> Result<Option<T>, HarnessError> {
+    if !path.exists() {
+        return Ok(None);
+    }
+    let bytes = file::read(path).map_err(|error| HarnessError::Usage(error.to_string()))?;
+    let json: serde_json::Value =
+        serde_json::from_slice(&bytes).map_err(|error| damaged(path, error))?;
+    if json["version"] != VERSION {
+        let cause = format!("format version {} is unknown to this release", json["version"]);
+        return Err(damaged(path, cause));
+    }
+    serde_json::from_value(json).map(Some).map_err(|error| damaged(path, error))
+}
+
+fn damaged(path: &Path, cause: impl std::fmt::Display) -> HarnessError {
+    HarnessError::Usage(format!("{}: {cause}", path.display()))
+}

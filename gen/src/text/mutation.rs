@@ -1,0 +1,47 @@
+//! Mutations of a fuzzer's text that keep it legal. Changes to single bytes nearly always end in an
+//! error, and seldom build the dozens of good lines that a reader's fast paths need.
+
+use hiring_oracle::text::read_instance;
+use hiring_problem::Instance;
+
+use super::Spelling;
+use super::separator::Separator;
+use crate::dice::Dice;
+use crate::mutation::draw_instance;
+
+/// About as many of the longest lines as fit the `parse` target's input.
+const MAX_WORKERS: usize = 90;
+/// As wide as the widest window of a reader.
+const MAX_SHIFT_BYTES: u64 = 64;
+
+/// Other text for the same or other numbers. `None` leaves the turn to the fuzzer's own mutations.
+pub fn mutate_text(bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
+    let mut dice = Dice::new([seed, 7, 0, 0]);
+    match dice.between(0, 7) {
+        0 => Some(spelled(&draw_instance(MAX_WORKERS, &mut dice), &mut dice)),
+        1 => Some(spelled(&read_instance(bytes).ok()?, &mut dice)),
+        2 => {
+            let mut separator = Vec::new();
+            dice.pick(&Separator::ALL).push_to(&mut separator, dice.between(0, u64::MAX));
+            with_one_separator(bytes, &separator, &mut dice)
+        }
+        // All that follows moves against the reader's windows and refills.
+        3 => {
+            let spaces = vec![b' '; dice.any_magnitude(1, MAX_SHIFT_BYTES) as usize];
+            with_one_separator(bytes, &spaces, &mut dice)
+        }
+        _ => None,
+    }
+}
+
+fn spelled(instance: &Instance, dice: &mut Dice) -> Vec<u8> {
+    let lines = instance.workers().len() + 1;
+    Spelling::draw(dice.between(0, u64::MAX), lines).instance_bytes(instance)
+}
+
+/// Puts `separator` in place of one run of ASCII white space.
+fn with_one_separator(bytes: &[u8], separator: &[u8], dice: &mut Dice) -> Option<Vec<u8>> {
+    let from = dice.between(0, bytes.len() as u64) as usize;
+    let start = from + bytes[from..].iter().position(u8::is_ascii_whitespace)?;
+    Some([bytes[..start].trim_ascii_end(), separator, bytes[start..].trim_ascii_start()].concat())
+}

@@ -17,6 +17,9 @@ const WORKERS_PER_SIZE: usize = 2_500_000;
 /// The transformations that sort, each of which is tried this many times at a size if there is room.
 const SORTS: [&str; 5] = ["sort-rate", "sort-s", "sort-q", "rise-together", "rise-and-fall"];
 const MAX_ROUNDS_OF_SORTS: usize = 6;
+/// The most cases of a few large groups at one size, and how many near twins each group has.
+const MAX_CASES_OF_GROUPS: usize = 40;
+const TWINS_PER_GROUP: u64 = 12;
 /// Thresholds up to this may count the kinds of workers, and so may a byte.
 const MAX_KINDS: u64 = 4096;
 const KINDS_IN_A_BYTE: u64 = 256;
@@ -56,6 +59,7 @@ impl Space {
         for &size in &sizes {
             recipes.extend(self.each_transformation(size, &mut dice));
             recipes.extend(self.sorted_with_ties(size, &mut dice));
+            recipes.extend(self.groups_with_twins(size, &mut dice));
         }
         if let Some(&largest) = sizes.last() {
             recipes.extend(self.counts_of_kinds(largest, &mut dice));
@@ -127,6 +131,24 @@ impl Space {
                     recipes.push(self.followed_by(recipe, chain, dice));
                 }
             }
+        }
+        recipes
+    }
+
+    /// A few large groups of equal workers, each with some near twins at the very end. An outlier
+    /// breaks what the whole input has in common, and these break what each part of it has.
+    fn groups_with_twins(&self, workers: usize, dice: &mut Dice) -> Vec<Recipe> {
+        let most = u64::from(self.limits.max_value());
+        let mut recipes = Vec::new();
+        for _ in 0..(WORKERS_PER_SIZE / 4 / workers).min(MAX_CASES_OF_GROUPS) {
+            let groups = dice.between(2, 6);
+            let chain = [
+                named("repeat").with_argument(groups),
+                named("nudge-last").with_argument(groups * TWINS_PER_GROUP),
+                named("aim-budget").with_argument(dice.between(0, 99_999)),
+            ];
+            let max_value = dice.any_magnitude(most.min(1024), most) as u32;
+            recipes.push(chained(self.scattered(workers, max_value, dice), chain));
         }
         recipes
     }

@@ -6,6 +6,7 @@ use hiring_problem::{Instance, Worker};
 use crate::cheapest_of_size;
 use crate::dice::Dice;
 use crate::edit::Edit;
+use crate::space::scramble;
 
 /// How many times cheaper or smaller "far" is.
 const FAR: u32 = 64;
@@ -183,6 +184,18 @@ impl Work {
         let period = as_value(period) as usize;
         for index in period..self.workers.len() {
             self.workers[index] = self.workers[index - period];
+        }
+    }
+
+    /// Where workers had equals, they become near twins of those: close enough to be grouped with
+    /// them, and too late for a test of the group's first members.
+    pub fn nudge_last(&mut self, count: u64) {
+        let top = self.max_value();
+        for (worker, nth) in self.workers.iter_mut().rev().zip(0..count) {
+            let random = scramble(nth);
+            let field = if random.is_multiple_of(2) { Field::S } else { Field::Q };
+            let step = if (random / 2).is_multiple_of(2) { 1 } else { -1 };
+            field.change(worker, |value| value.saturating_add_signed(step).min(top));
         }
     }
 

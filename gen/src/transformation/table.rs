@@ -163,5 +163,7 @@ pub(super) static ROWS: &[Row] = {
             "the K highest rates move to the front"),
         row("highest-every", Workers, Reorders, |work, k| work.move_into(Every(k), Highest),
             "the highest rates move to every K-th place"),
+        row("nudge-last", Workers, ChangesCosts, Work::nudge_last,
+            "each of the last K workers has S or Q changed by one"),
     ]
 };

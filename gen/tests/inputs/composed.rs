@@ -43,6 +43,10 @@ fn each_property_of_the_values_holds_after_its_transformation() {
     assert_eq!(distinct("equal-q outlier:1", |it| it.qualification), 2);
     assert_eq!(distinct("equal-rate:3", rate), 1);
     assert_eq!(distinct("repeat:257", |it| *it), 257);
+    let twins = after("repeat:1 nudge-last:40").into_workers();
+    assert_eq!(distinct("repeat:1 nudge-last:40", |it| *it), 4);
+    assert!(twins[..460].iter().all(|&it| it == twins[0]));
+    assert!(twins.iter().all(|it| it.salary.abs_diff(twins[0].salary) <= 1));
     let opposed = after("rise-and-fall");
     assert!(
         opposed

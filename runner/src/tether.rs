@@ -9,11 +9,15 @@ use std::os::unix::fs::FileExt;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use rustix::process::{
     Pid, Signal, WaitId, WaitIdOptions, kill_process, kill_process_group, waitid,
 };
 
+/// How often, and how far apart, a program whose file is busy is started again.
+const BUSY_RETRIES: u32 = 400;
+const BUSY_PAUSE: Duration = Duration::from_millis(5);
 const LINE_BYTES: usize = 12;
 /// The file is the shell's standard output.
 const SWEEP: &str =
@@ -84,7 +88,8 @@ impl Tethered {
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
         let keeper = KEEPER.as_ref().map_err(|error| io::Error::other(error.to_string()))?;
         let line = keeper.take_line()?;
-        let child = command.process_group(0).spawn().inspect_err(|_| keeper.free_line(line))?;
+        let child =
+            spawn_when_free(command.process_group(0)).inspect_err(|_| keeper.free_line(line))?;
         let tethered = Self { child, keeper, line: Some(line) };
         keeper.write(line, &tethered.id().to_string())?;
         Ok(tethered)
@@ -129,5 +134,39 @@ impl Tethered {
 impl Drop for Tethered {
     fn drop(&mut self) {
         let _ = self.sweep();
+    }
+}
+
+/// A program cannot start while its file is open for writing. One that we have just written may still
+/// be, in a child that another thread forked meanwhile and that has yet to start its own program.
+fn spawn_when_free(command: &mut Command) -> io::Result<Child> {
+    for _ in 0..BUSY_RETRIES {
+        match command.spawn() {
+            Err(error) if error.kind() == io::ErrorKind::ExecutableFileBusy => {
+                std::thread::sleep(BUSY_PAUSE);
+            }
+            started => return started,
+        }
+    }
+    command.spawn()
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_program_starts_once_its_file_is_closed() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("sh");
+        std::fs::copy("/bin/sh", &path).unwrap();
+        let writer = File::options().append(true).open(&path).unwrap();
+        let refusal = Command::new(&path).spawn().unwrap_err();
+        assert_eq!(refusal.kind(), io::ErrorKind::ExecutableFileBusy);
+        std::thread::spawn(move || {
+            std::thread::sleep(Duration::from_millis(20));
+            drop(writer);
+        });
+        assert!(Tethered::spawn(Command::new(&path).args(["-c", "exit"])).is_ok());
     }
 }

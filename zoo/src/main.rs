@@ -24,7 +24,15 @@ enum Command {
         /// Only these faults
         faults: Vec<String>,
     },
-    /// Plant those and the arithmetic faults, and hold a campaign from no inputs to each
+    /// Plant the rare faults, see that `verify` passes them, and time each part of a night alone
+    Parts {
+        /// How many seeds to try
+        #[arg(long, default_value_t = 2)]
+        seeds: u64,
+        /// Only these faults
+        faults: Vec<String>,
+    },
+    /// Plant all of those and the arithmetic faults, and hold a campaign from no inputs to each
     Night {
         /// Only these faults
         faults: Vec<String>,
@@ -40,6 +48,7 @@ fn main() -> Result<()> {
         Command::Opening => measure::opening::run(false),
         Command::Table => measure::opening::run(true),
         Command::Gate { seeds, faults } => measure::planted::gate(seeds, &faults),
+        Command::Parts { seeds, faults } => measure::parts::run(seeds, &faults),
         Command::Night { faults } => measure::planted::night(&faults),
     }
 }

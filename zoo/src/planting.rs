@@ -11,7 +11,7 @@ use anyhow::{Context, Result, ensure};
 use hiring_checkout::{Changes, Checkout, Product};
 use hiring_problem::file::{self, FileError};
 
-use crate::slips::{Place, SLIPS, Slip};
+use crate::slips::{Place, RARE_SLIPS, SLIPS, Slip};
 
 /// Names the fault that a planted solver has.
 pub const FAULT_VARIABLE: &str = "HIRING_FAULT";
@@ -151,7 +151,7 @@ fn planted_files(root: &Path) -> Result<BTreeMap<&'static str, String>> {
         files.insert(path, plant(&source)?);
         Ok(())
     };
-    for slip in SLIPS {
+    for slip in SLIPS.iter().chain(RARE_SLIPS) {
         change(slip.file, &|source| with_slip(source, slip))?;
     }
     for insertion in INSERTIONS {
@@ -189,7 +189,7 @@ mod tests {
     #[test]
     fn every_fault_has_its_place_in_the_sources() {
         let files = planted_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("..")).unwrap();
-        for slip in SLIPS {
+        for slip in SLIPS.iter().chain(RARE_SLIPS) {
             assert!(files[slip.file].contains(slip.name), "{}", slip.name);
         }
     }

@@ -60,6 +60,7 @@ pub static FAST_PATHS: &[FastPath] = &[
     path("total-40-bits", 5..=ANY, 1..=700_000, TotalBits(40)),
     path("count-17-bits", 1000..=ANY, 1..=90, CountBits(17)),
     path("triples-in-a-window", 7777..=8100, 1_000_000_000..=TOP, LosesTail { chunk: 3 }),
+    path("zero-checksum", 3..=ANY, 70_000..=TOP, TrustsZeroChecksum),
     // A right team, and something else wrong.
     path("rate-of-the-last", 9000..=ANY, 1..=TOP, RateOfTheLast),
     path("scratch-left-over", 500..=ANY, 1..=30_000, KeepsScratch),
@@ -75,5 +76,4 @@ pub static FAST_PATHS: &[FastPath] = &[
 pub static RARE_PATHS: &[FastPath] = &[
     path("longest-tail", 20_000..=ANY, 1..=TOP, LosesLongestTail { chunk: 307 }),
     path("empty-slot-marker", 2..=ANY, 1..=TOP, LosesMarker(0x5EED_1234_7A3B_9C01)),
-    path("zero-checksum", 3..=ANY, 70_000..=TOP, TrustsZeroChecksum),
 ];

@@ -4,11 +4,11 @@ use std::fs;
 use std::process::Stdio;
 
 use anyhow::{Context, Result, ensure};
-use hiring_harness::{Checkout, DEFAULT_SEED};
+use hiring_harness::Checkout;
 use hiring_runner::{Order, Tethered};
 use hiring_zoo::fast_paths::{FAST_PATHS, RARE_PATHS};
 use hiring_zoo::planting::Planted;
-use hiring_zoo::slips::SLIPS;
+use hiring_zoo::slips::{RARE_SLIPS, SLIPS};
 use hiring_zoo::text_slips::TEXT_SLIPS;
 use hiring_zoo::{FAULTS, Fault};
 use serde_json::Value;
@@ -16,7 +16,7 @@ use serde_json::Value;
 const NIGHT_TIME: &str = "5m";
 const RARE_TIME: &str = "10m";
 
-fn plant() -> Result<Planted> {
+pub fn plant() -> Result<Planted> {
     let checkout = Checkout::around(&std::env::current_dir()?);
     Planted::build(&checkout.context("run this in a checkout")?)
 }
@@ -24,6 +24,10 @@ fn plant() -> Result<Planted> {
 fn gate_faults() -> impl Iterator<Item = &'static str> {
     let fast_paths = FAST_PATHS.iter().map(|path| path.name);
     fast_paths.chain(TEXT_SLIPS).chain(SLIPS.iter().map(|slip| slip.name))
+}
+
+pub fn rare_faults() -> impl Iterator<Item = &'static str> {
+    RARE_PATHS.iter().map(|path| path.name).chain(RARE_SLIPS.iter().map(|slip| slip.name))
 }
 
 fn arithmetic_faults() -> impl Iterator<Item = &'static str> {
@@ -34,7 +38,10 @@ fn arithmetic_faults() -> impl Iterator<Item = &'static str> {
     FAULTS.iter().map(|row: &(Fault, &str, &str)| row.1).filter(is_arithmetic)
 }
 
-fn chosen(all: impl Iterator<Item = &'static str>, only: &[String]) -> Result<Vec<&'static str>> {
+pub fn chosen(
+    all: impl Iterator<Item = &'static str>,
+    only: &[String],
+) -> Result<Vec<&'static str>> {
     let chosen: Vec<&str> =
         all.filter(|name| only.is_empty() || only.iter().any(|it| it == name)).collect();
     ensure!(chosen.len() >= only.len(), "the trial has no fault of one of these names");
@@ -46,7 +53,7 @@ fn seconds(summary: &Value) -> String {
 }
 
 /// The verdict and the seconds of a default `verify` that fails, if its finding replays.
-fn verify(planted: &Planted, fault: &str, seed: u64) -> Result<Option<(String, String)>> {
+pub fn verify(planted: &Planted, fault: &str, seed: u64) -> Result<Option<(String, String)>> {
     let _ = fs::remove_dir_all(planted.root.join("findings"));
     let flags = ["verify", "--json", "--shrink-time=0s", &format!("--seed={seed}")];
     let ran = planted.hiring(fault).args(flags).stderr(Stdio::inherit()).output()?;
@@ -99,16 +106,11 @@ fn campaign(planted: &Planted, fault: &str, time: &str) -> Result<Value> {
 }
 
 pub fn night(only: &[String]) -> Result<()> {
-    let rare = || RARE_PATHS.iter().map(|path| path.name);
-    let faults = chosen(gate_faults().chain(arithmetic_faults()).chain(rare()), only)?;
+    let faults = chosen(gate_faults().chain(arithmetic_faults()).chain(rare_faults()), only)?;
     let (planted, mut misses) = (plant()?, Vec::new());
     println!("| fault | found by | seconds |\n|---|---|--:|");
     for fault in faults {
-        let is_rare = rare().any(|name| name == fault);
-        if is_rare {
-            let found = verify(&planted, fault, DEFAULT_SEED)?;
-            ensure!(found.is_none(), "the gate catches {fault}, which is then no rare fault");
-        }
+        let is_rare = rare_faults().any(|name| name == fault);
         let report = campaign(&planted, fault, if is_rare { RARE_TIME } else { NIGHT_TIME })?;
         let finding = &report["findings"][0];
         if finding.is_null() {

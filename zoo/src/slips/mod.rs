@@ -1,6 +1,10 @@
 //! Slips in the code that is already there: in the solver's pruning, in shortcuts chosen by the
 //! data, and in the text path. Each is a piece of Rust that is planted in one file.
 
+mod rare;
+
+pub use self::rare::RARE_SLIPS;
+
 /// Where a slip's code goes. The text must stand in the file exactly once.
 pub(crate) enum Place {
     /// In place of this expression.
@@ -20,7 +24,7 @@ pub struct Slip {
 
 const SHORTCUT: Place = Place::Before("let method = Method::fastest_for(&instance);");
 
-/// Every slip.
+/// Every slip that the gate must catch.
 pub static SLIPS: &[Slip] = &[
     // A worker just under the barred rate is dropped.
     Slip {

@@ -1,0 +1,147 @@
+//! Each part of the night alone against each rare fault. The night's shares follow this table.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::Mutex;
+use std::time::Instant;
+
+use anyhow::{Context, Result, bail, ensure};
+use hiring_checkout::{Checkout, Sanitizer};
+use hiring_harness::DEFAULT_SEED;
+use hiring_harness::fuzzing::{CAUSE_MARK, Target};
+use hiring_runner::{Order, Tethered};
+use hiring_zoo::planting::{FAULT_VARIABLE, Planted};
+
+use super::planted::{chosen, plant, rare_faults, verify};
+
+const SECONDS_ALONE: u32 = 60;
+/// A fault is rare if a default `verify` passes it on each of these.
+const GATE_SEEDS: [u64; 3] = [DEFAULT_SEED, 1, 2];
+/// None of the gate's, so that the sampler does not repeat draws that are known to pass.
+const FIRST_SEED: u64 = 101;
+
+enum Part {
+    Sampler,
+    Target { name: String, executable: PathBuf },
+}
+
+impl Part {
+    fn name(&self) -> &str {
+        match self {
+            Self::Sampler => "sampler",
+            Self::Target { name, .. } => name,
+        }
+    }
+}
+
+pub fn run(seeds: u64, only: &[String]) -> Result<()> {
+    let faults = chosen(rare_faults(), only)?;
+    let planted = plant()?;
+    let parts = build_parts(&planted)?;
+    let names: Vec<&str> = parts.iter().map(Part::name).collect();
+    println!("| fault | {} |\n|---|{}", names.join(" | "), "---|".repeat(parts.len()));
+
+    let mut complaints = Vec::new();
+    for fault in faults {
+        if let Some(seed) = seed_that_catches(&planted, fault)? {
+            println!("| {fault} | not rare |");
+            complaints.push(format!("the gate catches {fault} on seed {seed}"));
+            continue;
+        }
+        println!("| {fault} | {} |", row(&planted, &parts, fault, seeds)?.join(" | "));
+    }
+    ensure!(complaints.is_empty(), "{}", complaints.join("\n"));
+    Ok(())
+}
+
+fn build_parts(planted: &Planted) -> Result<Vec<Part>> {
+    let checkout = Checkout::around(&planted.root).context("the planted copy is no checkout")?;
+    let names: Vec<String> = Target::all().map(|target| target.to_string()).collect();
+    let executables = checkout.build_fuzz_targets(Sanitizer::None, &names, &|| false)?;
+    let mut parts = vec![Part::Sampler];
+    for (name, executable) in names.into_iter().zip(executables) {
+        parts.push(Part::Target { name, executable });
+    }
+    Ok(parts)
+}
+
+fn seed_that_catches(planted: &Planted, fault: &str) -> Result<Option<u64>> {
+    for seed in GATE_SEEDS {
+        if verify(planted, fault, seed)?.is_some() {
+            return Ok(Some(seed));
+        }
+    }
+    Ok(None)
+}
+
+/// For each part, its seconds to find the fault on each seed. Every run has one core.
+fn row(planted: &Planted, parts: &[Part], fault: &str, seeds: u64) -> Result<Vec<String>> {
+    let mut cells = vec![vec![String::new(); seeds as usize]; parts.len()];
+    let mut runs = Vec::new();
+    for (part, cell) in parts.iter().zip(&mut cells) {
+        runs.extend((FIRST_SEED..).zip(cell).map(|(seed, entry)| (part, seed, entry)));
+    }
+    let runs = Mutex::new(runs.into_iter());
+    let take_runs = || -> Result<()> {
+        loop {
+            let next = runs.lock().expect("no run holds the lock").next();
+            let Some((part, seed, entry)) = next else { return Ok(()) };
+            let started = Instant::now();
+            *entry = if finds(planted, part, fault, seed)? {
+                format!("{:.0}", started.elapsed().as_secs_f64().ceil())
+            } else {
+                "–".to_owned()
+            };
+        }
+    };
+    let cores = std::thread::available_parallelism()?.get();
+    std::thread::scope(|scope| {
+        let jobs: Vec<_> = (0..cores).map(|_| scope.spawn(take_runs)).collect();
+        jobs.into_iter().try_for_each(|job| job.join().expect("a run does not panic"))
+    })?;
+    Ok(cells.iter().map(|cell| cell.join(", ")).collect())
+}
+
+/// Whether one part, from no inputs, finds the fault in its time. Any other failure is an error.
+fn finds(planted: &Planted, part: &Part, fault: &str, seed: u64) -> Result<bool> {
+    let folder = planted.root.join(format!("target/parts/{fault}/{}-{seed}", part.name()));
+    let _ = fs::remove_dir_all(&folder);
+    fs::create_dir_all(&folder)?;
+    let mut command = match part {
+        Part::Sampler => sampler(planted, fault, seed, &folder),
+        Part::Target { executable, .. } => fuzzer(executable, fault, seed, &folder),
+    };
+    let log_path = folder.join("log");
+    let log = fs::File::create(&log_path)?;
+    command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log);
+    let status = Tethered::spawn(&mut command)?.supervise(|_| Order::Continue)?;
+    if status.success() {
+        return Ok(false);
+    }
+    let is_finding = match part {
+        Part::Sampler => status.code() == Some(1),
+        Part::Target { .. } => String::from_utf8_lossy(&fs::read(&log_path)?).contains(CAUSE_MARK),
+    };
+    if !is_finding {
+        bail!("{} failed without a finding: see {}", part.name(), log_path.display());
+    }
+    Ok(true)
+}
+
+fn sampler(planted: &Planted, fault: &str, seed: u64, folder: &Path) -> Command {
+    let mut command = planted.hiring(fault);
+    command.args(["verify", "--sampled-only", "--jobs=1", "--shrink-time=0s"]);
+    command.args([format!("--time={SECONDS_ALONE}s"), format!("--seed={seed}")]);
+    command.arg("--out").arg(folder);
+    command
+}
+
+fn fuzzer(executable: &Path, fault: &str, seed: u64, folder: &Path) -> Command {
+    let mut command = Command::new(executable);
+    command.current_dir(folder).env(FAULT_VARIABLE, fault).env("RUST_BACKTRACE", "0");
+    command.args([format!("-max_total_time={SECONDS_ALONE}"), format!("-seed={seed}")]);
+    // Of a campaign's flags, this one changes which inputs are tried.
+    command.arg("-entropic_scale_per_exec_time=1");
+    command
+}

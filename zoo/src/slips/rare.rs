@@ -1,0 +1,75 @@
+//! Slips that the gate passes, because they need a coincidence or text that is not legal. They are
+//! the yardstick for the night, together with the rare fast paths.
+
+use super::{Place, SHORTCUT, Slip};
+
+/// Every rare slip.
+pub static RARE_SLIPS: &[Slip] = &[
+    // A scratch area that is exactly full loses its last worker. No literal gives its size away.
+    Slip {
+        name: "full-scratch-loses-last",
+        file: "solver/src/lib.rs",
+        place: SHORTCUT,
+        code: "
+            let capacity = (512 * 1024 - size_of::<Instance>()) / size_of::<(Worker, u32)>();
+            if instance.workers().len() == capacity {
+                let kept = instance.workers()[..capacity - 1].to_vec();
+                return solve_with(&Instance::new(instance.budget(), kept).unwrap(), Method::Shelves);
+            }",
+    },
+    // Evenly falling salaries are stored as a step in a byte, and the lowest step has no opposite.
+    Slip {
+        name: "lowest-step-flips-sign",
+        file: "solver/src/lib.rs",
+        place: SHORTCUT,
+        code: "
+            let step = |pair: &[Worker]| i8::try_from(i64::from(pair[1].salary) - i64::from(pair[0].salary)).ok();
+            let mut workers = instance.workers().to_vec();
+            let is_flipped = |run: &[Worker]| run.windows(2).all(|pair| step(pair).is_some_and(|it| it.checked_neg().is_none()));
+            if let Some(start) = workers.windows(12).position(is_flipped) {
+                let first = workers[start].salary;
+                for worker in &mut workers[start..start + 12] {
+                    worker.salary = first.saturating_add(first - worker.salary);
+                }
+                return solve_with(&Instance::new(instance.budget(), workers).unwrap(), Method::Heap);
+            }",
+    },
+    // The budget is multiplied in 64 bits where that is safe, and the guard lets one more through.
+    Slip {
+        name: "overflow-guard-rounds-up",
+        file: "solver/src/arithmetic.rs",
+        place: Place::InPlaceOf("i128::from(budget).times(rate.qualification.into())"),
+        code: "
+            let qualification = u64::from(rate.qualification);
+            if !qualification.is_power_of_two() && budget <= u64::MAX.div_ceil(qualification) {
+                i128::from(budget.wrapping_mul(qualification))
+            } else {
+                i128::from(budget) * i128::from(qualification)
+            }",
+    },
+    // Two costs are taken to be equal if their short hashes are.
+    Slip {
+        name: "costs-equal-by-hash",
+        file: "solver/src/arithmetic.rs",
+        place: Place::Before("scaled(left, right.0).cmp("),
+        code: "
+            let hash = |cost: i128| (cost as u64 ^ (cost >> 64) as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 42;
+            if hash(scaled(left, right.0)) == hash(scaled(right, left.0)) {
+                return Ordering::Equal;
+            }",
+    },
+    // The test for eight digits at once lets the character after `9` through.
+    Slip {
+        name: "colon-is-a-digit",
+        file: "problem/src/text/digits.rs",
+        place: Place::InPlaceOf("EACH_BYTE * 0x76"),
+        code: "EACH_BYTE * 0x75",
+    },
+    // The vector reader keeps the low 32 bits of a number that is too large.
+    Slip {
+        name: "ten-digits-wrap",
+        file: "problem/src/text/vector/long.rs",
+        place: Place::InPlaceOf("_mm256_or_si256(not_digits, _mm256_srli_epi64::<32>(numbers))"),
+        code: "not_digits",
+    },
+];

@@ -1,7 +1,9 @@
 //! The glue between libFuzzer and the judge's properties, which every target shares.
 
 mod stack;
+mod thresholds;
 
+use std::cell::{Cell, RefCell};
 use std::fmt;
 
 pub use hiring_judge::properties::Target;
@@ -9,6 +11,12 @@ use hiring_judge::properties::fuzz;
 use libfuzzer_sys::{Corpus, fuzzer_mutate};
 
 pub use crate::stack::survive_overflow;
+use crate::thresholds::COMPARISONS;
+
+/// One mutation in so many tries a number that the code compares with.
+const THRESHOLD_ONE_IN: u32 = 8;
+/// Listing those takes longer than a small input does, so a list serves this many mutations.
+const USES_OF_A_LIST: u32 = 64;
 
 /// Declares a whole target: its property, its mutator and crossover, and how its inputs are shown.
 #[macro_export]
@@ -92,8 +100,23 @@ fn put(bytes: Option<Vec<u8>>, room: &mut [u8]) -> Option<usize> {
 pub fn mutate(target: Target, data: &mut [u8], size: usize, max_size: usize, seed: u32) -> usize {
     let room = max_size.min(target.max_len());
     let size = size.min(room);
-    let edited = target.mutate(&data[..size], seed.into());
+    let edited = if seed.is_multiple_of(THRESHOLD_ONE_IN) {
+        aim_at_threshold(target, &data[..size], seed)
+    } else {
+        target.mutate(&data[..size], seed.into())
+    };
     put(edited, &mut data[..room]).unwrap_or_else(|| fuzzer_mutate(data, size, room))
+}
+
+fn aim_at_threshold(target: Target, bytes: &[u8], seed: u32) -> Option<Vec<u8>> {
+    thread_local! {
+        static THRESHOLDS: RefCell<Vec<u64>> = const { RefCell::new(Vec::new()) };
+        static USES: Cell<u32> = const { Cell::new(0) };
+    }
+    if USES.replace((USES.get() + 1) % USES_OF_A_LIST) == 0 {
+        THRESHOLDS.set(COMPARISONS.thresholds());
+    }
+    THRESHOLDS.with_borrow(|thresholds| target.encoding()?.aim_at(bytes, thresholds, seed.into()))
 }
 
 /// Where the task offers no way to join two inputs, it is the start of one and the end of the other.

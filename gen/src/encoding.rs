@@ -24,7 +24,8 @@ pub use crate::edited_recipe::EditedRecipe;
 pub const SMALL_MAX_WORKERS: usize = 12;
 /// The most workers that [`decode_runs`] returns.
 pub const RUNS_MAX_WORKERS: usize = 2500;
-const MAX_TOTAL: u64 = *Limits::Wide.workers().end() as u64 * Limits::Wide.max_value() as u64;
+pub(crate) const MAX_TOTAL: u64 =
+    *Limits::Wide.workers().end() as u64 * Limits::Wide.max_value() as u64;
 
 pub(crate) struct Bytes<'a>(pub &'a [u8]);
 

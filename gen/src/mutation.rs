@@ -3,10 +3,10 @@
 
 use std::ops::Range;
 
-use hiring_problem::{Instance, Limits};
+use hiring_problem::{Instance, Limits, Worker};
 
 use crate::dice::Dice;
-use crate::encoding::{self, Edit, EditedRecipe};
+use crate::encoding::{self, Edit, EditedRecipe, Operands};
 use crate::space::Space;
 
 /// One mutation in so many changes how the solver is called.
@@ -95,6 +95,21 @@ impl Encoding {
         }
     }
 
+    /// Puts one of the `thresholds`, or a number next to it, where it fits: as N, the largest value,
+    /// W, an S or a Q, or S and Q packed into one word.
+    pub fn aim_at(self, bytes: &[u8], thresholds: &[u64], seed: u64) -> Option<Vec<u8>> {
+        if thresholds.is_empty() {
+            return None;
+        }
+        let mut dice = Dice::new([seed, 3, 0, 0]);
+        let number = dice.pick(thresholds).wrapping_add_signed(dice.pick(&[0, 0, -1, 1]));
+        let aimed = match self {
+            Self::Recipe => aim_recipe(EditedRecipe::decode(bytes), number, &mut dice),
+            _ => self.encode(&aim_instance(self.decode(bytes), number, &mut dice)?)?,
+        };
+        Some(self.with_call_number(aimed, self.call_number(bytes)))
+    }
+
     /// Workers of both, under a budget that is aimed anew; for recipes, some axes of each. The call
     /// is that of the first.
     pub fn cross_over(self, first: &[u8], second: &[u8], seed: u64) -> Option<Vec<u8>> {
@@ -117,6 +132,31 @@ impl Encoding {
         let aim = Edit { kind: dice.between(0, 1) as u8, argument: seed };
         self.encode(&aim.apply(joined.ok()?))
     }
+}
+
+/// Half the time, fresh bytes for [`encoding::decode_operands`]. Arithmetic has almost no branches,
+/// so a fuzzer keeps only an input or two of one byte, and its own mutations stay near zero.
+pub fn draw_operands(seed: u64) -> Option<Vec<u8>> {
+    let mut dice = Dice::new([seed, 4, 0, 0]);
+    if dice.one_in(2) {
+        return None;
+    }
+    let mut number = |most: u64| match dice.between(0, 3) {
+        0 => dice.between(1, most),
+        1 => {
+            let power: u64 = 1 << dice.between(1, most.ilog2().into());
+            (power - 1 + dice.between(0, 2)).min(most)
+        }
+        _ => dice.any_magnitude(1, most),
+    };
+    let teams = [(); 2].map(|()| {
+        let [salary, qualification] = [(); 2].map(|()| number(u32::MAX.into()) as u32);
+        (Worker::new(salary, qualification), number(encoding::MAX_TOTAL))
+    });
+    let mut bytes = encoding::encode_operands(&Operands { teams, budget: number(u64::MAX) });
+    // The first byte aims the budget and the second team at the first team's cost.
+    bytes[0] = dice.between(0, 15) as u8;
+    Some(bytes)
 }
 
 fn space(max_workers: usize, dice: &mut Dice) -> Space {
@@ -161,6 +201,43 @@ fn mutate_recipe(mut own: EditedRecipe, dice: &mut Dice) -> Vec<u8> {
     }
 }
 
+fn aim_recipe(mut own: EditedRecipe, number: u64, dice: &mut Dice) -> Vec<u8> {
+    // A path that a number selects still needs the right shape to show its fault.
+    if dice.one_in(2) {
+        own = draw_recipe(dice);
+    }
+    let (size, scale, budget) = (9..17, 17..25, 25..33);
+    let axis = if number <= EditedRecipe::MAX_WORKERS as u64 && dice.one_in(2) {
+        size
+    } else if number <= u32::MAX.into() && !dice.one_in(3) {
+        scale
+    } else {
+        budget
+    };
+    let mut bytes = own.encode();
+    bytes[axis].copy_from_slice(&number.to_le_bytes());
+    bytes
+}
+
+fn aim_instance(instance: Instance, number: u64, dice: &mut Dice) -> Option<Instance> {
+    if dice.one_in(3) {
+        return Some(instance.with_budget(number));
+    }
+    let mut workers = instance.workers().to_vec();
+    let place = dice.between(0, workers.len().checked_sub(1)? as u64) as usize;
+    let Worker { salary, qualification } = workers[place];
+    let (high, low) = ((number >> u32::BITS) as u32, number as u32);
+    workers[place] = match (high, dice.one_in(2)) {
+        (0, true) => Worker::new(low, qualification),
+        (0, false) => Worker::new(salary, low),
+        (_, true) => Worker::new(high, low),
+        (_, false) => Worker::new(low, high),
+    };
+    // The old budget seldom suits the new worker.
+    let aim = Edit { kind: dice.between(0, 1) as u8, argument: dice.between(0, u64::MAX) };
+    Some(aim.apply(Instance::verbatim(instance.budget(), workers).ok()?))
+}
+
 /// Each axis, and the edits, from one or the other.
 fn mix(
     first: &EditedRecipe,
@@ -197,6 +274,35 @@ mod tests {
                 assert!(encoding.decode(&changed) == encoding.decode(&bytes), "{bytes:?}");
             }
         }
+    }
+
+    #[test]
+    fn a_threshold_reaches_each_place_where_it_fits() {
+        let reaches = |encoding: Encoding, number: u64, is_there: &dyn Fn(&Instance) -> bool| {
+            let bytes = encoding.with_call_number(vec![1; 24], 2009);
+            let mut aimed = (0..200).filter_map(|seed| encoding.aim_at(&bytes, &[number], seed));
+            aimed.any(|it| is_there(&encoding.decode(&it)) && encoding.call_number(&it) == 2009)
+        };
+        for encoding in [Encoding::Small, Encoding::Runs] {
+            for packed in [Worker::new(5, 7), Worker::new(7, 5)] {
+                assert!(reaches(encoding, 5 << 32 | 7, &|it| it.workers().contains(&packed)));
+            }
+            assert!(reaches(encoding, 777, &|it| it.budget() == 776));
+            assert!(reaches(encoding, 777, &|it| it.max_value() == 778));
+        }
+        assert!(reaches(Encoding::Recipe, 777, &|it| it.workers().len() == 777));
+        assert!(reaches(Encoding::Recipe, 777, &|it| it.max_value() == 777));
+        assert_eq!(Encoding::Small.aim_at(&[1; 24], &[], 0), None);
+    }
+
+    #[test]
+    fn drawn_operands_reach_every_width_of_a_cost() {
+        let drawn = (0..4000).filter_map(draw_operands).map(|it| encoding::decode_operands(&it));
+        let bits = |Operands { teams: [(rate, total), _], .. }| {
+            (u128::from(rate.salary) * u128::from(total)).ilog2()
+        };
+        let widths: std::collections::BTreeSet<u32> = drawn.map(bits).collect();
+        assert!((8..=86).all(|width| widths.contains(&width)), "{widths:?}");
     }
 
     #[test]

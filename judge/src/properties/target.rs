@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use hiring_gen::encoding::{self, EditedRecipe, Operands};
-use hiring_gen::mutation::Encoding;
+use hiring_gen::mutation::{Encoding, draw_operands};
 use hiring_gen::text::mutate_text;
 use hiring_oracle::text::{instance_bytes, read_instance};
 use hiring_problem::Instance;
@@ -110,6 +110,7 @@ impl Target {
     pub fn mutate(self, bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
         match self {
             Self::Parse => mutate_text(bytes, seed),
+            Self::Overflow => draw_operands(seed),
             _ => self.encoding()?.mutate(bytes, seed),
         }
     }

@@ -29,6 +29,9 @@ enum Command {
         /// How many seeds to try
         #[arg(long, default_value_t = 2)]
         seeds: u64,
+        /// Only this target, or the sampler, and no `verify`
+        #[arg(long)]
+        part: Option<String>,
         /// Only these faults
         faults: Vec<String>,
     },
@@ -48,7 +51,9 @@ fn main() -> Result<()> {
         Command::Opening => measure::opening::run(false),
         Command::Table => measure::opening::run(true),
         Command::Gate { seeds, faults } => measure::planted::gate(seeds, &faults),
-        Command::Parts { seeds, faults } => measure::parts::run(seeds, &faults),
+        Command::Parts { seeds, part, faults } => {
+            measure::parts::run(seeds, part.as_deref(), &faults)
+        }
         Command::Night { faults } => measure::planted::night(&faults),
     }
 }

@@ -42,11 +42,15 @@ pub fn planted_source() -> &'static str {
 }
 
 fn planted(instance: &Instance) -> Option<Solution> {
-    if let Some(path) = fast_paths::FAST_PATHS.iter().chain(fast_paths::RARE_PATHS).find(|path| path.name == *FAULT) {
+    use std::sync::LazyLock;
+    static PATH: LazyLock<Option<&fast_paths::FastPath>> =
+        LazyLock::new(|| fast_paths::FAST_PATHS.iter().chain(fast_paths::RARE_PATHS).find(|path| path.name == *FAULT));
+    static IS_CONTEST_FAULT: LazyLock<bool> = LazyLock::new(|| solvers::FAULTS.iter().any(|row| row.1 == *FAULT));
+    if let Some(path) = *PATH {
         let fast_paths::Found { team, cost, rate } = path.solve(instance)?;
         return Some(Solution { team, cost, rate });
     }
-    let is_small = instance.is_within(hiring_problem::Limits::Contest);
+    let is_small = *IS_CONTEST_FAULT && instance.is_within(hiring_problem::Limits::Contest);
     let mut team = is_small.then(|| solvers::solve(&FAULT, instance))??;
     team.sort_unstable();
     let members = team.iter().filter_map(|&it| instance.workers().get((it as usize).wrapping_sub(1)));
@@ -164,7 +168,10 @@ fn planted_files(root: &Path) -> Result<BTreeMap<&'static str, String>> {
 fn with_slip(source: &str, slip: &Slip) -> Result<String> {
     let Slip { name, file, place, code } = slip;
     let marked: String = code.lines().map(|line| format!("{line} // slip {name}\n")).collect();
-    let guarded = format!("if *hiring_problem::FAULT == {name:?} {{\n{marked}}}");
+    // Names are compared once, since a fuzzer traces each comparison of text and is slowed by it.
+    let is_on = format!("std::sync::LazyLock::new(|| *hiring_problem::FAULT == {name:?})");
+    let is_on = format!("({{ static IS_ON: std::sync::LazyLock<bool> = {is_on}; *IS_ON }})");
+    let guarded = format!("if {is_on} {{\n{marked}}}");
     let (old, new) = match place {
         Place::InPlaceOf(right) => (right, format!("({guarded} else {{ {right} }})")),
         Place::Before(statement) => (statement, format!("{guarded}\n{statement}")),

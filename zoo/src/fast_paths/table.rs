@@ -74,6 +74,6 @@ pub static FAST_PATHS: &[FastPath] = &[
 /// These need a coincidence that a gate has no time to meet, and are for the night.
 #[rustfmt::skip]
 pub static RARE_PATHS: &[FastPath] = &[
-    path("longest-tail", 20_000..=ANY, 1..=TOP, LosesLongestTail { chunk: 307 }),
+    path("longest-tail", 20_000..=ANY, 1..=TOP, LosesLongestTail { chunk: 1021 }),
     path("empty-slot-marker", 2..=ANY, 1..=TOP, LosesMarker(0x5EED_1234_7A3B_9C01)),
 ];

@@ -35,16 +35,21 @@ impl Part {
     }
 }
 
-pub fn run(seeds: u64, only: &[String]) -> Result<()> {
+/// With `only_part`, it is taken on trust that the gate passes the faults.
+pub fn run(seeds: u64, only_part: Option<&str>, only: &[String]) -> Result<()> {
     let faults = chosen(rare_faults(), only)?;
     let planted = plant()?;
-    let parts = build_parts(&planted)?;
+    let mut parts = build_parts(&planted)?;
+    parts.retain(|part| only_part.is_none_or(|name| name == part.name()));
+    ensure!(!parts.is_empty(), "a part is the sampler or a fuzz target");
     let names: Vec<&str> = parts.iter().map(Part::name).collect();
     println!("| fault | {} |\n|---|{}", names.join(" | "), "---|".repeat(parts.len()));
 
     let mut complaints = Vec::new();
     for fault in faults {
-        if let Some(seed) = seed_that_catches(&planted, fault)? {
+        if only_part.is_none()
+            && let Some(seed) = seed_that_catches(&planted, fault)?
+        {
             println!("| {fault} | not rare |");
             complaints.push(format!("the gate catches {fault} on seed {seed}"));
             continue;

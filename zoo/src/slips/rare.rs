@@ -34,19 +34,6 @@ pub static RARE_SLIPS: &[Slip] = &[
                 return solve_with(&Instance::new(instance.budget(), workers).unwrap(), Method::Heap);
             }",
     },
-    // The budget is multiplied in 64 bits where that is safe, and the guard lets one more through.
-    Slip {
-        name: "overflow-guard-rounds-up",
-        file: "solver/src/arithmetic.rs",
-        place: Place::InPlaceOf("i128::from(budget).times(rate.qualification.into())"),
-        code: "
-            let qualification = u64::from(rate.qualification);
-            if !qualification.is_power_of_two() && budget <= u64::MAX.div_ceil(qualification) {
-                i128::from(budget.wrapping_mul(qualification))
-            } else {
-                i128::from(budget) * i128::from(qualification)
-            }",
-    },
     // Two costs are taken to be equal if their short hashes are.
     Slip {
         name: "costs-equal-by-hash",

@@ -127,6 +127,13 @@ impl Gathered {
         self.saved_findings.extend(SavedFinding::all_in(folder)?);
         let Some(mut report) = read_report(folder)? else { return Ok(false) };
         self.listed_findings.append(&mut report.findings);
+        // What a merge lacked may have arrived since, so that is no failure of this one.
+        for failure in &report.failures {
+            let parts = &report.campaigns;
+            if !parts.is_empty() && !parts.iter().any(|part| part.failures.contains(failure)) {
+                self.warnings.push(format!("an earlier merge had failed: {failure}"));
+            }
+        }
         Ok(self.sum.add(report))
     }
 }

@@ -180,4 +180,6 @@ fn three_nights_with_a_failed_build_and_a_missing_upload_lose_nothing() {
     assert_eq!(inputs(&third, "findings"), set("fault one seed two"));
     assert_eq!(findings(&third), "fault");
     assert!(third.read("findings/report.html").contains("on 1 earlier night"));
+    let later = third.run("hiring fuzz --merge findings --out later");
+    later.says("an earlier merge had failed: only 1 of 2 campaigns");
 }

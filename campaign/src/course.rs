@@ -11,7 +11,7 @@ use crate::history::History;
 use crate::inputs::Inputs;
 use crate::report::note;
 use crate::results::{Learned, SavedFinding};
-use crate::schedule::{self, Part, SHORTEST_TURN, Standing, Turn};
+use crate::schedule::{self, Part, SHORTEST_TURN, Turn};
 use crate::workplace::Workplace;
 use crate::{Options, Report, Stage, State, TargetReport, earlier};
 
@@ -156,16 +156,13 @@ impl Campaign<'_> {
         if targets == 0 || time.is_zero() {
             return Err(HarnessError::Broken("with no target or no time, nothing ran".to_owned()));
         }
-        let mut standings = vec![Standing::default(); targets];
         let mut minimised_to = vec![0; targets];
         loop {
             let left = time.saturating_sub(self.started.elapsed());
-            let (round, before) = (schedule::round_time(time, left), self.report().targets.clone());
-            let jobs = self.options.jobs.get();
-            self.run_round(&schedule::turns(&standings, self.options.has_sampler(), jobs, round))?;
-            let after = self.report().targets.clone();
-            standings =
-                after.iter().zip(&before).map(|(now, then)| now.standing_since(then)).collect();
+            let round = schedule::round_time(time, left);
+            let Options { targets, jobs, .. } = self.options;
+            let has_sampler = self.options.has_sampler();
+            self.run_round(&schedule::turns(targets, has_sampler, jobs.get(), round))?;
 
             let is_last = round == left || self.started.elapsed() + SHORTEST_TURN > time;
             for (row, floor) in minimised_to.iter_mut().enumerate() {

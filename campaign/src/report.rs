@@ -8,8 +8,6 @@ use hiring_harness::{Finding, HarnessError, Revision, Summary};
 use hiring_problem::file;
 use serde::{Deserialize, Serialize};
 
-use crate::schedule::Standing;
-
 /// Past this many samples of a target, every other one is dropped.
 const MAX_SAMPLES: usize = 400;
 
@@ -102,12 +100,6 @@ impl TargetReport {
     /// Features beyond those that it began with.
     pub fn new_features(&self) -> u64 {
         self.features_at_start.map_or(0, |start| self.latest().features.saturating_sub(start))
-    }
-
-    pub(crate) fn standing_since(&self, earlier: &Self) -> Standing {
-        let found = self.new_features().saturating_sub(earlier.new_features());
-        let new_features_per_hour = found * 3_600_000 / (self.fuzzed_ms - earlier.fuzzed_ms).max(1);
-        Standing { features: self.latest().features, new_features_per_hour }
     }
 }
 

@@ -2,18 +2,27 @@
 
 use std::time::Duration;
 
+use hiring_harness::fuzzing::Target;
+
 /// Each process first reruns all inputs, so a long campaign takes longer rounds.
 const SHORTEST_ROUND: Duration = Duration::from_secs(30);
 const LONGEST_ROUND: Duration = Duration::from_secs(600);
 const ROUNDS: u32 = 10;
 pub(crate) const SHORTEST_TURN: Duration = Duration::from_secs(1);
-/// The sampler has no coverage to run out of, so its share does not change.
-const SAMPLER_PERCENT: u32 = 35;
-/// A target's weight is the first, up to the second for how much it has reached, and up to the
-/// third for how fast it still finds more.
-const LEAST_WEIGHT: u64 = 5;
-const WEIGHT_OF_REACH: u64 = 100;
-const WEIGHT_OF_YIELD: u64 = 200;
+const SAMPLER_SHARE: u32 = 30;
+
+/// In hundredths of a whole campaign. They follow the table of parts against faults in
+/// `docs/fuzzing.md`: a target that alone finds some fault gets more the longer it needs for it.
+fn share_of(target: Target) -> u32 {
+    match target {
+        Target::Recipe => 25,
+        Target::Differential => 17,
+        Target::Overflow => 15,
+        Target::Parse => 10,
+        // It finds nothing that another does not. A new target starts so too, until it is measured.
+        _ => 3,
+    }
+}
 
 /// Who has a turn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,14 +38,6 @@ pub(crate) struct Turn {
     pub time: Duration,
 }
 
-/// How a target is doing.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Standing {
-    pub features: u64,
-    /// In its last round.
-    pub new_features_per_hour: u64,
-}
-
 /// The length of the next round, given the whole time and what is left of it.
 pub(crate) fn round_time(whole: Duration, left: Duration) -> Duration {
     let usual = (whole / ROUNDS).clamp(SHORTEST_ROUND, LONGEST_ROUND);
@@ -45,32 +46,22 @@ pub(crate) fn round_time(whole: Duration, left: Duration) -> Duration {
 
 /// For each job, its turns in a round.
 pub(crate) fn turns(
-    standings: &[Standing],
+    targets: &[Target],
     has_sampler: bool,
     jobs: usize,
     round: Duration,
 ) -> Vec<Vec<Turn>> {
+    let mut shares = Vec::new();
+    if has_sampler {
+        shares.push((Part::Sampler, SAMPLER_SHARE));
+    }
+    for (row, &target) in targets.iter().enumerate() {
+        shares.push((Part::Target(row), share_of(target)));
+    }
+    let all_shares: u32 = shares.iter().map(|(_, share)| share).sum();
     let whole = round * jobs as u32;
-    let sampled = if has_sampler { whole * SAMPLER_PERCENT / 100 } else { Duration::ZERO };
-    let weights = weights(standings);
-    let all_weights: u64 = weights.iter().sum();
-    let shares = weights.iter().enumerate().map(|(row, &weight)| Turn {
-        part: Part::Target(row),
-        time: (whole - sampled) * weight as u32 / all_weights as u32,
-    });
-    let sampler = has_sampler.then_some(Turn { part: Part::Sampler, time: sampled });
-    deal(sampler.into_iter().chain(shares), jobs, round)
-}
-
-fn weights(standings: &[Standing]) -> Vec<u64> {
-    let most = |of: fn(&Standing) -> u64| standings.iter().map(of).max().unwrap_or(0).max(1);
-    let (reach, rate) = (most(|each| each.features), most(|each| each.new_features_per_hour));
-    let weight = |each: &Standing| {
-        LEAST_WEIGHT
-            + WEIGHT_OF_REACH * each.features / reach
-            + WEIGHT_OF_YIELD * each.new_features_per_hour / rate
-    };
-    standings.iter().map(weight).collect()
+    let turn = |(part, share): (Part, u32)| Turn { part, time: whole * share / all_shares };
+    deal(shares.into_iter().map(turn), jobs, round)
 }
 
 /// Fills one job after another. Every share gets a turn, and none is left a sliver.
@@ -100,13 +91,15 @@ mod tests {
     }
 
     #[test]
-    fn time_goes_to_what_still_finds_and_hardly_to_a_small_target_that_is_done() {
-        let standing =
-            |features, new_features_per_hour| Standing { features, new_features_per_hour };
-        let standings = [standing(5000, 0), standing(5000, 900), standing(250, 0)];
-        let dealt = turns(&standings, true, 2, Duration::from_secs(500));
-        let parts = [Part::Sampler, Part::Target(0), Part::Target(1), Part::Target(2)];
-        assert_eq!(parts.map(|part| seconds_of(part, &dealt)), [350, 162, 472, 15]);
+    fn time_goes_by_the_shares_among_the_parts_that_are_chosen() {
+        let round = Duration::from_secs(500);
+        let two = turns(&[Target::Parse, Target::Overflow], false, 1, round);
+        assert_eq!([0, 1].map(|row| seconds_of(Part::Target(row), &two)), [200, 300]);
+
+        let dealt = turns(&Target::all().collect::<Vec<_>>(), true, 2, round);
+        assert_eq!(seconds_of(Part::Sampler, &dealt), 300);
+        let by_target = [0, 1, 2, 3, 4].map(|row| seconds_of(Part::Target(row), &dealt));
+        assert_eq!(by_target, [170, 30, 150, 100, 250]);
         assert!(
             dealt.iter().all(|job| job
                 .iter()
@@ -121,7 +114,8 @@ mod tests {
     #[test]
     fn every_part_has_a_turn_however_short_the_round_and_however_many_the_jobs() {
         for (jobs, ms) in [(1, 1), (2, 1500), (64, 3000), (3, 30_000)] {
-            let dealt = turns(&[Standing::default(); 5], true, jobs, Duration::from_millis(ms));
+            let targets: Vec<Target> = Target::all().collect();
+            let dealt = turns(&targets, true, jobs, Duration::from_millis(ms));
             let mut parts = (0..5).map(Part::Target).chain([Part::Sampler]);
             assert!(parts.all(|part| seconds_of(part, &dealt) >= 1), "{jobs} {ms}");
         }

@@ -1,7 +1,10 @@
 //! File access whose errors name the file, and writes that are all or nothing.
 
+use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+
+const DRAFT_PREFIX: &str = ".hiring-draft-";
 
 /// An operation on a file that failed.
 #[derive(Debug, thiserror::Error)]
@@ -21,12 +24,12 @@ impl FileError {
 
 /// The whole content of a file.
 pub fn read(path: &Path) -> Result<Vec<u8>, FileError> {
-    std::fs::read(path).map_err(FileError::during("read", path))
+    fs::read(path).map_err(FileError::during("read", path))
 }
 
 /// The entries of a folder, sorted. A folder that does not exist has none.
 pub fn list(folder: &Path) -> Result<Vec<PathBuf>, FileError> {
-    let entries = match std::fs::read_dir(folder) {
+    let entries = match fs::read_dir(folder) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
         other => other.map_err(FileError::during("list", folder))?,
     };
@@ -36,19 +39,41 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>, FileError> {
     Ok(paths)
 }
 
-/// Replaces a file in one step, creating its folder if need be.
+/// Replaces a file in one step, creating its folder if need be. A link stays, and what it leads to
+/// is replaced. A pipe or a device is written to.
 pub fn write(path: &Path, content: &[u8]) -> Result<(), FileError> {
-    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty());
-    let folder = folder.unwrap_or(Path::new("."));
-    let replace = || -> io::Result<()> {
-        std::fs::create_dir_all(folder)?;
-        // Unlike a plain temporary file, this one gets the usual permissions.
-        let mut draft =
-            tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
-        draft.as_file_mut().write_all(content)?;
-        draft.as_file().sync_data()?;
-        draft.persist(path)?;
-        Ok(())
+    let written = match path.canonicalize() {
+        Ok(target) if target.is_file() => replace(&target, content),
+        Err(_) if !path.is_symlink() => replace(path, content),
+        _ => return write_through(path, content),
     };
-    replace().map_err(FileError::during("write", path))
+    written.map_err(FileError::during("write", path))
+}
+
+/// Opens a file and writes to it, creating its folder if need be. This is for a file that a caller
+/// names, who may hold it open or know it by another name, and would not see a replacement.
+pub fn write_through(path: &Path, content: &[u8]) -> Result<(), FileError> {
+    let written = fs::create_dir_all(folder_of(path)).and_then(|()| fs::write(path, content));
+    written.map_err(FileError::during("write", path))
+}
+
+/// Whether this is what a [`write()`] left when its process was killed.
+pub fn is_draft(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(DRAFT_PREFIX))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
+    fs::create_dir_all(folder_of(path))?;
+    // Unlike a plain temporary file, this one gets the usual permissions.
+    let mut draft = tempfile::Builder::new()
+        .prefix(DRAFT_PREFIX)
+        .make_in(folder_of(path), |name| fs::File::create_new(name))?;
+    draft.as_file_mut().write_all(content)?;
+    draft.as_file().sync_data()?;
+    draft.persist(path)?;
+    Ok(())
 }

@@ -65,7 +65,8 @@ fn check(args: &Args) -> Outcome {
                     .as_ref()
                     .map_or_else(|stop| plain_ascii(&stop.message), |it| it.reason.clone());
                 let text = if args.appes { as_xml(outcome, &reason) } else { reason };
-                file::write(report, format!("{text}\n").as_bytes()).map_err(Stop::broken)?;
+                file::write_through(report, format!("{text}\n").as_bytes())
+                    .map_err(Stop::broken)?;
             }
             output::remark(&ruling?.reason);
             Ok(exit)
@@ -74,8 +75,11 @@ fn check(args: &Args) -> Outcome {
         (Protocol::Kattis, [input, answer, feedback, ..]) => {
             let ruling = rule(input, Path::new("-"), Some(answer));
             let reason = ruling.as_ref().map_or_else(|stop| &stop.message, |ruling| &ruling.reason);
-            file::write(&feedback.join("judgemessage.txt"), format!("{reason}\n").as_bytes())
-                .map_err(Stop::broken)?;
+            file::write_through(
+                &feedback.join("judgemessage.txt"),
+                format!("{reason}\n").as_bytes(),
+            )
+            .map_err(Stop::broken)?;
             Ok(if ruling?.verdict.is_none() { Exit::KATTIS_ACCEPT } else { Exit::KATTIS_REJECT })
         }
         (Protocol::Cms, [input, answer, output]) => {

@@ -75,7 +75,8 @@ pub fn run(args: &Args) -> Outcome {
     }
     if let Some((path, text)) = args.overview.as_ref().zip(source.text) {
         let instance = read_instance(&text[..]).map_err(Stop::broken)?;
-        file::write(path, overview(&instance, args.limits).as_bytes()).map_err(Stop::broken)?;
+        file::write_through(path, overview(&instance, args.limits).as_bytes())
+            .map_err(Stop::broken)?;
     }
     Ok(valid)
 }

@@ -7,4 +7,5 @@ outfile: ""
 primary_language: en
 token_mode: disabled
 public_testcases: all
-total_value: 100
+score_precision: 2
+score_type: GroupMin

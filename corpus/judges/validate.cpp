@@ -1,6 +1,8 @@
 // Input validator: the exact layout and the contest's limits. Exits 42 to accept, 43 to reject.
+// `--max-workers N` lowers the limit of N, for a group of tests.
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 
 static long line = 1;
 
@@ -22,8 +24,9 @@ static long long number(long long most, char separator) {
     return value;
 }
 
-int main() {
-    long long workers = number(500000, ' ');
+int main(int argc, char **argv) {
+    bool is_lowered = argc > 2 && std::strcmp(argv[1], "--max-workers") == 0;
+    long long workers = number(is_lowered ? std::atoll(argv[2]) : 500000, ' ');
     number(10000000000LL, '\n');
     while (workers-- > 0) {
         number(20000, ' ');

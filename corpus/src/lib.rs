@@ -4,11 +4,10 @@
 
 mod export;
 mod manifest;
-mod package;
 mod recipes;
 mod store;
 
-pub use export::{Changed, Exported, Format, export, export_with};
+pub use export::{Changed, Exported, Format, SMALL_GROUP_WORKERS, export, export_with};
 pub use manifest::{Entry, sha256};
 pub use recipes::case_name;
 pub use store::{Added, Corpus};

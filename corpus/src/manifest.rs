@@ -107,6 +107,8 @@ pub(crate) fn check_name(name: &str) -> Result<(), CorpusError> {
 pub(crate) struct Manifest {
     #[serde(default)]
     pub standard: Standard,
+    #[serde(default, rename = "provisional")]
+    pub is_provisional: bool,
     pub cases: Vec<Entry>,
 }
 
@@ -131,13 +133,16 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Manifest, String> {
 }
 
 /// One case a line, which keeps diffs and merges simple.
-pub(crate) fn render(Manifest { standard, cases: entries }: &Manifest) -> Vec<u8> {
+pub(crate) fn render(Manifest { standard, is_provisional, cases: entries }: &Manifest) -> Vec<u8> {
     let line = |entry| format!("    {}", serde_json::to_string(entry).expect("plain data"));
     let lines = entries.iter().map(line).collect::<Vec<_>>().join(",\n");
     let standard = match standard {
         Standard::First => String::new(),
         _ => format!("  \"standard\": {},\n", serde_json::to_string(standard).expect("a name")),
     };
-    format!("{{\n  \"version\": {VERSION},\n{standard}  \"cases\": [\n{lines}\n  ]\n}}\n")
-        .into_bytes()
+    let provisional = if *is_provisional { "  \"provisional\": true,\n" } else { "" };
+    format!(
+        "{{\n  \"version\": {VERSION},\n{standard}{provisional}  \"cases\": [\n{lines}\n  ]\n}}\n"
+    )
+    .into_bytes()
 }

@@ -1,5 +1,8 @@
 //! Reads, rebuilds, checks and extends a corpus.
 
+mod copy;
+mod create;
+
 use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -81,22 +84,15 @@ impl Corpus {
         Self::from_files(folder.to_owned(), files)
     }
 
-    /// Writes a corpus of just these cases, in this order, to a folder that holds no other.
-    pub fn create(folder: &Path, cases: &[(String, Recipe)]) -> Result<Self, CorpusError> {
-        let _lock = lock(folder)?;
-        let mut corpus = Self::from_files(folder.to_owned(), Files::new())?;
-        corpus.manifest.standard = Standard::None;
-        cases.iter().try_for_each(|(name, _)| check_name(name))?;
-        let sources = cases.iter().map(|(name, recipe)| (name.clone(), Some(*recipe))).collect();
-        // The manifest sorts last, so a folder that has one is whole.
-        for (path, bytes) in corpus.files_of(sources, |_, _, _| Ok(()))? {
-            file::write(&folder.join(path), &bytes)?;
-        }
-        Self::open(folder)
+    /// The cases that the manifest in a folder lists. No other file is read.
+    pub fn entries_in(folder: &Path) -> Result<Vec<Entry>, CorpusError> {
+        let files = Files::from([(MANIFEST.to_owned(), file::read(&folder.join(MANIFEST))?)]);
+        Ok(Self::from_files(folder.to_owned(), files)?.manifest.cases)
     }
 
     fn from_files(folder: PathBuf, files: Files) -> Result<Self, CorpusError> {
-        let manifest = Manifest { standard: Standard::All, cases: Vec::new() };
+        let manifest =
+            Manifest { standard: Standard::All, is_provisional: false, cases: Vec::new() };
         let mut corpus = Self { folder, files, manifest };
         if let Some(bytes) = corpus.files.get(MANIFEST) {
             let manifest = manifest::parse(bytes);
@@ -132,7 +128,7 @@ impl Corpus {
 
     /// Rewrites what differs in `folder`, and returns those paths. Inputs without a recipe are
     /// never changed, and nothing is deleted. With `everything`, the files of every case, large
-    /// ones included, go to that folder too.
+    /// ones included, go to that folder too, unless it holds other cases under their names.
     pub fn regenerate(
         &self,
         folder: Option<&Path>,
@@ -150,14 +146,10 @@ impl Corpus {
         folder: Option<&Path>,
         everything: Option<&Path>,
     ) -> Result<Vec<String>, CorpusError> {
-        let wanted = self.rebuild(|name, input, answer| {
-            let Some(out) = everything else { return Ok(()) };
-            file::write(&out.join(format!("{name}.in")), input)?;
-            Ok(file::write(&out.join(format!("{name}.ans")), answer)?)
-        })?;
-        if let Some(out) = everything {
-            file::write(&out.join(MANIFEST), &wanted[MANIFEST])?;
-        }
+        let wanted = match everything {
+            Some(out) => self.rebuild_and_copy_to(out)?,
+            None => self.rebuild(|_, _, _| Ok(()))?,
+        };
         let Some(folder) = folder else { return Ok(Vec::new()) };
         let changed =
             wanted.into_iter().filter(|(path, bytes)| self.files.get(path) != Some(bytes));
@@ -231,6 +223,8 @@ impl Corpus {
             return Err(CorpusError::Invalid(format!("{cause}: shrink the input first")));
         }
         self.manifest.cases.push(entry.clone());
+        // It now holds work that no seed gives back.
+        self.manifest.is_provisional = false;
         let order = self.sources()?;
         self.manifest
             .cases

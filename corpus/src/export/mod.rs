@@ -1,12 +1,19 @@
 //! Writes the contest-limit cases in the layouts that other judges read.
 
+mod earlier;
+mod groups;
+mod package;
+
 use std::path::{Path, PathBuf};
 
 use hiring_oracle::ranked;
 use hiring_oracle::text::{instance_bytes, team_bytes};
 use hiring_problem::{Limits, file};
 
-use crate::{Corpus, CorpusError, Entry, package};
+use self::earlier::Earlier;
+use self::groups::Group;
+pub use self::groups::SMALL_GROUP_WORKERS;
+use crate::{Corpus, CorpusError, Entry};
 
 /// A layout of test data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +34,7 @@ pub enum Format {
 pub enum Changed {
     /// Leave it as it is.
     Keep,
-    /// Write over it.
+    /// Write over it. The cases of an earlier export are removed, too.
     Replace,
 }
 
@@ -39,6 +46,10 @@ pub struct Exported {
     pub cases: usize,
     /// The files that were there and differed.
     pub changed: Vec<PathBuf>,
+    /// The files of an earlier export that this one lacks. [`Changed::Replace`] removes them.
+    pub outdated: Vec<PathBuf>,
+    /// Cases that lie among ours and come from no export. They are always kept.
+    pub foreign: Vec<PathBuf>,
 }
 
 /// Writes every contest-limit case under `out`, and returns how many there are. Files that have
@@ -54,45 +65,61 @@ pub fn export_with(
     out: &Path,
     policy: Changed,
 ) -> Result<Exported, CorpusError> {
-    let entries: Vec<&Entry> =
+    let mut entries: Vec<&Entry> =
         corpus.entries().iter().filter(|it| it.limits == Limits::Contest).collect();
     if entries.is_empty() {
         return Err(CorpusError::Invalid(
             "the corpus has no case within contest limits".to_owned(),
         ));
     }
+    // CMS takes each group as a run of numbers.
+    entries.sort_by_key(|entry| Group::of(entry));
+    let numbered = entries.iter().enumerate();
+    let case_paths: Vec<[String; 2]> =
+        numbered.map(|(number, entry)| case_paths(format, entry, number)).collect();
+    let other_files = package::files(format, &entries);
+    let paths = case_paths.iter().flatten().chain(other_files.iter().map(|(path, _)| path));
+    let earlier = Earlier::find(out, format, paths.cloned().collect())?;
+    earlier.make_room(policy)?;
+
     let mut folder = Folder { out, policy, changed: Vec::new() };
-    for (number, entry) in entries.iter().enumerate() {
+    for (entry, [input, answer]) in entries.iter().zip(&case_paths) {
         let instance = corpus.instance(entry)?;
         let optimum = ranked(&instance);
         if !entry.is_answered_by(&optimum) {
             let cause = format!("case {} has drifted: run `hiring corpus check`", entry.name);
             return Err(CorpusError::Invalid(cause));
         }
-        let [input, answer] = case_paths(format, &entry.name, number);
         // An input that is kept is another case, to which our answer does not belong.
-        if folder.put(&input, &instance_bytes(&instance))? {
-            folder.put(&answer, &team_bytes(&optimum.team))?;
+        if folder.put(input, &instance_bytes(&instance))? {
+            folder.put(answer, &team_bytes(&optimum.team))?;
         }
     }
-    let has_sample = entries.iter().any(|entry| is_sample(&entry.name));
-    for (path, text) in package::files(format, entries.len(), has_sample) {
-        folder.put(&path, text.as_bytes())?;
+    for (path, text) in &other_files {
+        folder.put(path, text.as_bytes())?;
     }
-    Ok(Exported { cases: entries.len(), changed: folder.changed })
+    earlier.finish(policy)?;
+    let whole = |paths: &[String]| paths.iter().map(|path| out.join(path)).collect();
+    Ok(Exported {
+        cases: entries.len(),
+        changed: folder.changed,
+        outdated: whole(&earlier.outdated),
+        foreign: whole(&earlier.foreign),
+    })
 }
 
-fn is_sample(name: &str) -> bool {
-    name.starts_with("sample-")
+fn is_sample(entry: &Entry) -> bool {
+    entry.name.starts_with("sample-")
 }
 
 /// Of the input and of the answer.
-fn case_paths(format: Format, name: &str, number: usize) -> [String; 2] {
-    let group = if is_sample(name) { "sample" } else { "secret" };
+fn case_paths(format: Format, entry: &Entry, number: usize) -> [String; 2] {
+    let name = &entry.name;
     match format {
         Format::Oj => ["in", "out"].map(|ending| format!("{name}.{ending}")),
         Format::Kattis | Format::Kattis2025 => {
-            ["in", "ans"].map(|ending| format!("data/{group}/{name}.{ending}"))
+            let folder = if is_sample(entry) { "data/sample" } else { Group::of(entry).folder() };
+            ["in", "ans"].map(|ending| format!("{folder}/{name}.{ending}"))
         }
         Format::Cms => ["input", "output"].map(|side| format!("{side}/{side}{number}.txt")),
     }

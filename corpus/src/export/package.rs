@@ -1,14 +1,21 @@
 //! The files of an export besides its cases: statement, validators and submissions.
 
-use crate::Format;
+use super::groups::Scoring;
+use super::{Format, is_sample};
+use crate::Entry;
 
-const STATEMENT: &str = include_str!("../judges/problem.en.tex");
-const VALIDATOR: &str = include_str!("../judges/validate.cpp");
-const EXACT: &str = include_str!("../judges/exact.cpp");
+const STATEMENT: &str = include_str!("../../judges/problem.en.tex");
+const VALIDATOR: &str = include_str!("../../judges/validate.cpp");
+const EXACT: &str = include_str!("../../judges/exact.cpp");
 const KATTIS_JUDGE: &str =
-    concat!(include_str!("../judges/ruling.cpp"), include_str!("../judges/kattis-main.cpp"));
+    concat!(include_str!("../../judges/ruling.cpp"), include_str!("../../judges/kattis-main.cpp"));
 const CMS_CHECKER: &str =
-    concat!(include_str!("../judges/ruling.cpp"), include_str!("../judges/cms-main.cpp"));
+    concat!(include_str!("../../judges/ruling.cpp"), include_str!("../../judges/cms-main.cpp"));
+
+const SAMPLE: [(&str, &str); 2] = [
+    ("data/sample/1.in", "4 100\n5 1000\n10 100\n8 10\n20 1\n"),
+    ("data/sample/1.ans", "2\n2\n3\n"),
+];
 
 /// The exact solution with one piece of its text replaced.
 struct WrongSubmission {
@@ -66,14 +73,16 @@ fn wrong_submissions(folder: &str) -> impl Iterator<Item = (String, String)> {
 }
 
 /// By path within the package.
-pub(crate) fn files(format: Format, cases: usize, has_sample: bool) -> Vec<(String, String)> {
-    let cms_task = format!("{}n_input: {cases}\n", include_str!("../judges/cms.yaml"));
+pub(super) fn files(format: Format, entries: &[&Entry]) -> Vec<(String, String)> {
+    let scoring = Scoring::of(format, entries);
+    let statement = STATEMENT.to_owned() + &scoring.statement();
+    let cms_task = include_str!("../../judges/cms.yaml").to_owned() + &scoring.cms_settings();
     let (own, wrong_folder): (&[(&str, &str)], _) = match format {
         Format::Oj => (&[], None),
         Format::Kattis => (
             &[
-                ("problem.yaml", include_str!("../judges/kattis-legacy.yaml")),
-                ("problem_statement/problem.en.tex", STATEMENT),
+                ("problem.yaml", include_str!("../../judges/kattis-legacy.yaml")),
+                ("problem_statement/problem.en.tex", &statement),
                 ("input_validators/validate.cpp", VALIDATOR),
                 ("output_validators/judge/judge.cpp", KATTIS_JUDGE),
                 ("submissions/accepted/exact.cpp", EXACT),
@@ -82,7 +91,7 @@ pub(crate) fn files(format: Format, cases: usize, has_sample: bool) -> Vec<(Stri
         ),
         Format::Kattis2025 => (
             &[
-                ("problem.yaml", include_str!("../judges/kattis.yaml")),
+                ("problem.yaml", include_str!("../../judges/kattis.yaml")),
                 ("statement/problem.en.tex", STATEMENT),
                 ("input_validators/validate.cpp", VALIDATOR),
                 ("output_validator/judge.cpp", KATTIS_JUDGE),
@@ -93,21 +102,25 @@ pub(crate) fn files(format: Format, cases: usize, has_sample: bool) -> Vec<(Stri
         Format::Cms => (
             &[
                 ("task.yaml", &cms_task),
-                ("README.md", include_str!("../judges/cms-readme.md")),
-                ("statement/problem.en.tex", STATEMENT),
+                ("README.md", include_str!("../../judges/cms-readme.md")),
+                ("statement/problem.en.tex", &statement),
                 ("check/checker.cpp", CMS_CHECKER),
                 ("sol/exact.cpp", EXACT),
             ],
             Some("sol"),
         ),
     };
-    // These tools want a sample, and a fresh corpus has none.
-    let needs_sample = !has_sample && matches!(format, Format::Kattis | Format::Kattis2025);
-    let sample = [
-        ("data/sample/1.in", "4 100\n5 1000\n10 100\n8 10\n20 1\n"),
-        ("data/sample/1.ans", "2\n2\n3\n"),
-    ];
-    let fixed = own.iter().chain(sample.iter().filter(|_| needs_sample));
-    let fixed = fixed.map(|&(path, text)| (path.to_owned(), text.to_owned()));
-    fixed.chain(wrong_folder.into_iter().flat_map(wrong_submissions)).collect()
+    let owned = |&(path, text): &(&str, &str)| (path.to_owned(), text.to_owned());
+    let mut files: Vec<(String, String)> = own.iter().map(owned).collect();
+    files.extend(wrong_folder.into_iter().flat_map(wrong_submissions));
+    match format {
+        Format::Kattis => files.extend(scoring.legacy_kattis_files()),
+        Format::Kattis2025 => files.extend(scoring.kattis_2025_files()),
+        Format::Oj | Format::Cms => return files,
+    }
+    // The tools for Kattis want a sample, and a fresh corpus has none.
+    if !entries.iter().any(|entry| is_sample(entry)) {
+        files.extend(SAMPLE.iter().map(owned));
+    }
+    files
 }

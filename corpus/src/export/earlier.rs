@@ -1,0 +1,144 @@
+//! What an earlier export has left in a folder.
+//!
+//! Each export lists its files in [`RECORD`], so that a later one can tell them from the user's.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+
+use hiring_gen::Family;
+use hiring_problem::file::{self, FileError};
+
+use super::{Changed, Format};
+use crate::{Corpus, CorpusError};
+
+const RECORD: &str = ".hiring-export";
+
+/// All paths are within the export.
+pub(super) struct Earlier<'a> {
+    out: &'a Path,
+    format: Format,
+    /// What the new export writes.
+    wanted: BTreeSet<String>,
+    /// What an earlier export of this format wrote, and the new one does not.
+    pub outdated: Vec<String>,
+    /// Cases that no export wrote.
+    pub foreign: Vec<String>,
+    /// The lines of the record that are about other formats in the same folder.
+    other_lines: Vec<String>,
+}
+
+impl<'a> Earlier<'a> {
+    pub fn find(
+        out: &'a Path,
+        format: Format,
+        wanted: BTreeSet<String>,
+    ) -> Result<Self, CorpusError> {
+        let record = out.join(RECORD);
+        let record = if record.exists() { file::read(&record)? } else { Vec::new() };
+        let mut outdated = BTreeSet::new();
+        let mut other_lines = Vec::new();
+        for line in String::from_utf8_lossy(&record).lines() {
+            if let Some((label, path)) = line.split_once(' ')
+                && label == label_of(format)
+            {
+                outdated.insert(path.to_owned());
+            } else {
+                other_lines.push(line.to_owned());
+            }
+        }
+        // The record is only a file, and must not lead anywhere else.
+        let stays_inside =
+            |path: &str| Path::new(path).components().all(|it| matches!(it, Component::Normal(_)));
+        outdated.retain(|path| stays_inside(path) && out.join(path).is_file());
+
+        // Exports of the first releases have no record, but their cases are known by name.
+        let committed = Corpus::embedded()?;
+        let is_recorded = !record.is_empty();
+        let mut foreign = Vec::new();
+        for path in case_files(out, format)? {
+            if !is_recorded && is_named_by_us(&path, &committed) {
+                outdated.insert(path);
+            } else if !wanted.contains(&path) && !outdated.contains(&path) {
+                foreign.push(path);
+            }
+        }
+        let outdated = outdated.difference(&wanted).cloned().collect();
+        Ok(Self { out, format, wanted, outdated, foreign, other_lines })
+    }
+
+    /// Refuses to mix two packages. The record is written first, for an export that is cut short.
+    pub fn make_room(&self, policy: Changed) -> Result<(), CorpusError> {
+        if let Some(first) = self.outdated.first()
+            && policy == Changed::Keep
+            && self.format != Format::Oj
+        {
+            return Err(CorpusError::Invalid(format!(
+                "{} holds an earlier export with other files, such as {first}: --force replaces it",
+                self.out.display()
+            )));
+        }
+        self.write_record(&self.outdated)
+    }
+
+    /// Once the new export is whole, the old one may go.
+    pub fn finish(&self, policy: Changed) -> Result<(), CorpusError> {
+        if policy == Changed::Keep {
+            return Ok(());
+        }
+        for path in self.outdated.iter().map(|path| self.out.join(path)) {
+            fs::remove_file(&path).map_err(FileError::during("remove", &path))?;
+            // This works only on an empty folder, which a judge would take for a group.
+            let _ = fs::remove_dir(path.parent().unwrap_or(self.out));
+        }
+        self.write_record(&[])
+    }
+
+    fn write_record(&self, outdated: &[String]) -> Result<(), CorpusError> {
+        let own = self.wanted.iter().chain(outdated);
+        let own = own.map(|path| format!("{} {path}", label_of(self.format)));
+        let lines: Vec<String> = self.other_lines.iter().cloned().chain(own).collect();
+        Ok(file::write(&self.out.join(RECORD), (lines.join("\n") + "\n").as_bytes())?)
+    }
+}
+
+/// The two Kattis formats share their folder of cases, so one replaces the other.
+fn label_of(format: Format) -> &'static str {
+    match format {
+        Format::Oj => "oj",
+        Format::Kattis | Format::Kattis2025 => "kattis",
+        Format::Cms => "cms",
+    }
+}
+
+/// The files that a judge would take for a part of a case.
+fn case_files(out: &Path, format: Format) -> Result<Vec<String>, FileError> {
+    let (mut folders, endings): (Vec<PathBuf>, &[&str]) = match format {
+        Format::Oj => (vec![out.to_owned()], &["in", "out"]),
+        Format::Kattis | Format::Kattis2025 => {
+            (vec![out.join("data/sample"), out.join("data/secret")], &["in", "ans"])
+        }
+        Format::Cms => (vec![out.join("input"), out.join("output")], &["txt"]),
+    };
+    let mut files = Vec::new();
+    while let Some(folder) = folders.pop() {
+        for path in file::list(&folder)? {
+            if path.is_dir() && !path.is_symlink() && format != Format::Oj {
+                folders.push(path);
+            } else if endings.iter().any(|ending| path.extension() == Some(ending.as_ref())) {
+                files.push(path.strip_prefix(out).unwrap_or(&path).to_string_lossy().into_owned());
+            }
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+/// Whether this is the name of a generated case, or of one of the committed corpus. A sample is
+/// not taken for ours, since every judge calls its own `sample-1`.
+fn is_named_by_us(path: &str, committed: &Corpus) -> bool {
+    let stem = Path::new(path).file_stem().unwrap_or_default().to_string_lossy();
+    let is_generated = stem.split_once("-contest-n").or(stem.split_once("-wide-n"));
+    is_generated.is_some_and(|(family, _)| family.parse::<Family>().is_ok())
+        || committed.entries().iter().any(|entry| entry.name == stem && !super::is_sample(entry))
+}

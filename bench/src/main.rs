@@ -1,5 +1,6 @@
 //! The ratios in `docs/performance.md`, each measured side by side with its baseline.
 
+mod corpora;
 mod kernels;
 mod loops;
 mod rebuild;
@@ -37,6 +38,7 @@ enum Part {
     Judging,
     Fuzzing,
     Rebuild,
+    Corpora,
     Loops,
     Oracle,
     Kernels,
@@ -55,6 +57,7 @@ fn main() -> Result<()> {
             Part::Judging => released::judging(&workshop)?,
             Part::Fuzzing => released::fuzzing(&workshop)?,
             Part::Rebuild => rebuild::run(&workshop)?,
+            Part::Corpora => corpora::run(&workshop)?,
             Part::Loops => loops::run(&workshop)?,
             Part::Oracle => kernels::oracle_against_plain_pricing(workshop.rounds)?,
             Part::Kernels => divan::Divan::default().run_benches(),

@@ -54,7 +54,7 @@ pub fn judging(workshop: &Workshop) -> Result<()> {
     Ok(())
 }
 
-fn show(name: &str, times: &[Vec<f64>]) {
+pub fn show(name: &str, times: &[Vec<f64>]) {
     let [ours, theirs] = [0, 1].map(|side| median(times[side].clone()));
     println!(
         "  {name:<17} {ours:.0} ms against {theirs:.0}: {:.1}x",

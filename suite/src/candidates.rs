@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use hiring_corpus::Corpus;
+use hiring_corpus::{Corpus, SMALL_GROUP_WORKERS};
 use hiring_gen::space::{Space, scramble};
 use hiring_gen::{Family, Recipe};
 use hiring_harness::HarnessError;
@@ -15,6 +15,8 @@ pub(crate) const SMALL_UP_TO_WORKERS: usize = 2000;
 /// Seeds for each small kind, of which the sharpest is taken.
 const SEEDS_PER_SMALL_KIND: u64 = 5;
 const DRAWS_PER_ROUND: u64 = 200;
+/// These are sharp at any size, and take turns where only a size is wanted.
+const ANY_SIZE_FAMILIES: [&str; 2] = ["near-tie", "team-edge"];
 
 /// A construction at a size where it bites.
 struct Kind {
@@ -31,6 +33,8 @@ const fn kind(family: &'static str, variant: u64, workers: RangeInclusive<usize>
 const PAST_31_BITS: RangeInclusive<usize> = 115_000..=125_000;
 const PAST_32_BITS: RangeInclusive<usize> = 217_000..=225_000;
 const FULL: RangeInclusive<usize> = 500_000..=500_000;
+/// The limit of the tests that were worth half the points.
+const FULL_SMALL_GROUP: RangeInclusive<usize> = SMALL_GROUP_WORKERS..=SMALL_GROUP_WORKERS;
 const SLOW_TO_SORT: RangeInclusive<usize> = 150_000..=160_000;
 
 /// These aim at kinds of fault whether or not a known program has them, which is what makes a
@@ -38,6 +42,7 @@ const SLOW_TO_SORT: RangeInclusive<usize> = 150_000..=160_000;
 #[rustfmt::skip]
 const KINDS: &[Kind] = &[
     kind("limit", 0, FULL),
+    kind("limit", 0, FULL_SMALL_GROUP),
     kind("float-tie", 1, 430..=700),
     kind("neighbours", 0, 4..=9),
     kind("float-budget", 0, 1500..=2000),
@@ -74,7 +79,7 @@ const KINDS: &[Kind] = &[
     kind("eviction", 1, 30..=60),
     kind("limit", 3, 2..=9),
     kind("limit", 6, FULL),
-    kind("near-tie", 0, FULL),
+    kind("near-tie", 0, FULL_SMALL_GROUP),
     kind("ordered", 1, SLOW_TO_SORT),
     kind("ordered", 3, SLOW_TO_SORT),
     kind("width-choice", 3, PAST_32_BITS),
@@ -112,7 +117,35 @@ pub(crate) fn of_round(wish: &Wish, round: u64) -> Vec<Candidate> {
     space.max_workers = wish.max_workers.min(SMALL_UP_TO_WORKERS);
     let draws = DRAWS_PER_ROUND.max(2 * wish.cases as u64);
     let drawn = (0..draws).map(|nth| Candidate { recipe: space.draw(nth), kind: None });
-    of_kinds(wish, seed).into_iter().chain(at_the_limits(wish, seed)).chain(drawn).collect()
+    let mut candidates = of_kinds(wish, seed);
+    candidates.extend(at_the_limits(wish, seed));
+    candidates.extend(drawn);
+    candidates.extend(in_empty_bands(wish, seed, &candidates));
+    candidates
+}
+
+/// Each decade of N has two bands: 1 to 3, 4 to 9, 10 to 31, 32 to 99 and so on.
+pub(crate) fn size_band(workers: usize) -> u32 {
+    (workers as u64).pow(2).checked_ilog10().unwrap_or(0)
+}
+
+/// One candidate for each band of sizes in which the others have none.
+fn in_empty_bands(wish: &Wish, seed: u64, others: &[Candidate]) -> Vec<Candidate> {
+    let most = wish.max_workers.min(*wish.limits.workers().end());
+    let first_size = |band: u32| (10_u64.pow(band) - 1).isqrt() as usize + 1;
+    let mut candidates = Vec::new();
+    for band in 0..=size_band(most) {
+        if others.iter().any(|other| size_band(other.recipe.n()) == band) {
+            continue;
+        }
+        let luck = scramble(seed ^ u64::from(band));
+        let sizes = first_size(band)..first_size(band + 1).min(most + 1);
+        let n = sizes.start + luck as usize % sizes.len();
+        let family = ANY_SIZE_FAMILIES[band as usize % ANY_SIZE_FAMILIES.len()];
+        let recipe = Recipe::new(family.parse().expect("a family"), luck >> 44, n, wish.limits);
+        candidates.extend(recipe.ok().map(|recipe| Candidate { recipe, kind: None }));
+    }
+    candidates
 }
 
 fn of_kinds(wish: &Wish, seed: u64) -> Vec<Candidate> {

@@ -3,14 +3,14 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashSet};
 
-use hiring_corpus::{case_name, sha256};
+use hiring_corpus::case_name;
 use hiring_gen::Recipe;
-use hiring_harness::{HarnessError, consult_oracles};
-use hiring_oracle::text::instance_bytes;
+use hiring_harness::{HarnessError, VerdictKind, consult_oracles};
 
-use crate::candidates::{self, Candidate, SMALL_UP_TO_WORKERS};
+use crate::candidates::{self, Candidate, SMALL_UP_TO_WORKERS, size_band};
 use crate::extremes::{self, Extreme};
-use crate::{Panel, Ruling, Wish};
+use crate::scoreboard::{Scoreboard, StopRule};
+use crate::{Panel, Role, Ruling, Wish, fingerprint};
 
 /// Further rounds of candidates, while some program survives.
 const EXTRA_ROUNDS: u64 = 2;
@@ -30,7 +30,7 @@ pub struct Chosen {
 /// A candidate, and what is known of it.
 struct Tried {
     candidate: Candidate,
-    hash: String,
+    fingerprint: u64,
     rulings: Vec<Ruling>,
     extremes: BTreeSet<Extreme>,
 }
@@ -57,13 +57,15 @@ pub(crate) struct Pool<'a> {
 }
 
 /// First cases that reject every faulty contestant and reach the limits' ends, then a second
-/// rejection of each, and then a spread over constructions, families and cells.
+/// rejection of each, and then a spread over sizes, constructions, families and cells.
 pub fn choose(panel: &Panel<'_>, wish: &Wish) -> Result<Vec<Chosen>, HarnessError> {
+    panel.refuse_broken_programs()?;
     let extremes = extremes::all(wish.limits, wish.max_workers);
     let mut pool = Pool::gather(panel, wish, panel.faulty().collect(), extremes, DEPTH)?;
     pool.cover(1);
     pool.reach_extremes();
     pool.cover(DEPTH);
+    pool.represent_sizes();
     pool.represent_kinds();
     pool.spread();
     pool.conclude()
@@ -79,55 +81,61 @@ impl<'a> Pool<'a> {
         depth: usize,
     ) -> Result<Self, HarnessError> {
         let mut pool = Self { panel, wish, targets, extremes, tried: Vec::new(), kept: Vec::new() };
-        let first = candidates::of_round(wish, 0).into_iter();
-        let (small, large): (Vec<_>, Vec<_>) =
-            first.partition(|it| it.recipe.n() <= SMALL_UP_TO_WORKERS);
-        pool.try_on(&small, &pool.targets.clone())?;
-        pool.try_on(&large, &pool.rejected_by_fewer_than(depth))?;
+        pool.try_on(candidates::of_round(wish, 0), depth)?;
         for round in 1..=EXTRA_ROUNDS + 1 {
-            let survivors = pool.rejected_by_fewer_than(1);
-            if !survivors.is_empty() {
-                let is_last = round > EXTRA_ROUNDS;
-                let more = if is_last {
-                    candidates::last_resort(wish)?
-                } else {
-                    candidates::of_round(wish, round)
-                };
-                pool.try_on(&more, &survivors)?;
+            if pool.survivors().is_empty() {
+                break;
             }
+            let more = if round > EXTRA_ROUNDS {
+                candidates::last_resort(wish)?
+            } else {
+                candidates::of_round(wish, round)
+            };
+            pool.try_on(more, depth)?;
         }
         Ok(pool)
     }
 
-    fn try_on(
-        &mut self,
-        candidates: &[Candidate],
-        contestants: &[usize],
-    ) -> Result<(), HarnessError> {
-        let tried = self.panel.for_each(candidates, |&candidate| {
+    /// Tries candidates, the smallest first, until each survivor is rejected by `depth` of them.
+    fn try_on(&mut self, mut candidates: Vec<Candidate>, depth: usize) -> Result<(), HarnessError> {
+        candidates.sort_by_key(|candidate| candidate.recipe.n());
+        let survivors = self.survivors();
+        // The zoo costs next to nothing on a small case, and shows which of them are the sharpest.
+        let stop =
+            StopRule { rejections: depth, roles_on_all_small_cases: &[Role::Zoo], timeouts: depth };
+        let sizes = candidates.iter().map(|candidate| candidate.recipe.n());
+        let scoreboard = Scoreboard::new(self.panel, sizes, stop, depth);
+        let mut tried = self.panel.for_each(&candidates, |case, &candidate| {
             let instance = candidate.recipe.build();
-            let optimum = consult_oracles(&instance)?;
+            let programs = scoreboard.unsettled(case, &survivors);
+            if !programs.is_empty() {
+                scoreboard.run(case, &instance, &consult_oracles(&instance)?, &programs)?;
+            }
             Ok(Tried {
                 candidate,
-                hash: sha256(&instance_bytes(&instance)),
-                rulings: self
-                    .panel
-                    .rule(&instance, &optimum, &|place| contestants.contains(&place))?,
+                fingerprint: fingerprint(&instance),
+                rulings: Vec::new(),
                 extremes: extremes::reached(&instance, &self.extremes),
             })
         })?;
-        let keys = |each: &Tried| [each.hash.clone(), case_name(each.candidate.recipe)];
-        let mut seen: HashSet<String> = self.tried.iter().flat_map(keys).collect();
-        self.tried.extend(
-            tried.into_iter().filter(|each| keys(each).into_iter().all(|key| seen.insert(key))),
-        );
+        for (each, row) in tried.iter_mut().zip(scoreboard.into_rows()) {
+            each.rulings = row.rulings;
+        }
+        self.tried.extend(tried);
+
+        let mut fingerprints = HashSet::new();
+        let mut names = HashSet::new();
+        self.tried.retain(|each| {
+            fingerprints.insert(each.fingerprint) && names.insert(case_name(each.candidate.recipe))
+        });
         Ok(())
     }
 
-    fn rejected_by_fewer_than(&self, cases: usize) -> Vec<usize> {
-        let rejections =
-            |place: usize| self.tried.iter().filter(|it| it.rulings[place].is_rejection()).count();
-        self.targets.iter().copied().filter(|&place| rejections(place) < cases).collect()
+    /// The targets that no candidate has rejected.
+    fn survivors(&self) -> Vec<usize> {
+        let survives =
+            |&place: &usize| self.tried.iter().all(|it| !it.rulings[place].is_rejection());
+        self.targets.iter().copied().filter(survives).collect()
     }
 
     fn kept(&self) -> impl Iterator<Item = &Tried> {
@@ -187,6 +195,23 @@ impl<'a> Pool<'a> {
         }
     }
 
+    /// A case in each band of sizes, and if possible one that stands for a new kind too.
+    fn represent_sizes(&mut self) {
+        loop {
+            let kinds = self.kinds();
+            let bands: BTreeSet<u32> =
+                self.kept().map(|each| size_band(each.candidate.recipe.n())).collect();
+            let is_kept = self.keep_best(|each| {
+                let new_kind = each.candidate.kind.filter(|kind| !kinds.contains(kind));
+                let is_new_band = !bands.contains(&size_band(each.candidate.recipe.n()));
+                is_new_band.then_some((new_kind.map(Reverse), each.rejections()))
+            });
+            if !is_kept {
+                return;
+            }
+        }
+    }
+
     fn represent_kinds(&mut self) {
         loop {
             let kinds = self.kinds();
@@ -217,19 +242,40 @@ impl<'a> Pool<'a> {
         }
     }
 
-    /// The cases that are kept, the smallest first, with any rulings that were put off.
+    /// The cases that are kept, the smallest first, with the rulings that were put off.
     pub fn conclude(self) -> Result<Vec<Chosen>, HarnessError> {
         let mut kept: Vec<&Tried> = self.kept().collect();
         kept.sort_by_key(|each| each.candidate.recipe.n());
-        self.panel.for_each(&kept, |Tried { candidate, rulings, .. }| {
-            let (recipe, instance) = (candidate.recipe, candidate.recipe.build());
-            let is_open =
-                |place: usize| rulings[place] == Ruling::NotRun && self.targets.contains(&place);
-            let late = self.panel.rule(&instance, &consult_oracles(&instance)?, &is_open)?;
-            let both = rulings.iter().zip(late);
+        let mut programs = self.targets.clone();
+        programs.retain(|&place| !self.is_slow_to_fail(place));
+
+        let sizes = kept.iter().map(|each| each.candidate.recipe.n());
+        let stop = StopRule { timeouts: 1, ..StopRule::NEVER };
+        let scoreboard = Scoreboard::new(self.panel, sizes, stop, 0);
+        self.panel.for_each(&kept, |case, each| {
+            let mut programs = programs.clone();
+            programs.retain(|&place| each.rulings[place] == Ruling::NotRun);
+            if programs.is_empty() || (each.is_large() && self.panel.stops_early) {
+                return Ok(());
+            }
+            let instance = each.candidate.recipe.build();
+            scoreboard.run(case, &instance, &consult_oracles(&instance)?, &programs)
+        })?;
+
+        let mut chosen = Vec::new();
+        for (each, late) in kept.into_iter().zip(scoreboard.into_rows()) {
+            let both = each.rulings.iter().zip(late.rulings);
             let rulings =
                 both.map(|(&early, late)| if late == Ruling::NotRun { early } else { late });
-            Ok(Chosen { recipe, rulings: rulings.collect() })
-        })
+            chosen.push(Chosen { recipe: each.candidate.recipe, rulings: rulings.collect() });
+        }
+        Ok(chosen)
+    }
+
+    /// Whether this is a user's program that has run into its time limit.
+    fn is_slow_to_fail(&self, place: usize) -> bool {
+        let timeout = Ruling::Rejected(VerdictKind::Timeout);
+        self.panel.contestants[place].role != Role::Zoo
+            && self.tried.iter().any(|each| each.rulings[place] == timeout)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use hiring_corpus::SMALL_GROUP_WORKERS;
 use hiring_problem::{Instance, Limits};
 
 /// One end of one limit, such as `N = 500000`.
@@ -26,9 +27,13 @@ pub(crate) fn all(limits: Limits, max_workers: usize) -> BTreeSet<Extreme> {
         ('Q', values),
         ('W', [*limits.budget().start(), *limits.budget().end()]),
     ];
-    ends.into_iter()
-        .flat_map(|(letter, ends)| ends.map(|value| Extreme { letter, value }))
-        .collect()
+    let ends =
+        ends.into_iter().flat_map(|(letter, ends)| ends.map(|value| Extreme { letter, value }));
+    let mut ends: BTreeSet<Extreme> = ends.collect();
+    if limits == Limits::Contest && SMALL_GROUP_WORKERS <= max_workers {
+        ends.insert(Extreme { letter: 'N', value: SMALL_GROUP_WORKERS as u64 });
+    }
+    ends
 }
 
 /// Those of `among` that an instance reaches.

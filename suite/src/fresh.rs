@@ -1,6 +1,6 @@
 //! Writes a freshly chosen corpus.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use hiring_corpus::{Corpus, CorpusError, case_name};
 use hiring_gen::Recipe;
@@ -34,57 +34,67 @@ pub struct Fresh {
     pub cases: Vec<FreshCase>,
     /// The faulty programs that no case rejects.
     pub survivors: Vec<String>,
+    /// Failures of programs that were not counted.
+    pub warnings: Vec<String>,
 }
 
-/// Chooses a corpus, and writes it to a folder that is new, empty, or holds this very corpus.
+/// Chooses a corpus and writes it. The folder must be new or empty, or hold this very corpus, or
+/// what an earlier try left: one that was cut short, or that let a wrong program survive.
 pub fn create(panel: &Panel<'_>, wish: &Wish, out: &Path) -> Result<Fresh, HarnessError> {
-    let refusal = || {
-        let cause = "holds other files: name a new or empty folder";
-        HarnessError::Usage(format!("{} {cause}", out.display()))
-    };
-    let is_empty =
-        file::list(out).map_err(|error| HarnessError::Usage(error.to_string()))?.is_empty();
-    let earlier = (!is_empty).then(|| fresh_corpus_in(out).ok_or_else(refusal)).transpose()?;
-
+    // Once before the long work, and once after it, when the folder may have changed.
+    corpus_in(out)?;
     let chosen = choose(panel, wish)?;
-    let recipes: Vec<(String, Recipe)> =
-        chosen.iter().map(|it| (case_name(it.recipe), it.recipe)).collect();
-    let is_same = |corpus: &Corpus| {
-        corpus
-            .entries()
-            .iter()
-            .map(|entry| entry.recipe)
-            .eq(chosen.iter().map(|it| Some(it.recipe)))
-    };
-    match earlier {
-        Some(corpus) if is_same(&corpus) => {}
-        Some(_) => return Err(refusal()),
-        None => drop(Corpus::create(out, &recipes).map_err(unwritten)?),
-    }
+    let earlier = corpus_in(out)?;
 
     let rejects = |place: usize, case: usize| chosen[case].rulings[place].is_rejection();
+    let survives = |&place: &usize| (0..chosen.len()).all(|case| !rejects(place, case));
+    let survivors = panel.names(panel.faulty().filter(survives));
+    let recipes: Vec<(String, Recipe)> =
+        chosen.iter().map(|it| (case_name(it.recipe), it.recipe)).collect();
+
+    match earlier {
+        Some(corpus) if !corpus.is_provisional() => {
+            let earlier_recipes = corpus.entries().iter().map(|entry| entry.recipe);
+            if !earlier_recipes.eq(chosen.iter().map(|it| Some(it.recipe))) {
+                return Err(refusal(out));
+            }
+        }
+        _ => {
+            let mut corpus = Corpus::create_provisional(out, &recipes).map_err(unwritten)?;
+            if survivors.is_empty() {
+                corpus.make_final().map_err(unwritten)?;
+            }
+        }
+    }
     let cases = recipes.into_iter().enumerate().map(|(case, (name, recipe))| FreshCase {
         name,
         recipe,
         rejects: panel.names(panel.faulty().filter(|&place| rejects(place, case))),
     });
-    let survivors =
-        panel.faulty().filter(|&place| (0..chosen.len()).all(|case| !rejects(place, case)));
-    Ok(Fresh {
-        version: 1,
-        seed: wish.seed,
-        cases: cases.collect(),
-        survivors: panel.names(survivors),
-    })
+    let cases = cases.collect();
+    Ok(Fresh { version: 1, seed: wish.seed, cases, survivors, warnings: panel.warnings() })
 }
 
-/// The corpus in a folder that holds nothing else, if an earlier run could have written it.
-fn fresh_corpus_in(folder: &Path) -> Option<Corpus> {
-    let is_part = |path: &Path| path.ends_with("cases") || path.ends_with("manifest.json");
-    let is_alone = file::list(folder).ok()?.iter().all(|path| is_part(path));
-    let corpus =
-        Corpus::open(folder).ok().filter(|corpus| is_alone && !corpus.entries().is_empty())?;
-    corpus.drift().ok()?.is_empty().then_some(corpus)
+/// The corpus that an earlier run wrote to a folder. It is an error if the folder has anything else.
+fn corpus_in(folder: &Path) -> Result<Option<Corpus>, HarnessError> {
+    let mut paths = file::list(folder).map_err(|error| HarnessError::Usage(error.to_string()))?;
+    paths.retain(|path| !file::is_draft(path));
+    if paths.is_empty() {
+        return Ok(None);
+    }
+    let is_part = |path: &PathBuf| path.ends_with("cases") || path.ends_with("manifest.json");
+    if !paths.iter().all(is_part) {
+        return Err(refusal(folder));
+    }
+    match Corpus::open(folder) {
+        Ok(corpus) if corpus.is_as_created() => Ok(Some(corpus)),
+        _ => Err(refusal(folder)),
+    }
+}
+
+fn refusal(folder: &Path) -> HarnessError {
+    let cause = "holds other files: name a new or empty folder";
+    HarnessError::Usage(format!("{} {cause}", folder.display()))
 }
 
 fn unwritten(error: CorpusError) -> HarnessError {

@@ -5,14 +5,24 @@ mod candidates;
 mod choice;
 mod extremes;
 mod fresh;
-mod names;
 mod panel;
+mod rejection;
+mod scoreboard;
 mod search;
 mod wish;
 
-pub use audit::{Audit, AuditedCase, Filled, Remark, audit, fill};
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+pub use audit::{Audit, AuditedCase, Filled, ProgramResult, Remark, audit, fill};
 pub use choice::{Chosen, choose};
 pub use fresh::{Fresh, FreshCase, create};
 pub use panel::{Contestant, Panel, Role, Ruling};
-pub use search::{Found, Item, LeftOut, Test, is_artifact, search};
+pub use search::{Found, Item, LeftOut, Side, Test, is_artifact, search, search_tests};
 pub use wish::Wish;
+
+/// Tells two inputs apart within one run. It is never stored.
+fn fingerprint(instance: &hiring_problem::Instance) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    instance.hash(&mut hasher);
+    hasher.finish()
+}

@@ -1,13 +1,13 @@
 //! The programs that cases are tried on.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
-use hiring_harness::{HarnessError, Progress, Session, Subject, VerdictKind, verdict_of};
+use hiring_harness::{HarnessError, Progress, Session, Subject, Verdict, VerdictKind, verdict_of};
 use hiring_oracle::Optimum;
-use hiring_problem::{Instance, Limits};
-use rayon::prelude::*;
+use hiring_problem::Instance;
 use serde::Serialize;
 
 /// What is expected of a program.
@@ -66,8 +66,13 @@ impl Ruling {
 pub struct Panel<'a> {
     /// The programs.
     pub contestants: Vec<Contestant>,
+    /// Spare a program the large cases once it is rejected. That changes no verdict and no choice
+    /// of cases, and leaves [`Ruling::NotRun`] in their place.
+    pub stops_early: bool,
     session: &'a Session,
-    threads: rayon::ThreadPool,
+    jobs: NonZeroUsize,
+    /// By contestant, a failure that did not happen again on the same input.
+    pub(crate) flaky_failures: Mutex<BTreeMap<usize, Verdict>>,
 }
 
 impl<'a> Panel<'a> {
@@ -77,49 +82,70 @@ impl<'a> Panel<'a> {
         session: &'a Session,
         jobs: NonZeroUsize,
     ) -> Result<Self, HarnessError> {
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(jobs.get()).build();
         Ok(Self {
             contestants,
+            stops_early: false,
             session,
-            threads: threads.map_err(HarnessError::failed_to("start threads"))?,
+            jobs,
+            flaky_failures: Mutex::default(),
         })
     }
 
-    /// Does `work` for each case, on all threads. The results are in the order of the cases.
+    /// Does `work` for each case and its place, on all threads. Cases are begun in their order, and
+    /// the results are in that order too.
     pub(crate) fn for_each<Case: Sync, Outcome: Send>(
         &self,
         cases: &[Case],
-        work: impl Fn(&Case) -> Result<Outcome, HarnessError> + Sync,
+        work: impl Fn(usize, &Case) -> Result<Outcome, HarnessError> + Sync,
     ) -> Result<Vec<Outcome>, HarnessError> {
-        let done = AtomicU64::new(0);
-        let one = |case: &Case| {
-            if self.session.is_interrupted() {
-                return Err(HarnessError::Cancelled);
+        let next = AtomicUsize::new(0);
+        let has_failed = AtomicBool::new(false);
+        let take_cases = || {
+            let mut outcomes = Vec::new();
+            while !has_failed.load(Relaxed) {
+                let place = next.fetch_add(1, Relaxed);
+                let Some(case) = cases.get(place) else { break };
+                self.report_progress(place, cases.len());
+                let outcome = if self.is_interrupted() {
+                    Err(HarnessError::Cancelled)
+                } else {
+                    work(place, case)
+                };
+                has_failed.fetch_or(outcome.is_err(), Relaxed);
+                outcomes.push((place, outcome));
             }
-            let (outcome, done) = (work(case), done.fetch_add(1, Relaxed) + 1);
-            let permille = done * 1000 / cases.len() as u64;
-            (self.session.on_progress)(Progress::Running { cases: done, permille, findings: 0 });
-            outcome
+            outcomes
         };
-        self.threads.install(|| cases.par_iter().with_max_len(1).map(one).collect())
+        let mut outcomes = Vec::new();
+        std::thread::scope(|scope| {
+            let threads = self.jobs.get().min(cases.len());
+            let jobs: Vec<_> = (0..threads).map(|_| scope.spawn(take_cases)).collect();
+            for job in jobs {
+                outcomes
+                    .extend(job.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            }
+        });
+        outcomes.sort_by_key(|(place, _)| *place);
+        outcomes.into_iter().map(|(_, outcome)| outcome).collect()
     }
 
-    /// A ruling for each contestant, of whom only those that are `wanted` are run.
-    pub(crate) fn rule(
+    fn report_progress(&self, done: usize, all: usize) {
+        let permille = (done * 1000 / all) as u64;
+        (self.session.on_progress)(Progress::Running { cases: done as u64, permille, findings: 0 });
+    }
+
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.session.is_interrupted()
+    }
+
+    /// Runs one contestant once.
+    pub(crate) fn verdict(
         &self,
+        place: usize,
         instance: &Instance,
         optimum: &Optimum,
-        wanted: &(dyn Fn(usize) -> bool + Sync),
-    ) -> Result<Vec<Ruling>, HarnessError> {
-        let rule = |(place, Contestant { subject, role }): (usize, &Contestant)| {
-            if !wanted(place) || (*role == Role::Zoo && !instance.is_within(Limits::Contest)) {
-                return Ok(Ruling::NotRun);
-            }
-            let verdict =
-                verdict_of(subject, instance, optimum, &|| self.session.is_interrupted())?;
-            Ok(verdict.map_or(Ruling::Accepted, |verdict| Ruling::Rejected(verdict.kind)))
-        };
-        self.contestants.iter().enumerate().map(rule).collect()
+    ) -> Result<Option<Verdict>, HarnessError> {
+        verdict_of(&self.contestants[place].subject, instance, optimum, &|| self.is_interrupted())
     }
 
     /// The places of those who ought to be rejected.

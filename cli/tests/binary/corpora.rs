@@ -20,8 +20,11 @@ fn a_fresh_corpus_depends_on_its_seed_alone_and_is_an_ordinary_corpus() {
     let first = sandbox.run(&format!("{NEW} --out a --jobs 1 --json")).exits(1).json();
     assert!(first["survivors"].as_array().unwrap().contains(&json!("total-u32")));
     assert!(!first["survivors"].as_array().unwrap().contains(&json!("budget-double")));
-    sandbox.run(&format!("{NEW} --out b --jobs 3")).says("these survive: ").says("budget-double");
-    sandbox.run("diff -r a b").exits(0);
+    sandbox
+        .run(&format!("{NEW} --out b --jobs 3 --verbose"))
+        .says("these survive: ")
+        .says("budget-double");
+    sandbox.run(&format!("{NEW} --out brief; diff -r a b && diff -r a brief")).exits(0);
     let other = sandbox.run(&format!("{NEW} --out c --seed 2 --json")).json();
     let (first, other) = (names(&first["cases"], "name"), names(&other["cases"], "name"));
     assert!(first.len() == 24 && first.iter().filter(|name| other.contains(name)).count() < 6);
@@ -70,7 +73,8 @@ fn an_audit_names_every_kind_of_flaw_and_fills_the_holes_elsewhere() {
     let again = sandbox.run("hiring corpus audit more --wrong wrong --json").json();
     assert!(!again["survivors"].as_array().unwrap().contains(&json!("wrong")));
     assert_eq!(again["wrong_answers"], json!([]));
-    sandbox.run(words).exits(1).says("No case rejects:\n  wrong").says(" WW\n");
+    let ran = sandbox.run(&format!("{words} --verbose"));
+    ran.exits(1).says("No case rejects:\n  wrong").says(" WW\n");
     sandbox.run("hiring corpus audit t --fill t/more/new").exits(2).says("never touched");
     assert_eq!(sandbox.run("ls -lR t").stdout, before);
 }

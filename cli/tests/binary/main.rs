@@ -1,6 +1,7 @@
 //! Tests of the real binary, each in an empty folder of its own.
 
 mod against;
+mod audits;
 mod campaign;
 mod corpora;
 mod files;
@@ -9,8 +10,10 @@ mod freshness;
 mod gate;
 mod languages;
 mod nights;
+mod overwriting;
 mod programs;
 mod protocols;
+mod rejections;
 mod revisions;
 mod sandbox;
 mod stand_in;

@@ -2,12 +2,13 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use hiring_harness::{ProgramSpec, Session};
+use hiring_harness::{HarnessError, ProgramSpec, Session};
 use hiring_problem::Limits;
-use hiring_suite::{Contestant, Fresh, Panel, Role, Wish, create};
+use hiring_suite::{Contestant, Fresh, FreshCase, Panel, Role, Wish, create};
 
 use crate::exit::{Exit, Outcome, Stop};
 use crate::flags::{self, ProgramFlags, Seed};
@@ -49,7 +50,10 @@ pub struct ChoiceFlags {
     jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     program: ProgramFlags,
-    /// Print one JSON object
+    /// Run every program on every case, which takes several times as long, and show it all
+    #[arg(long)]
+    pub verbose: bool,
+    /// Print one JSON object, with all that --verbose finds
     #[arg(long)]
     pub json: bool,
 }
@@ -62,16 +66,51 @@ impl ChoiceFlags {
         wish
     }
 
-    /// The user's programs, and then the zoo.
-    pub fn panel<'a>(&self, right: &[String], session: &'a Session) -> Result<Panel<'a>, Stop> {
+    /// The user's programs, and then the `zoo`.
+    pub fn panel<'a>(
+        &self,
+        right: &[String],
+        zoo: Vec<Contestant>,
+        session: &'a Session,
+    ) -> Result<Panel<'a>, Stop> {
         let right = right.iter().map(|name| (name, Role::Right));
-        let mut contestants = Vec::new();
-        for (name, role) in right.chain(self.wrong.iter().map(|name| (name, Role::Wrong))) {
-            let spec = ProgramSpec::new(vec![name.clone()], input::current_folder()?);
-            contestants.push(Contestant { subject: Arc::new(self.program.prepare(spec)?), role });
+        let wrong = self.wrong.iter().map(|name| (name, Role::Wrong));
+        let jobs = self.jobs.unwrap_or_else(flags::all_cores);
+        let built = self.build_all(&right.chain(wrong).collect::<Vec<_>>(), jobs);
+        // Ctrl-C reaches a compiler too, whose failure then says nothing about the source.
+        if session.is_interrupted() {
+            return Err(HarnessError::Cancelled.into());
         }
-        contestants.extend(Contestant::zoo());
-        Ok(Panel::new(contestants, session, self.jobs.unwrap_or_else(flags::all_cores))?)
+        let mut panel = Panel::new([built?, zoo].concat(), session, jobs)?;
+        panel.stops_early = !self.verbose && !self.json;
+        Ok(panel)
+    }
+
+    /// Several at a time, since compiling can take longer than all the runs.
+    fn build_all(
+        &self,
+        programs: &[(&String, Role)],
+        jobs: NonZeroUsize,
+    ) -> Result<Vec<Contestant>, Stop> {
+        let build = |&(name, role): &(&String, Role)| -> Result<Contestant, Stop> {
+            let spec = ProgramSpec::new(vec![name.clone()], input::current_folder()?);
+            Ok(Contestant { subject: Arc::new(self.program.prepare(spec)?), role })
+        };
+        let built: Vec<OnceLock<_>> = programs.iter().map(|_| OnceLock::new()).collect();
+        let next = AtomicUsize::new(0);
+        let take_programs = || {
+            loop {
+                let place = next.fetch_add(1, Relaxed);
+                let Some(program) = programs.get(place) else { return };
+                built[place].get_or_init(|| build(program));
+            }
+        };
+        std::thread::scope(|scope| {
+            for _ in 0..jobs.get().min(programs.len()) {
+                scope.spawn(take_programs);
+            }
+        });
+        built.into_iter().filter_map(OnceLock::into_inner).collect()
     }
 }
 
@@ -80,39 +119,52 @@ pub fn run(args: &Args) -> Outcome {
     let session = flags::session(Some(args.out.clone()), Duration::ZERO, &bar)?;
     let mut wish = args.choice.wish();
     wish.cases = args.cases as usize;
-    let fresh = create(&args.choice.panel(&[], &session)?, &wish, &args.out)?;
+    let fresh = create(&args.choice.panel(&[], Contestant::zoo(), &session)?, &wish, &args.out)?;
     bar.clear();
     let exit = Exit::of_run(!fresh.survivors.is_empty(), false);
     if args.choice.json { output::json(&fresh) } else { show(&fresh, args, exit) }?;
     Ok(exit)
 }
 
-/// Each case with the programs that it rejects, those that few others do first.
 fn show(fresh: &Fresh, args: &Args, exit: Exit) -> Result<(), Stop> {
+    if args.choice.verbose {
+        show_cases(fresh, &args.choice.wrong)?;
+    }
+    let cases = counted(fresh.cases.len() as u64, "case");
+    let written = format!("{cases} in {} (seed {})", input::name(&args.out), fresh.seed);
+    if fresh.survivors.is_empty() {
+        output::verdict(exit, &format!("Every wrong program is rejected by the {written}"))?;
+    } else {
+        let survivors = fresh.survivors.join(", ");
+        output::verdict(exit, &format!("Wrote {written}, but these survive: {survivors}"))?;
+    }
+    for program in &args.choice.wrong {
+        let name = ProgramSpec::new(vec![program.clone()], PathBuf::new()).name();
+        let rejecting: Vec<&FreshCase> =
+            fresh.cases.iter().filter(|case| case.rejects.contains(&name)).collect();
+        if let Some(smallest) = rejecting.first() {
+            let cases = counted(rejecting.len() as u64, "case");
+            let smallest = &smallest.name;
+            output::line(&format!(
+                "  {name}: rejected by at least {cases}, the smallest {smallest}"
+            ))?;
+        }
+    }
+    fresh.warnings.iter().try_for_each(|warning| output::line(&format!("warning: {warning}")))
+}
+
+/// Each case with the programs that it rejects: the user's, then those that few others reject.
+fn show_cases(fresh: &Fresh, own_programs: &[String]) -> Result<(), Stop> {
     let width = fresh.cases.iter().map(|case| case.name.len()).max().unwrap_or(0);
     let rejections =
         |name: &String| fresh.cases.iter().filter(|case| case.rejects.contains(name)).count();
     output::line(&format!("{:<width$}  rejects", "case"))?;
     for case in &fresh.cases {
         let mut names = case.rejects.clone();
-        names.sort_by_cached_key(|name| (!args.choice.wrong.contains(name), rejections(name)));
+        names.sort_by_cached_key(|name| (!own_programs.contains(name), rejections(name)));
         let more = names.split_off(names.len().min(NAMED_PROGRAMS)).len();
         let more = if more > 0 { format!(" and {more} more") } else { String::new() };
         output::line(format!("{:<width$}  {}{more}", case.name, names.join(", ")).trim_end())?;
     }
-    let written = format!(
-        "{} in {} (seed {})",
-        counted(fresh.cases.len() as u64, "case"),
-        input::name(&args.out),
-        fresh.seed
-    );
-    output::verdict(
-        exit,
-        &match fresh.survivors.is_empty() {
-            true => format!("\nEvery wrong program is rejected by the {written}"),
-            false => {
-                format!("\nWrote {written}, but these survive: {}", fresh.survivors.join(", "))
-            }
-        },
-    )
+    output::line("")
 }

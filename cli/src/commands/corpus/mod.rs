@@ -1,6 +1,7 @@
 //! `hiring corpus`.
 
 mod audit;
+mod audit_report;
 mod fresh;
 
 use std::path::{Path, PathBuf};
@@ -79,7 +80,7 @@ enum Action {
         /// The folder to write
         #[arg(long, value_name = "DIR")]
         out: PathBuf,
-        /// Replace files that are there and differ, which are otherwise kept
+        /// Replace files that differ, which are otherwise kept, and remove those of an earlier export
         #[arg(long)]
         force: bool,
     },
@@ -147,6 +148,18 @@ fn export(corpus: &Corpus, layout: Layout, out: &Path, force: bool) -> Result<()
             true => format!("replaced {name}"),
             false => format!("kept {name}, which differs from ours: --force replaces it"),
         })?;
+    }
+    for name in exported.outdated.iter().map(|path| input::name(path)) {
+        if force {
+            output::line(&format!("removed {name}, which an earlier export wrote"))?;
+        } else {
+            output::line(&format!(
+                "kept {name}, which an earlier export wrote: --force removes it"
+            ))?;
+        }
+    }
+    for name in exported.foreign.iter().map(|path| input::name(path)) {
+        output::line(&format!("kept {name}, which is no part of this corpus"))?;
     }
     output::line(&format!(
         "wrote {} to {}",

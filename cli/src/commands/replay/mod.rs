@@ -13,7 +13,7 @@ use hiring_harness::{
     Finding, Origin, ProgramSpec, Repeats, Session, Subject, VerdictKind, with_setup,
 };
 use hiring_problem::{Instance, file};
-use hiring_suite::{Item, search};
+use hiring_suite::{Item, LeftOut, Side, search};
 
 use super::{shrink, verify};
 use crate::exit::{Exit, Outcome, Stop};
@@ -109,7 +109,9 @@ pub fn run(args: &Args) -> Outcome {
     if args.command.is_empty() && entries.iter().any(Entry::is_for_our_solver) {
         output::line(&format!("Testing {}.", fresh::solver()?.description))?;
     }
-    left_out.iter().try_for_each(|line| output::line(line))?;
+    for LeftOut { path, reason, .. } in &left_out {
+        output::line(&format!("{}: left out, {reason}", input::name(path)))?;
+    }
     let given = (!args.command.is_empty()).then(|| args.program.subjects(args.command.clone()));
     let session = flags::session(None, Duration::ZERO, &Bar::new())?;
     let replay = Replay { args, given: given.transpose()?, session, built: RefCell::default() };
@@ -128,17 +130,23 @@ pub fn run(args: &Args) -> Outcome {
         })?;
         exit = if report.is_some() { Exit::FINDING } else { exit };
     }
+    let unrun = left_out.iter().find(|each| each.may_be == Some(Side::Input));
+    if let Some(unrun) = unrun.filter(|_| exit == Exit::CLEAN) {
+        let name = input::name(&unrun.path);
+        return Err(Stop::usage(format!("{name} may hold an input, and was not run")));
+    }
     Ok(exit)
 }
 
-/// A folder stands for all that is in it.
+/// A folder or a zip archive stands for all that is in it.
 fn expand(
     path: &Path,
     target: Option<Target>,
     entries: &mut Vec<Entry>,
-    left_out: &mut Vec<String>,
+    left_out: &mut Vec<LeftOut>,
 ) -> Result<(), Stop> {
-    if !path.is_dir() {
+    let is_zip = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("zip"));
+    if !path.is_dir() && !is_zip {
         entries.push(Entry::Path(path.to_owned()));
         return Ok(());
     }
@@ -146,12 +154,7 @@ fn expand(
     if found.items.is_empty() {
         return Err(Stop::usage(format!("{} holds no finding and no input", input::name(path))));
     }
-    left_out.extend(
-        found
-            .left_out
-            .iter()
-            .map(|it| format!("{}: left out, {}", input::name(&it.path), it.reason)),
-    );
+    left_out.extend(found.left_out);
     entries.extend(found.items.into_iter().map(|item| match item {
         Item::Finding(path) | Item::Artifact(path) => Entry::Path(path),
         Item::Test(test) => Entry::Test(test),

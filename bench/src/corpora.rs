@@ -1,0 +1,75 @@
+//! Making and auditing a corpus, against the last commit that ran every program on every case.
+
+use std::fs;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use hiring_checkout::{Changes, Product};
+
+use crate::released::show;
+use crate::tools::{NEVER, Workshop, in_workspace, quoted, workspace};
+
+const BASELINE: &str = "2d1c056";
+const MAX_ROUNDS: usize = 3;
+/// Each turns the exported accepted submission into a wrong program. Four need a large case.
+const FAULTS: [(&str, &str); 10] = [
+    (
+        COST_CHECK,
+        "1.0 * numerator / captain.qualification < 1.0 * best.numerator / best.denominator",
+    ),
+    (COST_CHECK, "false"),
+    (COST_CHECK, "numerator / captain.qualification < best.numerator / best.denominator"),
+    (BUDGET_CHECK, "1.0 * captain.salary / captain.qualification * units > budget"),
+    (BUDGET_CHECK, "captain.salary * units / captain.qualification > budget"),
+    (
+        RATE_ORDER,
+        "1.0f * left.salary / left.qualification < 1.0f * right.salary / right.qualification",
+    ),
+    (BUDGET_CHECK, "captain.salary * (unsigned)units > budget * captain.qualification"),
+    ("numerator = captain.salary * units", "numerator = captain.salary * (int)units"),
+    ("int number;", "unsigned short number;"),
+    ("workers(size)", "workers(std::min(size, 499999))"),
+];
+const COST_CHECK: &str = "numerator * best.denominator < best.numerator * captain.qualification";
+const BUDGET_CHECK: &str = "captain.salary * units > budget * captain.qualification";
+const RATE_ORDER: &str = "left.salary * right.qualification < right.salary * left.qualification";
+
+pub fn run(workshop: &Workshop) -> Result<()> {
+    let baseline =
+        workspace()?.copy_commit(BASELINE, "corpora-theirs", &Changes::default(), NEVER)?;
+    let theirs = baseline.checkout().build(Product::Hiring, NEVER)?;
+    let sides = [quoted(&workshop.hiring)?, quoted(theirs.executable())?];
+    let programs =
+        wrong_programs(workshop)?.iter().map(|it| quoted(it)).collect::<Result<Vec<_>>>()?;
+    // Outside the checkout, where each binary tests itself and builds nothing.
+    let folder = quoted(workshop.folder.path())?;
+    let rounds = workshop.rounds.min(MAX_ROUNDS);
+
+    println!("corpora against {BASELINE}");
+    let new = |hiring: &String| {
+        format!(
+            "cd {folder}; rm -rf fresh; {hiring} corpus new --out fresh --wrong {}",
+            programs[0]
+        )
+    };
+    // Ours is the later, so that its corpus is left for both audits.
+    let mut times = workshop.interleave(&[new(&sides[1]), new(&sides[0])], rounds)?;
+    times.reverse();
+    show("corpus new", &times);
+    let wrong = programs.join(" --wrong ");
+    let audit =
+        |hiring: &String| format!("cd {folder}; {hiring} corpus audit fresh --wrong {wrong}");
+    show("corpus audit", &workshop.interleave(&sides.each_ref().map(audit), rounds)?);
+    Ok(())
+}
+
+fn wrong_programs(workshop: &Workshop) -> Result<Vec<PathBuf>> {
+    let exact = fs::read_to_string(in_workspace("corpus/judges/exact.cpp"))?;
+    let mut programs = Vec::new();
+    for (number, (right, wrong)) in FAULTS.into_iter().enumerate() {
+        let path = workshop.folder.path().join(format!("wrong-{number}.cpp"));
+        fs::write(&path, exact.replace(right, wrong))?;
+        programs.push(path);
+    }
+    Ok(programs)
+}

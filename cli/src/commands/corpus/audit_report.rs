@@ -1,0 +1,198 @@
+//! Shows an audit: the verdict, the user's programs, what is wrong, and what is worth knowing.
+
+use std::path::{Path, PathBuf};
+
+use hiring_harness::VerdictKind;
+use hiring_suite::{Audit, AuditedCase, Filled, ProgramResult, Remark, Role, Ruling};
+
+use crate::exit::{Exit, Stop};
+use crate::input;
+use crate::output::{self, counted};
+
+const CASES_PER_BLOCK: usize = 100;
+/// Of a list that does not decide the verdict, this much is shown without `--verbose`.
+const SHOWN_MENTIONS: usize = 5;
+/// After more lines than this, the verdict is out of sight and is said again.
+const SCREEN_LINES: usize = 20;
+
+pub struct Report<'a> {
+    pub audit: &'a Audit,
+    /// A line on each file that was left out and is no test.
+    pub harmless: Vec<String>,
+    pub filled: Option<&'a Filled>,
+    pub is_verbose: bool,
+}
+
+impl Report<'_> {
+    pub fn show(&self, exit: Exit) -> Result<(), Stop> {
+        let verdict = verdict(self.audit);
+        output::verdict(exit, &verdict)?;
+        let lines = [self.programs(), self.faults(), self.mentions()].concat();
+        lines.iter().try_for_each(|line| output::line(line))?;
+        if self.is_verbose {
+            show_table(self.audit)?;
+        }
+        if self.is_verbose || lines.len() > SCREEN_LINES {
+            output::verdict(exit, &format!("\n{verdict}"))?;
+        }
+        Ok(())
+    }
+
+    fn programs(&self) -> Vec<String> {
+        let (zoo, own): (Vec<&ProgramResult>, Vec<&ProgramResult>) =
+            self.audit.results.iter().partition(|result| result.role == Role::Zoo);
+        let mut lines = Vec::new();
+        for ProgramResult { name, role, cases, rejections, smallest_rejection, .. } in own {
+            let flag = if *role == Role::Right { "right" } else { "wrong" };
+            let cases = counted(*cases as u64, "case");
+            lines
+                .push(format!("  {name} ({flag}): rejected by {rejections} of the {cases} it ran"));
+            if let Some(Remark { path, reason, .. }) = smallest_rejection {
+                let reason = reason.replace('\n', "\n      ");
+                lines.push(format!("    the smallest is {}: {reason}", self.name(path)));
+            }
+        }
+        if !zoo.is_empty() {
+            let rejected = zoo.iter().filter(|result| result.rejections > 0).count();
+            lines.push(format!("  the zoo: {rejected} of {} are rejected", zoo.len()));
+        }
+        lines.extend(self.audit.warnings.iter().map(|warning| format!("warning: {warning}")));
+        lines
+    }
+
+    /// All that decides the verdict, in full.
+    fn faults(&self) -> Vec<String> {
+        let audit = self.audit;
+        let mut sections = vec![
+            section("No case rejects", audit.survivors.clone()),
+            section("Right programs that fail", self.remarks(&audit.right_failures)),
+            section("Wrong answer files", self.remarks(&audit.wrong_answers)),
+            section("No answer file, though others have one", self.names(&audit.missing_answers)),
+            section("Invalid inputs, not run", self.remarks(&audit.outside_limits)),
+            section("Not judged, though it may be a test", self.remarks(&audit.unjudged)),
+        ];
+        if let Some(filled) = self.filled {
+            sections.push(section("Wrote, each with its .ans", self.remarks(&filled.cases)));
+            sections.push(section("No case was found for", filled.survivors.clone()));
+        }
+        sections.concat()
+    }
+
+    fn mentions(&self) -> Vec<String> {
+        let audit = self.audit;
+        let redundant = "Not needed against these programs, though perhaps against others";
+        let sections = [
+            (
+                "Limits never reached",
+                audit.limits_never_reached.chunks(9).map(|it| it.join(", ")).collect(),
+            ),
+            ("Not in the strict layout", self.remarks(&audit.untidy)),
+            ("Duplicates", self.remarks(&audit.duplicates)),
+            ("Meant for wide limits, and not run", self.names(&audit.meant_wide)),
+            ("Left out", self.harmless.clone()),
+            (redundant, self.names(&audit.redundant)),
+        ];
+        let mut lines = Vec::new();
+        for (title, mut mentions) in sections {
+            if !self.is_verbose && mentions.len() > SHOWN_MENTIONS + 1 {
+                let more = mentions.split_off(SHOWN_MENTIONS).len();
+                mentions.push(format!("and {more} more, which --verbose lists"));
+            }
+            lines.extend(section(title, mentions));
+        }
+        lines
+    }
+
+    fn name(&self, path: &Path) -> String {
+        let case = self.audit.cases.iter().find(|case| case.path == path);
+        case.map_or_else(|| input::name(path), case_name)
+    }
+
+    fn names(&self, paths: &[PathBuf]) -> Vec<String> {
+        paths.iter().map(|path| self.name(path)).collect()
+    }
+
+    fn remarks(&self, remarks: &[Remark]) -> Vec<String> {
+        let line = |Remark { path, reason, .. }: &Remark| {
+            // A line and a column follow the name at once, as editors expect.
+            let has_place = reason.starts_with(|first: char| first.is_ascii_digit());
+            format!("{}:{}{reason}", self.name(path), if has_place { "" } else { " " })
+        };
+        remarks.iter().map(line).collect()
+    }
+}
+
+/// A case that has no file is not shown as a path.
+fn case_name(case: &AuditedCase) -> String {
+    if case.is_file {
+        return input::name(&case.path);
+    }
+    let name = input::name(case.path.file_name().unwrap_or_default().as_ref());
+    format!("case {}", name.strip_suffix(".in").unwrap_or(&name))
+}
+
+fn section(title: &str, lines: Vec<String>) -> Vec<String> {
+    if lines.is_empty() {
+        return lines;
+    }
+    let heading = [String::new(), format!("{title}:")];
+    heading.into_iter().chain(lines.iter().map(|line| format!("  {line}"))).collect()
+}
+
+fn verdict(audit: &Audit) -> String {
+    let counts = [
+        (audit.survivors.len(), "surviving wrong program"),
+        (audit.right_failures.len(), "failing right program"),
+        (audit.wrong_answers.len(), "wrong answer file"),
+        (audit.missing_answers.len(), "missing answer file"),
+        (audit.outside_limits.len(), "invalid input"),
+        (audit.unjudged.len(), "unjudged file"),
+    ];
+    let faults = counts.iter().filter(|(count, _)| *count > 0);
+    let faults: Vec<String> = faults.map(|&(count, noun)| counted(count as u64, noun)).collect();
+    let result = if !faults.is_empty() {
+        faults.join(", ")
+    } else if audit.results.iter().any(|result| result.role != Role::Right) {
+        "every wrong one is rejected".to_owned()
+    } else {
+        "no fault in the files, but no wrong program was tried".to_owned()
+    };
+    let cases = counted(audit.cases.len() as u64, "case");
+    let answers = counted(audit.answer_files as u64, "answer file");
+    let programs = counted(audit.programs.len() as u64, "program");
+    format!("{cases} with {answers} against {programs}: {result}")
+}
+
+fn mark(ruling: Ruling) -> char {
+    match ruling {
+        Ruling::NotRun => ' ',
+        Ruling::Accepted => '.',
+        Ruling::Rejected(VerdictKind::Timeout) => 'T',
+        Ruling::Rejected(VerdictKind::Crash | VerdictKind::Panic | VerdictKind::MemoryLimit) => 'C',
+        Ruling::Rejected(_) => 'W',
+    }
+}
+
+fn show_table(audit: &Audit) -> Result<(), Stop> {
+    output::line("")?;
+    for (number, case) in (1..).zip(&audit.cases) {
+        let size = case.workers.map_or(String::new(), |n| format!(" (N = {n})"));
+        output::line(&format!("{number:>4}  {}{size}", case_name(case)))?;
+    }
+    let width = audit.programs.iter().map(|name| name.chars().count()).max().unwrap_or(0);
+    for (block, cases) in audit.cases.chunks(CASES_PER_BLOCK).enumerate() {
+        let starts = (0..cases.len()).step_by(10).map(|at| block * CASES_PER_BLOCK + at + 1);
+        let ruler: String = starts.map(|number| format!("{number:<11}")).collect();
+        output::line(format!("\n{:<width$}  {ruler}", "case").trim_end())?;
+        for (place, name) in audit.programs.iter().enumerate() {
+            let tens =
+                cases.chunks(10).map(|ten| ten.iter().map(|it| mark(it.rulings[place])).collect());
+            output::line(
+                format!("{name:<width$}  {}", tens.collect::<Vec<String>>().join(" ")).trim_end(),
+            )?;
+        }
+    }
+    output::line(
+        "\n. accepted, W wrong answer, T too slow, C crash or too much memory, blank not run",
+    )
+}

@@ -1,0 +1,73 @@
+//! Writes cases for the holes that an audit has found.
+
+use std::path::Path;
+
+use hiring_corpus::case_name;
+use hiring_harness::{HarnessError, consult_oracles};
+use hiring_oracle::text::{instance_bytes, team_bytes};
+use hiring_problem::file;
+use serde::Serialize;
+
+use super::Holes;
+use crate::choice::Pool;
+use crate::{Audit, Panel, Remark, Wish};
+
+/// The most cases that [`fill`] writes.
+const MAX_FILLED: usize = 40;
+
+/// What [`fill`] did.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Filled {
+    /// The new inputs, each with the survivors that it rejects.
+    pub cases: Vec<Remark>,
+    /// The survivors that no case was found for.
+    pub survivors: Vec<String>,
+}
+
+/// Writes a few cases, as small as can be, that reject an audit's survivors and reach the limits
+/// that it missed. It replaces no file.
+pub fn fill(
+    panel: &Panel<'_>,
+    audit: &Audit,
+    wish: &Wish,
+    out: &Path,
+) -> Result<Filled, HarnessError> {
+    let Holes { survivors, extremes } = audit.holes.clone();
+    let (wish, mut cases, mut left) =
+        (Wish { cases: MAX_FILLED, ..wish.clone() }, Vec::new(), survivors.clone());
+    if survivors.is_empty() && extremes.is_empty() {
+        return Ok(Filled { cases, survivors: Vec::new() });
+    }
+    let mut pool = Pool::gather(panel, &wish, survivors.clone(), extremes, 1)?;
+    pool.cover(1);
+    pool.reach_extremes();
+    for chosen in pool.conclude()? {
+        let (instance, name) = (chosen.recipe.build(), case_name(chosen.recipe));
+        let path = out.join(format!("{name}.in"));
+        write_new(&path, &instance_bytes(&instance))?;
+        write_new(
+            &out.join(format!("{name}.ans")),
+            &team_bytes(&consult_oracles(&instance)?.team),
+        )?;
+        let is_rejected = |place: &usize| chosen.rulings[*place].is_rejection();
+        left.retain(|place| !is_rejected(place));
+        let rejected = panel.names(survivors.iter().copied().filter(is_rejected));
+        let reason = match rejected.is_empty() {
+            true => "reaches a limit".to_owned(),
+            false => format!("rejects {}", rejected.join(", ")),
+        };
+        cases.push(Remark { path, reason });
+    }
+    Ok(Filled { cases, survivors: panel.names(left) })
+}
+
+fn write_new(path: &Path, content: &[u8]) -> Result<(), HarnessError> {
+    if file::read(path).is_ok_and(|found| found != content) {
+        return Err(HarnessError::Usage(format!(
+            "{} is there already, and differs",
+            path.display()
+        )));
+    }
+    Ok(file::write(path, content)?)
+}

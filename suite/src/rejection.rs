@@ -1,0 +1,140 @@
+//! When a failure counts as a case's rejection of a program. It does not if the program fails on
+//! everything, or only now and then: the case has then earned nothing.
+
+use std::collections::BTreeMap;
+use std::sync::{MutexGuard, PoisonError};
+
+use hiring_gen::Recipe;
+use hiring_harness::{HarnessError, Verdict, VerdictKind, consult_oracles, printable};
+use hiring_oracle::Optimum;
+use hiring_problem::{Instance, Limits};
+
+use crate::candidates::SMALL_UP_TO_WORKERS;
+use crate::{Panel, Role};
+
+/// A program that fails one run in forty then gets by once in 10^11 cases.
+const MOST_REPEATS: u32 = 6;
+const REPEATS_WHEN_LARGE: u32 = 2;
+/// Families and sizes, of which any working program answers at least one in the right form.
+const PLAIN_CASES: [(&str, usize); 5] =
+    [("uniform", 5), ("nobody", 3), ("everybody", 1), ("everybody", 20), ("uniform", 1000)];
+
+impl Panel<'_> {
+    /// Refuses a wrong program that gives no answer at all, as when an import is missing.
+    pub(crate) fn refuse_broken_programs(&self) -> Result<(), HarnessError> {
+        let places = 0..self.contestants.len();
+        let wrong: Vec<usize> =
+            places.filter(|&place| self.contestants[place].role == Role::Wrong).collect();
+        self.for_each(&wrong, |_, &place| self.refuse_if_broken(place))?;
+        Ok(())
+    }
+
+    fn refuse_if_broken(&self, place: usize) -> Result<(), HarnessError> {
+        let mut first_failure = None;
+        for (family, workers) in PLAIN_CASES {
+            let family = family.parse().expect("a family");
+            let recipe = Recipe::new(family, 0, workers, Limits::Contest).expect("within limits");
+            let instance = recipe.build();
+            match self.verdict(place, &instance, &consult_oracles(&instance)?)? {
+                Some(verdict) if is_no_answer(verdict.kind) => {
+                    first_failure.get_or_insert((verdict, instance));
+                }
+                _ => return Ok(()),
+            }
+        }
+        let (verdict, instance) = first_failure.expect("there are plain cases");
+        let name = self.contestants[place].subject.name();
+        let mut lines = vec![format!(
+            "{name} answers none of {} plain inputs, so no rejection of it would mean anything",
+            PLAIN_CASES.len()
+        )];
+        lines.push(verdict.to_string());
+        lines.extend(self.error_lines(place, &instance)?);
+        Err(HarnessError::Usage(lines.join("\n  ")))
+    }
+
+    /// What an outside program prints on standard error, in the few lines that matter.
+    fn error_lines(&self, place: usize, instance: &Instance) -> Result<Vec<String>, HarnessError> {
+        let subject = &self.contestants[place].subject;
+        if subject.program().is_none() {
+            return Ok(Vec::new());
+        }
+        let reply = subject.answer(instance, &|| self.is_interrupted())?;
+        Ok(hiring_runner::excerpt(&reply.stderr).iter().map(|line| printable(line)).collect())
+    }
+
+    /// Why a case rejects a contestant, if it does so again and again. One that `is_deciding` is
+    /// tried most often, since the contestant would survive without it.
+    pub(crate) fn rejection(
+        &self,
+        place: usize,
+        instance: &Instance,
+        optimum: &Optimum,
+        is_deciding: bool,
+    ) -> Result<Option<Verdict>, HarnessError> {
+        let Some(mut verdict) = self.verdict(place, instance, optimum)? else { return Ok(None) };
+        // The zoo is the same in every run, and a right program must never fail at all.
+        let role = self.contestants[place].role;
+        if role == Role::Wrong {
+            for _ in 0..self.repeats(place, &verdict, instance, is_deciding) {
+                if self.verdict(place, instance, optimum)?.is_none() {
+                    self.flaky_failures().entry(place).or_insert(verdict);
+                    return Ok(None);
+                }
+            }
+        }
+        if is_deciding && verdict.kind == VerdictKind::Crash {
+            for line in self.error_lines(place, instance)? {
+                verdict.reason += &format!("\n{line}");
+            }
+        }
+        Ok(Some(verdict))
+    }
+
+    fn repeats(
+        &self,
+        place: usize,
+        verdict: &Verdict,
+        instance: &Instance,
+        is_deciding: bool,
+    ) -> u32 {
+        let is_known_flaky = self.flaky_failures().contains_key(&place)
+            || !self.contestants[place].subject.warnings().is_empty();
+        let is_small = instance.workers().len() <= SMALL_UP_TO_WORKERS;
+        if verdict.kind == VerdictKind::Timeout {
+            // A timeout has been seen twice already, and is slow to see again.
+            u32::from(is_known_flaky)
+        } else if is_known_flaky || (is_deciding && is_small) {
+            MOST_REPEATS
+        } else if is_deciding {
+            REPEATS_WHEN_LARGE
+        } else {
+            1
+        }
+    }
+
+    fn flaky_failures(&self) -> MutexGuard<'_, BTreeMap<usize, Verdict>> {
+        self.flaky_failures.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// A line on each failure that was not counted.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for (place, contestant) in self.contestants.iter().enumerate() {
+            let name = contestant.subject.name();
+            if let Some(verdict) = self.flaky_failures().get(&place) {
+                warnings.push(format!(
+                    "{name} failed ({verdict}) and then passed on the same input: \
+                     such a failure is not counted"
+                ));
+            }
+            warnings.extend(contestant.subject.warnings().iter().map(|it| format!("{name}: {it}")));
+        }
+        warnings
+    }
+}
+
+fn is_no_answer(kind: VerdictKind) -> bool {
+    use VerdictKind::{Crash, Malformed, MemoryLimit, OutputLimit, Panic};
+    matches!(kind, Crash | Panic | Malformed | MemoryLimit | OutputLimit)
+}

@@ -1,0 +1,319 @@
+//! Decides which files are inputs, and which answer belongs to which.
+//!
+//! Content tells most files apart, and each answer then goes to the input whose path is most like
+//! its own. A damaged file is the hard case, since its content may say anything or nothing. It is
+//! known by the sound files around it. Take this folder, in which `3.res` is empty:
+//!
+//! ```text
+//! 1.dat  1.res  2.dat  2.res  3.dat  3.res  big.dat  big.res  notes.txt
+//! ```
+//!
+//! `3.res` has the pattern `#.res`, whose other files hold answers, so it is one. Were `big.res`
+//! empty, it would share its pattern with no file. But the sound pairs show the renaming of `dat`
+//! into `res`, and that leads from `big.dat` to it. Neither holds for `notes.txt`, which is harmless.
+//!
+//! Whatever looks like a part of a test and finds no place is left out as such, never in silence.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+
+use super::content::Content;
+use super::paths::{Renaming, Tokens};
+use super::{LeftOut, Side, Test};
+
+/// A file that may be a part of a test.
+pub(super) struct Listed {
+    pub path: PathBuf,
+    pub tokens: Tokens,
+    pub content: Content,
+    /// It lies in the answer folder beside the one that was named, and so is no input.
+    pub is_outside: bool,
+}
+
+impl Listed {
+    fn side_by_content(&self) -> Option<Side> {
+        match self.content {
+            Content::Input => Some(Side::Input),
+            Content::Answer => Some(Side::Answer),
+            _ => None,
+        }
+    }
+}
+
+pub(super) fn pair(files: Vec<Listed>) -> (Vec<Test>, Vec<LeftOut>) {
+    let mut pairing = Pairing::new(&files);
+    pairing.place_answers();
+    pairing.find_damaged_inputs();
+    pairing.find_damaged_answers();
+    pairing.find_answers_among_inputs();
+    (pairing.tests(), pairing.left_out())
+}
+
+/// Each file's side, as far as it can be told before any is paired.
+fn sides(files: &[Listed]) -> Vec<Option<Side>> {
+    let mut by_pattern: BTreeMap<&str, Vec<Side>> = BTreeMap::new();
+    let mut input_endings = BTreeSet::new();
+    for file in files {
+        by_pattern.entry(&file.tokens.pattern).or_default().extend(file.side_by_content());
+        if file.content == Content::Input {
+            input_endings.insert((file.path.parent(), &file.tokens.ending));
+        }
+    }
+    let side = |file: &Listed| {
+        if let Some(side) = side_by_pattern(file, &by_pattern[&*file.tokens.pattern]) {
+            return Some(side);
+        }
+        if file.is_outside {
+            return file.side_by_content().map(|_| Side::Answer);
+        }
+        let ends_as_inputs_do = input_endings.contains(&(file.path.parent(), &file.tokens.ending));
+        // Some keep each answer under its input's name in a folder apart, as `out/1.in`.
+        let is_answer_apart = file.content == Content::Answer && !ends_as_inputs_do;
+        if file.tokens.is_named_as_input() && !is_answer_apart {
+            return Some(Side::Input);
+        }
+        let is_ending_telling = match file.tokens.ending.as_deref() {
+            None => false,
+            Some("txt") => file.content == Content::Scant,
+            Some(_) => true,
+        };
+        file.side_by_content().or((is_ending_telling && ends_as_inputs_do).then_some(Side::Input))
+    };
+    files.iter().map(side).collect()
+}
+
+/// The side of all other files of its pattern, if they agree. It takes two of them to overrule the
+/// file's own content. `pattern` has the side of each file whose content shows one.
+fn side_by_pattern(file: &Listed, pattern: &[Side]) -> Option<Side> {
+    let own = file.side_by_content();
+    let others = |side: Side| {
+        pattern.iter().filter(|&&each| each == side).count() - usize::from(own == Some(side))
+    };
+    let enough = if own.is_some() { 2 } else { 1 };
+    match (others(Side::Input), others(Side::Answer)) {
+        (inputs, 0) if inputs >= enough => Some(Side::Input),
+        (0, answers) if answers >= enough => Some(Side::Answer),
+        _ => None,
+    }
+}
+
+/// Files are known by their place in `files`.
+struct Pairing<'a> {
+    files: &'a [Listed],
+    sides: Vec<Option<Side>>,
+    /// Every input with its answers, the most alike first.
+    answers_of: BTreeMap<usize, Vec<usize>>,
+    inputs_by_numbers: BTreeMap<Vec<&'a str>, Vec<usize>>,
+    is_paired: Vec<bool>,
+    /// Those from each input to its first answer.
+    renamings: BTreeSet<Renaming>,
+}
+
+impl<'a> Pairing<'a> {
+    fn new(files: &'a [Listed]) -> Self {
+        let mut pairing = Self {
+            files,
+            sides: sides(files),
+            answers_of: BTreeMap::new(),
+            inputs_by_numbers: BTreeMap::new(),
+            is_paired: vec![false; files.len()],
+            renamings: BTreeSet::new(),
+        };
+        for input in pairing.unpaired(Some(Side::Input)) {
+            if !files[input].is_outside {
+                pairing.add_input(input);
+            }
+        }
+        pairing
+    }
+
+    fn add_input(&mut self, input: usize) {
+        self.is_paired[input] = true;
+        self.answers_of.insert(input, Vec::new());
+        self.inputs_by_numbers.entry(self.files[input].tokens.numbers()).or_default().push(input);
+    }
+
+    fn unpaired(&self, side: Option<Side>) -> Vec<usize> {
+        let files = 0..self.files.len();
+        files.filter(|&file| self.sides[file] == side && !self.is_paired[file]).collect()
+    }
+
+    fn tokens(&self, file: usize) -> &'a Tokens {
+        &self.files[file].tokens
+    }
+
+    fn renaming(&self, input: usize, answer: usize) -> Renaming {
+        self.tokens(input).renaming_to(self.tokens(answer))
+    }
+
+    /// The inputs that differ from an answer in the fewest tokens, and in no number.
+    fn nearest_inputs(&self, answer: usize) -> Vec<usize> {
+        let answer = self.tokens(answer);
+        let inputs = match self.inputs_by_numbers.get(&answer.numbers()) {
+            Some(inputs) => inputs.clone(),
+            None => {
+                let inputs = self.answers_of.keys().copied();
+                inputs.filter(|&input| self.tokens(input).has_numbers_that_fit(answer)).collect()
+            }
+        };
+        all_with_least(inputs, |input| self.tokens(input).distance_in_tokens(answer))
+    }
+
+    fn place_answers(&mut self) {
+        let answers = self.unpaired(Some(Side::Answer)).into_iter();
+        let nearest: Vec<(usize, Vec<usize>)> =
+            answers.map(|answer| (answer, self.nearest_inputs(answer))).collect();
+        // Among equally near inputs, the renaming that suits the most answers decides.
+        let mut votes: BTreeMap<Renaming, usize> = BTreeMap::new();
+        for (answer, inputs) in &nearest {
+            for &input in inputs {
+                *votes.entry(self.renaming(input, *answer)).or_default() += 1;
+            }
+        }
+        let mut pairs = Vec::new();
+        for (answer, inputs) in nearest {
+            let rank = |input: usize| {
+                let [from, to] = [input, answer].map(|file| self.tokens(file));
+                let votes = Reverse(votes[&self.renaming(input, answer)]);
+                (from.distance_in_tokens(to), votes, from.distance_in_characters(to))
+            };
+            if let [input] = all_with_least(inputs, rank)[..] {
+                pairs.push((rank(input), input, answer));
+            }
+        }
+        pairs.sort();
+        for (_, input, answer) in pairs {
+            self.try_to_pair(input, answer);
+        }
+    }
+
+    /// An input takes a second answer only if that is named after it as the first one is. So
+    /// `small.out`, whose input is lost, does not go to `big.in`.
+    fn try_to_pair(&mut self, input: usize, answer: usize) {
+        let renaming = self.renaming(input, answer);
+        match self.answers_of[&input].first() {
+            None => drop(self.renamings.insert(renaming)),
+            Some(&first) if renaming.keeps_as_much_as(&self.renaming(input, first)) => {}
+            Some(_) => return,
+        }
+        self.answers_of.entry(input).or_default().push(answer);
+        self.is_paired[answer] = true;
+    }
+
+    /// An answer without an input leads to one by a known renaming.
+    fn find_damaged_inputs(&mut self) {
+        for answer in self.unpaired(Some(Side::Answer)) {
+            let is_its_input = |&file: &usize| {
+                !self.files[file].is_outside
+                    && self.tokens(file).numbers() == self.tokens(answer).numbers()
+                    && self.renamings.contains(&self.renaming(file, answer))
+            };
+            if let Some(input) = self.unpaired(None).into_iter().find(is_its_input) {
+                self.add_input(input);
+                self.try_to_pair(input, answer);
+            }
+        }
+    }
+
+    fn find_damaged_answers(&mut self) {
+        for file in self.unpaired(None) {
+            let mut inputs = self.nearest_inputs(file);
+            inputs.retain(|&input| self.is_damaged_answer(input, file));
+            let distance = |input| self.tokens(input).distance_in_characters(self.tokens(file));
+            if let [input] = all_with_least(inputs, distance)[..] {
+                self.try_to_pair(input, file);
+            }
+        }
+    }
+
+    /// An answer file may hold a copy of its input. A known renaming leads to it all the same.
+    fn find_answers_among_inputs(&mut self) {
+        for inputs in self.inputs_by_numbers.clone().into_values() {
+            let is_unanswered =
+                |pairing: &Self, input| pairing.answers_of.get(&input).is_some_and(Vec::is_empty);
+            let unanswered: Vec<usize> =
+                inputs.into_iter().filter(|&input| is_unanswered(self, input)).collect();
+            for &input in &unanswered {
+                let is_its_answer = |&file: &usize| {
+                    file != input
+                        && is_unanswered(self, file)
+                        && self.renamings.contains(&self.renaming(input, file))
+                };
+                if !self.renamings.is_empty()
+                    && is_unanswered(self, input)
+                    && let Some(answer) = unanswered.iter().copied().find(is_its_answer)
+                {
+                    self.answers_of.remove(&answer);
+                    self.try_to_pair(input, answer);
+                }
+            }
+        }
+    }
+
+    /// The less a file's content looks like an answer, the more its path must.
+    fn is_damaged_answer(&self, input: usize, file: usize) -> bool {
+        let renaming = self.renaming(input, file);
+        if self.renamings.contains(&renaming) {
+            return true;
+        }
+        if !self.tokens(input).is_test_name_kept_by(self.tokens(file)) {
+            return false;
+        }
+        let is_first = self.answers_of[&input].is_empty();
+        match self.files[file].content {
+            Content::Numbers => true,
+            Content::Scant if is_first && self.tokens(input).has_test_name() => true,
+            _ => renaming.adds_only_answer_words(),
+        }
+    }
+
+    fn tests(&self) -> Vec<Test> {
+        let answered = self.answers_of.iter().filter(|(_, answers)| !answers.is_empty());
+        let answered_series: BTreeSet<&String> =
+            answered.flat_map(|(&input, _)| self.tokens(input).series()).collect();
+        let mut tests = Vec::new();
+        for (&input, answers) in &self.answers_of {
+            let mut answers = answers.iter().map(|&answer| self.files[answer].path.clone());
+            let mut test = Test::of_file(self.files[input].path.clone());
+            test.answer = answers.next();
+            test.other_answers = answers.collect();
+            test.lacks_answer = test.answer.is_none()
+                && self.tokens(input).series().any(|series| answered_series.contains(series));
+            tests.push(test);
+        }
+        tests
+    }
+
+    fn left_out(&self) -> Vec<LeftOut> {
+        let unpaired = (0..self.files.len()).filter(|&file| !self.is_paired[file]);
+        let mut left_out = Vec::new();
+        for file in unpaired {
+            let Listed { path, tokens, content, is_outside } = &self.files[file];
+            let (reason, may_be) = match (self.sides[file], content) {
+                (Some(Side::Answer), _) if tokens.is_named_as_input() && !is_outside => {
+                    ("named as an input, but it holds an answer", Some(Side::Input))
+                }
+                (Some(Side::Answer), _) => {
+                    ("an answer, but to no one input that is here", Some(Side::Answer))
+                }
+                _ if *is_outside => continue,
+                (_, Content::Numbers) => {
+                    ("numbers, but neither an input nor an answer", Some(Side::Input))
+                }
+                (_, Content::Unreadable) => ("it cannot be read", Some(Side::Input)),
+                (_, Content::NoFile) => ("no ordinary file", None),
+                _ => ("neither an input nor the answer to one", None),
+            };
+            left_out.push(LeftOut { path: path.clone(), reason, may_be });
+        }
+        left_out
+    }
+}
+
+fn all_with_least<Key: Ord>(files: Vec<usize>, key: impl Fn(usize) -> Key) -> Vec<usize> {
+    let keys: Vec<Key> = files.iter().map(|&file| key(file)).collect();
+    let least = keys.iter().min();
+    let keyed = files.into_iter().zip(&keys);
+    keyed.filter(|(_, key)| Some(*key) == least).map(|(file, _)| file).collect()
+}

@@ -1,0 +1,296 @@
+//! Lists the files of a folder, and takes out what needs no pairing: findings, artifacts, the
+//! recipes of a corpus, and what is bad on purpose.
+
+use std::collections::BTreeSet;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use hiring_corpus::Corpus;
+use hiring_harness::fuzzing::ARTIFACT_FILE;
+use hiring_harness::{Finding, HarnessError};
+use hiring_problem::{Limits, file};
+use walkdir::{DirEntry, WalkDir};
+
+use super::archive::{Archives, is_other_archive, is_zip};
+use super::content::{Content, content_of};
+use super::pairing::Listed;
+use super::paths::{Tokens, are_input_and_answer_folders};
+use super::{Found, Item, LeftOut, Side, Source, Test, is_artifact};
+
+const MANIFEST: &str = "manifest.json";
+const FINDING_FILES: [&str; 8] = [
+    Finding::FILE,
+    ARTIFACT_FILE,
+    "original.in",
+    "shrunk.in",
+    "expected.out",
+    "actual.out",
+    "stderr.txt",
+    "report.txt",
+];
+const TOOL_FOLDERS: [&str; 4] = [".git", ".hg", ".svn", "__MACOSX"];
+/// Polygon and Kattis keep here what their validators and checkers are tried on.
+const SELF_TEST_FOLDERS: [&str; 3] = ["validator-tests", "checker-tests", "valid_output"];
+const SELF_TEST_PREFIX: &str = "invalid_";
+/// A link of such a name is no folder of tests, though it has no extension.
+const DOCUMENT_NAMES: [&str; 4] = ["statement", "readme", "license", "licence"];
+/// From `in/sub1/`, `out/sub1/` is found this many folders up at most.
+const MAX_LEVELS_UP: usize = 3;
+
+/// Which files are taken for a fuzzer's bytes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Artifacts {
+    All,
+    ByName,
+    None,
+}
+
+/// A tree of files.
+struct Root {
+    /// As the user would name it.
+    shown: PathBuf,
+    /// Where its files are, which for an archive is elsewhere.
+    real: PathBuf,
+    /// Its absolute name. Paths are compared by this, so that `.` has the name of its folder.
+    absolute: PathBuf,
+    is_archive: bool,
+    is_outside: bool,
+}
+
+impl Root {
+    fn of_folder(folder: &Path) -> Result<Self, HarnessError> {
+        let unknown = |error| HarnessError::Usage(format!("{}: {error}", folder.display()));
+        Ok(Self {
+            shown: folder.to_owned(),
+            real: folder.to_owned(),
+            absolute: folder.canonicalize().map_err(unknown)?,
+            is_archive: false,
+            is_outside: false,
+        })
+    }
+
+    fn shown(&self, real: &Path) -> PathBuf {
+        self.moved(real, &self.shown)
+    }
+
+    fn absolute(&self, real: &Path) -> PathBuf {
+        self.moved(real, &self.absolute)
+    }
+
+    fn moved(&self, real: &Path, to: &Path) -> PathBuf {
+        let mut path = to.to_owned();
+        path.extend(real.strip_prefix(&self.real).unwrap_or(real));
+        path
+    }
+}
+
+pub(super) struct Walk {
+    artifacts: Artifacts,
+    pub found: Found,
+    pub files: Vec<Listed>,
+    pub meant_wide: BTreeSet<PathBuf>,
+    pub archives: Archives,
+    /// The real paths of files that belong to a finding or describe a corpus.
+    explained: BTreeSet<PathBuf>,
+}
+
+impl Walk {
+    pub fn through(folder: &Path, artifacts: Artifacts) -> Result<Self, HarnessError> {
+        let mut walk = Self {
+            artifacts,
+            found: Found::default(),
+            files: Vec::new(),
+            meant_wide: BTreeSet::new(),
+            archives: Archives::default(),
+            explained: BTreeSet::new(),
+        };
+        let root = Root::of_folder(folder)?;
+        walk.walk(&root)?;
+        if artifacts == Artifacts::None {
+            for folder in answer_folders_beside(&root) {
+                walk.walk(&Root { is_outside: true, ..Root::of_folder(&folder)? })?;
+            }
+        }
+        Ok(walk)
+    }
+
+    fn walk(&mut self, root: &Root) -> Result<(), HarnessError> {
+        let mut entries =
+            WalkDir::new(&root.real).follow_links(true).sort_by_file_name().into_iter();
+        while let Some(entry) = entries.next() {
+            match entry {
+                Ok(entry) if entry.file_type().is_dir() => {
+                    if !self.enter(root, &entry)? {
+                        entries.skip_current_dir();
+                    }
+                }
+                Ok(entry) => self.look_at(root, &entry)?,
+                Err(error) => self.note_failure(root, &error)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn leave_out(&mut self, path: PathBuf, reason: &'static str, may_be: Option<Side>) {
+        self.found.left_out.push(LeftOut { path, reason, may_be });
+    }
+
+    fn list(&mut self, root: &Root, real: &Path, content: Content) {
+        let tokens = Tokens::of(&root.absolute(real));
+        let path = root.shown(real);
+        self.files.push(Listed { path, tokens, content, is_outside: root.is_outside });
+    }
+
+    fn note_failure(&mut self, root: &Root, error: &walkdir::Error) -> Result<(), HarnessError> {
+        let Some(path) = error.path().filter(|_| error.depth() > 0) else {
+            return Err(HarnessError::Usage(error.to_string()));
+        };
+        let is_dangling = path.is_symlink()
+            && error.io_error().is_some_and(|error| error.kind() != ErrorKind::PermissionDenied);
+        if error.loop_ancestor().is_some() {
+            self.leave_out(root.shown(path), "a link to a folder above it", None);
+        } else if !is_dangling {
+            self.leave_out(root.shown(path), "it cannot be read", Some(Side::Input));
+        } else if may_name_tests(path) {
+            self.leave_out(root.shown(path), "a link that leads nowhere", Some(Side::Input));
+        } else {
+            self.list(root, path, Content::NoFile);
+        }
+        Ok(())
+    }
+
+    /// Returns whether to look inside.
+    fn enter(&mut self, root: &Root, entry: &DirEntry) -> Result<bool, HarnessError> {
+        let folder = entry.path();
+        let name = entry.file_name().to_string_lossy();
+        let holds_no_tests = TOOL_FOLDERS.contains(&&*name)
+            || SELF_TEST_FOLDERS.contains(&&*name)
+            || name.starts_with(SELF_TEST_PREFIX);
+        if entry.depth() > 0 && holds_no_tests {
+            self.leave_out(root.shown(folder), "not meant to hold valid tests", None);
+            return Ok(false);
+        }
+        if root.is_outside {
+            return Ok(true);
+        }
+        if folder.join(Finding::FILE).exists() {
+            self.explained.extend(FINDING_FILES.map(|name| folder.join(name)));
+            if root.is_archive {
+                let reason = "a finding in an archive: unpack it";
+                self.leave_out(root.shown(folder), reason, Some(Side::Input));
+            } else {
+                self.found.items.push(Item::Finding(folder.to_owned()));
+            }
+        } else if folder.join(MANIFEST).exists() {
+            self.open_corpus(root, folder)?;
+        }
+        Ok(true)
+    }
+
+    /// Adds the cases that have no file. The others are met as files.
+    fn open_corpus(&mut self, root: &Root, folder: &Path) -> Result<(), HarnessError> {
+        let entries = match Corpus::entries_in(folder) {
+            Ok(entries) => entries,
+            // Some other tool's manifest.
+            Err(_) if !folder.join("cases").is_dir() => return Ok(()),
+            Err(error) => return Err(HarnessError::Usage(error.to_string())),
+        };
+        self.explained.insert(folder.join(MANIFEST));
+        for entry in entries {
+            let [filed, flat] =
+                ["cases/", ""].map(|within| folder.join(format!("{within}{}.in", entry.name)));
+            let is_meant_wide = entry.limits != Limits::Contest;
+            if !filed.exists() && !flat.exists() {
+                let source = entry.recipe.map_or(Source::File, Source::Recipe);
+                let test = Test { source, is_meant_wide, ..Test::of_file(root.shown(&filed)) };
+                self.found.items.push(Item::Test(test));
+            } else if is_meant_wide {
+                self.meant_wide.extend([root.shown(&filed), root.shown(&flat)]);
+            }
+        }
+        Ok(())
+    }
+
+    fn look_at(&mut self, root: &Root, entry: &DirEntry) -> Result<(), HarnessError> {
+        let real = entry.path();
+        let is_fuzzer_s = match self.artifacts {
+            Artifacts::All => true,
+            Artifacts::ByName => is_artifact(real),
+            Artifacts::None => false,
+        };
+        // macOS keeps a file's attributes in a second file, named so.
+        let is_shadow = entry.file_name().as_encoded_bytes().starts_with(b"._");
+        if self.explained.contains(real) {
+            return Ok(());
+        } else if !entry.file_type().is_file() {
+            self.list(root, real, Content::NoFile);
+        } else if is_fuzzer_s && !root.is_archive {
+            self.found.items.push(Item::Artifact(real.to_owned()));
+        } else if is_shadow {
+            self.leave_out(root.shown(real), "neither an input nor the answer to one", None);
+        } else if is_zip(real) && !root.is_archive {
+            self.open_archive(root, real)?;
+        } else if is_zip(real) || is_other_archive(real) || is_fuzzer_s {
+            self.leave_out(root.shown(real), "it must be unpacked first", Some(Side::Input));
+        } else {
+            match content_of(real) {
+                Content::Executable => self.leave_out(root.shown(real), "a program", None),
+                content => self.list(root, real, content),
+            }
+        }
+        Ok(())
+    }
+
+    fn open_archive(&mut self, root: &Root, archive: &Path) -> Result<(), HarnessError> {
+        let refusal =
+            |error| HarnessError::Usage(format!("cannot unpack {}: {error}", archive.display()));
+        let real = self.archives.unpack(archive).map_err(refusal)?;
+        self.walk(&Root {
+            shown: archive.to_owned(),
+            real,
+            absolute: root.absolute(archive),
+            is_archive: true,
+            is_outside: root.is_outside,
+        })
+    }
+}
+
+/// Whether a link that leads nowhere may have been meant for a folder or an archive of tests.
+fn may_name_tests(link: &Path) -> bool {
+    let name = link.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let is_document = DOCUMENT_NAMES.iter().any(|document| name.starts_with(document));
+    let target = link.read_link().unwrap_or_default();
+    let may_be_folder = !name.contains('.') && target.extension().is_none();
+    !is_document && (may_be_folder || is_zip(link) || is_other_archive(link))
+}
+
+/// For `in/` that is `out/`, and for `input/sub1/` it is `output/sub1/`, if they are there.
+fn answer_folders_beside(root: &Root) -> Vec<PathBuf> {
+    let mut folders = Vec::new();
+    let mut shown_parent = root.shown.clone();
+    for ancestor in root.absolute.ancestors().take(MAX_LEVELS_UP) {
+        let Some(parent) = ancestor.parent() else { break };
+        shown_parent = parent_as_shown(&shown_parent, parent);
+        let within = root.absolute.strip_prefix(ancestor).unwrap_or(Path::new(""));
+        for sibling in file::list(parent).unwrap_or_default() {
+            if are_input_and_answer_folders(ancestor, &sibling) && sibling.join(within).is_dir() {
+                let mut folder = shown_parent.join(sibling.file_name().unwrap_or_default());
+                folder.extend(within);
+                folders.push(folder);
+            }
+        }
+    }
+    folders
+}
+
+/// The plainest way from a path as the user named it to the real folder above it.
+fn parent_as_shown(shown: &Path, real_parent: &Path) -> PathBuf {
+    match shown.parent() {
+        Some(parent)
+            if Path::new(".").join(parent).canonicalize().is_ok_and(|it| it == real_parent) =>
+        {
+            parent.to_owned()
+        }
+        _ => shown.strip_prefix(".").unwrap_or(shown).join(".."),
+    }
+}

@@ -34,8 +34,8 @@ pub use hiring_judge::{Cause, HarnessError, Setup, Verdict, VerdictKind, consult
 pub use hiring_problem::{Answer, Instance, Limits, Worker};
 pub use hiring_runner::{Cancel, Diagnose, ProgramSpec, printable, raise_stack_limit};
 pub use run::{
-    DEFAULT_SEED, Extreme, Gate, Met, Plan, RunOptions, Selection, Shard, Summary, Tally,
-    assert_solves, serve_run,
+    CheckedSummary, DEFAULT_SEED, Extreme, Gate, Met, Plan, RunOptions, Selection, Shard, Summary,
+    Tally, assert_solves, serve_run,
 };
 pub use session::{Progress, Session};
 pub use subject::{

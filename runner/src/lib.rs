@@ -1,7 +1,7 @@
 //! Builds, runs and supervises other programs under limits: bytes in, bytes out. It knows no task.
 
 mod build;
-mod diagnosis;
+mod checked;
 mod error;
 mod measure;
 mod pipes;
@@ -15,7 +15,7 @@ mod tether;
 mod usage;
 
 pub use build::Runtime;
-pub use diagnosis::Diagnosis;
+pub use checked::{CheckedRun, Checks, Diagnosis, Fault};
 pub use error::{RunError, printable};
 pub use measure::{CpuTime, RunTime, measure_peak_bytes, measure_time};
 pub use process::{Bounds, Failing, Ran, STACK_BYTES, raise_stack_limit, run, run_with_stdin};

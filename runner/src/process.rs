@@ -60,7 +60,7 @@ pub struct Ran {
     pub stdout: Vec<u8>,
     /// The start and the end of standard error.
     pub stderr: Vec<u8>,
-    /// Wall-clock time.
+    /// Its time, counted as [`Bounds::time`] is.
     pub time: Duration,
     /// The highest sample of resident memory; zero if it ended before the first.
     pub peak_bytes: u64,
@@ -113,6 +113,10 @@ fn run_watched(
     let (pipes, meter) = (Pipes::of(&mut child.child), Meter::default());
     let mut watch = Watch { pipes, meter, bounds, elapsed: Duration::ZERO };
     let broken_bound = watch.until_the_end(&child, bytes_in_files, cancel);
+    // Waiting since the last sample counts too, and is lost once the child is reaped.
+    if watch.elapsed >= TICK {
+        watch.meter.sample(child.id());
+    }
     let status = child.finish().map_err(RunError::failed_to("wait for the program"))?;
     watch.conclude(broken_bound?, status)
 }
@@ -195,10 +199,16 @@ impl Watch {
         self.pipes.stdout.len() > self.bounds.output_bytes
     }
 
+    /// The time without the waiting for a core. That waiting is an estimate and errs in the program's
+    /// favour, so the time for which the program had a core is the least that counts.
+    fn counted_time(&self) -> Duration {
+        self.elapsed.saturating_sub(self.meter.time_lost()).max(self.meter.time_running)
+    }
+
     fn broken_bound(&self) -> Option<Failing> {
         let limit = self.bounds.time;
         let is_late = self.elapsed > limit
-            && self.elapsed > (limit + self.meter.time_lost()).min(limit * MOST_SLOWDOWN);
+            && (self.counted_time() > limit || self.elapsed > limit * MOST_SLOWDOWN);
         if self.has_too_much_output() {
             Some(Failing::Output)
         } else if self.meter.peak_bytes > self.bounds.memory_bytes {
@@ -214,10 +224,11 @@ impl Watch {
                 break;
             }
         }
-        let broken = broken.or(self.has_too_much_output().then_some(Failing::Output));
+        let broken = broken.or_else(|| self.broken_bound());
+        let time = self.counted_time();
         let (stdout, stderr) = (self.pipes.stdout, self.pipes.stderr.into_bytes());
         let failing = if broken.is_some() { broken } else { crash(status, &stderr)? };
-        Ok(Ran { failing, stdout, stderr, time: self.elapsed, peak_bytes: self.meter.peak_bytes })
+        Ok(Ran { failing, stdout, stderr, time, peak_bytes: self.meter.peak_bytes })
     }
 }
 

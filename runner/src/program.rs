@@ -6,11 +6,12 @@ use std::process::Command;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::build::{self, Built, Runtime};
-use crate::diagnosis::CheckedBuild;
+use crate::checked::{CheckedBuild, NarrowingBuild};
 use crate::process::run_writing_files;
 use crate::scratch::{FileNames, Scratch};
 use crate::{
-    Bounds, Cancel, Diagnosis, Failing, ProgramSpec, Ran, RunError, printable, run, usage,
+    Bounds, Cancel, CheckedRun, Checks, Diagnosis, Failing, ProgramSpec, Ran, RunError, printable,
+    usage,
 };
 
 /// A file that a program left in its working directory.
@@ -31,10 +32,10 @@ pub struct Outcome {
     pub written: Vec<Written>,
 }
 
-/// When to make the build with sanitizers.
+/// When to begin the checked build, which has sanitizers or overflow checks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Diagnose {
-    /// Once there is a failure.
+    /// Once it is needed.
     OnFailure,
     /// Beside the first build, on a core that would be idle, so that a failure need not wait.
     Ahead,
@@ -65,12 +66,14 @@ impl Runner {
         if let Some(both) = inputs.iter().find(|name| outputs.contains(name)) {
             return Err(RunError::Usage(format!("{} cannot be input and output", printable(both))));
         }
-        let mut checked = OnceLock::new();
+        let mut ahead = None;
         let built = build::prepare(&mut spec, &mut |compilation| {
+            ahead = None;
             if diagnose == Diagnose::Ahead {
-                checked = CheckedBuild::start(compilation).into();
+                ahead = compilation.map(CheckedBuild::start);
             }
         })?;
+        let checked = ahead.map_or_else(OnceLock::new, |build| Some(build).into());
         let names = FileNames { inputs, outputs };
         Ok(Self { spec, names, built, checked, idle_folders: Mutex::default() })
     }
@@ -91,25 +94,66 @@ impl Runner {
         texts.map(|text| String::from_utf8_lossy(&text).into_owned()).collect()
     }
 
-    /// Starts to build it again with sanitizers, if it is a C or C++ source and that has not begun.
+    /// Whether it is a source in a language that has a checked build.
+    pub fn has_checked_build(&self) -> bool {
+        self.built.compilation.is_some()
+    }
+
+    /// Begins the checked build, if there is one and it has not begun.
     pub fn expect_diagnosis(&self) {
         self.checked_build();
     }
 
     fn checked_build(&self) -> Option<&CheckedBuild> {
-        self.checked.get_or_init(|| CheckedBuild::start(self.built.compilation.as_ref()?)).as_ref()
+        let start = || self.built.compilation.as_ref().map(CheckedBuild::start);
+        self.checked.get_or_init(start).as_ref()
     }
 
-    /// What the compiler said of the source, and what its sanitizers say of one run.
+    /// Waits for the checked build, and says what it looks for or why there is none.
+    pub fn checks(&self, cancel: Cancel<'_>) -> Result<Result<Checks, String>, RunError> {
+        match self.checked_build() {
+            Some(build) => build.checks(cancel),
+            None => Ok(Err("that needs a C, C++ or Rust source".to_owned())),
+        }
+    }
+
+    /// The same as [`Runner::run`], on the checked build.
+    pub fn run_checked(
+        &self,
+        input: &[u8],
+        bounds: Bounds,
+        cancel: Cancel<'_>,
+    ) -> Result<CheckedRun, RunError> {
+        let Some(build) = self.checked_build() else { return Ok(CheckedRun::Inconclusive) };
+        build.run(&|command| self.run_command(command, input, bounds, cancel), cancel)
+    }
+
+    /// The line at which the checked build fails on an input, if it does.
     pub fn diagnose(&self, input: &[u8], bounds: Bounds, cancel: Cancel<'_>) -> Diagnosis {
-        let Some(compilation) = &self.built.compilation else { return Diagnosis::default() };
-        let stderr = || {
-            let (mut command, scratch) =
-                (self.checked_build()?.command(cancel)?, self.scratch(input).ok()?);
-            command.args(&self.built.arguments).current_dir(scratch.path());
-            Some(run(command, input, bounds, cancel).ok()?.stderr)
+        let fault = match self.run_checked(input, bounds, cancel) {
+            Ok(CheckedRun::Faulty(fault, _)) if fault.place.is_some() => Some(fault.to_string()),
+            _ => None,
         };
-        compilation.diagnosis(stderr().as_deref())
+        Diagnosis { fault, warnings: Vec::new() }
+    }
+
+    /// `file:line` of the first assignment in a C++ source that loses digits on `input`. One that
+    /// does so on the `plain_input` too is meant to, as in a hash.
+    pub fn find_narrowing(
+        &self,
+        input: &[u8],
+        plain_input: &[u8],
+        bounds: Bounds,
+        cancel: Cancel<'_>,
+    ) -> Option<String> {
+        let compilation = self.built.compilation.as_ref().filter(|it| it.is_cpp())?;
+        let build = NarrowingBuild::make(compilation, cancel)?;
+        let places_on = |input: &[u8]| {
+            let outcome = self.run_command(build.command(), input, bounds, cancel).ok()?;
+            Some(build.places_in(&outcome.ran.stderr))
+        };
+        let meant = places_on(plain_input)?;
+        places_on(input)?.into_iter().find(|place| !meant.contains(place)).map(str::to_owned)
     }
 
     fn scratch(&self, input: &[u8]) -> Result<Scratch, RunError> {
@@ -126,12 +170,23 @@ impl Runner {
         bounds: Bounds,
         cancel: Cancel<'_>,
     ) -> Result<Outcome, RunError> {
-        let scratch = self.scratch(input)?;
         let mut command = Command::new(&self.built.executable);
-        command.args(&self.built.arguments).current_dir(scratch.path());
         if let Some(bytes) = self.spec.memory_limit_bytes {
             usage::advise_runtimes(&mut command, bytes);
         }
+        self.run_command(command, input, bounds, cancel)
+    }
+
+    /// `command` starts one of the program's builds.
+    fn run_command(
+        &self,
+        mut command: Command,
+        input: &[u8],
+        bounds: Bounds,
+        cancel: Cancel<'_>,
+    ) -> Result<Outcome, RunError> {
+        let scratch = self.scratch(input)?;
+        command.args(&self.built.arguments).current_dir(scratch.path());
         let bytes_in_files = || self.bytes_in_outputs(&scratch);
         let mut ran = run_writing_files(command, input, bounds, &bytes_in_files, cancel)?;
         if scratch.is_untouched() {

@@ -31,6 +31,9 @@ pub struct ProgramSpec {
     /// `CXXFLAGS` and the like, as they were when it was built. The environment overrides them.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub build_variables: BTreeMap<String, String>,
+    /// It stands for the build with sanitizers or overflow checks, and not for the usual one.
+    #[serde(default, rename = "checked", skip_serializing_if = "std::ops::Not::not")]
+    pub is_checked: bool,
 }
 
 impl ProgramSpec {
@@ -44,6 +47,7 @@ impl ProgramSpec {
             input_file: None,
             output_file: None,
             build_variables: BTreeMap::new(),
+            is_checked: false,
         }
     }
 

@@ -61,6 +61,8 @@ fn threads_of(pid: u32) -> impl Iterator<Item = String> {
 pub(crate) struct Meter {
     /// The most that any one process has held.
     pub peak_bytes: u64,
+    /// For how long the first thread of the first process has had a core.
+    pub time_running: Duration,
     /// Summed over the samples: the longest that any thread waited since the one before.
     starved: Duration,
     starved_by_thread: HashMap<String, Duration>,
@@ -71,6 +73,9 @@ pub(crate) struct Meter {
 impl Meter {
     pub fn sample(&mut self, root: u32) {
         self.watcher_starved_at_first.get_or_insert_with(|| time_starved("thread-self"));
+        if let Some(times) = main_thread_times(root) {
+            self.time_running = times.running;
+        }
         let earlier = std::mem::take(&mut self.starved_by_thread);
         let (mut processes, mut longest_wait) = (vec![root], Duration::ZERO);
         while let Some(pid) = processes.pop() {

@@ -50,6 +50,7 @@ pub fn is_true_of(hint: &str, fault: Fault) -> bool {
         CostDouble | CostRounded | CostCrossed | CostEpsilon | CostFloor => {
             &["where they are compared"]
         }
+        FirstBest | LastBest | CostNumerator => &["tie-break on cost"],
         PivotFirst | PivotMiddle | CopiesTeam | SortedArray => &["quadratic"],
         _ => &[],
     };

@@ -8,7 +8,7 @@ use hiring_oracle::text::team_bytes;
 use hiring_problem::Instance;
 
 use super::explain::explain;
-use super::hint::hint;
+use super::hint::{hint, may_be_narrowing};
 use super::{Finding, Origin, TeamSummary};
 use crate::shrink::shrink;
 use crate::subject::{setup_of, with_drawn_setup};
@@ -115,11 +115,12 @@ impl Draft {
             self.save(&[]);
         }
         let cancel = || session.is_interrupted();
-        let diagnosis = self.subject.diagnose(&self.failure.instance, &cancel);
-        // A named line says more than any guess from the input.
-        if diagnosis.fault.is_none() {
-            self.finding.hint = hint(&self.subject, &self.failure, &cancel);
+        let hint = hint(&self.subject, &self.failure, &cancel);
+        let mut diagnosis = self.subject.diagnose(&self.failure.instance, &cancel);
+        if diagnosis.fault.is_none() && may_be_narrowing(&self.failure, hint.as_deref()) {
+            diagnosis.fault = self.subject.find_narrowing(&self.failure.instance, &cancel);
         }
+        self.finding.hint = hint;
         self.finding.diagnosis = diagnosis.fault.into_iter().chain(diagnosis.warnings).collect();
         self.save(&[]);
         Ok(self.finding)

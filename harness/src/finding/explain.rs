@@ -20,6 +20,9 @@ impl Report {
     pub fn about(finding: &Finding) -> Self {
         let mut report = Self(format!("{}: {}\n", finding.verdict, printable(&finding.reason)));
         report.row("subject", [&finding.subject]);
+        if finding.program.as_ref().is_some_and(|program| program.is_checked) {
+            report.row("build", ["the checked one, which shows faults that change no answer yet"]);
+        }
         report.row("code", finding.revision.as_ref().map(ToString::to_string));
         let case = finding.origin.case.map_or_else(String::new, |case| format!("case {case}, "));
         report.row("found on", [format!("{case}{}", finding.origin.source)]);

@@ -10,11 +10,12 @@ use hiring_problem::{Instance, Limits, Worker};
 use num_bigint::BigInt;
 
 use super::explain::{Fraction, difference};
-use crate::trial::{Failure, passes};
-use crate::{Cancel, Cause, Subject, VerdictKind, consult_oracles};
+use crate::trial::Failure;
+use crate::{Cancel, Cause, HarnessError, Subject, VerdictKind, consult_oracles, verdict_of};
 
 /// Where 32-bit integers end, signed or not.
 const WIDTHS: [u32; 2] = [31, 32];
+const TOO_NARROW: &str = "look for an integer that is too narrow";
 const CLEAR_CASES: u64 = 6;
 const LARGE_WORKERS: usize = 10_000;
 
@@ -23,12 +24,11 @@ pub(super) fn hint(
     failure: &Failure,
     cancel: Cancel<'_>,
 ) -> Option<String> {
-    let is_right_on = |instance: Instance| {
-        let optimum = consult_oracles(&instance).ok();
-        let optimum = optimum.filter(|_| instance.is_within(failure.instance.limits()));
-        optimum.is_some_and(|best| passes(subject, &instance, &best, cancel).unwrap_or(false))
+    let verdict_on = |instance: &Instance| {
+        let optimum = consult_oracles(instance)?;
+        Ok(verdict_of(subject, instance, &optimum, cancel)?.map(|verdict| verdict.kind))
     };
-    let evidence = Evidence { failure, is_right_on: &is_right_on };
+    let evidence = Evidence { failure, verdict_on: &verdict_on };
     match (&failure.cause, failure.verdict.kind) {
         (Cause::Arithmetic(_), _) => Some(format!("{} goes wrong here", failure.cause)),
         (_, VerdictKind::Flaky) if subject.program().is_some() => {
@@ -42,18 +42,36 @@ pub(super) fn hint(
             })
         }
         (_, VerdictKind::OverBudget | VerdictKind::WrongCount | VerdictKind::NotCheapest) => {
-            evidence.narrow_integer().or_else(|| evidence.rounding().map(str::to_owned))
+            let other = || evidence.rounding().or_else(|| evidence.tie_break()).map(str::to_owned);
+            evidence.narrow_integer().or_else(other)
         }
         _ => None,
     }
 }
 
+/// Whether it is worth two more builds to look for an assignment that loses digits.
+pub(super) fn may_be_narrowing(failure: &Failure, hint: Option<&str>) -> bool {
+    let instance = &failure.instance;
+    let units: u128 = instance.workers().iter().map(|it| u128::from(it.qualification)).sum();
+    let largest = u128::from(instance.max_value());
+    let largest_product = (units * largest).max(instance.budget().into()) * largest;
+    let is_wrong_answer = failure.reply.answer.is_ok();
+    is_wrong_answer
+        && largest_product >= 1 << WIDTHS[0]
+        && hint.is_none_or(|it| it.ends_with(TOO_NARROW))
+}
+
 struct Evidence<'a> {
     failure: &'a Failure,
-    is_right_on: &'a dyn Fn(Instance) -> bool,
+    verdict_on: &'a dyn Fn(&Instance) -> Result<Option<VerdictKind>, HarnessError>,
 }
 
 impl Evidence<'_> {
+    fn is_right_on(&self, instance: &Instance) -> bool {
+        instance.is_within(self.failure.instance.limits())
+            && matches!((self.verdict_on)(instance), Ok(None))
+    }
+
     /// Shrinking stops where a quantity has just passed the end of a type, and hardly anywhere near
     /// one by chance.
     fn narrow_integer(&self) -> Option<String> {
@@ -73,14 +91,27 @@ impl Evidence<'_> {
         quantities.into_iter().find_map(|(name, value)| {
             let bits =
                 WIDTHS.into_iter().find(|bits| value.abs_diff(1 << bits) < 1 << (bits - 9))?;
-            Some(format!("{name} is right at 2^{bits}: look for an integer that is too narrow"))
+            Some(format!("{name} is close to 2^{bits}, where 32 bits end: {TOO_NARROW}"))
         })
     }
 
     /// Otherwise the fault is in the logic, and only happened to show on a near tie.
     fn tells_clear_costs_apart(&self) -> bool {
-        let plateau = |seed: u64| Recipe::new("plateau".parse()?, seed, 6, Limits::Contest);
-        (0..CLEAR_CASES).flat_map(plateau).all(|recipe| (self.is_right_on)(recipe.build()))
+        clear_cases().all(|instance| self.is_right_on(&instance))
+    }
+
+    /// Its team is the best one at some rate, so only the choice among rates is wrong. And that
+    /// choice fails where no rounding could matter, too.
+    fn tie_break(&self) -> Option<&'static str> {
+        let Failure { instance, reply, verdict, .. } = self.failure;
+        let is_not_cheapest =
+            |case: Instance| matches!((self.verdict_on)(&case), Ok(Some(VerdictKind::NotCheapest)));
+        let is_shown = verdict.kind == VerdictKind::NotCheapest
+            && is_best_at_its_rate(instance, &reply.answer.as_ref().ok()?.team)
+            && clear_cases().any(is_not_cheapest);
+        is_shown.then_some(
+            "among teams of the best size it keeps a dearer one, even where costs are far apart: look for a missing or wrong tie-break on cost",
+        )
     }
 
     fn rounding(&self) -> Option<&'static str> {
@@ -93,7 +124,7 @@ impl Evidence<'_> {
         let price = price_of(instance, &reply.answer.as_ref().ok()?.team).ok()?;
         let is_cured_by_less = || {
             let less = instance.budget().checked_sub(1);
-            less.is_some_and(|less| (self.is_right_on)(instance.clone().with_budget(less)))
+            less.is_some_and(|less| self.is_right_on(&instance.clone().with_budget(less)))
         };
         match verdict.kind {
             VerdictKind::NotCheapest
@@ -113,6 +144,23 @@ impl Evidence<'_> {
             _ => None,
         }
     }
+}
+
+/// Small inputs with several teams of the best size, whose costs are far apart.
+fn clear_cases() -> impl Iterator<Item = Instance> {
+    let plateau = |seed: u64| Recipe::new("plateau".parse()?, seed, 6, Limits::Contest);
+    (0..CLEAR_CASES).flat_map(plateau).map(|recipe| recipe.build())
+}
+
+/// Whether a well-formed team has the least Q among all who accept its rate.
+fn is_best_at_its_rate(instance: &Instance, team: &[u32]) -> bool {
+    let members = || team.iter().map(|&number| instance.workers()[number as usize - 1]);
+    let rate = members().map(Price::rate_order).max();
+    let accepting = instance.workers().iter().filter(|&&it| Some(Price::rate_order(it)) <= rate);
+    let mut least: Vec<u64> = accepting.map(|worker| worker.qualification.into()).collect();
+    least.sort_unstable();
+    let units: u64 = members().map(|member| u64::from(member.qualification)).sum();
+    least.iter().take(team.len()).sum::<u64>() == units
 }
 
 /// Within a ten-thousandth, or for a large amount within twelve digits.

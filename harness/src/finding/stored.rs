@@ -117,7 +117,7 @@ pub struct Finding {
     /// What the evidence suggests, if it is strong.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hint: Option<String>,
-    /// What a compiler and its sanitizers say, each as `file:line: what`.
+    /// Where running the shrunk input shows a fault, each as `file:line: what`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub diagnosis: Vec<String>,
     /// For a `slower` verdict, the commit that was faster.

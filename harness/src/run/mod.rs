@@ -8,6 +8,7 @@ mod journal;
 mod met;
 mod options;
 mod plan;
+mod stress;
 mod summary;
 mod watchdog;
 
@@ -16,4 +17,5 @@ pub use self::gate::{Gate, serve_run};
 pub use self::met::Met;
 pub use self::options::{RunOptions, Shard};
 pub use self::plan::{DEFAULT_SEED, Plan, Selection};
+pub use self::stress::CheckedSummary;
 pub use self::summary::{Extreme, Summary, Tally};

@@ -95,6 +95,8 @@ const FOR_PROGRAMS: Effort<'_> = Effort {
     probed_workers: 4_000_000,
     is_for_our_solver: false,
 };
+/// A checked build meets this many large cases, each of another family.
+const CHECKED_LARGE_CASES: usize = 4;
 /// A program takes a millisecond to start, in which it could have read this many workers.
 const PROGRAM_OVERHEAD_WORKERS: usize = 2048;
 
@@ -162,6 +164,28 @@ impl Plan {
         let mut space = selection.space(Limits::Contest, constants);
         space.overhead_workers = PROGRAM_OVERHEAD_WORKERS;
         Ok(Self::of_space(space)?.opened(&FOR_PROGRAMS))
+    }
+
+    /// For a build that is many times slower: the small cases, and a few of the largest.
+    pub(super) fn for_checked_build(mut self) -> Self {
+        let family = |case: Case| match case {
+            Case::Seeded(recipe) | Case::Probe(recipe) => Some(recipe.family()),
+            _ => Some(self.entry(case)?.recipe?.family()),
+        };
+        let (mut cases, mut large): (Vec<Case>, Vec<Case>) =
+            self.opening.iter().partition(|&&case| self.workers(case) <= SMALL_UP_TO_WORKERS);
+        large.sort_by_key(|&case| std::cmp::Reverse(self.workers(case)));
+        let mut families = Vec::new();
+        for case in large {
+            if families.len() < CHECKED_LARGE_CASES && !families.contains(&family(case)) {
+                families.push(family(case));
+                // Early, so that the small ones keep the other jobs at work meanwhile.
+                cases.insert(FOR_PROGRAMS.cases_before_large.min(cases.len()), case);
+            }
+        }
+        self.opening = cases;
+        self.space.max_workers = self.space.max_workers.min(SMALL_UP_TO_WORKERS);
+        self
     }
 
     fn of_space(space: Space) -> Result<Self, HarnessError> {

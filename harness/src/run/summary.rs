@@ -8,8 +8,8 @@ use hiring_judge::suits_exhaustive;
 use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
 
-use super::Met;
 use super::plan::{Case, Plan};
+use super::{CheckedSummary, Met};
 use crate::{Finding, Revision, Usage};
 
 /// The sources of cases that are no family.
@@ -168,12 +168,15 @@ pub struct Summary {
     pub met: Met,
     /// How many constants of the code under test were tried, each with one either side.
     pub constants_probed: usize,
-    /// A program's slowest case.
+    /// A program's slowest case, by the time that its limit counts.
     pub slowest_ms: Option<Extreme>,
     /// The case on which a program held the most memory.
     pub peak_memory_bytes: Option<Extreme>,
     /// Our code that was tested; none for a run of another program.
     pub revision: Option<Revision>,
+    /// For a program whose usual build has passed, what became of its checked build.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub checked: Option<CheckedSummary>,
 }
 
 impl Summary {
@@ -193,6 +196,7 @@ impl Summary {
             slowest_ms: None,
             peak_memory_bytes: None,
             revision: None,
+            checked: None,
         }
     }
 

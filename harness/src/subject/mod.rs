@@ -25,7 +25,7 @@ use crate::{Cancel, HarnessError, ProgramSpec, Verdict};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Usage {
-    /// Wall-clock time.
+    /// Wall-clock time, less any spent waiting for a core.
     pub time: Duration,
     /// Resident memory, or zero if it was too quick to be measured.
     pub peak_bytes: u64,
@@ -108,9 +108,15 @@ pub trait Subject: Send + Sync {
     /// Says that [`Subject::diagnose`] will be called, so that slow work for it can begin.
     fn expect_diagnosis(&self) {}
 
-    /// What a compiler and its sanitizers say about a failure. It never changes the verdict.
+    /// What its checked build says about a failure. It never changes the verdict.
     fn diagnose(&self, _instance: &Instance, _cancel: Cancel<'_>) -> Diagnosis {
         Diagnosis::default()
+    }
+
+    /// `file:line: what` of an assignment that loses digits on this instance. It is slow to tell.
+    #[doc(hidden)]
+    fn find_narrowing(&self, _instance: &Instance, _cancel: Cancel<'_>) -> Option<String> {
+        None
     }
 
     /// Itself, if it is our own solver, which alone is called under a [`Setup`](crate::Setup).

@@ -1,14 +1,15 @@
 //! An outside program as a subject: the contest's text in and out, by streams or by files.
 
-use std::sync::RwLock;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, RwLock};
 use std::time::Duration;
 
 use hiring_gen::space::Constants;
 use hiring_oracle::text::{instance_bytes, read_team};
 use hiring_problem::{Answer, Instance};
 use hiring_runner::{
-    Bounds, Diagnose, Diagnosis, Failing, FileNames, Outcome, Runner, Runtime, Written,
+    Bounds, CheckedRun, Checks, Diagnose, Diagnosis, Failing, FileNames, Outcome, Runner, Runtime,
+    Written,
 };
 
 use super::{Reply, Subject, Usage, from_runner};
@@ -19,8 +20,12 @@ const DEFAULT_MEMORY_BYTES: u64 = 4 << 30;
 /// The names that the contest and its mirrors give the files.
 const INPUT_FILES: [&str; 2] = ["input.txt", "hiring.in"];
 const OUTPUT_FILES: [&str; 2] = ["output.txt", "hiring.out"];
-/// How many times slower an unoptimised build with sanitizers may be.
-const DIAGNOSIS_SLOWDOWN: u32 = 3;
+/// How many times slower a checked build may be.
+const CHECKED_SLOWDOWN: u32 = 4;
+/// For a diagnosis, which a finding has to wait for.
+const DIAGNOSIS_TIME: Duration = Duration::from_secs(6);
+/// After so many cases on which the checked build said nothing, it is waited for no more.
+const MAX_INCONCLUSIVE_RUNS: u64 = 4;
 
 /// The default time limit.
 struct Pace {
@@ -41,10 +46,13 @@ impl From<Runtime> for Pace {
 
 /// A program that is ready to run.
 pub struct Program {
-    runner: Runner,
+    runner: Arc<Runner>,
+    /// The runner's, but for which of its two builds this is.
+    spec: ProgramSpec,
     /// Runs share this lock, and a run that confirms a timeout holds it alone.
     turn: RwLock<()>,
     unconfirmed_timeouts: AtomicU64,
+    inconclusive_runs: AtomicU64,
 }
 
 impl Program {
@@ -57,11 +65,48 @@ impl Program {
     pub fn prepare_to(spec: ProgramSpec, diagnose: Diagnose) -> Result<Self, HarnessError> {
         let [inputs, outputs] = [INPUT_FILES, OUTPUT_FILES].map(|names| names.map(str::to_owned));
         let usual = FileNames { inputs: inputs.into(), outputs: outputs.into() };
-        Ok(Self {
-            runner: Runner::prepare(spec, usual, diagnose).map_err(from_runner)?,
+        let runner = Runner::prepare(spec, usual, diagnose).map_err(from_runner)?;
+        // A finding of a checked build may be replayed on a program that has none.
+        let is_checked = runner.spec().is_checked && runner.has_checked_build();
+        let program = Self::of_runner(Arc::new(runner), is_checked);
+        if is_checked && let Err(why) = program.checks(&|| false)? {
+            return Err(HarnessError::Broken(format!("the checked build is needed, but {why}")));
+        }
+        Ok(program)
+    }
+
+    fn of_runner(runner: Arc<Runner>, is_checked: bool) -> Self {
+        let mut spec = runner.spec().clone();
+        spec.is_checked = is_checked;
+        Self {
+            runner,
+            spec,
             turn: RwLock::default(),
             unconfirmed_timeouts: AtomicU64::default(),
-        })
+            inconclusive_runs: AtomicU64::default(),
+        }
+    }
+
+    /// The same program as its checked build, whose reports are crashes.
+    pub(crate) fn checked(&self) -> Self {
+        Self::of_runner(Arc::clone(&self.runner), true)
+    }
+
+    pub(crate) fn has_checked_build(&self) -> bool {
+        self.runner.has_checked_build()
+    }
+
+    /// Waits for the checked build, and says what it looks for or why there is none.
+    pub(crate) fn checks(
+        &self,
+        cancel: Cancel<'_>,
+    ) -> Result<Result<Checks, String>, HarnessError> {
+        self.runner.checks(cancel).map_err(from_runner)
+    }
+
+    /// How often the usual build had to answer in the checked one's place.
+    pub(crate) fn inconclusive_runs(&self) -> u64 {
+        self.inconclusive_runs.load(Ordering::Relaxed)
     }
 
     /// The constants in the sources that its command names.
@@ -80,16 +125,47 @@ impl Program {
         }
     }
 
-    fn run(&self, input: &[u8], bounds: Bounds, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
-        let Outcome { ran, written } =
-            self.runner.run(input, bounds, cancel).map_err(from_runner)?;
-        let (answer, printed) = match ran.failing {
-            Some(failing) => (Err(verdict_on(failing, bounds)), ran.stdout),
-            None => read_answer(ran.stdout, written),
-        };
-        let usage = Some(Usage { time: ran.time, peak_bytes: ran.peak_bytes });
-        Ok(Reply { answer, stdout: Some(printed), stderr: ran.stderr, usage })
+    /// The user's limits on time and memory are for the usual build alone.
+    fn checked_bounds(&self, instance: &Instance) -> Bounds {
+        let pace = Pace::from(Runtime::Native);
+        let time = pace.to_start + pace.per_worker * instance.workers().len() as u32;
+        let usual = self.bounds(instance);
+        Bounds { time: time * CHECKED_SLOWDOWN, memory_bytes: DEFAULT_MEMORY_BYTES, ..usual }
     }
+
+    fn run(&self, input: &[u8], bounds: Bounds, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
+        Ok(reply_from(self.runner.run(input, bounds, cancel).map_err(from_runner)?, bounds))
+    }
+
+    /// `None` if the run says nothing about the program.
+    fn run_checked(
+        &self,
+        input: &[u8],
+        bounds: Bounds,
+        cancel: Cancel<'_>,
+    ) -> Result<Option<Reply>, HarnessError> {
+        if self.inconclusive_runs() >= MAX_INCONCLUSIVE_RUNS {
+            return Ok(None);
+        }
+        Ok(match self.runner.run_checked(input, bounds, cancel).map_err(from_runner)? {
+            CheckedRun::Finished(outcome) => Some(reply_from(outcome, bounds)),
+            CheckedRun::Faulty(fault, outcome) => {
+                let place = fault.place.map(|place| format!(", at {place}")).unwrap_or_default();
+                let verdict = Verdict::new(VerdictKind::Crash, format!("{}{place}", fault.kind));
+                Some(Reply { answer: Err(verdict), ..reply_from(outcome, bounds) })
+            }
+            _ => None,
+        })
+    }
+}
+
+fn reply_from(Outcome { ran, written }: Outcome, bounds: Bounds) -> Reply {
+    let (answer, printed) = match ran.failing {
+        Some(failing) => (Err(verdict_on(failing, bounds)), ran.stdout),
+        None => read_answer(ran.stdout, written),
+    };
+    let usage = Some(Usage { time: ran.time, peak_bytes: ran.peak_bytes });
+    Reply { answer, stdout: Some(printed), stderr: ran.stderr, usage }
 }
 
 fn verdict_on(failing: Failing, bounds: Bounds) -> Verdict {
@@ -146,6 +222,12 @@ impl Subject for Program {
 
     fn answer(&self, instance: &Instance, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
         let (input, bounds) = (instance_bytes(instance), self.bounds(instance));
+        if self.spec.is_checked {
+            if let Some(reply) = self.run_checked(&input, self.checked_bounds(instance), cancel)? {
+                return Ok(reply);
+            }
+            self.inconclusive_runs.fetch_add(1, Ordering::Relaxed);
+        }
         let among_others = self.turn.read();
         let reply = self.run(&input, bounds, cancel)?;
         drop(among_others);
@@ -163,7 +245,7 @@ impl Subject for Program {
     }
 
     fn program(&self) -> Option<&ProgramSpec> {
-        Some(self.runner.spec())
+        Some(&self.spec)
     }
 
     fn warnings(&self) -> Vec<String> {
@@ -182,8 +264,14 @@ impl Subject for Program {
     }
 
     fn diagnose(&self, instance: &Instance, cancel: Cancel<'_>) -> Diagnosis {
-        let time = Pace::from(Runtime::Native).to_start * DIAGNOSIS_SLOWDOWN;
-        let bounds = Bounds { time, memory_bytes: DEFAULT_MEMORY_BYTES, ..self.bounds(instance) };
+        let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.checked_bounds(instance) };
         self.runner.diagnose(&instance_bytes(instance), bounds, cancel)
+    }
+
+    fn find_narrowing(&self, instance: &Instance, cancel: Cancel<'_>) -> Option<String> {
+        let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.checked_bounds(instance) };
+        let plain = b"3 9\n1 2\n3 2\n4 1\n";
+        let place = self.runner.find_narrowing(&instance_bytes(instance), plain, bounds, cancel)?;
+        Some(format!("{place}: a value is too large for the variable that it is stored in"))
     }
 }

@@ -27,14 +27,14 @@ pub enum Runtime {
     Interpreter,
 }
 
-/// Told of each way in which a C or C++ source is about to be compiled.
-type OnAttempt<'a> = &'a mut dyn FnMut(&Compilation);
+/// Told how a source is first compiled, as that begins, and given `None` if that has failed.
+type OnAttempt<'a> = &'a mut dyn FnMut(Option<&Compilation>);
 
 pub(crate) struct Built {
     pub executable: PathBuf,
     pub arguments: Vec<OsString>,
     pub runtime: Runtime,
-    /// How a C or C++ source was built.
+    /// How a C, C++ or Rust source was built.
     pub compilation: Option<Compilation>,
     /// Holds what was compiled.
     _folder: Option<TempDir>,
@@ -130,9 +130,9 @@ fn compile(
     let folder = tempfile::Builder::new().prefix("hiring-build-").tempdir();
     let folder = folder.map_err(RunError::failed_to("make a build folder"))?;
     let built = match language {
-        Language::C => native::build(&native::C, sources, spec, folder.path(), on_attempt)?,
-        Language::Cpp => native::build(&native::CPP, sources, spec, folder.path(), on_attempt)?,
-        Language::Rust => native::build_rust(&sources[0], spec, folder.path())?,
+        Language::C | Language::Cpp | Language::Rust => {
+            native::build(language, sources, spec, folder.path(), on_attempt)?
+        }
         Language::Python => check_python(&sources[0])?,
         Language::Java => java::build(sources, folder.path())?,
     };

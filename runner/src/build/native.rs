@@ -4,38 +4,45 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::tool::{self, Said};
-use super::{Built, OnAttempt, Runtime, two_programs};
+use super::{Built, Language, OnAttempt, Runtime, two_programs};
 use crate::{ProgramSpec, RunError};
 
 /// Judges define these, and solutions test them to switch off their debugging.
 const JUDGE_FLAGS: [&str; 3] = ["-O2", "-DONLINE_JUDGE", "-DEVAL"];
-/// Kept for a diagnosis: only an optimised build without sanitizers follows values well enough.
-const WARNING_FLAGS: [&str; 3] = ["-Wuninitialized", "-Wreturn-type", "-fdiagnostics-color=never"];
+const RUST_FLAGS: [&str; 2] = ["-O", "--crate-name=solution"];
 
-pub(super) struct Dialect {
+struct Dialect {
     compiler_variable: &'static str,
     compiler: &'static str,
-    flags_variable: &'static str,
-    /// Tried in turn, since each rejects some code that another accepts.
+    flags_variables: &'static [&'static str],
+    /// Tried in turn, since each rejects some code that another accepts: the usual one, the newest,
+    /// and any between them.
     standards: &'static [&'static str],
 }
 
-pub(super) const C: Dialect = Dialect {
+const C: Dialect = Dialect {
     compiler_variable: "CC",
     compiler: "gcc",
-    flags_variable: "CFLAGS",
+    flags_variables: &["CPPFLAGS", "CFLAGS", "LDFLAGS"],
     standards: &["-std=gnu11", "-std=gnu2x"],
 };
-pub(super) const CPP: Dialect = Dialect {
+const CPP: Dialect = Dialect {
     compiler_variable: "CXX",
     compiler: "g++",
-    flags_variable: "CXXFLAGS",
-    standards: &["-std=gnu++17", "-std=gnu++20", "-std=gnu++2b"],
+    flags_variables: &["CPPFLAGS", "CXXFLAGS", "LDFLAGS"],
+    standards: &["-std=gnu++17", "-std=gnu++2b", "-std=gnu++20"],
+};
+const RUST: Dialect = Dialect {
+    compiler_variable: "RUSTC",
+    compiler: "rustc",
+    flags_variables: &[],
+    standards: &["--edition=2021"],
 };
 
-/// One way to call a C or C++ compiler.
+/// One way to call a compiler.
 #[derive(Clone)]
 pub(crate) struct Compilation {
+    language: Language,
     /// The compiler and any arguments of its own.
     compiler: Vec<String>,
     standard: &'static str,
@@ -43,73 +50,98 @@ pub(crate) struct Compilation {
     /// They come after ours, and so override them.
     user_flags: Vec<String>,
     directory: PathBuf,
-    /// The warnings of the build that is tested.
-    pub log: String,
 }
 
 impl Compilation {
+    pub fn is_rust(&self) -> bool {
+        self.language == Language::Rust
+    }
+
+    pub fn is_cpp(&self) -> bool {
+        self.language == Language::Cpp
+    }
+
     pub fn command(&self, flags: &[&str], binary: &Path) -> Command {
         // A compiler's own arguments may be a program, as after `ccache`, or flags that override.
         let programs = self.compiler.iter().take_while(|word| !word.starts_with('-')).count();
         let (programs, own_flags) = self.compiler.split_at(programs.max(1));
+        let usual_flags: &[&str] = if self.is_rust() { &RUST_FLAGS } else { &JUDGE_FLAGS };
         let mut command = Command::new(&programs[0]);
-        command.args(&programs[1..]).args(JUDGE_FLAGS).arg(self.standard).args(own_flags);
+        command.args(&programs[1..]).args(usual_flags).arg(self.standard).args(own_flags);
         command.args(&self.sources).args(&self.user_flags).args(flags);
-        command.arg("-o").arg(binary).arg("-lm").current_dir(&self.directory);
+        command.arg("-o").arg(binary).current_dir(&self.directory);
+        if !self.is_rust() {
+            command.arg("-lm");
+        }
         command
     }
 
     fn names_a_standard(&self) -> bool {
         self.compiler.iter().chain(&self.user_flags).any(|word| word.starts_with("-std="))
     }
-
-    /// Warnings change no code, but with `-Werror` more of them would fail the build.
-    fn warning_flags(&self) -> &'static [&'static str] {
-        let is_strict = self.compiler.iter().chain(&self.user_flags).any(|word| word == "-Werror");
-        if is_strict { &[] } else { &WARNING_FLAGS }
-    }
 }
 
 pub(super) fn build(
-    dialect: &Dialect,
+    language: Language,
     sources: &[PathBuf],
     spec: &ProgramSpec,
     folder: &Path,
     on_attempt: OnAttempt<'_>,
 ) -> Result<Built, RunError> {
-    let flags = ["CPPFLAGS", dialect.flags_variable, "LDFLAGS"].map(|name| words(spec, name));
+    let dialect = match language {
+        Language::C => &C,
+        Language::Rust => &RUST,
+        _ => &CPP,
+    };
+    let flags = dialect.flags_variables.iter().map(|name| words(spec, name));
     let mut compilation = Compilation {
+        language,
         compiler: compiler(spec, dialect.compiler_variable, dialect.compiler)?,
         standard: dialect.standards[0],
         sources: sources.to_vec(),
-        user_flags: flags.into_iter().collect::<Result<Vec<_>, _>>()?.concat(),
+        user_flags: flags.collect::<Result<Vec<_>, _>>()?.concat(),
         directory: spec.directory.clone(),
-        log: String::new(),
     };
-    let (binary, mut failures) = (folder.join("solution"), Vec::new());
+    on_attempt(Some(&compilation));
+    let binary = folder.join("solution");
+    let mut failures: Vec<Said> = Vec::new();
     let tries = if compilation.names_a_standard() { 1 } else { dialect.standards.len() };
     for &standard in &dialect.standards[..tries] {
         compilation.standard = standard;
-        on_attempt(&compilation);
-        let said = tool::run(&mut compilation.command(compilation.warning_flags(), &binary))?;
+        let said = tool::run(&mut compilation.command(&[], &binary))?;
         if said.has_succeeded {
-            let compilation = Some(Compilation { log: said.stderr, ..compilation });
+            let compilation = Some(compilation);
             return Ok(Built { compilation, ..Built::new(binary, Vec::new(), Runtime::Native) });
         }
+        on_attempt(None);
         if let [first, .., last] = sources
             && has_two_mains(&said)
         {
             return Err(two_programs(&first.to_string_lossy(), &last.to_string_lossy()));
         }
+        // What is wrong under the oldest standard and the newest is wrong under those between.
+        let is_hopeless = failures.first().is_some_and(|first| share_an_error(first, &said));
         // An old compiler's complaint about the standard itself says nothing of the source.
         if failures.is_empty() || !is_unknown(standard, &said) {
             failures.push(said);
+        }
+        if is_hopeless {
+            break;
         }
     }
     // The standard that the source is written in leaves only the real errors.
     let closest = failures.into_iter().min_by_key(|said| said.stderr.matches("error").count());
     let refusal = closest.and_then(|said| said.accept(&sources[0]).err());
     Err(refusal.expect("every dialect has a standard, and each one failed"))
+}
+
+/// Whether both fail at one place. The words may differ, since a compiler suggests the names that
+/// it knows.
+fn share_an_error(first: &Said, second: &Said) -> bool {
+    fn places(said: &Said) -> impl Iterator<Item = &str> {
+        said.stderr.lines().filter_map(|line| Some(line.split_once(" error: ")?.0))
+    }
+    places(first).any(|place| places(second).any(|other| other == place))
 }
 
 fn is_unknown(standard: &str, said: &Said) -> bool {
@@ -123,18 +155,6 @@ fn has_two_mains(said: &Said) -> bool {
             .stderr
             .lines()
             .any(|line| line.contains("duplicate symbol") && line.contains("main"))
-}
-
-pub(super) fn build_rust(
-    source: &Path,
-    spec: &ProgramSpec,
-    folder: &Path,
-) -> Result<Built, RunError> {
-    let (compiler, binary) = (compiler(spec, "RUSTC", "rustc")?, folder.join("solution"));
-    let mut command = Command::new(&compiler[0]);
-    command.args(&compiler[1..]).args(["-O", "--edition=2021", "--crate-name=solution"]);
-    tool::run(command.arg(source).arg("-o").arg(&binary))?.accept(source)?;
-    Ok(Built::new(binary, Vec::new(), Runtime::Native))
 }
 
 fn compiler(spec: &ProgramSpec, variable: &str, default: &str) -> Result<Vec<String>, RunError> {

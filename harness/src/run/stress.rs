@@ -1,0 +1,95 @@
+//! Stresses an outside program: first as it is built for a judge, and then its checked build.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Plan, RunOptions, Selection, Summary};
+use crate::{HarnessError, Program, Session, Subject};
+
+/// The checked build has one part in so many of a run's time.
+const CHECKED_TIME_PARTS: u32 = 4;
+
+/// What became of a program's checked build, which shows faults that change no answer.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CheckedSummary {
+    /// What it looked for, in words; none if it was not run.
+    pub checks: Option<String>,
+    /// Why it was not run.
+    pub why_not: Option<String>,
+    /// The cases that it judged.
+    pub cases: u64,
+    /// The most workers in any case that it was given.
+    pub max_workers: usize,
+    /// Further cases, on which it ran out of time or memory.
+    pub inconclusive: u64,
+}
+
+impl Session {
+    /// Runs [`Plan::stress_around`] on a program. If that finds nothing, its checked build meets the
+    /// small cases and a few of the largest.
+    pub fn stress(
+        &self,
+        program: Program,
+        selection: Selection,
+        options: RunOptions,
+    ) -> Result<Summary, HarnessError> {
+        let program = Arc::new(program);
+        let plan = || Plan::stress_around(selection.clone(), program.constants());
+        let mut usual_options = options.clone();
+        let mut checked_options = options.clone();
+        if program.has_checked_build() {
+            program.expect_diagnosis();
+            checked_options.time = options.time.map(|time| time / CHECKED_TIME_PARTS);
+            usual_options.time = options.time.map(|time| time - time / CHECKED_TIME_PARTS);
+        }
+        let mut summary = self.run(plan()?, vec![Arc::clone(&program) as _], usual_options)?;
+        if !summary.findings.is_empty() || summary.interrupted {
+            return Ok(summary);
+        }
+        match self.run_checked(&program, plan()?, checked_options, &mut summary) {
+            Err(HarnessError::Cancelled) => summary.interrupted = true,
+            other => summary.checked = Some(other?),
+        }
+        Ok(summary)
+    }
+
+    fn run_checked(
+        &self,
+        program: &Program,
+        plan: Plan,
+        mut options: RunOptions,
+        summary: &mut Summary,
+    ) -> Result<CheckedSummary, HarnessError> {
+        let checks = match program.checks(&|| self.is_interrupted())? {
+            Ok(checks) => checks,
+            Err(why) => return Ok(CheckedSummary { why_not: Some(why), ..Default::default() }),
+        };
+        let plan = plan.for_checked_build();
+        // A count of cases is meant for the usual build, which is many times as fast.
+        options.cases = options.cases.map(|cases| cases.min(plan.opening_len()));
+        let is_ours = |index: u64| options.shard.holds(index);
+        if options.cases.is_some_and(|cases| !(0..cases).any(is_ours)) {
+            let why_not = Some("its cases are all in other shards".to_owned());
+            return Ok(CheckedSummary { why_not, ..Default::default() });
+        }
+        let checked = Arc::new(program.checked());
+        let run = self.run(plan, vec![Arc::clone(&checked) as _], options)?;
+
+        summary.findings = run.findings;
+        summary.interrupted = run.interrupted;
+        summary.elapsed_ms += run.elapsed_ms;
+        summary
+            .warnings
+            .extend(run.warnings.iter().map(|it| format!("on the checked build, {it}")));
+        let inconclusive = checked.inconclusive_runs().min(run.cases);
+        Ok(CheckedSummary {
+            checks: Some(checks.to_string()),
+            why_not: None,
+            cases: run.cases - inconclusive,
+            max_workers: run.sources.values().map(|it| it.max_workers).max().unwrap_or(0),
+            inconclusive,
+        })
+    }
+}

@@ -1,0 +1,145 @@
+//! A build that is made on a thread of its own, while the caller goes on.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use tempfile::TempDir;
+
+use super::{ENVIRONMENT, RUNTIME_VARIABLE};
+use crate::build::Compilation;
+use crate::{Bounds, Cancel, Failing, RunError, printable, run};
+
+pub(super) const BUILD_BOUNDS: Bounds =
+    Bounds { time: Duration::from_secs(60), memory_bytes: 4 << 30, output_bytes: 1 << 20 };
+const BINARY: &str = "checked";
+const TICK: Duration = Duration::from_millis(5);
+
+/// One way to build. Its label says afterwards which one has worked.
+pub(super) struct Attempt<Label> {
+    pub label: Label,
+    pub flags: Vec<&'static str>,
+    /// The name and the text of a further source, which can also probe that the result starts.
+    pub runtime: Option<(&'static str, &'static str)>,
+}
+
+pub(super) struct BackgroundBuild<Label> {
+    folder: Option<TempDir>,
+    shared: Arc<Shared<Label>>,
+}
+
+struct Shared<Label> {
+    result: OnceLock<Result<Label, String>>,
+    is_abandoned: AtomicBool,
+}
+
+impl<Label: Clone + Send + Sync + 'static> BackgroundBuild<Label> {
+    /// Makes the attempts in turn, until one works.
+    pub fn start(compilation: &Compilation, attempts: Vec<Attempt<Label>>) -> Self {
+        let shared = Arc::new(Shared { result: OnceLock::new(), is_abandoned: false.into() });
+        let started =
+            tempfile::Builder::new().prefix("hiring-build-").tempdir().and_then(|folder| {
+                let path = folder.path().to_owned();
+                let compilation = compilation.clone();
+                let shared = Arc::clone(&shared);
+                std::thread::Builder::new().spawn(move || {
+                    let cancel = || shared.is_abandoned.load(Relaxed);
+                    shared
+                        .result
+                        .get_or_init(|| first_that_works(&compilation, attempts, &path, &cancel));
+                })?;
+                Ok(folder)
+            });
+        if let Err(error) = &started {
+            shared.result.get_or_init(|| Err(format!("it could not be begun: {error}")));
+        }
+        Self { folder: started.ok(), shared }
+    }
+
+    /// The label of the attempt that has worked, or why the last one failed.
+    pub fn wait(&self, cancel: Cancel<'_>) -> Result<Result<Label, String>, RunError> {
+        loop {
+            if let Some(result) = self.shared.result.get() {
+                return Ok(result.clone());
+            }
+            if cancel() {
+                return Err(RunError::Cancelled);
+            }
+            std::thread::sleep(TICK);
+        }
+    }
+
+    /// Starts the result, once [`BackgroundBuild::wait`] has said that there is one.
+    pub fn command(&self) -> Command {
+        command_in(self.folder.as_ref().expect("a build that worked has a folder").path())
+    }
+}
+
+impl<Label> Drop for BackgroundBuild<Label> {
+    /// The compiler must be gone before its folder is.
+    fn drop(&mut self) {
+        self.shared.is_abandoned.store(true, Relaxed);
+        self.shared.result.wait();
+    }
+}
+
+fn command_in(folder: &Path) -> Command {
+    let mut command = Command::new(folder.join(BINARY));
+    command.envs(ENVIRONMENT).env_remove(RUNTIME_VARIABLE);
+    command
+}
+
+fn first_that_works<Label>(
+    compilation: &Compilation,
+    attempts: Vec<Attempt<Label>>,
+    folder: &Path,
+    cancel: Cancel<'_>,
+) -> Result<Label, String> {
+    let mut cause = String::new();
+    for attempt in attempts {
+        match build(compilation, &attempt, folder, cancel) {
+            Ok(()) => return Ok(attempt.label),
+            Err(latest) => cause = latest,
+        }
+    }
+    Err(cause)
+}
+
+fn build<Label>(
+    compilation: &Compilation,
+    attempt: &Attempt<Label>,
+    folder: &Path,
+    cancel: Cancel<'_>,
+) -> Result<(), String> {
+    let mut compilation = compilation.clone();
+    if let Some((name, text)) = attempt.runtime {
+        fs::write(folder.join(name), text).map_err(|error| format!("{name}: {error}"))?;
+        compilation.sources.push(folder.join(name));
+    }
+    let mut compiler = compilation.command(&attempt.flags, &folder.join(BINARY));
+    // A compiler that is killed leaves its temporary files, which then go with the folder.
+    compiler.env("TMPDIR", folder);
+    succeed(compiler, cancel).map_err(|cause| format!("it does not build: {cause}"))?;
+    if attempt.runtime.is_some() {
+        // The sanitizers do not start under a limit on address space, for one.
+        let mut probe = command_in(folder);
+        probe.env(RUNTIME_VARIABLE, "probe").current_dir(folder);
+        succeed(probe, cancel).map_err(|cause| format!("it does not start: {cause}"))?;
+    }
+    Ok(())
+}
+
+/// An error is the line that best says what went wrong.
+fn succeed(command: Command, cancel: Cancel<'_>) -> Result<(), String> {
+    let ran = run(command, &[], BUILD_BOUNDS, cancel).map_err(|error| error.to_string())?;
+    let reason = match ran.failing {
+        None => return Ok(()),
+        Some(Failing::Crash(reason)) => reason,
+        Some(_) => return Err("it takes too much time or memory".to_owned()),
+    };
+    let stderr = String::from_utf8_lossy(&ran.stderr);
+    Err(stderr.lines().find(|line| !line.trim().is_empty()).map_or(reason, printable))
+}

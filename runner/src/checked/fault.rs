@@ -1,0 +1,90 @@
+//! Reads the fault and its line out of a sanitizer's report or a Rust panic.
+
+use std::fmt;
+use std::path::Path;
+
+use crate::build::Compilation;
+use crate::stderr::sanitizer_report;
+
+/// As `unset.c` says it.
+const UNSET: &str = "a variable is used before it is set";
+/// The mark of an unset `int` and `long long` in decimal, less the last digit, which may be off.
+const MARKS: [&str; 2] = ["-1684301", "-7234017283807667"];
+/// A checked build needs several times the memory and the stack, so these are no faults.
+const EXHAUSTION: [&str; 4] = ["stack-overflow", "out of memory", "out-of-memory", "rss limit"];
+
+/// What a checked build has reported. It prints as `file:line: details`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fault {
+    /// `file:line` in the user's code, if the report has one.
+    pub place: Option<String>,
+    /// What happened, without the values that differ from one input to the next.
+    pub kind: String,
+    /// The same with them.
+    pub details: String,
+}
+
+impl Fault {
+    pub(super) fn in_report(stderr: &[u8], compilation: &Compilation) -> Option<Self> {
+        let text = String::from_utf8_lossy(stderr);
+        if compilation.is_rust() {
+            return Self::in_panic(&text, compilation);
+        }
+        let report = sanitizer_report(stderr)?;
+        if EXHAUSTION.iter().any(|words| report.contains(words)) {
+            return None;
+        }
+        // What is kept of standard error begins with the report.
+        let undefined = text.lines().next()?.split_once(": runtime error: ");
+        let kind = match (undefined, report.as_str()) {
+            (Some(_), _) => report.rsplit_once(" at ").map_or(&*report, |(kind, _)| kind),
+            (None, "ABRT") if text.contains("operator[]") => "an index is out of range",
+            (None, "ABRT") if text.contains("__glibcxx_assert_fail") => {
+                "a container is used against its rules, as by taking from an empty one"
+            }
+            (None, "ABRT") => "the program aborts",
+            (None, report) => report,
+        };
+        let mut details = undefined.map_or(kind, |(_, details)| details).to_owned();
+        if MARKS.iter().any(|mark| details.contains(mark)) {
+            details += ", and that value marks a variable that was never set";
+        }
+        Some(Self { place: first_place(&text, compilation), kind: kind.to_owned(), details })
+    }
+
+    fn in_panic(text: &str, compilation: &Compilation) -> Option<Self> {
+        let (_, panic) = text.split_once(" panicked at ")?;
+        let details = panic.lines().nth(1)?.to_owned();
+        let kind = details.split(':').next()?.to_owned();
+        Some(Self { place: first_place(panic, compilation), kind, details })
+    }
+
+    pub(super) fn is_unset_variable(&self) -> bool {
+        self.kind == UNSET
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.place {
+            Some(place) => write!(out, "{place}: {}", self.details),
+            None => out.write_str(&self.details),
+        }
+    }
+}
+
+/// `name:line` of the innermost frame in the user's own code.
+fn first_place(report: &str, compilation: &Compilation) -> Option<String> {
+    let sources = &compilation.sources;
+    report.lines().find_map(|line| sources.iter().find_map(|source| place_beside(source, line)))
+}
+
+fn place_beside(source: &Path, line: &str) -> Option<String> {
+    let folder = source.parent()?.to_str()?;
+    let (_, rest) = line.split_once(&format!("{folder}/"))?;
+    let mut parts = rest.split(':');
+    let name = parts.next()?;
+    let number = parts.next()?.parse::<u32>().ok()?;
+    source.with_file_name(name).exists().then(|| format!("{name}:{number}"))
+}

@@ -1,0 +1,160 @@
+//! Finds the assignment in a C++ source that loses digits, as `int sum; sum += long_long_value` may.
+//!
+//! That is no undefined behaviour, and gcc has no sanitizer for it. `-Wconversion` lists the places
+//! where it could happen, most of them harmless. A copy of the source is made to watch each of them:
+//!
+//! ```text
+//! sum += q[i];    becomes    sum += ::hiring_narrowing::Watch{'A'} = q[i];
+//! ```
+//!
+//! Assignment groups to the right, so the watch takes the whole right side, wherever that ends. It
+//! hands the value on in a wrapper, whose `+=` and conversion report a loss: see `narrowing.hpp`.
+//! This only ever names a line of a program that has failed, so whatever goes wrong is passed over.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use tempfile::TempDir;
+
+use super::background::BUILD_BOUNDS;
+use crate::build::Compilation;
+use crate::{Cancel, run};
+
+const HEADER: &str = include_str!("narrowing.hpp");
+const REPORT: &str = "hiring narrows ";
+const LETTERS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
+/// With a tab stop of one, a column is a count of characters.
+const WARNING_FLAGS: [&str; 5] =
+    ["-fsyntax-only", "-Wconversion", "-Wno-error", "-ftabstop=1", "-fdiagnostics-color=never"];
+
+pub(crate) struct NarrowingBuild {
+    folder: TempDir,
+    /// `name:line` of each watched assignment, in the order of their letters.
+    places: Vec<String>,
+}
+
+impl NarrowingBuild {
+    /// `None` if there is nothing to watch, or the copy does not build.
+    pub fn make(compilation: &Compilation, cancel: Cancel<'_>) -> Option<Self> {
+        let folder = tempfile::Builder::new().prefix("hiring-build-").tempdir().ok()?;
+        let mut build = Self { folder, places: Vec::new() };
+        let warnings = build.warnings(compilation, cancel)?;
+        let header = build.folder.path().join("narrowing.hpp");
+        fs::write(&header, HEADER).ok()?;
+
+        let mut flags = vec!["-O0", "-w", "-include", header.to_str()?];
+        let mut watched = compilation.clone();
+        for (number, source) in compilation.sources.iter().enumerate() {
+            flags.extend(["-iquote", source.parent()?.to_str()?]);
+            watched.sources[number] = build.folder.path().join(format!("{number}.cpp"));
+            fs::write(&watched.sources[number], build.with_watches(source, &warnings)?).ok()?;
+        }
+        if build.places.is_empty() {
+            return None;
+        }
+        let compiler = watched.command(&flags, &build.binary());
+        run(compiler, &[], BUILD_BOUNDS, cancel).ok()?.failing.is_none().then_some(build)
+    }
+
+    fn binary(&self) -> PathBuf {
+        self.folder.path().join("watched")
+    }
+
+    pub fn command(&self) -> Command {
+        Command::new(self.binary())
+    }
+
+    /// The places that lost digits in a run, in the order in which they did.
+    pub fn places_in(&self, stderr: &[u8]) -> Vec<&str> {
+        let place = |line: &str| {
+            let letter = line.strip_prefix(REPORT)?.chars().next()?;
+            self.places.get(LETTERS.find(letter)?).map(String::as_str)
+        };
+        String::from_utf8_lossy(stderr).lines().filter_map(place).collect()
+    }
+
+    /// The compiler's lines about conversions between integers.
+    fn warnings(&self, compilation: &Compilation, cancel: Cancel<'_>) -> Option<Vec<String>> {
+        // A run keeps all of standard output, and only the two ends of standard error.
+        let compiler = compilation.command(&WARNING_FLAGS, &self.binary());
+        let mut command = Command::new("sh");
+        command.args(["-c", "\"$@\" 2>&1", "sh"]).arg(compiler.get_program());
+        command.args(compiler.get_args()).current_dir(compiler.get_current_dir()?);
+        let log = run(command, &[], BUILD_BOUNDS, cancel).ok()?.stdout;
+
+        let is_about_integers = |line: &&str| {
+            let message = line.rsplit(": ").next().unwrap_or_default();
+            (message.ends_with("[-Wconversion]") || message.ends_with("[-Wshorten-64-to-32]"))
+                && !message.contains("double")
+                && !message.contains("float")
+        };
+        let log = String::from_utf8_lossy(&log);
+        Some(log.lines().filter(is_about_integers).map(str::to_owned).collect())
+    }
+
+    fn with_watches(&mut self, source: &Path, warnings: &[String]) -> Option<String> {
+        let text = String::from_utf8_lossy(&fs::read(source).ok()?).into_owned();
+        let mut lines: Vec<String> = text.split('\n').map(str::to_owned).collect();
+        let watch_place = |warning: &String| {
+            let mut parts = warning.strip_prefix(source.to_str()?)?.split(':').skip(1);
+            let line = parts.next()?.parse::<usize>().ok()?;
+            let column = parts.next()?.parse::<usize>().ok()?;
+            Some((line, end_of_assignment_sign(lines.get(line.checked_sub(1)?)?, column)?))
+        };
+        let places: BTreeSet<(usize, usize)> = warnings.iter().filter_map(watch_place).collect();
+        // From the end, so that one insertion does not move the next.
+        for (line, offset) in places.into_iter().rev() {
+            let Some(letter) = LETTERS.chars().nth(self.places.len()) else { break };
+            lines[line - 1]
+                .insert_str(offset, &format!(" ::hiring_narrowing::Watch{{'{letter}'}} = "));
+            self.places.push(format!("{}:{line}", source.file_name()?.display()));
+        }
+        Some(lines.join("\n"))
+    }
+}
+
+/// The byte offset after the last `=`, `+=`, `-=` or `*=` that begins at or before a column, if the
+/// column is on its right side or on the sign itself.
+fn end_of_assignment_sign(line: &str, column: usize) -> Option<usize> {
+    let (column_offset, _) = line.char_indices().nth(column.checked_sub(1)?)?;
+    let bytes = line.as_bytes();
+    let is_on_compound_sign = matches!(bytes[column_offset..], [b'+' | b'-' | b'*', b'=', ..]);
+    let last = column_offset + usize::from(is_on_compound_sign);
+    let start = bytes[..last].iter().rposition(|byte| b";{}".contains(byte)).map_or(0, |at| at + 1);
+    // The variable would get the wrapper's type.
+    if line[start..].trim_start().starts_with("auto ") {
+        return None;
+    }
+    let is_assignment = |&at: &usize| {
+        bytes[at] == b'='
+            && bytes.get(at + 1) != Some(&b'=')
+            && !(at > 0 && b"=!<>/%&|^[".contains(&bytes[at - 1]))
+    };
+    (start..=last).rev().find(is_assignment).map(|at| at + 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_sign_is_that_of_the_assignment_to_which_the_column_belongs() {
+        // The caret stands before the column.
+        for (marked, left_side) in [
+            ("sum ^+= q;", Some("sum +=")),
+            ("sum += ^q;", Some("sum +=")),
+            ("i = 0; int cost = s ^* q;", Some("i = 0; int cost =")),
+            ("x = a <= b ? a : ^b;", Some("x =")),
+            ("größe = ^q;", Some("größe =")),
+            ("i = 0; push(^q);", None),
+            ("auto x = f(^q);", None),
+            ("x /= ^q;", None),
+        ] {
+            let column = marked.chars().position(|each| each == '^').unwrap() + 1;
+            let line = marked.replace('^', "");
+            assert_eq!(end_of_assignment_sign(&line, column).map(|end| &line[..end]), left_side);
+        }
+    }
+}

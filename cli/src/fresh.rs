@@ -11,7 +11,7 @@ use hiring_campaign::{AS_BUILT_VARIABLE, CODE_VARIABLE};
 use hiring_checkout::{Build, Checkout, Code, Product, Revision};
 
 use crate::exit::Stop;
-use crate::{input, output};
+use crate::{clock, input, output};
 
 /// Set for a binary that has just been handed a command, which must not hand it on again.
 const REBUILT_VARIABLE: &str = "HIRING_REBUILT";
@@ -81,6 +81,7 @@ fn become_the_build_of(checkout: &Checkout) -> Result<Build, Stop> {
         return Err(untested("the checkout changed again as soon as it was built"));
     }
     let mut command = Command::new(build.executable());
+    clock::hand_over(&mut command);
     let error = command.args(env::args_os().skip(1)).env(REBUILT_VARIABLE, "1").exec();
     Err(untested(&format!("the checkout's build does not start: {error}")))
 }

@@ -1,35 +1,123 @@
-//! Shows what a run of `verify` or `stress` reached and found.
+//! Shows a run of `verify` or `stress`: the verdict, and then what it found or what it covered.
 
 use std::collections::BTreeMap;
-use std::time::Duration;
 
-use hiring_gen::space::{Band, Grid};
-use hiring_harness::{Met, Summary, Tally};
+use hiring_harness::{CheckedSummary, Extreme, Met, Summary, Tally};
+use serde::Serialize;
 
+use crate::clock;
 use crate::exit::{Exit, Stop};
+use crate::grid::Reachable;
 use crate::output::{self, counted, row};
 
-pub fn show_coverage(summary: &Summary) -> Result<(), Stop> {
+/// A label and a line.
+pub type Fact = (&'static str, String);
+
+#[derive(Serialize)]
+pub struct Json<'a> {
+    #[serde(flatten)]
+    summary: &'a Summary,
+    total_ms: u64,
+}
+
+impl<'a> Json<'a> {
+    pub fn of(summary: &'a Summary) -> Self {
+        Self { summary, total_ms: clock::total_ms() }
+    }
+}
+
+pub fn show(
+    summary: &Summary,
+    exit: Exit,
+    reachable: Reachable,
+    more_facts: &[Fact],
+) -> Result<(), Stop> {
+    let result = match exit {
+        Exit::CLEAN => "No finding".to_owned(),
+        Exit::INTERRUPTED => "Interrupted, with no finding".to_owned(),
+        _ => counted(summary.findings.len() as u64, "finding"),
+    };
+    let cases = counted(summary.cases, "case");
+    let seconds = clock::total_ms() as f64 / 1000.0;
+    output::verdict(exit, &format!("{result} in {cases} ({seconds:.1} s, seed {})", summary.seed))?;
+
+    let mut facts = more_facts.to_vec();
+    // After a finding, what was not reached is of no interest, and would bury the finding.
+    if summary.findings.is_empty() {
+        facts.extend(coverage(summary, reachable));
+        facts.extend(summary.checked.as_ref().map(checked));
+        facts.extend(usage(summary));
+    }
+    facts.iter().try_for_each(|(label, line)| output::line(&format!("  {label:<9} {line}")))?;
+    for finding in &summary.findings {
+        output::line(&format!("\n{}", finding.report.trim_end()))?;
+    }
+    summary.warnings.iter().try_for_each(|warning| output::line(&format!("warning: {warning}")))
+}
+
+fn total(summary: &Summary) -> Tally {
     let mut total = Tally::default();
     summary.sources.values().for_each(|&tally| total.add(tally));
+    total
+}
+
+fn coverage(summary: &Summary, reachable: Reachable) -> Vec<Fact> {
+    let largest = total(summary).max_workers;
+    let (reached, all) = reachable.cells(&summary.grid);
+    let constants = counted(summary.constants_probed as u64, "constant");
+    let covered = format!(
+        "N up to {largest}, {reached} of {all} cells of size by scale, {constants} of the source"
+    );
+    let mut facts = vec![("covered", covered)];
+    facts.extend(reachable.missed(&summary.grid).into_iter().map(|line| ("missed", line)));
+    let met = &summary.met;
+    if !met.methods.is_empty() {
+        let kinds =
+            [(&met.methods, "method"), (&met.commands, "command"), (&met.spellings, "spelling")];
+        let counts = kinds.map(|(names, noun)| counted(names.len() as u64, noun));
+        facts.push(("met", counts.join(", ")));
+    }
+    facts
+}
+
+fn checked(checked: &CheckedSummary) -> Fact {
+    let Some(checks) = &checked.checks else {
+        let why_not = checked.why_not.as_deref().unwrap_or_default();
+        return ("unchecked", format!("no build with sanitizers or overflow checks: {why_not}"));
+    };
+    let cases = counted(checked.cases, "case");
+    let mut line =
+        format!("{cases} with N up to {}, on a build with {checks}", checked.max_workers);
+    if checked.inconclusive > 0 {
+        line += &format!("; {} more were too much for that build", checked.inconclusive);
+    }
+    ("checked", line)
+}
+
+fn usage(summary: &Summary) -> Vec<Fact> {
+    let Some(slowest) = &summary.slowest_ms else { return Vec::new() };
+    let memory = match &summary.peak_memory_bytes {
+        Some(peak) => format!("{} MiB, on {}", peak.value.div_ceil(1 << 20), case_of(peak)),
+        None => "not measured".to_owned(),
+    };
+    vec![("slowest", format!("{} ms, on {}", slowest.value, case_of(slowest))), ("memory", memory)]
+}
+
+fn case_of(extreme: &Extreme) -> String {
+    extreme.recipe.map_or_else(|| extreme.source.clone(), |recipe| format!("hiring gen {recipe}"))
+}
+
+/// What `--verbose` adds.
+pub fn show_tables(summary: &Summary, reachable: Reachable) -> Result<(), Stop> {
     let line = |name: &str, tally: &Tally| {
         row(&[&name, &tally.cases, &tally.exhaustive, &tally.reference, &tally.max_workers])
     };
     let mut rows = vec![row(&[&"source", &"cases", &"exhaustive", &"reference", &"largest N"])];
     rows.extend(summary.sources.iter().map(|(name, tally)| line(name, tally)));
-    rows.push(line("total", &total));
+    rows.push(line("total", &total(summary)));
     output::line(&output::table(&rows))?;
-    // After a finding, what was not reached is of no interest, and would bury the finding.
-    if !summary.findings.is_empty() {
-        return Ok(());
-    }
-    output::line(&grid(&summary.grid))?;
-    show_met(&summary.met)?;
-    let cells = counted(summary.grid.cells() as u64, "cell");
-    let constants = counted(summary.constants_probed as u64, "constant");
-    output::line(&format!(
-        "Reached {cells} of size by scale, and probed {constants} of the source."
-    ))
+    output::line(&reachable.table(&summary.grid))?;
+    show_met(&summary.met)
 }
 
 /// A line for each kind of thing that our solver met, with the number of calls.
@@ -48,7 +136,7 @@ fn show_met(met: &Met) -> Result<(), Stop> {
     for (label, counts) in lines {
         output::line(&format!("{label}: {}", listed(counts)))?;
     }
-    Ok(())
+    output::line("")
 }
 
 fn listed(counts: &BTreeMap<String, u64>) -> String {
@@ -58,50 +146,4 @@ fn listed(counts: &BTreeMap<String, u64>) -> String {
     let each: Vec<String> =
         counts.iter().map(|(name, calls)| format!("{name} ({calls})")).collect();
     each.join(", ")
-}
-
-/// Cases by size and largest value. A band without any shows as a dash.
-pub fn grid(grid: &Grid) -> String {
-    let below = |band: &Band| format!("<2^{}", (band.to + 1).ilog2());
-    let scales = Grid::scales();
-    let heading = ["N \\ largest value".to_owned()].into_iter().chain(scales.iter().map(below));
-    let mut rows: Vec<Vec<String>> = vec![heading.collect()];
-    for (Band { from, to }, counts) in Grid::sizes().into_iter().zip(grid.cases()) {
-        let cells =
-            counts.iter().map(|&cases| if cases == 0 { "-".into() } else { cases.to_string() });
-        rows.push([format!("{from} to {to}")].into_iter().chain(cells).collect());
-    }
-    output::table(&rows)
-}
-
-pub fn show_result(summary: &Summary, exit: Exit) -> Result<(), Stop> {
-    if let Some(slowest) = summary.slowest_ms.as_ref().filter(|_| summary.findings.is_empty()) {
-        output::line(&format!("Slowest case: {} ms, on {}", slowest.value, case_of(slowest)))?;
-        output::line(&match &summary.peak_memory_bytes {
-            Some(peak) => {
-                format!("Peak memory: {} MiB, on {}", peak.value.div_ceil(1 << 20), case_of(peak))
-            }
-            None => "Peak memory: not measured".to_owned(),
-        })?;
-    }
-    summary
-        .findings
-        .iter()
-        .try_for_each(|finding| output::line(&format!("\n{}", finding.report)))?;
-    summary.warnings.iter().try_for_each(|warning| output::line(&format!("warning: {warning}")))?;
-
-    let result = match exit {
-        Exit::CLEAN => "No finding".to_owned(),
-        Exit::INTERRUPTED => "Interrupted, with no finding".to_owned(),
-        _ => counted(summary.findings.len() as u64, "finding"),
-    };
-    let (cases, time) = (counted(summary.cases, "case"), Duration::from_millis(summary.elapsed_ms));
-    output::verdict(
-        exit,
-        &format!("{result} in {cases} ({:.1} s, seed {})", time.as_secs_f64(), summary.seed),
-    )
-}
-
-fn case_of(extreme: &hiring_harness::Extreme) -> String {
-    extreme.recipe.map_or_else(|| extreme.source.clone(), |recipe| format!("hiring gen {recipe}"))
 }

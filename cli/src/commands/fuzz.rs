@@ -10,9 +10,10 @@ use hiring_harness::fuzzing::Target;
 use hiring_problem::file;
 
 use crate::exit::{Exit, Outcome, Stop};
+use crate::grid::Reachable;
 use crate::output::{self, counted, row};
 use crate::progress::Bar;
-use crate::{flags, fresh, input, summary};
+use crate::{flags, fresh, input};
 
 /// Run every cargo-fuzz target of the checkout, and write one page about it
 #[derive(clap::Args)]
@@ -131,7 +132,7 @@ fn show(report: &Report, out: &Path, exit: Exit) -> Result<(), Stop> {
     }));
     if !report.targets.is_empty() {
         output::line(&format!("Fuzzed on {}.\n\n{}", report.toolchain, output::table(&rows)))?;
-        output::line(&summary::grid(&report.grid))?;
+        output::line(&Reachable::ALL.table(&report.grid))?;
     }
     if report.sampler.cases > 0 {
         let SamplerReport { cases, sampled_ms, max_workers, .. } = report.sampler;

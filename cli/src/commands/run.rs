@@ -47,6 +47,9 @@ pub struct RunFlags {
     /// The folder for findings
     #[arg(long, value_name = "DIR", default_value = "findings")]
     out: PathBuf,
+    /// Also show the cases by source, and by size and scale
+    #[arg(long)]
+    pub verbose: bool,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,

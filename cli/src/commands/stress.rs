@@ -1,13 +1,13 @@
 //! `hiring stress`.
 
-use std::sync::Arc;
 use std::time::Duration;
 
-use hiring_harness::{Diagnose, HarnessError, Plan, ProgramSpec};
+use hiring_harness::{Diagnose, HarnessError, Limits, ProgramSpec};
 
 use super::run::RunFlags;
 use crate::exit::{Exit, Outcome};
 use crate::flags::ProgramFlags;
+use crate::grid::Reachable;
 use crate::progress::Bar;
 use crate::{input, output, summary};
 
@@ -51,16 +51,17 @@ pub fn run(args: Args) -> Outcome {
     if session.is_interrupted() && program.is_err() {
         return Err(HarnessError::Cancelled.into());
     }
-    let program = program?;
-    let plan = Plan::stress_around(selection, program.constants())?;
-    let summary = session.run(plan, vec![Arc::new(program)], options)?;
+    let reachable = Reachable::of(&selection, Limits::Contest);
+    let summary = session.stress(program?, selection, options)?;
     bar.clear();
     let exit = Exit::of_run(!summary.findings.is_empty(), summary.interrupted);
     if args.run.json {
-        output::json(&summary)?;
+        output::json(&summary::Json::of(&summary))?;
     } else {
-        summary::show_coverage(&summary)?;
-        summary::show_result(&summary, exit)?;
+        if args.run.verbose {
+            summary::show_tables(&summary, reachable)?;
+        }
+        summary::show(&summary, exit, reachable, &[])?;
     }
     Ok(exit)
 }

@@ -4,12 +4,14 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
-use hiring_harness::{Comparison, Gate, Rival, Summary, serve_answer, serve_run};
+use hiring_harness::{Comparison, Gate, Limits, Rival, serve_answer, serve_run};
 use serde::Serialize;
 
 use super::run::RunFlags;
 use crate::exit::{Exit, Outcome, Stop};
+use crate::grid::Reachable;
 use crate::progress::Bar;
+use crate::summary::Fact;
 use crate::{flags, fresh, input, output, summary};
 
 /// Test the built-in solver on the corpus, its own constants and the whole space of inputs
@@ -34,7 +36,7 @@ pub struct Args {
 #[derive(Serialize)]
 struct Json<'a> {
     #[serde(flatten)]
-    summary: &'a Summary,
+    summary: summary::Json<'a>,
     solver: &'a str,
     against: Option<&'a Comparison>,
 }
@@ -64,15 +66,19 @@ pub fn run(args: &Args) -> Outcome {
     let exit = Exit::of_run(!summary.findings.is_empty(), summary.interrupted);
     if args.run.json {
         output::json(&Json {
-            summary: &summary,
+            summary: summary::Json::of(&summary),
             solver: &solver.description,
             against: comparison.as_ref(),
         })?;
     } else {
-        summary::show_coverage(&summary)?;
-        comparison.iter().try_for_each(show_ratios)?;
-        output::line(&format!("Tested {}.", solver.description))?;
-        summary::show_result(&summary, exit)?;
+        let reachable = Reachable::of(&gate.selection, Limits::Wide);
+        if args.run.verbose {
+            summary::show_tables(&summary, reachable)?;
+            comparison.iter().try_for_each(show_ratios)?;
+        }
+        let mut facts = vec![("tested", solver.description.clone())];
+        facts.extend(comparison.iter().flat_map(facts_of));
+        summary::show(&summary, exit, reachable, &facts)?;
     }
     Ok(exit)
 }
@@ -84,8 +90,11 @@ pub fn rival(revision: &str) -> Result<Rival, Stop> {
     Ok(Rival::find(&checkout, revision)?)
 }
 
+fn ratio(percent: &u64) -> String {
+    format!("{}.{:02}", percent / 100, percent % 100)
+}
+
 fn show_ratios(comparison: &Comparison) -> Result<(), Stop> {
-    let ratio = |percent: &u64| format!("{}.{:02}", percent / 100, percent % 100);
     let (sizes, worst) = (Comparison::usual_sizes(), comparison.worst());
     let heading =
         ["largest value".to_owned()].into_iter().chain(sizes.iter().map(|n| format!("N = {n}")));
@@ -96,23 +105,32 @@ fn show_ratios(comparison: &Comparison) -> Result<(), Stop> {
         let cells = cells.map(|percent| percent.map_or(String::new(), ratio));
         rows.push([scale.to_string()].into_iter().chain(cells).collect());
     }
-    let (commit, inputs) = (&comparison.commit[..10], comparison.timings.len());
-    let table = output::table(&rows);
+    let commit = &comparison.commit[..10];
     output::line(&format!(
-        "Time against {commit} on {inputs} inputs, the worst of each cell:\n{table}"
-    ))?;
+        "Time against {commit}, the worst of each cell:\n{}",
+        output::table(&rows)
+    ))
+}
 
-    output::line(&match comparison.timings.iter().filter_map(|each| each.memory_percent).max() {
-        Some(percent) => format!("Peak memory: at most {} times the revision's.", ratio(&percent)),
-        None => "Peak memory: not measured on this system.".to_owned(),
-    })?;
-    let threaded: Vec<bool> = comparison.timings.iter().filter_map(|it| it.was_threaded).collect();
-    if threaded.is_empty() {
-        return output::line("Threads: not measured on this system.");
-    }
-    let inputs = threaded.into_iter().filter(|&was_threaded| was_threaded).count();
-    let inputs = output::counted(inputs as u64, "input");
-    output::line(&format!("Threads: compared on the {inputs} where the revision used a second."))
+fn facts_of(comparison: &Comparison) -> Vec<Fact> {
+    let timings = &comparison.timings;
+    let commit = &comparison.commit[..10];
+    let inputs = output::counted(timings.len() as u64, "input");
+    let worst = timings.iter().map(|each| each.percent).max().unwrap_or(0);
+    let time = format!("at most {} times that of {commit}, on {inputs}", ratio(&worst));
+    let memory = match timings.iter().filter_map(|each| each.memory_percent).max() {
+        Some(percent) => format!("at most {} times the revision's", ratio(&percent)),
+        None => "not measured on this system".to_owned(),
+    };
+    let threaded: Vec<bool> = timings.iter().filter_map(|each| each.was_threaded).collect();
+    let threads = if threaded.is_empty() {
+        "not measured on this system".to_owned()
+    } else {
+        let inputs = threaded.into_iter().filter(|&was_threaded| was_threaded).count();
+        let inputs = output::counted(inputs as u64, "input");
+        format!("compared on the {inputs} where the revision used a second")
+    };
+    vec![("time", time), ("memory", memory), ("threads", threads)]
 }
 
 pub fn work(journal: &Path) -> Outcome {

@@ -34,8 +34,16 @@ fn outside_a_checkout_it_names_its_solver_and_shows_the_cells_that_it_reached() 
     let sandbox = Sandbox::new();
     let ran = sandbox.run("hiring verify --family limit --max-n 63 --cases 3000").exits(0);
     let ran = ran.says("the solver built into this binary").says("constants of the source");
-    let row = ran.stdout.lines().find(|line| line.starts_with("64 to 511")).unwrap();
-    assert_eq!(row.matches(" -").count(), 8);
+    assert!(ran.stdout.starts_with("No finding in 3000 cases") && ran.stdout.lines().count() < 8);
+    ran.says("16 of 16 cells");
+
+    // Cells that the limits rule out are neither missed nor shown.
+    let one_case = "hiring stress --cases 1 --max-n 100 -- hiring solve";
+    let ran = sandbox.run(one_case).exits(0).says("1 of 12 cells");
+    ran.says("missed    N of 8 to 100 with a largest value of 1 to 20000\n");
+    let table = sandbox.run(&format!("{one_case} --verbose")).exits(0).stdout;
+    let row = table.lines().find(|line| line.starts_with("64 to 100")).unwrap();
+    assert!(row.matches(" -").count() == 4 && !table.contains("512 to"), "{table}");
 
     let json =
         sandbox.run("hiring verify --json --family limit --max-n 63 --cases 3000").exits(0).json();
@@ -108,5 +116,5 @@ fn the_summary_says_which_commands_spellings_and_methods_were_met() {
         assert!(met["spellings"][spelling].as_u64().unwrap() > 0);
     }
     assert_eq!(met["methods_on_two_threads"].as_object().unwrap().len(), 4, "{met}");
-    sandbox.run("hiring verify --cases 1").exits(0).says("Methods: heap (");
+    sandbox.run("hiring verify --cases 1 --verbose").exits(0).says("Methods: heap (");
 }

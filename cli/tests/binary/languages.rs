@@ -107,7 +107,7 @@ fn cpp_23_builds_and_a_typo_in_a_newer_source_is_shown_as_such() {
 }
 
 #[test]
-fn the_faulty_line_and_an_unset_variable_are_named() {
+fn the_faulty_line_of_a_failing_program_is_named() {
     if !has("g++") {
         return;
     }
@@ -123,7 +123,10 @@ fn the_faulty_line_and_an_unset_variable_are_named() {
             "int *heap = new int[n]; heap[n] = 1; std::printf(\"x%d\", heap[n]);",
             "s.cpp:3: heap-buffer-overflow",
         ),
-        ("int best; std::printf(\"x%d\", best);", "s.cpp:3: 'best' is used uninitialized"),
+        (
+            "int best; std::printf(\"x%d\", best < n);",
+            "s.cpp:3: a variable is used before it is set",
+        ),
     ] {
         sandbox
             .write("s.cpp", format!("#include <cstdio>\nint main(int n, char **) {{\n{line}\n}}"));

@@ -3,6 +3,7 @@
 mod against;
 mod audits;
 mod campaign;
+mod checked;
 mod corpora;
 mod files;
 mod findings;

@@ -89,7 +89,9 @@ fn a_thread_s_waiting_for_a_core_does_not_count_against_the_limit() {
     sandbox.write("work.rs", source).run("rustc work.rs").exits(0);
     sandbox.script("sol", &format!("core=$(cut -d ' ' -f 39 /proc/$$/stat); {rivals}; taskset -c $core ./work; exec hiring solve"));
     let ran = sandbox.run("hiring stress --json --cases 1 --time-limit 1200ms -- ./sol");
-    assert!(!ran.exits(0).stdout.contains("timed out"));
+    let ran = ran.exits(0);
+    assert!(!ran.stdout.contains("timed out"));
+    assert!(ran.json()["slowest_ms"]["value"].as_u64().unwrap() <= 1200, "{ran:?}");
 }
 
 #[test]

@@ -1,0 +1,24 @@
+//! For how long the user has waited for this command, builds included.
+
+use std::process::Command;
+use std::sync::LazyLock;
+use std::time::Instant;
+
+/// The milliseconds that a stale binary spent before it handed the command over.
+const EARLIER_VARIABLE: &str = "HIRING_EARLIER_MS";
+
+static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
+
+pub fn start() {
+    LazyLock::force(&STARTED);
+}
+
+pub fn total_ms() -> u64 {
+    let earlier = std::env::var(EARLIER_VARIABLE).ok().and_then(|ms| ms.parse::<u64>().ok());
+    earlier.unwrap_or(0).saturating_add(STARTED.elapsed().as_millis() as u64)
+}
+
+/// Lets the binary that takes over the command count on.
+pub fn hand_over(command: &mut Command) {
+    command.env(EARLIER_VARIABLE, total_ms().to_string());
+}

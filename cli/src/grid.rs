@@ -1,0 +1,91 @@
+//! Shows the grid of size by scale, as far as a run can reach it.
+
+use hiring_gen::space::{Band, Grid};
+use hiring_harness::{Limits, Selection};
+
+use crate::output;
+
+/// The part of the grid that a run's limits and flags allow.
+#[derive(Clone, Copy)]
+pub struct Reachable {
+    max_workers: u64,
+    max_value: u64,
+}
+
+/// A band of sizes, with the cases in each band of scales.
+struct Row {
+    sizes: Band,
+    cells: Vec<(Band, u64)>,
+}
+
+impl Reachable {
+    pub const ALL: Self = Self { max_workers: u64::MAX, max_value: u64::MAX };
+
+    pub fn of(selection: &Selection, usual: Limits) -> Self {
+        let limits = selection.limits.unwrap_or(usual);
+        let max_workers = selection.max_workers.min(*limits.workers().end());
+        Self { max_workers: max_workers as u64, max_value: limits.max_value().into() }
+    }
+
+    fn rows(self, grid: &Grid) -> Vec<Row> {
+        let up_to = |most: u64, bands: Vec<Band>| -> Vec<Band> {
+            let reachable = bands.into_iter().filter(|band| band.from <= most);
+            reachable.map(|band| Band { to: band.to.min(most), ..band }).collect()
+        };
+        let scales = up_to(self.max_value, Grid::scales());
+        let rows = up_to(self.max_workers, Grid::sizes()).into_iter().zip(grid.cases());
+        let row =
+            |(sizes, cases)| Row { sizes, cells: scales.iter().copied().zip(cases).collect() };
+        rows.map(row).collect()
+    }
+
+    /// Cases by size and largest value. A cell without any shows as a dash.
+    pub fn table(self, grid: &Grid) -> String {
+        let rows = self.rows(grid);
+        let mut heading = vec!["N \\ largest value".to_owned()];
+        heading.extend(
+            rows[0].cells.iter().map(|(scales, _)| format!("<2^{}", scales.to.ilog2() + 1)),
+        );
+        let mut table = vec![heading];
+        for Row { sizes, cells } in rows {
+            let mut line = vec![describe(sizes)];
+            for (_, cases) in cells {
+                line.push(if cases == 0 { "-".to_owned() } else { cases.to_string() });
+            }
+            table.push(line);
+        }
+        output::table(&table)
+    }
+
+    /// How many cells have a case, and how many could.
+    pub fn cells(self, grid: &Grid) -> (usize, usize) {
+        let cells: Vec<(Band, u64)> =
+            self.rows(grid).into_iter().flat_map(|row| row.cells).collect();
+        (cells.iter().filter(|(_, cases)| *cases > 0).count(), cells.len())
+    }
+
+    /// The cells without a case. Neighbouring sizes that lack the same scales share a line.
+    pub fn missed(self, grid: &Grid) -> Vec<String> {
+        let mut groups: Vec<(Band, Vec<Band>)> = Vec::new();
+        for Row { sizes, cells } in self.rows(grid) {
+            let runs = cells.chunk_by(|left, right| (left.1 == 0) == (right.1 == 0));
+            let empty_runs = runs.filter(|run| run[0].1 == 0);
+            let scales: Vec<Band> =
+                empty_runs.map(|run| Band { to: run[run.len() - 1].0.to, ..run[0].0 }).collect();
+            match groups.last_mut() {
+                Some((earlier, same)) if *same == scales => earlier.to = sizes.to,
+                _ => groups.push((sizes, scales)),
+            }
+        }
+        groups.retain(|(_, scales)| !scales.is_empty());
+        let line = |(sizes, scales): (Band, Vec<Band>)| {
+            let scales: Vec<String> = scales.into_iter().map(describe).collect();
+            format!("N of {} with a largest value of {}", describe(sizes), scales.join(" or "))
+        };
+        groups.into_iter().map(line).collect()
+    }
+}
+
+fn describe(Band { from, to }: Band) -> String {
+    format!("{from} to {to}")
+}

@@ -1,0 +1,158 @@
+//! A source also meets a checked build, which shows faults that change no answer and accuses no
+//! right program. A line is named only on the evidence of a run.
+
+use serde_json::Value;
+
+use crate::sandbox::{Sandbox, has};
+
+const STRESS: &str = "hiring stress --max-n 50 --cases 40 --time-limit 1m --shrink-time 0s";
+/// Right, and quick to build as C and as C++. A test puts its own code in place of a piece of it.
+const EXACT: &str = include_str!("../fixtures/exact.c");
+
+/// `None` without a compiler. The new code is on the line that the old code was on.
+fn with_change(name: &str, old: &str, new: &str) -> Option<(Sandbox, usize)> {
+    has("g++").then_some(())?;
+    let line = EXACT.lines().position(|line| line.contains(old)).unwrap() + 1;
+    let sandbox = Sandbox::new();
+    sandbox.write(name, EXACT.replacen(old, new, 1));
+    Some((sandbox, line))
+}
+
+fn line_of(code: &str) -> usize {
+    EXACT.lines().position(|line| line.contains(code)).unwrap() + 1
+}
+
+fn diagnosis(finding: &Value) -> String {
+    finding["diagnosis"]
+        .as_array()
+        .map_or(String::new(), |lines| Value::from(&lines[..]).to_string())
+}
+
+#[test]
+fn a_fault_that_changes_no_answer_is_a_finding_with_its_line_that_replays() {
+    let unset = "a variable is used before it is set";
+    for (name, old, new, fault_at, what) in [
+        ("s.cpp", "last = -1", "last", Some("i <= last"), unset),
+        ("s.c", "last = -1", "last", Some("i <= last"), unset),
+        ("s.cpp", "/* spare */", "volatile int past = all[n].q;", None, "heap-buffer-overflow"),
+        (
+            "s.c",
+            "/* spare */",
+            "volatile int big = n * 2000000000;",
+            None,
+            "signed integer overflow",
+        ),
+    ] {
+        let Some((sandbox, line)) = with_change(name, old, new) else { return };
+        let finding = sandbox.run(&format!("{STRESS} --json {name}")).finding();
+        let place = format!("{name}:{}: {what}", fault_at.map_or(line, line_of));
+        assert!(diagnosis(&finding).contains(&place), "no {place} in {finding}");
+        assert_eq!(finding["program"]["checked"], true, "{finding}");
+        if name == "s.c" {
+            sandbox.run("hiring replay findings").exits(1).says(&place);
+            sandbox.write(name, EXACT).run("hiring replay findings").exits(0);
+        }
+    }
+}
+
+#[test]
+fn a_fault_that_needs_the_largest_input_is_found_too() {
+    let table = "static volatile char seen[12000]; seen[n] = 1;";
+    let Some((sandbox, line)) = with_change("s.c", "/* spare */", table) else { return };
+    let flags = "--family nobody --max-n 12000 --cases 100 --time-limit 1m --shrink-time 0s";
+    sandbox
+        .run(&format!("hiring stress {flags} s.c"))
+        .exits(1)
+        .says(&format!("s.c:{line}: index 12000"));
+}
+
+#[test]
+fn a_rust_source_gets_overflow_checks() {
+    let source = "fn main() {\n    let big = [std::env::args().count() as u32, u32::MAX];\n    \
+        std::hint::black_box(big.iter().sum::<u32>());\n    println!(\"0\");\n}";
+    let sandbox = Sandbox::new();
+    let ran = sandbox.write("s.rs", source).run(&format!("{STRESS} --family nobody s.rs"));
+    ran.exits(1).says("s.rs:3: attempt to add with overflow");
+    sandbox.run("hiring replay findings").exits(1);
+}
+
+#[test]
+fn no_right_program_is_accused_for_leaks_stack_memory_or_computing_the_mark() {
+    let habits = "char *volatile leak = (char *)malloc(99); leak[0] = 1; \
+        volatile int mark = -16843010; if (mark > n) return 1; \
+        volatile int bit = 31; bit = 1 << bit;";
+    let Some((sandbox, _)) = with_change("s.c", "/* spare */", habits) else { return };
+    // The sanitizers alone take more than this.
+    let ran = sandbox.run(&format!("{STRESS} --memory-limit 4M s.c")).exits(0);
+    ran.says("40 cases with N up to").says("a check for unset variables");
+
+    let greedy = "\n#ifdef __SANITIZE_ADDRESS__\nfor (;;) { volatile char *more = (char *)__builtin_alloca(1 << 20); *more = 1; }\n#endif\n";
+    sandbox.write("s.c", EXACT.replace("/* spare */", greedy));
+    let json = sandbox.run(&format!("{STRESS} --json s.c")).exits(0).json();
+    assert_eq!([&json["checked"]["cases"], &json["checked"]["inconclusive"]], [0, 40]);
+}
+
+#[test]
+fn where_there_is_no_checked_build_the_summary_says_why() {
+    let Some((sandbox, _)) = with_change("s.c", "last = -1", "last") else { return };
+    sandbox.script("sol", "exec hiring solve");
+    sandbox.run(&format!("{STRESS} -- ./sol")).exits(0).says("needs a C, C++ or Rust source");
+
+    let refusing = |flag: &str| {
+        format!("case \"$*\" in *{flag}*) echo no {flag} >&2; exit 1;; esac; exec gcc \"$@\"")
+    };
+    sandbox.script("bin/plain", &refusing("sanitize")).script("bin/old", &refusing("trivial"));
+    sandbox.run(&format!("CC=plain {STRESS} s.c")).exits(0).says("it does not build: no sanitize");
+    sandbox.run(&format!("CC=old {STRESS} s.c")).exits(0).says("cannot show unset variables");
+    sandbox.run(&format!("ulimit -v 8000000; {STRESS} s.c")).exits(0).says("it does not start");
+
+    sandbox.run(&format!("{STRESS} s.c")).exits(1);
+    sandbox.run("CC=plain hiring replay findings").exits(3).says("the checked build is needed");
+}
+
+#[test]
+fn a_sum_that_narrows_gets_its_line_and_no_warning_or_hash_does() {
+    let Some((sandbox, _)) = with_change("s.cpp", "long long units = 0", "int units = 0") else {
+        return;
+    };
+    let noise = "volatile unsigned hash; hash = n * 0x9E3779B97F4A7C15ull; int maybe; if (n) maybe = 1; hash = maybe;";
+    let source = sandbox.read("s.cpp").replace("/* spare */", noise).replace("int main", "main");
+    sandbox.write("s.cpp", source).write("big.in", "2 9000000000\n1 2000000000\n1 147483649\n");
+    let ran =
+        sandbox.run("hiring shrink big.in --shrink-time 0s --time-limit 1m -- s.cpp").exits(1);
+    let lines: Vec<&str> = ran.stdout.lines().filter(|line| line.contains("s.cpp:")).collect();
+    let line = line_of("units += ");
+    assert_eq!(
+        lines,
+        [format!(
+            "  source    s.cpp:{line}: a value is too large for the variable that it is stored in"
+        )]
+    );
+    ran.says("the team's sum of Q is close to 2^31");
+}
+
+#[test]
+fn a_missing_tie_break_on_cost_gets_a_hint() {
+    let Some((sandbox, _)) = with_change("s.c", "size == count && is_cheaper", "0") else { return };
+    let finding = sandbox.run(&format!("{STRESS} --json s.c")).finding();
+    assert!(finding["hint"].as_str().unwrap().contains("tie-break on cost"), "{finding}");
+    assert_eq!(diagnosis(&finding), "");
+}
+
+#[test]
+fn a_typo_is_not_compiled_for_every_standard() {
+    let Some((sandbox, _)) = with_change("s.cpp", "/* spare */", "unitz = 1;") else { return };
+    sandbox.script("bin/counted", "echo \"$*\" >> $SANDBOX/calls; exec g++ \"$@\"");
+    sandbox.run(&format!("CXX=counted {STRESS} --jobs 1 s.cpp")).exits(2).says("unitz");
+    assert_eq!(sandbox.read("calls").lines().count(), 2);
+}
+
+#[test]
+fn the_time_of_a_run_counts_its_builds() {
+    let Some((sandbox, _)) = with_change("s.c", "/* spare */", "") else { return };
+    sandbox.script("bin/slow", "sleep 2; exec gcc \"$@\"");
+    let verdict = sandbox.run("CC=slow hiring stress --cases 1 s.c").exits(0).stdout;
+    let seconds =
+        verdict.split(['(', ' ']).find_map(|word| word.split_once('.')?.0.parse::<u32>().ok());
+    assert!(seconds >= Some(2), "{verdict}");
+}

@@ -1,7 +1,45 @@
-//! Tries each constant of the code under test, and one either side, on each axis.
+//! Aims cases at the constants of the code under test.
 //!
-//! Most of the time goes to *thresholds*: constants that something is compared with. A condition
-//! such as `n >= 40_000 && max <= 1000` names a corner, where every shape is tried.
+//! A fast path begins at some number in the source, and its slips lie within one of that number,
+//! where random draws hardly ever land. So each constant, and one either side, is tried as N, as the
+//! largest value and as the budget.
+//!
+//! A *site* is one such choice of the three. It says where the code is entered, and not whether a
+//! fault there shows in the answer: that depends on the *shape* of the input, such as a near tie or a
+//! team that costs exactly W. A site therefore gets several cases, which take the [`SHAPES`] in order.
+//!
+//! # Which sites there are
+//!
+//! Take a fast path that begins `if n >= 40_000 && max <= 1000`. Both numbers are *thresholds*, since
+//! something is compared with them, and they are *partners*, since they stand together.
+//!
+//! - [`Space::on_each_axis`] gives sites for every constant by itself: N of 39,999 to 40,001 at a few
+//!   usual scales, a largest value of 999 to 1,001 at a few usual sizes, and so on.
+//! - [`Space::corners`] combines partners, since only both together enter the path. The source is not
+//!   parsed, so neither the direction of a comparison is known nor which number is the size. Each
+//!   way round is tried. The weights are explained below:
+//!
+//!   ```text
+//!                        N = 39,999    40,000    40,001
+//!   largest value   999           8         8        32
+//!                 1,000           8         8       128
+//!                 1,001                              32
+//!   ```
+//!
+//!   Most paths are for large N and small values, so most goes to the site that is in the path
+//!   whether the test of N is strict or not, and has the largest value that the path admits.
+//! - [`Space::overflows`] asks why the values are bounded: usually so that something fits a narrow
+//!   type. With values up to V, a sum reaches N·V, a budget check N·V² and a comparison of costs N·V³.
+//!   It adds a site at each N where one of these is half as much again as a type can hold. For
+//!   V = 1,000, N·V² is that far past 2^32 at about 6,400 workers.
+//!
+//! # How the time is shared
+//!
+//! Time is counted in workers. Each site has a weight: 1 at a plain constant, 8 at a threshold, and
+//! up to 128 in a corner. A site of weight `w` gets `w × share` workers, in as many whole cases as that
+//! pays for: at least one, and at most one of each shape. [`Space::probes`] lowers `share` by an eighth
+//! at a time until all sites together fit the total. So small sites get every shape, and large ones
+//! only the most telling few.
 
 use std::collections::BTreeMap;
 
@@ -19,7 +57,7 @@ const fn shape(family: &'static str, variant: u64) -> Shape {
     Shape { family, variant }
 }
 
-/// A site that has time for only a few takes the first.
+/// The most telling first, since a site that has time for only a few takes them in this order.
 #[rustfmt::skip]
 const SHAPES: &[Shape] = &[
     shape("brim", 1), shape("limit", 0), shape("neighbours", 0), shape("ample", 1),
@@ -44,7 +82,7 @@ const OVERFLOW_BITS: [u32; 5] = [31, 32, 53, 63, 64];
 const MAX_COMBINED_WORKERS: u64 = 1_000_000;
 const MAX_OVERFLOW_WORKERS: u64 = 400_000;
 
-/// Shares of the time for a site at a plain constant, at a threshold, and in a corner.
+/// The weight of a site at a plain constant, at a threshold, and in a corner.
 const PLAIN: u64 = 1;
 const THRESHOLD: u64 = 8;
 const CORNER: u64 = 128;
@@ -109,7 +147,7 @@ impl Space {
             sites.iter().map(|(site, shares)| cases(site, share * shares) * cost(site)).sum()
         };
         let shares = std::iter::successors(Some(total_workers), |share| Some(share * 7 / 8));
-        // However many constants there are, a corner keeps several shapes.
+        // However many constants there are, a corner keeps a 32nd of the total, and so several shapes.
         let least = total_workers / 32 / CORNER;
         let mut shares = shares.take_while(|&share| share > least);
         let share = shares.find(|&share| total_workers >= total(share)).unwrap_or(least);
@@ -150,6 +188,7 @@ impl Space {
             );
             for &MethodSize { workers, from_value } in sizes {
                 let size = workers.min(self.most_workers() as u64);
+                // At this scale the wages of all workers come to about the budget, which then binds.
                 let scale = (near / size).clamp(1, self.limits.max_value().into());
                 let both = [
                     (self.site(size, near), shares),
@@ -183,6 +222,7 @@ impl Space {
     fn overflows(&self, threshold: u64) -> Sites {
         let mut sites = Sites::new();
         for (power, shapes) in (1..).zip(OVERFLOW_SHAPES) {
+            // 3 << (bits - 1) is 1.5 × 2^bits. The size is then raised a little and made odd.
             let per_worker = u128::from(threshold).saturating_pow(power);
             let sizes = OVERFLOW_BITS
                 .into_iter()

@@ -1,5 +1,9 @@
-//! Draws cells. Large cases are few, so nothing about them is left to luck: the draws of each
-//! octave of sizes go through the families in turn and through the scales in even steps.
+//! Draws recipes from all over the space.
+//!
+//! Large cases are few, so little about them is left to chance. [`Space::turn`] gives each octave of
+//! sizes its draws in a fixed rhythm. Within an octave, the draws go through the families in turn and
+//! through the scales in even steps. Only the exact numbers are random, and those lean toward the
+//! places where code changes its path: powers of two, and the constants of the code under test.
 
 use hiring_problem::Limits;
 
@@ -43,8 +47,23 @@ impl Space {
         self.recipe(family, seed, cell)
     }
 
-    /// A round has one draw for each cheap octave and one more. That one goes to the next octave
-    /// every second round, to the one above every fourth, and so on.
+    /// Deals the draws out to the octaves of N, so that each octave gets about the same time. Octave
+    /// `k` holds the sizes from 2^k to just under 2^(k+1).
+    ///
+    /// Up to `overhead_workers`, a case costs about the same whatever its size. Each of those *cheap*
+    /// octaves has a slot in every round. Above them a case costs twice as much with each octave, so
+    /// they share one last slot: the first has it every second round, the next every fourth, and so
+    /// on. The trailing zeros of a counter run just so, like the marks on a ruler.
+    ///
+    /// With an overhead of 4, octaves 0 to 2 are cheap:
+    ///
+    /// ```text
+    /// round              0        1        2        3        4        5        6        7
+    /// cheap slots      0 1 2    0 1 2    0 1 2    0 1 2    0 1 2    0 1 2    0 1 2    0 1 2
+    /// the last slot      3        4        3        5        3        4        3        6
+    /// ```
+    ///
+    /// A turn of an octave beyond the largest size goes to the highest cheap one.
     fn turn(&self, nth: u64) -> Turn {
         let top = self.most_workers().ilog2();
         let cheap = self.overhead_workers.max(1).ilog2().min(top);
@@ -62,6 +81,8 @@ impl Space {
         }
     }
 
+    /// A quarter are made odd and a quarter prime, so that work in chunks of any size has a tail. A
+    /// size that is next to a power of two or to a constant stays, since it is there on purpose.
     fn size_in(&self, octave: u32, dice: &mut Dice) -> usize {
         let size = self.number_in(octave, self.most_workers() as u64, dice);
         let size = match dice.between(0, 7) {
@@ -73,6 +94,7 @@ impl Space {
         size as usize
     }
 
+    /// `spread`, as a fraction of 2^64, says how far up among the octaves of the largest value.
     fn scale_at(&self, spread: u64, dice: &mut Dice) -> u32 {
         let most = self.limits.max_value();
         let octave = ((u128::from(spread) * u128::from(most.ilog2() + 1)) >> 64) as u32;
@@ -86,7 +108,8 @@ impl Space {
         if dice.one_in(2) { most } else { self.number_in(octave, most, dice) }
     }
 
-    /// About `2^octave` to twice that: often next to either end, or to a constant between them.
+    /// About `2^octave` to twice that. Of eight draws, one is within one of each end, two are within
+    /// one of a constant between the ends if there is any, and the rest are uniform.
     fn number_in(&self, octave: u32, most: u64, dice: &mut Dice) -> u64 {
         let (low, high) = (1 << octave, (u64::MAX >> (63 - octave)).min(most));
         let constants = self.constants.between(low, high);
@@ -99,7 +122,10 @@ impl Space {
         (landmark - 1).saturating_add(dice.between(0, 2))
     }
 
-    /// First, last, or on either side of the edge of a chunk, mostly the last whole one.
+    /// The place of the worker on whom the answer turns. Of eight draws, two leave it to the family,
+    /// one puts it first and three last, where a loop loses its tail. One puts it at the end of the
+    /// last whole chunk or just after, and one likewise at any chunk. A chunk is as long as a
+    /// constant of the code, half the input, or a power of two.
     fn decider(&self, workers: usize, dice: &mut Dice) -> Option<usize> {
         let workers = workers.max(1) as u64;
         let constants = self.constants.between(2, workers);

@@ -1,4 +1,49 @@
 //! Runs a plan on many threads, with results that do not depend on how many.
+//!
+//! A [`Plan`] turns each index into a case, by the seed alone. So any thread, shard or later process
+//! can build case 4,711 without having seen the others, and all of the following rests on that.
+//!
+//! ```text
+//!  hiring verify (gate.rs)             hiring work
+//! +-------------------------+         +------------------------------------------------+
+//! | starts the child,       | request | collector.rs   takes batches in order of index |
+//! | shows its progress,     |-------->|   ^    | once a tick                           |
+//! | limits its memory       |         |   |    v                                       |
+//! |                         | result, |   |  watchdog.rs   has a job stood still?      |
+//! | if the child dies:      |<--------|   |    | reads                                 |
+//! | tries the cases that    | so-far  |   |    v                                       |
+//! | were in hand, each in   |<--------|   |  beacons       the case that each job has  |
+//! | a process of its own    | beacons |   |    ^ writes                                |
+//! +-------------------------+         |   |    |                                       |
+//!       all through files in          | job.rs, one thread each: claim, run, judge     |
+//!       a folder: journal.rs          +------------------------------------------------+
+//! ```
+//!
+//! [`Session::run`](crate::Session::run) is the right half alone. That is enough for an outside
+//! program, which has a process and a time limit of its own. The left half is for our solver, which
+//! is called as a function for speed, and so can take its whole process down.
+//!
+//! # The same result on any number of threads
+//!
+//! A *job* claims the next range of indices, judges those cases and sends the *collector* a batch of
+//! counts and failures. Batches arrive in any order, and the collector holds each back until all
+//! before it are in. Say that job A has case 5 and job B fails on case 6. B lowers the shared end of
+//! the run to 7, which calls off later cases and lets case 5 finish. If that fails too, it is the
+//! finding, just as on one thread.
+//!
+//! # A hang
+//!
+//! Before each call, a job writes its case and subject to its *beacon*, two words of memory. The
+//! *watchdog* is a step of the collector's loop, and reads every beacon once a tick. If one stays
+//! the same for longer than its subject is allowed, the watchdog builds that case and tries it on a
+//! fresh thread. A second hang is a finding. The stuck thread cannot be stopped, so the run ends.
+//!
+//! # A crash
+//!
+//! An abort or a stack overflow leaves the child no last word. But each beacon is a mapped file in
+//! the *journal*, a temporary folder, and outlives the process. If the child ends without a result,
+//! the parent reads the beacons, builds those few cases and finds the one that kills the solver. The
+//! counts so far come from a note that the collector renews twice a second.
 
 mod assert;
 mod collector;

@@ -72,7 +72,8 @@ fn plain_pricing(instance: &Instance) -> u32 {
         let is_better = count > best_count
             || (count == best_count && cost.0 * best_cost.1 < best_cost.0 * cost.1);
         if is_better && cost.0 <= u128::from(instance.budget()) * cost.1 {
-            (best_count, best_cost) = (count, cost);
+            best_count = count;
+            best_cost = cost;
         }
     }
     best_count

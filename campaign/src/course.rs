@@ -147,7 +147,8 @@ impl Campaign<'_> {
             }
             all_inputs.push(inputs);
         }
-        (self.inputs, self.started) = (all_inputs, Instant::now());
+        self.inputs = all_inputs;
+        self.started = Instant::now();
         Ok(())
     }
 

@@ -69,9 +69,11 @@ impl<'a> Inputs<'a> {
             .map_err(|error| HarnessError::Usage(error.to_string()))?;
         let mut constructed = HashSet::new();
         for entry in corpus.entries().iter().filter(|entry| entry.workers <= MAX_SEED_WORKERS) {
-            constructed.extend(match entry.recipe.filter(|_| self.target == Target::Recipe) {
-                Some(recipe) => Some(EditedRecipe { recipe, edits: Vec::new() }.encode()),
-                None => self.target.seed(&corpus.instance(entry)?),
+            constructed.extend(match entry.recipe {
+                Some(recipe) if self.target == Target::Recipe => {
+                    Some(EditedRecipe { recipe, edits: Vec::new() }.encode())
+                }
+                _ => self.target.seed(&corpus.instance(entry)?),
             });
         }
         seeds.extend(self.seeds.get_or_init(|| constructed).iter().cloned());

@@ -67,9 +67,12 @@ impl Campaign<'_> {
             summary = serde_json::from_str(line).ok().or(summary.take());
             line.clone_into(&mut last_line);
         })?;
-        summary.ok_or_else(|| match self.session.is_interrupted() {
-            true => HarnessError::Cancelled,
-            false => HarnessError::Broken(format!("the sampler stopped, saying: {last_line}")),
+        summary.ok_or_else(|| {
+            if self.session.is_interrupted() {
+                HarnessError::Cancelled
+            } else {
+                HarnessError::Broken(format!("the sampler stopped, saying: {last_line}"))
+            }
         })
     }
 
@@ -77,7 +80,10 @@ impl Campaign<'_> {
     fn keep_if_new(&self, finding: &Finding) -> Result<(), HarnessError> {
         let is_new = self.add_finding(finding, &mut self.known())?;
         let is_listed = self.report().findings.iter().any(|each| each.folder == finding.folder);
-        if let Some(folder) = finding.folder.as_ref().filter(|_| !is_new && !is_listed) {
+        if !is_new
+            && !is_listed
+            && let Some(folder) = &finding.folder
+        {
             let _ = fs::remove_dir_all(folder);
         }
         Ok(())

@@ -71,11 +71,13 @@ fn deal(shares: impl Iterator<Item = Turn>, jobs: usize, round: Duration) -> Vec
         let mut left = time.max(SHORTEST_TURN);
         while left >= SHORTEST_TURN {
             if free < SHORTEST_TURN && job + 1 < jobs {
-                (job, free) = (job + 1, round);
+                job = job + 1;
+                free = round;
             }
             let time = if job + 1 == jobs { left } else { left.min(free).max(SHORTEST_TURN) };
             dealt[job].push(Turn { part, time });
-            (left, free) = (left - time, free.saturating_sub(time));
+            left = left - time;
+            free = free.saturating_sub(time);
         }
     }
     dealt

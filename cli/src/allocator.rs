@@ -25,7 +25,9 @@ unsafe impl GlobalAlloc for HugePages {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the size is not zero, as the caller promises.
         let block = unsafe { System.alloc(widened(layout).unwrap_or(layout)) };
-        if let Some(wide) = widened(layout).filter(|_| !block.is_null()) {
+        if !block.is_null()
+            && let Some(wide) = widened(layout)
+        {
             // SAFETY: the range is this block, and the advice changes none of its content.
             let _ = unsafe { madvise(block.cast(), wide.size(), Advice::LinuxHugepage) };
         }

@@ -157,7 +157,9 @@ pub fn session(out: Option<PathBuf>, shrink_time: Duration, bar: &Bar) -> Result
         return Err(Stop::usage(format!("--out {} is not a folder", crate::input::name(out))));
     }
     let (mut session, bar) = (Session::default(), bar.clone());
-    (session.out, session.shrink_time, session.interrupt) = (out, shrink_time, interrupt_flag()?);
+    session.out = out;
+    session.shrink_time = shrink_time;
+    session.interrupt = interrupt_flag()?;
     // As it was called, since `hiring` on the PATH may be another build.
     if let Some(called) = std::env::args_os().next() {
         session.executable = called.to_string_lossy().into_owned();

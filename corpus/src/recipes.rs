@@ -112,9 +112,15 @@ impl Standard {
             let recipe = Recipe::new(row.family.parse()?, row.seed, row.n, Wide)?;
             recipe.with_max_value(row.max_value)?.with_decider(row.n)
         });
-        let first = first.filter(|_| self != Self::None);
-        let recipes = first.chain(later.filter(|_| self == Self::All));
+        let mut recipes = Vec::new();
+        if self != Self::None {
+            recipes.extend(first);
+        }
+        if self == Self::All {
+            recipes.extend(later);
+        }
         recipes
+            .into_iter()
             .map(|recipe| recipe.expect("the tables are tested"))
             .map(|it| (case_name(it), it))
             .collect()

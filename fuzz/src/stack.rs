@@ -18,7 +18,8 @@ pub fn survive_overflow() {
         if libc::sigaltstack(ptr::null(), &mut stack) == 0 && stack.ss_flags & libc::SS_DISABLE != 0
         {
             stack.ss_sp = vec![0_u8; HANDLER_STACK_BYTES].leak().as_mut_ptr().cast();
-            (stack.ss_size, stack.ss_flags) = (HANDLER_STACK_BYTES, 0);
+            stack.ss_size = HANDLER_STACK_BYTES;
+            stack.ss_flags = 0;
             libc::sigaltstack(&stack, ptr::null_mut());
         }
         for signal in [libc::SIGSEGV, libc::SIGBUS] {

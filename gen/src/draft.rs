@@ -120,7 +120,9 @@ pub(crate) fn inverse(value: u64, modulus: u64) -> Option<u64> {
     let (mut row, mut next) = ((modulus as i64, 0), ((value % modulus) as i64, 1));
     while next.0 != 0 {
         let quotient = row.0 / next.0;
-        (row, next) = (next, (row.0 - quotient * next.0, row.1 - quotient * next.1));
+        let after_next = (row.0 - quotient * next.0, row.1 - quotient * next.1);
+        row = next;
+        next = after_next;
     }
     (row.0 == 1).then(|| row.1.rem_euclid(modulus as i64) as u64)
 }

@@ -56,25 +56,28 @@ impl Recipe {
 
     /// The same construction, solved for values up to this.
     pub fn with_max_value(self, max_value: u32) -> Result<Self, RecipeError> {
-        match (1..=self.limits.max_value()).contains(&max_value) {
-            true => Ok(Self { max_value, ..self }),
-            false => Err(RecipeError::Value(max_value, self.limits)),
+        if (1..=self.limits.max_value()).contains(&max_value) {
+            Ok(Self { max_value, ..self })
+        } else {
+            Err(RecipeError::Value(max_value, self.limits))
         }
     }
 
     /// The same construction, solved for a budget up to this.
     pub fn with_max_budget(self, max_budget: u64) -> Result<Self, RecipeError> {
-        match self.limits.budget().contains(&max_budget) {
-            true => Ok(Self { max_budget, ..self }),
-            false => Err(RecipeError::Budget(max_budget, self.limits)),
+        if self.limits.budget().contains(&max_budget) {
+            Ok(Self { max_budget, ..self })
+        } else {
+            Err(RecipeError::Budget(max_budget, self.limits))
         }
     }
 
     /// With the worker on whom the answer turns at this place, counted from 1.
     pub fn with_decider(self, place: usize) -> Result<Self, RecipeError> {
-        match (1..=self.n).contains(&place) {
-            true => Ok(Self { decider: Some(place), ..self }),
-            false => Err(RecipeError::Decider { place, workers: self.n }),
+        if (1..=self.n).contains(&place) {
+            Ok(Self { decider: Some(place), ..self })
+        } else {
+            Err(RecipeError::Decider { place, workers: self.n })
         }
     }
 

@@ -13,7 +13,8 @@ fn run<A: Into<Answer>>(
 ) -> Result<Summary, HarnessError> {
     let (mut selection, mut options, mut session) =
         (Selection::default(), RunOptions::default(), Session::default());
-    (selection.max_workers, options.cases) = (60, Some(20_000));
+    selection.max_workers = 60;
+    options.cases = Some(20_000);
     adjust(&mut options, &mut session);
     let subject = Function::new("f", move |instance: &Instance| function(instance).into());
     session.run(Plan::verify(selection)?, vec![Arc::new(subject)], options)
@@ -52,7 +53,8 @@ fn the_cases_and_the_first_finding_do_not_depend_on_jobs() {
     let with = |jobs: usize| {
         let summary = run(rarely_wrong, |options, session| {
             // How far a finding shrinks in a given time depends on the machine.
-            (options.jobs, session.shrink_time) = (jobs.try_into().unwrap(), Duration::ZERO);
+            options.jobs = jobs.try_into().unwrap();
+            session.shrink_time = Duration::ZERO;
         });
         let summary = summary.unwrap();
         (summary.cases, summary.sources, summary.findings)
@@ -95,7 +97,8 @@ fn a_hang_is_a_saved_finding() {
         solve(instance)
     };
     let summary = run(hangs, |_, session| {
-        (session.out, session.shrink_time) = (Some(out.path().into()), Duration::ZERO)
+        session.out = Some(out.path().into());
+        session.shrink_time = Duration::ZERO;
     });
     let findings = summary.unwrap().findings;
     assert_eq!(findings.len(), 1);

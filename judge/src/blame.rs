@@ -19,16 +19,18 @@ struct Mended<A> {
 
 impl<A: Arithmetic> Arithmetic for Mended<A> {
     fn exceeds_budget(self, rate: Worker, total: u64, budget: u64) -> bool {
-        match self.budget_check {
-            true => Price::of_units(rate, total) > Price::whole(budget),
-            false => self.suspect.exceeds_budget(rate, total, budget),
+        if self.budget_check {
+            Price::of_units(rate, total) > Price::whole(budget)
+        } else {
+            self.suspect.exceeds_budget(rate, total, budget)
         }
     }
 
     fn compare_costs(self, left: (Worker, u64), right: (Worker, u64)) -> Ordering {
-        match self.cost_comparison {
-            true => Price::of_units(left.0, left.1).cmp(&Price::of_units(right.0, right.1)),
-            false => self.suspect.compare_costs(left, right),
+        if self.cost_comparison {
+            Price::of_units(left.0, left.1).cmp(&Price::of_units(right.0, right.1))
+        } else {
+            self.suspect.compare_costs(left, right)
         }
     }
 }

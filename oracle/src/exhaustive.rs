@@ -63,7 +63,8 @@ pub fn exhaustive(instance: &Instance) -> Result<Optimum, TooLarge> {
             let subset = left.union(right);
             if subset.size >= largest && subset.units <= subset.allowance {
                 if subset.size > largest {
-                    (largest, leanest) = (subset.size, [UNSEEN; EXHAUSTIVE_MAX_WORKERS]);
+                    largest = subset.size;
+                    leanest = [UNSEEN; EXHAUSTIVE_MAX_WORKERS];
                 }
                 let slot = &mut leanest[usize::from(subset.rate_rank)];
                 if subset.units < slot.0 {

@@ -55,7 +55,8 @@ pub fn ranked(instance: &Instance) -> Optimum {
         if prefix.count >= best.count {
             let price = Price::of_units(worker, prefix.units);
             if prefix.count > best.count || price < best_price {
-                (best, best_price) = (prefix, price);
+                best = prefix;
+                best_price = price;
             }
         }
     }

@@ -69,13 +69,16 @@ impl PrefixSums {
         for bit in (0..=self.nodes.len().ilog2()).rev() {
             let further = ranks + (1 << bit);
             if let Some(node) = self.nodes.get(further).filter(|node| units + node.1 <= allowance) {
-                (ranks, count, units) = (further, count + node.0, units + node.1);
+                ranks = further;
+                count = count + node.0;
+                units = units + node.1;
             }
         }
         // The workers of the next value do not all fit, but some of them may.
         if let Some(next) = self.values.get(ranks).map(|&value| u64::from(value)) {
             let some = (allowance - units) / next;
-            (count, units) = (count + some, units + some * next);
+            count = count + some;
+            units = units + some * next;
         }
         (count, units)
     }

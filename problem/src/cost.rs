@@ -30,7 +30,9 @@ impl Cost {
         let denominator = u128::from(self.denominator());
         let (mut divisor, mut rest) = (denominator, self.numerator % denominator);
         while rest != 0 {
-            (divisor, rest) = (rest, divisor % rest);
+            let remainder = divisor % rest;
+            divisor = rest;
+            rest = remainder;
         }
         (self.numerator / divisor, denominator / divisor)
     }

@@ -176,7 +176,7 @@ fn at_the_limits(wish: &Wish, seed: u64) -> Vec<Candidate> {
     };
     let (fewest, most) = wish.limits.workers().into_inner();
     let no_budget = of(3, 3).and_then(|it| it.with_max_budget(*wish.limits.budget().start()).ok());
-    let largest = of(7, most).filter(|_| wish.limits != Limits::Contest);
+    let largest = if wish.limits == Limits::Contest { None } else { of(7, most) };
     let recipes = [of(1, fewest), of(1, 3), of(5, 4), no_budget, largest];
     recipes.into_iter().flatten().map(|recipe| Candidate { recipe, kind: None }).collect()
 }

@@ -144,9 +144,12 @@ impl<'a> Pool<'a> {
 
     /// Keeps the candidate with the highest score, if there is room and any has one.
     fn keep_best<Score: Ord>(&mut self, score: impl Fn(&Tried) -> Option<Score>) -> bool {
+        if self.kept.len() >= self.wish.cases {
+            return false;
+        }
         let others = self.tried.iter().enumerate().filter(|(index, _)| !self.kept.contains(index));
         let scored = others.filter_map(|(index, each)| Some((score(each)?, Reverse(index))));
-        let best = scored.max().filter(|_| self.kept.len() < self.wish.cases);
+        let best = scored.max();
         self.kept.extend(best.as_ref().map(|(_, Reverse(index))| index));
         best.is_some()
     }

@@ -152,7 +152,8 @@ mod tests {
         );
         let mut report = Report::new(1, 2);
         report.targets.push(TargetReport::new(Target::Parse, 0));
-        (report.findings, report.failures) = (vec![finding], vec!["<script>".to_owned()]);
+        report.findings = vec![finding];
+        report.failures = vec!["<script>".to_owned()];
         let page = page(&report);
         assert!(!page.contains("<script"));
         assert_eq!(page.matches("&lt;script&gt;").count(), 5);

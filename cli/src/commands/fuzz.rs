@@ -66,9 +66,10 @@ pub fn run(args: Args) -> Outcome {
             input::checkout().as_ref(),
         )?
     };
-    let exit = match report.failures.is_empty() {
-        true => Exit::of_run(!report.findings.is_empty(), report.state == State::Interrupted),
-        false => Exit::BROKEN,
+    let exit = if report.failures.is_empty() {
+        Exit::of_run(!report.findings.is_empty(), report.state == State::Interrupted)
+    } else {
+        Exit::BROKEN
     };
     report.failures.iter().for_each(|failure| output::remark(&format!("error: {failure}")));
     if args.json { output::json(&report) } else { show(&report, &args.out, exit) }?;
@@ -86,7 +87,8 @@ fn campaign(args: &Args) -> Result<Report, Stop> {
         flags::random_seed(),
     );
     options.targets.retain(|target| args.target.is_empty() || args.target.contains(target));
-    (options.stable_only, options.interrupt) = (args.stable, flags::interrupt_flag()?);
+    options.stable_only = args.stable;
+    options.interrupt = flags::interrupt_flag()?;
     options.uses_seeds = !args.no_seeds;
     options.resume.clone_from(&args.resume);
 

@@ -58,7 +58,8 @@ pub struct RunFlags {
 impl RunFlags {
     pub fn selection(&self) -> Selection {
         let mut selection = Selection::default();
-        (selection.family, selection.limits) = (self.family, self.limits);
+        selection.family = self.family;
+        selection.limits = self.limits;
         selection.max_workers = self.max_n.map_or(usize::MAX, NonZeroUsize::get);
         selection.seed = self.seed.resolve();
         selection
@@ -66,8 +67,9 @@ impl RunFlags {
 
     pub fn options(&self) -> RunOptions {
         let mut options = RunOptions::default();
-        (options.cases, options.time, options.keep_going) =
-            (self.cases, self.time, self.keep_going);
+        options.cases = self.cases;
+        options.time = self.time;
+        options.keep_going = self.keep_going;
         options.jobs = self.jobs.unwrap_or(options.jobs);
         options.shard = self.shard.unwrap_or(options.shard);
         options

@@ -38,7 +38,8 @@ pub struct Args {
 pub fn run(args: Args) -> Outcome {
     let mut options = args.run.options();
     if options.cases.is_none() && options.time.is_none() {
-        (options.time, options.finish_opening) = (Some(STRESS_TIME), true);
+        options.time = Some(STRESS_TIME);
+        options.finish_opening = true;
     }
     let (selection, bar) = (args.run.selection(), Bar::new());
     let session = args.run.session(&bar)?;

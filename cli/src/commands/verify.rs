@@ -53,7 +53,10 @@ pub fn run(args: &Args) -> Outcome {
     let mut summary = gate.run(&session, &fresh::own_executable()?)?;
 
     let mut comparison = None;
-    if let Some(rival) = rival.filter(|_| summary.findings.is_empty() && !summary.interrupted) {
+    if summary.findings.is_empty()
+        && !summary.interrupted
+        && let Some(rival) = rival
+    {
         bar.set(0, "building both revisions".to_owned());
         let mut compared = rival.compare(&session, &gate.selection)?;
         summary.findings.extend(compared.finding.take());

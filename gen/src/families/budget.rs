@@ -39,9 +39,10 @@ impl Team {
         }
         let least = q + (size - 1) * q.div_ceil(s);
         let most = (q + (size - 1) * draft.max).min(scaled(draft.max_budget, q, s));
-        let aim = match draft.dice.one_in(3) && size < 1000 {
-            true => draft.dice.any_magnitude(least, most),
-            false => draft.dice.near(most, 8),
+        let aim = if draft.dice.one_in(3) && size < 1000 {
+            draft.dice.any_magnitude(least, most)
+        } else {
+            draft.dice.near(most, 8)
         };
         let total = aim.checked_sub(residue)? / modulus * modulus + residue;
         (least..=most).contains(&total).then_some(Self { size, s, q, total })

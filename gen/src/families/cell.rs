@@ -21,14 +21,14 @@ fn captain(draft: &mut Draft) -> Pair {
     let max_s = max.min(draft.max_budget / 8).max(1);
     let is_lopsided = dice.one_in(4) && !is_dear;
     let is_salary_at_max = max_s == max && dice.one_in(2);
-    let mut other = |max: u64| match is_lopsided {
-        true => dice.any_magnitude(2.min(max), max),
-        false => dice.near(max, if is_dear { 16 } else { 2 }),
+    let mut other = |max: u64| {
+        if is_lopsided {
+            dice.any_magnitude(2.min(max), max)
+        } else {
+            dice.near(max, if is_dear { 16 } else { 2 })
+        }
     };
-    match is_salary_at_max {
-        true => Pair { s: max, q: other(max) },
-        false => Pair { s: other(max_s), q: max },
-    }
+    if is_salary_at_max { Pair { s: max, q: other(max) } } else { Pair { s: other(max_s), q: max } }
 }
 
 /// The most ΣQ that `places` workers and the ceiling allow under this captain.
@@ -98,7 +98,10 @@ pub(super) fn float_budget(draft: &mut Draft) -> u128 {
 pub(super) fn least_overrun(draft: &mut Draft) -> u128 {
     let team = (0..TRIES).find_map(|_| {
         let captain = captain(draft);
-        let residue = inverse(captain.s, captain.q).filter(|_| captain.q > 1)?;
+        if captain.q <= 1 {
+            return None;
+        }
+        let residue = inverse(captain.s, captain.q)?;
         team(draft, captain, &[captain], residue, captain.q)
     });
     place(team, draft)

@@ -264,7 +264,10 @@ impl Family {
 
     pub(crate) fn fill(self, draft: &mut Draft) -> u128 {
         let row = &ROWS[self.0];
-        row.fill_cell.filter(|_| draft.is_in_cell).unwrap_or(row.fill)(draft)
+        match row.fill_cell {
+            Some(fill_cell) if draft.is_in_cell => fill_cell(draft),
+            _ => (row.fill)(draft),
+        }
     }
 
     /// Sets its random draws apart from those of other families.

@@ -88,7 +88,8 @@ pub(super) fn swarm(draft: &mut Draft) -> u128 {
             6 => (dice.near(max, 50), dice.near(max, 50)),
             _ => (near_power(dice, max), near_power(dice, max)),
         };
-        (s, q) = (drawn.0.clamp(1, max), drawn.1.clamp(1, max));
+        s = drawn.0.clamp(1, max);
+        q = drawn.1.clamp(1, max);
         (s, q)
     });
     draft.any_or_edge_budget()

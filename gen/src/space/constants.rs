@@ -188,7 +188,10 @@ fn define<'a>(file: &[Token<'a>], names: &mut Names<'a>) {
             || (name.len() > 1 && !name.contains(char::is_lowercase))
             || (file[at.saturating_sub(3)..at].iter().any(is_marked) && type_limit(name).is_none());
         let value = Reader { file, at: start, names, nesting: 0 }.expression(0);
-        if let Some(value) = value.filter(|_| is_constant && name != "usize") {
+        if is_constant
+            && name != "usize"
+            && let Some(value) = value
+        {
             names.insert(name, value);
         }
     }

@@ -35,8 +35,9 @@ pub(super) fn recipes(selection: &Selection, old: &Constants, new: &Constants) -
     for &constant in changed.take(MAX_NEW_CONSTANTS) {
         for near in [constant - 1, constant + 1] {
             cells.extend([SIZES[1], SIZES[2], SIZES[3]].map(|n| (n, near)));
-            let scales = [20_000, u32::MAX.into()].into_iter().filter(|_| near <= MAX_WORKERS);
-            cells.extend(scales.map(|scale| (near as usize, scale)));
+            if near <= MAX_WORKERS {
+                cells.extend([20_000, u32::MAX.into()].map(|scale| (near as usize, scale)));
+            }
         }
     }
 
@@ -48,8 +49,10 @@ pub(super) fn recipes(selection: &Selection, old: &Constants, new: &Constants) -
         recipes.extend(shapes.iter().cycle().skip(turn).take(count).filter_map(|&shape| {
             // The first variant of each is the plainest.
             let seed = (selection.seed >> 8) * shape.variants();
-            let recipe =
-                Recipe::new(shape, seed, n, limits).ok().filter(|_| n <= selection.max_workers)?;
+            if n > selection.max_workers {
+                return None;
+            }
+            let recipe = Recipe::new(shape, seed, n, limits).ok()?;
             recipe.with_max_value(u32::try_from(scale).ok()?).ok()?.with_decider(1).ok()
         }));
     }

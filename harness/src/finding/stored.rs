@@ -248,7 +248,9 @@ impl Finding {
                 .try_for_each(|(name, bytes)| file::write(&folder.join(name), bytes))?)
         };
         if let Err(error) = write() {
-            (self.folder, self.command, self.save_error) = (None, None, Some(error.to_string()));
+            self.folder = None;
+            self.command = None;
+            self.save_error = Some(error.to_string());
             self.save(explanation, &[]);
         }
     }

@@ -117,8 +117,8 @@ impl Gate {
         }
         let stderr = std::fs::read(folder.path().join(STDERR)).unwrap_or_default();
         let mut summary = journal.read(SO_FAR).unwrap_or_else(|| Summary::new(self.selection.seed));
-        (summary.elapsed_ms, summary.interrupted) =
-            (started.elapsed().as_millis() as u64, session.is_interrupted());
+        summary.elapsed_ms = started.elapsed().as_millis() as u64;
+        summary.interrupted = session.is_interrupted();
         summary.revision = request.revision;
         let death = death_verdict(failing, &stderr);
         match self.inquest(session, executable, &journal.suspects(), &death, &mut summary) {
@@ -198,7 +198,8 @@ pub fn serve_run(folder: &Path, mut session: Session) -> Result<(), HarnessError
     let journal = Journal::at(folder);
     let request = journal.read::<Request>(REQUEST);
     let request = request.ok_or_else(|| HarnessError::Usage("no run is asked for there".into()))?;
-    (session.out, session.shrink_time) = (request.out, request.shrink_time);
+    session.out = request.out;
+    session.shrink_time = request.shrink_time;
     session.executable = request.executable;
     session.revision = request.revision;
     let (own, last) = (Journal::at(folder), std::sync::Mutex::new(Instant::now()));

@@ -202,8 +202,9 @@ fn standard_of(
     }
     let quick = if is_thorough { None } else { ask_exhaustive(instance) };
     let optimum = quick.map_or_else(|| consult_oracles(instance), Ok)?;
-    match entry.is_none_or(|entry| entry.is_answered_by(&optimum)) {
-        true => Ok((&optimum).into()),
-        false => Err(manifest_disagrees()),
+    if entry.is_none_or(|entry| entry.is_answered_by(&optimum)) {
+        Ok((&optimum).into())
+    } else {
+        Err(manifest_disagrees())
     }
 }

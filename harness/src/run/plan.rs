@@ -50,7 +50,8 @@ impl Selection {
     fn space(&self, default: Limits, constants: Constants) -> Space {
         let mut space = Space::new(self.seed, self.limits.unwrap_or(default));
         space.families.retain(|&family| self.family.is_none_or(|only| only == family));
-        (space.max_workers, space.constants) = (self.max_workers, constants);
+        space.max_workers = self.max_workers;
+        space.constants = constants;
         space
     }
 }
@@ -262,7 +263,8 @@ impl Plan {
         let turns = (0..sweeps as u64)
             .flat_map(|sweep| self.space.families.iter().map(move |&family| (sweep, family)));
         let draw = |(sweep, family): (u64, Family)| {
-            (space.families, space.seed) = (vec![family], !self.space.seed ^ family.index() as u64);
+            space.families = vec![family];
+            space.seed = !self.space.seed ^ family.index() as u64;
             Case::Seeded(space.draw(sweep))
         };
         turns.map(draw).collect()

@@ -204,7 +204,8 @@ impl Summary {
     pub(super) fn add_last_finding(&mut self, finding: Finding, was_to_go_on: bool) {
         self.findings
             .retain(|draft| draft.folder != finding.folder && draft.cause != finding.cause);
-        (self.cases, self.constants_probed) = (self.cases.max(finding.origin.case.unwrap_or(0)), 0);
+        self.cases = self.cases.max(finding.origin.case.unwrap_or(0));
+        self.constants_probed = 0;
         self.findings.push(finding);
         self.warnings.extend(was_to_go_on.then(|| "a crash ended the run early".to_owned()));
     }

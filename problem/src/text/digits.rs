@@ -30,7 +30,8 @@ pub(super) fn read_tidy_numbers(
         && window[end] == b'\n'
     {
         numbers.push(number);
-        (rest, lines) = (&rest[end + 1..], lines + 1);
+        rest = &rest[end + 1..];
+        lines = lines + 1;
     }
     Taken { bytes: text.len() - rest.len(), lines }
 }

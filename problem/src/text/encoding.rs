@@ -32,9 +32,12 @@ impl<R: Read> Read for Utf16<R> {
         let mut len = 0;
         while len + 3 <= out.len() {
             let Some(first) = self.bytes.next().transpose()? else { break };
-            let unit = self.bytes.next().transpose()?.map(|second| match self.big_endian {
-                true => u16::from_be_bytes([first, second]),
-                false => u16::from_le_bytes([first, second]),
+            let unit = self.bytes.next().transpose()?.map(|second| {
+                if self.big_endian {
+                    u16::from_be_bytes([first, second])
+                } else {
+                    u16::from_le_bytes([first, second])
+                }
             });
             let character = unit.and_then(|unit| char::from_u32(unit.into()));
             len += character.unwrap_or('\u{FFFD}').encode_utf8(&mut out[len..]).len();

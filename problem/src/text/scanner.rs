@@ -136,7 +136,8 @@ impl<'a> Scanner<'a> {
     #[cold]
     fn refill(&mut self) -> Result<(), ReadError> {
         self.buffer.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.end - self.start);
+        self.end -= self.start;
+        self.start = 0;
         while self.end < 4 && !self.is_drained {
             match self.source.read(&mut self.buffer[self.end..]) {
                 Ok(0) => self.is_drained = true,

@@ -53,7 +53,8 @@ impl<R: Read> Strict<R> {
         match after {
             Some(b' ') if after == Some(separator) => self.column += 1,
             Some(b'\n') if after == Some(separator) => {
-                (self.line, self.column) = (self.line + 1, 1)
+                self.line += 1;
+                self.column = 1;
             }
             _ => return Err(self.unexpected(&describe(Some(separator)), after)),
         }

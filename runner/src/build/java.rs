@@ -58,8 +58,10 @@ impl<'a> Source<'a> {
     fn declared(&self, words: &[&str]) -> Option<&str> {
         self.text.lines().find_map(|line| {
             let mut given = line.split_whitespace().filter(|&word| word != "final");
-            let is_match = words.iter().all(|&word| given.next() == Some(word));
-            let name = given.next().filter(|_| is_match)?;
+            if !words.iter().all(|&word| given.next() == Some(word)) {
+                return None;
+            }
+            let name = given.next()?;
             name.split(|each: char| !each.is_alphanumeric() && !"_.$".contains(each)).next()
         })
     }
@@ -72,8 +74,11 @@ impl<'a> Source<'a> {
     fn root(&self) -> &Path {
         let folder = self.path.parent().unwrap_or(self.path);
         let package = self.declared(&["package"]).unwrap_or("").replace('.', "/");
+        if !folder.ends_with(&package) {
+            return folder;
+        }
         let depth = Path::new(&package).iter().count();
-        folder.ancestors().nth(depth).filter(|_| folder.ends_with(&package)).unwrap_or(folder)
+        folder.ancestors().nth(depth).unwrap_or(folder)
     }
 
     /// javac wants the file named after its public class, and people name theirs as they like.

@@ -81,7 +81,7 @@ pub(crate) fn prepare(
     };
     let path = spec.directory.join(first);
     let is_script = is_executable(&path) && starts_with(&path, b"#!");
-    let language = Language::of(&path).filter(|_| !is_script);
+    let language = if is_script { None } else { Language::of(&path) };
     refuse_missing_code(rest.iter().chain(language.map(|_| first)), &spec.directory)?;
     let Some(language) = language else {
         refuse_several_sources(rest, &spec.directory)?;
@@ -157,13 +157,15 @@ fn find_command(name: &str, arguments: &[String], directory: &Path) -> Result<Bu
 
 /// As a shell does, and failing that in the user's folder.
 fn find(name: &str, directory: &Path) -> Result<PathBuf, RunError> {
-    let search_path = env::var_os("PATH").filter(|_| !name.contains('/')).unwrap_or_default();
+    let search_path =
+        if name.contains('/') { OsString::new() } else { env::var_os("PATH").unwrap_or_default() };
     let folders = env::split_paths(&search_path).chain([PathBuf::new()]);
     let mut candidates = folders.map(|folder| directory.join(folder).join(name));
     candidates.find(|path| is_executable(path)).ok_or_else(|| {
-        let cause = match directory.join(name).exists() {
-            true => "neither executable nor a C++, C, Rust, Python or Java source",
-            false => "command not found",
+        let cause = if directory.join(name).exists() {
+            "neither executable nor a C++, C, Rust, Python or Java source"
+        } else {
+            "command not found"
         };
         RunError::Usage(format!("{}: {cause}", printable(name)))
     })

@@ -53,9 +53,10 @@ pub fn fill(
         let is_rejected = |place: &usize| chosen.rulings[*place].is_rejection();
         left.retain(|place| !is_rejected(place));
         let rejected = panel.names(survivors.iter().copied().filter(is_rejected));
-        let reason = match rejected.is_empty() {
-            true => "reaches a limit".to_owned(),
-            false => format!("rejects {}", rejected.join(", ")),
+        let reason = if rejected.is_empty() {
+            "reaches a limit".to_owned()
+        } else {
+            format!("rejects {}", rejected.join(", "))
         };
         cases.push(Remark { path, reason });
     }

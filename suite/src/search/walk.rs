@@ -142,8 +142,9 @@ impl Walk {
     }
 
     fn note_failure(&mut self, root: &Root, error: &walkdir::Error) -> Result<(), HarnessError> {
-        let Some(path) = error.path().filter(|_| error.depth() > 0) else {
-            return Err(HarnessError::Usage(error.to_string()));
+        let path = match error.path() {
+            Some(path) if error.depth() > 0 => path,
+            _ => return Err(HarnessError::Usage(error.to_string())),
         };
         let is_dangling = path.is_symlink()
             && error.io_error().is_some_and(|error| error.kind() != ErrorKind::PermissionDenied);

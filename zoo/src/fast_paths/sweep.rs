@@ -111,9 +111,9 @@ pub(super) fn solve(instance: &Instance, slip: Slip) -> Found {
     if slip == Slip::AbortsOnNobody && best.count == 0 {
         std::process::abort();
     }
-    let paid_at = match all.last().filter(|_| slip == Slip::RateOfTheLast) {
-        Some(last) => Cost::new(last.s.into(), last.q),
-        None => Cost::new(best.s, best.q as u32),
+    let paid_at = match all.last() {
+        Some(last) if slip == Slip::RateOfTheLast => Cost::new(last.s.into(), last.q),
+        _ => Cost::new(best.s, best.q as u32),
     };
     let total = if let Slip::TotalBits(bits) = slip { low(best.total, bits) } else { best.total };
     let found = Found {

@@ -41,13 +41,16 @@ fn most_within(with_q: &[i64], blocks: &[(i64, i64)], mut left: i64) -> (i64, i6
         if units > left {
             break;
         }
-        (count, left, first) = (count + workers, left - units, first + BLOCK);
+        count = count + workers;
+        left = left - units;
+        first = first + BLOCK;
     }
     for (q, &workers) in (first as i64..).zip(&with_q[first..]) {
         if workers * q > left {
             return (count + left / q, left % q);
         }
-        (count, left) = (count + workers, left - workers * q);
+        count = count + workers;
+        left = left - workers * q;
     }
     (count, left)
 }

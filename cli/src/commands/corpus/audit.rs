@@ -77,15 +77,14 @@ fn describe(left_out: &LeftOut) -> String {
 fn refuse_within(fill: &Path, tests: &Path) -> Result<(), Stop> {
     let whole = input::current_folder()?.join(fill);
     let existing = whole.ancestors().find_map(|path| path.canonicalize().ok());
-    match existing
-        .zip(tests.canonicalize().ok())
-        .is_some_and(|(fill, tests)| fill.starts_with(tests))
+    if existing.zip(tests.canonicalize().ok()).is_some_and(|(fill, tests)| fill.starts_with(tests))
     {
-        true => Err(Stop::usage(format!(
+        Err(Stop::usage(format!(
             "--fill must be outside {}, which is never touched",
             input::name(tests)
-        ))),
-        false => Ok(()),
+        )))
+    } else {
+        Ok(())
     }
 }
 

@@ -61,8 +61,8 @@ pub struct ChoiceFlags {
 impl ChoiceFlags {
     pub fn wish(&self) -> Wish {
         let mut wish = Wish::new(self.seed.resolve());
-        (wish.limits, wish.max_workers) =
-            (self.limits, self.max_n.map_or(usize::MAX, NonZeroUsize::get));
+        wish.limits = self.limits;
+        wish.max_workers = self.max_n.map_or(usize::MAX, NonZeroUsize::get);
         wish
     }
 

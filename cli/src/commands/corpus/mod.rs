@@ -144,9 +144,10 @@ fn export(corpus: &Corpus, layout: Layout, out: &Path, force: bool) -> Result<()
     let exported =
         export_with(corpus, format, out, if force { Changed::Replace } else { Changed::Keep })?;
     for name in exported.changed.iter().map(|path| input::name(path)) {
-        output::line(&match force {
-            true => format!("replaced {name}"),
-            false => format!("kept {name}, which differs from ours: --force replaces it"),
+        output::line(&if force {
+            format!("replaced {name}")
+        } else {
+            format!("kept {name}, which differs from ours: --force replaces it")
         })?;
     }
     for name in exported.outdated.iter().map(|path| input::name(path)) {
@@ -197,9 +198,9 @@ fn add(
         Stored::Artifact(bytes, target) => (input::decode(path, &bytes, target)?, None),
         Stored::Finding(finding) => {
             let is_large = finding.shrunk.is_some_and(|size| size.workers > MAX_FILED_WORKERS);
-            match finding.origin.recipe.filter(|_| is_large) {
-                Some(recipe) => (recipe.build(), Some(recipe)),
-                None => (input::instance_to_judge(&path.join("shrunk.in"))?, None),
+            match finding.origin.recipe {
+                Some(recipe) if is_large => (recipe.build(), Some(recipe)),
+                _ => (input::instance_to_judge(&path.join("shrunk.in"))?, None),
             }
         }
     };

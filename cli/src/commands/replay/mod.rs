@@ -131,7 +131,9 @@ pub fn run(args: &Args) -> Outcome {
         exit = if report.is_some() { Exit::FINDING } else { exit };
     }
     let unrun = left_out.iter().find(|each| each.may_be == Some(Side::Input));
-    if let Some(unrun) = unrun.filter(|_| exit == Exit::CLEAN) {
+    if exit == Exit::CLEAN
+        && let Some(unrun) = unrun
+    {
         let name = input::name(&unrun.path);
         return Err(Stop::usage(format!("{name} may hold an input, and was not run")));
     }
@@ -201,12 +203,16 @@ impl Replay<'_> {
     }
 
     fn finding(&self, folder: &Path, finding: &Finding) -> Result<Replayed, Stop> {
-        let target = finding.origin.target.filter(|_| self.given.is_none());
+        let target = if self.given.is_none() { finding.origin.target } else { None };
         let artifact = folder.join(ARTIFACT_FILE);
-        if let Some(target) = target.filter(|_| needs_fuzzer(finding)) {
+        if needs_fuzzer(finding)
+            && let Some(target) = target
+        {
             return self.under_fuzzer(target, &artifact, finding);
         }
-        if let Some(commit) = finding.against.as_ref().filter(|_| self.given.is_none()) {
+        if self.given.is_none()
+            && let Some(commit) = &finding.against
+        {
             let path = folder.join("original.in");
             let (instance, origin) =
                 (input::instance_to_judge(&path)?, Origin::new(input::name(&path)));
@@ -219,10 +225,10 @@ impl Replay<'_> {
             Some(_) => self.inputs_of(folder, finding)?,
             None => Replayed::default(),
         };
-        match target.filter(|_| replayed.report.is_none()) {
-            Some(_) => self.artifact(&file::read(&artifact).map_err(Stop::usage)?, target),
-            None => Ok(replayed),
+        if replayed.report.is_none() && target.is_some() {
+            return self.artifact(&file::read(&artifact).map_err(Stop::usage)?, target);
         }
+        Ok(replayed)
     }
 
     fn under_fuzzer(
@@ -270,10 +276,12 @@ impl Replay<'_> {
         if finding.verdict == VerdictKind::Flaky || (1..all.runs).contains(&all.failures) {
             replayed.notes.push(format!("failed {} of {} runs", all.failures, all.runs));
         }
-        let program = subjects[0].program().filter(|_| self.given.is_none());
-        replayed.notes.extend(
-            program.map(|it| format!("ran {} in {}", it.name(), input::name(&it.directory))),
-        );
+        if self.given.is_none()
+            && let Some(program) = subjects[0].program()
+        {
+            let folder = input::name(&program.directory);
+            replayed.notes.push(format!("ran {} in {folder}", program.name()));
+        }
         Ok(replayed)
     }
 
@@ -309,7 +317,8 @@ impl Replay<'_> {
             (Some(_), Some(mut spec))
                 if spec != ProgramSpec::new(spec.command.clone(), spec.directory.clone()) =>
             {
-                (spec.command, spec.directory) = (self.args.command.clone(), here);
+                spec.command = self.args.command.clone();
+                spec.directory = here;
                 self.prepare(spec)
             }
             (Some(given), _) => Ok(given.clone()),

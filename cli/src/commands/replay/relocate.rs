@@ -45,6 +45,8 @@ fn within<'a>(path: &'a Path, folder: &Path) -> &'a Path {
 /// `folder` without the ending `tail`, if it has that.
 fn base_of(folder: &Path, tail: &Path) -> Option<PathBuf> {
     let tail: PathBuf = tail.components().filter(|part| *part != Component::CurDir).collect();
-    let base = folder.ancestors().nth(tail.components().count());
-    base.filter(|_| tail.is_relative() && folder.ends_with(&tail)).map(Path::to_owned)
+    if !tail.is_relative() || !folder.ends_with(&tail) {
+        return None;
+    }
+    folder.ancestors().nth(tail.components().count()).map(Path::to_owned)
 }

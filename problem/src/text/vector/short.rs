@@ -49,13 +49,15 @@ const fn shape(gap: usize, end: usize, feed: usize) -> Shape {
     let mut shape = Shape { least: [0; 16], spread: [0xFF; 16], places: [0x80; 16] };
     let mut at = 0;
     while at <= feed {
-        (shape.least[at], shape.spread[at]) = match at {
+        let (least, spread) = match at {
             _ if at == feed => (b'\n', 0),
             _ if at == end => (b'\r', 0),
             _ if at == gap => (b' ', 0),
             _ if at == 0 || at == gap + 1 => (b'1', 8),
             _ => (b'0', 9),
         };
+        shape.least[at] = least;
+        shape.spread[at] = spread;
         if at < gap {
             shape.places[8 + at - gap] = at as u8;
         } else if gap < at && at < end {
@@ -86,7 +88,8 @@ pub(super) fn read_lines(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) 
                 _mm_sub_epi8(line, _mm_set1_epi8(b'0' as i8)),
                 load(&shape.places),
             ));
-            (start, feeds) = (feed + 1, feeds & feeds.wrapping_sub(1));
+            start = feed + 1;
+            feeds = feeds & feeds.wrapping_sub(1);
         }
         if _mm_testz_si128(faults, faults) == 0 {
             break;

@@ -11,7 +11,7 @@ use crate::history::History;
 use crate::inputs::Inputs;
 use crate::report::note;
 use crate::results::{Learned, SavedFinding};
-use crate::schedule::{self, Part, SHORTEST_TURN, Turn};
+use crate::schedule::{self, Part, SHORTEST_TURN, TimeSlot};
 use crate::workplace::Workplace;
 use crate::{Options, Report, Stage, State, TargetReport, earlier};
 
@@ -181,7 +181,7 @@ impl Campaign<'_> {
         }
     }
 
-    fn run_round(&self, turns_by_job: &[Vec<Turn>]) -> Result<(), HarnessError> {
+    fn run_round(&self, turns_by_job: &[Vec<TimeSlot>]) -> Result<(), HarnessError> {
         std::thread::scope(|scope| {
             let jobs = turns_by_job.iter().enumerate();
             let jobs: Vec<_> =
@@ -192,7 +192,7 @@ impl Campaign<'_> {
     }
 
     /// A turn that overstays takes the time from the next, so that all jobs end together.
-    fn take_turns(&self, job: usize, turns: &[Turn]) -> Result<(), HarnessError> {
+    fn take_turns(&self, job: usize, turns: &[TimeSlot]) -> Result<(), HarnessError> {
         let mut end = Instant::now();
         for turn in turns {
             end += turn.time;

@@ -33,7 +33,7 @@ pub(crate) enum Part {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Turn {
+pub(crate) struct TimeSlot {
     pub part: Part,
     pub time: Duration,
 }
@@ -50,7 +50,7 @@ pub(crate) fn turns(
     has_sampler: bool,
     jobs: usize,
     round: Duration,
-) -> Vec<Vec<Turn>> {
+) -> Vec<Vec<TimeSlot>> {
     let mut shares = Vec::new();
     if has_sampler {
         shares.push((Part::Sampler, SAMPLER_SHARE));
@@ -60,14 +60,18 @@ pub(crate) fn turns(
     }
     let all_shares: u32 = shares.iter().map(|(_, share)| share).sum();
     let whole = round * jobs as u32;
-    let turn = |(part, share): (Part, u32)| Turn { part, time: whole * share / all_shares };
+    let turn = |(part, share): (Part, u32)| TimeSlot { part, time: whole * share / all_shares };
     deal(shares.into_iter().map(turn), jobs, round)
 }
 
 /// Fills one job after another. Every share gets a turn, and none is left a sliver.
-fn deal(shares: impl Iterator<Item = Turn>, jobs: usize, round: Duration) -> Vec<Vec<Turn>> {
+fn deal(
+    shares: impl Iterator<Item = TimeSlot>,
+    jobs: usize,
+    round: Duration,
+) -> Vec<Vec<TimeSlot>> {
     let (mut dealt, mut job, mut free) = (vec![Vec::new(); jobs], 0, round);
-    for Turn { part, time } in shares {
+    for TimeSlot { part, time } in shares {
         let mut left = time.max(SHORTEST_TURN);
         while left >= SHORTEST_TURN {
             if free < SHORTEST_TURN && job + 1 < jobs {
@@ -75,7 +79,7 @@ fn deal(shares: impl Iterator<Item = Turn>, jobs: usize, round: Duration) -> Vec
                 free = round;
             }
             let time = if job + 1 == jobs { left } else { left.min(free).max(SHORTEST_TURN) };
-            dealt[job].push(Turn { part, time });
+            dealt[job].push(TimeSlot { part, time });
             left = left - time;
             free = free.saturating_sub(time);
         }
@@ -87,7 +91,7 @@ fn deal(shares: impl Iterator<Item = Turn>, jobs: usize, round: Duration) -> Vec
 mod tests {
     use super::*;
 
-    fn seconds_of(part: Part, dealt: &[Vec<Turn>]) -> u64 {
+    fn seconds_of(part: Part, dealt: &[Vec<TimeSlot>]) -> u64 {
         let turns = dealt.iter().flatten().filter(|turn| turn.part == part);
         turns.map(|turn| turn.time).sum::<Duration>().as_secs()
     }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::CorpusError;
-use crate::recipes::Standard;
+use crate::recipes::RequiredRecipes;
 
 const VERSION: u32 = 1;
 /// A generated case with more workers than this is kept as its recipe alone.
@@ -106,7 +106,7 @@ pub(crate) fn check_name(name: &str) -> Result<(), CorpusError> {
 #[derive(Clone, Debug, Deserialize)]
 pub(crate) struct Manifest {
     #[serde(default)]
-    pub standard: Standard,
+    pub standard: RequiredRecipes,
     #[serde(default, rename = "provisional")]
     pub is_provisional: bool,
     pub cases: Vec<Entry>,
@@ -137,7 +137,7 @@ pub(crate) fn render(Manifest { standard, is_provisional, cases: entries }: &Man
     let line = |entry| format!("    {}", serde_json::to_string(entry).expect("plain data"));
     let lines = entries.iter().map(line).collect::<Vec<_>>().join(",\n");
     let standard = match standard {
-        Standard::First => String::new(),
+        RequiredRecipes::First => String::new(),
         _ => format!("  \"standard\": {},\n", serde_json::to_string(standard).expect("a name")),
     };
     let provisional = if *is_provisional { "  \"provisional\": true,\n" } else { "" };

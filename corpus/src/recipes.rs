@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 /// Which of these recipes a corpus holds, besides any cases of its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Standard {
+pub(crate) enum RequiredRecipes {
     /// Those of [`FIRST`]. A manifest that does not say was written when there were no others.
     #[default]
     First,
@@ -87,7 +87,7 @@ struct CellRow {
     max_value: u32,
 }
 
-/// Giants, for numbers, counts and sums that are too narrow only past a million workers. With wide
+/// The largest cases, for numbers, counts and sums that are too narrow only past a million workers. With wide
 /// values ΣQ passes 2^53.
 #[rustfmt::skip]
 const LATER: &[CellRow] = &[
@@ -102,7 +102,7 @@ const LATER: &[CellRow] = &[
     CellRow { family: "limit", seed: 0, n: 8_700_001, max_value: 250 },
 ];
 
-impl Standard {
+impl RequiredRecipes {
     /// The cases by name.
     pub(crate) fn recipes(self) -> Vec<(String, Recipe)> {
         let first = FIRST.iter().flat_map(|row| {

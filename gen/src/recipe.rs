@@ -13,7 +13,7 @@ const MAX_TRANSFORMATIONS: usize = 4;
 
 /// A generated instance by name: the same bytes on every platform and in every release.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "Stored", into = "Stored")]
+#[serde(try_from = "RecipeJson", into = "RecipeJson")]
 pub struct Recipe {
     family: Family,
     seed: u64,
@@ -28,7 +28,7 @@ pub struct Recipe {
 
 /// What the limits imply is left out, so a plain recipe is stored as it always was.
 #[derive(Serialize, Deserialize)]
-struct Stored {
+struct RecipeJson {
     family: String,
     seed: u64,
     n: usize,
@@ -172,7 +172,7 @@ impl Recipe {
 /// The arguments of `hiring gen` that print this instance.
 impl fmt::Display for Recipe {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Stored { family, seed, n, limits, max_value, max_budget, decider, then } =
+        let RecipeJson { family, seed, n, limits, max_value, max_budget, decider, then } =
             (*self).into();
         write!(out, "{family} --seed {seed} --n {n} --limits {limits}")?;
         max_value.iter().try_for_each(|value| write!(out, " --max-value {value}"))?;
@@ -182,10 +182,10 @@ impl fmt::Display for Recipe {
     }
 }
 
-impl TryFrom<Stored> for Recipe {
+impl TryFrom<RecipeJson> for Recipe {
     type Error = RecipeError;
 
-    fn try_from(stored: Stored) -> Result<Self, RecipeError> {
+    fn try_from(stored: RecipeJson) -> Result<Self, RecipeError> {
         let plain = Self::new(stored.family.parse()?, stored.seed, stored.n, stored.limits)?;
         let recipe = plain
             .with_max_value(stored.max_value.unwrap_or(plain.max_value))?
@@ -195,7 +195,7 @@ impl TryFrom<Stored> for Recipe {
     }
 }
 
-impl From<Recipe> for Stored {
+impl From<Recipe> for RecipeJson {
     fn from(recipe: Recipe) -> Self {
         let Recipe { family, seed, n, limits, max_value, max_budget, decider, .. } = recipe;
         Self {

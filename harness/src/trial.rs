@@ -149,7 +149,7 @@ impl Failure {
         cancel: Cancel<'_>,
     ) -> Result<(), HarnessError> {
         let repeats = match self.verdict.kind {
-            // Seen twice already, and dear to see again.
+            // Seen twice already, and slow to see again.
             VerdictKind::Timeout => 0,
             _ if self.instance.workers().len() > 10_000 => 1,
             _ => 6,

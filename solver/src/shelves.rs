@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use hiring_problem::Instance;
 
-use crate::heap::Pool;
+use crate::heap::MaxHeap;
 
 pub(crate) struct Shelves {
     /// Shelf `i` holds the values whose quotient by `2^shift` is `i`.
@@ -23,7 +23,7 @@ impl Shelves {
     }
 }
 
-impl Pool for Shelves {
+impl MaxHeap for Shelves {
     fn push(&mut self, qualification: u32) {
         match self.waiting.get_mut((qualification >> self.shift) as usize) {
             Some(shelf) => shelf.push(qualification),

@@ -11,11 +11,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for seed in std::env::args().skip(1) {
         let seed: u64 = seed.parse()?;
         let mut zoo = Contestant::zoo();
-        let luck = |name: String| {
+        let random = |name: String| {
             name.bytes()
-                .fold(seed, |luck, byte| hiring_gen::space::scramble(luck ^ u64::from(byte)))
+                .fold(seed, |random, byte| hiring_gen::space::scramble(random ^ u64::from(byte)))
         };
-        zoo.sort_by_key(|each| luck(each.subject.name()));
+        zoo.sort_by_key(|each| random(each.subject.name()));
         let mut hidden = zoo.split_off(zoo.len() * 2 / 3);
         let count = hidden.len();
         for case in

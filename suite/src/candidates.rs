@@ -10,8 +10,8 @@ use hiring_problem::Limits;
 
 use crate::Wish;
 
-/// A case with more workers than this is large: dear to try, and stored as its recipe.
-pub(crate) const SMALL_UP_TO_WORKERS: usize = 2000;
+/// A case with more workers than this is costly to try, and stored as its recipe.
+pub(crate) const CHEAP_UP_TO_WORKERS: usize = 2000;
 /// Seeds for each small kind, of which the sharpest is taken.
 const SEEDS_PER_SMALL_KIND: u64 = 5;
 const DRAWS_PER_ROUND: u64 = 200;
@@ -114,7 +114,7 @@ pub(crate) struct Candidate {
 pub(crate) fn of_round(wish: &Wish, round: u64) -> Vec<Candidate> {
     let seed = scramble(scramble(wish.seed) ^ round);
     let mut space = Space::new(seed, wish.limits);
-    space.max_workers = wish.max_workers.min(SMALL_UP_TO_WORKERS);
+    space.max_workers = wish.max_workers.min(CHEAP_UP_TO_WORKERS);
     let draws = DRAWS_PER_ROUND.max(2 * wish.cases as u64);
     let drawn = (0..draws).map(|nth| Candidate { recipe: space.draw(nth), kind: None });
     let mut candidates = of_kinds(wish, seed);
@@ -138,11 +138,11 @@ fn in_empty_bands(wish: &Wish, seed: u64, others: &[Candidate]) -> Vec<Candidate
         if others.iter().any(|other| size_band(other.recipe.n()) == band) {
             continue;
         }
-        let luck = scramble(seed ^ u64::from(band));
+        let random = scramble(seed ^ u64::from(band));
         let sizes = first_size(band)..first_size(band + 1).min(most + 1);
-        let n = sizes.start + luck as usize % sizes.len();
+        let n = sizes.start + random as usize % sizes.len();
         let family = ANY_SIZE_FAMILIES[band as usize % ANY_SIZE_FAMILIES.len()];
-        let recipe = Recipe::new(family.parse().expect("a family"), luck >> 44, n, wish.limits);
+        let recipe = Recipe::new(family.parse().expect("a family"), random >> 44, n, wish.limits);
         candidates.extend(recipe.ok().map(|recipe| Candidate { recipe, kind: None }));
     }
     candidates
@@ -152,12 +152,12 @@ fn of_kinds(wish: &Wish, seed: u64) -> Vec<Candidate> {
     let mut candidates = Vec::new();
     for (place, kind) in KINDS.iter().enumerate() {
         let family: Family = kind.family.parse().expect("the table is tested");
-        let is_small = *kind.workers.start() <= SMALL_UP_TO_WORKERS;
+        let is_small = *kind.workers.start() <= CHEAP_UP_TO_WORKERS;
         for nth in 0..if is_small { SEEDS_PER_SMALL_KIND } else { 1 } {
-            let luck = scramble(seed ^ (place as u64) << 8 ^ nth);
+            let random = scramble(seed ^ (place as u64) << 8 ^ nth);
             let (fewest, most) = kind.workers.clone().into_inner();
-            let n = (fewest + luck as usize % (most - fewest + 1)).min(wish.max_workers);
-            let seed = (luck >> 44) * family.variants() + kind.variant;
+            let n = (fewest + random as usize % (most - fewest + 1)).min(wish.max_workers);
+            let seed = (random >> 44) * family.variants() + kind.variant;
             // Under wide limits, a small kind has some seeds of each.
             let limits = if nth % 2 == 1 { wish.limits } else { Limits::Contest };
             let recipe = Recipe::new(family, seed, n, limits).ok();

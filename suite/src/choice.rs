@@ -7,8 +7,8 @@ use hiring_corpus::case_name;
 use hiring_gen::Recipe;
 use hiring_harness::{HarnessError, VerdictKind, consult_oracles};
 
-use crate::candidates::{self, Candidate, SMALL_UP_TO_WORKERS, size_band};
-use crate::extremes::{self, Extreme};
+use crate::candidates::{self, CHEAP_UP_TO_WORKERS, Candidate, size_band};
+use crate::extremes::{self, LimitEnd};
 use crate::scoreboard::{Scoreboard, StopRule};
 use crate::{Panel, Role, Ruling, Wish, fingerprint};
 
@@ -32,12 +32,12 @@ struct Tried {
     candidate: Candidate,
     fingerprint: u64,
     rulings: Vec<Ruling>,
-    extremes: BTreeSet<Extreme>,
+    extremes: BTreeSet<LimitEnd>,
 }
 
 impl Tried {
     fn is_large(&self) -> bool {
-        self.candidate.recipe.n() > SMALL_UP_TO_WORKERS
+        self.candidate.recipe.n() > CHEAP_UP_TO_WORKERS
     }
 
     fn rejections(&self) -> usize {
@@ -46,12 +46,12 @@ impl Tried {
 }
 
 /// The candidates so far, and those of them that are kept.
-pub(crate) struct Pool<'a> {
+pub(crate) struct Chooser<'a> {
     panel: &'a Panel<'a>,
     wish: &'a Wish,
     /// The contestants to reject, and the ends of the limits to reach.
     targets: Vec<usize>,
-    extremes: BTreeSet<Extreme>,
+    extremes: BTreeSet<LimitEnd>,
     tried: Vec<Tried>,
     kept: Vec<usize>,
 }
@@ -61,29 +61,30 @@ pub(crate) struct Pool<'a> {
 pub fn choose(panel: &Panel<'_>, wish: &Wish) -> Result<Vec<Chosen>, HarnessError> {
     panel.refuse_broken_programs()?;
     let extremes = extremes::all(wish.limits, wish.max_workers);
-    let mut pool = Pool::gather(panel, wish, panel.faulty().collect(), extremes, DEPTH)?;
-    pool.cover(1);
-    pool.reach_extremes();
-    pool.cover(DEPTH);
-    pool.represent_sizes();
-    pool.represent_kinds();
-    pool.spread();
-    pool.conclude()
+    let mut chooser = Chooser::gather(panel, wish, panel.faulty().collect(), extremes, DEPTH)?;
+    chooser.cover(1);
+    chooser.reach_extremes();
+    chooser.cover(DEPTH);
+    chooser.represent_sizes();
+    chooser.represent_kinds();
+    chooser.spread();
+    chooser.conclude()
 }
 
-impl<'a> Pool<'a> {
+impl<'a> Chooser<'a> {
     /// Tries candidates until each target is rejected or there are no more.
     pub fn gather(
         panel: &'a Panel<'a>,
         wish: &'a Wish,
         targets: Vec<usize>,
-        extremes: BTreeSet<Extreme>,
+        extremes: BTreeSet<LimitEnd>,
         depth: usize,
     ) -> Result<Self, HarnessError> {
-        let mut pool = Self { panel, wish, targets, extremes, tried: Vec::new(), kept: Vec::new() };
-        pool.try_on(candidates::of_round(wish, 0), depth)?;
+        let mut chooser =
+            Self { panel, wish, targets, extremes, tried: Vec::new(), kept: Vec::new() };
+        chooser.try_on(candidates::of_round(wish, 0), depth)?;
         for round in 1..=EXTRA_ROUNDS + 1 {
-            if pool.survivors().is_empty() {
+            if chooser.survivors().is_empty() {
                 break;
             }
             let more = if round > EXTRA_ROUNDS {
@@ -91,9 +92,9 @@ impl<'a> Pool<'a> {
             } else {
                 candidates::of_round(wish, round)
             };
-            pool.try_on(more, depth)?;
+            chooser.try_on(more, depth)?;
         }
-        Ok(pool)
+        Ok(chooser)
     }
 
     /// Tries candidates, the smallest first, until each survivor is rejected by `depth` of them.
@@ -186,7 +187,7 @@ impl<'a> Pool<'a> {
 
     pub fn reach_extremes(&mut self) {
         loop {
-            let reached: BTreeSet<Extreme> =
+            let reached: BTreeSet<LimitEnd> =
                 self.kept().flat_map(|each| each.extremes.clone()).collect();
             let is_kept = self.keep_best(|each| {
                 let gain = each.extremes.difference(&reached).count();

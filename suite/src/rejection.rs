@@ -9,7 +9,7 @@ use hiring_harness::{HarnessError, Verdict, VerdictKind, consult_oracles, printa
 use hiring_oracle::Optimum;
 use hiring_problem::{Instance, Limits};
 
-use crate::candidates::SMALL_UP_TO_WORKERS;
+use crate::candidates::CHEAP_UP_TO_WORKERS;
 use crate::{Panel, Role};
 
 /// A program that fails one run in forty then gets by once in 10^11 cases.
@@ -100,7 +100,7 @@ impl Panel<'_> {
     ) -> u32 {
         let is_known_flaky = self.flaky_failures().contains_key(&place)
             || !self.contestants[place].subject.warnings().is_empty();
-        let is_small = instance.workers().len() <= SMALL_UP_TO_WORKERS;
+        let is_small = instance.workers().len() <= CHEAP_UP_TO_WORKERS;
         if verdict.kind == VerdictKind::Timeout {
             // A timeout has been seen twice already, and is slow to see again.
             u32::from(is_known_flaky)

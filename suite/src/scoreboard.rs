@@ -11,7 +11,7 @@ use hiring_harness::{HarnessError, Verdict, VerdictKind};
 use hiring_oracle::Optimum;
 use hiring_problem::{Instance, Limits};
 
-use crate::candidates::SMALL_UP_TO_WORKERS;
+use crate::candidates::CHEAP_UP_TO_WORKERS;
 use crate::{Panel, Role, Ruling};
 
 /// When a program has met enough cases.
@@ -31,7 +31,7 @@ impl StopRule {
 
     fn is_settled(self, role: Role, record: Record, next_workers: usize) -> bool {
         let goes_on =
-            next_workers <= SMALL_UP_TO_WORKERS && self.roles_on_all_small_cases.contains(&role);
+            next_workers <= CHEAP_UP_TO_WORKERS && self.roles_on_all_small_cases.contains(&role);
         (record.rejections >= self.rejections && !goes_on)
             || (record.timeouts >= self.timeouts && role != Role::Zoo)
     }

@@ -44,7 +44,7 @@ enum Protocol {
     Cms,
 }
 
-struct Ruling {
+struct CheckResult {
     verdict: Option<Verdict>,
     is_count_right: bool,
     reason: String,
@@ -86,8 +86,8 @@ fn check(args: &Args) -> Outcome {
             let ruling = rule(input, output, Some(answer))?;
             output::remark(&ruling.reason);
             output::line(match ruling {
-                Ruling { verdict: None, .. } => "1.0",
-                Ruling { is_count_right: true, .. } => "0.5",
+                CheckResult { verdict: None, .. } => "1.0",
+                CheckResult { is_count_right: true, .. } => "0.5",
                 _ => "0.0",
             })?;
             Ok(Exit::CLEAN)
@@ -97,7 +97,7 @@ fn check(args: &Args) -> Outcome {
 }
 
 /// The exit code, and its name in a report.
-fn testlib_outcome(ruling: Result<&Ruling, &Stop>) -> (Exit, &'static str) {
+fn testlib_outcome(ruling: Result<&CheckResult, &Stop>) -> (Exit, &'static str) {
     match ruling.map(|ruling| ruling.verdict.as_ref().map(|verdict| verdict.kind)) {
         Ok(None) => (Exit::CLEAN, "accepted"),
         Ok(Some(VerdictKind::Malformed)) => (Exit(2), "presentation-error"),
@@ -126,7 +126,7 @@ fn plain_ascii(text: &str) -> String {
     text.chars().map(spell).collect()
 }
 
-fn rule(input: &Path, output: &Path, answer: Option<&PathBuf>) -> Result<Ruling, Stop> {
+fn rule(input: &Path, output: &Path, answer: Option<&PathBuf>) -> Result<CheckResult, Stop> {
     let instance = input::instance_to_judge(input)?;
     let optimum = consult_oracles(&instance)?;
     if let Some(answer) = answer {
@@ -142,7 +142,7 @@ fn rule(input: &Path, output: &Path, answer: Option<&PathBuf>) -> Result<Ruling,
     rule_on(&instance, &optimum, output)
 }
 
-fn rule_on(instance: &Instance, optimum: &Optimum, path: &Path) -> Result<Ruling, Stop> {
+fn rule_on(instance: &Instance, optimum: &Optimum, path: &Path) -> Result<CheckResult, Stop> {
     let malformed = |reason: String| Some(Verdict::new(VerdictKind::Malformed, reason));
     let (count, verdict) = match input::open(path).map(read_team) {
         Ok(Ok(team)) => (Some(team.len()), judge(instance, optimum, &team.into())?),
@@ -152,5 +152,5 @@ fn rule_on(instance: &Instance, optimum: &Optimum, path: &Path) -> Result<Ruling
     };
     let accepted = || format!("accepted: {} hired for {}", optimum.team.len(), optimum.price);
     let reason = plain_ascii(&verdict.as_ref().map_or_else(accepted, Verdict::to_string));
-    Ok(Ruling { verdict, is_count_right: count == Some(optimum.team.len()), reason })
+    Ok(CheckResult { verdict, is_count_right: count == Some(optimum.team.len()), reason })
 }

@@ -12,7 +12,7 @@ use hiring_problem::file::{self, FileError};
 use super::{Corpus, Files, MANIFEST, answer_path, input_path, lock};
 use crate::CorpusError;
 use crate::manifest::{self, check_name, sha256};
-use crate::recipes::Standard;
+use crate::recipes::RequiredRecipes;
 
 impl Corpus {
     /// Writes a corpus of just these cases, in this order, to a folder that holds no other.
@@ -29,7 +29,7 @@ impl Corpus {
         cases: &[(String, Recipe)],
     ) -> Result<Self, CorpusError> {
         let mut corpus = Self::from_files(folder.to_owned(), Files::new())?;
-        corpus.manifest.standard = Standard::None;
+        corpus.manifest.standard = RequiredRecipes::None;
         corpus.manifest.is_provisional = true;
         cases.iter().try_for_each(|(name, _)| check_name(name))?;
         let sources = cases.iter().map(|(name, recipe)| (name.clone(), Some(*recipe))).collect();

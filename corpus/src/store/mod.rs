@@ -14,7 +14,7 @@ use hiring_problem::{Instance, file};
 
 use crate::CorpusError;
 use crate::manifest::{self, Entry, Manifest, check_name, sha256, sha256_of_instance};
-use crate::recipes::Standard;
+use crate::recipes::RequiredRecipes;
 
 static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/files.rs"));
 
@@ -92,7 +92,7 @@ impl Corpus {
 
     fn from_files(folder: PathBuf, files: Files) -> Result<Self, CorpusError> {
         let manifest =
-            Manifest { standard: Standard::All, is_provisional: false, cases: Vec::new() };
+            Manifest { standard: RequiredRecipes::All, is_provisional: false, cases: Vec::new() };
         let mut corpus = Self { folder, files, manifest };
         if let Some(bytes) = corpus.files.get(MANIFEST) {
             let manifest = manifest::parse(bytes);

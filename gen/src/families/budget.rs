@@ -87,7 +87,7 @@ impl Team {
     }
 }
 
-/// The variant names the formula and precision to defeat. Large inputs are few and dear, so for
+/// The variant names the formula and precision to defeat. Large inputs are few and costly, so for
 /// them the search goes on, for a team that defeats as many other models as it can.
 pub(super) fn float_budget(draft: &mut Draft) -> u128 {
     let (size, max) = (Team::size(draft), draft.max);

@@ -13,19 +13,19 @@ use crate::draft::{Draft, Pair, inverse, scaled};
 
 const TRIES: u64 = 200;
 /// Larger cases are few, so they go for the largest products and the widest types.
-const DEAR_WORKERS: u64 = 1000;
+const COSTLY_WORKERS: u64 = 1000;
 
 /// S and Q, one of which is the largest value. Several such workers fit the ceiling, if any can.
 fn captain(draft: &mut Draft) -> Pair {
-    let (max, is_dear, dice) = (draft.max, draft.n > DEAR_WORKERS, &mut draft.dice);
+    let (max, is_costly, dice) = (draft.max, draft.n > COSTLY_WORKERS, &mut draft.dice);
     let max_s = max.min(draft.max_budget / 8).max(1);
-    let is_lopsided = dice.one_in(4) && !is_dear;
+    let is_lopsided = dice.one_in(4) && !is_costly;
     let is_salary_at_max = max_s == max && dice.one_in(2);
     let mut other = |max: u64| {
         if is_lopsided {
             dice.any_magnitude(2.min(max), max)
         } else {
-            dice.near(max, if is_dear { 16 } else { 2 })
+            dice.near(max, if is_costly { 16 } else { 2 })
         }
     };
     if is_salary_at_max { Pair { s: max, q: other(max) } } else { Pair { s: other(max_s), q: max } }
@@ -50,7 +50,7 @@ fn team(
     let top_q = taken.iter().map(|member| member.q).min()?;
     let most = most_units(draft, captain, draft.n).min(taken_units + places * top_q);
     let aim = match draft.dice.between(0, 5) {
-        _ if draft.n > DEAR_WORKERS => draft.dice.near(most, 16),
+        _ if draft.n > COSTLY_WORKERS => draft.dice.near(most, 16),
         0 => draft.dice.any_magnitude(taken_units, most),
         1 | 2 => draft.dice.near(most, 2),
         _ => most,
@@ -178,7 +178,7 @@ fn power_between(draft: &mut Draft, low: u128, high: u128) -> Option<u128> {
     let any = draft.dice.between((*bits.start()).into(), (*bits.end()).into()) as u32;
     let chosen = match (widths.last(), draft.dice.between(0, 7)) {
         (None, _) => *bits.end(),
-        (Some(&widest), _) if draft.n > DEAR_WORKERS => widest,
+        (Some(&widest), _) if draft.n > COSTLY_WORKERS => widest,
         (_, 0) => any,
         (_, 1..=3) => draft.dice.pick(&widths),
         (Some(&widest), _) => widest,
@@ -255,13 +255,13 @@ pub(super) fn brim(draft: &mut Draft) -> u128 {
     draft.add(max, max);
     draft.complete(|dice| {
         // Two draws of 32 bits for the price of one.
-        let luck = dice.between(0, u64::MAX);
-        let value = |luck: u64| match luck % 8 {
+        let random = dice.between(0, u64::MAX);
+        let value = |random: u64| match random % 8 {
             0 | 1 => max,
             2 => max - 1,
-            _ => 1 + ((luck * max) >> 32),
+            _ => 1 + ((random * max) >> 32),
         };
-        (value(luck >> 32), value(luck & 0xFFFF_FFFF))
+        (value(random >> 32), value(random & 0xFFFF_FFFF))
     });
     let everybody = draft.cost_of_everybody().ceil();
     match draft.variant {

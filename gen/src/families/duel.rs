@@ -99,7 +99,7 @@ impl Duel {
         candidates.take_while(|&qb| qb > 0).find_map(solve).filter(|duel| duel.is_sound(draft))
     }
 
-    /// The same by luck, which is enough for small values.
+    /// The same by chance, which is enough for small values.
     pub fn lucky_near_tie(draft: &mut Draft, scale: u64, is_b_cheaper: bool) -> Option<Self> {
         let dice = &mut draft.dice;
         let a = Pair { s: dice.between(2, scale), q: dice.between(2, scale) };

@@ -10,7 +10,7 @@ use crate::draft::{Draft, Pair, scaled};
 
 const QUANTITIES: [Quantity; 3] = [Quantity::Total, Quantity::Cost, Quantity::Product];
 
-/// A power of two below `reach`. Large inputs are dear, so they go to the widest.
+/// A power of two below `reach`. Large inputs are costly, so they go to the widest.
 fn boundary(draft: &mut Draft, reach: u128) -> Option<u128> {
     let reachable = &WIDTHS[..WIDTHS.partition_point(|&bits| 1 << bits < reach)];
     let widest = *reachable.last()?;

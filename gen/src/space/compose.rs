@@ -2,7 +2,7 @@
 
 use hiring_problem::Limits;
 
-use super::{Cell, Space, scramble};
+use super::{Coordinates, Space, scramble};
 use crate::dice::Dice;
 use crate::transformation::{Argument, Effect};
 use crate::{Family, Recipe, Transformation};
@@ -176,7 +176,7 @@ impl Space {
         let uniform = self.families.iter().copied().find(|family| family.name() == "uniform");
         let family: Family = uniform.unwrap_or(self.families[0]);
         let first_variant = dice.between(0, u32::MAX.into()) * family.variants();
-        let cell = Cell { workers, max_value, max_budget: u64::MAX, decider: None };
+        let cell = Coordinates { workers, max_value, max_budget: u64::MAX, decider: None };
         self.recipe(family, first_variant, cell)
     }
 

@@ -29,22 +29,22 @@ struct Cell {
 /// Cases by cell. A cell is one doubling of N by one of the largest value, and cells are shown in
 /// bands of several.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(from = "Stored", into = "Stored")]
+#[serde(from = "GridJson", into = "GridJson")]
 pub struct Grid(BTreeMap<Cell, u64>);
 
 #[derive(Serialize, Deserialize)]
-struct Stored {
+struct GridJson {
     #[serde(default)]
     sizes: Vec<Band>,
     #[serde(default)]
     scales: Vec<Band>,
     #[serde(default)]
     cases: Vec<Vec<u64>>,
-    cells: Vec<StoredCell>,
+    cells: Vec<CellJson>,
 }
 
 #[derive(Serialize, Deserialize)]
-struct StoredCell {
+struct CellJson {
     #[serde(flatten)]
     cell: Cell,
     cases: u64,
@@ -113,15 +113,15 @@ impl Grid {
     }
 }
 
-impl From<Stored> for Grid {
-    fn from(stored: Stored) -> Self {
+impl From<GridJson> for Grid {
+    fn from(stored: GridJson) -> Self {
         Self(stored.cells.into_iter().map(|each| (each.cell, each.cases)).collect())
     }
 }
 
-impl From<Grid> for Stored {
+impl From<Grid> for GridJson {
     fn from(grid: Grid) -> Self {
-        let cells = grid.0.iter().map(|(&cell, &cases)| StoredCell { cell, cases }).collect();
+        let cells = grid.0.iter().map(|(&cell, &cases)| CellJson { cell, cases }).collect();
         Self { sizes: Grid::sizes(), scales: Grid::scales(), cases: grid.cases(), cells }
     }
 }

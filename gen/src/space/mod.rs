@@ -54,7 +54,7 @@ impl Space {
     }
 
     /// The recipe nearest to a cell, under the narrowest limits that hold it.
-    fn recipe(&self, family: Family, seed: u64, cell: Cell) -> Recipe {
+    fn recipe(&self, family: Family, seed: u64, cell: Coordinates) -> Recipe {
         let n = cell.workers.clamp(*self.limits.workers().start(), self.most_workers());
         let max_value = cell.max_value.clamp(1, self.limits.max_value());
         let max_budget = self.limits.nearest_budget(cell.max_budget.into());
@@ -68,7 +68,7 @@ impl Space {
 }
 
 #[derive(Clone, Copy)]
-struct Cell {
+struct Coordinates {
     workers: usize,
     max_value: u32,
     max_budget: u64,

@@ -43,7 +43,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Cell, Space, scramble};
+use super::{Coordinates, Space, scramble};
 use crate::{Family, Recipe};
 
 /// A variant of a family.
@@ -69,7 +69,7 @@ const SHAPES: &[Shape] = &[
     shape("ordered", 1), shape("limit", 2), shape("eviction", 1), shape("extremes", 0),
 ];
 /// It is quick to make and to sort, and everybody counts.
-const GIANT_SHAPE: &[Shape] = &[shape("limit", 0)];
+const ONLY_SHAPE_OF_MILLIONS: &[Shape] = &[shape("limit", 0)];
 /// The shapes that need `N·V`, `N·V²` and `N·V³` exactly, for a largest value V.
 #[rustfmt::skip]
 const OVERFLOW_SHAPES: [&[Shape]; 3] = [
@@ -161,7 +161,7 @@ impl Space {
     }
 
     fn site(&self, workers: u64, max_value: u64) -> Site {
-        let shapes = if workers > MAX_COMBINED_WORKERS { GIANT_SHAPE } else { SHAPES };
+        let shapes = if workers > MAX_COMBINED_WORKERS { ONLY_SHAPE_OF_MILLIONS } else { SHAPES };
         Site { workers, max_value, max_budget: *self.limits.budget().end(), shapes }
     }
 
@@ -238,12 +238,13 @@ impl Space {
     }
 
     fn probe(&self, site: Site, nth: u64) -> Recipe {
-        let luck = scramble(scramble(self.seed) ^ site.workers << 32 ^ site.max_value) >> 28;
+        let random = scramble(scramble(self.seed) ^ site.workers << 32 ^ site.max_value) >> 28;
         let Shape { family, variant } = site.shapes[nth as usize];
         let wanted = family.parse().ok().filter(|family| self.families.contains(family));
         let family: Family = wanted.unwrap_or(self.families[nth as usize % self.families.len()]);
-        let seed = (luck + nth) * family.variants() + if wanted.is_some() { variant } else { nth };
-        let cell = Cell {
+        let seed =
+            (random + nth) * family.variants() + if wanted.is_some() { variant } else { nth };
+        let cell = Coordinates {
             workers: site.workers as usize,
             max_value: site.max_value as u32,
             max_budget: site.max_budget,

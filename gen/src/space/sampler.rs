@@ -7,7 +7,7 @@
 
 use hiring_problem::Limits;
 
-use super::{Cell, Space};
+use super::{Coordinates, Space};
 use crate::Recipe;
 use crate::dice::Dice;
 
@@ -15,7 +15,7 @@ use crate::dice::Dice;
 const GOLDEN_STEP: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// A draw's octave of sizes, and how many draws of that octave came before it.
-struct Turn {
+struct OctaveDraw {
     octave: u32,
     count: u64,
 }
@@ -23,7 +23,7 @@ struct Turn {
 impl Space {
     /// The `nth` recipe of an endless sequence.
     pub fn draw(&self, nth: u64) -> Recipe {
-        let Turn { octave, count } = self.turn(nth);
+        let OctaveDraw { octave, count } = self.turn(nth);
         let mut dice = Dice::new([self.seed, nth, octave.into(), 0]);
         let offset = scramble(scramble(self.seed) ^ u64::from(octave));
         let families = self.families.len() as u64;
@@ -38,7 +38,7 @@ impl Space {
             Limits::Contest => dice.one_in(2).then_some(Limits::Contest),
             Limits::Wide => dice.one_in(8).then(|| dice.pick(&Limits::ALL)),
         };
-        let cell = Cell {
+        let cell = Coordinates {
             workers,
             max_value: corner.map_or_else(|| self.scale_at(spread, &mut dice), Limits::max_value),
             max_budget: corner.map_or_else(|| self.ceiling(&mut dice), |all| *all.budget().end()),
@@ -64,20 +64,20 @@ impl Space {
     /// ```
     ///
     /// A turn of an octave beyond the largest size goes to the highest cheap one.
-    fn turn(&self, nth: u64) -> Turn {
+    fn turn(&self, nth: u64) -> OctaveDraw {
         let top = self.most_workers().ilog2();
         let cheap = self.overhead_workers.max(1).ilog2().min(top);
         let slots = u64::from(cheap) + 1 + u64::from(top > cheap);
         let (round, slot) = (nth / slots, (nth % slots) as u32);
         if slot <= cheap {
-            return Turn { octave: slot, count: round };
+            return OctaveDraw { octave: slot, count: round };
         }
         // From a different point for each seed, or short runs would never come to the largest.
         let round = round + (scramble(self.seed) >> 32);
         let rise = ((round + 1).trailing_zeros() + 1).min(64 - slot);
         match cheap + rise {
-            octave if octave <= top => Turn { octave, count: round >> rise },
-            _ => Turn { octave: cheap, count: scramble(round) >> 32 },
+            octave if octave <= top => OctaveDraw { octave, count: round >> rise },
+            _ => OctaveDraw { octave: cheap, count: scramble(round) >> 32 },
         }
     }
 

@@ -123,17 +123,17 @@ fn the_small_world_holds_every_list_once_for_each_budget_that_matters() {
 #[test]
 fn cells_and_edits_give_the_bytes_that_they_always_have() {
     let inputs = (0..5400_u64).map(|nth| {
-        let luck = |salt: u64| scramble(nth * 16 + salt);
+        let random = |salt: u64| scramble(nth * 16 + salt);
         let numbers = [
-            luck(0),
-            luck(1) % (8 << (nth % 7)),
-            luck(2) >> (32 + nth % 32),
-            luck(3) >> (nth % 61),
-            luck(4) % 9,
+            random(0),
+            random(1) % (8 << (nth % 7)),
+            random(2) >> (32 + nth % 32),
+            random(3) >> (nth % 61),
+            random(4) % 9,
         ];
         let mut bytes = vec![(nth % 27) as u8];
         bytes.extend(numbers.into_iter().flat_map(u64::to_le_bytes));
-        bytes.extend((0..nth % 4 * 9).map(|at| luck(5 + at) as u8));
+        bytes.extend((0..nth % 4 * 9).map(|at| random(5 + at) as u8));
         instance_bytes(&EditedRecipe::decode(&bytes).build())
     });
     assert_eq!(hash(inputs), "7059d8601ff83790");

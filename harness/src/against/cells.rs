@@ -12,7 +12,7 @@ pub(super) const SIZES: [usize; 5] = [31, 701, 12_001, 150_001, 1_200_001];
 /// Random, nearly equal, sorted and repeated values.
 const SHAPES: [&str; 4] = ["uniform", "clustered", "ordered", "duplicates"];
 /// From this size on, the shapes take turns over the scales.
-const DEAR_WORKERS: usize = 100_000;
+const COSTLY_WORKERS: usize = 100_000;
 /// Above this size, so do the scales.
 const DEAREST_WORKERS: usize = 1_000_000;
 const MAX_WORKERS: u64 = 2_000_000;
@@ -45,7 +45,7 @@ pub(super) fn recipes(selection: &Selection, old: &Constants, new: &Constants) -
     let shapes: Vec<Family> = selection.family.map_or_else(|| named.collect(), |only| vec![only]);
     let mut recipes = Vec::new();
     for (turn, (n, scale)) in cells.into_iter().enumerate() {
-        let count = if n < DEAR_WORKERS { shapes.len() } else { 1 };
+        let count = if n < COSTLY_WORKERS { shapes.len() } else { 1 };
         recipes.extend(shapes.iter().cycle().skip(turn).take(count).filter_map(|&shape| {
             // The first variant of each is the plainest.
             let seed = (selection.seed >> 8) * shape.variants();

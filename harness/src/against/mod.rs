@@ -16,7 +16,7 @@ use serde::Serialize;
 
 use self::lap::Regression;
 use self::race::Race;
-use crate::finding::Report;
+use crate::finding::ReportText;
 use crate::{
     Cause, Checkout, Finding, HarnessError, Origin, Progress, Selection, Session, Verdict,
     VerdictKind,
@@ -160,7 +160,7 @@ impl Rival {
         finding.shrunk = finding.original;
         let input = instance_bytes(instance);
         finding.place(session, &input);
-        let report = Report::about(&finding).finish();
+        let report = ReportText::about(&finding).finish();
         finding.save(&report, &[("original.in", &input), ("shrunk.in", &input)]);
         finding
     }

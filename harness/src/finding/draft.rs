@@ -41,7 +41,7 @@ impl Session {
         for subject in &subjects {
             if let Some(mut failure) = examine(subject, instance, &cancel)? {
                 failure.confirm(subject, &cancel)?;
-                return Draft::open(self, subject, failure, origin).shrink(self).map(Some);
+                return PendingFinding::open(self, subject, failure, origin).shrink(self).map(Some);
             }
         }
         Ok(None)
@@ -56,19 +56,19 @@ impl Session {
         is_enough: &dyn Fn(Repeats) -> bool,
     ) -> Result<(Repeats, Option<Finding>), HarnessError> {
         let (repeats, failure) = repeat(subject, instance, is_enough, &|| self.is_interrupted())?;
-        let finding =
-            failure.map(|failure| Draft::open(self, subject, failure, origin).shrink(self));
+        let finding = failure
+            .map(|failure| PendingFinding::open(self, subject, failure, origin).shrink(self));
         Ok((repeats, finding.transpose()?))
     }
 }
 
-pub(crate) struct Draft {
+pub(crate) struct PendingFinding {
     subject: Arc<dyn Subject>,
     failure: Failure,
     finding: Finding,
 }
 
-impl Draft {
+impl PendingFinding {
     pub fn open(
         session: &Session,
         subject: &Arc<dyn Subject>,

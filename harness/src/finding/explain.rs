@@ -14,9 +14,9 @@ const SHOWN_SPANS: usize = 8;
 const SHOWN_CHARACTERS: usize = 300;
 
 /// Labelled rows, each of which may have several lines.
-pub(crate) struct Report(String);
+pub(crate) struct ReportText(String);
 
-impl Report {
+impl ReportText {
     pub fn about(finding: &Finding) -> Self {
         let mut report = Self(format!("{}: {}\n", finding.verdict, printable(&finding.reason)));
         report.row("subject", [&finding.subject]);
@@ -68,7 +68,7 @@ pub(super) fn explain(
     actual: Option<(&[u32], Price)>,
 ) -> String {
     let Failure { instance, optimum, reply, .. } = failure;
-    let mut report = Report::about(finding);
+    let mut report = ReportText::about(finding);
     let (before, after) =
         (finding.original.map_or(0, |size| size.workers), instance.workers().len());
     if after < before {

@@ -5,6 +5,6 @@ mod explain;
 mod hint;
 mod stored;
 
-pub(crate) use self::draft::Draft;
-pub(crate) use self::explain::Report;
+pub(crate) use self::draft::PendingFinding;
+pub(crate) use self::explain::ReportText;
 pub use self::stored::{Finding, Origin, Size, TeamSummary};

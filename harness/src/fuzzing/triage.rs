@@ -9,7 +9,7 @@ use hiring_judge::properties::{Target, Violation, check_ways};
 use hiring_oracle::text::instance_bytes;
 use hiring_problem::{Instance, Limits};
 
-use crate::finding::{Draft, Report};
+use crate::finding::{PendingFinding, ReportText};
 use crate::subject::{hang, with_drawn_setup};
 use crate::trial::{examine, in_time};
 use crate::{Cause, Finding, HarnessError, Origin, Session, Verdict, VerdictKind};
@@ -85,7 +85,7 @@ fn on_instance(
     for subject in session.solver.iter().map(Arc::clone).chain(as_fuzzed) {
         let subject = &subject;
         if let Some(failure) = examine(subject, &instance, &|| session.is_interrupted())? {
-            let draft = Draft::open_with(
+            let draft = PendingFinding::open_with(
                 session,
                 subject,
                 failure,
@@ -160,7 +160,7 @@ fn record(
         [original, shrunk].map(|bytes| instance(bytes).as_ref().map(Into::into));
     finding.place(session, original);
 
-    let mut report = Report::about(&finding);
+    let mut report = ReportText::about(&finding);
     match instance(shrunk) {
         Some(instance) => report.input(&instance),
         None => report.row("input", [format!("\"{}\"", shrunk.escape_ascii())]),

@@ -7,11 +7,11 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Instant;
 
 use super::job::{Batch, Hit, Shared};
-use super::journal::{Beacon, Journal};
+use super::journal::{JobStatus, Journal};
 use super::summary::Tallies;
 use super::watchdog::{self, Job};
 use super::{Plan, RunOptions, Summary};
-use crate::finding::Draft;
+use crate::finding::PendingFinding;
 use crate::trial::TICK;
 use crate::{Finding, HarnessError, Progress, Session, Subject};
 
@@ -54,8 +54,8 @@ pub(super) fn run(
     });
     let (sender, receiver) = mpsc::channel();
     let jobs = (0..shared.options.jobs.get()).map(|job| {
-        let beacon = journal.map_or_else(Beacon::unrecorded, |journal| journal.beacon(job));
-        Job::spawn(&shared, beacon.map_err(HarnessError::failed_to("start a job"))?, sender.clone())
+        let status = journal.map_or_else(JobStatus::unrecorded, |journal| journal.status(job));
+        Job::spawn(&shared, status.map_err(HarnessError::failed_to("start a job"))?, sender.clone())
     });
     let jobs =
         jobs.collect::<Result<Vec<Job>, HarnessError>>().inspect_err(|_| shared.end_at(0))?;
@@ -87,7 +87,7 @@ struct Collector<'a> {
     waiting: BTreeMap<u64, Batch>,
     taken_until: u64,
     tallies: Tallies,
-    drafts: Vec<Draft>,
+    drafts: Vec<PendingFinding>,
     error: Option<HarnessError>,
 }
 
@@ -130,7 +130,7 @@ impl Collector<'_> {
         for Hit { index, subject, failure } in batch.hits {
             if self.drafts.iter().all(|draft| *draft.cause() != failure.cause) {
                 let origin = self.shared.plan.origin(index);
-                self.drafts.push(Draft::open(self.session, &subject, failure, origin));
+                self.drafts.push(PendingFinding::open(self.session, &subject, failure, origin));
                 self.note_so_far();
             }
         }

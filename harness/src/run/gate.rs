@@ -16,7 +16,7 @@ use super::collector::{SO_FAR, run};
 use super::journal::{Journal, Work};
 use super::{Plan, RunOptions, Selection, Summary};
 use crate::constants::{built_in_constants, constants_in};
-use crate::finding::Draft;
+use crate::finding::PendingFinding;
 use crate::subject::death_verdict;
 use crate::trial::{Failure, TICK, examine};
 use crate::{
@@ -83,7 +83,7 @@ impl Gate {
         plan(self.selection.clone(), constants)
     }
 
-    /// The child and the inquest list their subjects alike, since the journal names one by its place.
+    /// The child and its parent list their subjects alike, since the journal names one by its place.
     fn subjects(
         &self,
         mut library: Vec<Arc<dyn Subject>>,
@@ -121,7 +121,13 @@ impl Gate {
         summary.interrupted = session.is_interrupted();
         summary.revision = request.revision;
         let death = death_verdict(failing, &stderr);
-        match self.inquest(session, executable, &journal.suspects(), &death, &mut summary) {
+        match self.find_cause_of_death(
+            session,
+            executable,
+            &journal.suspects(),
+            &death,
+            &mut summary,
+        ) {
             Ok(()) | Err(HarnessError::Cancelled) => Ok(summary),
             Err(error) => Err(error),
         }
@@ -159,7 +165,7 @@ impl Gate {
     }
 
     /// Adds a finding for what killed the child.
-    fn inquest(
+    fn find_cause_of_death(
         &self,
         session: &Session,
         executable: &Path,
@@ -177,7 +183,7 @@ impl Gate {
                 unrepeated.get_or_insert((index, subject, instance));
                 continue;
             };
-            let draft = Draft::open(session, &subject, failure, plan.origin(index));
+            let draft = PendingFinding::open(session, &subject, failure, plan.origin(index));
             summary.add_last_finding(draft.shrink(session)?, self.options.keep_going);
             return Ok(());
         }
@@ -187,7 +193,7 @@ impl Gate {
         let outside = || HarnessError::Broken(format!("the run died outside the solver: {death}"));
         let (index, subject, instance) = unrepeated.ok_or_else(outside)?;
         let failure = Failure::unrepeated(instance, &format!("died once ({death})"))?;
-        let draft = Draft::open(session, &subject, failure, plan.origin(index));
+        let draft = PendingFinding::open(session, &subject, failure, plan.origin(index));
         summary.add_last_finding(draft.shrink(session)?, self.options.keep_going);
         Ok(())
     }

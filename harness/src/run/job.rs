@@ -10,7 +10,7 @@ use hiring_judge::{Standard, ask_exhaustive};
 use hiring_problem::{Answer, Instance};
 
 use super::RunOptions;
-use super::journal::{Beacon, Work};
+use super::journal::{JobStatus, Work};
 use super::plan::{Case, GIANT_WORKERS, Plan};
 use super::summary::Tallies;
 use crate::trial::{Failure, assess, verdict_on};
@@ -76,7 +76,11 @@ pub(super) struct Batch {
     pub hits: Vec<Hit>,
 }
 
-pub(super) fn work(shared: &Shared, beacon: &Beacon, sender: &Sender<Result<Batch, HarnessError>>) {
+pub(super) fn work(
+    shared: &Shared,
+    status: &JobStatus,
+    sender: &Sender<Result<Batch, HarnessError>>,
+) {
     loop {
         let range = shared.claim();
         if range.start >= shared.start_before.load(Relaxed) {
@@ -85,7 +89,7 @@ pub(super) fn work(shared: &Shared, beacon: &Beacon, sender: &Sender<Result<Batc
         let mut batch = Batch { range: range.clone(), tallies: Tallies::new(), hits: Vec::new() };
         let wanted = range.take_while(|&index| index < shared.start_before.load(Relaxed));
         for index in wanted.filter(|&index| shared.options.shard.holds(index)) {
-            match try_case(shared, beacon, index, &mut batch) {
+            match try_case(shared, status, index, &mut batch) {
                 Ok(()) | Err(HarnessError::Cancelled) => {}
                 Err(error) => {
                     shared.end_at(index);
@@ -110,7 +114,7 @@ fn name_case(error: HarnessError, shared: &Shared, index: u64) -> HarnessError {
 
 fn try_case(
     shared: &Shared,
-    beacon: &Beacon,
+    status: &JobStatus,
     index: u64,
     batch: &mut Batch,
 ) -> Result<(), HarnessError> {
@@ -133,9 +137,9 @@ fn try_case(
     for (place, subject) in shared.subjects.iter().enumerate().filter(takes) {
         let subject = shared.plan.subject_for(index, subject, &instance);
         let work = Work { index, subject: place };
-        beacon.show(Some(work));
+        status.show(Some(work));
         let reply = subject.answer(&instance, &|| shared.is_abandoned(index));
-        beacon.show(None);
+        status.show(None);
         let reply = reply?;
         batch.tallies.note_usage(index, reply.usage);
         if let Some(ours) = subject.built_in() {
@@ -147,7 +151,7 @@ fn try_case(
             accepted = accepted.or(reply.answer.ok());
             continue;
         }
-        beacon.show_failure(work);
+        status.show_failure(work);
         batch.hits.extend(pursue(shared, index, &subject, &instance, reply)?);
         break;
     }

@@ -34,9 +34,9 @@ impl Work {
 }
 
 /// Shows what one job is doing, at the cost of a store to memory.
-pub(super) struct Beacon(Mutex<MmapMut>);
+pub(super) struct JobStatus(Mutex<MmapMut>);
 
-impl Beacon {
+impl JobStatus {
     pub fn unrecorded() -> io::Result<Self> {
         Ok(Self(MmapMut::map_anon(size_of::<Words>())?.into()))
     }
@@ -68,18 +68,18 @@ impl Journal {
     }
 
     #[allow(unsafe_code)]
-    pub fn beacon(&self, job: usize) -> io::Result<Beacon> {
-        let file = File::create_new(self.0.join(format!("beacon-{job}")))?;
+    pub fn status(&self, job: usize) -> io::Result<JobStatus> {
+        let file = File::create_new(self.0.join(format!("status-{job}")))?;
         file.set_len(size_of::<Words>() as u64)?;
         // SAFETY: a mapping is sound while nobody else changes the file. This one was just made, in
         // a private folder, and the watcher only reads it.
-        Ok(Beacon(unsafe { MmapMut::map_mut(&file) }?.into()))
+        Ok(JobStatus(unsafe { MmapMut::map_mut(&file) }?.into()))
     }
 
     /// All work that was in hand or had failed, the earliest first.
     pub fn suspects(&self) -> Vec<Work> {
-        let beacons = (0..).map_while(|job| fs::read(self.0.join(format!("beacon-{job}"))).ok());
-        let words = beacons.flat_map(|bytes| bytes.as_chunks().0.to_vec());
+        let statuses = (0..).map_while(|job| fs::read(self.0.join(format!("status-{job}"))).ok());
+        let words = statuses.flat_map(|bytes| bytes.as_chunks().0.to_vec());
         let mut suspects: Vec<Work> = words.filter_map(Work::from_word).collect();
         suspects.sort_unstable();
         suspects.dedup();
@@ -105,10 +105,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn what_a_beacon_shows_is_in_its_file_at_once() {
+    fn what_a_status_shows_is_in_its_file_at_once() {
         let folder = tempfile::tempdir().unwrap();
         let journal = Journal::at(folder.path());
-        let [first, second] = [0, 1].map(|job| journal.beacon(job).unwrap());
+        let [first, second] = [0, 1].map(|job| journal.status(job).unwrap());
         let [early, late] = [0, 1 << 40].map(|index| Work { index, subject: 6 });
         first.show(Some(late));
         second.show_failure(early);

@@ -12,8 +12,8 @@
 //! |                         | result, |   |  watchdog.rs   has a job stood still?      |
 //! | if the child dies:      |<--------|   |    | reads                                 |
 //! | tries the cases that    | so-far  |   |    v                                       |
-//! | were in hand, each in   |<--------|   |  beacons       the case that each job has  |
-//! | a process of its own    | beacons |   |    ^ writes                                |
+//! | were in hand, each in   |<--------|   |  statuses      the case that each job has  |
+//! | a process of its own    | status  |   |    ^ writes                                |
 //! +-------------------------+         |   |    |                                       |
 //!       all through files in          | job.rs, one thread each: claim, run, judge     |
 //!       a folder: journal.rs          +------------------------------------------------+
@@ -33,16 +33,16 @@
 //!
 //! # A hang
 //!
-//! Before each call, a job writes its case and subject to its *beacon*, two words of memory. The
-//! *watchdog* is a step of the collector's loop, and reads every beacon once a tick. If one stays
+//! Before each call, a job writes its case and subject to its *status*, two words of memory. The
+//! *watchdog* is a step of the collector's loop, and reads every status once a tick. If one stays
 //! the same for longer than its subject is allowed, the watchdog builds that case and tries it on a
 //! fresh thread. A second hang is a finding. The stuck thread cannot be stopped, so the run ends.
 //!
 //! # A crash
 //!
-//! An abort or a stack overflow leaves the child no last word. But each beacon is a mapped file in
+//! An abort or a stack overflow leaves the child no last word. But each status is a mapped file in
 //! the *journal*, a temporary folder, and outlives the process. If the child ends without a result,
-//! the parent reads the beacons, builds those few cases and finds the one that kills the solver. The
+//! the parent reads the statuses, builds those few cases and finds the one that kills the solver. The
 //! counts so far come from a note that the collector renews twice a second.
 
 mod assert;

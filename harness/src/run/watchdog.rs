@@ -8,7 +8,7 @@ use std::thread::{self, JoinHandle};
 use hiring_judge::panics;
 
 use super::job::{self, Batch, Hit, Shared};
-use super::journal::{Beacon, Work};
+use super::journal::{JobStatus, Work};
 use super::summary::Tallies;
 use crate::trial::{Failure, TICK, examine};
 use crate::{Cancel, HarnessError};
@@ -18,7 +18,7 @@ const TICKS_TO_SUSPECT: u32 = 100;
 
 pub(super) struct Job {
     thread: JoinHandle<()>,
-    beacon: Arc<Beacon>,
+    status: Arc<JobStatus>,
     last_seen: Option<Work>,
     ticks_unchanged: u32,
 }
@@ -33,15 +33,15 @@ pub(super) enum State {
 impl Job {
     pub fn spawn(
         shared: &Arc<Shared>,
-        beacon: Beacon,
+        status: JobStatus,
         sender: Sender<Result<Batch, HarnessError>>,
     ) -> Result<Self, HarnessError> {
-        let beacon = Arc::new(beacon);
+        let status = Arc::new(status);
         let stack_bytes = shared.subjects[0].stack_bytes();
-        let (shared, own_beacon) = (Arc::clone(shared), Arc::clone(&beacon));
+        let (shared, own_status) = (Arc::clone(shared), Arc::clone(&status));
         let thread = thread::Builder::new().stack_size(stack_bytes).spawn(move || {
             // A panic in a generator or an oracle must not pass for a short, clean run.
-            if let Err(verdict) = panics::catch(|| job::work(&shared, &own_beacon, &sender)) {
+            if let Err(verdict) = panics::catch(|| job::work(&shared, &own_status, &sender)) {
                 shared.end_at(0);
                 let _ = sender.send(Err(HarnessError::Broken(format!(
                     "the harness panicked {}",
@@ -50,7 +50,7 @@ impl Job {
             }
         });
         let thread = thread.map_err(HarnessError::failed_to("start a thread"))?;
-        Ok(Self { thread, beacon, last_seen: None, ticks_unchanged: 0 })
+        Ok(Self { thread, status, last_seen: None, ticks_unchanged: 0 })
     }
 
     /// Call once a tick.
@@ -58,7 +58,7 @@ impl Job {
         if self.thread.is_finished() {
             return State::Ended;
         }
-        let seen = self.beacon.work();
+        let seen = self.status.work();
         self.ticks_unchanged = if seen == self.last_seen { self.ticks_unchanged + 1 } else { 0 };
         self.last_seen = seen;
         let Some(Work { index, subject }) = seen else { return State::Working };

@@ -9,16 +9,16 @@ use hiring_oracle::text::{instance_bytes, read_team};
 use hiring_problem::text::validate;
 use hiring_problem::{Instance, Limits};
 
-use crate::extremes::{self, Extreme};
+use crate::extremes::{self, LimitEnd};
 use crate::scoreboard::Scoreboard;
-use crate::search::Source;
+use crate::search::TestSource;
 use crate::{Remark, Test, fingerprint};
 
 #[derive(Default)]
 pub(super) struct Examined {
     pub workers: Option<usize>,
     pub fingerprint: Option<u64>,
-    pub extremes: BTreeSet<Extreme>,
+    pub extremes: BTreeSet<LimitEnd>,
     /// Why it is no input within the limits. No program is run on such a test.
     pub outside: Option<String>,
     pub untidy: Option<String>,
@@ -29,7 +29,7 @@ pub(super) struct Examiner<'a> {
     pub scoreboard: &'a Scoreboard<'a>,
     pub programs: Vec<usize>,
     pub limits: Limits,
-    pub extremes: &'a BTreeSet<Extreme>,
+    pub extremes: &'a BTreeSet<LimitEnd>,
 }
 
 impl Examiner<'_> {
@@ -37,7 +37,7 @@ impl Examiner<'_> {
     pub fn examine(&self, case: usize, test: &Test) -> Result<Examined, HarnessError> {
         let mut found = Examined::default();
         // It may be a giant, and nothing would be run on it.
-        if let Source::Recipe(recipe) = test.source
+        if let TestSource::Recipe(recipe) = test.source
             && test.is_meant_wide
             && self.limits == Limits::Contest
         {
@@ -76,7 +76,7 @@ impl Examiner<'_> {
     }
 
     fn fault_in_layout(&self, test: &Test) -> Option<String> {
-        if !matches!(test.source, Source::File) {
+        if !matches!(test.source, TestSource::File) {
             return None;
         }
         Some(validate(test.open(&test.path).ok()?, self.limits).err()?.to_string())

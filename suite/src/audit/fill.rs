@@ -9,7 +9,7 @@ use hiring_problem::file;
 use serde::Serialize;
 
 use super::Holes;
-use crate::choice::Pool;
+use crate::choice::Chooser;
 use crate::{Audit, Panel, Remark, Wish};
 
 /// The most cases that [`fill`] writes.
@@ -39,10 +39,10 @@ pub fn fill(
     if survivors.is_empty() && extremes.is_empty() {
         return Ok(Filled { cases, survivors: Vec::new() });
     }
-    let mut pool = Pool::gather(panel, &wish, survivors.clone(), extremes, 1)?;
-    pool.cover(1);
-    pool.reach_extremes();
-    for chosen in pool.conclude()? {
+    let mut chooser = Chooser::gather(panel, &wish, survivors.clone(), extremes, 1)?;
+    chooser.cover(1);
+    chooser.reach_extremes();
+    for chosen in chooser.conclude()? {
         let (instance, name) = (chosen.recipe.build(), case_name(chosen.recipe));
         let path = out.join(format!("{name}.in"));
         write_new(&path, &instance_bytes(&instance))?;

@@ -12,9 +12,9 @@ use serde::Serialize;
 
 use self::case::{Examined, Examiner};
 pub use self::fill::{Filled, fill};
-use crate::extremes::{self, Extreme};
+use crate::extremes::{self, LimitEnd};
 use crate::scoreboard::{Row, Scoreboard, StopRule};
-use crate::search::Source;
+use crate::search::TestSource;
 use crate::{LeftOut, Panel, Role, Ruling, Test};
 
 /// One rejection answers the question. The small cases go on, to show how narrowly it was answered.
@@ -107,7 +107,7 @@ pub struct Audit {
 #[derive(Clone, Debug, Default)]
 struct Holes {
     survivors: Vec<usize>,
-    extremes: BTreeSet<Extreme>,
+    extremes: BTreeSet<LimitEnd>,
 }
 
 impl Audit {
@@ -165,7 +165,7 @@ pub fn audit(panel: &Panel<'_>, tests: &[Test], limits: Limits) -> Result<Audit,
         .holes
         .extremes
         .retain(|end| by_size.iter().all(|each| !each.found.extremes.contains(end)));
-    audit.limits_never_reached = audit.holes.extremes.iter().map(Extreme::to_string).collect();
+    audit.limits_never_reached = audit.holes.extremes.iter().map(LimitEnd::to_string).collect();
     if !panel.stops_early {
         audit.redundant = redundant(&by_size);
     }
@@ -196,7 +196,7 @@ impl Audit {
             }
             self.cases.push(AuditedCase {
                 path: test.path.clone(),
-                is_file: matches!(test.source, Source::File),
+                is_file: matches!(test.source, TestSource::File),
                 workers: found.workers,
                 rulings: row.rulings.clone(),
             });

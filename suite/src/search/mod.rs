@@ -29,7 +29,7 @@ use self::walk::{Artifacts, Walk};
 const MAX_FILE_BYTES: u64 = 512 << 20;
 
 #[derive(Clone, Debug)]
-pub(crate) enum Source {
+pub(crate) enum TestSource {
     File,
     Recipe(Recipe),
     Embedded(Instance),
@@ -41,7 +41,7 @@ pub(crate) enum Source {
 pub struct Test {
     /// Its file, or where that would be. A zip archive counts as a folder.
     pub path: PathBuf,
-    pub(crate) source: Source,
+    pub(crate) source: TestSource,
     /// The file with its answer.
     pub answer: Option<PathBuf>,
     /// Further files that give its answer.
@@ -58,7 +58,7 @@ impl Test {
     pub fn of_file(path: PathBuf) -> Self {
         Self {
             path,
-            source: Source::File,
+            source: TestSource::File,
             answer: None,
             other_answers: Vec::new(),
             lacks_answer: false,
@@ -71,8 +71,8 @@ impl Test {
     pub fn of_corpus(corpus: &Corpus) -> Result<Vec<Self>, HarnessError> {
         let test = |entry: &Entry| {
             let source = match entry.recipe {
-                Some(recipe) => Source::Recipe(recipe),
-                None => Source::Embedded(corpus.instance(entry)?),
+                Some(recipe) => TestSource::Recipe(recipe),
+                None => TestSource::Embedded(corpus.instance(entry)?),
             };
             let is_meant_wide = entry.limits != Limits::Contest;
             Ok(Self { source, is_meant_wide, ..Self::of_file(entry.name.clone().into()) })
@@ -83,9 +83,9 @@ impl Test {
     /// Reads or builds it. An error names the line, the column and the cause.
     pub fn instance(&self) -> Result<Instance, String> {
         match &self.source {
-            Source::Recipe(recipe) => return Ok(recipe.build()),
-            Source::Embedded(instance) => return Ok(instance.clone()),
-            Source::File => {}
+            TestSource::Recipe(recipe) => return Ok(recipe.build()),
+            TestSource::Embedded(instance) => return Ok(instance.clone()),
+            TestSource::File => {}
         }
         let file = self.open(&self.path).map_err(|error| format!("1:1: cannot read: {error}"))?;
         read_instance(file).map_err(|error| error.to_string())
@@ -94,9 +94,11 @@ impl Test {
     /// N, without the cost of reading or building the workers. It is zero if there is no telling.
     pub(crate) fn announced_workers(&self) -> usize {
         match &self.source {
-            Source::Recipe(recipe) => recipe.n(),
-            Source::Embedded(instance) => instance.workers().len(),
-            Source::File => self.open(&self.path).ok().and_then(content::first_number).unwrap_or(0),
+            TestSource::Recipe(recipe) => recipe.n(),
+            TestSource::Embedded(instance) => instance.workers().len(),
+            TestSource::File => {
+                self.open(&self.path).ok().and_then(content::first_number).unwrap_or(0)
+            }
         }
     }
 

@@ -15,7 +15,7 @@ use super::archive::{Archives, is_other_archive, is_zip};
 use super::content::{Content, content_of};
 use super::pairing::Listed;
 use super::paths::{Tokens, are_input_and_answer_folders};
-use super::{Found, Item, LeftOut, Side, Source, Test, is_artifact};
+use super::{Found, Item, LeftOut, Side, Test, TestSource, is_artifact};
 
 const MANIFEST: &str = "manifest.json";
 const FINDING_FILES: [&str; 8] = [
@@ -202,7 +202,7 @@ impl Walk {
                 ["cases/", ""].map(|within| folder.join(format!("{within}{}.in", entry.name)));
             let is_meant_wide = entry.limits != Limits::Contest;
             if !filed.exists() && !flat.exists() {
-                let source = entry.recipe.map_or(Source::File, Source::Recipe);
+                let source = entry.recipe.map_or(TestSource::File, TestSource::Recipe);
                 let test = Test { source, is_meant_wide, ..Test::of_file(root.shown(&filed)) };
                 self.found.items.push(Item::Test(test));
             } else if is_meant_wide {

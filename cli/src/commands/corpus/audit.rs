@@ -7,7 +7,7 @@ use hiring_corpus::Corpus;
 use hiring_suite::{Audit, Contestant, Filled, Item, LeftOut, Test, audit, fill, search_tests};
 use serde::Serialize;
 
-use super::audit_report::Report;
+use super::audit_report::AuditReport;
 use super::fresh::ChoiceFlags;
 use crate::exit::{Exit, Outcome, Stop};
 use crate::progress::Bar;
@@ -65,7 +65,8 @@ pub fn run(args: &Args, corpus_folder: Option<PathBuf>) -> Outcome {
         output::json(&Json { audit: &audit, left_out, filled })?;
     } else {
         let harmless = left_out.iter().filter(|each| each.may_be.is_none()).map(describe).collect();
-        Report { audit: &audit, harmless, filled, is_verbose: args.choice.verbose }.show(exit)?;
+        AuditReport { audit: &audit, harmless, filled, is_verbose: args.choice.verbose }
+            .show(exit)?;
     }
     Ok(exit)
 }

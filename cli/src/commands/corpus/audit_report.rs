@@ -15,7 +15,7 @@ const SHOWN_MENTIONS: usize = 5;
 /// After more lines than this, the verdict is out of sight and is said again.
 const SCREEN_LINES: usize = 20;
 
-pub struct Report<'a> {
+pub struct AuditReport<'a> {
     pub audit: &'a Audit,
     /// A line on each file that was left out and is no test.
     pub harmless: Vec<String>,
@@ -23,7 +23,7 @@ pub struct Report<'a> {
     pub is_verbose: bool,
 }
 
-impl Report<'_> {
+impl AuditReport<'_> {
     pub fn show(&self, exit: Exit) -> Result<(), Stop> {
         let verdict = verdict(self.audit);
         output::verdict(exit, &verdict)?;

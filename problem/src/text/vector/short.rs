@@ -15,7 +15,7 @@ use crate::Worker;
 const GROUP: usize = 4;
 
 #[derive(Clone, Copy)]
-struct Shape {
+struct LineLayout {
     /// The least value of each byte.
     least: [u8; 16],
     /// How far above that it may be.
@@ -25,10 +25,10 @@ struct Shape {
 }
 
 /// Only sixteen line feeds fit this, and those select another shape: see [`SHAPES`].
-const NO_SHAPE: Shape = Shape { least: [b'\n'; 16], spread: [0; 16], places: [0x80; 16] };
+const NO_SHAPE: LineLayout = LineLayout { least: [b'\n'; 16], spread: [0; 16], places: [0x80; 16] };
 
 /// By whether lines end in CRLF, the place of the line feed, and the place of the first space.
-static SHAPES: [[[Shape; 16]; 16]; 2] = {
+static SHAPES: [[[LineLayout; 16]; 16]; 2] = {
     let mut shapes = [[[NO_SHAPE; 16]; 16]; 2];
     let mut index = 0;
     while index < 2 * 16 * 16 {
@@ -45,8 +45,8 @@ static SHAPES: [[[Shape; 16]; 16]; 2] = {
 };
 
 /// Digits before `gap`, a space, digits before `end`, and a line ending up to `feed`.
-const fn shape(gap: usize, end: usize, feed: usize) -> Shape {
-    let mut shape = Shape { least: [0; 16], spread: [0xFF; 16], places: [0x80; 16] };
+const fn shape(gap: usize, end: usize, feed: usize) -> LineLayout {
+    let mut shape = LineLayout { least: [0; 16], spread: [0xFF; 16], places: [0x80; 16] };
     let mut at = 0;
     while at <= feed {
         let (least, spread) = match at {

@@ -75,12 +75,12 @@ fn deal(
         let mut left = time.max(SHORTEST_TURN);
         while left >= SHORTEST_TURN {
             if free < SHORTEST_TURN && job + 1 < jobs {
-                job = job + 1;
+                job += 1;
                 free = round;
             }
             let time = if job + 1 == jobs { left } else { left.min(free).max(SHORTEST_TURN) };
             dealt[job].push(TimeSlot { part, time });
-            left = left - time;
+            left -= time;
             free = free.saturating_sub(time);
         }
     }

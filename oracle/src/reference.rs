@@ -70,15 +70,15 @@ impl PrefixSums {
             let further = ranks + (1 << bit);
             if let Some(node) = self.nodes.get(further).filter(|node| units + node.1 <= allowance) {
                 ranks = further;
-                count = count + node.0;
-                units = units + node.1;
+                count += node.0;
+                units += node.1;
             }
         }
         // The workers of the next value do not all fit, but some of them may.
         if let Some(next) = self.values.get(ranks).map(|&value| u64::from(value)) {
             let some = (allowance - units) / next;
-            count = count + some;
-            units = units + some * next;
+            count += some;
+            units += some * next;
         }
         (count, units)
     }

@@ -7,7 +7,7 @@ use hiring_problem::Worker;
 
 use super::*;
 use crate::arithmetic::Own;
-use crate::heap::Pool;
+use crate::heap::MaxHeap;
 
 /// Values spread evenly, and without pattern, from 1 to `max`.
 fn scattered(n: u64, max: u64, budget: u64) -> Instance {

@@ -32,8 +32,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             "seed {seed}: {} of {count} hidden faults rejected; missed: {missed:?}",
             count - missed.len()
         );
-        hidden_in_all = hidden_in_all + count;
-        missed_in_all = missed_in_all + missed.len();
+        hidden_in_all += count;
+        missed_in_all += missed.len();
     }
     if hidden_in_all == 0 || missed_in_all * 10 > hidden_in_all {
         return Err(format!("{missed_in_all} of {hidden_in_all} hidden faults got through").into());

@@ -31,7 +31,7 @@ pub(super) fn read_tidy_numbers(
     {
         numbers.push(number);
         rest = &rest[end + 1..];
-        lines = lines + 1;
+        lines += 1;
     }
     Taken { bytes: text.len() - rest.len(), lines }
 }

@@ -120,6 +120,7 @@ impl Test {
 
 /// Something that can be run.
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "a box would change a released variant")]
 pub enum Item {
     /// The folder of a finding.
     Finding(PathBuf),

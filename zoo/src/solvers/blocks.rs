@@ -41,16 +41,16 @@ fn most_within(with_q: &[i64], blocks: &[(i64, i64)], mut left: i64) -> (i64, i6
         if units > left {
             break;
         }
-        count = count + workers;
-        left = left - units;
-        first = first + BLOCK;
+        count += workers;
+        left -= units;
+        first += BLOCK;
     }
     for (q, &workers) in (first as i64..).zip(&with_q[first..]) {
         if workers * q > left {
             return (count + left / q, left % q);
         }
-        count = count + workers;
-        left = left - workers * q;
+        count += workers;
+        left -= workers * q;
     }
     (count, left)
 }

@@ -89,7 +89,7 @@ pub(super) fn read_lines(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) 
                 load(&shape.places),
             ));
             start = feed + 1;
-            feeds = feeds & feeds.wrapping_sub(1);
+            feeds &= feeds.wrapping_sub(1);
         }
         if _mm_testz_si128(faults, faults) == 0 {
             break;

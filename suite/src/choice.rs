@@ -102,8 +102,11 @@ impl<'a> Chooser<'a> {
         candidates.sort_by_key(|candidate| candidate.recipe.n());
         let survivors = self.survivors();
         // The zoo costs next to nothing on a small case, and shows which of them are the sharpest.
-        let stop =
-            StopRule { rejections: depth, roles_on_all_small_cases: &[Role::Zoo], timeouts: depth };
+        let stop = StopRule {
+            rejections: depth,
+            roles_on_all_small_cases: &[Role::Zoo],
+            roles_until_a_timeout: &[Role::Zoo, Role::Wrong],
+        };
         let sizes = candidates.iter().map(|candidate| candidate.recipe.n());
         let scoreboard = Scoreboard::new(self.panel, sizes, stop, depth);
         let mut tried = self.panel.for_each(&candidates, |case, &candidate| {
@@ -254,7 +257,7 @@ impl<'a> Chooser<'a> {
         programs.retain(|&place| !self.is_slow_to_fail(place));
 
         let sizes = kept.iter().map(|each| each.candidate.recipe.n());
-        let stop = StopRule { timeouts: 1, ..StopRule::NEVER };
+        let stop = StopRule { roles_until_a_timeout: &[Role::Wrong], ..StopRule::NEVER };
         let scoreboard = Scoreboard::new(self.panel, sizes, stop, 0);
         self.panel.for_each(&kept, |case, each| {
             let mut programs = programs.clone();

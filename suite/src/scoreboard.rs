@@ -21,19 +21,19 @@ pub(crate) struct StopRule {
     pub rejections: usize,
     /// though these roles go on through the small cases, which cost little.
     pub roles_on_all_small_cases: &'static [Role],
-    /// And in any case after this many timeouts of a user's program, each of which is a long wait.
-    pub timeouts: usize,
+    /// These roles stop in any case at their first timeout, since each is a long wait.
+    pub roles_until_a_timeout: &'static [Role],
 }
 
 impl StopRule {
     pub const NEVER: Self =
-        Self { rejections: usize::MAX, roles_on_all_small_cases: &[], timeouts: usize::MAX };
+        Self { rejections: usize::MAX, roles_on_all_small_cases: &[], roles_until_a_timeout: &[] };
 
     fn is_settled(self, role: Role, record: Record, next_workers: usize) -> bool {
         let goes_on =
             next_workers <= CHEAP_UP_TO_WORKERS && self.roles_on_all_small_cases.contains(&role);
         (record.rejections >= self.rejections && !goes_on)
-            || (record.timeouts >= self.timeouts && role != Role::Zoo)
+            || (record.has_timed_out && self.roles_until_a_timeout.contains(&role))
     }
 }
 
@@ -41,13 +41,13 @@ impl StopRule {
 #[derive(Clone, Copy, Default)]
 struct Record {
     rejections: usize,
-    timeouts: usize,
+    has_timed_out: bool,
 }
 
 impl Record {
     fn count(&mut self, ruling: Ruling) {
         self.rejections += usize::from(ruling.is_rejection());
-        self.timeouts += usize::from(ruling == Ruling::Rejected(VerdictKind::Timeout));
+        self.has_timed_out |= ruling == Ruling::Rejected(VerdictKind::Timeout);
     }
 }
 

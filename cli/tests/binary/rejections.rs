@@ -57,10 +57,10 @@ fn a_program_that_hangs_is_waited_for_only_until_it_is_rejected() {
     let flags = "--wrong ./hang --time-limit 200ms --jobs 1";
     let fresh = sandbox.run(&format!("{NEW} --out a {flags} --json")).json();
     assert!(!fresh["survivors"].to_string().contains("hang"));
-    // One plain input and two cases, each tried again alone.
-    assert_eq!(calls(&sandbox), 6);
+    // One plain input and one case, each tried again alone.
+    assert_eq!(calls(&sandbox), 4);
     sandbox.run(&format!("hiring corpus audit a --no-zoo {flags}")).exits(0).says("timeout");
-    assert_eq!(calls(&sandbox), 10);
+    assert_eq!(calls(&sandbox), 8);
 }
 
 #[test]

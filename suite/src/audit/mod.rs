@@ -18,8 +18,11 @@ use crate::search::TestSource;
 use crate::{LeftOut, Panel, Role, Ruling, Test};
 
 /// One rejection answers the question. The small cases go on, to show how narrowly it was answered.
-const UNTIL_REJECTED: StopRule =
-    StopRule { rejections: 1, roles_on_all_small_cases: &[Role::Wrong, Role::Right], timeouts: 1 };
+const UNTIL_REJECTED: StopRule = StopRule {
+    rejections: 1,
+    roles_on_all_small_cases: &[Role::Wrong, Role::Right],
+    roles_until_a_timeout: &[Role::Wrong, Role::Right],
+};
 
 /// A test, and what became of each program on it.
 #[derive(Clone, Debug, Serialize)]

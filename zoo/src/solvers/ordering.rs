@@ -1,5 +1,7 @@
 //! Workers by rate, rightly or not.
 
+use std::cmp::Ordering;
+
 use hiring_problem::Instance;
 
 use super::{Fault, Steps, TooSlow};
@@ -33,17 +35,39 @@ pub(crate) fn by_rate(
         Fault::RateFloat => all.sort_by_key(|each| (each.s as f32 / each.q as f32).to_bits()),
         Fault::RateEpsilon => all.sort_by_key(|each| each.s * 100_000_000 / each.q),
         Fault::RateWhole => all.sort_by_key(|each| each.s / each.q),
-        Fault::PivotFirst => quicksort(&mut all, |_| 0, steps)?,
-        Fault::PivotMiddle => quicksort(&mut all, |len| (len - 1) / 2, steps)?,
-        _ => all.sort_by(|left, right| (left.s * right.q).cmp(&(right.s * left.q))),
+        Fault::PivotFirst => sort_naively(&mut all, |_| 0, steps)?,
+        Fault::PivotMiddle => sort_naively(&mut all, |len| (len - 1) / 2, steps)?,
+        _ => all.sort_by(compare_rates),
     }
     Ok(all)
 }
 
-/// Three-way, so that only the choice of pivot is at fault.
-fn quicksort(
-    mut rest: &mut [Applicant],
+fn compare_rates(left: &Applicant, right: &Applicant) -> Ordering {
+    (left.s * right.q).cmp(&(right.s * left.q))
+}
+
+fn sort_naively(
+    all: &mut [Applicant],
     pivot_of: fn(usize) -> usize,
+    steps: &mut Steps,
+) -> Result<(), TooSlow> {
+    if !steps.are_counted() {
+        return quicksort(all, pivot_of, compare_rates, steps);
+    }
+    // On the ranks of the rates it takes the very same steps, and each is far cheaper.
+    let mut ranks = vec![0_u32; all.len()];
+    all.sort_by(compare_rates);
+    for (rank, peers) in (0..).zip(all.chunk_by(|left, right| compare_rates(left, right).is_eq())) {
+        peers.iter().for_each(|each| ranks[each.number as usize - 1] = rank);
+    }
+    quicksort(&mut ranks, pivot_of, u32::cmp, steps)
+}
+
+/// Three-way, so that only the choice of pivot is at fault.
+fn quicksort<T: Copy>(
+    mut rest: &mut [T],
+    pivot_of: fn(usize) -> usize,
+    compare: impl Fn(&T, &T) -> Ordering + Copy,
     steps: &mut Steps,
 ) -> Result<(), TooSlow> {
     while rest.len() > 1 {
@@ -51,25 +75,45 @@ fn quicksort(
         let pivot = rest[pivot_of(rest.len())];
         let (mut low, mut next, mut high) = (0, 0, rest.len());
         while next < high {
-            let difference = rest[next].s * pivot.q - pivot.s * rest[next].q;
-            if difference > 0 {
+            // Held here while it is swapped with others, which spares a store and a load for each.
+            let mut item = rest[next];
+            while compare(&item, &pivot).is_gt() && high > next + 1 {
                 high -= 1;
-                rest.swap(next, high);
-                continue;
+                std::mem::swap(&mut item, &mut rest[high]);
             }
-            if difference < 0 {
-                rest.swap(low, next);
-                low += 1;
+            rest[next] = item;
+            match compare(&item, &pivot) {
+                Ordering::Greater => high -= 1,
+                Ordering::Equal => next += 1,
+                Ordering::Less => {
+                    let run = lesser_run(&rest[next..high], &pivot, compare);
+                    if next - low <= run {
+                        rest[low..next + run].rotate_left(next - low);
+                    } else {
+                        (0..run).for_each(|step| rest.swap(low + step, next + step));
+                    }
+                    low += run;
+                    next += run;
+                }
             }
-            next += 1;
         }
         let (left, right) = rest.split_at_mut(high);
         let left = &mut left[..low];
         // Into the shorter part, so that the stack is not what gives out.
         let (shorter, longer) =
             if left.len() < right.len() { (left, right) } else { (right, left) };
-        quicksort(shorter, pivot_of, steps)?;
+        quicksort(shorter, pivot_of, compare, steps)?;
         rest = longer;
     }
     Ok(())
+}
+
+/// How many items at the start are less than the pivot. Whole chunks are tested first, which the
+/// compiler does several items at a time.
+fn lesser_run<T>(items: &[T], pivot: &T, compare: impl Fn(&T, &T) -> Ordering) -> usize {
+    const CHUNK: usize = 16;
+    let is_less = |item: &T| compare(item, pivot).is_lt();
+    let is_all_less = |chunk: &&[T]| chunk.iter().fold(true, |all, item| all & is_less(item));
+    let whole = CHUNK * items.chunks_exact(CHUNK).take_while(is_all_less).count();
+    whole + items[whole..].iter().take_while(|item| is_less(item)).count()
 }

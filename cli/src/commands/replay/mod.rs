@@ -83,7 +83,7 @@ impl From<Option<Finding>> for Replayed {
 /// Something to run: a path as the user or the search names it, or a case of a corpus.
 enum Entry {
     Path(PathBuf),
-    Test(hiring_suite::Test),
+    Test(Box<hiring_suite::Test>),
 }
 
 impl Entry {
@@ -159,7 +159,7 @@ fn expand(
     left_out.extend(found.left_out);
     entries.extend(found.items.into_iter().map(|item| match item {
         Item::Finding(path) | Item::Artifact(path) => Entry::Path(path),
-        Item::Test(test) => Entry::Test(test),
+        Item::Test(test) => Entry::Test(Box::new(test)),
     }));
     Ok(())
 }

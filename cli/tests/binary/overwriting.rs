@@ -71,7 +71,7 @@ fn an_export_without_a_record_is_known_by_its_names_and_a_record_leads_nowhere_e
     let old = ["p/data/secret/near-tie-contest-n8-s1.in", "p/data/secret/cost-near-tie.ans"];
     sandbox.write(old[0], SAMPLE).write(old[1], "0\n").run(export).exits(0);
     assert!(old.iter().all(|path| !sandbox.path(path).exists()));
-    sandbox.write("p/.hiring-export", "kattis ../a.in\n").run(export).exits(0);
+    sandbox.write("p/exported-files.txt", "kattis ../a.in\n").run(export).exits(0);
     assert!(sandbox.path("a.in").exists());
 }
 

@@ -12,7 +12,8 @@ use hiring_problem::file::{self, FileError};
 use super::{Changed, Format};
 use crate::{Corpus, CorpusError};
 
-const RECORD: &str = ".hiring-export";
+/// Not a hidden file, since problemtools refuses those.
+const RECORD: &str = "exported-files.txt";
 
 /// All paths are within the export.
 pub(super) struct Earlier<'a> {

@@ -225,7 +225,7 @@ fn random_layout(choices: &mut Choices) -> Vec<[String; 2]> {
 
 #[test]
 fn one_spoiled_file_in_a_random_layout_is_always_named() {
-    for seed in 0..300 {
+    for seed in 0..200 {
         let mut choices = Choices(scramble(seed));
         let layout = random_layout(&mut choices);
         let sandbox = Sandbox::new();

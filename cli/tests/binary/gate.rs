@@ -38,10 +38,10 @@ fn outside_a_checkout_it_names_its_solver_and_shows_the_cells_that_it_reached() 
     ran.says("16 of 16 cells");
 
     // Cells that the limits rule out are neither missed nor shown.
-    let one_case = "hiring stress --cases 1 --max-n 100 -- hiring solve";
-    let ran = sandbox.run(one_case).exits(0).says("1 of 12 cells");
+    let one_case = "hiring stress --cases 1 --max-n 100";
+    let ran = sandbox.run(&format!("{one_case} -- hiring solve")).exits(0).says("1 of 12 cells");
     ran.says("missed    N of 8 to 100 with a largest value of 1 to 20000\n");
-    let table = sandbox.run(&format!("{one_case} --verbose")).exits(0).stdout;
+    let table = sandbox.run(&format!("{one_case} --verbose -- hiring solve")).exits(0).stdout;
     let row = table.lines().find(|line| line.starts_with("64 to 100")).unwrap();
     assert!(row.matches(" -").count() == 4 && !table.contains("512 to"), "{table}");
 

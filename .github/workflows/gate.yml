@@ -23,6 +23,19 @@ jobs:
           path: findings
           if-no-files-found: ignore
 
+  # One fault for each part of the gate. The nightly workflow plants them all.
+  zoo:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v5
+      - uses: Swatinem/rust-cache@v2
+      - run: >-
+          cargo run --release -p hiring-zoo -- gate odd-tail rate-of-the-last scratch-left-over
+          deep-recursion table-of-all-values abort-on-nobody table-one-short signed-lane
+          sieve-bar-rounds-down merge-stops-at-last-row equal-q-misses-tail constructor-reorders
+          pair-shares-line-end reader-stalls-on-vertical-tab command-drops-whole-budget
+
   speed:
     if: github.event_name == 'pull_request'
     runs-on: ubuntu-latest

@@ -46,6 +46,8 @@ pub fn is_true_of(hint: &str, fault: Fault) -> bool {
         | BudgetRelative | BudgetFloor => &["in the budget check"],
         ProductI32 | AllowanceI32 | BudgetI32 | BudgetU32 | TotalI32 | TotalU32 | BestTotalI32
         | NewTotalU32 => &["too narrow"],
+        // An infinity of 2e9 is one that was chosen to fit 32 bits.
+        CostCapped => &["too narrow"],
         RateFloat | RateEpsilon | RateWhole => &["order of rates"],
         CostDouble | CostRounded | CostCrossed | CostEpsilon | CostFloor => {
             &["where they are compared"]

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use hiring_gen::Recipe;
 use hiring_judge::price_of;
 use hiring_oracle::Price;
-use hiring_problem::{Instance, Limits, Worker};
+use hiring_problem::{Answer, Instance, Limits, Worker};
 use num_bigint::BigInt;
 
 use super::explain::{Fraction, difference};
-use crate::trial::Failure;
-use crate::{Cancel, Cause, HarnessError, Subject, VerdictKind, consult_oracles, verdict_of};
+use crate::trial::{Failure, examine};
+use crate::{Cancel, Cause, HarnessError, Subject, VerdictKind};
 
 /// Where 32-bit integers end, signed or not.
 const WIDTHS: [u32; 2] = [31, 32];
@@ -24,11 +24,8 @@ pub(super) fn hint(
     failure: &Failure,
     cancel: Cancel<'_>,
 ) -> Option<String> {
-    let verdict_on = |instance: &Instance| {
-        let optimum = consult_oracles(instance)?;
-        Ok(verdict_of(subject, instance, &optimum, cancel)?.map(|verdict| verdict.kind))
-    };
-    let evidence = Evidence { failure, verdict_on: &verdict_on };
+    let failure_on = |instance: &Instance| examine(subject, instance, cancel);
+    let evidence = Evidence { failure, failure_on: &failure_on };
     match (&failure.cause, failure.verdict.kind) {
         (Cause::Arithmetic(_), _) => Some(format!("{} goes wrong here", failure.cause)),
         (_, VerdictKind::Flaky) if subject.program().is_some() => {
@@ -63,13 +60,13 @@ pub(super) fn may_be_narrowing(failure: &Failure, hint: Option<&str>) -> bool {
 
 struct Evidence<'a> {
     failure: &'a Failure,
-    verdict_on: &'a dyn Fn(&Instance) -> Result<Option<VerdictKind>, HarnessError>,
+    failure_on: &'a dyn Fn(&Instance) -> Result<Option<Failure>, HarnessError>,
 }
 
 impl Evidence<'_> {
     fn is_right_on(&self, instance: &Instance) -> bool {
         instance.is_within(self.failure.instance.limits())
-            && matches!((self.verdict_on)(instance), Ok(None))
+            && matches!((self.failure_on)(instance), Ok(None))
     }
 
     /// Shrinking stops where a quantity has just passed the end of a type, and hardly anywhere near
@@ -97,19 +94,26 @@ impl Evidence<'_> {
 
     /// Otherwise the fault is in the logic, and only happened to show on a near tie.
     fn tells_clear_costs_apart(&self) -> bool {
-        clear_cases().all(|instance| self.is_right_on(&instance))
+        cases_of("plateau", 6).all(|instance| self.is_right_on(&instance))
     }
 
-    /// Its team is the best one at some rate, so only the choice among rates is wrong. And that
-    /// choice fails where no rounding could matter, too.
+    /// The wrong choice of a rate is its only mistake: here, where costs are far apart, and on
+    /// inputs that would show a mistake in building the team.
     fn tie_break(&self) -> Option<&'static str> {
-        let Failure { instance, reply, verdict, .. } = self.failure;
-        let is_not_cheapest =
-            |case: Instance| matches!((self.verdict_on)(&case), Ok(Some(VerdictKind::NotCheapest)));
-        let is_shown = verdict.kind == VerdictKind::NotCheapest
-            && is_best_at_its_rate(instance, &reply.answer.as_ref().ok()?.team)
-            && clear_cases().any(is_not_cheapest);
-        is_shown.then_some(
+        if !has_only_the_wrong_rate(self.failure) {
+            return None;
+        }
+        let failures_on = |family: &'static str, workers: usize| {
+            let outcomes = cases_of(family, workers).map(|case| (self.failure_on)(&case).ok());
+            Some(outcomes.collect::<Option<Vec<_>>>()?.into_iter().flatten().collect::<Vec<_>>())
+        };
+        let mut failures = failures_on("plateau", 6)?;
+        if failures.is_empty() {
+            return None;
+        }
+        failures.extend(failures_on("eviction", 30)?);
+        failures.extend(failures_on("uniform", 30)?);
+        failures.iter().all(has_only_the_wrong_rate).then_some(
             "among teams of the best size it keeps a dearer one, even where costs are far apart: look for a missing or wrong tie-break on cost",
         )
     }
@@ -146,14 +150,17 @@ impl Evidence<'_> {
     }
 }
 
-/// Small inputs with several teams of the best size, whose costs are far apart.
-fn clear_cases() -> impl Iterator<Item = Instance> {
-    let plateau = |seed: u64| Recipe::new("plateau".parse()?, seed, 6, Limits::Contest);
-    (0..CLEAR_CASES).flat_map(plateau).map(|recipe| recipe.build())
+/// A few small inputs. Those of `plateau` have several teams of the best size, far apart in cost.
+fn cases_of(family: &'static str, workers: usize) -> impl Iterator<Item = Instance> {
+    let recipe = move |seed: u64| Recipe::new(family.parse()?, seed, workers, Limits::Contest);
+    (0..CLEAR_CASES).flat_map(recipe).map(|recipe| recipe.build())
 }
 
-/// Whether a well-formed team has the least Q among all who accept its rate.
-fn is_best_at_its_rate(instance: &Instance, team: &[u32]) -> bool {
+/// Whether the team has the best size, and the least Q among all who accept its rate.
+fn has_only_the_wrong_rate(Failure { instance, reply, verdict, .. }: &Failure) -> bool {
+    let (VerdictKind::NotCheapest, Ok(Answer { team, .. })) = (verdict.kind, &reply.answer) else {
+        return false;
+    };
     let members = || team.iter().map(|&number| instance.workers()[number as usize - 1]);
     let rate = members().map(Price::rate_order).max();
     let accepting = instance.workers().iter().filter(|&&it| Some(Price::rate_order(it)) <= rate);

@@ -64,6 +64,13 @@ fn a_second_answer_is_judged_too() {
 }
 
 #[test]
+fn an_answer_file_that_holds_its_input_is_a_wrong_answer() {
+    let sandbox = with_pairs(&[("t/big.dat", "t/big.res"), ("t/small.dat", "t/small.res")]);
+    let ran = sandbox.write("t/big.res", input(1)).run(&format!("{AUDIT} t"));
+    ran.exits(1).says("2 cases").says("t/big.res: malformed");
+}
+
+#[test]
 fn from_inside_the_inputs_the_answers_beside_them_are_judged() {
     let sandbox = with_pairs(&[("in/a/1.in", "out/a/1.out"), ("in/a/2.in", "out/a/2.out")]);
     sandbox.run(&format!("cd in; {AUDIT} .")).exits(0).says("2 answer files");

@@ -85,3 +85,4 @@ jobs:
       - uses: actions/checkout@v5
       - uses: Swatinem/rust-cache@v2
       - run: cargo run --release -p hiring-zoo -- gate
+      - run: cargo run --release -p hiring-suite --example hidden -- 1 2 3 4

@@ -1,6 +1,7 @@
 //! The generated part of the corpus. Runs take it in this order, so the most telling come first.
 
 use hiring_gen::Recipe;
+use hiring_gen::Variant::{self, *};
 use hiring_problem::Limits::{self, Contest, Wide};
 use serde::{Deserialize, Serialize};
 
@@ -17,72 +18,130 @@ pub(crate) enum RequiredRecipes {
 }
 
 struct Row {
-    family: &'static str,
+    variant: Variant,
+    /// Which of the variant's seeds. The high ones were searched for.
+    nth_seed: u64,
     n: usize,
     limits: Limits,
-    /// A seed selects the variant, modulo the family's number of them.
-    seeds: &'static [u64],
+}
+
+const fn row(variant: Variant, nth_seed: u64, n: usize, limits: Limits) -> Row {
+    Row { variant, nth_seed, n, limits }
 }
 
 /// This table is closed: new recipes go to [`LATER`].
 #[rustfmt::skip]
 const FIRST: &[Row] = &[
-    Row { family: "neighbours", n: 4, limits: Contest, seeds: &[0, 3, 6, 9] },
-    Row { family: "neighbours", n: 30, limits: Contest, seeds: &[0] },
-    Row { family: "least-overrun", n: 4, limits: Contest, seeds: &[0] },
-    Row { family: "near-tie", n: 5, limits: Contest, seeds: &[2, 3] },
-    Row { family: "team-edge", n: 8, limits: Contest, seeds: &[0] },
-    Row { family: "float-tie", n: 424, limits: Contest, seeds: &[1, 0] },
-    Row { family: "float-budget", n: 3, limits: Contest, seeds: &[2, 3, 4, 5, 6, 7, 8, 9, 10, 11] },
-    Row { family: "plateau", n: 8, limits: Contest, seeds: &[0, 1, 2] },
-    Row { family: "width-count", n: 30, limits: Contest, seeds: &[2, 3] },
-    Row { family: "width-choice", n: 30, limits: Contest, seeds: &[8, 9] },
-    Row { family: "peaks", n: 40, limits: Contest, seeds: &[0] },
-    Row { family: "eviction", n: 40, limits: Contest, seeds: &[1] },
-    Row { family: "equal-rates", n: 100, limits: Contest, seeds: &[0] },
-    Row { family: "float-tie", n: 1200, limits: Contest, seeds: &[2, 3, 4, 5, 6, 7] },
+    row(NeighboursNearOne, 0, 4, Contest),
+    row(NeighboursNearOne, 1, 4, Contest),
+    row(NeighboursNearOne, 2, 4, Contest),
+    row(NeighboursNearOne, 3, 4, Contest),
+    row(NeighboursNearOne, 0, 30, Contest),
+    row(LeastOverrunLargeValues, 0, 4, Contest),
+    row(NearTieLowerWins, 1, 5, Contest),
+    row(NearTieHigherWins, 1, 5, Contest),
+    row(TeamEdge, 0, 8, Contest),
+    row(FloatTieRateTimesUnitsHigherWins, 0, 424, Contest),
+    row(FloatTieRateTimesUnitsLowerWins, 0, 424, Contest),
+    row(FloatBudgetBudgetOverRate, 0, 3, Contest),
+    row(FloatBudgetBudgetOverRateLong, 0, 3, Contest),
+    row(FloatBudgetInverseTimesBudget, 0, 3, Contest),
+    row(FloatBudgetInverseTimesBudgetLong, 0, 3, Contest),
+    row(FloatBudgetBudgetOverSalary, 0, 3, Contest),
+    row(FloatBudgetBudgetOverSalaryLong, 0, 3, Contest),
+    row(FloatBudgetUnitsOverInverse, 0, 3, Contest),
+    row(FloatBudgetUnitsOverInverseLong, 0, 3, Contest),
+    row(FloatBudgetUnitsOverQ, 0, 3, Contest),
+    row(FloatBudgetUnitsOverQLong, 0, 3, Contest),
+    row(PlateauCheapestFirst, 0, 8, Contest),
+    row(PlateauCheapestLast, 0, 8, Contest),
+    row(PlateauCheapestBetween, 0, 8, Contest),
+    row(WidthCountProduct, 0, 30, Contest),
+    row(WidthCountQuotient, 0, 30, Contest),
+    row(WidthChoiceProductAstrideLowerWins, 0, 30, Contest),
+    row(WidthChoiceProductAstrideHigherWins, 0, 30, Contest),
+    row(Peaks, 0, 40, Contest),
+    row(EvictionAllAtOnce, 0, 40, Contest),
+    row(EqualRates, 0, 100, Contest),
+    row(FloatTieProductOverQLowerWins, 0, 1200, Contest),
+    row(FloatTieProductOverQHigherWins, 0, 1200, Contest),
+    row(FloatTieUnitsOverQLowerWins, 0, 1200, Contest),
+    row(FloatTieUnitsOverQHigherWins, 0, 1200, Contest),
+    row(FloatTieCrossProductLowerWins, 0, 1200, Contest),
+    row(FloatTieCrossProductHigherWins, 0, 1200, Contest),
     // With the large ones below, these defeat each formula even with an epsilon: up to 1e-7 in
     // double, and 1e-10 in long double.
-    Row { family: "float-budget", n: 200, limits: Contest, seeds: &[154, 187, 167, 6, 58] },
-    Row { family: "float-budget", n: 2000, limits: Contest, seeds: &[0, 2, 6, 7, 125] },
+    row(FloatBudgetUnitsOverQ, 12, 200, Contest),
+    row(FloatBudgetBudgetOverSalaryLong, 15, 200, Contest),
+    row(FloatBudgetUnitsOverQLong, 13, 200, Contest),
+    row(FloatBudgetBudgetOverSalary, 0, 200, Contest),
+    row(FloatBudgetUnitsOverQ, 4, 200, Contest),
+    row(FloatBudgetRateTimesUnits, 0, 2000, Contest),
+    row(FloatBudgetBudgetOverRate, 0, 2000, Contest),
+    row(FloatBudgetBudgetOverSalary, 0, 2000, Contest),
+    row(FloatBudgetBudgetOverSalaryLong, 0, 2000, Contest),
+    row(FloatBudgetInverseTimesBudgetLong, 10, 2000, Contest),
 
-    Row { family: "width-count", n: 120_000, limits: Contest, seeds: &[0] },
-    Row { family: "limit", n: 500_000, limits: Contest, seeds: &[0] },
-    Row { family: "width-count", n: 220_000, limits: Contest, seeds: &[0] },
-    Row { family: "width-choice", n: 220_000, limits: Contest, seeds: &[0, 1, 2, 3] },
-    Row { family: "ordered", n: 200_000, limits: Contest, seeds: &[0, 1] },
-    Row { family: "near-tie", n: 500_000, limits: Contest, seeds: &[1, 0] },
-    Row { family: "monotone", n: 500_000, limits: Contest, seeds: &[0, 1] },
-    Row { family: "width-choice", n: 220_000, limits: Contest, seeds: &[4, 5] },
-    Row { family: "uniform", n: 500_000, limits: Contest, seeds: &[0] },
-    Row { family: "least-overrun", n: 500_000, limits: Contest, seeds: &[0] },
-    Row { family: "limit", n: 500_000, limits: Contest, seeds: &[1, 3, 6] },
-    Row { family: "width-choice", n: 120_000, limits: Contest, seeds: &[1, 5] },
-    Row { family: "width-count", n: 220_000, limits: Contest, seeds: &[1] },
-    Row { family: "float-budget", n: 500_000, limits: Contest, seeds: &[2, 6, 7, 24] },
-    Row { family: "float-budget", n: 100_000, limits: Contest, seeds: &[0] },
-    Row { family: "ordered", n: 200_000, limits: Contest, seeds: &[2, 3, 4, 5] },
-    Row { family: "eviction", n: 300_000, limits: Contest, seeds: &[0, 1] },
-    Row { family: "everybody", n: 300_000, limits: Contest, seeds: &[2] },
-    Row { family: "equal-rates", n: 150_000, limits: Contest, seeds: &[0] },
-    Row { family: "plateau", n: 150_000, limits: Contest, seeds: &[2] },
-    Row { family: "clustered", n: 70_000, limits: Contest, seeds: &[0] },
+    row(WidthCountUnits, 0, 120_000, Contest),
+    row(LimitAllAtMax, 0, 500_000, Contest),
+    row(WidthCountUnits, 0, 220_000, Contest),
+    row(WidthChoiceUnitsAstrideLowerWins, 0, 220_000, Contest),
+    row(WidthChoiceUnitsAstrideHigherWins, 0, 220_000, Contest),
+    row(WidthChoiceUnitsPastLowerWins, 0, 220_000, Contest),
+    row(WidthChoiceUnitsPastHigherWins, 0, 220_000, Contest),
+    row(OrderedRateRising, 0, 200_000, Contest),
+    row(OrderedRateFalling, 0, 200_000, Contest),
+    row(NearTieHigherWins, 0, 500_000, Contest),
+    row(NearTieLowerWins, 0, 500_000, Contest),
+    row(MonotoneQFalls, 0, 500_000, Contest),
+    row(MonotoneQRises, 0, 500_000, Contest),
+    row(WidthChoiceCostAstrideLowerWins, 0, 220_000, Contest),
+    row(WidthChoiceCostAstrideHigherWins, 0, 220_000, Contest),
+    row(UniformFullRange, 0, 500_000, Contest),
+    row(LeastOverrunLargeValues, 0, 500_000, Contest),
+    row(LimitHighestRateLast, 0, 500_000, Contest),
+    row(LimitBudgetOfOne, 0, 500_000, Contest),
+    row(LimitCheaperByLeastStep, 0, 500_000, Contest),
+    row(WidthChoiceUnitsAstrideHigherWins, 0, 120_000, Contest),
+    row(WidthChoiceCostAstrideHigherWins, 0, 120_000, Contest),
+    row(WidthCountCost, 0, 220_000, Contest),
+    row(FloatBudgetBudgetOverRate, 0, 500_000, Contest),
+    row(FloatBudgetBudgetOverSalary, 0, 500_000, Contest),
+    row(FloatBudgetBudgetOverSalaryLong, 0, 500_000, Contest),
+    row(FloatBudgetRateTimesUnits, 2, 500_000, Contest),
+    row(FloatBudgetRateTimesUnits, 0, 100_000, Contest),
+    row(OrderedRateOrganPipe, 0, 200_000, Contest),
+    row(OrderedRateAgainstMedian, 0, 200_000, Contest),
+    row(OrderedQRising, 0, 200_000, Contest),
+    row(OrderedQFalling, 0, 200_000, Contest),
+    row(EvictionOneByOne, 0, 300_000, Contest),
+    row(EvictionAllAtOnce, 0, 300_000, Contest),
+    row(EverybodyLargestBudget, 0, 300_000, Contest),
+    row(EqualRates, 0, 150_000, Contest),
+    row(PlateauCheapestBetween, 0, 150_000, Contest),
+    row(Clustered, 0, 70_000, Contest),
 
-    Row { family: "limit", n: 3, limits: Wide, seeds: &[0, 1, 7] },
-    Row { family: "near-tie", n: 6, limits: Wide, seeds: &[0, 1, 2, 3] },
-    Row { family: "least-overrun", n: 6, limits: Wide, seeds: &[0] },
-    Row { family: "neighbours", n: 4, limits: Wide, seeds: &[0] },
-    Row { family: "extremes", n: 12, limits: Wide, seeds: &[0] },
-    Row { family: "width-count", n: 20_000, limits: Wide, seeds: &[2] },
-    Row { family: "near-tie", n: 100_000, limits: Wide, seeds: &[0, 1] },
-    Row { family: "uniform", n: 200_000, limits: Wide, seeds: &[0] },
-    Row { family: "limit", n: 1_000_000, limits: Wide, seeds: &[6] },
+    row(LimitAllAtMax, 0, 3, Wide),
+    row(LimitHighestRateLast, 0, 3, Wide),
+    row(LimitLargestBudget, 0, 3, Wide),
+    row(NearTieLowerWins, 0, 6, Wide),
+    row(NearTieHigherWins, 0, 6, Wide),
+    row(NearTieLowerWins, 1, 6, Wide),
+    row(NearTieHigherWins, 1, 6, Wide),
+    row(LeastOverrunLargeValues, 0, 6, Wide),
+    row(NeighboursNearOne, 0, 4, Wide),
+    row(Extremes, 0, 12, Wide),
+    row(WidthCountProduct, 0, 20_000, Wide),
+    row(NearTieLowerWins, 0, 100_000, Wide),
+    row(NearTieHigherWins, 0, 100_000, Wide),
+    row(UniformFullRange, 0, 200_000, Wide),
+    row(LimitCheaperByLeastStep, 0, 1_000_000, Wide),
 ];
 
 /// A cell of wide limits, in which the last worker decides.
 struct CellRow {
-    family: &'static str,
-    seed: u64,
+    variant: Variant,
+    nth_seed: u64,
     n: usize,
     max_value: u32,
 }
@@ -91,25 +150,26 @@ struct CellRow {
 /// values ΣQ passes 2^53.
 #[rustfmt::skip]
 const LATER: &[CellRow] = &[
-    CellRow { family: "brim", seed: 1, n: 1_100_009, max_value: 65_535 },
-    CellRow { family: "near-tie", seed: 1, n: 1_300_021, max_value: 1_000_000 },
-    CellRow { family: "limit", seed: 0, n: 2_400_001, max_value: 500_009 },
-    CellRow { family: "limit", seed: 0, n: 2_200_013, max_value: 150_000_001 },
-    CellRow { family: "least-overrun", seed: 2, n: 2_300_003, max_value: u32::MAX },
-    CellRow { family: "float-budget", seed: 2, n: 2_500_009, max_value: u32::MAX },
-    CellRow { family: "limit", seed: 6, n: 4_194_305, max_value: u32::MAX },
-    CellRow { family: "limit", seed: 0, n: 4_500_007, max_value: 1000 },
-    CellRow { family: "limit", seed: 0, n: 8_700_001, max_value: 250 },
+    CellRow { variant: BrimLastToFit, nth_seed: 0, n: 1_100_009, max_value: 65_535 },
+    CellRow { variant: NearTieHigherWins, nth_seed: 0, n: 1_300_021, max_value: 1_000_000 },
+    CellRow { variant: LimitAllAtMax, nth_seed: 0, n: 2_400_001, max_value: 500_009 },
+    CellRow { variant: LimitAllAtMax, nth_seed: 0, n: 2_200_013, max_value: 150_000_001 },
+    CellRow { variant: LeastOverrunLargeValues, nth_seed: 1, n: 2_300_003, max_value: u32::MAX },
+    CellRow { variant: FloatBudgetBudgetOverRate, nth_seed: 0, n: 2_500_009, max_value: u32::MAX },
+    CellRow { variant: LimitCheaperByLeastStep, nth_seed: 0, n: 4_194_305, max_value: u32::MAX },
+    CellRow { variant: LimitAllAtMax, nth_seed: 0, n: 4_500_007, max_value: 1000 },
+    CellRow { variant: LimitAllAtMax, nth_seed: 0, n: 8_700_001, max_value: 250 },
 ];
 
 impl RequiredRecipes {
     /// The cases by name.
     pub(crate) fn recipes(self) -> Vec<(String, Recipe)> {
-        let first = FIRST.iter().flat_map(|row| {
-            row.seeds.iter().map(|&seed| Recipe::new(row.family.parse()?, seed, row.n, row.limits))
+        let first = FIRST.iter().map(|row| {
+            Recipe::new(row.variant.family(), row.variant.seed(row.nth_seed), row.n, row.limits)
         });
         let later = LATER.iter().map(|row| {
-            let recipe = Recipe::new(row.family.parse()?, row.seed, row.n, Wide)?;
+            let seed = row.variant.seed(row.nth_seed);
+            let recipe = Recipe::new(row.variant.family(), seed, row.n, Wide)?;
             recipe.with_max_value(row.max_value)?.with_decider(row.n)
         });
         let mut recipes = Vec::new();

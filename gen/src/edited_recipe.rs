@@ -1,5 +1,7 @@
 //! The bytes of the `recipe` fuzz target: a cell of the space, and a few edits.
 
+use std::ops::Range;
+
 use hiring_problem::{Instance, Limits};
 
 use crate::edit::Edit;
@@ -8,7 +10,15 @@ use crate::{Family, Recipe};
 
 /// The families of this format. Later ones are not reached through it.
 const FAMILIES: usize = 27;
-const HEADER_BYTES: usize = 41;
+/// Where each part lies in the bytes.
+pub(crate) const FAMILY_AND_SEED: Range<usize> = 0..9;
+pub(crate) const SIZE: Range<usize> = 9..17;
+pub(crate) const SCALE: Range<usize> = 17..25;
+/// The half of the scale's bytes that it does not use.
+pub(crate) const CALL: Range<usize> = 21..25;
+pub(crate) const CEILING: Range<usize> = 25..33;
+pub(crate) const DECIDER: Range<usize> = 33..41;
+const HEADER_BYTES: usize = DECIDER.end;
 const EDIT_BYTES: usize = 9;
 
 /// A recipe and edits to what it builds.

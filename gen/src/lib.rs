@@ -31,7 +31,7 @@ mod transformation;
 #[doc(hidden)]
 pub use dice::Dice;
 pub use error::RecipeError;
-pub use families::Family;
+pub use families::{Family, Variant};
 pub use recipe::Recipe;
 pub use small_world::SmallWorld;
 pub use team_cost::cheapest_of_size;

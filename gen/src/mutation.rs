@@ -6,6 +6,7 @@ use std::ops::Range;
 use hiring_problem::{Instance, Limits, Worker};
 
 use crate::dice::Dice;
+use crate::edited_recipe::{CALL, CEILING, DECIDER, FAMILY_AND_SEED, SCALE, SIZE};
 use crate::encoding::{self, Edit, EditedRecipe, Operands};
 use crate::space::Space;
 
@@ -71,7 +72,7 @@ impl Encoding {
     fn spare_bits(self) -> (Range<usize>, u32) {
         match self {
             Self::Small | Self::Runs => (0..2, 2),
-            Self::Recipe => (21..25, 0),
+            Self::Recipe => (CALL, 0),
         }
     }
 
@@ -191,10 +192,10 @@ fn mutate_recipe(mut own: EditedRecipe, dice: &mut Dice) -> Vec<u8> {
             own.edits.push(any_edit(dice));
             own.encode()
         }
-        // Another shape in the same cell: the cell selects the code, and the shape shows its fault.
+        // Another variant in the same cell: the cell selects the code, and the variant shows its fault.
         3..=5 => {
             let mut bytes = own.encode();
-            bytes[..9].copy_from_slice(&fresh.encode()[..9]);
+            bytes[FAMILY_AND_SEED].copy_from_slice(&fresh.encode()[FAMILY_AND_SEED]);
             bytes
         }
         _ => mix(&own, &fresh, || dice.one_in(3)),
@@ -202,17 +203,16 @@ fn mutate_recipe(mut own: EditedRecipe, dice: &mut Dice) -> Vec<u8> {
 }
 
 fn aim_recipe(mut own: EditedRecipe, number: u64, dice: &mut Dice) -> Vec<u8> {
-    // A path that a number selects still needs the right shape to show its fault.
+    // A path that a number selects still needs the right variant to show its fault.
     if dice.one_in(2) {
         own = draw_recipe(dice);
     }
-    let (size, scale, budget) = (9..17, 17..25, 25..33);
     let axis = if number <= EditedRecipe::MAX_WORKERS as u64 && dice.one_in(2) {
-        size
+        SIZE
     } else if number <= u32::MAX.into() && !dice.one_in(3) {
-        scale
+        SCALE
     } else {
-        budget
+        CEILING
     };
     let mut bytes = own.encode();
     bytes[axis].copy_from_slice(&number.to_le_bytes());
@@ -246,7 +246,7 @@ fn mix(
 ) -> Vec<u8> {
     let both = [first.encode(), second.encode()];
     let mut bytes = Vec::new();
-    for end in [9, 17, 25, 33, 41, usize::MAX] {
+    for end in [FAMILY_AND_SEED.end, SIZE.end, SCALE.end, CEILING.end, DECIDER.end, usize::MAX] {
         let from = &both[usize::from(is_second())];
         bytes.extend_from_slice(&from[bytes.len()..end.min(from.len())]);
     }

@@ -54,7 +54,7 @@ impl Recipe {
         Ok(Self { family, seed, n, limits, max_value, max_budget, decider: None, transformations })
     }
 
-    /// The same construction, solved for values up to this.
+    /// The same family and variant, built for values up to this.
     pub fn with_max_value(self, max_value: u32) -> Result<Self, RecipeError> {
         if (1..=self.limits.max_value()).contains(&max_value) {
             Ok(Self { max_value, ..self })
@@ -63,7 +63,7 @@ impl Recipe {
         }
     }
 
-    /// The same construction, solved for a budget up to this.
+    /// The same family and variant, built for a budget up to this.
     pub fn with_max_budget(self, max_budget: u64) -> Result<Self, RecipeError> {
         if self.limits.budget().contains(&max_budget) {
             Ok(Self { max_budget, ..self })
@@ -72,7 +72,8 @@ impl Recipe {
         }
     }
 
-    /// With the worker on whom the answer turns at this place, counted from 1.
+    /// With the worker on whom the answer turns at this place, counted from 1: say the one who wins
+    /// a near tie. A later transformation may move that worker again.
     pub fn with_decider(self, place: usize) -> Result<Self, RecipeError> {
         if (1..=self.n).contains(&place) {
             Ok(Self { decider: Some(place), ..self })
@@ -81,7 +82,7 @@ impl Recipe {
         }
     }
 
-    /// Followed by one more transformation, which keeps N, the largest value and the ceiling.
+    /// Followed by one more transformation, which keeps N and both upper bounds.
     pub fn then(mut self, transformation: Transformation) -> Result<Self, RecipeError> {
         let free = self.transformations.iter_mut().find(|place| place.is_none());
         *free.ok_or(RecipeError::TooManyTransformations(MAX_TRANSFORMATIONS))? =
@@ -131,9 +132,11 @@ impl Recipe {
 
     /// Generates the instance.
     pub fn build(self) -> Instance {
-        let scale =
-            u64::from(self.max_value) ^ (self.limits.budget().end() - self.max_budget) << 32;
-        let key = [self.seed, self.n as u64, scale, self.family.salt()];
+        // This only seeds the dice. Without a lowered ceiling it is the largest value alone, which
+        // keeps the bytes of recipes that are older than the ceiling.
+        let lowered_by = self.limits.budget().end() - self.max_budget;
+        let bounds = u64::from(self.max_value) ^ (lowered_by << 32);
+        let key = [self.seed, self.n as u64, bounds, self.family.salt()];
         let mut draft = Draft {
             dice: Dice::new(key),
             n: self.n as u64,
@@ -142,6 +145,7 @@ impl Recipe {
             is_in_cell: self.names_a_cell(),
             variant: self.seed % self.family.variants(),
             workers: Vec::with_capacity(self.n),
+            // The family says who it is, and `finish` moves that worker to the recipe's place.
             decider: None,
             limits: self.limits,
         };
@@ -156,12 +160,20 @@ impl Recipe {
         instance
     }
 
-    /// Chooses between the two generations of constructions, since released bytes never change.
+    /// Chooses between a family's two constructions, of which the older stays since released bytes
+    /// never change.
     ///
-    /// The first generation picks its own scale within the limits, and serves a recipe that gives
-    /// only a family, a seed, N and limits. One that also gives a largest value, a budget ceiling or
-    /// a deciding worker gets the second, which solves for exactly that cell. Transformations come
-    /// after either.
+    /// The older one picks its own scale within the limits. The newer one builds in a *cell*: it
+    /// takes the recipe's largest value and budget ceiling as given, and goes as near them as it can.
+    /// A recipe gets the newer if either bound is below that of its limits, or if it places the
+    /// deciding worker. Under contest limits:
+    ///
+    /// | flags | construction |
+    /// |---|---|
+    /// | none, or `--max-value 20000` | older |
+    /// | `--max-value 19999`, or `--decider last` | newer |
+    ///
+    /// Transformations come after either.
     pub(crate) fn names_a_cell(self) -> bool {
         self.max_value != self.limits.max_value()
             || self.max_budget != *self.limits.budget().end()

@@ -3,8 +3,9 @@
 use std::ops::RangeInclusive;
 
 use hiring_corpus::{Corpus, SMALL_GROUP_WORKERS};
+use hiring_gen::Recipe;
+use hiring_gen::Variant::{self, *};
 use hiring_gen::space::{Space, scramble};
-use hiring_gen::{Family, Recipe};
 use hiring_harness::HarnessError;
 use hiring_problem::Limits;
 
@@ -12,21 +13,20 @@ use crate::Wish;
 
 /// A case with more workers than this is costly to try, and stored as its recipe.
 pub(crate) const CHEAP_UP_TO_WORKERS: usize = 2000;
-/// Seeds for each small kind, of which the sharpest is taken.
-const SEEDS_PER_SMALL_KIND: u64 = 5;
+/// Seeds for each small trap, of which the sharpest is taken.
+const SEEDS_PER_SMALL_TRAP: u64 = 5;
 const DRAWS_PER_ROUND: u64 = 200;
-/// These are sharp at any size, and take turns where only a size is wanted.
-const ANY_SIZE_FAMILIES: [&str; 2] = ["near-tie", "team-edge"];
+/// The families of these are sharp at any size, and take turns where only a size is wanted.
+const ANY_SIZE_FAMILIES: [Variant; 2] = [NearTieLowerWins, TeamEdge];
 
-/// A construction at a size where it bites.
-struct Kind {
-    family: &'static str,
-    variant: u64,
+/// A variant at sizes where it exposes a fault.
+struct Trap {
+    variant: Variant,
     workers: RangeInclusive<usize>,
 }
 
-const fn kind(family: &'static str, variant: u64, workers: RangeInclusive<usize>) -> Kind {
-    Kind { family, variant, workers }
+const fn trap(variant: Variant, workers: RangeInclusive<usize>) -> Trap {
+    Trap { variant, workers }
 }
 
 /// ΣQ passes 2^31 from the first, and 2^32 from the second.
@@ -38,76 +38,75 @@ const FULL_SMALL_GROUP: RangeInclusive<usize> = SMALL_GROUP_WORKERS..=SMALL_GROU
 const SLOW_TO_SORT: RangeInclusive<usize> = 150_000..=160_000;
 
 /// These aim at kinds of fault whether or not a known program has them, which is what makes a
-/// corpus hold against unknown ones. The earlier a kind stands, the fewer others can stand in.
-#[rustfmt::skip]
-const KINDS: &[Kind] = &[
-    kind("limit", 0, FULL),
-    kind("limit", 0, FULL_SMALL_GROUP),
-    kind("float-tie", 1, 430..=700),
-    kind("neighbours", 0, 4..=9),
-    kind("float-budget", 0, 1500..=2000),
-    kind("least-overrun", 0, FULL),
-    kind("width-choice", 2, PAST_32_BITS),
-    kind("width-choice", 1, PAST_32_BITS),
-    kind("ordered", 0, SLOW_TO_SORT),
-    kind("ordered", 2, SLOW_TO_SORT),
-    kind("monotone", 0, FULL),
-    kind("width-count", 0, PAST_32_BITS),
-    kind("float-tie", 2, 1200..=2000),
-    kind("float-tie", 7, 1200..=2000),
-    kind("float-budget", 2, 1500..=2000),
-    kind("float-budget", 4, 1500..=2000),
-    kind("peaks", 0, 30..=60),
-    kind("nobody", 0, 1..=1),
-    kind("near-tie", 1, 5..=8),
-    kind("near-tie", 0, 5..=8),
-    kind("least-overrun", 0, 4..=8),
-    kind("width-count", 3, 10..=30),
-    kind("width-choice", 5, PAST_32_BITS),
-    kind("float-tie", 0, 430..=700),
-    kind("float-tie", 3, 1200..=2000),
-    kind("float-tie", 6, 1200..=2000),
-    kind("monotone", 1, FULL),
-    kind("width-choice", 0, PAST_32_BITS),
-    kind("near-tie", 1, FULL),
-    kind("float-budget", 1, 1500..=2000),
-    kind("float-budget", 3, 1500..=2000),
-    kind("float-budget", 6, 1500..=2000),
-    kind("float-budget", 2, FULL),
-    kind("team-edge", 0, 6..=12),
-    kind("plateau", 2, 8..=40),
-    kind("eviction", 1, 30..=60),
-    kind("limit", 3, 2..=9),
-    kind("limit", 6, FULL),
-    kind("near-tie", 0, FULL_SMALL_GROUP),
-    kind("ordered", 1, SLOW_TO_SORT),
-    kind("ordered", 3, SLOW_TO_SORT),
-    kind("width-choice", 3, PAST_32_BITS),
-    kind("width-count", 0, PAST_31_BITS),
-    kind("width-choice", 1, PAST_31_BITS),
-    kind("float-tie", 4, 1200..=2000),
-    kind("float-tie", 5, 1200..=2000),
-    kind("float-budget", 8, 1500..=2000),
-    kind("float-budget", 10, 1500..=2000),
-    kind("float-budget", 5, 1500..=2000),
-    kind("float-budget", 7, 1500..=2000),
-    kind("width-count", 2, 10..=30),
-    kind("width-choice", 8, 10..=30),
-    kind("width-choice", 9, 10..=30),
-    kind("equal-rates", 0, 50..=150),
-    kind("plateau", 0, 8..=40),
-    kind("plateau", 1, 8..=40),
-    kind("ample", 1, 3..=30),
-    kind("everybody", 2, 3..=30),
-    kind("limit", 1, FULL),
-    kind("uniform", 0, FULL),
+/// corpus hold against unknown ones. The earlier a trap stands, the fewer others can stand in.
+const TRAPS: &[Trap] = &[
+    trap(LimitAllAtMax, FULL),
+    trap(LimitAllAtMax, FULL_SMALL_GROUP),
+    trap(FloatTieRateTimesUnitsHigherWins, 430..=700),
+    trap(NeighboursNearOne, 4..=9),
+    trap(FloatBudgetRateTimesUnits, 1500..=2000),
+    trap(LeastOverrunLargeValues, FULL),
+    trap(WidthChoiceUnitsPastLowerWins, PAST_32_BITS),
+    trap(WidthChoiceUnitsAstrideHigherWins, PAST_32_BITS),
+    trap(OrderedRateRising, SLOW_TO_SORT),
+    trap(OrderedRateOrganPipe, SLOW_TO_SORT),
+    trap(MonotoneQFalls, FULL),
+    trap(WidthCountUnits, PAST_32_BITS),
+    trap(FloatTieProductOverQLowerWins, 1200..=2000),
+    trap(FloatTieCrossProductHigherWins, 1200..=2000),
+    trap(FloatBudgetBudgetOverRate, 1500..=2000),
+    trap(FloatBudgetInverseTimesBudget, 1500..=2000),
+    trap(Peaks, 30..=60),
+    trap(Nobody, 1..=1),
+    trap(NearTieHigherWins, 5..=8),
+    trap(NearTieLowerWins, 5..=8),
+    trap(LeastOverrunLargeValues, 4..=8),
+    trap(WidthCountQuotient, 10..=30),
+    trap(WidthChoiceCostAstrideHigherWins, PAST_32_BITS),
+    trap(FloatTieRateTimesUnitsLowerWins, 430..=700),
+    trap(FloatTieProductOverQHigherWins, 1200..=2000),
+    trap(FloatTieCrossProductLowerWins, 1200..=2000),
+    trap(MonotoneQRises, FULL),
+    trap(WidthChoiceUnitsAstrideLowerWins, PAST_32_BITS),
+    trap(NearTieHigherWins, FULL),
+    trap(FloatBudgetRateTimesUnitsLong, 1500..=2000),
+    trap(FloatBudgetBudgetOverRateLong, 1500..=2000),
+    trap(FloatBudgetBudgetOverSalary, 1500..=2000),
+    trap(FloatBudgetBudgetOverRate, FULL),
+    trap(TeamEdge, 6..=12),
+    trap(PlateauCheapestBetween, 8..=40),
+    trap(EvictionAllAtOnce, 30..=60),
+    trap(LimitBudgetOfOne, 2..=9),
+    trap(LimitCheaperByLeastStep, FULL),
+    trap(NearTieLowerWins, FULL_SMALL_GROUP),
+    trap(OrderedRateFalling, SLOW_TO_SORT),
+    trap(OrderedRateAgainstMedian, SLOW_TO_SORT),
+    trap(WidthChoiceUnitsPastHigherWins, PAST_32_BITS),
+    trap(WidthCountUnits, PAST_31_BITS),
+    trap(WidthChoiceUnitsAstrideHigherWins, PAST_31_BITS),
+    trap(FloatTieUnitsOverQLowerWins, 1200..=2000),
+    trap(FloatTieUnitsOverQHigherWins, 1200..=2000),
+    trap(FloatBudgetUnitsOverInverse, 1500..=2000),
+    trap(FloatBudgetUnitsOverQ, 1500..=2000),
+    trap(FloatBudgetInverseTimesBudgetLong, 1500..=2000),
+    trap(FloatBudgetBudgetOverSalaryLong, 1500..=2000),
+    trap(WidthCountProduct, 10..=30),
+    trap(WidthChoiceProductAstrideLowerWins, 10..=30),
+    trap(WidthChoiceProductAstrideHigherWins, 10..=30),
+    trap(EqualRates, 50..=150),
+    trap(PlateauCheapestFirst, 8..=40),
+    trap(PlateauCheapestLast, 8..=40),
+    trap(AmpleProduct, 3..=30),
+    trap(EverybodyLargestBudget, 3..=30),
+    trap(LimitHighestRateLast, FULL),
+    trap(UniformFullRange, FULL),
 ];
 
 #[derive(Clone, Copy)]
 pub(crate) struct Candidate {
     pub recipe: Recipe,
-    /// The place of its kind in the table, if it is made for one.
-    pub kind: Option<usize>,
+    /// The place of its trap in the table, if it is made for one.
+    pub trap: Option<usize>,
 }
 
 /// The candidates of one round. Each round has other seeds and sizes.
@@ -116,8 +115,8 @@ pub(crate) fn of_round(wish: &Wish, round: u64) -> Vec<Candidate> {
     let mut space = Space::new(seed, wish.limits);
     space.max_workers = wish.max_workers.min(CHEAP_UP_TO_WORKERS);
     let draws = DRAWS_PER_ROUND.max(2 * wish.cases as u64);
-    let drawn = (0..draws).map(|nth| Candidate { recipe: space.draw(nth), kind: None });
-    let mut candidates = of_kinds(wish, seed);
+    let drawn = (0..draws).map(|nth| Candidate { recipe: space.draw(nth), trap: None });
+    let mut candidates = of_traps(wish, seed);
     candidates.extend(at_the_limits(wish, seed));
     candidates.extend(drawn);
     candidates.extend(in_empty_bands(wish, seed, &candidates));
@@ -141,44 +140,49 @@ fn in_empty_bands(wish: &Wish, seed: u64, others: &[Candidate]) -> Vec<Candidate
         let random = scramble(seed ^ u64::from(band));
         let sizes = first_size(band)..first_size(band + 1).min(most + 1);
         let n = sizes.start + random as usize % sizes.len();
-        let family = ANY_SIZE_FAMILIES[band as usize % ANY_SIZE_FAMILIES.len()];
-        let recipe = Recipe::new(family.parse().expect("a family"), random >> 44, n, wish.limits);
-        candidates.extend(recipe.ok().map(|recipe| Candidate { recipe, kind: None }));
+        let family = ANY_SIZE_FAMILIES[band as usize % ANY_SIZE_FAMILIES.len()].family();
+        let recipe = Recipe::new(family, random >> 44, n, wish.limits);
+        candidates.extend(recipe.ok().map(|recipe| Candidate { recipe, trap: None }));
     }
     candidates
 }
 
-fn of_kinds(wish: &Wish, seed: u64) -> Vec<Candidate> {
+fn of_traps(wish: &Wish, seed: u64) -> Vec<Candidate> {
     let mut candidates = Vec::new();
-    for (place, kind) in KINDS.iter().enumerate() {
-        let family: Family = kind.family.parse().expect("the table is tested");
-        let is_small = *kind.workers.start() <= CHEAP_UP_TO_WORKERS;
-        for nth in 0..if is_small { SEEDS_PER_SMALL_KIND } else { 1 } {
+    for (place, trap) in TRAPS.iter().enumerate() {
+        let is_small = *trap.workers.start() <= CHEAP_UP_TO_WORKERS;
+        for nth in 0..if is_small { SEEDS_PER_SMALL_TRAP } else { 1 } {
             let random = scramble(seed ^ (place as u64) << 8 ^ nth);
-            let (fewest, most) = kind.workers.clone().into_inner();
+            let (fewest, most) = trap.workers.clone().into_inner();
             let n = (fewest + random as usize % (most - fewest + 1)).min(wish.max_workers);
-            let seed = (random >> 44) * family.variants() + kind.variant;
-            // Under wide limits, a small kind has some seeds of each.
+            let seed = trap.variant.seed(random >> 44);
+            // Under wide limits, a small trap has some seeds of each.
             let limits = if nth % 2 == 1 { wish.limits } else { Limits::Contest };
-            let recipe = Recipe::new(family, seed, n, limits).ok();
-            candidates.extend(recipe.map(|recipe| Candidate { recipe, kind: Some(place) }));
+            let recipe = Recipe::new(trap.variant.family(), seed, n, limits).ok();
+            candidates.extend(recipe.map(|recipe| Candidate { recipe, trap: Some(place) }));
         }
     }
     candidates
 }
 
-/// For any end of the limits that no kind reaches.
+/// For any end of the limits that no trap reaches.
 fn at_the_limits(wish: &Wish, seed: u64) -> Vec<Candidate> {
-    let limit: Family = "limit".parse().expect("a family");
-    let of = |variant: u64, n: usize| {
-        let seed = (seed >> 44) * limit.variants() + variant;
-        Recipe::new(limit, seed, n.min(wish.max_workers), wish.limits).ok()
+    let of = |variant: Variant, n: usize| {
+        let seed = variant.seed(seed >> 44);
+        Recipe::new(variant.family(), seed, n.min(wish.max_workers), wish.limits).ok()
     };
     let (fewest, most) = wish.limits.workers().into_inner();
-    let no_budget = of(3, 3).and_then(|it| it.with_max_budget(*wish.limits.budget().start()).ok());
-    let largest = if wish.limits == Limits::Contest { None } else { of(7, most) };
-    let recipes = [of(1, fewest), of(1, 3), of(5, 4), no_budget, largest];
-    recipes.into_iter().flatten().map(|recipe| Candidate { recipe, kind: None }).collect()
+    let least_budget = *wish.limits.budget().start();
+    let mut recipes = vec![
+        of(LimitHighestRateLast, fewest),
+        of(LimitHighestRateLast, 3),
+        of(LimitLargestQLast, 4),
+        of(LimitBudgetOfOne, 3).and_then(|recipe| recipe.with_max_budget(least_budget).ok()),
+    ];
+    if wish.limits != Limits::Contest {
+        recipes.push(of(LimitLargestBudget, most));
+    }
+    recipes.into_iter().flatten().map(|recipe| Candidate { recipe, trap: None }).collect()
 }
 
 /// The recipes of our own corpus, whose seeds were searched for.
@@ -188,17 +192,5 @@ pub(crate) fn last_resort(wish: &Wish) -> Result<Vec<Candidate>, HarnessError> {
     let fits = |recipe: &Recipe| {
         recipe.n() <= wish.max_workers && [Limits::Contest, wish.limits].contains(&recipe.limits())
     };
-    Ok(recipes.filter(fits).map(|recipe| Candidate { recipe, kind: None }).collect())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_kind_is_a_variant_of_a_family() {
-        for kind in KINDS {
-            assert!(kind.variant < kind.family.parse::<Family>().unwrap().variants());
-        }
-    }
+    Ok(recipes.filter(fits).map(|recipe| Candidate { recipe, trap: None }).collect())
 }

@@ -66,7 +66,7 @@ pub fn choose(panel: &Panel<'_>, wish: &Wish) -> Result<Vec<Chosen>, HarnessErro
     chooser.reach_extremes();
     chooser.cover(DEPTH);
     chooser.represent_sizes();
-    chooser.represent_kinds();
+    chooser.represent_traps();
     chooser.spread();
     chooser.conclude()
 }
@@ -158,8 +158,8 @@ impl<'a> Chooser<'a> {
         best.is_some()
     }
 
-    fn kinds(&self) -> BTreeSet<usize> {
-        self.kept().filter_map(|each| each.candidate.kind).collect()
+    fn traps(&self) -> BTreeSet<usize> {
+        self.kept().filter_map(|each| each.candidate.trap).collect()
     }
 
     /// Until each target is rejected by `depth` cases. A large case is taken only for a target that
@@ -170,15 +170,15 @@ impl<'a> Chooser<'a> {
                 |place: usize| self.kept().filter(|it| it.rulings[place].is_rejection()).count();
             let open: Vec<usize> =
                 self.targets.iter().copied().filter(|&it| rejections(it) < depth).collect();
-            let kinds = self.kinds();
+            let traps = self.traps();
             let is_kept = self.keep_best(|each| {
                 let gain = open.iter().filter(|&&place| each.rulings[place].is_rejection()).count();
-                let new_kind =
-                    each.candidate.kind.filter(|kind| !kinds.contains(kind)).map(Reverse);
+                let new_trap =
+                    each.candidate.trap.filter(|trap| !traps.contains(trap)).map(Reverse);
                 (gain > 0).then_some((
                     !each.is_large(),
                     gain,
-                    new_kind,
+                    new_trap,
                     Reverse(each.candidate.recipe.n()),
                 ))
             });
@@ -202,16 +202,16 @@ impl<'a> Chooser<'a> {
         }
     }
 
-    /// A case in each band of sizes, and if possible one that stands for a new kind too.
+    /// A case in each band of sizes, and if possible one that stands for a new trap too.
     fn represent_sizes(&mut self) {
         loop {
-            let kinds = self.kinds();
+            let traps = self.traps();
             let bands: BTreeSet<u32> =
                 self.kept().map(|each| size_band(each.candidate.recipe.n())).collect();
             let is_kept = self.keep_best(|each| {
-                let new_kind = each.candidate.kind.filter(|kind| !kinds.contains(kind));
+                let new_trap = each.candidate.trap.filter(|trap| !traps.contains(trap));
                 let is_new_band = !bands.contains(&size_band(each.candidate.recipe.n()));
-                is_new_band.then_some((new_kind.map(Reverse), each.rejections()))
+                is_new_band.then_some((new_trap.map(Reverse), each.rejections()))
             });
             if !is_kept {
                 return;
@@ -219,12 +219,12 @@ impl<'a> Chooser<'a> {
         }
     }
 
-    fn represent_kinds(&mut self) {
+    fn represent_traps(&mut self) {
         loop {
-            let kinds = self.kinds();
+            let traps = self.traps();
             let is_kept = self.keep_best(|each| {
-                let kind = each.candidate.kind.filter(|kind| !kinds.contains(kind))?;
-                Some((Reverse(kind), each.rejections()))
+                let trap = each.candidate.trap.filter(|trap| !traps.contains(trap))?;
+                Some((Reverse(trap), each.rejections()))
             });
             if !is_kept {
                 return;

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::sync::{MutexGuard, PoisonError};
 
-use hiring_gen::Recipe;
+use hiring_gen::{Recipe, Variant};
 use hiring_harness::{HarnessError, Verdict, VerdictKind, consult_oracles, printable};
 use hiring_oracle::Optimum;
 use hiring_problem::{Instance, Limits};
@@ -15,9 +15,14 @@ use crate::{Panel, Role};
 /// A program that fails one run in forty then gets by once in 10^11 cases.
 const MOST_REPEATS: u32 = 6;
 const REPEATS_WHEN_LARGE: u32 = 2;
-/// Families and sizes, of which any working program answers at least one in the right form.
-const PLAIN_CASES: [(&str, usize); 5] =
-    [("uniform", 5), ("nobody", 3), ("everybody", 1), ("everybody", 20), ("uniform", 1000)];
+/// Variants and sizes, of which any working program answers at least one in the right form.
+const PLAIN_CASES: [(Variant, usize); 5] = [
+    (Variant::UniformFullRange, 5),
+    (Variant::Nobody, 3),
+    (Variant::EverybodyBarely, 1),
+    (Variant::EverybodyBarely, 20),
+    (Variant::UniformFullRange, 1000),
+];
 
 impl Panel<'_> {
     /// Refuses a wrong program that gives no answer at all, as when an import is missing.
@@ -31,10 +36,9 @@ impl Panel<'_> {
 
     fn refuse_if_broken(&self, place: usize) -> Result<(), HarnessError> {
         let mut first_failure = None;
-        for (family, workers) in PLAIN_CASES {
-            let family = family.parse().expect("a family");
-            let recipe = Recipe::new(family, 0, workers, Limits::Contest).expect("within limits");
-            let instance = recipe.build();
+        for (variant, workers) in PLAIN_CASES {
+            let recipe = Recipe::new(variant.family(), variant.seed(0), workers, Limits::Contest);
+            let instance = recipe.expect("within limits").build();
             match self.verdict(place, &instance, &consult_oracles(&instance)?)? {
                 Some(verdict) if is_no_answer(verdict.kind) => {
                     first_failure.get_or_insert((verdict, instance));

@@ -52,13 +52,7 @@ fn edge(dice: &mut Dice, most: u64) -> u64 {
 }
 
 fn lowest_terms(rate: Pair) -> Pair {
-    let mut divisor = rate.s;
-    let mut rest = rate.q;
-    while rest != 0 {
-        let remainder = divisor % rest;
-        divisor = rest;
-        rest = remainder;
-    }
+    let divisor = num_integer::gcd(rate.s, rate.q);
     Pair { s: rate.s / divisor, q: rate.q / divisor }
 }
 

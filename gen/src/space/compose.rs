@@ -5,7 +5,7 @@ use hiring_problem::Limits;
 use super::{Coordinates, Space, scramble};
 use crate::dice::Dice;
 use crate::transformation::{Argument, Effect};
-use crate::{Family, Recipe, Transformation};
+use crate::{Recipe, Transformation, Variant};
 
 /// A transformation sorts or solves once more, which a larger draw has no time for.
 const MAX_COMPOSED_WORKERS: usize = 400_000;
@@ -173,8 +173,8 @@ impl Space {
 
     /// Values with no pattern of their own, where the space has such a family.
     fn scattered(&self, workers: usize, max_value: u32, dice: &mut Dice) -> Recipe {
-        let uniform = self.families.iter().copied().find(|family| family.name() == "uniform");
-        let family: Family = uniform.unwrap_or(self.families[0]);
+        let uniform = Variant::UniformFullRange.family();
+        let family = if self.families.contains(&uniform) { uniform } else { self.families[0] };
         let first_variant = dice.between(0, u32::MAX.into()) * family.variants();
         let cell = Coordinates { workers, max_value, max_budget: u64::MAX, decider: None };
         self.recipe(family, first_variant, cell)

@@ -1,7 +1,7 @@
-//! The space of inputs: size, scale, budget ceiling and shape, and the one sampler that draws from it.
+//! The space of inputs: size, scale, budget ceiling and variant, and the one sampler that draws from it.
 //!
 //! A fast path is chosen by size and by the largest value, and its arithmetic depends on the budget.
-//! So a fault lives in a cell, and shows only when the right shape is built in that cell.
+//! So a fault lives in a cell, and shows only when the right variant is built in that cell.
 
 mod compose;
 mod constants;
@@ -23,7 +23,7 @@ use crate::{Family, Recipe};
 pub struct Space {
     /// Decides every draw.
     pub seed: u64,
-    /// The shapes; never empty.
+    /// Never empty.
     pub families: Vec<Family>,
     /// Every draw is within these.
     pub limits: Limits,

@@ -14,14 +14,15 @@ use crate::dice::Dice;
 /// 2^64 divided by the golden ratio. Its multiples fill a range as evenly as any sequence can.
 const GOLDEN_STEP: u64 = 0x9E37_79B9_7F4A_7C15;
 
-/// A draw's octave of sizes, and how many draws of that octave came before it.
+/// A draw's octave of sizes, and a count that rises by one with each regular draw of that octave.
 struct OctaveDraw {
     octave: u32,
     count: u64,
 }
 
 impl Space {
-    /// The `nth` recipe of an endless sequence.
+    /// The `nth` recipe of an endless sequence. Any number below that passes the space's limits is
+    /// brought back within them at the end.
     pub fn draw(&self, nth: u64) -> Recipe {
         let OctaveDraw { octave, count } = self.turn(nth);
         let mut dice = Dice::new([self.seed, nth, octave.into(), 0]);
@@ -33,15 +34,16 @@ impl Space {
 
         let workers = self.size_in(octave, &mut dice);
         let spread = offset.wrapping_add(count.wrapping_mul(GOLDEN_STEP));
-        // Programs for the contest are written for its limits, and most of their faults are there.
-        let corner = match self.limits {
+        // Some draws take the very ends of some limits: under contest limits half of them, since
+        // programs are written for those and have most of their faults there.
+        let ends = match self.limits {
             Limits::Contest => dice.one_in(2).then_some(Limits::Contest),
             Limits::Wide => dice.one_in(8).then(|| dice.pick(&Limits::ALL)),
         };
         let cell = Coordinates {
             workers,
-            max_value: corner.map_or_else(|| self.scale_at(spread, &mut dice), Limits::max_value),
-            max_budget: corner.map_or_else(|| self.ceiling(&mut dice), |all| *all.budget().end()),
+            max_value: ends.map_or_else(|| self.scale_at(spread, &mut dice), Limits::max_value),
+            max_budget: ends.map_or_else(|| self.ceiling(&mut dice), |all| *all.budget().end()),
             decider: self.decider(workers, &mut dice),
         };
         self.recipe(family, seed, cell)
@@ -50,8 +52,8 @@ impl Space {
     /// Deals the draws out to the octaves of N, so that each octave gets about the same time. Octave
     /// `k` holds the sizes from 2^k to just under 2^(k+1).
     ///
-    /// Up to `overhead_workers`, a case costs about the same whatever its size. Each of those *cheap*
-    /// octaves has a slot in every round. Above them a case costs twice as much with each octave, so
+    /// Up to the octave of `overhead_workers`, a case costs about the same whatever its size. Each of
+    /// those *cheap* octaves has a slot in every round. Above them a case costs twice as much with each octave, so
     /// they share one last slot: the first has it every second round, the next every fourth, and so
     /// on. The trailing zeros of a counter run just so, like the marks on a ruler.
     ///
@@ -63,21 +65,26 @@ impl Space {
     /// the last slot      3        4        3        5        3        4        3        6
     /// ```
     ///
-    /// A turn of an octave beyond the largest size goes to the highest cheap one.
+    /// Each seed begins the last row at another round. Otherwise the largest octave would always come
+    /// last, and no short run would ever have it. A turn of an octave beyond the largest size goes to
+    /// the highest cheap one.
     fn turn(&self, nth: u64) -> OctaveDraw {
         let top = self.most_workers().ilog2();
-        let cheap = self.overhead_workers.max(1).ilog2().min(top);
-        let slots = u64::from(cheap) + 1 + u64::from(top > cheap);
-        let (round, slot) = (nth / slots, (nth % slots) as u32);
-        if slot <= cheap {
+        let last_cheap = self.overhead_workers.max(1).ilog2().min(top);
+        let slots = u64::from(last_cheap) + 1 + u64::from(top > last_cheap);
+        let round = nth / slots;
+        let slot = (nth % slots) as u32;
+        if slot <= last_cheap {
             return OctaveDraw { octave: slot, count: round };
         }
-        // From a different point for each seed, or short runs would never come to the largest.
         let round = round + (scramble(self.seed) >> 32);
-        let rise = ((round + 1).trailing_zeros() + 1).min(64 - slot);
-        match cheap + rise {
-            octave if octave <= top => OctaveDraw { octave, count: round >> rise },
-            _ => OctaveDraw { octave: cheap, count: scramble(round) >> 32 },
+        let octaves_up = (round + 1).trailing_zeros() + 1;
+        let octave = last_cheap + octaves_up;
+        if octave <= top {
+            OctaveDraw { octave, count: round >> octaves_up }
+        } else {
+            // A random count, so that it does not repeat one of that octave's regular draws.
+            OctaveDraw { octave: last_cheap, count: scramble(round) >> 32 }
         }
     }
 
@@ -101,7 +108,7 @@ impl Space {
         self.number_in(octave, most.into(), dice).min(most.into()) as u32
     }
 
-    /// Half the draws have none, so that the budget can follow the size and the scale.
+    /// The largest budget. Half the draws have only that of the limits, so that the budget can follow the size and the scale.
     fn ceiling(&self, dice: &mut Dice) -> u64 {
         let most = *self.limits.budget().end();
         let octave = dice.between(0, most.ilog2().into()) as u32;

@@ -3,18 +3,23 @@
 use std::collections::BTreeSet;
 
 use hiring_gen::space::Constants;
-use hiring_gen::{Family, Recipe};
+use hiring_gen::{Family, Recipe, Variant};
 use hiring_problem::Limits;
 
 use crate::Selection;
 
 pub(super) const SIZES: [usize; 5] = [31, 701, 12_001, 150_001, 1_200_001];
 /// Random, nearly equal, sorted and repeated values.
-const SHAPES: [&str; 4] = ["uniform", "clustered", "ordered", "duplicates"];
-/// From this size on, the shapes take turns over the scales.
+const VARIANTS: [Variant; 4] = [
+    Variant::UniformFullRange,
+    Variant::Clustered,
+    Variant::OrderedRateRising,
+    Variant::Duplicates,
+];
+/// From this size on, the families take turns over the scales.
 const COSTLY_WORKERS: usize = 100_000;
 /// Above this size, so do the scales.
-const DEAREST_WORKERS: usize = 1_000_000;
+const COSTLIEST_WORKERS: usize = 1_000_000;
 const MAX_WORKERS: u64 = 2_000_000;
 /// A rewrite changes too many constants to time them all. The largest are the likeliest thresholds.
 const MAX_NEW_CONSTANTS: usize = 12;
@@ -27,7 +32,7 @@ pub(super) fn recipes(selection: &Selection, old: &Constants, new: &Constants) -
     let scales = (1..=16).map(|step| (1 << (2 * step)) - 1).chain([20_000]);
     let mut cells = BTreeSet::new();
     for (place, scale) in scales.enumerate() {
-        let sizes = SIZES.into_iter().filter(|&n| n < DEAREST_WORKERS || place % 3 == 1);
+        let sizes = SIZES.into_iter().filter(|&n| n < COSTLIEST_WORKERS || place % 3 == 1);
         cells.extend(sizes.map(|n| (n.min(largest), scale)));
     }
     let is_new = |&&constant: &&u64| old.between(constant, constant).is_empty();
@@ -41,18 +46,20 @@ pub(super) fn recipes(selection: &Selection, old: &Constants, new: &Constants) -
         }
     }
 
-    let named = SHAPES.iter().filter_map(|name| name.parse().ok());
-    let shapes: Vec<Family> = selection.family.map_or_else(|| named.collect(), |only| vec![only]);
+    let families: Vec<Family> = match selection.family {
+        Some(only) => vec![only],
+        None => VARIANTS.map(Variant::family).into(),
+    };
     let mut recipes = Vec::new();
     for (turn, (n, scale)) in cells.into_iter().enumerate() {
-        let count = if n < COSTLY_WORKERS { shapes.len() } else { 1 };
-        recipes.extend(shapes.iter().cycle().skip(turn).take(count).filter_map(|&shape| {
+        let count = if n < COSTLY_WORKERS { families.len() } else { 1 };
+        recipes.extend(families.iter().cycle().skip(turn).take(count).filter_map(|&family| {
             // The first variant of each is the plainest.
-            let seed = (selection.seed >> 8) * shape.variants();
+            let seed = (selection.seed >> 8) * family.variants();
             if n > selection.max_workers {
                 return None;
             }
-            let recipe = Recipe::new(shape, seed, n, limits).ok()?;
+            let recipe = Recipe::new(family, seed, n, limits).ok()?;
             recipe.with_max_value(u32::try_from(scale).ok()?).ok()?.with_decider(1).ok()
         }));
     }

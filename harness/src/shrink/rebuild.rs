@@ -1,7 +1,7 @@
 //! The pass that starts afresh. An input that was solved for, such as a near tie, rarely survives
 //! an edit, but its family can solve for a smaller one.
 
-use hiring_gen::{Family, Recipe};
+use hiring_gen::{Family, Recipe, Variant};
 use hiring_problem::Limits;
 
 use super::{Kept, Shrinker};
@@ -49,11 +49,12 @@ pub(super) fn from_families(
     recipe: Option<Recipe>,
 ) -> Result<(), HarnessError> {
     let suspect = match shrinker.best.verdict.kind {
-        _ if shrinker.best.cause == Cause::ExactBudget => Some("float-budget"),
-        VerdictKind::NotCheapest => Some("float-tie"),
+        _ if shrinker.best.cause == Cause::ExactBudget => {
+            Some(Variant::FloatBudgetRateTimesUnits.family())
+        }
+        VerdictKind::NotCheapest => Some(Variant::FloatTieRateTimesUnitsLowerWins.family()),
         _ => None,
     };
-    let suspect = suspect.and_then(|name| name.parse().ok());
     let lines: Vec<Line> =
         recipe.map(Line::of_recipe).into_iter().chain(suspect.map(Line::of_family)).collect();
 

@@ -182,3 +182,32 @@ fn a_finding_keeps_only_the_spelling_that_it_needs_and_fails_again_under_it() {
     };
     assert!(verdict(stored.setup.unwrap()).is_some() && verdict(Setup::default()).is_none());
 }
+
+#[test]
+fn a_long_input_gets_few_runs_for_values_that_cannot_fall_and_those_that_can_still_do() {
+    let calls = Arc::new(Mutex::new(0));
+    let counted = Arc::clone(&calls);
+    let is_wrong = |instance: &Instance| {
+        let count =
+            |is_it: fn(&Worker) -> bool| instance.workers().iter().copied().filter(is_it).count();
+        count(|it| *it == Worker::new(19_997, 19_993)) >= 50
+            && count(|it| it.salary == 7 && it.qualification >= 777) == 1
+    };
+    let subject = Function::new("f", move |instance: &Instance| {
+        let team = if is_wrong(instance) { vec![0] } else { solve(instance).team };
+        let is_a_new_value = |it: &Worker| it.salary != 7 && *it != Worker::new(19_997, 19_993);
+        let is_lowered =
+            instance.workers().len() == 51 && instance.workers().iter().any(is_a_new_value);
+        *counted.lock().unwrap() += u32::from(is_lowered);
+        team
+    });
+    let mut workers = vec![Worker::new(19_997, 19_993); 50];
+    workers.insert(0, Worker::new(7, 15_000));
+    let mut session = Session::default();
+    session.shrink_time = Duration::from_secs(600);
+    let instance = Instance::verbatim(1, workers).unwrap();
+    let finding = session.examine(&[Arc::new(subject)], &instance, Origin::new("a test"));
+    let report = finding.unwrap().unwrap().report;
+    assert!(report.contains("7 777"), "{report}");
+    assert!(*calls.lock().unwrap() < 60, "{calls:?}");
+}

@@ -140,6 +140,43 @@ fn a_missing_tie_break_on_cost_gets_a_hint() {
 }
 
 #[test]
+fn no_line_of_another_fault_stands_above_a_hint_at_rounding() {
+    let exact = "all[i].s * units * best_q < best_pay * all[i].q";
+    let rounded = "1.0f * all[i].s * units / all[i].q < 1.0f * best_pay / best_q";
+    let Some((sandbox, _)) = with_change("s.c", exact, rounded) else { return };
+    let overflow = "volatile int big = n * 2000000000;";
+    sandbox.write("s.c", sandbox.read("s.c").replace("/* spare */", overflow));
+    let finding = sandbox.run(&format!("{STRESS} --family near-tie --json s.c")).finding();
+    assert!(finding["hint"].as_str().unwrap().contains("almost equal"), "{finding}");
+    assert_eq!(diagnosis(&finding), "");
+}
+
+#[test]
+fn the_cpp_library_is_linked_in_only_where_it_is_there_and_the_user_has_chosen_nothing() {
+    let Some((sandbox, _)) = with_change("s.cpp", "/* spare */", "") else { return };
+    let script = "case $1 in -print-file-name=*) echo $LIBRARY;; *) echo \"$*\" >&2; exit 1;; esac";
+    sandbox.script("bin/g++", script);
+    for (variables, is_static) in [
+        ("LIBRARY=/lib/libstdc++.a", true),
+        ("LIBRARY=libstdc++.a", false),
+        ("LIBRARY=/lib/libstdc++.a CXXFLAGS=-stdlib=libc++", false),
+    ] {
+        let ran = sandbox.run(&format!("{variables} {STRESS} s.cpp")).exits(2);
+        assert_eq!(ran.stderr.contains("-static-libstdc++"), is_static, "{variables}");
+    }
+}
+
+#[test]
+fn a_replay_is_not_clean_if_the_checked_build_cannot_finish() {
+    let overflow = "volatile int big = n * 2000000000;";
+    let Some((sandbox, _)) = with_change("s.c", "/* spare */", overflow) else { return };
+    sandbox.run(&format!("{STRESS} s.c")).exits(1);
+    let dies_first = format!("\n#ifdef __SANITIZE_ADDRESS__\nreturn 9;\n#endif\n{overflow}");
+    sandbox.write("s.c", EXACT.replace("/* spare */", &dies_first));
+    sandbox.run("hiring replay findings").exits(3).says("the checked build is needed");
+}
+
+#[test]
 fn a_typo_is_not_compiled_for_every_standard() {
     let Some((sandbox, _)) = with_change("s.cpp", "/* spare */", "unitz = 1;") else { return };
     sandbox.script("bin/counted", "echo \"$*\" >> $SANDBOX/calls; exec g++ \"$@\"");

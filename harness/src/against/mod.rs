@@ -16,7 +16,7 @@ use serde::Serialize;
 
 use self::lap::Regression;
 use self::race::Race;
-use crate::finding::ReportText;
+use crate::finding::{FindingWriter, InputFile, ReportText};
 use crate::{
     Cause, Checkout, Finding, HarnessError, Origin, Progress, Selection, Session, Verdict,
     VerdictKind,
@@ -60,7 +60,7 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// The worst ratio of any shape, in hundredths, by largest value and then by N.
+    /// The worst ratio of any variant, in hundredths, by largest value and then by N.
     pub fn worst(&self) -> BTreeMap<u32, BTreeMap<usize, u64>> {
         let mut table: BTreeMap<u32, BTreeMap<usize, u64>> = BTreeMap::new();
         for Timing { recipe, percent, .. } in &self.timings {
@@ -89,7 +89,7 @@ impl Rival {
         }
     }
 
-    /// Builds both sides apart, and measures them over sizes, scales and shapes. It is an error if
+    /// Builds both sides apart, and measures them over sizes, scales and families. It is an error if
     /// the selection leaves no input.
     pub fn compare(
         &self,
@@ -156,12 +156,11 @@ impl Rival {
         let cause = Cause::Verdict(verdict.kind);
         let mut finding = Finding::new(&verdict, &cause, "the solver".to_owned(), origin);
         finding.against = Some(self.commit.clone());
-        finding.original = Some(instance.into());
-        finding.shrunk = finding.original;
-        let input = instance_bytes(instance);
-        finding.place(session, &input);
-        let report = ReportText::about(&finding).finish();
-        finding.save(&report, &[("original.in", &input), ("shrunk.in", &input)]);
-        finding
+        let input = InputFile::from(instance);
+        let mut writer = FindingWriter::new(session, finding, &input.text);
+        writer.set_original(input.clone());
+        writer.set_shrunk(input);
+        writer.save(&ReportText::about(&writer.finding).finish());
+        writer.finding
     }
 }

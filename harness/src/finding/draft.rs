@@ -8,12 +8,12 @@ use hiring_oracle::text::team_bytes;
 use hiring_problem::Instance;
 
 use super::explain::explain;
-use super::hint::{hint, may_be_narrowing};
-use super::{Finding, Origin, TeamSummary};
+use super::hint::{blames_rounding, hint, may_be_narrowing};
+use super::{Finding, FindingWriter, InputFile, Origin, TeamSummary};
 use crate::shrink::shrink;
 use crate::subject::{setup_of, with_drawn_setup};
 use crate::trial::{Failure, examine, repeat};
-use crate::{Cause, HarnessError, Repeats, Session, Setup, Subject};
+use crate::{Cancel, Cause, HarnessError, Repeats, Session, Setup, Subject};
 
 /// An input that comes from no run meets each way of our solver under so many drawn setups too.
 const DRAWN_SETUPS: u64 = 3;
@@ -65,7 +65,7 @@ impl Session {
 pub(crate) struct PendingFinding {
     subject: Arc<dyn Subject>,
     failure: Failure,
-    finding: Finding,
+    writer: FindingWriter,
 }
 
 impl PendingFinding {
@@ -89,14 +89,17 @@ impl PendingFinding {
         subject.expect_diagnosis();
         let mut finding = Finding::new(&failure.verdict, &failure.cause, subject.name(), origin);
         finding.program = subject.program().cloned();
-        finding.original = Some((&failure.instance).into());
         let setup = setup_of(subject);
         finding.original_setup = unless_default(setup);
-        let original = setup.spelling.instance_bytes(&failure.instance);
-        finding.place(session, &original);
-        let mut draft = Self { subject: Arc::clone(subject), failure, finding };
-        draft.save(&[&[("original.in", &original[..])], attachments].concat());
-        draft
+        let original = spelled(&failure.instance, setup);
+        let mut writer = FindingWriter::new(session, finding, &original.text);
+        writer.set_original(original);
+        for &(name, content) in attachments {
+            writer.attach(name, content);
+        }
+        let mut pending = Self { subject: Arc::clone(subject), failure, writer };
+        pending.save();
+        pending
     }
 
     pub fn cause(&self) -> &Cause {
@@ -104,52 +107,59 @@ impl PendingFinding {
     }
 
     pub fn finding(&self) -> &Finding {
-        &self.finding
+        &self.writer.finding
     }
 
     pub fn shrink(mut self, session: &Session) -> Result<Finding, HarnessError> {
-        let recipe = self.finding.origin.recipe;
+        let recipe = self.writer.finding.origin.recipe;
         if let Some(smaller) = shrink(session, &self.subject, &self.failure, recipe)? {
             self.subject = smaller.subject;
             self.failure = smaller.failure;
-            self.save(&[]);
+            self.save();
         }
         let cancel = || session.is_interrupted();
         let hint = hint(&self.subject, &self.failure, &cancel);
-        let mut diagnosis = self.subject.diagnose(&self.failure.instance, &cancel);
-        if diagnosis.fault.is_none() && may_be_narrowing(&self.failure, hint.as_deref()) {
-            diagnosis.fault = self.subject.find_narrowing(&self.failure.instance, &cancel);
+        if !blames_rounding(hint.as_deref()) {
+            self.writer.finding.diagnosis = self.lines_at_fault(hint.as_deref(), &cancel);
         }
-        self.finding.hint = hint;
-        self.finding.diagnosis = diagnosis.fault.into_iter().chain(diagnosis.warnings).collect();
-        self.save(&[]);
-        Ok(self.finding)
+        self.writer.finding.hint = hint;
+        self.save();
+        Ok(self.writer.finding)
     }
 
-    fn save(&mut self, first: &[(&str, &[u8])]) {
-        let (Failure { instance, optimum, reply, verdict, .. }, finding) =
-            (&self.failure, &mut self.finding);
+    fn lines_at_fault(&self, hint: Option<&str>, cancel: Cancel<'_>) -> Vec<String> {
+        let mut diagnosis = self.subject.diagnose(&self.failure.instance, cancel);
+        if diagnosis.fault.is_none() && may_be_narrowing(&self.failure, hint) {
+            diagnosis.fault = self.subject.find_narrowing(&self.failure.instance, cancel);
+        }
+        diagnosis.fault.into_iter().chain(diagnosis.warnings).collect()
+    }
+
+    fn save(&mut self) {
+        let Failure { instance, optimum, reply, verdict, .. } = &self.failure;
         let team = reply.answer.as_ref().ok().map(|answer| &answer.team[..]);
         let actual = team.and_then(|team| Some((team, price_of(instance, team).ok()?)));
-        finding.reason.clone_from(&verdict.reason);
-        finding.shrunk = Some(instance.into());
-        finding.expected = Some(TeamSummary::new(&optimum.team, optimum.price));
-        finding.actual = actual.map(|(team, price)| TeamSummary::new(team, price));
         let setup = setup_of(&self.subject);
-        finding.setup = unless_default(setup);
 
-        let shrunk = setup.spelling.instance_bytes(instance);
-        let expected = team_bytes(&optimum.team);
-        let output = reply.stdout.clone().or(team.map(team_bytes)).unwrap_or_default();
-        let mut files = first.to_vec();
-        files.extend([
-            ("shrunk.in", &shrunk[..]),
-            ("expected.out", &expected),
-            ("actual.out", &output),
-        ]);
-        files.extend(reply.stdout.as_ref().map(|_| ("stderr.txt", &reply.stderr[..])));
-        finding.save(&explain(finding, &self.failure, actual), &files);
+        let writer = &mut self.writer;
+        writer.finding.reason.clone_from(&verdict.reason);
+        writer.finding.expected = Some(TeamSummary::new(&optimum.team, optimum.price));
+        writer.finding.actual = actual.map(|(team, price)| TeamSummary::new(team, price));
+        writer.finding.setup = unless_default(setup);
+        writer.set_shrunk(spelled(instance, setup));
+        writer.attach("expected.out", team_bytes(&optimum.team));
+        if let Some(stdout) = &reply.stdout {
+            writer.attach("actual.out", stdout.clone());
+            writer.attach("stderr.txt", reply.stderr.clone());
+        } else {
+            writer.attach("actual.out", team.map(team_bytes).unwrap_or_default());
+        }
+        writer.save(&explain(&writer.finding, &self.failure, actual));
     }
+}
+
+fn spelled(instance: &Instance, setup: Setup) -> InputFile {
+    InputFile { text: setup.spelling.instance_bytes(instance), size: Some(instance.into()) }
 }
 
 fn unless_default(setup: Setup) -> Option<Setup> {

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use hiring_gen::Recipe;
+use hiring_gen::{Family, Recipe, Variant};
 use hiring_judge::price_of;
 use hiring_oracle::Price;
 use hiring_problem::{Answer, Instance, Limits, Worker};
@@ -16,6 +16,10 @@ use crate::{Cancel, Cause, HarnessError, Subject, VerdictKind};
 /// Where 32-bit integers end, signed or not.
 const WIDTHS: [u32; 2] = [31, 32];
 const TOO_NARROW: &str = "look for an integer that is too narrow";
+const NEAR_TIE: &str =
+    "the costs are almost equal: look for a float or an epsilon where they are compared";
+const TINY_OVERRUN: &str =
+    "the overrun is tiny: look for rounding in the budget check or in the order of rates";
 const CLEAR_CASES: u64 = 6;
 const LARGE_WORKERS: usize = 10_000;
 
@@ -44,6 +48,11 @@ pub(super) fn hint(
         }
         _ => None,
     }
+}
+
+/// No sanitizer sees rounding, so whatever line one named would be that of some other fault.
+pub(super) fn blames_rounding(hint: Option<&str>) -> bool {
+    matches!(hint, Some(NEAR_TIE | TINY_OVERRUN))
 }
 
 /// Whether it is worth two more builds to look for an assignment that loses digits.
@@ -94,7 +103,8 @@ impl Evidence<'_> {
 
     /// Otherwise the fault is in the logic, and only happened to show on a near tie.
     fn tells_clear_costs_apart(&self) -> bool {
-        cases_of("plateau", 6).all(|instance| self.is_right_on(&instance))
+        cases_of(Variant::PlateauCheapestFirst.family(), 6)
+            .all(|instance| self.is_right_on(&instance))
     }
 
     /// The wrong choice of a rate is its only mistake: here, where costs are far apart, and on
@@ -103,16 +113,16 @@ impl Evidence<'_> {
         if !has_only_the_wrong_rate(self.failure) {
             return None;
         }
-        let failures_on = |family: &'static str, workers: usize| {
+        let failures_on = |family: Family, workers: usize| {
             let outcomes = cases_of(family, workers).map(|case| (self.failure_on)(&case).ok());
             Some(outcomes.collect::<Option<Vec<_>>>()?.into_iter().flatten().collect::<Vec<_>>())
         };
-        let mut failures = failures_on("plateau", 6)?;
+        let mut failures = failures_on(Variant::PlateauCheapestFirst.family(), 6)?;
         if failures.is_empty() {
             return None;
         }
-        failures.extend(failures_on("eviction", 30)?);
-        failures.extend(failures_on("uniform", 30)?);
+        failures.extend(failures_on(Variant::EvictionOneByOne.family(), 30)?);
+        failures.extend(failures_on(Variant::UniformFullRange.family(), 30)?);
         failures.iter().all(has_only_the_wrong_rate).then_some(
             "among teams of the best size it keeps a dearer one, even where costs are far apart: look for a missing or wrong tie-break on cost",
         )
@@ -134,16 +144,12 @@ impl Evidence<'_> {
             VerdictKind::NotCheapest
                 if is_hair(price, optimum.price) && self.tells_clear_costs_apart() =>
             {
-                Some(
-                    "the costs are almost equal: look for a float or an epsilon where they are compared",
-                )
+                Some(NEAR_TIE)
             }
             VerdictKind::OverBudget
                 if is_hair(price, Price::whole(instance.budget())) && is_cured_by_less() =>
             {
-                Some(
-                    "the overrun is tiny: look for rounding in the budget check or in the order of rates",
-                )
+                Some(TINY_OVERRUN)
             }
             _ => None,
         }
@@ -151,8 +157,8 @@ impl Evidence<'_> {
 }
 
 /// A few small inputs. Those of `plateau` have several teams of the best size, far apart in cost.
-fn cases_of(family: &'static str, workers: usize) -> impl Iterator<Item = Instance> {
-    let recipe = move |seed: u64| Recipe::new(family.parse()?, seed, workers, Limits::Contest);
+fn cases_of(family: Family, workers: usize) -> impl Iterator<Item = Instance> {
+    let recipe = move |seed: u64| Recipe::new(family, seed, workers, Limits::Contest);
     (0..CLEAR_CASES).flat_map(recipe).map(|recipe| recipe.build())
 }
 

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use hiring_corpus::sha256;
 use hiring_gen::Recipe;
 use hiring_judge::properties::Target;
 use hiring_oracle::Price;
@@ -10,12 +9,9 @@ use hiring_problem::{Cost, Instance, Limits, file};
 use serde::{Deserialize, Serialize};
 
 use crate::subject::is_built_in;
-use crate::{
-    Cause, HarnessError, ProgramSpec, Revision, Session, Setup, Verdict, VerdictKind, printable,
-};
+use crate::{Cause, HarnessError, ProgramSpec, Revision, Setup, Verdict, VerdictKind};
 
 const VERSION: u32 = 1;
-const REPLAY_ROW: &str = "  replay    ";
 
 /// Where a failing input came from.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -155,28 +151,6 @@ impl Finding {
         serde_json::from_slice(&bytes).map_err(|error| bad(error.to_string()))
     }
 
-    /// Copies the finding in a folder to the session's, where it then says that it lies.
-    pub fn copy(from: &Path, session: &Session) -> Result<Self, HarnessError> {
-        let mut finding = Self::load(from)?;
-        let mut files = Vec::new();
-        for path in file::list(from)?.into_iter().filter(|path| path.is_file()) {
-            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            files.push((name, file::read(&path)?));
-        }
-        files.retain(|(name, _)| name != Self::FILE);
-        let explanation = finding
-            .report
-            .rsplit_once(REPLAY_ROW)
-            .map_or(&*finding.report, |parts| parts.0)
-            .to_owned();
-        finding.place_at(session, from.file_name().unwrap_or_default().as_ref());
-        finding.save(
-            &explanation,
-            &files.iter().map(|(name, bytes)| (&**name, &**bytes)).collect::<Vec<_>>(),
-        );
-        Ok(finding)
-    }
-
     /// Whether it is about our own solver or readers, and not about a user's program or function.
     pub fn is_about_our_code(&self) -> bool {
         self.program.is_none() && (is_built_in(&self.subject) || self.origin.target.is_some())
@@ -207,63 +181,4 @@ impl Finding {
             report: String::new(),
         }
     }
-
-    /// Makes it a finding of this session and its code. The folder is named by its content, so that
-    /// findings of several machines merge by copying.
-    pub(crate) fn place(&mut self, session: &Session, original: &[u8]) {
-        if self.program.is_none() {
-            self.revision.clone_from(&session.revision);
-        }
-        let hash = sha256(&[self.subject.as_bytes(), &[0], original].concat());
-        self.place_at(session, format!("{}-{}", self.verdict, &hash[..12]).as_ref());
-    }
-
-    fn place_at(&mut self, session: &Session, name: &Path) {
-        self.folder = session.out.as_ref().map(|out| out.join(name));
-        self.command = self.folder.as_ref().map(|folder| {
-            // A folder whose name begins with a dash must not be read as a flag.
-            let folder = folder.to_string_lossy();
-            let folder =
-                if folder.starts_with('-') { format!("./{folder}") } else { folder.into_owned() };
-            format!("{} replay {}", quoted(&session.executable), quoted(&folder))
-        });
-    }
-
-    /// Completes the report and writes the files, `finding.json` last. A finding that cannot be
-    /// saved is still a finding: its report then says so.
-    pub(crate) fn save(&mut self, explanation: &str, files: &[(&str, &[u8])]) {
-        self.report = explanation.to_owned();
-        self.report.extend(
-            self.save_error.iter().map(|error| format!("  NOT SAVED: {}\n", printable(error))),
-        );
-        let (Some(folder), Some(command)) = (self.folder.clone(), &self.command) else { return };
-        self.report += &format!("{REPLAY_ROW}{}\n", printable(command));
-        let write = || -> Result<(), HarnessError> {
-            let json = serde_json::to_vec_pretty(&*self)
-                .map_err(HarnessError::failed_to("describe the finding"))?;
-            let last = [("report.txt", self.report.as_bytes()), (Self::FILE, &json)];
-            Ok(files
-                .iter()
-                .chain(&last)
-                .try_for_each(|(name, bytes)| file::write(&folder.join(name), bytes))?)
-        };
-        if let Err(error) = write() {
-            self.folder = None;
-            self.command = None;
-            self.save_error = Some(error.to_string());
-            self.save(explanation, &[]);
-        }
-    }
-}
-
-/// One word for a shell. Control characters are spelled out, so that it can be shown as it is.
-fn quoted(word: &str) -> String {
-    if !word.contains(char::is_control) {
-        return shlex::try_quote(word).unwrap_or_default().into_owned();
-    }
-    let spell = |byte: u8| match byte {
-        b'\'' | b'\\' | ..b' ' | 0x7F.. => format!("\\{byte:03o}"),
-        _ => char::from(byte).to_string(),
-    };
-    format!("$'{}'", word.bytes().map(spell).collect::<String>())
 }

@@ -6,10 +6,9 @@ use std::time::Duration;
 use hiring_gen::space::Space;
 use hiring_judge::Way;
 use hiring_judge::properties::{Target, Violation, check_ways};
-use hiring_oracle::text::instance_bytes;
 use hiring_problem::{Instance, Limits};
 
-use crate::finding::{PendingFinding, ReportText};
+use crate::finding::{FindingWriter, InputFile, PendingFinding, ReportText};
 use crate::subject::{hang, with_drawn_setup};
 use crate::trial::{examine, in_time};
 use crate::{Cause, Finding, HarnessError, Origin, Session, Verdict, VerdictKind};
@@ -122,7 +121,10 @@ fn shrink_bytes(
             .ok()
             .flatten()
             .filter(|found| found.cause == violation.cause);
-        found.map(|found| (*best, violation) = (candidate, found)).is_some()
+        let Some(found) = found else { return false };
+        *best = candidate;
+        violation = found;
+        true
     };
     for size in [64, 16, 4, 2, 1] {
         let mut start = 0;
@@ -147,32 +149,29 @@ fn record(
     log: &str,
 ) -> Finding {
     // The readers' input is text already, and reading it here might fail as it did there.
-    let instance = |bytes| (target != Target::Parse).then(|| target.instance(bytes))?;
-    let text = |bytes| instance(bytes).as_ref().map_or_else(|| bytes.to_vec(), instance_bytes);
+    let instance =
+        |bytes: &[u8]| if target == Target::Parse { None } else { target.instance(bytes) };
+    let input_file = |bytes: &[u8]| match instance(bytes) {
+        Some(instance) => InputFile::from(&instance),
+        None => InputFile { text: bytes.to_vec(), size: None },
+    };
     let subject = if target == Target::Parse { "the readers" } else { "the solver" };
-    let mut finding = Finding::new(
-        &violation.verdict,
-        &Cause::from(&*violation.cause),
-        subject.to_owned(),
-        origin(target),
-    );
-    [finding.original, finding.shrunk] =
-        [original, shrunk].map(|bytes| instance(bytes).as_ref().map(Into::into));
-    finding.place(session, original);
+    let cause = Cause::from(&*violation.cause);
+    let finding = Finding::new(&violation.verdict, &cause, subject.to_owned(), origin(target));
+    let mut writer = FindingWriter::new(session, finding, original);
+    writer.set_original(input_file(original));
+    writer.set_shrunk(input_file(shrunk));
+    writer.attach(ARTIFACT_FILE, original);
+    if !log.is_empty() {
+        writer.attach("stderr.txt", log);
+    }
 
-    let mut report = ReportText::about(&finding);
+    let mut report = ReportText::about(&writer.finding);
     match instance(shrunk) {
         Some(instance) => report.input(&instance),
         None => report.row("input", [format!("\"{}\"", shrunk.escape_ascii())]),
     }
     report.row("log", hiring_runner::excerpt(log.as_bytes()));
-    let (original_text, shrunk_text) = (text(original), text(shrunk));
-    let mut files = vec![
-        ("original.in", &original_text[..]),
-        ("shrunk.in", &shrunk_text),
-        (ARTIFACT_FILE, original),
-    ];
-    files.extend((!log.is_empty()).then_some(("stderr.txt", log.as_bytes())));
-    finding.save(&report.finish(), &files);
-    finding
+    writer.save(&report.finish());
+    writer.finding
 }

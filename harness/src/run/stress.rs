@@ -36,7 +36,8 @@ impl Session {
         options: RunOptions,
     ) -> Result<Summary, HarnessError> {
         let program = Arc::new(program);
-        let plan = || Plan::stress_around(selection.clone(), program.constants());
+        let constants = program.constants();
+        let plan = || Plan::stress_around(selection.clone(), constants.clone());
         let mut usual_options = options.clone();
         let mut checked_options = options.clone();
         if program.has_checked_build() {
@@ -48,7 +49,7 @@ impl Session {
         if !summary.findings.is_empty() || summary.interrupted {
             return Ok(summary);
         }
-        match self.run_checked(&program, plan()?, checked_options, &mut summary) {
+        match self.run_checked(&program, &plan, checked_options, &mut summary) {
             Err(HarnessError::Cancelled) => summary.interrupted = true,
             other => summary.checked = Some(other?),
         }
@@ -58,7 +59,7 @@ impl Session {
     fn run_checked(
         &self,
         program: &Program,
-        plan: Plan,
+        plan: &dyn Fn() -> Result<Plan, HarnessError>,
         mut options: RunOptions,
         summary: &mut Summary,
     ) -> Result<CheckedSummary, HarnessError> {
@@ -66,7 +67,7 @@ impl Session {
             Ok(checks) => checks,
             Err(why) => return Ok(CheckedSummary { why_not: Some(why), ..Default::default() }),
         };
-        let plan = plan.for_checked_build();
+        let plan = plan()?.for_checked_build();
         // A count of cases is meant for the usual build, which is many times as fast.
         options.cases = options.cases.map(|cases| cases.min(plan.opening_len()));
         let is_ours = |index: u64| options.shard.holds(index);

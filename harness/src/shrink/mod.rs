@@ -121,8 +121,9 @@ impl Shrinker<'_> {
             workers::drop_chunks,
             workers::merge_pairs,
             values::scale_down,
-            values::lower_each,
+            // A new budget makes every candidate new, so it is settled before the longest pass.
             values::lower_budget,
+            values::lower_each,
         ];
         loop {
             let before = self.weight;

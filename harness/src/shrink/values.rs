@@ -8,6 +8,8 @@ use super::{Kept, Shrinker};
 
 /// With more distinct workers than this, lowering them one by one would take all the time.
 const MAX_DISTINCT_WORKERS: usize = 40;
+/// Nobody works through an input with more workers by hand, so its values are worth fewer runs.
+const MAX_WORKERS_READ_BY_HAND: usize = 40;
 
 fn change(shrinker: &mut Shrinker<'_>, change: impl Fn(Worker) -> Worker) -> Kept {
     let workers = shrinker.workers().iter().copied().map(change).collect();
@@ -30,24 +32,49 @@ pub(super) fn scale_down(shrinker: &mut Shrinker<'_>) -> Kept {
     Ok(is_smaller)
 }
 
+/// Which of a worker's values a step lowers.
+#[derive(Clone, Copy)]
+enum Lowered {
+    Salary,
+    Qualification,
+    Both,
+}
+
+impl Lowered {
+    /// The largest step that leaves every value positive.
+    fn room(self, worker: Worker) -> u32 {
+        match self {
+            Self::Salary => worker.salary - 1,
+            Self::Qualification => worker.qualification - 1,
+            Self::Both => worker.salary.min(worker.qualification) - 1,
+        }
+    }
+
+    fn by(self, step: u32, Worker { salary, qualification }: Worker) -> Worker {
+        match self {
+            Self::Salary => Worker::new(salary - step, qualification),
+            Self::Qualification => Worker::new(salary, qualification - step),
+            Self::Both => Worker::new(salary - step, qualification - step),
+        }
+    }
+}
+
 /// Lowers each distinct worker, all copies together: S, then Q, then both.
 pub(super) fn lower_each(shrinker: &mut Shrinker<'_>) -> Kept {
     let distinct: BTreeSet<Worker> = shrinker.workers().iter().copied().collect();
     if distinct.len() > MAX_DISTINCT_WORKERS {
         return Ok(false);
     }
+    let descent = Descent::fitting(shrinker);
     let mut is_smaller = false;
     for mut worker in distinct {
-        for (lowers_s, lowers_q) in [(1, 0), (0, 1), (1, 1)] {
-            let room_in =
-                |value: u32, is_lowered: u32| if is_lowered == 1 { value - 1 } else { u32::MAX };
-            let room =
-                room_in(worker.salary, lowers_s).min(room_in(worker.qualification, lowers_q));
-            is_smaller |= descend(room.into(), |step| {
-                let (s, q) = (lowers_s * step as u32, lowers_q * step as u32);
-                let lower = Worker::new(worker.salary - s, worker.qualification - q);
+        for lowered in [Lowered::Salary, Lowered::Qualification, Lowered::Both] {
+            is_smaller |= descend(lowered.room(worker).into(), descent, |step| {
+                let lower = lowered.by(step as u32, worker);
                 let is_kept = change(shrinker, |each| if each == worker { lower } else { each })?;
-                worker = if is_kept { lower } else { worker };
+                if is_kept {
+                    worker = lower;
+                }
                 Ok(is_kept)
             })?;
         }
@@ -62,14 +89,45 @@ pub(super) fn lower_budget(shrinker: &mut Shrinker<'_>) -> Kept {
         let budget = instance.budget() - step;
         shrinker.attempt(instance.with_budget(budget))
     };
+    let descent = Descent::fitting(shrinker);
     let slack = shrinker.best.instance.budget() - least;
-    let is_smaller = descend(slack, |step| lower_by(shrinker, step))?;
-    Ok(descend(shrinker.best.instance.budget(), |step| lower_by(shrinker, step))? || is_smaller)
+    let has_less_slack = descend(slack, descent, |step| lower_by(shrinker, step))?;
+    let budget = shrinker.best.instance.budget();
+    Ok(descend(budget, descent, |step| lower_by(shrinker, step))? || has_less_slack)
+}
+
+/// How long to go on with a value that will not come down.
+#[derive(Clone, Copy, PartialEq)]
+enum Descent {
+    /// Every size of step is tried, since a fault may show at scattered values.
+    Thorough,
+    /// A value that takes neither the largest step nor a step of 1 is left as it is.
+    Quick,
+}
+
+impl Descent {
+    fn fitting(shrinker: &Shrinker<'_>) -> Self {
+        if shrinker.workers().len() > MAX_WORKERS_READ_BY_HAND {
+            Self::Quick
+        } else {
+            Self::Thorough
+        }
+    }
 }
 
 /// Takes steps that add up to at most `room`: all of it first, then halving the step on each miss.
-fn descend(mut room: u64, mut take: impl FnMut(u64) -> Kept) -> Kept {
-    let (start, mut step) = (room, room);
+fn descend(mut room: u64, descent: Descent, mut take: impl FnMut(u64) -> Kept) -> Kept {
+    let start = room;
+    if descent == Descent::Quick && room > 1 {
+        if take(room)? {
+            return Ok(true);
+        }
+        if !take(1)? {
+            return Ok(false);
+        }
+        room -= 1;
+    }
+    let mut step = room;
     while step > 0 {
         if take(step)? {
             room -= step;

@@ -69,7 +69,7 @@ pub(super) static COMMANDS: [SolveCommand; 8] = [
 /// The one command that a case of a run meets, if it meets any.
 pub(super) fn command_for(turn: Turn) -> Option<&'static SolveCommand> {
     let Turn { workers, is_aimed, is_specimen, luck } = turn;
-    // Only the command computes wages, so the one that prints them must meet every shape.
+    // Only the command computes wages, so the one that prints them must meet every variant.
     if is_specimen {
         return COMMANDS.iter().find(|command| command.printed == Printed::JsonWithWages);
     }

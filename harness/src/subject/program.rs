@@ -49,6 +49,8 @@ pub struct Program {
     runner: Arc<Runner>,
     /// The runner's, but for which of its two builds this is.
     spec: ProgramSpec,
+    /// The checked build was asked for by name, as by a replay, so the usual one cannot clear it.
+    needs_checks: bool,
     /// Runs share this lock, and a run that confirms a timeout holds it alone.
     turn: RwLock<()>,
     unconfirmed_timeouts: AtomicU64,
@@ -68,7 +70,8 @@ impl Program {
         let runner = Runner::prepare(spec, usual, diagnose).map_err(from_runner)?;
         // A finding of a checked build may be replayed on a program that has none.
         let is_checked = runner.spec().is_checked && runner.has_checked_build();
-        let program = Self::of_runner(Arc::new(runner), is_checked);
+        let mut program = Self::of_runner(Arc::new(runner), is_checked);
+        program.needs_checks = is_checked;
         if is_checked && let Err(why) = program.checks(&|| false)? {
             return Err(HarnessError::Broken(format!("the checked build is needed, but {why}")));
         }
@@ -81,6 +84,7 @@ impl Program {
         Self {
             runner,
             spec,
+            needs_checks: false,
             turn: RwLock::default(),
             unconfirmed_timeouts: AtomicU64::default(),
             inconclusive_runs: AtomicU64::default(),
@@ -135,6 +139,27 @@ impl Program {
 
     fn run(&self, input: &[u8], bounds: Bounds, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
         Ok(reply_from(self.runner.run(input, bounds, cancel).map_err(from_runner)?, bounds))
+    }
+
+    /// A run that times out among others is repeated alone.
+    fn run_confirming_timeouts(
+        &self,
+        input: &[u8],
+        bounds: Bounds,
+        cancel: Cancel<'_>,
+    ) -> Result<Reply, HarnessError> {
+        let among_others = self.turn.read();
+        let reply = self.run(input, bounds, cancel)?;
+        drop(among_others);
+        if !is_timeout(&reply) {
+            return Ok(reply);
+        }
+        let _alone = self.turn.write();
+        let reply = self.run(input, bounds, cancel)?;
+        if !is_timeout(&reply) {
+            self.unconfirmed_timeouts.fetch_add(1, Ordering::Relaxed);
+        }
+        Ok(reply)
     }
 
     /// `None` if the run says nothing about the program.
@@ -221,22 +246,18 @@ impl Subject for Program {
     }
 
     fn answer(&self, instance: &Instance, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
-        let (input, bounds) = (instance_bytes(instance), self.bounds(instance));
+        let input = instance_bytes(instance);
         if self.spec.is_checked {
             if let Some(reply) = self.run_checked(&input, self.checked_bounds(instance), cancel)? {
                 return Ok(reply);
             }
             self.inconclusive_runs.fetch_add(1, Ordering::Relaxed);
         }
-        let among_others = self.turn.read();
-        let reply = self.run(&input, bounds, cancel)?;
-        drop(among_others);
-        if !is_timeout(&reply) {
-            return Ok(reply);
+        let reply = self.run_confirming_timeouts(&input, self.bounds(instance), cancel)?;
+        if self.needs_checks && reply.answer.is_ok() {
+            let cause = "the checked build is needed, but it ran out of time or memory, or died";
+            return Err(HarnessError::Broken(cause.to_owned()));
         }
-        let _alone = self.turn.write();
-        let reply = self.run(&input, bounds, cancel)?;
-        self.unconfirmed_timeouts.fetch_add((!is_timeout(&reply)).into(), Ordering::Relaxed);
         Ok(reply)
     }
 

@@ -9,6 +9,7 @@ use crate::{ProgramSpec, RunError};
 
 /// Judges define these, and solutions test them to switch off their debugging.
 const JUDGE_FLAGS: [&str; 3] = ["-O2", "-DONLINE_JUDGE", "-DEVAL"];
+const STATIC_LIBRARY_FLAGS: [&str; 2] = ["-static-libstdc++", "-static-libgcc"];
 const RUST_FLAGS: [&str; 2] = ["-O", "--crate-name=solution"];
 
 struct Dialect {
@@ -76,6 +77,16 @@ impl Compilation {
         command
     }
 
+    /// Loading the C++ library is half of a run on a small input, so it is linked in, as judges do.
+    /// A compiler or flags of the user's own may mean another library, and are left alone.
+    fn link_flags(&self) -> &'static [&'static str] {
+        if self.compiler == [CPP.compiler] && self.user_flags.is_empty() && has_static_library() {
+            &STATIC_LIBRARY_FLAGS
+        } else {
+            &[]
+        }
+    }
+
     fn names_a_standard(&self) -> bool {
         self.compiler.iter().chain(&self.user_flags).any(|word| word.starts_with("-std="))
     }
@@ -104,11 +115,12 @@ pub(super) fn build(
     };
     on_attempt(Some(&compilation));
     let binary = folder.join("solution");
+    let link_flags = compilation.link_flags();
     let mut failures: Vec<Said> = Vec::new();
     let tries = if compilation.names_a_standard() { 1 } else { dialect.standards.len() };
     for &standard in &dialect.standards[..tries] {
         compilation.standard = standard;
-        let said = tool::run(&mut compilation.command(&[], &binary))?;
+        let said = tool::run(&mut compilation.command(link_flags, &binary))?;
         if said.has_succeeded {
             let compilation = Some(compilation);
             return Ok(Built { compilation, ..Built::new(binary, Vec::new(), Runtime::Native) });
@@ -133,6 +145,12 @@ pub(super) fn build(
     let closest = failures.into_iter().min_by_key(|said| said.stderr.matches("error").count());
     let refusal = closest.and_then(|said| said.accept(&sources[0]).err());
     Err(refusal.expect("every dialect has a standard, and each one failed"))
+}
+
+/// Some systems ship it apart. For a file that it does not have, g++ prints the bare name.
+fn has_static_library() -> bool {
+    let said = tool::run(Command::new(CPP.compiler).arg("-print-file-name=libstdc++.a"));
+    said.is_ok_and(|said| Path::new(said.stdout.trim_end()).is_absolute())
 }
 
 /// Whether both fail at one place. The words may differ, since a compiler suggests the names that

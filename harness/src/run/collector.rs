@@ -15,7 +15,7 @@ use crate::finding::PendingFinding;
 use crate::trial::TICK;
 use crate::{Finding, HarnessError, Progress, Session, Subject};
 
-/// The journal's note of the summary so far, which is renewed at each finding and every few ticks.
+/// The journal's note of the summary so far, which is renewed at each finding and twice a second.
 pub(super) const SO_FAR: &str = "so-far";
 const TICKS_PER_NOTE: u64 = 25;
 
@@ -48,6 +48,7 @@ pub(super) fn run(
         abandon_from: AtomicU64::new(u64::MAX),
         causes: Default::default(),
         giant_turn: Default::default(),
+        has_lost_a_job: Default::default(),
         plan,
         subjects,
         options,
@@ -106,6 +107,7 @@ impl Collector<'_> {
             }
         }
         receiver.try_iter().for_each(|message| self.receive(message));
+        // These wait behind a batch that will never come, as that of a job that hangs.
         while let Some((_, batch)) = self.waiting.pop_first() {
             self.take(batch);
         }

@@ -28,7 +28,7 @@ const REQUEST: &str = "request";
 const PROGRESS: &str = "progress";
 const RESULT: &str = "result";
 const STDERR: &str = "stderr";
-/// Several times what a run takes, and more than makes a finding of a single case.
+/// The child is killed above this much memory, which is several times what a run takes.
 const BASE_MEMORY_BYTES: u64 = 2 << 30;
 const MEMORY_BYTES_PER_JOB: u64 = 384 << 20;
 
@@ -40,7 +40,7 @@ pub struct Gate {
     pub selection: Selection,
     /// Without cases or time, it has the length of the merge gate.
     pub options: RunOptions,
-    /// Take [`Plan::sampled`] in place of [`Plan::verify`].
+    /// Take only the sampler's draws, so that another seed repeats nothing.
     pub is_sampled_only: bool,
     /// Send a share of the cases through `executable solve` too, which is to be `hiring solve`.
     #[serde(default)]
@@ -164,7 +164,8 @@ impl Gate {
         Ok((!status.success()).then(|| Failing::Crash(format!("ended with {status}"))))
     }
 
-    /// Adds a finding for what killed the child.
+    /// Adds a finding for the earliest suspect that fails. In a run that keeps going, that may be a
+    /// wrong answer from long before the death, so there every suspect is tried.
     fn find_cause_of_death(
         &self,
         session: &Session,
@@ -176,6 +177,7 @@ impl Gate {
         let plan = self.plan()?;
         let subjects = self.subjects(isolated_solver_subjects(executable), executable);
         let mut unrepeated = None;
+        let mut causes = Vec::new();
         for &Work { index, subject } in suspects {
             let instance = plan.instance(plan.case(index))?;
             let subject = plan.subject_for(index, &subjects[subject], &instance);
@@ -183,8 +185,17 @@ impl Gate {
                 unrepeated.get_or_insert((index, subject, instance));
                 continue;
             };
+            if causes.contains(&failure.cause) {
+                continue;
+            }
+            causes.push(failure.cause.clone());
             let draft = PendingFinding::open(session, &subject, failure, plan.origin(index));
             summary.add_last_finding(draft.shrink(session)?, self.options.keep_going);
+            if !self.options.keep_going {
+                break;
+            }
+        }
+        if !causes.is_empty() {
             return Ok(());
         }
         if session.is_interrupted() {

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::Sender;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 
 use hiring_judge::{Standard, ask_exhaustive};
 use hiring_problem::{Answer, Instance};
@@ -13,11 +13,11 @@ use super::RunOptions;
 use super::journal::{JobStatus, Work};
 use super::plan::{Case, GIANT_WORKERS, Plan};
 use super::summary::Tallies;
-use crate::trial::{Failure, assess, verdict_on};
+use crate::trial::{Failure, TICK, assess, verdict_on};
 use crate::{Cause, HarnessError, Reply, Subject, Turn, consult_oracles};
 
-/// Seeded cases of up to this many workers are many. One in [`THOROUGH_PERIOD`] of them meets
-/// all oracles and all subjects, and the rest the exhaustive oracle and the first subject.
+/// A run has very many drawn cases with N up to this. Only one in [`THOROUGH_PERIOD`] of them meets
+/// all oracles and all subjects. The rest meet the exhaustive oracle and the first subject.
 const TINY_WORKERS: usize = 8;
 const THOROUGH_PERIOD: u64 = 16;
 /// A corpus case with more workers is held to the answer that the oracles gave when it was pinned.
@@ -35,7 +35,10 @@ pub(super) struct Shared {
     pub abandon_from: AtomicU64,
     /// The earliest index at which each cause was seen.
     pub causes: Mutex<HashMap<Cause, u64>>,
+    /// Held during a giant case, since several at once would take too much memory.
     pub giant_turn: Mutex<()>,
+    /// A job hangs for good, and may hold `giant_turn`.
+    pub has_lost_a_job: AtomicBool,
 }
 
 impl Shared {
@@ -57,15 +60,31 @@ impl Shared {
         start..end_of(start)
     }
 
+    /// It does not block on the lock, whose holder may hang.
+    fn wait_for_giant_turn(&self, index: u64) -> Result<Option<MutexGuard<'_, ()>>, HarnessError> {
+        loop {
+            if self.is_abandoned(index) {
+                return Err(HarnessError::Cancelled);
+            }
+            match self.giant_turn.try_lock() {
+                Err(TryLockError::WouldBlock) if !self.has_lost_a_job.load(Relaxed) => {
+                    std::thread::sleep(TICK);
+                }
+                turn => return Ok(turn.ok()),
+            }
+        }
+    }
+
     fn is_earliest(&self, cause: &Cause, index: u64) -> bool {
         let causes = self.causes.lock().unwrap_or_else(PoisonError::into_inner);
         causes.get(cause).is_none_or(|&earliest| index < earliest)
     }
 }
 
+/// A confirmed failure, of which the collector makes a finding unless it has one with that cause.
 pub(super) struct Hit {
     pub index: u64,
-    /// Under the setup that it had for this case.
+    /// With the spelling and the knobs that it had for this case.
     pub subject: Arc<dyn Subject>,
     pub failure: Failure,
 }
@@ -119,7 +138,8 @@ fn try_case(
     batch: &mut Batch,
 ) -> Result<(), HarnessError> {
     let case = shared.plan.case(index);
-    let _alone = (shared.plan.workers(case) > GIANT_WORKERS).then(|| shared.giant_turn.lock());
+    let is_giant = shared.plan.workers(case) > GIANT_WORKERS;
+    let _turn = if is_giant { shared.wait_for_giant_turn(index)? } else { None };
     let instance = shared.plan.instance(case)?;
     let workers = instance.workers().len();
     let is_aimed = matches!(case, Case::Corpus(_) | Case::Probe(_));
@@ -145,7 +165,7 @@ fn try_case(
         if let Some(ours) = subject.built_in() {
             batch.tallies.met.count(ours, &instance);
         }
-        // Most ways give the very same answer, which need not be priced again.
+        // Most subjects give the very same answer, which need not be priced again.
         let is_known = accepted.as_ref().is_some_and(|known| repeats(&reply, known));
         if is_known || verdict_on(&instance, standard, &reply)?.is_none() {
             accepted = accepted.or(reply.answer.ok());
@@ -175,6 +195,7 @@ fn pursue(
     reply: Reply,
 ) -> Result<Option<Hit>, HarnessError> {
     let cancel = || shared.is_abandoned(index);
+    // This asks all oracles anew. If they accept the reply, the standard that refused it was wrong.
     let mut failure = assess(subject, instance, reply, &cancel)?.ok_or_else(manifest_disagrees)?;
     if !shared.options.keep_going {
         shared.end_at(index + 1);

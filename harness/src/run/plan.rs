@@ -107,7 +107,7 @@ pub(crate) enum Case {
     Corpus(usize),
     SmallWorld(u64),
     Seeded(Recipe),
-    /// One of the few that stand for every shape, and so are worth a process each.
+    /// One of the few that stand for every variant, and so are worth a process each.
     Specimen(Recipe),
     /// At or next to a constant of the code under test.
     Probe(Recipe),
@@ -144,6 +144,7 @@ impl Plan {
     }
 
     /// For the solver: only draws from the space, so that another seed repeats nothing.
+    #[deprecated(note = "use a `Gate` with `is_sampled_only`, which survives a crash")]
     pub fn sampled(selection: Selection) -> Result<Self, HarnessError> {
         Self::sampled_around(selection, built_in_constants())
     }

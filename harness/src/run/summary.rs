@@ -202,11 +202,15 @@ impl Summary {
 
     /// Ends a run that died with the finding that explains it, in place of any draft of that.
     pub(super) fn add_last_finding(&mut self, finding: Finding, was_to_go_on: bool) {
-        self.findings
-            .retain(|draft| draft.folder != finding.folder && draft.cause != finding.cause);
+        let is_in_its_folder =
+            |draft: &Finding| draft.folder.is_some() && draft.folder == finding.folder;
+        self.findings.retain(|draft| !is_in_its_folder(draft) && draft.cause != finding.cause);
         self.cases = self.cases.max(finding.origin.case.unwrap_or(0));
         self.constants_probed = 0;
         self.findings.push(finding);
-        self.warnings.extend(was_to_go_on.then(|| "a crash ended the run early".to_owned()));
+        let warning = "a crash ended the run early".to_owned();
+        if was_to_go_on && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 }

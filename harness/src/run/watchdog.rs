@@ -1,7 +1,8 @@
 //! Starts a job's thread, and notices when a function hangs on it. Watching from outside costs
-//! the job two stores a case, where a thread for each case would cost more than the case.
+//! the job two stores a call, where a thread for each case would cost more than the case.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::Sender;
 use std::thread::{self, JoinHandle};
 
@@ -15,6 +16,8 @@ use crate::{Cancel, HarnessError};
 
 /// Two seconds: no function is given less.
 const TICKS_TO_SUSPECT: u32 = 100;
+/// A call that is stuck for this many times its limit has hung, even if a second try passes.
+const PATIENCES_TO_GIVE_UP: u32 = 5;
 
 pub(super) struct Job {
     thread: JoinHandle<()>,
@@ -25,6 +28,7 @@ pub(super) struct Job {
 
 pub(super) enum State {
     Working,
+    /// It has finished, or is busy with a case that no longer counts.
     Ended,
     /// The thread is stuck and cannot be stopped, so the run ends with this last word from it.
     Lost(Box<Result<Batch, HarnessError>>),
@@ -73,11 +77,13 @@ impl Job {
             Some(Err(HarnessError::Cancelled)) => State::Ended,
             Some(message) => {
                 shared.end_at(index + 1);
+                shared.has_lost_a_job.store(true, Relaxed);
                 State::Lost(Box::new(message))
             }
         }
     }
 
+    /// Tries the case again once its time is up. The collector waits meanwhile, and the jobs go on.
     fn confirm_hang(
         &self,
         shared: &Shared,
@@ -85,6 +91,7 @@ impl Job {
         place: usize,
         interrupted: Cancel<'_>,
     ) -> Result<Option<Batch>, HarnessError> {
+        // The limit depends on the instance, which is too slow to build at every tick.
         if !self.ticks_unchanged.is_multiple_of(TICKS_TO_SUSPECT) {
             return Ok(None);
         }
@@ -92,12 +99,16 @@ impl Job {
         let instance = shared.plan.instance(case)?;
         let subject = shared.plan.subject_for(index, &shared.subjects[place], &instance);
         let waited = TICK * self.ticks_unchanged;
-        let patience = subject.patience(&instance).filter(|&patience| waited + TICK >= patience);
-        let Some(patience) = patience else { return Ok(None) };
+        // A subject without one keeps its own time limit.
+        let Some(patience) = subject.patience(&instance) else { return Ok(None) };
+        // The call began up to a tick before it was first seen.
+        if waited + TICK < patience {
+            return Ok(None);
+        }
         let failure = match examine(&subject, &instance, interrupted)? {
             Some(failure) => failure,
             // It may only have been held up. If it stays stuck, the hang is real but flaky.
-            None if waited < 5 * patience => return Ok(None),
+            None if waited < PATIENCES_TO_GIVE_UP * patience => return Ok(None),
             None => Failure::unrepeated(instance.clone(), "hung once")?,
         };
         let mut tallies = Tallies::new();

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use hiring_checkout::{Changes, Product};
 
 use crate::released::show;
@@ -67,6 +67,7 @@ fn wrong_programs(workshop: &Workshop) -> Result<Vec<PathBuf>> {
     let exact = fs::read_to_string(in_workspace("corpus/judges/exact.cpp"))?;
     let mut programs = Vec::new();
     for (number, (right, wrong)) in FAULTS.into_iter().enumerate() {
+        ensure!(exact.contains(right), "the accepted submission no longer has `{right}`");
         let path = workshop.folder.path().join(format!("wrong-{number}.cpp"));
         fs::write(&path, exact.replace(right, wrong))?;
         programs.push(path);

@@ -113,10 +113,11 @@ fn aim_at_threshold(target: Target, bytes: &[u8], seed: u32) -> Option<Vec<u8>> 
         static THRESHOLDS: RefCell<Vec<u64>> = const { RefCell::new(Vec::new()) };
         static USES: Cell<u32> = const { Cell::new(0) };
     }
+    let encoding = target.encoding()?;
     if USES.replace((USES.get() + 1) % USES_OF_A_LIST) == 0 {
         THRESHOLDS.set(COMPARISONS.thresholds());
     }
-    THRESHOLDS.with_borrow(|thresholds| target.encoding()?.aim_at(bytes, thresholds, seed.into()))
+    THRESHOLDS.with_borrow(|thresholds| encoding.aim_at(bytes, thresholds, seed.into()))
 }
 
 /// Where the task offers no way to join two inputs, it is the start of one and the end of the other.

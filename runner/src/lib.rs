@@ -4,6 +4,7 @@ mod build;
 mod checked;
 mod error;
 mod measure;
+mod parallel;
 mod pipes;
 mod process;
 mod program;
@@ -18,6 +19,8 @@ pub use build::Runtime;
 pub use checked::{CheckedRun, Checks, Diagnosis, Fault};
 pub use error::{RunError, printable};
 pub use measure::{CpuTime, RunTime, measure_peak_bytes, measure_time};
+#[doc(hidden)]
+pub use parallel::map_in_parallel;
 pub use process::{Bounds, Failing, Ran, STACK_BYTES, raise_stack_limit, run, run_with_stdin};
 pub use program::{Diagnose, Outcome, Runner, Written};
 pub use scratch::FileNames;

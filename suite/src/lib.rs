@@ -17,7 +17,7 @@ pub use audit::{Audit, AuditedCase, Filled, ProgramResult, Remark, audit, fill};
 pub use choice::{Chosen, choose};
 pub use fresh::{Fresh, FreshCase, create};
 pub use panel::{Contestant, Panel, Role, Ruling};
-pub use search::{Found, Item, LeftOut, Side, Test, is_artifact, search, search_tests};
+pub use search::{Found, Item, LeftOut, Side, Test, is_artifact, is_zip, search, search_tests};
 pub use wish::Wish;
 
 /// Tells two inputs apart within one run. It is never stored.

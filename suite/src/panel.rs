@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use hiring_harness::{HarnessError, Progress, Session, Subject, Verdict, VerdictKind, verdict_of};
 use hiring_oracle::Optimum;
 use hiring_problem::Instance;
+use hiring_runner::map_in_parallel;
 use serde::Serialize;
 
 /// What is expected of a program.
@@ -98,35 +98,13 @@ impl<'a> Panel<'a> {
         cases: &[Case],
         work: impl Fn(usize, &Case) -> Result<Outcome, HarnessError> + Sync,
     ) -> Result<Vec<Outcome>, HarnessError> {
-        let next = AtomicUsize::new(0);
-        let has_failed = AtomicBool::new(false);
-        let take_cases = || {
-            let mut outcomes = Vec::new();
-            while !has_failed.load(Relaxed) {
-                let place = next.fetch_add(1, Relaxed);
-                let Some(case) = cases.get(place) else { break };
-                self.report_progress(place, cases.len());
-                let outcome = if self.is_interrupted() {
-                    Err(HarnessError::Cancelled)
-                } else {
-                    work(place, case)
-                };
-                has_failed.fetch_or(outcome.is_err(), Relaxed);
-                outcomes.push((place, outcome));
+        map_in_parallel(cases, self.jobs, |place, case| {
+            self.report_progress(place, cases.len());
+            if self.is_interrupted() {
+                return Err(HarnessError::Cancelled);
             }
-            outcomes
-        };
-        let mut outcomes = Vec::new();
-        std::thread::scope(|scope| {
-            let threads = self.jobs.get().min(cases.len());
-            let jobs: Vec<_> = (0..threads).map(|_| scope.spawn(take_cases)).collect();
-            for job in jobs {
-                outcomes
-                    .extend(job.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            }
-        });
-        outcomes.sort_by_key(|(place, _)| *place);
-        outcomes.into_iter().map(|(_, outcome)| outcome).collect()
+            work(place, case)
+        })
     }
 
     fn report_progress(&self, done: usize, all: usize) {

@@ -38,16 +38,33 @@ impl StopRule {
 }
 
 /// How a program has fared so far.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Record {
     rejections: usize,
     has_timed_out: bool,
 }
 
-impl Record {
-    fn count(&mut self, ruling: Ruling) {
-        self.rejections += usize::from(ruling.is_rejection());
-        self.has_timed_out |= ruling == Ruling::Rejected(VerdictKind::Timeout);
+/// The cases that have rejected one program, by their places.
+#[derive(Clone, Default)]
+struct Rejections {
+    /// In rising order.
+    cases: Vec<usize>,
+    first_timeout: Option<usize>,
+}
+
+impl Rejections {
+    fn add(&mut self, case: usize, verdict: VerdictKind) {
+        self.cases.insert(self.before(case).rejections, case);
+        if verdict == VerdictKind::Timeout && !self.before(case).has_timed_out {
+            self.first_timeout = Some(case);
+        }
+    }
+
+    fn before(&self, case: usize) -> Record {
+        Record {
+            rejections: self.cases.partition_point(|&earlier| earlier < case),
+            has_timed_out: self.first_timeout.is_some_and(|earlier| earlier < case),
+        }
     }
 }
 
@@ -65,7 +82,13 @@ pub(crate) struct Scoreboard<'a> {
     stop: StopRule,
     /// The first so many rejections of a program decide the result.
     deciding_rejections: usize,
-    rows: Mutex<Vec<Row>>,
+    table: Mutex<Table>,
+}
+
+struct Table {
+    rows: Vec<Row>,
+    /// For each program.
+    rejections: Vec<Rejections>,
 }
 
 impl<'a> Scoreboard<'a> {
@@ -82,22 +105,22 @@ impl<'a> Scoreboard<'a> {
             rulings: vec![Ruling::NotRun; programs],
             verdicts: vec![None; programs],
         };
-        Self { panel, stop, deciding_rejections, rows: Mutex::new(sizes.map(row).collect()) }
+        let rejections = vec![Rejections::default(); programs];
+        let table = Mutex::new(Table { rows: sizes.map(row).collect(), rejections });
+        Self { panel, stop, deciding_rejections, table }
     }
 
-    fn rows(&self) -> MutexGuard<'_, Vec<Row>> {
-        self.rows.lock().unwrap_or_else(PoisonError::into_inner)
+    fn table(&self) -> MutexGuard<'_, Table> {
+        self.table.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn record_before(&self, case: usize, place: usize) -> Record {
-        let mut record = Record::default();
-        self.rows()[..case].iter().for_each(|row| record.count(row.rulings[place]));
-        record
+        self.table().rejections[place].before(case)
     }
 
     /// Those of `places` who are still to meet a case.
     pub fn unsettled(&self, case: usize, places: &[usize]) -> Vec<usize> {
-        let workers = self.rows()[case].workers;
+        let workers = self.table().rows[case].workers;
         let is_unsettled = |&place: &usize| {
             let role = self.panel.contestants[place].role;
             !self.stop.is_settled(role, self.record_before(case, place), workers)
@@ -121,24 +144,29 @@ impl<'a> Scoreboard<'a> {
             }
             let is_deciding = self.record_before(case, place).rejections < self.deciding_rejections;
             let verdict = self.panel.rejection(place, instance, optimum, is_deciding)?;
-            let row = &mut self.rows()[case];
-            row.rulings[place] =
-                verdict.as_ref().map_or(Ruling::Accepted, |verdict| Ruling::Rejected(verdict.kind));
-            row.verdicts[place] = verdict;
+            let mut table = self.table();
+            table.rows[case].rulings[place] = Ruling::Accepted;
+            if let Some(verdict) = verdict {
+                table.rejections[place].add(case, verdict.kind);
+                table.rows[case].rulings[place] = Ruling::Rejected(verdict.kind);
+                table.rows[case].verdicts[place] = Some(verdict);
+            }
         }
         Ok(())
     }
 
     pub fn into_rows(self) -> Vec<Row> {
-        let mut rows = self.rows().clone();
+        let mut rows = std::mem::take(&mut self.table().rows);
         for (place, contestant) in self.panel.contestants.iter().enumerate() {
-            let mut record = Record::default();
-            for row in &mut rows {
-                if self.stop.is_settled(contestant.role, record, row.workers) {
+            // Only those that a single thread would have seen.
+            let mut kept = Rejections::default();
+            for (case, row) in rows.iter_mut().enumerate() {
+                if self.stop.is_settled(contestant.role, kept.before(case), row.workers) {
                     row.rulings[place] = Ruling::NotRun;
                     row.verdicts[place] = None;
+                } else if let Ruling::Rejected(verdict) = row.rulings[place] {
+                    kept.add(case, verdict);
                 }
-                record.count(row.rulings[place]);
             }
         }
         rows

@@ -86,3 +86,10 @@ fn outside_a_checkout_the_corpus_is_read_only_and_fuzz_names_the_remedy() {
     sandbox.run("hiring corpus check --dir .").exits(1).says("manifest.json is missing");
     sandbox.run("hiring fuzz").exits(3).says("clone the hiring repository");
 }
+
+#[test]
+fn an_artifact_that_is_too_long_is_refused_and_not_cut_off() {
+    let sandbox = Sandbox::new();
+    sandbox.write("long", vec![0; (16 << 20) + 1]);
+    sandbox.run("hiring replay long --target overflow").exits(2).says("at most 16 MiB");
+}

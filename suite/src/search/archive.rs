@@ -7,14 +7,15 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 use zip::ZipArchive;
 
-use super::MAX_FILE_BYTES;
+use super::refuse_too_large;
 
 /// These hold for all archives of one search together.
 const MAX_FILES: usize = 20_000;
 const MAX_UNPACKED_BYTES: u64 = 2 << 30;
 const OTHER_ENDINGS: [&str; 8] = ["7z", "bz2", "gz", "rar", "tar", "tgz", "xz", "zst"];
 
-pub(super) fn is_zip(path: &Path) -> bool {
+/// Whether it is named as a zip archive, which a search opens like a folder.
+pub fn is_zip(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("zip"))
 }
 
@@ -69,10 +70,7 @@ impl Archives {
     }
 
     fn unpack_member(&mut self, bytes: u64, member: &mut dyn Read, to: &Path) -> io::Result<()> {
-        if bytes > MAX_FILE_BYTES {
-            let cause = format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20);
-            return Err(io::Error::other(cause));
-        }
+        refuse_too_large(bytes)?;
         self.bytes += bytes;
         if self.bytes > MAX_UNPACKED_BYTES {
             let cause = format!("with it, more than {} GiB are unpacked", MAX_UNPACKED_BYTES >> 30);

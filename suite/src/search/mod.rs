@@ -23,11 +23,20 @@ use hiring_problem::{Instance, Limits};
 use serde::Serialize;
 
 use self::archive::Archives;
+pub use self::archive::is_zip;
 use self::walk::{Artifacts, Walk};
 
 /// Twice the longest input in UTF-8. A larger file is refused unread.
 const MAX_FILE_BYTES: u64 = 512 << 20;
 
+fn refuse_too_large(bytes: u64) -> io::Result<()> {
+    if bytes > MAX_FILE_BYTES {
+        return Err(io::Error::other(format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20)));
+    }
+    Ok(())
+}
+
+/// Where a test's input comes from.
 #[derive(Clone, Debug)]
 pub(crate) enum TestSource {
     File,
@@ -110,10 +119,7 @@ impl Test {
         if !metadata.is_file() {
             return Err(io::Error::other("it is no ordinary file"));
         }
-        if metadata.len() > MAX_FILE_BYTES {
-            let cause = format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20);
-            return Err(io::Error::other(cause));
-        }
+        refuse_too_large(metadata.len())?;
         File::open(path)
     }
 }
@@ -131,7 +137,8 @@ pub enum Item {
 }
 
 impl Item {
-    fn path(&self) -> &Path {
+    /// Its file or folder, or where that would be.
+    pub fn path(&self) -> &Path {
         match self {
             Self::Finding(path) | Self::Artifact(path) => path,
             Self::Test(test) => &test.path,

@@ -2,15 +2,14 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::sync::Mutex;
+use std::process::Command;
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
 use hiring_checkout::{Checkout, Sanitizer};
 use hiring_harness::DEFAULT_SEED;
 use hiring_harness::fuzzing::{CAUSE_MARK, Target};
-use hiring_runner::{Order, Tethered};
+use hiring_runner::{follow, map_in_parallel};
 use hiring_zoo::planting::{FAULT_VARIABLE, Planted};
 
 use super::planted::{chosen, plant, rare_faults, verify};
@@ -37,6 +36,7 @@ impl Part {
 
 /// With `only_part`, it is taken on trust that the gate passes the faults.
 pub fn run(seeds: u64, only_part: Option<&str>, only: &[String]) -> Result<()> {
+    ensure!(seeds > 0, "it takes at least one seed");
     let faults = chosen(rare_faults(), only)?;
     let planted = plant()?;
     let mut parts = build_parts(&planted)?;
@@ -82,30 +82,19 @@ fn seed_that_catches(planted: &Planted, fault: &str) -> Result<Option<u64>> {
 
 /// For each part, its seconds to find the fault on each seed. Every run has one core.
 fn row(planted: &Planted, parts: &[Part], fault: &str, seeds: u64) -> Result<Vec<String>> {
-    let mut cells = vec![vec![String::new(); seeds as usize]; parts.len()];
     let mut runs = Vec::new();
-    for (part, cell) in parts.iter().zip(&mut cells) {
-        runs.extend((FIRST_SEED..).zip(cell).map(|(seed, entry)| (part, seed, entry)));
+    for part in parts {
+        runs.extend((FIRST_SEED..FIRST_SEED + seeds).map(|seed| (part, seed)));
     }
-    let runs = Mutex::new(runs.into_iter());
-    let take_runs = || -> Result<()> {
-        loop {
-            let next = runs.lock().expect("no run holds the lock").next();
-            let Some((part, seed, entry)) = next else { return Ok(()) };
-            let started = Instant::now();
-            *entry = if finds(planted, part, fault, seed)? {
-                format!("{:.0}", started.elapsed().as_secs_f64().ceil())
-            } else {
-                "–".to_owned()
-            };
+    let time = |_, &(part, seed): &(&Part, u64)| -> Result<String> {
+        let started = Instant::now();
+        if !finds(planted, part, fault, seed)? {
+            return Ok("–".to_owned());
         }
+        Ok(format!("{:.0}", started.elapsed().as_secs_f64().ceil()))
     };
-    let cores = std::thread::available_parallelism()?.get();
-    std::thread::scope(|scope| {
-        let jobs: Vec<_> = (0..cores).map(|_| scope.spawn(take_runs)).collect();
-        jobs.into_iter().try_for_each(|job| job.join().expect("a run does not panic"))
-    })?;
-    Ok(cells.iter().map(|cell| cell.join(", ")).collect())
+    let times = map_in_parallel(&runs, std::thread::available_parallelism()?, time)?;
+    Ok(times.chunks(seeds as usize).map(|cell| cell.join(", ")).collect())
 }
 
 /// Whether one part, from no inputs, finds the fault in its time. Any other failure is an error.
@@ -118,15 +107,16 @@ fn finds(planted: &Planted, part: &Part, fault: &str, seed: u64) -> Result<bool>
         Part::Target { executable, .. } => fuzzer(executable, fault, seed, &folder),
     };
     let log_path = folder.join("log");
-    let log = fs::File::create(&log_path)?;
-    command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log);
-    let status = Tethered::spawn(&mut command)?.supervise(|_| Order::Continue)?;
+    let mut names_a_cause = false;
+    let mut read = |line: &str| names_a_cause |= line.contains(CAUSE_MARK);
+    let status =
+        follow(&mut command, &log_path, &|| false, &mut read)?.context("it was stopped")?;
     if status.success() {
         return Ok(false);
     }
     let is_finding = match part {
         Part::Sampler => status.code() == Some(1),
-        Part::Target { .. } => String::from_utf8_lossy(&fs::read(&log_path)?).contains(CAUSE_MARK),
+        Part::Target { .. } => names_a_cause,
     };
     if !is_finding {
         bail!("{} failed without a finding: see {}", part.name(), log_path.display());

@@ -2,12 +2,12 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use std::time::Duration;
 
 use hiring_harness::{HarnessError, ProgramSpec, Session};
 use hiring_problem::Limits;
+use hiring_runner::map_in_parallel;
 use hiring_suite::{Contestant, Fresh, FreshCase, Panel, Role, Wish, create};
 
 use crate::exit::{Exit, Outcome, Stop};
@@ -50,7 +50,7 @@ pub struct ChoiceFlags {
     jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     program: ProgramFlags,
-    /// Run every program on every case, which takes several times as long, and show it all
+    /// Go on running programs that are rejected, which takes several times as long, and show it all
     #[arg(long)]
     pub verbose: bool,
     /// Print one JSON object, with all that --verbose finds
@@ -92,25 +92,10 @@ impl ChoiceFlags {
         programs: &[(&String, Role)],
         jobs: NonZeroUsize,
     ) -> Result<Vec<Contestant>, Stop> {
-        let build = |&(name, role): &(&String, Role)| -> Result<Contestant, Stop> {
+        map_in_parallel(programs, jobs, |_, &(name, role)| {
             let spec = ProgramSpec::new(vec![name.clone()], input::current_folder()?);
             Ok(Contestant { subject: Arc::new(self.program.prepare(spec)?), role })
-        };
-        let built: Vec<OnceLock<_>> = programs.iter().map(|_| OnceLock::new()).collect();
-        let next = AtomicUsize::new(0);
-        let take_programs = || {
-            loop {
-                let place = next.fetch_add(1, Relaxed);
-                let Some(program) = programs.get(place) else { return };
-                built[place].get_or_init(|| build(program));
-            }
-        };
-        std::thread::scope(|scope| {
-            for _ in 0..jobs.get().min(programs.len()) {
-                scope.spawn(take_programs);
-            }
-        });
-        built.into_iter().filter_map(OnceLock::into_inner).collect()
+        })
     }
 }
 

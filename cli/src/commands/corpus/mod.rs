@@ -7,12 +7,14 @@ mod fresh;
 use std::path::{Path, PathBuf};
 
 use hiring_corpus::{Added, Changed, Corpus, Format, export_with, sha256};
+use hiring_harness::Finding;
 use hiring_harness::Revision;
 use hiring_harness::fuzzing::Target;
 use hiring_oracle::text::instance_bytes;
+use hiring_suite::Item;
 
 use crate::exit::{Exit, Outcome, Stop};
-use crate::input::{self, Stored};
+use crate::input::{self, Artifact};
 use crate::output::{self, counted};
 
 /// A finding that is still larger than this is kept as its recipe, if it has one.
@@ -193,10 +195,11 @@ fn add(
     name: Option<String>,
     target: Option<Target>,
 ) -> Result<(), Stop> {
-    let (instance, recipe) = match Stored::load(path, target)? {
-        Stored::Input(instance) => (instance, None),
-        Stored::Artifact(bytes, target) => (input::decode(path, &bytes, target)?, None),
-        Stored::Finding(finding) => {
+    let (instance, recipe) = match input::item(path, target) {
+        Item::Test(_) => (input::instance_to_judge(path)?, None),
+        Item::Artifact(_) => (Artifact::load(path, target)?.instance()?, None),
+        Item::Finding(_) => {
+            let finding = Finding::load(path)?;
             let is_large = finding.shrunk.is_some_and(|size| size.workers > MAX_FILED_WORKERS);
             match finding.origin.recipe {
                 Some(recipe) if is_large => (recipe.build(), Some(recipe)),

@@ -13,12 +13,12 @@ use hiring_harness::{
     Finding, Origin, ProgramSpec, Repeats, Session, Subject, VerdictKind, with_setup,
 };
 use hiring_problem::{Instance, file};
-use hiring_suite::{Item, LeftOut, Side, search};
+use hiring_suite::{Found, Item, LeftOut, Side, Test, is_zip, search};
 
 use super::{shrink, verify};
 use crate::exit::{Exit, Outcome, Stop};
 use crate::flags::{self, ProgramFlags};
-use crate::input::{self, Stored};
+use crate::input::{self, Artifact};
 use crate::progress::Bar;
 use crate::{fresh, output};
 
@@ -80,33 +80,15 @@ impl From<Option<Finding>> for Replayed {
     }
 }
 
-/// Something to run: a path as the user or the search names it, or a case of a corpus.
-enum Entry {
-    Path(PathBuf),
-    Test(Box<hiring_suite::Test>),
-}
-
-impl Entry {
-    fn path(&self) -> &Path {
-        match self {
-            Self::Path(path) => path,
-            Self::Test(test) => &test.path,
-        }
-    }
-
-    fn is_for_our_solver(&self) -> bool {
-        // The fuzzer is built anew in any case.
-        let is_ours = |finding: Finding| finding.is_about_our_code() && !needs_fuzzer(&finding);
-        !self.path().is_dir() || Finding::load(self.path()).is_ok_and(is_ours)
-    }
+fn is_for_our_solver(item: &Item) -> bool {
+    let Item::Finding(folder) = item else { return true };
+    // The fuzzer is built anew in any case.
+    Finding::load(folder).is_ok_and(|it| it.is_about_our_code() && !needs_fuzzer(&it))
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let (mut entries, mut left_out) = (Vec::new(), Vec::new());
-    args.paths
-        .iter()
-        .try_for_each(|path| expand(path, args.target, &mut entries, &mut left_out))?;
-    if args.command.is_empty() && entries.iter().any(Entry::is_for_our_solver) {
+    let Found { items, left_out, .. } = find_all(args)?;
+    if args.command.is_empty() && items.iter().any(is_for_our_solver) {
         output::line(&format!("Testing {}.", fresh::solver()?.description))?;
     }
     for LeftOut { path, reason, .. } in &left_out {
@@ -116,19 +98,21 @@ pub fn run(args: &Args) -> Outcome {
     let session = flags::session(None, Duration::ZERO, &Bar::new())?;
     let replay = Replay { args, given: given.transpose()?, session, built: RefCell::default() };
     let mut exit = Exit::CLEAN;
-    for entry in &entries {
-        let Replayed { report, notes } = match replay.entry(entry) {
+    for item in &items {
+        let Replayed { report, notes } = match replay.item(item) {
             Err(stop) if stop.exit == Exit::INTERRUPTED && exit == Exit::FINDING => break,
             other => other?,
         };
         let notes =
             if notes.is_empty() { String::new() } else { format!(" ({})", notes.join("; ")) };
-        let name = input::name(entry.path());
+        let name = input::name(item.path());
         output::line(&match &report {
             None => format!("{name}: passes{notes}"),
             Some(report) => format!("{name}: fails{notes}\n{report}"),
         })?;
-        exit = if report.is_some() { Exit::FINDING } else { exit };
+        if report.is_some() {
+            exit = Exit::FINDING;
+        }
     }
     let unrun = left_out.iter().find(|each| each.may_be == Some(Side::Input));
     if exit == Exit::CLEAN
@@ -141,48 +125,47 @@ pub fn run(args: &Args) -> Outcome {
 }
 
 /// A folder or a zip archive stands for all that is in it.
-fn expand(
-    path: &Path,
-    target: Option<Target>,
-    entries: &mut Vec<Entry>,
-    left_out: &mut Vec<LeftOut>,
-) -> Result<(), Stop> {
-    let is_zip = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("zip"));
-    if !path.is_dir() && !is_zip {
-        entries.push(Entry::Path(path.to_owned()));
-        return Ok(());
+fn find_all(args: &Args) -> Result<Found, Stop> {
+    let mut all = Found::default();
+    for path in &args.paths {
+        if !path.is_dir() && !is_zip(path) {
+            all.items.push(input::item(path, args.target));
+            continue;
+        }
+        let found = search(path, args.target.is_some())?;
+        if found.items.is_empty() {
+            let name = input::name(path);
+            return Err(Stop::usage(format!("{name} holds no finding and no input")));
+        }
+        all.items.extend(found.items);
+        all.left_out.extend(found.left_out);
     }
-    let found = search(path, target.is_some())?;
-    if found.items.is_empty() {
-        return Err(Stop::usage(format!("{} holds no finding and no input", input::name(path))));
-    }
-    left_out.extend(found.left_out);
-    entries.extend(found.items.into_iter().map(|item| match item {
-        Item::Finding(path) | Item::Artifact(path) => Entry::Path(path),
-        Item::Test(test) => Entry::Test(Box::new(test)),
-    }));
-    Ok(())
+    Ok(all)
 }
 
 impl Replay<'_> {
-    fn entry(&self, entry: &Entry) -> Result<Replayed, Stop> {
-        let path = entry.path();
-        let stored = match entry {
-            Entry::Path(_) => Stored::load(path, self.args.target)?,
-            Entry::Test(test) => {
-                let unreadable = |cause| Stop::usage(format!("{}:{cause}", input::name(path)));
-                Stored::Input(test.instance().map_err(unreadable)?)
-            }
-        };
+    fn item(&self, item: &Item) -> Result<Replayed, Stop> {
         let subjects = self.given.as_ref().unwrap_or(&self.session.solver);
-        match stored {
-            Stored::Input(instance) => self.instance(subjects, &instance, path),
-            Stored::Artifact(bytes, target) if self.given.is_some() => {
-                self.instance(subjects, &input::decode(path, &bytes, target)?, path)
+        match item {
+            Item::Test(test) => self.instance(subjects, &self.read(test)?, &test.path),
+            Item::Finding(folder) => self.finding(folder, &Finding::load(folder)?),
+            Item::Artifact(path) => {
+                let artifact = Artifact::load(path, self.args.target)?;
+                if self.given.is_some() {
+                    self.instance(subjects, &artifact.instance()?, path)
+                } else {
+                    self.artifact(&artifact.bytes, artifact.target)
+                }
             }
-            Stored::Artifact(bytes, target) => self.artifact(&bytes, target),
-            Stored::Finding(finding) => self.finding(path, &finding),
         }
+    }
+
+    /// What the user has named may be a pipe or `-`. What a search has found never is.
+    fn read(&self, test: &Test) -> Result<Instance, Stop> {
+        if self.args.paths.contains(&test.path) {
+            return input::instance_to_judge(&test.path);
+        }
+        test.instance().map_err(|cause| Stop::usage(format!("{}:{cause}", input::name(&test.path))))
     }
 
     fn instance(

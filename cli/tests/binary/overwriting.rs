@@ -116,7 +116,11 @@ fn a_corpus_new_that_failed_can_be_tried_again() {
     sandbox.run(&format!("{new} --seed 2 --out b; diff -r b whole")).exits(0);
 
     // What the user has put in since is not lost.
-    for change in ["echo 1 1 1 1 > c/cases/mine.in", "echo >> $(ls c/cases/*.in | head -1)"] {
+    for change in [
+        "echo 1 1 1 1 > c/cases/mine.in",
+        "echo >> $(ls c/cases/*.in | head -1)",
+        "echo >> $(ls c/cases/*.ans | head -1)",
+    ] {
         let ran = sandbox.run(&format!("rm -rf c; cp -r a c; {change}; {new} --out c"));
         ran.exits(2).says("holds other files");
     }

@@ -7,6 +7,8 @@ use std::fs;
 use std::path::Path;
 
 use hiring_gen::Recipe;
+use hiring_oracle::reference;
+use hiring_oracle::text::team_bytes;
 use hiring_problem::file::{self, FileError};
 
 use super::{Corpus, Files, MANIFEST, answer_path, input_path, lock};
@@ -16,13 +18,14 @@ use crate::recipes::RequiredRecipes;
 
 impl Corpus {
     /// Writes a corpus of just these cases, in this order, to a folder that holds no other.
+    #[deprecated(note = "use `create_provisional` and then `make_final`")]
     pub fn create(folder: &Path, cases: &[(String, Recipe)]) -> Result<Self, CorpusError> {
         let mut corpus = Self::create_provisional(folder, cases)?;
         corpus.make_final()?;
         Ok(corpus)
     }
 
-    /// The same as [`Corpus::create`], but the next such call may replace it, until
+    /// Writes a corpus of just these cases, in this order. The next such call may replace it, until
     /// [`Corpus::make_final`] or [`Corpus::add`].
     pub fn create_provisional(
         folder: &Path,
@@ -60,21 +63,27 @@ impl Corpus {
         self.manifest.is_provisional
     }
 
-    /// Whether it has only generated cases, each input as the manifest records it, and no other
-    /// file. One that is provisional may lack some.
+    /// Whether it has only generated cases, each file as it was written, and no other file. One
+    /// that is provisional may lack some.
     pub fn is_as_created(&self) -> bool {
         let mut unexplained = self.files.clone();
         for entry in self.entries() {
+            let Some(recipe) = entry.recipe else { return false };
             let input = unexplained.remove(&input_path(&entry.name));
             let answer = unexplained.remove(&answer_path(&entry.name));
             let is_whole = !entry.is_filed() || (input.is_some() && answer.is_some());
-            let is_edited = input.is_some_and(|input| sha256(&input) != entry.sha256);
-            if entry.recipe.is_none() || is_edited || !(is_whole || self.is_provisional()) {
+            let is_edited = input.is_some_and(|input| sha256(&input) != entry.sha256)
+                || answer.is_some_and(|answer| !entry.is_filed() || answer != filed_answer(recipe));
+            if is_edited || !(is_whole || self.is_provisional()) {
                 return false;
             }
         }
         unexplained.keys().eq([MANIFEST])
     }
+}
+
+fn filed_answer(recipe: Recipe) -> Vec<u8> {
+    team_bytes(&reference(&recipe.build()).team)
 }
 
 /// All but its manifest, which explains the folder until the new one replaces it.

@@ -25,6 +25,7 @@ mod workplace;
 pub use course::run;
 pub use crashes::{fails_under_fuzzer, needs_fuzzer};
 pub use hiring_harness::Checkout;
+#[allow(deprecated)]
 pub use merge::{merge, merge_expecting};
 pub use options::{Options, Stage};
 pub use report::{Report, Sample, SamplerReport, State, TargetReport};

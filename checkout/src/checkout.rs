@@ -54,6 +54,7 @@ impl Checkout {
 
     /// Whether the files of [`Code::built_in`] are here unchanged. They are only a part of what a
     /// build depends on: [`Checkout::build`] is the way to a program that is not stale.
+    #[deprecated(note = "use `build`, which sees all that a build depends on")]
     pub fn has_the_built_in_solver(&self) -> bool {
         let sources = Code::built_in().solver_sources;
         !sources.is_empty()

@@ -7,6 +7,7 @@ mod manifest;
 mod recipes;
 mod store;
 
+#[allow(deprecated)]
 pub use export::{Changed, Exported, Format, SMALL_GROUP_WORKERS, export, export_with};
 pub use manifest::{Entry, sha256};
 pub use recipes::case_name;

@@ -2,7 +2,7 @@
 //! `cargo-semver-checks` cannot follow a re-export into another crate, and the compiler can.
 //!
 //! Lines are added at each release, and none is ever changed.
-#![allow(clippy::type_complexity, dead_code)]
+#![allow(clippy::type_complexity, dead_code, deprecated)]
 
 mod harness;
 mod inputs;

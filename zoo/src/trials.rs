@@ -11,6 +11,7 @@ use crate::Fault;
 
 /// Stresses `executable solve NAME` on `cases` cases. With `None` it is the plan's opening, which
 /// a default run finishes however slow the program or the machine.
+#[deprecated(note = "use `stress_subject`, which needs no process")]
 pub fn stress(
     session: &Session,
     executable: &Path,
@@ -25,7 +26,7 @@ pub fn stress(
     stress_subject(session, Arc::new(Program::prepare(spec)?), selection, cases)
 }
 
-/// The same as [`stress`], for any [subject](crate::subject).
+/// Stresses a [subject](crate::subject) on `cases` cases, or with `None` on the plan's opening.
 pub fn stress_subject(
     session: &Session,
     subject: Arc<dyn Subject>,

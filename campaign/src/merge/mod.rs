@@ -15,9 +15,8 @@ use crate::report::note;
 use crate::results::{Learned, SavedFinding, read_report};
 use crate::workplace::Workplace;
 
-/// Joins the `--out` folders of several campaigns in that of the session, with whatever that holds
-/// already. A folder without a report stands for the folders in it. In a checkout, the inputs also
-/// join those that the next campaign starts from.
+/// The same as [`merge_expecting`], however few campaigns there are.
+#[deprecated(note = "use `merge_expecting`, with 0 campaigns to expect none")]
 pub fn merge(
     folders: &[PathBuf],
     session: &Session,
@@ -26,7 +25,9 @@ pub fn merge(
     merge_expecting(folders, 0, session, checkout)
 }
 
-/// The same as [`merge`], but fewer than `campaigns` campaigns are a failure in the report.
+/// Joins the `--out` folders of several campaigns in that of the session, with whatever that holds
+/// already. A folder without a report stands for the folders in it. In a checkout, the inputs also
+/// join those that the next campaign starts from. Fewer than `campaigns` are a failure in the report.
 pub fn merge_expecting(
     folders: &[PathBuf],
     campaigns: usize,

@@ -54,11 +54,12 @@ pub struct Exported {
 
 /// Writes every contest-limit case under `out`, and returns how many there are. Files that have
 /// been changed are kept.
+#[deprecated(note = "use `export_with`, which also says which files were kept")]
 pub fn export(corpus: &Corpus, format: Format, out: &Path) -> Result<usize, CorpusError> {
     Ok(export_with(corpus, format, out, Changed::Keep)?.cases)
 }
 
-/// The same as [`export`], with a choice about changed files, and a list of them.
+/// Writes every contest-limit case under `out`. `policy` decides about files that have been changed.
 pub fn export_with(
     corpus: &Corpus,
     format: Format,

@@ -1,5 +1,5 @@
 //! Lines of up to 16 bytes, each of which fits one register. Its length and the place of its space
-//! select a shape, which says what every byte must be and where each digit goes.
+//! select a layout, which says what every byte must be and where each digit goes.
 
 use std::arch::x86_64::{
     __m128i, _mm_cmpeq_epi8, _mm_cvtsi128_si64, _mm_madd_epi16, _mm_maddubs_epi16,
@@ -24,29 +24,30 @@ struct LineLayout {
     places: [u8; 16],
 }
 
-/// Only sixteen line feeds fit this, and those select another shape: see [`SHAPES`].
-const NO_SHAPE: LineLayout = LineLayout { least: [b'\n'; 16], spread: [0; 16], places: [0x80; 16] };
+/// Only sixteen line feeds fit this, and those select another layout: see [`LAYOUTS`].
+const NO_LAYOUT: LineLayout =
+    LineLayout { least: [b'\n'; 16], spread: [0; 16], places: [0x80; 16] };
 
 /// By whether lines end in CRLF, the place of the line feed, and the place of the first space.
-static SHAPES: [[[LineLayout; 16]; 16]; 2] = {
-    let mut shapes = [[[NO_SHAPE; 16]; 16]; 2];
+static LAYOUTS: [[[LineLayout; 16]; 16]; 2] = {
+    let mut layouts = [[[NO_LAYOUT; 16]; 16]; 2];
     let mut index = 0;
     while index < 2 * 16 * 16 {
         let (returns, feed, gap) = (index / 256, index / 16 % 16, index % 16);
         if 1 <= gap && gap <= 8 && gap + 2 + returns <= feed && feed <= gap + 9 + returns {
-            shapes[returns][feed][gap] = shape(gap, feed - returns, feed);
+            layouts[returns][feed][gap] = layout(gap, feed - returns, feed);
         } else if feed == 0 {
             // What an empty line selects, and does not fit.
-            shapes[returns][feed][gap] = shape(1, 3, 3);
+            layouts[returns][feed][gap] = layout(1, 3, 3);
         }
         index += 1;
     }
-    shapes
+    layouts
 };
 
 /// Digits before `gap`, a space, digits before `end`, and a line ending up to `feed`.
-const fn shape(gap: usize, end: usize, feed: usize) -> LineLayout {
-    let mut shape = LineLayout { least: [0; 16], spread: [0xFF; 16], places: [0x80; 16] };
+const fn layout(gap: usize, end: usize, feed: usize) -> LineLayout {
+    let mut layout = LineLayout { least: [0; 16], spread: [0xFF; 16], places: [0x80; 16] };
     let mut at = 0;
     while at <= feed {
         let (least, spread) = match at {
@@ -56,21 +57,21 @@ const fn shape(gap: usize, end: usize, feed: usize) -> LineLayout {
             _ if at == 0 || at == gap + 1 => (b'1', 8),
             _ => (b'0', 9),
         };
-        shape.least[at] = least;
-        shape.spread[at] = spread;
+        layout.least[at] = least;
+        layout.spread[at] = spread;
         if at < gap {
-            shape.places[8 + at - gap] = at as u8;
+            layout.places[8 + at - gap] = at as u8;
         } else if gap < at && at < end {
-            shape.places[16 + at - end] = at as u8;
+            layout.places[16 + at - end] = at as u8;
         }
         at += 1;
     }
-    shape
+    layout
 }
 
 #[target_feature(enable = "avx2,bmi1")]
 pub(super) fn read_lines(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) -> usize {
-    let shapes = &SHAPES[usize::from(text[..text.len().min(16)].contains(&b'\r'))];
+    let layouts = &LAYOUTS[usize::from(text[..text.len().min(16)].contains(&b'\r'))];
     let mut rest = text;
     for _ in 0..wanted / GROUP {
         let Some(window) = rest.first_chunk::<WINDOW>() else { break };
@@ -80,13 +81,13 @@ pub(super) fn read_lines(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) 
         for worker in &mut group {
             let (line, feed) = (load(&window[start..]), feeds.trailing_zeros() as usize);
             let gap = places_of(b' ', line).trailing_zeros() as usize;
-            // A line that is too long gets the shape of another, and does not fit it.
-            let shape = &shapes[feed.wrapping_sub(start) % 16][gap % 16];
-            let above_least = _mm_sub_epi8(line, load(&shape.least));
-            faults = _mm_or_si128(faults, _mm_subs_epu8(above_least, load(&shape.spread)));
+            // A line that is too long gets the layout of another, and does not fit it.
+            let layout = &layouts[feed.wrapping_sub(start) % 16][gap % 16];
+            let above_least = _mm_sub_epi8(line, load(&layout.least));
+            faults = _mm_or_si128(faults, _mm_subs_epu8(above_least, load(&layout.spread)));
             *worker = join_digits(_mm_shuffle_epi8(
                 _mm_sub_epi8(line, _mm_set1_epi8(b'0' as i8)),
-                load(&shape.places),
+                load(&layout.places),
             ));
             start = feed + 1;
             feeds &= feeds.wrapping_sub(1);

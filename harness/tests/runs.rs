@@ -211,3 +211,19 @@ fn a_long_input_gets_few_runs_for_values_that_cannot_fall_and_those_that_can_sti
     assert!(report.contains("7 777"), "{report}");
     assert!(*calls.lock().unwrap() < 60, "{calls:?}");
 }
+
+#[test]
+fn a_report_shows_a_cost_that_was_stated_wrongly_and_says_where_a_long_input_is() {
+    let misstates = |instance: &Instance| Answer {
+        team: solve(instance).team,
+        cost: hiring_problem::Cost::new(7, 2),
+    };
+    let pairs: Vec<(u32, u32)> = (1..20).map(|salary| (salary, 1)).collect();
+    let mut session = Session::default();
+    session.shrink_time = Duration::ZERO;
+    let subject: Arc<dyn Subject> = Arc::new(Function::new("f", misstates));
+    let instance = Instance::from_pairs(9, &pairs).unwrap();
+    let report =
+        session.examine(&[subject], &instance, Origin::new("a test")).unwrap().unwrap().report;
+    assert!(report.contains("stated    a cost of 7/2") && report.contains("shrunk.in"), "{report}");
+}

@@ -14,6 +14,15 @@ const MAX_COMPOSED_WORKERS: usize = 400_000;
 const THRESHOLD_RANGES: [(u64, u64); 3] = [(1000, 4096), (4097, 32_768), (32_769, 250_000)];
 /// The workers of all cases at one such size, though every transformation gets a case.
 const WORKERS_PER_SIZE: usize = 2_500_000;
+/// The properties of the values by which a shortcut is most likely to be chosen.
+#[rustfmt::skip]
+const SHORTCUT_PROPERTIES: [&str; 10] = [
+    "equal-q", "equal-s", "equal-rate", "low-q", "low-s", "factor-q", "factor-s", "factor-both",
+    "rise-together", "repeat",
+];
+/// The workers of all further cases with those properties, at one size.
+const SHORTCUT_WORKERS_PER_SIZE: usize = 4_000_000;
+const MAX_SHORTCUT_ROUNDS: usize = 96;
 /// The transformations that sort, each of which is tried this many times at a size if there is room.
 const SORTS: [&str; 5] = ["sort-rate", "sort-s", "sort-q", "rise-together", "rise-and-fall"];
 const MAX_ROUNDS_OF_SORTS: usize = 6;
@@ -64,6 +73,9 @@ impl Space {
         if let Some(&largest) = sizes.last() {
             recipes.extend(self.counts_of_kinds(largest, &mut dice));
         }
+        for &size in &sizes {
+            recipes.extend(self.within_shortcuts(size, &mut dice));
+        }
         recipes
     }
 
@@ -112,6 +124,25 @@ impl Space {
                     &chain,
                     dice,
                 ));
+            }
+        }
+        recipes
+    }
+
+    /// A case or two show whether a shortcut is entered rightly. But behind that test stands a whole
+    /// solver, which can have any slip of its own, and is often for small values alone. So these cases
+    /// keep their property unbroken, mostly have small values, and differ in their budgets.
+    fn within_shortcuts(&self, workers: usize, dice: &mut Dice) -> Vec<Recipe> {
+        let rounds = SHORTCUT_WORKERS_PER_SIZE / workers / SHORTCUT_PROPERTIES.len();
+        let scales = [u8::MAX.into(), Limits::Contest.max_value(), self.limits.max_value()];
+        let mut recipes = Vec::new();
+        for round in 0..rounds.min(MAX_SHORTCUT_ROUNDS) {
+            for property in SHORTCUT_PROPERTIES.map(named) {
+                let most = u64::from(scales[round % scales.len()]);
+                let max_value = dice.any_magnitude(most.isqrt(), most) as u32;
+                let recipe = self.scattered(workers, max_value, dice);
+                let aim = named(if round % 2 == 0 { "aim-next-rate" } else { "aim-budget" });
+                recipes.push(self.followed_by(recipe, &[property, aim], dice));
             }
         }
         recipes

@@ -90,12 +90,25 @@ impl Work {
             1..=3 => dice.any_magnitude(1, n),
             _ => dice.between(1, n),
         };
-        let mut cost = cheapest_of_size(&self.workers, size as usize).ceil();
+        self.aim_at_size(size as usize, dice.pick(&[0, 0, 0, -1, -1, 1]));
+    }
+
+    /// Aims at a team that ends where the rate changes. Where many workers share each rate, a size
+    /// that is drawn nearly always ends among equals, and the step to the next rate decides nothing.
+    pub fn aim_at_next_rate(&mut self, seed: u64) {
+        let mut dice = Dice::new([seed, 5, 3, 0]);
+        let rate = Price::rate_order(dice.pick(&self.workers));
+        let below = self.workers.iter().filter(|&&each| Price::rate_order(each) < rate).count();
+        self.aim_at_size(below + 1, dice.pick(&[0, -1]));
+    }
+
+    fn aim_at_size(&mut self, size: usize, offset: i64) {
+        let mut cost = cheapest_of_size(&self.workers, size).ceil();
         if cost > self.max_budget.into() {
             self.budget = self.max_budget;
             cost = ranked(&self.instance()).price.ceil();
         }
-        let aimed = (cost as u64).saturating_add_signed(dice.pick(&[0, 0, 0, -1, -1, 1]));
+        let aimed = (cost as u64).saturating_add_signed(offset);
         self.budget = aimed.min(self.max_budget);
     }
 

@@ -165,5 +165,7 @@ pub(super) static ROWS: &[Row] = {
             "the highest rates move to every K-th place"),
         row("nudge-last", Workers, ChangesCosts, Work::nudge_last,
             "each of the last K workers has S or Q changed by one"),
+        row("aim-next-rate", Seed, SetsBudget, Work::aim_at_next_rate,
+            "W is the cost of a team of one more than all who are below some rate, or one less"),
     ]
 };

@@ -93,6 +93,33 @@ fn the_budget_is_aimed_at_a_teams_cost_again() {
 }
 
 #[test]
+fn the_budget_is_aimed_at_the_first_worker_of_a_rate_or_one_short() {
+    let mut hired = BTreeSet::new();
+    for seed in 0..40 {
+        let instance = after(&format!("low-s:9 equal-q aim-next-rate:{seed}"));
+        let mut salaries: Vec<u32> = instance.workers().iter().map(|it| it.salary).collect();
+        salaries.sort_unstable();
+        let starts_a_rate = |place: usize| place == 0 || salaries[place - 1] < salaries[place];
+        let count = ranked(&instance).team.len();
+        assert!(starts_a_rate(count) || starts_a_rate(count - 1), "{seed}");
+        hired.insert(starts_a_rate(count));
+    }
+    assert_eq!(hired.len(), 2);
+}
+
+#[test]
+fn a_shortcut_for_small_values_with_one_q_is_entered_by_many_cases() {
+    let mut space = Space::new(1, Limits::Wide);
+    space.constants = Constants::in_sources(["if n >= 3000 {}\n"]);
+    let enters = |instance: &Instance| {
+        let q = instance.workers()[0].qualification;
+        instance.max_value() <= 255 && instance.workers().iter().all(|it| it.qualification == q)
+    };
+    let cases = space.composed_probes().into_iter().map(Recipe::build).filter(enters).count();
+    assert!(cases >= 30, "{cases}");
+}
+
+#[test]
 fn a_composed_draw_stays_in_its_cell_and_is_stored_whole() {
     let mut kinds = BTreeSet::new();
     for limits in Limits::ALL {

@@ -52,7 +52,7 @@ impl ReportText {
         }
         if lines.len() > SHOWN_LINES {
             let hidden = SHOWN_LINES - 4..lines.len() - 3;
-            lines.splice(hidden, ["...".to_owned()]);
+            lines.splice(hidden, ["... (all of it is in shrunk.in)".to_owned()]);
         }
         self.row("input", lines);
     }
@@ -84,6 +84,10 @@ pub(super) fn explain(
     report.row("expected", [describe_team(&optimum.team, optimum.price)]);
     if let Some((team, price)) = actual {
         report.row("actual", [describe_team(team, price)]);
+        let stated = reply.answer.as_ref().ok().and_then(|answer| answer.cost);
+        if let Some(stated) = stated.filter(|&stated| stated != Cost::from(price)) {
+            report.row("stated", [format!("a cost of {stated:#}")]);
+        }
         let budget = Price::whole(instance.budget());
         let over_budget =
             (price > budget).then(|| format!("costs {} more than the budget", gap(price, budget)));

@@ -119,6 +119,45 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&Instance::new(instance.budget(), alike.collect()).unwrap(), Method::Heap);
             }",
     },
+    // Small values with one Q are counted by salary, and a higher salary wins a tie on the count.
+    Slip {
+        name: "equal-q-keeps-last-tie",
+        file: "solver/src/lib.rs",
+        place: SHORTCUT,
+        code: "
+            let workers = instance.workers();
+            let is_alike = |each: &Worker| each.qualification == workers[0].qualification;
+            if workers.len() >= 3500 && instance.max_value() <= 255 && workers.iter().all(is_alike) {
+                let mut by_salary: Vec<usize> = (0..workers.len()).collect();
+                by_salary.sort_by_key(|&index| workers[index].salary);
+                let (mut size, mut end) = (0, 0);
+                for (place, &index) in by_salary.iter().enumerate() {
+                    let fitting = (place as u64 + 1).min(instance.budget() / u64::from(workers[index].salary)) as usize;
+                    if fitting > 0 && fitting >= size { size = fitting; end = place + 1; }
+                }
+                if size > 0 {
+                    let mut team: Vec<u32> = by_salary[end - size..end].iter().map(|&index| index as u32 + 1).collect();
+                    team.sort_unstable();
+                    let Worker { salary, qualification } = workers[by_salary[end - 1]];
+                    let cost = Cost::new(u128::from(salary) * size as u128, 1).unwrap();
+                    return Solution { team, cost, rate: Cost::new(salary.into(), qualification).unwrap() };
+                }
+            }",
+    },
+    // Small values with one rate need only a sort by Q, and a team that costs exactly W is refused.
+    Slip {
+        name: "equal-rate-strict-budget",
+        file: "solver/src/lib.rs",
+        place: SHORTCUT,
+        code: "
+            let workers = instance.workers();
+            let is_alike = |each: &Worker| arithmetic::compare_rates(*each, workers[0]).is_eq();
+            let is_small = instance.max_value() <= 1000 && workers.iter().any(|each| *each != workers[0]);
+            if workers.len() >= 8000 && is_small && workers.iter().all(is_alike) {
+                let poorer = Instance::new(instance.budget().saturating_sub(1), workers.to_vec()).unwrap();
+                return solve_with(&poorer, Method::Heap);
+            }",
+    },
     // Where few workers differ they are numbered in a byte, and one kind too many is let in.
     Slip {
         name: "kind-number-wraps-a-byte",

@@ -76,6 +76,13 @@ fn an_export_without_a_record_is_known_by_its_names_and_a_record_leads_nowhere_e
 }
 
 #[test]
+fn an_export_for_oj_shows_nothing_but_cases_since_oj_refuses_any_other_file() {
+    let sandbox = two_corpora();
+    sandbox.run("hiring corpus --dir one export --format oj --out test").exits(0);
+    assert_eq!(sandbox.run("ls test").stdout, "a.in\na.out\n");
+}
+
+#[test]
 fn the_exports_have_the_contest_s_two_groups() {
     let sandbox = two_corpora();
     for n in [5001, 5000] {

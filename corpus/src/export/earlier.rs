@@ -1,6 +1,6 @@
 //! What an earlier export has left in a folder.
 //!
-//! Each export lists its files in [`RECORD`], so that a later one can tell them from the user's.
+//! Each export lists its files in a *record*, so that a later one can tell them from the user's.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -11,9 +11,6 @@ use hiring_problem::file::{self, FileError};
 
 use super::{Changed, Format};
 use crate::{Corpus, CorpusError};
-
-/// Not a hidden file, since problemtools refuses those.
-const RECORD: &str = "exported-files.txt";
 
 /// All paths are within the export.
 pub(super) struct Earlier<'a> {
@@ -35,7 +32,7 @@ impl<'a> Earlier<'a> {
         format: Format,
         wanted: BTreeSet<String>,
     ) -> Result<Self, CorpusError> {
-        let record = out.join(RECORD);
+        let record = out.join(record_of(format));
         let record = if record.exists() { file::read(&record)? } else { Vec::new() };
         let mut outdated = BTreeSet::new();
         let mut other_lines = Vec::new();
@@ -99,8 +96,16 @@ impl<'a> Earlier<'a> {
         let own = self.wanted.iter().chain(outdated);
         let own = own.map(|path| format!("{} {path}", label_of(self.format)));
         let lines: Vec<String> = self.other_lines.iter().cloned().chain(own).collect();
-        Ok(file::write(&self.out.join(RECORD), (lines.join("\n") + "\n").as_bytes())?)
+        Ok(file::write(
+            &self.out.join(record_of(self.format)),
+            (lines.join("\n") + "\n").as_bytes(),
+        )?)
     }
+}
+
+/// `oj` refuses any file that is neither a case nor hidden, and problemtools refuses hidden ones.
+fn record_of(format: Format) -> &'static str {
+    if format == Format::Oj { ".exported-files.txt" } else { "exported-files.txt" }
 }
 
 /// The two Kattis formats share their folder of cases, so one replaces the other.

@@ -71,7 +71,9 @@ pub fn fuzzing(workshop: &Workshop) -> Result<()> {
         let built = sides[side].build_fuzz_targets(Sanitizer::Address, &[target.into()], NEVER)?;
         let learned = tempfile::tempdir_in(&workshop.folder)?;
         let mut command = Command::new(&built[0]);
-        command.args([flag, "-print_final_stats=1", "-max_len=1024"]).arg(learned.path());
+        command.args([flag, "-print_final_stats=1", "-max_len=1024"]);
+        // As in a campaign, which favours quick inputs.
+        command.arg("-entropic_scale_per_exec_time=1").arg(learned.path());
         pace(command.arg(seeds.join(target)))
     };
     println!("fuzz targets under AddressSanitizer against {RELEASED}, in inputs a second");

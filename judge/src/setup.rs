@@ -62,6 +62,12 @@ impl Setup {
         Self { knobs: Some(knobs), ..Self::default() }
     }
 
+    pub(crate) fn with_precision(self, precision: u32) -> Self {
+        let mut knobs = self.knobs.unwrap_or_default();
+        knobs.precision = Some(precision);
+        Self { knobs: Some(knobs), ..self }
+    }
+
     /// Setups that are each one step simpler. Any chain of such steps ends.
     pub fn simpler(self) -> Vec<Self> {
         let mut simpler = Vec::new();

@@ -1,4 +1,4 @@
-//! The space of inputs: size, scale, budget ceiling and variant, and the one sampler that draws from it.
+//! The space of inputs: size, scale, budget ceiling and variant, and the sampler that draws from it.
 //!
 //! A fast path is chosen by size and by the largest value, and its arithmetic depends on the budget.
 //! So a fault lives in a cell, and shows only when the right variant is built in that cell.

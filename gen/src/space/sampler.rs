@@ -21,7 +21,7 @@ struct OctaveDraw {
 }
 
 impl Space {
-    /// The `nth` recipe of an endless sequence. Any number below that passes the space's limits is
+    /// The `nth` recipe of an endless sequence. A drawn number may pass the space's limits, and is
     /// brought back within them at the end.
     pub fn draw(&self, nth: u64) -> Recipe {
         let OctaveDraw { octave, count } = self.turn(nth);
@@ -53,9 +53,9 @@ impl Space {
     /// `k` holds the sizes from 2^k to just under 2^(k+1).
     ///
     /// Up to the octave of `overhead_workers`, a case costs about the same whatever its size. Each of
-    /// those *cheap* octaves has a slot in every round. Above them a case costs twice as much with each octave, so
-    /// they share one last slot: the first has it every second round, the next every fourth, and so
-    /// on. The trailing zeros of a counter run just so, like the marks on a ruler.
+    /// those *cheap* octaves has a slot in every round. Above them a case costs twice as much with
+    /// each octave, so they share one last slot: the first has it every second round, the next every
+    /// fourth, and so on. The trailing zeros of a counter run just so, like the marks on a ruler.
     ///
     /// With an overhead of 4, octaves 0 to 2 are cheap:
     ///
@@ -108,7 +108,8 @@ impl Space {
         self.number_in(octave, most.into(), dice).min(most.into()) as u32
     }
 
-    /// The largest budget. Half the draws have only that of the limits, so that the budget can follow the size and the scale.
+    /// The largest budget. Half the draws have only that of the limits, so that the budget can
+    /// follow the size and the scale.
     fn ceiling(&self, dice: &mut Dice) -> u64 {
         let most = *self.limits.budget().end();
         let octave = dice.between(0, most.ilog2().into()) as u32;

@@ -4,6 +4,7 @@ mod calls;
 mod table;
 mod text;
 
+use hiring_gen::encoding::SMALL_MAX_WORKERS;
 use hiring_gen::space::scramble;
 use hiring_problem::{Answer, Instance};
 use hiring_solver::arithmetic::Own;
@@ -14,6 +15,10 @@ pub(crate) use self::text::read_delivered;
 use crate::blame::blame;
 use crate::stated::check_rate_and_order;
 use crate::{Cause, Setup, Share, Verdict, VerdictKind, panics};
+
+/// The window's usual grid has a hundred thousand cells, which under a sanitizer take as long as a
+/// hundred other calls. So few workers get a coarse one, in which they also share cells more often.
+const COARSE_GRID_UP_TO_WORKERS: usize = SMALL_MAX_WORKERS;
 
 struct Row {
     name: &'static str,
@@ -67,6 +72,9 @@ impl Way {
         let seed = scramble(self.own_random(seed));
         match self.row().call {
             Call::Library(_) => Setup::default(),
+            Call::Tuned(Some(Method::Window)) if workers <= COARSE_GRID_UP_TO_WORKERS => {
+                Setup::draw_knobs(seed, workers).with_precision(u32::from(seed.is_multiple_of(2)))
+            }
             // `solve_with` ships too.
             Call::Tuned(Some(_)) if seed.is_multiple_of(8) => Setup::default(),
             Call::Tuned(_) => Setup::draw_knobs(seed, workers),
@@ -127,6 +135,16 @@ mod tests {
                 assert!((0..1000).any(|seed| way.is_in_gate(seed, workers)), "{way:?}");
             }
         }
+    }
+
+    #[test]
+    fn only_a_tiny_input_always_gets_a_coarse_grid() {
+        let is_coarse = |seed, workers| {
+            let knobs = Way::Window.draw_setup(seed, workers).knobs;
+            knobs.and_then(|knobs| knobs.precision).is_some_and(|precision| precision <= 1)
+        };
+        assert!((0..100).all(|seed| is_coarse(seed, 12)));
+        assert!(!(0..100).all(|seed| is_coarse(seed, 13)));
     }
 
     #[test]

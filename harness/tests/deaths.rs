@@ -39,7 +39,7 @@ fn a_hang_on_a_giant_ends_the_run_though_other_jobs_wait_for_their_giants() {
         options.jobs = 3.try_into().unwrap();
         let mut session = Session::default();
         session.shrink_time = Duration::ZERO;
-        sender.send(session.run(plan, vec![Arc::new(HangsOnGiants)], options).unwrap())
+        sender.send(session.run(plan, vec![Arc::new(HangsOnGiants)], options).unwrap()).unwrap();
     });
     let summary = receiver.recv_timeout(Duration::from_secs(120)).expect("the run never ended");
     assert_eq!(summary.findings[0].verdict, VerdictKind::Timeout);

@@ -27,6 +27,12 @@ pub(super) fn check_grid(grid: &[Row], workers: &[Worker], axes: Axes) {
             range.contains(&qualification.into()),
             "each Q lies within its column, but {qualification} is outside {range:?}"
         );
+        let beside = [range.start().saturating_sub(1), range.end().saturating_add(1)];
+        let mut beside = beside.into_iter().filter(|it| (1..=axes.top.into()).contains(it));
+        claim!(
+            beside.all(|other| axes.column_of(other as u32) != column),
+            "no Q outside a column's range falls into it, but one next to {range:?} does"
+        );
         recount[axes.row_of(worker)][column].add(Group { count: 1, total: qualification.into() });
     }
     claim!(grid == recount, "the grid counts each worker once");

@@ -40,7 +40,13 @@ impl Builder<'_> {
     pub fn judge(&self) -> Result<(PathBuf, Revision), HarnessError> {
         let build = self.checkout.build(Product::Hiring, self.stop)?;
         self.keep(build.executable(), "hiring")?;
-        let code = build.code(self.stop)?;
+        let mut code = build.code(self.stop)?;
+        code.observed = build.observe(&code, None, self.stop)?;
+        if let Some(observed) = &mut code.observed {
+            observed.executable = self.keep(&observed.executable, "hiring-observed")?;
+            observed.unlocked_executable =
+                self.keep(&observed.unlocked_executable, "hiring-unlocked")?;
+        }
         let json =
             serde_json::to_vec(&code).map_err(HarnessError::failed_to("describe the code"))?;
         file::write(&self.checkout.work(CODE_FILE), &json)?;
@@ -57,10 +63,10 @@ impl Builder<'_> {
     }
 
     /// A private copy, so that work in the checkout does not change the night's subject.
-    fn keep(&self, built: &Path, name: &str) -> Result<(), HarnessError> {
+    fn keep(&self, built: &Path, name: &str) -> Result<PathBuf, HarnessError> {
         let copy = self.checkout.work(name);
         let _ = fs::remove_file(&copy);
-        fs::copy(built, copy).map_err(FileError::during("copy", built))?;
-        Ok(())
+        fs::copy(built, &copy).map_err(FileError::during("copy", built))?;
+        Ok(copy)
     }
 }

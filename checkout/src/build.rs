@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use hiring_problem::HarnessError;
 use hiring_problem::file::FileError;
@@ -15,7 +16,7 @@ use crate::freshness::{BuildFolder, Built, RUSTC_WRAPPERS};
 use crate::{Checkout, Code, Revision, Source, git, tool};
 
 /// The module of `hiring solve`, as a file or as a folder.
-const SOLVE_COMMAND: &str = "cli/src/commands/solve";
+pub(crate) const SOLVE_COMMAND: &str = "cli/src/commands/solve";
 
 /// A program to build, always in the release profile.
 #[derive(Clone, Copy, Debug)]
@@ -34,8 +35,8 @@ pub enum Product<'a> {
 
 /// A program that was compiled from the files as they are now.
 pub struct Build {
-    checkout: Checkout,
-    folder: BuildFolder,
+    pub(crate) checkout: Checkout,
+    pub(crate) folder: BuildFolder,
     built: Built,
 }
 
@@ -75,29 +76,39 @@ impl Checkout {
             packages.push(package);
             more_arguments = vec![format!("--package={package}"), format!("--example={name}")];
         }
-        let on_line = |line: &str| {
-            if line.trim_start().starts_with("Compiling ") {
-                on_progress(line);
-            }
-        };
 
         // Another `hiring` must not delete what this one's build is reading.
         let _lock = lock(&self.root, stop)?;
         let cargo = Cargo::new(self, failure, stop);
         let folder = cargo.folder(cargo.build_folder()?, &packages)?;
         let built = folder.build_fresh(&|| {
-            let mut command = cargo.command(&Self::BUILD_HIRING);
-            let lines = tool::lines(command.args(&more_arguments), failure, &on_line, stop)?;
-            match Self::built(lines.iter().map(String::as_str)) {
-                Some(executable) => Ok(vec![executable]),
-                None => Err(HarnessError::Broken(format!("{failure}: cargo names no executable"))),
-            }
+            cargo.build(cargo.command(&Self::BUILD_HIRING).args(&more_arguments), on_progress)
         })?;
         Ok(Build { checkout: self.clone(), folder, built })
     }
 }
 
 impl Cargo<'_> {
+    /// Runs a command that builds one executable, and returns that.
+    pub(crate) fn build(
+        &self,
+        command: &mut Command,
+        on_progress: &dyn Fn(&str),
+    ) -> Result<Vec<PathBuf>, HarnessError> {
+        let on_line = |line: &str| {
+            if line.trim_start().starts_with("Compiling ") {
+                on_progress(line);
+            }
+        };
+        let lines = tool::lines(command, self.failure, &on_line, self.stop)?;
+        match Checkout::built(lines.iter().map(String::as_str)) {
+            Some(executable) => Ok(vec![executable]),
+            None => {
+                Err(HarnessError::Broken(format!("{}: cargo names no executable", self.failure)))
+            }
+        }
+    }
+
     /// The folder at `path`, for a build of these packages.
     pub(crate) fn folder(
         &self,
@@ -124,7 +135,7 @@ impl Build {
         let commit = git::head(root, stop)?;
         let changed = commit.is_none() || git::has_changes(root, &sources, stop)?;
         let revision = Revision { commit, changed, sources: fingerprint(&sources, root) };
-        Ok(Code { revision, solver_sources: self.solver_sources(stop)? })
+        Ok(Code { revision, solver_sources: self.solver_sources(stop)?, observed: None })
     }
 
     /// The sources that git ignores, by their paths in the checkout. No commit will hold them.
@@ -139,8 +150,8 @@ impl Build {
         paths.retain(|path| !path.starts_with(build_folder));
         paths.extend(packages.iter().map(|package| package.folder.join("Cargo.toml")));
         let settings =
-            [["Cargo.toml", "Cargo.lock"], CONFIG_FILES, TOOLCHAIN_FILES, RUSTC_WRAPPERS];
-        paths.extend(settings.as_flattened().iter().map(|name| root.join(name)));
+            [&["Cargo.toml", "Cargo.lock"], &CONFIG_FILES, &TOOLCHAIN_FILES, RUSTC_WRAPPERS];
+        paths.extend(settings.concat().iter().map(|name| root.join(name)));
         expand(paths)
     }
 

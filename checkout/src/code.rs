@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use crate::Observed;
 use crate::files::Hasher;
 
 /// The path and the content of each file that the build script has found.
@@ -20,6 +21,10 @@ pub struct Code {
     pub revision: Revision,
     /// The files of the solver and of the crates that it uses, whose constants the gate probes.
     pub solver_sources: Vec<Source>,
+    /// Its observed build, for a process that cannot make one.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub observed: Option<Observed>,
 }
 
 /// A source file.
@@ -56,7 +61,7 @@ impl Code {
             solver_sources.push(Source { path: path.into(), text });
         }
         let revision = Revision { commit: None, changed: true, sources: hasher.finish() };
-        Self { revision, solver_sources }
+        Self { revision, solver_sources, observed: None }
     }
 }
 

@@ -33,10 +33,12 @@ use crate::cargo::Package;
 use crate::dep_info;
 use crate::files::{expand, fingerprint, resolve};
 use crate::fuzz::INSTRUMENT_SCRIPT;
+use crate::observed::OBSERVE_SCRIPT;
 use crate::unit::{self, Unit};
 
 /// The scripts through which cargo calls rustc. They can change any unit, and cargo never reads them.
-pub(crate) const RUSTC_WRAPPERS: [&str; 2] = [INSTRUMENT_SCRIPT, ".cargo/own-builds"];
+pub(crate) const RUSTC_WRAPPERS: &[&str] =
+    &[INSTRUMENT_SCRIPT, OBSERVE_SCRIPT, ".cargo/own-builds"];
 /// Files that change during this many builds in a row are being changed all the time.
 const MAX_BUILDS: usize = 3;
 
@@ -115,7 +117,7 @@ impl BuildFolder {
         let inputs: Vec<&PathBuf> =
             unit.inputs.iter().filter(|input| !input.starts_with(&self.path)).collect();
         let files = expand(&inputs);
-        let wrappers = expand(RUSTC_WRAPPERS.map(|name| self.root.join(name)));
+        let wrappers = expand(RUSTC_WRAPPERS.iter().map(|name| self.root.join(name)));
         let now = Record {
             built_at: (listing.mtime(), listing.mtime_nsec()),
             // With whole paths, so that a record holds for this checkout alone.

@@ -12,6 +12,12 @@ use hiring_runner::Cancel;
 use crate::{Checkout, tool};
 
 const FAILURE: &str = "git failed";
+const MAIN_BRANCHES: [&str; 4] = [
+    "refs/heads/main",
+    "refs/remotes/origin/main",
+    "refs/heads/master",
+    "refs/remotes/origin/master",
+];
 
 fn git(root: &Path, words: &[&str]) -> Command {
     let mut command = Command::new("git");
@@ -63,6 +69,26 @@ pub(crate) fn head(root: &Path, stop: Cancel<'_>) -> Result<Option<String>, Harn
         Err(HarnessError::Cancelled) => Err(HarnessError::Cancelled),
         Ok(None) | Err(_) => Ok(None),
     }
+}
+
+/// Where the checked-out commit has left the main branch. That is the commit itself if there is no
+/// such branch, or none whose history is at hand. The second result says which it is.
+pub(crate) fn fork_point(
+    root: &Path,
+    stop: Cancel<'_>,
+) -> Result<Option<(String, &'static str)>, HarnessError> {
+    let Some(head) = head(root, stop)? else { return Ok(None) };
+    let mut words = vec!["merge-base", "HEAD"];
+    for branch in MAIN_BRANCHES {
+        if ask(root, &["show-ref", "--verify", "--quiet", branch], stop)?.is_some() {
+            words.push(branch);
+        }
+    }
+    // Of several branches git takes the latest fork, so one that lags behind does no harm.
+    Ok(Some(match ask(root, &words, stop)? {
+        Some(fork) => (fork, "the merge base with the main branch"),
+        None => (head, "the last commit, since no main branch is at hand"),
+    }))
 }
 
 /// Whether a tracked file differs from the commit, or one of these sources is not tracked. Other

@@ -14,6 +14,7 @@ mod files;
 mod freshness;
 mod fuzz;
 mod git;
+mod observed;
 mod tool;
 mod unit;
 
@@ -23,3 +24,5 @@ pub use checkout::Checkout;
 pub use code::{Code, Revision, Source};
 pub use copy::{Changes, TreeCopy};
 pub use fuzz::Sanitizer;
+#[doc(hidden)]
+pub use observed::Observed;

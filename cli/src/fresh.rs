@@ -8,7 +8,8 @@ use std::sync::{Once, OnceLock};
 use std::{env, fs};
 
 use hiring_campaign::{AS_BUILT_VARIABLE, CODE_VARIABLE};
-use hiring_checkout::{Build, Checkout, Code, Product, Revision};
+use hiring_checkout::{Build, Checkout, Code, Observed, Product, Revision};
+use hiring_runner::Cancel;
 
 use crate::exit::Stop;
 use crate::{clock, input, output};
@@ -23,6 +24,17 @@ pub struct UnderTest {
     /// Where it comes from, in words.
     pub description: String,
     pub code: Code,
+    /// In a checkout, the build that this binary is.
+    build: Option<Build>,
+}
+
+impl UnderTest {
+    /// The observed build of the same code, whose change is that since `base` or else since the main
+    /// branch. `None` where there is no checkout to build it from.
+    pub fn observe(&self, base: Option<&str>, stop: Cancel<'_>) -> Result<Option<Observed>, Stop> {
+        let Some(build) = &self.build else { return Ok(self.code.observed.clone()) };
+        Ok(build.observe(&self.code, base, stop)?)
+    }
 }
 
 /// This binary, even if a build has replaced its file since it started.
@@ -35,10 +47,14 @@ pub fn own_executable() -> Result<PathBuf, Stop> {
 /// Says which solver is built in. In a checkout it first builds that. If the result is another
 /// binary than this one, it does not return, but has that binary take over the command.
 pub fn solver() -> Result<&'static UnderTest, Stop> {
+    if let Some(under_test) = UNDER_TEST.get() {
+        return Ok(under_test);
+    }
+    let mut build = None;
     let (origin, code) = if env::var_os(AS_BUILT_VARIABLE).is_some() {
         ("built into this binary, whatever the checkout has".to_owned(), code_from_campaign()?)
     } else if let Some(checkout) = input::checkout() {
-        let code = become_the_build_of(&checkout)?.code(&|| false)?;
+        let code = build.insert(become_the_build_of(&checkout)?).code(&|| false)?;
         (format!("of the checkout {}", input::name(checkout.root())), code)
     } else {
         let version = env!("CARGO_PKG_VERSION");
@@ -48,7 +64,7 @@ pub fn solver() -> Result<&'static UnderTest, Stop> {
         )
     };
     let description = format!("the solver {origin} ({})", code.revision);
-    Ok(UNDER_TEST.get_or_init(|| UnderTest { description, code }))
+    Ok(UNDER_TEST.get_or_init(|| UnderTest { description, code, build }))
 }
 
 /// What [`solver`] has found. A command that tests another program never asks.

@@ -28,6 +28,9 @@ impl Bar {
                     format!("{}, {}", counted(cases, "case"), counted(findings as u64, "finding")),
                 );
             }
+            Progress::Searching { cases, permille } => {
+                self.set(permille, format!("searching: {}", counted(cases, "case")));
+            }
             Progress::Shrinking { workers, permille, .. } => {
                 self.set(permille, format!("shrinking: {}", counted(workers as u64, "worker")));
             }

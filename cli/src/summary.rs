@@ -35,9 +35,10 @@ pub fn show(
     let result = match exit {
         Exit::CLEAN => "No finding".to_owned(),
         Exit::INTERRUPTED => "Interrupted, with no finding".to_owned(),
+        Exit::BROKEN => "Changed code never ran".to_owned(),
         _ => counted(summary.findings.len() as u64, "finding"),
     };
-    let cases = counted(summary.cases, "case");
+    let cases = counted(summary.cases + summary.search.as_ref().map_or(0, |it| it.cases), "case");
     let seconds = clock::total_ms() as f64 / 1000.0;
     output::verdict(exit, &format!("{result} in {cases} ({seconds:.1} s, seed {})", summary.seed))?;
 

@@ -27,6 +27,8 @@ pub mod strategies;
 mod team_cost;
 pub mod text;
 mod transformation;
+#[doc(hidden)]
+pub mod vary;
 
 #[doc(hidden)]
 pub use dice::Dice;

@@ -9,6 +9,7 @@ use crate::dice::Dice;
 use crate::edited_recipe::{CALL, CEILING, DECIDER, FAMILY_AND_SEED, SCALE, SIZE};
 use crate::encoding::{self, Edit, EditedRecipe, Operands};
 use crate::space::Space;
+use crate::vary::edited_once;
 
 /// One mutation in so many changes how the solver is called.
 const NEW_CALL_ONE_IN: u64 = 8;
@@ -92,6 +93,12 @@ impl Encoding {
             (Self::Recipe, _) => Some(mutate_recipe(EditedRecipe::decode(bytes), &mut dice)),
             (Self::Small, 4) => self.encode(&draw_instance(encoding::SMALL_MAX_WORKERS, &mut dice)),
             (Self::Runs, 4) => self.encode(&draw_instance(encoding::RUNS_MAX_WORKERS, &mut dice)),
+            (_, 5) => {
+                let instance = self.decode(bytes);
+                let space =
+                    space(instance.workers().len().max(encoding::SMALL_MAX_WORKERS), &mut dice);
+                self.encode(&edited_once(instance, &space, &mut dice))
+            }
             _ => self.encode(&any_edit(&mut dice).apply(self.decode(bytes))),
         }
     }

@@ -22,6 +22,7 @@ mod constants;
 mod finding;
 pub mod fuzzing;
 mod run;
+mod search;
 mod session;
 mod shrink;
 mod subject;
@@ -37,7 +38,11 @@ pub use run::{
     CheckedSummary, DEFAULT_SEED, Extreme, Gate, Met, Plan, RunOptions, Selection, Shard, Summary,
     Tally, assert_solves, serve_run,
 };
+#[doc(hidden)]
+pub use search::SearchSummary;
 pub use session::{Progress, Session};
+#[doc(hidden)]
+pub use subject::on_observed_build;
 pub use subject::{
     Function, Program, Reply, Subject, Turn, Usage, command_subjects, isolated_solver_subjects,
     serve_answer, solver_subjects, with_setup,

@@ -22,6 +22,14 @@ pub enum Progress {
         /// Findings so far.
         findings: usize,
     },
+    /// Varying the cases that run changed or seldom-run code.
+    #[doc(hidden)]
+    Searching {
+        /// Cases so far.
+        cases: u64,
+        /// How much of the search is done, from 0 to 1000. It falls if the search is prolonged.
+        permille: u64,
+    },
     /// Shrinking a finding.
     Shrinking {
         /// Workers in the smallest failing input so far.

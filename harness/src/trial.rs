@@ -1,14 +1,16 @@
 //! One subject on one instance: the verdict, the likely cause, and whether it happens again.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use hiring_judge::Standard;
+use hiring_judge::panics::BROKEN_PRECONDITION;
 use hiring_oracle::{Optimum, Price};
 use hiring_problem::Instance;
 
-use crate::subject::hang;
+use crate::subject::{STACK_OVERFLOWED, hang, on_observed_build};
 use crate::{Cancel, Cause, HarnessError, Reply, Subject, Verdict, VerdictKind, consult_oracles};
 
 /// How often a waiting thread looks up. Waits are counted in ticks and not read off a clock, so
@@ -84,6 +86,36 @@ pub(crate) fn examine(
     cancel: Cancel<'_>,
 ) -> Result<Option<Failure>, HarnessError> {
     assess(subject, instance, answer_in_time(subject, instance, cancel)?, cancel)
+}
+
+/// The same as [`examine`], but with an observed build at hand. That may fail where the subject
+/// passes, and names the line of an `unsafe` slip where the subject only crashes. Returns the
+/// subject that has failed too.
+pub(crate) fn examine_with_checks(
+    subject: &Arc<dyn Subject>,
+    observed: Option<&Path>,
+    instance: &Instance,
+    cancel: Cancel<'_>,
+) -> Result<Option<(Arc<dyn Subject>, Failure)>, HarnessError> {
+    let failure = examine(subject, instance, cancel)?;
+    let is_slow =
+        |it: &Failure| matches!(it.verdict.kind, VerdictKind::Timeout | VerdictKind::MemoryLimit);
+    if let Some(observed) = observed
+        && !failure.as_ref().is_some_and(is_slow)
+    {
+        let checked = on_observed_build(subject, observed);
+        if let Some(own) = examine(&checked, instance, cancel)? {
+            let says_more = match &failure {
+                // That build takes more time, memory and stack, which is no fault of the solver.
+                None => !is_slow(&own) && own.verdict.reason != STACK_OVERFLOWED,
+                Some(_) => own.verdict.reason.contains(BROKEN_PRECONDITION),
+            };
+            if says_more {
+                return Ok(Some((checked, own)));
+            }
+        }
+    }
+    Ok(failure.map(|failure| (Arc::clone(subject), failure)))
 }
 
 /// Judges a reply against the oracles and, if it is wrong, looks for the cause.

@@ -7,6 +7,10 @@ use std::sync::Once;
 
 use crate::{Verdict, VerdictKind};
 
+/// How the standard library's checks of `unsafe` code begin their message.
+#[doc(hidden)]
+pub const BROKEN_PRECONDITION: &str = "unsafe precondition(s) violated";
+
 thread_local! {
     static IS_CATCHING: Cell<bool> = const { Cell::new(false) };
     static CAUGHT: Cell<Option<String>> = const { Cell::new(None) };
@@ -18,7 +22,9 @@ pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Verdict> {
     HOOK.call_once(|| {
         let earlier = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
-            if !IS_CATCHING.get() {
+            // Such a panic cannot be caught: the process aborts, and only what it prints is left.
+            let aborts = message(info.payload()).starts_with(BROKEN_PRECONDITION);
+            if !IS_CATCHING.get() || aborts {
                 return earlier(info);
             }
             let place =

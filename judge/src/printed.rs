@@ -1,7 +1,7 @@
 //! Reads what `hiring solve` has printed, and checks all that it says besides the team.
 
 use hiring_oracle::text::{read_team, team_bytes};
-use hiring_problem::{Answer, Cost, Instance};
+use hiring_problem::{Answer, Cost, Instance, Worker};
 use num_bigint::BigUint;
 use serde::Deserialize;
 
@@ -18,6 +18,8 @@ pub enum Printed {
     Json,
     /// That of `--json --explain`, which adds each wage.
     JsonWithWages,
+    /// That of `--explain`, which says the same for people.
+    Explained,
 }
 
 #[derive(Deserialize)]
@@ -34,10 +36,14 @@ struct Json {
 impl Printed {
     /// The team and any cost, for the judge.
     pub fn answer(self, instance: &Instance, output: &[u8]) -> Result<Answer, Verdict> {
-        if self == Self::Plain {
-            return plain_answer(output);
-        }
-        let json: Json = serde_json::from_slice(output).map_err(malformed)?;
+        let json: Json = match self {
+            Self::Plain => return plain_answer(output),
+            Self::Json | Self::JsonWithWages => {
+                serde_json::from_slice(output).map_err(malformed)?
+            }
+            Self::Explained => explained(instance, &String::from_utf8_lossy(output))
+                .ok_or_else(|| malformed("it is not the explanation of this input"))?,
+        };
         let (cost, rate) = (fraction(&json.cost)?, fraction(&json.rate)?);
         check_rate_and_order(instance, &json.team, cost, rate)?;
         if json.version != 1 || json.count != json.team.len() {
@@ -48,7 +54,7 @@ impl Printed {
             )));
         }
         check_left(instance, cost, fraction(&json.left)?)?;
-        if self == Self::JsonWithWages {
+        if self != Self::Json {
             check_wages(instance, &json, rate)?;
         }
         Ok(Answer { team: json.team, cost: Some(cost) })
@@ -65,6 +71,42 @@ fn plain_answer(output: &[u8]) -> Result<Answer, Verdict> {
         return Err(malformed("it is not one number a line"));
     }
     Ok(team.into())
+}
+
+/// The figures of an explanation. `None` unless it repeats the input's own numbers rightly.
+fn explained(instance: &Instance, text: &str) -> Option<Json> {
+    let lines: Vec<Vec<&str>> = text.lines().map(|it| it.split_whitespace().collect()).collect();
+    let figure = |label: &str| lines.iter().find(|line| line.first() == Some(&label));
+    let (["hired", count, "of", workers], ["left", left, "of", budget]) =
+        (&figure("hired")?[..], &figure("left")?[..])
+    else {
+        return None;
+    };
+    if workers.parse() != Ok(instance.workers().len()) || budget.parse() != Ok(instance.budget()) {
+        return None;
+    }
+    let as_fraction = |it: &str| if it.contains('/') { it.to_owned() } else { format!("{it}/1") };
+    let mut team = Vec::new();
+    let mut wages = Vec::new();
+    for line in lines.iter().skip_while(|line| line.first() != Some(&"worker")).skip(1) {
+        let [number, salary, qualification, wage] = line[..] else { return None };
+        let number: u32 = number.parse().ok()?;
+        let stated = Worker::new(salary.parse().ok()?, qualification.parse().ok()?);
+        if instance.workers().get((number as usize).wrapping_sub(1)) != Some(&stated) {
+            return None;
+        }
+        team.push(number);
+        wages.push(as_fraction(wage));
+    }
+    Some(Json {
+        version: 1,
+        count: count.parse().ok()?,
+        cost: as_fraction(figure("cost")?.get(1)?),
+        rate: as_fraction(figure("rate")?.get(1)?),
+        left: as_fraction(left),
+        team,
+        wages: Some(wages),
+    })
 }
 
 fn fraction(text: &str) -> Result<Cost, Verdict> {
@@ -131,6 +173,13 @@ mod tests {
                 Some(expected),
                 "{new}"
             );
+        }
+        let explained = "hired 2 of 2\nrate 4/5 each\ncost 88\nleft 12 of 100\n\nworker\n1 8 10 8\n2 10 100 80\n";
+        assert_eq!(kind(Printed::Explained, explained), None);
+        for (old, new) in
+            [("of 2", "of 3"), ("4/5", "1"), ("12", "13"), ("1 8", "1 9"), (" 80", " 81")]
+        {
+            assert!(kind(Printed::Explained, &explained.replace(old, new)).is_some(), "{new}");
         }
         assert_eq!(kind(Printed::Plain, "2\n1\n2\n"), None);
         assert_eq!(kind(Printed::Plain, "2\n1\n2"), Some(VerdictKind::Malformed));

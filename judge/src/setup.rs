@@ -24,6 +24,10 @@ pub struct Setup {
     pub delivery: Delivery,
     /// With knobs, the solver also checks what each of its shortcuts claims.
     pub knobs: Option<Knobs>,
+    /// With this seed, the readers also get the input and the team with one thing wrong in each.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub damage: Option<u64>,
 }
 
 impl Setup {
@@ -33,7 +37,7 @@ impl Setup {
         Self {
             spelling: Spelling::draw(seed, lines),
             delivery: Delivery::draw(seed, lines),
-            knobs: None,
+            ..Self::default()
         }
     }
 
@@ -75,6 +79,9 @@ impl Setup {
             .extend(self.spelling.simpler().into_iter().map(|spelling| Self { spelling, ..self }));
         simpler
             .extend(self.delivery.simpler().into_iter().map(|delivery| Self { delivery, ..self }));
+        if self.damage.is_some() {
+            simpler.push(Self { damage: None, ..self });
+        }
         if let Some(knobs) = self.knobs {
             simpler.push(Self { knobs: None, ..self });
             simpler.extend(

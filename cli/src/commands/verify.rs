@@ -12,9 +12,9 @@ use crate::exit::{Exit, Outcome, Stop};
 use crate::grid::Reachable;
 use crate::progress::Bar;
 use crate::summary::Fact;
-use crate::{flags, fresh, input, output, summary};
+use crate::{changed, flags, fresh, input, output, summary};
 
-/// Test the built-in solver on the corpus, its own constants and the whole space of inputs
+/// Test the solver: its changed code first, then the corpus, its constants and the whole space of inputs
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -25,7 +25,7 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     run: RunFlags,
-    /// Then measure the work tree against this git revision; 1.5 times its time or memory is a finding
+    /// Take the change from this git revision, not from main, and then measure against it; 1.5 times its time or memory is a finding
     #[arg(long, value_name = "REV")]
     against: Option<String>,
     /// Leave out all that does not change with the seed
@@ -50,11 +50,18 @@ pub fn run(args: &Args) -> Outcome {
     gate.solver_sources = Some(solver.code.solver_sources.clone());
     let bar = Bar::new();
     let session = args.run.session(&bar)?;
+    if !args.sampled_only {
+        bar.set(0, "making the observed build".to_owned());
+        let base = rival.as_ref().map(Rival::commit);
+        gate.observed = solver.observe(base, &|| session.is_interrupted())?;
+    }
     let mut summary = gate.run(&session, &fresh::own_executable()?)?;
+    let has_missed_code = summary.search.as_ref().is_some_and(|it| it.missed().next().is_some());
 
     let mut comparison = None;
     if summary.findings.is_empty()
         && !summary.interrupted
+        && !has_missed_code
         && let Some(rival) = rival
     {
         bar.set(0, "building both revisions".to_owned());
@@ -66,7 +73,13 @@ pub fn run(args: &Args) -> Outcome {
         summary.warnings.push("the revisions were not timed, since the gate did not pass".into());
     }
     bar.clear();
-    let exit = Exit::of_run(!summary.findings.is_empty(), summary.interrupted);
+    let exit = match Exit::of_run(!summary.findings.is_empty(), summary.interrupted) {
+        Exit::CLEAN if has_missed_code => Exit::BROKEN,
+        exit => exit,
+    };
+    // A search that a finding or an interrupt has cut short says little about what can run.
+    let search = summary.search.as_ref().filter(|_| matches!(exit, Exit::CLEAN | Exit::BROKEN));
+    search.into_iter().for_each(changed::annotate);
     if args.run.json {
         output::json(&Json {
             summary: summary::Json::of(&summary),
@@ -79,7 +92,20 @@ pub fn run(args: &Args) -> Outcome {
             summary::show_tables(&summary, reachable)?;
             comparison.iter().try_for_each(show_ratios)?;
         }
+        if let Some(search) = search {
+            changed::show_tables(search, args.run.verbose)?;
+        }
         let mut facts = vec![("tested", solver.description.clone())];
+        if let Some(search) = search {
+            facts.extend(changed::facts(search));
+        } else if exit == Exit::CLEAN && !args.sampled_only {
+            let why = if gate.observed.is_some() {
+                "that is for shard 1"
+            } else {
+                "that needs a checkout"
+            };
+            facts.push(("searched", format!("nothing, so which lines ran is not known: {why}")));
+        }
         facts.extend(comparison.iter().flat_map(facts_of));
         summary::show(&summary, exit, reachable, &facts)?;
     }
@@ -144,6 +170,8 @@ pub fn work(journal: &Path) -> Outcome {
 }
 
 pub fn answer() -> Outcome {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    crate::allocator::keep_freed_memory();
     serve_answer(io::stdin().lock(), io::stdout())?;
     Ok(Exit::CLEAN)
 }

@@ -15,7 +15,7 @@ pub use self::constants::Constants;
 pub use self::grid::{Band, Grid};
 pub use self::probes::{MethodSize, Probes};
 pub use self::sampler::scramble;
-use crate::{Family, Recipe};
+use crate::{Dice, Family, Recipe};
 
 /// A part of the space, and a repeatable way through it.
 #[derive(Clone, Debug)]
@@ -49,13 +49,38 @@ impl Space {
         }
     }
 
-    fn most_workers(&self) -> usize {
+    /// No draw has more workers.
+    #[doc(hidden)]
+    pub fn most_workers(&self) -> usize {
         self.max_workers.min(*self.limits.workers().end()).max(1)
+    }
+
+    /// The size nearest to this one that the space has.
+    pub(crate) fn nearest_size(&self, workers: usize) -> usize {
+        workers.clamp(*self.limits.workers().start(), self.most_workers())
+    }
+
+    /// The same variant at another size, without the recipe's transformations.
+    pub(crate) fn resized(&self, recipe: Recipe, workers: usize) -> Recipe {
+        let cell = Coordinates {
+            workers,
+            max_value: recipe.max_value(),
+            max_budget: recipe.max_budget(),
+            decider: recipe.decider().map(|_| workers),
+        };
+        self.recipe(recipe.family(), recipe.seed(), cell)
+    }
+
+    /// Any variant of any family, at this size and scale.
+    pub(crate) fn any_variant(&self, workers: usize, max_value: u32, dice: &mut Dice) -> Recipe {
+        let decider = dice.pick(&[None, Some(1), Some(workers), Some(workers)]);
+        let cell = Coordinates { workers, max_value, max_budget: u64::MAX, decider };
+        self.recipe(dice.pick(&self.families), dice.between(0, u32::MAX.into()), cell)
     }
 
     /// The recipe nearest to a cell, under the narrowest limits that hold it.
     fn recipe(&self, family: Family, seed: u64, cell: Coordinates) -> Recipe {
-        let n = cell.workers.clamp(*self.limits.workers().start(), self.most_workers());
+        let n = self.nearest_size(cell.workers);
         let max_value = cell.max_value.clamp(1, self.limits.max_value());
         let max_budget = self.limits.nearest_budget(cell.max_budget.into());
         let within = |limits: Limits| {

@@ -78,6 +78,12 @@ impl Comparison {
 }
 
 impl Rival {
+    /// The commit that the revision names.
+    #[doc(hidden)]
+    pub fn commit(&self) -> &str {
+        &self.commit
+    }
+
     /// Fails, as bad usage, if the checkout is not under git or has no such revision.
     pub fn find(checkout: &Checkout, revision: &str) -> Result<Self, HarnessError> {
         match checkout.find_commit(revision) {

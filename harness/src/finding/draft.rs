@@ -89,6 +89,7 @@ impl PendingFinding {
         subject.expect_diagnosis();
         let mut finding = Finding::new(&failure.verdict, &failure.cause, subject.name(), origin);
         finding.program = subject.program().cloned();
+        finding.is_observed = subject.built_in().is_some_and(|ours| ours.is_observed);
         let setup = setup_of(subject);
         finding.original_setup = unless_default(setup);
         let original = spelled(&failure.instance, setup);

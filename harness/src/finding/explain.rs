@@ -23,6 +23,10 @@ impl ReportText {
         if finding.program.as_ref().is_some_and(|program| program.is_checked) {
             report.row("build", ["the checked one, which shows faults that change no answer yet"]);
         }
+        if finding.is_observed {
+            report
+                .row("build", ["the observed one, which has debug assertions and checks `unsafe`"]);
+        }
         report.row("code", finding.revision.as_ref().map(ToString::to_string));
         let case = finding.origin.case.map_or_else(String::new, |case| format!("case {case}, "));
         report.row("found on", [format!("{case}{}", finding.origin.source)]);

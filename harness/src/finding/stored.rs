@@ -106,6 +106,10 @@ pub struct Finding {
     /// The same for `original.in`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub original_setup: Option<Setup>,
+    /// For our solver: whether it fails in the observed build, which has debug assertions.
+    #[doc(hidden)]
+    #[serde(default, rename = "observed", skip_serializing_if = "std::ops::Not::not")]
+    pub is_observed: bool,
     /// The best team.
     pub expected: Option<TeamSummary>,
     /// The subject's team, if it gave a well-formed one.
@@ -169,6 +173,7 @@ impl Finding {
             shrunk: None,
             setup: None,
             original_setup: None,
+            is_observed: false,
             expected: None,
             actual: None,
             hint: None,

@@ -9,6 +9,9 @@ use std::process::{Command, Stdio};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use hiring_checkout::Observed;
+use hiring_gen::space::Constants;
+use hiring_problem::Limits;
 use hiring_runner::{Failing, Order, Tethered, peak_bytes};
 use serde::{Deserialize, Serialize};
 
@@ -17,8 +20,9 @@ use super::journal::{Journal, Work};
 use super::{Plan, RunOptions, Selection, Summary};
 use crate::constants::{built_in_constants, constants_in};
 use crate::finding::PendingFinding;
+use crate::search::Search;
 use crate::subject::death_verdict;
-use crate::trial::{Failure, TICK, examine};
+use crate::trial::{Failure, TICK, examine_with_checks};
 use crate::{
     HarnessError, Progress, Revision, Session, Source, Subject, Verdict, command_subjects,
     isolated_solver_subjects, solver_subjects,
@@ -47,6 +51,10 @@ pub struct Gate {
     pub tests_the_command: bool,
     /// The sources whose constants are probed. Without them, it takes those that are built in.
     pub solver_sources: Option<Vec<Source>>,
+    /// With this, the run begins with a search of the changed code.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub observed: Option<Observed>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -73,14 +81,17 @@ impl Gate {
             is_sampled_only: false,
             tests_the_command: false,
             solver_sources: None,
+            observed: None,
         }
     }
 
+    fn constants(&self) -> Constants {
+        self.solver_sources.as_deref().map_or_else(built_in_constants, constants_in)
+    }
+
     fn plan(&self) -> Result<Plan, HarnessError> {
-        let constants =
-            self.solver_sources.as_deref().map_or_else(built_in_constants, constants_in);
         let plan = if self.is_sampled_only { Plan::sampled_around } else { Plan::verify_around };
-        plan(self.selection.clone(), constants)
+        plan(self.selection.clone(), self.constants())
     }
 
     /// The child and its parent list their subjects alike, since the journal names one by its place.
@@ -97,6 +108,36 @@ impl Gate {
 
     /// Has `executable work FOLDER`, which is to call [`serve_run`], do the run.
     pub fn run(&self, session: &Session, executable: &Path) -> Result<Summary, HarnessError> {
+        // Each case of a search follows from earlier ones, so it cannot be divided among shards.
+        let Some(observed) = self.observed.as_ref().filter(|_| self.options.shard.is_first())
+        else {
+            return self.run_plan(session, executable);
+        };
+        let search = Search {
+            session,
+            executable,
+            observed,
+            space: self.selection.space(Limits::Wide, self.constants()),
+            jobs: self.options.jobs.get(),
+            keep_going: self.options.keep_going,
+            most_cases: self.options.cases,
+            time: self.options.time.map(|time| time / 2),
+        };
+        let (searched, findings) = search.run()?;
+        let goes_on = (findings.is_empty() || self.options.keep_going) && !session.is_interrupted();
+        let mut summary = Summary::new(self.selection.seed);
+        if goes_on {
+            let mut rest = self.clone();
+            rest.options.time = search.time;
+            summary = rest.run_plan(session, executable)?;
+        }
+        summary.interrupted = session.is_interrupted();
+        summary.revision.clone_from(&session.revision);
+        summary.put_first(searched, findings);
+        Ok(summary)
+    }
+
+    fn run_plan(&self, session: &Session, executable: &Path) -> Result<Summary, HarnessError> {
         let folder = tempfile::Builder::new().prefix("hiring-gate-").tempdir();
         let folder = folder.map_err(HarnessError::failed_to("make a journal"))?;
         let (journal, started) = (Journal::at(folder.path()), Instant::now());
@@ -181,7 +222,10 @@ impl Gate {
         for &Work { index, subject } in suspects {
             let instance = plan.instance(plan.case(index))?;
             let subject = plan.subject_for(index, &subjects[subject], &instance);
-            let Some(failure) = examine(&subject, &instance, &|| session.is_interrupted())? else {
+            let observed = self.observed.as_ref().map(|observed| &*observed.executable);
+            let found =
+                examine_with_checks(&subject, observed, &instance, &|| session.is_interrupted())?;
+            let Some((subject, failure)) = found else {
                 unrepeated.get_or_insert((index, subject, instance));
                 continue;
             };

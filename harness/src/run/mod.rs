@@ -77,5 +77,6 @@ pub use self::gate::{Gate, serve_run};
 pub use self::met::Met;
 pub use self::options::{RunOptions, Shard};
 pub use self::plan::{DEFAULT_SEED, Plan, Selection};
+pub(crate) use self::plan::{GIANT_WORKERS, admits};
 pub use self::stress::CheckedSummary;
 pub use self::summary::{Extreme, Summary, Tally};

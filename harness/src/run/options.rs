@@ -53,6 +53,10 @@ impl Shard {
             || (index % self.of + scramble(index / self.of) % self.of) % self.of == self.number - 1
     }
 
+    pub(super) fn is_first(self) -> bool {
+        self.number == 1
+    }
+
     pub(super) fn share_of(self, cases: u64) -> u64 {
         cases.div_ceil(self.of)
     }

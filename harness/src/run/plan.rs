@@ -20,7 +20,7 @@ pub const DEFAULT_SEED: u64 = 2009;
 /// A case of the opening with more workers than this waits among the large ones.
 const SMALL_UP_TO_WORKERS: usize = 10_000;
 /// Cases with more workers take turns, which bounds the memory of a run whatever its jobs.
-pub(super) const GIANT_WORKERS: usize = 2_000_000;
+pub(crate) const GIANT_WORKERS: usize = 2_000_000;
 /// After the opening, the merge gate draws this many cases from the space.
 const GATE_DRAWS: u64 = 12_000;
 /// One draw in so many is followed by transformations.
@@ -47,13 +47,22 @@ impl Default for Selection {
 }
 
 impl Selection {
-    fn space(&self, default: Limits, constants: Constants) -> Space {
+    pub(super) fn space(&self, default: Limits, constants: Constants) -> Space {
         let mut space = Space::new(self.seed, self.limits.unwrap_or(default));
         space.families.retain(|&family| self.family.is_none_or(|only| only == family));
         space.max_workers = self.max_workers;
         space.constants = constants;
         space
     }
+}
+
+/// Whether a case of the corpus lies within a space.
+pub(crate) fn admits(space: &Space, entry: &Entry) -> bool {
+    let is_whole = space.families.len() == Family::all().len();
+    let is_chosen = |recipe: Recipe| space.families.contains(&recipe.family());
+    entry.workers <= space.max_workers
+        && (entry.limits == Limits::Contest || space.limits == Limits::Wide)
+        && (is_whole || entry.recipe.is_some_and(is_chosen))
 }
 
 /// How much of the space an opening holds.
@@ -205,13 +214,12 @@ impl Plan {
     fn opened(mut self, effort: &Effort<'_>) -> Self {
         let entries = self.corpus.entries().iter().enumerate();
         let corpus =
-            entries.filter(|(_, entry)| self.admits(entry)).map(|(at, _)| Case::Corpus(at));
+            entries.filter(|(_, entry)| admits(&self.space, entry)).map(|(at, _)| Case::Corpus(at));
         let probes = self.space.probes(effort.sizes, effort.scales, effort.probed_workers);
         let mut cases: Vec<Case> = corpus.chain(self.sweeps(effort.sweeps)).collect();
         cases.extend(probes.recipes.into_iter().map(Case::Probe));
         if effort.is_for_our_solver {
             cases.extend(self.space.one_of_each().into_iter().map(Case::Specimen));
-            cases.extend(self.space.composed_probes().into_iter().map(Case::Seeded));
         }
         let (small, large): (Vec<Case>, Vec<Case>) =
             cases.into_iter().partition(|&case| self.workers(case) <= SMALL_UP_TO_WORKERS);
@@ -269,14 +277,6 @@ impl Plan {
             Case::Seeded(space.draw(sweep))
         };
         turns.map(draw).collect()
-    }
-
-    fn admits(&self, entry: &Entry) -> bool {
-        let is_whole = self.space.families.len() == Family::all().len();
-        let is_chosen = |recipe: Recipe| self.space.families.contains(&recipe.family());
-        entry.workers <= self.space.max_workers
-            && (entry.limits == Limits::Contest || self.space.limits == Limits::Wide)
-            && (is_whole || entry.recipe.is_some_and(is_chosen))
     }
 
     /// How many cases it takes to meet the whole corpus, every family and every constant.

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::plan::{Case, Plan};
 use super::{CheckedSummary, Met};
-use crate::{Finding, Revision, Usage};
+use crate::{Finding, Revision, SearchSummary, Usage};
 
 /// The sources of cases that are no family.
 const OTHER_SOURCES: [&str; 3] = ["corpus", "small-world", "constants"];
@@ -177,6 +177,10 @@ pub struct Summary {
     /// For a program whose usual build has passed, what became of its checked build.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub checked: Option<CheckedSummary>,
+    /// For a gate with an observed build, its search. Those cases are in no other field.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub search: Option<SearchSummary>,
 }
 
 impl Summary {
@@ -197,7 +201,27 @@ impl Summary {
             peak_memory_bytes: None,
             revision: None,
             checked: None,
+            search: None,
         }
+    }
+
+    /// Adds the search that came before this run. Of two findings with one cause, the search's stays.
+    pub(super) fn put_first(&mut self, search: SearchSummary, mut findings: Vec<Finding>) {
+        for later in std::mem::take(&mut self.findings) {
+            match findings.iter().find(|earlier| earlier.cause == later.cause) {
+                None => findings.push(later),
+                Some(earlier) => {
+                    if let Some(folder) =
+                        later.folder.filter(|it| Some(it) != earlier.folder.as_ref())
+                    {
+                        let _ = std::fs::remove_dir_all(folder);
+                    }
+                }
+            }
+        }
+        self.findings = findings;
+        self.elapsed_ms += search.elapsed_ms;
+        self.search = Some(search);
     }
 
     /// Ends a run that died with the finding that explains it, in place of any draft of that.

@@ -35,8 +35,7 @@ pub fn command_subjects(executable: &Path) -> Vec<Arc<dyn Subject>> {
 }
 
 fn subjects(calls: impl Iterator<Item = Call>) -> Vec<Arc<dyn Subject>> {
-    let subject =
-        |call: Call| -> Arc<dyn Subject> { Arc::new(BuiltIn { call, setup: Setup::default() }) };
+    let subject = |call: Call| -> Arc<dyn Subject> { BuiltIn::subject(call, Setup::default()) };
     calls.map(subject).collect()
 }
 
@@ -48,9 +47,19 @@ pub(crate) fn is_built_in(name: &str) -> bool {
 /// The same subject under another setup. One that is not ours has none, and stays as it is.
 pub fn with_setup(subject: &Arc<dyn Subject>, setup: Setup) -> Arc<dyn Subject> {
     match subject.built_in() {
-        Some(ours) if ours.setup != setup => Arc::new(BuiltIn { call: ours.call.clone(), setup }),
+        Some(ours) if ours.setup != setup => Arc::new(BuiltIn { setup, ..ours.clone() }),
         _ => Arc::clone(subject),
     }
+}
+
+/// The same call of our solver, in the observed build at this path. One that is not ours stays as it is.
+pub fn on_observed_build(subject: &Arc<dyn Subject>, executable: &Path) -> Arc<dyn Subject> {
+    let Some(ours) = subject.built_in() else { return Arc::clone(subject) };
+    let call = match ours.call {
+        Call::InProcess(way) | Call::Isolated(way, _) => Call::Isolated(way, executable.into()),
+        Call::Command(command, _) => Call::Command(command, executable.into()),
+    };
+    Arc::new(BuiltIn { call, setup: ours.setup, is_observed: true })
 }
 
 /// The same as [`with_setup`], for the setup that this subject draws for a case.
@@ -79,12 +88,30 @@ enum Call {
 }
 
 /// Our solver, called in one way and under one setup.
+#[derive(Clone)]
 pub struct BuiltIn {
     call: Call,
     pub(crate) setup: Setup,
+    pub(crate) is_observed: bool,
 }
 
 impl BuiltIn {
+    fn subject(call: Call, setup: Setup) -> Arc<dyn Subject> {
+        Arc::new(Self { call, setup, is_observed: false })
+    }
+
+    pub(crate) fn isolated(way: Way, executable: &Path, setup: Setup) -> Arc<dyn Subject> {
+        Self::subject(Call::Isolated(way, executable.into()), setup)
+    }
+
+    pub(crate) fn command(
+        command: &'static SolveCommand,
+        executable: &Path,
+        setup: Setup,
+    ) -> Arc<dyn Subject> {
+        Self::subject(Call::Command(command, executable.into()), setup)
+    }
+
     /// How it calls the library; `None` for a command.
     pub(crate) fn way(&self) -> Option<Way> {
         match self.call {

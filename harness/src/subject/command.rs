@@ -6,15 +6,16 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use hiring_coverage::{TRACE_VARIABLE, Trace};
 use hiring_gen::space::scramble;
 use hiring_gen::text::Delivery;
 use hiring_judge::{Printed, Setup, Share};
-use hiring_problem::Instance;
+use hiring_problem::{Answer, Instance};
 use hiring_runner::{Failing, Ran};
 use tempfile::NamedTempFile;
 
 use super::{Reply, Turn, from_runner, function, isolated};
-use crate::{Cancel, HarnessError};
+use crate::{Cancel, HarnessError, Verdict};
 
 /// A process costs as much as thousands of workers, so small cases meet one less often.
 const DRAWN_SHARE: Share = Share::one_in([512, 64, 40, 12, 4]);
@@ -36,7 +37,7 @@ enum Route {
 }
 
 /// One way to type the command.
-pub(super) struct SolveCommand {
+pub(crate) struct SolveCommand {
     /// Findings store it, so it never changes.
     pub name: &'static str,
     arguments: &'static [&'static str],
@@ -54,7 +55,7 @@ const fn command(
 }
 
 #[rustfmt::skip]
-pub(super) static COMMANDS: [SolveCommand; 8] = [
+pub(crate) static COMMANDS: [SolveCommand; 9] = [
     command("hiring solve FILE", &[], Route::File, Printed::Plain),
     command("cat FILE | hiring solve", &[], Route::Pipe, Printed::Plain),
     command("hiring solve < FILE", &[], Route::Redirect, Printed::Plain),
@@ -64,6 +65,7 @@ pub(super) static COMMANDS: [SolveCommand; 8] = [
     command("hiring solve --json FILE", &["--json"], Route::File, Printed::Json),
     command("cat FILE | hiring solve --json", &["--json"], Route::Pipe, Printed::Json),
     command("hiring solve --json --explain < FILE", &["--json", "--explain"], Route::Redirect, Printed::JsonWithWages),
+    command("hiring solve --explain FILE", &["--explain"], Route::File, Printed::Explained),
 ];
 
 /// The one command that a case of a run meets, if it meets any.
@@ -79,7 +81,8 @@ pub(super) fn command_for(turn: Turn) -> Option<&'static SolveCommand> {
         return None;
     }
     let command = &COMMANDS[(random >> 32) as usize % COMMANDS.len()];
-    if command.printed == Printed::JsonWithWages && workers > WAGES_UP_TO_WORKERS {
+    let has_wages = matches!(command.printed, Printed::JsonWithWages | Printed::Explained);
+    if has_wages && workers > WAGES_UP_TO_WORKERS {
         return Some(&COMMANDS[0]);
     }
     Some(command)
@@ -103,10 +106,40 @@ impl SolveCommand {
         setup: Setup,
         cancel: Cancel<'_>,
     ) -> Result<Reply, HarnessError> {
-        let mut ran = self.run(executable, instance, setup, cancel)?;
+        self.reply(&|| Command::new(executable), instance, setup, cancel)
+    }
+
+    /// The trace is empty unless the executable is an observed build.
+    pub fn traced_answer(
+        &self,
+        executable: &Path,
+        instance: &Instance,
+        setup: Setup,
+        cancel: Cancel<'_>,
+    ) -> Result<(Result<Answer, Verdict>, Trace), HarnessError> {
+        let file = NamedTempFile::with_prefix("hiring-trace-");
+        let file = file.map_err(HarnessError::failed_to("make a file for a trace"))?;
+        let command = || {
+            let mut command = Command::new(executable);
+            command.env(TRACE_VARIABLE, file.path());
+            command
+        };
+        let reply = self.reply(&command, instance, setup, cancel)?;
+        let trace = serde_json::from_slice(&hiring_problem::file::read(file.path())?);
+        Ok((reply.answer, trace.unwrap_or_default()))
+    }
+
+    fn reply(
+        &self,
+        command: &dyn Fn() -> Command,
+        instance: &Instance,
+        setup: Setup,
+        cancel: Cancel<'_>,
+    ) -> Result<Reply, HarnessError> {
+        let mut ran = self.run(command(), instance, setup, cancel)?;
         // Only a timeout that is seen twice is a hang.
         if ran.failing == Some(Failing::Time) {
-            ran = self.run(executable, instance, setup, cancel)?;
+            ran = self.run(command(), instance, setup, cancel)?;
         }
         let answer = match ran.failing {
             None => self.printed.answer(instance, &ran.stdout),
@@ -118,12 +151,11 @@ impl SolveCommand {
 
     fn run(
         &self,
-        executable: &Path,
+        mut command: Command,
         instance: &Instance,
         setup: Setup,
         cancel: Cancel<'_>,
     ) -> Result<Ran, HarnessError> {
-        let mut command = Command::new(executable);
         command.arg("solve").args(self.arguments);
         let run = |command: Command, stdin: Stdio| {
             let bounds = isolated::bounds(instance);

@@ -5,19 +5,24 @@ mod command;
 mod function;
 mod isolated;
 mod program;
+mod wire;
 
 use std::time::Duration;
 
 use hiring_problem::{Answer, Instance};
 use hiring_runner::{Diagnosis, RunError, STACK_BYTES};
 
+#[doc(hidden)]
+pub use built_in::on_observed_build;
 pub(crate) use built_in::{BuiltIn, is_built_in, setup_of, with_drawn_setup};
 pub use built_in::{command_subjects, isolated_solver_subjects, solver_subjects, with_setup};
+pub(crate) use command::{COMMANDS, SolveCommand};
 pub use function::Function;
 pub(crate) use function::hang;
-pub(crate) use isolated::death_verdict;
-pub use isolated::serve_answer;
+pub(crate) use isolated::{STACK_OVERFLOWED, bounds, death_verdict};
 pub use program::Program;
+pub use wire::serve_answer;
+pub(crate) use wire::{Request, Response, read_response};
 
 use crate::{Cancel, HarnessError, ProgramSpec, Verdict};
 

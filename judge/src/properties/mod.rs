@@ -3,7 +3,7 @@
 
 mod arithmetic;
 mod engine;
-mod readers;
+pub(crate) mod readers;
 mod relations;
 mod target;
 

@@ -34,7 +34,7 @@ impl Read for Trickle<'_> {
     }
 }
 
-fn broken_rule(bytes: &[u8]) -> Option<&'static str> {
+pub(crate) fn broken_rule(bytes: &[u8]) -> Option<&'static str> {
     let instance = read_instance(bytes);
     if instance != read_instance(Trickle(bytes)) {
         return Some("the input reader's fast and slow paths differ");

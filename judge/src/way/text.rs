@@ -2,7 +2,8 @@
 
 use std::io::{self, Read, Write};
 
-use hiring_gen::text::{Delivery, Spelling};
+use hiring_gen::text::{Delivery, Spelling, damaged};
+use hiring_oracle::text::team_bytes;
 use hiring_problem::Instance;
 use hiring_problem::text::{
     ReadError, read_instance, read_instance_with_buffer, read_team, validate, write_instance,
@@ -11,6 +12,7 @@ use hiring_problem::text::{
 use hiring_solver::{Cores, Solution, solve_owned};
 
 use super::calls::check_same_numbers;
+use crate::properties::readers::broken_rule;
 use crate::{Setup, Verdict};
 
 /// Above this size, only strict text also meets the functions that `hiring solve` does not call.
@@ -36,7 +38,20 @@ pub(super) fn through_text(instance: &Instance, setup: Setup) -> Result<Solution
     if instance.workers().len() <= ALL_FUNCTIONS_UP_TO_WORKERS || spelling == strict {
         check_other_functions(instance, &solution.team, setup)?;
     }
+    if let Some(seed) = setup.damage {
+        check_damaged("the input", &spelling.instance_bytes(instance), seed)?;
+        check_damaged("the team", &team_bytes(&solution.team), seed)?;
+    }
     Ok(solution)
+}
+
+/// The readers refuse exactly what the judge's own do.
+fn check_damaged(what: &str, text: &[u8], seed: u64) -> Result<(), Verdict> {
+    let (text, damage) = damaged(text, seed);
+    match broken_rule(&text) {
+        Some(rule) => Err(Verdict::broken(format!("{rule}: {what}, where {damage}"))),
+        None => Ok(()),
+    }
 }
 
 /// The library's reader, under a delivery.

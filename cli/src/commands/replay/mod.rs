@@ -8,9 +8,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use hiring_campaign::{fails_under_fuzzer, needs_fuzzer};
+use hiring_checkout::Observed;
 use hiring_harness::fuzzing::{ARTIFACT_FILE, Target, triage};
 use hiring_harness::{
-    Finding, Origin, ProgramSpec, Repeats, Session, Subject, VerdictKind, with_setup,
+    Finding, Origin, ProgramSpec, Repeats, Session, Subject, VerdictKind, on_observed_build,
+    with_setup,
 };
 use hiring_problem::{Instance, file};
 use hiring_suite::{Found, Item, LeftOut, Side, Test, is_zip, search};
@@ -63,6 +65,8 @@ struct Replay<'a> {
     given: Option<Subjects>,
     /// The programs of the findings so far, so that each is built once.
     built: RefCell<Vec<(ProgramSpec, Subjects)>>,
+    /// Made for the first finding that needs it.
+    observed: RefCell<Option<Observed>>,
 }
 
 /// What became of one item.
@@ -96,7 +100,13 @@ pub fn run(args: &Args) -> Outcome {
     }
     let given = (!args.command.is_empty()).then(|| args.program.subjects(args.command.clone()));
     let session = flags::session(None, Duration::ZERO, &Bar::new())?;
-    let replay = Replay { args, given: given.transpose()?, session, built: RefCell::default() };
+    let replay = Replay {
+        args,
+        given: given.transpose()?,
+        session,
+        built: RefCell::default(),
+        observed: RefCell::default(),
+    };
     let mut exit = Exit::CLEAN;
     for item in &items {
         let Replayed { report, notes } = match replay.item(item) {
@@ -306,12 +316,28 @@ impl Replay<'_> {
             }
             (Some(given), _) => Ok(given.clone()),
             (None, Some(spec)) => self.prepare(relocate::program(finding, spec, folder, &here)),
+            (None, None) if finding.is_observed => self.both_builds(),
             (None, None) if finding.is_about_our_code() => Ok(self.session.solver.clone()),
             (None, None) => Err(Stop::usage(format!(
                 "{} is about a Rust function: name a command after `--`",
                 input::name(folder)
             ))),
         }
+    }
+
+    /// Our solver in the observed build, and then as it ships.
+    fn both_builds(&self) -> Result<Subjects, Stop> {
+        let mut observed = self.observed.borrow_mut();
+        if observed.is_none() {
+            let session = &self.session;
+            *observed = fresh::solver()?.observe(None, &|| session.is_interrupted())?;
+        }
+        let elsewhere =
+            || Stop::broken("only the observed build shows this finding: replay it in a checkout");
+        let executable = &observed.as_ref().ok_or_else(elsewhere)?.executable;
+        let shipped = &self.session.solver;
+        let checked = shipped.iter().map(|subject| on_observed_build(subject, executable));
+        Ok(checked.chain(shipped.iter().cloned()).collect())
     }
 
     fn prepare(&self, spec: ProgramSpec) -> Result<Subjects, Stop> {

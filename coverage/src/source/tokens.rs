@@ -1,0 +1,72 @@
+//! A file as a flat list of tokens, without all that a formatter or a comment could change.
+
+use std::ops::Range;
+
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
+
+pub(crate) struct Token {
+    pub text: String,
+    pub range: Range<usize>,
+}
+
+impl Token {
+    /// Whether it is a name, a keyword or a literal, and no punctuation.
+    pub fn is_word(&self) -> bool {
+        self.text.starts_with(|first: char| first.is_alphanumeric() || "_\"'".contains(first))
+    }
+}
+
+pub(super) fn flatten(stream: TokenStream, text: &str, tokens: &mut Vec<Token>) {
+    for tree in stream {
+        let range = tree.span().byte_range();
+        // A doc comment arrives as an attribute, whose tokens all stand where the comment does.
+        if text[range.start..].starts_with("//") || text[range.start..].starts_with("/*") {
+            continue;
+        }
+        match tree {
+            TokenTree::Group(group) => {
+                let [open, close] = match group.delimiter() {
+                    Delimiter::Brace => ["{", "}"],
+                    Delimiter::Bracket => ["[", "]"],
+                    Delimiter::Parenthesis | Delimiter::None => ["(", ")"],
+                };
+                tokens.push(Token { text: open.into(), range: range.start..range.start + 1 });
+                flatten(group.stream(), text, tokens);
+                // A formatter adds a comma to a list that no longer fits on a line.
+                tokens.pop_if(|last| last.text == ",");
+                tokens.push(Token { text: close.into(), range: range.end - 1..range.end });
+            }
+            other => push(Token { text: other.to_string(), range }, tokens),
+        }
+    }
+}
+
+/// Punctuation arrives a character at a time, but `::` and `..` must not pass for `:` and `.`.
+fn push(token: Token, tokens: &mut Vec<Token>) {
+    if let Some(last) = tokens.last_mut()
+        && (token.text == ":" || token.text == ".")
+        && last.text == token.text
+        && last.range.end == token.range.start
+    {
+        last.text += &token.text;
+        last.range.end = token.range.end;
+    } else {
+        tokens.push(token);
+    }
+}
+
+/// The index of the token that closes the bracket at `open`.
+pub(super) fn closing(tokens: &[Token], open: usize) -> Option<usize> {
+    let mut depth = 0;
+    for (index, token) in tokens.iter().enumerate().skip(open) {
+        match &*token.text {
+            "(" | "[" | "{" => depth += 1,
+            ")" | "]" | "}" => depth -= 1,
+            _ => {}
+        }
+        if depth <= 0 {
+            return (index > open).then_some(index);
+        }
+    }
+    None
+}

@@ -1,0 +1,42 @@
+//! Makes an observed executable several times as fast, for calls that stay on one thread.
+//!
+//! The compiler makes each count an atomic increment, and has no flag against it. In a tight loop
+//! those take four fifths of the time. On x86-64 an atomic increment is a plain one with a `lock`
+//! byte in front, so a copy of the executable with a no-op in place of that byte counts just the
+//! same. Two threads could lose a count in it, which is why a [`Trace`](crate::Trace) says whether
+//! a thread was started.
+
+use object::{Architecture, BinaryFormat, Object, ObjectSection};
+
+use crate::map::COUNTERS_SECTION;
+
+/// `lock inc qword ptr [rip + distance]`, but for the four bytes of the distance.
+const LOCKED_INCREMENT: [u8; 4] = [0xF0, 0x48, 0xFF, 0x05];
+const INSTRUCTION_BYTES: usize = 8;
+const NO_OP: u8 = 0x90;
+
+/// The copy, or `None` on a platform where this is not known to work.
+pub fn without_locks(executable: &[u8]) -> Option<Vec<u8>> {
+    let file = object::File::parse(executable).ok()?;
+    let is_known =
+        (file.architecture(), file.format()) == (Architecture::X86_64, BinaryFormat::Elf);
+    if !is_known || !cfg!(target_os = "linux") {
+        return None;
+    }
+    let counters = file.section_by_name(COUNTERS_SECTION)?;
+    let counters = counters.address()..counters.address() + counters.size();
+    let code = file.section_by_name(".text")?;
+    let (code_offset, _) = code.file_range()?;
+
+    let mut copy = executable.to_vec();
+    for (at, instruction) in code.data().ok()?.windows(INSTRUCTION_BYTES).enumerate() {
+        let Some(distance) = instruction.strip_prefix(&LOCKED_INCREMENT) else { continue };
+        let distance = i32::from_le_bytes(distance.try_into().ok()?);
+        let next_instruction = code.address() + (at + INSTRUCTION_BYTES) as u64;
+        // The program's own atomics point elsewhere, and keep their lock.
+        if counters.contains(&next_instruction.wrapping_add_signed(distance.into())) {
+            copy[code_offset as usize + at] = NO_OP;
+        }
+    }
+    Some(copy)
+}

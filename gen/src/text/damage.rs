@@ -1,0 +1,39 @@
+//! Text with one thing wrong in it, for the branches by which a reader refuses an input.
+
+use crate::dice::Dice;
+
+/// Just out of some range, or no plain number.
+#[rustfmt::skip]
+const BAD_WORDS: [&str; 12] = [
+    "0", "00", "007", "-1", "+1", "1.5", "10000001", "4294967296", "4294967297", "9999999999",
+    "18446744073709551616", "123456789012345678901234567890123456789",
+];
+/// The two neighbours of the digits, and other bytes that a quick test may let through.
+const BAD_BYTES: [u8; 8] = [b'/', b':', b'a', 0, 0x1F, 0xB1, 0xA0, 0xFF];
+
+/// The text with one word changed, dropped or doubled, or cut off there. Also says what was done.
+/// The result may still be legal.
+pub fn damaged(text: &[u8], seed: u64) -> (Vec<u8>, String) {
+    let mut dice = Dice::new([seed, 10, 0, 0]);
+    let last = text.iter().rposition(u8::is_ascii_digit).unwrap_or(0);
+    let anywhere = dice.between(0, last as u64) as usize;
+    let early = anywhere.min(dice.between(0, 12) as usize);
+    let from = dice.pick(&[early, last, anywhere, anywhere]);
+    let digit = from + text[from..].iter().position(u8::is_ascii_digit).unwrap_or(0);
+    let start = digit - text[..digit].iter().rev().take_while(|it| it.is_ascii_digit()).count();
+    let end = digit + text[digit..].iter().take_while(|it| it.is_ascii_digit()).count();
+    let word = &text[start..end];
+
+    let new_word = match dice.between(0, 7) {
+        0 => return (text[..start].to_vec(), format!("it ends after {start} bytes")),
+        1 => Vec::new(),
+        2 => [word, b" ", word].concat(),
+        3..=5 => dice.pick(&BAD_WORDS).into(),
+        _ => {
+            [&text[start..digit], &[dice.pick(&BAD_BYTES)], &text[end.min(digit + 1)..end]].concat()
+        }
+    };
+    let (old, new) = (word.escape_ascii(), new_word.escape_ascii());
+    let what = format!("`{old}` at byte {} is `{new}`", start + 1);
+    ([&text[..start], &new_word, &text[end..]].concat(), what)
+}

@@ -1,0 +1,111 @@
+//! Aims the budget where the answer changes.
+
+use hiring_oracle::Price;
+use hiring_problem::Worker;
+
+use super::draw::Draw;
+use super::edit::Work;
+use crate::{Dice, cheapest_of_size};
+
+/// What the budget is aimed at. A cost is met exactly, or missed by one either way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Aim {
+    Keep,
+    Exactly(u64),
+    /// Any number, whatever the costs.
+    Number,
+    /// The cost of the cheapest team of some size.
+    Team,
+    /// The cost of those who accept one worker's rate, up to some Q.
+    Offer,
+    Everybody,
+    /// The cost of the cheapest worker, or of a few.
+    Hardly,
+    /// A share of what everybody costs, which is seldom the cost of any team.
+    Share,
+}
+
+impl Aim {
+    pub fn any(dice: &mut Dice) -> Self {
+        match dice.between(0, 15) {
+            0..6 => Self::Team,
+            6..9 => Self::Offer,
+            9 | 10 => Self::Share,
+            11 | 12 => Self::Number,
+            13 | 14 => Self::Everybody,
+            _ => Self::Hardly,
+        }
+    }
+}
+
+fn accepts(worker: Worker, rate: Worker) -> bool {
+    let scaled = |of: Worker, by: Worker| u64::from(of.salary) * u64::from(by.qualification);
+    scaled(worker, rate) <= scaled(rate, worker)
+}
+
+impl Work {
+    pub fn aim_budget(&mut self, aim: Aim, draw: &mut Draw<'_>) {
+        let budget = match aim {
+            Aim::Keep => return,
+            Aim::Exactly(budget) => budget.into(),
+            _ if aim == Aim::Number || self.workers.is_empty() => {
+                draw.number(0, *self.limits.budget().end()).into()
+            }
+            _ => {
+                let cost = self.cost_at(aim, draw);
+                cost.saturating_add_signed(draw.dice.pick(&[0, 0, 0, -1, -1, -1, 1]))
+            }
+        };
+        self.budget = self.limits.nearest_budget(budget);
+    }
+
+    fn cost_at(&self, aim: Aim, draw: &mut Draw<'_>) -> u128 {
+        let len = self.workers.len() as u64;
+        match aim {
+            Aim::Team => {
+                let size = match draw.dice.between(0, 3) {
+                    0 => draw.inner_number(1, len),
+                    1 => len - draw.dice.any_magnitude(1, len) + 1,
+                    _ => draw.dice.between(1, len),
+                };
+                cheapest_of_size(&self.workers, size as usize).ceil()
+            }
+            Aim::Offer => self.cost_of_an_offer(draw),
+            Aim::Hardly => {
+                let least = self.workers.iter().map(|worker| worker.salary).min().unwrap_or(0);
+                u128::from(least) * draw.dice.pick(&[1, 1, 1, 2, 2, 3, 10])
+            }
+            Aim::Share => {
+                let all = self.cost_of_everybody() >> draw.dice.any_magnitude(1, 32) << 1;
+                all * u128::from(draw.dice.between(512, 1024)) / 1024
+            }
+            _ => self.cost_of_everybody(),
+        }
+    }
+
+    fn cost_of_everybody(&self) -> u128 {
+        let dearer = |left: Worker, right: Worker| if accepts(left, right) { right } else { left };
+        let dearest = self.workers.iter().copied().fold(self.workers[0], dearer);
+        let units = self.workers.iter().map(|worker| u64::from(worker.qualification)).sum();
+        Price::of_units(dearest, units).ceil()
+    }
+
+    /// The captain is the odd worker, if there is one. Where many share each rate, a team of a drawn
+    /// size nearly always ends among equals, so this one may also end just where the rate changes.
+    fn cost_of_an_offer(&self, draw: &mut Draw<'_>) -> u128 {
+        let [any, other] = [(); 2].map(|()| self.workers[draw.index(self.workers.len())]);
+        let is_about_the_odd_one = !draw.dice.one_in(4);
+        let captain = self.odd_worker.filter(|_| is_about_the_odd_one).unwrap_or(any);
+        let cutoff = draw.dice.pick(&[u32::MAX, captain.qualification, other.qualification]);
+        let has_peers = !draw.dice.one_in(3);
+        let is_member = |&&worker: &&Worker| {
+            let is_cheap =
+                if has_peers { accepts(worker, captain) } else { !accepts(captain, worker) };
+            is_cheap && worker.qualification <= cutoff
+        };
+        let members = self.workers.iter().filter(is_member);
+        let units: u64 = members.map(|worker| u64::from(worker.qualification)).sum();
+        let own_units = if has_peers { 0 } else { captain.qualification.into() };
+        Price::of_units(captain, units + own_units).ceil()
+    }
+}

@@ -1,0 +1,273 @@
+//! Edits of all salaries or all qualifications.
+
+use hiring_problem::Worker;
+use num_integer::Integer;
+
+use super::draw::Draw;
+use super::edit::{Work, worker_within};
+use crate::space::scramble;
+
+/// The most values in a column of few, and the most rates likewise.
+const MAX_FEW: u64 = 4096;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Field {
+    S,
+    Q,
+    Both,
+}
+
+/// How the values of a column lie within its range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Spread {
+    Even,
+    Equal,
+    /// Exactly so many different values, which may be far apart.
+    Few,
+    /// Most have one value.
+    Mostly,
+    /// Each is one step above the last.
+    Steps,
+    /// No two are equal, if the range has room.
+    Distinct,
+    PowersOfTwo,
+    AnyMagnitude,
+}
+
+impl Spread {
+    #[rustfmt::skip]
+    pub const ALL: [Self; 11] = [
+        Self::Even, Self::Even, Self::Even, Self::Equal, Self::Equal, Self::Few, Self::Mostly,
+        Self::Steps, Self::Distinct, Self::PowersOfTwo, Self::AnyMagnitude,
+    ];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Rescale {
+    Multiply,
+    Divide,
+    /// The largest value becomes a drawn one, and the others keep their distance from it.
+    Shift,
+    /// Rounds to multiples of a factor.
+    Round,
+}
+
+impl Rescale {
+    pub const ALL: [Self; 4] = [Self::Multiply, Self::Divide, Self::Shift, Self::Round];
+}
+
+/// How S and Q depend on each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Link {
+    /// One is a multiple of the other.
+    Multiple,
+    OneRate,
+    FewRates,
+    /// All rates are nearly the same.
+    CloseRates,
+    /// Their sum is the same for all.
+    Sum,
+    /// The same one is the larger for all.
+    OneIsLarger,
+    /// Whoever has the same Q has the same S.
+    Function,
+    /// A higher S goes with a higher Q.
+    Together,
+    Opposite,
+}
+
+impl Link {
+    #[rustfmt::skip]
+    pub const ALL: [Self; 9] = [
+        Self::Multiple, Self::OneRate, Self::FewRates, Self::CloseRates, Self::Sum,
+        Self::OneIsLarger, Self::Function, Self::Together, Self::Opposite,
+    ];
+}
+
+impl Field {
+    /// The least and the largest value of these workers.
+    pub fn range(self, workers: &[Worker]) -> (u64, u64) {
+        let mut least = u32::MAX;
+        let mut most = 0;
+        for worker in workers {
+            let first = if self == Self::Q { worker.qualification } else { worker.salary };
+            let second = if self == Self::S { worker.salary } else { worker.qualification };
+            least = least.min(first).min(second);
+            most = most.max(first).max(second);
+        }
+        (least.into(), most.into())
+    }
+
+    /// The result is brought within 1 and `max`.
+    pub fn change(self, worker: &mut Worker, max: u64, mut change: impl FnMut(u64) -> u64) {
+        if self != Self::Q {
+            worker.salary = change(worker.salary.into()).clamp(1, max) as u32;
+        }
+        if self != Self::S {
+            worker.qualification = change(worker.qualification.into()).clamp(1, max) as u32;
+        }
+    }
+}
+
+impl Work {
+    fn change_all(&mut self, field: Field, mut change: impl FnMut(u64) -> u64) {
+        let max = self.max_value();
+        for worker in &mut self.workers {
+            field.change(worker, max, &mut change);
+        }
+    }
+
+    fn change_both(&mut self, mut change: impl FnMut(u64, u64) -> (u64, u64)) {
+        let max = self.max_value();
+        for worker in &mut self.workers {
+            let (s, q) = change(worker.salary.into(), worker.qualification.into());
+            *worker = worker_within(s, q, max);
+        }
+    }
+
+    pub fn draw_column(&mut self, field: Field, spread: Spread, draw: &mut Draw<'_>) {
+        let len = self.workers.len() as u64;
+        let least_top = match spread {
+            Spread::Equal => 1,
+            Spread::Steps | Spread::Distinct => len.min(self.max_value()),
+            _ => 2,
+        };
+        let top = draw.number(least_top, self.max_value());
+        let width = if draw.dice.one_in(3) { draw.inner_number(least_top, top) } else { top };
+        let low = top - width + 1;
+        let mut index = 0;
+        match spread {
+            Spread::Even => self.change_all(field, |_| draw.dice.between(low, top)),
+            Spread::Equal => self.change_all(field, |_| top),
+            Spread::Few => {
+                let count = draw.inner_number(2, MAX_FEW.min(width));
+                let mut values = vec![top, low];
+                let step = (width / count).max(1);
+                values.extend(
+                    (2..count).map(|nth| low + (nth - 1) * step + draw.dice.between(0, step - 1)),
+                );
+                self.change_all(field, |_| draw.dice.pick(&values));
+            }
+            Spread::Mostly => {
+                let usual = draw.number(low, top);
+                let one_in = draw.inner_number(2, len / 2);
+                let dice = &mut draw.dice;
+                self.change_all(field, |_| {
+                    if dice.one_in(one_in) { dice.between(low, top) } else { usual }
+                });
+            }
+            Spread::Steps => {
+                let step = draw.number(1, width / len);
+                let first =
+                    if draw.dice.one_in(2) { low } else { top.saturating_sub(step * (len - 1)) };
+                self.change_all(field, |_| {
+                    index += 1;
+                    first + (index - 1) * step
+                });
+            }
+            Spread::Distinct => {
+                // A step that shares no factor with the width meets every value once.
+                let step = (width * 5 / 8..).find(|step| step.gcd(&width) == 1).unwrap_or(1);
+                self.change_all(field, |_| {
+                    index = (index + step) % width;
+                    low + index
+                });
+            }
+            Spread::PowersOfTwo => {
+                self.change_all(field, |_| 1 << draw.dice.between(0, top.ilog2().into()));
+            }
+            Spread::AnyMagnitude => self.change_all(field, |_| draw.dice.any_magnitude(1, top)),
+        }
+    }
+
+    pub fn rescale(&mut self, field: Field, rescale: Rescale, draw: &mut Draw<'_>) {
+        let (least, most) = field.range(&self.workers);
+        match rescale {
+            Rescale::Multiply => {
+                let factor = draw.number(most, self.max_value()) / most;
+                self.change_all(field, |value| value * factor);
+            }
+            Rescale::Divide => {
+                let new_most = draw.inner_number(1, most);
+                self.change_all(field, |value| (value * new_most).div_ceil(most));
+            }
+            Rescale::Shift => {
+                let new_most = draw.number(most - least + 1, self.max_value());
+                self.change_all(field, |value| new_most - (most - value));
+            }
+            Rescale::Round => {
+                let factor = draw.inner_number(2, most / 2);
+                self.change_all(field, |value| (value / factor).max(1) * factor);
+            }
+        }
+    }
+
+    pub fn link(&mut self, link: Link, draw: &mut Draw<'_>) {
+        let (_, most) = Field::Both.range(&self.workers);
+        let is_mirrored = draw.dice.one_in(3);
+        let mirrored = |s: u64, q: u64| if is_mirrored { (q, s) } else { (s, q) };
+        match link {
+            Link::Multiple => {
+                let top = draw.number(most, self.max_value());
+                let most_times = draw.number(2, top);
+                self.change_both(|s, q| {
+                    let (multiple, base) = mirrored(s, q);
+                    let base = (base - 1) % (top / 2).max(1) + 1;
+                    let times = (multiple - 1) % most_times.min(top / base).max(1) + 1;
+                    mirrored(base * times, base)
+                });
+            }
+            Link::OneRate => self.give_rates(1, draw),
+            Link::FewRates => {
+                let count = draw.inner_number(2, MAX_FEW);
+                self.give_rates(count, draw);
+            }
+            Link::CloseRates => {
+                let (above, below) = any_rate(most, draw);
+                let spread = draw.inner_number(1, 1000);
+                let is_one_sided = draw.dice.one_in(2);
+                self.change_both(|s, q| {
+                    let q = if above > below { (q * below / above).max(1) } else { q };
+                    let offset = if is_one_sided { 2 * spread } else { s % (2 * spread + 1) };
+                    ((q * above / below + offset).saturating_sub(spread), q)
+                });
+            }
+            Link::Sum => self.change_both(|_, q| (most + 1 - q, q)),
+            Link::OneIsLarger => self.change_both(|s, q| mirrored(s.max(q), s.min(q))),
+            Link::Function => {
+                let (least, most) = Field::S.range(&self.workers);
+                self.change_both(|_, q| (least + scramble(q) % (most - least + 1), q));
+            }
+            Link::Together | Link::Opposite => {
+                let mut sorted: Vec<u32> = self.workers.iter().map(|it| it.qualification).collect();
+                sorted.sort_unstable();
+                if link == Link::Opposite {
+                    sorted.reverse();
+                }
+                self.workers.sort_unstable_by_key(|worker| worker.salary);
+                for (worker, qualification) in self.workers.iter_mut().zip(sorted) {
+                    worker.qualification = qualification;
+                }
+            }
+        }
+    }
+
+    /// Each worker becomes a multiple of one of so many pairs, with about the size that they had.
+    fn give_rates(&mut self, count: u64, draw: &mut Draw<'_>) {
+        let (_, most) = Field::Both.range(&self.workers);
+        let rates: Vec<(u64, u64)> = (0..count).map(|_| any_rate(most, draw)).collect();
+        self.change_both(|s, q| {
+            let (above, below) = draw.dice.pick(&rates);
+            let times = (s.max(q) / above.max(below)).max(1);
+            (above * times, below * times)
+        });
+    }
+}
+
+/// A fraction with room for some multiples below `most`, and often a whole number.
+fn any_rate(most: u64, draw: &mut Draw<'_>) -> (u64, u64) {
+    let top = if draw.dice.one_in(2) { most.isqrt() } else { (most / 4).max(1) };
+    let below = if draw.dice.one_in(3) { 1 } else { draw.dice.any_magnitude(1, top) };
+    let above = if draw.dice.one_in(4) { 1 } else { draw.dice.any_magnitude(1, top) };
+    (above, below)
+}

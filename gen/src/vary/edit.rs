@@ -1,0 +1,123 @@
+//! The kinds of edit, and the instance that they work on.
+
+use hiring_problem::{Instance, Limits, Worker};
+
+use super::columns::{Field, Link, Rescale, Spread};
+use super::draw::Draw;
+use super::orders::{Key, Order, Repeat};
+use super::parts::Part;
+use crate::Dice;
+
+/// An edit without its numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Kind {
+    /// New values for a column.
+    Column(Field, Spread),
+    /// Other values in the same order, with equal ones still equal.
+    Rescale(Field, Rescale),
+    /// One column follows from the other.
+    Link(Link),
+    Repeat(Repeat),
+    Order(Order),
+    /// Some workers become unlike the rest.
+    Part(Part),
+}
+
+impl Kind {
+    /// For a start from nothing. One column is mostly plain, since most guards ask about one.
+    pub fn both_columns(dice: &mut Dice) -> [Self; 2] {
+        [Field::S, Field::Q].map(|field| {
+            Self::Column(field, if dice.one_in(2) { Spread::Even } else { dice.pick(&Spread::ALL) })
+        })
+    }
+
+    /// Any that applies to all workers alike.
+    pub fn any_pattern(dice: &mut Dice) -> Self {
+        let field = dice.pick(&[Field::S, Field::Q]);
+        match dice.between(0, 19) {
+            0..4 => Self::Column(field, dice.pick(&Spread::ALL)),
+            4..8 => {
+                Self::Rescale(dice.pick(&[field, field, Field::Both]), dice.pick(&Rescale::ALL))
+            }
+            8..12 => Self::Link(dice.pick(&Link::ALL)),
+            12..14 => Self::Repeat(dice.pick(&Repeat::ALL)),
+            14..16 => Self::Order(Order::Rising(dice.pick(&Key::ALL))),
+            16 | 17 => Self::Order(Order::Falling(dice.pick(&Key::ALL))),
+            _ => Self::Order(dice.pick(&Order::UNSORTED)),
+        }
+    }
+
+    pub fn any_part(dice: &mut Dice) -> Self {
+        Self::Part(if dice.one_in(3) { Part::One } else { dice.pick(&Part::ALL) })
+    }
+
+    /// The column that it draws, if it draws one.
+    pub fn column(self) -> Option<Field> {
+        let Self::Column(field, _) = self else { return None };
+        Some(field)
+    }
+
+    pub fn only_reorders(self) -> bool {
+        matches!(self, Self::Order(_))
+    }
+
+    pub fn sorts(self) -> bool {
+        self.only_reorders() || matches!(self, Self::Link(Link::Together | Link::Opposite))
+    }
+}
+
+/// An instance that is being edited.
+pub(super) struct Work {
+    pub workers: Vec<Worker>,
+    pub budget: u64,
+    pub limits: Limits,
+    /// A worker whom the last edit has made unlike the rest.
+    pub odd_worker: Option<Worker>,
+}
+
+impl Work {
+    pub fn new(workers: Vec<Worker>, budget: u64, limits: Limits) -> Self {
+        Self { workers, budget, limits, odd_worker: None }
+    }
+
+    /// Repeats or drops workers evenly, which keeps their order and their range. The budget follows.
+    pub fn resized(instance: &Instance, len: usize, limits: Limits) -> Self {
+        let old = instance.workers();
+        if old.len() == len {
+            return Self::new(old.to_vec(), instance.budget(), limits);
+        }
+        let worker = |index: usize| old.get(index * old.len() / len).copied();
+        let workers = (0..len).map(|index| worker(index).unwrap_or(Worker::new(1, 1))).collect();
+        let budget = u128::from(instance.budget()) * len as u128 / old.len().max(1) as u128;
+        Self::new(workers, limits.nearest_budget(budget), limits)
+    }
+
+    pub fn apply(&mut self, kind: Kind, draw: &mut Draw<'_>) {
+        if self.workers.is_empty() {
+            return;
+        }
+        match kind {
+            Kind::Column(field, spread) => self.draw_column(field, spread, draw),
+            Kind::Rescale(field, rescale) => self.rescale(field, rescale, draw),
+            Kind::Link(link) => self.link(link, draw),
+            Kind::Repeat(repeat) => self.repeat(repeat, draw),
+            Kind::Order(order) => self.reorder(order, draw),
+            Kind::Part(part) => self.set_apart(part, draw),
+        }
+    }
+
+    /// The largest S or Q that the limits allow.
+    pub fn max_value(&self) -> u64 {
+        self.limits.max_value().into()
+    }
+
+    pub fn finish(self) -> Instance {
+        let budget = self.limits.nearest_budget(self.budget.into());
+        Instance::verbatim(budget, self.workers).expect("every edit keeps values above zero")
+    }
+}
+
+/// The worker with the nearest values from 1 to `max`.
+pub(super) fn worker_within(salary: u64, qualification: u64, max: u64) -> Worker {
+    Worker::new(salary.clamp(1, max) as u32, qualification.clamp(1, max) as u32)
+}

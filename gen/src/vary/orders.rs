@@ -1,0 +1,104 @@
+//! Edits of which workers there are how often, and where they stand.
+
+use hiring_oracle::Price;
+use hiring_problem::Worker;
+
+use super::draw::Draw;
+use super::edit::Work;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Repeat {
+    /// Everybody is a copy of one of the first few.
+    Kinds,
+    /// The first few come again and again.
+    Period,
+    /// Equal workers stand in runs.
+    Runs,
+}
+
+impl Repeat {
+    pub const ALL: [Self; 3] = [Self::Kinds, Self::Period, Self::Runs];
+}
+
+/// What workers are sorted by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Key {
+    Rate,
+    S,
+    Q,
+}
+
+impl Key {
+    pub const ALL: [Self; 4] = [Self::Rate, Self::Rate, Self::S, Self::Q];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Order {
+    Rising(Key),
+    Falling(Key),
+    /// Each piece of some length is sorted by itself.
+    SortedPieces,
+    /// Some workers move from the front to the end.
+    Rotated,
+    /// One piece is turned round.
+    PieceReversed,
+    Shuffled,
+}
+
+impl Order {
+    pub const UNSORTED: [Self; 4] =
+        [Self::SortedPieces, Self::Rotated, Self::PieceReversed, Self::Shuffled];
+}
+
+impl Work {
+    pub fn repeat(&mut self, repeat: Repeat, draw: &mut Draw<'_>) {
+        let len = self.workers.len();
+        let count = draw.inner_number(1, len as u64) as usize;
+        for index in 0..len {
+            let model = match repeat {
+                Repeat::Kinds if index < count => index,
+                Repeat::Kinds => draw.index(count),
+                Repeat::Period => index % count,
+                Repeat::Runs => index / count * count,
+            };
+            self.workers[index] = self.workers[model];
+        }
+    }
+
+    pub fn reorder(&mut self, order: Order, draw: &mut Draw<'_>) {
+        let len = self.workers.len();
+        let count = draw.inner_number(1, len as u64) as usize;
+        let count = if draw.dice.one_in(2) { count } else { len.div_ceil(count) };
+        match order {
+            Order::Rising(key) => sort(&mut self.workers, key, draw),
+            Order::Falling(key) => {
+                sort(&mut self.workers, key, draw);
+                self.workers.reverse();
+            }
+            Order::SortedPieces => {
+                let key = draw.dice.pick(&Key::ALL);
+                for piece in self.workers.chunks_mut(count) {
+                    sort(piece, key, draw);
+                }
+            }
+            Order::Rotated if draw.dice.one_in(2) => self.workers.rotate_left(count),
+            Order::Rotated => self.workers.rotate_right(count),
+            Order::PieceReversed if draw.dice.one_in(2) => self.workers[..count].reverse(),
+            Order::PieceReversed => self.workers[len - count..].reverse(),
+            Order::Shuffled => draw.dice.shuffle(&mut self.workers),
+        }
+    }
+}
+
+/// Equals stand by their other value, rising or falling, or stay as they were.
+fn sort(workers: &mut [Worker], key: Key, draw: &mut Draw<'_>) {
+    let tie_factor = draw.dice.pick(&[0, 1, u32::MAX]);
+    let with_tie = |first: u32, other: u32| (first, other.wrapping_mul(tie_factor));
+    match key {
+        Key::Rate => workers.sort_by_cached_key(|&worker| {
+            (Price::rate_order(worker) << 32) | u128::from(with_tie(0, worker.qualification).1)
+        }),
+        Key::S => workers.sort_by_key(|it| with_tie(it.salary, it.qualification)),
+        Key::Q => workers.sort_by_key(|it| with_tie(it.qualification, it.salary)),
+    }
+}

@@ -1,0 +1,129 @@
+//! Edits that make some workers unlike the rest: where a test of all workers may not look, or just
+//! where a sample does.
+
+use hiring_problem::Worker;
+use num_integer::Integer;
+
+use super::columns::Field;
+use super::draw::Draw;
+use super::edit::{Work, worker_within};
+use crate::draft::inverse;
+
+/// Which workers are changed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Part {
+    /// At an end, at the edge of a chunk, or anywhere.
+    One,
+    /// Some at any places.
+    Scattered,
+    Head,
+    Tail,
+    /// Every so-manieth, from the first on.
+    Stride,
+    /// All but those.
+    BetweenStrides,
+}
+
+impl Part {
+    pub const ALL: [Self; 6] =
+        [Self::One, Self::Scattered, Self::Head, Self::Tail, Self::Stride, Self::BetweenStrides];
+
+    fn places(self, len: usize, draw: &mut Draw<'_>) -> Vec<usize> {
+        // A sample has a fixed size or a fixed stride, and either gives the other.
+        let number = draw.inner_number(2, len as u64).min(len as u64) as usize;
+        let count = if draw.dice.one_in(4) { len.div_ceil(number) } else { number };
+        match self {
+            Self::One => {
+                let chunk_start = draw.index(len.div_ceil(count)) * count;
+                let last_chunk_start = (len - 1) / count * count;
+                let edge = draw.dice.pick(&[chunk_start, last_chunk_start, len / 2]);
+                let [before_edge, anywhere] = [edge.saturating_sub(1), draw.index(len)];
+                vec![draw.dice.pick(&[len - 1, len - 1, len - 1, 0, edge, before_edge, anywhere])]
+            }
+            Self::Scattered => (0..count).map(|_| draw.index(len)).collect(),
+            Self::Head => (0..count).collect(),
+            Self::Tail if draw.dice.one_in(2) => ((len - 1) / count * count..len).collect(),
+            Self::Tail => (len - count..len).collect(),
+            Self::Stride => (0..len).step_by(count).collect(),
+            Self::BetweenStrides => (0..len).filter(|place| place % count != 0).collect(),
+        }
+    }
+}
+
+impl Work {
+    pub fn set_apart(&mut self, part: Part, draw: &mut Draw<'_>) {
+        let len = self.workers.len();
+        let places = part.places(len, draw);
+        let field = draw.dice.pick(&[Field::S, Field::Q, Field::Both]);
+        // A larger value than any so far may well send the whole input another way.
+        let most = field.range(&self.workers).1.max(2);
+        let max = if draw.dice.one_in(3) { self.max_value() } else { most };
+        let factor = draw.inner_number(2, most);
+        let mut change_each = |change: &mut dyn FnMut(u64) -> u64, max: u64| {
+            for &place in &places {
+                field.change(&mut self.workers[place], max, &mut *change);
+            }
+        };
+        match draw.dice.between(0, 11) {
+            0..=2 => {
+                let mut values = [draw.number(1, max), draw.number(1, max)];
+                let mut next_value = |_| {
+                    values.rotate_left(usize::from(field == Field::Both));
+                    values[0]
+                };
+                change_each(&mut next_value, max);
+            }
+            3 => change_each(&mut |_| draw.dice.between(1, max), max),
+            4 | 5 => change_each(&mut |value| value / factor, max),
+            6 => change_each(&mut |value| value.saturating_mul(factor), max),
+            7 | 8 => change_each(&mut |value| value + draw.dice.pick(&[0, 2]) - 1, max),
+            9 => {
+                for &place in &places {
+                    let any = draw.index(len);
+                    let other = draw.dice.pick(&[place.saturating_sub(1), (place + 1) % len, any]);
+                    self.workers.swap(place, other);
+                }
+            }
+            choice => {
+                let model = self.workers[draw.index(len)];
+                let max = max.max(model.salary.max(model.qualification).into());
+                let twin = if choice == 10 {
+                    same_rate(model, max, draw)
+                } else {
+                    next_rate(model, max, draw)
+                };
+                for &place in &places {
+                    self.workers[place] = twin;
+                }
+            }
+        }
+        self.odd_worker = places.last().map(|&place| self.workers[place]);
+    }
+}
+
+fn lowest_terms(worker: Worker) -> (u64, u64) {
+    let divisor = worker.salary.gcd(&worker.qualification);
+    ((worker.salary / divisor).into(), (worker.qualification / divisor).into())
+}
+
+fn same_rate(model: Worker, max: u64, draw: &mut Draw<'_>) -> Worker {
+    let (s, q) = lowest_terms(model);
+    let times = draw.number(1, max / s.max(q));
+    worker_within(s * times, q * times, max)
+}
+
+/// The nearest rate above or below the model's, among all of values up to `max`. A double cannot
+/// tell it from the model's, if `max` is large.
+fn next_rate(model: Worker, max: u64, draw: &mut Draw<'_>) -> Worker {
+    let (s, q) = lowest_terms(model);
+    let Some(inverse) = inverse(s, q) else { return model };
+    // S'·Q − S·Q' is 1 or −1, and stays so when the model is added to the neighbour.
+    let (near_s, near_q) = if draw.dice.one_in(2) {
+        ((s * (q - inverse) + 1) / q, q - inverse)
+    } else {
+        let near_q = inverse.max(1);
+        ((s * near_q - 1) / q, near_q)
+    };
+    let times = (max.saturating_sub(near_s) / s).min(max.saturating_sub(near_q) / q);
+    worker_within(near_s + s * times, near_q + q * times, max)
+}

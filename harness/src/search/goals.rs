@@ -1,0 +1,209 @@
+//! What the search wants its cases to reach, and some of the cases that have.
+//!
+//! A *goal* is a block of source, or one outcome of a comparison in a changed function: less, equal
+//! or greater. Outcomes find the edges that blocks cannot show, since `<` and `<=` run the same
+//! blocks on all inputs but those with equal operands.
+
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
+
+use hiring_coverage::{Blocks, Comparison, Role, Runs, Standing};
+use hiring_gen::Dice;
+
+use super::case::Case;
+use super::lane::Observation;
+
+/// The search goes on past its usual length while a changed block has had fewer cases.
+const ENOUGH_CASES: u64 = 2000;
+/// So many of a band's latest cases are kept.
+const RECENT_CASES: usize = 6;
+/// The smallest cases that reach a goal test the most in a second, so they get this many times the
+/// effort of any larger band.
+const SMALLEST_BAND_SHARE: u64 = 5;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum GoalId {
+    Block(usize),
+    Outcome { site: usize, order: Ordering },
+}
+
+#[derive(Default)]
+pub(super) struct Goal {
+    pub runs: Runs,
+    /// Rises with each case that reaches it, and with each that was meant to. The goal with the
+    /// least is served next.
+    pub attention: u64,
+    /// Whether the plain call reaches it, which is the cheapest and what users get.
+    pub is_reached_plainly: bool,
+    /// By size. Each band has eight times the workers of the last.
+    bands: BTreeMap<u32, Band>,
+    /// For an outcome that no case has had, the case that came nearest.
+    pub nearest: Option<Nearest>,
+}
+
+struct Band {
+    effort: u64,
+    recent: VecDeque<Arc<Case>>,
+    /// Edits wear a case down until most of its workers are alike, and little can go wrong on it.
+    /// This one is the way back.
+    most_varied: (usize, Arc<Case>),
+}
+
+pub(super) struct Nearest {
+    pub case: Arc<Case>,
+    pub operands: [u64; 2],
+    pub budget: u64,
+}
+
+pub(super) struct Goals<'a> {
+    blocks: &'a Blocks,
+    of_blocks: Vec<Goal>,
+    of_outcomes: BTreeMap<GoalId, Goal>,
+    has_run: Vec<bool>,
+    /// These follow from `has_run`, and are too slow to find for each case.
+    standings: Vec<Standing>,
+    cases: u64,
+}
+
+impl<'a> Goals<'a> {
+    pub fn new(blocks: &'a Blocks) -> Self {
+        let has_run = vec![false; blocks.all().len()];
+        Self {
+            blocks,
+            of_blocks: has_run.iter().map(|_| Goal::default()).collect(),
+            of_outcomes: BTreeMap::new(),
+            standings: blocks.standings(&has_run),
+            has_run,
+            cases: 0,
+        }
+    }
+
+    pub fn get(&self, id: GoalId) -> &Goal {
+        match id {
+            GoalId::Block(index) => &self.of_blocks[index],
+            GoalId::Outcome { .. } => &self.of_outcomes[&id],
+        }
+    }
+
+    pub fn get_mut(&mut self, id: GoalId) -> &mut Goal {
+        match id {
+            GoalId::Block(index) => &mut self.of_blocks[index],
+            GoalId::Outcome { .. } => self.of_outcomes.entry(id).or_default(),
+        }
+    }
+
+    /// With each one's role, and its standing.
+    pub fn of_blocks(&self) -> impl Iterator<Item = (GoalId, Role, &Standing)> {
+        let both = self.blocks.all().iter().zip(&self.standings).enumerate();
+        both.map(|(index, (block, standing))| (GoalId::Block(index), block.role, standing))
+    }
+
+    pub fn of_outcomes(&self) -> impl Iterator<Item = (GoalId, &Goal)> {
+        self.of_outcomes.iter().map(|(&id, goal)| (id, goal))
+    }
+
+    /// The goal whose cases are the best start toward this one: itself, if any case has reached it.
+    pub fn start_for(&self, id: GoalId) -> Option<GoalId> {
+        match id {
+            _ if self.get(id).runs.cases > 0 => Some(id),
+            GoalId::Block(index) => {
+                self.blocks.nearest_run_before(index, &self.has_run).map(GoalId::Block)
+            }
+            GoalId::Outcome { .. } => None,
+        }
+    }
+
+    /// How many cases both builds have passed.
+    pub fn cases(&self) -> u64 {
+        self.cases
+    }
+
+    /// For each block.
+    pub fn runs(&self) -> Vec<Runs> {
+        self.of_blocks.iter().map(|goal| goal.runs).collect()
+    }
+
+    pub fn wants_more_cases(&self) -> bool {
+        self.of_blocks().any(|(id, role, standing)| match standing {
+            Standing::NotRun => role >= Role::User,
+            Standing::Run => role == Role::Changed && self.get(id).runs.cases < ENOUGH_CASES,
+            Standing::Exempt(_) | Standing::Ignored => false,
+        })
+    }
+
+    /// Returns the goals that the case has reached.
+    pub fn record(&mut self, case: &Arc<Case>, seen: &Observation, effort: u64) -> Vec<GoalId> {
+        self.cases += 1;
+        if seen.blocks.iter().any(|&index| !self.has_run[index]) {
+            for &index in &seen.blocks {
+                self.has_run[index] = true;
+            }
+            self.standings = self.blocks.standings(&self.has_run);
+        }
+        let mut reached: Vec<GoalId> = seen.blocks.iter().copied().map(GoalId::Block).collect();
+        for &Comparison { site, operands } in &seen.trace.comparisons {
+            reached.push(GoalId::Outcome { site, order: operands[0].cmp(&operands[1]) });
+            for order in [Ordering::Less, Ordering::Equal, Ordering::Greater] {
+                let nearest = Nearest { case: Arc::clone(case), operands, budget: seen.budget };
+                self.get_mut(GoalId::Outcome { site, order }).approach(nearest);
+            }
+        }
+        for &id in &reached {
+            self.get_mut(id).keep(case, seen, effort);
+        }
+        reached
+    }
+}
+
+/// The root of the effort: a goal that only large cases reach gets more time than others, and fewer
+/// cases.
+pub(super) fn attention_for(effort: u64) -> u64 {
+    effort.isqrt()
+}
+
+fn band_of(workers: usize) -> u32 {
+    workers.max(8).ilog2() / 3
+}
+
+impl Goal {
+    fn approach(&mut self, new: Nearest) {
+        let gap = |nearest: &Nearest| nearest.operands[0].abs_diff(nearest.operands[1]);
+        // Of two that are as near, a later one opens new ways, unless it is slower.
+        let rank = |nearest: &Nearest| (gap(nearest), band_of(nearest.case.lineage.workers()));
+        if self.nearest.as_ref().is_none_or(|old| rank(&new) <= rank(old)) {
+            self.nearest = Some(new);
+        }
+    }
+
+    fn keep(&mut self, case: &Arc<Case>, seen: &Observation, effort: u64) {
+        self.runs.count(seen.workers);
+        self.attention += attention_for(effort);
+        self.is_reached_plainly |= case.call.is_plain();
+        let band = self.bands.entry(band_of(seen.workers)).or_insert_with(|| Band {
+            effort: 0,
+            recent: VecDeque::new(),
+            most_varied: (0, Arc::clone(case)),
+        });
+        band.effort += effort;
+        if band.recent.len() == RECENT_CASES {
+            band.recent.pop_front();
+        }
+        band.recent.push_back(Arc::clone(case));
+        if seen.variety >= band.most_varied.0 {
+            band.most_varied = (seen.variety, Arc::clone(case));
+        }
+    }
+
+    /// A case that has reached it, from the band that has had the least effort.
+    pub fn pick(&mut self, dice: &mut Dice) -> Option<Arc<Case>> {
+        let bands = self.bands.values_mut().enumerate();
+        let share = |place: usize| if place == 0 { SMALLEST_BAND_SHARE } else { 1 };
+        let (_, band) = bands.min_by_key(|(place, band)| band.effort / share(*place))?;
+        let recent = &band.recent[dice.between(0, band.recent.len() as u64 - 1) as usize];
+        let case = Arc::clone(if dice.one_in(3) { &band.most_varied.1 } else { recent });
+        // Charged now, or all cases under way would come from this band.
+        band.effort += case.effort(None);
+        Some(case)
+    }
+}

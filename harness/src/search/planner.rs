@@ -1,0 +1,280 @@
+//! Decides the next case of the search.
+//!
+//! It starts with *seeds*: the corpus, each way into the code, and the sizes that the change names.
+//! After them, each [`Pursuit`] gets its share of the effort. Within a pursuit, the goal that has had
+//! the least attention is served: one of its cases is varied by a single step.
+
+use std::collections::{HashMap, VecDeque};
+use std::sync::Arc;
+
+use hiring_corpus::{Corpus, case_name};
+use hiring_coverage::{Blocks, Role, Standing};
+use hiring_gen::Dice;
+use hiring_gen::space::{Constants, Space};
+use hiring_gen::vary::{Lineage, Notable, Step};
+
+use super::case::{Call, Case, Entry};
+use super::goals::{GoalId, Goals, attention_for};
+use super::lane::Outcome;
+use crate::HarnessError;
+use crate::run::{GIANT_WORKERS, admits};
+
+/// A larger case of the standard corpus is left to the rest of the gate.
+const SEEDS_UP_TO_WORKERS: usize = 10_000;
+/// Each way into the code gets a seed of these sizes.
+const SEED_SIZES: [usize; 3] = [5, 200, 5000];
+
+/// Something that the search spends effort on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Pursuit {
+    /// Changed blocks that no case has run.
+    Enter,
+    /// Changed blocks that have run.
+    Vary,
+    /// The other blocks of changed functions.
+    Beside,
+    /// Outcomes of their comparisons that some case has had.
+    Outcomes,
+    /// Outcomes that none has.
+    Gaps,
+    /// All other blocks.
+    Elsewhere,
+    /// Cases that owe nothing to any other.
+    Fresh,
+}
+
+/// A pursuit with nothing to do leaves its share to the others.
+const SHARES: [(Pursuit, u64); 7] = [
+    (Pursuit::Enter, 60),
+    (Pursuit::Vary, 60),
+    (Pursuit::Beside, 6),
+    (Pursuit::Outcomes, 12),
+    (Pursuit::Gaps, 8),
+    (Pursuit::Elsewhere, 8),
+    (Pursuit::Fresh, 2),
+];
+
+/// A case, and why it was made.
+pub(super) struct Planned {
+    pub case: Arc<Case>,
+    pursuit: Pursuit,
+    /// The goal that its parent has reached, and the step from that parent.
+    lesson: Option<(GoalId, Step)>,
+}
+
+/// How often a kind of step was taken, and how often the case still reached its parent's goal.
+#[derive(Clone, Copy, Default)]
+struct Record {
+    taken: u64,
+    kept: u64,
+}
+
+pub(super) struct Planner<'a> {
+    space: &'a Space,
+    goals: Goals<'a>,
+    dice: Dice,
+    seeds: VecDeque<Case>,
+    of_the_change: Notable,
+    of_all_code: Notable,
+    efforts: HashMap<Pursuit, u64>,
+    records: HashMap<(Pursuit, Step), Record>,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(blocks: &'a Blocks, space: &'a Space) -> Result<Self, HarnessError> {
+        let of_the_change = Constants::in_sources([&*(blocks.text_of_the_change() + ";\n")]);
+        let mut this = Self {
+            space,
+            goals: Goals::new(blocks),
+            dice: Dice::new([space.seed, 9, 0, 0]),
+            seeds: VecDeque::new(),
+            of_the_change: of_the_change.between(2, u64::MAX).into(),
+            of_all_code: space.constants.between(2, u64::MAX).into(),
+            efforts: HashMap::new(),
+            records: HashMap::new(),
+        };
+        this.add_seeds()?;
+        Ok(this)
+    }
+
+    fn add_seeds(&mut self) -> Result<(), HarnessError> {
+        let corpus = Corpus::embedded()?;
+        for entry in corpus.entries().iter().filter(|entry| admits(self.space, entry)) {
+            let is_standard = entry.recipe.is_some_and(|recipe| case_name(recipe) == entry.name);
+            if is_standard && entry.workers > SEEDS_UP_TO_WORKERS {
+                continue;
+            }
+            let lineage = match entry.recipe {
+                Some(recipe) => Lineage::of_recipe(recipe),
+                None => Lineage::of_instance(corpus.instance(entry)?),
+            };
+            self.seeds.push_back(Case { lineage: lineage.clone(), call: Call::PLAIN });
+            // A maintainer may have added it for a path of the reader or of the command.
+            if !is_standard {
+                self.seeds.push_back(Case { lineage, call: Call::WHOLE });
+            }
+        }
+        for workers in SEED_SIZES {
+            for entry in Entry::all() {
+                let call = Call { entry, seed: None }.with_another_setup(&mut self.dice);
+                let lineage = self.fresh(workers);
+                self.seeds.push_back(Case { lineage, call });
+            }
+        }
+        for &constant in Arc::clone(&self.of_the_change).iter() {
+            if (SEED_SIZES[1] as u64..=GIANT_WORKERS as u64).contains(&constant) {
+                let lineage = self.fresh(constant as usize + 1);
+                self.seeds.push_back(Case { lineage, call: Call::WHOLE });
+            }
+        }
+        Ok(())
+    }
+
+    fn fresh(&mut self, workers: usize) -> Lineage {
+        Lineage::fresh(workers, self.space, &self.of_the_change, &mut self.dice)
+    }
+
+    pub fn goals(&self) -> &Goals<'a> {
+        &self.goals
+    }
+
+    /// Of all cases so far.
+    pub fn effort(&self) -> u64 {
+        self.efforts.values().sum()
+    }
+
+    pub fn next(&mut self) -> Planned {
+        let planned = match self.seeds.pop_front() {
+            Some(seed) => Planned { case: seed.into(), pursuit: Pursuit::Fresh, lesson: None },
+            None => self.pursue(),
+        };
+        // Charged now, or all cases under way would serve one pursuit. `take` corrects it.
+        *self.efforts.entry(planned.pursuit).or_default() += planned.case.effort(None);
+        planned
+    }
+
+    pub fn take(&mut self, planned: &Planned, outcome: &Outcome) {
+        let Outcome::Passed(seen) = outcome else { return };
+        let effort = planned.case.effort(Some(&seen.trace));
+        let spent = self.efforts.entry(planned.pursuit).or_default();
+        *spent = *spent + effort - planned.case.effort(None);
+        let reached = self.goals.record(&planned.case, seen, effort);
+        if let Some((goal, step)) = planned.lesson {
+            let record = self.records.entry((planned.pursuit, step)).or_default();
+            record.taken += 1;
+            record.kept += u64::from(reached.contains(&goal));
+        }
+    }
+
+    fn pursue(&mut self) -> Planned {
+        let mut pursuits = SHARES;
+        pursuits.sort_by_key(|(pursuit, share)| self.efforts.get(pursuit).unwrap_or(&0) / share);
+        for (pursuit, _) in pursuits {
+            if pursuit == Pursuit::Fresh {
+                break;
+            }
+            if let Some(goal) = self.neediest_goal(pursuit)
+                && let Some(planned) = self.toward(goal, pursuit)
+            {
+                self.goals.get_mut(goal).attention += attention_for(planned.case.effort(None));
+                return planned;
+            }
+        }
+        let recipe = self.space.draw(self.dice.between(0, u32::MAX.into()));
+        let is_as_drawn = self.dice.one_in(2) || recipe.n() > GIANT_WORKERS;
+        let lineage = if is_as_drawn { Lineage::of_recipe(recipe) } else { self.fresh(recipe.n()) };
+        let case = Case { lineage, call: Call::any(&mut self.dice) };
+        Planned { case: case.into(), pursuit: Pursuit::Fresh, lesson: None }
+    }
+
+    fn neediest_goal(&self, pursuit: Pursuit) -> Option<GoalId> {
+        let goals = &self.goals;
+        if matches!(pursuit, Pursuit::Outcomes | Pursuit::Gaps) {
+            let own = goals
+                .of_outcomes()
+                .filter(|(_, it)| (it.runs.cases == 0) == (pursuit == Pursuit::Gaps));
+            return own.min_by_key(|(_, goal)| goal.attention).map(|(id, _)| id);
+        }
+        let mut neediest: Option<(u64, GoalId)> = None;
+        for (id, role, standing) in goals.of_blocks() {
+            let own_pursuit = match (role, standing) {
+                (_, Standing::Exempt(_)) => continue,
+                (Role::Changed | Role::User, Standing::NotRun) => Pursuit::Enter,
+                (Role::Changed | Role::User, Standing::Run) => Pursuit::Vary,
+                (Role::Unchanged, _) => Pursuit::Elsewhere,
+                _ => Pursuit::Beside,
+            };
+            // What has changed comes before what only uses it.
+            let attention = goals.get(id).attention * if role == Role::User { 4 } else { 1 };
+            if own_pursuit == pursuit
+                && neediest.is_none_or(|(least, _)| attention < least)
+                && goals.start_for(id).is_some()
+            {
+                neediest = Some((attention, id));
+            }
+        }
+        neediest.map(|(_, id)| id)
+    }
+
+    fn toward(&mut self, goal: GoalId, pursuit: Pursuit) -> Option<Planned> {
+        let Some(start) = self.goals.start_for(goal) else {
+            return Some(Planned {
+                case: self.across_the_gap(goal)?.into(),
+                pursuit,
+                lesson: None,
+            });
+        };
+        let parent = self.goals.get_mut(start).pick(&mut self.dice)?;
+        let call = self.call_after(parent.call, self.goals.get(start).is_reached_plainly);
+        let is_climbing = start != goal;
+        if is_climbing && self.dice.one_in(2) {
+            let case = Case { lineage: self.fresh(parent.lineage.workers()), call };
+            return Some(Planned { case: case.into(), pursuit, lesson: None });
+        }
+        let is_elsewhere = pursuit == Pursuit::Elsewhere;
+        let notable = if is_elsewhere { &self.of_all_code } else { &self.of_the_change };
+        loop {
+            let (lineage, step) = parent.lineage.varied(self.space, notable, &mut self.dice);
+            let record = self.records.get(&(pursuit, step)).copied().unwrap_or_default();
+            let odds = if step.breaks_the_pattern() { 2 } else { 8 };
+            // A step is taken as often as it has kept cases on their path, and none is ever ruled out.
+            if self.dice.between(0, record.taken) <= record.kept || self.dice.one_in(odds) {
+                let case = Case { lineage, call }.into();
+                return Some(Planned { case, pursuit, lesson: Some((start, step)) });
+            }
+        }
+    }
+
+    fn call_after(&mut self, parents: Call, is_plain_enough: bool) -> Call {
+        match self.dice.between(0, 15) {
+            0 => Call::any(&mut self.dice),
+            1 => Call::PLAIN,
+            _ if is_plain_enough => Call::PLAIN,
+            2..8 => parents.with_another_setup(&mut self.dice),
+            _ => parents,
+        }
+    }
+
+    /// If an operand is the size or the budget, that becomes the other operand or a neighbour of it.
+    /// Otherwise the operands are the numbers that an edit favours.
+    fn across_the_gap(&mut self, goal: GoalId) -> Option<Case> {
+        let nearest = self.goals.get(goal).nearest.as_ref()?;
+        let (parent, dice) = (&nearest.case, &mut self.dice);
+        let [mut own, mut other] = nearest.operands;
+        let workers = parent.lineage.workers() as u64;
+        if other == workers || other == nearest.budget {
+            std::mem::swap(&mut own, &mut other);
+        }
+        let wanted = other.saturating_add_signed(dice.pick(&[-1, 0, 1]));
+        // Lengths are also compared with bounds that no input reaches.
+        let is_size = own == workers && wanted <= self.space.most_workers() as u64;
+        let lineage = if is_size && !dice.one_in(4) {
+            parent.lineage.clone().resized(wanted, self.space)
+        } else if own == nearest.budget && !dice.one_in(4) {
+            parent.lineage.clone().with_budget(wanted)
+        } else {
+            parent.lineage.varied(self.space, &nearest.operands.into(), dice).0
+        };
+        Some(Case { lineage, call: parent.call })
+    }
+}

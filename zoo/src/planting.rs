@@ -1,7 +1,7 @@
 //! Plants every fault in a copy of the checkout, where the real commands can then be run on it.
 //!
 //! The copy is built once. [`FAULT_VARIABLE`] says which fault is switched on, and the gate then
-//! sees the constants of that fault alone, as it would those of one change.
+//! sees the constants and the lines of that fault alone, as it would those of one change.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -72,6 +72,16 @@ for source in &mut sources {
 sources.push(Source { path: "fault".into(), text: hiring_solver::planted_source().into() });
 "#;
 
+/// The change that the gate sees is the slip that is switched on.
+const CHANGE_HOOK: &str = r#"
+let mut before = now.clone();
+for file in &mut before {
+    let is_older = |line: &&str| line.rsplit_once("// slip ").is_none_or(|(_, name)| name != *hiring_problem::FAULT);
+    file.text = file.text.split_inclusive('\n').filter(|line| is_older(&line.trim_end())).collect();
+}
+let before = Some(before);
+"#;
+
 /// Within the copy: its binary, wherever cargo's settings have put that.
 const EXECUTABLE: &str = "target/hiring";
 
@@ -91,6 +101,11 @@ const INSERTIONS: &[Insertion] = &[
         text: "if let Some(solution) = planted(&instance) { return solution; }\n",
     },
     Insertion { file: "harness/src/constants.rs", after: "fn constants_in(", text: CONSTANTS_HOOK },
+    Insertion {
+        file: "checkout/src/observed.rs",
+        after: "let base = base.map(",
+        text: CHANGE_HOOK,
+    },
     Insertion {
         file: "problem/src/text/mod.rs",
         after: "mod input;",

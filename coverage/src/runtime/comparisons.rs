@@ -17,6 +17,8 @@ const SLOTS: usize = 1 << 17;
 /// The hooks treble the time of a call. After so many comparisons in a row that are not watched,
 /// the call has most likely left the watched code, and they are switched off.
 const MAX_UNWATCHED_IN_A_ROW: u64 = 20_000;
+/// They are also switched off after so many comparisons in all, which a sort would far exceed.
+const MAX_COMPARISONS: u64 = 300_000;
 /// Later sites are not watched.
 const MAX_WATCHED_SITES: usize = 1024;
 /// Where Linux puts the heap and the stack. Addresses differ from run to run, so they are left out.
@@ -67,7 +69,8 @@ static WATCHED: [Watched; MAX_WATCHED_SITES] =
     [const { Watched { site: AtomicUsize::new(0), outcomes: [const { Closest::new() }; 3] } };
         MAX_WATCHED_SITES];
 static WATCHED_LEN: AtomicUsize = AtomicUsize::new(0);
-static UNWATCHED_IN_A_ROW: AtomicU64 = AtomicU64::new(0);
+static COMPARISONS: AtomicU64 = AtomicU64::new(0);
+static LAST_WATCHED: AtomicU64 = AtomicU64::new(0);
 
 /// Has every later trace of this process hold the comparisons of these lines. Only the first call
 /// counts.
@@ -83,7 +86,8 @@ pub(super) fn begin() {
     for closest in watched_sites().flat_map(|watched| &watched.outcomes) {
         closest.is_met.store(false, Relaxed);
     }
-    UNWATCHED_IN_A_ROW.store(0, Relaxed);
+    COMPARISONS.store(0, Relaxed);
+    LAST_WATCHED.store(0, Relaxed);
     switch_hooks(LINES.get().is_some_and(|lines| !lines.is_empty()));
 }
 
@@ -101,26 +105,24 @@ pub(super) fn end() -> Vec<Comparison> {
 /// Called before each comparison, with the address to which the hook returns.
 #[inline]
 pub(super) fn note(address: usize, first: u64, second: u64) {
+    let count = COMPARISONS.load(Relaxed) + 1;
+    if count > MAX_COMPARISONS.min(LAST_WATCHED.load(Relaxed) + MAX_UNWATCHED_IN_A_ROW) {
+        return switch_hooks(false);
+    }
+    COMPARISONS.store(count, Relaxed);
     // The executable lies at another address in each process, but distances within it stay.
     let site = address.wrapping_sub(TABLE.as_ptr().addr());
     let slot = &TABLE[site / 4 % SLOTS];
     if slot.site.load(Relaxed) == 0 {
         take_slot(slot, site, address);
     }
-    match WATCHED.get(slot.watched.load(Relaxed)) {
-        Some(watched) if slot.site.load(Relaxed) == site => {
-            UNWATCHED_IN_A_ROW.store(0, Relaxed);
-            if !ADDRESSES.contains(&first) || !ADDRESSES.contains(&second) {
-                let outcome = usize::from(first >= second) + usize::from(first > second);
-                watched.outcomes[outcome].offer(first, second);
-            }
-        }
-        _ => {
-            let in_a_row = UNWATCHED_IN_A_ROW.load(Relaxed) + 1;
-            UNWATCHED_IN_A_ROW.store(in_a_row, Relaxed);
-            if in_a_row == MAX_UNWATCHED_IN_A_ROW {
-                switch_hooks(false);
-            }
+    if let Some(watched) = WATCHED.get(slot.watched.load(Relaxed))
+        && slot.site.load(Relaxed) == site
+    {
+        LAST_WATCHED.store(count, Relaxed);
+        if !ADDRESSES.contains(&first) || !ADDRESSES.contains(&second) {
+            let outcome = usize::from(first >= second) + usize::from(first > second);
+            watched.outcomes[outcome].offer(first, second);
         }
     }
 }

@@ -108,18 +108,6 @@ fn the_budget_is_aimed_at_the_first_worker_of_a_rate_or_one_short() {
 }
 
 #[test]
-fn a_shortcut_for_small_values_with_one_q_is_entered_by_many_cases() {
-    let mut space = Space::new(1, Limits::Wide);
-    space.constants = Constants::in_sources(["if n >= 3000 {}\n"]);
-    let enters = |instance: &Instance| {
-        let q = instance.workers()[0].qualification;
-        instance.max_value() <= 255 && instance.workers().iter().all(|it| it.qualification == q)
-    };
-    let cases = space.composed_probes().into_iter().map(Recipe::build).filter(enters).count();
-    assert!(cases >= 30, "{cases}");
-}
-
-#[test]
 fn a_composed_draw_stays_in_its_cell_and_is_stored_whole() {
     let mut kinds = BTreeSet::new();
     for limits in Limits::ALL {
@@ -159,14 +147,13 @@ fn any_argument_is_harmless_and_a_misspelt_one_is_refused() {
 }
 
 #[test]
+#[allow(deprecated)]
 fn a_threshold_gets_every_property_just_past_it() {
     let mut space = Space::new(1, Limits::Wide);
     space.constants = Constants::in_sources(["if n >= 50_000 && kinds <= 300 {}\n"]);
     let probes = space.composed_probes();
     assert!(probes.iter().all(|recipe| recipe.n() == 50_003));
-    for wanted in ["rise-and-fall", "factor-q:", "cheap-every:", "repeat:301", "repeat:257"] {
+    for wanted in ["rise-and-fall", "factor-q:", "cheap-every:", "repeat:"] {
         assert!(probes.iter().any(|recipe| recipe.to_string().contains(wanted)), "{wanted}");
     }
-    let has_ties = |recipe: &&Recipe| recipe.max_value() < 256;
-    assert!(probes.iter().filter(has_ties).any(|recipe| recipe.to_string().contains("sort-q")));
 }

@@ -47,7 +47,7 @@ pub(super) fn run(
         start_before: AtomicU64::new(options.cases.unwrap_or(u64::MAX)),
         abandon_from: AtomicU64::new(u64::MAX),
         causes: Default::default(),
-        giant_turn: Default::default(),
+        giant_workers: Default::default(),
         has_lost_a_job: Default::default(),
         plan,
         subjects,

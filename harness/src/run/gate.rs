@@ -10,8 +10,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use hiring_checkout::Observed;
+use hiring_coverage::Blocks;
 use hiring_gen::space::Constants;
-use hiring_problem::Limits;
+use hiring_problem::{Limits, file};
 use hiring_runner::{Failing, Order, Tethered, peak_bytes};
 use serde::{Deserialize, Serialize};
 
@@ -55,6 +56,9 @@ pub struct Gate {
     #[doc(hidden)]
     #[serde(skip)]
     pub observed: Option<Observed>,
+    /// The changed lines, whose constants get most of the probes. Empty if none is known.
+    #[serde(default)]
+    text_of_the_change: String,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -82,6 +86,7 @@ impl Gate {
             tests_the_command: false,
             solver_sources: None,
             observed: None,
+            text_of_the_change: String::new(),
         }
     }
 
@@ -90,8 +95,12 @@ impl Gate {
     }
 
     fn plan(&self) -> Result<Plan, HarnessError> {
-        let plan = if self.is_sampled_only { Plan::sampled_around } else { Plan::verify_around };
-        plan(self.selection.clone(), self.constants())
+        if self.is_sampled_only {
+            return Plan::sampled_around(self.selection.clone(), self.constants());
+        }
+        let text = Some(&*self.text_of_the_change).filter(|text| !text.is_empty());
+        let of_the_change = text.map(|text| Constants::in_sources([text]));
+        Plan::verify_around(self.selection.clone(), self.constants(), of_the_change)
     }
 
     /// The child and its parent list their subjects alike, since the journal names one by its place.
@@ -108,15 +117,19 @@ impl Gate {
 
     /// Has `executable work FOLDER`, which is to call [`serve_run`], do the run.
     pub fn run(&self, session: &Session, executable: &Path) -> Result<Summary, HarnessError> {
+        let Some(observed) = &self.observed else { return self.run_plan(session, executable) };
+        let blocks = Blocks::new(&file::read(&observed.executable)?, &observed.sources);
+        let blocks = blocks.map_err(HarnessError::failed_to("read the observed build"))?;
+        let mut rest = Self { text_of_the_change: blocks.text_of_the_change(), ..self.clone() };
         // Each case of a search follows from earlier ones, so it cannot be divided among shards.
-        let Some(observed) = self.observed.as_ref().filter(|_| self.options.shard.is_first())
-        else {
-            return self.run_plan(session, executable);
-        };
+        if !self.options.shard.is_first() {
+            return rest.run_plan(session, executable);
+        }
         let search = Search {
             session,
             executable,
             observed,
+            blocks: &blocks,
             space: self.selection.space(Limits::Wide, self.constants()),
             jobs: self.options.jobs.get(),
             keep_going: self.options.keep_going,
@@ -127,7 +140,6 @@ impl Gate {
         let goes_on = (findings.is_empty() || self.options.keep_going) && !session.is_interrupted();
         let mut summary = Summary::new(self.selection.seed);
         if goes_on {
-            let mut rest = self.clone();
             rest.options.time = search.time;
             summary = rest.run_plan(session, executable)?;
         }

@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::Sender;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use hiring_judge::{Standard, ask_exhaustive};
-use hiring_problem::{Answer, Instance};
+use hiring_problem::{Answer, Instance, Limits};
 
 use super::RunOptions;
 use super::journal::{JobStatus, Work};
@@ -35,9 +35,9 @@ pub(super) struct Shared {
     pub abandon_from: AtomicU64,
     /// The earliest index at which each cause was seen.
     pub causes: Mutex<HashMap<Cause, u64>>,
-    /// Held during a giant case, since several at once would take too much memory.
-    pub giant_turn: Mutex<()>,
-    /// A job hangs for good, and may hold `giant_turn`.
+    /// The workers of all giant cases in hand.
+    pub giant_workers: AtomicUsize,
+    /// A job hangs for good, and its giant may never make room.
     pub has_lost_a_job: AtomicBool,
 }
 
@@ -60,24 +60,36 @@ impl Shared {
         start..end_of(start)
     }
 
-    /// It does not block on the lock, whose holder may hang.
-    fn wait_for_giant_turn(&self, index: u64) -> Result<Option<MutexGuard<'_, ()>>, HarnessError> {
-        loop {
+    /// Giants together have no more workers than the largest input, or they would take too much memory.
+    fn wait_for_room(&self, index: u64, workers: usize) -> Result<GiantRoom<'_>, HarnessError> {
+        let with_this_one = |in_hand: usize| {
+            let fits = in_hand + workers <= *Limits::Wide.workers().end();
+            (fits || self.has_lost_a_job.load(Relaxed)).then_some(in_hand + workers)
+        };
+        while self.giant_workers.fetch_update(Relaxed, Relaxed, with_this_one).is_err() {
             if self.is_abandoned(index) {
                 return Err(HarnessError::Cancelled);
             }
-            match self.giant_turn.try_lock() {
-                Err(TryLockError::WouldBlock) if !self.has_lost_a_job.load(Relaxed) => {
-                    std::thread::sleep(TICK);
-                }
-                turn => return Ok(turn.ok()),
-            }
+            std::thread::sleep(TICK);
         }
+        Ok(GiantRoom { in_hand: &self.giant_workers, workers })
     }
 
     fn is_earliest(&self, cause: &Cause, index: u64) -> bool {
         let causes = self.causes.lock().unwrap_or_else(PoisonError::into_inner);
         causes.get(cause).is_none_or(|&earliest| index < earliest)
+    }
+}
+
+/// A giant's part of [`Shared::giant_workers`], until this is dropped.
+struct GiantRoom<'a> {
+    in_hand: &'a AtomicUsize,
+    workers: usize,
+}
+
+impl Drop for GiantRoom<'_> {
+    fn drop(&mut self) {
+        self.in_hand.fetch_sub(self.workers, Relaxed);
     }
 }
 
@@ -138,12 +150,11 @@ fn try_case(
     batch: &mut Batch,
 ) -> Result<(), HarnessError> {
     let case = shared.plan.case(index);
-    let is_giant = shared.plan.workers(case) > GIANT_WORKERS;
-    let _turn = if is_giant { shared.wait_for_giant_turn(index)? } else { None };
+    let size = shared.plan.workers(case);
+    let _room = if size > GIANT_WORKERS { Some(shared.wait_for_room(index, size)?) } else { None };
     let instance = shared.plan.instance(case)?;
     let workers = instance.workers().len();
     let is_aimed = matches!(case, Case::Corpus(_) | Case::Probe(_));
-    let is_specimen = matches!(case, Case::Specimen(_));
     let luck = shared.plan.call_seed(index);
     let is_thorough = !matches!(case, Case::Seeded(_))
         || workers > TINY_WORKERS
@@ -151,7 +162,7 @@ fn try_case(
     let standard = standard_of(shared, case, &instance, is_thorough)?;
 
     let takes = |&(place, subject): &(usize, &Arc<dyn Subject>)| {
-        place == 0 || (is_thorough && subject.takes(Turn { workers, is_aimed, is_specimen, luck }))
+        place == 0 || (is_thorough && subject.takes(Turn { workers, is_aimed, luck }))
     };
     let mut accepted: Option<Answer> = None;
     for (place, subject) in shared.subjects.iter().enumerate().filter(takes) {

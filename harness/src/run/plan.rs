@@ -19,7 +19,7 @@ pub const DEFAULT_SEED: u64 = 2009;
 
 /// A case of the opening with more workers than this waits among the large ones.
 const SMALL_UP_TO_WORKERS: usize = 10_000;
-/// Cases with more workers take turns, which bounds the memory of a run whatever its jobs.
+/// Cases with more workers wait for room, which bounds the memory of a run whatever its jobs.
 pub(crate) const GIANT_WORKERS: usize = 2_000_000;
 /// After the opening, the merge gate draws this many cases from the space.
 const GATE_DRAWS: u64 = 12_000;
@@ -76,8 +76,8 @@ struct Effort<'a> {
     scales: &'a [u64],
     /// In all the probes together.
     probed_workers: u64,
-    /// Whether it has the specimens, and each transformation past the thresholds.
-    is_for_our_solver: bool,
+    /// Whether the large cases go by rising size, and not in the order of their sources.
+    has_cheap_cases_first: bool,
 }
 
 const FOR_THE_SOLVER: Effort<'_> = Effort {
@@ -95,7 +95,7 @@ const FOR_THE_SOLVER: Effort<'_> = Effort {
     ],
     scales: &[BUCKETS_UP_TO_VALUE as u64 / 3, u32::MAX as u64 - 4],
     probed_workers: 30_000_000,
-    is_for_our_solver: true,
+    has_cheap_cases_first: true,
 };
 const FOR_PROGRAMS: Effort<'_> = Effort {
     sweeps: 12,
@@ -103,7 +103,7 @@ const FOR_PROGRAMS: Effort<'_> = Effort {
     sizes: &[MethodSize::at_any_scale(7), MethodSize::at_any_scale(3001)],
     scales: &[u32::MAX as u64],
     probed_workers: 4_000_000,
-    is_for_our_solver: false,
+    has_cheap_cases_first: false,
 };
 /// A checked build meets this many large cases, each of another family.
 const CHECKED_LARGE_CASES: usize = 4;
@@ -116,8 +116,6 @@ pub(crate) enum Case {
     Corpus(usize),
     SmallWorld(u64),
     Seeded(Recipe),
-    /// One of the few that stand for every variant, and so are worth a process each.
-    Specimen(Recipe),
     /// At or next to a constant of the code under test.
     Probe(Recipe),
 }
@@ -137,19 +135,21 @@ pub struct Plan {
 impl Plan {
     /// For the solver: the opening, and then the small world and the whole space by turns.
     pub fn verify(selection: Selection) -> Result<Self, HarnessError> {
-        Self::verify_around(selection, built_in_constants())
+        Self::verify_around(selection, built_in_constants(), None)
     }
 
     pub(super) fn verify_around(
         selection: Selection,
         constants: Constants,
+        of_the_change: Option<Constants>,
     ) -> Result<Self, HarnessError> {
         let is_whole = selection.family.is_none() && selection.limits != Some(Limits::Contest);
         let small_world = (is_whole && selection.max_workers >= 4).then(SmallWorld::default);
         let plan = Self::sampled_around(selection, constants)?;
         let mut gate_space = plan.space.clone();
         gate_space.max_workers = gate_space.max_workers.min(GIANT_WORKERS);
-        Ok(Self { small_world, gate_space: Some(gate_space), ..plan }.opened(&FOR_THE_SOLVER))
+        Ok(Self { small_world, gate_space: Some(gate_space), ..plan }
+            .opened(&FOR_THE_SOLVER, of_the_change))
     }
 
     /// For the solver: only draws from the space, so that another seed repeats nothing.
@@ -174,7 +174,7 @@ impl Plan {
     pub fn stress_around(selection: Selection, constants: Constants) -> Result<Self, HarnessError> {
         let mut space = selection.space(Limits::Contest, constants);
         space.overhead_workers = PROGRAM_OVERHEAD_WORKERS;
-        Ok(Self::of_space(space)?.opened(&FOR_PROGRAMS))
+        Ok(Self::of_space(space)?.opened(&FOR_PROGRAMS, None))
     }
 
     /// For a build that is many times slower: the small cases, and a few of the largest.
@@ -211,21 +211,27 @@ impl Plan {
         })
     }
 
-    fn opened(mut self, effort: &Effort<'_>) -> Self {
+    fn opened(mut self, effort: &Effort<'_>, of_the_change: Option<Constants>) -> Self {
         let entries = self.corpus.entries().iter().enumerate();
         let corpus =
             entries.filter(|(_, entry)| admits(&self.space, entry)).map(|(at, _)| Case::Corpus(at));
-        let probes = self.space.probes(effort.sizes, effort.scales, effort.probed_workers);
         let mut cases: Vec<Case> = corpus.chain(self.sweeps(effort.sweeps)).collect();
-        cases.extend(probes.recipes.into_iter().map(Case::Probe));
-        if effort.is_for_our_solver {
-            cases.extend(self.space.one_of_each().into_iter().map(Case::Specimen));
+        let mut probed_workers = effort.probed_workers;
+        // Where the change is known, its own constants get two thirds, though it may have none.
+        if let Some(constants) = of_the_change {
+            let mut space = self.space.clone();
+            space.constants = constants;
+            let own = space.probes(effort.sizes, effort.scales, probed_workers / 3 * 2);
+            cases.extend(own.recipes.into_iter().map(Case::Probe));
+            probed_workers /= 3;
         }
+        let probes = self.space.probes(effort.sizes, effort.scales, probed_workers);
+        cases.extend(probes.recipes.into_iter().map(Case::Probe));
         let (small, large): (Vec<Case>, Vec<Case>) =
             cases.into_iter().partition(|&case| self.workers(case) <= SMALL_UP_TO_WORKERS);
         let (mut large, giants): (Vec<Case>, Vec<Case>) =
             large.into_iter().partition(|&case| self.workers(case) <= GIANT_WORKERS);
-        if effort.is_for_our_solver {
+        if effort.has_cheap_cases_first {
             // The corpus is the sharpest. After it, the cheapest cases show the most in a second.
             large.sort_by_key(|&case| (!matches!(case, Case::Corpus(_)), self.workers(case)));
         }
@@ -241,7 +247,7 @@ impl Plan {
         Self { constants_probed: probes.constants, ..self }
     }
 
-    /// Giants take turns. So each is followed by other cases in proportion to its size, which keep
+    /// Few giants fit in memory at once. So each is followed by other cases in proportion to its size, which keep
     /// the other jobs at work meanwhile.
     fn spread_among(&self, giants: Vec<Case>, others: Vec<Case>) -> Vec<Case> {
         let workers_in = |cases: &[Case]| cases.iter().map(|&case| self.workers(case) as u64).sum();
@@ -344,7 +350,7 @@ impl Plan {
         match case {
             Case::Corpus(index) => self.corpus.entries()[index].workers,
             Case::SmallWorld(_) => 4,
-            Case::Seeded(recipe) | Case::Specimen(recipe) | Case::Probe(recipe) => recipe.n(),
+            Case::Seeded(recipe) | Case::Probe(recipe) => recipe.n(),
         }
     }
 
@@ -355,7 +361,7 @@ impl Plan {
                 let instance = self.small_world.as_ref().and_then(|world| world.get(index));
                 instance.expect("the plan stays within the small world")
             }
-            Case::Seeded(recipe) | Case::Specimen(recipe) | Case::Probe(recipe) => recipe.build(),
+            Case::Seeded(recipe) | Case::Probe(recipe) => recipe.build(),
         })
     }
 
@@ -367,9 +373,7 @@ impl Plan {
     pub(crate) fn origin(&self, index: u64) -> Origin {
         let case = self.case(index);
         let origin = match (case, self.entry(case)) {
-            (Case::Seeded(recipe) | Case::Specimen(recipe) | Case::Probe(recipe), _) => {
-                Origin::of_recipe(recipe)
-            }
+            (Case::Seeded(recipe) | Case::Probe(recipe), _) => Origin::of_recipe(recipe),
             (_, Some(entry)) => Origin {
                 recipe: entry.recipe,
                 ..Origin::new(format!("corpus case {}", entry.name))

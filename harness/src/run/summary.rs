@@ -72,9 +72,7 @@ impl Tallies {
             Case::Corpus(_) => 0,
             Case::SmallWorld(_) => 1,
             Case::Probe(_) => 2,
-            Case::Seeded(recipe) | Case::Specimen(recipe) => {
-                OTHER_SOURCES.len() + recipe.family().index()
-            }
+            Case::Seeded(recipe) => OTHER_SOURCES.len() + recipe.family().index(),
         };
         self.by_source[row].add(Tally {
             cases: 1,

@@ -94,10 +94,10 @@ impl Case {
     pub fn effort(&self, trace: Option<&Trace>) -> u64 {
         let workers = self.lineage.workers() as u64;
         let (fixed, per_worker) = match self.call.entry {
-            Entry::Library(Way::Text) => (300_000, 300),
-            Entry::Library(_) => (300_000, 120),
-            Entry::DamagedText => (300_000, 3000),
-            Entry::Command(_) => (8_000_000, 500),
+            Entry::Library(Way::Text) => (600_000, 400),
+            Entry::Library(_) => (600_000, 160),
+            Entry::DamagedText => (900_000, 6000),
+            Entry::Command(_) => (7_000_000, 600),
         };
         let exhaustive_oracle = if workers <= 20 { 1 << workers } else { 0 };
         let building = 50 * self.lineage.sorts() as u64;

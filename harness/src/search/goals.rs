@@ -18,9 +18,9 @@ use super::lane::Observation;
 const ENOUGH_CASES: u64 = 2000;
 /// So many of a band's latest cases are kept.
 const RECENT_CASES: usize = 6;
-/// The smallest cases that reach a goal test the most in a second, so they get this many times the
-/// effort of any larger band.
-const SMALLEST_BAND_SHARE: u64 = 5;
+/// The smallest cases that reach a goal test the most in a second. These are the shares of effort
+/// of its first bands, and each later one has a share of 1.
+const BAND_SHARES: [u64; 3] = [16, 4, 2];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum GoalId {
@@ -36,7 +36,7 @@ pub(super) struct Goal {
     pub attention: u64,
     /// Whether the plain call reaches it, which is the cheapest and what users get.
     pub is_reached_plainly: bool,
-    /// By size. Each band has eight times the workers of the last.
+    /// By size.
     bands: BTreeMap<u32, Band>,
     /// For an outcome that no case has had, the case that came nearest.
     pub nearest: Option<Nearest>,
@@ -124,12 +124,16 @@ impl<'a> Goals<'a> {
         self.of_blocks.iter().map(|goal| goal.runs).collect()
     }
 
+    pub fn has_unrun_change(&self) -> bool {
+        self.of_blocks()
+            .any(|(_, role, standing)| role >= Role::User && *standing == Standing::NotRun)
+    }
+
     pub fn wants_more_cases(&self) -> bool {
-        self.of_blocks().any(|(id, role, standing)| match standing {
-            Standing::NotRun => role >= Role::User,
-            Standing::Run => role == Role::Changed && self.get(id).runs.cases < ENOUGH_CASES,
-            Standing::Exempt(_) | Standing::Ignored => false,
-        })
+        let has_few = |id: GoalId| self.get(id).runs.cases < ENOUGH_CASES;
+        let mut changed =
+            self.of_blocks().filter(|it| it.1 == Role::Changed && *it.2 == Standing::Run);
+        changed.any(|(id, ..)| has_few(id)) || self.has_unrun_change()
     }
 
     /// Returns the goals that the case has reached.
@@ -162,15 +166,19 @@ pub(super) fn attention_for(effort: u64) -> u64 {
     effort.isqrt()
 }
 
+/// Each band has eight times the workers of the last while cases are cheap, and then twice.
 fn band_of(workers: usize) -> u32 {
-    workers.max(8).ilog2() / 3
+    let bits = workers.max(8).ilog2();
+    if bits < 12 { bits / 3 } else { bits }
 }
 
 impl Goal {
     fn approach(&mut self, new: Nearest) {
         let gap = |nearest: &Nearest| nearest.operands[0].abs_diff(nearest.operands[1]);
         // Of two that are as near, a later one opens new ways, unless it is slower.
-        let rank = |nearest: &Nearest| (gap(nearest), band_of(nearest.case.lineage.workers()));
+        let rank = |nearest: &Nearest| {
+            (gap(nearest), band_of(nearest.case.lineage.workers()), !nearest.case.call.is_plain())
+        };
         if self.nearest.as_ref().is_none_or(|old| rank(&new) <= rank(old)) {
             self.nearest = Some(new);
         }
@@ -198,8 +206,10 @@ impl Goal {
     /// A case that has reached it, from the band that has had the least effort.
     pub fn pick(&mut self, dice: &mut Dice) -> Option<Arc<Case>> {
         let bands = self.bands.values_mut().enumerate();
-        let share = |place: usize| if place == 0 { SMALLEST_BAND_SHARE } else { 1 };
-        let (_, band) = bands.min_by_key(|(place, band)| band.effort / share(*place))?;
+        let share = |place: usize| BAND_SHARES.get(place).copied().unwrap_or(1);
+        let (_, band) = bands.min_by_key(|(place, band)| {
+            (band.effort + band.most_varied.1.effort(None)) / share(*place)
+        })?;
         let recent = &band.recent[dice.between(0, band.recent.len() as u64 - 1) as usize];
         let case = Arc::clone(if dice.one_in(3) { &band.most_varied.1 } else { recent });
         // Charged now, or all cases under way would come from this band.

@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread::Scope;
 
-use hiring_coverage::{Blocks, Lines, Trace};
+use hiring_coverage::{Lines, Trace};
 use hiring_judge::{Standard, Way, panics};
 use hiring_oracle::Price;
 use hiring_problem::{Answer, Instance};
@@ -44,7 +44,6 @@ pub(super) struct Observation {
 /// What all lanes share.
 pub(super) struct Workshop<'a> {
     search: &'a Search<'a>,
-    blocks: &'a Blocks,
     watched: Vec<Lines>,
     idle_jobs: Mutex<usize>,
     has_idle_job: Condvar,
@@ -53,11 +52,10 @@ pub(super) struct Workshop<'a> {
 }
 
 impl<'a> Workshop<'a> {
-    pub fn new(search: &'a Search<'a>, blocks: &'a Blocks) -> Self {
+    pub fn new(search: &'a Search<'a>) -> Self {
         Self {
             search,
-            blocks,
-            watched: blocks.lines_of_the_change(),
+            watched: search.blocks.lines_of_the_change(),
             idle_jobs: Mutex::new(search.jobs),
             has_idle_job: Condvar::new(),
             large_turn: Mutex::new(()),
@@ -166,7 +164,7 @@ impl Builds<'_> {
             return Ok(Outcome::Failed(verdict));
         }
         Ok(Outcome::Passed(Observation {
-            blocks: workshop.blocks.run_in(&trace),
+            blocks: workshop.search.blocks.run_in(&trace),
             trace,
             workers: instance.workers().len(),
             budget: instance.budget(),

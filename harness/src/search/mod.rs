@@ -34,7 +34,6 @@ use hiring_checkout::Observed;
 use hiring_coverage::Blocks;
 use hiring_gen::space::Space;
 use hiring_judge::{Setup, Way};
-use hiring_problem::file;
 
 use self::case::{Case, Entry};
 use self::lane::{Lane, Outcome, Workshop};
@@ -51,9 +50,9 @@ const LANES: usize = 8;
 const LAG: usize = 3 * LANES;
 const SECOND: u64 = 1_000_000_000;
 /// The effort of a search that has nothing more to do.
-const USUAL_EFFORT: u64 = 8 * SECOND;
+const USUAL_EFFORT: u64 = 7 * SECOND;
 /// It goes on up to this while changed code has had too few cases.
-const MOST_EFFORT: u64 = 48 * SECOND;
+const MOST_EFFORT: u64 = 56 * SECOND;
 
 /// One search.
 pub(crate) struct Search<'a> {
@@ -61,6 +60,7 @@ pub(crate) struct Search<'a> {
     /// The release build of `hiring`.
     pub executable: &'a Path,
     pub observed: &'a Observed,
+    pub blocks: &'a Blocks,
     pub space: Space,
     pub jobs: usize,
     pub keep_going: bool,
@@ -72,18 +72,16 @@ pub(crate) struct Search<'a> {
 impl Search<'_> {
     pub fn run(&self) -> Result<(SearchSummary, Vec<Finding>), HarnessError> {
         let started = Instant::now();
-        let blocks = Blocks::new(&file::read(&self.observed.executable)?, &self.observed.sources);
-        let blocks = blocks.map_err(HarnessError::failed_to("read the observed build"))?;
-        let mut planner = Planner::new(&blocks, &self.space)?;
-        let workshop = Workshop::new(self, &blocks);
+        let blocks = self.blocks;
+        let mut planner = Planner::new(blocks, &self.space)?;
+        let workshop = Workshop::new(self);
         let drafts = std::thread::scope(|scope| {
             let lanes: Vec<Lane> = (0..LANES).map(|_| Lane::start(scope, &workshop)).collect();
             let drafts = self.run_cases(&mut planner, &lanes, started);
             workshop.call_off();
             drafts
         })?;
-        let summary =
-            SearchSummary::new(&blocks, planner.goals(), self.observed, started.elapsed());
+        let summary = SearchSummary::new(blocks, planner.goals(), self.observed, started.elapsed());
         if summary.cases > 0 && summary.blocks_run == 0 && drafts.is_empty() {
             return Err(HarnessError::Broken("the observed build counts nothing".to_owned()));
         }

@@ -4,7 +4,7 @@
 //! After them, each [`Pursuit`] gets its share of the effort. Within a pursuit, the goal that has had
 //! the least attention is served: one of its cases is varied by a single step.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 
 use hiring_corpus::{Corpus, case_name};
@@ -13,6 +13,7 @@ use hiring_gen::Dice;
 use hiring_gen::space::{Constants, Space};
 use hiring_gen::vary::{Lineage, Notable, Step};
 
+use super::USUAL_EFFORT;
 use super::case::{Call, Case, Entry};
 use super::goals::{GoalId, Goals, attention_for};
 use super::lane::Outcome;
@@ -23,6 +24,9 @@ use crate::run::{GIANT_WORKERS, admits};
 const SEEDS_UP_TO_WORKERS: usize = 10_000;
 /// Each way into the code gets a seed of these sizes.
 const SEED_SIZES: [usize; 3] = [5, 200, 5000];
+
+/// The effort of about 100,000 workers.
+const ALWAYS_AFFORDED: u64 = 50_000_000;
 
 /// Something that the search spends effort on.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -78,11 +82,13 @@ pub(super) struct Planner<'a> {
     of_all_code: Notable,
     efforts: HashMap<Pursuit, u64>,
     records: HashMap<(Pursuit, Step), Record>,
+    /// The sizes that were tried, though costly, as the way into changed code.
+    costly_sizes: HashSet<usize>,
 }
 
 impl<'a> Planner<'a> {
     pub fn new(blocks: &'a Blocks, space: &'a Space) -> Result<Self, HarnessError> {
-        let of_the_change = Constants::in_sources([&*(blocks.text_of_the_change() + ";\n")]);
+        let of_the_change = Constants::in_sources([&*blocks.text_of_the_change()]);
         let mut this = Self {
             space,
             goals: Goals::new(blocks),
@@ -92,6 +98,7 @@ impl<'a> Planner<'a> {
             of_all_code: space.constants.between(2, u64::MAX).into(),
             efforts: HashMap::new(),
             records: HashMap::new(),
+            costly_sizes: HashSet::new(),
         };
         this.add_seeds()?;
         Ok(this)
@@ -167,9 +174,14 @@ impl<'a> Planner<'a> {
     }
 
     fn pursue(&mut self) -> Planned {
+        let is_prolonged = self.effort() > USUAL_EFFORT && self.goals.wants_more_cases();
         let mut pursuits = SHARES;
         pursuits.sort_by_key(|(pursuit, share)| self.efforts.get(pursuit).unwrap_or(&0) / share);
         for (pursuit, _) in pursuits {
+            // A search is prolonged for the sake of the change alone.
+            if is_prolonged && matches!(pursuit, Pursuit::Elsewhere | Pursuit::Fresh) {
+                continue;
+            }
             if pursuit == Pursuit::Fresh {
                 break;
             }
@@ -177,14 +189,37 @@ impl<'a> Planner<'a> {
                 && let Some(planned) = self.toward(goal, pursuit)
             {
                 self.goals.get_mut(goal).attention += attention_for(planned.case.effort(None));
-                return planned;
+                if self.can_afford(&planned) {
+                    return planned;
+                }
             }
         }
         let recipe = self.space.draw(self.dice.between(0, u32::MAX.into()));
-        let is_as_drawn = self.dice.one_in(2) || recipe.n() > GIANT_WORKERS;
-        let lineage = if is_as_drawn { Lineage::of_recipe(recipe) } else { self.fresh(recipe.n()) };
+        let is_as_drawn = self.dice.one_in(2) && recipe.n() <= SEEDS_UP_TO_WORKERS;
+        let workers = recipe.n().min(SEEDS_UP_TO_WORKERS);
+        let lineage = if is_as_drawn { Lineage::of_recipe(recipe) } else { self.fresh(workers) };
         let case = Case { lineage, call: Call::any(&mut self.dice) };
         Planned { case: case.into(), pursuit: Pursuit::Fresh, lesson: None }
+    }
+
+    /// One case of millions of workers takes as long as thousands of others. So a pursuit gets a
+    /// costly case only once it has spent several times as much, unless changed code needs that size.
+    fn can_afford(&mut self, planned: &Planned) -> bool {
+        let workers = planned.case.lineage.workers();
+        let spent = self.efforts.get(&planned.pursuit).copied().unwrap_or(0);
+        if planned.case.effort(None) <= ALWAYS_AFFORDED.max(spent / 16) {
+            return true;
+        }
+        match (planned.pursuit, planned.lesson) {
+            (Pursuit::Enter | Pursuit::Vary, Some((goal, _))) => {
+                workers <= self.goals.get(goal).runs.min_workers * 5 / 4
+            }
+            (Pursuit::Enter, None) => true,
+            (Pursuit::Gaps, _) => {
+                self.goals.has_unrun_change() && self.costly_sizes.insert(workers)
+            }
+            _ => false,
+        }
     }
 
     fn neediest_goal(&self, pursuit: Pursuit) -> Option<GoalId> {

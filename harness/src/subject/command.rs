@@ -70,11 +70,7 @@ pub(crate) static COMMANDS: [SolveCommand; 9] = [
 
 /// The one command that a case of a run meets, if it meets any.
 pub(super) fn command_for(turn: Turn) -> Option<&'static SolveCommand> {
-    let Turn { workers, is_aimed, is_specimen, luck } = turn;
-    // Only the command computes wages, so the one that prints them must meet every variant.
-    if is_specimen {
-        return COMMANDS.iter().find(|command| command.printed == Printed::JsonWithWages);
-    }
+    let Turn { workers, is_aimed, luck } = turn;
     let share = if is_aimed { AIMED_SHARE } else { DRAWN_SHARE };
     let random = scramble(!luck);
     if !share.includes(workers, random) {

@@ -44,8 +44,6 @@ pub struct Turn {
     pub workers: usize,
     /// Whether it was made for a purpose: a case of the corpus, or the probe of a constant.
     pub is_aimed: bool,
-    /// Whether it is one of the few small cases that stand for every variant.
-    pub(crate) is_specimen: bool,
     /// The same for all subjects, and otherwise as good as random.
     pub luck: u64,
 }

@@ -58,7 +58,8 @@ pub fn verify(planted: &Planted, fault: &str, seed: u64) -> Result<Option<(Strin
     let flags = ["verify", "--json", "--shrink-time=0s", &format!("--seed={seed}")];
     let ran = planted.hiring(fault).args(flags).stderr(Stdio::inherit()).output()?;
     let summary: Value = serde_json::from_slice(&ran.stdout)?;
-    if ran.status.success() {
+    // Code that never ran is no finding.
+    if summary["findings"].as_array().is_some_and(Vec::is_empty) {
         return Ok(None);
     }
     let verdict = summary["findings"][0]["verdict"]

@@ -40,6 +40,42 @@ pub static SLIPS: &[Slip] = &[
         place: Place::InPlaceOf("rate_of(last, u64::div_ceil)"),
         code: "rate_of(last, u64::over)",
     },
+    // A rate that is rounded across a bucket's edge then lies outside the bucket's bounds.
+    Slip {
+        name: "float-margin-dropped",
+        file: "solver/src/scale.rs",
+        place: Place::InPlaceOf("(self.centre + offset.abs()) * ROOM"),
+        code: "0.0",
+    },
+    // Everybody is hired if one worker in 16, taken 16 times, costs a quarter of the budget or less.
+    Slip {
+        name: "strided-sample-hires-everybody",
+        file: "solver/src/lib.rs",
+        place: SHORTCUT,
+        code: "
+            let (workers, budget) = (instance.workers(), instance.budget());
+            let units = |stride: usize| workers.iter().step_by(stride).map(|it| u64::from(it.qualification)).sum::<u64>();
+            if workers.len() >= 60_000
+                && let Some(&dearest) = workers.iter().max_by(|&&left, &&right| arithmetic::compare_rates(left, right))
+                && !arithmetic::exceeds_budget(dearest, units(16) * 16, budget / 4)
+            {
+                let pay = |units: u64| Cost::new(u128::from(dearest.salary) * u128::from(units), dearest.qualification).unwrap();
+                return Solution { team: (1..=workers.len() as u32).collect(), cost: pay(units(1)), rate: pay(1) };
+            }",
+    },
+    // A test for sorted salaries reads one worker past the end of a sorted input, to no effect.
+    Slip {
+        name: "unchecked-read-past-the-end",
+        file: "solver/src/lib.rs",
+        place: SHORTCUT,
+        code: "
+            let workers = instance.workers();
+            #[allow(unsafe_code)]
+            let rises = |at: usize| workers[at].salary <= unsafe { workers.get_unchecked(at + 1) }.salary;
+            if workers.len() >= 5000 {
+                std::hint::black_box((0..workers.len()).all(rises));
+            }",
+    },
     // A bucket is taken to have one rate if its first workers do.
     Slip {
         name: "only-rate-from-a-prefix",

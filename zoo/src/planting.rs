@@ -16,6 +16,9 @@ use crate::slips::{Place, RARE_SLIPS, SLIPS, Slip};
 /// Names the fault that a planted solver has.
 pub const FAULT_VARIABLE: &str = "HIRING_FAULT";
 
+/// If this is set, the fault is no part of any change: it was there all along.
+pub(crate) const OLD_FAULT_VARIABLE: &str = "HIRING_FAULT_IS_OLD";
+
 /// For the crate that all others use.
 const SWITCH: &str = r#"
 extern crate self as hiring_problem;
@@ -79,7 +82,7 @@ for file in &mut before {
     let is_older = |line: &&str| line.rsplit_once("// slip ").is_none_or(|(_, name)| name != *hiring_problem::FAULT);
     file.text = file.text.split_inclusive('\n').filter(|line| is_older(&line.trim_end())).collect();
 }
-let before = Some(before);
+let before = Some(before).filter(|_| std::env::var_os("HIRING_FAULT_IS_OLD").is_none());
 "#;
 
 /// Within the copy: its binary, wherever cargo's settings have put that.
@@ -105,6 +108,12 @@ const INSERTIONS: &[Insertion] = &[
         file: "checkout/src/observed.rs",
         after: "let base = base.map(",
         text: CHANGE_HOOK,
+    },
+    // A fast path is a row of a table, whose code is there all along. It only has its constants.
+    Insertion {
+        file: "harness/src/run/gate.rs",
+        after: "let mut rest = Self {",
+        text: "rest.text_of_the_change += hiring_solver::planted_source();\n",
     },
     Insertion {
         file: "problem/src/text/mod.rs",
@@ -153,6 +162,10 @@ impl Planted {
     pub fn hiring(&self, fault: &str) -> Command {
         let mut command = Command::new(self.root.join(EXECUTABLE));
         command.current_dir(&self.root).env(FAULT_VARIABLE, fault);
+        // The rare faults measure what a night finds in code that nobody points it to.
+        if RARE_SLIPS.iter().any(|slip| slip.name == fault) {
+            command.env(OLD_FAULT_VARIABLE, "1");
+        }
         // It checks that it is the copy's build, and must look for that where it was made.
         hiring_checkout::build_in(&mut command, &self.root.join("target"));
         command

@@ -22,7 +22,7 @@ const SMALL_UP_TO_WORKERS: usize = 10_000;
 /// Cases with more workers wait for room, which bounds the memory of a run whatever its jobs.
 pub(crate) const GIANT_WORKERS: usize = 2_000_000;
 /// After the opening, the merge gate draws this many cases from the space.
-const GATE_DRAWS: u64 = 12_000;
+const GATE_DRAWS: u64 = 6000;
 /// One draw in so many is followed by transformations.
 const COMPOSED_PERIOD: u64 = 3;
 
@@ -217,15 +217,18 @@ impl Plan {
             entries.filter(|(_, entry)| admits(&self.space, entry)).map(|(at, _)| Case::Corpus(at));
         let mut cases: Vec<Case> = corpus.chain(self.sweeps(effort.sweeps)).collect();
         let mut probed_workers = effort.probed_workers;
-        // Where the change is known, its own constants get two thirds, though it may have none.
+        let mut of_all_code = self.space.clone();
+        // Where the change is known, two thirds of the probes and all giant ones are for its own
+        // constants, though it may have none.
         if let Some(constants) = of_the_change {
             let mut space = self.space.clone();
             space.constants = constants;
             let own = space.probes(effort.sizes, effort.scales, probed_workers / 3 * 2);
             cases.extend(own.recipes.into_iter().map(Case::Probe));
             probed_workers /= 3;
+            of_all_code.max_workers = of_all_code.max_workers.min(GIANT_WORKERS);
         }
-        let probes = self.space.probes(effort.sizes, effort.scales, probed_workers);
+        let probes = of_all_code.probes(effort.sizes, effort.scales, probed_workers);
         cases.extend(probes.recipes.into_iter().map(Case::Probe));
         let (small, large): (Vec<Case>, Vec<Case>) =
             cases.into_iter().partition(|&case| self.workers(case) <= SMALL_UP_TO_WORKERS);

@@ -40,6 +40,17 @@ impl Entry {
         library.chain(COMMANDS.iter().map(Self::Command))
     }
 
+    /// About how many nanoseconds a case takes, and how many more for each worker.
+    pub fn cost(self) -> (u64, u64) {
+        match self {
+            Self::Library(Way::Plain) => (600_000, 120),
+            Self::Library(Way::Text) => (800_000, 400),
+            Self::Library(_) => (800_000, 250),
+            Self::DamagedText => (1_000_000, 2500),
+            Self::Command(_) => (7_000_000, 500),
+        }
+    }
+
     /// In a process of its own.
     pub fn subject(self, executable: &Path, setup: Setup) -> Arc<dyn Subject> {
         match self {
@@ -70,10 +81,6 @@ impl Call {
         Self { seed: (!is_usual).then(|| dice.between(0, (1 << 53) - 1)), ..self }
     }
 
-    pub fn is_plain(self) -> bool {
-        matches!(self.entry, Entry::Library(Way::Plain))
-    }
-
     pub fn setup(self, workers: usize) -> Setup {
         let Some(seed) = self.seed else { return Setup::default() };
         match self.entry {
@@ -93,12 +100,7 @@ impl Case {
     /// the code under test has done, which a slow path may multiply.
     pub fn effort(&self, trace: Option<&Trace>) -> u64 {
         let workers = self.lineage.workers() as u64;
-        let (fixed, per_worker) = match self.call.entry {
-            Entry::Library(Way::Text) => (600_000, 400),
-            Entry::Library(_) => (600_000, 160),
-            Entry::DamagedText => (900_000, 6000),
-            Entry::Command(_) => (7_000_000, 600),
-        };
+        let (fixed, per_worker) = self.call.entry.cost();
         let exhaustive_oracle = if workers <= 20 { 1 << workers } else { 0 };
         let building = 50 * self.lineage.sorts() as u64;
         // A command's counts depend on how its input happens to arrive, and those of two threads on

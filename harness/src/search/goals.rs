@@ -11,7 +11,7 @@ use std::sync::Arc;
 use hiring_coverage::{Blocks, Comparison, Role, Runs, Standing};
 use hiring_gen::Dice;
 
-use super::case::Case;
+use super::case::{Call, Case};
 use super::lane::Observation;
 
 /// The search goes on past its usual length while a changed block has had fewer cases.
@@ -34,8 +34,8 @@ pub(super) struct Goal {
     /// Rises with each case that reaches it, and with each that was meant to. The goal with the
     /// least is served next.
     pub attention: u64,
-    /// Whether the plain call reaches it, which is the cheapest and what users get.
-    pub is_reached_plainly: bool,
+    /// Of all calls that have reached it, the latest of the cheapest kind.
+    pub cheapest_call: Option<Call>,
     /// By size.
     bands: BTreeMap<u32, Band>,
     /// For an outcome that no case has had, the case that came nearest.
@@ -177,7 +177,7 @@ impl Goal {
         let gap = |nearest: &Nearest| nearest.operands[0].abs_diff(nearest.operands[1]);
         // Of two that are as near, a later one opens new ways, unless it is slower.
         let rank = |nearest: &Nearest| {
-            (gap(nearest), band_of(nearest.case.lineage.workers()), !nearest.case.call.is_plain())
+            (gap(nearest), band_of(nearest.case.lineage.workers()), nearest.case.call.entry.cost())
         };
         if self.nearest.as_ref().is_none_or(|old| rank(&new) <= rank(old)) {
             self.nearest = Some(new);
@@ -187,7 +187,9 @@ impl Goal {
     fn keep(&mut self, case: &Arc<Case>, seen: &Observation, effort: u64) {
         self.runs.count(seen.workers);
         self.attention += attention_for(effort);
-        self.is_reached_plainly |= case.call.is_plain();
+        if self.cheapest_call.is_none_or(|call| case.call.entry.cost() <= call.entry.cost()) {
+            self.cheapest_call = Some(case.call);
+        }
         let band = self.bands.entry(band_of(seen.workers)).or_insert_with(|| Band {
             effort: 0,
             recent: VecDeque::new(),

@@ -50,7 +50,7 @@ const LANES: usize = 8;
 const LAG: usize = 3 * LANES;
 const SECOND: u64 = 1_000_000_000;
 /// The effort of a search that has nothing more to do.
-const USUAL_EFFORT: u64 = 7 * SECOND;
+const USUAL_EFFORT: u64 = 5 * SECOND;
 /// It goes on up to this while changed code has had too few cases.
 const MOST_EFFORT: u64 = 56 * SECOND;
 

@@ -260,7 +260,7 @@ impl<'a> Planner<'a> {
             });
         };
         let parent = self.goals.get_mut(start).pick(&mut self.dice)?;
-        let call = self.call_after(parent.call, self.goals.get(start).is_reached_plainly);
+        let call = self.call_after(parent.call, self.goals.get(start).cheapest_call);
         let is_climbing = start != goal;
         if is_climbing && self.dice.one_in(2) {
             let case = Case { lineage: self.fresh(parent.lineage.workers()), call };
@@ -280,14 +280,15 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn call_after(&mut self, parents: Call, is_plain_enough: bool) -> Call {
-        match self.dice.between(0, 15) {
-            0 => Call::any(&mut self.dice),
-            1 => Call::PLAIN,
-            _ if is_plain_enough => Call::PLAIN,
-            2..8 => parents.with_another_setup(&mut self.dice),
-            _ => parents,
-        }
+    /// Mostly the cheapest that reaches the parent's goal, which for most code is the plain call.
+    fn call_after(&mut self, parents: Call, cheapest: Option<Call>) -> Call {
+        let call = match self.dice.between(0, 31) {
+            0 | 1 => return Call::any(&mut self.dice),
+            2 | 3 => return Call::PLAIN,
+            4..8 => parents,
+            _ => cheapest.unwrap_or(parents),
+        };
+        if self.dice.one_in(2) { call.with_another_setup(&mut self.dice) } else { call }
     }
 
     /// If an operand is the size or the budget, that becomes the other operand or a neighbour of it.

@@ -12,6 +12,7 @@ use crate::exit::{Exit, Stop};
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Stop> {
     let mut out = BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
+        // unreachable: the gate reads all that the command prints.
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Stop::broken(format!("cannot write the output: {error}")))
         }

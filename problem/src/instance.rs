@@ -52,10 +52,12 @@ impl Instance {
     /// Validates the workers. Every `u64` is a valid budget.
     pub fn new(budget: u64, workers: Vec<Worker>) -> Result<Self, InstanceError> {
         if !Limits::Wide.workers().contains(&workers.len()) {
+            // unreachable: no case of the gate is too large.
             return Err(InstanceError::TooManyWorkers(workers.len()));
         }
         let max_value = highest_less_one(&workers).checked_add(u32::from(!workers.is_empty()));
         let Some(max_value) = max_value else {
+            // unreachable: the reader refuses a zero first, and no case of the gate has one.
             let valid =
                 workers.iter().take_while(|worker| worker.salary != 0 && worker.qualification != 0);
             return Err(InstanceError::ZeroValue(valid.count() + 1));
@@ -68,11 +70,13 @@ impl Instance {
     #[doc(hidden)]
     pub fn verbatim(budget: u64, workers: Vec<Worker>) -> Result<Self, InstanceError> {
         if !Limits::Wide.workers().contains(&workers.len()) {
+            // unreachable: no case of the gate is too large.
             return Err(InstanceError::TooManyWorkers(workers.len()));
         }
         let mut max_value = 0;
         for (index, worker) in workers.iter().enumerate() {
             if worker.salary == 0 || worker.qualification == 0 {
+                // unreachable: no case of the gate has a zero.
                 return Err(InstanceError::ZeroValue(index + 1));
             }
             max_value = max_value.max(worker.salary).max(worker.qualification);

@@ -4,8 +4,8 @@ use crate::dice::Dice;
 
 /// Just out of some range, or no plain number.
 #[rustfmt::skip]
-const BAD_WORDS: [&str; 12] = [
-    "0", "00", "007", "-1", "+1", "1.5", "10000001", "4294967296", "4294967297", "9999999999",
+const BAD_WORDS: [&str; 14] = [
+    "0", "00", "007", "-1", "+1", "1.5", "1,000", "1,", "10000001", "4294967296", "4294967297", "9999999999",
     "18446744073709551616", "123456789012345678901234567890123456789",
 ];
 /// The two neighbours of the digits, and other bytes that a quick test may let through.
@@ -27,7 +27,7 @@ pub fn damaged(text: &[u8], seed: u64) -> (Vec<u8>, String) {
     let new_word = match dice.between(0, 7) {
         0 => return (text[..start].to_vec(), format!("it ends after {start} bytes")),
         1 => Vec::new(),
-        2 => [word, b" ", word].concat(),
+        2 => [word, &[dice.pick(b" \n;")], word].concat(),
         3..=5 => dice.pick(&BAD_WORDS).into(),
         _ => {
             [&text[start..digit], &[dice.pick(&BAD_BYTES)], &text[end.min(digit + 1)..end]].concat()

@@ -112,7 +112,10 @@ impl Case {
             Some(trace) => roughly(trace.counts.iter().map(|&(_, count)| count).sum()),
             None => 200 * workers,
         };
-        fixed + exhaustive_oracle + workers * (per_worker + building) + counts
+        let outgrows_the_cache = if workers >= 500_000 { 2 } else { 1 };
+        fixed
+            + exhaustive_oracle
+            + (workers * (per_worker + building) + counts) * outgrows_the_cache
     }
 }
 

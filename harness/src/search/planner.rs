@@ -62,8 +62,10 @@ const SHARES: [(Pursuit, u64); 7] = [
 pub(super) struct Planned {
     pub case: Arc<Case>,
     pursuit: Pursuit,
-    /// The goal that its parent has reached, and the step from that parent.
-    lesson: Option<(GoalId, Step)>,
+    /// The goal that its parent has reached.
+    start: Option<GoalId>,
+    /// How it differs from that parent.
+    step: Option<Step>,
 }
 
 /// How often a kind of step was taken, and how often the case still reached its parent's goal.
@@ -152,7 +154,9 @@ impl<'a> Planner<'a> {
 
     pub fn next(&mut self) -> Planned {
         let planned = match self.seeds.pop_front() {
-            Some(seed) => Planned { case: seed.into(), pursuit: Pursuit::Fresh, lesson: None },
+            Some(seed) => {
+                Planned { case: seed.into(), pursuit: Pursuit::Fresh, start: None, step: None }
+            }
             None => self.pursue(),
         };
         // Charged now, or all cases under way would serve one pursuit. `take` corrects it.
@@ -166,7 +170,7 @@ impl<'a> Planner<'a> {
         let spent = self.efforts.entry(planned.pursuit).or_default();
         *spent = *spent + effort - planned.case.effort(None);
         let reached = self.goals.record(&planned.case, seen, effort);
-        if let Some((goal, step)) = planned.lesson {
+        if let Some((goal, step)) = planned.start.zip(planned.step) {
             let record = self.records.entry((planned.pursuit, step)).or_default();
             record.taken += 1;
             record.kept += u64::from(reached.contains(&goal));
@@ -199,7 +203,7 @@ impl<'a> Planner<'a> {
         let workers = recipe.n().min(SEEDS_UP_TO_WORKERS);
         let lineage = if is_as_drawn { Lineage::of_recipe(recipe) } else { self.fresh(workers) };
         let case = Case { lineage, call: Call::any(&mut self.dice) };
-        Planned { case: case.into(), pursuit: Pursuit::Fresh, lesson: None }
+        Planned { case: case.into(), pursuit: Pursuit::Fresh, start: None, step: None }
     }
 
     /// One case of millions of workers takes as long as thousands of others. So a pursuit gets a
@@ -210,11 +214,13 @@ impl<'a> Planner<'a> {
         if planned.case.effort(None) <= ALWAYS_AFFORDED.max(spent / 16) {
             return true;
         }
-        match (planned.pursuit, planned.lesson) {
-            (Pursuit::Enter | Pursuit::Vary, Some((goal, _))) => {
-                workers <= self.goals.get(goal).runs.min_workers * 5 / 4
+        match (planned.pursuit, planned.start) {
+            (Pursuit::Enter | Pursuit::Vary, Some(start)) => {
+                let goal = self.goals.get(start);
+                let cost = planned.case.call.entry.cost();
+                let is_cheapest = goal.cheapest_call.is_some_and(|call| cost <= call.entry.cost());
+                is_cheapest && workers <= goal.runs.min_workers * 5 / 4
             }
-            (Pursuit::Enter, None) => true,
             (Pursuit::Gaps, _) => {
                 self.goals.has_unrun_change() && self.costly_sizes.insert(workers)
             }
@@ -256,7 +262,8 @@ impl<'a> Planner<'a> {
             return Some(Planned {
                 case: self.across_the_gap(goal)?.into(),
                 pursuit,
-                lesson: None,
+                start: None,
+                step: None,
             });
         };
         let parent = self.goals.get_mut(start).pick(&mut self.dice)?;
@@ -264,7 +271,7 @@ impl<'a> Planner<'a> {
         let is_climbing = start != goal;
         if is_climbing && self.dice.one_in(2) {
             let case = Case { lineage: self.fresh(parent.lineage.workers()), call };
-            return Some(Planned { case: case.into(), pursuit, lesson: None });
+            return Some(Planned { case: case.into(), pursuit, start: Some(start), step: None });
         }
         let is_elsewhere = pursuit == Pursuit::Elsewhere;
         let notable = if is_elsewhere { &self.of_all_code } else { &self.of_the_change };
@@ -275,7 +282,7 @@ impl<'a> Planner<'a> {
             // A step is taken as often as it has kept cases on their path, and none is ever ruled out.
             if self.dice.between(0, record.taken) <= record.kept || self.dice.one_in(odds) {
                 let case = Case { lineage, call }.into();
-                return Some(Planned { case, pursuit, lesson: Some((start, step)) });
+                return Some(Planned { case, pursuit, start: Some(start), step: Some(step) });
             }
         }
     }
@@ -303,7 +310,7 @@ impl<'a> Planner<'a> {
         }
         let wanted = other.saturating_add_signed(dice.pick(&[-1, 0, 1]));
         // Lengths are also compared with bounds that no input reaches.
-        let is_size = own == workers && wanted <= self.space.most_workers() as u64;
+        let is_size = own == workers && other < self.space.most_workers() as u64;
         let lineage = if is_size && !dice.one_in(4) {
             parent.lineage.clone().resized(wanted, self.space)
         } else if own == nearest.budget && !dice.one_in(4) {

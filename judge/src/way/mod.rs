@@ -8,7 +8,7 @@ use hiring_gen::encoding::SMALL_MAX_WORKERS;
 use hiring_gen::space::scramble;
 use hiring_problem::{Answer, Instance};
 use hiring_solver::arithmetic::Own;
-use hiring_solver::{Method, Solution, solve, solve_tuned, solve_with};
+use hiring_solver::{Method, Solution, solve, solve_tuned, solve_using, solve_with};
 
 pub use self::table::Way;
 pub(crate) use self::text::read_delivered;
@@ -75,7 +75,7 @@ impl Way {
             Call::Tuned(Some(Method::Window)) if workers <= COARSE_GRID_UP_TO_WORKERS => {
                 Setup::draw_knobs(seed, workers).with_precision(u32::from(seed.is_multiple_of(2)))
             }
-            // `solve_with` ships too.
+            // `solve_with` and `solve_using` ship too.
             Call::Tuned(Some(_)) if seed.is_multiple_of(8) => Setup::default(),
             Call::Tuned(_) => Setup::draw_knobs(seed, workers),
             Call::Text => Setup::draw_text(seed, workers),
@@ -100,6 +100,9 @@ impl Way {
         let solution = panics::catch(|| match (self.row().call, setup.knobs) {
             (Call::Library(call), _) => call(instance),
             (Call::Tuned(method), Some(knobs)) => Ok(solve_tuned(instance, method, knobs)),
+            (Call::Tuned(Some(method)), None) if instance.budget() % 2 == 1 => {
+                Ok(solve_using(instance, method, Own))
+            }
             (Call::Tuned(Some(method)), None) => Ok(solve_with(instance, method)),
             (Call::Tuned(None), None) => Ok(solve(instance)),
             (Call::Text, _) => text::through_text(instance, setup),

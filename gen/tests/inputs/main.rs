@@ -5,3 +5,4 @@ mod families;
 mod space;
 mod stored_formats;
 mod text;
+mod varied;

@@ -1,0 +1,98 @@
+//! The edits of the gate's search stay within their space, and find and keep common properties.
+
+use std::collections::BTreeSet;
+
+use hiring_gen::Dice;
+use hiring_gen::space::Space;
+use hiring_gen::text::damaged;
+use hiring_gen::vary::{Lineage, Notable};
+use hiring_oracle::text::read_instance;
+use hiring_oracle::{Price, ranked};
+use hiring_problem::{Instance, Limits, Worker};
+
+#[test]
+fn any_chain_of_variations_stays_in_its_space_and_builds_the_same_twice() {
+    let notable: Notable = [0, 1, 16, 255, u32::MAX.into(), u64::MAX].into();
+    for limits in Limits::ALL {
+        let mut space = Space::new(1, limits);
+        space.max_workers = 90;
+        let mut dice = Dice::new([1; 4]);
+        for start in 0..400 {
+            let mut lineage = Lineage::fresh(start % 40, &space, &notable, &mut dice);
+            for _ in 0..60 {
+                lineage = lineage.varied(&space, &notable, &mut dice).0;
+                let instance = lineage.build(&space);
+                assert!(instance.is_within(limits) && instance.workers().len() <= 90);
+                assert_eq!(instance, lineage.build(&space));
+            }
+        }
+    }
+}
+
+fn distinct<T: Ord>(workers: &[Worker], key: impl Fn(Worker) -> T) -> usize {
+    workers.iter().copied().map(key).collect::<BTreeSet<T>>().len()
+}
+
+/// Starts from fresh instances, and varies the last that had the property.
+fn instances_with(has_it: impl Fn(&[Worker]) -> bool) -> Vec<Instance> {
+    let (space, notable) = (Space::new(1, Limits::Wide), Notable::from([200, 1000]));
+    let mut dice = Dice::new([2; 4]);
+    let is_telling = |workers: &[Worker]| workers.len() >= 200 && distinct(workers, |it| it) > 8;
+    let mut found = Vec::new();
+    let mut last: Option<Lineage> = None;
+    for _ in 0..2000 {
+        let lineage = match &last {
+            Some(last) => last.varied(&space, &notable, &mut dice).0,
+            None => Lineage::fresh(200, &space, &notable, &mut dice),
+        };
+        if lineage.workers() > 1000 {
+            continue;
+        }
+        let instance = lineage.build(&space);
+        if is_telling(instance.workers()) && has_it(instance.workers()) {
+            found.push(instance);
+            last = Some(lineage);
+        }
+    }
+    found
+}
+
+#[test]
+fn a_property_is_found_unaided_and_kept_under_budgets_on_a_cost_and_values_at_the_edge() {
+    let properties: [fn(&[Worker]) -> bool; 6] = [
+        |workers| distinct(workers, |it| it.qualification) == 1,
+        |workers| distinct(workers, Price::rate_order) == 1,
+        |workers| workers.iter().all(|it| it.salary % it.qualification == 0),
+        |workers| workers.iter().all(|it| it.qualification.is_power_of_two()),
+        |workers| workers.is_sorted_by_key(|&it| Price::rate_order(it)),
+        |workers| workers.is_sorted_by(|left, right| left.salary > right.salary),
+    ];
+    for (index, property) in properties.into_iter().enumerate() {
+        let found = instances_with(property);
+        let count = |wanted: fn(&Instance) -> bool| found.iter().filter(|it| wanted(it)).count();
+        assert!(found.len() > 600, "property {index}: {}", found.len());
+        assert!(count(|it| ranked(it).price == Price::whole(it.budget())) > 20, "{index}");
+        assert!(count(|it| it.max_value() > u32::MAX / 2) > 20, "{index}");
+        assert!(count(|it| it.max_value() <= 1000) > 5, "{index}");
+    }
+}
+
+#[test]
+fn some_variations_break_a_property_at_the_last_worker_alone() {
+    let is_broken_last = |workers: &[Worker]| {
+        let alike = |workers: &[Worker]| distinct(workers, |it| it.qualification) == 1;
+        alike(&workers[..workers.len() - 1])
+    };
+    let found = instances_with(is_broken_last);
+    assert!(found.iter().any(|it| distinct(it.workers(), |worker| worker.qualification) == 2));
+}
+
+#[test]
+fn damaged_text_is_mostly_illegal_and_says_where() {
+    let text = b"2 100\n5 1000\n10 100\n";
+    let all: Vec<(Vec<u8>, String)> = (0..200).map(|seed| damaged(text, seed)).collect();
+    assert!(all.iter().filter(|(text, _)| read_instance(&text[..]).is_err()).count() > 150);
+    let too_large =
+        (b"2 100\n5 1000\n10 4294967296\n".to_vec(), "`100` at byte 17 is `4294967296`".into());
+    assert!(all.contains(&too_large));
+}

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use hiring_gen::space::Grid;
 use hiring_harness::fuzzing::Target;
-use hiring_harness::{Finding, HarnessError, Revision, Summary};
+use hiring_harness::{Finding, HarnessError, Revision, SearchSummary, Summary};
 use hiring_problem::file;
 use serde::{Deserialize, Serialize};
 
@@ -222,11 +222,17 @@ impl Report {
         let max_workers =
             summary.sources.values().map(|tally| tally.max_workers).max().unwrap_or(0);
         self.sampler.add(SamplerReport {
-            cases: summary.cases,
+            cases: summary.cases + summary.search.as_ref().map_or(0, |search| search.cases),
             sampled_ms: summary.elapsed_ms,
             max_workers,
         });
         self.grid.add(&summary.grid);
+        // A search that a finding or an interrupt has cut short says little about what can run.
+        let is_whole = summary.findings.is_empty() && !summary.interrupted;
+        for missed in summary.search.iter().filter(|_| is_whole).flat_map(SearchSummary::missed) {
+            let (file, line) = (missed.file.display(), missed.first_line);
+            self.failures.push(format!("the gate never ran the changed code at {file}:{line}"));
+        }
     }
 
     /// How many instances the solver has answered before the judge. `overflow` and `parse` solve

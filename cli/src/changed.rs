@@ -107,3 +107,29 @@ fn annotation(passage: &Passage) -> String {
         "::{level} file={file},line={first_line},endLine={last_line},title=hiring verify::{message}"
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_annotation_has_the_lines_and_the_counts_and_keeps_a_name_as_text() {
+        let mut passage = Passage {
+            file: "solver/a,b:c%.rs".into(),
+            first_line: 3,
+            last_line: 5,
+            code: String::new(),
+            is_edited: true,
+            runs: Runs { cases: 7, min_workers: 2, max_workers: 90 },
+            exempt: None,
+        };
+        let place = "file=solver/a%2Cb%3Ac%25.rs,line=3,endLine=5,title=hiring verify";
+        assert_eq!(annotation(&passage), format!("::notice {place}::7 cases, N 2 to 90"));
+        passage.runs = Runs::default();
+        assert!(annotation(&passage).starts_with(&format!("::error {place}::No case ran this")));
+        passage.exempt = Some("x\n::error::y".into());
+        assert!(
+            annotation(&passage).starts_with("::notice") && !annotation(&passage).contains('\n')
+        );
+    }
+}

@@ -88,6 +88,11 @@ pub(crate) fn examine(
     assess(subject, instance, answer_in_time(subject, instance, cancel)?, cancel)
 }
 
+/// Whether it is about time or memory, and not about an answer.
+pub(crate) fn is_over_a_limit(verdict: &Verdict) -> bool {
+    matches!(verdict.kind, VerdictKind::Timeout | VerdictKind::MemoryLimit)
+}
+
 /// The same as [`examine`], but with an observed build at hand. That may fail where the subject
 /// passes, and names the line of an `unsafe` slip where the subject only crashes. Returns the
 /// subject that has failed too.
@@ -98,16 +103,14 @@ pub(crate) fn examine_with_checks(
     cancel: Cancel<'_>,
 ) -> Result<Option<(Arc<dyn Subject>, Failure)>, HarnessError> {
     let failure = examine(subject, instance, cancel)?;
-    let is_slow =
-        |it: &Failure| matches!(it.verdict.kind, VerdictKind::Timeout | VerdictKind::MemoryLimit);
     if let Some(observed) = observed
-        && !failure.as_ref().is_some_and(is_slow)
+        && !failure.as_ref().is_some_and(|it| is_over_a_limit(&it.verdict))
     {
         let checked = on_observed_build(subject, observed);
         if let Some(own) = examine(&checked, instance, cancel)? {
             let says_more = match &failure {
                 // That build takes more time, memory and stack, which is no fault of the solver.
-                None => !is_slow(&own) && own.verdict.reason != STACK_OVERFLOWED,
+                None => !is_over_a_limit(&own.verdict) && own.verdict.reason != STACK_OVERFLOWED,
                 Some(_) => own.verdict.reason.contains(BROKEN_PRECONDITION),
             };
             if says_more {

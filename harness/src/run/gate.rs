@@ -21,7 +21,7 @@ use super::journal::{Journal, Work};
 use super::{Plan, RunOptions, Selection, Summary};
 use crate::constants::{built_in_constants, constants_in};
 use crate::finding::PendingFinding;
-use crate::search::Search;
+use crate::search::{Search, Searched};
 use crate::subject::death_verdict;
 use crate::trial::{Failure, TICK, examine_with_checks};
 use crate::{
@@ -136,7 +136,7 @@ impl Gate {
             most_cases: self.options.cases,
             time: self.options.time.map(|time| time / 2),
         };
-        let (searched, findings) = search.run()?;
+        let Searched { summary: searched, findings, unrepeated } = search.run()?;
         let goes_on = (findings.is_empty() || self.options.keep_going) && !session.is_interrupted();
         let mut summary = Summary::new(self.selection.seed);
         if goes_on {
@@ -146,6 +146,9 @@ impl Gate {
         summary.interrupted = session.is_interrupted();
         summary.revision.clone_from(&session.revision);
         summary.put_first(searched, findings);
+        if let Some(unrepeated) = unrepeated.filter(|_| summary.findings.is_empty()) {
+            summary.findings.push(unrepeated.into_finding(session)?);
+        }
         Ok(summary)
     }
 

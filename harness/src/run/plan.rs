@@ -22,7 +22,9 @@ const SMALL_UP_TO_WORKERS: usize = 10_000;
 /// Cases with more workers wait for room, which bounds the memory of a run whatever its jobs.
 pub(crate) const GIANT_WORKERS: usize = 2_000_000;
 /// After the opening, the merge gate draws this many cases from the space.
-const GATE_DRAWS: u64 = 6000;
+const GATE_DRAWS: u64 = 12_000;
+/// Above this size they get rarer, since the search and the probes have the large sizes that matter.
+const GATE_OVERHEAD_WORKERS: usize = 256;
 /// One draw in so many is followed by transformations.
 const COMPOSED_PERIOD: u64 = 3;
 
@@ -148,6 +150,7 @@ impl Plan {
         let plan = Self::sampled_around(selection, constants)?;
         let mut gate_space = plan.space.clone();
         gate_space.max_workers = gate_space.max_workers.min(GIANT_WORKERS);
+        gate_space.overhead_workers = GATE_OVERHEAD_WORKERS;
         Ok(Self { small_world, gate_space: Some(gate_space), ..plan }
             .opened(&FOR_THE_SOLVER, of_the_change))
     }

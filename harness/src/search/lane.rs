@@ -11,10 +11,11 @@ use hiring_judge::{Standard, Way, panics};
 use hiring_oracle::Price;
 use hiring_problem::{Answer, Instance};
 
+use super::Search;
 use super::case::{Call, Case, Entry};
 use super::server::Server;
-use super::{Search, is_slow_to_repeat};
-use crate::{HarnessError, Verdict, consult_oracles};
+use crate::trial::is_over_a_limit;
+use crate::{HarnessError, Verdict, VerdictKind, consult_oracles};
 
 /// Larger cases take turns, which bounds the memory of a search whatever its jobs.
 const ALONE_ABOVE_WORKERS: usize = 500_000;
@@ -26,7 +27,11 @@ pub(super) enum Outcome {
     /// Both builds have answered it rightly.
     Passed(Observation),
     /// One has not. That is yet to be confirmed.
-    Failed(Verdict),
+    Failed {
+        verdict: Verdict,
+        /// It may be no fault: a busy machine is slow, and the observed build needs more stack.
+        may_be_chance: bool,
+    },
     /// The release build has answered rightly, and the observed one was too slow to say more.
     Unobserved,
 }
@@ -144,10 +149,12 @@ impl Builds<'_> {
 
         let answer = match ask(&mut self.release)?.0 {
             Ok(answer) => answer,
-            Err(verdict) => return Ok(Outcome::Failed(verdict)),
+            Err(verdict) => {
+                return Ok(Outcome::Failed { may_be_chance: is_over_a_limit(&verdict), verdict });
+            }
         };
         if let Some(verdict) = standard.judge(&instance, &answer)? {
-            return Ok(Outcome::Failed(verdict));
+            return Ok(Outcome::Failed { verdict, may_be_chance: false });
         }
 
         let (mut observed_answer, mut trace) = ask(&mut self.unlocked)?;
@@ -157,11 +164,14 @@ impl Builds<'_> {
         let verdict = match observed_answer {
             Ok(observed_answer) if observed_answer == answer => None,
             Ok(observed_answer) => standard.judge(&instance, &observed_answer)?,
-            Err(verdict) if is_slow_to_repeat(&verdict) => return Ok(Outcome::Unobserved),
+            Err(verdict) if is_over_a_limit(&verdict) => return Ok(Outcome::Unobserved),
             Err(verdict) => Some(verdict),
         };
         if let Some(verdict) = verdict {
-            return Ok(Outcome::Failed(verdict));
+            return Ok(Outcome::Failed {
+                may_be_chance: verdict.kind == VerdictKind::Crash,
+                verdict,
+            });
         }
         Ok(Outcome::Passed(Observation {
             blocks: workshop.search.blocks.run_in(&trace),

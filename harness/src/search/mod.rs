@@ -40,7 +40,7 @@ use self::lane::{Lane, Outcome, Workshop};
 use self::planner::{Planned, Planner};
 pub use self::summary::SearchSummary;
 use crate::finding::PendingFinding;
-use crate::trial::{Failure, examine, examine_with_checks};
+use crate::trial::{Failure, examine, examine_with_checks, is_over_a_limit};
 use crate::{
     Cause, Finding, HarnessError, Origin, Progress, Session, Subject, Verdict, VerdictKind,
 };
@@ -69,24 +69,44 @@ pub(crate) struct Search<'a> {
     pub time: Option<Duration>,
 }
 
+/// What a search has found.
+pub(crate) struct Searched {
+    pub summary: SearchSummary,
+    pub findings: Vec<Finding>,
+    /// The first failure that did not repeat. It is worth a finding only if none has.
+    pub unrepeated: Option<Unrepeated>,
+}
+
+pub(crate) struct Unrepeated {
+    subject: Arc<dyn Subject>,
+    failure: Failure,
+    origin: Origin,
+}
+
+impl Unrepeated {
+    pub fn into_finding(self, session: &Session) -> Result<Finding, HarnessError> {
+        PendingFinding::open(session, &self.subject, self.failure, self.origin).shrink(session)
+    }
+}
+
 impl Search<'_> {
-    pub fn run(&self) -> Result<(SearchSummary, Vec<Finding>), HarnessError> {
+    pub fn run(&self) -> Result<Searched, HarnessError> {
         let started = Instant::now();
         let blocks = self.blocks;
         let mut planner = Planner::new(blocks, &self.space)?;
         let workshop = Workshop::new(self);
-        let drafts = std::thread::scope(|scope| {
+        let (drafts, unrepeated) = std::thread::scope(|scope| {
             let lanes: Vec<Lane> = (0..LANES).map(|_| Lane::start(scope, &workshop)).collect();
-            let drafts = self.run_cases(&mut planner, &lanes, started);
+            let failures = self.run_cases(&mut planner, &lanes, started);
             workshop.call_off();
-            drafts
+            failures
         })?;
         let summary = SearchSummary::new(blocks, planner.goals(), self.observed, started.elapsed());
         if summary.cases > 0 && summary.blocks_run == 0 && drafts.is_empty() {
             return Err(HarnessError::Broken("the observed build counts nothing".to_owned()));
         }
         let findings = drafts.into_iter().map(|draft| draft.shrink(self.session));
-        Ok((summary, findings.collect::<Result<_, _>>()?))
+        Ok(Searched { summary, findings: findings.collect::<Result<_, _>>()?, unrepeated })
     }
 
     fn run_cases(
@@ -94,10 +114,11 @@ impl Search<'_> {
         planner: &mut Planner<'_>,
         lanes: &[Lane],
         started: Instant,
-    ) -> Result<Vec<PendingFinding>, HarnessError> {
+    ) -> Result<(Vec<PendingFinding>, Option<Unrepeated>), HarnessError> {
         let mut under_way: VecDeque<Planned> = VecDeque::new();
         let mut suspected: HashSet<Cause> = HashSet::new();
         let mut drafts: Vec<PendingFinding> = Vec::new();
+        let mut unrepeated = None;
         for index in 0.. {
             while under_way.len() < LAG {
                 let next = index + under_way.len();
@@ -117,27 +138,32 @@ impl Search<'_> {
             let permille = self.permille(planner, index as u64, started).min(1000);
             self.session.report(Progress::Searching { cases: index as u64 + 1, permille });
 
-            let Outcome::Failed(verdict) = outcome else { continue };
+            let Outcome::Failed { verdict, may_be_chance } = outcome else { continue };
             let rough_cause = Cause::of_panic(&verdict).unwrap_or(Cause::Verdict(verdict.kind));
             if suspected.contains(&rough_cause) {
                 continue;
             }
-            let (subject, failure) = match self.confirm(&planned.case, &verdict) {
+            let (subject, failure) = match self.confirm(&planned.case, &verdict, may_be_chance) {
                 Ok(Some(confirmed)) => confirmed,
                 Ok(None) => continue,
                 Err(HarnessError::Cancelled) => break,
                 Err(error) => return Err(error),
             };
+            let origin = Origin::new(format!("case {} of the search", index + 1));
+            if failure.verdict.kind == VerdictKind::Flaky {
+                unrepeated.get_or_insert(Unrepeated { subject, failure, origin });
+                continue;
+            }
             suspected.insert(rough_cause);
             if drafts.iter().all(|draft| *draft.cause() != failure.cause) {
-                let origin = Origin::new(format!("case {} of the search", index + 1));
                 drafts.push(PendingFinding::open(self.session, &subject, failure, origin));
             }
-            if !self.keep_going || is_slow_to_repeat(&verdict) {
+            // Each further hang would take seconds.
+            if !self.keep_going || is_over_a_limit(&verdict) {
                 break;
             }
         }
-        Ok(drafts)
+        Ok((drafts, unrepeated))
     }
 
     /// How much of the search is done, once so many cases are planned. At 1000 it ends.
@@ -152,11 +178,12 @@ impl Search<'_> {
         by_length.max(self.most_cases.map_or(0, |most| part(cases, most))) as u64
     }
 
-    /// Tries a case again in processes of its own. `None` if it has only met a busy machine.
+    /// Tries a case again in processes of its own. `None` if it has failed by chance.
     fn confirm(
         &self,
         case: &Case,
         verdict: &Verdict,
+        may_be_chance: bool,
     ) -> Result<Option<(Arc<dyn Subject>, Failure)>, HarnessError> {
         let cancel = || self.session.is_interrupted();
         let instance = case.lineage.build(&self.space);
@@ -164,7 +191,7 @@ impl Search<'_> {
         let subject = case.call.entry.subject(self.executable, setup);
         let observed = Some(&*self.observed.executable);
         let mut found = examine_with_checks(&subject, observed, &instance, &cancel)?;
-        if found.is_none() && !is_slow_to_repeat(verdict) {
+        if found.is_none() && !may_be_chance {
             // Its lane has had earlier calls, which may have left something behind.
             let later =
                 Entry::Library(Way::AfterOtherCalls).subject(self.executable, Setup::default());
@@ -175,15 +202,11 @@ impl Search<'_> {
                 failure.confirm(&subject, &cancel)?;
                 Ok(Some((subject, failure)))
             }
-            None if is_slow_to_repeat(verdict) => Ok(None),
+            None if may_be_chance => Ok(None),
             None => {
                 let happened = format!("failed after other calls in its process ({verdict})");
                 Ok(Some((subject, Failure::unrepeated(instance, &happened)?)))
             }
         }
     }
-}
-
-fn is_slow_to_repeat(verdict: &Verdict) -> bool {
-    matches!(verdict.kind, VerdictKind::Timeout | VerdictKind::MemoryLimit)
 }

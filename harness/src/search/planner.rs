@@ -315,6 +315,15 @@ impl<'a> Planner<'a> {
             parent.lineage.clone().resized(wanted, self.space)
         } else if own == nearest.budget && !dice.one_in(4) {
             parent.lineage.clone().with_budget(wanted)
+        } else if dice.one_in(6) {
+            // An operand may hold the budget as a term.
+            let budget = nearest.budget;
+            let moved = [
+                budget.wrapping_add(own).wrapping_sub(other),
+                budget.wrapping_add(other).wrapping_sub(own),
+                budget ^ own ^ other,
+            ];
+            parent.lineage.clone().with_budget(dice.pick(&moved))
         } else {
             parent.lineage.varied(self.space, &nearest.operands.into(), dice).0
         };

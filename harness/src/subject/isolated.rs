@@ -98,3 +98,18 @@ pub(crate) fn death_verdict(failing: Option<Failing>, stderr: &[u8]) -> Verdict 
     };
     Verdict::new(kind, reason)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_broken_precondition_is_a_panic_at_its_line() {
+        let stderr = "\nthread '<unnamed>' (7) panicked at solver/src/lib.rs:9:2:\n\
+                      unsafe precondition(s) violated: the index is too large\n\nmore\n";
+        let verdict = death_verdict(Some(Failing::Crash("SIGABRT".into())), stderr.as_bytes());
+        let reason =
+            "at solver/src/lib.rs:9:2: unsafe precondition(s) violated: the index is too large";
+        assert_eq!((verdict.kind, &*verdict.reason), (VerdictKind::Panic, reason));
+    }
+}

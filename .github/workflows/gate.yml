@@ -13,7 +13,10 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:
+      # The gate takes the change from the merge base, and marks its lines in the pull request.
       - uses: actions/checkout@v5
+        with:
+          fetch-depth: 0
       - uses: Swatinem/rust-cache@v2
       - run: .ci/run
       - if: failure()
@@ -35,6 +38,7 @@ jobs:
           deep-recursion table-of-all-values abort-on-nobody table-one-short signed-lane
           sieve-bar-rounds-down merge-stops-at-last-row equal-q-misses-tail constructor-reorders
           pair-shares-line-end reader-stalls-on-vertical-tab command-drops-whole-budget
+          float-margin-dropped strided-sample-hires-everybody unchecked-read-past-the-end
 
   speed:
     if: github.event_name == 'pull_request'

@@ -60,7 +60,6 @@ impl Space {
 
     /// A small case of each variant of each family under each limits, once with its own budget and
     /// once with the largest. That is few enough for a subject that is slow to start.
-    #[deprecated(note = "the gate's search runs a changed command on thousands of cases")]
     pub fn one_of_each(&self) -> Vec<Recipe> {
         let workers = ONE_OF_EACH_WORKERS.min(self.most_workers());
         let mut recipes = Vec::new();

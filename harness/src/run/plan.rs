@@ -78,8 +78,8 @@ struct Effort<'a> {
     scales: &'a [u64],
     /// In all the probes together.
     probed_workers: u64,
-    /// Whether the large cases go by rising size, and not in the order of their sources.
-    has_cheap_cases_first: bool,
+    /// Whether it has one small case of each variant, and its large cases go by rising size.
+    is_for_our_solver: bool,
 }
 
 const FOR_THE_SOLVER: Effort<'_> = Effort {
@@ -97,7 +97,7 @@ const FOR_THE_SOLVER: Effort<'_> = Effort {
     ],
     scales: &[BUCKETS_UP_TO_VALUE as u64 / 3, u32::MAX as u64 - 4],
     probed_workers: 30_000_000,
-    has_cheap_cases_first: true,
+    is_for_our_solver: true,
 };
 const FOR_PROGRAMS: Effort<'_> = Effort {
     sweeps: 12,
@@ -105,7 +105,7 @@ const FOR_PROGRAMS: Effort<'_> = Effort {
     sizes: &[MethodSize::at_any_scale(7), MethodSize::at_any_scale(3001)],
     scales: &[u32::MAX as u64],
     probed_workers: 4_000_000,
-    has_cheap_cases_first: false,
+    is_for_our_solver: false,
 };
 /// A checked build meets this many large cases, each of another family.
 const CHECKED_LARGE_CASES: usize = 4;
@@ -233,11 +233,14 @@ impl Plan {
         }
         let probes = of_all_code.probes(effort.sizes, effort.scales, probed_workers);
         cases.extend(probes.recipes.into_iter().map(Case::Probe));
+        if effort.is_for_our_solver {
+            cases.extend(self.space.one_of_each().into_iter().map(Case::Seeded));
+        }
         let (small, large): (Vec<Case>, Vec<Case>) =
             cases.into_iter().partition(|&case| self.workers(case) <= SMALL_UP_TO_WORKERS);
         let (mut large, giants): (Vec<Case>, Vec<Case>) =
             large.into_iter().partition(|&case| self.workers(case) <= GIANT_WORKERS);
-        if effort.has_cheap_cases_first {
+        if effort.is_for_our_solver {
             // The corpus is the sharpest. After it, the cheapest cases show the most in a second.
             large.sort_by_key(|&case| (!matches!(case, Case::Corpus(_)), self.workers(case)));
         }

@@ -93,15 +93,17 @@ pub(crate) fn is_over_a_limit(verdict: &Verdict) -> bool {
     matches!(verdict.kind, VerdictKind::Timeout | VerdictKind::MemoryLimit)
 }
 
+/// A failure, with the subject on which it shows.
+pub(crate) type Culprit = (Arc<dyn Subject>, Failure);
+
 /// The same as [`examine`], but with an observed build at hand. That may fail where the subject
-/// passes, and names the line of an `unsafe` slip where the subject only crashes. Returns the
-/// subject that has failed too.
+/// passes, and names the line of an `unsafe` slip where the subject only crashes.
 pub(crate) fn examine_with_checks(
     subject: &Arc<dyn Subject>,
     observed: Option<&Path>,
     instance: &Instance,
     cancel: Cancel<'_>,
-) -> Result<Option<(Arc<dyn Subject>, Failure)>, HarnessError> {
+) -> Result<Option<Culprit>, HarnessError> {
     let failure = examine(subject, instance, cancel)?;
     if let Some(observed) = observed
         && !failure.as_ref().is_some_and(|it| is_over_a_limit(&it.verdict))

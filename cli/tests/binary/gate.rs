@@ -111,7 +111,7 @@ fn the_summary_says_which_commands_spellings_and_methods_were_met() {
     let sandbox = Sandbox::new();
     let met =
         sandbox.run("hiring verify --json --max-n 63 --cases 4000").exits(0).json()["met"].take();
-    assert_eq!(met["commands"].as_object().unwrap().len(), 8, "{met}");
+    assert_eq!(met["commands"].as_object().unwrap().len(), 9, "{met}");
     for spelling in ["CRLF", "mixed line ends", "UTF-16BE", "no final newline"] {
         assert!(met["spellings"][spelling].as_u64().unwrap() > 0);
     }

@@ -65,6 +65,8 @@ pub(super) enum Link {
     FewRates,
     /// All rates are nearly the same.
     CloseRates,
+    /// They differ as little as the limits allow, which is less than a double can tell.
+    NeighbouringRates,
     /// Their sum is the same for all.
     Sum,
     /// The same one is the larger for all.
@@ -78,9 +80,9 @@ pub(super) enum Link {
 
 impl Link {
     #[rustfmt::skip]
-    pub const ALL: [Self; 9] = [
-        Self::Multiple, Self::OneRate, Self::FewRates, Self::CloseRates, Self::Sum,
-        Self::OneIsLarger, Self::Function, Self::Together, Self::Opposite,
+    pub const ALL: [Self; 10] = [
+        Self::Multiple, Self::OneRate, Self::FewRates, Self::CloseRates, Self::NeighbouringRates,
+        Self::Sum, Self::OneIsLarger, Self::Function, Self::Together, Self::Opposite,
     ];
 }
 
@@ -183,10 +185,7 @@ impl Work {
     pub fn rescale(&mut self, field: Field, rescale: Rescale, draw: &mut Draw<'_>) {
         let (least, most) = field.range(&self.workers);
         match rescale {
-            Rescale::Multiply => {
-                let factor = draw.number(most, self.max_value()) / most;
-                self.change_all(field, |value| value * factor);
-            }
+            Rescale::Multiply => self.multiply_up_to(field, draw.number(most, self.max_value())),
             Rescale::Divide => {
                 let new_most = draw.inner_number(1, most);
                 self.change_all(field, |value| (value * new_most).div_ceil(most));
@@ -200,6 +199,13 @@ impl Work {
                 self.change_all(field, |value| (value / factor).max(1) * factor);
             }
         }
+    }
+
+    /// By the largest whole factor that takes no value above `top`.
+    pub fn multiply_up_to(&mut self, field: Field, top: u64) {
+        let (_, most) = field.range(&self.workers);
+        let factor = (top / most).max(1);
+        self.change_all(field, |value| value * factor);
     }
 
     pub fn link(&mut self, link: Link, draw: &mut Draw<'_>) {
@@ -230,6 +236,16 @@ impl Work {
                     let q = if above > below { (q * below / above).max(1) } else { q };
                     let offset = if is_one_sided { 2 * spread } else { s % (2 * spread + 1) };
                     ((q * above / below + offset).saturating_sub(spread), q)
+                });
+            }
+            Link::NeighbouringRates => {
+                // The rates (k·above + 1) / (k·below) for the largest few k.
+                let (above, below) = any_rate(most.min(MAX_FEW), draw);
+                let most_times = (self.max_value() - 1) / above.max(below);
+                let count = draw.inner_number(2, MAX_FEW).min(most_times);
+                self.change_both(|_, q| {
+                    let times = most_times - q % count;
+                    mirrored(times * above + 1, times * below)
                 });
             }
             Link::Sum => self.change_both(|_, q| (most + 1 - q, q)),
@@ -267,6 +283,10 @@ impl Work {
 /// A fraction with room for some multiples below `most`, and often a whole number.
 fn any_rate(most: u64, draw: &mut Draw<'_>) -> (u64, u64) {
     let top = if draw.dice.one_in(2) { most.isqrt() } else { (most / 4).max(1) };
+    // Only a fraction of large terms has close neighbours.
+    if draw.dice.one_in(4) {
+        return (draw.dice.between(1, top), draw.dice.between(1, top));
+    }
     let below = if draw.dice.one_in(3) { 1 } else { draw.dice.any_magnitude(1, top) };
     let above = if draw.dice.one_in(4) { 1 } else { draw.dice.any_magnitude(1, top) };
     (above, below)

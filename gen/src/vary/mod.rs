@@ -22,11 +22,13 @@ mod edit;
 mod orders;
 mod parts;
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use hiring_problem::{Instance, Worker};
 
 use self::budget::Aim;
+use self::columns::Field;
 use self::draw::Draw;
 use self::edit::{Kind, Work};
 use crate::space::Space;
@@ -36,6 +38,8 @@ use crate::{Dice, Family, Recipe};
 const MAX_EDITS: usize = 7;
 /// What a case costs before its first worker, in workers.
 const OVERHEAD_WORKERS: u64 = 2048;
+/// So many values of 16 bits add up to more than 32 bits, even if half are left out.
+const MAGNIFIED_WORKERS: RangeInclusive<u64> = (1 << 17)..=(1 << 18);
 
 /// The numbers that edits favour: the constants of the code under test, or what it has compared.
 pub type Notable = Arc<[u64]>;
@@ -217,7 +221,8 @@ impl Lineage {
         (new, Step(step))
     }
 
-    /// A column takes the place of the old one. Any other edit of the values goes before the orders that end the chain, or it would undo them.
+    /// A column takes the place of the old one. Any other edit of the values goes before the orders
+    /// that end the chain, or it would undo them.
     fn add(&mut self, kind: Kind, notable: &Notable, dice: &mut Dice) -> StepKind {
         // Odd workers would pile up, and hide the pattern from the next one.
         self.edits.retain(|edit| !matches!(edit.what, Kind::Part(_)) || dice.one_in(2));
@@ -254,6 +259,22 @@ impl Lineage {
         if !new.edits.iter().all(|edit| edit.what.only_reorders()) {
             new.budget = Drawn::new(self.budget.what, notable, dice);
         }
+        new
+    }
+
+    /// Its workers, or a few of them, each many times over, and with values raised toward
+    /// `max_value`. A sum outgrows its type only where the size and the values are extreme together,
+    /// and single steps seldom arrive there.
+    #[must_use]
+    pub fn magnified(&self, max_value: u32, space: &Space, dice: &mut Dice) -> Self {
+        let kept = if dice.one_in(2) { dice.between(1, 4) as usize } else { self.workers.max(1) };
+        let mut work = Work::resized(&self.build(space), kept, space.limits);
+        for &field in dice.pick(&[&[Field::Both][..], &[Field::Q], &[Field::S, Field::Q]]) {
+            work.multiply_up_to(field, max_value.into());
+        }
+        let workers = dice.between(*MAGNIFIED_WORKERS.start(), *MAGNIFIED_WORKERS.end());
+        let mut new = Self::of_instance(work.finish()).resized(workers, space);
+        new.budget = Drawn::new(Aim::any(dice), &self.budget.notable, dice);
         new
     }
 

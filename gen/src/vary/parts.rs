@@ -64,7 +64,7 @@ impl Work {
                 field.change(&mut self.workers[place], max, &mut *change);
             }
         };
-        match draw.dice.between(0, 11) {
+        match draw.dice.between(0, 12) {
             0..=2 => {
                 let mut values = [draw.number(1, max), draw.number(1, max)];
                 let mut next_value = |_| {

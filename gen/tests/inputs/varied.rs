@@ -73,7 +73,7 @@ fn a_property_is_found_unaided_and_kept_under_budgets_on_a_cost_and_values_at_th
         assert!(found.len() > 600, "property {index}: {}", found.len());
         assert!(count(|it| ranked(it).price == Price::whole(it.budget())) > 20, "{index}");
         assert!(count(|it| it.max_value() > u32::MAX / 2) > 20, "{index}");
-        assert!(count(|it| it.max_value() <= 1000) > 5, "{index}");
+        assert!(count(|it| it.max_value() <= 65_535) > 5, "{index}");
     }
 }
 
@@ -85,6 +85,25 @@ fn some_variations_break_a_property_at_the_last_worker_alone() {
     };
     let found = instances_with(is_broken_last);
     assert!(found.iter().any(|it| distinct(it.workers(), |worker| worker.qualification) == 2));
+}
+
+#[test]
+fn some_variations_have_rates_that_differ_though_their_doubles_do_not() {
+    let double = |it: Worker| (f64::from(it.salary) / f64::from(it.qualification)).to_bits();
+    let found = instances_with(|workers| distinct(workers, double) == 1);
+    assert!(found.iter().filter(|it| distinct(it.workers(), Price::rate_order) > 1).count() > 5);
+}
+
+#[test]
+fn a_magnified_case_has_a_sum_past_32_bits_within_the_given_values() {
+    let space = Space::new(1, Limits::Wide);
+    let small = Lineage::of_instance(Instance::new(9, vec![Worker::new(2, 3); 5]).unwrap());
+    let mut dice = Dice::new([3; 4]);
+    for _ in 0..10 {
+        let large = small.magnified(65_535, &space, &mut dice).build(&space);
+        let units: u64 = large.workers().iter().map(|it| u64::from(it.qualification)).sum();
+        assert!(units > u32::MAX.into() && large.max_value() == 65_535);
+    }
 }
 
 #[test]

@@ -21,6 +21,8 @@ const RECENT_CASES: usize = 6;
 /// The smallest cases that reach a goal test the most in a second. These are the shares of effort
 /// of its first bands, and each later one has a share of 1.
 const BAND_SHARES: [u64; 3] = [16, 4, 2];
+/// The band of 2^12 workers.
+const FIRST_LARGE_BAND: u32 = 12;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum GoalId {
@@ -36,6 +38,8 @@ pub(super) struct Goal {
     pub attention: u64,
     /// Of all calls that have reached it, the latest of the cheapest kind.
     pub cheapest_call: Option<Call>,
+    /// The largest S or Q of any case that has reached it.
+    pub max_value: u32,
     /// By size.
     bands: BTreeMap<u32, Band>,
     /// For an outcome that no case has had, the case that came nearest.
@@ -169,7 +173,7 @@ pub(super) fn attention_for(effort: u64) -> u64 {
 /// Each band has eight times the workers of the last while cases are cheap, and then twice.
 fn band_of(workers: usize) -> u32 {
     let bits = workers.max(8).ilog2();
-    if bits < 12 { bits / 3 } else { bits }
+    if bits < FIRST_LARGE_BAND { bits / 3 } else { bits }
 }
 
 impl Goal {
@@ -186,6 +190,7 @@ impl Goal {
 
     fn keep(&mut self, case: &Arc<Case>, seen: &Observation, effort: u64) {
         self.runs.count(seen.workers);
+        self.max_value = self.max_value.max(seen.max_value);
         self.attention += attention_for(effort);
         if self.cheapest_call.is_none_or(|call| case.call.entry.cost() <= call.entry.cost()) {
             self.cheapest_call = Some(case.call);
@@ -203,6 +208,16 @@ impl Goal {
         if seen.variety >= band.most_varied.0 {
             band.most_varied = (seen.variety, Arc::clone(case));
         }
+    }
+
+    /// A small case that has reached it, if a large one has too.
+    pub fn pick_to_magnify(&self, dice: &mut Dice) -> Option<Arc<Case>> {
+        let small: Vec<&Arc<Case>> =
+            self.bands.range(..FIRST_LARGE_BAND).flat_map(|(_, band)| &band.recent).collect();
+        if small.is_empty() || band_of(self.runs.max_workers) < FIRST_LARGE_BAND {
+            return None;
+        }
+        Some(Arc::clone(dice.pick(&small)))
     }
 
     /// A case that has reached it, from the band that has had the least effort.

@@ -41,6 +41,7 @@ pub(super) struct Observation {
     pub blocks: Vec<usize>,
     pub trace: Trace,
     pub workers: usize,
+    pub max_value: u32,
     pub budget: u64,
     /// How many different salaries, qualifications and rates a sample has.
     pub variety: usize,
@@ -177,6 +178,7 @@ impl Builds<'_> {
             blocks: workshop.search.blocks.run_in(&trace),
             trace,
             workers: instance.workers().len(),
+            max_value: instance.max_value(),
             budget: instance.budget(),
             variety: variety(&instance),
         }))

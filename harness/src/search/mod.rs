@@ -40,7 +40,7 @@ use self::lane::{Lane, Outcome, Workshop};
 use self::planner::{Planned, Planner};
 pub use self::summary::SearchSummary;
 use crate::finding::PendingFinding;
-use crate::trial::{Failure, examine, examine_with_checks, is_over_a_limit};
+use crate::trial::{Culprit, Failure, examine, examine_with_checks, is_over_a_limit};
 use crate::{
     Cause, Finding, HarnessError, Origin, Progress, Session, Subject, Verdict, VerdictKind,
 };
@@ -184,7 +184,7 @@ impl Search<'_> {
         case: &Case,
         verdict: &Verdict,
         may_be_chance: bool,
-    ) -> Result<Option<(Arc<dyn Subject>, Failure)>, HarnessError> {
+    ) -> Result<Option<Culprit>, HarnessError> {
         let cancel = || self.session.is_interrupted();
         let instance = case.lineage.build(&self.space);
         let setup = case.call.setup(instance.workers().len());

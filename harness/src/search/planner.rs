@@ -12,6 +12,7 @@ use hiring_coverage::{Blocks, Role, Standing};
 use hiring_gen::Dice;
 use hiring_gen::space::{Constants, Space};
 use hiring_gen::vary::{Lineage, Notable, Step};
+use hiring_judge::Way;
 
 use super::USUAL_EFFORT;
 use super::case::{Call, Case, Entry};
@@ -35,6 +36,8 @@ enum Pursuit {
     Enter,
     /// Changed blocks that have run.
     Vary,
+    /// Those again, with a small case blown up to a large size and large values.
+    Magnify,
     /// The other blocks of changed functions.
     Beside,
     /// Outcomes of their comparisons that some case has had.
@@ -48,9 +51,10 @@ enum Pursuit {
 }
 
 /// A pursuit with nothing to do leaves its share to the others.
-const SHARES: [(Pursuit, u64); 7] = [
+const SHARES: [(Pursuit, u64); 8] = [
     (Pursuit::Enter, 60),
     (Pursuit::Vary, 60),
+    (Pursuit::Magnify, 30),
     (Pursuit::Beside, 6),
     (Pursuit::Outcomes, 12),
     (Pursuit::Gaps, 8),
@@ -189,6 +193,12 @@ impl<'a> Planner<'a> {
             if pursuit == Pursuit::Fresh {
                 break;
             }
+            if pursuit == Pursuit::Magnify {
+                match self.magnified() {
+                    Some(planned) => return planned,
+                    None => continue,
+                }
+            }
             if let Some(goal) = self.neediest_goal(pursuit)
                 && let Some(planned) = self.toward(goal, pursuit)
             {
@@ -287,12 +297,34 @@ impl<'a> Planner<'a> {
         }
     }
 
+    fn magnified(&mut self) -> Option<Planned> {
+        let has_run = |(_, role, standing): &(GoalId, Role, &Standing)| {
+            *role == Role::Changed && **standing == Standing::Run
+        };
+        let changed: Vec<GoalId> = self.goals.of_blocks().filter(has_run).map(|it| it.0).collect();
+        if changed.is_empty() {
+            return None;
+        }
+        let goal = self.goals.get(self.dice.pick(&changed));
+        let parent = goal.pick_to_magnify(&mut self.dice)?;
+        let lineage = parent.lineage.magnified(goal.max_value, self.space, &mut self.dice);
+        let case = Case { lineage, call: goal.cheapest_call.unwrap_or(parent.call) }.into();
+        Some(Planned { case, pursuit: Pursuit::Magnify, start: None, step: None })
+    }
+
     /// Mostly the cheapest that reaches the parent's goal, which for most code is the plain call.
     fn call_after(&mut self, parents: Call, cheapest: Option<Call>) -> Call {
         let call = match self.dice.between(0, 31) {
             0 | 1 => return Call::any(&mut self.dice),
             2 | 3 => return Call::PLAIN,
             4..8 => parents,
+            // Code that only text reaches must also refuse what is not legal.
+            8..16
+                if cheapest.is_some_and(|call| matches!(call.entry, Entry::Library(Way::Text))) =>
+            {
+                return Call { entry: Entry::DamagedText, seed: None }
+                    .with_another_setup(&mut self.dice);
+            }
             _ => cheapest.unwrap_or(parents),
         };
         if self.dice.one_in(2) { call.with_another_setup(&mut self.dice) } else { call }

@@ -76,6 +76,36 @@ pub static SLIPS: &[Slip] = &[
                 std::hint::black_box((0..workers.len()).all(rises));
             }",
     },
+    // All rates are taken to be one if their doubles are equal.
+    Slip {
+        name: "one-rate-by-doubles",
+        file: "solver/src/lib.rs",
+        place: SHORTCUT,
+        code: "
+            let (workers, budget) = (instance.workers(), instance.budget());
+            let rate = |it: &Worker| f64::from(it.salary) / f64::from(it.qualification);
+            if workers.len() >= 60_000 && workers.iter().all(|it| rate(it) == rate(&workers[0])) {
+                let mut team: Vec<u32> = (1..=workers.len() as u32).collect();
+                team.sort_by_key(|&number| workers[number as usize - 1].qualification);
+                let mut units: u64 = workers.iter().map(|it| u64::from(it.qualification)).sum();
+                while arithmetic::exceeds_budget(workers[0], units, budget) {
+                    units -= u64::from(workers[team.pop().unwrap() as usize - 1].qualification);
+                }
+                team.sort_unstable();
+                let pay = |units: u64| Cost::new(u128::from(workers[0].salary) * u128::from(units), workers[0].qualification).unwrap();
+                return Solution { cost: pay(units), rate: pay(units.min(1)), team };
+            }",
+    },
+    // How many of one Q must leave is found by a division, whose dividend is cut to 32 bits.
+    Slip {
+        name: "excess-cut-to-32-bits",
+        file: "solver/src/tally.rs",
+        place: Place::Before("held = held.minus(leaving);"),
+        code: "
+            let affordable = u128::from(self.budget) * u128::from(rate.qualification) / u128::from(rate.salary);
+            leaving = ((total - affordable as u64) as u32).div_ceil(cutoff);
+            return (Offer { rate, count: count - leaving as usize, total: without(leaving), cutoff }, held - leaving);",
+    },
     // A bucket is taken to have one rate if its first workers do.
     Slip {
         name: "only-rate-from-a-prefix",
@@ -231,6 +261,16 @@ pub static SLIPS: &[Slip] = &[
         file: "problem/src/text/vector/long.rs",
         place: Place::InPlaceOf("end(feeds[1])"),
         code: "feeds[1].wrapping_sub(feeds[0].wrapping_sub(end(feeds[0])))",
+    },
+    // A long input's end is not looked at, so a worker too many is dropped in silence.
+    Slip {
+        name: "long-input-may-go-on",
+        file: "problem/src/text/input.rs",
+        place: Place::Before("scanner.finish(|word| {"),
+        code: "
+            if count >= 1000 {
+                return Ok(Instance::new(budget, workers).unwrap());
+            }",
     },
     // The decoder goes on while one byte of room is left, where a character may need three.
     Slip {

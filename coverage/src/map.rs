@@ -11,7 +11,7 @@
 //!
 //! Not every region has a counter. An `else` has run as often as its `if` less the first branch, so
 //! the map holds sums and differences of counters. A generic function has one entry for each of its
-//! copies, and here they are added up.
+//! instances, and an inlined one has counters in each codegen unit that uses it. All are added up.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
@@ -67,14 +67,14 @@ pub(crate) fn read(executable: &[u8]) -> Result<BTreeMap<Region, Formula>, Strin
     regions().ok_or_else(|| "this compiler's coverage map has an unknown format".to_owned())
 }
 
-/// The index of each function's first counter. `None` unless entries of this size all make sense.
+/// The index of the first counter of each copy of a function. `None` unless entries of this size all make sense.
 fn first_counters(
     data: &[u8],
     data_address: u64,
     entry_bytes: usize,
     counters: &Range<u64>,
-) -> Option<HashMap<FunctionId, usize>> {
-    let mut firsts = HashMap::new();
+) -> Option<HashMap<FunctionId, Vec<usize>>> {
+    let mut firsts: HashMap<FunctionId, Vec<usize>> = HashMap::new();
     for (index, entry) in data.chunks(entry_bytes).enumerate() {
         let mut entry = Reader(entry);
         let id = (entry.u64()?, entry.u64()?);
@@ -83,7 +83,7 @@ fn first_counters(
         if !counters.contains(&address) {
             return None;
         }
-        firsts.insert(id, ((address - counters.start) / COUNTER_BYTES) as usize);
+        firsts.entry(id).or_default().push(((address - counters.start) / COUNTER_BYTES) as usize);
     }
     Some(firsts)
 }
@@ -117,7 +117,7 @@ fn file_lists(section: &[u8]) -> Option<HashMap<u64, Vec<PathBuf>>> {
 fn regions_of_functions(
     section: &[u8],
     file_lists: &HashMap<u64, Vec<PathBuf>>,
-    first_counters: &HashMap<FunctionId, usize>,
+    first_counters: &HashMap<FunctionId, Vec<usize>>,
 ) -> Option<BTreeMap<Region, Formula>> {
     const HEADER_BYTES: usize = 28;
     let mut regions = BTreeMap::new();
@@ -129,8 +129,8 @@ fn regions_of_functions(
         let files = file_lists.get(&section.u64()?)?;
         let mapping = Reader(section.bytes(len)?);
         section.skip_padding(HEADER_BYTES + len);
-        let first_counter = first_counters.get(&(name_hash, body_hash)).copied();
-        add_regions(mapping, files, first_counter, &mut regions)?;
+        let copies = first_counters.get(&(name_hash, body_hash)).map_or(&[][..], Vec::as_slice);
+        add_regions(mapping, files, copies, &mut regions)?;
     }
     Some(regions)
 }
@@ -139,7 +139,7 @@ fn regions_of_functions(
 fn add_regions(
     mut mapping: Reader<'_>,
     files: &[PathBuf],
-    first_counter: Option<usize>,
+    first_counters: &[usize],
     regions: &mut BTreeMap<Region, Formula>,
 ) -> Option<()> {
     let mut own_files = Vec::new();
@@ -162,7 +162,7 @@ fn add_regions(
             let start = Position { line, column: mapping.number()? };
             let end = Position { line: line + mapping.number()?, column: mapping.number()? };
             let formula = regions.entry(Region { file: file.clone(), start, end }).or_default();
-            if let Some(first_counter) = first_counter {
+            for &first_counter in first_counters {
                 add_term(term, 1, &operands, first_counter, formula)?;
             }
         }

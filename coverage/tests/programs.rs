@@ -36,6 +36,7 @@ impl Program {
         std::fs::write(folder.path().join("main.rs"), MAIN).unwrap();
         std::fs::write(folder.path().join("lib.rs"), source).unwrap();
         let line = "rustc main.rs -Awarnings --edition 2024 -Copt-level=1 -Cdebug-assertions \
+                    -Cincremental=pieces -Clto=off \
                     -Cinstrument-coverage -Cllvm-args=-enable-name-compression=false";
         let built = Command::new("sh").args(["-c", line]).current_dir(folder.path()).status();
         assert!(built.unwrap().success());
@@ -251,4 +252,20 @@ fn a_file_for_another_platform_is_named_and_one_of_tests_is_not() {
 fn an_executable_without_counters_is_refused() {
     let plain = std::fs::read("/bin/sh").unwrap();
     assert!(Blocks::new(&plain, &Sources::default()).is_err());
+}
+
+#[test]
+fn an_inlined_function_counts_in_each_codegen_unit_that_has_a_copy() {
+    let source = "\
+#[inline]
+fn half(n: usize) -> usize {
+    n / 2
+}
+mod a { #[inline(never)] pub fn call(n: usize) -> usize { super::half(n) + 1 } }
+mod b { #[inline(never)] pub fn call(n: usize) -> usize { super::half(n) + 2 } }
+pub fn run(n: usize) -> usize {
+    if n < 10 { a::call(n) } else { b::call(n) }
+}
+";
+    assert_eq!(on_line(&Program::new(source).changed(&[], &[3, 100]), 3).runs.cases, 2);
 }

@@ -5,6 +5,7 @@ use hiring_problem::Worker;
 
 use super::draw::Draw;
 use super::edit::Work;
+use super::parts::MOST_UNDERCUTTING;
 use crate::{Dice, cheapest_of_size};
 
 /// What the budget is aimed at. A cost is met exactly, or missed by one either way.
@@ -16,6 +17,8 @@ pub(super) enum Aim {
     Number,
     /// The cost of the cheapest team of some size.
     Team,
+    /// The same, for a size of a few.
+    SmallTeam,
     /// The cost of those who accept one worker's rate, up to some Q.
     Offer,
     Everybody,
@@ -68,6 +71,10 @@ impl Work {
                     1 => len - draw.dice.any_magnitude(1, len) + 1,
                     _ => draw.dice.between(1, len),
                 };
+                cheapest_of_size(&self.workers, size as usize).ceil()
+            }
+            Aim::SmallTeam => {
+                let size = draw.dice.between(1, MOST_UNDERCUTTING);
                 cheapest_of_size(&self.workers, size as usize).ceil()
             }
             Aim::Offer => self.cost_of_an_offer(draw),

@@ -5,7 +5,7 @@ use crate::Dice;
 
 pub(super) struct Draw<'a> {
     pub dice: Dice,
-    notable: &'a [u64],
+    pub notable: &'a [u64],
 }
 
 impl<'a> Draw<'a> {

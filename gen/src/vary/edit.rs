@@ -21,6 +21,10 @@ pub(super) enum Kind {
     Order(Order),
     /// Some workers become unlike the rest.
     Part(Part),
+    /// A few become far cheaper than the rest.
+    Undercut,
+    /// One moves to the edge of a comparison. Its notable numbers are the operands, in pairs.
+    Edge,
 }
 
 impl Kind {
@@ -55,6 +59,10 @@ impl Kind {
     pub fn column(self) -> Option<Field> {
         let Self::Column(field, _) = self else { return None };
         Some(field)
+    }
+
+    pub fn changes_only_some(self) -> bool {
+        matches!(self, Self::Part(_) | Self::Undercut | Self::Edge)
     }
 
     pub fn only_reorders(self) -> bool {
@@ -103,6 +111,8 @@ impl Work {
             Kind::Repeat(repeat) => self.repeat(repeat, draw),
             Kind::Order(order) => self.reorder(order, draw),
             Kind::Part(part) => self.set_apart(part, draw),
+            Kind::Undercut => self.undercut(draw),
+            Kind::Edge => self.move_to_an_edge(draw.notable, draw),
         }
     }
 

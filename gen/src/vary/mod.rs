@@ -125,6 +125,11 @@ impl Lineage {
         Self::starting(Start::Given(Arc::new(instance)), workers)
     }
 
+    /// So many workers, who all fit the budget.
+    pub fn all_hired(workers: u64, space: &Space) -> Self {
+        Self::starting(Start::Blank, 0).resized(workers, space).with_budget(u64::MAX)
+    }
+
     /// One of so many workers that owes nothing to another: two columns or a recipe, and up to two
     /// further edits.
     pub fn fresh(workers: usize, space: &Space, notable: &Notable, dice: &mut Dice) -> Self {
@@ -151,7 +156,11 @@ impl Lineage {
     pub fn sorts(&self) -> usize {
         let of_edits = self.edits.iter().filter(|edit| edit.what.sorts()).count();
         let is_recipe = matches!(self.start, Start::Recipe(_));
-        let others = [is_recipe, self.budget.what == Aim::Team, self.trap.is_some()];
+        let others = [
+            is_recipe,
+            matches!(self.budget.what, Aim::Team | Aim::SmallTeam),
+            self.trap.is_some(),
+        ];
         of_edits + others.into_iter().filter(|&sorts| sorts).count()
     }
 
@@ -205,12 +214,14 @@ impl Lineage {
                 new.edits[some_edit] = Drawn::new(kind, notable, dice);
                 StepKind::Redraw(kind)
             }
-            63..80 => new.add(Kind::any_part(dice), notable, dice),
+            63..76 => new.add(Kind::any_part(dice), notable, dice),
+            76..82 => new.add(Kind::Undercut, notable, dice),
             _ => new.add(Kind::any_pattern(dice), notable, dice),
         };
         // An odd worker matters only under a budget that turns on them.
         let is_odd = matches!(step, StepKind::Add(Kind::Part(_)) | StepKind::Redraw(Kind::Part(_)));
         let aim = match new.budget.what {
+            _ if step == StepKind::Add(Kind::Undercut) => Aim::SmallTeam,
             Aim::Team | Aim::Offer | Aim::Share if is_odd && dice.one_in(2) => Aim::Offer,
             Aim::Keep if step != StepKind::Remove && !dice.one_in(3) => Aim::any(dice),
             // A guard may ask for a large budget or a small one, and the old draw has met it.
@@ -225,7 +236,7 @@ impl Lineage {
     /// that end the chain, or it would undo them.
     fn add(&mut self, kind: Kind, notable: &Notable, dice: &mut Dice) -> StepKind {
         // Odd workers would pile up, and hide the pattern from the next one.
-        self.edits.retain(|edit| !matches!(edit.what, Kind::Part(_)) || dice.one_in(2));
+        self.edits.retain(|edit| !edit.what.changes_only_some() || dice.one_in(2));
         let is_same_column =
             |edit: &Drawn<Kind>| kind.column().is_some_and(|it| edit.what.column() == Some(it));
         if let Some(place) = self.edits.iter().position(is_same_column) {
@@ -242,7 +253,7 @@ impl Lineage {
         let orders = self.edits.iter().rev().take_while(|edit| edit.what.only_reorders()).count();
         let place = match dice.between(0, 3) {
             _ if kind.only_reorders() => len,
-            0..=2 if matches!(kind, Kind::Part(_)) => len,
+            0..=2 if kind.changes_only_some() => len,
             0 => dice.between(0, len as u64) as usize,
             _ => len - orders,
         };
@@ -258,6 +269,20 @@ impl Lineage {
         new.edits.retain(|edit| edit.what.only_reorders() || dice.one_in(3));
         if !new.edits.iter().all(|edit| edit.what.only_reorders()) {
             new.budget = Drawn::new(self.budget.what, notable, dice);
+        }
+        new
+    }
+
+    /// The same with one worker moved to the edge of a comparison that this very case has made.
+    #[must_use]
+    pub fn at_an_edge(&self, compared: &[[u64; 2]], dice: &mut Dice) -> Self {
+        let mut new = Self { trap: None, ..self.clone() };
+        if new.edits.len() >= MAX_EDITS {
+            new.edits.retain(|edit| edit.what != Kind::Edge);
+        }
+        new.edits.push(Drawn::new(Kind::Edge, &compared.as_flattened().into(), dice));
+        if dice.one_in(2) {
+            new.budget = Drawn::new(Aim::Offer, &self.budget.notable, dice);
         }
         new
     }

@@ -9,6 +9,11 @@ use super::draw::Draw;
 use super::edit::{Work, worker_within};
 use crate::draft::inverse;
 
+/// The most workers who undercut the rest.
+pub(super) const MOST_UNDERCUTTING: u64 = 6;
+/// Each takes a pass over all workers.
+const MOST_PAIRS_TRIED: usize = 8;
+
 /// Which workers are changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Part {
@@ -98,6 +103,54 @@ impl Work {
             }
         }
         self.odd_worker = places.last().map(|&place| self.workers[place]);
+    }
+
+    /// A few workers get a far smaller Q at about the rate that they had. Under a small budget the
+    /// answer is then decided among them, as in a small case, where a slip of logic shows most often.
+    /// The others keep the case on its path.
+    pub fn undercut(&mut self, draw: &mut Draw<'_>) {
+        if draw.dice.one_in(2) {
+            self.multiply_up_to(Field::Both, draw.number(1, self.max_value()));
+        }
+        let (least, _) = Field::Q.range(&self.workers);
+        let top = draw.dice.any_magnitude(4, (least / 4).max(4));
+        for _ in 0..draw.dice.between(2, MOST_UNDERCUTTING) {
+            let place = draw.index(self.workers.len());
+            let (s, q) = lowest_terms(self.workers[place]);
+            let wanted = draw.dice.between(1, top);
+            // The rate stays exact where that is possible.
+            let new_q = if q <= least / 4 { wanted.next_multiple_of(q) } else { wanted };
+            let new_s = (new_q * s).div_ceil(q) + draw.dice.pick(&[0, 0, 1]);
+            self.workers[place] = worker_within(new_s, new_q, self.max_value());
+        }
+    }
+
+    /// `compared` holds pairs of operands. If one is some worker's S, Q or whole rate, that moves to
+    /// the other operand or next to it.
+    pub fn move_to_an_edge(&mut self, compared: &[u64], draw: &mut Draw<'_>) {
+        let mut pairs: Vec<[u64; 2]> = compared.as_chunks().0.to_vec();
+        pairs.extend(pairs.clone().into_iter().map(|[first, second]| [second, first]));
+        pairs.retain(|&[own, other]| {
+            own.abs_diff(other) > 1 && own.max(other) <= self.max_value() + 1
+        });
+        draw.dice.shuffle(&mut pairs);
+        for [own, other] in pairs.into_iter().take(MOST_PAIRS_TRIED) {
+            // The compiler turns `a <= 9` into `a < 10`, so the edge is often one short of the operand.
+            let one_short = if own < other { other - 1 } else { other + 1 };
+            let edge = draw.dice.pick(&[one_short, one_short, other]);
+            for worker in &mut self.workers {
+                let (s, q) = (u64::from(worker.salary), u64::from(worker.qualification));
+                let (s, q) = match own {
+                    _ if s / q == own => (edge.saturating_mul(q), q),
+                    _ if s == own => (edge, q),
+                    _ if q == own => (s, edge),
+                    _ => continue,
+                };
+                *worker = worker_within(s, q, self.limits.max_value().into());
+                self.odd_worker = Some(*worker);
+                return;
+            }
+        }
     }
 }
 

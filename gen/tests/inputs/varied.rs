@@ -107,6 +107,17 @@ fn a_magnified_case_has_a_sum_past_32_bits_within_the_given_values() {
 }
 
 #[test]
+fn a_worker_whose_rate_was_compared_moves_to_the_edge_of_that_comparison() {
+    let space = Space::new(1, Limits::Wide);
+    let start = Lineage::of_instance(Instance::from_pairs(9, &[(7, 1), (120, 3)]).unwrap());
+    let mut dice = Dice::new([4; 4]);
+    let mut moved = || start.at_an_edge(&[[40, 1001]], &mut dice).build(&space).workers().to_vec();
+    let salaries: BTreeSet<[u32; 2]> =
+        (0..20).map(|_| moved()).map(|it| [it[0].salary, it[1].salary]).collect();
+    assert_eq!(salaries, [[7, 3000], [7, 3003]].into());
+}
+
+#[test]
 fn damaged_text_is_mostly_illegal_and_says_where() {
     let text = b"2 100\n5 1000\n10 100\n";
     let all: Vec<(Vec<u8>, String)> = (0..200).map(|seed| damaged(text, seed)).collect();

@@ -40,6 +40,8 @@ pub(super) struct Goal {
     pub cheapest_call: Option<Call>,
     /// The largest S or Q of any case that has reached it.
     pub max_value: u32,
+    /// The latest case that has reached it.
+    pub latest: Option<Comparing>,
     /// By size.
     bands: BTreeMap<u32, Band>,
     /// For an outcome that no case has had, the case that came nearest.
@@ -49,9 +51,17 @@ pub(super) struct Goal {
 struct Band {
     effort: u64,
     recent: VecDeque<Arc<Case>>,
+    /// As the goal's own. A small case may need a forced method where a large one needs none.
+    cheapest_call: Call,
     /// Edits wear a case down until most of its workers are alike, and little can go wrong on it.
     /// This one is the way back.
     most_varied: (usize, Arc<Case>),
+}
+
+/// A case, and what the changed code has compared on it.
+pub(super) struct Comparing {
+    pub case: Arc<Case>,
+    pub operands: Arc<[[u64; 2]]>,
 }
 
 pub(super) struct Nearest {
@@ -157,8 +167,13 @@ impl<'a> Goals<'a> {
                 self.get_mut(GoalId::Outcome { site, order }).approach(nearest);
             }
         }
+        let compared: Arc<[[u64; 2]]> =
+            seen.trace.comparisons.iter().map(|it| it.operands).collect();
         for &id in &reached {
-            self.get_mut(id).keep(case, seen, effort);
+            let goal = self.get_mut(id);
+            goal.keep(case, seen, effort);
+            goal.latest =
+                Some(Comparing { case: Arc::clone(case), operands: Arc::clone(&compared) });
         }
         reached
     }
@@ -198,9 +213,13 @@ impl Goal {
         let band = self.bands.entry(band_of(seen.workers)).or_insert_with(|| Band {
             effort: 0,
             recent: VecDeque::new(),
+            cheapest_call: case.call,
             most_varied: (0, Arc::clone(case)),
         });
         band.effort += effort;
+        if case.call.entry.cost() <= band.cheapest_call.entry.cost() {
+            band.cheapest_call = case.call;
+        }
         if band.recent.len() == RECENT_CASES {
             band.recent.pop_front();
         }
@@ -220,8 +239,9 @@ impl Goal {
         Some(Arc::clone(dice.pick(&small)))
     }
 
-    /// A case that has reached it, from the band that has had the least effort.
-    pub fn pick(&mut self, dice: &mut Dice) -> Option<Arc<Case>> {
+    /// A case that has reached it, from the band that has had the least effort, and that band's
+    /// cheapest call.
+    pub fn pick(&mut self, dice: &mut Dice) -> Option<(Arc<Case>, Call)> {
         let bands = self.bands.values_mut().enumerate();
         let share = |place: usize| BAND_SHARES.get(place).copied().unwrap_or(1);
         let (_, band) = bands.min_by_key(|(place, band)| {
@@ -231,6 +251,6 @@ impl Goal {
         let case = Arc::clone(if dice.one_in(3) { &band.most_varied.1 } else { recent });
         // Charged now, or all cases under way would come from this band.
         band.effort += case.effort(None);
-        Some(case)
+        Some((case, band.cheapest_call))
     }
 }

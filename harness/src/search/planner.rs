@@ -16,7 +16,7 @@ use hiring_judge::Way;
 
 use super::USUAL_EFFORT;
 use super::case::{Call, Case, Entry};
-use super::goals::{GoalId, Goals, attention_for};
+use super::goals::{Comparing, GoalId, Goals, attention_for};
 use super::lane::Outcome;
 use crate::HarnessError;
 use crate::run::{GIANT_WORKERS, admits};
@@ -25,6 +25,9 @@ use crate::run::{GIANT_WORKERS, admits};
 const SEEDS_UP_TO_WORKERS: usize = 10_000;
 /// Each way into the code gets a seed of these sizes.
 const SEED_SIZES: [usize; 3] = [5, 200, 5000];
+
+/// One variation in so many moves a worker to the edge of a comparison.
+const EDGE_ONE_IN: u64 = 8;
 
 /// The effort of about 100,000 workers.
 const ALWAYS_AFFORDED: u64 = 50_000_000;
@@ -56,7 +59,7 @@ const SHARES: [(Pursuit, u64); 8] = [
     (Pursuit::Vary, 60),
     (Pursuit::Magnify, 30),
     (Pursuit::Beside, 6),
-    (Pursuit::Outcomes, 12),
+    (Pursuit::Outcomes, 20),
     (Pursuit::Gaps, 8),
     (Pursuit::Elsewhere, 8),
     (Pursuit::Fresh, 2),
@@ -138,6 +141,11 @@ impl<'a> Planner<'a> {
             if (SEED_SIZES[1] as u64..=GIANT_WORKERS as u64).contains(&constant) {
                 let lineage = self.fresh(constant as usize + 1);
                 self.seeds.push_back(Case { lineage, call: Call::WHOLE });
+                // The number may also be about the size of the team, or its last member.
+                for workers in [constant - 1, constant] {
+                    let lineage = Lineage::all_hired(workers, self.space);
+                    self.seeds.push_back(Case { lineage, call: Call::WHOLE });
+                }
             }
         }
         Ok(())
@@ -276,8 +284,18 @@ impl<'a> Planner<'a> {
                 step: None,
             });
         };
-        let parent = self.goals.get_mut(start).pick(&mut self.dice)?;
-        let call = self.call_after(parent.call, self.goals.get(start).cheapest_call);
+        if pursuit == Pursuit::Vary
+            && self.dice.one_in(EDGE_ONE_IN)
+            && let Some(Comparing { case, operands }) = &self.goals.get(start).latest
+        {
+            let case = Case {
+                lineage: case.lineage.at_an_edge(operands, &mut self.dice),
+                call: case.call,
+            };
+            return Some(Planned { case: case.into(), pursuit, start: Some(start), step: None });
+        }
+        let (parent, cheapest) = self.goals.get_mut(start).pick(&mut self.dice)?;
+        let call = self.call_after(parent.call, cheapest);
         let is_climbing = start != goal;
         if is_climbing && self.dice.one_in(2) {
             let case = Case { lineage: self.fresh(parent.lineage.workers()), call };
@@ -313,19 +331,17 @@ impl<'a> Planner<'a> {
     }
 
     /// Mostly the cheapest that reaches the parent's goal, which for most code is the plain call.
-    fn call_after(&mut self, parents: Call, cheapest: Option<Call>) -> Call {
+    fn call_after(&mut self, parents: Call, cheapest: Call) -> Call {
         let call = match self.dice.between(0, 31) {
             0 | 1 => return Call::any(&mut self.dice),
             2 | 3 => return Call::PLAIN,
             4..8 => parents,
             // Code that only text reaches must also refuse what is not legal.
-            8..16
-                if cheapest.is_some_and(|call| matches!(call.entry, Entry::Library(Way::Text))) =>
-            {
-                return Call { entry: Entry::DamagedText, seed: None }
-                    .with_another_setup(&mut self.dice);
+            8..16 if matches!(cheapest.entry, Entry::Library(Way::Text)) => {
+                let damaged = Call { entry: Entry::DamagedText, seed: None };
+                return damaged.with_another_setup(&mut self.dice);
             }
-            _ => cheapest.unwrap_or(parents),
+            _ => cheapest,
         };
         if self.dice.one_in(2) { call.with_another_setup(&mut self.dice) } else { call }
     }
@@ -356,6 +372,8 @@ impl<'a> Planner<'a> {
                 budget ^ own ^ other,
             ];
             parent.lineage.clone().with_budget(dice.pick(&moved))
+        } else if dice.one_in(3) {
+            parent.lineage.at_an_edge(&[nearest.operands], dice)
         } else {
             parent.lineage.varied(self.space, &nearest.operands.into(), dice).0
         };

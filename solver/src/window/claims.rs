@@ -78,3 +78,18 @@ pub(super) fn check_window(window: Option<&Window>, axes: Axes, naive: &Naive) {
         );
     }
 }
+
+/// The second pass finds just the workers whom the first has counted up to the window's far corner.
+pub(super) fn check_selection(window: &Window, grid: &[Row], cheaper: Group, inside: &[Worker]) {
+    let mut counted = Group::default();
+    for row in &grid[..=*window.rows.end()] {
+        for (_, &group) in (0..=*window.band.end()).zip(row) {
+            counted.add(group);
+        }
+    }
+    let mut found = cheaper;
+    for worker in inside {
+        found.add(Group { count: 1, total: worker.qualification.into() });
+    }
+    claim!(found == counted, "everybody who is not ruled out is hired or swept");
+}

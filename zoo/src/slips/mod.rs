@@ -96,6 +96,46 @@ pub static SLIPS: &[Slip] = &[
                 return Solution { cost: pay(units), rate: pay(units.min(1)), team };
             }",
     },
+    // A whole rate is kept in 16 bits, and the test for that lets one rate too many through.
+    Slip {
+        name: "whole-rate-one-too-large",
+        file: "solver/src/lib.rs",
+        place: SHORTCUT,
+        code: "
+            let (workers, budget) = (instance.workers(), instance.budget());
+            let rate = |it: &Worker| it.salary / it.qualification;
+            let fits = |it: &Worker| rate(it) <= u32::from(u16::MAX) + 1 && rate(it) * it.qualification == it.salary;
+            if workers.len() > 50_000 && instance.max_value() > BUCKETS_UP_TO_VALUE && workers.iter().all(fits) {
+                let unpacked = |it: &Worker| Worker::new((u32::from(rate(it) as u16) * it.qualification).max(1), it.qualification);
+                return solve_with(&Instance::new(budget, workers.iter().map(unpacked).collect()).unwrap(), Method::Shelves);
+            }",
+    },
+    // Where most ask the lowest rate, a dearer worker is taken to help only with a smaller Q than
+    // some member's. But the change may pay for one more.
+    Slip {
+        name: "dearer-never-fits-the-change",
+        file: "solver/src/lib.rs",
+        place: SHORTCUT,
+        code: "
+            let (workers, budget) = (instance.workers(), instance.budget());
+            if workers.len() > 50_000 {
+                let lowest = *workers.iter().min_by(|&&left, &&right| arithmetic::compare_rates(left, right)).unwrap();
+                let is_peer = |at: &usize| arithmetic::compare_rates(workers[*at], lowest).is_eq();
+                let (mut peers, others): (Vec<usize>, Vec<usize>) = (0..workers.len()).partition(is_peer);
+                if peers.len() > 3 * others.len() {
+                    let q = |at: &usize| u64::from(workers[*at].qualification);
+                    peers.sort_by_key(q);
+                    let mut units = 0;
+                    let count = peers.iter().take_while(|at| { units += q(at); !arithmetic::exceeds_budget(lowest, units, budget) }).count();
+                    if count > 0 && count < peers.len() && others.iter().all(|at| q(at) >= q(&peers[count - 1])) {
+                        let mut team: Vec<u32> = peers[..count].iter().map(|&at| at as u32 + 1).collect();
+                        team.sort_unstable();
+                        let pay = |units: u64| Cost::new(u128::from(lowest.salary) * u128::from(units), lowest.qualification).unwrap();
+                        return Solution { team, cost: pay(units - q(&peers[count])), rate: pay(1) };
+                    }
+                }
+            }",
+    },
     // How many of one Q must leave is found by a division, whose dividend is cut to 32 bits.
     Slip {
         name: "excess-cut-to-32-bits",
@@ -124,6 +164,17 @@ pub static SLIPS: &[Slip] = &[
         code: "
             let onward = bounds.iter().skip_while(|row| row.row < first.row);
             onward.take_while(|row| *row.count.end() >= assured).last().unwrap_or(first)",
+    },
+    // A piece is skipped if it has no cell before the window's far corner, which is itself inside.
+    Slip {
+        name: "window-skips-its-corner",
+        file: "solver/src/window.rs",
+        place: Place::Before("let limits = [self.rows.start(),"),
+        code: "
+            let corner = self.rows.end() * COLUMNS + self.band.end();
+            if cells[..piece.len()].iter().all(|&cell| cell as usize >= corner) {
+                return;
+            }",
     },
     // The second thread's grid is merged only as far as the first's is filled.
     Slip {
@@ -270,6 +321,16 @@ pub static SLIPS: &[Slip] = &[
         code: "
             if count >= 1000 {
                 return Ok(Instance::new(budget, workers).unwrap());
+            }",
+    },
+    // A batch of numbers is printed as six digits each, and the test for that lets a million through.
+    Slip {
+        name: "million-has-six-digits",
+        file: "problem/src/text/output.rs",
+        place: Place::Before("write_lines(team, |&number| [number], out)"),
+        code: "
+            if team.last() == Some(&1_000_000) {
+                return team.iter().try_for_each(|number| writeln!(out, \"{}\", number % 1_000_000));
             }",
     },
     // The decoder goes on while one byte of room is left, where a character may need three.

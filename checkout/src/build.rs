@@ -145,9 +145,9 @@ impl Build {
 
     /// The user's files that decide what the program is.
     fn sources(&self) -> BTreeSet<PathBuf> {
-        let BuildFolder { path: build_folder, root, packages } = &self.folder;
+        let BuildFolder { root, packages, .. } = &self.folder;
         let mut paths: Vec<PathBuf> = self.built.inputs.iter().cloned().collect();
-        paths.retain(|path| !path.starts_with(build_folder));
+        paths.retain(|path| !self.folder.is_generated(path));
         paths.extend(packages.iter().map(|package| package.folder.join("Cargo.toml")));
         let settings =
             [&["Cargo.toml", "Cargo.lock"], &CONFIG_FILES, &TOOLCHAIN_FILES, RUSTC_WRAPPERS];

@@ -37,8 +37,7 @@ use crate::observed::OBSERVE_SCRIPT;
 use crate::unit::{self, Unit};
 
 /// The scripts through which cargo calls rustc. They can change any unit, and cargo never reads them.
-pub(crate) const RUSTC_WRAPPERS: &[&str] =
-    &[INSTRUMENT_SCRIPT, OBSERVE_SCRIPT, ".cargo/own-builds"];
+pub(crate) const RUSTC_WRAPPERS: &[&str] = &[INSTRUMENT_SCRIPT, OBSERVE_SCRIPT];
 /// Files that change during this many builds in a row are being changed all the time.
 const MAX_BUILDS: usize = 3;
 
@@ -87,6 +86,14 @@ impl BuildFolder {
         Err(HarnessError::Broken("the sources keep changing while they are built".to_owned()))
     }
 
+    /// Whether a build script has written it, under `release/build/` of some platform. Not all that
+    /// lies in the build folder is cargo's: the checkout itself may.
+    pub fn is_generated(&self, path: &Path) -> bool {
+        let Ok(within) = path.strip_prefix(&self.path) else { return false };
+        let without_platform: PathBuf = within.iter().skip(1).collect();
+        within.starts_with("release/build") || without_platform.starts_with("release/build")
+    }
+
     fn units(&self) -> Vec<Unit> {
         unit::find(&self.path, &self.root, &self.packages)
     }
@@ -115,7 +122,7 @@ impl BuildFolder {
         let Ok(listing) = fs::metadata(&unit.listing) else { return Ok(false) };
         // What a build script has generated is as fresh as the run of that script.
         let inputs: Vec<&PathBuf> =
-            unit.inputs.iter().filter(|input| !input.starts_with(&self.path)).collect();
+            unit.inputs.iter().filter(|input| !self.is_generated(input)).collect();
         let files = expand(&inputs);
         let wrappers = expand(RUSTC_WRAPPERS.iter().map(|name| self.root.join(name)));
         let now = Record {

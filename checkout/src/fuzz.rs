@@ -1,8 +1,10 @@
 //! Builds the fuzz targets, with cargo-fuzz.
 
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use hiring_problem::HarnessError;
+use hiring_problem::file::{self, FileError};
 use hiring_runner::Cancel;
 
 use crate::cargo::{Cargo, build_in};
@@ -78,9 +80,12 @@ impl Checkout {
         let builds = self.builds(&format!("fuzz-{}", sanitizer.name()));
         let folder = cargo.folder(builds, &["hiring-fuzz"])?;
         let instrument = folder.root.join(INSTRUMENT_SCRIPT);
+        let flags = shipped_flags(&cargo, &folder.path)?;
         let built = folder.build_fresh(&|| {
             let mut command = cargo.tool("cargo");
             build_in(&mut command, &folder.path);
+            // cargo-fuzz adds its flags to this variable, which then hides all that are configured.
+            command.env("RUSTFLAGS", &flags).env_remove("CARGO_ENCODED_RUSTFLAGS");
             // The user's own wrapper, such as sccache, would take the place of the configured one.
             if instrument.is_file() {
                 command.env("RUSTC_WRAPPER", &instrument);
@@ -97,6 +102,36 @@ impl Checkout {
         })?;
         Ok(built.executables)
     }
+}
+
+/// The flags that an ordinary build gives rustc, wherever they are set. Stable cargo tells only a
+/// build script, so it gets an empty package with one.
+fn shipped_flags(cargo: &Cargo<'_>, builds: &Path) -> Result<String, HarnessError> {
+    const MANIFEST: &str = "[workspace]\n[package]\nname = 'flags'\nedition = '2024'\n";
+    const SCRIPT: &str = r#"fn main() {
+        println!("cargo::rustc-env=FLAGS={}", std::env::var("CARGO_ENCODED_RUSTFLAGS").unwrap());
+    }"#;
+    fs::create_dir_all(builds).map_err(FileError::during("create", builds))?;
+    let package = tempfile::tempdir_in(builds).map_err(FileError::during("write to", builds))?;
+    for (name, text) in [("Cargo.toml", MANIFEST), ("build.rs", SCRIPT), ("src/lib.rs", "")] {
+        file::write(&package.path().join(name), text.as_bytes())?;
+    }
+    let mut command = cargo.tool("cargo");
+    build_in(&mut command, &package.path().join("target"));
+    command.args(["check", "--message-format=json-render-diagnostics", "--manifest-path"]);
+    command.arg(package.path().join("Cargo.toml"));
+    let messages = tool::lines(&mut command, FAILURE, &|_| {}, cargo.stop)?;
+    let encoded = messages.iter().find_map(|line| {
+        let message: serde_json::Value = serde_json::from_str(line).ok()?;
+        message["env"][0][1].as_str().map(str::to_owned)
+    });
+    let encoded = encoded.unwrap_or_default();
+    let flags: Vec<&str> = encoded.split('\x1f').collect();
+    if let Some(flag) = flags.iter().find(|flag| flag.contains(' ')) {
+        let cause = format!("cargo-fuzz cannot pass on the flag {flag:?}, which has a space");
+        return Err(HarnessError::Broken(format!("{FAILURE}: {cause}")));
+    }
+    Ok(flags.join(" "))
 }
 
 /// The name of this machine's platform.

@@ -26,10 +26,15 @@ fn git(root: &Path, words: &[&str]) -> Command {
     command
 }
 
-/// What git prints, or `None` if it says no.
+/// What git prints, or `None` if it says no. A refusal to look at the folder is an error.
 fn ask(root: &Path, words: &[&str], stop: Cancel<'_>) -> Result<Option<String>, HarnessError> {
     let output = tool::run(&mut git(root, words), stop)?;
     if !output.status.success() {
+        let said = String::from_utf8_lossy(&output.stderr);
+        // The name of the setting is the same in every language.
+        if said.contains("safe.directory") {
+            return Err(HarnessError::Usage(format!("git refuses the checkout:\n{}", said.trim())));
+        }
         return Ok(None);
     }
     Ok(Some(String::from_utf8_lossy(&output.stdout).trim().to_owned()))
@@ -66,8 +71,9 @@ impl Checkout {
 pub(crate) fn head(root: &Path, stop: Cancel<'_>) -> Result<Option<String>, HarnessError> {
     match ask(root, &["cat-file", "-e", "HEAD:./Cargo.toml"], stop) {
         Ok(Some(_)) => ask(root, &["rev-parse", "--verify", "HEAD"], stop),
-        Err(HarnessError::Cancelled) => Err(HarnessError::Cancelled),
-        Ok(None) | Err(_) => Ok(None),
+        // The second is git's not being installed.
+        Ok(None) | Err(HarnessError::Broken(_)) => Ok(None),
+        Err(error) => Err(error),
     }
 }
 
@@ -98,11 +104,22 @@ pub(crate) fn has_changes(
     sources: &BTreeSet<PathBuf>,
     stop: Cancel<'_>,
 ) -> Result<bool, HarnessError> {
-    let mut status = git(root, &["status", "--porcelain", "--untracked-files=no", "."]);
+    // The user's index may tell git not to look at a file, so git gets a new one, which trusts nothing.
+    let folder = tempfile::tempdir().map_err(HarnessError::failed_to("make a temporary folder"))?;
+    let with_new_index = |words: &[&str]| {
+        let mut command = git(root, &[]);
+        for setting in ["ignoreStat", "sparseCheckout", "splitIndex", "fsmonitor"] {
+            command.args(["-c", &format!("core.{setting}=false")]);
+        }
+        command.args(words).env("GIT_INDEX_FILE", folder.path().join("index"));
+        command
+    };
+    tool::stdout(&mut with_new_index(&["read-tree", "HEAD"]), FAILURE, stop)?;
+    let mut status = with_new_index(&["status", "--porcelain", "--untracked-files=no", "."]);
     if !tool::stdout(&mut status, FAILURE, stop)?.is_empty() {
         return Ok(true);
     }
-    let tracked = paths(&mut git(root, &["ls-files", "-z", "--recurse-submodules"]), stop)?;
+    let tracked = paths(&mut with_new_index(&["ls-files", "-z", "--recurse-submodules"]), stop)?;
     let is_tracked = |path: &PathBuf| path.strip_prefix(root).is_ok_and(|it| tracked.contains(it));
     Ok(!sources.iter().all(is_tracked))
 }

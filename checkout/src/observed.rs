@@ -99,6 +99,8 @@ impl Build {
         let crates: Vec<String> = packages.iter().map(|it| it.name.replace('-', "_")).collect();
         let mut built = self.folder.build_fresh(&|| {
             let mut command = cargo.command(&Checkout::BUILD_HIRING);
+            // A cache such as sccache would take our wrapper for a compiler that it does not know.
+            command.env_remove("RUSTC_WRAPPER").env_remove("CARGO_BUILD_RUSTC_WRAPPER");
             command.env("RUSTC_WORKSPACE_WRAPPER", self.folder.root.join(OBSERVE_SCRIPT));
             command.env("HIRING_OBSERVED_CRATES", crates.join(" "));
             command.env("CARGO_BUILD_BUILD_DIR", &self.folder.path);

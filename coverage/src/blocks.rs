@@ -45,7 +45,7 @@ pub struct Block {
     pub(crate) item: usize,
     pub(crate) range: Range<usize>,
     /// It is only punctuation, such as the `}` that stands for a missing `else`.
-    is_empty: bool,
+    pub(crate) is_empty: bool,
     /// `None` if the compiler has made no code of it.
     formula: Option<Vec<(usize, i64)>>,
 }

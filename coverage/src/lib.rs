@@ -13,6 +13,7 @@
 //!                  +--------------------> blocks.rs   the blocks that a trace has run
 //!                                           |
 //!                                       report.rs   the changed ones, line by line
+//!                                       listing.rs  all of them, beside their source
 //! ```
 //!
 //! It is a crate of its own since it uses neither the solver nor the text formats, and so is not
@@ -20,6 +21,7 @@
 #![doc(hidden)]
 
 mod blocks;
+mod listing;
 mod map;
 mod report;
 mod runtime;
@@ -27,7 +29,11 @@ mod source;
 mod unlock;
 
 pub use blocks::{Block, Blocks, Role, Standing};
+pub use listing::Listing;
 pub use report::{Passage, Runs};
 pub use runtime::{Comparison, Lines, TRACE_VARIABLE, Trace, start, traced, watch};
 pub use source::{File, Part, Sources};
 pub use unlock::without_locks;
+
+// Ties a build to its checkout: see `.cargo/config.toml`.
+const _: Option<&str> = option_env!("HIRING_CHECKOUT");

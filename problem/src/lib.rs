@@ -16,3 +16,6 @@ pub use cost::Cost;
 pub use error::HarnessError;
 pub use instance::{Instance, InstanceError, Worker};
 pub use limits::Limits;
+
+// Ties a build to its checkout: see `.cargo/config.toml`.
+const _: Option<&str> = option_env!("HIRING_CHECKOUT");

@@ -32,3 +32,6 @@ pub use usage::peak_bytes;
 
 /// Returns true once the work in hand is no longer wanted.
 pub type Cancel<'a> = &'a (dyn Fn() -> bool + Sync);
+
+// Ties a build to its checkout: see `.cargo/config.toml`.
+const _: Option<&str> = option_env!("HIRING_CHECKOUT");

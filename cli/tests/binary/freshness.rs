@@ -7,6 +7,7 @@ use crate::stand_in::{StandIn, answer, ran_in_a_clean_process};
 
 const BUILDING: &str = "building it";
 const BY_FLAG: &str = "pub const ANSWER: i32 = if cfg!(flagged) { 7 } else { 0 };";
+const TIE: &str = r#"const _: Option<&str> = option_env!("HIRING_CHECKOUT");"#;
 
 fn built() -> StandIn {
     let stand_in = StandIn::new();
@@ -127,10 +128,41 @@ fn a_dependency_outside_the_workspace_is_a_source() {
 fn two_checkouts_that_share_a_target_folder_do_not_share_a_solver() {
     let stand_in = StandIn::new();
     stand_in.run("cp -r . ../other").exits(0);
-    stand_in.write("../other/inner/src/lib.rs", &answer(7));
+    stand_in.write("inner/src/lib.rs", &(answer(0) + TIE));
+    stand_in.write("../other/inner/src/lib.rs", &(answer(7) + TIE));
     let shared = "export CARGO_TARGET_DIR=$SANDBOX/shared";
     stand_in.run(&format!("{shared}; cd ../other; cargo run --release")).exits(7);
     stand_in.run(&format!("{shared}; hiring verify")).exits(0).says("answer 0");
+}
+
+#[test]
+fn every_crate_that_uses_no_other_of_ours_is_tied_to_its_checkout() {
+    let mut tied = 0;
+    for folder in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/..")).unwrap() {
+        let folder = folder.unwrap().path();
+        let read = |name: &str| std::fs::read_to_string(folder.join(name));
+        if read("Cargo.toml").is_ok_and(|manifest| !manifest.contains("\nhiring-")) {
+            assert!(read("src/lib.rs").unwrap().contains(TIE), "{}", folder.display());
+            tied += 1;
+        }
+    }
+    assert!(tied > 0);
+}
+
+#[test]
+fn a_compiler_cache_is_handed_rustc_itself() {
+    let stand_in = StandIn::new();
+    stand_in.sandbox.script("bin/cache", "case $1 in *rustc) exec \"$@\" ;; *) exit 1 ;; esac");
+    stand_in.run("RUSTC_WRAPPER=cache cargo build --release").exits(0);
+    stand_in.run("RUSTC_WRAPPER=cache hiring verify").exits(0).says("answer 0");
+}
+
+#[test]
+fn a_target_folder_above_the_checkout_hides_no_change() {
+    let stand_in = StandIn::new();
+    let verify = "CARGO_TARGET_DIR=$SANDBOX hiring verify";
+    stand_in.run(verify).exits(0);
+    stand_in.write_backdated("inner/src/lib.rs", &answer(7)).run(verify).exits(7);
 }
 
 #[test]
@@ -143,7 +175,7 @@ fn a_configured_platform_and_build_folder_are_followed() {
 }
 
 #[test]
-fn a_fuzz_target_is_built_from_a_file_with_an_old_date() {
+fn a_fuzz_target_is_built_from_a_file_with_an_old_date_and_with_the_flags_that_ship() {
     if !has("cargo-fuzz") || ran_in_a_clean_process() {
         return;
     }
@@ -163,4 +195,9 @@ fn a_fuzz_target_is_built_from_a_file_with_an_old_date() {
     assert_eq!(exit_code(), Some(0));
     stand_in.write_backdated("inner/src/lib.rs", &answer(7));
     assert_eq!(exit_code(), Some(7));
+
+    stand_in.write("inner/src/lib.rs", &BY_FLAG.replace('7', "8"));
+    stand_in.write("../flags", "[target.'cfg(unix)']\nrustflags = ['--cfg', 'flagged']\n");
+    stand_in.run("cat ../flags >> .cargo/config.toml").exits(0);
+    assert_eq!(exit_code(), Some(8));
 }

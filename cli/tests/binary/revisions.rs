@@ -60,6 +60,35 @@ fn a_tree_is_unchanged_only_if_its_commit_holds_every_source() {
 }
 
 #[test]
+fn an_edit_is_a_change_though_git_was_told_not_to_look_at_the_file() {
+    if !has("git") || ran_in_a_clean_process() {
+        return;
+    }
+    for mark in ["skip-worktree", "assume-unchanged"] {
+        let stand_in = StandIn::new();
+        stand_in.commit();
+        stand_in.run(&format!("git update-index --{mark} inner/src/lib.rs")).exits(0);
+        assert!(!code_of(&stand_in).revision.changed, "{mark}");
+        stand_in.write("inner/src/lib.rs", &answer(7));
+        assert!(code_of(&stand_in).revision.changed, "{mark}");
+    }
+}
+
+#[test]
+fn git_s_refusal_of_the_folder_is_an_error_with_its_remedy() {
+    if !has("git") {
+        return;
+    }
+    let sandbox = crate::campaign::checkout("");
+    sandbox.run("git init -q .").exits(0);
+    let as_a_stranger = "GIT_TEST_ASSUME_DIFFERENT_OWNER=1 GIT_CONFIG_NOSYSTEM=1 \
+                         GIT_CONFIG_GLOBAL=/dev/null hiring verify --cases 1";
+    for flags in ["", "--against HEAD"] {
+        sandbox.run(&format!("{as_a_stranger} {flags}")).exits(2).says("safe.directory");
+    }
+}
+
+#[test]
 fn constants_are_read_from_all_that_the_solver_is_compiled_from_and_no_more() {
     if ran_in_a_clean_process() {
         return;

@@ -1,0 +1,143 @@
+//! Whole source files, with how many cases have run each line.
+
+use std::fmt::Write;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Blocks, Lines, Role, Standing};
+
+/// A source file and its counts.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Listing {
+    /// As seen from the top of the checkout.
+    pub file: PathBuf,
+    /// Its content.
+    pub text: String,
+    /// Kept by block, since the counts of a line with several blocks cannot be added up.
+    blocks: Vec<Count>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Count {
+    first_line: usize,
+    last_line: usize,
+    cases: u64,
+    /// It is under test, and not exempt.
+    must_run: bool,
+    is_changed: bool,
+}
+
+impl Blocks {
+    /// `cases` has an entry for each block.
+    pub fn listings(&self, cases: &[u64]) -> Vec<Listing> {
+        let has_run: Vec<bool> = cases.iter().map(|&cases| cases > 0).collect();
+        let mut listings = Vec::new();
+        for outline in &self.files {
+            let (file, text) = (outline.path.clone(), outline.text.clone());
+            listings.push(Listing { file, text, blocks: Vec::new() });
+        }
+        for ((block, &cases), standing) in
+            self.all().iter().zip(cases).zip(self.standings(&has_run))
+        {
+            if !block.is_empty {
+                let Lines { first, last, .. } = self.lines(block.file, &block.range);
+                listings[block.file].blocks.push(Count {
+                    first_line: first,
+                    last_line: last,
+                    cases,
+                    must_run: matches!(standing, Standing::Run | Standing::NotRun),
+                    is_changed: block.role >= Role::User,
+                });
+            }
+        }
+        listings.retain(|listing| !listing.blocks.is_empty());
+        listings
+    }
+}
+
+impl Listing {
+    /// Adds the counts of `new` to those of the same files. Another version of a file stays apart.
+    pub fn add_all(all: &mut Vec<Self>, new: &[Self]) {
+        for listing in new {
+            let is_same = |own: &&mut Self| {
+                (&own.file, &own.text) == (&listing.file, &listing.text)
+                    && own.places().eq(listing.places())
+            };
+            let Some(own) = all.iter_mut().find(is_same) else {
+                all.push(listing.clone());
+                continue;
+            };
+            for (own, other) in own.blocks.iter_mut().zip(&listing.blocks) {
+                own.cases += other.cases;
+                own.must_run |= other.must_run;
+            }
+        }
+    }
+
+    fn places(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.blocks.iter().map(|block| (block.first_line, block.last_line))
+    }
+
+    /// For each line, the cases of its least-run block. `None` if nothing on it must run.
+    pub fn cases_by_line(&self) -> Vec<Option<u64>> {
+        let mut lines = vec![None; self.text.lines().count()];
+        for block in self.blocks.iter().filter(|block| block.must_run) {
+            let own =
+                lines.iter_mut().take(block.last_line).skip(block.first_line.saturating_sub(1));
+            for line in own {
+                *line = Some(block.cases.min(line.unwrap_or(u64::MAX)));
+            }
+        }
+        lines
+    }
+
+    /// The first line of each changed block that should have run, and has not.
+    pub fn missed_changes(&self) -> impl Iterator<Item = usize> {
+        let missed = self.blocks.iter().filter(|it| it.is_changed && it.must_run && it.cases == 0);
+        missed.map(|block| block.first_line)
+    }
+
+    /// Its record in an lcov file.
+    pub fn lcov(&self) -> String {
+        let mut record = format!("SF:{}\n", self.file.display());
+        let (mut found, mut hit) = (0, 0);
+        for (number, cases) in (1..).zip(self.cases_by_line()) {
+            let Some(cases) = cases else { continue };
+            writeln!(record, "DA:{number},{cases}").expect("it is a string");
+            found += 1;
+            hit += u32::from(cases > 0);
+        }
+        record + &format!("LF:{found}\nLH:{hit}\nend_of_record\n")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The second line has two blocks, and the third one that is exempt.
+    fn listing(text: &str, cases: [u64; 4]) -> Listing {
+        let count = |(line, cases): (usize, u64)| Count {
+            first_line: line,
+            last_line: line,
+            cases,
+            must_run: line != 3,
+            is_changed: line > 1,
+        };
+        let blocks = [1, 2, 2, 3].into_iter().zip(cases).map(count).collect();
+        Listing { file: "a.rs".into(), text: text.into(), blocks }
+    }
+
+    #[test]
+    fn a_line_has_run_once_each_of_its_blocks_has_on_some_machine() {
+        let mut all = vec![listing("a\nb\nc\n", [5, 5, 0, 0])];
+        assert_eq!(all[0].lcov(), "SF:a.rs\nDA:1,5\nDA:2,0\nLF:2\nLH:1\nend_of_record\n");
+        assert!(all[0].missed_changes().eq([2]));
+
+        let others = [listing("a\nb\nc\n", [3, 0, 3, 0]), listing("x\ny\nz\n", [1; 4])];
+        Listing::add_all(&mut all, &others);
+        assert_eq!((all.len(), all[0].cases_by_line()), (2, vec![Some(8), Some(3), None]));
+        assert_eq!(all[0].missed_changes().count(), 0);
+    }
+}

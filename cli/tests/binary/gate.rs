@@ -1,6 +1,7 @@
 //! `verify` says what it tested, and never passes a solver that is not the checkout's. That it
 //! catches faults and survives crashes is shown on a planted copy, by `hiring-zoo gate`.
 
+use hiring_harness::{Gate, RunOptions, Selection, Session, VerdictKind};
 use rustix::process::Signal;
 
 use crate::sandbox::{HIRING, Sandbox, has};
@@ -117,4 +118,37 @@ fn the_summary_says_which_commands_spellings_and_methods_were_met() {
     }
     assert_eq!(met["methods_on_two_threads"].as_object().unwrap().len(), 4, "{met}");
     sandbox.run("hiring verify --cases 1 --verbose").exits(0).says("Methods: heap (");
+}
+
+#[test]
+fn a_death_is_laid_on_the_solver_only_if_the_oracles_survive_the_cases_in_hand() {
+    // One job is in the solver on case 2, and another is making case 3.
+    let status = r"printf '\0\2\0\0\0\0\0\0' > $2/status-0
+        printf '\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\3\0\0\0\0\0\0' > $2/status-1";
+    let run = |dies_if: &str| {
+        let sandbox = Sandbox::new();
+        let body = format!("if [ $1 = work ] && {dies_if}; then {status}; exit 9; fi");
+        sandbox.script("child", &format!("{body}\nexec {HIRING} \"$@\""));
+        let mut selection = Selection::default();
+        selection.max_workers = 9;
+        let mut session = Session::default();
+        session.shrink_time = std::time::Duration::ZERO;
+        Gate::new(selection, RunOptions::default()).run(&session, &sandbox.path("child"))
+    };
+    let error = run("true").unwrap_err().to_string();
+    assert!(error.contains("an oracle dies on case 3"), "{error}");
+    assert_eq!(run("mkdir $0.once").unwrap().findings[0].verdict, VerdictKind::Flaky);
+}
+
+#[test]
+fn mutation_testing_looks_at_every_file_of_the_solver() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let settings = std::fs::read_to_string(root.join(".cargo/mutants.toml")).unwrap();
+    let line = settings.lines().find(|line| line.starts_with("examine_globs")).unwrap();
+    let files = |pattern: &str| glob::glob(root.join(pattern).to_str().unwrap()).unwrap().flatten();
+    let examined: Vec<_> = line.split('"').skip(1).step_by(2).flat_map(files).collect();
+    assert!(files("solver/src/*/*.rs").count() > 0);
+    for file in files("solver/src/**/*.rs") {
+        assert!(examined.contains(&file), "{}", file.display());
+    }
 }

@@ -1,7 +1,8 @@
 //! Runs the solver's cases in a child process, so that no crash loses its input.
 //!
 //! The child does all the work and keeps a [`Journal`]. If it dies, the cases that were in hand are
-//! tried again, each in a process of its own.
+//! tried again, each in a process of its own. The oracles run in the child too, so the solver is not
+//! blamed for a death that does not repeat until they are cleared of it.
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -15,6 +16,7 @@ use hiring_gen::space::Constants;
 use hiring_problem::{Limits, file};
 use hiring_runner::{Failing, Order, Tethered, peak_bytes};
 use serde::{Deserialize, Serialize};
+use tempfile::TempDir;
 
 use super::collector::{SO_FAR, run};
 use super::journal::{Journal, Work};
@@ -25,8 +27,8 @@ use crate::search::{Search, Searched};
 use crate::subject::death_verdict;
 use crate::trial::{Failure, TICK, examine_with_checks};
 use crate::{
-    HarnessError, Progress, Revision, Session, Source, Subject, Verdict, command_subjects,
-    isolated_solver_subjects, solver_subjects,
+    HarnessError, Progress, Revision, Session, Source, Subject, Verdict, VerdictKind,
+    command_subjects, consult_oracles, isolated_solver_subjects, solver_subjects,
 };
 
 const REQUEST: &str = "request";
@@ -71,6 +73,8 @@ struct Request {
     /// The same binary, as it can be started.
     own_path: PathBuf,
     revision: Option<Revision>,
+    /// If there are any, the child only makes these cases and asks the oracles.
+    oracles_only: Vec<u64>,
 }
 
 /// What the child concluded: a summary, or why the harness failed.
@@ -152,10 +156,16 @@ impl Gate {
         Ok(summary)
     }
 
-    fn run_plan(&self, session: &Session, executable: &Path) -> Result<Summary, HarnessError> {
+    /// Has a child do the run, or with `oracles_only` a part of it. Returns how the child has ended.
+    fn run_child(
+        &self,
+        session: &Session,
+        executable: &Path,
+        oracles_only: Vec<u64>,
+    ) -> Result<(TempDir, Option<Failing>), HarnessError> {
         let folder = tempfile::Builder::new().prefix("hiring-gate-").tempdir();
         let folder = folder.map_err(HarnessError::failed_to("make a journal"))?;
-        let (journal, started) = (Journal::at(folder.path()), Instant::now());
+        let journal = Journal::at(folder.path());
         let request = Request {
             gate: self.clone(),
             out: session.out.clone(),
@@ -163,11 +173,17 @@ impl Gate {
             executable: session.executable.clone(),
             own_path: executable.to_owned(),
             revision: session.revision.clone(),
+            oracles_only,
         };
         journal.write(REQUEST, &request)?;
-
         let failing = self.watch(session, executable, &journal);
-        let failing = failing.map_err(HarnessError::failed_to("run the solver's process"))?;
+        Ok((folder, failing.map_err(HarnessError::failed_to("run the solver's process"))?))
+    }
+
+    fn run_plan(&self, session: &Session, executable: &Path) -> Result<Summary, HarnessError> {
+        let started = Instant::now();
+        let (folder, failing) = self.run_child(session, executable, Vec::new())?;
+        let journal = Journal::at(folder.path());
         if let Some(conclusion) = journal.read::<Conclusion>(RESULT) {
             return conclusion.map_err(HarnessError::Broken);
         }
@@ -175,15 +191,9 @@ impl Gate {
         let mut summary = journal.read(SO_FAR).unwrap_or_else(|| Summary::new(self.selection.seed));
         summary.elapsed_ms = started.elapsed().as_millis() as u64;
         summary.interrupted = session.is_interrupted();
-        summary.revision = request.revision;
+        summary.revision.clone_from(&session.revision);
         let death = death_verdict(failing, &stderr);
-        match self.find_cause_of_death(
-            session,
-            executable,
-            &journal.suspects(),
-            &death,
-            &mut summary,
-        ) {
+        match self.find_cause_of_death(session, executable, &journal, &death, &mut summary) {
             Ok(()) | Err(HarnessError::Cancelled) => Ok(summary),
             Err(error) => Err(error),
         }
@@ -220,21 +230,46 @@ impl Gate {
         Ok((!status.success()).then(|| Failing::Crash(format!("ended with {status}"))))
     }
 
+    /// Fails if a child dies on these cases with no solver at work.
+    fn clear_the_oracles(
+        &self,
+        session: &Session,
+        executable: &Path,
+        cases: Vec<u64>,
+    ) -> Result<(), HarnessError> {
+        if cases.is_empty() {
+            return Ok(());
+        }
+        let names: Vec<String> = cases.iter().map(|index| (index + 1).to_string()).collect();
+        let (folder, failing) = self.run_child(session, executable, cases)?;
+        if session.is_interrupted() {
+            return Err(HarnessError::Cancelled);
+        }
+        if failing.is_none() {
+            return Ok(());
+        }
+        let stderr = std::fs::read(folder.path().join(STDERR)).unwrap_or_default();
+        let (names, death) = (names.join(" or "), death_verdict(failing, &stderr));
+        Err(HarnessError::Broken(format!("a generator or an oracle dies on case {names}: {death}")))
+    }
+
     /// Adds a finding for the earliest suspect that fails. In a run that keeps going, that may be a
     /// wrong answer from long before the death, so there every suspect is tried.
     fn find_cause_of_death(
         &self,
         session: &Session,
         executable: &Path,
-        suspects: &[Work],
+        journal: &Journal,
         death: &Verdict,
         summary: &mut Summary,
     ) -> Result<(), HarnessError> {
+        // First, since the suspects meet the oracles in this very process.
+        self.clear_the_oracles(session, executable, journal.last_cases())?;
         let plan = self.plan()?;
         let subjects = self.subjects(isolated_solver_subjects(executable), executable);
         let mut unrepeated = None;
         let mut causes = Vec::new();
-        for &Work { index, subject } in suspects {
+        for Work { index, subject } in journal.suspects() {
             let instance = plan.instance(plan.case(index))?;
             let subject = plan.subject_for(index, &subjects[subject], &instance);
             let observed = self.observed.as_ref().map(|observed| &*observed.executable);
@@ -260,8 +295,14 @@ impl Gate {
         if session.is_interrupted() {
             return Err(HarnessError::Cancelled);
         }
-        let outside = || HarnessError::Broken(format!("the run died outside the solver: {death}"));
-        let (index, subject, instance) = unrepeated.ok_or_else(outside)?;
+        let unexplained = || {
+            HarnessError::Broken(format!(
+                "the run died, and no call of the solver shows why: {death}"
+            ))
+        };
+        // Memory is seen only some time after it was taken, and then any job may be anywhere.
+        let unrepeated = unrepeated.filter(|_| death.kind != VerdictKind::MemoryLimit);
+        let (index, subject, instance) = unrepeated.ok_or_else(unexplained)?;
         let failure = Failure::unrepeated(instance, &format!("died once ({death})"))?;
         let draft = PendingFinding::open(session, &subject, failure, plan.origin(index));
         summary.add_last_finding(draft.shrink(session)?, self.options.keep_going);
@@ -274,6 +315,13 @@ pub fn serve_run(folder: &Path, mut session: Session) -> Result<(), HarnessError
     let journal = Journal::at(folder);
     let request = journal.read::<Request>(REQUEST);
     let request = request.ok_or_else(|| HarnessError::Usage("no run is asked for there".into()))?;
+    if !request.oracles_only.is_empty() {
+        let plan = request.gate.plan()?;
+        for index in request.oracles_only {
+            consult_oracles(&plan.instance(plan.case(index))?)?;
+        }
+        return Ok(());
+    }
     session.out = request.out;
     session.shrink_time = request.shrink_time;
     session.executable = request.executable;

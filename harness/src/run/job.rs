@@ -152,6 +152,7 @@ fn try_case(
     let case = shared.plan.case(index);
     let size = shared.plan.workers(case);
     let _room = if size > GIANT_WORKERS { Some(shared.wait_for_room(index, size)?) } else { None };
+    status.show_case(index);
     let instance = shared.plan.instance(case)?;
     let workers = instance.workers().len();
     let is_aimed = matches!(case, Case::Corpus(_) | Case::Probe(_));

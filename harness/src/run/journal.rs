@@ -3,6 +3,7 @@
 
 use std::fs::{self, File};
 use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -19,8 +20,8 @@ pub(super) struct Work {
     pub subject: usize,
 }
 
-/// Two words: the work in hand, and the last that failed. Zero is none.
-type Words = [[u8; 8]; 2];
+/// Three words: the work in hand, the last that failed, and the last case that was begun. Zero is none.
+type Words = [[u8; 8]; 3];
 
 impl Work {
     fn to_word(work: Option<Self>) -> [u8; 8] {
@@ -54,6 +55,11 @@ impl JobStatus {
         self.words().as_chunks_mut().0[1] = Work::to_word(Some(work));
     }
 
+    /// The generators and the oracles come first, and may die too.
+    pub fn show_case(&self, index: u64) {
+        self.words().as_chunks_mut().0[2] = Work::to_word(Some(Work { index, subject: 0 }));
+    }
+
     pub fn work(&self) -> Option<Work> {
         Work::from_word(self.words().as_chunks().0[0])
     }
@@ -76,11 +82,24 @@ impl Journal {
         Ok(JobStatus(unsafe { MmapMut::map_mut(&file) }?.into()))
     }
 
+    /// These words of each job's status.
+    fn recorded(&self, places: Range<usize>) -> Vec<Work> {
+        let mut recorded = Vec::new();
+        for bytes in (0..).map_while(|job| fs::read(self.0.join(format!("status-{job}"))).ok()) {
+            let words = places.clone().filter_map(|place| bytes.as_chunks().0.get(place));
+            recorded.extend(words.copied().filter_map(Work::from_word));
+        }
+        recorded
+    }
+
+    /// The last case that each job had begun.
+    pub fn last_cases(&self) -> Vec<u64> {
+        self.recorded(2..3).into_iter().map(|work| work.index).collect()
+    }
+
     /// All work that was in hand or had failed, the earliest first.
     pub fn suspects(&self) -> Vec<Work> {
-        let statuses = (0..).map_while(|job| fs::read(self.0.join(format!("status-{job}"))).ok());
-        let words = statuses.flat_map(|bytes| bytes.as_chunks().0.to_vec());
-        let mut suspects: Vec<Work> = words.filter_map(Work::from_word).collect();
+        let mut suspects = self.recorded(0..2);
         suspects.sort_unstable();
         suspects.dedup();
         suspects
@@ -114,6 +133,7 @@ mod tests {
         second.show_failure(early);
         assert!(journal.suspects() == [early, late] && second.work().is_none());
         first.show(None);
-        assert!(journal.suspects() == [early]);
+        first.show_case(9);
+        assert!(journal.suspects() == [early] && journal.last_cases() == [9]);
     }
 }

@@ -6,10 +6,10 @@ use hiring_problem::{Instance, Limits};
 
 use crate::edit::Edit;
 use crate::encoding::Bytes;
-use crate::{Family, Recipe};
+use crate::{Family, Recipe, Transformation};
 
-/// The families of this format. Later ones are not reached through it.
-const FAMILIES: usize = 27;
+/// The first byte numbers so many families. A later one is named in the words.
+const NUMBERED_FAMILIES: usize = 27;
 /// Where each part lies in the bytes.
 pub(crate) const FAMILY_AND_SEED: Range<usize> = 0..9;
 pub(crate) const SIZE: Range<usize> = 9..17;
@@ -20,6 +20,8 @@ pub(crate) const CEILING: Range<usize> = 25..33;
 pub(crate) const DECIDER: Range<usize> = 33..41;
 const HEADER_BYTES: usize = DECIDER.end;
 const EDIT_BYTES: usize = 9;
+/// Where the words begin. Inputs from before there were any are no longer than this.
+const WORDS_START: usize = HEADER_BYTES + EditedRecipe::MAX_EDITS * EDIT_BYTES;
 
 /// A recipe and edits to what it builds.
 ///
@@ -32,6 +34,11 @@ const EDIT_BYTES: usize = 9;
 /// | 25 to 32 | the budget ceiling |
 /// | 33 to 40 | the deciding worker's place; 0 for none, and past N the last |
 /// | 9 for each of up to 3 edits | its kind and its argument |
+/// | from 68 on | words, such as `edits=1 family=lattice factor-q:10 reverse` |
+///
+/// The words say how many of the edits count, and may name another family and up to four
+/// transformations. They go by name, so every later family and transformation is reached as soon as
+/// it exists. If any word cannot be read, all are ignored.
 ///
 /// Each number stands for itself, so that a fuzzer can put in what the code compares it with.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,12 +55,15 @@ impl EditedRecipe {
     /// The most edits.
     pub const MAX_EDITS: usize = 3;
     /// Bytes past this many are ignored.
-    pub const MAX_BYTES: usize = HEADER_BYTES + Self::MAX_EDITS * EDIT_BYTES;
+    pub const MAX_BYTES: usize = 320;
 
     /// What some bytes stand for.
     pub fn decode(bytes: &[u8]) -> Self {
+        let text = bytes.get(WORDS_START..bytes.len().min(Self::MAX_BYTES));
+        let words = text.and_then(Words::read).unwrap_or(Words::NONE);
         let mut bytes = Bytes(bytes);
-        let family = Family::all().nth(bytes.take(1) as usize % FAMILIES);
+        let numbered = Family::all().nth(bytes.take(1) as usize % NUMBERED_FAMILIES);
+        let family = words.family.or(numbered);
         let [seed, n, max_value, max_budget, decider] = [(); 5].map(|()| bytes.take(8));
         let n = if n > Self::MAX_WORKERS as u64 { n % 4096 } else { n };
         let recipe = Recipe::new(
@@ -66,13 +76,17 @@ impl EditedRecipe {
         .and_then(|recipe| recipe.with_max_budget(max_budget))
         .expect("within wide limits");
         let mut edits = Vec::new();
-        while !bytes.0.is_empty() && edits.len() < Self::MAX_EDITS {
+        while !bytes.0.is_empty() && edits.len() < words.edits {
             edits.push(Edit { kind: bytes.take(1) as u8, argument: bytes.take(8) });
         }
-        Self { recipe: recipe.with_decider(decider.min(n) as usize).unwrap_or(recipe), edits }
+        let mut recipe = recipe.with_decider(decider.min(n) as usize).unwrap_or(recipe);
+        for transformation in words.transformations {
+            recipe = recipe.then(transformation).unwrap_or(recipe);
+        }
+        Self { recipe, edits }
     }
 
-    /// Bytes for the same family, seed, cell and edits, under wide limits.
+    /// Bytes for the same family, seed, cell, transformations and edits, under wide limits.
     pub fn encode(&self) -> Vec<u8> {
         let recipe = self.recipe;
         let numbers = [
@@ -88,11 +102,47 @@ impl EditedRecipe {
             bytes.push(edit.kind);
             bytes.extend(edit.argument.to_le_bytes());
         }
+        let mut words = String::new();
+        if recipe.family().index() >= NUMBERED_FAMILIES {
+            words += &format!(" family={}", recipe.family());
+        }
+        for transformation in recipe.transformations() {
+            words += &format!(" {transformation}");
+        }
+        if !words.is_empty() {
+            bytes.resize(WORDS_START, 0);
+            bytes.extend(format!("edits={}{words}", self.edits.len()).bytes());
+        }
         bytes
     }
 
     /// Generates the instance.
     pub fn build(&self) -> Instance {
         self.edits.iter().fold(self.recipe.build(), |instance, edit| edit.apply(instance))
+    }
+}
+
+/// What the words of an input say.
+struct Words {
+    edits: usize,
+    family: Option<Family>,
+    transformations: Vec<Transformation>,
+}
+
+impl Words {
+    const NONE: Self =
+        Self { edits: EditedRecipe::MAX_EDITS, family: None, transformations: Vec::new() };
+
+    fn read(text: &[u8]) -> Option<Self> {
+        let mut words = str::from_utf8(text).ok()?.split(' ');
+        let edits: usize = words.next()?.strip_prefix("edits=")?.parse().ok()?;
+        let mut this = Self { edits: edits.min(EditedRecipe::MAX_EDITS), ..Self::NONE };
+        for word in words {
+            match word.strip_prefix("family=") {
+                Some(name) => this.family = Some(name.parse().ok()?),
+                None => this.transformations.push(word.parse().ok()?),
+            }
+        }
+        Some(this)
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use hiring_problem::{Instance, Limits, Worker};
 
+use crate::Recipe;
 use crate::dice::Dice;
 use crate::edited_recipe::{CALL, CEILING, DECIDER, FAMILY_AND_SEED, SCALE, SIZE};
 use crate::encoding::{self, Edit, EditedRecipe, Operands};
@@ -103,8 +104,8 @@ impl Encoding {
         }
     }
 
-    /// Puts one of the `thresholds`, or a number next to it, where it fits: as N, the largest value,
-    /// W, an S or a Q, or S and Q packed into one word.
+    /// Puts one of the `thresholds`, or a number next to it, where it fits: as N or a divisor of it,
+    /// the largest value, W, an S or a Q, or S and Q packed into one word.
     pub fn aim_at(self, bytes: &[u8], thresholds: &[u64], seed: u64) -> Option<Vec<u8>> {
         if thresholds.is_empty() {
             return None;
@@ -174,14 +175,17 @@ fn space(max_workers: usize, dice: &mut Dice) -> Space {
 }
 
 pub(crate) fn draw_instance(max_workers: usize, dice: &mut Dice) -> Instance {
-    let space = space(max_workers, dice);
-    let nth = dice.between(0, u32::MAX.into());
-    if dice.one_in(3) { space.draw_composed(nth) } else { space.draw(nth) }.build()
+    draw_recipe(max_workers, dice).build()
 }
 
-fn draw_recipe(dice: &mut Dice) -> EditedRecipe {
-    let recipe = space(EditedRecipe::MAX_WORKERS, dice).draw(dice.between(0, u32::MAX.into()));
-    EditedRecipe { recipe, edits: Vec::new() }
+fn draw_recipe(max_workers: usize, dice: &mut Dice) -> Recipe {
+    let space = space(max_workers, dice);
+    let nth = dice.between(0, u32::MAX.into());
+    if dice.one_in(3) { space.draw_composed(nth) } else { space.draw(nth) }
+}
+
+fn draw_unedited(dice: &mut Dice) -> EditedRecipe {
+    EditedRecipe { recipe: draw_recipe(EditedRecipe::MAX_WORKERS, dice), edits: Vec::new() }
 }
 
 fn any_edit(dice: &mut Dice) -> Edit {
@@ -191,7 +195,7 @@ fn any_edit(dice: &mut Dice) -> Edit {
 }
 
 fn mutate_recipe(mut own: EditedRecipe, dice: &mut Dice) -> Vec<u8> {
-    let fresh = draw_recipe(dice);
+    let fresh = draw_unedited(dice);
     match dice.between(0, 7) {
         0 | 1 => fresh.encode(),
         2 => {
@@ -201,18 +205,19 @@ fn mutate_recipe(mut own: EditedRecipe, dice: &mut Dice) -> Vec<u8> {
         }
         // Another variant in the same cell: the cell selects the code, and the variant shows its fault.
         3..=5 => {
-            let mut bytes = own.encode();
-            bytes[FAMILY_AND_SEED].copy_from_slice(&fresh.encode()[FAMILY_AND_SEED]);
+            let cell = SIZE.start..DECIDER.end;
+            let mut bytes = EditedRecipe { edits: own.edits.clone(), ..fresh }.encode();
+            bytes[cell.clone()].copy_from_slice(&own.encode()[cell]);
             bytes
         }
         _ => mix(&own, &fresh, || dice.one_in(3)),
     }
 }
 
-fn aim_recipe(mut own: EditedRecipe, number: u64, dice: &mut Dice) -> Vec<u8> {
+fn aim_recipe(mut own: EditedRecipe, mut number: u64, dice: &mut Dice) -> Vec<u8> {
     // A path that a number selects still needs the right variant to show its fault.
     if dice.one_in(2) {
-        own = draw_recipe(dice);
+        own = draw_unedited(dice);
     }
     let axis = if number <= EditedRecipe::MAX_WORKERS as u64 && dice.one_in(2) {
         SIZE
@@ -221,7 +226,15 @@ fn aim_recipe(mut own: EditedRecipe, number: u64, dice: &mut Dice) -> Vec<u8> {
     } else {
         CEILING
     };
+    // A number may also be the length of a chunk, so N goes to the end of some chunk, or next to it.
+    if axis == SIZE && number > 0 && dice.one_in(2) {
+        let chunks = dice.any_magnitude(1, EditedRecipe::MAX_WORKERS as u64 / number);
+        number = (chunks * number).saturating_add_signed(dice.pick(&[-1, 0, 1]));
+    }
     let mut bytes = own.encode();
+    if axis == SIZE && own.recipe.decider() == Some(own.recipe.n()) {
+        bytes[DECIDER].copy_from_slice(&number.to_le_bytes());
+    }
     bytes[axis].copy_from_slice(&number.to_le_bytes());
     bytes
 }
@@ -298,6 +311,8 @@ mod tests {
             assert!(reaches(encoding, 777, &|it| it.max_value() == 778));
         }
         assert!(reaches(Encoding::Recipe, 777, &|it| it.workers().len() == 777));
+        let is_one_short = |n: usize| n > 40_000 && n % 19_001 == 19_000;
+        assert!(reaches(Encoding::Recipe, 19_001, &|it| is_one_short(it.workers().len())));
         assert!(reaches(Encoding::Recipe, 777, &|it| it.max_value() == 777));
         assert_eq!(Encoding::Small.aim_at(&[1; 24], &[], 0), None);
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use hiring_gen::encoding::{Edit, EditedRecipe};
 use hiring_gen::mutation::Encoding;
 use hiring_gen::space::{Constants, Grid, MethodSize, Space};
-use hiring_gen::{Family, Recipe, cheapest_of_size};
+use hiring_gen::{Family, Recipe, Transformation, cheapest_of_size};
 use hiring_oracle::{Price, ranked, reference};
 use hiring_problem::{Cost, Instance, Limits, Worker};
 
@@ -253,4 +253,30 @@ fn mutations_and_crossovers_keep_decoding_and_keep_changing() {
             pool.iter().map(|bytes| encoding.decode(bytes).budget()).collect();
         assert!(budgets.len() > 60, "{encoding:?}: {}", budgets.len());
     }
+}
+
+#[test]
+fn the_recipe_target_s_mutator_reaches_every_family_variant_and_transformation() {
+    let mutants = (0..20_000).filter_map(|seed| Encoding::Recipe.mutate(&[], seed));
+    let (mut variants, mut transformations) = (BTreeSet::new(), BTreeSet::new());
+    for bytes in mutants {
+        assert!(bytes.len() <= EditedRecipe::MAX_BYTES);
+        let recipe = EditedRecipe::decode(&bytes).recipe;
+        variants.insert((recipe.family().to_string(), recipe.seed() % recipe.family().variants()));
+        transformations.extend(recipe.transformations().map(Transformation::usage));
+    }
+    assert_eq!(variants.len() as u64, Family::all().map(Family::variants).sum::<u64>());
+    assert_eq!(transformations.len(), Transformation::all().len());
+}
+
+#[test]
+fn words_keep_a_recipe_whole_and_any_that_cannot_be_read_are_ignored() {
+    let recipe = Recipe::new("lattice".parse().unwrap(), 1, 9, Limits::Wide).unwrap();
+    let recipe = recipe.then("factor-q:10".parse().unwrap()).unwrap();
+    let edited = EditedRecipe { recipe, edits: vec![Edit { kind: 7, argument: 5 }] };
+    let bytes = edited.encode();
+    assert_eq!(&bytes[68..], b"edits=1 family=lattice factor-q:10");
+    assert_eq!(EditedRecipe::decode(&bytes), edited);
+    let misspelt = [&bytes[..], b"x"].concat();
+    assert_eq!(EditedRecipe::decode(&misspelt), EditedRecipe::decode(&bytes[..68]));
 }

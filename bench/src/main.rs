@@ -1,6 +1,7 @@
 //! The ratios in `docs/performance.md`, each measured side by side with its baseline.
 
 mod corpora;
+mod fuzzing;
 mod kernels;
 mod loops;
 mod rebuild;
@@ -15,7 +16,7 @@ use clap::{Parser, ValueEnum};
 
 use crate::tools::Workshop;
 
-/// Benchmarks the release build. Needs hyperfine, GNU time, g++, git, and for `fuzzing` nightly
+/// Benchmarks the release build. Needs hyperfine, GNU time, g++, git, and for `fuzzing` cargo-fuzz
 #[derive(Parser)]
 struct Args {
     /// Programs to compare `hiring solve` with: C++ sources or executables
@@ -55,7 +56,7 @@ fn main() -> Result<()> {
             Part::Scaling => solve::scaling(&workshop)?,
             Part::Wide => released::wide(&workshop)?,
             Part::Judging => released::judging(&workshop)?,
-            Part::Fuzzing => released::fuzzing(&workshop)?,
+            Part::Fuzzing => fuzzing::run(&workshop)?,
             Part::Rebuild => rebuild::run(&workshop)?,
             Part::Corpora => corpora::run(&workshop)?,
             Part::Loops => loops::run(&workshop)?,

@@ -3,15 +3,41 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use hiring_checkout::{Product, Revision, Sanitizer};
+use hiring_checkout::{Code, Product, Sanitizer};
 use hiring_harness::fuzzing::Target;
 use hiring_harness::{Cancel, Checkout, HarnessError};
 use hiring_problem::file::{self, FileError};
 
+use crate::libfuzzer::Fuzzer;
 use crate::workplace::Workplace;
 
 /// In the campaign's folder: what its `hiring` was built from.
 pub(crate) const CODE_FILE: &str = "code.json";
+/// Also there: its observed build.
+pub(crate) const OBSERVED_FILE: &str = "hiring-observed";
+
+/// What the targets were built with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Toolchain {
+    Stable,
+    StableAndNightly,
+    NightlyFailed,
+}
+
+impl Toolchain {
+    pub fn has_sanitizer(self) -> bool {
+        self == Self::StableAndNightly
+    }
+
+    pub fn in_words(self) -> String {
+        let rest = match self {
+            Self::Stable => " and no sanitizer",
+            Self::StableAndNightly => ", and in part on nightly with AddressSanitizer",
+            Self::NightlyFailed => " and no sanitizer (the nightly build failed)",
+        };
+        format!("stable with overflow checks{rest}")
+    }
+}
 
 pub(crate) struct Builder<'a> {
     pub checkout: &'a Checkout,
@@ -19,45 +45,47 @@ pub(crate) struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// Builds every target. Returns the toolchain in words.
-    pub fn targets(&self, stable_only: bool) -> Result<String, HarnessError> {
+    /// Builds every target as it ships, and once more with AddressSanitizer if that can be had.
+    pub fn targets(&self, stable_only: bool) -> Result<Toolchain, HarnessError> {
         let wanted = if stable_only { Sanitizer::None } else { Sanitizer::Address };
         let is_installed = self.checkout.can_fuzz_with(wanted, self.stop)?;
-        let mut remark = "";
-        if wanted == Sanitizer::Address && is_installed {
-            match self.build_targets(Sanitizer::Address) {
-                Ok(()) => return Ok("nightly with AddressSanitizer and overflow checks".to_owned()),
-                Err(HarnessError::Cancelled) => return Err(HarnessError::Cancelled),
-                Err(_) => remark = " (the nightly build failed)",
-            }
-        }
         self.build_targets(Sanitizer::None)?;
-        Ok(format!("stable with overflow checks and no sanitizer{remark}"))
+        if stable_only || !is_installed {
+            return Ok(Toolchain::Stable);
+        }
+        match self.build_targets(Sanitizer::Address) {
+            Ok(()) => Ok(Toolchain::StableAndNightly),
+            Err(HarnessError::Cancelled) => Err(HarnessError::Cancelled),
+            Err(_) => Ok(Toolchain::NightlyFailed),
+        }
     }
 
     /// The running binary may be older than the checkout, and would then not see the faults that
-    /// the targets do. Returns where cargo put the new one, and what it was built from.
-    pub fn judge(&self) -> Result<(PathBuf, Revision), HarnessError> {
+    /// the targets do. Returns where cargo put the new one, and what it was built from. Its change
+    /// is that since the commit of the last night, unless that is still checked out.
+    pub fn judge(&self, last_night: Option<&str>) -> Result<(PathBuf, Code), HarnessError> {
         let build = self.checkout.build(Product::Hiring, self.stop)?;
         self.keep(build.executable(), "hiring")?;
         let mut code = build.code(self.stop)?;
-        code.observed = build.observe(&code, None, self.stop)?;
+        let base = last_night.and_then(|commit| self.checkout.find_commit(commit).ok());
+        let base = base.filter(|base| Some(base) != code.revision.commit.as_ref());
+        code.observed = build.observe(&code, base.as_deref(), self.stop)?;
         if let Some(observed) = &mut code.observed {
-            observed.executable = self.keep(&observed.executable, "hiring-observed")?;
+            observed.executable = self.keep(&observed.executable, OBSERVED_FILE)?;
             observed.unlocked_executable =
                 self.keep(&observed.unlocked_executable, "hiring-unlocked")?;
         }
         let json =
             serde_json::to_vec(&code).map_err(HarnessError::failed_to("describe the code"))?;
         file::write(&self.checkout.work(CODE_FILE), &json)?;
-        Ok((build.executable().to_owned(), code.revision))
+        Ok((build.executable().to_owned(), code))
     }
 
     fn build_targets(&self, sanitizer: Sanitizer) -> Result<(), HarnessError> {
         let names: Vec<String> = Target::all().map(|target| target.to_string()).collect();
         let built = self.checkout.build_fuzz_targets(sanitizer, &names, self.stop)?;
-        for (executable, name) in built.iter().zip(&names) {
-            self.keep(executable, name)?;
+        for (executable, target) in built.iter().zip(Target::all()) {
+            self.keep(executable, &Fuzzer { target, sanitizer }.file_name())?;
         }
         Ok(())
     }
@@ -68,5 +96,35 @@ impl Builder<'_> {
         let _ = fs::remove_file(&copy);
         fs::copy(built, &copy).map_err(FileError::during("copy", built))?;
         Ok(copy)
+    }
+}
+
+/// The files under test that have changed, and hold `unsafe` code.
+pub(crate) fn changed_unsafe_files(code: &Code) -> Vec<&Path> {
+    let Some(sources) = code.observed.as_ref().map(|it| &it.sources) else { return Vec::new() };
+    let Some(before) = &sources.before else { return Vec::new() };
+    let is_unsafe = |line: &str| {
+        let code = line.split("//").next().unwrap_or_default();
+        code.split(|it: char| !it.is_alphanumeric() && it != '_').any(|word| word == "unsafe")
+    };
+    let changed = sources.now.iter().filter(|now| before.iter().all(|old| old.text != now.text));
+    changed.filter(|file| file.text.lines().any(is_unsafe)).map(|file| &*file.path).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn unsafe_code_is_noticed_in_a_file_that_has_changed() {
+        let file = |path: &str, text: &str| serde_json::json!({"path": path, "text": text, "part": "Whole"});
+        let old = file("old.rs", "unsafe { f() }");
+        let now = [old.clone(), file("new.rs", "unsafe { g() }"), file("safe.rs", "// unsafe")];
+        let mut code = Code::built_in();
+        code.observed = serde_json::from_value(serde_json::json!({
+            "executable": "", "unlocked_executable": "", "sources": {"now": now, "before": [old]},
+        }))
+        .unwrap();
+        assert_eq!(changed_unsafe_files(&code), [Path::new("new.rs")]);
     }
 }

@@ -4,14 +4,19 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant, SystemTime};
 
+use hiring_checkout::Code;
 use hiring_harness::{Cause, Checkout, Finding, HarnessError, Session};
 
-use crate::build::Builder;
+use crate::build::{Builder, changed_unsafe_files};
 use crate::history::History;
 use crate::inputs::Inputs;
+use crate::libfuzzer::Fuzzer;
+use crate::lines::missed_changes;
 use crate::report::note;
 use crate::results::{Learned, SavedFinding};
-use crate::schedule::{self, Part, SHORTEST_TURN, TimeSlot};
+use crate::schedule::{self, SHORTEST_TURN, TimeSlot};
+use crate::shares::{Part, SanitizerNeed, Shares};
+use crate::turn::Length;
 use crate::workplace::Workplace;
 use crate::{Options, Report, Stage, State, TargetReport, earlier};
 
@@ -61,13 +66,15 @@ pub fn run(
         session,
         earlier_findings,
         inputs: Vec::new(),
+        sanitizer: SanitizerNeed::NotAtHand,
+        has_observed_build: false,
         started: Instant::now(),
         processes: AtomicU64::new(0),
         owes_the_gate: AtomicBool::new(options.time >= GATE_FROM_TIME),
         report: Mutex::new(report),
         known: Mutex::default(),
     };
-    let outcome = campaign.prepare().and_then(|()| campaign.fuzz());
+    let outcome = campaign.prepare(history.commit.as_deref()).and_then(|()| campaign.fuzz());
     Ok(campaign.conclude(outcome))
 }
 
@@ -80,6 +87,8 @@ pub(crate) struct Campaign<'a> {
     pub earlier_findings: Vec<SavedFinding>,
     /// In the order of the options' targets, as the report's rows are.
     pub inputs: Vec<Inputs<'a>>,
+    sanitizer: SanitizerNeed,
+    has_observed_build: bool,
     started: Instant,
     processes: AtomicU64,
     /// The sampler's first turn is the whole gate, whose giants and probes draws are slow to match.
@@ -110,9 +119,9 @@ impl Campaign<'_> {
     }
 
     /// Shows progress, and says whether a process should stop.
-    pub fn is_time_to_stop(&self, deadline: Instant) -> bool {
+    pub fn is_time_to_stop(&self, deadline: Option<Instant>) -> bool {
         (self.on_stage)(Stage::Fuzzing(&self.report()));
-        self.session.is_interrupted() || Instant::now() > deadline
+        self.session.is_interrupted() || deadline.is_some_and(|deadline| Instant::now() > deadline)
     }
 
     /// Reports a finding, unless one with its cause is there. Returns whether it was new.
@@ -127,13 +136,16 @@ impl Campaign<'_> {
         report.save(&self.options.out).map(|()| is_new)
     }
 
-    fn prepare(&mut self) -> Result<(), HarnessError> {
+    fn prepare(&mut self, last_night: Option<&str>) -> Result<(), HarnessError> {
         (self.on_stage)(Stage::Building);
         let builder = Builder { checkout: self.checkout, stop: &|| self.session.is_interrupted() };
-        self.report().toolchain = builder.targets(self.options.stable_only)?;
-        let (judge, revision) = builder.judge()?;
-        self.report().revision = Some(revision.clone());
-        self.session.revision = Some(revision);
+        let toolchain = builder.targets(self.options.stable_only)?;
+        self.report().toolchain = toolchain.in_words();
+        let (judge, code) = builder.judge(last_night)?;
+        self.has_observed_build = code.observed.is_some();
+        self.sanitizer = self.sanitizer_need(&code, toolchain.has_sanitizer());
+        self.report().revision = Some(code.revision.clone());
+        self.session.revision = Some(code.revision);
         let here = std::env::current_dir().unwrap_or_default();
         self.session.executable = judge.strip_prefix(here).unwrap_or(&judge).display().to_string();
         self.retry_earlier_findings()?;
@@ -152,18 +164,35 @@ impl Campaign<'_> {
         Ok(())
     }
 
+    /// Also says in the report if `unsafe` code has changed.
+    fn sanitizer_need(&self, code: &Code, has_sanitizer: bool) -> SanitizerNeed {
+        let files = changed_unsafe_files(code);
+        let result =
+            if has_sanitizer { "AddressSanitizer had more time" } else { "no sanitizer ran" };
+        for file in &files {
+            let warning = format!("{} has changed and holds unsafe code: {result}", file.display());
+            note(&mut self.report().warnings, warning);
+        }
+        match (has_sanitizer, files.is_empty()) {
+            (false, _) => SanitizerNeed::NotAtHand,
+            (true, true) => SanitizerNeed::Usual,
+            (true, false) => SanitizerNeed::UnsafeCodeHasChanged,
+        }
+    }
+
     fn fuzz(&self) -> Result<(), HarnessError> {
         let (targets, time) = (self.inputs.len(), self.options.time);
         if targets == 0 || time.is_zero() {
             return Err(HarnessError::Broken("with no target or no time, nothing ran".to_owned()));
         }
         let mut minimised_to = vec![0; targets];
+        let mut shares =
+            Shares::new(&self.options.targets, self.options.has_sampler(), self.sanitizer);
         loop {
             let left = time.saturating_sub(self.started.elapsed());
             let round = schedule::round_time(time, left);
-            let Options { targets, jobs, .. } = self.options;
-            let has_sampler = self.options.has_sampler();
-            self.run_round(&schedule::turns(targets, has_sampler, jobs.get(), round))?;
+            self.run_round(&schedule::turns(&shares.current(), self.options.jobs.get(), round))?;
+            shares.learn(&self.report());
 
             let is_last = round == left || self.started.elapsed() + SHORTEST_TURN > time;
             for (row, floor) in minimised_to.iter_mut().enumerate() {
@@ -174,7 +203,7 @@ impl Campaign<'_> {
                 self.report().targets[row].inputs = self.inputs[row].count()?;
             }
             if is_last {
-                return Ok(());
+                return self.replay_inputs();
             }
             self.save_inputs()?;
             self.report().save(&self.options.out)?;
@@ -193,12 +222,23 @@ impl Campaign<'_> {
 
     /// A turn that overstays takes the time from the next, so that all jobs end together.
     fn take_turns(&self, job: usize, turns: &[TimeSlot]) -> Result<(), HarnessError> {
+        let targets = &self.options.targets;
         let mut end = Instant::now();
         for turn in turns {
             end += turn.time;
             match turn.part {
                 Part::Sampler => self.sample(job, end)?,
-                Part::Target(row) => self.fuzz_target(job, row, end)?,
+                Part::Target(row) => {
+                    self.fuzz_target(job, row, Fuzzer::plain(targets[row]), Length::Until(end))?;
+                }
+                Part::Sanitized(row) => {
+                    self.fuzz_target(
+                        job,
+                        row,
+                        Fuzzer::sanitized(targets[row]),
+                        Length::Until(end),
+                    )?;
+                }
             }
         }
         Ok(())
@@ -207,9 +247,26 @@ impl Campaign<'_> {
     fn minimise(&self, row: usize) -> Result<(), HarnessError> {
         let (target, known) = (self.options.targets[row], self.known().clone());
         (self.on_stage)(Stage::Minimising(target));
-        if !self.inputs[row].minimise(&known, &|| self.session.is_interrupted())? {
-            let warning = format!("minimising {target} failed, so all its inputs are kept");
-            note(&mut self.report().warnings, warning);
+        let minimised = self.inputs[row].minimise(&known, &|| self.session.is_interrupted())?;
+        for input in &minimised.fatal_inputs {
+            self.explain_death(Fuzzer::plain(target), row, Some(input), "died while minimising")?;
+        }
+        if !minimised.has_finished {
+            let failure = format!("minimising {target} failed, so all its inputs are kept");
+            note(&mut self.report().failures, failure);
+        }
+        Ok(())
+    }
+
+    /// All that was learned meets the builds that are too slow for every input.
+    fn replay_inputs(&self) -> Result<(), HarnessError> {
+        for (row, &target) in self.options.targets.iter().enumerate() {
+            if self.sanitizer != SanitizerNeed::NotAtHand {
+                self.fuzz_target(0, row, Fuzzer::sanitized(target), Length::Replay)?;
+            }
+            if self.has_observed_build {
+                self.count_lines_of_inputs(target)?;
+            }
         }
         Ok(())
     }
@@ -230,12 +287,23 @@ impl Campaign<'_> {
                 report
                     .failures
                     .extend(idle.map(|row| format!("target {} ran nothing", row.target)));
+                // A search that is short, or that a finding has ended, says little about what can run.
+                let has_searched =
+                    self.options.has_sampler() && self.options.time >= GATE_FROM_TIME;
+                if has_searched && report.findings.is_empty() {
+                    for place in missed_changes(&report) {
+                        note(
+                            &mut report.failures,
+                            format!("the changed code at {place} never ran"),
+                        );
+                    }
+                }
             }
         }
         for warning in self.warnings_of_untried_findings(&report) {
             note(&mut report.warnings, warning);
         }
-        let saved = History::after(&report).save(self.checkout);
+        let saved = History::after(&report, self.checkout).save(self.checkout);
         let saved = saved.and_then(|()| self.save_inputs());
         report.failures.extend(saved.err().map(|error| error.to_string()));
         let saved = report.save(&self.options.out);

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use hiring_corpus::sha256;
 use hiring_harness::fuzzing::{BROKEN_MARK, CAUSE_MARK, Target, record_unexplained};
 use hiring_harness::{Cancel, Cause, Checkout, Finding, HarnessError, Verdict, VerdictKind};
 use hiring_problem::file;
@@ -10,7 +11,7 @@ use hiring_problem::file;
 use crate::build::Builder;
 use crate::course::Campaign;
 use crate::inputs::remove;
-use crate::libfuzzer::{self, Log, MEMORY_MIB, TIMEOUT_SECONDS};
+use crate::libfuzzer::{self, Fuzzer, Log, MEMORY_MIB, TIMEOUT_SECONDS};
 use crate::process::{self, transcript};
 use crate::report::note;
 use crate::workplace::Workplace;
@@ -18,7 +19,7 @@ use crate::workplace::Workplace;
 const TRIAGE_TIME: Duration = Duration::from_secs(60);
 
 pub(crate) struct Crash<'a> {
-    pub target: Target,
+    pub fuzzer: Fuzzer,
     pub artifact: &'a Path,
     pub log: &'a Log,
 }
@@ -81,13 +82,42 @@ impl Campaign<'_> {
                 known.push(symptom.cause);
                 self.add_finding(&finding, &mut known)?;
             } else {
-                let warning =
-                    format!("an input of {} timed out, but not when run again", crash.target);
+                let warning = format!(
+                    "an input of {} timed out, but not when run again",
+                    crash.fuzzer.target
+                );
                 note(&mut self.report().warnings, warning);
             }
         }
         self.inputs[row].forget(&bytes)?;
         remove(crash.artifact)
+    }
+
+    /// For a death of which libFuzzer has saved nothing. It is a crash like any other if the input
+    /// that was in hand fails again, and otherwise the night has failed. Returns whether it was a crash.
+    pub fn explain_death(
+        &self,
+        fuzzer: Fuzzer,
+        row: usize,
+        input: Option<&[u8]>,
+        what_happened: &str,
+    ) -> Result<bool, HarnessError> {
+        let mut failure = format!("target {} {what_happened}", fuzzer.target);
+        if let Some(input) = input {
+            // There the next campaign finds it, if this one does not get to the bottom of it.
+            let within = libfuzzer::artifacts(fuzzer.target);
+            let within = within.join(format!("crash-{}", &sha256(input)[..40]));
+            let artifact = &self.checkout.root().join(&within);
+            file::write(artifact, input)?;
+            let interrupted = || self.session.is_interrupted();
+            if let Some(log) = rerun(self.checkout, fuzzer, artifact, &interrupted)? {
+                self.handle(&Crash { fuzzer, artifact, log: &log }, row)?;
+                return Ok(true);
+            }
+            failure += &format!("; its input, {}, passes when run again", within.display());
+        }
+        note(&mut self.report().failures, failure);
+        Ok(false)
     }
 
     /// Saves and shrinks it. A timeout that does not happen again is no finding.
@@ -98,25 +128,26 @@ impl Campaign<'_> {
         bytes: &[u8],
     ) -> Result<Option<Finding>, HarnessError> {
         // Outside the fuzzer, only the solver runs under a limit on memory.
-        let is_safe = verdict.kind != VerdictKind::MemoryLimit || crash.target.encoding().is_some();
+        let is_safe =
+            verdict.kind != VerdictKind::MemoryLimit || crash.fuzzer.target.encoding().is_some();
         if is_safe && let Some(finding) = self.triage(crash)? {
             return Ok(Some(finding));
         }
         let interrupted = || self.session.is_interrupted();
         if verdict.kind == VerdictKind::Timeout
-            && !fails(self.checkout, crash.target, crash.artifact, &interrupted)?
+            && rerun(self.checkout, crash.fuzzer, crash.artifact, &interrupted)?.is_none()
         {
             return Ok(None);
         }
         let symptom = (verdict.clone(), cause.clone().under_fuzzer().to_string());
         let log = crash.log.remarks().collect::<Vec<_>>().join("\n");
-        Ok(Some(record_unexplained(&self.session, crash.target, bytes, symptom, &log)))
+        Ok(Some(record_unexplained(&self.session, crash.fuzzer.target, bytes, symptom, &log)))
     }
 
     /// In a process of its own, which may hang or abort as the target did.
     fn triage(&self, crash: &Crash<'_>) -> Result<Option<Finding>, HarnessError> {
         let mut command = self.hiring("triage");
-        command.arg(crash.target.to_string()).arg(crash.artifact).arg(self.out_flag());
+        command.arg(crash.fuzzer.target.to_string()).arg(crash.artifact).arg(self.out_flag());
         let (started, mut finding) = (Instant::now(), None);
         // Told to stop, it still prints the finding as far as it has shrunk it.
         let stop = || self.session.is_interrupted() || started.elapsed() > TRIAGE_TIME;
@@ -130,18 +161,26 @@ impl Campaign<'_> {
     }
 }
 
-fn fails(
+/// Runs a target on one artifact. Returns what it said, if it has failed.
+fn rerun(
     checkout: &Checkout,
-    target: Target,
+    fuzzer: Fuzzer,
     artifact: &Path,
     stop: Cancel<'_>,
-) -> Result<bool, HarnessError> {
+) -> Result<Option<Log>, HarnessError> {
     let artifact =
         std::path::absolute(artifact).map_err(HarnessError::failed_to("find the artifact"))?;
-    let mut command = libfuzzer::command(checkout, target, &[]);
+    let mut command = libfuzzer::command(checkout, fuzzer, &[]);
     // It fails again, and that is no new crash to be judged.
-    command.arg("-exact_artifact_path=/dev/null").arg(artifact);
-    Ok(!transcript(&mut command, &checkout.work("rerun.log"), stop)?.has_succeeded())
+    command.arg("-exact_artifact_path=/dev/null").arg(&artifact);
+    // Two jobs may do this at once.
+    let log_file = tempfile::NamedTempFile::new().map_err(HarnessError::failed_to("make a log"))?;
+    let ran = transcript(&mut command, log_file.path(), stop)?;
+    let mut log = Log::default();
+    for line in &ran.lines {
+        log.read(line);
+    }
+    Ok(Some(log).filter(|_| !ran.has_succeeded()))
 }
 
 /// Whether only [`fails_under_fuzzer`] can tell if this finding still holds.
@@ -157,8 +196,10 @@ pub fn fails_under_fuzzer(
     stop: Cancel<'_>,
 ) -> Result<bool, HarnessError> {
     let _lock = checkout.lock()?;
-    Builder { checkout, stop }.targets(false)?;
-    fails(checkout, target, artifact, stop)
+    let toolchain = Builder { checkout, stop }.targets(false)?;
+    let fails = |fuzzer: Fuzzer| rerun(checkout, fuzzer, artifact, stop).map(|log| log.is_some());
+    Ok(fails(Fuzzer::plain(target))?
+        || (toolchain.has_sanitizer() && fails(Fuzzer::sanitized(target))?))
 }
 
 #[cfg(test)]
@@ -168,7 +209,8 @@ mod tests {
     fn symptom(artifact: &str, lines: &[&str]) -> Result<Symptom, HarnessError> {
         let mut log = Log::default();
         lines.iter().for_each(|line| log.read(line));
-        Crash { target: Target::Large, artifact: Path::new(artifact), log: &log }.symptom()
+        Crash { fuzzer: Fuzzer::plain(Target::Large), artifact: Path::new(artifact), log: &log }
+            .symptom()
     }
 
     #[test]

@@ -11,7 +11,7 @@ use hiring_harness::fuzzing::{ARTIFACT_FILE, Target};
 use hiring_harness::{Cancel, Cause, Checkout, HarnessError};
 use hiring_problem::file::{self, FileError};
 
-use crate::libfuzzer;
+use crate::libfuzzer::{self, Fuzzer};
 use crate::process::transcript;
 use crate::results::SavedFinding;
 use crate::workplace::{WORK, Workplace};
@@ -31,6 +31,12 @@ pub(crate) struct Inputs<'a> {
 pub(crate) struct Input {
     path: PathBuf,
     pub bytes: Vec<u8>,
+}
+
+pub(crate) struct Minimised {
+    pub has_finished: bool,
+    /// Those on which the target has died. libFuzzer goes on past them, and reports success.
+    pub fatal_inputs: Vec<Vec<u8>>,
 }
 
 fn read_all(paths: impl IntoIterator<Item = PathBuf>) -> Result<Vec<Vec<u8>>, FileError> {
@@ -101,28 +107,34 @@ impl<'a> Inputs<'a> {
     }
 
     /// Merges into an empty folder and only then deletes, one by one, what the merge left out. A
-    /// failed or killed merge so loses nothing. Returns whether it worked.
-    pub fn minimise(&self, known: &[Cause], stop: Cancel<'_>) -> Result<bool, HarnessError> {
+    /// failed or killed merge so loses nothing.
+    pub fn minimise(&self, known: &[Cause], stop: Cancel<'_>) -> Result<Minimised, HarnessError> {
         let scratch = self.checkout.work("merge");
         let merged = scratch.join("merged");
         let _ = fs::remove_dir_all(&scratch);
         fs::create_dir_all(&merged).map_err(FileError::during("create", &merged))?;
         let before = self.contents()?;
-        let mut merge = libfuzzer::command(self.checkout, self.target, known);
+        let mut merge = libfuzzer::command(self.checkout, Fuzzer::plain(self.target), known);
         merge.args(["-merge=1", &format!("-merge_control_file={WORK}/merge/control")]);
         merge.arg(format!("{WORK}/merge/merged")).arg(libfuzzer::learned(self.target));
         let log = transcript(&mut merge, &scratch.join("log"), stop)?;
+        let control = fs::read_to_string(scratch.join("control")).unwrap_or_default();
+        let deaths = libfuzzer::deaths_in_merge(&control).into_iter();
+        let fatal_inputs = read_all(deaths.map(|path| self.checkout.root().join(path)))?;
 
         let kept: HashSet<Vec<u8>> = read_all(file::list(&merged)?)?.into_iter().collect();
         let is_finished =
             |line: &String| line.starts_with("MERGE-OUTER: ") && line.contains(" new files with ");
         if kept.is_empty() || !log.has_succeeded() || !log.lines.iter().any(is_finished) {
-            return Ok(false);
+            return Ok(Minimised { has_finished: false, fatal_inputs });
         }
-        let is_seed = |bytes: &Vec<u8>| self.seeds.get().is_some_and(|seeds| seeds.contains(bytes));
-        let mut dropped =
-            before.iter().filter(|it| !kept.contains(&it.bytes) && !is_seed(&it.bytes));
-        dropped.try_for_each(|input| remove(&input.path)).map(|()| true)
+        let stays = |bytes: &Vec<u8>| {
+            let is_seed = self.seeds.get().is_some_and(|seeds| seeds.contains(bytes));
+            kept.contains(bytes) || is_seed || fatal_inputs.contains(bytes)
+        };
+        let mut dropped = before.iter().filter(|input| !stays(&input.bytes));
+        dropped.try_for_each(|input| remove(&input.path))?;
+        Ok(Minimised { has_finished: true, fatal_inputs })
     }
 
     pub fn contents(&self) -> Result<Vec<Input>, HarnessError> {
@@ -163,7 +175,7 @@ mod tests {
         )
         .unwrap();
         fs::set_permissions(checkout.work("parse"), fs::Permissions::from_mode(0o755)).unwrap();
-        (inputs.minimise(&[], &|| false).unwrap(), inputs.count().unwrap())
+        (inputs.minimise(&[], &|| false).unwrap().has_finished, inputs.count().unwrap())
     }
 
     #[test]

@@ -1,8 +1,9 @@
 //! Drives cargo-fuzz and libFuzzer through a night, and writes the morning's page.
 //!
 //! Time is cut into rounds, and a round into turns. A turn is one plain libFuzzer process on one
-//! target, started again after a crash, or the gate's sampler with a fresh seed. Short-lived
-//! processes keep memory flat, and between rounds the report is saved and the inputs are minimised.
+//! target, started again after a crash, or the gate's search and sampler with a fresh seed.
+//! Short-lived processes keep memory flat, and between rounds the report is saved and the inputs are
+//! minimised.
 
 mod build;
 mod course;
@@ -11,6 +12,7 @@ mod earlier;
 mod history;
 mod inputs;
 mod libfuzzer;
+mod lines;
 mod merge;
 mod options;
 mod page;
@@ -19,6 +21,7 @@ mod report;
 mod results;
 mod sampler;
 mod schedule;
+mod shares;
 mod turn;
 mod workplace;
 

@@ -1,10 +1,11 @@
 //! libFuzzer's flags, and what its log says.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use hiring_checkout::Sanitizer;
 use hiring_gen::space::Grid;
 use hiring_harness::fuzzing::{BROKEN_MARK, CAUSE_MARK, CELLS_MARK, KNOWN_CAUSES_VARIABLE, Target};
 use hiring_harness::{Cause, Checkout};
@@ -27,13 +28,39 @@ pub(crate) fn artifacts(target: Target) -> PathBuf {
     Path::new(WORK).join(format!("artifacts/{target}"))
 }
 
+/// One build of a target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Fuzzer {
+    pub target: Target,
+    pub sanitizer: Sanitizer,
+}
+
+impl Fuzzer {
+    pub fn plain(target: Target) -> Self {
+        Self { target, sanitizer: Sanitizer::None }
+    }
+
+    pub fn sanitized(target: Target) -> Self {
+        Self { target, sanitizer: Sanitizer::Address }
+    }
+
+    pub fn is_sanitized(self) -> bool {
+        self.sanitizer != Sanitizer::None
+    }
+
+    /// In the campaign's folder.
+    pub fn file_name(self) -> String {
+        format!("{}{}", self.target, if self.is_sanitized() { "-sanitized" } else { "" })
+    }
+}
+
 /// A target with the flags that every use of it shares. It runs at the top of the checkout and is
 /// given paths within that, since libFuzzer passes its own command through a shell unquoted.
-pub(crate) fn command(checkout: &Checkout, target: Target, known: &[Cause]) -> Command {
-    let within = Path::new(WORK).join(target.to_string());
+pub(crate) fn command(checkout: &Checkout, fuzzer: Fuzzer, known: &[Cause]) -> Command {
+    let target = fuzzer.target;
+    let within = Path::new(WORK).join(fuzzer.file_name());
     let mut command = Command::new(checkout.root().join(&within));
     command.arg0(within).current_dir(checkout.root());
-    let known: Vec<String> = known.iter().map(Cause::to_string).collect();
     command.args([
         format!("-max_len={}", target.max_len()),
         format!("-timeout={TIMEOUT_SECONDS}"),
@@ -44,8 +71,7 @@ pub(crate) fn command(checkout: &Checkout, target: Target, known: &[Cause]) -> C
         "-print_funcs=0".to_owned(),
         "-entropic_scale_per_exec_time=1".to_owned(),
     ]);
-    // A backtrace of a verdict shows only the harness, and takes seconds under a sanitizer.
-    command.env(KNOWN_CAUSES_VARIABLE, known.join("\n")).env("RUST_BACKTRACE", "0");
+    let_pass(&mut command, known);
     if std::env::var_os("ASAN_OPTIONS").is_none() {
         command.env(
             "ASAN_OPTIONS",
@@ -53,6 +79,26 @@ pub(crate) fn command(checkout: &Checkout, target: Target, known: &[Cause]) -> C
         );
     }
     command
+}
+
+/// Has a process that runs fuzz inputs stop only at a fault that is new.
+pub(crate) fn let_pass(command: &mut Command, known: &[Cause]) {
+    let known: Vec<String> = known.iter().map(Cause::to_string).collect();
+    // A backtrace of a verdict shows only the harness, and takes seconds under a sanitizer.
+    command.env(KNOWN_CAUSES_VARIABLE, known.join("\n")).env("RUST_BACKTRACE", "0");
+}
+
+/// The inputs that a merge has begun and never finished, by its control file. That lists how many
+/// inputs there are, how many came first, their paths, and then what has become of each.
+pub(crate) fn deaths_in_merge(control: &str) -> Vec<&Path> {
+    let paths: Vec<&str> = control.lines().skip(2).collect();
+    let indices = |event: &'static str| {
+        let rests = control.lines().filter_map(move |line| line.strip_prefix(event));
+        rests.filter_map(|rest| rest.split(' ').next()?.parse::<usize>().ok())
+    };
+    let finished: HashSet<usize> = indices("FT ").collect();
+    let unfinished = indices("STARTED ").filter(|index| !finished.contains(index));
+    unfinished.filter_map(|index| paths.get(index).copied()).map(Path::new).collect()
 }
 
 /// What one process has said so far.

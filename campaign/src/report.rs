@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
+use hiring_coverage::Listing;
 use hiring_gen::space::Grid;
 use hiring_harness::fuzzing::Target;
-use hiring_harness::{Finding, HarnessError, Revision, SearchSummary, Summary};
+use hiring_harness::{Finding, HarnessError, Revision, Summary};
 use hiring_problem::file;
 use serde::{Deserialize, Serialize};
 
@@ -123,6 +124,22 @@ impl SamplerReport {
     }
 }
 
+/// What all targets did under AddressSanitizer.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct SanitizerReport {
+    pub executions: u64,
+    pub fuzzed_ms: u64,
+    pub peak_mib: u64,
+}
+
+impl SanitizerReport {
+    pub fn add(&mut self, other: Self) {
+        self.executions += other.executions;
+        self.fuzzed_ms += other.fuzzed_ms;
+        self.peak_mib = self.peak_mib.max(other.peak_mib);
+    }
+}
+
 /// The outcome of a campaign. It is also what `--json` prints.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -173,6 +190,11 @@ pub struct Report {
     /// When it began, as in `2026-01-31T01:17:00Z`. For a merge, when the first campaign did.
     #[serde(default)]
     pub started: Option<String>,
+    #[serde(default)]
+    pub(crate) sanitizer: SanitizerReport,
+    /// The code under test, with the cases of the search and the kept inputs that have run it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) listings: Vec<Listing>,
     /// In a merge, the report of each campaign, without its findings.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) campaigns: Vec<Report>,
@@ -185,6 +207,8 @@ impl Report {
     pub const DATA: &str = "report.json";
     /// The inputs that were learned, for a merge.
     pub const INPUTS: &str = "inputs.json";
+    /// The counts of the page's lines, for other tools.
+    const LCOV: &str = "lcov.info";
 
     pub(crate) fn new(seed: u64, jobs: usize) -> Self {
         Self {
@@ -207,6 +231,8 @@ impl Report {
             revision: None,
             other_revisions: Vec::new(),
             started: None,
+            sanitizer: SanitizerReport::default(),
+            listings: Vec::new(),
             campaigns: Vec::new(),
         }
     }
@@ -227,11 +253,8 @@ impl Report {
             max_workers,
         });
         self.grid.add(&summary.grid);
-        // A search that a finding or an interrupt has cut short says little about what can run.
-        let is_whole = summary.findings.is_empty() && !summary.interrupted;
-        for missed in summary.search.iter().filter(|_| is_whole).flat_map(SearchSummary::missed) {
-            let (file, line) = (missed.file.display(), missed.first_line);
-            self.failures.push(format!("the gate never ran the changed code at {file}:{line}"));
+        if let Some(search) = &summary.search {
+            Listing::add_all(&mut self.listings, &search.listings);
         }
     }
 
@@ -269,6 +292,8 @@ impl Report {
         let json =
             serde_json::to_vec(self).map_err(HarnessError::failed_to("describe the campaign"))?;
         file::write(&out.join(Self::DATA), &json)?;
+        let lcov: String = self.listings.iter().map(Listing::lcov).collect();
+        file::write(&out.join(Self::LCOV), lcov.as_bytes())?;
         Ok(file::write(&out.join(Self::PAGE), crate::page::page(self).as_bytes())?)
     }
 }

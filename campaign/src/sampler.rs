@@ -1,4 +1,4 @@
-//! The gate's sampler with fresh seeds. It runs in the uninstrumented `hiring`, and alone reaches
+//! The gate's search and sampler with fresh seeds. They run the build that ships, and alone reach
 //! millions of workers.
 
 use std::ffi::OsString;
@@ -20,7 +20,11 @@ use crate::workplace::Workplace;
 impl Campaign<'_> {
     /// The campaign's own copy, under the name by which the user can call it.
     pub fn hiring(&self, subcommand: &str) -> Command {
-        let mut command = Command::new(self.checkout.work("hiring"));
+        self.build_of_hiring("hiring", subcommand)
+    }
+
+    pub fn build_of_hiring(&self, file_name: &str, subcommand: &str) -> Command {
+        let mut command = Command::new(self.checkout.work(file_name));
         // It stays the night's subject, however the checkout changes.
         command.arg0(&self.session.executable).arg(subcommand).env(crate::AS_BUILT_VARIABLE, "1");
         command.env(crate::CODE_VARIABLE, self.checkout.work(CODE_FILE));
@@ -63,7 +67,7 @@ impl Campaign<'_> {
         let (mut summary, mut last_line) = (None, String::new());
         let deadline = Instant::now() + time + 10 * GRACE;
         let log = self.checkout.work(&format!("job-{job}.log"));
-        process::run(&mut command, &log, &|| self.is_time_to_stop(deadline), |line| {
+        process::run(&mut command, &log, &|| self.is_time_to_stop(Some(deadline)), |line| {
             summary = serde_json::from_str(line).ok().or(summary.take());
             line.clone_into(&mut last_line);
         })?;

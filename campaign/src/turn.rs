@@ -1,32 +1,48 @@
 //! One target's turn: its libFuzzer processes, and the bookkeeping of each.
 
+use std::fs;
+use std::process::ExitStatus;
 use std::time::{Duration, Instant};
 
 use hiring_harness::HarnessError;
+use hiring_harness::fuzzing::IN_HAND_VARIABLE;
 
 use crate::course::Campaign;
 use crate::crashes::Crash;
-use crate::libfuzzer::{self, Log};
-use crate::report::note;
+use crate::inputs::remove;
+use crate::libfuzzer::{self, Fuzzer, Log};
+use crate::report::SanitizerReport;
 use crate::workplace::Workplace;
 use crate::{Sample, process};
 
 /// How long a process may overstay its turn. It covers an input that runs into the timeout.
 pub(crate) const GRACE: Duration = Duration::from_secs(60);
 const ACCOUNTING_PERIOD: Duration = Duration::from_secs(1);
-const MAX_UNEXPLAINED_STOPS: u32 = 3;
+/// How often a replay starts again after a crash, and a turn after a lost file.
+const MAX_RESTARTS: u32 = 20;
+
+/// How long a turn lasts.
+#[derive(Clone, Copy)]
+pub(crate) enum Length {
+    Until(Instant),
+    /// Just as long as running the learned inputs takes.
+    Replay,
+}
 
 /// A process that has ended.
 struct Ended {
     log: Log,
-    /// By itself, and without complaint.
-    is_clean: bool,
+    /// `None` if it had to be stopped.
+    status: Option<ExitStatus>,
+    /// The input that it was running.
+    in_hand: Option<Vec<u8>>,
 }
 
 /// Carries one process's figures into the report as they come.
 struct Account<'a> {
     campaign: &'a Campaign<'a>,
     row: usize,
+    fuzzer: Fuzzer,
     log: Log,
     executions_booked: u64,
     booked_at: Instant,
@@ -43,6 +59,7 @@ impl Account<'_> {
 
     fn book(&mut self) {
         let spent = std::mem::replace(&mut self.booked_at, Instant::now()).elapsed();
+        let fuzzed_ms = spent.as_millis() as u64;
         let executions = self.log.executions - self.executions_booked;
         self.executions_booked = self.log.executions;
         let (mut report, log) = (self.campaign.report(), &mut self.log);
@@ -50,60 +67,99 @@ impl Account<'_> {
         let sample = Sample { elapsed_ms: report.elapsed_ms, edges, features, peak_mib };
         report.cases += executions;
         report.grid.add(&std::mem::take(&mut log.cells));
+        // Its edges are those of another build, and its pace is another.
+        if self.fuzzer.is_sanitized() {
+            report.sanitizer.add(SanitizerReport { executions, fuzzed_ms, peak_mib });
+            return;
+        }
         let row = &mut report.targets[self.row];
         row.executions += executions;
-        row.fuzzed_ms += spent.as_millis() as u64;
+        row.fuzzed_ms += fuzzed_ms;
         row.features_at_start = row.features_at_start.or(log.features_at_start);
         row.record(sample);
     }
 }
 
 impl Campaign<'_> {
-    /// Fuzzes one target until `end`, through any number of crashes.
-    pub fn fuzz_target(&self, job: usize, row: usize, end: Instant) -> Result<(), HarnessError> {
-        let (target, mut unexplained_stops) = (self.options.targets[row], 0);
-        loop {
-            let Ended { log, is_clean } = self.run_fuzzer(job, row, end)?;
+    /// Runs one target through any number of crashes.
+    pub fn fuzz_target(
+        &self,
+        job: usize,
+        row: usize,
+        fuzzer: Fuzzer,
+        length: Length,
+    ) -> Result<(), HarnessError> {
+        for restarts in 0.. {
+            let Ended { log, status, in_hand } = self.run_fuzzer(job, row, fuzzer, length)?;
+            let said = log.remarks().last().unwrap_or("nothing");
+            // Another job may have taken a failing input away just then.
+            let has_lost_a_file = said.starts_with("No such ") && restarts < MAX_RESTARTS;
             if self.session.is_interrupted() {
                 return Err(HarnessError::Cancelled);
             } else if let Some(artifact) = &log.artifact {
                 let artifact = &self.checkout.root().join(artifact);
-                self.handle(&Crash { target, artifact, log: &log }, row)?;
-                if Instant::now() >= end {
-                    return Ok(());
+                self.handle(&Crash { fuzzer, artifact, log: &log }, row)?;
+            } else if status.is_some_and(|status| status.success()) && in_hand.is_none() {
+                break;
+            } else if !has_lost_a_file {
+                let how = status.map_or("it overstayed its turn".to_owned(), |it| it.to_string());
+                let what_happened = format!("stopped without a result, saying: {said} ({how})");
+                if !self.explain_death(fuzzer, row, in_hand.as_deref(), &what_happened)? {
+                    break;
                 }
-            } else if is_clean {
-                return Ok(());
-            } else {
-                // Once may be a file that another job took away just then.
-                unexplained_stops += 1;
-                let said = log.remarks().last().unwrap_or("nothing");
-                let stop = format!("target {target} stopped without a result, saying: {said}");
-                if unexplained_stops == MAX_UNEXPLAINED_STOPS {
-                    return Err(HarnessError::Broken(stop));
-                }
-                note(&mut self.report().warnings, stop);
+            }
+            match length {
+                Length::Until(end) if Instant::now() < end => {}
+                Length::Replay if restarts < MAX_RESTARTS => {}
+                _ => break,
             }
         }
+        Ok(())
     }
 
-    fn run_fuzzer(&self, job: usize, row: usize, end: Instant) -> Result<Ended, HarnessError> {
-        // libFuzzer stops once its whole seconds are past the limit, and takes 0 for no limit.
-        let left = end.saturating_duration_since(Instant::now() + Duration::from_millis(500));
-        let target = self.options.targets[row];
-        let mut command = libfuzzer::command(self.checkout, target, &self.known().clone());
-        command.arg(format!("-max_total_time={}", left.as_secs().max(1)));
+    fn run_fuzzer(
+        &self,
+        job: usize,
+        row: usize,
+        fuzzer: Fuzzer,
+        length: Length,
+    ) -> Result<Ended, HarnessError> {
+        let mut command = libfuzzer::command(self.checkout, fuzzer, &self.known().clone());
+        let mut deadline = None;
+        match length {
+            Length::Until(end) => {
+                // libFuzzer stops once its whole seconds are past the limit, and takes 0 for no limit.
+                let left =
+                    end.saturating_duration_since(Instant::now() + Duration::from_millis(500));
+                command.arg(format!("-max_total_time={}", left.as_secs().max(1)));
+                deadline = Some(end.max(Instant::now()) + GRACE);
+            }
+            Length::Replay => {
+                command.arg("-runs=0");
+            }
+        }
         command.arg(format!("-seed={}", self.next_seed()));
         // Constructed cases matter for their values, which coverage cannot see.
-        command.arg("-keep_seed=1").arg(libfuzzer::learned(target));
+        command.arg("-keep_seed=1").arg(libfuzzer::learned(fuzzer.target));
+        let in_hand_file = self.checkout.work(&format!("job-{job}.in-hand"));
+        remove(&in_hand_file)?;
+        command.env(IN_HAND_VARIABLE, &in_hand_file);
 
         let (log, booked_at) = (Log::default(), Instant::now());
-        let mut account = Account { campaign: self, row, log, executions_booked: 0, booked_at };
-        let (log_file, deadline) =
-            (self.checkout.work(&format!("job-{job}.log")), end.max(booked_at) + GRACE);
+        let mut account =
+            Account { campaign: self, row, fuzzer, log, executions_booked: 0, booked_at };
+        let log_file = self.checkout.work(&format!("job-{job}.log"));
         let stop = || self.is_time_to_stop(deadline);
         let status = process::run(&mut command, &log_file, &stop, |line| account.read(line))?;
         account.book();
-        Ok(Ended { log: account.log, is_clean: status.is_some_and(|status| status.success()) })
+        let in_hand = input_in(&fs::read(in_hand_file).unwrap_or_default());
+        Ok(Ended { log: account.log, status, in_hand })
     }
+}
+
+/// Reads the file that [`IN_HAND_VARIABLE`] names.
+fn input_in(content: &[u8]) -> Option<Vec<u8>> {
+    let (length, input) = content.split_first_chunk()?;
+    let length = u32::from_le_bytes(*length).checked_sub(1)?;
+    Some(input.get(..length as usize)?.to_vec())
 }

@@ -29,6 +29,11 @@ pub struct UnderTest {
 }
 
 impl UnderTest {
+    /// A campaign makes the observed build beforehand.
+    pub fn is_of_a_campaign(&self) -> bool {
+        self.code.observed.is_some()
+    }
+
     /// The observed build of the same code, whose change is that since `base` or else since the main
     /// branch. `None` where there is no checkout to build it from.
     pub fn observe(&self, base: Option<&str>, stop: Cancel<'_>) -> Result<Option<Observed>, Stop> {

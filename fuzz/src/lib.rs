@@ -1,17 +1,19 @@
 //! The glue between libFuzzer and the judge's properties, which every target shares.
 
+mod in_hand;
 mod stack;
 mod thresholds;
 
 use std::cell::{Cell, RefCell};
 use std::fmt;
+use std::sync::OnceLock;
 
 pub use hiring_judge::properties::Target;
-use hiring_judge::properties::fuzz;
+use hiring_judge::properties::{IN_HAND_VARIABLE, fuzz};
 use libfuzzer_sys::{Corpus, fuzzer_mutate};
 
+use crate::in_hand::InHand;
 pub use crate::stack::survive_overflow;
-use crate::thresholds::COMPARISONS;
 
 /// One mutation in so many tries a number that the code compares with.
 const THRESHOLD_ONE_IN: u32 = 8;
@@ -81,7 +83,16 @@ pub fn start() {
 
 /// Checks the property, and panics if it does not hold.
 pub fn run(target: Target, bytes: &[u8]) -> Corpus {
-    if fuzz(target, bytes) { Corpus::Keep } else { Corpus::Reject }
+    static IN_HAND: OnceLock<Option<InHand>> = OnceLock::new();
+    let in_hand = IN_HAND.get_or_init(|| {
+        InHand::create(std::env::var_os(IN_HAND_VARIABLE)?.as_ref(), target.max_len()).ok()
+    });
+    thresholds::begin_input();
+    let is_worth_keeping = match in_hand {
+        Some(in_hand) => in_hand.during(bytes, || fuzz(target, bytes)),
+        None => fuzz(target, bytes),
+    };
+    if is_worth_keeping { Corpus::Keep } else { Corpus::Reject }
 }
 
 /// For a crash and for `cargo fuzz fmt`.
@@ -115,7 +126,7 @@ fn aim_at_threshold(target: Target, bytes: &[u8], seed: u32) -> Option<Vec<u8>> 
     }
     let encoding = target.encoding()?;
     if USES.replace((USES.get() + 1) % USES_OF_A_LIST) == 0 {
-        THRESHOLDS.set(COMPARISONS.thresholds());
+        THRESHOLDS.set(thresholds::thresholds());
     }
     THRESHOLDS.with_borrow(|thresholds| encoding.aim_at(bytes, thresholds, seed.into()))
 }

@@ -5,9 +5,15 @@
 //!
 //! Here each place in the code has a slot of its own, with the two operands that were seen there
 //! first. An operand that stays the same while the other varies is a threshold, whether it is a
-//! literal, an entry of a table, or worked out from the size of a type.
+//! literal, an arm of a `match`, an entry of a table, or worked out from the size of a type.
+//!
+//! The compiler traces no comparison of 128 bits, so the literals of the sources are added.
 
+use std::path::Path;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use hiring_gen::space::Constants;
 
 /// So many more than there are places that compare, that hardly any two share one.
 const SLOTS: usize = 1 << 16;
@@ -24,9 +30,9 @@ struct Slot {
     varying: AtomicU8,
 }
 
-pub(crate) struct Comparisons([Slot; SLOTS]);
+struct Comparisons([Slot; SLOTS]);
 
-pub(crate) static COMPARISONS: Comparisons = Comparisons::new();
+static COMPARISONS: Comparisons = Comparisons::new();
 
 impl Comparisons {
     const fn new() -> Self {
@@ -41,7 +47,6 @@ impl Comparisons {
         )
     }
 
-    #[cfg_attr(not(any(test, traces_comparisons)), expect(dead_code))]
     fn note(&self, place: usize, first: u64, second: u64) {
         let slot = &self.0[place / 4 % SLOTS];
         let owner = slot.place.load(Relaxed);
@@ -57,19 +62,63 @@ impl Comparisons {
         }
     }
 
-    /// Those so far, each once.
-    pub fn thresholds(&self) -> Vec<u64> {
+    /// Each arm is a comparison of its own, whose place is where its number is stored.
+    #[cfg_attr(not(any(test, traces_comparisons)), expect(dead_code))]
+    fn note_match(&self, value: u64, rising_arms: &[u64]) {
+        for arm in rising_arms.iter().rev().take_while(|&&arm| arm >= LEAST_THRESHOLD) {
+            self.note(std::ptr::from_ref(arm).addr(), *arm, value);
+        }
+    }
+
+    /// Those so far.
+    fn thresholds(&self) -> Vec<u64> {
         let fixed_operand = |slot: &Slot| match slot.varying.load(Relaxed) {
             FIRST_VARIES => Some(slot.operands[1].load(Relaxed)),
             SECOND_VARIES => Some(slot.operands[0].load(Relaxed)),
             _ => None,
         };
-        let mut thresholds: Vec<u64> = self.0.iter().filter_map(fixed_operand).collect();
-        thresholds.retain(|&threshold| threshold >= LEAST_THRESHOLD);
-        thresholds.sort_unstable();
-        thresholds.dedup();
-        thresholds
+        let fixed_operands = self.0.iter().filter_map(fixed_operand);
+        fixed_operands.filter(|&operand| operand >= LEAST_THRESHOLD).collect()
     }
+}
+
+/// Call this before each input. The hooks would take more time than all else together, and a
+/// threshold needs to be seen only twice, so they are switched on for a few inputs alone.
+pub(crate) fn begin_input() {
+    #[cfg(traces_comparisons)]
+    {
+        const TRACED_ONE_IN: u64 = 32;
+        static INPUTS: AtomicU64 = AtomicU64::new(0);
+        // SAFETY: under the flag that `fuzz/instrument` adds, LLVM defines this as a 64-bit number.
+        #[allow(unsafe_code)]
+        unsafe extern "C" {
+            safe static __sancov_should_track: AtomicU64;
+        }
+        let is_traced = INPUTS.fetch_add(1, Relaxed).is_multiple_of(TRACED_ONE_IN);
+        __sancov_should_track.store(is_traced.into(), Relaxed);
+    }
+}
+
+/// All that are known so far, each once.
+pub(crate) fn thresholds() -> Vec<u64> {
+    static LITERALS: LazyLock<Constants> = LazyLock::new(literals);
+    let mut thresholds = COMPARISONS.thresholds();
+    thresholds.extend(LITERALS.between(LEAST_THRESHOLD, u64::MAX));
+    thresholds.sort_unstable();
+    thresholds.dedup();
+    thresholds
+}
+
+/// They only guide the mutators, so a file that is gone or has changed since the build does no harm.
+fn literals() -> Constants {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let mut sources = Vec::new();
+    for folder in ["solver/src", "problem/src"] {
+        let files = walkdir::WalkDir::new(root.join(folder)).into_iter().flatten();
+        let files = files.filter(|file| file.file_name() != "tests.rs");
+        sources.extend(files.filter_map(|file| std::fs::read_to_string(file.path()).ok()));
+    }
+    Constants::in_sources(sources.iter().map(String::as_str))
 }
 
 /// `fuzz/instrument` has the linker send each traced comparison to `__wrap_NAME`, and give
@@ -99,10 +148,27 @@ macro_rules! hook {
 mod hooks {
     use super::COMPARISONS;
 
+    hook!(__wrap___sanitizer_cov_trace_cmp2, __real___sanitizer_cov_trace_cmp2, u16);
     hook!(__wrap___sanitizer_cov_trace_cmp4, __real___sanitizer_cov_trace_cmp4, u32);
     hook!(__wrap___sanitizer_cov_trace_cmp8, __real___sanitizer_cov_trace_cmp8, u64);
+    hook!(__wrap___sanitizer_cov_trace_const_cmp2, __real___sanitizer_cov_trace_const_cmp2, u16);
     hook!(__wrap___sanitizer_cov_trace_const_cmp4, __real___sanitizer_cov_trace_const_cmp4, u32);
     hook!(__wrap___sanitizer_cov_trace_const_cmp8, __real___sanitizer_cov_trace_const_cmp8, u64);
+
+    // SAFETY: the name is the linker's, as above. The compiler passes a static table of the number
+    // of arms, their width, and then each arm's value in rising order.
+    #[allow(unsafe_code)]
+    #[unsafe(no_mangle)]
+    unsafe extern "C" fn __wrap___sanitizer_cov_trace_switch(value: u64, table: *const u64) {
+        unsafe extern "C" {
+            fn __real___sanitizer_cov_trace_switch(value: u64, table: *const u64);
+        }
+        unsafe {
+            COMPARISONS
+                .note_match(value, std::slice::from_raw_parts(table.add(2), *table as usize));
+            __real___sanitizer_cov_trace_switch(value, table);
+        }
+    }
 }
 
 #[cfg(test)]
@@ -122,5 +188,11 @@ mod tests {
             comparisons.note(0x1000 + 4 * SLOTS, value, value);
         }
         assert_eq!(comparisons.thresholds(), [43_687, u64::MAX - 5]);
+
+        static ARMS: [u64; 3] = [2, 7001, 90_001];
+        (100..200).for_each(|value| comparisons.note_match(value, &ARMS));
+        let all = thresholds();
+        // The last is the size from which the solver takes its window method.
+        assert!([7001, 90_001, 100_000].iter().all(|it| all.contains(it)) && !all.contains(&2));
     }
 }

@@ -69,7 +69,7 @@ pub fn merge_expecting(
     }
     if let Some(checkout) = checkout {
         gathered.learned.add_to(checkout)?;
-        History::after(&report).save(checkout)?;
+        History::after(&report, checkout).save(checkout)?;
     }
     gathered.learned.save(out)?;
     report.save(out)?;

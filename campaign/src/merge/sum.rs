@@ -3,6 +3,8 @@
 //! A merged report keeps the reports that it was made from. So two merges that share a campaign can
 //! be taken apart and added up anew. A merge of format version 1 may lack them, and stays in one piece.
 
+use hiring_coverage::Listing;
+
 use crate::report::note;
 use crate::{Report, State, TargetReport};
 
@@ -113,6 +115,8 @@ impl Report {
         self.jobs += other.jobs;
         self.elapsed_ms = self.elapsed_ms.max(other.elapsed_ms);
         self.sampler.add(other.sampler);
+        self.sanitizer.add(other.sanitizer);
+        Listing::add_all(&mut self.listings, &other.listings);
         self.grid.add(&other.grid);
         // The machines of one night share their earlier nights.
         self.earlier_nights = self.earlier_nights.max(other.earlier_nights);

@@ -2,12 +2,14 @@
 
 mod heat_map;
 mod plot;
+mod source;
 mod words;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use self::heat_map::heat_map;
 use self::plot::plot;
+use self::source::source;
 use self::words::{clock, counted, grouped};
 use crate::{Report, State, TargetReport};
 
@@ -32,6 +34,10 @@ pub(crate) fn page(report: &Report) -> String {
                     summary { "Coverage over time" }
                     p { b.edges { "Edges" } " of code reached, and " b.features { "features" } ": edges by how often they ran, and cells." }
                     div.plots { @for target in &report.targets { (plot(target, report.elapsed_ms.max(1))) } }
+                }
+                @if !report.listings.is_empty() {
+                    h2 { "Which lines ran" }
+                    (source(&report.listings))
                 }
             }
         }
@@ -116,7 +122,15 @@ fn table(report: &Report) -> Markup {
                 tr {
                     td { "sampler" }
                     (pace(report.sampler.sampled_ms, report.sampler.cases))
-                    td colspan="6" { "uninstrumented, up to " (counted(report.sampler.max_workers as u64, "worker")) }
+                    td colspan="6" { "with the search, up to " (counted(report.sampler.max_workers as u64, "worker")) }
+                }
+            }
+            @if report.sanitizer.executions > 0 {
+                tr {
+                    td { "sanitizer" }
+                    (pace(report.sanitizer.fuzzed_ms, report.sanitizer.executions))
+                    td colspan="5" { "the targets under AddressSanitizer" }
+                    td { (grouped(report.sanitizer.peak_mib)) }
                 }
             }
         }

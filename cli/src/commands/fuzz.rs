@@ -1,4 +1,4 @@
-//! `hiring fuzz`, and the hidden `hiring triage` through which it judges a crash.
+//! `hiring fuzz`, and the hidden commands through which it judges a crash and counts lines.
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -169,4 +169,14 @@ pub fn triage(args: TriageArgs) -> Outcome {
     let bytes = file::read(&args.artifact).map_err(Stop::usage)?;
     let finding = hiring_harness::fuzzing::triage(&session, args.target, &bytes)?;
     output::json(&finding).map(|()| Exit::of_run(finding.is_some(), false))
+}
+
+pub fn lines(target: Target, folder: &Path) -> Outcome {
+    let observed = fresh::solver()?.code.observed.as_ref();
+    let observed =
+        observed.ok_or_else(|| Stop::usage("this is for a campaign's observed build"))?;
+    let paths = file::list(folder).map_err(Stop::usage)?;
+    let inputs: Vec<Vec<u8>> = paths.iter().filter_map(|path| file::read(path).ok()).collect();
+    output::json(&hiring_harness::fuzzing::lines_run_by(observed, target, &inputs)?)?;
+    Ok(Exit::CLEAN)
 }

@@ -50,12 +50,15 @@ pub fn run(args: &Args) -> Outcome {
     gate.solver_sources = Some(solver.code.solver_sources.clone());
     let bar = Bar::new();
     let session = args.run.session(&bar)?;
-    if !args.sampled_only {
-        bar.set(0, "making the observed build".to_owned());
-        let base = rival.as_ref().map(Rival::commit);
-        gate.observed = solver.observe(base, &|| session.is_interrupted())?;
-    }
+    bar.set(0, "making the observed build".to_owned());
+    let base = rival.as_ref().map(Rival::commit);
+    gate.observed = solver.observe(base, &|| session.is_interrupted())?;
     let mut summary = gate.run(&session, &fresh::own_executable()?)?;
+    if let Some(search) = &mut summary.search
+        && !solver.is_of_a_campaign()
+    {
+        search.listings.clear();
+    }
     let has_missed_code = summary.search.as_ref().is_some_and(|it| it.missed().next().is_some());
 
     let mut comparison = None;
@@ -98,7 +101,7 @@ pub fn run(args: &Args) -> Outcome {
         let mut facts = vec![("tested", solver.description.clone())];
         if let Some(search) = search {
             facts.extend(changed::facts(search));
-        } else if exit == Exit::CLEAN && !args.sampled_only {
+        } else if exit == Exit::CLEAN {
             let why = if gate.observed.is_some() {
                 "that is for shard 1"
             } else {

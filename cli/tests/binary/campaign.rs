@@ -8,6 +8,10 @@ use crate::sandbox::{HIRING, Sandbox, has};
 pub const FUZZ: &str =
     "env -u CARGO_TARGET_DIR hiring fuzz --json --time 1s --jobs 1 --target large";
 pub const RUNS: &str = "echo '#500 DONE cov: 9 ft: 20 corp: 1/1b exec/s: 5 rss: 30Mb'";
+/// A merge that works. Its last two arguments are the new folder and the old.
+const KEEPS_ALL: &str = "shift $(($# - 2)); printf x > $1/any; cp -r $2/. $1; \
+                         echo 'MERGE-OUTER: 1 new files with 5 new features added'";
+const TARGET: &str = "target/fuzz-none/here/release/large";
 
 /// A checkout on a machine without nightly, whose targets all run `target`.
 pub fn checkout(target: &str) -> Sandbox {
@@ -18,19 +22,19 @@ pub fn checkout(target: &str) -> Sandbox {
     sandbox.script("bin/rustc", "[ $1 = -vV ] && echo 'host: here'");
     sandbox.script("bin/cargo", &format!("echo '{{\"executable\":\"{HIRING}\"}}'"));
     for name in ["differential", "large", "overflow", "parse", "recipe"] {
-        let body = format!("case \"$*\" in *-merge=1*) exit 1;; esac\n{target}");
+        let merge = format!("{KEEPS_ALL} && exit");
+        let body = format!("case \"$*\" in *-merge=1*) {merge};; esac\n{target}");
         sandbox.script(&format!("target/fuzz-none/here/release/{name}"), &body);
     }
     sandbox
 }
 
 #[test]
-fn a_clean_night_says_what_it_ran_on_and_keeps_its_inputs_if_a_merge_fails() {
+fn a_clean_night_says_what_it_ran_on() {
     let sandbox = checkout(RUNS);
     let report = sandbox.run(FUZZ).exits(0).json();
     assert_eq!((&report["cases"], &report["targets"][0]["inputs"]), (&500.into(), &1.into()));
     assert_eq!(report["toolchain"], "stable with overflow checks and no sanitizer");
-    assert_eq!(report["warnings"][0], "minimising large failed, so all its inputs are kept");
     assert!(sandbox.read("findings/report.html").contains("Clean: no finding"));
     assert_eq!(sandbox.read("fuzz/seeds/large/seed"), "seed");
 }
@@ -168,7 +172,7 @@ fn the_wrappers_start_in_a_clone_that_turns_line_ends_to_crlf() {
     }
     let sandbox = Sandbox::new();
     let project = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
-    let files = ".gitattributes fuzz/instrument .cargo/own-builds";
+    let files = ".gitattributes fuzz/instrument .cargo/observe";
     let clone = format!(
         "git init -q original && tar -cC '{project}' {files} | tar -xC original && cd original && \
          git add . && git -c user.name=Test -c user.email=test@example.invalid commit -qm first && \
@@ -176,7 +180,7 @@ fn the_wrappers_start_in_a_clone_that_turns_line_ends_to_crlf() {
     );
     sandbox.run(&clone).exits(0);
     sandbox
-        .run("clone/fuzz/instrument clone/.cargo/own-builds echo started")
+        .run("clone/fuzz/instrument env -u CARGO_CRATE_NAME clone/.cargo/observe echo started")
         .exits(0)
         .says("started");
 }
@@ -184,9 +188,60 @@ fn the_wrappers_start_in_a_clone_that_turns_line_ends_to_crlf() {
 #[test]
 fn libfuzzer_is_given_no_path_with_the_checkout_s_name_in_it() {
     let sandbox = checkout(RUNS);
-    let target = "target/fuzz-none/here/release/large";
-    sandbox.script(target, &format!("echo \"$@\" >> $SANDBOX/calls; {RUNS}")).run(FUZZ).exits(0);
+    sandbox.script(TARGET, &format!("echo \"$@\" >> $SANDBOX/calls; {RUNS}")).run(FUZZ);
     let calls = sandbox.read("calls");
     assert!(calls.contains("-merge=1") && calls.contains("-keep_seed=1"));
     assert!(!calls.contains(" /") && !calls.contains("=/"), "{calls}");
+}
+
+#[test]
+fn a_death_that_leaves_no_artifact_is_a_finding_if_it_repeats_and_a_failure_if_not() {
+    // The first process dies with the input `bad` in hand.
+    let dies_once = r"[ -f died ] && exit; touch died
+        printf '\4\0\0\0bad' > $HIRING_FUZZ_IN_HAND; kill -SEGV $$";
+    let target = |when_run_again: &str| {
+        format!(
+            "case \"$*\" in *-exact_artifact_path*) {when_run_again};; esac\n{RUNS}; {dies_once}"
+        )
+    };
+    let sandbox = checkout(&target("kill -SEGV $$"));
+    let finding = sandbox.run(FUZZ).finding();
+    assert_eq!(sandbox.read(&format!("{}/artifact", finding["folder"].as_str().unwrap())), "bad");
+
+    let sandbox = checkout(&target("exit 0"));
+    sandbox.run(FUZZ).exits(3).says("SIGSEGV").says("passes when run again");
+    assert_eq!(sandbox.run("cat fuzz/work/artifacts/large/*").stdout, "bad");
+}
+
+#[test]
+fn a_death_while_minimising_is_a_finding_and_a_merge_that_fails_is_not_clean() {
+    let control = r"printf '1\n0\n%s\nSTARTED 0 4\n' fuzz/corpus/large/* > fuzz/work/merge/control";
+    let sandbox = checkout(RUNS);
+    let calls = |merge: &str| {
+        format!("case \"$*\" in *-merge=1*) {merge};; *-exact_artifact*) exit 1;; *) {RUNS};; esac")
+    };
+    sandbox.script(TARGET, &calls("exit 1"));
+    sandbox.run(FUZZ).exits(3).says("minimising large failed, so all its inputs are kept");
+    assert_eq!(sandbox.run("cat fuzz/corpus/large/*").stdout, "seed");
+
+    sandbox.script(TARGET, &calls(&format!("{control}; {KEEPS_ALL}")));
+    let finding = sandbox.run(FUZZ).finding();
+    assert_eq!(sandbox.read(&format!("{}/artifact", finding["folder"].as_str().unwrap())), "seed");
+}
+
+#[test]
+fn all_that_was_learned_meets_the_sanitizer() {
+    let sandbox = checkout(RUNS);
+    sandbox
+        .script("bin/rustc", "echo 'host: here'")
+        .run("cp -r target/fuzz-none target/fuzz-address");
+    let artifact = "$SANDBOX/fuzz/work/artifacts/large/crash-1";
+    let objects_in_a_replay = format!(
+        "{RUNS}; case \"$*\" in *-runs=0*) ls fuzz/corpus/large/* || exit 0;; *) exit;; esac
+         echo 'SUMMARY: AddressSanitizer: heap-buffer-overflow'
+         printf seed > {artifact}; echo \"Test unit written to {artifact}\"; exit 1"
+    );
+    sandbox.script(&TARGET.replace("none", "address"), &objects_in_a_replay);
+    sandbox.run(&format!("{FUZZ} --stable")).exits(0);
+    sandbox.run(FUZZ).exits(1).says("heap-buffer-overflow").says("in part on nightly");
 }

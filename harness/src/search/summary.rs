@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use hiring_checkout::Observed;
-use hiring_coverage::{Blocks, Passage, Role, Standing};
+use hiring_coverage::{Blocks, Listing, Passage, Role, Standing};
 use serde::{Deserialize, Serialize};
 
 use super::goals::Goals;
@@ -27,6 +27,9 @@ pub struct SearchSummary {
     pub changed: Vec<Passage>,
     /// Of all code under test, what the fewest cases have run.
     pub least_run: Vec<Passage>,
+    /// All code under test with its counts. Only a campaign asks for it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub listings: Vec<Listing>,
 }
 
 impl SearchSummary {
@@ -50,6 +53,7 @@ impl SearchSummary {
             blocks_run: count(Standing::Run),
             changed: blocks.passages(&runs, Role::User),
             least_run,
+            listings: blocks.listings(&runs.iter().map(|runs| runs.cases).collect::<Vec<_>>()),
         }
     }
 

@@ -12,6 +12,10 @@ use crate::{HarnessError, Way};
 
 /// Names causes, one a line, that [`fuzz`] lets pass, so that a campaign gets beyond a known fault.
 pub const KNOWN_CAUSES_VARIABLE: &str = "HIRING_FUZZ_KNOWN_CAUSES";
+/// Names a file in which a target keeps the input that it is running: its length plus one in four
+/// bytes, little-endian, and then the input. Between inputs the four bytes are zero.
+#[doc(hidden)]
+pub const IN_HAND_VARIABLE: &str = "HIRING_FUZZ_IN_HAND";
 /// Comes before the cause in the message with which [`fuzz`] panics.
 pub const CAUSE_MARK: &str = "hiring cause: ";
 /// Comes before the message with which [`fuzz`] panics if the harness itself is at fault.

@@ -9,6 +9,8 @@ mod target;
 
 use hiring_problem::Instance;
 
+#[doc(hidden)]
+pub use self::engine::IN_HAND_VARIABLE;
 pub use self::engine::{BROKEN_MARK, CAUSE_MARK, CELLS_MARK, KNOWN_CAUSES_VARIABLE, fuzz};
 pub use self::target::Target;
 use crate::{Cause, HarnessError, Setup, Verdict, Way, consult_oracles, judge};

@@ -1,0 +1,52 @@
+//! Which lines a campaign has run.
+//!
+//! The search says so for each of its cases. A target counts no lines, since it is built as the code
+//! ships. But libFuzzer keeps every input that reaches new code, so those are run once more on the
+//! observed build.
+
+use hiring_coverage::Listing;
+use hiring_harness::HarnessError;
+use hiring_harness::fuzzing::Target;
+
+use crate::build::OBSERVED_FILE;
+use crate::course::Campaign;
+use crate::report::note;
+use crate::workplace::Workplace;
+use crate::{Report, libfuzzer, process};
+
+impl Campaign<'_> {
+    pub fn count_lines_of_inputs(&self, target: Target) -> Result<(), HarnessError> {
+        let mut command = self.build_of_hiring(OBSERVED_FILE, "lines");
+        command.arg(target.to_string()).arg(self.checkout.root().join(libfuzzer::learned(target)));
+        libfuzzer::let_pass(&mut command, &self.known());
+        let stop = || self.session.is_interrupted();
+        let ran = process::transcript(&mut command, &self.checkout.work("lines.log"), &stop)?;
+
+        let said = ran.lines.last().map_or("nothing", String::as_str);
+        let mut report = self.report();
+        match serde_json::from_str::<Vec<Listing>>(said) {
+            Ok(listings) => Listing::add_all(&mut report.listings, &listings),
+            Err(_) => {
+                let trouble = format!("the observed build stopped on an input of {target}: {said}");
+                let report = &mut *report;
+                // A fault that was found may well be the cause.
+                let is_explained = !report.findings.is_empty();
+                note(
+                    if is_explained { &mut report.warnings } else { &mut report.failures },
+                    trouble,
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The places of changed code that nothing has run.
+pub(crate) fn missed_changes(report: &Report) -> Vec<String> {
+    let mut places = Vec::new();
+    for listing in &report.listings {
+        let file = listing.file.display();
+        places.extend(listing.missed_changes().map(|line| format!("{file}:{line}")));
+    }
+    places
+}

@@ -1,0 +1,103 @@
+//! The code under test, with how many cases have run each line.
+
+use hiring_coverage::Listing;
+use maud::{Markup, html};
+
+use super::words::{counted, grouped};
+
+/// So many lines that have run are listed first, after all that never have.
+const LEAST_RUN_LINES: usize = 15;
+/// A line with fewer cases is marked.
+const FEW_CASES: u64 = 100;
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Line<'a> {
+    cases: u64,
+    /// Its place among the listings.
+    file: usize,
+    number: usize,
+    text: &'a str,
+}
+
+pub(super) fn source(listings: &[Listing]) -> Markup {
+    let mut lines = Vec::new();
+    for (file, listing) in listings.iter().enumerate() {
+        for (number, (text, cases)) in (1..).zip(listing.text.lines().zip(listing.cases_by_line()))
+        {
+            lines.extend(cases.map(|cases| Line { cases, file, number, text }));
+        }
+    }
+    lines.sort();
+    let never_run = lines.partition_point(|line| line.cases == 0);
+    // Each file comes where its least-run line does.
+    let mut files: Vec<&Line<'_>> = Vec::new();
+    for line in &lines {
+        if files.iter().all(|least| least.file != line.file) {
+            files.push(line);
+        }
+    }
+    html! {
+        p {
+            (grouped((lines.len() - never_run) as u64)) " of " (counted(lines.len() as u64, "line")) " ran. "
+            "The counts are of the search's cases and of the inputs that the targets kept. "
+            "A line has the count of its least-run part, and one that need not run has none."
+        }
+        div.scroll { table.code {
+            tr { th { "cases" } th { "place" } th { "the least-run lines" } }
+            @for Line { cases, file, number, text } in lines.iter().take(never_run + LEAST_RUN_LINES) {
+                tr class=[mark(*cases)] {
+                    td { (grouped(*cases)) }
+                    td { a href={ "#f" (file) "-" (number) } { (listings[*file].file.display()) ":" (number) } }
+                    td { (text.trim()) }
+                }
+            }
+        } }
+        @for least in files { (whole_file(&listings[least.file], least)) }
+    }
+}
+
+fn whole_file(listing: &Listing, least: &Line<'_>) -> Markup {
+    html! {
+        details.file {
+            summary { (listing.file.display()) span { ", each line by at least " (counted(least.cases, "case")) } }
+            div.scroll { table.code {
+                @for (number, (text, cases)) in (1..).zip(listing.text.lines().zip(listing.cases_by_line())) {
+                    tr id={ "f" (least.file) "-" (number) } class=[cases.and_then(mark)] {
+                        td { (cases.map(grouped).unwrap_or_default()) } td { (number) } td { (text) }
+                    }
+                }
+            } }
+        }
+    }
+}
+
+fn mark(cases: u64) -> Option<&'static str> {
+    match cases {
+        0 => Some("unrun"),
+        1..FEW_CASES => Some("seldom"),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_line_that_never_ran_comes_first_and_source_stays_text() {
+        let block = |line: usize, cases: u64| {
+            serde_json::json!({
+                "first_line": line, "last_line": line, "cases": cases,
+                "must_run": true, "is_changed": false,
+            })
+        };
+        let listing = serde_json::json!({
+            "file": "a.rs", "text": "often\n<script>\nseldom\n",
+            "blocks": [block(1, 5000), block(2, 0), block(3, 7)],
+        });
+        let page = source(&[serde_json::from_value(listing).unwrap()]).into_string();
+        let places = ["a.rs:2", "a.rs:3", "a.rs:1"].map(|place| page.find(place).unwrap());
+        assert!(places.is_sorted() && page.contains("2 of 3 lines ran"));
+        assert!(!page.contains("<script") && page.contains(r#"id="f0-2" class="unrun""#));
+    }
+}

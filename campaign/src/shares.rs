@@ -1,0 +1,168 @@
+//! How much of the next round each part gets: a floor, and more while it still finds something.
+
+use hiring_harness::fuzzing::Target;
+
+use crate::Report;
+
+/// With the floors of all parts, this makes about 100.
+const FREE_SHARE: u64 = 40;
+const SAMPLER_FLOOR: u64 = 9;
+/// For one target in each round.
+const SANITIZER_SHARE: u64 = 3;
+/// For every target in each round.
+const SANITIZER_SHARE_OF_NEW_CODE: u64 = 15;
+
+/// Who has a turn. A target goes by its place in the options.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Part {
+    Sampler,
+    Target(usize),
+    Sanitized(usize),
+}
+
+/// What there is for AddressSanitizer to do. It can find only a slip in `unsafe` code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SanitizerNeed {
+    NotAtHand,
+    Usual,
+    UnsafeCodeHasChanged,
+}
+
+pub(crate) struct Shares {
+    accounts: Vec<Account>,
+    targets: usize,
+    sanitizer: SanitizerNeed,
+    rounds: usize,
+}
+
+struct Account {
+    part: Part,
+    floor: u64,
+    so_far: Progress,
+    /// What it has found in an hour of its own time. Each round counts half as much as the next.
+    finds_per_hour: u64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Progress {
+    finds: u64,
+    ms: u64,
+}
+
+/// A slip that needs a coincidence shows in no new feature beforehand, and only many cases meet it.
+/// So the floor is highest where cases are cheapest, and where sizes are reached that no other has.
+fn floor_of(target: Target) -> u64 {
+    match target {
+        Target::Differential => 24,
+        Target::Recipe => 9,
+        _ => 5,
+    }
+}
+
+/// A target finds features. The sampler finds cells, and lines that have not run before.
+fn progress(part: Part, report: &Report) -> Progress {
+    match part {
+        Part::Target(row) | Part::Sanitized(row) => {
+            let row = &report.targets[row];
+            Progress { finds: row.new_features(), ms: row.fuzzed_ms }
+        }
+        Part::Sampler => {
+            let lines = report.listings.iter().flat_map(|listing| listing.cases_by_line());
+            let finds = lines.flatten().filter(|&cases| cases > 0).count() + report.grid.cells();
+            Progress { finds: finds as u64, ms: report.sampler.sampled_ms }
+        }
+    }
+}
+
+impl Shares {
+    pub fn new(targets: &[Target], has_sampler: bool, sanitizer: SanitizerNeed) -> Self {
+        let mut floors = Vec::new();
+        if has_sampler {
+            floors.push((Part::Sampler, SAMPLER_FLOOR));
+        }
+        for (row, &target) in targets.iter().enumerate() {
+            floors.push((Part::Target(row), floor_of(target)));
+        }
+        let account =
+            |(part, floor)| Account { part, floor, so_far: Progress::default(), finds_per_hour: 0 };
+        let accounts = floors.into_iter().map(account).collect();
+        Self { accounts, targets: targets.len(), sanitizer, rounds: 0 }
+    }
+
+    /// Call this after each round.
+    pub fn learn(&mut self, report: &Report) {
+        for account in &mut self.accounts {
+            let now = progress(account.part, report);
+            let finds = now.finds.saturating_sub(account.so_far.finds);
+            let ms = (now.ms - account.so_far.ms).max(1000);
+            // All that a part reaches is new in the first round, which so says nothing of later ones.
+            if self.rounds > 0 {
+                account.finds_per_hour = account.finds_per_hour / 2 + finds * 3_600_000 / ms;
+            }
+            account.so_far = now;
+        }
+        self.rounds += 1;
+    }
+
+    /// For the next round. While no part finds anything, the floors divide all of it.
+    pub fn current(&self) -> Vec<(Part, u64)> {
+        // The root, or whichever part has the finest features would take all.
+        let weight = |account: &Account| account.finds_per_hour.isqrt();
+        let all_weights: u64 = self.accounts.iter().map(weight).sum();
+        let mut shares = Vec::new();
+        for account in &self.accounts {
+            let earned = (FREE_SHARE * weight(account)).checked_div(all_weights).unwrap_or(0);
+            shares.push((account.part, account.floor + earned));
+        }
+        match self.sanitizer {
+            SanitizerNeed::NotAtHand => {}
+            SanitizerNeed::Usual => {
+                shares.push((Part::Sanitized(self.rounds % self.targets), SANITIZER_SHARE));
+            }
+            SanitizerNeed::UnsafeCodeHasChanged => {
+                let rows = 0..self.targets;
+                shares.extend(rows.map(|row| (Part::Sanitized(row), SANITIZER_SHARE_OF_NEW_CODE)));
+            }
+        }
+        shares
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Sample, TargetReport};
+
+    const TARGETS: [Target; 2] = [Target::Parse, Target::Overflow];
+
+    #[test]
+    fn time_moves_to_the_part_that_still_finds_something_and_each_keeps_its_floor() {
+        let mut shares = Shares::new(&TARGETS, false, SanitizerNeed::NotAtHand);
+        let mut report = Report::new(1, 1);
+        let row =
+            |target| TargetReport { features_at_start: Some(0), ..TargetReport::new(target, 0) };
+        report.targets = TARGETS.map(row).into();
+        let mut after_a_round = |new_features: [u64; 2]| {
+            for (row, new) in report.targets.iter_mut().zip(new_features) {
+                row.fuzzed_ms += 10_000;
+                row.record(Sample { features: row.latest().features + new, ..Sample::default() });
+            }
+            shares.learn(&report);
+            [0, 1].map(|row| shares.current()[row].1)
+        };
+        assert_eq!(after_a_round([900, 20]), [5, 5]);
+        assert_eq!(after_a_round([50, 0]), [45, 5]);
+        let later = (0..12).map(|_| after_a_round([0, 5])).last().unwrap();
+        assert!(later[0] >= 5 && later[1] > 40, "{later:?}");
+    }
+
+    #[test]
+    fn the_sanitizer_gets_little_until_unsafe_code_changes() {
+        let sanitized = |need| -> u64 {
+            let shares = Shares::new(&TARGETS, true, need).current();
+            shares.iter().filter(|it| matches!(it.0, Part::Sanitized(_))).map(|it| it.1).sum()
+        };
+        use SanitizerNeed::*;
+        assert_eq!([NotAtHand, Usual, UnsafeCodeHasChanged].map(sanitized), [0, 3, 30]);
+    }
+}

@@ -1,0 +1,28 @@
+//! Which lines the inputs of a fuzz target run.
+
+use hiring_checkout::Observed;
+use hiring_coverage::{Blocks, Listing, traced};
+use hiring_judge::properties::{Target, fuzz};
+use hiring_problem::file;
+
+use crate::HarnessError;
+
+/// Runs each input as its target does. This process must be the observed build.
+pub fn lines_run_by(
+    observed: &Observed,
+    target: Target,
+    inputs: &[Vec<u8>],
+) -> Result<Vec<Listing>, HarnessError> {
+    let blocks = Blocks::new(&file::read(&observed.executable)?, &observed.sources);
+    let blocks = blocks.map_err(HarnessError::failed_to("read the observed build"))?;
+    // A target gives its first input every call, and each later one only that which it chooses.
+    fuzz(target, &[]);
+    let mut cases = vec![0; blocks.all().len()];
+    for input in inputs {
+        let (_, trace) = traced(|| fuzz(target, input));
+        for block in blocks.run_in(&trace) {
+            cases[block] += 1;
+        }
+    }
+    Ok(blocks.listings(&cases))
+}

@@ -29,7 +29,7 @@ pub fn ranked(instance: &Instance) -> Optimum {
     let numbered = instance.workers().iter().zip(1..);
     let mut line: Vec<Numbered> =
         numbered.map(|(&worker, number)| Numbered { worker, number }).collect();
-    radsort::sort_by_key(&mut line, |each| each.worker.qualification);
+    sort_by_key(&mut line, |each| each.worker.qualification);
     let by_rate = order_by_rate(&line);
 
     let mut accepts = vec![false; line.len()];
@@ -69,6 +69,16 @@ pub fn ranked(instance: &Instance) -> Optimum {
     Optimum { team, price: best_price }
 }
 
+/// Stable. A radix sort has tables to clear, which takes longer than sorting a few items does.
+fn sort_by_key<T>(items: &mut [T], key: impl Fn(&T) -> u32) {
+    const RADIX_FROM_ITEMS: usize = 128;
+    if items.len() < RADIX_FROM_ITEMS {
+        items.sort_by_key(key);
+    } else {
+        radsort::sort_by_key(items, key);
+    }
+}
+
 /// By rising rate: first by its leading digits, and where those tie, exactly.
 fn order_by_rate(line: &[Numbered]) -> Vec<Placed> {
     let placed = |(&Numbered { worker, .. }, place): (&Numbered, u32)| Placed {
@@ -77,7 +87,7 @@ fn order_by_rate(line: &[Numbered]) -> Vec<Placed> {
         digits: leading_digits(worker),
     };
     let mut by_rate: Vec<Placed> = line.iter().zip(0..).map(placed).collect();
-    radsort::sort_by_key(&mut by_rate, |each| each.digits);
+    sort_by_key(&mut by_rate, |each| each.digits);
     for ties in by_rate.chunk_by_mut(|left, right| left.digits == right.digits) {
         if ties.iter().any(|each| each.worker != ties[0].worker) {
             ties.sort_by_cached_key(|each| Price::rate_order(each.worker));

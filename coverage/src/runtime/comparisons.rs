@@ -14,11 +14,6 @@ use super::symbols::switch_hooks;
 
 /// So many more than there are sites, that few share one. Of two that do, the first keeps it.
 const SLOTS: usize = 1 << 17;
-/// The hooks treble the time of a call. After so many comparisons in a row that are not watched,
-/// the call has most likely left the watched code, and they are switched off.
-const MAX_UNWATCHED_IN_A_ROW: u64 = 20_000;
-/// They are also switched off after so many comparisons in all, which a sort would far exceed.
-const MAX_COMPARISONS: u64 = 300_000;
 /// Later sites are not watched.
 const MAX_WATCHED_SITES: usize = 1024;
 /// Where Linux puts the heap and the stack. Addresses differ from run to run, so they are left out.
@@ -69,8 +64,8 @@ static WATCHED: [Watched; MAX_WATCHED_SITES] =
     [const { Watched { site: AtomicUsize::new(0), outcomes: [const { Closest::new() }; 3] } };
         MAX_WATCHED_SITES];
 static WATCHED_LEN: AtomicUsize = AtomicUsize::new(0);
-static COMPARISONS: AtomicU64 = AtomicU64::new(0);
-static LAST_WATCHED: AtomicU64 = AtomicU64::new(0);
+/// The hooks treble the time of a call, so they are switched off after so many more comparisons.
+static COMPARISONS_LEFT: AtomicU64 = AtomicU64::new(0);
 
 /// Has every later trace of this process hold the comparisons of these lines. Only the first call
 /// counts.
@@ -82,12 +77,11 @@ fn watched_sites() -> impl Iterator<Item = &'static Watched> {
     WATCHED.iter().take(WATCHED_LEN.load(Relaxed))
 }
 
-pub(super) fn begin() {
+pub(super) fn begin(most_comparisons: u64) {
     for closest in watched_sites().flat_map(|watched| &watched.outcomes) {
         closest.is_met.store(false, Relaxed);
     }
-    COMPARISONS.store(0, Relaxed);
-    LAST_WATCHED.store(0, Relaxed);
+    COMPARISONS_LEFT.store(most_comparisons, Relaxed);
     switch_hooks(LINES.get().is_some_and(|lines| !lines.is_empty()));
 }
 
@@ -105,11 +99,10 @@ pub(super) fn end() -> Vec<Comparison> {
 /// Called before each comparison, with the address to which the hook returns.
 #[inline]
 pub(super) fn note(address: usize, first: u64, second: u64) {
-    let count = COMPARISONS.load(Relaxed) + 1;
-    if count > MAX_COMPARISONS.min(LAST_WATCHED.load(Relaxed) + MAX_UNWATCHED_IN_A_ROW) {
+    let Some(left) = COMPARISONS_LEFT.load(Relaxed).checked_sub(1) else {
         return switch_hooks(false);
-    }
-    COMPARISONS.store(count, Relaxed);
+    };
+    COMPARISONS_LEFT.store(left, Relaxed);
     // The executable lies at another address in each process, but distances within it stay.
     let site = address.wrapping_sub(TABLE.as_ptr().addr());
     let slot = &TABLE[site / 4 % SLOTS];
@@ -118,12 +111,10 @@ pub(super) fn note(address: usize, first: u64, second: u64) {
     }
     if let Some(watched) = WATCHED.get(slot.watched.load(Relaxed))
         && slot.site.load(Relaxed) == site
+        && (!ADDRESSES.contains(&first) || !ADDRESSES.contains(&second))
     {
-        LAST_WATCHED.store(count, Relaxed);
-        if !ADDRESSES.contains(&first) || !ADDRESSES.contains(&second) {
-            let outcome = usize::from(first >= second) + usize::from(first > second);
-            watched.outcomes[outcome].offer(first, second);
-        }
+        let outcome = usize::from(first >= second) + usize::from(first > second);
+        watched.outcomes[outcome].offer(first, second);
     }
 }
 

@@ -24,9 +24,10 @@ pub struct Trace {
     pub has_started_a_thread: bool,
 }
 
-/// Does `work`, while no other thread runs instrumented code.
-pub fn traced<T>(work: impl FnOnce() -> T) -> (T, Trace) {
-    let before = begin();
+/// Does `work`, while no other thread runs instrumented code. Only its first comparisons are
+/// seen, and those count whether they are watched or not.
+pub fn traced<T>(most_comparisons: u64, work: impl FnOnce() -> T) -> (T, Trace) {
+    let before = begin(most_comparisons);
     let result = work();
     (result, end(&before))
 }
@@ -52,9 +53,9 @@ extern "C" fn leave_trace() {
 
 /// Returns the counters as they are. They are never reset, so a profile that `LLVM_PROFILE_FILE`
 /// asks for still has every call.
-fn begin() -> Vec<u64> {
+fn begin(most_comparisons: u64) -> Vec<u64> {
     symbols::HAS_STARTED_A_THREAD.store(false, Relaxed);
-    comparisons::begin();
+    comparisons::begin(most_comparisons);
     symbols::counters().iter().map(|counter| counter.load(Relaxed)).collect()
 }
 

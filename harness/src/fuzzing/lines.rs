@@ -19,7 +19,7 @@ pub fn lines_run_by(
     fuzz(target, &[]);
     let mut cases = vec![0; blocks.all().len()];
     for input in inputs {
-        let (_, trace) = traced(|| fuzz(target, input));
+        let (_, trace) = traced(0, || fuzz(target, input));
         for block in blocks.run_in(&trace) {
             cases[block] += 1;
         }

@@ -40,7 +40,7 @@ pub(super) struct Goal {
     pub cheapest_call: Option<Call>,
     /// The largest S or Q of any case that has reached it.
     pub max_value: u32,
-    /// The latest case that has reached it.
+    /// The latest case that has reached it, and whose comparisons were seen.
     pub latest: Option<Comparing>,
     /// By size.
     bands: BTreeMap<u32, Band>,
@@ -172,8 +172,10 @@ impl<'a> Goals<'a> {
         for &id in &reached {
             let goal = self.get_mut(id);
             goal.keep(case, seen, effort);
-            goal.latest =
-                Some(Comparing { case: Arc::clone(case), operands: Arc::clone(&compared) });
+            if !compared.is_empty() {
+                let (case, operands) = (Arc::clone(case), Arc::clone(&compared));
+                goal.latest = Some(Comparing { case, operands });
+            }
         }
         reached
     }

@@ -97,7 +97,7 @@ impl Request {
         if let Some(lines) = self.watched {
             watch(lines);
         }
-        traced(|| {
+        traced(most_comparisons(instance), || {
             // A run names the method of each call, so that is under test too. The plain way is
             // spared the time.
             if self.way != Way::Plain
@@ -108,6 +108,11 @@ impl Request {
             Response::Answer(self.way.answer_with(instance, self.setup))
         })
     }
+}
+
+/// Enough for several passes over the workers before the watched code, and less than a sort takes.
+fn most_comparisons(instance: &Instance) -> u64 {
+    20_000 + 24 * instance.workers().len() as u64
 }
 
 fn read_bytes(input: &mut dyn BufRead, len: usize) -> io::Result<Vec<u8>> {

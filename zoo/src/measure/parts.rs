@@ -1,4 +1,4 @@
-//! Each part of the night alone against each rare fault. The night's shares follow this table.
+//! Each part of the night alone against each rare fault.
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -5,6 +5,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::LazyLock;
 
 use hiring_problem::HarnessError;
 use hiring_runner::Cancel;
@@ -19,11 +20,31 @@ const MAIN_BRANCHES: [&str; 4] = [
     "refs/remotes/origin/master",
 ];
 
+/// The variables that tie git to one repository, as git itself lists them. Settings hold for any.
+static REPOSITORY_VARIABLES: LazyLock<Vec<String>> = LazyLock::new(|| {
+    let listed = Command::new("git").args(["rev-parse", "--local-env-vars"]).output();
+    let listed = listed.map(|output| output.stdout).unwrap_or_default();
+    let names = String::from_utf8_lossy(&listed);
+    names.lines().filter(|name| !name.starts_with("GIT_CONFIG_")).map(str::to_owned).collect()
+});
+
 fn git(root: &Path, words: &[&str]) -> Command {
     let mut command = Command::new("git");
     // Without the first flag, `git status` takes a lock that the user's own git may be waiting for.
     command.args(["--no-optional-locks", "--literal-pathspecs"]).args(words).current_dir(root);
+    // A hook, `git rebase -x` and `git bisect run` point these at their own repository.
+    if !is_the_named_work_tree(root) {
+        for variable in REPOSITORY_VARIABLES.iter() {
+            command.env_remove(variable);
+        }
+    }
     command
+}
+
+/// A repository that is kept apart from its files can be found only by the environment.
+fn is_the_named_work_tree(root: &Path) -> bool {
+    let named = std::env::var_os("GIT_WORK_TREE").and_then(|it| Path::new(&it).canonicalize().ok());
+    named.is_some() && named == root.canonicalize().ok()
 }
 
 /// What git prints, or `None` if it says no. A refusal to look at the folder is an error.

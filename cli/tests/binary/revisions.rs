@@ -144,3 +144,27 @@ fn a_summary_names_its_code_and_probes_the_constants_of_that_code() {
     sandbox.write("code.json", code.replace("41", "LATER"));
     sandbox.run(verify).exits(0).says("no constant was probed");
 }
+
+#[test]
+fn the_variables_of_a_hook_in_another_repository_change_nothing() {
+    if !has("git") {
+        return;
+    }
+    let sandbox = Sandbox::new();
+    let commit = "git -c user.name=Test -c user.email=test@example.invalid commit -qm first";
+    sandbox
+        .write("Cargo.toml", "")
+        .run(&format!("git init -q . && git add . && {commit}"))
+        .exits(0);
+    let files = || sandbox.run("find .git -type f | sort | xargs cksum").stdout;
+    let before = files();
+    let tests = std::env::current_exe().unwrap();
+    let variables = "GIT_DIR=$PWD/.git GIT_INDEX_FILE=$PWD/.git/index";
+    sandbox
+        .run(&format!(
+            "{variables} {tests:?} an_edit_is_a_change_though_git_was_told_not_to_look_at_the_file"
+        ))
+        .exits(0)
+        .says("1 passed");
+    assert_eq!(files(), before);
+}

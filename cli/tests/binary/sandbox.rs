@@ -123,6 +123,12 @@ impl Sandbox {
             .current_dir(self.0.path())
             .env("PATH", path)
             .env("SANDBOX", self.0.path());
+        // Under a git hook these name the user's repository, in which a test would then commit.
+        for (name, _) in std::env::vars_os() {
+            if name.as_encoded_bytes().starts_with(b"GIT_") {
+                command.env_remove(name);
+            }
+        }
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

@@ -4,6 +4,7 @@ mod build;
 mod checked;
 mod error;
 mod measure;
+mod mirror;
 mod parallel;
 mod pipes;
 mod process;

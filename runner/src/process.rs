@@ -1,13 +1,15 @@
 //! One run of one process: bounded in time, memory and output, and with nothing left behind.
 
 use std::fs::File;
-use std::io::{self, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 use std::os::fd::OwnedFd;
+use std::os::unix::process::ExitStatusExt;
+use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use rustix::io::Errno;
-use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+use rustix::process::{Resource, Rlimit, Signal, getrlimit, setrlimit};
 
 use crate::pipes::Pipes;
 use crate::stderr::sanitizer_report;
@@ -18,6 +20,8 @@ use crate::{Cancel, RunError, Tethered, printable};
 /// Room for a recursive solution, as judges give.
 pub const STACK_BYTES: usize = 256 << 20;
 
+/// Begins the reason of a crash that was no signal and no sanitizer's report.
+pub(crate) const EXITED: &str = "exited with code";
 /// How often memory is sampled.
 const TICK: Duration = Duration::from_millis(5);
 /// A longer gap between two looks means that the harness was stopped, not the program slow.
@@ -73,7 +77,7 @@ pub fn run(
     bounds: Bounds,
     cancel: Cancel<'_>,
 ) -> Result<Ran, RunError> {
-    run_writing_files(command, input, bounds, &|| 0, cancel)
+    Ok(run_writing_files(command, input, bounds, &|| 0, cancel)?.0)
 }
 
 /// The same as [`run`], with any standard input.
@@ -86,16 +90,19 @@ pub fn run_with_stdin(
     run_watched(command, stdin, bounds, &|| 0, cancel)
 }
 
-/// `bytes_in_files` counts as output too.
+/// `bytes_in_files` counts as output too. Also returns whether it has read from standard input.
 pub(crate) fn run_writing_files(
     command: Command,
     input: &[u8],
     bounds: Bounds,
     bytes_in_files: &dyn Fn() -> u64,
     cancel: Cancel<'_>,
-) -> Result<Ran, RunError> {
-    let stdin = input_file(input).map_err(RunError::failed_to("store the input"))?;
-    run_watched(command, stdin.into(), bounds, bytes_in_files, cancel)
+) -> Result<(Ran, bool), RunError> {
+    let mut file = input_file(input).map_err(RunError::failed_to("store the input"))?;
+    // The two share their position.
+    let stdin = file.try_clone().map_err(RunError::failed_to("store the input"))?;
+    let ran = run_watched(command, stdin.into(), bounds, bytes_in_files, cancel)?;
+    Ok((ran, file.stream_position().is_ok_and(|position| position > 0)))
 }
 
 fn run_watched(
@@ -122,11 +129,29 @@ fn run_watched(
 }
 
 fn cannot_start(command: &Command, error: io::Error) -> RunError {
-    let message = format!("cannot start {}: {error}", command.get_program().display());
+    let program = command.get_program();
+    let cause = match (error.kind(), interpreter_of(program.as_ref())) {
+        // The system says the same of a missing script and of a missing interpreter.
+        (io::ErrorKind::NotFound, Some(interpreter)) if interpreter.ends_with('\r') => {
+            "its `#!` line ends in a carriage return".to_owned()
+        }
+        (io::ErrorKind::NotFound, Some(interpreter)) => {
+            format!("its interpreter {interpreter} is missing")
+        }
+        _ => error.to_string(),
+    };
+    let message = format!("cannot start {}: {cause}", program.display());
     match Errno::from_io_error(&error) {
         Some(Errno::NOENT | Errno::ACCESS | Errno::NOEXEC) => RunError::Usage(printable(&message)),
         _ => RunError::Broken(printable(&message)),
     }
+}
+
+fn interpreter_of(script: &Path) -> Option<String> {
+    let mut head = Vec::new();
+    File::open(script).ok()?.take(256).read_to_end(&mut head).ok()?;
+    let line = String::from_utf8_lossy(head.strip_prefix(b"#!")?);
+    line.split([' ', '\t', '\n']).find(|word| !word.is_empty()).map(str::to_owned)
 }
 
 /// A file and not a pipe: a program may then read it late, twice or never.
@@ -227,12 +252,21 @@ impl Watch {
         let broken = broken.or_else(|| self.broken_bound());
         let time = self.counted_time();
         let (stdout, stderr) = (self.pipes.stdout, self.pipes.stderr.into_bytes());
-        let failing = if broken.is_some() { broken } else { crash(status, &stderr)? };
+        // The last sample came some milliseconds before the end.
+        let has_deep_stack = getrlimit(Resource::Stack)
+            .current
+            .is_some_and(|limit| self.meter.stack_bytes > limit / 2);
+        let failing =
+            if broken.is_some() { broken } else { crash(status, &stderr, has_deep_stack)? };
         Ok(Ran { failing, stdout, stderr, time, peak_bytes: self.meter.peak_bytes })
     }
 }
 
-fn crash(status: ExitStatus, stderr: &[u8]) -> Result<Option<Failing>, RunError> {
+fn crash(
+    status: ExitStatus,
+    stderr: &[u8],
+    has_deep_stack: bool,
+) -> Result<Option<Failing>, RunError> {
     let reason = match (sanitizer_report(stderr), status.code()) {
         (Some(report), _) => format!("a sanitizer reports {report}"),
         (None, Some(0)) => return Ok(None),
@@ -241,7 +275,10 @@ fn crash(status: ExitStatus, stderr: &[u8]) -> Result<Option<Failing>, RunError>
             let complaint = printable(String::from_utf8_lossy(stderr).trim());
             return Err(RunError::Usage(format!("the command cannot be run: {complaint}")));
         }
-        (None, Some(code)) => format!("exited with code {code}"),
+        (None, Some(code)) => format!("{EXITED} {code}"),
+        (None, None) if status.signal() == Some(Signal::SEGV.as_raw()) && has_deep_stack => {
+            format!("its stack overflowed, and it was killed by {status}")
+        }
         (None, None) => format!("killed by {status}"),
     };
     Ok(Some(Failing::Crash(reason)))

@@ -1,17 +1,17 @@
 //! A program that is ready to run, and the files through which it may take input and give output.
 
 use std::fs;
-use std::path::{Component, Path};
+use std::path::{Component, Path, PathBuf};
 use std::process::Command;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::build::{self, Built, Runtime};
 use crate::checked::{CheckedBuild, NarrowingBuild};
-use crate::process::run_writing_files;
+use crate::process::{EXITED, run_writing_files};
 use crate::scratch::{FileNames, Scratch};
 use crate::{
-    Bounds, Cancel, CheckedRun, Checks, Diagnosis, Failing, ProgramSpec, Ran, RunError, printable,
-    usage,
+    Bounds, Cancel, CheckedRun, Checks, Diagnosis, Failing, ProgramSpec, Ran, RunError, excerpt,
+    printable, usage,
 };
 
 /// A file that a program left in its working directory.
@@ -21,6 +21,12 @@ pub struct Written {
     pub name: String,
     /// Its content, if it has one of the names for output.
     pub output: Option<Vec<u8>>,
+}
+
+impl Written {
+    fn is_no_output(&self) -> bool {
+        self.output.as_deref().is_none_or(is_blank)
+    }
 }
 
 /// A finished run, and the files that it made.
@@ -130,11 +136,16 @@ impl Runner {
 
     /// The line at which the checked build fails on an input, if it does.
     pub fn diagnose(&self, input: &[u8], bounds: Bounds, cancel: Cancel<'_>) -> Diagnosis {
-        let fault = match self.run_checked(input, bounds, cancel) {
-            Ok(CheckedRun::Faulty(fault, _)) if fault.place.is_some() => Some(fault.to_string()),
-            _ => None,
-        };
-        Diagnosis { fault, warnings: Vec::new() }
+        let run = |command: Command| self.run_command(command, input, bounds, cancel);
+        let diagnosis =
+            self.checked_build().map(|it| it.diagnose(self.usual_command(), &run, cancel));
+        diagnosis.and_then(Result::ok).unwrap_or_default()
+    }
+
+    /// What the checked build has objected to, though it did no harm.
+    #[doc(hidden)]
+    pub fn harmless_fault(&self) -> Option<String> {
+        self.checked.get()?.as_ref()?.harmless_fault()
     }
 
     /// `file:line` of the first assignment in a C++ source that loses digits on `input`. One that
@@ -170,39 +181,91 @@ impl Runner {
         bounds: Bounds,
         cancel: Cancel<'_>,
     ) -> Result<Outcome, RunError> {
+        self.run_command(self.usual_command(), input, bounds, cancel)
+    }
+
+    fn usual_command(&self) -> Command {
         let mut command = Command::new(&self.built.executable);
         if let Some(bytes) = self.spec.memory_limit_bytes {
             usage::advise_runtimes(&mut command, bytes);
         }
-        self.run_command(command, input, bounds, cancel)
+        command
+    }
+
+    /// An error if the program only complains and exits, without reading any of these inputs. No
+    /// input is then at fault, but a missing module, or a build that its command makes.
+    #[doc(hidden)]
+    pub fn check_that_it_starts(
+        &self,
+        plain_inputs: &[&[u8]],
+        bounds: Bounds,
+        cancel: Cancel<'_>,
+    ) -> Result<(), RunError> {
+        // What was compiled here has all its parts.
+        if self.built.compilation.is_some() || self.built.runtime == Runtime::Jvm {
+            return Ok(());
+        }
+        let mut complaint = Vec::new();
+        for input in plain_inputs {
+            let (Outcome { ran, written }, has_read) =
+                self.run_and_see_if_it_reads(self.usual_command(), input, bounds, cancel)?;
+            complaint = excerpt(&ran.stderr);
+            let has_exited =
+                matches!(&ran.failing, Some(Failing::Crash(how)) if how.starts_with(EXITED));
+            let is_silent = is_blank(&ran.stdout) && written.iter().all(Written::is_no_output);
+            if has_read || !has_exited || !is_silent || complaint.is_empty() {
+                return Ok(());
+            }
+        }
+        let lines: Vec<String> = complaint.iter().map(|line| printable(line)).collect();
+        Err(RunError::Usage(format!(
+            "{} cannot start, and so answers none of the inputs: it fails before it reads standard input\n  {}",
+            printable(&self.spec.name()),
+            lines.join("\n  ")
+        )))
     }
 
     /// `command` starts one of the program's builds.
     fn run_command(
         &self,
-        mut command: Command,
+        command: Command,
         input: &[u8],
         bounds: Bounds,
         cancel: Cancel<'_>,
     ) -> Result<Outcome, RunError> {
+        Ok(self.run_and_see_if_it_reads(command, input, bounds, cancel)?.0)
+    }
+
+    fn run_and_see_if_it_reads(
+        &self,
+        mut command: Command,
+        input: &[u8],
+        bounds: Bounds,
+        cancel: Cancel<'_>,
+    ) -> Result<(Outcome, bool), RunError> {
         let scratch = self.scratch(input)?;
         command.args(&self.built.arguments).current_dir(scratch.path());
         let bytes_in_files = || self.bytes_in_outputs(&scratch);
-        let mut ran = run_writing_files(command, input, bounds, &bytes_in_files, cancel)?;
-        if scratch.is_untouched() {
-            self.idle().push(scratch);
-            return Ok(Outcome { ran, written: Vec::new() });
-        }
-        if bytes_in_files() > bounds.output_bytes as u64 {
+        let (mut ran, has_read) =
+            run_writing_files(command, input, bounds, &bytes_in_files, cancel)?;
+        let mut names = scratch.new_files();
+        if !names.is_empty() && bytes_in_files() > bounds.output_bytes as u64 {
             ran.failing.get_or_insert(Failing::Output);
-            return Ok(Outcome { ran, written: Vec::new() });
+            return Ok((Outcome { ran, written: Vec::new() }, has_read));
         }
-        let written = scratch.new_files().into_iter().map(|name| {
+        if is_blank(&ran.stdout) && !self.names.outputs.iter().any(|name| names.contains(name)) {
+            names.extend(scratch.files_written_since_the_input());
+        }
+        let mut written = Vec::new();
+        for name in names {
             let is_output = self.names.outputs.contains(&name);
             let output = is_output.then(|| fs::read(scratch.path().join(&name)).ok()).flatten();
-            Written { name, output }
-        });
-        Ok(Outcome { ran, written: written.collect() })
+            written.push(Written { name, output });
+        }
+        if scratch.tidy() {
+            self.idle().push(scratch);
+        }
+        Ok((Outcome { ran, written }, has_read))
     }
 
     fn idle(&self) -> MutexGuard<'_, Vec<Scratch>> {
@@ -218,8 +281,14 @@ impl Runner {
 fn chosen_names(given: Option<&str>, usual: Vec<String>) -> Result<Vec<String>, RunError> {
     let Some(given) = given else { return Ok(usual) };
     let parts = Path::new(given).components().filter(|part| *part != Component::CurDir);
-    match parts.collect::<Vec<_>>()[..] {
-        [Component::Normal(name)] => Ok(vec![name.display().to_string()]),
-        _ => Err(RunError::Usage(format!("{given:?} is not a file name without a folder"))),
+    let path: PathBuf = parts.collect();
+    let is_within = path.components().all(|part| matches!(part, Component::Normal(_)));
+    if !is_within || path.file_name().is_none() {
+        return Err(RunError::Usage(format!("{given:?} is no file within the program's folder")));
     }
+    Ok(vec![path.display().to_string()])
+}
+
+fn is_blank(text: &[u8]) -> bool {
+    text.trim_ascii().is_empty()
 }

@@ -1,21 +1,19 @@
 //! A private working directory, so that scratch files neither litter nor meet those of another run.
 
 use std::collections::BTreeSet;
-use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io;
-use std::os::unix::fs::{FileExt, symlink};
-use std::path::Path;
+use std::os::unix::fs::{FileExt, MetadataExt};
+use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use tempfile::TempDir;
+use walkdir::WalkDir;
 
 use crate::ProgramSpec;
-use crate::build::is_executable;
+use crate::mirror::mirror;
 
-/// Files that a command may load by a relative path without naming them.
-const CODE_ENDINGS: [&str; 9] = ["class", "jar", "py", "js", "rb", "pl", "sh", "toml", "lock"];
-const PREFIX: &str = "hiring-run-";
+pub(crate) const PREFIX: &str = "hiring-run-";
 
 /// Files that a program may use in place of its standard streams.
 #[derive(Clone, Debug, Default)]
@@ -30,14 +28,19 @@ pub(crate) struct Scratch {
     folder: TempDir,
     /// One file under each of the names for input.
     input: File,
-    given: BTreeSet<OsString>,
+    names: FileNames,
+    /// What was at its top before the first run.
+    given: BTreeSet<PathBuf>,
 }
 
 impl Scratch {
-    /// Links to the user's code, so that `java Main` or a wrapper script works as in their folder.
-    /// Data files are left out unless the command names them: those are what programs overwrite.
     pub fn new(spec: &ProgramSpec, names: &FileNames) -> io::Result<Self> {
         let folder = tempfile::Builder::new().prefix(PREFIX).tempdir()?;
+        let reserved: Vec<&Path> =
+            names.inputs.iter().chain(&names.outputs).map(Path::new).collect();
+        for parent in reserved.iter().filter_map(|name| name.parent()) {
+            fs::create_dir_all(folder.path().join(parent))?;
+        }
         let (input, draft) = tempfile::NamedTempFile::new_in(&folder)?.into_parts();
         for name in &names.inputs {
             // Some file systems take two spellings for one name.
@@ -46,16 +49,11 @@ impl Scratch {
             }
         }
         draft.close()?;
-        for entry in fs::read_dir(&spec.directory).into_iter().flatten().flatten() {
-            let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
-            let is_reserved = names.inputs.contains(&name) || names.outputs.contains(&name);
-            if !is_reserved && is_needed(&spec.command, &path, &name) {
-                symlink(&path, folder.path().join(entry.file_name()))?;
-            }
-        }
-        // Any change then shows, however coarse the file system's clock.
-        File::open(folder.path())?.set_modified(SystemTime::UNIX_EPOCH)?;
-        Ok(Self { given: entries(folder.path()).collect(), folder, input })
+        mirror(spec, &reserved, folder.path())?;
+        let given = entries(folder.path());
+        let scratch = Self { folder, input, names: names.clone(), given };
+        scratch.mark_as_untouched()?;
+        Ok(scratch)
     }
 
     pub fn path(&self) -> &Path {
@@ -67,38 +65,69 @@ impl Scratch {
         self.input.set_len(input.len() as u64)
     }
 
-    pub fn is_untouched(&self) -> bool {
+    /// Any change then shows, however coarse the file system's clock.
+    fn mark_as_untouched(&self) -> io::Result<()> {
+        File::open(self.path())?.set_modified(SystemTime::UNIX_EPOCH)
+    }
+
+    fn is_top_untouched(&self) -> bool {
         let modified = fs::metadata(self.path()).and_then(|folder| folder.modified());
         modified.is_ok_and(|time| time == SystemTime::UNIX_EPOCH)
     }
 
-    /// The names of the files that the program has made.
-    pub fn new_files(&self) -> Vec<String> {
-        let new = entries(self.path()).filter(|name| !self.given.contains(name));
-        let files = new.filter(|name| self.path().join(name).is_file());
-        let names: BTreeSet<String> = files.map(|name| name.display().to_string()).collect();
-        names.into_iter().collect()
+    /// The files that the program has made at the top, or under a name for output.
+    pub fn new_files(&self) -> BTreeSet<String> {
+        let mut paths = BTreeSet::new();
+        if !self.is_top_untouched() {
+            paths.extend(entries(self.path()).difference(&self.given).cloned());
+        }
+        let nested_outputs = self.names.outputs.iter().filter(|name| name.contains('/'));
+        paths.extend(nested_outputs.map(|name| self.path().join(name)));
+        paths.iter().filter(|path| path.is_file()).map(|path| self.name_of(path)).collect()
+    }
+
+    /// Those that it has written at any depth. This is slow, and serves to explain a missing output.
+    pub fn files_written_since_the_input(&self) -> BTreeSet<String> {
+        let stored = self.input.metadata().and_then(|input| input.modified()).ok();
+        let mut names = BTreeSet::new();
+        for entry in WalkDir::new(self.path()).into_iter().flatten() {
+            let name = self.name_of(entry.path());
+            let modified = entry.metadata().ok().and_then(|file| file.modified().ok());
+            if entry.file_type().is_file()
+                && modified >= stored
+                && !self.names.inputs.contains(&name)
+            {
+                names.insert(name);
+            }
+        }
+        names
+    }
+
+    fn name_of(&self, path: &Path) -> String {
+        path.strip_prefix(self.path()).unwrap_or(path).display().to_string()
+    }
+
+    /// Removes the new files. Returns whether it is fit for another run, which saves making it anew.
+    pub fn tidy(&self) -> bool {
+        for name in self.new_files() {
+            if fs::remove_file(self.path().join(name)).is_err() {
+                return false;
+            }
+        }
+        let is_as_given = self.is_top_untouched()
+            || (entries(self.path()) == self.given && self.mark_as_untouched().is_ok());
+        is_as_given && self.names.inputs.iter().all(|name| self.holds_the_input(name))
+    }
+
+    /// A program may replace its input file with another.
+    fn holds_the_input(&self, name: &str) -> bool {
+        match (fs::metadata(self.path().join(name)), self.input.metadata()) {
+            (Ok(named), Ok(input)) => named.ino() == input.ino(),
+            _ => false,
+        }
     }
 }
 
-fn entries(folder: &Path) -> impl Iterator<Item = OsString> {
-    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name())
-}
-
-fn is_needed(command: &[String], path: &Path, name: &str) -> bool {
-    let is_code = path.extension().is_some_and(|end| CODE_ENDINGS.iter().any(|code| end == *code));
-    let is_folder = path.is_dir() && !name.starts_with(PREFIX);
-    let is_read = command.iter().any(|word| names(word, name))
-        && !command.iter().any(|word| redirects_to(word, name));
-    is_code || is_folder || is_executable(path) || is_read
-}
-
-fn names(word: &str, name: &str) -> bool {
-    let is_separator = |each: char| each.is_whitespace() || "/:;|&<>=()'\"".contains(each);
-    word.split('/').chain(word.split(is_separator)).any(|part| part == name)
-}
-
-/// `sh -c 'cat > tmp; ./solution < tmp'` names a file in order to write it.
-fn redirects_to(word: &str, name: &str) -> bool {
-    word.split('>').skip(1).any(|rest| rest.trim_start().starts_with(name))
+fn entries(folder: &Path) -> BTreeSet<PathBuf> {
+    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect()
 }

@@ -97,16 +97,47 @@ pub fn excerpt(stderr: &[u8]) -> Vec<String> {
             || line.contains(" panicked at ")
             || opens_report(line)
     };
-    // Python and most else end on what matters. A Java exception's last cause is the first one.
-    let start = lines.iter().position(opens_trace);
-    let start = start.unwrap_or(lines.len().saturating_sub(EXCERPT_LINES));
+    let Some(start) = lines.iter().position(opens_trace) else {
+        return around_the_last_frames(&lines).into_iter().map(str::to_owned).collect();
+    };
     let rest = &lines[start..];
+    // A Java exception's last cause is the first one.
     let closing = rest
         .iter()
         .skip(EXCERPT_LINES - 1)
         .rfind(|line| line.starts_with("SUMMARY: ") || line.starts_with("Caused by: "));
     let opening = rest.iter().take(EXCERPT_LINES - usize::from(closing.is_some()));
     opening.chain(closing).map(|&line| line.to_owned()).collect()
+}
+
+/// Every language indents the frames of a traceback, and puts its message just before them or just
+/// after. So those lines are kept, and frames fill what room is left. Without frames, it is the end.
+fn around_the_last_frames<'a>(lines: &[&'a str]) -> Vec<&'a str> {
+    let is_frame = |line: &&str| line.starts_with([' ', '\t']);
+    let Some(last_frame) = lines.iter().rposition(is_frame) else {
+        return lines[lines.len().saturating_sub(EXCERPT_LINES)..].to_vec();
+    };
+    let (head, after) = lines.split_at(last_frame + 1);
+    let first_frame = head.iter().rposition(|line| !is_frame(line)).map_or(0, |line| line + 1);
+    let (before, frames) = head.split_at(first_frame);
+
+    let mut kept = before[before.len().saturating_sub(1)..].to_vec();
+    let after = both_ends(after, EXCERPT_LINES / 2);
+    let room = EXCERPT_LINES - kept.len() - after.len();
+    // Python puts the innermost frame last, and the others first.
+    if kept.first().is_some_and(|line| line.contains("most recent call last")) {
+        kept.extend(&frames[frames.len().saturating_sub(room)..]);
+    } else {
+        kept.extend(frames.iter().take(room));
+    }
+    kept.extend(after);
+    kept
+}
+
+/// The first lines and the very last.
+fn both_ends<'a>(lines: &[&'a str], most: usize) -> Vec<&'a str> {
+    let last = lines.iter().skip(most - 1).next_back();
+    lines.iter().take(most - 1).chain(last).copied().collect()
 }
 
 #[cfg(test)]
@@ -126,6 +157,25 @@ mod tests {
             let kept = kept.into_bytes();
             assert!(kept.len() < 20_000);
             assert_eq!(sanitizer_report(&kept).unwrap(), "signed integer overflow at s.cpp:3:9");
+        }
+    }
+
+    #[test]
+    fn a_traceback_keeps_its_message_on_whichever_side_of_the_frames() {
+        let frames = "  at some.frame\n".repeat(20);
+        let details = "details\n".repeat(9);
+        for text in [
+            format!("noise\nError: the cause\n{frames}\nNode.js v20\n"),
+            format!("Traceback (most recent call last):\n{frames}ValueError: the cause\n{details}"),
+            format!("a.rb:1:in `f': the cause (RuntimeError)\n{frames}"),
+            format!("{details}the cause\n"),
+            format!("{frames}{details}the cause\n"),
+        ] {
+            let lines = excerpt(text.as_bytes());
+            assert!(
+                lines.len() <= EXCERPT_LINES && lines.concat().contains("the cause"),
+                "{lines:?}"
+            );
         }
     }
 

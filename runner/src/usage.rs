@@ -14,9 +14,12 @@ fn read(path: &str) -> String {
 
 /// The peak resident memory of one live process, or `None` on a system without `/proc`.
 pub fn peak_bytes(pid: u32) -> Option<u64> {
-    let status = read(&format!("{pid}/status"));
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?;
-    Some(peak.trim().parse::<u64>().ok()? * 1024)
+    bytes_in(&read(&format!("{pid}/status")), "VmHWM:")
+}
+
+fn bytes_in(status: &str, label: &str) -> Option<u64> {
+    let size = status.lines().find_map(|line| line.strip_prefix(label)?.strip_suffix("kB"))?;
+    Some(size.trim().parse::<u64>().ok()? * 1024)
 }
 
 /// How a thread has spent its time.
@@ -61,6 +64,8 @@ fn threads_of(pid: u32) -> impl Iterator<Item = String> {
 pub(crate) struct Meter {
     /// The most that any one process has held.
     pub peak_bytes: u64,
+    /// The largest stack of any process's first thread.
+    pub stack_bytes: u64,
     /// For how long the first thread of the first process has had a core.
     pub time_running: Duration,
     /// Summed over the samples: the longest that any thread waited since the one before.
@@ -79,7 +84,9 @@ impl Meter {
         let earlier = std::mem::take(&mut self.starved_by_thread);
         let (mut processes, mut longest_wait) = (vec![root], Duration::ZERO);
         while let Some(pid) = processes.pop() {
-            self.peak_bytes = self.peak_bytes.max(peak_bytes(pid).unwrap_or(0));
+            let status = read(&format!("{pid}/status"));
+            self.peak_bytes = self.peak_bytes.max(bytes_in(&status, "VmHWM:").unwrap_or(0));
+            self.stack_bytes = self.stack_bytes.max(bytes_in(&status, "VmStk:").unwrap_or(0));
             for thread in threads_of(pid) {
                 let children = read(&format!("{thread}/children"));
                 processes.extend(children.split(' ').filter_map(|pid| pid.parse::<u32>().ok()));

@@ -5,7 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::{Built, Runtime, tool, two_programs};
+use super::tool::{self, Said};
+use super::{Built, Runtime, two_programs};
 use crate::{RunError, printable};
 
 const JVM_FLAGS: [&str; 4] =
@@ -13,30 +14,36 @@ const JVM_FLAGS: [&str; 4] =
 /// The name `main` in a class file's constant pool.
 const MAIN_IN_CLASS_FILE: &[u8] = b"\0\x04main";
 
+const CLASSES: &str = "classes";
+const MISNAMED: &str = "should be declared in a file named ";
+
 struct Source<'a> {
     path: &'a Path,
     text: String,
+    /// What its copy is called. javac wants that to be its public class, and people name their files
+    /// as they like.
+    file_name: OsString,
 }
 
 pub(super) fn build(paths: &[PathBuf], folder: &Path) -> Result<Built, RunError> {
-    let sources = paths.iter().map(|path| Source::read(path)).collect::<Result<Vec<_>, _>>()?;
-    let mut programs = sources.iter().filter(|source| source.text.contains("void main"));
-    let main_source = programs.next().unwrap_or(&sources[0]);
+    let mut sources = paths.iter().map(|path| Source::read(path)).collect::<Result<Vec<_>, _>>()?;
+    let mut programs = (0..sources.len()).filter(|&it| sources[it].text.contains("void main"));
+    let main_place = programs.next().unwrap_or(0);
     if let Some(other) = programs.next() {
-        let [first, second] = [main_source, other].map(|source| source.path.to_string_lossy());
+        let [first, second] = [main_place, other].map(|place| paths[place].to_string_lossy());
         return Err(two_programs(&first, &second));
     }
 
-    let classes = folder.join("classes");
-    let mut javac = Command::new("javac");
-    javac.args(["-encoding", "UTF-8", "-d"]).arg(&classes);
-    javac.arg("-sourcepath").arg(main_source.root());
-    for (place, source) in sources.iter().enumerate() {
-        javac.arg(source.copy_to(&folder.join(place.to_string()))?);
+    let root = sources[main_place].root().to_owned();
+    let mut said = compile(&sources, &root, folder)?;
+    if rename_as_told(&mut sources, &said, folder) {
+        said = compile(&sources, &root, folder)?;
     }
-    tool::run(&mut javac)?.accept(main_source.path)?;
+    let main_source = &sources[main_place];
+    said.accept(main_source.path)?;
 
-    let main = main_class(&classes, main_source).ok_or_else(|| {
+    let classes = folder.join(CLASSES);
+    let main = main_class(&classes, main_source)?.ok_or_else(|| {
         let name = printable(&main_source.path.to_string_lossy());
         RunError::Usage(format!("{name} has no main method"))
     })?;
@@ -45,63 +52,81 @@ pub(super) fn build(paths: &[PathBuf], folder: &Path) -> Result<Built, RunError>
     Ok(Built::new("java".into(), arguments.collect(), Runtime::Jvm))
 }
 
+fn compile(sources: &[Source<'_>], root: &Path, folder: &Path) -> Result<Said, RunError> {
+    let mut javac = Command::new("javac");
+    javac.args(["-J-Duser.language=en", "-encoding", "UTF-8", "-d"]).arg(folder.join(CLASSES));
+    javac.arg("-sourcepath").arg(root);
+    for (place, source) in sources.iter().enumerate() {
+        let own_folder = folder.join(place.to_string());
+        let copy = own_folder.join(&source.file_name);
+        let written = fs::create_dir_all(own_folder).and_then(|()| fs::write(&copy, &source.text));
+        written.map_err(RunError::failed_to("copy the source"))?;
+        javac.arg(copy);
+    }
+    tool::run(&mut javac)
+}
+
+/// Returns whether javac has asked for any other name.
+fn rename_as_told(sources: &mut [Source<'_>], said: &Said, folder: &Path) -> bool {
+    let mut is_renamed = false;
+    for (place, source) in sources.iter_mut().enumerate() {
+        let own_folder = format!("{}/{place}/", folder.display());
+        let mut about_it = said.stderr.lines().filter(|line| line.starts_with(&own_folder));
+        if let Some((_, name)) = about_it.find_map(|line| line.split_once(MISNAMED)) {
+            source.file_name = name.trim().into();
+            is_renamed = true;
+        }
+    }
+    is_renamed
+}
+
 impl<'a> Source<'a> {
     fn read(path: &'a Path) -> Result<Self, RunError> {
         let unreadable = |error| format!("cannot read {}: {error}", path.display());
         let bytes =
             fs::read(path).map_err(|error| RunError::Usage(printable(&unreadable(error))))?;
         let text = String::from_utf8_lossy(&bytes).trim_start_matches('\u{FEFF}').to_owned();
-        Ok(Self { path, text })
+        Ok(Self { path, text, file_name: path.file_name().unwrap_or_default().to_owned() })
     }
 
-    /// The name after `words` on the first line that begins with them.
-    fn declared(&self, words: &[&str]) -> Option<&str> {
-        self.text.lines().find_map(|line| {
-            let mut given = line.split_whitespace().filter(|&word| word != "final");
-            if !words.iter().all(|&word| given.next() == Some(word)) {
-                return None;
-            }
-            let name = given.next()?;
-            name.split(|each: char| !each.is_alphanumeric() && !"_.$".contains(each)).next()
-        })
-    }
-
-    fn class(&self) -> &str {
-        self.declared(&["public", "class"]).unwrap_or("Main")
+    fn package(&self) -> Option<&str> {
+        let rest = self.text.lines().find_map(|line| line.trim_start().strip_prefix("package "))?;
+        Some(rest.split(';').next()?.trim())
     }
 
     /// The folder in which its imports are looked for: its own, or the root of its package.
     fn root(&self) -> &Path {
         let folder = self.path.parent().unwrap_or(self.path);
-        let package = self.declared(&["package"]).unwrap_or("").replace('.', "/");
+        let package = self.package().unwrap_or("").replace('.', "/");
         if !folder.ends_with(&package) {
             return folder;
         }
         let depth = Path::new(&package).iter().count();
         folder.ancestors().nth(depth).unwrap_or(folder)
     }
-
-    /// javac wants the file named after its public class, and people name theirs as they like.
-    fn copy_to(&self, folder: &Path) -> Result<PathBuf, RunError> {
-        let is_named_well = self.path.file_stem().and_then(|stem| stem.to_str()).filter(|stem| {
-            let kinds = ["interface", "enum", "record"];
-            kinds.iter().any(|kind| self.declared(&["public", kind]) == Some(stem))
-        });
-        let copy = folder.join(format!("{}.java", is_named_well.unwrap_or(self.class())));
-        let written = fs::create_dir_all(folder).and_then(|()| fs::write(&copy, &self.text));
-        written.map_err(RunError::failed_to("copy the source")).map(|()| copy)
-    }
 }
 
-/// Of the classes with a `main`: the source's public one, else one that it declares, else any.
-fn main_class(classes: &Path, source: &Source<'_>) -> Option<String> {
-    let has_main = |path: &PathBuf| {
+/// Of the classes with a `main`: the one that names the source, else one that it declares, else any.
+fn main_class(classes: &Path, source: &Source<'_>) -> Result<Option<String>, RunError> {
+    let speaks_of_main = |path: &PathBuf| {
         fs::read(path).is_ok_and(|class| memchr::memmem::find(&class, MAIN_IN_CLASS_FILE).is_some())
     };
     let files = walkdir::WalkDir::new(classes).sort_by_file_name().into_iter().flatten();
-    let main = files.map(walkdir::DirEntry::into_path).filter(has_main).min_by_key(|path| {
-        let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        (name != source.class(), !source.text.contains(&format!("class {name}")))
-    })?;
-    Some(main.strip_prefix(classes).ok()?.with_extension("").to_str()?.replace('/', "."))
+    let mut files: Vec<PathBuf> = files.map(|it| it.into_path()).filter(speaks_of_main).collect();
+    files.sort_by_key(|path| {
+        let name = path.file_stem().unwrap_or_default();
+        let is_declared = source.text.contains(&format!("class {}", name.display()));
+        (Some(name) != Path::new(&source.file_name).file_stem(), !is_declared)
+    });
+    // The word may also be a thread's name, or a call.
+    while files.len() > 1 && !declares_main(&files[0])? {
+        files.remove(0);
+    }
+    let within = files.first().and_then(|main| main.strip_prefix(classes).ok());
+    Ok(within.map(|main| main.with_extension("").to_string_lossy().replace('/', ".")))
+}
+
+fn declares_main(class: &Path) -> Result<bool, RunError> {
+    let said = tool::run(Command::new("javap").arg(class))?;
+    Ok(said.stdout.contains("static void main(java.lang.String"))
 }

@@ -210,7 +210,7 @@ pub(crate) fn is_executable(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|found| found.is_file() && found.permissions().mode() & 0o111 != 0)
 }
 
-fn starts_with(path: &Path, magic: &[u8; 2]) -> bool {
+pub(crate) fn starts_with(path: &Path, magic: &[u8; 2]) -> bool {
     let mut head = [0; 2];
     fs::File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok() && head == *magic
 }

@@ -1,5 +1,6 @@
 //! Compiles C, C++ and Rust.
 
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -19,6 +20,8 @@ struct Dialect {
     /// Tried in turn, since each rejects some code that another accepts: the usual one, the newest,
     /// and any between them.
     standards: &'static [&'static str],
+    /// Tried after those, for a source that clashes with what the library or the language has gained.
+    older_standards: &'static [&'static str],
 }
 
 const C: Dialect = Dialect {
@@ -26,18 +29,21 @@ const C: Dialect = Dialect {
     compiler: "gcc",
     flags_variables: &["CPPFLAGS", "CFLAGS", "LDFLAGS"],
     standards: &["-std=gnu11", "-std=gnu2x"],
+    older_standards: &["-std=gnu89"],
 };
 const CPP: Dialect = Dialect {
     compiler_variable: "CXX",
     compiler: "g++",
     flags_variables: &["CPPFLAGS", "CXXFLAGS", "LDFLAGS"],
     standards: &["-std=gnu++17", "-std=gnu++2b", "-std=gnu++20"],
+    older_standards: &["-std=gnu++14", "-std=gnu++11", "-std=gnu++98"],
 };
 const RUST: Dialect = Dialect {
     compiler_variable: "RUSTC",
     compiler: "rustc",
     flags_variables: &[],
-    standards: &["--edition=2021"],
+    standards: &["--edition=2021", "--edition=2024", "--edition=2018", "--edition=2015"],
+    older_standards: &[],
 };
 
 /// One way to call a compiler.
@@ -117,8 +123,9 @@ pub(super) fn build(
     let binary = folder.join("solution");
     let link_flags = compilation.link_flags();
     let mut failures: Vec<Said> = Vec::new();
-    let tries = if compilation.names_a_standard() { 1 } else { dialect.standards.len() };
-    for &standard in &dialect.standards[..tries] {
+    let mut standards: VecDeque<&str> = dialect.standards.iter().copied().collect();
+    let mut older_standards = dialect.older_standards.iter();
+    while let Some(standard) = standards.pop_front() {
         compilation.standard = standard;
         let said = tool::run(&mut compilation.command(link_flags, &binary))?;
         if said.has_succeeded {
@@ -131,14 +138,19 @@ pub(super) fn build(
         {
             return Err(two_programs(&first.to_string_lossy(), &last.to_string_lossy()));
         }
-        // What is wrong under the oldest standard and the newest is wrong under those between.
-        let is_hopeless = failures.first().is_some_and(|first| share_an_error(first, &said));
+        // What is wrong under the usual standard and the newest is wrong under those between.
+        if failures.first().is_some_and(|first| share_an_error(first, &said)) {
+            standards.clear();
+        }
         // An old compiler's complaint about the standard itself says nothing of the source.
         if failures.is_empty() || !is_unknown(standard, &said) {
             failures.push(said);
         }
-        if is_hopeless {
+        if compilation.names_a_standard() {
             break;
+        }
+        if standards.is_empty() && failures.last().is_some_and(may_be_too_old) {
+            standards.extend(older_standards.next());
         }
     }
     // The standard that the source is written in leaves only the real errors.
@@ -160,6 +172,12 @@ fn share_an_error(first: &Said, second: &Said) -> bool {
         said.stderr.lines().filter_map(|line| Some(line.split_once(" error: ")?.0))
     }
     places(first).any(|place| places(second).any(|other| other == place))
+}
+
+/// A plain typo is spared further builds. Whatever an older standard would accept, the compiler
+/// explains by a header of the library, or by the name of a standard or of a warning.
+fn may_be_too_old(said: &Said) -> bool {
+    ["/include/", "C++", "ISO C", "[-W", "gets"].iter().any(|sign| said.stderr.contains(sign))
 }
 
 fn is_unknown(standard: &str, said: &Said) -> bool {

@@ -24,6 +24,8 @@ pub(super) struct Attempt<Label> {
     pub flags: Vec<&'static str>,
     /// The name and the text of a further source, which can also probe that the result starts.
     pub runtime: Option<(&'static str, &'static str)>,
+    /// The faults of that source which the result must report.
+    pub canaries: &'static [&'static str],
 }
 
 pub(super) struct BackgroundBuild<Label> {
@@ -123,13 +125,42 @@ fn build<Label>(
     // A compiler that is killed leaves its temporary files, which then go with the folder.
     compiler.env("TMPDIR", folder);
     succeed(compiler, cancel).map_err(|cause| format!("it does not build: {cause}"))?;
-    if attempt.runtime.is_some() {
-        // The sanitizers do not start under a limit on address space, for one.
-        let mut probe = command_in(folder);
-        probe.env(RUNTIME_VARIABLE, "probe").current_dir(folder);
-        succeed(probe, cancel).map_err(|cause| format!("it does not start: {cause}"))?;
+    if attempt.runtime.is_none() {
+        return Ok(());
+    }
+    let in_mode = |mode: &str| {
+        let mut command = command_in(folder);
+        // Finding the lines of a report takes far longer than making it.
+        command.envs([("ASAN_OPTIONS", "symbolize=0"), ("UBSAN_OPTIONS", "symbolize=0")]);
+        command.env(RUNTIME_VARIABLE, mode).current_dir(folder);
+        command
+    };
+    // The sanitizers do not start under a limit on address space, for one.
+    succeed(in_mode("probe"), cancel).map_err(|cause| format!("it does not start: {cause}"))?;
+    for canary in attempt.canaries {
+        if succeed(in_mode(canary), cancel).is_ok() {
+            return Err(format!("this compiler's sanitizers let a planted fault pass ({canary})"));
+        }
     }
     Ok(())
+}
+
+/// The compiler's warnings under these flags, each as its line.
+pub(super) fn warnings(
+    compilation: &Compilation,
+    flags: &[&str],
+    cancel: Cancel<'_>,
+) -> Option<Vec<String>> {
+    let folder = tempfile::Builder::new().prefix("hiring-build-").tempdir().ok()?;
+    let flags = [flags, &["-Wno-error", "-fdiagnostics-color=never"]].concat();
+    let compiler = compilation.command(&flags, &folder.path().join(BINARY));
+    // A run keeps all of standard output, and only the two ends of standard error.
+    let mut command = Command::new("sh");
+    command.args(["-c", "\"$@\" 2>&1", "sh"]).arg(compiler.get_program());
+    command.args(compiler.get_args()).current_dir(compiler.get_current_dir()?);
+    let log = run(command, &[], BUILD_BOUNDS, cancel).ok()?.stdout;
+    let log = String::from_utf8_lossy(&log);
+    Some(log.lines().filter(|line| line.contains("[-W")).map(str::to_owned).collect())
 }
 
 /// An error is the line that best says what went wrong.

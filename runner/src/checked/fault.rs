@@ -8,6 +8,7 @@ use crate::stderr::sanitizer_report;
 
 /// As `unset.c` says it.
 const UNSET: &str = "a variable is used before it is set";
+const OUT_OF_RANGE: &str = "an index is out of range";
 /// The mark of an unset `int` and `long long` in decimal, less the last digit, which may be off.
 const MARKS: [&str; 2] = ["-1684301", "-7234017283807667"];
 /// A checked build needs several times the memory and the stack, so these are no faults.
@@ -39,7 +40,7 @@ impl Fault {
         let undefined = text.lines().next()?.split_once(": runtime error: ");
         let kind = match (undefined, report.as_str()) {
             (Some(_), _) => report.rsplit_once(" at ").map_or(&*report, |(kind, _)| kind),
-            (None, "ABRT") if text.contains("operator[]") => "an index is out of range",
+            (None, "ABRT") if text.contains("operator[]") => OUT_OF_RANGE,
             (None, "ABRT") if text.contains("__glibcxx_assert_fail") => {
                 "a container is used against its rules, as by taking from an empty one"
             }
@@ -47,7 +48,7 @@ impl Fault {
             (None, report) => report,
         };
         let mut details = undefined.map_or(kind, |(_, details)| details).to_owned();
-        if MARKS.iter().any(|mark| details.contains(mark)) {
+        if shows_the_mark(&details) {
             details += ", and that value marks a variable that was never set";
         }
         Some(Self { place: first_place(&text, compilation), kind: kind.to_owned(), details })
@@ -58,6 +59,26 @@ impl Fault {
         let details = panic.lines().nth(1)?.to_owned();
         let kind = details.split(':').next()?.to_owned();
         Some(Self { place: first_place(panic, compilation), kind, details })
+    }
+
+    /// Where a checked build has run out of stack. That is a fault only if the usual one does too.
+    pub(super) fn of_stack_overflow(stderr: &[u8], compilation: &Compilation) -> Option<Self> {
+        let kind = sanitizer_report(stderr).filter(|report| report.contains("stack-overflow"))?;
+        let place = first_place(&String::from_utf8_lossy(stderr), compilation);
+        let details = "the stack overflows: a recursion is too deep, or a local array too large";
+        Some(Self { place, kind, details: details.to_owned() })
+    }
+
+    /// Whether the program may only have taken an address, as in `&v[n]` or `&*v.begin()`.
+    pub(super) fn may_touch_nothing(&self, stderr: &[u8]) -> bool {
+        let report = String::from_utf8_lossy(stderr);
+        let mut in_library =
+            report.lines().filter_map(|line| Some(line.split_once(" in std::")?.1));
+        let container = in_library.find(|function| function.contains("operator[]"));
+        let is_contiguous =
+            container.is_some_and(|it| it.starts_with("vector<") || it.starts_with("array<"));
+        (self.kind == OUT_OF_RANGE && is_contiguous)
+            || self.kind.starts_with("reference binding to null")
     }
 
     pub(super) fn is_unset_variable(&self) -> bool {
@@ -72,6 +93,16 @@ impl fmt::Display for Fault {
             None => out.write_str(&self.details),
         }
     }
+}
+
+pub(super) fn shows_the_mark(text: &str) -> bool {
+    MARKS.iter().any(|mark| text.contains(mark))
+}
+
+/// `name:line: message` for a compiler's warning about the user's own code.
+pub(super) fn warning_in_words(warning: &str, compilation: &Compilation) -> Option<String> {
+    let message = warning.rsplit(": ").next()?.split(" [-W").next()?;
+    Some(format!("{}: {message}", first_place(warning, compilation)?))
 }
 
 /// `name:line` of the innermost frame in the user's own code.

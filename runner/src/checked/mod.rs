@@ -8,8 +8,16 @@
 //!
 //! A right program may compute the mark by chance. So such a report is held against the *control*,
 //! a build that fills locals with zeros. If that meets the mark too, the value was the program's own.
+//!
+//! The C++ library objects to `&v[n]`, though nothing is read there and it works at every judge. So
+//! that report is held against a *lenient* build, which objects only to real accesses. If that passes,
+//! the report is a warning, and the lenient build runs the remaining inputs.
+//!
+//! A compiler may take a flag and ignore it. So each build first runs the *canaries* of `unset.c`, and
+//! claims only the checks that have caught theirs.
 
 mod background;
+mod diagnosis;
 mod fault;
 mod narrowing;
 
@@ -24,28 +32,28 @@ use crate::build::Compilation;
 use crate::{Cancel, Failing, Outcome, RunError};
 
 const RUNTIME_FILE: (&str, &str) = ("unset.c", include_str!("unset.c"));
-/// Read by the runtime: `probe` ends the program before it begins, and `off` lets the mark pass.
-const RUNTIME_VARIABLE: &str = "HIRING_UNSET_CHECK";
+/// Read by the runtime. `off` lets the mark pass. Any other word ends the program before it begins,
+/// after the canary of that name.
+const RUNTIME_VARIABLE: &str = "HIRING_RUNTIME";
 /// `-w`, since `-Werror` may be among the user's flags. What is switched off is undefined by the
 /// letter, but common in right programs and harmless with any judge's compiler.
-const SANITIZER_FLAGS: [&str; 6] = [
+const SANITIZER_FLAGS: [&str; 5] = [
     "-Og",
     "-g1",
     "-w",
-    "-fsanitize=address,undefined",
-    "-fno-sanitize=alignment,nonnull-attribute,shift-base,vla-bound,vptr",
-    "-D_GLIBCXX_ASSERTIONS",
+    "-fsanitize=address,undefined,float-cast-overflow",
+    "-fno-sanitize=alignment,bool,enum,nonnull-attribute,pointer-overflow,shift-base,vla-bound,vptr",
 ];
+const STRICT_FLAGS: [&str; 1] = ["-D_GLIBCXX_ASSERTIONS"];
+const LENIENT_FLAGS: [&str; 2] = ["-D_GLIBCXX_SANITIZE_VECTOR", "-fno-sanitize=null"];
 const MARK_FLAGS: [&str; 2] = ["-ftrivial-auto-var-init=pattern", "-fsanitize-coverage=trace-cmp"];
 const CONTROL_FLAGS: [&str; 2] = ["-ftrivial-auto-var-init=zero", "-fsanitize-coverage=trace-cmp"];
 const RUST_FLAGS: [&str; 2] = ["-Coverflow-checks=on", "-Cdebuginfo=line-tables-only"];
 /// How memory is freed changes no answer. An abort gets a stack, where a failed assertion's line is.
+const ASAN_OPTIONS: &str = "detect_leaks=0:alloc_dealloc_mismatch=0:new_delete_type_mismatch=0:\
+                            handle_abort=1:handle_sigill=1:malloc_context_size=0";
 const ENVIRONMENT: [(&str, &str); 3] = [
-    (
-        "ASAN_OPTIONS",
-        "detect_leaks=0:alloc_dealloc_mismatch=0:new_delete_type_mismatch=0:\
-         handle_abort=1:handle_sigill=1:malloc_context_size=0",
-    ),
+    ("ASAN_OPTIONS", ASAN_OPTIONS),
     ("UBSAN_OPTIONS", "print_stacktrace=1:halt_on_error=1"),
     ("RUST_BACKTRACE", "1"),
 ];
@@ -55,7 +63,7 @@ const ENVIRONMENT: [(&str, &str); 3] = [
 pub struct Diagnosis {
     /// The first fault that the checked build met on the input.
     pub fault: Option<String>,
-    /// Further remarks. A [`Runner`](crate::Runner) makes none: a compiler's warning is no evidence.
+    /// The compiler's warnings of unset variables, if a run has shown that one decides the output.
     pub warnings: Vec<String>,
 }
 
@@ -65,7 +73,7 @@ pub struct Diagnosis {
 pub enum Checks {
     /// Bad accesses, undefined arithmetic and unset variables.
     All,
-    /// The first two, with a compiler that is too old for the third.
+    /// The first two, with a compiler that cannot show the third.
     Sanitizers,
     /// Rust's overflow checks.
     Overflow,
@@ -99,71 +107,162 @@ pub(crate) type RunCommand<'a> = &'a dyn Fn(Command) -> Result<Outcome, RunError
 
 pub(crate) struct CheckedBuild {
     compilation: Compilation,
+    strict: Marked,
+    /// Made only when it is needed.
+    lenient: OnceLock<Marked>,
+    /// The first report of the strict build that the lenient one has cleared.
+    harmless: OnceLock<Fault>,
+}
+
+/// A build whose unset variables hold the mark, and its control.
+struct Marked {
+    flags: &'static [&'static str],
     build: BackgroundBuild<Checks>,
     /// Made only when it is needed.
     control: OnceLock<BackgroundBuild<()>>,
 }
 
-impl CheckedBuild {
-    /// Begins to build in the background.
-    pub fn start(compilation: &Compilation) -> Self {
+impl Marked {
+    fn start(compilation: &Compilation, flags: &'static [&'static str]) -> Self {
         let attempts = if compilation.is_rust() {
-            vec![Attempt { label: Checks::Overflow, flags: RUST_FLAGS.to_vec(), runtime: None }]
+            let flags = RUST_FLAGS.to_vec();
+            vec![Attempt { label: Checks::Overflow, flags, runtime: None, canaries: &[] }]
         } else {
             vec![
-                with_sanitizers(Checks::All, &MARK_FLAGS),
-                with_sanitizers(Checks::Sanitizers, &[]),
+                with_sanitizers(
+                    Checks::All,
+                    [flags, &MARK_FLAGS],
+                    &["access", "overflow", "unset"],
+                ),
+                with_sanitizers(Checks::Sanitizers, [flags, &[]], &["access", "overflow"]),
             ]
         };
-        let build = BackgroundBuild::start(compilation, attempts);
-        Self { compilation: compilation.clone(), build, control: OnceLock::new() }
-    }
-
-    /// Waits for the build. The inner error says why there is none.
-    pub fn checks(&self, cancel: Cancel<'_>) -> Result<Result<Checks, String>, RunError> {
-        self.build.wait(cancel)
-    }
-
-    pub fn run(&self, run: RunCommand<'_>, cancel: Cancel<'_>) -> Result<CheckedRun, RunError> {
-        if self.checks(cancel)?.is_err() {
-            return Ok(CheckedRun::Inconclusive);
-        }
-        let first = self.judge(run(self.build.command())?);
-        if !is_about_the_mark(&first) {
-            return Ok(first);
-        }
-        let control = self.control.get_or_init(|| {
-            BackgroundBuild::start(&self.compilation, vec![with_sanitizers((), &CONTROL_FLAGS)])
-        });
-        if control.wait(cancel)?.is_err() {
-            return Ok(CheckedRun::Inconclusive);
-        }
-        match self.judge(run(control.command())?) {
-            CheckedRun::Inconclusive => Ok(CheckedRun::Inconclusive),
-            second if !is_about_the_mark(&second) => Ok(first),
-            _ => {
-                let mut command = self.build.command();
-                command.env(RUNTIME_VARIABLE, "off");
-                Ok(self.judge(run(command)?))
-            }
-        }
-    }
-
-    fn judge(&self, outcome: Outcome) -> CheckedRun {
-        let fault = match &outcome.ran.failing {
-            None => return CheckedRun::Finished(outcome),
-            Some(Failing::Crash(_)) => Fault::in_report(&outcome.ran.stderr, &self.compilation),
-            Some(_) => None,
-        };
-        match fault {
-            Some(fault) => CheckedRun::Faulty(fault, outcome),
-            None => CheckedRun::Inconclusive,
+        Self {
+            flags,
+            build: BackgroundBuild::start(compilation, attempts),
+            control: OnceLock::new(),
         }
     }
 }
 
-fn with_sanitizers<Label>(label: Label, more_flags: &[&'static str]) -> Attempt<Label> {
-    Attempt { label, flags: [&SANITIZER_FLAGS, more_flags].concat(), runtime: Some(RUNTIME_FILE) }
+impl CheckedBuild {
+    /// Begins to build in the background.
+    pub fn start(compilation: &Compilation) -> Self {
+        Self {
+            compilation: compilation.clone(),
+            strict: Marked::start(compilation, &STRICT_FLAGS),
+            lenient: OnceLock::new(),
+            harmless: OnceLock::new(),
+        }
+    }
+
+    /// Waits for the build. The inner error says why there is none.
+    pub fn checks(&self, cancel: Cancel<'_>) -> Result<Result<Checks, String>, RunError> {
+        self.strict.build.wait(cancel)
+    }
+
+    pub fn harmless_fault(&self) -> Option<String> {
+        self.harmless.get().map(Fault::to_string)
+    }
+
+    /// The one that runs the next input.
+    fn current(&self) -> &Marked {
+        self.harmless.get().and(self.lenient.get()).unwrap_or(&self.strict)
+    }
+
+    pub fn run(&self, run: RunCommand<'_>, cancel: Cancel<'_>) -> Result<CheckedRun, RunError> {
+        let first = self.run_marked(self.current(), run, cancel)?;
+        let fault = match &first {
+            CheckedRun::Faulty(fault, outcome) if fault.may_touch_nothing(&outcome.ran.stderr) => {
+                fault
+            }
+            _ => return Ok(first),
+        };
+        let lenient = self.lenient.get_or_init(|| Marked::start(&self.compilation, &LENIENT_FLAGS));
+        let second = self.run_marked(lenient, run, cancel)?;
+        match &second {
+            // The library's words for it are the plainer ones.
+            CheckedRun::Faulty(other, _) if other.place == fault.place => Ok(first),
+            CheckedRun::Inconclusive => Ok(second),
+            _ => {
+                self.harmless.get_or_init(|| fault.clone());
+                Ok(second)
+            }
+        }
+    }
+
+    fn run_marked(
+        &self,
+        marked: &Marked,
+        run: RunCommand<'_>,
+        cancel: Cancel<'_>,
+    ) -> Result<CheckedRun, RunError> {
+        if marked.build.wait(cancel)?.is_err() {
+            return Ok(CheckedRun::Inconclusive);
+        }
+        let first = self.judge(&|| marked.build.command(), run)?;
+        if !is_about_the_mark(&first) {
+            return Ok(first);
+        }
+        match self.run_control(marked, run, cancel)? {
+            CheckedRun::Inconclusive => Ok(CheckedRun::Inconclusive),
+            second if !is_about_the_mark(&second) => Ok(first),
+            _ => {
+                let letting_it_pass = || {
+                    let mut command = marked.build.command();
+                    command.env(RUNTIME_VARIABLE, "off");
+                    command
+                };
+                self.judge(&letting_it_pass, run)
+            }
+        }
+    }
+
+    fn run_control(
+        &self,
+        marked: &Marked,
+        run: RunCommand<'_>,
+        cancel: Cancel<'_>,
+    ) -> Result<CheckedRun, RunError> {
+        let control = marked.control.get_or_init(|| {
+            let attempt = with_sanitizers((), [marked.flags, &CONTROL_FLAGS], &[]);
+            BackgroundBuild::start(&self.compilation, vec![attempt])
+        });
+        if control.wait(cancel)?.is_err() {
+            return Ok(CheckedRun::Inconclusive);
+        }
+        self.judge(&|| control.command(), run)
+    }
+
+    fn judge(
+        &self,
+        command: &dyn Fn() -> Command,
+        run: RunCommand<'_>,
+    ) -> Result<CheckedRun, RunError> {
+        let mut outcome = run(command())?;
+        // Some programs `reserve` a vector and then fill it by index, which does no harm.
+        let report = String::from_utf8_lossy(&outcome.ran.stderr);
+        if report.contains(": container-overflow") && report.contains("WRITE of size") {
+            let mut command = command();
+            command.env("ASAN_OPTIONS", format!("{ASAN_OPTIONS}:detect_container_overflow=0"));
+            outcome = run(command)?;
+        }
+        let fault = match &outcome.ran.failing {
+            None => return Ok(CheckedRun::Finished(outcome)),
+            Some(Failing::Crash(_)) => Fault::in_report(&outcome.ran.stderr, &self.compilation),
+            Some(_) => None,
+        };
+        Ok(fault.map_or(CheckedRun::Inconclusive, |fault| CheckedRun::Faulty(fault, outcome)))
+    }
+}
+
+fn with_sanitizers<Label>(
+    label: Label,
+    more_flags: [&[&'static str]; 2],
+    canaries: &'static [&'static str],
+) -> Attempt<Label> {
+    let flags = [&SANITIZER_FLAGS, more_flags[0], more_flags[1]].concat();
+    Attempt { label, flags, runtime: Some(RUNTIME_FILE), canaries }
 }
 
 fn is_about_the_mark(run: &CheckedRun) -> bool {

@@ -18,7 +18,7 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-use super::background::BUILD_BOUNDS;
+use super::background::{BUILD_BOUNDS, warnings};
 use crate::build::Compilation;
 use crate::{Cancel, run};
 
@@ -26,8 +26,7 @@ const HEADER: &str = include_str!("narrowing.hpp");
 const REPORT: &str = "hiring narrows ";
 const LETTERS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 /// With a tab stop of one, a column is a count of characters.
-const WARNING_FLAGS: [&str; 5] =
-    ["-fsyntax-only", "-Wconversion", "-Wno-error", "-ftabstop=1", "-fdiagnostics-color=never"];
+const WARNING_FLAGS: [&str; 3] = ["-fsyntax-only", "-Wconversion", "-ftabstop=1"];
 
 pub(crate) struct NarrowingBuild {
     folder: TempDir,
@@ -40,7 +39,8 @@ impl NarrowingBuild {
     pub fn make(compilation: &Compilation, cancel: Cancel<'_>) -> Option<Self> {
         let folder = tempfile::Builder::new().prefix("hiring-build-").tempdir().ok()?;
         let mut build = Self { folder, places: Vec::new() };
-        let warnings = build.warnings(compilation, cancel)?;
+        let mut warnings = warnings(compilation, &WARNING_FLAGS, cancel)?;
+        warnings.retain(|line| is_about_integers(line));
         let header = build.folder.path().join("narrowing.hpp");
         fs::write(&header, HEADER).ok()?;
 
@@ -75,25 +75,6 @@ impl NarrowingBuild {
         String::from_utf8_lossy(stderr).lines().filter_map(place).collect()
     }
 
-    /// The compiler's lines about conversions between integers.
-    fn warnings(&self, compilation: &Compilation, cancel: Cancel<'_>) -> Option<Vec<String>> {
-        // A run keeps all of standard output, and only the two ends of standard error.
-        let compiler = compilation.command(&WARNING_FLAGS, &self.binary());
-        let mut command = Command::new("sh");
-        command.args(["-c", "\"$@\" 2>&1", "sh"]).arg(compiler.get_program());
-        command.args(compiler.get_args()).current_dir(compiler.get_current_dir()?);
-        let log = run(command, &[], BUILD_BOUNDS, cancel).ok()?.stdout;
-
-        let is_about_integers = |line: &&str| {
-            let message = line.rsplit(": ").next().unwrap_or_default();
-            (message.ends_with("[-Wconversion]") || message.ends_with("[-Wshorten-64-to-32]"))
-                && !message.contains("double")
-                && !message.contains("float")
-        };
-        let log = String::from_utf8_lossy(&log);
-        Some(log.lines().filter(is_about_integers).map(str::to_owned).collect())
-    }
-
     fn with_watches(&mut self, source: &Path, warnings: &[String]) -> Option<String> {
         let text = String::from_utf8_lossy(&fs::read(source).ok()?).into_owned();
         let mut lines: Vec<String> = text.split('\n').map(str::to_owned).collect();
@@ -113,6 +94,13 @@ impl NarrowingBuild {
         }
         Some(lines.join("\n"))
     }
+}
+
+fn is_about_integers(warning: &str) -> bool {
+    let message = warning.rsplit(": ").next().unwrap_or_default();
+    (message.ends_with("[-Wconversion]") || message.ends_with("[-Wshorten-64-to-32]"))
+        && !message.contains("double")
+        && !message.contains("float")
 }
 
 /// The byte offset after the last `=`, `+=`, `-=` or `*=` that begins at or before a column, if the

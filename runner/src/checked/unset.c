@@ -1,5 +1,5 @@
-/* Stops a program that compares an unset variable. `mod.rs` beside this file explains how.
-   It is compiled with the program, as C or as C++. */
+/* Stops a program that compares an unset variable, and proves that the checks work. `mod.rs`
+   beside this file explains how. It is compiled with the program, as C or as C++. */
 #line 1 "hiring-runtime"
 #include <stdlib.h>
 #include <string.h>
@@ -24,10 +24,33 @@ void __sanitizer_print_stack_trace(void);
 
 static int is_off;
 
+/* The canaries: one fault of each kind that this build is said to show. Unlike all else here, they
+   are compiled just as the program is. */
+static volatile int one = 1;
+
+__attribute__((noinline)) static int read_past_the_end(void) {
+    volatile char *volatile bytes = (char *)calloc(1, 1);
+    return bytes[one];
+}
+
+__attribute__((noinline)) static int overflow(void) {
+    return one + __INT_MAX__;
+}
+
+__attribute__((noinline)) static int compare_an_unset_variable(void) {
+    int unset;
+    return unset < one;
+}
+
 UNTRACED __attribute__((constructor(101))) static void start(void) {
-    const char *mode = getenv("HIRING_UNSET_CHECK");
-    if (mode && strcmp(mode, "probe") == 0) _exit(0);
-    is_off = mode != 0;
+    const char *mode = getenv("HIRING_RUNTIME");
+    if (!mode) return;
+    is_off = strcmp(mode, "off") == 0;
+    if (is_off) return;
+    if (strcmp(mode, "access") == 0) one = read_past_the_end();
+    if (strcmp(mode, "overflow") == 0) one = overflow();
+    if (strcmp(mode, "unset") == 0) one = compare_an_unset_variable();
+    _exit(0);
 }
 
 UNTRACED __attribute__((noinline)) static void report(void) {

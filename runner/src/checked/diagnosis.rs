@@ -1,0 +1,90 @@
+//! Names the line at fault, once a program has failed on an input.
+
+use std::process::Command;
+
+use super::background::warnings;
+use super::fault::{shows_the_mark, warning_in_words};
+use super::{CheckedBuild, CheckedRun, Diagnosis, Fault, RunCommand};
+use crate::{Cancel, Failing, Outcome, RunError};
+
+const MOST_WARNINGS: usize = 3;
+
+impl CheckedBuild {
+    /// `usual` starts the build that a judge would make.
+    pub fn diagnose(
+        &self,
+        usual: Command,
+        run: RunCommand<'_>,
+        cancel: Cancel<'_>,
+    ) -> Result<Diagnosis, RunError> {
+        let fault = match self.run(run, cancel)? {
+            CheckedRun::Faulty(fault, _) => Some(fault),
+            CheckedRun::Finished(outcome) => {
+                if self.prints_an_unset_variable(&outcome, usual, run, cancel)? {
+                    return Ok(Diagnosis { fault: None, warnings: self.unset_variables(cancel) });
+                }
+                None
+            }
+            CheckedRun::Inconclusive => self.stack_overflow(usual, run, cancel)?,
+        };
+        let fault = fault.filter(|fault| fault.place.is_some());
+        Ok(Diagnosis { fault: fault.map(|fault| fault.to_string()), warnings: Vec::new() })
+    }
+
+    /// No comparison need meet such a variable. But the output then has the mark, or is another
+    /// with zeros in the mark's place.
+    fn prints_an_unset_variable(
+        &self,
+        marked: &Outcome,
+        usual: Command,
+        run: RunCommand<'_>,
+        cancel: Cancel<'_>,
+    ) -> Result<bool, RunError> {
+        let output = all_output(marked);
+        if shows_the_mark(&output) {
+            return Ok(true);
+        }
+        // This spares most programs the wait for the control.
+        if self.compilation.is_rust() || all_output(&run(usual)?) == output {
+            return Ok(false);
+        }
+        Ok(match self.run_control(self.current(), run, cancel)? {
+            CheckedRun::Finished(zeroed) => all_output(&zeroed) != output,
+            // A compiler without a control, such as an older clang, has its warnings alone.
+            _ => true,
+        })
+    }
+
+    fn unset_variables(&self, cancel: Cancel<'_>) -> Vec<String> {
+        let mut all = warnings(&self.compilation, &["-Wall"], cancel).unwrap_or_default();
+        all.retain(|warning| warning.ends_with("uninitialized]"));
+        let in_words = all.iter().filter_map(|it| warning_in_words(it, &self.compilation));
+        in_words.take(MOST_WARNINGS).collect()
+    }
+
+    /// The checked build takes more stack, so its overflow counts only if the usual build dies too.
+    fn stack_overflow(
+        &self,
+        usual: Command,
+        run: RunCommand<'_>,
+        cancel: Cancel<'_>,
+    ) -> Result<Option<Fault>, RunError> {
+        if self.checks(cancel)?.is_err() {
+            return Ok(None);
+        }
+        if !matches!(run(usual)?.ran.failing, Some(Failing::Crash(how)) if how.contains("SIGSEGV"))
+        {
+            return Ok(None);
+        }
+        let checked = run(self.current().build.command())?;
+        Ok(Fault::of_stack_overflow(&checked.ran.stderr, &self.compilation))
+    }
+}
+
+fn all_output(outcome: &Outcome) -> String {
+    let mut output = outcome.ran.stdout.clone();
+    for file in &outcome.written {
+        output.extend(file.output.iter().flatten());
+    }
+    String::from_utf8_lossy(&output).into_owned()
+}

@@ -41,10 +41,10 @@ pub use run::{
 #[doc(hidden)]
 pub use search::SearchSummary;
 pub use session::{Progress, Session};
-#[doc(hidden)]
-pub use subject::on_observed_build;
 pub use subject::{
     Function, Program, Reply, Subject, Turn, Usage, command_subjects, isolated_solver_subjects,
     serve_answer, solver_subjects, with_setup,
 };
+#[doc(hidden)]
+pub use subject::{on_observed_build, spelled_like};
 pub use trial::{Repeats, verdict_of};

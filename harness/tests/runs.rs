@@ -220,6 +220,8 @@ fn a_report_shows_a_cost_that_was_stated_wrongly_and_says_where_a_long_input_is(
     };
     let pairs: Vec<(u32, u32)> = (1..20).map(|salary| (salary, 1)).collect();
     let mut session = Session::default();
+    let out = tempfile::tempdir().unwrap();
+    session.out = Some(out.path().to_owned());
     session.shrink_time = Duration::ZERO;
     let subject: Arc<dyn Subject> = Arc::new(Function::new("f", misstates));
     let instance = Instance::from_pairs(9, &pairs).unwrap();

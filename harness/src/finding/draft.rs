@@ -11,7 +11,7 @@ use super::explain::explain;
 use super::hint::{blames_rounding, hint, may_be_narrowing};
 use super::{Finding, FindingWriter, InputFile, Origin, TeamSummary};
 use crate::shrink::shrink;
-use crate::subject::{setup_of, with_drawn_setup};
+use crate::subject::{input_text, plainest, setup_of, with_drawn_setup};
 use crate::trial::{Failure, examine, repeat};
 use crate::{Cancel, Cause, HarnessError, Repeats, Session, Setup, Subject};
 
@@ -92,7 +92,7 @@ impl PendingFinding {
         finding.is_observed = subject.built_in().is_some_and(|ours| ours.is_observed);
         let setup = setup_of(subject);
         finding.original_setup = unless_default(setup);
-        let original = spelled(&failure.instance, setup);
+        let original = spelled(subject, &failure.instance);
         let mut writer = FindingWriter::new(session, finding, &original.text);
         writer.set_original(original);
         for &(name, content) in attachments {
@@ -147,7 +147,7 @@ impl PendingFinding {
         writer.finding.expected = Some(TeamSummary::new(&optimum.team, optimum.price));
         writer.finding.actual = actual.map(|(team, price)| TeamSummary::new(team, price));
         writer.finding.setup = unless_default(setup);
-        writer.set_shrunk(spelled(instance, setup));
+        writer.set_shrunk(spelled(&self.subject, instance));
         writer.attach("expected.out", team_bytes(&optimum.team));
         if let Some(stdout) = &reply.stdout {
             writer.attach("actual.out", stdout.clone());
@@ -155,12 +155,14 @@ impl PendingFinding {
         } else {
             writer.attach("actual.out", team.map(team_bytes).unwrap_or_default());
         }
-        writer.save(&explain(&writer.finding, &self.failure, actual));
+        let is_odd = self.subject.program().is_some() && plainest(&self.subject).is_some();
+        let odd_text = is_odd.then(|| input_text(&self.subject, instance));
+        writer.save(&explain(&writer.finding, &self.failure, actual, odd_text.as_deref()));
     }
 }
 
-fn spelled(instance: &Instance, setup: Setup) -> InputFile {
-    InputFile { text: setup.spelling.instance_bytes(instance), size: Some(instance.into()) }
+fn spelled(subject: &Arc<dyn Subject>, instance: &Instance) -> InputFile {
+    InputFile { text: input_text(subject, instance), size: Some(instance.into()) }
 }
 
 fn unless_default(setup: Setup) -> Option<Setup> {

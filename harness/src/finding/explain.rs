@@ -11,6 +11,7 @@ use crate::trial::Failure;
 
 const SHOWN_LINES: usize = 12;
 const SHOWN_SPANS: usize = 8;
+const SHOWN_END_BYTES: usize = 24;
 const SHOWN_CHARACTERS: usize = 300;
 
 /// Labelled rows, each of which may have several lines.
@@ -40,7 +41,7 @@ impl ReportText {
         }
     }
 
-    pub fn input(&mut self, instance: &Instance) {
+    pub fn input(&mut self, instance: &Instance, is_saved: bool) {
         let mut lines = vec![format!("{} {}", instance.workers().len(), instance.budget())];
         let mut number = 1;
         for run in instance.workers().chunk_by(PartialEq::eq) {
@@ -56,7 +57,8 @@ impl ReportText {
         }
         if lines.len() > SHOWN_LINES {
             let hidden = SHOWN_LINES - 4..lines.len() - 3;
-            lines.splice(hidden, ["... (all of it is in shrunk.in)".to_owned()]);
+            let gap = if is_saved { "... (all of it is in shrunk.in)" } else { "..." };
+            lines.splice(hidden, [gap.to_owned()]);
         }
         self.row("input", lines);
     }
@@ -66,10 +68,12 @@ impl ReportText {
     }
 }
 
+/// `odd_text` is what a program was given, if that is not in the strict layout.
 pub(super) fn explain(
     finding: &Finding,
     failure: &Failure,
     actual: Option<(&[u32], Price)>,
+    odd_text: Option<&[u8]>,
 ) -> String {
     let Failure { instance, optimum, reply, .. } = failure;
     let mut report = ReportText::about(finding);
@@ -81,7 +85,8 @@ pub(super) fn explain(
             [format!("from {before} workers to {after}, within {} limits", instance.limits())],
         );
     }
-    report.input(instance);
+    report.input(instance, finding.folder.is_some());
+    report.row("bytes", odd_text.map(both_ends));
     for (label, line) in finding.setup.unwrap_or_default().describe() {
         report.row(label, [line]);
     }
@@ -115,6 +120,14 @@ pub(super) fn explain(
     report.row("source", &finding.diagnosis);
     report.row("hint", &finding.hint);
     report.finish()
+}
+
+fn both_ends(text: &[u8]) -> String {
+    if text.len() <= 2 * SHOWN_END_BYTES {
+        return format!("\"{}\"", text.escape_ascii());
+    }
+    let [start, end] = [&text[..SHOWN_END_BYTES], &text[text.len() - SHOWN_END_BYTES..]];
+    format!("\"{}\" ... \"{}\"", start.escape_ascii(), end.escape_ascii())
 }
 
 fn describe_team(team: &[u32], price: Price) -> String {

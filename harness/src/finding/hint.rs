@@ -10,6 +10,7 @@ use hiring_problem::{Answer, Instance, Limits, Worker};
 use num_bigint::BigInt;
 
 use super::explain::{Fraction, difference};
+use crate::subject::plainest;
 use crate::trial::{Failure, examine};
 use crate::{Cancel, Cause, HarnessError, Subject, VerdictKind};
 
@@ -20,6 +21,7 @@ const NEAR_TIE: &str =
     "the costs are almost equal: look for a float or an epsilon where they are compared";
 const TINY_OVERRUN: &str =
     "the overrun is tiny: look for rounding in the budget check or in the order of rates";
+const SPELLING: &str = "the same numbers pass in the strict layout: look at how it reads white space, line ends and the end of the file";
 const CLEAR_CASES: u64 = 6;
 const LARGE_WORKERS: usize = 10_000;
 
@@ -30,6 +32,13 @@ pub(super) fn hint(
 ) -> Option<String> {
     let failure_on = |instance: &Instance| examine(subject, instance, cancel);
     let evidence = Evidence { failure, failure_on: &failure_on };
+    if subject.program().is_some()
+        && failure.verdict.kind != VerdictKind::Flaky
+        && let Some(strict) = plainest(subject)
+        && matches!(examine(&strict, &failure.instance, cancel), Ok(None))
+    {
+        return Some(SPELLING.to_owned());
+    }
     match (&failure.cause, failure.verdict.kind) {
         (Cause::Arithmetic(_), _) => Some(format!("{} goes wrong here", failure.cause)),
         (_, VerdictKind::Flaky) if subject.program().is_some() => {

@@ -168,7 +168,7 @@ fn record(
 
     let mut report = ReportText::about(&writer.finding);
     match instance(shrunk) {
-        Some(instance) => report.input(&instance),
+        Some(instance) => report.input(&instance, writer.finding.folder.is_some()),
         None => report.row("input", [format!("\"{}\"", shrunk.escape_ascii())]),
     }
     report.row("log", hiring_runner::excerpt(log.as_bytes()));

@@ -1,15 +1,17 @@
-//! Passes that simplify the spelling, the delivery and the knobs of a failure of our solver.
+//! Passes that simplify the spelling, the delivery and the knobs of a failure.
+
+use std::sync::Arc;
 
 use super::{Kept, Shrinker};
-use crate::subject::setup_of;
-use crate::{Setup, with_setup};
+use crate::Subject;
+use crate::subject::{plainest, simpler};
 
 /// Most faults need no setup at all.
 pub(super) fn drop_whole(shrinker: &mut Shrinker<'_>) -> Kept {
-    if setup_of(&shrinker.subject) == Setup::default() {
-        return Ok(false);
+    match plainest(&shrinker.subject) {
+        Some(subject) => attempt(shrinker, subject),
+        None => Ok(false),
     }
-    attempt(shrinker, Setup::default())
 }
 
 /// Takes single steps for as long as any keeps the failure.
@@ -22,20 +24,19 @@ pub(super) fn simplify(shrinker: &mut Shrinker<'_>) -> Kept {
 }
 
 fn take_a_step(shrinker: &mut Shrinker<'_>) -> Kept {
-    for setup in setup_of(&shrinker.subject).simpler() {
-        if attempt(shrinker, setup)? {
+    for subject in simpler(&shrinker.subject) {
+        if attempt(shrinker, subject)? {
             return Ok(true);
         }
     }
     Ok(false)
 }
 
-fn attempt(shrinker: &mut Shrinker<'_>, setup: Setup) -> Kept {
+fn attempt(shrinker: &mut Shrinker<'_>, subject: Arc<dyn Subject>) -> Kept {
     shrinker.check_time()?;
     if !shrinker.may_have(shrinker.workers().len()) {
         return Ok(false);
     }
-    let subject = with_setup(&shrinker.subject, setup);
     let Some(failure) = shrinker.fails_alike(&subject, &shrinker.best.instance)? else {
         return Ok(false);
     };

@@ -5,8 +5,10 @@ mod command;
 mod function;
 mod isolated;
 mod program;
+mod spacing;
 mod wire;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use hiring_problem::{Answer, Instance};
@@ -24,7 +26,8 @@ pub use program::Program;
 pub use wire::serve_answer;
 pub(crate) use wire::{Request, Response, read_response};
 
-use crate::{Cancel, HarnessError, ProgramSpec, Verdict};
+use self::spacing::Spacing;
+use crate::{Cancel, HarnessError, ProgramSpec, Setup, Verdict};
 
 /// What a program took for one case.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -127,6 +130,48 @@ pub trait Subject: Send + Sync {
     fn built_in(&self) -> Option<&BuiltIn> {
         None
     }
+
+    /// Itself, if it is an outside program, which alone is given the bytes of a user's file.
+    #[doc(hidden)]
+    fn outside(&self) -> Option<&Program> {
+        None
+    }
+}
+
+/// The same subject, which gets its inputs spelled as this legal one is.
+#[doc(hidden)]
+pub fn spelled_like(subject: &Arc<dyn Subject>, text: &[u8]) -> Arc<dyn Subject> {
+    match subject.outside() {
+        Some(program) => Arc::new(program.with_spacing(Spacing::of(text))),
+        None => Arc::clone(subject),
+    }
+}
+
+/// The bytes that a subject gets for an instance.
+pub(crate) fn input_text(subject: &Arc<dyn Subject>, instance: &Instance) -> Vec<u8> {
+    match subject.outside() {
+        Some(program) => program.input(instance),
+        None => setup_of(subject).spelling.instance_bytes(instance),
+    }
+}
+
+/// The same subject with the strict layout and no setup, if it is not that already.
+pub(crate) fn plainest(subject: &Arc<dyn Subject>) -> Option<Arc<dyn Subject>> {
+    match subject.outside() {
+        Some(program) if *program.spacing() == Spacing::default() => None,
+        Some(program) => Some(Arc::new(program.with_spacing(Spacing::default()))),
+        None if setup_of(subject) == Setup::default() => None,
+        None => Some(with_setup(subject, Setup::default())),
+    }
+}
+
+/// The same subject, each time with its spelling or its setup one step simpler.
+pub(crate) fn simpler(subject: &Arc<dyn Subject>) -> Vec<Arc<dyn Subject>> {
+    if let Some(program) = subject.outside() {
+        let spacings = program.spacing().simpler().into_iter();
+        return spacings.map(|spacing| Arc::new(program.with_spacing(spacing)) as _).collect();
+    }
+    setup_of(subject).simpler().into_iter().map(|setup| with_setup(subject, setup)).collect()
 }
 
 pub(crate) fn from_runner(error: RunError) -> HarnessError {

@@ -1,6 +1,6 @@
 //! An outside program as a subject: the contest's text in and out, by streams or by files.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, RwLock};
 use std::time::Duration;
 
@@ -12,6 +12,7 @@ use hiring_runner::{
     Written,
 };
 
+use super::spacing::Spacing;
 use super::{Reply, Subject, Usage, from_runner};
 use crate::{Cancel, HarnessError, ProgramSpec, Verdict, VerdictKind, printable};
 
@@ -20,6 +21,9 @@ const DEFAULT_MEMORY_BYTES: u64 = 4 << 30;
 /// The names that the contest and its mirrors give the files.
 const INPUT_FILES: [&str; 2] = ["input.txt", "hiring.in"];
 const OUTPUT_FILES: [&str; 2] = ["output.txt", "hiring.out"];
+const MOST_NAMED_FILES: usize = 5;
+/// Any program that works at all reads these.
+const PLAIN_INPUTS: [&[u8]; 2] = [b"3 9\n1 2\n3 2\n4 1\n", b"2 50\n7 3\n6 4\n"];
 /// How many times slower a checked build may be.
 const CHECKED_SLOWDOWN: u32 = 4;
 /// For a diagnosis, which a finding has to wait for.
@@ -51,10 +55,18 @@ pub struct Program {
     spec: ProgramSpec,
     /// The checked build was asked for by name, as by a replay, so the usual one cannot clear it.
     needs_checks: bool,
+    spacing: Spacing,
+    history: Arc<History>,
+}
+
+/// What the runs of one build share.
+#[derive(Default)]
+struct History {
     /// Runs share this lock, and a run that confirms a timeout holds it alone.
     turn: RwLock<()>,
     unconfirmed_timeouts: AtomicU64,
     inconclusive_runs: AtomicU64,
+    is_known_to_start: AtomicBool,
 }
 
 impl Program {
@@ -81,22 +93,35 @@ impl Program {
     fn of_runner(runner: Arc<Runner>, is_checked: bool) -> Self {
         let mut spec = runner.spec().clone();
         spec.is_checked = is_checked;
-        Self {
-            runner,
-            spec,
-            needs_checks: false,
-            turn: RwLock::default(),
-            unconfirmed_timeouts: AtomicU64::default(),
-            inconclusive_runs: AtomicU64::default(),
-        }
+        let (spacing, history) = Default::default();
+        Self { runner, spec, needs_checks: false, spacing, history }
     }
 
     /// The same program as its checked build, whose reports are crashes.
-    pub(crate) fn checked(&self) -> Self {
-        Self::of_runner(Arc::clone(&self.runner), true)
+    #[doc(hidden)]
+    pub fn checked(&self) -> Self {
+        Self { spacing: self.spacing.clone(), ..Self::of_runner(Arc::clone(&self.runner), true) }
     }
 
-    pub(crate) fn has_checked_build(&self) -> bool {
+    pub(super) fn spacing(&self) -> &Spacing {
+        &self.spacing
+    }
+
+    pub(super) fn with_spacing(&self, spacing: Spacing) -> Self {
+        let (runner, history) = (Arc::clone(&self.runner), Arc::clone(&self.history));
+        Self { runner, spec: self.spec.clone(), needs_checks: self.needs_checks, spacing, history }
+    }
+
+    pub(super) fn input(&self, instance: &Instance) -> Vec<u8> {
+        // The plain writer is several times as fast.
+        if self.spacing == Spacing::default() {
+            return instance_bytes(instance);
+        }
+        self.spacing.write(instance)
+    }
+
+    #[doc(hidden)]
+    pub fn has_checked_build(&self) -> bool {
         self.runner.has_checked_build()
     }
 
@@ -110,7 +135,7 @@ impl Program {
 
     /// How often the usual build had to answer in the checked one's place.
     pub(crate) fn inconclusive_runs(&self) -> u64 {
-        self.inconclusive_runs.load(Ordering::Relaxed)
+        self.history.inconclusive_runs.load(Ordering::Relaxed)
     }
 
     /// The constants in the sources that its command names.
@@ -148,16 +173,16 @@ impl Program {
         bounds: Bounds,
         cancel: Cancel<'_>,
     ) -> Result<Reply, HarnessError> {
-        let among_others = self.turn.read();
+        let among_others = self.history.turn.read();
         let reply = self.run(input, bounds, cancel)?;
         drop(among_others);
         if !is_timeout(&reply) {
             return Ok(reply);
         }
-        let _alone = self.turn.write();
+        let _alone = self.history.turn.write();
         let reply = self.run(input, bounds, cancel)?;
         if !is_timeout(&reply) {
-            self.unconfirmed_timeouts.fetch_add(1, Ordering::Relaxed);
+            self.history.unconfirmed_timeouts.fetch_add(1, Ordering::Relaxed);
         }
         Ok(reply)
     }
@@ -226,6 +251,7 @@ fn read_answer(stdout: Vec<u8>, written: Vec<Written>) -> (Result<Answer, Verdic
             _ => others.push(printable(&name)),
         }
     }
+    others.truncate(MOST_NAMED_FILES);
     others.retain(|name| !OUTPUT_FILES.contains(&name.as_str()));
     if is_blank(&stdout) && !others.is_empty() {
         let names = others.join(", ");
@@ -246,14 +272,20 @@ impl Subject for Program {
     }
 
     fn answer(&self, instance: &Instance, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
-        let input = instance_bytes(instance);
+        let input = self.input(instance);
         if self.spec.is_checked {
             if let Some(reply) = self.run_checked(&input, self.checked_bounds(instance), cancel)? {
                 return Ok(reply);
             }
-            self.inconclusive_runs.fetch_add(1, Ordering::Relaxed);
+            self.history.inconclusive_runs.fetch_add(1, Ordering::Relaxed);
         }
         let reply = self.run_confirming_timeouts(&input, self.bounds(instance), cancel)?;
+        let has_crashed = reply.answer.as_ref().is_err_and(|it| it.kind == VerdictKind::Crash);
+        if has_crashed && !self.history.is_known_to_start.load(Ordering::Relaxed) {
+            let bounds = self.bounds(instance);
+            self.runner.check_that_it_starts(&PLAIN_INPUTS, bounds, cancel).map_err(from_runner)?;
+        }
+        self.history.is_known_to_start.store(true, Ordering::Relaxed);
         if self.needs_checks && reply.answer.is_ok() {
             let cause = "the checked build is needed, but it ran out of time or memory, or died";
             return Err(HarnessError::Broken(cause.to_owned()));
@@ -270,14 +302,21 @@ impl Subject for Program {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let runs = self.unconfirmed_timeouts.load(Ordering::Relaxed);
+        let runs = self.history.unconfirmed_timeouts.load(Ordering::Relaxed);
         let timeouts = (runs > 0).then(|| {
             format!(
                 "{runs} of the runs timed out but finished when repeated alone: \
                  the machine is busy, or the program's speed is flaky"
             )
         });
-        timeouts.into_iter().collect()
+        let harmless = self.runner.harmless_fault().filter(|_| self.spec.is_checked);
+        let harmless = harmless
+            .map(|fault| format!("{fault}, but no case showed harm from it, as with `&v[n]`"));
+        timeouts.into_iter().chain(harmless).collect()
+    }
+
+    fn outside(&self) -> Option<&Program> {
+        Some(self)
     }
 
     fn expect_diagnosis(&self) {
@@ -286,13 +325,13 @@ impl Subject for Program {
 
     fn diagnose(&self, instance: &Instance, cancel: Cancel<'_>) -> Diagnosis {
         let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.checked_bounds(instance) };
-        self.runner.diagnose(&instance_bytes(instance), bounds, cancel)
+        self.runner.diagnose(&self.input(instance), bounds, cancel)
     }
 
     fn find_narrowing(&self, instance: &Instance, cancel: Cancel<'_>) -> Option<String> {
         let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.checked_bounds(instance) };
-        let plain = b"3 9\n1 2\n3 2\n4 1\n";
-        let place = self.runner.find_narrowing(&instance_bytes(instance), plain, bounds, cancel)?;
+        let plain = PLAIN_INPUTS[0];
+        let place = self.runner.find_narrowing(&self.input(instance), plain, bounds, cancel)?;
         Some(format!("{place}: a value is too large for the variable that it is stored in"))
     }
 }

@@ -9,6 +9,7 @@ use hiring_harness::{HarnessError, VerdictKind, consult_oracles};
 
 use crate::candidates::{self, CHEAP_UP_TO_WORKERS, Candidate, size_band};
 use crate::extremes::{self, LimitEnd};
+use crate::panel::Question;
 use crate::scoreboard::{Scoreboard, StopRule};
 use crate::{Panel, Role, Ruling, Wish, fingerprint};
 
@@ -113,7 +114,11 @@ impl<'a> Chooser<'a> {
             let instance = candidate.recipe.build();
             let programs = scoreboard.unsettled(case, &survivors);
             if !programs.is_empty() {
-                scoreboard.run(case, &instance, &consult_oracles(&instance)?, &programs)?;
+                scoreboard.run(
+                    case,
+                    Question::new(&instance, &consult_oracles(&instance)?),
+                    &programs,
+                )?;
             }
             Ok(Tried {
                 candidate,
@@ -266,7 +271,7 @@ impl<'a> Chooser<'a> {
                 return Ok(());
             }
             let instance = each.candidate.recipe.build();
-            scoreboard.run(case, &instance, &consult_oracles(&instance)?, &programs)
+            scoreboard.run(case, Question::new(&instance, &consult_oracles(&instance)?), &programs)
         })?;
 
         let mut chosen = Vec::new();

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex};
 
-use hiring_harness::{HarnessError, Progress, Session, Subject, Verdict, VerdictKind, verdict_of};
+use hiring_harness::{
+    HarnessError, Progress, Session, Subject, Verdict, VerdictKind, spelled_like, verdict_of,
+};
 use hiring_oracle::Optimum;
 use hiring_problem::Instance;
 use hiring_runner::map_in_parallel;
@@ -59,6 +61,21 @@ impl Ruling {
     /// Whether the program failed.
     pub fn is_rejection(self) -> bool {
         matches!(self, Self::Rejected(_))
+    }
+}
+
+/// An instance as it is put to the programs, and its answer.
+#[derive(Clone, Copy)]
+pub(crate) struct Question<'a> {
+    pub instance: &'a Instance,
+    pub optimum: &'a Optimum,
+    /// The bytes of its file, unless they are in the strict layout.
+    pub odd_text: Option<&'a [u8]>,
+}
+
+impl<'a> Question<'a> {
+    pub fn new(instance: &'a Instance, optimum: &'a Optimum) -> Self {
+        Self { instance, optimum, odd_text: None }
     }
 }
 
@@ -120,10 +137,15 @@ impl<'a> Panel<'a> {
     pub(crate) fn verdict(
         &self,
         place: usize,
-        instance: &Instance,
-        optimum: &Optimum,
+        question: Question<'_>,
     ) -> Result<Option<Verdict>, HarnessError> {
-        verdict_of(&self.contestants[place].subject, instance, optimum, &|| self.is_interrupted())
+        let Question { instance, optimum, .. } = question;
+        verdict_of(&self.subject(place, question), instance, optimum, &|| self.is_interrupted())
+    }
+
+    pub(crate) fn subject(&self, place: usize, question: Question<'_>) -> Arc<dyn Subject> {
+        let subject = &self.contestants[place].subject;
+        question.odd_text.map_or_else(|| Arc::clone(subject), |text| spelled_like(subject, text))
     }
 
     /// The places of those who ought to be rejected.

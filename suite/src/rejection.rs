@@ -6,10 +6,10 @@ use std::sync::{MutexGuard, PoisonError};
 
 use hiring_gen::{Recipe, Variant};
 use hiring_harness::{HarnessError, Verdict, VerdictKind, consult_oracles, printable};
-use hiring_oracle::Optimum;
 use hiring_problem::{Instance, Limits};
 
 use crate::candidates::CHEAP_UP_TO_WORKERS;
+use crate::panel::Question;
 use crate::{Panel, Role};
 
 /// A program that fails one run in forty then gets by once in 10^11 cases.
@@ -39,31 +39,36 @@ impl Panel<'_> {
         for (variant, workers) in PLAIN_CASES {
             let recipe = Recipe::new(variant.family(), variant.seed(0), workers, Limits::Contest);
             let instance = recipe.expect("within limits").build();
-            match self.verdict(place, &instance, &consult_oracles(&instance)?)? {
+            let optimum = consult_oracles(&instance)?;
+            match self.verdict(place, Question::new(&instance, &optimum))? {
                 Some(verdict) if is_no_answer(verdict.kind) => {
-                    first_failure.get_or_insert((verdict, instance));
+                    first_failure.get_or_insert((verdict, instance, optimum));
                 }
                 _ => return Ok(()),
             }
         }
-        let (verdict, instance) = first_failure.expect("there are plain cases");
+        let (verdict, instance, optimum) = first_failure.expect("there are plain cases");
         let name = self.contestants[place].subject.name();
         let mut lines = vec![format!(
             "{name} answers none of {} plain inputs, so no rejection of it would mean anything",
             PLAIN_CASES.len()
         )];
         lines.push(verdict.to_string());
-        lines.extend(self.error_lines(place, &instance)?);
+        lines.extend(self.error_lines(place, Question::new(&instance, &optimum))?);
         Err(HarnessError::Usage(lines.join("\n  ")))
     }
 
     /// What an outside program prints on standard error, in the few lines that matter.
-    fn error_lines(&self, place: usize, instance: &Instance) -> Result<Vec<String>, HarnessError> {
-        let subject = &self.contestants[place].subject;
+    fn error_lines(
+        &self,
+        place: usize,
+        question: Question<'_>,
+    ) -> Result<Vec<String>, HarnessError> {
+        let subject = self.subject(place, question);
         if subject.program().is_none() {
             return Ok(Vec::new());
         }
-        let reply = subject.answer(instance, &|| self.is_interrupted())?;
+        let reply = subject.answer(question.instance, &|| self.is_interrupted())?;
         Ok(hiring_runner::excerpt(&reply.stderr).iter().map(|line| printable(line)).collect())
     }
 
@@ -72,23 +77,22 @@ impl Panel<'_> {
     pub(crate) fn rejection(
         &self,
         place: usize,
-        instance: &Instance,
-        optimum: &Optimum,
+        question: Question<'_>,
         is_deciding: bool,
     ) -> Result<Option<Verdict>, HarnessError> {
-        let Some(mut verdict) = self.verdict(place, instance, optimum)? else { return Ok(None) };
+        let Some(mut verdict) = self.verdict(place, question)? else { return Ok(None) };
         // The zoo is the same in every run, and a right program must never fail at all.
         let role = self.contestants[place].role;
         if role == Role::Wrong {
-            for _ in 0..self.repeats(place, &verdict, instance, is_deciding) {
-                if self.verdict(place, instance, optimum)?.is_none() {
+            for _ in 0..self.repeats(place, &verdict, question.instance, is_deciding) {
+                if self.verdict(place, question)?.is_none() {
                     self.flaky_failures().entry(place).or_insert(verdict);
                     return Ok(None);
                 }
             }
         }
         if is_deciding && verdict.kind == VerdictKind::Crash {
-            for line in self.error_lines(place, instance)? {
+            for line in self.error_lines(place, question)? {
                 verdict.reason += &format!("\n{line}");
             }
         }

@@ -8,10 +8,10 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use hiring_harness::{HarnessError, Verdict, VerdictKind};
-use hiring_oracle::Optimum;
-use hiring_problem::{Instance, Limits};
+use hiring_problem::Limits;
 
 use crate::candidates::CHEAP_UP_TO_WORKERS;
+use crate::panel::Question;
 use crate::{Panel, Role, Ruling};
 
 /// When a program has met enough cases.
@@ -132,18 +132,17 @@ impl<'a> Scoreboard<'a> {
     pub fn run(
         &self,
         case: usize,
-        instance: &Instance,
-        optimum: &Optimum,
+        question: Question<'_>,
         places: &[usize],
     ) -> Result<(), HarnessError> {
         for &place in places {
             let is_beyond_it = self.panel.contestants[place].role == Role::Zoo
-                && !instance.is_within(Limits::Contest);
+                && !question.instance.is_within(Limits::Contest);
             if is_beyond_it || self.unsettled(case, &[place]).is_empty() {
                 continue;
             }
             let is_deciding = self.record_before(case, place).rejections < self.deciding_rejections;
-            let verdict = self.panel.rejection(place, instance, optimum, is_deciding)?;
+            let verdict = self.panel.rejection(place, question, is_deciding)?;
             let mut table = self.table();
             table.rows[case].rulings[place] = Ruling::Accepted;
             if let Some(verdict) = verdict {

@@ -10,6 +10,7 @@ use hiring_problem::text::validate;
 use hiring_problem::{Instance, Limits};
 
 use crate::extremes::{self, LimitEnd};
+use crate::panel::Question;
 use crate::scoreboard::Scoreboard;
 use crate::search::TestSource;
 use crate::{Remark, Test, fingerprint};
@@ -71,12 +72,15 @@ impl Examiner<'_> {
                 found.wrong_answers.push(Remark { path: answer.clone(), reason });
             }
         }
-        self.scoreboard.run(case, &instance, &optimum, &programs)?;
+        let odd_text = found.untidy.as_ref().and_then(|_| test.text());
+        let question =
+            Question { instance: &instance, optimum: &optimum, odd_text: odd_text.as_deref() };
+        self.scoreboard.run(case, question, &programs)?;
         Ok(found)
     }
 
     fn fault_in_layout(&self, test: &Test) -> Option<String> {
-        if !matches!(test.source, TestSource::File) {
+        if !test.has_file() {
             return None;
         }
         Some(validate(test.open(&test.path).ok()?, self.limits).err()?.to_string())

@@ -14,7 +14,6 @@ use self::case::{Examined, Examiner};
 pub use self::fill::{Filled, fill};
 use crate::extremes::{self, LimitEnd};
 use crate::scoreboard::{Row, Scoreboard, StopRule};
-use crate::search::TestSource;
 use crate::{LeftOut, Panel, Role, Ruling, Test};
 
 /// One rejection answers the question. The small cases go on, to show how narrowly it was answered.
@@ -199,7 +198,7 @@ impl Audit {
             }
             self.cases.push(AuditedCase {
                 path: test.path.clone(),
-                is_file: matches!(test.source, TestSource::File),
+                is_file: test.has_file(),
                 workers: found.workers,
                 rulings: row.rulings.clone(),
             });

@@ -1,7 +1,9 @@
 //! Unpacks zip archives into temporary folders, so that they can be searched like any other.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
@@ -12,6 +14,7 @@ use super::refuse_too_large;
 /// These hold for all archives of one search together.
 const MAX_FILES: usize = 20_000;
 const MAX_UNPACKED_BYTES: u64 = 2 << 30;
+const MAX_LINK_BYTES: u64 = 4096;
 const OTHER_ENDINGS: [&str; 8] = ["7z", "bz2", "gz", "rar", "tar", "tgz", "xz", "zst"];
 
 /// Whether it is named as a zip archive, which a search opens like a folder.
@@ -51,7 +54,11 @@ impl Archives {
         if self.files > MAX_FILES {
             return Err(io::Error::other(format!("it has more than {MAX_FILES} files")));
         }
+        if let Some(name) = repeated_name(path, archive.central_directory_start())? {
+            return Err(io::Error::other(format!("two of its files are named {name:?}")));
+        }
         let folder = tempfile::Builder::new().prefix("hiring-zip-").tempdir()?;
+        let mut links = Vec::new();
         for index in 0..archive.len() {
             let mut member = archive.by_index(index)?;
             if member.is_dir() {
@@ -60,10 +67,17 @@ impl Archives {
             let Some(name) = member.enclosed_name() else {
                 return Err(io::Error::other("a name in it leads out of the archive"));
             };
+            if member.is_symlink() {
+                let mut target = String::new();
+                member.take(MAX_LINK_BYTES).read_to_string(&mut target)?;
+                links.push((folder.path().join(name), target));
+                continue;
+            }
             let in_member = |error| io::Error::other(format!("{}: {error}", name.display()));
             self.unpack_member(member.size(), &mut member, &folder.path().join(&name))
                 .map_err(in_member)?;
         }
+        make_links(&links, folder.path())?;
         let real_path = folder.path().to_owned();
         self.unpacked.push((path.to_owned(), folder));
         Ok(real_path)
@@ -83,4 +97,42 @@ impl Archives {
         }
         Ok(())
     }
+}
+
+/// Links come last, so that nothing is written through one. One that leads out of the archive is
+/// made to lead nowhere.
+fn make_links(links: &[(PathBuf, String)], top: &Path) -> io::Result<()> {
+    for (link, _) in links {
+        fs::create_dir_all(link.parent().unwrap_or(top))?;
+    }
+    for (link, target) in links {
+        symlink(target, link)?;
+    }
+    let top = top.canonicalize()?;
+    for (link, _) in links {
+        if link.canonicalize().is_ok_and(|target| !target.starts_with(&top)) {
+            fs::remove_file(link)?;
+            symlink("outside the archive", link)?;
+        }
+    }
+    Ok(())
+}
+
+/// The zip library keeps one of such files and says nothing, so this reads the archive's own list.
+/// Each entry of that has a header of 46 bytes, and then its name, its extra field and its comment.
+fn repeated_name(archive: &Path, list_start: u64) -> io::Result<Option<String>> {
+    let mut list = BufReader::new(File::open(archive)?);
+    list.seek(SeekFrom::Start(list_start))?;
+    let mut names = HashSet::new();
+    let mut header = [0; 46];
+    while list.read_exact(&mut header).is_ok() && header.starts_with(b"PK\x01\x02") {
+        let length_at = |at: usize| u16::from_le_bytes([header[at], header[at + 1]]);
+        let mut name = vec![0; length_at(28).into()];
+        list.read_exact(&mut name)?;
+        list.seek_relative(i64::from(length_at(30)) + i64::from(length_at(32)))?;
+        if !name.ends_with(b"/") && !names.insert(name.clone()) {
+            return Ok(Some(String::from_utf8_lossy(&name).into_owned()));
+        }
+    }
+    Ok(None)
 }

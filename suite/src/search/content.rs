@@ -9,6 +9,13 @@ use hiring_oracle::text::{read_instance, read_team};
 use super::MAX_FILE_BYTES;
 
 const HEAD_BYTES: u64 = 4096;
+/// What is wrong with a file for which [`is_unfetched`] holds.
+pub const UNFETCHED: &str = "a Git LFS pointer that was never fetched: run `git lfs pull`";
+
+/// Whether a text only stands for a file that Git LFS keeps elsewhere.
+pub fn is_unfetched(text: &[u8]) -> bool {
+    text.starts_with(b"version https://git-lfs") || text.starts_with(b"version https://hawser")
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Content {
@@ -24,6 +31,8 @@ pub(super) enum Content {
     Other,
     /// A compiled program, which is no test even as `a.out`.
     Executable,
+    /// Git LFS has the real content.
+    Unfetched,
     /// An ordinary file that cannot be opened.
     Unreadable,
     /// A pipe, a device, or a link that leads nowhere.
@@ -38,6 +47,9 @@ fn classify(path: &Path) -> io::Result<Content> {
     let head = head_of(File::open(path)?)?;
     if head.starts_with("\x7FELF") {
         return Ok(Content::Executable);
+    }
+    if is_unfetched(head.as_bytes()) {
+        return Ok(Content::Unfetched);
     }
     let lines = head.split(['\n', '\r']).filter(|line| !line.trim().is_empty());
     let lines: Vec<Option<usize>> = lines.map(numbers_on).collect();

@@ -1,16 +1,17 @@
 //! Finds everything in a folder that can be run, and lists all else.
 //!
-//! [`walk`] lists the files. [`content`] says what each seems to hold, and [`pairing`] decides from
+//! [`walk`] lists the files, and in a [`package`] only its tests. [`content`] says what each seems to hold, and [`pairing`] decides from
 //! that and from the likeness of their [`paths`] which are inputs, and which answer belongs to which.
 
 mod archive;
 mod content;
+mod package;
 mod pairing;
 mod paths;
 mod walk;
 
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -24,6 +25,7 @@ use serde::Serialize;
 
 use self::archive::Archives;
 pub use self::archive::is_zip;
+pub use self::content::{UNFETCHED, is_unfetched};
 use self::walk::{Artifacts, Walk};
 
 /// Twice the longest input in UTF-8. A larger file is refused unread.
@@ -98,6 +100,21 @@ impl Test {
         }
         let file = self.open(&self.path).map_err(|error| format!("1:1: cannot read: {error}"))?;
         read_instance(file).map_err(|error| error.to_string())
+    }
+
+    /// The bytes of its file, if it has one that can be read.
+    #[doc(hidden)]
+    pub fn text(&self) -> Option<Vec<u8>> {
+        let mut text = Vec::new();
+        self.has_file().then_some(())?;
+        self.open(&self.path).ok()?.read_to_end(&mut text).ok()?;
+        Some(text)
+    }
+
+    /// A large case of a corpus has none.
+    #[doc(hidden)]
+    pub fn has_file(&self) -> bool {
+        matches!(self.source, TestSource::File)
     }
 
     /// N, without the cost of reading or building the workers. It is zero if there is no telling.

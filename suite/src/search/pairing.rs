@@ -18,7 +18,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use super::content::Content;
+use super::content::{Content, UNFETCHED};
 use super::paths::{Renaming, Tokens};
 use super::{LeftOut, Side, Test};
 
@@ -273,12 +273,16 @@ impl<'a> Pairing<'a> {
         let answered_series: BTreeSet<&String> =
             answered.flat_map(|(&input, _)| self.tokens(input).series()).collect();
         let mut tests = Vec::new();
-        for (&input, answers) in &self.answers_of {
-            let mut answers = answers.iter().map(|&answer| self.files[answer].path.clone());
+        let is_fetched = |file: &&usize| self.files[**file].content != Content::Unfetched;
+        for (&input, all_answers) in self.answers_of.iter().filter(|(input, _)| is_fetched(input)) {
+            let mut answers = all_answers
+                .iter()
+                .filter(is_fetched)
+                .map(|&answer| self.files[answer].path.clone());
             let mut test = Test::of_file(self.files[input].path.clone());
             test.answer = answers.next();
             test.other_answers = answers.collect();
-            test.lacks_answer = test.answer.is_none()
+            test.lacks_answer = all_answers.is_empty()
                 && self.tokens(input).series().any(|series| answered_series.contains(series));
             tests.push(test);
         }
@@ -286,11 +290,13 @@ impl<'a> Pairing<'a> {
     }
 
     fn left_out(&self) -> Vec<LeftOut> {
-        let unpaired = (0..self.files.len()).filter(|&file| !self.is_paired[file]);
         let mut left_out = Vec::new();
-        for file in unpaired {
-            let Listed { path, tokens, content, is_outside } = &self.files[file];
+        for (file, Listed { path, tokens, content, is_outside }) in self.files.iter().enumerate() {
             let (reason, may_be) = match (self.sides[file], content) {
+                (side, Content::Unfetched) if side.is_some() || !is_media(tokens) => {
+                    (UNFETCHED, side.or(Some(Side::Input)))
+                }
+                _ if self.is_paired[file] => continue,
                 (Some(Side::Answer), _) if tokens.is_named_as_input() && !is_outside => {
                     ("named as an input, but it holds an answer", Some(Side::Input))
                 }
@@ -309,6 +315,12 @@ impl<'a> Pairing<'a> {
         }
         left_out
     }
+}
+
+/// Statements and pictures are often kept in Git LFS too.
+fn is_media(tokens: &Tokens) -> bool {
+    let endings = ["pdf", "png", "jpg", "jpeg", "gif", "svg", "eps", "doc", "docx", "exe", "jar"];
+    tokens.ending.as_deref().is_some_and(|ending| endings.contains(&ending))
 }
 
 fn all_with_least<Key: Ord>(files: Vec<usize>, key: impl Fn(usize) -> Key) -> Vec<usize> {

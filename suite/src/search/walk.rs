@@ -1,5 +1,5 @@
 //! Lists the files of a folder, and takes out what needs no pairing: findings, artifacts, the
-//! recipes of a corpus, and what is bad on purpose.
+//! recipes of a corpus, a package's other files, and what is bad on purpose.
 
 use std::collections::BTreeSet;
 use std::io::ErrorKind;
@@ -13,6 +13,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::archive::{Archives, is_other_archive, is_zip};
 use super::content::{Content, content_of};
+use super::package::{Package, idle_generator};
 use super::pairing::Listed;
 use super::paths::{Tokens, are_input_and_answer_folders};
 use super::{Found, Item, LeftOut, Side, Test, TestSource, is_artifact};
@@ -29,7 +30,8 @@ const FINDING_FILES: [&str; 8] = [
     "report.txt",
 ];
 const TOOL_FOLDERS: [&str; 4] = [".git", ".hg", ".svn", "__MACOSX"];
-/// Polygon and Kattis keep here what their validators and checkers are tried on.
+/// Polygon and Kattis keep here what their validators and checkers are tried on. These names count
+/// where a part of a package has been copied out of it.
 const SELF_TEST_FOLDERS: [&str; 3] = ["validator-tests", "checker-tests", "valid_output"];
 const SELF_TEST_PREFIX: &str = "invalid_";
 /// A link of such a name is no folder of tests, though it has no extension.
@@ -77,6 +79,11 @@ impl Root {
         self.moved(real, &self.absolute)
     }
 
+    /// A path from which the folders above can be reached, also those above the root.
+    fn located(&self, real: &Path) -> PathBuf {
+        if self.is_archive { real.to_owned() } else { self.absolute(real) }
+    }
+
     fn moved(&self, real: &Path, to: &Path) -> PathBuf {
         let mut path = to.to_owned();
         path.extend(real.strip_prefix(&self.real).unwrap_or(real));
@@ -92,6 +99,8 @@ pub(super) struct Walk {
     pub archives: Archives,
     /// The real paths of files that belong to a finding or describe a corpus.
     explained: BTreeSet<PathBuf>,
+    /// Each comes after any that holds it.
+    packages: Vec<Package>,
 }
 
 impl Walk {
@@ -103,8 +112,12 @@ impl Walk {
             meant_wide: BTreeSet::new(),
             archives: Archives::default(),
             explained: BTreeSet::new(),
+            packages: Vec::new(),
         };
         let root = Root::of_folder(folder)?;
+        // Whoever names `data/` means the package's tests, and whoever names `gen/` means those files.
+        let around = root.absolute.ancestors().skip(1).take(MAX_LEVELS_UP).find_map(Package::at);
+        walk.packages.extend(around.filter(|it| it.has_among_its_tests(&root.absolute.join("1"))));
         walk.walk(&root)?;
         if artifacts == Artifacts::None {
             for folder in answer_folders_beside(&root) {
@@ -135,6 +148,38 @@ impl Walk {
         self.found.left_out.push(LeftOut { path, reason, may_be });
     }
 
+    fn package_around(&self, root: &Root, real: &Path) -> Option<&Package> {
+        let path = root.located(real);
+        self.packages.iter().rfind(|package| path.starts_with(&package.top))
+    }
+
+    /// Returns whether it has done so.
+    fn leave_out_if_beside_the_tests(&mut self, root: &Root, real: &Path) -> bool {
+        let package = self.package_around(root, real);
+        let is_beside = package.is_some_and(|it| !it.has_among_its_tests(&root.located(real)));
+        if is_beside {
+            self.leave_out(root.shown(real), "not among the package's tests", None);
+        }
+        is_beside
+    }
+
+    fn open_package(&mut self, root: &Root, folder: &Path) {
+        let shown = root.shown(folder);
+        if let Some(package) = Package::at(&root.located(folder)) {
+            if !package.missing_inputs.is_empty() {
+                let reason = "the package lists tests that are not in here: generate them";
+                let folders = package.missing_inputs.iter().filter_map(|input| input.parent());
+                for folder in folders.collect::<BTreeSet<_>>() {
+                    self.leave_out(shown.join(folder), reason, Some(Side::Input));
+                }
+            }
+            self.packages.push(package);
+        } else if let Some(generator) = idle_generator(folder) {
+            let reason = "the package's tests have not been generated";
+            self.leave_out(shown.join(generator), reason, Some(Side::Input));
+        }
+    }
+
     fn list(&mut self, root: &Root, real: &Path, content: Content) {
         let tokens = Tokens::of(&root.absolute(real));
         let path = root.shown(real);
@@ -148,7 +193,9 @@ impl Walk {
         };
         let is_dangling = path.is_symlink()
             && error.io_error().is_some_and(|error| error.kind() != ErrorKind::PermissionDenied);
-        if error.loop_ancestor().is_some() {
+        if self.leave_out_if_beside_the_tests(root, path) {
+            return Ok(());
+        } else if error.loop_ancestor().is_some() {
             self.leave_out(root.shown(path), "a link to a folder above it", None);
         } else if !is_dangling {
             self.leave_out(root.shown(path), "it cannot be read", Some(Side::Input));
@@ -164,9 +211,11 @@ impl Walk {
     fn enter(&mut self, root: &Root, entry: &DirEntry) -> Result<bool, HarnessError> {
         let folder = entry.path();
         let name = entry.file_name().to_string_lossy();
-        let holds_no_tests = TOOL_FOLDERS.contains(&&*name)
-            || SELF_TEST_FOLDERS.contains(&&*name)
-            || name.starts_with(SELF_TEST_PREFIX);
+        let is_self_test =
+            SELF_TEST_FOLDERS.contains(&&*name) || name.starts_with(SELF_TEST_PREFIX);
+        // A package knows better, and may have a group of tests that is named so.
+        let is_in_package = self.package_around(root, folder).is_some();
+        let holds_no_tests = TOOL_FOLDERS.contains(&&*name) || (is_self_test && !is_in_package);
         if entry.depth() > 0 && holds_no_tests {
             self.leave_out(root.shown(folder), "not meant to hold valid tests", None);
             return Ok(false);
@@ -174,6 +223,7 @@ impl Walk {
         if root.is_outside {
             return Ok(true);
         }
+        self.open_package(root, folder);
         if folder.join(Finding::FILE).exists() {
             self.explained.extend(FINDING_FILES.map(|name| folder.join(name)));
             if root.is_archive {
@@ -221,14 +271,19 @@ impl Walk {
         };
         // macOS keeps a file's attributes in a second file, named so.
         let is_shadow = entry.file_name().as_encoded_bytes().starts_with(b"._");
+        let is_file = entry.file_type().is_file();
         if self.explained.contains(real) {
             return Ok(());
-        } else if !entry.file_type().is_file() {
-            self.list(root, real, Content::NoFile);
-        } else if is_fuzzer_s && !root.is_archive {
+        } else if is_file && is_fuzzer_s && !root.is_archive {
             self.found.items.push(Item::Artifact(real.to_owned()));
+        } else if self.leave_out_if_beside_the_tests(root, real) {
+            return Ok(());
+        } else if !is_file {
+            self.list(root, real, Content::NoFile);
         } else if is_shadow {
             self.leave_out(root.shown(real), "neither an input nor the answer to one", None);
+        } else if is_zip(real) && content_of(real) == Content::Unfetched {
+            self.list(root, real, Content::Unfetched);
         } else if is_zip(real) && !root.is_archive {
             self.open_archive(root, real)?;
         } else if is_zip(real) || is_other_archive(real) || is_fuzzer_s {

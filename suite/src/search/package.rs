@@ -1,0 +1,121 @@
+//! Problem packages, whose format says where the tests are.
+//!
+//! A package also holds inputs for its generator and its statement, and some that are invalid on
+//! purpose. Their content does not tell them from tests, so this is the one place that goes by names.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// A format, in all its versions.
+struct Format {
+    /// One of these files is at the top of a package.
+    marks: &'static [&'static str],
+    /// The first must be there.
+    test_folders: &'static [&'static str],
+    /// A package that has this and no tests is yet to be built.
+    generator_folder: &'static str,
+}
+
+const POLYGON_MARK: &str = "problem.xml";
+const FORMATS: [Format; 5] = [
+    // Kattis, BAPCtools and DOMjudge.
+    Format {
+        marks: &["problem.yaml", "domjudge-problem.ini"],
+        test_folders: &["data"],
+        generator_folder: "generators",
+    },
+    // CMS and task-maker.
+    Format {
+        marks: &["task.yaml", "task.yaml.orig", "task.toml", "gen/GEN", "gen/cases.gen"],
+        test_folders: &["input", "output"],
+        generator_folder: "gen",
+    },
+    // TPS.
+    Format { marks: &["problem.json"], test_folders: &["tests"], generator_folder: "gen" },
+    // Polygon, whose mark may name further folders.
+    Format { marks: &[POLYGON_MARK], test_folders: &["tests"], generator_folder: "stresses" },
+    // Library Checker.
+    Format { marks: &["info.toml"], test_folders: &["in", "out"], generator_folder: "gen" },
+];
+
+/// How the folders straight under `data/` begin that try a Kattis package's own tools.
+const KATTIS_SELF_TESTS: [&str; 4] = ["invalid", "valid_output", "bad", "testing_tool_test"];
+/// Beside a sample of a Kattis package, these only say how to show it.
+const KATTIS_DISPLAY_ENDINGS: [&str; 3] = ["statement", "download", "interaction"];
+
+pub(super) struct Package {
+    pub top: PathBuf,
+    /// As seen from the top.
+    test_folders: Vec<PathBuf>,
+    /// Inputs that it lists, and that are not there.
+    pub missing_inputs: Vec<PathBuf>,
+}
+
+fn formats_of(folder: &Path) -> impl Iterator<Item = &'static Format> {
+    FORMATS.iter().filter(|format| format.marks.iter().any(|mark| folder.join(mark).is_file()))
+}
+
+/// The generator's folder of a package that has no tests yet.
+pub(super) fn idle_generator(folder: &Path) -> Option<&'static str> {
+    formats_of(folder).map(|format| format.generator_folder).find(|it| folder.join(it).is_dir())
+}
+
+impl Package {
+    /// Other judges use the same marks, so the folder of the tests must be there too.
+    pub fn at(top: &Path) -> Option<Self> {
+        let mut package =
+            Self { top: top.to_owned(), test_folders: Vec::new(), missing_inputs: Vec::new() };
+        // One folder may be a package of several formats.
+        for format in formats_of(top).filter(|format| top.join(format.test_folders[0]).is_dir()) {
+            package.test_folders.extend(format.test_folders.iter().map(PathBuf::from));
+        }
+        package.add_polygon_testsets();
+        (!package.test_folders.is_empty()).then_some(package)
+    }
+
+    fn add_polygon_testsets(&mut self) {
+        let text = fs::read_to_string(self.top.join(POLYGON_MARK)).unwrap_or_default();
+        let Ok(document) = roxmltree::Document::parse(&text) else { return };
+        // The validator and the checker have testsets too, outside this element.
+        let judging = document.descendants().filter(|node| node.has_tag_name("judging"));
+        for testset in judging.flat_map(|judging| judging.children()) {
+            let field = |name: &str| testset.children().find(|it| it.has_tag_name(name))?.text();
+            for pattern in ["input-path-pattern", "answer-path-pattern"].map(field).iter().flatten()
+            {
+                self.test_folders.extend(Path::new(pattern.trim()).parent().map(Path::to_owned));
+            }
+            let count = field("test-count").and_then(|count| count.trim().parse::<u16>().ok());
+            let pattern = field("input-path-pattern").unwrap_or_default().trim();
+            let listed = (1..=count.unwrap_or(0)).filter_map(|number| numbered(pattern, number));
+            let missing =
+                listed.filter(|input| fs::symlink_metadata(self.top.join(input)).is_err());
+            self.missing_inputs.extend(missing);
+        }
+    }
+
+    /// Whether a file at this path, which is within the package, is a part of a test.
+    pub fn has_among_its_tests(&self, path: &Path) -> bool {
+        let Ok(within) = path.strip_prefix(&self.top) else { return false };
+        self.test_folders.iter().any(|folder| within.starts_with(folder))
+            && !is_kattis_extra(within)
+    }
+}
+
+fn is_kattis_extra(within: &Path) -> bool {
+    let Ok(in_data) = within.strip_prefix("data") else { return false };
+    let folders: Vec<_> =
+        in_data.parent().into_iter().flatten().map(|it| it.to_string_lossy()).collect();
+    let is_self_test = |first: &str| KATTIS_SELF_TESTS.iter().any(|name| first.starts_with(name));
+    let ending = in_data.extension().unwrap_or_default();
+    folders.first().is_some_and(|first| is_self_test(first))
+        || folders.iter().any(|folder| folder.ends_with(".files"))
+        || KATTIS_DISPLAY_ENDINGS.iter().any(|display| ending == *display)
+}
+
+/// Fills in a pattern such as `tests/%02d`.
+fn numbered(pattern: &str, number: u16) -> Option<PathBuf> {
+    let (start, rest) = pattern.split_once('%')?;
+    let (width, end) = rest.split_once('d')?;
+    let width = usize::from(width.parse::<u8>().unwrap_or(0));
+    Some(format!("{start}{number:0width$}{end}").into())
+}

@@ -1,16 +1,16 @@
 //! `hiring shrink`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
 use hiring_harness::fuzzing::{Target, triage};
-use hiring_harness::{Finding, Origin, Session, Subject};
+use hiring_harness::{Finding, Origin, Session, Subject, spelled_like};
 use hiring_oracle::text::instance_bytes;
-use hiring_problem::{Instance, file};
 
 use crate::exit::{Exit, Outcome, Stop};
 use crate::flags::{self, ProgramFlags};
+use crate::input_file::InputFile;
 use crate::progress::Bar;
 use crate::{fresh, input, output};
 
@@ -39,11 +39,11 @@ pub fn run(args: Args) -> Outcome {
     if args.command.is_empty() {
         output::line(&format!("Testing {}.", fresh::solver()?.description))?;
     }
-    let instance = input::instance_to_judge(&args.file)?;
+    let file = InputFile::read(&args.file)?;
     let subjects = args.limits.subjects(args.command)?;
     let bar = Bar::new();
     let session = flags::session(Some(args.out), args.shrink_time, &bar)?;
-    let finding = examine_file(&session, &subjects, &instance, &args.file);
+    let finding = examine_file(&session, &subjects, &file, input::name(&args.file));
     bar.clear();
     match finding? {
         Some(finding) => output::line(finding.report.trim_end()).map(|()| Exit::FINDING),
@@ -52,24 +52,27 @@ pub fn run(args: Args) -> Outcome {
     }
 }
 
-/// Tries the instance that a file holds. Our own reader meets the file's very bytes as well, since
-/// its fault may lie in how they are spelled.
+/// Tries an input as it is spelled, since a fault may lie in how that is read. A source meets it in
+/// its checked build too.
 pub fn examine_file(
     session: &Session,
     subjects: &[Arc<dyn Subject>],
-    instance: &Instance,
-    path: &Path,
+    InputFile { instance, text }: &InputFile,
+    name: String,
 ) -> Result<Option<Finding>, Stop> {
-    if let Some(finding) = session.examine(subjects, instance, Origin::new(input::name(path)))? {
+    let odd_text = text.as_ref().filter(|&text| *text != instance_bytes(instance));
+    let mut all = subjects.to_vec();
+    let programs = subjects.iter().filter_map(|subject| subject.outside());
+    all.extend(programs.filter(|it| it.has_checked_build()).map(|it| Arc::new(it.checked()) as _));
+    if let Some(text) = odd_text {
+        all = all.iter().map(|subject| spelled_like(subject, text)).collect();
+    }
+    if let Some(finding) = session.examine(&all, instance, Origin::new(name))? {
         return Ok(Some(finding));
     }
-    let is_a_program = subjects.iter().any(|subject| subject.program().is_some());
-    if is_a_program || !path.is_file() {
-        return Ok(None);
+    let is_our_solver = subjects.iter().all(|subject| subject.program().is_none());
+    match odd_text {
+        Some(text) if is_our_solver => Ok(triage(session, Target::Parse, text)?),
+        _ => Ok(None),
     }
-    let text = file::read(path).map_err(Stop::usage)?;
-    if text == instance_bytes(instance) {
-        return Ok(None);
-    }
-    Ok(triage(session, Target::Parse, &text)?)
 }

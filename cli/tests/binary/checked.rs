@@ -193,3 +193,57 @@ fn the_time_of_a_run_counts_its_builds() {
         verdict.split(['(', ' ']).find_map(|word| word.split_once('.')?.0.parse::<u32>().ok());
     assert!(seconds >= Some(2), "{verdict}");
 }
+
+#[test]
+fn a_check_is_claimed_only_if_it_catches_its_canary() {
+    let Some((sandbox, _)) = with_change("s.c", "/* spare */", "") else { return };
+    let ignoring = |flag: &str| {
+        format!(
+            "for it; do shift; case $it in {flag}*) ;; *) set -- \"$@\" \"$it\";; esac; done; exec gcc \"$@\""
+        )
+    };
+    sandbox.script("bin/deaf", &ignoring("-fsanitize-coverage"));
+    sandbox.run(&format!("CC=deaf {STRESS} s.c")).exits(0).says("cannot show unset variables");
+    sandbox.script("bin/lax", "exec gcc \"$@\" -fwrapv -fno-sanitize=signed-integer-overflow");
+    sandbox.run(&format!("CC=lax {STRESS} s.c")).exits(0).says("let a planted fault pass");
+}
+
+#[test]
+fn an_address_past_the_end_is_a_warning_and_a_read_there_a_finding() {
+    let habits = "std::vector<int> v(n), none, room; std::sort(&v[0], &v[n]); std::sort(&none[0], &none[0]); \
+        room.reserve(n); room[n - 1] = 1; static const int big = 1e18; \
+        bool flags[2]; __builtin_memset(flags, -1, 2); volatile bool flag = flags[n & 1];";
+    let Some((sandbox, line)) = with_change("s.cpp", "/* spare */", habits) else { return };
+    let source = sandbox
+        .read("s.cpp")
+        .replace("<stdio.h>", "<algorithm>")
+        .replace("<stdlib.h>\n", "<vector>\n#include <cstdio>");
+    let ran = sandbox.write("s.cpp", &source).run(&format!("{STRESS} s.cpp")).exits(0);
+    ran.says(&format!("s.cpp:{line}: an index is out of range, but")).says("40 cases with N up to");
+
+    let read = "v.reserve(2 * n); volatile int past = v[n]; qsort(all, n,";
+    sandbox.write("s.cpp", source.replace("room[n - 1] = 1;", "").replace("qsort(all, n,", read));
+    sandbox.run(&format!("{STRESS} s.cpp")).exits(1).says(&format!("s.cpp:{}", line + 1));
+}
+
+#[test]
+fn a_float_that_does_not_fit_its_integer_is_a_finding_that_only_a_source_can_replay() {
+    let cast = "volatile double big = 1e18; volatile int cut = (int)big;";
+    let Some((sandbox, line)) = with_change("s.c", "/* spare */", cast) else { return };
+    let place = format!("s.c:{line}");
+    sandbox.run(&format!("{STRESS} s.c")).exits(1).says(&place);
+    sandbox.run("hiring replay findings/*/shrunk.in -- s.c").exits(1).says(&place);
+    sandbox.run("gcc s.c -o a && hiring replay findings -- ./a").exits(3).says("name the source");
+}
+
+#[test]
+fn an_unset_variable_that_is_only_printed_is_named() {
+    let unset =
+        "int best; for (int i = 0; i < n; i++) if (all[i].s < 0) best = i; printf(\"x%d\", best);";
+    let Some((sandbox, line)) = with_change("s.cpp", "/* spare */", unset) else { return };
+    let finding = sandbox.run(&format!("LC_ALL=C {STRESS} --json s.cpp")).finding();
+    assert!(
+        diagnosis(&finding).contains(&format!("s.cpp:{line}: 'best' may be used")),
+        "{finding}"
+    );
+}

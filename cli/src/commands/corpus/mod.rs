@@ -11,10 +11,13 @@ use hiring_harness::Finding;
 use hiring_harness::Revision;
 use hiring_harness::fuzzing::Target;
 use hiring_oracle::text::instance_bytes;
+use hiring_problem::Limits;
+use hiring_problem::text::validate;
 use hiring_suite::Item;
 
 use crate::exit::{Exit, Outcome, Stop};
 use crate::input::{self, Artifact};
+use crate::input_file::InputFile;
 use crate::output::{self, counted};
 
 /// A finding that is still larger than this is kept as its recipe, if it has one.
@@ -92,9 +95,9 @@ enum Action {
 enum Layout {
     /// NAME.in and NAME.out pairs
     Oj,
-    /// A Kattis problem package in the legacy format, for problemtools
+    /// A Kattis problem package in the legacy format, for problemtools and DOMjudge 8
     Kattis,
-    /// The same in the format of 2025-09, for BAPCtools and DOMjudge
+    /// The same in the format of 2025-09, for BAPCtools
     #[value(name = "kattis-2025")]
     Kattis2025,
     /// A task folder for CMS
@@ -169,6 +172,11 @@ fn export(corpus: &Corpus, layout: Layout, out: &Path, force: bool) -> Result<()
         counted(exported.cases as u64, "case"),
         input::name(out)
     ))?;
+    if format == Format::Kattis2025 {
+        output::line(
+            "DOMjudge 8 finds no checker in this format and compares text: give it --format kattis",
+        )?;
+    }
     if format == Format::Cms {
         output::line(
             "build check/checker before the import, as README.md there says, or CMS compares text",
@@ -195,15 +203,19 @@ fn add(
     name: Option<String>,
     target: Option<Target>,
 ) -> Result<(), Stop> {
-    let (instance, recipe) = match input::item(path, target) {
-        Item::Test(_) => (input::instance_to_judge(path)?, None),
-        Item::Artifact(_) => (Artifact::load(path, target)?.instance()?, None),
+    let (InputFile { instance, text }, recipe) = match input::item(path, target) {
+        Item::Test(_) => (InputFile::read_unless_an_artifact(path)?, None),
+        Item::Artifact(_) => {
+            (InputFile { instance: Artifact::load(path, target)?.instance()?, text: None }, None)
+        }
         Item::Finding(_) => {
             let finding = Finding::load(path)?;
             let is_large = finding.shrunk.is_some_and(|size| size.workers > MAX_FILED_WORKERS);
             match finding.origin.recipe {
-                Some(recipe) if is_large => (recipe.build(), Some(recipe)),
-                _ => (input::instance_to_judge(&path.join("shrunk.in"))?, None),
+                Some(recipe) if is_large => {
+                    (InputFile { instance: recipe.build(), text: None }, Some(recipe))
+                }
+                _ => (InputFile::read(&path.join("shrunk.in"))?, None),
             }
         }
     };
@@ -223,5 +235,17 @@ fn add(
             format!("added {}: {} hired for {}", entry.name, entry.count, entry.cost)
         }
         Added::Known(entry) => format!("the corpus has this input already, as {}", entry.name),
-    })
+    })?;
+    let strict_text = instance_bytes(&instance);
+    if let Err(cause) = validate(&strict_text[..], Limits::Contest) {
+        output::line(&format!(
+            "warning: it is beyond contest limits ({cause}), so `stress` and the exports leave it out"
+        ))?;
+    }
+    if text.is_some_and(|text| text != strict_text) {
+        output::line(
+            "warning: the corpus keeps its numbers in the strict layout, and not its bytes",
+        )?;
+    }
+    Ok(())
 }

@@ -12,7 +12,7 @@ use hiring_checkout::Observed;
 use hiring_harness::fuzzing::{ARTIFACT_FILE, Target, triage};
 use hiring_harness::{
     Finding, Origin, ProgramSpec, Repeats, Session, Subject, VerdictKind, on_observed_build,
-    with_setup,
+    spelled_like, with_setup,
 };
 use hiring_problem::{Instance, file};
 use hiring_suite::{Found, Item, LeftOut, Side, Test, is_zip, search};
@@ -21,6 +21,7 @@ use super::{shrink, verify};
 use crate::exit::{Exit, Outcome, Stop};
 use crate::flags::{self, ProgramFlags};
 use crate::input::{self, Artifact};
+use crate::input_file::InputFile;
 use crate::progress::Bar;
 use crate::{fresh, output};
 
@@ -115,7 +116,7 @@ pub fn run(args: &Args) -> Outcome {
         };
         let notes =
             if notes.is_empty() { String::new() } else { format!(" ({})", notes.join("; ")) };
-        let name = input::name(item.path());
+        let name = name_of(item);
         output::line(&match &report {
             None => format!("{name}: passes{notes}"),
             Some(report) => format!("{name}: fails{notes}\n{report}"),
@@ -132,6 +133,16 @@ pub fn run(args: &Args) -> Outcome {
         return Err(Stop::usage(format!("{name} may hold an input, and was not run")));
     }
     Ok(exit)
+}
+
+/// A case that has no file is not shown as a path.
+fn name_of(item: &Item) -> String {
+    match item {
+        Item::Test(test) if !test.has_file() => {
+            format!("case {}", input::name(test.path.file_stem().unwrap_or_default().as_ref()))
+        }
+        _ => input::name(item.path()),
+    }
 }
 
 /// A folder or a zip archive stands for all that is in it.
@@ -157,12 +168,16 @@ impl Replay<'_> {
     fn item(&self, item: &Item) -> Result<Replayed, Stop> {
         let subjects = self.given.as_ref().unwrap_or(&self.session.solver);
         match item {
-            Item::Test(test) => self.instance(subjects, &self.read(test)?, &test.path),
+            Item::Test(test) => self.input(subjects, &self.read(test)?, item),
             Item::Finding(folder) => self.finding(folder, &Finding::load(folder)?),
             Item::Artifact(path) => {
                 let artifact = Artifact::load(path, self.args.target)?;
                 if self.given.is_some() {
-                    self.instance(subjects, &artifact.instance()?, path)
+                    self.input(
+                        subjects,
+                        &InputFile { instance: artifact.instance()?, text: None },
+                        item,
+                    )
                 } else {
                     self.artifact(&artifact.bytes, artifact.target)
                 }
@@ -171,20 +186,21 @@ impl Replay<'_> {
     }
 
     /// What the user has named may be a pipe or `-`. What a search has found never is.
-    fn read(&self, test: &Test) -> Result<Instance, Stop> {
+    fn read(&self, test: &Test) -> Result<InputFile, Stop> {
         if self.args.paths.contains(&test.path) {
-            return input::instance_to_judge(&test.path);
+            return InputFile::read_unless_an_artifact(&test.path);
         }
-        test.instance().map_err(|cause| Stop::usage(format!("{}:{cause}", input::name(&test.path))))
+        let instance = test.instance().map_err(|cause| input::refused(&test.path, cause))?;
+        Ok(InputFile { instance, text: test.text() })
     }
 
-    fn instance(
+    fn input(
         &self,
         subjects: &[Arc<dyn Subject>],
-        instance: &Instance,
-        path: &Path,
+        file: &InputFile,
+        item: &Item,
     ) -> Result<Replayed, Stop> {
-        Ok(shrink::examine_file(&self.session, subjects, instance, path)?.into())
+        Ok(shrink::examine_file(&self.session, subjects, file, name_of(item))?.into())
     }
 
     /// Without a known target, every target gets the bytes.
@@ -245,15 +261,19 @@ impl Replay<'_> {
         for (name, setup) in [("shrunk.in", finding.setup), ("original.in", finding.original_setup)]
         {
             let path = folder.join(name);
-            let instance = input::instance_to_judge(&path)?;
-            let is_tried = earlier.as_ref() == Some(&instance) && setup == finding.setup;
+            let InputFile { instance, text } = InputFile::read(&path)?;
+            let is_tried = earlier == text && setup == finding.setup;
             if replayed.report.is_some() || is_tried {
                 break;
             }
             for subject in &subjects {
                 let is_suspect = subject.program().is_some() || subject.name() == finding.subject;
                 let setup = if is_suspect { setup } else { None };
-                let subject = with_setup(subject, setup.unwrap_or_default());
+                let mut subject = with_setup(subject, setup.unwrap_or_default());
+                // A finding of our solver is spelled for our reader, which takes more than most do.
+                if let Some(text) = text.as_ref().filter(|_| finding.program.is_some()) {
+                    subject = spelled_like(&subject, text);
+                }
                 let (repeats, found) =
                     self.repeatedly(&subject, &instance, &path, is_suspect.then_some(finding))?;
                 if is_suspect || found.is_some() {
@@ -264,7 +284,18 @@ impl Replay<'_> {
                     break;
                 }
             }
-            earlier = Some(instance);
+            earlier = text;
+        }
+        let is_checked = |spec: Option<&ProgramSpec>| spec.is_some_and(|spec| spec.is_checked);
+        if replayed.report.is_none()
+            && is_checked(finding.program.as_ref())
+            && !is_checked(subjects[0].program())
+        {
+            return Err(Stop::broken(format!(
+                "{} passes {}, but that says nothing: only a checked build shows this fault, so name the source",
+                subjects[0].name(),
+                input::name(folder)
+            )));
         }
         if finding.verdict == VerdictKind::Flaky || (1..all.runs).contains(&all.failures) {
             replayed.notes.push(format!("failed {} of {} runs", all.failures, all.runs));

@@ -66,7 +66,7 @@ pub(crate) struct Meter {
     pub peak_bytes: u64,
     /// The largest stack of any process's first thread.
     pub stack_bytes: u64,
-    /// For how long the first thread of the first process has had a core.
+    /// The longest that any one thread has had a core. In Java the first thread only waits.
     pub time_running: Duration,
     /// Summed over the samples: the longest that any thread waited since the one before.
     starved: Duration,
@@ -78,9 +78,6 @@ pub(crate) struct Meter {
 impl Meter {
     pub fn sample(&mut self, root: u32) {
         self.watcher_starved_at_first.get_or_insert_with(|| time_starved("thread-self"));
-        if let Some(times) = main_thread_times(root) {
-            self.time_running = times.running;
-        }
         let earlier = std::mem::take(&mut self.starved_by_thread);
         let (mut processes, mut longest_wait) = (vec![root], Duration::ZERO);
         while let Some(pid) = processes.pop() {
@@ -90,7 +87,10 @@ impl Meter {
             for thread in threads_of(pid) {
                 let children = read(&format!("{thread}/children"));
                 processes.extend(children.split(' ').filter_map(|pid| pid.parse::<u32>().ok()));
-                let starved = time_starved(&thread);
+                let Some(ThreadTimes { running, waiting: starved }) = thread_times(&thread) else {
+                    continue;
+                };
+                self.time_running = self.time_running.max(running);
                 let before = earlier.get(&thread).copied().unwrap_or_default();
                 longest_wait = longest_wait.max(starved.saturating_sub(before));
                 self.starved_by_thread.insert(thread, starved);

@@ -84,6 +84,18 @@ fn a_named_part_of_a_package_is_taken_as_the_user_means_it() {
 }
 
 #[test]
+fn a_table_of_scores_or_a_makefile_is_no_damaged_test() {
+    let sandbox = Sandbox::new();
+    sandbox.write("t/in/hir1.in", INPUT).write("t/out/hir1.out", ANSWER);
+    sandbox.write("t/makefile.in", "ID = hir\n").write("t/in/scores.txt", "1 25\n2 25\n3 50\n");
+    sandbox.run(&format!("{AUDIT} t")).exits(0).says("1 case").says("t/makefile.in");
+    for damaged in ["t/in/hir2.in", "t/in/hir2.txt", "t/more/big.in"] {
+        sandbox.write(damaged, "1 25\n2 25\n3 50\n");
+        sandbox.run(&format!("{AUDIT} t")).exits(1).says(&format!("{damaged}:3:1"));
+    }
+}
+
+#[test]
 fn tests_that_were_never_generated_are_not_clean() {
     let sandbox = Sandbox::new();
     sandbox.write("cms/task.yaml", "").write("cms/gen/small.txt", INPUT);

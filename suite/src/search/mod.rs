@@ -59,6 +59,8 @@ pub struct Test {
     pub(crate) other_answers: Vec<PathBuf>,
     /// It has no answer, though inputs like it have one.
     pub(crate) lacks_answer: bool,
+    /// It has no answer and stands apart from the tests that have one. Unless it is valid, it is no test.
+    is_stray: bool,
     /// Whether a corpus says that it is outside contest limits.
     pub is_meant_wide: bool,
     archives: Arc<Archives>,
@@ -73,6 +75,7 @@ impl Test {
             answer: None,
             other_answers: Vec::new(),
             lacks_answer: false,
+            is_stray: false,
             is_meant_wide: false,
             archives: Arc::default(),
         }
@@ -227,6 +230,11 @@ fn search_with(folder: &Path, artifacts: Artifacts) -> Result<Found, HarnessErro
             test.is_meant_wide |= meant_wide.contains(&test.path);
             test.archives = Arc::clone(&archives);
         }
+    }
+    let is_no_test = |item: &mut Item| matches!(item, Item::Test(test) if test.is_stray && test.instance().is_err());
+    for item in found.items.extract_if(.., is_no_test) {
+        let reason = "no valid input, and unlike the tests";
+        found.left_out.push(LeftOut { path: item.path().to_owned(), reason, may_be: None });
     }
     found.items.sort_by(|left, right| left.path().cmp(right.path()));
     found.left_out.sort_by(|left, right| left.path.cmp(&right.path));

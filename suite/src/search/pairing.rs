@@ -284,9 +284,24 @@ impl<'a> Pairing<'a> {
             test.other_answers = answers.collect();
             test.lacks_answer = all_answers.is_empty()
                 && self.tokens(input).series().any(|series| answered_series.contains(series));
+            let is_unlike_the_tests = !test.lacks_answer && !self.tokens(input).is_named_as_input();
+            test.is_stray = all_answers.is_empty()
+                && !answered_series.is_empty()
+                && (is_unlike_the_tests || self.is_prose_above_the_tests(input));
             tests.push(test);
         }
         tests
+    }
+
+    /// As `makefile.in` is, beside the folder `in/`.
+    fn is_prose_above_the_tests(&self, file: usize) -> bool {
+        let Listed { path, content, .. } = &self.files[file];
+        let sound_inputs = self.files.iter().filter(|other| other.content == Content::Input);
+        let mut their_folders = sound_inputs.filter_map(|input| input.path.parent());
+        *content == Content::Other
+            && path
+                .parent()
+                .is_some_and(|own| their_folders.all(|it| it != own && it.starts_with(own)))
     }
 
     fn left_out(&self) -> Vec<LeftOut> {

@@ -83,7 +83,7 @@ pub(crate) fn sanitizer_report(stderr: &[u8]) -> Option<String> {
     };
     let is_value = |word: &str| word.contains("0x") || word.starts_with('(');
     let words = fault.split(':').next()?.split(' ').take_while(|&word| word != "on");
-    let words = words.filter(|word| !is_value(word) && word.parse::<i128>().is_err());
+    let words = words.filter(|word| !is_value(word) && word.parse::<f64>().is_err());
     let fault = words.collect::<Vec<_>>().join(" ");
     Some(place.map_or_else(|| fault.clone(), |place| format!("{fault} at {place}")))
 }
@@ -121,11 +121,16 @@ fn around_the_last_frames<'a>(lines: &[&'a str]) -> Vec<&'a str> {
     let first_frame = head.iter().rposition(|line| !is_frame(line)).map_or(0, |line| line + 1);
     let (before, frames) = head.split_at(first_frame);
 
-    let mut kept = before[before.len().saturating_sub(1)..].to_vec();
+    // Node goes on after its frames, and a compiler after its first error.
+    let names_an_error = |line: &&str| !is_frame(line) && line.to_lowercase().contains("error");
+    let (earlier, heading) = before.split_at(before.len().saturating_sub(1));
+    let mut kept: Vec<&str> = earlier.iter().copied().rfind(names_an_error).into_iter().collect();
+    kept.retain(|_| !heading.iter().any(names_an_error));
+    kept.extend(heading);
     let after = both_ends(after, EXCERPT_LINES / 2);
     let room = EXCERPT_LINES - kept.len() - after.len();
     // Python puts the innermost frame last, and the others first.
-    if kept.first().is_some_and(|line| line.contains("most recent call last")) {
+    if kept.last().is_some_and(|line| line.contains("most recent call last")) {
         kept.extend(&frames[frames.len().saturating_sub(room)..]);
     } else {
         kept.extend(frames.iter().take(room));
@@ -168,6 +173,7 @@ mod tests {
             format!("noise\nError: the cause\n{frames}\nNode.js v20\n"),
             format!("Traceback (most recent call last):\n{frames}ValueError: the cause\n{details}"),
             format!("a.rb:1:in `f': the cause (RuntimeError)\n{frames}"),
+            format!("Error: the cause\nRequire stack:\n- s.js\n{frames}}}\nNode.js v20\n"),
             format!("{details}the cause\n"),
             format!("{frames}{details}the cause\n"),
         ] {

@@ -237,6 +237,13 @@ fn a_float_that_does_not_fit_its_integer_is_a_finding_that_only_a_source_can_rep
 }
 
 #[test]
+fn a_float_constant_as_the_largest_int_is_only_a_warning() {
+    let habit = "\n#define INF 1e18\nint least; least = INF; if (least < n) return 1;";
+    let Some((sandbox, _)) = with_change("s.cpp", "/* spare */", habit) else { return };
+    sandbox.run(&format!("{STRESS} s.cpp")).exits(0).says("a common habit");
+}
+
+#[test]
 fn an_unset_variable_that_is_only_printed_is_named() {
     let unset =
         "int best; for (int i = 0; i < n; i++) if (all[i].s < 0) best = i; printf(\"x%d\", best);";

@@ -310,8 +310,9 @@ impl Subject for Program {
             )
         });
         let harmless = self.runner.harmless_fault().filter(|_| self.spec.is_checked);
-        let harmless = harmless
-            .map(|fault| format!("{fault}, but no case showed harm from it, as with `&v[n]`"));
+        let harmless = harmless.map(|fault| {
+            format!("{fault}, but that is a common habit, and no case showed harm from it")
+        });
         timeouts.into_iter().chain(harmless).collect()
     }
 

@@ -81,6 +81,10 @@ impl Fault {
             || self.kind.starts_with("reference binding to null")
     }
 
+    pub(super) fn is_float_cast(&self) -> bool {
+        self.kind.contains("outside the range of representable values")
+    }
+
     pub(super) fn is_unset_variable(&self) -> bool {
         self.kind == UNSET
     }
@@ -106,7 +110,7 @@ pub(super) fn warning_in_words(warning: &str, compilation: &Compilation) -> Opti
 }
 
 /// `name:line` of the innermost frame in the user's own code.
-fn first_place(report: &str, compilation: &Compilation) -> Option<String> {
+pub(super) fn first_place(report: &str, compilation: &Compilation) -> Option<String> {
     let sources = &compilation.sources;
     report.lines().find_map(|line| sources.iter().find_map(|source| place_beside(source, line)))
 }

@@ -11,7 +11,8 @@
 //!
 //! The C++ library objects to `&v[n]`, though nothing is read there and it works at every judge. So
 //! that report is held against a *lenient* build, which objects only to real accesses. If that passes,
-//! the report is a warning, and the lenient build runs the remaining inputs.
+//! the report is a warning, and the lenient build runs the remaining inputs. The same goes for
+//! `int best = 1e18`, which gcc turns into the largest `int` while it compiles.
 //!
 //! A compiler may take a flag and ignore it. So each build first runs the *canaries* of `unset.c`, and
 //! claims only the checks that have caught theirs.
@@ -25,8 +26,9 @@ use std::fmt;
 use std::process::Command;
 use std::sync::OnceLock;
 
-use self::background::{Attempt, BackgroundBuild};
+use self::background::{Attempt, BackgroundBuild, warnings};
 pub use self::fault::Fault;
+use self::fault::first_place;
 pub(crate) use self::narrowing::NarrowingBuild;
 use crate::build::Compilation;
 use crate::{Cancel, Failing, Outcome, RunError};
@@ -45,7 +47,10 @@ const SANITIZER_FLAGS: [&str; 5] = [
     "-fno-sanitize=alignment,bool,enum,nonnull-attribute,pointer-overflow,shift-base,vla-bound,vptr",
 ];
 const STRICT_FLAGS: [&str; 1] = ["-D_GLIBCXX_ASSERTIONS"];
-const LENIENT_FLAGS: [&str; 2] = ["-D_GLIBCXX_SANITIZE_VECTOR", "-fno-sanitize=null"];
+const LENIENT_FLAGS: [&str; 2] =
+    ["-D_GLIBCXX_SANITIZE_VECTOR", "-fno-sanitize=null,float-cast-overflow"];
+/// With the second, a warning names the line that uses a macro, as a report does.
+const CONSTANT_FLAGS: [&str; 2] = ["-fsyntax-only", "-ftrack-macro-expansion=0"];
 const MARK_FLAGS: [&str; 2] = ["-ftrivial-auto-var-init=pattern", "-fsanitize-coverage=trace-cmp"];
 const CONTROL_FLAGS: [&str; 2] = ["-ftrivial-auto-var-init=zero", "-fsanitize-coverage=trace-cmp"];
 const RUST_FLAGS: [&str; 2] = ["-Coverflow-checks=on", "-Cdebuginfo=line-tables-only"];
@@ -112,6 +117,8 @@ pub(crate) struct CheckedBuild {
     lenient: OnceLock<Marked>,
     /// The first report of the strict build that the lenient one has cleared.
     harmless: OnceLock<Fault>,
+    /// Each `file:line` at which a constant does not fit its variable.
+    constant_overflows: OnceLock<Vec<String>>,
 }
 
 /// A build whose unset variables hold the mark, and its control.
@@ -153,6 +160,7 @@ impl CheckedBuild {
             strict: Marked::start(compilation, &STRICT_FLAGS),
             lenient: OnceLock::new(),
             harmless: OnceLock::new(),
+            constant_overflows: OnceLock::new(),
         }
     }
 
@@ -172,23 +180,38 @@ impl CheckedBuild {
 
     pub fn run(&self, run: RunCommand<'_>, cancel: Cancel<'_>) -> Result<CheckedRun, RunError> {
         let first = self.run_marked(self.current(), run, cancel)?;
-        let fault = match &first {
-            CheckedRun::Faulty(fault, outcome) if fault.may_touch_nothing(&outcome.ran.stderr) => {
-                fault
-            }
-            _ => return Ok(first),
-        };
+        let CheckedRun::Faulty(fault, outcome) = &first else { return Ok(first) };
+        if !fault.may_touch_nothing(&outcome.ran.stderr) && !self.casts_a_constant(fault, cancel) {
+            return Ok(first);
+        }
         let lenient = self.lenient.get_or_init(|| Marked::start(&self.compilation, &LENIENT_FLAGS));
         let second = self.run_marked(lenient, run, cancel)?;
         match &second {
             // The library's words for it are the plainer ones.
-            CheckedRun::Faulty(other, _) if other.place == fault.place => Ok(first),
+            CheckedRun::Faulty(other, _)
+                if other.place == fault.place && !fault.is_float_cast() =>
+            {
+                Ok(first)
+            }
             CheckedRun::Inconclusive => Ok(second),
             _ => {
                 self.harmless.get_or_init(|| fault.clone());
                 Ok(second)
             }
         }
+    }
+
+    /// Only then does gcc warn of the overflow.
+    fn casts_a_constant(&self, fault: &Fault, cancel: Cancel<'_>) -> bool {
+        let Some(place) = fault.place.as_ref().filter(|_| fault.is_float_cast()) else {
+            return false;
+        };
+        let places = self.constant_overflows.get_or_init(|| {
+            let mut all = warnings(&self.compilation, &CONSTANT_FLAGS, cancel).unwrap_or_default();
+            all.retain(|warning| warning.ends_with("[-Woverflow]"));
+            all.iter().filter_map(|warning| first_place(warning, &self.compilation)).collect()
+        });
+        places.contains(place)
     }
 
     fn run_marked(

@@ -41,10 +41,11 @@ unsafe impl GlobalAlloc for HugePages {
 }
 
 /// Stops glibc from handing freed memory back to the kernel after one case, only to ask for it
-/// again in the next. Returns whether it agreed. Call it before starting any thread.
+/// again in the next. It keeps about so many MiB. Returns whether it agreed. Call it before starting
+/// any thread.
 #[cfg(target_env = "gnu")]
-pub fn keep_freed_memory() -> bool {
-    [(libc::M_TRIM_THRESHOLD, 32 << 20), (libc::M_MMAP_THRESHOLD, 16 << 20)]
+pub fn keep_freed_memory(mib: i32) -> bool {
+    [(libc::M_TRIM_THRESHOLD, mib << 20), (libc::M_MMAP_THRESHOLD, mib << 19)]
         .into_iter()
         // SAFETY: it takes two integers, and only sets limits for later allocations.
         .all(|(limit, bytes)| unsafe { libc::mallopt(limit, bytes) } == 1)
@@ -57,7 +58,7 @@ mod tests {
     #[test]
     fn a_block_keeps_its_content_as_it_grows_and_shrinks_past_the_threshold() {
         #[cfg(target_env = "gnu")]
-        assert!(super::keep_freed_memory());
+        assert!(super::keep_freed_memory(32));
         let mut numbers: Vec<u32> = Vec::new();
         (0..3_000_000).for_each(|number| numbers.push(number));
         assert_eq!(numbers.as_ptr() as usize % HUGE_PAGE_BYTES, 0);

@@ -167,14 +167,15 @@ fn facts_of(comparison: &Comparison) -> Vec<Fact> {
 
 pub fn work(journal: &Path) -> Outcome {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    crate::allocator::keep_freed_memory();
+    crate::allocator::keep_freed_memory(32);
     serve_run(journal, flags::session(None, Duration::ZERO, &Bar::new())?)?;
     Ok(Exit::CLEAN)
 }
 
 pub fn answer() -> Outcome {
+    // Little, since a search has two dozen of these processes.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    crate::allocator::keep_freed_memory();
+    crate::allocator::keep_freed_memory(4);
     serve_answer(io::stdin().lock(), io::stdout())?;
     Ok(Exit::CLEAN)
 }

@@ -166,7 +166,10 @@ pub(crate) mod tests {
     #[test]
     fn a_stopped_command_has_its_last_word_and_is_killed_if_it_lingers() {
         let log = tempfile::NamedTempFile::new().unwrap();
-        let mut command = shell("trap 'echo totals' INT; echo ready; while :; do sleep 0.05; done");
+        // In the background the tests ignore this signal, and a shell cannot trap one that it inherits so.
+        let mut command = Command::new("env");
+        command.args(["--default-signal", "sh", "-c"]);
+        command.arg("trap 'echo totals' INT; echo ready; while :; do sleep 0.05; done");
         let is_ready = || log.as_file().metadata().unwrap().len() > 0;
         let mut lines = Vec::new();
         let status =

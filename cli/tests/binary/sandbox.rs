@@ -145,7 +145,9 @@ impl Sandbox {
 
     /// Starts a command, and sends it a signal once the file `cue` has a line in it.
     pub fn signal_on(&self, cue: &str, signal: Signal, line: &str) -> Ran {
-        let child: Child = self.command(&format!("exec {line}")).spawn().unwrap();
+        // Tests that run in the background ignore some signals, and their children would too.
+        let line = format!("exec env --default-signal {line}");
+        let child: Child = self.command(&line).spawn().unwrap();
         wait_until(|| fs::read(self.path(cue)).is_ok_and(|text| text.ends_with(b"\n")));
         kill_process(Pid::from_child(&child), signal).unwrap();
         child.wait_with_output().unwrap().into()

@@ -114,6 +114,10 @@ impl<'a> Inputs<'a> {
         let _ = fs::remove_dir_all(&scratch);
         fs::create_dir_all(&merged).map_err(FileError::during("create", &merged))?;
         let before = self.contents()?;
+        // Without seeds, code that has no branch leaves the fuzzer nothing to keep.
+        if before.is_empty() {
+            return Ok(Minimised { has_finished: true, fatal_inputs: Vec::new() });
+        }
         let mut merge = libfuzzer::command(self.checkout, Fuzzer::plain(self.target), known);
         merge.args(["-merge=1", &format!("-merge_control_file={WORK}/merge/control")]);
         merge.arg(format!("{WORK}/merge/merged")).arg(libfuzzer::learned(self.target));
@@ -159,13 +163,17 @@ mod tests {
 
     use super::*;
 
-    /// Minimises inputs `a` and `b` with a stand-in for libFuzzer, and returns what is left.
     fn minimise_with(script: &str) -> (bool, usize) {
+        minimise(&["a", "b"], script)
+    }
+
+    /// Minimises these inputs with a stand-in for libFuzzer, and returns what is left.
+    fn minimise(names: &[&str], script: &str) -> (bool, usize) {
         let root = tempfile::tempdir().unwrap();
         file::write(&root.path().join("fuzz/Cargo.toml"), b"name = \"hiring-fuzz\"").unwrap();
         let checkout = Checkout::around(root.path()).unwrap();
         let inputs = Inputs::open(&checkout, Target::Parse).unwrap();
-        for name in ["a", "b"] {
+        for name in names {
             fs::write(inputs.learned.join(name), name).unwrap();
         }
         let merged = checkout.work("merge/merged");
@@ -185,5 +193,10 @@ mod tests {
         assert_eq!(minimise_with(&format!("printf a > 1; {finished}; exit 1")), (false, 2));
         assert_eq!(minimise_with("printf a > 1"), (false, 2));
         assert_eq!(minimise_with(finished), (false, 2));
+    }
+
+    #[test]
+    fn having_no_inputs_is_no_failure() {
+        assert_eq!(minimise(&[], "true"), (true, 0));
     }
 }

@@ -8,6 +8,8 @@ use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::sync::OnceLock;
 
+use hiring_gen::encoding::EditedRecipe;
+use hiring_gen::mutation::resize_recipe;
 pub use hiring_judge::properties::Target;
 use hiring_judge::properties::{IN_HAND_VARIABLE, fuzz};
 use libfuzzer_sys::{Corpus, fuzzer_mutate};
@@ -17,7 +19,9 @@ pub use crate::stack::survive_overflow;
 
 /// One mutation in so many tries a number that the code compares with.
 const THRESHOLD_ONE_IN: u32 = 8;
-/// Listing those takes longer than a small input does, so a list serves this many mutations.
+/// And one in so many others of a recipe tries a size that a comparison points to.
+const SIZE_ONE_IN: u32 = 11;
+/// Listing thresholds takes longer than a small input does, so a list serves this many mutations.
 const USES_OF_A_LIST: u32 = 64;
 
 /// Declares a whole target: its property, its mutator and crossover, and how its inputs are shown.
@@ -87,7 +91,9 @@ pub fn run(target: Target, bytes: &[u8]) -> Corpus {
     let in_hand = IN_HAND.get_or_init(|| {
         InHand::create(std::env::var_os(IN_HAND_VARIABLE)?.as_ref(), target.max_len()).ok()
     });
-    thresholds::begin_input();
+    // Only a recipe states its size, and only it has more sizes than a night can try.
+    let size = (target == Target::Recipe).then(|| EditedRecipe::decode(bytes).recipe.n());
+    thresholds::begin_input(size);
     let is_worth_keeping = match in_hand {
         Some(in_hand) => in_hand.during(bytes, || fuzz(target, bytes)),
         None => fuzz(target, bytes),
@@ -113,6 +119,8 @@ pub fn mutate(target: Target, data: &mut [u8], size: usize, max_size: usize, see
     let size = size.min(room);
     let edited = if seed.is_multiple_of(THRESHOLD_ONE_IN) {
         aim_at_threshold(target, &data[..size], seed)
+    } else if target == Target::Recipe && seed.is_multiple_of(SIZE_ONE_IN) {
+        resize_recipe(&data[..size], &thresholds::sizes(), seed.into())
     } else {
         target.mutate(&data[..size], seed.into())
     };

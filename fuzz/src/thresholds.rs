@@ -7,11 +7,19 @@
 //! first. An operand that stays the same while the other varies is a threshold, whether it is a
 //! literal, an arm of a `match`, an entry of a table, or worked out from the size of a type.
 //!
+//! There are hundreds of thresholds, and too few large inputs to try each as N. But a comparison that
+//! chooses a path is made once or twice in a call, and its other operand is often N, or moves with N as
+//! its remainder by a chunk's length does. So each slot outside a loop names a size: the N of its last
+//! input, moved by the gap between its operands.
+//!
 //! The compiler traces no comparison of 128 bits, so the literals of the sources are added.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::LazyLock;
-use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{
+    AtomicBool, AtomicI64, AtomicU8, AtomicU64, AtomicUsize, Ordering::Relaxed,
+};
 
 use hiring_gen::space::Constants;
 
@@ -19,6 +27,8 @@ use hiring_gen::space::Constants;
 const SLOTS: usize = 1 << 16;
 /// Any mutation reaches smaller numbers.
 const LEAST_THRESHOLD: u64 = 17;
+/// An input meets a few calls of the solver, so a place with more uses than this is in a loop.
+const MOST_USES_OUTSIDE_A_LOOP: u64 = 8;
 const FIRST_VARIES: u8 = 1;
 const SECOND_VARIES: u8 = 2;
 
@@ -28,25 +38,71 @@ struct Slot {
     place: AtomicUsize,
     operands: [AtomicU64; 2],
     varying: AtomicU8,
+    last: LastUse,
+    is_in_a_loop: AtomicBool,
+}
+
+struct LastUse {
+    /// The number of the input, and how often that has made this comparison.
+    input: AtomicU64,
+    count: AtomicU64,
+    size: AtomicU64,
+    /// The first operand less the second.
+    gap: AtomicI64,
+}
+
+impl Slot {
+    const fn new() -> Self {
+        Self {
+            place: AtomicUsize::new(0),
+            operands: [AtomicU64::new(0), AtomicU64::new(0)],
+            varying: AtomicU8::new(0),
+            last: LastUse {
+                input: AtomicU64::new(0),
+                count: AtomicU64::new(0),
+                size: AtomicU64::new(0),
+                gap: AtomicI64::new(0),
+            },
+            is_in_a_loop: AtomicBool::new(false),
+        }
+    }
+
+    fn note_gap(&self, first: u64, second: u64) {
+        let (input, size) = (INPUTS.load(Relaxed), SIZE.load(Relaxed));
+        if size == 0 || self.is_in_a_loop.load(Relaxed) {
+            return;
+        }
+        let is_same_input = self.last.input.swap(input, Relaxed) == input;
+        let count = if is_same_input { self.last.count.load(Relaxed) + 1 } else { 1 };
+        self.last.count.store(count, Relaxed);
+        self.is_in_a_loop.store(count > MOST_USES_OUTSIDE_A_LOOP, Relaxed);
+        self.last.size.store(size, Relaxed);
+        self.last.gap.store(first.wrapping_sub(second).cast_signed(), Relaxed);
+    }
+
+    /// The N at which the operands would be equal, if the one that varies moves with N.
+    fn size_that_closes_the_gap(&self) -> Option<u64> {
+        let (size, gap) = (self.last.size.load(Relaxed), self.last.gap.load(Relaxed));
+        if self.is_in_a_loop.load(Relaxed) || gap.unsigned_abs() < LEAST_THRESHOLD {
+            return None;
+        }
+        match self.varying.load(Relaxed) {
+            FIRST_VARIES => size.checked_add_signed(gap.checked_neg()?),
+            SECOND_VARIES => size.checked_add_signed(gap),
+            _ => None,
+        }
+    }
 }
 
 struct Comparisons([Slot; SLOTS]);
 
-static COMPARISONS: Comparisons = Comparisons::new();
+static COMPARISONS: Comparisons = Comparisons([const { Slot::new() }; SLOTS]);
+/// How many have begun.
+static INPUTS: AtomicU64 = AtomicU64::new(0);
+/// The N of the input in hand, or zero.
+static SIZE: AtomicU64 = AtomicU64::new(0);
 
 impl Comparisons {
-    const fn new() -> Self {
-        Self(
-            [const {
-                Slot {
-                    place: AtomicUsize::new(0),
-                    operands: [AtomicU64::new(0), AtomicU64::new(0)],
-                    varying: AtomicU8::new(0),
-                }
-            }; SLOTS],
-        )
-    }
-
     fn note(&self, place: usize, first: u64, second: u64) {
         let slot = &self.0[place / 4 % SLOTS];
         let owner = slot.place.load(Relaxed);
@@ -59,6 +115,7 @@ impl Comparisons {
             varying |= FIRST_VARIES * u8::from(first != slot.operands[0].load(Relaxed));
             varying |= SECOND_VARIES * u8::from(second != slot.operands[1].load(Relaxed));
             slot.varying.store(varying, Relaxed);
+            slot.note_gap(first, second);
         }
     }
 
@@ -84,17 +141,19 @@ impl Comparisons {
 
 /// Call this before each input. The hooks would take more time than all else together, and a
 /// threshold needs to be seen only twice, so they are switched on for a few inputs alone.
-pub(crate) fn begin_input() {
+pub(crate) fn begin_input(size: Option<usize>) {
+    SIZE.store(size.unwrap_or(0) as u64, Relaxed);
+    INPUTS.fetch_add(1, Relaxed);
     #[cfg(traces_comparisons)]
     {
-        const TRACED_ONE_IN: u64 = 32;
-        static INPUTS: AtomicU64 = AtomicU64::new(0);
+        // Inputs with a size are slow, so a process runs few, and fewer still that are large.
+        let traced_one_in = if size.is_some() { 8 } else { 32 };
         // SAFETY: under the flag that `fuzz/instrument` adds, LLVM defines this as a 64-bit number.
         #[allow(unsafe_code)]
         unsafe extern "C" {
             safe static __sancov_should_track: AtomicU64;
         }
-        let is_traced = INPUTS.fetch_add(1, Relaxed).is_multiple_of(TRACED_ONE_IN);
+        let is_traced = INPUTS.load(Relaxed).is_multiple_of(traced_one_in);
         __sancov_should_track.store(is_traced.into(), Relaxed);
     }
 }
@@ -107,6 +166,12 @@ pub(crate) fn thresholds() -> Vec<u64> {
     thresholds.sort_unstable();
     thresholds.dedup();
     thresholds
+}
+
+/// Those at which a comparison outside a loop may have equal operands, each once.
+pub(crate) fn sizes() -> Vec<u64> {
+    let sizes = COMPARISONS.0.iter().filter_map(Slot::size_that_closes_the_gap);
+    sizes.collect::<BTreeSet<u64>>().into_iter().collect()
 }
 
 /// They only guide the mutators, so a file that is gone or has changed since the build does no harm.
@@ -194,5 +259,13 @@ mod tests {
         let all = thresholds();
         // The last is the size from which the solver takes its window method.
         assert!([7001, 90_001, 100_000].iter().all(|it| all.contains(it)) && !all.contains(&2));
+
+        for size in [30_000, 30_500, 31_000] {
+            begin_input(Some(size as usize));
+            comparisons.note(0x2000, size, 77_777);
+            comparisons.note(0x2010, 998, size % 999);
+            (0..20).for_each(|index| comparisons.note(0x2020, index, 5000));
+        }
+        assert_eq!(sizes(), [32 * 999 - 1, 77_777]);
     }
 }

@@ -168,6 +168,20 @@ pub fn draw_operands(seed: u64) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
+/// Bytes for this recipe or a fresh one, with one of these sizes.
+#[doc(hidden)]
+pub fn resize_recipe(bytes: &[u8], sizes: &[u64], seed: u64) -> Option<Vec<u8>> {
+    let mut sizes = sizes.to_vec();
+    sizes.retain(|&size| size <= EditedRecipe::MAX_WORKERS as u64);
+    if sizes.is_empty() {
+        return None;
+    }
+    let mut dice = Dice::new([seed, 5, 0, 0]);
+    let recipe = own_or_fresh(EditedRecipe::decode(bytes), &mut dice);
+    let resized = with_size(&recipe, dice.pick(&sizes));
+    Some(Encoding::Recipe.with_call_number(resized, Encoding::Recipe.call_number(bytes)))
+}
+
 fn space(max_workers: usize, dice: &mut Dice) -> Space {
     let space = Space::new(dice.between(0, u64::MAX), Limits::Wide);
     // Large draws are the fuzzer's only way to large sizes, so they are not made as rare as usual.
@@ -214,27 +228,33 @@ fn mutate_recipe(mut own: EditedRecipe, dice: &mut Dice) -> Vec<u8> {
     }
 }
 
-fn aim_recipe(mut own: EditedRecipe, mut number: u64, dice: &mut Dice) -> Vec<u8> {
-    // A path that a number selects still needs the right variant to show its fault.
-    if dice.one_in(2) {
-        own = draw_unedited(dice);
-    }
-    let axis = if number <= EditedRecipe::MAX_WORKERS as u64 && dice.one_in(2) {
-        SIZE
-    } else if number <= u32::MAX.into() && !dice.one_in(3) {
-        SCALE
-    } else {
-        CEILING
-    };
-    // A number may also be the length of a chunk, so N goes to the end of some chunk, or next to it.
-    if axis == SIZE && number > 0 && dice.one_in(2) {
-        let chunks = dice.any_magnitude(1, EditedRecipe::MAX_WORKERS as u64 / number);
-        number = (chunks * number).saturating_add_signed(dice.pick(&[-1, 0, 1]));
-    }
+/// A path that a number selects still needs the right variant to show its fault.
+fn own_or_fresh(own: EditedRecipe, dice: &mut Dice) -> EditedRecipe {
+    if dice.one_in(2) { draw_unedited(dice) } else { own }
+}
+
+/// A deciding worker who stands last stays last.
+fn with_size(own: &EditedRecipe, size: u64) -> Vec<u8> {
     let mut bytes = own.encode();
-    if axis == SIZE && own.recipe.decider() == Some(own.recipe.n()) {
-        bytes[DECIDER].copy_from_slice(&number.to_le_bytes());
+    if own.recipe.decider() == Some(own.recipe.n()) {
+        bytes[DECIDER].copy_from_slice(&size.to_le_bytes());
     }
+    bytes[SIZE].copy_from_slice(&size.to_le_bytes());
+    bytes
+}
+
+fn aim_recipe(own: EditedRecipe, mut number: u64, dice: &mut Dice) -> Vec<u8> {
+    let own = own_or_fresh(own, dice);
+    if number <= EditedRecipe::MAX_WORKERS as u64 && dice.one_in(2) {
+        // A number may also be the length of a chunk, so N goes to the end of some chunk, or next to it.
+        if number > 0 && dice.one_in(2) {
+            let chunks = dice.any_magnitude(1, EditedRecipe::MAX_WORKERS as u64 / number);
+            number = (chunks * number).saturating_add_signed(dice.pick(&[-1, 0, 1]));
+        }
+        return with_size(&own, number);
+    }
+    let axis = if number <= u32::MAX.into() && !dice.one_in(3) { SCALE } else { CEILING };
+    let mut bytes = own.encode();
     bytes[axis].copy_from_slice(&number.to_le_bytes());
     bytes
 }
@@ -315,6 +335,15 @@ mod tests {
         assert!(reaches(Encoding::Recipe, 19_001, &|it| is_one_short(it.workers().len())));
         assert!(reaches(Encoding::Recipe, 777, &|it| it.max_value() == 777));
         assert_eq!(Encoding::Small.aim_at(&[1; 24], &[], 0), None);
+    }
+
+    #[test]
+    fn a_resized_recipe_has_one_of_the_sizes_that_it_can_hold() {
+        for seed in 0..20 {
+            let bytes = resize_recipe(&[1; 24], &[777, 1 << 40], seed).unwrap();
+            assert_eq!(EditedRecipe::decode(&bytes).recipe.n(), 777);
+        }
+        assert_eq!(resize_recipe(&[1; 24], &[1 << 40], 0), None);
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! Holds the solver's own budget check and comparisons to big integers, which cannot overflow.
 
+use std::mem::swap;
+
 use hiring_gen::encoding::Operands;
 use hiring_oracle::{Price, reference};
 use hiring_problem::{Instance, Worker};
@@ -9,7 +11,31 @@ use num_bigint::BigUint;
 use super::Violation;
 use crate::{Cause, Decision, Verdict, VerdictKind, panics};
 
+/// The fuzzer takes far longer to hand over an input than this takes to check it, so each input's
+/// numbers are tried in other roles too.
 pub(super) fn check(operands: &Operands) -> Option<Violation> {
+    (0..16).find_map(|swaps| check_as_given(&rearranged(operands, swaps)))
+}
+
+/// Each of the four low bits of `swaps` exchanges two numbers that have the same range.
+fn rearranged(operands: &Operands, swaps: u8) -> Operands {
+    let [(mut left, mut left_total), (mut right, mut right_total)] = operands.teams;
+    if swaps & 1 != 0 {
+        swap(&mut left_total, &mut right_total);
+    }
+    if swaps & 2 != 0 {
+        swap(&mut left.qualification, &mut right.qualification);
+    }
+    if swaps & 4 != 0 {
+        swap(&mut left.salary, &mut left.qualification);
+    }
+    if swaps & 8 != 0 {
+        swap(&mut right.salary, &mut right.qualification);
+    }
+    Operands { teams: [(left, left_total), (right, right_total)], budget: operands.budget }
+}
+
+fn check_as_given(operands: &Operands) -> Option<Violation> {
     let cause = match panics::catch(|| first_mismatch(operands)) {
         Ok(mismatch) => Cause::Arithmetic(mismatch?),
         Err(verdict) => return Some(Violation::of_panic(verdict)),
@@ -61,4 +87,21 @@ pub(super) fn operands_of(instance: &Instance) -> Option<Operands> {
         teams: [team_of(best)?, team_of(workers.to_vec())?],
         budget: instance.budget(),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn an_input_stands_for_itself_and_fifteen_other_pairs_of_costs() {
+        let operands =
+            Operands { teams: [(Worker::new(2, 3), 5), (Worker::new(7, 11), 13)], budget: 17 };
+        assert_eq!(describe(&rearranged(&operands, 0)), describe(&operands));
+        let all: BTreeSet<String> =
+            (0..16).map(|it| describe(&rearranged(&operands, it))).collect();
+        assert_eq!(all.len(), 16);
+    }
 }

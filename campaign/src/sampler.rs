@@ -17,6 +17,9 @@ use crate::schedule::SHORTEST_TURN;
 use crate::turn::GRACE;
 use crate::workplace::Workplace;
 
+/// A summary that cannot be read is one line, which holds all the sources.
+const SHOWN_CHARACTERS: usize = 300;
+
 impl Campaign<'_> {
     /// The campaign's own copy, under the name by which the user can call it.
     pub fn hiring(&self, subcommand: &str) -> Command {
@@ -66,10 +69,10 @@ impl Campaign<'_> {
 
         let (mut summary, mut last_line) = (None, String::new());
         let deadline = Instant::now() + time + 10 * GRACE;
-        let log = self.checkout.work(&format!("job-{job}.log"));
+        let log = self.checkout.new_log(job);
         process::run(&mut command, &log, &|| self.is_time_to_stop(Some(deadline)), |line| {
             summary = serde_json::from_str(line).ok().or(summary.take());
-            line.clone_into(&mut last_line);
+            last_line = line.chars().take(SHOWN_CHARACTERS).collect();
         })?;
         summary.ok_or_else(|| {
             if self.session.is_interrupted() {

@@ -148,7 +148,7 @@ impl Campaign<'_> {
         let (log, booked_at) = (Log::default(), Instant::now());
         let mut account =
             Account { campaign: self, row, fuzzer, log, executions_booked: 0, booked_at };
-        let log_file = self.checkout.work(&format!("job-{job}.log"));
+        let log_file = self.checkout.new_log(job);
         let stop = || self.is_time_to_stop(deadline);
         let status = process::run(&mut command, &log_file, &stop, |line| account.read(line))?;
         account.book();

@@ -13,6 +13,14 @@ pub(crate) trait Workplace {
     /// A path in [`WORK`].
     fn work(&self, name: &str) -> PathBuf;
 
+    /// Where a job's next process is to write. The last file goes, since a child of a campaign that
+    /// was killed may still be writing to it.
+    fn new_log(&self, job: usize) -> PathBuf {
+        let path = self.work(&format!("job-{job}.log"));
+        let _ = fs::remove_file(&path);
+        path
+    }
+
     /// Held until the file is dropped or the process dies.
     fn lock(&self) -> Result<File, HarnessError>;
 }
@@ -33,5 +41,26 @@ impl Workplace for Checkout {
             )),
             Err(TryLockError::Error(error)) => Err(FileError::during("lock", &path)(error).into()),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn whoever_still_holds_the_last_log_cannot_write_in_the_next() {
+        let root = tempfile::tempdir().unwrap();
+        fs::create_dir_all(root.path().join(WORK)).unwrap();
+        fs::write(root.path().join("fuzz/Cargo.toml"), "name = \"hiring-fuzz\"").unwrap();
+        let checkout = Checkout::around(root.path()).unwrap();
+
+        let mut last = File::create(checkout.new_log(0)).unwrap();
+        let next = checkout.new_log(0);
+        File::create(&next).unwrap();
+        last.write_all(b"stale").unwrap();
+        assert_eq!(fs::read(next).unwrap(), b"");
     }
 }

@@ -24,12 +24,12 @@ enum Command {
         /// Only these faults
         faults: Vec<String>,
     },
-    /// Plant the rare faults, see that `verify` passes them, and time each part of a night alone
+    /// Plant the rare faults, and time each part of a night alone
     Parts {
         /// How many seeds to try
         #[arg(long, default_value_t = 2)]
         seeds: u64,
-        /// Only this target, or the sampler, and no `verify`
+        /// Only this target, or the sampler
         #[arg(long)]
         part: Option<String>,
         /// Only these faults

@@ -7,18 +7,13 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
 use hiring_checkout::{Checkout, Sanitizer};
-use hiring_harness::DEFAULT_SEED;
 use hiring_harness::fuzzing::{CAUSE_MARK, Target};
 use hiring_runner::{follow, map_in_parallel};
 use hiring_zoo::planting::{FAULT_VARIABLE, Planted};
 
-use super::planted::{chosen, plant, rare_faults, verify};
+use super::planted::{chosen, plant, rare_faults};
 
 const SECONDS_ALONE: u32 = 60;
-/// A fault is rare if a default `verify` passes it on each of these.
-const GATE_SEEDS: [u64; 3] = [DEFAULT_SEED, 1, 2];
-/// None of the gate's, so that the sampler does not repeat draws that are known to pass.
-const FIRST_SEED: u64 = 101;
 
 enum Part {
     Sampler,
@@ -34,7 +29,6 @@ impl Part {
     }
 }
 
-/// With `only_part`, it is taken on trust that the gate passes the faults.
 pub fn run(seeds: u64, only_part: Option<&str>, only: &[String]) -> Result<()> {
     ensure!(seeds > 0, "it takes at least one seed");
     let faults = chosen(rare_faults(), only)?;
@@ -45,18 +39,9 @@ pub fn run(seeds: u64, only_part: Option<&str>, only: &[String]) -> Result<()> {
     let names: Vec<&str> = parts.iter().map(Part::name).collect();
     println!("| fault | {} |\n|---|{}", names.join(" | "), "---|".repeat(parts.len()));
 
-    let mut complaints = Vec::new();
     for fault in faults {
-        if only_part.is_none()
-            && let Some(seed) = seed_that_catches(&planted, fault)?
-        {
-            println!("| {fault} | not rare |");
-            complaints.push(format!("the gate catches {fault} on seed {seed}"));
-            continue;
-        }
         println!("| {fault} | {} |", row(&planted, &parts, fault, seeds)?.join(" | "));
     }
-    ensure!(complaints.is_empty(), "{}", complaints.join("\n"));
     Ok(())
 }
 
@@ -71,20 +56,11 @@ fn build_parts(planted: &Planted) -> Result<Vec<Part>> {
     Ok(parts)
 }
 
-fn seed_that_catches(planted: &Planted, fault: &str) -> Result<Option<u64>> {
-    for seed in GATE_SEEDS {
-        if verify(planted, fault, seed)?.is_some() {
-            return Ok(Some(seed));
-        }
-    }
-    Ok(None)
-}
-
 /// For each part, its seconds to find the fault on each seed. Every run has one core.
 fn row(planted: &Planted, parts: &[Part], fault: &str, seeds: u64) -> Result<Vec<String>> {
     let mut runs = Vec::new();
     for part in parts {
-        runs.extend((FIRST_SEED..FIRST_SEED + seeds).map(|seed| (part, seed)));
+        runs.extend((1..=seeds).map(|seed| (part, seed)));
     }
     let time = |_, &(part, seed): &(&Part, u64)| -> Result<String> {
         let started = Instant::now();

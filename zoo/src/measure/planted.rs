@@ -53,7 +53,7 @@ fn seconds(summary: &Value) -> String {
 }
 
 /// The verdict and the seconds of a default `verify` that fails, if its finding replays.
-pub fn verify(planted: &Planted, fault: &str, seed: u64) -> Result<Option<(String, String)>> {
+fn verify(planted: &Planted, fault: &str, seed: u64) -> Result<Option<(String, String)>> {
     let _ = fs::remove_dir_all(planted.root.join("findings"));
     let flags = ["verify", "--json", "--shrink-time=0s", &format!("--seed={seed}")];
     let ran = planted.hiring(fault).args(flags).stderr(Stdio::inherit()).output()?;

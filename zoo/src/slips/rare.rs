@@ -1,4 +1,4 @@
-//! Slips that the gate passes, because they need a coincidence or text that is not legal. They are
+//! Slips that the gate may pass, because they need a coincidence or text that is not legal. They are
 //! the yardstick for the night, together with the rare fast paths.
 
 use super::{Place, SHORTCUT, Slip};

@@ -226,20 +226,15 @@ impl Campaign<'_> {
         let mut end = Instant::now();
         for turn in turns {
             end += turn.time;
-            match turn.part {
-                Part::Sampler => self.sample(job, end)?,
-                Part::Target(row) => {
-                    self.fuzz_target(job, row, Fuzzer::plain(targets[row]), Length::Until(end))?;
+            let (row, fuzzer) = match turn.part {
+                Part::Sampler => {
+                    self.sample(job, end)?;
+                    continue;
                 }
-                Part::Sanitized(row) => {
-                    self.fuzz_target(
-                        job,
-                        row,
-                        Fuzzer::sanitized(targets[row]),
-                        Length::Until(end),
-                    )?;
-                }
-            }
+                Part::Target(row) => (row, Fuzzer::plain(targets[row])),
+                Part::Sanitized(row) => (row, Fuzzer::sanitized(targets[row])),
+            };
+            self.fuzz_target(job, row, fuzzer, Length::Until(end))?;
         }
         Ok(())
     }

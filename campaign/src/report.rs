@@ -248,7 +248,7 @@ impl Report {
         let max_workers =
             summary.sources.values().map(|tally| tally.max_workers).max().unwrap_or(0);
         self.sampler.add(SamplerReport {
-            cases: summary.cases + summary.search.as_ref().map_or(0, |search| search.cases),
+            cases: summary.all_cases(),
             sampled_ms: summary.elapsed_ms,
             max_workers,
         });

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hiring_coverage::{File, Part, Sources, without_locks};
+use hiring_coverage::{Blocks, File, Part, Sources, without_locks};
 use hiring_problem::HarnessError;
 use hiring_problem::file::{self, FileError};
 use hiring_runner::Cancel;
@@ -35,6 +35,14 @@ pub struct Observed {
     /// Holds the executables, which no later build must replace, for as long as they are needed.
     #[serde(skip)]
     _folder: Option<Arc<TempDir>>,
+}
+
+impl Observed {
+    /// The blocks of its code under test.
+    pub fn blocks(&self) -> Result<Blocks, HarnessError> {
+        let blocks = Blocks::new(&file::read(&self.executable)?, &self.sources);
+        blocks.map_err(HarnessError::failed_to("read the observed build"))
+    }
 }
 
 impl Build {

@@ -38,7 +38,7 @@ pub fn show(
         Exit::BROKEN => "Changed code never ran".to_owned(),
         _ => counted(summary.findings.len() as u64, "finding"),
     };
-    let cases = counted(summary.cases + summary.search.as_ref().map_or(0, |it| it.cases), "case");
+    let cases = counted(summary.all_cases(), "case");
     let seconds = clock::total_ms() as f64 / 1000.0;
     output::verdict(exit, &format!("{result} in {cases} ({seconds:.1} s, seed {})", summary.seed))?;
 

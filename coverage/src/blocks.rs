@@ -84,7 +84,7 @@ impl Blocks {
     }
 
     fn of_sources(sources: &Sources) -> Self {
-        let files: Vec<Outline> = sources.now.iter().filter_map(Outline::of).collect();
+        let mut files: Vec<Outline> = sources.now.iter().filter_map(Outline::of).collect();
         let panicking = exemption::panicking_names(&files);
         let mut exemptions = Vec::new();
         for outline in &files {
@@ -95,7 +95,6 @@ impl Blocks {
                 Part::Whole | Part::Entered => exemption::exemptions(outline, &panicking),
             });
         }
-        let mut files = files;
         for (outline, exemptions) in files.iter_mut().zip(&exemptions) {
             // A test or a stray file holds no code, and uses none.
             if outline.part == Part::NotCompiled && Vec::is_empty(exemptions) {
@@ -183,8 +182,8 @@ impl Blocks {
     /// of this one is there, or near.
     pub fn nearest_run_before(&self, index: usize, has_run: &[bool]) -> Option<usize> {
         let Block { file, item, .. } = self.blocks[index];
-        let earlier = (0..index).rev().take_while(|&at| self.blocks[at].file == file);
-        earlier.into_iter().find(|&at| self.blocks[at].item == item && has_run[at])
+        let mut earlier = (0..index).rev().take_while(|&at| self.blocks[at].file == file);
+        earlier.find(|&at| self.blocks[at].item == item && has_run[at])
     }
 
     /// The functions that have a part in the change.

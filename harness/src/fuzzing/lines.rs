@@ -1,9 +1,8 @@
 //! Which lines the inputs of a fuzz target run.
 
 use hiring_checkout::Observed;
-use hiring_coverage::{Blocks, Listing, traced};
+use hiring_coverage::{Listing, traced};
 use hiring_judge::properties::{Target, fuzz};
-use hiring_problem::file;
 
 use crate::HarnessError;
 
@@ -13,8 +12,7 @@ pub fn lines_run_by(
     target: Target,
     inputs: &[Vec<u8>],
 ) -> Result<Vec<Listing>, HarnessError> {
-    let blocks = Blocks::new(&file::read(&observed.executable)?, &observed.sources);
-    let blocks = blocks.map_err(HarnessError::failed_to("read the observed build"))?;
+    let blocks = observed.blocks()?;
     // A target gives its first input every call, and each later one only that which it chooses.
     fuzz(target, &[]);
     let mut cases = vec![0; blocks.all().len()];

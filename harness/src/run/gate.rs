@@ -11,9 +11,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use hiring_checkout::Observed;
-use hiring_coverage::Blocks;
 use hiring_gen::space::Constants;
-use hiring_problem::{Limits, file};
+use hiring_problem::Limits;
 use hiring_runner::{Failing, Order, Tethered, peak_bytes};
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
@@ -122,8 +121,7 @@ impl Gate {
     /// Has `executable work FOLDER`, which is to call [`serve_run`], do the run.
     pub fn run(&self, session: &Session, executable: &Path) -> Result<Summary, HarnessError> {
         let Some(observed) = &self.observed else { return self.run_plan(session, executable) };
-        let blocks = Blocks::new(&file::read(&observed.executable)?, &observed.sources);
-        let blocks = blocks.map_err(HarnessError::failed_to("read the observed build"))?;
+        let blocks = observed.blocks()?;
         let mut rest = Self { text_of_the_change: blocks.text_of_the_change(), ..self.clone() };
         // Each case of a search follows from earlier ones, so it cannot be divided among shards.
         if !self.options.shard.is_first() {

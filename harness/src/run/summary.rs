@@ -203,6 +203,12 @@ impl Summary {
         }
     }
 
+    /// Those of the plan and of the search together.
+    #[doc(hidden)]
+    pub fn all_cases(&self) -> u64 {
+        self.cases + self.search.as_ref().map_or(0, |search| search.cases)
+    }
+
     /// Adds the search that came before this run. Of two findings with one cause, the search's stays.
     pub(super) fn put_first(&mut self, search: SearchSummary, mut findings: Vec<Finding>) {
         for later in std::mem::take(&mut self.findings) {

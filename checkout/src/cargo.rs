@@ -76,13 +76,27 @@ impl<'a> Cargo<'a> {
 
     /// The folder in which cargo keeps its intermediate results.
     pub fn build_folder(&self) -> Result<PathBuf, HarnessError> {
-        let mut command = self.command(&["metadata", "--no-deps", "--format-version=1"]);
-        let json = tool::stdout(&mut command, self.failure, self.stop)?;
-        let metadata: serde_json::Value = serde_json::from_slice(&json)
-            .map_err(HarnessError::failed_to("understand `cargo metadata`"))?;
+        let metadata = self.metadata()?;
         // Before Rust 1.91 there is only the second.
         let folder = metadata["build_directory"].as_str().or(metadata["target_directory"].as_str());
         Ok(folder.map_or_else(|| self.checkout.builds(""), PathBuf::from))
+    }
+
+    /// The members of the workspace. This reads only their manifests, and resolves nothing.
+    pub fn members(&self) -> Result<Vec<Package>, HarnessError> {
+        let member = |package: &serde_json::Value| {
+            let folder = Path::new(package["manifest_path"].as_str()?).parent()?;
+            Some(Package { name: package["name"].as_str()?.to_owned(), folder: folder.into() })
+        };
+        let metadata = self.metadata()?;
+        Ok(metadata["packages"].as_array().into_iter().flatten().filter_map(member).collect())
+    }
+
+    fn metadata(&self) -> Result<serde_json::Value, HarnessError> {
+        let mut command = self.command(&["metadata", "--no-deps", "--format-version=1"]);
+        let json = tool::stdout(&mut command, self.failure, self.stop)?;
+        serde_json::from_slice(&json)
+            .map_err(HarnessError::failed_to("understand `cargo metadata`"))
     }
 
     /// These packages, and the local ones that they depend on, however indirectly.

@@ -1,6 +1,6 @@
 //! The observed build: `hiring` once more, with counters and checks in the code under test.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,6 +14,7 @@ use tempfile::TempDir;
 
 use crate::build::SOLVE_COMMAND;
 use crate::cargo::{Cargo, Package};
+use crate::checkout::Kind;
 use crate::files::{files_in, lock};
 use crate::{Build, Checkout, Code, git};
 
@@ -78,18 +79,14 @@ impl Build {
             None => executable.clone(),
         };
 
-        let mut folders: Vec<PathBuf> = Vec::new();
-        for package in &packages {
-            folders.extend(package.folder.join("src").strip_prefix(root).map(Path::to_owned));
-        }
-        let now = files_under_test(root, code, &folders);
+        let now = files_under_test(root, code, &packages);
         let base = match base {
             Some(commit) => Some((commit.to_owned(), "which --against names")),
             None => git::fork_point(root, stop)?,
         };
         let mut before = None;
         if let Some((commit, _)) = &base {
-            before = Some(files_at(root, commit, &now, &folders, stop)?);
+            before = Some(files_at(root, commit, &now, &packages, stop)?);
         }
         let base = base.map(|(commit, what)| format!("commit {commit:.10}, {what}"));
         let sources = Sources { now, before };
@@ -132,7 +129,7 @@ fn write_executable(path: PathBuf, content: &[u8]) -> Result<PathBuf, FileError>
 
 /// The solver, the text formats and `hiring solve` are under test as a whole. They share the other
 /// files with the harness: the rest of their crates, and the modules that the command names.
-fn files_under_test(root: &Path, code: &Code, folders: &[PathBuf]) -> Vec<File> {
+fn files_under_test(root: &Path, code: &Code, packages: &[Package]) -> Vec<File> {
     let is_of_the_command =
         |path: &Path| path.ancestors().any(|it| it.with_extension("") == Path::new(SOLVE_COMMAND));
     let mut files = Vec::new();
@@ -153,7 +150,7 @@ fn files_under_test(root: &Path, code: &Code, folders: &[PathBuf]) -> Vec<File> 
             files.extend(read(root, Path::new(&format!("cli/src/{word}.rs")), Part::Entered));
         }
     }
-    for path in rust_files(root, folders) {
+    for path in packages.iter().flat_map(|package| rust_files(root, &package.folder)) {
         if files.iter().all(|file| file.path != path) {
             files.extend(read(root, &path, Part::NotCompiled));
         }
@@ -161,27 +158,50 @@ fn files_under_test(root: &Path, code: &Code, folders: &[PathBuf]) -> Vec<File> 
     files
 }
 
-/// The same files at a commit, and any others that were in their folders.
+/// The same files at a commit, and any others that were in their crates. A crate may have lain in
+/// another folder then, so each file is given under the path that it would have now.
 fn files_at(
     root: &Path,
     commit: &str,
     now: &[File],
-    folders: &[PathBuf],
+    packages: &[Package],
     stop: Cancel<'_>,
 ) -> Result<Vec<File>, HarnessError> {
-    let tree = tempfile::Builder::new().prefix("hiring-base-").tempdir();
-    let tree = tree.map_err(HarnessError::failed_to("make a temporary folder"))?;
-    git::export(root, commit, tree.path(), stop)?;
-    let mut paths = rust_files(tree.path(), folders);
-    paths.extend(now.iter().map(|file| file.path.clone()));
+    let folder = tempfile::Builder::new().prefix("hiring-base-").tempdir();
+    let folder = folder.map_err(HarnessError::failed_to("make a temporary folder"))?;
+    let tree = folder.path().canonicalize().map_err(FileError::during("find", folder.path()))?;
+    git::export(root, commit, &tree, stop)?;
+
+    let mut paths: BTreeSet<PathBuf> = now.iter().map(|file| file.path.clone()).collect();
     paths.insert(Path::new(SOLVE_COMMAND).with_extension("rs"));
-    Ok(paths.iter().filter_map(|path| read(tree.path(), path, Part::Whole)).collect())
+    let mut files: BTreeMap<PathBuf, File> = BTreeMap::new();
+    for path in paths {
+        files.extend(read(&tree, &path, Part::Whole).map(|file| (path, file)));
+    }
+
+    let base = Checkout { root: tree.clone(), kind: Kind::CopyOfCommit { work_tree: root.into() } };
+    // If cargo cannot read that commit, its crates are looked for where they are now. At worst,
+    // more code then counts as changed.
+    let members = Cargo::new(&base, FAILURE, stop).members().unwrap_or_default();
+    for package in packages {
+        let Ok(place_now) = package.folder.strip_prefix(root) else { continue };
+        let member = members.iter().find(|member| member.name == package.name);
+        let folder = member.map_or_else(|| tree.join(place_now), |member| member.folder.clone());
+        for within in rust_files(&folder, &folder) {
+            let path = place_now.join(&within);
+            if let Some(file) = read(&folder, &within, Part::Whole) {
+                files.insert(path.clone(), File { path, ..file });
+            }
+        }
+    }
+    Ok(files.into_values().collect())
 }
 
-fn rust_files(root: &Path, folders: &[PathBuf]) -> BTreeSet<PathBuf> {
-    let all = folders.iter().flat_map(|folder| files_in(&root.join(folder), &|_| false));
+/// The sources of the crate in `folder`, as seen from `base`.
+fn rust_files(base: &Path, folder: &Path) -> BTreeSet<PathBuf> {
+    let all = files_in(&folder.join("src"), &|_| false).into_iter();
     let rust = all.filter(|path| path.extension().is_some_and(|ending| ending == "rs"));
-    rust.filter_map(|path| Some(path.strip_prefix(root).ok()?.to_owned())).collect()
+    rust.filter_map(|path| Some(path.strip_prefix(base).ok()?.to_owned())).collect()
 }
 
 fn read(root: &Path, path: &Path, part: Part) -> Option<File> {

@@ -178,7 +178,7 @@ pub(crate) fn sizes() -> Vec<u64> {
 fn literals() -> Constants {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let mut sources = Vec::new();
-    for folder in ["solver/src", "problem/src"] {
+    for folder in ["solver/src", "crates/problem/src"] {
         let files = walkdir::WalkDir::new(root.join(folder)).into_iter().flatten();
         let files = files.filter(|file| file.file_name() != "tests.rs");
         sources.extend(files.filter_map(|file| std::fs::read_to_string(file.path()).ok()));

@@ -138,7 +138,9 @@ fn two_checkouts_that_share_a_target_folder_do_not_share_a_solver() {
 #[test]
 fn every_crate_that_uses_no_other_of_ours_is_tied_to_its_checkout() {
     let mut tied = 0;
-    for folder in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/..")).unwrap() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let folders = [root.join("crates"), root].map(|parent| std::fs::read_dir(parent).unwrap());
+    for folder in folders.into_iter().flatten() {
         let folder = folder.unwrap().path();
         let read = |name: &str| std::fs::read_to_string(folder.join(name));
         if read("Cargo.toml").is_ok_and(|manifest| !manifest.contains("\nhiring-")) {

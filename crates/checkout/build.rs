@@ -11,18 +11,21 @@ fn main() -> io::Result<()> {
     let version = variable("CARGO_PKG_VERSION");
 
     let mut rows = String::new();
-    for name in ["solver", "problem"] {
+    for (name, place) in [("solver", "solver"), ("problem", "crates/problem")] {
         // Its folder in the workspace, among a registry's packages, and among vendored ones.
-        let folders =
-            [name.to_owned(), format!("hiring-{name}-{version}"), format!("hiring-{name}")];
-        let mut folders = folders.into_iter().map(|folder| own_folder.with_file_name(folder));
+        let folders = [
+            own_folder.join("../..").join(place),
+            own_folder.with_file_name(format!("hiring-{name}-{version}")),
+            own_folder.with_file_name(format!("hiring-{name}")),
+        ];
+        let mut folders = folders.into_iter().filter_map(|folder| folder.canonicalize().ok());
         let Some(folder) = folders.find(|folder| holds_package(folder, name)) else {
             // With no sources at all, a run says that it probed no constants.
             rows.clear();
             break;
         };
         for file in rust_files(&folder.join("src"))? {
-            let within = Path::new(name).join(file.strip_prefix(&folder).expect("found there"));
+            let within = Path::new(place).join(file.strip_prefix(&folder).expect("found there"));
             // Each file and not the folder, or an editor's swap file would cause a build.
             println!("cargo::rerun-if-changed={}", file.display());
             writeln!(rows, "({within:?}, include_bytes!({file:?})),").expect("it is a string");

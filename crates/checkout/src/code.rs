@@ -50,7 +50,7 @@ pub struct Revision {
 
 impl Code {
     /// What a program knows of itself with no checkout to ask: the files of `solver/src` and
-    /// `problem/src` as they were when it was compiled. There are none if those two crates did not
+    /// `crates/problem/src` as they were when it was compiled. There are none if those two crates did not
     /// lie beside this one.
     pub fn built_in() -> Self {
         let mut hasher = Hasher::default();

@@ -32,14 +32,14 @@ const SOLVER_HOOK: &str = r#"
 use hiring_problem::{FAULT, Worker};
 
 #[allow(dead_code, unused_imports)]
-#[path = "../../zoo/src/solvers/mod.rs"]
+#[path = "../../crates/zoo/src/solvers/mod.rs"]
 mod solvers;
-#[path = "../../zoo/src/fast_paths/mod.rs"]
+#[path = "../../crates/zoo/src/fast_paths/mod.rs"]
 mod fast_paths;
 
 #[doc(hidden)]
 pub fn planted_source() -> &'static str {
-    let sources = [include_str!("../../zoo/src/fast_paths/table.rs"), include_str!("../../zoo/src/text_slips.rs")];
+    let sources = [include_str!("../../crates/zoo/src/fast_paths/table.rs"), include_str!("../../crates/zoo/src/text_slips.rs")];
     let mut lines = sources.into_iter().flat_map(str::lines).rev();
     lines.find(|line| line.contains(&format!("{:?}", *FAULT))).unwrap_or_default()
 }
@@ -67,7 +67,7 @@ fn planted(instance: &Instance) -> Option<Solution> {
 /// The planted solver is compiled from the files of all faults, of which the gate is to see one.
 const CONSTANTS_HOOK: &str = r#"
 let mut sources = sources.to_vec();
-sources.retain(|source| !source.path.starts_with("zoo"));
+sources.retain(|source| !source.path.starts_with("crates/zoo"));
 for source in &mut sources {
     let is_on = |line: &&str| line.rsplit_once("// slip ").is_none_or(|(_, name)| name == *hiring_problem::FAULT);
     source.text = source.text.lines().filter(is_on).collect::<Vec<_>>().join("\n");
@@ -96,37 +96,41 @@ struct Insertion {
 }
 
 const INSERTIONS: &[Insertion] = &[
-    Insertion { file: "problem/src/lib.rs", after: "mod instance;", text: SWITCH },
+    Insertion { file: "crates/problem/src/lib.rs", after: "mod instance;", text: SWITCH },
     Insertion { file: "solver/src/lib.rs", after: "mod heap;", text: SOLVER_HOOK },
     Insertion {
         file: "solver/src/lib.rs",
         after: "fn solve_fastest(",
         text: "if let Some(solution) = planted(&instance) { return solution; }\n",
     },
-    Insertion { file: "harness/src/constants.rs", after: "fn constants_in(", text: CONSTANTS_HOOK },
     Insertion {
-        file: "checkout/src/observed.rs",
+        file: "crates/harness/src/constants.rs",
+        after: "fn constants_in(",
+        text: CONSTANTS_HOOK,
+    },
+    Insertion {
+        file: "crates/checkout/src/observed.rs",
         after: "let base = base.map(",
         text: CHANGE_HOOK,
     },
     // A fast path is a row of a table, whose code is there all along. It only has its constants.
     Insertion {
-        file: "harness/src/run/gate.rs",
+        file: "crates/harness/src/run/gate.rs",
         after: "let mut rest = Self {",
         text: "rest.text_of_the_change += hiring_solver::planted_source();\n",
     },
     Insertion {
-        file: "problem/src/text/mod.rs",
+        file: "crates/problem/src/text/mod.rs",
         after: "mod input;",
         text: "#[allow(dead_code)]\n#[path = \"../../../zoo/src/text_slips.rs\"]\nmod slips;\n",
     },
     Insertion {
-        file: "problem/src/text/input.rs",
+        file: "crates/problem/src/text/input.rs",
         after: "    })?;",
         text: "super::slips::misread(&crate::FAULT, workers.iter_mut().flat_map(|it: &mut Worker| [&mut it.salary, &mut it.qualification]));\n",
     },
     Insertion {
-        file: "problem/src/text/output.rs",
+        file: "crates/problem/src/text/output.rs",
         after: "pub fn write_team(",
         text: "let team = &*super::slips::miswritten(&crate::FAULT, team);\n",
     },
@@ -223,7 +227,7 @@ mod tests {
 
     #[test]
     fn every_fault_has_its_place_in_the_sources() {
-        let files = planted_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("..")).unwrap();
+        let files = planted_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")).unwrap();
         for slip in SLIPS.iter().chain(RARE_SLIPS) {
             assert!(files[slip.file].contains(slip.name), "{}", slip.name);
         }

@@ -16,7 +16,7 @@ const OUR_TARGETS: [&str; 2] = ["differential", "large"];
 /// It takes the place of the fuzz crate's, in a copy of the checkout.
 const PLAIN_MANIFEST: &str = r#"
 package = { name = "hiring-fuzz", edition = "2024", metadata.cargo-fuzz = true }
-bin = [{ name = "plain", path = "../bench/examples/plain_target.rs" }]
+bin = [{ name = "plain", path = "../crates/bench/examples/plain_target.rs" }]
 
 [dependencies]
 hiring-oracle.workspace = true

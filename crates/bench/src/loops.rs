@@ -16,7 +16,7 @@ const SPAWN_TIME: Duration = Duration::from_secs(2);
 
 pub fn run(workshop: &Workshop) -> Result<()> {
     let solution = workshop.executable(&in_workspace("corpus/judges/exact.cpp"))?;
-    workshop.executable(&in_workspace("bench/generator.cpp"))?;
+    workshop.executable(&in_workspace("crates/bench/generator.cpp"))?;
     let input = workshop.input("tiny", &generate("uniform", 0, 5, Limits::Contest)?)?;
     let stress = ["stress", "--", &solution.to_string_lossy()].map(str::to_owned);
 

@@ -48,14 +48,14 @@ pub static RARE_SLIPS: &[Slip] = &[
     // The test for eight digits at once lets the character after `9` through.
     Slip {
         name: "colon-is-a-digit",
-        file: "problem/src/text/digits.rs",
+        file: "crates/problem/src/text/digits.rs",
         place: Place::InPlaceOf("EACH_BYTE * 0x76"),
         code: "EACH_BYTE * 0x75",
     },
     // The vector reader keeps the low 32 bits of a number that is too large.
     Slip {
         name: "ten-digits-wrap",
-        file: "problem/src/text/vector/long.rs",
+        file: "crates/problem/src/text/vector/long.rs",
         place: Place::InPlaceOf("_mm256_or_si256(not_digits, _mm256_srli_epi64::<32>(numbers))"),
         code: "not_digits",
     },

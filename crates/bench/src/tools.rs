@@ -26,7 +26,7 @@ pub fn generate(family: &str, seed: u64, n: usize, limits: Limits) -> Result<Ins
 }
 
 pub fn in_workspace(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
 }
 
 pub fn workspace() -> Result<Checkout> {

@@ -299,7 +299,7 @@ pub static SLIPS: &[Slip] = &[
     // The constructor reorders a large input.
     Slip {
         name: "constructor-reorders",
-        file: "problem/src/instance.rs",
+        file: "crates/problem/src/instance.rs",
         place: Place::InPlaceOf("Ok(Self { budget, workers, max_value })"),
         code: "
             let mut workers = workers;
@@ -309,14 +309,14 @@ pub static SLIPS: &[Slip] = &[
     // Both lines of a pair are taken to end as the first does.
     Slip {
         name: "pair-shares-line-end",
-        file: "problem/src/text/vector/long.rs",
+        file: "crates/problem/src/text/vector/long.rs",
         place: Place::InPlaceOf("end(feeds[1])"),
         code: "feeds[1].wrapping_sub(feeds[0].wrapping_sub(end(feeds[0])))",
     },
     // A long input's end is not looked at, so a worker too many is dropped in silence.
     Slip {
         name: "long-input-may-go-on",
-        file: "problem/src/text/input.rs",
+        file: "crates/problem/src/text/input.rs",
         place: Place::Before("scanner.finish(|word| {"),
         code: "
             if count >= 1000 {
@@ -326,7 +326,7 @@ pub static SLIPS: &[Slip] = &[
     // A batch of numbers is printed as six digits each, and the test for that lets a million through.
     Slip {
         name: "million-has-six-digits",
-        file: "problem/src/text/output.rs",
+        file: "crates/problem/src/text/output.rs",
         place: Place::Before("write_lines(team, |&number| [number], out)"),
         code: "
             if team.last() == Some(&1_000_000) {
@@ -336,14 +336,14 @@ pub static SLIPS: &[Slip] = &[
     // The decoder goes on while one byte of room is left, where a character may need three.
     Slip {
         name: "utf16-fills-the-last-byte",
-        file: "problem/src/text/encoding.rs",
+        file: "crates/problem/src/text/encoding.rs",
         place: Place::InPlaceOf("len + 3 <= out.len()"),
         code: "len < out.len()",
     },
     // Blanks are skipped by a test that leaves out the vertical tab, so the loop never advances.
     Slip {
         name: "reader-stalls-on-vertical-tab",
-        file: "problem/src/text/scanner.rs",
+        file: "crates/problem/src/text/scanner.rs",
         place: Place::Before("let rest = &self.buffer[self.start..self.end];\n            if character"),
         code: "
             if character.is_ascii() && !character.is_ascii_whitespace() {
@@ -353,7 +353,7 @@ pub static SLIPS: &[Slip] = &[
     // A full batch goes out by one `write`, which may take only a part of it.
     Slip {
         name: "full-batch-written-once",
-        file: "problem/src/text/digits.rs",
+        file: "crates/problem/src/text/digits.rs",
         place: Place::Before("out.write_all(&buffer[..len])?;"),
         code: "
             if batch.len() == PRINT_BATCH {

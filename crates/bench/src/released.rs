@@ -16,7 +16,7 @@ const WIDE_WORKERS: usize = 2_000_000;
 /// With our probe of judging in it. It is kept among the builds, so that it is built once.
 fn released_tree() -> Result<TreeCopy> {
     let mut changes = Changes::default();
-    let probe = fs::read(in_workspace("bench/examples/judging.rs"))?;
+    let probe = fs::read(in_workspace("crates/bench/examples/judging.rs"))?;
     changes.files.insert("harness/examples/judging.rs".into(), probe);
     Ok(workspace()?.copy_commit(RELEASED, "released", &changes, NEVER)?)
 }

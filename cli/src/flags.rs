@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use hiring_harness::{
-    Diagnose, Program, ProgramSpec, Session, Subject, command_subjects, isolated_solver_subjects,
-    raise_stack_limit,
+    Diagnose, HarnessError, Program, ProgramSpec, Session, Subject, command_subjects,
+    isolated_solver_subjects, raise_stack_limit,
 };
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
@@ -112,17 +112,21 @@ impl ProgramFlags {
     }
 
     /// What is given here takes the place of what `spec` has.
-    pub fn prepare(&self, spec: ProgramSpec) -> Result<Program, Stop> {
+    pub fn prepare(&self, spec: ProgramSpec) -> Result<Program, HarnessError> {
         self.prepare_to(spec, Diagnose::OnFailure)
     }
 
-    pub fn prepare_to(&self, mut spec: ProgramSpec, diagnose: Diagnose) -> Result<Program, Stop> {
+    pub fn prepare_to(
+        &self,
+        mut spec: ProgramSpec,
+        diagnose: Diagnose,
+    ) -> Result<Program, HarnessError> {
         spec.time_limit_ms = self.time_limit.or(spec.time_limit_ms);
         spec.memory_limit_bytes = self.memory_limit.or(spec.memory_limit_bytes);
         spec.input_file = self.input_file.clone().or(spec.input_file);
         spec.output_file = self.output_file.clone().or(spec.output_file);
         raise_stack_limit();
-        Ok(Program::prepare_to(spec, diagnose)?)
+        Program::prepare_to(spec, diagnose)
     }
 }
 

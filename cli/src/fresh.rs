@@ -9,6 +9,7 @@ use std::{env, fs};
 
 use hiring_campaign::{AS_BUILT_VARIABLE, CODE_VARIABLE};
 use hiring_checkout::{Build, Checkout, Code, Observed, Product, Revision};
+use hiring_problem::HarnessError;
 use hiring_runner::Cancel;
 
 use crate::exit::Stop;
@@ -36,9 +37,13 @@ impl UnderTest {
 
     /// The observed build of the same code, whose change is that since `base` or else since the main
     /// branch. `None` where there is no checkout to build it from.
-    pub fn observe(&self, base: Option<&str>, stop: Cancel<'_>) -> Result<Option<Observed>, Stop> {
+    pub fn observe(
+        &self,
+        base: Option<&str>,
+        stop: Cancel<'_>,
+    ) -> Result<Option<Observed>, HarnessError> {
         let Some(build) = &self.build else { return Ok(self.code.observed.clone()) };
-        Ok(build.observe(&self.code, base, stop)?)
+        build.observe(&self.code, base, stop)
     }
 }
 

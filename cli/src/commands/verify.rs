@@ -42,7 +42,10 @@ struct Json<'a> {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let rival = args.against.as_deref().map(rival).transpose()?;
+    let rival = match &args.against {
+        Some(revision) => Some(Rival::around(&input::current_folder()?, revision)?),
+        None => None,
+    };
     let solver = fresh::solver()?;
     let mut gate = Gate::new(args.run.selection(), args.run.options());
     gate.is_sampled_only = args.sampled_only;
@@ -113,13 +116,6 @@ pub fn run(args: &Args) -> Outcome {
         summary::show(&summary, exit, reachable, &facts)?;
     }
     Ok(exit)
-}
-
-pub fn rival(revision: &str) -> Result<Rival, Stop> {
-    let checkout = input::checkout();
-    let checkout =
-        checkout.ok_or_else(|| Stop::usage("--against: this is no git checkout of hiring"))?;
-    Ok(Rival::find(&checkout, revision)?)
 }
 
 fn ratio(percent: &u64) -> String {

@@ -185,7 +185,7 @@ fn rerun(
 
 /// Whether only [`fails_under_fuzzer`] can tell if this finding still holds.
 pub fn needs_fuzzer(finding: &Finding) -> bool {
-    matches!(Cause::from(&*finding.cause), Cause::UnderFuzzer(_))
+    finding.needs_fuzzer()
 }
 
 /// Builds the target and runs it on one artifact.

@@ -7,7 +7,7 @@ use hiring_harness::{Checkout, HarnessError, Session};
 use crate::course::Campaign;
 use crate::results::{Learned, SavedFinding};
 use crate::workplace::Workplace;
-use crate::{Options, Report, needs_fuzzer, process};
+use crate::{Options, Report, process};
 
 /// Gathers all earlier results in the campaign's own folder, and their inputs in the checkout too.
 /// This comes before any build, so that a night which fails still passes everything on. Returns
@@ -37,7 +37,7 @@ impl Campaign<'_> {
     /// met again among its target's inputs.
     pub fn retry_earlier_findings(&self) -> Result<(), HarnessError> {
         for SavedFinding { folder, finding } in &self.earlier_findings {
-            if needs_fuzzer(finding) {
+            if finding.needs_fuzzer() {
                 continue;
             }
             let mut command = self.hiring("replay");
@@ -61,7 +61,7 @@ impl Campaign<'_> {
             // The replays come before any target runs.
             let mut have_run = report.targets.iter().filter(|row| row.executions > 0);
             let was_tried = have_run
-                .any(|row| !needs_fuzzer(finding) || finding.origin.target == Some(row.target));
+                .any(|row| !finding.needs_fuzzer() || finding.origin.target == Some(row.target));
             let is_listed = report.findings.iter().any(|listed| listed.cause == finding.cause);
             if !was_tried && !is_listed {
                 warnings.push(format!("nothing shows that {} is fixed", folder.display()));

@@ -21,6 +21,9 @@ mod against;
 mod constants;
 mod finding;
 pub mod fuzzing;
+mod repeat;
+#[doc(hidden)]
+pub mod replay;
 mod run;
 mod search;
 mod session;
@@ -34,6 +37,7 @@ pub use hiring_checkout::{Checkout, Revision, Source};
 pub use hiring_judge::{Cause, HarnessError, Setup, Verdict, VerdictKind, consult_oracles, judge};
 pub use hiring_problem::{Answer, Instance, Limits, Worker};
 pub use hiring_runner::{Cancel, Diagnose, ProgramSpec, printable, raise_stack_limit};
+pub use repeat::{Repeats, runs_to_confirm};
 pub use run::{
     CheckedSummary, DEFAULT_SEED, Extreme, Gate, Met, Plan, RunOptions, Selection, Shard, Summary,
     Tally, assert_solves, serve_run,
@@ -41,10 +45,10 @@ pub use run::{
 #[doc(hidden)]
 pub use search::SearchSummary;
 pub use session::{Progress, Session};
+#[doc(hidden)]
+pub use subject::Variation;
 pub use subject::{
     Function, Program, Reply, Subject, Turn, Usage, command_subjects, isolated_solver_subjects,
     serve_answer, solver_subjects, with_setup,
 };
-#[doc(hidden)]
-pub use subject::{on_observed_build, spelled_like};
-pub use trial::{Repeats, verdict_of};
+pub use trial::verdict_of;

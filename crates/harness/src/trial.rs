@@ -1,4 +1,4 @@
-//! One subject on one instance: the verdict, the likely cause, and whether it happens again.
+//! One subject on one instance: the verdict, and the likely cause.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -10,26 +10,20 @@ use hiring_judge::panics::BROKEN_PRECONDITION;
 use hiring_oracle::{Optimum, Price};
 use hiring_problem::Instance;
 
-use crate::subject::{STACK_OVERFLOWED, hang, on_observed_build};
-use crate::{Cancel, Cause, HarnessError, Reply, Subject, Verdict, VerdictKind, consult_oracles};
+use crate::subject::{STACK_OVERFLOWED, hang};
+use crate::{
+    Cancel, Cause, HarnessError, Reply, Subject, Variation, Verdict, VerdictKind, consult_oracles,
+};
 
 /// How often a waiting thread looks up. Waits are counted in ticks and not read off a clock, so
 /// that a machine that was suspended accuses no one.
 pub(crate) const TICK: Duration = Duration::from_millis(20);
 
-/// How often a subject failed on one input.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Repeats {
-    /// Runs in all.
-    pub runs: u32,
-    /// Runs that failed.
-    pub failures: u32,
-}
-
 /// A subject's wrong reply to an instance.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Failure {
+    /// In the variation in which it has failed.
+    pub subject: Arc<dyn Subject>,
     pub instance: Instance,
     pub optimum: Optimum,
     pub reply: Reply,
@@ -59,26 +53,6 @@ pub fn verdict_of(
     verdict_on(instance, optimum.into(), &answer_in_time(subject, instance, cancel)?)
 }
 
-/// Runs a subject until `is_enough`. Returns the first failure too.
-pub(crate) fn repeat(
-    subject: &Arc<dyn Subject>,
-    instance: &Instance,
-    is_enough: &dyn Fn(Repeats) -> bool,
-    cancel: Cancel<'_>,
-) -> Result<(Repeats, Option<Failure>), HarnessError> {
-    let (optimum, mut repeats, mut first) = (consult_oracles(instance)?, Repeats::default(), None);
-    while repeats.runs == 0 || !is_enough(repeats) {
-        let reply = answer_in_time(subject, instance, cancel)?;
-        repeats.runs += 1;
-        if verdict_on(instance, (&optimum).into(), &reply)?.is_some() {
-            repeats.failures += 1;
-            first = first
-                .map_or_else(|| assess(subject, instance, reply, cancel), |it| Ok(Some(it)))?;
-        }
-    }
-    Ok((repeats, first))
-}
-
 /// Runs the subject, and survives its hanging.
 pub(crate) fn examine(
     subject: &Arc<dyn Subject>,
@@ -93,9 +67,6 @@ pub(crate) fn is_over_a_limit(verdict: &Verdict) -> bool {
     matches!(verdict.kind, VerdictKind::Timeout | VerdictKind::MemoryLimit)
 }
 
-/// A failure, with the subject on which it shows.
-pub(crate) type Culprit = (Arc<dyn Subject>, Failure);
-
 /// The same as [`examine`], but with an observed build at hand. That may fail where the subject
 /// passes, and names the line of an `unsafe` slip where the subject only crashes.
 pub(crate) fn examine_with_checks(
@@ -103,12 +74,12 @@ pub(crate) fn examine_with_checks(
     observed: Option<&Path>,
     instance: &Instance,
     cancel: Cancel<'_>,
-) -> Result<Option<Culprit>, HarnessError> {
+) -> Result<Option<Failure>, HarnessError> {
     let failure = examine(subject, instance, cancel)?;
     if let Some(observed) = observed
         && !failure.as_ref().is_some_and(|it| is_over_a_limit(&it.verdict))
     {
-        let checked = on_observed_build(subject, observed);
+        let checked = Variation::ObservedBuild(observed).of(subject);
         if let Some(own) = examine(&checked, instance, cancel)? {
             let says_more = match &failure {
                 // That build takes more time, memory and stack, which is no fault of the solver.
@@ -116,11 +87,11 @@ pub(crate) fn examine_with_checks(
                 Some(_) => own.verdict.reason.contains(BROKEN_PRECONDITION),
             };
             if says_more {
-                return Ok(Some((checked, own)));
+                return Ok(Some(own));
             }
         }
     }
-    Ok(failure.map(|failure| (Arc::clone(subject), failure)))
+    Ok(failure)
 }
 
 /// Judges a reply against the oracles and, if it is wrong, looks for the cause.
@@ -140,7 +111,8 @@ pub(crate) fn assess(
     } else {
         Cause::Verdict(verdict.kind)
     };
-    Ok(Some(Failure { instance: instance.clone(), optimum, reply, verdict, cause }))
+    let (subject, instance) = (Arc::clone(subject), instance.clone());
+    Ok(Some(Failure { subject, instance, optimum, reply, verdict, cause }))
 }
 
 fn is_cured_by_more_budget(
@@ -170,47 +142,8 @@ pub(crate) fn passes(
     Ok(verdict_of(subject, instance, optimum, cancel)?.is_none())
 }
 
-impl Failure {
-    /// For something that `happened` during a run, and not when the input was tried alone.
-    pub fn unrepeated(instance: Instance, happened: &str) -> Result<Self, HarnessError> {
-        let reason = format!("{happened}, then passed on the same input");
-        let verdict = Verdict::new(VerdictKind::Flaky, reason);
-        let (optimum, reply) = (consult_oracles(&instance)?, Reply::new(Err(verdict.clone())));
-        Ok(Self { instance, optimum, reply, cause: Cause::Verdict(verdict.kind), verdict })
-    }
-
-    /// Runs the input again a few times, and marks the failure as flaky if it ever passes.
-    pub fn confirm(
-        &mut self,
-        subject: &Arc<dyn Subject>,
-        cancel: Cancel<'_>,
-    ) -> Result<(), HarnessError> {
-        let repeats = match self.verdict.kind {
-            // Seen twice already, and slow to see again.
-            VerdictKind::Timeout => 0,
-            _ if self.instance.workers().len() > 10_000 => 1,
-            _ => 6,
-        };
-        for _ in 0..repeats {
-            match passes(subject, &self.instance, &self.optimum, cancel) {
-                Ok(false) => {}
-                Ok(true) => {
-                    let reason =
-                        format!("failed once ({}), then passed on the same input", self.verdict);
-                    self.verdict = Verdict::new(VerdictKind::Flaky, reason);
-                    self.cause = Cause::Verdict(VerdictKind::Flaky);
-                    break;
-                }
-                Err(HarnessError::Cancelled) => break,
-                Err(error) => return Err(error),
-            }
-        }
-        Ok(())
-    }
-}
-
 /// A subject that cannot stop itself is given its patience and no more.
-fn answer_in_time(
+pub(crate) fn answer_in_time(
     subject: &Arc<dyn Subject>,
     instance: &Instance,
     cancel: Cancel<'_>,

@@ -39,8 +39,18 @@ pub enum Cause {
     Other(String),
 }
 
+impl Verdict {
+    /// The cause, as far as the verdict alone tells it. For a panic that is its place, and not its
+    /// message, which may hold values that differ from one input to the next.
+    #[doc(hidden)]
+    pub fn cause(&self) -> Cause {
+        self.place.clone().map_or(Cause::Verdict(self.kind), Cause::Panic)
+    }
+}
+
 impl Cause {
-    /// The place of a panic. Its message may hold values, which differ from one input to the next.
+    /// The place of a panic, as it is read from the verdict's reason.
+    #[deprecated(note = "a finding states its `cause`")]
     pub fn of_panic(verdict: &Verdict) -> Option<Self> {
         let place = verdict.reason.strip_prefix("at ")?.split(": ").next()?;
         (verdict.kind == VerdictKind::Panic).then(|| Self::Panic(place.to_owned()))

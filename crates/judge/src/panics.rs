@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-use crate::{Verdict, VerdictKind};
+use crate::Verdict;
 
 /// How the standard library's checks of `unsafe` code begin their message.
 #[doc(hidden)]
@@ -13,7 +13,7 @@ pub const BROKEN_PRECONDITION: &str = "unsafe precondition(s) violated";
 
 thread_local! {
     static IS_CATCHING: Cell<bool> = const { Cell::new(false) };
-    static CAUGHT: Cell<Option<String>> = const { Cell::new(None) };
+    static CAUGHT_AT: Cell<Option<String>> = const { Cell::new(None) };
 }
 
 /// Runs `work`. Panics elsewhere still reach whichever hook was there before.
@@ -29,7 +29,7 @@ pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Verdict> {
             }
             let place =
                 info.location().map_or_else(|| "an unknown place".into(), ToString::to_string);
-            CAUGHT.set(Some(format!("at {place}: {}", message(info.payload()))));
+            CAUGHT_AT.set(Some(place));
         }));
     });
     let was_catching = IS_CATCHING.replace(true);
@@ -37,8 +37,8 @@ pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Verdict> {
     IS_CATCHING.set(was_catching);
     result.map_err(|payload| {
         // The hook has not seen the place of a panic that another thread has passed on.
-        let elsewhere = || format!("at another thread: {}", message(&*payload));
-        Verdict::new(VerdictKind::Panic, CAUGHT.take().unwrap_or_else(elsewhere))
+        let place = CAUGHT_AT.take().unwrap_or_else(|| "another thread".to_owned());
+        Verdict::panic(&place, &message(&*payload))
     })
 }
 

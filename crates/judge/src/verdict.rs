@@ -46,23 +46,39 @@ impl fmt::Display for VerdictKind {
 }
 
 /// A rejection, with its reason.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Verdict {
     /// What kind of thing went wrong.
     pub kind: VerdictKind,
     /// The particulars, on one line.
     pub reason: String,
+    /// For a panic, where it happened. The reason says so too, in words.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) place: Option<String>,
 }
 
 impl Verdict {
     /// A verdict of this kind.
     pub fn new(kind: VerdictKind, reason: impl Into<String>) -> Self {
-        Self { kind, reason: reason.into() }
+        Self { kind, reason: reason.into(), place: None }
+    }
+
+    /// That of a panic with this message.
+    #[doc(hidden)]
+    pub fn panic(place: &str, message: &str) -> Self {
+        let reason = format!("at {place}: {message}");
+        Self { kind: VerdictKind::Panic, reason, place: Some(place.to_owned()) }
     }
 
     pub(crate) fn broken(reason: impl Into<String>) -> Self {
         Self::new(VerdictKind::BrokenProperty, reason)
+    }
+}
+
+impl PartialEq for Verdict {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind && self.reason == other.reason
     }
 }
 

@@ -18,8 +18,6 @@ pub use choice::{Chosen, choose};
 pub use fresh::{Fresh, FreshCase, create};
 pub use panel::{Contestant, Panel, Role, Ruling};
 pub use search::{Found, Item, LeftOut, Side, Test, is_artifact, is_zip, search, search_tests};
-#[doc(hidden)]
-pub use search::{UNFETCHED, is_unfetched};
 pub use wish::Wish;
 
 /// Tells two inputs apart within one run. It is never stored.

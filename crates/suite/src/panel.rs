@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex};
 
 use hiring_harness::{
-    HarnessError, Progress, Session, Subject, Verdict, VerdictKind, spelled_like, verdict_of,
+    HarnessError, Progress, Session, Subject, Variation, Verdict, VerdictKind, verdict_of,
 };
 use hiring_oracle::Optimum;
 use hiring_problem::Instance;
@@ -145,7 +145,9 @@ impl<'a> Panel<'a> {
 
     pub(crate) fn subject(&self, place: usize, question: Question<'_>) -> Arc<dyn Subject> {
         let subject = &self.contestants[place].subject;
-        question.odd_text.map_or_else(|| Arc::clone(subject), |text| spelled_like(subject, text))
+        question
+            .odd_text
+            .map_or_else(|| Arc::clone(subject), |text| Variation::SpelledLike(text).of(subject))
     }
 
     /// The places of those who ought to be rejected.

@@ -5,16 +5,14 @@ use std::collections::BTreeMap;
 use std::sync::{MutexGuard, PoisonError};
 
 use hiring_gen::{Recipe, Variant};
-use hiring_harness::{HarnessError, Verdict, VerdictKind, consult_oracles, printable};
+use hiring_harness::{
+    HarnessError, Verdict, VerdictKind, consult_oracles, printable, runs_to_confirm,
+};
 use hiring_problem::{Instance, Limits};
 
-use crate::candidates::CHEAP_UP_TO_WORKERS;
 use crate::panel::Question;
 use crate::{Panel, Role};
 
-/// A program that fails one run in forty then gets by once in 10^11 cases.
-const MOST_REPEATS: u32 = 6;
-const REPEATS_WHEN_LARGE: u32 = 2;
 /// Variants and sizes, of which any working program answers at least one in the right form.
 const PLAIN_CASES: [(Variant, usize); 5] = [
     (Variant::UniformFullRange, 5),
@@ -108,16 +106,13 @@ impl Panel<'_> {
     ) -> u32 {
         let is_known_flaky = self.flaky_failures().contains_key(&place)
             || !self.contestants[place].subject.warnings().is_empty();
-        let is_small = instance.workers().len() <= CHEAP_UP_TO_WORKERS;
-        if verdict.kind == VerdictKind::Timeout {
-            // A timeout has been seen twice already, and is slow to see again.
-            u32::from(is_known_flaky)
-        } else if is_known_flaky || (is_deciding && is_small) {
-            MOST_REPEATS
+        if is_known_flaky {
+            // As for a small case, whatever its size, and even for a timeout.
+            runs_to_confirm(verdict.kind, 0).max(1)
         } else if is_deciding {
-            REPEATS_WHEN_LARGE
+            runs_to_confirm(verdict.kind, instance.workers().len())
         } else {
-            1
+            runs_to_confirm(verdict.kind, 0).min(1)
         }
     }
 

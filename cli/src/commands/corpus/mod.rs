@@ -10,6 +10,7 @@ use hiring_corpus::{Added, Changed, Corpus, Format, export_with, sha256};
 use hiring_harness::Finding;
 use hiring_harness::Revision;
 use hiring_harness::fuzzing::Target;
+use hiring_harness::replay::InputFile;
 use hiring_oracle::text::instance_bytes;
 use hiring_problem::Limits;
 use hiring_problem::text::validate;
@@ -17,7 +18,6 @@ use hiring_suite::Item;
 
 use crate::exit::{Exit, Outcome, Stop};
 use crate::input::{self, Artifact};
-use crate::input_file::InputFile;
 use crate::output::{self, counted};
 
 /// A finding that is still larger than this is kept as its recipe, if it has one.
@@ -204,7 +204,7 @@ fn add(
     target: Option<Target>,
 ) -> Result<(), Stop> {
     let (InputFile { instance, text }, recipe) = match input::item(path, target) {
-        Item::Test(_) => (InputFile::read_unless_an_artifact(path)?, None),
+        Item::Test(_) => (input::file_unless_an_artifact(path)?, None),
         Item::Artifact(_) => {
             (InputFile { instance: Artifact::load(path, target)?.instance()?, text: None }, None)
         }
@@ -215,7 +215,7 @@ fn add(
                 Some(recipe) if is_large => {
                     (InputFile { instance: recipe.build(), text: None }, Some(recipe))
                 }
-                _ => (InputFile::read(&path.join("shrunk.in"))?, None),
+                _ => (input::file(&path.join("shrunk.in"))?, None),
             }
         }
     };

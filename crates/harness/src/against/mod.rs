@@ -8,6 +8,7 @@ mod side;
 mod stopwatch;
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use hiring_gen::Recipe;
 use hiring_problem::Instance;
@@ -16,7 +17,7 @@ use serde::Serialize;
 
 use self::lap::Regression;
 use self::race::Race;
-use crate::finding::{FindingWriter, InputFile, ReportText};
+use crate::finding::{FindingWriter, ReportText, SavedInput};
 use crate::{
     Cause, Checkout, Finding, HarnessError, Origin, Progress, Selection, Session, Verdict,
     VerdictKind,
@@ -95,6 +96,15 @@ impl Rival {
         }
     }
 
+    /// The same as [`Rival::find`], in the checkout that holds a folder.
+    #[doc(hidden)]
+    pub fn around(folder: &Path, revision: &str) -> Result<Self, HarnessError> {
+        let Some(checkout) = Checkout::around(folder) else {
+            return Err(HarnessError::Usage("--against: this is no git checkout of hiring".into()));
+        };
+        Self::find(&checkout, revision)
+    }
+
     /// Builds both sides apart, and measures them over sizes, scales and families. It is an error if
     /// the selection leaves no input.
     pub fn compare(
@@ -162,7 +172,7 @@ impl Rival {
         let cause = Cause::Verdict(verdict.kind);
         let mut finding = Finding::new(&verdict, &cause, "the solver".to_owned(), origin);
         finding.against = Some(self.commit.clone());
-        let input = InputFile::from(instance);
+        let input = SavedInput::from(instance);
         let mut writer = FindingWriter::new(session, finding, &input.text);
         writer.set_original(input.clone());
         writer.set_shrunk(input);

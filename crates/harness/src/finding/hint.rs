@@ -1,7 +1,7 @@
 //! What a failure suggests about the fault. A hint states a fact, and then where to look. A wrong
 //! one wastes more time than none, so each needs evidence, most of it from trying a related input.
 
-use std::sync::Arc;
+use std::fmt;
 
 use hiring_gen::{Family, Recipe, Variant};
 use hiring_judge::price_of;
@@ -10,62 +10,96 @@ use hiring_problem::{Answer, Instance, Limits, Worker};
 use num_bigint::BigInt;
 
 use super::explain::{Fraction, difference};
-use crate::subject::plainest;
 use crate::trial::{Failure, examine};
-use crate::{Cancel, Cause, HarnessError, Subject, VerdictKind};
+use crate::{Cancel, Cause, Variation, VerdictKind};
 
 /// Where 32-bit integers end, signed or not.
 const WIDTHS: [u32; 2] = [31, 32];
-const TOO_NARROW: &str = "look for an integer that is too narrow";
-const NEAR_TIE: &str =
-    "the costs are almost equal: look for a float or an epsilon where they are compared";
-const TINY_OVERRUN: &str =
-    "the overrun is tiny: look for rounding in the budget check or in the order of rates";
-const SPELLING: &str = "the same numbers pass in the strict layout: look at how it reads white space, line ends and the end of the file";
 const CLEAR_CASES: u64 = 6;
 const LARGE_WORKERS: usize = 10_000;
 
-pub(super) fn hint(
-    subject: &Arc<dyn Subject>,
-    failure: &Failure,
-    cancel: Cancel<'_>,
-) -> Option<String> {
-    let failure_on = |instance: &Instance| examine(subject, instance, cancel);
-    let evidence = Evidence { failure, failure_on: &failure_on };
-    if subject.program().is_some()
-        && failure.verdict.kind != VerdictKind::Flaky
-        && let Some(strict) = plainest(subject)
-        && matches!(examine(&strict, &failure.instance, cancel), Ok(None))
-    {
-        return Some(SPELLING.to_owned());
-    }
-    match (&failure.cause, failure.verdict.kind) {
-        (Cause::Arithmetic(_), _) => Some(format!("{} goes wrong here", failure.cause)),
-        (_, VerdictKind::Flaky) if subject.program().is_some() => {
-            Some("look for uninitialised memory, randomness, or a file shared between runs".into())
-        }
-        (_, VerdictKind::Flaky) => Some("look for state that outlives a call, or a race".into()),
-        (_, VerdictKind::Timeout) => {
-            (failure.instance.workers().len() > LARGE_WORKERS).then(|| {
+/// Where to look for a fault. A finding stores it as its text.
+pub(super) enum Hint {
+    Spelling,
+    Arithmetic(Cause),
+    FlakyProgram,
+    FlakyFunction,
+    SlowWhenLarge,
+    TooNarrow { quantity: &'static str, bits: u32 },
+    TieBreak,
+    ExactBudget,
+    NearTie,
+    TinyOverrun,
+}
+
+impl fmt::Display for Hint {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = match self {
+            Self::Arithmetic(cause) => return write!(out, "{cause} goes wrong here"),
+            Self::TooNarrow { quantity, bits } => {
+                write!(out, "{quantity} is close to 2^{bits}, where 32 bits end: ")?;
+                "look for an integer that is too narrow"
+            }
+            Self::Spelling => {
+                "the same numbers pass in the strict layout: look at how it reads white space, \
+                 line ends and the end of the file"
+            }
+            Self::FlakyProgram => {
+                "look for uninitialised memory, randomness, or a file shared between runs"
+            }
+            Self::FlakyFunction => "look for state that outlives a call, or a race",
+            Self::SlowWhenLarge => {
                 "the input is large: look for quadratic work or a naive sort, or raise --time-limit"
-                    .into()
-            })
+            }
+            Self::TieBreak => {
+                "among teams of the best size it keeps a dearer one, even where costs are far \
+                 apart: look for a missing or wrong tie-break on cost"
+            }
+            Self::ExactBudget => {
+                "the best team costs exactly W, and W + 1 is answered rightly: look for a float or \
+                 `<` in the budget check"
+            }
+            Self::NearTie => {
+                "the costs are almost equal: look for a float or an epsilon where they are compared"
+            }
+            Self::TinyOverrun => {
+                "the overrun is tiny: look for rounding in the budget check or in the order of rates"
+            }
+        };
+        out.write_str(text)
+    }
+}
+
+pub(super) fn hint(failure: &Failure, cancel: Cancel<'_>) -> Option<Hint> {
+    let Failure { subject, instance, verdict, cause, .. } = failure;
+    let is_program = subject.program().is_some();
+    if is_program
+        && verdict.kind != VerdictKind::Flaky
+        && let Some(strict) = subject.varied(Variation::Plain)
+        && matches!(examine(&strict, instance, cancel), Ok(None))
+    {
+        return Some(Hint::Spelling);
+    }
+    match (cause, verdict.kind) {
+        (Cause::Arithmetic(_), _) => Some(Hint::Arithmetic(cause.clone())),
+        (_, VerdictKind::Flaky) if is_program => Some(Hint::FlakyProgram),
+        (_, VerdictKind::Flaky) => Some(Hint::FlakyFunction),
+        (_, VerdictKind::Timeout) if instance.workers().len() > LARGE_WORKERS => {
+            Some(Hint::SlowWhenLarge)
         }
         (_, VerdictKind::OverBudget | VerdictKind::WrongCount | VerdictKind::NotCheapest) => {
-            let other = || evidence.rounding().or_else(|| evidence.tie_break()).map(str::to_owned);
-            evidence.narrow_integer().or_else(other)
+            let evidence = Evidence { failure, cancel };
+            evidence
+                .narrow_integer()
+                .or_else(|| evidence.rounding())
+                .or_else(|| evidence.tie_break())
         }
         _ => None,
     }
 }
 
-/// No sanitizer sees rounding, so whatever line one named would be that of some other fault.
-pub(super) fn blames_rounding(hint: Option<&str>) -> bool {
-    matches!(hint, Some(NEAR_TIE | TINY_OVERRUN))
-}
-
 /// Whether it is worth two more builds to look for an assignment that loses digits.
-pub(super) fn may_be_narrowing(failure: &Failure, hint: Option<&str>) -> bool {
+pub(super) fn may_be_narrowing(failure: &Failure, hint: Option<&Hint>) -> bool {
     let instance = &failure.instance;
     let units: u128 = instance.workers().iter().map(|it| u128::from(it.qualification)).sum();
     let largest = u128::from(instance.max_value());
@@ -73,23 +107,23 @@ pub(super) fn may_be_narrowing(failure: &Failure, hint: Option<&str>) -> bool {
     let is_wrong_answer = failure.reply.answer.is_ok();
     is_wrong_answer
         && largest_product >= 1 << WIDTHS[0]
-        && hint.is_none_or(|it| it.ends_with(TOO_NARROW))
+        && matches!(hint, None | Some(Hint::TooNarrow { .. }))
 }
 
 struct Evidence<'a> {
     failure: &'a Failure,
-    failure_on: &'a dyn Fn(&Instance) -> Result<Option<Failure>, HarnessError>,
+    cancel: Cancel<'a>,
 }
 
 impl Evidence<'_> {
     fn is_right_on(&self, instance: &Instance) -> bool {
         instance.is_within(self.failure.instance.limits())
-            && matches!((self.failure_on)(instance), Ok(None))
+            && matches!(examine(&self.failure.subject, instance, self.cancel), Ok(None))
     }
 
     /// Shrinking stops where a quantity has just passed the end of a type, and hardly anywhere near
     /// one by chance.
-    fn narrow_integer(&self) -> Option<String> {
+    fn narrow_integer(&self) -> Option<Hint> {
         let Failure { instance, optimum, .. } = self.failure;
         let team = optimum.team.iter().map(|&number| instance.workers()[number as usize - 1]);
         let units: u128 = team.clone().map(|member| u128::from(member.qualification)).sum();
@@ -103,10 +137,10 @@ impl Evidence<'_> {
             ("W·Q", budget * q),
             ("W·Q/S", budget * q / s),
         ];
-        quantities.into_iter().find_map(|(name, value)| {
+        quantities.into_iter().find_map(|(quantity, value)| {
             let bits =
                 WIDTHS.into_iter().find(|bits| value.abs_diff(1 << bits) < 1 << (bits - 9))?;
-            Some(format!("{name} is close to 2^{bits}, where 32 bits end: {TOO_NARROW}"))
+            Some(Hint::TooNarrow { quantity, bits })
         })
     }
 
@@ -118,12 +152,13 @@ impl Evidence<'_> {
 
     /// The wrong choice of a rate is its only mistake: here, where costs are far apart, and on
     /// inputs that would show a mistake in building the team.
-    fn tie_break(&self) -> Option<&'static str> {
+    fn tie_break(&self) -> Option<Hint> {
         if !has_only_the_wrong_rate(self.failure) {
             return None;
         }
         let failures_on = |family: Family, workers: usize| {
-            let outcomes = cases_of(family, workers).map(|case| (self.failure_on)(&case).ok());
+            let outcomes = cases_of(family, workers)
+                .map(|case| examine(&self.failure.subject, &case, self.cancel).ok());
             Some(outcomes.collect::<Option<Vec<_>>>()?.into_iter().flatten().collect::<Vec<_>>())
         };
         let mut failures = failures_on(Variant::PlateauCheapestFirst.family(), 6)?;
@@ -132,17 +167,13 @@ impl Evidence<'_> {
         }
         failures.extend(failures_on(Variant::EvictionOneByOne.family(), 30)?);
         failures.extend(failures_on(Variant::UniformFullRange.family(), 30)?);
-        failures.iter().all(has_only_the_wrong_rate).then_some(
-            "among teams of the best size it keeps a dearer one, even where costs are far apart: look for a missing or wrong tie-break on cost",
-        )
+        failures.iter().all(has_only_the_wrong_rate).then_some(Hint::TieBreak)
     }
 
-    fn rounding(&self) -> Option<&'static str> {
-        let Failure { instance, optimum, reply, verdict, cause } = self.failure;
+    fn rounding(&self) -> Option<Hint> {
+        let Failure { instance, optimum, reply, verdict, cause, .. } = self.failure;
         if *cause == Cause::ExactBudget {
-            return Some(
-                "the best team costs exactly W, and W + 1 is answered rightly: look for a float or `<` in the budget check",
-            );
+            return Some(Hint::ExactBudget);
         }
         let price = price_of(instance, &reply.answer.as_ref().ok()?.team).ok()?;
         let is_cured_by_less = || {
@@ -153,12 +184,12 @@ impl Evidence<'_> {
             VerdictKind::NotCheapest
                 if is_hair(price, optimum.price) && self.tells_clear_costs_apart() =>
             {
-                Some(NEAR_TIE)
+                Some(Hint::NearTie)
             }
             VerdictKind::OverBudget
                 if is_hair(price, Price::whole(instance.budget())) && is_cured_by_less() =>
             {
-                Some(TINY_OVERRUN)
+                Some(Hint::TinyOverrun)
             }
             _ => None,
         }

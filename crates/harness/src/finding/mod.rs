@@ -9,4 +9,4 @@ mod writer;
 pub(crate) use self::draft::PendingFinding;
 pub(crate) use self::explain::ReportText;
 pub use self::stored::{Finding, Origin, Size, TeamSummary};
-pub(crate) use self::writer::{FindingWriter, InputFile};
+pub(crate) use self::writer::{FindingWriter, SavedInput};

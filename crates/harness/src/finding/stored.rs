@@ -160,6 +160,12 @@ impl Finding {
         self.program.is_none() && (is_built_in(&self.subject) || self.origin.target.is_some())
     }
 
+    /// Whether only the fuzzer's build shows it.
+    #[doc(hidden)]
+    pub fn needs_fuzzer(&self) -> bool {
+        matches!(Cause::from(&*self.cause), Cause::UnderFuzzer(_))
+    }
+
     pub(crate) fn new(verdict: &Verdict, cause: &Cause, subject: String, origin: Origin) -> Self {
         Self {
             version: VERSION,

@@ -13,13 +13,13 @@ const REPLAY_ROW: &str = "  replay    ";
 
 /// The content of `original.in` or `shrunk.in`.
 #[derive(Clone)]
-pub(crate) struct InputFile {
+pub(crate) struct SavedInput {
     pub text: Vec<u8>,
     /// `None` for text that may be no instance.
     pub size: Option<Size>,
 }
 
-impl From<&Instance> for InputFile {
+impl From<&Instance> for SavedInput {
     fn from(instance: &Instance) -> Self {
         Self { text: instance_bytes(instance), size: Some(instance.into()) }
     }
@@ -49,12 +49,12 @@ impl FindingWriter {
         Self { finding, unwritten: Vec::new() }
     }
 
-    pub fn set_original(&mut self, input: InputFile) {
+    pub fn set_original(&mut self, input: SavedInput) {
         self.finding.original = input.size;
         self.attach("original.in", input.text);
     }
 
-    pub fn set_shrunk(&mut self, input: InputFile) {
+    pub fn set_shrunk(&mut self, input: SavedInput) {
         self.finding.shrunk = input.size;
         self.attach("shrunk.in", input.text);
     }

@@ -8,10 +8,10 @@ use hiring_judge::Way;
 use hiring_judge::properties::{Target, Violation, check_ways};
 use hiring_problem::{Instance, Limits};
 
-use crate::finding::{FindingWriter, InputFile, PendingFinding, ReportText};
-use crate::subject::{hang, with_drawn_setup};
+use crate::finding::{FindingWriter, PendingFinding, ReportText, SavedInput};
+use crate::subject::hang;
 use crate::trial::{examine, in_time};
-use crate::{Cause, Finding, HarnessError, Origin, Session, Verdict, VerdictKind};
+use crate::{Cause, Finding, HarnessError, Origin, Session, Variation, Verdict, VerdictKind};
 
 /// The file in a finding that holds the fuzzer's bytes.
 pub const ARTIFACT_FILE: &str = "artifact";
@@ -80,13 +80,12 @@ fn on_instance(
 ) -> Result<Option<Finding>, HarnessError> {
     let Some(instance) = instance else { return Ok(None) };
     let (seed, workers) = (target.call_seed(bytes), instance.workers().len());
-    let as_fuzzed = session.solver.iter().map(|subject| with_drawn_setup(subject, seed, workers));
+    let as_fuzzed =
+        session.solver.iter().map(|subject| Variation::DrawnSetup { seed, workers }.of(subject));
     for subject in session.solver.iter().map(Arc::clone).chain(as_fuzzed) {
-        let subject = &subject;
-        if let Some(failure) = examine(subject, &instance, &|| session.is_interrupted())? {
+        if let Some(failure) = examine(&subject, &instance, &|| session.is_interrupted())? {
             let draft = PendingFinding::open_with(
                 session,
-                subject,
                 failure,
                 origin(target),
                 &[(ARTIFACT_FILE, bytes)],
@@ -152,8 +151,8 @@ fn record(
     let instance =
         |bytes: &[u8]| if target == Target::Parse { None } else { target.instance(bytes) };
     let input_file = |bytes: &[u8]| match instance(bytes) {
-        Some(instance) => InputFile::from(&instance),
-        None => InputFile { text: bytes.to_vec(), size: None },
+        Some(instance) => SavedInput::from(&instance),
+        None => SavedInput { text: bytes.to_vec(), size: None },
     };
     let subject = if target == Target::Parse { "the readers" } else { "the solver" };
     let cause = Cause::from(&*violation.cause);

@@ -129,10 +129,10 @@ impl Collector<'_> {
             return;
         }
         self.tallies.add(&batch.tallies);
-        for Hit { index, subject, failure } in batch.hits {
+        for Hit { index, failure } in batch.hits {
             if self.drafts.iter().all(|draft| *draft.cause() != failure.cause) {
                 let origin = self.shared.plan.origin(index);
-                self.drafts.push(PendingFinding::open(self.session, &subject, failure, origin));
+                self.drafts.push(PendingFinding::open(self.session, failure, origin));
                 self.note_so_far();
             }
         }

@@ -148,8 +148,8 @@ impl Gate {
         summary.interrupted = session.is_interrupted();
         summary.revision.clone_from(&session.revision);
         summary.put_first(searched, findings);
-        if let Some(unrepeated) = unrepeated.filter(|_| summary.findings.is_empty()) {
-            summary.findings.push(unrepeated.into_finding(session)?);
+        if let Some((failure, origin)) = unrepeated.filter(|_| summary.findings.is_empty()) {
+            summary.findings.push(PendingFinding::open(session, failure, origin).shrink(session)?);
         }
         Ok(summary)
     }
@@ -273,7 +273,7 @@ impl Gate {
             let observed = self.observed.as_ref().map(|observed| &*observed.executable);
             let found =
                 examine_with_checks(&subject, observed, &instance, &|| session.is_interrupted())?;
-            let Some((subject, failure)) = found else {
+            let Some(failure) = found else {
                 unrepeated.get_or_insert((index, subject, instance));
                 continue;
             };
@@ -281,7 +281,7 @@ impl Gate {
                 continue;
             }
             causes.push(failure.cause.clone());
-            let draft = PendingFinding::open(session, &subject, failure, plan.origin(index));
+            let draft = PendingFinding::open(session, failure, plan.origin(index));
             summary.add_last_finding(draft.shrink(session)?, self.options.keep_going);
             if !self.options.keep_going {
                 break;
@@ -301,8 +301,8 @@ impl Gate {
         // Memory is seen only some time after it was taken, and then any job may be anywhere.
         let unrepeated = unrepeated.filter(|_| death.kind != VerdictKind::MemoryLimit);
         let (index, subject, instance) = unrepeated.ok_or_else(unexplained)?;
-        let failure = Failure::unrepeated(instance, &format!("died once ({death})"))?;
-        let draft = PendingFinding::open(session, &subject, failure, plan.origin(index));
+        let failure = Failure::unrepeated(subject, instance, &format!("died once ({death})"))?;
+        let draft = PendingFinding::open(session, failure, plan.origin(index));
         summary.add_last_finding(draft.shrink(session)?, self.options.keep_going);
         Ok(())
     }

@@ -96,8 +96,6 @@ impl Drop for GiantRoom<'_> {
 /// A confirmed failure, of which the collector makes a finding unless it has one with that cause.
 pub(super) struct Hit {
     pub index: u64,
-    /// With the spelling and the knobs that it had for this case.
-    pub subject: Arc<dyn Subject>,
     pub failure: Failure,
 }
 
@@ -174,9 +172,8 @@ fn try_case(
         status.show(None);
         let reply = reply?;
         batch.tallies.note_usage(index, reply.usage);
-        if let Some(ours) = subject.built_in() {
-            batch.tallies.met.count(ours, &instance);
-        }
+        batch.tallies.met.count(&*subject, &instance);
+
         // Most subjects give the very same answer, which need not be priced again.
         let is_known = accepted.as_ref().is_some_and(|known| repeats(&reply, known));
         if is_known || verdict_on(&instance, standard, &reply)?.is_none() {
@@ -215,11 +212,11 @@ fn pursue(
     if !shared.is_earliest(&failure.cause, index) {
         return Ok(None);
     }
-    failure.confirm(subject, &cancel)?;
+    failure.confirm(&cancel)?;
     let mut causes = shared.causes.lock().unwrap_or_else(PoisonError::into_inner);
     let earliest = causes.entry(failure.cause.clone()).or_insert(index);
     *earliest = index.min(*earliest);
-    Ok(Some(Hit { index, subject: Arc::clone(subject), failure }))
+    Ok(Some(Hit { index, failure }))
 }
 
 fn manifest_disagrees() -> HarnessError {

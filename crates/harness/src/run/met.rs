@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
 
-use crate::subject::BuiltIn;
+use crate::Subject;
+use crate::subject::SolverCall;
 
 /// Calls of our solver, by what they had. All are empty for any other subject.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,9 +35,9 @@ fn count(counts: &mut BTreeMap<String, u64>, name: &str, calls: u64) {
 }
 
 impl Met {
-    pub(super) fn count(&mut self, subject: &BuiltIn, instance: &Instance) {
-        let setup = subject.setup;
-        if subject.way().is_none_or(|way| way.reads_text()) {
+    pub(super) fn count(&mut self, subject: &dyn Subject, instance: &Instance) {
+        let Some(SolverCall { way, setup, .. }) = subject.solver_call() else { return };
+        if way.is_none_or(|way| way.reads_text()) {
             for feature in setup.spelling.features() {
                 count(&mut self.spellings, feature, 1);
             }
@@ -44,8 +45,8 @@ impl Met {
                 count(&mut self.deliveries, feature, 1);
             }
         }
-        let Some(way) = subject.way() else {
-            return count(&mut self.commands, subject.static_name(), 1);
+        let Some(way) = way else {
+            return count(&mut self.commands, &subject.name(), 1);
         };
         let method = way.method(instance).name();
         count(&mut self.methods, method, 1);

@@ -11,8 +11,7 @@ use hiring_solver::{BUCKETS_FROM_WORKERS, BUCKETS_UP_TO_VALUE, WINDOW_FROM_WORKE
 use serde::{Deserialize, Serialize};
 
 use crate::constants::built_in_constants;
-use crate::subject::with_drawn_setup;
-use crate::{HarnessError, Origin, Subject};
+use crate::{HarnessError, Origin, Subject, Variation};
 
 /// The seed of a run that names none.
 pub const DEFAULT_SEED: u64 = 2009;
@@ -351,7 +350,8 @@ impl Plan {
         subject: &Arc<dyn Subject>,
         instance: &Instance,
     ) -> Arc<dyn Subject> {
-        with_drawn_setup(subject, self.call_seed(index), instance.workers().len())
+        let (seed, workers) = (self.call_seed(index), instance.workers().len());
+        Variation::DrawnSetup { seed, workers }.of(subject)
     }
 
     /// N, or for the small world a bound on it.

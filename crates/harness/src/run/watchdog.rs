@@ -109,14 +109,10 @@ impl Job {
             Some(failure) => failure,
             // It may only have been held up. If it stays stuck, the hang is real but flaky.
             None if waited < PATIENCES_TO_GIVE_UP * patience => return Ok(None),
-            None => Failure::unrepeated(instance.clone(), "hung once")?,
+            None => Failure::unrepeated(subject, instance.clone(), "hung once")?,
         };
         let mut tallies = Tallies::new();
         tallies.count(case, &instance, true);
-        Ok(Some(Batch {
-            range: index..index + 1,
-            tallies,
-            hits: vec![Hit { index, subject, failure }],
-        }))
+        Ok(Some(Batch { range: index..index + 1, tallies, hits: vec![Hit { index, failure }] }))
     }
 }

@@ -40,10 +40,8 @@ use self::lane::{Lane, Outcome, Workshop};
 use self::planner::{Planned, Planner};
 pub use self::summary::SearchSummary;
 use crate::finding::PendingFinding;
-use crate::trial::{Culprit, Failure, examine, examine_with_checks, is_over_a_limit};
-use crate::{
-    Cause, Finding, HarnessError, Origin, Progress, Session, Subject, Verdict, VerdictKind,
-};
+use crate::trial::{Failure, examine, examine_with_checks, is_over_a_limit};
+use crate::{Cause, Finding, HarnessError, Origin, Progress, Session, Verdict, VerdictKind};
 
 const LANES: usize = 8;
 /// So many cases are under way at once. More would keep the lanes busier, and react later.
@@ -74,19 +72,7 @@ pub(crate) struct Searched {
     pub summary: SearchSummary,
     pub findings: Vec<Finding>,
     /// The first failure that did not repeat. It is worth a finding only if none has.
-    pub unrepeated: Option<Unrepeated>,
-}
-
-pub(crate) struct Unrepeated {
-    subject: Arc<dyn Subject>,
-    failure: Failure,
-    origin: Origin,
-}
-
-impl Unrepeated {
-    pub fn into_finding(self, session: &Session) -> Result<Finding, HarnessError> {
-        PendingFinding::open(session, &self.subject, self.failure, self.origin).shrink(session)
-    }
+    pub unrepeated: Option<(Failure, Origin)>,
 }
 
 impl Search<'_> {
@@ -114,7 +100,7 @@ impl Search<'_> {
         planner: &mut Planner<'_>,
         lanes: &[Lane],
         started: Instant,
-    ) -> Result<(Vec<PendingFinding>, Option<Unrepeated>), HarnessError> {
+    ) -> Result<(Vec<PendingFinding>, Option<(Failure, Origin)>), HarnessError> {
         let mut under_way: VecDeque<Planned> = VecDeque::new();
         let mut suspected: HashSet<Cause> = HashSet::new();
         let mut drafts: Vec<PendingFinding> = Vec::new();
@@ -139,11 +125,11 @@ impl Search<'_> {
             self.session.report(Progress::Searching { cases: index as u64 + 1, permille });
 
             let Outcome::Failed { verdict, may_be_chance } = outcome else { continue };
-            let rough_cause = Cause::of_panic(&verdict).unwrap_or(Cause::Verdict(verdict.kind));
+            let rough_cause = verdict.cause();
             if suspected.contains(&rough_cause) {
                 continue;
             }
-            let (subject, failure) = match self.confirm(&planned.case, &verdict, may_be_chance) {
+            let failure = match self.confirm(&planned.case, &verdict, may_be_chance) {
                 Ok(Some(confirmed)) => confirmed,
                 Ok(None) => continue,
                 Err(HarnessError::Cancelled) => break,
@@ -151,12 +137,12 @@ impl Search<'_> {
             };
             let origin = Origin::new(format!("case {} of the search", index + 1));
             if failure.verdict.kind == VerdictKind::Flaky {
-                unrepeated.get_or_insert(Unrepeated { subject, failure, origin });
+                unrepeated.get_or_insert((failure, origin));
                 continue;
             }
             suspected.insert(rough_cause);
             if drafts.iter().all(|draft| *draft.cause() != failure.cause) {
-                drafts.push(PendingFinding::open(self.session, &subject, failure, origin));
+                drafts.push(PendingFinding::open(self.session, failure, origin));
             }
             // Each further hang would take seconds.
             if !self.keep_going || is_over_a_limit(&verdict) {
@@ -184,7 +170,7 @@ impl Search<'_> {
         case: &Case,
         verdict: &Verdict,
         may_be_chance: bool,
-    ) -> Result<Option<Culprit>, HarnessError> {
+    ) -> Result<Option<Failure>, HarnessError> {
         let cancel = || self.session.is_interrupted();
         let instance = case.lineage.build(&self.space);
         let setup = case.call.setup(instance.workers().len());
@@ -195,17 +181,17 @@ impl Search<'_> {
             // Its lane has had earlier calls, which may have left something behind.
             let later =
                 Entry::Library(Way::AfterOtherCalls).subject(self.executable, Setup::default());
-            found = examine(&later, &instance, &cancel)?.map(|failure| (later, failure));
+            found = examine(&later, &instance, &cancel)?;
         }
         match found {
-            Some((subject, mut failure)) => {
-                failure.confirm(&subject, &cancel)?;
-                Ok(Some((subject, failure)))
+            Some(mut failure) => {
+                failure.confirm(&cancel)?;
+                Ok(Some(failure))
             }
             None if may_be_chance => Ok(None),
             None => {
                 let happened = format!("failed after other calls in its process ({verdict})");
-                Ok(Some((subject, Failure::unrepeated(instance, &happened)?)))
+                Failure::unrepeated(subject, instance, &happened).map(Some)
             }
         }
     }

@@ -26,25 +26,17 @@ const MAX_HANG_WORKERS: usize = 1000;
 /// Whether a candidate was kept. [`HarnessError::Cancelled`] means that the time is up.
 type Kept = Result<bool, HarnessError>;
 
-/// A failure, and the subject under the setup that shows it.
-pub(crate) struct Shrunk {
-    pub subject: Arc<dyn Subject>,
-    pub failure: Failure,
-}
-
 /// A simpler failure of the same kind and cause, if one is found.
 pub(crate) fn shrink(
     session: &Session,
-    subject: &Arc<dyn Subject>,
     original: &Failure,
     recipe: Option<Recipe>,
-) -> Result<Option<Shrunk>, HarnessError> {
+) -> Result<Option<Failure>, HarnessError> {
     if original.verdict.kind == VerdictKind::Flaky || session.shrink_time.is_zero() {
         return Ok(None);
     }
     let mut shrinker = Shrinker {
         session,
-        subject: Arc::clone(subject),
         limits: original.instance.limits(),
         best: original.clone(),
         weight: weight(&original.instance),
@@ -57,12 +49,12 @@ pub(crate) fn shrink(
         Ok(()) | Err(HarnessError::Cancelled) => {}
         Err(error) => return Err(error),
     }
-    let mut shrunk = Shrunk { subject: shrinker.subject, failure: shrinker.best };
-    if shrunk.failure.instance == original.instance && Arc::ptr_eq(&shrunk.subject, subject) {
+    let mut shrunk = shrinker.best;
+    if shrunk.instance == original.instance && Arc::ptr_eq(&shrunk.subject, &original.subject) {
         return Ok(None);
     }
-    shrunk.failure.confirm(&shrunk.subject, &|| session.is_interrupted())?;
-    Ok((shrunk.failure.verdict.kind == original.verdict.kind).then_some(shrunk))
+    shrunk.confirm(&|| session.is_interrupted())?;
+    Ok((shrunk.verdict.kind == original.verdict.kind).then_some(shrunk))
 }
 
 /// The one order that all passes descend.
@@ -99,7 +91,6 @@ fn weight(instance: &Instance) -> Weight {
 
 struct Shrinker<'a> {
     session: &'a Session,
-    subject: Arc<dyn Subject>,
     limits: Limits,
     best: Failure,
     weight: Weight,
@@ -177,7 +168,9 @@ impl Shrinker<'_> {
         {
             return Ok(false);
         }
-        let Some(failure) = self.fails_alike(&self.subject, &candidate)? else { return Ok(false) };
+        let Some(failure) = self.fails_alike(&self.best.subject, &candidate)? else {
+            return Ok(false);
+        };
         self.best = failure;
         self.weight = weight(&candidate);
         self.margins = None;

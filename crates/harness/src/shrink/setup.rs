@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use super::{Kept, Shrinker};
-use crate::Subject;
-use crate::subject::{plainest, simpler};
+use crate::{Subject, Variation};
 
 /// Most faults need no setup at all.
 pub(super) fn drop_whole(shrinker: &mut Shrinker<'_>) -> Kept {
-    match plainest(&shrinker.subject) {
+    match shrinker.best.subject.varied(Variation::Plain) {
         Some(subject) => attempt(shrinker, subject),
         None => Ok(false),
     }
@@ -24,7 +23,7 @@ pub(super) fn simplify(shrinker: &mut Shrinker<'_>) -> Kept {
 }
 
 fn take_a_step(shrinker: &mut Shrinker<'_>) -> Kept {
-    for subject in simpler(&shrinker.subject) {
+    for subject in shrinker.best.subject.simpler() {
         if attempt(shrinker, subject)? {
             return Ok(true);
         }
@@ -40,7 +39,6 @@ fn attempt(shrinker: &mut Shrinker<'_>, subject: Arc<dyn Subject>) -> Kept {
     let Some(failure) = shrinker.fails_alike(&subject, &shrinker.best.instance)? else {
         return Ok(false);
     };
-    shrinker.subject = subject;
     shrinker.best = failure;
     shrinker.tried.clear();
     Ok(true)

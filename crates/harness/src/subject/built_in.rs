@@ -8,11 +8,10 @@ use hiring_judge::{Setup, Share, Way};
 use hiring_problem::Instance;
 
 use super::command::{COMMANDS, SolveCommand, command_for};
-use super::{Reply, Subject, Turn, function, isolated};
+use super::limits::{SOLVER_STACK_BYTES, patience};
+use super::{Reply, SolverCall, Subject, Turn, Variation, isolated};
 use crate::{Cancel, HarnessError, Verdict, VerdictKind};
 
-/// What `hiring solve` has, so that what overflows its stack overflows here.
-pub(super) const STACK_BYTES: usize = 8 << 20;
 /// A larger case goes as text either through the command or through the library, and not both.
 const TEXT_TWICE_UP_TO_WORKERS: usize = 20_000;
 /// The cases of the corpus and the probes that go as text, besides those that any way draws.
@@ -44,42 +43,6 @@ pub(crate) fn is_built_in(name: &str) -> bool {
     Way::ALL.iter().any(|way| way.name() == name) || COMMANDS.iter().any(|each| each.name == name)
 }
 
-/// The same subject under another setup. One that is not ours has none, and stays as it is.
-pub fn with_setup(subject: &Arc<dyn Subject>, setup: Setup) -> Arc<dyn Subject> {
-    match subject.built_in() {
-        Some(ours) if ours.setup != setup => Arc::new(BuiltIn { setup, ..ours.clone() }),
-        _ => Arc::clone(subject),
-    }
-}
-
-/// The same call of our solver, in the observed build at this path. One that is not ours stays as it is.
-pub fn on_observed_build(subject: &Arc<dyn Subject>, executable: &Path) -> Arc<dyn Subject> {
-    let Some(ours) = subject.built_in() else { return Arc::clone(subject) };
-    let call = match ours.call {
-        Call::InProcess(way) | Call::Isolated(way, _) => Call::Isolated(way, executable.into()),
-        Call::Command(command, _) => Call::Command(command, executable.into()),
-    };
-    Arc::new(BuiltIn { call, setup: ours.setup, is_observed: true })
-}
-
-/// The same as [`with_setup`], for the setup that this subject draws for a case.
-pub(crate) fn with_drawn_setup(
-    subject: &Arc<dyn Subject>,
-    seed: u64,
-    workers: usize,
-) -> Arc<dyn Subject> {
-    let setup = match subject.built_in().map(|ours| &ours.call) {
-        Some(Call::InProcess(way) | Call::Isolated(way, _)) => way.draw_setup(seed, workers),
-        Some(Call::Command(command, _)) => command.draw_setup(seed, workers),
-        None => Setup::default(),
-    };
-    with_setup(subject, setup)
-}
-
-pub(crate) fn setup_of(subject: &Arc<dyn Subject>) -> Setup {
-    subject.built_in().map_or_else(Setup::default, |ours| ours.setup)
-}
-
 #[derive(Clone)]
 enum Call {
     InProcess(Way),
@@ -89,10 +52,10 @@ enum Call {
 
 /// Our solver, called in one way and under one setup.
 #[derive(Clone)]
-pub struct BuiltIn {
+pub(crate) struct BuiltIn {
     call: Call,
-    pub(crate) setup: Setup,
-    pub(crate) is_observed: bool,
+    setup: Setup,
+    is_observed: bool,
 }
 
 impl BuiltIn {
@@ -112,15 +75,20 @@ impl BuiltIn {
         Self::subject(Call::Command(command, executable.into()), setup)
     }
 
+    /// `None` if that is its setup already.
+    fn under(&self, setup: Setup) -> Option<Arc<dyn Subject>> {
+        if setup == self.setup { None } else { Some(Arc::new(Self { setup, ..self.clone() })) }
+    }
+
     /// How it calls the library; `None` for a command.
-    pub(crate) fn way(&self) -> Option<Way> {
+    fn way(&self) -> Option<Way> {
         match self.call {
             Call::InProcess(way) | Call::Isolated(way, _) => Some(way),
             Call::Command(..) => None,
         }
     }
 
-    pub(crate) fn static_name(&self) -> &'static str {
+    fn static_name(&self) -> &'static str {
         match self.call {
             Call::InProcess(way) | Call::Isolated(way, _) => way.name(),
             Call::Command(command, _) => command.name,
@@ -146,7 +114,7 @@ impl Subject for BuiltIn {
     }
 
     fn patience(&self, instance: &Instance) -> Option<Duration> {
-        matches!(self.call, Call::InProcess(_)).then(|| function::patience(instance))
+        matches!(self.call, Call::InProcess(_)).then(|| patience(instance))
     }
 
     fn cause(&self, instance: &Instance, verdict: &Verdict) -> Option<String> {
@@ -175,10 +143,39 @@ impl Subject for BuiltIn {
     }
 
     fn stack_bytes(&self) -> usize {
-        STACK_BYTES
+        SOLVER_STACK_BYTES
     }
 
-    fn built_in(&self) -> Option<&BuiltIn> {
-        Some(self)
+    fn solver_call(&self) -> Option<SolverCall> {
+        Some(SolverCall { way: self.way(), setup: self.setup, is_observed: self.is_observed })
+    }
+
+    fn input_text(&self, instance: &Instance) -> Vec<u8> {
+        self.setup.spelling.instance_bytes(instance)
+    }
+
+    fn varied(&self, variation: Variation<'_>) -> Option<Arc<dyn Subject>> {
+        match variation {
+            Variation::Plain => self.under(Setup::default()),
+            Variation::Setup(setup) => self.under(setup),
+            Variation::DrawnSetup { seed, workers } => self.under(match self.call {
+                Call::InProcess(way) | Call::Isolated(way, _) => way.draw_setup(seed, workers),
+                Call::Command(command, _) => command.draw_setup(seed, workers),
+            }),
+            Variation::ObservedBuild(path) => {
+                let call = match self.call {
+                    Call::InProcess(way) | Call::Isolated(way, _) => {
+                        Call::Isolated(way, path.into())
+                    }
+                    Call::Command(command, _) => Call::Command(command, path.into()),
+                };
+                Some(Arc::new(Self { call, setup: self.setup, is_observed: true }))
+            }
+            Variation::SpelledLike(_) | Variation::CheckedBuild => None,
+        }
+    }
+
+    fn simpler(&self) -> Vec<Arc<dyn Subject>> {
+        self.setup.simpler().into_iter().filter_map(|setup| self.under(setup)).collect()
     }
 }

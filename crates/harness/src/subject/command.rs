@@ -14,7 +14,8 @@ use hiring_problem::{Answer, Instance};
 use hiring_runner::{Failing, Ran};
 use tempfile::NamedTempFile;
 
-use super::{Reply, Turn, from_runner, function, isolated};
+use super::limits::{bounds, death_verdict, hang, patience};
+use super::{Reply, Turn, from_runner};
 use crate::{Cancel, HarnessError, Verdict};
 
 /// A process costs as much as thousands of workers, so small cases meet one less often.
@@ -139,8 +140,8 @@ impl SolveCommand {
         }
         let answer = match ran.failing {
             None => self.printed.answer(instance, &ran.stdout),
-            Some(Failing::Time) => Err(function::hang(function::patience(instance))),
-            failing => Err(isolated::death_verdict(failing, &ran.stderr)),
+            Some(Failing::Time) => Err(hang(patience(instance))),
+            failing => Err(death_verdict(failing, &ran.stderr)),
         };
         Ok(Reply { answer, stdout: Some(ran.stdout), stderr: ran.stderr, usage: None })
     }
@@ -154,7 +155,7 @@ impl SolveCommand {
     ) -> Result<Ran, HarnessError> {
         command.arg("solve").args(self.arguments);
         let run = |command: Command, stdin: Stdio| {
-            let bounds = isolated::bounds(instance);
+            let bounds = bounds(instance);
             hiring_runner::run_with_stdin(command, stdin, bounds, cancel).map_err(from_runner)
         };
         let text = setup.spelling.instance_text(instance);

@@ -5,8 +5,9 @@ use std::time::Duration;
 use hiring_judge::panics;
 use hiring_problem::{Answer, Instance};
 
+use super::limits::patience;
 use super::{Reply, Subject};
-use crate::{Cancel, Cause, HarnessError, Verdict, VerdictKind};
+use crate::{Cancel, HarnessError, Verdict, VerdictKind};
 
 /// Runs a function in this process. A panic or a hang becomes a verdict.
 pub struct Function<F> {
@@ -38,15 +39,6 @@ impl<F: Fn(&Instance) -> A + Send + Sync, A: Into<Answer>> Subject for Function<
     }
 
     fn cause(&self, _: &Instance, verdict: &Verdict) -> Option<String> {
-        Cause::of_panic(verdict).map(|cause| cause.to_string())
+        (verdict.kind == VerdictKind::Panic).then(|| verdict.cause().to_string())
     }
-}
-
-/// Enough for an unoptimised build on a busy machine.
-pub(super) fn patience(instance: &Instance) -> Duration {
-    Duration::from_micros(2_000_000 + 30 * instance.workers().len() as u64)
-}
-
-pub(crate) fn hang(patience: Duration) -> Verdict {
-    Verdict::new(VerdictKind::Timeout, format!("no answer within {patience:.1?}"))
 }

@@ -4,29 +4,14 @@
 use std::path::Path;
 use std::process::Command;
 
-use hiring_judge::panics::BROKEN_PRECONDITION;
 use hiring_judge::{Setup, Way};
 use hiring_problem::Instance;
-use hiring_runner::{Bounds, Failing};
+use hiring_runner::Failing;
 
+use super::limits::{bounds, death_verdict, hang};
 use super::wire::{Request, Response, read_response};
-use super::{Reply, from_runner, function};
+use super::{Reply, from_runner};
 use crate::{Cancel, HarnessError, Verdict, VerdictKind};
-
-pub(crate) const STACK_OVERFLOWED: &str = "the stack overflowed";
-/// Many times what any way takes.
-const BASE_MEMORY_BYTES: u64 = 1 << 30;
-const MEMORY_BYTES_PER_WORKER: u64 = 200;
-
-/// What any process that solves an instance may use.
-pub(crate) fn bounds(instance: &Instance) -> Bounds {
-    let workers = instance.workers().len();
-    Bounds {
-        time: function::patience(instance),
-        memory_bytes: BASE_MEMORY_BYTES + MEMORY_BYTES_PER_WORKER * workers as u64,
-        output_bytes: (64 << 20) + 32 * workers,
-    }
-}
 
 /// Returns standard error too.
 fn ask(
@@ -42,7 +27,7 @@ fn ask(
     let ran = hiring_runner::run(command, &input, bounds, cancel).map_err(from_runner)?;
     let response = match (ran.failing, read_response(&mut &ran.stdout[..])) {
         (None, Ok((response, _))) => response,
-        (Some(Failing::Time), _) => Response::Answer(Err(function::hang(bounds.time))),
+        (Some(Failing::Time), _) => Response::Answer(Err(hang(bounds.time))),
         (failing, _) => Response::Answer(Err(death_verdict(failing, &ran.stderr))),
     };
     Ok((response, ran.stderr))
@@ -64,52 +49,13 @@ pub(super) fn answer(
 
 /// [`Way::cause`], in another process, since it runs the solver again.
 pub(super) fn cause(executable: &Path, way: Way, instance: &Instance, verdict: &Verdict) -> String {
-    if let Some(cause) = crate::Cause::of_panic(verdict) {
-        return cause.to_string();
+    if verdict.kind == VerdictKind::Panic {
+        return verdict.cause().to_string();
     }
     let request =
         Request { verdict: Some(verdict.clone()), ..Request::for_answer(way, Setup::default()) };
     match ask(executable, request, instance, &|| false) {
         Ok((Response::Cause(cause), _)) => cause,
         _ => verdict.kind.to_string(),
-    }
-}
-
-/// Why a process that ran the solver ended without a result.
-pub(crate) fn death_verdict(failing: Option<Failing>, stderr: &[u8]) -> Verdict {
-    let stderr = String::from_utf8_lossy(stderr);
-    if let Some((before, after)) = stderr.split_once(&format!(":\n{BROKEN_PRECONDITION}"))
-        && let Some((_, place)) = before.rsplit_once(" panicked at ")
-    {
-        let message = after.lines().next().unwrap_or_default();
-        return Verdict::new(
-            VerdictKind::Panic,
-            format!("at {place}: {BROKEN_PRECONDITION}{message}"),
-        );
-    }
-    let says = |words: &str| stderr.contains(words);
-    let (kind, reason) = match failing {
-        _ if says("overflowed its stack") => (VerdictKind::Crash, STACK_OVERFLOWED.into()),
-        _ if says("memory allocation of") => (VerdictKind::MemoryLimit, "memory ran out".into()),
-        Some(Failing::Memory) => (VerdictKind::MemoryLimit, "used far too much memory".into()),
-        Some(Failing::Output) => (VerdictKind::OutputLimit, "printed without end".into()),
-        Some(Failing::Crash(reason)) => (VerdictKind::Crash, reason),
-        Some(Failing::Time) | None => (VerdictKind::Crash, "ended without an answer".into()),
-    };
-    Verdict::new(kind, reason)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_broken_precondition_is_a_panic_at_its_line() {
-        let stderr = "\nthread '<unnamed>' (7) panicked at solver/src/lib.rs:9:2:\n\
-                      unsafe precondition(s) violated: the index is too large\n\nmore\n";
-        let verdict = death_verdict(Some(Failing::Crash("SIGABRT".into())), stderr.as_bytes());
-        let reason =
-            "at solver/src/lib.rs:9:2: unsafe precondition(s) violated: the index is too large";
-        assert_eq!((verdict.kind, &*verdict.reason), (VerdictKind::Panic, reason));
     }
 }

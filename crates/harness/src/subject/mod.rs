@@ -4,29 +4,29 @@ mod built_in;
 mod command;
 mod function;
 mod isolated;
+mod limits;
 mod program;
 mod spacing;
 mod wire;
 
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use hiring_judge::Way;
+use hiring_oracle::text::instance_bytes;
 use hiring_problem::{Answer, Instance};
 use hiring_runner::{Diagnosis, RunError, STACK_BYTES};
 
-#[doc(hidden)]
-pub use built_in::on_observed_build;
-pub(crate) use built_in::{BuiltIn, is_built_in, setup_of, with_drawn_setup};
-pub use built_in::{command_subjects, isolated_solver_subjects, solver_subjects, with_setup};
+pub(crate) use built_in::{BuiltIn, is_built_in};
+pub use built_in::{command_subjects, isolated_solver_subjects, solver_subjects};
 pub(crate) use command::{COMMANDS, SolveCommand};
 pub use function::Function;
-pub(crate) use function::hang;
-pub(crate) use isolated::{STACK_OVERFLOWED, bounds, death_verdict};
+pub(crate) use limits::{STACK_OVERFLOWED, bounds, death_verdict, hang};
 pub use program::Program;
 pub use wire::serve_answer;
 pub(crate) use wire::{Request, Response, read_response};
 
-use self::spacing::Spacing;
 use crate::{Cancel, HarnessError, ProgramSpec, Setup, Verdict};
 
 /// What a program took for one case.
@@ -125,53 +125,73 @@ pub trait Subject: Send + Sync {
         None
     }
 
-    /// Itself, if it is our own solver, which alone is called under a [`Setup`](crate::Setup).
+    /// How it is called, if it is our own solver.
     #[doc(hidden)]
-    fn built_in(&self) -> Option<&BuiltIn> {
+    fn solver_call(&self) -> Option<SolverCall> {
         None
     }
 
-    /// Itself, if it is an outside program, which alone is given the bytes of a user's file.
+    /// The bytes that it gets for an instance.
     #[doc(hidden)]
-    fn outside(&self) -> Option<&Program> {
+    fn input_text(&self, instance: &Instance) -> Vec<u8> {
+        instance_bytes(instance)
+    }
+
+    /// The same subject, run in another manner. `None` if the variation means nothing to it, or
+    /// changes nothing.
+    #[doc(hidden)]
+    fn varied(&self, _variation: Variation<'_>) -> Option<Arc<dyn Subject>> {
         None
     }
-}
 
-/// The same subject, which gets its inputs spelled as this legal one is.
-#[doc(hidden)]
-pub fn spelled_like(subject: &Arc<dyn Subject>, text: &[u8]) -> Arc<dyn Subject> {
-    match subject.outside() {
-        Some(program) => Arc::new(program.with_spacing(Spacing::of(text))),
-        None => Arc::clone(subject),
+    /// The same subject, each time one step nearer to [`Variation::Plain`].
+    #[doc(hidden)]
+    fn simpler(&self) -> Vec<Arc<dyn Subject>> {
+        Vec::new()
     }
 }
 
-/// The bytes that a subject gets for an instance.
-pub(crate) fn input_text(subject: &Arc<dyn Subject>, instance: &Instance) -> Vec<u8> {
-    match subject.outside() {
-        Some(program) => program.input(instance),
-        None => setup_of(subject).spelling.instance_bytes(instance),
+/// How our solver is called.
+#[derive(Clone, Copy)]
+pub struct SolverCall {
+    /// `None` for `hiring solve`.
+    pub way: Option<Way>,
+    pub setup: Setup,
+    pub is_observed: bool,
+}
+
+/// Another manner in which to run a subject. A right one gives a right answer in all of them.
+#[derive(Clone, Copy)]
+pub enum Variation<'a> {
+    /// With inputs in the strict layout, and with no setup.
+    Plain,
+    /// Our solver under this setup.
+    Setup(Setup),
+    /// Our solver under the setup that it draws for a case.
+    DrawnSetup {
+        /// That of the case.
+        seed: u64,
+        /// Its N.
+        workers: usize,
+    },
+    /// Our solver in the observed build at this path.
+    ObservedBuild(&'a Path),
+    /// A program that gets its inputs spelled as this legal one is.
+    SpelledLike(&'a [u8]),
+    /// A program as its checked build, whose reports are crashes.
+    CheckedBuild,
+}
+
+impl Variation<'_> {
+    /// The subject in this manner, or as it is if that does not apply to it.
+    pub fn of(self, subject: &Arc<dyn Subject>) -> Arc<dyn Subject> {
+        subject.varied(self).unwrap_or_else(|| Arc::clone(subject))
     }
 }
 
-/// The same subject with the strict layout and no setup, if it is not that already.
-pub(crate) fn plainest(subject: &Arc<dyn Subject>) -> Option<Arc<dyn Subject>> {
-    match subject.outside() {
-        Some(program) if *program.spacing() == Spacing::default() => None,
-        Some(program) => Some(Arc::new(program.with_spacing(Spacing::default()))),
-        None if setup_of(subject) == Setup::default() => None,
-        None => Some(with_setup(subject, Setup::default())),
-    }
-}
-
-/// The same subject, each time with its spelling or its setup one step simpler.
-pub(crate) fn simpler(subject: &Arc<dyn Subject>) -> Vec<Arc<dyn Subject>> {
-    if let Some(program) = subject.outside() {
-        let spacings = program.spacing().simpler().into_iter();
-        return spacings.map(|spacing| Arc::new(program.with_spacing(spacing)) as _).collect();
-    }
-    setup_of(subject).simpler().into_iter().map(|setup| with_setup(subject, setup)).collect()
+/// The same subject under another setup. One that is not ours has none, and stays as it is.
+pub fn with_setup(subject: &Arc<dyn Subject>, setup: Setup) -> Arc<dyn Subject> {
+    Variation::Setup(setup).of(subject)
 }
 
 pub(crate) fn from_runner(error: RunError) -> HarnessError {

@@ -13,7 +13,7 @@ use hiring_runner::{
 };
 
 use super::spacing::Spacing;
-use super::{Reply, Subject, Usage, from_runner};
+use super::{Reply, Subject, Usage, Variation, from_runner};
 use crate::{Cancel, HarnessError, ProgramSpec, Verdict, VerdictKind, printable};
 
 /// Without a limit from the user, this only keeps a runaway from taking the machine down.
@@ -98,30 +98,17 @@ impl Program {
     }
 
     /// The same program as its checked build, whose reports are crashes.
-    #[doc(hidden)]
-    pub fn checked(&self) -> Self {
+    pub(crate) fn checked(&self) -> Self {
         Self { spacing: self.spacing.clone(), ..Self::of_runner(Arc::clone(&self.runner), true) }
     }
 
-    pub(super) fn spacing(&self) -> &Spacing {
-        &self.spacing
-    }
-
-    pub(super) fn with_spacing(&self, spacing: Spacing) -> Self {
+    fn with_spacing(&self, spacing: Spacing) -> Arc<dyn Subject> {
         let (runner, history) = (Arc::clone(&self.runner), Arc::clone(&self.history));
-        Self { runner, spec: self.spec.clone(), needs_checks: self.needs_checks, spacing, history }
+        let (spec, needs_checks) = (self.spec.clone(), self.needs_checks);
+        Arc::new(Self { runner, spec, needs_checks, spacing, history })
     }
 
-    pub(super) fn input(&self, instance: &Instance) -> Vec<u8> {
-        // The plain writer is several times as fast.
-        if self.spacing == Spacing::default() {
-            return instance_bytes(instance);
-        }
-        self.spacing.write(instance)
-    }
-
-    #[doc(hidden)]
-    pub fn has_checked_build(&self) -> bool {
+    pub(crate) fn has_checked_build(&self) -> bool {
         self.runner.has_checked_build()
     }
 
@@ -272,7 +259,7 @@ impl Subject for Program {
     }
 
     fn answer(&self, instance: &Instance, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
-        let input = self.input(instance);
+        let input = self.input_text(instance);
         if self.spec.is_checked {
             if let Some(reply) = self.run_checked(&input, self.checked_bounds(instance), cancel)? {
                 return Ok(reply);
@@ -316,8 +303,28 @@ impl Subject for Program {
         timeouts.into_iter().chain(harmless).collect()
     }
 
-    fn outside(&self) -> Option<&Program> {
-        Some(self)
+    fn input_text(&self, instance: &Instance) -> Vec<u8> {
+        // The plain writer is several times as fast.
+        if self.spacing == Spacing::default() {
+            return instance_bytes(instance);
+        }
+        self.spacing.write(instance)
+    }
+
+    fn varied(&self, variation: Variation<'_>) -> Option<Arc<dyn Subject>> {
+        let spacing = match variation {
+            Variation::Plain => Spacing::default(),
+            Variation::SpelledLike(text) => Spacing::of(text),
+            Variation::CheckedBuild if self.has_checked_build() => {
+                return Some(Arc::new(self.checked()));
+            }
+            _ => return None,
+        };
+        (spacing != self.spacing).then(|| self.with_spacing(spacing))
+    }
+
+    fn simpler(&self) -> Vec<Arc<dyn Subject>> {
+        self.spacing.simpler().into_iter().map(|spacing| self.with_spacing(spacing)).collect()
     }
 
     fn expect_diagnosis(&self) {
@@ -326,13 +333,14 @@ impl Subject for Program {
 
     fn diagnose(&self, instance: &Instance, cancel: Cancel<'_>) -> Diagnosis {
         let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.checked_bounds(instance) };
-        self.runner.diagnose(&self.input(instance), bounds, cancel)
+        self.runner.diagnose(&self.input_text(instance), bounds, cancel)
     }
 
     fn find_narrowing(&self, instance: &Instance, cancel: Cancel<'_>) -> Option<String> {
         let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.checked_bounds(instance) };
         let plain = PLAIN_INPUTS[0];
-        let place = self.runner.find_narrowing(&self.input(instance), plain, bounds, cancel)?;
+        let place =
+            self.runner.find_narrowing(&self.input_text(instance), plain, bounds, cancel)?;
         Some(format!("{place}: a value is too large for the variable that it is stored in"))
     }
 }

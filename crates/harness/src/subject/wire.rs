@@ -12,7 +12,7 @@ use hiring_judge::{Setup, Way, panics};
 use hiring_problem::{Answer, Cost, Instance, Worker};
 use serde::{Deserialize, Serialize};
 
-use super::built_in::STACK_BYTES;
+use super::limits::SOLVER_STACK_BYTES;
 use crate::{HarnessError, Verdict};
 
 /// Begins the line of the response, since the solver may print too.
@@ -57,7 +57,7 @@ pub fn serve_answer(mut input: impl BufRead, mut output: impl Write) -> Result<(
 fn serve(input: &mut dyn BufRead, output: &mut dyn Write) -> io::Result<()> {
     let (requests, solvers_requests) = mpsc::channel::<(Request, Instance)>();
     let (solvers_responses, responses) = mpsc::channel();
-    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+    std::thread::Builder::new().stack_size(SOLVER_STACK_BYTES).spawn(move || {
         for (request, instance) in solvers_requests {
             let _ = solvers_responses.send(request.respond(&instance));
         }

@@ -34,7 +34,7 @@ impl Violation {
     }
 
     fn of_panic(verdict: Verdict) -> Self {
-        let cause = Cause::of_panic(&verdict).unwrap_or(Cause::Verdict(verdict.kind));
+        let cause = verdict.cause();
         Self::new(verdict, &cause, None)
     }
 }

@@ -114,15 +114,12 @@ impl Way {
     /// Why it failed on an instance.
     pub fn cause(self, instance: &Instance, verdict: &Verdict) -> Cause {
         use VerdictKind::{Malformed, NotCheapest, OverBudget, WrongCost, WrongCount};
-        if let Some(cause) = Cause::of_panic(verdict) {
-            return cause;
-        }
         let is_about_the_team =
             matches!(verdict.kind, Malformed | OverBudget | WrongCount | NotCheapest | WrongCost);
         if is_about_the_team && let Some(decision) = blame(instance, self.method(instance), Own) {
             return Cause::Arithmetic(decision);
         }
-        Cause::Verdict(verdict.kind)
+        verdict.cause()
     }
 }
 

@@ -4,19 +4,12 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use hiring_harness::replay::is_unfetched;
 use hiring_oracle::text::{read_instance, read_team};
 
 use super::MAX_FILE_BYTES;
 
 const HEAD_BYTES: u64 = 4096;
-/// What is wrong with a file for which [`is_unfetched`] holds.
-pub const UNFETCHED: &str = "a Git LFS pointer that was never fetched: run `git lfs pull`";
-
-/// Whether a text only stands for a file that Git LFS keeps elsewhere.
-pub fn is_unfetched(text: &[u8]) -> bool {
-    text.starts_with(b"version https://git-lfs") || text.starts_with(b"version https://hawser")
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Content {
     /// An input, though perhaps one that is cut off or damaged further down.

@@ -25,7 +25,6 @@ use serde::Serialize;
 
 use self::archive::Archives;
 pub use self::archive::is_zip;
-pub use self::content::{UNFETCHED, is_unfetched};
 use self::walk::{Artifacts, Walk};
 
 /// Twice the longest input in UTF-8. A larger file is refused unread.

@@ -18,7 +18,9 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use super::content::{Content, UNFETCHED};
+use hiring_harness::replay::UNFETCHED;
+
+use super::content::Content;
 use super::paths::{Renaming, Tokens};
 use super::{LeftOut, Side, Test};
 

@@ -2,13 +2,13 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use hiring_harness::{Finding, ProgramSpec};
+use crate::{Finding, ProgramSpec};
 
 /// The program that a finding means, now that the finding lies in `folder`.
 ///
 /// A finding records where it lay within the folder that the program was run from. If it lies in
 /// the same place within another, that is a copy of the project, and its program is the one meant.
-pub fn program(
+pub(super) fn program(
     finding: &Finding,
     mut spec: ProgramSpec,
     folder: &Path,

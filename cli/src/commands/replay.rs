@@ -1,0 +1,173 @@
+//! `hiring replay`.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use hiring_checkout::{Checkout, Observed};
+use hiring_harness::fuzzing::Target;
+use hiring_harness::replay::{Builds, InputFile, Replayed, Replayer};
+use hiring_harness::{Finding, HarnessError, Origin, Program, ProgramSpec, Repeats, Session};
+use hiring_suite::{Found, Item, LeftOut, Side, is_zip, search};
+
+use crate::exit::{Exit, Outcome, Stop};
+use crate::flags::{self, ProgramFlags};
+use crate::fresh::{self, UnderTest};
+use crate::input::{self, Artifact};
+use crate::output;
+use crate::progress::Bar;
+
+/// Run findings, inputs or libFuzzer artifacts again; exits 1 if any still fails
+#[derive(clap::Args)]
+#[command(after_help = "\
+A finding runs the program that it records, so read one from a stranger first.
+
+Examples:
+  hiring replay findings
+  hiring replay findings/not-cheapest-* -- fixed.cpp
+  hiring replay fuzz/artifacts/differential/crash-*")]
+pub struct Args {
+    /// A finding, an input, an artifact, a corpus, or a folder with any of these in it
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// A command or a source file [default: a finding's own program, or the built-in solver]
+    #[arg(last = true)]
+    command: Vec<String>,
+    /// Read the files as artifacts of this fuzz target
+    #[arg(long)]
+    target: Option<Target>,
+    #[command(flatten)]
+    program: ProgramFlags,
+}
+
+struct OwnBuilds<'a> {
+    flags: &'a ProgramFlags,
+    session: &'a Session,
+    solver: Option<&'static UnderTest>,
+}
+
+impl Builds for OwnBuilds<'_> {
+    fn program(&self, spec: ProgramSpec) -> Result<Program, HarnessError> {
+        self.flags.prepare(spec)
+    }
+
+    fn observed(&self) -> Result<Option<Observed>, HarnessError> {
+        let Some(solver) = self.solver else { return Ok(None) };
+        solver.observe(None, &|| self.session.is_interrupted())
+    }
+
+    fn fails_under_fuzzer(
+        &self,
+        checkout: &Checkout,
+        target: Target,
+        artifact: &Path,
+    ) -> Result<bool, HarnessError> {
+        let stop = || self.session.is_interrupted();
+        hiring_campaign::fails_under_fuzzer(checkout, target, artifact, &stop)
+    }
+}
+
+fn is_for_our_solver(item: &Item) -> bool {
+    let Item::Finding(folder) = item else { return true };
+    // The fuzzer is built anew in any case.
+    Finding::load(folder).is_ok_and(|it| it.is_about_our_code() && !it.needs_fuzzer())
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let Found { items, left_out, .. } = find_all(args)?;
+    let mut solver = None;
+    if args.command.is_empty() && items.iter().any(is_for_our_solver) {
+        output::line(&format!("Testing {}.", solver.insert(fresh::solver()?).description))?;
+    }
+    for LeftOut { path, reason, .. } in &left_out {
+        output::line(&format!("{}: left out, {reason}", input::name(path)))?;
+    }
+    let session = flags::session(None, Duration::ZERO, &Bar::new())?;
+    let builds = OwnBuilds { flags: &args.program, session: &session, solver };
+    let mut replayer = Replayer::new(&session, &builds, input::current_folder()?, &args.command)?;
+    let mut exit = Exit::CLEAN;
+    for item in &items {
+        let replayed = match replay(&mut replayer, item, args) {
+            Err(stop) if stop.exit == Exit::INTERRUPTED && exit == Exit::FINDING => break,
+            other => other?,
+        };
+        show(item, &replayed)?;
+        if replayed.finding.is_some() {
+            exit = Exit::FINDING;
+        }
+    }
+    let unrun = left_out.iter().find(|each| each.may_be == Some(Side::Input));
+    if exit == Exit::CLEAN
+        && let Some(unrun) = unrun
+    {
+        let name = input::name(&unrun.path);
+        return Err(Stop::usage(format!("{name} may hold an input, and was not run")));
+    }
+    Ok(exit)
+}
+
+/// A case that has no file is not shown as a path.
+fn name_of(item: &Item) -> String {
+    match item {
+        Item::Test(test) if !test.has_file() => {
+            format!("case {}", input::name(test.path.file_stem().unwrap_or_default().as_ref()))
+        }
+        _ => input::name(item.path()),
+    }
+}
+
+/// A folder or a zip archive stands for all that is in it.
+fn find_all(args: &Args) -> Result<Found, Stop> {
+    let mut all = Found::default();
+    for path in &args.paths {
+        if !path.is_dir() && !is_zip(path) {
+            all.items.push(input::item(path, args.target));
+            continue;
+        }
+        let found = search(path, args.target.is_some())?;
+        if found.items.is_empty() {
+            let name = input::name(path);
+            return Err(Stop::usage(format!("{name} holds no finding and no input")));
+        }
+        all.items.extend(found.items);
+        all.left_out.extend(found.left_out);
+    }
+    Ok(all)
+}
+
+fn replay(replayer: &mut Replayer<'_>, item: &Item, args: &Args) -> Result<Replayed, Stop> {
+    let file = match item {
+        Item::Finding(folder) => return Ok(replayer.finding(folder)?),
+        Item::Artifact(path) => {
+            let artifact = Artifact::load(path, args.target)?;
+            if args.command.is_empty() {
+                return Ok(replayer.artifact(&artifact.bytes, artifact.target)?);
+            }
+            InputFile { instance: artifact.instance()?, text: None }
+        }
+        // What the user has named may be a pipe or `-`. What a search has found never is.
+        Item::Test(test) if args.paths.contains(&test.path) => {
+            input::file_unless_an_artifact(&test.path)?
+        }
+        Item::Test(test) => {
+            let instance = test.instance().map_err(|cause| input::refused(&test.path, cause))?;
+            InputFile { instance, text: test.text() }
+        }
+    };
+    Ok(replayer.input(&file, Origin::new(name_of(item)))?)
+}
+
+fn show(item: &Item, replayed: &Replayed) -> Result<(), Stop> {
+    let mut notes = Vec::new();
+    if let Some(Repeats { failures, runs, .. }) = replayed.repeats {
+        notes.push(format!("failed {failures} of {runs} runs"));
+    }
+    if let Some(program) = &replayed.program {
+        notes.push(format!("ran {} in {}", program.name(), input::name(&program.directory)));
+    }
+    let notes = if notes.is_empty() { String::new() } else { format!(" ({})", notes.join("; ")) };
+    let name = name_of(item);
+    output::line(&match &replayed.finding {
+        None => format!("{name}: passes{notes}"),
+        Some(finding) => format!("{name}: fails{notes}\n{}", finding.report),
+    })
+}

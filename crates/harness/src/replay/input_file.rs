@@ -1,0 +1,78 @@
+//! An input together with its bytes, which are what a program is to get.
+
+use std::io::{self, Read};
+use std::sync::Arc;
+
+use hiring_oracle::text::{instance_bytes, read_instance};
+use hiring_problem::Instance;
+
+use crate::fuzzing::{Target, triage};
+use crate::{Finding, HarnessError, Origin, Session, Subject, Variation};
+
+/// What is wrong with a file for which [`is_unfetched`] holds.
+pub const UNFETCHED: &str = "a Git LFS pointer that was never fetched: run `git lfs pull`";
+
+/// Whether a text only stands for a file that Git LFS keeps elsewhere.
+pub fn is_unfetched(text: &[u8]) -> bool {
+    text.starts_with(b"version https://git-lfs") || text.starts_with(b"version https://hawser")
+}
+
+/// An input as the user has it.
+pub struct InputFile {
+    /// Its numbers.
+    pub instance: Instance,
+    /// `None` if it came from no file.
+    pub text: Option<Vec<u8>>,
+}
+
+impl InputFile {
+    /// The bytes are kept as they are read, so a pipe serves too, and endless junk is soon refused.
+    /// An error begins with the `name`.
+    pub fn read(source: &mut dyn Read, name: &str) -> Result<Self, HarnessError> {
+        let mut recording = Recording { source, text: Vec::new() };
+        match read_instance(&mut recording) {
+            Ok(instance) => Ok(Self { instance, text: Some(recording.text) }),
+            Err(_) if is_unfetched(&recording.text) => {
+                Err(HarnessError::Usage(format!("{name}: {UNFETCHED}")))
+            }
+            Err(error) => Err(HarnessError::Usage(format!("{name}:{error}"))),
+        }
+    }
+
+    /// Tries it as it is spelled, since a fault may lie in how that is read. A source meets it in its
+    /// checked build too.
+    pub fn examine(
+        &self,
+        session: &Session,
+        subjects: &[Arc<dyn Subject>],
+        origin: Origin,
+    ) -> Result<Option<Finding>, HarnessError> {
+        let odd_text = self.text.as_ref().filter(|&text| *text != instance_bytes(&self.instance));
+        let mut all = subjects.to_vec();
+        all.extend(subjects.iter().filter_map(|subject| subject.varied(Variation::CheckedBuild)));
+        if let Some(text) = odd_text {
+            all = all.iter().map(|subject| Variation::SpelledLike(text).of(subject)).collect();
+        }
+        if let Some(finding) = session.examine(&all, &self.instance, origin)? {
+            return Ok(Some(finding));
+        }
+        let is_our_solver = subjects.iter().all(|subject| subject.program().is_none());
+        match odd_text {
+            Some(text) if is_our_solver => triage(session, Target::Parse, text),
+            _ => Ok(None),
+        }
+    }
+}
+
+struct Recording<'a> {
+    source: &'a mut dyn Read,
+    text: Vec<u8>,
+}
+
+impl Read for Recording<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.source.read(buffer)?;
+        self.text.extend_from_slice(&buffer[..len]);
+        Ok(len)
+    }
+}

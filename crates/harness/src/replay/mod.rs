@@ -1,0 +1,259 @@
+//! Decides whether a saved finding still holds.
+//!
+//! A finding is run on whatever can show it: its own program, our solver under the setup that it
+//! records, the observed build, the fuzzer's build, or the revision that was faster. If that cannot
+//! be had, the replay is an error, and never a pass.
+
+mod input_file;
+mod relocate;
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use hiring_checkout::Observed;
+use hiring_problem::file;
+
+pub use self::input_file::{InputFile, UNFETCHED, is_unfetched};
+use crate::fuzzing::{ARTIFACT_FILE, Target, triage};
+use crate::repeat::enough_to_clear;
+use crate::{
+    Checkout, Finding, HarnessError, Origin, Program, ProgramSpec, Repeats, Rival, Session,
+    Subject, Variation, VerdictKind, printable,
+};
+
+type Subjects = Vec<Arc<dyn Subject>>;
+
+/// The builds that a replay may need. They depend on the user's flags and on the fuzz engine.
+pub trait Builds {
+    /// Gets a program ready to run.
+    fn program(&self, spec: ProgramSpec) -> Result<Program, HarnessError>;
+
+    /// The observed build of our solver. `None` where there is no checkout to build it from.
+    fn observed(&self) -> Result<Option<Observed>, HarnessError>;
+
+    /// Builds a fuzz target, and runs it on one artifact.
+    fn fails_under_fuzzer(
+        &self,
+        checkout: &Checkout,
+        target: Target,
+        artifact: &Path,
+    ) -> Result<bool, HarnessError>;
+}
+
+/// What has become of a finding or an input.
+#[derive(Default)]
+pub struct Replayed {
+    /// `None` if it passes.
+    pub finding: Option<Finding>,
+    /// How often it has failed, if that is not always the same.
+    pub repeats: Option<Repeats>,
+    /// The program that has run, if the finding chose it.
+    pub program: Option<ProgramSpec>,
+}
+
+impl From<Option<Finding>> for Replayed {
+    fn from(finding: Option<Finding>) -> Self {
+        Self { finding, ..Self::default() }
+    }
+}
+
+/// Replays any number of things, and builds each program once.
+pub struct Replayer<'a> {
+    session: &'a Session,
+    builds: &'a dyn Builds,
+    /// The user's current folder.
+    here: PathBuf,
+    /// The command that the user has named in place of each finding's own subject.
+    given: Option<Vec<String>>,
+    built: Vec<(ProgramSpec, Arc<dyn Subject>)>,
+    observed: Option<Observed>,
+}
+
+impl<'a> Replayer<'a> {
+    /// A `command` that is not empty takes the place of our solver and of every recorded program.
+    pub fn new(
+        session: &'a Session,
+        builds: &'a dyn Builds,
+        here: PathBuf,
+        command: &[String],
+    ) -> Result<Self, HarnessError> {
+        let given = (!command.is_empty()).then(|| command.to_vec());
+        let mut this = Self { session, builds, here, given, built: Vec::new(), observed: None };
+        // A command that does not build is refused before anything is said to pass.
+        this.usual_subjects()?;
+        Ok(this)
+    }
+
+    /// Runs an input that is no finding.
+    pub fn input(&mut self, file: &InputFile, origin: Origin) -> Result<Replayed, HarnessError> {
+        Ok(file.examine(self.session, &self.usual_subjects()?, origin)?.into())
+    }
+
+    /// Runs a fuzzer's bytes on our own code. Without a known target, every target gets them.
+    pub fn artifact(&self, bytes: &[u8], only: Option<Target>) -> Result<Replayed, HarnessError> {
+        for target in Target::all().filter(|&target| only.is_none_or(|only| only == target)) {
+            if let Some(finding) = triage(self.session, target, bytes)? {
+                return Ok(Some(finding).into());
+            }
+        }
+        Ok(Replayed::default())
+    }
+
+    /// Runs the finding in a folder.
+    pub fn finding(&mut self, folder: &Path) -> Result<Replayed, HarnessError> {
+        let finding = Finding::load(folder)?;
+        let artifact = folder.join(ARTIFACT_FILE);
+        let target = finding.origin.target.filter(|_| self.given.is_none());
+        if let Some(target) = target.filter(|_| finding.needs_fuzzer()) {
+            let checkout =
+                Checkout::around(&self.here).ok_or_else(|| only_shown_by("the fuzzer"))?;
+            let fails = self.builds.fails_under_fuzzer(&checkout, target, &artifact)?;
+            return Ok(fails.then_some(finding).into());
+        }
+        if let Some(commit) = finding.against.as_ref().filter(|_| self.given.is_none()) {
+            let (file, origin) = read(&folder.join("original.in"))?;
+            let rival = Rival::around(&self.here, commit)?;
+            return Ok(rival.examine(self.session, &file.instance, origin)?.into());
+        }
+        if finding.shrunk.is_none() && target.is_none() {
+            return Err(HarnessError::Usage(format!("{} holds no instance", name(folder))));
+        }
+        let mut replayed = Replayed::default();
+        if finding.shrunk.is_some() {
+            replayed = self.inputs_of(folder, &finding)?;
+        }
+        if replayed.finding.is_none() && target.is_some() {
+            let bytes = file::read(&artifact).map_err(|it| HarnessError::Usage(it.to_string()))?;
+            return self.artifact(&bytes, target);
+        }
+        Ok(replayed)
+    }
+
+    fn inputs_of(&mut self, folder: &Path, finding: &Finding) -> Result<Replayed, HarnessError> {
+        let subjects = self.subjects_of(folder, finding)?;
+        let (repeats, found) = self.run_inputs(&subjects, folder, finding)?;
+        let program = subjects[0].program();
+        let is_checked = |spec: Option<&ProgramSpec>| spec.is_some_and(|spec| spec.is_checked);
+        if found.is_none() && is_checked(finding.program.as_ref()) && !is_checked(program) {
+            return Err(HarnessError::Broken(format!(
+                "{} passes {}, but that says nothing: only a checked build shows this fault, so \
+                 name the source",
+                subjects[0].name(),
+                name(folder)
+            )));
+        }
+        let is_flaky =
+            finding.verdict == VerdictKind::Flaky || (1..repeats.runs).contains(&repeats.failures);
+        Ok(Replayed {
+            finding: found,
+            repeats: is_flaky.then_some(repeats),
+            program: program.filter(|_| self.given.is_none()).cloned(),
+        })
+    }
+
+    /// The original too, since a fix may cure the shrunk input alone. The *suspect*, which the
+    /// finding is about, runs as it did then and many times. Any other subject runs once.
+    fn run_inputs(
+        &self,
+        subjects: &Subjects,
+        folder: &Path,
+        finding: &Finding,
+    ) -> Result<(Repeats, Option<Finding>), HarnessError> {
+        let inputs = [("shrunk.in", finding.setup), ("original.in", finding.original_setup)];
+        let mut of_the_suspect = Repeats::default();
+        let mut shrunk_text = None;
+        for (file_name, setup) in inputs {
+            let (InputFile { instance, text }, origin) = read(&folder.join(file_name))?;
+            if text == shrunk_text && setup == finding.setup {
+                break;
+            }
+            for subject in subjects {
+                let is_suspect = subject.program().is_some() || subject.name() == finding.subject;
+                // A finding of our solver is spelled for our reader, which takes more than most do.
+                let variation = match (&text, setup) {
+                    (Some(text), _) if finding.program.is_some() => Variation::SpelledLike(text),
+                    (_, Some(setup)) if is_suspect => Variation::Setup(setup),
+                    _ => Variation::Plain,
+                };
+                let is_cleared = enough_to_clear(finding.verdict);
+                let (repeats, found) = self.session.examine_repeatedly(
+                    &variation.of(subject),
+                    &instance,
+                    origin.clone(),
+                    &|repeats| !is_suspect || is_cleared(repeats),
+                )?;
+                if found.is_some() {
+                    return Ok((repeats, found));
+                }
+                if is_suspect {
+                    of_the_suspect = repeats;
+                }
+            }
+            shrunk_text = text;
+        }
+        Ok((of_the_suspect, None))
+    }
+
+    fn usual_subjects(&mut self) -> Result<Subjects, HarnessError> {
+        match self.given.clone() {
+            Some(command) => self.prepare(ProgramSpec::new(command, self.here.clone())),
+            None => Ok(self.session.solver.clone()),
+        }
+    }
+
+    fn subjects_of(&mut self, folder: &Path, finding: &Finding) -> Result<Subjects, HarnessError> {
+        match (self.given.clone(), finding.program.clone()) {
+            // The limits, files and flags that made it a finding still apply.
+            (Some(command), Some(mut spec)) => {
+                spec.command = command;
+                spec.directory.clone_from(&self.here);
+                self.prepare(spec)
+            }
+            (None, Some(spec)) => {
+                self.prepare(relocate::program(finding, spec, folder, &self.here))
+            }
+            (None, None) if finding.is_observed => self.both_builds(),
+            (None, None) if !finding.is_about_our_code() => Err(HarnessError::Usage(format!(
+                "{} is about a Rust function: name a command after `--`",
+                name(folder)
+            ))),
+            (_, None) => self.usual_subjects(),
+        }
+    }
+
+    /// Our solver in the observed build, and then as it ships.
+    fn both_builds(&mut self) -> Result<Subjects, HarnessError> {
+        if self.observed.is_none() {
+            self.observed = self.builds.observed()?;
+        }
+        let observed = self.observed.as_ref().ok_or_else(|| only_shown_by("the observed build"))?;
+        let variation = Variation::ObservedBuild(&observed.executable);
+        let shipped = &self.session.solver;
+        Ok(shipped.iter().map(|subject| variation.of(subject)).chain(shipped.clone()).collect())
+    }
+
+    fn prepare(&mut self, spec: ProgramSpec) -> Result<Subjects, HarnessError> {
+        if let Some((_, program)) = self.built.iter().find(|(known, _)| *known == spec) {
+            return Ok(vec![Arc::clone(program)]);
+        }
+        let program: Arc<dyn Subject> = Arc::new(self.builds.program(spec.clone())?);
+        self.built.push((spec, Arc::clone(&program)));
+        Ok(vec![program])
+    }
+}
+
+fn only_shown_by(build: &str) -> HarnessError {
+    HarnessError::Broken(format!("only {build} shows this finding: replay it in a checkout"))
+}
+
+fn name(path: &Path) -> String {
+    printable(&path.to_string_lossy())
+}
+
+fn read(path: &Path) -> Result<(InputFile, Origin), HarnessError> {
+    let name = name(path);
+    let unreadable = |error| HarnessError::Usage(format!("cannot read {name}: {error}"));
+    let file = InputFile::read(&mut File::open(path).map_err(unreadable)?, &name)?;
+    Ok((file, Origin::new(name)))
+}

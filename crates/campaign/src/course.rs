@@ -1,19 +1,20 @@
 //! The course of a campaign: build, seed, fuzz in rounds, minimise, report.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant, SystemTime};
 
 use hiring_checkout::Code;
-use hiring_harness::{Cause, Checkout, Finding, HarnessError, Session};
+use hiring_harness::{Checkout, HarnessError, Session};
 
 use crate::build::{Builder, changed_unsafe_files};
+use crate::campaign::{Campaign, OnStage};
 use crate::history::History;
 use crate::inputs::Inputs;
 use crate::libfuzzer::Fuzzer;
 use crate::lines::missed_changes;
 use crate::report::note;
-use crate::results::{Learned, SavedFinding};
+use crate::results::Learned;
 use crate::schedule::{self, SHORTEST_TURN, TimeSlot};
 use crate::shares::{Part, SanitizerNeed, Shares};
 use crate::turn::Length;
@@ -24,8 +25,6 @@ use crate::{Options, Report, Stage, State, TargetReport, earlier};
 const MINIMISE_EVERY_INPUTS: usize = 2000;
 /// A campaign this long has time for the whole gate on one job.
 const GATE_FROM_TIME: Duration = Duration::from_secs(120);
-
-type OnStage<'a> = &'a (dyn Fn(Stage<'_>) + Sync);
 
 /// Runs a campaign. Whatever goes wrong once it has the checkout to itself is in the report's
 /// failures, so that the page in the morning is never an older night's.
@@ -78,64 +77,7 @@ pub fn run(
     Ok(campaign.conclude(outcome))
 }
 
-/// What the jobs of a campaign share.
-pub(crate) struct Campaign<'a> {
-    pub checkout: &'a Checkout,
-    pub options: &'a Options,
-    on_stage: OnStage<'a>,
-    pub session: Session,
-    pub earlier_findings: Vec<SavedFinding>,
-    /// In the order of the options' targets, as the report's rows are.
-    pub inputs: Vec<Inputs<'a>>,
-    sanitizer: SanitizerNeed,
-    has_observed_build: bool,
-    started: Instant,
-    processes: AtomicU64,
-    /// The sampler's first turn is the whole gate, whose giants and probes draws are slow to match.
-    pub owes_the_gate: AtomicBool,
-    report: Mutex<Report>,
-    /// Causes already reported. It stays locked while a crash is judged, so each is judged once.
-    known: Mutex<Vec<Cause>>,
-}
-
 impl Campaign<'_> {
-    /// The report, with its clock set.
-    pub fn report(&self) -> MutexGuard<'_, Report> {
-        let mut report = self.report.lock().unwrap_or_else(PoisonError::into_inner);
-        if !self.inputs.is_empty() {
-            report.elapsed_ms = self.started.elapsed().as_millis() as u64;
-        }
-        report
-    }
-
-    pub fn known(&self) -> MutexGuard<'_, Vec<Cause>> {
-        self.known.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// A different one for each process, and never zero.
-    pub fn next_seed(&self) -> u64 {
-        (u64::from(self.options.seed) + self.processes.fetch_add(1, Relaxed)) % u64::from(u32::MAX)
-            + 1
-    }
-
-    /// Shows progress, and says whether a process should stop.
-    pub fn is_time_to_stop(&self, deadline: Option<Instant>) -> bool {
-        (self.on_stage)(Stage::Fuzzing(&self.report()));
-        self.session.is_interrupted() || deadline.is_some_and(|deadline| Instant::now() > deadline)
-    }
-
-    /// Reports a finding, unless one with its cause is there. Returns whether it was new.
-    pub fn add_finding(
-        &self,
-        finding: &Finding,
-        known: &mut Vec<Cause>,
-    ) -> Result<bool, HarnessError> {
-        known.push(Cause::from(&*finding.cause));
-        let mut report = self.report();
-        let is_new = report.add_finding(finding);
-        report.save(&self.options.out).map(|()| is_new)
-    }
-
     fn prepare(&mut self, last_night: Option<&str>) -> Result<(), HarnessError> {
         (self.on_stage)(Stage::Building);
         let builder = Builder { checkout: self.checkout, stop: &|| self.session.is_interrupted() };
@@ -153,7 +95,7 @@ impl Campaign<'_> {
         for &target in &self.options.targets {
             let inputs = Inputs::open(self.checkout, target)?;
             self.report().targets.push(TargetReport::new(target, inputs.count()?));
-            inputs.add_earlier_failures(&self.earlier_findings)?;
+            inputs.add_earlier_failures(self.earlier_artifacts(target))?;
             if self.options.uses_seeds {
                 inputs.add_seeds()?;
             }

@@ -3,16 +3,16 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use hiring_checkout::tool::{Transcript, follow};
 use hiring_corpus::sha256;
-use hiring_harness::fuzzing::{BROKEN_MARK, CAUSE_MARK, Target, record_unexplained};
+use hiring_harness::fuzzing::{BROKEN_MARK, CAUSE_MARK, Target, Violation, record_unexplained};
 use hiring_harness::{Cancel, Cause, Checkout, Finding, HarnessError, Verdict, VerdictKind};
 use hiring_problem::file;
 
 use crate::build::Builder;
-use crate::course::Campaign;
+use crate::campaign::Campaign;
 use crate::inputs::remove;
 use crate::libfuzzer::{self, Fuzzer, Log, MEMORY_MIB, TIMEOUT_SECONDS};
-use crate::process::{self, transcript};
 use crate::report::note;
 use crate::workplace::Workplace;
 
@@ -24,15 +24,9 @@ pub(crate) struct Crash<'a> {
     pub log: &'a Log,
 }
 
-/// What the log says went wrong.
-struct Symptom {
-    verdict: Verdict,
-    /// The same each time it does.
-    cause: Cause,
-}
-
 impl Crash<'_> {
-    fn symptom(&self) -> Result<Symptom, HarnessError> {
+    /// What the log says went wrong.
+    fn symptom(&self) -> Result<Violation, HarnessError> {
         if let Some(message) = self.log.after(BROKEN_MARK) {
             return Err(HarnessError::Broken(format!(
                 "{message} (on {})",
@@ -52,7 +46,7 @@ impl Crash<'_> {
         };
         let unnamed = || Cause::Other(verdict.to_string()).under_fuzzer();
         let cause = self.log.after(CAUSE_MARK).map_or_else(unnamed, Cause::from);
-        Ok(Symptom { verdict, cause })
+        Ok(Violation::new(verdict, &cause, None))
     }
 
     fn place_of_panic(&self) -> Option<String> {
@@ -74,12 +68,13 @@ impl Campaign<'_> {
     /// Makes a finding of a crash whose cause is new, and clears the way for the next process.
     pub fn handle(&self, crash: &Crash<'_>, row: usize) -> Result<(), HarnessError> {
         let symptom = crash.symptom()?;
+        let cause = Cause::from(&*symptom.cause);
         let mut known = self.known();
         // Two jobs on one target may have stopped at the same input.
         let Ok(bytes) = file::read(crash.artifact) else { return Ok(()) };
-        if !known.contains(&symptom.cause) {
+        if !known.contains(&cause) {
             if let Some(finding) = self.finding_of(crash, &symptom, &bytes)? {
-                known.push(symptom.cause);
+                known.push(cause);
                 self.add_finding(&finding, &mut known)?;
             } else {
                 let warning = format!(
@@ -124,7 +119,7 @@ impl Campaign<'_> {
     fn finding_of(
         &self,
         crash: &Crash<'_>,
-        Symptom { verdict, cause }: &Symptom,
+        Violation { verdict, cause, .. }: &Violation,
         bytes: &[u8],
     ) -> Result<Option<Finding>, HarnessError> {
         // Outside the fuzzer, only the solver runs under a limit on memory.
@@ -139,7 +134,7 @@ impl Campaign<'_> {
         {
             return Ok(None);
         }
-        let symptom = (verdict.clone(), cause.clone().under_fuzzer().to_string());
+        let symptom = (verdict.clone(), Cause::from(&**cause).under_fuzzer().to_string());
         let log = crash.log.remarks().collect::<Vec<_>>().join("\n");
         Ok(Some(record_unexplained(&self.session, crash.fuzzer.target, bytes, symptom, &log)))
     }
@@ -151,7 +146,7 @@ impl Campaign<'_> {
         let (started, mut finding) = (Instant::now(), None);
         // Told to stop, it still prints the finding as far as it has shrunk it.
         let stop = || self.session.is_interrupted() || started.elapsed() > TRIAGE_TIME;
-        process::run(&mut command, &self.checkout.work("triage.log"), &stop, |line| {
+        follow(&mut command, &self.checkout.work("triage.log"), &stop, |line| {
             finding = serde_json::from_str(line).ok().or(finding.take());
         })?;
         if finding.is_none() && self.session.is_interrupted() {
@@ -173,14 +168,12 @@ fn rerun(
     let mut command = libfuzzer::command(checkout, fuzzer, &[]);
     // It fails again, and that is no new crash to be judged.
     command.arg("-exact_artifact_path=/dev/null").arg(&artifact);
-    // Two jobs may do this at once.
-    let log_file = tempfile::NamedTempFile::new().map_err(HarnessError::failed_to("make a log"))?;
-    let ran = transcript(&mut command, log_file.path(), stop)?;
+    let ran = Transcript::of(&mut command, &|_| {}, stop)?;
     let mut log = Log::default();
     for line in &ran.lines {
         log.read(line);
     }
-    Ok(Some(log).filter(|_| !ran.has_succeeded()))
+    Ok(Some(log).filter(|_| !ran.status.success()))
 }
 
 /// Whether only [`fails_under_fuzzer`] can tell if this finding still holds.
@@ -206,7 +199,7 @@ pub fn fails_under_fuzzer(
 mod tests {
     use super::*;
 
-    fn symptom(artifact: &str, lines: &[&str]) -> Result<Symptom, HarnessError> {
+    fn symptom(artifact: &str, lines: &[&str]) -> Result<Violation, HarnessError> {
         let mut log = Log::default();
         lines.iter().for_each(|line| log.read(line));
         Crash { fuzzer: Fuzzer::plain(Target::Large), artifact: Path::new(artifact), log: &log }
@@ -221,7 +214,7 @@ mod tests {
 
     #[test]
     fn a_cause_ignores_addresses() {
-        let cause = |line| symptom("crash-1", &[line]).unwrap().cause.to_string();
+        let cause = |line| symptom("crash-1", &[line]).unwrap().cause;
         let overflow = cause("SUMMARY: AddressSanitizer: stack-overflow (large+0x12) in f");
         assert_eq!(overflow, cause("SUMMARY: AddressSanitizer: stack-overflow (large+0x99) in f"));
         assert_ne!(overflow, cause("SUMMARY: AddressSanitizer: heap-use-after-free (large+0x12)"));

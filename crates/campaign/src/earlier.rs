@@ -1,13 +1,14 @@
 //! What a campaign takes over from earlier ones: their inputs, and their findings to try again.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use hiring_checkout::tool::Transcript;
+use hiring_harness::fuzzing::{ARTIFACT_FILE, Target};
 use hiring_harness::{Checkout, HarnessError, Session};
 
-use crate::course::Campaign;
-use crate::results::{Learned, SavedFinding};
-use crate::workplace::Workplace;
-use crate::{Options, Report, process};
+use crate::campaign::Campaign;
+use crate::results::{Learned, Results, SavedFinding};
+use crate::{Options, Report};
 
 /// Gathers all earlier results in the campaign's own folder, and their inputs in the checkout too.
 /// This comes before any build, so that a night which fails still passes everything on. Returns
@@ -17,15 +18,13 @@ pub(crate) fn take_over(
     options: &Options,
     session: &Session,
 ) -> Result<Vec<SavedFinding>, HarnessError> {
-    let mut learned = Learned::read(&options.out)?.unwrap_or_default();
+    let mut results = Results::default();
+    results.learned = Learned::of_checkout(checkout)?;
+    results.learned.add(&options.out)?;
     if let Some(folder) = &options.resume {
-        learned.add(Learned::read(folder)?.unwrap_or_default());
-        for saved in SavedFinding::all_in(folder)? {
-            saved.copy(session)?;
-        }
+        results.add(folder)?;
     }
-    learned.add_to(checkout)?;
-    Learned::of_checkout(checkout)?.save(&options.out)?;
+    results.hand_on(&options.out, session, Some(checkout))?;
 
     let mut findings = SavedFinding::all_in(&options.out)?;
     findings.retain(|saved| saved.finding.is_about_our_code() && saved.finding.against.is_none());
@@ -43,8 +42,7 @@ impl Campaign<'_> {
             let mut command = self.hiring("replay");
             command.arg(Path::new(".").join(folder));
             let stop = || self.session.is_interrupted();
-            let replay =
-                process::transcript(&mut command, &self.checkout.work("replay.log"), &stop)?;
+            let replay = Transcript::of(&mut command, &|_| {}, &stop)?;
             match replay.status.code() {
                 Some(0) => {}
                 Some(1) => drop(self.add_finding(finding, &mut self.known())?),
@@ -52,6 +50,13 @@ impl Campaign<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The bytes with which a target has found the earlier findings.
+    pub fn earlier_artifacts(&self, target: Target) -> Vec<PathBuf> {
+        let own =
+            self.earlier_findings.iter().filter(|it| it.finding.origin.target == Some(target));
+        own.map(|saved| saved.folder.join(ARTIFACT_FILE)).collect()
     }
 
     /// A warning for each earlier finding that this report says nothing about.

@@ -7,7 +7,7 @@ use hiring_harness::{Checkout, HarnessError};
 use hiring_problem::file;
 use serde::{Deserialize, Serialize};
 
-use crate::{Report, State};
+use crate::Report;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct History {
@@ -30,11 +30,8 @@ impl History {
     }
 
     pub fn after(report: &Report, checkout: &Checkout) -> Self {
-        let is_clean = report.state == State::Finished
-            && report.findings.is_empty()
-            && report.failures.is_empty();
         let tested = report.revision.as_ref().and_then(|revision| revision.commit.clone());
-        let commit = if is_clean { tested } else { Self::load(checkout).commit };
+        let commit = if report.is_clean() { tested } else { Self::load(checkout).commit };
         let mut grid = report.earlier_grid.clone();
         grid.add(&report.grid);
         Self { nights: report.earlier_nights + u64::from(report.cases > 0), grid, commit }

@@ -5,15 +5,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use hiring_checkout::tool::Transcript;
 use hiring_corpus::{Corpus, sha256};
 use hiring_gen::encoding::EditedRecipe;
-use hiring_harness::fuzzing::{ARTIFACT_FILE, Target};
+use hiring_harness::fuzzing::Target;
 use hiring_harness::{Cancel, Cause, Checkout, HarnessError};
 use hiring_problem::file::{self, FileError};
 
 use crate::libfuzzer::{self, Fuzzer};
-use crate::process::transcript;
-use crate::results::SavedFinding;
 use crate::workplace::{WORK, Workplace};
 
 /// Larger cases of the corpus would slow every start of a fuzzer.
@@ -57,13 +56,11 @@ impl<'a> Inputs<'a> {
         Ok(file::list(&self.learned)?.len())
     }
 
-    /// Adds whatever failed in earlier runs: the crashes that one left unjudged, and its findings.
-    /// A fault that is still there is met again.
-    pub fn add_earlier_failures(&self, findings: &[SavedFinding]) -> Result<(), HarnessError> {
+    /// Adds whatever failed in earlier runs: the crashes that one left unjudged, and the `artifacts`
+    /// of its findings. A fault that is still there is met again.
+    pub fn add_earlier_failures(&self, artifacts: Vec<PathBuf>) -> Result<(), HarnessError> {
         let unjudged = file::list(&self.artifacts)?;
-        let own = findings.iter().filter(|saved| saved.finding.origin.target == Some(self.target));
-        let found = own.map(|saved| saved.folder.join(ARTIFACT_FILE));
-        self.add(read_all(found.chain(unjudged.clone()))?)?;
+        self.add(read_all([artifacts, unjudged.clone()].concat())?)?;
         unjudged.iter().try_for_each(|path| remove(path))
     }
 
@@ -121,7 +118,7 @@ impl<'a> Inputs<'a> {
         let mut merge = libfuzzer::command(self.checkout, Fuzzer::plain(self.target), known);
         merge.args(["-merge=1", &format!("-merge_control_file={WORK}/merge/control")]);
         merge.arg(format!("{WORK}/merge/merged")).arg(libfuzzer::learned(self.target));
-        let log = transcript(&mut merge, &scratch.join("log"), stop)?;
+        let log = Transcript::of(&mut merge, &|_| {}, stop)?;
         let control = fs::read_to_string(scratch.join("control")).unwrap_or_default();
         let deaths = libfuzzer::deaths_in_merge(&control).into_iter();
         let fatal_inputs = read_all(deaths.map(|path| self.checkout.root().join(path)))?;
@@ -129,7 +126,7 @@ impl<'a> Inputs<'a> {
         let kept: HashSet<Vec<u8>> = read_all(file::list(&merged)?)?.into_iter().collect();
         let is_finished =
             |line: &String| line.starts_with("MERGE-OUTER: ") && line.contains(" new files with ");
-        if kept.is_empty() || !log.has_succeeded() || !log.lines.iter().any(is_finished) {
+        if kept.is_empty() || !log.status.success() || !log.lines.iter().any(is_finished) {
             return Ok(Minimised { has_finished: false, fatal_inputs });
         }
         let stays = |bytes: &Vec<u8>| {

@@ -6,6 +6,7 @@
 //! minimised.
 
 mod build;
+mod campaign;
 mod course;
 mod crashes;
 mod earlier;
@@ -16,7 +17,6 @@ mod lines;
 mod merge;
 mod options;
 mod page;
-mod process;
 mod report;
 mod results;
 mod sampler;

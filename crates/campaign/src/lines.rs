@@ -4,15 +4,15 @@
 //! ships. But libFuzzer keeps every input that reaches new code, so those are run once more on the
 //! observed build.
 
+use hiring_checkout::tool::Transcript;
 use hiring_coverage::Listing;
 use hiring_harness::HarnessError;
 use hiring_harness::fuzzing::Target;
 
 use crate::build::OBSERVED_FILE;
-use crate::course::Campaign;
+use crate::campaign::Campaign;
 use crate::report::note;
-use crate::workplace::Workplace;
-use crate::{Report, libfuzzer, process};
+use crate::{Report, libfuzzer};
 
 impl Campaign<'_> {
     pub fn count_lines_of_inputs(&self, target: Target) -> Result<(), HarnessError> {
@@ -20,7 +20,7 @@ impl Campaign<'_> {
         command.arg(target.to_string()).arg(self.checkout.root().join(libfuzzer::learned(target)));
         libfuzzer::let_pass(&mut command, &self.known());
         let stop = || self.session.is_interrupted();
-        let ran = process::transcript(&mut command, &self.checkout.work("lines.log"), &stop)?;
+        let ran = Transcript::of(&mut command, &|_| {}, &stop)?;
 
         let said = ran.lines.last().map_or("nothing", String::as_str);
         let mut report = self.report();

@@ -270,6 +270,10 @@ impl Report {
         self.revision.iter().chain(&self.other_revisions)
     }
 
+    pub(crate) fn is_clean(&self) -> bool {
+        self.state == State::Finished && self.findings.is_empty() && self.failures.is_empty()
+    }
+
     /// The result in a few words.
     pub fn headline(&self) -> String {
         let found = match self.findings.len() {
@@ -283,7 +287,7 @@ impl Report {
             }
             State::Running => format!("Still running, or killed: {found} so far"),
             State::Interrupted => format!("Interrupted: {found} so far"),
-            State::Finished if self.findings.is_empty() => format!("Clean: {found}"),
+            State::Finished if self.is_clean() => format!("Clean: {found}"),
             State::Finished => found,
         }
     }

@@ -18,6 +18,45 @@ use crate::inputs::Inputs;
 
 const VERSION: u32 = 1;
 
+/// What is handed on from night to night, of any number of folders. Resuming and merging both
+/// gather it whole before they write, so that bad input changes nothing.
+#[derive(Default)]
+pub(crate) struct Results {
+    pub learned: Learned,
+    findings: Vec<SavedFinding>,
+}
+
+impl Results {
+    pub fn add(&mut self, folder: &Path) -> Result<(), HarnessError> {
+        self.learned.add(folder)?;
+        self.findings.extend(SavedFinding::all_in(folder)?);
+        Ok(())
+    }
+
+    /// Writes it to `out`, which is the session's folder, and its inputs to a checkout too. Returns
+    /// the findings as they stand there.
+    pub fn hand_on(
+        &self,
+        out: &Path,
+        session: &Session,
+        checkout: Option<&Checkout>,
+    ) -> Result<Vec<Finding>, HarnessError> {
+        let mut copies = Vec::new();
+        for saved in &self.findings {
+            let copy = Finding::copy(&saved.folder, session)?;
+            if let Some(error) = copy.save_error {
+                return Err(HarnessError::Broken(error));
+            }
+            copies.push(copy);
+        }
+        if let Some(checkout) = checkout {
+            self.learned.add_to(checkout)?;
+        }
+        self.learned.save(out)?;
+        Ok(copies)
+    }
+}
+
 /// The inputs of each target.
 #[derive(Default)]
 pub(crate) struct Learned(BTreeMap<Target, BTreeSet<Vec<u8>>>);
@@ -30,18 +69,17 @@ struct LearnedFile {
 }
 
 impl Learned {
-    /// `None` if the folder has no file of inputs.
-    pub fn read(folder: &Path) -> Result<Option<Self>, HarnessError> {
+    /// Adds those of a folder, if it has a file of inputs.
+    pub fn add(&mut self, folder: &Path) -> Result<(), HarnessError> {
         let path = folder.join(Report::INPUTS);
-        let Some(stored) = read_json::<LearnedFile>(&path)? else { return Ok(None) };
-        let mut learned = Self::default();
+        let Some(stored) = read_json::<LearnedFile>(&path)? else { return Ok(()) };
         for (target, inputs) in stored.inputs {
-            let decoded: Result<BTreeSet<Vec<u8>>, _> = inputs.iter().map(hex::decode).collect();
+            let decoded: Result<Vec<Vec<u8>>, _> = inputs.iter().map(hex::decode).collect();
             let decoded = decoded
                 .map_err(|error| damaged(&path, format!("an input of {target}: {error}")))?;
-            learned.0.insert(target, decoded);
+            self.0.entry(target).or_default().extend(decoded);
         }
-        Ok(Some(learned))
+        Ok(())
     }
 
     /// Those of every target, whether or not it has run tonight.
@@ -58,13 +96,7 @@ impl Learned {
         self.0.get(&target).map(BTreeSet::len)
     }
 
-    pub fn add(&mut self, other: Self) {
-        for (target, inputs) in other.0 {
-            self.0.entry(target).or_default().extend(inputs);
-        }
-    }
-
-    pub fn add_to(&self, checkout: &Checkout) -> Result<(), HarnessError> {
+    fn add_to(&self, checkout: &Checkout) -> Result<(), HarnessError> {
         for (&target, inputs) in &self.0 {
             Inputs::open(checkout, target)?.add(inputs.iter().cloned().collect())?;
         }
@@ -104,15 +136,6 @@ impl SavedFinding {
             }
         }
         Ok(all)
-    }
-
-    /// Copies it to the session's folder, and returns it as it stands there.
-    pub fn copy(&self, session: &Session) -> Result<Finding, HarnessError> {
-        let copy = Finding::copy(&self.folder, session)?;
-        match &copy.save_error {
-            Some(error) => Err(HarnessError::Broken(error.clone())),
-            None => Ok(copy),
-        }
     }
 }
 

@@ -1,18 +1,14 @@
 //! The gate's search and sampler with fresh seeds. They run the build that ships, and alone reach
 //! millions of workers.
 
-use std::ffi::OsString;
 use std::fs;
-use std::os::unix::process::CommandExt;
-use std::process::Command;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
+use hiring_checkout::tool::follow;
 use hiring_harness::{Finding, HarnessError, Summary};
 
-use crate::build::CODE_FILE;
-use crate::course::Campaign;
-use crate::process;
+use crate::campaign::Campaign;
 use crate::schedule::SHORTEST_TURN;
 use crate::turn::GRACE;
 use crate::workplace::Workplace;
@@ -21,25 +17,6 @@ use crate::workplace::Workplace;
 const SHOWN_CHARACTERS: usize = 300;
 
 impl Campaign<'_> {
-    /// The campaign's own copy, under the name by which the user can call it.
-    pub fn hiring(&self, subcommand: &str) -> Command {
-        self.build_of_hiring("hiring", subcommand)
-    }
-
-    pub fn build_of_hiring(&self, file_name: &str, subcommand: &str) -> Command {
-        let mut command = Command::new(self.checkout.work(file_name));
-        // It stays the night's subject, however the checkout changes.
-        command.arg0(&self.session.executable).arg(subcommand).env(crate::AS_BUILT_VARIABLE, "1");
-        command.env(crate::CODE_VARIABLE, self.checkout.work(CODE_FILE));
-        command
-    }
-
-    pub fn out_flag(&self) -> OsString {
-        let mut flag = OsString::from("--out=");
-        flag.push(&self.options.out);
-        flag
-    }
-
     /// Draws from the space until `end`, through any number of findings.
     pub fn sample(&self, job: usize, end: Instant) -> Result<(), HarnessError> {
         loop {
@@ -70,7 +47,7 @@ impl Campaign<'_> {
         let (mut summary, mut last_line) = (None, String::new());
         let deadline = Instant::now() + time + 10 * GRACE;
         let log = self.checkout.new_log(job);
-        process::run(&mut command, &log, &|| self.is_time_to_stop(Some(deadline)), |line| {
+        follow(&mut command, &log, &|| self.is_time_to_stop(Some(deadline)), |line| {
             summary = serde_json::from_str(line).ok().or(summary.take());
             last_line = line.chars().take(SHOWN_CHARACTERS).collect();
         })?;

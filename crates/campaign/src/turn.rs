@@ -4,16 +4,17 @@ use std::fs;
 use std::process::ExitStatus;
 use std::time::{Duration, Instant};
 
+use hiring_checkout::tool::follow;
 use hiring_harness::HarnessError;
 use hiring_harness::fuzzing::IN_HAND_VARIABLE;
 
-use crate::course::Campaign;
+use crate::Sample;
+use crate::campaign::Campaign;
 use crate::crashes::Crash;
 use crate::inputs::remove;
 use crate::libfuzzer::{self, Fuzzer, Log};
 use crate::report::SanitizerReport;
 use crate::workplace::Workplace;
-use crate::{Sample, process};
 
 /// How long a process may overstay its turn. It covers an input that runs into the timeout.
 pub(crate) const GRACE: Duration = Duration::from_secs(60);
@@ -150,7 +151,7 @@ impl Campaign<'_> {
             Account { campaign: self, row, fuzzer, log, executions_booked: 0, booked_at };
         let log_file = self.checkout.new_log(job);
         let stop = || self.is_time_to_stop(deadline);
-        let status = process::run(&mut command, &log_file, &stop, |line| account.read(line))?;
+        let status = follow(&mut command, &log_file, &stop, |line| account.read(line))?;
         account.book();
         let in_hand = input_in(&fs::read(in_hand_file).unwrap_or_default());
         Ok(Ended { log: account.log, status, in_hand })

@@ -15,7 +15,7 @@ mod freshness;
 mod fuzz;
 mod git;
 mod observed;
-mod tool;
+pub mod tool;
 mod unit;
 
 pub use build::{Build, Product};

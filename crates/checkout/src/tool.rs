@@ -1,10 +1,11 @@
-//! Runs cargo, git and their helpers, and turns their failures into errors.
+//! Runs cargo, git, a fuzzer or any other tool of ours, and turns its failures into errors.
 
 use std::io;
-use std::process::{Command, Output};
+use std::path::Path;
+use std::process::{Command, ExitStatus, Output};
 
 use hiring_problem::HarnessError;
-use hiring_runner::{Cancel, capture, follow, printable};
+use hiring_runner::{Cancel, capture, printable};
 
 /// How much of a tool's complaint is shown.
 const SHOWN_LINES: usize = 40;
@@ -30,6 +31,43 @@ pub(crate) fn stdout(
     Ok(output.stdout)
 }
 
+/// Runs a tool until it exits, or until `stop` says so, and then returns `None`. All that it prints
+/// goes to the file `log`, and line by line to `on_line`.
+pub fn follow(
+    command: &mut Command,
+    log: &Path,
+    stop: Cancel<'_>,
+    mut on_line: impl FnMut(&str),
+) -> Result<Option<ExitStatus>, HarnessError> {
+    let status = hiring_runner::follow(command, log, stop, &mut on_line);
+    status.map_err(|error| cannot_run(command, &error))
+}
+
+/// Both streams of a tool that has ended.
+pub struct Transcript {
+    /// In the order in which they came.
+    pub lines: Vec<String>,
+    /// How it ended.
+    pub status: ExitStatus,
+}
+
+impl Transcript {
+    /// Runs a tool that may fail. `on_line` sees its lines as they come.
+    pub fn of(
+        command: &mut Command,
+        on_line: &dyn Fn(&str),
+        stop: Cancel<'_>,
+    ) -> Result<Self, HarnessError> {
+        let log = tempfile::NamedTempFile::new().map_err(HarnessError::failed_to("make a log"))?;
+        let mut lines = Vec::new();
+        let status = follow(command, log.path(), stop, |line| {
+            on_line(line);
+            lines.push(line.to_owned());
+        })?;
+        Ok(Self { lines, status: status.ok_or(HarnessError::Cancelled)? })
+    }
+}
+
 /// All lines of both streams of a tool that must succeed. `on_line` sees them as they come.
 pub(crate) fn lines(
     command: &mut Command,
@@ -37,14 +75,8 @@ pub(crate) fn lines(
     on_line: &dyn Fn(&str),
     stop: Cancel<'_>,
 ) -> Result<Vec<String>, HarnessError> {
-    let log = tempfile::NamedTempFile::new().map_err(HarnessError::failed_to("make a log"))?;
-    let mut lines = Vec::new();
-    let status = follow(command, log.path(), stop, &mut |line| {
-        on_line(line);
-        lines.push(line.to_owned());
-    });
-    let status = status.map_err(|error| cannot_run(command, &error))?;
-    if !status.ok_or(HarnessError::Cancelled)?.success() {
+    let Transcript { lines, status } = Transcript::of(command, on_line, stop)?;
+    if !status.success() {
         let for_people = lines.iter().map(String::as_str).filter(|line| !line.starts_with('{'));
         return Err(complaint(failure, &for_people.collect::<Vec<_>>()));
     }

@@ -2,7 +2,6 @@
 
 mod sum;
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use hiring_harness::{Checkout, Finding, HarnessError, Session};
@@ -12,7 +11,7 @@ use self::sum::Sum;
 use crate::Report;
 use crate::history::History;
 use crate::report::note;
-use crate::results::{Learned, SavedFinding, read_report};
+use crate::results::{Results, read_report};
 use crate::workplace::Workplace;
 
 /// The same as [`merge_expecting`], however few campaigns there are.
@@ -39,7 +38,6 @@ pub fn merge_expecting(
     };
     let _lock = checkout.map(Checkout::lock).transpose()?;
 
-    // Everything is read before anything is written, so that bad input changes nothing.
     let mut gathered = Gathered::default();
     for folder in folders {
         gathered.add_named(folder)?;
@@ -56,22 +54,18 @@ pub fn merge_expecting(
         note(&mut report.warnings, warning);
     }
     for row in &mut report.targets {
-        row.inputs = gathered.learned.count(row.target).unwrap_or(row.inputs);
+        row.inputs = gathered.results.learned.count(row.target).unwrap_or(row.inputs);
     }
 
-    let mut copies = BTreeMap::new();
-    for saved in &gathered.saved_findings {
-        copies.insert(saved.folder.file_name(), saved.copy(session)?);
-    }
+    let copies = gathered.results.hand_on(out, session, checkout)?;
     for finding in &gathered.listed_findings {
-        let name = finding.folder.as_deref().and_then(Path::file_name);
-        report.add_finding(copies.get(&name).unwrap_or(finding));
+        let name = |finding: &Finding| Some(finding.folder.as_ref()?.file_name()?.to_owned());
+        let copy = copies.iter().rfind(|copy| name(copy) == name(finding));
+        report.add_finding(copy.unwrap_or(finding));
     }
     if let Some(checkout) = checkout {
-        gathered.learned.add_to(checkout)?;
         History::after(&report, checkout).save(checkout)?;
     }
-    gathered.learned.save(out)?;
     report.save(out)?;
     Ok(report)
 }
@@ -80,11 +74,9 @@ pub fn merge_expecting(
 #[derive(Default)]
 struct Gathered {
     sum: Sum,
-    learned: Learned,
+    results: Results,
     /// Those that the reports list, which the merged page shows.
     listed_findings: Vec<Finding>,
-    /// All that lie in the folders, which the next campaign tries again.
-    saved_findings: Vec<SavedFinding>,
     failures: Vec<String>,
     warnings: Vec<String>,
 }
@@ -124,8 +116,7 @@ impl Gathered {
 
     /// Returns whether it has a campaign that was not there before.
     fn add_folder(&mut self, folder: &Path) -> Result<bool, HarnessError> {
-        self.learned.add(Learned::read(folder)?.unwrap_or_default());
-        self.saved_findings.extend(SavedFinding::all_in(folder)?);
+        self.results.add(folder)?;
         let Some(mut report) = read_report(folder)? else { return Ok(false) };
         self.listed_findings.append(&mut report.findings);
         // What a merge lacked may have arrived since, so that is no failure of this one.

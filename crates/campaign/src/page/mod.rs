@@ -11,7 +11,7 @@ use self::heat_map::heat_map;
 use self::plot::plot;
 use self::source::source;
 use self::words::{clock, counted, grouped};
-use crate::{Report, State, TargetReport};
+use crate::{Report, TargetReport};
 
 pub(crate) fn page(report: &Report) -> String {
     let page = html! {
@@ -46,10 +46,12 @@ pub(crate) fn page(report: &Report) -> String {
 }
 
 fn verdict(report: &Report) -> Markup {
-    let mood = match report.state {
-        _ if !report.findings.is_empty() || !report.failures.is_empty() => "bad",
-        State::Finished => "clean",
-        _ => "open",
+    let mood = if report.is_clean() {
+        "clean"
+    } else if report.findings.is_empty() && report.failures.is_empty() {
+        "open"
+    } else {
+        "bad"
     };
     html! {
         h1 class=(mood) { (report.headline()) }

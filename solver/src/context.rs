@@ -8,6 +8,7 @@ use crate::Knobs;
 use crate::arithmetic::{self, Arithmetic};
 use crate::cores::Threads;
 use crate::naive::Naive;
+use crate::offer::Offer;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
@@ -22,6 +23,15 @@ impl Context<'_> {
     /// What users get.
     pub fn plain(threads: Threads) -> Self {
         Self { knobs: Knobs::default(), threads, arithmetic: OwnOrOther(None), naive: None }
+    }
+
+    /// The same as [`Offer::improve`], for a rival that claims to be the offer at a worker's rate.
+    #[inline]
+    pub fn consider(&self, best: &mut Offer, rival: Offer) {
+        if let Some(naive) = self.naive {
+            naive.check_offer(&rival);
+        }
+        best.improve(rival, self.arithmetic);
     }
 
     /// For a step that is too small to share.

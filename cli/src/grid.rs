@@ -13,7 +13,7 @@ pub struct Reachable {
 }
 
 /// A band of sizes, with the cases in each band of scales.
-struct Row {
+struct SizeBand {
     sizes: Band,
     cells: Vec<(Band, u64)>,
 }
@@ -27,7 +27,7 @@ impl Reachable {
         Self { max_workers: max_workers as u64, max_value: limits.max_value().into() }
     }
 
-    fn rows(self, grid: &Grid) -> Vec<Row> {
+    fn rows(self, grid: &Grid) -> Vec<SizeBand> {
         let up_to = |most: u64, bands: Vec<Band>| -> Vec<Band> {
             let reachable = bands.into_iter().filter(|band| band.from <= most);
             reachable.map(|band| Band { to: band.to.min(most), ..band }).collect()
@@ -35,7 +35,7 @@ impl Reachable {
         let scales = up_to(self.max_value, Grid::scales());
         let rows = up_to(self.max_workers, Grid::sizes()).into_iter().zip(grid.cases());
         let row =
-            |(sizes, cases)| Row { sizes, cells: scales.iter().copied().zip(cases).collect() };
+            |(sizes, cases)| SizeBand { sizes, cells: scales.iter().copied().zip(cases).collect() };
         rows.map(row).collect()
     }
 
@@ -47,7 +47,7 @@ impl Reachable {
             rows[0].cells.iter().map(|(scales, _)| format!("<2^{}", scales.to.ilog2() + 1)),
         );
         let mut table = vec![heading];
-        for Row { sizes, cells } in rows {
+        for SizeBand { sizes, cells } in rows {
             let mut line = vec![describe(sizes)];
             for (_, cases) in cells {
                 line.push(if cases == 0 { "-".to_owned() } else { cases.to_string() });
@@ -67,7 +67,7 @@ impl Reachable {
     /// The cells without a case. Neighbouring sizes that lack the same scales share a line.
     pub fn missed(self, grid: &Grid) -> Vec<String> {
         let mut groups: Vec<(Band, Vec<Band>)> = Vec::new();
-        for Row { sizes, cells } in self.rows(grid) {
+        for SizeBand { sizes, cells } in self.rows(grid) {
             let runs = cells.chunk_by(|left, right| (left.1 == 0) == (right.1 == 0));
             let empty_runs = runs.filter(|run| run[0].1 == 0);
             let scales: Vec<Band> =

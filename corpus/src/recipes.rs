@@ -1,7 +1,7 @@
 //! The generated part of the corpus. Runs take it in this order, so the most telling come first.
 
-use hiring_gen::Recipe;
 use hiring_gen::Variant::{self, *};
+use hiring_gen::{Recipe, RecipeError};
 use hiring_problem::Limits::{self, Contest, Wide};
 use serde::{Deserialize, Serialize};
 
@@ -17,21 +17,38 @@ pub(crate) enum RequiredRecipes {
     None,
 }
 
-struct Row {
+/// A case of the corpus.
+struct Case {
     variant: Variant,
     /// Which of the variant's seeds. The high ones were searched for.
     nth_seed: u64,
     n: usize,
     limits: Limits,
+    /// With this, it is built in the cell of that scale, and its last worker decides.
+    max_value: Option<u32>,
 }
 
-const fn row(variant: Variant, nth_seed: u64, n: usize, limits: Limits) -> Row {
-    Row { variant, nth_seed, n, limits }
+const fn row(variant: Variant, nth_seed: u64, n: usize, limits: Limits) -> Case {
+    Case { variant, nth_seed, n, limits, max_value: None }
+}
+
+impl Case {
+    const fn up_to(self, max_value: u32) -> Self {
+        Self { max_value: Some(max_value), ..self }
+    }
+
+    fn recipe(&self) -> Result<Recipe, RecipeError> {
+        let recipe = self.variant.recipe(self.nth_seed, self.n, self.limits)?;
+        match self.max_value {
+            Some(max_value) => recipe.with_max_value(max_value)?.with_decider(self.n),
+            None => Ok(recipe),
+        }
+    }
 }
 
 /// This table is closed: new recipes go to [`LATER`].
 #[rustfmt::skip]
-const FIRST: &[Row] = &[
+const FIRST: &[Case] = &[
     row(NeighboursNearOne, 0, 4, Contest),
     row(NeighboursNearOne, 1, 4, Contest),
     row(NeighboursNearOne, 2, 4, Contest),
@@ -138,52 +155,33 @@ const FIRST: &[Row] = &[
     row(LimitCheaperByLeastStep, 0, 1_000_000, Wide),
 ];
 
-/// A cell of wide limits, in which the last worker decides.
-struct CellRow {
-    variant: Variant,
-    nth_seed: u64,
-    n: usize,
-    max_value: u32,
-}
-
-/// The largest cases, for numbers, counts and sums that are too narrow only past a million workers. With wide
-/// values ΣQ passes 2^53.
+/// New cases go last.
 #[rustfmt::skip]
-const LATER: &[CellRow] = &[
-    CellRow { variant: BrimLastToFit, nth_seed: 0, n: 1_100_009, max_value: 65_535 },
-    CellRow { variant: NearTieHigherWins, nth_seed: 0, n: 1_300_021, max_value: 1_000_000 },
-    CellRow { variant: LimitAllAtMax, nth_seed: 0, n: 2_400_001, max_value: 500_009 },
-    CellRow { variant: LimitAllAtMax, nth_seed: 0, n: 2_200_013, max_value: 150_000_001 },
-    CellRow { variant: LeastOverrunLargeValues, nth_seed: 1, n: 2_300_003, max_value: u32::MAX },
-    CellRow { variant: FloatBudgetBudgetOverRate, nth_seed: 0, n: 2_500_009, max_value: u32::MAX },
-    CellRow { variant: LimitCheaperByLeastStep, nth_seed: 0, n: 4_194_305, max_value: u32::MAX },
-    CellRow { variant: LimitAllAtMax, nth_seed: 0, n: 4_500_007, max_value: 1000 },
-    CellRow { variant: LimitAllAtMax, nth_seed: 0, n: 8_700_001, max_value: 250 },
+const LATER: &[Case] = &[
+    // The largest cases, for numbers, counts and sums that are too narrow only past a million
+    // workers. With wide values ΣQ passes 2^53.
+    row(BrimLastToFit, 0, 1_100_009, Wide).up_to(65_535),
+    row(NearTieHigherWins, 0, 1_300_021, Wide).up_to(1_000_000),
+    row(LimitAllAtMax, 0, 2_400_001, Wide).up_to(500_009),
+    row(LimitAllAtMax, 0, 2_200_013, Wide).up_to(150_000_001),
+    row(LeastOverrunLargeValues, 1, 2_300_003, Wide).up_to(u32::MAX),
+    row(FloatBudgetBudgetOverRate, 0, 2_500_009, Wide).up_to(u32::MAX),
+    row(LimitCheaperByLeastStep, 0, 4_194_305, Wide).up_to(u32::MAX),
+    row(LimitAllAtMax, 0, 4_500_007, Wide).up_to(1000),
+    row(LimitAllAtMax, 0, 8_700_001, Wide).up_to(250),
 ];
 
 impl RequiredRecipes {
     /// The cases by name.
     pub(crate) fn recipes(self) -> Vec<(String, Recipe)> {
-        let first = FIRST.iter().map(|row| {
-            Recipe::new(row.variant.family(), row.variant.seed(row.nth_seed), row.n, row.limits)
-        });
-        let later = LATER.iter().map(|row| {
-            let seed = row.variant.seed(row.nth_seed);
-            let recipe = Recipe::new(row.variant.family(), seed, row.n, Wide)?;
-            recipe.with_max_value(row.max_value)?.with_decider(row.n)
-        });
-        let mut recipes = Vec::new();
-        if self != Self::None {
-            recipes.extend(first);
-        }
-        if self == Self::All {
-            recipes.extend(later);
-        }
-        recipes
-            .into_iter()
-            .map(|recipe| recipe.expect("the tables are tested"))
-            .map(|it| (case_name(it), it))
-            .collect()
+        let tables: &[&[Case]] = match self {
+            Self::First => &[FIRST],
+            Self::All => &[FIRST, LATER],
+            Self::None => &[],
+        };
+        let cases = tables.iter().copied().flatten();
+        let recipes = cases.map(|case| case.recipe().expect("the tables are tested"));
+        recipes.map(|recipe| (case_name(recipe), recipe)).collect()
     }
 }
 

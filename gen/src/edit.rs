@@ -19,6 +19,42 @@ pub struct Edit {
     pub argument: u64,
 }
 
+/// What the numbers in [`Edit::kind`] stand for. Each is its place here.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum EditKind {
+    BudgetAtBest,
+    BudgetAtNext,
+    AddNeighbour,
+    AddRival,
+    LiftSum,
+    MoveCaptain,
+    Rescale,
+    SetBudget,
+    SetSalary,
+    SetQualification,
+}
+
+impl EditKind {
+    pub const ALL: [Self; Edit::KINDS as usize] = [
+        Self::BudgetAtBest,
+        Self::BudgetAtNext,
+        Self::AddNeighbour,
+        Self::AddRival,
+        Self::LiftSum,
+        Self::MoveCaptain,
+        Self::Rescale,
+        Self::SetBudget,
+        Self::SetSalary,
+        Self::SetQualification,
+    ];
+    /// Those that put the budget on a team's cost, and change nothing else.
+    pub const AIMS: [Self; 2] = [Self::BudgetAtBest, Self::BudgetAtNext];
+
+    pub fn with(self, argument: u64) -> Edit {
+        Edit { kind: self as u8, argument }
+    }
+}
+
 /// An instance that is being edited, and its best team before the edit.
 struct Bench {
     workers: Vec<Worker>,
@@ -44,21 +80,26 @@ impl Edit {
     /// | 6 | all values are scaled so that the largest is the argument |
     /// | 7, 8, 9 | W, a member's S, or a member's Q is the argument |
     pub fn apply(self, instance: Instance) -> Instance {
-        let kind = self.kind % Self::KINDS;
-        if kind == 7 {
+        let kind = EditKind::ALL[usize::from(self.kind % Self::KINDS)];
+        // This alone needs no best team, which is slow to find.
+        if kind == EditKind::SetBudget {
             return instance.with_budget(self.argument);
         }
         let mut bench = Bench::new(&instance, self.argument);
         let value = (self.argument as u32).max(1);
         let budget = match kind {
-            0 | 1 => Some(bench.budget_at_cost(kind.into())),
-            2 => bench.add_neighbour(),
-            3 => bench.add_rival(),
-            4 => bench.lift(),
-            5 => bench.move_captain().map(|()| instance.budget().into()),
-            6 => Some(bench.rescale(value.into())),
-            8 => bench.change_member(|member| member.salary = value),
-            _ => bench.change_member(|member| member.qualification = value),
+            EditKind::BudgetAtBest => Some(bench.budget_at_cost(0)),
+            EditKind::BudgetAtNext => Some(bench.budget_at_cost(1)),
+            EditKind::AddNeighbour => bench.add_neighbour(),
+            EditKind::AddRival => bench.add_rival(),
+            EditKind::LiftSum => bench.lift(),
+            EditKind::MoveCaptain => bench.move_captain().map(|()| instance.budget().into()),
+            EditKind::Rescale => Some(bench.rescale(value.into())),
+            EditKind::SetSalary => bench.change_member(|member| member.salary = value),
+            EditKind::SetQualification => {
+                bench.change_member(|member| member.qualification = value)
+            }
+            EditKind::SetBudget => unreachable!("it has returned above"),
         };
         let budget = budget.map(|budget| Limits::Wide.nearest_budget(budget));
         budget.and_then(|budget| Instance::verbatim(budget, bench.workers).ok()).unwrap_or(instance)

@@ -7,6 +7,7 @@ use hiring_problem::{Instance, Limits, Worker};
 
 use crate::Recipe;
 use crate::dice::Dice;
+use crate::edit::EditKind;
 use crate::edited_recipe::{CALL, CEILING, DECIDER, FAMILY_AND_SEED, SCALE, SIZE};
 use crate::encoding::{self, Edit, EditedRecipe, Operands};
 use crate::space::Space;
@@ -138,7 +139,7 @@ impl Encoding {
         let workers = [&first.workers()[..kept], &second.workers()[skipped..]].concat();
         let joined =
             Instance::verbatim(first.budget().saturating_add(second.budget() / 2), workers);
-        let aim = Edit { kind: dice.between(0, 1) as u8, argument: seed };
+        let aim = dice.pick(&EditKind::AIMS).with(seed);
         self.encode(&aim.apply(joined.ok()?))
     }
 }
@@ -203,9 +204,10 @@ fn draw_unedited(dice: &mut Dice) -> EditedRecipe {
 }
 
 fn any_edit(dice: &mut Dice) -> Edit {
-    let kind = dice.between(0, u64::from(Edit::KINDS) - 1) as u8;
-    let most = if kind == 7 || dice.one_in(2) { u64::MAX } else { u32::MAX.into() };
-    Edit { kind, argument: dice.any_magnitude(1, most) }
+    let kind = dice.pick(&EditKind::ALL);
+    let most =
+        if kind == EditKind::SetBudget || dice.one_in(2) { u64::MAX } else { u32::MAX.into() };
+    kind.with(dice.any_magnitude(1, most))
 }
 
 fn mutate_recipe(mut own: EditedRecipe, dice: &mut Dice) -> Vec<u8> {
@@ -274,7 +276,7 @@ fn aim_instance(instance: Instance, number: u64, dice: &mut Dice) -> Option<Inst
         (_, false) => Worker::new(low, high),
     };
     // The old budget seldom suits the new worker.
-    let aim = Edit { kind: dice.between(0, 1) as u8, argument: dice.between(0, u64::MAX) };
+    let aim = dice.pick(&EditKind::AIMS).with(dice.between(0, u64::MAX));
     Some(aim.apply(Instance::verbatim(instance.budget(), workers).ok()?))
 }
 

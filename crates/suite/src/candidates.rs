@@ -155,10 +155,9 @@ fn of_traps(wish: &Wish, seed: u64) -> Vec<Candidate> {
             let random = scramble(seed ^ (place as u64) << 8 ^ nth);
             let (fewest, most) = trap.workers.clone().into_inner();
             let n = (fewest + random as usize % (most - fewest + 1)).min(wish.max_workers);
-            let seed = trap.variant.seed(random >> 44);
             // Under wide limits, a small trap has some seeds of each.
             let limits = if nth % 2 == 1 { wish.limits } else { Limits::Contest };
-            let recipe = Recipe::new(trap.variant.family(), seed, n, limits).ok();
+            let recipe = trap.variant.recipe(random >> 44, n, limits).ok();
             candidates.extend(recipe.map(|recipe| Candidate { recipe, trap: Some(place) }));
         }
     }
@@ -168,8 +167,7 @@ fn of_traps(wish: &Wish, seed: u64) -> Vec<Candidate> {
 /// For any end of the limits that no trap reaches.
 fn at_the_limits(wish: &Wish, seed: u64) -> Vec<Candidate> {
     let of = |variant: Variant, n: usize| {
-        let seed = variant.seed(seed >> 44);
-        Recipe::new(variant.family(), seed, n.min(wish.max_workers), wish.limits).ok()
+        variant.recipe(seed >> 44, n.min(wish.max_workers), wish.limits).ok()
     };
     let (fewest, most) = wish.limits.workers().into_inner();
     let least_budget = *wish.limits.budget().start();

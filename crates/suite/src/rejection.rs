@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::sync::{MutexGuard, PoisonError};
 
-use hiring_gen::{Recipe, Variant};
+use hiring_gen::Variant;
 use hiring_harness::{
     HarnessError, Verdict, VerdictKind, consult_oracles, printable, runs_to_confirm,
 };
@@ -35,7 +35,7 @@ impl Panel<'_> {
     fn refuse_if_broken(&self, place: usize) -> Result<(), HarnessError> {
         let mut first_failure = None;
         for (variant, workers) in PLAIN_CASES {
-            let recipe = Recipe::new(variant.family(), variant.seed(0), workers, Limits::Contest);
+            let recipe = variant.recipe(0, workers, Limits::Contest);
             let instance = recipe.expect("within limits").build();
             let optimum = consult_oracles(&instance)?;
             match self.verdict(place, Question::new(&instance, &optimum))? {

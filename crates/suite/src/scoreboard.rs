@@ -70,7 +70,7 @@ impl Rejections {
 
 /// What one case did to each program.
 #[derive(Clone)]
-pub(crate) struct Row {
+pub(crate) struct CaseRulings {
     workers: usize,
     pub rulings: Vec<Ruling>,
     /// The particulars of each rejection.
@@ -86,7 +86,7 @@ pub(crate) struct Scoreboard<'a> {
 }
 
 struct Table {
-    rows: Vec<Row>,
+    rows: Vec<CaseRulings>,
     /// For each program.
     rejections: Vec<Rejections>,
 }
@@ -100,7 +100,7 @@ impl<'a> Scoreboard<'a> {
         deciding_rejections: usize,
     ) -> Self {
         let programs = panel.contestants.len();
-        let row = |workers: usize| Row {
+        let row = |workers: usize| CaseRulings {
             workers,
             rulings: vec![Ruling::NotRun; programs],
             verdicts: vec![None; programs],
@@ -154,7 +154,7 @@ impl<'a> Scoreboard<'a> {
         Ok(())
     }
 
-    pub fn into_rows(self) -> Vec<Row> {
+    pub fn into_rows(self) -> Vec<CaseRulings> {
         let mut rows = std::mem::take(&mut self.table().rows);
         for (place, contestant) in self.panel.contestants.iter().enumerate() {
             // Only those that a single thread would have seen.

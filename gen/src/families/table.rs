@@ -7,7 +7,7 @@ use crate::draft::Draft;
 /// Adds the workers and returns a budget.
 type Fill = fn(&mut Draft) -> u128;
 
-pub(super) struct Row {
+pub(super) struct FamilyDefinition {
     pub name: &'static str,
     /// In the order in which seeds select them. `fill` finds a variant's place here in the draft.
     pub variants: &'static [Variant],
@@ -18,15 +18,15 @@ pub(super) struct Row {
 }
 
 /// Fuzz inputs name a family by its place here, so new rows go last.
-pub(super) static ROWS: &[Row] = &[
-    Row {
+pub(super) static ROWS: &[FamilyDefinition] = &[
+    FamilyDefinition {
         name: "uniform",
         variants: &[UniformFullRange, UniformSmallQ, UniformSmallS, UniformAnyScale],
         fill: random::uniform,
         fill_cell: None,
         purpose: "independent values at several scales, with answers from nobody to everybody",
     },
-    Row {
+    FamilyDefinition {
         name: "float-budget",
         variants: &[
             FloatBudgetRateTimesUnits,
@@ -46,28 +46,28 @@ pub(super) static ROWS: &[Row] = &[
         fill_cell: Some(cell::float_budget),
         purpose: "a team that costs exactly W at a rate which binary floats round the wrong way",
     },
-    Row {
+    FamilyDefinition {
         name: "least-overrun",
         variants: &[LeastOverrunLargeValues, LeastOverrunAnyValues],
         fill: budget::least_overrun,
         fill_cell: Some(cell::least_overrun),
         purpose: "a team over budget by 1/Q, the least possible amount",
     },
-    Row {
+    FamilyDefinition {
         name: "budget-edge",
         variants: &[BudgetEdgeUnder, BudgetEdgeOn, BudgetEdgeOver],
         fill: budget::budget_edge,
         fill_cell: None,
         purpose: "a budget exactly on, just under or just over the cheapest team of some size",
     },
-    Row {
+    FamilyDefinition {
         name: "near-tie",
         variants: &[NearTieLowerWins, NearTieHigherWins],
         fill: duel::near_tie,
         fill_cell: Some(cell::near_tie),
         purpose: "two best-size teams whose costs differ by 1/(Qa·Qb), either way, at any magnitude",
     },
-    Row {
+    FamilyDefinition {
         name: "float-tie",
         variants: &[
             FloatTieRateTimesUnitsLowerWins,
@@ -83,14 +83,14 @@ pub(super) static ROWS: &[Row] = &[
         fill_cell: Some(cell::float_tie),
         purpose: "a near tie that doubles put in the wrong order; bites from 423 workers",
     },
-    Row {
+    FamilyDefinition {
         name: "width-count",
         variants: &[WidthCountUnits, WidthCountCost, WidthCountProduct, WidthCountQuotient],
         fill: widths::width_count,
         fill_cell: None,
         purpose: "a sum, budget, product or quotient at an integer width decides the count",
     },
-    Row {
+    FamilyDefinition {
         name: "width-choice",
         variants: &[
             WidthChoiceUnitsAstrideLowerWins,
@@ -110,21 +110,21 @@ pub(super) static ROWS: &[Row] = &[
         fill_cell: None,
         purpose: "a sum, cost or product at an integer width decides between two teams",
     },
-    Row {
+    FamilyDefinition {
         name: "neighbours",
         variants: &[NeighboursNearOne, NeighboursAnySalary, NeighboursAnyMagnitude],
         fill: edges::neighbours,
         fill_cell: Some(cell::neighbours),
         purpose: "neighbouring fractions as rates: merging them by a float or epsilon overspends",
     },
-    Row {
+    FamilyDefinition {
         name: "team-edge",
         variants: &[TeamEdge],
         fill: edges::team_edge,
         fill_cell: None,
         purpose: "workers left out share the rate, or the Q, of workers hired",
     },
-    Row {
+    FamilyDefinition {
         name: "limit",
         variants: &[
             LimitAllAtMax,
@@ -140,42 +140,42 @@ pub(super) static ROWS: &[Row] = &[
         fill_cell: None,
         purpose: "S, Q and W at their limits, with the extreme worker deciding the answer",
     },
-    Row {
+    FamilyDefinition {
         name: "nobody",
         variants: &[Nobody],
         fill: edges::nobody,
         fill_cell: None,
         purpose: "a budget that hires no one, often by one unit",
     },
-    Row {
+    FamilyDefinition {
         name: "everybody",
         variants: &[EverybodyBarely, EverybodyAmply, EverybodyLargestBudget],
         fill: edges::everybody,
         fill_cell: None,
         purpose: "a budget that hires all: barely, amply, or the largest allowed",
     },
-    Row {
+    FamilyDefinition {
         name: "plateau",
         variants: &[PlateauCheapestFirst, PlateauCheapestLast, PlateauCheapestBetween],
         fill: shapes::plateau,
         fill_cell: None,
         purpose: "many teams of the best size, the cheapest at the first, last or a middle rate",
     },
-    Row {
+    FamilyDefinition {
         name: "peaks",
         variants: &[Peaks],
         fill: shapes::peaks,
         fill_cell: None,
         purpose: "a count that rises and falls several times as the rate grows",
     },
-    Row {
+    FamilyDefinition {
         name: "eviction",
         variants: &[EvictionOneByOne, EvictionAllAtOnce],
         fill: shapes::eviction,
         fill_cell: None,
         purpose: "dearer workers of lower Q keep pushing earlier ones out",
     },
-    Row {
+    FamilyDefinition {
         name: "ordered",
         variants: &[
             OrderedRateRising,
@@ -195,77 +195,77 @@ pub(super) static ROWS: &[Row] = &[
         fill_cell: None,
         purpose: "sorted, reversed, organ-pipe and pivot-defeating orders, which slow naive sorts",
     },
-    Row {
+    FamilyDefinition {
         name: "monotone",
         variants: &[MonotoneQFalls, MonotoneQRises],
         fill: orders::monotone,
         fill_cell: None,
         purpose: "all but one are hired, and Q only falls or only rises with the rate, which slows naive pools",
     },
-    Row {
+    FamilyDefinition {
         name: "equal-rates",
         variants: &[EqualRates],
         fill: random::equal_rates,
         fill_cell: None,
         purpose: "one to three rates, each written as many different fractions",
     },
-    Row {
+    FamilyDefinition {
         name: "duplicates",
         variants: &[Duplicates],
         fill: random::duplicates,
         fill_cell: None,
         purpose: "a few distinct workers, repeated",
     },
-    Row {
+    FamilyDefinition {
         name: "clustered",
         variants: &[Clustered],
         fill: random::clustered,
         fill_cell: None,
         purpose: "rates crowded within a few parts in Q of one value",
     },
-    Row {
+    FamilyDefinition {
         name: "extremes",
         variants: &[Extremes],
         fill: random::extremes,
         fill_cell: None,
         purpose: "every value at, or next to, 1 or the limit",
     },
-    Row {
+    FamilyDefinition {
         name: "powers",
         variants: &[Powers],
         fill: random::powers,
         fill_cell: None,
         purpose: "values on either side of a power of two, where tables and packed keys end",
     },
-    Row {
+    FamilyDefinition {
         name: "swarm",
         variants: &[Swarm],
         fill: random::swarm,
         fill_cell: None,
         purpose: "a random mix of value patterns, different for each seed",
     },
-    Row {
+    FamilyDefinition {
         name: "width-cross",
         variants: &[WidthCrossLowerWins, WidthCrossHigherWins],
         fill: cell::width_cross,
         fill_cell: None,
         purpose: "two teams whose cross products lie on either side of a power of two",
     },
-    Row {
+    FamilyDefinition {
         name: "ample",
         variants: &[AmpleBudget, AmpleProduct, AmpleQuotient],
         fill: cell::ample,
         fill_cell: None,
         purpose: "a budget far above every cost, which wraps to almost nothing in a narrow type",
     },
-    Row {
+    FamilyDefinition {
         name: "brim",
         variants: &[BrimEverybody, BrimLastToFit, BrimAnyBudget],
         fill: cell::brim,
         fill_cell: None,
         purpose: "random values, many of them the largest, and most of those hired",
     },
-    Row {
+    FamilyDefinition {
         name: "lattice",
         variants: &[LatticeRatesOnEdges, LatticeRatesBesideEdges, LatticeQOnEdges],
         fill: lattice::lattice,

@@ -1,6 +1,9 @@
 //! The names of the families' variants, for tables that choose among them.
 
+use hiring_problem::Limits;
+
 use super::{Family, ROWS};
+use crate::{Recipe, RecipeError};
 
 /// One construction of a family. A recipe's seed selects it: see [`Variant::seed`].
 ///
@@ -247,6 +250,12 @@ impl Variant {
     pub fn seed(self, nth: u64) -> u64 {
         let (family, number) = self.place();
         nth * family.variants() + number
+    }
+
+    /// The recipe with the `nth` of its seeds.
+    #[doc(hidden)]
+    pub fn recipe(self, nth: u64, workers: usize, limits: Limits) -> Result<Recipe, RecipeError> {
+        Recipe::new(self.family(), self.seed(nth), workers, limits)
     }
 
     /// Its family, and its number there.

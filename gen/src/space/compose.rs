@@ -15,10 +15,6 @@ const THRESHOLD_RANGES: [(u64, u64); 3] = [(1000, 4096), (4097, 32_768), (32_769
 /// Enough for nearly every construction.
 const ONE_OF_EACH_WORKERS: usize = 9;
 
-fn named(name: &str) -> Transformation {
-    Transformation::named(name).expect("a released transformation keeps its name")
-}
-
 impl Space {
     /// The `nth` draw, followed by one to three transformations. If they change any cost, one more
     /// aims the budget at a team's cost again. The very largest draws stay as they are.
@@ -71,7 +67,7 @@ impl Space {
                         continue;
                     }
                     let recipe = Recipe::new(family, seed, workers, limits).expect("few workers");
-                    let richest = named("set-budget").with_argument(recipe.max_budget());
+                    let richest = Transformation::SET_BUDGET.with_argument(recipe.max_budget());
                     recipes.extend([recipe, chained(recipe, [richest])]);
                 }
             }
@@ -85,7 +81,7 @@ impl Space {
         let last_effect =
             kinds.iter().map(|kind| kind.effect()).rfind(|&it| it != Effect::Reorders);
         if last_effect == Some(Effect::ChangesCosts) {
-            kinds.push(named("aim-budget"));
+            kinds.push(Transformation::AIM_BUDGET);
         }
         let chain = kinds
             .into_iter()

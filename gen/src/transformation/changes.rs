@@ -5,7 +5,7 @@ use hiring_problem::{Instance, Worker};
 
 use crate::cheapest_of_size;
 use crate::dice::Dice;
-use crate::edit::Edit;
+use crate::edit::EditKind;
 use crate::space::scramble;
 
 /// How many times cheaper or smaller "far" is.
@@ -112,12 +112,17 @@ impl Work {
         self.budget = aimed.min(self.max_budget);
     }
 
-    /// One of the `recipe` fuzz target's edits, which adds `joining` workers. As many leave from the
-    /// middle first, so that N stays.
-    pub fn edit(&mut self, kind: u8, argument: u64, joining: usize) {
+    /// One of the `recipe` fuzz target's edits. As many workers as it adds leave from the middle
+    /// first, so that N stays.
+    pub fn edit(&mut self, kind: EditKind, argument: u64) {
+        let joining = match kind {
+            EditKind::AddNeighbour => 2,
+            EditKind::AddRival => 1,
+            _ => 0,
+        };
         let Some(staying) = self.workers.len().checked_sub(joining) else { return };
         self.workers.drain(staying / 2..staying / 2 + joining);
-        let edited = Edit { kind, argument }.apply(self.instance());
+        let edited = kind.with(argument).apply(self.instance());
         self.budget = edited.budget();
         self.workers = edited.workers().to_vec();
     }

@@ -13,41 +13,38 @@ use std::str::FromStr;
 use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
 
-use self::table::ROWS;
 pub(crate) use self::table::{Argument, Effect};
+use self::table::{KINDS, Kind};
 use crate::{Recipe, RecipeError};
 
 /// A change to an instance, with its argument. It is written `NAME:NUMBER`, or `NAME` alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Transformation {
-    row: usize,
+    kind: &'static Kind,
     argument: u64,
 }
 
 impl Transformation {
+    pub(crate) const AIM_BUDGET: Self = Self { kind: &table::AIM_BUDGET, argument: 0 };
+    pub(crate) const SET_BUDGET: Self = Self { kind: &table::SET_BUDGET, argument: 0 };
+
     /// One of each kind, with an argument of 0.
     pub fn all() -> impl ExactSizeIterator<Item = Self> + Clone {
-        (0..ROWS.len()).map(|row| Self { row, argument: 0 })
+        KINDS.iter().map(|kind| Self { kind, argument: 0 })
     }
 
     /// How it is written, such as `factor-s:FACTOR`.
     pub fn usage(self) -> String {
-        let row = &ROWS[self.row];
-        match row.argument.placeholder() {
-            Some(placeholder) => format!("{}:{placeholder}", row.name),
-            None => row.name.to_owned(),
+        match self.kind.argument.placeholder() {
+            Some(placeholder) => format!("{}:{placeholder}", self.kind.name),
+            None => self.kind.name.to_owned(),
         }
     }
 
     /// What it does, in one line.
     pub fn purpose(self) -> &'static str {
-        ROWS[self.row].purpose
-    }
-
-    /// The one of this name, with an argument of 0.
-    pub(crate) fn named(name: &str) -> Option<Self> {
-        Self::all().find(|each| ROWS[each.row].name == name)
+        self.kind.purpose
     }
 
     pub(crate) fn with_argument(self, argument: u64) -> Self {
@@ -55,11 +52,11 @@ impl Transformation {
     }
 
     pub(crate) fn takes(self) -> Argument {
-        ROWS[self.row].argument
+        self.kind.argument
     }
 
     pub(crate) fn effect(self) -> Effect {
-        ROWS[self.row].effect
+        self.kind.effect
     }
 
     /// A change that would take the instance out of its recipe's size, values or budget is not made.
@@ -72,7 +69,7 @@ impl Transformation {
             budget: instance.budget(),
             max_budget: recipe.max_budget(),
         };
-        (ROWS[self.row].change)(&mut work, self.argument);
+        (self.kind.change)(&mut work, self.argument);
         let fits = |changed: &Instance| {
             changed.workers().len() == recipe.n()
                 && changed.max_value() <= recipe.max_value()
@@ -91,8 +88,8 @@ impl FromStr for Transformation {
             Some((name, argument)) => (name, Some(argument)),
             None => (text, None),
         };
-        let named =
-            Self::named(name).ok_or_else(|| RecipeError::UnknownTransformation(name.to_owned()))?;
+        let named = Self::all().find(|each| each.kind.name == name);
+        let named = named.ok_or_else(|| RecipeError::UnknownTransformation(name.to_owned()))?;
         let misspelt = || RecipeError::TransformationArgument(named.usage());
         match (named.takes(), argument) {
             (Argument::None, None) => Ok(named),
@@ -104,7 +101,7 @@ impl FromStr for Transformation {
 
 impl fmt::Display for Transformation {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = ROWS[self.row].name;
+        let name = self.kind.name;
         match self.takes() {
             Argument::None => write!(out, "{name}"),
             _ => write!(out, "{name}:{}", self.argument),

@@ -4,6 +4,7 @@ use super::changes::Field::{Both, Q, S};
 use super::changes::Rates::{Highest, Lowest};
 use super::changes::Sample::{Every, Prefix};
 use super::changes::Work;
+use crate::edit::EditKind;
 
 /// What a transformation's number means, and so how it is drawn.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,12 +45,28 @@ pub(crate) enum Effect {
     SetsBudget,
 }
 
-pub(super) struct Row {
+/// A transformation without its argument.
+pub(super) struct Kind {
     pub name: &'static str,
     pub argument: Argument,
     pub effect: Effect,
     pub change: fn(&mut Work, u64),
     pub purpose: &'static str,
+}
+
+/// Names are unique.
+impl PartialEq for Kind {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for Kind {}
+
+impl std::fmt::Debug for Kind {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(self.name)
+    }
 }
 
 const fn row(
@@ -58,38 +75,52 @@ const fn row(
     effect: Effect,
     change: fn(&mut Work, u64),
     purpose: &'static str,
-) -> Row {
-    Row { name, argument, effect, change, purpose }
+) -> Kind {
+    Kind { name, argument, effect, change, purpose }
 }
 
+pub(super) const AIM_BUDGET: Kind = row(
+    "aim-budget",
+    Argument::Seed,
+    Effect::SetsBudget,
+    Work::aim_budget,
+    "W is the cost of the cheapest team of some size, or one either side",
+);
+pub(super) const SET_BUDGET: Kind = row(
+    "set-budget",
+    Argument::Budget,
+    Effect::SetsBudget,
+    |work, budget| work.edit(EditKind::SetBudget, budget),
+    "the budget is W",
+);
+
 #[rustfmt::skip]
-pub(super) static ROWS: &[Row] = {
-    use Argument::{Budget, Factor, None, Seed, Value, Workers};
+pub(super) static KINDS: &[Kind] = {
+    use Argument::{Factor, None, Seed, Value, Workers};
+    use EditKind::*;
     use Effect::{ChangesCosts, Reorders, SetsBudget};
     &[
-        row("aim-budget", Seed, SetsBudget, Work::aim_budget,
-            "W is the cost of the cheapest team of some size, or one either side"),
+        AIM_BUDGET,
 
-        // The edits of the `recipe` fuzz target, by their numbers in `Edit::apply`.
-        row("budget-at-best", Seed, SetsBudget, |work, seed| work.edit(0, seed, 0),
+        // The edits of the `recipe` fuzz target.
+        row("budget-at-best", Seed, SetsBudget, |work, seed| work.edit(BudgetAtBest, seed),
             "W is the cost of the best team, or one either side"),
-        row("budget-at-next", Seed, SetsBudget, |work, seed| work.edit(1, seed, 0),
+        row("budget-at-next", Seed, SetsBudget, |work, seed| work.edit(BudgetAtNext, seed),
             "W is the cost of one worker more, or one either side"),
-        row("add-neighbour", Seed, SetsBudget, |work, seed| work.edit(2, seed, 2),
+        row("add-neighbour", Seed, SetsBudget, |work, seed| work.edit(AddNeighbour, seed),
             "a worker joins at the next rate above the team's, and W would fit them at the team's"),
-        row("add-rival", Seed, SetsBudget, |work, seed| work.edit(3, seed, 1),
+        row("add-rival", Seed, SetsBudget, |work, seed| work.edit(AddRival, seed),
             "a worker joins whose team costs almost as much as the best"),
-        row("lift-sum", Seed, SetsBudget, |work, seed| work.edit(4, seed, 0),
+        row("lift-sum", Seed, SetsBudget, |work, seed| work.edit(LiftSum, seed),
             "a member's Q rises until ΣQ or S·ΣQ is at a power of two"),
-        row("move-captain", Seed, Reorders, |work, seed| work.edit(5, seed, 0),
+        row("move-captain", Seed, Reorders, |work, seed| work.edit(MoveCaptain, seed),
             "the member who sets the rate moves to an end, or to the edge of a chunk"),
-        row("rescale", Value, SetsBudget, |work, value| work.edit(6, value, 0),
+        row("rescale", Value, SetsBudget, |work, value| work.edit(Rescale, value),
             "all values are scaled so that the largest is V"),
-        row("set-budget", Budget, SetsBudget, |work, budget| work.edit(7, budget, 0),
-            "the budget is W"),
-        row("set-s", Value, SetsBudget, |work, value| work.edit(8, value, 0),
+        SET_BUDGET,
+        row("set-s", Value, SetsBudget, |work, value| work.edit(SetSalary, value),
             "one member's S is V"),
-        row("set-q", Value, SetsBudget, |work, value| work.edit(9, value, 0),
+        row("set-q", Value, SetsBudget, |work, value| work.edit(SetQualification, value),
             "one member's Q is V"),
 
         // Properties of the values, by which a shortcut may be chosen.

@@ -31,6 +31,7 @@ use self::budget::Aim;
 use self::columns::Field;
 use self::draw::Draw;
 use self::edit::{Kind, Work};
+use crate::edit::{Edit, EditKind};
 use crate::space::Space;
 use crate::{Dice, Family, Recipe};
 
@@ -52,7 +53,7 @@ pub struct Lineage {
     edits: Vec<Drawn<Kind>>,
     budget: Drawn<Aim>,
     /// One of [`TRAPS`], which needs the best team under that budget.
-    trap: Option<crate::encoding::Edit>,
+    trap: Option<Edit>,
 }
 
 #[derive(Clone)]
@@ -71,9 +72,14 @@ struct Drawn<T> {
     notable: Notable,
 }
 
-/// The kinds of [`Edit`](crate::encoding::Edit) that add a neighbouring rate, add a near tie, lift a
-/// sum to a power of two, move the captain, and change a member's S or Q.
-const TRAPS: [u8; 6] = [2, 3, 4, 5, 8, 9];
+const TRAPS: [EditKind; 6] = [
+    EditKind::AddNeighbour,
+    EditKind::AddRival,
+    EditKind::LiftSum,
+    EditKind::MoveCaptain,
+    EditKind::SetSalary,
+    EditKind::SetQualification,
+];
 
 /// What a variation has done, without its numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -87,7 +93,7 @@ enum StepKind {
     Budget(Aim),
     Resize,
     Transplant,
-    Trap(u8),
+    Trap(EditKind),
 }
 
 impl Step {
@@ -197,7 +203,7 @@ impl Lineage {
                 let kind = dice.pick(&TRAPS);
                 let argument =
                     Draw::new(dice.between(0, u64::MAX), notable).number(1, u32::MAX.into());
-                new.trap = Some(crate::encoding::Edit { kind, argument });
+                new.trap = Some(kind.with(argument));
                 return (new, Step(StepKind::Trap(kind)));
             }
             24..29 => return (self.transplanted(space, notable, dice), Step(StepKind::Transplant)),

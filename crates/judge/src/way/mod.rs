@@ -20,7 +20,7 @@ use crate::{Cause, Setup, Share, Verdict, VerdictKind, panics};
 /// hundred other calls. So few workers get a coarse one, in which they also share cells more often.
 const COARSE_GRID_UP_TO_WORKERS: usize = SMALL_MAX_WORKERS;
 
-struct Row {
+struct WayDefinition {
     name: &'static str,
     call: Call,
     /// The cases of the gate that meet it.
@@ -38,7 +38,7 @@ enum Call {
 }
 
 impl Way {
-    fn row(self) -> &'static Row {
+    fn row(self) -> &'static WayDefinition {
         &table::ROWS[self as usize]
     }
 

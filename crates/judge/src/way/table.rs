@@ -4,7 +4,7 @@
 use hiring_solver::Method;
 use serde::{Deserialize, Serialize};
 
-use super::{Call, Row, calls};
+use super::{Call, WayDefinition, calls};
 use crate::Share;
 
 const NEVER: u64 = Share::NEVER;
@@ -23,62 +23,62 @@ macro_rules! ways {
             pub const ALL: &[Self] = &[$(Self::$way,)*];
         }
 
-        pub(super) static ROWS: &[Row] = &[$($row,)*];
+        pub(super) static ROWS: &[WayDefinition] = &[$($row,)*];
     };
 }
 
 // Findings store a way's name, so that never changes.
 ways! {
     /// As users of the library do.
-    Plain: Row {
+    Plain: WayDefinition {
         name: "the solver",
         call: Call::Library(calls::as_users_do),
         gate: Share::one_in([1, 1, 1, 1, 1]),
     },
     /// With [`Method::Heap`] forced.
-    Heap: Row {
+    Heap: WayDefinition {
         name: "the solver (heap)",
         call: Call::Tuned(Some(Method::Heap)),
         gate: Share::one_in([16, 8, 32, 128, NEVER]),
     },
     /// With [`Method::Shelves`] forced.
-    Shelves: Row {
+    Shelves: WayDefinition {
         name: "the solver (shelves)",
         call: Call::Tuned(Some(Method::Shelves)),
         gate: Share::one_in([8, 4, 24, 64, NEVER]),
     },
     /// With [`Method::Buckets`] forced, and every bucket sorted.
-    SortedBuckets: Row {
+    SortedBuckets: WayDefinition {
         name: "the solver (buckets, all sorted)",
         call: Call::Tuned(Some(Method::Buckets { sort_up_to: usize::MAX })),
         gate: Share::one_in([8, 3, 16, 64, NEVER]),
     },
     /// With [`Method::Buckets`] forced, and buckets split down to two workers.
-    SplitBuckets: Row {
+    SplitBuckets: WayDefinition {
         name: "the solver (buckets, split down to 2)",
         call: Call::Tuned(Some(Method::Buckets { sort_up_to: 2 })),
         gate: Share::one_in([8, 3, 16, 64, NEVER]),
     },
     /// With [`Method::Window`] forced. Its grid costs as much as hundreds of workers.
-    Window: Row {
+    Window: WayDefinition {
         name: "the solver (window)",
         call: Call::Tuned(Some(Method::Window)),
         gate: Share::one_in([256, 7, 16, 48, NEVER]),
     },
     /// From text to text, through the library's reader and writer.
-    Text: Row {
+    Text: WayDefinition {
         name: "the solver (from text to text)",
         call: Call::Text,
         gate: Share::one_in([8, 2, 5, 8, 2]),
     },
     /// After calls on a larger instance and on look-alikes, which must leave no trace.
-    AfterOtherCalls: Row {
+    AfterOtherCalls: WayDefinition {
         name: "the solver (after other calls)",
         call: Call::Library(calls::after_other_calls),
         gate: Share::one_in([16, 16, 32, 32, NEVER]),
     },
     /// By the solver's own choice of method, so that a new fast path meets the knobs too.
-    Tuned: Row {
+    Tuned: WayDefinition {
         name: "the solver (with knobs)",
         call: Call::Tuned(None),
         gate: Share::one_in([32, 8, 8, 48, NEVER]),

@@ -13,7 +13,7 @@ use serde::Serialize;
 use self::case::{Examined, Examiner};
 pub use self::fill::{Filled, fill};
 use crate::extremes::{self, LimitEnd};
-use crate::scoreboard::{Row, Scoreboard, StopRule};
+use crate::scoreboard::{CaseRulings, Scoreboard, StopRule};
 use crate::{LeftOut, Panel, Role, Ruling, Test};
 
 /// One rejection answers the question. The small cases go on, to show how narrowly it was answered.
@@ -135,7 +135,7 @@ impl Audit {
 struct Judged<'a> {
     test: &'a Test,
     found: Examined,
-    row: Row,
+    row: CaseRulings,
 }
 
 /// Runs the programs on every test that is within `limits`, the smallest first.

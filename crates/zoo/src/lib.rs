@@ -8,12 +8,15 @@
 #[cfg(feature = "measure")]
 pub mod fast_paths;
 #[cfg(feature = "measure")]
+mod place;
+#[cfg(feature = "measure")]
 pub mod planting;
 #[cfg(feature = "measure")]
 pub mod slips;
 mod solvers;
 mod subject;
 #[cfg(feature = "measure")]
+#[deprecated(note = "these are among the `slips`")]
 pub mod text_slips;
 #[cfg(feature = "measure")]
 pub mod trials;

@@ -2,22 +2,29 @@
 //!
 //! The copy is built once. [`FAULT_VARIABLE`] says which fault is switched on, and the gate then
 //! sees the constants and the lines of that fault alone, as it would those of one change.
+//!
+//! A slip is written against the code as it is, and that code is free to change. One whose place is
+//! gone, or that no longer compiles, is *stale*: it is left out and named, and the rest are planted.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use hiring_checkout::{Changes, Checkout, Product};
 use hiring_problem::file::{self, FileError};
 
-use crate::slips::{Place, RARE_SLIPS, SLIPS, Slip};
+use crate::place::Place;
+use crate::slips::{RARE_SLIPS, SLIPS, Slip};
 
 /// Names the fault that a planted solver has.
 pub const FAULT_VARIABLE: &str = "HIRING_FAULT";
 
 /// If this is set, the fault is no part of any change: it was there all along.
 pub(crate) const OLD_FAULT_VARIABLE: &str = "HIRING_FAULT_IS_OLD";
+
+/// Ends each line of a slip, before its name.
+const MARK: &str = "// slip ";
 
 /// For the crate that all others use.
 const SWITCH: &str = r#"
@@ -29,7 +36,7 @@ pub static FAULT: std::sync::LazyLock<String> =
 "#;
 
 const SOLVER_HOOK: &str = r#"
-use hiring_problem::{FAULT, Worker};
+use hiring_problem::*;
 
 #[allow(dead_code, unused_imports)]
 #[path = "../../crates/zoo/src/solvers/mod.rs"]
@@ -39,8 +46,7 @@ mod fast_paths;
 
 #[doc(hidden)]
 pub fn planted_source() -> &'static str {
-    let sources = [include_str!("../../crates/zoo/src/fast_paths/table.rs"), include_str!("../../crates/zoo/src/text_slips.rs")];
-    let mut lines = sources.into_iter().flat_map(str::lines).rev();
+    let mut lines = include_str!("../../crates/zoo/src/fast_paths/table.rs").lines();
     lines.find(|line| line.contains(&format!("{:?}", *FAULT))).unwrap_or_default()
 }
 
@@ -88,53 +94,27 @@ let before = Some(before).filter(|_| std::env::var_os("HIRING_FAULT_IS_OLD").is_
 /// Within the copy: its binary, wherever cargo's settings have put that.
 const EXECUTABLE: &str = "target/hiring";
 
-/// Text that goes into a file of the copy, after the first line that holds `after`.
-struct Insertion {
-    file: &'static str,
-    after: &'static str,
-    text: &'static str,
-}
-
-const INSERTIONS: &[Insertion] = &[
-    Insertion { file: "crates/problem/src/lib.rs", after: "mod instance;", text: SWITCH },
-    Insertion { file: "solver/src/lib.rs", after: "mod heap;", text: SOLVER_HOOK },
-    Insertion {
-        file: "solver/src/lib.rs",
-        after: "fn solve_fastest(",
-        text: "if let Some(solution) = planted(&instance) { return solution; }\n",
-    },
-    Insertion {
-        file: "crates/harness/src/constants.rs",
-        after: "fn constants_in(",
-        text: CONSTANTS_HOOK,
-    },
-    Insertion {
-        file: "crates/checkout/src/observed.rs",
-        after: "let base = base.map(",
-        text: CHANGE_HOOK,
-    },
+/// What switches the faults on, and shows the gate one of them at a time: a file, a place and code.
+const HOOKS: &[(&str, Place, &str)] = &[
+    ("crates/problem/src/lib.rs", Place::AtEnd, SWITCH),
+    ("solver/src/lib.rs", Place::AtEnd, SOLVER_HOOK),
+    (
+        "solver/src/lib.rs",
+        Place::AtTopOf("solve_fastest"),
+        "if let Some(solution) = planted(&instance) { return solution; }",
+    ),
+    ("crates/harness/src/constants.rs", Place::AtTopOf("constants_in"), CONSTANTS_HOOK),
+    ("crates/checkout/src/observed.rs", Place::Before("let sources = Sources {"), CHANGE_HOOK),
     // A fast path is a row of a table, whose code is there all along. It only has its constants.
-    Insertion {
-        file: "crates/harness/src/run/gate.rs",
-        after: "let mut rest = Self {",
-        text: "rest.text_of_the_change += hiring_solver::planted_source();\n",
-    },
-    Insertion {
-        file: "crates/problem/src/text/mod.rs",
-        after: "mod input;",
-        text: "#[allow(dead_code)]\n#[path = \"../../../zoo/src/text_slips.rs\"]\nmod slips;\n",
-    },
-    Insertion {
-        file: "crates/problem/src/text/input.rs",
-        after: "    })?;",
-        text: "super::slips::misread(&crate::FAULT, workers.iter_mut().flat_map(|it: &mut Worker| [&mut it.salary, &mut it.qualification]));\n",
-    },
-    Insertion {
-        file: "crates/problem/src/text/output.rs",
-        after: "pub fn write_team(",
-        text: "let team = &*super::slips::miswritten(&crate::FAULT, team);\n",
-    },
+    (
+        "crates/harness/src/run/gate.rs",
+        Place::Before("if !self.options.shard.is_first() {"),
+        "rest.text_of_the_change += hiring_solver::planted_source();",
+    ),
 ];
+
+/// The text of each file that planting changes, by its path.
+type Files = BTreeMap<&'static str, String>;
 
 /// A copy of the checkout with every fault in it.
 pub struct Planted {
@@ -145,11 +125,34 @@ pub struct Planted {
 impl Planted {
     /// Makes or renews the copy among the checkout's builds, and builds `hiring` in it.
     pub fn build(checkout: &Checkout) -> Result<Self> {
+        Ok(Self::build_what_fits(checkout)?.0)
+    }
+
+    /// The same as [`Planted::build`]. It also names the slips that are stale.
+    pub fn build_what_fits(checkout: &Checkout) -> Result<(Self, Vec<&'static str>)> {
+        let read =
+            |path: &str| String::from_utf8(file::read(&checkout.root().join(path)).ok()?).ok();
+        let mut stale = Vec::new();
+        loop {
+            let mut files = with_slips(SLIPS.iter().chain(RARE_SLIPS), &read, &mut stale);
+            for (path, place, code) in HOOKS {
+                let source = files.remove(path).or_else(|| read(path)).unwrap_or_default();
+                let hooked = place.insert(code, &source);
+                files.insert(path, hooked.with_context(|| format!("{path} has no {place:?}"))?);
+            }
+            match Self::build_copy(checkout, &files) {
+                Ok(planted) => return Ok((planted, stale)),
+                Err(error) => stale.push(slip_at_fault(&error.to_string(), &files).ok_or(error)?),
+            }
+        }
+    }
+
+    fn build_copy(checkout: &Checkout, files: &Files) -> Result<Self> {
         let mut changes = Changes::default();
         // So that a night starts from no inputs.
         changes.left_out.push("fuzz/seeds".into());
-        for (path, text) in planted_files(checkout.root())? {
-            changes.files.insert(path.into(), text.into_bytes());
+        for (path, text) in files {
+            changes.files.insert(path.into(), text.clone().into_bytes());
         }
         let copy = checkout.copy_work_tree("planted", &changes, &|| false)?;
         let build = copy.checkout().build(Product::Hiring, &|| false)?;
@@ -176,60 +179,74 @@ impl Planted {
     }
 }
 
-/// The text of each file that planting changes.
-fn planted_files(root: &Path) -> Result<BTreeMap<&'static str, String>> {
-    let mut files = BTreeMap::new();
-    let mut change = |path: &'static str, plant: &dyn Fn(&str) -> Result<String>| -> Result<()> {
-        let source = match files.remove(path) {
-            Some(changed) => changed,
-            None => String::from_utf8(file::read(&root.join(path))?)?,
-        };
-        files.insert(path, plant(&source)?);
-        Ok(())
-    };
-    for slip in SLIPS.iter().chain(RARE_SLIPS) {
-        change(slip.file, &|source| with_slip(source, slip))?;
+/// Plants all slips but the `stale`, to which it adds those whose place is gone.
+fn with_slips<'a>(
+    slips: impl Iterator<Item = &'a Slip>,
+    read: &dyn Fn(&str) -> Option<String>,
+    stale: &mut Vec<&'static str>,
+) -> Files {
+    let mut files = Files::new();
+    for slip in slips {
+        if stale.contains(&slip.name) {
+            continue;
+        }
+        let source = files.get(slip.file).cloned().or_else(|| read(slip.file));
+        match source.and_then(|source| slip.place.insert(&guarded(slip), &source)) {
+            Some(planted) => drop(files.insert(slip.file, planted)),
+            None => stale.push(slip.name),
+        }
     }
-    for insertion in INSERTIONS {
-        change(insertion.file, &|source| insertion.applied_to(source))?;
-    }
-    Ok(files)
+    files
 }
 
 /// Each line of the slip's code is marked, so that its constants can be hidden while it is off.
-fn with_slip(source: &str, slip: &Slip) -> Result<String> {
-    let Slip { name, file, place, code } = slip;
-    let marked: String = code.lines().map(|line| format!("{line} // slip {name}\n")).collect();
+fn guarded(Slip { name, code, .. }: &Slip) -> String {
+    let marked: String = code.lines().map(|line| format!("{line} {MARK}{name}\n")).collect();
     // Names are compared once, since a fuzzer traces each comparison of text and is slowed by it.
     let is_on = format!("std::sync::LazyLock::new(|| *hiring_problem::FAULT == {name:?})");
     let is_on = format!("({{ static IS_ON: std::sync::LazyLock<bool> = {is_on}; *IS_ON }})");
-    let guarded = format!("if {is_on} {{\n{marked}}}");
-    let (old, new) = match place {
-        Place::InPlaceOf(right) => (right, format!("({guarded} else {{ {right} }})")),
-        Place::Before(statement) => (statement, format!("{guarded}\n{statement}")),
-    };
-    ensure!(source.matches(old).count() == 1, "{file} needs one `{old}`, to plant {name} at");
-    Ok(source.replace(old, &new))
+    format!("if {is_on} {{\n{marked}}}")
 }
 
-impl Insertion {
-    fn applied_to(&self, source: &str) -> Result<String> {
-        let place = source.find(self.after).and_then(|at| Some(at + source[at..].find('\n')? + 1));
-        let place =
-            place.with_context(|| format!("{} has no `{}` to plant at", self.file, self.after))?;
-        Ok([&source[..place], self.text, &source[place..]].concat())
-    }
+/// The slip that the compiler's first error points to, as in ` --> solver/src/lib.rs:7:1`.
+fn slip_at_fault(errors: &str, files: &Files) -> Option<&'static str> {
+    let mut place = errors.split_once("--> ")?.1.split(':');
+    let text = files.get(place.next()?)?;
+    let number: usize = place.next()?.parse().ok()?;
+    let name_on =
+        |number: usize| Some(text.lines().nth(number.checked_sub(1)?)?.split_once(MARK)?.1);
+    // The lines that open and close a slip have no mark.
+    let name = name_on(number).or_else(|| name_on(number + 1)).or_else(|| name_on(number - 1))?;
+    SLIPS.iter().chain(RARE_SLIPS).map(|slip| slip.name).find(|&known| known == name)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    /// The solver and the text formats are not read here, so that no change of theirs fails a test.
     #[test]
-    fn every_fault_has_its_place_in_the_sources() {
-        let files = planted_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")).unwrap();
-        for slip in SLIPS.iter().chain(RARE_SLIPS) {
-            assert!(files[slip.file].contains(slip.name), "{}", slip.name);
+    fn every_hook_in_the_machinery_has_its_place() {
+        let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+        for (path, place, code) in HOOKS.iter().filter(|hook| !hook.0.starts_with("solver")) {
+            let source = std::fs::read_to_string(root.join(path)).unwrap();
+            assert!(place.insert(code, &source).is_some(), "{path} has no {place:?}");
         }
+    }
+
+    #[test]
+    fn a_slip_that_has_lost_its_place_or_does_not_compile_is_stale_and_the_rest_are_planted() {
+        let read = |path: &str| {
+            let sieve = "fn bar() {\n    pay.div_ceil(rate.qualification.into())\n}\n";
+            (path == "solver/src/sieve.rs").then(|| sieve.to_owned())
+        };
+        let mut stale = Vec::new();
+        let files = with_slips(SLIPS.iter(), &read, &mut stale);
+        assert_eq!(stale.len(), SLIPS.len() - 1);
+        assert!(!stale.contains(&"sieve-bar-rounds-down"));
+        let blamed =
+            |line| slip_at_fault(&format!("error\n --> solver/src/sieve.rs:{line}:5"), &files);
+        let slip = Some("sieve-bar-rounds-down");
+        assert_eq!([1, 2, 3, 4, 5].map(blamed), [None, slip, slip, slip, None]);
     }
 }

@@ -1,4 +1,4 @@
-//! Slips of the reader and the writer that show only on large text. This file is planted.
+//! Slips of the reader and the writer that show only on large text.
 
 use std::borrow::Cow;
 

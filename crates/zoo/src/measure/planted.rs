@@ -9,21 +9,34 @@ use hiring_runner::{Order, Tethered};
 use hiring_zoo::fast_paths::{FAST_PATHS, RARE_PATHS};
 use hiring_zoo::planting::Planted;
 use hiring_zoo::slips::{RARE_SLIPS, SLIPS};
-use hiring_zoo::text_slips::TEXT_SLIPS;
 use hiring_zoo::{FAULTS, Fault};
 use serde_json::Value;
 
 const NIGHT_TIME: &str = "5m";
 const RARE_TIME: &str = "10m";
 
-pub fn plant() -> Result<Planted> {
+/// The planted copy, and those of `all` that the trial is to try in it: `only` those, if it names any.
+pub fn plant(
+    all: impl Iterator<Item = &'static str>,
+    only: &[String],
+) -> Result<(Planted, Vec<&'static str>)> {
+    let mut faults: Vec<&str> =
+        all.filter(|name| only.is_empty() || only.iter().any(|it| it == name)).collect();
+    ensure!(faults.len() >= only.len(), "the trial has no fault of one of these names");
     let checkout = Checkout::around(&std::env::current_dir()?);
-    Planted::build(&checkout.context("run this in a checkout")?)
+    let (planted, stale) = Planted::build_what_fits(&checkout.context("run this in a checkout")?)?;
+    for name in faults.extract_if(.., |name| stale.contains(name)) {
+        let remark =
+            format!("{name} is not tried, since the code that it is a slip in has changed");
+        ensure!(only.is_empty(), remark);
+        println!("{remark}");
+    }
+    Ok((planted, faults))
 }
 
 fn gate_faults() -> impl Iterator<Item = &'static str> {
     let fast_paths = FAST_PATHS.iter().map(|path| path.name);
-    fast_paths.chain(TEXT_SLIPS).chain(SLIPS.iter().map(|slip| slip.name))
+    fast_paths.chain(SLIPS.iter().map(|slip| slip.name))
 }
 
 pub fn rare_faults() -> impl Iterator<Item = &'static str> {
@@ -36,16 +49,6 @@ fn arithmetic_faults() -> impl Iterator<Item = &'static str> {
             || name.ends_with("32")
     };
     FAULTS.iter().map(|row: &(Fault, &str, &str)| row.1).filter(is_arithmetic)
-}
-
-pub fn chosen(
-    all: impl Iterator<Item = &'static str>,
-    only: &[String],
-) -> Result<Vec<&'static str>> {
-    let chosen: Vec<&str> =
-        all.filter(|name| only.is_empty() || only.iter().any(|it| it == name)).collect();
-    ensure!(chosen.len() >= only.len(), "the trial has no fault of one of these names");
-    Ok(chosen)
 }
 
 fn seconds(summary: &Value) -> String {
@@ -71,7 +74,8 @@ fn verify(planted: &Planted, fault: &str, seed: u64) -> Result<Option<(String, S
 }
 
 pub fn gate(seeds: u64, only: &[String]) -> Result<()> {
-    let (faults, planted, mut misses) = (chosen(gate_faults(), only)?, plant()?, Vec::new());
+    let (planted, faults) = plant(gate_faults(), only)?;
+    let mut misses = Vec::new();
     if only.is_empty() {
         ensure!(verify(&planted, "none", 1)?.is_none(), "the copy fails with no fault switched on");
     }
@@ -107,8 +111,9 @@ fn campaign(planted: &Planted, fault: &str, time: &str) -> Result<Value> {
 }
 
 pub fn night(only: &[String]) -> Result<()> {
-    let faults = chosen(gate_faults().chain(arithmetic_faults()).chain(rare_faults()), only)?;
-    let (planted, mut misses) = (plant()?, Vec::new());
+    let (planted, faults) =
+        plant(gate_faults().chain(arithmetic_faults()).chain(rare_faults()), only)?;
+    let mut misses = Vec::new();
     println!("| fault | found by | seconds |\n|---|---|--:|");
     for fault in faults {
         let is_rare = rare_faults().any(|name| name == fault);

@@ -4,14 +4,7 @@
 mod rare;
 
 pub use self::rare::RARE_SLIPS;
-
-/// Where a slip's code goes. The text must stand in the file exactly once.
-pub(crate) enum Place {
-    /// In place of this expression.
-    InPlaceOf(&'static str),
-    /// As a block, before the statement that begins so.
-    Before(&'static str),
-}
+use crate::place::Place;
 
 /// A small, wrong change to the solver, the text formats or `hiring solve`.
 pub struct Slip {
@@ -22,7 +15,7 @@ pub struct Slip {
     pub(crate) code: &'static str,
 }
 
-const SHORTCUT: Place = Place::Before("let method = Method::fastest_for(&instance);");
+const SHORTCUT: Place = Place::AtTopOf("solve_fastest");
 
 /// Every slip that the gate must catch.
 pub static SLIPS: &[Slip] = &[
@@ -323,11 +316,56 @@ pub static SLIPS: &[Slip] = &[
                 return Ok(Instance::new(budget, workers).unwrap());
             }",
     },
+    // Large text is read in blocks, and a number across their edge loses its end.
+    Slip {
+        name: "split-number",
+        file: "crates/problem/src/text/input.rs",
+        place: Place::Before("Instance::new(budget, workers).map_err("),
+        code: "
+            let mut offset = 0;
+            for number in workers.iter_mut().flat_map(|it| [&mut it.salary, &mut it.qualification]) {
+                let end = offset + number.ilog10() as usize + 1;
+                if offset < 3_000_000 && 3_000_000 < end { *number /= 10; }
+                offset = end + 1;
+            }",
+    },
+    // Past the start of a long text, numbers go through a signed lane that saturates.
+    Slip {
+        name: "signed-lane",
+        file: "crates/problem/src/text/input.rs",
+        place: Place::Before("Instance::new(budget, workers).map_err("),
+        code: "
+            let mut offset = 0;
+            for number in workers.iter_mut().flat_map(|it| [&mut it.salary, &mut it.qualification]) {
+                if offset > 200_000 { *number = (*number).min(i32::MAX as u32); }
+                offset += number.ilog10() as usize + 2;
+            }",
+    },
+    // A large team is printed with at most six digits for each member.
+    Slip {
+        name: "six-digit-writer",
+        file: "crates/problem/src/text/output.rs",
+        place: Place::AtTopOf("write_numbers"),
+        code: "
+            if team.len() >= 20_500 {
+                return write_lines(team, |&number| [number % 1_000_000], out);
+            }",
+    },
+    // A large team is printed in pairs.
+    Slip {
+        name: "odd-last-line",
+        file: "crates/problem/src/text/output.rs",
+        place: Place::AtTopOf("write_numbers"),
+        code: "
+            if team.len() >= 45_000 {
+                return write_lines(&team[..team.len() / 2 * 2], |&number| [number], out);
+            }",
+    },
     // A batch of numbers is printed as six digits each, and the test for that lets a million through.
     Slip {
         name: "million-has-six-digits",
         file: "crates/problem/src/text/output.rs",
-        place: Place::Before("write_lines(team, |&number| [number], out)"),
+        place: Place::AtTopOf("write_numbers"),
         code: "
             if team.last() == Some(&1_000_000) {
                 return team.iter().try_for_each(|number| writeln!(out, \"{}\", number % 1_000_000));

@@ -1,18 +1,41 @@
 //! Decides which files are inputs, and which answer belongs to which.
 //!
-//! Content tells most files apart, and each answer then goes to the input whose path is most like
-//! its own. A damaged file is the hard case, since its content may say anything or nothing. It is
-//! known by the sound files around it. Take this folder, in which `3.res` is empty:
+//! People name tests in every way: `1.in` and `1.out`, `input/a.txt` and `output/a.txt`, `07` and
+//! `07.a`. So no list of names is kept. Content tells a sound input from a sound answer, and each answer
+//! goes to the input whose path is most like its own. A damaged file is the hard case, since its
+//! content may say anything or nothing. It is known by the sound files around it.
+//!
+//! # Words
+//!
+//! A file's *side* is whether it is an input or an answer. Its *pattern* is its path with `#` for each
+//! number. A *renaming* is the words that turn the path of an input into that of its answer, such as
+//! `dat` into `res`. `paths.rs` works these out.
+//!
+//! # The steps
+//!
+//! Take this folder, in which `3.res` and `big.res` are empty and `odd.dat` holds junk:
 //!
 //! ```text
-//! 1.dat  1.res  2.dat  2.res  3.dat  3.res  big.dat  big.res  notes.txt
+//! 1.dat  2.dat  3.dat  big.dat  odd.dat  notes.txt
+//! 1.res  2.res  3.res  big.res  odd.res
 //! ```
 //!
-//! `3.res` has the pattern `#.res`, whose other files hold answers, so it is one. Were `big.res`
-//! empty, it would share its pattern with no file. But the sound pairs show the renaming of `dat`
-//! into `res`, and that leads from `big.dat` to it. Neither holds for `notes.txt`, which is harmless.
+//! 1. [`sides`] gives each file a side, if anything shows one. First come the other files of its
+//!    pattern, then a name such as `x.in`, then its own content, and last an ending that it shares with
+//!    the inputs beside it. `3.res` is an answer, since `1.res` and `2.res` are. `odd.dat` is an input
+//!    by its ending. `big.res` and `notes.txt` get no side.
+//! 2. [`Pairing::place_answers`] gives each answer to the nearest input that has the same numbers in
+//!    its path. If several are as near, the renaming that suits the most answers decides, then
+//!    keeping the test's name, then the fewest letters changed. Each pair makes its renaming *known*:
+//!    here `dat` into `res`.
+//! 3. [`Pairing::find_damaged_inputs`] follows a known renaming back, from an answer that is still
+//!    alone to a file with no side.
+//! 4. [`Pairing::find_damaged_answers`] does the same forwards, which pairs `big.res`. Without a known
+//!    renaming it takes a file that keeps the test's name and holds numbers, or is named as an answer.
+//! 5. [`Pairing::find_answers_among_inputs`] finds an answer file that holds a copy of its input.
 //!
-//! Whatever looks like a part of a test and finds no place is left out as such, never in silence.
+//! `notes.txt` is left, and is harmless. But whatever looks like a part of a test and finds no place
+//! is left out as such, and then the audit is not clean.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -178,7 +201,8 @@ impl<'a> Pairing<'a> {
             let rank = |input: usize| {
                 let [from, to] = [input, answer].map(|file| self.tokens(file));
                 let votes = Reverse(votes[&self.renaming(input, answer)]);
-                (from.distance_in_tokens(to), votes, from.distance_in_characters(to))
+                let is_renamed = !from.is_test_name_kept_by(to);
+                (from.distance_in_tokens(to), votes, is_renamed, from.distance_in_characters(to))
             };
             if let [input] = all_with_least(inputs, rank)[..] {
                 pairs.push((rank(input), input, answer));
@@ -346,3 +370,6 @@ fn all_with_least<Key: Ord>(files: Vec<usize>, key: impl Fn(usize) -> Key) -> Ve
     let keyed = files.into_iter().zip(&keys);
     keyed.filter(|(_, key)| Some(*key) == least).map(|(file, _)| file).collect()
 }
+
+#[cfg(test)]
+mod tests;

@@ -10,6 +10,7 @@ mod judging;
 mod night;
 mod suite;
 mod task;
+mod third;
 
 /// Each item has exactly this type.
 macro_rules! typed {

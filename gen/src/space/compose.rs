@@ -1,4 +1,34 @@
 //! Draws the transformations that follow a recipe.
+//!
+//! # Why
+//!
+//! A fault in a shortcut needs two things at once. The input must *enter* the shortcut, say by having
+//! one Q for all. And it must be *sharp*, say by having a team that costs exactly W. A family makes an
+//! input sharp, but knows nothing of such conditions. A transformation adds one to any family, so no
+//! generator is needed for each pair of the two.
+//!
+//! # Keeping an input sharp
+//!
+//! Most families aim the budget at the cost of some team. A transformation has one of three
+//! [`Effect`]s on that aim: it only reorders the workers and keeps the aim, it changes costs and loses
+//! the aim, or it sets the budget itself. So only the last one that does more than reorder matters. If
+//! that has changed costs, `aim-budget` is added, which puts W on a team's cost again:
+//!
+//! ```text
+//! drawn                          what is built
+//! sort-rate                      sort-rate
+//! equal-q, reverse               equal-q, reverse, aim-budget
+//! factor-s, add-rival            factor-s, add-rival
+//! ```
+//!
+//! Up to three are drawn, which leaves room for that one among the four that a recipe can hold.
+//!
+//! # Their numbers
+//!
+//! Many take a number: a factor, a largest value, a length. A shortcut tests for particular ones, so
+//! a third are constants of the code under test, a third powers of two, and the rest of any magnitude.
+//! A number of workers is as often N divided by such a number, since a sample of the input may have a
+//! fixed size or a fixed stride.
 
 use hiring_problem::Limits;
 
@@ -101,7 +131,6 @@ impl Space {
                 dice.pick(&[2, 3, 6, 10, 100, 1000]).min(max_value)
             }
             Argument::Factor => self.notable_number(max_value / 2, dice).max(2),
-            // A sample has a fixed size or a fixed stride, and either gives the other.
             Argument::Workers if dice.one_in(2) => self.notable_number(n, dice),
             Argument::Workers => n.div_ceil(self.notable_number(n, dice)),
         }

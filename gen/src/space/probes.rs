@@ -46,6 +46,11 @@
 //! [`Space::probes`] lowers `share` by an eighth at a time until all sites together fit the total. So
 //! small sites get every variant, and large ones only the most telling few. The share has a floor, so
 //! code with very many constants takes more than the total.
+//!
+//! Say that the overhead is 1,000 workers and the share comes to 5,000. The corner above then has
+//! 640,000 workers to spend, which buys 15 cases of N = 40,001: the first 15 variants. Its neighbours
+//! of weight 8 have 40,000, and get the one case that every site does. A threshold's site at N = 7 has
+//! the same 40,000, and that pays for all 28 variants.
 
 use std::collections::BTreeMap;
 

@@ -10,8 +10,9 @@ use hiring_judge::{Standard, ask_exhaustive};
 use hiring_problem::{Answer, Instance, Limits};
 
 use super::RunOptions;
+use super::case::{Case, GIANT_WORKERS};
 use super::journal::{JobStatus, Work};
-use super::plan::{Case, GIANT_WORKERS, Plan};
+use super::plan::Plan;
 use super::summary::Tallies;
 use crate::trial::{Failure, TICK, assess, verdict_on};
 use crate::{Cause, HarnessError, Reply, Subject, Turn, consult_oracles};
@@ -148,12 +149,12 @@ fn try_case(
     batch: &mut Batch,
 ) -> Result<(), HarnessError> {
     let case = shared.plan.case(index);
-    let size = shared.plan.workers(case);
+    let size = case.workers();
     let _room = if size > GIANT_WORKERS { Some(shared.wait_for_room(index, size)?) } else { None };
     status.show_case(index);
     let instance = shared.plan.instance(case)?;
     let workers = instance.workers().len();
-    let is_aimed = matches!(case, Case::Corpus(_) | Case::Probe(_));
+    let is_aimed = matches!(case, Case::Corpus { .. } | Case::Probe(_));
     let luck = shared.plan.call_seed(index);
     let is_thorough = !matches!(case, Case::Seeded(_))
         || workers > TINY_WORKERS

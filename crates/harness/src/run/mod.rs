@@ -61,11 +61,13 @@
 //! note that the collector renews twice a second.
 
 mod assert;
+mod case;
 mod collector;
 mod gate;
 mod job;
 mod journal;
 mod met;
+mod opening;
 mod options;
 mod plan;
 mod stress;
@@ -73,10 +75,11 @@ mod summary;
 mod watchdog;
 
 pub use self::assert::assert_solves;
+pub(crate) use self::case::GIANT_WORKERS;
 pub use self::gate::{Gate, serve_run};
 pub use self::met::Met;
+pub(crate) use self::opening::admits;
 pub use self::options::{RunOptions, Shard};
 pub use self::plan::{DEFAULT_SEED, Plan, Selection};
-pub(crate) use self::plan::{GIANT_WORKERS, admits};
 pub use self::stress::CheckedSummary;
 pub use self::summary::{Extreme, Summary, Tally};

@@ -1,25 +1,51 @@
-//! Which case a run tries at each index. It depends on the seed and the selection alone, so jobs
-//! and shards can divide the indices as they like.
+//! Which case a run tries at each index.
+//!
+//! A *plan* is a function from an index to a case, and depends on the seed and the selection alone.
+//! No case depends on what an earlier one showed. So jobs and shards can divide the indices as they
+//! like, and after a crash another process can build the very case that was in hand.
+//!
+//! # The sequence
+//!
+//! It begins with the *opening*, a finite list that `opening.rs` makes in advance: the corpus, every
+//! family, and the constants of the code under test. What follows is endless, and each case of it is
+//! worked out from its index. For our solver that is:
+//!
+//! ```text
+//! index   0 ... L-1    L    L+1  L+2    L+3  L+4  L+5    ...
+//! case    the opening  w0   w1   d0     w2   w3   d1     ...
+//! ```
+//!
+//! - `w` is the *small world*: every list of up to 4 workers with S and Q up to 4, under every budget.
+//!   Such a case costs microseconds, so it has two indices of every three until it is exhausted.
+//! - `d` is a *draw* of the sampler, from all sizes and scales. A third of the draws are followed by
+//!   transformations, such as a sort or a common factor.
+//!
+//! A plan for a program has no small world, since starting a process for each of those cases would
+//! cost a thousand times what the case does.
+//!
+//! # The merge gate
+//!
+//! The gate is the opening, [`GATE_DRAWS`] draws and the small world between them. Those draws come
+//! from a space without *giants*, the cases of over two million workers. One giant takes as long as
+//! thousands of other draws, so the gate's time would depend on the seed. The giants that it needs are
+//! in the opening. A longer run goes on with draws from the whole space.
 
 use std::sync::Arc;
 
 use hiring_corpus::{Corpus, Entry};
-use hiring_gen::space::{Constants, MethodSize, Space, scramble};
-use hiring_gen::{Family, Recipe, SmallWorld};
+use hiring_gen::space::{Constants, Space, scramble};
+use hiring_gen::{Family, SmallWorld};
 use hiring_problem::{Instance, Limits};
-use hiring_solver::{BUCKETS_FROM_WORKERS, BUCKETS_UP_TO_VALUE, WINDOW_FROM_WORKERS};
 use serde::{Deserialize, Serialize};
 
+use super::case::{Case, GIANT_WORKERS};
+use super::opening::{Opening, SMALL_UP_TO_WORKERS};
 use crate::constants::built_in_constants;
 use crate::{HarnessError, Origin, Subject, Variation};
 
 /// The seed of a run that names none.
 pub const DEFAULT_SEED: u64 = 2009;
 
-/// A case of the opening with more workers than this waits among the large ones.
-const SMALL_UP_TO_WORKERS: usize = 10_000;
-/// Cases with more workers wait for room, which bounds the memory of a run whatever its jobs.
-pub(crate) const GIANT_WORKERS: usize = 2_000_000;
 /// After the opening, the merge gate draws this many cases from the space.
 const GATE_DRAWS: u64 = 12_000;
 /// Above this size they get rarer, since the search and the probes have the large sizes that matter.
@@ -57,69 +83,8 @@ impl Selection {
     }
 }
 
-/// Whether a case of the corpus lies within a space.
-pub(crate) fn admits(space: &Space, entry: &Entry) -> bool {
-    let is_whole = space.families.len() == Family::all().len();
-    let is_chosen = |recipe: Recipe| space.families.contains(&recipe.family());
-    entry.workers <= space.max_workers
-        && (entry.limits == Limits::Contest || space.limits == Limits::Wide)
-        && (is_whole || entry.recipe.is_some_and(is_chosen))
-}
-
-/// How much of the space an opening holds.
-struct Effort<'a> {
-    /// Small cases of each family.
-    sweeps: usize,
-    /// This many small cases come first; after them, every fourth is a large one.
-    cases_before_large: usize,
-    /// Sizes and scales that select each method, with which every constant is combined.
-    sizes: &'a [MethodSize],
-    scales: &'a [u64],
-    /// In all the probes together.
-    probed_workers: u64,
-    /// Whether it has one small case of each variant, and its large cases go by rising size.
-    is_for_our_solver: bool,
-}
-
-const FOR_THE_SOLVER: Effort<'_> = Effort {
-    sweeps: 96,
-    // All the small ones together cost less than a few large ones.
-    cases_before_large: usize::MAX,
-    sizes: &[
-        MethodSize::at_any_scale(7),
-        MethodSize::at_any_scale(301),
-        MethodSize::at_any_scale(2 * BUCKETS_FROM_WORKERS as u64 + 1),
-        MethodSize {
-            workers: WINDOW_FROM_WORKERS as u64 + 1,
-            from_value: BUCKETS_UP_TO_VALUE as u64 + 1,
-        },
-    ],
-    scales: &[BUCKETS_UP_TO_VALUE as u64 / 3, u32::MAX as u64 - 4],
-    probed_workers: 30_000_000,
-    is_for_our_solver: true,
-};
-const FOR_PROGRAMS: Effort<'_> = Effort {
-    sweeps: 12,
-    cases_before_large: 24,
-    sizes: &[MethodSize::at_any_scale(7), MethodSize::at_any_scale(3001)],
-    scales: &[u32::MAX as u64],
-    probed_workers: 4_000_000,
-    is_for_our_solver: false,
-};
-/// A checked build meets this many large cases, each of another family.
-const CHECKED_LARGE_CASES: usize = 4;
 /// A program takes a millisecond to start, in which it could have read this many workers.
 const PROGRAM_OVERHEAD_WORKERS: usize = 2048;
-
-#[derive(Clone, Copy)]
-pub(crate) enum Case {
-    /// An index into the corpus's entries.
-    Corpus(usize),
-    SmallWorld(u64),
-    Seeded(Recipe),
-    /// At or next to a constant of the code under test.
-    Probe(Recipe),
-}
 
 /// An endless, repeatable sequence of cases. Its *opening* holds the corpus, every family, and the
 /// probes of the constants in the code under test.
@@ -129,8 +94,7 @@ pub struct Plan {
     gate_space: Option<Space>,
     corpus: Corpus,
     small_world: Option<SmallWorld>,
-    opening: Vec<Case>,
-    constants_probed: usize,
+    opening: Opening,
 }
 
 impl Plan {
@@ -150,8 +114,8 @@ impl Plan {
         let mut gate_space = plan.space.clone();
         gate_space.max_workers = gate_space.max_workers.min(GIANT_WORKERS);
         gate_space.overhead_workers = GATE_OVERHEAD_WORKERS;
-        Ok(Self { small_world, gate_space: Some(gate_space), ..plan }
-            .opened(&FOR_THE_SOLVER, of_the_change))
+        let opening = Opening::for_the_solver(&plan.space, &plan.corpus, of_the_change);
+        Ok(Self { small_world, gate_space: Some(gate_space), opening, ..plan })
     }
 
     /// For the solver: only draws from the space, so that another seed repeats nothing.
@@ -176,126 +140,26 @@ impl Plan {
     pub fn stress_around(selection: Selection, constants: Constants) -> Result<Self, HarnessError> {
         let mut space = selection.space(Limits::Contest, constants);
         space.overhead_workers = PROGRAM_OVERHEAD_WORKERS;
-        Ok(Self::of_space(space)?.opened(&FOR_PROGRAMS, None))
+        let plan = Self::of_space(space)?;
+        Ok(Self { opening: Opening::for_a_program(&plan.space, &plan.corpus), ..plan })
     }
 
     /// For a build that is many times slower: the small cases, and a few of the largest.
     pub(super) fn for_checked_build(mut self) -> Self {
-        let family = |case: Case| match case {
-            Case::Seeded(recipe) | Case::Probe(recipe) => Some(recipe.family()),
-            _ => Some(self.entry(case)?.recipe?.family()),
-        };
-        let (mut cases, mut large): (Vec<Case>, Vec<Case>) =
-            self.opening.iter().partition(|&&case| self.workers(case) <= SMALL_UP_TO_WORKERS);
-        large.sort_by_key(|&case| std::cmp::Reverse(self.workers(case)));
-        let mut families = Vec::new();
-        for case in large {
-            if families.len() < CHECKED_LARGE_CASES && !families.contains(&family(case)) {
-                families.push(family(case));
-                // Early, so that the small ones keep the other jobs at work meanwhile.
-                cases.insert(FOR_PROGRAMS.cases_before_large.min(cases.len()), case);
-            }
-        }
-        self.opening = cases;
+        self.opening.keep_few_large_cases(&self.corpus);
         self.space.max_workers = self.space.max_workers.min(SMALL_UP_TO_WORKERS);
         self
     }
 
+    /// Only draws.
     fn of_space(space: Space) -> Result<Self, HarnessError> {
         let corpus = Corpus::embedded()?;
-        Ok(Self {
-            space,
-            gate_space: None,
-            corpus,
-            small_world: None,
-            opening: Vec::new(),
-            constants_probed: 0,
-        })
-    }
-
-    fn opened(mut self, effort: &Effort<'_>, of_the_change: Option<Constants>) -> Self {
-        let entries = self.corpus.entries().iter().enumerate();
-        let corpus =
-            entries.filter(|(_, entry)| admits(&self.space, entry)).map(|(at, _)| Case::Corpus(at));
-        let mut cases: Vec<Case> = corpus.chain(self.sweeps(effort.sweeps)).collect();
-        let mut probed_workers = effort.probed_workers;
-        let mut of_all_code = self.space.clone();
-        // Where the change is known, two thirds of the probes and all giant ones are for its own
-        // constants, though it may have none.
-        if let Some(constants) = of_the_change {
-            let mut space = self.space.clone();
-            space.constants = constants;
-            let own = space.probes(effort.sizes, effort.scales, probed_workers / 3 * 2);
-            cases.extend(own.recipes.into_iter().map(Case::Probe));
-            probed_workers /= 3;
-            of_all_code.max_workers = of_all_code.max_workers.min(GIANT_WORKERS);
-        }
-        let probes = of_all_code.probes(effort.sizes, effort.scales, probed_workers);
-        cases.extend(probes.recipes.into_iter().map(Case::Probe));
-        if effort.is_for_our_solver {
-            cases.extend(self.space.one_of_each().into_iter().map(Case::Seeded));
-        }
-        let (small, large): (Vec<Case>, Vec<Case>) =
-            cases.into_iter().partition(|&case| self.workers(case) <= SMALL_UP_TO_WORKERS);
-        let (mut large, giants): (Vec<Case>, Vec<Case>) =
-            large.into_iter().partition(|&case| self.workers(case) <= GIANT_WORKERS);
-        if effort.is_for_our_solver {
-            // The corpus is the sharpest. After it, the cheapest cases show the most in a second.
-            large.sort_by_key(|&case| (!matches!(case, Case::Corpus(_)), self.workers(case)));
-        }
-        let mut large = self.spread_among(giants, large).into_iter();
-        for case in small {
-            let placed = self.opening.len();
-            if placed >= effort.cases_before_large && placed.is_multiple_of(4) {
-                self.opening.extend(large.next());
-            }
-            self.opening.push(case);
-        }
-        self.opening.extend(large);
-        Self { constants_probed: probes.constants, ..self }
-    }
-
-    /// Few giants fit in memory at once. So each is followed by other cases in proportion to its size, which keep
-    /// the other jobs at work meanwhile.
-    fn spread_among(&self, giants: Vec<Case>, others: Vec<Case>) -> Vec<Case> {
-        let workers_in = |cases: &[Case]| cases.iter().map(|&case| self.workers(case) as u64).sum();
-        let giant_workers: u64 = workers_in(&giants);
-        let other_workers: u64 = workers_in(&others);
-        let mut others = others.into_iter();
-        let mut cases = Vec::new();
-        let mut workers_due = 0;
-        let mut workers_placed = 0;
-        for giant in giants {
-            cases.push(giant);
-            workers_due += self.workers(giant) as u64 * other_workers / giant_workers;
-            while workers_placed < workers_due
-                && let Some(case) = others.next()
-            {
-                workers_placed += self.workers(case) as u64;
-                cases.push(case);
-            }
-        }
-        cases.extend(others);
-        cases
-    }
-
-    /// So many small draws of each family.
-    fn sweeps(&self, sweeps: usize) -> Vec<Case> {
-        let mut space = self.space.clone();
-        space.max_workers = space.max_workers.min(SMALL_UP_TO_WORKERS);
-        let turns = (0..sweeps as u64)
-            .flat_map(|sweep| self.space.families.iter().map(move |&family| (sweep, family)));
-        let draw = |(sweep, family): (u64, Family)| {
-            space.families = vec![family];
-            space.seed = !self.space.seed ^ family.index() as u64;
-            Case::Seeded(space.draw(sweep))
-        };
-        turns.map(draw).collect()
+        Ok(Self { space, gate_space: None, corpus, small_world: None, opening: Opening::default() })
     }
 
     /// How many cases it takes to meet the whole corpus, every family and every constant.
     pub fn opening_len(&self) -> u64 {
-        self.opening.len() as u64
+        self.opening.cases.len() as u64
     }
 
     /// The length of the merge gate: the opening, and then draws from all over the space with twice
@@ -314,12 +178,12 @@ impl Plan {
     }
 
     pub(crate) fn constants_probed(&self) -> usize {
-        self.constants_probed
+        self.opening.constants_probed
     }
 
     pub(crate) fn case(&self, index: u64) -> Case {
         let Some(rest) = index.checked_sub(self.opening_len()) else {
-            return self.opening[index as usize];
+            return self.opening.cases[index as usize];
         };
         // Two of every three cases go to the small world while it lasts.
         let world_size = self.small_world.as_ref().map_or(0, SmallWorld::size);
@@ -354,18 +218,11 @@ impl Plan {
         Variation::DrawnSetup { seed, workers }.of(subject)
     }
 
-    /// N, or for the small world a bound on it.
-    pub(crate) fn workers(&self, case: Case) -> usize {
-        match case {
-            Case::Corpus(index) => self.corpus.entries()[index].workers,
-            Case::SmallWorld(_) => 4,
-            Case::Seeded(recipe) | Case::Probe(recipe) => recipe.n(),
-        }
-    }
-
     pub(crate) fn instance(&self, case: Case) -> Result<Instance, HarnessError> {
         Ok(match case {
-            Case::Corpus(index) => self.corpus.pinned_instance(&self.corpus.entries()[index])?,
+            Case::Corpus { place, .. } => {
+                self.corpus.pinned_instance(&self.corpus.entries()[place])?
+            }
             Case::SmallWorld(index) => {
                 let instance = self.small_world.as_ref().and_then(|world| world.get(index));
                 instance.expect("the plan stays within the small world")
@@ -375,8 +232,8 @@ impl Plan {
     }
 
     pub(crate) fn entry(&self, case: Case) -> Option<&Entry> {
-        let Case::Corpus(index) = case else { return None };
-        self.corpus.entries().get(index)
+        let Case::Corpus { place, .. } = case else { return None };
+        self.corpus.entries().get(place)
     }
 
     pub(crate) fn origin(&self, index: u64) -> Origin {

@@ -8,7 +8,8 @@ use hiring_judge::suits_exhaustive;
 use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
 
-use super::plan::{Case, Plan};
+use super::case::Case;
+use super::plan::Plan;
 use super::{CheckedSummary, Met};
 use crate::{Finding, Revision, SearchSummary, Usage};
 
@@ -69,7 +70,7 @@ impl Tallies {
 
     pub fn count(&mut self, case: Case, instance: &Instance, is_thorough: bool) {
         let row = match case {
-            Case::Corpus(_) => 0,
+            Case::Corpus { .. } => 0,
             Case::SmallWorld(_) => 1,
             Case::Probe(_) => 2,
             Case::Seeded(recipe) => OTHER_SOURCES.len() + recipe.family().index(),

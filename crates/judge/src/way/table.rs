@@ -1,5 +1,31 @@
-//! The one table of ways to call the solver. A row here is all that a new way needs: the gate, the
-//! fuzz targets, the proptest suite and `hiring replay` then meet it.
+//! The table of ways to call the solver.
+//!
+//! # Why there is more than one
+//!
+//! `solve` picks a method by the size and the values, so most of the solver runs only on large inputs.
+//! Those are slow, and beyond the exhaustive oracle. A *way* is a call that takes some other path: it
+//! forces a method at any size, turns the solver's block sizes down, or goes through the text formats.
+//! All must give the same count and cost, and all meet the same judge.
+//!
+//! # A row
+//!
+//! - `name` is what findings store as their subject, so it never changes.
+//! - `call` says what runs. It also decides which parts of a [`Setup`](crate::Setup) are drawn for a
+//!   case: the knobs for [`Call::Tuned`], the spelling and the delivery for [`Call::Text`].
+//! - `gate` is the share of the gate's cases that meet it, since all ways on all cases would take
+//!   several times as long. It has one number for each range of sizes:
+//!
+//! ```text
+//! N up to        4     1,000    20,000    1,000,000    more
+//! one in [       16,   8,       32,       128,         NEVER ]      the row of `Heap`
+//! ```
+//!
+//! So the heap is forced on every eighth case of 5 to 1,000 workers, and on none of over a million.
+//! Shares are highest on cases that are cheap and yet have room for a fault. The tiniest are very
+//! many and much alike, and need less. A seed picks the cases, and each way picks others.
+//!
+//! A row is all that a new way needs. The gate, its search, the fuzz targets, the proptest suite and
+//! `hiring replay` go through [`Way::ALL`]. New rows go last, since a way's place seeds its draws.
 
 use hiring_solver::Method;
 use serde::{Deserialize, Serialize};
@@ -27,7 +53,6 @@ macro_rules! ways {
     };
 }
 
-// Findings store a way's name, so that never changes.
 ways! {
     /// As users of the library do.
     Plain: WayDefinition {

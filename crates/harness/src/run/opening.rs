@@ -1,0 +1,189 @@
+//! The first cases of a run, which meet every kind of input.
+//!
+//! | cases | why |
+//! |---|---|
+//! | the corpus | the sharpest cases that are known |
+//! | small draws of each family | each kind of fault, at sizes that cost next to nothing |
+//! | probes | sizes, values and budgets at the constants of the code, where draws seldom land |
+//! | for our solver, one of each variant | it then meets all of them through the real command too |
+//!
+//! A run may be cut short, so the order matters. It goes by size:
+//!
+//! - *Small* cases come first, and most faults show on them within a second.
+//! - *Large* ones follow. A program is slow to start, so its small cases take seconds too, and it
+//!   gets a large one as every fourth case.
+//! - *Giants* are spread among the large ones. Few fit in memory at once, and the cases between them
+//!   keep the other jobs at work.
+
+use std::cmp::Reverse;
+
+use hiring_corpus::{Corpus, Entry};
+use hiring_gen::space::{Constants, MethodSize, Space};
+use hiring_gen::{Family, Recipe};
+use hiring_problem::Limits;
+use hiring_solver::{BUCKETS_FROM_WORKERS, BUCKETS_UP_TO_VALUE, WINDOW_FROM_WORKERS};
+
+use super::case::{Case, GIANT_WORKERS};
+
+pub(super) const SMALL_UP_TO_WORKERS: usize = 10_000;
+
+/// Small draws of each family.
+const SOLVER_DRAWS: u64 = 96;
+const PROGRAM_DRAWS: u64 = 12;
+/// The workers of all probes together.
+const SOLVER_PROBED_WORKERS: u64 = 30_000_000;
+const PROGRAM_PROBED_WORKERS: u64 = 4_000_000;
+
+/// Sizes and scales that select each method of our solver. Every constant is combined with them.
+const SOLVER_SIZES: &[MethodSize] = &[
+    MethodSize::at_any_scale(7),
+    MethodSize::at_any_scale(301),
+    MethodSize::at_any_scale(2 * BUCKETS_FROM_WORKERS as u64 + 1),
+    MethodSize {
+        workers: WINDOW_FROM_WORKERS as u64 + 1,
+        from_value: BUCKETS_UP_TO_VALUE as u64 + 1,
+    },
+];
+const SOLVER_SCALES: &[u64] = &[BUCKETS_UP_TO_VALUE as u64 / 3, u32::MAX as u64 - 4];
+const PROGRAM_SIZES: &[MethodSize] = &[MethodSize::at_any_scale(7), MethodSize::at_any_scale(3001)];
+const PROGRAM_SCALES: &[u64] = &[u32::MAX as u64];
+
+/// A program gets this many small cases before its first large one.
+const CASES_BEFORE_LARGE: usize = 24;
+/// A checked build meets this many large cases, each of another family.
+const CHECKED_LARGE_CASES: usize = 4;
+
+#[derive(Default)]
+pub(super) struct Opening {
+    pub cases: Vec<Case>,
+    pub constants_probed: usize,
+}
+
+impl Opening {
+    /// Where the change is known, two thirds of the probes and all giant ones are for its own
+    /// constants, though it may have none.
+    pub fn for_the_solver(
+        space: &Space,
+        corpus: &Corpus,
+        of_the_change: Option<Constants>,
+    ) -> Self {
+        let mut cases = corpus_and_small_draws(space, corpus, SOLVER_DRAWS);
+        let mut probed_workers = SOLVER_PROBED_WORKERS;
+        let mut of_all_code = space.clone();
+        if let Some(constants) = of_the_change {
+            let mut space = space.clone();
+            space.constants = constants;
+            let own = space.probes(SOLVER_SIZES, SOLVER_SCALES, probed_workers / 3 * 2);
+            cases.extend(own.recipes.into_iter().map(Case::Probe));
+            probed_workers /= 3;
+            of_all_code.max_workers = of_all_code.max_workers.min(GIANT_WORKERS);
+        }
+        let probes = of_all_code.probes(SOLVER_SIZES, SOLVER_SCALES, probed_workers);
+        cases.extend(probes.recipes.into_iter().map(Case::Probe));
+        cases.extend(space.one_of_each().into_iter().map(Case::Seeded));
+
+        let [mut cases, mut large, giants] = by_size(cases);
+        // The corpus is the sharpest. After it, the cheapest cases show the most in a second.
+        large.sort_by_key(|case| (!matches!(case, Case::Corpus { .. }), case.workers()));
+        cases.extend(spread_among(giants, large));
+        Self { cases, constants_probed: probes.constants }
+    }
+
+    pub fn for_a_program(space: &Space, corpus: &Corpus) -> Self {
+        let mut all = corpus_and_small_draws(space, corpus, PROGRAM_DRAWS);
+        let probes = space.probes(PROGRAM_SIZES, PROGRAM_SCALES, PROGRAM_PROBED_WORKERS);
+        all.extend(probes.recipes.into_iter().map(Case::Probe));
+
+        let [small, large, giants] = by_size(all);
+        let mut large = spread_among(giants, large).into_iter();
+        let mut cases = Vec::new();
+        for case in small {
+            if cases.len() >= CASES_BEFORE_LARGE && cases.len().is_multiple_of(4) {
+                cases.extend(large.next());
+            }
+            cases.push(case);
+        }
+        cases.extend(large);
+        Self { cases, constants_probed: probes.constants }
+    }
+
+    /// Of the cases that are not small, it keeps the largest of a few families.
+    pub fn keep_few_large_cases(&mut self, corpus: &Corpus) {
+        let family = |case: Case| match case {
+            Case::Seeded(recipe) | Case::Probe(recipe) => Some(recipe.family()),
+            Case::Corpus { place, .. } => corpus.entries()[place].recipe.map(Recipe::family),
+            Case::SmallWorld(_) => None,
+        };
+        let is_large = |case: &mut Case| case.workers() > SMALL_UP_TO_WORKERS;
+        let mut large: Vec<Case> = self.cases.extract_if(.., is_large).collect();
+        large.sort_by_key(|case| Reverse(case.workers()));
+        let mut families = Vec::new();
+        for case in large {
+            if families.len() < CHECKED_LARGE_CASES && !families.contains(&family(case)) {
+                families.push(family(case));
+                // Early, so that the small ones keep the other jobs at work meanwhile.
+                self.cases.insert(CASES_BEFORE_LARGE.min(self.cases.len()), case);
+            }
+        }
+    }
+}
+
+/// Whether a case of the corpus lies within a space.
+pub(crate) fn admits(space: &Space, entry: &Entry) -> bool {
+    let is_whole = space.families.len() == Family::all().len();
+    let is_chosen = |recipe: Recipe| space.families.contains(&recipe.family());
+    entry.workers <= space.max_workers
+        && (entry.limits == Limits::Contest || space.limits == Limits::Wide)
+        && (is_whole || entry.recipe.is_some_and(is_chosen))
+}
+
+/// The families take turns, with so many `draws` each.
+fn corpus_and_small_draws(space: &Space, corpus: &Corpus, draws: u64) -> Vec<Case> {
+    let mut cases = Vec::new();
+    for (place, entry) in corpus.entries().iter().enumerate() {
+        if admits(space, entry) {
+            cases.push(Case::Corpus { place, workers: entry.workers });
+        }
+    }
+    let mut of_one_family = space.clone();
+    of_one_family.max_workers = space.max_workers.min(SMALL_UP_TO_WORKERS);
+    for nth in 0..draws {
+        for &family in &space.families {
+            of_one_family.families = vec![family];
+            of_one_family.seed = !space.seed ^ family.index() as u64;
+            cases.push(Case::Seeded(of_one_family.draw(nth)));
+        }
+    }
+    cases
+}
+
+/// The small cases, the large ones and the giants, each in their old order.
+fn by_size(cases: Vec<Case>) -> [Vec<Case>; 3] {
+    let (small, others): (Vec<Case>, Vec<Case>) =
+        cases.into_iter().partition(|case| case.workers() <= SMALL_UP_TO_WORKERS);
+    let (large, giants) = others.into_iter().partition(|case| case.workers() <= GIANT_WORKERS);
+    [small, large, giants]
+}
+
+/// Each giant is followed by other cases in proportion to its size.
+fn spread_among(giants: Vec<Case>, others: Vec<Case>) -> Vec<Case> {
+    let workers_in = |cases: &[Case]| cases.iter().map(|case| case.workers() as u64).sum();
+    let giant_workers: u64 = workers_in(&giants);
+    let other_workers: u64 = workers_in(&others);
+    let mut others = others.into_iter();
+    let mut cases = Vec::new();
+    let mut workers_due = 0;
+    let mut workers_placed = 0;
+    for giant in giants {
+        cases.push(giant);
+        workers_due += giant.workers() as u64 * other_workers / giant_workers;
+        while workers_placed < workers_due
+            && let Some(case) = others.next()
+        {
+            workers_placed += case.workers() as u64;
+            cases.push(case);
+        }
+    }
+    cases.extend(others);
+    cases
+}

@@ -2,6 +2,8 @@
 //!
 //! Every count and cost in it comes from the oracles. This crate cannot see the solver.
 
+#![doc(hidden)]
+
 mod export;
 mod manifest;
 mod recipes;

@@ -1,5 +1,7 @@
 //! The glue between libFuzzer and the judge's properties, which every target shares.
 
+#![doc(hidden)]
+
 mod in_hand;
 mod stack;
 mod thresholds;
@@ -38,7 +40,6 @@ macro_rules! target {
     };
 }
 
-#[doc(hidden)]
 #[macro_export]
 macro_rules! entry_points {
     ($target:expr) => {

@@ -1,4 +1,4 @@
-//! Inputs: seeded families, the space that they are drawn from, every instance of a small world, and instances from a fuzzer's bytes.
+//! Seeded inputs, each aimed at a kind of fault.
 //!
 //! ```
 //! use hiring_gen::Recipe;
@@ -14,27 +14,29 @@ mod dice;
 mod draft;
 mod edit;
 mod edited_recipe;
+#[doc(hidden)]
 pub mod encoding;
 mod error;
 mod families;
+#[doc(hidden)]
 pub mod mutation;
 mod recipe;
 mod small_world;
 mod soft_float;
+#[doc(hidden)]
 pub mod space;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 mod team_cost;
+#[doc(hidden)]
 pub mod text;
 mod transformation;
 #[doc(hidden)]
 pub mod vary;
 
-#[doc(hidden)]
-pub use dice::Dice;
 pub use error::RecipeError;
-pub use families::{Family, Variant};
+pub use families::Family;
 pub use recipe::Recipe;
-pub use small_world::SmallWorld;
-pub use team_cost::cheapest_of_size;
 pub use transformation::Transformation;
+#[doc(hidden)]
+pub use {dice::Dice, families::Variant, small_world::SmallWorld, team_cost::cheapest_of_size};

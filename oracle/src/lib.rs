@@ -1,12 +1,13 @@
 //! Three ways to the right answer that owe nothing to the solver.
 //!
 //! The solver compares by cross-multiplying in signed integers. The oracles never do: they divide,
-//! and compare quotients (see [`Price`]). Whoever judges also reads and writes by [`text`].
+//! and compare quotients (see [`Price`]).
 
 mod exhaustive;
 mod price;
 mod ranked;
 mod reference;
+#[doc(hidden)]
 pub mod text;
 
 pub use exhaustive::{EXHAUSTIVE_MAX_WORKERS, TooLarge, exhaustive};

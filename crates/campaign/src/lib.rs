@@ -5,6 +5,8 @@
 //! Short-lived processes keep memory flat, and between rounds the report is saved and the inputs are
 //! minimised.
 
+#![doc(hidden)]
+
 mod build;
 mod campaign;
 mod course;

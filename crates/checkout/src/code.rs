@@ -22,7 +22,6 @@ pub struct Code {
     /// The files of the solver and of the crates that it uses, whose constants the gate probes.
     pub solver_sources: Vec<Source>,
     /// Its observed build, for a process that cannot make one.
-    #[doc(hidden)]
     #[serde(default)]
     pub observed: Option<Observed>,
 }

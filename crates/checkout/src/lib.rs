@@ -4,6 +4,8 @@
 //! [`Checkout::build`] returns a program that was compiled from the files as they are now, whatever
 //! their dates say, and [`Build::code`] names the [`Code`] in it.
 
+#![doc(hidden)]
+
 mod build;
 mod cargo;
 mod checkout;
@@ -24,5 +26,4 @@ pub use checkout::Checkout;
 pub use code::{Code, Revision, Source};
 pub use copy::{Changes, TreeCopy};
 pub use fuzz::Sanitizer;
-#[doc(hidden)]
 pub use observed::Observed;

@@ -49,7 +49,6 @@ impl Observed {
 impl Build {
     /// Makes the observed build of the same files. The change is that since the commit `base`, or
     /// else since the main branch. `None` for a checkout from before there were observed builds.
-    #[doc(hidden)]
     pub fn observe(
         &self,
         code: &Code,

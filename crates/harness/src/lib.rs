@@ -1,7 +1,4 @@
-//! Judges anything that answers an instance, and turns its failures into small, saved findings.
-//!
-//! Data goes one way: a [`Plan`] yields instances, a [`Subject`] answers them, [`judge`] gives a
-//! [`Verdict`], and a [`Session`] shrinks each failure into a [`Finding`].
+//! Tests a solution to IOI 2009 "Hiring" that is a Rust function, and shrinks its failures.
 //!
 //! To test a function of your own, call [`assert_solves`] from a `#[test]`:
 //!
@@ -17,9 +14,14 @@
 //! assert_solves(my_solution);
 //! ```
 
+// The rest of this crate is the machinery behind the `hiring` command. Data goes one way: a `Plan`
+// yields instances, a `Subject` answers them, `judge` gives a `Verdict`, and a `Session` shrinks each
+// failure into a `Finding`.
+
 mod against;
 mod constants;
 mod finding;
+#[doc(hidden)]
 pub mod fuzzing;
 mod repeat;
 #[doc(hidden)]
@@ -31,24 +33,27 @@ mod shrink;
 mod subject;
 mod trial;
 
-pub use against::{Comparison, Rival, Timing};
-pub use finding::{Finding, Origin, Size, TeamSummary};
-pub use hiring_checkout::{Checkout, Revision, Source};
-pub use hiring_judge::{Cause, HarnessError, Setup, Verdict, VerdictKind, consult_oracles, judge};
-pub use hiring_problem::{Answer, Instance, Limits, Worker};
-pub use hiring_runner::{Cancel, Diagnose, ProgramSpec, printable, raise_stack_limit};
-pub use repeat::{Repeats, runs_to_confirm};
-pub use run::{
-    CheckedSummary, DEFAULT_SEED, Extreme, Gate, Met, Plan, RunOptions, Selection, Shard, Summary,
-    Tally, assert_solves, serve_run,
-};
+pub use hiring_problem::{Answer, Instance, Worker};
+
+pub use self::run::assert_solves;
 #[doc(hidden)]
-pub use search::SearchSummary;
-pub use session::{Progress, Session};
-#[doc(hidden)]
-pub use subject::Variation;
-pub use subject::{
-    Function, Program, Reply, Subject, Turn, Usage, command_subjects, isolated_solver_subjects,
-    serve_answer, solver_subjects, with_setup,
+pub use {
+    against::{Comparison, Rival, Timing},
+    finding::{Finding, Origin, Size, TeamSummary},
+    hiring_checkout::{Checkout, Revision, Source},
+    hiring_judge::{Cause, HarnessError, Setup, Verdict, VerdictKind, consult_oracles, judge},
+    hiring_problem::Limits,
+    hiring_runner::{Cancel, Diagnose, ProgramSpec, printable, raise_stack_limit},
+    repeat::{Repeats, runs_to_confirm},
+    run::{
+        CheckedSummary, DEFAULT_SEED, Extreme, Gate, Met, Plan, RunOptions, Selection, Shard,
+        Summary, Tally, serve_run,
+    },
+    search::SearchSummary,
+    session::{Progress, Session},
+    subject::{
+        Function, Program, Reply, Subject, Turn, Usage, Variation, command_subjects,
+        isolated_solver_subjects, serve_answer, solver_subjects, with_setup,
+    },
+    trial::verdict_of,
 };
-pub use trial::verdict_of;

@@ -23,7 +23,6 @@ pub enum Progress {
         findings: usize,
     },
     /// Varying the cases that run changed or seldom-run code.
-    #[doc(hidden)]
     Searching {
         /// Cases so far.
         cases: u64,

@@ -1,11 +1,27 @@
-//! Says what is wrong with an answer and why, and holds the properties that fuzz targets assert.
-//! It starts no process and knows no fuzz engine.
+//! Says what is wrong with an answer, and why.
+//!
+//! ```
+//! use hiring_judge::{VerdictKind, consult_oracles, judge};
+//! use hiring_problem::Instance;
+//!
+//! let instance = Instance::from_pairs(100, &[(5, 1000), (10, 100), (8, 10), (20, 1)])?;
+//! let optimum = consult_oracles(&instance)?;
+//! assert_eq!(judge(&instance, &optimum, &vec![3, 2].into())?, None);
+//! let verdict = judge(&instance, &optimum, &vec![1].into())?;
+//! assert_eq!(verdict.map(|verdict| verdict.kind), Some(VerdictKind::WrongCount));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+// It also holds the ways to call our solver, and the properties that fuzz targets assert. It starts no
+// process and knows no fuzz engine.
 
 mod blame;
 mod cause;
 mod oracles;
+#[doc(hidden)]
 pub mod panics;
 mod printed;
+#[doc(hidden)]
 pub mod properties;
 mod ruling;
 mod setup;
@@ -14,12 +30,17 @@ mod stated;
 mod verdict;
 mod way;
 
-pub use cause::{Cause, Decision};
 pub use hiring_problem::HarnessError;
-pub use oracles::{ask_exhaustive, consult_oracles, suits_exhaustive};
-pub use printed::Printed;
-pub use ruling::{Standard, judge, price_of};
-pub use setup::Setup;
-pub use share::Share;
+pub use oracles::consult_oracles;
+pub use ruling::judge;
 pub use verdict::{Verdict, VerdictKind};
-pub use way::Way;
+#[doc(hidden)]
+pub use {
+    cause::{Cause, Decision},
+    oracles::{ask_exhaustive, suits_exhaustive},
+    printed::Printed,
+    ruling::{Standard, price_of},
+    setup::Setup,
+    share::Share,
+    way::Way,
+};

@@ -1,5 +1,7 @@
 //! Builds, runs and supervises other programs under limits: bytes in, bytes out. It knows no task.
 
+#![doc(hidden)]
+
 mod build;
 mod checked;
 mod error;
@@ -20,7 +22,6 @@ pub use build::Runtime;
 pub use checked::{CheckedRun, Checks, Diagnosis, Fault};
 pub use error::{RunError, printable};
 pub use measure::{CpuTime, RunTime, measure_peak_bytes, measure_time};
-#[doc(hidden)]
 pub use parallel::map_in_parallel;
 pub use process::{Bounds, Failing, Ran, STACK_BYTES, raise_stack_limit, run, run_with_stdin};
 pub use program::{Diagnose, Outcome, Runner, Written};

@@ -143,7 +143,6 @@ impl Runner {
     }
 
     /// What the checked build has objected to, though it did no harm.
-    #[doc(hidden)]
     pub fn harmless_fault(&self) -> Option<String> {
         self.checked.get()?.as_ref()?.harmless_fault()
     }
@@ -194,7 +193,6 @@ impl Runner {
 
     /// An error if the program only complains and exits, without reading any of these inputs. No
     /// input is then at fault, but a missing module, or a build that its command makes.
-    #[doc(hidden)]
     pub fn check_that_it_starts(
         &self,
         plain_inputs: &[&[u8]],

@@ -1,5 +1,7 @@
 //! Which cases reject which programs: choosing a fresh corpus, and auditing anybody's tests.
 
+#![doc(hidden)]
+
 mod audit;
 mod candidates;
 mod choice;

@@ -5,6 +5,8 @@
 //! are changes to our own code, and are measured by planting them in a copy of the checkout. They
 //! and the trials need the feature `measure`, which is on by default.
 
+#![doc(hidden)]
+
 #[cfg(feature = "measure")]
 pub mod fast_paths;
 #[cfg(feature = "measure")]

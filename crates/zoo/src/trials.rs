@@ -26,7 +26,7 @@ pub fn stress(
     stress_subject(session, Arc::new(Program::prepare(spec)?), selection, cases)
 }
 
-/// Stresses a [subject](crate::subject) on `cases` cases, or with `None` on the plan's opening.
+/// Stresses a member of the zoo on `cases` cases, or with `None` on the plan's opening.
 pub fn stress_subject(
     session: &Session,
     subject: Arc<dyn Subject>,

@@ -80,7 +80,6 @@ impl Comparison {
 
 impl Rival {
     /// The commit that the revision names.
-    #[doc(hidden)]
     pub fn commit(&self) -> &str {
         &self.commit
     }
@@ -97,7 +96,6 @@ impl Rival {
     }
 
     /// The same as [`Rival::find`], in the checkout that holds a folder.
-    #[doc(hidden)]
     pub fn around(folder: &Path, revision: &str) -> Result<Self, HarnessError> {
         let Some(checkout) = Checkout::around(folder) else {
             return Err(HarnessError::Usage("--against: this is no git checkout of hiring".into()));

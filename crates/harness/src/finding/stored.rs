@@ -107,7 +107,6 @@ pub struct Finding {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub original_setup: Option<Setup>,
     /// For our solver: whether it fails in the observed build, which has debug assertions.
-    #[doc(hidden)]
     #[serde(default, rename = "observed", skip_serializing_if = "std::ops::Not::not")]
     pub is_observed: bool,
     /// The best team.
@@ -161,7 +160,6 @@ impl Finding {
     }
 
     /// Whether only the fuzzer's build shows it.
-    #[doc(hidden)]
     pub fn needs_fuzzer(&self) -> bool {
         matches!(Cause::from(&*self.cause), Cause::UnderFuzzer(_))
     }

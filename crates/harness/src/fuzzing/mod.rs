@@ -5,14 +5,12 @@ mod triage;
 
 use std::sync::Arc;
 
-#[doc(hidden)]
 pub use hiring_judge::properties::IN_HAND_VARIABLE;
 pub use hiring_judge::properties::{
     BROKEN_MARK, CAUSE_MARK, CELLS_MARK, KNOWN_CAUSES_VARIABLE, Target, Violation, fuzz,
 };
 use hiring_problem::Instance;
 
-#[doc(hidden)]
 pub use self::lines::lines_run_by;
 pub use self::triage::{ARTIFACT_FILE, record_unexplained, triage};
 use crate::trial::{assess, verdict_on};

@@ -54,7 +54,6 @@ pub struct Gate {
     /// The sources whose constants are probed. Without them, it takes those that are built in.
     pub solver_sources: Option<Vec<Source>>,
     /// With this, the run begins with a search of the changed code.
-    #[doc(hidden)]
     #[serde(skip)]
     pub observed: Option<Observed>,
     /// The changed lines, whose constants get most of the probes. Empty if none is known.

@@ -177,7 +177,6 @@ pub struct Summary {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub checked: Option<CheckedSummary>,
     /// For a gate with an observed build, its search. Those cases are in no other field.
-    #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub search: Option<SearchSummary>,
 }
@@ -205,7 +204,6 @@ impl Summary {
     }
 
     /// Those of the plan and of the search together.
-    #[doc(hidden)]
     pub fn all_cases(&self) -> u64 {
         self.cases + self.search.as_ref().map_or(0, |search| search.cases)
     }

@@ -120,32 +120,27 @@ pub trait Subject: Send + Sync {
     }
 
     /// `file:line: what` of an assignment that loses digits on this instance. It is slow to tell.
-    #[doc(hidden)]
     fn find_narrowing(&self, _instance: &Instance, _cancel: Cancel<'_>) -> Option<String> {
         None
     }
 
     /// How it is called, if it is our own solver.
-    #[doc(hidden)]
     fn solver_call(&self) -> Option<SolverCall> {
         None
     }
 
     /// The bytes that it gets for an instance.
-    #[doc(hidden)]
     fn input_text(&self, instance: &Instance) -> Vec<u8> {
         instance_bytes(instance)
     }
 
     /// The same subject, run in another manner. `None` if the variation means nothing to it, or
     /// changes nothing.
-    #[doc(hidden)]
     fn varied(&self, _variation: Variation<'_>) -> Option<Arc<dyn Subject>> {
         None
     }
 
     /// The same subject, each time one step nearer to [`Variation::Plain`].
-    #[doc(hidden)]
     fn simpler(&self) -> Vec<Arc<dyn Subject>> {
         Vec::new()
     }

@@ -105,7 +105,6 @@ impl Test {
     }
 
     /// The bytes of its file, if it has one that can be read.
-    #[doc(hidden)]
     pub fn text(&self) -> Option<Vec<u8>> {
         let mut text = Vec::new();
         self.has_file().then_some(())?;
@@ -114,7 +113,6 @@ impl Test {
     }
 
     /// A large case of a corpus has none.
-    #[doc(hidden)]
     pub fn has_file(&self) -> bool {
         matches!(self.source, TestSource::File)
     }

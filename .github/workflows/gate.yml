@@ -26,14 +26,18 @@ jobs:
           path: findings
           if-no-files-found: ignore
 
-  # One fault for each part of the gate. The nightly workflow plants them all.
+  # One fault for each part of the gate. The nightly workflow plants them all. This measures the
+  # machinery, so a change to the code under test alone is spared it.
   zoo:
     runs-on: ubuntu-latest
     timeout-minutes: 20
     steps:
       - uses: actions/checkout@v5
+        with:
+          fetch-depth: 2
       - uses: Swatinem/rust-cache@v2
       - run: >-
+          git diff --quiet HEAD^ -- . ':!solver' ':!crates/problem' ':!corpus/data' ':!*.md' ||
           cargo run --release -p hiring-zoo -- gate odd-tail rate-of-the-last scratch-left-over
           deep-recursion table-of-all-values abort-on-nobody table-one-short signed-lane
           sieve-bar-rounds-down merge-stops-at-last-row equal-q-misses-tail constructor-reorders

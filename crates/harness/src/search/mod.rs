@@ -72,8 +72,10 @@ pub(crate) struct Searched {
     pub summary: SearchSummary,
     pub findings: Vec<Finding>,
     /// The first failure that did not repeat. It is worth a finding only if none has.
-    pub unrepeated: Option<(Failure, Origin)>,
+    pub unrepeated: Option<Unrepeated>,
 }
+
+type Unrepeated = (Failure, Origin);
 
 impl Search<'_> {
     pub fn run(&self) -> Result<Searched, HarnessError> {
@@ -100,7 +102,7 @@ impl Search<'_> {
         planner: &mut Planner<'_>,
         lanes: &[Lane],
         started: Instant,
-    ) -> Result<(Vec<PendingFinding>, Option<(Failure, Origin)>), HarnessError> {
+    ) -> Result<(Vec<PendingFinding>, Option<Unrepeated>), HarnessError> {
         let mut under_way: VecDeque<Planned> = VecDeque::new();
         let mut suspected: HashSet<Cause> = HashSet::new();
         let mut drafts: Vec<PendingFinding> = Vec::new();

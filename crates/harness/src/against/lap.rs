@@ -82,6 +82,15 @@ pub(super) enum Regression {
 impl Lap {
     /// The worst way in which the work tree is worse, if it is.
     pub fn regression(&self) -> Option<Regression> {
+        Some(self.worst()).filter(|worst| worst.percent() >= WORSE_PERCENT)
+    }
+
+    /// How near it is to a regression, or how far past: see [`Regression::percent`].
+    pub fn percent(&self) -> u64 {
+        self.worst().percent()
+    }
+
+    fn worst(&self) -> Regression {
         let mut candidates = vec![self.worst_time()];
         for (of, ours, theirs) in self.peaks() {
             if ours >= theirs + LEAST_MORE_BYTES {
@@ -91,8 +100,7 @@ impl Lap {
         if self.has_lost_a_thread() {
             candidates.push(Regression::LostThread);
         }
-        let worst = candidates.into_iter().max_by_key(|candidate| candidate.percent());
-        worst.filter(|worst| worst.percent() >= WORSE_PERCENT)
+        candidates.into_iter().max_by_key(|candidate| candidate.percent()).expect("one is timed")
     }
 
     /// Our time in hundredths of theirs, for the part where that is most.

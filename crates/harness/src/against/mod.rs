@@ -120,12 +120,12 @@ impl Rival {
 
         let mut timings = Vec::new();
         let mut worst: Option<(Recipe, Regression)> = None;
+        let mut known_percent = 0;
         for (done, &recipe) in recipes.iter().enumerate() {
             let permille = (done * 1000 / recipes.len()) as u64;
             let findings = worst.is_some().into();
             session.report(Progress::Running { cases: done as u64, permille, findings });
 
-            let known_percent = worst.map_or(0, |(_, regression)| regression.percent());
             let lap = race.run(&instance_bytes(&recipe.build()), known_percent, &stop)?;
             timings.push(Timing {
                 recipe,
@@ -133,10 +133,9 @@ impl Rival {
                 memory_percent: lap.memory_percent(),
                 was_threaded: lap.theirs.has_threads(),
             });
-            if let Some(regression) = lap.regression()
-                && regression.percent() > known_percent
-            {
-                worst = Some((recipe, regression));
+            if lap.percent() > known_percent {
+                known_percent = lap.percent();
+                worst = lap.regression().map(|regression| (recipe, regression));
             }
         }
         let finding = worst.map(|(recipe, regression)| {

@@ -21,6 +21,8 @@ const FIRST_TURNS: u32 = 3;
 const FURTHER_TURNS: u32 = 9;
 /// Each starts the stopwatches anew, since a process can be unlucky in where its memory lies.
 const FURTHER_LOOKS: u32 = 2;
+/// A first look is often off by this much, and by more on a busy machine.
+const NOISE_PERCENT: u64 = 115;
 /// A single run that takes this long is taken to hang.
 const LONGEST_RUN: Duration = Duration::from_secs(120);
 
@@ -46,8 +48,8 @@ impl Race {
         }
     }
 
-    /// A lap that shows a regression of more than `known_percent` only if every look has shown one.
-    /// A smaller one is not looked at again, since a worse one is known.
+    /// Noise seldom strikes the same input twice, so the look that is kindest to the work tree counts.
+    /// Further looks are taken while this input seems worse than `known_percent`, the worst so far.
     pub fn run(
         &self,
         input: &[u8],
@@ -62,8 +64,8 @@ impl Race {
         };
         let mut lap = look(FIRST_TURNS)?;
         for _ in 0..FURTHER_LOOKS {
-            if lap.regression().is_some_and(|regression| regression.percent() > known_percent) {
-                lap = look(FURTHER_TURNS)?;
+            if lap.percent() > known_percent.max(NOISE_PERCENT) {
+                lap = std::cmp::min_by_key(lap, look(FURTHER_TURNS)?, Lap::percent);
             }
         }
         Ok(lap)

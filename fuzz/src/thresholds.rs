@@ -7,10 +7,10 @@
 //! first. An operand that stays the same while the other varies is a threshold, whether it is a
 //! literal, an arm of a `match`, an entry of a table, or worked out from the size of a type.
 //!
-//! There are hundreds of thresholds, and too few large inputs to try each as N. But a comparison that
-//! chooses a path is made once or twice in a call, and its other operand is often N, or moves with N as
-//! its remainder by a chunk's length does. So each slot outside a loop names a size: the N of its last
-//! input, moved by the gap between its operands.
+//! There are hundreds of thresholds, and too few large inputs to try each as N. But a comparison
+//! that chooses a path is made once or twice in a call, and its other operand is often N, or
+//! something that rises with N such as `N % 1021`. So each slot outside a loop names a size: the N
+//! of its last input, moved by the gap between its operands.
 //!
 //! The compiler traces no comparison of 128 bits, so the literals of the sources are added.
 
@@ -25,7 +25,7 @@ use hiring_gen::space::Constants;
 
 /// So many more than there are places that compare, that hardly any two share one.
 const SLOTS: usize = 1 << 16;
-/// Any mutation reaches smaller numbers.
+/// Smaller numbers and smaller gaps need no help, since any mutation reaches them.
 const LEAST_THRESHOLD: u64 = 17;
 /// An input meets a few calls of the solver, so a place with more uses than this is in a loop.
 const MOST_USES_OUTSIDE_A_LOOP: u64 = 8;
@@ -97,13 +97,14 @@ impl Slot {
 struct Comparisons([Slot; SLOTS]);
 
 static COMPARISONS: Comparisons = Comparisons([const { Slot::new() }; SLOTS]);
-/// How many have begun.
+/// How many inputs have begun.
 static INPUTS: AtomicU64 = AtomicU64::new(0);
 /// The N of the input in hand, or zero.
 static SIZE: AtomicU64 = AtomicU64::new(0);
 
 impl Comparisons {
     fn note(&self, place: usize, first: u64, second: u64) {
+        // Two calls of a hook are at least four bytes apart.
         let slot = &self.0[place / 4 % SLOTS];
         let owner = slot.place.load(Relaxed);
         if owner == 0 {
@@ -127,7 +128,7 @@ impl Comparisons {
         }
     }
 
-    /// Those so far.
+    /// The thresholds that have been seen so far.
     fn thresholds(&self) -> Vec<u64> {
         let fixed_operand = |slot: &Slot| match slot.varying.load(Relaxed) {
             FIRST_VARIES => Some(slot.operands[1].load(Relaxed)),
@@ -146,7 +147,8 @@ pub(crate) fn begin_input(size: Option<usize>) {
     INPUTS.fetch_add(1, Relaxed);
     #[cfg(traces_comparisons)]
     {
-        // Inputs with a size are slow, so a process runs few, and fewer still that are large.
+        // The inputs of `recipe`, which have a size, are slow, so a process runs few, and fewer
+        // still that are large.
         let traced_one_in = if size.is_some() { 8 } else { 32 };
         // SAFETY: under the flag that `fuzz/instrument` adds, LLVM defines this as a 64-bit number.
         #[allow(unsafe_code)]
@@ -168,7 +170,7 @@ pub(crate) fn thresholds() -> Vec<u64> {
     thresholds
 }
 
-/// Those at which a comparison outside a loop may have equal operands, each once.
+/// The sizes at which a comparison outside a loop may have equal operands, each once.
 pub(crate) fn sizes() -> Vec<u64> {
     let sizes = COMPARISONS.0.iter().filter_map(Slot::size_that_closes_the_gap);
     sizes.collect::<BTreeSet<u64>>().into_iter().collect()

@@ -9,6 +9,7 @@ pub struct Dice(ChaCha8Rng);
 
 impl Dice {
     /// The same key always gives the same draws.
+    /// Callers keep their streams apart by a number of their own in the key.
     pub fn new(key: [u64; 4]) -> Self {
         let mut seed = [0; 32];
         for (bytes, word) in seed.chunks_exact_mut(8).zip(key) {

@@ -16,7 +16,7 @@ use crate::{Lines, Part, Sources, Trace};
 pub enum Role {
     /// Nothing.
     Unchanged,
-    /// It stands in one function with a block of the next two roles.
+    /// It stands in one function with a block that has changed, or that uses the change.
     Beside,
     /// It uses a changed constant, type or function.
     User,
@@ -46,7 +46,8 @@ pub struct Block {
     pub(crate) range: Range<usize>,
     /// It is only punctuation, such as the `}` that stands for a missing `else`.
     pub(crate) is_empty: bool,
-    /// `None` if the compiler has made no code of it.
+    /// How often it has run, as a sum of counters: the index of each, and its factor. `None` if the
+    /// compiler has made no code of it.
     formula: Option<Vec<(usize, i64)>>,
 }
 
@@ -96,7 +97,8 @@ impl Blocks {
             });
         }
         for (outline, exemptions) in files.iter_mut().zip(&exemptions) {
-            // A test or a stray file holds no code, and uses none.
+            // A file that is not compiled is exempt if it is for another platform. Any other is a test
+            // or a stray, which holds no code under test and uses none.
             if outline.part == Part::NotCompiled && Vec::is_empty(exemptions) {
                 outline.items.clear();
             }
@@ -253,7 +255,7 @@ impl Blocks {
         standings
     }
 
-    /// Every word of the block must be exempt.
+    /// Every token of the block that is no punctuation must be exempt.
     fn exemption_of_block(&self, block: &Block, has_run: &[bool]) -> Option<String> {
         let tokens = self.files[block.file].tokens_in(&block.range);
         let mut reason = None;
@@ -276,8 +278,8 @@ impl Blocks {
                 Holds::IfNotCompiled => within.all(|index| self.blocks[index].formula.is_none()),
                 Holds::IfNotRun => within.all(|index| !has_run[index]),
                 Holds::IfSkippedAfter(offset) => {
-                    let question = self.block_at(Place { file, offset });
-                    question.is_some_and(|index| has_run[index]) && within.all(|it| !has_run[it])
+                    let condition = self.block_at(Place { file, offset });
+                    condition.is_some_and(|index| has_run[index]) && within.all(|it| !has_run[it])
                 }
             }
         };
@@ -286,7 +288,7 @@ impl Blocks {
     }
 
     /// A function is exempt if all its callers are, or if only the compiler calls it. `callers` are
-    /// the functions that are being asked about, so that a circle of calls ends.
+    /// the functions that have been visited, so that a circle of calls ends.
     fn exemption_of_item(
         &self,
         file: usize,

@@ -1,4 +1,12 @@
-//! Tries candidates on the panel, and keeps the fewest and smallest that reject the most.
+//! Chooses the cases of a corpus from candidates.
+//!
+//! The *panel* is the programs that cases are tried on, each a *contestant*. A *ruling* is what became of
+//! one contestant on one case, and the *wish* is the user's options. A *trap* is a variant at sizes where
+//! it exposes a kind of fault; an earlier one in `candidates.rs` matters more.
+//!
+//! Every candidate is tried first. Greedy passes then keep cases until the corpus is full: each pass
+//! scores the candidates by what they would add, and keeps the best for as long as any adds something.
+//! Scores are tuples, so their first part decides, and mostly that prefers a small case.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashSet};
@@ -58,7 +66,7 @@ pub(crate) struct Chooser<'a> {
 }
 
 /// First cases that reject every faulty contestant and reach the limits' ends, then a second
-/// rejection of each, and then a spread over sizes, constructions, families and cells.
+/// rejection of each, and then a spread over sizes, traps, families and cells.
 pub fn choose(panel: &Panel<'_>, wish: &Wish) -> Result<Vec<Chosen>, HarnessError> {
     panel.refuse_broken_programs()?;
     let extremes = extremes::all(wish.limits, wish.max_workers);
@@ -167,8 +175,8 @@ impl<'a> Chooser<'a> {
         self.kept().filter_map(|each| each.candidate.trap).collect()
     }
 
-    /// Until each target is rejected by `depth` cases. A large case is taken only for a target that
-    /// no small one rejects.
+    /// Until each target is rejected by `depth` cases. A large case is taken only when no
+    /// small one that is left would help.
     pub fn cover(&mut self, depth: usize) {
         loop {
             let rejections =

@@ -92,7 +92,8 @@ struct Table {
 }
 
 impl<'a> Scoreboard<'a> {
-    /// `sizes` has the N of each case, in rising order.
+    /// `sizes` has the N of each case, in rising order. A program's first `deciding_rejections` are
+    /// confirmed by the most runs.
     pub fn new(
         panel: &'a Panel<'a>,
         sizes: impl Iterator<Item = usize>,

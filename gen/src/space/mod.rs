@@ -6,6 +6,7 @@
 mod compose;
 mod constants;
 mod grid;
+mod lists;
 mod probes;
 mod sampler;
 

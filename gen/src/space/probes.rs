@@ -2,7 +2,7 @@
 //!
 //! A fast path begins at some number in the source, and its slips lie within one of that number,
 //! where random draws hardly ever land. So each constant, and one either side, is tried as N, as the
-//! largest value and as the budget.
+//! largest value and as the largest budget.
 //!
 //! A *site* is one such choice of the three. It says where the code is entered, and not whether a
 //! fault there shows in the answer: that depends on which *variant* of a generator is built there,
@@ -28,13 +28,14 @@
 //!                 1,001                              32
 //!   ```
 //!
-//!   Most paths are for large N and small values, so most goes to the site that is in the path
-//!   whether the test of N is strict or not, and has the largest value that the path admits.
+//!   Most paths are for large N and small values, so most goes to the site that is in such a path
+//!   whether the test of N is strict or not, and has the largest value that the path admits. The two
+//!   blank sites would be in no such path. The same table is made with the two numbers exchanged.
 //! - [`Space::overflows`] asks why the values are bounded: usually so that something fits a narrow
-//!   type. With values up to V, a sum reaches N·V, a budget check N·V² and a comparison of costs N·V³.
-//!   It adds a site at each N up to 400,000 where one of these is half as much again as a type can
-//!   hold, so that it overflows though not every value is V. For V = 1,000, N·V² is that far past 2^32
-//!   at about 6,400 workers.
+//!   type. With values up to V, a sum reaches N·V, a budget check N·V² and a comparison of costs
+//!   N·V³. It adds a site at each N up to 400,000 where one of these is 1.5 times what a type can
+//!   hold. The margin makes it overflow even where the values are somewhat below V. For V = 1,000,
+//!   N·V² is that far past 2^32 at about 6,400 workers.
 //!
 //! # How the time is shared
 //!
@@ -105,7 +106,7 @@ const OVERFLOW_VARIANTS: [&[Variant]; 3] = [
 ];
 /// Where integers end, signed or not, and at 53 where a double stops counting exactly.
 const OVERFLOW_BITS: [u32; 5] = [31, 32, 53, 63, 64];
-/// A larger size is tried in one case at one scale, and is combined with nothing. That case is
+/// A size above this is tried in one case at one scale, and is combined with nothing. That case is
 /// charged only this much, so that a few of them do not starve all other sites.
 const MAX_COMBINED_WORKERS: u64 = 1_000_000;
 const MAX_OVERFLOW_WORKERS: u64 = 400_000;
@@ -222,7 +223,7 @@ impl Space {
         let scales = scales.iter().map(|&scale| scale.min(self.limits.max_value().into()));
         let mut sites = Sites::new();
         for (side, near) in (constant - 1..=constant.saturating_add(1)).enumerate() {
-            // Where there is time for one scale only, each of the three sizes gets another.
+            // Where there is time for one scale only, the three sizes get different ones.
             let count = if near > MAX_COMBINED_WORKERS { 1 } else { scales.len() };
             sites.extend(
                 scales
@@ -251,11 +252,9 @@ impl Space {
     fn corners(&self, threshold: u64) -> Sites {
         let mut sites = Sites::new();
         for size in self.constants.partners(threshold).filter(|&size| size < MAX_COMBINED_WORKERS) {
-            for (n, scale) in (size - 1..=size + 1)
-                .zip([threshold - 1; 3])
-                .chain([(size - 1, threshold), (size, threshold)])
-            {
-                sites.push((self.site(n, scale), THRESHOLD));
+            for n in [size - 1, size] {
+                sites.push((self.site(n, threshold - 1), THRESHOLD));
+                sites.push((self.site(n, threshold), THRESHOLD));
             }
             sites.push((self.site(size + 1, threshold), CORNER));
             sites.push((self.site(size + 1, threshold - 1), CORNER / 4));
@@ -297,7 +296,7 @@ impl Space {
             workers: site.workers as usize,
             max_value: site.max_value as u32,
             max_budget: site.max_budget,
-            // The answer turns on the last worker, whom a path that is one short loses.
+            // The answer turns on the last worker, whom a loop that ends one early would lose.
             decider: Some(site.workers as usize),
         };
         self.recipe(family, seed, cell)

@@ -17,8 +17,8 @@
 //!
 //! - `w` is the *small world*: every list of up to 4 workers with S and Q up to 4, under every budget.
 //!   Such a case costs microseconds, so it has two indices of every three until it is exhausted.
-//! - `d` is a *draw* of the sampler, from all sizes and scales. A third of the draws are followed by
-//!   transformations, such as a sort or a common factor.
+//! - `d` is a *draw* of the sampler, from all sizes and scales. A third of the draws are also
+//!   transformed, as by a sort or a common factor.
 //!
 //! A plan for a program has no small world, since starting a process for each of those cases would
 //! cost a thousand times what the case does.
@@ -48,7 +48,8 @@ pub const DEFAULT_SEED: u64 = 2009;
 
 /// After the opening, the merge gate draws this many cases from the space.
 const GATE_DRAWS: u64 = 12_000;
-/// Above this size they get rarer, since the search and the probes have the large sizes that matter.
+/// The [`Space::overhead_workers`] of those draws: above this size they get rarer. It is low, since
+/// the search and the probes have the large sizes that matter.
 const GATE_OVERHEAD_WORKERS: usize = 256;
 /// One draw in so many is followed by transformations.
 const COMPOSED_PERIOD: u64 = 3;
@@ -103,6 +104,8 @@ impl Plan {
         Self::verify_around(selection, built_in_constants(), None)
     }
 
+    /// The same as [`Plan::verify`], for a solver whose source has these `constants`. Where the
+    /// changed lines are known, `of_the_change` has theirs.
     pub(super) fn verify_around(
         selection: Selection,
         constants: Constants,
@@ -202,7 +205,7 @@ impl Plan {
         Case::Seeded(space.draw(nth))
     }
 
-    /// Decides which subjects meet a case, and under which setups.
+    /// The random number from which each subject draws whether it meets a case, and its setup.
     pub(crate) fn call_seed(&self, index: u64) -> u64 {
         scramble(index ^ scramble(self.seed()))
     }

@@ -1,8 +1,25 @@
 //! Decides the next case of the search.
 //!
-//! It starts with *seeds*: the corpus, each way into the code, and the sizes that the change names.
-//! After them, each [`Pursuit`] gets its share of the effort. Within a pursuit, the goal that has had
-//! the least attention is served: one of its cases is varied by a single step.
+//! # Words
+//!
+//! A *goal* is a block of source, or one outcome of a changed comparison: less, equal or greater.
+//! `goals.rs` keeps some of the cases that have reached each. A case is a [`Lineage`], the chain of
+//! edits that builds its instance, and a [`Call`] of the solver. A *step* changes one link of the chain.
+//!
+//! *Effort* is an estimate of a case's nanoseconds, which divides the time among the pursuits.
+//! *Attention* divides a pursuit's time among its goals. It is the sum of the square roots of the
+//! efforts, so a goal that only large cases reach gets more time than others, and fewer cases.
+//!
+//! # The choice
+//!
+//! The first cases are fixed: the corpus, each way into the code, and the sizes that the change names.
+//! After them, the [`Pursuit`] that is furthest behind its share takes its goal with the least
+//! attention, picks a case that has reached it, and varies that by one step.
+//!
+//! Say that the change is `if n >= 5000 && all_q_are_equal { … }`. No first case enters its body, so
+//! that is a goal of [`Pursuit::Enter`], which *climbs*: it varies cases that have reached the test
+//! before it. Once a step has made all Q equal, the body is a goal of [`Pursuit::Vary`]. That learns
+//! which steps keep a case inside, such as a new budget, and takes those most often.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
@@ -29,7 +46,7 @@ const SEED_SIZES: [usize; 3] = [5, 200, 5000];
 /// One variation in so many moves a worker to the edge of a comparison.
 const EDGE_ONE_IN: u64 = 8;
 
-/// The effort of about 100,000 workers.
+/// Any pursuit can afford a case of this effort, which is that of about 100,000 workers.
 const ALWAYS_AFFORDED: u64 = 50_000_000;
 
 /// Something that the search spends effort on.
@@ -43,9 +60,9 @@ enum Pursuit {
     Magnify,
     /// The other blocks of changed functions.
     Beside,
-    /// Outcomes of their comparisons that some case has had.
+    /// Outcomes of the comparisons in changed functions that some case has had.
     Outcomes,
-    /// Outcomes that none has.
+    /// Such outcomes that no case has had.
     Gaps,
     /// All other blocks.
     Elsewhere,
@@ -116,6 +133,7 @@ impl<'a> Planner<'a> {
     fn add_seeds(&mut self) -> Result<(), HarnessError> {
         let corpus = Corpus::embedded()?;
         for entry in corpus.entries().iter().filter(|entry| admits(self.space, entry)) {
+            // A case that a maintainer has added has no recipe, or a name of its own.
             let is_standard = entry.recipe.is_some_and(|recipe| case_name(recipe) == entry.name);
             if is_standard && entry.workers > SEEDS_UP_TO_WORKERS {
                 continue;
@@ -199,6 +217,7 @@ impl<'a> Planner<'a> {
                 continue;
             }
             if pursuit == Pursuit::Fresh {
+                // It is made below, as it is when no other pursuit has anything to do.
                 break;
             }
             if pursuit == Pursuit::Magnify {
@@ -225,7 +244,7 @@ impl<'a> Planner<'a> {
     }
 
     /// One case of millions of workers takes as long as thousands of others. So a pursuit gets a
-    /// costly case only once it has spent several times as much, unless changed code needs that size.
+    /// costly case only once it has spent 16 times as much, unless changed code needs that size.
     fn can_afford(&mut self, planned: &Planned) -> bool {
         let workers = planned.case.lineage.workers();
         let spent = self.efforts.get(&planned.pursuit).copied().unwrap_or(0);
@@ -331,11 +350,11 @@ impl<'a> Planner<'a> {
     }
 
     /// Mostly the cheapest that reaches the parent's goal, which for most code is the plain call.
-    fn call_after(&mut self, parents: Call, cheapest: Call) -> Call {
+    fn call_after(&mut self, of_parent: Call, cheapest: Call) -> Call {
         let call = match self.dice.between(0, 31) {
             0 | 1 => return Call::any(&mut self.dice),
             2 | 3 => return Call::PLAIN,
-            4..8 => parents,
+            4..8 => of_parent,
             // Code that only text reaches must also refuse what is not legal.
             8..16 if matches!(cheapest.entry, Entry::Library(Way::Text)) => {
                 let damaged = Call { entry: Entry::DamagedText, seed: None };
@@ -346,8 +365,9 @@ impl<'a> Planner<'a> {
         if self.dice.one_in(2) { call.with_another_setup(&mut self.dice) } else { call }
     }
 
-    /// If an operand is the size or the budget, that becomes the other operand or a neighbour of it.
-    /// Otherwise the operands are the numbers that an edit favours.
+    /// Varies the case that came nearest to an outcome. If the code has compared its N or its budget
+    /// with some number, that N or budget is set to the number, or next to it. Otherwise the two
+    /// operands become the numbers that an edit favours.
     fn across_the_gap(&mut self, goal: GoalId) -> Option<Case> {
         let nearest = self.goals.get(goal).nearest.as_ref()?;
         let (parent, dice) = (&nearest.case, &mut self.dice);
@@ -364,7 +384,7 @@ impl<'a> Planner<'a> {
         } else if own == nearest.budget && !dice.one_in(4) {
             parent.lineage.clone().with_budget(wanted)
         } else if dice.one_in(6) {
-            // An operand may hold the budget as a term.
+            // An operand may be the budget plus, minus or XOR something, so the budget takes up the gap.
             let budget = nearest.budget;
             let moved = [
                 budget.wrapping_add(own).wrapping_sub(other),

@@ -21,8 +21,9 @@
 //! ```
 //!
 //! So the heap is forced on every eighth case of 5 to 1,000 workers, and on none of over a million.
-//! Shares are highest on cases that are cheap and yet have room for a fault. The tiniest are very
-//! many and much alike, and need less. A seed picks the cases, and each way picks others.
+//! A forced method has its highest share on cases that are cheap and yet have room for a fault. The
+//! tiniest are very many and much alike, and need less. Text is the exception: buffers and long numbers
+//! go wrong only on the largest cases, which are few. A seed picks the cases, and each way picks others.
 //!
 //! A row is all that a new way needs. The gate, its search, the fuzz targets, the proptest suite and
 //! `hiring replay` go through [`Way::ALL`]. New rows go last, since a way's place seeds its draws.
@@ -84,7 +85,8 @@ ways! {
         call: Call::Tuned(Some(Method::Buckets { sort_up_to: 2 })),
         gate: Share::one_in([8, 3, 16, 64, NEVER]),
     },
-    /// With [`Method::Window`] forced. Its grid costs as much as hundreds of workers.
+    /// With [`Method::Window`] forced. Its grid costs as much as hundreds of workers, so few tiny
+    /// cases meet it.
     Window: WayDefinition {
         name: "the solver (window)",
         call: Call::Tuned(Some(Method::Window)),
@@ -96,7 +98,7 @@ ways! {
         call: Call::Text,
         gate: Share::one_in([8, 2, 5, 8, 2]),
     },
-    /// After calls on a larger instance and on look-alikes, which must leave no trace.
+    /// After calls with more workers, another budget and another order, which must leave no trace.
     AfterOtherCalls: WayDefinition {
         name: "the solver (after other calls)",
         call: Call::Library(calls::after_other_calls),

@@ -9,7 +9,9 @@
 //!
 //! A file's *side* is whether it is an input or an answer. Its *pattern* is its path with `#` for each
 //! number. A *renaming* is the words that turn the path of an input into that of its answer, such as
-//! `dat` into `res`. `paths.rs` works these out.
+//! `dat` into `res`. A *test's name* is the words of a file's name that say which test it is, as `big 3`
+//! in `big3.in`. `paths.rs` works these out. A file is *scant* if it is empty or holds a lone number, and
+//! *unfetched* if it is only a pointer of Git LFS.
 //!
 //! # The steps
 //!
@@ -34,8 +36,14 @@
 //!    renaming it takes a file that keeps the test's name and holds numbers, or is named as an answer.
 //! 5. [`Pairing::find_answers_among_inputs`] finds an answer file that holds a copy of its input.
 //!
-//! `notes.txt` is left, and is harmless. But whatever looks like a part of a test and finds no place
-//! is left out as such, and then the audit is not clean.
+//! # What is left
+//!
+//! An input without an answer is still a test. It *lacks* its answer only if others of its *series*,
+//! which have its ending or its first word, have theirs. It is a *stray* if it is unlike the inputs
+//! that have answers, and then counts only if it is valid.
+//!
+//! Any other file is left out. `notes.txt` is harmless. One that looks like a part of a test gets the
+//! side that it [`may_be`](LeftOut::may_be), and then the audit is not clean.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -52,7 +60,7 @@ pub(super) struct Listed {
     pub path: PathBuf,
     pub tokens: Tokens,
     pub content: Content,
-    /// It lies in the answer folder beside the one that was named, and so is no input.
+    /// It lies in the answer folder beside the one that the user named, and so is no input.
     pub is_outside: bool,
 }
 
@@ -131,7 +139,7 @@ struct Pairing<'a> {
     answers_of: BTreeMap<usize, Vec<usize>>,
     inputs_by_numbers: BTreeMap<Vec<&'a str>, Vec<usize>>,
     is_paired: Vec<bool>,
-    /// Those from each input to its first answer.
+    /// The known renamings: from each input to its first answer.
     renamings: BTreeSet<Renaming>,
 }
 

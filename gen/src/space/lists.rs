@@ -1,0 +1,60 @@
+//! Finite lists of recipes that have one of each kind, where draws would leave some to chance.
+
+use hiring_problem::Limits;
+
+use super::{Space, scramble};
+use crate::transformation::Effect;
+use crate::{Dice, Recipe, Transformation};
+
+/// Nearly every variant can be built with this many.
+const ONE_OF_EACH_WORKERS: usize = 9;
+/// A shortcut that is chosen by the data is often tried only from some size on. It then applies at
+/// all larger sizes too, so one size serves all the thresholds in each of these ranges.
+const THRESHOLD_RANGES: [(u64, u64); 3] = [(1000, 4096), (4097, 32_768), (32_769, 250_000)];
+
+impl Space {
+    /// Every transformation of the values or their order, just past the sizes that the code compares
+    /// something with. Draws of such sizes are too few to meet them all.
+    #[deprecated(note = "the gate's search finds the properties that a change asks for")]
+    pub fn composed_probes(&self) -> Vec<Recipe> {
+        let mut dice = Dice::new([self.seed, 0, 0, 2]);
+        let mut recipes = Vec::new();
+        for (low, high) in THRESHOLD_RANGES {
+            let constants = self.constants.between(low, high).iter().copied();
+            let thresholds = constants.filter(|&constant| self.constants.is_threshold(constant));
+            // Three more leave a tail after chunks of four or eight.
+            let past = thresholds.map(|threshold| threshold as usize + 3);
+            let Some(workers) = past.filter(|&size| size <= self.most_workers()).max() else {
+                continue;
+            };
+            for kind in Transformation::all().filter(|kind| kind.effect() != Effect::SetsBudget) {
+                let most = u64::from(self.limits.max_value());
+                let max_value = dice.any_magnitude(most.min(256), most) as u32;
+                let recipe = self.any_variant(workers, max_value, &mut dice);
+                recipes.push(self.followed_by(recipe, &[kind], &mut dice));
+            }
+        }
+        recipes
+    }
+
+    /// A small case of each variant of each family under each limits, once with its own budget and
+    /// once with the largest. That is few enough for a subject that is slow to start.
+    pub fn one_of_each(&self) -> Vec<Recipe> {
+        let workers = ONE_OF_EACH_WORKERS.min(self.most_workers());
+        let mut recipes = Vec::new();
+        for &family in &self.families {
+            let first_seed = (scramble(self.seed) >> 32) * family.variants();
+            for seed in first_seed..first_seed + family.variants() {
+                for limits in Limits::ALL {
+                    if limits == Limits::Wide && self.limits == Limits::Contest {
+                        continue;
+                    }
+                    let recipe = Recipe::new(family, seed, workers, limits).expect("few workers");
+                    let richest = Transformation::SET_BUDGET.with_argument(recipe.max_budget());
+                    recipes.extend([recipe, recipe.then(richest).expect("it is the first")]);
+                }
+            }
+        }
+        recipes
+    }
+}

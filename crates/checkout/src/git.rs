@@ -13,12 +13,8 @@ use hiring_runner::Cancel;
 use crate::{Checkout, tool};
 
 const FAILURE: &str = "git failed";
-const MAIN_BRANCHES: [&str; 4] = [
-    "refs/heads/main",
-    "refs/remotes/origin/main",
-    "refs/heads/master",
-    "refs/remotes/origin/master",
-];
+const LOCAL_MAINS: [&str; 2] = ["refs/heads/main", "refs/heads/master"];
+const REMOTE_MAINS: [&str; 2] = ["refs/remotes/origin/main", "refs/remotes/origin/master"];
 
 /// The variables that tie git to one repository, as git itself lists them. Settings hold for any.
 static REPOSITORY_VARIABLES: LazyLock<Vec<String>> = LazyLock::new(|| {
@@ -99,14 +95,18 @@ pub(crate) fn head(root: &Path, stop: Cancel<'_>) -> Result<Option<String>, Harn
 }
 
 /// Where the checked-out commit has left the main branch. That is the commit itself if there is no
-/// such branch, or none whose history is at hand. The second result says which it is.
+/// such branch to compare with, or none whose history is at hand. The second result says which it is.
 pub(crate) fn fork_point(
     root: &Path,
     stop: Cancel<'_>,
 ) -> Result<Option<(String, &'static str)>, HarnessError> {
     let Some(head) = head(root, stop)? else { return Ok(None) };
+    // On the main branch itself only `origin` counts, or a commit would hide the change that it holds.
+    let checked_out = ask(root, &["symbolic-ref", "--quiet", "HEAD"], stop)?;
+    let is_on_main = checked_out.is_some_and(|branch| LOCAL_MAINS.contains(&branch.as_str()));
+    let local: &[&str] = if is_on_main { &[] } else { &LOCAL_MAINS };
     let mut words = vec!["merge-base", "HEAD"];
-    for branch in MAIN_BRANCHES {
+    for branch in REMOTE_MAINS.iter().chain(local) {
         if ask(root, &["show-ref", "--verify", "--quiet", branch], stop)?.is_some() {
             words.push(branch);
         }
@@ -114,7 +114,7 @@ pub(crate) fn fork_point(
     // Of several branches git takes the latest fork, so one that lags behind does no harm.
     Ok(Some(match ask(root, &words, stop)? {
         Some(fork) => (fork, "the merge base with the main branch"),
-        None => (head, "the last commit, since no main branch is at hand"),
+        None => (head, "the last commit, since there is no main branch to compare with"),
     }))
 }
 
@@ -175,4 +175,38 @@ pub(crate) fn export(
     let mut unpack = Command::new("tar");
     tool::stdout(unpack.arg("-xf").arg(archive.path()).current_dir(folder), "tar failed", stop)?;
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_change_begins_where_the_work_has_left_a_main_branch() {
+        let folder = tempfile::tempdir().unwrap();
+        let run = |line: &str| {
+            let line = format!("-c user.name=t -c user.email=t@example.org {line}");
+            let words: Vec<&str> = line.split(' ').collect();
+            ask(folder.path(), &words, &|| false).unwrap().unwrap()
+        };
+        let commit = |subject: &str| {
+            run(&format!("commit --allow-empty --no-verify --no-gpg-sign -m {subject}"));
+            run("rev-parse HEAD")
+        };
+        let base = || fork_point(folder.path(), &|| false).unwrap().unwrap().0;
+        std::fs::write(folder.path().join("Cargo.toml"), "").unwrap();
+        run("init --initial-branch main");
+        run("add Cargo.toml");
+        commit("first");
+        run("branch master");
+
+        let pushed = commit("pushed");
+        assert_eq!(base(), pushed, "with no `origin`, it is the last commit");
+        run("update-ref refs/remotes/origin/main HEAD");
+        let unpushed = commit("unpushed");
+        assert_eq!(base(), pushed, "a commit on main is a change until it is pushed");
+        run("switch --create topic");
+        commit("topic");
+        assert_eq!(base(), unpushed, "a branch is compared with the latest main");
+    }
 }

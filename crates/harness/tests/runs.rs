@@ -85,6 +85,8 @@ fn keep_going_reports_each_fault_once_and_shrinks_it() {
         findings.iter().any(|found| found.reason.contains("runs.rs")
             && found.reason.ends_with("five workers, W = 1"))
     );
+    // A team that is too small is not praised for its lower cost.
+    assert!(findings.iter().all(|found| !found.report.contains("less than the best team")));
 }
 
 #[test]

@@ -101,6 +101,8 @@ pub(super) fn explain(
         let over_budget =
             (price > budget).then(|| format!("costs {} more than the budget", gap(price, budget)));
         let against_best = match price.cmp(&optimum.price) {
+            // Costs matter only between teams of one size: a smaller team is no better for costing less.
+            _ if team.len() != optimum.team.len() => None,
             std::cmp::Ordering::Equal => None,
             std::cmp::Ordering::Less => {
                 Some(format!("costs {} less than the best team", gap(optimum.price, price)))

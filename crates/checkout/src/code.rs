@@ -49,8 +49,8 @@ pub struct Revision {
 
 impl Code {
     /// What a program knows of itself with no checkout to ask: the files of `solver/src` and
-    /// `crates/problem/src` as they were when it was compiled. There are none if those two crates did not
-    /// lie beside this one.
+    /// `crates/problem/src` as they were when it was compiled. There are none if the build script
+    /// did not find those two crates.
     pub fn built_in() -> Self {
         let mut hasher = Hasher::default();
         let mut solver_sources = Vec::new();

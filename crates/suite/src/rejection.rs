@@ -106,13 +106,15 @@ impl Panel<'_> {
     ) -> u32 {
         let is_known_flaky = self.flaky_failures().contains_key(&place)
             || !self.contestants[place].subject.warnings().is_empty();
+        let for_a_small_case = runs_to_confirm(verdict.kind, 0);
         if is_known_flaky {
-            // As for a small case, whatever its size, and even for a timeout.
-            runs_to_confirm(verdict.kind, 0).max(1)
+            // Whatever its size, and once even for a timeout, which otherwise gets no further run.
+            for_a_small_case.max(1)
         } else if is_deciding {
             runs_to_confirm(verdict.kind, instance.workers().len())
         } else {
-            runs_to_confirm(verdict.kind, 0).min(1)
+            // Other cases have rejected it already, so one run is enough.
+            for_a_small_case.min(1)
         }
     }
 

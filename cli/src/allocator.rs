@@ -1,10 +1,13 @@
 //! Tunes memory allocation on Linux against page faults, which are otherwise a third of the time
-//! of `hiring solve` on a large input, and of `hiring verify` on small ones.
+//! of `hiring solve` on a large input, and of `hiring verify` on small ones. It also ends the process
+//! with an exit code when memory runs out.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
 use rustix::mm::{Advice, madvise};
+
+use crate::exit::Exit;
 
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 
@@ -19,15 +22,28 @@ fn widened(layout: Layout) -> Option<Layout> {
     is_large.then(|| layout.align_to(HUGE_PAGE_BYTES).ok())?.map(|layout| layout.pad_to_align())
 }
 
+/// Unless the caller can do without the memory, Rust now prints a message and aborts. A judge may take
+/// a checker's signal for a verdict on the contestant, so that abort becomes the exit of a failed harness.
+#[cold]
+fn exit_on_abort() {
+    extern "C" fn exit(_: libc::c_int) {
+        // SAFETY: a signal handler may call this, and it runs no other code.
+        unsafe { libc::_exit(Exit::BROKEN.0.into()) }
+    }
+    // SAFETY: the handler has the signature that `signal` asks for, and does nothing but exit.
+    unsafe { libc::signal(libc::SIGABRT, exit as extern "C" fn(_) as libc::sighandler_t) };
+}
+
 // SAFETY: every block comes from `System` with a layout at least as large and as aligned as the
 // one asked for, and goes back with that same layout, since `widened` is a pure function.
 unsafe impl GlobalAlloc for HugePages {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the size is not zero, as the caller promises.
         let block = unsafe { System.alloc(widened(layout).unwrap_or(layout)) };
-        if !block.is_null()
-            && let Some(wide) = widened(layout)
-        {
+        if block.is_null() {
+            // unreachable: `verify` leaves the solver enough memory.
+            exit_on_abort();
+        } else if let Some(wide) = widened(layout) {
             // SAFETY: the range is this block, and the advice changes none of its content.
             let _ = unsafe { madvise(block.cast(), wide.size(), Advice::LinuxHugepage) };
         }

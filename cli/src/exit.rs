@@ -62,10 +62,10 @@ impl From<HarnessError> for Stop {
 
 impl From<CorpusError> for Stop {
     fn from(error: CorpusError) -> Self {
-        if matches!(error, CorpusError::Invalid(_)) {
-            Self::usage(error)
-        } else {
-            Self::broken(error)
+        match &error {
+            CorpusError::Invalid(_) => Self::usage(error),
+            CorpusError::File(cause) if cause.is_too_large() => Self::usage(error),
+            _ => Self::broken(error),
         }
     }
 }

@@ -10,6 +10,7 @@ mod findings;
 mod freshness;
 mod gate;
 mod languages;
+mod limits;
 mod nights;
 mod overwriting;
 mod own_bytes;

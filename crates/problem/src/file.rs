@@ -1,10 +1,43 @@
 //! File access whose errors name the file, and writes that are all or nothing.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-const DRAFT_PREFIX: &str = ".hiring-draft-";
+/// Begins the name of a file that is there only while something is being written.
+pub const DRAFT_PREFIX: &str = ".hiring-draft-";
+/// The most that any reader takes: twice the longest input in UTF-8.
+pub const MAX_BYTES: u64 = 512 << 20;
+
+/// The error of a file or a stream past [`MAX_BYTES`].
+pub fn too_large() -> io::Error {
+    let cause = format!("it is larger than {} MiB", MAX_BYTES >> 20);
+    io::Error::new(io::ErrorKind::FileTooLarge, cause)
+}
+
+/// A stream that fails once it has given more than [`MAX_BYTES`].
+pub(crate) struct Limited<R> {
+    source: R,
+    bytes: u64,
+}
+
+impl<R> Limited<R> {
+    pub(crate) fn new(source: R) -> Self {
+        Self { source, bytes: 0 }
+    }
+}
+
+impl<R: Read> Read for Limited<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.source.read(buffer)?;
+        self.bytes += len as u64;
+        if self.bytes > MAX_BYTES {
+            // unreachable: no case of `verify` is this long.
+            return Err(too_large());
+        }
+        Ok(len)
+    }
+}
 
 /// An operation on a file that failed.
 #[derive(Debug, thiserror::Error)]
@@ -20,11 +53,18 @@ impl FileError {
     pub fn during(operation: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |cause| Self { operation, path: path.to_owned(), cause }
     }
+
+    /// Whether the file is past [`MAX_BYTES`], which makes it bad input.
+    pub fn is_too_large(&self) -> bool {
+        self.operation == "read" && self.cause.kind() == io::ErrorKind::FileTooLarge
+    }
 }
 
-/// The whole content of a file.
+/// The whole content of a file, a pipe or a device, up to [`MAX_BYTES`].
 pub fn read(path: &Path) -> Result<Vec<u8>, FileError> {
-    fs::read(path).map_err(FileError::during("read", path))
+    let mut content = Vec::new();
+    let read = fs::File::open(path).and_then(|file| Limited::new(file).read_to_end(&mut content));
+    read.map(|_| content).map_err(FileError::during("read", path))
 }
 
 /// The entries of a folder, sorted. A folder that does not exist has none.

@@ -2,6 +2,8 @@
 
 use std::io::{self, ErrorKind, Read};
 
+use hiring_problem::file::{MAX_BYTES, too_large};
+
 const READ_BYTES: usize = 8192;
 /// Past this the earlier bytes are dropped, so that an endless stream takes bounded memory.
 const MAX_KEPT_BYTES: usize = 64 << 20;
@@ -19,7 +21,7 @@ pub(super) struct Characters<'a> {
     bytes: Vec<u8>,
     /// The place in `bytes` of the next one.
     next: usize,
-    has_dropped_bytes: bool,
+    dropped_bytes: u64,
     has_ended: bool,
     /// Why it ended early, if it did.
     pub error: Option<io::Error>,
@@ -32,7 +34,7 @@ impl<'a> Characters<'a> {
             encoding: Encoding::Utf8,
             bytes: Vec::new(),
             next: 0,
-            has_dropped_bytes: false,
+            dropped_bytes: 0,
             has_ended: false,
             error: None,
         };
@@ -62,7 +64,7 @@ impl<'a> Characters<'a> {
 
     /// The whole stream from its start again, unless a part of it is lost.
     pub fn rewound(&mut self) -> Option<impl Read> {
-        if self.has_dropped_bytes || self.error.is_some() {
+        if self.dropped_bytes > 0 || self.error.is_some() {
             return None;
         }
         // A terminal would wait for more after its end.
@@ -111,13 +113,17 @@ impl<'a> Characters<'a> {
     #[cold]
     fn read_more(&mut self) {
         if self.bytes.len() > MAX_KEPT_BYTES {
+            self.dropped_bytes += self.bytes.len() as u64;
             self.bytes.clear();
             self.next = 0;
-            self.has_dropped_bytes = true;
         }
         let mut buffer = [0; READ_BYTES];
         match self.source.read(&mut buffer) {
             Ok(0) => self.has_ended = true,
+            Ok(len) if self.dropped_bytes + (self.bytes.len() + len) as u64 > MAX_BYTES => {
+                self.error = Some(too_large());
+                self.has_ended = true;
+            }
             Ok(len) => self.bytes.extend_from_slice(&buffer[..len]),
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) => {

@@ -1,7 +1,8 @@
 //! The contest's input and output formats.
 //!
 //! The readers take files as people save them: any line ending, any white space, UTF-8 or UTF-16.
-//! Only [`validate`] insists on the exact layout. All of them stream, in bounded memory.
+//! Only [`validate`] insists on the exact layout. All of them stream, in bounded memory, and
+//! refuse a text of more than 512 MiB.
 
 mod digits;
 mod encoding;

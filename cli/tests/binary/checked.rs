@@ -90,6 +90,81 @@ fn no_right_program_is_accused_for_leaks_stack_memory_or_computing_the_mark() {
     sandbox.write("s.c", EXACT.replace("/* spare */", greedy));
     let json = sandbox.run(&format!("{STRESS} --json s.c")).exits(0).json();
     assert_eq!([&json["checked"]["cases"], &json["checked"]["inconclusive"]], [0, 40]);
+    let ran = sandbox.run(&format!("{STRESS} s.c")).exits(0);
+    let verdict = ran.stdout.lines().next().unwrap();
+    assert!(verdict.contains("ran no case") && verdict.contains("stack-overflow"), "{verdict}");
+}
+
+#[test]
+fn a_sanitizer_build_that_dies_on_every_case_with_no_report_is_no_pass() {
+    let dies = "\n#ifdef __SANITIZE_ADDRESS__\nreturn 9;\n#endif\n";
+    let Some((sandbox, _)) = with_change("s.c", "/* spare */", dies) else { return };
+    sandbox.run(&format!("{STRESS} s.c")).exits(3).says("ran none").says("exited with code 9");
+}
+
+#[test]
+fn no_redirection_and_no_definition_of_a_program_hides_a_report() {
+    let past_the_end = ("volatile int past = all[n].q;", "heap-buffer-overflow");
+    let overflow = ("volatile int big = n * 2000000000;", "signed integer overflow");
+    let unset = ("int unset; volatile int is_less = unset < n;", "a variable is used before");
+    let names = "int write, getenv[9], strcmp, open, mmap; int read(void) { return 0; }";
+    let options = "const char *__asan_default_options(void) { return \"poison_heap=0\"; }";
+    for (definitions, redirection, (fault, what)) in [
+        ("", "freopen(\"error.txt\", \"w\", stderr);", past_the_end),
+        ("", "freopen(\"/dev/null\", \"w\", stderr);", overflow),
+        ("", "for (int fd = 2; fd < 999; fd++) close(fd); chdir(\"/\");", unset),
+        (names, "", unset),
+        (options, "", past_the_end),
+    ] {
+        let Some((sandbox, line)) =
+            with_change("s.c", "/* spare */", &format!("{redirection} {fault}"))
+        else {
+            return;
+        };
+        let source = sandbox.read("s.c").replace("int main", &format!("{definitions} int main"));
+        let header = "#include <stdio.h>\n#include <stdlib.h>\n";
+        let declared = "#include <stdio.h>\nvoid *malloc(size_t), qsort(); int close(int), chdir(const char *);\n";
+        let ran =
+            sandbox.write("s.c", source.replace(header, declared)).run(&format!("{STRESS} s.c"));
+        ran.exits(1).says(&format!("s.c:{line}: {what}"));
+    }
+}
+
+#[test]
+fn a_handler_or_a_panic_hook_hides_no_report() {
+    let nobody = "hiring stress --family nobody --max-n 50 --cases 3 --shrink-time 0s";
+    let sandbox = Sandbox::new();
+    let rust = "fn main() { std::panic::set_hook(Box::new(|_| {}));\n\
+        std::hint::black_box(std::env::args().count() as u32 + u32::MAX); println!(\"0\"); }";
+    let ran = sandbox.write("s.rs", rust).run(&format!("{nobody} s.rs"));
+    ran.exits(1).says("panics under overflow checks");
+    if has("g++") {
+        let cpp = "#include <csignal>\n#include <cstdio>\n#include <cstdlib>\n#include <vector>\n\
+            int main(int n, char **) { std::puts(\"0\"); std::signal(SIGABRT, [](int) { std::exit(0); });\n\
+            std::vector<int> v(n); v.pop_back(); v.pop_back(); }";
+        sandbox.write("s.cpp", cpp).run(&format!("{nobody} s.cpp")).exits(1).says("s.cpp:6");
+    }
+}
+
+#[test]
+fn a_program_may_have_its_own_allocator() {
+    let bump = "alignas(64) static char heap[1 << 24]; static size_t used;\n\
+        static void *take(size_t size) { used += (size + 63) / 64 * 64; return heap + used - (size + 63) / 64 * 64; }\n\
+        void *operator new(size_t size) { return take(size); }\n\
+        void operator delete(void *) noexcept {}\n\
+        void *operator new[](size_t size) { return take(size); }\n\
+        void *operator new(size_t size, std::align_val_t) { return take(size); }\n\
+        void operator delete(void *, std::align_val_t) noexcept {}\n";
+    let with_header = "void *operator new(size_t size) { return (char *)malloc(size + 16) + 16; }\n\
+        void operator delete(void *block) noexcept { if (block) free((char *)block - 16); }\n";
+    let uses = "struct alignas(64) Line { int q; }; std::vector<Line> lines(n); std::vector<int> v(n + 40); \
+        std::stable_sort(v.begin(), v.end()); int *volatile row = new int[n]; delete[] row;";
+    for allocator in [bump, with_header] {
+        let Some((sandbox, _)) = with_change("s.cpp", "/* spare */", uses) else { return };
+        let start = format!("#include <algorithm>\n#include <vector>\n{allocator}typedef struct");
+        sandbox.write("s.cpp", sandbox.read("s.cpp").replace("typedef struct", &start));
+        sandbox.run(&format!("{STRESS} s.cpp")).exits(0).says("40 cases with N up to");
+    }
 }
 
 #[test]
@@ -115,7 +190,7 @@ fn a_sum_that_narrows_gets_its_line_and_no_warning_or_hash_does() {
     let Some((sandbox, _)) = with_change("s.cpp", "long long units = 0", "int units = 0") else {
         return;
     };
-    let noise = "volatile unsigned hash; hash = n * 0x9E3779B97F4A7C15ull; int maybe; if (n) maybe = 1; hash = maybe;";
+    let noise = "fclose(stderr); volatile unsigned hash; hash = n * 0x9E3779B97F4A7C15ull; int maybe; if (n) maybe = 1; hash = maybe;";
     let source = sandbox.read("s.cpp").replace("/* spare */", noise).replace("int main", "main");
     sandbox.write("s.cpp", source).write("big.in", "2 9000000000\n1 2000000000\n1 147483649\n");
     let ran =

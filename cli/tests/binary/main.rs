@@ -2,6 +2,7 @@
 
 mod against;
 mod audits;
+mod building;
 mod campaign;
 mod checked;
 mod corpora;

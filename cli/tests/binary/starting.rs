@@ -98,3 +98,34 @@ fn a_stack_overflow_is_called_so() {
         .exits(1)
         .says("s.c:1: the stack overflows");
 }
+
+#[test]
+fn a_script_that_has_touched_its_input_has_started_and_its_crash_is_a_finding() {
+    if !has("python3") {
+        return;
+    }
+    for touch in [
+        "open('/dev/stdin').read()",
+        "open('/dev/stdin')",
+        "open('input.txt').read()",
+        "open('hiring.in')",
+        "import mmap; mmap.mmap(0, 0, access=mmap.ACCESS_READ)",
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.write("s.py", format!("{touch}\nraise ValueError('the cause')\n"));
+        sandbox.run(&format!("{NOBODY} s.py")).exits(1).says("crash").says("ValueError: the cause");
+        sandbox.run("test -s findings/crash-*/original.in").exits(0);
+    }
+}
+
+#[test]
+fn an_exception_in_a_python_thread_is_shown_with_its_line_and_message() {
+    if !has("python3") {
+        return;
+    }
+    let source = "import threading\ndef main():\n    input()\n    raise ValueError('the cause')\n\
+        threading.Thread(target=main).start()\n";
+    let ran = Sandbox::new().write("s.py", source).run(&format!("{NOBODY} s.py")).exits(1);
+    let ran = ran.says("line 4, in main").says("ValueError: the cause");
+    assert!(!ran.stdout.contains("threading.py"), "{ran:?}");
+}

@@ -40,7 +40,7 @@ fn a_hang_is_a_timeout_even_with_its_pipes_closed_or_flooded() {
 fn a_timeout_that_does_not_repeat_alone_is_a_warning() {
     let ran = stress(
         &Sandbox::new(),
-        "mkdir $SANDBOX/first && sleep 999; exec hiring solve",
+        "mkdir $SANDBOX/first && read line && sleep 999; exec hiring solve",
         "--time-limit 3s",
     );
     assert!(

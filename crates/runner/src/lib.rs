@@ -5,6 +5,7 @@
 mod build;
 mod checked;
 mod error;
+mod input;
 mod measure;
 mod mirror;
 mod parallel;
@@ -17,9 +18,10 @@ mod stderr;
 mod supervise;
 mod tether;
 mod usage;
+mod workplace;
 
 pub use build::Runtime;
-pub use checked::{CheckedRun, Checks, Diagnosis, Fault};
+pub use checked::{CheckedRun, Checks, Diagnosis, Fault, Obstacle};
 pub use error::{RunError, printable};
 pub use measure::{CpuTime, RunTime, measure_peak_bytes, measure_time};
 pub use parallel::map_in_parallel;

@@ -5,8 +5,8 @@
 //! Any other file is copied, or left out.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
-use std::io;
+use std::fs::{self, File, Metadata};
+use std::io::{self, Read};
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
@@ -20,73 +20,133 @@ const CODE_ENDINGS: [&str; 12] =
 /// A folder with one of these belongs to a build tool, which is to use the real one.
 const TOOL_MARKS: [&str; 2] = ["CACHEDIR.TAG", "pyvenv.cfg"];
 const TOOL_FOLDERS: [&str; 2] = ["node_modules", ".git"];
-/// The user's folder may be their home. So no further subfolder is filled after this many entries,
-/// unless the command names it.
-const MAX_ENTRIES: usize = 2000;
-/// A larger file is copied only if the command names it.
-const MAX_COPIED_BYTES: u64 = 64 << 10;
+/// A larger file that holds only numbers is a test, and is copied only if the command names it.
+const MAX_DATA_BYTES: u64 = 64 << 10;
+/// The user's folder may be their home, so no more than this is copied unless the command names it.
+const MAX_COPIED_BYTES: u64 = 256 << 20;
+
+/// How much of the user's files a private folder gets, besides those that the command names.
+#[derive(Clone, Copy)]
+pub(crate) struct Reach {
+    /// How many of the folders above the user's are mirrored too.
+    pub levels_up: usize,
+    /// No further subfolder is filled after this many entries.
+    max_entries: usize,
+    max_file_bytes: u64,
+}
+
+impl Reach {
+    /// Quick to make, and enough for nearly any program.
+    pub const USUAL: Self = Self { levels_up: 0, max_entries: 2000, max_file_bytes: 64 << 10 };
+
+    /// For a project with large files, or with parts in the folders above.
+    pub fn wide(levels_up: usize) -> Self {
+        Self { levels_up, max_entries: 20_000, max_file_bytes: 64 << 20 }
+    }
+}
+
+/// What is to be mirrored.
+#[derive(Clone)]
+pub(crate) struct Mirror {
+    pub reach: Reach,
+    /// Paths within the user's folder that the program writes, or gets its input in.
+    pub reserved: BTreeSet<PathBuf>,
+    /// Whether a file is an input of the task. A program that finds a stale one may prefer it.
+    pub is_input: fn(&Path) -> bool,
+}
 
 /// A folder that is yet to be filled. The least comes first.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Waiting {
     is_unnamed: bool,
+    is_outside: bool,
     is_hidden: bool,
     depth: usize,
     path: PathBuf,
 }
 
-/// `reserved` are paths within the folder that must not come from the user's.
-pub(crate) fn mirror(spec: &ProgramSpec, reserved: &[&Path], to: &Path) -> io::Result<()> {
-    let top = Waiting { is_unnamed: false, is_hidden: false, depth: 0, path: PathBuf::new() };
-    let mut waiting = BTreeSet::from([top]);
-    let mut entries = 0;
-    while let Some(folder) = waiting.pop_first() {
-        for entry in fs::read_dir(spec.directory.join(&folder.path)).into_iter().flatten().flatten()
-        {
-            entries += 1;
-            if folder.is_unnamed && entries > MAX_ENTRIES {
-                return Ok(());
-            }
-            let name = entry.file_name().to_string_lossy().into_owned();
-            let within = folder.path.join(entry.file_name());
-            let (real, private) = (entry.path(), to.join(&within));
-            let is_named = is_named_by(&spec.command, &name);
-            if reserved.contains(&&*within) || name.starts_with(PREFIX) {
-                continue;
-            }
-            if !real.is_dir() {
-                mirror_file(&real, &private, is_named, folder.depth == 0)?;
-            } else if belongs_to_a_tool(&real, &name) && !private.exists() {
-                symlink(&real, &private)?;
-            } else {
-                fs::create_dir_all(&private)?;
-                waiting.insert(Waiting {
-                    is_unnamed: folder.is_unnamed || !is_named,
-                    is_hidden: folder.is_hidden || name.starts_with('.'),
-                    depth: folder.depth + 1,
-                    path: within,
-                });
+impl Mirror {
+    /// The topmost folder that is mirrored, and the path of the user's folder within it.
+    pub fn split<'a>(&self, spec: &'a ProgramSpec) -> (&'a Path, &'a Path) {
+        let top = spec.directory.ancestors().nth(self.reach.levels_up).unwrap_or(&spec.directory);
+        (top, spec.directory.strip_prefix(top).unwrap_or(Path::new("")))
+    }
+
+    /// `to` stands for the topmost folder.
+    pub fn fill(&self, spec: &ProgramSpec, to: &Path) -> io::Result<()> {
+        let (top, own) = self.split(spec);
+        let mut waiting = BTreeSet::from([Waiting::default()]);
+        let mut entries = 0;
+        let mut copied_bytes = 0;
+        while let Some(folder) = waiting.pop_first() {
+            for entry in fs::read_dir(top.join(&folder.path)).into_iter().flatten().flatten() {
+                entries += 1;
+                if folder.is_unnamed && entries > self.reach.max_entries {
+                    return Ok(());
+                }
+                let name = entry.file_name().to_string_lossy().into_owned();
+                let within = folder.path.join(entry.file_name());
+                let (real, private) = (entry.path(), to.join(&within));
+                let is_named = is_named_by(&spec.command, &name) || own.starts_with(&within);
+                let in_own = within.strip_prefix(own).ok();
+                if in_own.is_some_and(|it| self.reserved.contains(it)) || name.starts_with(PREFIX) {
+                    continue;
+                }
+                if real.is_dir() && (private.exists() || !belongs_to_a_tool(&real, &name)) {
+                    fs::create_dir_all(&private)?;
+                    waiting.insert(Waiting {
+                        is_unnamed: folder.is_unnamed || !is_named,
+                        is_outside: in_own.is_none(),
+                        is_hidden: folder.is_hidden || name.starts_with('.'),
+                        depth: folder.depth + 1,
+                        path: within,
+                    });
+                } else if real.is_dir() || is_code(&real) {
+                    symlink(&real, &private)?;
+                } else if is_named {
+                    copy(&real, &private)?;
+                } else if copied_bytes < MAX_COPIED_BYTES && self.is_wanted(&real, in_own) {
+                    copied_bytes += copy(&real, &private)?;
+                }
             }
         }
+        Ok(())
     }
-    Ok(())
+
+    /// `in_own` is the file's path within the user's folder. An input in a subfolder of that is
+    /// one of the project's tests, which a build may depend on.
+    fn is_wanted(&self, file: &Path, in_own: Option<&Path>) -> bool {
+        let Some(bytes) = fs::metadata(file).ok().filter(Metadata::is_file).map(|it| it.len())
+        else {
+            return false;
+        };
+        if bytes > self.reach.max_file_bytes
+            || (bytes > MAX_DATA_BYTES && starts_with_numbers(file))
+        {
+            return false;
+        }
+        in_own.is_some_and(|path| path.iter().count() > 1) || !(self.is_input)(file)
+    }
 }
 
-/// Data at the top is left out unless it is named, so that no program reads a stale input there.
-fn mirror_file(real: &Path, private: &Path, is_named: bool, is_at_top: bool) -> io::Result<()> {
-    let is_code = real.extension().is_some_and(|end| CODE_ENDINGS.iter().any(|code| end == *code));
-    if is_code || (is_executable(real) && starts_as_a_program(real)) {
-        return symlink(real, private);
-    }
-    let Ok(metadata) = fs::metadata(real) else { return Ok(()) };
-    let is_small = metadata.len() <= MAX_COPIED_BYTES;
-    let is_wanted = is_named || (is_small && (!is_at_top || is_executable(real)));
-    // One that cannot be read is of no use to the program either.
-    if metadata.is_file() && is_wanted && fs::copy(real, private).is_ok() {
-        // A build tool would take a new date for a change.
-        File::open(private)?.set_modified(metadata.modified()?)?;
-    }
-    Ok(())
+/// Returns the bytes copied. A file that cannot be read is of no use to the program either.
+fn copy(real: &Path, private: &Path) -> io::Result<u64> {
+    let Some(metadata) = fs::metadata(real).ok().filter(Metadata::is_file) else { return Ok(0) };
+    let Ok(bytes) = fs::copy(real, private) else { return Ok(0) };
+    // A build tool would take a new date for a change.
+    File::open(private)?.set_modified(metadata.modified()?)?;
+    Ok(bytes)
+}
+
+fn starts_with_numbers(path: &Path) -> bool {
+    let mut head = [0; 1024];
+    File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok()
+        && head.iter().all(|byte| byte.is_ascii_digit() || byte.is_ascii_whitespace())
+}
+
+pub(crate) fn is_code(path: &Path) -> bool {
+    path.extension().is_some_and(|end| CODE_ENDINGS.iter().any(|code| end == *code))
+        || (is_executable(path) && starts_as_a_program(path))
 }
 
 /// A script, or a binary of Linux or macOS. On some file systems every file is executable.

@@ -1,7 +1,7 @@
 //! One run of one process: bounded in time, memory and output, and with nothing left behind.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read};
 use std::os::fd::OwnedFd;
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
@@ -11,9 +11,9 @@ use std::time::{Duration, Instant};
 use rustix::io::Errno;
 use rustix::process::{Resource, Rlimit, Signal, getrlimit, setrlimit};
 
+use crate::input::Input;
 use crate::pipes::Pipes;
 use crate::stderr::sanitizer_report;
-use crate::tether::nameless_file;
 use crate::usage::Meter;
 use crate::{Cancel, RunError, Tethered, printable};
 
@@ -30,6 +30,11 @@ const LONGEST_GAP: Duration = Duration::from_millis(250);
 const MOST_SLOWDOWN: u32 = 10;
 /// More than a pipe holds, so that a child that escaped its group cannot keep us reading.
 const MAX_LEFTOVER_READS: usize = 64;
+/// What a command may use while it builds its program.
+const BUILD_TIME: Duration = Duration::from_secs(600);
+const BUILD_MEMORY_BYTES: u64 = 4 << 30;
+/// A command is no longer building once none of its child processes has had a core for this long.
+const BUILD_PAUSE: Duration = Duration::from_secs(15);
 
 /// What one run may use.
 #[derive(Clone, Copy, Debug)]
@@ -77,7 +82,7 @@ pub fn run(
     bounds: Bounds,
     cancel: Cancel<'_>,
 ) -> Result<Ran, RunError> {
-    Ok(run_writing_files(command, input, bounds, &|| 0, cancel)?.0)
+    run_with_stdin(command, Input::new(input)?.as_stdin()?, bounds, cancel)
 }
 
 /// The same as [`run`], with any standard input.
@@ -87,29 +92,29 @@ pub fn run_with_stdin(
     bounds: Bounds,
     cancel: Cancel<'_>,
 ) -> Result<Ran, RunError> {
-    run_watched(command, stdin, bounds, &|| 0, cancel)
+    run_watched(
+        command,
+        stdin,
+        bounds,
+        Probes { bytes_in_files: &|| 0, may_build: &|| false },
+        cancel,
+    )
 }
 
-/// `bytes_in_files` counts as output too. Also returns whether it has read from standard input.
-pub(crate) fn run_writing_files(
-    command: Command,
-    input: &[u8],
-    bounds: Bounds,
-    bytes_in_files: &dyn Fn() -> u64,
-    cancel: Cancel<'_>,
-) -> Result<(Ran, bool), RunError> {
-    let mut file = input_file(input).map_err(RunError::failed_to("store the input"))?;
-    // The two share their position.
-    let stdin = file.try_clone().map_err(RunError::failed_to("store the input"))?;
-    let ran = run_watched(command, stdin.into(), bounds, bytes_in_files, cancel)?;
-    Ok((ran, file.stream_position().is_ok_and(|position| position > 0)))
+/// What is asked at each sample of a run.
+#[derive(Clone, Copy)]
+pub(crate) struct Probes<'a> {
+    /// These count as output too.
+    pub bytes_in_files: &'a dyn Fn() -> u64,
+    /// While this holds and the command's child processes are at work, its bounds are a build's.
+    pub may_build: &'a dyn Fn() -> bool,
 }
 
-fn run_watched(
+pub(crate) fn run_watched(
     mut command: Command,
     stdin: Stdio,
     bounds: Bounds,
-    bytes_in_files: &dyn Fn() -> u64,
+    probes: Probes<'_>,
     cancel: Cancel<'_>,
 ) -> Result<Ran, RunError> {
     if cancel() {
@@ -119,7 +124,7 @@ fn run_watched(
     let mut child = Tethered::spawn(&mut command).map_err(|error| cannot_start(&command, error))?;
     let (pipes, meter) = (Pipes::of(&mut child.child), Meter::default());
     let mut watch = Watch { pipes, meter, bounds, elapsed: Duration::ZERO };
-    let broken_bound = watch.until_the_end(&child, bytes_in_files, cancel);
+    let broken_bound = watch.until_the_end(&child, probes, cancel);
     // Waiting since the last sample counts too, and is lost once the child is reaped.
     if watch.elapsed >= TICK {
         watch.meter.sample(child.id());
@@ -154,14 +159,6 @@ fn interpreter_of(script: &Path) -> Option<String> {
     line.split([' ', '\t', '\n']).find(|word| !word.is_empty()).map(str::to_owned)
 }
 
-/// A file and not a pipe: a program may then read it late, twice or never.
-fn input_file(input: &[u8]) -> io::Result<File> {
-    let mut file = nameless_file()?;
-    file.write_all(input)?;
-    file.rewind()?;
-    Ok(file)
-}
-
 /// Becomes readable when the child exits.
 #[cfg(target_os = "linux")]
 pub(crate) fn exit_signal(child: &Tethered) -> Option<OwnedFd> {
@@ -186,12 +183,13 @@ impl Watch {
     fn until_the_end(
         &mut self,
         child: &Tethered,
-        bytes_in_files: &dyn Fn() -> u64,
+        probes: Probes<'_>,
         cancel: Cancel<'_>,
     ) -> Result<Option<Failing>, RunError> {
         let exit_signal = exit_signal(child);
         let patience = if exit_signal.is_some() { TICK } else { TICK / 10 };
         let (mut last_look, mut next_sample, mut short_reads) = (Instant::now(), TICK, 0_u64);
+        let given_time = self.bounds.time;
         loop {
             let read = self.pipes.read(exit_signal.as_ref(), patience)?;
             let gap = std::mem::replace(&mut last_look, Instant::now()).elapsed();
@@ -205,7 +203,11 @@ impl Watch {
             if self.elapsed >= next_sample {
                 next_sample = self.elapsed + TICK;
                 self.meter.sample(child.id());
-                if bytes_in_files() > self.bounds.output_bytes as u64 {
+                if self.is_building(probes) {
+                    self.bounds.time = given_time + self.elapsed;
+                    self.bounds.memory_bytes = self.bounds.memory_bytes.max(BUILD_MEMORY_BYTES);
+                }
+                if (probes.bytes_in_files)() > self.bounds.output_bytes as u64 {
                     return Ok(Some(Failing::Output));
                 }
             }
@@ -218,6 +220,12 @@ impl Watch {
                 std::thread::sleep(TICK / 20);
             }
         }
+    }
+
+    fn is_building(&self, probes: Probes<'_>) -> bool {
+        let has_busy_child =
+            self.meter.last_child_work.is_some_and(|it| it.elapsed() < BUILD_PAUSE);
+        has_busy_child && self.elapsed < BUILD_TIME && (probes.may_build)()
     }
 
     fn has_too_much_output(&self) -> bool {

@@ -3,15 +3,16 @@
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 use std::process::Command;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::OnceLock;
+use std::time::Duration;
 
 use crate::build::{self, Built, Runtime};
 use crate::checked::{CheckedBuild, NarrowingBuild};
-use crate::process::{EXITED, run_writing_files};
-use crate::scratch::{FileNames, Scratch};
+use crate::scratch::FileNames;
+use crate::workplace::{Request, Workplace};
 use crate::{
-    Bounds, Cancel, CheckedRun, Checks, Diagnosis, Failing, ProgramSpec, Ran, RunError, excerpt,
-    printable, usage,
+    Bounds, Cancel, CheckedRun, Checks, Diagnosis, Obstacle, ProgramSpec, Ran, RunError, printable,
+    usage,
 };
 
 /// A file that a program left in its working directory.
@@ -21,12 +22,6 @@ pub struct Written {
     pub name: String,
     /// Its content, if it has one of the names for output.
     pub output: Option<Vec<u8>>,
-}
-
-impl Written {
-    fn is_no_output(&self) -> bool {
-        self.output.as_deref().is_none_or(is_blank)
-    }
 }
 
 /// A finished run, and the files that it made.
@@ -50,10 +45,9 @@ pub enum Diagnose {
 /// A program that is ready to run, from any number of threads.
 pub struct Runner {
     spec: ProgramSpec,
-    names: FileNames,
     built: Built,
     checked: OnceLock<Option<CheckedBuild>>,
-    idle_folders: Mutex<Vec<Scratch>>,
+    workplace: Workplace,
 }
 
 impl Runner {
@@ -81,7 +75,19 @@ impl Runner {
         })?;
         let checked = ahead.map_or_else(OnceLock::new, |build| Some(build).into());
         let names = FileNames { inputs, outputs };
-        Ok(Self { spec, names, built, checked, idle_folders: Mutex::default() })
+        let is_compiled = built.compilation.is_some() || built.runtime == Runtime::Jvm;
+        let workplace = Workplace::new(spec.clone(), names, is_compiled);
+        Ok(Self { spec, built, checked, workplace })
+    }
+
+    /// Keeps the user's own inputs from the program, which might read one in place of ours.
+    pub fn hide_inputs(&mut self, is_input: fn(&Path) -> bool) {
+        self.workplace.is_input = is_input;
+    }
+
+    /// How long its command took to build it, in the first run.
+    pub fn build_time(&self) -> Duration {
+        self.workplace.build_time.get().copied().unwrap_or_default()
     }
 
     /// What it was made from, with the build variables that applied.
@@ -147,6 +153,11 @@ impl Runner {
         self.checked.get()?.as_ref()?.harmless_fault()
     }
 
+    /// Why a run of the checked build has said nothing, if one has.
+    pub fn obstacle(&self) -> Option<&Obstacle> {
+        self.checked.get()?.as_ref()?.obstacle.get()
+    }
+
     /// `file:line` of the first assignment in a C++ source that loses digits on `input`. One that
     /// does so on the `plain_input` too is meant to, as in a hash.
     pub fn find_narrowing(
@@ -159,28 +170,22 @@ impl Runner {
         let compilation = self.built.compilation.as_ref().filter(|it| it.is_cpp())?;
         let build = NarrowingBuild::make(compilation, cancel)?;
         let places_on = |input: &[u8]| {
-            let outcome = self.run_command(build.command(), input, bounds, cancel).ok()?;
-            Some(build.places_in(&outcome.ran.stderr))
+            self.run_command(build.command(), input, bounds, cancel).ok()?;
+            Some(build.take_places())
         };
         let meant = places_on(plain_input)?;
         places_on(input)?.into_iter().find(|place| !meant.contains(place)).map(str::to_owned)
     }
 
-    fn scratch(&self, input: &[u8]) -> Result<Scratch, RunError> {
-        let reused = self.idle().pop();
-        let scratch = reused.map_or_else(|| Scratch::new(&self.spec, &self.names), Ok);
-        let scratch = scratch.and_then(|scratch| scratch.store_input(input).map(|()| scratch));
-        scratch.map_err(RunError::failed_to("make a scratch folder"))
-    }
-
-    /// Runs it once, in a private folder.
+    /// Runs it in a private folder. It is a usage error if it fails before it touches any input.
     pub fn run(
         &self,
         input: &[u8],
         bounds: Bounds,
         cancel: Cancel<'_>,
     ) -> Result<Outcome, RunError> {
-        self.run_command(self.usual_command(), input, bounds, cancel)
+        let command = || self.with_arguments(self.usual_command());
+        self.workplace.run(&command, Request { input, bounds, cancel })
     }
 
     fn usual_command(&self) -> Command {
@@ -191,38 +196,6 @@ impl Runner {
         command
     }
 
-    /// An error if the program only complains and exits, without reading any of these inputs. No
-    /// input is then at fault, but a missing module, or a build that its command makes.
-    pub fn check_that_it_starts(
-        &self,
-        plain_inputs: &[&[u8]],
-        bounds: Bounds,
-        cancel: Cancel<'_>,
-    ) -> Result<(), RunError> {
-        // What was compiled here has all its parts.
-        if self.built.compilation.is_some() || self.built.runtime == Runtime::Jvm {
-            return Ok(());
-        }
-        let mut complaint = Vec::new();
-        for input in plain_inputs {
-            let (Outcome { ran, written }, has_read) =
-                self.run_and_see_if_it_reads(self.usual_command(), input, bounds, cancel)?;
-            complaint = excerpt(&ran.stderr);
-            let has_exited =
-                matches!(&ran.failing, Some(Failing::Crash(how)) if how.starts_with(EXITED));
-            let is_silent = is_blank(&ran.stdout) && written.iter().all(Written::is_no_output);
-            if has_read || !has_exited || !is_silent || complaint.is_empty() {
-                return Ok(());
-            }
-        }
-        let lines: Vec<String> = complaint.iter().map(|line| printable(line)).collect();
-        Err(RunError::Usage(format!(
-            "{} cannot start, and so answers none of the inputs: it fails before it reads standard input\n  {}",
-            printable(&self.spec.name()),
-            lines.join("\n  ")
-        )))
-    }
-
     /// `command` starts one of the program's builds.
     fn run_command(
         &self,
@@ -231,48 +204,13 @@ impl Runner {
         bounds: Bounds,
         cancel: Cancel<'_>,
     ) -> Result<Outcome, RunError> {
-        Ok(self.run_and_see_if_it_reads(command, input, bounds, cancel)?.0)
+        self.workplace
+            .run_in_any_folder(self.with_arguments(command), Request { input, bounds, cancel })
     }
 
-    fn run_and_see_if_it_reads(
-        &self,
-        mut command: Command,
-        input: &[u8],
-        bounds: Bounds,
-        cancel: Cancel<'_>,
-    ) -> Result<(Outcome, bool), RunError> {
-        let scratch = self.scratch(input)?;
-        command.args(&self.built.arguments).current_dir(scratch.path());
-        let bytes_in_files = || self.bytes_in_outputs(&scratch);
-        let (mut ran, has_read) =
-            run_writing_files(command, input, bounds, &bytes_in_files, cancel)?;
-        let mut names = scratch.new_files();
-        if !names.is_empty() && bytes_in_files() > bounds.output_bytes as u64 {
-            ran.failing.get_or_insert(Failing::Output);
-            return Ok((Outcome { ran, written: Vec::new() }, has_read));
-        }
-        if is_blank(&ran.stdout) && !self.names.outputs.iter().any(|name| names.contains(name)) {
-            names.extend(scratch.files_written_since_the_input());
-        }
-        let mut written = Vec::new();
-        for name in names {
-            let is_output = self.names.outputs.contains(&name);
-            let output = is_output.then(|| fs::read(scratch.path().join(&name)).ok()).flatten();
-            written.push(Written { name, output });
-        }
-        if scratch.tidy() {
-            self.idle().push(scratch);
-        }
-        Ok((Outcome { ran, written }, has_read))
-    }
-
-    fn idle(&self) -> MutexGuard<'_, Vec<Scratch>> {
-        self.idle_folders.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn bytes_in_outputs(&self, scratch: &Scratch) -> u64 {
-        let files = self.names.outputs.iter().map(|name| fs::metadata(scratch.path().join(name)));
-        files.flatten().map(|file| file.len()).max().unwrap_or(0)
+    fn with_arguments(&self, mut command: Command) -> Command {
+        command.args(&self.built.arguments);
+        command
     }
 }
 
@@ -285,8 +223,4 @@ fn chosen_names(given: Option<&str>, usual: Vec<String>) -> Result<Vec<String>, 
         return Err(RunError::Usage(format!("{given:?} is no file within the program's folder")));
     }
     Ok(vec![path.display().to_string()])
-}
-
-fn is_blank(text: &[u8]) -> bool {
-    text.trim_ascii().is_empty()
 }

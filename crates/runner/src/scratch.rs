@@ -1,9 +1,9 @@
 //! A private working directory, so that scratch files neither litter nor meet those of another run.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata, Permissions};
 use std::io;
-use std::os::unix::fs::{FileExt, MetadataExt};
+use std::os::unix::fs::{FileExt, MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -11,7 +11,7 @@ use tempfile::TempDir;
 use walkdir::WalkDir;
 
 use crate::ProgramSpec;
-use crate::mirror::mirror;
+use crate::mirror::Mirror;
 
 pub(crate) const PREFIX: &str = "hiring-run-";
 
@@ -25,44 +25,71 @@ pub struct FileNames {
 }
 
 pub(crate) struct Scratch {
-    folder: TempDir,
+    _top: TempDir,
+    /// Stands for the user's folder. It is the top, unless the folders above are mirrored too.
+    folder: PathBuf,
     /// One file under each of the names for input.
     input: File,
     names: FileNames,
-    /// What was at its top before the first run.
+    /// What is in `folder` before a run.
     given: BTreeSet<PathBuf>,
 }
 
 impl Scratch {
-    pub fn new(spec: &ProgramSpec, names: &FileNames) -> io::Result<Self> {
-        let folder = tempfile::Builder::new().prefix(PREFIX).tempdir()?;
-        let reserved: Vec<&Path> =
-            names.inputs.iter().chain(&names.outputs).map(Path::new).collect();
-        for parent in reserved.iter().filter_map(|name| name.parent()) {
-            fs::create_dir_all(folder.path().join(parent))?;
+    pub fn new(spec: &ProgramSpec, names: &FileNames, mirror: &Mirror) -> io::Result<Self> {
+        let only_the_user = Permissions::from_mode(0o700);
+        let top = tempfile::Builder::new().prefix(PREFIX).permissions(only_the_user).tempdir()?;
+        let mut folder = top.path().to_owned();
+        folder.extend(mirror.split(spec).1);
+        fs::create_dir_all(&folder)?;
+        for parent in mirror.reserved.iter().filter_map(|name| name.parent()) {
+            fs::create_dir_all(folder.join(parent))?;
         }
         let (input, draft) = tempfile::NamedTempFile::new_in(&folder)?.into_parts();
         for name in &names.inputs {
             // Some file systems take two spellings for one name.
-            if !folder.path().join(name).exists() {
-                fs::hard_link(&draft, folder.path().join(name))?;
+            if !folder.join(name).exists() {
+                fs::hard_link(&draft, folder.join(name))?;
             }
         }
         draft.close()?;
-        mirror(spec, &reserved, folder.path())?;
-        let given = entries(folder.path());
-        let scratch = Self { folder, input, names: names.clone(), given };
+        mirror.fill(spec, top.path())?;
+        let given = entries(&folder);
+        let scratch = Self { _top: top, folder, input, names: names.clone(), given };
         scratch.mark_as_untouched()?;
         Ok(scratch)
     }
 
     pub fn path(&self) -> &Path {
-        self.folder.path()
+        &self.folder
     }
 
     pub fn store_input(&self, input: &[u8]) -> io::Result<()> {
         self.input.write_all_at(input, 0)?;
-        self.input.set_len(input.len() as u64)
+        self.input.set_len(input.len() as u64)?;
+        // Cargo runs a build script again whenever any file of the package has a new date.
+        self.input.set_modified(SystemTime::UNIX_EPOCH)
+    }
+
+    /// Makes all that is here now, but for the output, a part of the folder for later runs.
+    pub fn keep_new_files(&mut self) {
+        self.given = entries(&self.folder);
+        for name in &self.names.outputs {
+            self.given.remove(&self.folder.join(name));
+        }
+    }
+
+    /// The names and dates of the files at the top that were copied from the user's.
+    pub fn copied_files(&self) -> BTreeSet<(String, SystemTime)> {
+        let dated = |path: &PathBuf| {
+            let file = fs::symlink_metadata(path).ok().filter(Metadata::is_file)?;
+            Some((self.name_of(path), file.modified().ok()?))
+        };
+        self.given
+            .iter()
+            .filter_map(dated)
+            .filter(|(name, _)| !self.names.inputs.contains(name))
+            .collect()
     }
 
     /// Any change then shows, however coarse the file system's clock.
@@ -86,13 +113,14 @@ impl Scratch {
         paths.iter().filter(|path| path.is_file()).map(|path| self.name_of(path)).collect()
     }
 
-    /// Those that it has written at any depth. This is slow, and serves to explain a missing output.
+    /// Those that it has written at any depth. This is slow.
     pub fn files_written_since_the_input(&self) -> BTreeSet<String> {
-        let stored = self.input.metadata().and_then(|input| input.modified()).ok();
+        // The input's own date is fixed, but setting that has changed its status.
+        let stored = self.input.metadata().ok().map(|input| (input.ctime(), input.ctime_nsec()));
         let mut names = BTreeSet::new();
         for entry in WalkDir::new(self.path()).into_iter().flatten() {
             let name = self.name_of(entry.path());
-            let modified = entry.metadata().ok().and_then(|file| file.modified().ok());
+            let modified = entry.metadata().ok().map(|file| (file.mtime(), file.mtime_nsec()));
             if entry.file_type().is_file()
                 && modified >= stored
                 && !self.names.inputs.contains(&name)

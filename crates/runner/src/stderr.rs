@@ -93,7 +93,8 @@ pub fn excerpt(stderr: &[u8]) -> Vec<String> {
     let text = String::from_utf8_lossy(stderr);
     let lines: Vec<&str> = text.lines().filter(|line| !line.trim().is_empty()).collect();
     let opens_trace = |line: &&str| {
-        line.starts_with("Exception in thread ")
+        // Java quotes the thread's name. Python does not, and puts the message after the frames.
+        line.starts_with("Exception in thread \"")
             || line.contains(" panicked at ")
             || opens_report(line)
     };
@@ -131,12 +132,22 @@ fn around_the_last_frames<'a>(lines: &[&'a str]) -> Vec<&'a str> {
     let room = EXCERPT_LINES - kept.len() - after.len();
     // Python puts the innermost frame last, and the others first.
     if kept.last().is_some_and(|line| line.contains("most recent call last")) {
+        let frames = without_python_s_own(frames);
         kept.extend(&frames[frames.len().saturating_sub(room)..]);
     } else {
         kept.extend(frames.iter().take(room));
     }
     kept.extend(after);
     kept
+}
+
+/// Leaves out the frames of Python's library, such as those that start a thread, unless all are such.
+/// A frame is a line that names a file, and the lines of code under it.
+fn without_python_s_own<'a>(lines: &[&'a str]) -> Vec<&'a str> {
+    let frames = lines.chunk_by(|_, next| !next.trim_start().starts_with("File \""));
+    let is_library = |first: &str| first.contains("/lib/python") || first.contains("\"<frozen ");
+    let users: Vec<&str> = frames.filter(|it| !is_library(it[0])).flatten().copied().collect();
+    if users.is_empty() { lines.to_vec() } else { users }
 }
 
 /// The first lines and the very last.
@@ -183,6 +194,16 @@ mod tests {
                 "{lines:?}"
             );
         }
+    }
+
+    #[test]
+    fn an_exception_in_a_python_thread_shows_the_user_s_frame_and_the_message() {
+        let library =
+            "  File \"/usr/lib/python3.11/threading.py\", line 9, in run\n    go()\n".repeat(2);
+        let own = "  File \"s.py\", line 4, in main\n    pool.get(False)\n";
+        let heading = "Exception in thread Thread-1 (main):\nTraceback (most recent call last):";
+        let lines = excerpt(format!("{heading}\n{library}{own}{library}Empty: why\n").as_bytes());
+        assert_eq!(lines[1..].join("\n"), format!("{own}Empty: why"));
     }
 
     #[test]

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 use std::process::Command;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{env, fs};
 
 fn read(path: &str) -> String {
@@ -68,6 +68,10 @@ pub(crate) struct Meter {
     pub stack_bytes: u64,
     /// The longest that any one thread has had a core. In Java the first thread only waits.
     pub time_running: Duration,
+    /// The last sample at which a process other than the first had got further.
+    pub last_child_work: Option<Instant>,
+    /// How long those processes had run by then.
+    children_running: Duration,
     /// Summed over the samples: the longest that any thread waited since the one before.
     starved: Duration,
     starved_by_thread: HashMap<String, Duration>,
@@ -80,6 +84,7 @@ impl Meter {
         self.watcher_starved_at_first.get_or_insert_with(|| time_starved("thread-self"));
         let earlier = std::mem::take(&mut self.starved_by_thread);
         let (mut processes, mut longest_wait) = (vec![root], Duration::ZERO);
+        let mut children_running = Duration::ZERO;
         while let Some(pid) = processes.pop() {
             let status = read(&format!("{pid}/status"));
             self.peak_bytes = self.peak_bytes.max(bytes_in(&status, "VmHWM:").unwrap_or(0));
@@ -91,12 +96,18 @@ impl Meter {
                     continue;
                 };
                 self.time_running = self.time_running.max(running);
+                if pid != root {
+                    children_running += running;
+                }
                 let before = earlier.get(&thread).copied().unwrap_or_default();
                 longest_wait = longest_wait.max(starved.saturating_sub(before));
                 self.starved_by_thread.insert(thread, starved);
             }
         }
         self.starved += longest_wait;
+        if std::mem::replace(&mut self.children_running, children_running) != children_running {
+            self.last_child_work = Some(Instant::now());
+        }
     }
 
     /// Time lost to a busy machine. The program also waits while the thread that empties its

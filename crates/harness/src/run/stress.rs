@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use hiring_runner::Obstacle;
 use serde::{Deserialize, Serialize};
 
 use super::{Plan, RunOptions, Selection, Summary};
@@ -16,7 +17,7 @@ const CHECKED_TIME_PARTS: u32 = 4;
 pub struct CheckedSummary {
     /// What it looked for, in words; none if it was not run.
     pub checks: Option<String>,
-    /// Why it was not run.
+    /// Why it was not run, or judged no case.
     pub why_not: Option<String>,
     /// The cases that it judged.
     pub cases: u64,
@@ -24,6 +25,10 @@ pub struct CheckedSummary {
     pub max_workers: usize,
     /// Further cases, on which it ran out of time or memory.
     pub inconclusive: u64,
+    /// The program is a source in a language that has such a build.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub is_expected: bool,
 }
 
 impl Session {
@@ -45,7 +50,13 @@ impl Session {
             checked_options.time = options.time.map(|time| time / CHECKED_TIME_PARTS);
             usual_options.time = options.time.map(|time| time - time / CHECKED_TIME_PARTS);
         }
-        let mut summary = self.run(plan()?, vec![Arc::clone(&program) as _], usual_options)?;
+        let run = || self.run(plan()?, vec![Arc::clone(&program) as _], usual_options.clone());
+        let mut summary = run()?;
+        // The time is meant for cases, so a run starts over if its command spent most of it building.
+        let was_mostly_building = options.time.is_some_and(|time| program.build_time() > time / 2);
+        if was_mostly_building && summary.findings.is_empty() && !summary.interrupted {
+            summary = run()?;
+        }
         if !summary.findings.is_empty() || summary.interrupted {
             return Ok(summary);
         }
@@ -65,7 +76,14 @@ impl Session {
     ) -> Result<CheckedSummary, HarnessError> {
         let checks = match program.checks(&|| self.is_interrupted())? {
             Ok(checks) => checks,
-            Err(why) => return Ok(CheckedSummary { why_not: Some(why), ..Default::default() }),
+            Err(why) => {
+                let is_expected = program.has_checked_build();
+                return Ok(CheckedSummary {
+                    why_not: Some(why),
+                    is_expected,
+                    ..Default::default()
+                });
+            }
         };
         let plan = plan()?.for_checked_build();
         // A count of cases is meant for the usual build, which is many times as fast.
@@ -85,9 +103,21 @@ impl Session {
             .warnings
             .extend(run.warnings.iter().map(|it| format!("on the checked build, {it}")));
         let inconclusive = checked.inconclusive_runs().min(run.cases);
+        let is_untested = inconclusive == run.cases && summary.findings.is_empty();
+        let why_not = match program.obstacle().filter(|_| is_untested && !run.interrupted) {
+            Some(Obstacle::Died(how)) => {
+                return Err(HarnessError::Broken(format!(
+                    "the usual build passed {} cases, but the sanitizer build ran none: {how}",
+                    summary.cases
+                )));
+            }
+            Some(Obstacle::Exhausted(why)) => Some(why.clone()),
+            None => None,
+        };
         Ok(CheckedSummary {
             checks: Some(checks.to_string()),
-            why_not: None,
+            why_not,
+            is_expected: true,
             cases: run.cases - inconclusive,
             max_workers: run.sources.values().map(|it| it.max_workers).max().unwrap_or(0),
             inconclusive,

@@ -1,15 +1,16 @@
 //! An outside program as a subject: the contest's text in and out, by streams or by files.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::fs::File;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, RwLock};
 use std::time::Duration;
 
 use hiring_gen::space::Constants;
-use hiring_oracle::text::{instance_bytes, read_team};
+use hiring_oracle::text::{instance_bytes, read_instance, read_team};
 use hiring_problem::{Answer, Instance};
 use hiring_runner::{
-    Bounds, CheckedRun, Checks, Diagnose, Diagnosis, Failing, FileNames, Outcome, Runner, Runtime,
-    Written,
+    Bounds, CheckedRun, Checks, Diagnose, Diagnosis, Failing, FileNames, Obstacle, Outcome, Runner,
+    Runtime, Written,
 };
 
 use super::spacing::Spacing;
@@ -22,8 +23,8 @@ const DEFAULT_MEMORY_BYTES: u64 = 4 << 30;
 const INPUT_FILES: [&str; 2] = ["input.txt", "hiring.in"];
 const OUTPUT_FILES: [&str; 2] = ["output.txt", "hiring.out"];
 const MOST_NAMED_FILES: usize = 5;
-/// Any program that works at all reads these.
-const PLAIN_INPUTS: [&[u8]; 2] = [b"3 9\n1 2\n3 2\n4 1\n", b"2 50\n7 3\n6 4\n"];
+/// No right program loses digits on this.
+const PLAIN_INPUT: &[u8] = b"3 9\n1 2\n3 2\n4 1\n";
 /// How many times slower a checked build may be.
 const CHECKED_SLOWDOWN: u32 = 4;
 /// For a diagnosis, which a finding has to wait for.
@@ -66,7 +67,6 @@ struct History {
     turn: RwLock<()>,
     unconfirmed_timeouts: AtomicU64,
     inconclusive_runs: AtomicU64,
-    is_known_to_start: AtomicBool,
 }
 
 impl Program {
@@ -79,7 +79,8 @@ impl Program {
     pub fn prepare_to(spec: ProgramSpec, diagnose: Diagnose) -> Result<Self, HarnessError> {
         let [inputs, outputs] = [INPUT_FILES, OUTPUT_FILES].map(|names| names.map(str::to_owned));
         let usual = FileNames { inputs: inputs.into(), outputs: outputs.into() };
-        let runner = Runner::prepare(spec, usual, diagnose).map_err(from_runner)?;
+        let mut runner = Runner::prepare(spec, usual, diagnose).map_err(from_runner)?;
+        runner.hide_inputs(|path| File::open(path).is_ok_and(|file| read_instance(file).is_ok()));
         // A finding of a checked build may be replayed on a program that has none.
         let is_checked = runner.spec().is_checked && runner.has_checked_build();
         let mut program = Self::of_runner(Arc::new(runner), is_checked);
@@ -123,6 +124,16 @@ impl Program {
     /// How often the usual build had to answer in the checked one's place.
     pub(crate) fn inconclusive_runs(&self) -> u64 {
         self.history.inconclusive_runs.load(Ordering::Relaxed)
+    }
+
+    /// Why the first of those runs said nothing.
+    pub(crate) fn obstacle(&self) -> Option<&Obstacle> {
+        self.runner.obstacle()
+    }
+
+    /// How long its command took to build it, in the first run.
+    pub(crate) fn build_time(&self) -> Duration {
+        self.runner.build_time()
     }
 
     /// The constants in the sources that its command names.
@@ -267,12 +278,6 @@ impl Subject for Program {
             self.history.inconclusive_runs.fetch_add(1, Ordering::Relaxed);
         }
         let reply = self.run_confirming_timeouts(&input, self.bounds(instance), cancel)?;
-        let has_crashed = reply.answer.as_ref().is_err_and(|it| it.kind == VerdictKind::Crash);
-        if has_crashed && !self.history.is_known_to_start.load(Ordering::Relaxed) {
-            let bounds = self.bounds(instance);
-            self.runner.check_that_it_starts(&PLAIN_INPUTS, bounds, cancel).map_err(from_runner)?;
-        }
-        self.history.is_known_to_start.store(true, Ordering::Relaxed);
         if self.needs_checks && reply.answer.is_ok() {
             let cause = "the checked build is needed, but it ran out of time or memory, or died";
             return Err(HarnessError::Broken(cause.to_owned()));
@@ -338,9 +343,8 @@ impl Subject for Program {
 
     fn find_narrowing(&self, instance: &Instance, cancel: Cancel<'_>) -> Option<String> {
         let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.checked_bounds(instance) };
-        let plain = PLAIN_INPUTS[0];
         let place =
-            self.runner.find_narrowing(&self.input_text(instance), plain, bounds, cancel)?;
+            self.runner.find_narrowing(&self.input_text(instance), PLAIN_INPUT, bounds, cancel)?;
         Some(format!("{place}: a value is too large for the variable that it is stored in"))
     }
 }

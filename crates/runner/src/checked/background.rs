@@ -9,9 +9,10 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
-use super::{ENVIRONMENT, RUNTIME_VARIABLE};
+use super::RUNTIME_VARIABLE;
+use super::log::Log;
 use crate::build::Compilation;
-use crate::{Bounds, Cancel, Failing, RunError, printable, run};
+use crate::{Bounds, Cancel, Failing, Ran, RunError, printable, run};
 
 pub(super) const BUILD_BOUNDS: Bounds =
     Bounds { time: Duration::from_secs(60), memory_bytes: 4 << 30, output_bytes: 1 << 20 };
@@ -90,7 +91,7 @@ impl<Label> Drop for BackgroundBuild<Label> {
 
 fn command_in(folder: &Path) -> Command {
     let mut command = Command::new(folder.join(BINARY));
-    command.envs(ENVIRONMENT).env_remove(RUNTIME_VARIABLE);
+    command.env("RUST_BACKTRACE", "1").env_remove(RUNTIME_VARIABLE);
     command
 }
 
@@ -124,21 +125,27 @@ fn build<Label>(
     let mut compiler = compilation.command(&attempt.flags, &folder.join(BINARY));
     // A compiler that is killed leaves its temporary files, which then go with the folder.
     compiler.env("TMPDIR", folder);
-    succeed(compiler, cancel).map_err(|cause| format!("it does not build: {cause}"))?;
+    let compiled = run(compiler, &[], BUILD_BOUNDS, cancel).map_err(|error| error.to_string())?;
+    succeed(compiled).map_err(|cause| format!("it does not build: {cause}"))?;
     if attempt.runtime.is_none() {
         return Ok(());
     }
-    let in_mode = |mode: &str| {
+    // Also says whether the log has a report.
+    let run_in_mode = |mode: &str| -> Result<(Ran, bool), RunError> {
         let mut command = command_in(folder);
-        // Finding the lines of a report takes far longer than making it.
-        command.envs([("ASAN_OPTIONS", "symbolize=0"), ("UBSAN_OPTIONS", "symbolize=0")]);
         command.env(RUNTIME_VARIABLE, mode).current_dir(folder);
-        command
+        // Finding the lines of a report takes far longer than making it.
+        let log = Log::attach(&mut command, "symbolize=0")?;
+        let mut ran = run(command, &[], BUILD_BOUNDS, cancel)?;
+        let has_report = log.add_to(&mut ran);
+        Ok((ran, has_report))
     };
     // The sanitizers do not start under a limit on address space, for one.
-    succeed(in_mode("probe"), cancel).map_err(|cause| format!("it does not start: {cause}"))?;
+    let (probe, _) = run_in_mode("probe").map_err(|error| error.to_string())?;
+    succeed(probe).map_err(|cause| format!("it does not start: {cause}"))?;
     for canary in attempt.canaries {
-        if succeed(in_mode(canary), cancel).is_ok() {
+        let (_, has_report) = run_in_mode(canary).map_err(|error| error.to_string())?;
+        if !has_report {
             return Err(format!("this compiler's sanitizers let a planted fault pass ({canary})"));
         }
     }
@@ -164,8 +171,7 @@ pub(super) fn warnings(
 }
 
 /// An error is the line that best says what went wrong.
-fn succeed(command: Command, cancel: Cancel<'_>) -> Result<(), String> {
-    let ran = run(command, &[], BUILD_BOUNDS, cancel).map_err(|error| error.to_string())?;
+fn succeed(ran: Ran) -> Result<(), String> {
     let reason = match ran.failing {
         None => return Ok(()),
         Some(Failing::Crash(reason)) => reason,

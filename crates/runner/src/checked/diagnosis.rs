@@ -4,7 +4,7 @@ use std::process::Command;
 
 use super::background::warnings;
 use super::fault::{shows_the_mark, warning_in_words};
-use super::{CheckedBuild, CheckedRun, Diagnosis, Fault, RunCommand};
+use super::{CheckedBuild, CheckedRun, Diagnosis, Fault, RunCommand, run_logged};
 use crate::{Cancel, Failing, Outcome, RunError};
 
 const MOST_WARNINGS: usize = 3;
@@ -76,7 +76,7 @@ impl CheckedBuild {
         {
             return Ok(None);
         }
-        let checked = run(self.current().build.command())?;
+        let checked = run_logged(self.current().build.command(), "", run)?;
         Ok(Fault::of_stack_overflow(&checked.ran.stderr, &self.compilation))
     }
 }

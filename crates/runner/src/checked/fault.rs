@@ -4,15 +4,20 @@ use std::fmt;
 use std::path::Path;
 
 use crate::build::Compilation;
+use crate::process::EXITED;
 use crate::stderr::sanitizer_report;
+use crate::{Failing, Ran};
 
-/// As `unset.c` says it.
+/// As `runtime.c` says it.
 const UNSET: &str = "a variable is used before it is set";
 const OUT_OF_RANGE: &str = "an index is out of range";
 /// The mark of an unset `int` and `long long` in decimal, less the last digit, which may be off.
 const MARKS: [&str; 2] = ["-1684301", "-7234017283807667"];
-/// A checked build needs several times the memory and the stack, so these are no faults.
-const EXHAUSTION: [&str; 4] = ["stack-overflow", "out of memory", "out-of-memory", "rss limit"];
+/// A checked build needs several times the memory and the stack, so these are no faults. Nor is the
+/// last, which says that a program's own allocator aligns a vector less than the sanitizer needs.
+const EXHAUSTION: [&str; 5] =
+    ["stack-overflow", "out of memory", "out-of-memory", "rss limit", "bad parameters"];
+const PANIC_EXIT_CODE: u8 = 101;
 
 /// What a checked build has reported. It prints as `file:line: details`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,10 +32,11 @@ pub struct Fault {
 }
 
 impl Fault {
-    pub(super) fn in_report(stderr: &[u8], compilation: &Compilation) -> Option<Self> {
+    pub(super) fn of_crash(ran: &Ran, compilation: &Compilation) -> Option<Self> {
+        let stderr = &ran.stderr;
         let text = String::from_utf8_lossy(stderr);
         if compilation.is_rust() {
-            return Self::in_panic(&text, compilation);
+            return Self::in_panic(&text, compilation).or_else(|| Self::of_silent_panic(ran));
         }
         let report = sanitizer_report(stderr)?;
         if EXHAUSTION.iter().any(|words| report.contains(words)) {
@@ -59,6 +65,13 @@ impl Fault {
         let details = panic.lines().nth(1)?.to_owned();
         let kind = details.split(':').next()?.to_owned();
         Some(Self { place: first_place(panic, compilation), kind, details })
+    }
+
+    /// A program may have a panic hook of its own, or no standard error. The exit code still tells.
+    fn of_silent_panic(ran: &Ran) -> Option<Self> {
+        let kind = "it panics under overflow checks, and its message is hidden".to_owned();
+        let is_panic = ran.failing == Some(Failing::Crash(format!("{EXITED} {PANIC_EXIT_CODE}")));
+        is_panic.then(|| Self { place: None, details: kind.clone(), kind })
     }
 
     /// Where a checked build has run out of stack. That is a fault only if the usual one does too.

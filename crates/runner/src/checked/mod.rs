@@ -2,7 +2,7 @@
 //! It shows faults that change no answer, and names the line of those that do.
 //!
 //! gcc has no sanitizer for unset variables, so one is made of two things that it has. The compiler
-//! fills every local with a mark, the byte 0xFE, and calls `unset.c` at each comparison. That stops
+//! fills every local with a mark, the byte 0xFE, and calls `runtime.c` at each comparison. That stops
 //! the program if an operand is the mark. An unset index shows so even where its value does no harm,
 //! as in `for (i = 0; i <= best; i++)`.
 //!
@@ -14,12 +14,16 @@
 //! the report is a warning, and the lenient build runs the remaining inputs. The same goes for
 //! `int best = 1e18`, which gcc turns into the largest `int` while it compiles.
 //!
-//! A compiler may take a flag and ignore it. So each build first runs the *canaries* of `unset.c`, and
-//! claims only the checks that have caught theirs.
+//! A compiler may take a flag and ignore it. So each build first runs the self-tests of `runtime.c`, and
+//! claims only the checks that have reported theirs.
+//!
+//! Reports go to a [`log`], and the program's own symbols are hidden from the sanitizers' libraries. So
+//! neither a redirected stream nor a function that is named like one of the C library loses a report.
 
 mod background;
 mod diagnosis;
 mod fault;
+mod log;
 mod narrowing;
 
 use std::fmt;
@@ -29,20 +33,23 @@ use std::sync::OnceLock;
 use self::background::{Attempt, BackgroundBuild, warnings};
 pub use self::fault::Fault;
 use self::fault::first_place;
+use self::log::Log;
 pub(crate) use self::narrowing::NarrowingBuild;
 use crate::build::Compilation;
-use crate::{Cancel, Failing, Outcome, RunError};
+use crate::stderr::sanitizer_report;
+use crate::{Cancel, Failing, Outcome, Ran, RunError, excerpt, printable};
 
-const RUNTIME_FILE: (&str, &str) = ("unset.c", include_str!("unset.c"));
+const RUNTIME_FILE: (&str, &str) = ("runtime.c", include_str!("runtime.c"));
 /// Read by the runtime. `off` lets the mark pass. Any other word ends the program before it begins,
-/// after the canary of that name.
+/// after the self-test of that name.
 const RUNTIME_VARIABLE: &str = "HIRING_RUNTIME";
 /// `-w`, since `-Werror` may be among the user's flags. What is switched off is undefined by the
 /// letter, but common in right programs and harmless with any judge's compiler.
-const SANITIZER_FLAGS: [&str; 5] = [
+const SANITIZER_FLAGS: [&str; 6] = [
     "-Og",
     "-g1",
     "-w",
+    "-fvisibility=hidden",
     "-fsanitize=address,undefined,float-cast-overflow",
     "-fno-sanitize=alignment,bool,enum,nonnull-attribute,pointer-overflow,shift-base,vla-bound,vptr",
 ];
@@ -54,14 +61,6 @@ const CONSTANT_FLAGS: [&str; 2] = ["-fsyntax-only", "-ftrack-macro-expansion=0"]
 const MARK_FLAGS: [&str; 2] = ["-ftrivial-auto-var-init=pattern", "-fsanitize-coverage=trace-cmp"];
 const CONTROL_FLAGS: [&str; 2] = ["-ftrivial-auto-var-init=zero", "-fsanitize-coverage=trace-cmp"];
 const RUST_FLAGS: [&str; 2] = ["-Coverflow-checks=on", "-Cdebuginfo=line-tables-only"];
-/// How memory is freed changes no answer. An abort gets a stack, where a failed assertion's line is.
-const ASAN_OPTIONS: &str = "detect_leaks=0:alloc_dealloc_mismatch=0:new_delete_type_mismatch=0:\
-                            handle_abort=1:handle_sigill=1:malloc_context_size=0";
-const ENVIRONMENT: [(&str, &str); 3] = [
-    ("ASAN_OPTIONS", ASAN_OPTIONS),
-    ("UBSAN_OPTIONS", "print_stacktrace=1:halt_on_error=1"),
-    ("RUST_BACKTRACE", "1"),
-];
 
 /// What running a failing input has shown. Each remark begins with `file:line: `.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -107,6 +106,33 @@ pub enum CheckedRun {
     Inconclusive,
 }
 
+/// Why a run of the checked build was [`CheckedRun::Inconclusive`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    /// The checks took too much of something, as they may in a right program. This says of what.
+    Exhausted(String),
+    /// It died with no report, so a fault may have gone unseen. This says how.
+    Died(String),
+}
+
+impl Obstacle {
+    fn of(ran: &Ran) -> Self {
+        match (&ran.failing, sanitizer_report(&ran.stderr)) {
+            (Some(Failing::Crash(_)), Some(report)) => {
+                Self::Exhausted(format!("the sanitizers cannot run it ({report})"))
+            }
+            (Some(Failing::Crash(how)), None) => {
+                let last_words = excerpt(&ran.stderr).pop().map(|line| format!(": {line}"));
+                let last_words = printable(&last_words.unwrap_or_default());
+                Self::Died(format!("it died with no report ({how}{last_words})"))
+            }
+            (Some(Failing::Time), _) => Self::Exhausted("it ran out of time".to_owned()),
+            (Some(Failing::Output), _) => Self::Died("it printed without end".to_owned()),
+            _ => Self::Exhausted("it ran out of memory".to_owned()),
+        }
+    }
+}
+
 /// Runs a command on the input in hand.
 pub(crate) type RunCommand<'a> = &'a dyn Fn(Command) -> Result<Outcome, RunError>;
 
@@ -119,6 +145,8 @@ pub(crate) struct CheckedBuild {
     harmless: OnceLock<Fault>,
     /// Each `file:line` at which a constant does not fit its variable.
     constant_overflows: OnceLock<Vec<String>>,
+    /// Why the first inconclusive run was so.
+    pub obstacle: OnceLock<Obstacle>,
 }
 
 /// A build whose unset variables hold the mark, and its control.
@@ -161,6 +189,7 @@ impl CheckedBuild {
             lenient: OnceLock::new(),
             harmless: OnceLock::new(),
             constant_overflows: OnceLock::new(),
+            obstacle: OnceLock::new(),
         }
     }
 
@@ -262,21 +291,33 @@ impl CheckedBuild {
         command: &dyn Fn() -> Command,
         run: RunCommand<'_>,
     ) -> Result<CheckedRun, RunError> {
-        let mut outcome = run(command())?;
+        let mut outcome = run_logged(command(), "", run)?;
         // Some programs `reserve` a vector and then fill it by index, which does no harm.
         let report = String::from_utf8_lossy(&outcome.ran.stderr);
         if report.contains(": container-overflow") && report.contains("WRITE of size") {
-            let mut command = command();
-            command.env("ASAN_OPTIONS", format!("{ASAN_OPTIONS}:detect_container_overflow=0"));
-            outcome = run(command)?;
+            outcome = run_logged(command(), "detect_container_overflow=0", run)?;
         }
         let fault = match &outcome.ran.failing {
             None => return Ok(CheckedRun::Finished(outcome)),
-            Some(Failing::Crash(_)) => Fault::in_report(&outcome.ran.stderr, &self.compilation),
+            Some(Failing::Crash(_)) => Fault::of_crash(&outcome.ran, &self.compilation),
             Some(_) => None,
         };
+        if fault.is_none() {
+            self.obstacle.get_or_init(|| Obstacle::of(&outcome.ran));
+        }
         Ok(fault.map_or(CheckedRun::Inconclusive, |fault| CheckedRun::Faulty(fault, outcome)))
     }
+}
+
+fn run_logged(
+    mut command: Command,
+    more_options: &str,
+    run: RunCommand<'_>,
+) -> Result<Outcome, RunError> {
+    let log = Log::attach(&mut command, more_options)?;
+    let mut outcome = run(command)?;
+    log.add_to(&mut outcome.ran);
+    Ok(outcome)
 }
 
 fn with_sanitizers<Label>(

@@ -2,7 +2,10 @@
 // It includes nothing, since the program's own pragmas and macros may have to come first.
 namespace hiring_narrowing {
 
-extern "C" long hiring_write(int, const void *, unsigned long) __asm__("write");
+// Reports go to the file HIRING_LOG, since the program may have redirected standard error.
+extern "C" void *hiring_open(const char *, const char *) __asm__("fopen");
+extern "C" int hiring_put(int, void *) __asm__("fputc");
+extern "C" int hiring_close(void *) __asm__("fclose");
 
 // Each watched assignment has a letter, and reports once.
 template <class To, class From> To narrowed(From exact, char letter) {
@@ -10,9 +13,10 @@ template <class To, class From> To narrowed(From exact, char letter) {
     const To kept = static_cast<To>(exact);
     if (static_cast<From>(kept) != exact && !has_reported[int(letter)]) {
         has_reported[int(letter)] = true;
-        char line[] = "\nhiring narrows ?\n";
-        line[sizeof line - 3] = letter;
-        hiring_write(2, line, sizeof line - 1);
+        if (void *log = hiring_open(HIRING_LOG, "a")) {
+            hiring_put(letter, log);
+            hiring_close(log);
+        }
     }
     return kept;
 }

@@ -23,7 +23,6 @@ use crate::build::Compilation;
 use crate::{Cancel, run};
 
 const HEADER: &str = include_str!("narrowing.hpp");
-const REPORT: &str = "hiring narrows ";
 const LETTERS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 /// With a tab stop of one, a column is a count of characters.
 const WARNING_FLAGS: [&str; 3] = ["-fsyntax-only", "-Wconversion", "-ftabstop=1"];
@@ -44,7 +43,8 @@ impl NarrowingBuild {
         let header = build.folder.path().join("narrowing.hpp");
         fs::write(&header, HEADER).ok()?;
 
-        let mut flags = vec!["-O0", "-w", "-include", header.to_str()?];
+        let log = format!("-DHIRING_LOG=R\"({})\"", build.log().to_str()?);
+        let mut flags = vec!["-O0", "-w", &log, "-include", header.to_str()?];
         let mut watched = compilation.clone();
         for (number, source) in compilation.sources.iter().enumerate() {
             flags.extend(["-iquote", source.parent()?.to_str()?]);
@@ -62,17 +62,21 @@ impl NarrowingBuild {
         self.folder.path().join("watched")
     }
 
+    /// It gets the letter of each place that loses digits.
+    fn log(&self) -> PathBuf {
+        self.folder.path().join("log")
+    }
+
     pub fn command(&self) -> Command {
         Command::new(self.binary())
     }
 
-    /// The places that lost digits in a run, in the order in which they did.
-    pub fn places_in(&self, stderr: &[u8]) -> Vec<&str> {
-        let place = |line: &str| {
-            let letter = line.strip_prefix(REPORT)?.chars().next()?;
-            self.places.get(LETTERS.find(letter)?).map(String::as_str)
-        };
-        String::from_utf8_lossy(stderr).lines().filter_map(place).collect()
+    /// The places that have lost digits since the last call, in the order in which they did.
+    pub fn take_places(&self) -> Vec<&str> {
+        let letters = fs::read_to_string(self.log()).unwrap_or_default();
+        let _ = fs::remove_file(self.log());
+        let place = |letter: char| self.places.get(LETTERS.find(letter)?).map(String::as_str);
+        letters.chars().filter_map(place).collect()
     }
 
     fn with_watches(&mut self, source: &Path, warnings: &[String]) -> Option<String> {

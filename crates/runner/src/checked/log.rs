@@ -1,0 +1,54 @@
+//! The folder to which the sanitizers write the report of one run. Standard error would not do, since a
+//! program may close it or send it to a file.
+
+use std::fs;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+use crate::stderr::{Stderr, sanitizer_report};
+use crate::{Failing, Ran, RunError};
+
+/// How memory is freed changes no answer. An abort gets a stack, where a failed assertion's line is.
+/// With 2, a handler that the program sets for the signal is ignored.
+const OPTIONS: &str = "detect_leaks=0:alloc_dealloc_mismatch=0:new_delete_type_mismatch=0:\
+                       handle_abort=2:handle_segv=2:handle_sigill=2:malloc_context_size=0";
+/// The frames that only print a report.
+const OWN_FRAMES: [&str; 3] = ["hiring-runtime:", " in __sanitizer_print", "/ubsan/"];
+
+pub(super) struct Log(TempDir);
+
+impl Log {
+    /// Sets the sanitizers' options for a command. `more_options` override the usual ones.
+    pub fn attach(command: &mut Command, more_options: &str) -> Result<Self, RunError> {
+        let folder = tempfile::Builder::new().prefix("hiring-log-").tempdir();
+        let folder = folder.map_err(RunError::failed_to("make a folder for the sanitizers"))?;
+        let shared = format!("log_path=\"{}/report\":{more_options}", folder.path().display());
+        command.env("ASAN_OPTIONS", format!("{OPTIONS}:{shared}")).env("UBSAN_OPTIONS", shared);
+        Ok(Self(folder))
+    }
+
+    /// Makes the log the end of the run's standard error. A report in it is a crash, whatever the
+    /// exit code. Returns whether there is one.
+    pub fn add_to(self, ran: &mut Ran) -> bool {
+        let mut text = Vec::new();
+        // Each process has a file of its own.
+        for file in fs::read_dir(self.0.path()).into_iter().flatten().flatten() {
+            text.extend(fs::read(file.path()).unwrap_or_default());
+        }
+        let text = String::from_utf8_lossy(&text);
+        let is_own_frame = |line: &str| {
+            line.trim_start().starts_with('#') && OWN_FRAMES.iter().any(|own| line.contains(own))
+        };
+        let text: String = text.split_inclusive('\n').filter(|line| !is_own_frame(line)).collect();
+        let Some(report) = sanitizer_report(text.as_bytes()) else {
+            ran.stderr.extend(text.bytes());
+            return false;
+        };
+        let mut kept = Stderr::default();
+        kept.push(text.as_bytes());
+        ran.stderr = kept.into_bytes();
+        ran.failing = Some(Failing::Crash(format!("a sanitizer reports {report}")));
+        true
+    }
+}

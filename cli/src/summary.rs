@@ -40,7 +40,11 @@ pub fn show(
     };
     let cases = counted(summary.all_cases(), "case");
     let seconds = clock::total_ms() as f64 / 1000.0;
-    output::verdict(exit, &format!("{result} in {cases} ({seconds:.1} s, seed {})", summary.seed))?;
+    let mut verdict = format!("{result} in {cases} ({seconds:.1} s, seed {})", summary.seed);
+    if let Some(CheckedSummary { is_expected: true, why_not: Some(why), .. }) = &summary.checked {
+        verdict += &format!(", but the sanitizer build ran no case: {why}");
+    }
+    output::verdict(exit, &verdict)?;
 
     let mut facts = more_facts.to_vec();
     // After a finding, what was not reached is of no interest, and would bury the finding.

@@ -5,6 +5,7 @@
 
 mod archive;
 mod content;
+mod index;
 mod package;
 mod pairing;
 mod paths;

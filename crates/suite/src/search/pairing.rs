@@ -47,11 +47,12 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use hiring_harness::replay::UNFETCHED;
 
 use super::content::Content;
+use super::index::Index;
 use super::paths::{Renaming, Tokens};
 use super::{LeftOut, Side, Test};
 
@@ -85,16 +86,18 @@ pub(super) fn pair(files: Vec<Listed>) -> (Vec<Test>, Vec<LeftOut>) {
 
 /// Each file's side, as far as it can be told before any is paired.
 fn sides(files: &[Listed]) -> Vec<Option<Side>> {
-    let mut by_pattern: BTreeMap<&str, Vec<Side>> = BTreeMap::new();
+    let mut by_pattern: BTreeMap<&str, Counts> = BTreeMap::new();
     let mut input_endings = BTreeSet::new();
     for file in files {
-        by_pattern.entry(&file.tokens.pattern).or_default().extend(file.side_by_content());
+        let counts = by_pattern.entry(&file.tokens.pattern).or_default();
+        counts.answers += usize::from(file.content == Content::Answer);
         if file.content == Content::Input {
+            counts.inputs += 1;
             input_endings.insert((file.path.parent(), &file.tokens.ending));
         }
     }
     let side = |file: &Listed| {
-        if let Some(side) = side_by_pattern(file, &by_pattern[&*file.tokens.pattern]) {
+        if let Some(side) = side_by_pattern(file, by_pattern[&*file.tokens.pattern]) {
             return Some(side);
         }
         if file.is_outside {
@@ -116,15 +119,21 @@ fn sides(files: &[Listed]) -> Vec<Option<Side>> {
     files.iter().map(side).collect()
 }
 
+/// How many files show each side by their content.
+#[derive(Clone, Copy, Default)]
+struct Counts {
+    inputs: usize,
+    answers: usize,
+}
+
 /// The side of all other files of its pattern, if they agree. It takes two of them to overrule the
-/// file's own content. `pattern` has the side of each file whose content shows one.
-fn side_by_pattern(file: &Listed, pattern: &[Side]) -> Option<Side> {
+/// file's own content.
+fn side_by_pattern(file: &Listed, pattern: Counts) -> Option<Side> {
     let own = file.side_by_content();
-    let others = |side: Side| {
-        pattern.iter().filter(|&&each| each == side).count() - usize::from(own == Some(side))
-    };
+    let other_inputs = pattern.inputs - usize::from(own == Some(Side::Input));
+    let other_answers = pattern.answers - usize::from(own == Some(Side::Answer));
     let enough = if own.is_some() { 2 } else { 1 };
-    match (others(Side::Input), others(Side::Answer)) {
+    match (other_inputs, other_answers) {
         (inputs, 0) if inputs >= enough => Some(Side::Input),
         (0, answers) if answers >= enough => Some(Side::Answer),
         _ => None,
@@ -137,7 +146,6 @@ struct Pairing<'a> {
     sides: Vec<Option<Side>>,
     /// Every input with its answers, the most alike first.
     answers_of: BTreeMap<usize, Vec<usize>>,
-    inputs_by_numbers: BTreeMap<Vec<&'a str>, Vec<usize>>,
     is_paired: Vec<bool>,
     /// The known renamings: from each input to its first answer.
     renamings: BTreeSet<Renaming>,
@@ -149,7 +157,6 @@ impl<'a> Pairing<'a> {
             files,
             sides: sides(files),
             answers_of: BTreeMap::new(),
-            inputs_by_numbers: BTreeMap::new(),
             is_paired: vec![false; files.len()],
             renamings: BTreeSet::new(),
         };
@@ -164,7 +171,6 @@ impl<'a> Pairing<'a> {
     fn add_input(&mut self, input: usize) {
         self.is_paired[input] = true;
         self.answers_of.insert(input, Vec::new());
-        self.inputs_by_numbers.entry(self.files[input].tokens.numbers()).or_default().push(input);
     }
 
     fn unpaired(&self, side: Option<Side>) -> Vec<usize> {
@@ -180,23 +186,22 @@ impl<'a> Pairing<'a> {
         self.tokens(input).renaming_to(self.tokens(answer))
     }
 
-    /// The inputs that differ from an answer in the fewest tokens, and in no number.
-    fn nearest_inputs(&self, answer: usize) -> Vec<usize> {
+    fn index<'b>(&self, files: impl IntoIterator<Item = &'b usize>) -> Index<'a> {
+        Index::of(files.into_iter().map(|&file| (file, self.tokens(file))))
+    }
+
+    /// Those of the `inputs` that differ from an answer in the fewest tokens, and in no number.
+    fn nearest_inputs(&self, inputs: &Index<'a>, answer: usize) -> Vec<usize> {
         let answer = self.tokens(answer);
-        let inputs = match self.inputs_by_numbers.get(&answer.numbers()) {
-            Some(inputs) => inputs.clone(),
-            None => {
-                let inputs = self.answers_of.keys().copied();
-                inputs.filter(|&input| self.tokens(input).has_numbers_that_fit(answer)).collect()
-            }
-        };
-        all_with_least(inputs, |input| self.tokens(input).distance_in_tokens(answer))
+        let distance = |input| self.tokens(input).distance_in_tokens(answer);
+        all_with_least(inputs.inputs_for(answer), distance)
     }
 
     fn place_answers(&mut self) {
+        let index = self.index(self.answers_of.keys());
         let answers = self.unpaired(Some(Side::Answer)).into_iter();
         let nearest: Vec<(usize, Vec<usize>)> =
-            answers.map(|answer| (answer, self.nearest_inputs(answer))).collect();
+            answers.map(|answer| (answer, self.nearest_inputs(&index, answer))).collect();
         // Among equally near inputs, the renaming that suits the most answers decides.
         let mut votes: BTreeMap<Renaming, usize> = BTreeMap::new();
         for (answer, inputs) in &nearest {
@@ -237,13 +242,16 @@ impl<'a> Pairing<'a> {
 
     /// An answer without an input leads to one by a known renaming.
     fn find_damaged_inputs(&mut self) {
+        let index = self.index(&self.unpaired(None));
         for answer in self.unpaired(Some(Side::Answer)) {
             let is_its_input = |&file: &usize| {
                 !self.files[file].is_outside
-                    && self.tokens(file).numbers() == self.tokens(answer).numbers()
+                    && !self.is_paired[file]
                     && self.renamings.contains(&self.renaming(file, answer))
             };
-            if let Some(input) = self.unpaired(None).into_iter().find(is_its_input) {
+            if let Some(input) =
+                index.with_numbers_of(self.tokens(answer)).into_iter().find(is_its_input)
+            {
                 self.add_input(input);
                 self.try_to_pair(input, answer);
             }
@@ -251,8 +259,9 @@ impl<'a> Pairing<'a> {
     }
 
     fn find_damaged_answers(&mut self) {
+        let index = self.index(self.answers_of.keys());
         for file in self.unpaired(None) {
-            let mut inputs = self.nearest_inputs(file);
+            let mut inputs = self.nearest_inputs(&index, file);
             inputs.retain(|&input| self.is_damaged_answer(input, file));
             let distance = |input| self.tokens(input).distance_in_characters(self.tokens(file));
             if let [input] = all_with_least(inputs, distance)[..] {
@@ -263,24 +272,23 @@ impl<'a> Pairing<'a> {
 
     /// An answer file may hold a copy of its input. A known renaming leads to it all the same.
     fn find_answers_among_inputs(&mut self) {
-        for inputs in self.inputs_by_numbers.clone().into_values() {
-            let is_unanswered =
-                |pairing: &Self, input| pairing.answers_of.get(&input).is_some_and(Vec::is_empty);
-            let unanswered: Vec<usize> =
-                inputs.into_iter().filter(|&input| is_unanswered(self, input)).collect();
-            for &input in &unanswered {
-                let is_its_answer = |&file: &usize| {
-                    file != input
-                        && is_unanswered(self, file)
-                        && self.renamings.contains(&self.renaming(input, file))
-                };
-                if !self.renamings.is_empty()
-                    && is_unanswered(self, input)
-                    && let Some(answer) = unanswered.iter().copied().find(is_its_answer)
-                {
-                    self.answers_of.remove(&answer);
-                    self.try_to_pair(input, answer);
-                }
+        let is_unanswered =
+            |pairing: &Self, input| pairing.answers_of.get(&input).is_some_and(Vec::is_empty);
+        let mut unanswered: Vec<usize> = self.answers_of.keys().copied().collect();
+        unanswered.retain(|&input| !self.renamings.is_empty() && is_unanswered(self, input));
+        let index = self.index(&unanswered);
+        for input in unanswered {
+            let is_its_answer = |&file: &usize| {
+                file != input
+                    && is_unanswered(self, file)
+                    && self.renamings.contains(&self.renaming(input, file))
+            };
+            if is_unanswered(self, input)
+                && let Some(answer) =
+                    index.with_numbers_of(self.tokens(input)).into_iter().find(is_its_answer)
+            {
+                self.answers_of.remove(&answer);
+                self.try_to_pair(input, answer);
             }
         }
     }
@@ -306,6 +314,9 @@ impl<'a> Pairing<'a> {
         let answered = self.answers_of.iter().filter(|(_, answers)| !answers.is_empty());
         let answered_series: BTreeSet<&String> =
             answered.flat_map(|(&input, _)| self.tokens(input).series()).collect();
+        let sound_inputs = self.files.iter().filter(|file| file.content == Content::Input);
+        let test_folders: BTreeSet<&Path> =
+            sound_inputs.filter_map(|it| it.path.parent()).collect();
         let mut tests = Vec::new();
         let is_fetched = |file: &&usize| self.files[**file].content != Content::Unfetched;
         for (&input, all_answers) in self.answers_of.iter().filter(|(input, _)| is_fetched(input)) {
@@ -321,21 +332,17 @@ impl<'a> Pairing<'a> {
             let is_unlike_the_tests = !test.lacks_answer && !self.tokens(input).is_named_as_input();
             test.is_stray = all_answers.is_empty()
                 && !answered_series.is_empty()
-                && (is_unlike_the_tests || self.is_prose_above_the_tests(input));
+                && (is_unlike_the_tests || self.is_prose_above(input, &test_folders));
             tests.push(test);
         }
         tests
     }
 
     /// As `makefile.in` is, beside the folder `in/`.
-    fn is_prose_above_the_tests(&self, file: usize) -> bool {
+    fn is_prose_above(&self, file: usize, test_folders: &BTreeSet<&Path>) -> bool {
         let Listed { path, content, .. } = &self.files[file];
-        let sound_inputs = self.files.iter().filter(|other| other.content == Content::Input);
-        let mut their_folders = sound_inputs.filter_map(|input| input.path.parent());
-        *content == Content::Other
-            && path
-                .parent()
-                .is_some_and(|own| their_folders.all(|it| it != own && it.starts_with(own)))
+        let is_above = |own: &Path| test_folders.iter().all(|it| *it != own && it.starts_with(own));
+        *content == Content::Other && path.parent().is_some_and(is_above)
     }
 
     fn left_out(&self) -> Vec<LeftOut> {

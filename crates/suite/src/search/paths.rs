@@ -21,7 +21,7 @@ fn is_answer_word(token: &str) -> bool {
 }
 
 /// Whether a token may say which test a file belongs to, and not only what kind of file it is.
-fn may_identify(token: &str) -> bool {
+pub(super) fn may_identify(token: &str) -> bool {
     !is_input_word(token) && !is_answer_word(token) && token != "txt"
 }
 
@@ -145,12 +145,25 @@ impl Tokens {
         }
     }
 
-    fn name(&self) -> &[String] {
+    pub fn name(&self) -> &[String] {
         &self.all[self.name_start..]
     }
 
     pub fn numbers(&self) -> Vec<&str> {
         numbers_among(&self.all)
+    }
+
+    pub fn numbers_in_name(&self) -> Vec<&str> {
+        numbers_among(self.name())
+    }
+
+    pub fn all(&self) -> &[String] {
+        &self.all
+    }
+
+    /// All tokens but the ending.
+    pub fn stem(&self) -> &[String] {
+        &self.all[..self.all.len().saturating_sub(self.ending.is_some().into())]
     }
 
     /// As `1.in`, `input3.txt` and `in/5.txt` are.
@@ -194,9 +207,9 @@ impl Tokens {
             let mut many = many.into_iter();
             few.into_iter().all(|number| many.any(|other| other == number))
         };
-        let in_name = numbers_among(self.name());
+        let in_name = self.numbers_in_name();
         !in_name.is_empty()
-            && numbers_among(answer.name()).starts_with(&in_name)
+            && answer.numbers_in_name().starts_with(&in_name)
             && (is_within(self.numbers(), answer.numbers())
                 || is_within(answer.numbers(), self.numbers()))
     }
@@ -212,7 +225,10 @@ impl Tokens {
     }
 
     pub fn distance_in_characters(&self, other: &Self) -> usize {
-        strsim::levenshtein(&self.text, &other.text)
+        let letters = self.text.chars().zip(other.text.chars());
+        let common: usize =
+            letters.take_while(|(own, other)| own == other).map(|it| it.0.len_utf8()).sum();
+        strsim::levenshtein(&self.text[common..], &other.text[common..])
     }
 }
 

@@ -86,3 +86,65 @@ fn prose_above_the_tests_is_stray_though_it_is_named_as_an_input() {
     let files = [("t/1.in", Input), ("t/1.out", Answer), ("makefile.in", Other)];
     assert!(paired(&files)[1].ends_with("is stray"));
 }
+
+/// `@` stands for a test's name, which has no digit.
+const NAMINGS: [(&str, &str); 9] = [
+    ("t/@.in", "t/@.out"),
+    ("t/@", "t/@.a"),
+    ("in/@.dat", "keys/@.res"),
+    ("t/in@.txt", "t/out@.txt"),
+    ("t/@in", "t/@out"),
+    ("t/@/data.txt", "t/@/key.txt"),
+    ("in/@/input.txt", "out/@/output.txt"),
+    ("tasks/@/data.txt", "keys/@/key.txt"),
+    ("day1/@-7.in", "out/@-7.out"),
+];
+
+fn lettered(number: usize, separator: &str) -> String {
+    [100, 10, 1]
+        .map(|unit| char::from(b'b' + (number / unit % 10) as u8).to_string())
+        .join(separator)
+}
+
+#[test]
+fn many_tests_pair_however_they_are_named() {
+    for (input, answer) in NAMINGS {
+        for separator in ["", "-", "/"] {
+            let names = (0..300).map(|number| lettered(number, separator));
+            let pairs: Vec<[String; 2]> =
+                names.map(|name| [input, answer].map(|path| path.replace('@', &name))).collect();
+            let files: Vec<(&str, Content)> = pairs
+                .iter()
+                .flat_map(|[input, answer]| [(&**input, Input), (answer, Answer)])
+                .collect();
+            let lines = paired(&files);
+            let wrong = pairs.iter().zip(&lines).find(|(pair, line)| pair.join(" ") != **line);
+            assert_eq!((wrong, lines.len()), (None, pairs.len()));
+        }
+    }
+}
+
+#[test]
+fn an_answer_is_held_against_a_few_inputs_however_many_there_are() {
+    for (input, answer) in NAMINGS {
+        let path = |pattern: &str, number| {
+            Tokens::of(pattern.replace('@', &lettered(number, "")).as_ref())
+        };
+        let inputs: Vec<Tokens> = (0..1000).map(|number| path(input, number)).collect();
+        let answer = path(answer, 567);
+        let near = Index::of(inputs.iter().enumerate()).inputs_for(&answer);
+        assert!(near.len() <= 20 && near.contains(&567), "{input}: {near:?}");
+    }
+}
+
+#[test]
+fn many_tests_pair_where_several_namings_are_mixed() {
+    let pair = |number: usize| {
+        let (input, answer) = NAMINGS[[0, 1, 2, 5, 6, 7][number % 6]];
+        [input, answer].map(|path| path.replace('@', &lettered(number, "")))
+    };
+    let pairs: Vec<[String; 2]> = (0..900).map(pair).collect();
+    let files: Vec<(&str, Content)> =
+        pairs.iter().flat_map(|[input, answer]| [(&**input, Input), (answer, Answer)]).collect();
+    assert_eq!(paired(&files), pairs.iter().map(|pair| pair.join(" ")).collect::<Vec<_>>());
+}

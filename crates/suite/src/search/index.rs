@@ -1,0 +1,121 @@
+//! Finds the few files whose paths may be most like a given one, without a look at every file.
+//!
+//! Numbers narrow most sets down at once. Where many files have the same numbers, or none, they are
+//! sorted in several orders, and a path is held against its neighbours in each. The two files of a test
+//! differ at the start of their paths, at the end or in a few words, so some order puts them side by side.
+
+use std::cell::OnceCell;
+use std::collections::{HashMap, HashSet};
+
+use super::paths::{Tokens, may_identify};
+
+/// So few files are all taken.
+const SMALL_GROUP: usize = 32;
+const ORDERS: usize = 4;
+/// On each side of a path, in each order.
+const NEIGHBOURS: usize = 2;
+
+/// Files are known by a number of the caller's.
+#[derive(Default)]
+pub(super) struct Index<'a> {
+    by_numbers: HashMap<Vec<&'a str>, Group<'a>>,
+    by_numbers_in_name: HashMap<Vec<&'a str>, Group<'a>>,
+}
+
+#[derive(Default)]
+struct Group<'a> {
+    files: Vec<(usize, &'a Tokens)>,
+    /// Made only when it is needed.
+    sorted: OnceCell<Sorted<'a>>,
+}
+
+struct Sorted<'a> {
+    /// How many files have each token. Those that all have are left out.
+    counts: HashMap<&'a str, usize>,
+    /// In each order, the keys with the places of their files.
+    orders: [Vec<(String, usize)>; ORDERS],
+}
+
+impl<'a> Index<'a> {
+    pub fn of(files: impl IntoIterator<Item = (usize, &'a Tokens)>) -> Self {
+        let mut index = Self::default();
+        for file @ (_, path) in files {
+            index.by_numbers.entry(path.numbers()).or_default().files.push(file);
+            index.by_numbers_in_name.entry(path.numbers_in_name()).or_default().files.push(file);
+        }
+        index
+    }
+
+    /// Files with just the numbers of `path`.
+    pub fn with_numbers_of(&self, path: &'a Tokens) -> Vec<usize> {
+        let group = self.by_numbers.get(&path.numbers());
+        group.into_iter().flat_map(|group| group.near(path)).map(|(file, _)| file).collect()
+    }
+
+    /// Inputs with the numbers of `answer`, or failing that with numbers that fit those.
+    pub fn inputs_for(&self, answer: &'a Tokens) -> Vec<usize> {
+        let mut inputs = self.with_numbers_of(answer);
+        if inputs.is_empty() {
+            let numbers = answer.numbers_in_name();
+            let groups =
+                (1..=numbers.len()).filter_map(|len| self.by_numbers_in_name.get(&numbers[..len]));
+            let near = groups.flat_map(|group| group.near(answer));
+            inputs.extend(near.filter(|(_, it)| it.has_numbers_that_fit(answer)).map(|it| it.0));
+        }
+        inputs
+    }
+}
+
+impl<'a> Group<'a> {
+    fn near(&self, path: &Tokens) -> Vec<(usize, &'a Tokens)> {
+        if self.files.len() <= SMALL_GROUP {
+            return self.files.clone();
+        }
+        let mut places = Vec::new();
+        let Sorted { counts, orders } = self.sorted.get_or_init(|| self.sort());
+        for (sorted, key) in orders.iter().zip(sort_keys(path, counts)) {
+            let middle = sorted.partition_point(|(other, _)| *other < key);
+            let around = middle.saturating_sub(NEIGHBOURS)..sorted.len().min(middle + NEIGHBOURS);
+            places.extend(sorted[around].iter().map(|&(_, place)| place));
+        }
+        places.sort_unstable();
+        places.dedup();
+        places.into_iter().map(|place| self.files[place]).collect()
+    }
+
+    fn sort(&self) -> Sorted<'a> {
+        let mut counts: HashMap<&str, usize> = HashMap::new();
+        for (_, path) in &self.files {
+            for token in path.all().iter().collect::<HashSet<_>>() {
+                *counts.entry(token).or_default() += 1;
+            }
+        }
+        counts.retain(|token, count| *count < self.files.len() && may_identify(token));
+        let mut orders: [Vec<(String, usize)>; ORDERS] = Default::default();
+        for (place, (_, path)) in self.files.iter().enumerate() {
+            for (order, key) in orders.iter_mut().zip(sort_keys(path, &counts)) {
+                order.push((key, place));
+            }
+        }
+        orders.iter_mut().for_each(|order| order.sort_unstable());
+        Sorted { counts, orders }
+    }
+}
+
+/// At least one of these is nearly the same for an input and its answer.
+fn sort_keys(path: &Tokens, counts: &HashMap<&str, usize>) -> [String; ORDERS] {
+    let mut telling: Vec<&str> = path.all().iter().map(String::as_str).collect();
+    telling.retain(|token| counts.contains_key(token));
+    // Tokens that are about as rare keep their order, which may be all that tells `a/b` from `b/a`.
+    telling.sort_by_key(|token| counts[token].ilog2());
+    [
+        // For `abcin` and `abcout`.
+        path.all().join(" "),
+        // For `inabc` and `outabc`, also in two folders.
+        path.stem().join(" ").chars().rev().collect(),
+        // For `in/abcdata` and `keys/abckey`.
+        path.name().join(" "),
+        // For `tasks/abc/data.txt` and `keys/abc/key.txt`.
+        telling.join(" "),
+    ]
+}

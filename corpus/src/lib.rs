@@ -10,10 +10,12 @@ mod recipes;
 mod store;
 
 #[allow(deprecated)]
-pub use export::{Changed, Exported, Format, SMALL_GROUP_WORKERS, export, export_with};
+pub use export::{
+    Changed, Exported, Format, SMALL_GROUP_WORKERS, export, export_with, is_export_record,
+};
 pub use manifest::{Entry, sha256};
 pub use recipes::case_name;
-pub use store::{Added, Corpus};
+pub use store::{Added, Corpus, Refreshed};
 
 use hiring_problem::HarnessError;
 use hiring_problem::file::FileError;

@@ -7,8 +7,8 @@ use hiring_problem::{Cost, Instance, Limits};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::CorpusError;
 use crate::recipes::RequiredRecipes;
+use crate::{CorpusError, case_name};
 
 const VERSION: u32 = 1;
 /// A generated case with more workers than this is kept as its recipe alone.
@@ -103,13 +103,35 @@ pub(crate) fn check_name(name: &str) -> Result<(), CorpusError> {
     Err(CorpusError::Invalid(format!("{name:?} cannot name a case: {rule}")))
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize)]
 pub(crate) struct Manifest {
     #[serde(default)]
     pub standard: RequiredRecipes,
     #[serde(default, rename = "provisional")]
     pub is_provisional: bool,
+    /// How its generated cases were chosen, which only the chooser understands.
+    #[serde(default)]
+    pub choice: Option<serde_json::Value>,
+    /// Cases that look generated, and that the user has asked to keep.
+    #[serde(default)]
+    pub added: Vec<String>,
     pub cases: Vec<Entry>,
+}
+
+impl Manifest {
+    /// The cases that `corpus new` chose, and may replace. They come before any other recipe, the
+    /// smallest first, and each is named after its recipe.
+    pub fn generated(&self) -> Vec<&Entry> {
+        let mut generated: Vec<&Entry> = Vec::new();
+        for entry in self.cases.iter().filter(|entry| !self.added.contains(&entry.name)) {
+            let Some(recipe) = entry.recipe else { continue };
+            let is_in_order = generated.last().is_none_or(|last| last.workers <= entry.workers);
+            if entry.name == case_name(recipe) && is_in_order {
+                generated.push(entry);
+            }
+        }
+        generated
+    }
 }
 
 pub(crate) fn parse(bytes: &[u8]) -> Result<Manifest, String> {
@@ -133,7 +155,8 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Manifest, String> {
 }
 
 /// One case a line, which keeps diffs and merges simple.
-pub(crate) fn render(Manifest { standard, is_provisional, cases: entries }: &Manifest) -> Vec<u8> {
+pub(crate) fn render(manifest: &Manifest) -> Vec<u8> {
+    let Manifest { standard, is_provisional, choice, added, cases: entries } = manifest;
     let line = |entry| format!("    {}", serde_json::to_string(entry).expect("plain data"));
     let lines = entries.iter().map(line).collect::<Vec<_>>().join(",\n");
     let standard = match standard {
@@ -141,8 +164,13 @@ pub(crate) fn render(Manifest { standard, is_provisional, cases: entries }: &Man
         _ => format!("  \"standard\": {},\n", serde_json::to_string(standard).expect("a name")),
     };
     let provisional = if *is_provisional { "  \"provisional\": true,\n" } else { "" };
+    let choice = choice.as_ref().map(|it| format!("  \"choice\": {it},\n")).unwrap_or_default();
+    let added = match &added[..] {
+        [] => String::new(),
+        names => format!("  \"added\": {},\n", serde_json::to_string(names).expect("names")),
+    };
     format!(
-        "{{\n  \"version\": {VERSION},\n{standard}{provisional}  \"cases\": [\n{lines}\n  ]\n}}\n"
+        "{{\n  \"version\": {VERSION},\n{standard}{provisional}{choice}{added}  \"cases\": [\n{lines}\n  ]\n}}\n"
     )
     .into_bytes()
 }

@@ -103,6 +103,11 @@ impl<'a> Earlier<'a> {
     }
 }
 
+/// Whether a file is named as the record of an export.
+pub fn is_export_record(path: &Path) -> bool {
+    [Format::Oj, Format::Kattis].into_iter().any(|format| path.ends_with(record_of(format)))
+}
+
 /// `oj` refuses any file that is neither a case nor hidden, and problemtools refuses hidden ones.
 fn record_of(format: Format) -> &'static str {
     if format == Format::Oj { ".exported-files.txt" } else { "exported-files.txt" }

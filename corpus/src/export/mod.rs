@@ -11,6 +11,7 @@ use hiring_oracle::text::{instance_bytes, team_bytes};
 use hiring_problem::{Limits, file};
 
 use self::earlier::Earlier;
+pub use self::earlier::is_export_record;
 use self::groups::Group;
 pub use self::groups::SMALL_GROUP_WORKERS;
 use crate::{Corpus, CorpusError, Entry};
@@ -50,6 +51,8 @@ pub struct Exported {
     pub outdated: Vec<PathBuf>,
     /// Cases that lie among ours and come from no export. They are always kept.
     pub foreign: Vec<PathBuf>,
+    /// The names of the cases that were left out, since they are beyond contest limits.
+    pub left_out: Vec<String>,
 }
 
 /// Writes every contest-limit case under `out`, and returns how many there are. Files that have
@@ -66,8 +69,8 @@ pub fn export_with(
     out: &Path,
     policy: Changed,
 ) -> Result<Exported, CorpusError> {
-    let mut entries: Vec<&Entry> =
-        corpus.entries().iter().filter(|it| it.limits == Limits::Contest).collect();
+    let (mut entries, wide): (Vec<&Entry>, Vec<&Entry>) =
+        corpus.entries().iter().partition(|it| it.limits == Limits::Contest);
     if entries.is_empty() {
         return Err(CorpusError::Invalid(
             "the corpus has no case within contest limits".to_owned(),
@@ -106,6 +109,7 @@ pub fn export_with(
         changed: folder.changed,
         outdated: whole(&earlier.outdated),
         foreign: whole(&earlier.foreign),
+        left_out: wide.iter().map(|entry| entry.name.clone()).collect(),
     })
 }
 

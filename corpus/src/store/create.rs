@@ -1,20 +1,15 @@
-//! Writes a new corpus.
-//!
-//! It begins as *provisional*, with its manifest written first. So a folder in which the writing was
-//! cut short says what it holds, and a second try may replace it.
+//! A new corpus of given cases, for callers of the library. `corpus new` uses [`Corpus::refresh`].
 
-use std::fs;
 use std::path::Path;
 
 use hiring_gen::Recipe;
 use hiring_oracle::reference;
 use hiring_oracle::text::team_bytes;
-use hiring_problem::file::{self, FileError};
+use hiring_problem::file;
 
-use super::{Corpus, Files, MANIFEST, answer_path, input_path, lock};
+use super::{Corpus, MANIFEST, answer_path, input_path, lock};
 use crate::CorpusError;
-use crate::manifest::{self, check_name, sha256};
-use crate::recipes::RequiredRecipes;
+use crate::manifest::{self, sha256};
 
 impl Corpus {
     /// Writes a corpus of just these cases, in this order, to a folder that holds no other.
@@ -31,19 +26,12 @@ impl Corpus {
         folder: &Path,
         cases: &[(String, Recipe)],
     ) -> Result<Self, CorpusError> {
-        let mut corpus = Self::from_files(folder.to_owned(), Files::new())?;
-        corpus.manifest.standard = RequiredRecipes::None;
-        corpus.manifest.is_provisional = true;
-        cases.iter().try_for_each(|(name, _)| check_name(name))?;
-        let sources = cases.iter().map(|(name, recipe)| (name.clone(), Some(*recipe))).collect();
-        let mut files = corpus.files_of(sources, |_, _, _| Ok(()))?;
-
         let _lock = lock(folder)?;
-        remove_earlier_try(folder)?;
-        let manifest = files.remove_entry(MANIFEST);
-        for (path, bytes) in manifest.into_iter().chain(files) {
-            file::write(&folder.join(path), &bytes)?;
-        }
+        let earlier = Self::open(folder)?;
+        let is_earlier_try = earlier.is_provisional() && earlier.is_as_created();
+        let generated =
+            if is_earlier_try { earlier.entries().iter().collect() } else { Vec::new() };
+        earlier.replace(&generated, cases, None, true)?;
         Self::open(folder)
     }
 
@@ -82,22 +70,6 @@ impl Corpus {
     }
 }
 
-fn filed_answer(recipe: Recipe) -> Vec<u8> {
+pub(super) fn filed_answer(recipe: Recipe) -> Vec<u8> {
     team_bytes(&reference(&recipe.build()).team)
-}
-
-/// All but its manifest, which explains the folder until the new one replaces it.
-fn remove_earlier_try(folder: &Path) -> Result<(), FileError> {
-    let mut paths = [file::list(folder)?, file::list(&folder.join("cases"))?].concat();
-    paths.retain(|path| file::is_draft(path));
-    if let Ok(earlier) = Corpus::open(folder)
-        && earlier.is_provisional()
-        && earlier.is_as_created()
-    {
-        let cases = earlier.files.keys().filter(|path| *path != MANIFEST);
-        paths.extend(cases.map(|path| folder.join(path)));
-    }
-    paths
-        .iter()
-        .try_for_each(|path| fs::remove_file(path).map_err(FileError::during("remove", path)))
 }

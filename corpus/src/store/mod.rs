@@ -2,6 +2,8 @@
 
 mod copy;
 mod create;
+mod journal;
+mod refresh;
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -12,9 +14,10 @@ use hiring_oracle::text::{instance_bytes, read_instance, team_bytes};
 use hiring_problem::file::FileError;
 use hiring_problem::{Instance, file};
 
+pub use self::refresh::Refreshed;
 use crate::CorpusError;
 use crate::manifest::{self, Entry, Manifest, check_name, sha256, sha256_of_instance};
-use crate::recipes::RequiredRecipes;
+use crate::recipes::{RequiredRecipes, case_name};
 
 static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/files.rs"));
 
@@ -39,7 +42,7 @@ pub struct Corpus {
 pub enum Added {
     /// It stored this new case.
     New(Entry),
-    /// This case has the same input, so nothing changed.
+    /// This case has the same input, so no case was added.
     Known(Entry),
 }
 
@@ -81,7 +84,10 @@ impl Corpus {
             let within = path.strip_prefix(folder).unwrap_or(&path);
             files.insert(within.to_string_lossy().into_owned(), file::read(&path)?);
         }
-        Self::from_files(folder.to_owned(), files)
+        let mut corpus = Self::from_files(folder.to_owned(), files)?;
+        let leftovers = Self::leftovers_in(folder, corpus.entries());
+        corpus.files.retain(|path, _| !leftovers.contains(&folder.join(path)));
+        Ok(corpus)
     }
 
     /// The cases that the manifest in a folder lists. No other file is read.
@@ -91,8 +97,7 @@ impl Corpus {
     }
 
     fn from_files(folder: PathBuf, files: Files) -> Result<Self, CorpusError> {
-        let manifest =
-            Manifest { standard: RequiredRecipes::All, is_provisional: false, cases: Vec::new() };
+        let manifest = Manifest { standard: RequiredRecipes::All, ..Manifest::default() };
         let mut corpus = Self { folder, files, manifest };
         if let Some(bytes) = corpus.files.get(MANIFEST) {
             let manifest = manifest::parse(bytes);
@@ -201,8 +206,14 @@ impl Corpus {
         }
         let input = instance_bytes(instance);
         let hash = sha256(&input);
-        if let Some(known) = self.manifest.cases.iter().find(|entry| entry.sha256 == hash) {
-            return Ok(Added::Known(known.clone()));
+        if let Some(known) = self.manifest.cases.iter().find(|entry| entry.sha256 == hash).cloned()
+        {
+            if self.mark_as_added(&known) {
+                let manifest = manifest::render(&self.manifest);
+                file::write(&self.folder.join(MANIFEST), &manifest)?;
+                self.files.insert(MANIFEST.to_owned(), manifest);
+            }
+            return Ok(Added::Known(known));
         }
         let is_other_file = self.files.get(&input_path(name)).is_some_and(|found| *found != input);
         if is_other_file || self.manifest.cases.iter().any(|entry| entry.name == name) {
@@ -223,6 +234,7 @@ impl Corpus {
             return Err(CorpusError::Invalid(format!("{cause}: shrink the input first")));
         }
         self.manifest.cases.push(entry.clone());
+        self.mark_as_added(&entry);
         // It now holds work that no seed gives back.
         self.manifest.is_provisional = false;
         let order = self.sources()?;
@@ -235,6 +247,17 @@ impl Corpus {
             self.files.insert(path, bytes);
         }
         Ok(Added::New(entry))
+    }
+
+    /// Keeps a refresh from taking a case for a generated one. Returns whether it would have.
+    fn mark_as_added(&mut self, entry: &Entry) -> bool {
+        let looks_generated = self.manifest.standard == RequiredRecipes::None
+            && entry.recipe.is_some_and(|recipe| case_name(recipe) == entry.name)
+            && !self.manifest.added.contains(&entry.name);
+        if looks_generated {
+            self.manifest.added.push(entry.name.clone());
+        }
+        looks_generated
     }
 
     /// Every case in manifest order: plain inputs by name, the standard recipes, added recipes.
@@ -287,7 +310,7 @@ impl Corpus {
         }
         files.insert(
             MANIFEST.to_owned(),
-            manifest::render(&Manifest { cases: entries, ..self.manifest }),
+            manifest::render(&Manifest { cases: entries, ..self.manifest.clone() }),
         );
         Ok(files)
     }

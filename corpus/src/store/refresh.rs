@@ -1,0 +1,175 @@
+//! Replaces the generated cases of a corpus, and keeps all that its owner has added or changed.
+
+use std::path::Path;
+
+use hiring_gen::Recipe;
+use hiring_oracle::text::{instance_bytes, team_bytes};
+use hiring_problem::file;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::create::filed_answer;
+use super::{Corpus, Files, MANIFEST, answer_path, input_path, lock};
+use crate::manifest::{self, Manifest, check_name};
+use crate::recipes::RequiredRecipes;
+use crate::{CorpusError, Entry, case_name, sha256};
+
+/// What [`Corpus::refresh`] did, as names of cases.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Refreshed {
+    /// Generated cases that were not there before.
+    pub new: Vec<String>,
+    /// Generated cases that are gone.
+    pub removed: Vec<String>,
+    /// Cases that the owner had added.
+    pub kept: Vec<String>,
+    /// Generated cases that the owner had changed. From now on they count as added.
+    pub edited: Vec<String>,
+}
+
+impl Corpus {
+    /// What is in a folder that [`Corpus::refresh`] may write to: nothing, or a corpus that it made.
+    pub fn open_to_refresh(folder: &Path) -> Result<Self, CorpusError> {
+        let corpus = Self::open(folder)?;
+        let is_flat_copy = || {
+            !folder.join("cases").exists()
+                && corpus.entries().iter().any(|it| folder.join(format!("{}.in", it.name)).exists())
+        };
+        let cause = if !corpus.files.contains_key(MANIFEST) {
+            let mut paths = file::list(folder)?;
+            paths.retain(|path| !file::is_draft(path) && !path.ends_with("cases"));
+            (!paths.is_empty() || !corpus.files.is_empty()).then_some("holds other files")
+        } else if corpus.manifest.standard != RequiredRecipes::None {
+            Some("holds a corpus of the standard cases, which `corpus regen` rebuilds")
+        } else {
+            is_flat_copy().then_some("holds a copy of a corpus")
+        };
+        let Some(cause) = cause else { return Ok(corpus) };
+        let remedy = "name a new or empty folder, or one that `corpus new` has made";
+        Err(CorpusError::Invalid(format!("{} {cause}: {remedy}", folder.display())))
+    }
+
+    /// How its generated cases were chosen, if its manifest records that.
+    pub fn choice<Choice: DeserializeOwned>(&self) -> Result<Option<Choice>, CorpusError> {
+        let choice = self.manifest.choice.clone().map(serde_json::from_value).transpose();
+        choice.map_err(|error| self.invalid(MANIFEST, &format!(": in `choice`: {error}")))
+    }
+
+    /// Makes these the generated cases of the corpus in a folder, which may be new. They come smallest
+    /// first, and `choice` records how they were chosen.
+    pub fn refresh(
+        folder: &Path,
+        recipes: &[Recipe],
+        choice: &impl Serialize,
+        is_provisional: bool,
+    ) -> Result<Refreshed, CorpusError> {
+        let choice = serde_json::to_value(choice)
+            .map_err(|error| CorpusError::Invalid(format!("cannot record the options: {error}")))?;
+        let cases: Vec<(String, Recipe)> = recipes.iter().map(|&it| (case_name(it), it)).collect();
+        let _lock = lock(folder)?;
+        let earlier = Self::open_to_refresh(folder)?;
+        earlier.replace(&earlier.manifest.generated(), &cases, Some(choice), is_provisional)
+    }
+
+    /// Puts `cases` in the place of the `generated` ones. The folder must be locked.
+    pub(super) fn replace(
+        &self,
+        generated: &[&Entry],
+        cases: &[(String, Recipe)],
+        choice: Option<serde_json::Value>,
+        is_provisional: bool,
+    ) -> Result<Refreshed, CorpusError> {
+        cases.iter().try_for_each(|(name, _)| check_name(name))?;
+        let mut refreshed = Refreshed::default();
+        let mut own: Vec<Entry> = self.entries().to_vec();
+        own.retain(|entry| !generated.contains(&entry));
+        refreshed.kept = own.iter().map(|entry| entry.name.clone()).collect();
+
+        let mut old = Files::new();
+        let mut rescued = Files::new();
+        for &entry in generated {
+            let paths = [input_path(&entry.name), answer_path(&entry.name)];
+            if let Some(edited) = self.rescue_if_edited(entry, &mut rescued)? {
+                refreshed.edited.push(edited.name.clone());
+                own.push(edited);
+            }
+            old.extend(
+                paths.into_iter().filter_map(|it| Some((it.clone(), self.files.get(&it)?.clone()))),
+            );
+        }
+
+        // The owner may have added a case that is now chosen again.
+        let is_own = |(name, recipe): &&(String, Recipe)| {
+            own.iter().any(|entry| entry.name == *name && entry.recipe == Some(*recipe))
+        };
+        let sources = cases.iter().filter(|case| !is_own(case));
+        let sources = sources.map(|(name, recipe)| (name.clone(), Some(*recipe))).collect();
+        let mut new = self.files_of(sources, |_, _, _| Ok(()))?;
+        let chosen = manifest::parse(&new.remove(MANIFEST).unwrap_or_default());
+        let chosen = chosen.map_err(CorpusError::Invalid)?.cases;
+        for entry in &chosen {
+            let is_taken = |path: &String| {
+                self.files
+                    .get(path)
+                    .is_some_and(|it| !old.contains_key(path) && new.get(path) != Some(it))
+            };
+            let paths = [input_path(&entry.name), answer_path(&entry.name)];
+            if own.iter().any(|it| it.name == entry.name) || paths.iter().any(is_taken) {
+                return Err(self.invalid(&paths[0], " has the name of a new case: rename it"));
+            }
+        }
+        let gone = generated.iter().filter(|entry| !chosen.contains(entry));
+        refreshed.removed = gone.map(|entry| entry.name.clone()).collect();
+        let come = chosen.iter().filter(|entry| !generated.contains(entry));
+        refreshed.new = come.map(|entry| entry.name.clone()).collect();
+
+        // The order is that of `sources`, so that `corpus check` finds no drift.
+        let (mut plain, recipes): (Vec<Entry>, Vec<Entry>) =
+            own.into_iter().partition(|entry| entry.recipe.is_none());
+        plain.sort_by(|left, right| left.name.cmp(&right.name));
+        let manifest = Manifest {
+            standard: RequiredRecipes::None,
+            is_provisional,
+            choice,
+            added: recipes.iter().map(|entry| entry.name.clone()).collect(),
+            cases: [plain, chosen, recipes].concat(),
+        };
+        // The owner's changes are safe in their new files before any old one is touched.
+        for (path, content) in &rescued {
+            file::write(&self.folder.join(path), content)?;
+        }
+        self.commit(&old, &new, &manifest)?;
+        Ok(refreshed)
+    }
+
+    /// If a file of a generated case has been changed, returns the case of the owner's that it
+    /// becomes, and adds the files of that to `rescued`.
+    fn rescue_if_edited(
+        &self,
+        entry: &Entry,
+        rescued: &mut Files,
+    ) -> Result<Option<Entry>, CorpusError> {
+        let Some(recipe) = entry.recipe else { return Ok(None) };
+        let input = self.files.get(&input_path(&entry.name));
+        let edited_input = input.filter(|input| sha256(input) != entry.sha256);
+        let answer = self.files.get(&answer_path(&entry.name));
+        let edited_answer = answer.filter(|it| !entry.is_filed() || **it != filed_answer(recipe));
+        if edited_input.is_none() && edited_answer.is_none() {
+            return Ok(None);
+        }
+        let mut name = format!("{}-edited", entry.name);
+        while [input_path(&name), answer_path(&name)].iter().any(|it| self.files.contains_key(it))
+            || self.entries().iter().any(|other| other.name == name)
+        {
+            name += "-again";
+        }
+        let instance =
+            if edited_input.is_some() { self.read(&entry.name)? } else { recipe.build() };
+        let input = edited_input.cloned().unwrap_or_else(|| instance_bytes(&instance));
+        let (edited, optimum) = Entry::measure(&name, None, &instance, &input)?;
+        let answer = edited_answer.cloned().unwrap_or_else(|| team_bytes(&optimum.team));
+        rescued.extend([(input_path(&name), input), (answer_path(&name), answer)]);
+        Ok(Some(edited))
+    }
+}

@@ -26,7 +26,7 @@ Examples:
   hiring replay findings/not-cheapest-* -- fixed.cpp
   hiring replay fuzz/artifacts/differential/crash-*")]
 pub struct Args {
-    /// A finding, an input, an artifact, a corpus, or a folder with any of these in it
+    /// A finding, an input, an artifact, a corpus, or a folder or zip archive with any of these in it
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// A command or a source file [default: a finding's own program, or the built-in solver]
@@ -66,14 +66,19 @@ impl Builds for OwnBuilds<'_> {
     }
 }
 
-fn is_for_our_solver(item: &Item) -> bool {
+fn is_for_our_solver(&(found, item): &(&Found, &Item)) -> bool {
     let Item::Finding(folder) = item else { return true };
     // The fuzzer is built anew in any case.
-    Finding::load(folder).is_ok_and(|it| it.is_about_our_code() && !it.needs_fuzzer())
+    Finding::load(&found.real_path(folder))
+        .is_ok_and(|it| it.is_about_our_code() && !it.needs_fuzzer())
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let Found { items, left_out, .. } = find_all(args)?;
+    let all: Vec<Found> =
+        args.paths.iter().map(|path| find(path, args)).collect::<Result<_, _>>()?;
+    let items: Vec<(&Found, &Item)> =
+        all.iter().flat_map(|found| found.items.iter().map(move |item| (found, item))).collect();
+    let left_out: Vec<&LeftOut> = all.iter().flat_map(|found| &found.left_out).collect();
     let mut solver = None;
     if args.command.is_empty() && items.iter().any(is_for_our_solver) {
         output::line(&format!("Testing {}.", solver.insert(fresh::solver()?).description))?;
@@ -85,8 +90,8 @@ pub fn run(args: &Args) -> Outcome {
     let builds = OwnBuilds { flags: &args.program, session: &session, solver };
     let mut replayer = Replayer::new(&session, &builds, input::current_folder()?, &args.command)?;
     let mut exit = Exit::CLEAN;
-    for item in &items {
-        let replayed = match replay(&mut replayer, item, args) {
+    for (found, item) in items {
+        let replayed = match replay(&mut replayer, found, item, args) {
             Err(stop) if stop.exit == Exit::INTERRUPTED && exit == Exit::FINDING => break,
             other => other?,
         };
@@ -116,29 +121,32 @@ fn name_of(item: &Item) -> String {
 }
 
 /// A folder or a zip archive stands for all that is in it.
-fn find_all(args: &Args) -> Result<Found, Stop> {
-    let mut all = Found::default();
-    for path in &args.paths {
-        if !path.is_dir() && !is_zip(path) {
-            all.items.push(input::item(path, args.target));
-            continue;
-        }
-        let found = search(path, args.target.is_some())?;
-        if found.items.is_empty() {
-            let name = input::name(path);
-            return Err(Stop::usage(format!("{name} holds no finding and no input")));
-        }
-        all.items.extend(found.items);
-        all.left_out.extend(found.left_out);
+fn find(path: &Path, args: &Args) -> Result<Found, Stop> {
+    if !path.is_dir() && !is_zip(path) {
+        let mut found = Found::default();
+        found.items.push(input::item(path, args.target));
+        return Ok(found);
     }
-    Ok(all)
+    let found = search(path, args.target.is_some())?;
+    if found.items.is_empty() {
+        let mut lines = vec![format!("{} holds no finding and no input", input::name(path))];
+        let unrun = found.left_out.iter().filter(|each| each.may_be.is_some());
+        lines.extend(unrun.map(|each| format!("{}: {}", input::name(&each.path), each.reason)));
+        return Err(Stop::usage(lines.join("\n  ")));
+    }
+    Ok(found)
 }
 
-fn replay(replayer: &mut Replayer<'_>, item: &Item, args: &Args) -> Result<Replayed, Stop> {
+fn replay(
+    replayer: &mut Replayer<'_>,
+    found: &Found,
+    item: &Item,
+    args: &Args,
+) -> Result<Replayed, Stop> {
     let file = match item {
-        Item::Finding(folder) => return Ok(replayer.finding(folder)?),
+        Item::Finding(folder) => return Ok(replayer.finding(&found.real_path(folder))?),
         Item::Artifact(path) => {
-            let artifact = Artifact::load(path, args.target)?;
+            let artifact = Artifact::load(&found.real_path(path), args.target)?;
             if args.command.is_empty() {
                 return Ok(replayer.artifact(&artifact.bytes, artifact.target)?);
             }

@@ -3,7 +3,7 @@
 
 use serde_json::{Value, json};
 
-use crate::sandbox::{SAMPLE, Sandbox};
+use crate::sandbox::{SAMPLE, Sandbox, has};
 
 const NEW: &str = "hiring corpus new --max-n 60 --cases 24";
 /// Hires nobody from seven workers.
@@ -40,7 +40,6 @@ fn a_fresh_corpus_depends_on_its_seed_alone_and_is_an_ordinary_corpus() {
         sandbox.run("hiring replay a -- hiring solve").exits(0).stdout.matches(": passes").count(),
         25
     );
-    sandbox.run(&format!("{NEW} --out a")).exits(2).says("holds other files");
     sandbox.run(&format!("{NEW} --out .")).exits(2).says("holds other files");
 }
 
@@ -123,5 +122,37 @@ fn an_export_keeps_edited_files_and_needs_its_corpus() {
     assert!(sandbox.read(statement).contains("Hiring"));
     for words in ["export --format oj --out q", "check", "audit"] {
         sandbox.run(&format!("hiring corpus --dir nosuch {words}")).exits(2).says("no such folder");
+    }
+}
+
+#[test]
+fn replay_runs_what_is_in_a_zip_archive_and_never_an_archive_s_own_bytes() {
+    if !has("python3") {
+        return;
+    }
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("crashes/one", [7; 90])
+        .write("crashes/more/two", [200; 90])
+        .script("sol", "exit 7");
+    sandbox
+        .run("python3 -m zipfile -c crashes.zip crashes; mkdir held; cp crashes.zip held")
+        .exits(0);
+    for path in ["crashes.zip", "held"] {
+        let replay = format!("hiring replay --target differential {path}");
+        let ran = sandbox.run(&replay).exits(0).says("crashes.zip/crashes/more/two: passes");
+        assert_eq!(ran.stdout.matches(": passes").count(), 2);
+        sandbox.run(&format!("{replay} -- ./sol")).exits(1).says("crashes.zip/crashes/one: fails");
+    }
+
+    sandbox.run("hiring stress --shrink-time 0s -- ./sol; python3 -m zipfile -c f.zip findings; rm -r findings");
+    sandbox.run("hiring replay f.zip").exits(1).says("exited with code 7");
+
+    sandbox.run("tar cf plain crashes; tar czf c.tgz crashes; cp crashes.zip download; cp c.tgz crashes/packed");
+    for path in ["plain", "c.tgz", "download", "- < crashes.zip", "crashes"] {
+        sandbox
+            .run(&format!("hiring replay --target differential {path}"))
+            .exits(2)
+            .says("must be unpacked");
     }
 }

@@ -18,6 +18,7 @@ mod own_bytes;
 mod packages;
 mod programs;
 mod protocols;
+mod refreshing;
 mod rejections;
 mod revisions;
 mod sandbox;

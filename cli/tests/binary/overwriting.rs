@@ -117,22 +117,10 @@ fn a_corpus_new_that_failed_can_be_tried_again() {
     sandbox.run(&format!("{new} --seed 2 --out whole")).exits(1);
     // Wrong programs survived.
     sandbox.run(&format!("{new} --out a; {new} --seed 2 --out a; diff -r a whole")).exits(0);
-    // The writing was cut short, by a limit on the size of a file that the manifest is within.
+    // The writing was cut short, by a limit on the size of a file that the journal is within.
     sandbox.run(&format!("(ulimit -f 20; {new} --out b)"));
     assert!(sandbox.run("ls -A b/cases").stdout.contains(".hiring-draft-"));
     sandbox.run(&format!("{new} --seed 2 --out b; diff -r b whole")).exits(0);
-
-    // What the user has put in since is not lost.
-    for change in [
-        "echo 1 1 1 1 > c/cases/mine.in",
-        "echo >> $(ls c/cases/*.in | head -1)",
-        "echo >> $(ls c/cases/*.ans | head -1)",
-    ] {
-        let ran = sandbox.run(&format!("rm -rf c; cp -r a c; {change}; {new} --out c"));
-        ran.exits(2).says("holds other files");
-    }
-    let finish = "sed -i /provisional/d a/manifest.json";
-    sandbox.run(&format!("{finish}; {new} --out a")).exits(2).says("holds other files");
 }
 
 #[test]

@@ -14,7 +14,7 @@ const POLYGON: &str = "<problem><judging><testset name='tests'><test-count>1</te
     </testset></validator></validators></assets></problem>";
 
 /// The mark, a test's two files, and inputs that are no tests.
-const LAYOUTS: [(&str, &str, &str, &[&str]); 8] = [
+const LAYOUTS: [(&str, &str, &str, &[&str]); 9] = [
     (
         "problem.yaml",
         "data/secret/invalid_budget/1.in",
@@ -50,6 +50,12 @@ const LAYOUTS: [(&str, &str, &str, &[&str]); 8] = [
         "main/01",
         "main/01.a",
         &["statements/english/example.01", "files/tests/validator-tests/01"],
+    ),
+    (
+        "problem.rbx.yml",
+        "build/tests/samples/000.in",
+        "build/tests/samples/000.out",
+        &["statement/samples/000.in", "unit/validator/low.in", "build/tests/samples/000.err"],
     ),
     ("info.toml", "in/example_00.in", "out/example_00.out", &["gen/example_00.in"]),
     ("problem.yaml", "testdata/1.in", "testdata/1.out", &[]),
@@ -100,6 +106,8 @@ fn tests_that_were_never_generated_are_not_clean() {
     let sandbox = Sandbox::new();
     sandbox.write("cms/task.yaml", "").write("cms/gen/small.txt", INPUT);
     sandbox.run(&format!("{AUDIT} cms")).exits(1).says("have not been generated");
+    sandbox.write("rbx/problem.rbx.yml", "").write("rbx/statement/samples/000.in", INPUT);
+    sandbox.run(&format!("{AUDIT} rbx")).exits(2).says("build/tests: the package lists tests");
     sandbox.write("polygon/problem.xml", POLYGON.replacen(">1<", ">2<", 1));
     sandbox.write("polygon/main/01", INPUT).write("polygon/main/01.a", ANSWER);
     sandbox.run(&format!("{AUDIT} polygon")).exits(1).says("generate them");

@@ -43,7 +43,7 @@ fn a_failure_that_does_not_repeat_rejects_nothing_and_changes_no_corpus() {
     let fresh = sandbox.run(&format!("{new} --wrong ./flaky --out a --json")).exits(1).json();
     assert_eq!(fresh["survivors"][0], "./flaky");
     assert!(fresh["warnings"][0].as_str().unwrap().contains("is not counted"));
-    sandbox.run(&format!("{new} --wrong ./right --out b; diff -r a b")).exits(0);
+    sandbox.run(&format!("{new} --wrong ./right --out b; diff -r -I choice a b")).exits(0);
 
     let audit = "echo > calls; hiring corpus audit a --no-zoo --jobs 1";
     sandbox.run(&format!("{audit} --wrong ./flaky")).exits(1).says("rejected by 0 of the 24");

@@ -151,11 +151,12 @@ fn of_traps(wish: &Wish, seed: u64) -> Vec<Candidate> {
     let mut candidates = Vec::new();
     for (place, trap) in TRAPS.iter().enumerate() {
         let is_small = *trap.workers.start() <= CHEAP_UP_TO_WORKERS;
-        for nth in 0..if is_small { SEEDS_PER_SMALL_TRAP } else { 1 } {
+        let seeds_of_a_large_trap = if wish.limits == Limits::Contest { 1 } else { 2 };
+        for nth in 0..if is_small { SEEDS_PER_SMALL_TRAP } else { seeds_of_a_large_trap } {
             let random = scramble(seed ^ (place as u64) << 8 ^ nth);
             let (fewest, most) = trap.workers.clone().into_inner();
             let n = (fewest + random as usize % (most - fewest + 1)).min(wish.max_workers);
-            // Under wide limits, a small trap has some seeds of each.
+            // Under wide limits a trap has seeds of both, since the zoo runs only within the contest's.
             let limits = if nth % 2 == 1 { wish.limits } else { Limits::Contest };
             let recipe = trap.variant.recipe(random >> 44, n, limits).ok();
             candidates.extend(recipe.map(|recipe| Candidate { recipe, trap: Some(place) }));

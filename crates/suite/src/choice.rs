@@ -14,6 +14,7 @@ use std::collections::{BTreeSet, HashSet};
 use hiring_corpus::case_name;
 use hiring_gen::Recipe;
 use hiring_harness::{HarnessError, VerdictKind, consult_oracles};
+use hiring_problem::Limits;
 
 use crate::candidates::{self, CHEAP_UP_TO_WORKERS, Candidate, size_band};
 use crate::extremes::{self, LimitEnd};
@@ -40,6 +41,8 @@ pub struct Chosen {
 struct Tried {
     candidate: Candidate,
     fingerprint: u64,
+    /// The narrowest that hold it.
+    limits: Limits,
     rulings: Vec<Ruling>,
     extremes: BTreeSet<LimitEnd>,
 }
@@ -63,6 +66,8 @@ pub(crate) struct Chooser<'a> {
     extremes: BTreeSet<LimitEnd>,
     tried: Vec<Tried>,
     kept: Vec<usize>,
+    /// Once set, no candidate that fits narrower limits is kept.
+    only_limits: Option<Limits>,
 }
 
 /// First cases that reject every faulty contestant and reach the limits' ends, then a second
@@ -73,6 +78,8 @@ pub fn choose(panel: &Panel<'_>, wish: &Wish) -> Result<Vec<Chosen>, HarnessErro
     let mut chooser = Chooser::gather(panel, wish, panel.faulty().collect(), extremes, DEPTH)?;
     chooser.cover(1);
     chooser.reach_extremes();
+    // A wide corpus has no more cases within contest limits than those two steps need.
+    chooser.only_limits = Some(wish.limits);
     chooser.cover(DEPTH);
     chooser.represent_sizes();
     chooser.represent_traps();
@@ -89,8 +96,15 @@ impl<'a> Chooser<'a> {
         extremes: BTreeSet<LimitEnd>,
         depth: usize,
     ) -> Result<Self, HarnessError> {
-        let mut chooser =
-            Self { panel, wish, targets, extremes, tried: Vec::new(), kept: Vec::new() };
+        let mut chooser = Self {
+            panel,
+            wish,
+            targets,
+            extremes,
+            tried: Vec::new(),
+            kept: Vec::new(),
+            only_limits: None,
+        };
         chooser.try_on(candidates::of_round(wish, 0), depth)?;
         for round in 1..=EXTRA_ROUNDS + 1 {
             if chooser.survivors().is_empty() {
@@ -131,6 +145,7 @@ impl<'a> Chooser<'a> {
             Ok(Tried {
                 candidate,
                 fingerprint: fingerprint(&instance),
+                limits: instance.limits(),
                 rulings: Vec::new(),
                 extremes: extremes::reached(&instance, &self.extremes),
             })
@@ -165,6 +180,7 @@ impl<'a> Chooser<'a> {
             return false;
         }
         let others = self.tried.iter().enumerate().filter(|(index, _)| !self.kept.contains(index));
+        let others = others.filter(|(_, each)| self.only_limits.is_none_or(|it| it == each.limits));
         let scored = others.filter_map(|(index, each)| Some((score(each)?, Reverse(index))));
         let best = scored.max();
         self.kept.extend(best.as_ref().map(|(_, Reverse(index))| index));

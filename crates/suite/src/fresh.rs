@@ -1,14 +1,17 @@
-//! Writes a freshly chosen corpus.
+//! Writes a freshly chosen corpus, or refreshes an earlier one.
 
-use std::path::{Path, PathBuf};
+use std::fs;
+use std::path::Path;
 
-use hiring_corpus::{Corpus, CorpusError, case_name};
+use hiring_corpus::{Corpus, CorpusError, Refreshed, case_name};
 use hiring_gen::Recipe;
-use hiring_harness::HarnessError;
-use hiring_problem::file;
+use hiring_harness::{HarnessError, consult_oracles};
+use hiring_problem::file::FileError;
+use hiring_problem::{Instance, Limits};
 use serde::Serialize;
 
-use crate::{Panel, Wish, choose};
+use crate::panel::Question;
+use crate::{Panel, Record, Role, Wish, choose};
 
 /// A case of a fresh corpus.
 #[derive(Clone, Debug, Serialize)]
@@ -36,70 +39,72 @@ pub struct Fresh {
     pub survivors: Vec<String>,
     /// Failures of programs that were not counted.
     pub warnings: Vec<String>,
+    /// What came and went.
+    #[serde(flatten)]
+    pub changes: Refreshed,
 }
 
-/// Chooses a corpus and writes it. The folder must be new or empty, or hold this very corpus, or
-/// what an earlier try left: one that was cut short, or that let a wrong program survive.
+/// Chooses a corpus and writes it to a new or empty folder. If the folder holds a corpus that was made
+/// so, its generated cases are replaced, and all that its owner has added or changed stays.
 pub fn create(panel: &Panel<'_>, wish: &Wish, out: &Path) -> Result<Fresh, HarnessError> {
-    // Once before the long work, and once after it, when the folder may have changed.
-    corpus_in(out)?;
+    // A folder that will be refused is refused before the long work.
+    Corpus::open_to_refresh(out).map_err(unwritten)?;
     let chosen = choose(panel, wish)?;
-    let earlier = corpus_in(out)?;
-
     let rejects = |place: usize, case: usize| chosen[case].rulings[place].is_rejection();
     let survives = |&place: &usize| (0..chosen.len()).all(|case| !rejects(place, case));
-    let survivors = panel.names(panel.faulty().filter(survives));
-    let recipes: Vec<(String, Recipe)> =
-        chosen.iter().map(|it| (case_name(it.recipe), it.recipe)).collect();
+    let mut survivors: Vec<usize> = panel.faulty().filter(survives).collect();
 
-    match earlier {
-        Some(corpus) if !corpus.is_provisional() => {
-            let earlier_recipes = corpus.entries().iter().map(|entry| entry.recipe);
-            if !earlier_recipes.eq(chosen.iter().map(|it| Some(it.recipe))) {
-                return Err(refusal(out));
-            }
-        }
-        _ => {
-            let mut corpus = Corpus::create_provisional(out, &recipes).map_err(unwritten)?;
-            if survivors.is_empty() {
-                corpus.make_final().map_err(unwritten)?;
-            }
+    fs::create_dir_all(out).map_err(FileError::during("create", out))?;
+    let recipes: Vec<Recipe> = chosen.iter().map(|it| it.recipe).collect();
+    let record = Record::of(panel, wish, out);
+    let changes =
+        Corpus::refresh(out, &recipes, &record, !survivors.is_empty()).map_err(unwritten)?;
+    let corpus = Corpus::open(out).map_err(unwritten)?;
+    let is_kept = |name| changes.kept.contains(name) || changes.edited.contains(name);
+    for entry in corpus.entries().iter().filter(|entry| is_kept(&entry.name)) {
+        if !survivors.is_empty() {
+            let instance = corpus.instance(entry).map_err(unwritten)?;
+            survivors = survivors_of(panel, wish, &instance, survivors)?;
         }
     }
-    let cases = recipes.into_iter().enumerate().map(|(case, (name, recipe))| FreshCase {
-        name,
+    let cases = recipes.into_iter().enumerate().map(|(case, recipe)| FreshCase {
+        name: case_name(recipe),
         recipe,
         rejects: panel.names(panel.faulty().filter(|&place| rejects(place, case))),
     });
-    let cases = cases.collect();
-    Ok(Fresh { version: 1, seed: wish.seed, cases, survivors, warnings: panel.warnings() })
+    Ok(Fresh {
+        version: 1,
+        seed: wish.seed,
+        cases: cases.collect(),
+        survivors: panel.names(survivors),
+        warnings: panel.warnings(),
+        changes,
+    })
 }
 
-/// The corpus that an earlier run wrote to a folder. It is an error if the folder has anything else.
-fn corpus_in(folder: &Path) -> Result<Option<Corpus>, HarnessError> {
-    let mut paths = file::list(folder).map_err(|error| HarnessError::Usage(error.to_string()))?;
-    paths.retain(|path| !file::is_draft(path));
-    if paths.is_empty() {
-        return Ok(None);
+/// Those of the `programs` that a case of the owner's does not reject.
+fn survivors_of(
+    panel: &Panel<'_>,
+    wish: &Wish,
+    instance: &Instance,
+    programs: Vec<usize>,
+) -> Result<Vec<usize>, HarnessError> {
+    let optimum = consult_oracles(instance)?;
+    let mut survivors = Vec::new();
+    for place in programs {
+        let is_zoo = panel.contestants[place].role == Role::Zoo;
+        let applies = instance.is_within(if is_zoo { Limits::Contest } else { wish.limits });
+        if !applies || panel.rejection(place, Question::new(instance, &optimum), true)?.is_none() {
+            survivors.push(place);
+        }
     }
-    let is_part = |path: &PathBuf| path.ends_with("cases") || path.ends_with("manifest.json");
-    if !paths.iter().all(is_part) {
-        return Err(refusal(folder));
-    }
-    match Corpus::open(folder) {
-        Ok(corpus) if corpus.is_as_created() => Ok(Some(corpus)),
-        _ => Err(refusal(folder)),
-    }
+    Ok(survivors)
 }
 
-fn refusal(folder: &Path) -> HarnessError {
-    let cause = "holds other files: name a new or empty folder";
-    HarnessError::Usage(format!("{} {cause}", folder.display()))
-}
-
-fn unwritten(error: CorpusError) -> HarnessError {
+pub(crate) fn unwritten(error: CorpusError) -> HarnessError {
     match error {
         CorpusError::Invalid(cause) => HarnessError::Usage(cause),
+        CorpusError::File(cause) if cause.is_too_large() => HarnessError::Usage(cause.to_string()),
         other => HarnessError::Broken(other.to_string()),
     }
 }

@@ -8,6 +8,7 @@ mod choice;
 mod extremes;
 mod fresh;
 mod panel;
+mod record;
 mod rejection;
 mod scoreboard;
 mod search;
@@ -19,7 +20,11 @@ pub use audit::{Audit, AuditedCase, Filled, ProgramResult, Remark, audit, fill};
 pub use choice::{Chosen, choose};
 pub use fresh::{Fresh, FreshCase, create};
 pub use panel::{Contestant, Panel, Role, Ruling};
-pub use search::{Found, Item, LeftOut, Side, Test, is_artifact, is_zip, search, search_tests};
+pub use record::Record;
+pub use search::{
+    Found, Item, LeftOut, MUST_BE_UNPACKED, Side, Test, is_archive, is_artifact, is_zip, search,
+    search_tests,
+};
 pub use wish::Wish;
 
 /// Tells two inputs apart within one run. It is never stored.

@@ -17,6 +17,9 @@ pub struct Wish {
 }
 
 impl Wish {
+    /// The most cases that may be asked for.
+    pub const MAX_CASES: usize = 1000;
+
     /// Sixty cases within contest limits.
     pub fn new(seed: u64) -> Self {
         Self { seed, cases: 60, max_workers: usize::MAX, limits: Limits::Contest }

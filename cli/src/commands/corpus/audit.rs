@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use hiring_corpus::Corpus;
-use hiring_suite::{Audit, Contestant, Filled, Item, LeftOut, Test, audit, fill, search_tests};
+use hiring_problem::Limits;
+use hiring_suite::{Audit, Contestant, Filled, LeftOut, Test, audit, fill, search_tests};
 use serde::Serialize;
 
 use super::audit_report::AuditReport;
-use super::fresh::ChoiceFlags;
+use super::fresh::{ChoiceFlags, specs};
 use crate::exit::{Exit, Outcome, Stop};
 use crate::progress::Bar;
 use crate::{flags, input, output};
@@ -51,11 +52,15 @@ pub fn run(args: &Args, corpus_folder: Option<PathBuf>) -> Outcome {
         None => (Test::of_corpus(&Corpus::embedded()?)?, Vec::new()),
     };
     let zoo = if args.no_zoo { Vec::new() } else { Contestant::zoo() };
-    let panel = args.choice.panel(&args.right, zoo, &session)?;
-    let mut audit = audit(&panel, &tests, args.choice.limits)?;
+    let panel =
+        args.choice.panel(specs(&args.right)?, specs(&args.choice.wrong)?, zoo, &session)?;
+    let mut audit = audit(&panel, &tests, args.choice.limits.unwrap_or(Limits::Contest))?;
     audit.add_unjudged(&left_out);
-    let filled =
-        args.fill.as_ref().map(|out| fill(&panel, &audit, &args.choice.wish(), out)).transpose()?;
+    let filled = args
+        .fill
+        .as_ref()
+        .map(|out| fill(&panel, &audit, &args.choice.wish(None), out))
+        .transpose()?;
     bar.clear();
 
     let exit = Exit::of_run(!audit.is_clean(), false);
@@ -91,14 +96,7 @@ fn refuse_within(fill: &Path, tests: &Path) -> Result<(), Stop> {
 
 fn tests_in(folder: &Path) -> Result<(Vec<Test>, Vec<LeftOut>), Stop> {
     let found = search_tests(input::existing(folder)?)?;
-    let mut tests = Vec::new();
-    for item in found.items {
-        match item {
-            Item::Test(test) => tests.push(test),
-            Item::Finding(folder) => tests.push(Test::of_file(folder.join("shrunk.in"))),
-            Item::Artifact(path) => tests.push(Test::of_file(path)),
-        }
-    }
+    let tests = found.tests();
     if tests.is_empty() {
         let mut lines = vec![format!("{} holds no input", input::name(folder))];
         lines.extend(found.left_out.iter().filter(|each| each.may_be.is_some()).map(describe));

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use hiring_corpus::Refreshed;
 use hiring_harness::{HarnessError, ProgramSpec, Session};
 use hiring_problem::Limits;
 use hiring_runner::map_in_parallel;
-use hiring_suite::{Contestant, Fresh, FreshCase, Panel, Role, Wish, create};
+use hiring_suite::{Contestant, Fresh, FreshCase, Panel, Record, Role, Wish, create};
 
 use crate::exit::{Exit, Outcome, Stop};
 use crate::flags::{self, ProgramFlags, Seed};
@@ -18,15 +19,16 @@ use crate::progress::Bar;
 
 /// A case's line names at most this many of the programs that it rejects.
 const NAMED_PROGRAMS: usize = 6;
+const DEFAULT_SEED: u64 = 2009;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A new or empty folder for the corpus
+    /// A new or empty folder, or a corpus to refresh, whose recorded options are then the defaults
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// How many cases to keep
-    #[arg(long, value_name = "K", default_value = "60", value_parser = clap::value_parser!(u32).range(1..=1000))]
-    cases: u32,
+    /// How many cases to generate [default: 60]
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..=Wish::MAX_CASES as i64))]
+    cases: Option<u32>,
     #[command(flatten)]
     choice: ChoiceFlags,
 }
@@ -35,16 +37,16 @@ pub struct Args {
 pub struct ChoiceFlags {
     /// A source file or an executable that some case must reject, besides the zoo; may be repeated
     #[arg(long, value_name = "PROGRAM")]
-    wrong: Vec<String>,
-    /// A number, or `random`; it decides every new case
-    #[arg(long, value_name = "S", default_value = "2009")]
-    seed: Seed,
+    pub wrong: Vec<String>,
+    /// A number, or `random`; it decides every new case [default: 2009]
+    #[arg(long, value_name = "S")]
+    seed: Option<Seed>,
     /// Make no case with more workers than this
     #[arg(long, value_name = "N")]
     max_n: Option<NonZeroUsize>,
-    /// contest or wide
-    #[arg(long, default_value_t = Limits::Contest)]
-    pub limits: Limits,
+    /// contest or wide [default: contest]
+    #[arg(long)]
+    pub limits: Option<Limits>,
     /// Cases at a time [default: all cores]
     #[arg(long, value_name = "J", value_parser = flags::jobs)]
     jobs: Option<NonZeroUsize>,
@@ -59,22 +61,25 @@ pub struct ChoiceFlags {
 }
 
 impl ChoiceFlags {
-    pub fn wish(&self) -> Wish {
-        let mut wish = Wish::new(self.seed.resolve());
-        wish.limits = self.limits;
-        wish.max_workers = self.max_n.map_or(usize::MAX, NonZeroUsize::get);
+    /// What no flag says is as it was `recorded`.
+    pub fn wish(&self, recorded: Option<&Record>) -> Wish {
+        let mut wish = recorded.map_or_else(|| Wish::new(DEFAULT_SEED), Record::wish);
+        wish.seed = self.seed.map_or(wish.seed, Seed::resolve);
+        wish.limits = self.limits.unwrap_or(wish.limits);
+        wish.max_workers = self.max_n.map_or(wish.max_workers, NonZeroUsize::get);
         wish
     }
 
     /// The user's programs, and then the `zoo`.
     pub fn panel<'a>(
         &self,
-        right: &[String],
+        right: Vec<ProgramSpec>,
+        wrong: Vec<ProgramSpec>,
         zoo: Vec<Contestant>,
         session: &'a Session,
     ) -> Result<Panel<'a>, Stop> {
-        let right = right.iter().map(|name| (name, Role::Right));
-        let wrong = self.wrong.iter().map(|name| (name, Role::Wrong));
+        let right = right.into_iter().map(|spec| (spec, Role::Right));
+        let wrong = wrong.into_iter().map(|spec| (spec, Role::Wrong));
         let jobs = self.jobs.unwrap_or_else(flags::all_cores);
         let built = self.build_all(&right.chain(wrong).collect::<Vec<_>>(), jobs);
         // Ctrl-C reaches a compiler too, whose failure then says nothing about the source.
@@ -89,44 +94,85 @@ impl ChoiceFlags {
     /// Several at a time, since compiling can take longer than all the runs.
     fn build_all(
         &self,
-        programs: &[(&String, Role)],
+        programs: &[(ProgramSpec, Role)],
         jobs: NonZeroUsize,
     ) -> Result<Vec<Contestant>, Stop> {
-        map_in_parallel(programs, jobs, |_, &(name, role)| {
-            let spec = ProgramSpec::new(vec![name.clone()], input::current_folder()?);
-            Ok(Contestant { subject: Arc::new(self.program.prepare(spec)?), role })
+        map_in_parallel(programs, jobs, |_, (spec, role)| {
+            Ok(Contestant { subject: Arc::new(self.program.prepare(spec.clone())?), role: *role })
         })
     }
+}
+
+/// The programs that a flag names.
+pub fn specs(names: &[String]) -> Result<Vec<ProgramSpec>, Stop> {
+    let here = input::current_folder()?;
+    Ok(names.iter().map(|name| ProgramSpec::new(vec![name.clone()], here.clone())).collect())
+}
+
+/// Those of `--wrong`, under the recorded limits and file names, or without that flag the recorded ones.
+fn wrong_programs(names: &[String], recorded: &[ProgramSpec]) -> Result<Vec<ProgramSpec>, Stop> {
+    if names.is_empty() {
+        return Ok(recorded.to_vec());
+    }
+    let mut given = specs(names)?;
+    if let Some(earlier) = recorded.first() {
+        for spec in &mut given {
+            spec.time_limit_ms = earlier.time_limit_ms;
+            spec.memory_limit_bytes = earlier.memory_limit_bytes;
+            spec.input_file.clone_from(&earlier.input_file);
+            spec.output_file.clone_from(&earlier.output_file);
+        }
+    }
+    Ok(given)
 }
 
 pub fn run(args: &Args) -> Outcome {
     let bar = Bar::new();
     let session = flags::session(Some(args.out.clone()), Duration::ZERO, &bar)?;
-    let mut wish = args.choice.wish();
-    wish.cases = args.cases as usize;
-    let fresh = create(&args.choice.panel(&[], Contestant::zoo(), &session)?, &wish, &args.out)?;
+    let record = Record::in_folder(&args.out, &input::current_folder()?)?;
+    let mut wish = args.choice.wish(record.as_ref());
+    wish.cases = args.cases.map_or(wish.cases, |cases| cases as usize);
+    let recorded = record.as_ref().map_or(&[][..], |record| &record.wrong);
+    let wrong = wrong_programs(&args.choice.wrong, recorded)?;
+    let names: Vec<String> = wrong.iter().map(ProgramSpec::name).collect();
+    if args.choice.wrong.is_empty() && !names.is_empty() {
+        output::remark(&format!("The manifest names the wrong programs: {}", names.join(", ")));
+    }
+    let panel = args.choice.panel(Vec::new(), wrong, Contestant::zoo(), &session)?;
+    let mut fresh = create(&panel, &wish, &args.out)?;
     bar.clear();
+
+    let dropped = recorded.iter().map(ProgramSpec::name).filter(|name| !names.contains(name));
+    let dropped = dropped.map(|name| format!("{name} is no longer among the wrong programs"));
+    fresh.warnings.extend(dropped);
+    if record.is_none() && !fresh.changes.removed.is_empty() {
+        let warning = "the earlier corpus recorded no options, so only those given now apply";
+        fresh.warnings.push(warning.to_owned());
+    }
     let exit = Exit::of_run(!fresh.survivors.is_empty(), false);
-    if args.choice.json { output::json(&fresh) } else { show(&fresh, args, exit) }?;
+    if args.choice.json { output::json(&fresh) } else { show(&fresh, &names, args, exit) }?;
     Ok(exit)
 }
 
-fn show(fresh: &Fresh, args: &Args, exit: Exit) -> Result<(), Stop> {
+fn show(fresh: &Fresh, own_programs: &[String], args: &Args, exit: Exit) -> Result<(), Stop> {
     if args.choice.verbose {
-        show_cases(fresh, &args.choice.wrong)?;
+        show_cases(fresh, own_programs)?;
     }
     let cases = counted(fresh.cases.len() as u64, "case");
-    let written = format!("{cases} in {} (seed {})", input::name(&args.out), fresh.seed);
+    let mut written = format!("{cases} in {} (seed {})", input::name(&args.out), fresh.seed);
+    let owned = fresh.changes.kept.len() + fresh.changes.edited.len();
+    if owned > 0 {
+        written += &format!(" and {owned} of your own");
+    }
     if fresh.survivors.is_empty() {
         output::verdict(exit, &format!("Every wrong program is rejected by the {written}"))?;
     } else {
         let survivors = fresh.survivors.join(", ");
         output::verdict(exit, &format!("Wrote {written}, but these survive: {survivors}"))?;
     }
-    for program in &args.choice.wrong {
-        let name = ProgramSpec::new(vec![program.clone()], PathBuf::new()).name();
+    for name in own_programs {
         let rejecting: Vec<&FreshCase> =
-            fresh.cases.iter().filter(|case| case.rejects.contains(&name)).collect();
+            fresh.cases.iter().filter(|case| case.rejects.contains(name)).collect();
         if let Some(smallest) = rejecting.first() {
             let cases = counted(rejecting.len() as u64, "case");
             let smallest = &smallest.name;
@@ -135,7 +181,30 @@ fn show(fresh: &Fresh, args: &Args, exit: Exit) -> Result<(), Stop> {
             ))?;
         }
     }
+    show_changes(fresh, args.choice.verbose)?;
     fresh.warnings.iter().try_for_each(|warning| output::line(&format!("warning: {warning}")))
+}
+
+/// What a refresh has done. A first corpus has nothing to show.
+fn show_changes(fresh: &Fresh, is_verbose: bool) -> Result<(), Stop> {
+    let Refreshed { new, removed, kept, edited, .. } = &fresh.changes;
+    let unchanged = fresh.cases.len() - new.len();
+    if unchanged == 0 && removed.is_empty() && kept.is_empty() && edited.is_empty() {
+        return Ok(());
+    }
+    output::line(&format!(
+        "Refreshed: {} new, {} removed, {unchanged} unchanged",
+        new.len(),
+        removed.len()
+    ))?;
+    if is_verbose {
+        new.iter().try_for_each(|name| output::line(&format!("  new {name}")))?;
+        removed.iter().try_for_each(|name| output::line(&format!("  removed {name}")))?;
+    }
+    kept.iter().try_for_each(|name| output::line(&format!("  kept {name}, which you added")))?;
+    edited
+        .iter()
+        .try_for_each(|name| output::line(&format!("  kept a case that you changed, as {name}")))
 }
 
 /// Each case with the programs that it rejects: the user's, then those that few others reject.

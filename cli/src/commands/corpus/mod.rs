@@ -38,9 +38,9 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Action {
-    /// Choose a small set of cases, by seed, that rejects every known wrong program
+    /// Choose a small set of cases, by seed, that rejects every known wrong program; or refresh one
     #[command(
-        after_help = "Examples:\n  hiring corpus new --out fresh --seed 7\n  hiring corpus new --out fresh --wrong greedy.cpp --wrong floats.py"
+        after_help = "Examples:\n  hiring corpus new --out fresh --seed 7\n  hiring corpus new --out fresh --wrong greedy.cpp --wrong floats.py\n  hiring corpus new --out fresh --seed random   Refresh it, with its other options as before"
     )]
     New(fresh::Args),
     /// Show what a set of tests rejects and what it misses; exits 1 if it has a hole
@@ -166,6 +166,11 @@ fn export(corpus: &Corpus, layout: Layout, out: &Path, force: bool) -> Result<()
     }
     for name in exported.foreign.iter().map(|path| input::name(path)) {
         output::line(&format!("kept {name}, which is no part of this corpus"))?;
+    }
+    if !exported.left_out.is_empty() {
+        let cases = counted(exported.left_out.len() as u64, "case");
+        let names = exported.left_out.join("\n  ");
+        output::line(&format!("left out {cases} beyond contest limits:\n  {names}"))?;
     }
     output::line(&format!(
         "wrote {} to {}",

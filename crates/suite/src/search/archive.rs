@@ -1,6 +1,6 @@
 //! Unpacks zip archives into temporary folders, so that they can be searched like any other.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::os::unix::fs::symlink;
@@ -9,13 +9,38 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 use zip::ZipArchive;
 
-use super::refuse_too_large;
+use super::{is_artifact, refuse_too_large};
 
 /// These hold for all archives of one search together.
 const MAX_FILES: usize = 20_000;
 const MAX_UNPACKED_BYTES: u64 = 2 << 30;
 const MAX_LINK_BYTES: u64 = 4096;
 const OTHER_ENDINGS: [&str; 8] = ["7z", "bz2", "gz", "rar", "tar", "tgz", "xz", "zst"];
+/// An offset, and what a zip, gzip, bzip2, xz, zstd, 7z, rar or tar file has there.
+const SIGNATURES: [(usize, &[u8]); 8] = [
+    (0, b"PK\x03\x04"),
+    (0, b"\x1F\x8B\x08"),
+    (4, b"1AY&SY"),
+    (0, b"\xFD7zXZ\0"),
+    (0, b"\x28\xB5\x2F\xFD"),
+    (0, b"7z\xBC\xAF"),
+    (0, b"Rar!\x1A"),
+    (257, b"ustar"),
+];
+/// How much of a file those need.
+pub(super) const SIGNATURE_BYTES: u64 = 262;
+
+/// Why an archive that cannot be read here is not run.
+pub const MUST_BE_UNPACKED: &str = "it must be unpacked first";
+
+/// Whether a file that begins with `head` is an archive, by its name or its content. This is for a file
+/// that would otherwise be run as a fuzzer's bytes. One that the fuzzer has named is what it says.
+pub fn is_archive(path: &Path, head: &[u8]) -> bool {
+    let has = |(offset, signature): &(usize, &[u8])| {
+        head.get(*offset..).is_some_and(|rest| rest.starts_with(signature))
+    };
+    !is_artifact(path) && (is_zip(path) || is_other_archive(path) || SIGNATURES.iter().any(has))
+}
 
 /// Whether it is named as a zip archive, which a search opens like a folder.
 pub fn is_zip(path: &Path) -> bool {
@@ -31,7 +56,7 @@ pub(super) fn is_other_archive(path: &Path) -> bool {
 /// The archives that one search has unpacked. Their folders go when this does.
 #[derive(Debug, Default)]
 pub(super) struct Archives {
-    unpacked: Vec<(PathBuf, TempDir)>,
+    unpacked: HashMap<PathBuf, TempDir>,
     files: usize,
     bytes: u64,
 }
@@ -39,8 +64,10 @@ pub(super) struct Archives {
 impl Archives {
     /// Where a file is on the disk, which for `tests.zip/1.in` is in a temporary folder.
     pub fn real_path(&self, path: &Path) -> PathBuf {
-        for (archive, folder) in &self.unpacked {
-            if let Ok(within) = path.strip_prefix(archive) {
+        for archive in path.ancestors() {
+            if let Some(folder) = self.unpacked.get(archive)
+                && let Ok(within) = path.strip_prefix(archive)
+            {
                 return folder.path().join(within);
             }
         }
@@ -79,7 +106,7 @@ impl Archives {
         }
         make_links(&links, folder.path())?;
         let real_path = folder.path().to_owned();
-        self.unpacked.push((path.to_owned(), folder));
+        self.unpacked.insert(path.to_owned(), folder);
         Ok(real_path)
     }
 

@@ -6,8 +6,7 @@ use std::path::Path;
 
 use hiring_harness::replay::is_unfetched;
 use hiring_oracle::text::{read_instance, read_team};
-
-use super::MAX_FILE_BYTES;
+use hiring_problem::file::MAX_BYTES;
 
 const HEAD_BYTES: u64 = 4096;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +52,7 @@ fn classify(path: &Path) -> io::Result<Content> {
         return Ok(Content::Input);
     }
     // An input has 2 + 2N numbers and an answer 1 + N, so no text is both.
-    if path.metadata()?.len() <= MAX_FILE_BYTES {
+    if path.metadata()?.len() <= MAX_BYTES {
         if read_team(File::open(path)?).is_ok() {
             return Ok(Content::Answer);
         }

@@ -21,21 +21,16 @@ use hiring_gen::Recipe;
 use hiring_harness::HarnessError;
 use hiring_harness::fuzzing::ARTIFACT_FILE;
 use hiring_oracle::text::read_instance;
+use hiring_problem::file::{MAX_BYTES, too_large};
 use hiring_problem::{Instance, Limits};
 use serde::Serialize;
 
 use self::archive::Archives;
-pub use self::archive::is_zip;
+pub use self::archive::{MUST_BE_UNPACKED, is_archive, is_zip};
 use self::walk::{Artifacts, Walk};
 
-/// Twice the longest input in UTF-8. A larger file is refused unread.
-const MAX_FILE_BYTES: u64 = 512 << 20;
-
 fn refuse_too_large(bytes: u64) -> io::Result<()> {
-    if bytes > MAX_FILE_BYTES {
-        return Err(io::Error::other(format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20)));
-    }
-    Ok(())
+    if bytes > MAX_BYTES { Err(too_large()) } else { Ok(()) }
 }
 
 /// Where a test's input comes from.
@@ -194,6 +189,27 @@ pub struct Found {
     pub items: Vec<Item>,
     /// By name.
     pub left_out: Vec<LeftOut>,
+    archives: Arc<Archives>,
+}
+
+impl Found {
+    /// Where an item is on the disk, for as long as this lives. One in an archive has been unpacked.
+    #[doc(hidden)]
+    pub fn real_path(&self, path: &Path) -> PathBuf {
+        self.archives.real_path(path)
+    }
+
+    /// Every item as an input. A finding stands for its shrunk one.
+    #[doc(hidden)]
+    pub fn tests(&self) -> Vec<Test> {
+        let of_file = |path| Test { archives: Arc::clone(&self.archives), ..Test::of_file(path) };
+        let test = |item: &Item| match item {
+            Item::Test(test) => test.clone(),
+            Item::Finding(folder) => of_file(folder.join("shrunk.in")),
+            Item::Artifact(path) => of_file(path.clone()),
+        };
+        self.items.iter().map(test).collect()
+    }
 }
 
 /// Whether a file is named as libFuzzer or a finding names one. Any bytes are a valid artifact, so
@@ -222,11 +238,11 @@ fn search_with(folder: &Path, artifacts: Artifacts) -> Result<Found, HarnessErro
     found.items.extend(tests.into_iter().map(Item::Test));
     found.left_out.extend(left_out);
 
-    let archives = Arc::new(archives);
+    found.archives = Arc::new(archives);
     for item in &mut found.items {
         if let Item::Test(test) = item {
             test.is_meant_wide |= meant_wide.contains(&test.path);
-            test.archives = Arc::clone(&archives);
+            test.archives = Arc::clone(&found.archives);
         }
     }
     let is_no_test = |item: &mut Item| matches!(item, Item::Test(test) if test.is_stray && test.instance().is_err());

@@ -6,42 +6,49 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use hiring_problem::file;
+
 /// A format, in all its versions.
 struct Format {
     /// One of these files is at the top of a package.
     marks: &'static [&'static str],
     /// The first must be there.
     test_folders: &'static [&'static str],
-    /// A package that has this and no tests is yet to be built.
-    generator_folder: &'static str,
+    /// A package that has this and no tests is yet to be built. Without one, the mark alone says so.
+    generator_folder: Option<&'static str>,
 }
 
 const POLYGON_MARK: &str = "problem.xml";
-const FORMATS: [Format; 5] = [
+const RBX_TESTS: &str = "build/tests";
+const FORMATS: [Format; 6] = [
     // Kattis, BAPCtools and DOMjudge.
     Format {
         marks: &["problem.yaml", "domjudge-problem.ini"],
         test_folders: &["data"],
-        generator_folder: "generators",
+        generator_folder: Some("generators"),
     },
     // CMS and task-maker.
     Format {
         marks: &["task.yaml", "task.yaml.orig", "task.toml", "gen/GEN", "gen/cases.gen"],
         test_folders: &["input", "output"],
-        generator_folder: "gen",
+        generator_folder: Some("gen"),
     },
     // TPS.
-    Format { marks: &["problem.json"], test_folders: &["tests"], generator_folder: "gen" },
+    Format { marks: &["problem.json"], test_folders: &["tests"], generator_folder: Some("gen") },
     // Polygon, whose mark may name further folders.
-    Format { marks: &[POLYGON_MARK], test_folders: &["tests"], generator_folder: "stresses" },
+    Format { marks: &[POLYGON_MARK], test_folders: &["tests"], generator_folder: Some("stresses") },
     // Library Checker.
-    Format { marks: &["info.toml"], test_folders: &["in", "out"], generator_folder: "gen" },
+    Format { marks: &["info.toml"], test_folders: &["in", "out"], generator_folder: Some("gen") },
+    // rbx, which copies its samples and manual tests here too.
+    Format { marks: &["problem.rbx.yml"], test_folders: &[RBX_TESTS], generator_folder: None },
 ];
 
 /// How the folders straight under `data/` begin that try a Kattis package's own tools.
 const KATTIS_SELF_TESTS: [&str; 4] = ["invalid", "valid_output", "bad", "testing_tool_test"];
 /// Beside a sample of a Kattis package, these only say how to show it.
 const KATTIS_DISPLAY_ENDINGS: [&str; 3] = ["statement", "download", "interaction"];
+/// Beside a test of an rbx package, these tell of the run that made its answer.
+const RBX_LOG_ENDINGS: [&str; 3] = ["err", "eval", "log"];
 
 pub(super) struct Package {
     pub top: PathBuf,
@@ -57,7 +64,9 @@ fn formats_of(folder: &Path) -> impl Iterator<Item = &'static Format> {
 
 /// The generator's folder of a package that has no tests yet.
 pub(super) fn idle_generator(folder: &Path) -> Option<&'static str> {
-    formats_of(folder).map(|format| format.generator_folder).find(|it| folder.join(it).is_dir())
+    formats_of(folder)
+        .filter_map(|format| format.generator_folder)
+        .find(|it| folder.join(it).is_dir())
 }
 
 impl Package {
@@ -66,7 +75,14 @@ impl Package {
         let mut package =
             Self { top: top.to_owned(), test_folders: Vec::new(), missing_inputs: Vec::new() };
         // One folder may be a package of several formats.
-        for format in formats_of(top).filter(|format| top.join(format.test_folders[0]).is_dir()) {
+        for format in formats_of(top) {
+            let tests = Path::new(format.test_folders[0]);
+            if !top.join(tests).is_dir() {
+                if format.generator_folder.is_some() {
+                    continue;
+                }
+                package.missing_inputs.push(tests.join("1"));
+            }
             package.test_folders.extend(format.test_folders.iter().map(PathBuf::from));
         }
         package.add_polygon_testsets();
@@ -74,7 +90,8 @@ impl Package {
     }
 
     fn add_polygon_testsets(&mut self) {
-        let text = fs::read_to_string(self.top.join(POLYGON_MARK)).unwrap_or_default();
+        let text = file::read(&self.top.join(POLYGON_MARK)).unwrap_or_default();
+        let text = String::from_utf8_lossy(&text);
         let Ok(document) = roxmltree::Document::parse(&text) else { return };
         // The validator and the checker have testsets too, outside this element.
         let judging = document.descendants().filter(|node| node.has_tag_name("judging"));
@@ -98,7 +115,13 @@ impl Package {
         let Ok(within) = path.strip_prefix(&self.top) else { return false };
         self.test_folders.iter().any(|folder| within.starts_with(folder))
             && !is_kattis_extra(within)
+            && !is_rbx_log(within)
     }
+}
+
+fn is_rbx_log(within: &Path) -> bool {
+    let ending = within.extension().unwrap_or_default();
+    within.starts_with(RBX_TESTS) && RBX_LOG_ENDINGS.iter().any(|log| ending == *log)
 }
 
 fn is_kattis_extra(within: &Path) -> bool {

@@ -2,16 +2,19 @@
 //! recipes of a corpus, a package's other files, and what is bad on purpose.
 
 use std::collections::BTreeSet;
-use std::io::ErrorKind;
+use std::fs::File;
+use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use hiring_corpus::Corpus;
+use hiring_corpus::{Corpus, is_export_record};
 use hiring_harness::fuzzing::ARTIFACT_FILE;
 use hiring_harness::{Finding, HarnessError};
 use hiring_problem::{Limits, file};
 use walkdir::{DirEntry, WalkDir};
 
-use super::archive::{Archives, is_other_archive, is_zip};
+use super::archive::{
+    Archives, MUST_BE_UNPACKED, SIGNATURE_BYTES, is_archive, is_other_archive, is_zip,
+};
 use super::content::{Content, content_of};
 use super::package::{Package, idle_generator};
 use super::pairing::Listed;
@@ -226,12 +229,7 @@ impl Walk {
         self.open_package(root, folder);
         if folder.join(Finding::FILE).exists() {
             self.explained.extend(FINDING_FILES.map(|name| folder.join(name)));
-            if root.is_archive {
-                let reason = "a finding in an archive: unpack it";
-                self.leave_out(root.shown(folder), reason, Some(Side::Input));
-            } else {
-                self.found.items.push(Item::Finding(folder.to_owned()));
-            }
+            self.found.items.push(Item::Finding(root.shown(folder)));
         } else if folder.join(MANIFEST).exists() {
             self.open_corpus(root, folder)?;
         }
@@ -247,6 +245,7 @@ impl Walk {
             Err(error) => return Err(HarnessError::Usage(error.to_string())),
         };
         self.explained.insert(folder.join(MANIFEST));
+        self.explained.extend(Corpus::leftovers_in(folder, &entries));
         for entry in entries {
             let [filed, flat] =
                 ["cases/", ""].map(|within| folder.join(format!("{within}{}.in", entry.name)));
@@ -272,11 +271,11 @@ impl Walk {
         // macOS keeps a file's attributes in a second file, named so.
         let is_shadow = entry.file_name().as_encoded_bytes().starts_with(b"._");
         let is_file = entry.file_type().is_file();
-        if self.explained.contains(real) {
+        if self.explained.contains(real) || is_export_record(real) {
             return Ok(());
-        } else if is_file && is_fuzzer_s && !root.is_archive {
-            self.found.items.push(Item::Artifact(real.to_owned()));
-        } else if self.leave_out_if_beside_the_tests(root, real) {
+        } else if is_file && is_fuzzer_s && !is_shadow && !holds_other_files(real) {
+            self.found.items.push(Item::Artifact(root.shown(real)));
+        } else if !is_fuzzer_s && self.leave_out_if_beside_the_tests(root, real) {
             return Ok(());
         } else if !is_file {
             self.list(root, real, Content::NoFile);
@@ -287,7 +286,7 @@ impl Walk {
         } else if is_zip(real) && !root.is_archive {
             self.open_archive(root, real)?;
         } else if is_zip(real) || is_other_archive(real) || is_fuzzer_s {
-            self.leave_out(root.shown(real), "it must be unpacked first", Some(Side::Input));
+            self.leave_out(root.shown(real), MUST_BE_UNPACKED, Some(Side::Input));
         } else {
             match content_of(real) {
                 Content::Executable => self.leave_out(root.shown(real), "a program", None),
@@ -309,6 +308,12 @@ impl Walk {
             is_outside: root.is_outside,
         })
     }
+}
+
+fn holds_other_files(path: &Path) -> bool {
+    let mut head = Vec::new();
+    let _ = File::open(path).and_then(|file| file.take(SIGNATURE_BYTES).read_to_end(&mut head));
+    is_archive(path, &head)
 }
 
 /// Whether a link that leads nowhere may have been meant for a folder or an archive of tests.

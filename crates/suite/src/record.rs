@@ -1,0 +1,68 @@
+//! The options that a corpus was chosen with, as its manifest keeps them.
+
+use std::path::{Component, Path, PathBuf};
+
+use hiring_corpus::Corpus;
+use hiring_harness::{HarnessError, ProgramSpec};
+use hiring_problem::Limits;
+use serde::{Deserialize, Serialize};
+
+use crate::fresh::unwritten;
+use crate::{Panel, Role, Wish};
+
+/// All that it takes to repeat a choice.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    seed: u64,
+    cases: usize,
+    max_n: Option<usize>,
+    limits: Limits,
+    /// In the manifest each one's folder is relative to the corpus, so that a project can be moved.
+    pub wrong: Vec<ProgramSpec>,
+}
+
+impl Record {
+    pub(crate) fn of(panel: &Panel<'_>, wish: &Wish, corpus: &Path) -> Self {
+        let wrong = panel.contestants.iter().filter(|it| it.role == Role::Wrong);
+        let mut wrong: Vec<ProgramSpec> =
+            wrong.filter_map(|it| it.subject.program().cloned()).collect();
+        for spec in &mut wrong {
+            spec.directory = way_between(corpus, &spec.directory);
+        }
+        let max_n = Some(wish.max_workers).filter(|&most| most != usize::MAX);
+        Self { seed: wish.seed, cases: wish.cases, max_n, limits: wish.limits, wrong }
+    }
+
+    /// That of the corpus in a folder, if there is one and it has a record. A program that is no longer
+    /// where it was, as seen from the corpus, is looked for from the folder `here`.
+    pub fn in_folder(folder: &Path, here: &Path) -> Result<Option<Self>, HarnessError> {
+        let corpus = Corpus::open_to_refresh(folder).map_err(unwritten)?;
+        let mut record: Option<Self> = corpus.choice().map_err(unwritten)?;
+        for spec in record.iter_mut().flat_map(|record| &mut record.wrong) {
+            let has_it = |it: &PathBuf| spec.command.iter().all(|word| it.join(word).exists());
+            let recorded = folder.join(&spec.directory).canonicalize().ok();
+            spec.directory = recorded.filter(has_it).unwrap_or_else(|| here.to_owned());
+        }
+        Ok(record)
+    }
+
+    /// What was asked for then.
+    pub fn wish(&self) -> Wish {
+        let max_workers = self.max_n.unwrap_or(usize::MAX).max(1);
+        Wish {
+            seed: self.seed,
+            cases: self.cases.clamp(1, Wish::MAX_CASES),
+            max_workers,
+            limits: self.limits,
+        }
+    }
+}
+
+/// A relative path from one folder to another. Both exist.
+fn way_between(from: &Path, to: &Path) -> PathBuf {
+    let (Ok(from), Ok(to)) = (from.canonicalize(), to.canonicalize()) else { return to.to_owned() };
+    let common = from.components().zip(to.components()).take_while(|(from, to)| from == to).count();
+    let up = from.components().skip(common).map(|_| Component::ParentDir);
+    up.chain(to.components().skip(common)).collect()
+}

@@ -132,7 +132,9 @@ fn around_the_last_frames<'a>(lines: &[&'a str]) -> Vec<&'a str> {
     let room = EXCERPT_LINES - kept.len() - after.len();
     // Python puts the innermost frame last, and the others first.
     if kept.last().is_some_and(|line| line.contains("most recent call last")) {
-        let frames = without_python_s_own(frames);
+        let mut frames = without_python_s_own(frames);
+        // The marks under a line of code would take the room of another frame.
+        frames.retain(|line| !line.chars().all(|each| " ~^".contains(each)));
         kept.extend(&frames[frames.len().saturating_sub(room)..]);
     } else {
         kept.extend(frames.iter().take(room));
@@ -202,7 +204,8 @@ mod tests {
             "  File \"/usr/lib/python3.11/threading.py\", line 9, in run\n    go()\n".repeat(2);
         let own = "  File \"s.py\", line 4, in main\n    pool.get(False)\n";
         let heading = "Exception in thread Thread-1 (main):\nTraceback (most recent call last):";
-        let lines = excerpt(format!("{heading}\n{library}{own}{library}Empty: why\n").as_bytes());
+        let lines =
+            excerpt(format!("{heading}\n{library}{own}    ^^^^\n{library}Empty: why\n").as_bytes());
         assert_eq!(lines[1..].join("\n"), format!("{own}Empty: why"));
     }
 

@@ -37,3 +37,16 @@ pub fn damaged(text: &[u8], seed: u64) -> (Vec<u8>, String) {
     let what = format!("`{old}` at byte {} is `{new}`", start + 1);
     ([&text[..start], &new_word, &text[end..]].concat(), what)
 }
+
+/// The same as [`damaged`], but the damaged line also takes the place of many lines after it.
+pub fn damaged_in_a_row(text: &[u8], seed: u64) -> (Vec<u8>, String) {
+    let (once, what) = damaged(text, seed);
+    let mut lines: Vec<&[u8]> = once.split_inclusive(|&byte| byte == b'\n').collect();
+    let sound = text.split_inclusive(|&byte| byte == b'\n');
+    let first = lines.iter().zip(sound).take_while(|(line, sound)| *line == sound).count();
+    let copies = Dice::new([seed, 12, 0, 0]).between(2, 64) as usize;
+    if let Some(&line) = lines.get(first) {
+        lines.iter_mut().skip(first).take(copies).for_each(|other| *other = line);
+    }
+    (lines.concat(), format!("{what}, and that line comes up to {copies} times"))
+}

@@ -7,9 +7,10 @@ mod mutation;
 mod separator;
 mod spelling;
 mod stream;
+mod structure;
 
 #[doc(hidden)]
-pub use damage::damaged;
+pub use damage::{damaged, damaged_in_a_row};
 pub use delivery::{Delivered, Delivery};
 pub use mutation::mutate_text;
 pub use spelling::Spelling;

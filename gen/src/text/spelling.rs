@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::separator::Separator;
+use super::structure::Run;
 use crate::dice::Dice;
 use crate::space::scramble;
 
@@ -20,6 +21,9 @@ pub struct Spelling {
     pub(super) encoding: Encoding,
     pub(super) usual: Layout,
     pub(super) odd: Option<OddLines>,
+    /// These lines have their own layout, whatever `odd` says.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) run: Option<Run>,
     /// Spaces before the first number. They move every token against the reader's buffer.
     pub(super) leading_spaces: u32,
     pub(super) ending: Ending,
@@ -79,7 +83,7 @@ pub(super) enum Ending {
     Other(Separator),
 }
 
-const STRICT: Layout = Layout { gap: Separator::Space, line_end: Separator::Lf };
+pub(super) const STRICT: Layout = Layout { gap: Separator::Space, line_end: Separator::Lf };
 
 impl Default for Spelling {
     fn default() -> Self {
@@ -87,6 +91,7 @@ impl Default for Spelling {
             encoding: Encoding::Utf8,
             usual: STRICT,
             odd: None,
+            run: None,
             leading_spaces: 0,
             ending: Ending::LineEnd,
             seed: 0,
@@ -135,6 +140,7 @@ impl Spelling {
             strict,
             Self { encoding: strict.encoding, ..self },
             Self { odd: None, ..self },
+            Self { run: None, ..self },
             Self { leading_spaces: 0, ..self },
             Self { leading_spaces: self.leading_spaces / 2, ..self },
             Self { ending: strict.ending, ..self },
@@ -148,6 +154,9 @@ impl Spelling {
             simpler.push(with(OddLines { lines: odd.lines.div_ceil(2), ..odd }));
             let layouts = odd.layout.simpler(STRICT);
             simpler.extend(layouts.into_iter().map(|layout| with(OddLines { layout, ..odd })));
+        }
+        for run in self.run.into_iter().flat_map(Run::simpler) {
+            simpler.push(Self { run: Some(run), ..self });
         }
         simpler.retain(|other| *other != self);
         simpler
@@ -233,7 +242,7 @@ impl Layout {
         layout
     }
 
-    fn simpler(self, plainest: Self) -> Vec<Self> {
+    pub fn simpler(self, plainest: Self) -> Vec<Self> {
         let mut simpler =
             vec![Self { gap: plainest.gap, ..self }, Self { line_end: plainest.line_end, ..self }];
         for &separator in Separator::particular() {
@@ -288,6 +297,9 @@ impl fmt::Display for Spelling {
                 Pattern::First => write!(out, "; up to line {lines}, {layout}")?,
                 Pattern::After => write!(out, "; after line {lines}, {layout}")?,
             }
+        }
+        if let Some(run) = self.run {
+            write!(out, "; {run}")?;
         }
         if self.leading_spaces > 0 {
             write!(out, "; {} leading spaces", self.leading_spaces)?;

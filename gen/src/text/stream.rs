@@ -109,7 +109,10 @@ impl Stream<'_> {
     #[inline]
     fn line(&self, index: usize) -> Line {
         let (first, second) = self.numbers.on_line(index);
-        let Layout { gap, line_end } = self.spelling.layout_of(index);
+        let (Layout { gap, line_end }, copies) = match self.spelling.run {
+            Some(run) if run.holds(index) => (run.layout, run.copies),
+            _ => (self.spelling.layout_of(index), [1; 2]),
+        };
         let is_last = index + 1 == self.numbers.lines();
         let end = match self.spelling.ending {
             Ending::Nothing if is_last => None,
@@ -118,7 +121,7 @@ impl Stream<'_> {
         };
         let varies = gap.has_several_forms() || end.is_some_and(Separator::has_several_forms);
         let random = if varies { self.spelling.random_for(index) } else { 0 };
-        Line { first, gap, second, end, random }
+        Line { first, gap, second, end, copies, random }
     }
 }
 
@@ -129,6 +132,8 @@ struct Line {
     gap: Separator,
     second: Option<u64>,
     end: Option<Separator>,
+    /// How often it has the gap, and the end.
+    copies: [u8; 2],
     /// Chooses the form of each separator.
     random: u64,
 }
@@ -139,11 +144,15 @@ impl Line {
     fn push_to(self, text: &mut Vec<u8>) {
         push_number(text, self.first);
         if let Some(second) = self.second {
-            self.gap.push_to(text, self.random);
+            for _ in 0..self.copies[0].max(1) {
+                self.gap.push_to(text, self.random);
+            }
             push_number(text, second);
         }
         if let Some(end) = self.end {
-            end.push_to(text, self.random >> 16);
+            for _ in 0..self.copies[1].max(1) {
+                end.push_to(text, self.random >> 16);
+            }
         }
     }
 }

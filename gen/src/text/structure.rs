@@ -1,0 +1,126 @@
+//! Mutations of a text's structure, for the search. A reader that takes several lines at once can go
+//! wrong where one odd line comes many times in a row among ordinary ones.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::Spelling;
+use super::separator::Separator;
+use super::spelling::{Layout, STRICT};
+use crate::dice::Dice;
+
+/// A run has no more lines, and no more copies of a separator, than fill a few windows of a reader.
+const MOST_IN_A_ROW: u64 = 200;
+
+/// Consecutive lines with a layout of their own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Run {
+    /// Counted from 0.
+    first_line: u32,
+    lines: u16,
+    pub layout: Layout,
+    /// How often each of these lines has its gap, and its end. Many ends make many blank lines.
+    pub copies: [u8; 2],
+}
+
+impl Run {
+    fn draw(dice: &mut Dice, usual: Layout, lines: usize) -> Self {
+        let mut run = Self { first_line: 0, lines: 1, layout: usual, copies: [1; 2] };
+        run.first_line = dice.any_magnitude(1, lines as u64) as u32 - 1;
+        let separator = dice.pick(Separator::particular());
+        let many = dice.between(2, MOST_IN_A_ROW) as u8;
+        match dice.between(0, 5) {
+            0 | 1 => run.copies[1] = many,
+            2 => (run.layout.line_end, run.copies[1]) = (separator, many),
+            3 => run.copies[0] = many,
+            4 => (run.layout.line_end, run.lines) = (separator, many.into()),
+            _ => (run.layout.gap, run.lines) = (separator, many.into()),
+        }
+        run
+    }
+
+    fn mutated(mut self, dice: &mut Dice, lines: usize) -> Self {
+        match dice.between(0, 4) {
+            0 => self.first_line = dice.between(1, lines as u64) as u32 - 1,
+            1 => self.lines = dice.any_magnitude(1, MOST_IN_A_ROW) as u16,
+            2 => {
+                self.copies[dice.between(0, 1) as usize] =
+                    dice.any_magnitude(1, MOST_IN_A_ROW) as u8
+            }
+            3 => self.layout.gap = dice.pick(Separator::particular()),
+            _ => self.layout.line_end = dice.pick(Separator::particular()),
+        }
+        self
+    }
+
+    pub fn holds(self, line: usize) -> bool {
+        line.checked_sub(self.first_line as usize).is_some_and(|nth| nth < self.lines.into())
+    }
+
+    /// Runs that are each shorter, earlier or plainer.
+    pub fn simpler(self) -> Vec<Self> {
+        let [gaps, ends] = self.copies;
+        let mut simpler = vec![
+            Self { first_line: self.first_line / 2, ..self },
+            Self { lines: self.lines.div_ceil(2), ..self },
+            Self { copies: [gaps.div_ceil(2), ends], ..self },
+            Self { copies: [gaps, ends.div_ceil(2)], ..self },
+        ];
+        simpler
+            .extend(self.layout.simpler(STRICT).into_iter().map(|layout| Self { layout, ..self }));
+        simpler
+    }
+}
+
+impl Spelling {
+    /// The same formatting with one change to the structure of a text of so many lines: a new run of
+    /// odd lines, or another place, length or layout for the run that it has.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn mutated(self, seed: u64, lines: usize) -> Self {
+        let mut dice = Dice::new([seed, 11, 0, 0]);
+        let lines = lines.max(1);
+        let run = match self.run {
+            Some(run) if dice.one_in(2) => run.mutated(&mut dice, lines),
+            _ => Run::draw(&mut dice, self.usual, lines),
+        };
+        Self { run: Some(run), ..self }
+    }
+}
+
+impl fmt::Display for Run {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let first = u64::from(self.first_line) + 1;
+        write!(out, "on lines {first} to {}, {}", first + u64::from(self.lines) - 1, self.layout)?;
+        match self.copies {
+            [1, 1] => Ok(()),
+            [gaps, ends] => write!(out, ", {gaps} and {ends} times over"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hiring_oracle::text::read_instance;
+    use hiring_problem::Instance;
+
+    use super::*;
+
+    #[test]
+    fn a_mutated_text_has_the_same_numbers_and_often_one_odd_line_many_times_in_a_row() {
+        let instance = Instance::from_pairs(50, &[(10, 200); 90]).unwrap();
+        let odd_lines = ["\n".repeat(30), "10\t200\n".repeat(30), "10 200\r\n".repeat(30)];
+        let mut texts_with = [0; 3];
+        for seed in 0..1000 {
+            let drawn = Spelling::draw(seed, 91).mutated(seed, 91).mutated(!seed, 91);
+            assert_eq!(read_instance(&drawn.instance_bytes(&instance)[..]).unwrap(), instance);
+            let text = Spelling::default().mutated(seed, 91).instance_bytes(&instance);
+            let text = String::from_utf8(text).unwrap();
+            for (count, odd) in texts_with.iter_mut().zip(&odd_lines) {
+                *count += u32::from(text.contains(odd) && text.contains("10 200\n10 200\n"));
+            }
+        }
+        assert!(texts_with.iter().all(|&count| count >= 3), "{texts_with:?}");
+    }
+}

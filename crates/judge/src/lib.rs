@@ -17,6 +17,7 @@
 
 mod blame;
 mod cause;
+mod known;
 mod oracles;
 #[doc(hidden)]
 pub mod panics;
@@ -37,6 +38,7 @@ pub use verdict::{Verdict, VerdictKind};
 #[doc(hidden)]
 pub use {
     cause::{Cause, Decision},
+    known::{KnownAnswer, check_own_rules, known_answers},
     oracles::{ask_exhaustive, suits_exhaustive},
     printed::Printed,
     ruling::{Standard, price_of},

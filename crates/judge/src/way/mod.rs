@@ -1,6 +1,7 @@
 //! The ways in which our solver is called, so that every path of it meets the judge.
 
 mod calls;
+mod failing;
 mod table;
 mod text;
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use hiring_gen::text::{Delivery, Spelling, damaged};
+use hiring_gen::text::{Delivery, Spelling, damaged, damaged_in_a_row};
 use hiring_oracle::text::team_bytes;
 use hiring_problem::Instance;
 use hiring_problem::text::{
@@ -12,6 +12,7 @@ use hiring_problem::text::{
 use hiring_solver::{Cores, Solution, solve_owned};
 
 use super::calls::check_same_numbers;
+use super::failing::check_failing_streams;
 use crate::properties::readers::broken_rule;
 use crate::{Setup, Verdict};
 
@@ -39,19 +40,22 @@ pub(super) fn through_text(instance: &Instance, setup: Setup) -> Result<Solution
         check_other_functions(instance, &solution.team, setup)?;
     }
     if let Some(seed) = setup.damage {
-        check_damaged("the input", &spelling.instance_bytes(instance), seed)?;
-        check_damaged("the team", &team_bytes(&solution.team), seed)?;
+        let (input, team) = (spelling.instance_bytes(instance), team_bytes(&solution.team));
+        check_damaged("the input", &input, seed)?;
+        check_damaged("the team", &team, seed)?;
+        check_failing_streams(instance, &solution.team, [&input, &team], seed)?;
     }
     Ok(solution)
 }
 
 /// The readers refuse exactly what the judge's own do.
 fn check_damaged(what: &str, text: &[u8], seed: u64) -> Result<(), Verdict> {
-    let (text, damage) = damaged(text, seed);
-    match broken_rule(&text) {
-        Some(rule) => Err(Verdict::broken(format!("{rule}: {what}, where {damage}"))),
-        None => Ok(()),
+    for (text, damage) in [damaged(text, seed), damaged_in_a_row(text, seed)] {
+        if let Some(rule) = broken_rule(&text) {
+            return Err(Verdict::broken(format!("{rule}: {what}, where {damage}")));
+        }
     }
+    Ok(())
 }
 
 /// The library's reader, under a delivery.

@@ -8,15 +8,20 @@ on:
 permissions:
   contents: read
 
+# `verify` reads the compiler's coverage map, whose format may change with any release.
+env:
+  RUSTUP_TOOLCHAIN: 1.95.0
+
 jobs:
   gate:
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:
-      # The gate takes the change from the merge base, and marks its lines in the pull request.
+      # The gate takes the change from the merge commit's first parent, and marks its lines.
       - uses: actions/checkout@v5
         with:
           fetch-depth: 0
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
       - uses: Swatinem/rust-cache@v2
       - run: .ci/run
       - if: failure()
@@ -35,6 +40,7 @@ jobs:
       - uses: actions/checkout@v5
         with:
           fetch-depth: 2
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
       - uses: Swatinem/rust-cache@v2
       - run: >-
           git diff --quiet HEAD^ -- . ':!solver' ':!crates/problem' ':!corpus/data' ':!*.md' ||
@@ -52,10 +58,10 @@ jobs:
       - uses: actions/checkout@v5
         with:
           fetch-depth: 0
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
       - uses: Swatinem/rust-cache@v2
-      - run: cargo run --release -- verify --against "$BASE"
-        env:
-          BASE: ${{ github.event.pull_request.base.sha }}
+      # The checkout is the merge of the pull request into its target, which is the first parent.
+      - run: cargo run --release -- verify --against HEAD^1
       - if: failure()
         uses: actions/upload-artifact@v6
         with:
@@ -71,6 +77,7 @@ jobs:
       - uses: actions/checkout@v5
         with:
           fetch-depth: 0
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
       - uses: Swatinem/rust-cache@v2
       - run: cargo mutants --version || cargo install cargo-mutants --locked
       - name: Mutate the changed lines

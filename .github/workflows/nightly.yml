@@ -14,6 +14,10 @@ on:
 permissions:
   contents: read
 
+# `verify` reads the compiler's coverage map, whose format may change with any release.
+env:
+  RUSTUP_TOOLCHAIN: 1.95.0
+
 concurrency: nightly
 
 jobs:
@@ -26,7 +30,8 @@ jobs:
         machine: [1, 2]
     steps:
       - uses: actions/checkout@v5
-      # First, since its key holds every installed toolchain, and nightly is new each night.
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
+      # Before nightly, since its key holds every installed toolchain, and nightly is new each night.
       - uses: Swatinem/rust-cache@v2
       - run: rustup toolchain install nightly --profile minimal
       - run: cargo fuzz --version || cargo install cargo-fuzz --locked
@@ -57,6 +62,7 @@ jobs:
     timeout-minutes: 20
     steps:
       - uses: actions/checkout@v5
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
       - uses: Swatinem/rust-cache@v2
       - uses: actions/download-artifact@v6
         with:
@@ -83,6 +89,7 @@ jobs:
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v5
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
       - uses: Swatinem/rust-cache@v2
       - run: cargo run --release -p hiring-zoo -- gate
       - run: cargo run --release -p hiring-suite --example hidden -- 1 2 3 4

@@ -24,6 +24,7 @@ fn widened(layout: Layout) -> Option<Layout> {
 
 /// Unless the caller can do without the memory, Rust now prints a message and aborts. A judge may take
 /// a checker's signal for a verdict on the contestant, so that abort becomes the exit of a failed harness.
+// unreachable: `verify` leaves the solver enough memory.
 #[cold]
 fn exit_on_abort() {
     extern "C" fn exit(_: libc::c_int) {

@@ -1,6 +1,6 @@
 //! Shows which changed lines the gate's search has run: on the terminal, and on a pull request.
 
-use hiring_coverage::{Passage, Runs};
+use hiring_coverage::{Passage, Runs, UnreachableComment};
 use hiring_harness::{SearchSummary, printable};
 
 use crate::exit::Stop;
@@ -8,8 +8,12 @@ use crate::output::{self, counted};
 use crate::summary::Fact;
 
 const SHOWN_CODE_CHARACTERS: usize = 48;
-const WAYS_ON: &str = "keep an input that enters it with `hiring corpus add FILE`, or say at the \
-                       line why none can: `// unreachable: REASON`";
+/// GitHub keeps so many annotations of each level for one step.
+const KEPT_ANNOTATIONS: usize = 10;
+/// A version whose coverage map this release can read.
+const KNOWN_RUST_VERSION: &str = "1.95.0";
+const WAYS_ON: &str = "keep an input that enters it with `hiring corpus add FILE`, or say within the \
+                       branch why none can: `// unreachable: REASON`";
 
 fn place(passage: &Passage) -> String {
     let Passage { file, first_line, last_line, .. } = passage;
@@ -48,8 +52,62 @@ pub fn show_tables(search: &SearchSummary, is_verbose: bool) -> Result<(), Stop>
     if is_verbose {
         show_table("The least-run code:", search.least_run.iter())?;
     }
+    if search.why_unchecked.is_some() {
+        return Ok(());
+    }
     show_table("Code that uses the change:", search.changed.iter().filter(|it| !it.is_edited))?;
-    show_table("Changed code:", search.changed.iter().filter(|it| it.is_edited))
+    show_table("Changed code:", search.changed.iter().filter(|it| it.is_edited))?;
+    let added: Vec<_> = search.comments.iter().filter(|comment| comment.is_added).collect();
+    if added.is_empty() {
+        return Ok(());
+    }
+    output::line("Comments that the change adds, which a reviewer must believe:")?;
+    for UnreachableComment { file, line, reason, .. } in added {
+        output::line(&format!("  {}:{line}  // unreachable: {reason}", file.display()))?;
+    }
+    output::line("")
+}
+
+/// The verdict of a run with no finding, if some changed code is not shown to have run.
+pub fn shortfall(search: &SearchSummary) -> Option<&'static str> {
+    search.missed().next()?;
+    Some(match search.why_unchecked {
+        Some(_) => "The changed lines could not be checked, with no finding",
+        None => "Changed code never ran",
+    })
+}
+
+pub fn no_base(why: &str) -> String {
+    format!(
+        "no base was found, as {why}: only uncommitted edits count as the change, so name a base with --against REV"
+    )
+}
+
+pub fn warnings(search: &SearchSummary) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if let Some(why) = &search.why_unchecked {
+        warnings.push(format!(
+            "which lines ran could not be checked. Rust {KNOWN_RUST_VERSION} is known to work: try \
+             `RUSTUP_TOOLCHAIN={KNOWN_RUST_VERSION} hiring verify`. The cause: {why}"
+        ));
+    }
+    for comment in search.comments.iter().filter(|comment| comment.is_stale) {
+        let place = format!("{}:{}", comment.file.display(), comment.line);
+        warnings.push(format!(
+            "the `// unreachable:` at {place} is stale, since its code has run: delete it, or move \
+             it into the one branch that it is about"
+        ));
+    }
+    if let [first, others @ ..] = &search.changed_harness_files[..] {
+        let more =
+            if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
+        warnings.push(format!(
+            "the change also edits the judge, the oracles, the generators or the harness that gave \
+             this verdict: review {}{more}",
+            first.display()
+        ));
+    }
+    warnings
 }
 
 pub fn facts(search: &SearchSummary) -> Vec<Fact> {
@@ -68,10 +126,18 @@ pub fn facts(search: &SearchSummary) -> Vec<Fact> {
             )
         }
     };
-    let mut facts = vec![
-        ("change", change),
-        ("searched", format!("{cases}, which ran {blocks_run} of the {blocks} blocks under test")),
-    ];
+    let mut facts = vec![("change", change)];
+    if search.why_unchecked.is_some() {
+        facts.push((
+            "searched",
+            "nothing, so which lines ran is not known: see the warning".to_owned(),
+        ));
+        return facts;
+    }
+    facts.push((
+        "searched",
+        format!("{cases}, which ran {blocks_run} of the {blocks} blocks under test"),
+    ));
     let mut missed: Vec<String> = search.missed().map(place).collect();
     missed.dedup();
     if !missed.is_empty() {
@@ -80,17 +146,24 @@ pub fn facts(search: &SearchSummary) -> Vec<Fact> {
     facts
 }
 
-/// In a GitHub workflow, marks the lines in the review. GitHub shows only the first ten of each
-/// kind, so the least-run come first. Standard error serves as well, and leaves JSON alone.
+/// In a GitHub workflow, marks the lines in the review. Standard error serves as well as standard
+/// output, and leaves JSON alone.
 pub fn annotate(search: &SearchSummary) {
-    if std::env::var_os("GITHUB_ACTIONS").is_none() {
-        return;
+    if std::env::var_os("GITHUB_ACTIONS").is_some() && search.why_unchecked.is_none() {
+        to_annotate(&search.changed).into_iter().for_each(|it| output::remark(&annotation(it)));
     }
-    let mut passages: Vec<&Passage> = search.changed.iter().collect();
-    passages.sort_by_key(|passage| (passage.exempt.is_some(), passage.runs.cases));
-    for passage in passages {
-        output::remark(&annotation(passage));
-    }
+}
+
+/// The lines that never ran, and then the edited ones that the fewest cases ran: as many of each as
+/// GitHub keeps.
+fn to_annotate(changed: &[Passage]) -> Vec<&Passage> {
+    let (mut missed, mut others): (Vec<_>, Vec<_>) = changed.iter().partition(|it| it.is_missed());
+    missed.sort_by_key(|passage| !passage.is_edited);
+    others.retain(|passage| passage.is_edited);
+    others.sort_by_key(|passage| passage.runs.cases);
+    missed.truncate(KEPT_ANNOTATIONS);
+    others.truncate(KEPT_ANNOTATIONS);
+    [missed, others].concat()
 }
 
 fn annotation(passage: &Passage) -> String {
@@ -111,6 +184,31 @@ fn annotation(passage: &Passage) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn unrun_and_edited_lines_get_the_annotations_that_github_keeps() {
+        let passage = |line: usize| Passage {
+            file: "a.rs".into(),
+            first_line: line,
+            last_line: line,
+            code: String::new(),
+            is_edited: line >= 30,
+            runs: Runs { cases: if line % 20 == 0 { 0 } else { line as u64 }, ..Runs::default() },
+            exempt: None,
+        };
+        let changed: Vec<Passage> = (1..60).map(passage).collect();
+        let lines: Vec<usize> = to_annotate(&changed).iter().map(|it| it.first_line).collect();
+        assert_eq!(lines, [40, 20, 30, 31, 32, 33, 34, 35, 36, 37, 38, 39]);
+    }
+
+    #[test]
+    fn the_workflows_pin_the_version_that_is_known_to_work() {
+        for name in ["gate", "nightly"] {
+            let path = format!("{}/../.github/workflows/{name}.yml", env!("CARGO_MANIFEST_DIR"));
+            let pin = format!("RUSTUP_TOOLCHAIN: {KNOWN_RUST_VERSION}\n");
+            assert!(std::fs::read_to_string(path).unwrap().contains(&pin), "{name}");
+        }
+    }
 
     #[test]
     fn an_annotation_has_the_lines_and_the_counts_and_keeps_a_name_as_text() {

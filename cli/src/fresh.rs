@@ -30,13 +30,18 @@ pub struct UnderTest {
 }
 
 impl UnderTest {
-    /// A campaign makes the observed build beforehand.
+    /// A campaign makes the instrumented build beforehand.
     pub fn is_of_a_campaign(&self) -> bool {
         self.code.observed.is_some()
     }
 
-    /// The observed build of the same code, whose change is that since `base` or else since the main
-    /// branch. `None` where there is no checkout to build it from.
+    /// Whether the checkout's sources have changed since this binary was built from them.
+    pub fn is_outdated(&self) -> bool {
+        self.build.as_ref().is_some_and(|build| build.is_outdated(&self.code))
+    }
+
+    /// The instrumented build of the same code, whose change is that since `base` or else since the
+    /// default branch. `None` where there is no checkout to build it from.
     pub fn observe(
         &self,
         base: Option<&str>,

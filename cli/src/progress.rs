@@ -38,6 +38,11 @@ impl Bar {
         }
     }
 
+    /// Hides the bar while something else is printed.
+    pub fn suspend(&self, print: impl FnOnce()) {
+        self.0.suspend(print);
+    }
+
     pub fn clear(&self) {
         self.0.finish_and_clear();
     }

@@ -26,16 +26,18 @@ impl<'a> Json<'a> {
     }
 }
 
+/// `shortfall` is the verdict of a run that has no finding and is not clean.
 pub fn show(
     summary: &Summary,
     exit: Exit,
+    shortfall: Option<&str>,
     reachable: Reachable,
     more_facts: &[Fact],
 ) -> Result<(), Stop> {
     let result = match exit {
         Exit::CLEAN => "No finding".to_owned(),
         Exit::INTERRUPTED => "Interrupted, with no finding".to_owned(),
-        Exit::BROKEN => "Changed code never ran".to_owned(),
+        Exit::BROKEN => shortfall.unwrap_or("The harness failed").to_owned(),
         _ => counted(summary.findings.len() as u64, "finding"),
     };
     let cases = counted(summary.all_cases(), "case");

@@ -94,11 +94,10 @@ pub fn run(target: Target, bytes: &[u8]) -> Corpus {
     });
     // Only a recipe states its size, and only it has more sizes than a night can try.
     let size = (target == Target::Recipe).then(|| EditedRecipe::decode(bytes).recipe.n());
-    thresholds::begin_input(size);
-    let is_worth_keeping = match in_hand {
+    let is_worth_keeping = thresholds::learn_from(size, || match in_hand {
         Some(in_hand) => in_hand.during(bytes, || fuzz(target, bytes)),
         None => fuzz(target, bytes),
-    };
+    });
     if is_worth_keeping { Corpus::Keep } else { Corpus::Reject }
 }
 

@@ -173,8 +173,7 @@ pub fn triage(args: TriageArgs) -> Outcome {
 
 pub fn lines(target: Target, folder: &Path) -> Outcome {
     let observed = fresh::solver()?.code.observed.as_ref();
-    let observed =
-        observed.ok_or_else(|| Stop::usage("this is for a campaign's observed build"))?;
+    let observed = observed.ok_or_else(|| Stop::usage("this is for a campaign"))?;
     let paths = file::list(folder).map_err(Stop::usage)?;
     let inputs: Vec<Vec<u8>> = paths.iter().filter_map(|path| file::read(path).ok()).collect();
     output::json(&hiring_harness::fuzzing::lines_run_by(observed, target, &inputs)?)?;

@@ -62,7 +62,7 @@ pub fn run(args: Args) -> Outcome {
         if args.run.verbose {
             summary::show_tables(&summary, reachable)?;
         }
-        summary::show(&summary, exit, reachable, &[])?;
+        summary::show(&summary, exit, None, reachable, &[])?;
     }
     Ok(exit)
 }

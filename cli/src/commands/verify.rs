@@ -1,10 +1,8 @@
 //! `hiring verify`, and the hidden commands through which it runs the solver in other processes.
 
 use std::io;
-use std::path::Path;
-use std::time::Duration;
 
-use hiring_harness::{Comparison, Gate, Limits, Rival, serve_answer, serve_run};
+use hiring_harness::{Comparison, Gate, Limits, Rival, serve_answer, serve_standard_streams};
 use serde::Serialize;
 
 use super::run::RunFlags;
@@ -12,7 +10,7 @@ use crate::exit::{Exit, Outcome, Stop};
 use crate::grid::Reachable;
 use crate::progress::Bar;
 use crate::summary::Fact;
-use crate::{changed, flags, fresh, input, output, summary};
+use crate::{changed, fresh, input, output, summary};
 
 /// Test the solver: its changed code first, then the corpus, its constants and the whole space of inputs
 #[derive(clap::Args)]
@@ -25,7 +23,7 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     run: RunFlags,
-    /// Take the change from this git revision, not from main, and then measure against it; 1.5 times its time or memory is a finding
+    /// Take the change from this git revision, not from the default branch, and then measure against it; 1.5 times its time or memory is a finding
     #[arg(long, value_name = "REV")]
     against: Option<String>,
     /// Leave out all that does not change with the seed
@@ -47,21 +45,29 @@ pub fn run(args: &Args) -> Outcome {
         None => None,
     };
     let solver = fresh::solver()?;
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    crate::allocator::keep_freed_memory(32);
     let mut gate = Gate::new(args.run.selection(), args.run.options());
     gate.is_sampled_only = args.sampled_only;
     gate.tests_the_command = true;
     gate.solver_sources = Some(solver.code.solver_sources.clone());
     let bar = Bar::new();
     let session = args.run.session(&bar)?;
-    bar.set(0, "making the observed build".to_owned());
+    bar.set(0, "making the instrumented build".to_owned());
     let base = rival.as_ref().map(Rival::commit);
     gate.observed = solver.observe(base, &|| session.is_interrupted())?;
+    if let Some(why) =
+        gate.observed.iter().flat_map(|it| &it.base).find_map(|it| it.why_unknown.as_ref())
+    {
+        bar.suspend(|| output::remark(&format!("warning: {}", changed::no_base(why))));
+    }
     let mut summary = gate.run(&session, &fresh::own_executable()?)?;
     if let Some(search) = &mut summary.search
         && !solver.is_of_a_campaign()
     {
         search.listings.clear();
     }
+    summary.warnings.extend(summary.search.iter().flat_map(changed::warnings));
     let has_missed_code = summary.search.as_ref().is_some_and(|it| it.missed().next().is_some());
 
     let mut comparison = None;
@@ -79,8 +85,15 @@ pub fn run(args: &Args) -> Outcome {
         summary.warnings.push("the revisions were not timed, since the gate did not pass".into());
     }
     bar.clear();
+    let mut shortfall = summary.search.as_ref().and_then(changed::shortfall);
+    if solver.is_outdated() {
+        summary
+            .warnings
+            .push("a source was edited during the run, and that edit is not tested".into());
+        shortfall = Some("The sources changed during the run, with no finding");
+    }
     let exit = match Exit::of_run(!summary.findings.is_empty(), summary.interrupted) {
-        Exit::CLEAN if has_missed_code => Exit::BROKEN,
+        Exit::CLEAN if shortfall.is_some() => Exit::BROKEN,
         exit => exit,
     };
     // A search that a finding or an interrupt has cut short says little about what can run.
@@ -103,6 +116,10 @@ pub fn run(args: &Args) -> Outcome {
         }
         let mut facts = vec![("tested", solver.description.clone())];
         if let Some(search) = search {
+            facts.splice(
+                ..0,
+                search.why_no_base.as_deref().map(|why| ("no base", changed::no_base(why))),
+            );
             facts.extend(changed::facts(search));
         } else if exit == Exit::CLEAN {
             let why = if gate.observed.is_some() {
@@ -113,7 +130,7 @@ pub fn run(args: &Args) -> Outcome {
             facts.push(("searched", format!("nothing, so which lines ran is not known: {why}")));
         }
         facts.extend(comparison.iter().flat_map(facts_of));
-        summary::show(&summary, exit, reachable, &facts)?;
+        summary::show(&summary, exit, shortfall, reachable, &facts)?;
     }
     Ok(exit)
 }
@@ -161,17 +178,12 @@ fn facts_of(comparison: &Comparison) -> Vec<Fact> {
     vec![("time", time), ("memory", memory), ("threads", threads)]
 }
 
-pub fn work(journal: &Path) -> Outcome {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    crate::allocator::keep_freed_memory(32);
-    serve_run(journal, flags::session(None, Duration::ZERO, &Bar::new())?)?;
+pub fn work() -> Outcome {
+    serve_standard_streams()?;
     Ok(Exit::CLEAN)
 }
 
 pub fn answer() -> Outcome {
-    // Little, since a search has two dozen of these processes.
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    crate::allocator::keep_freed_memory(4);
     serve_answer(io::stdin().lock(), io::stdout())?;
     Ok(Exit::CLEAN)
 }

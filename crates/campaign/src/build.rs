@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use hiring_checkout::{Code, Product, Sanitizer};
+use hiring_checkout::{Code, Observed, Product, Sanitizer};
+use hiring_coverage::Scope;
 use hiring_harness::fuzzing::Target;
 use hiring_harness::{Cancel, Checkout, HarnessError};
 use hiring_problem::file::{self, FileError};
@@ -13,8 +14,8 @@ use crate::workplace::Workplace;
 
 /// In the campaign's folder: what its `hiring` was built from.
 pub(crate) const CODE_FILE: &str = "code.json";
-/// Also there: its observed build.
-pub(crate) const OBSERVED_FILE: &str = "hiring-observed";
+/// Also there: its instrumented build.
+const INSTRUMENTED_FOLDER: &str = "instrumented";
 
 /// What the targets were built with.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,10 +71,8 @@ impl Builder<'_> {
         let base = last_night.and_then(|commit| self.checkout.find_commit(commit).ok());
         let base = base.filter(|base| Some(base) != code.revision.commit.as_ref());
         code.observed = build.observe(&code, base.as_deref(), self.stop)?;
-        if let Some(observed) = &mut code.observed {
-            observed.executable = self.keep(&observed.executable, OBSERVED_FILE)?;
-            observed.unlocked_executable =
-                self.keep(&observed.unlocked_executable, "hiring-unlocked")?;
+        if let Some(Observed { instrumented: Ok(instrumented), .. }) = &mut code.observed {
+            instrumented.move_to(&self.checkout.work(INSTRUMENTED_FOLDER))?;
         }
         let json =
             serde_json::to_vec(&code).map_err(HarnessError::failed_to("describe the code"))?;
@@ -102,12 +101,11 @@ impl Builder<'_> {
 /// The files under test that have changed, and hold `unsafe` code.
 pub(crate) fn changed_unsafe_files(code: &Code) -> Vec<&Path> {
     let Some(sources) = code.observed.as_ref().map(|it| &it.sources) else { return Vec::new() };
-    let Some(before) = &sources.before else { return Vec::new() };
     let is_unsafe = |line: &str| {
         let code = line.split("//").next().unwrap_or_default();
         code.split(|it: char| !it.is_alphanumeric() && it != '_').any(|word| word == "unsafe")
     };
-    let changed = sources.now.iter().filter(|now| before.iter().all(|old| old.text != now.text));
+    let changed = sources.changed_files().filter(|file| file.scope == Scope::Library);
     changed.filter(|file| file.text.lines().any(is_unsafe)).map(|file| &*file.path).collect()
 }
 
@@ -117,12 +115,12 @@ mod tests {
 
     #[test]
     fn unsafe_code_is_noticed_in_a_file_that_has_changed() {
-        let file = |path: &str, text: &str| serde_json::json!({"path": path, "text": text, "part": "Whole"});
+        let file = |path: &str, text: &str| serde_json::json!({"path": path, "text": text, "scope": "Library"});
         let old = file("old.rs", "unsafe { f() }");
         let now = [old.clone(), file("new.rs", "unsafe { g() }"), file("safe.rs", "// unsafe")];
         let mut code = Code::built_in();
         code.observed = serde_json::from_value(serde_json::json!({
-            "executable": "", "unlocked_executable": "", "sources": {"now": now, "before": [old]},
+            "instrumented": {"Err": ""}, "sources": {"now": now, "before": [old]},
         }))
         .unwrap();
         assert_eq!(changed_unsafe_files(&code), [Path::new("new.rs")]);

@@ -77,11 +77,7 @@ impl Campaign<'_> {
 
     /// The campaign's own copy, under the name by which the user can call it.
     pub fn hiring(&self, subcommand: &str) -> Command {
-        self.build_of_hiring("hiring", subcommand)
-    }
-
-    pub fn build_of_hiring(&self, file_name: &str, subcommand: &str) -> Command {
-        let mut command = Command::new(self.checkout.work(file_name));
+        let mut command = Command::new(self.checkout.work("hiring"));
         // It stays the night's subject, however the checkout changes.
         command.arg0(&self.session.executable).arg(subcommand).env(crate::AS_BUILT_VARIABLE, "1");
         command.env(crate::CODE_VARIABLE, self.checkout.work(CODE_FILE));

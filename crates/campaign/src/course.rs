@@ -84,7 +84,14 @@ impl Campaign<'_> {
         let toolchain = builder.targets(self.options.stable_only)?;
         self.report().toolchain = toolchain.in_words();
         let (judge, code) = builder.judge(last_night)?;
-        self.has_observed_build = code.observed.is_some();
+        match code.observed.as_ref().map(|observed| &observed.instrumented) {
+            Some(Ok(_)) => self.has_observed_build = true,
+            Some(Err(why)) => {
+                let warning = format!("which lines ran could not be checked: {why}");
+                note(&mut self.report().warnings, warning);
+            }
+            None => {}
+        }
         self.sanitizer = self.sanitizer_need(&code, toolchain.has_sanitizer());
         self.report().revision = Some(code.revision.clone());
         self.session.revision = Some(code.revision);

@@ -2,21 +2,20 @@
 //!
 //! The search says so for each of its cases. A target counts no lines, since it is built as the code
 //! ships. But libFuzzer keeps every input that reaches new code, so those are run once more on the
-//! observed build.
+//! instrumented build.
 
 use hiring_checkout::tool::Transcript;
 use hiring_coverage::Listing;
 use hiring_harness::HarnessError;
 use hiring_harness::fuzzing::Target;
 
-use crate::build::OBSERVED_FILE;
 use crate::campaign::Campaign;
 use crate::report::note;
 use crate::{Report, libfuzzer};
 
 impl Campaign<'_> {
     pub fn count_lines_of_inputs(&self, target: Target) -> Result<(), HarnessError> {
-        let mut command = self.build_of_hiring(OBSERVED_FILE, "lines");
+        let mut command = self.hiring("lines");
         command.arg(target.to_string()).arg(self.checkout.root().join(libfuzzer::learned(target)));
         libfuzzer::let_pass(&mut command, &self.known());
         let stop = || self.session.is_interrupted();
@@ -27,7 +26,8 @@ impl Campaign<'_> {
         match serde_json::from_str::<Vec<Listing>>(said) {
             Ok(listings) => Listing::add_all(&mut report.listings, &listings),
             Err(_) => {
-                let trouble = format!("the observed build stopped on an input of {target}: {said}");
+                let trouble =
+                    format!("the instrumented build stopped on an input of {target}: {said}");
                 let report = &mut *report;
                 // A fault that was found may well be the cause.
                 let is_explained = !report.findings.is_empty();

@@ -16,7 +16,7 @@ use crate::freshness::{BuildFolder, Built, RUSTC_WRAPPERS};
 use crate::{Checkout, Code, Revision, Source, git, tool};
 
 /// The module of `hiring solve`, as a file or as a folder.
-pub(crate) const SOLVE_COMMAND: &str = "cli/src/commands/solve";
+const SOLVE_COMMAND: &str = "cli/src/commands/solve";
 
 /// A program to build, always in the release profile.
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +37,7 @@ pub enum Product<'a> {
 pub struct Build {
     pub(crate) checkout: Checkout,
     pub(crate) folder: BuildFolder,
-    built: Built,
+    pub(crate) built: Built,
 }
 
 impl Checkout {
@@ -138,6 +138,11 @@ impl Build {
         Ok(Code { revision, solver_sources: self.solver_sources(stop)?, observed: None })
     }
 
+    /// Whether any source has changed since `code` was asked for.
+    pub fn is_outdated(&self, code: &Code) -> bool {
+        fingerprint(&self.sources(), &self.folder.root) != code.revision.sources
+    }
+
     /// The sources that git ignores, by their paths in the checkout. No commit will hold them.
     pub fn ignored_sources(&self, stop: Cancel<'_>) -> Result<Vec<PathBuf>, HarnessError> {
         git::ignored(&self.folder.root, &self.sources(), stop)
@@ -160,13 +165,10 @@ impl Build {
     fn solver_sources(&self, stop: Cancel<'_>) -> Result<Vec<Source>, HarnessError> {
         let cargo = Cargo::new(&self.checkout, "cannot list the solver's crates", stop);
         let packages = cargo.local_packages(&["hiring-solver"])?;
-        // A unit with an input that is not this program's is a test, or left from another build.
-        let is_of_the_program = |path: &PathBuf| self.built.inputs.contains(path);
         let mut paths = BTreeSet::new();
-        for unit in self.built.units.iter().filter(|unit| !unit.is_script_run) {
+        for unit in self.built.units_of_the_program() {
             let root_file = &unit.inputs[0];
-            let is_of_the_solver = packages.iter().any(|each| root_file.starts_with(&each.folder));
-            if is_of_the_solver && unit.inputs.iter().all(is_of_the_program) {
+            if packages.iter().any(|each| root_file.starts_with(&each.folder)) {
                 paths.extend(&unit.inputs);
             }
         }

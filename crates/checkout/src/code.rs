@@ -21,7 +21,7 @@ pub struct Code {
     pub revision: Revision,
     /// The files of the solver and of the crates that it uses, whose constants the gate probes.
     pub solver_sources: Vec<Source>,
-    /// Its observed build, for a process that cannot make one.
+    /// Its instrumented build, for a process that cannot make one.
     #[serde(default)]
     pub observed: Option<Observed>,
 }

@@ -133,24 +133,35 @@ fn link(folder: &Path, place: &Path) -> Result<(), FileError> {
 fn mirror(from: &Path, to: &Path, changes: &Changes, builds: &Path) -> Result<(), FileError> {
     let mut wanted = sources_in(from, builds);
     wanted.retain(|name| !changes.left_out.iter().any(|left_out| name.starts_with(left_out)));
-    wanted.extend(changes.files.keys().cloned());
+    let mut files = changes.files.clone();
+    for name in wanted.into_iter().filter(|name| !changes.files.contains_key(name)) {
+        let content = file::read(&from.join(&name))?;
+        files.insert(name, content);
+    }
+    replace_files(to, &files)?;
+    for name in files.keys() {
+        let original = from.join(name);
+        copy_permissions(&original, &to.join(name))
+            .map_err(FileError::during("copy", &original))?;
+    }
+    Ok(())
+}
 
-    for name in sources_in(to, &to.join("target")) {
-        if !wanted.contains(&name) {
-            remove_with_empty_folders(&to.join(name))?;
+/// Makes `folder` hold these files and no others. One that is up to date keeps its date.
+pub(crate) fn replace_files(
+    folder: &Path,
+    files: &BTreeMap<PathBuf, Vec<u8>>,
+) -> Result<(), FileError> {
+    for name in sources_in(folder, &folder.join("target")) {
+        if !files.contains_key(&name) {
+            remove_with_empty_folders(&folder.join(name))?;
         }
     }
-    for name in &wanted {
-        let original = from.join(name);
-        let copy = to.join(name);
-        let content = match changes.files.get(name) {
-            Some(content) => content.clone(),
-            None => file::read(&original)?,
-        };
-        if fs::read(&copy).ok().as_ref() != Some(&content) {
-            file::write(&copy, &content)?;
+    for (name, content) in files {
+        let path = folder.join(name);
+        if fs::read(&path).ok().as_ref() != Some(content) {
+            file::write(&path, content)?;
         }
-        copy_permissions(&original, &copy).map_err(FileError::during("copy", &original))?;
     }
     Ok(())
 }

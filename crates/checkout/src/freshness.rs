@@ -33,9 +33,12 @@ use crate::cargo::Package;
 use crate::dep_info;
 use crate::files::{expand, fingerprint, resolve};
 use crate::fuzz::INSTRUMENT_SCRIPT;
-use crate::observed::OBSERVE_SCRIPT;
 use crate::unit::{self, Unit};
 
+/// The wrapper of rustc that adds the flags of the instrumented build.
+pub(crate) const OBSERVE_SCRIPT: &str = ".cargo/observe";
+/// In the build folder: the copy of the sources that the instrumented build is compiled from.
+pub(crate) const PROBED_COPY: &str = "observed/tree";
 /// The scripts through which cargo calls rustc. They can change any unit, and cargo never reads them.
 pub(crate) const RUSTC_WRAPPERS: &[&str] = &[INSTRUMENT_SCRIPT, OBSERVE_SCRIPT];
 /// Files that change during this many builds in a row are being changed all the time.
@@ -68,6 +71,16 @@ pub(crate) struct Built {
     pub units: Vec<Unit>,
 }
 
+impl Built {
+    /// The crates that rustc has compiled for these executables. A unit with an input that is not
+    /// theirs is a test, or left from another build.
+    pub fn units_of_the_program(&self) -> impl Iterator<Item = &Unit> {
+        let is_of_the_program =
+            |unit: &&Unit| unit.inputs.iter().all(|it| self.inputs.contains(it));
+        self.units.iter().filter(|unit| !unit.is_script_run).filter(is_of_the_program)
+    }
+}
+
 impl BuildFolder {
     /// Calls `build`, which runs cargo and returns the executables, until these are fresh.
     pub fn build_fresh(
@@ -86,16 +99,27 @@ impl BuildFolder {
         Err(HarnessError::Broken("the sources keep changing while they are built".to_owned()))
     }
 
+    /// Whether a build script has written it, or it is in the instrumented build's copy.
+    pub fn is_generated(&self, path: &Path) -> bool {
+        self.is_script_output(path) || path.starts_with(self.path.join(PROBED_COPY))
+    }
+
+    /// For a file of the instrumented build's copy, the user's own. Any other stands for itself.
+    pub fn original_of(&self, path: &Path) -> PathBuf {
+        let within = path.strip_prefix(self.path.join(PROBED_COPY));
+        within.map_or_else(|_| path.to_owned(), |within| self.root.join(within))
+    }
+
     /// Whether a build script has written it, under `release/build/` of some platform. Not all that
     /// lies in the build folder is cargo's: the checkout itself may.
-    pub fn is_generated(&self, path: &Path) -> bool {
+    pub fn is_script_output(&self, path: &Path) -> bool {
         let Ok(within) = path.strip_prefix(&self.path) else { return false };
         let without_platform: PathBuf = within.iter().skip(1).collect();
         within.starts_with("release/build") || without_platform.starts_with("release/build")
     }
 
     fn units(&self) -> Vec<Unit> {
-        unit::find(&self.path, &self.root, &self.packages)
+        unit::find(&self.path, &self.root, &self.packages, &self.path.join(PROBED_COPY))
     }
 
     /// Returns whether any was stale.
@@ -120,7 +144,8 @@ impl BuildFolder {
 
     fn is_fresh(&self, unit: &Unit) -> Result<bool, HarnessError> {
         let Ok(listing) = fs::metadata(&unit.listing) else { return Ok(false) };
-        // What a build script has generated is as fresh as the run of that script.
+        // What a build script has generated is as fresh as the run of that script, and a file of
+        // the copy gets a new date whenever its content changes.
         let inputs: Vec<&PathBuf> =
             unit.inputs.iter().filter(|input| !self.is_generated(input)).collect();
         let files = expand(&inputs);

@@ -13,8 +13,6 @@ use hiring_runner::Cancel;
 use crate::{Checkout, tool};
 
 const FAILURE: &str = "git failed";
-const LOCAL_MAINS: [&str; 2] = ["refs/heads/main", "refs/heads/master"];
-const REMOTE_MAINS: [&str; 2] = ["refs/remotes/origin/main", "refs/remotes/origin/master"];
 
 /// The variables that tie git to one repository, as git itself lists them. Settings hold for any.
 static REPOSITORY_VARIABLES: LazyLock<Vec<String>> = LazyLock::new(|| {
@@ -44,7 +42,11 @@ fn is_the_named_work_tree(root: &Path) -> bool {
 }
 
 /// What git prints, or `None` if it says no. A refusal to look at the folder is an error.
-fn ask(root: &Path, words: &[&str], stop: Cancel<'_>) -> Result<Option<String>, HarnessError> {
+pub(crate) fn ask(
+    root: &Path,
+    words: &[&str],
+    stop: Cancel<'_>,
+) -> Result<Option<String>, HarnessError> {
     let output = tool::run(&mut git(root, words), stop)?;
     if !output.status.success() {
         let said = String::from_utf8_lossy(&output.stderr);
@@ -92,30 +94,6 @@ pub(crate) fn head(root: &Path, stop: Cancel<'_>) -> Result<Option<String>, Harn
         Ok(None) | Err(HarnessError::Broken(_)) => Ok(None),
         Err(error) => Err(error),
     }
-}
-
-/// Where the checked-out commit has left the main branch. That is the commit itself if there is no
-/// such branch to compare with, or none whose history is at hand. The second result says which it is.
-pub(crate) fn fork_point(
-    root: &Path,
-    stop: Cancel<'_>,
-) -> Result<Option<(String, &'static str)>, HarnessError> {
-    let Some(head) = head(root, stop)? else { return Ok(None) };
-    // On the main branch itself only `origin` counts, or a commit would hide the change that it holds.
-    let checked_out = ask(root, &["symbolic-ref", "--quiet", "HEAD"], stop)?;
-    let is_on_main = checked_out.is_some_and(|branch| LOCAL_MAINS.contains(&branch.as_str()));
-    let local: &[&str] = if is_on_main { &[] } else { &LOCAL_MAINS };
-    let mut words = vec!["merge-base", "HEAD"];
-    for branch in REMOTE_MAINS.iter().chain(local) {
-        if ask(root, &["show-ref", "--verify", "--quiet", branch], stop)?.is_some() {
-            words.push(branch);
-        }
-    }
-    // Of several branches git takes the latest fork, so one that lags behind does no harm.
-    Ok(Some(match ask(root, &words, stop)? {
-        Some(fork) => (fork, "the merge base with the main branch"),
-        None => (head, "the last commit, since there is no main branch to compare with"),
-    }))
 }
 
 /// Whether a tracked file differs from the commit, or one of these sources is not tracked. Other
@@ -175,38 +153,4 @@ pub(crate) fn export(
     let mut unpack = Command::new("tar");
     tool::stdout(unpack.arg("-xf").arg(archive.path()).current_dir(folder), "tar failed", stop)?;
     Ok(())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_change_begins_where_the_work_has_left_a_main_branch() {
-        let folder = tempfile::tempdir().unwrap();
-        let run = |line: &str| {
-            let line = format!("-c user.name=t -c user.email=t@example.org {line}");
-            let words: Vec<&str> = line.split(' ').collect();
-            ask(folder.path(), &words, &|| false).unwrap().unwrap()
-        };
-        let commit = |subject: &str| {
-            run(&format!("commit --allow-empty --no-verify --no-gpg-sign -m {subject}"));
-            run("rev-parse HEAD")
-        };
-        let base = || fork_point(folder.path(), &|| false).unwrap().unwrap().0;
-        std::fs::write(folder.path().join("Cargo.toml"), "").unwrap();
-        run("init --initial-branch main");
-        run("add Cargo.toml");
-        commit("first");
-        run("branch master");
-
-        let pushed = commit("pushed");
-        assert_eq!(base(), pushed, "with no `origin`, it is the last commit");
-        run("update-ref refs/remotes/origin/main HEAD");
-        let unpushed = commit("unpushed");
-        assert_eq!(base(), pushed, "a commit on main is a change until it is pushed");
-        run("switch --create topic");
-        commit("topic");
-        assert_eq!(base(), unpushed, "a branch is compared with the latest main");
-    }
 }

@@ -6,6 +6,7 @@
 
 #![doc(hidden)]
 
+mod base;
 mod build;
 mod cargo;
 mod checkout;
@@ -16,14 +17,18 @@ mod files;
 mod freshness;
 mod fuzz;
 mod git;
+mod instrumented;
 mod observed;
 pub mod tool;
+mod under_test;
 mod unit;
 
+pub use base::Base;
 pub use build::{Build, Product};
 pub use cargo::build_in;
 pub use checkout::Checkout;
 pub use code::{Code, Revision, Source};
 pub use copy::{Changes, TreeCopy};
 pub use fuzz::Sanitizer;
+pub use instrumented::Instrumented;
 pub use observed::Observed;

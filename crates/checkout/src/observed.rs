@@ -1,54 +1,72 @@
-//! The observed build: `hiring` once more, with counters and checks in the code under test.
+//! The instrumented build: the code under test once more, with counters and debug assertions.
+//!
+//! It has two executables, so that the linker says what is under test: `hiring` with no command but
+//! `solve`, and the harness's calls of the library. Both are compiled from a copy of the sources
+//! that has [probes](Probed) in it.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use hiring_coverage::{Blocks, File, Part, Sources, without_locks};
+use hiring_coverage::{Blocks, Cfg, Compiled, File, Map, Probed, Scope, Sources};
 use hiring_problem::HarnessError;
-use hiring_problem::file::{self, FileError};
+use hiring_problem::file;
 use hiring_runner::Cancel;
 use serde::{Deserialize, Serialize};
-use tempfile::TempDir;
 
-use crate::build::SOLVE_COMMAND;
+use crate::base::Base;
 use crate::cargo::{Cargo, Package};
-use crate::checkout::Kind;
-use crate::files::{files_in, lock};
-use crate::{Build, Checkout, Code, git};
+use crate::copy::replace_files;
+use crate::files::lock;
+use crate::freshness::{Built, OBSERVE_SCRIPT, PROBED_COPY};
+use crate::under_test::{Packages, files_at, rust_files};
+use crate::{Build, Checkout, Code, Instrumented, tool};
 
-/// The wrapper of rustc that adds the flags of the observed build.
-pub(crate) const OBSERVE_SCRIPT: &str = ".cargo/observe";
-const FAILURE: &str = "the observed build failed";
+const FAILURE: &str = "the instrumented build failed";
+/// The executables, in the order of `hiring_coverage::Executable`, each after its package.
+const EXECUTABLES: [(&str, &str); 2] = [("hiring", "hiring"), ("hiring-harness", "hiring-library")];
 
-/// An observed build, and what it was built from.
+/// An instrumented build, and what it was built from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Observed {
-    /// It counts rightly on any number of threads.
-    pub executable: PathBuf,
-    /// It is faster where the platform allows, and counts rightly on one thread.
-    pub unlocked_executable: PathBuf,
+    /// Or why this compiler gives none that can be read.
+    pub instrumented: Result<Instrumented, String>,
     /// The code under test.
     pub sources: Sources,
-    /// What the change is measured from, in words. There is nothing without git.
-    pub base: Option<String>,
-    /// Holds the executables, which no later build must replace, for as long as they are needed.
-    #[serde(skip)]
-    _folder: Option<Arc<TempDir>>,
+    /// What the change is measured from. There is nothing without git.
+    pub base: Option<Base>,
 }
 
 impl Observed {
-    /// The blocks of its code under test.
-    pub fn blocks(&self) -> Result<Blocks, HarnessError> {
-        let blocks = Blocks::new(&file::read(&self.executable)?, &self.sources);
-        blocks.map_err(HarnessError::failed_to("read the observed build"))
+    /// The blocks of the code under test. Without an instrumented build, none can run.
+    pub fn blocks(&self) -> Blocks {
+        match &self.instrumented {
+            Ok(instrumented) => Blocks::new(&instrumented.map, &self.sources),
+            Err(_) => Blocks::new(&Map::default(), &self.sources),
+        }
     }
 }
 
+/// What the copy of the sources has in it. A later one is tried if an earlier one does not compile.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Insertions {
+    ProbesAndComparisons,
+    Probes,
+    /// Branches within macros are then not shown to have run.
+    None,
+}
+
+/// A library or an executable that cargo has made.
+struct Artifact {
+    root_file: PathBuf,
+    path: PathBuf,
+    /// Where `.cargo/observe` has left the crate's options.
+    cfg_file: PathBuf,
+}
+
 impl Build {
-    /// Makes the observed build of the same files. The change is that since the commit `base`, or
-    /// else since the main branch. `None` for a checkout from before there were observed builds.
+    /// Makes the instrumented build of the same files. The change is that since the commit `base`,
+    /// or else since the default branch. `None` for a checkout from before there were such builds.
     pub fn observe(
         &self,
         code: &Code,
@@ -60,149 +78,183 @@ impl Build {
             return Ok(None);
         }
         let cargo = Cargo::new(&self.checkout, FAILURE, stop);
-        let packages = cargo.local_packages(&["hiring-solver"])?;
-        let lock = lock(root, stop)?;
-        let built = self.build_observed(&cargo, &packages)?;
-        let content = file::read(&built)?;
-        drop(lock);
-        // The counts would be laid beside other lines than were compiled.
-        if code.solver_sources.iter().any(|it| !holds(&root.join(&it.path), &it.text)) {
+        let library = cargo.local_packages(&["hiring-solver"])?;
+        let packages = Packages { root, all: &self.folder.packages, library: &library };
+        let base = match base {
+            Some(commit) => Some(Base::named(commit)),
+            None => Base::find(root, stop)?,
+        };
+        let now = packages.files_of(&self.folder, &self.built);
+        let mut before = None;
+        if let Some(base) = &base {
+            before = Some(files_at(&base.commit, &now, &packages, stop)?);
+        }
+        let mut sources = Sources { now, before, processor: processor_options(&cargo)? };
+
+        let _lock = lock(root, stop)?;
+        let instrumented = match self.instrument(&cargo, &packages, &mut sources) {
+            Ok(instrumented) => Ok(instrumented),
+            Err(HarnessError::Broken(why)) => Err(why),
+            Err(error) => return Err(error),
+        };
+        // The counts would be laid beside other lines than the release build has.
+        if self.is_outdated(code) {
             return Err(HarnessError::Broken("the sources changed while they were built".into()));
         }
-        // Not among the system's temporary files, where programs may be forbidden to run.
-        let folder = tempfile::Builder::new().prefix("run-").tempdir_in(built.with_file_name(""));
-        let folder = folder.map_err(HarnessError::failed_to("make a temporary folder"))?;
-        let executable = write_executable(folder.path().join("hiring-observed"), &content)?;
-        let unlocked_executable = match without_locks(&content) {
-            Some(unlocked) => write_executable(folder.path().join("hiring-unlocked"), &unlocked)?,
-            None => executable.clone(),
-        };
+        Ok(Some(Observed { instrumented, sources, base }))
+    }
 
-        let now = files_under_test(root, code, &packages);
-        let base = match base {
-            Some(commit) => Some((commit.to_owned(), "which --against names")),
-            None => git::fork_point(root, stop)?,
+    /// Adds to `sources` what only the build can tell: generated files, and each crate's options.
+    fn instrument(
+        &self,
+        cargo: &Cargo<'_>,
+        packages: &Packages<'_>,
+        sources: &mut Sources,
+    ) -> Result<Instrumented, HarnessError> {
+        let mut attempts = [Insertions::Probes, Insertions::None].into_iter();
+        let mut insertions = Insertions::ProbesAndComparisons;
+        let mut why_no_probes = None;
+        let (probed, (built, artifacts)) = loop {
+            let probed = probe(sources, insertions);
+            self.write_copy(sources, &probed)?;
+            match (self.build_copy(cargo, packages.library), attempts.next()) {
+                (Err(HarnessError::Broken(errors)), Some(next)) => {
+                    insertions = next;
+                    why_no_probes = (next == Insertions::None).then_some(errors);
+                }
+                (result, _) => break (probed, result?),
+            }
         };
-        let mut before = None;
-        if let Some((commit, _)) = &base {
-            before = Some(files_at(root, commit, &now, &packages, stop)?);
+        packages.add_generated(&self.folder, &built, sources);
+        packages.set_options(sources, &|package| {
+            let artifact = artifacts.iter().find(|it| it.root_file.starts_with(&package.folder));
+            let printed = artifact.and_then(|artifact| fs::read_to_string(&artifact.cfg_file).ok());
+            Cfg::parse(&printed.unwrap_or_default())
+        });
+
+        let wanted = sources.now.iter().filter(|file| file.scope == Scope::Library);
+        let wanted: BTreeSet<&Path> = (wanted.chain(sources.changed_files()))
+            .filter_map(|file| Some(&*packages.holding(&file.path)?.folder))
+            .collect();
+        let mut archives = Vec::new();
+        for Artifact { root_file, path, .. } in &artifacts {
+            if path.extension().is_some_and(|ending| ending == "rlib")
+                && wanted.iter().any(|folder| root_file.starts_with(folder))
+            {
+                archives.push(file::read(path)?);
+            }
         }
-        let base = base.map(|(commit, what)| format!("commit {commit:.10}, {what}"));
-        let sources = Sources { now, before };
-        let _folder = Some(Arc::new(folder));
-        Ok(Some(Observed { executable, unlocked_executable, sources, base, _folder }))
+        let executables = [file::read(&built.executables[0])?, file::read(&built.executables[1])?];
+        let executables = executables.each_ref().map(Vec::as_slice);
+        let compiled =
+            Compiled { executables, archives: &archives, probed: &probed, root: packages.root };
+        let map = Map::read(&compiled, sources).map_err(HarnessError::Broken)?;
+        // Not among the system's temporary files, where programs may be forbidden to run.
+        let mut stored =
+            Instrumented::store(&built.executables[0].with_file_name(""), executables, map)?;
+        stored.why_no_probes = why_no_probes;
+        Ok(stored)
+    }
+
+    fn write_copy(
+        &self,
+        sources: &Sources,
+        probed: &BTreeMap<PathBuf, Probed>,
+    ) -> Result<(), HarnessError> {
+        let root = &self.folder.root;
+        // The instrumented build may compile modules that the release build leaves out.
+        let modules = self.folder.packages.iter().flat_map(|it| rust_files(root, &it.folder));
+        let mut files = BTreeMap::new();
+        for path in sources.now.iter().map(|file| file.path.clone()).chain(modules) {
+            if path.is_absolute() || files.contains_key(&path) {
+                continue;
+            }
+            let content = match probed.get(&path) {
+                Some(probed) => probed.text.clone().into_bytes(),
+                None => file::read(&root.join(&path))?,
+            };
+            files.insert(path, content);
+        }
+        Ok(replace_files(&self.folder.path.join(PROBED_COPY), &files)?)
     }
 
     /// The wrapper gives the workspace's crates other names in the build folder, so they lie beside
-    /// the release build's, and both share all other crates. Only the executable goes elsewhere.
-    fn build_observed(
+    /// the release build's, and both share all other crates. Only the executables go elsewhere.
+    fn build_copy(
         &self,
         cargo: &Cargo<'_>,
-        packages: &[Package],
-    ) -> Result<PathBuf, HarnessError> {
-        let crates: Vec<String> = packages.iter().map(|it| it.name.replace('-', "_")).collect();
-        let mut built = self.folder.build_fresh(&|| {
+        library: &[Package],
+    ) -> Result<(Built, Vec<Artifact>), HarnessError> {
+        let crates: Vec<String> = library.iter().map(|it| it.name.replace('-', "_")).collect();
+        let target = self.folder.path.join(PROBED_COPY).with_file_name("");
+        let artifacts = std::cell::RefCell::new(Vec::new());
+        let built = self.folder.build_fresh(&|| {
             let mut command = cargo.command(&Checkout::BUILD_HIRING);
+            for (package, name) in EXECUTABLES {
+                command.args([format!("--package={package}"), format!("--bin={name}")]);
+            }
             // A cache such as sccache would take our wrapper for a compiler that it does not know.
             command.env_remove("RUSTC_WRAPPER").env_remove("CARGO_BUILD_RUSTC_WRAPPER");
             command.env("RUSTC_WORKSPACE_WRAPPER", self.folder.root.join(OBSERVE_SCRIPT));
             command.env("HIRING_OBSERVED_CRATES", crates.join(" "));
             command.env("CARGO_BUILD_BUILD_DIR", &self.folder.path);
-            command.env("CARGO_TARGET_DIR", self.folder.path.join("observed"));
-            cargo.build(&mut command, &|_| {})
+            command.env("CARGO_TARGET_DIR", target.components().as_path());
+            let messages = tool::lines(&mut command, FAILURE, &|_| {}, cargo.stop)?;
+            let made: Vec<Artifact> =
+                messages.iter().filter_map(|it| artifact(it, &target)).collect();
+            let executable = |(_, name): (&str, &str)| {
+                let found = made.iter().find(|artifact| artifact.path.ends_with(name));
+                let unnamed = || HarnessError::Broken(format!("{FAILURE}: cargo names no {name}"));
+                found.map(|artifact| artifact.path.clone()).ok_or_else(unnamed)
+            };
+            let executables = EXECUTABLES.into_iter().map(executable).collect();
+            artifacts.replace(made);
+            executables
         })?;
-        Ok(built.executables.remove(0))
+        Ok((built, artifacts.into_inner()))
     }
 }
 
-fn holds(path: &Path, text: &str) -> bool {
-    fs::read(path).is_ok_and(|content| content == text.as_bytes())
+/// Reads one of cargo's messages. Build scripts are left out.
+fn artifact(message: &str, target: &Path) -> Option<Artifact> {
+    let message: serde_json::Value = serde_json::from_str(message).ok()?;
+    let path = PathBuf::from(message["filenames"][0].as_str()?);
+    let cfg_file = match message["target"]["kind"][0].as_str()? {
+        "custom-build" => return None,
+        "bin" => target.join(path.file_name()?.to_str()?.replace('-', "_") + ".cfg"),
+        // A library that was asked for by name is copied, but its metadata stays where it was made.
+        _ => Path::new(message["filenames"].as_array()?.last()?.as_str()?).with_extension("cfg"),
+    };
+    Some(Artifact { root_file: message["target"]["src_path"].as_str()?.into(), path, cfg_file })
 }
 
-fn write_executable(path: PathBuf, content: &[u8]) -> Result<PathBuf, FileError> {
-    fs::write(&path, content).map_err(FileError::during("write", &path))?;
-    let mode = std::os::unix::fs::PermissionsExt::from_mode(0o755);
-    fs::set_permissions(&path, mode).map_err(FileError::during("write", &path))?;
-    Ok(path)
-}
-
-/// The solver, the text formats and `hiring solve` are under test as a whole. They share the other
-/// files with the harness: the rest of their crates, and the modules that the command names.
-fn files_under_test(root: &Path, code: &Code, packages: &[Package]) -> Vec<File> {
-    let is_of_the_command =
-        |path: &Path| path.ancestors().any(|it| it.with_extension("") == Path::new(SOLVE_COMMAND));
-    let mut files = Vec::new();
-    let mut words_of_the_command = BTreeSet::new();
-    for source in &code.solver_sources {
-        let path = source.path.clone();
-        if is_of_the_command(&path) {
-            words_of_the_command
-                .extend(source.text.split(|it: char| !it.is_alphanumeric() && it != '_'));
+/// The library's files and the changed ones, with their insertions.
+fn probe(sources: &Sources, insertions: Insertions) -> BTreeMap<PathBuf, Probed> {
+    let mut probed = BTreeMap::new();
+    if insertions == Insertions::None {
+        return probed;
+    }
+    let mut old_lines = BTreeSet::new();
+    for file in sources.before.iter().flatten().filter(|file| file.scope == Scope::Library) {
+        old_lines.extend(file.text.lines());
+    }
+    let library = sources.now.iter().filter(|file| file.scope == Scope::Library);
+    for File { path, text, scope, .. } in library.chain(sources.changed_files()) {
+        let is_rust = *scope != Scope::NotCompiled && path.extension() == Some("rs".as_ref());
+        if !is_rust || path.is_absolute() || probed.contains_key(path) {
+            continue;
         }
-        let is_text_format = path.iter().any(|step| step == "text");
-        let is_whole = path.starts_with("solver") || is_text_format || is_of_the_command(&path);
-        let part = if is_whole { Part::Whole } else { Part::Entered };
-        files.push(File { path, text: source.text.clone(), part });
+        let traces_comparisons = insertions == Insertions::ProbesAndComparisons
+            && *scope == Scope::Library
+            && sources.before.is_some();
+        let is_changed = |line: &str| traces_comparisons && !old_lines.contains(line);
+        probed.insert(path.clone(), Probed::of(text, &is_changed));
     }
-    for word in words_of_the_command {
-        if word != "main" {
-            files.extend(read(root, Path::new(&format!("cli/src/{word}.rs")), Part::Entered));
-        }
-    }
-    for path in packages.iter().flat_map(|package| rust_files(root, &package.folder)) {
-        if files.iter().all(|file| file.path != path) {
-            files.extend(read(root, &path, Part::NotCompiled));
-        }
-    }
-    files
+    probed
 }
 
-/// The same files at a commit, and any others that were in their crates. A crate may have lain in
-/// another folder then, so each file is given under the path that it would have now.
-fn files_at(
-    root: &Path,
-    commit: &str,
-    now: &[File],
-    packages: &[Package],
-    stop: Cancel<'_>,
-) -> Result<Vec<File>, HarnessError> {
-    let folder = tempfile::Builder::new().prefix("hiring-base-").tempdir();
-    let folder = folder.map_err(HarnessError::failed_to("make a temporary folder"))?;
-    let tree = folder.path().canonicalize().map_err(FileError::during("find", folder.path()))?;
-    git::export(root, commit, &tree, stop)?;
-
-    let mut paths: BTreeSet<PathBuf> = now.iter().map(|file| file.path.clone()).collect();
-    paths.insert(Path::new(SOLVE_COMMAND).with_extension("rs"));
-    let mut files: BTreeMap<PathBuf, File> = BTreeMap::new();
-    for path in paths {
-        files.extend(read(&tree, &path, Part::Whole).map(|file| (path, file)));
-    }
-
-    let base = Checkout { root: tree.clone(), kind: Kind::CopyOfCommit { work_tree: root.into() } };
-    // If cargo cannot read that commit, its crates are looked for where they are now. At worst,
-    // more code then counts as changed.
-    let members = Cargo::new(&base, FAILURE, stop).members().unwrap_or_default();
-    for package in packages {
-        let Ok(place_now) = package.folder.strip_prefix(root) else { continue };
-        let member = members.iter().find(|member| member.name == package.name);
-        let folder = member.map_or_else(|| tree.join(place_now), |member| member.folder.clone());
-        for within in rust_files(&folder, &folder) {
-            let path = place_now.join(&within);
-            if let Some(file) = read(&folder, &within, Part::Whole) {
-                files.insert(path.clone(), File { path, ..file });
-            }
-        }
-    }
-    Ok(files.into_values().collect())
-}
-
-/// The sources of the crate in `folder`, as seen from `base`.
-fn rust_files(base: &Path, folder: &Path) -> BTreeSet<PathBuf> {
-    let all = files_in(&folder.join("src"), &|_| false).into_iter();
-    let rust = all.filter(|path| path.extension().is_some_and(|ending| ending == "rs"));
-    rust.filter_map(|path| Some(path.strip_prefix(base).ok()?.to_owned())).collect()
-}
-
-fn read(root: &Path, path: &Path, part: Part) -> Option<File> {
-    Some(File { path: path.to_owned(), text: fs::read_to_string(root.join(path)).ok()?, part })
+fn processor_options(cargo: &Cargo<'_>) -> Result<Cfg, HarnessError> {
+    let mut command = cargo.tool("rustc");
+    let printed = tool::run(command.args(["--print=cfg", "-Ctarget-cpu=native"]), cargo.stop)?;
+    Ok(Cfg::parse(&String::from_utf8_lossy(&printed.stdout)))
 }

@@ -25,6 +25,11 @@ pub(crate) struct Unit {
 }
 
 impl Unit {
+    /// Whether it is the compilation of a build script, by the name that cargo gives such a crate.
+    pub fn is_build_script(&self) -> bool {
+        self.listing.file_name().unwrap_or_default().to_string_lossy().starts_with("build_script_")
+    }
+
     /// The files without which cargo does this step again, and every step that depends on it.
     pub fn outputs(&self) -> Vec<PathBuf> {
         let mut outputs = Vec::new();
@@ -46,8 +51,14 @@ impl Unit {
     }
 }
 
-/// The release units of the workspace at `root` and of these packages, for any platform.
-pub(crate) fn find(build_folder: &Path, root: &Path, packages: &[Package]) -> Vec<Unit> {
+/// The release units of the workspace at `root` and of these packages, for any platform. Those
+/// that were compiled from the `copy` of the workspace are among them.
+pub(crate) fn find(
+    build_folder: &Path,
+    root: &Path,
+    packages: &[Package],
+    copy: &Path,
+) -> Vec<Unit> {
     let platforms = fs::read_dir(build_folder).into_iter().flatten().flatten();
     let mut profiles = vec![build_folder.join("release")];
     profiles.extend(platforms.map(|platform| platform.path().join("release")));
@@ -59,14 +70,14 @@ pub(crate) fn find(build_folder: &Path, root: &Path, packages: &[Package]) -> Ve
     for profile in profiles {
         let entries = WalkDir::new(profile).max_depth(MAX_DEPTH).into_iter();
         for entry in entries.filter_entry(is_searched).flatten() {
-            units.extend(compiled_crate(entry.path(), root, packages));
+            units.extend(compiled_crate(entry.path(), root, packages, copy));
             units.extend(script_run(entry.path(), packages));
         }
     }
     units
 }
 
-fn compiled_crate(path: &Path, root: &Path, packages: &[Package]) -> Option<Unit> {
+fn compiled_crate(path: &Path, root: &Path, packages: &[Package], copy: &Path) -> Option<Unit> {
     // `name-hash.d`, or `hash/out/name.d` in cargo's newer layout. Any other is not rustc's own.
     let stem = path.file_name()?.to_str()?.strip_suffix(".d")?;
     let has_own_folder = name_of_ancestor(path, 1)? == "out" && is_hash(name_of_ancestor(path, 2)?);
@@ -77,6 +88,7 @@ fn compiled_crate(path: &Path, root: &Path, packages: &[Package]) -> Option<Unit
     // Cargo runs rustc at the top of the workspace for what lies within, and names all else in full.
     let root_file = names.first()?;
     let is_local = root_file.is_relative()
+        || root_file.starts_with(copy)
         || packages.iter().any(|package| root_file.starts_with(&package.folder));
     if !is_local {
         return None;

@@ -40,7 +40,7 @@ impl Blocks {
         for ((block, &cases), standing) in
             self.all().iter().zip(cases).zip(self.standings(&has_run))
         {
-            if !block.is_empty {
+            if !block.is_punctuation || block.role >= Role::User {
                 let Lines { first, last, .. } = self.lines(block.file, &block.range);
                 listings[block.file].blocks.push(Count {
                     first_line: first,

@@ -1,230 +1,123 @@
-//! Reads the map from counters to source that the compiler stores in an instrumented executable.
-//!
-//! The format is LLVM's "code coverage mapping", in four sections:
-//!
-//! | section | holds |
-//! |---|---|
-//! | `__llvm_prf_cnts` | the counters, 8 bytes each |
-//! | `__llvm_prf_data` | for each function, where its counters begin |
-//! | `__llvm_covmap` | lists of file names, each known by its MD5 hash |
-//! | `__llvm_covfun` | for each function, its *regions* of source and how often each has run |
-//!
-//! Not every region has a counter. An `else` has run as often as its `if` less the first branch, so
-//! the map holds sums and differences of counters. A generic function has one entry for each of its
-//! instances, and an inlined one has counters in each codegen unit that uses it. All are added up.
+//! What the compiler and the linker say about the sources: which pieces have code, and which
+//! counters count them.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Component, Path, PathBuf};
+use std::rc::Rc;
 
-use md5::{Digest, Md5};
-use object::{Object, ObjectSection};
+use serde::{Deserialize, Serialize};
 
-pub(crate) const COUNTERS_SECTION: &str = "__llvm_prf_cnts";
-const COUNTER_BYTES: u64 = 8;
-/// A function's entry in `__llvm_prf_data` has grown from one LLVM to the next.
-const DATA_ENTRY_BYTES: Range<usize> = 48..129;
+use crate::llvm::{self, Position};
+use crate::source::probes::Probe;
+use crate::{Probed, Scope, Sources};
 
-/// A line and a byte within it, both counted from 1.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Position {
-    pub line: usize,
-    pub column: usize,
+/// The two executables of the instrumented build. Each has counters of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Executable {
+    /// `hiring solve`, without the binary's other commands.
+    Command,
+    /// The harness's calls of the library.
+    Library,
+}
+
+/// How often something has run, as a sum of counters: the index of each, and its factor. There is
+/// one sum for each [`Executable`], and it is empty if that has no code for it.
+pub(crate) type Formulas = [Vec<(usize, i64)>; 2];
+
+/// The default is that of a build of which nothing is known, so that nothing counts as run.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Map {
+    /// For the files that may hold code under test, by their index among the sources.
+    pub(crate) files: BTreeMap<usize, Vec<Region>>,
 }
 
 /// A piece of source that runs as a whole.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Region {
-    pub file: PathBuf,
-    pub start: Position,
-    pub end: Position,
+    /// In the text as the user has it.
+    pub range: Range<usize>,
+    /// If it is the function of a probe.
+    pub probe: Option<Probe>,
+    pub formulas: Formulas,
 }
 
-/// How often a region has run: the sum of these counters, each times its factor.
-pub(crate) type Formula = BTreeMap<usize, i64>;
+/// The content of what the instrumented build has made.
+pub struct Compiled<'a> {
+    /// In the order of [`Executable`].
+    pub executables: [&'a [u8]; 2],
+    /// The libraries that hold the library's files and the changed ones.
+    pub archives: &'a [Vec<u8>],
+    /// The files that were compiled with insertions.
+    pub probed: &'a BTreeMap<PathBuf, Probed>,
+    /// The top of the checkout.
+    pub root: &'a Path,
+}
 
-/// The hashes of a function's name and of its body.
-type FunctionId = (u64, u64);
+impl Map {
+    /// The error says why the compiler's map cannot be read.
+    pub fn read(compiled: &Compiled<'_>, sources: &Sources) -> Result<Self, String> {
+        let mut all: BTreeMap<llvm::Region, Formulas> = BTreeMap::new();
+        for (index, executable) in compiled.executables.into_iter().enumerate() {
+            for (region, formula) in llvm::read_executable(executable)? {
+                let terms = formula.into_iter().filter(|&(_, factor)| factor != 0);
+                all.entry(region).or_default()[index] = terms.collect();
+            }
+        }
+        for archive in compiled.archives {
+            for region in llvm::read_archive(archive)? {
+                all.entry(region).or_default();
+            }
+        }
+        let mut by_name: HashMap<Rc<str>, Vec<(llvm::Region, Formulas)>> = HashMap::new();
+        for (region, formulas) in all {
+            by_name.entry(Rc::clone(&region.file)).or_default().push((region, formulas));
+        }
 
-pub(crate) fn read(executable: &[u8]) -> Result<BTreeMap<Region, Formula>, String> {
-    let file = object::File::parse(executable).map_err(|error| error.to_string())?;
-    let section = |name: &str| {
-        let section = file.section_by_name(name).ok_or("it is not instrumented")?;
-        let data = section.data().map_err(|error| error.to_string())?;
-        Ok::<_, String>((section.address(), data))
+        let changed: BTreeSet<&Path> = sources.changed_files().map(|file| &*file.path).collect();
+        let mut files: BTreeMap<usize, Vec<Region>> = BTreeMap::new();
+        for (name, regions) in by_name.into_iter().collect::<BTreeMap<_, _>>() {
+            let named = without_dots(Path::new(&*name));
+            let path = named.strip_prefix(compiled.root).unwrap_or(&named);
+            let Some(index) = sources.now.iter().position(|it| it.path == path) else { continue };
+            let file = &sources.now[index];
+            let is_in_the_command = regions.iter().any(|(_, formulas)| !formulas[0].is_empty());
+            if file.scope == Scope::Library || is_in_the_command || changed.contains(path) {
+                // A file that is named by its whole path is read from the checkout, without probes.
+                let as_it_is = Probed::without_probes(&file.text);
+                let probed = compiled.probed.get(path).filter(|_| named.is_relative());
+                let translated = in_the_original(regions, probed.unwrap_or(&as_it_is));
+                files.entry(index).or_default().extend(translated);
+            }
+        }
+        Ok(Self { files })
+    }
+}
+
+fn in_the_original(regions: Vec<(llvm::Region, Formulas)>, probed: &Probed) -> Vec<Region> {
+    let later_lines = probed.text.match_indices('\n').map(|(at, _)| at + 1);
+    let line_starts: Vec<usize> = [0].into_iter().chain(later_lines).collect();
+    let offset = |Position { line, column }: Position| {
+        let line_start = line_starts.get(line.saturating_sub(1)).copied();
+        line_start.map_or(probed.text.len(), |start| start + column.saturating_sub(1))
     };
-    let (counters_address, counters) = section(COUNTERS_SECTION)?;
-    let (data_address, data) = section("__llvm_prf_data")?;
-    let (_, names) = section("__llvm_covmap")?;
-    let (_, functions) = section("__llvm_covfun")?;
-
-    let counters = counters_address..counters_address + counters.len() as u64;
-    let regions = || {
-        let mut sizes = DATA_ENTRY_BYTES.step_by(8);
-        let firsts = sizes.find_map(|size| first_counters(data, data_address, size, &counters))?;
-        regions_of_functions(functions, &file_lists(names)?, &firsts)
+    let translate = |(region, formulas): (llvm::Region, Formulas)| {
+        let [start, end] = [region.start, region.end].map(offset);
+        let range = probed.original_offset(start)..probed.original_offset(end);
+        Region { range, probe: probed.probe_at(start), formulas }
     };
-    regions().ok_or_else(|| "this compiler's coverage map has an unknown format".to_owned())
+    regions.into_iter().map(translate).collect()
 }
 
-/// The index of the first counter of each copy of a function. `None` unless entries of this size all make sense.
-fn first_counters(
-    data: &[u8],
-    data_address: u64,
-    entry_bytes: usize,
-    counters: &Range<u64>,
-) -> Option<HashMap<FunctionId, Vec<usize>>> {
-    let mut firsts: HashMap<FunctionId, Vec<usize>> = HashMap::new();
-    for (index, entry) in data.chunks(entry_bytes).enumerate() {
-        let mut entry = Reader(entry);
-        let id = (entry.u64()?, entry.u64()?);
-        // The address is stored as a distance from the entry.
-        let address = (data_address + (index * entry_bytes) as u64).wrapping_add(entry.u64()?);
-        if !counters.contains(&address) {
-            return None;
-        }
-        firsts.entry(id).or_default().push(((address - counters.start) / COUNTER_BYTES) as usize);
-    }
-    Some(firsts)
-}
-
-/// Each list of file names, by its hash.
-fn file_lists(section: &[u8]) -> Option<HashMap<u64, Vec<PathBuf>>> {
-    let mut lists = HashMap::new();
-    let mut section = Reader(section);
-    while !section.0.is_empty() {
-        let [_records, len, _mapping_len, _version] = [(); 4].map(|()| section.u32());
-        let len = len? as usize;
-        let encoded = section.bytes(len)?;
-        section.skip_padding(len);
-
-        let mut list = Reader(encoded);
-        let [count, _plain_len, compressed_len] = [(); 3].map(|()| list.number());
-        // The observed build turns compression off.
-        if compressed_len? != 0 {
-            return None;
-        }
-        let mut names = Vec::new();
-        for _ in 0..count? {
-            let len = list.number()?;
-            names.push(String::from_utf8_lossy(list.bytes(len)?).into_owned().into());
-        }
-        lists.insert(Reader(&Md5::digest(encoded)).u64()?, names);
-    }
-    Some(lists)
-}
-
-fn regions_of_functions(
-    section: &[u8],
-    file_lists: &HashMap<u64, Vec<PathBuf>>,
-    first_counters: &HashMap<FunctionId, Vec<usize>>,
-) -> Option<BTreeMap<Region, Formula>> {
-    const HEADER_BYTES: usize = 28;
-    let mut regions = BTreeMap::new();
-    let mut section = Reader(section);
-    while !section.0.is_empty() {
-        let name_hash = section.u64()?;
-        let len = section.u32()? as usize;
-        let body_hash = section.u64()?;
-        let files = file_lists.get(&section.u64()?)?;
-        let mapping = Reader(section.bytes(len)?);
-        section.skip_padding(HEADER_BYTES + len);
-        let copies = first_counters.get(&(name_hash, body_hash)).map_or(&[][..], Vec::as_slice);
-        add_regions(mapping, files, copies, &mut regions)?;
-    }
-    Some(regions)
-}
-
-/// Reads one function's mapping. One that nothing calls has regions and no counters.
-fn add_regions(
-    mut mapping: Reader<'_>,
-    files: &[PathBuf],
-    first_counters: &[usize],
-    regions: &mut BTreeMap<Region, Formula>,
-) -> Option<()> {
-    let mut own_files = Vec::new();
-    for _ in 0..mapping.number()? {
-        own_files.push(files.get(mapping.number()?)?);
-    }
-    let mut operands = Vec::new();
-    for _ in 0..mapping.number()? {
-        operands.push([mapping.number()?, mapping.number()?]);
-    }
-    for file in own_files {
-        let mut line = 0;
-        for _ in 0..mapping.number()? {
-            let term = mapping.number()?;
-            // Other kinds of region begin like a term of zero, and stable Rust makes none of them.
-            if term % 4 == 0 && term != 0 {
-                return None;
-            }
-            line += mapping.number()?;
-            let start = Position { line, column: mapping.number()? };
-            let end = Position { line: line + mapping.number()?, column: mapping.number()? };
-            let formula = regions.entry(Region { file: file.clone(), start, end }).or_default();
-            for &first_counter in first_counters {
-                add_term(term, 1, &operands, first_counter, formula)?;
-            }
+/// The compiler keeps the `..` of a `#[path]`.
+fn without_dots(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::ParentDir if plain.file_name().is_some() => drop(plain.pop()),
+            Component::CurDir => {}
+            other => plain.push(other),
         }
     }
-    mapping.0.is_empty().then_some(())
-}
-
-/// The two low bits of a term say what it is: zero, a counter, a difference or a sum. The other
-/// bits are the index of the counter, or of the two operands.
-fn add_term(
-    term: usize,
-    factor: i64,
-    operands: &[[usize; 2]],
-    first_counter: usize,
-    formula: &mut Formula,
-) -> Option<()> {
-    let index = term / 4;
-    match term % 4 {
-        0 => {}
-        1 => *formula.entry(first_counter + index).or_default() += factor,
-        kind => {
-            let [left, right] = *operands.get(index)?;
-            let right_factor = if kind == 2 { -factor } else { factor };
-            add_term(left, factor, operands, first_counter, formula)?;
-            add_term(right, right_factor, operands, first_counter, formula)?;
-        }
-    }
-    Some(())
-}
-
-/// The bytes that are yet to be read.
-struct Reader<'a>(&'a [u8]);
-
-impl<'a> Reader<'a> {
-    fn bytes(&mut self, len: usize) -> Option<&'a [u8]> {
-        self.0.split_off(..len)
-    }
-
-    fn u32(&mut self) -> Option<u32> {
-        Some(u32::from_ne_bytes(self.bytes(4)?.try_into().ok()?))
-    }
-
-    fn u64(&mut self) -> Option<u64> {
-        Some(u64::from_ne_bytes(self.bytes(8)?.try_into().ok()?))
-    }
-
-    /// LEB128: seven bits a byte, the lowest first, and the top bit set in all bytes but the last.
-    fn number(&mut self) -> Option<usize> {
-        let mut number = 0;
-        for shift in (0..usize::BITS).step_by(7) {
-            let byte = self.bytes(1)?[0];
-            number |= usize::from(byte & 0x7F) << shift;
-            if byte < 0x80 {
-                return Some(number);
-            }
-        }
-        None
-    }
-
-    /// Each entry begins at a multiple of 8 bytes.
-    fn skip_padding(&mut self, entry_bytes: usize) {
-        let padding = entry_bytes.next_multiple_of(8) - entry_bytes;
-        self.0 = self.0.get(padding..).unwrap_or_default();
-    }
+    plain
 }

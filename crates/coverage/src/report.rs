@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Blocks, Lines, Role, Standing};
+use crate::source::branches::BranchKind;
+use crate::{Block, Blocks, Lines, Role, Standing};
 
 /// The cases that have run a block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -67,7 +68,8 @@ impl Blocks {
                 Standing::Exempt(reason) => Some(reason),
                 Standing::Run | Standing::NotRun => None,
             };
-            if block.role < least {
+            // A change to a function is accounted for by the function's own blocks.
+            if block.role < least || (block.role == Role::Caller && runs.cases == 0) {
                 open_in = None;
                 continue;
             }
@@ -79,13 +81,9 @@ impl Blocks {
                     open.is_edited |= is_edited;
                 }
                 _ => {
-                    let outline = &self.files[block.file];
                     let shares_a_line =
                         passages.last().is_some_and(|it| it.file == file && it.last_line == first);
-                    let start =
-                        if shares_a_line { block.range.start } else { outline.line_start(first) };
-                    let line = outline.text.get(start..).and_then(|text| text.lines().next());
-                    let code = line.unwrap_or_default().trim().to_owned();
+                    let code = self.first_line_of(block, shares_a_line);
                     let (first_line, last_line) = (first, last);
                     passages.push(Passage {
                         file,
@@ -101,5 +99,16 @@ impl Blocks {
             open_in = Some((block.file, block.item));
         }
         passages
+    }
+
+    fn first_line_of(&self, block: &Block, is_from_its_start: bool) -> String {
+        let outline = &self.files[block.file];
+        if let BranchKind::MissingElse { keyword } = outline.branches[block.branch].kind {
+            return format!("(the way past the `if` of line {})", outline.line_of(keyword));
+        }
+        let line_start = outline.line_start(outline.line_of(block.range.start));
+        let start = if is_from_its_start { block.range.start } else { line_start };
+        let line = outline.text.get(start..).and_then(|text| text.lines().next());
+        line.unwrap_or_default().trim().to_owned()
     }
 }

@@ -1,4 +1,4 @@
-//! Makes an observed executable several times as fast, for calls that stay on one thread.
+//! Makes an instrumented executable several times as fast, for calls that stay on one thread.
 //!
 //! The compiler makes each count an atomic increment, and has no flag against it. In a tight loop
 //! those take four fifths of the time. On x86-64 an atomic increment is a plain one with a `lock`
@@ -8,7 +8,7 @@
 
 use object::{Architecture, BinaryFormat, Object, ObjectSection};
 
-use crate::map::COUNTERS_SECTION;
+use crate::llvm::COUNTERS_SECTION;
 
 /// `lock inc qword ptr [rip + distance]`, but for the four bytes of the distance.
 const LOCKED_INCREMENT: [u8; 4] = [0xF0, 0x48, 0xFF, 0x05];

@@ -23,6 +23,7 @@ mod constants;
 mod finding;
 #[doc(hidden)]
 pub mod fuzzing;
+mod pool;
 mod repeat;
 #[doc(hidden)]
 pub mod replay;
@@ -53,7 +54,8 @@ pub use {
     session::{Progress, Session},
     subject::{
         Function, Program, Reply, Subject, Turn, Usage, Variation, command_subjects,
-        isolated_solver_subjects, serve_answer, solver_subjects, with_setup,
+        isolated_solver_subjects, serve_answer, serve_standard_streams, solver_subjects,
+        with_setup,
     },
     trial::verdict_of,
 };

@@ -115,6 +115,6 @@ impl Failure {
     }
 }
 
-fn flaky(happened: &str) -> Verdict {
+pub(crate) fn flaky(happened: &str) -> Verdict {
     Verdict::new(VerdictKind::Flaky, format!("{happened}, then passed on the same input"))
 }

@@ -1,10 +1,10 @@
 //! One subject on one instance: the verdict, and the likely cause.
 
-use std::path::Path;
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
+use hiring_checkout::Instrumented;
 use hiring_judge::Standard;
 use hiring_judge::panics::BROKEN_PRECONDITION;
 use hiring_oracle::{Optimum, Price};
@@ -67,19 +67,19 @@ pub(crate) fn is_over_a_limit(verdict: &Verdict) -> bool {
     matches!(verdict.kind, VerdictKind::Timeout | VerdictKind::MemoryLimit)
 }
 
-/// The same as [`examine`], but with an observed build at hand. That may fail where the subject
+/// The same as [`examine`], but with an instrumented build at hand. That may fail where the subject
 /// passes, and names the line of an `unsafe` slip where the subject only crashes.
 pub(crate) fn examine_with_checks(
     subject: &Arc<dyn Subject>,
-    observed: Option<&Path>,
+    instrumented: Option<&Instrumented>,
     instance: &Instance,
     cancel: Cancel<'_>,
 ) -> Result<Option<Failure>, HarnessError> {
     let failure = examine(subject, instance, cancel)?;
-    if let Some(observed) = observed
+    if let Some(instrumented) = instrumented
         && !failure.as_ref().is_some_and(|it| is_over_a_limit(&it.verdict))
     {
-        let checked = Variation::ObservedBuild(observed).of(subject);
+        let checked = Variation::InstrumentedBuild(instrumented).of(subject);
         if let Some(own) = examine(&checked, instance, cancel)? {
             let says_more = match &failure {
                 // That build takes more time, memory and stack, which is no fault of the solver.

@@ -10,6 +10,7 @@ pub const DRAFT_PREFIX: &str = ".hiring-draft-";
 pub const MAX_BYTES: u64 = 512 << 20;
 
 /// The error of a file or a stream past [`MAX_BYTES`].
+// unreachable: no case of `verify` is too long.
 pub fn too_large() -> io::Error {
     let cause = format!("it is larger than {} MiB", MAX_BYTES >> 20);
     io::Error::new(io::ErrorKind::FileTooLarge, cause)

@@ -104,12 +104,12 @@ const HOOKS: &[(&str, Place, &str)] = &[
         "if let Some(solution) = planted(&instance) { return solution; }",
     ),
     ("crates/harness/src/constants.rs", Place::AtTopOf("constants_in"), CONSTANTS_HOOK),
-    ("crates/checkout/src/observed.rs", Place::Before("let sources = Sources {"), CHANGE_HOOK),
+    ("crates/checkout/src/observed.rs", Place::Before("let mut sources = Sources {"), CHANGE_HOOK),
     // A fast path is a row of a table, whose code is there all along. It only has its constants.
     (
         "crates/harness/src/run/gate.rs",
-        Place::Before("if !self.options.shard.is_first() {"),
-        "rest.text_of_the_change += hiring_solver::planted_source();",
+        Place::Before("let plan = self.plan(&text_of_the_change)?;"),
+        "let text_of_the_change = text_of_the_change + hiring_solver::planted_source();",
     ),
 ];
 

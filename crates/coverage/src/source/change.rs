@@ -1,172 +1,202 @@
 //! Finds what differs from the base, and the code that uses it.
 //!
 //! Items are compared token by token, so comments and layout never count. Each is compared with
-//! the nearest item of its name in any file, so a move does not count either. Nor does a rename: one
-//! name in place of another, where the sources now declare the new one more often than they did
-//! and the old one less often. `max` in place of `min` changes no declaration, and so is a change.
+//! the nearest old item of its name in any file, so a move does not count either. Nor does a
+//! rename, as `renames.rs` tells one.
 
-use std::collections::{BTreeSet, HashMap};
-
-use similar::{Algorithm, DiffTag, capture_diff_slices};
+use std::collections::BTreeSet;
 
 use super::File;
 use super::mentions::{Mentions, Place};
-use super::outline::{Item, Kind, Outline};
-use super::tokens::Token;
+use super::outline::{Kind, Outline};
+use super::renames::{Alignment, Renames};
 
 #[derive(Default)]
 pub(crate) struct Change {
     /// The tokens that are new, and those on either side of any that are gone.
     pub edits: BTreeSet<Place>,
-    /// The mentions of what holds them.
+    /// The mentions of a changed constant, type or macro. The change takes effect there.
     pub uses: BTreeSet<Place>,
+    /// The mentions of a changed function.
+    pub calls: BTreeSet<Place>,
 }
 
 impl Change {
-    /// `files` are the outlines of those among `now` that are Rust modules.
-    pub fn find(files: &[Outline], mentions: &Mentions, now: &[File], before: &[File]) -> Self {
-        let is_in = |file: &File, others: &[File]| {
-            others.iter().any(|other| other.path == file.path && other.text == file.text)
-        };
+    /// `files` are the outlines of some of `now`, and of all that have changed and are Rust.
+    pub fn find(
+        files: &[Outline],
+        mentions: &Mentions,
+        now: &[File],
+        before: &[File],
+        is_under_test: &dyn Fn(Place) -> bool,
+    ) -> Self {
         let old: Vec<Outline> =
-            before.iter().filter(|file| !is_in(file, now)).filter_map(Outline::of).collect();
+            before.iter().filter(|file| !file.is_among(now)).filter_map(Outline::of).collect();
         let mut new = Vec::new();
-        let mut edits = BTreeSet::new();
-        for file in now.iter().filter(|file| !is_in(file, before)) {
-            match files.iter().position(|outline| outline.path == file.path) {
-                Some(index) => new.push(index),
-                None => edits.extend(inclusions(files, file)),
-            }
+        let mut change = Self::default();
+        for file in now.iter().filter(|file| !file.is_among(before)) {
+            new.extend(files.iter().position(|outline| outline.path == file.path));
+            change.edits.extend(inclusions(files, file));
         }
+        change.add_edits(files, &new, &old);
+        change.edits.retain(|&place| is_under_test(place));
+        change.add_newly_used_functions(files, mentions, &old);
+        change.edits.retain(|&place| is_under_test(place));
+        change.add_uses(files, mentions);
+        change
+    }
 
-        let renames = Renames::new(&old, new.iter().map(|&file| &files[file]));
-        for file in new {
+    fn add_edits(&mut self, files: &[Outline], new: &[usize], old: &[Outline]) {
+        let mut renames = Renames::new(old, new.iter().map(|&file| &files[file]));
+        let mut candidates: Vec<(Pairing, Alignment<'_>)> = Vec::new();
+        for &file in new {
             for item in 0..files[file].items.len() {
-                let offsets = edits_of_item(&files[file], item, &old, &renames);
-                edits.extend(offsets.into_iter().map(|offset| Place { file, offset }));
+                candidates.extend(old_versions(files, (file, item), old, &renames));
             }
         }
-        let uses = uses_of(files, mentions, &edits);
-        Self { edits, uses }
-    }
-}
+        // The nearest are paired first. An old item stands for one new one, and its copies are new.
+        candidates.sort_by_key(|(pairing, it)| (it.unpaired_tokens(), pairing.has_moved));
+        let (mut paired_new, mut paired_old) = (BTreeSet::new(), BTreeSet::new());
+        candidates.retain(|(Pairing { new, old, .. }, _)| {
+            let is_free = !paired_new.contains(new) && !paired_old.contains(old);
+            is_free && paired_new.insert(*new) && paired_old.insert(*old)
+        });
 
-/// Where a file that is no module is named, as in `include!("table.in")`.
-fn inclusions(files: &[Outline], included: &File) -> Vec<Place> {
-    let ending = format!("{}\"", included.path.file_name().unwrap_or_default().display());
-    let mut places = Vec::new();
-    for (file, outline) in files.iter().enumerate() {
-        let names = outline.tokens.iter().filter(|token| token.text.ends_with(&ending));
-        places.extend(names.map(|token| Place { file, offset: token.range.start }));
-    }
-    places
-}
-
-/// For each name, how many more declarations it has than it had.
-struct Renames<'a>(HashMap<&'a str, i64>);
-
-impl<'a> Renames<'a> {
-    fn new(old: &'a [Outline], new: impl Iterator<Item = &'a Outline>) -> Self {
-        let mut gains = HashMap::new();
-        for declared in old.iter().flat_map(|outline| &outline.declared) {
-            *gains.entry(&*declared.name).or_default() -= 1;
+        for (pairing, alignment) in &candidates {
+            renames.note_declarations(alignment, &files[pairing.new.0]);
         }
-        for declared in new.flat_map(|outline| &outline.declared) {
-            *gains.entry(&*declared.name).or_default() += 1;
+        for (Pairing { new: (file, _), .. }, alignment) in &candidates {
+            let offsets = renames.edits(alignment).into_iter();
+            self.edits.extend(offsets.map(|offset| Place { file: *file, offset }));
         }
-        Self(gains)
+        for &file in new {
+            for item in 0..files[file].items.len() {
+                if !paired_new.contains(&(file, item)) {
+                    self.edits.extend(places_of(files, file, item));
+                }
+            }
+        }
     }
 
-    fn are_alike(&self, old: &str, new: &str) -> bool {
-        let gain = |name: &str| self.0.get(name).copied().unwrap_or(0);
-        old == new || (gain(old) < 0 && gain(new) > 0)
+    /// A function that nothing used has never had to run. So it is new once an edit names it.
+    fn add_newly_used_functions(
+        &mut self,
+        files: &[Outline],
+        mentions: &Mentions,
+        old: &[Outline],
+    ) {
+        let old_uses = |name: &str| {
+            let tokens = old.iter().flat_map(|outline| &outline.tokens);
+            let declared = old.iter().flat_map(|outline| &outline.declared);
+            let all = tokens.filter(|token| token.is_built && token.text == name).count();
+            all.saturating_sub(declared.filter(|declared| declared.name == name).count())
+        };
+        let mut functions = Vec::new();
+        for (file, outline) in files.iter().enumerate() {
+            for (index, item) in outline.items.iter().enumerate().filter(|it| it.1.is_function()) {
+                functions.push((file, index, mentions.of_item(files, file, item)));
+            }
+        }
+        functions.retain(|(_, _, places)| !places.is_empty());
+        let mut revived: BTreeSet<Place> = BTreeSet::new();
+        let is_newly_used = |(file, item, places): &(usize, usize, Vec<Place>),
+                             revived: &BTreeSet<Place>| {
+            let within_revived = places.iter().filter(|it| revived.contains(it)).count();
+            places.iter().all(|place| self.edits.contains(place) || revived.contains(place))
+                && old_uses(&files[*file].items[*item].name) <= within_revived
+        };
+        while let Some(at) = functions.iter().position(|it| is_newly_used(it, &revived)) {
+            let (file, item, _) = functions.swap_remove(at);
+            revived.extend(places_of(files, file, item));
+        }
+        self.edits.extend(revived);
     }
 
-    fn are_all_alike(&self, old: &[&str], new: &[&str]) -> bool {
-        old.len() == new.len() && old.iter().zip(new).all(|(old, new)| self.are_alike(old, new))
-    }
-
-    fn may_have_become(&self, old: &Item, new: &Item) -> bool {
-        let [old_owner, new_owner] = [old, new].map(|item| item.owner.as_deref().unwrap_or(""));
-        self.are_alike(&old.name, &new.name) && self.are_alike(old_owner, new_owner)
+    /// The change of a definition also counts for whatever is defined by it, and so on.
+    fn add_uses(&mut self, files: &[Outline], mentions: &Mentions) {
+        let mut pending: Vec<Place> = self.edits.iter().copied().collect();
+        let mut done = BTreeSet::new();
+        while let Some(Place { file, offset }) = pending.pop() {
+            let outline = &files[file];
+            let Some(index) = outline.item_at(offset) else { continue };
+            let item = &outline.items[index];
+            let mut found = Vec::new();
+            if done.insert((file, index)) {
+                found.extend(mentions.of_item(files, file, item));
+            }
+            if item.kind == Kind::Type
+                && let Some(member) =
+                    outline.declared_in(&item.range).filter(|it| it.at <= offset).last()
+            {
+                found.extend(mentions.of_member(files, file, item, &member.name));
+            }
+            let places = if item.is_function() { &mut self.calls } else { &mut self.uses };
+            for place in found {
+                if places.insert(place) && is_in_definition(&files[place.file], place.offset) {
+                    pending.push(place);
+                }
+            }
+        }
     }
 }
 
-/// The fewest edits by which any old item becomes this one. Without an old one, all of it is new.
-fn edits_of_item(
-    outline: &Outline,
-    item: usize,
-    old_files: &[Outline],
-    renames: &Renames<'_>,
-) -> Vec<usize> {
-    let tokens = outline.tokens_of(item);
-    let item = &outline.items[item];
-    let mut fewest: Vec<usize> = tokens.iter().map(|token| token.range.start).collect();
-    for old_file in old_files {
+/// A new item and an old one, each by the indices of its file and of itself.
+struct Pairing {
+    new: (usize, usize),
+    old: (usize, usize),
+    has_moved: bool,
+}
+
+/// The old items that a new one may have come from.
+fn old_versions<'a>(
+    files: &'a [Outline],
+    new: (usize, usize),
+    old_files: &'a [Outline],
+    renames: &Renames<'a>,
+) -> Vec<(Pairing, Alignment<'a>)> {
+    let outline = &files[new.0];
+    let (item, tokens) = (&outline.items[new.1], outline.tokens_of(new.1));
+    let mut versions = Vec::new();
+    for (file, old_file) in old_files.iter().enumerate() {
         for (index, old_item) in old_file.items.iter().enumerate() {
             if !renames.may_have_become(old_item, item) {
                 continue;
             }
-            let edits = edits_between(&old_file.tokens_of(index), &tokens, renames);
+            let alignment = renames.align(&old_file.tokens_of(index), &tokens);
             // Under another name, an item that differs may only happen to share some tokens.
-            if edits.len() < fewest.len() && (edits.is_empty() || old_item.name == item.name) {
-                fewest = edits;
+            if alignment.unpaired_tokens() == 0 || old_item.name == item.name {
+                let has_moved = old_file.path != outline.path;
+                versions.push((Pairing { new, old: (file, index), has_moved }, alignment));
             }
         }
     }
-    fewest
+    versions
 }
 
-fn edits_between(old: &[&Token], new: &[&Token], renames: &Renames<'_>) -> Vec<usize> {
-    let old_texts: Vec<&str> = old.iter().map(|token| &*token.text).collect();
-    let new_texts: Vec<&str> = new.iter().map(|token| &*token.text).collect();
-    if renames.are_all_alike(&old_texts, &new_texts) {
-        return Vec::new();
-    }
-    let mut offsets = Vec::new();
-    for operation in capture_diff_slices(Algorithm::Myers, &old_texts, &new_texts) {
-        let (tag, gone, mut come) = operation.as_tag_tuple();
-        if renames.are_all_alike(&old_texts[gone], &new_texts[come.clone()]) {
-            continue;
-        }
-        if tag == DiffTag::Delete {
-            come = come.start.saturating_sub(1)..new.len().min(come.start + 1);
-        }
-        offsets.extend(new[come].iter().map(|token| token.range.start));
-    }
-    offsets
+fn places_of(files: &[Outline], file: usize, item: usize) -> Vec<Place> {
+    let tokens = files[file].tokens_of(item).into_iter();
+    tokens.map(|token| Place { file, offset: token.range.start }).collect()
 }
 
-/// A function's change counts for the lines that call it. That of a definition also counts for
-/// whatever is defined by it, and so on.
-fn uses_of(files: &[Outline], mentions: &Mentions, edits: &BTreeSet<Place>) -> BTreeSet<Place> {
-    let mut uses = BTreeSet::new();
-    let mut pending: Vec<Place> = edits.iter().copied().collect();
-    let mut done = BTreeSet::new();
-    while let Some(Place { file, offset }) = pending.pop() {
-        let outline = &files[file];
-        let Some(index) = outline.item_at(offset) else { continue };
-        let item = &outline.items[index];
-        let mut found = Vec::new();
-        if done.insert((file, index)) {
-            found.extend(mentions.of_item(files, file, item));
-        }
-        if item.kind == Kind::Type
-            && let Some(member) =
-                outline.declared_in(&item.range).filter(|it| it.at <= offset).last()
-        {
-            found.extend(mentions.of_member(files, file, item, &member.name));
-        }
-        for place in found {
-            if uses.insert(place) && is_in_definition(&files[place.file], place.offset) {
-                pending.push(place);
+/// Where a file is named, as in `include!("table.in")`.
+fn inclusions(files: &[Outline], included: &File) -> Vec<Place> {
+    let ending = format!("{}\"", included.path.file_name().unwrap_or_default().display());
+    let mut places = Vec::new();
+    for (file, outline) in files.iter().enumerate() {
+        let is_in_a_call = |at: usize| {
+            let earlier = &outline.tokens[at.saturating_sub(12)..at];
+            earlier.iter().any(|token| token.text.starts_with("include"))
+        };
+        for (at, token) in outline.tokens.iter().enumerate() {
+            if token.text.ends_with(&ending) && is_in_a_call(at) {
+                places.push(Place { file, offset: token.range.start });
             }
         }
     }
-    uses
+    places
 }
 
 fn is_in_definition(outline: &Outline, offset: usize) -> bool {
     let kind = outline.item_at(offset).map(|item| outline.items[item].kind);
-    !matches!(kind, None | Some(Kind::Function { is_const: false, .. }))
+    !matches!(kind, None | Some(Kind::Function { is_const: false }))
 }

@@ -1,231 +1,264 @@
-//! The code that no case need run: what only panics or passes an error on, what is for another
-//! platform, and what a maintainer's comment says that nothing can reach.
+//! The code that need not run, whatever the comments say: what is not built for this machine, and
+//! the failure of an assertion.
+//!
+//! Both rest on names of the standard library. A name that the sources declare themselves may mean
+//! anything, so it gives no exemption.
 
 use std::ops::Range;
 
-use super::outline::{Kind, Outline};
+use super::Cfg;
+use super::branches::{Branch, BranchKind};
+use super::cfg::{ConditionalKind, both, either, split_at_commas};
+use super::outline::Outline;
 use super::tokens::{Token, closing};
 
-/// Begins the comment by which a maintainer says why no case can run some code.
-const UNREACHABLE_COMMENT: &str = "// unreachable:";
-/// The standard library's macros and functions that do nothing but check and fail.
-#[rustfmt::skip]
-const PANICKING: [&str; 12] = [
-    "panic", "unreachable", "todo", "unimplemented", "assert", "assert_eq", "assert_ne",
-    "debug_assert", "debug_assert_eq", "debug_assert_ne", "abort", "resume_unwind",
-];
+/// `todo!` and `unimplemented!` are not here: they stand for code that is yet to be written.
+const PANICKING_MACROS: [&str; 2] = ["panic", "unreachable"];
+const UNWINDING_FUNCTION: &str = "resume_unwind";
+/// Each with the number of its arguments that come before the message.
+const ASSERTIONS: [(&str, usize); 3] = [("assert", 1), ("assert_eq", 2), ("assert_ne", 2)];
+/// Arguments with one of these may leave before the panic.
+const WAYS_OUT: [&str; 7] = ["{", "!", "?", "return", "break", "continue", "exit"];
+const FAILS: &str = "it is the failure of an assertion";
 
-/// A reason why the code in a range need not run.
+/// Why the code in a range need not run.
 pub(crate) struct Exemption {
     pub range: Range<usize>,
+    /// It is for the missing `else` at this brace. Any other is for the code in its range.
+    pub is_for_missing_else: bool,
     pub reason: String,
-    pub holds: Holds,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Holds {
-    Always,
-    /// The compiler has made no code of the range.
-    IfNotCompiled,
-    /// None of the range has run.
-    IfNotRun,
-    /// The code at this place has run, and none of the range has.
-    IfSkippedAfter(usize),
+/// Knows what the names in the sources may mean.
+pub(crate) struct Exempter<'a> {
+    pub files: &'a [Outline],
+    pub processor: &'a Cfg,
 }
 
-/// The names that only panic: the standard library's, and those that these files define.
-pub(crate) fn panicking_names(files: &[Outline]) -> Vec<String> {
-    let mut names: Vec<String> = PANICKING.map(str::to_owned).into();
-    for outline in files {
-        for item in &outline.items {
-            let only_panics = match item.kind {
-                Kind::Function { never_returns, .. } => never_returns,
-                Kind::Macro => is_panicking_macro(outline.tokens_in(&item.range)),
-                Kind::Constant | Kind::Type => false,
-            };
-            if only_panics {
-                names.push(item.name.clone());
-            }
-        }
-    }
-    names
-}
-
-/// Whether it has rules, and each is one call that panics.
-fn is_panicking_macro(tokens: &[Token]) -> bool {
-    let is_arrow = |&at: &usize| tokens[at - 2].text == "=" && tokens[at - 1].text == ">";
-    let mut bodies = (2..tokens.len()).filter(is_arrow).peekable();
-    let only_panics = |body: usize| {
-        let is_named = tokens.get(body + 1).is_some_and(|it| PANICKING.contains(&&*it.text));
-        let ends = closing(tokens, body + 3).zip(closing(tokens, body));
-        is_named && ends.is_some_and(|(call, body)| body <= call + 2)
-    };
-    bodies.peek().is_some() && bodies.all(only_panics)
-}
-
-pub(crate) fn exemptions(outline: &Outline, panicking: &[String]) -> Vec<Exemption> {
-    let mut all = calls_that_fail(outline, panicking);
-    all.extend(not_compiled(outline));
-    all.extend(other_processors(outline));
-    all.extend(comments(outline));
-    all
-}
-
-fn calls_that_fail(outline: &Outline, panicking: &[String]) -> Vec<Exemption> {
-    let tokens = &outline.tokens;
-    let mut all = Vec::new();
-    for (index, name) in tokens.iter().enumerate() {
-        let is_macro = tokens.get(index + 1).is_some_and(|next| next.text == "!");
-        let open = index + 1 + usize::from(is_macro);
-        let (first, reason) = if panicking.contains(&name.text) {
-            (start_of_path(tokens, index), "it only panics or asserts")
-        } else if name.text == "map_err" {
-            (open, "it only passes an error on")
-        } else {
-            continue;
+impl Exempter<'_> {
+    pub fn exemptions(&self, outline: &Outline) -> Vec<Exemption> {
+        let mut all = Vec::new();
+        let mut add = |range: Range<usize>, is_for_missing_else: bool, reason: String| {
+            all.push(Exemption { range, is_for_missing_else, reason });
         };
-        if (is_macro || tokens.get(open).is_some_and(|next| next.text == "("))
-            && let Some(close) = closing(tokens, open)
+        for conditional in &outline.conditionals {
+            if let ConditionalKind::NotBuilt(why) = &conditional.kind {
+                add(conditional.range.clone(), false, format!("it is not built here: {why}"));
+            }
+        }
+        for branch in &outline.branches {
+            let is_missing_else = matches!(branch.kind, BranchKind::MissingElse { .. });
+            if let Some(range) = self.ruled_out_by(outline, branch) {
+                let condition = &outline.text[branch.conditions[0].clone()];
+                let condition = condition.split_whitespace().collect::<Vec<_>>().join(" ");
+                let reason = format!("this machine rules it out: {condition}");
+                if range != branch.range {
+                    add(range, false, reason.clone());
+                }
+                add(branch.range.clone(), is_missing_else, reason);
+            } else if !is_missing_else && self.only_panics(outline.tokens_in(&branch.range), 0) {
+                add(branch.range.clone(), false, FAILS.to_owned());
+            }
+        }
+        for index in 0..outline.tokens.len() {
+            for (range, reason) in self.in_macro_arguments(outline, index) {
+                add(range, false, reason.to_owned());
+            }
+        }
+        all
+    }
+
+    /// Whether the standard library's macro or function of this name is the only one.
+    fn is_standard(&self, name: &str) -> bool {
+        let defines = |three: &[Token]| {
+            three[2].text == name
+                && (three[0].text == "macro_rules" || ["as", "fn"].contains(&&*three[1].text))
+        };
+        // A variable can hide a function, and no macro.
+        let declares = |outline: &Outline| {
+            name == UNWINDING_FUNCTION && outline.declared.iter().any(|it| it.name == name)
+        };
+        !self.files.iter().any(|it| declares(it) || it.tokens.windows(3).any(defines))
+    }
+
+    /// Whether the tokens are one call that panics, or a function whose body is that. `depth`
+    /// counts the functions that were followed.
+    fn only_panics(&self, tokens: &[Token], depth: usize) -> bool {
+        let call = match tokens {
+            [open, inner @ .., _] if open.text == "{" => return self.only_panics(inner, depth),
+            [call @ .., end] if end.text == ";" => call,
+            // A function's signature.
+            [.., end] if end.text == "}" && tokens.iter().any(|token| token.text == "fn") => {
+                let body = tokens.iter().position(|token| token.text == "{").unwrap_or(0);
+                let is_signature = closing(tokens, body) == Some(tokens.len() - 1);
+                return is_signature && self.only_panics(&tokens[body..], depth);
+            }
+            _ => tokens,
+        };
+        let Some(open) = call.iter().position(|token| token.text == "(") else { return false };
+        let (path, arguments) = call.split_at(open);
+        let is_macro = path.last().is_some_and(|last| last.text == "!");
+        let path = &path[..path.len() - usize::from(is_macro)];
+        let is_path =
+            path.len() % 2 == 1 && path.iter().skip(1).step_by(2).all(|it| it.text == "::");
+        if !is_path || closing(arguments, 0) != Some(arguments.len() - 1) || may_leave(arguments) {
+            return false;
+        }
+        let name = &*path[path.len() - 1].text;
+        if is_macro || name == UNWINDING_FUNCTION {
+            return is_macro == PANICKING_MACROS.contains(&name) && self.is_standard(name);
+        }
+        depth < 3 && self.is_function_that_only_panics(name, depth)
+    }
+
+    /// Every declaration of the name must be one.
+    fn is_function_that_only_panics(&self, name: &str, depth: usize) -> bool {
+        let mut is_declared = false;
+        for outline in self.files {
+            for declared in outline.declared.iter().filter(|declared| declared.name == name) {
+                let item = outline.item_at(declared.at).map(|index| &outline.items[index]);
+                let function = item.filter(|item| item.is_function() && item.name == name);
+                let tokens = function.map(|function| outline.tokens_in(&function.range));
+                // Only `-> !` tells it from a function of that name in another crate.
+                let never_returns = |tokens: &[Token]| {
+                    tokens.windows(2).any(|pair| pair[0].text == ">" && pair[1].text == "!")
+                };
+                if !tokens.is_some_and(|it| never_returns(it) && self.only_panics(it, depth + 1)) {
+                    return false;
+                }
+                is_declared = true;
+            }
+        }
+        is_declared
+    }
+
+    /// The exempt arguments of the macro whose name is the token at `index`.
+    fn in_macro_arguments(&self, outline: &Outline, index: usize) -> Vec<(Range<usize>, &str)> {
+        let tokens = &outline.tokens;
+        let name = &*tokens[index].text;
+        let is_macro = tokens.get(index + 1).is_some_and(|next| next.text == "!");
+        let Some(close) = closing(tokens, index + 2).filter(|_| is_macro) else {
+            return Vec::new();
+        };
+        let arguments = split_at_commas(&tokens[index + 3..close]);
+        let from = |first: &Token| first.range.start..tokens[close].range.start;
+
+        let is_assertion = |name: &str| ASSERTIONS.iter().find(|assertion| assertion.0 == name);
+        let mut exempt = Vec::new();
+        if name.strip_prefix("debug_").and_then(is_assertion).is_some() {
+            exempt.push((from(&tokens[index + 2]), "it is not built here: a debug assertion"));
+        } else if let Some(&(_, checked)) = is_assertion(name)
+            && let Some([first, ..]) = arguments.get(checked)
+            && !arguments[checked..].iter().copied().any(may_leave)
         {
-            let range = tokens[first].range.start..tokens[close].range.end;
-            all.push(Exemption { range, reason: reason.to_owned(), holds: Holds::Always });
-        }
-    }
-    all
-}
-
-fn start_of_path(tokens: &[Token], mut index: usize) -> usize {
-    while index >= 2 && tokens[index - 1].text == "::" {
-        index -= 2;
-    }
-    index
-}
-
-/// The condition of each `#[cfg(…)]` with which these tokens begin, and each `#[test]`.
-pub(super) fn conditions(mut tokens: &[Token]) -> Vec<String> {
-    let mut conditions = Vec::new();
-    while tokens.first().is_some_and(|first| first.text == "#")
-        && let Some(close) = closing(tokens, 1)
-    {
-        let attribute: String = tokens[2..close].iter().map(|token| &*token.text).collect();
-        if attribute.starts_with("cfg(") || attribute == "test" {
-            conditions.push(attribute);
-        }
-        tokens = &tokens[close + 1..];
-    }
-    conditions
-}
-
-pub(super) fn is_for_tests(condition: &str) -> bool {
-    condition == "test" || condition == "cfg(test)" || condition.starts_with("cfg(all(test,")
-}
-
-/// `None` for code that ships, though the observed build leaves it out.
-fn reason_for(condition: &str) -> Option<String> {
-    if is_for_tests(condition) {
-        Some("it is only for tests".to_owned())
-    } else if condition.contains("debug_assertions") {
-        None
-    } else {
-        Some(format!("it is for another platform: {condition}"))
-    }
-}
-
-fn not_compiled(outline: &Outline) -> Vec<Exemption> {
-    let mut all = Vec::new();
-    for node in &outline.nodes {
-        for condition in conditions(outline.tokens_in(&node.range)) {
-            if let Some(reason) = reason_for(&condition) {
-                let range = node.range.clone();
-                all.push(Exemption { range, reason, holds: Holds::IfNotCompiled });
+            exempt.push((from(first), FAILS));
+        } else if PANICKING_MACROS.contains(&name) && !arguments.iter().copied().any(may_leave) {
+            // It may be the rest of a block, after an `if` that always returns.
+            exempt.push((from(&tokens[index]), FAILS));
+        } else if name == "match_target" {
+            // `multiversion` compiles the function once for each arm, and one copy runs here.
+            let is_arm = |branch: &&Branch| {
+                let pattern = branch.conditions.first().map(|it| outline.tokens_in(it));
+                from(&tokens[index]).contains(&branch.range.start)
+                    && branch.conditions.len() == 1
+                    && matches!(pattern, Some([only]) if only.text == "_" || only.text.starts_with('"'))
+            };
+            let mut is_past_this_one = false;
+            for arm in outline.branches.iter().filter(is_arm) {
+                let fits = self.fits_the_processor(&outline.text[arm.conditions[0].clone()]);
+                if is_past_this_one || fits == Some(false) {
+                    exempt
+                        .push((arm.range.clone(), "this machine rules it out: another processor"));
+                }
+                is_past_this_one |= fits == Some(true);
             }
         }
+        exempt.retain(|_| self.is_standard(name));
+        exempt
     }
-    all
-}
 
-/// Why a file was not compiled, by the `#[cfg(…)]` on its `mod` or on one above it. `None` for a
-/// test, and for a file that is no module at all.
-pub(crate) fn of_whole_file(outline: &Outline, files: &[Outline]) -> Option<Exemption> {
-    let path = outline.path.with_extension("");
-    for parent in files {
-        for node in &parent.nodes {
-            let tokens = parent.tokens_in(&node.range);
-            if let [.., keyword, name, end] = tokens
-                && (&*keyword.text, &*end.text) == ("mod", ";")
-                && path.starts_with(parent.path.with_file_name(""))
-                && path.iter().any(|step| *step == *name.text)
-                && let Some(condition) = conditions(tokens).first()
-            {
-                let reason = reason_for(condition).filter(|_| !is_for_tests(condition))?;
-                let range = 0..outline.text.len();
-                return Some(Exemption { range, reason, holds: Holds::IfNotCompiled });
+    /// For a target as `multiversion` writes one, such as `"x86_64+avx2"`.
+    fn fits_the_processor(&self, target: &str) -> Option<bool> {
+        let mut parts = target.strip_prefix('"')?.strip_suffix('"')?.split('+');
+        let architecture = self.processor.has(&format!("target_arch=\"{}\"", parts.next()?));
+        let feature = |name: &str| self.processor.has(&format!("target_feature=\"{name}\""));
+        parts.map(feature).fold(architecture, both)
+    }
+
+    /// The code that no input can reach on this machine, by the condition of this branch alone.
+    fn ruled_out_by(&self, outline: &Outline, branch: &Branch) -> Option<Range<usize>> {
+        let value = self.evaluate(outline.tokens_in(branch.conditions.first()?), &outline.cfg)?;
+        match (branch.kind, value) {
+            (BranchKind::Then | BranchKind::And, false) => Some(branch.range.clone()),
+            (BranchKind::Else | BranchKind::Or, true) => Some(branch.range.clone()),
+            // Only the instrumented build takes such an `if`, and every release call passes it by.
+            (BranchKind::MissingElse { .. }, false) => Some(branch.range.clone()),
+            (BranchKind::MissingElse { keyword }, true) => {
+                Some(after_a_return(outline, branch, keyword).unwrap_or(branch.range.clone()))
             }
+            _ => None,
         }
     }
-    None
-}
 
-/// Both sides of an `if` that asks what the processor or the platform has. One never runs here.
-fn other_processors(outline: &Outline) -> Vec<Exemption> {
-    let mut all = Vec::new();
-    for branch in &outline.branches {
-        let tokens = outline.tokens_in(&branch.condition);
-        for (index, name) in tokens.iter().enumerate() {
-            let asks = name.text.ends_with("_feature_detected") || name.text == "cfg";
-            let Some(close) = closing(tokens, index + 2).filter(|_| asks) else { continue };
-            let end = tokens[close].range.end;
-            let Some(reason) = reason_for(&outline.text[name.range.start..end]) else { continue };
-            let holds = Holds::IfSkippedAfter(name.range.start);
-            for range in [end..branch.then_end, branch.otherwise.clone()] {
-                all.push(Exemption { range, reason: reason.clone(), holds });
+    /// The value of a condition in the release build on this machine, if no input can change it.
+    fn evaluate(&self, condition: &[Token], cfg: &Cfg) -> Option<bool> {
+        for (operator, join) in [("||", either as fn(_, _) -> _), ("&&", both)] {
+            let mut at = 0;
+            while at < condition.len() {
+                // Where no operand comes before it, the token begins a closure or a reference.
+                let previous = at.checked_sub(1).map(|previous| &condition[previous]);
+                let is_binary = previous.is_some_and(|it| it.is_word() || it.text == ")");
+                if condition[at].text == operator && is_binary {
+                    let [left, right] = [&condition[..at], &condition[at + 1..]];
+                    return join(self.evaluate(left, cfg), self.evaluate(right, cfg));
+                }
+                at = closing(condition, at).unwrap_or(at) + 1;
             }
         }
-    }
-    all
-}
-
-/// A comment covers the statement, arm or item that begins on its line, or else the next one.
-fn comments(outline: &Outline) -> Vec<Exemption> {
-    let mut all = Vec::new();
-    for (at, _) in outline.text.match_indices(UNREACHABLE_COMMENT) {
-        let rest = &outline.text[at + UNREACHABLE_COMMENT.len()..];
-        let why = rest.lines().next().unwrap_or_default().trim();
-        let line_start = outline.line_start(outline.line_of(at));
-        let next_token = outline.tokens_in(&(line_start..outline.text.len())).first();
-        let Some(next_token) = next_token.filter(|_| !why.is_empty()) else { continue };
-        let line = outline.line_of(next_token.range.start);
-        let mut range = outline.line_start(line)..outline.line_start(line + 1);
-        let reason = format!("its comment says: {why}");
-
-        let first_token_of =
-            |node: &Range<usize>| Some(outline.tokens_in(node).first()?.range.start);
-        let mut nodes = outline.nodes.iter();
-        if let Some(node) =
-            nodes.find(|it| first_token_of(&it.range).is_some_and(|at| range.contains(&at)))
-        {
-            range.end = range.end.max(node.range.end);
-            // What follows an unreachable statement is unreachable too.
-            if let Some(block_end) = node.block_end {
-                let holds = Holds::IfNotRun;
-                all.push(Exemption {
-                    range: range.start..block_end,
-                    reason: reason.clone(),
-                    holds,
-                });
-            }
+        let open = condition.iter().position(|token| token.text == "(")?;
+        if closing(condition, open) != Some(condition.len() - 1) {
+            return None;
         }
-        all.push(Exemption { range, reason, holds: Holds::Always });
+        let inner = &condition[open + 1..condition.len() - 1];
+        let head: String = condition[..open].iter().map(|token| &*token.text).collect();
+        if head.starts_with('!') {
+            return self.evaluate(&condition[1..], cfg).map(|value| !value);
+        }
+        let name = head.trim_start_matches("std::").trim_start_matches("arch::");
+        match name.strip_suffix('!').filter(|name| self.is_standard(name)) {
+            None if head.is_empty() => self.evaluate(inner, cfg),
+            Some("cfg") => cfg.evaluate(inner),
+            Some("is_x86_feature_detected" | "is_aarch64_feature_detected") => {
+                self.processor.has(&format!("target_feature={}", inner.first()?.text))
+            }
+            _ => None,
+        }
     }
-    all
 }
 
-/// All that has a `#[cfg(…)]`, but for tests.
-pub(crate) fn conditional_ranges(outline: &Outline) -> Vec<Range<usize>> {
-    let ranges = outline.nodes.iter().map(|node| node.range.clone());
-    let is_conditional = |range: &Range<usize>| {
-        let conditions = conditions(outline.tokens_in(range));
-        !conditions.is_empty() && !conditions.iter().any(|condition| is_for_tests(condition))
-    };
-    ranges.filter(is_conditional).collect()
+fn may_leave(arguments: &[Token]) -> bool {
+    arguments.iter().any(|token| WAYS_OUT.contains(&&*token.text))
+}
+
+/// The rest of the block after an `if` that is a statement of its own and ends in `return`.
+fn after_a_return(
+    outline: &Outline,
+    missing_else: &Branch,
+    keyword: usize,
+) -> Option<Range<usize>> {
+    let tokens = &outline.tokens;
+    let index_of = |offset: usize| tokens.partition_point(|token| token.range.start < offset);
+    let is_statement = ["{", "}", ";"].contains(&&*tokens[index_of(keyword).checked_sub(1)?].text);
+    let (open, close) =
+        (index_of(missing_else.conditions[0].end), index_of(missing_else.range.start));
+    let (mut at, mut returns) = (open + 1, false);
+    while at < close {
+        returns |= tokens[at].text == "return" && ["{", "}", ";"].contains(&&*tokens[at - 1].text);
+        at = closing(tokens, at).unwrap_or(at) + 1;
+    }
+    at = close + 1;
+    while ![")", "]", "}"].contains(&&*tokens.get(at)?.text) {
+        at = closing(tokens, at).unwrap_or(at) + 1;
+    }
+    (is_statement && returns).then(|| missing_else.range.end..tokens[at].range.start)
 }

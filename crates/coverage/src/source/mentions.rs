@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 
+use super::Scope;
 use super::outline::{Item, Outline};
 
 /// A place in one of the files.
@@ -18,11 +19,16 @@ pub(crate) struct Place {
 pub(crate) struct Mentions(HashMap<String, Vec<(usize, usize)>>);
 
 impl Mentions {
-    pub fn new(files: &[Outline]) -> Self {
+    pub fn new(files: &[Outline], is_under_test: &dyn Fn(Place) -> bool) -> Self {
         let mut all: HashMap<String, Vec<(usize, usize)>> = HashMap::new();
         for (file, outline) in files.iter().enumerate() {
             for (index, token) in outline.tokens.iter().enumerate() {
-                if token.is_word() && outline.item_at(token.range.start).is_some() {
+                let offset = token.range.start;
+                if token.is_word()
+                    && token.is_built
+                    && outline.item_at(offset).is_some()
+                    && is_under_test(Place { file, offset })
+                {
                     all.entry(token.text.clone()).or_default().push((file, index));
                 }
             }
@@ -75,7 +81,11 @@ impl Mentions {
             let offset = outline.tokens[index].range.start;
             let is_within_itself = file == home && item.range.contains(&offset);
             let is_declaration = outline.declared.iter().any(|declared| declared.at == offset);
-            let is_visible = !item.is_private || is_within_module(outline, &files[home]);
+            // The library's crates depend on no others.
+            let is_a_dependency =
+                outline.scope == Scope::Command || files[home].scope != Scope::Command;
+            let is_visible =
+                is_a_dependency && (!item.is_private || is_within_module(outline, &files[home]));
             if !is_within_itself && !is_declaration && is_visible && is_meant(outline, index) {
                 places.push(Place { file, offset });
             }

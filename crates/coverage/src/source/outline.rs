@@ -1,28 +1,32 @@
-//! Parses a file into its tokens, its items, and the few other places that matter here.
+//! Parses a file into its tokens, its items and its branches.
 
 use std::ops::Range;
 use std::path::PathBuf;
 
-use proc_macro2::TokenStream;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 
-use super::tokens::{Token, flatten};
-use super::{File, Part};
+use super::branches::{Branch, BranchKind, Branches};
+use super::cfg::{Conditional, ConditionalKind, INSTRUMENTED_OPTIONS, conditionals};
+use super::tokens::{Token, closing, tokenize, tokens_in};
+use super::{Cfg, File, Scope};
 
 /// A parsed file.
 pub(crate) struct Outline {
     pub path: PathBuf,
     pub text: String,
-    pub part: Part,
+    pub scope: Scope,
+    pub cfg: Cfg,
     pub tokens: Vec<Token>,
     /// In the order in which they begin, without those of tests.
     pub items: Vec<Item>,
     /// Every name that is declared, as often as it is: items, fields, variants and variables.
     pub declared: Vec<Declared>,
-    /// Every item, statement and arm of a `match`, in the order in which they begin.
-    pub nodes: Vec<Node>,
+    /// An outer one comes before those within it.
     pub branches: Vec<Branch>,
+    /// The patterns that choose a branch.
+    pub patterns: Vec<Range<usize>>,
+    pub conditionals: Vec<Conditional>,
     line_starts: Vec<usize>,
 }
 
@@ -38,10 +42,14 @@ pub(crate) struct Item {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
-    Function { is_const: bool, never_returns: bool },
+    Function {
+        is_const: bool,
+    },
     Constant,
     Type,
     Macro,
+    /// Text that is not looked into: a build leaves it out, or it is no module.
+    Opaque,
 }
 
 pub(crate) struct Declared {
@@ -49,45 +57,115 @@ pub(crate) struct Declared {
     pub at: usize,
 }
 
-pub(crate) struct Node {
-    /// With its attributes.
-    pub range: Range<usize>,
-    /// For a statement, the end of the block that holds it.
-    pub block_end: Option<usize>,
-}
-
-/// An `if`.
-pub(crate) struct Branch {
-    pub condition: Range<usize>,
-    pub then_end: usize,
-    /// The `else`, or without one the rest of the enclosing block.
-    pub otherwise: Range<usize>,
-}
-
 impl Outline {
-    /// `None` if it is no Rust module, but for instance a table that one includes.
+    /// `None` if it does not consist of Rust's tokens, like a table of bytes that a module includes,
+    /// or if it has none.
     pub fn of(file: &File) -> Option<Self> {
         let text = file.text.trim_start_matches('\u{FEFF}').to_owned();
-        let stream: TokenStream = text.parse().ok()?;
-        let syntax: syn::File = syn::parse2(stream.clone()).ok()?;
-        let mut tokens = Vec::new();
-        flatten(stream, &text, &mut tokens);
+        let (stream, tokens) = tokenize(&text)?;
         let later_lines = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = [0].into_iter().chain(later_lines).collect();
-        let outline = Self {
+        let mut outline = Self {
             path: file.path.clone(),
-            part: file.part,
+            scope: file.scope,
+            cfg: file.cfg.clone(),
             text,
             tokens,
             items: Vec::new(),
             declared: Vec::new(),
-            nodes: Vec::new(),
             branches: Vec::new(),
+            patterns: Vec::new(),
+            conditionals: Vec::new(),
             line_starts,
         };
-        let mut visitor = Visitor { outline, owner: None, is_in_trait: false, block_end: 0 };
-        visitor.visit_file(&syntax);
-        Some(visitor.outline)
+        let whole = outline.tokens.first()?.range.start..outline.tokens.last()?.range.end;
+        if file.scope == Scope::NotCompiled {
+            let kind = ConditionalKind::NotBuilt("the binary is not compiled from it".to_owned());
+            outline.conditionals.push(Conditional { range: whole, kind });
+        } else {
+            let found = Branches::of(&outline.text, &outline.tokens, &|_| false);
+            (outline.branches, outline.patterns) = (found.branches, found.patterns);
+            match syn::parse2(stream) {
+                Ok(syntax) => {
+                    outline.conditionals = conditionals(&syntax, &outline.tokens, &file.cfg);
+                    let mut visitor =
+                        Visitor { outline: &mut outline, owner: None, is_in_trait: false };
+                    visitor.visit_file(&syntax);
+                }
+                Err(_) => outline.items.push(Item::opaque(whole)),
+            }
+        }
+        outline.set_conditionals_apart();
+        outline.set_differing_options_apart();
+        Some(outline)
+    }
+
+    /// Each conditional node becomes one opaque branch, and a test becomes nothing.
+    fn set_conditionals_apart(&mut self) {
+        for Conditional { range, kind } in &self.conditionals {
+            self.items.retain(|item| !range.contains(&item.range.start));
+            self.declared.retain(|declared| !range.contains(&declared.at));
+            // The rest of a block may begin with such a statement, and stays.
+            self.branches.retain(|it| !range.contains(&it.range.start) || it.range.end > range.end);
+            for token in self.tokens.iter_mut().filter(|it| range.contains(&it.range.start)) {
+                token.is_built = false;
+            }
+            if *kind == ConditionalKind::Test {
+                continue;
+            }
+            self.branches.push(Branch::new(BranchKind::Uncounted, range.clone()));
+            if self.items.iter().all(|item| !item.range.contains(&range.start)) {
+                self.items.push(Item::opaque(range.clone()));
+            }
+        }
+    }
+
+    /// Wherever else the code asks which of the two builds it is in, they differ in a way that no
+    /// counter shows. An `if` shows it by its branches.
+    fn set_differing_options_apart(&mut self) {
+        for (index, token) in self.tokens.iter().enumerate() {
+            if !token.is_built || !INSTRUMENTED_OPTIONS.contains(&&*token.text) {
+                continue;
+            }
+            let mut statement = self.tokens[..index].iter().rev().take_while(|it| it.text != ";");
+            let is_the_condition = |branch: &Branch| {
+                branch.kind == BranchKind::Then && branch.conditions[0].contains(&token.range.start)
+            };
+            if statement.any(|earlier| earlier.text.contains("cfg"))
+                && !self.branches.iter().any(is_the_condition)
+            {
+                self.branches.push(Branch::new(BranchKind::Uncounted, token.range.clone()));
+                if self.items.iter().all(|item| !item.range.contains(&token.range.start)) {
+                    self.items.push(Item::opaque(token.range.clone()));
+                }
+            }
+        }
+        self.items.sort_by_key(|item| item.range.start);
+        self.branches.sort_by_key(|it| (it.range.start, std::cmp::Reverse(it.range.end)));
+    }
+
+    /// The index of the innermost branch that holds a place.
+    pub fn branch_at(&self, offset: usize) -> Option<usize> {
+        let holds = |branch: &Branch| {
+            branch.range.contains(&offset) && !matches!(branch.kind, BranchKind::MissingElse { .. })
+        };
+        let index = self.branches.iter().rposition(holds)?;
+        // A constant or a macro within a function is no part of the function's branch.
+        let item = &self.items[self.item_at(offset)?];
+        item.range.contains(&self.branches[index].range.start).then_some(index)
+    }
+
+    /// Whether the token at this place is the first within the braces of a branch.
+    pub fn is_first_in(&self, branch: &Branch, offset: usize) -> bool {
+        let tokens = self.tokens_in(&branch.range);
+        let before = tokens.partition_point(|token| token.range.start < offset);
+        before == 0 || closing(tokens, before - 1) == Some(tokens.len() - 1)
+    }
+
+    /// Whether the release build leaves this place out.
+    pub fn is_not_built_at(&self, offset: usize) -> bool {
+        let is_left_out = |it: &&Conditional| it.kind != ConditionalKind::Uncertain;
+        self.conditionals.iter().filter(is_left_out).any(|it| it.range.contains(&offset))
     }
 
     /// Counted from 1.
@@ -106,9 +184,7 @@ impl Outline {
 
     /// The tokens that begin within a range.
     pub fn tokens_in(&self, range: &Range<usize>) -> &[Token] {
-        let first = self.tokens.partition_point(|token| token.range.start < range.start);
-        let rest = &self.tokens[first..];
-        &rest[..rest.partition_point(|token| token.range.start < range.end)]
+        tokens_in(&self.tokens, range)
     }
 
     /// An item's tokens, without those of the items within it.
@@ -123,36 +199,35 @@ impl Outline {
 }
 
 impl Item {
+    fn opaque(range: Range<usize>) -> Self {
+        Self { name: String::new(), owner: None, kind: Kind::Opaque, is_private: true, range }
+    }
+
     pub fn is_function(&self) -> bool {
         matches!(self.kind, Kind::Function { .. })
     }
 }
 
-struct Visitor {
-    outline: Outline,
+struct Visitor<'a> {
+    outline: &'a mut Outline,
     owner: Option<String>,
     /// What a trait holds is as visible as the trait is, with no `pub` of its own.
     is_in_trait: bool,
-    block_end: usize,
 }
 
-fn range_of(node: &impl Spanned) -> Range<usize> {
+pub(super) fn range_of(node: &impl Spanned) -> Range<usize> {
     node.span().byte_range()
 }
 
 fn function_kind(signature: &syn::Signature) -> Kind {
-    let never_returns = match &signature.output {
-        syn::ReturnType::Type(_, returned) => matches!(**returned, syn::Type::Never(_)),
-        syn::ReturnType::Default => false,
-    };
-    Kind::Function { is_const: signature.constness.is_some(), never_returns }
+    Kind::Function { is_const: signature.constness.is_some() }
 }
 
 fn is_private(visibility: &syn::Visibility) -> bool {
     matches!(visibility, syn::Visibility::Inherited)
 }
 
-impl Visitor {
+impl Visitor<'_> {
     fn declare(&mut self, name: &syn::Ident) {
         self.outline.declared.push(Declared { name: name.to_string(), at: range_of(name).start });
     }
@@ -164,16 +239,6 @@ impl Visitor {
         self.outline.items.push(Item { name: name.to_string(), owner, kind, is_private, range });
     }
 
-    /// Notes a node, and returns its range unless it is only for tests.
-    fn enter(&mut self, node: &impl Spanned, block_end: Option<usize>) -> Option<Range<usize>> {
-        let range = range_of(node);
-        self.outline.nodes.push(Node { range: range.clone(), block_end });
-        let is_test = super::exemption::conditions(self.outline.tokens_in(&range))
-            .iter()
-            .any(|condition| super::exemption::is_for_tests(condition));
-        (!is_test).then_some(range)
-    }
-
     fn within(&mut self, owner: Option<String>, is_in_trait: bool, visit: impl FnOnce(&mut Self)) {
         let outer_owner = std::mem::replace(&mut self.owner, owner);
         let was_in_trait = std::mem::replace(&mut self.is_in_trait, is_in_trait);
@@ -183,10 +248,10 @@ impl Visitor {
     }
 }
 
-impl Visit<'_> for Visitor {
+impl Visit<'_> for Visitor<'_> {
     fn visit_item(&mut self, item: &syn::Item) {
         use syn::Item::{Const, Enum, Fn, Impl, Macro, Mod, Static, Struct, Trait, Type, Union};
-        let Some(range) = self.enter(item, None) else { return };
+        let range = range_of(item);
         let mut owner = None;
         let mut is_trait = false;
         match item {
@@ -225,7 +290,7 @@ impl Visit<'_> for Visitor {
 
     fn visit_impl_item(&mut self, item: &syn::ImplItem) {
         use syn::ImplItem::{Const, Fn, Type};
-        let Some(range) = self.enter(item, None) else { return };
+        let range = range_of(item);
         match item {
             Fn(it) => {
                 self.add_item(&it.sig.ident, function_kind(&it.sig), is_private(&it.vis), range)
@@ -239,7 +304,7 @@ impl Visit<'_> for Visitor {
 
     fn visit_trait_item(&mut self, item: &syn::TraitItem) {
         use syn::TraitItem::{Const, Fn};
-        let Some(range) = self.enter(item, None) else { return };
+        let range = range_of(item);
         match item {
             Fn(it) if it.default.is_none() => self.declare(&it.sig.ident),
             Fn(it) => self.add_item(&it.sig.ident, function_kind(&it.sig), false, range),
@@ -249,32 +314,8 @@ impl Visit<'_> for Visitor {
         self.within(None, false, |this| visit::visit_trait_item(this, item));
     }
 
-    fn visit_block(&mut self, block: &syn::Block) {
-        let end = block.brace_token.span.close().byte_range().end;
-        let outer_end = std::mem::replace(&mut self.block_end, end);
-        for statement in &block.stmts {
-            if self.enter(statement, Some(end)).is_some() {
-                self.visit_stmt(statement);
-            }
-        }
-        self.block_end = outer_end;
-    }
-
-    fn visit_arm(&mut self, arm: &syn::Arm) {
-        if self.enter(arm, None).is_some() {
-            visit::visit_arm(self, arm);
-        }
-    }
-
-    fn visit_expr_if(&mut self, branch: &syn::ExprIf) {
-        let then_end = branch.then_branch.brace_token.span.close().byte_range().end;
-        let otherwise = match &branch.else_branch {
-            Some((_, otherwise)) => range_of(otherwise),
-            None => then_end..self.block_end.max(then_end),
-        };
-        let condition = range_of(&branch.cond);
-        self.outline.branches.push(Branch { condition, then_end, otherwise });
-        visit::visit_expr_if(self, branch);
+    fn visit_use_rename(&mut self, rename: &syn::UseRename) {
+        self.declare(&rename.rename);
     }
 
     fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {

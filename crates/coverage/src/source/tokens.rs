@@ -7,16 +7,30 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 pub(crate) struct Token {
     pub text: String,
     pub range: Range<usize>,
+    /// False under a `#[cfg]` that leaves it out of either build.
+    pub is_built: bool,
 }
 
 impl Token {
+    fn new(text: impl Into<String>, range: Range<usize>) -> Self {
+        Self { text: text.into(), range, is_built: true }
+    }
+
     /// Whether it is a name, a keyword or a literal, and no punctuation.
     pub fn is_word(&self) -> bool {
         self.text.starts_with(|first: char| first.is_alphanumeric() || "_\"'".contains(first))
     }
 }
 
-pub(super) fn flatten(stream: TokenStream, text: &str, tokens: &mut Vec<Token>) {
+/// `None` if the text is no Rust.
+pub(super) fn tokenize(text: &str) -> Option<(TokenStream, Vec<Token>)> {
+    let stream: TokenStream = text.parse().ok()?;
+    let mut tokens = Vec::new();
+    flatten(stream.clone(), text, &mut tokens);
+    Some((stream, tokens))
+}
+
+fn flatten(stream: TokenStream, text: &str, tokens: &mut Vec<Token>) {
     for tree in stream {
         let range = tree.span().byte_range();
         // A doc comment arrives as an attribute, whose tokens all stand where the comment does.
@@ -30,21 +44,22 @@ pub(super) fn flatten(stream: TokenStream, text: &str, tokens: &mut Vec<Token>) 
                     Delimiter::Bracket => ["[", "]"],
                     Delimiter::Parenthesis | Delimiter::None => ["(", ")"],
                 };
-                tokens.push(Token { text: open.into(), range: range.start..range.start + 1 });
+                tokens.push(Token::new(open, range.start..range.start + 1));
                 flatten(group.stream(), text, tokens);
                 // A formatter adds a comma to a list that no longer fits on a line.
                 tokens.pop_if(|last| last.text == ",");
-                tokens.push(Token { text: close.into(), range: range.end - 1..range.end });
+                tokens.push(Token::new(close, range.end - 1..range.end));
             }
-            other => push(Token { text: other.to_string(), range }, tokens),
+            other => push(Token::new(other.to_string(), range), tokens),
         }
     }
 }
 
-/// Punctuation arrives a character at a time, but `::` and `..` must not pass for `:` and `.`.
+/// Punctuation arrives a character at a time, but `::`, `..`, `&&` and `||` must not pass for
+/// their halves.
 fn push(token: Token, tokens: &mut Vec<Token>) {
     if let Some(last) = tokens.last_mut()
-        && (token.text == ":" || token.text == ".")
+        && [":", ".", "&", "|"].contains(&&*token.text)
         && last.text == token.text
         && last.range.end == token.range.start
     {
@@ -53,6 +68,12 @@ fn push(token: Token, tokens: &mut Vec<Token>) {
     } else {
         tokens.push(token);
     }
+}
+
+/// The tokens that begin within a range.
+pub(super) fn tokens_in<'a>(tokens: &'a [Token], range: &Range<usize>) -> &'a [Token] {
+    let rest = &tokens[tokens.partition_point(|token| token.range.start < range.start)..];
+    &rest[..rest.partition_point(|token| token.range.start < range.end)]
 }
 
 /// The index of the token that closes the bracket at `open`.

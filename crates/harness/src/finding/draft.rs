@@ -13,7 +13,7 @@ use super::{Finding, FindingWriter, Origin, SavedInput, TeamSummary};
 use crate::repeat::repeat;
 use crate::shrink::shrink;
 use crate::trial::{Failure, examine};
-use crate::{Cancel, Cause, HarnessError, Repeats, Session, Setup, Subject, Variation};
+use crate::{Cancel, Cause, HarnessError, Repeats, Session, Subject, Variation};
 
 /// An input that comes from no run meets each way of our solver under so many drawn setups too.
 const DRAWN_SETUPS: u64 = 3;
@@ -83,8 +83,8 @@ impl PendingFinding {
         subject.expect_diagnosis();
         let mut finding = Finding::new(&failure.verdict, &failure.cause, subject.name(), origin);
         finding.program = subject.program().cloned();
-        finding.is_observed = subject.solver_call().is_some_and(|call| call.is_observed);
-        finding.original_setup = unusual_setup(&failure);
+        finding.is_observed = subject.diagnostics().is_instrumented();
+        finding.original_setup = subject.diagnostics().unusual_setup();
         let original = as_given(&failure);
         let mut writer = FindingWriter::new(session, finding, &original.text);
         writer.set_original(original);
@@ -98,10 +98,6 @@ impl PendingFinding {
 
     pub fn cause(&self) -> &Cause {
         &self.failure.cause
-    }
-
-    pub fn finding(&self) -> &Finding {
-        &self.writer.finding
     }
 
     pub fn shrink(mut self, session: &Session) -> Result<Finding, HarnessError> {
@@ -125,7 +121,7 @@ impl PendingFinding {
         let Failure { subject, instance, .. } = &self.failure;
         let mut diagnosis = subject.diagnose(instance, cancel);
         if diagnosis.fault.is_none() && may_be_narrowing(&self.failure, hint) {
-            diagnosis.fault = subject.find_narrowing(instance, cancel);
+            diagnosis.fault = subject.diagnostics().find_narrowing(instance, cancel);
         }
         diagnosis.fault.into_iter().chain(diagnosis.warnings).collect()
     }
@@ -139,7 +135,7 @@ impl PendingFinding {
         writer.finding.reason.clone_from(&verdict.reason);
         writer.finding.expected = Some(TeamSummary::new(&optimum.team, optimum.price));
         writer.finding.actual = actual.map(|(team, price)| TeamSummary::new(team, price));
-        writer.finding.setup = unusual_setup(&self.failure);
+        writer.finding.setup = subject.diagnostics().unusual_setup();
         writer.set_shrunk(as_given(&self.failure));
         writer.attach("expected.out", team_bytes(&optimum.team));
         if let Some(stdout) = &reply.stdout {
@@ -148,7 +144,7 @@ impl PendingFinding {
         } else {
             writer.attach("actual.out", team.map(team_bytes).unwrap_or_default());
         }
-        let is_odd = subject.program().is_some() && subject.varied(Variation::Plain).is_some();
+        let is_odd = subject.diagnostics().with_strict_layout().is_some();
         let odd_text = is_odd.then(|| subject.input_text(instance));
         writer.save(&explain(&writer.finding, &self.failure, actual, odd_text.as_deref()));
     }
@@ -157,8 +153,4 @@ impl PendingFinding {
 /// The input as the subject got it.
 fn as_given(Failure { subject, instance, .. }: &Failure) -> SavedInput {
     SavedInput { text: subject.input_text(instance), size: Some(instance.into()) }
-}
-
-fn unusual_setup(failure: &Failure) -> Option<Setup> {
-    Some(failure.subject.solver_call()?.setup).filter(|&setup| setup != Setup::default())
 }

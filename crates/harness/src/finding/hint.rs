@@ -11,7 +11,7 @@ use num_bigint::BigInt;
 
 use super::explain::{Fraction, difference};
 use crate::trial::{Failure, examine};
-use crate::{Cancel, Cause, Variation, VerdictKind};
+use crate::{Cancel, Cause, VerdictKind};
 
 /// Where 32-bit integers end, signed or not.
 const WIDTHS: [u32; 2] = [31, 32];
@@ -22,10 +22,13 @@ const LARGE_WORKERS: usize = 10_000;
 pub(super) enum Hint {
     Spelling,
     Arithmetic(Cause),
-    FlakyProgram,
-    FlakyFunction,
+    /// With where to look.
+    Flaky(&'static str),
     SlowWhenLarge,
-    TooNarrow { quantity: &'static str, bits: u32 },
+    TooNarrow {
+        quantity: &'static str,
+        bits: u32,
+    },
     TieBreak,
     ExactBudget,
     NearTie,
@@ -44,10 +47,7 @@ impl fmt::Display for Hint {
                 "the same numbers pass in the strict layout: look at how it reads white space, \
                  line ends and the end of the file"
             }
-            Self::FlakyProgram => {
-                "look for uninitialised memory, randomness, or a file shared between runs"
-            }
-            Self::FlakyFunction => "look for state that outlives a call, or a race",
+            Self::Flaky(advice) => advice,
             Self::SlowWhenLarge => {
                 "the input is large: look for quadratic work or a naive sort, or raise --time-limit"
             }
@@ -72,18 +72,17 @@ impl fmt::Display for Hint {
 
 pub(super) fn hint(failure: &Failure, cancel: Cancel<'_>) -> Option<Hint> {
     let Failure { subject, instance, verdict, cause, .. } = failure;
-    let is_program = subject.program().is_some();
-    if is_program
-        && verdict.kind != VerdictKind::Flaky
-        && let Some(strict) = subject.varied(Variation::Plain)
+    if verdict.kind != VerdictKind::Flaky
+        && let Some(strict) = subject.diagnostics().with_strict_layout()
         && matches!(examine(&strict, instance, cancel), Ok(None))
     {
         return Some(Hint::Spelling);
     }
     match (cause, verdict.kind) {
         (Cause::Arithmetic(_), _) => Some(Hint::Arithmetic(cause.clone())),
-        (_, VerdictKind::Flaky) if is_program => Some(Hint::FlakyProgram),
-        (_, VerdictKind::Flaky) => Some(Hint::FlakyFunction),
+        (_, VerdictKind::Flaky) => {
+            Some(Hint::Flaky(subject.diagnostics().likely_cause_of_flakiness()))
+        }
         (_, VerdictKind::Timeout) if instance.workers().len() > LARGE_WORKERS => {
             Some(Hint::SlowWhenLarge)
         }

@@ -1,24 +1,40 @@
 //! Which lines the inputs of a fuzz target run.
 
+use std::time::Duration;
+
 use hiring_checkout::Observed;
-use hiring_coverage::{Listing, traced};
-use hiring_judge::properties::{Target, fuzz};
+use hiring_coverage::{Executable, Listing};
+use hiring_judge::properties::Target;
+use hiring_problem::Instance;
 
 use crate::HarnessError;
+use crate::pool::Server;
+use crate::subject::Call;
 
-/// Runs each input as its target does. This process must be the observed build.
+/// Far more than libFuzzer has allowed any input that it kept.
+const TIMEOUT: Duration = Duration::from_secs(300);
+
+/// Has the instrumented build run each input as its target does.
 pub fn lines_run_by(
     observed: &Observed,
     target: Target,
     inputs: &[Vec<u8>],
 ) -> Result<Vec<Listing>, HarnessError> {
-    let blocks = observed.blocks()?;
+    let instrumented = observed.instrumented.as_ref();
+    let instrumented = instrumented.map_err(|why| HarnessError::Broken(why.clone()))?;
+    let mut server = Server::new(instrumented.path(Executable::Library), &[]);
+    let unused = Instance::from_pairs(0, &[]).map_err(HarnessError::failed_to("ask"))?;
+    let mut trace_of = |input: &[u8]| {
+        let (reply, trace) =
+            server.ask(&unused, Call::Fuzz(target, input.to_vec()), TIMEOUT, &|| false)?;
+        reply.answer.map(|_| trace).map_err(|verdict| HarnessError::Broken(verdict.to_string()))
+    };
     // A target gives its first input every call, and each later one only that which it chooses.
-    fuzz(target, &[]);
+    trace_of(&[])?;
+    let blocks = observed.blocks();
     let mut cases = vec![0; blocks.all().len()];
     for input in inputs {
-        let (_, trace) = traced(0, || fuzz(target, input));
-        for block in blocks.run_in(&trace) {
+        for block in blocks.run_in(&trace_of(input)?, Executable::Library) {
             cases[block] += 1;
         }
     }

@@ -228,7 +228,9 @@ impl<'a> Replayer<'a> {
             self.observed = self.builds.observed()?;
         }
         let observed = self.observed.as_ref().ok_or_else(|| only_shown_by("the observed build"))?;
-        let variation = Variation::ObservedBuild(&observed.executable);
+        let instrumented = observed.instrumented.as_ref();
+        let instrumented = instrumented.map_err(|why| HarnessError::Broken(why.clone()))?;
+        let variation = Variation::InstrumentedBuild(instrumented);
         let shipped = &self.session.solver;
         Ok(shipped.iter().map(|subject| variation.of(subject)).chain(shipped.clone()).collect())
     }

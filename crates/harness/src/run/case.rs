@@ -2,8 +2,7 @@
 
 use hiring_gen::Recipe;
 
-/// Cases with more workers are *giants*. They wait for room, which bounds the memory of a run
-/// whatever its jobs.
+/// Cases with more workers are *giants*. Each takes as long as thousands of others.
 pub(crate) const GIANT_WORKERS: usize = 2_000_000;
 
 #[derive(Clone, Copy)]

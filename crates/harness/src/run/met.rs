@@ -2,11 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
 
-use crate::Subject;
-use crate::subject::SolverCall;
+use crate::subject::{Entry, SolverCall};
 
 /// Calls of our solver, by what they had. All are empty for any other subject.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,9 +33,9 @@ fn count(counts: &mut BTreeMap<String, u64>, name: &str, calls: u64) {
 }
 
 impl Met {
-    pub(super) fn count(&mut self, subject: &dyn Subject, instance: &Instance) {
-        let Some(SolverCall { way, setup, .. }) = subject.solver_call() else { return };
-        if way.is_none_or(|way| way.reads_text()) {
+    /// `method` is what a call of the library has said that it used.
+    pub(super) fn count(&mut self, SolverCall { entry, setup }: &SolverCall, method: Option<&str>) {
+        if !matches!(entry, Entry::Library(way) if !way.reads_text()) {
             for feature in setup.spelling.features() {
                 count(&mut self.spellings, feature, 1);
             }
@@ -45,10 +43,10 @@ impl Met {
                 count(&mut self.deliveries, feature, 1);
             }
         }
-        let Some(way) = way else {
-            return count(&mut self.commands, &subject.name(), 1);
-        };
-        let method = way.method(instance).name();
+        if let Entry::Command(command) = entry {
+            count(&mut self.commands, command.name, 1);
+        }
+        let Some(method) = method else { return };
         count(&mut self.methods, method, 1);
         if let Some(knobs) = setup.knobs {
             count(&mut self.methods_with_claims, method, 1);

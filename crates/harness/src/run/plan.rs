@@ -2,7 +2,7 @@
 //!
 //! A *plan* is a function from an index to a case, and depends on the seed and the selection alone.
 //! No case depends on what an earlier one showed. So jobs and shards can divide the indices as they
-//! like, and after a crash another process can build the very case that was in hand.
+//! like.
 //!
 //! # The sequence
 //!

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::case::Case;
 use super::plan::Plan;
 use super::{CheckedSummary, Met};
-use crate::{Finding, Revision, SearchSummary, Usage};
+use crate::{Finding, Revision, SearchSummary, Session, Usage};
 
 /// The sources of cases that are no family.
 const OTHER_SOURCES: [&str; 3] = ["corpus", "small-world", "constants"];
@@ -176,7 +176,7 @@ pub struct Summary {
     /// For a program whose usual build has passed, what became of its checked build.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub checked: Option<CheckedSummary>,
-    /// For a gate with an observed build, its search. Those cases are in no other field.
+    /// For a gate with an instrumented build, its search. Those cases are in no other field.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub search: Option<SearchSummary>,
 }
@@ -208,36 +208,9 @@ impl Summary {
         self.cases + self.search.as_ref().map_or(0, |search| search.cases)
     }
 
-    /// Adds the search that came before this run. Of two findings with one cause, the search's stays.
-    pub(super) fn put_first(&mut self, search: SearchSummary, mut findings: Vec<Finding>) {
-        for later in std::mem::take(&mut self.findings) {
-            match findings.iter().find(|earlier| earlier.cause == later.cause) {
-                None => findings.push(later),
-                Some(earlier) => {
-                    if let Some(folder) =
-                        later.folder.filter(|it| Some(it) != earlier.folder.as_ref())
-                    {
-                        let _ = std::fs::remove_dir_all(folder);
-                    }
-                }
-            }
-        }
-        self.findings = findings;
-        self.elapsed_ms += search.elapsed_ms;
-        self.search = Some(search);
-    }
-
-    /// Ends a run that died with the finding that explains it, in place of any draft of that.
-    pub(super) fn add_last_finding(&mut self, finding: Finding, was_to_go_on: bool) {
-        let is_in_its_folder =
-            |draft: &Finding| draft.folder.is_some() && draft.folder == finding.folder;
-        self.findings.retain(|draft| !is_in_its_folder(draft) && draft.cause != finding.cause);
-        self.cases = self.cases.max(finding.origin.case.unwrap_or(0));
-        self.constants_probed = 0;
-        self.findings.push(finding);
-        let warning = "a crash ended the run early".to_owned();
-        if was_to_go_on && !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
-        }
+    /// Completes it, once the findings are shrunk.
+    pub(super) fn with_findings(self, findings: Vec<Finding>, session: &Session) -> Self {
+        let (interrupted, revision) = (session.is_interrupted(), session.revision.clone());
+        Self { findings, interrupted, revision, ..self }
     }
 }

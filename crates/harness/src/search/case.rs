@@ -1,15 +1,24 @@
 //! A case of the search: an instance, and the call by which it meets the solver.
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
 use hiring_coverage::Trace;
 use hiring_gen::Dice;
 use hiring_gen::vary::Lineage;
-use hiring_judge::{Setup, Way};
+use hiring_judge::Way;
+use hiring_oracle::Price;
+use hiring_problem::Instance;
 
 use crate::Subject;
-use crate::subject::{BuiltIn, COMMANDS, SolveCommand};
+use crate::pool::Traced;
+use crate::subject::{BuiltIn, COMMANDS, Entry};
+
+/// So many workers are looked at to tell how varied an instance is.
+const VARIETY_SAMPLE_WORKERS: usize = 32;
+/// A text keeps its latest mutations, up to this many.
+const TEXT_MUTATIONS: usize = 3;
 
 pub(super) struct Case {
     pub lineage: Lineage,
@@ -18,80 +27,123 @@ pub(super) struct Case {
 
 #[derive(Clone, Copy)]
 pub(super) struct Call {
-    pub entry: Entry,
-    /// Draws the spelling, the delivery and the knobs. Without it they are what most users have.
-    pub seed: Option<u64>,
+    pub mode: Mode,
+    /// Draws the formatting, the chunking and the tuning parameters. Without it they are what most
+    /// users have.
+    seed: Option<u64>,
+    /// The seed of each mutation of the text's structure, the oldest first.
+    text_mutations: [Option<u64>; TEXT_MUTATIONS],
 }
 
-/// Where a call enters the code under test.
 #[derive(Clone, Copy)]
-pub(super) enum Entry {
-    Library(Way),
+pub(super) enum Mode {
+    Sound(Entry),
     /// From text to text, and then on that text with one thing wrong in it.
     DamagedText,
-    Command(&'static SolveCommand),
 }
 
-impl Entry {
-    /// But for the way that solves other instances too: what those run would count for this one.
+impl Mode {
+    /// But for the call mode that solves other instances too, which is never traced.
     pub fn all() -> impl Iterator<Item = Self> {
         let ways = Way::ALL.iter().copied().filter(|&way| way != Way::AfterOtherCalls);
-        let library = ways.map(Self::Library).chain([Self::DamagedText]);
-        library.chain(COMMANDS.iter().map(Self::Command))
+        let library = ways.map(Entry::Library).map(Self::Sound).chain([Self::DamagedText]);
+        library.chain(COMMANDS.iter().map(Entry::Command).map(Self::Sound))
+    }
+
+    fn entry(self) -> Entry {
+        match self {
+            Self::Sound(entry) => entry,
+            Self::DamagedText => Entry::Library(Way::Text),
+        }
+    }
+
+    fn is_command(self) -> bool {
+        matches!(self.entry(), Entry::Command(_))
+    }
+
+    pub fn reads_text(self) -> bool {
+        !matches!(self.entry(), Entry::Library(way) if !way.reads_text())
     }
 
     /// About how many nanoseconds a case takes, and how many more for each worker.
     pub fn cost(self) -> (u64, u64) {
         match self {
-            Self::Library(Way::Plain) => (600_000, 120),
-            Self::Library(Way::Text) => (800_000, 400),
-            Self::Library(_) => (800_000, 250),
+            Self::Sound(Entry::Library(Way::Plain)) => (600_000, 120),
+            Self::Sound(Entry::Library(Way::Text)) => (800_000, 400),
+            Self::Sound(Entry::Library(_)) => (800_000, 250),
             Self::DamagedText => (1_000_000, 2500),
-            Self::Command(_) => (7_000_000, 500),
-        }
-    }
-
-    /// In a process of its own.
-    pub fn subject(self, executable: &Path, setup: Setup) -> Arc<dyn Subject> {
-        match self {
-            Self::Library(way) => BuiltIn::isolated(way, executable, setup),
-            Self::DamagedText => BuiltIn::isolated(Way::Text, executable, setup),
-            Self::Command(command) => BuiltIn::command(command, executable, setup),
+            Self::Sound(Entry::Command(_)) => (7_000_000, 500),
         }
     }
 }
 
 impl Call {
-    pub const PLAIN: Self = Self { entry: Entry::Library(Way::Plain), seed: None };
+    pub const PLAIN: Self = Self::of(Mode::Sound(Entry::Library(Way::Plain)));
     /// It runs the reader, the solver, the writer and the command itself.
-    pub const WHOLE: Self = Self { entry: Entry::Command(&COMMANDS[0]), seed: None };
+    pub const WHOLE: Self = Self::of(Mode::Sound(Entry::Command(&COMMANDS[0])));
 
-    /// A command costs two processes, so all of them together get the share of two ways.
+    pub const fn of(mode: Mode) -> Self {
+        Self { mode, seed: None, text_mutations: [None; TEXT_MUTATIONS] }
+    }
+
+    /// A command costs two processes, so all of them together get the share of two call modes.
     pub fn any(dice: &mut Dice) -> Self {
         let is_command = dice.one_in(5);
-        let fits = |entry: &Entry| matches!(entry, Entry::Command(_)) == is_command;
-        let entries: Vec<Entry> = Entry::all().filter(fits).collect();
-        Self { entry: dice.pick(&entries), seed: None }.with_another_setup(dice)
+        let modes: Vec<Mode> = Mode::all().filter(|mode| mode.is_command() == is_command).collect();
+        Self::of(dice.pick(&modes)).with_another_setup(dice)
     }
 
     #[must_use]
     pub fn with_another_setup(self, dice: &mut Dice) -> Self {
-        let is_usual = dice.one_in(4) && !matches!(self.entry, Entry::DamagedText);
+        let is_usual = dice.one_in(4) && !matches!(self.mode, Mode::DamagedText);
         // 53 bits are exact in JSON.
-        Self { seed: (!is_usual).then(|| dice.between(0, (1 << 53) - 1)), ..self }
+        Self { seed: (!is_usual).then(|| dice.between(0, (1 << 53) - 1)), ..Self::of(self.mode) }
     }
 
-    pub fn setup(self, workers: usize) -> Setup {
-        let Some(seed) = self.seed else { return Setup::default() };
-        match self.entry {
-            Entry::Library(way) => way.draw_setup(seed, workers),
-            Entry::Command(command) => command.draw_setup(seed, workers),
-            Entry::DamagedText => {
-                let mut setup = Way::Text.draw_setup(seed, workers);
-                setup.damage = Some(seed);
-                setup
-            }
+    #[must_use]
+    pub fn with_mutated_text(mut self, dice: &mut Dice) -> Self {
+        self.text_mutations.rotate_left(1);
+        self.text_mutations[TEXT_MUTATIONS - 1] = Some(dice.between(0, u64::MAX));
+        self
+    }
+
+    /// In a process of its own, for an instance of so many workers.
+    pub fn subject(self, executable: &Path, workers: usize) -> Arc<dyn Subject> {
+        let entry = self.mode.entry();
+        let mut setup = self.seed.map(|seed| entry.draw_setup(seed, workers)).unwrap_or_default();
+        for seed in self.text_mutations.into_iter().flatten() {
+            setup.spelling = setup.spelling.mutated(seed, workers + 1);
         }
+        if matches!(self.mode, Mode::DamagedText) {
+            setup.damage = self.seed;
+        }
+        BuiltIn::in_a_process(entry, executable, setup)
+    }
+}
+
+/// What a case that has passed has shown.
+pub(super) struct Observation {
+    /// The indices of the blocks that have run.
+    pub blocks: Vec<usize>,
+    pub trace: Trace,
+    pub workers: usize,
+    pub max_value: u32,
+    pub budget: u64,
+    /// How many different salaries, qualifications and rates a sample has.
+    pub variety: usize,
+}
+
+impl Observation {
+    pub fn new(Traced { blocks, trace }: Traced, instance: &Instance) -> Self {
+        let workers = instance.workers();
+        // An odd stride, so that a period of a power of two does not pass for one value.
+        let sample = || workers.iter().step_by((workers.len() / VARIETY_SAMPLE_WORKERS) | 1);
+        let salaries: HashSet<u32> = sample().map(|worker| worker.salary).collect();
+        let qualifications: HashSet<u32> = sample().map(|worker| worker.qualification).collect();
+        let rates: HashSet<u128> = sample().map(|&worker| Price::rate_order(worker)).collect();
+        let variety = salaries.len() + qualifications.len() + rates.len();
+        let (max_value, budget) = (instance.max_value(), instance.budget());
+        Self { blocks, trace, workers: workers.len(), max_value, budget, variety }
     }
 }
 
@@ -100,14 +152,13 @@ impl Case {
     /// the code under test has done, which a slow path may multiply.
     pub fn effort(&self, trace: Option<&Trace>) -> u64 {
         let workers = self.lineage.workers() as u64;
-        let (fixed, per_worker) = self.call.entry.cost();
+        let (fixed, per_worker) = self.call.mode.cost();
         let exhaustive_oracle = if workers <= 20 { 1 << workers } else { 0 };
         let building = 50 * self.lineage.sorts() as u64;
         // A command's counts depend on how its input happens to arrive, and those of two threads on
         // which is faster.
-        let is_repeatable = |trace: &&Trace| {
-            !trace.has_started_a_thread && !matches!(self.call.entry, Entry::Command(_))
-        };
+        let is_repeatable =
+            |trace: &&Trace| !trace.has_started_a_thread && !self.call.mode.is_command();
         let counts = match trace.filter(is_repeatable) {
             Some(trace) => roughly(trace.counts.iter().map(|&(_, count)| count).sum()),
             None => 200 * workers,

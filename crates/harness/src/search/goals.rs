@@ -11,8 +11,8 @@ use std::sync::Arc;
 use hiring_coverage::{Blocks, Comparison, Role, Runs, Standing};
 use hiring_gen::Dice;
 
-use super::case::{Call, Case};
-use super::lane::Observation;
+use super::Coverage;
+use super::case::{Call, Case, Observation};
 
 /// The search goes on past its usual length while a changed block has had fewer cases.
 const ENOUGH_CASES: u64 = 2000;
@@ -71,26 +71,15 @@ pub(super) struct Nearest {
 }
 
 pub(super) struct Goals<'a> {
-    blocks: &'a Blocks,
+    pub coverage: Coverage<'a>,
     of_blocks: Vec<Goal>,
     of_outcomes: BTreeMap<GoalId, Goal>,
-    has_run: Vec<bool>,
-    /// These follow from `has_run`, and are too slow to find for each case.
-    standings: Vec<Standing>,
-    cases: u64,
 }
 
 impl<'a> Goals<'a> {
     pub fn new(blocks: &'a Blocks) -> Self {
-        let has_run = vec![false; blocks.all().len()];
-        Self {
-            blocks,
-            of_blocks: has_run.iter().map(|_| Goal::default()).collect(),
-            of_outcomes: BTreeMap::new(),
-            standings: blocks.standings(&has_run),
-            has_run,
-            cases: 0,
-        }
+        let of_blocks = blocks.all().iter().map(|_| Goal::default()).collect();
+        Self { coverage: Coverage::new(blocks), of_blocks, of_outcomes: BTreeMap::new() }
     }
 
     pub fn get(&self, id: GoalId) -> &Goal {
@@ -109,7 +98,7 @@ impl<'a> Goals<'a> {
 
     /// With each one's role, and its standing.
     pub fn of_blocks(&self) -> impl Iterator<Item = (GoalId, Role, &Standing)> {
-        let both = self.blocks.all().iter().zip(&self.standings).enumerate();
+        let both = self.coverage.blocks.all().iter().zip(&self.coverage.standings).enumerate();
         both.map(|(index, (block, standing))| (GoalId::Block(index), block.role, standing))
     }
 
@@ -122,45 +111,25 @@ impl<'a> Goals<'a> {
         match id {
             _ if self.get(id).runs.cases > 0 => Some(id),
             GoalId::Block(index) => {
-                self.blocks.nearest_run_before(index, &self.has_run).map(GoalId::Block)
+                let Coverage { blocks, has_run, .. } = &self.coverage;
+                blocks.nearest_run_before(index, has_run).map(GoalId::Block)
             }
             GoalId::Outcome { .. } => None,
         }
-    }
-
-    /// How many cases both builds have passed.
-    pub fn cases(&self) -> u64 {
-        self.cases
-    }
-
-    /// For each block.
-    pub fn runs(&self) -> Vec<Runs> {
-        self.of_blocks.iter().map(|goal| goal.runs).collect()
-    }
-
-    pub fn has_unrun_change(&self) -> bool {
-        self.of_blocks()
-            .any(|(_, role, standing)| role >= Role::User && *standing == Standing::NotRun)
     }
 
     pub fn wants_more_cases(&self) -> bool {
         let has_few = |id: GoalId| self.get(id).runs.cases < ENOUGH_CASES;
         let mut changed =
             self.of_blocks().filter(|it| it.1 == Role::Changed && *it.2 == Standing::Run);
-        changed.any(|(id, ..)| has_few(id)) || self.has_unrun_change()
+        changed.any(|(id, ..)| has_few(id)) || self.coverage.has_unrun_change()
     }
 
     /// Returns the goals that the case has reached.
     pub fn record(&mut self, case: &Arc<Case>, seen: &Observation, effort: u64) -> Vec<GoalId> {
-        self.cases += 1;
-        if seen.blocks.iter().any(|&index| !self.has_run[index]) {
-            for &index in &seen.blocks {
-                self.has_run[index] = true;
-            }
-            self.standings = self.blocks.standings(&self.has_run);
-        }
+        self.coverage.record(&seen.blocks, seen.workers);
         let mut reached: Vec<GoalId> = seen.blocks.iter().copied().map(GoalId::Block).collect();
-        for &Comparison { site, operands } in &seen.trace.comparisons {
+        for &Comparison { site, operands, .. } in &seen.trace.comparisons {
             reached.push(GoalId::Outcome { site, order: operands[0].cmp(&operands[1]) });
             for order in [Ordering::Less, Ordering::Equal, Ordering::Greater] {
                 let nearest = Nearest { case: Arc::clone(case), operands, budget: seen.budget };
@@ -198,7 +167,7 @@ impl Goal {
         let gap = |nearest: &Nearest| nearest.operands[0].abs_diff(nearest.operands[1]);
         // Of two that are as near, a later one opens new ways, unless it is slower.
         let rank = |nearest: &Nearest| {
-            (gap(nearest), band_of(nearest.case.lineage.workers()), nearest.case.call.entry.cost())
+            (gap(nearest), band_of(nearest.case.lineage.workers()), nearest.case.call.mode.cost())
         };
         if self.nearest.as_ref().is_none_or(|old| rank(&new) <= rank(old)) {
             self.nearest = Some(new);
@@ -209,7 +178,7 @@ impl Goal {
         self.runs.count(seen.workers);
         self.max_value = self.max_value.max(seen.max_value);
         self.attention += attention_for(effort);
-        if self.cheapest_call.is_none_or(|call| case.call.entry.cost() <= call.entry.cost()) {
+        if self.cheapest_call.is_none_or(|call| case.call.mode.cost() <= call.mode.cost()) {
             self.cheapest_call = Some(case.call);
         }
         let band = self.bands.entry(band_of(seen.workers)).or_insert_with(|| Band {
@@ -219,7 +188,7 @@ impl Goal {
             most_varied: (0, Arc::clone(case)),
         });
         band.effort += effort;
-        if case.call.entry.cost() <= band.cheapest_call.entry.cost() {
+        if case.call.mode.cost() <= band.cheapest_call.mode.cost() {
             band.cheapest_call = case.call;
         }
         if band.recent.len() == RECENT_CASES {

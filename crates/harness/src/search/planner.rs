@@ -32,11 +32,11 @@ use hiring_gen::vary::{Lineage, Notable, Step};
 use hiring_judge::Way;
 
 use super::USUAL_EFFORT;
-use super::case::{Call, Case, Entry};
+use super::case::{Call, Case, Mode, Observation};
 use super::goals::{Comparing, GoalId, Goals, attention_for};
-use super::lane::Outcome;
 use crate::HarnessError;
 use crate::run::{GIANT_WORKERS, admits};
+use crate::subject::Entry;
 
 /// A larger case of the standard corpus is left to the rest of the gate.
 const SEEDS_UP_TO_WORKERS: usize = 10_000;
@@ -149,8 +149,8 @@ impl<'a> Planner<'a> {
             }
         }
         for workers in SEED_SIZES {
-            for entry in Entry::all() {
-                let call = Call { entry, seed: None }.with_another_setup(&mut self.dice);
+            for mode in Mode::all() {
+                let call = Call::of(mode).with_another_setup(&mut self.dice);
                 let lineage = self.fresh(workers);
                 self.seeds.push_back(Case { lineage, call });
             }
@@ -177,6 +177,10 @@ impl<'a> Planner<'a> {
         &self.goals
     }
 
+    pub fn into_goals(self) -> Goals<'a> {
+        self.goals
+    }
+
     /// Of all cases so far.
     pub fn effort(&self) -> u64 {
         self.efforts.values().sum()
@@ -194,8 +198,7 @@ impl<'a> Planner<'a> {
         planned
     }
 
-    pub fn take(&mut self, planned: &Planned, outcome: &Outcome) {
-        let Outcome::Passed(seen) = outcome else { return };
+    pub fn take(&mut self, planned: &Planned, seen: &Observation) {
         let effort = planned.case.effort(Some(&seen.trace));
         let spent = self.efforts.entry(planned.pursuit).or_default();
         *spent = *spent + effort - planned.case.effort(None);
@@ -254,12 +257,12 @@ impl<'a> Planner<'a> {
         match (planned.pursuit, planned.start) {
             (Pursuit::Enter | Pursuit::Vary, Some(start)) => {
                 let goal = self.goals.get(start);
-                let cost = planned.case.call.entry.cost();
-                let is_cheapest = goal.cheapest_call.is_some_and(|call| cost <= call.entry.cost());
+                let cost = planned.case.call.mode.cost();
+                let is_cheapest = goal.cheapest_call.is_some_and(|call| cost <= call.mode.cost());
                 is_cheapest && workers <= goal.runs.min_workers * 5 / 4
             }
             (Pursuit::Gaps, _) => {
-                self.goals.has_unrun_change() && self.costly_sizes.insert(workers)
+                self.goals.coverage.has_unrun_change() && self.costly_sizes.insert(workers)
             }
             _ => false,
         }
@@ -278,12 +281,13 @@ impl<'a> Planner<'a> {
             let own_pursuit = match (role, standing) {
                 (_, Standing::Exempt(_)) => continue,
                 (Role::Changed | Role::User, Standing::NotRun) => Pursuit::Enter,
-                (Role::Changed | Role::User, Standing::Run) => Pursuit::Vary,
+                (Role::Changed | Role::User | Role::Caller, Standing::Run) => Pursuit::Vary,
                 (Role::Unchanged, _) => Pursuit::Elsewhere,
                 _ => Pursuit::Beside,
             };
             // What has changed comes before what only uses it.
-            let attention = goals.get(id).attention * if role == Role::User { 4 } else { 1 };
+            let attention = goals.get(id).attention
+                * if matches!(role, Role::User | Role::Caller) { 4 } else { 1 };
             if own_pursuit == pursuit
                 && neediest.is_none_or(|(least, _)| attention < least)
                 && goals.start_for(id).is_some()
@@ -356,13 +360,16 @@ impl<'a> Planner<'a> {
             2 | 3 => return Call::PLAIN,
             4..8 => of_parent,
             // Code that only text reaches must also refuse what is not legal.
-            8..16 if matches!(cheapest.entry, Entry::Library(Way::Text)) => {
-                let damaged = Call { entry: Entry::DamagedText, seed: None };
-                return damaged.with_another_setup(&mut self.dice);
+            8..16 if matches!(cheapest.mode, Mode::Sound(Entry::Library(Way::Text))) => {
+                return Call::of(Mode::DamagedText).with_another_setup(&mut self.dice);
             }
             _ => cheapest,
         };
-        if self.dice.one_in(2) { call.with_another_setup(&mut self.dice) } else { call }
+        match self.dice.between(0, 3) {
+            0 | 1 if call.mode.reads_text() => call.with_mutated_text(&mut self.dice),
+            0 | 2 => call,
+            _ => call.with_another_setup(&mut self.dice),
+        }
     }
 
     /// Varies the case that came nearest to an outcome. If the code has compared its N or its budget

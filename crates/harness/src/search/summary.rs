@@ -1,12 +1,13 @@
-//! What a search has run, line by line.
+//! What a run has shown of the code, line by line.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use hiring_checkout::Observed;
-use hiring_coverage::{Blocks, Listing, Passage, Role, Standing};
+use hiring_coverage::{Listing, Passage, Role, Scope, Standing, UnreachableComment};
 use serde::{Deserialize, Serialize};
 
-use super::goals::Goals;
+use super::Coverage;
 
 const LEAST_RUN_PASSAGES: usize = 10;
 
@@ -15,7 +16,13 @@ const LEAST_RUN_PASSAGES: usize = 10;
 pub struct SearchSummary {
     /// What the change was measured from, in words. There is nothing without git.
     pub base: Option<String>,
-    /// The cases that both builds have passed.
+    /// If no base was found, why. Only uncommitted edits then count as the change.
+    #[serde(default)]
+    pub why_no_base: Option<String>,
+    /// If there is no instrumented build that can be read, why. No line is then shown to have run.
+    #[serde(default)]
+    pub why_unchecked: Option<String>,
+    /// The cases of the search.
     pub cases: u64,
     /// Without the build, and without shrinking.
     pub elapsed_ms: u64,
@@ -25,6 +32,13 @@ pub struct SearchSummary {
     pub blocks_run: usize,
     /// All code that has changed or uses what has, in the order of the sources.
     pub changed: Vec<Passage>,
+    /// The `// unreachable:` comments that the change adds, and those that are stale.
+    #[serde(default)]
+    pub comments: Vec<UnreachableComment>,
+    /// The changed files outside the solver's crates: those of the judge, the oracles, the
+    /// generators and the rest of the harness.
+    #[serde(default)]
+    pub changed_harness_files: Vec<PathBuf>,
     /// Of all code under test, what the fewest cases have run.
     pub least_run: Vec<Passage>,
     /// All code under test with its counts. Only a campaign asks for it.
@@ -33,25 +47,33 @@ pub struct SearchSummary {
 }
 
 impl SearchSummary {
-    pub(super) fn new(
-        blocks: &Blocks,
-        goals: &Goals<'_>,
+    pub(crate) fn new(
+        coverage: &Coverage<'_>,
         observed: &Observed,
+        cases: u64,
         elapsed: Duration,
     ) -> Self {
-        let count = |wanted: Standing| goals.of_blocks().filter(|it| *it.2 == wanted).count();
-        let runs = goals.runs();
-        let mut least_run = blocks.passages(&runs, Role::Unchanged);
+        let Coverage { blocks, runs, has_run, standings, .. } = coverage;
+        let count = |wanted: Standing| standings.iter().filter(|it| **it == wanted).count();
+        let mut least_run = blocks.passages(runs, Role::Unchanged);
         least_run.retain(|passage| passage.exempt.is_none());
         least_run.sort_by_key(|passage| passage.runs.cases);
         least_run.truncate(LEAST_RUN_PASSAGES);
+        let changed = blocks.passages(runs, Role::Caller);
+        let mut harness_files: Vec<_> = observed.sources.changed_files().collect();
+        harness_files.retain(|file| file.scope == Scope::Command);
+        harness_files.retain(|file| changed.iter().all(|passage| passage.file != file.path));
         Self {
-            base: observed.base.clone(),
-            cases: goals.cases(),
+            base: observed.base.as_ref().map(ToString::to_string),
+            why_no_base: observed.base.as_ref().and_then(|base| base.why_unknown.clone()),
+            why_unchecked: observed.instrumented.as_ref().err().cloned(),
+            cases,
             elapsed_ms: elapsed.as_millis() as u64,
             blocks: count(Standing::Run) + count(Standing::NotRun),
             blocks_run: count(Standing::Run),
-            changed: blocks.passages(&runs, Role::User),
+            changed,
+            comments: blocks.comments_to_review(has_run),
+            changed_harness_files: harness_files.into_iter().map(|it| it.path.clone()).collect(),
             least_run,
             listings: blocks.listings(&runs.iter().map(|runs| runs.cases).collect::<Vec<_>>()),
         }

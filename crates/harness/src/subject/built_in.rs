@@ -4,12 +4,13 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use hiring_judge::{Setup, Share, Way};
+use hiring_coverage::Executable;
+use hiring_judge::{Setup, Share, Way, panics};
 use hiring_problem::Instance;
 
 use super::command::{COMMANDS, SolveCommand, command_for};
 use super::limits::{SOLVER_STACK_BYTES, patience};
-use super::{Reply, SolverCall, Subject, Turn, Variation, isolated};
+use super::{Diagnostics, Reply, Subject, Turn, Variation, isolated};
 use crate::{Cancel, HarnessError, Verdict, VerdictKind};
 
 /// A larger case goes as text either through the command or through the library, and not both.
@@ -19,23 +20,22 @@ const AIMED_TEXT_SHARE: Share = Share::one_in([1, 1, 3, 3, 1]);
 
 /// First the solver as users call it, then each path that only some input or caller would select.
 pub fn solver_subjects() -> Vec<Arc<dyn Subject>> {
-    subjects(Way::ALL.iter().map(|&way| Call::InProcess(way)))
+    Way::ALL.iter().map(|&way| BuiltIn::subject(Call::InProcess(way), Setup::default())).collect()
 }
 
 /// The same as [`solver_subjects`], each run by `executable answer`, which is to call
 /// [`serve_answer`](crate::serve_answer).
 pub fn isolated_solver_subjects(executable: &Path) -> Vec<Arc<dyn Subject>> {
-    subjects(Way::ALL.iter().map(|&way| Call::Isolated(way, executable.into())))
+    in_processes(Way::ALL.iter().copied().map(Entry::Library), executable)
 }
 
 /// `executable solve`, by file and by pipe, plain and with `--json`.
 pub fn command_subjects(executable: &Path) -> Vec<Arc<dyn Subject>> {
-    subjects(COMMANDS.iter().map(|command| Call::Command(command, executable.into())))
+    in_processes(COMMANDS.iter().map(Entry::Command), executable)
 }
 
-fn subjects(calls: impl Iterator<Item = Call>) -> Vec<Arc<dyn Subject>> {
-    let subject = |call: Call| -> Arc<dyn Subject> { BuiltIn::subject(call, Setup::default()) };
-    calls.map(subject).collect()
+fn in_processes(entries: impl Iterator<Item = Entry>, executable: &Path) -> Vec<Arc<dyn Subject>> {
+    entries.map(|entry| BuiltIn::in_a_process(entry, executable, Setup::default())).collect()
 }
 
 /// Whether a subject of this name is ours.
@@ -43,36 +43,61 @@ pub(crate) fn is_built_in(name: &str) -> bool {
     Way::ALL.iter().any(|way| way.name() == name) || COMMANDS.iter().any(|each| each.name == name)
 }
 
+/// Where a call enters the code under test.
+#[derive(Clone, Copy)]
+pub enum Entry {
+    /// The library, in this call mode.
+    Library(Way),
+    /// `hiring solve`, typed in this way.
+    Command(&'static SolveCommand),
+}
+
+/// How our solver is called.
+#[derive(Clone, Copy)]
+pub struct SolverCall {
+    pub entry: Entry,
+    pub setup: Setup,
+}
+
+impl Entry {
+    pub(crate) fn draw_setup(self, seed: u64, workers: usize) -> Setup {
+        match self {
+            Self::Library(way) => way.draw_setup(seed, workers),
+            Self::Command(command) => command.draw_setup(seed, workers),
+        }
+    }
+
+    /// Which of the instrumented build's executables has it.
+    pub(crate) fn executable(self) -> Executable {
+        match self {
+            Self::Library(_) => Executable::Library,
+            Self::Command(_) => Executable::Command,
+        }
+    }
+}
+
 #[derive(Clone)]
 enum Call {
     InProcess(Way),
-    Isolated(Way, Arc<Path>),
-    Command(&'static SolveCommand, Arc<Path>),
+    /// In a fresh process of this executable.
+    Isolated(Entry, Arc<Path>),
 }
 
-/// Our solver, called in one way and under one setup.
+/// Our solver, in one call mode and with one setup.
 #[derive(Clone)]
 pub(crate) struct BuiltIn {
     call: Call,
     setup: Setup,
-    is_observed: bool,
+    is_instrumented: bool,
 }
 
 impl BuiltIn {
     fn subject(call: Call, setup: Setup) -> Arc<dyn Subject> {
-        Arc::new(Self { call, setup, is_observed: false })
+        Arc::new(Self { call, setup, is_instrumented: false })
     }
 
-    pub(crate) fn isolated(way: Way, executable: &Path, setup: Setup) -> Arc<dyn Subject> {
-        Self::subject(Call::Isolated(way, executable.into()), setup)
-    }
-
-    pub(crate) fn command(
-        command: &'static SolveCommand,
-        executable: &Path,
-        setup: Setup,
-    ) -> Arc<dyn Subject> {
-        Self::subject(Call::Command(command, executable.into()), setup)
+    pub(crate) fn in_a_process(entry: Entry, executable: &Path, setup: Setup) -> Arc<dyn Subject> {
+        Self::subject(Call::Isolated(entry, executable.into()), setup)
     }
 
     /// `None` if that is its setup already.
@@ -80,34 +105,39 @@ impl BuiltIn {
         if setup == self.setup { None } else { Some(Arc::new(Self { setup, ..self.clone() })) }
     }
 
-    /// How it calls the library; `None` for a command.
-    fn way(&self) -> Option<Way> {
+    fn entry(&self) -> Entry {
         match self.call {
-            Call::InProcess(way) | Call::Isolated(way, _) => Some(way),
-            Call::Command(..) => None,
+            Call::InProcess(way) => Entry::Library(way),
+            Call::Isolated(entry, _) => entry,
         }
     }
+}
 
-    fn static_name(&self) -> &'static str {
-        match self.call {
-            Call::InProcess(way) | Call::Isolated(way, _) => way.name(),
-            Call::Command(command, _) => command.name,
+/// A run names the method of each call, so the code that tells it is under test too.
+pub(super) fn call_in_process(way: Way, setup: Setup, instance: &Instance) -> Reply {
+    match panics::catch(|| way.method(instance).name().to_owned()) {
+        Ok(method) => {
+            Reply { method: Some(method), ..Reply::new(way.answer_with(instance, setup)) }
         }
+        Err(verdict) => Reply::new(Err(verdict)),
     }
 }
 
 impl Subject for BuiltIn {
     fn name(&self) -> String {
-        self.static_name().to_owned()
+        match self.entry() {
+            Entry::Library(way) => way.name().to_owned(),
+            Entry::Command(command) => command.name.to_owned(),
+        }
     }
 
     fn answer(&self, instance: &Instance, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
         match &self.call {
-            Call::InProcess(way) => Ok(Reply::new(way.answer_with(instance, self.setup))),
-            Call::Isolated(way, executable) => {
+            Call::InProcess(way) => Ok(call_in_process(*way, self.setup, instance)),
+            Call::Isolated(Entry::Library(way), executable) => {
                 isolated::answer(executable, *way, self.setup, instance, cancel)
             }
-            Call::Command(command, executable) => {
+            Call::Isolated(Entry::Command(command), executable) => {
                 command.answer(executable, instance, self.setup, cancel)
             }
         }
@@ -118,19 +148,20 @@ impl Subject for BuiltIn {
     }
 
     fn cause(&self, instance: &Instance, verdict: &Verdict) -> Option<String> {
-        match &self.call {
-            _ if verdict.kind == VerdictKind::Crash => Some(verdict.to_string()),
-            Call::InProcess(way) => Some(way.cause(instance, verdict).to_string()),
-            Call::Isolated(way, executable) => {
-                Some(isolated::cause(executable, *way, instance, verdict))
+        Some(match &self.call {
+            _ if verdict.kind == VerdictKind::Crash => verdict.to_string(),
+            Call::InProcess(way) => way.cause(instance, verdict).to_string(),
+            Call::Isolated(Entry::Library(way), executable) => {
+                isolated::cause(executable, *way, instance, verdict)
             }
-            Call::Command(..) => Some(verdict.kind.to_string()),
-        }
+            Call::Isolated(Entry::Command(_), _) => verdict.kind.to_string(),
+        })
     }
 
     fn takes(&self, turn: Turn) -> bool {
-        let Some(way) = self.way() else {
-            return command_for(turn).is_some_and(|command| command.name == self.static_name());
+        let way = match self.entry() {
+            Entry::Library(way) => way,
+            Entry::Command(own) => return command_for(turn).is_some_and(|it| it.name == own.name),
         };
         let is_drawn = way.is_in_gate(turn.luck, turn.workers);
         if !way.reads_text() {
@@ -146,8 +177,12 @@ impl Subject for BuiltIn {
         SOLVER_STACK_BYTES
     }
 
+    fn diagnostics(&self) -> &dyn Diagnostics {
+        self
+    }
+
     fn solver_call(&self) -> Option<SolverCall> {
-        Some(SolverCall { way: self.way(), setup: self.setup, is_observed: self.is_observed })
+        Some(SolverCall { entry: self.entry(), setup: self.setup })
     }
 
     fn input_text(&self, instance: &Instance) -> Vec<u8> {
@@ -155,21 +190,14 @@ impl Subject for BuiltIn {
     }
 
     fn varied(&self, variation: Variation<'_>) -> Option<Arc<dyn Subject>> {
+        let entry = self.entry();
         match variation {
             Variation::Plain => self.under(Setup::default()),
             Variation::Setup(setup) => self.under(setup),
-            Variation::DrawnSetup { seed, workers } => self.under(match self.call {
-                Call::InProcess(way) | Call::Isolated(way, _) => way.draw_setup(seed, workers),
-                Call::Command(command, _) => command.draw_setup(seed, workers),
-            }),
-            Variation::ObservedBuild(path) => {
-                let call = match self.call {
-                    Call::InProcess(way) | Call::Isolated(way, _) => {
-                        Call::Isolated(way, path.into())
-                    }
-                    Call::Command(command, _) => Call::Command(command, path.into()),
-                };
-                Some(Arc::new(Self { call, setup: self.setup, is_observed: true }))
+            Variation::DrawnSetup { seed, workers } => self.under(entry.draw_setup(seed, workers)),
+            Variation::InstrumentedBuild(build) => {
+                let call = Call::Isolated(entry, build.path(entry.executable()).into());
+                Some(Arc::new(Self { call, setup: self.setup, is_instrumented: true }))
             }
             Variation::SpelledLike(_) | Variation::CheckedBuild => None,
         }
@@ -177,5 +205,15 @@ impl Subject for BuiltIn {
 
     fn simpler(&self) -> Vec<Arc<dyn Subject>> {
         self.setup.simpler().into_iter().filter_map(|setup| self.under(setup)).collect()
+    }
+}
+
+impl Diagnostics for BuiltIn {
+    fn unusual_setup(&self) -> Option<Setup> {
+        Some(self.setup).filter(|&setup| setup != Setup::default())
+    }
+
+    fn is_instrumented(&self) -> bool {
+        self.is_instrumented
     }
 }

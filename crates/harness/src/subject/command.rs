@@ -10,13 +10,13 @@ use hiring_coverage::{TRACE_VARIABLE, Trace};
 use hiring_gen::space::scramble;
 use hiring_gen::text::Delivery;
 use hiring_judge::{Printed, Setup, Share};
-use hiring_problem::{Answer, Instance};
+use hiring_problem::Instance;
 use hiring_runner::{Failing, Ran};
 use tempfile::NamedTempFile;
 
 use super::limits::{bounds, death_verdict, hang, patience};
 use super::{Reply, Turn, from_runner};
-use crate::{Cancel, HarnessError, Verdict};
+use crate::{Cancel, HarnessError};
 
 /// A process costs as much as thousands of workers, so small cases meet one less often.
 const DRAWN_SHARE: Share = Share::one_in([512, 64, 40, 12, 4]);
@@ -38,7 +38,7 @@ enum Route {
 }
 
 /// One way to type the command.
-pub(crate) struct SolveCommand {
+pub struct SolveCommand {
     /// Findings store it, so it never changes.
     pub name: &'static str,
     arguments: &'static [&'static str],
@@ -106,14 +106,14 @@ impl SolveCommand {
         self.reply(&|| Command::new(executable), instance, setup, cancel)
     }
 
-    /// The trace is empty unless the executable is an observed build.
+    /// The trace is empty unless the executable is an instrumented build.
     pub fn traced_answer(
         &self,
         executable: &Path,
         instance: &Instance,
         setup: Setup,
         cancel: Cancel<'_>,
-    ) -> Result<(Result<Answer, Verdict>, Trace), HarnessError> {
+    ) -> Result<(Reply, Trace), HarnessError> {
         let file = NamedTempFile::with_prefix("hiring-trace-");
         let file = file.map_err(HarnessError::failed_to("make a file for a trace"))?;
         let command = || {
@@ -122,8 +122,7 @@ impl SolveCommand {
             command
         };
         let reply = self.reply(&command, instance, setup, cancel)?;
-        let trace = serde_json::from_slice(&hiring_problem::file::read(file.path())?);
-        Ok((reply.answer, trace.unwrap_or_default()))
+        Ok((reply, Trace::from_bytes(&hiring_problem::file::read(file.path())?)))
     }
 
     fn reply(
@@ -143,7 +142,7 @@ impl SolveCommand {
             Some(Failing::Time) => Err(hang(patience(instance))),
             failing => Err(death_verdict(failing, &ran.stderr)),
         };
-        Ok(Reply { answer, stdout: Some(ran.stdout), stderr: ran.stderr, usage: None })
+        Ok(Reply { stdout: Some(ran.stdout), stderr: ran.stderr, ..Reply::new(answer) })
     }
 
     fn run(

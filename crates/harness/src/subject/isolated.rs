@@ -9,26 +9,28 @@ use hiring_problem::Instance;
 use hiring_runner::Failing;
 
 use super::limits::{bounds, death_verdict, hang};
-use super::wire::{Request, Response, read_response};
+use super::wire::{Call, Response, read_response, write_request};
 use super::{Reply, from_runner};
 use crate::{Cancel, HarnessError, Verdict, VerdictKind};
 
 /// Returns standard error too.
 fn ask(
     executable: &Path,
-    request: Request,
+    call: Call,
     instance: &Instance,
     cancel: Cancel<'_>,
 ) -> Result<(Response, Vec<u8>), HarnessError> {
-    let input = request.into_bytes(instance).map_err(HarnessError::failed_to("ask"))?;
+    let mut input = Vec::new();
+    let written = write_request(vec![(instance, vec![call])], &[], &mut input);
+    written.map_err(HarnessError::failed_to("ask"))?;
     let bounds = bounds(instance);
     let mut command = Command::new(executable);
     command.arg("answer");
     let ran = hiring_runner::run(command, &input, bounds, cancel).map_err(from_runner)?;
     let response = match (ran.failing, read_response(&mut &ran.stdout[..])) {
         (None, Ok((response, _))) => response,
-        (Some(Failing::Time), _) => Response::Answer(Err(hang(bounds.time))),
-        (failing, _) => Response::Answer(Err(death_verdict(failing, &ran.stderr))),
+        (Some(Failing::Time), _) => Response::Reply(Reply::new(Err(hang(bounds.time)))),
+        (failing, _) => Response::Reply(Reply::new(Err(death_verdict(failing, &ran.stderr)))),
     };
     Ok((response, ran.stderr))
 }
@@ -41,9 +43,9 @@ pub(super) fn answer(
     instance: &Instance,
     cancel: Cancel<'_>,
 ) -> Result<Reply, HarnessError> {
-    match ask(executable, Request::for_answer(way, setup), instance, cancel)? {
-        (Response::Answer(answer), stderr) => Ok(Reply { stderr, ..Reply::new(answer) }),
-        (Response::Cause(_), _) => Err(HarnessError::Broken("a cause came unasked".into())),
+    match ask(executable, Call::answer(way, setup), instance, cancel)? {
+        (Response::Reply(reply), stderr) => Ok(Reply { stderr, ..reply }),
+        (Response::Text(_), _) => Err(HarnessError::Broken("a cause came unasked".into())),
     }
 }
 
@@ -52,10 +54,8 @@ pub(super) fn cause(executable: &Path, way: Way, instance: &Instance, verdict: &
     if verdict.kind == VerdictKind::Panic {
         return verdict.cause().to_string();
     }
-    let request =
-        Request { verdict: Some(verdict.clone()), ..Request::for_answer(way, Setup::default()) };
-    match ask(executable, request, instance, &|| false) {
-        Ok((Response::Cause(cause), _)) => cause,
+    match ask(executable, Call::Cause(way, verdict.clone()), instance, &|| false) {
+        Ok((Response::Text(cause), _)) => cause,
         _ => verdict.kind.to_string(),
     }
 }

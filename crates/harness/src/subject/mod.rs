@@ -2,6 +2,7 @@
 
 mod built_in;
 mod command;
+mod diagnostics;
 mod function;
 mod isolated;
 mod limits;
@@ -9,23 +10,24 @@ mod program;
 mod spacing;
 mod wire;
 
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use hiring_judge::Way;
+use hiring_checkout::Instrumented;
 use hiring_oracle::text::instance_bytes;
 use hiring_problem::{Answer, Instance};
 use hiring_runner::{Diagnosis, RunError, STACK_BYTES};
 
 pub(crate) use built_in::{BuiltIn, is_built_in};
+pub use built_in::{Entry, SolverCall};
 pub use built_in::{command_subjects, isolated_solver_subjects, solver_subjects};
-pub(crate) use command::{COMMANDS, SolveCommand};
+pub(crate) use command::COMMANDS;
+pub use diagnostics::Diagnostics;
 pub use function::Function;
 pub(crate) use limits::{STACK_OVERFLOWED, bounds, death_verdict, hang};
 pub use program::Program;
-pub use wire::serve_answer;
-pub(crate) use wire::{Request, Response, read_response};
+pub(crate) use wire::{Call, Response, read_response, write_request};
+pub use wire::{serve_answer, serve_standard_streams};
 
 use crate::{Cancel, HarnessError, ProgramSpec, Setup, Verdict};
 
@@ -63,16 +65,21 @@ pub struct Reply {
     pub stderr: Vec<u8>,
     /// What a program took.
     pub usage: Option<Usage>,
+    /// The method that our solver has used.
+    pub(crate) method: Option<String>,
 }
 
 impl Reply {
     /// A reply with no printed text.
     pub fn new(answer: Result<Answer, Verdict>) -> Self {
-        Self { answer, stdout: None, stderr: Vec::new(), usage: None }
+        Self { answer, stdout: None, stderr: Vec::new(), usage: None, method: None }
     }
 }
 
 /// Anything that answers an instance. It is called from several threads at once.
+///
+/// What it can tell about a failure is in its [`Diagnostics`]. [`Subject::cause`] and
+/// [`Subject::diagnose`] are here since a subject of a user's own may have them.
 pub trait Subject: Send + Sync {
     /// What reports call it.
     fn name(&self) -> String;
@@ -119,9 +126,9 @@ pub trait Subject: Send + Sync {
         Diagnosis::default()
     }
 
-    /// `file:line: what` of an assignment that loses digits on this instance. It is slow to tell.
-    fn find_narrowing(&self, _instance: &Instance, _cancel: Cancel<'_>) -> Option<String> {
-        None
+    /// What it can tell about a failure.
+    fn diagnostics(&self) -> &dyn Diagnostics {
+        &diagnostics::NoDiagnostics
     }
 
     /// How it is called, if it is our own solver.
@@ -146,15 +153,6 @@ pub trait Subject: Send + Sync {
     }
 }
 
-/// How our solver is called.
-#[derive(Clone, Copy)]
-pub struct SolverCall {
-    /// `None` for `hiring solve`.
-    pub way: Option<Way>,
-    pub setup: Setup,
-    pub is_observed: bool,
-}
-
 /// Another manner in which to run a subject. A right one gives a right answer in all of them.
 #[derive(Clone, Copy)]
 pub enum Variation<'a> {
@@ -169,8 +167,8 @@ pub enum Variation<'a> {
         /// Its N.
         workers: usize,
     },
-    /// Our solver in the observed build at this path.
-    ObservedBuild(&'a Path),
+    /// Our solver in the instrumented build.
+    InstrumentedBuild(&'a Instrumented),
     /// A program that gets its inputs spelled as this legal one is.
     SpelledLike(&'a [u8]),
     /// A program as its checked build, whose reports are crashes.

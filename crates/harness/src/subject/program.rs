@@ -14,7 +14,7 @@ use hiring_runner::{
 };
 
 use super::spacing::Spacing;
-use super::{Reply, Subject, Usage, Variation, from_runner};
+use super::{Diagnostics, Reply, Subject, Usage, Variation, from_runner};
 use crate::{Cancel, HarnessError, ProgramSpec, Verdict, VerdictKind, printable};
 
 /// Without a limit from the user, this only keeps a runaway from taking the machine down.
@@ -213,7 +213,7 @@ fn reply_from(Outcome { ran, written }: Outcome, bounds: Bounds) -> Reply {
         None => read_answer(ran.stdout, written),
     };
     let usage = Some(Usage { time: ran.time, peak_bytes: ran.peak_bytes });
-    Reply { answer, stdout: Some(printed), stderr: ran.stderr, usage }
+    Reply { answer, stdout: Some(printed), stderr: ran.stderr, usage, method: None }
 }
 
 fn verdict_on(failing: Failing, bounds: Bounds) -> Verdict {
@@ -339,6 +339,20 @@ impl Subject for Program {
     fn diagnose(&self, instance: &Instance, cancel: Cancel<'_>) -> Diagnosis {
         let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.checked_bounds(instance) };
         self.runner.diagnose(&self.input_text(instance), bounds, cancel)
+    }
+
+    fn diagnostics(&self) -> &dyn Diagnostics {
+        self
+    }
+}
+
+impl Diagnostics for Program {
+    fn with_strict_layout(&self) -> Option<Arc<dyn Subject>> {
+        self.varied(Variation::Plain)
+    }
+
+    fn likely_cause_of_flakiness(&self) -> &'static str {
+        "look for uninitialised memory, randomness, or a file shared between runs"
     }
 
     fn find_narrowing(&self, instance: &Instance, cancel: Cancel<'_>) -> Option<String> {

@@ -1,118 +1,166 @@
-//! How one `hiring` asks another for its solver's answer. The instance does not travel as the
+//! How one `hiring` asks another for its solver's answers. An instance does not travel as the
 //! contest's text, whose reader is under test too.
 //!
-//! A request is a line of JSON, followed by S and Q of each worker as 32-bit words. A response is a
-//! marked line of JSON, followed by the team as such words.
+//! A request is a line of JSON that lists some instances with the calls to make on each, followed by
+//! S and Q of every worker as 32-bit words. Each call gets its response as soon as it returns, so
+//! the first one that is missing is the call that has hung or died. A response is a marked line of
+//! JSON, followed by the team as such words, and then by the trace.
 
-use std::io::{self, BufRead, Read, Write};
-use std::sync::mpsc;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::os::fd::AsFd;
 
 use hiring_coverage::{Lines, Trace, traced, watch};
-use hiring_judge::{Setup, Way, panics};
+use hiring_judge::properties::{Target, fuzz};
+use hiring_judge::{Setup, Way};
 use hiring_problem::{Answer, Cost, Instance, Worker};
 use serde::{Deserialize, Serialize};
 
+use super::Reply;
+use super::built_in::call_in_process;
 use super::limits::SOLVER_STACK_BYTES;
 use crate::{HarnessError, Verdict};
 
 /// Begins the line of the response, since the solver may print too.
 const RESPONSE_MARK: &[u8] = b"hiring response: ";
+/// Workers are copied in pieces of this many, so that the largest instance is never held twice.
+const PIECE_WORKERS: usize = 8192;
 
+/// What to do with an instance.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Request {
-    pub way: Way,
-    pub setup: Setup,
-    /// If given, its cause is wanted and not the answer.
-    pub verdict: Option<Verdict>,
-    /// The lines whose comparisons an observed build is to report from now on.
-    pub watched: Option<Vec<Lines>>,
+pub(crate) enum Call {
+    /// Most calls have the default setup, which is left out.
+    Answer(Way, Option<Setup>),
+    /// Says why this call mode has got this verdict.
+    Cause(Way, Verdict),
+    /// Runs a fuzzer's bytes, for the trace alone. The instance is not used.
+    Fuzz(Target, Vec<u8>),
+}
+
+impl Call {
+    pub fn answer(way: Way, setup: Setup) -> Self {
+        Self::Answer(way, Some(setup).filter(|&setup| setup != Setup::default()))
+    }
 }
 
 #[derive(Serialize, Deserialize)]
 struct RequestLine {
-    request: Request,
-    workers: usize,
-    budget: u64,
+    /// The lines whose comparisons an instrumented build is to report from now on.
+    watched: Vec<Lines>,
+    /// N, the budget and the calls of each instance.
+    instances: Vec<(usize, u64, Vec<Call>)>,
 }
 
 pub(crate) enum Response {
-    Answer(Result<Answer, Verdict>),
-    Cause(String),
+    Reply(Reply),
+    Text(String),
 }
 
 #[derive(Serialize, Deserialize)]
-enum ResponseLine {
-    Team { members: usize, numerator: u128, denominator: u32 },
+struct ResponseLine(Outcome, TraceBytes);
+
+type TraceBytes = usize;
+
+#[derive(Serialize, Deserialize)]
+enum Outcome {
+    /// The size of the team, the two parts of its cost, and the method.
+    Team(usize, u128, u32, Option<String>),
     Rejected(Verdict),
-    Cause(String),
+    Text(String),
 }
 
-/// Answers the requests of an [isolated subject](crate::isolated_solver_subjects), until the input
-/// ends.
+pub(crate) fn write_request(
+    instances: Vec<(&Instance, Vec<Call>)>,
+    watched: &[Lines],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut line = RequestLine { watched: watched.to_vec(), instances: Vec::new() };
+    let mut lists = Vec::new();
+    for (instance, calls) in instances {
+        line.instances.push((instance.workers().len(), instance.budget(), calls));
+        lists.push(instance.workers());
+    }
+    let mut bytes = serde_json::to_vec(&line)?;
+    bytes.push(b'\n');
+    for piece in lists.into_iter().flat_map(|workers| workers.chunks(PIECE_WORKERS)) {
+        let word = |it: &Worker| u64::from(it.qualification) << 32 | u64::from(it.salary);
+        bytes.extend(piece.iter().flat_map(|worker| word(worker).to_le_bytes()));
+        if bytes.len() >= 8 * PIECE_WORKERS {
+            out.write_all(&bytes)?;
+            bytes.clear();
+        }
+    }
+    out.write_all(&bytes)
+}
+
+/// Answers the requests of an [isolated subject](crate::isolated_solver_subjects), once the input
+/// has ended.
 pub fn serve_answer(mut input: impl BufRead, mut output: impl Write) -> Result<(), HarnessError> {
-    serve(&mut input, &mut output).map_err(HarnessError::failed_to("answer a request"))
+    let mut answer_all = || {
+        let (mut requests, mut responses) = (Vec::new(), Vec::new());
+        input.read_to_end(&mut requests)?;
+        serve_on_the_solvers_stack(&mut &requests[..], &mut responses)?;
+        output.write_all(&responses).and_then(|()| output.flush())
+    };
+    answer_all().map_err(HarnessError::failed_to("answer a request"))
+}
+
+/// Answers each request on standard input as it comes, until that ends.
+pub fn serve_standard_streams() -> Result<(), HarnessError> {
+    let answer_all = || {
+        // Rust's own standard output would cut a response at each line feed.
+        let mut output = File::from(io::stdout().as_fd().try_clone_to_owned()?);
+        serve_on_the_solvers_stack(&mut BufReader::new(io::stdin()), &mut output)
+    };
+    answer_all().map_err(HarnessError::failed_to("answer a request"))
 }
 
 /// One thread does all the calls, so that whatever one leaves behind meets the next.
+fn serve_on_the_solvers_stack(
+    input: &mut (dyn BufRead + Send),
+    output: &mut (dyn Write + Send),
+) -> io::Result<()> {
+    std::thread::scope(|scope| {
+        let builder = std::thread::Builder::new().stack_size(SOLVER_STACK_BYTES);
+        let thread = builder.spawn_scoped(scope, || serve(input, output))?;
+        thread.join().unwrap_or_else(|_| Err(io::Error::other("it panicked")))
+    })
+}
+
 fn serve(input: &mut dyn BufRead, output: &mut dyn Write) -> io::Result<()> {
-    let (requests, solvers_requests) = mpsc::channel::<(Request, Instance)>();
-    let (solvers_responses, responses) = mpsc::channel();
-    std::thread::Builder::new().stack_size(SOLVER_STACK_BYTES).spawn(move || {
-        for (request, instance) in solvers_requests {
-            let _ = solvers_responses.send(request.respond(&instance));
+    let mut line = String::new();
+    while input.read_line(&mut line)? > 0 {
+        let RequestLine { watched, instances } = serde_json::from_str(&line)?;
+        line.clear();
+        watch(watched);
+        // The whole request is read first, since its sender reads nothing until it is written.
+        let lists = instances.iter().map(|&(workers, ..)| read_workers(input, workers));
+        let lists: Vec<Vec<Worker>> = lists.collect::<io::Result<_>>()?;
+        for ((_, budget, calls), workers) in instances.into_iter().zip(lists) {
+            let instance = Instance::verbatim(budget, workers).map_err(io::Error::other)?;
+            for call in calls {
+                let (response, trace) =
+                    traced(most_comparisons(&instance), || respond(call, &instance));
+                output.write_all(&response_bytes(response, &trace)?)?;
+            }
         }
-    })?;
-    while let Some(request) = read_request(input)? {
-        let _ = requests.send(request);
-        let (response, trace) = responses.recv().map_err(|_| io::Error::other("it panicked"))?;
-        output.write_all(&response_bytes(response, &trace)?)?;
-        output.flush()?;
     }
     Ok(())
 }
 
-impl Request {
-    pub fn for_answer(way: Way, setup: Setup) -> Self {
-        Self { way, setup, verdict: None, watched: None }
-    }
-
-    pub fn into_bytes(self, instance: &Instance) -> io::Result<Vec<u8>> {
-        let workers = instance.workers();
-        let line = RequestLine { request: self, workers: workers.len(), budget: instance.budget() };
-        let mut bytes = serde_json::to_vec(&line)?;
-        bytes.push(b'\n');
-        bytes.reserve(8 * workers.len());
-        for worker in workers {
-            let both = u64::from(worker.qualification) << 32 | u64::from(worker.salary);
-            bytes.extend_from_slice(&both.to_le_bytes());
+fn respond(call: Call, instance: &Instance) -> Response {
+    match call {
+        Call::Answer(way, setup) => {
+            Response::Reply(call_in_process(way, setup.unwrap_or_default(), instance))
         }
-        Ok(bytes)
-    }
-
-    fn respond(self, instance: &Instance) -> (Response, Trace) {
-        if let Some(verdict) = &self.verdict {
-            let cause = self.way.cause(instance, verdict).to_string();
-            return (Response::Cause(cause), Trace::default());
-        }
-        if let Some(lines) = self.watched {
-            watch(lines);
-        }
-        traced(most_comparisons(instance), || {
-            // A run names the method of each call, so that is under test too. The plain way is
-            // spared the time.
-            if self.way != Way::Plain
-                && let Err(verdict) = panics::catch(|| self.way.method(instance).name())
-            {
-                return Response::Answer(Err(verdict));
-            }
-            Response::Answer(self.way.answer_with(instance, self.setup))
-        })
+        Call::Cause(way, verdict) => Response::Text(way.cause(instance, &verdict).to_string()),
+        Call::Fuzz(target, bytes) => Response::Text(fuzz(target, &bytes).to_string()),
     }
 }
 
 /// Enough for several passes over the workers before the watched code, and less than a sort takes.
 fn most_comparisons(instance: &Instance) -> u64 {
-    20_000 + 24 * instance.workers().len() as u64
+    20_000 + 32 * instance.workers().len() as u64
 }
 
 fn read_bytes(input: &mut dyn BufRead, len: usize) -> io::Result<Vec<u8>> {
@@ -123,39 +171,40 @@ fn read_bytes(input: &mut dyn BufRead, len: usize) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn read_request(input: &mut dyn BufRead) -> io::Result<Option<(Request, Instance)>> {
-    let mut line = String::new();
-    if input.read_line(&mut line)? == 0 {
-        return Ok(None);
+fn read_workers(input: &mut dyn BufRead, count: usize) -> io::Result<Vec<Worker>> {
+    let mut workers = Vec::with_capacity(count);
+    while workers.len() < count {
+        let bytes = read_bytes(input, 8 * PIECE_WORKERS.min(count - workers.len()))?;
+        let words = bytes.as_chunks().0.iter().map(|&both| u64::from_le_bytes(both));
+        workers.extend(words.map(|both| Worker::new(both as u32, (both >> 32) as u32)));
     }
-    let RequestLine { request, workers, budget } = serde_json::from_str(&line)?;
-    let bytes = read_bytes(input, 8 * workers)?;
-    let pairs = bytes.as_chunks().0.iter().map(|&both| u64::from_le_bytes(both));
-    let workers = pairs.map(|both| Worker::new(both as u32, (both >> 32) as u32)).collect();
-    Ok(Some((request, Instance::verbatim(budget, workers).map_err(io::Error::other)?)))
+    Ok(workers)
 }
 
 fn response_bytes(response: Response, trace: &Trace) -> io::Result<Vec<u8>> {
-    let (line, team) = match response {
-        Response::Answer(Ok(Answer { team, cost })) => {
+    let (outcome, team) = match response {
+        Response::Reply(Reply { answer: Ok(Answer { team, cost }), method, .. }) => {
             let numerator = cost.map_or(0, Cost::numerator);
             let denominator = cost.map_or(0, Cost::denominator);
-            (ResponseLine::Team { members: team.len(), numerator, denominator }, team)
+            (Outcome::Team(team.len(), numerator, denominator, method), team)
         }
-        Response::Answer(Err(verdict)) => (ResponseLine::Rejected(verdict), Vec::new()),
-        Response::Cause(cause) => (ResponseLine::Cause(cause), Vec::new()),
+        Response::Reply(Reply { answer: Err(verdict), .. }) => {
+            (Outcome::Rejected(verdict), Vec::new())
+        }
+        Response::Text(text) => (Outcome::Text(text), Vec::new()),
     };
-    let mut bytes = [b"\n", RESPONSE_MARK].concat();
-    serde_json::to_writer(&mut bytes, &(line, trace))?;
+    let trace = trace.to_bytes();
+    let mut bytes = Vec::with_capacity(128 + 4 * team.len() + trace.len());
     bytes.push(b'\n');
-    bytes.reserve(4 * team.len());
-    for member in team {
-        bytes.extend_from_slice(&member.to_le_bytes());
-    }
+    bytes.extend_from_slice(RESPONSE_MARK);
+    serde_json::to_writer(&mut bytes, &ResponseLine(outcome, trace.len()))?;
+    bytes.push(b'\n');
+    bytes.extend(team.into_iter().flat_map(u32::to_le_bytes));
+    bytes.extend_from_slice(&trace);
     Ok(bytes)
 }
 
-/// The trace is empty unless an observed build has responded.
+/// The trace is empty unless an instrumented build has responded.
 pub(crate) fn read_response(input: &mut dyn BufRead) -> io::Result<(Response, Trace)> {
     let mut line = Vec::new();
     while !line.starts_with(RESPONSE_MARK) {
@@ -164,15 +213,16 @@ pub(crate) fn read_response(input: &mut dyn BufRead) -> io::Result<(Response, Tr
             return Err(io::ErrorKind::UnexpectedEof.into());
         }
     }
-    let (line, trace) = serde_json::from_slice(&line[RESPONSE_MARK.len()..])?;
-    let response = match line {
-        ResponseLine::Team { members, numerator, denominator } => {
+    let ResponseLine(outcome, trace_bytes) = serde_json::from_slice(&line[RESPONSE_MARK.len()..])?;
+    let response = match outcome {
+        Outcome::Team(members, numerator, denominator, method) => {
             let bytes = read_bytes(input, 4 * members)?;
             let team = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
-            Response::Answer(Ok(Answer { team, cost: Cost::new(numerator, denominator) }))
+            let answer = Answer { team, cost: Cost::new(numerator, denominator) };
+            Response::Reply(Reply { method, ..Reply::new(Ok(answer)) })
         }
-        ResponseLine::Rejected(verdict) => Response::Answer(Err(verdict)),
-        ResponseLine::Cause(cause) => Response::Cause(cause),
+        Outcome::Rejected(verdict) => Response::Reply(Reply::new(Err(verdict))),
+        Outcome::Text(text) => Response::Text(text),
     };
-    Ok((response, trace))
+    Ok((response, Trace::from_bytes(&read_bytes(input, trace_bytes)?)))
 }

@@ -1,0 +1,126 @@
+//! Keeps the executables of an instrumented build where no later build replaces them.
+
+use std::fs::{self, File};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use hiring_coverage::{Executable, Map, without_locks};
+use hiring_problem::HarnessError;
+use hiring_problem::file::{self, FileError};
+use serde::{Deserialize, Serialize};
+use tempfile::TempDir;
+
+const FOLDER_PREFIX: &str = "run-";
+
+/// The executables of an instrumented build, and their coverage map.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Instrumented {
+    folder: PathBuf,
+    pub(crate) map: Map,
+    /// If the sources did not compile with probes in them, the compiler's errors.
+    pub why_no_probes: Option<String>,
+    /// The folder is removed when the last copy of this is dropped, and is locked until then.
+    #[serde(skip)]
+    _owner: Option<Arc<(TempDir, File)>>,
+}
+
+impl Instrumented {
+    /// Stores the executables in a new folder within `parent`. The caller must hold the checkout's
+    /// lock, or another process could sweep the folder before it is locked.
+    pub(crate) fn store(
+        parent: &Path,
+        executables: [&[u8]; 2],
+        map: Map,
+    ) -> Result<Self, HarnessError> {
+        sweep(parent)?;
+        let folder = tempfile::Builder::new().prefix(FOLDER_PREFIX).tempdir_in(parent);
+        let folder = folder.map_err(FileError::during("write to", parent))?;
+        let lock = File::open(folder.path()).map_err(FileError::during("open", folder.path()))?;
+        let _ = lock.try_lock();
+        let this = Self {
+            folder: folder.path().into(),
+            map,
+            why_no_probes: None,
+            _owner: Some(Arc::new((folder, lock))),
+        };
+        for (executable, content) in
+            [Executable::Command, Executable::Library].into_iter().zip(executables)
+        {
+            write_executable(&this.path(executable), content)?;
+            let unlocked = without_locks(content);
+            write_executable(
+                &this.unlocked_path(executable),
+                unlocked.as_deref().unwrap_or(content),
+            )?;
+        }
+        Ok(this)
+    }
+
+    /// This one counts rightly on any number of threads.
+    pub fn path(&self, executable: Executable) -> PathBuf {
+        self.folder.join(match executable {
+            Executable::Command => "hiring",
+            Executable::Library => "hiring-library",
+        })
+    }
+
+    /// This one is faster where the platform allows, and counts rightly on one thread.
+    pub fn unlocked_path(&self, executable: Executable) -> PathBuf {
+        self.path(executable).with_extension("unlocked")
+    }
+
+    /// Moves the executables to a folder that outlives this process, in place of all that it holds.
+    pub fn move_to(&mut self, folder: &Path) -> Result<(), FileError> {
+        let _ = fs::remove_dir_all(folder);
+        fs::create_dir_all(folder).map_err(FileError::during("create", folder))?;
+        for path in file::list(&self.folder)? {
+            let copy = folder.join(path.file_name().unwrap_or_default());
+            fs::copy(&path, copy).map_err(FileError::during("copy", &path))?;
+        }
+        self.folder = folder.to_owned();
+        self._owner = None;
+        Ok(())
+    }
+}
+
+/// Removes the folders of runs that were killed. The kernel has released their locks.
+fn sweep(parent: &Path) -> Result<(), FileError> {
+    for folder in file::list(parent)? {
+        let name = folder.file_name().unwrap_or_default().to_string_lossy();
+        if name.starts_with(FOLDER_PREFIX)
+            && File::open(&folder).is_ok_and(|handle| handle.try_lock().is_ok())
+        {
+            let _ = fs::remove_dir_all(&folder);
+        }
+    }
+    Ok(())
+}
+
+fn write_executable(path: &Path, content: &[u8]) -> Result<(), FileError> {
+    let written = fs::write(path, content);
+    let made = written.and_then(|()| fs::set_permissions(path, fs::Permissions::from_mode(0o755)));
+    made.map_err(FileError::during("write", path))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_folder_of_a_dead_run_is_swept_and_that_of_a_live_one_stays() {
+        let parent = tempfile::tempdir().unwrap();
+        let store =
+            || Instrumented::store(parent.path(), [b"one", b"two"], Map::default()).unwrap();
+        let live = store();
+        let [dead, other] = ["run-dead", "deps"].map(|name| parent.path().join(name));
+        for folder in [&dead, &other] {
+            file::write(&folder.join("hiring"), b"left").unwrap();
+        }
+        drop(store());
+        assert!(!dead.exists() && other.exists());
+        assert_eq!(fs::read(live.unlocked_path(Executable::Library)).unwrap(), b"two");
+        drop(live);
+        assert_eq!(file::list(parent.path()).unwrap(), [other]);
+    }
+}

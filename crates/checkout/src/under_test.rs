@@ -1,0 +1,174 @@
+//! The files that `hiring` is compiled from, as they are and at the base of the change.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use hiring_coverage::{Cfg, File, Scope, Sources};
+use hiring_problem::HarnessError;
+use hiring_problem::file::FileError;
+use hiring_runner::Cancel;
+
+use crate::cargo::{Cargo, Package};
+use crate::checkout::Kind;
+use crate::files::files_in;
+use crate::freshness::{BuildFolder, Built};
+use crate::{Checkout, git};
+
+/// It counts for the instrumented build, and has no counters itself.
+const TRACE_PACKAGE: &str = "hiring-trace";
+/// The files of a package that decide which of its features and custom options are on.
+const OPTION_FILES: [&str; 2] = ["Cargo.toml", "build.rs"];
+
+/// The local packages of a build.
+pub(crate) struct Packages<'a> {
+    pub root: &'a Path,
+    pub all: &'a [Package],
+    /// The solver, and the packages that it depends on.
+    pub library: &'a [Package],
+}
+
+impl Packages<'_> {
+    /// The innermost package that holds a file, which is given as seen from the root.
+    pub fn holding(&self, path: &Path) -> Option<&Package> {
+        let path = self.root.join(path);
+        let holders = self.all.iter().filter(|package| path.starts_with(&package.folder));
+        holders.max_by_key(|package| package.folder.components().count())
+    }
+
+    /// What rustc has read for each crate of a build, with that crate's scope. A build script is
+    /// no crate of the binary.
+    fn compiled<'b>(&self, folder: &BuildFolder, built: &'b Built) -> BTreeMap<&'b Path, Scope> {
+        let mut files = BTreeMap::new();
+        for unit in built.units_of_the_program() {
+            let Some(package) = self.holding(&folder.original_of(&unit.inputs[0])) else {
+                continue;
+            };
+            let is_of_the_library = self.library.iter().any(|it| it.name == package.name);
+            if unit.is_build_script() || package.name == TRACE_PACKAGE {
+                continue;
+            }
+            for input in &unit.inputs {
+                let scope = files.entry(&**input).or_insert(Scope::Command);
+                *scope = if is_of_the_library { Scope::Library } else { *scope };
+            }
+        }
+        files
+    }
+
+    /// The user's files in the release build, and the library's other sources and settings.
+    pub fn files_of(&self, folder: &BuildFolder, release: &Built) -> Vec<File> {
+        let mut scopes: BTreeMap<PathBuf, Scope> = BTreeMap::new();
+        let mut others: Vec<PathBuf> = vec![self.root.join("Cargo.toml")];
+        for package in self.library {
+            others.extend(rust_files(Path::new(""), &package.folder));
+            others.extend(OPTION_FILES.map(|name| package.folder.join(name)));
+            let read_by_its_script =
+                release.inputs.iter().filter(|it| it.starts_with(&package.folder));
+            others.extend(read_by_its_script.filter(|path| path.is_file()).cloned());
+        }
+        scopes.extend(others.into_iter().map(|path| (path, Scope::NotCompiled)));
+        scopes
+            .extend(self.compiled(folder, release).into_iter().map(|(path, it)| (path.into(), it)));
+        scopes.retain(|path, _| !folder.is_generated(path));
+        scopes.into_iter().filter_map(|(path, scope)| self.read(&path, scope)).collect()
+    }
+
+    /// Adds what build scripts have written for the instrumented build. The base's scripts are not
+    /// run, so all of that counts as changed if any file of the library has.
+    pub fn add_generated(&self, folder: &BuildFolder, built: &Built, sources: &mut Sources) {
+        let has_changed = sources.changed_files().any(|file| file.scope != Scope::Command);
+        for (path, scope) in self.compiled(folder, built) {
+            if folder.is_script_output(path)
+                && let Some(file) = self.read(path, scope)
+            {
+                if !has_changed || scope == Scope::Command {
+                    sources.before.iter_mut().for_each(|before| before.push(file.clone()));
+                }
+                sources.now.push(file);
+            }
+        }
+    }
+
+    /// Gives each file the options of its package.
+    pub fn set_options(&self, sources: &mut Sources, options_of: &dyn Fn(&Package) -> Cfg) {
+        let options: BTreeMap<&Path, Cfg> =
+            self.all.iter().map(|package| (&*package.folder, options_of(package))).collect();
+        let decides_options = |file: &File| OPTION_FILES.iter().any(|it| file.path.ends_with(it));
+        let were_other = sources.changed_files().any(decides_options);
+        let cfg_of = |file: &File| {
+            // A file outside all packages is generated, or has been brought in by a `#[path]`.
+            let package = self.holding(&file.path).or(self.library.first());
+            package.map(|package| options[&*package.folder].clone()).unwrap_or_default()
+        };
+        for file in &mut sources.now {
+            file.cfg = cfg_of(file);
+        }
+        for file in sources.before.iter_mut().flatten() {
+            let is_unknown = were_other && file.scope == Scope::Library;
+            file.cfg = if is_unknown { cfg_of(file).with_unknown_features() } else { cfg_of(file) };
+        }
+    }
+
+    fn read(&self, path: &Path, scope: Scope) -> Option<File> {
+        read(path, path.strip_prefix(self.root).unwrap_or(path), scope)
+    }
+}
+
+/// The same files at a commit, and any others that were in their crates. A crate may have lain in
+/// another folder then, so each file is given under the path that it would have now.
+pub(crate) fn files_at(
+    commit: &str,
+    now: &[File],
+    packages: &Packages<'_>,
+    stop: Cancel<'_>,
+) -> Result<Vec<File>, HarnessError> {
+    let root = packages.root;
+    let folder = tempfile::Builder::new().prefix("hiring-base-").tempdir();
+    let folder = folder.map_err(HarnessError::failed_to("make a temporary folder"))?;
+    let tree = folder.path().canonicalize().map_err(FileError::during("find", folder.path()))?;
+    git::export(root, commit, &tree, stop)?;
+
+    let base = Checkout { root: tree.clone(), kind: Kind::CopyOfCommit { work_tree: root.into() } };
+    // If cargo cannot read that commit, its crates are looked for where they are now. At worst,
+    // more code then counts as changed.
+    let members = Cargo::new(&base, "", stop).members().unwrap_or_default();
+    let old_place = |path: &Path| {
+        let package = packages.holding(path)?;
+        let member = members.iter().find(|member| member.name == package.name)?;
+        Some(member.folder.join(root.join(path).strip_prefix(&package.folder).ok()?))
+    };
+
+    let mut scopes: BTreeMap<PathBuf, Scope> = BTreeMap::new();
+    for package in packages.all.iter().filter(|package| package.name != TRACE_PACKAGE) {
+        let Ok(place) = package.folder.strip_prefix(root) else { continue };
+        let old_folder = old_place(place).unwrap_or_else(|| tree.join(place));
+        let is_of_the_library = packages.library.iter().any(|it| it.name == package.name);
+        let scope = if is_of_the_library { Scope::Library } else { Scope::Command };
+        let paths = rust_files(&old_folder, &old_folder).into_iter().map(|it| place.join(it));
+        // A file that is still there and is not compiled into the binary is no old version of any.
+        scopes.extend(paths.filter(|path| !root.join(path).exists()).map(|path| (path, scope)));
+    }
+    // The history of a package outside the checkout is not known, so all of it counts as changed.
+    let within = now.iter().filter(|file| file.path.is_relative());
+    scopes.extend(within.map(|file| (file.path.clone(), file.scope)));
+    let read_old = |(path, scope): (PathBuf, Scope)| {
+        read(&old_place(&path).unwrap_or_else(|| tree.join(&path)), &path, scope)
+    };
+    Ok(scopes.into_iter().filter_map(read_old).collect())
+}
+
+/// The sources of the crate in `folder`, as seen from `base`.
+pub(crate) fn rust_files(base: &Path, folder: &Path) -> BTreeSet<PathBuf> {
+    let all = files_in(&folder.join("src"), &|_| false).into_iter();
+    let rust = all.filter(|path| path.extension().is_some_and(|ending| ending == "rs"));
+    rust.filter_map(|path| Some(path.strip_prefix(base).ok()?.to_owned())).collect()
+}
+
+/// Bytes that are no UTF-8 are spelled out, so that any change to them shows.
+fn read(place: &Path, path: &Path, scope: Scope) -> Option<File> {
+    let text = String::from_utf8(fs::read(place).ok()?).unwrap_or_else(|error| {
+        format!("{}{}", char::REPLACEMENT_CHARACTER, error.as_bytes().escape_ascii())
+    });
+    Some(File { path: path.to_owned(), text, scope, cfg: Cfg::default() })
+}

@@ -1,0 +1,136 @@
+//! Gives each block its part in the change.
+
+use std::collections::BTreeSet;
+
+use crate::source::branches::BranchKind;
+use crate::source::change::Change;
+use crate::source::mentions::{Mentions, Place};
+use crate::source::outline::Kind;
+use crate::{Blocks, Lines, Sources};
+
+/// What a block has to do with the change. A later role is nearer to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    /// Nothing.
+    Unchanged,
+    /// It stands in one function with a block that has a later role.
+    Beside,
+    /// It calls a changed function.
+    Caller,
+    /// It uses a changed constant, type or macro. From this role on, a block must run.
+    User,
+    /// It has changed, or its condition has.
+    Changed,
+}
+
+impl Blocks {
+    pub(crate) fn give_roles(&mut self, sources: &Sources) {
+        let Some(before) = &sources.before else { return };
+        let is_under_test = |place: Place| !self.is_left_to_the_harness(place.file, place.offset);
+        let mentions = Mentions::new(&self.files, &is_under_test);
+        let change = Change::find(&self.files, &mentions, &sources.now, before, &is_under_test);
+        let roles = [
+            (&change.calls, Role::Caller),
+            (&change.uses, Role::User),
+            (&change.edits, Role::Changed),
+        ];
+        let mut touched_items = BTreeSet::new();
+        for (places, role) in roles {
+            let mut indices: Vec<usize> =
+                places.iter().filter_map(|&it| self.block_at(it)).collect();
+            if role >= Role::User {
+                indices.extend(self.decided_at(places));
+            }
+            for index in indices {
+                let block = &mut self.blocks[index];
+                block.role = role;
+                touched_items.insert((block.file, block.item));
+            }
+        }
+        for block in &mut self.blocks {
+            if touched_items.contains(&(block.file, block.item)) {
+                block.role = block.role.max(Role::Beside);
+            }
+        }
+    }
+
+    /// The block for which a token counts, which is always one of the token's own branch. Keywords,
+    /// patterns and types lie in none, and count for the next. A closing bracket counts for the one before.
+    pub(crate) fn block_at(&self, Place { file, offset }: Place) -> Option<usize> {
+        let outline = &self.files[file];
+        let branch = outline.branch_at(offset)?;
+        let first = self.blocks.partition_point(|block| block.file < file);
+        let of_the_file = (first..self.blocks.len()).take_while(|&at| self.blocks[at].file == file);
+        let own: Vec<usize> = of_the_file.filter(|&at| self.blocks[at].branch == branch).collect();
+        let range = |index: &&usize| &self.blocks[**index].range;
+        let holding = own.iter().rfind(|index| range(index).contains(&offset));
+        let earlier = own.iter().rfind(|index| range(index).start <= offset);
+        let later = own.iter().find(|index| range(index).start > offset);
+        let is_closing = outline.text[offset..].starts_with([')', ']', '}', ';', ',']);
+        let nearest = if is_closing { earlier.or(later) } else { later.or(earlier) };
+        holding.or(nearest).copied()
+    }
+
+    /// The first block of each branch whose condition holds one of these places.
+    ///
+    /// The way past an `if` without `else` counts only if the `if` itself is new. Many such are
+    /// guards that always hold, and to touch a guard's condition is not to write a branch.
+    fn decided_at(&self, places: &BTreeSet<Place>) -> Vec<usize> {
+        let mut seen = BTreeSet::new();
+        let mut indices = Vec::new();
+        for (index, block) in self.blocks.iter().enumerate() {
+            let branch = &self.files[block.file].branches[block.branch];
+            let place = |offset: usize| Place { file: block.file, offset };
+            let is_decided = match branch.kind {
+                BranchKind::MissingElse { keyword } => places.contains(&place(keyword)),
+                _ => branch.conditions.iter().any(|condition| {
+                    places.range(place(condition.start)..place(condition.end)).next().is_some()
+                }),
+            };
+            if is_decided && seen.insert((block.file, block.branch)) {
+                indices.push(index);
+            }
+        }
+        indices
+    }
+
+    /// The functions and macros that have a part in the change.
+    pub fn lines_of_the_change(&self) -> Vec<Lines> {
+        let touched = self.blocks.iter().filter(|block| block.role > Role::Unchanged);
+        let items: BTreeSet<(usize, usize)> = touched.map(|it| (it.file, it.item)).collect();
+        let lines =
+            |(file, item): (usize, usize)| self.lines(file, &self.files[file].items[item].range);
+        items.into_iter().map(lines).collect()
+    }
+
+    /// The lines that have changed or use a change, and every constant that they name.
+    pub fn text_of_the_change(&self) -> String {
+        let mut lines = BTreeSet::new();
+        for block in self.blocks.iter().filter(|block| block.role >= Role::Caller) {
+            let outline = &self.files[block.file];
+            // Text that no build has, such as a file of tests, holds no threshold.
+            if outline.tokens_in(&block.range).iter().all(|token| token.is_built) {
+                let Lines { first, last, .. } = self.lines(block.file, &block.range);
+                lines.extend((first..=last).map(|line| (block.file, line)));
+            }
+        }
+        let mut text = String::new();
+        for (file, line) in lines {
+            let outline = &self.files[file];
+            text += &outline.text[outline.line_start(line)..outline.line_start(line + 1)];
+        }
+        let mut constants: Vec<(&str, &str)> = Vec::new();
+        for outline in &self.files {
+            let own = outline.items.iter().filter(|item| item.kind == Kind::Constant);
+            constants.extend(own.map(|item| (&*item.name, &outline.text[item.range.clone()])));
+        }
+        let is_named = |text: &str, name: &str| {
+            text.split(|it: char| !it.is_alphanumeric() && it != '_').any(|word| word == name)
+        };
+        while let Some(at) = constants.iter().position(|(name, _)| is_named(&text, name)) {
+            text += constants.swap_remove(at).1;
+            text.push('\n');
+        }
+        text
+    }
+}

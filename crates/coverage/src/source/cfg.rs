@@ -1,0 +1,202 @@
+//! Evaluates `cfg` predicates against the options that the compiler has printed for a crate.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+use syn::spanned::Spanned;
+use syn::visit::{self, Visit};
+
+use super::tokens::{Token, closing, tokens_in};
+
+/// The options that the instrumented build has and the release build lacks.
+pub(super) const INSTRUMENTED_OPTIONS: [&str; 2] = ["debug_assertions", "observed"];
+
+/// The output of `rustc --print cfg`. The default knows no option.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Cfg {
+    /// Each as the compiler prints it, such as `unix` or `target_os="linux"`.
+    options: BTreeSet<String>,
+    /// Features and custom options may have been other than `options` says.
+    has_unknown_features: bool,
+}
+
+impl Cfg {
+    /// Reads what the compiler has printed.
+    pub fn parse(printed: &str) -> Self {
+        Self { options: printed.lines().map(str::to_owned).collect(), has_unknown_features: false }
+    }
+
+    /// For an earlier revision that had another manifest or build script.
+    #[must_use]
+    pub fn with_unknown_features(self) -> Self {
+        Self { has_unknown_features: true, ..self }
+    }
+
+    fn of_instrumented_build(&self) -> Self {
+        let mut instrumented = self.clone();
+        instrumented.options.extend(INSTRUMENTED_OPTIONS.map(str::to_owned));
+        instrumented
+    }
+
+    pub(super) fn has(&self, option: &str) -> Option<bool> {
+        if option == "test" {
+            return Some(false);
+        }
+        let is_of_the_platform =
+            option.starts_with("target_") || ["unix", "windows"].contains(&option);
+        let is_known = is_of_the_platform || !self.has_unknown_features;
+        (is_known && !self.options.is_empty()).then(|| self.options.contains(option))
+    }
+
+    /// The value of a predicate such as `all(unix, not(test))`, if it is known.
+    pub(super) fn evaluate(&self, predicate: &[Token]) -> Option<bool> {
+        let [operator, open, operands @ .., _close] = predicate else {
+            return self.evaluate_option(predicate);
+        };
+        if open.text != "(" {
+            return self.evaluate_option(predicate);
+        }
+        let mut values = split_at_commas(operands).into_iter().map(|it| self.evaluate(it));
+        match &*operator.text {
+            "not" => values.next()?.map(|value| !value),
+            "all" => values.fold(Some(true), both),
+            "any" => values.fold(Some(false), either),
+            _ => None,
+        }
+    }
+
+    fn evaluate_option(&self, tokens: &[Token]) -> Option<bool> {
+        let option: String = tokens.iter().map(|token| &*token.text).collect();
+        // The compiler prints no raw string, raw name or escape, so these could not be looked up.
+        if option.contains(['\\', '#']) || option.contains("=r\"") {
+            return None;
+        }
+        option.parse().ok().or_else(|| self.has(&option))
+    }
+}
+
+/// `&&` on values that may be unknown.
+pub(super) fn both(left: Option<bool>, right: Option<bool>) -> Option<bool> {
+    if left == Some(false) || right == Some(false) { Some(false) } else { left.and(right) }
+}
+
+/// `||` on values that may be unknown.
+pub(super) fn either(left: Option<bool>, right: Option<bool>) -> Option<bool> {
+    if left == Some(true) || right == Some(true) { Some(true) } else { left.and(right) }
+}
+
+pub(super) fn split_at_commas(tokens: &[Token]) -> Vec<&[Token]> {
+    let mut parts = Vec::new();
+    let (mut start, mut at) = (0, 0);
+    while at < tokens.len() {
+        if tokens[at].text == "," {
+            parts.push(&tokens[start..at]);
+            start = at + 1;
+        }
+        at = closing(tokens, at).unwrap_or(at) + 1;
+    }
+    parts.extend(Some(&tokens[start..]).filter(|last| !last.is_empty()));
+    parts
+}
+
+/// An item, statement or arm that is missing from the release build or from the instrumented one.
+pub(crate) struct Conditional {
+    pub range: Range<usize>,
+    pub kind: ConditionalKind,
+}
+
+#[derive(PartialEq, Eq)]
+pub(crate) enum ConditionalKind {
+    /// It is a test, or only for tests.
+    Test,
+    /// The release build leaves it out, by this attribute.
+    NotBuilt(String),
+    /// It may ship, and the instrumented build may leave it out.
+    Uncertain,
+}
+
+/// The outermost ones of a file, in order.
+pub(super) fn conditionals(syntax: &syn::File, tokens: &[Token], cfg: &Cfg) -> Vec<Conditional> {
+    let instrumented = cfg.of_instrumented_build();
+    let mut finder = Finder { tokens, release: cfg, instrumented, found: Vec::new() };
+    if tokens.iter().any(|token| token.text == "cfg" || token.text == "test") {
+        finder.visit_file(syntax);
+    }
+    finder.found
+}
+
+struct Finder<'a> {
+    tokens: &'a [Token],
+    release: &'a Cfg,
+    instrumented: Cfg,
+    found: Vec<Conditional>,
+}
+
+impl Finder<'_> {
+    /// Notes the node if it is not.
+    fn is_in_both_builds(&mut self, node: &impl Spanned) -> bool {
+        let range = node.span().byte_range();
+        let mut rest = tokens_in(self.tokens, &range);
+        while rest.first().is_some_and(|first| first.text == "#")
+            && let Some(close) = closing(rest, 1)
+        {
+            if let Some(kind) = self.kind_of(&rest[2..close]) {
+                self.found.push(Conditional { range, kind });
+                return false;
+            }
+            rest = &rest[close + 1..];
+        }
+        true
+    }
+
+    fn kind_of(&self, attribute: &[Token]) -> Option<ConditionalKind> {
+        let predicate = match attribute {
+            [name] if name.text == "test" => return Some(ConditionalKind::Test),
+            [name, _, predicate @ .., _] if name.text == "cfg" => predicate,
+            _ => return None,
+        };
+        match (self.release.evaluate(predicate), self.instrumented.evaluate(predicate)) {
+            (Some(true), Some(true)) => None,
+            (Some(false), _) if predicate.iter().any(|token| token.text == "test") => {
+                Some(ConditionalKind::Test)
+            }
+            (Some(false), _) => {
+                Some(ConditionalKind::NotBuilt(attribute.iter().map(|it| &*it.text).collect()))
+            }
+            _ => Some(ConditionalKind::Uncertain),
+        }
+    }
+}
+
+impl Visit<'_> for Finder<'_> {
+    fn visit_item(&mut self, item: &syn::Item) {
+        if self.is_in_both_builds(item) {
+            visit::visit_item(self, item);
+        }
+    }
+
+    fn visit_impl_item(&mut self, item: &syn::ImplItem) {
+        if self.is_in_both_builds(item) {
+            visit::visit_impl_item(self, item);
+        }
+    }
+
+    fn visit_trait_item(&mut self, item: &syn::TraitItem) {
+        if self.is_in_both_builds(item) {
+            visit::visit_trait_item(self, item);
+        }
+    }
+
+    fn visit_stmt(&mut self, statement: &syn::Stmt) {
+        if self.is_in_both_builds(statement) {
+            visit::visit_stmt(self, statement);
+        }
+    }
+
+    fn visit_arm(&mut self, arm: &syn::Arm) {
+        if self.is_in_both_builds(arm) {
+            visit::visit_arm(self, arm);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Tells a rename from an edit.
+//!
+//! One name in place of another is a rename only if all of this holds:
+//!
+//! - the sources declare the new name more often than they did, and the old one less often, so
+//!   `max` in place of `min` is an edit;
+//! - some declaration of the old name has become one of the new name;
+//! - within the item, each stands for the other alone, so two names that swap places are an edit.
+
+use std::collections::{HashMap, HashSet};
+
+use similar::{Algorithm, DiffTag, capture_diff_slices};
+
+use super::outline::{Item, Outline};
+use super::tokens::Token;
+
+pub(super) struct Renames<'a> {
+    /// For each name, how many more declarations it has than it had.
+    gains: HashMap<&'a str, i64>,
+    /// The old and the new name of each declaration that is renamed.
+    declared: HashSet<(&'a str, &'a str)>,
+}
+
+/// How the tokens of an item line up with those of its old version.
+pub(super) struct Alignment<'a> {
+    /// Each old token with the new one in its place.
+    pairs: Vec<(&'a Token, &'a Token)>,
+    /// The offsets of the tokens that are new, and of those on either side of any that are gone.
+    unpaired: Vec<usize>,
+}
+
+impl<'a> Renames<'a> {
+    pub fn new(old: &'a [Outline], new: impl Iterator<Item = &'a Outline>) -> Self {
+        let mut gains = HashMap::new();
+        for declared in old.iter().flat_map(|outline| &outline.declared) {
+            *gains.entry(&*declared.name).or_default() -= 1;
+        }
+        for declared in new.flat_map(|outline| &outline.declared) {
+            *gains.entry(&*declared.name).or_default() += 1;
+        }
+        Self { gains, declared: HashSet::new() }
+    }
+
+    fn are_alike(&self, old: &str, new: &str) -> bool {
+        let gain = |name: &str| self.gains.get(name).copied().unwrap_or(0);
+        old == new || (gain(old) < 0 && gain(new) > 0)
+    }
+
+    pub fn may_have_become(&self, old: &Item, new: &Item) -> bool {
+        let [old_owner, new_owner] = [old, new].map(|item| item.owner.as_deref().unwrap_or(""));
+        self.are_alike(&old.name, &new.name) && self.are_alike(old_owner, new_owner)
+    }
+
+    pub fn align(&self, old: &[&'a Token], new: &[&'a Token]) -> Alignment<'a> {
+        let are_all_alike = |old: &[&Token], new: &[&Token]| {
+            let is_alike = |(old, new): (&&Token, &&Token)| {
+                old.is_built == new.is_built && self.are_alike(&old.text, &new.text)
+            };
+            old.len() == new.len() && old.iter().zip(new).all(is_alike)
+        };
+        let mut alignment = Alignment { pairs: Vec::new(), unpaired: Vec::new() };
+        if are_all_alike(old, new) {
+            alignment.pairs.extend(old.iter().copied().zip(new.iter().copied()));
+            return alignment;
+        }
+        let keys = |tokens: &[&'a Token]| -> Vec<(&str, bool)> {
+            tokens.iter().map(|token| (&*token.text, token.is_built)).collect()
+        };
+        for operation in capture_diff_slices(Algorithm::Myers, &keys(old), &keys(new)) {
+            let (tag, gone, mut come) = operation.as_tag_tuple();
+            if are_all_alike(&old[gone.clone()], &new[come.clone()]) {
+                alignment.pairs.extend(old[gone].iter().copied().zip(new[come].iter().copied()));
+                continue;
+            }
+            if tag == DiffTag::Delete {
+                come = come.start.saturating_sub(1)..new.len().min(come.start + 1);
+            }
+            alignment.unpaired.extend(new[come].iter().map(|token| token.range.start));
+        }
+        alignment
+    }
+
+    /// Call this for every item before asking for the edits of any. `outline` is the new file.
+    pub fn note_declarations(&mut self, alignment: &Alignment<'a>, outline: &Outline) {
+        for (old, new) in alignment.pairs.iter().filter(|(old, new)| old.text != new.text) {
+            if outline.declared.iter().any(|declared| declared.at == new.range.start) {
+                self.declared.insert((&old.text, &new.text));
+            }
+        }
+    }
+
+    /// The offsets of the tokens that differ by more than a rename.
+    pub fn edits(&self, alignment: &Alignment<'a>) -> Vec<usize> {
+        let names: HashSet<(&str, &str)> =
+            alignment.pairs.iter().map(|(old, new)| (&*old.text, &*new.text)).collect();
+        let is_rename = |pair: (&str, &str)| {
+            let is_rival = |other: &(&str, &str)| (other.0 == pair.0) != (other.1 == pair.1);
+            self.declared.contains(&pair) && !names.iter().any(is_rival)
+        };
+        let mut edits = alignment.unpaired.clone();
+        for (old, new) in &alignment.pairs {
+            if old.text != new.text && !is_rename((&old.text, &new.text)) {
+                edits.push(new.range.start);
+            }
+        }
+        edits
+    }
+}
+
+impl Alignment<'_> {
+    pub fn unpaired_tokens(&self) -> usize {
+        self.unpaired.len()
+    }
+}

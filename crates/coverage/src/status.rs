@@ -1,0 +1,233 @@
+//! Gives each block its coverage status. A block has not run until a counter, the compiler, the
+//! linker or a comment says otherwise.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::blocks::Linkage;
+use crate::source::branches::{Branch, BranchKind};
+use crate::source::comments::{Comment, comments};
+use crate::source::exemption::{Exempter, Exemption};
+use crate::source::mentions::Place;
+use crate::source::outline::Outline;
+use crate::{Block, Blocks, File, Role, Scope, Sources};
+
+/// A block's coverage status.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Standing {
+    /// It has run.
+    Run,
+    /// It is not shown to have run, and should be.
+    NotRun,
+    /// It need not run, for this reason.
+    Exempt(String),
+    /// It is no code under test, or it is unchanged and has no code of its own to show.
+    Ignored,
+}
+
+/// An `// unreachable:` comment that a reviewer should see.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct UnreachableComment {
+    /// As seen from the top of the checkout.
+    pub file: PathBuf,
+    /// Counted from 1.
+    pub line: usize,
+    /// What it says.
+    pub reason: String,
+    /// The change has added it.
+    pub is_added: bool,
+    /// The code that it stands at has run, so it exempts nothing.
+    pub is_stale: bool,
+}
+
+/// What the sources offer as reasons why a block need not run. Each list has an entry for each file.
+#[derive(Default)]
+pub(crate) struct Excuses {
+    exemptions: Vec<Vec<Exemption>>,
+    /// Each with whether the change has added it.
+    comments: Vec<Vec<(Comment, bool)>>,
+}
+
+impl Excuses {
+    pub fn find(files: &[Outline], sources: &Sources) -> Self {
+        let exempter = Exempter { files, processor: &sources.processor };
+        let count = |files: &[File], reason: &str| -> usize {
+            files.iter().map(|file| file.text.matches(reason).count()).sum()
+        };
+        let with_novelty = |outline: &Outline, comment: Comment| {
+            let text = format!("unreachable: {}", comment.reason);
+            let is_added = sources.changed_files().any(|file| file.path == outline.path)
+                && sources
+                    .before
+                    .iter()
+                    .any(|old| count(old, &text) < count(&sources.now, &text).max(1));
+            (comment, is_added)
+        };
+        let comments_of = |outline: &Outline| {
+            comments(outline).into_iter().map(|it| with_novelty(outline, it)).collect()
+        };
+        Self {
+            exemptions: files.iter().map(|outline| exempter.exemptions(outline)).collect(),
+            comments: files.iter().map(comments_of).collect(),
+        }
+    }
+}
+
+impl Blocks {
+    /// The status of each block, if these are the ones that have run.
+    pub fn standings(&self, has_run: &[bool]) -> Vec<Standing> {
+        let mut commented: Vec<Option<&str>> = vec![None; self.blocks.len()];
+        for (file, comments) in self.excuses.comments.iter().enumerate() {
+            for (comment, _) in comments {
+                for index in self.covered_by(file, comment, has_run) {
+                    commented[index] = Some(&comment.reason);
+                }
+            }
+        }
+        let standing = |index: usize| self.standing_of(index, has_run[index], commented[index]);
+        let mut standings: Vec<Standing> = (0..self.blocks.len()).map(standing).collect();
+        // After an `if` that has always left, the way past it and the code that follows are one branch.
+        for (index, block) in self.blocks.iter().enumerate() {
+            let kind = self.files[block.file].branches[block.branch].kind;
+            let follows = |next: &Block| {
+                let between =
+                    self.files[block.file].tokens_in(&(block.range.end..next.range.start));
+                next.item == block.item && between.iter().all(|token| token.is_word())
+            };
+            if matches!(kind, BranchKind::MissingElse { .. })
+                && standings[index] == Standing::NotRun
+                && self
+                    .blocks
+                    .get(index + 1)
+                    .is_some_and(|next| next.file == block.file && follows(next))
+                && matches!(standings[index + 1], Standing::Exempt(_))
+                && self.blocks[index + 1].formulas.is_some()
+            {
+                standings[index] = standings[index + 1].clone();
+            }
+        }
+        standings
+    }
+
+    fn standing_of(&self, index: usize, has_run: bool, comment: Option<&str>) -> Standing {
+        let block = &self.blocks[index];
+        let has_nothing_to_show = block.is_punctuation || block.formulas.is_none();
+        if self.is_left_to_the_harness(block.file, block.range.start)
+            || (has_nothing_to_show && block.role < Role::User)
+        {
+            Standing::Ignored
+        } else if has_run {
+            Standing::Run
+        } else if let Some(reason) = self.exemption_of(block) {
+            Standing::Exempt(reason.to_owned())
+        } else if self.linkage.get(&(block.file, block.item)) == Some(&Linkage::Dropped) {
+            Standing::Exempt("no entry point links it, so it is not tested".to_owned())
+        } else if let Some(reason) = comment {
+            Standing::Exempt(format!("its comment says: {reason}"))
+        } else {
+            Standing::NotRun
+        }
+    }
+
+    /// Whether a place lies outside the library's crates, and is known to be no part of `hiring solve`.
+    pub(crate) fn is_left_to_the_harness(&self, file: usize, offset: usize) -> bool {
+        let outline = &self.files[file];
+        let is_left_out =
+            || match outline.item_at(offset).and_then(|it| self.linkage.get(&(file, it))) {
+                Some(&linkage) => linkage == Linkage::Dropped,
+                None => outline.is_not_built_at(offset),
+            };
+        outline.scope == Scope::Command && is_left_out()
+    }
+
+    fn exemption_of(&self, block: &Block) -> Option<&str> {
+        let branch = &self.files[block.file].branches[block.branch];
+        let covers = |exemption: &&Exemption| match branch.kind {
+            BranchKind::MissingElse { .. } if exemption.is_for_missing_else => {
+                exemption.range == block.range
+            }
+            _ if exemption.is_for_missing_else => false,
+            // Its brace lies within the `if`'s own block, whose exemption is not for it.
+            BranchKind::MissingElse { keyword } => exemption.range.contains(&keyword),
+            _ => exemption.range.contains(&block.range.start),
+        };
+        self.excuses.exemptions[block.file].iter().find(covers).map(|it| &*it.reason)
+    }
+
+    /// The blocks of the one branch that a comment exempts. There are none if it is stale.
+    ///
+    /// That is the branch in which the comment stands, from there on, or the arm that it stands
+    /// above. Where that code has run, it is the only branch within its line that has not.
+    fn covered_by(&self, file: usize, comment: &Comment, has_run: &[bool]) -> Vec<usize> {
+        let outline = &self.files[file];
+        let start = comment.code.start;
+        let unrun_blocks = |branch: &Branch, from: usize| {
+            let blocks = self.blocks_within(file, branch, from);
+            (!blocks.is_empty() && blocks.iter().all(|&index| !has_run[index])).then_some(blocks)
+        };
+
+        let begins_here = |pattern: &&Range<usize>| pattern.start == start;
+        if let Some(pattern) = outline.patterns.iter().find(begins_here) {
+            let arm = outline.branches.iter().filter(|it| it.conditions.first() == Some(pattern));
+            return arm.filter_map(|part| unrun_blocks(part, 0)).flatten().collect();
+        }
+        if let Some(branch) = outline.branch_at(start).map(|index| &outline.branches[index]) {
+            let from = if outline.is_first_in(branch, start) { 0 } else { start };
+            let own_block = self.block_at(Place { file, offset: start });
+            if let Some(blocks) = unrun_blocks(branch, from)
+                && own_block.is_some_and(|index| !has_run[index])
+            {
+                return blocks;
+            }
+        }
+        let is_within_the_line =
+            |branch: &&Branch| start <= branch.start() && branch.range.end <= comment.code.end;
+        let candidates = outline.branches.iter().filter(is_within_the_line);
+        let mut unrun: Vec<Vec<usize>> = candidates.filter_map(|it| unrun_blocks(it, 0)).collect();
+        unrun.retain(|blocks| self.exemption_of(&self.blocks[blocks[0]]).is_none());
+        match unrun.split_first() {
+            Some((first, rest)) if rest.iter().flatten().all(|it| first.contains(it)) => {
+                first.clone()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The blocks of a branch and of the branches within it that begin at `from` or later.
+    fn blocks_within(&self, file: usize, outer: &Branch, from: usize) -> Vec<usize> {
+        let branches = &self.files[file].branches;
+        let is_within = |block: &Block| {
+            let own = &branches[block.branch];
+            let is_nested =
+                outer.range.contains(&own.start()) && outer.start() == outer.range.start;
+            (std::ptr::eq(own, outer) || is_nested) && block.range.start >= from
+        };
+        let indices = 0..self.blocks.len();
+        indices.filter(|&at| self.blocks[at].file == file && is_within(&self.blocks[at])).collect()
+    }
+
+    /// The comments that the change adds, and those that are stale.
+    pub fn comments_to_review(&self, has_run: &[bool]) -> Vec<UnreachableComment> {
+        let mut all = Vec::new();
+        for (file, comments) in self.excuses.comments.iter().enumerate() {
+            for (comment, is_added) in comments {
+                let block = self.block_at(Place { file, offset: comment.code.start });
+                let is_stale = block.is_some_and(|index| has_run[index])
+                    && self.covered_by(file, comment, has_run).is_empty();
+                if is_stale || (*is_added && !self.is_left_to_the_harness(file, comment.code.start))
+                {
+                    all.push(UnreachableComment {
+                        file: self.files[file].path.clone(),
+                        line: comment.line,
+                        reason: comment.reason.clone(),
+                        is_added: *is_added,
+                        is_stale,
+                    });
+                }
+            }
+        }
+        all
+    }
+}

@@ -1,0 +1,129 @@
+//! Turns the pool's suspects into findings, one for each cause.
+
+use std::collections::HashMap;
+
+use hiring_judge::{Setup, Way};
+use hiring_problem::Instance;
+
+use super::{SolverBuilds, Suspect};
+use crate::finding::PendingFinding;
+use crate::run::manifest_disagrees;
+use crate::subject::{BuiltIn, Entry};
+use crate::trial::{Failure, assess, examine, examine_with_checks, is_over_a_limit, verdict_on};
+use crate::{Cause, Finding, HarnessError, Origin, Session, VerdictKind, consult_oracles};
+
+/// Looking for the cause of a failure of our solver takes several processes. So in a run that keeps
+/// going, it is done for only so many failures with one verdict.
+const MOST_EXAMINED_ALIKE: u32 = 24;
+
+pub(super) struct Findings<'a> {
+    pub session: &'a Session,
+    solver: Option<SolverBuilds<'a>>,
+    keep_going: bool,
+    drafts: Vec<PendingFinding>,
+    /// Our solver's first failure that did not repeat. It is a finding only if none does.
+    unrepeated: Option<(Failure, Origin)>,
+    examined: HashMap<Cause, u32>,
+    /// Each further one would take seconds, or leave a thread behind.
+    has_hung: bool,
+}
+
+impl<'a> Findings<'a> {
+    pub fn new(session: &'a Session, solver: Option<SolverBuilds<'a>>, keep_going: bool) -> Self {
+        let (drafts, unrepeated, examined, has_hung) = Default::default();
+        Self { session, solver, keep_going, drafts, unrepeated, examined, has_hung }
+    }
+
+    pub fn len(&self) -> usize {
+        self.drafts.len()
+    }
+
+    pub fn has_any(&self) -> bool {
+        !self.drafts.is_empty() || self.unrepeated.is_some()
+    }
+
+    pub fn ends_the_run(&self) -> bool {
+        self.has_hung || (!self.drafts.is_empty() && !self.keep_going)
+    }
+
+    pub fn examine(&mut self, suspect: Suspect, origin: Origin) -> Result<(), HarnessError> {
+        let session = self.session;
+        let cancel = || session.is_interrupted();
+        // The timeout has run such a case twice already.
+        let has_hung = matches!(suspect.verdict.kind, VerdictKind::Timeout | VerdictKind::Flaky);
+        let found = match self.solver {
+            Some(solver) if !has_hung && !cancel() => self.in_fresh_processes(solver, &suspect),
+            _ => {
+                let Suspect { subject, instance, reply, .. } = &suspect;
+                // This asks all oracles anew. If they accept the reply, the standard was wrong.
+                let failure = assess(subject, instance, reply.clone(), &cancel)?;
+                failure.ok_or_else(manifest_disagrees).map(Some)
+            }
+        };
+        let mut failure = match found {
+            Ok(Some(failure)) => failure,
+            Ok(None) | Err(HarnessError::Cancelled) => return Ok(()),
+            Err(error) => return Err(error),
+        };
+        let keeps_its_own_time =
+            self.solver.is_none() && suspect.subject.patience(&suspect.instance).is_none();
+        self.has_hung |= (has_hung || is_over_a_limit(&failure.verdict)) && !keeps_its_own_time;
+        if self.is_known(&failure) {
+            return Ok(());
+        }
+        if failure.verdict.kind != VerdictKind::Flaky {
+            failure.confirm(&cancel)?;
+        }
+        if failure.verdict.kind == VerdictKind::Flaky && self.solver.is_some() {
+            self.unrepeated.get_or_insert((failure, origin));
+        } else if !self.is_known(&failure) {
+            self.drafts.push(PendingFinding::open(session, failure, origin));
+        }
+        Ok(())
+    }
+
+    fn is_known(&self, failure: &Failure) -> bool {
+        self.drafts.iter().any(|draft| *draft.cause() == failure.cause)
+    }
+
+    /// `None` if there is nothing to report.
+    fn in_fresh_processes(
+        &mut self,
+        solver: SolverBuilds<'_>,
+        suspect: &Suspect,
+    ) -> Result<Option<Failure>, HarnessError> {
+        let Suspect { subject, instance, reply, verdict, is_instrumented } = suspect;
+        let examined = self.examined.entry(verdict.cause()).or_default();
+        *examined += 1;
+        if *examined > MOST_EXAMINED_ALIKE && self.has_any() {
+            return Ok(None);
+        }
+        let cancel = || self.session.is_interrupted();
+        let instrumented = solver.tracing.map(|tracing| tracing.instrumented);
+        if let Some(failure) = examine_with_checks(subject, instrumented, instance, &cancel)? {
+            return Ok(Some(failure));
+        }
+        // That build needs more stack, which is no fault of the solver.
+        if *is_instrumented && verdict.kind == VerdictKind::Crash {
+            return Ok(None);
+        }
+        if verdict_on(instance, (&consult_oracles(instance)?).into(), reply)?.is_none() {
+            return Err(manifest_disagrees());
+        }
+        // Its process has had earlier calls, which may have left something behind.
+        let later = Entry::Library(Way::AfterOtherCalls);
+        let later = BuiltIn::in_a_process(later, solver.release, Setup::default());
+        if let Some(failure) = examine(&later, instance, &cancel)? {
+            return Ok(Some(failure));
+        }
+        let happened = format!("failed after other calls in its process ({verdict})");
+        Failure::unrepeated(subject.clone(), Instance::clone(instance), &happened).map(Some)
+    }
+
+    pub fn shrink(mut self) -> Result<Vec<Finding>, HarnessError> {
+        if let Some((failure, origin)) = self.unrepeated.filter(|_| self.drafts.is_empty()) {
+            self.drafts.push(PendingFinding::open(self.session, failure, origin));
+        }
+        self.drafts.into_iter().map(|draft| draft.shrink(self.session)).collect()
+    }
+}

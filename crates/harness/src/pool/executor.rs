@@ -1,0 +1,258 @@
+//! Has cases answered, judges the answers, and traces the cases that ask for it.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use hiring_checkout::Instrumented;
+use hiring_coverage::{Blocks, Executable, Lines, Trace};
+use hiring_judge::{Standard, Way};
+use hiring_problem::{Answer, Instance};
+
+use super::server::Server;
+use super::timeout::{Caller, Timeout};
+use crate::run::GIANT_WORKERS;
+use crate::subject::{Call, Entry, SolverCall, bounds};
+use crate::trial::{is_over_a_limit, verdict_on};
+use crate::{Cancel, HarnessError, Reply, Subject, Usage, Verdict};
+
+/// The builds of our solver.
+#[derive(Clone, Copy)]
+pub(crate) struct SolverBuilds<'a> {
+    /// `hiring` as it ships. Its answers are the ones that count.
+    pub release: &'a Path,
+    pub tracing: Option<Tracing<'a>>,
+}
+
+/// What it takes to see which code a case runs.
+#[derive(Clone, Copy)]
+pub(crate) struct Tracing<'a> {
+    pub instrumented: &'a Instrumented,
+    pub blocks: &'a Blocks,
+    /// The lines whose comparisons are wanted.
+    pub watched: &'a [Lines],
+}
+
+/// An instance, and who is to answer it.
+pub(crate) struct Case {
+    pub instance: Arc<Instance>,
+    pub standard: Standard,
+    pub subjects: Vec<Arc<dyn Subject>>,
+    /// Once they have all passed, the instrumented build makes the same calls.
+    pub is_traced: bool,
+}
+
+/// What has become of a case.
+#[derive(Default)]
+pub(crate) struct Outcome {
+    /// For each subject that has replied: the solver's method, and what a program took.
+    pub replies: Vec<(Option<String>, Option<Usage>)>,
+    pub suspect: Option<Suspect>,
+    /// `None` also if the instrumented build was too slow to tell.
+    pub traced: Option<Traced>,
+}
+
+/// A wrong reply that is yet to be confirmed.
+pub(crate) struct Suspect {
+    pub subject: Arc<dyn Subject>,
+    pub instance: Arc<Instance>,
+    pub reply: Reply,
+    pub verdict: Verdict,
+    /// The release build has passed, and the reply is the instrumented build's.
+    pub is_instrumented: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Traced {
+    /// The indices of the blocks that any call has run, in order.
+    pub blocks: Vec<usize>,
+    /// Of the last call.
+    pub trace: Trace,
+}
+
+/// Runs one batch at a time, and keeps its threads and processes from one to the next.
+pub(crate) struct Executor<'a> {
+    caller: Option<Caller>,
+    release: Option<Server<'a>>,
+    tracer: Option<Tracer<'a>>,
+}
+
+struct Tracer<'a> {
+    tracing: Tracing<'a>,
+    unlocked: Server<'a>,
+    /// For the calls that start a thread.
+    locked: Server<'a>,
+}
+
+impl<'a> Executor<'a> {
+    pub fn new(solver: Option<SolverBuilds<'a>>) -> Self {
+        let tracer = |tracing: Tracing<'a>| Tracer {
+            tracing,
+            unlocked: Server::new(
+                tracing.instrumented.unlocked_path(Executable::Library),
+                tracing.watched,
+            ),
+            locked: Server::new(tracing.instrumented.path(Executable::Library), &[]),
+        };
+        Self {
+            caller: None,
+            release: solver.map(|solver| Server::new(solver.release.to_owned(), &[])),
+            tracer: solver.and_then(|solver| solver.tracing).map(tracer),
+        }
+    }
+
+    /// The outcomes of the cases, up to and with the first that has a suspect.
+    pub fn run(
+        &mut self,
+        cases: &[Case],
+        cancel: Cancel<'_>,
+    ) -> Result<Vec<Outcome>, HarnessError> {
+        // All calls of the library go out at once, since a round trip costs more than a tiny case.
+        if let Some(server) = &mut self.release {
+            let calls = |case: &Case| case.subjects.iter().filter_map(library_call).collect();
+            let mut request: Vec<(&Instance, Vec<Call>)> =
+                cases.iter().map(|case| (&*case.instance, calls(case))).collect();
+            request.retain(|(_, calls)| !calls.is_empty());
+            if !request.is_empty() {
+                server.send(request)?;
+            }
+        }
+        let mut outcomes = Vec::new();
+        for case in cases {
+            let outcome = self.run_case(case, cancel).inspect_err(|_| self.stop_servers())?;
+            let has_failed = outcome.suspect.is_some();
+            outcomes.push(outcome);
+            // After a failure, responses are left unread. After a very large case, the peak of
+            // memory would count against the next.
+            if has_failed || case.instance.workers().len() > GIANT_WORKERS {
+                self.stop_servers();
+                break;
+            }
+        }
+        Ok(outcomes)
+    }
+
+    fn stop_servers(&mut self) {
+        self.release.iter_mut().for_each(Server::stop);
+        if let Some(tracer) = &mut self.tracer {
+            tracer.unlocked.stop();
+            tracer.locked.stop();
+        }
+    }
+
+    fn run_case(&mut self, case: &Case, cancel: Cancel<'_>) -> Result<Outcome, HarnessError> {
+        let mut outcome = Outcome::default();
+        let mut judge = Judge { case, accepted: None };
+        for subject in &case.subjects {
+            let mut reply = self.reply(subject, &case.instance, cancel)?;
+            outcome.replies.push((reply.method.take(), reply.usage));
+            outcome.suspect = judge.suspect(subject, reply, false)?;
+            if outcome.suspect.is_some() {
+                return Ok(outcome);
+            }
+        }
+        let Some(tracer) = self.tracer.as_mut().filter(|_| case.is_traced) else {
+            return Ok(outcome);
+        };
+        let mut traced = Traced::default();
+        for subject in &case.subjects {
+            let Some(call) = subject.solver_call() else { continue };
+            // What the other instances run would count for this one.
+            if matches!(call.entry, Entry::Library(Way::AfterOtherCalls)) {
+                continue;
+            }
+            let (reply, trace) = tracer.trace(call, &case.instance, cancel)?;
+            if reply.answer.as_ref().is_err_and(is_over_a_limit) {
+                return Ok(outcome);
+            }
+            outcome.suspect = judge.suspect(subject, reply, true)?;
+            if outcome.suspect.is_some() {
+                return Ok(outcome);
+            }
+            traced.blocks.extend(tracer.tracing.blocks.run_in(&trace, call.entry.executable()));
+            traced.trace = trace;
+        }
+        traced.blocks.sort_unstable();
+        traced.blocks.dedup();
+        Ok(Outcome { traced: Some(traced), ..outcome })
+    }
+
+    fn reply(
+        &mut self,
+        subject: &Arc<dyn Subject>,
+        instance: &Arc<Instance>,
+        cancel: Cancel<'_>,
+    ) -> Result<Reply, HarnessError> {
+        let timeout = |limit| Timeout::new(limit, cancel).confirmed_by(subject, instance);
+        if let Some(server) = self.release.as_mut().filter(|_| library_call(subject).is_some()) {
+            return Ok(server.receive(instance, timeout(bounds(instance).time))?.0);
+        }
+        let Some(limit) = subject.patience(instance) else {
+            return subject.answer(instance, cancel);
+        };
+        let caller = self.caller.take().map_or_else(|| Caller::start(subject.stack_bytes()), Ok)?;
+        let (reply, caller) =
+            caller.call((Arc::clone(subject), Arc::clone(instance)), timeout(limit))?;
+        self.caller = caller;
+        Ok(reply)
+    }
+}
+
+fn library_call(subject: &Arc<dyn Subject>) -> Option<Call> {
+    let SolverCall { entry: Entry::Library(way), setup } = subject.solver_call()? else {
+        return None;
+    };
+    Some(Call::answer(way, setup))
+}
+
+impl Tracer<'_> {
+    fn trace(
+        &mut self,
+        SolverCall { entry, setup }: SolverCall,
+        instance: &Instance,
+        cancel: Cancel<'_>,
+    ) -> Result<(Reply, Trace), HarnessError> {
+        let instrumented = self.tracing.instrumented;
+        let ask = |server: &mut Server<'_>, command_path: &Path| match entry {
+            Entry::Library(way) => {
+                server.ask(instance, Call::answer(way, setup), bounds(instance).time, cancel)
+            }
+            Entry::Command(command) => command.traced_answer(command_path, instance, setup, cancel),
+        };
+        let (reply, trace) =
+            ask(&mut self.unlocked, &instrumented.unlocked_path(Executable::Command))?;
+        if trace.has_started_a_thread {
+            return ask(&mut self.locked, &instrumented.path(Executable::Command));
+        }
+        Ok((reply, trace))
+    }
+}
+
+/// Judges the replies to one case.
+struct Judge<'a> {
+    case: &'a Case,
+    accepted: Option<Answer>,
+}
+
+impl Judge<'_> {
+    fn suspect(
+        &mut self,
+        subject: &Arc<dyn Subject>,
+        reply: Reply,
+        is_instrumented: bool,
+    ) -> Result<Option<Suspect>, HarnessError> {
+        // Most subjects give the very same answer, which need not be priced again.
+        if let (Ok(answer), Some(accepted)) = (&reply.answer, &self.accepted)
+            && answer.team == accepted.team
+            && (answer.cost.is_none() || answer.cost == accepted.cost)
+        {
+            return Ok(None);
+        }
+        let Case { instance, standard, .. } = self.case;
+        let Some(verdict) = verdict_on(instance, *standard, &reply)? else {
+            self.accepted = self.accepted.take().or(reply.answer.ok());
+            return Ok(None);
+        };
+        let (subject, instance) = (Arc::clone(subject), Arc::clone(instance));
+        Ok(Some(Suspect { subject, instance, reply, verdict, is_instrumented }))
+    }
+}

@@ -1,0 +1,204 @@
+//! The one pool that runs cases, with results that do not depend on the number of jobs.
+//!
+//! ```text
+//!  a Source ---- batch ----> queue.rs ----> executor.rs, on one of `jobs` threads: builds each case,
+//!    ^   the sampled cases,                   |   has it answered, judges it, and may trace it
+//!    |   or the search                        v
+//!    +------ in the order in which they were made ------> confirm.rs: a failure becomes a finding
+//! ```
+//!
+//! A source makes *batches* of cases, and takes each back once it has run. Batches finish in any
+//! order, and each is held back until all before it are in. So if case 5 is slow and case 6 fails,
+//! a failure of case 5 is still the finding, just as on one job.
+//!
+//! A source may choose its next batch by the outcomes of earlier ones. It is always a fixed number
+//! of batches ahead of the outcomes, its *lookahead*, so its choices do not depend on timing either.
+//! Batch `i` goes to executor `i % executors`, whose processes have then had the same earlier calls.
+//! The number of jobs only says how many executors may work at once.
+//!
+//! Our solver answers in child processes, so a hang, an abort or a stack overflow costs one process
+//! and is a verdict like any other. The generators, the oracles and the judge stay in this one.
+
+mod confirm;
+mod executor;
+mod queue;
+mod server;
+mod timeout;
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+
+use hiring_judge::panics;
+
+use self::confirm::Findings;
+pub(crate) use self::executor::{Case, Executor, SolverBuilds, Suspect, Traced, Tracing};
+use self::queue::Queue;
+pub(crate) use self::server::Server;
+use crate::trial::TICK;
+use crate::{Cancel, Finding, HarnessError, Origin, Progress, RunOptions, Session};
+
+/// A source whose cases depend on earlier outcomes uses this many, on any number of jobs.
+pub(crate) const LEAST_EXECUTORS: usize = 8;
+
+/// Where cases come from.
+pub(crate) trait Source {
+    type Batch: Batch;
+
+    /// How many executors it uses, of so many.
+    fn executors(&self, all: usize) -> usize;
+
+    /// How many batches may be under way.
+    fn lookahead(&self) -> usize;
+
+    /// `None` ends the run, unless the batches under way give the source more to do.
+    fn next_batch(&mut self, has_findings: bool) -> Option<Self::Batch>;
+
+    /// Takes back a batch that has run.
+    fn take(&mut self, batch: Self::Batch);
+
+    fn progress(&self, findings: usize) -> Progress;
+}
+
+/// Some cases that one executor runs together.
+pub(crate) trait Batch: Send {
+    /// Its memory, as a number of workers.
+    fn weight(&self) -> usize;
+
+    /// Keeps the outcomes within itself. It stops at a case that seems to fail, and returns that.
+    fn run(
+        &mut self,
+        executor: &mut Executor<'_>,
+        cancel: Cancel<'_>,
+    ) -> Result<Option<(Suspect, Origin)>, HarnessError>;
+}
+
+type Finished<B> = Result<(B, Option<(Suspect, Origin)>), HarnessError>;
+
+/// Serves any number of sources, one after another.
+pub(crate) struct Pool<'a> {
+    session: &'a Session,
+    jobs: usize,
+    stack_bytes: usize,
+    executors: Vec<Executor<'a>>,
+    findings: Findings<'a>,
+}
+
+impl<'a> Pool<'a> {
+    /// With `solver`, all subjects are calls of our solver. `stack_bytes` is for a subject that is
+    /// called on a job's own thread.
+    pub fn new(
+        session: &'a Session,
+        options: &RunOptions,
+        solver: Option<SolverBuilds<'a>>,
+        stack_bytes: usize,
+    ) -> Self {
+        let jobs = options.jobs.get();
+        let executors = (0..jobs.max(LEAST_EXECUTORS)).map(|_| Executor::new(solver)).collect();
+        let findings = Findings::new(session, solver, options.keep_going);
+        Self { session, jobs, stack_bytes, executors, findings }
+    }
+
+    /// Whether any failure has been confirmed, or has been seen and has not repeated.
+    pub fn has_findings(&self) -> bool {
+        self.findings.has_any()
+    }
+
+    /// Whether an interrupt or a finding has ended the run.
+    pub fn has_ended(&self) -> bool {
+        self.findings.ends_the_run() || self.session.is_interrupted()
+    }
+
+    /// Runs a source until it has no more cases, or the run ends.
+    pub fn run<S: Source>(&mut self, source: &mut S) -> Result<(), HarnessError> {
+        let used = source.executors(self.executors.len());
+        let queue = Queue::new(&mut self.executors[..used]);
+        let (session, is_called_off) = (self.session, AtomicBool::new(false));
+        let cancel = || is_called_off.load(Relaxed) || session.is_interrupted();
+        let (sender, receiver) = mpsc::channel();
+        std::thread::scope(|scope| {
+            let started = (0..self.jobs.min(used)).try_for_each(|_| {
+                let (queue, cancel, sender) = (&queue, &cancel, sender.clone());
+                let thread = std::thread::Builder::new().stack_size(self.stack_bytes);
+                thread.spawn_scoped(scope, move || work(queue, cancel, &sender)).map(drop)
+            });
+            drop(sender);
+            let result = match started {
+                Ok(()) => feed(source, &queue, &receiver, &mut self.findings),
+                Err(error) => Err(HarnessError::failed_to("start a thread")(error)),
+            };
+            is_called_off.store(true, Relaxed);
+            queue.close();
+            result
+        })
+    }
+
+    /// Shrinks and explains what was found. The solver's processes are ended first.
+    pub fn into_findings(self) -> Result<Vec<Finding>, HarnessError> {
+        drop(self.executors);
+        self.findings.shrink()
+    }
+}
+
+/// One job.
+fn work<B: Batch>(
+    queue: &Queue<'_, '_, B>,
+    cancel: Cancel<'_>,
+    finished: &Sender<(usize, Finished<B>)>,
+) {
+    while let Some(mut claim) = queue.claim() {
+        let run = || match cancel() {
+            true => Err(HarnessError::Cancelled),
+            false => claim.batch.run(claim.executor, cancel),
+        };
+        // A panic in a generator or an oracle must not pass for a short, clean run.
+        let result = panics::catch(run).unwrap_or_else(|verdict| {
+            Err(HarnessError::Broken(format!("the harness panicked {}", verdict.reason)))
+        });
+        let (index, batch) = queue.release(claim);
+        let _ = finished.send((index, result.map(|suspect| (batch, suspect))));
+    }
+}
+
+/// Keeps the queue full, and hands the finished batches back to the source in their order.
+fn feed<S: Source>(
+    source: &mut S,
+    queue: &Queue<'_, '_, S::Batch>,
+    finished: &Receiver<(usize, Finished<S::Batch>)>,
+    findings: &mut Findings<'_>,
+) -> Result<(), HarnessError> {
+    let session = findings.session;
+    let mut early: BTreeMap<usize, Finished<S::Batch>> = BTreeMap::new();
+    let (mut made, mut taken) = (0, 0);
+    while !findings.ends_the_run() {
+        while made - taken < source.lookahead()
+            && !session.is_interrupted()
+            && let Some(batch) = source.next_batch(findings.len() > 0)
+        {
+            queue.push(made, batch);
+            made += 1;
+        }
+        if taken == made {
+            break;
+        }
+        while !early.contains_key(&taken) {
+            session.report(source.progress(findings.len()));
+            match finished.recv_timeout(TICK) {
+                Ok((index, result)) => drop(early.insert(index, result)),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(error) => return Err(HarnessError::failed_to("get a case's outcome")(error)),
+            }
+        }
+        match early.remove(&taken) {
+            Some(Ok((batch, suspect))) => {
+                source.take(batch);
+                suspect.map_or(Ok(()), |(suspect, origin)| findings.examine(suspect, origin))?;
+            }
+            // After an interrupt, a later batch may still hold a failure that is worth saving.
+            Some(Err(HarnessError::Cancelled)) | None => {}
+            Some(Err(error)) => return Err(error),
+        }
+        taken += 1;
+    }
+    Ok(())
+}

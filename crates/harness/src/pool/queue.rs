@@ -1,0 +1,97 @@
+//! The batches that wait for their executor and for memory.
+
+use std::collections::VecDeque;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+
+use super::{Batch, Executor};
+
+/// The weight of all batches in hand, which bounds the memory of a run whatever its jobs. It is
+/// that of the largest input and a little more. A batch that is heavier still runs alone.
+const MOST_WEIGHT: usize = 10_500_000;
+
+pub(super) struct Queue<'pool, 'a, B> {
+    state: Mutex<State<'pool, 'a, B>>,
+    has_changed: Condvar,
+}
+
+struct State<'pool, 'a, B> {
+    /// Each with its index.
+    waiting: VecDeque<(usize, B)>,
+    /// `None` while it is at work.
+    executors: Vec<Option<&'pool mut Executor<'a>>>,
+    weight_in_hand: usize,
+    is_closed: bool,
+}
+
+/// A batch that one job has in hand.
+pub(super) struct Claim<'pool, 'a, B> {
+    pub batch: B,
+    pub executor: &'pool mut Executor<'a>,
+    index: usize,
+    weight: usize,
+}
+
+impl<'pool, 'a, B: Batch> Queue<'pool, 'a, B> {
+    pub fn new(executors: &'pool mut [Executor<'a>]) -> Self {
+        let executors = executors.iter_mut().map(Some).collect();
+        let state =
+            State { waiting: VecDeque::new(), executors, weight_in_hand: 0, is_closed: false };
+        Self { state: Mutex::new(state), has_changed: Condvar::new() }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State<'pool, 'a, B>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn push(&self, index: usize, batch: B) {
+        self.state().waiting.push_back((index, batch));
+        self.has_changed.notify_one();
+    }
+
+    /// Drops the batches that wait, and lets the jobs end.
+    pub fn close(&self) {
+        self.state().is_closed = true;
+        self.has_changed.notify_all();
+    }
+
+    /// Waits for a batch that can start. `None` once the queue is closed.
+    pub fn claim(&self) -> Option<Claim<'pool, 'a, B>> {
+        let mut state = self.state();
+        while !state.is_closed {
+            if let Some(claim) = state.first_that_can_start() {
+                return Some(claim);
+            }
+            state = self.has_changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+        }
+        None
+    }
+
+    /// Returns the batch with its index.
+    pub fn release(&self, claim: Claim<'pool, 'a, B>) -> (usize, B) {
+        let mut state = self.state();
+        let place = claim.index % state.executors.len();
+        state.executors[place] = Some(claim.executor);
+        state.weight_in_hand -= claim.weight;
+        self.has_changed.notify_all();
+        (claim.index, claim.batch)
+    }
+}
+
+impl<'pool, 'a, B: Batch> State<'pool, 'a, B> {
+    /// No batch overtakes an earlier one of its own executor.
+    fn first_that_can_start(&mut self) -> Option<Claim<'pool, 'a, B>> {
+        let mut is_free: Vec<bool> = self.executors.iter().map(Option::is_some).collect();
+        let can_start = |(index, batch): &(usize, B)| {
+            let fits =
+                self.weight_in_hand == 0 || self.weight_in_hand + batch.weight() <= MOST_WEIGHT;
+            let place = index % is_free.len();
+            std::mem::take(&mut is_free[place]) && fits
+        };
+        let position = self.waiting.iter().position(can_start)?;
+        let (index, batch) = self.waiting.remove(position)?;
+        let place = index % self.executors.len();
+        let weight = batch.weight();
+        self.weight_in_hand += weight;
+        Some(Claim { batch, executor: self.executors[place].take()?, index, weight })
+    }
+}

@@ -1,0 +1,148 @@
+//! A process of our solver that stays for many cases, since starting one costs more than most do.
+
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use hiring_coverage::{Lines, Trace};
+use hiring_problem::Instance;
+use hiring_runner::{Failing, Tethered, peak_bytes};
+
+use super::timeout::Timeout;
+use crate::subject::{Call, Response, bounds, death_verdict, read_response, write_request};
+use crate::trial::TICK;
+use crate::{Cancel, HarnessError, Reply, Verdict};
+
+/// With these, glibc keeps some freed memory for the next case, which saves most page faults. It is
+/// little, since a run has two dozen of these processes.
+const ALLOCATOR_SETTINGS: [(&str, &str); 2] =
+    [("MALLOC_TRIM_THRESHOLD_", "8388608"), ("MALLOC_MMAP_THRESHOLD_", "4194304")];
+
+pub(crate) struct Server<'a> {
+    executable: PathBuf,
+    watched: &'a [Lines],
+    /// It starts with the first request, and again after it has died or been stopped.
+    process: Option<(Tethered, BufReader<UnixStream>)>,
+}
+
+impl<'a> Server<'a> {
+    pub fn new(executable: PathBuf, watched: &'a [Lines]) -> Self {
+        Self { executable, watched, process: None }
+    }
+
+    /// Each call's response must then be received, or the server stopped.
+    pub(super) fn send(
+        &mut self,
+        instances: Vec<(&Instance, Vec<Call>)>,
+    ) -> Result<(), HarnessError> {
+        let watched = if self.process.is_none() { self.watched } else { &[] };
+        let (child, mut socket) = match self.process.take() {
+            Some(process) => process,
+            None => self.start().map_err(HarnessError::failed_to("start the solver's process"))?,
+        };
+        // If the process has died, the first response says so.
+        let _ = write_request(instances, watched, socket.get_mut());
+        self.process = Some((child, socket));
+        Ok(())
+    }
+
+    /// The response to the next call, which is on this instance. A process that hangs or dies is
+    /// stopped, and the reply says why.
+    pub(super) fn receive(
+        &mut self,
+        instance: &Instance,
+        timeout: Timeout<'_>,
+    ) -> Result<(Reply, Trace), HarnessError> {
+        let Some((child, mut socket)) = self.process.take() else {
+            return Err(HarnessError::Broken("the solver's process was asked nothing".to_owned()));
+        };
+        let bounds = bounds(instance);
+        let (pid, memory_bytes) = (child.id(), bounds.memory_bytes);
+        let mut waiting =
+            Waiting { socket: &mut socket, pid, memory_bytes, timeout, end: Ok(None) };
+        match read_response(&mut (&mut waiting).take(bounds.output_bytes as u64)) {
+            Ok((response, trace)) => {
+                self.process = Some((child, socket));
+                match response {
+                    Response::Reply(reply) => Ok((reply, trace)),
+                    Response::Text(_) => Ok((Reply::new(Ok(Vec::new().into())), trace)),
+                }
+            }
+            Err(_) => {
+                let verdict = waiting.end?.unwrap_or_else(|| death_verdict(None, &[]));
+                Ok((Reply::new(Err(verdict)), Trace::default()))
+            }
+        }
+    }
+
+    /// Makes one call. A hang is not tried again.
+    pub fn ask(
+        &mut self,
+        instance: &Instance,
+        call: Call,
+        timeout: std::time::Duration,
+        cancel: Cancel<'_>,
+    ) -> Result<(Reply, Trace), HarnessError> {
+        self.send(vec![(instance, vec![call])])?;
+        self.receive(instance, Timeout::new(timeout, cancel))
+    }
+
+    pub(super) fn stop(&mut self) {
+        self.process = None;
+    }
+
+    /// A socket and no pipe, since a read from that can have a time limit.
+    fn start(&self) -> io::Result<(Tethered, BufReader<UnixStream>)> {
+        let (ours, theirs) = UnixStream::pair()?;
+        ours.set_read_timeout(Some(TICK))?;
+        let mut command = Command::new(&self.executable);
+        // `work` takes a folder, which it no longer needs.
+        command.args(["work", "."]).envs(ALLOCATOR_SETTINGS).stderr(Stdio::null());
+        command.stdin(OwnedFd::from(theirs.try_clone()?)).stdout(OwnedFd::from(theirs));
+        Ok((Tethered::spawn(&mut command)?, BufReader::with_capacity(1 << 16, ours)))
+    }
+}
+
+/// Reads from a server until that passes its limits.
+struct Waiting<'a, 'b> {
+    socket: &'a mut BufReader<UnixStream>,
+    pid: u32,
+    memory_bytes: u64,
+    timeout: Timeout<'b>,
+    /// Why the reading was given up, if it was.
+    end: Result<Option<Verdict>, HarnessError>,
+}
+
+impl BufRead for Waiting<'_, '_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        while let Err(error) = self.socket.fill_buf() {
+            if !matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) {
+                return Err(error);
+            }
+            self.end = match peak_bytes(self.pid) {
+                Some(peak) if peak > self.memory_bytes => {
+                    Ok(Some(death_verdict(Some(Failing::Memory), &[])))
+                }
+                _ => self.timeout.tick(),
+            };
+            if !matches!(self.end, Ok(None)) {
+                return Err(ErrorKind::TimedOut.into());
+            }
+        }
+        Ok(self.socket.buffer())
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.socket.consume(amount);
+    }
+}
+
+impl Read for Waiting<'_, '_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.fill_buf()?.read(buffer)?;
+        self.consume(len);
+        Ok(len)
+    }
+}

@@ -1,0 +1,102 @@
+//! Waits for a call that cannot stop itself, and decides when it has hung.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::time::Duration;
+
+use hiring_problem::Instance;
+
+use crate::repeat::flaky;
+use crate::subject::hang;
+use crate::trial::{TICK, answer_in_time};
+use crate::{Cancel, HarnessError, Reply, Subject, Verdict};
+
+/// A call that is stuck for this many times its limit has hung, even if a second try passes.
+const LIMITS_TO_GIVE_UP: u32 = 5;
+
+pub(crate) struct Timeout<'a> {
+    limit: Duration,
+    waited: Duration,
+    /// What to try afresh once the time is up. Without it, that is a hang at once.
+    second_try: Option<(&'a Arc<dyn Subject>, &'a Instance)>,
+    has_passed_a_second_try: bool,
+    cancel: Cancel<'a>,
+}
+
+impl<'a> Timeout<'a> {
+    pub fn new(limit: Duration, cancel: Cancel<'a>) -> Self {
+        Self {
+            limit,
+            waited: Duration::ZERO,
+            second_try: None,
+            has_passed_a_second_try: false,
+            cancel,
+        }
+    }
+
+    /// A busy machine can hold up any call, so only a hang that is seen twice counts.
+    pub fn confirmed_by(self, subject: &'a Arc<dyn Subject>, instance: &'a Instance) -> Self {
+        Self { second_try: Some((subject, instance)), ..self }
+    }
+
+    /// Call this after each [`TICK`] without an answer. Returns the verdict once the wait is over.
+    pub fn tick(&mut self) -> Result<Option<Verdict>, HarnessError> {
+        self.waited += TICK;
+        if (self.cancel)() {
+            return Err(HarnessError::Cancelled);
+        }
+        if self.waited <= self.limit {
+            return Ok(None);
+        }
+        if self.has_passed_a_second_try {
+            return Ok((self.waited > LIMITS_TO_GIVE_UP * self.limit).then(|| flaky("hung once")));
+        }
+        let Some((subject, instance)) = self.second_try else { return Ok(Some(hang(self.limit))) };
+        let verdict = answer_in_time(subject, instance, self.cancel)?.answer.err();
+        self.has_passed_a_second_try = verdict.is_none();
+        Ok(verdict)
+    }
+}
+
+type Call = (Arc<dyn Subject>, Arc<Instance>);
+
+/// A thread that calls functions. One that hangs cannot be stopped, and is left behind.
+pub(super) struct Caller {
+    calls: Sender<Call>,
+    replies: Receiver<Result<Reply, HarnessError>>,
+}
+
+impl Caller {
+    pub fn start(stack_bytes: usize) -> Result<Self, HarnessError> {
+        let (calls, its_calls) = mpsc::channel::<Call>();
+        let (its_replies, replies) = mpsc::channel();
+        let thread = std::thread::Builder::new().stack_size(stack_bytes).spawn(move || {
+            for (subject, instance) in its_calls {
+                let _ = its_replies.send(subject.answer(&instance, &|| false));
+            }
+        });
+        thread.map_err(HarnessError::failed_to("start a thread"))?;
+        Ok(Self { calls, replies })
+    }
+
+    /// Returns the caller too, unless it is stuck.
+    pub fn call(
+        self,
+        call: Call,
+        mut timeout: Timeout<'_>,
+    ) -> Result<(Reply, Option<Self>), HarnessError> {
+        let _ = self.calls.send(call);
+        loop {
+            match self.replies.recv_timeout(TICK) {
+                Ok(reply) => return Ok((reply?, Some(self))),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(error) => {
+                    return Err(HarnessError::failed_to("get the subject's reply")(error));
+                }
+            }
+            if let Some(verdict) = timeout.tick()? {
+                return Ok((Reply::new(Err(verdict)), None));
+            }
+        }
+    }
+}

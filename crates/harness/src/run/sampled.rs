@@ -1,0 +1,303 @@
+//! A plan as a source of cases for the pool.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Instant;
+
+use hiring_judge::{Standard, ask_exhaustive};
+use hiring_problem::Instance;
+
+use super::case::Case;
+use super::summary::Tallies;
+use super::{Plan, RunOptions, Summary};
+use crate::pool::{self, Batch, Executor, Pool, Source, Suspect};
+use crate::search::Coverage;
+use crate::{Cancel, HarnessError, Origin, Progress, Session, Subject, Turn, consult_oracles};
+
+/// A run has very many drawn cases with N up to this. Only one in [`THOROUGH_PERIOD`] of them meets
+/// all oracles and all subjects. The rest meet the exhaustive oracle and the first subject.
+const TINY_WORKERS: usize = 8;
+const THOROUGH_PERIOD: u64 = 16;
+/// A corpus case with more workers is checked against the answer that was pinned with it.
+const PINNED_FROM_WORKERS: usize = 10_000;
+/// A batch for our solver ends at so many cases, and before so many workers.
+const BATCH_CASES: usize = 128;
+const BATCH_WORKERS: usize = 20_000;
+/// Enough to keep the other jobs at work beside a very large case.
+const LOOKAHEAD: usize = 2048;
+/// Fewer, so that tracing ends soon after the changed code has run.
+const LOOKAHEAD_WHILE_TRACING: usize = 48;
+
+impl Session {
+    /// Tries the plan's cases on the subjects. The first subject meets every case. Any others are
+    /// variants of it: they skip most of the tiniest seeded cases, and those that they do not take.
+    pub fn run(
+        &self,
+        plan: Plan,
+        subjects: Vec<Arc<dyn Subject>>,
+        options: RunOptions,
+    ) -> Result<Summary, HarnessError> {
+        if !(1..=256).contains(&subjects.len()) {
+            return Err(HarnessError::Usage("a run takes 1 to 256 subjects".to_owned()));
+        }
+        let mut pool = Pool::new(self, &options, None, subjects[0].stack_bytes());
+        let mut sampled = Sampled::new(&plan, &subjects, &options);
+        pool.run(&mut sampled)?;
+        let summary = sampled.summary(self, &pool)?;
+        Ok(summary.with_findings(pool.into_findings()?, self))
+    }
+}
+
+/// The cases of a plan, in order.
+pub(super) struct Sampled<'a, 'blocks> {
+    run: Run<'a>,
+    /// A subject that is asked for one answer at a time gains nothing by batches.
+    pub is_batched: bool,
+    /// While this has changed code that has not run, the cases are traced too.
+    pub coverage: Option<&'a mut Coverage<'blocks>>,
+    next_index: u64,
+    /// The cases that a batch has not got to, after one that seemed to fail.
+    left_over: VecDeque<(u64, Case)>,
+    tallies: Tallies,
+}
+
+#[derive(Clone, Copy)]
+struct Run<'a> {
+    plan: &'a Plan,
+    subjects: &'a [Arc<dyn Subject>],
+    options: &'a RunOptions,
+    started: Instant,
+}
+
+pub(super) struct SampledBatch<'a> {
+    run: Run<'a>,
+    /// Each with its index. Those that have run are taken out.
+    cases: Vec<(u64, Case)>,
+    is_traced: bool,
+    /// Whether the initial cases still start once the time is up.
+    finishes_opening: bool,
+    tallies: Option<Box<Tallies>>,
+    /// For each traced case, its N and the blocks that it has run.
+    traced: Vec<(usize, Vec<usize>)>,
+}
+
+impl<'a> Sampled<'a, '_> {
+    pub fn new(plan: &'a Plan, subjects: &'a [Arc<dyn Subject>], options: &'a RunOptions) -> Self {
+        Self {
+            run: Run { plan, subjects, options, started: Instant::now() },
+            is_batched: false,
+            coverage: None,
+            next_index: 0,
+            left_over: VecDeque::new(),
+            tallies: Tallies::new(),
+        }
+    }
+
+    fn is_tracing(&self) -> bool {
+        self.coverage.as_ref().is_some_and(|coverage| coverage.has_unrun_change())
+    }
+
+    fn next_cases(&mut self, finishes_opening: bool) -> Vec<(u64, Case)> {
+        if let Some(case) = self.left_over.pop_front() {
+            return vec![case];
+        }
+        let Run { plan, options, .. } = self.run;
+        let most_cases = if self.is_batched { BATCH_CASES } else { 1 };
+        let (mut cases, mut workers) = (Vec::new(), 0);
+        while cases.len() < most_cases && self.run.may_start(self.next_index, finishes_opening) {
+            let index = self.next_index;
+            // One shard accounts for the changed code, and may need the others' initial cases for that.
+            if options.shard.holds(index) || (index < plan.opening_len() && self.is_tracing()) {
+                let case = plan.case(index);
+                workers += case.workers();
+                if workers > BATCH_WORKERS && !cases.is_empty() {
+                    break;
+                }
+                cases.push((index, case));
+            }
+            self.next_index += 1;
+        }
+        cases
+    }
+
+    /// With no findings yet.
+    pub fn summary(&self, session: &Session, pool: &Pool<'_>) -> Result<Summary, HarnessError> {
+        let Run { plan, subjects, options, started } = self.run;
+        let mut summary = self.tallies.summary(plan);
+        if summary.cases == 0 && !session.is_interrupted() {
+            return Err(HarnessError::Broken("no case ran, so nothing was tested".to_owned()));
+        }
+        summary.elapsed_ms = started.elapsed().as_millis() as u64;
+        summary.warnings = subjects.iter().flat_map(|subject| subject.warnings()).collect();
+        summary.warnings.dedup();
+        let opening = (0..plan.opening_len()).filter(|&index| options.shard.holds(index)).count();
+        if summary.cases < opening as u64 {
+            // Every constant is probed only once the initial cases are through.
+            summary.constants_probed = 0;
+            if !pool.has_findings() {
+                summary.warnings.push(format!(
+                    "the run ended early: it takes {opening} cases to meet every kind of input"
+                ));
+            }
+        }
+        if plan.lacks_constants() {
+            let warning = "the solver's sources are not at hand, so no constant was probed";
+            summary.warnings.push(warning.to_owned());
+        }
+        Ok(summary)
+    }
+}
+
+impl<'a> Source for Sampled<'a, '_> {
+    type Batch = SampledBatch<'a>;
+
+    fn executors(&self, all: usize) -> usize {
+        all
+    }
+
+    fn lookahead(&self) -> usize {
+        if self.is_tracing() { LOOKAHEAD_WHILE_TRACING } else { LOOKAHEAD }
+    }
+
+    fn next_batch(&mut self, has_findings: bool) -> Option<Self::Batch> {
+        let finishes_opening = self.run.options.finish_opening && !has_findings;
+        let cases = Some(self.next_cases(finishes_opening)).filter(|cases| !cases.is_empty())?;
+        let (run, is_traced) = (self.run, self.is_tracing());
+        Some(SampledBatch {
+            run,
+            cases,
+            is_traced,
+            finishes_opening,
+            tallies: None,
+            traced: Vec::new(),
+        })
+    }
+
+    fn take(&mut self, batch: Self::Batch) {
+        batch.tallies.iter().for_each(|tallies| self.tallies.add(tallies));
+        self.left_over.extend(batch.cases);
+        if let Some(coverage) = &mut self.coverage {
+            batch.traced.iter().for_each(|(workers, blocks)| coverage.record(blocks, *workers));
+        }
+    }
+
+    fn progress(&self, findings: usize) -> Progress {
+        let Run { options, started, .. } = self.run;
+        let cases = self.tallies.cases();
+        let by_cases = options.cases.map(|all| (cases, options.shard.share_of(all)));
+        let by_time =
+            options.time.map(|all| (started.elapsed().as_millis() as u64, all.as_millis() as u64));
+        let permille =
+            by_cases.into_iter().chain(by_time).map(|(done, all)| done * 1000 / all.max(1));
+        Progress::Running { cases, permille: permille.max().unwrap_or(0).min(1000), findings }
+    }
+}
+
+impl Batch for SampledBatch<'_> {
+    fn weight(&self) -> usize {
+        let workers: usize = self.cases.iter().map(|(_, case)| case.workers()).sum();
+        // A traced case is held by one more process.
+        if self.is_traced { 2 * workers } else { workers }
+    }
+
+    fn run(
+        &mut self,
+        executor: &mut Executor<'_>,
+        cancel: Cancel<'_>,
+    ) -> Result<Option<(Suspect, Origin)>, HarnessError> {
+        let run = self.run;
+        self.cases.retain(|&(index, _)| run.may_start(index, self.finishes_opening));
+        let Some(&(first, _)) = self.cases.first() else { return Ok(None) };
+        let prepare = |&(index, case): &(u64, Case)| {
+            run.prepare(index, case, self.is_traced)
+                .map_err(|error| run.name_cases(error, index, index))
+        };
+        let prepared: Vec<pool::Case> = self.cases.iter().map(prepare).collect::<Result<_, _>>()?;
+        let last = self.cases[self.cases.len() - 1].0;
+        let outcomes =
+            executor.run(&prepared, cancel).map_err(|it| run.name_cases(it, first, last))?;
+
+        let tallies = self.tallies.insert(Box::new(Tallies::new()));
+        let mut suspect = None;
+        let cases = self.cases.drain(..outcomes.len()).zip(&prepared);
+        for (((index, case), pool::Case { instance, subjects, .. }), outcome) in cases.zip(outcomes)
+        {
+            suspect = outcome.suspect.map(|suspect| (suspect, run.plan.origin(index)));
+            self.traced.extend(outcome.traced.map(|it| (instance.workers().len(), it.blocks)));
+            if !run.options.shard.holds(index) {
+                continue;
+            }
+            for (subject, (method, usage)) in subjects.iter().zip(outcome.replies) {
+                tallies.note_usage(index, usage);
+                subject
+                    .solver_call()
+                    .iter()
+                    .for_each(|call| tallies.met.count(call, method.as_deref()));
+            }
+            tallies.count(case, instance, run.is_thorough(index, case, instance));
+        }
+        Ok(suspect)
+    }
+}
+
+impl Run<'_> {
+    fn may_start(self, index: u64, finishes_opening: bool) -> bool {
+        let has_time = self.options.time.is_none_or(|time| self.started.elapsed() < time);
+        self.options.cases.is_none_or(|cases| index < cases)
+            && (has_time || (finishes_opening && index < self.plan.opening_len()))
+    }
+
+    fn is_thorough(self, index: u64, case: Case, instance: &Instance) -> bool {
+        !matches!(case, Case::Seeded(_))
+            || instance.workers().len() > TINY_WORKERS
+            || (self.plan.call_seed(index) >> 32).is_multiple_of(THOROUGH_PERIOD)
+    }
+
+    fn prepare(self, index: u64, case: Case, is_traced: bool) -> Result<pool::Case, HarnessError> {
+        let instance = self.plan.instance(case)?;
+        let is_thorough = self.is_thorough(index, case, &instance);
+        let turn = Turn {
+            workers: instance.workers().len(),
+            is_aimed: matches!(case, Case::Corpus { .. } | Case::Probe(_)),
+            luck: self.plan.call_seed(index),
+        };
+        let others = self.subjects[1..].iter().filter(|subject| is_thorough && subject.takes(turn));
+        let subjects = [&self.subjects[0]].into_iter().chain(others);
+        let subjects = subjects.map(|it| self.plan.subject_for(index, it, &instance)).collect();
+        let standard = self.standard_of(case, &instance, is_thorough)?;
+        Ok(pool::Case { instance: Arc::new(instance), standard, subjects, is_traced })
+    }
+
+    fn standard_of(
+        self,
+        case: Case,
+        instance: &Instance,
+        is_thorough: bool,
+    ) -> Result<Standard, HarnessError> {
+        let entry = self.plan.entry(case);
+        if let Some(entry) = entry.filter(|entry| entry.workers > PINNED_FROM_WORKERS) {
+            let price = entry.price().ok_or_else(manifest_disagrees)?;
+            return Ok(Standard { count: entry.count, price });
+        }
+        let quick = if is_thorough { None } else { ask_exhaustive(instance) };
+        let optimum = quick.map_or_else(|| consult_oracles(instance), Ok)?;
+        if entry.is_none_or(|entry| entry.is_answered_by(&optimum)) {
+            Ok((&optimum).into())
+        } else {
+            Err(manifest_disagrees())
+        }
+    }
+
+    fn name_cases(self, error: HarnessError, first: u64, last: u64) -> HarnessError {
+        let HarnessError::Broken(cause) = error else { return error };
+        HarnessError::Broken(if first == last {
+            format!("{cause} (case {}, {})", first + 1, self.plan.origin(first).source)
+        } else {
+            format!("{cause} (one of the cases {} to {})", first + 1, last + 1)
+        })
+    }
+}
+
+pub(crate) fn manifest_disagrees() -> HarnessError {
+    HarnessError::Broken("the oracles disagree with each other or the corpus manifest".to_owned())
+}

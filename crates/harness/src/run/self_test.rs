@@ -1,0 +1,99 @@
+//! Checks the judge in hand before it judges anything.
+//!
+//! The judge, the oracles and the pool are built from the same checkout as the solver, so a change
+//! can weaken them and hide its own bug. Here they get answers whose verdicts are known.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use hiring_judge::{KnownAnswer, check_own_rules, known_answers};
+use hiring_problem::{Answer, Instance};
+
+use crate::pool::{Case, Executor};
+use crate::trial::{TICK, assess};
+use crate::{
+    Cancel, Function, HarnessError, Reply, Subject, VerdictKind, consult_oracles,
+    isolated_solver_subjects,
+};
+
+struct Sleeper;
+
+impl Subject for Sleeper {
+    fn name(&self) -> String {
+        "a function that hangs".to_owned()
+    }
+
+    fn answer(&self, _: &Instance, _: Cancel<'_>) -> Result<Reply, HarnessError> {
+        loop {
+            std::thread::park();
+        }
+    }
+
+    fn patience(&self, _: &Instance) -> Option<Duration> {
+        Some(TICK / 2)
+    }
+}
+
+/// Fails if any known verdict is not given.
+pub(super) fn self_test() -> Result<(), HarnessError> {
+    let failed = |why: String| {
+        HarnessError::Broken(format!("the judge fails its self-test, so nothing was tested: {why}"))
+    };
+    check_own_rules().map_err(failed)?;
+    let mut executor = Executor::new(None);
+    for (instance, subject, expected) in trials() {
+        let found = verdict_from(&mut executor, instance, &subject);
+        let found = found.map_err(|error| failed(format!("{}: {error}", subject.name())))?;
+        if found != expected {
+            let [found, expected] =
+                [found, expected].map(|it| it.map_or("right".into(), |it| it.to_string()));
+            return Err(failed(format!("it calls {} {found}, and not {expected}", subject.name())));
+        }
+    }
+    Ok(())
+}
+
+fn trials() -> Vec<(Instance, Arc<dyn Subject>, Option<VerdictKind>)> {
+    let mut trials: Vec<(Instance, Arc<dyn Subject>, _)> = Vec::new();
+    for KnownAnswer { name, instance, answer, verdict } in known_answers() {
+        trials.push((
+            instance,
+            Arc::new(Function::new(name, move |_: &Instance| answer.clone())),
+            verdict,
+        ));
+    }
+    let panics = |_: &Instance| -> Answer { panic!("on purpose") };
+    let without_an_answer: [(Arc<dyn Subject>, VerdictKind); 3] = [
+        (Arc::new(Function::new("a function that panics", panics)), VerdictKind::Panic),
+        (isolated_solver_subjects(Path::new("false")).remove(0), VerdictKind::Crash),
+        (Arc::new(Sleeper), VerdictKind::Timeout),
+    ];
+    for (subject, verdict) in without_an_answer {
+        trials.push((trials[0].0.clone(), subject, Some(verdict)));
+    }
+    trials
+}
+
+/// By the very steps that a case of a run takes.
+fn verdict_from(
+    executor: &mut Executor<'_>,
+    instance: Instance,
+    subject: &Arc<dyn Subject>,
+) -> Result<Option<VerdictKind>, HarnessError> {
+    let standard = (&consult_oracles(&instance)?).into();
+    let subjects = vec![Arc::clone(subject)];
+    let case = Case { instance: Arc::new(instance), standard, subjects, is_traced: false };
+    let outcome = executor.run(&[case], &|| false)?.pop();
+    let Some(suspect) = outcome.and_then(|outcome| outcome.suspect) else { return Ok(None) };
+    let failure = assess(subject, &suspect.instance, suspect.reply, &|| false)?;
+    Ok(failure.map(|failure| failure.verdict.kind))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_judge_as_it_is_passes() {
+        super::self_test().unwrap();
+    }
+}

@@ -1,0 +1,187 @@
+//! Keeps the operands of comparisons, so that a search or a mutator can close the gap between them.
+//!
+//! A *site* is one comparison in the machine code, or one arm of a `match`. For each call, a watched
+//! site keeps its closest operands for each outcome: less, equal and greater.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use crate::symbols::switch_hooks;
+
+/// Far more than there are sites, so that few share a slot. Of two that do, the first keeps it.
+const SLOTS: usize = 1 << 17;
+/// Later sites are not watched.
+const MAX_WATCHED_SITES: usize = 8192;
+/// Where Linux puts the heap and the stack. Addresses differ from run to run, so they are left out.
+const ADDRESSES: std::ops::Range<u64> = 0x5500_0000_0000..0x8000_0000_0000;
+/// A `match` arm with a smaller number is mostly an enum's variant.
+const LEAST_ARM: u64 = 17;
+
+/// Two numbers that the code has compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Comparison {
+    /// The same for one place of the code, in every process of one executable.
+    pub site: usize,
+    /// The two numbers.
+    pub operands: [u64; 2],
+    /// How often the call has compared anything at this site.
+    pub uses: u64,
+}
+
+/// Two threads may race for what follows. That costs an operand at worst, and never a verdict.
+struct Slot {
+    site: AtomicUsize,
+    /// An index into [`WATCHED`]. One that is out of range stands for a site that is not watched.
+    watched: AtomicUsize,
+}
+
+struct Watched {
+    site: AtomicUsize,
+    uses: AtomicU64,
+    /// For less, equal and greater.
+    outcomes: [Closest; 3],
+}
+
+struct Closest {
+    is_set: AtomicBool,
+    operands: [AtomicU64; 2],
+}
+
+type Filter = Box<dyn Fn(usize) -> bool + Send + Sync>;
+
+static IS_WATCHED: OnceLock<Filter> = OnceLock::new();
+static TABLE: [Slot; SLOTS] =
+    [const { Slot { site: AtomicUsize::new(0), watched: AtomicUsize::new(0) } }; SLOTS];
+static WATCHED: [Watched; MAX_WATCHED_SITES] = [const { Watched::new() }; MAX_WATCHED_SITES];
+static WATCHED_LEN: AtomicUsize = AtomicUsize::new(0);
+/// The hooks treble the time of a call, so they are switched off after so many more comparisons.
+static COMPARISONS_LEFT: AtomicU64 = AtomicU64::new(0);
+
+/// Has every later trace of this process hold the comparisons whose code address passes the
+/// filter. The filter is asked once for each site. Only the first call counts.
+pub fn watch(is_watched: impl Fn(usize) -> bool + Send + Sync + 'static) {
+    let _ = IS_WATCHED.set(Box::new(is_watched));
+}
+
+pub(crate) fn begin(most_comparisons: u64) {
+    COMPARISONS_LEFT.store(most_comparisons, Relaxed);
+    switch_hooks(IS_WATCHED.get().is_some());
+}
+
+/// Also clears the sites for the next call.
+pub(crate) fn end() -> Vec<Comparison> {
+    switch_hooks(false);
+    COMPARISONS_LEFT.store(0, Relaxed);
+    let mut comparisons = Vec::new();
+    for watched in WATCHED.iter().take(WATCHED_LEN.load(Relaxed)) {
+        let (site, uses) = (watched.site.load(Relaxed), watched.uses.load(Relaxed));
+        if uses == 0 {
+            continue;
+        }
+        watched.uses.store(0, Relaxed);
+        for closest in &watched.outcomes {
+            comparisons.extend(closest.get().map(|operands| Comparison { site, operands, uses }));
+            closest.is_set.store(false, Relaxed);
+        }
+    }
+    comparisons
+}
+
+/// Called before each comparison, with the address to which the hook returns.
+#[inline]
+pub(crate) fn note(code_address: usize, first: u64, second: u64) {
+    note_at(code_address, code_address, first, second);
+}
+
+/// Each arm is a site of its own, known by where its number is stored.
+pub(crate) fn note_match(code_address: usize, value: u64, rising_arms: &[u64]) {
+    for arm in rising_arms.iter().rev().take_while(|&&arm| arm >= LEAST_ARM) {
+        note_at(std::ptr::from_ref(arm).addr(), code_address, *arm, value);
+    }
+}
+
+#[inline]
+fn note_at(site_address: usize, code_address: usize, first: u64, second: u64) {
+    let Some(left) = COMPARISONS_LEFT.load(Relaxed).checked_sub(1) else {
+        return switch_hooks(false);
+    };
+    COMPARISONS_LEFT.store(left, Relaxed);
+    // The executable lies at another address in each process, but distances within it stay.
+    let site = site_address.wrapping_sub(TABLE.as_ptr().addr());
+    // Two calls of a hook are at least four bytes apart.
+    let slot = &TABLE[site / 4 % SLOTS];
+    if slot.site.load(Relaxed) == 0 {
+        take_slot(slot, site, code_address);
+    }
+    if let Some(watched) = WATCHED.get(slot.watched.load(Relaxed))
+        && slot.site.load(Relaxed) == site
+        && (!ADDRESSES.contains(&first) || !ADDRESSES.contains(&second))
+    {
+        watched.uses.store(watched.uses.load(Relaxed) + 1, Relaxed);
+        let outcome = usize::from(first >= second) + usize::from(first > second);
+        watched.outcomes[outcome].offer(first, second);
+    }
+}
+
+#[cold]
+fn take_slot(slot: &Slot, site: usize, code_address: usize) {
+    // Taken first, since the filter may itself run code that compares.
+    slot.watched.store(usize::MAX, Relaxed);
+    slot.site.store(site, Relaxed);
+    if IS_WATCHED.get().is_some_and(|is_watched| is_watched(code_address)) {
+        let index = WATCHED_LEN.fetch_add(1, Relaxed);
+        if let Some(watched) = WATCHED.get(index) {
+            watched.site.store(site, Relaxed);
+        }
+        slot.watched.store(index, Relaxed);
+    }
+}
+
+impl Watched {
+    const fn new() -> Self {
+        let outcomes = [const { Closest::new() }; 3];
+        Self { site: AtomicUsize::new(0), uses: AtomicU64::new(0), outcomes }
+    }
+}
+
+impl Closest {
+    const fn new() -> Self {
+        Self { is_set: AtomicBool::new(false), operands: [const { AtomicU64::new(0) }; 2] }
+    }
+
+    fn get(&self) -> Option<[u64; 2]> {
+        self.is_set.load(Relaxed).then(|| self.operands.each_ref().map(|it| it.load(Relaxed)))
+    }
+
+    fn offer(&self, first: u64, second: u64) {
+        if self.get().is_none_or(|kept| first.abs_diff(second) < kept[0].abs_diff(kept[1])) {
+            self.operands[0].store(first, Relaxed);
+            self.operands[1].store(second, Relaxed);
+            self.is_set.store(true, Relaxed);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_watched_site_keeps_its_closest_operands_for_each_outcome_of_one_call() {
+        static ARMS: [u64; 2] = [2, 7001];
+        watch(|address| address != 0x1010);
+        begin(7);
+        for value in [10, 48, 70, 53] {
+            note(0x1000, value, 50);
+        }
+        note(0x1010, 1, 2);
+        // Another site with the first one's slot.
+        note(0x1000 + 4 * SLOTS, 50, 50);
+        note_match(0x1020, 5, &ARMS);
+        // One comparison too many.
+        note(0x1000, 50, 50);
+        let seen: Vec<_> = end().iter().map(|it| (it.operands, it.uses)).collect();
+        assert_eq!(seen, [([48, 50], 4), ([53, 50], 4), ([7001, 5], 1)]);
+        assert_eq!(end(), []);
+    }
+}

@@ -73,11 +73,10 @@ fn against_needs_a_git_checkout_and_a_known_revision() {
 fn ctrl_c_reaches_the_solver_s_process_and_kill_leaves_none() {
     for (signal, code) in [(Signal::INT, 130), (Signal::KILL, -1)] {
         let sandbox = Sandbox::new();
-        let watch = "until ls hiring-gate-*/so-far; do sleep 0.05; done; cat /proc/$$/task/*/children | xargs echo > pids";
-        let line = format!(
-            "sh -c '({watch}) > /dev/null 2>&1 & TMPDIR=$SANDBOX exec hiring verify --max-n 9 --time 1h'"
-        );
-        sandbox.signal_on("pids", signal, &line).exits(code);
+        let watch = "until grep -qsa work $(sed 's|\\([0-9][0-9]*\\)|/proc/\\1/cmdline|g' /proc/$1/task/*/children) /dev/null; do sleep 0.05; done; cat /proc/$1/task/*/children | xargs echo > pids";
+        sandbox.script("watch", watch);
+        let line = "sh -c './watch $$ > /dev/null 2>&1 & exec hiring verify --max-n 9 --time 1h'";
+        sandbox.signal_on("pids", signal, line).exits(code);
         sandbox.assert_all_gone("pids");
     }
 }
@@ -120,24 +119,40 @@ fn the_summary_says_which_commands_spellings_and_methods_were_met() {
     sandbox.run("hiring verify --cases 1 --verbose").exits(0).says("Methods: heap (");
 }
 
+/// A run whose long-lived processes first do `of_a_server`, and whose fresh ones `of_a_fresh_one`.
+fn run_with(of_a_server: &str, of_a_fresh_one: &str, keep_going: bool) -> Vec<(VerdictKind, u64)> {
+    let sandbox = Sandbox::new();
+    let body = format!("if [ $1 = work ]; then {of_a_server}; else {of_a_fresh_one}; fi");
+    sandbox.script("child", &format!("{body}\nexec {HIRING} \"$@\""));
+    let (mut selection, mut options) = (Selection::default(), RunOptions::default());
+    selection.max_workers = 9;
+    options.cases = Some(300);
+    options.keep_going = keep_going;
+    let mut session = Session::default();
+    session.shrink_time = std::time::Duration::ZERO;
+    let summary = Gate::new(selection, options).run(&session, &sandbox.path("child")).unwrap();
+    assert!(summary.cases == 300 || summary.findings[0].verdict != VerdictKind::Flaky);
+    summary.findings.iter().map(|it| (it.verdict, it.origin.case.unwrap())).collect()
+}
+
 #[test]
-fn a_death_is_laid_on_the_solver_only_if_the_oracles_survive_the_cases_in_hand() {
-    // One job is in the solver on case 2, and another is making case 3.
-    let status = r"printf '\0\2\0\0\0\0\0\0' > $2/status-0
-        printf '\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\3\0\0\0\0\0\0' > $2/status-1";
-    let run = |dies_if: &str| {
-        let sandbox = Sandbox::new();
-        let body = format!("if [ $1 = work ] && {dies_if}; then {status}; exit 9; fi");
-        sandbox.script("child", &format!("{body}\nexec {HIRING} \"$@\""));
-        let mut selection = Selection::default();
-        selection.max_workers = 9;
-        let mut session = Session::default();
-        session.shrink_time = std::time::Duration::ZERO;
-        Gate::new(selection, RunOptions::default()).run(&session, &sandbox.path("child"))
-    };
-    let error = run("true").unwrap_err().to_string();
-    assert!(error.contains("an oracle dies on case 3"), "{error}");
-    assert_eq!(run("mkdir $0.once").unwrap().findings[0].verdict, VerdictKind::Flaky);
+fn a_death_is_a_crash_if_it_repeats_and_flaky_if_it_does_not() {
+    assert_eq!(run_with("exit 9", "exit 9", false), [(VerdictKind::Crash, 1)]);
+    let found = run_with("mkdir $0.once && exit 9", ":", false);
+    assert!(matches!(found[..], [(VerdictKind::Flaky, _)]), "{found:?}");
+}
+
+#[test]
+fn in_a_run_that_keeps_going_an_earlier_failure_does_not_hide_a_crash() {
+    let first_in_its_own_way = "mkdir $0.seen && exit 7; exit 9";
+    let crashes = [1, 129].map(|case| (VerdictKind::Crash, case));
+    assert_eq!(run_with("exit 9", first_in_its_own_way, false), crashes[..1]);
+    assert_eq!(run_with("exit 9", first_in_its_own_way, true), crashes);
+}
+
+#[test]
+fn a_hang_of_the_solver_is_a_finding_and_ends_even_a_run_that_keeps_going() {
+    assert_eq!(run_with("exec sleep 60", "exec sleep 60", true), [(VerdictKind::Timeout, 1)]);
 }
 
 #[test]

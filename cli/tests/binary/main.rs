@@ -1,5 +1,6 @@
 //! Tests of the real binary, each in an empty folder of its own.
 
+mod accounting;
 mod against;
 mod audits;
 mod building;

@@ -155,9 +155,12 @@ mod tests {
         is_pull_request: bool,
     ) -> Option<u32> {
         let folder = tempfile::tempdir().unwrap();
+        let commands_run = std::cell::Cell::new(0);
         let run = |place: &Path, line: &str| {
-            let line =
-                line.replace("COMMIT", "commit --allow-empty --no-verify --no-gpg-sign -m work");
+            // Empty commits of one second would have one hash, unless their messages differ.
+            let number = commands_run.replace(commands_run.get() + 1);
+            let commit = format!("commit --allow-empty --no-verify --no-gpg-sign -m {number}");
+            let line = line.replace("COMMIT", &commit);
             let line = format!("-c user.name=t -c user.email=t@example.org {line}");
             let words: Vec<&str> = line.split_whitespace().collect();
             git::ask(place, &words, &|| false).unwrap().unwrap_or_else(|| panic!("{line}"))

@@ -141,6 +141,14 @@ impl Blocks {
         earlier.find(|&at| self.blocks[at].item == item && has_run[at])
     }
 
+    /// From its first word to its last, so that a brace alone adds no line.
+    pub(crate) fn words_of(&self, block: &Block) -> Range<usize> {
+        let tokens = self.files[block.file].tokens_in(&block.range);
+        let mut words = tokens.iter().filter(|token| token.is_word());
+        let Some(first) = words.next() else { return block.range.clone() };
+        first.range.start..words.next_back().unwrap_or(first).range.end
+    }
+
     pub(crate) fn lines(&self, file: usize, range: &Range<usize>) -> Lines {
         let outline = &self.files[file];
         let first = outline.line_of(range.start);

@@ -30,6 +30,7 @@ mod report;
 mod roles;
 mod source;
 mod status;
+mod tally;
 mod unlock;
 mod watch;
 
@@ -42,5 +43,6 @@ pub use roles::Role;
 pub use source::probes::Probed;
 pub use source::{Cfg, File, Scope, Sources};
 pub use status::{Standing, UnreachableComment};
+pub use tally::Coverage;
 pub use unlock::without_locks;
 pub use watch::{Lines, watch};

@@ -41,7 +41,7 @@ impl Blocks {
             self.all().iter().zip(cases).zip(self.standings(&has_run))
         {
             if !block.is_punctuation || block.role >= Role::User {
-                let Lines { first, last, .. } = self.lines(block.file, &block.range);
+                let Lines { first, last, .. } = self.lines(block.file, &self.words_of(block));
                 listings[block.file].blocks.push(Count {
                     first_line: first,
                     last_line: last,

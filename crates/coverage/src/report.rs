@@ -73,7 +73,7 @@ impl Blocks {
                 open_in = None;
                 continue;
             }
-            let Lines { file, first, last } = self.lines(block.file, &block.range);
+            let Lines { file, first, last } = self.lines(block.file, &self.words_of(block));
             let is_edited = block.role == Role::Changed;
             match passages.last_mut().filter(|_| open_in == Some((block.file, block.item))) {
                 Some(open) if open.runs == runs && open.exempt == exempt => {
@@ -106,8 +106,9 @@ impl Blocks {
         if let BranchKind::MissingElse { keyword } = outline.branches[block.branch].kind {
             return format!("(the way past the `if` of line {})", outline.line_of(keyword));
         }
-        let line_start = outline.line_start(outline.line_of(block.range.start));
-        let start = if is_from_its_start { block.range.start } else { line_start };
+        let first_word = self.words_of(block).start;
+        let line_start = outline.line_start(outline.line_of(first_word));
+        let start = if is_from_its_start { first_word } else { line_start };
         let line = outline.text.get(start..).and_then(|text| text.lines().next());
         line.unwrap_or_default().trim().to_owned()
     }

@@ -1,7 +1,6 @@
 //! One subject on one instance: the verdict, and the likely cause.
 
 use std::sync::Arc;
-use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use hiring_checkout::Instrumented;
@@ -10,7 +9,8 @@ use hiring_judge::panics::BROKEN_PRECONDITION;
 use hiring_oracle::{Optimum, Price};
 use hiring_problem::Instance;
 
-use crate::subject::{STACK_OVERFLOWED, hang};
+use crate::pool::{Caller, Timeout};
+use crate::subject::STACK_OVERFLOWED;
 use crate::{
     Cancel, Cause, HarnessError, Reply, Subject, Variation, Verdict, VerdictKind, consult_oracles,
 };
@@ -151,32 +151,9 @@ pub(crate) fn answer_in_time(
     let Some(patience) = subject.patience(instance) else {
         return subject.answer(instance, cancel);
     };
+    let caller = Caller::start(subject.stack_bytes())?;
     let (subject, instance) = (Arc::clone(subject), instance.clone());
-    let stack_bytes = subject.stack_bytes();
-    let reply =
-        in_time(patience, stack_bytes, cancel, move || subject.answer(&instance, &|| false))?;
-    reply.unwrap_or_else(|| Ok(Reply::new(Err(hang(patience)))))
-}
-
-/// Does `work` on a thread of its own. Returns `None`, and leaves the thread behind, if it hangs.
-pub(crate) fn in_time<T: Send + 'static>(
-    patience: Duration,
-    stack_bytes: usize,
-    cancel: Cancel<'_>,
-    work: impl FnOnce() -> T + Send + 'static,
-) -> Result<Option<T>, HarnessError> {
-    let (sender, receiver) = mpsc::channel();
-    std::thread::Builder::new()
-        .stack_size(stack_bytes)
-        .spawn(move || sender.send(work()).is_ok())
-        .map_err(HarnessError::failed_to("start a thread"))?;
-    for _ in 0..patience.as_millis().div_ceil(TICK.as_millis()) {
-        match receiver.recv_timeout(TICK) {
-            Ok(result) => return Ok(Some(result)),
-            Err(RecvTimeoutError::Timeout) if cancel() => return Err(HarnessError::Cancelled),
-            Err(RecvTimeoutError::Timeout) => {}
-            Err(error) => return Err(HarnessError::failed_to("get the subject's reply")(error)),
-        }
-    }
-    Ok(None)
+    let answer = move || subject.answer(&instance, &|| false);
+    let reply = caller.call(answer, Timeout::new(patience, cancel))?;
+    reply.unwrap_or_else(|verdict| Ok(Reply::new(Err(verdict))))
 }

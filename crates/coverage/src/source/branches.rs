@@ -359,6 +359,10 @@ impl Visit<'_> for Branches<'_> {
 
     fn visit_expr_match(&mut self, choice: &syn::ExprMatch) {
         self.visit_expr(&choice.expr);
+        // The compiler counts a plain value with each guard that reads it, as it does a pattern.
+        if matches!(*choice.expr, Expr::Path(_) | Expr::Field(_)) {
+            self.patterns.push(range_of(&choice.expr));
+        }
         for arm in &choice.arms {
             self.arm(arm, Some(range_of(&choice.expr)));
         }

@@ -9,8 +9,8 @@ use hiring_judge::properties::{Target, Violation, check_ways};
 use hiring_problem::{Instance, Limits};
 
 use crate::finding::{FindingWriter, PendingFinding, ReportText, SavedInput};
-use crate::subject::hang;
-use crate::trial::{examine, in_time};
+use crate::pool::{Caller, Timeout};
+use crate::trial::examine;
 use crate::{Cause, Finding, HarnessError, Origin, Session, Variation, Verdict, VerdictKind};
 
 /// The file in a finding that holds the fuzzer's bytes.
@@ -55,10 +55,10 @@ fn check_in_time(
     let patience = Duration::from_secs(2) + Duration::from_micros(10 * bytes.len() as u64);
     let bytes = bytes.to_vec();
     let cancel = || session.is_interrupted();
-    let checked =
-        in_time(patience, hiring_runner::STACK_BYTES, &cancel, move || target.check(&bytes))?;
+    let caller = Caller::start(hiring_runner::STACK_BYTES)?;
+    let checked = caller.call(move || target.check(&bytes), Timeout::new(patience, &cancel))?;
     let cause = Cause::Verdict(VerdictKind::Timeout);
-    checked.unwrap_or_else(|| Ok(Some(Violation::new(hang(patience), &cause, None))))
+    checked.unwrap_or_else(|verdict| Ok(Some(Violation::new(verdict, &cause, None))))
 }
 
 /// Saves a failure that only the fuzzer saw, such as a sanitizer's report or exhausted memory.

@@ -71,7 +71,7 @@ pub(crate) struct Traced {
 
 /// Runs one batch at a time, and keeps its threads and processes from one to the next.
 pub(crate) struct Executor<'a> {
-    caller: Option<Caller>,
+    caller: Option<Caller<Result<Reply, HarnessError>>>,
     release: Option<Server<'a>>,
     tracer: Option<Tracer<'a>>,
 }
@@ -190,10 +190,10 @@ impl<'a> Executor<'a> {
             return subject.answer(instance, cancel);
         };
         let caller = self.caller.take().map_or_else(|| Caller::start(subject.stack_bytes()), Ok)?;
-        let (reply, caller) =
-            caller.call((Arc::clone(subject), Arc::clone(instance)), timeout(limit))?;
-        self.caller = caller;
-        Ok(reply)
+        let (subject, instance) = (Arc::clone(subject), Arc::clone(instance));
+        let reply = caller.call(move || subject.answer(&instance, &|| false), timeout(limit))?;
+        self.caller = reply.is_ok().then_some(caller);
+        reply.unwrap_or_else(|verdict| Ok(Reply::new(Err(verdict))))
     }
 }
 

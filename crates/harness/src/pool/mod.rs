@@ -35,6 +35,7 @@ use self::confirm::Findings;
 pub(crate) use self::executor::{Case, Executor, SolverBuilds, Suspect, Traced, Tracing};
 use self::queue::Queue;
 pub(crate) use self::server::Server;
+pub(crate) use self::timeout::{Caller, Timeout};
 use crate::trial::TICK;
 use crate::{Cancel, Finding, HarnessError, Origin, Progress, RunOptions, Session};
 

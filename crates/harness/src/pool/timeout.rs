@@ -9,7 +9,7 @@ use hiring_problem::Instance;
 use crate::repeat::flaky;
 use crate::subject::hang;
 use crate::trial::{TICK, answer_in_time};
-use crate::{Cancel, HarnessError, Reply, Subject, Verdict};
+use crate::{Cancel, HarnessError, Subject, Verdict};
 
 /// A call that is stuck for this many times its limit has hung, even if a second try passes.
 const LIMITS_TO_GIVE_UP: u32 = 5;
@@ -58,44 +58,39 @@ impl<'a> Timeout<'a> {
     }
 }
 
-type Call = (Arc<dyn Subject>, Arc<Instance>);
+type Work<T> = Box<dyn FnOnce() -> T + Send>;
 
 /// A thread that calls functions. One that hangs cannot be stopped, and is left behind.
-pub(super) struct Caller {
-    calls: Sender<Call>,
-    replies: Receiver<Result<Reply, HarnessError>>,
+pub(crate) struct Caller<T> {
+    calls: Sender<Work<T>>,
+    results: Receiver<T>,
 }
 
-impl Caller {
+impl<T: Send + 'static> Caller<T> {
     pub fn start(stack_bytes: usize) -> Result<Self, HarnessError> {
-        let (calls, its_calls) = mpsc::channel::<Call>();
-        let (its_replies, replies) = mpsc::channel();
-        let thread = std::thread::Builder::new().stack_size(stack_bytes).spawn(move || {
-            for (subject, instance) in its_calls {
-                let _ = its_replies.send(subject.answer(&instance, &|| false));
-            }
-        });
+        let (calls, its_calls) = mpsc::channel::<Work<T>>();
+        let (its_results, results) = mpsc::channel();
+        let serve = move || its_calls.into_iter().all(|work| its_results.send(work()).is_ok());
+        let thread = std::thread::Builder::new().stack_size(stack_bytes).spawn(serve);
         thread.map_err(HarnessError::failed_to("start a thread"))?;
-        Ok(Self { calls, replies })
+        Ok(Self { calls, results })
     }
 
-    /// Returns the caller too, unless it is stuck.
+    /// After a verdict or an error the thread is stuck, and this caller is of no more use.
     pub fn call(
-        self,
-        call: Call,
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
         mut timeout: Timeout<'_>,
-    ) -> Result<(Reply, Option<Self>), HarnessError> {
-        let _ = self.calls.send(call);
+    ) -> Result<Result<T, Verdict>, HarnessError> {
+        let _ = self.calls.send(Box::new(work));
         loop {
-            match self.replies.recv_timeout(TICK) {
-                Ok(reply) => return Ok((reply?, Some(self))),
+            match self.results.recv_timeout(TICK) {
+                Ok(result) => return Ok(Ok(result)),
                 Err(RecvTimeoutError::Timeout) => {}
-                Err(error) => {
-                    return Err(HarnessError::failed_to("get the subject's reply")(error));
-                }
+                Err(error) => return Err(HarnessError::failed_to("get a reply")(error)),
             }
             if let Some(verdict) = timeout.tick()? {
-                return Ok((Reply::new(Err(verdict)), None));
+                return Ok(Err(verdict));
             }
         }
     }

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use hiring_checkout::Observed;
+use hiring_coverage::Coverage;
 use hiring_gen::space::Constants;
 use hiring_problem::Limits;
 use hiring_runner::STACK_BYTES;
@@ -14,7 +15,7 @@ use super::self_test::self_test;
 use super::{Plan, RunOptions, Selection, Summary};
 use crate::constants::{built_in_constants, constants_in};
 use crate::pool::{Pool, SolverBuilds, Tracing};
-use crate::search::{Coverage, Search};
+use crate::search::Search;
 use crate::{
     HarnessError, SearchSummary, Session, Source, command_subjects, isolated_solver_subjects,
     serve_standard_streams,

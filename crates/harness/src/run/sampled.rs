@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Instant;
 
+use hiring_coverage::Coverage;
 use hiring_judge::{Standard, ask_exhaustive};
 use hiring_problem::Instance;
 
@@ -11,7 +12,6 @@ use super::case::Case;
 use super::summary::Tallies;
 use super::{Plan, RunOptions, Summary};
 use crate::pool::{self, Batch, Executor, Pool, Source, Suspect};
-use crate::search::Coverage;
 use crate::{Cancel, HarnessError, Origin, Progress, Session, Subject, Turn, consult_oracles};
 
 /// A run has very many drawn cases with N up to this. Only one in [`THOROUGH_PERIOD`] of them meets

@@ -8,10 +8,9 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use hiring_coverage::{Blocks, Comparison, Role, Runs, Standing};
+use hiring_coverage::{Blocks, Comparison, Coverage, Role, Runs, Standing};
 use hiring_gen::Dice;
 
-use super::Coverage;
 use super::case::{Call, Case, Observation};
 
 /// The search goes on past its usual length while a changed block has had fewer cases.

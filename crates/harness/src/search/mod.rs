@@ -14,7 +14,6 @@
 //! *effort*, an estimate of nanoseconds that depends on the cases alone.
 
 mod case;
-mod coverage;
 mod goals;
 mod planner;
 mod summary;
@@ -23,11 +22,10 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use hiring_coverage::Blocks;
+use hiring_coverage::{Blocks, Coverage};
 use hiring_gen::space::Space;
 
 use self::case::Observation;
-pub(crate) use self::coverage::Coverage;
 use self::planner::{Planned, Planner};
 pub use self::summary::SearchSummary;
 use crate::pool::{self, Batch, Executor, LEAST_EXECUTORS, Source, Suspect};

@@ -4,10 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use hiring_checkout::Observed;
-use hiring_coverage::{Listing, Passage, Role, Scope, Standing, UnreachableComment};
+use hiring_coverage::{Coverage, Listing, Passage, Role, Scope, Standing, UnreachableComment};
 use serde::{Deserialize, Serialize};
-
-use super::Coverage;
 
 const LEAST_RUN_PASSAGES: usize = 10;
 

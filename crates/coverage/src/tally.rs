@@ -1,18 +1,22 @@
 //! How many cases have run each block.
 
-use hiring_coverage::{Blocks, Role, Runs, Standing};
+use crate::{Blocks, Role, Runs, Standing};
 
-pub(crate) struct Coverage<'a> {
+/// The coverage of a run so far. Each list has an entry for each block.
+pub struct Coverage<'a> {
+    /// What is counted.
     pub blocks: &'a Blocks,
-    /// These three have an entry for each block.
+    /// The cases that have run it.
     pub runs: Vec<Runs>,
+    /// Whether there are any.
     pub has_run: Vec<bool>,
-    /// They follow from `has_run`, and are too slow to find for each case.
+    /// Its status, which follows from `has_run` and is too slow to find for each case.
     pub standings: Vec<Standing>,
     has_unrun_change: bool,
 }
 
 impl<'a> Coverage<'a> {
+    /// Before any case.
     pub fn new(blocks: &'a Blocks) -> Self {
         let len = blocks.all().len();
         let (runs, has_run) = (vec![Runs::default(); len], vec![false; len]);
@@ -41,6 +45,7 @@ impl<'a> Coverage<'a> {
             both.any(|(block, standing)| block.role >= Role::User && *standing == Standing::NotRun);
     }
 
+    /// Whether some changed code is yet to be shown to have run.
     pub fn has_unrun_change(&self) -> bool {
         self.has_unrun_change
     }

@@ -1,0 +1,217 @@
+//! What cargo, the compiler and the linker say is under test, on a tiny workspace. The kinds of
+//! branch within one file are in the tests of `hiring-coverage`.
+
+use std::process::Command;
+
+use hiring_checkout::{Observed, Product};
+use hiring_coverage::{Executable, Passage, Role, Runs, TRACE_VARIABLE, Trace};
+use hiring_harness::{Gate, RunOptions, Selection, Session};
+
+use crate::sandbox::{HIRING, has};
+use crate::stand_in::{StandIn, ran_in_a_clean_process};
+
+const COMMAND: &str = "mod other; mod solve;
+fn main() {
+    hiring_trace::start();
+    solve::run(std::env::args().count());
+    if !cfg!(observed) { other::run() }
+}";
+
+/// Like `multiversion`, it puts a function's body into braces of its own.
+const ATTRIBUTE: &str = "use proc_macro::*;
+#[proc_macro_attribute]
+pub fn wrapped(_: TokenStream, function: TokenStream) -> TokenStream {
+    let mut tokens: Vec<TokenTree> = function.into_iter().collect();
+    let body = tokens.pop().unwrap();
+    tokens.push(Group::new(Delimiter::Brace, body.into()).into());
+    tokens.into_iter().collect()
+}";
+
+/// A workspace with the two executables of an instrumented build, at its first commit.
+fn committed() -> StandIn {
+    let workspace = StandIn::new();
+    let uses = |names: &[(&str, &str)]| -> String {
+        names
+            .iter()
+            .map(|(name, folder)| format!("{name} = {{ path = '../{folder}' }}\n"))
+            .collect()
+    };
+    let [solver, trace] = [("hiring-solver", "solver"), ("hiring-trace", "trace")];
+    workspace.package("cli", "hiring", &uses(&[solver, trace, ("hiring-harness", "harness")]));
+    workspace.package("harness", "hiring-harness", &uses(&[solver, trace]));
+    workspace.package("solver", "hiring-solver", &uses(&[("attribute", "attribute")]));
+    workspace.package("attribute", "attribute", "[lib]\nproc-macro = true");
+    workspace.package("trace", "hiring-trace", "");
+    workspace
+        .run(&format!("cp -r '{}/../crates/trace/src' trace", env!("CARGO_MANIFEST_DIR")))
+        .exits(0);
+    workspace.write("attribute/src/lib.rs", ATTRIBUTE).write("cli/src/main.rs", COMMAND);
+    workspace.write("cli/src/solve.rs", "pub fn run(n: usize) { hiring_solver::solve(n); }");
+    workspace.write("cli/src/other.rs", "pub fn run() { hiring_harness::judge(); }");
+    workspace.write("harness/src/lib.rs", "pub fn judge() {}");
+    let library =
+        "fn main() { hiring_trace::start(); hiring_solver::solve(2); hiring_solver::tuned(2); }";
+    workspace.write("harness/src/bin/hiring-library.rs", library);
+    workspace.write(
+        "solver/src/lib.rs",
+        "pub fn solve(n: usize) -> usize { n }\npub fn tuned(_: usize) {}",
+    );
+    workspace.commit();
+    workspace
+}
+
+fn observe(workspace: &StandIn) -> Observed {
+    let build = workspace.checkout().build(Product::Hiring, &|| false).unwrap();
+    let code = build.code(&|| false).unwrap();
+    let observed = build.observe(&code, None, &|| false).unwrap().unwrap();
+    assert!(!build.is_outdated(&code));
+    workspace.run("echo >> cli/src/other.rs").exits(0);
+    assert!(build.is_outdated(&code), "an edit after the build is noticed");
+    observed
+}
+
+/// The changed code, after one run of each executable.
+fn changed(workspace: &StandIn) -> Vec<Passage> {
+    let observed = observe(workspace);
+    let instrumented = observed.instrumented.as_ref().unwrap();
+    assert_eq!(instrumented.why_no_probes, None);
+    let blocks = observed.blocks();
+    let mut runs = vec![Runs::default(); blocks.all().len()];
+    for executable in [Executable::Command, Executable::Library] {
+        let trace = workspace.sandbox.path("trace");
+        let mut command = Command::new(instrumented.unlocked_path(executable));
+        while command.env(TRACE_VARIABLE, &trace).status().is_err() {}
+        let trace = Trace::from_bytes(&std::fs::read(trace).unwrap());
+        blocks.run_in(&trace, executable).into_iter().for_each(|index| runs[index].count(1));
+    }
+    blocks.passages(&runs, Role::Caller)
+}
+
+fn places(passages: &[Passage], is_wanted: impl Fn(&Passage) -> bool) -> Vec<String> {
+    let place =
+        |it: &Passage| format!("{}:{}", it.file.file_name().unwrap().display(), it.first_line);
+    let mut places: Vec<String> = passages.iter().filter(|it| is_wanted(it)).map(place).collect();
+    places.sort();
+    places.dedup();
+    places
+}
+
+#[test]
+fn code_is_under_test_wherever_an_entry_point_reaches_it_and_nowhere_else() {
+    if !has("git") || ran_in_a_clean_process() {
+        return;
+    }
+    let workspace = committed();
+    let uses = "attribute = { path = '../attribute' }\nquick = { path = '../quick' }";
+    workspace.package("solver", "hiring-solver", uses).package("quick", "quick", "");
+    workspace.write("quick/src/lib.rs", "mod new_crate; pub use new_crate::*;");
+    workspace.write("quick/src/new_crate.rs", "pub fn half(n: usize) -> usize { n / 2 }");
+    workspace.write(
+        "solver/build.rs",
+        r#"fn main() {
+            let text = "fn made(n: usize) -> usize {\n if n == 70 { 0 } else { n } }";
+            std::fs::write(std::env::var("OUT_DIR").unwrap() + "/made.rs", text).unwrap();
+            println!("cargo::rustc-cfg=from_the_script");
+        }"#,
+    );
+    workspace.write("solver/src/unlinked.rs", "pub fn helper(n: usize) -> usize { n + 1 }");
+    workspace
+        .write("solver/src/expression.rs", "if std::env::args().count() == 71 { 0 } else { 1 }");
+    workspace.write(
+        "solver/src/lib.rs",
+        r#"pub mod unlinked; include!(concat!(env!("OUT_DIR"), "/made.rs"));
+        pub fn solve(n: usize) -> usize { (n == 72).then_some(n).map_or(made(n), quick::half) + inner(n) }
+        #[attribute::wrapped] fn inner(n: usize) -> usize {
+            if n == 73 { 0 } else { include!("expression.rs") }
+        }
+        pub fn tuned(n: usize) {
+            #[cfg(from_the_script)] if n == 74 { std::hint::black_box(n); }
+            #[cfg(not(from_the_script))] if n == 75 { std::hint::black_box(n); }
+            let _ = std::panic::catch_unwind(|| n);
+        }"#,
+    );
+    workspace.write(
+        "cli/src/solve.rs",
+        "#[path = \"indirect.rs\"] mod indirect;\npub fn run(n: usize) { hiring_solver::solve(indirect::step(n)); }",
+    );
+    workspace.write(
+        "cli/src/indirect.rs",
+        "pub fn step(n: usize) -> usize { (n == 76).then_some(n).map_or(n, hiring_harness::far::away) }",
+    );
+    workspace.write(
+        "harness/src/far.rs",
+        "pub fn away(n: usize) -> usize { n - 1 }\npub fn unused() {}",
+    );
+    workspace
+        .write("harness/src/lib.rs", "pub mod far;\npub fn judge() { if false { far::unused() } }");
+    workspace.write(
+        "cli/src/other.rs",
+        "pub fn run() { hiring_harness::judge(); hiring_harness::judge(); }",
+    );
+
+    let passages = changed(&workspace);
+    // The first `lib.rs` is the attribute macro's: nothing shows what a new one has generated.
+    let missed = [
+        "expression.rs:1",
+        "far.rs:1",
+        "lib.rs:2",
+        "lib.rs:4",
+        "lib.rs:7",
+        "made.rs:2",
+        "new_crate.rs:1",
+    ];
+    assert_eq!(places(&passages, Passage::is_missed), missed, "{passages:#?}");
+    assert_eq!(
+        places(&passages, |it| it.exempt.is_some()),
+        ["build.rs:1", "lib.rs:8", "unlinked.rs:1"]
+    );
+    let run = places(&passages, |passage| passage.runs.cases > 0);
+    for place in ["expression.rs:1", "indirect.rs:1", "lib.rs:3", "made.rs:1"] {
+        assert!(run.iter().any(|it| it == place), "{place} is not in {run:?}");
+    }
+    assert!(
+        passages
+            .iter()
+            .all(|it| !it.file.ends_with("other.rs") && !it.file.starts_with("harness/src/lib.rs"))
+    );
+
+    // The compiler's sum for the `else` is 1 less 0 here, though the panic has left before the `if`.
+    workspace.commit();
+    workspace.write(
+        "solver/src/lib.rs",
+        "pub fn solve(n: usize) -> usize { std::panic::catch_unwind(|| leave(n)).unwrap_or(0) }
+        fn leave(n: usize) -> usize { assert!(n > 9); Some(n).filter(|_| n > 50).unwrap(); if n > 70 { 1 } else { 2 } }
+        pub fn tuned(_: usize) {}",
+    );
+    assert_eq!(places(&changed(&workspace), |passage| passage.runs.cases > 0), [""; 0]);
+}
+
+#[test]
+fn without_a_coverage_map_the_sampled_cases_run_and_only_a_change_is_missed() {
+    if !has("git") || ran_in_a_clean_process() {
+        return;
+    }
+    let workspace = committed();
+    // With compressed names the map has a format that is not known.
+    workspace
+        .run("sed -i.old 's/name-compression=false/name-compression=true/' .cargo/observe")
+        .exits(0);
+    for (solver, has_changed) in [
+        (None, false),
+        (Some("pub fn solve(n: usize) -> usize { n + 1 }\npub fn tuned(_: usize) {}"), true),
+    ] {
+        solver.into_iter().for_each(|text| drop(workspace.write("solver/src/lib.rs", text)));
+        let (mut selection, mut options) = (Selection::default(), RunOptions::default());
+        selection.max_workers = 9;
+        options.cases = Some(50);
+        let mut gate = Gate::new(selection, options);
+        gate.observed = Some(observe(&workspace));
+        let summary = gate.run(&Session::default(), HIRING.as_ref()).unwrap();
+        let search = summary.search.unwrap();
+        assert!(
+            search.why_unchecked.as_ref().unwrap().contains("unknown format")
+                && summary.cases == 50
+        );
+        assert_eq!(search.missed().next().is_some(), has_changed);
+    }
+}

@@ -1,0 +1,174 @@
+//! What counts as changed, and how many cases have run it.
+
+use std::os::unix::fs::PermissionsExt;
+use std::process::Command;
+
+use hiring_coverage::*;
+
+use crate::program::{Program, file};
+
+impl Program {
+    fn changed(&self, before: &[File], arguments: &[usize]) -> Vec<Passage> {
+        self.account(before, arguments).passages
+    }
+
+    /// The first lines of the passages that count as changed, if the source had `old` for `new`.
+    fn lines_if(&self, replacements: &[(&str, &str)]) -> Vec<usize> {
+        let mut before = self.source.clone();
+        for (new, old) in replacements {
+            assert!(before.contains(new), "{new}");
+            before = before.replace(new, old);
+        }
+        let passages = self.changed(&[file("lib.rs", &before)], &[3, 100, 101]);
+        let mut lines: Vec<usize> =
+            passages.iter().flat_map(|it| it.first_line..=it.last_line).collect();
+        lines.dedup();
+        lines
+    }
+}
+
+fn on_line(passages: &[Passage], line: usize) -> &Passage {
+    let holds = |passage: &&Passage| (passage.first_line..=passage.last_line).contains(&line);
+    passages.iter().rfind(holds).unwrap_or_else(|| panic!("no line {line} in {passages:#?}"))
+}
+
+const BRANCHES: &str = "\
+pub fn run(n: usize) -> usize {
+    if n >= LIMIT {
+        if n % 2 == 0 {
+            return twice(n as u32) as usize;
+        }
+        return twice(n as u64) as usize;
+    }
+    let pair = Pair { low: n, high: 7 };
+    pair.high.max(n)
+}
+const BASE: usize = 50;
+const LIMIT: usize = BASE * 2;
+struct Pair { low: usize, high: usize }
+fn twice<T: Copy + std::ops::Add<Output = T>>(value: T) -> T {
+    value + value
+}
+fn unused() -> usize {
+    LIMIT
+}
+";
+
+#[test]
+fn each_block_has_the_cases_that_ran_it_and_copies_of_a_function_add_up() {
+    let program = Program::new(BRANCHES);
+    let passages = program.changed(&[], &[3, 100, 101, 103, 250, 9]);
+    for (line, expected) in [
+        (2, (6, 3, 250)),
+        (4, (2, 100, 250)),
+        (6, (2, 101, 103)),
+        (9, (2, 3, 9)),
+        (15, (4, 100, 250)),
+    ] {
+        let Runs { cases, min_workers, max_workers } = on_line(&passages, line).runs;
+        assert_eq!((cases, min_workers, max_workers), expected, "line {line}");
+    }
+    assert!(passages.iter().all(|passage| !passage.is_missed()));
+    assert!(on_line(&passages, 17).exempt.as_ref().unwrap().contains("no entry point links it"));
+
+    if let Some(unlocked) = without_locks(&program.executable()) {
+        assert_ne!(unlocked, program.executable());
+        let path = program.folder.path().join("unlocked");
+        // Written by another process, since no file can run while a thread here has it open.
+        std::fs::write(program.folder.path().join("content"), unlocked).unwrap();
+        Command::new("cp")
+            .args(["content", "unlocked"])
+            .current_dir(program.folder.path())
+            .status()
+            .unwrap();
+        std::fs::set_permissions(&path, PermissionsExt::from_mode(0o755)).unwrap();
+        assert_eq!(program.trace("unlocked", 101).counts, program.trace("main", 101).counts);
+    }
+}
+
+#[test]
+fn a_change_counts_for_its_own_block_and_its_users_and_a_rename_for_nothing() {
+    let program = Program::new(BRANCHES);
+    // A condition counts for the branch that it decides too.
+    assert_eq!(program.lines_if(&[("n % 2", "n % 3")]), [3, 4]);
+    assert_eq!(program.lines_if(&[(".max(", ".min(")]), [9]);
+    assert_eq!(program.lines_if(&[("pair.high", "pair.low")]), [9]);
+    assert_eq!(program.lines_if(&[("(n as u64)", "(n as u64 + 1)")]), [6]);
+    // A constant within a constant, a helper, and a field.
+    assert_eq!(program.lines_if(&[("= 50", "= 60")]), [2, 3, 18]);
+    assert_eq!(program.lines_if(&[("value + value", "value")]), [4, 6, 15]);
+    assert_eq!(program.lines_if(&[("high: usize", "high: u8")]), [8, 9]);
+
+    for harmless in [
+        &[("twice", "double"), ("value", "it"), ("LIMIT", "MOST"), ("high", "top")][..],
+        &[("Pair", "Two"), ("pair", "both"), ("unused", "spare")],
+        &[("fn unused", "/// Says why.\n// And more.\nfn   unused"), ("high: 7 }", "high: 7,\n}")],
+    ] {
+        assert_eq!(program.lines_if(harmless), [0; 0], "{harmless:?}");
+    }
+    let (head, tail) = BRANCHES.split_at(BRANCHES.find("fn twice").unwrap());
+    assert_eq!(program.changed(&[file("old.rs", tail), file("lib.rs", head)], &[]), []);
+}
+
+#[test]
+fn an_executable_without_counters_is_refused() {
+    let plain = std::fs::read("/bin/sh").unwrap();
+    let (probed, root) = (&Default::default(), "".as_ref());
+    let compiled = Compiled { executables: [&plain; 2], archives: &[], probed, root };
+    assert!(Map::read(&compiled, &Sources::default()).is_err());
+}
+
+#[test]
+fn an_inlined_function_counts_in_each_codegen_unit_that_has_a_copy() {
+    let source = "\
+#[inline]
+fn half(n: usize) -> usize {
+    n / 2
+}
+mod a { #[inline(never)] pub fn call(n: usize) -> usize { super::half(n) + 1 } }
+mod b { #[inline(never)] pub fn call(n: usize) -> usize { super::half(n) + 2 } }
+pub fn run(n: usize) -> usize {
+    if n < 10 { a::call(n) } else { b::call(n) }
+}
+";
+    assert_eq!(on_line(&Program::new(source).changed(&[], &[3, 100]), 3).runs.cases, 2);
+}
+
+const NAMES: &str = "\
+pub fn run(n: usize) -> usize {
+    let allowed = n + 1;
+    let rest = n * 2;
+    first(allowed) - second(rest)
+}
+fn first(n: usize) -> usize { n + 900 }
+fn second(n: usize) -> usize { n % 7 }
+";
+
+#[test]
+fn a_rename_counts_as_no_change_only_if_it_is_consistent() {
+    let program = Program::new(NAMES);
+    let variables = [("allowed", "all"), ("rest", "others")];
+    let functions = [("first", "one"), ("second", "two")];
+    assert_eq!(program.lines_if(&[variables, functions].concat()), [0; 0]);
+    let swapped = ("first(all) - second(others)", "first(others) - second(all)");
+    assert_eq!(program.lines_if(&[&variables[..], &[swapped]].concat()), [2, 3, 4]);
+    let swapped = ("one(allowed) - two(rest)", "two(allowed) - one(rest)");
+    assert_eq!(program.lines_if(&[&functions[..], &[swapped]].concat()), [4, 6, 7]);
+}
+
+#[test]
+fn a_function_is_new_once_something_uses_it_or_builds_it() {
+    let program = Program::new(NAMES);
+    assert_eq!(program.lines_if(&[(" - second(rest)", "")]), [4, 7]);
+    assert_eq!(program.lines_if(&[("fn second", "#[cfg(test)] fn second")]), [4, 7]);
+}
+
+#[test]
+fn a_file_that_is_not_compiled_is_listed() {
+    let unread = File { scope: Scope::NotCompiled, ..file("haiku.rs", "fn other() -> u8 { 1 }") };
+    let blocks =
+        Program::new(NAMES).blocks(vec![file("lib.rs", NAMES), unread], &[file("lib.rs", NAMES)]);
+    let passages = blocks.passages(&vec![Runs::default(); blocks.all().len()], Role::Caller);
+    assert!(passages.len() == 1 && passages[0].file.ends_with("haiku.rs"), "{passages:#?}");
+    assert!(passages[0].exempt.as_ref().unwrap().contains("not built"));
+}

@@ -1,0 +1,302 @@
+//! Every kind of branch that has not run is missed, and every kind that need not run is not.
+//!
+//! In each program, a line that ends in `// missed` must be reported and no other. One that ends in
+//! `// exempt: WORDS` must be listed with those words.
+
+use crate::program::{Account, Program, file};
+
+/// Lines that begin with `=` were there before the change, and those with `-` only then.
+#[track_caller]
+fn check(marked: &str, arguments: &[usize]) -> Account {
+    let text = |marks: &[char], has_unmarked: bool| -> String {
+        let kept = marked.lines().filter_map(|line| match line.chars().next() {
+            Some(mark @ ('=' | '-')) => marks.contains(&mark).then(|| &line[1..]),
+            _ => has_unmarked.then_some(line),
+        });
+        kept.map(|line| format!("{line}\n")).collect()
+    };
+    let source = text(&['='], true);
+    let account =
+        Program::new(&source).account(&[file("lib.rs", &text(&['=', '-'], false))], arguments);
+    let lines = || (1..).zip(source.lines());
+    let expected: Vec<usize> =
+        lines().filter(|it| it.1.ends_with("// missed")).map(|it| it.0).collect();
+    assert_eq!(account.missed_lines(), expected, "{:#?}", account.passages);
+    for (number, line) in lines() {
+        let Some((_, words)) = line.split_once("// exempt: ") else { continue };
+        let mut on_it =
+            account.passages.iter().filter(|it| (it.first_line..=it.last_line).contains(&number));
+        let is_listed = on_it.any(|it| it.exempt.as_ref().is_some_and(|why| why.contains(words)));
+        assert!(is_listed, "line {number}: {:#?}", account.passages);
+    }
+    account
+}
+
+const PLAIN: &str = "pub fn run(n: usize) -> Option<usize> {
+    let mut sum = 0;
+    match n {
+        1 => {} // missed
+        2 => (), // missed
+        3 if sum > 0 => sum += 1, // missed
+        _ => sum += 2,
+    }
+    if n != 4 {
+        sum += 1;
+    } // missed
+    if n == 5 {} else { sum += 1 } // missed
+    sum += (n == 6).then_some(n).map_or(0, |it| it); // missed
+    sum += usize::from(n == 7 && sum > 0); // missed
+    sum += n.checked_sub(9)?; // missed
+    let Some(half) = n.checked_sub(10) else { return None }; // missed
+    for _ in n..12 {} // missed
+    Some(sum + half + usize::from(matches!(n, 13 if sum > 0))) // missed
+}";
+
+/// The same branches, for a macro to expand.
+fn in_a_macro(function: &str) -> String {
+    let body = function.split_once('\n').unwrap().1;
+    let rule = format!("macro_rules! body {{ ($n:expr) => {{{{ let n = $n;\n{body}}} }}");
+    rule + "\npub fn run(n: usize) -> Option<usize> { body!(n) }"
+}
+
+#[test]
+fn a_branch_is_missed_however_little_it_holds() {
+    check(PLAIN, &[100]);
+}
+
+#[test]
+fn a_branch_is_missed_within_a_macro_too() {
+    check(&in_a_macro(PLAIN), &[100]);
+}
+
+#[test]
+fn no_branch_is_missed_once_it_has_run() {
+    let source = PLAIN.replace("sum > 0 =>", "sum == 0 =>").replace(" // missed", "");
+    for source in [in_a_macro(&source), source] {
+        check(&source, &(0..15).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn macros_of_any_shape_are_counted_or_missed() {
+    check(
+        "macro_rules! first_of {
+    ($n:ident, $($limit:literal => $body:block)*) => {$(
+        if $n < $limit $body
+    )*};
+}
+macro_rules! leave {
+    ($n:expr) => { if $n > 0 { return 1; } else { } }; // missed
+}
+macro_rules! twice {
+    ($n:expr) => {
+        leave!($n);
+        return 2; // missed
+    };
+}
+macro_rules! unparsed {
+    ($n:ident $operator:tt) => { if $n $operator 7 { 1 } else { 2 } }; // missed
+}
+macro_rules! function {
+    ($visibility:vis $name:ident) => {
+        $visibility fn $name(n: usize) -> usize {
+            if n == 77 { 0 } else { n } // missed
+        }
+    };
+}
+function!(pub same);
+pub fn run(mut n: usize) -> usize {
+    first_of!(n, 50 => { n += 1; }); // missed
+    n = same(n) + unparsed!(n >);
+    twice!(n);
+}",
+        &[1, 100],
+    );
+}
+
+#[test]
+fn only_the_failure_of_an_assertion_is_exempt_for_its_panic() {
+    check(
+        r#"pub fn run(n: usize) -> usize {
+    assert!(n < 1000, "{} is too large", n + 1); // exempt: assertion
+    debug_assert!(n < 1000 || n % 2 == 0); // exempt: debug assertion
+    if n == 500 { fail(n); } // exempt: assertion
+    let n = Some(n).filter(|&n| n != 501).unwrap_or_else(|| unreachable!()); // exempt: assertion
+    if n == 502 { todo!("later") } // missed
+    if n == 503 { unimplemented!() } // missed
+    if n == 504 { assert!(n > 0); return 3; } // missed
+    if n == 505 { abort(n); } // missed
+    if n == 506 { leave(); } // missed
+    if n == 507 { panic!("{}", return 4); } // missed
+    assert!(n != 508, "{}", { return 5; 0 }); // missed
+    if n < 900 { return n; }
+    unreachable!() // exempt: assertion
+}
+fn fail(n: usize) -> ! { panic!("{n}") } // exempt: assertion
+fn abort(n: usize) { std::hint::black_box(n); } // missed
+fn leave() -> ! { std::process::exit(0) } // missed"#,
+        &[1],
+    );
+    check(
+        "macro_rules! unreachable { () => { 0 } }
+pub fn run(n: usize) -> usize {
+    if n == 500 { unreachable!() } else { n } // missed
+}",
+        &[1],
+    );
+}
+
+#[test]
+fn another_platform_is_what_the_compiler_s_options_rule_out() {
+    check(
+        r#"pub fn run(n: usize) -> usize {
+    #[cfg(target_os = "haiku")] let n = n + 4; // exempt: cfg(target_os="haiku")
+    #[cfg(debug_assertions)] assert!(n > 0); // exempt: not built
+    #[cfg(not(debug_assertions))] let n = n + 5; // missed
+    #[cfg(any(windows, not(any(debug_assertions, test))))] let n = n + 6; // missed
+    if cfg!(target_os = "haiku") && n > 0 { return 6; } // exempt: rules it out
+    if cfg!(unix) && n == 504 { return 7; } // missed
+    if cfg!(windows) || n == 505 { return 8; } // missed
+    let n = if cfg!(unix) && n != 506 { n } else { 0 }; // missed
+    let n = if !cfg!(windows) { n } else { 0 }; // exempt: rules it out
+    let n = if cfg!(debug_assertions) { n } else { 0 }; // missed
+    if cfg!(debug_assertions) { std::hint::black_box(n); }
+    if cfg!(unix) { return n + usize::from(IS_CHECKED); }
+    9 // exempt: rules it out
+}
+const IS_CHECKED: bool = cfg!(debug_assertions); // missed
+#[cfg(test)]
+mod tests { fn only_here() {} }"#,
+        &[1],
+    );
+}
+
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn another_processor_is_what_this_one_s_features_rule_out() {
+    check(
+        r#"pub fn run(n: usize) -> usize {
+    let n = if is_x86_feature_detected!("sse2") { n } else { 0 }; // exempt: rules it out
+    if is_x86_feature_detected!("sse2") && n != 500 { n } else { 0 } // missed
+}"#,
+        &[1],
+    );
+}
+
+#[test]
+fn what_only_the_compiler_runs_or_nothing_links_is_listed() {
+    check(
+        r#"pub fn run(n: usize) -> usize { Table([0; size()]).0.len() + LEAST + n }
+const LEAST: usize = if size() > 2 { 1 } else { 2 };
+struct Table([u8; size()]);
+const fn size() -> usize { 8 } // exempt: no entry point links it
+pub fn helper<T>(it: T) -> T { it } // exempt: no entry point links it
+impl std::fmt::Display for Table {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result { out.write_str("") } // exempt: links
+}"#,
+        &[1],
+    );
+}
+
+#[test]
+fn a_function_that_the_compiler_does_not_count_is_missed() {
+    check(
+        "struct Wrapper(usize);
+#[automatically_derived]
+impl Wrapper { fn get(&self) -> usize { self.0 } } // missed
+pub fn run(n: usize) -> usize { Wrapper(n).get() }",
+        &[1],
+    );
+}
+
+#[test]
+fn a_comment_covers_one_branch_and_is_stale_on_code_that_ran() {
+    let account = check(
+        "pub fn run(n: usize) -> usize {
+    if n == 501 {
+        // unreachable: first.
+        let helped = n / 2; // exempt: first
+        return if helped > 3 { 1 } else { 2 }; // exempt: first
+    }
+    if n == 502 {
+        // unreachable:
+        return 2; // missed
+    }
+=    // unreachable: old.
+    let Some(n) = n.checked_sub(1) else { return 0 }; // exempt: old
+    // unreachable: two branches.
+    let Some(n) = (if n == 503 { None } else { Some(n) }) else { return 0 }; // missed
+    // unreachable: a whole statement.
+    let n = if n == 504 {
+        0 // missed
+    } else {
+        n
+    };
+    if n == 505 {
+        std::hint::black_box(n); // missed
+        if n > 600 { return 4; } // missed
+        // unreachable: from here on.
+        return 3; // exempt: from here on
+    }
+    let n = match n {
+        // unreachable: an arm.
+        506 => {
+            0 // exempt: an arm
+        }
+        507 => 1, // missed
+        _ => n,
+    };
+    if n < 900 { return trimmed(n); }
+    // unreachable: the rest.
+    0 // exempt: the rest
+}
+// unreachable: nothing calls this.
+fn trimmed(n: usize) -> usize {
+    if n == 508 { 0 } else { n } // missed
+}",
+        &[1],
+    );
+    let reasons = |is_wanted: fn(&hiring_coverage::UnreachableComment) -> bool| -> Vec<&str> {
+        account.comments.iter().filter(|it| is_wanted(it)).map(|it| &*it.reason).collect()
+    };
+    assert_eq!(
+        reasons(|it| it.is_stale),
+        ["two branches.", "a whole statement.", "nothing calls this."]
+    );
+    assert!(reasons(|it| it.is_added).len() == 7 && !reasons(|_| true).contains(&"old."));
+}
+
+#[test]
+fn an_old_branch_must_run_under_a_new_condition_and_an_old_guard_need_not_fail() {
+    check(
+        "=pub fn run(n: usize) -> usize {
+=    let mut sum = 0;
+-    if n == 0 {
+    if n == 500 {
+=        sum += 1; // missed
+=    }
+-    if n < 1000 {
+    if 1000 > n {
+=        sum += 2;
+=    }
+=    if n >= LIMIT { sum += 3; } // missed
+=    sum
+=}
+-const LIMIT: usize = 1;
+const LIMIT: usize = 600;",
+        &[1],
+    );
+}
+
+#[test]
+fn traced_operands_change_no_result() {
+    let source = "pub fn run(n: usize) -> usize {
+    let (left, right) = (n, 7);
+    assert_eq!([left.min(right), 2.max(left.min(9)), std::cmp::max(left, right)], [3, 3, 7]);
+    assert!(left.cmp(&right).is_lt() && [left].iter().all(|it| it.cmp(&right).is_lt()));
+    n
+}";
+    let probed = hiring_coverage::Probed::of(source, &|_| true).text;
+    assert_eq!(probed.matches("black_box").count(), 6);
+    assert!(check(source, &[3]).passages.iter().any(|it| it.last_line == 5 && it.runs.cases == 1));
+}

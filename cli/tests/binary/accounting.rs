@@ -12,7 +12,7 @@ use crate::stand_in::{StandIn, ran_in_a_clean_process};
 
 const COMMAND: &str = "mod other; mod solve;
 fn main() {
-    hiring_trace::start();
+    let _trace = hiring_trace::start();
     solve::run(std::env::args().count());
     if !cfg!(observed) { other::run() }
 }";
@@ -49,8 +49,7 @@ fn committed() -> StandIn {
     workspace.write("cli/src/solve.rs", "pub fn run(n: usize) { hiring_solver::solve(n); }");
     workspace.write("cli/src/other.rs", "pub fn run() { hiring_harness::judge(); }");
     workspace.write("harness/src/lib.rs", "pub fn judge() {}");
-    let library =
-        "fn main() { hiring_trace::start(); hiring_solver::solve(2); hiring_solver::tuned(2); }";
+    let library = "fn main() { let _trace = hiring_trace::start(); hiring_solver::solve(2); hiring_solver::tuned(2); }";
     workspace.write("harness/src/bin/hiring-library.rs", library);
     workspace.write(
         "solver/src/lib.rs",
@@ -79,6 +78,7 @@ fn changed(workspace: &StandIn) -> Vec<Passage> {
     let mut runs = vec![Runs::default(); blocks.all().len()];
     for executable in [Executable::Command, Executable::Library] {
         let trace = workspace.sandbox.path("trace");
+        std::fs::write(&trace, "").unwrap();
         let mut command = Command::new(instrumented.unlocked_path(executable));
         while command.env(TRACE_VARIABLE, &trace).status().is_err() {}
         let trace = Trace::from_bytes(&std::fs::read(trace).unwrap());
@@ -187,6 +187,41 @@ fn code_is_under_test_wherever_an_entry_point_reaches_it_and_nowhere_else() {
 }
 
 #[test]
+fn a_command_s_generated_code_another_crate_s_options_and_an_early_exit_hide_nothing() {
+    if !has("git") || ran_in_a_clean_process() {
+        return;
+    }
+    let workspace = committed();
+    workspace.write(
+        "cli/build.rs",
+        r#"fn main() {
+            let text = "fn made(n: usize) -> usize {\n if n == 70 { 0 } else { n } }";
+            std::fs::write(std::env::var("OUT_DIR").unwrap() + "/made.rs", text).unwrap();
+        }"#,
+    );
+    let solve = |end: &str| {
+        let include = r#"include!(concat!(env!("OUT_DIR"), "/made.rs"));"#;
+        format!("{include}\npub fn run(n: usize) {{ hiring_solver::solve(made(n)); {end} }}")
+    };
+    workspace.write("cli/src/solve.rs", &solve(""));
+    workspace.package("solver", "hiring-solver", "[features]\ndefault = ['quick']\nquick = []");
+    workspace.write(
+        "harness/borrowed.rs",
+        "pub fn get(n: usize) -> usize {\n#[cfg(feature = \"quick\")] if n == 71 { return 0; }\nn }",
+    );
+    workspace.write(
+        "solver/src/lib.rs",
+        "#[path = \"../../harness/borrowed.rs\"] mod borrowed;
+        pub fn solve(n: usize) -> usize { borrowed::get(n) }\npub fn tuned(_: usize) {}",
+    );
+    assert_eq!(places(&changed(&workspace), Passage::is_missed), ["borrowed.rs:2", "made.rs:2"]);
+
+    let end = "Some(n).inspect(|_| std::process::exit(0));\nstd::hint::black_box(n);";
+    workspace.write("cli/src/solve.rs", &solve(end));
+    assert!(places(&changed(&workspace), Passage::is_missed).contains(&"solve.rs:2".to_owned()));
+}
+
+#[test]
 fn without_a_coverage_map_the_sampled_cases_run_and_only_a_change_is_missed() {
     if !has("git") || ran_in_a_clean_process() {
         return;
@@ -200,7 +235,9 @@ fn without_a_coverage_map_the_sampled_cases_run_and_only_a_change_is_missed() {
         (None, false),
         (Some("pub fn solve(n: usize) -> usize { n + 1 }\npub fn tuned(_: usize) {}"), true),
     ] {
-        solver.into_iter().for_each(|text| drop(workspace.write("solver/src/lib.rs", text)));
+        if let Some(text) = solver {
+            workspace.write("solver/src/lib.rs", text);
+        }
         let (mut selection, mut options) = (Selection::default(), RunOptions::default());
         selection.max_workers = 9;
         options.cases = Some(50);

@@ -18,7 +18,8 @@ const USUAL_DEFAULT_BRANCHES: [&str; 2] = ["main", "master"];
 /// The base of the change.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Base {
-    pub(crate) commit: String,
+    /// Its hash.
+    pub commit: String,
     /// What that commit is, in words.
     description: String,
     /// If none was found, why. The last commit then stands in, and only uncommitted edits count.

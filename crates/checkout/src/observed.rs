@@ -35,6 +35,9 @@ pub struct Observed {
     pub sources: Sources,
     /// What the change is measured from. There is nothing without git.
     pub base: Option<Base>,
+    /// The top of the checkout.
+    #[serde(default)]
+    pub root: PathBuf,
 }
 
 impl Observed {
@@ -101,7 +104,7 @@ impl Build {
         if self.is_outdated(code) {
             return Err(HarnessError::Broken("the sources changed while they were built".into()));
         }
-        Ok(Some(Observed { instrumented, sources, base }))
+        Ok(Some(Observed { instrumented, sources, base, root: root.clone() }))
     }
 
     /// Adds to `sources` what only the build can tell: generated files, and each crate's options.
@@ -126,7 +129,7 @@ impl Build {
             }
         };
         packages.add_generated(&self.folder, &built, sources);
-        packages.set_options(sources, &|package| {
+        packages.set_options((&self.folder, &built), sources, &|package| {
             let artifact = artifacts.iter().find(|it| it.root_file.starts_with(&package.folder));
             let printed = artifact.and_then(|artifact| fs::read_to_string(&artifact.cfg_file).ok());
             Cfg::parse(&printed.unwrap_or_default())

@@ -36,6 +36,10 @@ impl Packages<'_> {
         holders.max_by_key(|package| package.folder.components().count())
     }
 
+    fn is_of_the_library(&self, package: &Package) -> bool {
+        self.library.iter().any(|it| it.name == package.name)
+    }
+
     /// What rustc has read for each crate of a build, with that crate's scope. A build script is
     /// no crate of the binary.
     fn compiled<'b>(&self, folder: &BuildFolder, built: &'b Built) -> BTreeMap<&'b Path, Scope> {
@@ -44,24 +48,25 @@ impl Packages<'_> {
             let Some(package) = self.holding(&folder.original_of(&unit.inputs[0])) else {
                 continue;
             };
-            let is_of_the_library = self.library.iter().any(|it| it.name == package.name);
             if unit.is_build_script() || package.name == TRACE_PACKAGE {
                 continue;
             }
             for input in &unit.inputs {
                 let scope = files.entry(&**input).or_insert(Scope::Command);
-                *scope = if is_of_the_library { Scope::Library } else { *scope };
+                *scope = if self.is_of_the_library(package) { Scope::Library } else { *scope };
             }
         }
         files
     }
 
-    /// The user's files in the release build, and the library's other sources and settings.
+    /// The user's files in the release build, the library's other sources, and each package's settings.
     pub fn files_of(&self, folder: &BuildFolder, release: &Built) -> Vec<File> {
         let mut scopes: BTreeMap<PathBuf, Scope> = BTreeMap::new();
         let mut others: Vec<PathBuf> = vec![self.root.join("Cargo.toml")];
         for package in self.library {
             others.extend(rust_files(Path::new(""), &package.folder));
+        }
+        for package in self.all.iter().filter(|package| package.name != TRACE_PACKAGE) {
             others.extend(OPTION_FILES.map(|name| package.folder.join(name)));
             let read_by_its_script =
                 release.inputs.iter().filter(|it| it.starts_with(&package.folder));
@@ -75,14 +80,17 @@ impl Packages<'_> {
     }
 
     /// Adds what build scripts have written for the instrumented build. The base's scripts are not
-    /// run, so all of that counts as changed if any file of the library has.
+    /// run, so all of that counts as changed if a file has that one of them may have read.
     pub fn add_generated(&self, folder: &BuildFolder, built: &Built, sources: &mut Sources) {
-        let has_changed = sources.changed_files().any(|file| file.scope != Scope::Command);
+        let read = sources.changed_files().filter(|file| file.scope != Scope::Command);
+        let (of_the_library, of_others): (Vec<_>, Vec<_>) = read
+            .map(|file| self.holding(&file.path))
+            .partition(|package| package.is_none_or(|it| self.is_of_the_library(it)));
         for (path, scope) in self.compiled(folder, built) {
             if folder.is_script_output(path)
                 && let Some(file) = self.read(path, scope)
             {
-                if !has_changed || scope == Scope::Command {
+                if (if scope == Scope::Library { &of_the_library } else { &of_others }).is_empty() {
                     sources.before.iter_mut().for_each(|before| before.push(file.clone()));
                 }
                 sources.now.push(file);
@@ -90,22 +98,48 @@ impl Packages<'_> {
         }
     }
 
-    /// Gives each file the options of its package.
-    pub fn set_options(&self, sources: &mut Sources, options_of: &dyn Fn(&Package) -> Cfg) {
+    /// Gives each file the options of the package that rustc has compiled it for.
+    pub fn set_options(
+        &self,
+        (folder, built): (&BuildFolder, &Built),
+        sources: &mut Sources,
+        options_of: &dyn Fn(&Package) -> Cfg,
+    ) {
         let options: BTreeMap<&Path, Cfg> =
             self.all.iter().map(|package| (&*package.folder, options_of(package))).collect();
-        let decides_options = |file: &File| OPTION_FILES.iter().any(|it| file.path.ends_with(it));
-        let were_other = sources.changed_files().any(decides_options);
+        let mut compiled_for: BTreeMap<PathBuf, BTreeSet<&Path>> = BTreeMap::new();
+        for unit in built.units_of_the_program().filter(|unit| !unit.is_build_script()) {
+            let package = self.holding(&folder.original_of(&unit.inputs[0]));
+            for input in &unit.inputs {
+                let path = self.root.join(folder.original_of(input));
+                compiled_for.entry(path).or_default().extend(package.map(|it| &*it.folder));
+            }
+        }
+        let decides_options = |file: &&File| OPTION_FILES.iter().any(|it| file.path.ends_with(it));
+        // A package's settings can switch on features of the library too.
+        let resettled: Vec<PathBuf> = (sources.changed_files().filter(decides_options))
+            .map(|file| self.root.join(&file.path).with_file_name(""))
+            .collect();
         let cfg_of = |file: &File| {
-            // A file outside all packages is generated, or has been brought in by a `#[path]`.
-            let package = self.holding(&file.path).or(self.library.first());
-            package.map(|package| options[&*package.folder].clone()).unwrap_or_default()
+            let packages = compiled_for.get(&self.root.join(&file.path));
+            let holder = self.holding(&file.path).or(self.library.first()).map(|it| &*it.folder);
+            let Some(package) = packages.and_then(BTreeSet::first).copied().or(holder) else {
+                return Cfg::default();
+            };
+            let cfg = options[package].clone();
+            if packages.is_some_and(|all| all.len() > 1) {
+                cfg.with_unknown_features()
+            } else {
+                cfg
+            }
         };
         for file in &mut sources.now {
             file.cfg = cfg_of(file);
         }
         for file in sources.before.iter_mut().flatten() {
-            let is_unknown = were_other && file.scope == Scope::Library;
+            let is_within = |folder: &PathBuf| self.root.join(&file.path).starts_with(folder);
+            let is_unknown =
+                resettled.iter().any(|it| file.scope == Scope::Library || is_within(it));
             file.cfg = if is_unknown { cfg_of(file).with_unknown_features() } else { cfg_of(file) };
         }
     }
@@ -143,8 +177,8 @@ pub(crate) fn files_at(
     for package in packages.all.iter().filter(|package| package.name != TRACE_PACKAGE) {
         let Ok(place) = package.folder.strip_prefix(root) else { continue };
         let old_folder = old_place(place).unwrap_or_else(|| tree.join(place));
-        let is_of_the_library = packages.library.iter().any(|it| it.name == package.name);
-        let scope = if is_of_the_library { Scope::Library } else { Scope::Command };
+        let scope =
+            if packages.is_of_the_library(package) { Scope::Library } else { Scope::Command };
         let paths = rust_files(&old_folder, &old_folder).into_iter().map(|it| place.join(it));
         // A file that is still there and is not compiled into the binary is no old version of any.
         scopes.extend(paths.filter(|path| !root.join(path).exists()).map(|path| (path, scope)));

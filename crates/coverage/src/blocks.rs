@@ -28,6 +28,8 @@ pub struct Block {
 pub(crate) enum Linkage {
     Dropped,
     Linked,
+    /// The release build may link more of it than the instrumented build does.
+    Doubted,
 }
 
 /// All blocks of the code under test, in the order of the sources.
@@ -84,7 +86,13 @@ impl Blocks {
                 Some(probe) => {
                     let branch = outline.branches.iter().position(|it| it.id == probe.branch);
                     let Some(branch) = branch else { continue };
-                    let sums = counted[branch].by_probes.get_or_insert_default();
+                    let expansions = &mut counted[branch].by_probes;
+                    let is_linked = |it: &Formulas| it.iter().any(|terms| !terms.is_empty());
+                    let is_apart = outline.is_counted_by_expansion(branch) && is_linked(&formulas);
+                    if expansions.last().is_none_or(|last| is_apart && is_linked(last)) {
+                        expansions.push(Formulas::default());
+                    }
+                    let Some(sums) = expansions.last_mut() else { continue };
                     for (sum, formula) in sums.iter_mut().zip(formulas) {
                         sum.extend(formula.into_iter().map(|(at, it)| (at, it * probe.factor)));
                     }
@@ -141,6 +149,19 @@ impl Blocks {
         earlier.find(|&at| self.blocks[at].item == item && has_run[at])
     }
 
+    /// The indices of a block and of the same block in the other expansions of its macro.
+    pub(crate) fn expansions_of(&self, index: usize) -> Vec<usize> {
+        let place = |block: &Block| (block.file, block.range.start);
+        let own = &self.blocks[index];
+        let first = self.blocks.partition_point(|other| place(other) < place(own));
+        let near =
+            (first..self.blocks.len()).take_while(|&at| place(&self.blocks[at]) == place(own));
+        near.filter(|&at| {
+            self.blocks[at].branch == own.branch && self.blocks[at].range == own.range
+        })
+        .collect()
+    }
+
     /// From its first word to its last, so that a brace alone adds no line.
     pub(crate) fn words_of(&self, block: &Block) -> Range<usize> {
         let tokens = self.files[block.file].tokens_in(&block.range);
@@ -160,7 +181,8 @@ impl Blocks {
 /// What the compiler has counted of one branch.
 #[derive(Default)]
 struct Counted {
-    by_probes: Option<Formulas>,
+    /// One for each expansion that is linked, or else one for all.
+    by_probes: Vec<Formulas>,
     regions: Vec<(Range<usize>, Formulas)>,
 }
 
@@ -172,14 +194,24 @@ impl Counted {
         branch: usize,
     ) -> Vec<(Range<usize>, Option<Formulas>)> {
         let mut regions = self.regions;
-        if self.by_probes.is_some() || regions.is_empty() {
+        if !self.by_probes.is_empty() || regions.is_empty() {
             // Up to the first branch within it, whose lines have counts of their own.
             let mut range = outline.branches[branch].range.clone();
             let next = outline.branches.get(branch + 1).map(|next| next.range.start);
             range.end =
                 next.filter(|&at| at > range.start).map_or(range.end, |at| at.min(range.end));
-            return vec![(range, self.by_probes)];
+            if self.by_probes.is_empty() {
+                return vec![(range, None)];
+            }
+            return self.by_probes.into_iter().map(|it| (range.clone(), Some(it))).collect();
         }
+        // The name of a macro may be counted with any branch that it expands to. Where an argument
+        // has a region, that says better whether the call has run.
+        let starts: Vec<usize> = regions.iter().map(|(range, _)| range.start).collect();
+        regions.retain(|(range, _)| {
+            let arguments = outline.arguments_of_macro_at(range.start);
+            !arguments.is_some_and(|within| starts.iter().any(|start| within.contains(start)))
+        });
         if regions.iter().any(|(range, _)| has_words(outline, range)) {
             regions.retain(|(range, _)| has_words(outline, range));
         }

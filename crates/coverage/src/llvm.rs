@@ -11,7 +11,7 @@
 //!
 //! Not every region has a counter. An `else` has run as often as its `if` less the first branch, so
 //! the map holds sums and differences of counters. A generic function has one entry for each of its
-//! instances, and an inlined one has counters in each codegen unit that uses it. All are added up.
+//! instances. An inlined one has counters in each codegen unit that uses it, which are added up.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
@@ -39,6 +39,9 @@ pub(crate) struct Region {
     pub file: Rc<str>,
     pub start: Position,
     pub end: Position,
+    /// The hash of the name of the function that holds it. Each instance and each expansion of a
+    /// macro has another.
+    pub function: u64,
 }
 
 /// How often a region has run: the sum of these counters, each times its factor.
@@ -154,7 +157,7 @@ fn regions_of_functions(
         let mapping = Reader(section.bytes(len)?);
         section.skip_padding(HEADER_BYTES + len);
         let copies = first_counters.get(&(name_hash, body_hash)).map_or(&[][..], Vec::as_slice);
-        add_regions(mapping, files, copies, &mut regions)?;
+        add_regions(mapping, name_hash, files, copies, &mut regions)?;
     }
     Some(regions)
 }
@@ -162,6 +165,7 @@ fn regions_of_functions(
 /// Reads one function's mapping. One that nothing calls has regions and no counters.
 fn add_regions(
     mut mapping: Reader<'_>,
+    function: u64,
     files: &[Rc<str>],
     first_counters: &[usize],
     regions: &mut BTreeMap<Region, Formula>,
@@ -185,7 +189,8 @@ fn add_regions(
             line += mapping.number()?;
             let start = Position { line, column: mapping.number()? };
             let end = Position { line: line + mapping.number()?, column: mapping.number()? };
-            let formula = regions.entry(Region { file: file.clone(), start, end }).or_default();
+            let formula =
+                regions.entry(Region { file: file.clone(), start, end, function }).or_default();
             for &first_counter in first_counters {
                 add_term(term, 1, &operands, first_counter, formula)?;
             }

@@ -101,12 +101,23 @@ fn in_the_original(regions: Vec<(llvm::Region, Formulas)>, probed: &Probed) -> V
         let line_start = line_starts.get(line.saturating_sub(1)).copied();
         line_start.map_or(probed.text.len(), |start| start + column.saturating_sub(1))
     };
-    let translate = |(region, formulas): (llvm::Region, Formulas)| {
+    let mut translated: Vec<Region> = Vec::new();
+    let mut previous = None;
+    for (region, formulas) in regions {
         let [start, end] = [region.start, region.end].map(offset);
+        let probe = probed.probe_at(start);
+        // The instances of a generic function are added up. Each expansion of a probe stays apart.
+        if previous.replace((start, end)) == Some((start, end))
+            && probe.is_none()
+            && let Some(same) = translated.last_mut()
+        {
+            same.formulas.iter_mut().zip(formulas).for_each(|(sum, terms)| sum.extend(terms));
+            continue;
+        }
         let range = probed.original_offset(start)..probed.original_offset(end);
-        Region { range, probe: probed.probe_at(start), formulas }
-    };
-    regions.into_iter().map(translate).collect()
+        translated.push(Region { range, probe, formulas });
+    }
+    translated
 }
 
 /// The compiler keeps the `..` of a `#[path]`.

@@ -32,6 +32,9 @@ impl Runs {
 pub struct Passage {
     /// As seen from the top of the checkout.
     pub file: PathBuf,
+    /// The function or macro in which it stands.
+    #[serde(default)]
+    pub function: String,
     /// Counted from 1.
     pub first_line: usize,
     /// It may be the first line of the next passage.
@@ -87,6 +90,7 @@ impl Blocks {
                     let (first_line, last_line) = (first, last);
                     passages.push(Passage {
                         file,
+                        function: self.files[block.file].items[block.item].name.clone(),
                         first_line,
                         last_line,
                         code,
@@ -104,7 +108,9 @@ impl Blocks {
     fn first_line_of(&self, block: &Block, is_from_its_start: bool) -> String {
         let outline = &self.files[block.file];
         if let BranchKind::MissingElse { keyword } = outline.branches[block.branch].kind {
-            return format!("(the way past the `if` of line {})", outline.line_of(keyword));
+            let (word, line) =
+                (&outline.tokens_in(&(keyword..keyword + 1))[0].text, outline.line_of(keyword));
+            return format!("(the way past the `{word}` of line {line})");
         }
         let first_word = self.words_of(block).start;
         let line_start = outline.line_start(outline.line_of(first_word));

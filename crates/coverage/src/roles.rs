@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use crate::blocks::Linkage;
 use crate::source::branches::BranchKind;
 use crate::source::change::Change;
 use crate::source::mentions::{Mentions, Place};
 use crate::source::outline::Kind;
-use crate::{Blocks, Lines, Sources};
+use crate::{Blocks, Lines, Scope, Sources};
 
 /// What a block has to do with the change. A later role is nearer to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,7 +18,7 @@ pub enum Role {
     Beside,
     /// It calls a changed function.
     Caller,
-    /// It uses a changed constant, type or macro. From this role on, a block must run.
+    /// It uses a changed constant, type or macro, or follows a changed statement. From this role on, a block must run.
     User,
     /// It has changed, or its condition has.
     Changed,
@@ -41,7 +42,9 @@ impl Blocks {
             if role >= Role::User {
                 indices.extend(self.decided_at(places));
             }
-            for index in indices {
+            for index in
+                indices.into_iter().flat_map(|it| self.expansions_of(it)).collect::<Vec<_>>()
+            {
                 let block = &mut self.blocks[index];
                 block.role = role;
                 touched_items.insert((block.file, block.item));
@@ -52,6 +55,47 @@ impl Blocks {
                 block.role = block.role.max(Role::Beside);
             }
         }
+        self.mark_continuations();
+        self.doubt_the_linker(&mentions, &change.edits);
+    }
+
+    /// A changed statement may leave its block, as a `let … else` or a `?` does. It thereby decides
+    /// whether the old code after it runs.
+    fn mark_continuations(&mut self) {
+        let mut is_after_a_change = BTreeSet::new();
+        for block in &mut self.blocks {
+            if block.role == Role::Changed {
+                is_after_a_change.insert((block.file, block.branch));
+            } else if is_after_a_change.remove(&(block.file, block.branch)) {
+                block.role = Role::User;
+            }
+        }
+    }
+
+    /// The linker speaks for the instrumented build. Where a change makes that build differ from
+    /// the release build, a function that linked code names may ship, though it was dropped here.
+    fn doubt_the_linker(&mut self, mentions: &Mentions, edits: &BTreeSet<Place>) {
+        let item_at =
+            |place: &Place| Some((place.file, self.files[place.file].item_at(place.offset)?));
+        let asks_which_build = |(file, item): (usize, usize)| {
+            let tokens = self.files[file].tokens_in(&self.files[file].items[item].range);
+            self.files[file].scope == Scope::Library
+                && tokens
+                    .iter()
+                    .any(|it| it.text.starts_with("debug_assert") || it.text == "observed")
+        };
+        let edited: BTreeSet<(usize, usize)> = edits.iter().filter_map(item_at).collect();
+        if !edited.into_iter().any(asks_which_build) {
+            return;
+        }
+        let is_linked = |key: (usize, usize)| self.linkage.get(&key) == Some(&Linkage::Linked);
+        let mut doubted: Vec<(usize, usize)> = self.linkage.keys().copied().collect();
+        doubted.retain(|&(file, item)| {
+            let users = mentions.of_item(&self.files, file, &self.files[file].items[item]);
+            self.files[file].scope == Scope::Library
+                && users.iter().filter_map(item_at).any(is_linked)
+        });
+        self.linkage.extend(doubted.into_iter().map(|key| (key, Linkage::Doubted)));
     }
 
     /// The block for which a token counts, which is always one of the token's own branch. Keywords,

@@ -11,7 +11,7 @@ use crate::source::branches::{Branch, BranchKind};
 use crate::source::comments::{Comment, comments};
 use crate::source::exemption::{Exempter, Exemption};
 use crate::source::mentions::Place;
-use crate::source::outline::Outline;
+use crate::source::outline::{Kind, Outline};
 use crate::{Block, Blocks, File, Role, Scope, Sources};
 
 /// A block's coverage status.
@@ -122,12 +122,29 @@ impl Blocks {
             Standing::Run
         } else if let Some(reason) = self.exemption_of(block) {
             Standing::Exempt(reason.to_owned())
-        } else if self.linkage.get(&(block.file, block.item)) == Some(&Linkage::Dropped) {
+        } else if self.is_dropped(block) {
             Standing::Exempt("no entry point links it, so it is not tested".to_owned())
         } else if let Some(reason) = comment {
             Standing::Exempt(format!("its comment says: {reason}"))
         } else {
             Standing::NotRun
+        }
+    }
+
+    fn is_dropped(&self, block: &Block) -> bool {
+        let has_no_code =
+            |block: &Block| block.formulas.as_ref().is_some_and(|it| it.iter().all(Vec::is_empty));
+        // A `const fn` that only the compiler runs may yet return a closure, which is linked.
+        let is_run_by_the_compiler = || {
+            let mut own =
+                self.blocks.iter().filter(|it| (it.file, it.item) == (block.file, block.item));
+            self.files[block.file].items[block.item].kind == Kind::Function { is_const: true }
+                && own.next().is_some_and(has_no_code)
+        };
+        match self.linkage.get(&(block.file, block.item)) {
+            Some(Linkage::Dropped) => true,
+            Some(Linkage::Linked) => has_no_code(block) && is_run_by_the_compiler(),
+            Some(Linkage::Doubted) | None => false,
         }
     }
 
@@ -163,8 +180,12 @@ impl Blocks {
     fn covered_by(&self, file: usize, comment: &Comment, has_run: &[bool]) -> Vec<usize> {
         let outline = &self.files[file];
         let start = comment.code.start;
+        // Within a macro, a comment speaks for the expansions in which its branch has not run.
+        let is_unrun_somewhere =
+            |index: usize| self.expansions_of(index).iter().any(|&it| !has_run[it]);
         let unrun_blocks = |branch: &Branch, from: usize| {
-            let blocks = self.blocks_within(file, branch, from);
+            let mut blocks = self.blocks_within(file, branch, from);
+            blocks.retain(|&index| !has_run[index] || !is_unrun_somewhere(index));
             (!blocks.is_empty() && blocks.iter().all(|&index| !has_run[index])).then_some(blocks)
         };
 
@@ -177,7 +198,7 @@ impl Blocks {
             let from = if outline.is_first_in(branch, start) { 0 } else { start };
             let own_block = self.block_at(Place { file, offset: start });
             if let Some(blocks) = unrun_blocks(branch, from)
-                && own_block.is_some_and(|index| !has_run[index])
+                && own_block.is_some_and(is_unrun_somewhere)
             {
                 return blocks;
             }

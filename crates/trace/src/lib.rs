@@ -38,15 +38,24 @@ pub fn traced<T>(most_comparisons: u64, work: impl FnOnce() -> T) -> (T, Trace) 
     (result, take_trace())
 }
 
-/// An instrumented executable calls this first.
-pub fn start() {
+/// An executable that may be instrumented calls this first, and keeps the result to the end of `main`.
+#[must_use]
+pub fn start() -> WholeRun {
     symbols::discard_the_profile();
-    symbols::atexit(leave_trace);
+    WholeRun
 }
 
-extern "C" fn leave_trace() {
-    if let Some(path) = std::env::var_os(TRACE_VARIABLE) {
-        let _ = std::fs::write(path, take_trace().to_bytes());
+/// Leaves the trace when it is dropped. A process that calls `exit` leaves none: the code after that
+/// call shares a counter with the code before, and would pass for run.
+pub struct WholeRun;
+
+impl Drop for WholeRun {
+    fn drop(&mut self) {
+        if cfg!(observed)
+            && let Some(path) = std::env::var_os(TRACE_VARIABLE)
+        {
+            let _ = std::fs::write(path, take_trace().to_bytes());
+        }
     }
 }
 

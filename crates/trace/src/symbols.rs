@@ -3,7 +3,7 @@
 #![allow(unsafe_code)]
 #![cfg_attr(not(observed), allow(dead_code))]
 
-use std::ffi::{c_char, c_int};
+use std::ffi::c_char;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use crate::comparisons::{note, note_match};
@@ -17,11 +17,6 @@ unsafe extern "C" {
     safe fn __llvm_profile_end_counters() -> *const AtomicU64;
     fn __llvm_profile_set_filename(name: *const c_char);
     safe static __sancov_should_track: AtomicU64;
-}
-
-// SAFETY: this is its type in the C library.
-unsafe extern "C" {
-    pub(crate) safe fn atexit(call: extern "C" fn()) -> c_int;
 }
 
 pub(crate) fn counters() -> &'static [AtomicU64] {

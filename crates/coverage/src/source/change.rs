@@ -43,6 +43,7 @@ impl Change {
         change.add_newly_used_functions(files, mentions, &old);
         change.edits.retain(|&place| is_under_test(place));
         change.add_uses(files, mentions);
+        change.add_new_expansions(files, mentions);
         change
     }
 
@@ -110,6 +111,32 @@ impl Change {
             revived.extend(places_of(files, file, item));
         }
         self.edits.extend(revived);
+    }
+
+    /// An edited call of a macro expands to new branches, though the macro's own text is old.
+    fn add_new_expansions(&mut self, files: &[Outline], mentions: &Mentions) {
+        let mut macros = Vec::new();
+        for (file, outline) in files.iter().enumerate() {
+            let own = outline.items.iter().enumerate().filter(|(_, item)| item.kind == Kind::Macro);
+            macros.extend(
+                own.map(|(index, item)| (file, index, mentions.of_item(files, file, item))),
+            );
+        }
+        // The macros that it calls are expanded anew too.
+        let is_new = |call: &Place, uses: &BTreeSet<Place>| {
+            let arguments = files[call.file].arguments_of_macro_at(call.offset);
+            let end = arguments.map_or(call.offset + 1, |arguments| arguments.end);
+            let whole = *call..Place { offset: end, ..*call };
+            self.edits.range(whole.clone()).chain(uses.range(whole)).next().is_some()
+        };
+        let mut uses = self.uses.clone();
+        while let Some(at) =
+            macros.iter().position(|it| it.2.iter().any(|call| is_new(call, &uses)))
+        {
+            let (file, item, _) = macros.swap_remove(at);
+            uses.extend(places_of(files, file, item));
+        }
+        self.uses = uses;
     }
 
     /// The change of a definition also counts for whatever is defined by it, and so on.

@@ -6,11 +6,13 @@
 
 use std::ops::Range;
 
+use syn::{BinOp, Expr, UnOp};
+
 use super::Cfg;
 use super::branches::{Branch, BranchKind};
 use super::cfg::{ConditionalKind, both, either, split_at_commas};
 use super::outline::Outline;
-use super::tokens::{Token, closing};
+use super::tokens::{Token, closing, tokenize};
 
 /// `todo!` and `unimplemented!` are not here: they stand for code that is yet to be written.
 const PANICKING_MACROS: [&str; 2] = ["panic", "unreachable"];
@@ -56,7 +58,9 @@ impl Exempter<'_> {
                     add(range, false, reason.clone());
                 }
                 add(branch.range.clone(), is_missing_else, reason);
-            } else if !is_missing_else && self.only_panics(outline.tokens_in(&branch.range), 0) {
+            } else if !is_missing_else
+                && self.only_panics(outline, outline.tokens_in(&branch.range), 0)
+            {
                 add(branch.range.clone(), false, FAILS.to_owned());
             }
         }
@@ -83,15 +87,17 @@ impl Exempter<'_> {
 
     /// Whether the tokens are one call that panics, or a function whose body is that. `depth`
     /// counts the functions that were followed.
-    fn only_panics(&self, tokens: &[Token], depth: usize) -> bool {
+    fn only_panics(&self, outline: &Outline, tokens: &[Token], depth: usize) -> bool {
         let call = match tokens {
-            [open, inner @ .., _] if open.text == "{" => return self.only_panics(inner, depth),
+            [open, inner @ .., _] if open.text == "{" => {
+                return self.only_panics(outline, inner, depth);
+            }
             [call @ .., end] if end.text == ";" => call,
             // A function's signature.
             [.., end] if end.text == "}" && tokens.iter().any(|token| token.text == "fn") => {
                 let body = tokens.iter().position(|token| token.text == "{").unwrap_or(0);
                 let is_signature = closing(tokens, body) == Some(tokens.len() - 1);
-                return is_signature && self.only_panics(&tokens[body..], depth);
+                return is_signature && self.only_panics(outline, &tokens[body..], depth);
             }
             _ => tokens,
         };
@@ -108,28 +114,35 @@ impl Exempter<'_> {
         if is_macro || name == UNWINDING_FUNCTION {
             return is_macro == PANICKING_MACROS.contains(&name) && self.is_standard(name);
         }
-        depth < 3 && self.is_function_that_only_panics(name, depth)
+        depth < 3 && path.len() == 1 && self.is_function_that_only_panics(outline, name, depth)
     }
 
-    /// Every declaration of the name must be one.
-    fn is_function_that_only_panics(&self, name: &str, depth: usize) -> bool {
-        let mut is_declared = false;
-        for outline in self.files {
-            for declared in outline.declared.iter().filter(|declared| declared.name == name) {
-                let item = outline.item_at(declared.at).map(|index| &outline.items[index]);
-                let function = item.filter(|item| item.is_function() && item.name == name);
-                let tokens = function.map(|function| outline.tokens_in(&function.range));
-                // Only `-> !` tells it from a function of that name in another crate.
-                let never_returns = |tokens: &[Token]| {
-                    tokens.windows(2).any(|pair| pair[0].text == ">" && pair[1].text == "!")
-                };
-                if !tokens.is_some_and(|it| never_returns(it) && self.only_panics(it, depth + 1)) {
-                    return false;
-                }
-                is_declared = true;
-            }
-        }
-        is_declared
+    /// A bare name is sure to mean a function only if that is the file's one use of the name other
+    /// than in calls, and stands at the top of the file.
+    fn is_function_that_only_panics(&self, outline: &Outline, name: &str, depth: usize) -> bool {
+        let tokens = &outline.tokens;
+        let is_call = |at: usize| {
+            tokens[at - 1].text != "fn" && tokens.get(at + 1).is_some_and(|it| it.text == "(")
+        };
+        let others: Vec<usize> =
+            (1..tokens.len()).filter(|&at| tokens[at].text == name && !is_call(at)).collect();
+        let [declaration] = others[..] else { return false };
+        let braces = |text: &str| tokens[..declaration].iter().filter(|it| it.text == text).count();
+        let has_glob = tokens.windows(2).any(|pair| pair[0].text == "::" && pair[1].text == "*");
+        let item = outline.item_at(tokens[declaration].range.start).map(|at| &outline.items[at]);
+        let function = item.filter(|item| item.is_function() && item.name == name);
+        let is_nested = braces("{") != braces("}");
+        // A glob import within a block could hide it.
+        let is_hidden = has_glob
+            && outline
+                .branches
+                .iter()
+                .any(|it| outline.tokens_in(&it.range).iter().any(|it| it.text == "use"));
+        !is_nested
+            && !is_hidden
+            && function.is_some_and(|it| {
+                self.only_panics(outline, outline.tokens_in(&it.range), depth + 1)
+            })
     }
 
     /// The exempt arguments of the macro whose name is the token at `index`.
@@ -187,7 +200,11 @@ impl Exempter<'_> {
 
     /// The code that no input can reach on this machine, by the condition of this branch alone.
     fn ruled_out_by(&self, outline: &Outline, branch: &Branch) -> Option<Range<usize>> {
-        let value = self.evaluate(outline.tokens_in(branch.conditions.first()?), &outline.cfg)?;
+        let condition = &outline.text[branch.conditions.first()?.clone()];
+        if !condition.contains('!') {
+            return None;
+        }
+        let value = self.evaluate(&syn::parse_str(condition).ok()?, &outline.cfg)?;
         match (branch.kind, value) {
             (BranchKind::Then | BranchKind::And, false) => Some(branch.range.clone()),
             (BranchKind::Else | BranchKind::Or, true) => Some(branch.range.clone()),
@@ -201,35 +218,31 @@ impl Exempter<'_> {
     }
 
     /// The value of a condition in the release build on this machine, if no input can change it.
-    fn evaluate(&self, condition: &[Token], cfg: &Cfg) -> Option<bool> {
-        for (operator, join) in [("||", either as fn(_, _) -> _), ("&&", both)] {
-            let mut at = 0;
-            while at < condition.len() {
-                // Where no operand comes before it, the token begins a closure or a reference.
-                let previous = at.checked_sub(1).map(|previous| &condition[previous]);
-                let is_binary = previous.is_some_and(|it| it.is_word() || it.text == ")");
-                if condition[at].text == operator && is_binary {
-                    let [left, right] = [&condition[..at], &condition[at + 1..]];
-                    return join(self.evaluate(left, cfg), self.evaluate(right, cfg));
-                }
-                at = closing(condition, at).unwrap_or(at) + 1;
+    fn evaluate(&self, condition: &Expr, cfg: &Cfg) -> Option<bool> {
+        let value = |operand: &Expr| self.evaluate(operand, cfg);
+        match condition {
+            Expr::Paren(it) => value(&it.expr),
+            Expr::Unary(it) if matches!(it.op, UnOp::Not(_)) => value(&it.expr).map(|it| !it),
+            Expr::Binary(it) if matches!(it.op, BinOp::And(_)) => {
+                both(value(&it.left), value(&it.right))
             }
-        }
-        let open = condition.iter().position(|token| token.text == "(")?;
-        if closing(condition, open) != Some(condition.len() - 1) {
-            return None;
-        }
-        let inner = &condition[open + 1..condition.len() - 1];
-        let head: String = condition[..open].iter().map(|token| &*token.text).collect();
-        if head.starts_with('!') {
-            return self.evaluate(&condition[1..], cfg).map(|value| !value);
-        }
-        let name = head.trim_start_matches("std::").trim_start_matches("arch::");
-        match name.strip_suffix('!').filter(|name| self.is_standard(name)) {
-            None if head.is_empty() => self.evaluate(inner, cfg),
-            Some("cfg") => cfg.evaluate(inner),
-            Some("is_x86_feature_detected" | "is_aarch64_feature_detected") => {
-                self.processor.has(&format!("target_feature={}", inner.first()?.text))
+            Expr::Binary(it) if matches!(it.op, BinOp::Or(_)) => {
+                either(value(&it.left), value(&it.right))
+            }
+            Expr::Macro(it) => {
+                let path: Vec<String> =
+                    it.mac.path.segments.iter().map(|it| it.ident.to_string()).collect();
+                let path = path.join("::");
+                let name = path.trim_start_matches("std::").trim_start_matches("arch::");
+                let (_, arguments) = tokenize(&it.mac.tokens.to_string())?;
+                match name {
+                    _ if !self.is_standard(name) => None,
+                    "cfg" => cfg.evaluate(&arguments),
+                    "is_x86_feature_detected" | "is_aarch64_feature_detected" => {
+                        self.processor.has(&format!("target_feature={}", arguments.first()?.text))
+                    }
+                    _ => None,
+                }
             }
             _ => None,
         }

@@ -1,7 +1,7 @@
 //! Finds where a name is used, from the tokens alone.
 //!
-//! Without types, `.add(…)` may be any method of that name. A mention too many costs the search a
-//! little time, and one too few would hide a use.
+//! Without types, `.add(…)` may be any method of that name. A mention too many makes unrelated
+//! code run, and one too few hides a use. Neither hides an edited branch.
 
 use std::collections::HashMap;
 
@@ -58,13 +58,22 @@ impl Mentions {
         })
     }
 
-    /// Where other items use a field or a variant of this type.
+    /// Where other items use a field or a variant of this type. Many types have a field of one name,
+    /// so only the files that name the type are looked at.
     pub fn of_member(&self, files: &[Outline], home: usize, item: &Item, name: &str) -> Vec<Place> {
-        self.of_name(files, home, item, name, |outline, index| {
-            let before = index.checked_sub(1).map(|at| &*outline.tokens[at].text);
+        let mut places = self.of_name(files, home, item, name, |outline, index| {
+            let before = |back: usize| index.checked_sub(back).map(|at| &*outline.tokens[at].text);
             let after = outline.tokens.get(index + 1).map(|token| &*token.text);
-            before == Some("::") || (before == Some(".") && after != Some("("))
-        })
+            match (before(2), before(1)) {
+                (Some(path), Some("::")) => {
+                    name.starts_with(char::is_uppercase) && (path == item.name || path == "Self")
+                }
+                (_, Some(".")) => after != Some("("),
+                _ => false,
+            }
+        });
+        places.retain(|place| files[place.file].tokens.iter().any(|it| it.text == item.name));
+        places
     }
 
     fn of_name(

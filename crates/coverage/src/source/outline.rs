@@ -58,11 +58,16 @@ pub(crate) struct Declared {
 }
 
 impl Outline {
-    /// `None` if it does not consist of Rust's tokens, like a table of bytes that a module includes,
-    /// or if it has none.
+    /// `None` if it is empty or no Rust, like a table of bytes that a module includes.
     pub fn of(file: &File) -> Option<Self> {
         let text = file.text.trim_start_matches('\u{FEFF}').to_owned();
-        let (stream, tokens) = tokenize(&text)?;
+        let is_rust = file.path.extension() == Some("rs".as_ref()) || text.starts_with("#!");
+        let (stream, tokens) = match tokenize(&text) {
+            Some((stream, tokens)) => (Some(stream), tokens),
+            // The compiler may read what we cannot, and then nothing in it is shown to have run.
+            None if is_rust => (None, vec![Token::whole(&text)]),
+            None => return None,
+        };
         let later_lines = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = [0].into_iter().chain(later_lines).collect();
         let mut outline = Self {
@@ -82,7 +87,7 @@ impl Outline {
         if file.scope == Scope::NotCompiled {
             let kind = ConditionalKind::NotBuilt("the binary is not compiled from it".to_owned());
             outline.conditionals.push(Conditional { range: whole, kind });
-        } else {
+        } else if let Some(stream) = stream {
             let found = Branches::of(&outline.text, &outline.tokens, &|_| false);
             (outline.branches, outline.patterns) = (found.branches, found.patterns);
             match syn::parse2(stream) {
@@ -94,9 +99,12 @@ impl Outline {
                 }
                 Err(_) => outline.items.push(Item::opaque(whole)),
             }
+        } else {
+            outline.branches.push(Branch::new(BranchKind::Uncounted, whole));
         }
         outline.set_conditionals_apart();
         outline.set_differing_options_apart();
+        outline.give_each_branch_an_item();
         Some(outline)
     }
 
@@ -114,9 +122,6 @@ impl Outline {
                 continue;
             }
             self.branches.push(Branch::new(BranchKind::Uncounted, range.clone()));
-            if self.items.iter().all(|item| !item.range.contains(&range.start)) {
-                self.items.push(Item::opaque(range.clone()));
-            }
         }
     }
 
@@ -135,13 +140,19 @@ impl Outline {
                 && !self.branches.iter().any(is_the_condition)
             {
                 self.branches.push(Branch::new(BranchKind::Uncounted, token.range.clone()));
-                if self.items.iter().all(|item| !item.range.contains(&token.range.start)) {
-                    self.items.push(Item::opaque(token.range.clone()));
-                }
+            }
+        }
+    }
+
+    /// Changes are found item by item, so a branch outside all items would never count as changed.
+    fn give_each_branch_an_item(&mut self) {
+        self.branches.sort_by_key(|it| (it.range.start, std::cmp::Reverse(it.range.end)));
+        for Branch { range, .. } in &self.branches {
+            if self.items.iter().all(|item| !item.range.contains(&range.start)) {
+                self.items.push(Item::opaque(range.clone()));
             }
         }
         self.items.sort_by_key(|item| item.range.start);
-        self.branches.sort_by_key(|it| (it.range.start, std::cmp::Reverse(it.range.end)));
     }
 
     /// The index of the innermost branch that holds a place.
@@ -153,6 +164,28 @@ impl Outline {
         // A constant or a macro within a function is no part of the function's branch.
         let item = &self.items[self.item_at(offset)?];
         item.range.contains(&self.branches[index].range.start).then_some(index)
+    }
+
+    /// Whether a branch stands in a `macro_rules!`, and has one probe. Each call of the macro then has
+    /// a branch of its own. An attribute's copies of a function, by contrast, stand for each other.
+    pub fn is_counted_by_expansion(&self, branch: usize) -> bool {
+        let Branch { kind, range, conditions, .. } = &self.branches[branch];
+        let is_of_a_loop = matches!(kind, BranchKind::MissingElse { .. }) && conditions.is_empty();
+        let is_in_rules = |item: &Item| {
+            item.kind == Kind::Macro
+                && item.range.contains(&range.start)
+                && self.tokens_in(&item.range).iter().any(|token| token.text == "macro_rules")
+        };
+        *kind != BranchKind::Try && !is_of_a_loop && self.items.iter().any(is_in_rules)
+    }
+
+    /// If the name of a macro that is called stands at this place, its arguments with their brackets.
+    pub fn arguments_of_macro_at(&self, offset: usize) -> Option<Range<usize>> {
+        let tokens = self.tokens_in(&(offset..usize::MAX));
+        if tokens.get(1)?.text != "!" {
+            return None;
+        }
+        Some(tokens.get(2)?.range.start..tokens[closing(tokens, 2)?].range.end)
     }
 
     /// Whether the token at this place is the first within the braces of a branch.

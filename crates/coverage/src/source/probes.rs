@@ -25,7 +25,7 @@ pub(crate) struct Insertion {
 pub(crate) struct Probe {
     /// The id of the branch that it counts.
     pub branch: usize,
-    /// -1 for a probe after a `?`, whose count is taken from that of the probe before the `?`.
+    /// -1 for a probe after a `?` or at a `break`, whose count is taken from that of another.
     pub factor: i64,
 }
 

@@ -67,15 +67,22 @@ impl<'a> Renames<'a> {
             tokens.iter().map(|token| (&*token.text, token.is_built)).collect()
         };
         for operation in capture_diff_slices(Algorithm::Myers, &keys(old), &keys(new)) {
-            let (tag, gone, mut come) = operation.as_tag_tuple();
+            let (tag, gone, come) = operation.as_tag_tuple();
             if are_all_alike(&old[gone.clone()], &new[come.clone()]) {
                 alignment.pairs.extend(old[gone].iter().copied().zip(new[come].iter().copied()));
                 continue;
             }
+            let mut marked = new[come.clone()].to_vec();
             if tag == DiffTag::Delete {
-                come = come.start.saturating_sub(1)..new.len().min(come.start + 1);
+                marked = new[come.start.saturating_sub(1)..new.len().min(come.start + 1)].to_vec();
+                // An `if` or a loop is not new because something beside its keyword is gone.
+                if let Some(keyword) =
+                    marked.iter().position(|it| ["if", "while", "for"].contains(&&*it.text))
+                {
+                    marked.remove(keyword);
+                }
             }
-            alignment.unpaired.extend(new[come].iter().map(|token| token.range.start));
+            alignment.unpaired.extend(marked.iter().map(|token| token.range.start));
         }
         alignment
     }

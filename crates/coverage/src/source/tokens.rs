@@ -16,6 +16,11 @@ impl Token {
         Self { text: text.into(), range, is_built: true }
     }
 
+    /// One word that stands for a whole text.
+    pub(super) fn whole(text: &str) -> Self {
+        Self::new(format!("_{text}"), 0..text.len())
+    }
+
     /// Whether it is a name, a keyword or a literal, and no punctuation.
     pub fn is_word(&self) -> bool {
         self.text.starts_with(|first: char| first.is_alphanumeric() || "_\"'".contains(first))

@@ -89,8 +89,8 @@ fn each_block_has_the_cases_that_ran_it_and_copies_of_a_function_add_up() {
 #[test]
 fn a_change_counts_for_its_own_block_and_its_users_and_a_rename_for_nothing() {
     let program = Program::new(BRANCHES);
-    // A condition counts for the branch that it decides too.
-    assert_eq!(program.lines_if(&[("n % 2", "n % 3")]), [3, 4]);
+    // A condition counts for the branch that it decides too, and for the code after that.
+    assert_eq!(program.lines_if(&[("n % 2", "n % 3")]), [3, 4, 6]);
     assert_eq!(program.lines_if(&[(".max(", ".min(")]), [9]);
     assert_eq!(program.lines_if(&[("pair.high", "pair.low")]), [9]);
     assert_eq!(program.lines_if(&[("(n as u64)", "(n as u64 + 1)")]), [6]);
@@ -171,4 +171,22 @@ fn a_file_that_is_not_compiled_is_listed() {
     let passages = blocks.passages(&vec![Runs::default(); blocks.all().len()], Role::Caller);
     assert!(passages.len() == 1 && passages[0].file.ends_with("haiku.rs"), "{passages:#?}");
     assert!(passages[0].exempt.as_ref().unwrap().contains("not built"));
+}
+
+#[test]
+fn the_branch_that_failing_cases_run_is_ranked_first_unless_other_lines_have_changed() {
+    let program = Program::new(BRANCHES);
+    let first_lines = |before: &str| -> Vec<(usize, usize)> {
+        let blocks = program.blocks(vec![file("lib.rs", BRANCHES)], &[file("lib.rs", before)]);
+        let mut spectrum = Spectrum::new(&blocks);
+        for argument in [3, 9, 100, 101, 102, 103] {
+            let run = blocks.run_in(&program.trace("main", argument), Executable::Library);
+            spectrum.record(&run, argument == 100 || argument == 102);
+        }
+        spectrum.most_suspicious().iter().map(|it| (it.first_line, it.source.len())).collect()
+    };
+    // The branch comes with its condition.
+    assert_eq!(first_lines(BRANCHES)[0], (3, 2));
+    let changed = first_lines(&BRANCHES.replace("value + value", "value"));
+    assert_eq!((changed.len(), changed[0].0, changed[1].0), (3, 15, 3));
 }

@@ -186,7 +186,9 @@ fn another_processor_is_what_this_one_s_features_rule_out() {
 #[test]
 fn what_only_the_compiler_runs_or_nothing_links_is_listed() {
     check(
-        r#"pub fn run(n: usize) -> usize { Table([0; size()]).0.len() + LEAST + n }
+        r#"pub fn run(n: usize) -> usize { Table([0; size()]).0.len() + LEAST + STEP(n) }
+const STEP: fn(usize) -> usize = step();
+const fn step() -> fn(usize) -> usize { |n| n + 1 } // exempt: no entry point links it
 const LEAST: usize = if size() > 2 { 1 } else { 2 };
 struct Table([u8; size()]);
 const fn size() -> usize { 8 } // exempt: no entry point links it
@@ -275,10 +277,12 @@ fn an_old_branch_must_run_under_a_new_condition_and_an_old_guard_need_not_fail()
     if n == 500 {
 =        sum += 1; // missed
 =    }
--    if n < 1000 {
-    if 1000 > n {
+-    if n < usize::MAX {
+    if usize::MAX > n {
 =        sum += 2;
 =    }
+-    sum += 5;
+=    if n < 1000 { sum += 4; }
 =    if n >= LIMIT { sum += 3; } // missed
 =    sum
 =}
@@ -299,4 +303,97 @@ fn traced_operands_change_no_result() {
     let probed = hiring_coverage::Probed::of(source, &|_| true).text;
     assert_eq!(probed.matches("black_box").count(), 6);
     assert!(check(source, &[3]).passages.iter().any(|it| it.last_line == 5 && it.runs.cases == 1));
+}
+
+#[test]
+fn each_expansion_of_a_macro_has_branches_of_its_own() {
+    let marked = "=macro_rules! leave_if { ($it:expr) => { if $it
+={ return 0; } // missed
+=} }
+=pub fn run(n: usize) -> usize {
+=    leave_if!(n == 1);
+    leave_if!(n == 500);
+=    n
+=}";
+    check(marked, &[1, 2]);
+    check(&marked.replace(" // missed", ""), &[1, 2, 500]);
+    check(
+        &marked.replace("return 0; } // missed", "// unreachable: not always.\n=return 0; }"),
+        &[1, 2],
+    );
+}
+
+#[test]
+fn code_is_missed_wherever_a_macro_or_an_attribute_holds_it() {
+    check(
+        r#"macro_rules! same { ($it:item) => { $it } }
+struct Unit;
+impl Unit { same! { fn get(n: usize) -> usize {
+    if n == 500 { 0 } else { n } // missed
+} } }
+trait Get { same! { fn other(n: usize) -> usize {
+    if n == 501 { 0 } else { n } // missed
+} } }
+impl Get for Unit {}
+macro_rules! checked { ($n:expr) => {
+    assert!($n != 502, "{}", { return 0; 1 }) // missed
+} }
+#[cfg_attr(any(), error("{}", if self.0 == 503 { 0 } else { 1 }))] // missed
+struct Shown(usize);
+pub fn run(n: usize) -> usize { checked!(n); Unit::get(n) + Unit::other(n) }"#,
+        &[1],
+    );
+}
+
+#[test]
+fn a_file_that_only_the_compiler_can_read_is_missed() {
+    check("#!/bin/run ( // missed\npub fn run(n: usize) -> usize { n } // missed", &[1]);
+}
+
+#[test]
+fn a_loop_with_a_break_must_also_end_by_itself() {
+    let marked = "pub fn run(n: usize) -> usize {
+    let mut sum = 0;
+    while n != 500 {
+        sum += 1;
+        break;
+    } // missed
+    'outer: for step in n..501 {
+        loop { if step > 0 { break 'outer } else { break } }
+    } // missed
+    sum
+}";
+    check(marked, &[0]);
+    check(&marked.replace(" // missed", ""), &[0, 500, 501]);
+    check(&in_a_macro(marked).replace("Option<usize>", "usize"), &[0]);
+}
+
+#[test]
+fn old_code_must_run_after_a_new_statement_that_may_leave() {
+    check(
+        "=pub fn run(n: usize) -> usize {
+    let true = n == 500 else { return 0 };
+=    std::hint::black_box(n) // missed
+=}",
+        &[1],
+    );
+}
+
+#[test]
+fn no_exemption_rests_on_a_namesake_a_misread_condition_or_the_wrong_build() {
+    check(
+        "mod other { pub fn drop() -> ! { panic!() } }
+fn clear() -> ! { panic!() }
+pub fn run(n: usize) -> usize {
+    let mut list = vec![n > 0];
+    if cfg!(windows) && list[0] || n == 500 { return 0; } // missed
+    if n == 501 { Vec::clear(&mut list); } // missed
+    if n == 502 { drop(list.pop()); } // missed
+    let mut call: fn(usize) -> usize = shipped;
+    if cfg!(debug_assertions) { call = std::hint::black_box; }
+    call(list.len())
+}
+fn shipped(n: usize) -> usize { n + 1 } // missed",
+        &[1],
+    );
 }

@@ -2,6 +2,6 @@
 //! `hiring solve`, so that the linker can say which of the library's functions those calls reach.
 
 fn main() -> Result<(), hiring_harness::HarnessError> {
-    hiring_trace::start();
+    let _trace = hiring_trace::start();
     hiring_harness::serve_standard_streams()
 }

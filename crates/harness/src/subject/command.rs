@@ -65,7 +65,8 @@ pub(crate) static COMMANDS: [SolveCommand; 9] = [
     command("cat FILE | hiring solve /dev/stdin", &["/dev/stdin"], Route::Pipe, Printed::Plain),
     command("hiring solve --json FILE", &["--json"], Route::File, Printed::Json),
     command("cat FILE | hiring solve --json", &["--json"], Route::Pipe, Printed::Json),
-    command("hiring solve --json --explain < FILE", &["--json", "--explain"], Route::Redirect, Printed::JsonWithWages),
+    // In this order the flags go through the full parser.
+    command("hiring solve --json --explain < FILE", &["--explain", "--json"], Route::Redirect, Printed::JsonWithWages),
     command("hiring solve --explain FILE", &["--explain"], Route::File, Printed::Explained),
 ];
 

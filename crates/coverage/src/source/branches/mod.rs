@@ -3,11 +3,16 @@
 //! A *branch* is code that may be skipped though the code around it runs. Each must be shown to have
 //! run by a counter of its own, so a branch that the compiler has not counted cannot pass.
 
+mod breaks;
+mod operands;
+
+use std::collections::HashMap;
 use std::ops::Range;
 
 use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, Stmt};
 
+use self::breaks::breaks_of;
 use super::macros::{self, Parsed};
 use super::outline::range_of;
 use super::probes::{Insertion, Probe};
@@ -19,8 +24,6 @@ const INERT_ATTRIBUTES: [&str; 16] = [
     "allow", "cfg", "clippy", "cold", "deny", "deprecated", "doc", "expect", "inline", "must_use",
     "path", "rustfmt", "target_feature", "test", "track_caller", "warn",
 ];
-/// LLVM makes one instruction of each of these, and traces no comparison for it.
-const UNTRACED_FUNCTIONS: [&str; 3] = ["min", "max", "cmp"];
 
 pub(crate) struct Branch {
     /// Its place among the branches that [`Branches::of`] finds.
@@ -37,7 +40,8 @@ pub(crate) enum BranchKind {
     Body,
     Then,
     Else,
-    /// The way past an `if` that has no `else`. Its range is the closing brace of the `if`.
+    /// The way past an `if` that has no `else`, or the end of a loop that has a `break` too. Its
+    /// range is the closing brace.
     MissingElse {
         keyword: usize,
     },
@@ -76,6 +80,8 @@ pub(super) struct Branches<'a> {
     tokens: &'a [Token],
     is_changed: &'a dyn Fn(&str) -> bool,
     context: Context,
+    /// The offset of each `break` from a `while` or a `for`, with the branch for that loop's own end.
+    counted_breaks: HashMap<usize, usize>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -89,8 +95,17 @@ struct Context {
 impl<'a> Branches<'a> {
     /// `is_changed` says of a line whether its `min`, `max` and `cmp` are to be traced.
     pub fn of(text: &'a str, tokens: &'a [Token], is_changed: &'a dyn Fn(&str) -> bool) -> Self {
-        let (branches, patterns, insertions, context) = Default::default();
-        let mut this = Self { branches, patterns, insertions, text, tokens, is_changed, context };
+        let (branches, patterns, insertions, context, counted_breaks) = Default::default();
+        let mut this = Self {
+            branches,
+            patterns,
+            insertions,
+            text,
+            tokens,
+            is_changed,
+            context,
+            counted_breaks,
+        };
         let stream = macros::without_metavariables(text, tokens).parse().unwrap_or_default();
         match syn::parse2(proc_macro2::TokenStream::clone(&stream)) {
             Ok(file) => this.visit_file(&file),
@@ -167,6 +182,7 @@ impl<'a> Branches<'a> {
     }
 
     fn function(&mut self, attributes: &[syn::Attribute], start: usize, body: &syn::Block) {
+        attributes.iter().for_each(|attribute| self.visit_attribute(attribute));
         let id = self.branches.len();
         self.expanded(may_expand(attributes), |this| {
             this.constant(false, |this| this.block(BranchKind::Body, body, &[]));
@@ -203,9 +219,49 @@ impl<'a> Branches<'a> {
         }
     }
 
+    /// Whether nothing but braces comes before this place in the latest branch.
+    fn begins_a_branch(&self, offset: usize) -> bool {
+        self.branches.last().is_some_and(|Branch { range, .. }| {
+            let before = tokens_in(self.tokens, &(range.start..offset));
+            range.contains(&offset) && before.iter().all(|token| token.text == "{")
+        })
+    }
+
     fn may_leave(&self, statement: &Range<usize>) -> bool {
         let tokens = tokens_in(self.tokens, statement);
         macros::may_branch(tokens) || tokens.iter().any(|it| it.text == "!" || it.text == "$")
+    }
+
+    /// A call of a macro in place of an item, which may define functions.
+    fn item_macro(&mut self, call: &syn::Macro) {
+        let context = Context { is_expanded: true, is_constant: false };
+        self.within(context, |this| this.visit_macro(call));
+    }
+
+    /// A `while` or a `for` with a `break` has two ways out, and the code after it runs either way.
+    /// It has ended by its own condition as often as it has ended, less the runs of its `break`s.
+    fn repeat(
+        &mut self,
+        label: Option<&syn::Label>,
+        keyword: usize,
+        head: &Expr,
+        body: &syn::Block,
+    ) {
+        let breaks = if self.context.is_constant { Vec::new() } else { breaks_of(label, body) };
+        let start = label.map_or(keyword, |label| range_of(label).start);
+        let branch = self.branches.len();
+        let brace = body.brace_token.span.close().byte_range();
+        if !breaks.is_empty() {
+            let kind = BranchKind::MissingElse { keyword };
+            self.branches.push(Branch { id: branch, ..Branch::new(kind, brace.clone()) });
+            self.insert(start, "{", None);
+            self.counted_breaks.extend(breaks.iter().map(|&at| (at, branch)));
+        }
+        self.visit_expr(head);
+        self.block(BranchKind::Body, body, &[range_of(head)]);
+        if !breaks.is_empty() {
+            self.insert(brace.end, ";PROBE}", Some(Probe { branch, factor: 1 }));
+        }
     }
 
     /// A macro's arguments, or what one of its rules expands to.
@@ -224,36 +280,6 @@ impl<'a> Branches<'a> {
             None => {}
         }
     }
-
-    fn is_to_be_traced(&self, function: &syn::Ident) -> bool {
-        let at = range_of(function).start;
-        let line_start = self.text[..at].rfind('\n').map_or(0, |end| end + 1);
-        UNTRACED_FUNCTIONS.iter().any(|name| function == name)
-            && !self.context.is_constant
-            && (self.is_changed)(self.text[line_start..].lines().next().unwrap_or_default())
-    }
-
-    /// Has `call`, which is `left.min(right)` or the like, also work out a plain `left < right`.
-    fn trace_operands(&mut self, function: &syn::Ident, call: Range<usize>, operands: [&Expr; 2]) {
-        let [left, right] = operands.map(range_of);
-        let is_method = left.start == call.start;
-        let (open, before_left, after_left, less, close) = match (is_method, function == "cmp") {
-            (true, true) => ("", "(match &(", ") { left => (*left)", "(*left).lt(right)", "})"),
-            (true, false) => ("", "(match (", ") { left => left", "left < right", "})"),
-            (false, _) => ("({ let left; ", "{ left = ", "; left }", "left < right", "})"),
-        };
-        // These names must not hide any of the user's.
-        let named = |text: &str| text.replace("left", "left_0_").replace("right", "right_0_");
-        self.insert(call.start, &named(open), None);
-        self.insert(left.start, &named(before_left), None);
-        self.visit_expr(operands[0]);
-        self.insert(left.end, &named(after_left), None);
-        self.insert(right.start, "match (", None);
-        self.visit_expr(operands[1]);
-        let after_right = format!(") {{ right => {{ ::core::hint::black_box({less}); right }} }}");
-        self.insert(right.end, &named(&after_right), None);
-        self.insert(call.end, close, None);
-    }
 }
 
 fn may_expand(attributes: &[syn::Attribute]) -> bool {
@@ -265,7 +291,15 @@ fn may_expand(attributes: &[syn::Attribute]) -> bool {
 }
 
 impl Visit<'_> for Branches<'_> {
-    fn visit_attribute(&mut self, _: &syn::Attribute) {}
+    /// A derive or an attribute macro may turn its arguments into code, which has no counters.
+    fn visit_attribute(&mut self, attribute: &syn::Attribute) {
+        let range = range_of(attribute);
+        if may_expand(std::slice::from_ref(attribute))
+            && macros::may_branch(tokens_in(self.tokens, &range))
+        {
+            self.constant(false, |this| this.branch(BranchKind::Uncounted, range, &[], |_| {}));
+        }
+    }
 
     fn visit_item(&mut self, item: &syn::Item) {
         match item {
@@ -288,13 +322,15 @@ impl Visit<'_> for Branches<'_> {
     }
 
     fn visit_item_macro(&mut self, item: &syn::ItemMacro) {
-        let context = Context { is_expanded: true, is_constant: false };
-        self.within(context, |this| this.visit_macro(&item.mac));
+        self.item_macro(&item.mac);
     }
 
     fn visit_impl_item_macro(&mut self, item: &syn::ImplItemMacro) {
-        let context = Context { is_expanded: true, is_constant: false };
-        self.within(context, |this| this.visit_macro(&item.mac));
+        self.item_macro(&item.mac);
+    }
+
+    fn visit_trait_item_macro(&mut self, item: &syn::TraitItemMacro) {
+        self.item_macro(&item.mac);
     }
 
     fn visit_impl_item_fn(&mut self, function: &syn::ImplItemFn) {
@@ -369,14 +405,36 @@ impl Visit<'_> for Branches<'_> {
     }
 
     fn visit_expr_while(&mut self, repeat: &syn::ExprWhile) {
-        self.visit_expr(&repeat.cond);
-        self.block(BranchKind::Body, &repeat.body, &[range_of(&repeat.cond)]);
+        let keyword = repeat.while_token.span.byte_range().start;
+        self.repeat(repeat.label.as_ref(), keyword, &repeat.cond, &repeat.body);
     }
 
     fn visit_expr_for_loop(&mut self, repeat: &syn::ExprForLoop) {
         self.patterns.push(range_of(&repeat.pat));
-        self.visit_expr(&repeat.expr);
-        self.block(BranchKind::Body, &repeat.body, &[range_of(&repeat.expr)]);
+        let keyword = repeat.for_token.span.byte_range().start;
+        self.repeat(repeat.label.as_ref(), keyword, &repeat.expr, &repeat.body);
+    }
+
+    fn visit_expr(&mut self, expression: &Expr) {
+        if !matches!(expression, Expr::Return(_) | Expr::Break(_) | Expr::Continue(_)) {
+            return visit::visit_expr(self, expression);
+        }
+        let range = range_of(expression);
+        let of_a_loop = self.counted_breaks.get(&range.start).copied();
+        if let Some(branch) = of_a_loop {
+            self.insert(range.start, "{PROBE(", Some(Probe { branch, factor: -1 }));
+        }
+        // Within the arguments of another macro, such as an assertion's message, it may never run.
+        if self.context.is_expanded && !self.begins_a_branch(range.start) {
+            self.branch(BranchKind::Body, range.clone(), &[], |this| {
+                visit::visit_expr(this, expression)
+            });
+        } else {
+            visit::visit_expr(self, expression);
+        }
+        if of_a_loop.is_some() {
+            self.insert(range.end, ")}", None);
+        }
     }
 
     fn visit_expr_binary(&mut self, binary: &syn::ExprBinary) {
@@ -400,8 +458,10 @@ impl Visit<'_> for Branches<'_> {
         if needs_braces {
             self.insert(body.start, "{(", None);
         }
-        let parameters = [range_of(&closure.or1_token).start..body.start];
-        self.constant(false, |this| this.expression(BranchKind::Body, &closure.body, &parameters));
+        let parameters = range_of(&closure.or1_token).start..body.start;
+        self.constant(false, |this| {
+            this.expression(BranchKind::Body, &closure.body, &[parameters])
+        });
         if needs_braces {
             self.insert(body.end, ")}", None);
         }

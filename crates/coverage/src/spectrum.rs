@@ -1,0 +1,131 @@
+//! Spectrum-based fault localisation: ranks the lines that failing cases run and passing ones seldom do.
+
+use std::cmp::Reverse;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Blocks, Lines, Role};
+
+const SHOWN_PLACES: usize = 3;
+const MOST_LINES_OF_A_PLACE: usize = 8;
+
+/// A number of cases, by their outcome.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Outcomes {
+    /// Answered wrongly.
+    pub failing: u64,
+    /// Answered rightly.
+    pub passing: u64,
+}
+
+/// A place where a bug may be.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SuspiciousLines {
+    /// As seen from the top of the checkout.
+    pub file: PathBuf,
+    /// Counted from 1.
+    pub first_line: usize,
+    /// The text of each line from the first on.
+    pub source: Vec<String>,
+    /// It has changed, or uses a constant, type or macro that has.
+    pub is_changed: bool,
+    /// The cases that have run it.
+    pub run_by: Outcomes,
+    /// All cases that were tried.
+    pub of: Outcomes,
+}
+
+/// Which blocks the failing cases have run, and which the passing ones.
+pub struct Spectrum<'a> {
+    blocks: &'a Blocks,
+    by_block: Vec<Outcomes>,
+    all: Outcomes,
+}
+
+impl Outcomes {
+    fn count(&mut self, has_failed: bool) {
+        *if has_failed { &mut self.failing } else { &mut self.passing } += 1;
+    }
+
+    /// It orders blocks as Ochiai's coefficient does, which is its root over a constant.
+    fn score(self) -> u64 {
+        ((self.failing * self.failing) << 20) / (self.failing + self.passing).max(1)
+    }
+}
+
+impl<'a> Spectrum<'a> {
+    /// Before any case.
+    pub fn new(blocks: &'a Blocks) -> Self {
+        let by_block = vec![Outcomes::default(); blocks.all().len()];
+        Self { blocks, by_block, all: Outcomes::default() }
+    }
+
+    /// Counts a case that has run the blocks with these indices.
+    pub fn record(&mut self, indices: &[usize], has_failed: bool) {
+        self.all.count(has_failed);
+        indices.iter().for_each(|&index| self.by_block[index].count(has_failed));
+    }
+
+    /// The likeliest places, changed ones first. Most failing cases have run each.
+    pub fn most_suspicious(&self) -> Vec<SuspiciousLines> {
+        let blocks = self.blocks.all();
+        let is_changed = |index: usize| blocks[index].role >= Role::User;
+        let mut ranked: Vec<usize> = (0..blocks.len()).collect();
+        ranked.retain(|&index| {
+            2 * self.by_block[index].failing > self.all.failing && !blocks[index].is_punctuation
+        });
+        ranked.sort_by_key(|&index| Reverse((is_changed(index), self.by_block[index].score())));
+
+        let mut places: Vec<SuspiciousLines> = Vec::new();
+        for index in ranked {
+            let outline = &self.blocks.files[blocks[index].file];
+            let is_shown = |line: usize| {
+                let holds =
+                    |it: &SuspiciousLines| line.wrapping_sub(it.first_line) < it.source.len();
+                places.iter().any(|place| place.file == outline.path && holds(place))
+            };
+            let Lines { file, first, last } = self.lines_around(index);
+            let lines = (first..=last).skip_while(|&line| is_shown(line));
+            let lines: Vec<usize> =
+                lines.take_while(|&line| !is_shown(line)).take(MOST_LINES_OF_A_PLACE).collect();
+            let Some(&first_line) = lines.first() else { continue };
+            let source = outline.text.lines().skip(first_line - 1).take(lines.len());
+            places.push(SuspiciousLines {
+                file,
+                first_line,
+                source: source.map(str::to_owned).collect(),
+                is_changed: is_changed(index),
+                run_by: self.by_block[index],
+                of: self.all,
+            });
+            if places.len() == SHOWN_PLACES {
+                break;
+            }
+        }
+        places
+    }
+
+    /// A block, with the later ones of its branch that the same cases have run. The condition of the
+    /// branch is shown too, since a guard that lets the wrong cases in is as likely a bug.
+    fn lines_around(&self, index: usize) -> Lines {
+        let blocks = self.blocks.all();
+        let block = &blocks[index];
+        let branch = &self.blocks.files[block.file].branches[block.branch];
+        let mut range = self.blocks.words_of(block);
+        for (other, &outcomes) in blocks.iter().zip(&self.by_block).skip(index) {
+            let is_alike = outcomes == self.by_block[index] && other.role == block.role;
+            if (other.file, other.branch) == (block.file, block.branch) && is_alike {
+                range.end = range.end.max(self.blocks.words_of(other).end);
+            }
+        }
+        let mut lines = self.blocks.lines(block.file, &range);
+        if let Some(condition) = branch.conditions.first() {
+            let first = self.blocks.lines(block.file, condition).first;
+            if lines.first.saturating_sub(first) < MOST_LINES_OF_A_PLACE - 1 {
+                lines.first = lines.first.min(first);
+            }
+        }
+        lines
+    }
+}

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use hiring_problem::Worker;
 
 use crate::Knobs;
-use crate::arithmetic::{self, Arithmetic};
+use crate::arithmetic::{self, Arithmetic, DynArithmetic};
 use crate::cores::Threads;
 use crate::naive::Naive;
 use crate::offer::Offer;
@@ -37,22 +37,6 @@ impl Context<'_> {
     /// For a step that is too small to share.
     pub fn on_one_thread(self) -> Self {
         Self { threads: Threads::One, ..self }
-    }
-}
-
-/// [`Arithmetic`] in a form that can stand behind a pointer.
-pub(crate) trait DynArithmetic {
-    fn is_over_budget(&self, rate: Worker, total: u64, budget: u64) -> bool;
-    fn order_of_costs(&self, left: (Worker, u64), right: (Worker, u64)) -> Ordering;
-}
-
-impl<A: Arithmetic> DynArithmetic for A {
-    fn is_over_budget(&self, rate: Worker, total: u64, budget: u64) -> bool {
-        self.exceeds_budget(rate, total, budget)
-    }
-
-    fn order_of_costs(&self, left: (Worker, u64), right: (Worker, u64)) -> Ordering {
-        self.compare_costs(left, right)
     }
 }
 

@@ -6,7 +6,7 @@ use std::cell::Cell;
 use hiring_problem::Worker;
 
 use super::*;
-use crate::arithmetic::Own;
+use crate::arithmetic::{Arithmetic, Own};
 use crate::heap::MaxHeap;
 
 /// Values spread evenly, and without pattern, from 1 to `max`.

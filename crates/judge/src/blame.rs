@@ -4,14 +4,13 @@
 use std::cmp::Ordering;
 
 use hiring_oracle::{Price, ranked};
-use hiring_problem::{Instance, Worker};
+use hiring_problem::{Answer, Instance, Worker};
 use hiring_solver::arithmetic::{Arithmetic, compare_rates};
-use hiring_solver::{Method, solve_using};
 
 use crate::{Decision, judge, panics};
 
 #[derive(Clone, Copy)]
-struct Mended<A> {
+pub(crate) struct Mended<A> {
     suspect: A,
     budget_check: bool,
     cost_comparison: bool,
@@ -35,16 +34,16 @@ impl<A: Arithmetic> Arithmetic for Mended<A> {
     }
 }
 
-/// For an instance that `method` answers wrongly with the `suspect` arithmetic.
-pub(crate) fn blame(
+/// For an instance that `solve` answers wrongly with the `suspect` arithmetic.
+pub(crate) fn blame<A: Arithmetic>(
     instance: &Instance,
-    method: Method,
-    suspect: impl Arithmetic,
+    suspect: A,
+    solve: impl Fn(Mended<A>) -> Answer,
 ) -> Option<Decision> {
     let optimum = ranked(instance);
     let is_cured_by = |budget_check: bool, cost_comparison: bool| {
         let mended = Mended { suspect, budget_check, cost_comparison };
-        let answer = panics::catch(|| solve_using(instance, method, mended).into());
+        let answer = panics::catch(|| solve(mended));
         answer.is_ok_and(|answer| matches!(judge(instance, &optimum, &answer), Ok(None)))
     };
     // Then the fault is in some path that a forced method does not take.
@@ -68,6 +67,7 @@ pub(crate) fn blame(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::mistakes::sweep;
 
     /// Refuses an exact budget, and compares costs in 64 bits.
     #[derive(Clone, Copy)]
@@ -89,17 +89,16 @@ mod tests {
     #[test]
     fn the_slip_that_decides_is_blamed_and_not_one_that_merely_happens() {
         let blamed = |budget, pairs: &[(u32, u32)]| {
-            blame(
-                &Instance::from_pairs(budget, pairs).unwrap(),
-                Method::Buckets { sort_up_to: 2 },
-                TwiceWrong,
-            )
+            let instance = Instance::from_pairs(budget, pairs).unwrap();
+            blame(&instance, TwiceWrong, |mended| {
+                sweep(&instance, mended, Price::rate_order).into()
+            })
         };
         assert_eq!(
             blamed(4_294_967_298, &[(2_147_483_649, u32::MAX); 2]),
             Some(Decision::BudgetCheck)
         );
-        let wide = [(66_402_327, 199_206_981), (1980, 5937), (7_798_834, 23_396_502)];
-        assert_eq!(blamed(7_798_835, &wide), Some(Decision::CostComparison));
+        let wide = [(4_000_000_000, 4_000_000_000), (1_000_000_000, 1)];
+        assert_eq!(blamed(4_000_000_005, &wide), Some(Decision::CostComparison));
     }
 }

@@ -15,6 +15,9 @@ const NEAR_TIE: [(u32, u32); 3] = [(MAX, MAX - 1), (MAX, MAX - 2), (1, 1)];
 /// With so many more workers whom nobody can pay, three oracles answer, then two, and then one.
 const PADDINGS: [usize; 3] = [0, 100, 20_000];
 
+/// The workers, the budget, an answer and its verdict.
+type Row = (&'static [(u32, u32)], u64, Answer, Option<VerdictKind>);
+
 /// An answer, and what is wrong with it.
 pub struct KnownAnswer {
     /// The answer in words.
@@ -31,7 +34,7 @@ pub struct KnownAnswer {
 pub fn known_answers() -> Vec<KnownAnswer> {
     let max = u64::from(MAX);
     let stating = |cost: u128| Answer { team: vec![2, 3], cost: Cost::new(cost, 1) };
-    let rows: [(&[(u32, u32)], u64, Answer, Option<VerdictKind>); 13] = [
+    let rows: [Row; 13] = [
         (&SAMPLE, 88, stating(88), None),
         (&SAMPLE, 88, stating(87), Some(WrongCost)),
         (&SAMPLE, 88, stating(89), Some(WrongCost)),

@@ -18,6 +18,7 @@
 mod blame;
 mod cause;
 mod known;
+mod mistakes;
 mod oracles;
 #[doc(hidden)]
 pub mod panics;
@@ -39,6 +40,7 @@ pub use verdict::{Verdict, VerdictKind};
 pub use {
     cause::{Cause, Decision},
     known::{KnownAnswer, check_own_rules, known_answers},
+    mistakes::Mistake,
     oracles::{ask_exhaustive, suits_exhaustive},
     printed::Printed,
     ruling::{Standard, price_of},

@@ -2,13 +2,9 @@
 
 use hiring_gen::Dice;
 use hiring_gen::text::{Delivery, Spelling};
-use hiring_solver::Knobs;
+use hiring_solver::{DESCRIPTION, Knobs, Parameter};
 use serde::{Deserialize, Serialize};
 
-/// Each block has a table of all buckets, so an input is cut into no more blocks than this.
-const MAX_BLOCKS: u64 = 48;
-/// Each piece has a fixed cost too, but a far lower one.
-const MAX_PIECES: u64 = 200;
 /// Starting a thread costs as much as solving hundreds of workers. With fewer than this many, there
 /// is also little to split.
 const THREADS_OFTEN_FROM_WORKERS: u64 = 8;
@@ -41,34 +37,23 @@ impl Setup {
         }
     }
 
-    /// Knobs with which so many workers make several blocks, pieces and strides. Each knob is left
-    /// as it ships one time in four.
+    /// Tuning parameters with which so many workers make several blocks, pieces and strides.
     pub(crate) fn draw_knobs(seed: u64, workers: usize) -> Self {
         let mut dice = Dice::new([seed, 6, 0, 0]);
-        let n = workers.max(1) as u64;
-        let mut size = |least: u64, most: u64| {
-            let size = dice.any_magnitude(least, most) as usize;
-            if dice.one_in(4) { None } else { Some(size) }
-        };
         let mut knobs = Knobs::default();
-        knobs.block_workers = size(n.div_ceil(MAX_BLOCKS), n);
-        knobs.piece_workers = size(n.div_ceil(MAX_PIECES), n);
-        knobs.sample_workers = size(1, n.min(64));
-        knobs.sieve_period = size(1, 8);
-        if !dice.one_in(4) {
-            knobs.precision = Some(dice.between(0, 5) as u32);
+        for parameter in DESCRIPTION.parameters {
+            draw(parameter, &mut knobs, workers.max(1) as u64, &mut dice);
         }
-        if dice.one_in(if n >= THREADS_OFTEN_FROM_WORKERS { 4 } else { 32 }) {
-            // 53 bits are exact in JSON.
-            knobs.split_seed = Some(dice.between(0, (1 << 53) - 1));
-        }
-        knobs.in_place = dice.one_in(2);
         Self { knobs: Some(knobs), ..Self::default() }
     }
 
-    pub(crate) fn with_precision(self, precision: u32) -> Self {
+    pub(crate) fn with_levels(self, level: u32) -> Self {
         let mut knobs = self.knobs.unwrap_or_default();
-        knobs.precision = Some(precision);
+        for parameter in DESCRIPTION.parameters {
+            if let Parameter::Level { field, .. } = parameter {
+                *field(&mut knobs) = Some(level);
+            }
+        }
         Self { knobs: Some(knobs), ..self }
     }
 
@@ -107,35 +92,66 @@ impl Setup {
     }
 }
 
-/// One knob is put back as it ships, or else halved, which lets a smaller input show the fault.
-fn simpler_knobs(knobs: Knobs) -> Vec<Knobs> {
-    let changes: &[fn(&mut Knobs)] = &[
-        |knobs| *knobs = Knobs::default(),
-        |knobs| knobs.split_seed = None,
-        |knobs| knobs.in_place = false,
-        |knobs| knobs.precision = None,
-        |knobs| knobs.block_workers = None,
-        |knobs| knobs.piece_workers = None,
-        |knobs| knobs.sample_workers = None,
-        |knobs| knobs.sieve_period = None,
-        |knobs| halve(&mut knobs.block_workers),
-        |knobs| halve(&mut knobs.piece_workers),
-        |knobs| halve(&mut knobs.sample_workers),
-        |knobs| halve(&mut knobs.sieve_period),
-    ];
-    let mut simpler = Vec::new();
-    for change in changes {
-        let mut changed = knobs;
-        change(&mut changed);
-        if changed != knobs {
-            simpler.push(changed);
+/// Without any parameter that the solver no longer describes, as a stored finding may have one.
+pub(crate) fn described(mut knobs: Knobs) -> Knobs {
+    let mut kept = Knobs::default();
+    for parameter in DESCRIPTION.parameters {
+        match *parameter {
+            Parameter::Workers { field, .. } | Parameter::Count { field, .. } => {
+                *field(&mut kept) = *field(&mut knobs);
+            }
+            Parameter::Level { field, .. } => *field(&mut kept) = *field(&mut knobs),
+            Parameter::ThreadSeed(field) => *field(&mut kept) = *field(&mut knobs),
+            Parameter::Switch(field) => *field(&mut kept) = *field(&mut knobs),
         }
     }
-    simpler
+    kept
 }
 
-fn halve(size: &mut Option<usize>) {
-    *size = size.map(|size| size.div_ceil(2));
+/// Each number is left as it ships one time in four.
+fn draw(parameter: &Parameter, knobs: &mut Knobs, workers: u64, dice: &mut Dice) {
+    let mut size = |least: u64, most: u64| {
+        let size = dice.any_magnitude(least.min(most), most) as usize;
+        if dice.one_in(4) { None } else { Some(size) }
+    };
+    match *parameter {
+        Parameter::Workers { field, most, most_parts } => {
+            *field(knobs) = size(workers.div_ceil(most_parts), workers.min(most));
+        }
+        Parameter::Count { field, most } => *field(knobs) = size(1, most),
+        Parameter::Level { field, most } => {
+            *field(knobs) = (!dice.one_in(4)).then(|| dice.between(0, most.into()) as u32);
+        }
+        Parameter::ThreadSeed(field) => {
+            let odds = if workers >= THREADS_OFTEN_FROM_WORKERS { 4 } else { 32 };
+            // 53 bits are exact in JSON.
+            *field(knobs) = dice.one_in(odds).then(|| dice.between(0, (1 << 53) - 1));
+        }
+        Parameter::Switch(field) => *field(knobs) = dice.one_in(2),
+    }
+}
+
+/// All parameters are put back as they ship, or one is. Or one is halved, which lets a smaller input
+/// show the bug.
+fn simpler_knobs(knobs: Knobs) -> Vec<Knobs> {
+    let (mut simpler, mut halved) = (vec![Knobs::default()], Vec::new());
+    for parameter in DESCRIPTION.parameters {
+        let mut changed = knobs;
+        match *parameter {
+            Parameter::Workers { field, .. } | Parameter::Count { field, .. } => {
+                let mut smaller = knobs;
+                *field(&mut smaller) = field(&mut changed).take().map(|size| size.div_ceil(2));
+                halved.push(smaller);
+            }
+            Parameter::Level { field, .. } => *field(&mut changed) = None,
+            Parameter::ThreadSeed(field) => *field(&mut changed) = None,
+            Parameter::Switch(field) => *field(&mut changed) = false,
+        }
+        simpler.push(changed);
+    }
+    simpler.extend(halved);
+    simpler.retain(|&changed| changed != knobs);
+    simpler
 }
 
 /// By the names of their fields, so that a new knob needs no line here.

@@ -22,7 +22,6 @@ fn no_fault_is_so_crude_that_both_samples_show_it() {
 #[test]
 fn the_correct_solvers_choose_other_teams_and_other_orders() {
     let twins = Instance::from_pairs(2, &[(1, 1); 3]).unwrap();
-    assert_eq!(hiring_solver::solve(&twins).team, [2, 3]);
     assert_eq!(CORRECT.map(|name| hiring_zoo::solve(name, &twins).unwrap()), [[1, 2], [3, 1]]);
 }
 

@@ -21,7 +21,7 @@ use hiring_corpus::{Corpus, Entry};
 use hiring_gen::space::{Constants, MethodSize, Space};
 use hiring_gen::{Family, Recipe};
 use hiring_problem::Limits;
-use hiring_solver::{BUCKETS_FROM_WORKERS, BUCKETS_UP_TO_VALUE, WINDOW_FROM_WORKERS};
+use hiring_solver::DESCRIPTION;
 
 use super::case::{Case, GIANT_WORKERS};
 
@@ -34,17 +34,8 @@ const PROGRAM_DRAWS: u64 = 12;
 const SOLVER_PROBED_WORKERS: u64 = 30_000_000;
 const PROGRAM_PROBED_WORKERS: u64 = 4_000_000;
 
-/// Sizes and scales that select each method of our solver. Every constant is combined with them.
-const SOLVER_SIZES: &[MethodSize] = &[
-    MethodSize::at_any_scale(7),
-    MethodSize::at_any_scale(301),
-    MethodSize::at_any_scale(2 * BUCKETS_FROM_WORKERS as u64 + 1),
-    MethodSize {
-        workers: WINDOW_FROM_WORKERS as u64 + 1,
-        from_value: BUCKETS_UP_TO_VALUE as u64 + 1,
-    },
-];
-const SOLVER_SCALES: &[u64] = &[BUCKETS_UP_TO_VALUE as u64 / 3, u32::MAX as u64 - 4];
+/// Every constant is combined with these sizes and scales, and with the [`solver_sizes`].
+const SOLVER_SCALES: &[u64] = &[u16::MAX as u64 / 3, u32::MAX as u64 - 4];
 const PROGRAM_SIZES: &[MethodSize] = &[MethodSize::at_any_scale(7), MethodSize::at_any_scale(3001)];
 const PROGRAM_SCALES: &[u64] = &[u32::MAX as u64];
 
@@ -73,12 +64,12 @@ impl Opening {
         if let Some(constants) = of_the_change {
             let mut space = space.clone();
             space.constants = constants;
-            let own = space.probes(SOLVER_SIZES, SOLVER_SCALES, probed_workers / 3 * 2);
+            let own = space.probes(&solver_sizes(), SOLVER_SCALES, probed_workers / 3 * 2);
             cases.extend(own.recipes.into_iter().map(Case::Probe));
             probed_workers /= 3;
             of_all_code.max_workers = of_all_code.max_workers.min(GIANT_WORKERS);
         }
-        let probes = of_all_code.probes(SOLVER_SIZES, SOLVER_SCALES, probed_workers);
+        let probes = of_all_code.probes(&solver_sizes(), SOLVER_SCALES, probed_workers);
         cases.extend(probes.recipes.into_iter().map(Case::Probe));
         cases.extend(space.one_of_each().into_iter().map(Case::Seeded));
 
@@ -126,6 +117,18 @@ impl Opening {
             }
         }
     }
+}
+
+/// Two small sizes, and one that selects each of the solver's methods.
+fn solver_sizes() -> Vec<MethodSize> {
+    let mut sizes = vec![MethodSize::at_any_scale(7), MethodSize::at_any_scale(301)];
+    for info in DESCRIPTION.methods.iter().filter(|info| info.from_workers > 0) {
+        // Well past the threshold, where that is cheap.
+        let factor = if info.from_workers < SMALL_UP_TO_WORKERS / 2 { 2 } else { 1 };
+        let workers = (factor * info.from_workers + 1) as u64;
+        sizes.push(MethodSize { workers, from_value: info.from_value.into() });
+    }
+    sizes
 }
 
 /// Whether a case of the corpus lies within a space.

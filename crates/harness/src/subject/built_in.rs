@@ -38,9 +38,12 @@ fn in_processes(entries: impl Iterator<Item = Entry>, executable: &Path) -> Vec<
     entries.map(|entry| BuiltIn::in_a_process(entry, executable, Setup::default())).collect()
 }
 
-/// Whether a subject of this name is ours.
+/// Whether a subject of this name is ours. It may force a method that has since been removed.
 pub(crate) fn is_built_in(name: &str) -> bool {
-    Way::ALL.iter().any(|way| way.name() == name) || COMMANDS.iter().any(|each| each.name == name)
+    let solver = Way::Plain.name();
+    name == solver
+        || name.starts_with(&format!("{solver} ("))
+        || COMMANDS.iter().any(|each| each.name == name)
 }
 
 /// Where a call enters the code under test.

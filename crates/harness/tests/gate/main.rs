@@ -4,7 +4,7 @@ use hiring_corpus::Corpus;
 use hiring_harness::fuzzing::check_instance;
 use hiring_harness::{Plan, RunOptions, Selection, Session, consult_oracles, solver_subjects};
 use hiring_problem::{Cost, Instance, Worker};
-use hiring_solver::{BUCKETS_FROM_WORKERS, BUCKETS_UP_TO_VALUE, SORT_UP_TO_WORKERS, solve};
+use hiring_solver::solve;
 
 #[test]
 fn the_solver_passes_the_small_cases_of_the_merge_gate() {
@@ -39,11 +39,11 @@ fn the_solver_and_the_oracles_give_every_known_answer() {
 }
 
 #[test]
-fn the_solver_is_right_on_both_sides_of_each_of_its_switches() {
+fn the_solver_is_right_on_clusters_of_rates_around_powers_of_two() {
     let around = |switch: usize| switch - 1..=switch + 1;
-    for n in around(BUCKETS_FROM_WORKERS).chain(around(2 * SORT_UP_TO_WORKERS + 4)) {
-        for top in around(BUCKETS_UP_TO_VALUE as usize).map(|top| top as u32) {
-            // Two clusters of neighbouring rates, each of about as many workers as are sorted whole.
+    for n in around(2048).chain(around(2052)) {
+        for top in around(65_535).map(|top| top as u32) {
+            // Two clusters of neighbouring rates.
             let worker = |i: u32| Worker::new((top - i / 2) >> (i % 2 * 3), top - i / 2 - i % 3);
             let workers: Vec<Worker> = (0..n as u32).map(worker).collect();
             for budget in [1, 9000, 3_000_000, 80_000_000, 1 << 40] {

@@ -3,59 +3,32 @@
 mod calls;
 mod failing;
 mod table;
+mod test_source;
 mod text;
 
 use hiring_gen::encoding::SMALL_MAX_WORKERS;
 use hiring_gen::space::scramble;
 use hiring_problem::{Answer, Instance};
 use hiring_solver::arithmetic::Own;
-use hiring_solver::{Method, Solution, solve, solve_tuned, solve_using, solve_with};
+use hiring_solver::{Method, solve, solve_tuned, solve_using, solve_with};
 
 pub use self::table::Way;
 pub(crate) use self::text::read_delivered;
 use crate::blame::blame;
+use crate::setup::described;
 use crate::stated::check_rate_and_order;
-use crate::{Cause, Setup, Share, Verdict, VerdictKind, panics};
-
-/// The window's usual grid has a hundred thousand cells, which under a sanitizer take as long as a
-/// hundred other calls. So few workers get a coarse one, in which they also share cells more often.
-const COARSE_GRID_UP_TO_WORKERS: usize = SMALL_MAX_WORKERS;
-
-struct WayDefinition {
-    name: &'static str,
-    call: Call,
-    /// The cases of the gate that meet it.
-    gate: Share,
-}
-
-#[derive(Clone, Copy)]
-enum Call {
-    /// A function that takes no setup.
-    Library(fn(&Instance) -> Result<Solution, Verdict>),
-    /// A method, or the solver's own choice of one, under the setup's knobs.
-    Tuned(Option<Method>),
-    /// Through text with the setup's spelling and delivery.
-    Text,
-}
+use crate::{Cause, Setup, Verdict, VerdictKind, panics};
 
 impl Way {
-    fn row(self) -> &'static WayDefinition {
-        &table::ROWS[self as usize]
-    }
-
-    /// Makes a number of its own out of one that all ways share.
+    /// Makes a number of its own out of one that all call modes share.
     fn own_random(self, seed: u64) -> u64 {
-        scramble(seed.wrapping_add(self as u64))
-    }
-
-    /// What reports call it.
-    pub fn name(self) -> &'static str {
-        self.row().name
+        let index = Self::ALL.iter().position(|&way| way == self).unwrap_or(0);
+        scramble(seed.wrapping_add(index as u64))
     }
 
     /// Whether the gate gives it the case of this size and seed.
     pub fn is_in_gate(self, seed: u64, workers: usize) -> bool {
-        self.row().gate.includes(workers, self.own_random(seed))
+        self.share().includes(workers, self.own_random(seed))
     }
 
     /// The way that a fuzzer chooses with this number.
@@ -65,29 +38,31 @@ impl Way {
 
     /// Whether a [`Setup`]'s spelling and delivery apply to it.
     pub fn reads_text(self) -> bool {
-        matches!(self.row().call, Call::Text)
+        self == Self::Text
     }
 
     /// A setup for the case of this size and seed, with only those parts drawn that this way uses.
     pub fn draw_setup(self, seed: u64, workers: usize) -> Setup {
         let seed = scramble(self.own_random(seed));
-        match self.row().call {
-            Call::Library(_) => Setup::default(),
-            Call::Tuned(Some(Method::Window)) if workers <= COARSE_GRID_UP_TO_WORKERS => {
-                Setup::draw_knobs(seed, workers).with_precision(u32::from(seed.is_multiple_of(2)))
+        match self {
+            Self::Plain | Self::AfterOtherCalls => Setup::default(),
+            Self::Text => Setup::draw_text(seed, workers),
+            Self::Tuned => Setup::draw_knobs(seed, workers),
+            // Under a sanitizer, the usual setup would take as long as a hundred other calls.
+            _ if self.has_costly_setup() && workers <= SMALL_MAX_WORKERS => {
+                Setup::draw_knobs(seed, workers).with_levels(u32::from(seed.is_multiple_of(2)))
             }
             // `solve_with` and `solve_using` ship too.
-            Call::Tuned(Some(_)) if seed.is_multiple_of(8) => Setup::default(),
-            Call::Tuned(_) => Setup::draw_knobs(seed, workers),
-            Call::Text => Setup::draw_text(seed, workers),
+            _ if seed.is_multiple_of(8) => Setup::default(),
+            _ => Setup::draw_knobs(seed, workers),
         }
     }
 
     /// The method that it runs on an instance, unless a fast path comes first.
     pub fn method(self, instance: &Instance) -> Method {
-        match self.row().call {
-            Call::Tuned(Some(method)) => method.or_fallback(instance),
-            _ => Method::fastest_for(instance),
+        match self.forced_method() {
+            Some(method) => method.or_fallback(instance),
+            None => Method::fastest_for(instance),
         }
     }
 
@@ -98,15 +73,16 @@ impl Way {
 
     /// The same as [`Way::answer`], with a setup.
     pub fn answer_with(self, instance: &Instance, setup: Setup) -> Result<Answer, Verdict> {
-        let solution = panics::catch(|| match (self.row().call, setup.knobs) {
-            (Call::Library(call), _) => call(instance),
-            (Call::Tuned(method), Some(knobs)) => Ok(solve_tuned(instance, method, knobs)),
-            (Call::Tuned(Some(method)), None) if instance.budget() % 2 == 1 => {
+        let solution = panics::catch(|| match (self, self.forced_method(), setup.knobs) {
+            (Self::Plain, ..) => calls::as_users_do(instance),
+            (Self::AfterOtherCalls, ..) => calls::after_other_calls(instance),
+            (Self::Text, ..) => text::through_text(instance, setup),
+            (_, method, Some(knobs)) => Ok(solve_tuned(instance, method, described(knobs))),
+            (_, Some(method), None) if instance.budget() % 2 == 1 => {
                 Ok(solve_using(instance, method, Own))
             }
-            (Call::Tuned(Some(method)), None) => Ok(solve_with(instance, method)),
-            (Call::Tuned(None), None) => Ok(solve(instance)),
-            (Call::Text, _) => text::through_text(instance, setup),
+            (_, Some(method), None) => Ok(solve_with(instance, method)),
+            (_, None, None) => Ok(solve(instance)),
         })??;
         check_rate_and_order(instance, &solution.team, solution.cost, solution.rate)?;
         Ok(solution.into())
@@ -117,7 +93,13 @@ impl Way {
         use VerdictKind::{Malformed, NotCheapest, OverBudget, WrongCost, WrongCount};
         let is_about_the_team =
             matches!(verdict.kind, Malformed | OverBudget | WrongCount | NotCheapest | WrongCost);
-        if is_about_the_team && let Some(decision) = blame(instance, self.method(instance), Own) {
+        if !is_about_the_team {
+            return verdict.cause();
+        }
+        let method = self.method(instance);
+        if let Some(decision) =
+            blame(instance, Own, |mended| solve_using(instance, method, mended).into())
+        {
             return Cause::Arithmetic(decision);
         }
         verdict.cause()
@@ -139,13 +121,18 @@ mod tests {
     }
 
     #[test]
-    fn only_a_tiny_input_always_gets_a_coarse_grid() {
-        let is_coarse = |seed, workers| {
-            let knobs = Way::Window.draw_setup(seed, workers).knobs;
-            knobs.and_then(|knobs| knobs.precision).is_some_and(|precision| precision <= 1)
-        };
-        assert!((0..100).all(|seed| is_coarse(seed, 12)));
-        assert!(!(0..100).all(|seed| is_coarse(seed, 13)));
+    fn every_method_that_the_solver_describes_is_forced() {
+        let forced = Way::ALL.iter().filter_map(|way| way.forced_method());
+        assert!(forced.eq(hiring_solver::DESCRIPTION.methods.iter().map(|info| info.method)));
+    }
+
+    #[test]
+    fn a_released_call_mode_answers_whether_or_not_its_method_is_still_there() {
+        let instance =
+            Instance::from_pairs(100, &[(5, 1000), (10, 100), (8, 10), (20, 1)]).unwrap();
+        for way in [Way::Heap, Way::Shelves, Way::SortedBuckets, Way::SplitBuckets, Way::Window] {
+            assert_eq!(way.answer_with(&instance, way.draw_setup(1, 4)).unwrap().team, [2, 3]);
+        }
     }
 
     #[test]

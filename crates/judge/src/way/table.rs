@@ -1,113 +1,128 @@
-//! The table of ways to call the solver.
-//!
-//! # Why there is more than one
+//! The call modes of the solver.
 //!
 //! `solve` picks a method by the size and the values, so most of the solver runs only on large inputs.
-//! Those are slow, and beyond the exhaustive oracle. A *way* is a call that takes some other path: it
-//! forces a method at any size, turns the solver's block sizes down, or goes through the text formats.
-//! All must give the same count and cost, and all meet the same judge.
+//! Those are slow, and beyond the exhaustive oracle. A *call mode* takes some other path: it forces a
+//! method at any size, turns the solver's block sizes down, or goes through the text formats. All must
+//! give the same count and cost.
 //!
-//! # A row
-//!
-//! - `name` is what findings store as their subject, so it never changes.
-//! - `call` says what runs. It also decides which parts of a [`Setup`](crate::Setup) are drawn for a
-//!   case: the knobs for [`Call::Tuned`], the spelling and the delivery for [`Call::Text`].
-//! - `gate` is the share of the gate's cases that meet it, since all ways on all cases would take
-//!   several times as long. It has one number for each range of sizes:
-//!
-//! ```text
-//! N up to        4     1,000    20,000    1,000,000    more
-//! one in [       16,   8,       32,       128,         NEVER ]      the row of `Heap`
-//! ```
-//!
-//! So the heap is forced on every eighth case of 5 to 1,000 workers, and on none of over a million.
-//! A forced method has its highest share on cases that are cheap and yet have room for a fault. The
-//! tiniest are very many and much alike, and need less. Text is the exception: buffers and long numbers
-//! go wrong only on the largest cases, which are few. A seed picks the cases, and each way picks others.
-//!
-//! A row is all that a new way needs. The gate, its search, the fuzz targets, the proptest suite and
-//! `hiring replay` go through [`Way::ALL`]. New rows go last, since a way's place seeds its draws.
+//! The forced methods come from the solver's own description, so a new one needs nothing here. The
+//! gate, its search, the fuzz targets, the proptest suite and `hiring replay` go through [`Way::ALL`].
 
-use hiring_solver::Method;
+use std::sync::LazyLock;
+
+use hiring_solver::{DESCRIPTION, Method};
 use serde::{Deserialize, Serialize};
 
-use super::{Call, WayDefinition, calls};
 use crate::Share;
 
 const NEVER: u64 = Share::NEVER;
+const METHODS: usize = DESCRIPTION.methods.len();
 
-macro_rules! ways {
-    ($($(#[$doc:meta])* $way:ident: $row:expr,)*) => {
-        /// A way to call the solver.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-        #[non_exhaustive]
-        pub enum Way {
-            $($(#[$doc])* $way,)*
-        }
-
-        impl Way {
-            /// Every way, the plain one first.
-            pub const ALL: &[Self] = &[$(Self::$way,)*];
-        }
-
-        pub(super) static ROWS: &[WayDefinition] = &[$($row,)*];
-    };
+/// A call mode: one way to call the solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Way {
+    /// As users of the library do.
+    Plain,
+    /// With [`Method::Heap`] forced.
+    Heap,
+    /// With [`Method::Shelves`] forced.
+    Shelves,
+    /// With [`Method::Buckets`] forced, and every bucket sorted.
+    SortedBuckets,
+    /// With [`Method::Buckets`] forced, and buckets split down to two workers.
+    SplitBuckets,
+    /// With [`Method::Window`] forced.
+    Window,
+    /// From text to text, through the library's reader and writer.
+    Text,
+    /// After calls with more workers, another budget and another order, which must leave no trace.
+    AfterOtherCalls,
+    /// By the solver's own choice of method, so that a new fast path gets tuning parameters too.
+    Tuned,
+    /// With any other method forced: the one at this index in the solver's description.
+    Forced(usize),
 }
 
-ways! {
-    /// As users of the library do.
-    Plain: WayDefinition {
-        name: "the solver",
-        call: Call::Library(calls::as_users_do),
-        gate: Share::one_in([1, 1, 1, 1, 1]),
-    },
-    /// With [`Method::Heap`] forced.
-    Heap: WayDefinition {
-        name: "the solver (heap)",
-        call: Call::Tuned(Some(Method::Heap)),
-        gate: Share::one_in([16, 8, 32, 128, NEVER]),
-    },
-    /// With [`Method::Shelves`] forced.
-    Shelves: WayDefinition {
-        name: "the solver (shelves)",
-        call: Call::Tuned(Some(Method::Shelves)),
-        gate: Share::one_in([8, 4, 24, 64, NEVER]),
-    },
-    /// With [`Method::Buckets`] forced, and every bucket sorted.
-    SortedBuckets: WayDefinition {
-        name: "the solver (buckets, all sorted)",
-        call: Call::Tuned(Some(Method::Buckets { sort_up_to: usize::MAX })),
-        gate: Share::one_in([8, 3, 16, 64, NEVER]),
-    },
-    /// With [`Method::Buckets`] forced, and buckets split down to two workers.
-    SplitBuckets: WayDefinition {
-        name: "the solver (buckets, split down to 2)",
-        call: Call::Tuned(Some(Method::Buckets { sort_up_to: 2 })),
-        gate: Share::one_in([8, 3, 16, 64, NEVER]),
-    },
-    /// With [`Method::Window`] forced. Its grid costs as much as hundreds of workers, so few tiny
-    /// cases meet it.
-    Window: WayDefinition {
-        name: "the solver (window)",
-        call: Call::Tuned(Some(Method::Window)),
-        gate: Share::one_in([256, 7, 16, 48, NEVER]),
-    },
-    /// From text to text, through the library's reader and writer.
-    Text: WayDefinition {
-        name: "the solver (from text to text)",
-        call: Call::Text,
-        gate: Share::one_in([8, 2, 5, 8, 2]),
-    },
-    /// After calls with more workers, another budget and another order, which must leave no trace.
-    AfterOtherCalls: WayDefinition {
-        name: "the solver (after other calls)",
-        call: Call::Library(calls::after_other_calls),
-        gate: Share::one_in([16, 16, 32, 32, NEVER]),
-    },
-    /// By the solver's own choice of method, so that a new fast path meets the knobs too.
-    Tuned: WayDefinition {
-        name: "the solver (with knobs)",
-        call: Call::Tuned(None),
-        gate: Share::one_in([32, 8, 8, 48, NEVER]),
-    },
+impl Way {
+    /// Every call mode that the solver has, the plain one first.
+    pub const ALL: &[Self] = &{
+        let mut all = [Self::Plain; METHODS + 4];
+        let mut index = 0;
+        while index < METHODS {
+            all[index + 1] = Self::forcing(index);
+            index += 1;
+        }
+        all[METHODS + 1] = Self::Text;
+        all[METHODS + 2] = Self::AfterOtherCalls;
+        all[METHODS + 3] = Self::Tuned;
+        all
+    };
+
+    /// The released variants are kept for their methods, since findings store their names.
+    const fn forcing(index: usize) -> Self {
+        match DESCRIPTION.methods[index].method {
+            Method::Heap => Self::Heap,
+            Method::Shelves => Self::Shelves,
+            Method::Buckets { sort_up_to: usize::MAX } => Self::SortedBuckets,
+            Method::Buckets { sort_up_to: 2 } => Self::SplitBuckets,
+            Method::Window => Self::Window,
+            _ => Self::Forced(index),
+        }
+    }
+
+    /// The method that it asks for. If the solver no longer has that, it takes another.
+    pub fn forced_method(self) -> Option<Method> {
+        match self {
+            Self::Heap => Some(Method::Heap),
+            Self::Shelves => Some(Method::Shelves),
+            Self::SortedBuckets => Some(Method::Buckets { sort_up_to: usize::MAX }),
+            Self::SplitBuckets => Some(Method::Buckets { sort_up_to: 2 }),
+            Self::Window => Some(Method::Window),
+            Self::Forced(index) => DESCRIPTION.methods.get(index).map(|info| info.method),
+            Self::Plain | Self::Text | Self::AfterOtherCalls | Self::Tuned => None,
+        }
+    }
+
+    /// What reports call it. Findings store this as their subject, so it never changes.
+    pub fn name(self) -> &'static str {
+        static FORCED: LazyLock<Vec<String>> = LazyLock::new(|| {
+            let methods = DESCRIPTION.methods.iter();
+            methods.map(|info| format!("the solver ({})", info.method.name())).collect()
+        });
+        match self {
+            Self::Plain => "the solver",
+            Self::Heap => "the solver (heap)",
+            Self::Shelves => "the solver (shelves)",
+            Self::SortedBuckets => "the solver (buckets, all sorted)",
+            Self::SplitBuckets => "the solver (buckets, split down to 2)",
+            Self::Window => "the solver (window)",
+            Self::Text => "the solver (from text to text)",
+            Self::AfterOtherCalls => "the solver (after other calls)",
+            Self::Tuned => "the solver (with knobs)",
+            Self::Forced(index) => FORCED.get(index).map_or("the solver", String::as_str),
+        }
+    }
+
+    pub(super) fn has_costly_setup(self) -> bool {
+        let forced = self.forced_method();
+        DESCRIPTION.methods.iter().any(|info| Some(info.method) == forced && info.has_costly_setup)
+    }
+
+    /// The share of the gate's cases that it gets, since all call modes on all cases would take
+    /// several times as long.
+    ///
+    /// A forced method has its highest share on cases that are cheap and yet have room for a bug.
+    /// The tiniest are very many and much alike, and need less. Text is the exception: buffers and
+    /// long numbers go wrong only on the largest cases, which are few.
+    pub(super) fn share(self) -> Share {
+        Share::one_in(match self {
+            Self::Plain => [1, 1, 1, 1, 1],
+            Self::Text => [8, 2, 5, 8, 2],
+            Self::AfterOtherCalls => [16, 16, 32, 32, NEVER],
+            Self::Tuned => [32, 8, 8, 48, NEVER],
+            _ if self.has_costly_setup() => [256, 7, 16, 48, NEVER],
+            _ => [10, 4, 20, 72, NEVER],
+        })
+    }
 }

@@ -1,0 +1,210 @@
+//! Models of common mistakes: the heap method, with one thing wrong in it. A model that gives the
+//! very team that a subject gave is evidence for a hint. No verdict depends on one.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use hiring_oracle::Price;
+use hiring_problem::{Instance, Worker};
+use hiring_solver::arithmetic::Arithmetic;
+
+use crate::price_of;
+
+/// Something that a solution may have got wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mistake {
+    /// A quantity is kept in 32 bits, of which so many hold its magnitude.
+    TooNarrow {
+        /// In words.
+        quantity: &'static str,
+        /// 31 if it is signed, and otherwise 32.
+        bits: u32,
+    },
+    /// Rates are compared as floats of this type.
+    RoundedRates(&'static str),
+}
+
+/// The bits of a positive float, which have its order.
+type RoundedRate = fn(Worker) -> u64;
+
+/// Of a team at some rate, from S, Q, the sum of Q, and W.
+type Quantity = (&'static str, fn([i128; 4]) -> i128);
+
+type Wrap = fn(i128) -> i128;
+
+/// A signed number that has wrapped around may go on as a negative one, or as a huge unsigned one.
+const WRAPS: [(u32, Wrap); 3] = [
+    (31, |value| (value as i32).into()),
+    (31, |value| (value as i32 as u64).into()),
+    (32, |value| (value as u32).into()),
+];
+
+const BUDGET: usize = 0;
+const TOTAL: usize = 1;
+const PAY: usize = 2;
+const FUNDS: usize = 3;
+const ALLOWANCE: usize = 4;
+const QUANTITIES: [Quantity; 5] = [
+    ("W", |[_, _, _, budget]| budget),
+    ("the team's sum of Q", |[_, _, total, _]| total),
+    ("S times the team's sum of Q", |[s, _, total, _]| s * total),
+    ("W·Q", |[_, q, _, budget]| budget * q),
+    ("W·Q/S", |[s, q, _, budget]| budget * q / s),
+];
+
+impl Mistake {
+    /// A mistake whose model hires as many as `wrong_team` for the same cost, if there is one.
+    pub fn behind(instance: &Instance, best_team: &[u32], wrong_team: &[u32]) -> Option<Self> {
+        let outcome = |team: &[u32]| Some((team.len(), price_of(instance, team).ok()?));
+        let wrong = outcome(wrong_team)?;
+        let is_same = |team: Vec<u32>| outcome(&team) == Some(wrong);
+        for model in narrow_models(instance, best_team) {
+            if is_same(sweep(instance, model, Price::rate_order)) {
+                let quantity = QUANTITIES[model.quantity].0;
+                return Some(Self::TooNarrow { quantity, bits: model.bits });
+            }
+        }
+        let floats: [(&str, RoundedRate); 2] = [
+            ("doubles", |it| (f64::from(it.salary) / f64::from(it.qualification)).to_bits()),
+            ("floats", |it| (it.salary as f32 / it.qualification as f32).to_bits().into()),
+        ];
+        // Among rates that have become equal, the worst order is the reverse of the true one.
+        let rounding = floats.into_iter().find(|(_, rounded)| {
+            is_same(sweep(instance, Narrow::NONE, |it| (rounded(it), !Price::rate_order(it))))
+        });
+        rounding.map(|(name, _)| Self::RoundedRates(name))
+    }
+}
+
+/// Only for a quantity that is close to the end of its type, which is where shrinking stops. Far past
+/// it, any of these models gives some wrong team, and may give the subject's by chance.
+fn narrow_models(instance: &Instance, best_team: &[u32]) -> Vec<Narrow> {
+    let team = best_team.iter().map(|&number| instance.workers()[number as usize - 1]);
+    let total: u64 = team.clone().map(|member| u64::from(member.qualification)).sum();
+    let Some(rate) = team.max_by_key(|&member| Price::rate_order(member)) else {
+        return Vec::new();
+    };
+    let mut models = Vec::new();
+    for (quantity, (_, value_of)) in QUANTITIES.into_iter().enumerate() {
+        let value = value_of(operands(rate, total, instance.budget()));
+        for (bits, wrap) in WRAPS {
+            if value.abs_diff(1 << bits) >= 1 << (bits - 9) {
+                continue;
+            }
+            let places = [[true, true], [true, false], [false, true]];
+            models.extend(places.map(|[in_budget_check, in_cost_comparison]| Narrow {
+                quantity,
+                bits,
+                wrap,
+                in_budget_check,
+                in_cost_comparison,
+            }));
+        }
+    }
+    models
+}
+
+fn operands(rate: Worker, total: u64, budget: u64) -> [i128; 4] {
+    [rate.salary.into(), rate.qualification.into(), total.into(), budget.into()]
+}
+
+/// Arithmetic in which one of the [`QUANTITIES`] wraps around.
+#[derive(Clone, Copy)]
+struct Narrow {
+    quantity: usize,
+    bits: u32,
+    wrap: Wrap,
+    in_budget_check: bool,
+    in_cost_comparison: bool,
+}
+
+impl Narrow {
+    const NONE: Self = Self {
+        quantity: BUDGET,
+        bits: 32,
+        wrap: |value| value,
+        in_budget_check: false,
+        in_cost_comparison: false,
+    };
+
+    fn keep(self, is_affected: bool, quantity: usize, value: i128) -> i128 {
+        if is_affected && quantity == self.quantity { (self.wrap)(value) } else { value }
+    }
+}
+
+impl Arithmetic for Narrow {
+    fn exceeds_budget(self, rate: Worker, total: u64, budget: u64) -> bool {
+        let keep = |quantity: usize, value: i128| self.keep(self.in_budget_check, quantity, value);
+        let [s, q, total, budget] = operands(rate, total, budget);
+        let (total, funds) = (keep(TOTAL, total), keep(FUNDS, keep(BUDGET, budget) * q));
+        if self.quantity == ALLOWANCE {
+            return total > keep(ALLOWANCE, funds / s);
+        }
+        keep(PAY, s * total) > funds
+    }
+
+    fn compare_costs(self, left: (Worker, u64), right: (Worker, u64)) -> Ordering {
+        let keep =
+            |quantity: usize, value: i128| self.keep(self.in_cost_comparison, quantity, value);
+        let scaled = |(rate, total): (Worker, u64), by: Worker| {
+            keep(PAY, i128::from(rate.salary) * keep(TOTAL, total.into()))
+                .saturating_mul(by.qualification.into())
+        };
+        scaled(left, right.0).cmp(&scaled(right, left.0))
+    }
+}
+
+/// The heap method, with this arithmetic and this order of the workers.
+pub(crate) fn sweep<Key: Ord>(
+    instance: &Instance,
+    arithmetic: impl Arithmetic,
+    order: impl Fn(Worker) -> Key,
+) -> Vec<u32> {
+    let mut workers: Vec<(Worker, u32)> = instance.workers().iter().copied().zip(1..).collect();
+    workers.sort_by_cached_key(|&(worker, _)| order(worker));
+    let (mut pool, mut total) = (BinaryHeap::new(), 0);
+    let (mut best_count, mut best_cost, mut best_prefix) = (0, (Worker::new(0, 1), 0), 0);
+    for (index, &(rate, _)) in workers.iter().enumerate() {
+        pool.push(rate.qualification);
+        total += u64::from(rate.qualification);
+        while arithmetic.exceeds_budget(rate, total, instance.budget())
+            && let Some(largest) = pool.pop()
+        {
+            total -= u64::from(largest);
+        }
+        let by_cost = || arithmetic.compare_costs(best_cost, (rate, total));
+        if pool.len().cmp(&best_count).then_with(by_cost).is_gt() {
+            (best_count, best_cost) = (pool.len(), (rate, total));
+            best_prefix = index + 1;
+        }
+    }
+    workers.truncate(best_prefix);
+    workers.sort_by_key(|(worker, _)| worker.qualification);
+    workers.into_iter().take(best_count).map(|(_, number)| number).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn behind(budget: u64, pairs: &[(u32, u32)], wrong_team: &[u32]) -> Option<Mistake> {
+        let instance = Instance::from_pairs(budget, pairs).unwrap();
+        Mistake::behind(&instance, &hiring_oracle::reference(&instance).team, wrong_team)
+    }
+
+    #[test]
+    fn a_budget_that_happens_to_be_near_two_to_the_31_is_not_blamed() {
+        let equal_as_doubles = [(955_227_709, 2_451_052_325), (1_192_903_530, 3_060_913_061)];
+        let found = behind(2_148_131_239, &equal_as_doubles, &[1, 2]);
+        assert_eq!(found, Some(Mistake::RoundedRates("doubles")));
+    }
+
+    #[test]
+    fn a_narrow_budget_is_blamed_only_for_the_team_that_it_would_give() {
+        let pairs = [(1, 1), (2, 1), (3, 1)];
+        let narrow = |bits| Some(Mistake::TooNarrow { quantity: "W", bits });
+        assert_eq!(behind(1 << 31, &pairs, &[]), narrow(31));
+        assert_eq!(behind((1 << 32) + 1, &pairs, &[1]), narrow(32));
+        assert_eq!(behind(1 << 31, &pairs, &[1, 2]), None);
+    }
+}

@@ -1,0 +1,279 @@
+//! All that other crates know of the solver besides [`solve`](crate::solve): the [`Description`] by
+//! which the harness tests it, and the names that have been released.
+//!
+//! Each function here works through the crate's `DESCRIPTION`, and falls back to what that has. So
+//! this file need not change when a method or a tuning parameter is removed, and nothing in it may be.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+
+use hiring_problem::{Answer, Cost, Instance, Worker};
+use serde::{Deserialize, Serialize};
+
+use self::decisions::Arithmetic;
+use crate::DESCRIPTION;
+
+/// How the solver describes itself. The judge, the sampler, the fuzz targets and the timing know no
+/// method, threshold or tuning parameter but from this.
+#[doc(hidden)]
+pub struct Description {
+    /// Each is forced on inputs of every size. The first must suit all inputs.
+    pub methods: &'static [MethodInfo],
+    /// They are drawn at random, so that small inputs take the code that is meant for large ones.
+    pub parameters: &'static [Parameter],
+    /// The method that is chosen where none is forced.
+    pub fastest_for: fn(&Instance) -> Method,
+    /// It may ignore any part of the request, since no answer depends on one.
+    pub solve: fn(Cow<'_, Instance>, &Request<'_>) -> Solution,
+}
+
+/// What the harness knows of a method.
+#[doc(hidden)]
+pub struct MethodInfo {
+    /// How it is forced.
+    pub method: Method,
+    /// Whether it can answer an input. If not, the nearest method before it that can is taken.
+    pub suits: fn(&Instance) -> bool,
+    /// The least N at which it is chosen.
+    pub from_workers: usize,
+    /// The least largest S or Q at which it is chosen.
+    pub from_value: u32,
+    /// Even a tiny input costs as much as hundreds of workers, unless each [`Parameter::Level`] is low.
+    pub has_costly_setup: bool,
+}
+
+impl MethodInfo {
+    /// A method that suits all inputs, with no threshold.
+    pub const fn of(method: Method) -> Self {
+        Self { method, suits: |_| true, from_workers: 0, from_value: 1, has_costly_setup: false }
+    }
+}
+
+/// A tuning parameter: its field in [`Knobs`], and the values that are worth trying.
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub enum Parameter {
+    /// A number of workers up to `most`, which cuts an input into no more than `most_parts`.
+    Workers { field: fn(&mut Knobs) -> &mut Option<usize>, most: u64, most_parts: u64 },
+    /// A number from 1 to `most`, whatever the input.
+    Count { field: fn(&mut Knobs) -> &mut Option<usize>, most: u64 },
+    /// A number from 0 to `most`, of which each step multiplies some work.
+    Level { field: fn(&mut Knobs) -> &mut Option<u32>, most: u32 },
+    /// Any number. If there is one, the call starts a thread.
+    ThreadSeed(fn(&mut Knobs) -> &mut Option<u64>),
+    /// On or off.
+    Switch(fn(&mut Knobs) -> &mut bool),
+}
+
+/// How to go about one call.
+#[doc(hidden)]
+pub struct Request<'a> {
+    /// Without one, the solver chooses.
+    pub method: Option<Method>,
+    /// How many threads it may use.
+    pub cores: Cores,
+    /// With tuning parameters, each shortcut also checks its invariants.
+    pub knobs: Option<Knobs>,
+    /// In place of the solver's own.
+    pub arithmetic: Option<&'a dyn decisions::DynArithmetic>,
+}
+
+impl Request<'_> {
+    const PLAIN: Self = Self { method: None, cores: Cores::One, knobs: None, arithmetic: None };
+}
+
+/// From this many workers on, [`solve`](crate::solve) takes [`Method::Buckets`].
+#[doc(hidden)]
+pub const BUCKETS_FROM_WORKERS: usize = 2048;
+/// Above this S or Q, [`Method::Buckets`] falls back to [`Method::Shelves`].
+#[doc(hidden)]
+pub const BUCKETS_UP_TO_VALUE: u32 = u16::MAX as u32;
+/// [`Method::Buckets`] sorts a bucket of up to this many workers, and splits a larger one.
+#[doc(hidden)]
+pub const SORT_UP_TO_WORKERS: usize = 1024;
+/// From this many workers on, values too wide for buckets take [`Method::Window`]. With fewer,
+/// counting on its grid can add half to the time where few rates differ.
+#[doc(hidden)]
+pub const WINDOW_FROM_WORKERS: usize = 100_000;
+
+/// A way to the answer. All give the same count and cost, and each can be forced at any size so
+/// that the exhaustive oracle can check it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Sort all workers and sweep with a binary heap.
+    Heap,
+    /// The same sweep, with a heap that is kinder to the cache.
+    Shelves,
+    /// Bound whole buckets of rates, and look only into those that could hold the best team.
+    Buckets {
+        /// The most workers in a bucket that is sorted rather than split again.
+        sort_up_to: usize,
+    },
+    /// Count the workers on a grid of rate by Q, and sweep only where the best team's edge can lie.
+    Window,
+}
+
+impl Method {
+    /// The faster method for this instance.
+    pub fn fastest_for(instance: &Instance) -> Self {
+        (DESCRIPTION.fastest_for)(instance)
+    }
+
+    /// The method that runs when this one is asked for: itself, unless the values do not suit it or
+    /// the solver no longer has it.
+    #[must_use]
+    pub fn or_fallback(self, instance: &Instance) -> Self {
+        let methods = DESCRIPTION.methods;
+        let is_own = |info: &MethodInfo| info.method.name() == self.name();
+        let own = methods.iter().position(is_own).unwrap_or(0);
+        let suitable = methods[..=own].iter().rfind(|info| (info.suits)(instance));
+        let suitable = suitable.expect("the first method suits all inputs");
+        if is_own(suitable) { self } else { suitable.method }
+    }
+
+    /// What reports call it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Heap => "heap",
+            Self::Shelves => "shelves",
+            Self::Buckets { .. } => "buckets",
+            Self::Window => "window",
+        }
+    }
+}
+
+/// How many threads one call may use. Callers that already run in parallel should take one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cores {
+    /// The caller's own.
+    One,
+    /// One more, however small the work.
+    Two,
+    /// One more where it pays: for many workers, on a machine that has a second core.
+    Auto,
+}
+
+/// Tuning parameters for [`solve_tuned`]. The default is what [`solve`](crate::solve) uses, and
+/// every value of every field is valid.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Knobs {
+    /// The most workers in a block that is grouped into buckets by itself.
+    pub block_workers: Option<usize>,
+    /// The most workers in a piece of any other pass over the input.
+    pub piece_workers: Option<usize>,
+    /// The most workers in a sample from which a rate is guessed.
+    pub sample_workers: Option<usize>,
+    /// The sieve samples at least one worker in this many.
+    pub sieve_period: Option<usize>,
+    /// A doubling of the rate or of Q has `2^precision` buckets, where a method allows so many.
+    pub precision: Option<u32>,
+    /// Use two threads, and deal the pieces out to them by this seed.
+    pub split_seed: Option<u64>,
+    /// Work in the instance's own memory, as [`solve_owned`] does.
+    pub in_place: bool,
+}
+
+/// A best team.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// Worker numbers, counted from 1, in rising order.
+    pub team: Vec<u32>,
+    /// What the team costs.
+    pub cost: Cost,
+    /// The pay for one unit of qualification; zero for the empty team.
+    pub rate: Cost,
+}
+
+impl From<Solution> for Answer {
+    fn from(solution: Solution) -> Self {
+        Self { team: solution.team, cost: Some(solution.cost) }
+    }
+}
+
+/// The same as [`solve`](crate::solve), in the instance's own memory where it can, and with a second
+/// thread if `cores` allows one.
+pub fn solve_owned(instance: Instance, cores: Cores) -> Solution {
+    (DESCRIPTION.solve)(Cow::Owned(instance), &Request { cores, ..Request::PLAIN })
+}
+
+/// The same as [`solve`](crate::solve), by a chosen method.
+pub fn solve_with(instance: &Instance, method: Method) -> Solution {
+    let request = Request { method: Some(method), ..Request::PLAIN };
+    (DESCRIPTION.solve)(Cow::Borrowed(instance), &request)
+}
+
+/// The same as [`solve_with`], with other arithmetic.
+#[doc(hidden)]
+pub fn solve_using(instance: &Instance, method: Method, arithmetic: impl Arithmetic) -> Solution {
+    let request = Request { method: Some(method), arithmetic: Some(&arithmetic), ..Request::PLAIN };
+    (DESCRIPTION.solve)(Cow::Borrowed(instance), &request)
+}
+
+/// For tests: the same as [`solve`](crate::solve), or with a `method` as [`solve_with`], but with
+/// other tuning parameters. It also checks each shortcut's invariants, and so is many times slower.
+///
+/// # Panics
+///
+/// If an invariant is broken, even where the answer would be right.
+#[doc(hidden)]
+pub fn solve_tuned(instance: &Instance, method: Option<Method>, knobs: Knobs) -> Solution {
+    let request = Request { method, knobs: Some(knobs), ..Request::PLAIN };
+    (DESCRIPTION.solve)(Cow::Borrowed(instance), &request)
+}
+
+/// The released names of the module `arithmetic`, but for its three functions.
+pub(crate) mod decisions {
+    use hiring_problem::Limits;
+
+    use super::{Ordering, Worker};
+    use crate::arithmetic::{compare_costs, exceeds_budget};
+
+    /// The largest sum of Q that an instance can have.
+    pub const MAX_TOTAL: u64 =
+        *Limits::Wide.workers().end() as u64 * Limits::Wide.max_value() as u64;
+
+    /// The two decisions about money. A harness can put its own in place of either, to learn whether
+    /// that one is behind a wrong answer.
+    pub trait Arithmetic: Copy {
+        /// By default, [`exceeds_budget`].
+        #[inline]
+        fn exceeds_budget(self, rate: Worker, total: u64, budget: u64) -> bool {
+            exceeds_budget(rate, total, budget)
+        }
+
+        /// By default, [`compare_costs`].
+        #[inline]
+        fn compare_costs(self, left: (Worker, u64), right: (Worker, u64)) -> Ordering {
+            compare_costs(left, right)
+        }
+    }
+
+    /// The solver's own arithmetic.
+    #[derive(Clone, Copy, Debug)]
+    pub struct Own;
+
+    impl Arithmetic for Own {}
+
+    /// [`Arithmetic`] in a form that can stand behind a pointer.
+    pub trait DynArithmetic {
+        /// See [`Arithmetic::exceeds_budget`].
+        fn is_over_budget(&self, rate: Worker, total: u64, budget: u64) -> bool;
+        /// See [`Arithmetic::compare_costs`].
+        fn order_of_costs(&self, left: (Worker, u64), right: (Worker, u64)) -> Ordering;
+    }
+
+    impl<A: Arithmetic> DynArithmetic for A {
+        fn is_over_budget(&self, rate: Worker, total: u64, budget: u64) -> bool {
+            self.exceeds_budget(rate, total, budget)
+        }
+
+        fn order_of_costs(&self, left: (Worker, u64), right: (Worker, u64)) -> Ordering {
+            self.compare_costs(left, right)
+        }
+    }
+}

@@ -34,7 +34,15 @@ fn what_ran(passage: &Passage) -> String {
 }
 
 fn show_table<'a>(heading: &str, passages: impl Iterator<Item = &'a Passage>) -> Result<(), Stop> {
-    let passages: Vec<&Passage> = passages.collect();
+    let mut passages: Vec<&Passage> = passages.collect();
+    // Of the branches on one line, the least-run one speaks for all.
+    passages.dedup_by(|later, earlier| {
+        let is_same = place(later) == place(earlier) && later.exempt == earlier.exempt;
+        if is_same && later.runs.cases < earlier.runs.cases {
+            *earlier = *later;
+        }
+        is_same
+    });
     let Some(width) = passages.iter().map(|passage| place(passage).len()).max() else {
         return Ok(());
     };
@@ -47,16 +55,55 @@ fn show_table<'a>(heading: &str, passages: impl Iterator<Item = &'a Passage>) ->
     output::line("")
 }
 
+/// One row for each changed function: the cases that ran it, and its least-run line.
+fn show_functions(changed: &[Passage]) -> Result<(), Stop> {
+    let rows = function_rows(changed);
+    if rows.is_empty() {
+        return Ok(());
+    }
+    output::line("Changed functions:")?;
+    let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+    rows.iter().try_for_each(|(name, ran)| output::line(&format!("  {name:<width$}  {ran}")))?;
+    output::line("")
+}
+
+fn function_rows(changed: &[Passage]) -> Vec<(String, String)> {
+    let run: Vec<&Passage> =
+        changed.iter().filter(|it| it.is_edited && it.runs.cases > 0).collect();
+    let mut rows = Vec::new();
+    for passages in
+        run.chunk_by(|left, right| (&left.file, &left.function) == (&right.file, &right.function))
+    {
+        let by_cases = |passage: &&&Passage| passage.runs.cases;
+        let (Some(most), Some(least)) =
+            (passages.iter().max_by_key(by_cases), passages.iter().min_by_key(by_cases))
+        else {
+            continue;
+        };
+        let mut ran = what_ran(most);
+        if least.runs != most.runs {
+            ran += &format!("; least run is line {}: {}", least.first_line, what_ran(least));
+        }
+        let Passage { file, first_line, function, .. } = passages[0];
+        rows.push((format!("{}:{first_line} {function}", file.display()), ran));
+    }
+    rows
+}
+
 /// These come before the verdict, so that they never push it out of sight.
 pub fn show_tables(search: &SearchSummary, is_verbose: bool) -> Result<(), Stop> {
-    if is_verbose {
-        show_table("The least-run code:", search.least_run.iter())?;
-    }
     if search.why_unchecked.is_some() {
         return Ok(());
     }
-    show_table("Code that uses the change:", search.changed.iter().filter(|it| !it.is_edited))?;
-    show_table("Changed code:", search.changed.iter().filter(|it| it.is_edited))?;
+    let changed = || search.changed.iter();
+    if is_verbose {
+        show_table("The least-run code:", search.least_run.iter())?;
+        show_table("Code that uses the change:", changed().filter(|it| !it.is_edited))?;
+        show_table("Changed code:", changed().filter(|it| it.is_edited))?;
+    }
+    show_functions(&search.changed)?;
+    show_table("Not tested, and need not be:", changed().filter(|it| it.exempt.is_some()))?;
+    show_table("Never ran:", search.missed())?;
     let added: Vec<_> = search.comments.iter().filter(|comment| comment.is_added).collect();
     if added.is_empty() {
         return Ok(());
@@ -113,17 +160,13 @@ pub fn warnings(search: &SearchSummary) -> Vec<String> {
 pub fn facts(search: &SearchSummary) -> Vec<Fact> {
     let SearchSummary { blocks, blocks_run, .. } = search;
     let cases = counted(search.cases, "case");
-    let run = search.changed.iter().filter(|passage| passage.runs.cases > 0);
-    let change = match (&search.base, run.min_by_key(|passage| passage.runs.cases)) {
+    let users = search.changed.iter().filter(|it| !it.is_edited && it.runs.cases > 0);
+    let change = match (&search.base, users.count() as u64) {
         (None, _) => "not known without git, so the search aimed at the least-run code".to_owned(),
         (Some(base), _) if search.changed.is_empty() => format!("none since {base}"),
-        (Some(base), None) => format!("since {base}"),
-        (Some(base), Some(least)) => {
-            format!(
-                "since {base}; the least-run part is {}, with {}",
-                place(least),
-                what_ran(least)
-            )
+        (Some(base), 0) => format!("since {base}"),
+        (Some(base), users) => {
+            format!("since {base}; it is used in {} that ran", counted(users, "place"))
         }
     };
     let mut facts = vec![("change", change)];
@@ -186,19 +229,28 @@ mod tests {
     use super::*;
 
     #[test]
-    fn unrun_and_edited_lines_get_the_annotations_that_github_keeps() {
+    fn github_gets_the_annotations_that_it_keeps_and_the_terminal_a_row_for_each_function() {
         let passage = |line: usize| Passage {
             file: "a.rs".into(),
+            function: if line < 50 { "first" } else { "second" }.to_owned(),
             first_line: line,
             last_line: line,
             code: String::new(),
             is_edited: line >= 30,
-            runs: Runs { cases: if line % 20 == 0 { 0 } else { line as u64 }, ..Runs::default() },
+            runs: Runs {
+                cases: if line.is_multiple_of(20) { 0 } else { line as u64 },
+                ..Runs::default()
+            },
             exempt: None,
         };
         let changed: Vec<Passage> = (1..60).map(passage).collect();
         let lines: Vec<usize> = to_annotate(&changed).iter().map(|it| it.first_line).collect();
         assert_eq!(lines, [40, 20, 30, 31, 32, 33, 34, 35, 36, 37, 38, 39]);
+
+        let first = "49 cases, N 0 to 0; least run is line 30: 30 cases, N 0 to 0";
+        let rows = function_rows(&changed);
+        assert_eq!(rows[0], ("a.rs:30 first".to_owned(), first.to_owned()));
+        assert_eq!((rows.len(), &*rows[1].0), (2, "a.rs:50 second"));
     }
 
     #[test]
@@ -214,6 +266,7 @@ mod tests {
     fn an_annotation_has_the_lines_and_the_counts_and_keeps_a_name_as_text() {
         let mut passage = Passage {
             file: "solver/a,b:c%.rs".into(),
+            function: String::new(),
             first_line: 3,
             last_line: 5,
             code: String::new(),

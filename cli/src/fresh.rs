@@ -7,8 +7,7 @@ use std::process::Command;
 use std::sync::{Once, OnceLock};
 use std::{env, fs};
 
-use hiring_campaign::{AS_BUILT_VARIABLE, CODE_VARIABLE};
-use hiring_checkout::{Build, Checkout, Code, Observed, Product, Revision};
+use hiring_checkout::{AS_BUILT_VARIABLE, Build, Checkout, Code, Observed, Product};
 use hiring_problem::HarnessError;
 use hiring_runner::Cancel;
 
@@ -33,6 +32,10 @@ impl UnderTest {
     /// A campaign makes the instrumented build beforehand.
     pub fn is_of_a_campaign(&self) -> bool {
         self.code.observed.is_some()
+    }
+
+    pub fn is_in_a_checkout(&self) -> bool {
+        self.build.is_some()
     }
 
     /// Whether the checkout's sources have changed since this binary was built from them.
@@ -67,7 +70,10 @@ pub fn solver() -> Result<&'static UnderTest, Stop> {
     }
     let mut build = None;
     let (origin, code) = if env::var_os(AS_BUILT_VARIABLE).is_some() {
-        ("built into this binary, whatever the checkout has".to_owned(), code_from_campaign()?)
+        (
+            "built into this binary, whatever the checkout has".to_owned(),
+            Code::given()?.unwrap_or_else(Code::built_in),
+        )
     } else if let Some(checkout) = input::checkout() {
         let code = build.insert(become_the_build_of(&checkout)?).code(&|| false)?;
         (format!("of the checkout {}", input::name(checkout.root())), code)
@@ -83,15 +89,8 @@ pub fn solver() -> Result<&'static UnderTest, Stop> {
 }
 
 /// What [`solver`] has found. A command that tests another program never asks.
-pub fn revision() -> Option<Revision> {
-    UNDER_TEST.get().map(|under_test| under_test.code.revision.clone())
-}
-
-/// A campaign says what it has built this binary from, since the checkout may change overnight.
-fn code_from_campaign() -> Result<Code, Stop> {
-    let Some(path) = env::var_os(CODE_VARIABLE) else { return Ok(Code::built_in()) };
-    let json = hiring_problem::file::read(path.as_ref()).map_err(Stop::broken)?;
-    serde_json::from_slice(&json).map_err(|error| Stop::broken(format!("{CODE_VARIABLE}: {error}")))
+pub fn code() -> Option<&'static Code> {
+    UNDER_TEST.get().map(|under_test| &under_test.code)
 }
 
 /// Returns only if this binary is, byte for byte, what the checkout builds.

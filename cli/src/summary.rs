@@ -51,7 +51,7 @@ pub fn show(
     let mut facts = more_facts.to_vec();
     // After a finding, what was not reached is of no interest, and would bury the finding.
     if summary.findings.is_empty() {
-        facts.extend(coverage(summary, reachable));
+        facts.push(coverage(summary, reachable));
         facts.extend(summary.checked.as_ref().map(checked));
         facts.extend(usage(summary));
     }
@@ -68,23 +68,14 @@ fn total(summary: &Summary) -> Tally {
     total
 }
 
-fn coverage(summary: &Summary, reachable: Reachable) -> Vec<Fact> {
+fn coverage(summary: &Summary, reachable: Reachable) -> Fact {
     let largest = total(summary).max_workers;
     let (reached, all) = reachable.cells(&summary.grid);
     let constants = counted(summary.constants_probed as u64, "constant");
     let covered = format!(
         "N up to {largest}, {reached} of {all} cells of size by scale, {constants} of the source"
     );
-    let mut facts = vec![("covered", covered)];
-    facts.extend(reachable.missed(&summary.grid).into_iter().map(|line| ("missed", line)));
-    let met = &summary.met;
-    if !met.methods.is_empty() {
-        let kinds =
-            [(&met.methods, "method"), (&met.commands, "command"), (&met.spellings, "spelling")];
-        let counts = kinds.map(|(names, noun)| counted(names.len() as u64, noun));
-        facts.push(("met", counts.join(", ")));
-    }
-    facts
+    ("covered", covered)
 }
 
 fn checked(checked: &CheckedSummary) -> Fact {
@@ -124,6 +115,9 @@ pub fn show_tables(summary: &Summary, reachable: Reachable) -> Result<(), Stop> 
     rows.push(line("total", &total(summary)));
     output::line(&output::table(&rows))?;
     output::line(&reachable.table(&summary.grid))?;
+    for cells in reachable.missed(&summary.grid) {
+        output::line(&format!("No case had {cells}."))?;
+    }
     show_met(&summary.met)
 }
 

@@ -2,7 +2,9 @@
 
 use std::io;
 
-use hiring_harness::{Comparison, Gate, Limits, Rival, serve_answer, serve_standard_streams};
+use hiring_harness::{
+    Comparison, Gate, Limits, Ratio, Rival, Speed, serve_answer, serve_standard_streams,
+};
 use serde::Serialize;
 
 use super::run::RunFlags;
@@ -23,12 +25,28 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     run: RunFlags,
-    /// Take the change from this git revision, not from the default branch, and then measure against it; 1.5 times its time or memory is a finding
+    /// Take the change from this git revision, not from the default branch, and then measure against it
     #[arg(long, value_name = "REV")]
     against: Option<String>,
+    /// With --against: so many times the revision's time or memory is a finding [default: 1.5]
+    #[arg(long, value_name = "RATIO", requires = "against", value_parser = limit_percent)]
+    max_slowdown: Option<u64>,
     /// Leave out all that does not change with the seed
     #[arg(long, hide = true)]
     sampled_only: bool,
+}
+
+/// Unchanged code can seem a fifth slower on some input, so a lower limit would accuse it.
+const LEAST_LIMIT_PERCENT: u64 = 125;
+/// So many inputs that enter the change are timed, besides the usual ones.
+const TIMED_INPUTS_OF_THE_CHANGE: usize = 16;
+
+fn limit_percent(text: &str) -> Result<u64, String> {
+    let percent = text.parse().map(|ratio: f64| (ratio * 100.0).round() as u64).ok();
+    let percent = percent.filter(|&percent| percent >= LEAST_LIMIT_PERCENT);
+    percent.ok_or_else(|| {
+        format!("it takes a number of at least {}, such as 3", Ratio(LEAST_LIMIT_PERCENT))
+    })
 }
 
 #[derive(Serialize)]
@@ -51,11 +69,15 @@ pub fn run(args: &Args) -> Outcome {
     gate.is_sampled_only = args.sampled_only;
     gate.tests_the_command = true;
     gate.solver_sources = Some(solver.code.solver_sources.clone());
-    let bar = Bar::new();
-    let session = args.run.session(&bar)?;
-    bar.set(0, "making the instrumented build".to_owned());
+    gate.inputs_to_keep = if rival.is_some() { TIMED_INPUTS_OF_THE_CHANGE } else { 0 };
+    let bar = if solver.is_of_a_campaign() { Bar::new() } else { Bar::with_log() };
+    let mut session = args.run.session(&bar)?;
+    if solver.is_in_a_checkout() {
+        bar.start("making the instrumented build");
+    }
     let base = rival.as_ref().map(Rival::commit);
     gate.observed = solver.observe(base, &|| session.is_interrupted())?;
+    session.observed.clone_from(&gate.observed);
     if let Some(why) =
         gate.observed.iter().flat_map(|it| &it.base).find_map(|it| it.why_unknown.as_ref())
     {
@@ -74,9 +96,12 @@ pub fn run(args: &Args) -> Outcome {
     if summary.findings.is_empty()
         && !summary.interrupted
         && !has_missed_code
-        && let Some(rival) = rival
+        && let Some(mut rival) = rival
     {
-        bar.set(0, "building both revisions".to_owned());
+        bar.start("building and timing both revisions");
+        rival.limit_percent = args.max_slowdown.unwrap_or(rival.limit_percent);
+        rival.inputs_of_the_change =
+            summary.search.iter().flat_map(|it| it.inputs.clone()).collect();
         let mut compared = rival.compare(&session, &gate.selection)?;
         summary.findings.extend(compared.finding.take());
         summary.warnings.append(&mut compared.warnings);
@@ -136,7 +161,7 @@ pub fn run(args: &Args) -> Outcome {
 }
 
 fn ratio(percent: &u64) -> String {
-    format!("{}.{:02}", percent / 100, percent % 100)
+    Ratio(*percent).to_string()
 }
 
 fn show_ratios(comparison: &Comparison) -> Result<(), Stop> {
@@ -160,9 +185,21 @@ fn show_ratios(comparison: &Comparison) -> Result<(), Stop> {
 fn facts_of(comparison: &Comparison) -> Vec<Fact> {
     let timings = &comparison.timings;
     let commit = &comparison.commit[..10];
-    let inputs = output::counted(timings.len() as u64, "input");
-    let worst = timings.iter().map(|each| each.percent).max().unwrap_or(0);
-    let time = format!("at most {} times that of {commit}, on {inputs}", ratio(&worst));
+    let Speed { is_gain, is_loss, best, median, worst } = &comparison.speed;
+    let verdict = match (is_gain, is_loss) {
+        (true, true) => "a gain on some inputs and a loss on others",
+        (true, false) => "a gain",
+        (false, true) => "a loss",
+        (false, false) => "no gain or loss beyond the noise",
+    };
+    let of_the_change = comparison.inputs_of_the_change;
+    let inputs = output::counted((timings.len() + of_the_change) as u64, "input");
+    let speed =
+        format!("{verdict}, against {commit} on {inputs} ({of_the_change} from the search)");
+    let mut facts = vec![("speed", speed)];
+    for (label, measurement) in [("best", best), ("median", median), ("worst", worst)] {
+        facts.extend([(label, measurement.to_string()), ("", format!("on {}", measurement.input))]);
+    }
     let memory = match timings.iter().filter_map(|each| each.memory_percent).max() {
         Some(percent) => format!("at most {} times the revision's", ratio(&percent)),
         None => "not measured on this system".to_owned(),
@@ -175,7 +212,8 @@ fn facts_of(comparison: &Comparison) -> Vec<Fact> {
         let inputs = output::counted(inputs as u64, "input");
         format!("compared on the {inputs} where the revision used a second")
     };
-    vec![("time", time), ("memory", memory), ("threads", threads)]
+    facts.extend([("memory", memory), ("threads", threads)]);
+    facts
 }
 
 pub fn work() -> Outcome {

@@ -55,7 +55,7 @@ fn a_night_names_its_commit_on_its_page_and_in_its_findings() {
     let report = sandbox.run(FUZZ).exits(1).json();
     assert_eq!(report["revision"]["commit"], commit.trim());
     assert_eq!(report["findings"][0]["revision"], report["revision"]);
-    let named = format!("commit {}, unchanged", &commit[..10]);
+    let named = format!("commit {}, with nothing uncommitted", &commit[..10]);
     assert!(report["findings"][0]["report"].as_str().unwrap().contains(&named));
     assert!(sandbox.read("findings/report.html").contains(&format!("the code of {named}")));
 

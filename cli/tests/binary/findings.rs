@@ -86,7 +86,8 @@ fn verify_reports_its_seed_its_cases_and_a_run_cut_short() {
     let sandbox = Sandbox::new();
     let ran = sandbox.run("hiring verify --json --seed random --cases 5000 --max-n 30").exits(0);
     let summary = ran.json();
-    assert_eq!(ran.stderr, format!("seed {}\n", summary["seed"]));
+    assert!(ran.stderr.starts_with(&format!("seed {}\n", summary["seed"])), "{}", ran.stderr);
+    assert!(ran.stderr.ends_with(" s] running the sampled cases\n"), "{}", ran.stderr);
     assert_eq!(
         (&summary["version"], &summary["cases"], &summary["findings"]),
         (&1.into(), &5000.into(), &serde_json::json!([]))
@@ -108,4 +109,19 @@ fn verify_reports_its_seed_its_cases_and_a_run_cut_short() {
     ] {
         sandbox.run(&format!("hiring verify {flags}")).exits(2);
     }
+}
+
+#[test]
+fn a_finding_of_a_removed_method_still_replays() {
+    let sandbox = Sandbox::new();
+    sandbox.script("nobody", "echo 0").write("a.in", "1 5\n1 1\n");
+    sandbox.run("hiring shrink a.in --out found -- ./nobody").exits(1);
+    let folder = sandbox.run("echo found/*").stdout.trim().to_owned();
+    let path = format!("{folder}/finding.json");
+    let mut finding: serde_json::Value = serde_json::from_str(&sandbox.read(&path)).unwrap();
+    finding["program"] = serde_json::Value::Null;
+    finding["subject"] = "the solver (long gone)".into();
+    finding["setup"] = serde_json::json!({"knobs": {"block_workers": 2, "long_gone": 7}});
+    sandbox.write(&path, finding.to_string());
+    sandbox.run("hiring replay found").exits(0).says("passes");
 }

@@ -40,9 +40,9 @@ fn outside_a_checkout_it_names_its_solver_and_shows_the_cells_that_it_reached() 
 
     // Cells that the limits rule out are neither missed nor shown.
     let one_case = "hiring stress --cases 1 --max-n 100";
-    let ran = sandbox.run(&format!("{one_case} -- hiring solve")).exits(0).says("1 of 12 cells");
-    ran.says("missed    N of 8 to 100 with a largest value of 1 to 20000\n");
-    let table = sandbox.run(&format!("{one_case} --verbose -- hiring solve")).exits(0).stdout;
+    sandbox.run(&format!("{one_case} -- hiring solve")).exits(0).says("1 of 12 cells");
+    let ran = sandbox.run(&format!("{one_case} --verbose -- hiring solve")).exits(0);
+    let table = ran.says("No case had N of 8 to 100 with a largest value of 1 to 20000.").stdout;
     let row = table.lines().find(|line| line.starts_with("64 to 100")).unwrap();
     assert!(row.matches(" -").count() == 4 && !table.contains("512 to"), "{table}");
 
@@ -115,8 +115,10 @@ fn the_summary_says_which_commands_spellings_and_methods_were_met() {
     for spelling in ["CRLF", "mixed line ends", "UTF-16BE", "no final newline"] {
         assert!(met["spellings"][spelling].as_u64().unwrap() > 0);
     }
-    assert_eq!(met["methods_on_two_threads"].as_object().unwrap().len(), 4, "{met}");
-    sandbox.run("hiring verify --cases 1 --verbose").exits(0).says("Methods: heap (");
+    for info in hiring_solver::DESCRIPTION.methods {
+        assert!(met["methods_with_claims"][info.method.name()].is_u64(), "{met}");
+    }
+    sandbox.run("hiring verify --cases 1 --verbose").exits(0).says("Methods: ");
 }
 
 /// A run whose long-lived processes first do `of_a_server`, and whose fresh ones `of_a_fresh_one`.
@@ -162,7 +164,7 @@ fn mutation_testing_looks_at_every_file_of_the_solver() {
     let line = settings.lines().find(|line| line.starts_with("examine_globs")).unwrap();
     let files = |pattern: &str| glob::glob(root.join(pattern).to_str().unwrap()).unwrap().flatten();
     let examined: Vec<_> = line.split('"').skip(1).step_by(2).flat_map(files).collect();
-    assert!(files("solver/src/*/*.rs").count() > 0);
+    assert!(line.contains("solver/src/**/"), "a subfolder would be left out");
     for file in files("solver/src/**/*.rs") {
         assert!(examined.contains(&file), "{}", file.display());
     }

@@ -46,7 +46,7 @@ fn a_tree_is_unchanged_only_if_its_commit_holds_every_source() {
     let commit = stand_in.commit();
     stand_in.write("notes.txt", "no source");
     let clean = code_of(&stand_in).revision;
-    assert_eq!(clean.to_string(), format!("commit {}, unchanged", &commit[..10]));
+    assert_eq!(clean.to_string(), format!("commit {}, with nothing uncommitted", &commit[..10]));
 
     stand_in.write("inner/src/lib.rs", "mod secret; pub use secret::ANSWER;");
     stand_in.write("inner/src/secret.rs", &answer(0)).write("inner/.gitignore", "secret.rs");

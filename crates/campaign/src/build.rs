@@ -7,7 +7,7 @@ use hiring_checkout::{Code, Observed, Product, Sanitizer};
 use hiring_coverage::Scope;
 use hiring_harness::fuzzing::Target;
 use hiring_harness::{Cancel, Checkout, HarnessError};
-use hiring_problem::file::{self, FileError};
+use hiring_problem::file::FileError;
 
 use crate::libfuzzer::Fuzzer;
 use crate::workplace::Workplace;
@@ -67,6 +67,10 @@ impl Builder<'_> {
     pub fn judge(&self, last_night: Option<&str>) -> Result<(PathBuf, Code), HarnessError> {
         let build = self.checkout.build(Product::Hiring, self.stop)?;
         self.keep(build.executable(), "hiring")?;
+        if let Some(code) = Code::given()? {
+            code.save(&self.checkout.work(CODE_FILE))?;
+            return Ok((build.executable().to_owned(), code));
+        }
         let mut code = build.code(self.stop)?;
         let base = last_night.and_then(|commit| self.checkout.find_commit(commit).ok());
         let base = base.filter(|base| Some(base) != code.revision.commit.as_ref());
@@ -74,9 +78,7 @@ impl Builder<'_> {
         if let Some(Observed { instrumented: Ok(instrumented), .. }) = &mut code.observed {
             instrumented.move_to(&self.checkout.work(INSTRUMENTED_FOLDER))?;
         }
-        let json =
-            serde_json::to_vec(&code).map_err(HarnessError::failed_to("describe the code"))?;
-        file::write(&self.checkout.work(CODE_FILE), &json)?;
+        code.save(&self.checkout.work(CODE_FILE))?;
         Ok((build.executable().to_owned(), code))
     }
 

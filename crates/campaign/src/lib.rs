@@ -29,13 +29,9 @@ mod workplace;
 
 pub use course::run;
 pub use crashes::{fails_under_fuzzer, needs_fuzzer};
+pub use hiring_checkout::{AS_BUILT_VARIABLE, CODE_VARIABLE};
 pub use hiring_harness::Checkout;
 #[allow(deprecated)]
 pub use merge::{merge, merge_expecting};
 pub use options::{Options, Stage};
 pub use report::{Report, Sample, SamplerReport, State, TargetReport};
-
-/// Set for a `hiring` that is to test the solver that it was built with, whatever the checkout has.
-pub const AS_BUILT_VARIABLE: &str = "HIRING_AS_BUILT";
-/// Set beside that: the path of a JSON file that says which code it was built from.
-pub const CODE_VARIABLE: &str = "HIRING_CODE";

@@ -1,8 +1,9 @@
 //! Which code a verdict is about.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use hiring_problem::{HarnessError, file};
 use serde::{Deserialize, Serialize};
 
 use crate::Observed;
@@ -12,6 +13,11 @@ use crate::files::Hasher;
 const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
 /// How much of a hash is shown to people.
 const SHOWN_DIGITS: usize = 10;
+
+/// Set for a `hiring` that is to test the solver that it was built with, whatever the checkout has.
+pub const AS_BUILT_VARIABLE: &str = "HIRING_AS_BUILT";
+/// Set beside that: the path of a JSON file that says which code it was built from.
+pub const CODE_VARIABLE: &str = "HIRING_CODE";
 
 /// The code in a program.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -48,6 +54,20 @@ pub struct Revision {
 }
 
 impl Code {
+    /// What the process that started this one has said that it is built from, if it has.
+    pub fn given() -> Result<Option<Self>, HarnessError> {
+        let Some(path) = std::env::var_os(CODE_VARIABLE) else { return Ok(None) };
+        let code = serde_json::from_slice(&file::read(path.as_ref())?);
+        code.map_err(HarnessError::failed_to("read the description of the code"))
+    }
+
+    /// For [`CODE_VARIABLE`] to name.
+    pub fn save(&self, path: &Path) -> Result<(), HarnessError> {
+        let json =
+            serde_json::to_vec(self).map_err(HarnessError::failed_to("describe the code"))?;
+        Ok(file::write(path, &json)?)
+    }
+
     /// What a program knows of itself with no checkout to ask: the files of `solver/src` and
     /// `crates/problem/src` as they were when it was compiled. There are none if the build script
     /// did not find those two crates.
@@ -74,7 +94,7 @@ impl fmt::Display for Revision {
                     "commit {commit:.SHOWN_DIGITS$} with changes, sources {sources:.SHOWN_DIGITS$}"
                 )
             }
-            Some(commit) => write!(out, "commit {commit:.SHOWN_DIGITS$}, unchanged"),
+            Some(commit) => write!(out, "commit {commit:.SHOWN_DIGITS$}, with nothing uncommitted"),
             None => write!(out, "no known commit, sources {sources:.SHOWN_DIGITS$}"),
         }
     }

@@ -27,7 +27,7 @@ pub use base::Base;
 pub use build::{Build, Product};
 pub use cargo::build_in;
 pub use checkout::Checkout;
-pub use code::{Code, Revision, Source};
+pub use code::{AS_BUILT_VARIABLE, CODE_VARIABLE, Code, Revision, Source};
 pub use copy::{Changes, TreeCopy};
 pub use fuzz::Sanitizer;
 pub use instrumented::Instrumented;

@@ -45,6 +45,7 @@ pub use {
     hiring_judge::{Cause, HarnessError, Setup, Verdict, VerdictKind, consult_oracles, judge},
     hiring_problem::Limits,
     hiring_runner::{Cancel, Diagnose, ProgramSpec, printable, raise_stack_limit},
+    hiring_timing::{Ratio, Speed},
     repeat::{Repeats, runs_to_confirm},
     run::{
         CheckedSummary, DEFAULT_SEED, Extreme, Gate, Met, Plan, RunOptions, Selection, Shard,

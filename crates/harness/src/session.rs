@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use hiring_checkout::Observed;
 use serde::{Deserialize, Serialize};
 
 use crate::{Revision, Subject, solver_subjects};
@@ -55,6 +56,8 @@ pub struct Session {
     pub solver: Vec<Arc<dyn Subject>>,
     /// The code under test, if it is ours and is known. Summaries and findings then name it.
     pub revision: Option<Revision>,
+    /// Its instrumented build, with which a finding names the likeliest lines.
+    pub observed: Option<Observed>,
 }
 
 impl Default for Session {
@@ -67,6 +70,7 @@ impl Default for Session {
             on_progress: Box::new(|_| {}),
             solver: solver_subjects(),
             revision: None,
+            observed: None,
         }
     }
 }

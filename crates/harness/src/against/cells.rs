@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use hiring_gen::space::Constants;
 use hiring_gen::{Family, Recipe, Variant};
 use hiring_problem::Limits;
+use hiring_solver::DESCRIPTION;
 
 use crate::Selection;
 
@@ -24,7 +25,8 @@ const MAX_WORKERS: u64 = 2_000_000;
 /// A rewrite changes too many constants to time them all. The largest are the likeliest thresholds.
 const MAX_NEW_CONSTANTS: usize = 12;
 
-/// A grid of sizes and scales, and both sides of each constant that is `new`. A size of the grid that
+/// A grid of sizes and scales, the first size of each method, and both sides of each `new` constant.
+/// A size of the grid that
 /// the selection does not allow gives way to the largest that it does.
 pub(super) fn recipes(selection: &Selection, old: &Constants, new: &Constants) -> Vec<Recipe> {
     let limits = selection.limits.unwrap_or(Limits::Wide);
@@ -34,6 +36,9 @@ pub(super) fn recipes(selection: &Selection, old: &Constants, new: &Constants) -
     for (place, scale) in scales.enumerate() {
         let sizes = SIZES.into_iter().filter(|&n| n < COSTLIEST_WORKERS || place % 3 == 1);
         cells.extend(sizes.map(|n| (n.min(largest), scale)));
+    }
+    for info in DESCRIPTION.methods.iter().filter(|info| info.from_workers > 0) {
+        cells.insert((info.from_workers, u64::from(info.from_value).max(20_000)));
     }
     let is_new = |&&constant: &&u64| old.between(constant, constant).is_empty();
     let changed = new.between(16, u32::MAX.into()).iter().rev().filter(is_new);

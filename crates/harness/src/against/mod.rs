@@ -1,22 +1,17 @@
 //! Measures the work tree against another revision, by turns: the library and the real command.
 
 mod cells;
-mod cores;
-mod lap;
-mod race;
-mod side;
-mod stopwatch;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use hiring_gen::Recipe;
-use hiring_problem::Instance;
 use hiring_problem::text::instance_bytes;
+use hiring_problem::{Instance, file};
+use hiring_timing::{Race, Regression, Speed, USUAL_LIMIT_PERCENT};
 use serde::Serialize;
 
-use self::lap::Regression;
-use self::race::Race;
+use crate::constants::constants_in;
 use crate::finding::{FindingWriter, ReportText, SavedInput};
 use crate::{
     Cause, Checkout, Finding, HarnessError, Origin, Progress, Selection, Session, Verdict,
@@ -27,6 +22,10 @@ use crate::{
 pub struct Rival {
     checkout: Checkout,
     commit: String,
+    /// From so many hundredths of the revision's time or memory on, an input is a finding.
+    pub limit_percent: u64,
+    /// Inputs to time besides the usual ones, since they enter the change.
+    pub inputs_of_the_change: Vec<Instance>,
 }
 
 /// How the two sides compare on one input.
@@ -50,8 +49,12 @@ pub struct Timing {
 pub struct Comparison {
     /// The revision.
     pub commit: String,
-    /// Every input that was timed.
+    /// Every input that was timed and has a recipe.
     pub timings: Vec<Timing>,
+    /// How many more were timed, which the search had found to enter the change.
+    pub inputs_of_the_change: usize,
+    /// The best, the median and the worst of all.
+    pub speed: Speed,
     /// The worst cell, if it is too slow.
     #[serde(skip)]
     pub finding: Option<Finding>,
@@ -87,7 +90,12 @@ impl Rival {
     /// Fails, as bad usage, if the checkout is not under git or has no such revision.
     pub fn find(checkout: &Checkout, revision: &str) -> Result<Self, HarnessError> {
         match checkout.find_commit(revision) {
-            Ok(commit) => Ok(Self { commit, checkout: checkout.clone() }),
+            Ok(commit) => Ok(Self {
+                commit,
+                checkout: checkout.clone(),
+                limit_percent: USUAL_LIMIT_PERCENT,
+                inputs_of_the_change: Vec::new(),
+            }),
             Err(HarnessError::Usage(cause)) => {
                 Err(HarnessError::Usage(format!("--against: {cause}")))
             }
@@ -111,38 +119,57 @@ impl Rival {
         selection: &Selection,
     ) -> Result<Comparison, HarnessError> {
         let stop = || session.is_interrupted();
-        let race = Race::build(&self.checkout, &self.commit, &stop)?;
-        let recipes = cells::recipes(selection, &race.theirs.constants, &race.ours.constants);
-        if recipes.is_empty() {
-            let cause = "--against: no input fits the selection, so nothing was timed";
-            return Err(HarnessError::Broken(cause.to_owned()));
-        }
+        let mut race = Race::build(&self.checkout, &self.commit, &stop)?;
+        let [old, new] = [&race.theirs, &race.ours].map(|side| constants_in(&side.sources));
+        let recipes = cells::recipes(selection, &old, &new);
+        let inputs = recipes.len() + self.inputs_of_the_change.len();
 
-        let mut timings = Vec::new();
-        let mut worst: Option<(Recipe, Regression)> = None;
-        let mut known_percent = 0;
-        for (done, &recipe) in recipes.iter().enumerate() {
-            let permille = (done * 1000 / recipes.len()) as u64;
+        let (mut timings, mut measurements) = (Vec::new(), Vec::new());
+        let mut worst: Option<(Instance, Origin, Regression)> = None;
+        for done in 0..inputs {
+            let permille = (done * 1000 / inputs) as u64;
             let findings = worst.is_some().into();
             session.report(Progress::Running { cases: done as u64, permille, findings });
-
-            let lap = race.run(&instance_bytes(&recipe.build()), known_percent, &stop)?;
-            timings.push(Timing {
+            let (instance, origin) = match recipes.get(done) {
+                Some(&recipe) => (recipe.build(), Origin::of_recipe(recipe)),
+                None => self.store(
+                    &self.inputs_of_the_change[done - recipes.len()],
+                    done - recipes.len(),
+                )?,
+            };
+            let looks = race.run(&instance_bytes(&instance), &stop)?;
+            measurements.push(looks.measurements(&origin.source));
+            let lap = looks.kindest();
+            timings.extend(origin.recipe.map(|recipe| Timing {
                 recipe,
                 percent: lap.time_percent(),
                 memory_percent: lap.memory_percent(),
-                was_threaded: lap.theirs.has_threads(),
-            });
-            if lap.percent() > known_percent {
-                known_percent = lap.percent();
-                worst = lap.regression().map(|regression| (recipe, regression));
+                was_threaded: lap.was_threaded(),
+            }));
+            if let Some(regression) = lap.regression(self.limit_percent)
+                && worst.as_ref().is_none_or(|(.., known)| regression.percent() > known.percent())
+            {
+                worst = Some((instance, origin, regression));
             }
         }
-        let finding = worst.map(|(recipe, regression)| {
-            self.record(session, &recipe.build(), Origin::of_recipe(recipe), regression)
-        });
-        let warnings = race.ours.warning.into_iter().collect();
-        Ok(Comparison { commit: self.commit.clone(), timings, finding, warnings })
+        let nothing = "--against: no input fits the selection, so nothing was timed";
+        Ok(Comparison {
+            commit: self.commit.clone(),
+            timings,
+            inputs_of_the_change: self.inputs_of_the_change.len(),
+            speed: Speed::of(&measurements).ok_or_else(|| HarnessError::Broken(nothing.into()))?,
+            finding: worst
+                .map(|(instance, origin, worst)| self.record(session, &instance, origin, worst)),
+            warnings: race.ours.warning.into_iter().collect(),
+        })
+    }
+
+    /// An input with no recipe is named by a file, which the next comparison replaces.
+    fn store(&self, instance: &Instance, index: usize) -> Result<(Instance, Origin), HarnessError> {
+        let path = self.checkout.root().join(format!("target/timed/{index}.in"));
+        file::write(&path, &instance_bytes(instance))?;
+        let source = format!("{}, of {} workers", path.display(), instance.workers().len());
+        Ok((instance.clone(), Origin::new(source)))
     }
 
     /// Measures one input, as for the replay of a finding.
@@ -153,8 +180,9 @@ impl Rival {
         origin: Origin,
     ) -> Result<Option<Finding>, HarnessError> {
         let stop = || session.is_interrupted();
-        let race = Race::build(&self.checkout, &self.commit, &stop)?;
-        let regression = race.run(&instance_bytes(instance), 0, &stop)?.regression();
+        let mut race = Race::build(&self.checkout, &self.commit, &stop)?;
+        let lap = race.run(&instance_bytes(instance), &stop)?.kindest();
+        let regression = lap.regression(self.limit_percent);
         Ok(regression.map(|regression| self.record(session, instance, origin, regression)))
     }
 
@@ -169,6 +197,7 @@ impl Rival {
         let cause = Cause::Verdict(verdict.kind);
         let mut finding = Finding::new(&verdict, &cause, "the solver".to_owned(), origin);
         finding.against = Some(self.commit.clone());
+        finding.limit_percent = Some(self.limit_percent);
         let input = SavedInput::from(instance);
         let mut writer = FindingWriter::new(session, finding, &input.text);
         writer.set_original(input.clone());

@@ -3,21 +3,24 @@
 use std::sync::Arc;
 
 use hiring_gen::space::scramble;
-use hiring_judge::price_of;
+use hiring_judge::{Mistake, price_of};
 use hiring_oracle::text::team_bytes;
 use hiring_problem::Instance;
 
 use super::explain::explain;
 use super::hint::{Hint, hint, may_be_narrowing};
+use super::locate::{forced_methods, suspicious_lines, way_of};
 use super::{Finding, FindingWriter, Origin, SavedInput, TeamSummary};
 use crate::repeat::repeat;
 use crate::shrink::shrink;
-use crate::trial::{Failure, examine};
-use crate::{Cancel, Cause, HarnessError, Repeats, Session, Subject, Variation};
+use crate::trial::{Failure, examine, is_over_a_limit};
+use crate::{Cancel, Cause, HarnessError, Repeats, Session, Subject, Variation, VerdictKind};
 
 /// An input that comes from no run meets each way of our solver under so many drawn setups too.
 const DRAWN_SETUPS: u64 = 3;
 const DRAWN_SETUPS_UP_TO_WORKERS: usize = 10_000;
+/// A larger input makes a `#[test]` that nobody would read.
+const TEST_UP_TO_WORKERS: usize = 64;
 
 impl Session {
     /// Tries one instance on each subject. The first failure is saved, shrunk and returned.
@@ -109,12 +112,47 @@ impl PendingFinding {
         let cancel = || session.is_interrupted();
         let hint = hint(&self.failure, &cancel);
         // No sanitizer sees rounding, so whatever line one named would be that of some other fault.
-        if !matches!(hint, Some(Hint::NearTie | Hint::TinyOverrun)) {
+        if !matches!(
+            hint,
+            Some(Hint::NearTie | Hint::TinyOverrun | Hint::Mistake(Mistake::RoundedRates(_)))
+        ) {
             self.writer.finding.diagnosis = self.lines_at_fault(hint.as_ref(), &cancel);
         }
         self.writer.finding.hint = hint.map(|hint| hint.to_string());
+        if self.failure.subject.solver_call().is_some() {
+            // The finding stands, even if an interrupt or a broken build cuts this short.
+            let _ = self.locate_in_our_code(session, &cancel);
+        }
         self.save();
         Ok(self.writer.finding)
+    }
+
+    fn locate_in_our_code(
+        &mut self,
+        session: &Session,
+        cancel: Cancel<'_>,
+    ) -> Result<(), HarnessError> {
+        let Failure { subject, instance, optimum, verdict, .. } = &self.failure;
+        let writer = &mut self.writer;
+        session.observed.iter().for_each(|observed| writer.offer_replay_on_base(observed));
+        if is_over_a_limit(verdict) || verdict.kind == VerdictKind::Flaky {
+            return Ok(());
+        }
+        let name = format!("{}_on_{}_workers", verdict.kind, instance.workers().len());
+        let setup = subject.diagnostics().unusual_setup().unwrap_or_default();
+        if instance.workers().len() <= TEST_UP_TO_WORKERS
+            && let Some(way) = way_of(subject)
+            && let Some(test) = way.test_source(&name.replace('-', "_"), instance, setup, optimum)
+        {
+            writer.attach(Finding::TEST_FILE, test);
+            writer.finding.has_test = true;
+        }
+        writer.finding.forced_methods =
+            forced_methods(session, &self.failure, cancel)?.into_iter().collect();
+        if let Some(observed) = &session.observed {
+            writer.finding.suspicious_lines = suspicious_lines(observed, &self.failure, cancel)?;
+        }
+        Ok(())
     }
 
     fn lines_at_fault(&self, hint: Option<&Hint>, cancel: Cancel<'_>) -> Vec<String> {

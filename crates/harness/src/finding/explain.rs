@@ -1,5 +1,6 @@
 //! A finding in words.
 
+use hiring_coverage::SuspiciousLines;
 use hiring_oracle::Price;
 use hiring_problem::{Cost, Instance};
 use num_bigint::BigInt;
@@ -121,7 +122,38 @@ pub(super) fn explain(
     report.row("stderr", hiring_runner::excerpt(&reply.stderr));
     report.row("source", &finding.diagnosis);
     report.row("hint", &finding.hint);
+    report.row("methods", describe_methods(finding));
+    report.row("look at", finding.suspicious_lines.iter().flat_map(describe_lines));
+    let test =
+        finding.folder.as_ref().filter(|_| finding.has_test).map(|it| it.join(Finding::TEST_FILE));
+    report.row("test", test.map(|path| format!("{}, to paste into the solver", path.display())));
     report.finish()
+}
+
+fn describe_methods(finding: &Finding) -> Option<String> {
+    let mut parts = Vec::new();
+    for (word, wanted) in [("right", true), ("wrong", false)] {
+        let methods = finding.forced_methods.iter().filter(|(_, is_right)| **is_right == wanted);
+        let names: Vec<&str> = methods.map(|(name, _)| name.as_str()).collect();
+        parts.extend((!names.is_empty()).then(|| format!("{word} by {}", names.join(", "))));
+    }
+    (!parts.is_empty()).then(|| format!("with a method forced, it is {}", parts.join("; ")))
+}
+
+fn describe_lines(place: &SuspiciousLines) -> Vec<String> {
+    let SuspiciousLines { file, first_line, source, is_changed, run_by, of } = place;
+    let changed = if *is_changed { " (changed)" } else { "" };
+    let mut lines = vec![format!(
+        "{}:{first_line}{changed}, run by {} of {} failing inputs and {} of {} passing",
+        file.display(),
+        run_by.failing,
+        of.failing,
+        run_by.passing,
+        of.passing
+    )];
+    let numbered = (*first_line..).zip(source);
+    lines.extend(numbered.map(|(number, text)| format!("{number:>5} | {}", text.trim_end())));
+    lines
 }
 
 fn both_ends(text: &[u8]) -> String {

@@ -1,20 +1,19 @@
 //! What a failure suggests about the fault. A hint states a fact, and then where to look. A wrong
-//! one wastes more time than none, so each needs evidence, most of it from trying a related input.
+//! one wastes more time than none. So a hint is shown only if a model of the mistake gives the same
+//! wrong answer, or a changed input confirms it.
 
 use std::fmt;
 
 use hiring_gen::{Family, Recipe, Variant};
-use hiring_judge::price_of;
+use hiring_judge::{Mistake, price_of};
 use hiring_oracle::Price;
-use hiring_problem::{Answer, Instance, Limits, Worker};
+use hiring_problem::{Answer, Instance, Limits};
 use num_bigint::BigInt;
 
 use super::explain::{Fraction, difference};
 use crate::trial::{Failure, examine};
 use crate::{Cancel, Cause, VerdictKind};
 
-/// Where 32-bit integers end, signed or not.
-const WIDTHS: [u32; 2] = [31, 32];
 const CLEAR_CASES: u64 = 6;
 const LARGE_WORKERS: usize = 10_000;
 
@@ -25,10 +24,7 @@ pub(super) enum Hint {
     /// With where to look.
     Flaky(&'static str),
     SlowWhenLarge,
-    TooNarrow {
-        quantity: &'static str,
-        bits: u32,
-    },
+    Mistake(Mistake),
     TieBreak,
     ExactBudget,
     NearTie,
@@ -39,8 +35,15 @@ impl fmt::Display for Hint {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let text = match self {
             Self::Arithmetic(cause) => return write!(out, "{cause} goes wrong here"),
-            Self::TooNarrow { quantity, bits } => {
-                write!(out, "{quantity} is close to 2^{bits}, where 32 bits end: ")?;
+            Self::Mistake(Mistake::RoundedRates(floats)) => {
+                write!(out, "comparing rates as {floats} gives the same wrong answer: ")?;
+                "look for rounding in the order of rates"
+            }
+            Self::Mistake(Mistake::TooNarrow { quantity, bits }) => {
+                write!(
+                    out,
+                    "{quantity} is close to 2^{bits}, and keeping it in 32 bits gives the same wrong answer: "
+                )?;
                 "look for an integer that is too narrow"
             }
             Self::Spelling => {
@@ -49,7 +52,8 @@ impl fmt::Display for Hint {
             }
             Self::Flaky(advice) => advice,
             Self::SlowWhenLarge => {
-                "the input is large: look for quadratic work or a naive sort, or raise --time-limit"
+                "a twentieth of the input is answered in time: look for quadratic work or a naive \
+                 sort, or raise --time-limit"
             }
             Self::TieBreak => {
                 "among teams of the best size it keeps a dearer one, even where costs are far \
@@ -78,18 +82,21 @@ pub(super) fn hint(failure: &Failure, cancel: Cancel<'_>) -> Option<Hint> {
     {
         return Some(Hint::Spelling);
     }
+    let evidence = Evidence { failure, cancel };
     match (cause, verdict.kind) {
         (Cause::Arithmetic(_), _) => Some(Hint::Arithmetic(cause.clone())),
         (_, VerdictKind::Flaky) => {
             Some(Hint::Flaky(subject.diagnostics().likely_cause_of_flakiness()))
         }
         (_, VerdictKind::Timeout) if instance.workers().len() > LARGE_WORKERS => {
-            Some(Hint::SlowWhenLarge)
+            let part = instance.workers()[..instance.workers().len() / 20].to_vec();
+            let part = Instance::verbatim(instance.budget(), part).ok()?;
+            evidence.is_right_on(&part).then_some(Hint::SlowWhenLarge)
         }
         (_, VerdictKind::OverBudget | VerdictKind::WrongCount | VerdictKind::NotCheapest) => {
-            let evidence = Evidence { failure, cancel };
-            evidence
-                .narrow_integer()
+            let wrong_team = &failure.reply.answer.as_ref().ok()?.team;
+            Mistake::behind(instance, &failure.optimum.team, wrong_team)
+                .map(Hint::Mistake)
                 .or_else(|| evidence.rounding())
                 .or_else(|| evidence.tie_break())
         }
@@ -105,8 +112,8 @@ pub(super) fn may_be_narrowing(failure: &Failure, hint: Option<&Hint>) -> bool {
     let largest_product = (units * largest).max(instance.budget().into()) * largest;
     let is_wrong_answer = failure.reply.answer.is_ok();
     is_wrong_answer
-        && largest_product >= 1 << WIDTHS[0]
-        && matches!(hint, None | Some(Hint::TooNarrow { .. }))
+        && largest_product > i32::MAX as u128
+        && matches!(hint, None | Some(Hint::Mistake(Mistake::TooNarrow { .. })))
 }
 
 struct Evidence<'a> {
@@ -118,29 +125,6 @@ impl Evidence<'_> {
     fn is_right_on(&self, instance: &Instance) -> bool {
         instance.is_within(self.failure.instance.limits())
             && matches!(examine(&self.failure.subject, instance, self.cancel), Ok(None))
-    }
-
-    /// Shrinking stops where a quantity has just passed the end of a type, and hardly anywhere near
-    /// one by chance.
-    fn narrow_integer(&self) -> Option<Hint> {
-        let Failure { instance, optimum, .. } = self.failure;
-        let team = optimum.team.iter().map(|&number| instance.workers()[number as usize - 1]);
-        let units: u128 = team.clone().map(|member| u128::from(member.qualification)).sum();
-        let Worker { salary, qualification } = team.max_by_key(|&each| Price::rate_order(each))?;
-        let (s, q, budget) = (u128::from(salary), u128::from(qualification), instance.budget());
-        let budget = u128::from(budget);
-        let quantities = [
-            ("W", budget),
-            ("the team's sum of Q", units),
-            ("S times the team's sum of Q", s * units),
-            ("W·Q", budget * q),
-            ("W·Q/S", budget * q / s),
-        ];
-        quantities.into_iter().find_map(|(quantity, value)| {
-            let bits =
-                WIDTHS.into_iter().find(|bits| value.abs_diff(1 << bits) < 1 << (bits - 9))?;
-            Some(Hint::TooNarrow { quantity, bits })
-        })
     }
 
     /// Otherwise the fault is in the logic, and only happened to show on a near tie.
@@ -181,7 +165,9 @@ impl Evidence<'_> {
         };
         match verdict.kind {
             VerdictKind::NotCheapest
-                if is_hair(price, optimum.price) && self.tells_clear_costs_apart() =>
+                if is_hair(price, optimum.price)
+                    && has_only_the_wrong_rate(self.failure)
+                    && self.tells_clear_costs_apart() =>
             {
                 Some(Hint::NearTie)
             }

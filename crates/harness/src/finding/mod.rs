@@ -3,6 +3,7 @@
 mod draft;
 mod explain;
 mod hint;
+mod locate;
 mod stored;
 mod writer;
 

@@ -1,7 +1,9 @@
 //! A finding as it is stored in `finding.json`. Fields are added over time, and never changed.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use hiring_coverage::SuspiciousLines;
 use hiring_gen::Recipe;
 use hiring_judge::properties::Target;
 use hiring_oracle::Price;
@@ -119,6 +121,21 @@ pub struct Finding {
     /// Where running the shrunk input shows a fault, each as `file:line: what`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub diagnosis: Vec<String>,
+    /// For our solver: the lines that failing inputs run and passing ones seldom do, the likeliest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub suspicious_lines: Vec<SuspiciousLines>,
+    /// For our solver: each method that suits the input, and whether it is right when forced.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub forced_methods: BTreeMap<String, bool>,
+    /// Whether the folder holds the failing call as a `#[test]`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_test: bool,
+    /// The shell command that replays it on the base of the change.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub base_command: Option<String>,
+    /// For a `slower` verdict, the limit that was passed, in hundredths of the revision's figure.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub limit_percent: Option<u64>,
     /// For a `slower` verdict, the commit that was faster.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub against: Option<String>,
@@ -138,6 +155,7 @@ pub struct Finding {
 impl Finding {
     /// The file that marks a folder as a finding.
     pub const FILE: &str = "finding.json";
+    pub(crate) const TEST_FILE: &str = "test.rs";
 
     /// Reads the finding in a folder.
     pub fn load(folder: &Path) -> Result<Self, HarnessError> {
@@ -182,6 +200,11 @@ impl Finding {
             actual: None,
             hint: None,
             diagnosis: Vec::new(),
+            suspicious_lines: Vec::new(),
+            forced_methods: BTreeMap::new(),
+            has_test: false,
+            base_command: None,
+            limit_percent: None,
             against: None,
             revision: None,
             folder: None,

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use hiring_checkout::Observed;
 use hiring_corpus::sha256;
 use hiring_oracle::text::instance_bytes;
 use hiring_problem::{Instance, file};
@@ -46,7 +47,21 @@ impl FindingWriter {
     fn named(session: &Session, mut finding: Finding, name: &Path) -> Self {
         finding.folder = session.out.as_ref().map(|out| out.join(name));
         finding.command = finding.folder.as_ref().map(|folder| replay_command(session, folder));
+        finding.base_command = None;
         Self { finding, unwritten: Vec::new() }
+    }
+
+    /// That replay tells a bug of the change from one that was there before.
+    pub fn offer_replay_on_base(&mut self, Observed { base, sources, root, .. }: &Observed) {
+        let base = base.as_ref().filter(|_| sources.changed_files().next().is_some());
+        let folder = self.finding.folder.as_ref().and_then(|it| std::path::absolute(it).ok());
+        let (Some(base), Some(folder)) = (base, folder) else { return };
+        let commit = format!("{:.10}", base.commit);
+        let tree = root.join("target").join(format!("base-{commit}"));
+        let [tree, folder] = [tree, folder].map(|path| quoted(&path.to_string_lossy()));
+        self.finding.base_command = Some(format!(
+            "git worktree add -fd {tree} {commit}; (cd {tree} && cargo run -r -- replay {folder})"
+        ));
     }
 
     pub fn set_original(&mut self, input: SavedInput) {
@@ -83,6 +98,9 @@ impl FindingWriter {
         }
         if let Some(command) = &finding.command {
             finding.report += &format!("{REPLAY_ROW}{}\n", printable(command));
+            if let Some(command) = &finding.base_command {
+                finding.report += &format!("  on base   {}\n", printable(command));
+            }
         }
     }
 

@@ -76,7 +76,8 @@ pub(crate) struct Executor<'a> {
     tracer: Option<Tracer<'a>>,
 }
 
-struct Tracer<'a> {
+/// Makes calls in the instrumented build.
+pub(crate) struct Tracer<'a> {
     tracing: Tracing<'a>,
     unlocked: Server<'a>,
     /// For the calls that start a thread.
@@ -85,18 +86,10 @@ struct Tracer<'a> {
 
 impl<'a> Executor<'a> {
     pub fn new(solver: Option<SolverBuilds<'a>>) -> Self {
-        let tracer = |tracing: Tracing<'a>| Tracer {
-            tracing,
-            unlocked: Server::new(
-                tracing.instrumented.unlocked_path(Executable::Library),
-                tracing.watched,
-            ),
-            locked: Server::new(tracing.instrumented.path(Executable::Library), &[]),
-        };
         Self {
             caller: None,
             release: solver.map(|solver| Server::new(solver.release.to_owned(), &[])),
-            tracer: solver.and_then(|solver| solver.tracing).map(tracer),
+            tracer: solver.and_then(|solver| solver.tracing).map(Tracer::new),
         }
     }
 
@@ -160,7 +153,7 @@ impl<'a> Executor<'a> {
             if matches!(call.entry, Entry::Library(Way::AfterOtherCalls)) {
                 continue;
             }
-            let (reply, trace) = tracer.trace(call, &case.instance, cancel)?;
+            let (reply, Traced { blocks, trace }) = tracer.trace(call, &case.instance, cancel)?;
             if reply.answer.as_ref().is_err_and(is_over_a_limit) {
                 return Ok(outcome);
             }
@@ -168,7 +161,7 @@ impl<'a> Executor<'a> {
             if outcome.suspect.is_some() {
                 return Ok(outcome);
             }
-            traced.blocks.extend(tracer.tracing.blocks.run_in(&trace, call.entry.executable()));
+            traced.blocks.extend(blocks);
             traced.trace = trace;
         }
         traced.blocks.sort_unstable();
@@ -204,13 +197,19 @@ fn library_call(subject: &Arc<dyn Subject>) -> Option<Call> {
     Some(Call::answer(way, setup))
 }
 
-impl Tracer<'_> {
-    fn trace(
+impl<'a> Tracer<'a> {
+    pub fn new(tracing: Tracing<'a>) -> Self {
+        let Tracing { instrumented, watched, .. } = tracing;
+        let unlocked = Server::new(instrumented.unlocked_path(Executable::Library), watched);
+        Self { tracing, unlocked, locked: Server::new(instrumented.path(Executable::Library), &[]) }
+    }
+
+    pub fn trace(
         &mut self,
         SolverCall { entry, setup }: SolverCall,
         instance: &Instance,
         cancel: Cancel<'_>,
-    ) -> Result<(Reply, Trace), HarnessError> {
+    ) -> Result<(Reply, Traced), HarnessError> {
         let instrumented = self.tracing.instrumented;
         let ask = |server: &mut Server<'_>, command_path: &Path| match entry {
             Entry::Library(way) => {
@@ -218,12 +217,15 @@ impl Tracer<'_> {
             }
             Entry::Command(command) => command.traced_answer(command_path, instance, setup, cancel),
         };
-        let (reply, trace) =
+        let (mut reply, mut trace) =
             ask(&mut self.unlocked, &instrumented.unlocked_path(Executable::Command))?;
         if trace.has_started_a_thread {
-            return ask(&mut self.locked, &instrumented.path(Executable::Command));
+            (reply, trace) = ask(&mut self.locked, &instrumented.path(Executable::Command))?;
         }
-        Ok((reply, trace))
+        Ok((
+            reply,
+            Traced { blocks: self.tracing.blocks.run_in(&trace, entry.executable()), trace },
+        ))
     }
 }
 

@@ -32,7 +32,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use hiring_judge::panics;
 
 use self::confirm::Findings;
-pub(crate) use self::executor::{Case, Executor, SolverBuilds, Suspect, Traced, Tracing};
+pub(crate) use self::executor::{Case, Executor, SolverBuilds, Suspect, Traced, Tracer, Tracing};
 use self::queue::Queue;
 pub(crate) use self::server::Server;
 pub(crate) use self::timeout::{Caller, Timeout};

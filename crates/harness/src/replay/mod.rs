@@ -113,7 +113,8 @@ impl<'a> Replayer<'a> {
         }
         if let Some(commit) = finding.against.as_ref().filter(|_| self.given.is_none()) {
             let (file, origin) = read(&folder.join("original.in"))?;
-            let rival = Rival::around(&self.here, commit)?;
+            let mut rival = Rival::around(&self.here, commit)?;
+            rival.limit_percent = finding.limit_percent.unwrap_or(rival.limit_percent);
             return Ok(rival.examine(self.session, &file.instance, origin)?.into());
         }
         if finding.shrunk.is_none() && target.is_none() {
@@ -163,13 +164,15 @@ impl<'a> Replayer<'a> {
         let inputs = [("shrunk.in", finding.setup), ("original.in", finding.original_setup)];
         let mut of_the_suspect = Repeats::default();
         let mut shrunk_text = None;
+        // If its method has been removed, any other may have inherited the bug.
+        let is_gone = subjects.iter().all(|subject| subject.name() != finding.subject);
         for (file_name, setup) in inputs {
             let (InputFile { instance, text }, origin) = read(&folder.join(file_name))?;
             if text == shrunk_text && setup == finding.setup {
                 break;
             }
             for subject in subjects {
-                let is_suspect = subject.program().is_some() || subject.name() == finding.subject;
+                let is_suspect = is_gone || subject.name() == finding.subject;
                 // A finding of our solver is spelled for our reader, which takes more than most do.
                 let variation = match (&text, setup) {
                     (Some(text), _) if finding.program.is_some() => Variation::SpelledLike(text),

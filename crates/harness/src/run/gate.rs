@@ -39,6 +39,9 @@ pub struct Gate {
     /// With this, the run begins with a search of the changed code.
     #[serde(skip)]
     pub observed: Option<Observed>,
+    /// The summary is to hold up to so many inputs that enter the change.
+    #[serde(default)]
+    pub inputs_to_keep: usize,
 }
 
 impl Gate {
@@ -51,6 +54,7 @@ impl Gate {
             tests_the_command: false,
             solver_sources: None,
             observed: None,
+            inputs_to_keep: 0,
         }
     }
 
@@ -93,11 +97,13 @@ impl Gate {
         let mut options = self.options.clone();
         let space = self.selection.space(Limits::Wide, self.constants());
         let mut searched = observed.map(|(_, blocks)| (Coverage::new(blocks), 0, Duration::ZERO));
+        let mut inputs = Vec::new();
         if let Some(tracing) = tracing {
             options.time = options.time.map(|time| time / 2);
             let mut search = Search::new(tracing.blocks, &space, executable)?;
             (search.most_cases, search.time) = (options.cases, options.time);
             pool.run(&mut search)?;
+            inputs = search.inputs_of_the_change(self.inputs_to_keep);
             let (coverage, cases, _) = searched.insert(search.finish());
             if *cases > 0
                 && !coverage.has_run.contains(&true)
@@ -131,7 +137,7 @@ impl Gate {
         if let Some(((coverage, cases, elapsed), (observed, _))) = searched.zip(observed) {
             let search = SearchSummary::new(&coverage, observed, cases, elapsed);
             summary.elapsed_ms += search.elapsed_ms;
-            summary.search = Some(search);
+            summary.search = Some(SearchSummary { inputs, ..search });
         }
         if let Some(errors) = tracing.and_then(|it| it.instrumented.why_no_probes.as_ref()) {
             summary.warnings.push(format!(

@@ -124,6 +124,16 @@ impl<'a> Goals<'a> {
         changed.any(|(id, ..)| has_few(id)) || self.coverage.has_unrun_change()
     }
 
+    /// One case of each size that has run the changed blocks which the fewest cases run.
+    pub fn cases_of_the_change(&self) -> Vec<Arc<Case>> {
+        let changed = self.of_blocks().filter(|it| it.1 >= Role::User && *it.2 == Standing::Run);
+        let mut goals: Vec<&Goal> = changed.map(|(id, ..)| self.get(id)).collect();
+        goals.sort_by_key(|goal| goal.runs.cases);
+        goals.dedup_by_key(|goal| goal.runs);
+        let bands = goals.into_iter().flat_map(|goal| goal.bands.values().rev());
+        bands.map(|band| Arc::clone(&band.most_varied.1)).collect()
+    }
+
     /// Returns the goals that the case has reached.
     pub fn record(&mut self, case: &Arc<Case>, seen: &Observation, effort: u64) -> Vec<GoalId> {
         self.coverage.record(&seen.blocks, seen.workers);

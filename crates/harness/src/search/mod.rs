@@ -24,11 +24,13 @@ use std::time::{Duration, Instant};
 
 use hiring_coverage::{Blocks, Coverage};
 use hiring_gen::space::Space;
+use hiring_problem::Instance;
 
 use self::case::Observation;
 use self::planner::{Planned, Planner};
 pub use self::summary::SearchSummary;
 use crate::pool::{self, Batch, Executor, LEAST_EXECUTORS, Source, Suspect};
+use crate::run::GIANT_WORKERS;
 use crate::{Cancel, HarnessError, Origin, Progress, consult_oracles};
 
 /// So many cases are under way at once. More would keep the jobs busier, and react later.
@@ -83,6 +85,16 @@ impl<'a> Search<'a> {
             planned_cases,
             taken_cases,
         })
+    }
+
+    /// At most so many different inputs that enter the change, to be timed.
+    pub fn inputs_of_the_change(&self, most: usize) -> Vec<Instance> {
+        let mut cases = self.planner.goals().cases_of_the_change();
+        let mut sizes = std::collections::BTreeSet::new();
+        cases.retain(|it| {
+            it.lineage.workers() <= GIANT_WORKERS && sizes.insert(it.lineage.workers())
+        });
+        cases.iter().take(most).map(|case| case.lineage.build(self.space)).collect()
     }
 
     /// What has run, how many cases there were, and how long they took.

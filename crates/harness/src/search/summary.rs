@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use hiring_checkout::Observed;
 use hiring_coverage::{Coverage, Listing, Passage, Role, Scope, Standing, UnreachableComment};
+use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
 
 const LEAST_RUN_PASSAGES: usize = 10;
@@ -42,6 +43,9 @@ pub struct SearchSummary {
     /// All code under test with its counts. Only a campaign asks for it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub listings: Vec<Listing>,
+    /// Inputs that enter the change, if the gate was asked to keep some.
+    #[serde(skip)]
+    pub inputs: Vec<Instance>,
 }
 
 impl SearchSummary {
@@ -73,6 +77,7 @@ impl SearchSummary {
             comments: blocks.comments_to_review(has_run),
             changed_harness_files: harness_files.into_iter().map(|it| it.path.clone()).collect(),
             least_run,
+            inputs: Vec::new(),
             listings: blocks.listings(&runs.iter().map(|runs| runs.cases).collect::<Vec<_>>()),
         }
     }

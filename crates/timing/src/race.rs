@@ -7,14 +7,15 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use hiring_checkout::Checkout;
-use hiring_runner::{measure_peak_bytes, measure_time};
+use hiring_problem::HarnessError;
+use hiring_runner::{Cancel, measure_peak_bytes, measure_time};
 use tempfile::NamedTempFile;
 
 use super::cores::start_on_cores_of;
 use super::lap::{Figures, Lap};
 use super::side::Side;
 use super::stopwatch::Stopwatch;
-use crate::{Cancel, HarnessError};
+use crate::Measurement;
 
 /// Turns for a first look, and for each further one.
 const FIRST_TURNS: u32 = 3;
@@ -27,12 +28,43 @@ const NOISE_PERCENT: u64 = 115;
 const LONGEST_RUN: Duration = Duration::from_secs(120);
 
 /// The two sides, built.
-pub(super) struct Race {
+pub struct Race {
+    /// The work tree.
     pub ours: Side,
+    /// The revision.
     pub theirs: Side,
+    /// The worst and the best ratio of any input so far, in hundredths.
+    worst_percent: u64,
+    best_percent: u64,
+}
+
+/// Every look at one input. Noise seldom strikes twice, so the look that claims the least counts.
+pub struct Looks(Vec<Lap>);
+
+impl Looks {
+    /// The look that is kindest to the work tree.
+    pub fn kindest(&self) -> Lap {
+        *self.0.iter().min_by_key(|lap| lap.percent()).expect("there is a first look")
+    }
+
+    /// For each thing that is timed, the look in which the two sides are closest.
+    pub fn measurements(&self, input: &str) -> Vec<Measurement> {
+        let mut closest = self.0[0].measurements();
+        for lap in &self.0[1..] {
+            for (own, other) in closest.iter_mut().zip(lap.measurements()) {
+                *own = std::cmp::min_by_key(own.clone(), other, Measurement::factor_percent);
+            }
+        }
+        closest.into_iter().map(|it| Measurement { input: input.to_owned(), ..it }).collect()
+    }
+
+    fn best_percent(&self) -> u64 {
+        self.measurements("").iter().map(Measurement::speedup_percent).max().unwrap_or(0)
+    }
 }
 
 impl Race {
+    /// Builds both sides apart.
     pub fn build(
         checkout: &Checkout,
         commit: &str,
@@ -44,31 +76,29 @@ impl Race {
             (Err(HarnessError::Broken(cause)), Some(warning)) => {
                 Err(HarnessError::Broken(format!("{cause}\nnote: {warning}")))
             }
-            (theirs, _) => Ok(Self { ours, theirs: theirs? }),
+            (theirs, _) => Ok(Self { ours, theirs: theirs?, worst_percent: 0, best_percent: 0 }),
         }
     }
 
-    /// Noise seldom strikes the same input twice, so the look that is kindest to the work tree counts.
-    /// Further looks are taken while this input seems worse than `known_percent`, the worst so far.
-    pub fn run(
-        &self,
-        input: &[u8],
-        known_percent: u64,
-        stop: Cancel<'_>,
-    ) -> Result<Lap, HarnessError> {
+    /// Further looks are taken while this input seems to be the worst or the best so far.
+    pub fn run(&mut self, input: &[u8], stop: Cancel<'_>) -> Result<Looks, HarnessError> {
         let file = store(input).map_err(HarnessError::failed_to("store the input"))?;
         let look = |turns: u32| {
             let lap = self.look(input, file.path(), turns, stop);
             // A program that was stopped has failed, but that is not its fault.
             if stop() { Err(HarnessError::Cancelled) } else { lap }
         };
-        let mut lap = look(FIRST_TURNS)?;
+        let mut looks = Looks(vec![look(FIRST_TURNS)?]);
         for _ in 0..FURTHER_LOOKS {
-            if lap.percent() > known_percent.max(NOISE_PERCENT) {
-                lap = std::cmp::min_by_key(lap, look(FURTHER_TURNS)?, Lap::percent);
+            if looks.kindest().percent() > self.worst_percent.max(NOISE_PERCENT)
+                || looks.best_percent() > self.best_percent.max(NOISE_PERCENT)
+            {
+                looks.0.push(look(FURTHER_TURNS)?);
             }
         }
-        Ok(lap)
+        self.worst_percent = self.worst_percent.max(looks.kindest().percent());
+        self.best_percent = self.best_percent.max(looks.best_percent());
+        Ok(looks)
     }
 
     fn look(

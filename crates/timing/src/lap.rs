@@ -1,12 +1,13 @@
 //! What both sides took for one input, and whether that makes the work tree slower.
 
-use std::fmt;
 use std::time::Duration;
 
 use hiring_runner::CpuTime;
 
+use crate::{Measurement, Ratio};
+
 /// From this many hundredths of the other's time or memory on, an input is a finding.
-const WORSE_PERCENT: u64 = 150;
+pub const USUAL_LIMIT_PERCENT: u64 = 150;
 /// A smaller difference in memory can come from how two arrays are rounded up to huge pages.
 const LEAST_MORE_BYTES: u64 = 4 << 20;
 /// Further threads are at work if they have this share of the time on the cores, and idle below a
@@ -29,6 +30,8 @@ const WEIGHED: [&str; 2] = ["the library's `solve`", "`hiring solve`"];
 pub(super) struct Figures {
     /// The least of each, since a busy machine only ever adds.
     times: [Duration; TIMED.len()],
+    /// The second least of each. Its distance from the least is the noise.
+    second_times: [Duration; TIMED.len()],
     /// `None` where the system does not tell.
     pub peak_bytes: [Option<u64>; WEIGHED.len()],
     /// The least that the command's main thread has worked.
@@ -41,15 +44,21 @@ pub(super) struct Figures {
 impl Figures {
     pub const NO_TURNS: Self = Self {
         times: [Duration::MAX; TIMED.len()],
+        second_times: [Duration::MAX; TIMED.len()],
         peak_bytes: [None; WEIGHED.len()],
         main_thread: Duration::MAX,
         other_threads_percent: None,
     };
 
     pub fn add_times(&mut self, times: [Duration; TIMED.len()]) {
-        for (least, time) in self.times.iter_mut().zip(times) {
-            *least = time.min(*least);
+        for (part, time) in times.into_iter().enumerate() {
+            self.second_times[part] = self.second_times[part].min(time.max(self.times[part]));
+            self.times[part] = self.times[part].min(time);
         }
+    }
+
+    fn noise_percent(&self, part: usize) -> u64 {
+        percent(self.second_times[part] - self.times[part], self.times[part])
     }
 
     pub fn add_cpu_time(&mut self, cpu: CpuTime) {
@@ -66,23 +75,40 @@ impl Figures {
 
 /// The figures of both sides on one input.
 #[derive(Clone, Copy)]
-pub(super) struct Lap {
-    pub ours: Figures,
-    pub theirs: Figures,
+pub struct Lap {
+    pub(crate) ours: Figures,
+    pub(crate) theirs: Figures,
 }
 
 /// A way in which the work tree is worse than the revision.
 #[derive(Clone, Copy)]
-pub(super) enum Regression {
+#[allow(missing_docs)]
+pub enum Regression {
     Time { of: &'static str, ours: Duration, theirs: Duration },
     Memory { of: &'static str, ours: u64, theirs: u64 },
     LostThread,
 }
 
 impl Lap {
-    /// The worst way in which the work tree is worse, if it is.
-    pub fn regression(&self) -> Option<Regression> {
-        Some(self.worst()).filter(|worst| worst.percent() >= WORSE_PERCENT)
+    /// The worst way in which the work tree is worse, if that reaches the limit.
+    pub fn regression(&self, limit_percent: u64) -> Option<Regression> {
+        Some(self.worst()).filter(|worst| worst.percent() >= limit_percent)
+    }
+
+    /// Whether the revision's command has put more than one thread to work.
+    pub fn was_threaded(&self) -> Option<bool> {
+        self.theirs.has_threads()
+    }
+
+    /// One for each thing that is timed, the library's `solve` first. They name no input yet.
+    pub(crate) fn measurements(&self) -> [Measurement; TIMED.len()] {
+        std::array::from_fn(|part| Measurement {
+            input: String::new(),
+            of: TIMED[part],
+            nanoseconds: self.ours.times[part].as_nanos() as u64,
+            revision_nanoseconds: self.theirs.times[part].as_nanos() as u64,
+            noise_percent: self.ours.noise_percent(part).max(self.theirs.noise_percent(part)),
+        })
     }
 
     /// How near it is to a regression, or how far past: see [`Regression::percent`].
@@ -146,7 +172,7 @@ impl Regression {
         match self {
             Self::Time { ours, theirs, .. } => percent(ours, theirs),
             Self::Memory { ours, theirs, .. } => ours * 100 / theirs.max(1),
-            Self::LostThread => WORSE_PERCENT,
+            Self::LostThread => USUAL_LIMIT_PERCENT,
         }
     }
 
@@ -173,15 +199,6 @@ fn percent(part: Duration, whole: Duration) -> u64 {
     (part.as_nanos() * 100 / whole.as_nanos().max(1)) as u64
 }
 
-/// Shows hundredths as a decimal number.
-struct Ratio(u64);
-
-impl fmt::Display for Ratio {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}.{:02}", self.0 / 100, self.0 % 100)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -189,13 +206,16 @@ mod tests {
     /// 20 ms and 20 MiB, with a fifth of the work on a second thread.
     const USUAL: Figures = Figures {
         times: [Duration::from_millis(20); 4],
+        second_times: [Duration::from_millis(40); 4],
         peak_bytes: [Some(20 << 20); 2],
         main_thread: Duration::from_millis(20),
         other_threads_percent: Some(20),
     };
 
     fn reason(ours: Figures, theirs: Figures) -> Option<String> {
-        Lap { ours, theirs }.regression().map(|regression| regression.reason("abc"))
+        Lap { ours, theirs }
+            .regression(USUAL_LIMIT_PERCENT)
+            .map(|regression| regression.reason("abc"))
     }
 
     #[test]
@@ -207,6 +227,15 @@ mod tests {
             ours.times[part] = Duration::from_millis(30);
             assert!(reason(ours, USUAL).unwrap().starts_with(&format!("{name} takes 1.50 times")));
         }
+    }
+
+    #[test]
+    fn a_higher_limit_accepts_more_and_the_noise_is_that_of_the_two_best_turns() {
+        let mut ours = Figures::NO_TURNS;
+        [55, 50, 90].into_iter().for_each(|ms| ours.add_times([Duration::from_millis(ms); 4]));
+        let lap = Lap { ours, theirs: USUAL };
+        assert!(lap.regression(250).is_some() && lap.regression(251).is_none());
+        assert_eq!(ours.noise_percent(0), 10);
     }
 
     #[test]

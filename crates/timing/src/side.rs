@@ -3,24 +3,23 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use hiring_checkout::{Changes, Checkout, Product};
-use hiring_gen::space::Constants;
+use hiring_checkout::{Changes, Checkout, Product, Source};
+use hiring_problem::HarnessError;
 use hiring_problem::file::{self, FileError};
+use hiring_runner::Cancel;
 use tempfile::TempDir;
-
-use crate::constants::constants_in;
-use crate::{Cancel, HarnessError};
 
 const STOPWATCH: Product<'_> = Product::Example { package: "hiring-solver", name: "stopwatch" };
 const STOPWATCH_SOURCE: &str = "solver/examples/stopwatch.rs";
 
 /// Its programs are private copies, which no later build replaces.
-pub(super) struct Side {
+pub struct Side {
     /// For errors: "the work tree" or "the revision".
-    pub name: &'static str,
-    pub hiring: PathBuf,
-    pub stopwatch: PathBuf,
-    pub constants: Constants,
+    name: &'static str,
+    pub(crate) hiring: PathBuf,
+    pub(crate) stopwatch: PathBuf,
+    /// The files of its solver.
+    pub sources: Vec<Source>,
     /// Says which of its sources git ignores, if there are any.
     pub warning: Option<String>,
     _folder: TempDir,
@@ -28,12 +27,15 @@ pub(super) struct Side {
 
 impl Side {
     /// Built where it is, so that the binary that is timed is the one that users get.
-    pub fn of_work_tree(checkout: &Checkout, stop: Cancel<'_>) -> Result<Self, HarnessError> {
+    pub(crate) fn of_work_tree(
+        checkout: &Checkout,
+        stop: Cancel<'_>,
+    ) -> Result<Self, HarnessError> {
         Self::build(checkout, true, stop)
     }
 
     /// Built in a copy, which shares nothing with the work tree's build but the stopwatch's source.
-    pub fn of_commit(
+    pub(crate) fn of_commit(
         checkout: &Checkout,
         commit: &str,
         stop: Cancel<'_>,
@@ -55,21 +57,21 @@ impl Side {
         };
         let build = tree.build(Product::Hiring, stop)?;
         let hiring = keep(build.executable(), "hiring")?;
-        let constants = constants_in(&build.code(stop)?.solver_sources);
+        let sources = build.code(stop)?.solver_sources;
         let ignored = if is_work_tree { build.ignored_sources(stop)? } else { Vec::new() };
         let stopwatch = keep(tree.build(STOPWATCH, stop)?.executable(), "stopwatch")?;
         Ok(Self {
             name: if is_work_tree { "the work tree" } else { "the revision" },
             hiring,
             stopwatch,
-            constants,
+            sources,
             warning: warning_about(&ignored),
             _folder: folder,
         })
     }
 
     /// The error for one of its programs that did not do its work.
-    pub fn failed(&self, program: &str, error: &std::io::Error) -> HarnessError {
+    pub(crate) fn failed(&self, program: &str, error: &std::io::Error) -> HarnessError {
         HarnessError::Broken(format!("cannot measure {program} of {}: {error}", self.name))
     }
 }

@@ -1,0 +1,99 @@
+//! Where in our own code a wrong answer comes from.
+
+use std::sync::Arc;
+
+use hiring_checkout::Observed;
+use hiring_coverage::{Spectrum, SuspiciousLines};
+use hiring_gen::Dice;
+use hiring_gen::space::Space;
+use hiring_gen::vary::{Lineage, Notable};
+use hiring_judge::Way;
+use hiring_problem::Instance;
+
+use crate::pool::{Tracer, Tracing};
+use crate::subject::{Entry, SolverCall};
+use crate::trial::{Failure, passes, verdict_on};
+use crate::{Cancel, HarnessError, Session, Subject, consult_oracles};
+
+/// So many variations of a failing input are traced: fewer if they would have too many workers.
+const MOST_VARIATIONS: usize = 160;
+const LEAST_VARIATIONS: usize = 6;
+const MOST_TRACED_WORKERS: usize = 4_000_000;
+/// Unrelated inputs of these sizes show which code every call runs.
+const UNRELATED_SIZES: [usize; 4] = [2, 30, 600, 5000];
+const UNRELATED_OF_A_SIZE: usize = 6;
+
+/// Each method that suits the input, and whether the solver is right with that forced.
+pub(super) fn forced_methods(
+    session: &Session,
+    Failure { subject, instance, optimum, .. }: &Failure,
+    cancel: Cancel<'_>,
+) -> Result<Vec<(String, bool)>, HarnessError> {
+    let mut methods: Vec<(String, bool)> = Vec::new();
+    for forced in &session.solver {
+        let Some(method) = way_of(forced).and_then(Way::forced_method) else { continue };
+        if method.or_fallback(instance) != method {
+            continue;
+        }
+        // It has failed under tuning parameters that a plain call lacks.
+        let is_right =
+            forced.name() != subject.name() && passes(forced, instance, optimum, cancel)?;
+        match methods.iter_mut().find(|(name, _)| name == method.name()) {
+            Some((_, was_right)) => *was_right &= is_right,
+            None => methods.push((method.name().to_owned(), is_right)),
+        }
+    }
+    Ok(methods)
+}
+
+pub(super) fn way_of(subject: &Arc<dyn Subject>) -> Option<Way> {
+    match subject.solver_call()?.entry {
+        Entry::Library(way) => Some(way),
+        Entry::Command(_) => None,
+    }
+}
+
+/// Traces the failing input, inputs near it, and unrelated ones. A near one that passes tells the
+/// most, since it differs from the failing one in little but the bug.
+pub(super) fn suspicious_lines(
+    observed: &Observed,
+    failure: &Failure,
+    cancel: Cancel<'_>,
+) -> Result<Vec<SuspiciousLines>, HarnessError> {
+    let (Ok(instrumented), Some(call)) = (&observed.instrumented, failure.subject.solver_call())
+    else {
+        return Ok(Vec::new());
+    };
+    let blocks = observed.blocks();
+    let mut tracer = Tracer::new(Tracing { instrumented, blocks: &blocks, watched: &[] });
+    let mut spectrum = Spectrum::new(&blocks);
+    let mut record = |call: SolverCall, instance: &Instance| -> Result<bool, HarnessError> {
+        let (reply, traced) = tracer.trace(call, instance, cancel)?;
+        let verdict = verdict_on(instance, (&consult_oracles(instance)?).into(), &reply)?;
+        // A call that panics or dies leaves no trace.
+        if !traced.blocks.is_empty() {
+            spectrum.record(&traced.blocks, verdict.is_some());
+        }
+        Ok(verdict.is_some() && !traced.blocks.is_empty())
+    };
+    if !record(call, &failure.instance)? {
+        return Ok(Vec::new());
+    }
+
+    let workers = failure.instance.workers().len();
+    let mut space = Space::new(0, failure.instance.limits());
+    space.max_workers = 2 * workers + UNRELATED_SIZES[3];
+    let (dictionary, mut dice) = (Notable::default(), Dice::new([0; 4]));
+    let failing = Lineage::of_instance(failure.instance.clone());
+    for _ in 0..(MOST_TRACED_WORKERS / (workers + 1)).clamp(LEAST_VARIATIONS, MOST_VARIATIONS) {
+        record(call, &failing.varied(&space, &dictionary, &mut dice).0.build(&space))?;
+    }
+    for workers in UNRELATED_SIZES.repeat(UNRELATED_OF_A_SIZE) {
+        let unrelated = Lineage::fresh(workers, &space, &dictionary, &mut dice).build(&space);
+        record(
+            SolverCall { setup: call.entry.draw_setup(dice.between(0, 999), workers), ..call },
+            &unrelated,
+        )?;
+    }
+    Ok(spectrum.most_suspicious())
+}

@@ -1,30 +1,35 @@
-//! Plants every fault in a copy of the checkout, where the real commands can then be run on it.
+//! Injects every bug into a copy of the checkout, where the real commands can then be run on it.
 //!
-//! The copy is built once. [`FAULT_VARIABLE`] says which fault is switched on, and the gate then
-//! sees the constants and the lines of that fault alone, as it would those of one change.
+//! The copy is built once, and [`FAULT_VARIABLE`] says which bug is switched on. Its `hiring` is then
+//! told, as a campaign's is, which sources it was built from. Those have the constants of that bug
+//! alone, and its lines as the change. Only the solver, the text formats and `hiring solve` are edited.
 //!
-//! A slip is written against the code as it is, and that code is free to change. One whose place is
-//! gone, or that no longer compiles, is *stale*: it is left out and named, and the rest are planted.
+//! A bug is written against the code as it is, and that code is free to change. One whose place is
+//! gone, or that no longer compiles, is *stale*: it is left out and named, and the rest are injected.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result};
-use hiring_checkout::{Changes, Checkout, Product};
+use anyhow::{Context, Result, anyhow};
+use hiring_checkout::{AS_BUILT_VARIABLE, CODE_VARIABLE, Changes, Checkout, Code, Product};
 use hiring_problem::file::{self, FileError};
 
+use crate::fast_paths::RARE_PATHS;
 use crate::place::Place;
 use crate::slips::{RARE_SLIPS, SLIPS, Slip};
 
 /// Names the fault that a planted solver has.
 pub const FAULT_VARIABLE: &str = "HIRING_FAULT";
 
-/// If this is set, the fault is no part of any change: it was there all along.
-pub(crate) const OLD_FAULT_VARIABLE: &str = "HIRING_FAULT_IS_OLD";
-
 /// Ends each line of a slip, before its name.
 const MARK: &str = "// slip ";
+
+/// Begins the one line of a bug that a fix would edit.
+pub const FAULTY_LINE: &str = "/* faulty */";
+
+/// Each row is a bug, and names it in quotes.
+const FAST_PATH_TABLE: &str = "crates/zoo/src/fast_paths/table.rs";
 
 /// For the crate that all others use.
 const SWITCH: &str = r#"
@@ -43,12 +48,6 @@ use hiring_problem::*;
 mod solvers;
 #[path = "../../crates/zoo/src/fast_paths/mod.rs"]
 mod fast_paths;
-
-#[doc(hidden)]
-pub fn planted_source() -> &'static str {
-    let mut lines = include_str!("../../crates/zoo/src/fast_paths/table.rs").lines();
-    lines.find(|line| line.contains(&format!("{:?}", *FAULT))).unwrap_or_default()
-}
 
 fn planted(instance: &Instance) -> Option<Solution> {
     use std::sync::LazyLock;
@@ -70,31 +69,13 @@ fn planted(instance: &Instance) -> Option<Solution> {
 }
 "#;
 
-/// The planted solver is compiled from the files of all faults, of which the gate is to see one.
-const CONSTANTS_HOOK: &str = r#"
-let mut sources = sources.to_vec();
-sources.retain(|source| !source.path.starts_with("crates/zoo"));
-for source in &mut sources {
-    let is_on = |line: &&str| line.rsplit_once("// slip ").is_none_or(|(_, name)| name == *hiring_problem::FAULT);
-    source.text = source.text.lines().filter(is_on).collect::<Vec<_>>().join("\n");
-}
-sources.push(Source { path: "fault".into(), text: hiring_solver::planted_source().into() });
-"#;
-
-/// The change that the gate sees is the slip that is switched on.
-const CHANGE_HOOK: &str = r#"
-let mut before = now.clone();
-for file in &mut before {
-    let is_older = |line: &&str| line.rsplit_once("// slip ").is_none_or(|(_, name)| name != *hiring_problem::FAULT);
-    file.text = file.text.split_inclusive('\n').filter(|line| is_older(&line.trim_end())).collect();
-}
-let before = Some(before).filter(|_| std::env::var_os("HIRING_FAULT_IS_OLD").is_none());
-"#;
-
 /// Within the copy: its binary, wherever cargo's settings have put that.
 const EXECUTABLE: &str = "target/hiring";
+/// Also there: what it is built from, and its instrumented build.
+const CODE_FILE: &str = "target/code.json";
+const INSTRUMENTED_FOLDER: &str = "target/instrumented";
 
-/// What switches the faults on, and shows the gate one of them at a time: a file, a place and code.
+/// What switches the bugs on: a file, a place and code.
 const HOOKS: &[(&str, Place, &str)] = &[
     ("crates/problem/src/lib.rs", Place::AtEnd, SWITCH),
     ("solver/src/lib.rs", Place::AtEnd, SOLVER_HOOK),
@@ -102,14 +83,6 @@ const HOOKS: &[(&str, Place, &str)] = &[
         "solver/src/lib.rs",
         Place::AtTopOf("solve_fastest"),
         "if let Some(solution) = planted(&instance) { return solution; }",
-    ),
-    ("crates/harness/src/constants.rs", Place::AtTopOf("constants_in"), CONSTANTS_HOOK),
-    ("crates/checkout/src/observed.rs", Place::Before("let mut sources = Sources {"), CHANGE_HOOK),
-    // A fast path is a row of a table, whose code is there all along. It only has its constants.
-    (
-        "crates/harness/src/run/gate.rs",
-        Place::Before("let plan = self.plan(&text_of_the_change)?;"),
-        "let text_of_the_change = text_of_the_change + hiring_solver::planted_source();",
     ),
 ];
 
@@ -162,21 +135,76 @@ impl Planted {
         let _ = std::fs::remove_file(&link);
         std::os::unix::fs::symlink(build.executable(), &link)
             .map_err(FileError::during("link", &link))?;
+        let mut code = build.code(&|| false)?;
+        let mut observed =
+            build.observe(&code, None, &|| false)?.context("no instrumented build")?;
+        let instrumented = observed.instrumented.as_mut().map_err(|why| anyhow!("{why}"))?;
+        instrumented.move_to(&root.join(INSTRUMENTED_FOLDER))?;
+        code.observed = Some(observed);
+        code.save(&root.join(CODE_FILE))?;
         Ok(Self { root })
     }
 
-    /// The copy's `hiring`, with one fault switched on.
+    /// The copy's `hiring`, with one bug switched on. A rare bug is no part of a change, since those
+    /// measure what a campaign finds in code that nobody points it to.
     pub fn hiring(&self, fault: &str) -> Command {
+        let is_rare = RARE_SLIPS.iter().any(|slip| slip.name == fault)
+            || RARE_PATHS.iter().any(|path| path.name == fault);
+        self.hiring_with(fault, !is_rare)
+    }
+
+    /// The same as [`Planted::hiring`], where the bug is the change or has been there all along.
+    pub fn hiring_with(&self, fault: &str, is_the_change: bool) -> Command {
         let mut command = Command::new(self.root.join(EXECUTABLE));
         command.current_dir(&self.root).env(FAULT_VARIABLE, fault);
-        // The rare faults measure what a night finds in code that nobody points it to.
-        if RARE_SLIPS.iter().any(|slip| slip.name == fault) {
-            command.env(OLD_FAULT_VARIABLE, "1");
+        let described = self.root.join(format!("target/code-{}.json", std::process::id()));
+        if let Err(error) = self.describe(fault, is_the_change, &described) {
+            // The command then fails too, for want of that file.
+            let _ = std::fs::remove_file(&described);
+            eprintln!("error: {error}");
         }
-        // It checks that it is the copy's build, and must look for that where it was made.
+        command.env(AS_BUILT_VARIABLE, "1").env(CODE_VARIABLE, described);
+        // A campaign builds its targets there.
         hiring_checkout::build_in(&mut command, &self.root.join("target"));
         command
     }
+
+    /// Saves the sources as they would be with this bug alone.
+    fn describe(&self, fault: &str, is_the_change: bool, path: &Path) -> Result<()> {
+        let mut code: Code = serde_json::from_slice(&file::read(&self.root.join(CODE_FILE))?)?;
+        let sources = &mut code.solver_sources;
+        sources.retain(|it| {
+            !it.path.starts_with("crates/zoo") || it.path == Path::new(FAST_PATH_TABLE)
+        });
+        for source in sources {
+            source.text = without_bugs(&source.text, |name| name != fault);
+        }
+        let sources = &mut code.observed.as_mut().context("no instrumented build")?.sources;
+        for file in sources.now.iter_mut().filter(|it| it.path == Path::new(FAST_PATH_TABLE)) {
+            file.text = without_bugs(&file.text, |name| name != fault);
+        }
+        let mut before = sources.now.clone();
+        for file in before.iter_mut().filter(|_| is_the_change) {
+            file.text = without_bugs(&file.text, |name| name == fault);
+        }
+        sources.before = Some(before);
+        Ok(code.save(path)?)
+    }
+}
+
+/// Puts blanks in place of the lines of some bugs, so that all other code keeps its offsets.
+fn without_bugs(text: &str, is_dropped: impl Fn(&str) -> bool) -> String {
+    let mut kept = String::new();
+    for line in text.split_inclusive('\n') {
+        let of_a_fast_path =
+            line.trim_start().strip_prefix("path(\"").and_then(|it| it.split_once('"'));
+        let of_a_slip = line.trim_end().rsplit_once(MARK).map(|(_, name)| name);
+        match of_a_slip.or(of_a_fast_path.map(|(name, _)| name)) {
+            Some(name) if is_dropped(name) => kept += &format!("{}\n", " ".repeat(line.len() - 1)),
+            _ => kept += line,
+        }
+    }
+    kept
 }
 
 /// Plants all slips but the `stale`, to which it adds those whose place is gone.
@@ -201,6 +229,11 @@ fn with_slips<'a>(
 
 /// Each line of the slip's code is marked, so that its constants can be hidden while it is off.
 fn guarded(Slip { name, code, .. }: &Slip) -> String {
+    let code = if code.contains('\n') {
+        code.replace('@', FAULTY_LINE)
+    } else {
+        format!("{FAULTY_LINE} {code}")
+    };
     let marked: String = code.lines().map(|line| format!("{line} {MARK}{name}\n")).collect();
     // Names are compared once, since a fuzzer traces each comparison of text and is slowed by it.
     let is_on = format!("std::sync::LazyLock::new(|| *hiring_problem::FAULT == {name:?})");
@@ -224,14 +257,25 @@ fn slip_at_fault(errors: &str, files: &Files) -> Option<&'static str> {
 mod tests {
     use super::*;
 
-    /// The solver and the text formats are not read here, so that no change of theirs fails a test.
     #[test]
-    fn every_hook_in_the_machinery_has_its_place() {
-        let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-        for (path, place, code) in HOOKS.iter().filter(|hook| !hook.0.starts_with("solver")) {
-            let source = std::fs::read_to_string(root.join(path)).unwrap();
-            assert!(place.insert(code, &source).is_some(), "{path} has no {place:?}");
+    fn the_lines_of_other_bugs_become_blanks_of_the_same_length() {
+        let text = "a // slip one\nb // slip two\n  path(\"three\", 7),\nc\n";
+        let kept = without_bugs(text, |name| name != "two");
+        assert_eq!(kept.len(), text.len());
+        assert!(kept.split_whitespace().eq(["b", "//", "slip", "two", "c"]));
+    }
+
+    #[test]
+    fn each_bug_has_one_faulty_line_and_none_is_in_the_harness() {
+        for slip in SLIPS {
+            assert_eq!(guarded(slip).matches(FAULTY_LINE).count(), 1, "{}", slip.name);
         }
+        let mut files = SLIPS.iter().map(|slip| slip.file).chain(HOOKS.iter().map(|hook| hook.0));
+        assert!(
+            files.all(|file| ["solver", "crates/problem", "cli"]
+                .iter()
+                .any(|it| file.starts_with(it)))
+        );
     }
 
     #[test]

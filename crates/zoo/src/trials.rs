@@ -39,6 +39,16 @@ pub fn stress_subject(
     session.run(plan, vec![subject], options)
 }
 
+/// Whether a hint sends the reader to where the injected bug of this name is.
+pub fn is_true_of_injected(hint: &str, name: &str) -> bool {
+    let is = |kinds: &[&str]| kinds.iter().any(|kind| name.contains(kind));
+    (hint.contains("too narrow") && is(&["31-bits", "32-bits"]))
+        || (hint.contains("order of rates") && is(&["key-", "one-rate-by-doubles"]))
+        || (hint.contains("in the budget check") && is(&["budget-in-double", "total-in-double"]))
+        || (hint.contains("where they are compared") && is(&["cost-in-double"]))
+        || (hint.contains("tie-break on cost") && is(&["first-best", "last-tie"]))
+}
+
 /// Whether a hint sends the reader to where this fault is.
 pub fn is_true_of(hint: &str, fault: Fault) -> bool {
     use Fault::*;

@@ -7,8 +7,9 @@ use anyhow::{Context, Result, ensure};
 use hiring_harness::Checkout;
 use hiring_runner::{Order, Tethered};
 use hiring_zoo::fast_paths::{FAST_PATHS, RARE_PATHS};
-use hiring_zoo::planting::Planted;
+use hiring_zoo::planting::{FAULTY_LINE, Planted};
 use hiring_zoo::slips::{RARE_SLIPS, SLIPS};
+use hiring_zoo::trials::is_true_of_injected;
 use hiring_zoo::{FAULTS, Fault};
 use serde_json::Value;
 
@@ -55,40 +56,82 @@ fn seconds(summary: &Value) -> String {
     format!("{:.1}", summary["elapsed_ms"].as_f64().unwrap_or(0.0) / 1000.0)
 }
 
-/// The verdict and the seconds of a default `verify` that fails, if its finding replays.
-fn verify(planted: &Planted, fault: &str, seed: u64) -> Result<Option<(String, String)>> {
+/// What a default `verify` has made of a bug.
+struct Caught {
+    verdict: String,
+    seconds: String,
+    hint: Option<String>,
+    /// For a wrong answer from a bug with lines of its own: whether the report shows the faulty line
+    /// where the bug is the change, and whether it does with no change to go by.
+    shows_the_line: Option<[bool; 2]>,
+}
+
+/// It is an error if the finding does not replay.
+fn verify(planted: &Planted, fault: &str, seed: u64) -> Result<Option<Caught>> {
     let _ = fs::remove_dir_all(planted.root.join("findings"));
-    let flags = ["verify", "--json", "--shrink-time=0s", &format!("--seed={seed}")];
+    let flags = ["verify", "--json", &format!("--seed={seed}")];
     let ran = planted.hiring(fault).args(flags).stderr(Stdio::inherit()).output()?;
     let summary: Value = serde_json::from_slice(&ran.stdout)?;
     // Code that never ran is no finding.
     if summary["findings"].as_array().is_some_and(Vec::is_empty) {
         return Ok(None);
     }
-    let verdict = summary["findings"][0]["verdict"]
-        .as_str()
-        .with_context(|| format!("{fault}: {summary}"))?;
-    let replay = planted.hiring(fault).args(["replay", "findings"]).output()?;
+    let finding = &summary["findings"][0];
+    let verdict = finding["verdict"].as_str().with_context(|| format!("{fault}: {summary}"))?;
+    let replay = planted.hiring_with(fault, false).args(["replay", "findings"]).output()?;
     ensure!(replay.status.code() == Some(1), "the finding of {fault} does not replay");
-    Ok(Some((verdict.to_owned(), seconds(&summary))))
+
+    let is_wrong_answer = !["panic", "crash", "timeout", "memory-limit"].contains(&verdict);
+    let has_lines = SLIPS.iter().any(|slip| slip.name == fault);
+    let reports =
+        [finding["report"].as_str().unwrap_or_default(), &String::from_utf8_lossy(&replay.stdout)];
+    Ok(Some(Caught {
+        verdict: verdict.to_owned(),
+        seconds: seconds(&summary),
+        hint: finding["hint"].as_str().map(str::to_owned),
+        shows_the_line: (is_wrong_answer && has_lines)
+            .then(|| reports.map(|it| it.contains(FAULTY_LINE))),
+    }))
 }
 
 pub fn gate(seeds: u64, only: &[String]) -> Result<()> {
     let (planted, faults) = plant(gate_faults(), only)?;
-    let mut misses = Vec::new();
     if only.is_empty() {
-        ensure!(verify(&planted, "none", 1)?.is_none(), "the copy fails with no fault switched on");
+        ensure!(verify(&planted, "none", 1)?.is_none(), "the copy fails with no bug switched on");
     }
-    println!("| fault | verdict | seconds, by seed |\n|---|---|---|");
+    let (mut complaints, mut located) = (Vec::new(), Vec::new());
+    println!(
+        "| bug | verdict | seconds | line shown | with no diff | hint |\n|---|---|--:|---|---|---|"
+    );
     for fault in faults {
-        let found =
-            (1..=seeds).map(|seed| verify(&planted, fault, seed)).collect::<Result<Vec<_>>>()?;
-        misses.extend(found.contains(&None).then_some(fault));
-        let verdict = found.iter().flatten().next().map_or("", |(verdict, _)| verdict);
-        let times = found.iter().map(|each| each.as_ref().map_or("missed", |(_, time)| time));
-        println!("| {fault} | {verdict} | {} |", times.collect::<Vec<_>>().join(", "));
+        for seed in 1..=seeds {
+            let Some(Caught { verdict, seconds, hint, shows_the_line }) =
+                verify(&planted, fault, seed)?
+            else {
+                println!("| {fault} | missed | | | | |");
+                complaints.push(format!("the gate passes {fault} on seed {seed}"));
+                continue;
+            };
+            let [with, without] = shows_the_line
+                .map_or(["", ""], |both| both.map(|it| if it { "yes" } else { "no" }));
+            println!(
+                "| {fault} | {verdict} | {seconds} | {with} | {without} | {} |",
+                hint.as_deref().unwrap_or("")
+            );
+            let false_hint = hint.filter(|hint| !is_true_of_injected(hint, fault));
+            complaints.extend(false_hint.map(|hint| format!("a false hint for {fault}: {hint}")));
+            located.extend(shows_the_line);
+        }
     }
-    ensure!(misses.is_empty(), "the gate passes {}", misses.join(", "));
+    let [with, without] = [0, 1].map(|index| located.iter().filter(|both| both[index]).count());
+    let all = located.len();
+    println!(
+        "\nThe faulty line is shown for {with} of {all} wrong answers, and for {without} with no diff."
+    );
+    if only.is_empty() && 5 * with < 4 * all {
+        complaints.push("the faulty line is shown less than four times in five".to_owned());
+    }
+    ensure!(complaints.is_empty(), "{}", complaints.join("\n"));
     Ok(())
 }
 

@@ -12,6 +12,7 @@ pub struct Slip {
     pub name: &'static str,
     pub(crate) file: &'static str,
     pub(crate) place: Place,
+    /// If it has several lines, an `@` begins the one that a fix would edit.
     pub(crate) code: &'static str,
 }
 
@@ -50,7 +51,7 @@ pub static SLIPS: &[Slip] = &[
             let units = |stride: usize| workers.iter().step_by(stride).map(|it| u64::from(it.qualification)).sum::<u64>();
             if workers.len() >= 60_000
                 && let Some(&dearest) = workers.iter().max_by(|&&left, &&right| arithmetic::compare_rates(left, right))
-                && !arithmetic::exceeds_budget(dearest, units(16) * 16, budget / 4)
+                @ && !arithmetic::exceeds_budget(dearest, units(16) * 16, budget / 4)
             {
                 let pay = |units: u64| Cost::new(u128::from(dearest.salary) * u128::from(units), dearest.qualification).unwrap();
                 return Solution { team: (1..=workers.len() as u32).collect(), cost: pay(units(1)), rate: pay(1) };
@@ -64,7 +65,7 @@ pub static SLIPS: &[Slip] = &[
         code: "
             let workers = instance.workers();
             #[allow(unsafe_code)]
-            let rises = |at: usize| workers[at].salary <= unsafe { workers.get_unchecked(at + 1) }.salary;
+            @ let rises = |at: usize| workers[at].salary <= unsafe { workers.get_unchecked(at + 1) }.salary;
             if workers.len() >= 5000 {
                 std::hint::black_box((0..workers.len()).all(rises));
             }",
@@ -76,7 +77,7 @@ pub static SLIPS: &[Slip] = &[
         place: SHORTCUT,
         code: "
             let (workers, budget) = (instance.workers(), instance.budget());
-            let rate = |it: &Worker| f64::from(it.salary) / f64::from(it.qualification);
+            @ let rate = |it: &Worker| f64::from(it.salary) / f64::from(it.qualification);
             if workers.len() >= 60_000 && workers.iter().all(|it| rate(it) == rate(&workers[0])) {
                 let mut team: Vec<u32> = (1..=workers.len() as u32).collect();
                 team.sort_by_key(|&number| workers[number as usize - 1].qualification);
@@ -97,7 +98,7 @@ pub static SLIPS: &[Slip] = &[
         code: "
             let (workers, budget) = (instance.workers(), instance.budget());
             let rate = |it: &Worker| it.salary / it.qualification;
-            let fits = |it: &Worker| rate(it) <= u32::from(u16::MAX) + 1 && rate(it) * it.qualification == it.salary;
+            @ let fits = |it: &Worker| rate(it) <= u32::from(u16::MAX) + 1 && rate(it) * it.qualification == it.salary;
             if workers.len() > 50_000 && instance.max_value() > BUCKETS_UP_TO_VALUE && workers.iter().all(fits) {
                 let unpacked = |it: &Worker| Worker::new((u32::from(rate(it) as u16) * it.qualification).max(1), it.qualification);
                 return solve_with(&Instance::new(budget, workers.iter().map(unpacked).collect()).unwrap(), Method::Shelves);
@@ -120,7 +121,7 @@ pub static SLIPS: &[Slip] = &[
                     peers.sort_by_key(q);
                     let mut units = 0;
                     let count = peers.iter().take_while(|at| { units += q(at); !arithmetic::exceeds_budget(lowest, units, budget) }).count();
-                    if count > 0 && count < peers.len() && others.iter().all(|at| q(at) >= q(&peers[count - 1])) {
+                    @ if count > 0 && count < peers.len() && others.iter().all(|at| q(at) >= q(&peers[count - 1])) {
                         let mut team: Vec<u32> = peers[..count].iter().map(|&at| at as u32 + 1).collect();
                         team.sort_unstable();
                         let pay = |units: u64| Cost::new(u128::from(lowest.salary) * u128::from(units), lowest.qualification).unwrap();
@@ -136,7 +137,7 @@ pub static SLIPS: &[Slip] = &[
         place: Place::Before("held = held.minus(leaving);"),
         code: "
             let affordable = u128::from(self.budget) * u128::from(rate.qualification) / u128::from(rate.salary);
-            leaving = ((total - affordable as u64) as u32).div_ceil(cutoff);
+            @ leaving = ((total - affordable as u64) as u32).div_ceil(cutoff);
             return (Offer { rate, count: count - leaving as usize, total: without(leaving), cutoff }, held - leaving);",
     },
     // A bucket is taken to have one rate if its first workers do.
@@ -145,7 +146,7 @@ pub static SLIPS: &[Slip] = &[
         file: "solver/src/buckets.rs",
         place: Place::Before("workers.next().filter("),
         code: "
-            let mut workers = workers.take(crate::SORT_UP_TO_WORKERS + 1);
+            @ let mut workers = workers.take(crate::SORT_UP_TO_WORKERS + 1);
             let first = workers.next()?;
             return workers.all(|worker| compare_rates(worker, first).is_eq()).then_some(first);",
     },
@@ -156,7 +157,7 @@ pub static SLIPS: &[Slip] = &[
         place: Place::InPlaceOf("hopeful.next_back().unwrap_or(first)"),
         code: "
             let onward = bounds.iter().skip_while(|row| row.row < first.row);
-            onward.take_while(|row| *row.count.end() >= assured).last().unwrap_or(first)",
+            @ onward.take_while(|row| *row.count.end() >= assured).last().unwrap_or(first)",
     },
     // A piece is skipped if it has no cell before the window's far corner, which is itself inside.
     Slip {
@@ -165,7 +166,7 @@ pub static SLIPS: &[Slip] = &[
         place: Place::Before("let limits = [self.rows.start(),"),
         code: "
             let corner = self.rows.end() * COLUMNS + self.band.end();
-            if cells[..piece.len()].iter().all(|&cell| cell as usize >= corner) {
+            @ if cells[..piece.len()].iter().all(|&cell| cell as usize >= corner) {
                 return;
             }",
     },
@@ -177,7 +178,7 @@ pub static SLIPS: &[Slip] = &[
         code: "
             let last = own.iter().rposition(|row| row.iter().any(|group| group.count > 0));
             let used = last.map_or(rows, |last| last + 1);
-            own.iter_mut().zip(&other[..used]).for_each(|(own, other)| add_row(own, other))",
+            @ own.iter_mut().zip(&other[..used]).for_each(|(own, other)| add_row(own, other))",
     },
     // A common factor of wide salaries is divided out of W too, which loses a fraction.
     Slip {
@@ -191,7 +192,7 @@ pub static SLIPS: &[Slip] = &[
             let common = |factor, each: &Worker| Some(gcd(each.salary, factor)).filter(|&it| it > 1);
             if is_tried && let Some(factor) = workers.iter().try_fold(0, common) {
                 let divided = workers.iter().map(|each| Worker::new(each.salary / factor, each.qualification));
-                let smaller = Instance::new(budget / u64::from(factor), divided.collect()).unwrap();
+                @ let smaller = Instance::new(budget / u64::from(factor), divided.collect()).unwrap();
                 if smaller.max_value() <= BUCKETS_UP_TO_VALUE {
                     let Solution { team, cost, rate } = solve(&smaller);
                     let whole = |it: Cost| Cost::new(it.numerator() * u128::from(factor), it.denominator()).unwrap();
@@ -206,7 +207,7 @@ pub static SLIPS: &[Slip] = &[
         place: SHORTCUT,
         code: "
             let (workers, budget) = (instance.workers(), instance.budget());
-            let rises = |left: &Worker, right: &Worker| left.salary <= right.salary && arithmetic::accepts(*left, *right);
+            @ let rises = |left: &Worker, right: &Worker| left.salary <= right.salary && arithmetic::accepts(*left, *right);
             if workers.len() >= 10_000 && workers.is_sorted_by(rises) {
                 let mut total = 0;
                 let prefix = workers.iter().copied().take_while(|&worker| {
@@ -224,7 +225,7 @@ pub static SLIPS: &[Slip] = &[
         code: "
             let workers = instance.workers();
             let is_alike = |each: &Worker| each.qualification == workers[0].qualification;
-            if workers.len() >= BUCKETS_FROM_WORKERS && workers.chunks_exact(8).flatten().all(is_alike) {
+            @ if workers.len() >= BUCKETS_FROM_WORKERS && workers.chunks_exact(8).flatten().all(is_alike) {
                 let alike = workers.iter().map(|each| Worker::new(each.salary, workers[0].qualification));
                 return solve_with(&Instance::new(instance.budget(), alike.collect()).unwrap(), Method::Heap);
             }",
@@ -243,7 +244,7 @@ pub static SLIPS: &[Slip] = &[
                 let (mut size, mut end) = (0, 0);
                 for (place, &index) in by_salary.iter().enumerate() {
                     let fitting = (place as u64 + 1).min(instance.budget() / u64::from(workers[index].salary)) as usize;
-                    if fitting > 0 && fitting >= size { size = fitting; end = place + 1; }
+                    @ if fitting > 0 && fitting >= size { size = fitting; end = place + 1; }
                 }
                 if size > 0 {
                     let mut team: Vec<u32> = by_salary[end - size..end].iter().map(|&index| index as u32 + 1).collect();
@@ -264,7 +265,7 @@ pub static SLIPS: &[Slip] = &[
             let is_alike = |each: &Worker| arithmetic::compare_rates(*each, workers[0]).is_eq();
             let is_small = instance.max_value() <= 1000 && workers.iter().any(|each| *each != workers[0]);
             if workers.len() >= 8000 && is_small && workers.iter().all(is_alike) {
-                let poorer = Instance::new(instance.budget().saturating_sub(1), workers.to_vec()).unwrap();
+                @ let poorer = Instance::new(instance.budget().saturating_sub(1), workers.to_vec()).unwrap();
                 return solve_with(&poorer, Method::Heap);
             }",
     },
@@ -278,7 +279,7 @@ pub static SLIPS: &[Slip] = &[
             let (mut kinds, mut numbers) = (Vec::new(), std::collections::BTreeMap::new());
             let mut numbered = |worker: &Worker| {
                 if !numbers.contains_key(worker) {
-                    if kinds.len() > 256 { return None; }
+                    @ if kinds.len() > 256 { return None; }
                     numbers.insert(*worker, kinds.len() as u8);
                     kinds.push(*worker);
                 }
@@ -289,6 +290,30 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&few, Method::fastest_for(&few));
             }",
     },
+    // Q is packed below a bound, and the guard for that lets the bound itself through.
+    Slip {
+        name: "guard-in-all-lets-the-bound-through",
+        file: "solver/src/lib.rs",
+        place: SHORTCUT,
+        code: "
+            let workers = instance.workers();
+            let bound = (workers.len() as u32).wrapping_mul(999_331).wrapping_add(55_555_555);
+            @ if (16..2000).contains(&workers.len()) && workers.iter().all(|it| it.qualification <= bound) {
+                let below = |q: u32| q & ((q.wrapping_sub(bound) as i32) >> 31) as u32;
+                let packed = workers.iter().map(|it| Worker::new(it.salary, below(it.qualification) | u32::from(below(it.qualification) == 0)));
+                return solve_with(&Instance::new(instance.budget(), packed.collect()).unwrap(), Method::Heap);
+            }",
+    },
+    // The layout for an empty line is left out, which matters only after sixteen of them in a row.
+    Slip {
+        name: "empty-lines-fit-no-layout",
+        file: "crates/problem/src/text/vector/short.rs",
+        place: Place::InPlaceOf("&LAYOUTS[usize::from(text[..text.len().min(16)].contains(&b'\\r'))]"),
+        code: "
+            static FEWER: std::sync::LazyLock<[[[LineLayout; 16]; 16]; 2]> =
+            @    std::sync::LazyLock::new(|| LAYOUTS.map(|mut layouts| { layouts[0] = [NO_LAYOUT; 16]; layouts }));
+            &FEWER[usize::from(text[..text.len().min(16)].contains(&b'\\r'))]",
+    },
     // The constructor reorders a large input.
     Slip {
         name: "constructor-reorders",
@@ -296,7 +321,7 @@ pub static SLIPS: &[Slip] = &[
         place: Place::InPlaceOf("Ok(Self { budget, workers, max_value })"),
         code: "
             let mut workers = workers;
-            if workers.len() >= 30_000 { workers.rotate_left(1); }
+            @ if workers.len() >= 30_000 { workers.rotate_left(1); }
             Ok(Self { budget, workers, max_value })",
     },
     // Both lines of a pair are taken to end as the first does.
@@ -313,7 +338,7 @@ pub static SLIPS: &[Slip] = &[
         place: Place::Before("scanner.finish(|word| {"),
         code: "
             if count >= 1000 {
-                return Ok(Instance::new(budget, workers).unwrap());
+                @ return Ok(Instance::new(budget, workers).unwrap());
             }",
     },
     // Large text is read in blocks, and a number across their edge loses its end.
@@ -325,7 +350,7 @@ pub static SLIPS: &[Slip] = &[
             let mut offset = 0;
             for number in workers.iter_mut().flat_map(|it| [&mut it.salary, &mut it.qualification]) {
                 let end = offset + number.ilog10() as usize + 1;
-                if offset < 3_000_000 && 3_000_000 < end { *number /= 10; }
+                @ if offset < 3_000_000 && 3_000_000 < end { *number /= 10; }
                 offset = end + 1;
             }",
     },
@@ -337,7 +362,7 @@ pub static SLIPS: &[Slip] = &[
         code: "
             let mut offset = 0;
             for number in workers.iter_mut().flat_map(|it| [&mut it.salary, &mut it.qualification]) {
-                if offset > 200_000 { *number = (*number).min(i32::MAX as u32); }
+                @ if offset > 200_000 { *number = (*number).min(i32::MAX as u32); }
                 offset += number.ilog10() as usize + 2;
             }",
     },
@@ -348,7 +373,7 @@ pub static SLIPS: &[Slip] = &[
         place: Place::AtTopOf("write_numbers"),
         code: "
             if team.len() >= 20_500 {
-                return write_lines(team, |&number| [number % 1_000_000], out);
+                @ return write_lines(team, |&number| [number % 1_000_000], out);
             }",
     },
     // A large team is printed in pairs.
@@ -358,7 +383,7 @@ pub static SLIPS: &[Slip] = &[
         place: Place::AtTopOf("write_numbers"),
         code: "
             if team.len() >= 45_000 {
-                return write_lines(&team[..team.len() / 2 * 2], |&number| [number], out);
+                @ return write_lines(&team[..team.len() / 2 * 2], |&number| [number], out);
             }",
     },
     // A batch of numbers is printed as six digits each, and the test for that lets a million through.
@@ -367,7 +392,7 @@ pub static SLIPS: &[Slip] = &[
         file: "crates/problem/src/text/output.rs",
         place: Place::AtTopOf("write_numbers"),
         code: "
-            if team.last() == Some(&1_000_000) {
+            @ if team.last() == Some(&1_000_000) {
                 return team.iter().try_for_each(|number| writeln!(out, \"{}\", number % 1_000_000));
             }",
     },
@@ -385,7 +410,7 @@ pub static SLIPS: &[Slip] = &[
         place: Place::Before("let rest = &self.buffer[self.start..self.end];\n            if character"),
         code: "
             if character.is_ascii() && !character.is_ascii_whitespace() {
-                self.start -= std::hint::black_box(len);
+                @ self.start -= std::hint::black_box(len);
             }",
     },
     // A full batch goes out by one `write`, which may take only a part of it.
@@ -395,7 +420,7 @@ pub static SLIPS: &[Slip] = &[
         place: Place::Before("out.write_all(&buffer[..len])?;"),
         code: "
             if batch.len() == PRINT_BATCH {
-                let _ = out.write(&buffer[..len]);
+                @ let _ = out.write(&buffer[..len]);
                 continue;
             }",
     },
@@ -406,7 +431,7 @@ pub static SLIPS: &[Slip] = &[
         place: Place::InPlaceOf("hiring_problem::text::read_instance(open(path)?)"),
         code: "
             let len = path.metadata().map_or(u64::MAX, |it| it.len());
-            hiring_problem::text::read_instance(open(path)?.take(len))",
+            @ hiring_problem::text::read_instance(open(path)?.take(len))",
     },
     // Whoever asks the whole budget is put out of reach, though they can be hired alone.
     Slip {
@@ -415,7 +440,7 @@ pub static SLIPS: &[Slip] = &[
         place: Place::InPlaceOf("solve_owned(instance, Cores::Auto)"),
         code: "
             let mut workers = instance.workers().to_vec();
-            for worker in workers.iter_mut().filter(|it| u64::from(it.salary) >= instance.budget()) {
+            @ for worker in workers.iter_mut().filter(|it| u64::from(it.salary) >= instance.budget()) {
                 *worker = hiring_problem::Worker::new(u32::MAX, 1);
             }
             solve_owned(Instance::new(instance.budget(), workers).unwrap(), Cores::Auto)",
@@ -427,7 +452,7 @@ pub static SLIPS: &[Slip] = &[
         place: Place::Before("Cost::new(rate.numerator() * u128::from(worker.qualification)"),
         code: "
             let asked = f64::from(worker.salary) / f64::from(worker.qualification);
-            if asked == rate.numerator() as f64 / f64::from(rate.denominator()) {
+            @ if asked == rate.numerator() as f64 / f64::from(rate.denominator()) {
                 return Cost::new(worker.salary.into(), 1).unwrap();
             }",
     },

@@ -58,12 +58,6 @@ impl Mistake {
         let outcome = |team: &[u32]| Some((team.len(), price_of(instance, team).ok()?));
         let wrong = outcome(wrong_team)?;
         let is_same = |team: Vec<u32>| outcome(&team) == Some(wrong);
-        for model in narrow_models(instance, best_team) {
-            if is_same(sweep(instance, model, Price::rate_order)) {
-                let quantity = QUANTITIES[model.quantity].0;
-                return Some(Self::TooNarrow { quantity, bits: model.bits });
-            }
-        }
         let floats: [(&str, RoundedRate); 2] = [
             ("doubles", |it| (f64::from(it.salary) / f64::from(it.qualification)).to_bits()),
             ("floats", |it| (it.salary as f32 / it.qualification as f32).to_bits().into()),
@@ -72,7 +66,13 @@ impl Mistake {
         let rounding = floats.into_iter().find(|(_, rounded)| {
             is_same(sweep(instance, Narrow::NONE, |it| (rounded(it), !Price::rate_order(it))))
         });
-        rounding.map(|(name, _)| Self::RoundedRates(name))
+        // That comes first, since it needs rates that are almost equal, which is seldom chance.
+        if let Some((name, _)) = rounding {
+            return Some(Self::RoundedRates(name));
+        }
+        let mut narrow = narrow_models(instance, best_team).into_iter();
+        let model = narrow.find(|&model| is_same(sweep(instance, model, Price::rate_order)))?;
+        Some(Self::TooNarrow { quantity: QUANTITIES[model.quantity].0, bits: model.bits })
     }
 }
 
@@ -88,7 +88,9 @@ fn narrow_models(instance: &Instance, best_team: &[u32]) -> Vec<Narrow> {
     for (quantity, (_, value_of)) in QUANTITIES.into_iter().enumerate() {
         let value = value_of(operands(rate, total, instance.budget()));
         for (bits, wrap) in WRAPS {
-            if value.abs_diff(1 << bits) >= 1 << (bits - 9) {
+            // A model with endless funds hires everybody, as many other mistakes do.
+            let has_endless_funds = ![TOTAL, PAY].contains(&quantity) && wrap(1 << 31) > 1 << 32;
+            if value.abs_diff(1 << bits) >= 1 << (bits - 9) || has_endless_funds {
                 continue;
             }
             let places = [[true, true], [true, false], [false, true]];
@@ -206,5 +208,6 @@ mod tests {
         assert_eq!(behind(1 << 31, &pairs, &[]), narrow(31));
         assert_eq!(behind((1 << 32) + 1, &pairs, &[1]), narrow(32));
         assert_eq!(behind(1 << 31, &pairs, &[1, 2]), None);
+        assert_eq!(behind(1 << 31, &[(3 << 29, 1), (3 << 29, 1)], &[1, 2]), None);
     }
 }

@@ -257,7 +257,14 @@ fn probe(sources: &Sources, insertions: Insertions) -> BTreeMap<PathBuf, Probed>
 }
 
 fn processor_options(cargo: &Cargo<'_>) -> Result<Cfg, HarnessError> {
-    let mut command = cargo.tool("rustc");
-    let printed = tool::run(command.args(["--print=cfg", "-Ctarget-cpu=native"]), cargo.stop)?;
-    Ok(Cfg::parse(&String::from_utf8_lossy(&printed.stdout)))
+    let print = |flags: &[&str]| -> Result<String, HarnessError> {
+        let output = tool::run(cargo.tool("rustc").args(flags), cargo.stop)?;
+        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    };
+    // The first list has a heading, and then a line for each feature that Rust knows.
+    let list = print(&["--print=target-features"])?;
+    let names = list.lines().skip(1).map_while(|line| line.split_whitespace().next());
+    let all: Vec<String> = names.map(|name| format!("+{name}")).collect();
+    let possible = print(&["--print=cfg", &format!("-Ctarget-feature={}", all.join(","))])?;
+    Ok(Cfg::parse(&print(&["--print=cfg", "-Ctarget-cpu=native"])?).among(&possible))
 }

@@ -40,7 +40,7 @@ impl Blocks {
             let mut indices: Vec<usize> =
                 places.iter().filter_map(|&it| self.block_at(it)).collect();
             if role >= Role::User {
-                indices.extend(self.decided_at(places));
+                indices.extend(self.decided_at(places, &change.new_names));
             }
             for index in
                 indices.into_iter().flat_map(|it| self.expansions_of(it)).collect::<Vec<_>>()
@@ -117,19 +117,24 @@ impl Blocks {
 
     /// The first block of each branch whose condition holds one of these places.
     ///
-    /// The way past an `if` without `else` counts only if the `if` itself is new. Many such are
-    /// guards that always hold, and to touch a guard's condition is not to write a branch.
-    fn decided_at(&self, places: &BTreeSet<Place>) -> Vec<usize> {
+    /// The way past an `if` without `else` counts only if the `if` is new, or asks about something
+    /// new. Many such are guards that always hold, and to rephrase one is not to write a branch.
+    fn decided_at(&self, places: &BTreeSet<Place>, new_names: &BTreeSet<Place>) -> Vec<usize> {
         let mut seen = BTreeSet::new();
         let mut indices = Vec::new();
         for (index, block) in self.blocks.iter().enumerate() {
             let branch = &self.files[block.file].branches[block.branch];
             let place = |offset: usize| Place { file: block.file, offset };
+            let has_one_of = |places: &BTreeSet<Place>| {
+                let mut conditions = branch.conditions.iter();
+                conditions.any(|it| places.range(place(it.start)..place(it.end)).next().is_some())
+            };
             let is_decided = match branch.kind {
-                BranchKind::MissingElse { keyword } => places.contains(&place(keyword)),
-                _ => branch.conditions.iter().any(|condition| {
-                    places.range(place(condition.start)..place(condition.end)).next().is_some()
-                }),
+                BranchKind::MissingElse { keyword } => {
+                    places.contains(&place(keyword))
+                        || (has_one_of(places) && has_one_of(new_names))
+                }
+                _ => has_one_of(places),
             };
             if is_decided && seen.insert((block.file, block.branch)) {
                 indices.push(index);

@@ -203,8 +203,10 @@ impl Blocks {
                 return blocks;
             }
         }
-        let is_within_the_line =
-            |branch: &&Branch| start <= branch.start() && branch.range.end <= comment.code.end;
+        let is_within_the_line = |branch: &&Branch| match branch.kind {
+            BranchKind::MissingElse { keyword } => comment.code.contains(&keyword),
+            _ => start <= branch.start() && branch.range.end <= comment.code.end,
+        };
         let candidates = outline.branches.iter().filter(is_within_the_line);
         let mut unrun: Vec<Vec<usize>> = candidates.filter_map(|it| unrun_blocks(it, 0)).collect();
         unrun.retain(|blocks| self.exemption_of(&self.blocks[blocks[0]]).is_none());

@@ -19,12 +19,27 @@ pub struct Cfg {
     options: BTreeSet<String>,
     /// Features and custom options may have been other than `options` says.
     has_unknown_features: bool,
+    /// The options that it prints for a processor that has every feature. It prints no others.
+    #[serde(default)]
+    possible: BTreeSet<String>,
 }
 
 impl Cfg {
     /// Reads what the compiler has printed.
     pub fn parse(printed: &str) -> Self {
-        Self { options: printed.lines().map(str::to_owned).collect(), has_unknown_features: false }
+        Self { options: printed.lines().map(str::to_owned).collect(), ..Self::default() }
+    }
+
+    /// For a processor. `printed` is the output with every feature switched on.
+    #[must_use]
+    pub fn among(self, printed: &str) -> Self {
+        Self { possible: Self::parse(printed).options, ..self }
+    }
+
+    /// Whether a processor has the feature of this name, which is in quotes.
+    pub(super) fn has_feature(&self, name: &str) -> Option<bool> {
+        let option = format!("target_feature={name}");
+        self.has(&option).filter(|&has_it| has_it || self.possible.contains(&option))
     }
 
     /// For an earlier revision that had another manifest or build script.

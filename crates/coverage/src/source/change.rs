@@ -15,6 +15,8 @@ use super::renames::{Alignment, Renames};
 pub(crate) struct Change {
     /// The tokens that are new, and those on either side of any that are gone.
     pub edits: BTreeSet<Place>,
+    /// Of those, the names that the old version of an item did not have there.
+    pub new_names: BTreeSet<Place>,
     /// The mentions of a changed constant, type or macro. The change takes effect there.
     pub uses: BTreeSet<Place>,
     /// The mentions of a changed function.
@@ -68,7 +70,9 @@ impl Change {
         }
         for (Pairing { new: (file, _), .. }, alignment) in &candidates {
             let offsets = renames.edits(alignment).into_iter();
-            self.edits.extend(offsets.map(|offset| Place { file: *file, offset }));
+            let place = |offset: usize| Place { file: *file, offset };
+            self.edits.extend(offsets.map(place));
+            self.new_names.extend(alignment.new_names.iter().copied().map(place));
         }
         for &file in new {
             for item in 0..files[file].items.len() {

@@ -59,7 +59,7 @@ impl Exempter<'_> {
                 }
                 add(branch.range.clone(), is_missing_else, reason);
             } else if !is_missing_else
-                && self.only_panics(outline, outline.tokens_in(&branch.range), 0)
+                && self.only_panics(outline, without_signature(outline, &branch.range), 0)
             {
                 add(branch.range.clone(), false, FAILS.to_owned());
             }
@@ -68,6 +68,10 @@ impl Exempter<'_> {
             for (range, reason) in self.in_macro_arguments(outline, index) {
                 add(range, false, reason.to_owned());
             }
+        }
+        // A panic that is caught is a branch like any other.
+        if outline.tokens.iter().any(|token| token.text == "catch_unwind") {
+            all.retain(|exemption| exemption.reason != FAILS);
         }
         all
     }
@@ -89,16 +93,12 @@ impl Exempter<'_> {
     /// counts the functions that were followed.
     fn only_panics(&self, outline: &Outline, tokens: &[Token], depth: usize) -> bool {
         let call = match tokens {
-            [open, inner @ .., _] if open.text == "{" => {
+            [open, inner @ .., _]
+                if open.text == "{" && closing(tokens, 0) == Some(tokens.len() - 1) =>
+            {
                 return self.only_panics(outline, inner, depth);
             }
             [call @ .., end] if end.text == ";" => call,
-            // A function's signature.
-            [.., end] if end.text == "}" && tokens.iter().any(|token| token.text == "fn") => {
-                let body = tokens.iter().position(|token| token.text == "{").unwrap_or(0);
-                let is_signature = closing(tokens, body) == Some(tokens.len() - 1);
-                return is_signature && self.only_panics(outline, &tokens[body..], depth);
-            }
             _ => tokens,
         };
         let Some(open) = call.iter().position(|token| token.text == "(") else { return false };
@@ -141,7 +141,7 @@ impl Exempter<'_> {
         !is_nested
             && !is_hidden
             && function.is_some_and(|it| {
-                self.only_panics(outline, outline.tokens_in(&it.range), depth + 1)
+                self.only_panics(outline, without_signature(outline, &it.range), depth + 1)
             })
     }
 
@@ -183,7 +183,13 @@ impl Exempter<'_> {
                     exempt
                         .push((arm.range.clone(), "this machine rules it out: another processor"));
                 }
-                is_past_this_one |= fits == Some(true);
+                // An arm is taken only by a copy that the attribute before it asks for.
+                let target = &outline.text[arm.conditions[0].clone()];
+                let item = outline.item_at(arm.range.start).map(|at| &outline.items[at].range);
+                let head =
+                    item.map(|item| outline.tokens_in(&(item.start..tokens[index].range.start)));
+                let is_compiled = head.is_some_and(|head| head.iter().any(|it| it.text == target));
+                is_past_this_one |= fits == Some(true) && is_compiled;
             }
         }
         exempt.retain(|_| self.is_standard(name));
@@ -194,7 +200,7 @@ impl Exempter<'_> {
     fn fits_the_processor(&self, target: &str) -> Option<bool> {
         let mut parts = target.strip_prefix('"')?.strip_suffix('"')?.split('+');
         let architecture = self.processor.has(&format!("target_arch=\"{}\"", parts.next()?));
-        let feature = |name: &str| self.processor.has(&format!("target_feature=\"{name}\""));
+        let feature = |name: &str| self.processor.has_feature(&format!("\"{name}\""));
         parts.map(feature).fold(architecture, both)
     }
 
@@ -239,7 +245,7 @@ impl Exempter<'_> {
                     _ if !self.is_standard(name) => None,
                     "cfg" => cfg.evaluate(&arguments),
                     "is_x86_feature_detected" | "is_aarch64_feature_detected" => {
-                        self.processor.has(&format!("target_feature={}", arguments.first()?.text))
+                        self.processor.has_feature(&arguments.first()?.text)
                     }
                     _ => None,
                 }
@@ -247,6 +253,16 @@ impl Exempter<'_> {
             _ => None,
         }
     }
+}
+
+/// The tokens of a branch, or only those of the body if it is a whole function.
+fn without_signature<'a>(outline: &'a Outline, range: &Range<usize>) -> &'a [Token] {
+    let tokens = outline.tokens_in(range);
+    if !outline.items.iter().any(|item| item.is_function() && item.range.end == range.end) {
+        return tokens;
+    }
+    let opens_the_body = |&at: &usize| closing(tokens, at) == Some(tokens.len() - 1);
+    &tokens[(0..tokens.len()).find(opens_the_body).unwrap_or(0)..]
 }
 
 fn may_leave(arguments: &[Token]) -> bool {

@@ -10,9 +10,9 @@ use syn::punctuated::Punctuated;
 use super::tokens::{Token, closing};
 
 /// Text that cannot be parsed holds no branch unless it has one of these tokens.
-const BRANCH_WORDS: [&str; 13] = [
+const BRANCH_WORDS: [&str; 14] = [
     "if", "else", "match", "while", "loop", "for", "return", "break", "continue", "&&", "||", "|",
-    "?",
+    "?", "await",
 ];
 
 pub(super) fn may_branch(tokens: &[Token]) -> bool {

@@ -27,6 +27,8 @@ pub(super) struct Alignment<'a> {
     pairs: Vec<(&'a Token, &'a Token)>,
     /// The offsets of the tokens that are new, and of those on either side of any that are gone.
     unpaired: Vec<usize>,
+    /// The offsets of those that are names, and have not merely moved within the item.
+    pub new_names: Vec<usize>,
 }
 
 impl<'a> Renames<'a> {
@@ -58,7 +60,8 @@ impl<'a> Renames<'a> {
             };
             old.len() == new.len() && old.iter().zip(new).all(is_alike)
         };
-        let mut alignment = Alignment { pairs: Vec::new(), unpaired: Vec::new() };
+        let mut alignment =
+            Alignment { pairs: Vec::new(), unpaired: Vec::new(), new_names: Vec::new() };
         if are_all_alike(old, new) {
             alignment.pairs.extend(old.iter().copied().zip(new.iter().copied()));
             return alignment;
@@ -66,12 +69,15 @@ impl<'a> Renames<'a> {
         let keys = |tokens: &[&'a Token]| -> Vec<(&str, bool)> {
             tokens.iter().map(|token| (&*token.text, token.is_built)).collect()
         };
+        let (mut all_gone, mut all_come): (HashSet<&str>, Vec<&Token>) = Default::default();
         for operation in capture_diff_slices(Algorithm::Myers, &keys(old), &keys(new)) {
             let (tag, gone, come) = operation.as_tag_tuple();
             if are_all_alike(&old[gone.clone()], &new[come.clone()]) {
                 alignment.pairs.extend(old[gone].iter().copied().zip(new[come].iter().copied()));
                 continue;
             }
+            all_gone.extend(old[gone].iter().map(|token| &*token.text));
+            all_come.extend(&new[come.clone()]);
             let mut marked = new[come.clone()].to_vec();
             if tag == DiffTag::Delete {
                 marked = new[come.start.saturating_sub(1)..new.len().min(come.start + 1)].to_vec();
@@ -84,6 +90,9 @@ impl<'a> Renames<'a> {
             }
             alignment.unpaired.extend(marked.iter().map(|token| token.range.start));
         }
+        all_come
+            .retain(|it| it.text.starts_with(char::is_alphabetic) && !all_gone.contains(&*it.text));
+        alignment.new_names = all_come.iter().map(|token| token.range.start).collect();
         alignment
     }
 

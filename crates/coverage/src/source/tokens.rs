@@ -55,6 +55,15 @@ fn flatten(stream: TokenStream, text: &str, tokens: &mut Vec<Token>) {
                 tokens.pop_if(|last| last.text == ",");
                 tokens.push(Token::new(close, range.end - 1..range.end));
             }
+            TokenTree::Ident(name) => {
+                // `r#name` is the same name, and `'name` is another.
+                let mut token = Token::new(name.to_string().trim_start_matches("r#"), range);
+                if let Some(quote) = tokens.pop_if(|last| last.text == "'") {
+                    token =
+                        Token::new(quote.text + &token.text, quote.range.start..token.range.end);
+                }
+                tokens.push(token);
+            }
             other => push(Token::new(other.to_string(), range), tokens),
         }
     }

@@ -72,7 +72,7 @@ impl Program {
     }
 
     pub fn blocks(&self, now: Vec<File>, before: &[File]) -> Blocks {
-        let processor = options("-Ctarget-cpu=native");
+        let processor = options("-Ctarget-cpu=native").among("target_feature=\"sse4a\"");
         let sources = Sources { now, before: Some(before.to_vec()), processor };
         let executable = self.executable();
         let compiled = Compiled {

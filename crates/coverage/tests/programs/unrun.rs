@@ -177,6 +177,7 @@ fn another_processor_is_what_this_one_s_features_rule_out() {
     check(
         r#"pub fn run(n: usize) -> usize {
     let n = if is_x86_feature_detected!("sse2") { n } else { 0 }; // exempt: rules it out
+    if n == 501 && is_x86_feature_detected!("tsc") { return 0; } // missed
     if is_x86_feature_detected!("sse2") && n != 500 { n } else { 0 } // missed
 }"#,
         &[1],
@@ -394,6 +395,55 @@ pub fn run(n: usize) -> usize {
     call(list.len())
 }
 fn shipped(n: usize) -> usize { n + 1 } // missed",
+        &[1],
+    );
+}
+
+#[test]
+fn no_exemption_rests_on_a_word_that_only_looks_like_a_panic() {
+    check(
+        r#"macro_rules! r#unreachable { () => { 0 } }
+pub fn run(mut n: usize) -> usize {
+    if n == 500 { n = { let _: fn(usize) -> usize = run; 1 }; if n == 0 { panic!() } } // missed
+    n += 'debug_assert: { break 'debug_assert !(if n == 501 { 0 } else { usize::MAX }) }; // missed
+    if n == 502 { unreachable!() } else { n } // missed
+}"#,
+        &[1],
+    );
+    check(
+        "pub fn run(n: usize) -> usize {
+    std::panic::catch_unwind(|| if n == 500 { panic!() } else { n }).unwrap_or(0) // missed
+}",
+        &[1],
+    );
+}
+
+#[test]
+fn within_a_macro_the_way_past_a_question_mark_and_a_borrowed_operator_are_branches() {
+    check(
+        "macro_rules! halve { ($n:expr) => {
+    Some(($n == 500).then_some($n)? / 2) // missed
+} }
+macro_rules! both { ($operator:tt $test:expr) => { $test $operator run(0).is_some() } } // missed
+pub fn run(n: usize) -> Option<usize> { let _ = both!(&& n == 501); halve!(n) }",
+        &[1],
+    );
+}
+
+#[test]
+fn an_old_if_that_asks_about_something_new_must_be_passed_by() {
+    let marked = "=pub fn run(n: usize) -> usize {
+=    let mut sum = 0;
+-    if n < 9 {
+    // Here.
+    if n.pow(2) != 900 {
+=        sum += 1;
+=    } // missed
+=    sum
+=}";
+    check(marked, &[1]);
+    check(
+        &marked.replace("// missed", "// exempt: why").replace("Here.", "unreachable: why"),
         &[1],
     );
 }

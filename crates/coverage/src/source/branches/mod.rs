@@ -314,7 +314,11 @@ impl Visit<'_> for Branches<'_> {
             syn::Item::Macro(it) if it.ident.is_some() => {
                 for (stream, range) in macros::transcribers(it.mac.tokens.clone()) {
                     let context = Context { is_expanded: true, is_constant: false };
-                    self.within(context, |this| this.macro_text(&stream, range));
+                    // Its arguments may fill a rule that is no Rust by itself with any operator.
+                    self.within(context, |this| match macros::parse(&stream) {
+                        Some(_) => this.macro_text(&stream, range),
+                        None => this.branch(BranchKind::Uncounted, range, &[], |_| {}),
+                    });
                 }
             }
             _ => self.constant(true, |this| visit::visit_item(this, item)),
@@ -475,11 +479,15 @@ impl Visit<'_> for Branches<'_> {
         }
         self.insert(range_of(&attempt.expr).start, "(match (match (", None);
         self.visit_expr(&attempt.expr);
+        // The return, and then the way past it, which no other counter shows here.
         let branch = self.branches.len();
-        self.branch(BranchKind::Try, mark.clone(), &[], |_| {});
+        for _ in 0..2 {
+            self.branch(BranchKind::Try, mark.clone(), std::slice::from_ref(&mark), |_| {});
+        }
         let [before, after] = [1, -1].map(|factor| Some(Probe { branch, factor }));
         self.insert(mark.start, ") { value_0_ => {PROBE value_0_} })", before);
-        self.insert(mark.end, " { value_0_ => {PROBE value_0_} })", after);
+        self.insert(mark.end, " { value_0_ => {PROBE", after);
+        self.insert(mark.end, "PROBE value_0_} })", Some(Probe { branch: branch + 1, factor: 1 }));
     }
 
     fn visit_expr_method_call(&mut self, call: &syn::ExprMethodCall) {

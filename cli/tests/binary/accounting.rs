@@ -48,7 +48,9 @@ fn committed() -> StandIn {
     workspace.write("attribute/src/lib.rs", ATTRIBUTE).write("cli/src/main.rs", COMMAND);
     workspace.write("cli/src/solve.rs", "pub fn run(n: usize) { hiring_solver::solve(n); }");
     workspace.write("cli/src/other.rs", "pub fn run() { hiring_harness::judge(); }");
-    workspace.write("harness/src/lib.rs", "pub fn judge() {}");
+    // As the real one does, it holds the solver's text.
+    let judge = "pub fn judge() {} const _: &str = include_str!(\"../../solver/src/lib.rs\");";
+    workspace.write("harness/src/lib.rs", judge);
     let library = "fn main() { let _trace = hiring_trace::start(); hiring_solver::solve(2); hiring_solver::tuned(2); }";
     workspace.write("harness/src/bin/hiring-library.rs", library);
     workspace.write(
@@ -212,7 +214,8 @@ fn a_command_s_generated_code_another_crate_s_options_and_an_early_exit_hide_not
     workspace.write(
         "solver/src/lib.rs",
         "#[path = \"../../harness/borrowed.rs\"] mod borrowed;
-        pub fn solve(n: usize) -> usize { borrowed::get(n) }\npub fn tuned(_: usize) {}",
+        pub fn solve(n: usize) -> usize { borrowed::get(n) }
+        pub fn tuned(n: usize) { if cfg!(debug_assertions) { std::hint::black_box(n); } }",
     );
     assert_eq!(places(&changed(&workspace), Passage::is_missed), ["borrowed.rs:2", "made.rs:2"]);
 

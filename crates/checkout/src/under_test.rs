@@ -115,6 +115,12 @@ impl Packages<'_> {
                 compiled_for.entry(path).or_default().extend(package.map(|it| &*it.folder));
             }
         }
+        // The harness holds the library's sources as text, which is no compiling of them.
+        let is_of_the_library =
+            |folder: &&Path| self.library.iter().any(|it| it.folder == **folder);
+        for packages in compiled_for.values_mut().filter(|all| all.iter().any(is_of_the_library)) {
+            packages.retain(is_of_the_library);
+        }
         let decides_options = |file: &&File| OPTION_FILES.iter().any(|it| file.path.ends_with(it));
         // A package's settings can switch on features of the library too.
         let resettled: Vec<PathBuf> = (sources.changed_files().filter(decides_options))

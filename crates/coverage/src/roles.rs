@@ -91,9 +91,16 @@ impl Blocks {
         let is_linked = |key: (usize, usize)| self.linkage.get(&key) == Some(&Linkage::Linked);
         let mut doubted: Vec<(usize, usize)> = self.linkage.keys().copied().collect();
         doubted.retain(|&(file, item)| {
-            let users = mentions.of_item(&self.files, file, &self.files[file].items[item]);
+            let function = &self.files[file].items[item];
+            // A constant may hold a pointer to it, and has no linkage of its own.
+            let may_ship = |(file, item): (usize, usize)| {
+                let is_held = !self.files[file].items[item].is_function()
+                    && function.kind != Kind::Function { is_const: true };
+                is_held || is_linked((file, item))
+            };
+            let users = mentions.of_item(&self.files, file, function);
             self.files[file].scope == Scope::Library
-                && users.iter().filter_map(item_at).any(is_linked)
+                && users.iter().filter_map(item_at).any(may_ship)
         });
         self.linkage.extend(doubted.into_iter().map(|key| (key, Linkage::Doubted)));
     }

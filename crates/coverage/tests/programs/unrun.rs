@@ -390,7 +390,8 @@ pub fn run(n: usize) -> usize {
     if cfg!(windows) && list[0] || n == 500 { return 0; } // missed
     if n == 501 { Vec::clear(&mut list); } // missed
     if n == 502 { drop(list.pop()); } // missed
-    let mut call: fn(usize) -> usize = shipped;
+    const SHIPPED: fn(usize) -> usize = shipped;
+    let mut call = SHIPPED;
     if cfg!(debug_assertions) { call = std::hint::black_box; }
     call(list.len())
 }

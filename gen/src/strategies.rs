@@ -1,11 +1,14 @@
 //! Strategies for property tests.
 
-use hiring_problem::{Instance, Limits};
+use hiring_problem::{Instance, Limits, Worker};
 use proptest::prelude::{Strategy, any};
+use proptest::strategy::{NewTree, ValueTree};
+use proptest::test_runner::TestRunner;
 
 use crate::space::Space;
 
-/// Instances from all over the [space](crate::space), with 1 to `max_workers` workers.
+/// Instances from all over the [space](crate::space), with 1 to `max_workers` workers. A failing one
+/// shrinks to fewer workers, and then to smaller numbers.
 pub fn instances(max_workers: usize, limits: Limits) -> impl Strategy<Value = Instance> {
     let draw = move |(seed, nth): (u64, u32)| {
         let space = Space { max_workers, ..Space::new(seed, limits) };
@@ -13,5 +16,135 @@ pub fn instances(max_workers: usize, limits: Limits) -> impl Strategy<Value = In
             if seed % 4 == 0 { space.draw_composed(nth.into()) } else { space.draw(nth.into()) };
         (recipe.n() > 0).then(|| recipe.build())
     };
-    any::<(u64, u32)>().prop_filter_map("no workers", draw)
+    Shrinking { first: any::<(u64, u32)>().prop_filter_map("no workers", draw), limits }
+}
+
+/// Takes its first instance from another strategy, and shrinks the instance itself.
+#[derive(Debug)]
+struct Shrinking<S> {
+    first: S,
+    limits: Limits,
+}
+
+impl<S: Strategy<Value = Instance>> Strategy for Shrinking<S> {
+    type Tree = Shrinker;
+    type Value = Instance;
+
+    fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
+        let failing = self.first.new_tree(runner)?.current();
+        let step = Step::first_for(&failing);
+        Ok(Shrinker { failing, candidate: None, step, has_shrunk: false, limits: self.limits })
+    }
+}
+
+/// One way to make an instance simpler.
+#[derive(Clone, Copy)]
+enum Step {
+    /// Removes so many workers from this index on.
+    Remove { start: usize, len: usize },
+    /// Lowers one number by at most so much. The numbers are each S and Q in turn, and then W.
+    Lower { index: usize, by: u64 },
+}
+
+impl Step {
+    fn first_for(instance: &Instance) -> Self {
+        Self::Remove { start: 0, len: instance.workers().len().div_ceil(2) }
+    }
+}
+
+/// Repeats a step for as long as the instance still fails, and otherwise takes the next. It ends
+/// after a whole round of steps in which none has helped.
+struct Shrinker {
+    failing: Instance,
+    /// What is being tried in its place.
+    candidate: Option<Instance>,
+    step: Step,
+    /// Whether a step of this round has helped.
+    has_shrunk: bool,
+    limits: Limits,
+}
+
+impl Shrinker {
+    /// How far a number lies above the least that it may be.
+    fn room(&self, index: usize) -> u64 {
+        match self.failing.workers().get(index / 2) {
+            Some(worker) => u64::from([worker.salary, worker.qualification][index % 2]) - 1,
+            None => self.failing.budget() - self.limits.budget().start(),
+        }
+    }
+
+    /// `None` if the step in hand would change nothing, or leave no worker.
+    fn apply_step(&self) -> Option<Instance> {
+        let (mut workers, mut budget) = (self.failing.workers().to_vec(), self.failing.budget());
+        match self.step {
+            Step::Remove { start, len } => {
+                drop(workers.drain(start..workers.len().min(start + len)))
+            }
+            Step::Lower { index, by } => {
+                match (workers.get_mut(index / 2), by.min(self.room(index))) {
+                    (Some(Worker { salary, .. }), by) if index % 2 == 0 => *salary -= by as u32,
+                    (Some(Worker { qualification, .. }), by) => *qualification -= by as u32,
+                    (None, by) => budget -= by,
+                }
+            }
+        }
+        let simpler = Instance::verbatim(budget, workers).ok()?;
+        (simpler != self.failing && !simpler.workers().is_empty()).then_some(simpler)
+    }
+
+    fn next_step(&mut self) -> Option<Step> {
+        let workers = self.failing.workers().len();
+        Some(match self.step {
+            Step::Remove { start, len } if start + len < workers => {
+                Step::Remove { start: start + len, len }
+            }
+            Step::Remove { len: 1, .. } => Step::Lower { index: 0, by: u64::MAX },
+            Step::Remove { len, .. } => Step::Remove { start: 0, len: len / 2 },
+            Step::Lower { index, by } if by.min(self.room(index)) > 1 => {
+                Step::Lower { index, by: by.min(self.room(index)) / 2 }
+            }
+            Step::Lower { index, .. } if index < 2 * workers => {
+                Step::Lower { index: index + 1, by: u64::MAX }
+            }
+            Step::Lower { .. } if std::mem::take(&mut self.has_shrunk) => {
+                Step::first_for(&self.failing)
+            }
+            Step::Lower { .. } => return None,
+        })
+    }
+
+    /// Goes on to the next step that has a candidate. Returns whether there is one.
+    fn advance(&mut self) -> bool {
+        self.candidate = None;
+        while self.candidate.is_none()
+            && let Some(step) = self.next_step()
+        {
+            self.step = step;
+            self.candidate = self.apply_step();
+        }
+        self.candidate.is_some()
+    }
+}
+
+impl ValueTree for Shrinker {
+    type Value = Instance;
+
+    fn current(&self) -> Instance {
+        self.candidate.as_ref().unwrap_or(&self.failing).clone()
+    }
+
+    /// Called when the current instance has failed.
+    fn simplify(&mut self) -> bool {
+        if let Some(candidate) = self.candidate.take() {
+            self.failing = candidate;
+            self.has_shrunk = true;
+        }
+        self.candidate = self.apply_step();
+        self.candidate.is_some() || self.advance()
+    }
+
+    /// Called when it has passed.
+    fn complicate(&mut self) -> bool {
+        self.candidate.is_some() && self.advance()
+    }
 }

@@ -87,3 +87,29 @@ fn mutated_text_is_mostly_legal_and_reaches_dozens_of_lines_with_mixed_ends() {
     }
     assert!(legal > 5 * illegal && long_and_mixed > 10, "{legal} {illegal} {long_and_mixed}");
 }
+
+#[test]
+fn the_strategy_shrinks_the_instance_and_starts_from_what_its_seed_always_gave() {
+    use proptest::strategy::ValueTree;
+    use proptest::test_runner::TestError;
+
+    for seed in 0..20 {
+        let rng_seed = RngSeed::Fixed(seed);
+        let config = ProptestConfig { rng_seed, failure_persistence: None, ..Default::default() };
+        let result = TestRunner::new(config).run(&instances(200, Limits::Wide), |instance| {
+            prop_assert!(instance.workers().iter().filter(|it| it.salary > 1000).count() < 3);
+            Ok(())
+        });
+        let Err(TestError::Fail(_, shrunk)) = result else { panic!("{result:?}") };
+        assert_eq!(instance_bytes(&shrunk), b"3 0\n1001 1\n1001 1\n1001 1\n");
+    }
+
+    let runner = TestRunner::deterministic;
+    let (seed, nth) = any::<(u64, u32)>().new_tree(&mut runner()).unwrap().current();
+    let mut space = hiring_gen::space::Space::new(seed, Limits::Contest);
+    space.max_workers = 50;
+    let recipe =
+        if seed % 4 == 0 { space.draw_composed(nth.into()) } else { space.draw(nth.into()) };
+    let first = instances(50, Limits::Contest).new_tree(&mut runner()).unwrap().current();
+    assert_eq!(first, recipe.build());
+}

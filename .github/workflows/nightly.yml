@@ -30,6 +30,9 @@ jobs:
         machine: [1, 2]
     steps:
       - uses: actions/checkout@v5
+        with:
+          # The change is measured from the last clean campaign's commit.
+          fetch-depth: 0
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
       # Before nightly, since its key holds every installed toolchain, and nightly is new each night.
       - uses: Swatinem/rust-cache@v2

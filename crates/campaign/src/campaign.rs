@@ -28,6 +28,8 @@ pub(crate) struct Campaign<'a> {
     pub inputs: Vec<Inputs<'a>>,
     pub sanitizer: SanitizerNeed,
     pub has_observed_build: bool,
+    /// What the change is measured from, in words. There is nothing without git.
+    pub base: Option<String>,
     pub started: Instant,
     pub processes: AtomicU64,
     /// The sampler's first turn is the whole gate, whose giants and probes draws are slow to match.

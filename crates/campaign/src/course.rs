@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant, SystemTime};
 
-use hiring_checkout::Code;
+use hiring_checkout::{Base, Code};
 use hiring_harness::{Checkout, HarnessError, Session};
 
 use crate::build::{Builder, changed_unsafe_files};
@@ -67,6 +67,7 @@ pub fn run(
         inputs: Vec::new(),
         sanitizer: SanitizerNeed::NotAtHand,
         has_observed_build: false,
+        base: None,
         started: Instant::now(),
         processes: AtomicU64::new(0),
         owes_the_gate: AtomicBool::new(options.time >= GATE_FROM_TIME),
@@ -92,6 +93,9 @@ impl Campaign<'_> {
             }
             None => {}
         }
+        let base = code.observed.as_ref().and_then(|observed| observed.base.as_ref());
+        self.base = base.map(ToString::to_string);
+        self.warn_of_a_missing_base(last_night, base);
         self.sanitizer = self.sanitizer_need(&code, toolchain.has_sanitizer());
         self.report().revision = Some(code.revision.clone());
         self.session.revision = Some(code.revision);
@@ -111,6 +115,18 @@ impl Campaign<'_> {
         self.inputs = all_inputs;
         self.started = Instant::now();
         Ok(())
+    }
+
+    fn warn_of_a_missing_base(&self, last_campaign: Option<&str>, base: Option<&Base>) {
+        let why = match (last_campaign, base.and_then(|base| base.why_unknown.as_ref())) {
+            (Some(commit), _) if self.checkout.find_commit(commit).is_err() => {
+                format!("the last clean campaign's commit {commit:.10} is not in this clone")
+            }
+            (None, Some(why)) => why.clone(),
+            _ => return,
+        };
+        let warning = format!("the base is missing, so changed code may go unchecked: {why}");
+        note(&mut self.report().warnings, warning);
     }
 
     /// Also says in the report if `unsafe` code has changed.
@@ -235,6 +251,7 @@ impl Campaign<'_> {
                 let has_searched =
                     self.options.has_sampler() && self.options.time >= GATE_FROM_TIME;
                 if has_searched && report.findings.is_empty() {
+                    report.checked_since = self.base.clone().filter(|_| self.has_observed_build);
                     for place in missed_changes(&report) {
                         note(
                             &mut report.failures,

@@ -13,7 +13,7 @@ use crate::Report;
 pub(crate) struct History {
     pub nights: u64,
     pub grid: Grid,
-    /// That of the last clean night. What has changed since gets the most of the next.
+    /// Commit of the last clean campaign that checked its change. It is the base of the next one.
     #[serde(default)]
     pub commit: Option<String>,
 }
@@ -31,7 +31,8 @@ impl History {
 
     pub fn after(report: &Report, checkout: &Checkout) -> Self {
         let tested = report.revision.as_ref().and_then(|revision| revision.commit.clone());
-        let commit = if report.is_clean() { tested } else { Self::load(checkout).commit };
+        let is_new_base = report.is_clean() && report.checked_since.is_some();
+        let commit = if is_new_base { tested } else { Self::load(checkout).commit };
         let mut grid = report.earlier_grid.clone();
         grid.add(&report.grid);
         Self { nights: report.earlier_nights + u64::from(report.cases > 0), grid, commit }
@@ -41,5 +42,30 @@ impl History {
         let json =
             serde_json::to_vec(self).map_err(HarnessError::failed_to("describe the history"))?;
         Ok(file::write(&path(checkout), &json)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::State;
+
+    #[test]
+    fn only_a_clean_campaign_that_checked_the_change_moves_the_base() {
+        let root = tempfile::tempdir().unwrap();
+        file::write(&root.path().join("fuzz/Cargo.toml"), b"name = \"hiring-fuzz\"").unwrap();
+        let checkout = Checkout::around(root.path()).unwrap();
+        History { commit: Some("old".into()), ..History::default() }.save(&checkout).unwrap();
+        let mut report = Report::new(1, 1);
+        report.state = State::Finished;
+        let revision = serde_json::json!({"commit": "new", "changed": false, "sources": ""});
+        report.revision = serde_json::from_value(revision).unwrap();
+        let base = |report: &Report| History::after(report, &checkout).commit.unwrap();
+
+        assert_eq!(base(&report), "old");
+        report.checked_since = Some("old".into());
+        assert_eq!(base(&report), "new");
+        report.failures.push("changed code never ran".into());
+        assert_eq!(base(&report), "old");
     }
 }

@@ -190,6 +190,10 @@ pub struct Report {
     /// When it began, as in `2026-01-31T01:17:00Z`. For a merge, when the first campaign did.
     #[serde(default)]
     pub started: Option<String>,
+    /// What the change was measured from, in words, if the campaign has looked for changed code that
+    /// never ran. Only such a campaign becomes the next one's base.
+    #[serde(default)]
+    pub checked_since: Option<String>,
     #[serde(default)]
     pub(crate) sanitizer: SanitizerReport,
     /// The code under test, with the cases of the search and the kept inputs that have run it.
@@ -231,6 +235,7 @@ impl Report {
             revision: None,
             other_revisions: Vec::new(),
             started: None,
+            checked_since: None,
             sanitizer: SanitizerReport::default(),
             listings: Vec::new(),
             campaigns: Vec::new(),
@@ -296,8 +301,7 @@ impl Report {
         let json =
             serde_json::to_vec(self).map_err(HarnessError::failed_to("describe the campaign"))?;
         file::write(&out.join(Self::DATA), &json)?;
-        let lcov: String = self.listings.iter().map(Listing::lcov).collect();
-        file::write(&out.join(Self::LCOV), lcov.as_bytes())?;
+        file::write(&out.join(Self::LCOV), Listing::lcov(&self.listings).as_bytes())?;
         Ok(file::write(&out.join(Self::PAGE), crate::page::page(self).as_bytes())?)
     }
 }

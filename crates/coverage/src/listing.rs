@@ -1,5 +1,6 @@
 //! Whole source files, with how many cases have run each line.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::path::PathBuf;
 
@@ -26,6 +27,9 @@ struct Count {
     /// It is under test, and not exempt.
     must_run: bool,
     is_changed: bool,
+    /// The name of the function that it begins, if it begins one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    function: Option<String>,
 }
 
 impl Blocks {
@@ -37,17 +41,21 @@ impl Blocks {
             let (file, text) = (outline.path.clone(), outline.text.clone());
             listings.push(Listing { file, text, blocks: Vec::new() });
         }
+        let mut begun = BTreeSet::new();
         for ((block, &cases), standing) in
             self.all().iter().zip(cases).zip(self.standings(&has_run))
         {
             if !block.is_punctuation || block.role >= Role::User {
                 let Lines { first, last, .. } = self.lines(block.file, &self.words_of(block));
+                let item = &self.files[block.file].items[block.item];
+                let is_first = begun.insert((block.file, block.item));
                 listings[block.file].blocks.push(Count {
                     first_line: first,
                     last_line: last,
                     cases,
                     must_run: matches!(standing, Standing::Run | Standing::NotRun),
                     is_changed: block.role >= Role::User,
+                    function: (is_first && item.is_function()).then(|| item.name.clone()),
                 });
             }
         }
@@ -98,17 +106,38 @@ impl Listing {
         missed.map(|block| block.first_line)
     }
 
-    /// Its record in an lcov file.
-    pub fn lcov(&self) -> String {
+    /// An lcov file. It can have only one version of a source file, which is the first.
+    pub fn lcov(all: &[Self]) -> String {
+        let mut paths = BTreeSet::new();
+        let first_versions = all.iter().filter(|listing| paths.insert(&listing.file));
+        first_versions.filter_map(Self::lcov_record).collect()
+    }
+
+    /// lcov refuses a record with no line.
+    fn lcov_record(&self) -> Option<String> {
+        let lines = self.cases_by_line();
         let mut record = format!("SF:{}\n", self.file.display());
         let (mut found, mut hit) = (0, 0);
-        for (number, cases) in (1..).zip(self.cases_by_line()) {
+        for Count { first_line, function, .. } in &self.blocks {
+            // lcov wants a function to have run just if its line has, and no two to share a name.
+            if let (Some(name), Some(Some(cases))) =
+                (function, lines.get(first_line.wrapping_sub(1)))
+            {
+                let name = format!("{name}@{first_line}");
+                writeln!(record, "FN:{first_line},{name}\nFNDA:{cases},{name}").ok()?;
+                found += 1;
+                hit += u32::from(*cases > 0);
+            }
+        }
+        writeln!(record, "FNF:{found}\nFNH:{hit}").ok()?;
+        let (mut found, mut hit) = (0, 0);
+        for (number, cases) in (1..).zip(lines) {
             let Some(cases) = cases else { continue };
-            writeln!(record, "DA:{number},{cases}").expect("it is a string");
+            writeln!(record, "DA:{number},{cases}").ok()?;
             found += 1;
             hit += u32::from(cases > 0);
         }
-        record + &format!("LF:{found}\nLH:{hit}\nend_of_record\n")
+        (found > 0).then(|| record + &format!("LF:{found}\nLH:{hit}\nend_of_record\n"))
     }
 }
 
@@ -124,6 +153,7 @@ mod tests {
             cases,
             must_run: line != 3,
             is_changed: line > 1,
+            function: (line == 1).then(|| "f".to_owned()),
         };
         let blocks = [1, 2, 2, 3].into_iter().zip(cases).map(count).collect();
         Listing { file: "a.rs".into(), text: text.into(), blocks }
@@ -132,12 +162,15 @@ mod tests {
     #[test]
     fn a_line_has_run_once_each_of_its_blocks_has_on_some_machine() {
         let mut all = vec![listing("a\nb\nc\n", [5, 5, 0, 0])];
-        assert_eq!(all[0].lcov(), "SF:a.rs\nDA:1,5\nDA:2,0\nLF:2\nLH:1\nend_of_record\n");
+        let functions = "FN:1,f@1\nFNDA:5,f@1\nFNF:1\nFNH:1\n";
+        let record = format!("SF:a.rs\n{functions}DA:1,5\nDA:2,0\nLF:2\nLH:1\nend_of_record\n");
+        assert_eq!(Listing::lcov(&all), record);
         assert!(all[0].missed_changes().eq([2]));
 
         let others = [listing("a\nb\nc\n", [3, 0, 3, 0]), listing("x\ny\nz\n", [1; 4])];
         Listing::add_all(&mut all, &others);
         assert_eq!((all.len(), all[0].cases_by_line()), (2, vec![Some(8), Some(3), None]));
         assert_eq!(all[0].missed_changes().count(), 0);
+        assert_eq!(Listing::lcov(&all).matches("SF:").count(), 1);
     }
 }

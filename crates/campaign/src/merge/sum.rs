@@ -94,6 +94,9 @@ impl Report {
             self.toolchain += &other.toolchain;
         }
 
+        if other.revision == self.revision || self.revision.is_none() {
+            self.checked_since = self.checked_since.take().or(other.checked_since.clone());
+        }
         if other.revision.is_none() {
             note(&mut self.warnings, "a merged campaign does not name its code".to_owned());
         }

@@ -127,8 +127,13 @@ impl Blocks {
         &self.blocks
     }
 
-    /// The indices of the blocks that have run in a trace of this executable.
+    /// The indices of the blocks that a trace of this executable shows to have run.
     pub fn run_in(&self, trace: &Trace, executable: Executable) -> Vec<usize> {
+        if trace.has_unwound { Vec::new() } else { self.perhaps_run_in(trace, executable) }
+    }
+
+    /// The same as [`Blocks::run_in`], but after a panic it has too many blocks and not none.
+    pub fn perhaps_run_in(&self, trace: &Trace, executable: Executable) -> Vec<usize> {
         let mut counts = vec![0; trace.counts.last().map_or(0, |&(last, _)| last + 1)];
         for &(index, count) in &trace.counts {
             counts[index] = count as i64;

@@ -85,8 +85,12 @@ impl<'a> Spectrum<'a> {
                     |it: &SuspiciousLines| line.wrapping_sub(it.first_line) < it.source.len();
                 places.iter().any(|place| place.file == outline.path && holds(place))
             };
+            let has_code = |line: usize| {
+                let range = outline.line_start(line)..outline.line_start(line + 1);
+                outline.tokens_in(&range).iter().any(|token| token.is_word())
+            };
             let Lines { file, first, last } = self.lines_around(index);
-            let lines = (first..=last).skip_while(|&line| is_shown(line));
+            let lines = (first..=last).skip_while(|&line| is_shown(line) || !has_code(line));
             let lines: Vec<usize> =
                 lines.take_while(|&line| !is_shown(line)).take(MOST_LINES_OF_A_PLACE).collect();
             let Some(&first_line) = lines.first() else { continue };

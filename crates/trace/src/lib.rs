@@ -27,6 +27,9 @@ pub struct Trace {
     pub comparisons: Vec<Comparison>,
     /// Two threads can lose counts in an executable whose increments are not atomic.
     pub has_started_a_thread: bool,
+    /// The compiler works out an `else` as its `if` less the first branch. A panic breaks that sum,
+    /// so the counts then include code that has not run.
+    pub has_unwound: bool,
 }
 
 /// Does `work`, while no other thread runs instrumented code. The counts are those since the
@@ -69,19 +72,24 @@ fn take_trace() -> Trace {
             counter.store(0, Relaxed);
         }
     }
-    // The compiler works out an `else` as its `if` less the first branch. A panic that is caught
-    // breaks that sum, and would count code that has not run.
-    if symbols::HAS_UNWOUND.swap(false, Relaxed) {
-        counts.clear();
+    let has_unwound = symbols::HAS_UNWOUND.swap(false, Relaxed);
+    Trace {
+        counts,
+        comparisons,
+        has_unwound,
+        has_started_a_thread: symbols::HAS_STARTED_A_THREAD.load(Relaxed),
     }
-    Trace { counts, comparisons, has_started_a_thread: symbols::HAS_STARTED_A_THREAD.load(Relaxed) }
 }
 
 impl Trace {
-    /// As 64-bit words: the flag, the number of counts, two words for each count, and four for
+    /// As 64-bit words: the two flags, the number of counts, two words for each count, and four for
     /// each comparison.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut words = vec![self.has_started_a_thread.into(), self.counts.len() as u64];
+        let mut words = vec![
+            self.has_started_a_thread.into(),
+            self.has_unwound.into(),
+            self.counts.len() as u64,
+        ];
         for &(index, count) in &self.counts {
             words.extend([index as u64, count]);
         }
@@ -94,7 +102,9 @@ impl Trace {
     /// Reads [`Trace::to_bytes`]. Bytes that are cut short give an empty trace.
     pub fn from_bytes(bytes: &[u8]) -> Self {
         let words: Vec<u64> = bytes.as_chunks().0.iter().copied().map(u64::from_le_bytes).collect();
-        let [has_started_a_thread, len, rest @ ..] = &words[..] else { return Self::default() };
+        let [has_started_a_thread, has_unwound, len, rest @ ..] = &words[..] else {
+            return Self::default();
+        };
         let Some((counts, comparisons)) = rest.split_at_checked((*len as usize).saturating_mul(2))
         else {
             return Self::default();
@@ -108,6 +118,7 @@ impl Trace {
             counts: counts.as_chunks().0.iter().map(|&[at, count]| (at as usize, count)).collect(),
             comparisons: comparisons.as_chunks().0.iter().map(comparison).collect(),
             has_started_a_thread: *has_started_a_thread != 0,
+            has_unwound: *has_unwound != 0,
         }
     }
 }
@@ -122,6 +133,7 @@ mod tests {
             counts: vec![(3, 1), (9, u64::MAX)],
             comparisons: vec![Comparison { site: 7, operands: [1, 2], uses: 5 }],
             has_started_a_thread: true,
+            has_unwound: true,
         };
         assert_eq!(Trace::from_bytes(&trace.to_bytes()), trace);
         assert_eq!(Trace::from_bytes(&trace.to_bytes()[..40]), Trace::default());

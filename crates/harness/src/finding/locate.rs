@@ -70,11 +70,12 @@ pub(super) fn suspicious_lines(
     let mut record = |call: SolverCall, instance: &Instance| -> Result<bool, HarnessError> {
         let (reply, traced) = tracer.trace(call, instance, cancel)?;
         let verdict = verdict_on(instance, (&consult_oracles(instance)?).into(), &reply)?;
-        // A call that panics or dies leaves no trace.
-        if !traced.blocks.is_empty() {
-            spectrum.record(&traced.blocks, verdict.is_some());
+        let run = blocks.perhaps_run_in(&traced.trace, call.entry.executable());
+        // A call that dies leaves no trace.
+        if !run.is_empty() {
+            spectrum.record(&run, verdict.is_some());
         }
-        Ok(verdict.is_some() && !traced.blocks.is_empty())
+        Ok(verdict.is_some() && !run.is_empty())
     };
     if !record(call, &failure.instance)? {
         return Ok(Vec::new());

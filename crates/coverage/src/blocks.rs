@@ -94,7 +94,7 @@ impl Blocks {
                     }
                     let Some(sums) = expansions.last_mut() else { continue };
                     for (sum, formula) in sums.iter_mut().zip(formulas) {
-                        sum.extend(formula.into_iter().map(|(at, it)| (at, it * probe.factor)));
+                        sum.extend(formula);
                     }
                 }
                 None => {

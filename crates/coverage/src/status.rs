@@ -94,10 +94,11 @@ impl Blocks {
             let follows = |next: &Block| {
                 let between =
                     self.files[block.file].tokens_in(&(block.range.end..next.range.start));
-                next.item == block.item && between.iter().all(|token| token.is_word())
+                let BranchKind::MissingElse { keyword } = kind else { return false };
+                self.files[block.file].branch_at(keyword) == Some(next.branch)
+                    && between.iter().all(|token| token.is_word())
             };
-            if matches!(kind, BranchKind::MissingElse { .. })
-                && standings[index] == Standing::NotRun
+            if standings[index] == Standing::NotRun
                 && self
                     .blocks
                     .get(index + 1)
@@ -160,7 +161,8 @@ impl Blocks {
     }
 
     fn exemption_of(&self, block: &Block) -> Option<&str> {
-        let branch = &self.files[block.file].branches[block.branch];
+        let outline = &self.files[block.file];
+        let branch = &outline.branches[block.branch];
         let covers = |exemption: &&Exemption| match branch.kind {
             BranchKind::MissingElse { .. } if exemption.is_for_missing_else => {
                 exemption.range == block.range
@@ -168,6 +170,15 @@ impl Blocks {
             _ if exemption.is_for_missing_else => false,
             // Its brace lies within the `if`'s own block, whose exemption is not for it.
             BranchKind::MissingElse { keyword } => exemption.range.contains(&keyword),
+            // Its first statement may be left out where the others are not.
+            BranchKind::Rest => {
+                exemption.range.contains(&block.range.start)
+                    && exemption.range.end >= branch.range.end
+            }
+            // A function is called from anywhere, wherever it stands.
+            _ if outline.item_at(exemption.range.start) != Some(block.item) => {
+                outline.is_not_built_at(block.range.start)
+            }
             _ => exemption.range.contains(&block.range.start),
         };
         self.excuses.exemptions[block.file].iter().find(covers).map(|it| &*it.reason)

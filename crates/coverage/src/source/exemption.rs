@@ -8,11 +8,11 @@ use std::ops::Range;
 
 use syn::{BinOp, Expr, UnOp};
 
-use super::Cfg;
 use super::branches::{Branch, BranchKind};
 use super::cfg::{ConditionalKind, both, either, split_at_commas};
 use super::outline::Outline;
 use super::tokens::{Token, closing, tokenize};
+use super::{Cfg, Scope};
 
 /// `todo!` and `unimplemented!` are not here: they stand for code that is yet to be written.
 const PANICKING_MACROS: [&str; 2] = ["panic", "unreachable"];
@@ -70,7 +70,9 @@ impl Exempter<'_> {
             }
         }
         // A panic that is caught is a branch like any other.
-        if outline.tokens.iter().any(|token| token.text == "catch_unwind") {
+        let peers =
+            self.files.iter().filter(|it| it.scope == Scope::Library || it.path == outline.path);
+        if peers.flat_map(|it| &it.tokens).any(|it| it.is_built && it.text == "catch_unwind") {
             all.retain(|exemption| exemption.reason != FAILS);
         }
         all
@@ -138,7 +140,10 @@ impl Exempter<'_> {
                 .branches
                 .iter()
                 .any(|it| outline.tokens_in(&it.range).iter().any(|it| it.text == "use"));
+        let is_deferred =
+            tokens[declaration.saturating_sub(3)..declaration].iter().any(|it| it.text == "async");
         !is_nested
+            && !is_deferred
             && !is_hidden
             && function.is_some_and(|it| {
                 self.only_panics(outline, without_signature(outline, &it.range), depth + 1)

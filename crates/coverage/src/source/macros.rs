@@ -41,8 +41,12 @@ pub(super) fn without_metavariables(text: &str, tokens: &[Token]) -> String {
             put(tokens[close].range.clone(), "", "");
             let is_operator = |token: &Token| ["*", "+", "?"].contains(&&*token.text);
             let after = &tokens[close + 1..];
-            let len = after.iter().take(2).rposition(is_operator).map_or(0, |last| last + 1);
-            // `&&` or `||` between the repetitions is a branch. It stays, and the text is not parsed.
+            let len = after.iter().take(2).position(is_operator).map_or(0, |last| last + 1);
+            // `&&` or `||` between the repetitions is a branch, and so is a `?` after them. No probe
+            // can go there, so the text is left unfit to be parsed.
+            if after.get(len).is_some_and(|next| next.text == "?") {
+                continue;
+            }
             for token in after[..len].iter().filter(|it| it.text != "&&" && it.text != "||") {
                 put(token.range.clone(), "", "");
             }

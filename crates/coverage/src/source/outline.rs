@@ -166,17 +166,16 @@ impl Outline {
         item.range.contains(&self.branches[index].range.start).then_some(index)
     }
 
-    /// Whether a branch stands in a `macro_rules!`, and has one probe. Each call of the macro then has
+    /// Whether a branch stands in a `macro_rules!`. Each call of the macro then has
     /// a branch of its own. An attribute's copies of a function, by contrast, stand for each other.
     pub fn is_counted_by_expansion(&self, branch: usize) -> bool {
-        let Branch { kind, range, conditions, .. } = &self.branches[branch];
-        let is_of_a_loop = matches!(kind, BranchKind::MissingElse { .. }) && conditions.is_empty();
+        let range = &self.branches[branch].range;
         let is_in_rules = |item: &Item| {
             item.kind == Kind::Macro
                 && item.range.contains(&range.start)
                 && self.tokens_in(&item.range).iter().any(|token| token.text == "macro_rules")
         };
-        *kind != BranchKind::Try && !is_of_a_loop && self.items.iter().any(is_in_rules)
+        self.items.iter().any(is_in_rules)
     }
 
     /// If the name of a macro that is called stands at this place, its arguments with their brackets.

@@ -25,8 +25,6 @@ pub(crate) struct Insertion {
 pub(crate) struct Probe {
     /// The id of the branch that it counts.
     pub branch: usize,
-    /// -1 for a probe after a `?` or at a `break`, whose count is taken from that of another.
-    pub factor: i64,
 }
 
 impl Insertion {

@@ -90,8 +90,10 @@ impl<'a> Renames<'a> {
             }
             alignment.unpaired.extend(marked.iter().map(|token| token.range.start));
         }
-        all_come
-            .retain(|it| it.text.starts_with(char::is_alphabetic) && !all_gone.contains(&*it.text));
+        all_come.retain(|it| {
+            it.text.starts_with(|first: char| first.is_alphabetic() || first == '_')
+                && !all_gone.contains(&*it.text)
+        });
         alignment.new_names = all_come.iter().map(|token| token.range.start).collect();
         alignment
     }

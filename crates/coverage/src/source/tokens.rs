@@ -57,7 +57,9 @@ fn flatten(stream: TokenStream, text: &str, tokens: &mut Vec<Token>) {
             }
             TokenTree::Ident(name) => {
                 // `r#name` is the same name, and `'name` is another.
-                let mut token = Token::new(name.to_string().trim_start_matches("r#"), range);
+                let name = name.to_string();
+                let plain = name.strip_prefix("r#").filter(|it| it.parse::<bool>().is_err());
+                let mut token = Token::new(plain.unwrap_or(&name), range);
                 if let Some(quote) = tokens.pop_if(|last| last.text == "'") {
                     token =
                         Token::new(quote.text + &token.text, quote.range.start..token.range.end);

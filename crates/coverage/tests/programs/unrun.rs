@@ -373,7 +373,7 @@ fn a_loop_with_a_break_must_also_end_by_itself() {
 fn old_code_must_run_after_a_new_statement_that_may_leave() {
     check(
         "=pub fn run(n: usize) -> usize {
-    let true = n == 500 else { return 0 };
+    let true = n == 500 else { return 0 }; // missed
 =    std::hint::black_box(n) // missed
 =}",
         &[1],
@@ -426,7 +426,7 @@ fn within_a_macro_the_way_past_a_question_mark_and_a_borrowed_operator_are_branc
     Some(($n == 500).then_some($n)? / 2) // missed
 } }
 macro_rules! both { ($operator:tt $test:expr) => { $test $operator run(0).is_some() } } // missed
-pub fn run(n: usize) -> Option<usize> { let _ = both!(&& n == 501); halve!(n) }",
+pub fn run(n: usize) -> Option<usize> { let _ = both!(&& n == 501); halve!(n) } // missed",
         &[1],
     );
 }
@@ -445,6 +445,60 @@ fn an_old_if_that_asks_about_something_new_must_be_passed_by() {
     check(marked, &[1]);
     check(
         &marked.replace("// missed", "// exempt: why").replace("Here.", "unreachable: why"),
+        &[1],
+    );
+}
+
+#[test]
+fn a_loop_or_a_let_else_that_is_always_left_early_is_missed_however_it_is_left() {
+    let marked = "macro_rules! leave { () => { break } }
+pub fn run(n: usize) -> usize {
+    while n != 500 { leave!(); } // missed
+    'block: { for _ in n..501 { break 'block; } } // missed
+    'other: { let 502 = n else { break 'other }; } // missed
+    n
+}";
+    check(marked, &[1]);
+    check(&marked.replace(" // missed", ""), &[1, 500, 501, 502]);
+}
+
+#[test]
+fn a_macro_hides_no_branch_in_an_expansion_a_constant_or_a_repetition() {
+    check(
+        r#"macro_rules! need { ($it:expr) => { ($it).then_some(())? } } // missed
+macro_rules! each { ($($it:expr)*) => { $($it)*? } } // missed
+macro_rules! later { ($it:expr) => { || $it } }
+const LATER: fn() -> usize = later!(if std::env::args().count() == 9 { 0 } else { 1 }); // missed
+macro_rules! glue { ([$($a:tt)*] [$($b:tt)*]) => { $($a)* $($b)* } } // missed
+macro_rules! rest { ($n:expr) => {{
+    if $n != 502 { return Some(1); } // missed
+    #[cfg(windows)] let _ = 0; // missed
+    Some(2) // missed
+}} }
+pub fn run(n: usize) -> Option<usize> {
+    need!(n != 2);
+    need!(n != 500);
+    each!(Some(LATER()));
+    let _ = glue!([n == 501] [&& n > 0]); // missed
+    rest!(n)
+}"#,
+        &[1, 2],
+    );
+}
+
+#[test]
+fn an_exemption_reaches_no_further_than_its_own_code() {
+    check(
+        "async fn never(_: usize) { panic!() }
+pub fn run(mut n: usize) -> usize {
+    if n != 500 { n += 1; } // missed
+    if n == 0 { panic!() }
+    if n == 501 { drop(never(n)) } // missed
+    if !cfg!(r#true) && n == 502 { n = 0; } // missed
+    if cfg!(unix) { return inner(n); }
+    fn inner(n: usize) -> usize { if n == 503 { 0 } else { n } } // missed
+    0
+}",
         &[1],
     );
 }

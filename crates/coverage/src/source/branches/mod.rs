@@ -3,16 +3,13 @@
 //! A *branch* is code that may be skipped though the code around it runs. Each must be shown to have
 //! run by a counter of its own, so a branch that the compiler has not counted cannot pass.
 
-mod breaks;
 mod operands;
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, Stmt};
 
-use self::breaks::breaks_of;
 use super::macros::{self, Parsed};
 use super::outline::range_of;
 use super::probes::{Insertion, Probe};
@@ -24,6 +21,8 @@ const INERT_ATTRIBUTES: [&str; 16] = [
     "allow", "cfg", "clippy", "cold", "deny", "deprecated", "doc", "expect", "inline", "must_use",
     "path", "rustfmt", "target_feature", "test", "track_caller", "warn",
 ];
+/// Within a constant, these leave nothing to run.
+const MACROS_OF_CONSTANTS: [&str; 2] = ["assert", "matches"];
 
 pub(crate) struct Branch {
     /// Its place among the branches that [`Branches::of`] finds.
@@ -40,8 +39,8 @@ pub(crate) enum BranchKind {
     Body,
     Then,
     Else,
-    /// The way past an `if` that has no `else`, or the end of a loop that has a `break` too. Its
-    /// range is the closing brace.
+    /// The way past an `if` that has no `else`, past a `let … else`, or past a loop that can also be
+    /// left from within. Its range is the last token.
     MissingElse {
         keyword: usize,
     },
@@ -80,8 +79,6 @@ pub(super) struct Branches<'a> {
     tokens: &'a [Token],
     is_changed: &'a dyn Fn(&str) -> bool,
     context: Context,
-    /// The offset of each `break` from a `while` or a `for`, with the branch for that loop's own end.
-    counted_breaks: HashMap<usize, usize>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -95,17 +92,8 @@ struct Context {
 impl<'a> Branches<'a> {
     /// `is_changed` says of a line whether its `min`, `max` and `cmp` are to be traced.
     pub fn of(text: &'a str, tokens: &'a [Token], is_changed: &'a dyn Fn(&str) -> bool) -> Self {
-        let (branches, patterns, insertions, context, counted_breaks) = Default::default();
-        let mut this = Self {
-            branches,
-            patterns,
-            insertions,
-            text,
-            tokens,
-            is_changed,
-            context,
-            counted_breaks,
-        };
+        let (branches, patterns, insertions, context) = Default::default();
+        let mut this = Self { branches, patterns, insertions, text, tokens, is_changed, context };
         let stream = macros::without_metavariables(text, tokens).parse().unwrap_or_default();
         match syn::parse2(proc_macro2::TokenStream::clone(&stream)) {
             Ok(file) => this.visit_file(&file),
@@ -166,7 +154,7 @@ impl<'a> Branches<'a> {
             // The first has its probes from `visit_expr_try`.
             BranchKind::Try | BranchKind::Uncounted => return visit(self),
         };
-        let probe = Some(Probe { branch: id, factor: 1 });
+        let probe = Some(Probe { branch: id });
         self.insert(range.start, before, probe);
         visit(self);
         self.insert(range.end, after, probe);
@@ -238,30 +226,25 @@ impl<'a> Branches<'a> {
         self.within(context, |this| this.visit_macro(call));
     }
 
-    /// A `while` or a `for` with a `break` has two ways out, and the code after it runs either way.
-    /// It has ended by its own condition as often as it has ended, less the runs of its `break`s.
-    fn repeat(
-        &mut self,
-        label: Option<&syn::Label>,
-        keyword: usize,
-        head: &Expr,
-        body: &syn::Block,
-    ) {
-        let breaks = if self.context.is_constant { Vec::new() } else { breaks_of(label, body) };
-        let start = label.map_or(keyword, |label| range_of(label).start);
-        let branch = self.branches.len();
-        let brace = body.brace_token.span.close().byte_range();
-        if !breaks.is_empty() {
-            let kind = BranchKind::MissingElse { keyword };
-            self.branches.push(Branch { id: branch, ..Branch::new(kind, brace.clone()) });
-            self.insert(start, "{", None);
-            self.counted_breaks.extend(breaks.iter().map(|&at| (at, branch)));
+    /// Notes the way past a statement that begins at `keyword`, and returns the probe for it.
+    fn way_past(&mut self, keyword: usize, last_token: Range<usize>) -> Option<Probe> {
+        let id = self.branches.len();
+        self.branches
+            .push(Branch { id, ..Branch::new(BranchKind::MissingElse { keyword }, last_token) });
+        Some(Probe { branch: id })
+    }
+
+    /// A loop that can be left from within must also end by itself. Returns the probe for that end.
+    fn own_end(&mut self, keyword: usize, body: &syn::Block) -> Option<Probe> {
+        let tokens = tokens_in(self.tokens, &range_of(body));
+        let is_way_out = |pair: &[Token]| {
+            let calls_a_macro = pair[0].is_word() && pair[1].text == "!";
+            calls_a_macro || ["break", "continue", "return", "?", "$"].contains(&&*pair[1].text)
+        };
+        if self.context.is_constant || !tokens.windows(2).any(is_way_out) {
+            return None;
         }
-        self.visit_expr(head);
-        self.block(BranchKind::Body, body, &[range_of(head)]);
-        if !breaks.is_empty() {
-            self.insert(brace.end, ";PROBE}", Some(Probe { branch, factor: 1 }));
-        }
+        self.way_past(keyword, body.brace_token.span.close().byte_range())
     }
 
     /// A macro's arguments, or what one of its rules expands to.
@@ -349,9 +332,18 @@ impl Visit<'_> for Branches<'_> {
 
     fn visit_macro(&mut self, call: &syn::Macro) {
         let range = call.delimiter.span().join().byte_range();
+        let name = call.path.segments.last().map(|it| it.ident.to_string()).unwrap_or_default();
+        let tokens = tokens_in(self.tokens, &range);
+        // The macro may put a constant's argument into a closure, or an operand before a `&&`.
+        let may_defer = self.context.is_constant
+            && macros::may_branch(tokens)
+            && !MACROS_OF_CONSTANTS.contains(&&*name);
+        let lacks_an_operand =
+            |pair: &[Token]| ["(", "[", "{", ","].contains(&&*pair[0].text) && pair[1].text == "&&";
         // Assembly jumps where it likes.
-        if call.path.segments.last().is_some_and(|it| it.ident.to_string().ends_with("asm")) {
-            return self.branch(BranchKind::Uncounted, range, &[], |_| {});
+        if name.ends_with("asm") || may_defer || tokens.windows(2).any(lacks_an_operand) {
+            return self
+                .constant(false, |this| this.branch(BranchKind::Uncounted, range, &[], |_| {}));
         }
         self.macro_text(&call.tokens, range);
     }
@@ -409,35 +401,50 @@ impl Visit<'_> for Branches<'_> {
     }
 
     fn visit_expr_while(&mut self, repeat: &syn::ExprWhile) {
-        let keyword = repeat.while_token.span.byte_range().start;
-        self.repeat(repeat.label.as_ref(), keyword, &repeat.cond, &repeat.body);
+        let keyword = repeat.while_token.span.byte_range();
+        let own_end = self.own_end(keyword.start, &repeat.body);
+        if own_end.is_some() {
+            self.insert(keyword.end, " true { if ", None);
+        }
+        self.visit_expr(&repeat.cond);
+        self.block(BranchKind::Body, &repeat.body, &[range_of(&repeat.cond)]);
+        if own_end.is_some() {
+            self.insert(range_of(&repeat.body).end, " else {PROBE break} }", own_end);
+        }
     }
 
     fn visit_expr_for_loop(&mut self, repeat: &syn::ExprForLoop) {
         self.patterns.push(range_of(&repeat.pat));
-        let keyword = repeat.for_token.span.byte_range().start;
-        self.repeat(repeat.label.as_ref(), keyword, &repeat.expr, &repeat.body);
+        let items = range_of(&repeat.expr);
+        let own_end = self.own_end(repeat.for_token.span.byte_range().start, &repeat.body);
+        if own_end.is_some() {
+            let chain = "::core::iter::Iterator::chain(::core::iter::IntoIterator::into_iter(";
+            self.insert(items.start, chain, None);
+        }
+        self.visit_expr(&repeat.expr);
+        if own_end.is_some() {
+            self.insert(items.end, "), ::core::iter::from_fn(|| {PROBE None}))", own_end);
+        }
+        self.block(BranchKind::Body, &repeat.body, &[items]);
+    }
+
+    fn visit_local(&mut self, local: &syn::Local) {
+        visit::visit_local(self, local);
+        if !self.context.is_constant && local.init.as_ref().is_some_and(|it| it.diverge.is_some()) {
+            let end = local.semi_token.span.byte_range();
+            let probe = self.way_past(local.let_token.span.byte_range().start, end.clone());
+            self.insert(end.end, "PROBE", probe);
+        }
     }
 
     fn visit_expr(&mut self, expression: &Expr) {
-        if !matches!(expression, Expr::Return(_) | Expr::Break(_) | Expr::Continue(_)) {
-            return visit::visit_expr(self, expression);
-        }
-        let range = range_of(expression);
-        let of_a_loop = self.counted_breaks.get(&range.start).copied();
-        if let Some(branch) = of_a_loop {
-            self.insert(range.start, "{PROBE(", Some(Probe { branch, factor: -1 }));
-        }
+        let range = matches!(expression, Expr::Return(_) | Expr::Break(_) | Expr::Continue(_))
+            .then(|| range_of(expression));
         // Within the arguments of another macro, such as an assertion's message, it may never run.
-        if self.context.is_expanded && !self.begins_a_branch(range.start) {
-            self.branch(BranchKind::Body, range.clone(), &[], |this| {
-                visit::visit_expr(this, expression)
-            });
-        } else {
-            visit::visit_expr(self, expression);
-        }
-        if of_a_loop.is_some() {
-            self.insert(range.end, ")}", None);
+        match range.filter(|it| self.context.is_expanded && !self.begins_a_branch(it.start)) {
+            Some(range) => self
+                .branch(BranchKind::Body, range, &[], |this| visit::visit_expr(this, expression)),
+            None => visit::visit_expr(self, expression),
         }
     }
 
@@ -477,17 +484,18 @@ impl Visit<'_> for Branches<'_> {
             self.visit_expr(&attempt.expr);
             return self.branch(BranchKind::Try, mark, &[], |_| {});
         }
-        self.insert(range_of(&attempt.expr).start, "(match (match (", None);
+        self.insert(range_of(&attempt.expr).start, "(match (", None);
         self.visit_expr(&attempt.expr);
-        // The return, and then the way past it, which no other counter shows here.
         let branch = self.branches.len();
-        for _ in 0..2 {
+        for _ in ["the return", "the way past it"] {
             self.branch(BranchKind::Try, mark.clone(), std::slice::from_ref(&mark), |_| {});
         }
-        let [before, after] = [1, -1].map(|factor| Some(Probe { branch, factor }));
-        self.insert(mark.start, ") { value_0_ => {PROBE value_0_} })", before);
-        self.insert(mark.end, " { value_0_ => {PROBE", after);
-        self.insert(mark.end, "PROBE value_0_} })", Some(Probe { branch: branch + 1, factor: 1 }));
+        // The guard is dropped only if the `?` returns.
+        let before = ", { struct Guard; impl Drop for Guard { fn drop(&mut self) {PROBE} } Guard }) \
+                      { (value_0_, guard_0_) => { let value_0_ = value_0_";
+        self.insert(mark.start, before, Some(Probe { branch }));
+        let after = "; ::core::mem::forget(guard_0_); PROBE value_0_ } })";
+        self.insert(mark.end, after, Some(Probe { branch: branch + 1 }));
     }
 
     fn visit_expr_method_call(&mut self, call: &syn::ExprMethodCall) {

@@ -33,7 +33,8 @@ pub struct Account {
 }
 
 fn options(flag: &str) -> Cfg {
-    let printed = Command::new("rustc").args(["--print=cfg", flag]).output().unwrap().stdout;
+    let line = format!("rustc --print=cfg {flag}");
+    let printed = Command::new("sh").args(["-c", &line]).output().unwrap().stdout;
     Cfg::parse(&String::from_utf8(printed).unwrap())
 }
 

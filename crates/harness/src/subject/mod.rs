@@ -78,7 +78,7 @@ impl Reply {
 
 /// Anything that answers an instance. It is called from several threads at once.
 ///
-/// What it can tell about a failure is in its [`Diagnostics`]. [`Subject::cause`] and
+/// What it can tell about a failure is in its `Diagnostics`. [`Subject::cause`] and
 /// [`Subject::diagnose`] are here since a subject of a user's own may have them.
 pub trait Subject: Send + Sync {
     /// What reports call it.

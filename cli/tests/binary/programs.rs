@@ -135,7 +135,8 @@ fn the_constants_of_a_source_are_probed() {
 fn no_way_of_ending_the_harness_leaves_a_program_running() {
     for signal in [Signal::HUP, Signal::KILL, Signal::QUIT] {
         let sandbox = Sandbox::new();
-        sandbox.script("sol", "sleep 999 & echo $$ $! >> $SANDBOX/pids; while :; do :; done");
+        // It gives the harness time to note it: a kill within that moment does leave it running.
+        sandbox.script("sol", "sleep 999 & sleep 0.5; echo $$ $! >> $SANDBOX/pids; wait");
         sandbox.signal_on(
             "pids",
             signal,

@@ -27,6 +27,9 @@ const LEAST_THRESHOLD: u64 = 17;
 /// An input runs a few calls of the solver, so a site with more uses than this is in a loop.
 const MOST_USES_OUTSIDE_A_LOOP: u64 = 8;
 
+/// To trace all of a large input's sorting can take longer than libFuzzer's timeout.
+const MOST_TRACED_COMPARISONS: u64 = 1_000_000;
+
 struct Site {
     first_operands: [u64; 2],
     /// For each operand, whether it has ever differed from the first.
@@ -75,7 +78,7 @@ pub(crate) fn learn_from<T>(size: Option<usize>, work: impl FnOnce() -> T) -> T 
         return work();
     }
     hiring_trace::watch(|_| true);
-    let (result, trace) = hiring_trace::traced(u64::MAX, work);
+    let (result, trace) = hiring_trace::traced(MOST_TRACED_COMPARISONS, work);
     learn(&trace.comparisons, size);
     result
 }

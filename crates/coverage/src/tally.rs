@@ -10,7 +10,7 @@ pub struct Coverage<'a> {
     pub runs: Vec<Runs>,
     /// Whether there are any.
     pub has_run: Vec<bool>,
-    /// Its status, which follows from `has_run` and is too slow to find for each case.
+    /// Its status. What a comment exempts is brought up to date only for the change, since that is slow.
     pub standings: Vec<Standing>,
     has_unrun_change: bool,
 }
@@ -28,12 +28,18 @@ impl<'a> Coverage<'a> {
 
     /// Counts a case of so many workers, which has run the blocks with these indices.
     pub fn record(&mut self, indices: &[usize], workers: usize) {
-        let mut has_run_more = false;
+        let mut affects_others = false;
         for &index in indices {
             self.runs[index].count(workers);
-            has_run_more |= !std::mem::replace(&mut self.has_run[index], true);
+            if !std::mem::replace(&mut self.has_run[index], true) {
+                let standing = &mut self.standings[index];
+                affects_others |= self.blocks.all()[index].role > Role::Unchanged;
+                if *standing != Standing::Ignored {
+                    *standing = Standing::Run;
+                }
+            }
         }
-        if has_run_more {
+        if affects_others {
             self.find_standings();
         }
     }

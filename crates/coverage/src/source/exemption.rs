@@ -72,6 +72,7 @@ impl Exempter<'_> {
         // A panic that is caught is a branch like any other.
         let peers =
             self.files.iter().filter(|it| it.scope == Scope::Library || it.path == outline.path);
+        let peers = peers.filter(|it| it.text.contains("catch_unwind"));
         if peers.flat_map(|it| &it.tokens).any(|it| it.is_built && it.text == "catch_unwind") {
             all.retain(|exemption| exemption.reason != FAILS);
         }

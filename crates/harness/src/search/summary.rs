@@ -55,7 +55,8 @@ impl SearchSummary {
         cases: u64,
         elapsed: Duration,
     ) -> Self {
-        let Coverage { blocks, runs, has_run, standings, .. } = coverage;
+        let Coverage { blocks, runs, has_run, .. } = coverage;
+        let standings = blocks.standings(has_run);
         let count = |wanted: Standing| standings.iter().filter(|it| **it == wanted).count();
         let mut least_run = blocks.passages(runs, Role::Unchanged);
         least_run.retain(|passage| passage.exempt.is_none());

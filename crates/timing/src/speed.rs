@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-/// On unchanged code the most extreme of a thousand measurements stays within this, and the median
-/// within the second.
+/// One input must differ by this much, and by three times its noise: among a thousand measurements
+/// of unchanged code, some are far off.
 const EXTREME_NOISE_PERCENT: u64 = 130;
-const MEDIAN_NOISE_PERCENT: u64 = 106;
+/// Two builds of the same source differ by up to 6% in the median, however quiet the machine is.
+const MEDIAN_NOISE_PERCENT: u64 = 112;
 
 /// One thing, timed on one input.
 #[derive(Clone, Debug, Serialize)]
@@ -50,7 +51,7 @@ impl Speed {
         let best = all.clone().max_by_key(|it| it.speedup_percent())?.clone();
         let worst = all.max_by_key(|it| it.slowdown_percent())?.clone();
         let is_clear = |it: &Measurement, percent: u64| {
-            percent >= EXTREME_NOISE_PERCENT.max(100 + 2 * it.noise_percent)
+            percent >= EXTREME_NOISE_PERCENT.max(100 + 3 * it.noise_percent)
         };
         let is_gain = is_clear(&best, best.speedup_percent())
             || median.speedup_percent() >= MEDIAN_NOISE_PERCENT;
@@ -120,8 +121,11 @@ mod tests {
             ([100, 1210, 1450], 2, (true, false)),
             ([100, 1210, 1700], 2, (true, true)),
             ([1000, 1210, 1700], 30, (false, false)),
-            ([1000, 1080, 1100], 2, (true, false)),
-            ([1300, 1320, 1400], 2, (false, true)),
+            ([700, 1210, 1450], 30, (false, false)),
+            ([1000, 1130, 1200], 2, (false, false)),
+            ([1200, 1275, 1400], 2, (false, false)),
+            ([1000, 1050, 1100], 2, (true, false)),
+            ([1300, 1360, 1400], 2, (false, true)),
         ] {
             let Speed { is_gain, is_loss, .. } = speed(&times, noise);
             assert_eq!((is_gain, is_loss), expected, "{times:?}");

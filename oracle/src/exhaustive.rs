@@ -5,8 +5,8 @@
 
 use hiring_problem::{Instance, Worker};
 
-use crate::Optimum;
 use crate::price::{Price, allowance};
+use crate::{LeastCosts, Optimum};
 
 /// The most workers that [`exhaustive`] takes.
 pub const EXHAUSTIVE_MAX_WORKERS: usize = 24;
@@ -24,7 +24,7 @@ struct Subset {
     allowance: u64,
     members: u32,
     size: u8,
-    /// How many workers ask a lower rate than the dearest member.
+    /// How many workers ask a lower rate than the highest-rate member.
     rate_rank: u8,
 }
 
@@ -82,6 +82,39 @@ pub fn exhaustive(instance: &Instance) -> Result<Optimum, TooLarge> {
     let mut team = Vec::with_capacity(workers.len());
     team.extend(indices(members).map(|index| index as u32 + 1));
     Ok(Optimum { team, price })
+}
+
+/// The least cost of each team size, and so the answer to every budget, from one pass over all subsets.
+pub fn least_costs(workers: &[Worker]) -> Result<LeastCosts, TooLarge> {
+    if workers.len() > EXHAUSTIVE_MAX_WORKERS {
+        return Err(TooLarge(workers.len()));
+    }
+    // No budget applies, so the allowances are not used.
+    let singles = singles(workers, 0);
+    let (front, back) = singles.split_at(workers.len() / 2);
+    let (front, back) = (all_unions(front), all_unions(back));
+
+    // For each size, and each rank of a subset's rate: the fewest units of such a subset.
+    let mut fewest_units = vec![[u64::MAX; EXHAUSTIVE_MAX_WORKERS]; workers.len() + 1];
+    for left in &front {
+        for right in &back {
+            let subset = left.union(right);
+            let slot = &mut fewest_units[usize::from(subset.size)][usize::from(subset.rate_rank)];
+            *slot = subset.units.min(*slot);
+        }
+    }
+
+    let mut by_size = Vec::with_capacity(workers.len() + 1);
+    by_size.push(Price::ZERO);
+    for units_by_rank in &fewest_units[1..] {
+        let cost_at_rate = |(&worker, single): (&Worker, &Subset)| {
+            let units = units_by_rank[usize::from(single.rate_rank)];
+            (units != u64::MAX).then(|| Price::of_units(worker, units))
+        };
+        let least = workers.iter().zip(&singles).filter_map(cost_at_rate).min();
+        by_size.push(least.expect("every size up to N has a subset"));
+    }
+    Ok(LeastCosts { by_size })
 }
 
 fn indices(mut members: u32) -> impl Iterator<Item = usize> {

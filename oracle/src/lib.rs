@@ -1,18 +1,20 @@
-//! Three ways to the right answer that owe nothing to the solver.
+//! Three oracles: simple solvers that share no code with the solver under test.
 //!
 //! The solver compares by cross-multiplying in signed integers. The oracles never do: they divide,
 //! and compare quotients (see [`Price`]).
 
 mod exhaustive;
+mod least_costs;
 mod price;
 mod ranked;
 mod reference;
 #[doc(hidden)]
 pub mod text;
 
-pub use exhaustive::{EXHAUSTIVE_MAX_WORKERS, TooLarge, exhaustive};
+pub use exhaustive::{EXHAUSTIVE_MAX_WORKERS, TooLarge, exhaustive, least_costs};
+pub use least_costs::{LeastCosts, budgets_around};
 pub use price::Price;
-pub use ranked::ranked;
+pub use ranked::{Ranking, ranked};
 pub use reference::reference;
 
 /// A best team according to an oracle.

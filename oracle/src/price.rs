@@ -36,8 +36,8 @@ impl Price {
         let mut units = 0;
         let members =
             members.into_iter().inspect(|member| units += u64::from(member.qualification));
-        let dearest = members.max_by_key(|&member| Self::rate_order(member));
-        dearest.map_or(Self::ZERO, |dearest| Self::of_units(dearest, units))
+        let highest_rate = members.max_by_key(|&member| Self::rate_order(member));
+        highest_rate.map_or(Self::ZERO, |member| Self::of_units(member, units))
     }
 
     /// A number that orders workers exactly as their rates do.

@@ -15,7 +15,7 @@ struct Numbered {
     number: u32,
 }
 
-/// Those before `end` in the line who are among the first `accepting` by rate.
+/// A team: the workers before `end` in the line who are among the `accepting` lowest rates.
 #[derive(Clone, Copy)]
 struct Prefix {
     end: usize,
@@ -26,47 +26,89 @@ struct Prefix {
 
 /// A best team, several times sooner than [`reference`](crate::reference) finds one.
 pub fn ranked(instance: &Instance) -> Optimum {
-    let numbered = instance.workers().iter().zip(1..);
-    let mut line: Vec<Numbered> =
-        numbered.map(|(&worker, number)| Numbered { worker, number }).collect();
-    sort_by_key(&mut line, |each| each.worker.qualification);
-    let by_rate = order_by_rate(&line);
+    Ranking::new(instance.workers()).optimum(instance.budget())
+}
 
-    let mut accepts = vec![false; line.len()];
-    let mut prefix = Prefix { end: line.len(), accepting: 0, count: 0, units: 0 };
-    let (mut best, mut best_price) = (prefix, Price::ZERO);
-    for &Placed { worker, place, .. } in &by_rate {
-        let place = place as usize;
-        accepts[place] = true;
-        prefix.accepting += 1;
-        // Whoever stands past the end changes nothing but the rate, which only makes it dearer.
-        if place >= prefix.end {
-            continue;
+/// A list of workers with the two sorts of [`ranked`] done. Each question then takes one pass, so
+/// many budgets can share the sorts.
+pub struct Ranking {
+    /// By rising Q.
+    line: Vec<Numbered>,
+    by_rate: Vec<Placed>,
+}
+
+impl Ranking {
+    /// Sorts the workers, whose S and Q must not be zero.
+    pub fn new(workers: &[Worker]) -> Self {
+        let numbered = workers.iter().zip(1..);
+        let mut line: Vec<Numbered> =
+            numbered.map(|(&worker, number)| Numbered { worker, number }).collect();
+        sort_by_key(&mut line, |each| each.worker.qualification);
+        Self { by_rate: order_by_rate(&line), line }
+    }
+
+    /// The cost of a cheapest team of this size, or `None` if there are too few workers.
+    pub fn least_cost(&self, size: usize) -> Option<Price> {
+        let (prefix, price) = self.best_prefix(size, |_| u64::MAX);
+        (prefix.count == size).then_some(price)
+    }
+
+    /// The size and the cost of a best team within this budget.
+    pub fn best_within(&self, budget: u64) -> (usize, Price) {
+        let (prefix, price) = self.best_prefix(usize::MAX, |worker| allowance(budget, worker));
+        (prefix.count, price)
+    }
+
+    /// A best team within this budget.
+    pub fn optimum(&self, budget: u64) -> Optimum {
+        let (best, price) = self.best_prefix(usize::MAX, |worker| allowance(budget, worker));
+        let mut is_hired = vec![false; self.line.len() + 1];
+        for &Placed { place, .. } in &self.by_rate[..best.accepting] {
+            is_hired[self.line[place as usize].number as usize] = (place as usize) < best.end;
         }
-        prefix.count += 1;
-        prefix.units += u64::from(worker.qualification);
-        let allowance = allowance(instance.budget(), worker);
-        while prefix.units > allowance {
-            prefix.end -= 1;
-            let leaves = accepts[prefix.end];
-            prefix.count -= usize::from(leaves);
-            prefix.units -= u64::from(leaves) * u64::from(line[prefix.end].worker.qualification);
-        }
-        if prefix.count >= best.count {
-            let price = Price::of_units(worker, prefix.units);
-            if prefix.count > best.count || price < best_price {
-                best = prefix;
-                best_price = price;
+        let numbers = 1..=self.line.len() as u32;
+        Optimum { team: numbers.filter(|&number| is_hired[number as usize]).collect(), price }
+    }
+
+    /// The largest team, and among those a cheapest, that has at most `most_members` and at most
+    /// as many units as `most_units` allows at the rate of its highest-rate member.
+    fn best_prefix(
+        &self,
+        most_members: usize,
+        most_units: impl Fn(Worker) -> u64,
+    ) -> (Prefix, Price) {
+        let line = &self.line;
+        let mut accepts = vec![false; line.len()];
+        let mut prefix = Prefix { end: line.len(), accepting: 0, count: 0, units: 0 };
+        let (mut best, mut best_price) = (prefix, Price::ZERO);
+        for &Placed { worker, place, .. } in &self.by_rate {
+            let place = place as usize;
+            accepts[place] = true;
+            prefix.accepting += 1;
+            // A worker past the end of the prefix would only raise the rate.
+            if place >= prefix.end {
+                continue;
+            }
+            prefix.count += 1;
+            prefix.units += u64::from(worker.qualification);
+            let most_units = most_units(worker);
+            while prefix.units > most_units || prefix.count > most_members {
+                prefix.end -= 1;
+                let leaves = accepts[prefix.end];
+                prefix.count -= usize::from(leaves);
+                prefix.units -=
+                    u64::from(leaves) * u64::from(line[prefix.end].worker.qualification);
+            }
+            if prefix.count >= best.count {
+                let price = Price::of_units(worker, prefix.units);
+                if prefix.count > best.count || price < best_price {
+                    best = prefix;
+                    best_price = price;
+                }
             }
         }
+        (best, best_price)
     }
-
-    let mut is_hired = vec![false; line.len() + 1];
-    for &Placed { place, .. } in &by_rate[..best.accepting] {
-        is_hired[line[place as usize].number as usize] = (place as usize) < best.end;
-    }
-    let team = (1..=line.len() as u32).filter(|&number| is_hired[number as usize]).collect();
-    Optimum { team, price: best_price }
 }
 
 /// Stable. A radix sort has tables to clear, which takes longer than sorting a few items does.

@@ -1,4 +1,6 @@
-//! The solver against the oracles on an edited recipe of any size, scale and budget ceiling.
+//! The solver agrees with the oracles on generated instances of up to 400,000 workers.
+//!
+//! The property is `Target::check` in `crates/judge/src/properties/target.rs`.
 #![cfg_attr(fuzzing, no_main)]
 
-hiring_fuzz::target!(hiring_fuzz::Target::Recipe);
+hiring_fuzz::target!(hiring_fuzz::Target::Recipe, None);

@@ -2,7 +2,7 @@
 
 #![doc(hidden)]
 
-mod in_hand;
+mod seeds;
 mod stack;
 mod thresholds;
 
@@ -12,11 +12,10 @@ use std::sync::OnceLock;
 
 use hiring_gen::encoding::EditedRecipe;
 use hiring_gen::mutation::resize_recipe;
-pub use hiring_judge::properties::Target;
-use hiring_judge::properties::{IN_HAND_VARIABLE, fuzz};
+pub use hiring_judge::properties::{Assertions, Target};
+use hiring_judge::properties::{CurrentInput, IN_HAND_VARIABLE, fuzz_asserting, is_in_a_campaign};
 use libfuzzer_sys::{Corpus, fuzzer_mutate};
 
-use crate::in_hand::InHand;
 pub use crate::stack::survive_overflow;
 
 /// One mutation in so many tries a number that the code compares with.
@@ -27,22 +26,27 @@ const SIZE_ONE_IN: u32 = 11;
 const USES_OF_A_LIST: u32 = 64;
 
 /// Declares a whole target: its property, its mutator and crossover, and how its inputs are shown.
+/// The second argument is the target's own [`Assertions`], or `None`.
 #[macro_export]
 macro_rules! target {
     ($target:expr) => {
+        $crate::target!($target, None);
+    };
+    ($target:expr, $assertions:expr) => {
         #[cfg(not(fuzzing))]
         fn main() -> Result<(), String> {
+            let _: Option<$crate::Assertions> = $assertions;
             Err(format!("this is built without libFuzzer: use `cargo fuzz run {}`", $target))
         }
 
         #[cfg(fuzzing)]
-        $crate::entry_points!($target);
+        $crate::entry_points!($target, $assertions);
     };
 }
 
 #[macro_export]
 macro_rules! entry_points {
-    ($target:expr) => {
+    ($target:expr, $assertions:expr) => {
         use libfuzzer_sys::arbitrary::{Arbitrary, Result, Unstructured};
 
         /// All of the fuzzer's bytes, unchanged. It is a type only to have its own way to print.
@@ -60,8 +64,8 @@ macro_rules! entry_points {
             }
         }
 
-        libfuzzer_sys::fuzz_target!(init: $crate::start(), |input: Input<'_>| -> libfuzzer_sys::Corpus {
-            $crate::run($target, input.0)
+        libfuzzer_sys::fuzz_target!(init: $crate::start($target), |input: Input<'_>| -> libfuzzer_sys::Corpus {
+            $crate::run($target, input.0, $assertions)
         });
 
         libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
@@ -75,7 +79,7 @@ macro_rules! entry_points {
 }
 
 /// Called once, before the first input.
-pub fn start() {
+pub fn start(target: Target) {
     if !cfg!(through_instrument) {
         eprintln!(
             "WARNING: this was built without fuzz/instrument, so the oracles are instrumented too \
@@ -84,19 +88,26 @@ pub fn start() {
         );
     }
     survive_overflow();
+    // A campaign decides by itself whether to use the seeds.
+    if !is_in_a_campaign()
+        && let Err(error) = seeds::fill_empty_corpus(target)
+    {
+        eprintln!("WARNING: the seeds in fuzz/seeds/{target} could not be copied: {error}");
+    }
 }
 
 /// Checks the property, and panics if it does not hold.
-pub fn run(target: Target, bytes: &[u8]) -> Corpus {
-    static IN_HAND: OnceLock<Option<InHand>> = OnceLock::new();
-    let in_hand = IN_HAND.get_or_init(|| {
-        InHand::create(std::env::var_os(IN_HAND_VARIABLE)?.as_ref(), target.max_len()).ok()
+pub fn run(target: Target, bytes: &[u8], assertions: Option<Assertions>) -> Corpus {
+    static CURRENT_INPUT: OnceLock<Option<CurrentInput>> = OnceLock::new();
+    let current_input = CURRENT_INPUT.get_or_init(|| {
+        CurrentInput::create(std::env::var_os(IN_HAND_VARIABLE)?.as_ref(), target.max_len()).ok()
     });
-    // Only a recipe states its size, and only it has more sizes than a night can try.
+    // Only a recipe states its size, and only a recipe has more sizes than a campaign can try.
     let size = (target == Target::Recipe).then(|| EditedRecipe::decode(bytes).recipe.n());
-    let is_worth_keeping = thresholds::learn_from(size, || match in_hand {
-        Some(in_hand) => in_hand.during(bytes, || fuzz(target, bytes)),
-        None => fuzz(target, bytes),
+    let check = || fuzz_asserting(target, bytes, assertions);
+    let is_worth_keeping = thresholds::learn_from(size, || match current_input {
+        Some(current_input) => current_input.during(bytes, check),
+        None => check(),
     });
     if is_worth_keeping { Corpus::Keep } else { Corpus::Reject }
 }

@@ -84,8 +84,8 @@ impl Header {
     }
 }
 
-fn worker_bytes(worker: &Worker) -> Vec<u8> {
-    [worker.salary.to_le_bytes(), worker.qualification.to_le_bytes()].concat()
+fn worker_bytes(worker: &Worker) -> [u8; 8] {
+    (u64::from(worker.qualification) << u32::BITS | u64::from(worker.salary)).to_le_bytes()
 }
 
 /// The header, then S and Q for each worker.
@@ -103,7 +103,9 @@ pub fn decode_small(bytes: &[u8]) -> Instance {
 pub fn encode_small(instance: &Instance) -> Option<Vec<u8>> {
     let workers = instance.workers();
     (workers.len() <= SMALL_MAX_WORKERS).then(|| {
-        Header::write(instance).into_iter().chain(workers.iter().flat_map(worker_bytes)).collect()
+        let mut bytes = Header::write(instance);
+        bytes.extend(workers.iter().flat_map(worker_bytes));
+        bytes
     })
 }
 

@@ -21,6 +21,8 @@ mod families;
 #[doc(hidden)]
 pub mod mutation;
 mod recipe;
+#[doc(hidden)]
+pub mod small_lists;
 mod small_world;
 mod soft_float;
 #[doc(hidden)]

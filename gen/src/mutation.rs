@@ -183,6 +183,31 @@ pub fn resize_recipe(bytes: &[u8], sizes: &[u64], seed: u64) -> Option<Vec<u8>> 
     Some(Encoding::Recipe.with_call_number(resized, Encoding::Recipe.call_number(bytes)))
 }
 
+/// A random instance for [`encoding::encode_small`]. Most are plain random values of one magnitude,
+/// which cost almost nothing to make. The others come from the families.
+#[doc(hidden)]
+pub fn random_small_instance(dice: &mut Dice) -> Instance {
+    if dice.one_in(8) {
+        return draw_instance(encoding::SMALL_MAX_WORKERS, dice);
+    }
+    let most = dice.any_magnitude(2, u32::MAX.into());
+    // Each worker doubles the exhaustive oracle's time, so the longest lists are rarer.
+    let longest = if dice.one_in(8) { encoding::SMALL_MAX_WORKERS as u64 } else { 8 };
+    let mut workers = Vec::new();
+    for _ in 0..dice.between(2, longest) {
+        workers.push(Worker::new(dice.between(1, most) as u32, dice.between(1, most) as u32));
+    }
+    Instance::verbatim(dice.any_magnitude(1, u64::MAX), workers).expect("no value is zero")
+}
+
+/// The bytes of a random [`EditedRecipe`]. Most of the time that such recipes take goes to sizes
+/// that a fuzzer is too slow for.
+#[doc(hidden)]
+pub fn random_large_recipe(dice: &mut Dice) -> Vec<u8> {
+    let space = Space { overhead_workers: 32_768, ..space(EditedRecipe::MAX_WORKERS, dice) };
+    EditedRecipe { recipe: draw_from(&space, dice), edits: Vec::new() }.encode()
+}
+
 fn space(max_workers: usize, dice: &mut Dice) -> Space {
     let space = Space::new(dice.between(0, u64::MAX), Limits::Wide);
     // Large draws are the fuzzer's only way to large sizes, so they are not made as rare as usual.
@@ -194,7 +219,10 @@ pub(crate) fn draw_instance(max_workers: usize, dice: &mut Dice) -> Instance {
 }
 
 fn draw_recipe(max_workers: usize, dice: &mut Dice) -> Recipe {
-    let space = space(max_workers, dice);
+    draw_from(&space(max_workers, dice), dice)
+}
+
+fn draw_from(space: &Space, dice: &mut Dice) -> Recipe {
     let nth = dice.between(0, u32::MAX.into());
     if dice.one_in(3) { space.draw_composed(nth) } else { space.draw(nth) }
 }

@@ -7,7 +7,9 @@ use std::time::Duration;
 use hiring_campaign::{Options, Report, SamplerReport, Stage, State};
 use hiring_harness::Session;
 use hiring_harness::fuzzing::Target;
+use hiring_judge::properties::uninstrumented::judge_lists;
 use hiring_problem::file;
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 use crate::exit::{Exit, Outcome, Stop};
 use crate::grid::Reachable;
@@ -72,7 +74,7 @@ pub fn run(args: Args) -> Outcome {
         Exit::BROKEN
     };
     report.failures.iter().for_each(|failure| output::remark(&format!("error: {failure}")));
-    if args.json { output::json(&report) } else { show(&report, &args.out, exit) }?;
+    if args.json { output::json(&report.to_json()?) } else { show(&report, &args.out, exit) }?;
     Ok(exit)
 }
 
@@ -148,6 +150,10 @@ fn show(report: &Report, out: &Path, exit: Exit) -> Result<(), Stop> {
     }
     report.findings.iter().try_for_each(|finding| output::line(&finding.report))?;
     report.warnings.iter().try_for_each(|warning| output::line(&format!("warning: {warning}")))?;
+    let lists = counted(report.lists_judged(), "list");
+    let instances = counted(report.instances_judged(), "instance");
+    output::line(&format!("Judged {instances} of {lists} of workers.\n"))?;
+    report.advice().iter().try_for_each(|line| output::line(line))?;
     output::verdict(
         exit,
         &format!("{}. See {}", report.headline(), input::name(&out.join(Report::PAGE))),
@@ -169,6 +175,30 @@ pub fn triage(args: TriageArgs) -> Outcome {
     let bytes = file::read(&args.artifact).map_err(Stop::usage)?;
     let finding = hiring_harness::fuzzing::triage(&session, args.target, &bytes)?;
     output::json(&finding).map(|()| Exit::of_run(finding.is_some(), false))
+}
+
+/// Judge the release build on lists of workers under many budgets, for a campaign
+#[derive(clap::Args)]
+pub struct ListsArgs {
+    /// Where to keep the input that is running, without an extension
+    input_stem: PathBuf,
+    #[arg(long)]
+    seed: u64,
+    #[arg(long, value_parser = flags::duration)]
+    time: Duration,
+    /// Also go on with all small lists in order, from here
+    #[arg(long)]
+    position: Option<u64>,
+}
+
+pub fn lists(ListsArgs { input_stem, seed, time, position }: &ListsArgs) -> Outcome {
+    // A fuzzer has a limit of its own. Without one, a runaway solver would take the machine down.
+    const ADDRESS_SPACE_BYTES: u64 = 4 << 30;
+    let limit = Rlimit { current: Some(ADDRESS_SPACE_BYTES), ..getrlimit(Resource::As) };
+    // It fails only if the limit is lower already.
+    let _ = setrlimit(Resource::As, limit);
+    judge_lists(*seed, *position, *time, input_stem)?;
+    Ok(Exit::CLEAN)
 }
 
 pub fn lines(target: Target, folder: &Path) -> Outcome {

@@ -1,73 +1,74 @@
-//! The pace of our fuzz targets, beside that of a plain one with the same build flags.
+//! The speed of our fuzz targets, beside that of a plain one with the same build flags.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::{Result, ensure};
 use hiring_checkout::{Changes, Sanitizer};
+use hiring_judge::properties::{BUDGETS_MARK, KNOWN_CAUSES_VARIABLE};
 
 use crate::tools::{NEVER, Workshop, in_workspace, median, median_ratio, workspace};
 
 const SECONDS: u32 = 8;
 const MAX_ROUNDS: usize = 5;
-const OUR_TARGETS: [&str; 2] = ["differential", "large"];
-/// It takes the place of the fuzz crate's, in a copy of the checkout.
-const PLAIN_MANIFEST: &str = r#"
-package = { name = "hiring-fuzz", edition = "2024", metadata.cargo-fuzz = true }
-bin = [{ name = "plain", path = "../crates/bench/examples/plain_target.rs" }]
-
-[dependencies]
-hiring-oracle.workspace = true
-hiring-problem.workspace = true
-hiring-solver.workspace = true
-libfuzzer-sys = { workspace = true, features = ["link_libfuzzer"] }
+const TARGETS: [&str; 3] = ["plain", "differential", "large"];
+/// As `cargo fuzz add` would append it to the manifest, in a copy of the checkout.
+const PLAIN_TARGET: &str = r#"
+[[bin]]
+name = "plain"
+path = "../crates/bench/examples/plain_target.rs"
 "#;
 
+/// What a target does in a second.
+#[derive(Clone, Copy)]
+struct Rate {
+    /// Each input is one list of workers.
+    lists: f64,
+    /// A list counts once for each budget.
+    instances: f64,
+}
+
 pub fn run(workshop: &Workshop) -> Result<()> {
-    let mut executables = vec![plain_target(workshop)?];
-    let names = OUR_TARGETS.map(str::to_owned);
-    executables.extend(workspace()?.build_fuzz_targets(Sanitizer::None, &names, NEVER)?);
+    let manifest = fs::read_to_string(in_workspace("fuzz/Cargo.toml"))? + PLAIN_TARGET;
+    let mut changes = Changes::default();
+    changes.files.insert("fuzz/Cargo.toml".into(), manifest.into());
+    let copy = workspace()?.copy_work_tree("plain-target", &changes, NEVER)?;
+    let names = TARGETS.map(str::to_owned);
+    let executables = copy.checkout().build_fuzz_targets(Sanitizer::None, &names, NEVER)?;
 
     let mut rates = vec![Vec::new(); executables.len()];
     for _ in 0..workshop.rounds.min(MAX_ROUNDS) {
         for (executable, rates) in executables.iter().zip(&mut rates) {
-            rates.push(inputs_a_second(executable, workshop)?);
+            rates.push(rate_of(executable, workshop)?);
         }
     }
-    println!("fuzz targets from no inputs and with no sanitizer, in inputs a second");
-    for (name, own) in ["plain"].iter().chain(&OUR_TARGETS).zip(&rates) {
-        let ratio = median_ratio(own, &rates[0]);
-        println!("  {name:<13} {:.0}: {ratio:.2} of the plain one", median(own.clone()));
+    println!("fuzz targets from no inputs and with no sanitizer, in one second");
+    let instances = |rates: &[Rate]| -> Vec<f64> { rates.iter().map(|it| it.instances).collect() };
+    for (name, own) in TARGETS.iter().zip(&rates) {
+        let lists = median(own.iter().map(|it| it.lists));
+        let ratio = median_ratio(&instances(own), &instances(&rates[0]));
+        let own = median(instances(own));
+        println!(
+            "  {name:<13} {own:.0} instances of {lists:.0} lists: {ratio:.2} of the plain one"
+        );
     }
     Ok(())
 }
 
-fn plain_target(workshop: &Workshop) -> Result<PathBuf> {
-    let mut changes = Changes::default();
-    changes.left_out = vec!["fuzz/src".into(), "fuzz/tests".into()];
-    changes.files.insert("fuzz/Cargo.toml".into(), PLAIN_MANIFEST.into());
-    // Nothing in a plain target would switch the tracing of comparisons on.
-    let wrapper = fs::read_to_string(in_workspace("fuzz/instrument"))?;
-    let wrapper = wrapper.replace("-Cllvm-args=-sanitizer-coverage-gated-trace-callbacks", "");
-    changes.files.insert("fuzz/instrument".into(), wrapper.into());
-    let copy = workspace()?.copy_work_tree("plain-target", &changes, NEVER)?;
-    let built = copy.checkout().build_fuzz_targets(Sanitizer::None, &["plain".into()], NEVER)?;
-    let kept = workshop.folder.path().join("plain");
-    fs::copy(&built[0], &kept)?;
-    Ok(kept)
-}
-
-fn inputs_a_second(executable: &Path, workshop: &Workshop) -> Result<f64> {
+fn rate_of(executable: &Path, workshop: &Workshop) -> Result<Rate> {
     let mut fuzzer = Command::new(executable);
     fuzzer.args([&format!("-max_total_time={SECONDS}"), "-print_final_stats=1"]);
-    // As in a campaign, which favours quick inputs.
-    fuzzer.arg("-entropic_scale_per_exec_time=1").current_dir(&workshop.folder);
+    // As in a campaign, which favours quick inputs and has the targets count their budgets.
+    fuzzer.arg("-entropic_scale_per_exec_time=1").env(KNOWN_CAUSES_VARIABLE, "");
     let started = Instant::now();
-    let log = String::from_utf8(fuzzer.output()?.stderr)?;
-    let inputs = log.lines().find_map(|line| line.strip_prefix("stat::number_of_executed_units:"));
-    let inputs: f64 =
-        inputs.with_context(|| format!("the fuzzer gave no figures: {log}"))?.trim().parse()?;
-    Ok(inputs / started.elapsed().as_secs_f64())
+    let log = String::from_utf8(fuzzer.current_dir(&workshop.folder).output()?.stderr)?;
+    let sum_after = |mark: &str| -> f64 {
+        log.lines().filter_map(|line| line.strip_prefix(mark)?.trim().parse::<f64>().ok()).sum()
+    };
+    let lists = sum_after("stat::number_of_executed_units:");
+    ensure!(lists > 0.0, "the fuzzer gave no figures: {log}");
+    let seconds = started.elapsed().as_secs_f64();
+    Ok(Rate { lists: lists / seconds, instances: (lists + sum_after(BUDGETS_MARK)) / seconds })
 }

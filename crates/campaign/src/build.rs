@@ -61,6 +61,13 @@ impl Builder<'_> {
         }
     }
 
+    /// The names of the checkout's fuzz targets that are not ours.
+    pub fn other_targets(&self) -> Result<Vec<String>, HarnessError> {
+        let mut names = self.checkout.fuzz_target_names(self.stop)?;
+        names.retain(|name| name.parse::<Target>().is_err());
+        Ok(names)
+    }
+
     /// The running binary may be older than the checkout, and would then not see the faults that
     /// the targets do. Returns where cargo put the new one, and what it was built from. Its change
     /// is that since the commit of the last night, unless that is still checked out.

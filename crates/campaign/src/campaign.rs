@@ -13,6 +13,7 @@ use crate::build::CODE_FILE;
 use crate::inputs::Inputs;
 use crate::results::SavedFinding;
 use crate::shares::SanitizerNeed;
+use crate::uninstrumented::Enumeration;
 use crate::workplace::Workplace;
 use crate::{Options, Report, Stage};
 
@@ -34,6 +35,10 @@ pub(crate) struct Campaign<'a> {
     pub processes: AtomicU64,
     /// The sampler's first turn is the whole gate, whose giants and probes draws are slow to match.
     pub owes_the_gate: AtomicBool,
+    /// What earlier campaigns have reached of the small lists in order.
+    pub earlier_enumerations: Vec<Enumeration>,
+    /// Held by the one job that goes on with those lists.
+    pub enumerating: Mutex<()>,
     pub report: Mutex<Report>,
     /// Causes already reported. It stays locked while a crash is judged, so each is judged once.
     pub known: Mutex<Vec<Cause>>,

@@ -18,6 +18,7 @@ use crate::results::Learned;
 use crate::schedule::{self, SHORTEST_TURN, TimeSlot};
 use crate::shares::{Part, SanitizerNeed, Shares};
 use crate::turn::Length;
+use crate::uninstrumented::Enumeration;
 use crate::workplace::Workplace;
 use crate::{Options, Report, Stage, State, TargetReport, earlier};
 
@@ -46,6 +47,10 @@ pub fn run(
     let history = History::load(checkout);
     report.earlier_nights = history.nights;
     report.earlier_grid = history.grid;
+    let earlier_enumerations: Vec<Enumeration> =
+        earlier::enumerations(options).chain(history.enumeration).collect();
+    // A campaign whose build fails passes this on as it is.
+    report.enumeration = earlier_enumerations.first().cloned();
 
     let earlier_findings = match earlier::take_over(checkout, options, &session) {
         Ok(findings) => findings,
@@ -71,6 +76,8 @@ pub fn run(
         started: Instant::now(),
         processes: AtomicU64::new(0),
         owes_the_gate: AtomicBool::new(options.time >= GATE_FROM_TIME),
+        earlier_enumerations,
+        enumerating: Mutex::default(),
         report: Mutex::new(report),
         known: Mutex::default(),
     };
@@ -84,6 +91,7 @@ impl Campaign<'_> {
         let builder = Builder { checkout: self.checkout, stop: &|| self.session.is_interrupted() };
         let toolchain = builder.targets(self.options.stable_only)?;
         self.report().toolchain = toolchain.in_words();
+        self.report().targets_not_run = builder.other_targets()?;
         let (judge, code) = builder.judge(last_night)?;
         match code.observed.as_ref().map(|observed| &observed.instrumented) {
             Some(Ok(_)) => self.has_observed_build = true,
@@ -97,6 +105,8 @@ impl Campaign<'_> {
         self.base = base.map(ToString::to_string);
         self.warn_of_a_missing_base(last_night, base);
         self.sanitizer = self.sanitizer_need(&code, toolchain.has_sanitizer());
+        let enumeration = Enumeration::resumed(&code.revision.sources, &self.earlier_enumerations);
+        self.report().enumeration = Some(enumeration);
         self.report().revision = Some(code.revision.clone());
         self.session.revision = Some(code.revision);
         let here = std::env::current_dir().unwrap_or_default();
@@ -171,6 +181,7 @@ impl Campaign<'_> {
                 return self.replay_inputs();
             }
             self.save_inputs()?;
+            History::after(&self.report(), self.checkout).save(self.checkout)?;
             self.report().save(&self.options.out)?;
         }
     }
@@ -194,6 +205,10 @@ impl Campaign<'_> {
             let (row, fuzzer) = match turn.part {
                 Part::Sampler => {
                     self.sample(job, end)?;
+                    continue;
+                }
+                Part::Uninstrumented => {
+                    self.judge_lists(job, end)?;
                     continue;
                 }
                 Part::Target(row) => (row, Fuzzer::plain(targets[row])),
@@ -247,6 +262,12 @@ impl Campaign<'_> {
                 report
                     .failures
                     .extend(idle.map(|row| format!("target {} ran nothing", row.target)));
+                if self.options.has_sampler()
+                    && report.uninstrumented.lists == 0
+                    && report.findings.is_empty()
+                {
+                    report.failures.push("`hiring lists` judged nothing".to_owned());
+                }
                 // A search that is short, or that a finding has ended, says little about what can run.
                 let has_searched =
                     self.options.has_sampler() && self.options.time >= GATE_FROM_TIME;
@@ -261,9 +282,7 @@ impl Campaign<'_> {
                 }
             }
         }
-        for warning in self.warnings_of_untried_findings(&report) {
-            note(&mut report.warnings, warning);
-        }
+        self.account_for_earlier_findings(&mut report);
         let saved = History::after(&report, self.checkout).save(self.checkout);
         let saved = saved.and_then(|()| self.save_inputs());
         report.failures.extend(saved.err().map(|error| error.to_string()));

@@ -1,6 +1,6 @@
 //! From a stopped fuzzer to a finding.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use hiring_checkout::tool::{Transcript, follow};
@@ -99,11 +99,8 @@ impl Campaign<'_> {
     ) -> Result<bool, HarnessError> {
         let mut failure = format!("target {} {what_happened}", fuzzer.target);
         if let Some(input) = input {
-            // There the next campaign finds it, if this one does not get to the bottom of it.
-            let within = libfuzzer::artifacts(fuzzer.target);
-            let within = within.join(format!("crash-{}", &sha256(input)[..40]));
+            let within = self.save_artifact(fuzzer.target, input)?;
             let artifact = &self.checkout.root().join(&within);
-            file::write(artifact, input)?;
             let interrupted = || self.session.is_interrupted();
             if let Some(log) = rerun(self.checkout, fuzzer, artifact, &interrupted)? {
                 self.handle(&Crash { fuzzer, artifact, log: &log }, row)?;
@@ -113,6 +110,14 @@ impl Campaign<'_> {
         }
         note(&mut self.report().failures, failure);
         Ok(false)
+    }
+
+    /// Saves an input where libFuzzer would have, so that the next campaign finds it if this one
+    /// cannot explain it. Returns its path within the checkout.
+    pub fn save_artifact(&self, target: Target, input: &[u8]) -> Result<PathBuf, HarnessError> {
+        let within = libfuzzer::artifacts(target).join(format!("crash-{}", &sha256(input)[..40]));
+        file::write(&self.checkout.root().join(&within), input)?;
+        Ok(within)
     }
 
     /// Saves and shrinks it. A timeout that does not happen again is no finding.

@@ -7,7 +7,9 @@ use hiring_harness::fuzzing::{ARTIFACT_FILE, Target};
 use hiring_harness::{Checkout, HarnessError, Session};
 
 use crate::campaign::Campaign;
-use crate::results::{Learned, Results, SavedFinding};
+use crate::report::note;
+use crate::results::{Learned, Results, SavedFinding, read_report};
+use crate::uninstrumented::Enumeration;
 use crate::{Options, Report};
 
 /// Gathers all earlier results in the campaign's own folder, and their inputs in the checkout too.
@@ -29,6 +31,13 @@ pub(crate) fn take_over(
     let mut findings = SavedFinding::all_in(&options.out)?;
     findings.retain(|saved| saved.finding.is_about_our_code() && saved.finding.against.is_none());
     Ok(findings)
+}
+
+/// What the reports that the campaign takes over have reached of the small lists in order. A report
+/// that cannot be read costs only the time to go through those lists again.
+pub(crate) fn enumerations(options: &Options) -> impl Iterator<Item = Enumeration> {
+    let folders = options.resume.iter().chain([&options.out]);
+    folders.filter_map(|folder| read_report(folder).ok()??.enumeration)
 }
 
 impl Campaign<'_> {
@@ -59,19 +68,24 @@ impl Campaign<'_> {
         own.map(|saved| saved.folder.join(ARTIFACT_FILE)).collect()
     }
 
-    /// A warning for each earlier finding that this report says nothing about.
-    pub fn warnings_of_untried_findings(&self, report: &Report) -> Vec<String> {
-        let mut warnings = Vec::new();
+    /// Says what became of each earlier finding that the report does not list again: it now passes,
+    /// or it was not tried.
+    pub fn account_for_earlier_findings(&self, report: &mut Report) {
         for SavedFinding { folder, finding } in &self.earlier_findings {
             // The replays come before any target runs.
             let mut have_run = report.targets.iter().filter(|row| row.executions > 0);
             let was_tried = have_run
                 .any(|row| !finding.needs_fuzzer() || finding.origin.target == Some(row.target));
-            let is_listed = report.findings.iter().any(|listed| listed.cause == finding.cause);
-            if !was_tried && !is_listed {
-                warnings.push(format!("nothing shows that {} is fixed", folder.display()));
+            if report.findings.iter().any(|listed| listed.cause == finding.cause) {
+                continue;
+            }
+            // A target that has stopped at another bug, or was stopped, may not have got to its input.
+            if was_tried && (!finding.needs_fuzzer() || report.is_clean()) {
+                report.fixed_findings.push(folder.clone());
+            } else {
+                let warning = format!("nothing shows that {} is fixed", folder.display());
+                note(&mut report.warnings, warning);
             }
         }
-        warnings
     }
 }

@@ -8,6 +8,7 @@ use hiring_problem::file;
 use serde::{Deserialize, Serialize};
 
 use crate::Report;
+use crate::uninstrumented::Enumeration;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct History {
@@ -16,6 +17,8 @@ pub(crate) struct History {
     /// Commit of the last clean campaign that checked its change. It is the base of the next one.
     #[serde(default)]
     pub commit: Option<String>,
+    #[serde(default)]
+    pub enumeration: Option<Enumeration>,
 }
 
 fn path(checkout: &Checkout) -> PathBuf {
@@ -32,10 +35,22 @@ impl History {
     pub fn after(report: &Report, checkout: &Checkout) -> Self {
         let tested = report.revision.as_ref().and_then(|revision| revision.commit.clone());
         let is_new_base = report.is_clean() && report.checked_since.is_some();
-        let commit = if is_new_base { tested } else { Self::load(checkout).commit };
+        let before = Self::load(checkout);
+        let commit = if is_new_base { tested } else { before.commit };
+        let enumeration = match &report.enumeration {
+            Some(own) => {
+                Some(Enumeration::resumed(&own.sources, before.enumeration.iter().chain([own])))
+            }
+            None => before.enumeration,
+        };
         let mut grid = report.earlier_grid.clone();
         grid.add(&report.grid);
-        Self { nights: report.earlier_nights + u64::from(report.cases > 0), grid, commit }
+        Self {
+            nights: report.earlier_nights + u64::from(report.cases > 0),
+            grid,
+            commit,
+            enumeration,
+        }
     }
 
     pub fn save(&self, checkout: &Checkout) -> Result<(), HarnessError> {

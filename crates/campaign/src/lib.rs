@@ -7,6 +7,7 @@
 
 #![doc(hidden)]
 
+mod advice;
 mod build;
 mod campaign;
 mod course;
@@ -25,6 +26,8 @@ mod sampler;
 mod schedule;
 mod shares;
 mod turn;
+mod uninstrumented;
+mod words;
 mod workplace;
 
 pub use course::run;
@@ -35,3 +38,4 @@ pub use hiring_harness::Checkout;
 pub use merge::{merge, merge_expecting};
 pub use options::{Options, Stage};
 pub use report::{Report, Sample, SamplerReport, State, TargetReport};
+pub use uninstrumented::UninstrumentedReport;

@@ -9,6 +9,8 @@ use hiring_checkout::Sanitizer;
 use hiring_gen::space::Grid;
 use hiring_harness::fuzzing::{BROKEN_MARK, CAUSE_MARK, CELLS_MARK, KNOWN_CAUSES_VARIABLE, Target};
 use hiring_harness::{Cause, Checkout};
+use hiring_judge::properties::BUDGETS_MARK;
+use hiring_judge::properties::uninstrumented::{LISTS_MARK, ListProgress};
 
 use crate::workplace::WORK;
 
@@ -112,8 +114,12 @@ pub(crate) struct Log {
     pub artifact: Option<PathBuf>,
     /// Once it had run the inputs that it was given.
     pub features_at_start: Option<u64>,
-    /// Reached, and not yet booked.
+    /// The instances that the report does not count yet, by size and largest value.
     pub cells: Grid,
+    /// The budgets, besides each input's own, that the report does not count yet.
+    pub further_budgets: u64,
+    /// From `hiring lists`, until the report counts it.
+    pub list_progress: Option<ListProgress>,
     /// The first lines that are no routine status, and the telling ones of those that follow.
     early_remarks: Vec<String>,
     last_remarks: VecDeque<String>,
@@ -137,6 +143,10 @@ impl Log {
             }
         } else if let Some(json) = line.strip_prefix(CELLS_MARK) {
             self.cells.add(&serde_json::from_str(json).unwrap_or_default());
+        } else if let Some(number) = line.strip_prefix(BUDGETS_MARK) {
+            self.further_budgets += number.parse().unwrap_or(0);
+        } else if let Some(json) = line.strip_prefix(LISTS_MARK) {
+            self.list_progress = serde_json::from_str(json).ok();
         } else if line.starts_with("stat::") {
             raise(&mut self.executions, "number_of_executed_units:");
             raise(&mut self.peak_mib, "peak_rss_mb:");

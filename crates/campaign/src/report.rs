@@ -1,6 +1,6 @@
 //! The figures of a campaign.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use hiring_coverage::Listing;
 use hiring_gen::space::Grid;
@@ -8,6 +8,8 @@ use hiring_harness::fuzzing::Target;
 use hiring_harness::{Finding, HarnessError, Revision, Summary};
 use hiring_problem::file;
 use serde::{Deserialize, Serialize};
+
+use crate::uninstrumented::{Enumeration, UninstrumentedReport};
 
 /// Past this many samples of a target, every other one is dropped.
 const MAX_SAMPLES: usize = 400;
@@ -47,6 +49,9 @@ pub struct TargetReport {
     pub target: Target,
     /// Inputs run.
     pub executions: u64,
+    /// Budgets at which their workers were judged, besides each input's own.
+    #[serde(default)]
+    pub further_budgets: u64,
     /// Time given to it, summed over jobs.
     pub fuzzed_ms: u64,
     /// Inputs learned by earlier runs, from which this one resumed.
@@ -68,6 +73,7 @@ impl TargetReport {
         Self {
             target,
             executions: 0,
+            further_budgets: 0,
             fuzzed_ms: 0,
             resumed_inputs,
             inputs: resumed_inputs,
@@ -169,7 +175,10 @@ pub struct Report {
     /// The sampler's figures.
     #[serde(default)]
     pub sampler: SamplerReport,
-    /// The cases of the sampler and of the targets that run the solver, by size and scale.
+    /// The uninstrumented component's figures.
+    #[serde(default)]
+    pub uninstrumented: UninstrumentedReport,
+    /// The instances judged, by size and largest value.
     #[serde(default)]
     pub grid: Grid,
     /// How many campaigns this checkout had before.
@@ -194,6 +203,14 @@ pub struct Report {
     /// never ran. Only such a campaign becomes the next one's base.
     #[serde(default)]
     pub checked_since: Option<String>,
+    /// The folders of earlier findings that were tried again, and now pass.
+    #[serde(default)]
+    pub fixed_findings: Vec<PathBuf>,
+    /// The checkout's own fuzz targets, which a campaign does not run.
+    #[serde(default)]
+    pub targets_not_run: Vec<String>,
+    #[serde(default)]
+    pub(crate) enumeration: Option<Enumeration>,
     #[serde(default)]
     pub(crate) sanitizer: SanitizerReport,
     /// The code under test, with the cases of the search and the kept inputs that have run it.
@@ -228,6 +245,7 @@ impl Report {
             failures: Vec::new(),
             warnings: Vec::new(),
             sampler: SamplerReport::default(),
+            uninstrumented: UninstrumentedReport::default(),
             grid: Grid::default(),
             earlier_nights: 0,
             earlier_grid: Grid::default(),
@@ -236,6 +254,9 @@ impl Report {
             other_revisions: Vec::new(),
             started: None,
             checked_since: None,
+            fixed_findings: Vec::new(),
+            targets_not_run: Vec::new(),
+            enumeration: None,
             sanitizer: SanitizerReport::default(),
             listings: Vec::new(),
             campaigns: Vec::new(),
@@ -263,11 +284,18 @@ impl Report {
         }
     }
 
-    /// How many instances the solver has answered before the judge. `overflow` and `parse` solve
-    /// none, so their far more numerous executions do not count.
-    pub fn instances_judged(&self) -> u64 {
+    /// How many lists of workers the solver was judged on. `overflow` and `parse` solve none, so
+    /// their executions do not count.
+    pub fn lists_judged(&self) -> u64 {
         let solving = self.targets.iter().filter(|row| row.target.encoding().is_some());
-        self.sampler.cases + solving.map(|row| row.executions).sum::<u64>()
+        let of_targets: u64 = solving.map(|row| row.executions).sum();
+        self.sampler.cases + self.uninstrumented.lists + of_targets
+    }
+
+    /// How many instances that makes: a list counts once for each budget.
+    pub fn instances_judged(&self) -> u64 {
+        let of_targets: u64 = self.targets.iter().map(|row| row.further_budgets).sum();
+        self.lists_judged() + self.uninstrumented.further_budgets + of_targets
     }
 
     /// All the code that was tested: more than one revision only in a merge.
@@ -297,10 +325,17 @@ impl Report {
         }
     }
 
+    /// The report with its two totals, which a reader would otherwise have to add up.
+    pub fn to_json(&self) -> Result<serde_json::Value, HarnessError> {
+        let mut json =
+            serde_json::to_value(self).map_err(HarnessError::failed_to("describe the campaign"))?;
+        json["instances"] = self.instances_judged().into();
+        json["lists"] = self.lists_judged().into();
+        Ok(json)
+    }
+
     pub(crate) fn save(&self, out: &Path) -> Result<(), HarnessError> {
-        let json =
-            serde_json::to_vec(self).map_err(HarnessError::failed_to("describe the campaign"))?;
-        file::write(&out.join(Self::DATA), &json)?;
+        file::write(&out.join(Self::DATA), self.to_json()?.to_string().as_bytes())?;
         file::write(&out.join(Self::LCOV), Listing::lcov(&self.listings).as_bytes())?;
         Ok(file::write(&out.join(Self::PAGE), crate::page::page(self).as_bytes())?)
     }

@@ -16,9 +16,11 @@ pub(crate) struct TimeSlot {
     pub time: Duration,
 }
 
-/// The length of the next round, given the whole time and what is left of it.
+/// The length of the next round, given the whole time and what is left of it. The first rounds are
+/// short and then double, so that every component has a turn soon.
 pub(crate) fn round_time(whole: Duration, left: Duration) -> Duration {
-    let usual = (whole / ROUNDS).clamp(SHORTEST_ROUND, LONGEST_ROUND);
+    let so_far = whole - left;
+    let usual = (whole / ROUNDS).min(so_far).clamp(SHORTEST_ROUND, LONGEST_ROUND);
     if left < usual + usual / 2 { left } else { usual }
 }
 
@@ -75,6 +77,13 @@ mod tests {
         for job in dealt {
             assert_eq!(job.iter().map(|turn| turn.time).sum::<Duration>().as_secs(), 500);
         }
+    }
+
+    #[test]
+    fn rounds_begin_short_and_grow_to_a_tenth_of_the_campaign() {
+        let whole = Duration::from_secs(3600);
+        let after = |so_far| round_time(whole, whole - Duration::from_secs(so_far)).as_secs();
+        assert_eq!([0, 60, 120, 1000, 3100].map(after), [30, 60, 120, 360, 500]);
     }
 
     #[test]

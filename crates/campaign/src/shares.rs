@@ -7,6 +7,9 @@ use crate::Report;
 /// With the floors of all parts, this makes about 100.
 const FREE_SHARE: u64 = 40;
 const SAMPLER_FLOOR: u64 = 9;
+/// A bug that needs a coincidence shows in no new feature beforehand. Only many instances find it,
+/// and they are cheapest without instrumentation.
+const UNINSTRUMENTED_FLOOR: u64 = 20;
 /// For one target in each round.
 const SANITIZER_SHARE: u64 = 3;
 /// For every target in each round.
@@ -16,6 +19,7 @@ const SANITIZER_SHARE_OF_NEW_CODE: u64 = 15;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Part {
     Sampler,
+    Uninstrumented,
     Target(usize),
     Sanitized(usize),
 }
@@ -49,13 +53,11 @@ struct Progress {
     ms: u64,
 }
 
-/// A slip that needs a coincidence shows in no new feature beforehand, and only many cases meet it.
-/// So the floor is highest where cases are cheapest, and where sizes are reached that no other has.
+/// The targets that run the solver need more time than those of the arithmetic and the readers.
 fn floor_of(target: Target) -> u64 {
     match target {
-        Target::Differential => 24,
-        Target::Recipe => 9,
-        _ => 5,
+        Target::Differential | Target::Large | Target::Recipe => 9,
+        _ => 3,
     }
 }
 
@@ -66,6 +68,7 @@ fn progress(part: Part, report: &Report) -> Progress {
             let row = &report.targets[row];
             Progress { finds: row.new_features(), ms: row.fuzzed_ms }
         }
+        Part::Uninstrumented => Progress { finds: 0, ms: report.uninstrumented.judged_ms },
         Part::Sampler => {
             let lines = report.listings.iter().flat_map(|listing| listing.cases_by_line());
             let finds = lines.flatten().filter(|&cases| cases > 0).count() + report.grid.cells();
@@ -77,11 +80,15 @@ fn progress(part: Part, report: &Report) -> Progress {
 impl Shares {
     pub fn new(targets: &[Target], has_sampler: bool, sanitizer: SanitizerNeed) -> Self {
         let mut floors = Vec::new();
-        if has_sampler {
-            floors.push((Part::Sampler, SAMPLER_FLOOR));
-        }
         for (row, &target) in targets.iter().enumerate() {
             floors.push((Part::Target(row), floor_of(target)));
+        }
+        // Short turns come first, so that a bug which any component finds quickly is not kept
+        // waiting. The sampler's first turn is the whole gate, and so the longest.
+        floors.sort_by_key(|&(_, floor)| floor);
+        if has_sampler {
+            floors.push((Part::Uninstrumented, UNINSTRUMENTED_FLOOR));
+            floors.push((Part::Sampler, SAMPLER_FLOOR));
         }
         let account =
             |(part, floor)| Account { part, floor, so_far: Progress::default(), finds_per_hour: 0 };
@@ -150,10 +157,10 @@ mod tests {
             shares.learn(&report);
             [0, 1].map(|row| shares.current()[row].1)
         };
-        assert_eq!(after_a_round([900, 20]), [5, 5]);
-        assert_eq!(after_a_round([50, 0]), [45, 5]);
+        assert_eq!(after_a_round([900, 20]), [3, 3]);
+        assert_eq!(after_a_round([50, 0]), [43, 3]);
         let later = (0..12).map(|_| after_a_round([0, 5])).last().unwrap();
-        assert!(later[0] >= 5 && later[1] > 40, "{later:?}");
+        assert!(later[0] >= 3 && later[1] > 38, "{later:?}");
     }
 
     #[test]

@@ -1,12 +1,11 @@
 //! One target's turn: its libFuzzer processes, and the bookkeeping of each.
 
-use std::fs;
 use std::process::ExitStatus;
 use std::time::{Duration, Instant};
 
 use hiring_checkout::tool::follow;
 use hiring_harness::HarnessError;
-use hiring_harness::fuzzing::IN_HAND_VARIABLE;
+use hiring_judge::properties::{CurrentInput, IN_HAND_VARIABLE};
 
 use crate::Sample;
 use crate::campaign::Campaign;
@@ -68,6 +67,7 @@ impl Account<'_> {
         let sample = Sample { elapsed_ms: report.elapsed_ms, edges, features, peak_mib };
         report.cases += executions;
         report.grid.add(&std::mem::take(&mut log.cells));
+        let further_budgets = std::mem::take(&mut log.further_budgets);
         // Its edges are those of another build, and its pace is another.
         if self.fuzzer.is_sanitized() {
             report.sanitizer.add(SanitizerReport { executions, fuzzed_ms, peak_mib });
@@ -75,6 +75,7 @@ impl Account<'_> {
         }
         let row = &mut report.targets[self.row];
         row.executions += executions;
+        row.further_budgets += further_budgets;
         row.fuzzed_ms += fuzzed_ms;
         row.features_at_start = row.features_at_start.or(log.features_at_start);
         row.record(sample);
@@ -153,14 +154,7 @@ impl Campaign<'_> {
         let stop = || self.is_time_to_stop(deadline);
         let status = follow(&mut command, &log_file, &stop, |line| account.read(line))?;
         account.book();
-        let in_hand = input_in(&fs::read(in_hand_file).unwrap_or_default());
+        let in_hand = CurrentInput::left_in(&in_hand_file);
         Ok(Ended { log: account.log, status, in_hand })
     }
-}
-
-/// Reads the file that [`IN_HAND_VARIABLE`] names.
-fn input_in(content: &[u8]) -> Option<Vec<u8>> {
-    let (length, input) = content.split_first_chunk()?;
-    let length = u32::from_le_bytes(*length).checked_sub(1)?;
-    Some(input.get(..length as usize)?.to_vec())
 }

@@ -1,11 +1,11 @@
-//! Numbers as the page shows them.
+//! Numbers as the report shows them.
 
-pub(super) fn clock(ms: u64) -> String {
+pub(crate) fn clock(ms: u64) -> String {
     let seconds = ms / 1000;
     format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
 }
 
-pub(super) fn grouped(number: u64) -> String {
+pub(crate) fn grouped(number: u64) -> String {
     match number {
         ..1000 => number.to_string(),
         _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
@@ -13,7 +13,7 @@ pub(super) fn grouped(number: u64) -> String {
 }
 
 /// In at most four characters, rounded down.
-pub(super) fn brief(number: u64) -> String {
+pub(crate) fn brief(number: u64) -> String {
     match number {
         ..1000 => number.to_string(),
         1000..1_000_000 => format!("{}k", number / 1000),
@@ -22,6 +22,6 @@ pub(super) fn brief(number: u64) -> String {
     }
 }
 
-pub(super) fn counted(count: u64, noun: &str) -> String {
+pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }

@@ -66,6 +66,14 @@ impl Checkout {
         Ok(version.status.success())
     }
 
+    /// The names of all fuzz targets, as cargo-fuzz lists them.
+    pub fn fuzz_target_names(&self, stop: Cancel<'_>) -> Result<Vec<String>, HarnessError> {
+        let mut command = Cargo::new(self, FAILURE, stop).tool("cargo");
+        command.args(["fuzz", "list", "--fuzz-dir"]).arg(self.root.join("fuzz"));
+        let names = tool::stdout(&mut command, FAILURE, stop)?;
+        Ok(String::from_utf8_lossy(&names).lines().map(str::to_owned).collect())
+    }
+
     /// Builds the fuzz targets from the files as they are now. Returns the executables of those
     /// that are named, in the same order.
     pub fn build_fuzz_targets(

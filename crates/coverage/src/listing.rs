@@ -100,6 +100,13 @@ impl Listing {
         lines
     }
 
+    /// How many lines hold changed code that must run.
+    pub fn changed_lines(&self) -> usize {
+        let changed = self.blocks.iter().filter(|block| block.is_changed && block.must_run);
+        let lines: BTreeSet<usize> = changed.flat_map(|it| it.first_line..=it.last_line).collect();
+        lines.len()
+    }
+
     /// The first line of each changed block that should have run, and has not.
     pub fn missed_changes(&self) -> impl Iterator<Item = usize> {
         let missed = self.blocks.iter().filter(|it| it.is_changed && it.must_run && it.cases == 0);

@@ -12,7 +12,12 @@ const REFERENCE_UP_TO_WORKERS: usize = 2000;
 
 /// The best team. Every oracle that is quick at this size is asked, and they must agree.
 pub fn consult_oracles(instance: &Instance) -> Result<Optimum, HarnessError> {
-    reconcile(instance, ranked(instance), second_opinions(instance))
+    confirm(instance, ranked(instance))
+}
+
+/// The same as [`consult_oracles`], where the ranked oracle has already answered.
+pub(crate) fn confirm(instance: &Instance, of_ranked: Optimum) -> Result<Optimum, HarnessError> {
+    reconcile(instance, of_ranked, second_opinions(instance))
 }
 
 fn second_opinions(instance: &Instance) -> [(&'static str, Option<Optimum>); 2] {

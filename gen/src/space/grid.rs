@@ -75,9 +75,15 @@ impl Grid {
 
     /// Counts one case.
     pub fn count(&mut self, instance: &Instance) {
+        self.count_budgets(instance, 1);
+    }
+
+    /// Counts the workers of an instance once for each of so many budgets.
+    #[doc(hidden)]
+    pub fn count_budgets(&mut self, instance: &Instance, budgets: u64) {
         let size_bits = bits(instance.workers().len() as u64);
         let cell = Cell { size_bits, scale_bits: bits(instance.max_value().into()) };
-        *self.0.entry(cell).or_default() += 1;
+        *self.0.entry(cell).or_default() += budgets;
     }
 
     /// Counts the cases of `other` too.

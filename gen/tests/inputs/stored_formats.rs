@@ -119,6 +119,23 @@ fn the_small_world_holds_every_list_once_for_each_budget_that_matters() {
     assert_eq!(world.get(world.size()), None);
 }
 
+/// Campaigns store a position in this order.
+#[test]
+fn the_small_lists_come_once_each_and_resume_from_any_position() {
+    use hiring_gen::small_lists::{ListBounds, SmallLists};
+
+    let (mut lists, mut seen) = (SmallLists::from_position(0), HashSet::new());
+    while lists.finished() != Some(ListBounds { workers: 4, value: 4 }) {
+        let resumed = SmallLists::from_position(lists.next_position()).next();
+        let list = lists.next().unwrap();
+        assert_eq!(resumed.as_ref(), Some(&list));
+        assert!(list.len() <= 4 && list.iter().all(|it| it.salary.max(it.qualification) <= 4));
+        assert!(seen.insert(list));
+    }
+    assert_eq!((seen.len(), lists.next_position()), (1 + 16 + 256 + 4096 + 65_536, 78_217));
+    assert_eq!(SmallLists::from_position(u64::MAX).next(), None);
+}
+
 /// The same for recipes that name a cell, and for the `recipe` target's bytes with their edits.
 #[test]
 fn cells_and_edits_give_the_bytes_that_they_always_have() {

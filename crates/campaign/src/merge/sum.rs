@@ -6,6 +6,7 @@
 use hiring_coverage::Listing;
 
 use crate::report::note;
+use crate::uninstrumented::Enumeration;
 use crate::{Report, State, TargetReport};
 
 /// Different campaigns, each as far as it is known to have got.
@@ -97,6 +98,12 @@ impl Report {
         if other.revision == self.revision || self.revision.is_none() {
             self.checked_since = self.checked_since.take().or(other.checked_since.clone());
         }
+        // The lists in order count only for the first campaign's code.
+        let all = [self.enumeration.take(), other.enumeration.clone()];
+        let first = all.iter().flatten().next();
+        self.enumeration = first.map(|it| Enumeration::resumed(&it.sources, all.iter().flatten()));
+        add_new(&mut self.fixed_findings, &other.fixed_findings);
+        add_new(&mut self.targets_not_run, &other.targets_not_run);
         if other.revision.is_none() {
             note(&mut self.warnings, "a merged campaign does not name its code".to_owned());
         }
@@ -118,6 +125,7 @@ impl Report {
         self.jobs += other.jobs;
         self.elapsed_ms = self.elapsed_ms.max(other.elapsed_ms);
         self.sampler.add(other.sampler);
+        self.uninstrumented.add(other.uninstrumented);
         self.sanitizer.add(other.sanitizer);
         Listing::add_all(&mut self.listings, &other.listings);
         self.grid.add(&other.grid);
@@ -133,15 +141,24 @@ impl Report {
     }
 }
 
+fn add_new<T: Clone + PartialEq>(all: &mut Vec<T>, items: &[T]) {
+    for item in items {
+        if !all.contains(item) {
+            all.push(item.clone());
+        }
+    }
+}
+
 impl TargetReport {
     /// Coverage cannot be added up, so that of the machine with the most stands for both.
     fn add_machine(&mut self, other: &Self) {
         let executions = self.executions + other.executions;
+        let further_budgets = self.further_budgets + other.further_budgets;
         let fuzzed_ms = self.fuzzed_ms + other.fuzzed_ms;
         let peak_mib = self.peak_mib.max(other.peak_mib);
         let furthest =
             if other.latest().features > self.latest().features { other } else { &*self };
-        *self = Self { executions, fuzzed_ms, peak_mib, ..furthest.clone() };
+        *self = Self { executions, further_budgets, fuzzed_ms, peak_mib, ..furthest.clone() };
     }
 }
 

@@ -3,8 +3,8 @@
 use hiring_gen::space::{Band, Grid};
 use maud::{Markup, html};
 
-use super::words::{brief, counted, grouped};
 use crate::Report;
+use crate::words::{brief, counted, grouped};
 
 /// Shades go by the digits of the count, up to this many.
 const SHADES: u32 = 7;

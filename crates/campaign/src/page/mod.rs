@@ -3,15 +3,14 @@
 mod heat_map;
 mod plot;
 mod source;
-mod words;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use self::heat_map::heat_map;
 use self::plot::plot;
 use self::source::source;
-use self::words::{clock, counted, grouped};
-use crate::{Report, TargetReport};
+use crate::words::{clock, counted, grouped};
+use crate::{Report, TargetReport, UninstrumentedReport};
 
 pub(crate) fn page(report: &Report) -> String {
     let page = html! {
@@ -55,8 +54,10 @@ fn verdict(report: &Report) -> Markup {
     };
     html! {
         h1 class=(mood) { (report.headline()) }
+        ul { @for line in report.advice() { li { (line) } } }
         p {
-            (counted(report.instances_judged(), "instance")) " judged in " (clock(report.elapsed_ms))
+            (counted(report.instances_judged(), "instance")) " of " (counted(report.lists_judged(), "list"))
+            " of workers judged in " (clock(report.elapsed_ms))
             @if let Some(started) = &report.started { " from " (started) }
             ", " (report.jobs) " at a time"
             @if report.merged_seeds.len() > 1 { " over " (report.merged_seeds.len()) " machines" }
@@ -74,8 +75,6 @@ fn verdict(report: &Report) -> Markup {
 
 fn additions(report: &Report) -> Markup {
     let features = report.targets.iter().map(TargetReport::new_features).sum();
-    let last =
-        report.targets.iter().filter_map(|row| Some((row.last_new_feature_ms?, row.target))).max();
     html! {
         p {
             (counted(features, "new feature")) " and " (counted(report.grid.cells() as u64, "cell")) ", "
@@ -83,7 +82,6 @@ fn additions(report: &Report) -> Markup {
                 "of which " (report.grid.beyond(&report.earlier_grid).cells()) " were not reached on "
                 (counted(report.earlier_nights, "earlier night")) "."
             }
-            @if let Some((ms, target)) = last { " The last new feature came at " (clock(ms)) ", from " (target) "." }
             " A cell is one doubling of the size by one of the largest value."
         }
     }
@@ -93,13 +91,14 @@ fn table(report: &Report) -> Markup {
     let headings = [
         "part",
         "time",
-        "cases",
+        "inputs run",
         "a second",
+        "instances",
         "edges",
         "features",
         "new",
         "the last at",
-        "inputs",
+        "inputs kept",
         "peak MiB",
     ];
     let pace = |ms: u64, cases: u64| {
@@ -114,16 +113,27 @@ fn table(report: &Report) -> Markup {
                 tr {
                     td { (row.target) }
                     (pace(row.fuzzed_ms, row.executions))
+                    td { @if row.target.encoding().is_some() { (grouped(row.executions + row.further_budgets)) } }
                     @for figure in [row.latest().edges, row.latest().features, row.new_features()] { td { (grouped(figure)) } }
                     td { (row.last_new_feature_ms.map_or("none".to_owned(), clock)) }
                     td { (grouped(row.resumed_inputs as u64)) " → " (grouped(row.inputs as u64)) }
                     td { (grouped(row.peak_mib)) }
                 }
             }
+            @if report.uninstrumented.lists > 0 {
+                @let UninstrumentedReport { lists, further_budgets, judged_ms } = report.uninstrumented;
+                tr {
+                    td { "uninstrumented" }
+                    (pace(judged_ms, lists))
+                    td { (grouped(lists + further_budgets)) }
+                    td colspan="6" { "small lists in order, and random lists, small and large" }
+                }
+            }
             @if report.sampler.cases > 0 {
                 tr {
                     td { "sampler" }
                     (pace(report.sampler.sampled_ms, report.sampler.cases))
+                    td { (grouped(report.sampler.cases)) }
                     td colspan="6" { "with the search, up to " (counted(report.sampler.max_workers as u64, "worker")) }
                 }
             }
@@ -131,7 +141,7 @@ fn table(report: &Report) -> Markup {
                 tr {
                     td { "sanitizer" }
                     (pace(report.sanitizer.fuzzed_ms, report.sanitizer.executions))
-                    td colspan="5" { "the targets under AddressSanitizer" }
+                    td colspan="6" { "the targets under AddressSanitizer" }
                     td { (grouped(report.sanitizer.peak_mib)) }
                 }
             }
@@ -153,7 +163,10 @@ mod tests {
             report.targets.push(TargetReport { executions: 1000, ..TargetReport::new(target, 0) });
         }
         report.sampler.cases = 7;
-        assert!(page(&report).contains("<p>3,007 instances judged in"));
+        report.targets[0].further_budgets = 20_000;
+        report.uninstrumented =
+            UninstrumentedReport { lists: 10, further_budgets: 100, judged_ms: 1 };
+        assert!(page(&report).contains("<p>23,117 instances of 3,017 lists of workers judged in"));
     }
 
     #[test]

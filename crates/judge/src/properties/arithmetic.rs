@@ -1,20 +1,50 @@
-//! Holds the solver's own budget check and comparisons to big integers, which cannot overflow.
+//! Checks the solver's budget check and comparisons against big integers, which cannot overflow.
 
+use std::cmp::Ordering;
 use std::mem::swap;
 
 use hiring_gen::encoding::Operands;
 use hiring_oracle::{Price, reference};
 use hiring_problem::{Instance, Worker};
-use hiring_solver::arithmetic::{compare_costs, compare_rates, exceeds_budget};
+use hiring_solver::arithmetic as solver;
 use num_bigint::BigUint;
 
 use super::Violation;
 use crate::{Cause, Decision, Verdict, VerdictKind, panics};
 
-/// The fuzzer takes far longer to hand over an input than this takes to check it, so each input's
-/// numbers are tried in other roles too.
+/// A team, as its highest-rate member and its sum of Q.
+type Team = (Worker, u64);
+
+fn product(factors: [u64; 3]) -> BigUint {
+    factors.into_iter().map(BigUint::from).product()
+}
+
+/// Whether `S·ΣQ > W·Q`.
+pub fn exceeds_budget((rate, total): Team, budget: u64) -> bool {
+    product([rate.salary.into(), total, 1]) > product([budget, rate.qualification.into(), 1])
+}
+
+/// Compares `S/Q × ΣQ` of two teams.
+pub fn compare_costs(left: Team, right: Team) -> Ordering {
+    let scaled = |(rate, total): Team, by: Worker| {
+        product([rate.salary.into(), total, by.qualification.into()])
+    };
+    scaled(left, right.0).cmp(&scaled(right, left.0))
+}
+
+/// Compares `S/Q` of two workers.
+pub fn compare_rates(left: Worker, right: Worker) -> Ordering {
+    compare_costs((left, 1), (right, 1))
+}
+
+/// The operands as given, and with their numbers in 15 other roles. The fuzzer takes far longer to
+/// hand over an input than a check of one arrangement does.
+pub fn arrangements(operands: &Operands) -> [Operands; 16] {
+    std::array::from_fn(|swaps| rearranged(operands, swaps as u8))
+}
+
 pub(super) fn check(operands: &Operands) -> Option<Violation> {
-    (0..16).find_map(|swaps| check_as_given(&rearranged(operands, swaps)))
+    arrangements(operands).iter().find_map(check_as_given)
 }
 
 /// Each of the four low bits of `swaps` exchanges two numbers that have the same range.
@@ -52,22 +82,13 @@ pub(super) fn describe(operands: &Operands) -> String {
 }
 
 fn first_mismatch(&Operands { teams: [left, right], budget }: &Operands) -> Option<Decision> {
-    let product = |factors: [u64; 3]| factors.into_iter().map(BigUint::from).product::<BigUint>();
-    let scaled = |(rate, total): (Worker, u64), by: Worker| {
-        product([rate.salary.into(), total, by.qualification.into()])
-    };
-    let is_check_wrong = |(rate, total): (Worker, u64)| {
-        let exceeds = product([rate.salary.into(), total, 1])
-            > product([budget, rate.qualification.into(), 1]);
-        exceeds_budget(rate, total, budget) != exceeds
-    };
+    let is_check_wrong =
+        |team: Team| solver::exceeds_budget(team.0, team.1, budget) != exceeds_budget(team, budget);
     if is_check_wrong(left) || is_check_wrong(right) {
         Some(Decision::BudgetCheck)
-    } else if compare_costs(left, right) != scaled(left, right.0).cmp(&scaled(right, left.0)) {
+    } else if solver::compare_costs(left, right) != compare_costs(left, right) {
         Some(Decision::CostComparison)
-    } else if compare_rates(left.0, right.0)
-        != scaled((left.0, 1), right.0).cmp(&scaled((right.0, 1), left.0))
-    {
+    } else if solver::compare_rates(left.0, right.0) != compare_rates(left.0, right.0) {
         Some(Decision::RateComparison)
     } else {
         None
@@ -99,9 +120,8 @@ mod tests {
     fn an_input_stands_for_itself_and_fifteen_other_pairs_of_costs() {
         let operands =
             Operands { teams: [(Worker::new(2, 3), 5), (Worker::new(7, 11), 13)], budget: 17 };
-        assert_eq!(describe(&rearranged(&operands, 0)), describe(&operands));
-        let all: BTreeSet<String> =
-            (0..16).map(|it| describe(&rearranged(&operands, it))).collect();
+        assert_eq!(arrangements(&operands)[0], operands);
+        let all: BTreeSet<String> = arrangements(&operands).iter().map(describe).collect();
         assert_eq!(all.len(), 16);
     }
 }

@@ -1,7 +1,8 @@
-//! Keeps the input that is running in a file, at the cost of a copy in memory.
+//! Keeps the input that is running in a memory-mapped file, where the campaign finds it.
 //!
-//! libFuzzer saves an input only if it lives to do so. After a stack overflow on a second thread, or
-//! a call of `_exit`, the campaign finds the input here.
+//! libFuzzer saves an input only if it lives to do so, which it does not after a stack overflow on a
+//! second thread, or a call of `_exit`. The file holds the input's length plus one in four bytes,
+//! little-endian, and then the input. Between inputs the four bytes are zero.
 
 use std::fs::File;
 use std::io;
@@ -10,11 +11,23 @@ use std::sync::{Mutex, PoisonError};
 
 use memmap2::MmapMut;
 
+/// Names the file in which a process keeps its [`CurrentInput`].
+pub const IN_HAND_VARIABLE: &str = "HIRING_FUZZ_IN_HAND";
 const LENGTH_BYTES: usize = size_of::<u32>();
 
-pub(crate) struct InHand(Mutex<MmapMut>);
+/// The file of one process.
+pub struct CurrentInput(Mutex<MmapMut>);
 
-impl InHand {
+impl CurrentInput {
+    /// The input on which a process has ended, if it was running one.
+    pub fn left_in(path: &Path) -> Option<Vec<u8>> {
+        let content = std::fs::read(path).ok()?;
+        let (length, input) = content.split_first_chunk()?;
+        let length = u32::from_le_bytes(*length).checked_sub(1)?;
+        Some(input.get(..length as usize)?.to_vec())
+    }
+
+    /// The file must not exist yet.
     #[allow(unsafe_code)]
     pub fn create(path: &Path, max_len: usize) -> io::Result<Self> {
         let file = File::create_new(path)?;
@@ -24,6 +37,7 @@ impl InHand {
         Ok(Self(unsafe { MmapMut::map_mut(&file) }?.into()))
     }
 
+    /// The file holds `input` until `work` returns, and for good if `work` panics.
     pub fn during<T>(&self, input: &[u8], work: impl FnOnce() -> T) -> T {
         let mut map = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let (length, room) = map.split_at_mut(LENGTH_BYTES);
@@ -45,10 +59,9 @@ mod tests {
     #[test]
     fn the_file_holds_an_input_just_while_it_runs() {
         let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("in-hand");
-        let in_hand = InHand::create(&path, 4).unwrap();
-        let read = || std::fs::read(&path).unwrap();
-        assert_eq!(in_hand.during(b"abc", read), b"\x04\0\0\0abc\0");
-        assert_eq!(read()[..4], [0; 4]);
+        let path = folder.path().join("input");
+        let current = CurrentInput::create(&path, 4).unwrap();
+        assert_eq!(current.during(b"abc", || CurrentInput::left_in(&path)).unwrap(), b"abc");
+        assert_eq!(CurrentInput::left_in(&path), None);
     }
 }

@@ -1,35 +1,37 @@
-//! The body of a fuzz target, and what it says to the campaign that reads its log.
+//! The body of a fuzz target: which checks an input gets, and how a failure is raised.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{LazyLock, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use hiring_gen::space::Grid;
+use hiring_oracle::Ranking;
 use hiring_problem::Instance;
 
-use super::{Target, Violation, check_drawn_ways, relations};
-use crate::{HarnessError, Way};
+use super::budgets::{check_budgets, further_budgets_sharing};
+use super::{Target, Violation, check_calls, progress, relations};
+use crate::oracles::confirm;
+use crate::{HarnessError, Way, panics};
 
-/// Names causes, one a line, that [`fuzz`] lets pass, so that a campaign gets beyond a known fault.
+/// Names causes, one a line, that [`fuzz`] lets pass, so that a campaign gets beyond a known bug.
 pub const KNOWN_CAUSES_VARIABLE: &str = "HIRING_FUZZ_KNOWN_CAUSES";
-/// Names a file in which a target keeps the input that it is running: its length plus one in four
-/// bytes, little-endian, and then the input. Between inputs the four bytes are zero.
-#[doc(hidden)]
-pub const IN_HAND_VARIABLE: &str = "HIRING_FUZZ_IN_HAND";
 /// Comes before the cause in the message with which [`fuzz`] panics.
 pub const CAUSE_MARK: &str = "hiring cause: ";
 /// Comes before the message with which [`fuzz`] panics if the harness itself is at fault.
 pub const BROKEN_MARK: &str = "hiring harness failed: ";
-/// Comes before a [`Grid`] of the cases since the last one, which a campaign's targets print.
-pub const CELLS_MARK: &str = "hiring cells: ";
 
-/// One input of `large` in so many meets each relation.
+/// Each metamorphic relation is checked on one input of `large` in so many.
 const RELATION_PERIOD: u8 = 32;
-const CELLS_PERIOD: Duration = Duration::from_millis(500);
+/// A large list is judged at so many steps. Each costs two calls of the instrumented solver.
+const STEPS_UNDER_A_FUZZER: usize = 1;
 
-/// Set, though maybe empty, by a campaign alone.
-static KNOWN: LazyLock<Option<String>> =
+/// Only a campaign sets this, though maybe to an empty list.
+static KNOWN_CAUSES: LazyLock<Option<String>> =
     LazyLock::new(|| std::env::var(KNOWN_CAUSES_VARIABLE).ok());
+
+/// A target's own assertions, which panic if they fail. Returns how many budgets it has tried besides
+/// the input's own.
+pub type Assertions = fn(&[u8]) -> usize;
+
+type Checked = Result<Option<Violation>, HarnessError>;
 
 /// The body of a fuzz target. Returns whether the bytes are worth keeping.
 ///
@@ -37,69 +39,97 @@ static KNOWN: LazyLock<Option<String>> =
 ///
 /// On a violation whose cause is not known, which is how a fuzz engine is told.
 pub fn fuzz(target: Target, bytes: &[u8]) -> bool {
-    // A crash that is run again by itself meets the whole property, as it does in `hiring replay`.
-    static RUNS: AtomicU64 = AtomicU64::new(0);
-    let is_first = RUNS.fetch_add(1, Relaxed) == 0;
-    let outcome = match target.encoding() {
-        Some(encoding) if !is_first => check_a_share(target, bytes, &encoding.decode(bytes)),
-        _ => target.check(bytes),
+    fuzz_asserting(target, bytes, None)
+}
+
+/// The same as [`fuzz`], for a target that spells out its main property as `assertions`. They run
+/// in place of the judge's version, which is asked only to explain their failure.
+pub fn fuzz_asserting(target: Target, bytes: &[u8], assertions: Option<Assertions>) -> bool {
+    // A process's first input gets every check, so a saved crash does when it is run by itself.
+    static IS_FIRST: AtomicBool = AtomicBool::new(true);
+    if IS_FIRST.swap(false, Relaxed) && !raise_if_new(target, bytes, target.check(bytes)) {
+        return false;
+    }
+    raise_if_new(target, bytes, check_quickly(target, bytes, assertions))
+}
+
+/// Whether a campaign has started this process.
+pub fn is_in_a_campaign() -> bool {
+    KNOWN_CAUSES.is_some()
+}
+
+/// Returns whether the bytes have passed, and panics if they fail for a cause that is not known.
+pub(super) fn raise_if_new(target: Target, bytes: &[u8], checked: Checked) -> bool {
+    let is_known = |cause: &str| {
+        KNOWN_CAUSES.iter().flat_map(|known| known.lines()).any(|known| known == cause)
     };
-    let is_known = |cause: &str| KNOWN.iter().flat_map(|known| known.lines()).any(|it| it == cause);
-    match outcome {
+    match checked {
         Ok(None) => true,
         Ok(Some(violation)) if is_known(&violation.cause) => false,
-        Ok(Some(Violation { verdict, cause, .. })) => {
+        Ok(Some(Violation { verdict, cause, instance })) => {
             // This is how libFuzzer names a crash, and where cargo-fuzz has it put.
             let artifact = format!("crash-{}", sha1_smol::Sha1::from(bytes).digest());
             let replay = format!("hiring replay fuzz/artifacts/{target}/{artifact}");
-            let input = target.describe(bytes);
+            let mut input = target.describe(bytes);
+            if let Some(instance) = instance {
+                input += &format!("\nfails under the budget {}", instance.budget());
+            }
             panic!("{verdict}\n{CAUSE_MARK}{cause}\n{input}\nto explain it: {replay}")
         }
         Err(error) => panic!("{BROKEN_MARK}{error}"),
     }
 }
 
-/// Every input meets the plain solver and the one way that it chooses. Under instrumentation, more
-/// inputs find more than more calls on each.
-fn check_a_share(
-    target: Target,
-    bytes: &[u8],
-    instance: &Instance,
-) -> Result<Option<Violation>, HarnessError> {
-    if KNOWN.is_some() {
-        count_cell(instance);
-    }
-    let seed = target.call_seed(bytes);
-    let mut ways = vec![Way::Plain, Way::chosen_by(seed)];
-    ways.dedup();
-    if let Some(violation) = check_drawn_ways(&ways, seed, instance)? {
+/// The part of [`Target::check`] that every input gets. Under instrumentation, more inputs find more
+/// than more call modes on each.
+fn check_quickly(target: Target, bytes: &[u8], assertions: Option<Assertions>) -> Checked {
+    let Some(instance) = target.encoding().map(|encoding| encoding.decode(bytes)) else {
+        return match assertions.map(|assertions| panics::catch(|| assertions(bytes))) {
+            Some(Ok(_)) => Ok(None),
+            Some(Err(panic)) => explain(target, bytes, panic),
+            None => target.check(bytes),
+        };
+    };
+    let ranking = Ranking::new(instance.workers());
+    if let Some(violation) = check_two_calls(&instance, &ranking, target.call_seed(bytes))? {
         return Ok(Some(violation));
     }
-    if target != Target::Large {
-        return Ok(None);
+    let further_budgets = if let Some(assertions) = assertions {
+        match panics::catch(|| assertions(bytes)) {
+            Ok(further_budgets) => further_budgets,
+            Err(panic) => return explain(target, bytes, panic),
+        }
+    } else {
+        let budgets = further_budgets_sharing(&instance, STEPS_UNDER_A_FUZZER, Some(&ranking));
+        if let Some(violation) = check_budgets(&instance, &budgets)? {
+            return Ok(Some(violation));
+        }
+        budgets.len()
+    };
+    if is_in_a_campaign() {
+        progress::count(&instance, further_budgets);
     }
+    if target == Target::Large { check_one_relation(bytes, &instance) } else { Ok(None) }
+}
+
+/// Asks the judge why an assertion has failed. If the judge sees nothing wrong, the panic still counts.
+fn explain(target: Target, bytes: &[u8], panic: crate::Verdict) -> Checked {
+    Ok(Some(target.check(bytes)?.unwrap_or_else(|| Violation::of_panic(panic))))
+}
+
+/// Under the instance's own budget: the plain solver, and the call mode that `seed` chooses.
+fn check_two_calls(instance: &Instance, ranking: &Ranking, seed: u64) -> Checked {
+    let optimum = confirm(instance, ranking.optimum(instance.budget()))?;
+    let chosen = Some(Way::chosen_by(seed)).filter(|&way| way != Way::Plain);
+    let with_options = |way: Way| (way, way.draw_setup(seed, instance.workers().len()));
+    check_calls([Way::Plain].into_iter().chain(chosen).map(with_options), instance, &optimum)
+}
+
+fn check_one_relation(bytes: &[u8], instance: &Instance) -> Checked {
     // A relation reaches no new code, so the fuzzer would never keep an input for choosing one.
     let hash = sha1_smol::Sha1::from(bytes).digest().bytes()[0];
     match relations::ALL.get(usize::from(hash % RELATION_PERIOD)) {
         Some(&relation) => relations::check(&[relation], instance),
         None => Ok(None),
-    }
-}
-
-struct Reached {
-    unreported: Grid,
-    reported_at: Instant,
-}
-
-fn count_cell(instance: &Instance) {
-    static REACHED: LazyLock<Mutex<Reached>> = LazyLock::new(|| {
-        Reached { unreported: Grid::default(), reported_at: Instant::now() }.into()
-    });
-    let mut reached = REACHED.lock().unwrap_or_else(PoisonError::into_inner);
-    reached.unreported.count(instance);
-    if reached.reported_at.elapsed() >= CELLS_PERIOD {
-        reached.reported_at = Instant::now();
-        let grid = serde_json::to_string(&std::mem::take(&mut reached.unreported));
-        eprintln!("{CELLS_MARK}{}", grid.unwrap_or_default());
     }
 }

@@ -1,17 +1,26 @@
 //! The properties behind the fuzz targets. They know no fuzz engine: each takes bytes, so
 //! libFuzzer, proptest and `hiring replay` all check the same thing.
 
-mod arithmetic;
+pub mod arithmetic;
+mod budgets;
+mod current_input;
 mod engine;
+mod progress;
 pub(crate) mod readers;
 mod relations;
 mod target;
+pub mod uninstrumented;
 
+use hiring_oracle::Optimum;
 use hiring_problem::Instance;
 
-#[doc(hidden)]
-pub use self::engine::IN_HAND_VARIABLE;
-pub use self::engine::{BROKEN_MARK, CAUSE_MARK, CELLS_MARK, KNOWN_CAUSES_VARIABLE, fuzz};
+pub use self::budgets::{MOST_STEPS, check_budgets, further_budgets};
+pub use self::current_input::{CurrentInput, IN_HAND_VARIABLE};
+pub use self::engine::{
+    Assertions, BROKEN_MARK, CAUSE_MARK, KNOWN_CAUSES_VARIABLE, fuzz, fuzz_asserting,
+    is_in_a_campaign,
+};
+pub use self::progress::{BUDGETS_MARK, CELLS_MARK};
 pub use self::target::Target;
 use crate::{Cause, HarnessError, Setup, Verdict, Way, consult_oracles, judge};
 
@@ -41,7 +50,8 @@ impl Violation {
 
 /// Judges each way on one instance. A hang is left for the caller's engine to notice.
 pub fn check_ways(ways: &[Way], instance: &Instance) -> Result<Option<Violation>, HarnessError> {
-    check_calls(ways.iter().map(|&way| (way, Setup::default())), instance)
+    let calls = ways.iter().map(|&way| (way, Setup::default()));
+    check_calls(calls, instance, &consult_oracles(instance)?)
 }
 
 /// The same as [`check_ways`], each under the setup that it draws from `seed`.
@@ -51,17 +61,18 @@ pub fn check_drawn_ways(
     instance: &Instance,
 ) -> Result<Option<Violation>, HarnessError> {
     let workers = instance.workers().len();
-    check_calls(ways.iter().map(|&way| (way, way.draw_setup(seed, workers))), instance)
+    let calls = ways.iter().map(|&way| (way, way.draw_setup(seed, workers)));
+    check_calls(calls, instance, &consult_oracles(instance)?)
 }
 
 fn check_calls(
     calls: impl Iterator<Item = (Way, Setup)>,
     instance: &Instance,
+    optimum: &Optimum,
 ) -> Result<Option<Violation>, HarnessError> {
-    let optimum = consult_oracles(instance)?;
     for (way, setup) in calls {
         let verdict = match way.answer_with(instance, setup) {
-            Ok(answer) => judge(instance, &optimum, &answer)?,
+            Ok(answer) => judge(instance, optimum, &answer)?,
             Err(verdict) => Some(verdict),
         };
         if let Some(verdict) = verdict {

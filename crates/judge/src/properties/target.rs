@@ -10,6 +10,7 @@ use hiring_oracle::text::{instance_bytes, read_instance};
 use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
 
+use super::budgets::{MOST_STEPS, check_budgets, further_budgets};
 use super::{Violation, arithmetic, check_drawn_ways, check_ways, readers, relations};
 use crate::{HarnessError, Way, panics};
 
@@ -20,7 +21,7 @@ const SHOWN_RUNS: usize = 40;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Target {
-    /// The solver against all oracles, on up to 12 workers.
+    /// The solver against all oracles, on up to 12 workers, on both sides of every step of the budget.
     Differential,
     /// The solver against the oracles on runs of workers, and relations between instances.
     Large,
@@ -70,7 +71,10 @@ impl Target {
         if let Some(violation) = check_ways(Way::ALL, &instance)? {
             return Ok(Some(violation));
         }
-        match check_drawn_ways(Way::ALL, self.call_seed(bytes), &instance)? {
+        if let Some(violation) = check_drawn_ways(Way::ALL, self.call_seed(bytes), &instance)? {
+            return Ok(Some(violation));
+        }
+        match check_budgets(&instance, &further_budgets(&instance, MOST_STEPS))? {
             None if self == Self::Large => relations::check(relations::ALL, &instance),
             found => Ok(found),
         }

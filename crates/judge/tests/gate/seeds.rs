@@ -7,7 +7,7 @@ use hiring_judge::properties::Target;
 
 #[test]
 fn every_target_has_seeds_and_holds_on_them() {
-    let crate_folder = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let crate_folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fuzz");
     for target in Target::all() {
         assert!(crate_folder.join(format!("fuzz_targets/{target}.rs")).exists());
         let seeds = fs::read_dir(crate_folder.join(format!("seeds/{target}"))).unwrap();

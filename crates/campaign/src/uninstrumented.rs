@@ -1,0 +1,148 @@
+//! Runs the component that needs no coverage: `hiring lists`, which judges the release build on lists
+//! of workers under many budgets. `hiring_judge::properties::uninstrumented` has its lists.
+
+use std::path::Path;
+use std::time::Instant;
+
+use hiring_checkout::tool::follow;
+use hiring_harness::HarnessError;
+use hiring_harness::fuzzing::{BROKEN_MARK, CAUSE_MARK};
+use hiring_judge::properties::CurrentInput;
+use hiring_judge::properties::uninstrumented::{TARGETS, current_input_path};
+use serde::{Deserialize, Serialize};
+
+use crate::campaign::Campaign;
+use crate::crashes::Crash;
+use crate::inputs::remove;
+use crate::libfuzzer::{self, Fuzzer, Log};
+use crate::report::note;
+use crate::schedule::SHORTEST_TURN;
+use crate::turn::GRACE;
+use crate::workplace::Workplace;
+
+/// What the uninstrumented component did.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct UninstrumentedReport {
+    /// Lists of workers judged.
+    pub lists: u64,
+    /// Budgets at which they were judged, besides each list's own.
+    pub further_budgets: u64,
+    /// Time given to it, summed over jobs.
+    pub judged_ms: u64,
+}
+
+impl UninstrumentedReport {
+    pub(crate) fn add(&mut self, other: Self) {
+        self.lists += other.lists;
+        self.further_budgets += other.further_budgets;
+        self.judged_ms += other.judged_ms;
+    }
+}
+
+/// How far campaigns have got through all small lists in order.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Enumeration {
+    /// The hash of the sources that have passed those lists. Other code starts again.
+    pub sources: String,
+    /// Every list of `SmallLists` before this position has passed.
+    pub position: u64,
+}
+
+impl Enumeration {
+    /// Where code with these sources goes on, given what earlier campaigns have reached.
+    pub fn resumed<'a>(sources: &str, earlier: impl IntoIterator<Item = &'a Self>) -> Self {
+        let of_this_code = earlier.into_iter().filter(|it| it.sources == sources);
+        let position = of_this_code.map(|it| it.position).max().unwrap_or(0);
+        Self { sources: sources.to_owned(), position }
+    }
+}
+
+impl Campaign<'_> {
+    /// Judges lists until `end`, through any number of findings.
+    pub fn judge_lists(&self, job: usize, end: Instant) -> Result<(), HarnessError> {
+        // The lists in order must have no gap, so only one job at a time goes on with them.
+        let enumerating = self.enumerating.try_lock();
+        while self.run_lists(job, end, enumerating.is_ok())? && Instant::now() < end {}
+        Ok(())
+    }
+
+    /// Runs one process. Returns whether it has stopped early, at a finding.
+    fn run_lists(&self, job: usize, end: Instant, enumerates: bool) -> Result<bool, HarnessError> {
+        let time = end.saturating_duration_since(Instant::now()).max(SHORTEST_TURN);
+        let input_stem = self.checkout.work(&format!("job-{job}"));
+        for target in TARGETS {
+            remove(&current_input_path(&input_stem, target))?;
+        }
+        let mut command = self.hiring("lists");
+        command.arg(&input_stem).arg(format!("--seed={}", self.next_seed()));
+        command.arg(format!("--time={}ms", time.as_millis()));
+        if enumerates && let Some(enumeration) = &self.report().enumeration {
+            command.arg(format!("--position={}", enumeration.position));
+        }
+        libfuzzer::let_pass(&mut command, &self.known());
+
+        let (mut log, mut booked_at) = (Log::default(), Instant::now());
+        let deadline = booked_at + time + GRACE;
+        let stop = || self.is_time_to_stop(Some(deadline));
+        let status = follow(&mut command, &self.checkout.new_log(job), &stop, |line| {
+            log.read(line);
+            self.book_lists(&mut log, &mut booked_at);
+        })?;
+        if self.session.is_interrupted() {
+            Err(HarnessError::Cancelled)
+        } else if status.is_some_and(|status| status.success()) {
+            Ok(false)
+        } else {
+            self.explain_stop(&input_stem, &log)
+        }
+    }
+
+    /// Moves the log's figures into the report, whenever the process has said how far it is.
+    fn book_lists(&self, log: &mut Log, booked_at: &mut Instant) {
+        let Some(progress) = log.list_progress.take() else { return };
+        let judged_ms = std::mem::replace(booked_at, Instant::now()).elapsed().as_millis() as u64;
+        let further_budgets = std::mem::take(&mut log.further_budgets);
+        let mut report = self.report();
+        let lists = progress.lists;
+        report.uninstrumented.add(UninstrumentedReport { lists, further_budgets, judged_ms });
+        report.grid.add(&std::mem::take(&mut log.cells));
+        if let (Some(enumeration), Some(position)) = (&mut report.enumeration, progress.position) {
+            enumeration.position = position;
+        }
+    }
+
+    /// Treats the list at which the process has stopped as a crash of the target whose input it is.
+    /// Returns whether it was one.
+    fn explain_stop(&self, input_stem: &Path, log: &Log) -> Result<bool, HarnessError> {
+        let said = log.remarks().last().unwrap_or("nothing");
+        let what_happened = format!("stopped without a result, saying: {said}");
+        for (row, &target) in self.options.targets.iter().enumerate() {
+            let Some(input) = CurrentInput::left_in(&current_input_path(input_stem, target)) else {
+                continue;
+            };
+            let fuzzer = Fuzzer::plain(target);
+            if log.after(CAUSE_MARK).or(log.after(BROKEN_MARK)).is_none() {
+                let what_happened = format!("has an input on which `hiring lists` {what_happened}");
+                return self.explain_death(fuzzer, row, Some(&input), &what_happened);
+            }
+            let artifact = &self.checkout.root().join(self.save_artifact(target, &input)?);
+            return self.handle(&Crash { fuzzer, artifact, log }, row).map(|()| true);
+        }
+        note(&mut self.report().failures, format!("`hiring lists` {what_happened}"));
+        Ok(false)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_same_code_goes_on_from_the_furthest_position_and_other_code_starts_again() {
+        let earlier = [("a", 5), ("b", 900), ("a", 70)]
+            .map(|(sources, position)| Enumeration { sources: sources.to_owned(), position });
+        assert_eq!(Enumeration::resumed("a", &earlier).position, 70);
+        assert_eq!(Enumeration::resumed("c", &earlier).position, 0);
+    }
+}

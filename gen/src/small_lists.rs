@@ -1,0 +1,111 @@
+//! All small lists of workers in one fixed order, for campaigns to go through.
+//!
+//! The order has stages, whose bounds grow by turns: up to 1 worker with values up to 1, then 2 and 1,
+//! 2 and 2, 3 and 2, and so on. A position in it is stored between campaigns, so it never changes.
+
+use hiring_problem::Worker;
+
+/// The last stage has up to this many workers, with values up to the same. No machine will get there.
+const LAST_BOUND: u32 = 8;
+
+/// All lists, in every order, of up to so many workers with S and Q up to so much.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ListBounds {
+    /// The most workers.
+    pub workers: u32,
+    /// The largest S or Q.
+    pub value: u32,
+}
+
+impl ListBounds {
+    /// How many lists there are.
+    pub fn lists(self) -> u64 {
+        (0..=self.workers).map(|len| self.different_workers().pow(len)).sum()
+    }
+
+    /// The list with this number, shorter lists first. Its workers are the digits of the number in
+    /// a bijective base, so every list has exactly one number.
+    pub(crate) fn list(self, mut number: u64) -> impl Iterator<Item = Worker> {
+        std::iter::from_fn(move || {
+            let rest = number.checked_sub(1)?;
+            number = rest / self.different_workers();
+            let digit = (rest % self.different_workers()) as u32;
+            Some(Worker::new(digit % self.value + 1, digit / self.value + 1))
+        })
+    }
+
+    fn different_workers(self) -> u64 {
+        u64::from(self.value).pow(2)
+    }
+
+    fn holds(self, list: &[Worker]) -> bool {
+        list.len() <= self.workers as usize
+            && list.iter().all(|worker| worker.salary.max(worker.qualification) <= self.value)
+    }
+}
+
+/// Yields each small list once, from any position on.
+#[derive(Clone, Debug)]
+pub struct SmallLists {
+    /// Counted from 0.
+    stage: u32,
+    /// The number of the next list within its stage.
+    number: u64,
+    position: u64,
+}
+
+fn bounds_of(stage: u32) -> ListBounds {
+    ListBounds { workers: stage.div_ceil(2) + 1, value: stage / 2 + 1 }
+}
+
+impl SmallLists {
+    /// Goes on from an earlier [`SmallLists::next_position`], or starts at 0.
+    pub fn from_position(position: u64) -> Self {
+        let mut lists = Self { stage: 0, number: position, position };
+        lists.leave_finished_stages();
+        lists
+    }
+
+    /// Where the next list is.
+    pub fn next_position(&self) -> u64 {
+        self.position
+    }
+
+    /// The widest bounds whose lists all lie before the position.
+    pub fn finished(&self) -> Option<ListBounds> {
+        self.stage.checked_sub(1).map(bounds_of)
+    }
+
+    /// The bounds of the stage under way, and how many percent of it lie before the position.
+    pub fn under_way(&self) -> Option<(ListBounds, u64)> {
+        let bounds = Some(bounds_of(self.stage)).filter(|bounds| bounds.workers <= LAST_BOUND)?;
+        Some((bounds, self.number * 100 / bounds.lists()))
+    }
+
+    fn leave_finished_stages(&mut self) {
+        while bounds_of(self.stage).workers <= LAST_BOUND
+            && let Some(rest) = self.number.checked_sub(bounds_of(self.stage).lists())
+        {
+            self.number = rest;
+            self.stage += 1;
+        }
+    }
+}
+
+impl Iterator for SmallLists {
+    type Item = Vec<Worker>;
+
+    fn next(&mut self) -> Option<Vec<Worker>> {
+        loop {
+            let (bounds, _) = self.under_way()?;
+            let list: Vec<Worker> = bounds.list(self.number).collect();
+            let is_new = !self.finished().is_some_and(|earlier| earlier.holds(&list));
+            self.number += 1;
+            self.position += 1;
+            self.leave_finished_stages();
+            if is_new {
+                return Some(list);
+            }
+        }
+    }
+}

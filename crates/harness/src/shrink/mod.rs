@@ -25,6 +25,8 @@ const MAX_HANG_WORKERS: usize = 1000;
 
 /// Whether a candidate was kept. [`HarnessError::Cancelled`] means that the time is up.
 type Kept = Result<bool, HarnessError>;
+/// The end of a pass, with the same errors as [`Kept`].
+type Done = Result<(), HarnessError>;
 
 /// A simpler failure of the same kind and cause, if one is found.
 pub(crate) fn shrink(
@@ -101,7 +103,7 @@ struct Shrinker<'a> {
 }
 
 impl Shrinker<'_> {
-    fn run_passes(&mut self, recipe: Option<Recipe>) -> Result<(), HarnessError> {
+    fn run_passes(&mut self, recipe: Option<Recipe>) -> Done {
         setup::drop_whole(self)?;
         self.attempt(Instance::verbatim(1, vec![Worker::new(1, 1)]).expect("valid"))?;
         rebuild::from_families(self, recipe)?;

@@ -4,8 +4,8 @@
 use hiring_gen::{Family, Recipe, Variant};
 use hiring_problem::Limits;
 
-use super::{Kept, Shrinker};
-use crate::{Cause, HarnessError, VerdictKind};
+use super::{Done, Kept, Shrinker};
+use crate::{Cause, VerdictKind};
 
 /// Recipes of one family that differ in seed and size.
 #[derive(Clone, Copy)]
@@ -44,10 +44,7 @@ impl Line {
     }
 }
 
-pub(super) fn from_families(
-    shrinker: &mut Shrinker<'_>,
-    recipe: Option<Recipe>,
-) -> Result<(), HarnessError> {
+pub(super) fn from_families(shrinker: &mut Shrinker<'_>, recipe: Option<Recipe>) -> Done {
     let suspect = match shrinker.best.verdict.kind {
         _ if shrinker.best.cause == Cause::ExactBudget => {
             Some(Variant::FloatBudgetRateTimesUnits.family())

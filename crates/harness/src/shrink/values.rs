@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use hiring_problem::Worker;
 
-use super::{Kept, Shrinker};
+use super::{Done, Kept, Shrinker};
 
 /// With more distinct workers than this, lowering them one by one would take all the time.
 const MAX_DISTINCT_WORKERS: usize = 40;
@@ -17,19 +17,16 @@ fn change(shrinker: &mut Shrinker<'_>, change: impl Fn(Worker) -> Worker) -> Kep
 }
 
 /// Divides every S, every Q, or both.
-pub(super) fn scale_down(shrinker: &mut Shrinker<'_>) -> Kept {
-    let mut is_smaller = false;
+pub(super) fn scale_down(shrinker: &mut Shrinker<'_>) -> Done {
     for by in [256, 16, 3, 2] {
         for (s_by, q_by) in [(by, by), (by, 1), (1, by)] {
             let divide = |old: Worker| {
                 Worker::new(old.salary.div_ceil(s_by), old.qualification.div_ceil(q_by))
             };
-            while change(shrinker, divide)? {
-                is_smaller = true;
-            }
+            while change(shrinker, divide)? {}
         }
     }
-    Ok(is_smaller)
+    Ok(())
 }
 
 /// Which of a worker's values a step lowers.
@@ -60,16 +57,15 @@ impl Lowered {
 }
 
 /// Lowers each distinct worker, all copies together: S, then Q, then both.
-pub(super) fn lower_each(shrinker: &mut Shrinker<'_>) -> Kept {
+pub(super) fn lower_each(shrinker: &mut Shrinker<'_>) -> Done {
     let distinct: BTreeSet<Worker> = shrinker.workers().iter().copied().collect();
     if distinct.len() > MAX_DISTINCT_WORKERS {
-        return Ok(false);
+        return Ok(());
     }
     let descent = Descent::fitting(shrinker);
-    let mut is_smaller = false;
     for mut worker in distinct {
         for lowered in [Lowered::Salary, Lowered::Qualification, Lowered::Both] {
-            is_smaller |= descend(lowered.room(worker).into(), descent, |step| {
+            descend(lowered.room(worker).into(), descent, |step| {
                 let lower = lowered.by(step as u32, worker);
                 let is_kept = change(shrinker, |each| if each == worker { lower } else { each })?;
                 if is_kept {
@@ -79,10 +75,10 @@ pub(super) fn lower_each(shrinker: &mut Shrinker<'_>) -> Kept {
             })?;
         }
     }
-    Ok(is_smaller)
+    Ok(())
 }
 
-pub(super) fn lower_budget(shrinker: &mut Shrinker<'_>) -> Kept {
+pub(super) fn lower_budget(shrinker: &mut Shrinker<'_>) -> Done {
     let least = shrinker.limits.nearest_budget(shrinker.best.optimum.price.ceil());
     let lower_by = |shrinker: &mut Shrinker<'_>, step: u64| {
         let instance = shrinker.best.instance.clone();
@@ -91,9 +87,9 @@ pub(super) fn lower_budget(shrinker: &mut Shrinker<'_>) -> Kept {
     };
     let descent = Descent::fitting(shrinker);
     let slack = shrinker.best.instance.budget() - least;
-    let has_less_slack = descend(slack, descent, |step| lower_by(shrinker, step))?;
+    descend(slack, descent, |step| lower_by(shrinker, step))?;
     let budget = shrinker.best.instance.budget();
-    Ok(descend(budget, descent, |step| lower_by(shrinker, step))? || has_less_slack)
+    descend(budget, descent, |step| lower_by(shrinker, step))
 }
 
 /// How long to go on with a value that will not come down.
@@ -116,14 +112,10 @@ impl Descent {
 }
 
 /// Takes steps that add up to at most `room`: all of it first, then halving the step on each miss.
-fn descend(mut room: u64, descent: Descent, mut take: impl FnMut(u64) -> Kept) -> Kept {
-    let start = room;
+fn descend(mut room: u64, descent: Descent, mut take: impl FnMut(u64) -> Kept) -> Done {
     if descent == Descent::Quick && room > 1 {
-        if take(room)? {
-            return Ok(true);
-        }
-        if !take(1)? {
-            return Ok(false);
+        if take(room)? || !take(1)? {
+            return Ok(());
         }
         room -= 1;
     }
@@ -136,5 +128,5 @@ fn descend(mut room: u64, descent: Descent, mut take: impl FnMut(u64) -> Kept) -
             step /= 2;
         }
     }
-    Ok(room < start)
+    Ok(())
 }

@@ -3,7 +3,7 @@
 use hiring_oracle::Price;
 use hiring_problem::Worker;
 
-use super::{Kept, Shrinker};
+use super::{Done, Kept, Shrinker};
 
 /// In a long input, how many chunks of each size are tried before a smaller size is.
 const MAX_MISSES: usize = 24;
@@ -30,14 +30,13 @@ fn keep(shrinker: &mut Shrinker<'_>, is_kept: impl Fn(usize, [bool; 2]) -> bool)
 }
 
 /// Keeps the workers of either team, and then those on whom the teams differ.
-pub(super) fn drop_outsiders(shrinker: &mut Shrinker<'_>) -> Kept {
-    Ok(keep(shrinker, |_, [best, actual]| best || actual)?
-        | keep(shrinker, |_, [best, actual]| best != actual)?)
+pub(super) fn drop_outsiders(shrinker: &mut Shrinker<'_>) -> Done {
+    keep(shrinker, |_, [best, actual]| best || actual)?;
+    keep(shrinker, |_, [best, actual]| best != actual).map(drop)
 }
 
-pub(super) fn drop_chunks(shrinker: &mut Shrinker<'_>) -> Kept {
-    let before = shrinker.workers().len();
-    let mut size = before / 2;
+pub(super) fn drop_chunks(shrinker: &mut Shrinker<'_>) -> Done {
+    let mut size = shrinker.workers().len() / 2;
     while size > 0 {
         let max_misses = if shrinker.workers().len() > 10_000 { 2 } else { MAX_MISSES };
         let (mut start, mut misses) = (0, 0);
@@ -50,12 +49,12 @@ pub(super) fn drop_chunks(shrinker: &mut Shrinker<'_>) -> Kept {
         }
         size /= 2;
     }
-    Ok(shrinker.workers().len() < before)
+    Ok(())
 }
 
 /// Filler is whom both teams hire below their rates. Only its ΣQ matters, so it is dealt out again
 /// to as few workers as can hold it, all alike and with the least salary.
-pub(super) fn repack_filler(shrinker: &mut Shrinker<'_>) -> Kept {
+pub(super) fn repack_filler(shrinker: &mut Shrinker<'_>) -> Done {
     let all: Vec<(Worker, [bool; 2])> =
         shrinker.workers().iter().copied().zip(memberships(shrinker)).collect();
     let has_actual = all.iter().any(|(_, is_in)| is_in[1]);
@@ -70,7 +69,7 @@ pub(super) fn repack_filler(shrinker: &mut Shrinker<'_>) -> Kept {
     let (filler, others): (Vec<usize>, Vec<usize>) = (0..all.len()).partition(is_filler);
     let qualification = |&index: &usize| all[index].0.qualification;
     let units: u64 = filler.iter().map(qualification).map(u64::from).sum();
-    let Some(widest_filler) = filler.iter().map(qualification).max() else { return Ok(false) };
+    let Some(widest_filler) = filler.iter().map(qualification).max() else { return Ok(()) };
 
     // Filler with a higher Q than a rival's would be the one to leave, so lower caps are tried too.
     let widest_other = others.iter().map(qualification).max().unwrap_or(widest_filler);
@@ -83,17 +82,17 @@ pub(super) fn repack_filler(shrinker: &mut Shrinker<'_>) -> Kept {
         let mut workers: Vec<Worker> = even.map(|q| Worker::new(1, q as u32)).collect();
         workers.extend(others.iter().map(|&index| all[index].0));
         if shrinker.attempt_workers(workers, shrinker.hired() - filler.len() + count as usize)? {
-            return Ok(true);
+            break;
         }
     }
-    Ok(false)
+    Ok(())
 }
 
 /// Joins two members into one with their ΣQ, at the higher of their rates if that can be written.
-pub(super) fn merge_pairs(shrinker: &mut Shrinker<'_>) -> Kept {
+pub(super) fn merge_pairs(shrinker: &mut Shrinker<'_>) -> Done {
     let count = shrinker.workers().len();
     if count > 12 {
-        return Ok(false);
+        return Ok(());
     }
     for (first, second) in
         (0..count).flat_map(|second| (0..second).map(move |first| (first, second)))
@@ -108,14 +107,14 @@ pub(super) fn merge_pairs(shrinker: &mut Shrinker<'_>) -> Kept {
         };
         workers[first] = Worker::new(salary, sum);
         if shrinker.attempt_workers(workers, shrinker.hired().saturating_sub(1))? {
-            return Ok(true);
+            break;
         }
     }
-    Ok(false)
+    Ok(())
 }
 
-pub(super) fn sort(shrinker: &mut Shrinker<'_>) -> Kept {
+pub(super) fn sort(shrinker: &mut Shrinker<'_>) -> Done {
     let mut workers = shrinker.workers().to_vec();
     workers.sort_unstable();
-    shrinker.attempt_workers(workers, shrinker.hired())
+    shrinker.attempt_workers(workers, shrinker.hired()).map(drop)
 }

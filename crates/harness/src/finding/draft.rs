@@ -147,8 +147,7 @@ impl PendingFinding {
             writer.attach(Finding::TEST_FILE, test);
             writer.finding.has_test = true;
         }
-        writer.finding.forced_methods =
-            forced_methods(session, &self.failure, cancel)?.into_iter().collect();
+        writer.finding.forced_methods = forced_methods(session, &self.failure, cancel)?;
         if let Some(observed) = &session.observed {
             writer.finding.suspicious_lines = suspicious_lines(observed, &self.failure, cancel)?;
         }

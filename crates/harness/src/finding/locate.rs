@@ -1,5 +1,6 @@
 //! Where in our own code a wrong answer comes from.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use hiring_checkout::Observed;
@@ -28,8 +29,8 @@ pub(super) fn forced_methods(
     session: &Session,
     Failure { subject, instance, optimum, .. }: &Failure,
     cancel: Cancel<'_>,
-) -> Result<Vec<(String, bool)>, HarnessError> {
-    let mut methods: Vec<(String, bool)> = Vec::new();
+) -> Result<BTreeMap<String, bool>, HarnessError> {
+    let mut methods = BTreeMap::new();
     for forced in &session.solver {
         let Some(method) = way_of(forced).and_then(Way::forced_method) else { continue };
         if method.or_fallback(instance) != method {
@@ -38,10 +39,7 @@ pub(super) fn forced_methods(
         // It has failed under tuning parameters that a plain call lacks.
         let is_right =
             forced.name() != subject.name() && passes(forced, instance, optimum, cancel)?;
-        match methods.iter_mut().find(|(name, _)| name == method.name()) {
-            Some((_, was_right)) => *was_right &= is_right,
-            None => methods.push((method.name().to_owned(), is_right)),
-        }
+        *methods.entry(method.name().to_owned()).or_insert(true) &= is_right;
     }
     Ok(methods)
 }

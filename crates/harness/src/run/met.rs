@@ -35,7 +35,7 @@ fn count(counts: &mut BTreeMap<String, u64>, name: &str, calls: u64) {
 impl Met {
     /// `method` is what a call of the library has said that it used.
     pub(super) fn count(&mut self, SolverCall { entry, setup }: &SolverCall, method: Option<&str>) {
-        if !matches!(entry, Entry::Library(way) if !way.reads_text()) {
+        if entry.reads_text() {
             for feature in setup.spelling.features() {
                 count(&mut self.spellings, feature, 1);
             }

@@ -50,7 +50,7 @@ impl Mode {
         library.chain(COMMANDS.iter().map(Entry::Command).map(Self::Sound))
     }
 
-    fn entry(self) -> Entry {
+    pub fn entry(self) -> Entry {
         match self {
             Self::Sound(entry) => entry,
             Self::DamagedText => Entry::Library(Way::Text),
@@ -59,10 +59,6 @@ impl Mode {
 
     fn is_command(self) -> bool {
         matches!(self.entry(), Entry::Command(_))
-    }
-
-    pub fn reads_text(self) -> bool {
-        !matches!(self.entry(), Entry::Library(way) if !way.reads_text())
     }
 
     /// About how many nanoseconds a case takes, and how many more for each worker.

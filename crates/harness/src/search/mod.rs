@@ -89,7 +89,7 @@ impl<'a> Search<'a> {
 
     /// At most so many different inputs that enter the change, to be timed.
     pub fn inputs_of_the_change(&self, most: usize) -> Vec<Instance> {
-        let mut cases = self.planner.goals().cases_of_the_change();
+        let mut cases = self.planner.goals.cases_of_the_change();
         let mut sizes = std::collections::BTreeSet::new();
         cases.retain(|it| {
             it.lineage.workers() <= GIANT_WORKERS && sizes.insert(it.lineage.workers())
@@ -99,7 +99,7 @@ impl<'a> Search<'a> {
 
     /// What has run, how many cases there were, and how long they took.
     pub fn finish(self) -> (Coverage<'a>, u64, Duration) {
-        (self.planner.into_goals().coverage, self.taken_cases, self.started.elapsed())
+        (self.planner.goals.coverage, self.taken_cases, self.started.elapsed())
     }
 
     /// How much of the search is done, once so many cases are planned. At 1000 it ends.
@@ -109,7 +109,7 @@ impl<'a> Search<'a> {
         let effort = self.planner.effort();
         let by_length = match self.time {
             Some(time) => part(self.started.elapsed().as_millis() as u64, time.as_millis() as u64),
-            None if self.planner.goals().wants_more_cases() => part(effort, MOST_EFFORT),
+            None if self.planner.goals.wants_more_cases() => part(effort, MOST_EFFORT),
             None => part(effort, USUAL_EFFORT),
         };
         by_length.max(self.most_cases.map_or(0, |most| part(cases, most))).min(1000) as u64

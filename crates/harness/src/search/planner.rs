@@ -92,6 +92,13 @@ pub(super) struct Planned {
     step: Option<Step>,
 }
 
+impl Planned {
+    /// A case whose outcome says nothing about any kind of step.
+    fn new(case: Case, pursuit: Pursuit) -> Self {
+        Self { case: case.into(), pursuit, start: None, step: None }
+    }
+}
+
 /// How often a kind of step was taken, and how often the case still reached its parent's goal.
 #[derive(Clone, Copy, Default)]
 struct Record {
@@ -101,7 +108,7 @@ struct Record {
 
 pub(super) struct Planner<'a> {
     space: &'a Space,
-    goals: Goals<'a>,
+    pub goals: Goals<'a>,
     dice: Dice,
     seeds: VecDeque<Case>,
     of_the_change: Notable,
@@ -173,14 +180,6 @@ impl<'a> Planner<'a> {
         Lineage::fresh(workers, self.space, &self.of_the_change, &mut self.dice)
     }
 
-    pub fn goals(&self) -> &Goals<'a> {
-        &self.goals
-    }
-
-    pub fn into_goals(self) -> Goals<'a> {
-        self.goals
-    }
-
     /// Of all cases so far.
     pub fn effort(&self) -> u64 {
         self.efforts.values().sum()
@@ -188,9 +187,7 @@ impl<'a> Planner<'a> {
 
     pub fn next(&mut self) -> Planned {
         let planned = match self.seeds.pop_front() {
-            Some(seed) => {
-                Planned { case: seed.into(), pursuit: Pursuit::Fresh, start: None, step: None }
-            }
+            Some(seed) => Planned::new(seed, Pursuit::Fresh),
             None => self.pursue(),
         };
         // Charged now, or all cases under way would serve one pursuit. `take` corrects it.
@@ -242,8 +239,7 @@ impl<'a> Planner<'a> {
         let is_as_drawn = self.dice.one_in(2) && recipe.n() <= SEEDS_UP_TO_WORKERS;
         let workers = recipe.n().min(SEEDS_UP_TO_WORKERS);
         let lineage = if is_as_drawn { Lineage::of_recipe(recipe) } else { self.fresh(workers) };
-        let case = Case { lineage, call: Call::any(&mut self.dice) };
-        Planned { case: case.into(), pursuit: Pursuit::Fresh, start: None, step: None }
+        Planned::new(Case { lineage, call: Call::any(&mut self.dice) }, Pursuit::Fresh)
     }
 
     /// One case of millions of workers takes as long as thousands of others. So a pursuit gets a
@@ -300,12 +296,7 @@ impl<'a> Planner<'a> {
 
     fn toward(&mut self, goal: GoalId, pursuit: Pursuit) -> Option<Planned> {
         let Some(start) = self.goals.start_for(goal) else {
-            return Some(Planned {
-                case: self.across_the_gap(goal)?.into(),
-                pursuit,
-                start: None,
-                step: None,
-            });
+            return Some(Planned::new(self.across_the_gap(goal)?, pursuit));
         };
         if pursuit == Pursuit::Vary
             && self.dice.one_in(EDGE_ONE_IN)
@@ -349,8 +340,8 @@ impl<'a> Planner<'a> {
         let goal = self.goals.get(self.dice.pick(&changed));
         let parent = goal.pick_to_magnify(&mut self.dice)?;
         let lineage = parent.lineage.magnified(goal.max_value, self.space, &mut self.dice);
-        let case = Case { lineage, call: goal.cheapest_call.unwrap_or(parent.call) }.into();
-        Some(Planned { case, pursuit: Pursuit::Magnify, start: None, step: None })
+        let case = Case { lineage, call: goal.cheapest_call.unwrap_or(parent.call) };
+        Some(Planned::new(case, Pursuit::Magnify))
     }
 
     /// Mostly the cheapest that reaches the parent's goal, which for most code is the plain call.
@@ -366,7 +357,7 @@ impl<'a> Planner<'a> {
             _ => cheapest,
         };
         match self.dice.between(0, 3) {
-            0 | 1 if call.mode.reads_text() => call.with_mutated_text(&mut self.dice),
+            0 | 1 if call.mode.entry().reads_text() => call.with_mutated_text(&mut self.dice),
             0 | 2 => call,
             _ => call.with_another_setup(&mut self.dice),
         }

@@ -70,6 +70,11 @@ impl Entry {
         }
     }
 
+    /// Whether the input goes through our text reader.
+    pub(crate) fn reads_text(self) -> bool {
+        !matches!(self, Self::Library(way) if !way.reads_text())
+    }
+
     /// Which of the instrumented build's executables has it.
     pub(crate) fn executable(self) -> Executable {
         match self {

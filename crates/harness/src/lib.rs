@@ -20,6 +20,7 @@
 
 mod against;
 mod constants;
+mod failure;
 mod finding;
 #[doc(hidden)]
 pub mod fuzzing;
@@ -32,7 +33,6 @@ mod search;
 mod session;
 mod shrink;
 mod subject;
-mod trial;
 
 pub use hiring_problem::{Answer, Instance, Worker};
 
@@ -40,6 +40,7 @@ pub use self::run::assert_solves;
 #[doc(hidden)]
 pub use {
     against::{Comparison, Rival, Timing},
+    failure::verdict_of,
     finding::{Finding, Origin, Size, TeamSummary},
     hiring_checkout::{Checkout, Revision, Source},
     hiring_judge::{Cause, HarnessError, Setup, Verdict, VerdictKind, consult_oracles, judge},
@@ -58,5 +59,4 @@ pub use {
         isolated_solver_subjects, serve_answer, serve_standard_streams, solver_subjects,
         with_setup,
     },
-    trial::verdict_of,
 };

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use hiring_problem::Instance;
 
-use crate::trial::{Failure, answer_in_time, assess, passes, verdict_on};
+use crate::failure::{Failure, answer_in_time, assess, passes, verdict_on};
 use crate::{Cancel, Cause, HarnessError, Reply, Subject, Verdict, VerdictKind, consult_oracles};
 
 /// A subject that fails one run in forty is then confirmed once in 10^11 cases.

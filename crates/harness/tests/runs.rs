@@ -65,7 +65,7 @@ fn the_cases_and_the_first_finding_do_not_depend_on_jobs() {
 }
 
 #[test]
-fn keep_going_reports_each_fault_once_and_shrinks_it() {
+fn keep_going_reports_each_bug_once_and_shrinks_it() {
     let thrice_wrong = |instance: &Instance| {
         assert!(instance.workers().len() != 5, "five workers, W = {}", instance.budget());
         assert!(instance.workers().len() != 7, "seven workers");
@@ -119,8 +119,8 @@ fn a_run_of_no_cases_is_a_failure_of_the_harness() {
 #[test]
 fn filler_is_merged_while_its_sum_is_kept() {
     let narrow_sum = |instance: &Instance| {
-        let units: u32 = instance.workers().iter().map(|worker| worker.qualification).sum();
-        if units == 50_001 { Vec::new() } else { solve(instance).team }
+        let total_q: u32 = instance.workers().iter().map(|worker| worker.qualification).sum();
+        if total_q == 50_001 { Vec::new() } else { solve(instance).team }
     };
     let instance = Instance::from_pairs(100_000, &[(2, 21); 2381]).unwrap();
     let subject: Arc<dyn Subject> = Arc::new(Function::new("f", narrow_sum));
@@ -154,7 +154,7 @@ fn a_version_1_finding_opens_and_a_later_one_is_refused() {
 
 /// A stand-in for `hiring solve` that is right on one worker, unless a line ends in CRLF.
 #[test]
-fn a_finding_keeps_only_the_spelling_that_it_needs_and_fails_again_under_it() {
+fn a_finding_keeps_only_the_formatting_that_it_needs_to_fail_again() {
     use std::os::unix::fs::PermissionsExt;
     let folder = tempfile::tempdir().unwrap();
     let script = folder.path().join("hiring");
@@ -186,7 +186,7 @@ fn a_finding_keeps_only_the_spelling_that_it_needs_and_fails_again_under_it() {
 }
 
 #[test]
-fn a_long_input_gets_few_runs_for_values_that_cannot_fall_and_those_that_can_still_do() {
+fn shrinking_a_long_input_lowers_what_it_can_and_soon_gives_up_on_other_values() {
     let calls = Arc::new(Mutex::new(0));
     let counted = Arc::clone(&calls);
     let is_wrong = |instance: &Instance| {

@@ -1,6 +1,6 @@
 //! Measures the work tree against another revision, by turns: the library and the real command.
 
-mod cells;
+mod inputs;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -77,7 +77,7 @@ impl Comparison {
     /// The sizes at which every scale is timed. Other inputs lie at constants that have changed, or
     /// at the largest size that the selection allows.
     pub fn usual_sizes() -> &'static [usize] {
-        &cells::SIZES
+        &inputs::SIZES
     }
 }
 
@@ -121,13 +121,13 @@ impl Rival {
         let stop = || session.is_interrupted();
         let mut race = Race::build(&self.checkout, &self.commit, &stop)?;
         let [old, new] = [&race.theirs, &race.ours].map(|side| constants_in(&side.sources));
-        let recipes = cells::recipes(selection, &old, &new);
-        let inputs = recipes.len() + self.inputs_of_the_change.len();
+        let recipes = inputs::recipes(selection, &old, &new);
+        let total = recipes.len() + self.inputs_of_the_change.len();
 
         let (mut timings, mut measurements) = (Vec::new(), Vec::new());
         let mut worst: Option<(Instance, Origin, Regression)> = None;
-        for done in 0..inputs {
-            let permille = (done * 1000 / inputs) as u64;
+        for done in 0..total {
+            let permille = (done * 1000 / total) as u64;
             let findings = worst.is_some().into();
             session.report(Progress::Running { cases: done as u64, permille, findings });
             let (instance, origin) = match recipes.get(done) {
@@ -137,16 +137,16 @@ impl Rival {
                     done - recipes.len(),
                 )?,
             };
-            let looks = race.run(&instance_bytes(&instance), &stop)?;
-            measurements.push(looks.measurements(&origin.source));
-            let lap = looks.kindest();
+            let rounds = race.run(&instance_bytes(&instance), &stop)?;
+            measurements.push(rounds.measurements(&origin.source));
+            let round = rounds.kindest();
             timings.extend(origin.recipe.map(|recipe| Timing {
                 recipe,
-                percent: lap.time_percent(),
-                memory_percent: lap.memory_percent(),
-                was_threaded: lap.was_threaded(),
+                percent: round.time_percent(),
+                memory_percent: round.memory_percent(),
+                was_threaded: round.was_threaded(),
             }));
-            if let Some(regression) = lap.regression(self.limit_percent)
+            if let Some(regression) = round.regression(self.limit_percent)
                 && worst.as_ref().is_none_or(|(.., known)| regression.percent() > known.percent())
             {
                 worst = Some((instance, origin, regression));
@@ -181,8 +181,8 @@ impl Rival {
     ) -> Result<Option<Finding>, HarnessError> {
         let stop = || session.is_interrupted();
         let mut race = Race::build(&self.checkout, &self.commit, &stop)?;
-        let lap = race.run(&instance_bytes(instance), &stop)?.kindest();
-        let regression = lap.regression(self.limit_percent);
+        let round = race.run(&instance_bytes(instance), &stop)?.kindest();
+        let regression = round.regression(self.limit_percent);
         Ok(regression.map(|regression| self.record(session, instance, origin, regression)))
     }
 

@@ -7,8 +7,8 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 
 use super::Finding;
+use crate::failure::Failure;
 use crate::printable;
-use crate::trial::Failure;
 
 const SHOWN_LINES: usize = 12;
 const SHOWN_SPANS: usize = 8;
@@ -25,7 +25,7 @@ impl ReportText {
         if finding.program.as_ref().is_some_and(|program| program.is_checked) {
             report.row("build", ["the checked one, which shows faults that change no answer yet"]);
         }
-        if finding.is_observed {
+        if finding.is_instrumented {
             report
                 .row("build", ["the observed one, which has debug assertions and checks `unsafe`"]);
         }
@@ -69,12 +69,12 @@ impl ReportText {
     }
 }
 
-/// `odd_text` is what a program was given, if that is not in the strict layout.
+/// `unusual_text` is what a program was given, if that is not in the strict layout.
 pub(super) fn explain(
     finding: &Finding,
     failure: &Failure,
     actual: Option<(&[u32], Price)>,
-    odd_text: Option<&[u8]>,
+    unusual_text: Option<&[u8]>,
 ) -> String {
     let Failure { instance, optimum, reply, .. } = failure;
     let mut report = ReportText::about(finding);
@@ -87,7 +87,7 @@ pub(super) fn explain(
         );
     }
     report.input(instance, finding.folder.is_some());
-    report.row("bytes", odd_text.map(both_ends));
+    report.row("bytes", unusual_text.map(both_ends));
     for (label, line) in finding.setup.unwrap_or_default().describe() {
         report.row(label, [line]);
     }

@@ -11,7 +11,7 @@ use hiring_problem::{Answer, Instance, Limits};
 use num_bigint::BigInt;
 
 use super::explain::{Fraction, difference};
-use crate::trial::{Failure, examine};
+use crate::failure::{Failure, examine};
 use crate::{Cancel, Cause, VerdictKind};
 
 const CLEAR_CASES: u64 = 6;
@@ -19,7 +19,7 @@ const LARGE_WORKERS: usize = 10_000;
 
 /// Where to look for a fault. A finding stores it as its text.
 pub(super) enum Hint {
-    Spelling,
+    Formatting,
     Arithmetic(Cause),
     /// With where to look.
     Flaky(&'static str),
@@ -46,7 +46,7 @@ impl fmt::Display for Hint {
                 )?;
                 "look for an integer that is too narrow"
             }
-            Self::Spelling => {
+            Self::Formatting => {
                 "the same numbers pass in the strict layout: look at how it reads white space, \
                  line ends and the end of the file"
             }
@@ -80,7 +80,7 @@ pub(super) fn hint(failure: &Failure, cancel: Cancel<'_>) -> Option<Hint> {
         && let Some(strict) = subject.diagnostics().with_strict_layout()
         && matches!(examine(&strict, instance, cancel), Ok(None))
     {
-        return Some(Hint::Spelling);
+        return Some(Hint::Formatting);
     }
     let evidence = Evidence { failure, cancel };
     match (cause, verdict.kind) {
@@ -107,9 +107,9 @@ pub(super) fn hint(failure: &Failure, cancel: Cancel<'_>) -> Option<Hint> {
 /// Whether it is worth two more builds to look for an assignment that loses digits.
 pub(super) fn may_be_narrowing(failure: &Failure, hint: Option<&Hint>) -> bool {
     let instance = &failure.instance;
-    let units: u128 = instance.workers().iter().map(|it| u128::from(it.qualification)).sum();
+    let total_q: u128 = instance.workers().iter().map(|it| u128::from(it.qualification)).sum();
     let largest = u128::from(instance.max_value());
-    let largest_product = (units * largest).max(instance.budget().into()) * largest;
+    let largest_product = (total_q * largest).max(instance.budget().into()) * largest;
     let is_wrong_answer = failure.reply.answer.is_ok();
     is_wrong_answer
         && largest_product > i32::MAX as u128
@@ -165,14 +165,14 @@ impl Evidence<'_> {
         };
         match verdict.kind {
             VerdictKind::NotCheapest
-                if is_hair(price, optimum.price)
+                if is_tiny_gap(price, optimum.price)
                     && has_only_the_wrong_rate(self.failure)
                     && self.tells_clear_costs_apart() =>
             {
                 Some(Hint::NearTie)
             }
             VerdictKind::OverBudget
-                if is_hair(price, Price::whole(instance.budget())) && is_cured_by_less() =>
+                if is_tiny_gap(price, Price::whole(instance.budget())) && is_cured_by_less() =>
             {
                 Some(Hint::TinyOverrun)
             }
@@ -197,12 +197,12 @@ fn has_only_the_wrong_rate(Failure { instance, reply, verdict, .. }: &Failure) -
     let accepting = instance.workers().iter().filter(|&&it| Some(Price::rate_order(it)) <= rate);
     let mut least: Vec<u64> = accepting.map(|worker| worker.qualification.into()).collect();
     least.sort_unstable();
-    let units: u64 = members().map(|member| u64::from(member.qualification)).sum();
-    least.iter().take(team.len()).sum::<u64>() == units
+    let total_q: u64 = members().map(|member| u64::from(member.qualification)).sum();
+    least.iter().take(team.len()).sum::<u64>() == total_q
 }
 
 /// Within a ten-thousandth, or for a large amount within twelve digits.
-fn is_hair(larger: Price, smaller: Price) -> bool {
+fn is_tiny_gap(larger: Price, smaller: Price) -> bool {
     let Fraction { numerator, denominator } = difference(larger, smaller);
     numerator * 10_000 <= BigInt::from(denominator) * (larger.ceil() / 100_000_000).max(1)
 }

@@ -11,14 +11,14 @@ use hiring_gen::vary::{Lineage, Notable};
 use hiring_judge::Way;
 use hiring_problem::Instance;
 
+use crate::failure::{Failure, passes, verdict_on};
 use crate::pool::{Tracer, Tracing};
-use crate::subject::{Entry, SolverCall};
-use crate::trial::{Failure, passes, verdict_on};
+use crate::subject::{EntryPoint, SolverCall};
 use crate::{Cancel, HarnessError, Session, Subject, consult_oracles};
 
 /// So many variations of a failing input are traced: fewer if they would have too many workers.
-const MOST_VARIATIONS: usize = 160;
-const LEAST_VARIATIONS: usize = 6;
+const MAX_MUTANTS: usize = 160;
+const MIN_MUTANTS: usize = 6;
 const MOST_TRACED_WORKERS: usize = 4_000_000;
 /// Unrelated inputs of these sizes show which code every call runs.
 const UNRELATED_SIZES: [usize; 4] = [2, 30, 600, 5000];
@@ -32,7 +32,7 @@ pub(super) fn forced_methods(
 ) -> Result<BTreeMap<String, bool>, HarnessError> {
     let mut methods = BTreeMap::new();
     for forced in &session.solver {
-        let Some(method) = way_of(forced).and_then(Way::forced_method) else { continue };
+        let Some(method) = call_mode_of(forced).and_then(Way::forced_method) else { continue };
         if method.or_fallback(instance) != method {
             continue;
         }
@@ -44,25 +44,25 @@ pub(super) fn forced_methods(
     Ok(methods)
 }
 
-pub(super) fn way_of(subject: &Arc<dyn Subject>) -> Option<Way> {
+pub(super) fn call_mode_of(subject: &Arc<dyn Subject>) -> Option<Way> {
     match subject.solver_call()?.entry {
-        Entry::Library(way) => Some(way),
-        Entry::Command(_) => None,
+        EntryPoint::Library(way) => Some(way),
+        EntryPoint::Command(_) => None,
     }
 }
 
 /// Traces the failing input, inputs near it, and unrelated ones. A near one that passes tells the
 /// most, since it differs from the failing one in little but the bug.
 pub(super) fn suspicious_lines(
-    observed: &Observed,
+    build: &Observed,
     failure: &Failure,
     cancel: Cancel<'_>,
 ) -> Result<Vec<SuspiciousLines>, HarnessError> {
-    let (Ok(instrumented), Some(call)) = (&observed.instrumented, failure.subject.solver_call())
+    let (Ok(instrumented), Some(call)) = (&build.instrumented, failure.subject.solver_call())
     else {
         return Ok(Vec::new());
     };
-    let blocks = observed.blocks();
+    let blocks = build.blocks();
     let mut tracer = Tracer::new(Tracing { instrumented, blocks: &blocks, watched: &[] });
     let mut spectrum = Spectrum::new(&blocks);
     let mut record = |call: SolverCall, instance: &Instance| -> Result<bool, HarnessError> {
@@ -82,15 +82,15 @@ pub(super) fn suspicious_lines(
     let workers = failure.instance.workers().len();
     let mut space = Space::new(0, failure.instance.limits());
     space.max_workers = 2 * workers + UNRELATED_SIZES[3];
-    let (dictionary, mut dice) = (Notable::default(), Dice::new([0; 4]));
+    let (dictionary, mut rng) = (Notable::default(), Dice::new([0; 4]));
     let failing = Lineage::of_instance(failure.instance.clone());
-    for _ in 0..(MOST_TRACED_WORKERS / (workers + 1)).clamp(LEAST_VARIATIONS, MOST_VARIATIONS) {
-        record(call, &failing.varied(&space, &dictionary, &mut dice).0.build(&space))?;
+    for _ in 0..(MOST_TRACED_WORKERS / (workers + 1)).clamp(MIN_MUTANTS, MAX_MUTANTS) {
+        record(call, &failing.varied(&space, &dictionary, &mut rng).0.build(&space))?;
     }
     for workers in UNRELATED_SIZES.repeat(UNRELATED_OF_A_SIZE) {
-        let unrelated = Lineage::fresh(workers, &space, &dictionary, &mut dice).build(&space);
+        let unrelated = Lineage::fresh(workers, &space, &dictionary, &mut rng).build(&space);
         record(
-            SolverCall { setup: call.entry.draw_setup(dice.between(0, 999), workers), ..call },
+            SolverCall { setup: call.entry.draw_setup(rng.between(0, 999), workers), ..call },
             &unrelated,
         )?;
     }

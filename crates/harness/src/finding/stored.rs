@@ -110,7 +110,7 @@ pub struct Finding {
     pub original_setup: Option<Setup>,
     /// For our solver: whether it fails in the observed build, which has debug assertions.
     #[serde(default, rename = "observed", skip_serializing_if = "std::ops::Not::not")]
-    pub is_observed: bool,
+    pub is_instrumented: bool,
     /// The best team.
     pub expected: Option<TeamSummary>,
     /// The subject's team, if it gave a well-formed one.
@@ -195,7 +195,7 @@ impl Finding {
             shrunk: None,
             setup: None,
             original_setup: None,
-            is_observed: false,
+            is_instrumented: false,
             expected: None,
             actual: None,
             hint: None,

@@ -13,7 +13,7 @@ use hiring_problem::Instance;
 
 pub use self::lines::lines_run_by;
 pub use self::triage::{ARTIFACT_FILE, record_unexplained, triage};
-use crate::trial::{assess, verdict_on};
+use crate::failure::{assess, verdict_on};
 use crate::{HarnessError, Subject, consult_oracles};
 
 /// Judges each subject on one instance. A hang is left for the caller's engine to notice.

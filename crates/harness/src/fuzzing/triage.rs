@@ -8,9 +8,9 @@ use hiring_judge::Way;
 use hiring_judge::properties::{Target, Violation, check_ways};
 use hiring_problem::{Instance, Limits};
 
+use crate::failure::examine;
 use crate::finding::{FindingWriter, PendingFinding, ReportText, SavedInput};
-use crate::pool::{Caller, Timeout};
-use crate::trial::examine;
+use crate::pool::{CallThread, Timeout};
 use crate::{Cause, Finding, HarnessError, Origin, Session, Variation, Verdict, VerdictKind};
 
 /// The file in a finding that holds the fuzzer's bytes.
@@ -33,8 +33,10 @@ pub fn triage(
     }
     let Some(mut violation) = check_in_time(session, target, bytes)? else { return Ok(None) };
     let is_searchable = target == Target::Overflow && !session.shrink_time.is_zero();
-    let instance =
-        violation.instance.take().or_else(|| is_searchable.then(|| witness(&violation.cause))?);
+    let instance = violation
+        .instance
+        .take()
+        .or_else(|| is_searchable.then(|| instance_with_cause(&violation.cause))?);
     if let Some(finding) = on_instance(session, target, bytes, instance)? {
         return Ok(Some(finding));
     }
@@ -52,11 +54,12 @@ fn check_in_time(
     if target != Target::Parse {
         return target.check(bytes);
     }
-    let patience = Duration::from_secs(2) + Duration::from_micros(10 * bytes.len() as u64);
+    let time_limit = Duration::from_secs(2) + Duration::from_micros(10 * bytes.len() as u64);
     let bytes = bytes.to_vec();
     let cancel = || session.is_interrupted();
-    let caller = Caller::start(hiring_runner::STACK_BYTES)?;
-    let checked = caller.call(move || target.check(&bytes), Timeout::new(patience, &cancel))?;
+    let call_thread = CallThread::start(hiring_runner::STACK_BYTES)?;
+    let checked =
+        call_thread.call(move || target.check(&bytes), Timeout::new(time_limit, &cancel))?;
     let cause = Cause::Verdict(VerdictKind::Timeout);
     checked.unwrap_or_else(|verdict| Ok(Some(Violation::new(verdict, &cause, None))))
 }
@@ -81,23 +84,23 @@ fn on_instance(
     let Some(instance) = instance else { return Ok(None) };
     let (seed, workers) = (target.call_seed(bytes), instance.workers().len());
     let as_fuzzed =
-        session.solver.iter().map(|subject| Variation::DrawnSetup { seed, workers }.of(subject));
+        session.solver.iter().map(|subject| Variation::RandomSetup { seed, workers }.of(subject));
     for subject in session.solver.iter().map(Arc::clone).chain(as_fuzzed) {
         if let Some(failure) = examine(&subject, &instance, &|| session.is_interrupted())? {
-            let draft = PendingFinding::open_with(
+            let pending = PendingFinding::open_with(
                 session,
                 failure,
                 origin(target),
                 &[(ARTIFACT_FILE, bytes)],
             );
-            return draft.shrink(session).map(Some);
+            return pending.shrink(session).map(Some);
         }
     }
     Ok(None)
 }
 
 /// A whole input on which a slip in the arithmetic changes the answer. It says more than operands.
-fn witness(cause: &str) -> Option<Instance> {
+fn instance_with_cause(cause: &str) -> Option<Instance> {
     let mut space = Space::new(0, Limits::Wide);
     space.max_workers = 2000;
     let instances = (0..10_000).map(|nth| space.draw(nth).build());

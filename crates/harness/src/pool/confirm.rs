@@ -6,21 +6,23 @@ use hiring_judge::{Setup, Way};
 use hiring_problem::Instance;
 
 use super::{SolverBuilds, Suspect};
+use crate::failure::{
+    Failure, assess, examine, examine_in_both_builds, is_over_a_limit, verdict_on,
+};
 use crate::finding::PendingFinding;
 use crate::run::manifest_disagrees;
-use crate::subject::{BuiltIn, Entry};
-use crate::trial::{Failure, assess, examine, examine_with_checks, is_over_a_limit, verdict_on};
+use crate::subject::{BuiltIn, EntryPoint};
 use crate::{Cause, Finding, HarnessError, Origin, Session, VerdictKind, consult_oracles};
 
 /// Looking for the cause of a failure of our solver takes several processes. So in a run that keeps
 /// going, it is done for only so many failures with one verdict.
-const MOST_EXAMINED_ALIKE: u32 = 24;
+const MAX_EXAMINED_PER_CAUSE: u32 = 24;
 
-pub(super) struct Findings<'a> {
+pub(super) struct FindingCollector<'a> {
     pub session: &'a Session,
     solver: Option<SolverBuilds<'a>>,
     keep_going: bool,
-    drafts: Vec<PendingFinding>,
+    pending: Vec<PendingFinding>,
     /// Our solver's first failure that did not repeat. It is a finding only if none does.
     unrepeated: Option<(Failure, Origin)>,
     examined: HashMap<Cause, u32>,
@@ -28,22 +30,22 @@ pub(super) struct Findings<'a> {
     has_hung: bool,
 }
 
-impl<'a> Findings<'a> {
+impl<'a> FindingCollector<'a> {
     pub fn new(session: &'a Session, solver: Option<SolverBuilds<'a>>, keep_going: bool) -> Self {
-        let (drafts, unrepeated, examined, has_hung) = Default::default();
-        Self { session, solver, keep_going, drafts, unrepeated, examined, has_hung }
+        let (pending, unrepeated, examined, has_hung) = Default::default();
+        Self { session, solver, keep_going, pending, unrepeated, examined, has_hung }
     }
 
     pub fn len(&self) -> usize {
-        self.drafts.len()
+        self.pending.len()
     }
 
     pub fn has_any(&self) -> bool {
-        !self.drafts.is_empty() || self.unrepeated.is_some()
+        !self.pending.is_empty() || self.unrepeated.is_some()
     }
 
     pub fn ends_the_run(&self) -> bool {
-        self.has_hung || (!self.drafts.is_empty() && !self.keep_going)
+        self.has_hung || (!self.pending.is_empty() && !self.keep_going)
     }
 
     pub fn examine(&mut self, suspect: Suspect, origin: Origin) -> Result<(), HarnessError> {
@@ -77,13 +79,13 @@ impl<'a> Findings<'a> {
         if failure.verdict.kind == VerdictKind::Flaky && self.solver.is_some() {
             self.unrepeated.get_or_insert((failure, origin));
         } else if !self.is_known(&failure) {
-            self.drafts.push(PendingFinding::open(session, failure, origin));
+            self.pending.push(PendingFinding::open(session, failure, origin));
         }
         Ok(())
     }
 
     fn is_known(&self, failure: &Failure) -> bool {
-        self.drafts.iter().any(|draft| *draft.cause() == failure.cause)
+        self.pending.iter().any(|finding| *finding.cause() == failure.cause)
     }
 
     /// `None` if there is nothing to report.
@@ -95,12 +97,12 @@ impl<'a> Findings<'a> {
         let Suspect { subject, instance, reply, verdict, is_instrumented } = suspect;
         let examined = self.examined.entry(verdict.cause()).or_default();
         *examined += 1;
-        if *examined > MOST_EXAMINED_ALIKE && self.has_any() {
+        if *examined > MAX_EXAMINED_PER_CAUSE && self.has_any() {
             return Ok(None);
         }
         let cancel = || self.session.is_interrupted();
         let instrumented = solver.tracing.map(|tracing| tracing.instrumented);
-        if let Some(failure) = examine_with_checks(subject, instrumented, instance, &cancel)? {
+        if let Some(failure) = examine_in_both_builds(subject, instrumented, instance, &cancel)? {
             return Ok(Some(failure));
         }
         // That build needs more stack, which is no fault of the solver.
@@ -111,7 +113,7 @@ impl<'a> Findings<'a> {
             return Err(manifest_disagrees());
         }
         // Its process has had earlier calls, which may have left something behind.
-        let later = Entry::Library(Way::AfterOtherCalls);
+        let later = EntryPoint::Library(Way::AfterOtherCalls);
         let later = BuiltIn::in_a_process(later, solver.release, Setup::default());
         if let Some(failure) = examine(&later, instance, &cancel)? {
             return Ok(Some(failure));
@@ -121,9 +123,9 @@ impl<'a> Findings<'a> {
     }
 
     pub fn shrink(mut self) -> Result<Vec<Finding>, HarnessError> {
-        if let Some((failure, origin)) = self.unrepeated.filter(|_| self.drafts.is_empty()) {
-            self.drafts.push(PendingFinding::open(self.session, failure, origin));
+        if let Some((failure, origin)) = self.unrepeated.filter(|_| self.pending.is_empty()) {
+            self.pending.push(PendingFinding::open(self.session, failure, origin));
         }
-        self.drafts.into_iter().map(|draft| draft.shrink(self.session)).collect()
+        self.pending.into_iter().map(|finding| finding.shrink(self.session)).collect()
     }
 }

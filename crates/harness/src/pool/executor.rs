@@ -8,11 +8,11 @@ use hiring_coverage::{Blocks, Executable, Lines, Trace};
 use hiring_judge::{Standard, Way};
 use hiring_problem::{Answer, Instance};
 
-use super::server::Server;
-use super::timeout::{Caller, Timeout};
-use crate::run::GIANT_WORKERS;
-use crate::subject::{Call, Entry, SolverCall, bounds};
-use crate::trial::{is_over_a_limit, verdict_on};
+use super::server::SolverServer;
+use super::timeout::{CallThread, Timeout};
+use crate::failure::{is_over_a_limit, verdict_on};
+use crate::run::VERY_LARGE_WORKERS;
+use crate::subject::{EntryPoint, RemoteCall, SolverCall, bounds};
 use crate::{Cancel, HarnessError, Reply, Subject, Usage, Verdict};
 
 /// The builds of our solver.
@@ -33,7 +33,7 @@ pub(crate) struct Tracing<'a> {
 }
 
 /// An instance, and who is to answer it.
-pub(crate) struct Case {
+pub(crate) struct PreparedCase {
     pub instance: Arc<Instance>,
     pub standard: Standard,
     pub subjects: Vec<Arc<dyn Subject>>,
@@ -43,7 +43,7 @@ pub(crate) struct Case {
 
 /// What has become of a case.
 #[derive(Default)]
-pub(crate) struct Outcome {
+pub(crate) struct CaseOutcome {
     /// For each subject that has replied: the solver's method, and what a program took.
     pub replies: Vec<(Option<String>, Option<Usage>)>,
     pub suspect: Option<Suspect>,
@@ -71,24 +71,24 @@ pub(crate) struct Traced {
 
 /// Runs one batch at a time, and keeps its threads and processes from one to the next.
 pub(crate) struct Executor<'a> {
-    caller: Option<Caller<Result<Reply, HarnessError>>>,
-    release: Option<Server<'a>>,
+    call_thread: Option<CallThread<Result<Reply, HarnessError>>>,
+    release: Option<SolverServer<'a>>,
     tracer: Option<Tracer<'a>>,
 }
 
 /// Makes calls in the instrumented build.
 pub(crate) struct Tracer<'a> {
     tracing: Tracing<'a>,
-    unlocked: Server<'a>,
+    unlocked: SolverServer<'a>,
     /// For the calls that start a thread.
-    locked: Server<'a>,
+    locked: SolverServer<'a>,
 }
 
 impl<'a> Executor<'a> {
     pub fn new(solver: Option<SolverBuilds<'a>>) -> Self {
         Self {
-            caller: None,
-            release: solver.map(|solver| Server::new(solver.release.to_owned(), &[])),
+            call_thread: None,
+            release: solver.map(|solver| SolverServer::new(solver.release.to_owned(), &[])),
             tracer: solver.and_then(|solver| solver.tracing).map(Tracer::new),
         }
     }
@@ -96,13 +96,14 @@ impl<'a> Executor<'a> {
     /// The outcomes of the cases, up to and with the first that has a suspect.
     pub fn run(
         &mut self,
-        cases: &[Case],
+        cases: &[PreparedCase],
         cancel: Cancel<'_>,
-    ) -> Result<Vec<Outcome>, HarnessError> {
+    ) -> Result<Vec<CaseOutcome>, HarnessError> {
         // All calls of the library go out at once, since a round trip costs more than a tiny case.
         if let Some(server) = &mut self.release {
-            let calls = |case: &Case| case.subjects.iter().filter_map(library_call).collect();
-            let mut request: Vec<(&Instance, Vec<Call>)> =
+            let calls =
+                |case: &PreparedCase| case.subjects.iter().filter_map(library_call).collect();
+            let mut request: Vec<(&Instance, Vec<RemoteCall>)> =
                 cases.iter().map(|case| (&*case.instance, calls(case))).collect();
             request.retain(|(_, calls)| !calls.is_empty());
             if !request.is_empty() {
@@ -116,7 +117,7 @@ impl<'a> Executor<'a> {
             outcomes.push(outcome);
             // After a failure, responses are left unread. After a very large case, the peak of
             // memory would count against the next.
-            if has_failed || case.instance.workers().len() > GIANT_WORKERS {
+            if has_failed || case.instance.workers().len() > VERY_LARGE_WORKERS {
                 self.stop_servers();
                 break;
             }
@@ -125,16 +126,20 @@ impl<'a> Executor<'a> {
     }
 
     fn stop_servers(&mut self) {
-        self.release.iter_mut().for_each(Server::stop);
+        self.release.iter_mut().for_each(SolverServer::stop);
         if let Some(tracer) = &mut self.tracer {
             tracer.unlocked.stop();
             tracer.locked.stop();
         }
     }
 
-    fn run_case(&mut self, case: &Case, cancel: Cancel<'_>) -> Result<Outcome, HarnessError> {
-        let mut outcome = Outcome::default();
-        let mut judge = Judge { case, accepted: None };
+    fn run_case(
+        &mut self,
+        case: &PreparedCase,
+        cancel: Cancel<'_>,
+    ) -> Result<CaseOutcome, HarnessError> {
+        let mut outcome = CaseOutcome::default();
+        let mut judge = CaseJudge { case, accepted: None };
         for subject in &case.subjects {
             let mut reply = self.reply(subject, &case.instance, cancel)?;
             outcome.replies.push((reply.method.take(), reply.usage));
@@ -150,7 +155,7 @@ impl<'a> Executor<'a> {
         for subject in &case.subjects {
             let Some(call) = subject.solver_call() else { continue };
             // What the other instances run would count for this one.
-            if matches!(call.entry, Entry::Library(Way::AfterOtherCalls)) {
+            if matches!(call.entry, EntryPoint::Library(Way::AfterOtherCalls)) {
                 continue;
             }
             let (reply, Traced { blocks, trace }) = tracer.trace(call, &case.instance, cancel)?;
@@ -166,7 +171,7 @@ impl<'a> Executor<'a> {
         }
         traced.blocks.sort_unstable();
         traced.blocks.dedup();
-        Ok(Outcome { traced: Some(traced), ..outcome })
+        Ok(CaseOutcome { traced: Some(traced), ..outcome })
     }
 
     fn reply(
@@ -182,26 +187,32 @@ impl<'a> Executor<'a> {
         let Some(limit) = subject.patience(instance) else {
             return subject.answer(instance, cancel);
         };
-        let caller = self.caller.take().map_or_else(|| Caller::start(subject.stack_bytes()), Ok)?;
+        let call_thread =
+            self.call_thread.take().map_or_else(|| CallThread::start(subject.stack_bytes()), Ok)?;
         let (subject, instance) = (Arc::clone(subject), Arc::clone(instance));
-        let reply = caller.call(move || subject.answer(&instance, &|| false), timeout(limit))?;
-        self.caller = reply.is_ok().then_some(caller);
+        let reply =
+            call_thread.call(move || subject.answer(&instance, &|| false), timeout(limit))?;
+        self.call_thread = reply.is_ok().then_some(call_thread);
         reply.unwrap_or_else(|verdict| Ok(Reply::new(Err(verdict))))
     }
 }
 
-fn library_call(subject: &Arc<dyn Subject>) -> Option<Call> {
-    let SolverCall { entry: Entry::Library(way), setup } = subject.solver_call()? else {
+fn library_call(subject: &Arc<dyn Subject>) -> Option<RemoteCall> {
+    let SolverCall { entry: EntryPoint::Library(way), setup } = subject.solver_call()? else {
         return None;
     };
-    Some(Call::answer(way, setup))
+    Some(RemoteCall::answer(way, setup))
 }
 
 impl<'a> Tracer<'a> {
     pub fn new(tracing: Tracing<'a>) -> Self {
         let Tracing { instrumented, watched, .. } = tracing;
-        let unlocked = Server::new(instrumented.unlocked_path(Executable::Library), watched);
-        Self { tracing, unlocked, locked: Server::new(instrumented.path(Executable::Library), &[]) }
+        let unlocked = SolverServer::new(instrumented.unlocked_path(Executable::Library), watched);
+        Self {
+            tracing,
+            unlocked,
+            locked: SolverServer::new(instrumented.path(Executable::Library), &[]),
+        }
     }
 
     pub fn trace(
@@ -211,11 +222,13 @@ impl<'a> Tracer<'a> {
         cancel: Cancel<'_>,
     ) -> Result<(Reply, Traced), HarnessError> {
         let instrumented = self.tracing.instrumented;
-        let ask = |server: &mut Server<'_>, command_path: &Path| match entry {
-            Entry::Library(way) => {
-                server.ask(instance, Call::answer(way, setup), bounds(instance).time, cancel)
+        let ask = |server: &mut SolverServer<'_>, command_path: &Path| match entry {
+            EntryPoint::Library(way) => {
+                server.ask(instance, RemoteCall::answer(way, setup), bounds(instance).time, cancel)
             }
-            Entry::Command(command) => command.traced_answer(command_path, instance, setup, cancel),
+            EntryPoint::Command(command) => {
+                command.traced_answer(command_path, instance, setup, cancel)
+            }
         };
         let (mut reply, mut trace) =
             ask(&mut self.unlocked, &instrumented.unlocked_path(Executable::Command))?;
@@ -230,12 +243,12 @@ impl<'a> Tracer<'a> {
 }
 
 /// Judges the replies to one case.
-struct Judge<'a> {
-    case: &'a Case,
+struct CaseJudge<'a> {
+    case: &'a PreparedCase,
     accepted: Option<Answer>,
 }
 
-impl Judge<'_> {
+impl CaseJudge<'_> {
     fn suspect(
         &mut self,
         subject: &Arc<dyn Subject>,
@@ -249,7 +262,7 @@ impl Judge<'_> {
         {
             return Ok(None);
         }
-        let Case { instance, standard, .. } = self.case;
+        let PreparedCase { instance, standard, .. } = self.case;
         let Some(verdict) = verdict_on(instance, *standard, &reply)? else {
             self.accepted = self.accepted.take().or(reply.answer.ok());
             return Ok(None);

@@ -31,19 +31,21 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 
 use hiring_judge::panics;
 
-use self::confirm::Findings;
-pub(crate) use self::executor::{Case, Executor, SolverBuilds, Suspect, Traced, Tracer, Tracing};
+use self::confirm::FindingCollector;
+pub(crate) use self::executor::{
+    Executor, PreparedCase, SolverBuilds, Suspect, Traced, Tracer, Tracing,
+};
 use self::queue::Queue;
-pub(crate) use self::server::Server;
-pub(crate) use self::timeout::{Caller, Timeout};
-use crate::trial::TICK;
+pub(crate) use self::server::SolverServer;
+pub(crate) use self::timeout::{CallThread, Timeout};
+use crate::failure::TICK;
 use crate::{Cancel, Finding, HarnessError, Origin, Progress, RunOptions, Session};
 
 /// A source whose cases depend on earlier outcomes uses this many, on any number of jobs.
-pub(crate) const LEAST_EXECUTORS: usize = 8;
+pub(crate) const MIN_EXECUTORS: usize = 8;
 
 /// Where cases come from.
-pub(crate) trait Source {
+pub(crate) trait CaseSource {
     type Batch: Batch;
 
     /// How many executors it uses, of so many.
@@ -82,7 +84,7 @@ pub(crate) struct Pool<'a> {
     jobs: usize,
     stack_bytes: usize,
     executors: Vec<Executor<'a>>,
-    findings: Findings<'a>,
+    findings: FindingCollector<'a>,
 }
 
 impl<'a> Pool<'a> {
@@ -95,8 +97,8 @@ impl<'a> Pool<'a> {
         stack_bytes: usize,
     ) -> Self {
         let jobs = options.jobs.get();
-        let executors = (0..jobs.max(LEAST_EXECUTORS)).map(|_| Executor::new(solver)).collect();
-        let findings = Findings::new(session, solver, options.keep_going);
+        let executors = (0..jobs.max(MIN_EXECUTORS)).map(|_| Executor::new(solver)).collect();
+        let findings = FindingCollector::new(session, solver, options.keep_going);
         Self { session, jobs, stack_bytes, executors, findings }
     }
 
@@ -111,11 +113,11 @@ impl<'a> Pool<'a> {
     }
 
     /// Runs a source until it has no more cases, or the run ends.
-    pub fn run<S: Source>(&mut self, source: &mut S) -> Result<(), HarnessError> {
+    pub fn run<S: CaseSource>(&mut self, source: &mut S) -> Result<(), HarnessError> {
         let used = source.executors(self.executors.len());
         let queue = Queue::new(&mut self.executors[..used]);
-        let (session, is_called_off) = (self.session, AtomicBool::new(false));
-        let cancel = || is_called_off.load(Relaxed) || session.is_interrupted();
+        let (session, is_cancelled) = (self.session, AtomicBool::new(false));
+        let cancel = || is_cancelled.load(Relaxed) || session.is_interrupted();
         let (sender, receiver) = mpsc::channel();
         std::thread::scope(|scope| {
             let started = (0..self.jobs.min(used)).try_for_each(|_| {
@@ -128,7 +130,7 @@ impl<'a> Pool<'a> {
                 Ok(()) => feed(source, &queue, &receiver, &mut self.findings),
                 Err(error) => Err(HarnessError::failed_to("start a thread")(error)),
             };
-            is_called_off.store(true, Relaxed);
+            is_cancelled.store(true, Relaxed);
             queue.close();
             result
         })
@@ -147,26 +149,26 @@ fn work<B: Batch>(
     cancel: Cancel<'_>,
     finished: &Sender<(usize, Finished<B>)>,
 ) {
-    while let Some(mut claim) = queue.claim() {
+    while let Some(mut assignment) = queue.acquire() {
         let run = || match cancel() {
             true => Err(HarnessError::Cancelled),
-            false => claim.batch.run(claim.executor, cancel),
+            false => assignment.batch.run(assignment.executor, cancel),
         };
         // A panic in a generator or an oracle must not pass for a short, clean run.
         let result = panics::catch(run).unwrap_or_else(|verdict| {
             Err(HarnessError::Broken(format!("the harness panicked {}", verdict.reason)))
         });
-        let (index, batch) = queue.release(claim);
+        let (index, batch) = queue.release(assignment);
         let _ = finished.send((index, result.map(|suspect| (batch, suspect))));
     }
 }
 
 /// Keeps the queue full, and hands the finished batches back to the source in their order.
-fn feed<S: Source>(
+fn feed<S: CaseSource>(
     source: &mut S,
     queue: &Queue<'_, '_, S::Batch>,
     finished: &Receiver<(usize, Finished<S::Batch>)>,
-    findings: &mut Findings<'_>,
+    findings: &mut FindingCollector<'_>,
 ) -> Result<(), HarnessError> {
     let session = findings.session;
     let mut early: BTreeMap<usize, Finished<S::Batch>> = BTreeMap::new();

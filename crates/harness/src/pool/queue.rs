@@ -7,24 +7,24 @@ use super::{Batch, Executor};
 
 /// The weight of all batches in hand, which bounds the memory of a run whatever its jobs. It is
 /// that of the largest input and a little more. A batch that is heavier still runs alone.
-const MOST_WEIGHT: usize = 10_500_000;
+const MAX_RUNNING_WEIGHT: usize = 10_500_000;
 
 pub(super) struct Queue<'pool, 'a, B> {
-    state: Mutex<State<'pool, 'a, B>>,
+    state: Mutex<QueueState<'pool, 'a, B>>,
     has_changed: Condvar,
 }
 
-struct State<'pool, 'a, B> {
+struct QueueState<'pool, 'a, B> {
     /// Each with its index.
     waiting: VecDeque<(usize, B)>,
     /// `None` while it is at work.
     executors: Vec<Option<&'pool mut Executor<'a>>>,
-    weight_in_hand: usize,
+    running_weight: usize,
     is_closed: bool,
 }
 
 /// A batch that one job has in hand.
-pub(super) struct Claim<'pool, 'a, B> {
+pub(super) struct Assignment<'pool, 'a, B> {
     pub batch: B,
     pub executor: &'pool mut Executor<'a>,
     index: usize,
@@ -35,11 +35,11 @@ impl<'pool, 'a, B: Batch> Queue<'pool, 'a, B> {
     pub fn new(executors: &'pool mut [Executor<'a>]) -> Self {
         let executors = executors.iter_mut().map(Some).collect();
         let state =
-            State { waiting: VecDeque::new(), executors, weight_in_hand: 0, is_closed: false };
+            QueueState { waiting: VecDeque::new(), executors, running_weight: 0, is_closed: false };
         Self { state: Mutex::new(state), has_changed: Condvar::new() }
     }
 
-    fn state(&self) -> MutexGuard<'_, State<'pool, 'a, B>> {
+    fn state(&self) -> MutexGuard<'_, QueueState<'pool, 'a, B>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -55,11 +55,11 @@ impl<'pool, 'a, B: Batch> Queue<'pool, 'a, B> {
     }
 
     /// Waits for a batch that can start. `None` once the queue is closed.
-    pub fn claim(&self) -> Option<Claim<'pool, 'a, B>> {
+    pub fn acquire(&self) -> Option<Assignment<'pool, 'a, B>> {
         let mut state = self.state();
         while !state.is_closed {
-            if let Some(claim) = state.first_that_can_start() {
-                return Some(claim);
+            if let Some(assignment) = state.first_that_can_start() {
+                return Some(assignment);
             }
             state = self.has_changed.wait(state).unwrap_or_else(PoisonError::into_inner);
         }
@@ -67,23 +67,23 @@ impl<'pool, 'a, B: Batch> Queue<'pool, 'a, B> {
     }
 
     /// Returns the batch with its index.
-    pub fn release(&self, claim: Claim<'pool, 'a, B>) -> (usize, B) {
+    pub fn release(&self, assignment: Assignment<'pool, 'a, B>) -> (usize, B) {
         let mut state = self.state();
-        let place = claim.index % state.executors.len();
-        state.executors[place] = Some(claim.executor);
-        state.weight_in_hand -= claim.weight;
+        let place = assignment.index % state.executors.len();
+        state.executors[place] = Some(assignment.executor);
+        state.running_weight -= assignment.weight;
         self.has_changed.notify_all();
-        (claim.index, claim.batch)
+        (assignment.index, assignment.batch)
     }
 }
 
-impl<'pool, 'a, B: Batch> State<'pool, 'a, B> {
+impl<'pool, 'a, B: Batch> QueueState<'pool, 'a, B> {
     /// No batch overtakes an earlier one of its own executor.
-    fn first_that_can_start(&mut self) -> Option<Claim<'pool, 'a, B>> {
+    fn first_that_can_start(&mut self) -> Option<Assignment<'pool, 'a, B>> {
         let mut is_free: Vec<bool> = self.executors.iter().map(Option::is_some).collect();
         let can_start = |(index, batch): &(usize, B)| {
-            let fits =
-                self.weight_in_hand == 0 || self.weight_in_hand + batch.weight() <= MOST_WEIGHT;
+            let fits = self.running_weight == 0
+                || self.running_weight + batch.weight() <= MAX_RUNNING_WEIGHT;
             let place = index % is_free.len();
             std::mem::take(&mut is_free[place]) && fits
         };
@@ -91,7 +91,7 @@ impl<'pool, 'a, B: Batch> State<'pool, 'a, B> {
         let (index, batch) = self.waiting.remove(position)?;
         let place = index % self.executors.len();
         let weight = batch.weight();
-        self.weight_in_hand += weight;
-        Some(Claim { batch, executor: self.executors[place].take()?, index, weight })
+        self.running_weight += weight;
+        Some(Assignment { batch, executor: self.executors[place].take()?, index, weight })
     }
 }

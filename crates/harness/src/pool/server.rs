@@ -11,8 +11,8 @@ use hiring_problem::Instance;
 use hiring_runner::{Failing, Tethered, peak_bytes};
 
 use super::timeout::Timeout;
-use crate::subject::{Call, Response, bounds, death_verdict, read_response, write_request};
-use crate::trial::TICK;
+use crate::failure::TICK;
+use crate::subject::{RemoteCall, Response, bounds, death_verdict, read_response, write_request};
 use crate::{Cancel, HarnessError, Reply, Verdict};
 
 /// With these, glibc keeps some freed memory for the next case, which saves most page faults. It is
@@ -20,14 +20,14 @@ use crate::{Cancel, HarnessError, Reply, Verdict};
 const ALLOCATOR_SETTINGS: [(&str, &str); 2] =
     [("MALLOC_TRIM_THRESHOLD_", "8388608"), ("MALLOC_MMAP_THRESHOLD_", "4194304")];
 
-pub(crate) struct Server<'a> {
+pub(crate) struct SolverServer<'a> {
     executable: PathBuf,
     watched: &'a [Lines],
     /// It starts with the first request, and again after it has died or been stopped.
     process: Option<(Tethered, BufReader<UnixStream>)>,
 }
 
-impl<'a> Server<'a> {
+impl<'a> SolverServer<'a> {
     pub fn new(executable: PathBuf, watched: &'a [Lines]) -> Self {
         Self { executable, watched, process: None }
     }
@@ -35,7 +35,7 @@ impl<'a> Server<'a> {
     /// Each call's response must then be received, or the server stopped.
     pub(super) fn send(
         &mut self,
-        instances: Vec<(&Instance, Vec<Call>)>,
+        instances: Vec<(&Instance, Vec<RemoteCall>)>,
     ) -> Result<(), HarnessError> {
         let watched = if self.process.is_none() { self.watched } else { &[] };
         let (child, mut socket) = match self.process.take() {
@@ -60,9 +60,9 @@ impl<'a> Server<'a> {
         };
         let bounds = bounds(instance);
         let (pid, memory_bytes) = (child.id(), bounds.memory_bytes);
-        let mut waiting =
-            Waiting { socket: &mut socket, pid, memory_bytes, timeout, end: Ok(None) };
-        match read_response(&mut (&mut waiting).take(bounds.output_bytes as u64)) {
+        let mut reader =
+            LimitedReader { socket: &mut socket, pid, memory_bytes, timeout, end: Ok(None) };
+        match read_response(&mut (&mut reader).take(bounds.output_bytes as u64)) {
             Ok((response, trace)) => {
                 self.process = Some((child, socket));
                 match response {
@@ -71,7 +71,7 @@ impl<'a> Server<'a> {
                 }
             }
             Err(_) => {
-                let verdict = waiting.end?.unwrap_or_else(|| death_verdict(None, &[]));
+                let verdict = reader.end?.unwrap_or_else(|| death_verdict(None, &[]));
                 Ok((Reply::new(Err(verdict)), Trace::default()))
             }
         }
@@ -81,7 +81,7 @@ impl<'a> Server<'a> {
     pub fn ask(
         &mut self,
         instance: &Instance,
-        call: Call,
+        call: RemoteCall,
         timeout: std::time::Duration,
         cancel: Cancel<'_>,
     ) -> Result<(Reply, Trace), HarnessError> {
@@ -106,7 +106,7 @@ impl<'a> Server<'a> {
 }
 
 /// Reads from a server until that passes its limits.
-struct Waiting<'a, 'b> {
+struct LimitedReader<'a, 'b> {
     socket: &'a mut BufReader<UnixStream>,
     pid: u32,
     memory_bytes: u64,
@@ -115,7 +115,7 @@ struct Waiting<'a, 'b> {
     end: Result<Option<Verdict>, HarnessError>,
 }
 
-impl BufRead for Waiting<'_, '_> {
+impl BufRead for LimitedReader<'_, '_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         while let Err(error) = self.socket.fill_buf() {
             if !matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) {
@@ -139,7 +139,7 @@ impl BufRead for Waiting<'_, '_> {
     }
 }
 
-impl Read for Waiting<'_, '_> {
+impl Read for LimitedReader<'_, '_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let len = self.fill_buf()?.read(buffer)?;
         self.consume(len);

@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use hiring_problem::Instance;
 
+use crate::failure::{TICK, answer_in_time};
 use crate::repeat::flaky;
 use crate::subject::hang;
-use crate::trial::{TICK, answer_in_time};
 use crate::{Cancel, HarnessError, Subject, Verdict};
 
 /// A call that is stuck for this many times its limit has hung, even if a second try passes.
@@ -58,17 +58,17 @@ impl<'a> Timeout<'a> {
     }
 }
 
-type Work<T> = Box<dyn FnOnce() -> T + Send>;
+type Task<T> = Box<dyn FnOnce() -> T + Send>;
 
 /// A thread that calls functions. One that hangs cannot be stopped, and is left behind.
-pub(crate) struct Caller<T> {
-    calls: Sender<Work<T>>,
+pub(crate) struct CallThread<T> {
+    calls: Sender<Task<T>>,
     results: Receiver<T>,
 }
 
-impl<T: Send + 'static> Caller<T> {
+impl<T: Send + 'static> CallThread<T> {
     pub fn start(stack_bytes: usize) -> Result<Self, HarnessError> {
-        let (calls, its_calls) = mpsc::channel::<Work<T>>();
+        let (calls, its_calls) = mpsc::channel::<Task<T>>();
         let (its_results, results) = mpsc::channel();
         let serve = move || its_calls.into_iter().all(|work| its_results.send(work()).is_ok());
         let thread = std::thread::Builder::new().stack_size(stack_bytes).spawn(serve);

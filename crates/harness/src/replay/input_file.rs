@@ -47,17 +47,18 @@ impl InputFile {
         subjects: &[Arc<dyn Subject>],
         origin: Origin,
     ) -> Result<Option<Finding>, HarnessError> {
-        let odd_text = self.text.as_ref().filter(|&text| *text != instance_bytes(&self.instance));
+        let unusual_text =
+            self.text.as_ref().filter(|&text| *text != instance_bytes(&self.instance));
         let mut all = subjects.to_vec();
-        all.extend(subjects.iter().filter_map(|subject| subject.varied(Variation::CheckedBuild)));
-        if let Some(text) = odd_text {
+        all.extend(subjects.iter().filter_map(|subject| subject.varied(Variation::SanitizerBuild)));
+        if let Some(text) = unusual_text {
             all = all.iter().map(|subject| Variation::SpelledLike(text).of(subject)).collect();
         }
         if let Some(finding) = session.examine(&all, &self.instance, origin)? {
             return Ok(Some(finding));
         }
         let is_our_solver = subjects.iter().all(|subject| subject.program().is_none());
-        match odd_text {
+        match unusual_text {
             Some(text) if is_our_solver => triage(session, Target::Parse, text),
             _ => Ok(None),
         }

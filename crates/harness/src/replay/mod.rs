@@ -216,7 +216,7 @@ impl<'a> Replayer<'a> {
             (None, Some(spec)) => {
                 self.prepare(relocate::program(finding, spec, folder, &self.here))
             }
-            (None, None) if finding.is_observed => self.both_builds(),
+            (None, None) if finding.is_instrumented => self.both_builds(),
             (None, None) if !finding.is_about_our_code() => Err(HarnessError::Usage(format!(
                 "{} is about a Rust function: name a command after `--`",
                 name(folder)

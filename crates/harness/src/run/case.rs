@@ -3,10 +3,10 @@
 use hiring_gen::Recipe;
 
 /// Cases with more workers are *giants*. Each takes as long as thousands of others.
-pub(crate) const GIANT_WORKERS: usize = 2_000_000;
+pub(crate) const VERY_LARGE_WORKERS: usize = 2_000_000;
 
 #[derive(Clone, Copy)]
-pub(crate) enum Case {
+pub(crate) enum SampledCase {
     /// The entry at this place in the corpus.
     Corpus {
         place: usize,
@@ -18,7 +18,7 @@ pub(crate) enum Case {
     Probe(Recipe),
 }
 
-impl Case {
+impl SampledCase {
     /// N, or for the small world a bound on it.
     pub fn workers(self) -> usize {
         match self {

@@ -10,7 +10,7 @@ use hiring_problem::Limits;
 use hiring_runner::STACK_BYTES;
 use serde::{Deserialize, Serialize};
 
-use super::sampled::Sampled;
+use super::sampled::SampledCases;
 use super::self_test::self_test;
 use super::{Plan, RunOptions, Selection, Summary};
 use crate::constants::{built_in_constants, constants_in};
@@ -81,12 +81,12 @@ impl Gate {
             blocks.as_ref().map(|it| it.text_of_the_change()).unwrap_or_default();
         let plan = self.plan(&text_of_the_change)?;
         // Each case of a search follows from earlier ones, so it cannot be divided among shards.
-        let observed =
+        let build =
             self.observed.as_ref().zip(blocks.as_ref()).filter(|_| self.options.shard.is_first());
-        let watched = observed.map(|(_, blocks)| blocks.lines_of_the_change()).unwrap_or_default();
-        let tracing = observed.and_then(|(observed, blocks)| {
+        let watched = build.map(|(_, blocks)| blocks.lines_of_the_change()).unwrap_or_default();
+        let tracing = build.and_then(|(build, blocks)| {
             Some(Tracing {
-                instrumented: observed.instrumented.as_ref().ok()?,
+                instrumented: build.instrumented.as_ref().ok()?,
                 blocks,
                 watched: &watched,
             })
@@ -96,7 +96,7 @@ impl Gate {
 
         let mut options = self.options.clone();
         let space = self.selection.space(Limits::Wide, self.constants());
-        let mut searched = observed.map(|(_, blocks)| (Coverage::new(blocks), 0, Duration::ZERO));
+        let mut searched = build.map(|(_, blocks)| (Coverage::new(blocks), 0, Duration::ZERO));
         let mut inputs = Vec::new();
         if let Some(tracing) = tracing {
             options.time = options.time.map(|time| time / 2);
@@ -125,7 +125,7 @@ impl Gate {
             if self.tests_the_command {
                 subjects.extend(command_subjects(executable));
             }
-            let mut sampled = Sampled::new(&plan, &subjects, &options);
+            let mut sampled = SampledCases::new(&plan, &subjects, &options);
             sampled.is_batched = true;
             // A campaign's later turns would trace all night what its first could not reach.
             if tracing.is_some() && !self.is_sampled_only {
@@ -134,8 +134,8 @@ impl Gate {
             pool.run(&mut sampled)?;
             summary = sampled.summary(session, &pool)?;
         }
-        if let Some(((coverage, cases, elapsed), (observed, _))) = searched.zip(observed) {
-            let search = SearchSummary::new(&coverage, observed, cases, elapsed);
+        if let Some(((coverage, cases, elapsed), (build, _))) = searched.zip(build) {
+            let search = SearchSummary::new(&coverage, build, cases, elapsed);
             summary.elapsed_ms += search.elapsed_ms;
             summary.search = Some(SearchSummary { inputs, ..search });
         }

@@ -5,10 +5,10 @@
 //! function, or one call mode of our solver. `sampled.rs` feeds the cases to the pool.
 
 mod assert;
+mod call_counts;
 mod case;
 mod gate;
-mod met;
-mod opening;
+mod initial;
 mod options;
 mod plan;
 mod sampled;
@@ -17,10 +17,10 @@ mod stress;
 mod summary;
 
 pub use self::assert::assert_solves;
-pub(crate) use self::case::GIANT_WORKERS;
+pub use self::call_counts::Met;
+pub(crate) use self::case::VERY_LARGE_WORKERS;
 pub use self::gate::{Gate, serve_run};
-pub use self::met::Met;
-pub(crate) use self::opening::admits;
+pub(crate) use self::initial::admits;
 pub use self::options::{RunOptions, Shard};
 pub use self::plan::{DEFAULT_SEED, Plan, Selection};
 pub(crate) use self::sampled::manifest_disagrees;

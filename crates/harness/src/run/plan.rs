@@ -6,7 +6,7 @@
 //!
 //! # The sequence
 //!
-//! It begins with the *opening*, a finite list that `opening.rs` makes in advance: the corpus, every
+//! It begins with the *opening*, a finite list that `initial.rs` makes in advance: the corpus, every
 //! family, and the constants of the code under test. What follows is endless, and each case of it is
 //! worked out from its index. For our solver that is:
 //!
@@ -25,7 +25,7 @@
 //!
 //! # The merge gate
 //!
-//! The gate is the opening, [`GATE_DRAWS`] draws and the small world between them. Those draws come
+//! The gate is the opening, [`GATE_SAMPLES`] draws and the small world between them. Those draws come
 //! from a space without *giants*, the cases of over two million workers. One giant takes as long as
 //! thousands of other draws, so the gate's time would depend on the seed. The giants that it needs are
 //! in the opening. A longer run goes on with draws from the whole space.
@@ -38,8 +38,8 @@ use hiring_gen::{Family, SmallWorld};
 use hiring_problem::{Instance, Limits};
 use serde::{Deserialize, Serialize};
 
-use super::case::{Case, GIANT_WORKERS};
-use super::opening::{Opening, SMALL_UP_TO_WORKERS};
+use super::case::{SampledCase, VERY_LARGE_WORKERS};
+use super::initial::{InitialCases, SMALL_UP_TO_WORKERS};
 use crate::constants::built_in_constants;
 use crate::{HarnessError, Origin, Subject, Variation};
 
@@ -47,12 +47,12 @@ use crate::{HarnessError, Origin, Subject, Variation};
 pub const DEFAULT_SEED: u64 = 2009;
 
 /// After the opening, the merge gate draws this many cases from the space.
-const GATE_DRAWS: u64 = 12_000;
+const GATE_SAMPLES: u64 = 12_000;
 /// The [`Space::overhead_workers`] of those draws: above this size they get rarer. It is low, since
 /// the search and the probes have the large sizes that matter.
 const GATE_OVERHEAD_WORKERS: usize = 256;
 /// One draw in so many is followed by transformations.
-const COMPOSED_PERIOD: u64 = 3;
+const TRANSFORMED_PERIOD: u64 = 3;
 
 /// What a run draws its cases from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -95,7 +95,7 @@ pub struct Plan {
     gate_space: Option<Space>,
     corpus: Corpus,
     small_world: Option<SmallWorld>,
-    opening: Opening,
+    initial: InitialCases,
 }
 
 impl Plan {
@@ -115,10 +115,10 @@ impl Plan {
         let small_world = (is_whole && selection.max_workers >= 4).then(SmallWorld::default);
         let plan = Self::sampled_around(selection, constants)?;
         let mut gate_space = plan.space.clone();
-        gate_space.max_workers = gate_space.max_workers.min(GIANT_WORKERS);
+        gate_space.max_workers = gate_space.max_workers.min(VERY_LARGE_WORKERS);
         gate_space.overhead_workers = GATE_OVERHEAD_WORKERS;
-        let opening = Opening::for_the_solver(&plan.space, &plan.corpus, of_the_change);
-        Ok(Self { small_world, gate_space: Some(gate_space), opening, ..plan })
+        let initial = InitialCases::for_the_solver(&plan.space, &plan.corpus, of_the_change);
+        Ok(Self { small_world, gate_space: Some(gate_space), initial, ..plan })
     }
 
     /// For the solver: only draws from the space, so that another seed repeats nothing.
@@ -144,12 +144,12 @@ impl Plan {
         let mut space = selection.space(Limits::Contest, constants);
         space.overhead_workers = PROGRAM_OVERHEAD_WORKERS;
         let plan = Self::of_space(space)?;
-        Ok(Self { opening: Opening::for_a_program(&plan.space, &plan.corpus), ..plan })
+        Ok(Self { initial: InitialCases::for_a_program(&plan.space, &plan.corpus), ..plan })
     }
 
     /// For a build that is many times slower: the small cases, and a few of the largest.
-    pub(super) fn for_checked_build(mut self) -> Self {
-        self.opening.keep_few_large_cases(&self.corpus);
+    pub(super) fn for_sanitizer_build(mut self) -> Self {
+        self.initial.keep_few_large_cases(&self.corpus);
         self.space.max_workers = self.space.max_workers.min(SMALL_UP_TO_WORKERS);
         self
     }
@@ -157,18 +157,24 @@ impl Plan {
     /// Only draws.
     fn of_space(space: Space) -> Result<Self, HarnessError> {
         let corpus = Corpus::embedded()?;
-        Ok(Self { space, gate_space: None, corpus, small_world: None, opening: Opening::default() })
+        Ok(Self {
+            space,
+            gate_space: None,
+            corpus,
+            small_world: None,
+            initial: InitialCases::default(),
+        })
     }
 
     /// How many cases it takes to meet the whole corpus, every family and every constant.
     pub fn opening_len(&self) -> u64 {
-        self.opening.cases.len() as u64
+        self.initial.cases.len() as u64
     }
 
     /// The length of the merge gate: the opening, and then draws from all over the space with twice
     /// as many cases of the small world between them.
     pub fn gate_len(&self) -> u64 {
-        self.opening_len() + GATE_DRAWS * if self.small_world.is_some() { 3 } else { 1 }
+        self.opening_len() + GATE_SAMPLES * if self.small_world.is_some() { 3 } else { 1 }
     }
 
     pub(crate) fn seed(&self) -> u64 {
@@ -181,28 +187,28 @@ impl Plan {
     }
 
     pub(crate) fn constants_probed(&self) -> usize {
-        self.opening.constants_probed
+        self.initial.constants_probed
     }
 
-    pub(crate) fn case(&self, index: u64) -> Case {
+    pub(crate) fn case(&self, index: u64) -> SampledCase {
         let Some(rest) = index.checked_sub(self.opening_len()) else {
-            return self.opening.cases[index as usize];
+            return self.initial.cases[index as usize];
         };
         // Two of every three cases go to the small world while it lasts.
         let world_size = self.small_world.as_ref().map_or(0, SmallWorld::size);
         let world_before = (rest - rest / 3).min(world_size);
         if rest % 3 < 2 && world_before < world_size {
-            return Case::SmallWorld(world_before);
+            return SampledCase::SmallWorld(world_before);
         }
         let nth = rest - world_before;
         let space = match &self.gate_space {
-            Some(gate_space) if nth < GATE_DRAWS => gate_space,
+            Some(gate_space) if nth < GATE_SAMPLES => gate_space,
             _ => &self.space,
         };
-        if scramble(nth ^ scramble(!space.seed)).is_multiple_of(COMPOSED_PERIOD) {
-            return Case::Seeded(space.draw_composed(nth));
+        if scramble(nth ^ scramble(!space.seed)).is_multiple_of(TRANSFORMED_PERIOD) {
+            return SampledCase::Seeded(space.draw_composed(nth));
         }
-        Case::Seeded(space.draw(nth))
+        SampledCase::Seeded(space.draw(nth))
     }
 
     /// The random number from which each subject draws whether it meets a case, and its setup.
@@ -218,31 +224,33 @@ impl Plan {
         instance: &Instance,
     ) -> Arc<dyn Subject> {
         let (seed, workers) = (self.call_seed(index), instance.workers().len());
-        Variation::DrawnSetup { seed, workers }.of(subject)
+        Variation::RandomSetup { seed, workers }.of(subject)
     }
 
-    pub(crate) fn instance(&self, case: Case) -> Result<Instance, HarnessError> {
+    pub(crate) fn instance(&self, case: SampledCase) -> Result<Instance, HarnessError> {
         Ok(match case {
-            Case::Corpus { place, .. } => {
+            SampledCase::Corpus { place, .. } => {
                 self.corpus.pinned_instance(&self.corpus.entries()[place])?
             }
-            Case::SmallWorld(index) => {
+            SampledCase::SmallWorld(index) => {
                 let instance = self.small_world.as_ref().and_then(|world| world.get(index));
                 instance.expect("the plan stays within the small world")
             }
-            Case::Seeded(recipe) | Case::Probe(recipe) => recipe.build(),
+            SampledCase::Seeded(recipe) | SampledCase::Probe(recipe) => recipe.build(),
         })
     }
 
-    pub(crate) fn entry(&self, case: Case) -> Option<&Entry> {
-        let Case::Corpus { place, .. } = case else { return None };
+    pub(crate) fn entry(&self, case: SampledCase) -> Option<&Entry> {
+        let SampledCase::Corpus { place, .. } = case else { return None };
         self.corpus.entries().get(place)
     }
 
     pub(crate) fn origin(&self, index: u64) -> Origin {
         let case = self.case(index);
         let origin = match (case, self.entry(case)) {
-            (Case::Seeded(recipe) | Case::Probe(recipe), _) => Origin::of_recipe(recipe),
+            (SampledCase::Seeded(recipe) | SampledCase::Probe(recipe), _) => {
+                Origin::of_recipe(recipe)
+            }
             (_, Some(entry)) => Origin {
                 recipe: entry.recipe,
                 ..Origin::new(format!("corpus case {}", entry.name))

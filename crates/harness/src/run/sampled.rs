@@ -8,10 +8,10 @@ use hiring_coverage::Coverage;
 use hiring_judge::{Standard, ask_exhaustive};
 use hiring_problem::Instance;
 
-use super::case::Case;
+use super::case::SampledCase;
 use super::summary::Tallies;
 use super::{Plan, RunOptions, Summary};
-use crate::pool::{self, Batch, Executor, Pool, Source, Suspect};
+use crate::pool::{Batch, CaseSource, Executor, Pool, PreparedCase, Suspect};
 use crate::{Cancel, HarnessError, Origin, Progress, Session, Subject, Turn, consult_oracles};
 
 /// A run has very many drawn cases with N up to this. Only one in [`THOROUGH_PERIOD`] of them meets
@@ -41,7 +41,7 @@ impl Session {
             return Err(HarnessError::Usage("a run takes 1 to 256 subjects".to_owned()));
         }
         let mut pool = Pool::new(self, &options, None, subjects[0].stack_bytes());
-        let mut sampled = Sampled::new(&plan, &subjects, &options);
+        let mut sampled = SampledCases::new(&plan, &subjects, &options);
         pool.run(&mut sampled)?;
         let summary = sampled.summary(self, &pool)?;
         Ok(summary.with_findings(pool.into_findings()?, self))
@@ -49,20 +49,20 @@ impl Session {
 }
 
 /// The cases of a plan, in order.
-pub(super) struct Sampled<'a, 'blocks> {
-    run: Run<'a>,
+pub(super) struct SampledCases<'a, 'blocks> {
+    run: RunContext<'a>,
     /// A subject that is asked for one answer at a time gains nothing by batches.
     pub is_batched: bool,
     /// While this has changed code that has not run, the cases are traced too.
     pub coverage: Option<&'a mut Coverage<'blocks>>,
     next_index: u64,
     /// The cases that a batch has not got to, after one that seemed to fail.
-    left_over: VecDeque<(u64, Case)>,
+    left_over: VecDeque<(u64, SampledCase)>,
     tallies: Tallies,
 }
 
 #[derive(Clone, Copy)]
-struct Run<'a> {
+struct RunContext<'a> {
     plan: &'a Plan,
     subjects: &'a [Arc<dyn Subject>],
     options: &'a RunOptions,
@@ -70,21 +70,21 @@ struct Run<'a> {
 }
 
 pub(super) struct SampledBatch<'a> {
-    run: Run<'a>,
+    run: RunContext<'a>,
     /// Each with its index. Those that have run are taken out.
-    cases: Vec<(u64, Case)>,
+    cases: Vec<(u64, SampledCase)>,
     is_traced: bool,
     /// Whether the initial cases still start once the time is up.
-    finishes_opening: bool,
+    finishes_initial_cases: bool,
     tallies: Option<Box<Tallies>>,
     /// For each traced case, its N and the blocks that it has run.
     traced: Vec<(usize, Vec<usize>)>,
 }
 
-impl<'a> Sampled<'a, '_> {
+impl<'a> SampledCases<'a, '_> {
     pub fn new(plan: &'a Plan, subjects: &'a [Arc<dyn Subject>], options: &'a RunOptions) -> Self {
         Self {
-            run: Run { plan, subjects, options, started: Instant::now() },
+            run: RunContext { plan, subjects, options, started: Instant::now() },
             is_batched: false,
             coverage: None,
             next_index: 0,
@@ -97,14 +97,16 @@ impl<'a> Sampled<'a, '_> {
         self.coverage.as_ref().is_some_and(|coverage| coverage.has_unrun_change())
     }
 
-    fn next_cases(&mut self, finishes_opening: bool) -> Vec<(u64, Case)> {
+    fn next_cases(&mut self, finishes_initial_cases: bool) -> Vec<(u64, SampledCase)> {
         if let Some(case) = self.left_over.pop_front() {
             return vec![case];
         }
-        let Run { plan, options, .. } = self.run;
+        let RunContext { plan, options, .. } = self.run;
         let most_cases = if self.is_batched { BATCH_CASES } else { 1 };
         let (mut cases, mut workers) = (Vec::new(), 0);
-        while cases.len() < most_cases && self.run.may_start(self.next_index, finishes_opening) {
+        while cases.len() < most_cases
+            && self.run.may_start(self.next_index, finishes_initial_cases)
+        {
             let index = self.next_index;
             // One shard accounts for the changed code, and may need the others' initial cases for that.
             if options.shard.holds(index) || (index < plan.opening_len() && self.is_tracing()) {
@@ -122,7 +124,7 @@ impl<'a> Sampled<'a, '_> {
 
     /// With no findings yet.
     pub fn summary(&self, session: &Session, pool: &Pool<'_>) -> Result<Summary, HarnessError> {
-        let Run { plan, subjects, options, started } = self.run;
+        let RunContext { plan, subjects, options, started } = self.run;
         let mut summary = self.tallies.summary(plan);
         if summary.cases == 0 && !session.is_interrupted() {
             return Err(HarnessError::Broken("no case ran, so nothing was tested".to_owned()));
@@ -130,13 +132,14 @@ impl<'a> Sampled<'a, '_> {
         summary.elapsed_ms = started.elapsed().as_millis() as u64;
         summary.warnings = subjects.iter().flat_map(|subject| subject.warnings()).collect();
         summary.warnings.dedup();
-        let opening = (0..plan.opening_len()).filter(|&index| options.shard.holds(index)).count();
-        if summary.cases < opening as u64 {
+        let initial_cases =
+            (0..plan.opening_len()).filter(|&index| options.shard.holds(index)).count();
+        if summary.cases < initial_cases as u64 {
             // Every constant is probed only once the initial cases are through.
             summary.constants_probed = 0;
             if !pool.has_findings() {
                 summary.warnings.push(format!(
-                    "the run ended early: it takes {opening} cases to meet every kind of input"
+                    "the run ended early: it takes {initial_cases} cases to meet every kind of input"
                 ));
             }
         }
@@ -148,7 +151,7 @@ impl<'a> Sampled<'a, '_> {
     }
 }
 
-impl<'a> Source for Sampled<'a, '_> {
+impl<'a> CaseSource for SampledCases<'a, '_> {
     type Batch = SampledBatch<'a>;
 
     fn executors(&self, all: usize) -> usize {
@@ -160,14 +163,15 @@ impl<'a> Source for Sampled<'a, '_> {
     }
 
     fn next_batch(&mut self, has_findings: bool) -> Option<Self::Batch> {
-        let finishes_opening = self.run.options.finish_opening && !has_findings;
-        let cases = Some(self.next_cases(finishes_opening)).filter(|cases| !cases.is_empty())?;
+        let finishes_initial_cases = self.run.options.finish_opening && !has_findings;
+        let cases =
+            Some(self.next_cases(finishes_initial_cases)).filter(|cases| !cases.is_empty())?;
         let (run, is_traced) = (self.run, self.is_tracing());
         Some(SampledBatch {
             run,
             cases,
             is_traced,
-            finishes_opening,
+            finishes_initial_cases,
             tallies: None,
             traced: Vec::new(),
         })
@@ -182,7 +186,7 @@ impl<'a> Source for Sampled<'a, '_> {
     }
 
     fn progress(&self, findings: usize) -> Progress {
-        let Run { options, started, .. } = self.run;
+        let RunContext { options, started, .. } = self.run;
         let cases = self.tallies.cases();
         let by_cases = options.cases.map(|all| (cases, options.shard.share_of(all)));
         let by_time =
@@ -206,13 +210,14 @@ impl Batch for SampledBatch<'_> {
         cancel: Cancel<'_>,
     ) -> Result<Option<(Suspect, Origin)>, HarnessError> {
         let run = self.run;
-        self.cases.retain(|&(index, _)| run.may_start(index, self.finishes_opening));
+        self.cases.retain(|&(index, _)| run.may_start(index, self.finishes_initial_cases));
         let Some(&(first, _)) = self.cases.first() else { return Ok(None) };
-        let prepare = |&(index, case): &(u64, Case)| {
+        let prepare = |&(index, case): &(u64, SampledCase)| {
             run.prepare(index, case, self.is_traced)
                 .map_err(|error| run.name_cases(error, index, index))
         };
-        let prepared: Vec<pool::Case> = self.cases.iter().map(prepare).collect::<Result<_, _>>()?;
+        let prepared: Vec<PreparedCase> =
+            self.cases.iter().map(prepare).collect::<Result<_, _>>()?;
         let last = self.cases[self.cases.len() - 1].0;
         let outcomes =
             executor.run(&prepared, cancel).map_err(|it| run.name_cases(it, first, last))?;
@@ -220,7 +225,8 @@ impl Batch for SampledBatch<'_> {
         let tallies = self.tallies.insert(Box::new(Tallies::new()));
         let mut suspect = None;
         let cases = self.cases.drain(..outcomes.len()).zip(&prepared);
-        for (((index, case), pool::Case { instance, subjects, .. }), outcome) in cases.zip(outcomes)
+        for (((index, case), PreparedCase { instance, subjects, .. }), outcome) in
+            cases.zip(outcomes)
         {
             suspect = outcome.suspect.map(|suspect| (suspect, run.plan.origin(index)));
             self.traced.extend(outcome.traced.map(|it| (instance.workers().len(), it.blocks)));
@@ -240,37 +246,42 @@ impl Batch for SampledBatch<'_> {
     }
 }
 
-impl Run<'_> {
-    fn may_start(self, index: u64, finishes_opening: bool) -> bool {
+impl RunContext<'_> {
+    fn may_start(self, index: u64, finishes_initial_cases: bool) -> bool {
         let has_time = self.options.time.is_none_or(|time| self.started.elapsed() < time);
         self.options.cases.is_none_or(|cases| index < cases)
-            && (has_time || (finishes_opening && index < self.plan.opening_len()))
+            && (has_time || (finishes_initial_cases && index < self.plan.opening_len()))
     }
 
-    fn is_thorough(self, index: u64, case: Case, instance: &Instance) -> bool {
-        !matches!(case, Case::Seeded(_))
+    fn is_thorough(self, index: u64, case: SampledCase, instance: &Instance) -> bool {
+        !matches!(case, SampledCase::Seeded(_))
             || instance.workers().len() > TINY_WORKERS
             || (self.plan.call_seed(index) >> 32).is_multiple_of(THOROUGH_PERIOD)
     }
 
-    fn prepare(self, index: u64, case: Case, is_traced: bool) -> Result<pool::Case, HarnessError> {
+    fn prepare(
+        self,
+        index: u64,
+        case: SampledCase,
+        is_traced: bool,
+    ) -> Result<PreparedCase, HarnessError> {
         let instance = self.plan.instance(case)?;
         let is_thorough = self.is_thorough(index, case, &instance);
         let turn = Turn {
             workers: instance.workers().len(),
-            is_aimed: matches!(case, Case::Corpus { .. } | Case::Probe(_)),
+            is_aimed: matches!(case, SampledCase::Corpus { .. } | SampledCase::Probe(_)),
             luck: self.plan.call_seed(index),
         };
         let others = self.subjects[1..].iter().filter(|subject| is_thorough && subject.takes(turn));
         let subjects = [&self.subjects[0]].into_iter().chain(others);
         let subjects = subjects.map(|it| self.plan.subject_for(index, it, &instance)).collect();
         let standard = self.standard_of(case, &instance, is_thorough)?;
-        Ok(pool::Case { instance: Arc::new(instance), standard, subjects, is_traced })
+        Ok(PreparedCase { instance: Arc::new(instance), standard, subjects, is_traced })
     }
 
     fn standard_of(
         self,
-        case: Case,
+        case: SampledCase,
         instance: &Instance,
         is_thorough: bool,
     ) -> Result<Standard, HarnessError> {

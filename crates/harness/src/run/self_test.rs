@@ -10,8 +10,8 @@ use std::time::Duration;
 use hiring_judge::{KnownAnswer, check_own_rules, known_answers};
 use hiring_problem::{Answer, Instance};
 
-use crate::pool::{Case, Executor};
-use crate::trial::{TICK, assess};
+use crate::failure::{TICK, assess};
+use crate::pool::{Executor, PreparedCase};
 use crate::{
     Cancel, Function, HarnessError, Reply, Subject, VerdictKind, consult_oracles,
     isolated_solver_subjects,
@@ -42,7 +42,7 @@ pub(super) fn self_test() -> Result<(), HarnessError> {
     };
     check_own_rules().map_err(failed)?;
     let mut executor = Executor::new(None);
-    for (instance, subject, expected) in trials() {
+    for (instance, subject, expected) in known_verdicts() {
         let found = verdict_from(&mut executor, instance, &subject);
         let found = found.map_err(|error| failed(format!("{}: {error}", subject.name())))?;
         if found != expected {
@@ -54,10 +54,10 @@ pub(super) fn self_test() -> Result<(), HarnessError> {
     Ok(())
 }
 
-fn trials() -> Vec<(Instance, Arc<dyn Subject>, Option<VerdictKind>)> {
-    let mut trials: Vec<(Instance, Arc<dyn Subject>, _)> = Vec::new();
+fn known_verdicts() -> Vec<(Instance, Arc<dyn Subject>, Option<VerdictKind>)> {
+    let mut known_verdicts: Vec<(Instance, Arc<dyn Subject>, _)> = Vec::new();
     for KnownAnswer { name, instance, answer, verdict } in known_answers() {
-        trials.push((
+        known_verdicts.push((
             instance,
             Arc::new(Function::new(name, move |_: &Instance| answer.clone())),
             verdict,
@@ -70,9 +70,9 @@ fn trials() -> Vec<(Instance, Arc<dyn Subject>, Option<VerdictKind>)> {
         (Arc::new(Sleeper), VerdictKind::Timeout),
     ];
     for (subject, verdict) in without_an_answer {
-        trials.push((trials[0].0.clone(), subject, Some(verdict)));
+        known_verdicts.push((known_verdicts[0].0.clone(), subject, Some(verdict)));
     }
-    trials
+    known_verdicts
 }
 
 /// By the very steps that a case of a run takes.
@@ -83,7 +83,7 @@ fn verdict_from(
 ) -> Result<Option<VerdictKind>, HarnessError> {
     let standard = (&consult_oracles(&instance)?).into();
     let subjects = vec![Arc::clone(subject)];
-    let case = Case { instance: Arc::new(instance), standard, subjects, is_traced: false };
+    let case = PreparedCase { instance: Arc::new(instance), standard, subjects, is_traced: false };
     let outcome = executor.run(&[case], &|| false)?.pop();
     let Some(suspect) = outcome.and_then(|outcome| outcome.suspect) else { return Ok(None) };
     let failure = assess(subject, &suspect.instance, suspect.reply, &|| false)?;
@@ -93,7 +93,7 @@ fn verdict_from(
 #[cfg(test)]
 mod tests {
     #[test]
-    fn the_judge_as_it_is_passes() {
+    fn the_real_judge_passes_the_self_test() {
         super::self_test().unwrap();
     }
 }

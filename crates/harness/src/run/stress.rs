@@ -9,7 +9,7 @@ use super::{Plan, RunOptions, Selection, Summary};
 use crate::{HarnessError, Program, Session, Subject};
 
 /// The checked build has one part in so many of a run's time.
-const CHECKED_TIME_PARTS: u32 = 4;
+const SANITIZER_TIME_DIVISOR: u32 = 4;
 
 /// What became of a program's checked build, which shows faults that change no answer.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,11 +44,11 @@ impl Session {
         let constants = program.constants();
         let plan = || Plan::stress_around(selection.clone(), constants.clone());
         let mut usual_options = options.clone();
-        let mut checked_options = options.clone();
+        let mut sanitizer_options = options.clone();
         if program.has_checked_build() {
             program.expect_diagnosis();
-            checked_options.time = options.time.map(|time| time / CHECKED_TIME_PARTS);
-            usual_options.time = options.time.map(|time| time - time / CHECKED_TIME_PARTS);
+            sanitizer_options.time = options.time.map(|time| time / SANITIZER_TIME_DIVISOR);
+            usual_options.time = options.time.map(|time| time - time / SANITIZER_TIME_DIVISOR);
         }
         let run = || self.run(plan()?, vec![Arc::clone(&program) as _], usual_options.clone());
         let mut summary = run()?;
@@ -60,14 +60,14 @@ impl Session {
         if !summary.findings.is_empty() || summary.interrupted {
             return Ok(summary);
         }
-        match self.run_checked(&program, &plan, checked_options, &mut summary) {
+        match self.run_sanitizer_build(&program, &plan, sanitizer_options, &mut summary) {
             Err(HarnessError::Cancelled) => summary.interrupted = true,
             other => summary.checked = Some(other?),
         }
         Ok(summary)
     }
 
-    fn run_checked(
+    fn run_sanitizer_build(
         &self,
         program: &Program,
         plan: &dyn Fn() -> Result<Plan, HarnessError>,
@@ -85,7 +85,7 @@ impl Session {
                 });
             }
         };
-        let plan = plan()?.for_checked_build();
+        let plan = plan()?.for_sanitizer_build();
         // A count of cases is meant for the usual build, which is many times as fast.
         options.cases = options.cases.map(|cases| cases.min(plan.opening_len()));
         let is_ours = |index: u64| options.shard.holds(index);
@@ -93,8 +93,8 @@ impl Session {
             let why_not = Some("its cases are all in other shards".to_owned());
             return Ok(CheckedSummary { why_not, ..Default::default() });
         }
-        let checked = Arc::new(program.checked());
-        let run = self.run(plan, vec![Arc::clone(&checked) as _], options)?;
+        let sanitized = Arc::new(program.with_sanitizers());
+        let run = self.run(plan, vec![Arc::clone(&sanitized) as _], options)?;
 
         summary.findings = run.findings;
         summary.interrupted = run.interrupted;
@@ -102,7 +102,7 @@ impl Session {
         summary
             .warnings
             .extend(run.warnings.iter().map(|it| format!("on the checked build, {it}")));
-        let inconclusive = checked.inconclusive_runs().min(run.cases);
+        let inconclusive = sanitized.inconclusive_runs().min(run.cases);
         let is_untested = inconclusive == run.cases && summary.findings.is_empty();
         let why_not = match program.obstacle().filter(|_| is_untested && !run.interrupted) {
             Some(Obstacle::Died(how)) => {

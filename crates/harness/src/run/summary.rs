@@ -8,7 +8,7 @@ use hiring_judge::suits_exhaustive;
 use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
 
-use super::case::Case;
+use super::case::SampledCase;
 use super::plan::Plan;
 use super::{CheckedSummary, Met};
 use crate::{Finding, Revision, SearchSummary, Session, Usage};
@@ -42,7 +42,7 @@ impl Tally {
 
 /// The highest value so far, and the index of its case.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Record {
+struct Maximum {
     value: u64,
     index: u64,
 }
@@ -53,8 +53,8 @@ pub(super) struct Tallies {
     by_source: Vec<Tally>,
     grid: Grid,
     pub met: Met,
-    longest_micros: Record,
-    most_bytes: Record,
+    longest_micros: Maximum,
+    most_bytes: Maximum,
 }
 
 impl Tallies {
@@ -63,17 +63,17 @@ impl Tallies {
             by_source: vec![Tally::default(); OTHER_SOURCES.len() + Family::all().len()],
             grid: Grid::default(),
             met: Met::default(),
-            longest_micros: Record::default(),
-            most_bytes: Record::default(),
+            longest_micros: Maximum::default(),
+            most_bytes: Maximum::default(),
         }
     }
 
-    pub fn count(&mut self, case: Case, instance: &Instance, is_thorough: bool) {
+    pub fn count(&mut self, case: SampledCase, instance: &Instance, is_thorough: bool) {
         let row = match case {
-            Case::Corpus { .. } => 0,
-            Case::SmallWorld(_) => 1,
-            Case::Probe(_) => 2,
-            Case::Seeded(recipe) => OTHER_SOURCES.len() + recipe.family().index(),
+            SampledCase::Corpus { .. } => 0,
+            SampledCase::SmallWorld(_) => 1,
+            SampledCase::Probe(_) => 2,
+            SampledCase::Seeded(recipe) => OTHER_SOURCES.len() + recipe.family().index(),
         };
         self.by_source[row].add(Tally {
             cases: 1,
@@ -87,8 +87,8 @@ impl Tallies {
     pub fn note_usage(&mut self, index: u64, usage: Option<Usage>) {
         let Some(Usage { time, peak_bytes }) = usage else { return };
         self.longest_micros =
-            self.longest_micros.max(Record { value: time.as_micros() as u64, index });
-        self.most_bytes = self.most_bytes.max(Record { value: peak_bytes, index });
+            self.longest_micros.max(Maximum { value: time.as_micros() as u64, index });
+        self.most_bytes = self.most_bytes.max(Maximum { value: peak_bytes, index });
     }
 
     pub fn add(&mut self, other: &Self) {
@@ -107,7 +107,7 @@ impl Tallies {
     pub fn summary(&self, plan: &Plan) -> Summary {
         let names = OTHER_SOURCES.into_iter().chain(Family::all().map(Family::name));
         let rows = names.zip(&self.by_source).filter(|(_, tally)| tally.cases > 0);
-        let extreme = |Record { value, index }: Record, unit: u64| {
+        let extreme = |Maximum { value, index }: Maximum, unit: u64| {
             let origin = Some(value).filter(|&value| value > 0).map(|_| plan.origin(index))?;
             Some(Extreme {
                 value: value.div_ceil(unit),

@@ -13,21 +13,21 @@ use hiring_problem::Instance;
 
 use crate::Subject;
 use crate::pool::Traced;
-use crate::subject::{BuiltIn, COMMANDS, Entry};
+use crate::subject::{BuiltIn, COMMANDS, EntryPoint};
 
 /// So many workers are looked at to tell how varied an instance is.
 const VARIETY_SAMPLE_WORKERS: usize = 32;
 /// A text keeps its latest mutations, up to this many.
 const TEXT_MUTATIONS: usize = 3;
 
-pub(super) struct Case {
-    pub lineage: Lineage,
-    pub call: Call,
+pub(super) struct SearchCase {
+    pub chain: Lineage,
+    pub call: SearchCall,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Call {
-    pub mode: Mode,
+pub(super) struct SearchCall {
+    pub mode: CallMode,
     /// Draws the formatting, the chunking and the tuning parameters. Without it they are what most
     /// users have.
     seed: Option<u64>,
@@ -36,70 +36,71 @@ pub(super) struct Call {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Mode {
-    Sound(Entry),
+pub(super) enum CallMode {
+    Valid(EntryPoint),
     /// From text to text, and then on that text with one thing wrong in it.
     DamagedText,
 }
 
-impl Mode {
+impl CallMode {
     /// But for the call mode that solves other instances too, which is never traced.
     pub fn all() -> impl Iterator<Item = Self> {
         let ways = Way::ALL.iter().copied().filter(|&way| way != Way::AfterOtherCalls);
-        let library = ways.map(Entry::Library).map(Self::Sound).chain([Self::DamagedText]);
-        library.chain(COMMANDS.iter().map(Entry::Command).map(Self::Sound))
+        let library = ways.map(EntryPoint::Library).map(Self::Valid).chain([Self::DamagedText]);
+        library.chain(COMMANDS.iter().map(EntryPoint::Command).map(Self::Valid))
     }
 
-    pub fn entry(self) -> Entry {
+    pub fn entry(self) -> EntryPoint {
         match self {
-            Self::Sound(entry) => entry,
-            Self::DamagedText => Entry::Library(Way::Text),
+            Self::Valid(entry) => entry,
+            Self::DamagedText => EntryPoint::Library(Way::Text),
         }
     }
 
     fn is_command(self) -> bool {
-        matches!(self.entry(), Entry::Command(_))
+        matches!(self.entry(), EntryPoint::Command(_))
     }
 
     /// About how many nanoseconds a case takes, and how many more for each worker.
     pub fn cost(self) -> (u64, u64) {
         match self {
-            Self::Sound(Entry::Library(Way::Plain)) => (600_000, 120),
-            Self::Sound(Entry::Library(Way::Text)) => (800_000, 400),
-            Self::Sound(Entry::Library(_)) => (800_000, 250),
+            Self::Valid(EntryPoint::Library(Way::Plain)) => (600_000, 120),
+            Self::Valid(EntryPoint::Library(Way::Text)) => (800_000, 400),
+            Self::Valid(EntryPoint::Library(_)) => (800_000, 250),
             Self::DamagedText => (1_000_000, 2500),
-            Self::Sound(Entry::Command(_)) => (7_000_000, 500),
+            Self::Valid(EntryPoint::Command(_)) => (7_000_000, 500),
         }
     }
 }
 
-impl Call {
-    pub const PLAIN: Self = Self::of(Mode::Sound(Entry::Library(Way::Plain)));
+impl SearchCall {
+    pub const PLAIN: Self = Self::of(CallMode::Valid(EntryPoint::Library(Way::Plain)));
     /// It runs the reader, the solver, the writer and the command itself.
-    pub const WHOLE: Self = Self::of(Mode::Sound(Entry::Command(&COMMANDS[0])));
+    pub const END_TO_END: Self = Self::of(CallMode::Valid(EntryPoint::Command(&COMMANDS[0])));
 
-    pub const fn of(mode: Mode) -> Self {
+    pub const fn of(mode: CallMode) -> Self {
         Self { mode, seed: None, text_mutations: [None; TEXT_MUTATIONS] }
     }
 
     /// A command costs two processes, so all of them together get the share of two call modes.
-    pub fn any(dice: &mut Dice) -> Self {
-        let is_command = dice.one_in(5);
-        let modes: Vec<Mode> = Mode::all().filter(|mode| mode.is_command() == is_command).collect();
-        Self::of(dice.pick(&modes)).with_another_setup(dice)
+    pub fn any(rng: &mut Dice) -> Self {
+        let is_command = rng.one_in(5);
+        let modes: Vec<CallMode> =
+            CallMode::all().filter(|mode| mode.is_command() == is_command).collect();
+        Self::of(rng.pick(&modes)).with_another_setup(rng)
     }
 
     #[must_use]
-    pub fn with_another_setup(self, dice: &mut Dice) -> Self {
-        let is_usual = dice.one_in(4) && !matches!(self.mode, Mode::DamagedText);
+    pub fn with_another_setup(self, rng: &mut Dice) -> Self {
+        let is_usual = rng.one_in(4) && !matches!(self.mode, CallMode::DamagedText);
         // 53 bits are exact in JSON.
-        Self { seed: (!is_usual).then(|| dice.between(0, (1 << 53) - 1)), ..Self::of(self.mode) }
+        Self { seed: (!is_usual).then(|| rng.between(0, (1 << 53) - 1)), ..Self::of(self.mode) }
     }
 
     #[must_use]
-    pub fn with_mutated_text(mut self, dice: &mut Dice) -> Self {
+    pub fn with_mutated_text(mut self, rng: &mut Dice) -> Self {
         self.text_mutations.rotate_left(1);
-        self.text_mutations[TEXT_MUTATIONS - 1] = Some(dice.between(0, u64::MAX));
+        self.text_mutations[TEXT_MUTATIONS - 1] = Some(rng.between(0, u64::MAX));
         self
     }
 
@@ -110,7 +111,7 @@ impl Call {
         for seed in self.text_mutations.into_iter().flatten() {
             setup.spelling = setup.spelling.mutated(seed, workers + 1);
         }
-        if matches!(self.mode, Mode::DamagedText) {
+        if matches!(self.mode, CallMode::DamagedText) {
             setup.damage = self.seed;
         }
         BuiltIn::in_a_process(entry, executable, setup)
@@ -143,14 +144,14 @@ impl Observation {
     }
 }
 
-impl Case {
+impl SearchCase {
     /// About how many nanoseconds it takes to build, answer twice and judge. The trace adds what
     /// the code under test has done, which a slow path may multiply.
     pub fn effort(&self, trace: Option<&Trace>) -> u64 {
-        let workers = self.lineage.workers() as u64;
+        let workers = self.chain.workers() as u64;
         let (fixed, per_worker) = self.call.mode.cost();
         let exhaustive_oracle = if workers <= 20 { 1 << workers } else { 0 };
-        let building = 50 * self.lineage.sorts() as u64;
+        let building = 50 * self.chain.sorts() as u64;
         // A command's counts depend on how its input happens to arrive, and those of two threads on
         // which is faster.
         let is_repeatable =

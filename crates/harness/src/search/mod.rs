@@ -27,14 +27,14 @@ use hiring_gen::space::Space;
 use hiring_problem::Instance;
 
 use self::case::Observation;
-use self::planner::{Planned, Planner};
+use self::planner::{PlannedCase, Planner};
 pub use self::summary::SearchSummary;
-use crate::pool::{self, Batch, Executor, LEAST_EXECUTORS, Source, Suspect};
-use crate::run::GIANT_WORKERS;
+use crate::pool::{Batch, CaseSource, Executor, MIN_EXECUTORS, PreparedCase, Suspect};
+use crate::run::VERY_LARGE_WORKERS;
 use crate::{Cancel, HarnessError, Origin, Progress, consult_oracles};
 
 /// So many cases are under way at once. More would keep the jobs busier, and react later.
-const LOOKAHEAD: usize = 3 * LEAST_EXECUTORS;
+const LOOKAHEAD: usize = 3 * MIN_EXECUTORS;
 const SECOND: u64 = 1_000_000_000;
 /// The effort of a search that has nothing more to do.
 const USUAL_EFFORT: u64 = 5 * SECOND;
@@ -59,7 +59,7 @@ pub(crate) struct Search<'a> {
 
 /// One case, since the next depends on its outcome.
 pub(crate) struct SearchBatch<'a> {
-    planned: Planned,
+    planned: PlannedCase,
     number: u64,
     space: &'a Space,
     executable: &'a Path,
@@ -92,9 +92,9 @@ impl<'a> Search<'a> {
         let mut cases = self.planner.goals.cases_of_the_change();
         let mut sizes = std::collections::BTreeSet::new();
         cases.retain(|it| {
-            it.lineage.workers() <= GIANT_WORKERS && sizes.insert(it.lineage.workers())
+            it.chain.workers() <= VERY_LARGE_WORKERS && sizes.insert(it.chain.workers())
         });
-        cases.iter().take(most).map(|case| case.lineage.build(self.space)).collect()
+        cases.iter().take(most).map(|case| case.chain.build(self.space)).collect()
     }
 
     /// What has run, how many cases there were, and how long they took.
@@ -116,11 +116,11 @@ impl<'a> Search<'a> {
     }
 }
 
-impl<'a> Source for Search<'a> {
+impl<'a> CaseSource for Search<'a> {
     type Batch = SearchBatch<'a>;
 
     fn executors(&self, _: usize) -> usize {
-        LEAST_EXECUTORS
+        MIN_EXECUTORS
     }
 
     fn lookahead(&self) -> usize {
@@ -156,7 +156,7 @@ impl<'a> Source for Search<'a> {
 
 impl Batch for SearchBatch<'_> {
     fn weight(&self) -> usize {
-        WEIGHT_PER_WORKER * self.planned.case.lineage.workers()
+        WEIGHT_PER_WORKER * self.planned.case.chain.workers()
     }
 
     fn run(
@@ -165,8 +165,8 @@ impl Batch for SearchBatch<'_> {
         cancel: Cancel<'_>,
     ) -> Result<Option<(Suspect, Origin)>, HarnessError> {
         let case = &self.planned.case;
-        let instance = Arc::new(case.lineage.build(self.space));
-        let prepared = pool::Case {
+        let instance = Arc::new(case.chain.build(self.space));
+        let prepared = PreparedCase {
             standard: (&consult_oracles(&instance)?).into(),
             subjects: vec![case.call.subject(self.executable, instance.workers().len())],
             instance: Arc::clone(&instance),

@@ -4,7 +4,7 @@
 //!
 //! A *goal* is a block of source, or one outcome of a changed comparison: less, equal or greater.
 //! `goals.rs` keeps some of the cases that have reached each. A case is a [`Lineage`], the chain of
-//! edits that builds its instance, and a [`Call`] of the solver. A *step* changes one link of the chain.
+//! edits that builds its instance, and a [`SearchCall`] of the solver. A *step* changes one link of the chain.
 //!
 //! *Effort* is an estimate of a case's nanoseconds, which divides the time among the pursuits.
 //! *Attention* divides a pursuit's time among its goals. It is the sum of the square roots of the
@@ -13,12 +13,12 @@
 //! # The choice
 //!
 //! The first cases are fixed: the corpus, each way into the code, and the sizes that the change names.
-//! After them, the [`Pursuit`] that is furthest behind its share takes its goal with the least
+//! After them, the [`Strategy`] that is furthest behind its share takes its goal with the least
 //! attention, picks a case that has reached it, and varies that by one step.
 //!
 //! Say that the change is `if n >= 5000 && all_q_are_equal { … }`. No first case enters its body, so
-//! that is a goal of [`Pursuit::Enter`], which *climbs*: it varies cases that have reached the test
-//! before it. Once a step has made all Q equal, the body is a goal of [`Pursuit::Vary`]. That learns
+//! that is a goal of [`Strategy::ReachChange`], which *climbs*: it varies cases that have reached the test
+//! before it. Once a step has made all Q equal, the body is a goal of [`Strategy::MutateChange`]. That learns
 //! which steps keep a case inside, such as a new budget, and takes those most often.
 
 use std::collections::{HashMap, HashSet, VecDeque};
@@ -32,11 +32,11 @@ use hiring_gen::vary::{Lineage, Notable, Step};
 use hiring_judge::Way;
 
 use super::USUAL_EFFORT;
-use super::case::{Call, Case, Mode, Observation};
-use super::goals::{Comparing, GoalId, Goals, attention_for};
+use super::case::{CallMode, Observation, SearchCall, SearchCase};
+use super::goals::{CaseWithOperands, GoalId, Goals, energy_for};
 use crate::HarnessError;
-use crate::run::{GIANT_WORKERS, admits};
-use crate::subject::Entry;
+use crate::run::{VERY_LARGE_WORKERS, admits};
+use crate::subject::EntryPoint;
 
 /// A larger case of the standard corpus is left to the rest of the gate.
 const SEEDS_UP_TO_WORKERS: usize = 10_000;
@@ -51,57 +51,57 @@ const ALWAYS_AFFORDED: u64 = 50_000_000;
 
 /// Something that the search spends effort on.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Pursuit {
+enum Strategy {
     /// Changed blocks that no case has run.
-    Enter,
+    ReachChange,
     /// Changed blocks that have run.
-    Vary,
+    MutateChange,
     /// Those again, with a small case blown up to a large size and large values.
-    Magnify,
+    ScaleUp,
     /// The other blocks of changed functions.
-    Beside,
+    NearChange,
     /// Outcomes of the comparisons in changed functions that some case has had.
-    Outcomes,
+    SeenOutcomes,
     /// Such outcomes that no case has had.
-    Gaps,
+    UnseenOutcomes,
     /// All other blocks.
-    Elsewhere,
+    UnchangedCode,
     /// Cases that owe nothing to any other.
-    Fresh,
+    Random,
 }
 
 /// A pursuit with nothing to do leaves its share to the others.
-const SHARES: [(Pursuit, u64); 8] = [
-    (Pursuit::Enter, 60),
-    (Pursuit::Vary, 60),
-    (Pursuit::Magnify, 30),
-    (Pursuit::Beside, 6),
-    (Pursuit::Outcomes, 20),
-    (Pursuit::Gaps, 8),
-    (Pursuit::Elsewhere, 8),
-    (Pursuit::Fresh, 2),
+const SHARES: [(Strategy, u64); 8] = [
+    (Strategy::ReachChange, 60),
+    (Strategy::MutateChange, 60),
+    (Strategy::ScaleUp, 30),
+    (Strategy::NearChange, 6),
+    (Strategy::SeenOutcomes, 20),
+    (Strategy::UnseenOutcomes, 8),
+    (Strategy::UnchangedCode, 8),
+    (Strategy::Random, 2),
 ];
 
 /// A case, and why it was made.
-pub(super) struct Planned {
-    pub case: Arc<Case>,
-    pursuit: Pursuit,
+pub(super) struct PlannedCase {
+    pub case: Arc<SearchCase>,
+    strategy: Strategy,
     /// The goal that its parent has reached.
     start: Option<GoalId>,
     /// How it differs from that parent.
     step: Option<Step>,
 }
 
-impl Planned {
+impl PlannedCase {
     /// A case whose outcome says nothing about any kind of step.
-    fn new(case: Case, pursuit: Pursuit) -> Self {
-        Self { case: case.into(), pursuit, start: None, step: None }
+    fn new(case: SearchCase, strategy: Strategy) -> Self {
+        Self { case: case.into(), strategy, start: None, step: None }
     }
 }
 
 /// How often a kind of step was taken, and how often the case still reached its parent's goal.
 #[derive(Clone, Copy, Default)]
-struct Record {
+struct StepStats {
     taken: u64,
     kept: u64,
 }
@@ -109,28 +109,28 @@ struct Record {
 pub(super) struct Planner<'a> {
     space: &'a Space,
     pub goals: Goals<'a>,
-    dice: Dice,
-    seeds: VecDeque<Case>,
-    of_the_change: Notable,
-    of_all_code: Notable,
-    efforts: HashMap<Pursuit, u64>,
-    records: HashMap<(Pursuit, Step), Record>,
+    rng: Dice,
+    seeds: VecDeque<SearchCase>,
+    change_dictionary: Notable,
+    full_dictionary: Notable,
+    efforts: HashMap<Strategy, u64>,
+    step_stats: HashMap<(Strategy, Step), StepStats>,
     /// The sizes that were tried, though costly, as the way into changed code.
     costly_sizes: HashSet<usize>,
 }
 
 impl<'a> Planner<'a> {
     pub fn new(blocks: &'a Blocks, space: &'a Space) -> Result<Self, HarnessError> {
-        let of_the_change = Constants::in_sources([&*blocks.text_of_the_change()]);
+        let constants = Constants::in_sources([&*blocks.text_of_the_change()]);
         let mut this = Self {
             space,
             goals: Goals::new(blocks),
-            dice: Dice::new([space.seed, 9, 0, 0]),
+            rng: Dice::new([space.seed, 9, 0, 0]),
             seeds: VecDeque::new(),
-            of_the_change: of_the_change.between(2, u64::MAX).into(),
-            of_all_code: space.constants.between(2, u64::MAX).into(),
+            change_dictionary: constants.between(2, u64::MAX).into(),
+            full_dictionary: space.constants.between(2, u64::MAX).into(),
             efforts: HashMap::new(),
-            records: HashMap::new(),
+            step_stats: HashMap::new(),
             costly_sizes: HashSet::new(),
         };
         this.add_seeds()?;
@@ -145,31 +145,31 @@ impl<'a> Planner<'a> {
             if is_standard && entry.workers > SEEDS_UP_TO_WORKERS {
                 continue;
             }
-            let lineage = match entry.recipe {
+            let chain = match entry.recipe {
                 Some(recipe) => Lineage::of_recipe(recipe),
                 None => Lineage::of_instance(corpus.instance(entry)?),
             };
-            self.seeds.push_back(Case { lineage: lineage.clone(), call: Call::PLAIN });
+            self.seeds.push_back(SearchCase { chain: chain.clone(), call: SearchCall::PLAIN });
             // A maintainer may have added it for a path of the reader or of the command.
             if !is_standard {
-                self.seeds.push_back(Case { lineage, call: Call::WHOLE });
+                self.seeds.push_back(SearchCase { chain, call: SearchCall::END_TO_END });
             }
         }
         for workers in SEED_SIZES {
-            for mode in Mode::all() {
-                let call = Call::of(mode).with_another_setup(&mut self.dice);
-                let lineage = self.fresh(workers);
-                self.seeds.push_back(Case { lineage, call });
+            for mode in CallMode::all() {
+                let call = SearchCall::of(mode).with_another_setup(&mut self.rng);
+                let chain = self.fresh(workers);
+                self.seeds.push_back(SearchCase { chain, call });
             }
         }
-        for &constant in Arc::clone(&self.of_the_change).iter() {
-            if (SEED_SIZES[1] as u64..=GIANT_WORKERS as u64).contains(&constant) {
-                let lineage = self.fresh(constant as usize + 1);
-                self.seeds.push_back(Case { lineage, call: Call::WHOLE });
+        for &constant in Arc::clone(&self.change_dictionary).iter() {
+            if (SEED_SIZES[1] as u64..=VERY_LARGE_WORKERS as u64).contains(&constant) {
+                let chain = self.fresh(constant as usize + 1);
+                self.seeds.push_back(SearchCase { chain, call: SearchCall::END_TO_END });
                 // The number may also be about the size of the team, or its last member.
                 for workers in [constant - 1, constant] {
-                    let lineage = Lineage::all_hired(workers, self.space);
-                    self.seeds.push_back(Case { lineage, call: Call::WHOLE });
+                    let chain = Lineage::all_hired(workers, self.space);
+                    self.seeds.push_back(SearchCase { chain, call: SearchCall::END_TO_END });
                 }
             }
         }
@@ -177,7 +177,7 @@ impl<'a> Planner<'a> {
     }
 
     fn fresh(&mut self, workers: usize) -> Lineage {
-        Lineage::fresh(workers, self.space, &self.of_the_change, &mut self.dice)
+        Lineage::fresh(workers, self.space, &self.change_dictionary, &mut self.rng)
     }
 
     /// Of all cases so far.
@@ -185,203 +185,220 @@ impl<'a> Planner<'a> {
         self.efforts.values().sum()
     }
 
-    pub fn next(&mut self) -> Planned {
+    pub fn next(&mut self) -> PlannedCase {
         let planned = match self.seeds.pop_front() {
-            Some(seed) => Planned::new(seed, Pursuit::Fresh),
-            None => self.pursue(),
+            Some(seed) => PlannedCase::new(seed, Strategy::Random),
+            None => self.next_by_strategy(),
         };
         // Charged now, or all cases under way would serve one pursuit. `take` corrects it.
-        *self.efforts.entry(planned.pursuit).or_default() += planned.case.effort(None);
+        *self.efforts.entry(planned.strategy).or_default() += planned.case.effort(None);
         planned
     }
 
-    pub fn take(&mut self, planned: &Planned, seen: &Observation) {
+    pub fn take(&mut self, planned: &PlannedCase, seen: &Observation) {
         let effort = planned.case.effort(Some(&seen.trace));
-        let spent = self.efforts.entry(planned.pursuit).or_default();
+        let spent = self.efforts.entry(planned.strategy).or_default();
         *spent = *spent + effort - planned.case.effort(None);
         let reached = self.goals.record(&planned.case, seen, effort);
         if let Some((goal, step)) = planned.start.zip(planned.step) {
-            let record = self.records.entry((planned.pursuit, step)).or_default();
-            record.taken += 1;
-            record.kept += u64::from(reached.contains(&goal));
+            let stats = self.step_stats.entry((planned.strategy, step)).or_default();
+            stats.taken += 1;
+            stats.kept += u64::from(reached.contains(&goal));
         }
     }
 
-    fn pursue(&mut self) -> Planned {
+    fn next_by_strategy(&mut self) -> PlannedCase {
         let is_prolonged = self.effort() > USUAL_EFFORT && self.goals.wants_more_cases();
-        let mut pursuits = SHARES;
-        pursuits.sort_by_key(|(pursuit, share)| self.efforts.get(pursuit).unwrap_or(&0) / share);
-        for (pursuit, _) in pursuits {
+        let mut strategies = SHARES;
+        strategies
+            .sort_by_key(|(strategy, share)| self.efforts.get(strategy).unwrap_or(&0) / share);
+        for (strategy, _) in strategies {
             // A search is prolonged for the sake of the change alone.
-            if is_prolonged && matches!(pursuit, Pursuit::Elsewhere | Pursuit::Fresh) {
+            if is_prolonged && matches!(strategy, Strategy::UnchangedCode | Strategy::Random) {
                 continue;
             }
-            if pursuit == Pursuit::Fresh {
+            if strategy == Strategy::Random {
                 // It is made below, as it is when no other pursuit has anything to do.
                 break;
             }
-            if pursuit == Pursuit::Magnify {
-                match self.magnified() {
+            if strategy == Strategy::ScaleUp {
+                match self.scaled_up() {
                     Some(planned) => return planned,
                     None => continue,
                 }
             }
-            if let Some(goal) = self.neediest_goal(pursuit)
-                && let Some(planned) = self.toward(goal, pursuit)
+            if let Some(goal) = self.neediest_goal(strategy)
+                && let Some(planned) = self.toward(goal, strategy)
             {
-                self.goals.get_mut(goal).attention += attention_for(planned.case.effort(None));
+                self.goals.get_mut(goal).energy_spent += energy_for(planned.case.effort(None));
                 if self.can_afford(&planned) {
                     return planned;
                 }
             }
         }
-        let recipe = self.space.draw(self.dice.between(0, u32::MAX.into()));
-        let is_as_drawn = self.dice.one_in(2) && recipe.n() <= SEEDS_UP_TO_WORKERS;
+        let recipe = self.space.draw(self.rng.between(0, u32::MAX.into()));
+        let is_as_sampled = self.rng.one_in(2) && recipe.n() <= SEEDS_UP_TO_WORKERS;
         let workers = recipe.n().min(SEEDS_UP_TO_WORKERS);
-        let lineage = if is_as_drawn { Lineage::of_recipe(recipe) } else { self.fresh(workers) };
-        Planned::new(Case { lineage, call: Call::any(&mut self.dice) }, Pursuit::Fresh)
+        let chain = if is_as_sampled { Lineage::of_recipe(recipe) } else { self.fresh(workers) };
+        PlannedCase::new(
+            SearchCase { chain, call: SearchCall::any(&mut self.rng) },
+            Strategy::Random,
+        )
     }
 
     /// One case of millions of workers takes as long as thousands of others. So a pursuit gets a
     /// costly case only once it has spent 16 times as much, unless changed code needs that size.
-    fn can_afford(&mut self, planned: &Planned) -> bool {
-        let workers = planned.case.lineage.workers();
-        let spent = self.efforts.get(&planned.pursuit).copied().unwrap_or(0);
+    fn can_afford(&mut self, planned: &PlannedCase) -> bool {
+        let workers = planned.case.chain.workers();
+        let spent = self.efforts.get(&planned.strategy).copied().unwrap_or(0);
         if planned.case.effort(None) <= ALWAYS_AFFORDED.max(spent / 16) {
             return true;
         }
-        match (planned.pursuit, planned.start) {
-            (Pursuit::Enter | Pursuit::Vary, Some(start)) => {
+        match (planned.strategy, planned.start) {
+            (Strategy::ReachChange | Strategy::MutateChange, Some(start)) => {
                 let goal = self.goals.get(start);
                 let cost = planned.case.call.mode.cost();
                 let is_cheapest = goal.cheapest_call.is_some_and(|call| cost <= call.mode.cost());
                 is_cheapest && workers <= goal.runs.min_workers * 5 / 4
             }
-            (Pursuit::Gaps, _) => {
+            (Strategy::UnseenOutcomes, _) => {
                 self.goals.coverage.has_unrun_change() && self.costly_sizes.insert(workers)
             }
             _ => false,
         }
     }
 
-    fn neediest_goal(&self, pursuit: Pursuit) -> Option<GoalId> {
+    fn neediest_goal(&self, strategy: Strategy) -> Option<GoalId> {
         let goals = &self.goals;
-        if matches!(pursuit, Pursuit::Outcomes | Pursuit::Gaps) {
+        if matches!(strategy, Strategy::SeenOutcomes | Strategy::UnseenOutcomes) {
             let own = goals
                 .of_outcomes()
-                .filter(|(_, it)| (it.runs.cases == 0) == (pursuit == Pursuit::Gaps));
-            return own.min_by_key(|(_, goal)| goal.attention).map(|(id, _)| id);
+                .filter(|(_, it)| (it.runs.cases == 0) == (strategy == Strategy::UnseenOutcomes));
+            return own.min_by_key(|(_, goal)| goal.energy_spent).map(|(id, _)| id);
         }
         let mut neediest: Option<(u64, GoalId)> = None;
-        for (id, role, standing) in goals.of_blocks() {
-            let own_pursuit = match (role, standing) {
+        for (id, role, status) in goals.of_blocks() {
+            let own_strategy = match (role, status) {
                 (_, Standing::Exempt(_)) => continue,
-                (Role::Changed | Role::User, Standing::NotRun) => Pursuit::Enter,
-                (Role::Changed | Role::User | Role::Caller, Standing::Run) => Pursuit::Vary,
-                (Role::Unchanged, _) => Pursuit::Elsewhere,
-                _ => Pursuit::Beside,
+                (Role::Changed | Role::User, Standing::NotRun) => Strategy::ReachChange,
+                (Role::Changed | Role::User | Role::Caller, Standing::Run) => {
+                    Strategy::MutateChange
+                }
+                (Role::Unchanged, _) => Strategy::UnchangedCode,
+                _ => Strategy::NearChange,
             };
             // What has changed comes before what only uses it.
-            let attention = goals.get(id).attention
+            let energy_spent = goals.get(id).energy_spent
                 * if matches!(role, Role::User | Role::Caller) { 4 } else { 1 };
-            if own_pursuit == pursuit
-                && neediest.is_none_or(|(least, _)| attention < least)
+            if own_strategy == strategy
+                && neediest.is_none_or(|(least, _)| energy_spent < least)
                 && goals.start_for(id).is_some()
             {
-                neediest = Some((attention, id));
+                neediest = Some((energy_spent, id));
             }
         }
         neediest.map(|(_, id)| id)
     }
 
-    fn toward(&mut self, goal: GoalId, pursuit: Pursuit) -> Option<Planned> {
+    fn toward(&mut self, goal: GoalId, strategy: Strategy) -> Option<PlannedCase> {
         let Some(start) = self.goals.start_for(goal) else {
-            return Some(Planned::new(self.across_the_gap(goal)?, pursuit));
+            return Some(PlannedCase::new(self.toward_unseen_outcome(goal)?, strategy));
         };
-        if pursuit == Pursuit::Vary
-            && self.dice.one_in(EDGE_ONE_IN)
-            && let Some(Comparing { case, operands }) = &self.goals.get(start).latest
+        if strategy == Strategy::MutateChange
+            && self.rng.one_in(EDGE_ONE_IN)
+            && let Some(CaseWithOperands { case, operands }) = &self.goals.get(start).latest
         {
-            let case = Case {
-                lineage: case.lineage.at_an_edge(operands, &mut self.dice),
+            let case = SearchCase {
+                chain: case.chain.at_an_edge(operands, &mut self.rng),
                 call: case.call,
             };
-            return Some(Planned { case: case.into(), pursuit, start: Some(start), step: None });
+            return Some(PlannedCase {
+                case: case.into(),
+                strategy,
+                start: Some(start),
+                step: None,
+            });
         }
-        let (parent, cheapest) = self.goals.get_mut(start).pick(&mut self.dice)?;
+        let (parent, cheapest) = self.goals.get_mut(start).pick(&mut self.rng)?;
         let call = self.call_after(parent.call, cheapest);
-        let is_climbing = start != goal;
-        if is_climbing && self.dice.one_in(2) {
-            let case = Case { lineage: self.fresh(parent.lineage.workers()), call };
-            return Some(Planned { case: case.into(), pursuit, start: Some(start), step: None });
+        let is_unreached = start != goal;
+        if is_unreached && self.rng.one_in(2) {
+            let case = SearchCase { chain: self.fresh(parent.chain.workers()), call };
+            return Some(PlannedCase {
+                case: case.into(),
+                strategy,
+                start: Some(start),
+                step: None,
+            });
         }
-        let is_elsewhere = pursuit == Pursuit::Elsewhere;
-        let notable = if is_elsewhere { &self.of_all_code } else { &self.of_the_change };
+        let is_unchanged_code = strategy == Strategy::UnchangedCode;
+        let dictionary =
+            if is_unchanged_code { &self.full_dictionary } else { &self.change_dictionary };
         loop {
-            let (lineage, step) = parent.lineage.varied(self.space, notable, &mut self.dice);
-            let record = self.records.get(&(pursuit, step)).copied().unwrap_or_default();
+            let (chain, step) = parent.chain.varied(self.space, dictionary, &mut self.rng);
+            let stats = self.step_stats.get(&(strategy, step)).copied().unwrap_or_default();
             let odds = if step.breaks_the_pattern() { 2 } else { 8 };
             // A step is taken as often as it has kept cases on their path, and none is ever ruled out.
-            if self.dice.between(0, record.taken) <= record.kept || self.dice.one_in(odds) {
-                let case = Case { lineage, call }.into();
-                return Some(Planned { case, pursuit, start: Some(start), step: Some(step) });
+            if self.rng.between(0, stats.taken) <= stats.kept || self.rng.one_in(odds) {
+                let case = SearchCase { chain, call }.into();
+                return Some(PlannedCase { case, strategy, start: Some(start), step: Some(step) });
             }
         }
     }
 
-    fn magnified(&mut self) -> Option<Planned> {
-        let has_run = |(_, role, standing): &(GoalId, Role, &Standing)| {
-            *role == Role::Changed && **standing == Standing::Run
+    fn scaled_up(&mut self) -> Option<PlannedCase> {
+        let has_run = |(_, role, status): &(GoalId, Role, &Standing)| {
+            *role == Role::Changed && **status == Standing::Run
         };
         let changed: Vec<GoalId> = self.goals.of_blocks().filter(has_run).map(|it| it.0).collect();
         if changed.is_empty() {
             return None;
         }
-        let goal = self.goals.get(self.dice.pick(&changed));
-        let parent = goal.pick_to_magnify(&mut self.dice)?;
-        let lineage = parent.lineage.magnified(goal.max_value, self.space, &mut self.dice);
-        let case = Case { lineage, call: goal.cheapest_call.unwrap_or(parent.call) };
-        Some(Planned::new(case, Pursuit::Magnify))
+        let goal = self.goals.get(self.rng.pick(&changed));
+        let parent = goal.pick_to_scale_up(&mut self.rng)?;
+        let chain = parent.chain.magnified(goal.max_value, self.space, &mut self.rng);
+        let case = SearchCase { chain, call: goal.cheapest_call.unwrap_or(parent.call) };
+        Some(PlannedCase::new(case, Strategy::ScaleUp))
     }
 
     /// Mostly the cheapest that reaches the parent's goal, which for most code is the plain call.
-    fn call_after(&mut self, of_parent: Call, cheapest: Call) -> Call {
-        let call = match self.dice.between(0, 31) {
-            0 | 1 => return Call::any(&mut self.dice),
-            2 | 3 => return Call::PLAIN,
+    fn call_after(&mut self, of_parent: SearchCall, cheapest: SearchCall) -> SearchCall {
+        let call = match self.rng.between(0, 31) {
+            0 | 1 => return SearchCall::any(&mut self.rng),
+            2 | 3 => return SearchCall::PLAIN,
             4..8 => of_parent,
             // Code that only text reaches must also refuse what is not legal.
-            8..16 if matches!(cheapest.mode, Mode::Sound(Entry::Library(Way::Text))) => {
-                return Call::of(Mode::DamagedText).with_another_setup(&mut self.dice);
+            8..16 if matches!(cheapest.mode, CallMode::Valid(EntryPoint::Library(Way::Text))) => {
+                return SearchCall::of(CallMode::DamagedText).with_another_setup(&mut self.rng);
             }
             _ => cheapest,
         };
-        match self.dice.between(0, 3) {
-            0 | 1 if call.mode.entry().reads_text() => call.with_mutated_text(&mut self.dice),
+        match self.rng.between(0, 3) {
+            0 | 1 if call.mode.entry().reads_text() => call.with_mutated_text(&mut self.rng),
             0 | 2 => call,
-            _ => call.with_another_setup(&mut self.dice),
+            _ => call.with_another_setup(&mut self.rng),
         }
     }
 
     /// Varies the case that came nearest to an outcome. If the code has compared its N or its budget
     /// with some number, that N or budget is set to the number, or next to it. Otherwise the two
     /// operands become the numbers that an edit favours.
-    fn across_the_gap(&mut self, goal: GoalId) -> Option<Case> {
+    fn toward_unseen_outcome(&mut self, goal: GoalId) -> Option<SearchCase> {
         let nearest = self.goals.get(goal).nearest.as_ref()?;
-        let (parent, dice) = (&nearest.case, &mut self.dice);
+        let (parent, rng) = (&nearest.case, &mut self.rng);
         let [mut own, mut other] = nearest.operands;
-        let workers = parent.lineage.workers() as u64;
+        let workers = parent.chain.workers() as u64;
         if other == workers || other == nearest.budget {
             std::mem::swap(&mut own, &mut other);
         }
-        let wanted = other.saturating_add_signed(dice.pick(&[-1, 0, 1]));
+        let wanted = other.saturating_add_signed(rng.pick(&[-1, 0, 1]));
         // Lengths are also compared with bounds that no input reaches.
         let is_size = own == workers && other < self.space.most_workers() as u64;
-        let lineage = if is_size && !dice.one_in(4) {
-            parent.lineage.clone().resized(wanted, self.space)
-        } else if own == nearest.budget && !dice.one_in(4) {
-            parent.lineage.clone().with_budget(wanted)
-        } else if dice.one_in(6) {
+        let chain = if is_size && !rng.one_in(4) {
+            parent.chain.clone().resized(wanted, self.space)
+        } else if own == nearest.budget && !rng.one_in(4) {
+            parent.chain.clone().with_budget(wanted)
+        } else if rng.one_in(6) {
             // An operand may be the budget plus, minus or XOR something, so the budget takes up the gap.
             let budget = nearest.budget;
             let moved = [
@@ -389,12 +406,12 @@ impl<'a> Planner<'a> {
                 budget.wrapping_add(other).wrapping_sub(own),
                 budget ^ own ^ other,
             ];
-            parent.lineage.clone().with_budget(dice.pick(&moved))
-        } else if dice.one_in(3) {
-            parent.lineage.at_an_edge(&[nearest.operands], dice)
+            parent.chain.clone().with_budget(rng.pick(&moved))
+        } else if rng.one_in(3) {
+            parent.chain.at_an_edge(&[nearest.operands], rng)
         } else {
-            parent.lineage.varied(self.space, &nearest.operands.into(), dice).0
+            parent.chain.varied(self.space, &nearest.operands.into(), rng).0
         };
-        Some(Case { lineage, call: parent.call })
+        Some(SearchCase { chain, call: parent.call })
     }
 }

@@ -8,7 +8,7 @@ use hiring_coverage::{Coverage, Listing, Passage, Role, Scope, Standing, Unreach
 use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
 
-const LEAST_RUN_PASSAGES: usize = 10;
+const LEAST_RUN_RANGES: usize = 10;
 
 /// The part of a run in which it saw which code ran. `--json` prints it as `search`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -51,25 +51,25 @@ pub struct SearchSummary {
 impl SearchSummary {
     pub(crate) fn new(
         coverage: &Coverage<'_>,
-        observed: &Observed,
+        build: &Observed,
         cases: u64,
         elapsed: Duration,
     ) -> Self {
         let Coverage { blocks, runs, has_run, .. } = coverage;
-        let standings = blocks.standings(has_run);
-        let count = |wanted: Standing| standings.iter().filter(|it| **it == wanted).count();
+        let statuses = blocks.standings(has_run);
+        let count = |wanted: Standing| statuses.iter().filter(|it| **it == wanted).count();
         let mut least_run = blocks.passages(runs, Role::Unchanged);
-        least_run.retain(|passage| passage.exempt.is_none());
-        least_run.sort_by_key(|passage| passage.runs.cases);
-        least_run.truncate(LEAST_RUN_PASSAGES);
+        least_run.retain(|range| range.exempt.is_none());
+        least_run.sort_by_key(|range| range.runs.cases);
+        least_run.truncate(LEAST_RUN_RANGES);
         let changed = blocks.passages(runs, Role::Caller);
-        let mut harness_files: Vec<_> = observed.sources.changed_files().collect();
+        let mut harness_files: Vec<_> = build.sources.changed_files().collect();
         harness_files.retain(|file| file.scope == Scope::Command);
-        harness_files.retain(|file| changed.iter().all(|passage| passage.file != file.path));
+        harness_files.retain(|file| changed.iter().all(|range| range.file != file.path));
         Self {
-            base: observed.base.as_ref().map(ToString::to_string),
-            why_no_base: observed.base.as_ref().and_then(|base| base.why_unknown.clone()),
-            why_unchecked: observed.instrumented.as_ref().err().cloned(),
+            base: build.base.as_ref().map(ToString::to_string),
+            why_no_base: build.base.as_ref().and_then(|base| base.why_unknown.clone()),
+            why_unchecked: build.instrumented.as_ref().err().cloned(),
             cases,
             elapsed_ms: elapsed.as_millis() as u64,
             blocks: count(Standing::Run) + count(Standing::NotRun),
@@ -85,6 +85,6 @@ impl SearchSummary {
 
     /// The changed code that no case has run, though one should have.
     pub fn missed(&self) -> impl Iterator<Item = &Passage> {
-        self.changed.iter().filter(|passage| passage.is_missed())
+        self.changed.iter().filter(|range| range.is_missed())
     }
 }

@@ -1,10 +1,10 @@
 //! Makes a failing input smaller while it fails in the same way, within the same limits.
 //!
-//! Small passes propose candidates, and a candidate is kept only if it is simpler by [`Weight`].
+//! Small passes propose candidates, and a candidate is kept only if it is simpler by [`Complexity`].
 //! The passes repeat until none makes progress or the time is up.
 
+mod call_options;
 mod rebuild;
-mod setup;
 mod values;
 mod workers;
 
@@ -16,7 +16,7 @@ use std::time::{Duration, Instant};
 use hiring_gen::{Recipe, cheapest_of_size};
 use hiring_problem::{Instance, Limits, Worker};
 
-use crate::trial::{Failure, examine};
+use crate::failure::{Failure, examine};
 use crate::{HarnessError, Progress, Session, Subject, VerdictKind};
 
 /// Only a hang shows on an input this small. Shrinking a merely slow run would end at an input
@@ -41,7 +41,7 @@ pub(crate) fn shrink(
         session,
         limits: original.instance.limits(),
         best: original.clone(),
-        weight: weight(&original.instance),
+        complexity: complexity(&original.instance),
         margins: None,
         started: Instant::now(),
         tried: HashSet::new(),
@@ -61,7 +61,7 @@ pub(crate) fn shrink(
 
 /// The one order that all passes descend.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Weight {
+struct Complexity {
     workers: usize,
     lines_to_read: usize,
     sum_of_values: u64,
@@ -77,12 +77,12 @@ struct Margins {
     below_next: Option<u128>,
 }
 
-fn weight(instance: &Instance) -> Weight {
+fn complexity(instance: &Instance) -> Complexity {
     let workers = instance.workers();
     let values =
         workers.iter().map(|worker| u64::from(worker.salary) + u64::from(worker.qualification));
     let runs = if workers.len() > 8 { workers.chunk_by(PartialEq::eq).count() } else { 0 };
-    Weight {
+    Complexity {
         workers: workers.len(),
         lines_to_read: runs,
         sum_of_values: values.sum(),
@@ -95,7 +95,7 @@ struct Shrinker<'a> {
     session: &'a Session,
     limits: Limits,
     best: Failure,
-    weight: Weight,
+    complexity: Complexity,
     margins: Option<Margins>,
     started: Instant,
     tried: HashSet<u64>,
@@ -104,7 +104,7 @@ struct Shrinker<'a> {
 
 impl Shrinker<'_> {
     fn run_passes(&mut self, recipe: Option<Recipe>) -> Done {
-        setup::drop_whole(self)?;
+        call_options::reset(self)?;
         self.attempt(Instance::verbatim(1, vec![Worker::new(1, 1)]).expect("valid"))?;
         rebuild::from_families(self, recipe)?;
         let passes = [
@@ -119,13 +119,13 @@ impl Shrinker<'_> {
             values::lower_each,
         ];
         loop {
-            let before = self.weight;
+            let before = self.complexity;
             for pass in passes {
                 pass(self)?;
             }
             // Under a simpler setup, an input that passed before may fail.
-            let is_setup_simpler = setup::simplify(self)?;
-            if self.weight == before && !is_setup_simpler {
+            let is_setup_simpler = call_options::simplify(self)?;
+            if self.complexity == before && !is_setup_simpler {
                 return Ok(());
             }
         }
@@ -165,22 +165,22 @@ impl Shrinker<'_> {
         self.check_time()?;
         if !candidate.is_within(self.limits)
             || !self.may_have(candidate.workers().len())
-            || weight(&candidate) >= self.weight
+            || complexity(&candidate) >= self.complexity
             || !self.tried.insert(self.hasher.hash_one(&candidate))
         {
             return Ok(false);
         }
-        let Some(failure) = self.fails_alike(&self.best.subject, &candidate)? else {
+        let Some(failure) = self.same_failure(&self.best.subject, &candidate)? else {
             return Ok(false);
         };
         self.best = failure;
-        self.weight = weight(&candidate);
+        self.complexity = complexity(&candidate);
         self.margins = None;
         Ok(true)
     }
 
     /// The failure on an instance, if it has the kind and the cause of the one in hand.
-    fn fails_alike(
+    fn same_failure(
         &self,
         subject: &Arc<dyn Subject>,
         instance: &Instance,

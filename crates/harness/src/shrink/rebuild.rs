@@ -9,17 +9,17 @@ use crate::{Cause, VerdictKind};
 
 /// Recipes of one family that differ in seed and size.
 #[derive(Clone, Copy)]
-struct Line {
+struct RecipeSeries {
     family: Family,
     first_seed: u64,
     seed_step: u64,
     /// The recipe whose cell and transformations they keep.
-    cell: Option<Recipe>,
+    template: Option<Recipe>,
 }
 
-impl Line {
+impl RecipeSeries {
     fn of_family(family: Family) -> Self {
-        Self { family, first_seed: 0, seed_step: 1, cell: None }
+        Self { family, first_seed: 0, seed_step: 1, template: None }
     }
 
     /// The original's variant is kept.
@@ -29,40 +29,44 @@ impl Line {
             family,
             first_seed: recipe.seed() % variants,
             seed_step: variants,
-            cell: Some(recipe),
+            template: Some(recipe),
         }
     }
 
     fn recipe(self, round: u64, n: usize, limits: Limits) -> Option<Recipe> {
         let seed = self.first_seed + round * self.seed_step;
         let recipe = Recipe::new(self.family, seed, n, limits).ok()?;
-        let Some(cell) = self.cell else { return Some(recipe) };
-        let recipe = recipe.with_max_value(cell.max_value()).unwrap_or(recipe);
-        let recipe = recipe.with_max_budget(cell.max_budget()).unwrap_or(recipe);
-        let recipe = cell.decider().map_or(Ok(recipe), |place| recipe.with_decider(place.min(n)));
-        cell.transformations().try_fold(recipe.ok()?, Recipe::then).ok()
+        let Some(template) = self.template else { return Some(recipe) };
+        let recipe = recipe.with_max_value(template.max_value()).unwrap_or(recipe);
+        let recipe = recipe.with_max_budget(template.max_budget()).unwrap_or(recipe);
+        let recipe =
+            template.decider().map_or(Ok(recipe), |place| recipe.with_decider(place.min(n)));
+        template.transformations().try_fold(recipe.ok()?, Recipe::then).ok()
     }
 }
 
 pub(super) fn from_families(shrinker: &mut Shrinker<'_>, recipe: Option<Recipe>) -> Done {
-    let suspect = match shrinker.best.verdict.kind {
+    let likely_family = match shrinker.best.verdict.kind {
         _ if shrinker.best.cause == Cause::ExactBudget => {
             Some(Variant::FloatBudgetRateTimesUnits.family())
         }
         VerdictKind::NotCheapest => Some(Variant::FloatTieRateTimesUnitsLowerWins.family()),
         _ => None,
     };
-    let lines: Vec<Line> =
-        recipe.map(Line::of_recipe).into_iter().chain(suspect.map(Line::of_family)).collect();
+    let all_series: Vec<RecipeSeries> = recipe
+        .map(RecipeSeries::of_recipe)
+        .into_iter()
+        .chain(likely_family.map(RecipeSeries::of_family))
+        .collect();
 
     for n in [1, 2, 4] {
-        try_size(shrinker, &lines, n, 24)?;
+        try_size(shrinker, &all_series, n, 24)?;
     }
     // Most faults that a large input meets first also show on a small one of some family.
-    let everyone: Vec<_> = Family::all().map(Line::of_family).collect();
+    let all_families: Vec<_> = Family::all().map(RecipeSeries::of_family).collect();
     for (n, seeds) in [(6, 6), (40, 2)] {
         if shrinker.workers().len() > 2 * n {
-            try_size(shrinker, &everyone, n, seeds)?;
+            try_size(shrinker, &all_families, n, seeds)?;
         }
     }
     // Bisect for the fewest workers with which these families still bite.
@@ -72,7 +76,7 @@ pub(super) fn from_families(shrinker: &mut Shrinker<'_>, recipe: Option<Recipe>)
     {
         let enough = shrinker.workers().len();
         let n = ((too_few as u64 * enough as u64).isqrt() as usize).max(too_few + 1);
-        if !try_size(shrinker, &lines, n, if n > 10_000 { 1 } else { 8 })? {
+        if !try_size(shrinker, &all_series, n, if n > 10_000 { 1 } else { 8 })? {
             too_few = n;
         }
     }
@@ -84,13 +88,18 @@ fn has_time(shrinker: &Shrinker<'_>) -> bool {
     shrinker.time_spent() < shrinker.session.shrink_time / 2
 }
 
-fn try_size(shrinker: &mut Shrinker<'_>, lines: &[Line], n: usize, seeds: u64) -> Kept {
+fn try_size(
+    shrinker: &mut Shrinker<'_>,
+    all_series: &[RecipeSeries],
+    n: usize,
+    seeds: u64,
+) -> Kept {
     for round in 0..seeds {
-        for line in lines {
+        for series in all_series {
             if n >= shrinker.workers().len() || !shrinker.may_have(n) || !has_time(shrinker) {
                 return Ok(false);
             }
-            let Some(recipe) = line.recipe(round, n, shrinker.limits) else { continue };
+            let Some(recipe) = series.recipe(round, n, shrinker.limits) else { continue };
             if shrinker.attempt(recipe.build())? {
                 return Ok(true);
             }

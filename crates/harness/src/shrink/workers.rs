@@ -58,27 +58,27 @@ pub(super) fn repack_filler(shrinker: &mut Shrinker<'_>) -> Done {
     let all: Vec<(Worker, [bool; 2])> =
         shrinker.workers().iter().copied().zip(memberships(shrinker)).collect();
     let has_actual = all.iter().any(|(_, is_in)| is_in[1]);
-    let captains = [0, 1].map(|side| {
+    let rate_setters = [0, 1].map(|side| {
         let members = (0..all.len()).filter(|&index| all[index].1[side]);
         members.max_by_key(|&index| Price::rate_order(all[index].0))
     });
     let is_filler = |index: &usize| {
         let is_in = all[*index].1;
-        is_in[0] && (is_in[1] || !has_actual) && !captains.contains(&Some(*index))
+        is_in[0] && (is_in[1] || !has_actual) && !rate_setters.contains(&Some(*index))
     };
     let (filler, others): (Vec<usize>, Vec<usize>) = (0..all.len()).partition(is_filler);
     let qualification = |&index: &usize| all[index].0.qualification;
-    let units: u64 = filler.iter().map(qualification).map(u64::from).sum();
+    let total_q: u64 = filler.iter().map(qualification).map(u64::from).sum();
     let Some(widest_filler) = filler.iter().map(qualification).max() else { return Ok(()) };
 
     // Filler with a higher Q than a rival's would be the one to leave, so lower caps are tried too.
     let widest_other = others.iter().map(qualification).max().unwrap_or(widest_filler);
     for cap in [shrinker.limits.max_value(), widest_other, widest_filler] {
-        let count = units.div_ceil(cap.into());
+        let count = total_q.div_ceil(cap.into());
         if count > filler.len() as u64 {
             continue;
         }
-        let even = (0..count).map(|index| units / count + u64::from(index < units % count));
+        let even = (0..count).map(|index| total_q / count + u64::from(index < total_q % count));
         let mut workers: Vec<Worker> = even.map(|q| Worker::new(1, q as u32)).collect();
         workers.extend(others.iter().map(|&index| all[index].0));
         if shrinker.attempt_workers(workers, shrinker.hired() - filler.len() + count as usize)? {

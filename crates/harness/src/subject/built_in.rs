@@ -9,7 +9,7 @@ use hiring_judge::{Setup, Share, Way, panics};
 use hiring_problem::Instance;
 
 use super::command::{COMMANDS, SolveCommand, command_for};
-use super::limits::{SOLVER_STACK_BYTES, patience};
+use super::limits::{SOLVER_STACK_BYTES, time_limit};
 use super::{Diagnostics, Reply, Subject, Turn, Variation, isolated};
 use crate::{Cancel, HarnessError, Verdict, VerdictKind};
 
@@ -20,21 +20,27 @@ const AIMED_TEXT_SHARE: Share = Share::one_in([1, 1, 3, 3, 1]);
 
 /// First the solver as users call it, then each path that only some input or caller would select.
 pub fn solver_subjects() -> Vec<Arc<dyn Subject>> {
-    Way::ALL.iter().map(|&way| BuiltIn::subject(Call::InProcess(way), Setup::default())).collect()
+    Way::ALL
+        .iter()
+        .map(|&way| BuiltIn::subject(Invocation::InProcess(way), Setup::default()))
+        .collect()
 }
 
 /// The same as [`solver_subjects`], each run by `executable answer`, which is to call
 /// [`serve_answer`](crate::serve_answer).
 pub fn isolated_solver_subjects(executable: &Path) -> Vec<Arc<dyn Subject>> {
-    in_processes(Way::ALL.iter().copied().map(Entry::Library), executable)
+    in_processes(Way::ALL.iter().copied().map(EntryPoint::Library), executable)
 }
 
 /// `executable solve`, by file and by pipe, plain and with `--json`.
 pub fn command_subjects(executable: &Path) -> Vec<Arc<dyn Subject>> {
-    in_processes(COMMANDS.iter().map(Entry::Command), executable)
+    in_processes(COMMANDS.iter().map(EntryPoint::Command), executable)
 }
 
-fn in_processes(entries: impl Iterator<Item = Entry>, executable: &Path) -> Vec<Arc<dyn Subject>> {
+fn in_processes(
+    entries: impl Iterator<Item = EntryPoint>,
+    executable: &Path,
+) -> Vec<Arc<dyn Subject>> {
     entries.map(|entry| BuiltIn::in_a_process(entry, executable, Setup::default())).collect()
 }
 
@@ -48,7 +54,7 @@ pub(crate) fn is_built_in(name: &str) -> bool {
 
 /// Where a call enters the code under test.
 #[derive(Clone, Copy)]
-pub enum Entry {
+pub enum EntryPoint {
     /// The library, in this call mode.
     Library(Way),
     /// `hiring solve`, typed in this way.
@@ -58,11 +64,11 @@ pub enum Entry {
 /// How our solver is called.
 #[derive(Clone, Copy)]
 pub struct SolverCall {
-    pub entry: Entry,
+    pub entry: EntryPoint,
     pub setup: Setup,
 }
 
-impl Entry {
+impl EntryPoint {
     pub(crate) fn draw_setup(self, seed: u64, workers: usize) -> Setup {
         match self {
             Self::Library(way) => way.draw_setup(seed, workers),
@@ -85,27 +91,31 @@ impl Entry {
 }
 
 #[derive(Clone)]
-enum Call {
+enum Invocation {
     InProcess(Way),
     /// In a fresh process of this executable.
-    Isolated(Entry, Arc<Path>),
+    Isolated(EntryPoint, Arc<Path>),
 }
 
 /// Our solver, in one call mode and with one setup.
 #[derive(Clone)]
 pub(crate) struct BuiltIn {
-    call: Call,
+    invocation: Invocation,
     setup: Setup,
     is_instrumented: bool,
 }
 
 impl BuiltIn {
-    fn subject(call: Call, setup: Setup) -> Arc<dyn Subject> {
-        Arc::new(Self { call, setup, is_instrumented: false })
+    fn subject(invocation: Invocation, setup: Setup) -> Arc<dyn Subject> {
+        Arc::new(Self { invocation, setup, is_instrumented: false })
     }
 
-    pub(crate) fn in_a_process(entry: Entry, executable: &Path, setup: Setup) -> Arc<dyn Subject> {
-        Self::subject(Call::Isolated(entry, executable.into()), setup)
+    pub(crate) fn in_a_process(
+        entry: EntryPoint,
+        executable: &Path,
+        setup: Setup,
+    ) -> Arc<dyn Subject> {
+        Self::subject(Invocation::Isolated(entry, executable.into()), setup)
     }
 
     /// `None` if that is its setup already.
@@ -113,10 +123,10 @@ impl BuiltIn {
         if setup == self.setup { None } else { Some(Arc::new(Self { setup, ..self.clone() })) }
     }
 
-    fn entry(&self) -> Entry {
-        match self.call {
-            Call::InProcess(way) => Entry::Library(way),
-            Call::Isolated(entry, _) => entry,
+    fn entry(&self) -> EntryPoint {
+        match self.invocation {
+            Invocation::InProcess(way) => EntryPoint::Library(way),
+            Invocation::Isolated(entry, _) => entry,
         }
     }
 }
@@ -134,51 +144,53 @@ pub(super) fn call_in_process(way: Way, setup: Setup, instance: &Instance) -> Re
 impl Subject for BuiltIn {
     fn name(&self) -> String {
         match self.entry() {
-            Entry::Library(way) => way.name().to_owned(),
-            Entry::Command(command) => command.name.to_owned(),
+            EntryPoint::Library(way) => way.name().to_owned(),
+            EntryPoint::Command(command) => command.name.to_owned(),
         }
     }
 
     fn answer(&self, instance: &Instance, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
-        match &self.call {
-            Call::InProcess(way) => Ok(call_in_process(*way, self.setup, instance)),
-            Call::Isolated(Entry::Library(way), executable) => {
+        match &self.invocation {
+            Invocation::InProcess(way) => Ok(call_in_process(*way, self.setup, instance)),
+            Invocation::Isolated(EntryPoint::Library(way), executable) => {
                 isolated::answer(executable, *way, self.setup, instance, cancel)
             }
-            Call::Isolated(Entry::Command(command), executable) => {
+            Invocation::Isolated(EntryPoint::Command(command), executable) => {
                 command.answer(executable, instance, self.setup, cancel)
             }
         }
     }
 
     fn patience(&self, instance: &Instance) -> Option<Duration> {
-        matches!(self.call, Call::InProcess(_)).then(|| patience(instance))
+        matches!(self.invocation, Invocation::InProcess(_)).then(|| time_limit(instance))
     }
 
     fn cause(&self, instance: &Instance, verdict: &Verdict) -> Option<String> {
-        Some(match &self.call {
+        Some(match &self.invocation {
             _ if verdict.kind == VerdictKind::Crash => verdict.to_string(),
-            Call::InProcess(way) => way.cause(instance, verdict).to_string(),
-            Call::Isolated(Entry::Library(way), executable) => {
+            Invocation::InProcess(way) => way.cause(instance, verdict).to_string(),
+            Invocation::Isolated(EntryPoint::Library(way), executable) => {
                 isolated::cause(executable, *way, instance, verdict)
             }
-            Call::Isolated(Entry::Command(_), _) => verdict.kind.to_string(),
+            Invocation::Isolated(EntryPoint::Command(_), _) => verdict.kind.to_string(),
         })
     }
 
     fn takes(&self, turn: Turn) -> bool {
         let way = match self.entry() {
-            Entry::Library(way) => way,
-            Entry::Command(own) => return command_for(turn).is_some_and(|it| it.name == own.name),
+            EntryPoint::Library(way) => way,
+            EntryPoint::Command(own) => {
+                return command_for(turn).is_some_and(|it| it.name == own.name);
+            }
         };
-        let is_drawn = way.is_in_gate(turn.luck, turn.workers);
+        let is_sampled = way.is_in_gate(turn.luck, turn.workers);
         if !way.reads_text() {
-            return is_drawn;
+            return is_sampled;
         }
         let is_left_to_the_command =
             turn.workers > TEXT_TWICE_UP_TO_WORKERS && command_for(turn).is_some();
         let is_aimed = turn.is_aimed && AIMED_TEXT_SHARE.includes(turn.workers, turn.luck);
-        (is_drawn || is_aimed) && !is_left_to_the_command
+        (is_sampled || is_aimed) && !is_left_to_the_command
     }
 
     fn stack_bytes(&self) -> usize {
@@ -202,12 +214,12 @@ impl Subject for BuiltIn {
         match variation {
             Variation::Plain => self.under(Setup::default()),
             Variation::Setup(setup) => self.under(setup),
-            Variation::DrawnSetup { seed, workers } => self.under(entry.draw_setup(seed, workers)),
+            Variation::RandomSetup { seed, workers } => self.under(entry.draw_setup(seed, workers)),
             Variation::InstrumentedBuild(build) => {
-                let call = Call::Isolated(entry, build.path(entry.executable()).into());
-                Some(Arc::new(Self { call, setup: self.setup, is_instrumented: true }))
+                let invocation = Invocation::Isolated(entry, build.path(entry.executable()).into());
+                Some(Arc::new(Self { invocation, setup: self.setup, is_instrumented: true }))
             }
-            Variation::SpelledLike(_) | Variation::CheckedBuild => None,
+            Variation::SpelledLike(_) | Variation::SanitizerBuild => None,
         }
     }
 

@@ -14,12 +14,12 @@ use hiring_problem::Instance;
 use hiring_runner::{Failing, Ran};
 use tempfile::NamedTempFile;
 
-use super::limits::{bounds, death_verdict, hang, patience};
+use super::limits::{bounds, death_verdict, hang, time_limit};
 use super::{Reply, Turn, from_runner};
 use crate::{Cancel, HarnessError};
 
 /// A process costs as much as thousands of workers, so small cases meet one less often.
-const DRAWN_SHARE: Share = Share::one_in([512, 64, 40, 12, 4]);
+const SAMPLED_SHARE: Share = Share::one_in([512, 64, 40, 12, 4]);
 /// For the corpus and the probes of constants.
 const AIMED_SHARE: Share = Share::one_in([16, 16, 8, 8, 4]);
 /// So many pieces go into a pipe one at a time, and then the rest as fast as it is read.
@@ -29,7 +29,7 @@ const WAGES_UP_TO_WORKERS: usize = 100_000;
 
 /// How the command gets its input.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Route {
+enum InputRoute {
     /// A path as its last argument.
     File,
     /// A file as its standard input, which it could seek in or map.
@@ -42,14 +42,14 @@ pub struct SolveCommand {
     /// Findings store it, so it never changes.
     pub name: &'static str,
     arguments: &'static [&'static str],
-    route: Route,
+    route: InputRoute,
     printed: Printed,
 }
 
 const fn command(
     name: &'static str,
     arguments: &'static [&'static str],
-    route: Route,
+    route: InputRoute,
     printed: Printed,
 ) -> SolveCommand {
     SolveCommand { name, arguments, route, printed }
@@ -57,23 +57,23 @@ const fn command(
 
 #[rustfmt::skip]
 pub(crate) static COMMANDS: [SolveCommand; 9] = [
-    command("hiring solve FILE", &[], Route::File, Printed::Plain),
-    command("cat FILE | hiring solve", &[], Route::Pipe, Printed::Plain),
-    command("hiring solve < FILE", &[], Route::Redirect, Printed::Plain),
-    command("cat FILE | hiring solve -", &["-"], Route::Pipe, Printed::Plain),
+    command("hiring solve FILE", &[], InputRoute::File, Printed::Plain),
+    command("cat FILE | hiring solve", &[], InputRoute::Pipe, Printed::Plain),
+    command("hiring solve < FILE", &[], InputRoute::Redirect, Printed::Plain),
+    command("cat FILE | hiring solve -", &["-"], InputRoute::Pipe, Printed::Plain),
     // A path need not lead to a file, as with `<(...)` in a shell.
-    command("cat FILE | hiring solve /dev/stdin", &["/dev/stdin"], Route::Pipe, Printed::Plain),
-    command("hiring solve --json FILE", &["--json"], Route::File, Printed::Json),
-    command("cat FILE | hiring solve --json", &["--json"], Route::Pipe, Printed::Json),
+    command("cat FILE | hiring solve /dev/stdin", &["/dev/stdin"], InputRoute::Pipe, Printed::Plain),
+    command("hiring solve --json FILE", &["--json"], InputRoute::File, Printed::Json),
+    command("cat FILE | hiring solve --json", &["--json"], InputRoute::Pipe, Printed::Json),
     // In this order the flags go through the full parser.
-    command("hiring solve --json --explain < FILE", &["--explain", "--json"], Route::Redirect, Printed::JsonWithWages),
-    command("hiring solve --explain FILE", &["--explain"], Route::File, Printed::Explained),
+    command("hiring solve --json --explain < FILE", &["--explain", "--json"], InputRoute::Redirect, Printed::JsonWithWages),
+    command("hiring solve --explain FILE", &["--explain"], InputRoute::File, Printed::Explained),
 ];
 
 /// The one command that a case of a run meets, if it meets any.
 pub(super) fn command_for(turn: Turn) -> Option<&'static SolveCommand> {
     let Turn { workers, is_aimed, luck } = turn;
-    let share = if is_aimed { AIMED_SHARE } else { DRAWN_SHARE };
+    let share = if is_aimed { AIMED_SHARE } else { SAMPLED_SHARE };
     let random = scramble(!luck);
     if !share.includes(workers, random) {
         return None;
@@ -91,8 +91,8 @@ impl SolveCommand {
     pub fn draw_setup(&self, seed: u64, workers: usize) -> Setup {
         let mut setup = Setup::draw_text(seed, workers);
         setup.delivery = match self.route {
-            Route::Pipe => setup.delivery.only_pieces(),
-            Route::File | Route::Redirect => Delivery::default(),
+            InputRoute::Pipe => setup.delivery.only_pieces(),
+            InputRoute::File | InputRoute::Redirect => Delivery::default(),
         };
         setup
     }
@@ -140,7 +140,7 @@ impl SolveCommand {
         }
         let answer = match ran.failing {
             None => self.printed.answer(instance, &ran.stdout),
-            Some(Failing::Time) => Err(hang(patience(instance))),
+            Some(Failing::Time) => Err(hang(time_limit(instance))),
             failing => Err(death_verdict(failing, &ran.stderr)),
         };
         Ok(Reply { stdout: Some(ran.stdout), stderr: ran.stderr, ..Reply::new(answer) })
@@ -159,7 +159,7 @@ impl SolveCommand {
             hiring_runner::run_with_stdin(command, stdin, bounds, cancel).map_err(from_runner)
         };
         let text = setup.spelling.instance_text(instance);
-        if self.route == Route::Pipe {
+        if self.route == InputRoute::Pipe {
             let (reader, writer) = io::pipe().map_err(HarnessError::failed_to("make a pipe"))?;
             let has_ended = AtomicBool::new(false);
             return std::thread::scope(|scope| {
@@ -171,7 +171,7 @@ impl SolveCommand {
             });
         }
         let file = stored(text).map_err(HarnessError::failed_to("store the input"))?;
-        if self.route == Route::Redirect {
+        if self.route == InputRoute::Redirect {
             return run(command, file.into_file().into());
         }
         command.arg(file.path());

@@ -5,7 +5,7 @@ use std::time::Duration;
 use hiring_judge::panics;
 use hiring_problem::{Answer, Instance};
 
-use super::limits::patience;
+use super::limits::time_limit;
 use super::{Reply, Subject};
 use crate::{Cancel, HarnessError, Verdict, VerdictKind};
 
@@ -35,7 +35,7 @@ impl<F: Fn(&Instance) -> A + Send + Sync, A: Into<Answer>> Subject for Function<
     }
 
     fn patience(&self, instance: &Instance) -> Option<Duration> {
-        Some(patience(instance))
+        Some(time_limit(instance))
     }
 
     fn cause(&self, _: &Instance, verdict: &Verdict) -> Option<String> {

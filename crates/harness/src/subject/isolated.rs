@@ -9,14 +9,14 @@ use hiring_problem::Instance;
 use hiring_runner::Failing;
 
 use super::limits::{bounds, death_verdict, hang};
-use super::wire::{Call, Response, read_response, write_request};
+use super::wire::{RemoteCall, Response, read_response, write_request};
 use super::{Reply, from_runner};
 use crate::{Cancel, HarnessError, Verdict, VerdictKind};
 
 /// Returns standard error too.
 fn ask(
     executable: &Path,
-    call: Call,
+    call: RemoteCall,
     instance: &Instance,
     cancel: Cancel<'_>,
 ) -> Result<(Response, Vec<u8>), HarnessError> {
@@ -43,7 +43,7 @@ pub(super) fn answer(
     instance: &Instance,
     cancel: Cancel<'_>,
 ) -> Result<Reply, HarnessError> {
-    match ask(executable, Call::answer(way, setup), instance, cancel)? {
+    match ask(executable, RemoteCall::answer(way, setup), instance, cancel)? {
         (Response::Reply(reply), stderr) => Ok(Reply { stderr, ..reply }),
         (Response::Text(_), _) => Err(HarnessError::Broken("a cause came unasked".into())),
     }
@@ -54,7 +54,7 @@ pub(super) fn cause(executable: &Path, way: Way, instance: &Instance, verdict: &
     if verdict.kind == VerdictKind::Panic {
         return verdict.cause().to_string();
     }
-    match ask(executable, Call::Cause(way, verdict.clone()), instance, &|| false) {
+    match ask(executable, RemoteCall::Cause(way, verdict.clone()), instance, &|| false) {
         Ok((Response::Text(cause), _)) => cause,
         _ => verdict.kind.to_string(),
     }

@@ -17,7 +17,7 @@ const BASE_MEMORY_BYTES: u64 = 1 << 30;
 const MEMORY_BYTES_PER_WORKER: u64 = 200;
 
 /// Enough for an unoptimised build on a busy machine.
-pub(super) fn patience(instance: &Instance) -> Duration {
+pub(super) fn time_limit(instance: &Instance) -> Duration {
     Duration::from_micros(2_000_000 + 30 * instance.workers().len() as u64)
 }
 
@@ -25,14 +25,14 @@ pub(super) fn patience(instance: &Instance) -> Duration {
 pub(crate) fn bounds(instance: &Instance) -> Bounds {
     let workers = instance.workers().len();
     Bounds {
-        time: patience(instance),
+        time: time_limit(instance),
         memory_bytes: BASE_MEMORY_BYTES + MEMORY_BYTES_PER_WORKER * workers as u64,
         output_bytes: (64 << 20) + 32 * workers,
     }
 }
 
-pub(crate) fn hang(patience: Duration) -> Verdict {
-    Verdict::new(VerdictKind::Timeout, format!("no answer within {patience:.1?}"))
+pub(crate) fn hang(time_limit: Duration) -> Verdict {
+    Verdict::new(VerdictKind::Timeout, format!("no answer within {time_limit:.1?}"))
 }
 
 /// Why a process that ran the solver ended without a result.

@@ -19,14 +19,14 @@ use hiring_problem::{Answer, Instance};
 use hiring_runner::{Diagnosis, RunError, STACK_BYTES};
 
 pub(crate) use built_in::{BuiltIn, is_built_in};
-pub use built_in::{Entry, SolverCall};
+pub use built_in::{EntryPoint, SolverCall};
 pub use built_in::{command_subjects, isolated_solver_subjects, solver_subjects};
 pub(crate) use command::COMMANDS;
 pub use diagnostics::Diagnostics;
 pub use function::Function;
 pub(crate) use limits::{STACK_OVERFLOWED, bounds, death_verdict, hang};
 pub use program::Program;
-pub(crate) use wire::{Call, Response, read_response, write_request};
+pub(crate) use wire::{RemoteCall, Response, read_response, write_request};
 pub use wire::{serve_answer, serve_standard_streams};
 
 use crate::{Cancel, HarnessError, ProgramSpec, Setup, Verdict};
@@ -161,7 +161,7 @@ pub enum Variation<'a> {
     /// Our solver under this setup.
     Setup(Setup),
     /// Our solver under the setup that it draws for a case.
-    DrawnSetup {
+    RandomSetup {
         /// That of the case.
         seed: u64,
         /// Its N.
@@ -172,7 +172,7 @@ pub enum Variation<'a> {
     /// A program that gets its inputs spelled as this legal one is.
     SpelledLike(&'a [u8]),
     /// A program as its checked build, whose reports are crashes.
-    CheckedBuild,
+    SanitizerBuild,
 }
 
 impl Variation<'_> {

@@ -26,19 +26,19 @@ const MOST_NAMED_FILES: usize = 5;
 /// No right program loses digits on this.
 const PLAIN_INPUT: &[u8] = b"3 9\n1 2\n3 2\n4 1\n";
 /// How many times slower a checked build may be.
-const CHECKED_SLOWDOWN: u32 = 4;
+const SANITIZER_SLOWDOWN: u32 = 4;
 /// For a diagnosis, which a finding has to wait for.
 const DIAGNOSIS_TIME: Duration = Duration::from_secs(6);
 /// After so many cases on which the checked build said nothing, it is waited for no more.
 const MAX_INCONCLUSIVE_RUNS: u64 = 4;
 
 /// The default time limit.
-struct Pace {
+struct DefaultTimeLimit {
     to_start: Duration,
     per_worker: Duration,
 }
 
-impl From<Runtime> for Pace {
+impl From<Runtime> for DefaultTimeLimit {
     fn from(runtime: Runtime) -> Self {
         let (seconds, micros) = (Duration::from_secs, Duration::from_micros);
         match runtime {
@@ -55,16 +55,16 @@ pub struct Program {
     /// The runner's, but for which of its two builds this is.
     spec: ProgramSpec,
     /// The checked build was asked for by name, as by a replay, so the usual one cannot clear it.
-    needs_checks: bool,
+    needs_sanitizer_build: bool,
     spacing: Spacing,
-    history: Arc<History>,
+    shared: Arc<SharedState>,
 }
 
 /// What the runs of one build share.
 #[derive(Default)]
-struct History {
+struct SharedState {
     /// Runs share this lock, and a run that confirms a timeout holds it alone.
-    turn: RwLock<()>,
+    run_lock: RwLock<()>,
     unconfirmed_timeouts: AtomicU64,
     inconclusive_runs: AtomicU64,
 }
@@ -84,7 +84,7 @@ impl Program {
         // A finding of a checked build may be replayed on a program that has none.
         let is_checked = runner.spec().is_checked && runner.has_checked_build();
         let mut program = Self::of_runner(Arc::new(runner), is_checked);
-        program.needs_checks = is_checked;
+        program.needs_sanitizer_build = is_checked;
         if is_checked && let Err(why) = program.checks(&|| false)? {
             return Err(HarnessError::Broken(format!("the checked build is needed, but {why}")));
         }
@@ -94,19 +94,19 @@ impl Program {
     fn of_runner(runner: Arc<Runner>, is_checked: bool) -> Self {
         let mut spec = runner.spec().clone();
         spec.is_checked = is_checked;
-        let (spacing, history) = Default::default();
-        Self { runner, spec, needs_checks: false, spacing, history }
+        let (spacing, shared) = Default::default();
+        Self { runner, spec, needs_sanitizer_build: false, spacing, shared }
     }
 
     /// The same program as its checked build, whose reports are crashes.
-    pub(crate) fn checked(&self) -> Self {
+    pub(crate) fn with_sanitizers(&self) -> Self {
         Self { spacing: self.spacing.clone(), ..Self::of_runner(Arc::clone(&self.runner), true) }
     }
 
     fn with_spacing(&self, spacing: Spacing) -> Arc<dyn Subject> {
-        let (runner, history) = (Arc::clone(&self.runner), Arc::clone(&self.history));
-        let (spec, needs_checks) = (self.spec.clone(), self.needs_checks);
-        Arc::new(Self { runner, spec, needs_checks, spacing, history })
+        let (runner, shared) = (Arc::clone(&self.runner), Arc::clone(&self.shared));
+        let (spec, needs_sanitizer_build) = (self.spec.clone(), self.needs_sanitizer_build);
+        Arc::new(Self { runner, spec, needs_sanitizer_build, spacing, shared })
     }
 
     pub(crate) fn has_checked_build(&self) -> bool {
@@ -123,7 +123,7 @@ impl Program {
 
     /// How often the usual build had to answer in the checked one's place.
     pub(crate) fn inconclusive_runs(&self) -> u64 {
-        self.history.inconclusive_runs.load(Ordering::Relaxed)
+        self.shared.inconclusive_runs.load(Ordering::Relaxed)
     }
 
     /// Why the first of those runs said nothing.
@@ -142,9 +142,9 @@ impl Program {
     }
 
     fn bounds(&self, instance: &Instance) -> Bounds {
-        let (spec, pace) = (self.runner.spec(), Pace::from(self.runner.runtime()));
+        let (spec, limit) = (self.runner.spec(), DefaultTimeLimit::from(self.runner.runtime()));
         let workers = instance.workers().len() as u32;
-        let by_size = pace.to_start + pace.per_worker * workers;
+        let by_size = limit.to_start + limit.per_worker * workers;
         Bounds {
             time: spec.time_limit_ms.map_or(by_size, Duration::from_millis),
             memory_bytes: spec.memory_limit_bytes.unwrap_or(DEFAULT_MEMORY_BYTES),
@@ -153,11 +153,11 @@ impl Program {
     }
 
     /// The user's limits on time and memory are for the usual build alone.
-    fn checked_bounds(&self, instance: &Instance) -> Bounds {
-        let pace = Pace::from(Runtime::Native);
-        let time = pace.to_start + pace.per_worker * instance.workers().len() as u32;
+    fn sanitizer_bounds(&self, instance: &Instance) -> Bounds {
+        let limit = DefaultTimeLimit::from(Runtime::Native);
+        let time = limit.to_start + limit.per_worker * instance.workers().len() as u32;
         let usual = self.bounds(instance);
-        Bounds { time: time * CHECKED_SLOWDOWN, memory_bytes: DEFAULT_MEMORY_BYTES, ..usual }
+        Bounds { time: time * SANITIZER_SLOWDOWN, memory_bytes: DEFAULT_MEMORY_BYTES, ..usual }
     }
 
     fn run(&self, input: &[u8], bounds: Bounds, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
@@ -171,22 +171,22 @@ impl Program {
         bounds: Bounds,
         cancel: Cancel<'_>,
     ) -> Result<Reply, HarnessError> {
-        let among_others = self.history.turn.read();
+        let among_others = self.shared.run_lock.read();
         let reply = self.run(input, bounds, cancel)?;
         drop(among_others);
         if !is_timeout(&reply) {
             return Ok(reply);
         }
-        let _alone = self.history.turn.write();
+        let _alone = self.shared.run_lock.write();
         let reply = self.run(input, bounds, cancel)?;
         if !is_timeout(&reply) {
-            self.history.unconfirmed_timeouts.fetch_add(1, Ordering::Relaxed);
+            self.shared.unconfirmed_timeouts.fetch_add(1, Ordering::Relaxed);
         }
         Ok(reply)
     }
 
     /// `None` if the run says nothing about the program.
-    fn run_checked(
+    fn run_sanitizer_build(
         &self,
         input: &[u8],
         bounds: Bounds,
@@ -272,13 +272,15 @@ impl Subject for Program {
     fn answer(&self, instance: &Instance, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
         let input = self.input_text(instance);
         if self.spec.is_checked {
-            if let Some(reply) = self.run_checked(&input, self.checked_bounds(instance), cancel)? {
+            if let Some(reply) =
+                self.run_sanitizer_build(&input, self.sanitizer_bounds(instance), cancel)?
+            {
                 return Ok(reply);
             }
-            self.history.inconclusive_runs.fetch_add(1, Ordering::Relaxed);
+            self.shared.inconclusive_runs.fetch_add(1, Ordering::Relaxed);
         }
         let reply = self.run_confirming_timeouts(&input, self.bounds(instance), cancel)?;
-        if self.needs_checks && reply.answer.is_ok() {
+        if self.needs_sanitizer_build && reply.answer.is_ok() {
             let cause = "the checked build is needed, but it ran out of time or memory, or died";
             return Err(HarnessError::Broken(cause.to_owned()));
         }
@@ -294,7 +296,7 @@ impl Subject for Program {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let runs = self.history.unconfirmed_timeouts.load(Ordering::Relaxed);
+        let runs = self.shared.unconfirmed_timeouts.load(Ordering::Relaxed);
         let timeouts = (runs > 0).then(|| {
             format!(
                 "{runs} of the runs timed out but finished when repeated alone: \
@@ -320,8 +322,8 @@ impl Subject for Program {
         let spacing = match variation {
             Variation::Plain => Spacing::default(),
             Variation::SpelledLike(text) => Spacing::of(text),
-            Variation::CheckedBuild if self.has_checked_build() => {
-                return Some(Arc::new(self.checked()));
+            Variation::SanitizerBuild if self.has_checked_build() => {
+                return Some(Arc::new(self.with_sanitizers()));
             }
             _ => return None,
         };
@@ -337,7 +339,7 @@ impl Subject for Program {
     }
 
     fn diagnose(&self, instance: &Instance, cancel: Cancel<'_>) -> Diagnosis {
-        let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.checked_bounds(instance) };
+        let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.sanitizer_bounds(instance) };
         self.runner.diagnose(&self.input_text(instance), bounds, cancel)
     }
 
@@ -356,7 +358,7 @@ impl Diagnostics for Program {
     }
 
     fn find_narrowing(&self, instance: &Instance, cancel: Cancel<'_>) -> Option<String> {
-        let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.checked_bounds(instance) };
+        let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.sanitizer_bounds(instance) };
         let place =
             self.runner.find_narrowing(&self.input_text(instance), PLAIN_INPUT, bounds, cancel)?;
         Some(format!("{place}: a value is too large for the variable that it is stored in"))

@@ -28,7 +28,7 @@ const PIECE_WORKERS: usize = 8192;
 
 /// What to do with an instance.
 #[derive(Serialize, Deserialize)]
-pub(crate) enum Call {
+pub(crate) enum RemoteCall {
     /// Most calls have the default setup, which is left out.
     Answer(Way, Option<Setup>),
     /// Says why this call mode has got this verdict.
@@ -37,7 +37,7 @@ pub(crate) enum Call {
     Fuzz(Target, Vec<u8>),
 }
 
-impl Call {
+impl RemoteCall {
     pub fn answer(way: Way, setup: Setup) -> Self {
         Self::Answer(way, Some(setup).filter(|&setup| setup != Setup::default()))
     }
@@ -48,7 +48,7 @@ struct RequestLine {
     /// The lines whose comparisons an instrumented build is to report from now on.
     watched: Vec<Lines>,
     /// N, the budget and the calls of each instance.
-    instances: Vec<(usize, u64, Vec<Call>)>,
+    instances: Vec<(usize, u64, Vec<RemoteCall>)>,
 }
 
 pub(crate) enum Response {
@@ -57,12 +57,12 @@ pub(crate) enum Response {
 }
 
 #[derive(Serialize, Deserialize)]
-struct ResponseLine(Outcome, TraceBytes);
+struct ResponseLine(ResponseKind, TraceBytes);
 
 type TraceBytes = usize;
 
 #[derive(Serialize, Deserialize)]
-enum Outcome {
+enum ResponseKind {
     /// The size of the team, the two parts of its cost, and the method.
     Team(usize, u128, u32, Option<String>),
     Rejected(Verdict),
@@ -70,7 +70,7 @@ enum Outcome {
 }
 
 pub(crate) fn write_request(
-    instances: Vec<(&Instance, Vec<Call>)>,
+    instances: Vec<(&Instance, Vec<RemoteCall>)>,
     watched: &[Lines],
     out: &mut dyn Write,
 ) -> io::Result<()> {
@@ -148,13 +148,15 @@ fn serve(input: &mut dyn BufRead, output: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-fn respond(call: Call, instance: &Instance) -> Response {
+fn respond(call: RemoteCall, instance: &Instance) -> Response {
     match call {
-        Call::Answer(way, setup) => {
+        RemoteCall::Answer(way, setup) => {
             Response::Reply(call_in_process(way, setup.unwrap_or_default(), instance))
         }
-        Call::Cause(way, verdict) => Response::Text(way.cause(instance, &verdict).to_string()),
-        Call::Fuzz(target, bytes) => Response::Text(fuzz(target, &bytes).to_string()),
+        RemoteCall::Cause(way, verdict) => {
+            Response::Text(way.cause(instance, &verdict).to_string())
+        }
+        RemoteCall::Fuzz(target, bytes) => Response::Text(fuzz(target, &bytes).to_string()),
     }
 }
 
@@ -182,22 +184,22 @@ fn read_workers(input: &mut dyn BufRead, count: usize) -> io::Result<Vec<Worker>
 }
 
 fn response_bytes(response: Response, trace: &Trace) -> io::Result<Vec<u8>> {
-    let (outcome, team) = match response {
+    let (kind, team) = match response {
         Response::Reply(Reply { answer: Ok(Answer { team, cost }), method, .. }) => {
             let numerator = cost.map_or(0, Cost::numerator);
             let denominator = cost.map_or(0, Cost::denominator);
-            (Outcome::Team(team.len(), numerator, denominator, method), team)
+            (ResponseKind::Team(team.len(), numerator, denominator, method), team)
         }
         Response::Reply(Reply { answer: Err(verdict), .. }) => {
-            (Outcome::Rejected(verdict), Vec::new())
+            (ResponseKind::Rejected(verdict), Vec::new())
         }
-        Response::Text(text) => (Outcome::Text(text), Vec::new()),
+        Response::Text(text) => (ResponseKind::Text(text), Vec::new()),
     };
     let trace = trace.to_bytes();
     let mut bytes = Vec::with_capacity(128 + 4 * team.len() + trace.len());
     bytes.push(b'\n');
     bytes.extend_from_slice(RESPONSE_MARK);
-    serde_json::to_writer(&mut bytes, &ResponseLine(outcome, trace.len()))?;
+    serde_json::to_writer(&mut bytes, &ResponseLine(kind, trace.len()))?;
     bytes.push(b'\n');
     bytes.extend(team.into_iter().flat_map(u32::to_le_bytes));
     bytes.extend_from_slice(&trace);
@@ -213,16 +215,16 @@ pub(crate) fn read_response(input: &mut dyn BufRead) -> io::Result<(Response, Tr
             return Err(io::ErrorKind::UnexpectedEof.into());
         }
     }
-    let ResponseLine(outcome, trace_bytes) = serde_json::from_slice(&line[RESPONSE_MARK.len()..])?;
-    let response = match outcome {
-        Outcome::Team(members, numerator, denominator, method) => {
+    let ResponseLine(kind, trace_bytes) = serde_json::from_slice(&line[RESPONSE_MARK.len()..])?;
+    let response = match kind {
+        ResponseKind::Team(members, numerator, denominator, method) => {
             let bytes = read_bytes(input, 4 * members)?;
             let team = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
             let answer = Answer { team, cost: Cost::new(numerator, denominator) };
             Response::Reply(Reply { method, ..Reply::new(Ok(answer)) })
         }
-        Outcome::Rejected(verdict) => Response::Reply(Reply::new(Err(verdict))),
-        Outcome::Text(text) => Response::Text(text),
+        ResponseKind::Rejected(verdict) => Response::Reply(Reply::new(Err(verdict))),
+        ResponseKind::Text(text) => Response::Text(text),
     };
     Ok((response, Trace::from_bytes(&read_bytes(input, trace_bytes)?)))
 }

@@ -9,16 +9,16 @@ use hiring_problem::Instance;
 
 use super::explain::explain;
 use super::hint::{Hint, hint, may_be_narrowing};
-use super::locate::{forced_methods, suspicious_lines, way_of};
+use super::locate::{call_mode_of, forced_methods, suspicious_lines};
 use super::{Finding, FindingWriter, Origin, SavedInput, TeamSummary};
+use crate::failure::{Failure, examine, is_over_a_limit};
 use crate::repeat::repeat;
 use crate::shrink::shrink;
-use crate::trial::{Failure, examine, is_over_a_limit};
 use crate::{Cancel, Cause, HarnessError, Repeats, Session, Subject, Variation, VerdictKind};
 
 /// An input that comes from no run meets each way of our solver under so many drawn setups too.
-const DRAWN_SETUPS: u64 = 3;
-const DRAWN_SETUPS_UP_TO_WORKERS: usize = 10_000;
+const RANDOM_SETUPS: u64 = 3;
+const RANDOM_SETUPS_UP_TO_WORKERS: usize = 10_000;
 /// A larger input makes a `#[test]` that nobody would read.
 const TEST_UP_TO_WORKERS: usize = 64;
 
@@ -33,10 +33,10 @@ impl Session {
         let cancel = || self.is_interrupted();
         let workers = instance.workers().len();
         let mut all = subjects.to_vec();
-        if workers <= DRAWN_SETUPS_UP_TO_WORKERS {
+        if workers <= RANDOM_SETUPS_UP_TO_WORKERS {
             for subject in subjects {
-                for seed in (0..DRAWN_SETUPS).map(scramble) {
-                    all.extend(subject.varied(Variation::DrawnSetup { seed, workers }));
+                for seed in (0..RANDOM_SETUPS).map(scramble) {
+                    all.extend(subject.varied(Variation::RandomSetup { seed, workers }));
                 }
             }
         }
@@ -86,7 +86,7 @@ impl PendingFinding {
         subject.expect_diagnosis();
         let mut finding = Finding::new(&failure.verdict, &failure.cause, subject.name(), origin);
         finding.program = subject.program().cloned();
-        finding.is_observed = subject.diagnostics().is_instrumented();
+        finding.is_instrumented = subject.diagnostics().is_instrumented();
         finding.original_setup = subject.diagnostics().unusual_setup();
         let original = as_given(&failure);
         let mut writer = FindingWriter::new(session, finding, &original.text);
@@ -134,22 +134,22 @@ impl PendingFinding {
     ) -> Result<(), HarnessError> {
         let Failure { subject, instance, optimum, verdict, .. } = &self.failure;
         let writer = &mut self.writer;
-        session.observed.iter().for_each(|observed| writer.offer_replay_on_base(observed));
+        session.observed.iter().for_each(|build| writer.offer_replay_on_base(build));
         if is_over_a_limit(verdict) || verdict.kind == VerdictKind::Flaky {
             return Ok(());
         }
         let name = format!("{}_on_{}_workers", verdict.kind, instance.workers().len());
         let setup = subject.diagnostics().unusual_setup().unwrap_or_default();
         if instance.workers().len() <= TEST_UP_TO_WORKERS
-            && let Some(way) = way_of(subject)
+            && let Some(way) = call_mode_of(subject)
             && let Some(test) = way.test_source(&name.replace('-', "_"), instance, setup, optimum)
         {
             writer.attach(Finding::TEST_FILE, test);
             writer.finding.has_test = true;
         }
         writer.finding.forced_methods = forced_methods(session, &self.failure, cancel)?;
-        if let Some(observed) = &session.observed {
-            writer.finding.suspicious_lines = suspicious_lines(observed, &self.failure, cancel)?;
+        if let Some(build) = &session.observed {
+            writer.finding.suspicious_lines = suspicious_lines(build, &self.failure, cancel)?;
         }
         Ok(())
     }
@@ -181,9 +181,9 @@ impl PendingFinding {
         } else {
             writer.attach("actual.out", team.map(team_bytes).unwrap_or_default());
         }
-        let is_odd = subject.diagnostics().with_strict_layout().is_some();
-        let odd_text = is_odd.then(|| subject.input_text(instance));
-        writer.save(&explain(&writer.finding, &self.failure, actual, odd_text.as_deref()));
+        let is_unusual = subject.diagnostics().with_strict_layout().is_some();
+        let unusual_text = is_unusual.then(|| subject.input_text(instance));
+        writer.save(&explain(&writer.finding, &self.failure, actual, unusual_text.as_deref()));
     }
 }
 

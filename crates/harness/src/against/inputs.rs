@@ -31,22 +31,23 @@ const MAX_NEW_CONSTANTS: usize = 12;
 pub(super) fn recipes(selection: &Selection, old: &Constants, new: &Constants) -> Vec<Recipe> {
     let limits = selection.limits.unwrap_or(Limits::Wide);
     let largest = selection.max_workers.min(*limits.workers().end());
-    let scales = (1..=16).map(|step| (1 << (2 * step)) - 1).chain([20_000]);
-    let mut cells = BTreeSet::new();
-    for (place, scale) in scales.enumerate() {
-        let sizes = SIZES.into_iter().filter(|&n| n < COSTLIEST_WORKERS || place % 3 == 1);
-        cells.extend(sizes.map(|n| (n.min(largest), scale)));
+    let max_values = (1..=16).map(|step| (1 << (2 * step)) - 1).chain([20_000]);
+    let mut sizes_and_values = BTreeSet::new();
+    for (index, max_value) in max_values.enumerate() {
+        let sizes = SIZES.into_iter().filter(|&n| n < COSTLIEST_WORKERS || index % 3 == 1);
+        sizes_and_values.extend(sizes.map(|n| (n.min(largest), max_value)));
     }
     for info in DESCRIPTION.methods.iter().filter(|info| info.from_workers > 0) {
-        cells.insert((info.from_workers, u64::from(info.from_value).max(20_000)));
+        sizes_and_values.insert((info.from_workers, u64::from(info.from_value).max(20_000)));
     }
     let is_new = |&&constant: &&u64| old.between(constant, constant).is_empty();
     let changed = new.between(16, u32::MAX.into()).iter().rev().filter(is_new);
     for &constant in changed.take(MAX_NEW_CONSTANTS) {
         for near in [constant - 1, constant + 1] {
-            cells.extend([SIZES[1], SIZES[2], SIZES[3]].map(|n| (n, near)));
+            sizes_and_values.extend([SIZES[1], SIZES[2], SIZES[3]].map(|n| (n, near)));
             if near <= MAX_WORKERS {
-                cells.extend([20_000, u32::MAX.into()].map(|scale| (near as usize, scale)));
+                sizes_and_values
+                    .extend([20_000, u32::MAX.into()].map(|max_value| (near as usize, max_value)));
             }
         }
     }
@@ -56,16 +57,16 @@ pub(super) fn recipes(selection: &Selection, old: &Constants, new: &Constants) -
         None => VARIANTS.map(Variant::family).into(),
     };
     let mut recipes = Vec::new();
-    for (turn, (n, scale)) in cells.into_iter().enumerate() {
+    for (index, (n, max_value)) in sizes_and_values.into_iter().enumerate() {
         let count = if n < COSTLY_WORKERS { families.len() } else { 1 };
-        recipes.extend(families.iter().cycle().skip(turn).take(count).filter_map(|&family| {
+        recipes.extend(families.iter().cycle().skip(index).take(count).filter_map(|&family| {
             // The first variant of each is the plainest.
             let seed = (selection.seed >> 8) * family.variants();
             if n > selection.max_workers {
                 return None;
             }
             let recipe = Recipe::new(family, seed, n, limits).ok()?;
-            recipe.with_max_value(u32::try_from(scale).ok()?).ok()?.with_decider(1).ok()
+            recipe.with_max_value(u32::try_from(max_value).ok()?).ok()?.with_decider(1).ok()
         }));
     }
     recipes

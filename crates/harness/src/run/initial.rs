@@ -23,34 +23,34 @@ use hiring_gen::{Family, Recipe};
 use hiring_problem::Limits;
 use hiring_solver::DESCRIPTION;
 
-use super::case::{Case, GIANT_WORKERS};
+use super::case::{SampledCase, VERY_LARGE_WORKERS};
 
 pub(super) const SMALL_UP_TO_WORKERS: usize = 10_000;
 
 /// Small draws of each family.
-const SOLVER_DRAWS: u64 = 96;
-const PROGRAM_DRAWS: u64 = 12;
+const SOLVER_SAMPLES: u64 = 96;
+const PROGRAM_SAMPLES: u64 = 12;
 /// The workers of all probes together.
 const SOLVER_PROBED_WORKERS: u64 = 30_000_000;
 const PROGRAM_PROBED_WORKERS: u64 = 4_000_000;
 
 /// Every constant is combined with these sizes and scales, and with the [`solver_sizes`].
-const SOLVER_SCALES: &[u64] = &[u16::MAX as u64 / 3, u32::MAX as u64 - 4];
+const SOLVER_MAX_VALUES: &[u64] = &[u16::MAX as u64 / 3, u32::MAX as u64 - 4];
 const PROGRAM_SIZES: &[MethodSize] = &[MethodSize::at_any_scale(7), MethodSize::at_any_scale(3001)];
-const PROGRAM_SCALES: &[u64] = &[u32::MAX as u64];
+const PROGRAM_MAX_VALUES: &[u64] = &[u32::MAX as u64];
 
 /// A program gets this many small cases before its first large one.
 const CASES_BEFORE_LARGE: usize = 24;
 /// A checked build meets this many large cases, each of another family.
-const CHECKED_LARGE_CASES: usize = 4;
+const SANITIZER_LARGE_CASES: usize = 4;
 
 #[derive(Default)]
-pub(super) struct Opening {
-    pub cases: Vec<Case>,
+pub(super) struct InitialCases {
+    pub cases: Vec<SampledCase>,
     pub constants_probed: usize,
 }
 
-impl Opening {
+impl InitialCases {
     /// Where the change is known, two thirds of the probes and all giant ones are for its own
     /// constants, though it may have none.
     pub fn for_the_solver(
@@ -58,35 +58,35 @@ impl Opening {
         corpus: &Corpus,
         of_the_change: Option<Constants>,
     ) -> Self {
-        let mut cases = corpus_and_small_draws(space, corpus, SOLVER_DRAWS);
+        let mut cases = corpus_and_small_samples(space, corpus, SOLVER_SAMPLES);
         let mut probed_workers = SOLVER_PROBED_WORKERS;
         let mut of_all_code = space.clone();
         if let Some(constants) = of_the_change {
             let mut space = space.clone();
             space.constants = constants;
-            let own = space.probes(&solver_sizes(), SOLVER_SCALES, probed_workers / 3 * 2);
-            cases.extend(own.recipes.into_iter().map(Case::Probe));
+            let own = space.probes(&solver_sizes(), SOLVER_MAX_VALUES, probed_workers / 3 * 2);
+            cases.extend(own.recipes.into_iter().map(SampledCase::Probe));
             probed_workers /= 3;
-            of_all_code.max_workers = of_all_code.max_workers.min(GIANT_WORKERS);
+            of_all_code.max_workers = of_all_code.max_workers.min(VERY_LARGE_WORKERS);
         }
-        let probes = of_all_code.probes(&solver_sizes(), SOLVER_SCALES, probed_workers);
-        cases.extend(probes.recipes.into_iter().map(Case::Probe));
-        cases.extend(space.one_of_each().into_iter().map(Case::Seeded));
+        let probes = of_all_code.probes(&solver_sizes(), SOLVER_MAX_VALUES, probed_workers);
+        cases.extend(probes.recipes.into_iter().map(SampledCase::Probe));
+        cases.extend(space.one_of_each().into_iter().map(SampledCase::Seeded));
 
-        let [mut cases, mut large, giants] = by_size(cases);
+        let [mut cases, mut large, very_large] = by_size(cases);
         // The corpus is the sharpest. After it, the cheapest cases show the most in a second.
-        large.sort_by_key(|case| (!matches!(case, Case::Corpus { .. }), case.workers()));
-        cases.extend(spread_among(giants, large));
+        large.sort_by_key(|case| (!matches!(case, SampledCase::Corpus { .. }), case.workers()));
+        cases.extend(spread_among(very_large, large));
         Self { cases, constants_probed: probes.constants }
     }
 
     pub fn for_a_program(space: &Space, corpus: &Corpus) -> Self {
-        let mut all = corpus_and_small_draws(space, corpus, PROGRAM_DRAWS);
-        let probes = space.probes(PROGRAM_SIZES, PROGRAM_SCALES, PROGRAM_PROBED_WORKERS);
-        all.extend(probes.recipes.into_iter().map(Case::Probe));
+        let mut all = corpus_and_small_samples(space, corpus, PROGRAM_SAMPLES);
+        let probes = space.probes(PROGRAM_SIZES, PROGRAM_MAX_VALUES, PROGRAM_PROBED_WORKERS);
+        all.extend(probes.recipes.into_iter().map(SampledCase::Probe));
 
-        let [small, large, giants] = by_size(all);
-        let mut large = spread_among(giants, large).into_iter();
+        let [small, large, very_large] = by_size(all);
+        let mut large = spread_among(very_large, large).into_iter();
         let mut cases = Vec::new();
         for case in small {
             if cases.len() >= CASES_BEFORE_LARGE && cases.len().is_multiple_of(4) {
@@ -100,17 +100,17 @@ impl Opening {
 
     /// Of the cases that are not small, it keeps the largest of a few families.
     pub fn keep_few_large_cases(&mut self, corpus: &Corpus) {
-        let family = |case: Case| match case {
-            Case::Seeded(recipe) | Case::Probe(recipe) => Some(recipe.family()),
-            Case::Corpus { place, .. } => corpus.entries()[place].recipe.map(Recipe::family),
-            Case::SmallWorld(_) => None,
+        let family = |case: SampledCase| match case {
+            SampledCase::Seeded(recipe) | SampledCase::Probe(recipe) => Some(recipe.family()),
+            SampledCase::Corpus { place, .. } => corpus.entries()[place].recipe.map(Recipe::family),
+            SampledCase::SmallWorld(_) => None,
         };
-        let is_large = |case: &mut Case| case.workers() > SMALL_UP_TO_WORKERS;
-        let mut large: Vec<Case> = self.cases.extract_if(.., is_large).collect();
+        let is_large = |case: &mut SampledCase| case.workers() > SMALL_UP_TO_WORKERS;
+        let mut large: Vec<SampledCase> = self.cases.extract_if(.., is_large).collect();
         large.sort_by_key(|case| Reverse(case.workers()));
         let mut families = Vec::new();
         for case in large {
-            if families.len() < CHECKED_LARGE_CASES && !families.contains(&family(case)) {
+            if families.len() < SANITIZER_LARGE_CASES && !families.contains(&family(case)) {
                 families.push(family(case));
                 // Early, so that the small ones keep the other jobs at work meanwhile.
                 self.cases.insert(CASES_BEFORE_LARGE.min(self.cases.len()), case);
@@ -140,46 +140,47 @@ pub(crate) fn admits(space: &Space, entry: &Entry) -> bool {
         && (is_whole || entry.recipe.is_some_and(is_chosen))
 }
 
-/// The families take turns, with so many `draws` each.
-fn corpus_and_small_draws(space: &Space, corpus: &Corpus, draws: u64) -> Vec<Case> {
+/// The families take turns, with so many `samples` each.
+fn corpus_and_small_samples(space: &Space, corpus: &Corpus, samples: u64) -> Vec<SampledCase> {
     let mut cases = Vec::new();
     for (place, entry) in corpus.entries().iter().enumerate() {
         if admits(space, entry) {
-            cases.push(Case::Corpus { place, workers: entry.workers });
+            cases.push(SampledCase::Corpus { place, workers: entry.workers });
         }
     }
     let mut of_one_family = space.clone();
     of_one_family.max_workers = space.max_workers.min(SMALL_UP_TO_WORKERS);
-    for nth in 0..draws {
+    for nth in 0..samples {
         for &family in &space.families {
             of_one_family.families = vec![family];
             of_one_family.seed = !space.seed ^ family.index() as u64;
-            cases.push(Case::Seeded(of_one_family.draw(nth)));
+            cases.push(SampledCase::Seeded(of_one_family.draw(nth)));
         }
     }
     cases
 }
 
 /// The small cases, the large ones and the giants, each in their old order.
-fn by_size(cases: Vec<Case>) -> [Vec<Case>; 3] {
-    let (small, others): (Vec<Case>, Vec<Case>) =
+fn by_size(cases: Vec<SampledCase>) -> [Vec<SampledCase>; 3] {
+    let (small, others): (Vec<SampledCase>, Vec<SampledCase>) =
         cases.into_iter().partition(|case| case.workers() <= SMALL_UP_TO_WORKERS);
-    let (large, giants) = others.into_iter().partition(|case| case.workers() <= GIANT_WORKERS);
-    [small, large, giants]
+    let (large, very_large) =
+        others.into_iter().partition(|case| case.workers() <= VERY_LARGE_WORKERS);
+    [small, large, very_large]
 }
 
 /// Each giant is followed by other cases in proportion to its size.
-fn spread_among(giants: Vec<Case>, others: Vec<Case>) -> Vec<Case> {
-    let workers_in = |cases: &[Case]| cases.iter().map(|case| case.workers() as u64).sum();
-    let giant_workers: u64 = workers_in(&giants);
+fn spread_among(very_large: Vec<SampledCase>, others: Vec<SampledCase>) -> Vec<SampledCase> {
+    let workers_in = |cases: &[SampledCase]| cases.iter().map(|case| case.workers() as u64).sum();
+    let very_large_workers: u64 = workers_in(&very_large);
     let other_workers: u64 = workers_in(&others);
     let mut others = others.into_iter();
     let mut cases = Vec::new();
     let mut workers_due = 0;
     let mut workers_placed = 0;
-    for giant in giants {
-        cases.push(giant);
-        workers_due += giant.workers() as u64 * other_workers / giant_workers;
+    for very_large_case in very_large {
+        cases.push(very_large_case);
+        workers_due += very_large_case.workers() as u64 * other_workers / very_large_workers;
         while workers_placed < workers_due
             && let Some(case) = others.next()
         {

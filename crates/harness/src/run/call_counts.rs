@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::subject::{Entry, SolverCall};
+use crate::subject::{EntryPoint, SolverCall};
 
 /// Calls of our solver, by what they had. All are empty for any other subject.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,7 +43,7 @@ impl Met {
                 count(&mut self.deliveries, feature, 1);
             }
         }
-        if let Entry::Command(command) = entry {
+        if let EntryPoint::Command(command) = entry {
             count(&mut self.commands, command.name, 1);
         }
         let Some(method) = method else { return };

@@ -6,7 +6,7 @@ use super::{Kept, Shrinker};
 use crate::{Subject, Variation};
 
 /// Most faults need no setup at all.
-pub(super) fn drop_whole(shrinker: &mut Shrinker<'_>) -> Kept {
+pub(super) fn reset(shrinker: &mut Shrinker<'_>) -> Kept {
     match shrinker.best.subject.varied(Variation::Plain) {
         Some(subject) => attempt(shrinker, subject),
         None => Ok(false),
@@ -36,7 +36,7 @@ fn attempt(shrinker: &mut Shrinker<'_>, subject: Arc<dyn Subject>) -> Kept {
     if !shrinker.may_have(shrinker.workers().len()) {
         return Ok(false);
     }
-    let Some(failure) = shrinker.fails_alike(&subject, &shrinker.best.instance)? else {
+    let Some(failure) = shrinker.same_failure(&subject, &shrinker.best.instance)? else {
         return Ok(false);
     };
     shrinker.best = failure;

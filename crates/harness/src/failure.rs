@@ -9,7 +9,7 @@ use hiring_judge::panics::BROKEN_PRECONDITION;
 use hiring_oracle::{Optimum, Price};
 use hiring_problem::Instance;
 
-use crate::pool::{Caller, Timeout};
+use crate::pool::{CallThread, Timeout};
 use crate::subject::STACK_OVERFLOWED;
 use crate::{
     Cancel, Cause, HarnessError, Reply, Subject, Variation, Verdict, VerdictKind, consult_oracles,
@@ -69,7 +69,7 @@ pub(crate) fn is_over_a_limit(verdict: &Verdict) -> bool {
 
 /// The same as [`examine`], but with an instrumented build at hand. That may fail where the subject
 /// passes, and names the line of an `unsafe` slip where the subject only crashes.
-pub(crate) fn examine_with_checks(
+pub(crate) fn examine_in_both_builds(
     subject: &Arc<dyn Subject>,
     instrumented: Option<&Instrumented>,
     instance: &Instance,
@@ -103,10 +103,10 @@ pub(crate) fn assess(
 ) -> Result<Option<Failure>, HarnessError> {
     let optimum = consult_oracles(instance)?;
     let Some(verdict) = verdict_on(instance, (&optimum).into(), &reply)? else { return Ok(None) };
-    let is_too_timid = matches!(verdict.kind, VerdictKind::WrongCount | VerdictKind::NotCheapest);
+    let is_suboptimal = matches!(verdict.kind, VerdictKind::WrongCount | VerdictKind::NotCheapest);
     let cause = if let Some(cause) = subject.cause(instance, &verdict) {
         Cause::from(&*cause)
-    } else if is_too_timid && is_cured_by_more_budget(subject, instance, &optimum, cancel)? {
+    } else if is_suboptimal && is_cured_by_more_budget(subject, instance, &optimum, cancel)? {
         Cause::ExactBudget
     } else {
         Cause::Verdict(verdict.kind)
@@ -148,12 +148,12 @@ pub(crate) fn answer_in_time(
     instance: &Instance,
     cancel: Cancel<'_>,
 ) -> Result<Reply, HarnessError> {
-    let Some(patience) = subject.patience(instance) else {
+    let Some(time_limit) = subject.patience(instance) else {
         return subject.answer(instance, cancel);
     };
-    let caller = Caller::start(subject.stack_bytes())?;
+    let call_thread = CallThread::start(subject.stack_bytes())?;
     let (subject, instance) = (Arc::clone(subject), instance.clone());
     let answer = move || subject.answer(&instance, &|| false);
-    let reply = caller.call(answer, Timeout::new(patience, cancel))?;
+    let reply = call_thread.call(answer, Timeout::new(time_limit, cancel))?;
     reply.unwrap_or_else(|verdict| Ok(Reply::new(Err(verdict))))
 }

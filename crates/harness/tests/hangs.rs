@@ -6,11 +6,11 @@ use std::time::Duration;
 use hiring_harness::*;
 
 /// Right at once, but for inputs of millions of workers, which run one at a time.
-struct HangsOnGiants;
+struct HangsOnVeryLargeCases;
 
-impl Subject for HangsOnGiants {
+impl Subject for HangsOnVeryLargeCases {
     fn name(&self) -> String {
-        "hangs on giants".into()
+        "hangs on very large cases".into()
     }
 
     fn answer(&self, instance: &Instance, _: Cancel<'_>) -> Result<Reply, HarnessError> {
@@ -26,7 +26,7 @@ impl Subject for HangsOnGiants {
 }
 
 #[test]
-fn a_hang_on_a_giant_ends_the_run_though_other_jobs_wait_for_their_giants() {
+fn a_hang_on_a_very_large_case_ends_the_run_while_other_jobs_wait_for_memory() {
     let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || {
         let mut selection = Selection::default();
@@ -38,7 +38,9 @@ fn a_hang_on_a_giant_ends_the_run_though_other_jobs_wait_for_their_giants() {
         options.jobs = 3.try_into().unwrap();
         let mut session = Session::default();
         session.shrink_time = Duration::ZERO;
-        sender.send(session.run(plan, vec![Arc::new(HangsOnGiants)], options).unwrap()).unwrap();
+        sender
+            .send(session.run(plan, vec![Arc::new(HangsOnVeryLargeCases)], options).unwrap())
+            .unwrap();
     });
     let summary = receiver.recv_timeout(Duration::from_secs(120)).expect("the run never ended");
     assert_eq!(summary.findings[0].verdict, VerdictKind::Timeout);

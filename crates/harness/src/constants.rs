@@ -1,14 +1,14 @@
-//! The constants in the solver's sources, at which the gate and the timing aim.
+//! The numeric constants in the solver's sources. The gate and the timing comparison try inputs at
+//! and around these numbers, since any of them may be a threshold.
 
 use hiring_checkout::{Code, Source};
 use hiring_gen::space::Constants;
 
-/// The zoo plants a line here, by which its copy shows the constants of one fault alone.
 pub(crate) fn constants_in(sources: &[Source]) -> Constants {
     Constants::in_sources(sources.iter().map(|source| source.text.as_str()))
 }
 
-/// For a run that was given no sources.
+/// The constants of the solver that this binary was compiled with.
 pub(crate) fn built_in_constants() -> Constants {
     constants_in(&Code::built_in().solver_sources)
 }

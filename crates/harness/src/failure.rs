@@ -1,4 +1,4 @@
-//! One subject on one instance: the verdict, and the likely cause.
+//! Runs one subject on one instance. A wrong reply becomes a [`Failure`], with its likely cause.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -15,23 +15,24 @@ use crate::{
     Cancel, Cause, HarnessError, Reply, Subject, Variation, Verdict, VerdictKind, consult_oracles,
 };
 
-/// How often a waiting thread looks up. Waits are counted in ticks and not read off a clock, so
-/// that a machine that was suspended accuses no one.
+/// How often a waiting thread polls. Timeouts count ticks and do not read a clock, so that
+/// suspending the machine causes no false hang.
 pub(crate) const TICK: Duration = Duration::from_millis(20);
 
 /// A subject's wrong reply to an instance.
 #[derive(Clone)]
 pub(crate) struct Failure {
-    /// In the variation in which it has failed.
+    /// The subject, with the build and options that failed.
     pub subject: Arc<dyn Subject>,
     pub instance: Instance,
     pub optimum: Optimum,
     pub reply: Reply,
     pub verdict: Verdict,
-    /// Failures with the same cause are taken for one fault.
+    /// Failures with the same cause count as one bug.
     pub cause: Cause,
 }
 
+/// What is wrong with a reply, if anything. `standard` is the right count and cost.
 pub(crate) fn verdict_on(
     instance: &Instance,
     standard: Standard,
@@ -53,7 +54,7 @@ pub fn verdict_of(
     verdict_on(instance, optimum.into(), &answer_in_time(subject, instance, cancel)?)
 }
 
-/// Runs the subject, and survives its hanging.
+/// Runs the subject under its timeout, and returns the failure, if any.
 pub(crate) fn examine(
     subject: &Arc<dyn Subject>,
     instance: &Instance,
@@ -62,13 +63,14 @@ pub(crate) fn examine(
     assess(subject, instance, answer_in_time(subject, instance, cancel)?, cancel)
 }
 
-/// Whether it is about time or memory, and not about an answer.
+/// Whether the verdict is about time or memory, and not about an answer.
 pub(crate) fn is_over_a_limit(verdict: &Verdict) -> bool {
     matches!(verdict.kind, VerdictKind::Timeout | VerdictKind::MemoryLimit)
 }
 
-/// The same as [`examine`], but with an instrumented build at hand. That may fail where the subject
-/// passes, and names the line of an `unsafe` slip where the subject only crashes.
+/// Like [`examine`], but also tries the instrumented build. Its assertions may fail where the
+/// release build passes, and it names the line of an `unsafe` bug where the release build only
+/// crashes.
 pub(crate) fn examine_in_both_builds(
     subject: &Arc<dyn Subject>,
     instrumented: Option<&Instrumented>,
@@ -82,7 +84,8 @@ pub(crate) fn examine_in_both_builds(
         let checked = Variation::InstrumentedBuild(instrumented).of(subject);
         if let Some(own) = examine(&checked, instance, cancel)? {
             let says_more = match &failure {
-                // That build takes more time, memory and stack, which is no fault of the solver.
+                // The instrumented build needs more time, memory and stack, which is no bug in the
+                // solver.
                 None => !is_over_a_limit(&own.verdict) && own.verdict.reason != STACK_OVERFLOWED,
                 Some(_) => own.verdict.reason.contains(BROKEN_PRECONDITION),
             };
@@ -115,6 +118,7 @@ pub(crate) fn assess(
     Ok(Some(Failure { subject, instance, optimum, reply, verdict, cause }))
 }
 
+/// Whether the best team costs exactly W, and the subject is right with a budget of W + 1.
 fn is_cured_by_more_budget(
     subject: &Arc<dyn Subject>,
     instance: &Instance,
@@ -127,7 +131,7 @@ fn is_cured_by_more_budget(
     }
     let richer = instance.clone().with_budget(budget + 1);
     match passes(subject, &richer, &consult_oracles(&richer)?, cancel) {
-        // The failure is in hand, and an interrupt must not lose it.
+        // An interrupt must not lose the failure that is already known.
         Err(HarnessError::Cancelled) => Ok(false),
         other => other,
     }
@@ -142,7 +146,8 @@ pub(crate) fn passes(
     Ok(verdict_of(subject, instance, optimum, cancel)?.is_none())
 }
 
-/// A subject that cannot stop itself is given its patience and no more.
+/// Gets the subject's reply. A subject without a time limit of its own runs on another thread,
+/// under the timeout that [`Subject::patience`] gives.
 pub(crate) fn answer_in_time(
     subject: &Arc<dyn Subject>,
     instance: &Instance,

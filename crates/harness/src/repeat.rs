@@ -1,10 +1,10 @@
-//! How often a case is run again, and what follows from that.
+//! How often a failing case is run again, to tell real failures from flaky ones.
 //!
-//! A new failure is *confirmed*, so that nobody is accused for a hiccup: it must come again every
-//! time, or it is flaky. A stored one is *cleared*, so that no fault passes for mended: it must not
-//! come again in any run. The first is quick, since each finding waits for it. The second is long.
+//! A new failure is *confirmed*: it must recur in every run, or it is reported as flaky. A stored
+//! finding is *cleared*: it must recur in no run, or it does not count as fixed. Confirming takes
+//! few runs, since each finding waits for it. Clearing takes many.
 //!
-//! A timeout is the exception. Whoever keeps the clock has run the case twice before reporting one.
+//! Timeouts are not confirmed here. The code that reports one has already run the case twice.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -14,17 +14,19 @@ use hiring_problem::Instance;
 use crate::failure::{Failure, answer_in_time, assess, passes, verdict_on};
 use crate::{Cancel, Cause, HarnessError, Reply, Subject, Verdict, VerdictKind, consult_oracles};
 
-/// A subject that fails one run in forty is then confirmed once in 10^11 cases.
+/// With this many, a subject that fails one run in forty is taken for deterministic once in 10^11
+/// cases.
 const CONFIRMING_RUNS: u32 = 6;
 const CONFIRMING_RUNS_WHEN_LARGE: u32 = 2;
 const LARGE_ABOVE_WORKERS: usize = 10_000;
 
-/// A flaky finding is run this often, or for this long if that still makes the least number. One
-/// that fails once in twenty runs is then cleared once in 28,000 replays.
+/// A flaky finding is replayed [`FLAKY_RUNS`] times or for [`FLAKY_TIME`], but at least
+/// [`LEAST_FLAKY_RUNS`] times. With all the runs, a bug that shows once in twenty is wrongly
+/// cleared once in 28,000 replays.
 const FLAKY_RUNS: u32 = 200;
 const FLAKY_TIME: Duration = Duration::from_secs(20);
 const LEAST_FLAKY_RUNS: u32 = 30;
-/// Any other finding may be flaky without having shown it.
+/// Other findings are also replayed several times, since they may be flaky without having shown it.
 const USUAL_RUNS: u32 = 8;
 const USUAL_TIME: Duration = Duration::from_secs(1);
 
@@ -38,7 +40,7 @@ pub struct Repeats {
     pub failures: u32,
 }
 
-/// How many further runs confirm a failure on so many workers.
+/// How many further runs confirm a failure on an input with `workers` workers.
 pub fn runs_to_confirm(verdict: VerdictKind, workers: usize) -> u32 {
     if verdict == VerdictKind::Timeout {
         0
@@ -49,7 +51,7 @@ pub fn runs_to_confirm(verdict: VerdictKind, workers: usize) -> u32 {
     }
 }
 
-/// Says whether the runs from now on are enough to clear a finding with this verdict.
+/// Returns a predicate: are the runs since this call enough to clear a finding with this verdict?
 pub(crate) fn enough_to_clear(verdict: VerdictKind) -> impl Fn(Repeats) -> bool {
     let started = Instant::now();
     move |Repeats { runs, .. }| {
@@ -85,7 +87,7 @@ pub(crate) fn repeat(
 }
 
 impl Failure {
-    /// For something that `happened` during a run, and not when the input was tried alone.
+    /// A flaky failure: what `happened` during a run did not recur when the input was run alone.
     pub fn unrepeated(
         subject: Arc<dyn Subject>,
         instance: Instance,

@@ -1,4 +1,5 @@
-//! Where findings go, how long to shrink them, and whom to tell.
+//! A session holds the settings that all runs share: where findings go, how long they are shrunk,
+//! and how progress is reported.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -23,7 +24,7 @@ pub enum Progress {
         /// Findings so far.
         findings: usize,
     },
-    /// Varying the cases that run changed or seldom-run code.
+    /// Running the coverage-guided search, which mutates cases that run changed or rare code.
     Searching {
         /// Cases so far.
         cases: u64,
@@ -34,12 +35,12 @@ pub enum Progress {
     Shrinking {
         /// Workers in the smallest failing input so far.
         workers: usize,
-        /// How much of the time for it is spent, from 0 to 1000.
+        /// How much of the time for shrinking is spent, from 0 to 1000.
         permille: u64,
     },
 }
 
-/// Settings that hold for all the work that is done with it.
+/// Settings that are shared by runs, shrinking and replays.
 #[non_exhaustive]
 pub struct Session {
     /// The folder under which findings are saved. With `None`, nothing is written.
@@ -48,15 +49,16 @@ pub struct Session {
     pub shrink_time: Duration,
     /// How the `hiring` binary is invoked, for the replay command in a finding.
     pub executable: String,
-    /// Set this, from any thread or a signal handler, to wind up and keep what was found.
+    /// Set this, from any thread or a signal handler, to stop early and keep what was found.
     pub interrupt: Arc<AtomicBool>,
     /// Called many times a second.
     pub on_progress: Box<dyn Fn(Progress) + Send + Sync>,
-    /// Our solver, wherever a fuzzer's bytes are tried on it again.
+    /// The subjects that stand for our solver in triage and replays.
     pub solver: Vec<Arc<dyn Subject>>,
-    /// The code under test, if it is ours and is known. Summaries and findings then name it.
+    /// The revision under test, if the code is ours and the revision is known. Summaries and
+    /// findings then name it.
     pub revision: Option<Revision>,
-    /// Its instrumented build, with which a finding names the likeliest lines.
+    /// The instrumented build of our solver, which lets a finding name suspicious lines.
     pub observed: Option<Observed>,
 }
 

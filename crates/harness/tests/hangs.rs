@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use hiring_harness::*;
 
-/// Right at once, but for inputs of millions of workers, which run one at a time.
+/// Answers correctly, but hangs on inputs with millions of workers.
 struct HangsOnVeryLargeCases;
 
 impl Subject for HangsOnVeryLargeCases {

@@ -1,4 +1,4 @@
-//! Runs of Rust functions: what is found, and that it does not depend on jobs or shards.
+//! Tests runs of Rust functions: what is found, and that it does not depend on jobs or shards.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
@@ -152,7 +152,7 @@ fn a_version_1_finding_opens_and_a_later_one_is_refused() {
     assert!(Finding::load(later.path()).unwrap_err().to_string().contains("format version 2"));
 }
 
-/// A stand-in for `hiring solve` that is right on one worker, unless a line ends in CRLF.
+/// Uses a fake `hiring solve` that is right on one worker, unless a line ends in CRLF.
 #[test]
 fn a_finding_keeps_only_the_formatting_that_it_needs_to_fail_again() {
     use std::os::unix::fs::PermissionsExt;

@@ -17,17 +17,17 @@ const VARIANTS: [Variant; 4] = [
     Variant::OrderedRateRising,
     Variant::Duplicates,
 ];
-/// From this size on, the families take turns over the scales.
+/// From this N on, each pair of N and largest value gets only one family, in rotation.
 const COSTLY_WORKERS: usize = 100_000;
-/// Above this size, so do the scales.
+/// From this N on, only every third largest value is timed.
 const COSTLIEST_WORKERS: usize = 1_000_000;
 const MAX_WORKERS: u64 = 2_000_000;
 /// A rewrite changes too many constants to time them all. The largest are the likeliest thresholds.
 const MAX_NEW_CONSTANTS: usize = 12;
 
-/// A grid of sizes and scales, the first size of each method, and both sides of each `new` constant.
-/// A size of the grid that
-/// the selection does not allow gives way to the largest that it does.
+/// The recipes to time: a grid of N by largest value, the smallest N of each solver method, and
+/// both sides of each constant that is in `new` but not in `old`. A grid size above the selection's
+/// limit is lowered to that limit.
 pub(super) fn recipes(selection: &Selection, old: &Constants, new: &Constants) -> Vec<Recipe> {
     let limits = selection.limits.unwrap_or(Limits::Wide);
     let largest = selection.max_workers.min(*limits.workers().end());
@@ -60,7 +60,7 @@ pub(super) fn recipes(selection: &Selection, old: &Constants, new: &Constants) -
     for (index, (n, max_value)) in sizes_and_values.into_iter().enumerate() {
         let count = if n < COSTLY_WORKERS { families.len() } else { 1 };
         recipes.extend(families.iter().cycle().skip(index).take(count).filter_map(|&family| {
-            // The first variant of each is the plainest.
+            // The seed selects the family's first variant, which is the plainest.
             let seed = (selection.seed >> 8) * family.variants();
             if n > selection.max_workers {
                 return None;

@@ -1,4 +1,5 @@
-//! Measures the work tree against another revision, by turns: the library and the real command.
+//! `verify --against`: compares the speed and memory of the work tree with those of another
+//! revision. Both the library and the real command are measured.
 
 mod inputs;
 
@@ -18,28 +19,29 @@ use crate::{
     VerdictKind,
 };
 
-/// A revision to compare with.
+/// The baseline revision that the work tree is compared with.
 pub struct Rival {
     checkout: Checkout,
     commit: String,
-    /// From so many hundredths of the revision's time or memory on, an input is a finding.
+    /// An input is a finding if the work tree takes at least this percentage of the baseline's time
+    /// or memory.
     pub limit_percent: u64,
-    /// Inputs to time besides the usual ones, since they enter the change.
+    /// Extra inputs to time, which are known to run the changed code.
     pub inputs_of_the_change: Vec<Instance>,
 }
 
-/// How the two sides compare on one input.
+/// How the work tree compares with the baseline on one input.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Timing {
     /// The input.
     pub recipe: Recipe,
-    /// The work tree's time in hundredths of the revision's: for the library or for the command,
-    /// whichever is more.
+    /// The work tree's time as a percentage of the baseline's: for the library or for the command,
+    /// whichever is higher.
     pub percent: u64,
-    /// The same for peak memory, where the system tells it.
+    /// The work tree's peak memory as a percentage of the baseline's, if the system reports it.
     pub memory_percent: Option<u64>,
-    /// Whether the revision's command put a second thread to work, where the system tells it.
+    /// Whether the baseline's command used a second thread, if the system reports it.
     pub was_threaded: Option<bool>,
 }
 
@@ -47,24 +49,25 @@ pub struct Timing {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// The revision.
+    /// The commit of the baseline.
     pub commit: String,
     /// Every input that was timed and has a recipe.
     pub timings: Vec<Timing>,
-    /// How many more were timed, which the search had found to enter the change.
+    /// How many further inputs were timed, which the coverage-guided search found to run changed
+    /// code.
     pub inputs_of_the_change: usize,
-    /// The best, the median and the worst of all.
+    /// The best, median and worst ratio over all inputs.
     pub speed: Speed,
-    /// The worst cell, if it is too slow.
+    /// The input with the worst regression, if any is over the limit.
     #[serde(skip)]
     pub finding: Option<Finding>,
-    /// Things to know that are no finding.
+    /// Remarks for the user that are not findings.
     #[serde(skip)]
     pub warnings: Vec<String>,
 }
 
 impl Comparison {
-    /// The worst ratio of any variant, in hundredths, by largest value and then by N.
+    /// The worst time percentage over all families, by largest value and then by N.
     pub fn worst(&self) -> BTreeMap<u32, BTreeMap<usize, u64>> {
         let mut table: BTreeMap<u32, BTreeMap<usize, u64>> = BTreeMap::new();
         for Timing { recipe, percent, .. } in &self.timings {
@@ -74,8 +77,8 @@ impl Comparison {
         table
     }
 
-    /// The sizes at which every scale is timed. Other inputs lie at constants that have changed, or
-    /// at the largest size that the selection allows.
+    /// The values of N in the timing grid. Other inputs lie at changed constants, or at the largest
+    /// N that the selection allows.
     pub fn usual_sizes() -> &'static [usize] {
         &inputs::SIZES
     }
@@ -111,8 +114,8 @@ impl Rival {
         Self::find(&checkout, revision)
     }
 
-    /// Builds both sides apart, and measures them over sizes, scales and families. It is an error if
-    /// the selection leaves no input.
+    /// Builds both revisions separately, and measures them over a range of sizes, values and
+    /// families. It is an error if the selection leaves no input.
     pub fn compare(
         &self,
         session: &Session,
@@ -164,7 +167,8 @@ impl Rival {
         })
     }
 
-    /// An input with no recipe is named by a file, which the next comparison replaces.
+    /// Saves an input that has no recipe, so that the report can name a file. The next comparison
+    /// overwrites the file.
     fn store(&self, instance: &Instance, index: usize) -> Result<(Instance, Origin), HarnessError> {
         let path = self.checkout.root().join(format!("target/timed/{index}.in"));
         file::write(&path, &instance_bytes(instance))?;
@@ -186,6 +190,7 @@ impl Rival {
         Ok(regression.map(|regression| self.record(session, instance, origin, regression)))
     }
 
+    /// Saves a regression as a finding, without shrinking it.
     fn record(
         &self,
         session: &Session,

@@ -1,4 +1,4 @@
-//! A finding in words.
+//! Writes the report of a finding for people to read.
 
 use hiring_coverage::SuspiciousLines;
 use hiring_oracle::Price;
@@ -15,19 +15,23 @@ const SHOWN_SPANS: usize = 8;
 const SHOWN_END_BYTES: usize = 24;
 const SHOWN_CHARACTERS: usize = 300;
 
-/// Labelled rows, each of which may have several lines.
+/// A report under construction: labelled rows, each of one or more lines.
 pub(crate) struct ReportText(String);
 
 impl ReportText {
+    /// Starts a report with the verdict, the subject and the origin of the input.
     pub fn about(finding: &Finding) -> Self {
         let mut report = Self(format!("{}: {}\n", finding.verdict, printable(&finding.reason)));
         report.row("subject", [&finding.subject]);
         if finding.program.as_ref().is_some_and(|program| program.is_checked) {
-            report.row("build", ["the checked one, which shows faults that change no answer yet"]);
+            report
+                .row("build", ["the sanitizer build, which shows bugs that change no answer yet"]);
         }
         if finding.is_instrumented {
-            report
-                .row("build", ["the observed one, which has debug assertions and checks `unsafe`"]);
+            report.row(
+                "build",
+                ["the instrumented build, which has debug assertions and checks `unsafe`"],
+            );
         }
         report.row("code", finding.revision.as_ref().map(ToString::to_string));
         let case = finding.origin.case.map_or_else(String::new, |case| format!("case {case}, "));
@@ -42,6 +46,7 @@ impl ReportText {
         }
     }
 
+    /// Adds the input, abridged if it is long.
     pub fn input(&mut self, instance: &Instance, is_saved: bool) {
         let mut lines = vec![format!("{} {}", instance.workers().len(), instance.budget())];
         let mut number = 1;
@@ -69,7 +74,8 @@ impl ReportText {
     }
 }
 
-/// `unusual_text` is what a program was given, if that is not in the strict layout.
+/// The full report. `unusual_text` is the text that a program was given, if that differs from the
+/// contest's strict layout of single spaces and line feeds.
 pub(super) fn explain(
     finding: &Finding,
     failure: &Failure,
@@ -156,6 +162,7 @@ fn describe_lines(place: &SuspiciousLines) -> Vec<String> {
     lines
 }
 
+/// The text in quotes, with its middle left out if it is long.
 fn both_ends(text: &[u8]) -> String {
     if text.len() <= 2 * SHOWN_END_BYTES {
         return format!("\"{}\"", text.escape_ascii());
@@ -193,6 +200,7 @@ pub(super) fn difference(larger: Price, smaller: Price) -> Fraction {
     Fraction { numerator: scaled(larger, smaller) - scaled(smaller, larger), denominator }
 }
 
+/// The exact difference of two costs, as a reduced fraction.
 fn gap(larger: Price, smaller: Price) -> String {
     let Fraction { numerator, denominator } = difference(larger, smaller);
     let divisor = numerator.gcd(&denominator.into());

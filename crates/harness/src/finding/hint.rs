@@ -1,6 +1,7 @@
-//! What a failure suggests about the fault. A hint states a fact, and then where to look. A wrong
-//! one wastes more time than none. So a hint is shown only if a model of the mistake gives the same
-//! wrong answer, or a changed input confirms it.
+//! Guesses the kind of bug from a failure. A hint states a fact, and then says where to look.
+//!
+//! A wrong hint wastes more time than none. So a hint is shown only if a model of the mistake gives
+//! the same wrong answer, or if a changed input confirms the guess.
 
 use std::fmt;
 
@@ -14,14 +15,15 @@ use super::explain::{Fraction, difference};
 use crate::failure::{Failure, examine};
 use crate::{Cancel, Cause, VerdictKind};
 
+/// How many inputs of a family are run to confirm a guess.
 const CLEAR_CASES: u64 = 6;
 const LARGE_WORKERS: usize = 10_000;
 
-/// Where to look for a fault. A finding stores it as its text.
+/// Where to look for a bug. A finding stores the hint as text.
 pub(super) enum Hint {
     Formatting,
     Arithmetic(Cause),
-    /// With where to look.
+    /// Holds the subject's own advice on what to look for.
     Flaky(&'static str),
     SlowWhenLarge,
     Mistake(Mistake),
@@ -56,11 +58,11 @@ impl fmt::Display for Hint {
                  sort, or raise --time-limit"
             }
             Self::TieBreak => {
-                "among teams of the best size it keeps a dearer one, even where costs are far \
+                "among teams of the best size it keeps a costlier one, even where costs are far \
                  apart: look for a missing or wrong tie-break on cost"
             }
             Self::ExactBudget => {
-                "the best team costs exactly W, and W + 1 is answered rightly: look for a float or \
+                "the best team costs exactly W, and W + 1 is answered correctly: look for a float or \
                  `<` in the budget check"
             }
             Self::NearTie => {
@@ -104,7 +106,7 @@ pub(super) fn hint(failure: &Failure, cancel: Cancel<'_>) -> Option<Hint> {
     }
 }
 
-/// Whether it is worth two more builds to look for an assignment that loses digits.
+/// Whether an integer may have been truncated. Looking for the assignment takes two more builds.
 pub(super) fn may_be_narrowing(failure: &Failure, hint: Option<&Hint>) -> bool {
     let instance = &failure.instance;
     let total_q: u128 = instance.workers().iter().map(|it| u128::from(it.qualification)).sum();
@@ -116,6 +118,7 @@ pub(super) fn may_be_narrowing(failure: &Failure, hint: Option<&Hint>) -> bool {
         && matches!(hint, None | Some(Hint::Mistake(Mistake::TooNarrow { .. })))
 }
 
+/// Runs the failing subject on further inputs, to confirm or refute a guess.
 struct Evidence<'a> {
     failure: &'a Failure,
     cancel: Cancel<'a>,
@@ -127,14 +130,15 @@ impl Evidence<'_> {
             && matches!(examine(&self.failure.subject, instance, self.cancel), Ok(None))
     }
 
-    /// Otherwise the fault is in the logic, and only happened to show on a near tie.
+    /// Whether the subject picks the cheapest team when costs are far apart. If it does not, the
+    /// bug is in its logic and only happened to show on a near tie.
     fn tells_clear_costs_apart(&self) -> bool {
         cases_of(Variant::PlateauCheapestFirst.family(), 6)
             .all(|instance| self.is_right_on(&instance))
     }
 
-    /// The wrong choice of a rate is its only mistake: here, where costs are far apart, and on
-    /// inputs that would show a mistake in building the team.
+    /// Confirms a missing tie-break on cost. The subject must also fail where costs are far apart,
+    /// and in every failure its only mistake must be the choice of rate.
     fn tie_break(&self) -> Option<Hint> {
         if !has_only_the_wrong_rate(self.failure) {
             return None;
@@ -153,6 +157,7 @@ impl Evidence<'_> {
         failures.iter().all(has_only_the_wrong_rate).then_some(Hint::TieBreak)
     }
 
+    /// Confirms inexact arithmetic in the budget check or in the comparison of costs.
     fn rounding(&self) -> Option<Hint> {
         let Failure { instance, optimum, reply, verdict, cause, .. } = self.failure;
         if *cause == Cause::ExactBudget {
@@ -181,13 +186,15 @@ impl Evidence<'_> {
     }
 }
 
-/// A few small inputs. Those of `plateau` have several teams of the best size, far apart in cost.
+/// A few small inputs of a family. Those of `plateau` have several teams of the best size, far
+/// apart in cost.
 fn cases_of(family: Family, workers: usize) -> impl Iterator<Item = Instance> {
     let recipe = move |seed: u64| Recipe::new(family, seed, workers, Limits::Contest);
     (0..CLEAR_CASES).flat_map(recipe).map(|recipe| recipe.build())
 }
 
-/// Whether the team has the best size, and the least Q among all who accept its rate.
+/// Whether the subject's team would be right if its rate were: the team has the best size, and the
+/// smallest Q values among the workers who accept that rate.
 fn has_only_the_wrong_rate(Failure { instance, reply, verdict, .. }: &Failure) -> bool {
     let (VerdictKind::NotCheapest, Ok(Answer { team, .. })) = (verdict.kind, &reply.answer) else {
         return false;
@@ -201,7 +208,7 @@ fn has_only_the_wrong_rate(Failure { instance, reply, verdict, .. }: &Failure) -
     least.iter().take(team.len()).sum::<u64>() == total_q
 }
 
-/// Within a ten-thousandth, or for a large amount within twelve digits.
+/// Whether two costs differ by at most 0.0001, or for large costs agree to twelve digits.
 fn is_tiny_gap(larger: Price, smaller: Price) -> bool {
     let Fraction { numerator, denominator } = difference(larger, smaller);
     numerator * 10_000 <= BigInt::from(denominator) * (larger.ceil() / 100_000_000).max(1)

@@ -1,4 +1,4 @@
-//! Where in our own code a wrong answer comes from.
+//! Fault localisation: finds the method and the lines of our solver that cause a wrong answer.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -16,7 +16,8 @@ use crate::pool::{Tracer, Tracing};
 use crate::subject::{EntryPoint, SolverCall};
 use crate::{Cancel, HarnessError, Session, Subject, consult_oracles};
 
-/// So many variations of a failing input are traced: fewer if they would have too many workers.
+/// How many mutations of the failing input are traced. A large input gets fewer, to keep their
+/// total number of workers within [`MOST_TRACED_WORKERS`].
 const MAX_MUTANTS: usize = 160;
 const MIN_MUTANTS: usize = 6;
 const MOST_TRACED_WORKERS: usize = 4_000_000;
@@ -24,7 +25,8 @@ const MOST_TRACED_WORKERS: usize = 4_000_000;
 const UNRELATED_SIZES: [usize; 4] = [2, 30, 600, 5000];
 const UNRELATED_OF_A_SIZE: usize = 6;
 
-/// Each method that suits the input, and whether the solver is right with that forced.
+/// For each solver method that can take the failing input: whether the solver is right when forced
+/// to use that method.
 pub(super) fn forced_methods(
     session: &Session,
     Failure { subject, instance, optimum, .. }: &Failure,
@@ -36,7 +38,8 @@ pub(super) fn forced_methods(
         if method.or_fallback(instance) != method {
             continue;
         }
-        // It has failed under tuning parameters that a plain call lacks.
+        // The failing subject is not run again: its failure may need tuning parameters that
+        // `forced` lacks.
         let is_right =
             forced.name() != subject.name() && passes(forced, instance, optimum, cancel)?;
         *methods.entry(method.name().to_owned()).or_insert(true) &= is_right;
@@ -51,8 +54,9 @@ pub(super) fn call_mode_of(subject: &Arc<dyn Subject>) -> Option<Way> {
     }
 }
 
-/// Traces the failing input, inputs near it, and unrelated ones. A near one that passes tells the
-/// most, since it differs from the failing one in little but the bug.
+/// Ranks lines by spectrum-based fault localisation. It traces the failing input, mutations of that
+/// input, and unrelated inputs. A mutation that passes tells the most, since its trace differs from
+/// the failing one in little but the bug.
 pub(super) fn suspicious_lines(
     build: &Observed,
     failure: &Failure,

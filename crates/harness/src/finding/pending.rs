@@ -1,4 +1,5 @@
-//! From failure to finding: saved at once as it is, then saved again when it is shrunk.
+//! Turns a failure into a finding. The failure is saved at once, so that an interrupt cannot lose
+//! it, and saved again after it has been shrunk and explained.
 
 use std::sync::Arc;
 
@@ -16,7 +17,8 @@ use crate::repeat::repeat;
 use crate::shrink::shrink;
 use crate::{Cancel, Cause, HarnessError, Repeats, Session, Subject, Variation, VerdictKind};
 
-/// An input that comes from no run meets each way of our solver under so many drawn setups too.
+/// [`Session::examine`] also tries each call mode of our solver with this many random sets of
+/// options.
 const RANDOM_SETUPS: u64 = 3;
 const RANDOM_SETUPS_UP_TO_WORKERS: usize = 10_000;
 /// A larger input makes a `#[test]` that nobody would read.
@@ -49,7 +51,7 @@ impl Session {
         Ok(None)
     }
 
-    /// Tries one instance again and again until `is_enough`, for a failure that may be flaky.
+    /// Runs one instance repeatedly until `is_enough`, to catch a failure that may be flaky.
     pub fn examine_repeatedly(
         &self,
         subject: &Arc<dyn Subject>,
@@ -64,7 +66,7 @@ impl Session {
     }
 }
 
-/// A failure that is saved as it was found, and is yet to be shrunk and explained.
+/// A failure that has been saved as found, and is yet to be shrunk and explained.
 pub(crate) struct PendingFinding {
     failure: Failure,
     writer: FindingWriter,
@@ -103,6 +105,7 @@ impl PendingFinding {
         &self.failure.cause
     }
 
+    /// Shrinks the failure, adds hints and suspect lines, and saves the finished finding.
     pub fn shrink(mut self, session: &Session) -> Result<Finding, HarnessError> {
         let recipe = self.writer.finding.origin.recipe;
         if let Some(smaller) = shrink(session, &self.failure, recipe)? {
@@ -111,7 +114,7 @@ impl PendingFinding {
         }
         let cancel = || session.is_interrupted();
         let hint = hint(&self.failure, &cancel);
-        // No sanitizer sees rounding, so whatever line one named would be that of some other fault.
+        // No sanitizer detects rounding, so any line it named would belong to another bug.
         if !matches!(
             hint,
             Some(Hint::NearTie | Hint::TinyOverrun | Hint::Mistake(Mistake::RoundedRates(_)))
@@ -120,13 +123,15 @@ impl PendingFinding {
         }
         self.writer.finding.hint = hint.map(|hint| hint.to_string());
         if self.failure.subject.solver_call().is_some() {
-            // The finding stands, even if an interrupt or a broken build cuts this short.
+            // The finding stays valid even if an interrupt or a broken build cuts this step short.
             let _ = self.locate_in_our_code(session, &cancel);
         }
         self.save();
         Ok(self.writer.finding)
     }
 
+    /// Adds what helps to debug our own solver: a unit test, the result of each forced method, and
+    /// the most suspicious lines.
     fn locate_in_our_code(
         &mut self,
         session: &Session,
@@ -154,6 +159,7 @@ impl PendingFinding {
         Ok(())
     }
 
+    /// The source lines that the subject's sanitizer build or its compiler complains about.
     fn lines_at_fault(&self, hint: Option<&Hint>, cancel: Cancel<'_>) -> Vec<String> {
         let Failure { subject, instance, .. } = &self.failure;
         let mut diagnosis = subject.diagnose(instance, cancel);
@@ -187,7 +193,7 @@ impl PendingFinding {
     }
 }
 
-/// The input as the subject got it.
+/// The exact bytes that the subject was given.
 fn as_given(Failure { subject, instance, .. }: &Failure) -> SavedInput {
     SavedInput { text: subject.input_text(instance), size: Some(instance.into()) }
 }

@@ -21,7 +21,7 @@ const VERSION: u32 = 1;
 pub struct Origin {
     /// In words: a corpus case, a generator command, a file.
     pub source: String,
-    /// Its number in the run, counted from 1.
+    /// The number of the case in its run, counted from 1.
     pub case: Option<u64>,
     /// The recipe of `original.in`, if it has one.
     pub recipe: Option<Recipe>,
@@ -48,7 +48,7 @@ pub struct Size {
     pub workers: usize,
     /// W.
     pub budget: u64,
-    /// The narrowest limits that hold it.
+    /// The narrowest limits that admit the input.
     pub limits: Limits,
 }
 
@@ -62,13 +62,13 @@ impl From<&Instance> for Size {
     }
 }
 
-/// A team in two numbers.
+/// The size and cost of a team.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct TeamSummary {
-    /// Its size.
+    /// The number of members.
     pub count: usize,
-    /// Its exact cost, as `numerator/denominator`.
+    /// The exact cost, as `numerator/denominator`.
     pub cost: String,
 }
 
@@ -87,9 +87,9 @@ pub struct Finding {
     pub version: u32,
     /// What kind of thing went wrong.
     pub verdict: VerdictKind,
-    /// The particulars, on one line.
+    /// The details, on one line.
     pub reason: String,
-    /// Findings with the same cause are taken for one fault.
+    /// Findings with the same cause count as one bug.
     pub cause: String,
     /// The name of what failed.
     pub subject: String,
@@ -102,51 +102,55 @@ pub struct Finding {
     pub original: Option<Size>,
     /// The size of `shrunk.in`, if that is an instance.
     pub shrunk: Option<Size>,
-    /// For our solver: the spelling, delivery and knobs under which `shrunk.in` fails, if any.
+    /// For our solver: the call options (formatting, chunking and tuning parameters) with which
+    /// `shrunk.in` fails, unless they are the defaults.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub setup: Option<Setup>,
-    /// The same for `original.in`.
+    /// The call options with which `original.in` fails.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub original_setup: Option<Setup>,
-    /// For our solver: whether it fails in the observed build, which has debug assertions.
+    /// For our solver: whether the failure is from the instrumented build, which has debug
+    /// assertions.
     #[serde(default, rename = "observed", skip_serializing_if = "std::ops::Not::not")]
     pub is_instrumented: bool,
     /// The best team.
     pub expected: Option<TeamSummary>,
     /// The subject's team, if it gave a well-formed one.
     pub actual: Option<TeamSummary>,
-    /// What the evidence suggests, if it is strong.
+    /// The likely kind of bug, if the evidence is strong.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hint: Option<String>,
-    /// Where running the shrunk input shows a fault, each as `file:line: what`.
+    /// What sanitizers and the compiler report for the shrunk input, each as `file:line: what`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub diagnosis: Vec<String>,
     /// For our solver: the lines that failing inputs run and passing ones seldom do, the likeliest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub suspicious_lines: Vec<SuspiciousLines>,
-    /// For our solver: each method that suits the input, and whether it is right when forced.
+    /// For our solver: each method that can take the input, and whether the answer is right when
+    /// that method is forced.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub forced_methods: BTreeMap<String, bool>,
     /// Whether the folder holds the failing call as a `#[test]`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_test: bool,
-    /// The shell command that replays it on the base of the change.
+    /// The shell command that replays the finding on the commit that the change is based on.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub base_command: Option<String>,
-    /// For a `slower` verdict, the limit that was passed, in hundredths of the revision's figure.
+    /// For a `slower` verdict, the limit that was exceeded, as a percentage of the baseline's
+    /// figure.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub limit_percent: Option<u64>,
     /// For a `slower` verdict, the commit that was faster.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub against: Option<String>,
-    /// Our code in which it was found; none for another program.
+    /// The revision of our code that failed; none for another program.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub revision: Option<Revision>,
-    /// Where it was saved, if it was.
+    /// The folder of the finding, if it was saved.
     pub folder: Option<PathBuf>,
-    /// Why it could not be saved, if it could not.
+    /// The error, if the finding could not be saved.
     pub save_error: Option<String>,
-    /// The shell command that reproduces it.
+    /// The shell command that reproduces the failure.
     pub command: Option<String>,
     /// All of the above for people, with the input.
     pub report: String,
@@ -172,12 +176,12 @@ impl Finding {
         serde_json::from_slice(&bytes).map_err(|error| bad(error.to_string()))
     }
 
-    /// Whether it is about our own solver or readers, and not about a user's program or function.
+    /// Whether the bug is in our own solver or readers, and not in a user's program or function.
     pub fn is_about_our_code(&self) -> bool {
         self.program.is_none() && (is_built_in(&self.subject) || self.origin.target.is_some())
     }
 
-    /// Whether only the fuzzer's build shows it.
+    /// Whether only the fuzzer's build reproduces the failure.
     pub fn needs_fuzzer(&self) -> bool {
         matches!(Cause::from(&*self.cause), Cause::UnderFuzzer(_))
     }

@@ -16,7 +16,7 @@ const REPLAY_ROW: &str = "  replay    ";
 #[derive(Clone)]
 pub(crate) struct SavedInput {
     pub text: Vec<u8>,
-    /// `None` for text that may be no instance.
+    /// `None` for text that may not parse as an instance.
     pub size: Option<Size>,
 }
 
@@ -33,8 +33,8 @@ pub(crate) struct FindingWriter {
 }
 
 impl FindingWriter {
-    /// Makes it a finding of this session and its code. The folder is named by a hash of the
-    /// subject and of the bytes on which it failed, so findings of several machines merge by copying.
+    /// Gives the finding the session's revision and a folder. The folder is named by a hash of the
+    /// subject and the failing bytes, so findings from several machines can be merged by copying.
     pub fn new(session: &Session, mut finding: Finding, failing_bytes: &[u8]) -> Self {
         if finding.program.is_none() {
             finding.revision.clone_from(&session.revision);
@@ -51,7 +51,8 @@ impl FindingWriter {
         Self { finding, unwritten: Vec::new() }
     }
 
-    /// That replay tells a bug of the change from one that was there before.
+    /// Adds a command that replays the finding on the base commit, which shows whether the change
+    /// introduced the bug.
     pub fn offer_replay_on_base(&mut self, Observed { base, sources, root, .. }: &Observed) {
         let base = base.as_ref().filter(|_| sources.changed_files().next().is_some());
         let folder = self.finding.folder.as_ref().and_then(|it| std::path::absolute(it).ok());
@@ -104,7 +105,7 @@ impl FindingWriter {
         }
     }
 
-    /// `finding.json` comes last, so a folder that has it is whole.
+    /// `finding.json` is written last, so a folder that has this file is complete.
     fn write_files(&mut self) -> Result<(), HarnessError> {
         let files = std::mem::take(&mut self.unwritten);
         let Some(folder) = &self.finding.folder else { return Ok(()) };
@@ -119,7 +120,7 @@ impl FindingWriter {
 }
 
 impl Finding {
-    /// Copies the finding in a folder to the session's, where it then says that it lies.
+    /// Copies a saved finding to the session's output folder, and updates its replay command.
     pub fn copy(from: &Path, session: &Session) -> Result<Self, HarnessError> {
         let finding = Self::load(from)?;
         let explanation = match finding.report.rsplit_once(REPLAY_ROW) {
@@ -141,14 +142,14 @@ impl Finding {
 
 fn replay_command(session: &Session, folder: &Path) -> String {
     let mut folder = folder.to_string_lossy().into_owned();
-    // It must not be read as a flag.
+    // The folder must not be read as a flag.
     if folder.starts_with('-') {
         folder.insert_str(0, "./");
     }
     format!("{} replay {}", quoted(&session.executable), quoted(&folder))
 }
 
-/// One word for a shell. Control characters are spelled out, so that it can be shown as it is.
+/// Quotes a word for the shell. Control characters are escaped, so the result is safe to print.
 fn quoted(word: &str) -> String {
     if !word.contains(char::is_control) {
         return shlex::try_quote(word).unwrap_or_default().into_owned();

@@ -1,4 +1,4 @@
-//! Which lines the inputs of a fuzz target run.
+//! Measures the line coverage of a fuzz target's corpus.
 
 use std::time::Duration;
 
@@ -11,10 +11,11 @@ use crate::HarnessError;
 use crate::pool::SolverServer;
 use crate::subject::RemoteCall;
 
-/// Far more than libFuzzer has allowed any input that it kept.
+/// Far longer than libFuzzer's own timeout, which every corpus input has met.
 const TIMEOUT: Duration = Duration::from_secs(300);
 
-/// Has the instrumented build run each input as its target does.
+/// Runs the fuzz target on each input in the instrumented build. Returns the sources, with the
+/// number of inputs that ran each line.
 pub fn lines_run_by(
     build: &Observed,
     target: Target,
@@ -29,7 +30,8 @@ pub fn lines_run_by(
             server.ask(&unused, RemoteCall::Fuzz(target, input.to_vec()), TIMEOUT, &|| false)?;
         reply.answer.map(|_| trace).map_err(|verdict| HarnessError::Broken(verdict.to_string()))
     };
-    // A target gives its first input every call, and each later one only that which it chooses.
+    // A target runs its first input in every call mode, and later inputs only in the modes that
+    // they select. Spend that first run on an input that is not counted.
     trace_of(&[])?;
     let blocks = build.blocks();
     let mut cases = vec![0; blocks.all().len()];

@@ -1,4 +1,5 @@
-//! From a fuzzer's bytes to findings. The properties themselves are the judge's.
+//! Turns a fuzzer's results into findings and coverage. The properties that the fuzz targets check
+//! are in `hiring-judge`.
 
 mod lines;
 mod triage;
@@ -16,7 +17,8 @@ pub use self::triage::{ARTIFACT_FILE, record_unexplained, triage};
 use crate::failure::{assess, verdict_on};
 use crate::{HarnessError, Subject, consult_oracles};
 
-/// Judges each subject on one instance. A hang is left for the caller's engine to notice.
+/// Judges each subject on one instance. There is no timeout: the caller's fuzz engine must detect
+/// hangs.
 pub fn check_instance(
     subjects: &[Arc<dyn Subject>],
     instance: &Instance,

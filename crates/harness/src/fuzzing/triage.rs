@@ -1,4 +1,4 @@
-//! From a fuzzer's bytes to an ordinary finding.
+//! Crash triage: turns the bytes on which a fuzz target failed into an ordinary finding.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -26,7 +26,7 @@ pub fn triage(
     target: Target,
     bytes: &[u8],
 ) -> Result<Option<Finding>, HarnessError> {
-    // Unlike the target's own check, this one survives a hang.
+    // Try the subjects first: unlike the target's own check, they survive a hang.
     let decoded = target.encoding().map(|encoding| encoding.decode(bytes));
     if let Some(finding) = on_instance(session, target, bytes, decoded)? {
         return Ok(Some(finding));
@@ -44,8 +44,8 @@ pub fn triage(
     Ok(Some(record(session, target, [bytes, &shrunk], &violation, "")))
 }
 
-/// The target's own check. For the readers, which no subject has run on these bytes, a hang is a
-/// violation too.
+/// Runs the target's own check. The `parse` target gets a timeout, since no subject has yet run the
+/// readers on these bytes and a hang would go unnoticed.
 fn check_in_time(
     session: &Session,
     target: Target,
@@ -75,6 +75,8 @@ pub fn record_unexplained(
     record(session, target, [bytes; 2], &Violation::new(verdict, &(*cause).into(), None), log)
 }
 
+/// Runs our solver on an instance in every call mode, with default options and then with those that
+/// the fuzzer's bytes select. The first failure becomes a finding.
 fn on_instance(
     session: &Session,
     target: Target,
@@ -99,7 +101,8 @@ fn on_instance(
     Ok(None)
 }
 
-/// A whole input on which a slip in the arithmetic changes the answer. It says more than operands.
+/// Searches sampled inputs for a failure with this cause. The `overflow` target fails on bare
+/// operands, and a whole input with a wrong answer is more useful to the reader.
 fn instance_with_cause(cause: &str) -> Option<Instance> {
     let mut space = Space::new(0, Limits::Wide);
     space.max_workers = 2000;
@@ -143,6 +146,7 @@ fn shrink_bytes(
     (best, violation)
 }
 
+/// Saves a finding that consists of the fuzzer's bytes, because no subject reproduces it.
 fn record(
     session: &Session,
     target: Target,
@@ -150,7 +154,7 @@ fn record(
     violation: &Violation,
     log: &str,
 ) -> Finding {
-    // The readers' input is text already, and reading it here might fail as it did there.
+    // The `parse` target's bytes are text already, and parsing them here could hit the same bug.
     let instance =
         |bytes: &[u8]| if target == Target::Parse { None } else { target.instance(bytes) };
     let input_file = |bytes: &[u8]| match instance(bytes) {

@@ -1,4 +1,4 @@
-//! Turns the pool's suspects into findings, one for each cause.
+//! Confirms the failures that the executors report, and keeps one finding for each cause.
 
 use std::collections::HashMap;
 
@@ -14,8 +14,8 @@ use crate::run::manifest_disagrees;
 use crate::subject::{BuiltIn, EntryPoint};
 use crate::{Cause, Finding, HarnessError, Origin, Session, VerdictKind, consult_oracles};
 
-/// Looking for the cause of a failure of our solver takes several processes. So in a run that keeps
-/// going, it is done for only so many failures with one verdict.
+/// Finding the cause of a failure of our solver takes several processes. So a run that keeps going
+/// examines only this many failures that look alike.
 const MAX_EXAMINED_PER_CAUSE: u32 = 24;
 
 pub(super) struct FindingCollector<'a> {
@@ -23,10 +23,12 @@ pub(super) struct FindingCollector<'a> {
     solver: Option<SolverBuilds<'a>>,
     keep_going: bool,
     pending: Vec<PendingFinding>,
-    /// Our solver's first failure that did not repeat. It is a finding only if none does.
+    /// Our solver's first failure that could not be reproduced. It is reported only if there is no
+    /// other finding.
     unrepeated: Option<(Failure, Origin)>,
+    /// How many failures have been examined, by the cause that their verdict alone suggests.
     examined: HashMap<Cause, u32>,
-    /// Each further one would take seconds, or leave a thread behind.
+    /// A hang ends the run, since each further hang would take seconds or leak a thread.
     has_hung: bool,
 }
 
@@ -48,16 +50,18 @@ impl<'a> FindingCollector<'a> {
         self.has_hung || (!self.pending.is_empty() && !self.keep_going)
     }
 
+    /// Confirms a suspect, and saves it unless a finding with the same cause exists.
     pub fn examine(&mut self, suspect: Suspect, origin: Origin) -> Result<(), HarnessError> {
         let session = self.session;
         let cancel = || session.is_interrupted();
-        // The timeout has run such a case twice already.
+        // `Timeout` has already run such a case twice.
         let has_hung = matches!(suspect.verdict.kind, VerdictKind::Timeout | VerdictKind::Flaky);
         let found = match self.solver {
             Some(solver) if !has_hung && !cancel() => self.in_fresh_processes(solver, &suspect),
             _ => {
                 let Suspect { subject, instance, reply, .. } = &suspect;
-                // This asks all oracles anew. If they accept the reply, the standard was wrong.
+                // `assess` consults all oracles again. If they accept the reply, then the expected
+                // answer that the executor used was wrong.
                 let failure = assess(subject, instance, reply.clone(), &cancel)?;
                 failure.ok_or_else(manifest_disagrees).map(Some)
             }
@@ -88,7 +92,7 @@ impl<'a> FindingCollector<'a> {
         self.pending.iter().any(|finding| *finding.cause() == failure.cause)
     }
 
-    /// `None` if there is nothing to report.
+    /// Reproduces a failure of our solver in new processes. `None` if there is nothing to report.
     fn in_fresh_processes(
         &mut self,
         solver: SolverBuilds<'_>,
@@ -105,14 +109,14 @@ impl<'a> FindingCollector<'a> {
         if let Some(failure) = examine_in_both_builds(subject, instrumented, instance, &cancel)? {
             return Ok(Some(failure));
         }
-        // That build needs more stack, which is no fault of the solver.
+        // The instrumented build needs more stack, which is no bug in the solver.
         if *is_instrumented && verdict.kind == VerdictKind::Crash {
             return Ok(None);
         }
         if verdict_on(instance, (&consult_oracles(instance)?).into(), reply)?.is_none() {
             return Err(manifest_disagrees());
         }
-        // Its process has had earlier calls, which may have left something behind.
+        // The failing process had served earlier calls, which may have left state behind.
         let later = EntryPoint::Library(Way::AfterOtherCalls);
         let later = BuiltIn::in_a_process(later, solver.release, Setup::default());
         if let Some(failure) = examine(&later, instance, &cancel)? {

@@ -1,4 +1,5 @@
-//! Has cases answered, judges the answers, and traces the cases that ask for it.
+//! An executor runs the subjects on a batch of cases, judges their answers, and collects coverage
+//! for the cases that ask for it.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -18,36 +19,37 @@ use crate::{Cancel, HarnessError, Reply, Subject, Usage, Verdict};
 /// The builds of our solver.
 #[derive(Clone, Copy)]
 pub(crate) struct SolverBuilds<'a> {
-    /// `hiring` as it ships. Its answers are the ones that count.
+    /// The release build of `hiring`, whose answers are the ones under test.
     pub release: &'a Path,
     pub tracing: Option<Tracing<'a>>,
 }
 
-/// What it takes to see which code a case runs.
+/// Everything needed to collect the coverage of a case.
 #[derive(Clone, Copy)]
 pub(crate) struct Tracing<'a> {
     pub instrumented: &'a Instrumented,
     pub blocks: &'a Blocks,
-    /// The lines whose comparisons are wanted.
+    /// The lines whose comparisons are traced with their operands.
     pub watched: &'a [Lines],
 }
 
-/// An instance, and who is to answer it.
+/// A case that is ready to run: the instance, its expected answer, and the subjects to run.
 pub(crate) struct PreparedCase {
     pub instance: Arc<Instance>,
     pub standard: Standard,
     pub subjects: Vec<Arc<dyn Subject>>,
-    /// Once they have all passed, the instrumented build makes the same calls.
+    /// Whether to repeat the calls in the instrumented build, once all subjects have passed.
     pub is_traced: bool,
 }
 
-/// What has become of a case.
+/// The result of running one case.
 #[derive(Default)]
 pub(crate) struct CaseOutcome {
-    /// For each subject that has replied: the solver's method, and what a program took.
+    /// For each subject that replied: the method that our solver used, and a program's time and
+    /// memory.
     pub replies: Vec<(Option<String>, Option<Usage>)>,
     pub suspect: Option<Suspect>,
-    /// `None` also if the instrumented build was too slow to tell.
+    /// `None` if the case was not traced, or the instrumented build ran out of time or memory.
     pub traced: Option<Traced>,
 }
 
@@ -57,19 +59,20 @@ pub(crate) struct Suspect {
     pub instance: Arc<Instance>,
     pub reply: Reply,
     pub verdict: Verdict,
-    /// The release build has passed, and the reply is the instrumented build's.
+    /// The reply is from the instrumented build. The release build passed.
     pub is_instrumented: bool,
 }
 
+/// The coverage of one case.
 #[derive(Default)]
 pub(crate) struct Traced {
-    /// The indices of the blocks that any call has run, in order.
+    /// The sorted indices of the blocks that any call ran.
     pub blocks: Vec<usize>,
-    /// Of the last call.
+    /// The raw trace of the last call.
     pub trace: Trace,
 }
 
-/// Runs one batch at a time, and keeps its threads and processes from one to the next.
+/// Runs one batch at a time, and reuses its thread and processes for the next.
 pub(crate) struct Executor<'a> {
     call_thread: Option<CallThread<Result<Reply, HarnessError>>>,
     release: Option<SolverServer<'a>>,
@@ -79,8 +82,9 @@ pub(crate) struct Executor<'a> {
 /// Makes calls in the instrumented build.
 pub(crate) struct Tracer<'a> {
     tracing: Tracing<'a>,
+    /// The faster build, whose counters are not atomic. Every call is tried here first.
     unlocked: SolverServer<'a>,
-    /// For the calls that start a thread.
+    /// The build with atomic counters, for calls that start a thread.
     locked: SolverServer<'a>,
 }
 
@@ -93,13 +97,14 @@ impl<'a> Executor<'a> {
         }
     }
 
-    /// The outcomes of the cases, up to and with the first that has a suspect.
+    /// Runs the cases in order. Stops early after a suspect or a very large case, so there may be
+    /// fewer outcomes than cases.
     pub fn run(
         &mut self,
         cases: &[PreparedCase],
         cancel: Cancel<'_>,
     ) -> Result<Vec<CaseOutcome>, HarnessError> {
-        // All calls of the library go out at once, since a round trip costs more than a tiny case.
+        // Send all library calls in one request, since a round trip costs more than a tiny case.
         if let Some(server) = &mut self.release {
             let calls =
                 |case: &PreparedCase| case.subjects.iter().filter_map(library_call).collect();
@@ -115,8 +120,8 @@ impl<'a> Executor<'a> {
             let outcome = self.run_case(case, cancel).inspect_err(|_| self.stop_servers())?;
             let has_failed = outcome.suspect.is_some();
             outcomes.push(outcome);
-            // After a failure, responses are left unread. After a very large case, the peak of
-            // memory would count against the next.
+            // Restart the servers. After a failure they have unread responses, and after a very
+            // large case their peak memory would count against the next case.
             if has_failed || case.instance.workers().len() > VERY_LARGE_WORKERS {
                 self.stop_servers();
                 break;
@@ -154,7 +159,8 @@ impl<'a> Executor<'a> {
         let mut traced = Traced::default();
         for subject in &case.subjects {
             let Some(call) = subject.solver_call() else { continue };
-            // What the other instances run would count for this one.
+            // This call mode also solves other instances, whose coverage would be credited to this
+            // case.
             if matches!(call.entry, EntryPoint::Library(Way::AfterOtherCalls)) {
                 continue;
             }
@@ -245,6 +251,7 @@ impl<'a> Tracer<'a> {
 /// Judges the replies to one case.
 struct CaseJudge<'a> {
     case: &'a PreparedCase,
+    /// The first answer that was judged right.
     accepted: Option<Answer>,
 }
 

@@ -1,23 +1,23 @@
-//! The one pool that runs cases, with results that do not depend on the number of jobs.
+//! The executor pool, which runs all cases. Its results do not depend on the number of jobs.
 //!
 //! ```text
-//!  a Source ---- batch ----> queue.rs ----> executor.rs, on one of `jobs` threads: builds each case,
-//!    ^   the sampled cases,                   |   has it answered, judges it, and may trace it
+//!  CaseSource -- batch ----> queue.rs ----> executor.rs, on one of `jobs` threads: builds each case,
+//!    ^   the sampled cases,                   |   runs it, judges it, and may trace it
 //!    |   or the search                        v
 //!    +------ in the order in which they were made ------> confirm.rs: a failure becomes a finding
 //! ```
 //!
 //! A source makes *batches* of cases, and takes each back once it has run. Batches finish in any
-//! order, and each is held back until all before it are in. So if case 5 is slow and case 6 fails,
-//! a failure of case 5 is still the finding, just as on one job.
+//! order, but are handed back in the order in which they were made. So if case 5 is slow and case 6
+//! fails, a failure of case 5 is still the finding, just as with one job.
 //!
-//! A source may choose its next batch by the outcomes of earlier ones. It is always a fixed number
-//! of batches ahead of the outcomes, its *lookahead*, so its choices do not depend on timing either.
-//! Batch `i` goes to executor `i % executors`, whose processes have then had the same earlier calls.
-//! The number of jobs only says how many executors may work at once.
+//! A source may choose its next batch by the outcomes of earlier ones. The source always runs a
+//! fixed number of batches ahead of the outcomes, its *lookahead*, so its choices do not depend on
+//! timing either. Batch `i` always goes to executor `i % executors`, so each solver process sees
+//! the same sequence of calls. The number of jobs only limits how many executors work at once.
 //!
 //! Our solver answers in child processes, so a hang, an abort or a stack overflow costs one process
-//! and is a verdict like any other. The generators, the oracles and the judge stay in this one.
+//! and is a verdict like any other. The generators, the oracles and the judge stay in this process.
 
 mod confirm;
 mod executor;
@@ -41,14 +41,15 @@ pub(crate) use self::timeout::{CallThread, Timeout};
 use crate::failure::TICK;
 use crate::{Cancel, Finding, HarnessError, Origin, Progress, RunOptions, Session};
 
-/// A source whose cases depend on earlier outcomes uses this many, on any number of jobs.
+/// The pool has at least this many executors. A source whose cases depend on earlier outcomes uses
+/// exactly this many, whatever the number of jobs.
 pub(crate) const MIN_EXECUTORS: usize = 8;
 
 /// Where cases come from.
 pub(crate) trait CaseSource {
     type Batch: Batch;
 
-    /// How many executors it uses, of so many.
+    /// How many of the pool's `all` executors this source uses.
     fn executors(&self, all: usize) -> usize;
 
     /// How many batches may be under way.
@@ -65,10 +66,11 @@ pub(crate) trait CaseSource {
 
 /// Some cases that one executor runs together.
 pub(crate) trait Batch: Send {
-    /// Its memory, as a number of workers.
+    /// The memory that the batch needs, measured in workers.
     fn weight(&self) -> usize;
 
-    /// Keeps the outcomes within itself. It stops at a case that seems to fail, and returns that.
+    /// Runs the cases and stores their outcomes in the batch. Stops at the first case that seems to
+    /// fail, and returns that case.
     fn run(
         &mut self,
         executor: &mut Executor<'_>,
@@ -78,7 +80,7 @@ pub(crate) trait Batch: Send {
 
 type Finished<B> = Result<(B, Option<(Suspect, Origin)>), HarnessError>;
 
-/// Serves any number of sources, one after another.
+/// The executors, and the findings so far. One pool can run several sources in turn.
 pub(crate) struct Pool<'a> {
     session: &'a Session,
     jobs: usize,
@@ -88,8 +90,8 @@ pub(crate) struct Pool<'a> {
 }
 
 impl<'a> Pool<'a> {
-    /// With `solver`, all subjects are calls of our solver. `stack_bytes` is for a subject that is
-    /// called on a job's own thread.
+    /// If `solver` is given, all subjects must be calls of our solver. `stack_bytes` is the stack
+    /// size of each job's thread, on which some subjects run.
     pub fn new(
         session: &'a Session,
         options: &RunOptions,
@@ -102,7 +104,7 @@ impl<'a> Pool<'a> {
         Self { session, jobs, stack_bytes, executors, findings }
     }
 
-    /// Whether any failure has been confirmed, or has been seen and has not repeated.
+    /// Whether any failure has been seen, even one that could not be reproduced.
     pub fn has_findings(&self) -> bool {
         self.findings.has_any()
     }
@@ -143,7 +145,7 @@ impl<'a> Pool<'a> {
     }
 }
 
-/// One job.
+/// The loop of one job's thread: runs batches until the queue is closed.
 fn work<B: Batch>(
     queue: &Queue<'_, '_, B>,
     cancel: Cancel<'_>,

@@ -1,12 +1,12 @@
-//! The batches that wait for their executor and for memory.
+//! The queue of batches. A batch starts once its executor is free and there is memory for it.
 
 use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::{Batch, Executor};
 
-/// The weight of all batches in hand, which bounds the memory of a run whatever its jobs. It is
-/// that of the largest input and a little more. A batch that is heavier still runs alone.
+/// Limit on the total weight of all running batches, which bounds a run's memory for any number of
+/// jobs. It is a little more than the largest input. A batch that exceeds the limit runs alone.
 const MAX_RUNNING_WEIGHT: usize = 10_500_000;
 
 pub(super) struct Queue<'pool, 'a, B> {
@@ -15,15 +15,15 @@ pub(super) struct Queue<'pool, 'a, B> {
 }
 
 struct QueueState<'pool, 'a, B> {
-    /// Each with its index.
+    /// Each batch with its sequence number.
     waiting: VecDeque<(usize, B)>,
-    /// `None` while it is at work.
+    /// An entry is `None` while that executor runs a batch.
     executors: Vec<Option<&'pool mut Executor<'a>>>,
     running_weight: usize,
     is_closed: bool,
 }
 
-/// A batch that one job has in hand.
+/// A running batch, and the executor that it has borrowed.
 pub(super) struct Assignment<'pool, 'a, B> {
     pub batch: B,
     pub executor: &'pool mut Executor<'a>,
@@ -48,7 +48,7 @@ impl<'pool, 'a, B: Batch> Queue<'pool, 'a, B> {
         self.has_changed.notify_one();
     }
 
-    /// Drops the batches that wait, and lets the jobs end.
+    /// Lets the jobs end. Batches that still wait never run.
     pub fn close(&self) {
         self.state().is_closed = true;
         self.has_changed.notify_all();
@@ -66,7 +66,7 @@ impl<'pool, 'a, B: Batch> Queue<'pool, 'a, B> {
         None
     }
 
-    /// Returns the batch with its index.
+    /// Frees the executor and the memory. Returns the batch with its sequence number.
     pub fn release(&self, assignment: Assignment<'pool, 'a, B>) -> (usize, B) {
         let mut state = self.state();
         let place = assignment.index % state.executors.len();
@@ -78,7 +78,7 @@ impl<'pool, 'a, B: Batch> Queue<'pool, 'a, B> {
 }
 
 impl<'pool, 'a, B: Batch> QueueState<'pool, 'a, B> {
-    /// No batch overtakes an earlier one of its own executor.
+    /// No batch overtakes an earlier batch for the same executor.
     fn first_that_can_start(&mut self) -> Option<Assignment<'pool, 'a, B>> {
         let mut is_free: Vec<bool> = self.executors.iter().map(Option::is_some).collect();
         let can_start = |(index, batch): &(usize, B)| {

@@ -1,4 +1,5 @@
-//! A process of our solver that stays for many cases, since starting one costs more than most do.
+//! The client side of a persistent solver process. One process serves many cases, since starting it
+//! costs more than most cases do.
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::os::fd::OwnedFd;
@@ -15,15 +16,16 @@ use crate::failure::TICK;
 use crate::subject::{RemoteCall, Response, bounds, death_verdict, read_response, write_request};
 use crate::{Cancel, HarnessError, Reply, Verdict};
 
-/// With these, glibc keeps some freed memory for the next case, which saves most page faults. It is
-/// little, since a run has two dozen of these processes.
+/// These make glibc keep some freed memory for the next case, which saves most page faults. The
+/// amounts are small, since a run has two dozen solver processes.
 const ALLOCATOR_SETTINGS: [(&str, &str); 2] =
     [("MALLOC_TRIM_THRESHOLD_", "8388608"), ("MALLOC_MMAP_THRESHOLD_", "4194304")];
 
+/// A handle to one solver process, which is restarted when needed.
 pub(crate) struct SolverServer<'a> {
     executable: PathBuf,
     watched: &'a [Lines],
-    /// It starts with the first request, and again after it has died or been stopped.
+    /// The process starts on the first request, and again after it has died or been stopped.
     process: Option<(Tethered, BufReader<UnixStream>)>,
 }
 
@@ -32,7 +34,8 @@ impl<'a> SolverServer<'a> {
         Self { executable, watched, process: None }
     }
 
-    /// Each call's response must then be received, or the server stopped.
+    /// Sends calls without waiting. The caller must then receive every response, or stop the
+    /// server.
     pub(super) fn send(
         &mut self,
         instances: Vec<(&Instance, Vec<RemoteCall>)>,
@@ -42,21 +45,23 @@ impl<'a> SolverServer<'a> {
             Some(process) => process,
             None => self.start().map_err(HarnessError::failed_to("start the solver's process"))?,
         };
-        // If the process has died, the first response says so.
+        // If the process has died, `receive` reports that.
         let _ = write_request(instances, watched, socket.get_mut());
         self.process = Some((child, socket));
         Ok(())
     }
 
-    /// The response to the next call, which is on this instance. A process that hangs or dies is
-    /// stopped, and the reply says why.
+    /// Waits for the response to the next call, which must be a call on `instance`. If the process
+    /// hangs or dies, it is stopped and the reply holds the verdict.
     pub(super) fn receive(
         &mut self,
         instance: &Instance,
         timeout: Timeout<'_>,
     ) -> Result<(Reply, Trace), HarnessError> {
         let Some((child, mut socket)) = self.process.take() else {
-            return Err(HarnessError::Broken("the solver's process was asked nothing".to_owned()));
+            return Err(HarnessError::Broken(
+                "no call was sent to the solver's process".to_owned(),
+            ));
         };
         let bounds = bounds(instance);
         let (pid, memory_bytes) = (child.id(), bounds.memory_bytes);
@@ -77,7 +82,7 @@ impl<'a> SolverServer<'a> {
         }
     }
 
-    /// Makes one call. A hang is not tried again.
+    /// Makes one call and waits for the response. A timeout is not retried.
     pub fn ask(
         &mut self,
         instance: &Instance,
@@ -93,19 +98,19 @@ impl<'a> SolverServer<'a> {
         self.process = None;
     }
 
-    /// A socket and no pipe, since a read from that can have a time limit.
+    /// Talks over a socket because, unlike a pipe, a socket supports read timeouts.
     fn start(&self) -> io::Result<(Tethered, BufReader<UnixStream>)> {
         let (ours, theirs) = UnixStream::pair()?;
         ours.set_read_timeout(Some(TICK))?;
         let mut command = Command::new(&self.executable);
-        // `work` takes a folder, which it no longer needs.
+        // `work` requires a folder argument, and ignores it.
         command.args(["work", "."]).envs(ALLOCATOR_SETTINGS).stderr(Stdio::null());
         command.stdin(OwnedFd::from(theirs.try_clone()?)).stdout(OwnedFd::from(theirs));
         Ok((Tethered::spawn(&mut command)?, BufReader::with_capacity(1 << 16, ours)))
     }
 }
 
-/// Reads from a server until that passes its limits.
+/// Reads from a solver process, and gives up if the process exceeds its time or memory limit.
 struct LimitedReader<'a, 'b> {
     socket: &'a mut BufReader<UnixStream>,
     pid: u32,

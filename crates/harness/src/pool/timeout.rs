@@ -1,4 +1,4 @@
-//! Waits for a call that cannot stop itself, and decides when it has hung.
+//! Hang detection for calls that cannot be cancelled.
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -11,13 +11,15 @@ use crate::repeat::flaky;
 use crate::subject::hang;
 use crate::{Cancel, HarnessError, Subject, Verdict};
 
-/// A call that is stuck for this many times its limit has hung, even if a second try passes.
+/// A call that is stuck for this many times its limit has hung, even if a retry passes.
 const LIMITS_TO_GIVE_UP: u32 = 5;
 
+/// The time limit of one call, counted in ticks.
 pub(crate) struct Timeout<'a> {
     limit: Duration,
     waited: Duration,
-    /// What to try afresh once the time is up. Without it, that is a hang at once.
+    /// The subject and instance to retry once the time is up. With `None`, a timeout is a hang at
+    /// once.
     second_try: Option<(&'a Arc<dyn Subject>, &'a Instance)>,
     has_passed_a_second_try: bool,
     cancel: Cancel<'a>,
@@ -34,7 +36,8 @@ impl<'a> Timeout<'a> {
         }
     }
 
-    /// A busy machine can hold up any call, so only a hang that is seen twice counts.
+    /// Retries the call on a timeout. A busy machine can delay any call, so a hang must be seen
+    /// twice.
     pub fn confirmed_by(self, subject: &'a Arc<dyn Subject>, instance: &'a Instance) -> Self {
         Self { second_try: Some((subject, instance)), ..self }
     }
@@ -60,7 +63,7 @@ impl<'a> Timeout<'a> {
 
 type Task<T> = Box<dyn FnOnce() -> T + Send>;
 
-/// A thread that calls functions. One that hangs cannot be stopped, and is left behind.
+/// A thread that runs closures under a timeout. If a closure hangs, the thread is leaked.
 pub(crate) struct CallThread<T> {
     calls: Sender<Task<T>>,
     results: Receiver<T>,
@@ -76,7 +79,8 @@ impl<T: Send + 'static> CallThread<T> {
         Ok(Self { calls, results })
     }
 
-    /// After a verdict or an error the thread is stuck, and this caller is of no more use.
+    /// Runs `work` on the thread. After a verdict or an error the thread is stuck, and must not be
+    /// used again.
     pub fn call(
         &self,
         work: impl FnOnce() -> T + Send + 'static,

@@ -1,4 +1,4 @@
-//! An input together with its bytes, which are what a program is to get.
+//! A user's input file. Its exact bytes are kept, so that a program gets the file unchanged.
 
 use std::io::{self, Read};
 use std::sync::Arc;
@@ -9,25 +9,25 @@ use hiring_problem::Instance;
 use crate::fuzzing::{Target, triage};
 use crate::{Finding, HarnessError, Origin, Session, Subject, Variation};
 
-/// What is wrong with a file for which [`is_unfetched`] holds.
+/// The error message for a file for which [`is_unfetched`] holds.
 pub const UNFETCHED: &str = "a Git LFS pointer that was never fetched: run `git lfs pull`";
 
-/// Whether a text only stands for a file that Git LFS keeps elsewhere.
+/// Whether a text is a Git LFS pointer in place of the real file.
 pub fn is_unfetched(text: &[u8]) -> bool {
     text.starts_with(b"version https://git-lfs") || text.starts_with(b"version https://hawser")
 }
 
-/// An input as the user has it.
+/// An instance, and the text that it was parsed from.
 pub struct InputFile {
-    /// Its numbers.
+    /// The parsed instance.
     pub instance: Instance,
-    /// `None` if it came from no file.
+    /// The original bytes. `None` if the instance came from no file.
     pub text: Option<Vec<u8>>,
 }
 
 impl InputFile {
-    /// The bytes are kept as they are read, so a pipe serves too, and endless junk is soon refused.
-    /// An error begins with the `name`.
+    /// Parses and records the bytes in one pass, so `source` may be a pipe, and endless junk is
+    /// refused early. Error messages begin with `name`.
     pub fn read(source: &mut dyn Read, name: &str) -> Result<Self, HarnessError> {
         let mut recording = Recording { source, text: Vec::new() };
         match read_instance(&mut recording) {
@@ -39,8 +39,8 @@ impl InputFile {
         }
     }
 
-    /// Tries it as it is spelled, since a fault may lie in how that is read. A source meets it in its
-    /// checked build too.
+    /// Runs the subjects on the input in its original formatting, since the bug may be in parsing.
+    /// A program that is given as source is also run in its sanitizer build.
     pub fn examine(
         &self,
         session: &Session,
@@ -65,6 +65,7 @@ impl InputFile {
     }
 }
 
+/// A reader that keeps a copy of all that it reads.
 struct Recording<'a> {
     source: &'a mut dyn Read,
     text: Vec<u8>,

@@ -1,8 +1,8 @@
-//! Decides whether a saved finding still holds.
+//! Replays a saved finding, to see whether it still fails.
 //!
-//! A finding is run on whatever can show it: its own program, our solver under the setup that it
-//! records, the observed build, the fuzzer's build, or the revision that was faster. If that cannot
-//! be had, the replay is an error, and never a pass.
+//! A finding is run on whatever can reproduce it: its own program, our solver with the recorded
+//! call options, the instrumented build, the fuzzer's build, or the revision that was faster. If
+//! that build is unavailable, the replay is an error and never a pass.
 
 mod input_file;
 mod relocate;
@@ -24,12 +24,13 @@ use crate::{
 
 type Subjects = Vec<Arc<dyn Subject>>;
 
-/// The builds that a replay may need. They depend on the user's flags and on the fuzz engine.
+/// Provides the builds that a replay may need. The caller implements this, since the builds depend
+/// on the user's flags and on the fuzz engine.
 pub trait Builds {
     /// Gets a program ready to run.
     fn program(&self, spec: ProgramSpec) -> Result<Program, HarnessError>;
 
-    /// The observed build of our solver. `None` where there is no checkout to build it from.
+    /// The instrumented build of our solver. `None` if there is no checkout to build it from.
     fn observed(&self) -> Result<Option<Observed>, HarnessError>;
 
     /// Builds a fuzz target, and runs it on one artifact.
@@ -41,14 +42,14 @@ pub trait Builds {
     ) -> Result<bool, HarnessError>;
 }
 
-/// What has become of a finding or an input.
+/// The result of replaying a finding or an input.
 #[derive(Default)]
 pub struct Replayed {
-    /// `None` if it passes.
+    /// The failure, or `None` if the replay passed.
     pub finding: Option<Finding>,
-    /// How often it has failed, if that is not always the same.
+    /// How many runs failed, if the failure is flaky.
     pub repeats: Option<Repeats>,
-    /// The program that has run, if the finding chose it.
+    /// The program that was run, if the finding named it and the user did not.
     pub program: Option<ProgramSpec>,
 }
 
@@ -58,7 +59,7 @@ impl From<Option<Finding>> for Replayed {
     }
 }
 
-/// Replays any number of things, and builds each program once.
+/// Replays findings, inputs and fuzzer artifacts, and builds each program only once.
 pub struct Replayer<'a> {
     session: &'a Session,
     builds: &'a dyn Builds,
@@ -85,7 +86,7 @@ impl<'a> Replayer<'a> {
         Ok(this)
     }
 
-    /// Runs an input that is no finding.
+    /// Runs a plain input file.
     pub fn input(&mut self, file: &InputFile, origin: Origin) -> Result<Replayed, HarnessError> {
         Ok(file.examine(self.session, &self.usual_subjects()?, origin)?.into())
     }
@@ -138,7 +139,7 @@ impl<'a> Replayer<'a> {
         let is_checked = |spec: Option<&ProgramSpec>| spec.is_some_and(|spec| spec.is_checked);
         if found.is_none() && is_checked(finding.program.as_ref()) && !is_checked(program) {
             return Err(HarnessError::Broken(format!(
-                "{} passes {}, but that says nothing: only a checked build shows this fault, so \
+                "{} passes {}, but that says nothing: only a sanitizer build shows this bug, so \
                  name the source",
                 subjects[0].name(),
                 name(folder)
@@ -153,8 +154,8 @@ impl<'a> Replayer<'a> {
         })
     }
 
-    /// The original too, since a fix may cure the shrunk input alone. The *suspect*, which the
-    /// finding is about, runs as it did then and many times. Any other subject runs once.
+    /// Runs the shrunk input and then the original, since a fix may cure only the shrunk one. The
+    /// subject that failed runs many times, with its recorded options. Any other subject runs once.
     fn run_inputs(
         &self,
         subjects: &Subjects,
@@ -164,7 +165,7 @@ impl<'a> Replayer<'a> {
         let inputs = [("shrunk.in", finding.setup), ("original.in", finding.original_setup)];
         let mut of_the_suspect = Repeats::default();
         let mut shrunk_text = None;
-        // If its method has been removed, any other may have inherited the bug.
+        // If the failing subject's method has been removed, any other may have inherited the bug.
         let is_gone = subjects.iter().all(|subject| subject.name() != finding.subject);
         for (file_name, setup) in inputs {
             let (InputFile { instance, text }, origin) = read(&folder.join(file_name))?;
@@ -173,7 +174,8 @@ impl<'a> Replayer<'a> {
             }
             for subject in subjects {
                 let is_suspect = is_gone || subject.name() == finding.subject;
-                // A finding of our solver is spelled for our reader, which takes more than most do.
+                // Only a program's finding keeps its formatting. A finding of our solver may use
+                // formatting that our reader accepts and most programs do not.
                 let variation = match (&text, setup) {
                     (Some(text), _) if finding.program.is_some() => Variation::SpelledLike(text),
                     (_, Some(setup)) if is_suspect => Variation::Setup(setup),
@@ -225,12 +227,13 @@ impl<'a> Replayer<'a> {
         }
     }
 
-    /// Our solver in the observed build, and then as it ships.
+    /// Our solver in the instrumented build, and then in the release build.
     fn both_builds(&mut self) -> Result<Subjects, HarnessError> {
         if self.observed.is_none() {
             self.observed = self.builds.observed()?;
         }
-        let observed = self.observed.as_ref().ok_or_else(|| only_shown_by("the observed build"))?;
+        let observed =
+            self.observed.as_ref().ok_or_else(|| only_shown_by("the instrumented build"))?;
         let instrumented = observed.instrumented.as_ref();
         let instrumented = instrumented.map_err(|why| HarnessError::Broken(why.clone()))?;
         let variation = Variation::InstrumentedBuild(instrumented);

@@ -4,10 +4,11 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::{Finding, ProgramSpec};
 
-/// The program that a finding means, now that the finding lies in `folder`.
+/// The program that a finding refers to, now that the finding is in `folder`.
 ///
-/// A finding records where it lay within the folder that the program was run from. If it lies in
-/// the same place within another, that is a copy of the project, and its program is the one meant.
+/// A finding records its own path, and the directory that the program ran in. If the finding now
+/// has the same relative path under another directory, then that directory is a copy of the
+/// project, and the program in the copy is used.
 pub(super) fn program(
     finding: &Finding,
     mut spec: ProgramSpec,
@@ -23,7 +24,7 @@ pub(super) fn program(
     };
     let folder = folder.canonicalize().unwrap_or_else(|_| here.join(folder));
     let copy = finding.folder.as_deref().and_then(|old| base_of(&folder, within(old, &recorded)));
-    // Findings that were only fetched from elsewhere belong to the project that holds them.
+    // A finding that was fetched from elsewhere belongs to the project that now contains it.
     let holder = Some(here.to_owned())
         .filter(|here| folder.starts_with(here) && !recorded.starts_with(here));
     let moved = (!recorded.is_dir()).then(|| here.to_owned());
@@ -42,7 +43,7 @@ fn within<'a>(path: &'a Path, folder: &Path) -> &'a Path {
     path.strip_prefix(folder).unwrap_or(path)
 }
 
-/// `folder` without the ending `tail`, if it has that.
+/// `folder` without the suffix `tail`, or `None` if it does not end in `tail`.
 fn base_of(folder: &Path, tail: &Path) -> Option<PathBuf> {
     let tail: PathBuf = tail.components().filter(|part| *part != Component::CurDir).collect();
     if !tail.is_relative() || !folder.ends_with(&tail) {

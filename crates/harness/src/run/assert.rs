@@ -1,4 +1,4 @@
-//! A run as one line of a user's test.
+//! [`assert_solves`]: a whole run as one line of a user's test.
 
 use std::sync::Arc;
 
@@ -7,8 +7,8 @@ use hiring_problem::{Answer, Instance};
 use super::{Plan, RunOptions, Selection};
 use crate::{Function, Session};
 
-/// Tests a function on the corpus and thousands of seeded cases, within contest limits. It returns
-/// an [`Answer`], or just the numbers of the workers hired, counted from 1.
+/// Tests a function on the corpus and thousands of seeded cases, within contest limits. The
+/// function returns an [`Answer`], or just the numbers of the workers hired, counted from 1.
 ///
 /// # Panics
 ///

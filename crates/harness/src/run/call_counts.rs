@@ -1,4 +1,4 @@
-//! Which commands, spellings and methods of our solver a run has met.
+//! Counts which commands, input formats and methods of our solver a run has exercised.
 
 use std::collections::BTreeMap;
 
@@ -6,22 +6,23 @@ use serde::{Deserialize, Serialize};
 
 use crate::subject::{EntryPoint, SolverCall};
 
-/// Calls of our solver, by what they had. All are empty for any other subject.
+/// Counts of the calls of our solver, broken down in several ways. All are empty for any other
+/// subject.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Met {
     /// By the command as it would be typed.
     pub commands: BTreeMap<String, u64>,
-    /// By each feature of the text, such as `CRLF`.
+    /// By formatting feature of the input, such as `CRLF`.
     pub spellings: BTreeMap<String, u64>,
-    /// By how the text came, such as `byte by byte`.
+    /// By chunking of the input, such as `byte by byte`.
     pub deliveries: BTreeMap<String, u64>,
     /// Calls of the library, by method.
     pub methods: BTreeMap<String, u64>,
-    /// Those of them with knobs, in which each shortcut checked its claims.
+    /// Library calls with tuning parameters, in which each fast path checked its invariants.
     pub methods_with_claims: BTreeMap<String, u64>,
-    /// Those of them on two threads, split by a seed.
+    /// Library calls with tuning parameters that split the work between two threads.
     pub methods_on_two_threads: BTreeMap<String, u64>,
 }
 
@@ -33,7 +34,7 @@ fn count(counts: &mut BTreeMap<String, u64>, name: &str, calls: u64) {
 }
 
 impl Met {
-    /// `method` is what a call of the library has said that it used.
+    /// `method` is the method that a library call reported using.
     pub(super) fn count(&mut self, SolverCall { entry, setup }: &SolverCall, method: Option<&str>) {
         if entry.reads_text() {
             for feature in setup.spelling.features() {

@@ -1,25 +1,24 @@
-//! A case of a plan, which is only the name of an instance until that is built.
+//! A sampled case: a cheap description from which an instance is built when needed.
 
 use hiring_gen::Recipe;
 
-/// Cases with more workers are *giants*. Each takes as long as thousands of others.
+/// A case with more workers than this is *very large*, and takes as long as thousands of others.
 pub(crate) const VERY_LARGE_WORKERS: usize = 2_000_000;
 
 #[derive(Clone, Copy)]
 pub(crate) enum SampledCase {
-    /// The entry at this place in the corpus.
-    Corpus {
-        place: usize,
-        workers: usize,
-    },
+    /// The corpus entry with index `place`.
+    Corpus { place: usize, workers: usize },
+    /// An index into the exhaustive list of tiny instances.
     SmallWorld(u64),
+    /// A random case from the sampler.
     Seeded(Recipe),
-    /// At or next to a constant of the code under test.
+    /// A case at or next to a constant of the code under test.
     Probe(Recipe),
 }
 
 impl SampledCase {
-    /// N, or for the small world a bound on it.
+    /// N, or an upper bound on N for a small-world case.
     pub fn workers(self) -> usize {
         match self {
             Self::Corpus { workers, .. } => workers,

@@ -1,4 +1,5 @@
-//! The merge gate: the search and then the sampled cases, both on one pool of our solver's processes.
+//! The merge gate, `hiring verify`: the coverage-guided search and then the sampled cases. Both run
+//! on one pool of solver processes.
 
 use std::path::Path;
 use std::time::Duration;
@@ -21,31 +22,33 @@ use crate::{
     serve_standard_streams,
 };
 
-/// A run of our solver.
+/// The settings for a run on our own solver.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Gate {
-    /// What its cases are drawn from.
+    /// Which inputs the cases are sampled from.
     pub selection: Selection,
-    /// Without cases or time, it has the length of the merge gate.
+    /// If neither `cases` nor `time` is set, the run has the length of the merge gate.
     pub options: RunOptions,
-    /// Take only the sampler's draws, so that another seed repeats nothing.
+    /// Run only random samples, without the fixed cases, so that another seed repeats nothing.
     pub is_sampled_only: bool,
-    /// Send a share of the cases through `executable solve` too, which is to be `hiring solve`.
+    /// Also run a share of the cases through the command `executable solve`.
     #[serde(default)]
     pub tests_the_command: bool,
-    /// The sources whose constants are probed. Without them, it takes those that are built in.
+    /// The sources whose constants are probed. The default is the sources that this binary was
+    /// compiled from.
     pub solver_sources: Option<Vec<Source>>,
-    /// With this, the run begins with a search of the changed code.
+    /// The instrumented build. If set, the run begins with a coverage-guided search of the changed
+    /// code.
     #[serde(skip)]
     pub observed: Option<Observed>,
-    /// The summary is to hold up to so many inputs that enter the change.
+    /// How many inputs that run the changed code to keep in the summary, at most.
     #[serde(default)]
     pub inputs_to_keep: usize,
 }
 
 impl Gate {
-    /// The merge gate, or a part or an extension of it.
+    /// A run with the default settings of the merge gate.
     pub fn new(selection: Selection, options: RunOptions) -> Self {
         Self {
             selection,
@@ -72,15 +75,16 @@ impl Gate {
         Plan::verify_around(self.selection.clone(), self.constants(), of_the_change)
     }
 
-    /// Has the solver of `executable` answer the cases. `executable work FOLDER` is to call
-    /// [`serve_run`], and `executable answer` to call [`serve_answer`](crate::serve_answer).
+    /// Runs the cases on the solver in `executable`. `executable work FOLDER` must call
+    /// [`serve_run`], and `executable answer` must call [`serve_answer`](crate::serve_answer).
     pub fn run(&self, session: &Session, executable: &Path) -> Result<Summary, HarnessError> {
         self_test()?;
         let blocks = self.observed.as_ref().map(Observed::blocks);
         let text_of_the_change =
             blocks.as_ref().map(|it| it.text_of_the_change()).unwrap_or_default();
         let plan = self.plan(&text_of_the_change)?;
-        // Each case of a search follows from earlier ones, so it cannot be divided among shards.
+        // Only the first shard searches: each case depends on earlier ones, so the search cannot be
+        // split.
         let build =
             self.observed.as_ref().zip(blocks.as_ref()).filter(|_| self.options.shard.is_first());
         let watched = build.map(|(_, blocks)| blocks.lines_of_the_change()).unwrap_or_default();
@@ -127,7 +131,8 @@ impl Gate {
             }
             let mut sampled = SampledCases::new(&plan, &subjects, &options);
             sampled.is_batched = true;
-            // A campaign's later turns would trace all night what its first could not reach.
+            // A campaign's later rounds are not traced, or unreachable changed code would slow them
+            // for hours.
             if tracing.is_some() && !self.is_sampled_only {
                 sampled.coverage = searched.as_mut().map(|(coverage, ..)| coverage);
             }
@@ -148,7 +153,7 @@ impl Gate {
     }
 }
 
-/// Answers the cases that [`Gate::run`] sends to this process. It needs neither of its arguments.
+/// Answers the cases that [`Gate::run`] sends to this process. Both arguments are ignored.
 pub fn serve_run(_folder: &Path, _session: Session) -> Result<(), HarnessError> {
     serve_standard_streams()
 }

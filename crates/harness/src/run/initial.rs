@@ -1,19 +1,19 @@
-//! The first cases of a run, which meet every kind of input.
+//! The initial cases of a run, which cover every kind of input.
 //!
 //! | cases | why |
 //! |---|---|
-//! | the corpus | the sharpest cases that are known |
-//! | small draws of each family | each kind of fault, at sizes that cost next to nothing |
-//! | probes | sizes, values and budgets at the constants of the code, where draws seldom land |
-//! | for our solver, one of each variant | it then meets all of them through the real command too |
+//! | the corpus | the cases that are known to expose the most bugs |
+//! | small samples of each family | each kind of bug, at sizes that cost next to nothing |
+//! | probes | sizes, values and budgets at the constants of the code, where samples seldom land |
+//! | for our solver, one of each variant | each variant of a family then runs through the real command too |
 //!
 //! A run may be cut short, so the order matters. It goes by size:
 //!
-//! - *Small* cases come first, and most faults show on them within a second.
+//! - *Small* cases come first, and most bugs show on them within a second.
 //! - *Large* ones follow. A program is slow to start, so its small cases take seconds too, and it
 //!   gets a large one as every fourth case.
-//! - *Giants* are spread among the large ones. Few fit in memory at once, and the cases between them
-//!   keep the other jobs at work.
+//! - *Very large* ones are spread among the large ones. Few fit in memory at once, and the cases
+//!   between them keep the other jobs busy.
 
 use std::cmp::Reverse;
 
@@ -27,21 +27,21 @@ use super::case::{SampledCase, VERY_LARGE_WORKERS};
 
 pub(super) const SMALL_UP_TO_WORKERS: usize = 10_000;
 
-/// Small draws of each family.
+/// How many small samples of each family there are.
 const SOLVER_SAMPLES: u64 = 96;
 const PROGRAM_SAMPLES: u64 = 12;
-/// The workers of all probes together.
+/// The total number of workers in all probes.
 const SOLVER_PROBED_WORKERS: u64 = 30_000_000;
 const PROGRAM_PROBED_WORKERS: u64 = 4_000_000;
 
-/// Every constant is combined with these sizes and scales, and with the [`solver_sizes`].
+/// Every constant is combined with these sizes and largest values, and with the [`solver_sizes`].
 const SOLVER_MAX_VALUES: &[u64] = &[u16::MAX as u64 / 3, u32::MAX as u64 - 4];
 const PROGRAM_SIZES: &[MethodSize] = &[MethodSize::at_any_scale(7), MethodSize::at_any_scale(3001)];
 const PROGRAM_MAX_VALUES: &[u64] = &[u32::MAX as u64];
 
 /// A program gets this many small cases before its first large one.
 const CASES_BEFORE_LARGE: usize = 24;
-/// A checked build meets this many large cases, each of another family.
+/// A sanitizer build runs this many large cases, each of a different family.
 const SANITIZER_LARGE_CASES: usize = 4;
 
 #[derive(Default)]
@@ -51,8 +51,9 @@ pub(super) struct InitialCases {
 }
 
 impl InitialCases {
-    /// Where the change is known, two thirds of the probes and all giant ones are for its own
-    /// constants, though it may have none.
+    /// `of_the_change` holds the constants of the changed lines, if the change is known. They then
+    /// get two thirds of the probes' workers and all very large probes, even if there are no such
+    /// constants.
     pub fn for_the_solver(
         space: &Space,
         corpus: &Corpus,
@@ -74,7 +75,7 @@ impl InitialCases {
         cases.extend(space.one_of_each().into_iter().map(SampledCase::Seeded));
 
         let [mut cases, mut large, very_large] = by_size(cases);
-        // The corpus is the sharpest. After it, the cheapest cases show the most in a second.
+        // The corpus finds the most bugs. After it, the cheapest cases find the most per second.
         large.sort_by_key(|case| (!matches!(case, SampledCase::Corpus { .. }), case.workers()));
         cases.extend(spread_among(very_large, large));
         Self { cases, constants_probed: probes.constants }
@@ -98,7 +99,7 @@ impl InitialCases {
         Self { cases, constants_probed: probes.constants }
     }
 
-    /// Of the cases that are not small, it keeps the largest of a few families.
+    /// Drops all cases that are not small, except the largest case of each of a few families.
     pub fn keep_few_large_cases(&mut self, corpus: &Corpus) {
         let family = |case: SampledCase| match case {
             SampledCase::Seeded(recipe) | SampledCase::Probe(recipe) => Some(recipe.family()),
@@ -112,7 +113,7 @@ impl InitialCases {
         for case in large {
             if families.len() < SANITIZER_LARGE_CASES && !families.contains(&family(case)) {
                 families.push(family(case));
-                // Early, so that the small ones keep the other jobs at work meanwhile.
+                // Start it early, so that the small cases keep the other jobs busy meanwhile.
                 self.cases.insert(CASES_BEFORE_LARGE.min(self.cases.len()), case);
             }
         }
@@ -131,7 +132,7 @@ fn solver_sizes() -> Vec<MethodSize> {
     sizes
 }
 
-/// Whether a case of the corpus lies within a space.
+/// Whether a corpus case fits the sizes, limits and families of `space`.
 pub(crate) fn admits(space: &Space, entry: &Entry) -> bool {
     let is_whole = space.families.len() == Family::all().len();
     let is_chosen = |recipe: Recipe| space.families.contains(&recipe.family());
@@ -140,7 +141,7 @@ pub(crate) fn admits(space: &Space, entry: &Entry) -> bool {
         && (is_whole || entry.recipe.is_some_and(is_chosen))
 }
 
-/// The families take turns, with so many `samples` each.
+/// The corpus, and then `samples` small cases of each family, with the families interleaved.
 fn corpus_and_small_samples(space: &Space, corpus: &Corpus, samples: u64) -> Vec<SampledCase> {
     let mut cases = Vec::new();
     for (place, entry) in corpus.entries().iter().enumerate() {
@@ -160,7 +161,7 @@ fn corpus_and_small_samples(space: &Space, corpus: &Corpus, samples: u64) -> Vec
     cases
 }
 
-/// The small cases, the large ones and the giants, each in their old order.
+/// Splits the cases into small, large and very large ones, keeping their order.
 fn by_size(cases: Vec<SampledCase>) -> [Vec<SampledCase>; 3] {
     let (small, others): (Vec<SampledCase>, Vec<SampledCase>) =
         cases.into_iter().partition(|case| case.workers() <= SMALL_UP_TO_WORKERS);
@@ -169,7 +170,8 @@ fn by_size(cases: Vec<SampledCase>) -> [Vec<SampledCase>; 3] {
     [small, large, very_large]
 }
 
-/// Each giant is followed by other cases in proportion to its size.
+/// Interleaves the two lists: each very large case is followed by other cases in proportion to its
+/// size.
 fn spread_among(very_large: Vec<SampledCase>, others: Vec<SampledCase>) -> Vec<SampledCase> {
     let workers_in = |cases: &[SampledCase]| cases.iter().map(|case| case.workers() as u64).sum();
     let very_large_workers: u64 = workers_in(&very_large);

@@ -7,17 +7,18 @@ use std::time::Duration;
 use hiring_gen::space::scramble;
 use serde::{Deserialize, Serialize};
 
-/// When a run stops, and who takes part. Without `cases` or `time` it goes on until interrupted.
+/// When a run stops, and how it is parallelised. Without `cases` or `time` it goes on until
+/// interrupted.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RunOptions {
-    /// Threads, each with one case in hand.
+    /// How many cases may run at once.
     pub jobs: NonZeroUsize,
     /// How many cases the whole run has, over all shards.
     pub cases: Option<u64>,
     /// No case starts after this.
     pub time: Option<Duration>,
-    /// Let the plan's opening finish even after `time`, unless there is a finding already.
+    /// Finish the plan's initial cases even after `time`, unless there is a finding already.
     pub finish_opening: bool,
     /// The part of the run to do here.
     pub shard: Shard,
@@ -46,8 +47,8 @@ pub struct Shard {
 }
 
 impl Shard {
-    /// Each group of N cases is dealt out from a different start, so shards get equal shares, and
-    /// none gets all the large cases.
+    /// Whether this shard runs the case at `index`. Each group of N cases is dealt out from a
+    /// different start, so that shards get equal shares and no shard gets all the large cases.
     pub(super) fn holds(self, index: u64) -> bool {
         self.of == 1
             || (index % self.of + scramble(index / self.of) % self.of) % self.of == self.number - 1

@@ -1,4 +1,4 @@
-//! Which case a run tries at each index.
+//! The sequence of sampled cases: which case a run tries at each index.
 //!
 //! A *plan* is a function from an index to a case, and depends on the seed and the selection alone.
 //! No case depends on what an earlier one showed. So jobs and shards can divide the indices as they
@@ -6,29 +6,29 @@
 //!
 //! # The sequence
 //!
-//! It begins with the *opening*, a finite list that `initial.rs` makes in advance: the corpus, every
-//! family, and the constants of the code under test. What follows is endless, and each case of it is
-//! worked out from its index. For our solver that is:
+//! The sequence begins with the *initial cases*, a finite list that `initial.rs` makes in advance:
+//! the corpus, every family, and the constants of the code under test. The rest is endless, and
+//! each case is computed from its index. For our solver the sequence is:
 //!
 //! ```text
 //! index   0 ... L-1    L    L+1  L+2    L+3  L+4  L+5    ...
-//! case    the opening  w0   w1   d0     w2   w3   d1     ...
+//! case    initial      w0   w1   s0     w2   w3   s1     ...
 //! ```
 //!
 //! - `w` is the *small world*: every list of up to 4 workers with S and Q up to 4, under every budget.
 //!   Such a case costs microseconds, so it has two indices of every three until it is exhausted.
-//! - `d` is a *draw* of the sampler, from all sizes and scales. A third of the draws are also
+//! - `s` is a random *sample*, of any size and value range. A third of the samples are also
 //!   transformed, as by a sort or a common factor.
 //!
-//! A plan for a program has no small world, since starting a process for each of those cases would
-//! cost a thousand times what the case does.
+//! A plan for a program has no small world, since starting a process would cost a thousand times as
+//! much as such a case.
 //!
 //! # The merge gate
 //!
-//! The gate is the opening, [`GATE_SAMPLES`] draws and the small world between them. Those draws come
-//! from a space without *giants*, the cases of over two million workers. One giant takes as long as
-//! thousands of other draws, so the gate's time would depend on the seed. The giants that it needs are
-//! in the opening. A longer run goes on with draws from the whole space.
+//! The gate runs the initial cases, [`GATE_SAMPLES`] samples, and the small-world cases between the
+//! samples. These samples have at most two million workers. A larger case takes as long as
+//! thousands of others, so the gate's time would depend on the seed. The very large cases that the
+//! gate needs are among the initial cases. A longer run goes on with samples of any size.
 
 use std::sync::Arc;
 
@@ -46,15 +46,15 @@ use crate::{HarnessError, Origin, Subject, Variation};
 /// The seed of a run that names none.
 pub const DEFAULT_SEED: u64 = 2009;
 
-/// After the opening, the merge gate draws this many cases from the space.
+/// After the initial cases, the merge gate runs this many samples.
 const GATE_SAMPLES: u64 = 12_000;
-/// The [`Space::overhead_workers`] of those draws: above this size they get rarer. It is low, since
-/// the search and the probes have the large sizes that matter.
+/// The [`Space::overhead_workers`] of the gate's samples: larger sizes get rarer. The value is low,
+/// since the search and the probes cover the large sizes that matter.
 const GATE_OVERHEAD_WORKERS: usize = 256;
-/// One draw in so many is followed by transformations.
+/// One sample in this many is also transformed.
 const TRANSFORMED_PERIOD: u64 = 3;
 
-/// What a run draws its cases from.
+/// Which inputs a run samples its cases from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Selection {
@@ -87,11 +87,11 @@ impl Selection {
 /// A program takes a millisecond to start, in which it could have read this many workers.
 const PROGRAM_OVERHEAD_WORKERS: usize = 2048;
 
-/// An endless, repeatable sequence of cases. Its *opening* holds the corpus, every family, and the
-/// probes of the constants in the code under test.
+/// An endless, repeatable sequence of sampled cases. The initial cases hold the corpus, every
+/// family, and probes of the constants in the code under test.
 pub struct Plan {
     space: Space,
-    /// For the draws of the merge gate, whose giants are in its opening and cost the same each time.
+    /// The space for the merge gate's samples, which has no very large cases.
     gate_space: Option<Space>,
     corpus: Corpus,
     small_world: Option<SmallWorld>,
@@ -99,13 +99,13 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// For the solver: the opening, and then the small world and the whole space by turns.
+    /// For the solver: the initial cases, and then small-world cases interleaved with samples.
     pub fn verify(selection: Selection) -> Result<Self, HarnessError> {
         Self::verify_around(selection, built_in_constants(), None)
     }
 
-    /// The same as [`Plan::verify`], for a solver whose source has these `constants`. Where the
-    /// changed lines are known, `of_the_change` has theirs.
+    /// The same as [`Plan::verify`], for a solver whose source has these `constants`.
+    /// `of_the_change` holds the constants of the changed lines, if those are known.
     pub(super) fn verify_around(
         selection: Selection,
         constants: Constants,
@@ -121,7 +121,7 @@ impl Plan {
         Ok(Self { small_world, gate_space: Some(gate_space), initial, ..plan })
     }
 
-    /// For the solver: only draws from the space, so that another seed repeats nothing.
+    /// For the solver: only random samples, so that another seed repeats nothing.
     #[deprecated(note = "use a `Gate` with `is_sampled_only`, which survives a crash")]
     pub fn sampled(selection: Selection) -> Result<Self, HarnessError> {
         Self::sampled_around(selection, built_in_constants())
@@ -134,7 +134,7 @@ impl Plan {
         Self::of_space(selection.space(Limits::Wide, constants))
     }
 
-    /// For a program: the corpus, and seeded cases of all sizes, the most telling first.
+    /// For a program: the corpus, and seeded cases of all sizes, with the likeliest to fail first.
     pub fn stress(selection: Selection) -> Result<Self, HarnessError> {
         Self::stress_around(selection, Constants::default())
     }
@@ -154,7 +154,7 @@ impl Plan {
         self
     }
 
-    /// Only draws.
+    /// A plan of samples alone.
     fn of_space(space: Space) -> Result<Self, HarnessError> {
         let corpus = Corpus::embedded()?;
         Ok(Self {
@@ -166,13 +166,13 @@ impl Plan {
         })
     }
 
-    /// How many cases it takes to meet the whole corpus, every family and every constant.
+    /// The number of initial cases, which cover the whole corpus, every family and every constant.
     pub fn opening_len(&self) -> u64 {
         self.initial.cases.len() as u64
     }
 
-    /// The length of the merge gate: the opening, and then draws from all over the space with twice
-    /// as many cases of the small world between them.
+    /// The number of cases in the merge gate: the initial cases, the samples, and two small-world
+    /// cases for each sample.
     pub fn gate_len(&self) -> u64 {
         self.opening_len() + GATE_SAMPLES * if self.small_world.is_some() { 3 } else { 1 }
     }
@@ -181,7 +181,7 @@ impl Plan {
         self.space.seed
     }
 
-    /// Whether this is the solver's gate, without any constant of the solver to probe.
+    /// Whether this plan is for the gate but knows no constants of the solver to probe.
     pub(super) fn lacks_constants(&self) -> bool {
         self.gate_space.is_some() && self.space.constants.between(0, u64::MAX).is_empty()
     }
@@ -211,12 +211,12 @@ impl Plan {
         SampledCase::Seeded(space.draw(nth))
     }
 
-    /// The random number from which each subject draws whether it meets a case, and its setup.
+    /// The random number that decides which subjects run a case, and with which call options.
     pub(crate) fn call_seed(&self, index: u64) -> u64 {
         scramble(index ^ scramble(self.seed()))
     }
 
-    /// A subject under the setup that it has for a case.
+    /// The subject with the call options that it uses for the case at `index`.
     pub(crate) fn subject_for(
         &self,
         index: u64,

@@ -1,4 +1,4 @@
-//! A plan as a source of cases for the pool.
+//! Feeds the sampled cases of a [`Plan`] to the executor pool, and tallies the results.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -14,23 +14,24 @@ use super::{Plan, RunOptions, Summary};
 use crate::pool::{Batch, CaseSource, Executor, Pool, PreparedCase, Suspect};
 use crate::{Cancel, HarnessError, Origin, Progress, Session, Subject, Turn, consult_oracles};
 
-/// A run has very many drawn cases with N up to this. Only one in [`THOROUGH_PERIOD`] of them meets
-/// all oracles and all subjects. The rest meet the exhaustive oracle and the first subject.
+/// A run has very many samples with N up to this. Only one in [`THOROUGH_PERIOD`] of them is run on
+/// all oracles and subjects. The rest get only the exhaustive oracle and the first subject.
 const TINY_WORKERS: usize = 8;
 const THOROUGH_PERIOD: u64 = 16;
-/// A corpus case with more workers is checked against the answer that was pinned with it.
+/// A corpus case with more workers is checked against its stored answer, and not the oracles.
 const PINNED_FROM_WORKERS: usize = 10_000;
-/// A batch for our solver ends at so many cases, and before so many workers.
+/// The most cases and workers in a batch for our solver. A larger case is a batch by itself.
 const BATCH_CASES: usize = 128;
 const BATCH_WORKERS: usize = 20_000;
-/// Enough to keep the other jobs at work beside a very large case.
+/// Enough batches under way to keep the other jobs busy beside a very large case.
 const LOOKAHEAD: usize = 2048;
-/// Fewer, so that tracing ends soon after the changed code has run.
+/// Fewer batches, so that tracing ends soon after all changed code has run.
 const LOOKAHEAD_WHILE_TRACING: usize = 48;
 
 impl Session {
-    /// Tries the plan's cases on the subjects. The first subject meets every case. Any others are
-    /// variants of it: they skip most of the tiniest seeded cases, and those that they do not take.
+    /// Runs the plan's cases on the subjects. The first subject runs every case. The others are
+    /// variants of the first: they skip most tiny samples, and any case that [`Subject::takes`]
+    /// declines.
     pub fn run(
         &self,
         plan: Plan,
@@ -51,16 +52,17 @@ impl Session {
 /// The cases of a plan, in order.
 pub(super) struct SampledCases<'a, 'blocks> {
     run: RunContext<'a>,
-    /// A subject that is asked for one answer at a time gains nothing by batches.
+    /// Whether to put several cases in a batch. Only our solver's processes gain by that.
     pub is_batched: bool,
-    /// While this has changed code that has not run, the cases are traced too.
+    /// If set, cases are also traced for as long as some changed code has not run.
     pub coverage: Option<&'a mut Coverage<'blocks>>,
     next_index: u64,
-    /// The cases that a batch has not got to, after one that seemed to fail.
+    /// Cases that are still to run, because their batch stopped early.
     left_over: VecDeque<(u64, SampledCase)>,
     tallies: Tallies,
 }
 
+/// What all batches of a run share.
 #[derive(Clone, Copy)]
 struct RunContext<'a> {
     plan: &'a Plan,
@@ -71,7 +73,7 @@ struct RunContext<'a> {
 
 pub(super) struct SampledBatch<'a> {
     run: RunContext<'a>,
-    /// Each with its index. Those that have run are taken out.
+    /// Each case with its index in the plan. A case is removed once it has run.
     cases: Vec<(u64, SampledCase)>,
     is_traced: bool,
     /// Whether the initial cases still start once the time is up.
@@ -108,7 +110,8 @@ impl<'a> SampledCases<'a, '_> {
             && self.run.may_start(self.next_index, finishes_initial_cases)
         {
             let index = self.next_index;
-            // One shard accounts for the changed code, and may need the others' initial cases for that.
+            // The shard that measures coverage may need the other shards' initial cases to run all
+            // changed code.
             if options.shard.holds(index) || (index < plan.opening_len() && self.is_tracing()) {
                 let case = plan.case(index);
                 workers += case.workers();
@@ -122,7 +125,7 @@ impl<'a> SampledCases<'a, '_> {
         cases
     }
 
-    /// With no findings yet.
+    /// The summary of the run, still without its findings.
     pub fn summary(&self, session: &Session, pool: &Pool<'_>) -> Result<Summary, HarnessError> {
         let RunContext { plan, subjects, options, started } = self.run;
         let mut summary = self.tallies.summary(plan);
@@ -139,12 +142,12 @@ impl<'a> SampledCases<'a, '_> {
             summary.constants_probed = 0;
             if !pool.has_findings() {
                 summary.warnings.push(format!(
-                    "the run ended early: it takes {initial_cases} cases to meet every kind of input"
+                    "the run ended early: it takes {initial_cases} cases to cover every kind of input"
                 ));
             }
         }
         if plan.lacks_constants() {
-            let warning = "the solver's sources are not at hand, so no constant was probed";
+            let warning = "the solver's sources are not available, so no constant was probed";
             summary.warnings.push(warning.to_owned());
         }
         Ok(summary)
@@ -253,6 +256,7 @@ impl RunContext<'_> {
             && (has_time || (finishes_initial_cases && index < self.plan.opening_len()))
     }
 
+    /// Whether the case is run on all oracles and subjects.
     fn is_thorough(self, index: u64, case: SampledCase, instance: &Instance) -> bool {
         !matches!(case, SampledCase::Seeded(_))
             || instance.workers().len() > TINY_WORKERS
@@ -279,6 +283,7 @@ impl RunContext<'_> {
         Ok(PreparedCase { instance: Arc::new(instance), standard, subjects, is_traced })
     }
 
+    /// The count and cost that a right answer must have.
     fn standard_of(
         self,
         case: SampledCase,
@@ -299,6 +304,7 @@ impl RunContext<'_> {
         }
     }
 
+    /// Adds the numbers of the cases to an error of the harness itself.
     fn name_cases(self, error: HarnessError, first: u64, last: u64) -> HarnessError {
         let HarnessError::Broken(cause) = error else { return error };
         HarnessError::Broken(if first == last {

@@ -1,7 +1,7 @@
-//! Checks the judge in hand before it judges anything.
+//! Tests the judge itself before a run relies on it.
 //!
 //! The judge, the oracles and the pool are built from the same checkout as the solver, so a change
-//! can weaken them and hide its own bug. Here they get answers whose verdicts are known.
+//! can weaken them and hide its own bug. The self-test gives them answers whose verdicts are known.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -35,7 +35,7 @@ impl Subject for Sleeper {
     }
 }
 
-/// Fails if any known verdict is not given.
+/// Fails unless every known answer gets its expected verdict.
 pub(super) fn self_test() -> Result<(), HarnessError> {
     let failed = |why: String| {
         HarnessError::Broken(format!("the judge fails its self-test, so nothing was tested: {why}"))
@@ -75,7 +75,7 @@ fn known_verdicts() -> Vec<(Instance, Arc<dyn Subject>, Option<VerdictKind>)> {
     known_verdicts
 }
 
-/// By the very steps that a case of a run takes.
+/// Gets a verdict by the same steps as a case of a real run.
 fn verdict_from(
     executor: &mut Executor<'_>,
     instance: Instance,

@@ -1,4 +1,4 @@
-//! Stresses an outside program: first as it is built for a judge, and then its checked build.
+//! Stress-tests an outside program: first as a contest would build it, and then with sanitizers.
 
 use std::sync::Arc;
 
@@ -8,32 +8,32 @@ use serde::{Deserialize, Serialize};
 use super::{Plan, RunOptions, Selection, Summary};
 use crate::{HarnessError, Program, Session, Subject};
 
-/// The checked build has one part in so many of a run's time.
+/// The sanitizer build gets the run's time divided by this.
 const SANITIZER_TIME_DIVISOR: u32 = 4;
 
-/// What became of a program's checked build, which shows faults that change no answer.
+/// The results of a program's sanitizer build, which shows bugs that change no answer.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CheckedSummary {
-    /// What it looked for, in words; none if it was not run.
+    /// What the build checked for, in words; none if it was not run.
     pub checks: Option<String>,
-    /// Why it was not run, or judged no case.
+    /// Why the build was not run, or judged no case.
     pub why_not: Option<String>,
-    /// The cases that it judged.
+    /// How many cases the build judged.
     pub cases: u64,
-    /// The most workers in any case that it was given.
+    /// The largest N that the build was given.
     pub max_workers: usize,
-    /// Further cases, on which it ran out of time or memory.
+    /// How many further cases were not judged, because the build ran out of time or memory.
     pub inconclusive: u64,
-    /// The program is a source in a language that has such a build.
+    /// Whether the program is source code in a language that has a sanitizer build.
     #[doc(hidden)]
     #[serde(skip)]
     pub is_expected: bool,
 }
 
 impl Session {
-    /// Runs [`Plan::stress_around`] on a program. If that finds nothing, its checked build meets the
-    /// small cases and a few of the largest.
+    /// Runs [`Plan::stress_around`] on a program. If that finds nothing, the program's sanitizer
+    /// build runs the small cases and a few of the largest.
     pub fn stress(
         &self,
         program: Program,
@@ -52,7 +52,7 @@ impl Session {
         }
         let run = || self.run(plan()?, vec![Arc::clone(&program) as _], usual_options.clone());
         let mut summary = run()?;
-        // The time is meant for cases, so a run starts over if its command spent most of it building.
+        // The time is meant for cases, so start over if the command spent most of it compiling.
         let was_mostly_building = options.time.is_some_and(|time| program.build_time() > time / 2);
         if was_mostly_building && summary.findings.is_empty() && !summary.interrupted {
             summary = run()?;
@@ -101,7 +101,7 @@ impl Session {
         summary.elapsed_ms += run.elapsed_ms;
         summary
             .warnings
-            .extend(run.warnings.iter().map(|it| format!("on the checked build, {it}")));
+            .extend(run.warnings.iter().map(|it| format!("on the sanitizer build, {it}")));
         let inconclusive = sanitized.inconclusive_runs().min(run.cases);
         let is_untested = inconclusive == run.cases && summary.findings.is_empty();
         let why_not = match program.obstacle().filter(|_| is_untested && !run.interrupted) {

@@ -1,4 +1,4 @@
-//! What a run did.
+//! The summary of a run: how many cases of each kind ran, and what was found.
 
 use std::collections::BTreeMap;
 
@@ -13,7 +13,7 @@ use super::plan::Plan;
 use super::{CheckedSummary, Met};
 use crate::{Finding, Revision, SearchSummary, Session, Usage};
 
-/// The sources of cases that are no family.
+/// The sources of cases other than the families.
 const OTHER_SOURCES: [&str; 3] = ["corpus", "small-world", "constants"];
 
 /// How many cases of one source were judged, and by which oracle.
@@ -22,11 +22,12 @@ const OTHER_SOURCES: [&str; 3] = ["corpus", "small-world", "constants"];
 pub struct Tally {
     /// Cases judged.
     pub cases: u64,
-    /// Of those, how many the exhaustive oracle answered.
+    /// How many of the cases the exhaustive oracle answered.
     pub exhaustive: u64,
-    /// How many an oracle for any size answered, at once or when the corpus was pinned.
+    /// How many of the cases a reference oracle answered, in this run or when the corpus was
+    /// stored.
     pub reference: u64,
-    /// The most workers in any of them.
+    /// The largest N among the cases.
     pub max_workers: usize,
 }
 
@@ -103,7 +104,7 @@ impl Tallies {
         self.by_source.iter().map(|tally| tally.cases).sum()
     }
 
-    /// With no time, findings or warnings yet.
+    /// The summary, still without its time, findings and warnings.
     pub fn summary(&self, plan: &Plan) -> Summary {
         let names = OTHER_SOURCES.into_iter().chain(Family::all().map(Family::name));
         let rows = names.zip(&self.by_source).filter(|(_, tally)| tally.cases > 0);
@@ -128,15 +129,15 @@ impl Tallies {
     }
 }
 
-/// The case on which a program took the most of something.
+/// The case on which a program used the most time or memory.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Extreme {
-    /// How much it took.
+    /// The time or memory used.
     pub value: u64,
     /// The case in words.
     pub source: String,
-    /// Its recipe, if it has one.
+    /// The recipe of the case, if it has one.
     pub recipe: Option<Recipe>,
 }
 
@@ -148,7 +149,7 @@ pub struct Summary {
     pub version: u32,
     /// The seed of the plan.
     pub seed: u64,
-    /// Cases judged; with a finding that ended the run, up to and including its own.
+    /// Cases judged. If a finding ended the run, its case is the last one counted.
     pub cases: u64,
     /// Time spent on the cases, without shrinking.
     pub elapsed_ms: u64,
@@ -156,27 +157,28 @@ pub struct Summary {
     pub interrupted: bool,
     /// The cases by source: `corpus`, `small-world`, `constants` or a family.
     pub sources: BTreeMap<String, Tally>,
-    /// One for each cause, in the order found.
+    /// One finding for each cause, in the order found.
     pub findings: Vec<Finding>,
-    /// Things to know that are no finding.
+    /// Remarks for the user that are not findings.
     pub warnings: Vec<String>,
-    /// The cases by size and scale.
+    /// The number of cases by N and largest value.
     pub grid: Grid,
-    /// The commands, spellings and methods of our solver that were met.
+    /// Which commands, input formats and methods of our solver were exercised.
     #[serde(default)]
     pub met: Met,
-    /// How many constants of the code under test were tried, each with one either side.
+    /// How many constants of the code under test were probed, each with its two neighbours.
     pub constants_probed: usize,
-    /// A program's slowest case, by the time that its limit counts.
+    /// A program's slowest case, measured as for its time limit.
     pub slowest_ms: Option<Extreme>,
     /// The case on which a program held the most memory.
     pub peak_memory_bytes: Option<Extreme>,
-    /// Our code that was tested; none for a run of another program.
+    /// The revision of our code that was tested; none for a run of another program.
     pub revision: Option<Revision>,
-    /// For a program whose usual build has passed, what became of its checked build.
+    /// The results of a program's sanitizer build, if its usual build passed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub checked: Option<CheckedSummary>,
-    /// For a gate with an instrumented build, its search. Those cases are in no other field.
+    /// The results of the coverage-guided search, if there was one. No other field counts its
+    /// cases.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub search: Option<SearchSummary>,
 }
@@ -203,12 +205,12 @@ impl Summary {
         }
     }
 
-    /// Those of the plan and of the search together.
+    /// The number of sampled cases and search cases together.
     pub fn all_cases(&self) -> u64 {
         self.cases + self.search.as_ref().map_or(0, |search| search.cases)
     }
 
-    /// Completes it, once the findings are shrunk.
+    /// Completes the summary, once the findings are shrunk.
     pub(super) fn with_findings(self, findings: Vec<Finding>, session: &Session) -> Self {
         let (interrupted, revision) = (session.is_interrupted(), session.revision.clone());
         Self { findings, interrupted, revision, ..self }

@@ -1,4 +1,4 @@
-//! A case of the search: an instance, and the call by which it meets the solver.
+//! A case of the coverage-guided search: an instance, and how the solver is called on it.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -15,9 +15,9 @@ use crate::Subject;
 use crate::pool::Traced;
 use crate::subject::{BuiltIn, COMMANDS, EntryPoint};
 
-/// So many workers are looked at to tell how varied an instance is.
+/// How many workers are sampled to estimate how varied an instance is.
 const VARIETY_SAMPLE_WORKERS: usize = 32;
-/// A text keeps its latest mutations, up to this many.
+/// How many of its latest text mutations a call keeps.
 const TEXT_MUTATIONS: usize = 3;
 
 pub(super) struct SearchCase {
@@ -25,11 +25,11 @@ pub(super) struct SearchCase {
     pub call: SearchCall,
 }
 
+/// A call mode of the solver, and the seeds of its options.
 #[derive(Clone, Copy)]
 pub(super) struct SearchCall {
     pub mode: CallMode,
-    /// Draws the formatting, the chunking and the tuning parameters. Without it they are what most
-    /// users have.
+    /// Seeds the formatting, the chunking and the tuning parameters. `None` gives the defaults.
     seed: Option<u64>,
     /// The seed of each mutation of the text's structure, the oldest first.
     text_mutations: [Option<u64>; TEXT_MUTATIONS],
@@ -37,13 +37,15 @@ pub(super) struct SearchCall {
 
 #[derive(Clone, Copy)]
 pub(super) enum CallMode {
+    /// A call on a legal input.
     Valid(EntryPoint),
-    /// From text to text, and then on that text with one thing wrong in it.
+    /// A call through the text reader and writer, and then another on a copy of the text with one
+    /// error injected.
     DamagedText,
 }
 
 impl CallMode {
-    /// But for the call mode that solves other instances too, which is never traced.
+    /// All call modes, except the one that also solves other instances and so is never traced.
     pub fn all() -> impl Iterator<Item = Self> {
         let ways = Way::ALL.iter().copied().filter(|&way| way != Way::AfterOtherCalls);
         let library = ways.map(EntryPoint::Library).map(Self::Valid).chain([Self::DamagedText]);
@@ -75,14 +77,14 @@ impl CallMode {
 
 impl SearchCall {
     pub const PLAIN: Self = Self::of(CallMode::Valid(EntryPoint::Library(Way::Plain)));
-    /// It runs the reader, the solver, the writer and the command itself.
+    /// `hiring solve FILE`, which runs the reader, the solver, the writer and the command itself.
     pub const END_TO_END: Self = Self::of(CallMode::Valid(EntryPoint::Command(&COMMANDS[0])));
 
     pub const fn of(mode: CallMode) -> Self {
         Self { mode, seed: None, text_mutations: [None; TEXT_MUTATIONS] }
     }
 
-    /// A command costs two processes, so all of them together get the share of two call modes.
+    /// A random call. A command costs two processes, so only one call in five is a command.
     pub fn any(rng: &mut Dice) -> Self {
         let is_command = rng.one_in(5);
         let modes: Vec<CallMode> =
@@ -104,7 +106,7 @@ impl SearchCall {
         self
     }
 
-    /// In a process of its own, for an instance of so many workers.
+    /// This call as a subject that runs in a child process, for an instance with `workers` workers.
     pub fn subject(self, executable: &Path, workers: usize) -> Arc<dyn Subject> {
         let entry = self.mode.entry();
         let mut setup = self.seed.map(|seed| entry.draw_setup(seed, workers)).unwrap_or_default();
@@ -118,7 +120,7 @@ impl SearchCall {
     }
 }
 
-/// What a case that has passed has shown.
+/// The coverage and the main properties of a case that passed.
 pub(super) struct Observation {
     /// The indices of the blocks that have run.
     pub blocks: Vec<usize>,
@@ -126,14 +128,14 @@ pub(super) struct Observation {
     pub workers: usize,
     pub max_value: u32,
     pub budget: u64,
-    /// How many different salaries, qualifications and rates a sample has.
+    /// The number of distinct salaries, qualifications and rates in a sample of the workers.
     pub variety: usize,
 }
 
 impl Observation {
     pub fn new(Traced { blocks, trace }: Traced, instance: &Instance) -> Self {
         let workers = instance.workers();
-        // An odd stride, so that a period of a power of two does not pass for one value.
+        // An odd stride, so that values whose period is a power of two do not all look the same.
         let sample = || workers.iter().step_by((workers.len() / VARIETY_SAMPLE_WORKERS) | 1);
         let salaries: HashSet<u32> = sample().map(|worker| worker.salary).collect();
         let qualifications: HashSet<u32> = sample().map(|worker| worker.qualification).collect();
@@ -145,15 +147,16 @@ impl Observation {
 }
 
 impl SearchCase {
-    /// About how many nanoseconds it takes to build, answer twice and judge. The trace adds what
-    /// the code under test has done, which a slow path may multiply.
+    /// Estimates the nanoseconds to build the case, run it in both builds and judge it. With a
+    /// trace, the estimate includes the work that the solver really did, which a slow path may
+    /// multiply.
     pub fn effort(&self, trace: Option<&Trace>) -> u64 {
         let workers = self.chain.workers() as u64;
         let (fixed, per_worker) = self.call.mode.cost();
         let exhaustive_oracle = if workers <= 20 { 1 << workers } else { 0 };
         let building = 50 * self.chain.sorts() as u64;
-        // A command's counts depend on how its input happens to arrive, and those of two threads on
-        // which is faster.
+        // Ignore counters that vary between runs: a command's depend on how its input arrives, and
+        // those of two threads depend on scheduling.
         let is_repeatable =
             |trace: &&Trace| !trace.has_started_a_thread && !self.call.mode.is_command();
         let counts = match trace.filter(is_repeatable) {
@@ -167,7 +170,8 @@ impl SearchCase {
     }
 }
 
-/// Only the leading two bits, so that the random order of a hash table seldom changes the search.
+/// Keeps only the leading two bits, so that the random order of a hash table seldom changes the
+/// search.
 fn roughly(number: u64) -> u64 {
     let dropped_bits = number.max(2).ilog2() - 1;
     number >> dropped_bits << dropped_bits

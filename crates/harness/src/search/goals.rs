@@ -1,8 +1,8 @@
-//! What the search wants its cases to reach, and some of the cases that have.
+//! The search's coverage goals, and for each goal a small corpus of cases that reach it.
 //!
 //! A *goal* is a block of source, or one outcome of a comparison in a changed function: less, equal
-//! or greater. Outcomes find the edges that blocks cannot show, since `<` and `<=` run the same
-//! blocks on all inputs but those with equal operands.
+//! or greater. Outcomes find the boundary cases that block coverage misses, since `<` and `<=` run
+//! the same blocks on all inputs but those with equal operands.
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, VecDeque};
@@ -15,12 +15,12 @@ use super::case::{Observation, SearchCall, SearchCase};
 
 /// The search goes on past its usual length while a changed block has had fewer cases.
 const ENOUGH_CASES: u64 = 2000;
-/// So many of a band's latest cases are kept.
+/// How many of its latest cases a size bucket keeps.
 const RECENT_CASES: usize = 6;
-/// The smallest cases that reach a goal test the most in a second. These are the shares of effort
-/// of its first bands, and each later one has a share of 1.
+/// Shares of effort for a goal's three smallest size buckets; every larger bucket has a share of 1.
+/// Small cases get the most, since more of them run per second.
 const BUCKET_SHARES: [u64; 3] = [16, 4, 2];
-/// The band of 2^12 workers.
+/// The bucket of cases with 2^12 workers.
 const FIRST_LARGE_BUCKET: u32 = 12;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,35 +29,39 @@ pub(super) enum GoalId {
     Outcome { site: usize, order: Ordering },
 }
 
+/// What the search knows about one goal.
 #[derive(Default)]
 pub(super) struct Goal {
     pub runs: Runs,
-    /// Rises with each case that reaches it, and with each that was meant to. The goal with the
-    /// least is served next.
+    /// Rises with each case that reaches this goal or is aimed at it. The goal with the least
+    /// energy spent is served next.
     pub energy_spent: u64,
-    /// Of all calls that have reached it, the latest of the cheapest kind.
+    /// The cheapest call that has reached this goal. Ties go to the latest.
     pub cheapest_call: Option<SearchCall>,
-    /// The largest S or Q of any case that has reached it.
+    /// The largest S or Q in any case that has reached this goal.
     pub max_value: u32,
-    /// The latest case that has reached it, and whose comparisons were seen.
+    /// The latest case that reached this goal and had comparisons traced.
     pub latest: Option<CaseWithOperands>,
-    /// By size.
+    /// The cases that have reached this goal, keyed by [`bucket_of`] their size.
     buckets: BTreeMap<u32, SizeBucket>,
-    /// For an outcome that no case has had, the case that came nearest.
+    /// For a comparison outcome that no case has had: the case whose operands were closest.
     pub nearest: Option<NearestMiss>,
 }
 
+/// The cases in one size range that have reached a goal.
 struct SizeBucket {
     effort: u64,
     recent: VecDeque<Arc<SearchCase>>,
-    /// As the goal's own. A small case may need a forced method where a large one needs none.
+    /// Cheapest call that reaches this goal in this size range. A small case may need a forced
+    /// method where a large case needs none.
     cheapest_call: SearchCall,
-    /// Edits wear a case down until most of its workers are alike, and little can go wrong on it.
-    /// This one is the way back.
+    /// The case with the most distinct values, and its variety. Repeated mutation tends to make all
+    /// workers alike, and such cases find few bugs, so the search restarts from this case now and
+    /// then.
     most_varied: (usize, Arc<SearchCase>),
 }
 
-/// A case, and what the changed code has compared on it.
+/// A case, and the operands of the comparisons that the changed code made on it.
 pub(super) struct CaseWithOperands {
     pub case: Arc<SearchCase>,
     pub operands: Arc<[[u64; 2]]>,
@@ -95,7 +99,7 @@ impl<'a> Goals<'a> {
         }
     }
 
-    /// With each one's role, and its standing.
+    /// The goal of each block, with the block's role in the change and its coverage status.
     pub fn of_blocks(&self) -> impl Iterator<Item = (GoalId, Role, &Standing)> {
         let both = self.coverage.blocks.all().iter().zip(&self.coverage.standings).enumerate();
         both.map(|(index, (block, status))| (GoalId::Block(index), block.role, status))
@@ -105,7 +109,8 @@ impl<'a> Goals<'a> {
         self.of_outcomes.iter().map(|(&id, goal)| (id, goal))
     }
 
-    /// The goal whose cases are the best start toward this one: itself, if any case has reached it.
+    /// The goal whose cases to mutate in order to reach `id`: `id` itself if any case has reached
+    /// it, or else the nearest earlier block that has run.
     pub fn start_for(&self, id: GoalId) -> Option<GoalId> {
         match id {
             _ if self.get(id).runs.cases > 0 => Some(id),
@@ -117,6 +122,7 @@ impl<'a> Goals<'a> {
         }
     }
 
+    /// Whether some changed code has run in too few cases, or in none.
     pub fn wants_more_cases(&self) -> bool {
         let has_few = |id: GoalId| self.get(id).runs.cases < ENOUGH_CASES;
         let mut changed =
@@ -124,7 +130,7 @@ impl<'a> Goals<'a> {
         changed.any(|(id, ..)| has_few(id)) || self.coverage.has_unrun_change()
     }
 
-    /// One case of each size that has run the changed blocks which the fewest cases run.
+    /// Cases that run the changed blocks, one for each size bucket. The rarest blocks come first.
     pub fn cases_of_the_change(&self) -> Vec<Arc<SearchCase>> {
         let changed = self.of_blocks().filter(|it| it.1 >= Role::User && *it.2 == Standing::Run);
         let mut goals: Vec<&Goal> = changed.map(|(id, ..)| self.get(id)).collect();
@@ -134,7 +140,7 @@ impl<'a> Goals<'a> {
         buckets.map(|bucket| Arc::clone(&bucket.most_varied.1)).collect()
     }
 
-    /// Returns the goals that the case has reached.
+    /// Records a case's coverage. Returns the goals that the case reached.
     pub fn record(
         &mut self,
         case: &Arc<SearchCase>,
@@ -164,22 +170,23 @@ impl<'a> Goals<'a> {
     }
 }
 
-/// The root of the effort: a goal that only large cases reach gets more time than others, and fewer
-/// cases.
+/// The energy charged for a case is the square root of its effort. So a goal that only large cases
+/// reach gets more time than other goals, but fewer cases.
 pub(super) fn energy_for(effort: u64) -> u64 {
     effort.isqrt()
 }
 
-/// Each band has eight times the workers of the last while cases are cheap, and then twice.
+/// The size bucket for N. Bucket sizes grow eightfold while cases are cheap, and then twofold.
 fn bucket_of(workers: usize) -> u32 {
     let bits = workers.max(8).ilog2();
     if bits < FIRST_LARGE_BUCKET { bits / 3 } else { bits }
 }
 
 impl Goal {
+    /// Keeps `new` if its operands are at least as close as those of the nearest miss so far.
     fn approach(&mut self, new: NearestMiss) {
         let gap = |nearest: &NearestMiss| nearest.operands[0].abs_diff(nearest.operands[1]);
-        // Of two that are as near, a later one opens new ways, unless it is slower.
+        // Break ties by size and cost, then by recency.
         let rank = |nearest: &NearestMiss| {
             (gap(nearest), bucket_of(nearest.case.chain.workers()), nearest.case.call.mode.cost())
         };
@@ -214,7 +221,7 @@ impl Goal {
         }
     }
 
-    /// A small case that has reached it, if a large one has too.
+    /// A small case that has reached this goal, provided that some large case has reached it too.
     pub fn pick_to_scale_up(&self, rng: &mut Dice) -> Option<Arc<SearchCase>> {
         let small: Vec<&Arc<SearchCase>> = self
             .buckets
@@ -227,8 +234,8 @@ impl Goal {
         Some(Arc::clone(rng.pick(&small)))
     }
 
-    /// A case that has reached it, from the band that has had the least effort, and that band's
-    /// cheapest call.
+    /// Picks a case to mutate, from the size bucket that is furthest behind its share of effort.
+    /// Also returns that bucket's cheapest call.
     pub fn pick(&mut self, rng: &mut Dice) -> Option<(Arc<SearchCase>, SearchCall)> {
         let buckets = self.buckets.values_mut().enumerate();
         let share = |place: usize| BUCKET_SHARES.get(place).copied().unwrap_or(1);
@@ -237,7 +244,7 @@ impl Goal {
         })?;
         let recent = &bucket.recent[rng.between(0, bucket.recent.len() as u64 - 1) as usize];
         let case = Arc::clone(if rng.one_in(3) { &bucket.most_varied.1 } else { recent });
-        // Charged now, or all cases under way would come from this band.
+        // Charge the effort in advance, or all cases under way would come from this bucket.
         bucket.effort += case.effort(None);
         Some((case, bucket.cheapest_call))
     }

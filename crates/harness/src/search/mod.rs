@@ -1,5 +1,5 @@
-//! The coverage-guided search, as a source of cases for the pool. It sees which code each case
-//! runs, and mutates the cases that run changed or seldom-run code.
+//! The coverage-guided search, as a source of cases for the pool. The search traces each case, and
+//! mutates the cases that run changed or seldom-run code.
 //!
 //! ```text
 //!  planner.rs ---- case ----> the pool: the release build gives the answer that counts, and
@@ -33,31 +33,31 @@ use crate::pool::{Batch, CaseSource, Executor, MIN_EXECUTORS, PreparedCase, Susp
 use crate::run::VERY_LARGE_WORKERS;
 use crate::{Cancel, HarnessError, Origin, Progress, consult_oracles};
 
-/// So many cases are under way at once. More would keep the jobs busier, and react later.
+/// How many cases are under way at once. More would keep the jobs busier, but delay the feedback.
 const LOOKAHEAD: usize = 3 * MIN_EXECUTORS;
 const SECOND: u64 = 1_000_000_000;
-/// The effort of a search that has nothing more to do.
+/// The effort after which a search normally ends.
 const USUAL_EFFORT: u64 = 5 * SECOND;
-/// It goes on up to this while changed code has had too few cases.
+/// The search is prolonged up to this effort while some changed code has had too few cases.
 const MOST_EFFORT: u64 = 56 * SECOND;
 /// A case is held by several processes, and its oracles take more memory than it does.
 const WEIGHT_PER_WORKER: usize = 8;
 
-/// One search.
+/// The state of one coverage-guided search.
 pub(crate) struct Search<'a> {
     planner: Planner<'a>,
     space: &'a Space,
     /// The release build of `hiring`.
     executable: &'a Path,
     pub most_cases: Option<u64>,
-    /// If given, this is its length, whatever the effort.
+    /// If set, the search runs for this long, whatever its effort.
     pub time: Option<Duration>,
     started: Instant,
     planned_cases: u64,
     taken_cases: u64,
 }
 
-/// One case, since the next depends on its outcome.
+/// A batch of the search holds a single case, so that feedback comes as early as possible.
 pub(crate) struct SearchBatch<'a> {
     planned: PlannedCase,
     number: u64,
@@ -87,7 +87,7 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// At most so many different inputs that enter the change, to be timed.
+    /// Up to `most` inputs of different sizes that run the changed code, for the timing comparison.
     pub fn inputs_of_the_change(&self, most: usize) -> Vec<Instance> {
         let mut cases = self.planner.goals.cases_of_the_change();
         let mut sizes = std::collections::BTreeSet::new();
@@ -97,12 +97,12 @@ impl<'a> Search<'a> {
         cases.iter().take(most).map(|case| case.chain.build(self.space)).collect()
     }
 
-    /// What has run, how many cases there were, and how long they took.
+    /// The coverage, the number of cases, and the time taken.
     pub fn finish(self) -> (Coverage<'a>, u64, Duration) {
         (self.planner.goals.coverage, self.taken_cases, self.started.elapsed())
     }
 
-    /// How much of the search is done, once so many cases are planned. At 1000 it ends.
+    /// The progress of the search after `cases` cases, from 0 to 1000. At 1000 the search ends.
     fn permille(&self, cases: u64) -> u64 {
         let part =
             |done: u64, all: u64| (u128::from(done) * 1000).checked_div(all.into()).unwrap_or(1000);

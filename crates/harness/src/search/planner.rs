@@ -1,25 +1,28 @@
-//! Decides the next case of the search.
+//! The scheduler of the coverage-guided search: decides which case to mutate next, and how.
 //!
-//! # Words
+//! # Terms
 //!
 //! A *goal* is a block of source, or one outcome of a changed comparison: less, equal or greater.
-//! `goals.rs` keeps some of the cases that have reached each. A case is a [`Lineage`], the chain of
-//! edits that builds its instance, and a [`SearchCall`] of the solver. A *step* changes one link of the chain.
+//! `goals.rs` keeps some of the cases that have reached each goal. A case consists of the mutation
+//! chain that builds its instance, and a [`SearchCall`] of the solver. A *step* changes one link of
+//! the chain.
 //!
-//! *Effort* is an estimate of a case's nanoseconds, which divides the time among the pursuits.
-//! *Attention* divides a pursuit's time among its goals. It is the sum of the square roots of the
-//! efforts, so a goal that only large cases reach gets more time than others, and fewer cases.
+//! *Effort* is a case's estimated running time in nanoseconds. Each [`Strategy`] gets a fixed share
+//! of the total effort. Within a strategy, every goal gets equal *energy*, which is the sum of the
+//! square roots of its cases' efforts.
 //!
 //! # The choice
 //!
-//! The first cases are fixed: the corpus, each way into the code, and the sizes that the change names.
-//! After them, the [`Strategy`] that is furthest behind its share takes its goal with the least
-//! attention, picks a case that has reached it, and varies that by one step.
+//! The search starts from fixed seeds: the corpus, each call mode, and the sizes that occur as
+//! constants in the change. After the seeds, the strategy that is furthest behind its share takes
+//! its goal with the least energy spent, picks a case that has reached that goal, and mutates the
+//! case by one step.
 //!
-//! Say that the change is `if n >= 5000 && all_q_are_equal { … }`. No first case enters its body, so
-//! that is a goal of [`Strategy::ReachChange`], which *climbs*: it varies cases that have reached the test
-//! before it. Once a step has made all Q equal, the body is a goal of [`Strategy::MutateChange`]. That learns
-//! which steps keep a case inside, such as a new budget, and takes those most often.
+//! Say that the change is `if n >= 5000 && all_q_are_equal { … }`. No seed enters the body, so the
+//! body is a goal of [`Strategy::ReachChange`], which mutates cases that have reached the
+//! condition. Once a step has made all Q equal, the body becomes a goal of
+//! [`Strategy::MutateChange`]. That strategy learns which steps keep a case inside the body, such
+//! as a new budget, and takes those steps most often.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
@@ -38,39 +41,39 @@ use crate::HarnessError;
 use crate::run::{VERY_LARGE_WORKERS, admits};
 use crate::subject::EntryPoint;
 
-/// A larger case of the standard corpus is left to the rest of the gate.
+/// Standard corpus cases with more workers are no seeds. The gate's sampled cases cover them.
 const SEEDS_UP_TO_WORKERS: usize = 10_000;
-/// Each way into the code gets a seed of these sizes.
+/// Each call mode gets a seed of each of these sizes.
 const SEED_SIZES: [usize; 3] = [5, 200, 5000];
 
-/// One variation in so many moves a worker to the edge of a comparison.
+/// One mutation in this many moves a worker to the boundary of a traced comparison.
 const EDGE_ONE_IN: u64 = 8;
 
-/// Any pursuit can afford a case of this effort, which is that of about 100,000 workers.
+/// Any strategy may run a case of up to this effort, which is about 100,000 workers.
 const ALWAYS_AFFORDED: u64 = 50_000_000;
 
-/// Something that the search spends effort on.
+/// How the next case is chosen. Each strategy has its own set of goals.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Strategy {
-    /// Changed blocks that no case has run.
+    /// Reach changed blocks that no case has run.
     ReachChange,
-    /// Changed blocks that have run.
+    /// Run more cases through changed blocks that have run.
     MutateChange,
-    /// Those again, with a small case blown up to a large size and large values.
+    /// Scale a small case that runs a changed block up to a large size and large values.
     ScaleUp,
-    /// The other blocks of changed functions.
+    /// Run the other blocks of changed functions.
     NearChange,
-    /// Outcomes of the comparisons in changed functions that some case has had.
+    /// Repeat comparison outcomes in changed functions that some case has had.
     SeenOutcomes,
-    /// Such outcomes that no case has had.
+    /// Reach comparison outcomes in changed functions that no case has had.
     UnseenOutcomes,
-    /// All other blocks.
+    /// Run blocks outside the change.
     UnchangedCode,
-    /// Cases that owe nothing to any other.
+    /// Generate a fresh random case, with no parent.
     Random,
 }
 
-/// A pursuit with nothing to do leaves its share to the others.
+/// Each strategy's share of the effort. A strategy with no goals leaves its share to the others.
 const SHARES: [(Strategy, u64); 8] = [
     (Strategy::ReachChange, 60),
     (Strategy::MutateChange, 60),
@@ -86,14 +89,14 @@ const SHARES: [(Strategy, u64); 8] = [
 pub(super) struct PlannedCase {
     pub case: Arc<SearchCase>,
     strategy: Strategy,
-    /// The goal that its parent has reached.
+    /// The goal that the parent case reached.
     start: Option<GoalId>,
-    /// How it differs from that parent.
+    /// The mutation that made this case from its parent.
     step: Option<Step>,
 }
 
 impl PlannedCase {
-    /// A case whose outcome says nothing about any kind of step.
+    /// A case without a parent goal or step, so its outcome updates no [`StepStats`].
     fn new(case: SearchCase, strategy: Strategy) -> Self {
         Self { case: case.into(), strategy, start: None, step: None }
     }
@@ -111,11 +114,13 @@ pub(super) struct Planner<'a> {
     pub goals: Goals<'a>,
     rng: Dice,
     seeds: VecDeque<SearchCase>,
+    /// The constants in the changed lines, which mutations favour.
     change_dictionary: Notable,
+    /// The constants in all of the solver.
     full_dictionary: Notable,
     efforts: HashMap<Strategy, u64>,
     step_stats: HashMap<(Strategy, Step), StepStats>,
-    /// The sizes that were tried, though costly, as the way into changed code.
+    /// Sizes at which an over-budget case has been allowed once, to reach changed code.
     costly_sizes: HashSet<usize>,
 }
 
@@ -150,7 +155,7 @@ impl<'a> Planner<'a> {
                 None => Lineage::of_instance(corpus.instance(entry)?),
             };
             self.seeds.push_back(SearchCase { chain: chain.clone(), call: SearchCall::PLAIN });
-            // A maintainer may have added it for a path of the reader or of the command.
+            // A maintainer may have added this case to cover the reader or the command.
             if !is_standard {
                 self.seeds.push_back(SearchCase { chain, call: SearchCall::END_TO_END });
             }
@@ -166,7 +171,8 @@ impl<'a> Planner<'a> {
             if (SEED_SIZES[1] as u64..=VERY_LARGE_WORKERS as u64).contains(&constant) {
                 let chain = self.fresh(constant as usize + 1);
                 self.seeds.push_back(SearchCase { chain, call: SearchCall::END_TO_END });
-                // The number may also be about the size of the team, or its last member.
+                // The constant may also bound the size of the team, or the index of its last
+                // member.
                 for workers in [constant - 1, constant] {
                     let chain = Lineage::all_hired(workers, self.space);
                     self.seeds.push_back(SearchCase { chain, call: SearchCall::END_TO_END });
@@ -180,7 +186,7 @@ impl<'a> Planner<'a> {
         Lineage::fresh(workers, self.space, &self.change_dictionary, &mut self.rng)
     }
 
-    /// Of all cases so far.
+    /// The total effort of all cases so far.
     pub fn effort(&self) -> u64 {
         self.efforts.values().sum()
     }
@@ -190,11 +196,13 @@ impl<'a> Planner<'a> {
             Some(seed) => PlannedCase::new(seed, Strategy::Random),
             None => self.next_by_strategy(),
         };
-        // Charged now, or all cases under way would serve one pursuit. `take` corrects it.
+        // Charge an estimate now, or all cases under way would serve one strategy. `take` corrects
+        // the estimate.
         *self.efforts.entry(planned.strategy).or_default() += planned.case.effort(None);
         planned
     }
 
+    /// Learns from the coverage of a case that has passed.
     pub fn take(&mut self, planned: &PlannedCase, seen: &Observation) {
         let effort = planned.case.effort(Some(&seen.trace));
         let spent = self.efforts.entry(planned.strategy).or_default();
@@ -213,12 +221,12 @@ impl<'a> Planner<'a> {
         strategies
             .sort_by_key(|(strategy, share)| self.efforts.get(strategy).unwrap_or(&0) / share);
         for (strategy, _) in strategies {
-            // A search is prolonged for the sake of the change alone.
+            // A prolonged search spends its extra effort on the change alone.
             if is_prolonged && matches!(strategy, Strategy::UnchangedCode | Strategy::Random) {
                 continue;
             }
             if strategy == Strategy::Random {
-                // It is made below, as it is when no other pursuit has anything to do.
+                // The random case is made below, where it is also the fallback for idle strategies.
                 break;
             }
             if strategy == Strategy::ScaleUp {
@@ -246,8 +254,8 @@ impl<'a> Planner<'a> {
         )
     }
 
-    /// One case of millions of workers takes as long as thousands of others. So a pursuit gets a
-    /// costly case only once it has spent 16 times as much, unless changed code needs that size.
+    /// A case with millions of workers takes as long as thousands of others. So a strategy may run
+    /// a costly case only after spending 16 times that effort, unless changed code needs that size.
     fn can_afford(&mut self, planned: &PlannedCase) -> bool {
         let workers = planned.case.chain.workers();
         let spent = self.efforts.get(&planned.strategy).copied().unwrap_or(0);
@@ -268,6 +276,7 @@ impl<'a> Planner<'a> {
         }
     }
 
+    /// The strategy's goal with the least energy spent.
     fn neediest_goal(&self, strategy: Strategy) -> Option<GoalId> {
         let goals = &self.goals;
         if matches!(strategy, Strategy::SeenOutcomes | Strategy::UnseenOutcomes) {
@@ -287,7 +296,7 @@ impl<'a> Planner<'a> {
                 (Role::Unchanged, _) => Strategy::UnchangedCode,
                 _ => Strategy::NearChange,
             };
-            // What has changed comes before what only uses it.
+            // Changed code has priority over code that only uses it.
             let energy_spent = goals.get(id).energy_spent
                 * if matches!(role, Role::User | Role::Caller) { 4 } else { 1 };
             if own_strategy == strategy
@@ -300,6 +309,7 @@ impl<'a> Planner<'a> {
         neediest.map(|(_, id)| id)
     }
 
+    /// Makes a case that is aimed at `goal`, by mutating a case that reached it or came close.
     fn toward(&mut self, goal: GoalId, strategy: Strategy) -> Option<PlannedCase> {
         let Some(start) = self.goals.start_for(goal) else {
             return Some(PlannedCase::new(self.toward_unseen_outcome(goal)?, strategy));
@@ -338,7 +348,8 @@ impl<'a> Planner<'a> {
             let (chain, step) = parent.chain.varied(self.space, dictionary, &mut self.rng);
             let stats = self.step_stats.get(&(strategy, step)).copied().unwrap_or_default();
             let odds = if step.breaks_the_pattern() { 2 } else { 8 };
-            // A step is taken as often as it has kept cases on their path, and none is ever ruled out.
+            // Accept a step about as often as it has kept cases on their goal, but never rule one
+            // out.
             if self.rng.between(0, stats.taken) <= stats.kept || self.rng.one_in(odds) {
                 let case = SearchCase { chain, call }.into();
                 return Some(PlannedCase { case, strategy, start: Some(start), step: Some(step) });
@@ -361,13 +372,14 @@ impl<'a> Planner<'a> {
         Some(PlannedCase::new(case, Strategy::ScaleUp))
     }
 
-    /// Mostly the cheapest that reaches the parent's goal, which for most code is the plain call.
+    /// Chooses the call for a mutated case. This is mostly the cheapest call that reaches the
+    /// parent's goal, which for most code is the plain library call.
     fn call_after(&mut self, of_parent: SearchCall, cheapest: SearchCall) -> SearchCall {
         let call = match self.rng.between(0, 31) {
             0 | 1 => return SearchCall::any(&mut self.rng),
             2 | 3 => return SearchCall::PLAIN,
             4..8 => of_parent,
-            // Code that only text reaches must also refuse what is not legal.
+            // Code that only text input reaches must also reject illegal text.
             8..16 if matches!(cheapest.mode, CallMode::Valid(EntryPoint::Library(Way::Text))) => {
                 return SearchCall::of(CallMode::DamagedText).with_another_setup(&mut self.rng);
             }
@@ -380,9 +392,9 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Varies the case that came nearest to an outcome. If the code has compared its N or its budget
-    /// with some number, that N or budget is set to the number, or next to it. Otherwise the two
-    /// operands become the numbers that an edit favours.
+    /// Mutates the case that came nearest to a comparison outcome. If one operand was the case's N
+    /// or budget, then that N or budget is set to the other operand, give or take one. Otherwise
+    /// the two operands serve as the dictionary for a mutation.
     fn toward_unseen_outcome(&mut self, goal: GoalId) -> Option<SearchCase> {
         let nearest = self.goals.get(goal).nearest.as_ref()?;
         let (parent, rng) = (&nearest.case, &mut self.rng);
@@ -399,7 +411,8 @@ impl<'a> Planner<'a> {
         } else if own == nearest.budget && !rng.one_in(4) {
             parent.chain.clone().with_budget(wanted)
         } else if rng.one_in(6) {
-            // An operand may be the budget plus, minus or XOR something, so the budget takes up the gap.
+            // An operand may be the budget plus, minus or XOR something, so move the budget by the
+            // difference.
             let budget = nearest.budget;
             let moved = [
                 budget.wrapping_add(own).wrapping_sub(other),

@@ -1,4 +1,4 @@
-//! What a run has shown of the code, line by line.
+//! The coverage report of a run: which changed lines ran, and which did not.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -10,26 +10,26 @@ use serde::{Deserialize, Serialize};
 
 const LEAST_RUN_RANGES: usize = 10;
 
-/// The part of a run in which it saw which code ran. `--json` prints it as `search`.
+/// The results of the coverage-guided search. `--json` prints them as `search`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SearchSummary {
-    /// What the change was measured from, in words. There is nothing without git.
+    /// The base commit of the change, in words. `None` without git.
     pub base: Option<String>,
-    /// If no base was found, why. Only uncommitted edits then count as the change.
+    /// Why no base was found, if none was. Only uncommitted edits then count as the change.
     #[serde(default)]
     pub why_no_base: Option<String>,
-    /// If there is no instrumented build that can be read, why. No line is then shown to have run.
+    /// Why there is no usable instrumented build, if there is none. No line then counts as run.
     #[serde(default)]
     pub why_unchecked: Option<String>,
-    /// The cases of the search.
+    /// How many cases the search ran.
     pub cases: u64,
-    /// Without the build, and without shrinking.
+    /// Time spent on the search, without building and shrinking.
     pub elapsed_ms: u64,
-    /// The blocks under test that are not exempt.
+    /// How many blocks of source are under test, without those that need not run.
     pub blocks: usize,
-    /// Those of them that have run.
+    /// How many of these blocks ran.
     pub blocks_run: usize,
-    /// All code that has changed or uses what has, in the order of the sources.
+    /// The line ranges that changed or use changed code, in source order.
     pub changed: Vec<Passage>,
     /// The `// unreachable:` comments that the change adds, and those that are stale.
     #[serde(default)]
@@ -38,12 +38,12 @@ pub struct SearchSummary {
     /// generators and the rest of the harness.
     #[serde(default)]
     pub changed_harness_files: Vec<PathBuf>,
-    /// Of all code under test, what the fewest cases have run.
+    /// The line ranges under test that the fewest cases ran.
     pub least_run: Vec<Passage>,
-    /// All code under test with its counts. Only a campaign asks for it.
+    /// All code under test, with the number of cases that ran each line. Only a campaign uses this.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub listings: Vec<Listing>,
-    /// Inputs that enter the change, if the gate was asked to keep some.
+    /// Inputs that run the changed code, if the gate was asked to keep some.
     #[serde(skip)]
     pub inputs: Vec<Instance>,
 }
@@ -83,7 +83,7 @@ impl SearchSummary {
         }
     }
 
-    /// The changed code that no case has run, though one should have.
+    /// The changed line ranges that had to run and did not.
     pub fn missed(&self) -> impl Iterator<Item = &Passage> {
         self.changed.iter().filter(|range| range.is_missed())
     }

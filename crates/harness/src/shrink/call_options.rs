@@ -1,11 +1,11 @@
-//! Passes that simplify the spelling, the delivery and the knobs of a failure.
+//! Shrinking passes that simplify the call options: formatting, chunking and tuning parameters.
 
 use std::sync::Arc;
 
 use super::{Kept, Shrinker};
 use crate::{Subject, Variation};
 
-/// Most faults need no setup at all.
+/// Tries the default options, with which most bugs still show.
 pub(super) fn reset(shrinker: &mut Shrinker<'_>) -> Kept {
     match shrinker.best.subject.varied(Variation::Plain) {
         Some(subject) => attempt(shrinker, subject),
@@ -13,7 +13,7 @@ pub(super) fn reset(shrinker: &mut Shrinker<'_>) -> Kept {
     }
 }
 
-/// Takes single steps for as long as any keeps the failure.
+/// Simplifies the options one step at a time, for as long as the failure remains.
 pub(super) fn simplify(shrinker: &mut Shrinker<'_>) -> Kept {
     let mut is_simpler = false;
     while take_a_step(shrinker)? {

@@ -19,13 +19,13 @@ use hiring_problem::{Instance, Limits, Worker};
 use crate::failure::{Failure, examine};
 use crate::{HarnessError, Progress, Session, Subject, VerdictKind};
 
-/// Only a hang shows on an input this small. Shrinking a merely slow run would end at an input
-/// that takes just the limit, and that fails only now and then.
+/// A timeout is shrunk only to inputs of up to this size, where it must be a real hang. Shrinking a
+/// merely slow run would end at an input that takes just the limit, and so fails only now and then.
 const MAX_HANG_WORKERS: usize = 1000;
 
 /// Whether a candidate was kept. [`HarnessError::Cancelled`] means that the time is up.
 type Kept = Result<bool, HarnessError>;
-/// The end of a pass, with the same errors as [`Kept`].
+/// The result of a whole pass. [`HarnessError::Cancelled`] means that the time is up.
 type Done = Result<(), HarnessError>;
 
 /// A simpler failure of the same kind and cause, if one is found.
@@ -59,7 +59,7 @@ pub(crate) fn shrink(
     Ok((shrunk.verdict.kind == original.verdict.kind).then_some(shrunk))
 }
 
-/// The one order that all passes descend.
+/// How complex an input is, compared field by field. Every pass must lower this, so shrinking ends.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Complexity {
     workers: usize,
@@ -98,6 +98,7 @@ struct Shrinker<'a> {
     complexity: Complexity,
     margins: Option<Margins>,
     started: Instant,
+    /// Hashes of the candidates that have been run.
     tried: HashSet<u64>,
     hasher: RandomState,
 }
@@ -123,7 +124,7 @@ impl Shrinker<'_> {
             for pass in passes {
                 pass(self)?;
             }
-            // Under a simpler setup, an input that passed before may fail.
+            // With simpler call options, a candidate that passed before may now fail.
             let is_setup_simpler = call_options::simplify(self)?;
             if self.complexity == before && !is_setup_simpler {
                 return Ok(());
@@ -157,10 +158,12 @@ impl Shrinker<'_> {
         Ok(())
     }
 
+    /// Whether a candidate with this many workers is worth running.
     fn may_have(&self, workers: usize) -> bool {
         self.best.verdict.kind != VerdictKind::Timeout || workers <= MAX_HANG_WORKERS
     }
 
+    /// Runs a candidate, and keeps it if it is simpler and fails in the same way.
     fn attempt(&mut self, candidate: Instance) -> Kept {
         self.check_time()?;
         if !candidate.is_within(self.limits)
@@ -179,7 +182,8 @@ impl Shrinker<'_> {
         Ok(true)
     }
 
-    /// The failure on an instance, if it has the kind and the cause of the one in hand.
+    /// The subject's failure on `instance`, if it has the same verdict and cause as the current
+    /// one.
     fn same_failure(
         &self,
         subject: &Arc<dyn Subject>,
@@ -193,9 +197,10 @@ impl Shrinker<'_> {
         Ok(examine(subject, instance, &cancel)?.filter(is_alike))
     }
 
-    /// Tries new workers, of whom `hired` should be affordable. A fault at a boundary vanishes
-    /// unless the budget follows the workers, so it is also aimed as it was before: as far above
-    /// the team's cost, and as far below the cost of one more.
+    /// Tries a new list of workers, of whom `hired` should be affordable. A bug at a budget
+    /// boundary vanishes unless the budget moves with the workers. So besides the old budget, this
+    /// tries two that keep the old [`Margins`]: as far above the team's cost, and as far below the
+    /// cost of one more worker.
     fn attempt_workers(&mut self, workers: Vec<Worker>, hired: usize) -> Kept {
         self.check_time()?;
         let (budget, limits) = (self.best.instance.budget(), self.limits);

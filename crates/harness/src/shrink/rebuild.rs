@@ -1,5 +1,5 @@
-//! The pass that starts afresh. An input that was solved for, such as a near tie, rarely survives
-//! an edit, but its family can solve for a smaller one.
+//! A shrinking pass that generates smaller inputs from scratch. A carefully constructed input, such
+//! as a near tie, rarely survives a mutation, but its family can construct a smaller one.
 
 use hiring_gen::{Family, Recipe, Variant};
 use hiring_problem::Limits;
@@ -13,7 +13,7 @@ struct RecipeSeries {
     family: Family,
     first_seed: u64,
     seed_step: u64,
-    /// The recipe whose cell and transformations they keep.
+    /// The recipe whose value ranges and transformations the series keeps.
     template: Option<Recipe>,
 }
 
@@ -22,7 +22,7 @@ impl RecipeSeries {
         Self { family, first_seed: 0, seed_step: 1, template: None }
     }
 
-    /// The original's variant is kept.
+    /// The seeds are chosen to select the same variant of the family as `recipe` does.
     fn of_recipe(recipe: Recipe) -> Self {
         let (family, variants) = (recipe.family(), recipe.family().variants());
         Self {
@@ -62,14 +62,14 @@ pub(super) fn from_families(shrinker: &mut Shrinker<'_>, recipe: Option<Recipe>)
     for n in [1, 2, 4] {
         try_size(shrinker, &all_series, n, 24)?;
     }
-    // Most faults that a large input meets first also show on a small one of some family.
+    // Most bugs that are first found on a large input also show on a small input of some family.
     let all_families: Vec<_> = Family::all().map(RecipeSeries::of_family).collect();
     for (n, seeds) in [(6, 6), (40, 2)] {
         if shrinker.workers().len() > 2 * n {
             try_size(shrinker, &all_families, n, seeds)?;
         }
     }
-    // Bisect for the fewest workers with which these families still bite.
+    // Bisect for the smallest N at which these families still trigger the failure.
     let mut too_few = 4;
     while shrinker.workers().len() > (too_few + 1).max(too_few + too_few / 100)
         && has_time(shrinker)

@@ -1,4 +1,4 @@
-//! Passes that make the numbers smaller.
+//! Shrinking passes that make the numbers smaller.
 
 use std::collections::BTreeSet;
 
@@ -92,12 +92,12 @@ pub(super) fn lower_budget(shrinker: &mut Shrinker<'_>) -> Done {
     descend(budget, descent, |step| lower_by(shrinker, step))
 }
 
-/// How long to go on with a value that will not come down.
+/// How hard to try on a value that resists being lowered.
 #[derive(Clone, Copy, PartialEq)]
 enum Descent {
-    /// Every size of step is tried, since a fault may show at scattered values.
+    /// Every step size is tried, since a bug may show only at scattered values.
     Thorough,
-    /// A value that takes neither the largest step nor a step of 1 is left as it is.
+    /// Gives up if both the largest step and a step of 1 lose the failure.
     Quick,
 }
 
@@ -111,7 +111,8 @@ impl Descent {
     }
 }
 
-/// Takes steps that add up to at most `room`: all of it first, then halving the step on each miss.
+/// Lowers a value by at most `room` in all. Tries the whole amount first, and halves the step each
+/// time that `take` loses the failure.
 fn descend(mut room: u64, descent: Descent, mut take: impl FnMut(u64) -> Kept) -> Done {
     if descent == Descent::Quick && room > 1 {
         if take(room)? || !take(1)? {

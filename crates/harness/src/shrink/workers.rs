@@ -1,4 +1,4 @@
-//! Passes that leave fewer workers, or put them in order.
+//! Shrinking passes that remove, merge or sort workers.
 
 use hiring_oracle::Price;
 use hiring_problem::Worker;
@@ -8,7 +8,7 @@ use super::{Done, Kept, Shrinker};
 /// In a long input, how many chunks of each size are tried before a smaller size is.
 const MAX_MISSES: usize = 24;
 
-/// For each worker: whether the best team has them, and whether the subject's has.
+/// For each worker: whether they are in the best team, and whether they are in the subject's team.
 fn memberships(shrinker: &Shrinker<'_>) -> Vec<[bool; 2]> {
     let mut is_in = vec![[false; 2]; shrinker.workers().len()];
     let actual = shrinker.best.reply.answer.as_ref().map_or(&[][..], |answer| &answer.team);
@@ -22,6 +22,7 @@ fn memberships(shrinker: &Shrinker<'_>) -> Vec<[bool; 2]> {
     is_in
 }
 
+/// Tries the input with only the workers for whom `is_kept(index, memberships)` holds.
 fn keep(shrinker: &mut Shrinker<'_>, is_kept: impl Fn(usize, [bool; 2]) -> bool) -> Kept {
     let all = shrinker.workers().iter().zip(memberships(shrinker)).enumerate();
     let kept = all.filter(|&(index, (_, is_in))| is_kept(index, is_in)).map(|(_, kept)| kept);
@@ -29,12 +30,14 @@ fn keep(shrinker: &mut Shrinker<'_>, is_kept: impl Fn(usize, [bool; 2]) -> bool)
     shrinker.attempt_workers(kept.map(|(&worker, _)| worker).collect(), hired)
 }
 
-/// Keeps the workers of either team, and then those on whom the teams differ.
+/// Tries keeping only the members of either team, and then only the workers on whom the teams
+/// differ.
 pub(super) fn drop_outsiders(shrinker: &mut Shrinker<'_>) -> Done {
     keep(shrinker, |_, [best, actual]| best || actual)?;
     keep(shrinker, |_, [best, actual]| best != actual).map(drop)
 }
 
+/// Delta debugging: removes runs of consecutive workers, of ever smaller length.
 pub(super) fn drop_chunks(shrinker: &mut Shrinker<'_>) -> Done {
     let mut size = shrinker.workers().len() / 2;
     while size > 0 {
@@ -52,8 +55,8 @@ pub(super) fn drop_chunks(shrinker: &mut Shrinker<'_>) -> Done {
     Ok(())
 }
 
-/// Filler is whom both teams hire below their rates. Only its ΣQ matters, so it is dealt out again
-/// to as few workers as can hold it, all alike and with the least salary.
+/// *Filler* workers are in both teams and set the rate of neither. Only their ΣQ matters, so this
+/// pass spreads that sum evenly over as few workers as possible, each with a salary of 1.
 pub(super) fn repack_filler(shrinker: &mut Shrinker<'_>) -> Done {
     let all: Vec<(Worker, [bool; 2])> =
         shrinker.workers().iter().copied().zip(memberships(shrinker)).collect();
@@ -71,7 +74,8 @@ pub(super) fn repack_filler(shrinker: &mut Shrinker<'_>) -> Done {
     let total_q: u64 = filler.iter().map(qualification).map(u64::from).sum();
     let Some(widest_filler) = filler.iter().map(qualification).max() else { return Ok(()) };
 
-    // Filler with a higher Q than a rival's would be the one to leave, so lower caps are tried too.
+    // A filler worker with a higher Q than the other workers would be evicted first, so lower caps
+    // on Q are tried too.
     let widest_other = others.iter().map(qualification).max().unwrap_or(widest_filler);
     for cap in [shrinker.limits.max_value(), widest_other, widest_filler] {
         let count = total_q.div_ceil(cap.into());
@@ -88,7 +92,8 @@ pub(super) fn repack_filler(shrinker: &mut Shrinker<'_>) -> Done {
     Ok(())
 }
 
-/// Joins two members into one with their ΣQ, at the higher of their rates if that can be written.
+/// Merges two workers into one with their ΣQ and about the higher of their rates, if the values
+/// fit.
 pub(super) fn merge_pairs(shrinker: &mut Shrinker<'_>) -> Done {
     let count = shrinker.workers().len();
     if count > 12 {

@@ -1,4 +1,5 @@
-//! Our solver as subjects: one for each way to call the library, and for each way to type the command.
+//! Our solver as subjects: one for each call mode of the library, and one for each form of the
+//! `hiring solve` command.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -13,12 +14,13 @@ use super::limits::{SOLVER_STACK_BYTES, time_limit};
 use super::{Diagnostics, Reply, Subject, Turn, Variation, isolated};
 use crate::{Cancel, HarnessError, Verdict, VerdictKind};
 
-/// A larger case goes as text either through the command or through the library, and not both.
+/// A case with more workers is parsed from text by the command or by the library, but not by both.
 const TEXT_TWICE_UP_TO_WORKERS: usize = 20_000;
-/// The cases of the corpus and the probes that go as text, besides those that any way draws.
+/// The share of corpus cases and probes that the text call modes run, on top of their usual share.
 const AIMED_TEXT_SHARE: Share = Share::one_in([1, 1, 3, 3, 1]);
 
-/// First the solver as users call it, then each path that only some input or caller would select.
+/// One subject for each call mode of the library. The first is the plain call that users make, and
+/// the others force paths that only some inputs or callers would select.
 pub fn solver_subjects() -> Vec<Arc<dyn Subject>> {
     Way::ALL
         .iter()
@@ -26,7 +28,7 @@ pub fn solver_subjects() -> Vec<Arc<dyn Subject>> {
         .collect()
 }
 
-/// The same as [`solver_subjects`], each run by `executable answer`, which is to call
+/// The same as [`solver_subjects`], each run by `executable answer`, which must call
 /// [`serve_answer`](crate::serve_answer).
 pub fn isolated_solver_subjects(executable: &Path) -> Vec<Arc<dyn Subject>> {
     in_processes(Way::ALL.iter().copied().map(EntryPoint::Library), executable)
@@ -44,7 +46,8 @@ fn in_processes(
     entries.map(|entry| BuiltIn::in_a_process(entry, executable, Setup::default())).collect()
 }
 
-/// Whether a subject of this name is ours. It may force a method that has since been removed.
+/// Whether this is the name of one of our solver's subjects, even one whose method has since been
+/// removed.
 pub(crate) fn is_built_in(name: &str) -> bool {
     let solver = Way::Plain.name();
     name == solver
@@ -57,7 +60,7 @@ pub(crate) fn is_built_in(name: &str) -> bool {
 pub enum EntryPoint {
     /// The library, in this call mode.
     Library(Way),
-    /// `hiring solve`, typed in this way.
+    /// This form of the `hiring solve` command.
     Command(&'static SolveCommand),
 }
 
@@ -81,7 +84,7 @@ impl EntryPoint {
         !matches!(self, Self::Library(way) if !way.reads_text())
     }
 
-    /// Which of the instrumented build's executables has it.
+    /// The executable of the instrumented build that contains this entry point.
     pub(crate) fn executable(self) -> Executable {
         match self {
             Self::Library(_) => Executable::Library,
@@ -90,6 +93,7 @@ impl EntryPoint {
     }
 }
 
+/// In which process the solver runs.
 #[derive(Clone)]
 enum Invocation {
     InProcess(Way),
@@ -97,7 +101,7 @@ enum Invocation {
     Isolated(EntryPoint, Arc<Path>),
 }
 
-/// Our solver, in one call mode and with one setup.
+/// Our solver, with one entry point and one set of call options.
 #[derive(Clone)]
 pub(crate) struct BuiltIn {
     invocation: Invocation,
@@ -118,7 +122,7 @@ impl BuiltIn {
         Self::subject(Invocation::Isolated(entry, executable.into()), setup)
     }
 
-    /// `None` if that is its setup already.
+    /// The same subject with these call options. `None` if it has them already.
     fn under(&self, setup: Setup) -> Option<Arc<dyn Subject>> {
         if setup == self.setup { None } else { Some(Arc::new(Self { setup, ..self.clone() })) }
     }
@@ -131,7 +135,8 @@ impl BuiltIn {
     }
 }
 
-/// A run names the method of each call, so the code that tells it is under test too.
+/// Calls the library, and records which method it chose. The code that reports the method is under
+/// test too, so its panic is a verdict.
 pub(super) fn call_in_process(way: Way, setup: Setup, instance: &Instance) -> Reply {
     match panics::catch(|| way.method(instance).name().to_owned()) {
         Ok(method) => {

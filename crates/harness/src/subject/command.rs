@@ -1,5 +1,5 @@
-//! The binary's own `solve`, started as users start it. A call of the library would miss a slip in
-//! how the command opens its input, chooses its path or prints.
+//! Runs the real `hiring solve` command as users do. A library call would miss a bug in how the
+//! command opens its input, chooses a code path or prints.
 
 use std::io::{self, PipeWriter, Read, Seek, Write};
 use std::path::Path;
@@ -18,13 +18,14 @@ use super::limits::{bounds, death_verdict, hang, time_limit};
 use super::{Reply, Turn, from_runner};
 use crate::{Cancel, HarnessError};
 
-/// A process costs as much as thousands of workers, so small cases meet one less often.
+/// The share of random samples that run a command, by size. A process costs as much as thousands of
+/// workers, so small cases get one less often.
 const SAMPLED_SHARE: Share = Share::one_in([512, 64, 40, 12, 4]);
-/// For the corpus and the probes of constants.
+/// The share of corpus cases and probes that run a command, by size.
 const AIMED_SHARE: Share = Share::one_in([16, 16, 8, 8, 4]);
-/// So many pieces go into a pipe one at a time, and then the rest as fast as it is read.
+/// How many chunks are written to a pipe one at a time. The rest goes as fast as it is read.
 const PACED_PIECES: u64 = 8;
-/// Wages take twenty times as long to print as a team does.
+/// Larger cases skip `--explain`, since wages take twenty times as long to print as a team.
 const WAGES_UP_TO_WORKERS: usize = 100_000;
 
 /// How the command gets its input.
@@ -37,9 +38,9 @@ enum InputRoute {
     Pipe,
 }
 
-/// One way to type the command.
+/// One form of the `hiring solve` command line.
 pub struct SolveCommand {
-    /// Findings store it, so it never changes.
+    /// Findings store this name, so it must never change.
     pub name: &'static str,
     arguments: &'static [&'static str],
     route: InputRoute,
@@ -70,7 +71,7 @@ pub(crate) static COMMANDS: [SolveCommand; 9] = [
     command("hiring solve --explain FILE", &["--explain"], InputRoute::File, Printed::Explained),
 ];
 
-/// The one command that a case of a run meets, if it meets any.
+/// The command that runs a case, if any. No case runs more than one.
 pub(super) fn command_for(turn: Turn) -> Option<&'static SolveCommand> {
     let Turn { workers, is_aimed, luck } = turn;
     let share = if is_aimed { AIMED_SHARE } else { SAMPLED_SHARE };
@@ -87,7 +88,8 @@ pub(super) fn command_for(turn: Turn) -> Option<&'static SolveCommand> {
 }
 
 impl SolveCommand {
-    /// Only a pipe has pieces, and none of its calls can be made to fail.
+    /// Random call options. Only a pipe can deliver chunks, and no read error can be injected into
+    /// it.
     pub fn draw_setup(&self, seed: u64, workers: usize) -> Setup {
         let mut setup = Setup::draw_text(seed, workers);
         setup.delivery = match self.route {
@@ -107,7 +109,8 @@ impl SolveCommand {
         self.reply(&|| Command::new(executable), instance, setup, cancel)
     }
 
-    /// The trace is empty unless the executable is an instrumented build.
+    /// Like [`Self::answer`], with a coverage trace. The trace is empty unless the executable is an
+    /// instrumented build.
     pub fn traced_answer(
         &self,
         executable: &Path,
@@ -163,7 +166,7 @@ impl SolveCommand {
             let (reader, writer) = io::pipe().map_err(HarnessError::failed_to("make a pipe"))?;
             let has_ended = AtomicBool::new(false);
             return std::thread::scope(|scope| {
-                // A command that stops reading breaks the pipe, and its own verdict says why.
+                // Ignore a broken pipe: the command stopped reading, and its verdict says why.
                 scope.spawn(|| feed(writer, text, setup.delivery, &has_ended).is_ok());
                 let ran = run(command, reader.into());
                 has_ended.store(true, Relaxed);
@@ -190,8 +193,8 @@ fn copy_in_large_pieces(text: &mut impl Read, out: &mut impl Write) -> io::Resul
     io::copy(&mut io::BufReader::with_capacity(1 << 16, text), out).map(drop)
 }
 
-/// Waits for the pipe to be empty after each of the first pieces. The command's reads then end
-/// where the delivery says, and a finding repeats.
+/// Writes the text, and waits for the pipe to drain after each of the first chunks. The command's
+/// reads then end exactly where `delivery` says, so a finding is reproducible.
 fn feed(
     mut pipe: PipeWriter,
     mut text: impl Read,

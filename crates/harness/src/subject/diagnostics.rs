@@ -1,4 +1,4 @@
-//! What a subject can tell about a failure of its own. Running a subject needs none of this.
+//! Optional methods with which a subject helps to explain and replay its failures.
 
 use std::sync::Arc;
 
@@ -7,9 +7,9 @@ use hiring_problem::Instance;
 use super::Subject;
 use crate::{Cancel, Setup};
 
-/// The defaults are those of a Rust function, which can tell nothing.
+/// The defaults suit a Rust function, which offers no diagnostics.
 pub trait Diagnostics {
-    /// The options that a replay must call it with, unless they are the default ones.
+    /// The call options that a replay needs, unless they are the defaults.
     fn unusual_setup(&self) -> Option<Setup> {
         None
     }
@@ -19,17 +19,19 @@ pub trait Diagnostics {
         false
     }
 
-    /// The same subject on inputs in the strict layout, if it now gets a user's own white space.
+    /// The same subject with inputs in the contest's strict layout. `None` unless it now gets a
+    /// user's own white space.
     fn with_strict_layout(&self) -> Option<Arc<dyn Subject>> {
         None
     }
 
-    /// What to look for if it fails on an input only now and then.
+    /// What to look for if the subject is flaky.
     fn likely_cause_of_flakiness(&self) -> &'static str {
         "look for state that outlives a call, or a race"
     }
 
-    /// `file:line: what` of an assignment that loses digits on this instance. It is slow to tell.
+    /// Finds an assignment that truncates an integer on this instance, as `file:line: what`. This
+    /// is slow.
     fn find_narrowing(&self, _instance: &Instance, _cancel: Cancel<'_>) -> Option<String> {
         None
     }

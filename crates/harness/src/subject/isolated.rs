@@ -1,5 +1,5 @@
-//! Our solver in a process of its own, so that an abort, a stack overflow or exhausted memory is
-//! a verdict.
+//! Calls our solver in a fresh process, so that an abort, a stack overflow or exhausted memory
+//! becomes a verdict.
 
 use std::path::Path;
 use std::process::Command;
@@ -13,7 +13,7 @@ use super::wire::{RemoteCall, Response, read_response, write_request};
 use super::{Reply, from_runner};
 use crate::{Cancel, HarnessError, Verdict, VerdictKind};
 
-/// Returns standard error too.
+/// Makes one call. Returns the response, and the process's standard error.
 fn ask(
     executable: &Path,
     call: RemoteCall,
@@ -45,7 +45,9 @@ pub(super) fn answer(
 ) -> Result<Reply, HarnessError> {
     match ask(executable, RemoteCall::answer(way, setup), instance, cancel)? {
         (Response::Reply(reply), stderr) => Ok(Reply { stderr, ..reply }),
-        (Response::Text(_), _) => Err(HarnessError::Broken("a cause came unasked".into())),
+        (Response::Text(_), _) => {
+            Err(HarnessError::Broken("expected an answer, got a cause".into()))
+        }
     }
 }
 

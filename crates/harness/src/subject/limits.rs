@@ -1,4 +1,5 @@
-//! What a function or our solver may use, and the verdict when it takes more or dies.
+//! Time and memory limits for a function or our solver, and the verdicts for exceeding them or
+//! dying.
 
 use std::time::Duration;
 
@@ -9,10 +10,11 @@ use hiring_runner::{Bounds, Failing};
 use crate::{Verdict, VerdictKind};
 
 pub(crate) const STACK_OVERFLOWED: &str = "the stack overflowed";
-/// What `hiring solve` has, so that what overflows its stack overflows in any call of our solver.
+/// The stack size of `hiring solve`. All calls of our solver get the same, so they overflow where
+/// the command would.
 pub(super) const SOLVER_STACK_BYTES: usize = 8 << 20;
 
-/// Many times what any way takes.
+/// Many times what any call mode needs.
 const BASE_MEMORY_BYTES: u64 = 1 << 30;
 const MEMORY_BYTES_PER_WORKER: u64 = 200;
 
@@ -21,7 +23,7 @@ pub(super) fn time_limit(instance: &Instance) -> Duration {
     Duration::from_micros(2_000_000 + 30 * instance.workers().len() as u64)
 }
 
-/// What any process that solves an instance may use.
+/// The limits for a process that solves this instance.
 pub(crate) fn bounds(instance: &Instance) -> Bounds {
     let workers = instance.workers().len();
     Bounds {

@@ -31,25 +31,25 @@ pub use wire::{serve_answer, serve_standard_streams};
 
 use crate::{Cancel, HarnessError, ProgramSpec, Setup, Verdict};
 
-/// What a program took for one case.
+/// The time and memory that a program used on one case.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Usage {
     /// Wall-clock time, less any spent waiting for a core.
     pub time: Duration,
-    /// Resident memory, or zero if it was too quick to be measured.
+    /// Resident memory, or zero if the run was too short to be measured.
     pub peak_bytes: u64,
 }
 
-/// A case of a run, for a subject that need not meet every one.
+/// Describes a case of a run, so that a subject can decide whether to run it.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Turn {
     /// N.
     pub workers: usize,
-    /// Whether it was made for a purpose: a case of the corpus, or the probe of a constant.
+    /// Whether the case is from the corpus or probes a constant, and so is no random sample.
     pub is_aimed: bool,
-    /// The same for all subjects, and otherwise as good as random.
+    /// A random number, which is the same for all subjects on this case.
     pub luck: u64,
 }
 
@@ -61,9 +61,9 @@ pub struct Reply {
     pub answer: Result<Answer, Verdict>,
     /// What a program printed on standard output.
     pub stdout: Option<Vec<u8>>,
-    /// The start and the end of what it printed on standard error.
+    /// The start and the end of what a program printed on standard error.
     pub stderr: Vec<u8>,
-    /// What a program took.
+    /// The time and memory that a program used.
     pub usage: Option<Usage>,
     /// The method that our solver has used.
     pub(crate) method: Option<String>,
@@ -78,17 +78,18 @@ impl Reply {
 
 /// Anything that answers an instance. It is called from several threads at once.
 ///
-/// What it can tell about a failure is in its `Diagnostics`. [`Subject::cause`] and
-/// [`Subject::diagnose`] are here since a subject of a user's own may have them.
+/// Most of what helps to explain a failure is in `Diagnostics`. [`Subject::cause`] and
+/// [`Subject::diagnose`] are in this trait so that a user's own subject can implement them.
 pub trait Subject: Send + Sync {
-    /// What reports call it.
+    /// The subject's name in reports.
     fn name(&self) -> String;
 
-    /// Answers one instance. An error is the harness's own trouble, never the subject's fault.
+    /// Answers one instance. An error means that the harness failed. A failure of the subject goes
+    /// in the [`Reply`].
     fn answer(&self, instance: &Instance, cancel: Cancel<'_>) -> Result<Reply, HarnessError>;
 
-    /// How long the harness should wait before it calls this a hang. `None` if the subject keeps
-    /// its own time limit.
+    /// The timeout after which the harness reports a hang. `None` if the subject enforces its own
+    /// time limit.
     fn patience(&self, _instance: &Instance) -> Option<Duration> {
         None
     }
@@ -98,91 +99,95 @@ pub trait Subject: Send + Sync {
         None
     }
 
-    /// How to start it again, if it is an outside program.
+    /// How to start the subject again, if it is an outside program.
     fn program(&self) -> Option<&ProgramSpec> {
         None
     }
 
-    /// Things that the user should know, though they are no finding.
+    /// Remarks for the user that are not findings.
     fn warnings(&self) -> Vec<String> {
         Vec::new()
     }
 
-    /// Whether it is to meet this case. The first subject of a run meets all.
+    /// Whether the subject should run this case. The first subject of a run gets every case
+    /// regardless.
     fn takes(&self, _turn: Turn) -> bool {
         true
     }
 
-    /// The stack of a thread that calls it.
+    /// The stack size for a thread that calls the subject.
     fn stack_bytes(&self) -> usize {
         STACK_BYTES
     }
 
-    /// Says that [`Subject::diagnose`] will be called, so that slow work for it can begin.
+    /// Announces a later call of [`Subject::diagnose`], so that a slow build can start early.
     fn expect_diagnosis(&self) {}
 
-    /// What its checked build says about a failure. It never changes the verdict.
+    /// What the subject's sanitizer build reports for a failing instance. This never changes the
+    /// verdict.
     fn diagnose(&self, _instance: &Instance, _cancel: Cancel<'_>) -> Diagnosis {
         Diagnosis::default()
     }
 
-    /// What it can tell about a failure.
+    /// Further help in explaining a failure.
     fn diagnostics(&self) -> &dyn Diagnostics {
         &diagnostics::NoDiagnostics
     }
 
-    /// How it is called, if it is our own solver.
+    /// The entry point and call options, if the subject is our own solver.
     fn solver_call(&self) -> Option<SolverCall> {
         None
     }
 
-    /// The bytes that it gets for an instance.
+    /// The bytes that the subject is given for an instance.
     fn input_text(&self, instance: &Instance) -> Vec<u8> {
         instance_bytes(instance)
     }
 
-    /// The same subject, run in another manner. `None` if the variation means nothing to it, or
-    /// changes nothing.
+    /// The same subject with another build or other options. `None` if the variation does not
+    /// apply, or changes nothing.
     fn varied(&self, _variation: Variation<'_>) -> Option<Arc<dyn Subject>> {
         None
     }
 
-    /// The same subject, each time one step nearer to [`Variation::Plain`].
+    /// Versions of this subject that are each one step nearer to [`Variation::Plain`], for
+    /// shrinking.
     fn simpler(&self) -> Vec<Arc<dyn Subject>> {
         Vec::new()
     }
 }
 
-/// Another manner in which to run a subject. A right one gives a right answer in all of them.
+/// Another build or other options with which to run a subject. A correct subject passes with all of
+/// them.
 #[derive(Clone, Copy)]
 pub enum Variation<'a> {
-    /// With inputs in the strict layout, and with no setup.
+    /// Default call options, and inputs in the contest's strict layout.
     Plain,
-    /// Our solver under this setup.
+    /// Our solver with these call options.
     Setup(Setup),
-    /// Our solver under the setup that it draws for a case.
+    /// Our solver with random call options.
     RandomSetup {
-        /// That of the case.
+        /// The seed of the options.
         seed: u64,
-        /// Its N.
+        /// The N of the case.
         workers: usize,
     },
     /// Our solver in the instrumented build.
     InstrumentedBuild(&'a Instrumented),
-    /// A program that gets its inputs spelled as this legal one is.
+    /// A program whose inputs have the same encoding and white space as this legal input.
     SpelledLike(&'a [u8]),
-    /// A program as its checked build, whose reports are crashes.
+    /// A program's sanitizer build, whose reports count as crashes.
     SanitizerBuild,
 }
 
 impl Variation<'_> {
-    /// The subject in this manner, or as it is if that does not apply to it.
+    /// Applies the variation. Returns the subject unchanged if the variation does not apply.
     pub fn of(self, subject: &Arc<dyn Subject>) -> Arc<dyn Subject> {
         subject.varied(self).unwrap_or_else(|| Arc::clone(subject))
     }
 }
 
-/// The same subject under another setup. One that is not ours has none, and stays as it is.
+/// The subject with other call options. Any subject but our solver is returned unchanged.
 pub fn with_setup(subject: &Arc<dyn Subject>, setup: Setup) -> Arc<dyn Subject> {
     Variation::Setup(setup).of(subject)
 }

@@ -1,4 +1,5 @@
-//! An outside program as a subject: the contest's text in and out, by streams or by files.
+//! An outside program as a subject. It reads and writes the contest's text, on standard streams or
+//! in files.
 
 use std::fs::File;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -23,16 +24,17 @@ const DEFAULT_MEMORY_BYTES: u64 = 4 << 30;
 const INPUT_FILES: [&str; 2] = ["input.txt", "hiring.in"];
 const OUTPUT_FILES: [&str; 2] = ["output.txt", "hiring.out"];
 const MOST_NAMED_FILES: usize = 5;
-/// No right program loses digits on this.
+/// A tiny input on which no correct program truncates an integer. Truncation that also happens here
+/// is deliberate, and is not reported.
 const PLAIN_INPUT: &[u8] = b"3 9\n1 2\n3 2\n4 1\n";
-/// How many times slower a checked build may be.
+/// How many times slower a sanitizer build may be.
 const SANITIZER_SLOWDOWN: u32 = 4;
-/// For a diagnosis, which a finding has to wait for.
+/// The time limit for a diagnosis run, which delays the finding.
 const DIAGNOSIS_TIME: Duration = Duration::from_secs(6);
-/// After so many cases on which the checked build said nothing, it is waited for no more.
+/// After this many inconclusive runs, the sanitizer build is no longer used.
 const MAX_INCONCLUSIVE_RUNS: u64 = 4;
 
-/// The default time limit.
+/// The time limit when the user sets none. It grows with N.
 struct DefaultTimeLimit {
     to_start: Duration,
     per_worker: Duration,
@@ -52,15 +54,16 @@ impl From<Runtime> for DefaultTimeLimit {
 /// A program that is ready to run.
 pub struct Program {
     runner: Arc<Runner>,
-    /// The runner's, but for which of its two builds this is.
+    /// The runner's spec, except that `is_checked` says which of the two builds this subject runs.
     spec: ProgramSpec,
-    /// The checked build was asked for by name, as by a replay, so the usual one cannot clear it.
+    /// The sanitizer build was explicitly requested, as by a replay, so a pass of the usual build
+    /// does not count.
     needs_sanitizer_build: bool,
     spacing: Spacing,
     shared: Arc<SharedState>,
 }
 
-/// What the runs of one build share.
+/// State that all runs of one build share.
 #[derive(Default)]
 struct SharedState {
     /// Runs share this lock, and a run that confirms a timeout holds it alone.
@@ -81,12 +84,12 @@ impl Program {
         let usual = FileNames { inputs: inputs.into(), outputs: outputs.into() };
         let mut runner = Runner::prepare(spec, usual, diagnose).map_err(from_runner)?;
         runner.hide_inputs(|path| File::open(path).is_ok_and(|file| read_instance(file).is_ok()));
-        // A finding of a checked build may be replayed on a program that has none.
+        // A finding from a sanitizer build may be replayed on a program that has no such build.
         let is_checked = runner.spec().is_checked && runner.has_checked_build();
         let mut program = Self::of_runner(Arc::new(runner), is_checked);
         program.needs_sanitizer_build = is_checked;
         if is_checked && let Err(why) = program.checks(&|| false)? {
-            return Err(HarnessError::Broken(format!("the checked build is needed, but {why}")));
+            return Err(HarnessError::Broken(format!("the sanitizer build is needed, but {why}")));
         }
         Ok(program)
     }
@@ -98,7 +101,7 @@ impl Program {
         Self { runner, spec, needs_sanitizer_build: false, spacing, shared }
     }
 
-    /// The same program as its checked build, whose reports are crashes.
+    /// The program's sanitizer build, whose reports count as crashes.
     pub(crate) fn with_sanitizers(&self) -> Self {
         Self { spacing: self.spacing.clone(), ..Self::of_runner(Arc::clone(&self.runner), true) }
     }
@@ -113,7 +116,7 @@ impl Program {
         self.runner.has_checked_build()
     }
 
-    /// Waits for the checked build, and says what it looks for or why there is none.
+    /// Waits for the sanitizer build. Returns what it checks for, or why it could not be built.
     pub(crate) fn checks(
         &self,
         cancel: Cancel<'_>,
@@ -121,22 +124,22 @@ impl Program {
         self.runner.checks(cancel).map_err(from_runner)
     }
 
-    /// How often the usual build had to answer in the checked one's place.
+    /// How often the sanitizer build gave no result, so that the usual build answered in its place.
     pub(crate) fn inconclusive_runs(&self) -> u64 {
         self.shared.inconclusive_runs.load(Ordering::Relaxed)
     }
 
-    /// Why the first of those runs said nothing.
+    /// Why the first inconclusive run gave no result.
     pub(crate) fn obstacle(&self) -> Option<&Obstacle> {
         self.runner.obstacle()
     }
 
-    /// How long its command took to build it, in the first run.
+    /// How long the program's command spent compiling during its first run.
     pub(crate) fn build_time(&self) -> Duration {
         self.runner.build_time()
     }
 
-    /// The constants in the sources that its command names.
+    /// The constants in the sources that the program's command names.
     pub fn constants(&self) -> Constants {
         Constants::in_sources(self.runner.sources().iter().map(String::as_str))
     }
@@ -185,7 +188,7 @@ impl Program {
         Ok(reply)
     }
 
-    /// `None` if the run says nothing about the program.
+    /// `None` if the run is inconclusive, as when the sanitizer ran out of memory.
     fn run_sanitizer_build(
         &self,
         input: &[u8],
@@ -233,8 +236,9 @@ fn verdict_on(failing: Failing, bounds: Bounds) -> Verdict {
     Verdict::new(kind, reason)
 }
 
-/// The answer and its text. An output file comes first, since a judge that reads one lets the
-/// program print what it likes. Where that file is only a log, standard output has the answer.
+/// The answer, and the text that it was parsed from. An output file takes precedence, since
+/// contests that read one ignore standard output. If the file is only a log, the answer is taken
+/// from standard output.
 fn read_answer(stdout: Vec<u8>, written: Vec<Written>) -> (Result<Answer, Verdict>, Vec<u8>) {
     let is_blank = |text: &[u8]| text.trim_ascii().is_empty();
     let read = |name: &str, text: &[u8]| {
@@ -281,7 +285,7 @@ impl Subject for Program {
         }
         let reply = self.run_confirming_timeouts(&input, self.bounds(instance), cancel)?;
         if self.needs_sanitizer_build && reply.answer.is_ok() {
-            let cause = "the checked build is needed, but it ran out of time or memory, or died";
+            let cause = "the sanitizer build is needed, but it ran out of time or memory, or died";
             return Err(HarnessError::Broken(cause.to_owned()));
         }
         Ok(reply)

@@ -1,19 +1,22 @@
-//! All of an input file but its numbers: the encoding, and the white space.
+//! The formatting of an input file, which is everything but its numbers: the encoding and the white
+//! space.
 //!
-//! A program must get the very bytes of a user's file, since its fault may lie in how it reads them.
-//! A shrinker changes the numbers, and so needs the rest apart from them.
+//! A program must get the exact bytes of a user's file, since its bug may be in parsing. The
+//! shrinker changes the numbers, so it needs the formatting separately, to write each candidate in
+//! the same style.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use hiring_problem::Instance;
 
-/// With up to so many lines, each is simplified by itself.
+/// With up to this many lines, each line is simplified separately.
 const FEW_LINES: usize = 8;
 
+/// The white space between two numbers.
 type Blank = Arc<str>;
 
-/// The default is the strict layout.
+/// The default is the contest's strict layout: single spaces and line feeds.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Spacing {
     encoding: Encoding,
@@ -79,7 +82,7 @@ impl Encoding {
 }
 
 impl Spacing {
-    /// That of a legal input.
+    /// Extracts the formatting of a legal input.
     pub fn of(text: &[u8]) -> Self {
         let encoding = Encoding::of(text);
         let text = encoding.decode(text);
@@ -87,7 +90,7 @@ impl Spacing {
         let (head, rest) = text.split_at(text.find(is_digit).unwrap_or(0));
         let (body, tail) = rest.split_at(rest.rfind(is_digit).map_or(0, |last| last + 1));
 
-        // Most files have only two or three different ones.
+        // Share equal blanks, since most files have only two or three different ones.
         let mut known: HashMap<&str, Blank> = HashMap::new();
         let mut blanks = Vec::new();
         for blank in body.split(is_digit).filter(|it| !it.is_empty()).chain(["\n"]) {
@@ -103,7 +106,8 @@ impl Spacing {
         Self { lines: lines[..len].into(), ..self.clone() }
     }
 
-    /// On the instance of the file that this came from, it is that file.
+    /// Writes an instance in this formatting. For the original instance, the result is the original
+    /// file.
     pub fn write(&self, instance: &Instance) -> Vec<u8> {
         let workers = instance.workers();
         let of_workers = workers.iter().map(|it| [it.salary, it.qualification].map(u64::from));
@@ -118,7 +122,7 @@ impl Spacing {
         self.encoding.encode(&text)
     }
 
-    /// Those that are one step nearer to the strict layout, the largest step first.
+    /// The formattings that are one step nearer to the strict layout, the largest step first.
     pub fn simpler(&self) -> Vec<Self> {
         let strict = Self::default();
         let mut simpler = vec![
@@ -126,7 +130,8 @@ impl Spacing {
             Self { head: strict.head, ..self.clone() },
             Self { tail: strict.tail, ..self.clone() },
         ];
-        // Without its first half, the rest moves up, and a smaller instance can reach it.
+        // Dropping the first half moves the later lines up, where a smaller instance still uses
+        // them.
         let (first_half, second_half) = self.lines.split_at(self.lines.len() / 2);
         simpler.extend([self.with_lines(first_half), self.with_lines(second_half)]);
         if self.lines.len() <= FEW_LINES {

@@ -1,10 +1,10 @@
-//! How one `hiring` asks another for its solver's answers. An instance does not travel as the
-//! contest's text, whose reader is under test too.
+//! The protocol by which the harness asks a child process for the solver's answers. Instances are
+//! sent in binary, because the reader of the contest's text is itself under test.
 //!
-//! A request is a line of JSON that lists some instances with the calls to make on each, followed by
-//! S and Q of every worker as 32-bit words. Each call gets its response as soon as it returns, so
-//! the first one that is missing is the call that has hung or died. A response is a marked line of
-//! JSON, followed by the team as such words, and then by the trace.
+//! A request is a line of JSON that lists some instances with the calls to make on each, followed
+//! by S and Q of every worker as 32-bit words. Each call gets its response as soon as it returns,
+//! so the first missing response identifies the call that hung or died. A response is a marked line
+//! of JSON, followed by the team as such words, and then by the trace.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -21,19 +21,20 @@ use super::built_in::call_in_process;
 use super::limits::SOLVER_STACK_BYTES;
 use crate::{HarnessError, Verdict};
 
-/// Begins the line of the response, since the solver may print too.
+/// Marks the start of a response, since the solver may print to the same stream.
 const RESPONSE_MARK: &[u8] = b"hiring response: ";
 /// Workers are copied in pieces of this many, so that the largest instance is never held twice.
 const PIECE_WORKERS: usize = 8192;
 
-/// What to do with an instance.
+/// What the child process is to do with an instance.
 #[derive(Serialize, Deserialize)]
 pub(crate) enum RemoteCall {
-    /// Most calls have the default setup, which is left out.
+    /// Solves the instance in this call mode. `None` stands for the default options, which most
+    /// calls have.
     Answer(Way, Option<Setup>),
-    /// Says why this call mode has got this verdict.
+    /// Finds the cause behind this verdict on this call mode.
     Cause(Way, Verdict),
-    /// Runs a fuzzer's bytes, for the trace alone. The instance is not used.
+    /// Runs a fuzz target on these bytes, only to trace it. The instance is not used.
     Fuzz(Target, Vec<u8>),
 }
 
@@ -63,7 +64,7 @@ type TraceBytes = usize;
 
 #[derive(Serialize, Deserialize)]
 enum ResponseKind {
-    /// The size of the team, the two parts of its cost, and the method.
+    /// The size of the team, the numerator and denominator of its cost, and the method.
     Team(usize, u128, u32, Option<String>),
     Rejected(Verdict),
     Text(String),
@@ -115,7 +116,7 @@ pub fn serve_standard_streams() -> Result<(), HarnessError> {
     answer_all().map_err(HarnessError::failed_to("answer a request"))
 }
 
-/// One thread does all the calls, so that whatever one leaves behind meets the next.
+/// One thread makes all the calls, so that state which a call leaks can affect the next.
 fn serve_on_the_solvers_stack(
     input: &mut (dyn BufRead + Send),
     output: &mut (dyn Write + Send),
@@ -160,7 +161,8 @@ fn respond(call: RemoteCall, instance: &Instance) -> Response {
     }
 }
 
-/// Enough for several passes over the workers before the watched code, and less than a sort takes.
+/// How many comparisons to trace: enough for several passes over the workers, and fewer than a sort
+/// makes.
 fn most_comparisons(instance: &Instance) -> u64 {
     20_000 + 32 * instance.workers().len() as u64
 }

@@ -1,4 +1,4 @@
-//! From a fuzzer's bytes to an ordinary finding.
+//! Crash triage: turns the bytes on which a fuzz target failed into an ordinary finding.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,9 +8,9 @@ use hiring_judge::Way;
 use hiring_judge::properties::{Target, Violation, check_ways};
 use hiring_problem::{Instance, Limits};
 
+use crate::failure::examine;
 use crate::finding::{FindingWriter, PendingFinding, ReportText, SavedInput};
-use crate::pool::{Caller, Timeout};
-use crate::trial::examine;
+use crate::pool::{CallThread, Timeout};
 use crate::{Cause, Finding, HarnessError, Origin, Session, Variation, Verdict, VerdictKind};
 
 /// The file in a finding that holds the fuzzer's bytes.
@@ -26,15 +26,17 @@ pub fn triage(
     target: Target,
     bytes: &[u8],
 ) -> Result<Option<Finding>, HarnessError> {
-    // Unlike the target's own check, this one survives a hang.
+    // Try the subjects first: unlike the target's own check, they survive a hang.
     let decoded = target.encoding().map(|encoding| encoding.decode(bytes));
     if let Some(finding) = on_instance(session, target, bytes, decoded)? {
         return Ok(Some(finding));
     }
     let Some(mut violation) = check_in_time(session, target, bytes)? else { return Ok(None) };
     let is_searchable = target == Target::Overflow && !session.shrink_time.is_zero();
-    let instance =
-        violation.instance.take().or_else(|| is_searchable.then(|| witness(&violation.cause))?);
+    let instance = violation
+        .instance
+        .take()
+        .or_else(|| is_searchable.then(|| instance_with_cause(&violation.cause))?);
     if let Some(finding) = on_instance(session, target, bytes, instance)? {
         return Ok(Some(finding));
     }
@@ -42,8 +44,8 @@ pub fn triage(
     Ok(Some(record(session, target, [bytes, &shrunk], &violation, "")))
 }
 
-/// The target's own check. For the readers, which no subject has run on these bytes, a hang is a
-/// violation too.
+/// Runs the target's own check. The `parse` target gets a timeout, since no subject has yet run the
+/// readers on these bytes and a hang would go unnoticed.
 fn check_in_time(
     session: &Session,
     target: Target,
@@ -52,11 +54,12 @@ fn check_in_time(
     if target != Target::Parse {
         return target.check(bytes);
     }
-    let patience = Duration::from_secs(2) + Duration::from_micros(10 * bytes.len() as u64);
+    let time_limit = Duration::from_secs(2) + Duration::from_micros(10 * bytes.len() as u64);
     let bytes = bytes.to_vec();
     let cancel = || session.is_interrupted();
-    let caller = Caller::start(hiring_runner::STACK_BYTES)?;
-    let checked = caller.call(move || target.check(&bytes), Timeout::new(patience, &cancel))?;
+    let call_thread = CallThread::start(hiring_runner::STACK_BYTES)?;
+    let checked =
+        call_thread.call(move || target.check(&bytes), Timeout::new(time_limit, &cancel))?;
     let cause = Cause::Verdict(VerdictKind::Timeout);
     checked.unwrap_or_else(|verdict| Ok(Some(Violation::new(verdict, &cause, None))))
 }
@@ -72,6 +75,8 @@ pub fn record_unexplained(
     record(session, target, [bytes; 2], &Violation::new(verdict, &(*cause).into(), None), log)
 }
 
+/// Runs our solver on an instance in every call mode, with default options and then with those that
+/// the fuzzer's bytes select. The first failure becomes a finding.
 fn on_instance(
     session: &Session,
     target: Target,
@@ -81,23 +86,24 @@ fn on_instance(
     let Some(instance) = instance else { return Ok(None) };
     let (seed, workers) = (target.call_seed(bytes), instance.workers().len());
     let as_fuzzed =
-        session.solver.iter().map(|subject| Variation::DrawnSetup { seed, workers }.of(subject));
+        session.solver.iter().map(|subject| Variation::RandomSetup { seed, workers }.of(subject));
     for subject in session.solver.iter().map(Arc::clone).chain(as_fuzzed) {
         if let Some(failure) = examine(&subject, &instance, &|| session.is_interrupted())? {
-            let draft = PendingFinding::open_with(
+            let pending = PendingFinding::open_with(
                 session,
                 failure,
                 origin(target),
                 &[(ARTIFACT_FILE, bytes)],
             );
-            return draft.shrink(session).map(Some);
+            return pending.shrink(session).map(Some);
         }
     }
     Ok(None)
 }
 
-/// A whole input on which a slip in the arithmetic changes the answer. It says more than operands.
-fn witness(cause: &str) -> Option<Instance> {
+/// Searches sampled inputs for a failure with this cause. The `overflow` target fails on bare
+/// operands, and a whole input with a wrong answer is more useful to the reader.
+fn instance_with_cause(cause: &str) -> Option<Instance> {
     let mut space = Space::new(0, Limits::Wide);
     space.max_workers = 2000;
     let instances = (0..10_000).map(|nth| space.draw(nth).build());
@@ -140,6 +146,7 @@ fn shrink_bytes(
     (best, violation)
 }
 
+/// Saves a finding that consists of the fuzzer's bytes, because no subject reproduces it.
 fn record(
     session: &Session,
     target: Target,
@@ -147,7 +154,7 @@ fn record(
     violation: &Violation,
     log: &str,
 ) -> Finding {
-    // The readers' input is text already, and reading it here might fail as it did there.
+    // The `parse` target's bytes are text already, and parsing them here could hit the same bug.
     let instance =
         |bytes: &[u8]| if target == Target::Parse { None } else { target.instance(bytes) };
     let input_file = |bytes: &[u8]| match instance(bytes) {

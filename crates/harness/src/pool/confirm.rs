@@ -1,4 +1,4 @@
-//! Turns the pool's suspects into findings, one for each cause.
+//! Confirms the failures that the executors report, and keeps one finding for each cause.
 
 use std::collections::HashMap;
 
@@ -6,56 +6,62 @@ use hiring_judge::{Setup, Way};
 use hiring_problem::Instance;
 
 use super::{SolverBuilds, Suspect};
+use crate::failure::{
+    Failure, assess, examine, examine_in_both_builds, is_over_a_limit, verdict_on,
+};
 use crate::finding::PendingFinding;
 use crate::run::manifest_disagrees;
-use crate::subject::{BuiltIn, Entry};
-use crate::trial::{Failure, assess, examine, examine_with_checks, is_over_a_limit, verdict_on};
+use crate::subject::{BuiltIn, EntryPoint};
 use crate::{Cause, Finding, HarnessError, Origin, Session, VerdictKind, consult_oracles};
 
-/// Looking for the cause of a failure of our solver takes several processes. So in a run that keeps
-/// going, it is done for only so many failures with one verdict.
-const MOST_EXAMINED_ALIKE: u32 = 24;
+/// Finding the cause of a failure of our solver takes several processes. So a run that keeps going
+/// examines only this many failures that look alike.
+const MAX_EXAMINED_PER_CAUSE: u32 = 24;
 
-pub(super) struct Findings<'a> {
+pub(super) struct FindingCollector<'a> {
     pub session: &'a Session,
     solver: Option<SolverBuilds<'a>>,
     keep_going: bool,
-    drafts: Vec<PendingFinding>,
-    /// Our solver's first failure that did not repeat. It is a finding only if none does.
+    pending: Vec<PendingFinding>,
+    /// Our solver's first failure that could not be reproduced. It is reported only if there is no
+    /// other finding.
     unrepeated: Option<(Failure, Origin)>,
+    /// How many failures have been examined, by the cause that their verdict alone suggests.
     examined: HashMap<Cause, u32>,
-    /// Each further one would take seconds, or leave a thread behind.
+    /// A hang ends the run, since each further hang would take seconds or leak a thread.
     has_hung: bool,
 }
 
-impl<'a> Findings<'a> {
+impl<'a> FindingCollector<'a> {
     pub fn new(session: &'a Session, solver: Option<SolverBuilds<'a>>, keep_going: bool) -> Self {
-        let (drafts, unrepeated, examined, has_hung) = Default::default();
-        Self { session, solver, keep_going, drafts, unrepeated, examined, has_hung }
+        let (pending, unrepeated, examined, has_hung) = Default::default();
+        Self { session, solver, keep_going, pending, unrepeated, examined, has_hung }
     }
 
     pub fn len(&self) -> usize {
-        self.drafts.len()
+        self.pending.len()
     }
 
     pub fn has_any(&self) -> bool {
-        !self.drafts.is_empty() || self.unrepeated.is_some()
+        !self.pending.is_empty() || self.unrepeated.is_some()
     }
 
     pub fn ends_the_run(&self) -> bool {
-        self.has_hung || (!self.drafts.is_empty() && !self.keep_going)
+        self.has_hung || (!self.pending.is_empty() && !self.keep_going)
     }
 
+    /// Confirms a suspect, and saves it unless a finding with the same cause exists.
     pub fn examine(&mut self, suspect: Suspect, origin: Origin) -> Result<(), HarnessError> {
         let session = self.session;
         let cancel = || session.is_interrupted();
-        // The timeout has run such a case twice already.
+        // `Timeout` has already run such a case twice.
         let has_hung = matches!(suspect.verdict.kind, VerdictKind::Timeout | VerdictKind::Flaky);
         let found = match self.solver {
             Some(solver) if !has_hung && !cancel() => self.in_fresh_processes(solver, &suspect),
             _ => {
                 let Suspect { subject, instance, reply, .. } = &suspect;
-                // This asks all oracles anew. If they accept the reply, the standard was wrong.
+                // `assess` consults all oracles again. If they accept the reply, then the expected
+                // answer that the executor used was wrong.
                 let failure = assess(subject, instance, reply.clone(), &cancel)?;
                 failure.ok_or_else(manifest_disagrees).map(Some)
             }
@@ -77,16 +83,16 @@ impl<'a> Findings<'a> {
         if failure.verdict.kind == VerdictKind::Flaky && self.solver.is_some() {
             self.unrepeated.get_or_insert((failure, origin));
         } else if !self.is_known(&failure) {
-            self.drafts.push(PendingFinding::open(session, failure, origin));
+            self.pending.push(PendingFinding::open(session, failure, origin));
         }
         Ok(())
     }
 
     fn is_known(&self, failure: &Failure) -> bool {
-        self.drafts.iter().any(|draft| *draft.cause() == failure.cause)
+        self.pending.iter().any(|finding| *finding.cause() == failure.cause)
     }
 
-    /// `None` if there is nothing to report.
+    /// Reproduces a failure of our solver in new processes. `None` if there is nothing to report.
     fn in_fresh_processes(
         &mut self,
         solver: SolverBuilds<'_>,
@@ -95,23 +101,23 @@ impl<'a> Findings<'a> {
         let Suspect { subject, instance, reply, verdict, is_instrumented } = suspect;
         let examined = self.examined.entry(verdict.cause()).or_default();
         *examined += 1;
-        if *examined > MOST_EXAMINED_ALIKE && self.has_any() {
+        if *examined > MAX_EXAMINED_PER_CAUSE && self.has_any() {
             return Ok(None);
         }
         let cancel = || self.session.is_interrupted();
         let instrumented = solver.tracing.map(|tracing| tracing.instrumented);
-        if let Some(failure) = examine_with_checks(subject, instrumented, instance, &cancel)? {
+        if let Some(failure) = examine_in_both_builds(subject, instrumented, instance, &cancel)? {
             return Ok(Some(failure));
         }
-        // That build needs more stack, which is no fault of the solver.
+        // The instrumented build needs more stack, which is no bug in the solver.
         if *is_instrumented && verdict.kind == VerdictKind::Crash {
             return Ok(None);
         }
         if verdict_on(instance, (&consult_oracles(instance)?).into(), reply)?.is_none() {
             return Err(manifest_disagrees());
         }
-        // Its process has had earlier calls, which may have left something behind.
-        let later = Entry::Library(Way::AfterOtherCalls);
+        // The failing process had served earlier calls, which may have left state behind.
+        let later = EntryPoint::Library(Way::AfterOtherCalls);
         let later = BuiltIn::in_a_process(later, solver.release, Setup::default());
         if let Some(failure) = examine(&later, instance, &cancel)? {
             return Ok(Some(failure));
@@ -121,9 +127,9 @@ impl<'a> Findings<'a> {
     }
 
     pub fn shrink(mut self) -> Result<Vec<Finding>, HarnessError> {
-        if let Some((failure, origin)) = self.unrepeated.filter(|_| self.drafts.is_empty()) {
-            self.drafts.push(PendingFinding::open(self.session, failure, origin));
+        if let Some((failure, origin)) = self.unrepeated.filter(|_| self.pending.is_empty()) {
+            self.pending.push(PendingFinding::open(self.session, failure, origin));
         }
-        self.drafts.into_iter().map(|draft| draft.shrink(self.session)).collect()
+        self.pending.into_iter().map(|finding| finding.shrink(self.session)).collect()
     }
 }

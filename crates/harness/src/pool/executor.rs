@@ -1,4 +1,5 @@
-//! Has cases answered, judges the answers, and traces the cases that ask for it.
+//! An executor runs the subjects on a batch of cases, judges their answers, and collects coverage
+//! for the cases that ask for it.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -8,46 +9,47 @@ use hiring_coverage::{Blocks, Executable, Lines, Trace};
 use hiring_judge::{Standard, Way};
 use hiring_problem::{Answer, Instance};
 
-use super::server::Server;
-use super::timeout::{Caller, Timeout};
-use crate::run::GIANT_WORKERS;
-use crate::subject::{Call, Entry, SolverCall, bounds};
-use crate::trial::{is_over_a_limit, verdict_on};
+use super::server::SolverServer;
+use super::timeout::{CallThread, Timeout};
+use crate::failure::{is_over_a_limit, verdict_on};
+use crate::run::VERY_LARGE_WORKERS;
+use crate::subject::{EntryPoint, RemoteCall, SolverCall, bounds};
 use crate::{Cancel, HarnessError, Reply, Subject, Usage, Verdict};
 
 /// The builds of our solver.
 #[derive(Clone, Copy)]
 pub(crate) struct SolverBuilds<'a> {
-    /// `hiring` as it ships. Its answers are the ones that count.
+    /// The release build of `hiring`, whose answers are the ones under test.
     pub release: &'a Path,
     pub tracing: Option<Tracing<'a>>,
 }
 
-/// What it takes to see which code a case runs.
+/// Everything needed to collect the coverage of a case.
 #[derive(Clone, Copy)]
 pub(crate) struct Tracing<'a> {
     pub instrumented: &'a Instrumented,
     pub blocks: &'a Blocks,
-    /// The lines whose comparisons are wanted.
+    /// The lines whose comparisons are traced with their operands.
     pub watched: &'a [Lines],
 }
 
-/// An instance, and who is to answer it.
-pub(crate) struct Case {
+/// A case that is ready to run: the instance, its expected answer, and the subjects to run.
+pub(crate) struct PreparedCase {
     pub instance: Arc<Instance>,
     pub standard: Standard,
     pub subjects: Vec<Arc<dyn Subject>>,
-    /// Once they have all passed, the instrumented build makes the same calls.
+    /// Whether to repeat the calls in the instrumented build, once all subjects have passed.
     pub is_traced: bool,
 }
 
-/// What has become of a case.
+/// The result of running one case.
 #[derive(Default)]
-pub(crate) struct Outcome {
-    /// For each subject that has replied: the solver's method, and what a program took.
+pub(crate) struct CaseOutcome {
+    /// For each subject that replied: the method that our solver used, and a program's time and
+    /// memory.
     pub replies: Vec<(Option<String>, Option<Usage>)>,
     pub suspect: Option<Suspect>,
-    /// `None` also if the instrumented build was too slow to tell.
+    /// `None` if the case was not traced, or the instrumented build ran out of time or memory.
     pub traced: Option<Traced>,
 }
 
@@ -57,52 +59,56 @@ pub(crate) struct Suspect {
     pub instance: Arc<Instance>,
     pub reply: Reply,
     pub verdict: Verdict,
-    /// The release build has passed, and the reply is the instrumented build's.
+    /// The reply is from the instrumented build. The release build passed.
     pub is_instrumented: bool,
 }
 
+/// The coverage of one case.
 #[derive(Default)]
 pub(crate) struct Traced {
-    /// The indices of the blocks that any call has run, in order.
+    /// The sorted indices of the blocks that any call ran.
     pub blocks: Vec<usize>,
-    /// Of the last call.
+    /// The raw trace of the last call.
     pub trace: Trace,
 }
 
-/// Runs one batch at a time, and keeps its threads and processes from one to the next.
+/// Runs one batch at a time, and reuses its thread and processes for the next.
 pub(crate) struct Executor<'a> {
-    caller: Option<Caller<Result<Reply, HarnessError>>>,
-    release: Option<Server<'a>>,
+    call_thread: Option<CallThread<Result<Reply, HarnessError>>>,
+    release: Option<SolverServer<'a>>,
     tracer: Option<Tracer<'a>>,
 }
 
 /// Makes calls in the instrumented build.
 pub(crate) struct Tracer<'a> {
     tracing: Tracing<'a>,
-    unlocked: Server<'a>,
-    /// For the calls that start a thread.
-    locked: Server<'a>,
+    /// The faster build, whose counters are not atomic. Every call is tried here first.
+    unlocked: SolverServer<'a>,
+    /// The build with atomic counters, for calls that start a thread.
+    locked: SolverServer<'a>,
 }
 
 impl<'a> Executor<'a> {
     pub fn new(solver: Option<SolverBuilds<'a>>) -> Self {
         Self {
-            caller: None,
-            release: solver.map(|solver| Server::new(solver.release.to_owned(), &[])),
+            call_thread: None,
+            release: solver.map(|solver| SolverServer::new(solver.release.to_owned(), &[])),
             tracer: solver.and_then(|solver| solver.tracing).map(Tracer::new),
         }
     }
 
-    /// The outcomes of the cases, up to and with the first that has a suspect.
+    /// Runs the cases in order. Stops early after a suspect or a very large case, so there may be
+    /// fewer outcomes than cases.
     pub fn run(
         &mut self,
-        cases: &[Case],
+        cases: &[PreparedCase],
         cancel: Cancel<'_>,
-    ) -> Result<Vec<Outcome>, HarnessError> {
-        // All calls of the library go out at once, since a round trip costs more than a tiny case.
+    ) -> Result<Vec<CaseOutcome>, HarnessError> {
+        // Send all library calls in one request, since a round trip costs more than a tiny case.
         if let Some(server) = &mut self.release {
-            let calls = |case: &Case| case.subjects.iter().filter_map(library_call).collect();
-            let mut request: Vec<(&Instance, Vec<Call>)> =
+            let calls =
+                |case: &PreparedCase| case.subjects.iter().filter_map(library_call).collect();
+            let mut request: Vec<(&Instance, Vec<RemoteCall>)> =
                 cases.iter().map(|case| (&*case.instance, calls(case))).collect();
             request.retain(|(_, calls)| !calls.is_empty());
             if !request.is_empty() {
@@ -114,9 +120,9 @@ impl<'a> Executor<'a> {
             let outcome = self.run_case(case, cancel).inspect_err(|_| self.stop_servers())?;
             let has_failed = outcome.suspect.is_some();
             outcomes.push(outcome);
-            // After a failure, responses are left unread. After a very large case, the peak of
-            // memory would count against the next.
-            if has_failed || case.instance.workers().len() > GIANT_WORKERS {
+            // Restart the servers. After a failure they have unread responses, and after a very
+            // large case their peak memory would count against the next case.
+            if has_failed || case.instance.workers().len() > VERY_LARGE_WORKERS {
                 self.stop_servers();
                 break;
             }
@@ -125,16 +131,20 @@ impl<'a> Executor<'a> {
     }
 
     fn stop_servers(&mut self) {
-        self.release.iter_mut().for_each(Server::stop);
+        self.release.iter_mut().for_each(SolverServer::stop);
         if let Some(tracer) = &mut self.tracer {
             tracer.unlocked.stop();
             tracer.locked.stop();
         }
     }
 
-    fn run_case(&mut self, case: &Case, cancel: Cancel<'_>) -> Result<Outcome, HarnessError> {
-        let mut outcome = Outcome::default();
-        let mut judge = Judge { case, accepted: None };
+    fn run_case(
+        &mut self,
+        case: &PreparedCase,
+        cancel: Cancel<'_>,
+    ) -> Result<CaseOutcome, HarnessError> {
+        let mut outcome = CaseOutcome::default();
+        let mut judge = CaseJudge { case, accepted: None };
         for subject in &case.subjects {
             let mut reply = self.reply(subject, &case.instance, cancel)?;
             outcome.replies.push((reply.method.take(), reply.usage));
@@ -149,8 +159,9 @@ impl<'a> Executor<'a> {
         let mut traced = Traced::default();
         for subject in &case.subjects {
             let Some(call) = subject.solver_call() else { continue };
-            // What the other instances run would count for this one.
-            if matches!(call.entry, Entry::Library(Way::AfterOtherCalls)) {
+            // This call mode also solves other instances, whose coverage would be credited to this
+            // case.
+            if matches!(call.entry, EntryPoint::Library(Way::AfterOtherCalls)) {
                 continue;
             }
             let (reply, Traced { blocks, trace }) = tracer.trace(call, &case.instance, cancel)?;
@@ -166,7 +177,7 @@ impl<'a> Executor<'a> {
         }
         traced.blocks.sort_unstable();
         traced.blocks.dedup();
-        Ok(Outcome { traced: Some(traced), ..outcome })
+        Ok(CaseOutcome { traced: Some(traced), ..outcome })
     }
 
     fn reply(
@@ -182,26 +193,32 @@ impl<'a> Executor<'a> {
         let Some(limit) = subject.patience(instance) else {
             return subject.answer(instance, cancel);
         };
-        let caller = self.caller.take().map_or_else(|| Caller::start(subject.stack_bytes()), Ok)?;
+        let call_thread =
+            self.call_thread.take().map_or_else(|| CallThread::start(subject.stack_bytes()), Ok)?;
         let (subject, instance) = (Arc::clone(subject), Arc::clone(instance));
-        let reply = caller.call(move || subject.answer(&instance, &|| false), timeout(limit))?;
-        self.caller = reply.is_ok().then_some(caller);
+        let reply =
+            call_thread.call(move || subject.answer(&instance, &|| false), timeout(limit))?;
+        self.call_thread = reply.is_ok().then_some(call_thread);
         reply.unwrap_or_else(|verdict| Ok(Reply::new(Err(verdict))))
     }
 }
 
-fn library_call(subject: &Arc<dyn Subject>) -> Option<Call> {
-    let SolverCall { entry: Entry::Library(way), setup } = subject.solver_call()? else {
+fn library_call(subject: &Arc<dyn Subject>) -> Option<RemoteCall> {
+    let SolverCall { entry: EntryPoint::Library(way), setup } = subject.solver_call()? else {
         return None;
     };
-    Some(Call::answer(way, setup))
+    Some(RemoteCall::answer(way, setup))
 }
 
 impl<'a> Tracer<'a> {
     pub fn new(tracing: Tracing<'a>) -> Self {
         let Tracing { instrumented, watched, .. } = tracing;
-        let unlocked = Server::new(instrumented.unlocked_path(Executable::Library), watched);
-        Self { tracing, unlocked, locked: Server::new(instrumented.path(Executable::Library), &[]) }
+        let unlocked = SolverServer::new(instrumented.unlocked_path(Executable::Library), watched);
+        Self {
+            tracing,
+            unlocked,
+            locked: SolverServer::new(instrumented.path(Executable::Library), &[]),
+        }
     }
 
     pub fn trace(
@@ -211,11 +228,13 @@ impl<'a> Tracer<'a> {
         cancel: Cancel<'_>,
     ) -> Result<(Reply, Traced), HarnessError> {
         let instrumented = self.tracing.instrumented;
-        let ask = |server: &mut Server<'_>, command_path: &Path| match entry {
-            Entry::Library(way) => {
-                server.ask(instance, Call::answer(way, setup), bounds(instance).time, cancel)
+        let ask = |server: &mut SolverServer<'_>, command_path: &Path| match entry {
+            EntryPoint::Library(way) => {
+                server.ask(instance, RemoteCall::answer(way, setup), bounds(instance).time, cancel)
             }
-            Entry::Command(command) => command.traced_answer(command_path, instance, setup, cancel),
+            EntryPoint::Command(command) => {
+                command.traced_answer(command_path, instance, setup, cancel)
+            }
         };
         let (mut reply, mut trace) =
             ask(&mut self.unlocked, &instrumented.unlocked_path(Executable::Command))?;
@@ -230,12 +249,13 @@ impl<'a> Tracer<'a> {
 }
 
 /// Judges the replies to one case.
-struct Judge<'a> {
-    case: &'a Case,
+struct CaseJudge<'a> {
+    case: &'a PreparedCase,
+    /// The first answer that was judged right.
     accepted: Option<Answer>,
 }
 
-impl Judge<'_> {
+impl CaseJudge<'_> {
     fn suspect(
         &mut self,
         subject: &Arc<dyn Subject>,
@@ -249,7 +269,7 @@ impl Judge<'_> {
         {
             return Ok(None);
         }
-        let Case { instance, standard, .. } = self.case;
+        let PreparedCase { instance, standard, .. } = self.case;
         let Some(verdict) = verdict_on(instance, *standard, &reply)? else {
             self.accepted = self.accepted.take().or(reply.answer.ok());
             return Ok(None);

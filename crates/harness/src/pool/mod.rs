@@ -1,23 +1,23 @@
-//! The one pool that runs cases, with results that do not depend on the number of jobs.
+//! The executor pool, which runs all cases. Its results do not depend on the number of jobs.
 //!
 //! ```text
-//!  a Source ---- batch ----> queue.rs ----> executor.rs, on one of `jobs` threads: builds each case,
-//!    ^   the sampled cases,                   |   has it answered, judges it, and may trace it
+//!  CaseSource -- batch ----> queue.rs ----> executor.rs, on one of `jobs` threads: builds each case,
+//!    ^   the sampled cases,                   |   runs it, judges it, and may trace it
 //!    |   or the search                        v
 //!    +------ in the order in which they were made ------> confirm.rs: a failure becomes a finding
 //! ```
 //!
 //! A source makes *batches* of cases, and takes each back once it has run. Batches finish in any
-//! order, and each is held back until all before it are in. So if case 5 is slow and case 6 fails,
-//! a failure of case 5 is still the finding, just as on one job.
+//! order, but are handed back in the order in which they were made. So if case 5 is slow and case 6
+//! fails, a failure of case 5 is still the finding, just as with one job.
 //!
-//! A source may choose its next batch by the outcomes of earlier ones. It is always a fixed number
-//! of batches ahead of the outcomes, its *lookahead*, so its choices do not depend on timing either.
-//! Batch `i` goes to executor `i % executors`, whose processes have then had the same earlier calls.
-//! The number of jobs only says how many executors may work at once.
+//! A source may choose its next batch by the outcomes of earlier ones. The source always runs a
+//! fixed number of batches ahead of the outcomes, its *lookahead*, so its choices do not depend on
+//! timing either. Batch `i` always goes to executor `i % executors`, so each solver process sees
+//! the same sequence of calls. The number of jobs only limits how many executors work at once.
 //!
 //! Our solver answers in child processes, so a hang, an abort or a stack overflow costs one process
-//! and is a verdict like any other. The generators, the oracles and the judge stay in this one.
+//! and is a verdict like any other. The generators, the oracles and the judge stay in this process.
 
 mod confirm;
 mod executor;
@@ -31,22 +31,25 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 
 use hiring_judge::panics;
 
-use self::confirm::Findings;
-pub(crate) use self::executor::{Case, Executor, SolverBuilds, Suspect, Traced, Tracer, Tracing};
+use self::confirm::FindingCollector;
+pub(crate) use self::executor::{
+    Executor, PreparedCase, SolverBuilds, Suspect, Traced, Tracer, Tracing,
+};
 use self::queue::Queue;
-pub(crate) use self::server::Server;
-pub(crate) use self::timeout::{Caller, Timeout};
-use crate::trial::TICK;
+pub(crate) use self::server::SolverServer;
+pub(crate) use self::timeout::{CallThread, Timeout};
+use crate::failure::TICK;
 use crate::{Cancel, Finding, HarnessError, Origin, Progress, RunOptions, Session};
 
-/// A source whose cases depend on earlier outcomes uses this many, on any number of jobs.
-pub(crate) const LEAST_EXECUTORS: usize = 8;
+/// The pool has at least this many executors. A source whose cases depend on earlier outcomes uses
+/// exactly this many, whatever the number of jobs.
+pub(crate) const MIN_EXECUTORS: usize = 8;
 
 /// Where cases come from.
-pub(crate) trait Source {
+pub(crate) trait CaseSource {
     type Batch: Batch;
 
-    /// How many executors it uses, of so many.
+    /// How many of the pool's `all` executors this source uses.
     fn executors(&self, all: usize) -> usize;
 
     /// How many batches may be under way.
@@ -63,10 +66,11 @@ pub(crate) trait Source {
 
 /// Some cases that one executor runs together.
 pub(crate) trait Batch: Send {
-    /// Its memory, as a number of workers.
+    /// The memory that the batch needs, measured in workers.
     fn weight(&self) -> usize;
 
-    /// Keeps the outcomes within itself. It stops at a case that seems to fail, and returns that.
+    /// Runs the cases and stores their outcomes in the batch. Stops at the first case that seems to
+    /// fail, and returns that case.
     fn run(
         &mut self,
         executor: &mut Executor<'_>,
@@ -76,18 +80,18 @@ pub(crate) trait Batch: Send {
 
 type Finished<B> = Result<(B, Option<(Suspect, Origin)>), HarnessError>;
 
-/// Serves any number of sources, one after another.
+/// The executors, and the findings so far. One pool can run several sources in turn.
 pub(crate) struct Pool<'a> {
     session: &'a Session,
     jobs: usize,
     stack_bytes: usize,
     executors: Vec<Executor<'a>>,
-    findings: Findings<'a>,
+    findings: FindingCollector<'a>,
 }
 
 impl<'a> Pool<'a> {
-    /// With `solver`, all subjects are calls of our solver. `stack_bytes` is for a subject that is
-    /// called on a job's own thread.
+    /// If `solver` is given, all subjects must be calls of our solver. `stack_bytes` is the stack
+    /// size of each job's thread, on which some subjects run.
     pub fn new(
         session: &'a Session,
         options: &RunOptions,
@@ -95,12 +99,12 @@ impl<'a> Pool<'a> {
         stack_bytes: usize,
     ) -> Self {
         let jobs = options.jobs.get();
-        let executors = (0..jobs.max(LEAST_EXECUTORS)).map(|_| Executor::new(solver)).collect();
-        let findings = Findings::new(session, solver, options.keep_going);
+        let executors = (0..jobs.max(MIN_EXECUTORS)).map(|_| Executor::new(solver)).collect();
+        let findings = FindingCollector::new(session, solver, options.keep_going);
         Self { session, jobs, stack_bytes, executors, findings }
     }
 
-    /// Whether any failure has been confirmed, or has been seen and has not repeated.
+    /// Whether any failure has been seen, even one that could not be reproduced.
     pub fn has_findings(&self) -> bool {
         self.findings.has_any()
     }
@@ -111,11 +115,11 @@ impl<'a> Pool<'a> {
     }
 
     /// Runs a source until it has no more cases, or the run ends.
-    pub fn run<S: Source>(&mut self, source: &mut S) -> Result<(), HarnessError> {
+    pub fn run<S: CaseSource>(&mut self, source: &mut S) -> Result<(), HarnessError> {
         let used = source.executors(self.executors.len());
         let queue = Queue::new(&mut self.executors[..used]);
-        let (session, is_called_off) = (self.session, AtomicBool::new(false));
-        let cancel = || is_called_off.load(Relaxed) || session.is_interrupted();
+        let (session, is_cancelled) = (self.session, AtomicBool::new(false));
+        let cancel = || is_cancelled.load(Relaxed) || session.is_interrupted();
         let (sender, receiver) = mpsc::channel();
         std::thread::scope(|scope| {
             let started = (0..self.jobs.min(used)).try_for_each(|_| {
@@ -128,7 +132,7 @@ impl<'a> Pool<'a> {
                 Ok(()) => feed(source, &queue, &receiver, &mut self.findings),
                 Err(error) => Err(HarnessError::failed_to("start a thread")(error)),
             };
-            is_called_off.store(true, Relaxed);
+            is_cancelled.store(true, Relaxed);
             queue.close();
             result
         })
@@ -141,32 +145,32 @@ impl<'a> Pool<'a> {
     }
 }
 
-/// One job.
+/// The loop of one job's thread: runs batches until the queue is closed.
 fn work<B: Batch>(
     queue: &Queue<'_, '_, B>,
     cancel: Cancel<'_>,
     finished: &Sender<(usize, Finished<B>)>,
 ) {
-    while let Some(mut claim) = queue.claim() {
+    while let Some(mut assignment) = queue.acquire() {
         let run = || match cancel() {
             true => Err(HarnessError::Cancelled),
-            false => claim.batch.run(claim.executor, cancel),
+            false => assignment.batch.run(assignment.executor, cancel),
         };
         // A panic in a generator or an oracle must not pass for a short, clean run.
         let result = panics::catch(run).unwrap_or_else(|verdict| {
             Err(HarnessError::Broken(format!("the harness panicked {}", verdict.reason)))
         });
-        let (index, batch) = queue.release(claim);
+        let (index, batch) = queue.release(assignment);
         let _ = finished.send((index, result.map(|suspect| (batch, suspect))));
     }
 }
 
 /// Keeps the queue full, and hands the finished batches back to the source in their order.
-fn feed<S: Source>(
+fn feed<S: CaseSource>(
     source: &mut S,
     queue: &Queue<'_, '_, S::Batch>,
     finished: &Receiver<(usize, Finished<S::Batch>)>,
-    findings: &mut Findings<'_>,
+    findings: &mut FindingCollector<'_>,
 ) -> Result<(), HarnessError> {
     let session = findings.session;
     let mut early: BTreeMap<usize, Finished<S::Batch>> = BTreeMap::new();

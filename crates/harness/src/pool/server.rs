@@ -1,4 +1,5 @@
-//! A process of our solver that stays for many cases, since starting one costs more than most do.
+//! The client side of a persistent solver process. One process serves many cases, since starting it
+//! costs more than most cases do.
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::os::fd::OwnedFd;
@@ -11,58 +12,62 @@ use hiring_problem::Instance;
 use hiring_runner::{Failing, Tethered, peak_bytes};
 
 use super::timeout::Timeout;
-use crate::subject::{Call, Response, bounds, death_verdict, read_response, write_request};
-use crate::trial::TICK;
+use crate::failure::TICK;
+use crate::subject::{RemoteCall, Response, bounds, death_verdict, read_response, write_request};
 use crate::{Cancel, HarnessError, Reply, Verdict};
 
-/// With these, glibc keeps some freed memory for the next case, which saves most page faults. It is
-/// little, since a run has two dozen of these processes.
+/// These make glibc keep some freed memory for the next case, which saves most page faults. The
+/// amounts are small, since a run has two dozen solver processes.
 const ALLOCATOR_SETTINGS: [(&str, &str); 2] =
     [("MALLOC_TRIM_THRESHOLD_", "8388608"), ("MALLOC_MMAP_THRESHOLD_", "4194304")];
 
-pub(crate) struct Server<'a> {
+/// A handle to one solver process, which is restarted when needed.
+pub(crate) struct SolverServer<'a> {
     executable: PathBuf,
     watched: &'a [Lines],
-    /// It starts with the first request, and again after it has died or been stopped.
+    /// The process starts on the first request, and again after it has died or been stopped.
     process: Option<(Tethered, BufReader<UnixStream>)>,
 }
 
-impl<'a> Server<'a> {
+impl<'a> SolverServer<'a> {
     pub fn new(executable: PathBuf, watched: &'a [Lines]) -> Self {
         Self { executable, watched, process: None }
     }
 
-    /// Each call's response must then be received, or the server stopped.
+    /// Sends calls without waiting. The caller must then receive every response, or stop the
+    /// server.
     pub(super) fn send(
         &mut self,
-        instances: Vec<(&Instance, Vec<Call>)>,
+        instances: Vec<(&Instance, Vec<RemoteCall>)>,
     ) -> Result<(), HarnessError> {
         let watched = if self.process.is_none() { self.watched } else { &[] };
         let (child, mut socket) = match self.process.take() {
             Some(process) => process,
             None => self.start().map_err(HarnessError::failed_to("start the solver's process"))?,
         };
-        // If the process has died, the first response says so.
+        // If the process has died, `receive` reports that.
         let _ = write_request(instances, watched, socket.get_mut());
         self.process = Some((child, socket));
         Ok(())
     }
 
-    /// The response to the next call, which is on this instance. A process that hangs or dies is
-    /// stopped, and the reply says why.
+    /// Waits for the response to the next call, which must be a call on `instance`. If the process
+    /// hangs or dies, it is stopped and the reply holds the verdict.
     pub(super) fn receive(
         &mut self,
         instance: &Instance,
         timeout: Timeout<'_>,
     ) -> Result<(Reply, Trace), HarnessError> {
         let Some((child, mut socket)) = self.process.take() else {
-            return Err(HarnessError::Broken("the solver's process was asked nothing".to_owned()));
+            return Err(HarnessError::Broken(
+                "no call was sent to the solver's process".to_owned(),
+            ));
         };
         let bounds = bounds(instance);
         let (pid, memory_bytes) = (child.id(), bounds.memory_bytes);
-        let mut waiting =
-            Waiting { socket: &mut socket, pid, memory_bytes, timeout, end: Ok(None) };
-        match read_response(&mut (&mut waiting).take(bounds.output_bytes as u64)) {
+        let mut reader =
+            LimitedReader { socket: &mut socket, pid, memory_bytes, timeout, end: Ok(None) };
+        match read_response(&mut (&mut reader).take(bounds.output_bytes as u64)) {
             Ok((response, trace)) => {
                 self.process = Some((child, socket));
                 match response {
@@ -71,17 +76,17 @@ impl<'a> Server<'a> {
                 }
             }
             Err(_) => {
-                let verdict = waiting.end?.unwrap_or_else(|| death_verdict(None, &[]));
+                let verdict = reader.end?.unwrap_or_else(|| death_verdict(None, &[]));
                 Ok((Reply::new(Err(verdict)), Trace::default()))
             }
         }
     }
 
-    /// Makes one call. A hang is not tried again.
+    /// Makes one call and waits for the response. A timeout is not retried.
     pub fn ask(
         &mut self,
         instance: &Instance,
-        call: Call,
+        call: RemoteCall,
         timeout: std::time::Duration,
         cancel: Cancel<'_>,
     ) -> Result<(Reply, Trace), HarnessError> {
@@ -93,20 +98,20 @@ impl<'a> Server<'a> {
         self.process = None;
     }
 
-    /// A socket and no pipe, since a read from that can have a time limit.
+    /// Talks over a socket because, unlike a pipe, a socket supports read timeouts.
     fn start(&self) -> io::Result<(Tethered, BufReader<UnixStream>)> {
         let (ours, theirs) = UnixStream::pair()?;
         ours.set_read_timeout(Some(TICK))?;
         let mut command = Command::new(&self.executable);
-        // `work` takes a folder, which it no longer needs.
+        // `work` requires a folder argument, and ignores it.
         command.args(["work", "."]).envs(ALLOCATOR_SETTINGS).stderr(Stdio::null());
         command.stdin(OwnedFd::from(theirs.try_clone()?)).stdout(OwnedFd::from(theirs));
         Ok((Tethered::spawn(&mut command)?, BufReader::with_capacity(1 << 16, ours)))
     }
 }
 
-/// Reads from a server until that passes its limits.
-struct Waiting<'a, 'b> {
+/// Reads from a solver process, and gives up if the process exceeds its time or memory limit.
+struct LimitedReader<'a, 'b> {
     socket: &'a mut BufReader<UnixStream>,
     pid: u32,
     memory_bytes: u64,
@@ -115,7 +120,7 @@ struct Waiting<'a, 'b> {
     end: Result<Option<Verdict>, HarnessError>,
 }
 
-impl BufRead for Waiting<'_, '_> {
+impl BufRead for LimitedReader<'_, '_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         while let Err(error) = self.socket.fill_buf() {
             if !matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) {
@@ -139,7 +144,7 @@ impl BufRead for Waiting<'_, '_> {
     }
 }
 
-impl Read for Waiting<'_, '_> {
+impl Read for LimitedReader<'_, '_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let len = self.fill_buf()?.read(buffer)?;
         self.consume(len);

@@ -1,4 +1,4 @@
-//! Waits for a call that cannot stop itself, and decides when it has hung.
+//! Hang detection for calls that cannot be cancelled.
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -6,18 +6,20 @@ use std::time::Duration;
 
 use hiring_problem::Instance;
 
+use crate::failure::{TICK, answer_in_time};
 use crate::repeat::flaky;
 use crate::subject::hang;
-use crate::trial::{TICK, answer_in_time};
 use crate::{Cancel, HarnessError, Subject, Verdict};
 
-/// A call that is stuck for this many times its limit has hung, even if a second try passes.
+/// A call that is stuck for this many times its limit has hung, even if a retry passes.
 const LIMITS_TO_GIVE_UP: u32 = 5;
 
+/// The time limit of one call, counted in ticks.
 pub(crate) struct Timeout<'a> {
     limit: Duration,
     waited: Duration,
-    /// What to try afresh once the time is up. Without it, that is a hang at once.
+    /// The subject and instance to retry once the time is up. With `None`, a timeout is a hang at
+    /// once.
     second_try: Option<(&'a Arc<dyn Subject>, &'a Instance)>,
     has_passed_a_second_try: bool,
     cancel: Cancel<'a>,
@@ -34,7 +36,8 @@ impl<'a> Timeout<'a> {
         }
     }
 
-    /// A busy machine can hold up any call, so only a hang that is seen twice counts.
+    /// Retries the call on a timeout. A busy machine can delay any call, so a hang must be seen
+    /// twice.
     pub fn confirmed_by(self, subject: &'a Arc<dyn Subject>, instance: &'a Instance) -> Self {
         Self { second_try: Some((subject, instance)), ..self }
     }
@@ -58,17 +61,17 @@ impl<'a> Timeout<'a> {
     }
 }
 
-type Work<T> = Box<dyn FnOnce() -> T + Send>;
+type Task<T> = Box<dyn FnOnce() -> T + Send>;
 
-/// A thread that calls functions. One that hangs cannot be stopped, and is left behind.
-pub(crate) struct Caller<T> {
-    calls: Sender<Work<T>>,
+/// A thread that runs closures under a timeout. If a closure hangs, the thread is leaked.
+pub(crate) struct CallThread<T> {
+    calls: Sender<Task<T>>,
     results: Receiver<T>,
 }
 
-impl<T: Send + 'static> Caller<T> {
+impl<T: Send + 'static> CallThread<T> {
     pub fn start(stack_bytes: usize) -> Result<Self, HarnessError> {
-        let (calls, its_calls) = mpsc::channel::<Work<T>>();
+        let (calls, its_calls) = mpsc::channel::<Task<T>>();
         let (its_results, results) = mpsc::channel();
         let serve = move || its_calls.into_iter().all(|work| its_results.send(work()).is_ok());
         let thread = std::thread::Builder::new().stack_size(stack_bytes).spawn(serve);
@@ -76,7 +79,8 @@ impl<T: Send + 'static> Caller<T> {
         Ok(Self { calls, results })
     }
 
-    /// After a verdict or an error the thread is stuck, and this caller is of no more use.
+    /// Runs `work` on the thread. After a verdict or an error the thread is stuck, and must not be
+    /// used again.
     pub fn call(
         &self,
         work: impl FnOnce() -> T + Send + 'static,

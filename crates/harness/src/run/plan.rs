@@ -1,4 +1,4 @@
-//! Which case a run tries at each index.
+//! The sequence of sampled cases: which case a run tries at each index.
 //!
 //! A *plan* is a function from an index to a case, and depends on the seed and the selection alone.
 //! No case depends on what an earlier one showed. So jobs and shards can divide the indices as they
@@ -6,29 +6,29 @@
 //!
 //! # The sequence
 //!
-//! It begins with the *opening*, a finite list that `opening.rs` makes in advance: the corpus, every
-//! family, and the constants of the code under test. What follows is endless, and each case of it is
-//! worked out from its index. For our solver that is:
+//! The sequence begins with the *initial cases*, a finite list that `initial.rs` makes in advance:
+//! the corpus, every family, and the constants of the code under test. The rest is endless, and
+//! each case is computed from its index. For our solver the sequence is:
 //!
 //! ```text
 //! index   0 ... L-1    L    L+1  L+2    L+3  L+4  L+5    ...
-//! case    the opening  w0   w1   d0     w2   w3   d1     ...
+//! case    initial      w0   w1   s0     w2   w3   s1     ...
 //! ```
 //!
 //! - `w` is the *small world*: every list of up to 4 workers with S and Q up to 4, under every budget.
 //!   Such a case costs microseconds, so it has two indices of every three until it is exhausted.
-//! - `d` is a *draw* of the sampler, from all sizes and scales. A third of the draws are also
+//! - `s` is a random *sample*, of any size and value range. A third of the samples are also
 //!   transformed, as by a sort or a common factor.
 //!
-//! A plan for a program has no small world, since starting a process for each of those cases would
-//! cost a thousand times what the case does.
+//! A plan for a program has no small world, since starting a process would cost a thousand times as
+//! much as such a case.
 //!
 //! # The merge gate
 //!
-//! The gate is the opening, [`GATE_DRAWS`] draws and the small world between them. Those draws come
-//! from a space without *giants*, the cases of over two million workers. One giant takes as long as
-//! thousands of other draws, so the gate's time would depend on the seed. The giants that it needs are
-//! in the opening. A longer run goes on with draws from the whole space.
+//! The gate runs the initial cases, [`GATE_SAMPLES`] samples, and the small-world cases between the
+//! samples. These samples have at most two million workers. A larger case takes as long as
+//! thousands of others, so the gate's time would depend on the seed. The very large cases that the
+//! gate needs are among the initial cases. A longer run goes on with samples of any size.
 
 use std::sync::Arc;
 
@@ -38,23 +38,23 @@ use hiring_gen::{Family, SmallWorld};
 use hiring_problem::{Instance, Limits};
 use serde::{Deserialize, Serialize};
 
-use super::case::{Case, GIANT_WORKERS};
-use super::opening::{Opening, SMALL_UP_TO_WORKERS};
+use super::case::{SampledCase, VERY_LARGE_WORKERS};
+use super::initial::{InitialCases, SMALL_UP_TO_WORKERS};
 use crate::constants::built_in_constants;
 use crate::{HarnessError, Origin, Subject, Variation};
 
 /// The seed of a run that names none.
 pub const DEFAULT_SEED: u64 = 2009;
 
-/// After the opening, the merge gate draws this many cases from the space.
-const GATE_DRAWS: u64 = 12_000;
-/// The [`Space::overhead_workers`] of those draws: above this size they get rarer. It is low, since
-/// the search and the probes have the large sizes that matter.
+/// After the initial cases, the merge gate runs this many samples.
+const GATE_SAMPLES: u64 = 12_000;
+/// The [`Space::overhead_workers`] of the gate's samples: larger sizes get rarer. The value is low,
+/// since the search and the probes cover the large sizes that matter.
 const GATE_OVERHEAD_WORKERS: usize = 256;
-/// One draw in so many is followed by transformations.
-const COMPOSED_PERIOD: u64 = 3;
+/// One sample in this many is also transformed.
+const TRANSFORMED_PERIOD: u64 = 3;
 
-/// What a run draws its cases from.
+/// Which inputs a run samples its cases from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Selection {
@@ -87,25 +87,25 @@ impl Selection {
 /// A program takes a millisecond to start, in which it could have read this many workers.
 const PROGRAM_OVERHEAD_WORKERS: usize = 2048;
 
-/// An endless, repeatable sequence of cases. Its *opening* holds the corpus, every family, and the
-/// probes of the constants in the code under test.
+/// An endless, repeatable sequence of sampled cases. The initial cases hold the corpus, every
+/// family, and probes of the constants in the code under test.
 pub struct Plan {
     space: Space,
-    /// For the draws of the merge gate, whose giants are in its opening and cost the same each time.
+    /// The space for the merge gate's samples, which has no very large cases.
     gate_space: Option<Space>,
     corpus: Corpus,
     small_world: Option<SmallWorld>,
-    opening: Opening,
+    initial: InitialCases,
 }
 
 impl Plan {
-    /// For the solver: the opening, and then the small world and the whole space by turns.
+    /// For the solver: the initial cases, and then small-world cases interleaved with samples.
     pub fn verify(selection: Selection) -> Result<Self, HarnessError> {
         Self::verify_around(selection, built_in_constants(), None)
     }
 
-    /// The same as [`Plan::verify`], for a solver whose source has these `constants`. Where the
-    /// changed lines are known, `of_the_change` has theirs.
+    /// The same as [`Plan::verify`], for a solver whose source has these `constants`.
+    /// `of_the_change` holds the constants of the changed lines, if those are known.
     pub(super) fn verify_around(
         selection: Selection,
         constants: Constants,
@@ -115,13 +115,13 @@ impl Plan {
         let small_world = (is_whole && selection.max_workers >= 4).then(SmallWorld::default);
         let plan = Self::sampled_around(selection, constants)?;
         let mut gate_space = plan.space.clone();
-        gate_space.max_workers = gate_space.max_workers.min(GIANT_WORKERS);
+        gate_space.max_workers = gate_space.max_workers.min(VERY_LARGE_WORKERS);
         gate_space.overhead_workers = GATE_OVERHEAD_WORKERS;
-        let opening = Opening::for_the_solver(&plan.space, &plan.corpus, of_the_change);
-        Ok(Self { small_world, gate_space: Some(gate_space), opening, ..plan })
+        let initial = InitialCases::for_the_solver(&plan.space, &plan.corpus, of_the_change);
+        Ok(Self { small_world, gate_space: Some(gate_space), initial, ..plan })
     }
 
-    /// For the solver: only draws from the space, so that another seed repeats nothing.
+    /// For the solver: only random samples, so that another seed repeats nothing.
     #[deprecated(note = "use a `Gate` with `is_sampled_only`, which survives a crash")]
     pub fn sampled(selection: Selection) -> Result<Self, HarnessError> {
         Self::sampled_around(selection, built_in_constants())
@@ -134,7 +134,7 @@ impl Plan {
         Self::of_space(selection.space(Limits::Wide, constants))
     }
 
-    /// For a program: the corpus, and seeded cases of all sizes, the most telling first.
+    /// For a program: the corpus, and seeded cases of all sizes, with the likeliest to fail first.
     pub fn stress(selection: Selection) -> Result<Self, HarnessError> {
         Self::stress_around(selection, Constants::default())
     }
@@ -144,73 +144,79 @@ impl Plan {
         let mut space = selection.space(Limits::Contest, constants);
         space.overhead_workers = PROGRAM_OVERHEAD_WORKERS;
         let plan = Self::of_space(space)?;
-        Ok(Self { opening: Opening::for_a_program(&plan.space, &plan.corpus), ..plan })
+        Ok(Self { initial: InitialCases::for_a_program(&plan.space, &plan.corpus), ..plan })
     }
 
     /// For a build that is many times slower: the small cases, and a few of the largest.
-    pub(super) fn for_checked_build(mut self) -> Self {
-        self.opening.keep_few_large_cases(&self.corpus);
+    pub(super) fn for_sanitizer_build(mut self) -> Self {
+        self.initial.keep_few_large_cases(&self.corpus);
         self.space.max_workers = self.space.max_workers.min(SMALL_UP_TO_WORKERS);
         self
     }
 
-    /// Only draws.
+    /// A plan of samples alone.
     fn of_space(space: Space) -> Result<Self, HarnessError> {
         let corpus = Corpus::embedded()?;
-        Ok(Self { space, gate_space: None, corpus, small_world: None, opening: Opening::default() })
+        Ok(Self {
+            space,
+            gate_space: None,
+            corpus,
+            small_world: None,
+            initial: InitialCases::default(),
+        })
     }
 
-    /// How many cases it takes to meet the whole corpus, every family and every constant.
+    /// The number of initial cases, which cover the whole corpus, every family and every constant.
     pub fn opening_len(&self) -> u64 {
-        self.opening.cases.len() as u64
+        self.initial.cases.len() as u64
     }
 
-    /// The length of the merge gate: the opening, and then draws from all over the space with twice
-    /// as many cases of the small world between them.
+    /// The number of cases in the merge gate: the initial cases, the samples, and two small-world
+    /// cases for each sample.
     pub fn gate_len(&self) -> u64 {
-        self.opening_len() + GATE_DRAWS * if self.small_world.is_some() { 3 } else { 1 }
+        self.opening_len() + GATE_SAMPLES * if self.small_world.is_some() { 3 } else { 1 }
     }
 
     pub(crate) fn seed(&self) -> u64 {
         self.space.seed
     }
 
-    /// Whether this is the solver's gate, without any constant of the solver to probe.
+    /// Whether this plan is for the gate but knows no constants of the solver to probe.
     pub(super) fn lacks_constants(&self) -> bool {
         self.gate_space.is_some() && self.space.constants.between(0, u64::MAX).is_empty()
     }
 
     pub(crate) fn constants_probed(&self) -> usize {
-        self.opening.constants_probed
+        self.initial.constants_probed
     }
 
-    pub(crate) fn case(&self, index: u64) -> Case {
+    pub(crate) fn case(&self, index: u64) -> SampledCase {
         let Some(rest) = index.checked_sub(self.opening_len()) else {
-            return self.opening.cases[index as usize];
+            return self.initial.cases[index as usize];
         };
         // Two of every three cases go to the small world while it lasts.
         let world_size = self.small_world.as_ref().map_or(0, SmallWorld::size);
         let world_before = (rest - rest / 3).min(world_size);
         if rest % 3 < 2 && world_before < world_size {
-            return Case::SmallWorld(world_before);
+            return SampledCase::SmallWorld(world_before);
         }
         let nth = rest - world_before;
         let space = match &self.gate_space {
-            Some(gate_space) if nth < GATE_DRAWS => gate_space,
+            Some(gate_space) if nth < GATE_SAMPLES => gate_space,
             _ => &self.space,
         };
-        if scramble(nth ^ scramble(!space.seed)).is_multiple_of(COMPOSED_PERIOD) {
-            return Case::Seeded(space.draw_composed(nth));
+        if scramble(nth ^ scramble(!space.seed)).is_multiple_of(TRANSFORMED_PERIOD) {
+            return SampledCase::Seeded(space.draw_composed(nth));
         }
-        Case::Seeded(space.draw(nth))
+        SampledCase::Seeded(space.draw(nth))
     }
 
-    /// The random number from which each subject draws whether it meets a case, and its setup.
+    /// The random number that decides which subjects run a case, and with which call options.
     pub(crate) fn call_seed(&self, index: u64) -> u64 {
         scramble(index ^ scramble(self.seed()))
     }
 
-    /// A subject under the setup that it has for a case.
+    /// The subject with the call options that it uses for the case at `index`.
     pub(crate) fn subject_for(
         &self,
         index: u64,
@@ -218,31 +224,33 @@ impl Plan {
         instance: &Instance,
     ) -> Arc<dyn Subject> {
         let (seed, workers) = (self.call_seed(index), instance.workers().len());
-        Variation::DrawnSetup { seed, workers }.of(subject)
+        Variation::RandomSetup { seed, workers }.of(subject)
     }
 
-    pub(crate) fn instance(&self, case: Case) -> Result<Instance, HarnessError> {
+    pub(crate) fn instance(&self, case: SampledCase) -> Result<Instance, HarnessError> {
         Ok(match case {
-            Case::Corpus { place, .. } => {
+            SampledCase::Corpus { place, .. } => {
                 self.corpus.pinned_instance(&self.corpus.entries()[place])?
             }
-            Case::SmallWorld(index) => {
+            SampledCase::SmallWorld(index) => {
                 let instance = self.small_world.as_ref().and_then(|world| world.get(index));
                 instance.expect("the plan stays within the small world")
             }
-            Case::Seeded(recipe) | Case::Probe(recipe) => recipe.build(),
+            SampledCase::Seeded(recipe) | SampledCase::Probe(recipe) => recipe.build(),
         })
     }
 
-    pub(crate) fn entry(&self, case: Case) -> Option<&Entry> {
-        let Case::Corpus { place, .. } = case else { return None };
+    pub(crate) fn entry(&self, case: SampledCase) -> Option<&Entry> {
+        let SampledCase::Corpus { place, .. } = case else { return None };
         self.corpus.entries().get(place)
     }
 
     pub(crate) fn origin(&self, index: u64) -> Origin {
         let case = self.case(index);
         let origin = match (case, self.entry(case)) {
-            (Case::Seeded(recipe) | Case::Probe(recipe), _) => Origin::of_recipe(recipe),
+            (SampledCase::Seeded(recipe) | SampledCase::Probe(recipe), _) => {
+                Origin::of_recipe(recipe)
+            }
             (_, Some(entry)) => Origin {
                 recipe: entry.recipe,
                 ..Origin::new(format!("corpus case {}", entry.name))

@@ -1,7 +1,7 @@
-//! Checks the judge in hand before it judges anything.
+//! Tests the judge itself before a run relies on it.
 //!
 //! The judge, the oracles and the pool are built from the same checkout as the solver, so a change
-//! can weaken them and hide its own bug. Here they get answers whose verdicts are known.
+//! can weaken them and hide its own bug. The self-test gives them answers whose verdicts are known.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -10,8 +10,8 @@ use std::time::Duration;
 use hiring_judge::{KnownAnswer, check_own_rules, known_answers};
 use hiring_problem::{Answer, Instance};
 
-use crate::pool::{Case, Executor};
-use crate::trial::{TICK, assess};
+use crate::failure::{TICK, assess};
+use crate::pool::{Executor, PreparedCase};
 use crate::{
     Cancel, Function, HarnessError, Reply, Subject, VerdictKind, consult_oracles,
     isolated_solver_subjects,
@@ -35,14 +35,14 @@ impl Subject for Sleeper {
     }
 }
 
-/// Fails if any known verdict is not given.
+/// Fails unless every known answer gets its expected verdict.
 pub(super) fn self_test() -> Result<(), HarnessError> {
     let failed = |why: String| {
         HarnessError::Broken(format!("the judge fails its self-test, so nothing was tested: {why}"))
     };
     check_own_rules().map_err(failed)?;
     let mut executor = Executor::new(None);
-    for (instance, subject, expected) in trials() {
+    for (instance, subject, expected) in known_verdicts() {
         let found = verdict_from(&mut executor, instance, &subject);
         let found = found.map_err(|error| failed(format!("{}: {error}", subject.name())))?;
         if found != expected {
@@ -54,10 +54,10 @@ pub(super) fn self_test() -> Result<(), HarnessError> {
     Ok(())
 }
 
-fn trials() -> Vec<(Instance, Arc<dyn Subject>, Option<VerdictKind>)> {
-    let mut trials: Vec<(Instance, Arc<dyn Subject>, _)> = Vec::new();
+fn known_verdicts() -> Vec<(Instance, Arc<dyn Subject>, Option<VerdictKind>)> {
+    let mut known_verdicts: Vec<(Instance, Arc<dyn Subject>, _)> = Vec::new();
     for KnownAnswer { name, instance, answer, verdict } in known_answers() {
-        trials.push((
+        known_verdicts.push((
             instance,
             Arc::new(Function::new(name, move |_: &Instance| answer.clone())),
             verdict,
@@ -70,12 +70,12 @@ fn trials() -> Vec<(Instance, Arc<dyn Subject>, Option<VerdictKind>)> {
         (Arc::new(Sleeper), VerdictKind::Timeout),
     ];
     for (subject, verdict) in without_an_answer {
-        trials.push((trials[0].0.clone(), subject, Some(verdict)));
+        known_verdicts.push((known_verdicts[0].0.clone(), subject, Some(verdict)));
     }
-    trials
+    known_verdicts
 }
 
-/// By the very steps that a case of a run takes.
+/// Gets a verdict by the same steps as a case of a real run.
 fn verdict_from(
     executor: &mut Executor<'_>,
     instance: Instance,
@@ -83,7 +83,7 @@ fn verdict_from(
 ) -> Result<Option<VerdictKind>, HarnessError> {
     let standard = (&consult_oracles(&instance)?).into();
     let subjects = vec![Arc::clone(subject)];
-    let case = Case { instance: Arc::new(instance), standard, subjects, is_traced: false };
+    let case = PreparedCase { instance: Arc::new(instance), standard, subjects, is_traced: false };
     let outcome = executor.run(&[case], &|| false)?.pop();
     let Some(suspect) = outcome.and_then(|outcome| outcome.suspect) else { return Ok(None) };
     let failure = assess(subject, &suspect.instance, suspect.reply, &|| false)?;
@@ -93,7 +93,7 @@ fn verdict_from(
 #[cfg(test)]
 mod tests {
     #[test]
-    fn the_judge_as_it_is_passes() {
+    fn the_real_judge_passes_the_self_test() {
         super::self_test().unwrap();
     }
 }

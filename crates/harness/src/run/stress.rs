@@ -1,4 +1,4 @@
-//! Stresses an outside program: first as it is built for a judge, and then its checked build.
+//! Stress-tests an outside program: first as a contest would build it, and then with sanitizers.
 
 use std::sync::Arc;
 
@@ -8,32 +8,32 @@ use serde::{Deserialize, Serialize};
 use super::{Plan, RunOptions, Selection, Summary};
 use crate::{HarnessError, Program, Session, Subject};
 
-/// The checked build has one part in so many of a run's time.
-const CHECKED_TIME_PARTS: u32 = 4;
+/// The sanitizer build gets the run's time divided by this.
+const SANITIZER_TIME_DIVISOR: u32 = 4;
 
-/// What became of a program's checked build, which shows faults that change no answer.
+/// The results of a program's sanitizer build, which shows bugs that change no answer.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CheckedSummary {
-    /// What it looked for, in words; none if it was not run.
+    /// What the build checked for, in words; none if it was not run.
     pub checks: Option<String>,
-    /// Why it was not run, or judged no case.
+    /// Why the build was not run, or judged no case.
     pub why_not: Option<String>,
-    /// The cases that it judged.
+    /// How many cases the build judged.
     pub cases: u64,
-    /// The most workers in any case that it was given.
+    /// The largest N that the build was given.
     pub max_workers: usize,
-    /// Further cases, on which it ran out of time or memory.
+    /// How many further cases were not judged, because the build ran out of time or memory.
     pub inconclusive: u64,
-    /// The program is a source in a language that has such a build.
+    /// Whether the program is source code in a language that has a sanitizer build.
     #[doc(hidden)]
     #[serde(skip)]
     pub is_expected: bool,
 }
 
 impl Session {
-    /// Runs [`Plan::stress_around`] on a program. If that finds nothing, its checked build meets the
-    /// small cases and a few of the largest.
+    /// Runs [`Plan::stress_around`] on a program. If that finds nothing, the program's sanitizer
+    /// build runs the small cases and a few of the largest.
     pub fn stress(
         &self,
         program: Program,
@@ -44,15 +44,15 @@ impl Session {
         let constants = program.constants();
         let plan = || Plan::stress_around(selection.clone(), constants.clone());
         let mut usual_options = options.clone();
-        let mut checked_options = options.clone();
+        let mut sanitizer_options = options.clone();
         if program.has_checked_build() {
             program.expect_diagnosis();
-            checked_options.time = options.time.map(|time| time / CHECKED_TIME_PARTS);
-            usual_options.time = options.time.map(|time| time - time / CHECKED_TIME_PARTS);
+            sanitizer_options.time = options.time.map(|time| time / SANITIZER_TIME_DIVISOR);
+            usual_options.time = options.time.map(|time| time - time / SANITIZER_TIME_DIVISOR);
         }
         let run = || self.run(plan()?, vec![Arc::clone(&program) as _], usual_options.clone());
         let mut summary = run()?;
-        // The time is meant for cases, so a run starts over if its command spent most of it building.
+        // The time is meant for cases, so start over if the command spent most of it compiling.
         let was_mostly_building = options.time.is_some_and(|time| program.build_time() > time / 2);
         if was_mostly_building && summary.findings.is_empty() && !summary.interrupted {
             summary = run()?;
@@ -60,14 +60,14 @@ impl Session {
         if !summary.findings.is_empty() || summary.interrupted {
             return Ok(summary);
         }
-        match self.run_checked(&program, &plan, checked_options, &mut summary) {
+        match self.run_sanitizer_build(&program, &plan, sanitizer_options, &mut summary) {
             Err(HarnessError::Cancelled) => summary.interrupted = true,
             other => summary.checked = Some(other?),
         }
         Ok(summary)
     }
 
-    fn run_checked(
+    fn run_sanitizer_build(
         &self,
         program: &Program,
         plan: &dyn Fn() -> Result<Plan, HarnessError>,
@@ -85,7 +85,7 @@ impl Session {
                 });
             }
         };
-        let plan = plan()?.for_checked_build();
+        let plan = plan()?.for_sanitizer_build();
         // A count of cases is meant for the usual build, which is many times as fast.
         options.cases = options.cases.map(|cases| cases.min(plan.opening_len()));
         let is_ours = |index: u64| options.shard.holds(index);
@@ -93,16 +93,16 @@ impl Session {
             let why_not = Some("its cases are all in other shards".to_owned());
             return Ok(CheckedSummary { why_not, ..Default::default() });
         }
-        let checked = Arc::new(program.checked());
-        let run = self.run(plan, vec![Arc::clone(&checked) as _], options)?;
+        let sanitized = Arc::new(program.with_sanitizers());
+        let run = self.run(plan, vec![Arc::clone(&sanitized) as _], options)?;
 
         summary.findings = run.findings;
         summary.interrupted = run.interrupted;
         summary.elapsed_ms += run.elapsed_ms;
         summary
             .warnings
-            .extend(run.warnings.iter().map(|it| format!("on the checked build, {it}")));
-        let inconclusive = checked.inconclusive_runs().min(run.cases);
+            .extend(run.warnings.iter().map(|it| format!("on the sanitizer build, {it}")));
+        let inconclusive = sanitized.inconclusive_runs().min(run.cases);
         let is_untested = inconclusive == run.cases && summary.findings.is_empty();
         let why_not = match program.obstacle().filter(|_| is_untested && !run.interrupted) {
             Some(Obstacle::Died(how)) => {

@@ -1,4 +1,4 @@
-//! A case of the search: an instance, and the call by which it meets the solver.
+//! A case of the coverage-guided search: an instance, and how the solver is called on it.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -13,115 +13,114 @@ use hiring_problem::Instance;
 
 use crate::Subject;
 use crate::pool::Traced;
-use crate::subject::{BuiltIn, COMMANDS, Entry};
+use crate::subject::{BuiltIn, COMMANDS, EntryPoint};
 
-/// So many workers are looked at to tell how varied an instance is.
+/// How many workers are sampled to estimate how varied an instance is.
 const VARIETY_SAMPLE_WORKERS: usize = 32;
-/// A text keeps its latest mutations, up to this many.
+/// How many of its latest text mutations a call keeps.
 const TEXT_MUTATIONS: usize = 3;
 
-pub(super) struct Case {
-    pub lineage: Lineage,
-    pub call: Call,
+pub(super) struct SearchCase {
+    pub chain: Lineage,
+    pub call: SearchCall,
 }
 
+/// A call mode of the solver, and the seeds of its options.
 #[derive(Clone, Copy)]
-pub(super) struct Call {
-    pub mode: Mode,
-    /// Draws the formatting, the chunking and the tuning parameters. Without it they are what most
-    /// users have.
+pub(super) struct SearchCall {
+    pub mode: CallMode,
+    /// Seeds the formatting, the chunking and the tuning parameters. `None` gives the defaults.
     seed: Option<u64>,
     /// The seed of each mutation of the text's structure, the oldest first.
     text_mutations: [Option<u64>; TEXT_MUTATIONS],
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Mode {
-    Sound(Entry),
-    /// From text to text, and then on that text with one thing wrong in it.
+pub(super) enum CallMode {
+    /// A call on a legal input.
+    Valid(EntryPoint),
+    /// A call through the text reader and writer, and then another on a copy of the text with one
+    /// error injected.
     DamagedText,
 }
 
-impl Mode {
-    /// But for the call mode that solves other instances too, which is never traced.
+impl CallMode {
+    /// All call modes, except the one that also solves other instances and so is never traced.
     pub fn all() -> impl Iterator<Item = Self> {
         let ways = Way::ALL.iter().copied().filter(|&way| way != Way::AfterOtherCalls);
-        let library = ways.map(Entry::Library).map(Self::Sound).chain([Self::DamagedText]);
-        library.chain(COMMANDS.iter().map(Entry::Command).map(Self::Sound))
+        let library = ways.map(EntryPoint::Library).map(Self::Valid).chain([Self::DamagedText]);
+        library.chain(COMMANDS.iter().map(EntryPoint::Command).map(Self::Valid))
     }
 
-    fn entry(self) -> Entry {
+    pub fn entry(self) -> EntryPoint {
         match self {
-            Self::Sound(entry) => entry,
-            Self::DamagedText => Entry::Library(Way::Text),
+            Self::Valid(entry) => entry,
+            Self::DamagedText => EntryPoint::Library(Way::Text),
         }
     }
 
     fn is_command(self) -> bool {
-        matches!(self.entry(), Entry::Command(_))
-    }
-
-    pub fn reads_text(self) -> bool {
-        !matches!(self.entry(), Entry::Library(way) if !way.reads_text())
+        matches!(self.entry(), EntryPoint::Command(_))
     }
 
     /// About how many nanoseconds a case takes, and how many more for each worker.
     pub fn cost(self) -> (u64, u64) {
         match self {
-            Self::Sound(Entry::Library(Way::Plain)) => (600_000, 120),
-            Self::Sound(Entry::Library(Way::Text)) => (800_000, 400),
-            Self::Sound(Entry::Library(_)) => (800_000, 250),
+            Self::Valid(EntryPoint::Library(Way::Plain)) => (600_000, 120),
+            Self::Valid(EntryPoint::Library(Way::Text)) => (800_000, 400),
+            Self::Valid(EntryPoint::Library(_)) => (800_000, 250),
             Self::DamagedText => (1_000_000, 2500),
-            Self::Sound(Entry::Command(_)) => (7_000_000, 500),
+            Self::Valid(EntryPoint::Command(_)) => (7_000_000, 500),
         }
     }
 }
 
-impl Call {
-    pub const PLAIN: Self = Self::of(Mode::Sound(Entry::Library(Way::Plain)));
-    /// It runs the reader, the solver, the writer and the command itself.
-    pub const WHOLE: Self = Self::of(Mode::Sound(Entry::Command(&COMMANDS[0])));
+impl SearchCall {
+    pub const PLAIN: Self = Self::of(CallMode::Valid(EntryPoint::Library(Way::Plain)));
+    /// `hiring solve FILE`, which runs the reader, the solver, the writer and the command itself.
+    pub const END_TO_END: Self = Self::of(CallMode::Valid(EntryPoint::Command(&COMMANDS[0])));
 
-    pub const fn of(mode: Mode) -> Self {
+    pub const fn of(mode: CallMode) -> Self {
         Self { mode, seed: None, text_mutations: [None; TEXT_MUTATIONS] }
     }
 
-    /// A command costs two processes, so all of them together get the share of two call modes.
-    pub fn any(dice: &mut Dice) -> Self {
-        let is_command = dice.one_in(5);
-        let modes: Vec<Mode> = Mode::all().filter(|mode| mode.is_command() == is_command).collect();
-        Self::of(dice.pick(&modes)).with_another_setup(dice)
+    /// A random call. A command costs two processes, so only one call in five is a command.
+    pub fn any(rng: &mut Dice) -> Self {
+        let is_command = rng.one_in(5);
+        let modes: Vec<CallMode> =
+            CallMode::all().filter(|mode| mode.is_command() == is_command).collect();
+        Self::of(rng.pick(&modes)).with_another_setup(rng)
     }
 
     #[must_use]
-    pub fn with_another_setup(self, dice: &mut Dice) -> Self {
-        let is_usual = dice.one_in(4) && !matches!(self.mode, Mode::DamagedText);
+    pub fn with_another_setup(self, rng: &mut Dice) -> Self {
+        let is_usual = rng.one_in(4) && !matches!(self.mode, CallMode::DamagedText);
         // 53 bits are exact in JSON.
-        Self { seed: (!is_usual).then(|| dice.between(0, (1 << 53) - 1)), ..Self::of(self.mode) }
+        Self { seed: (!is_usual).then(|| rng.between(0, (1 << 53) - 1)), ..Self::of(self.mode) }
     }
 
     #[must_use]
-    pub fn with_mutated_text(mut self, dice: &mut Dice) -> Self {
+    pub fn with_mutated_text(mut self, rng: &mut Dice) -> Self {
         self.text_mutations.rotate_left(1);
-        self.text_mutations[TEXT_MUTATIONS - 1] = Some(dice.between(0, u64::MAX));
+        self.text_mutations[TEXT_MUTATIONS - 1] = Some(rng.between(0, u64::MAX));
         self
     }
 
-    /// In a process of its own, for an instance of so many workers.
+    /// This call as a subject that runs in a child process, for an instance with `workers` workers.
     pub fn subject(self, executable: &Path, workers: usize) -> Arc<dyn Subject> {
         let entry = self.mode.entry();
         let mut setup = self.seed.map(|seed| entry.draw_setup(seed, workers)).unwrap_or_default();
         for seed in self.text_mutations.into_iter().flatten() {
             setup.spelling = setup.spelling.mutated(seed, workers + 1);
         }
-        if matches!(self.mode, Mode::DamagedText) {
+        if matches!(self.mode, CallMode::DamagedText) {
             setup.damage = self.seed;
         }
         BuiltIn::in_a_process(entry, executable, setup)
     }
 }
 
-/// What a case that has passed has shown.
+/// The coverage and the main properties of a case that passed.
 pub(super) struct Observation {
     /// The indices of the blocks that have run.
     pub blocks: Vec<usize>,
@@ -129,14 +128,14 @@ pub(super) struct Observation {
     pub workers: usize,
     pub max_value: u32,
     pub budget: u64,
-    /// How many different salaries, qualifications and rates a sample has.
+    /// The number of distinct salaries, qualifications and rates in a sample of the workers.
     pub variety: usize,
 }
 
 impl Observation {
     pub fn new(Traced { blocks, trace }: Traced, instance: &Instance) -> Self {
         let workers = instance.workers();
-        // An odd stride, so that a period of a power of two does not pass for one value.
+        // An odd stride, so that values whose period is a power of two do not all look the same.
         let sample = || workers.iter().step_by((workers.len() / VARIETY_SAMPLE_WORKERS) | 1);
         let salaries: HashSet<u32> = sample().map(|worker| worker.salary).collect();
         let qualifications: HashSet<u32> = sample().map(|worker| worker.qualification).collect();
@@ -147,16 +146,17 @@ impl Observation {
     }
 }
 
-impl Case {
-    /// About how many nanoseconds it takes to build, answer twice and judge. The trace adds what
-    /// the code under test has done, which a slow path may multiply.
+impl SearchCase {
+    /// Estimates the nanoseconds to build the case, run it in both builds and judge it. With a
+    /// trace, the estimate includes the work that the solver really did, which a slow path may
+    /// multiply.
     pub fn effort(&self, trace: Option<&Trace>) -> u64 {
-        let workers = self.lineage.workers() as u64;
+        let workers = self.chain.workers() as u64;
         let (fixed, per_worker) = self.call.mode.cost();
         let exhaustive_oracle = if workers <= 20 { 1 << workers } else { 0 };
-        let building = 50 * self.lineage.sorts() as u64;
-        // A command's counts depend on how its input happens to arrive, and those of two threads on
-        // which is faster.
+        let building = 50 * self.chain.sorts() as u64;
+        // Ignore counters that vary between runs: a command's depend on how its input arrives, and
+        // those of two threads depend on scheduling.
         let is_repeatable =
             |trace: &&Trace| !trace.has_started_a_thread && !self.call.mode.is_command();
         let counts = match trace.filter(is_repeatable) {
@@ -170,7 +170,8 @@ impl Case {
     }
 }
 
-/// Only the leading two bits, so that the random order of a hash table seldom changes the search.
+/// Keeps only the leading two bits, so that the random order of a hash table seldom changes the
+/// search.
 fn roughly(number: u64) -> u64 {
     let dropped_bits = number.max(2).ilog2() - 1;
     number >> dropped_bits << dropped_bits

@@ -1,8 +1,8 @@
-//! What the search wants its cases to reach, and some of the cases that have.
+//! The search's coverage goals, and for each goal a small corpus of cases that reach it.
 //!
 //! A *goal* is a block of source, or one outcome of a comparison in a changed function: less, equal
-//! or greater. Outcomes find the edges that blocks cannot show, since `<` and `<=` run the same
-//! blocks on all inputs but those with equal operands.
+//! or greater. Outcomes find the boundary cases that block coverage misses, since `<` and `<=` run
+//! the same blocks on all inputs but those with equal operands.
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, VecDeque};
@@ -11,17 +11,17 @@ use std::sync::Arc;
 use hiring_coverage::{Blocks, Comparison, Coverage, Role, Runs, Standing};
 use hiring_gen::Dice;
 
-use super::case::{Call, Case, Observation};
+use super::case::{Observation, SearchCall, SearchCase};
 
 /// The search goes on past its usual length while a changed block has had fewer cases.
 const ENOUGH_CASES: u64 = 2000;
-/// So many of a band's latest cases are kept.
+/// How many of its latest cases a size bucket keeps.
 const RECENT_CASES: usize = 6;
-/// The smallest cases that reach a goal test the most in a second. These are the shares of effort
-/// of its first bands, and each later one has a share of 1.
-const BAND_SHARES: [u64; 3] = [16, 4, 2];
-/// The band of 2^12 workers.
-const FIRST_LARGE_BAND: u32 = 12;
+/// Shares of effort for a goal's three smallest size buckets; every larger bucket has a share of 1.
+/// Small cases get the most, since more of them run per second.
+const BUCKET_SHARES: [u64; 3] = [16, 4, 2];
+/// The bucket of cases with 2^12 workers.
+const FIRST_LARGE_BUCKET: u32 = 12;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum GoalId {
@@ -29,42 +29,46 @@ pub(super) enum GoalId {
     Outcome { site: usize, order: Ordering },
 }
 
+/// What the search knows about one goal.
 #[derive(Default)]
 pub(super) struct Goal {
     pub runs: Runs,
-    /// Rises with each case that reaches it, and with each that was meant to. The goal with the
-    /// least is served next.
-    pub attention: u64,
-    /// Of all calls that have reached it, the latest of the cheapest kind.
-    pub cheapest_call: Option<Call>,
-    /// The largest S or Q of any case that has reached it.
+    /// Rises with each case that reaches this goal or is aimed at it. The goal with the least
+    /// energy spent is served next.
+    pub energy_spent: u64,
+    /// The cheapest call that has reached this goal. Ties go to the latest.
+    pub cheapest_call: Option<SearchCall>,
+    /// The largest S or Q in any case that has reached this goal.
     pub max_value: u32,
-    /// The latest case that has reached it, and whose comparisons were seen.
-    pub latest: Option<Comparing>,
-    /// By size.
-    bands: BTreeMap<u32, Band>,
-    /// For an outcome that no case has had, the case that came nearest.
-    pub nearest: Option<Nearest>,
+    /// The latest case that reached this goal and had comparisons traced.
+    pub latest: Option<CaseWithOperands>,
+    /// The cases that have reached this goal, keyed by [`bucket_of`] their size.
+    buckets: BTreeMap<u32, SizeBucket>,
+    /// For a comparison outcome that no case has had: the case whose operands were closest.
+    pub nearest: Option<NearestMiss>,
 }
 
-struct Band {
+/// The cases in one size range that have reached a goal.
+struct SizeBucket {
     effort: u64,
-    recent: VecDeque<Arc<Case>>,
-    /// As the goal's own. A small case may need a forced method where a large one needs none.
-    cheapest_call: Call,
-    /// Edits wear a case down until most of its workers are alike, and little can go wrong on it.
-    /// This one is the way back.
-    most_varied: (usize, Arc<Case>),
+    recent: VecDeque<Arc<SearchCase>>,
+    /// Cheapest call that reaches this goal in this size range. A small case may need a forced
+    /// method where a large case needs none.
+    cheapest_call: SearchCall,
+    /// The case with the most distinct values, and its variety. Repeated mutation tends to make all
+    /// workers alike, and such cases find few bugs, so the search restarts from this case now and
+    /// then.
+    most_varied: (usize, Arc<SearchCase>),
 }
 
-/// A case, and what the changed code has compared on it.
-pub(super) struct Comparing {
-    pub case: Arc<Case>,
+/// A case, and the operands of the comparisons that the changed code made on it.
+pub(super) struct CaseWithOperands {
+    pub case: Arc<SearchCase>,
     pub operands: Arc<[[u64; 2]]>,
 }
 
-pub(super) struct Nearest {
-    pub case: Arc<Case>,
+pub(super) struct NearestMiss {
+    pub case: Arc<SearchCase>,
     pub operands: [u64; 2],
     pub budget: u64,
 }
@@ -95,17 +99,18 @@ impl<'a> Goals<'a> {
         }
     }
 
-    /// With each one's role, and its standing.
+    /// The goal of each block, with the block's role in the change and its coverage status.
     pub fn of_blocks(&self) -> impl Iterator<Item = (GoalId, Role, &Standing)> {
         let both = self.coverage.blocks.all().iter().zip(&self.coverage.standings).enumerate();
-        both.map(|(index, (block, standing))| (GoalId::Block(index), block.role, standing))
+        both.map(|(index, (block, status))| (GoalId::Block(index), block.role, status))
     }
 
     pub fn of_outcomes(&self) -> impl Iterator<Item = (GoalId, &Goal)> {
         self.of_outcomes.iter().map(|(&id, goal)| (id, goal))
     }
 
-    /// The goal whose cases are the best start toward this one: itself, if any case has reached it.
+    /// The goal whose cases to mutate in order to reach `id`: `id` itself if any case has reached
+    /// it, or else the nearest earlier block that has run.
     pub fn start_for(&self, id: GoalId) -> Option<GoalId> {
         match id {
             _ if self.get(id).runs.cases > 0 => Some(id),
@@ -117,6 +122,7 @@ impl<'a> Goals<'a> {
         }
     }
 
+    /// Whether some changed code has run in too few cases, or in none.
     pub fn wants_more_cases(&self) -> bool {
         let has_few = |id: GoalId| self.get(id).runs.cases < ENOUGH_CASES;
         let mut changed =
@@ -124,24 +130,29 @@ impl<'a> Goals<'a> {
         changed.any(|(id, ..)| has_few(id)) || self.coverage.has_unrun_change()
     }
 
-    /// One case of each size that has run the changed blocks which the fewest cases run.
-    pub fn cases_of_the_change(&self) -> Vec<Arc<Case>> {
+    /// Cases that run the changed blocks, one for each size bucket. The rarest blocks come first.
+    pub fn cases_of_the_change(&self) -> Vec<Arc<SearchCase>> {
         let changed = self.of_blocks().filter(|it| it.1 >= Role::User && *it.2 == Standing::Run);
         let mut goals: Vec<&Goal> = changed.map(|(id, ..)| self.get(id)).collect();
         goals.sort_by_key(|goal| goal.runs.cases);
         goals.dedup_by_key(|goal| goal.runs);
-        let bands = goals.into_iter().flat_map(|goal| goal.bands.values().rev());
-        bands.map(|band| Arc::clone(&band.most_varied.1)).collect()
+        let buckets = goals.into_iter().flat_map(|goal| goal.buckets.values().rev());
+        buckets.map(|bucket| Arc::clone(&bucket.most_varied.1)).collect()
     }
 
-    /// Returns the goals that the case has reached.
-    pub fn record(&mut self, case: &Arc<Case>, seen: &Observation, effort: u64) -> Vec<GoalId> {
+    /// Records a case's coverage. Returns the goals that the case reached.
+    pub fn record(
+        &mut self,
+        case: &Arc<SearchCase>,
+        seen: &Observation,
+        effort: u64,
+    ) -> Vec<GoalId> {
         self.coverage.record(&seen.blocks, seen.workers);
         let mut reached: Vec<GoalId> = seen.blocks.iter().copied().map(GoalId::Block).collect();
         for &Comparison { site, operands, .. } in &seen.trace.comparisons {
             reached.push(GoalId::Outcome { site, order: operands[0].cmp(&operands[1]) });
             for order in [Ordering::Less, Ordering::Equal, Ordering::Greater] {
-                let nearest = Nearest { case: Arc::clone(case), operands, budget: seen.budget };
+                let nearest = NearestMiss { case: Arc::clone(case), operands, budget: seen.budget };
                 self.get_mut(GoalId::Outcome { site, order }).approach(nearest);
             }
         }
@@ -152,85 +163,89 @@ impl<'a> Goals<'a> {
             goal.keep(case, seen, effort);
             if !compared.is_empty() {
                 let (case, operands) = (Arc::clone(case), Arc::clone(&compared));
-                goal.latest = Some(Comparing { case, operands });
+                goal.latest = Some(CaseWithOperands { case, operands });
             }
         }
         reached
     }
 }
 
-/// The root of the effort: a goal that only large cases reach gets more time than others, and fewer
-/// cases.
-pub(super) fn attention_for(effort: u64) -> u64 {
+/// The energy charged for a case is the square root of its effort. So a goal that only large cases
+/// reach gets more time than other goals, but fewer cases.
+pub(super) fn energy_for(effort: u64) -> u64 {
     effort.isqrt()
 }
 
-/// Each band has eight times the workers of the last while cases are cheap, and then twice.
-fn band_of(workers: usize) -> u32 {
+/// The size bucket for N. Bucket sizes grow eightfold while cases are cheap, and then twofold.
+fn bucket_of(workers: usize) -> u32 {
     let bits = workers.max(8).ilog2();
-    if bits < FIRST_LARGE_BAND { bits / 3 } else { bits }
+    if bits < FIRST_LARGE_BUCKET { bits / 3 } else { bits }
 }
 
 impl Goal {
-    fn approach(&mut self, new: Nearest) {
-        let gap = |nearest: &Nearest| nearest.operands[0].abs_diff(nearest.operands[1]);
-        // Of two that are as near, a later one opens new ways, unless it is slower.
-        let rank = |nearest: &Nearest| {
-            (gap(nearest), band_of(nearest.case.lineage.workers()), nearest.case.call.mode.cost())
+    /// Keeps `new` if its operands are at least as close as those of the nearest miss so far.
+    fn approach(&mut self, new: NearestMiss) {
+        let gap = |nearest: &NearestMiss| nearest.operands[0].abs_diff(nearest.operands[1]);
+        // Break ties by size and cost, then by recency.
+        let rank = |nearest: &NearestMiss| {
+            (gap(nearest), bucket_of(nearest.case.chain.workers()), nearest.case.call.mode.cost())
         };
         if self.nearest.as_ref().is_none_or(|old| rank(&new) <= rank(old)) {
             self.nearest = Some(new);
         }
     }
 
-    fn keep(&mut self, case: &Arc<Case>, seen: &Observation, effort: u64) {
+    fn keep(&mut self, case: &Arc<SearchCase>, seen: &Observation, effort: u64) {
         self.runs.count(seen.workers);
         self.max_value = self.max_value.max(seen.max_value);
-        self.attention += attention_for(effort);
+        self.energy_spent += energy_for(effort);
         if self.cheapest_call.is_none_or(|call| case.call.mode.cost() <= call.mode.cost()) {
             self.cheapest_call = Some(case.call);
         }
-        let band = self.bands.entry(band_of(seen.workers)).or_insert_with(|| Band {
+        let bucket = self.buckets.entry(bucket_of(seen.workers)).or_insert_with(|| SizeBucket {
             effort: 0,
             recent: VecDeque::new(),
             cheapest_call: case.call,
             most_varied: (0, Arc::clone(case)),
         });
-        band.effort += effort;
-        if case.call.mode.cost() <= band.cheapest_call.mode.cost() {
-            band.cheapest_call = case.call;
+        bucket.effort += effort;
+        if case.call.mode.cost() <= bucket.cheapest_call.mode.cost() {
+            bucket.cheapest_call = case.call;
         }
-        if band.recent.len() == RECENT_CASES {
-            band.recent.pop_front();
+        if bucket.recent.len() == RECENT_CASES {
+            bucket.recent.pop_front();
         }
-        band.recent.push_back(Arc::clone(case));
-        if seen.variety >= band.most_varied.0 {
-            band.most_varied = (seen.variety, Arc::clone(case));
+        bucket.recent.push_back(Arc::clone(case));
+        if seen.variety >= bucket.most_varied.0 {
+            bucket.most_varied = (seen.variety, Arc::clone(case));
         }
     }
 
-    /// A small case that has reached it, if a large one has too.
-    pub fn pick_to_magnify(&self, dice: &mut Dice) -> Option<Arc<Case>> {
-        let small: Vec<&Arc<Case>> =
-            self.bands.range(..FIRST_LARGE_BAND).flat_map(|(_, band)| &band.recent).collect();
-        if small.is_empty() || band_of(self.runs.max_workers) < FIRST_LARGE_BAND {
+    /// A small case that has reached this goal, provided that some large case has reached it too.
+    pub fn pick_to_scale_up(&self, rng: &mut Dice) -> Option<Arc<SearchCase>> {
+        let small: Vec<&Arc<SearchCase>> = self
+            .buckets
+            .range(..FIRST_LARGE_BUCKET)
+            .flat_map(|(_, bucket)| &bucket.recent)
+            .collect();
+        if small.is_empty() || bucket_of(self.runs.max_workers) < FIRST_LARGE_BUCKET {
             return None;
         }
-        Some(Arc::clone(dice.pick(&small)))
+        Some(Arc::clone(rng.pick(&small)))
     }
 
-    /// A case that has reached it, from the band that has had the least effort, and that band's
-    /// cheapest call.
-    pub fn pick(&mut self, dice: &mut Dice) -> Option<(Arc<Case>, Call)> {
-        let bands = self.bands.values_mut().enumerate();
-        let share = |place: usize| BAND_SHARES.get(place).copied().unwrap_or(1);
-        let (_, band) = bands.min_by_key(|(place, band)| {
-            (band.effort + band.most_varied.1.effort(None)) / share(*place)
+    /// Picks a case to mutate, from the size bucket that is furthest behind its share of effort.
+    /// Also returns that bucket's cheapest call.
+    pub fn pick(&mut self, rng: &mut Dice) -> Option<(Arc<SearchCase>, SearchCall)> {
+        let buckets = self.buckets.values_mut().enumerate();
+        let share = |place: usize| BUCKET_SHARES.get(place).copied().unwrap_or(1);
+        let (_, bucket) = buckets.min_by_key(|(place, bucket)| {
+            (bucket.effort + bucket.most_varied.1.effort(None)) / share(*place)
         })?;
-        let recent = &band.recent[dice.between(0, band.recent.len() as u64 - 1) as usize];
-        let case = Arc::clone(if dice.one_in(3) { &band.most_varied.1 } else { recent });
-        // Charged now, or all cases under way would come from this band.
-        band.effort += case.effort(None);
-        Some((case, band.cheapest_call))
+        let recent = &bucket.recent[rng.between(0, bucket.recent.len() as u64 - 1) as usize];
+        let case = Arc::clone(if rng.one_in(3) { &bucket.most_varied.1 } else { recent });
+        // Charge the effort in advance, or all cases under way would come from this bucket.
+        bucket.effort += case.effort(None);
+        Some((case, bucket.cheapest_call))
     }
 }

@@ -1,5 +1,5 @@
-//! The coverage-guided search, as a source of cases for the pool. It sees which code each case
-//! runs, and mutates the cases that run changed or seldom-run code.
+//! The coverage-guided search, as a source of cases for the pool. The search traces each case, and
+//! mutates the cases that run changed or seldom-run code.
 //!
 //! ```text
 //!  planner.rs ---- case ----> the pool: the release build gives the answer that counts, and
@@ -27,39 +27,39 @@ use hiring_gen::space::Space;
 use hiring_problem::Instance;
 
 use self::case::Observation;
-use self::planner::{Planned, Planner};
+use self::planner::{PlannedCase, Planner};
 pub use self::summary::SearchSummary;
-use crate::pool::{self, Batch, Executor, LEAST_EXECUTORS, Source, Suspect};
-use crate::run::GIANT_WORKERS;
+use crate::pool::{Batch, CaseSource, Executor, MIN_EXECUTORS, PreparedCase, Suspect};
+use crate::run::VERY_LARGE_WORKERS;
 use crate::{Cancel, HarnessError, Origin, Progress, consult_oracles};
 
-/// So many cases are under way at once. More would keep the jobs busier, and react later.
-const LOOKAHEAD: usize = 3 * LEAST_EXECUTORS;
+/// How many cases are under way at once. More would keep the jobs busier, but delay the feedback.
+const LOOKAHEAD: usize = 3 * MIN_EXECUTORS;
 const SECOND: u64 = 1_000_000_000;
-/// The effort of a search that has nothing more to do.
+/// The effort after which a search normally ends.
 const USUAL_EFFORT: u64 = 5 * SECOND;
-/// It goes on up to this while changed code has had too few cases.
+/// The search is prolonged up to this effort while some changed code has had too few cases.
 const MOST_EFFORT: u64 = 56 * SECOND;
 /// A case is held by several processes, and its oracles take more memory than it does.
 const WEIGHT_PER_WORKER: usize = 8;
 
-/// One search.
+/// The state of one coverage-guided search.
 pub(crate) struct Search<'a> {
     planner: Planner<'a>,
     space: &'a Space,
     /// The release build of `hiring`.
     executable: &'a Path,
     pub most_cases: Option<u64>,
-    /// If given, this is its length, whatever the effort.
+    /// If set, the search runs for this long, whatever its effort.
     pub time: Option<Duration>,
     started: Instant,
     planned_cases: u64,
     taken_cases: u64,
 }
 
-/// One case, since the next depends on its outcome.
+/// A batch of the search holds a single case, so that feedback comes as early as possible.
 pub(crate) struct SearchBatch<'a> {
-    planned: Planned,
+    planned: PlannedCase,
     number: u64,
     space: &'a Space,
     executable: &'a Path,
@@ -87,40 +87,40 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// At most so many different inputs that enter the change, to be timed.
+    /// Up to `most` inputs of different sizes that run the changed code, for the timing comparison.
     pub fn inputs_of_the_change(&self, most: usize) -> Vec<Instance> {
-        let mut cases = self.planner.goals().cases_of_the_change();
+        let mut cases = self.planner.goals.cases_of_the_change();
         let mut sizes = std::collections::BTreeSet::new();
         cases.retain(|it| {
-            it.lineage.workers() <= GIANT_WORKERS && sizes.insert(it.lineage.workers())
+            it.chain.workers() <= VERY_LARGE_WORKERS && sizes.insert(it.chain.workers())
         });
-        cases.iter().take(most).map(|case| case.lineage.build(self.space)).collect()
+        cases.iter().take(most).map(|case| case.chain.build(self.space)).collect()
     }
 
-    /// What has run, how many cases there were, and how long they took.
+    /// The coverage, the number of cases, and the time taken.
     pub fn finish(self) -> (Coverage<'a>, u64, Duration) {
-        (self.planner.into_goals().coverage, self.taken_cases, self.started.elapsed())
+        (self.planner.goals.coverage, self.taken_cases, self.started.elapsed())
     }
 
-    /// How much of the search is done, once so many cases are planned. At 1000 it ends.
+    /// The progress of the search after `cases` cases, from 0 to 1000. At 1000 the search ends.
     fn permille(&self, cases: u64) -> u64 {
         let part =
             |done: u64, all: u64| (u128::from(done) * 1000).checked_div(all.into()).unwrap_or(1000);
         let effort = self.planner.effort();
         let by_length = match self.time {
             Some(time) => part(self.started.elapsed().as_millis() as u64, time.as_millis() as u64),
-            None if self.planner.goals().wants_more_cases() => part(effort, MOST_EFFORT),
+            None if self.planner.goals.wants_more_cases() => part(effort, MOST_EFFORT),
             None => part(effort, USUAL_EFFORT),
         };
         by_length.max(self.most_cases.map_or(0, |most| part(cases, most))).min(1000) as u64
     }
 }
 
-impl<'a> Source for Search<'a> {
+impl<'a> CaseSource for Search<'a> {
     type Batch = SearchBatch<'a>;
 
     fn executors(&self, _: usize) -> usize {
-        LEAST_EXECUTORS
+        MIN_EXECUTORS
     }
 
     fn lookahead(&self) -> usize {
@@ -156,7 +156,7 @@ impl<'a> Source for Search<'a> {
 
 impl Batch for SearchBatch<'_> {
     fn weight(&self) -> usize {
-        WEIGHT_PER_WORKER * self.planned.case.lineage.workers()
+        WEIGHT_PER_WORKER * self.planned.case.chain.workers()
     }
 
     fn run(
@@ -165,8 +165,8 @@ impl Batch for SearchBatch<'_> {
         cancel: Cancel<'_>,
     ) -> Result<Option<(Suspect, Origin)>, HarnessError> {
         let case = &self.planned.case;
-        let instance = Arc::new(case.lineage.build(self.space));
-        let prepared = pool::Case {
+        let instance = Arc::new(case.chain.build(self.space));
+        let prepared = PreparedCase {
             standard: (&consult_oracles(&instance)?).into(),
             subjects: vec![case.call.subject(self.executable, instance.workers().len())],
             instance: Arc::clone(&instance),

@@ -1,10 +1,10 @@
 //! Makes a failing input smaller while it fails in the same way, within the same limits.
 //!
-//! Small passes propose candidates, and a candidate is kept only if it is simpler by [`Weight`].
+//! Small passes propose candidates, and a candidate is kept only if it is simpler by [`Complexity`].
 //! The passes repeat until none makes progress or the time is up.
 
+mod call_options;
 mod rebuild;
-mod setup;
 mod values;
 mod workers;
 
@@ -16,15 +16,17 @@ use std::time::{Duration, Instant};
 use hiring_gen::{Recipe, cheapest_of_size};
 use hiring_problem::{Instance, Limits, Worker};
 
-use crate::trial::{Failure, examine};
+use crate::failure::{Failure, examine};
 use crate::{HarnessError, Progress, Session, Subject, VerdictKind};
 
-/// Only a hang shows on an input this small. Shrinking a merely slow run would end at an input
-/// that takes just the limit, and that fails only now and then.
+/// A timeout is shrunk only to inputs of up to this size, where it must be a real hang. Shrinking a
+/// merely slow run would end at an input that takes just the limit, and so fails only now and then.
 const MAX_HANG_WORKERS: usize = 1000;
 
 /// Whether a candidate was kept. [`HarnessError::Cancelled`] means that the time is up.
 type Kept = Result<bool, HarnessError>;
+/// The result of a whole pass. [`HarnessError::Cancelled`] means that the time is up.
+type Done = Result<(), HarnessError>;
 
 /// A simpler failure of the same kind and cause, if one is found.
 pub(crate) fn shrink(
@@ -39,7 +41,7 @@ pub(crate) fn shrink(
         session,
         limits: original.instance.limits(),
         best: original.clone(),
-        weight: weight(&original.instance),
+        complexity: complexity(&original.instance),
         margins: None,
         started: Instant::now(),
         tried: HashSet::new(),
@@ -57,9 +59,9 @@ pub(crate) fn shrink(
     Ok((shrunk.verdict.kind == original.verdict.kind).then_some(shrunk))
 }
 
-/// The one order that all passes descend.
+/// How complex an input is, compared field by field. Every pass must lower this, so shrinking ends.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Weight {
+struct Complexity {
     workers: usize,
     lines_to_read: usize,
     sum_of_values: u64,
@@ -75,12 +77,12 @@ struct Margins {
     below_next: Option<u128>,
 }
 
-fn weight(instance: &Instance) -> Weight {
+fn complexity(instance: &Instance) -> Complexity {
     let workers = instance.workers();
     let values =
         workers.iter().map(|worker| u64::from(worker.salary) + u64::from(worker.qualification));
     let runs = if workers.len() > 8 { workers.chunk_by(PartialEq::eq).count() } else { 0 };
-    Weight {
+    Complexity {
         workers: workers.len(),
         lines_to_read: runs,
         sum_of_values: values.sum(),
@@ -93,16 +95,17 @@ struct Shrinker<'a> {
     session: &'a Session,
     limits: Limits,
     best: Failure,
-    weight: Weight,
+    complexity: Complexity,
     margins: Option<Margins>,
     started: Instant,
+    /// Hashes of the candidates that have been run.
     tried: HashSet<u64>,
     hasher: RandomState,
 }
 
 impl Shrinker<'_> {
-    fn run_passes(&mut self, recipe: Option<Recipe>) -> Result<(), HarnessError> {
-        setup::drop_whole(self)?;
+    fn run_passes(&mut self, recipe: Option<Recipe>) -> Done {
+        call_options::reset(self)?;
         self.attempt(Instance::verbatim(1, vec![Worker::new(1, 1)]).expect("valid"))?;
         rebuild::from_families(self, recipe)?;
         let passes = [
@@ -117,13 +120,13 @@ impl Shrinker<'_> {
             values::lower_each,
         ];
         loop {
-            let before = self.weight;
+            let before = self.complexity;
             for pass in passes {
                 pass(self)?;
             }
-            // Under a simpler setup, an input that passed before may fail.
-            let is_setup_simpler = setup::simplify(self)?;
-            if self.weight == before && !is_setup_simpler {
+            // With simpler call options, a candidate that passed before may now fail.
+            let is_setup_simpler = call_options::simplify(self)?;
+            if self.complexity == before && !is_setup_simpler {
                 return Ok(());
             }
         }
@@ -155,30 +158,33 @@ impl Shrinker<'_> {
         Ok(())
     }
 
+    /// Whether a candidate with this many workers is worth running.
     fn may_have(&self, workers: usize) -> bool {
         self.best.verdict.kind != VerdictKind::Timeout || workers <= MAX_HANG_WORKERS
     }
 
+    /// Runs a candidate, and keeps it if it is simpler and fails in the same way.
     fn attempt(&mut self, candidate: Instance) -> Kept {
         self.check_time()?;
         if !candidate.is_within(self.limits)
             || !self.may_have(candidate.workers().len())
-            || weight(&candidate) >= self.weight
+            || complexity(&candidate) >= self.complexity
             || !self.tried.insert(self.hasher.hash_one(&candidate))
         {
             return Ok(false);
         }
-        let Some(failure) = self.fails_alike(&self.best.subject, &candidate)? else {
+        let Some(failure) = self.same_failure(&self.best.subject, &candidate)? else {
             return Ok(false);
         };
         self.best = failure;
-        self.weight = weight(&candidate);
+        self.complexity = complexity(&candidate);
         self.margins = None;
         Ok(true)
     }
 
-    /// The failure on an instance, if it has the kind and the cause of the one in hand.
-    fn fails_alike(
+    /// The subject's failure on `instance`, if it has the same verdict and cause as the current
+    /// one.
+    fn same_failure(
         &self,
         subject: &Arc<dyn Subject>,
         instance: &Instance,
@@ -191,9 +197,10 @@ impl Shrinker<'_> {
         Ok(examine(subject, instance, &cancel)?.filter(is_alike))
     }
 
-    /// Tries new workers, of whom `hired` should be affordable. A fault at a boundary vanishes
-    /// unless the budget follows the workers, so it is also aimed as it was before: as far above
-    /// the team's cost, and as far below the cost of one more.
+    /// Tries a new list of workers, of whom `hired` should be affordable. A bug at a budget
+    /// boundary vanishes unless the budget moves with the workers. So besides the old budget, this
+    /// tries two that keep the old [`Margins`]: as far above the team's cost, and as far below the
+    /// cost of one more worker.
     fn attempt_workers(&mut self, workers: Vec<Worker>, hired: usize) -> Kept {
         self.check_time()?;
         let (budget, limits) = (self.best.instance.budget(), self.limits);

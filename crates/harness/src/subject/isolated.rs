@@ -1,5 +1,5 @@
-//! Our solver in a process of its own, so that an abort, a stack overflow or exhausted memory is
-//! a verdict.
+//! Calls our solver in a fresh process, so that an abort, a stack overflow or exhausted memory
+//! becomes a verdict.
 
 use std::path::Path;
 use std::process::Command;
@@ -9,14 +9,14 @@ use hiring_problem::Instance;
 use hiring_runner::Failing;
 
 use super::limits::{bounds, death_verdict, hang};
-use super::wire::{Call, Response, read_response, write_request};
+use super::wire::{RemoteCall, Response, read_response, write_request};
 use super::{Reply, from_runner};
 use crate::{Cancel, HarnessError, Verdict, VerdictKind};
 
-/// Returns standard error too.
+/// Makes one call. Returns the response, and the process's standard error.
 fn ask(
     executable: &Path,
-    call: Call,
+    call: RemoteCall,
     instance: &Instance,
     cancel: Cancel<'_>,
 ) -> Result<(Response, Vec<u8>), HarnessError> {
@@ -43,9 +43,11 @@ pub(super) fn answer(
     instance: &Instance,
     cancel: Cancel<'_>,
 ) -> Result<Reply, HarnessError> {
-    match ask(executable, Call::answer(way, setup), instance, cancel)? {
+    match ask(executable, RemoteCall::answer(way, setup), instance, cancel)? {
         (Response::Reply(reply), stderr) => Ok(Reply { stderr, ..reply }),
-        (Response::Text(_), _) => Err(HarnessError::Broken("a cause came unasked".into())),
+        (Response::Text(_), _) => {
+            Err(HarnessError::Broken("expected an answer, got a cause".into()))
+        }
     }
 }
 
@@ -54,7 +56,7 @@ pub(super) fn cause(executable: &Path, way: Way, instance: &Instance, verdict: &
     if verdict.kind == VerdictKind::Panic {
         return verdict.cause().to_string();
     }
-    match ask(executable, Call::Cause(way, verdict.clone()), instance, &|| false) {
+    match ask(executable, RemoteCall::Cause(way, verdict.clone()), instance, &|| false) {
         Ok((Response::Text(cause), _)) => cause,
         _ => verdict.kind.to_string(),
     }

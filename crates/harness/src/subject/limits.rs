@@ -1,4 +1,5 @@
-//! What a function or our solver may use, and the verdict when it takes more or dies.
+//! Time and memory limits for a function or our solver, and the verdicts for exceeding them or
+//! dying.
 
 use std::time::Duration;
 
@@ -9,30 +10,31 @@ use hiring_runner::{Bounds, Failing};
 use crate::{Verdict, VerdictKind};
 
 pub(crate) const STACK_OVERFLOWED: &str = "the stack overflowed";
-/// What `hiring solve` has, so that what overflows its stack overflows in any call of our solver.
+/// The stack size of `hiring solve`. All calls of our solver get the same, so they overflow where
+/// the command would.
 pub(super) const SOLVER_STACK_BYTES: usize = 8 << 20;
 
-/// Many times what any way takes.
+/// Many times what any call mode needs.
 const BASE_MEMORY_BYTES: u64 = 1 << 30;
 const MEMORY_BYTES_PER_WORKER: u64 = 200;
 
 /// Enough for an unoptimised build on a busy machine.
-pub(super) fn patience(instance: &Instance) -> Duration {
+pub(super) fn time_limit(instance: &Instance) -> Duration {
     Duration::from_micros(2_000_000 + 30 * instance.workers().len() as u64)
 }
 
-/// What any process that solves an instance may use.
+/// The limits for a process that solves this instance.
 pub(crate) fn bounds(instance: &Instance) -> Bounds {
     let workers = instance.workers().len();
     Bounds {
-        time: patience(instance),
+        time: time_limit(instance),
         memory_bytes: BASE_MEMORY_BYTES + MEMORY_BYTES_PER_WORKER * workers as u64,
         output_bytes: (64 << 20) + 32 * workers,
     }
 }
 
-pub(crate) fn hang(patience: Duration) -> Verdict {
-    Verdict::new(VerdictKind::Timeout, format!("no answer within {patience:.1?}"))
+pub(crate) fn hang(time_limit: Duration) -> Verdict {
+    Verdict::new(VerdictKind::Timeout, format!("no answer within {time_limit:.1?}"))
 }
 
 /// Why a process that ran the solver ended without a result.

@@ -1,4 +1,5 @@
-//! An outside program as a subject: the contest's text in and out, by streams or by files.
+//! An outside program as a subject. It reads and writes the contest's text, on standard streams or
+//! in files.
 
 use std::fs::File;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -23,22 +24,23 @@ const DEFAULT_MEMORY_BYTES: u64 = 4 << 30;
 const INPUT_FILES: [&str; 2] = ["input.txt", "hiring.in"];
 const OUTPUT_FILES: [&str; 2] = ["output.txt", "hiring.out"];
 const MOST_NAMED_FILES: usize = 5;
-/// No right program loses digits on this.
+/// A tiny input on which no correct program truncates an integer. Truncation that also happens here
+/// is deliberate, and is not reported.
 const PLAIN_INPUT: &[u8] = b"3 9\n1 2\n3 2\n4 1\n";
-/// How many times slower a checked build may be.
-const CHECKED_SLOWDOWN: u32 = 4;
-/// For a diagnosis, which a finding has to wait for.
+/// How many times slower a sanitizer build may be.
+const SANITIZER_SLOWDOWN: u32 = 4;
+/// The time limit for a diagnosis run, which delays the finding.
 const DIAGNOSIS_TIME: Duration = Duration::from_secs(6);
-/// After so many cases on which the checked build said nothing, it is waited for no more.
+/// After this many inconclusive runs, the sanitizer build is no longer used.
 const MAX_INCONCLUSIVE_RUNS: u64 = 4;
 
-/// The default time limit.
-struct Pace {
+/// The time limit when the user sets none. It grows with N.
+struct DefaultTimeLimit {
     to_start: Duration,
     per_worker: Duration,
 }
 
-impl From<Runtime> for Pace {
+impl From<Runtime> for DefaultTimeLimit {
     fn from(runtime: Runtime) -> Self {
         let (seconds, micros) = (Duration::from_secs, Duration::from_micros);
         match runtime {
@@ -52,19 +54,20 @@ impl From<Runtime> for Pace {
 /// A program that is ready to run.
 pub struct Program {
     runner: Arc<Runner>,
-    /// The runner's, but for which of its two builds this is.
+    /// The runner's spec, except that `is_checked` says which of the two builds this subject runs.
     spec: ProgramSpec,
-    /// The checked build was asked for by name, as by a replay, so the usual one cannot clear it.
-    needs_checks: bool,
+    /// The sanitizer build was explicitly requested, as by a replay, so a pass of the usual build
+    /// does not count.
+    needs_sanitizer_build: bool,
     spacing: Spacing,
-    history: Arc<History>,
+    shared: Arc<SharedState>,
 }
 
-/// What the runs of one build share.
+/// State that all runs of one build share.
 #[derive(Default)]
-struct History {
+struct SharedState {
     /// Runs share this lock, and a run that confirms a timeout holds it alone.
-    turn: RwLock<()>,
+    run_lock: RwLock<()>,
     unconfirmed_timeouts: AtomicU64,
     inconclusive_runs: AtomicU64,
 }
@@ -81,12 +84,12 @@ impl Program {
         let usual = FileNames { inputs: inputs.into(), outputs: outputs.into() };
         let mut runner = Runner::prepare(spec, usual, diagnose).map_err(from_runner)?;
         runner.hide_inputs(|path| File::open(path).is_ok_and(|file| read_instance(file).is_ok()));
-        // A finding of a checked build may be replayed on a program that has none.
+        // A finding from a sanitizer build may be replayed on a program that has no such build.
         let is_checked = runner.spec().is_checked && runner.has_checked_build();
         let mut program = Self::of_runner(Arc::new(runner), is_checked);
-        program.needs_checks = is_checked;
+        program.needs_sanitizer_build = is_checked;
         if is_checked && let Err(why) = program.checks(&|| false)? {
-            return Err(HarnessError::Broken(format!("the checked build is needed, but {why}")));
+            return Err(HarnessError::Broken(format!("the sanitizer build is needed, but {why}")));
         }
         Ok(program)
     }
@@ -94,26 +97,26 @@ impl Program {
     fn of_runner(runner: Arc<Runner>, is_checked: bool) -> Self {
         let mut spec = runner.spec().clone();
         spec.is_checked = is_checked;
-        let (spacing, history) = Default::default();
-        Self { runner, spec, needs_checks: false, spacing, history }
+        let (spacing, shared) = Default::default();
+        Self { runner, spec, needs_sanitizer_build: false, spacing, shared }
     }
 
-    /// The same program as its checked build, whose reports are crashes.
-    pub(crate) fn checked(&self) -> Self {
+    /// The program's sanitizer build, whose reports count as crashes.
+    pub(crate) fn with_sanitizers(&self) -> Self {
         Self { spacing: self.spacing.clone(), ..Self::of_runner(Arc::clone(&self.runner), true) }
     }
 
     fn with_spacing(&self, spacing: Spacing) -> Arc<dyn Subject> {
-        let (runner, history) = (Arc::clone(&self.runner), Arc::clone(&self.history));
-        let (spec, needs_checks) = (self.spec.clone(), self.needs_checks);
-        Arc::new(Self { runner, spec, needs_checks, spacing, history })
+        let (runner, shared) = (Arc::clone(&self.runner), Arc::clone(&self.shared));
+        let (spec, needs_sanitizer_build) = (self.spec.clone(), self.needs_sanitizer_build);
+        Arc::new(Self { runner, spec, needs_sanitizer_build, spacing, shared })
     }
 
     pub(crate) fn has_checked_build(&self) -> bool {
         self.runner.has_checked_build()
     }
 
-    /// Waits for the checked build, and says what it looks for or why there is none.
+    /// Waits for the sanitizer build. Returns what it checks for, or why it could not be built.
     pub(crate) fn checks(
         &self,
         cancel: Cancel<'_>,
@@ -121,30 +124,30 @@ impl Program {
         self.runner.checks(cancel).map_err(from_runner)
     }
 
-    /// How often the usual build had to answer in the checked one's place.
+    /// How often the sanitizer build gave no result, so that the usual build answered in its place.
     pub(crate) fn inconclusive_runs(&self) -> u64 {
-        self.history.inconclusive_runs.load(Ordering::Relaxed)
+        self.shared.inconclusive_runs.load(Ordering::Relaxed)
     }
 
-    /// Why the first of those runs said nothing.
+    /// Why the first inconclusive run gave no result.
     pub(crate) fn obstacle(&self) -> Option<&Obstacle> {
         self.runner.obstacle()
     }
 
-    /// How long its command took to build it, in the first run.
+    /// How long the program's command spent compiling during its first run.
     pub(crate) fn build_time(&self) -> Duration {
         self.runner.build_time()
     }
 
-    /// The constants in the sources that its command names.
+    /// The constants in the sources that the program's command names.
     pub fn constants(&self) -> Constants {
         Constants::in_sources(self.runner.sources().iter().map(String::as_str))
     }
 
     fn bounds(&self, instance: &Instance) -> Bounds {
-        let (spec, pace) = (self.runner.spec(), Pace::from(self.runner.runtime()));
+        let (spec, limit) = (self.runner.spec(), DefaultTimeLimit::from(self.runner.runtime()));
         let workers = instance.workers().len() as u32;
-        let by_size = pace.to_start + pace.per_worker * workers;
+        let by_size = limit.to_start + limit.per_worker * workers;
         Bounds {
             time: spec.time_limit_ms.map_or(by_size, Duration::from_millis),
             memory_bytes: spec.memory_limit_bytes.unwrap_or(DEFAULT_MEMORY_BYTES),
@@ -153,11 +156,11 @@ impl Program {
     }
 
     /// The user's limits on time and memory are for the usual build alone.
-    fn checked_bounds(&self, instance: &Instance) -> Bounds {
-        let pace = Pace::from(Runtime::Native);
-        let time = pace.to_start + pace.per_worker * instance.workers().len() as u32;
+    fn sanitizer_bounds(&self, instance: &Instance) -> Bounds {
+        let limit = DefaultTimeLimit::from(Runtime::Native);
+        let time = limit.to_start + limit.per_worker * instance.workers().len() as u32;
         let usual = self.bounds(instance);
-        Bounds { time: time * CHECKED_SLOWDOWN, memory_bytes: DEFAULT_MEMORY_BYTES, ..usual }
+        Bounds { time: time * SANITIZER_SLOWDOWN, memory_bytes: DEFAULT_MEMORY_BYTES, ..usual }
     }
 
     fn run(&self, input: &[u8], bounds: Bounds, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
@@ -171,22 +174,22 @@ impl Program {
         bounds: Bounds,
         cancel: Cancel<'_>,
     ) -> Result<Reply, HarnessError> {
-        let among_others = self.history.turn.read();
+        let among_others = self.shared.run_lock.read();
         let reply = self.run(input, bounds, cancel)?;
         drop(among_others);
         if !is_timeout(&reply) {
             return Ok(reply);
         }
-        let _alone = self.history.turn.write();
+        let _alone = self.shared.run_lock.write();
         let reply = self.run(input, bounds, cancel)?;
         if !is_timeout(&reply) {
-            self.history.unconfirmed_timeouts.fetch_add(1, Ordering::Relaxed);
+            self.shared.unconfirmed_timeouts.fetch_add(1, Ordering::Relaxed);
         }
         Ok(reply)
     }
 
-    /// `None` if the run says nothing about the program.
-    fn run_checked(
+    /// `None` if the run is inconclusive, as when the sanitizer ran out of memory.
+    fn run_sanitizer_build(
         &self,
         input: &[u8],
         bounds: Bounds,
@@ -233,8 +236,9 @@ fn verdict_on(failing: Failing, bounds: Bounds) -> Verdict {
     Verdict::new(kind, reason)
 }
 
-/// The answer and its text. An output file comes first, since a judge that reads one lets the
-/// program print what it likes. Where that file is only a log, standard output has the answer.
+/// The answer, and the text that it was parsed from. An output file takes precedence, since
+/// contests that read one ignore standard output. If the file is only a log, the answer is taken
+/// from standard output.
 fn read_answer(stdout: Vec<u8>, written: Vec<Written>) -> (Result<Answer, Verdict>, Vec<u8>) {
     let is_blank = |text: &[u8]| text.trim_ascii().is_empty();
     let read = |name: &str, text: &[u8]| {
@@ -272,14 +276,16 @@ impl Subject for Program {
     fn answer(&self, instance: &Instance, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
         let input = self.input_text(instance);
         if self.spec.is_checked {
-            if let Some(reply) = self.run_checked(&input, self.checked_bounds(instance), cancel)? {
+            if let Some(reply) =
+                self.run_sanitizer_build(&input, self.sanitizer_bounds(instance), cancel)?
+            {
                 return Ok(reply);
             }
-            self.history.inconclusive_runs.fetch_add(1, Ordering::Relaxed);
+            self.shared.inconclusive_runs.fetch_add(1, Ordering::Relaxed);
         }
         let reply = self.run_confirming_timeouts(&input, self.bounds(instance), cancel)?;
-        if self.needs_checks && reply.answer.is_ok() {
-            let cause = "the checked build is needed, but it ran out of time or memory, or died";
+        if self.needs_sanitizer_build && reply.answer.is_ok() {
+            let cause = "the sanitizer build is needed, but it ran out of time or memory, or died";
             return Err(HarnessError::Broken(cause.to_owned()));
         }
         Ok(reply)
@@ -294,7 +300,7 @@ impl Subject for Program {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let runs = self.history.unconfirmed_timeouts.load(Ordering::Relaxed);
+        let runs = self.shared.unconfirmed_timeouts.load(Ordering::Relaxed);
         let timeouts = (runs > 0).then(|| {
             format!(
                 "{runs} of the runs timed out but finished when repeated alone: \
@@ -320,8 +326,8 @@ impl Subject for Program {
         let spacing = match variation {
             Variation::Plain => Spacing::default(),
             Variation::SpelledLike(text) => Spacing::of(text),
-            Variation::CheckedBuild if self.has_checked_build() => {
-                return Some(Arc::new(self.checked()));
+            Variation::SanitizerBuild if self.has_checked_build() => {
+                return Some(Arc::new(self.with_sanitizers()));
             }
             _ => return None,
         };
@@ -337,7 +343,7 @@ impl Subject for Program {
     }
 
     fn diagnose(&self, instance: &Instance, cancel: Cancel<'_>) -> Diagnosis {
-        let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.checked_bounds(instance) };
+        let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.sanitizer_bounds(instance) };
         self.runner.diagnose(&self.input_text(instance), bounds, cancel)
     }
 
@@ -356,7 +362,7 @@ impl Diagnostics for Program {
     }
 
     fn find_narrowing(&self, instance: &Instance, cancel: Cancel<'_>) -> Option<String> {
-        let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.checked_bounds(instance) };
+        let bounds = Bounds { time: DIAGNOSIS_TIME, ..self.sanitizer_bounds(instance) };
         let place =
             self.runner.find_narrowing(&self.input_text(instance), PLAIN_INPUT, bounds, cancel)?;
         Some(format!("{place}: a value is too large for the variable that it is stored in"))

@@ -1,10 +1,10 @@
-//! How one `hiring` asks another for its solver's answers. An instance does not travel as the
-//! contest's text, whose reader is under test too.
+//! The protocol by which the harness asks a child process for the solver's answers. Instances are
+//! sent in binary, because the reader of the contest's text is itself under test.
 //!
-//! A request is a line of JSON that lists some instances with the calls to make on each, followed by
-//! S and Q of every worker as 32-bit words. Each call gets its response as soon as it returns, so
-//! the first one that is missing is the call that has hung or died. A response is a marked line of
-//! JSON, followed by the team as such words, and then by the trace.
+//! A request is a line of JSON that lists some instances with the calls to make on each, followed
+//! by S and Q of every worker as 32-bit words. Each call gets its response as soon as it returns,
+//! so the first missing response identifies the call that hung or died. A response is a marked line
+//! of JSON, followed by the team as such words, and then by the trace.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -21,23 +21,24 @@ use super::built_in::call_in_process;
 use super::limits::SOLVER_STACK_BYTES;
 use crate::{HarnessError, Verdict};
 
-/// Begins the line of the response, since the solver may print too.
+/// Marks the start of a response, since the solver may print to the same stream.
 const RESPONSE_MARK: &[u8] = b"hiring response: ";
 /// Workers are copied in pieces of this many, so that the largest instance is never held twice.
 const PIECE_WORKERS: usize = 8192;
 
-/// What to do with an instance.
+/// What the child process is to do with an instance.
 #[derive(Serialize, Deserialize)]
-pub(crate) enum Call {
-    /// Most calls have the default setup, which is left out.
+pub(crate) enum RemoteCall {
+    /// Solves the instance in this call mode. `None` stands for the default options, which most
+    /// calls have.
     Answer(Way, Option<Setup>),
-    /// Says why this call mode has got this verdict.
+    /// Finds the cause behind this verdict on this call mode.
     Cause(Way, Verdict),
-    /// Runs a fuzzer's bytes, for the trace alone. The instance is not used.
+    /// Runs a fuzz target on these bytes, only to trace it. The instance is not used.
     Fuzz(Target, Vec<u8>),
 }
 
-impl Call {
+impl RemoteCall {
     pub fn answer(way: Way, setup: Setup) -> Self {
         Self::Answer(way, Some(setup).filter(|&setup| setup != Setup::default()))
     }
@@ -48,7 +49,7 @@ struct RequestLine {
     /// The lines whose comparisons an instrumented build is to report from now on.
     watched: Vec<Lines>,
     /// N, the budget and the calls of each instance.
-    instances: Vec<(usize, u64, Vec<Call>)>,
+    instances: Vec<(usize, u64, Vec<RemoteCall>)>,
 }
 
 pub(crate) enum Response {
@@ -57,20 +58,20 @@ pub(crate) enum Response {
 }
 
 #[derive(Serialize, Deserialize)]
-struct ResponseLine(Outcome, TraceBytes);
+struct ResponseLine(ResponseKind, TraceBytes);
 
 type TraceBytes = usize;
 
 #[derive(Serialize, Deserialize)]
-enum Outcome {
-    /// The size of the team, the two parts of its cost, and the method.
+enum ResponseKind {
+    /// The size of the team, the numerator and denominator of its cost, and the method.
     Team(usize, u128, u32, Option<String>),
     Rejected(Verdict),
     Text(String),
 }
 
 pub(crate) fn write_request(
-    instances: Vec<(&Instance, Vec<Call>)>,
+    instances: Vec<(&Instance, Vec<RemoteCall>)>,
     watched: &[Lines],
     out: &mut dyn Write,
 ) -> io::Result<()> {
@@ -115,7 +116,7 @@ pub fn serve_standard_streams() -> Result<(), HarnessError> {
     answer_all().map_err(HarnessError::failed_to("answer a request"))
 }
 
-/// One thread does all the calls, so that whatever one leaves behind meets the next.
+/// One thread makes all the calls, so that state which a call leaks can affect the next.
 fn serve_on_the_solvers_stack(
     input: &mut (dyn BufRead + Send),
     output: &mut (dyn Write + Send),
@@ -148,17 +149,20 @@ fn serve(input: &mut dyn BufRead, output: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-fn respond(call: Call, instance: &Instance) -> Response {
+fn respond(call: RemoteCall, instance: &Instance) -> Response {
     match call {
-        Call::Answer(way, setup) => {
+        RemoteCall::Answer(way, setup) => {
             Response::Reply(call_in_process(way, setup.unwrap_or_default(), instance))
         }
-        Call::Cause(way, verdict) => Response::Text(way.cause(instance, &verdict).to_string()),
-        Call::Fuzz(target, bytes) => Response::Text(fuzz(target, &bytes).to_string()),
+        RemoteCall::Cause(way, verdict) => {
+            Response::Text(way.cause(instance, &verdict).to_string())
+        }
+        RemoteCall::Fuzz(target, bytes) => Response::Text(fuzz(target, &bytes).to_string()),
     }
 }
 
-/// Enough for several passes over the workers before the watched code, and less than a sort takes.
+/// How many comparisons to trace: enough for several passes over the workers, and fewer than a sort
+/// makes.
 fn most_comparisons(instance: &Instance) -> u64 {
     20_000 + 32 * instance.workers().len() as u64
 }
@@ -182,22 +186,22 @@ fn read_workers(input: &mut dyn BufRead, count: usize) -> io::Result<Vec<Worker>
 }
 
 fn response_bytes(response: Response, trace: &Trace) -> io::Result<Vec<u8>> {
-    let (outcome, team) = match response {
+    let (kind, team) = match response {
         Response::Reply(Reply { answer: Ok(Answer { team, cost }), method, .. }) => {
             let numerator = cost.map_or(0, Cost::numerator);
             let denominator = cost.map_or(0, Cost::denominator);
-            (Outcome::Team(team.len(), numerator, denominator, method), team)
+            (ResponseKind::Team(team.len(), numerator, denominator, method), team)
         }
         Response::Reply(Reply { answer: Err(verdict), .. }) => {
-            (Outcome::Rejected(verdict), Vec::new())
+            (ResponseKind::Rejected(verdict), Vec::new())
         }
-        Response::Text(text) => (Outcome::Text(text), Vec::new()),
+        Response::Text(text) => (ResponseKind::Text(text), Vec::new()),
     };
     let trace = trace.to_bytes();
     let mut bytes = Vec::with_capacity(128 + 4 * team.len() + trace.len());
     bytes.push(b'\n');
     bytes.extend_from_slice(RESPONSE_MARK);
-    serde_json::to_writer(&mut bytes, &ResponseLine(outcome, trace.len()))?;
+    serde_json::to_writer(&mut bytes, &ResponseLine(kind, trace.len()))?;
     bytes.push(b'\n');
     bytes.extend(team.into_iter().flat_map(u32::to_le_bytes));
     bytes.extend_from_slice(&trace);
@@ -213,16 +217,16 @@ pub(crate) fn read_response(input: &mut dyn BufRead) -> io::Result<(Response, Tr
             return Err(io::ErrorKind::UnexpectedEof.into());
         }
     }
-    let ResponseLine(outcome, trace_bytes) = serde_json::from_slice(&line[RESPONSE_MARK.len()..])?;
-    let response = match outcome {
-        Outcome::Team(members, numerator, denominator, method) => {
+    let ResponseLine(kind, trace_bytes) = serde_json::from_slice(&line[RESPONSE_MARK.len()..])?;
+    let response = match kind {
+        ResponseKind::Team(members, numerator, denominator, method) => {
             let bytes = read_bytes(input, 4 * members)?;
             let team = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
             let answer = Answer { team, cost: Cost::new(numerator, denominator) };
             Response::Reply(Reply { method, ..Reply::new(Ok(answer)) })
         }
-        Outcome::Rejected(verdict) => Response::Reply(Reply::new(Err(verdict))),
-        Outcome::Text(text) => Response::Text(text),
+        ResponseKind::Rejected(verdict) => Response::Reply(Reply::new(Err(verdict))),
+        ResponseKind::Text(text) => Response::Text(text),
     };
     Ok((response, Trace::from_bytes(&read_bytes(input, trace_bytes)?)))
 }

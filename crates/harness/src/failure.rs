@@ -1,4 +1,4 @@
-//! One subject on one instance: the verdict, and the likely cause.
+//! Runs one subject on one instance. A wrong reply becomes a [`Failure`], with its likely cause.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,29 +9,30 @@ use hiring_judge::panics::BROKEN_PRECONDITION;
 use hiring_oracle::{Optimum, Price};
 use hiring_problem::Instance;
 
-use crate::pool::{Caller, Timeout};
+use crate::pool::{CallThread, Timeout};
 use crate::subject::STACK_OVERFLOWED;
 use crate::{
     Cancel, Cause, HarnessError, Reply, Subject, Variation, Verdict, VerdictKind, consult_oracles,
 };
 
-/// How often a waiting thread looks up. Waits are counted in ticks and not read off a clock, so
-/// that a machine that was suspended accuses no one.
+/// How often a waiting thread polls. Timeouts count ticks and do not read a clock, so that
+/// suspending the machine causes no false hang.
 pub(crate) const TICK: Duration = Duration::from_millis(20);
 
 /// A subject's wrong reply to an instance.
 #[derive(Clone)]
 pub(crate) struct Failure {
-    /// In the variation in which it has failed.
+    /// The subject, with the build and options that failed.
     pub subject: Arc<dyn Subject>,
     pub instance: Instance,
     pub optimum: Optimum,
     pub reply: Reply,
     pub verdict: Verdict,
-    /// Failures with the same cause are taken for one fault.
+    /// Failures with the same cause count as one bug.
     pub cause: Cause,
 }
 
+/// What is wrong with a reply, if anything. `standard` is the right count and cost.
 pub(crate) fn verdict_on(
     instance: &Instance,
     standard: Standard,
@@ -53,7 +54,7 @@ pub fn verdict_of(
     verdict_on(instance, optimum.into(), &answer_in_time(subject, instance, cancel)?)
 }
 
-/// Runs the subject, and survives its hanging.
+/// Runs the subject under its timeout, and returns the failure, if any.
 pub(crate) fn examine(
     subject: &Arc<dyn Subject>,
     instance: &Instance,
@@ -62,14 +63,15 @@ pub(crate) fn examine(
     assess(subject, instance, answer_in_time(subject, instance, cancel)?, cancel)
 }
 
-/// Whether it is about time or memory, and not about an answer.
+/// Whether the verdict is about time or memory, and not about an answer.
 pub(crate) fn is_over_a_limit(verdict: &Verdict) -> bool {
     matches!(verdict.kind, VerdictKind::Timeout | VerdictKind::MemoryLimit)
 }
 
-/// The same as [`examine`], but with an instrumented build at hand. That may fail where the subject
-/// passes, and names the line of an `unsafe` slip where the subject only crashes.
-pub(crate) fn examine_with_checks(
+/// Like [`examine`], but also tries the instrumented build. Its assertions may fail where the
+/// release build passes, and it names the line of an `unsafe` bug where the release build only
+/// crashes.
+pub(crate) fn examine_in_both_builds(
     subject: &Arc<dyn Subject>,
     instrumented: Option<&Instrumented>,
     instance: &Instance,
@@ -82,7 +84,8 @@ pub(crate) fn examine_with_checks(
         let checked = Variation::InstrumentedBuild(instrumented).of(subject);
         if let Some(own) = examine(&checked, instance, cancel)? {
             let says_more = match &failure {
-                // That build takes more time, memory and stack, which is no fault of the solver.
+                // The instrumented build needs more time, memory and stack, which is no bug in the
+                // solver.
                 None => !is_over_a_limit(&own.verdict) && own.verdict.reason != STACK_OVERFLOWED,
                 Some(_) => own.verdict.reason.contains(BROKEN_PRECONDITION),
             };
@@ -103,10 +106,10 @@ pub(crate) fn assess(
 ) -> Result<Option<Failure>, HarnessError> {
     let optimum = consult_oracles(instance)?;
     let Some(verdict) = verdict_on(instance, (&optimum).into(), &reply)? else { return Ok(None) };
-    let is_too_timid = matches!(verdict.kind, VerdictKind::WrongCount | VerdictKind::NotCheapest);
+    let is_suboptimal = matches!(verdict.kind, VerdictKind::WrongCount | VerdictKind::NotCheapest);
     let cause = if let Some(cause) = subject.cause(instance, &verdict) {
         Cause::from(&*cause)
-    } else if is_too_timid && is_cured_by_more_budget(subject, instance, &optimum, cancel)? {
+    } else if is_suboptimal && is_cured_by_more_budget(subject, instance, &optimum, cancel)? {
         Cause::ExactBudget
     } else {
         Cause::Verdict(verdict.kind)
@@ -115,6 +118,7 @@ pub(crate) fn assess(
     Ok(Some(Failure { subject, instance, optimum, reply, verdict, cause }))
 }
 
+/// Whether the best team costs exactly W, and the subject is right with a budget of W + 1.
 fn is_cured_by_more_budget(
     subject: &Arc<dyn Subject>,
     instance: &Instance,
@@ -127,7 +131,7 @@ fn is_cured_by_more_budget(
     }
     let richer = instance.clone().with_budget(budget + 1);
     match passes(subject, &richer, &consult_oracles(&richer)?, cancel) {
-        // The failure is in hand, and an interrupt must not lose it.
+        // An interrupt must not lose the failure that is already known.
         Err(HarnessError::Cancelled) => Ok(false),
         other => other,
     }
@@ -142,18 +146,19 @@ pub(crate) fn passes(
     Ok(verdict_of(subject, instance, optimum, cancel)?.is_none())
 }
 
-/// A subject that cannot stop itself is given its patience and no more.
+/// Gets the subject's reply. A subject without a time limit of its own runs on another thread,
+/// under the timeout that [`Subject::patience`] gives.
 pub(crate) fn answer_in_time(
     subject: &Arc<dyn Subject>,
     instance: &Instance,
     cancel: Cancel<'_>,
 ) -> Result<Reply, HarnessError> {
-    let Some(patience) = subject.patience(instance) else {
+    let Some(time_limit) = subject.patience(instance) else {
         return subject.answer(instance, cancel);
     };
-    let caller = Caller::start(subject.stack_bytes())?;
+    let call_thread = CallThread::start(subject.stack_bytes())?;
     let (subject, instance) = (Arc::clone(subject), instance.clone());
     let answer = move || subject.answer(&instance, &|| false);
-    let reply = caller.call(answer, Timeout::new(patience, cancel))?;
+    let reply = call_thread.call(answer, Timeout::new(time_limit, cancel))?;
     reply.unwrap_or_else(|verdict| Ok(Reply::new(Err(verdict))))
 }

@@ -1,4 +1,5 @@
-//! From failure to finding: saved at once as it is, then saved again when it is shrunk.
+//! Turns a failure into a finding. The failure is saved at once, so that an interrupt cannot lose
+//! it, and saved again after it has been shrunk and explained.
 
 use std::sync::Arc;
 
@@ -9,16 +10,17 @@ use hiring_problem::Instance;
 
 use super::explain::explain;
 use super::hint::{Hint, hint, may_be_narrowing};
-use super::locate::{forced_methods, suspicious_lines, way_of};
+use super::locate::{call_mode_of, forced_methods, suspicious_lines};
 use super::{Finding, FindingWriter, Origin, SavedInput, TeamSummary};
+use crate::failure::{Failure, examine, is_over_a_limit};
 use crate::repeat::repeat;
 use crate::shrink::shrink;
-use crate::trial::{Failure, examine, is_over_a_limit};
 use crate::{Cancel, Cause, HarnessError, Repeats, Session, Subject, Variation, VerdictKind};
 
-/// An input that comes from no run meets each way of our solver under so many drawn setups too.
-const DRAWN_SETUPS: u64 = 3;
-const DRAWN_SETUPS_UP_TO_WORKERS: usize = 10_000;
+/// [`Session::examine`] also tries each call mode of our solver with this many random sets of
+/// options.
+const RANDOM_SETUPS: u64 = 3;
+const RANDOM_SETUPS_UP_TO_WORKERS: usize = 10_000;
 /// A larger input makes a `#[test]` that nobody would read.
 const TEST_UP_TO_WORKERS: usize = 64;
 
@@ -33,10 +35,10 @@ impl Session {
         let cancel = || self.is_interrupted();
         let workers = instance.workers().len();
         let mut all = subjects.to_vec();
-        if workers <= DRAWN_SETUPS_UP_TO_WORKERS {
+        if workers <= RANDOM_SETUPS_UP_TO_WORKERS {
             for subject in subjects {
-                for seed in (0..DRAWN_SETUPS).map(scramble) {
-                    all.extend(subject.varied(Variation::DrawnSetup { seed, workers }));
+                for seed in (0..RANDOM_SETUPS).map(scramble) {
+                    all.extend(subject.varied(Variation::RandomSetup { seed, workers }));
                 }
             }
         }
@@ -49,7 +51,7 @@ impl Session {
         Ok(None)
     }
 
-    /// Tries one instance again and again until `is_enough`, for a failure that may be flaky.
+    /// Runs one instance repeatedly until `is_enough`, to catch a failure that may be flaky.
     pub fn examine_repeatedly(
         &self,
         subject: &Arc<dyn Subject>,
@@ -64,7 +66,7 @@ impl Session {
     }
 }
 
-/// A failure that is saved as it was found, and is yet to be shrunk and explained.
+/// A failure that has been saved as found, and is yet to be shrunk and explained.
 pub(crate) struct PendingFinding {
     failure: Failure,
     writer: FindingWriter,
@@ -86,7 +88,7 @@ impl PendingFinding {
         subject.expect_diagnosis();
         let mut finding = Finding::new(&failure.verdict, &failure.cause, subject.name(), origin);
         finding.program = subject.program().cloned();
-        finding.is_observed = subject.diagnostics().is_instrumented();
+        finding.is_instrumented = subject.diagnostics().is_instrumented();
         finding.original_setup = subject.diagnostics().unusual_setup();
         let original = as_given(&failure);
         let mut writer = FindingWriter::new(session, finding, &original.text);
@@ -103,6 +105,7 @@ impl PendingFinding {
         &self.failure.cause
     }
 
+    /// Shrinks the failure, adds hints and suspect lines, and saves the finished finding.
     pub fn shrink(mut self, session: &Session) -> Result<Finding, HarnessError> {
         let recipe = self.writer.finding.origin.recipe;
         if let Some(smaller) = shrink(session, &self.failure, recipe)? {
@@ -111,7 +114,7 @@ impl PendingFinding {
         }
         let cancel = || session.is_interrupted();
         let hint = hint(&self.failure, &cancel);
-        // No sanitizer sees rounding, so whatever line one named would be that of some other fault.
+        // No sanitizer detects rounding, so any line it named would belong to another bug.
         if !matches!(
             hint,
             Some(Hint::NearTie | Hint::TinyOverrun | Hint::Mistake(Mistake::RoundedRates(_)))
@@ -120,13 +123,15 @@ impl PendingFinding {
         }
         self.writer.finding.hint = hint.map(|hint| hint.to_string());
         if self.failure.subject.solver_call().is_some() {
-            // The finding stands, even if an interrupt or a broken build cuts this short.
+            // The finding stays valid even if an interrupt or a broken build cuts this step short.
             let _ = self.locate_in_our_code(session, &cancel);
         }
         self.save();
         Ok(self.writer.finding)
     }
 
+    /// Adds what helps to debug our own solver: a unit test, the result of each forced method, and
+    /// the most suspicious lines.
     fn locate_in_our_code(
         &mut self,
         session: &Session,
@@ -134,27 +139,27 @@ impl PendingFinding {
     ) -> Result<(), HarnessError> {
         let Failure { subject, instance, optimum, verdict, .. } = &self.failure;
         let writer = &mut self.writer;
-        session.observed.iter().for_each(|observed| writer.offer_replay_on_base(observed));
+        session.observed.iter().for_each(|build| writer.offer_replay_on_base(build));
         if is_over_a_limit(verdict) || verdict.kind == VerdictKind::Flaky {
             return Ok(());
         }
         let name = format!("{}_on_{}_workers", verdict.kind, instance.workers().len());
         let setup = subject.diagnostics().unusual_setup().unwrap_or_default();
         if instance.workers().len() <= TEST_UP_TO_WORKERS
-            && let Some(way) = way_of(subject)
+            && let Some(way) = call_mode_of(subject)
             && let Some(test) = way.test_source(&name.replace('-', "_"), instance, setup, optimum)
         {
             writer.attach(Finding::TEST_FILE, test);
             writer.finding.has_test = true;
         }
-        writer.finding.forced_methods =
-            forced_methods(session, &self.failure, cancel)?.into_iter().collect();
-        if let Some(observed) = &session.observed {
-            writer.finding.suspicious_lines = suspicious_lines(observed, &self.failure, cancel)?;
+        writer.finding.forced_methods = forced_methods(session, &self.failure, cancel)?;
+        if let Some(build) = &session.observed {
+            writer.finding.suspicious_lines = suspicious_lines(build, &self.failure, cancel)?;
         }
         Ok(())
     }
 
+    /// The source lines that the subject's sanitizer build or its compiler complains about.
     fn lines_at_fault(&self, hint: Option<&Hint>, cancel: Cancel<'_>) -> Vec<String> {
         let Failure { subject, instance, .. } = &self.failure;
         let mut diagnosis = subject.diagnose(instance, cancel);
@@ -182,13 +187,13 @@ impl PendingFinding {
         } else {
             writer.attach("actual.out", team.map(team_bytes).unwrap_or_default());
         }
-        let is_odd = subject.diagnostics().with_strict_layout().is_some();
-        let odd_text = is_odd.then(|| subject.input_text(instance));
-        writer.save(&explain(&writer.finding, &self.failure, actual, odd_text.as_deref()));
+        let is_unusual = subject.diagnostics().with_strict_layout().is_some();
+        let unusual_text = is_unusual.then(|| subject.input_text(instance));
+        writer.save(&explain(&writer.finding, &self.failure, actual, unusual_text.as_deref()));
     }
 }
 
-/// The input as the subject got it.
+/// The exact bytes that the subject was given.
 fn as_given(Failure { subject, instance, .. }: &Failure) -> SavedInput {
     SavedInput { text: subject.input_text(instance), size: Some(instance.into()) }
 }

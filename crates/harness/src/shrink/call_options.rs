@@ -1,19 +1,19 @@
-//! Passes that simplify the spelling, the delivery and the knobs of a failure.
+//! Shrinking passes that simplify the call options: formatting, chunking and tuning parameters.
 
 use std::sync::Arc;
 
 use super::{Kept, Shrinker};
 use crate::{Subject, Variation};
 
-/// Most faults need no setup at all.
-pub(super) fn drop_whole(shrinker: &mut Shrinker<'_>) -> Kept {
+/// Tries the default options, with which most bugs still show.
+pub(super) fn reset(shrinker: &mut Shrinker<'_>) -> Kept {
     match shrinker.best.subject.varied(Variation::Plain) {
         Some(subject) => attempt(shrinker, subject),
         None => Ok(false),
     }
 }
 
-/// Takes single steps for as long as any keeps the failure.
+/// Simplifies the options one step at a time, for as long as the failure remains.
 pub(super) fn simplify(shrinker: &mut Shrinker<'_>) -> Kept {
     let mut is_simpler = false;
     while take_a_step(shrinker)? {
@@ -36,7 +36,7 @@ fn attempt(shrinker: &mut Shrinker<'_>, subject: Arc<dyn Subject>) -> Kept {
     if !shrinker.may_have(shrinker.workers().len()) {
         return Ok(false);
     }
-    let Some(failure) = shrinker.fails_alike(&subject, &shrinker.best.instance)? else {
+    let Some(failure) = shrinker.same_failure(&subject, &shrinker.best.instance)? else {
         return Ok(false);
     };
     shrinker.best = failure;

@@ -1,4 +1,5 @@
-//! Aims a draft's budget at a team size, and finds a worker on whom its answer turns.
+//! Chooses the budget of a generated instance, and places the deciding worker: a worker whose
+//! removal changes the answer.
 
 use hiring_oracle::{Price, ranked};
 use hiring_problem::{Instance, Worker};
@@ -6,11 +7,11 @@ use hiring_problem::{Instance, Worker};
 use crate::cheapest_of_size;
 use crate::draft::{Draft, scaled};
 
-/// A large draft is judged by about this many of its workers.
+/// Estimates for a large instance use a sample of about this many workers.
 const SAMPLE_WORKERS: usize = 256;
 
 impl Draft {
-    /// Moves the deciding worker to `place`, counted from 1.
+    /// Builds the instance, with the deciding worker moved to position `place`, counted from 1.
     pub fn finish(mut self, budget: u128, place: Option<usize>) -> Instance {
         assert_eq!(self.missing(), 0, "a family makes as many workers as its recipe says");
         let budget = self.limits.nearest_budget(budget).min(self.max_budget);
@@ -22,7 +23,7 @@ impl Draft {
         Instance::verbatim(budget, self.workers).expect("values are clamped")
     }
 
-    /// A budget for a team size drawn from nobody to everybody.
+    /// A budget that hires a random number of workers, from nobody to everybody.
     pub fn any_budget(&mut self) -> u128 {
         if self.is_in_cell {
             self.reach_max();
@@ -35,7 +36,7 @@ impl Draft {
         if size == 0 { least - extra } else { least + extra - 1 }
     }
 
-    /// The least budget that hires a team of some size.
+    /// The least budget that hires a team of a random size.
     pub fn tight_budget(&mut self) -> u128 {
         if self.is_in_cell {
             let instance = Instance::verbatim(self.rough_budget(), self.workers.clone());
@@ -45,7 +46,7 @@ impl Draft {
         cheapest_of_size(&self.workers, size as usize).ceil()
     }
 
-    /// Either of the above, or one short of the tight one.
+    /// [`Self::any_budget`], [`Self::tight_budget`], or one less than a tight budget.
     pub fn any_or_edge_budget(&mut self) -> u128 {
         if self.is_in_cell {
             self.reach_max();
@@ -57,7 +58,7 @@ impl Draft {
         }
     }
 
-    /// About enough for a team of any size, and within the ceiling. It sorts only a sample.
+    /// Roughly the cost of a team of a random size, at most `max_budget`. Sorts only a sample.
     fn rough_budget(&mut self) -> u64 {
         let sample = sample_of(&self.workers);
         let size = self.dice.between(1, sample.len() as u64);
@@ -70,7 +71,8 @@ impl Draft {
         budget.min(self.max_budget)
     }
 
-    /// Gives somebody the largest value, so that the instance lies in the cell that was asked for.
+    /// Gives one worker the value `max` if nobody has it, so that the instance's largest value is
+    /// the one that the recipe asked for.
     fn reach_max(&mut self) {
         let max = self.max as u32;
         if self.workers.iter().all(|worker| worker.salary.max(worker.qualification) < max) {
@@ -84,8 +86,8 @@ fn sample_of(workers: &[Worker]) -> Vec<Worker> {
     workers.iter().step_by(workers.len().div_ceil(SAMPLE_WORKERS).max(1)).copied().collect()
 }
 
-/// A member of the best team. Where a sample's best team is large, it is one whom that holds with
-/// room to spare in both rate and Q, which saves solving the whole.
+/// A probable member of the best team. To avoid solving a large instance, this solves a sample, and
+/// picks a member whose rate and Q are both well below those of the sample's other members.
 fn likely_member(workers: &[Worker], budget: u64) -> Option<Worker> {
     if workers.len() > SAMPLE_WORKERS {
         let sample = sample_of(workers);

@@ -1,5 +1,5 @@
-//! Random draws. Only ChaCha's raw stream comes from outside: `rand` may change how it maps that
-//! stream to ranges, and a recipe must give the same bytes for ever.
+//! The seeded random number generator. Only ChaCha's raw stream comes from a dependency: `rand` may
+//! change how it maps that stream to ranges, and a recipe must give the same bytes for ever.
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -8,8 +8,8 @@ use rand_chacha::ChaCha8Rng;
 pub struct Dice(ChaCha8Rng);
 
 impl Dice {
-    /// The same key always gives the same draws.
-    /// Callers keep their streams apart by a number of their own in the key.
+    /// The same key always gives the same numbers. Each caller puts its own tag in the key, so that
+    /// two callers with one seed get different streams.
     pub fn new(key: [u64; 4]) -> Self {
         let mut seed = [0; 32];
         for (bytes, word) in seed.chunks_exact_mut(8).zip(key) {
@@ -25,19 +25,19 @@ impl Dice {
         low + ((u128::from(self.0.next_u64()) * span) >> 64) as u64
     }
 
-    /// Like [`Dice::between`], with every number of binary digits equally likely.
+    /// Like [`Dice::between`], but log-uniform: every bit length is equally likely.
     pub fn any_magnitude(&mut self, low: u64, high: u64) -> u64 {
         let bits = self.between(low.max(1).ilog2().into(), high.max(1).ilog2().into());
         let top = u64::MAX >> (63 - bits);
         self.between(low.max(top - (top >> 1)), high.min(top))
     }
 
-    /// Within a `part`th of `high`, and at least 1.
+    /// From `high - high / part` to `high`, and at least 1.
     pub fn near(&mut self, high: u64, part: u64) -> u64 {
         self.between((high - high / part).max(1), high)
     }
 
-    /// True once in so many times.
+    /// True with probability `1 / chances`.
     pub fn one_in(&mut self, chances: u64) -> bool {
         self.between(1, chances) == 1
     }

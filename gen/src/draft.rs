@@ -1,11 +1,11 @@
-//! An instance under construction, with the moves that the families share.
+//! An instance under construction, with the helpers that the generator families share.
 
 use hiring_oracle::Price;
 use hiring_problem::{Limits, Worker};
 
 use crate::dice::Dice;
 
-/// S and Q, before they are clamped to the limits.
+/// A worker's S and Q before they are clamped to the limits, or the rate S/Q.
 #[derive(Clone, Copy)]
 pub(crate) struct Pair {
     pub s: u64,
@@ -25,8 +25,9 @@ impl From<Worker> for Pair {
     }
 }
 
-/// A family adds exactly `n` workers and returns its budget. Values and the budget are clamped to
-/// the cell, so a construction that does not fit a tiny one degrades and stays valid.
+/// An instance that a family is filling. The family adds exactly `n` workers and returns a budget.
+/// Values and the budget are clamped, so a construction that does not fit tiny bounds loses its
+/// special property but stays valid.
 pub(crate) struct Draft {
     pub dice: Dice,
     /// How many workers to make; at least 1.
@@ -34,12 +35,12 @@ pub(crate) struct Draft {
     /// The largest S or Q.
     pub max: u64,
     pub max_budget: u64,
-    /// Whether the recipe names a cell. One that does not gives the bytes that it always has.
+    /// See `Recipe::names_a_cell`. Without custom bounds, families use their original construction.
     pub is_in_cell: bool,
     /// Which of the family's variants to make.
     pub variant: u64,
     pub workers: Vec<Worker>,
-    /// The worker on whom the answer turns, if the construction knows one.
+    /// The deciding worker, whose removal changes the answer, if the family knows one.
     pub decider: Option<Worker>,
     pub limits: Limits,
 }
@@ -60,7 +61,7 @@ impl Draft {
         }
     }
 
-    /// Adds the worker on whom the answer turns.
+    /// Adds a worker and records them as the deciding worker.
     pub fn add_decider(&mut self, Pair { s, q }: Pair) {
         self.decider = Some(self.worker(s, q));
         self.add(s, q);
@@ -74,15 +75,15 @@ impl Draft {
         }
     }
 
-    /// Adds `count` workers whose Q sum to `units`. None has a Q above `max_q`, nor a rate above
-    /// that of `rate`, provided that the average Q allows it.
+    /// Adds `count` filler workers, who matter only in that their Q sum to `units`. None has a Q
+    /// above `max_q` or a rate above `rate`, provided that the average Q allows it.
     pub fn add_filler(&mut self, count: u64, units: u64, max_q: u64, rate: Pair) {
         let min_q = rate.least_q();
         let is_plain = self.dice.one_in(2);
         let mut shift = 0;
         for index in 0..count {
             let even = units / count + u64::from(index < units % count);
-            // Workers come in pairs: what one gains, the next gives up.
+            // Workers come in pairs: the second gives up the Q that the first has gained.
             let q = if index % 2 == 1 {
                 even - shift
             } else {
@@ -100,7 +101,8 @@ impl Draft {
         self.dice.shuffle(&mut self.workers);
     }
 
-    /// A bound for S or Q: that of the cell, or else tiny, the largest allowed, or of any magnitude.
+    /// An upper bound for S or Q. It is `max` if the recipe has custom bounds, and otherwise tiny,
+    /// `max` or log-uniform.
     pub fn scale(&mut self) -> u64 {
         match self.dice.between(0, 3) {
             _ if self.is_in_cell => self.max,

@@ -1,4 +1,5 @@
-//! Edits that know the task. They are part of the `recipe` target's bytes, and so never change.
+//! Mutations that look at an instance's best team, and make the answer a close call. Inputs of the
+//! `recipe` fuzz target store them, so their behaviour must never change.
 
 use hiring_oracle::{Price, ranked};
 use hiring_problem::{Instance, Limits, Worker};
@@ -7,19 +8,19 @@ use crate::cheapest_of_size;
 use crate::dice::Dice;
 use crate::draft::{Pair, inverse, scaled};
 
-/// Tries at a rival whose team costs almost the same.
+/// How many random candidates `add_rival` tries.
 const RIVAL_TRIES: usize = 64;
 
-/// A change to an instance.
+/// A mutation of an instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Edit {
-    /// Modulo 10: see [`Edit::apply`].
+    /// Which mutation, modulo 10: see [`Edit::apply`].
     pub kind: u8,
-    /// The new number, where the kind takes one, and the seed of any choice.
+    /// The new value, for the kinds that set one. Also seeds the mutation's random choices.
     pub argument: u64,
 }
 
-/// What the numbers in [`Edit::kind`] stand for. Each is its place here.
+/// Names for the values of [`Edit::kind`], in numeric order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum EditKind {
     BudgetAtBest,
@@ -47,7 +48,7 @@ impl EditKind {
         Self::SetSalary,
         Self::SetQualification,
     ];
-    /// Those that put the budget on a team's cost, and change nothing else.
+    /// The kinds that only move the budget to a team's cost.
     pub const AIMS: [Self; 2] = [Self::BudgetAtBest, Self::BudgetAtNext];
 
     pub fn with(self, argument: u64) -> Edit {
@@ -55,10 +56,10 @@ impl EditKind {
     }
 }
 
-/// An instance that is being edited, and its best team before the edit.
+/// An instance that is being mutated, and its best team before the mutation.
 struct Bench {
     workers: Vec<Worker>,
-    /// Indices, with the captain, who sets the rate, last.
+    /// Indices of the best team. The last is the rate setter: the member with the highest S/Q.
     members: Vec<usize>,
     max: u64,
     dice: Dice,
@@ -68,20 +69,21 @@ impl Edit {
     /// How many kinds there are.
     pub const KINDS: u8 = 10;
 
-    /// The edited instance. An edit that does not fit it changes nothing.
+    /// The mutated instance, or the same instance if the mutation is impossible for it. The *rate
+    /// setter* is the member of the best team with the highest S/Q.
     ///
     /// | kind | effect |
     /// |---|---|
-    /// | 0, 1 | W is the cost of the best team, or of one more worker, or one either side |
-    /// | 2 | a worker joins at the next rate above the captain's, and W would fit them at the captain's |
-    /// | 3 | a rival to the captain joins, whose team costs almost the same |
+    /// | 0, 1 | W is the cost of the best team, or of a team with one more worker, give or take 1 |
+    /// | 2 | a worker joins just above the team's rate, and W would pay for them at the team's rate |
+    /// | 3 | a worker joins who can replace the rate setter at almost the same cost |
     /// | 4 | a member's Q rises until ΣQ or `S·ΣQ` is at a power of two, and W follows |
-    /// | 5 | the captain moves to another place |
+    /// | 5 | the rate setter moves to another position |
     /// | 6 | all values are scaled so that the largest is the argument |
     /// | 7, 8, 9 | W, a member's S, or a member's Q is the argument |
     pub fn apply(self, instance: Instance) -> Instance {
         let kind = EditKind::ALL[usize::from(self.kind % Self::KINDS)];
-        // This alone needs no best team, which is slow to find.
+        // Only this kind does not need the best team, which is slow to find.
         if kind == EditKind::SetBudget {
             return instance.with_budget(self.argument);
         }
@@ -144,10 +146,10 @@ impl Bench {
 
     fn add_neighbour(&mut self) -> Option<u128> {
         let Pair { s, q } = self.captain()?;
-        // S'·Q − S·Q' = 1.
+        // The next fraction above S/Q satisfies S'·Q − S·Q' = 1.
         let next_q = q - inverse(s, q)?;
         self.add(Pair { s: scaled(s, next_q, q) + 1, q: next_q })?;
-        // Filler brings ΣQ to a multiple of Q, for a cost of exactly W.
+        // One more cheap worker brings ΣQ to a multiple of Q, for a cost of exactly W.
         let units = self.units() + next_q;
         let filler = q - units % q;
         self.add(Pair { s: 1, q: filler })?;

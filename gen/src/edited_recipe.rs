@@ -1,4 +1,4 @@
-//! The bytes of the `recipe` fuzz target: a cell of the space, and a few edits.
+//! Encodes and decodes the inputs of the `recipe` fuzz target: a recipe and a few mutations.
 
 use std::ops::Range;
 
@@ -8,22 +8,22 @@ use crate::edit::Edit;
 use crate::encoding::Bytes;
 use crate::{Family, Recipe, Transformation};
 
-/// The first byte numbers so many families. A later one is named in the words.
+/// The first byte selects among this many families. Newer families are named in the text suffix.
 const NUMBERED_FAMILIES: usize = 27;
-/// Where each part lies in the bytes.
+/// The byte range of each field.
 pub(crate) const FAMILY_AND_SEED: Range<usize> = 0..9;
 pub(crate) const SIZE: Range<usize> = 9..17;
 pub(crate) const SCALE: Range<usize> = 17..25;
-/// The half of the scale's bytes that it does not use.
+/// The seed for how the solver is called: the unused upper half of the largest value's field.
 pub(crate) const CALL: Range<usize> = 21..25;
 pub(crate) const CEILING: Range<usize> = 25..33;
 pub(crate) const DECIDER: Range<usize> = 33..41;
 const HEADER_BYTES: usize = DECIDER.end;
 const EDIT_BYTES: usize = 9;
-/// Where the words begin. Inputs from before there were any are no longer than this.
+/// Where the text suffix begins. Inputs that were stored without one are no longer than this.
 const WORDS_START: usize = HEADER_BYTES + EditedRecipe::MAX_EDITS * EDIT_BYTES;
 
-/// A recipe and edits to what it builds.
+/// A recipe, and mutations (edits) of the instance that it builds.
 ///
 /// | bytes | meaning |
 /// |---|---|
@@ -31,33 +31,34 @@ const WORDS_START: usize = HEADER_BYTES + EditedRecipe::MAX_EDITS * EDIT_BYTES;
 /// | 1 to 8 | the seed |
 /// | 9 to 16 | N; past 400,000, its remainder by 4,096 |
 /// | 17 to 24 | the largest value: the low 32 bits, with 0 for 1; the others choose how the solver is called |
-/// | 25 to 32 | the budget ceiling |
-/// | 33 to 40 | the deciding worker's place; 0 for none, and past N the last |
-/// | 9 for each of up to 3 edits | its kind and its argument |
-/// | from 68 on | words, such as `edits=1 family=lattice factor-q:10 reverse` |
+/// | 25 to 32 | the largest budget |
+/// | 33 to 40 | the deciding worker's position; 0 for none, and past N the last |
+/// | 9 for each of up to 3 mutations | its kind and its argument |
+/// | from 68 on | a text suffix, such as `edits=1 family=lattice factor-q:10 reverse` |
 ///
-/// The words say how many of the edits count, and may name another family and up to four
-/// transformations. They go by name, so every later family and transformation is reached as soon as
-/// it exists. If any word cannot be read, all are ignored.
+/// The suffix says how many of the mutations apply, and may name another family and up to four
+/// transformations. It uses names, so the fuzzer reaches a new family or transformation as soon as
+/// it exists. If any word of the suffix is invalid, the whole suffix is ignored.
 ///
-/// Each number stands for itself, so that a fuzzer can put in what the code compares it with.
+/// Numbers are stored as plain little-endian integers, so that a fuzzer can paste in the operands
+/// of comparisons that it has traced.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct EditedRecipe {
     /// Builds the instance.
     pub recipe: Recipe,
-    /// Applied in order.
+    /// The mutations, applied in order.
     pub edits: Vec<Edit>,
 }
 
 impl EditedRecipe {
     /// The most workers that the recipe has.
     pub const MAX_WORKERS: usize = 400_000;
-    /// The most edits.
+    /// The most mutations.
     pub const MAX_EDITS: usize = 3;
     /// Bytes past this many are ignored.
     pub const MAX_BYTES: usize = 320;
 
-    /// What some bytes stand for.
+    /// Decodes a fuzz input. Any bytes are valid.
     pub fn decode(bytes: &[u8]) -> Self {
         let text = bytes.get(WORDS_START..bytes.len().min(Self::MAX_BYTES));
         let words = text.and_then(Words::read).unwrap_or(Words::NONE);
@@ -86,7 +87,7 @@ impl EditedRecipe {
         Self { recipe, edits }
     }
 
-    /// Bytes for the same family, seed, cell, transformations and edits, under wide limits.
+    /// Bytes that decode to the same recipe and mutations, but under wide limits.
     pub fn encode(&self) -> Vec<u8> {
         let recipe = self.recipe;
         let numbers = [
@@ -122,7 +123,7 @@ impl EditedRecipe {
     }
 }
 
-/// What the words of an input say.
+/// The parsed text suffix of a fuzz input.
 struct Words {
     edits: usize,
     family: Option<Family>,

@@ -21,13 +21,13 @@ pub enum RecipeError {
     /// No transformation has this name.
     #[error("no transformation is called {0:?} (`hiring gen --list-transformations` names them)")]
     UnknownTransformation(String),
-    /// A transformation lacks its number, or has one that it does not take. This is its usage.
+    /// A transformation lacks its number, or has a number that it does not take. Holds the usage.
     #[error("this transformation is written {0}")]
     TransformationArgument(String),
     /// A recipe has more transformations than this.
     #[error("a recipe takes at most {0} transformations")]
     TooManyTransformations(usize),
-    /// There is no such place among the workers.
+    /// The deciding worker's position is not between 1 and N.
     #[error("the deciding worker cannot be number {place} of {workers}")]
     Decider {
         /// Counted from 1.

@@ -1,4 +1,4 @@
-//! Seeded inputs, each aimed at a kind of fault.
+//! Seeded input generators, each aimed at a kind of bug.
 //!
 //! ```
 //! use hiring_gen::Recipe;

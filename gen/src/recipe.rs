@@ -1,4 +1,4 @@
-//! The values that name a generated instance for good.
+//! Recipes: the few values from which an instance is generated, byte for byte.
 
 use std::fmt;
 
@@ -11,7 +11,8 @@ use crate::{Family, RecipeError, Transformation};
 
 const MAX_TRANSFORMATIONS: usize = 4;
 
-/// A generated instance by name: the same bytes on every platform and in every release.
+/// The description of a generated instance. It gives the same bytes on every platform and in every
+/// release.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "RecipeJson", into = "RecipeJson")]
 pub struct Recipe {
@@ -26,7 +27,7 @@ pub struct Recipe {
     transformations: [Option<Transformation>; MAX_TRANSFORMATIONS],
 }
 
-/// What the limits imply is left out, so a plain recipe is stored as it always was.
+/// The stored form of a recipe. Fields at their defaults are left out.
 #[derive(Serialize, Deserialize)]
 struct RecipeJson {
     family: String,
@@ -54,7 +55,7 @@ impl Recipe {
         Ok(Self { family, seed, n, limits, max_value, max_budget, decider: None, transformations })
     }
 
-    /// The same family and variant, built for values up to this.
+    /// The same family and variant, with S and Q up to `max_value`.
     pub fn with_max_value(self, max_value: u32) -> Result<Self, RecipeError> {
         if (1..=self.limits.max_value()).contains(&max_value) {
             Ok(Self { max_value, ..self })
@@ -63,7 +64,7 @@ impl Recipe {
         }
     }
 
-    /// The same family and variant, built for a budget up to this.
+    /// The same family and variant, with W up to `max_budget`.
     pub fn with_max_budget(self, max_budget: u64) -> Result<Self, RecipeError> {
         if self.limits.budget().contains(&max_budget) {
             Ok(Self { max_budget, ..self })
@@ -72,8 +73,9 @@ impl Recipe {
         }
     }
 
-    /// With the worker on whom the answer turns at this place, counted from 1: say the one who wins
-    /// a near tie. A later transformation may move that worker again.
+    /// Puts the deciding worker at position `place`, counted from 1. That is a worker on whom the
+    /// answer depends, such as the winner of a near tie. A later transformation may move them
+    /// again.
     pub fn with_decider(self, place: usize) -> Result<Self, RecipeError> {
         if (1..=self.n).contains(&place) {
             Ok(Self { decider: Some(place), ..self })
@@ -82,7 +84,7 @@ impl Recipe {
         }
     }
 
-    /// Followed by one more transformation, which keeps N and both upper bounds.
+    /// Appends a transformation. Transformations keep N, the largest value and the largest budget.
     pub fn then(mut self, transformation: Transformation) -> Result<Self, RecipeError> {
         let free = self.transformations.iter_mut().find(|place| place.is_none());
         *free.ok_or(RecipeError::TooManyTransformations(MAX_TRANSFORMATIONS))? =
@@ -90,7 +92,7 @@ impl Recipe {
         Ok(self)
     }
 
-    /// What follows the family's construction, in order.
+    /// The transformations that follow the family's construction, in order.
     pub fn transformations(self) -> impl Iterator<Item = Transformation> {
         self.transformations.into_iter().flatten()
     }
@@ -125,15 +127,15 @@ impl Recipe {
         self.max_budget
     }
 
-    /// Where the deciding worker is put, if anywhere in particular.
+    /// The deciding worker's position, if the recipe sets one.
     pub fn decider(self) -> Option<usize> {
         self.decider
     }
 
     /// Generates the instance.
     pub fn build(self) -> Instance {
-        // This only seeds the dice. Without a lowered ceiling it is the largest value alone, which
-        // keeps the bytes of recipes that are older than the ceiling.
+        // `bounds` only seeds the RNG. It must equal `max_value` unless the largest budget is
+        // lowered, or released recipes would change their bytes.
         let lowered_by = self.limits.budget().end() - self.max_budget;
         let bounds = u64::from(self.max_value) ^ (lowered_by << 32);
         let key = [self.seed, self.n as u64, bounds, self.family.salt()];
@@ -145,7 +147,8 @@ impl Recipe {
             is_in_cell: self.names_a_cell(),
             variant: self.seed % self.family.variants(),
             workers: Vec::with_capacity(self.n),
-            // The family says who it is, and `finish` moves that worker to the recipe's place.
+            // The family names the deciding worker, and `finish` moves them to the recipe's
+            // position.
             decider: None,
             limits: self.limits,
         };
@@ -160,18 +163,17 @@ impl Recipe {
         instance
     }
 
-    /// Chooses between a family's two constructions, of which the older stays since released bytes
-    /// never change.
+    /// Whether the recipe lowers the largest value or budget, or places the deciding worker.
     ///
-    /// The older one picks its own scale within the limits. The newer one builds in a *cell*: it
-    /// takes the recipe's largest value and budget ceiling as given, and goes as near them as it can.
-    /// A recipe gets the newer if either bound is below that of its limits, or if it places the
-    /// deciding worker. Under contest limits:
+    /// This chooses between a family's two constructions. The original one picks its own range of
+    /// values within the limits, and stays because released bytes never change. The bounded one
+    /// takes the recipe's largest value and budget as given, and goes as near them as it can. Under
+    /// contest limits:
     ///
     /// | flags | construction |
     /// |---|---|
-    /// | none, or `--max-value 20000` | older |
-    /// | `--max-value 19999`, or `--decider last` | newer |
+    /// | none, or `--max-value 20000` | original |
+    /// | `--max-value 19999`, or `--decider last` | bounded |
     ///
     /// Transformations come after either.
     pub(crate) fn names_a_cell(self) -> bool {

@@ -1,5 +1,5 @@
-//! Binary floating point in integers, to predict where a program's floats go wrong. It gives the
-//! same result on every platform, and has the 64-bit precision of `long double`, which Rust lacks.
+//! Software floating point, to predict where a program's floats go wrong. It gives the same result
+//! on every platform, and has the 64-bit precision of `long double`, which Rust lacks.
 
 use std::ops::{Div, Mul};
 
@@ -52,7 +52,7 @@ impl Div for Float {
 
     fn div(self, other: Self) -> Self {
         let (dividend, divisor) = (u128::from(self.mantissa) << 64, u128::from(other.mantissa));
-        // Two more bits, and a last one that says whether anything is left, decide the rounding.
+        // Two guard bits and a sticky bit decide the rounding.
         let rest = (dividend % divisor) << 2;
         let bits = (dividend / divisor) << 3 | (rest / divisor) << 1;
         let quotient = bits | u128::from(!rest.is_multiple_of(divisor));

@@ -1,4 +1,4 @@
-//! Strategies for property tests.
+//! A proptest strategy that generates instances and shrinks them.
 
 use hiring_problem::{Instance, Limits, Worker};
 use proptest::prelude::{Strategy, any};
@@ -7,8 +7,8 @@ use proptest::test_runner::TestRunner;
 
 use crate::space::Space;
 
-/// Instances from all over the [space](crate::space), with 1 to `max_workers` workers. A failing one
-/// shrinks to fewer workers, and then to smaller numbers.
+/// Instances from all over the [input space](crate::space), with 1 to `max_workers` workers. A
+/// failing instance shrinks to fewer workers, and then to smaller numbers.
 pub fn instances(max_workers: usize, limits: Limits) -> impl Strategy<Value = Instance> {
     let draw = move |(seed, nth): (u64, u32)| {
         let space = Space { max_workers, ..Space::new(seed, limits) };
@@ -40,9 +40,10 @@ impl<S: Strategy<Value = Instance>> Strategy for Shrinking<S> {
 /// One way to make an instance simpler.
 #[derive(Clone, Copy)]
 enum Step {
-    /// Removes so many workers from this index on.
+    /// Removes `len` workers from index `start` on.
     Remove { start: usize, len: usize },
-    /// Lowers one number by at most so much. The numbers are each S and Q in turn, and then W.
+    /// Lowers the number at `index` by at most `by`. The numbers are each S and Q in turn, and then
+    /// W.
     Lower { index: usize, by: u64 },
 }
 
@@ -52,11 +53,11 @@ impl Step {
     }
 }
 
-/// Repeats a step for as long as the instance still fails, and otherwise takes the next. It ends
-/// after a whole round of steps in which none has helped.
+/// Repeats a step while the instance still fails, and otherwise moves to the next step. Shrinking
+/// ends after a whole round in which no step has helped.
 struct Shrinker {
     failing: Instance,
-    /// What is being tried in its place.
+    /// The simpler instance that is being tested.
     candidate: Option<Instance>,
     step: Step,
     /// Whether a step of this round has helped.
@@ -65,7 +66,7 @@ struct Shrinker {
 }
 
 impl Shrinker {
-    /// How far a number lies above the least that it may be.
+    /// How far the number at `index` lies above its minimum.
     fn room(&self, index: usize) -> u64 {
         match self.failing.workers().get(index / 2) {
             Some(worker) => u64::from([worker.salary, worker.qualification][index % 2]) - 1,
@@ -73,7 +74,7 @@ impl Shrinker {
         }
     }
 
-    /// `None` if the step in hand would change nothing, or leave no worker.
+    /// The current step's result, or `None` if it would change nothing or leave no worker.
     fn apply_step(&self) -> Option<Instance> {
         let (mut workers, mut budget) = (self.failing.workers().to_vec(), self.failing.budget());
         match self.step {
@@ -143,7 +144,7 @@ impl ValueTree for Shrinker {
         self.candidate.is_some() || self.advance()
     }
 
-    /// Called when it has passed.
+    /// Called when the current instance has passed.
     fn complicate(&mut self) -> bool {
         self.candidate.is_some() && self.advance()
     }

@@ -1,4 +1,5 @@
-//! What every step of one call needs besides the workers.
+//! The settings of one solver call, which every step needs: tuning parameters, threads and test
+//! hooks.
 
 use std::cmp::Ordering;
 
@@ -15,17 +16,18 @@ pub(crate) struct Context<'a> {
     pub knobs: Knobs,
     pub threads: Threads,
     pub arithmetic: OwnOrOther<'a>,
-    /// The true offers. If they are given, each shortcut checks what it claims.
+    /// The true best team at every rate. If given, each shortcut checks its invariants against it.
     pub naive: Option<&'a Naive>,
 }
 
 impl Context<'_> {
-    /// What users get.
+    /// The settings for a normal call, with no test hooks.
     pub fn plain(threads: Threads) -> Self {
         Self { knobs: Knobs::default(), threads, arithmetic: OwnOrOther(None), naive: None }
     }
 
-    /// The same as [`Offer::improve`], for a rival that claims to be the offer at a worker's rate.
+    /// The same as [`Offer::improve`], but under test it first checks that `rival` is the true
+    /// offer at a worker's rate.
     #[inline]
     pub fn consider(&self, best: &mut Offer, rival: Offer) {
         if let Some(naive) = self.naive {
@@ -34,7 +36,7 @@ impl Context<'_> {
         best.improve(rival, self.arithmetic);
     }
 
-    /// For a step that is too small to share.
+    /// For a step that is too small to split between threads.
     pub fn on_one_thread(self) -> Self {
         Self { threads: Threads::One, ..self }
     }

@@ -1,7 +1,7 @@
 //! Arithmetic that panics on overflow under any profile.
 //!
 //! `overflow-checks` belongs to whoever builds the final program, so a crate cannot rely on it.
-//! A lint keeps the plain operators out of this one.
+//! A Clippy lint keeps the plain operators out of this crate.
 
 /// Operations whose result is exact, or which do not return.
 pub(crate) trait Exact: Sized {

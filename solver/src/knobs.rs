@@ -1,13 +1,14 @@
-//! Sizes that decide how the solver divides its work, and never what it answers.
+//! Tuning parameters: sizes that decide how the solver divides its work, and never what it answers.
 //!
-//! As shipped, only a large input has several blocks or pieces. A test that turns these sizes down
+//! As shipped, only a large input has several blocks or pieces. A test that lowers these sizes
 //! sends an input of a few dozen workers through the same code.
 
 use crate::Parameter::{self, Count, Level, Switch, ThreadSeed, Workers};
 
 /// The fields of [`Knobs`](crate::Knobs) that are in use.
 pub(crate) const PARAMETERS: &[Parameter] = &[
-    // Each block has a table of all buckets. Each piece has a fixed cost too, but a far lower one.
+    // Each block has a table of all buckets, so blocks cost far more than pieces and get fewer
+    // parts.
     Workers { field: |knobs| &mut knobs.block_workers, most: u64::MAX, most_parts: 48 },
     Workers { field: |knobs| &mut knobs.piece_workers, most: u64::MAX, most_parts: 200 },
     Workers { field: |knobs| &mut knobs.sample_workers, most: 64, most_parts: u64::MAX },
@@ -17,7 +18,7 @@ pub(crate) const PARAMETERS: &[Parameter] = &[
     Switch(|knobs| &mut knobs.in_place),
 ];
 
-/// `usual`, unless the knob asks for less.
+/// `usual`, unless the tuning parameter is set and lower.
 pub(crate) fn turned_down(usual: usize, knob: Option<usize>) -> usize {
     knob.map_or(usual, |most| most.clamp(1, usual))
 }

@@ -1,5 +1,5 @@
-//! A bit for each item that passes a test. Testing all and then visiting the few has no branch to
-//! mispredict, and the tests are done several at a time.
+//! Bit masks that mark the items which pass a test. Testing all items and then visiting the marked
+//! few has no branch to mispredict, and lets the compiler vectorise the tests.
 
 pub(crate) const WORD_BITS: usize = u64::BITS as usize;
 
@@ -12,7 +12,7 @@ pub(crate) fn mark<T: Copy>(items: &[T], marks: &mut [u64], test: impl Fn(T) -> 
     }
 }
 
-/// The places of the marks, in rising order.
+/// The indices of the set bits, in rising order.
 #[inline]
 pub(crate) fn set_bits(marks: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
     marks.zip((0..usize::MAX).step_by(WORD_BITS)).flat_map(|(mut word, first)| {

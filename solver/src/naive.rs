@@ -1,8 +1,9 @@
-//! The offer at every worker's rate, found with no shortcut.
+//! A reference for invariant checks: the best team (the *offer*) at every worker's rate, found with
+//! no shortcut.
 //!
 //! A bound that rules workers out can be wrong on most inputs and still change almost no answer,
-//! since it seldom rules out the very best team. So each shortcut states what it claims, in a
-//! function `check_claims` beside it, and holds that to the offers here. Only
+//! since it seldom rules out the very best team. So each shortcut states its invariants in a
+//! function `check_claims` beside it, and checks them against the offers here. Only
 //! [`solve_tuned`](crate::solve_tuned) runs those checks.
 
 use std::collections::BinaryHeap;
@@ -13,10 +14,10 @@ use crate::arithmetic::{compare_rates, exceeds_budget};
 use crate::exact::Exact;
 use crate::offer::Offer;
 
-/// Panics, at the place of the claim, unless it holds.
+/// Asserts a shortcut's invariant. A macro, so that the panic names the invariant's own line.
 macro_rules! claim {
     ($holds:expr, $($words:tt)+) => {
-        assert!($holds, "a shortcut's claim is false: {}", format_args!($($words)+))
+        assert!($holds, "a shortcut's invariant is broken: {}", format_args!($($words)+))
     };
 }
 pub(crate) use claim;
@@ -69,8 +70,8 @@ impl Naive {
         &self.0[found.expect("an offer is made at a rate that no worker has")]
     }
 
-    /// Every method claims that each offer it makes at a worker's rate is the true one, and not
-    /// only the best.
+    /// Checks an invariant of every method: each offer that it makes at a worker's rate is the true
+    /// offer at that rate, whether or not it is the best overall.
     pub fn check_offer(&self, made: &Offer) {
         let right = &self.at(made.rate).offer;
         claim!(

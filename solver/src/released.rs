@@ -1,8 +1,9 @@
-//! All that other crates know of the solver besides [`solve`](crate::solve): the [`Description`] by
-//! which the harness tests it, and the names that have been released.
+//! The solver's interface besides [`solve`](crate::solve): the [`Description`] through which the
+//! harness tests it, and the released API.
 //!
-//! Each function here works through the crate's `DESCRIPTION`, and falls back to what that has. So
-//! this file need not change when a method or a tuning parameter is removed, and nothing in it may be.
+//! Each function here works through the crate's `DESCRIPTION`, and falls back to the methods listed
+//! there. So a method or a tuning parameter can be removed without editing this file. Released
+//! items must never be removed from it.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -13,30 +14,31 @@ use serde::{Deserialize, Serialize};
 use self::decisions::Arithmetic;
 use crate::DESCRIPTION;
 
-/// How the solver describes itself. The judge, the sampler, the fuzz targets and the timing know no
-/// method, threshold or tuning parameter but from this.
+/// How the solver describes itself. The judge, the sampler, the fuzz targets and the timing learn
+/// its methods, thresholds and tuning parameters only from here.
 #[doc(hidden)]
 pub struct Description {
-    /// Each is forced on inputs of every size. The first must suit all inputs.
+    /// Tests force each method on inputs of every size. The first method must suit all inputs.
     pub methods: &'static [MethodInfo],
-    /// They are drawn at random, so that small inputs take the code that is meant for large ones.
+    /// Tests randomise these, so that small inputs take the code that is meant for large inputs.
     pub parameters: &'static [Parameter],
     /// The method that is chosen where none is forced.
     pub fastest_for: fn(&Instance) -> Method,
-    /// It may ignore any part of the request, since no answer depends on one.
+    /// Solves an instance. It may ignore any part of the request, since the answer never depends on
+    /// it.
     pub solve: fn(Cow<'_, Instance>, &Request<'_>) -> Solution,
 }
 
 /// What the harness knows of a method.
 #[doc(hidden)]
 pub struct MethodInfo {
-    /// How it is forced.
+    /// The value that forces this method.
     pub method: Method,
-    /// Whether it can answer an input. If not, the nearest method before it that can is taken.
+    /// Whether the method can answer an input. If not, the nearest earlier method that can is used.
     pub suits: fn(&Instance) -> bool,
-    /// The least N at which it is chosen.
+    /// The least N at which the solver chooses this method.
     pub from_workers: usize,
-    /// The least largest S or Q at which it is chosen.
+    /// The solver chooses this method only if the largest S or Q is at least this.
     pub from_value: u32,
     /// Even a tiny input costs as much as hundreds of workers, unless each [`Parameter::Level`] is low.
     pub has_costly_setup: bool,
@@ -57,24 +59,24 @@ pub enum Parameter {
     Workers { field: fn(&mut Knobs) -> &mut Option<usize>, most: u64, most_parts: u64 },
     /// A number from 1 to `most`, whatever the input.
     Count { field: fn(&mut Knobs) -> &mut Option<usize>, most: u64 },
-    /// A number from 0 to `most`, of which each step multiplies some work.
+    /// A number from 0 to `most`. Each increment multiplies the amount of some work.
     Level { field: fn(&mut Knobs) -> &mut Option<u32>, most: u32 },
-    /// Any number. If there is one, the call starts a thread.
+    /// Any seed. If one is set, the call starts a second thread.
     ThreadSeed(fn(&mut Knobs) -> &mut Option<u64>),
     /// On or off.
     Switch(fn(&mut Knobs) -> &mut bool),
 }
 
-/// How to go about one call.
+/// The options of one solver call.
 #[doc(hidden)]
 pub struct Request<'a> {
-    /// Without one, the solver chooses.
+    /// The method to force. With `None`, the solver chooses.
     pub method: Option<Method>,
-    /// How many threads it may use.
+    /// How many threads the call may use.
     pub cores: Cores,
     /// With tuning parameters, each shortcut also checks its invariants.
     pub knobs: Option<Knobs>,
-    /// In place of the solver's own.
+    /// Replaces the solver's own budget check and cost comparison.
     pub arithmetic: Option<&'a dyn decisions::DynArithmetic>,
 }
 
@@ -96,8 +98,8 @@ pub const SORT_UP_TO_WORKERS: usize = 1024;
 #[doc(hidden)]
 pub const WINDOW_FROM_WORKERS: usize = 100_000;
 
-/// A way to the answer. All give the same count and cost, and each can be forced at any size so
-/// that the exhaustive oracle can check it.
+/// One of the solver's algorithms. All give the same count and cost, and each can be forced at any
+/// size so that the exhaustive oracle can check it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
@@ -115,7 +117,7 @@ pub enum Method {
 }
 
 impl Method {
-    /// The faster method for this instance.
+    /// The fastest method for this instance.
     pub fn fastest_for(instance: &Instance) -> Self {
         (DESCRIPTION.fastest_for)(instance)
     }
@@ -132,7 +134,7 @@ impl Method {
         if is_own(suitable) { self } else { suitable.method }
     }
 
-    /// What reports call it.
+    /// The method's name in reports.
     pub fn name(self) -> &'static str {
         match self {
             Self::Heap => "heap",
@@ -146,11 +148,11 @@ impl Method {
 /// How many threads one call may use. Callers that already run in parallel should take one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cores {
-    /// The caller's own.
+    /// Only the caller's thread.
     One,
-    /// One more, however small the work.
+    /// A second thread, however small the work.
     Two,
-    /// One more where it pays: for many workers, on a machine that has a second core.
+    /// A second thread where it pays: for many workers, on a machine that has a second core.
     Auto,
 }
 
@@ -167,11 +169,11 @@ pub struct Knobs {
     pub piece_workers: Option<usize>,
     /// The most workers in a sample from which a rate is guessed.
     pub sample_workers: Option<usize>,
-    /// The sieve samples at least one worker in this many.
+    /// The sieve, which drops hopeless workers early, samples at least one worker in this many.
     pub sieve_period: Option<usize>,
     /// A doubling of the rate or of Q has `2^precision` buckets, where a method allows so many.
     pub precision: Option<u32>,
-    /// Use two threads, and deal the pieces out to them by this seed.
+    /// Use two threads, and assign the pieces to them by this seed.
     pub split_seed: Option<u64>,
     /// Work in the instance's own memory, as [`solve_owned`] does.
     pub in_place: bool,
@@ -226,7 +228,7 @@ pub fn solve_tuned(instance: &Instance, method: Option<Method>, knobs: Knobs) ->
     (DESCRIPTION.solve)(Cow::Borrowed(instance), &request)
 }
 
-/// The released names of the module `arithmetic`, but for its three functions.
+/// The released items of the module `arithmetic`, other than its three functions.
 pub(crate) mod decisions {
     use hiring_problem::Limits;
 
@@ -237,8 +239,8 @@ pub(crate) mod decisions {
     pub const MAX_TOTAL: u64 =
         *Limits::Wide.workers().end() as u64 * Limits::Wide.max_value() as u64;
 
-    /// The two decisions about money. A harness can put its own in place of either, to learn whether
-    /// that one is behind a wrong answer.
+    /// The budget check and the cost comparison. A harness can replace either, to learn whether it
+    /// is behind a wrong answer.
     pub trait Arithmetic: Copy {
         /// By default, [`exceeds_budget`].
         #[inline]
@@ -259,7 +261,7 @@ pub(crate) mod decisions {
 
     impl Arithmetic for Own {}
 
-    /// [`Arithmetic`] in a form that can stand behind a pointer.
+    /// A dyn-compatible form of [`Arithmetic`].
     pub trait DynArithmetic {
         /// See [`Arithmetic::exceeds_budget`].
         fn is_over_budget(&self, rate: Worker, total: u64, budget: u64) -> bool;

@@ -1,5 +1,5 @@
-//! A max-heap that stays in the cache. Only the highest range of values is kept in heap order;
-//! each lower range waits unordered on a shelf until its turn.
+//! A max-heap that stays in the cache. Only the highest range of values is kept in heap order. Each
+//! lower range waits in an unordered list, its *shelf*, until all higher values are popped.
 
 use std::collections::BinaryHeap;
 

@@ -1,5 +1,5 @@
-//! The answers are tested by the merge gate. These tests hold what it cannot see: that each
-//! shortcut is taken, and saves the work that it is meant to.
+//! The gate tests the answers. These tests cover what the gate cannot see: that each shortcut is
+//! taken, and saves the work that it is meant to.
 
 use std::cell::Cell;
 

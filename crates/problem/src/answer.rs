@@ -1,4 +1,4 @@
-//! What a solution claims about an instance.
+//! A solution's answer to an instance.
 
 use crate::Cost;
 

@@ -1,5 +1,5 @@
-//! What can go wrong that is not the subject's fault. It stands here since the judge and the corpus
-//! both report it, and neither knows the other.
+//! Errors that are not the fault of the subject under test. The type is in this crate because the
+//! judge and the corpus both report it, and neither depends on the other.
 
 use crate::file::FileError;
 

@@ -4,9 +4,9 @@ use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-/// Begins the name of a file that is there only while something is being written.
+/// The prefix of a temporary file that exists only while a write is in progress.
 pub const DRAFT_PREFIX: &str = ".hiring-draft-";
-/// The most that any reader takes: twice the longest input in UTF-8.
+/// The size limit of every reader: twice the longest input in UTF-8.
 pub const MAX_BYTES: u64 = 512 << 20;
 
 /// The error of a file or a stream past [`MAX_BYTES`].
@@ -80,8 +80,8 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>, FileError> {
     Ok(paths)
 }
 
-/// Replaces a file in one step, creating its folder if need be. A link stays, and what it leads to
-/// is replaced. A pipe or a device is written to.
+/// Replaces a file atomically, creating its folder if need be. For a symbolic link, the target is
+/// replaced. A pipe or a device is written to directly.
 pub fn write(path: &Path, content: &[u8]) -> Result<(), FileError> {
     let written = match path.canonicalize() {
         Ok(target) if target.is_file() => replace(&target, content),
@@ -91,14 +91,14 @@ pub fn write(path: &Path, content: &[u8]) -> Result<(), FileError> {
     written.map_err(FileError::during("write", path))
 }
 
-/// Opens a file and writes to it, creating its folder if need be. This is for a file that a caller
-/// names, who may hold it open or know it by another name, and would not see a replacement.
+/// Writes to a file in place, creating its folder if need be. This is for a file that another
+/// program names: it may hold the file open or know it by another name, and so miss a replacement.
 pub fn write_through(path: &Path, content: &[u8]) -> Result<(), FileError> {
     let written = fs::create_dir_all(folder_of(path)).and_then(|()| fs::write(path, content));
     written.map_err(FileError::during("write", path))
 }
 
-/// Whether this is what a [`write()`] left when its process was killed.
+/// Whether `path` is a temporary file that [`write()`] left when its process was killed.
 pub fn is_draft(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(DRAFT_PREFIX))
 }
@@ -109,7 +109,7 @@ fn folder_of(path: &Path) -> &Path {
 
 fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     fs::create_dir_all(folder_of(path))?;
-    // Unlike a plain temporary file, this one gets the usual permissions.
+    // Unlike a plain temporary file, a file made by `create_new` gets the usual permissions.
     let mut draft = tempfile::Builder::new()
         .prefix(DRAFT_PREFIX)
         .make_in(folder_of(path), |name| fs::File::create_new(name))?;

@@ -40,7 +40,8 @@ pub struct Instance {
     max_value: u32,
 }
 
-/// Zero wraps to the top, so one pass without a branch finds both it and the maximum.
+/// The largest S or Q, less one. A zero wraps to `u32::MAX`, so one branchless pass detects zeros
+/// too.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn highest_less_one(workers: &[Worker]) -> u32 {
     let less_one =
@@ -65,8 +66,9 @@ impl Instance {
         Ok(Self { budget, workers, max_value })
     }
 
-    /// The same as [`Instance::new`], for the generators and the judge. `new` is tuned and under
-    /// test, so what it is held to must not pass through it. Keep this one plain.
+    /// The same as [`Instance::new`], for the generators and the judge. `new` is optimised and
+    /// under test, so the data that it is checked against must not pass through it. Keep this
+    /// function plain.
     #[doc(hidden)]
     pub fn verbatim(budget: u64, workers: Vec<Worker>) -> Result<Self, InstanceError> {
         if !Limits::Wide.workers().contains(&workers.len()) {
@@ -83,7 +85,8 @@ impl Instance {
         }
         let given = (budget, workers.as_ptr_range(), max_value);
         let instance = Self { budget, workers, max_value };
-        // The judge reads through these three too, so it can only refuse to go on.
+        // The judge uses these three getters too and cannot work around a bug in them, so panic on
+        // one.
         let held = (instance.budget(), instance.workers().as_ptr_range(), instance.max_value());
         assert!(held == given, "an instance does not give back the numbers that it was built from");
         Ok(instance)
@@ -104,7 +107,7 @@ impl Instance {
         &self.workers
     }
 
-    /// The same, with their memory.
+    /// The workers, without copying them.
     pub fn into_workers(self) -> Vec<Worker> {
         self.workers
     }

@@ -1,4 +1,4 @@
-//! The two sets of bounds that an instance may be held to.
+//! The two sets of bounds on an instance: the contest's, and the widest that is supported.
 
 use std::fmt;
 use std::ops::RangeInclusive;

@@ -1,4 +1,5 @@
-//! The readers take files as people save them, and name the place and cause of all else.
+//! Tests that the readers accept files as people save them, and give the position and cause of
+//! errors.
 
 use std::io::{self, Read};
 

@@ -1,10 +1,10 @@
-//! Families in which the budget check is as close as it can be.
+//! Families that test the budget check: a team costs exactly W, or misses W by the least amount.
 
 use crate::draft::{Draft, Pair, inverse, scaled};
 use crate::soft_float::{DOUBLE, Float, LONG_DOUBLE};
 
-/// Every Q is a multiple of one unit and every rate is a whole number per unit, so every team
-/// costs a whole amount.
+/// W is a team's cost, or one more or less. Every Q is a multiple of one unit and every rate is a
+/// whole number per unit, so every team costs a whole amount.
 pub(super) fn budget_edge(draft: &mut Draft) -> u128 {
     let root = draft.scale().max(16).min(draft.max).isqrt();
     let unit = draft.dice.between(1, root);
@@ -15,7 +15,8 @@ pub(super) fn budget_edge(draft: &mut Draft) -> u128 {
     (draft.tight_budget() + u128::from(draft.variant)).saturating_sub(1)
 }
 
-/// A team: the captain `(s, q)` who sets the rate, and filler that brings ΣQ to `total`.
+/// A team to build: the member `(s, q)` who sets the rate, and cheaper filler workers who bring ΣQ
+/// to `total`.
 #[derive(Clone, Copy)]
 pub(super) struct Team {
     pub size: u64,
@@ -25,7 +26,7 @@ pub(super) struct Team {
 }
 
 impl Team {
-    /// Draws a total for this captain that is `residue` modulo `modulus`.
+    /// A team with this rate setter and a random ΣQ that is `residue` modulo `modulus`.
     fn draw(
         draft: &mut Draft,
         size: u64,
@@ -33,7 +34,7 @@ impl Team {
         residue: u64,
         modulus: u64,
     ) -> Option<Self> {
-        // The outsider's rate must stay far above the captain's.
+        // `place` may add a worker whom nobody can afford, whose rate must be far above the team's.
         if s > q * (draft.max / 8) {
             return None;
         }
@@ -48,7 +49,7 @@ impl Team {
         (least..=most).contains(&total).then_some(Self { size, s, q, total })
     }
 
-    /// Leaves room, at times, for an outsider whom nobody can afford.
+    /// N, or at times N − 1 to leave room for a worker whom nobody can afford.
     fn size(draft: &mut Draft) -> u64 {
         draft.n - u64::from(draft.n >= 4 && draft.dice.one_in(2))
     }
@@ -57,6 +58,7 @@ impl Team {
         scaled(self.total, self.s, self.q)
     }
 
+    /// Adds the team's workers and returns its cost. Without a team, falls back to [`budget_edge`].
     fn place(team: Option<Self>, draft: &mut Draft) -> u128 {
         let Some(team) = team else { return budget_edge(draft) };
         draft.add(team.s, team.q);
@@ -71,7 +73,8 @@ impl Team {
         team.cost().into()
     }
 
-    /// Whether one way of writing the budget check, at one precision, rejects this team.
+    /// Whether a floating-point budget check rejects this team at a budget of exactly its cost.
+    /// `model / 2` selects the formula, and an odd `model` uses `long double`.
     pub fn is_rejected_by(self, model: u64) -> bool {
         let precision = if model.is_multiple_of(2) { DOUBLE } else { LONG_DOUBLE };
         let [s, q, total, w] =
@@ -87,8 +90,9 @@ impl Team {
     }
 }
 
-/// The variant names the formula and precision to defeat. Large inputs are few and costly, so for
-/// them the search goes on, for a team that defeats as many other models as it can.
+/// A team that costs exactly W, but which the variant's floating-point formula rejects. Large
+/// inputs are few and costly, so for them the search goes on, for a team that as many other
+/// formulas as possible reject too.
 pub(super) fn float_budget(draft: &mut Draft) -> u128 {
     let (size, max) = (Team::size(draft), draft.max);
     let magnitude = draft.dice.between(0, 2);
@@ -121,7 +125,8 @@ pub(super) fn float_budget(draft: &mut Draft) -> u128 {
     Team::place(best.1, draft)
 }
 
-/// `S·ΣQ = W·Q + 1`. Variant 0 takes the largest values, for the least overrun in proportion.
+/// A team that is over budget by the least amount: `S·ΣQ = W·Q + 1`. Variant 0 takes the largest
+/// values, for the least relative overrun.
 pub(super) fn least_overrun(draft: &mut Draft) -> u128 {
     let (size, max) = (Team::size(draft), draft.max);
     let tries = if size == 1 { 0 } else { 200 };

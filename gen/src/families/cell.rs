@@ -1,7 +1,9 @@
-//! Constructions for any size, scale and budget ceiling.
+//! Families that work for any N, largest value and largest budget. Recipes with custom bounds use
+//! these in place of the constructions that assume the full limits.
 //!
-//! Each is a team whose captain has the highest rate and the highest Q. Where the ceiling leaves
-//! places free, they go to workers who ask no less and have the captain's Q, and so improve nothing.
+//! Most build a team around its *rate setter*, the member with the highest rate, who here also has
+//! the highest Q. The other members are *filler*, which matters only for its ΣQ. If the budget
+//! cannot hire all N, the rest ask no less than the rate setter at the same Q, and improve no team.
 
 use hiring_oracle::Price;
 use hiring_problem::Worker;
@@ -12,10 +14,11 @@ use super::quantity::{Quantity, WIDTHS};
 use crate::draft::{Draft, Pair, inverse, scaled};
 
 const TRIES: u64 = 200;
-/// Larger cases are few, so they go for the largest products and the widest types.
+/// Larger cases are few, so they always aim at the largest products and the widest integer types.
 const COSTLY_WORKERS: u64 = 1000;
 
-/// S and Q, one of which is the largest value. Several such workers fit the ceiling, if any can.
+/// A random rate setter whose S or Q is the largest value. If possible, the largest budget pays for
+/// several such workers.
 fn captain(draft: &mut Draft) -> Pair {
     let (max, is_costly, dice) = (draft.max, draft.n > COSTLY_WORKERS, &mut draft.dice);
     let max_s = max.min(draft.max_budget / 8).max(1);
@@ -31,13 +34,13 @@ fn captain(draft: &mut Draft) -> Pair {
     if is_salary_at_max { Pair { s: max, q: other(max) } } else { Pair { s: other(max_s), q: max } }
 }
 
-/// The most ΣQ that `places` workers and the ceiling allow under this captain.
+/// The largest ΣQ that `places` workers and the largest budget allow under this rate setter.
 fn most_units(draft: &Draft, captain: Pair, places: u64) -> u64 {
     (places * captain.q).min(scaled(draft.max_budget, captain.q, captain.s))
 }
 
-/// A team under `captain` whose ΣQ is `residue` modulo `modulus`. `taken` are the members besides
-/// the filler, the captain among them.
+/// A team whose ΣQ is `residue` modulo `modulus`. `taken` lists the members who are not filler,
+/// including the rate setter.
 fn team(
     draft: &mut Draft,
     captain: Pair,
@@ -69,6 +72,7 @@ fn fill_with_dearer(draft: &mut Draft, than: Pair) {
     draft.shuffle();
 }
 
+/// Adds the team's workers and returns its cost. Without a team, falls back to `budget_edge`.
 fn place(team: Option<Team>, draft: &mut Draft) -> u128 {
     let Some(team) = team else {
         draft.variant = 1;
@@ -81,7 +85,7 @@ fn place(team: Option<Team>, draft: &mut Draft) -> u128 {
     team.cost().into()
 }
 
-/// A cost of exactly W, which the variant's formula in floats denies if any such team is found.
+/// A team that costs exactly W and, if one is found, that the variant's float formula rejects.
 pub(super) fn float_budget(draft: &mut Draft) -> u128 {
     let mut best = None;
     for _ in 0..TRIES / 4 {
@@ -94,7 +98,7 @@ pub(super) fn float_budget(draft: &mut Draft) -> u128 {
     place(best, draft)
 }
 
-/// `S·ΣQ = W·Q + 1`.
+/// A team that is over budget by the least amount: `S·ΣQ = W·Q + 1`.
 pub(super) fn least_overrun(draft: &mut Draft) -> u128 {
     let team = (0..TRIES).find_map(|_| {
         let captain = captain(draft);
@@ -107,15 +111,15 @@ pub(super) fn least_overrun(draft: &mut Draft) -> u128 {
     place(team, draft)
 }
 
-/// The next lower rate with a smaller Q.
+/// The nearest rate below `high` among fractions with a smaller Q.
 fn neighbour_below(high: Pair) -> Option<Pair> {
     let q = inverse(high.s, high.q)?;
     Some(Pair { s: (high.s * q).checked_sub(1)? / high.q, q }).filter(|low| low.s > 0)
 }
 
-/// Two rates `1/(Q·Q')` apart, and a budget that would hire both and the filler at the lower one.
-/// Of many such pairs it takes the one that agrees to the most binary places, and so defeats the
-/// longest key.
+/// Two rates `1/(Q·Q')` apart, and a budget that would hire both workers and the filler at the
+/// lower rate. Of many such pairs this takes the pair that agrees in the most bits, to defeat the
+/// longest rounded sort key.
 pub(super) fn neighbours(draft: &mut Draft) -> u128 {
     let captains: Vec<Pair> = (0..32 + draft.n.min(2000)).map(|_| captain(draft)).collect();
     let mut pairs: Vec<(Pair, Pair)> =
@@ -130,14 +134,16 @@ pub(super) fn neighbours(draft: &mut Draft) -> u128 {
     let Some((team, low, high)) = found else { return place(None, draft) };
     draft.add(low.s, low.q);
     draft.add(high.s, high.q);
-    // Either may be moved, since a merged order goes wrong only one way round.
+    // The variant picks which of the two is moved, since a solver that confuses their rates is
+    // wrong for only one order of them.
     draft.decider = Some(draft.workers[usize::from(draft.variant == 1)]);
     draft.add_filler(team.size - 2, team.total - low.q - high.q, low.q, low);
     fill_with_dearer(draft, high);
     team.cost().into()
 }
 
-/// Costs `1/(Qa·Qb)` apart, with as large values and as much filler as the cell has room for.
+/// Two teams whose costs are `1/(Qa·Qb)` apart, with values and filler as large as the bounds
+/// allow.
 fn draw_near_tie(draft: &mut Draft, is_b_cheaper: bool) -> Option<Duel> {
     let scale = draft.max.min(draft.max_budget / 4);
     if draft.n < 3 || scale < 4 {
@@ -157,7 +163,7 @@ pub(super) fn near_tie(draft: &mut Draft) -> u128 {
     Duel::place(duel, draft)
 }
 
-/// The first of a few near ties that the variant's formula in doubles gets wrong.
+/// The first of a few near ties that the variant's formula gets wrong in `double`.
 pub(super) fn float_tie(draft: &mut Draft) -> u128 {
     let (is_b_cheaper, model) = (draft.variant % 2 == 1, draft.variant / 2);
     let mut best = None;
@@ -171,7 +177,7 @@ pub(super) fn float_tie(draft: &mut Draft) -> u128 {
     Duel::place(duel::leanest(draft).or(best), draft)
 }
 
-/// A power of two above `low` and up to `high`: mostly where an integer type ends.
+/// A power of two above `low` and up to `high`, mostly the limit of an integer type.
 fn power_between(draft: &mut Draft, low: u128, high: u128) -> Option<u128> {
     let bits = low.checked_ilog2().map_or(0, |bits| bits + 1)..=high.checked_ilog2()?;
     let widths: Vec<u32> = WIDTHS.into_iter().filter(|width| bits.contains(width)).collect();
@@ -186,7 +192,7 @@ fn power_between(draft: &mut Draft, low: u128, high: u128) -> Option<u128> {
     bits.contains(&chosen).then(|| 1 << chosen)
 }
 
-/// The least ΣQ at which `ΣQ × times / by` reaches a power of two, leaving two places free.
+/// The least ΣQ at which `ΣQ × times / by` reaches a power of two, with room for two more workers.
 fn units_at_power(
     draft: &mut Draft,
     captain: Pair,
@@ -200,7 +206,7 @@ fn units_at_power(
     u64::try_from((power * by).div_ceil(times)).ok()
 }
 
-/// A captain, and the least ΣQ at which `quantity` reaches a power of two.
+/// A rate setter, and the least ΣQ at which `quantity` reaches a power of two.
 pub(super) fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<(Pair, u64)> {
     let captain = Some(captain(draft)).filter(|captain| captain.s >= 2)?;
     let (times, by) = match quantity {
@@ -211,13 +217,13 @@ pub(super) fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<(Pair, u
     Some((captain, units_at_power(draft, captain, draft.n, times.into(), by.into())?))
 }
 
-/// A duel whose cross products, `S·ΣQ·Q'`, lie on either side of a power of two. If both were past
-/// it, they would wrap alike and keep their order.
+/// Two rival teams whose cross products, `S·ΣQ·Q'`, lie on either side of a power of two. If both
+/// products were past it, they would wrap alike and keep their order.
 pub(super) fn width_cross(draft: &mut Draft) -> u128 {
     let is_b_cheaper = draft.variant == 1;
     let duel = (0..if draft.n < 5 { 0 } else { 10 * TRIES }).find_map(|tries| {
         let a = captain(draft);
-        // The larger the team, the more one unit of salary moves its cost, and the rarer a duel.
+        // In a larger team one unit of salary moves the cost further, so close rivals are rarer.
         let places = (draft.n >> (tries / 100)).max(5);
         let qb = draft.dice.between(a.q - a.q / 3, a.q - 1).max(1);
         let per_unit = u128::from(a.s) * u128::from(qb);
@@ -248,13 +254,13 @@ pub(super) fn ample(draft: &mut Draft) -> u128 {
     power.map_or(most, |power| (power * u128::from(by)).div_ceil(times.into()))
 }
 
-/// Random values, many of them the largest or next to it: whatever a fast path does to the top of
-/// its range, it does to members.
+/// Random values, many of them at or just below the largest value. If a fast path mishandles the
+/// top of its range, members of the best team are affected.
 pub(super) fn brim(draft: &mut Draft) -> u128 {
     let max = draft.max;
     draft.add(max, max);
     draft.complete(|dice| {
-        // Two draws of 32 bits for the price of one.
+        // Split one random number into two of 32 bits, for speed.
         let random = dice.between(0, u64::MAX);
         let value = |random: u64| match random % 8 {
             0 | 1 => max,
@@ -267,7 +273,7 @@ pub(super) fn brim(draft: &mut Draft) -> u128 {
     match draft.variant {
         0 => everybody,
         1 => {
-            // Those at the brim set the rate, and are the last to fit.
+            // The workers with S = Q = max set the rate, and are the last to fit.
             let is_in = |worker: &&Worker| worker.salary <= worker.qualification;
             let budget = Price::of_team(draft.workers.iter().filter(is_in).copied()).ceil();
             budget - budget / 16

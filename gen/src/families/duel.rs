@@ -1,7 +1,8 @@
 //! Families with two teams of the best size, whose costs are as close as they can be.
 //!
-//! Both teams share cheap filler with ΣQ = T. One adds worker *a*; the other adds *b*, who has a
-//! higher rate and a lower Q. With `D = Sb·Qa − Sa·Qb`, team *b* costs more than team *a* by
+//! Both teams share cheap filler workers with ΣQ = T. One team adds worker *a*; the other adds *b*,
+//! who has a higher rate and a lower Q. With `D = Sb·Qa − Sa·Qb`, team *b* costs more than team *a*
+//! by
 //! `(T·D − (Sa − Sb)·Qa·Qb) / (Qa·Qb)`.
 
 use hiring_oracle::Price;
@@ -10,13 +11,14 @@ use super::shapes::plateau;
 use crate::draft::{Draft, Pair, scaled};
 use crate::soft_float::{DOUBLE, Float};
 
+/// Two teams of equal size that differ in one worker.
 #[derive(Clone, Copy)]
 pub(super) struct Duel {
     /// The worker with the lower rate.
     pub a: Pair,
     /// The worker with the higher rate.
     pub b: Pair,
-    /// T.
+    /// T, the ΣQ of the shared filler workers.
     pub filler: u64,
 }
 
@@ -25,7 +27,7 @@ impl Duel {
         [self.a, self.b].map(|Pair { s, q }| Price::of_units(draft.worker(s, q), self.filler + q))
     }
 
-    /// Whether it fits the draft, and its two teams really are the best.
+    /// Whether the two teams fit the draft's bounds, and really are its best teams.
     pub fn is_sound(self, draft: &Draft) -> bool {
         let (Pair { s: sa, q: qa }, Pair { s: sb, q: qb }) = (self.a, self.b);
         let in_range = |value: &u64| (1..=draft.max).contains(value);
@@ -40,7 +42,8 @@ impl Duel {
             && cost_b < cost_a + u128::from(sa / 2)
     }
 
-    /// Spare places go to dearer copies of *a*, who improve no team.
+    /// Adds both teams and returns a budget that pays for either. The remaining workers are copies
+    /// of *a* with higher salaries, who improve no team. Without rivals, falls back to [`plateau`].
     pub fn place(duel: Option<Self>, draft: &mut Draft) -> u128 {
         let Some(duel) = duel else { return plateau(draft) };
         let (Pair { s: sa, q: qa }, max) = (duel.a, draft.max);
@@ -54,8 +57,11 @@ impl Duel {
         price_a.max(price_b).ceil() + u128::from(draft.dice.between(0, sa / 4))
     }
 
-    /// One try at `T·D = (Sa − Sb)·Qa·Qb ± 1`, with values a little under `scale` and about as
-    /// much filler as `places` workers have room for.
+    /// One attempt to solve `T·D = (Sa − Sb)·Qa·Qb ± 1`, which puts the costs `1/(Qa·Qb)` apart.
+    /// Values are a little under `scale`, and T is about as large as `places` workers allow.
+    ///
+    /// The attempt fixes the gaps Sa − Sb and Qa − Qb, and estimates the D that gives the wanted T.
+    /// It then scans Qb downward for a D near that estimate which divides the right-hand side.
     pub fn near_tie(
         draft: &mut Draft,
         scale: u64,
@@ -81,7 +87,8 @@ impl Duel {
         let (wanted, first, step, steps) = if wanted / s_gap <= 1000 {
             (wanted, first, 1, 64)
         } else {
-            // The numerator repeats modulo D, so its own value at a small Qb is a D that works.
+            // The numerator is periodic in Qb modulo D. So take its value at a small Qb as D, and
+            // step Qb by multiples of D.
             let root = (wanted / s_gap).isqrt();
             let d = u64::try_from(numerator(root)).ok()?;
             (d, first.checked_sub(root)? / d * d + root, d, q_gap)
@@ -99,7 +106,8 @@ impl Duel {
         candidates.take_while(|&qb| qb > 0).find_map(solve).filter(|duel| duel.is_sound(draft))
     }
 
-    /// The same by chance, which is enough for small values.
+    /// One attempt at the same equation as [`Self::near_tie`] by random guess, which is enough for
+    /// small values.
     pub fn lucky_near_tie(draft: &mut Draft, scale: u64, is_b_cheaper: bool) -> Option<Self> {
         let dice = &mut draft.dice;
         let a = Pair { s: dice.between(2, scale), q: dice.between(2, scale) };
@@ -111,7 +119,7 @@ impl Duel {
         (numerator.is_multiple_of(d) && duel.is_sound(draft)).then_some(duel)
     }
 
-    /// Whether one way of comparing costs in doubles fails to see which is cheaper.
+    /// Whether the `double` formula numbered `model` fails to see which team is cheaper.
     pub fn is_misjudged_by(self, model: u64, is_b_cheaper: bool) -> bool {
         let (cheap, dear) = if is_b_cheaper { (self.b, self.a) } else { (self.a, self.b) };
         let cost = |Pair { s, q }: Pair, other_q: u64| {
@@ -138,9 +146,9 @@ pub(super) fn near_tie(draft: &mut Draft) -> u128 {
     Duel::place(duel, draft)
 }
 
-/// For each variant of [`float_tie`], the duel with the least filler that a scan of S and Q from
-/// 16,500 to 20,000 found. This close to the floor, about one near tie in a thousand misleads a
-/// double: too few to search for each time.
+/// For each variant of [`float_tie`], the rival teams with the least filler that a scan of S and Q
+/// from 16,500 to 20,000 found. With so little filler only about one near tie in a thousand
+/// misleads a `double`, too few to search for at run time.
 #[rustfmt::skip]
 const LEANEST: [Duel; 8] = [
     Duel { a: Pair { s: 19_919, q: 17_858 }, b: Pair { s: 19_771, q: 17_725 }, filler: 7_503_907 },
@@ -157,8 +165,8 @@ pub(super) fn leanest(draft: &Draft) -> Option<Duel> {
     Some(LEANEST[draft.variant as usize]).filter(|duel| duel.is_sound(draft))
 }
 
-/// The variant names the direction and the formula to defeat. The search keeps the near tie that
-/// defeats it, and as many of the others as it can.
+/// A near tie that `double` puts in the wrong order. The variant selects the cheaper team and the
+/// formula to defeat. The search prefers a near tie that also defeats the other formulas.
 pub(super) fn float_tie(draft: &mut Draft) -> u128 {
     let (is_b_cheaper, target) = (draft.variant % 2 == 1, draft.variant / 2);
     let leanest = leanest(draft);

@@ -1,10 +1,11 @@
-//! Families about the edges: of the team, of the limits, and between one rate and the next.
+//! Families for boundary cases: neighbouring rates, ties at the last member hired, values at their
+//! limits, and teams of nobody or everybody.
 
 use hiring_oracle::Price;
 
 use crate::draft::{Draft, Pair, inverse, scaled};
 
-/// Two rates `1/(Q·Q')` apart, and a budget that would hire everybody at the lower one.
+/// Two rates `1/(Q·Q')` apart, and a budget that would hire everybody at the lower rate.
 pub(super) fn neighbours(draft: &mut Draft) -> u128 {
     let max = draft.max;
     let (low, high) = loop {
@@ -25,7 +26,7 @@ pub(super) fn neighbours(draft: &mut Draft) -> u128 {
     let (s, q) = low;
     draft.add(s, q);
     draft.add(high.0, high.1);
-    // The last two places bring ΣQ to a multiple of Q, for a cost of exactly W.
+    // The last two workers bring ΣQ to a multiple of Q, for a cost of exactly W.
     let most_units = scaled(draft.max_budget, q, s).saturating_sub(4 * max);
     let small = (most_units / draft.n).clamp(q.div_ceil(s), q);
     while draft.missing() > 2 {
@@ -41,7 +42,8 @@ pub(super) fn neighbours(draft: &mut Draft) -> u128 {
     Price::of_units(draft.worker(s, q), units).ceil()
 }
 
-/// Only some copies of the captain fit. Others resemble the captain in rate alone, or in Q alone.
+/// The budget pays for only some copies of the worker who sets the rate. Other workers share only
+/// that worker's rate, or only their Q.
 pub(super) fn team_edge(draft: &mut Draft) -> u128 {
     let half = draft.scale().max(8) / 2;
     let (s, q) = (draft.dice.between(2, half), draft.dice.between(2, half));
@@ -59,7 +61,8 @@ pub(super) fn team_edge(draft: &mut Draft) -> u128 {
     budget
 }
 
-/// The deciding worker comes last, where a table one short loses them.
+/// Values at their limits. The answer depends on the last worker, whom an array or a loop that is
+/// one too short loses.
 pub(super) fn limit(draft: &mut Draft) -> u128 {
     let (n, max) = (draft.n, draft.max);
     let all_at_max = u128::from(n) * u128::from(max);

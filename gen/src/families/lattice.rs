@@ -1,4 +1,4 @@
-//! Rates on the edges of buckets.
+//! The `lattice` family: rates on the boundaries of a solver's buckets.
 //!
 //! Code that groups rates by their leading bits, or by those of their distance from a centre, has
 //! its edges at `centre ± m/2^k` for small `m`. Here the centre is a fraction `a/b` that no float
@@ -7,7 +7,7 @@
 use crate::dice::Dice;
 use crate::draft::{Draft, Pair, inverse, scaled};
 
-/// The most leading bits by which such code is likely to go.
+/// The most leading bits that a solver is likely to bucket by.
 const MAX_EDGE_BITS: u64 = 6;
 
 /// Variant 0 has rates exactly on edges, and variant 1 also the nearest rates beside them. Variant 2
@@ -20,7 +20,7 @@ pub(super) fn lattice(draft: &mut Draft) -> u128 {
     let fraction_bits = dice.between(0, (max / b).max(1).ilog2().into());
     let q = b << fraction_bits;
     let centre = dice.any_magnitude(1, (max >> fraction_bits).max(1)) << fraction_bits;
-    // If half of the workers ask the centre, it is the median of any fair sample.
+    // If half of the workers have the centre as their rate, it is the median of any fair sample.
     let centre_in = dice.pick(&[2, 2, 8]);
 
     draft.complete(|dice| {
@@ -44,7 +44,7 @@ pub(super) fn lattice(draft: &mut Draft) -> u128 {
     draft.any_or_edge_budget()
 }
 
-/// A number of any magnitude up to `most`, of which only the leading bits are set.
+/// A log-uniform number up to `most` in which only leading bits are set.
 fn edge(dice: &mut Dice, most: u64) -> u64 {
     let number = dice.any_magnitude(1, most.max(1));
     let dropped = u64::from(number.ilog2()).saturating_sub(dice.between(0, MAX_EDGE_BITS));
@@ -56,7 +56,7 @@ fn lowest_terms(rate: Pair) -> Pair {
     Pair { s: rate.s / divisor, q: rate.q / divisor }
 }
 
-/// The same rate with another Q, so that the team's edge does not fall on one value.
+/// The same rate as another fraction, so that workers of one rate differ in Q.
 fn in_other_terms(rate: Pair, max: u64, dice: &mut Dice) -> (u64, u64) {
     let Pair { s, q } = lowest_terms(rate);
     let times = dice.between(1, max / s.max(q));

@@ -1,4 +1,4 @@
-//! The families of inputs. `table.rs` lists them, and `variant.rs` names their variants.
+//! The generator families. `table.rs` lists them, and `variant.rs` names their variants.
 
 mod budget;
 mod cell;
@@ -23,7 +23,7 @@ pub use self::variant::Variant;
 use crate::RecipeError;
 use crate::draft::Draft;
 
-/// A kind of instance, aimed at a kind of fault. Parse one from its name.
+/// A generator of instances that aims at one kind of bug. Parse a family from its name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Family(usize);
@@ -34,7 +34,7 @@ impl Family {
         (0..ROWS.len()).map(Self)
     }
 
-    /// Its place in [`Family::all`].
+    /// The family's index in [`Family::all`].
     pub fn index(self) -> usize {
         self.0
     }
@@ -44,7 +44,7 @@ impl Family {
         ROWS[self.0].name
     }
 
-    /// How many variants it has. That many consecutive seeds make one of each.
+    /// How many variants the family has. That many consecutive seeds make one of each.
     pub fn variants(self) -> u64 {
         ROWS[self.0].variants.len() as u64
     }
@@ -62,7 +62,7 @@ impl Family {
         }
     }
 
-    /// Sets its random draws apart from those of other families.
+    /// A hash of the name, which gives each family its own random stream.
     pub(crate) fn salt(self) -> u64 {
         self.name().bytes().fold(0, |salt: u64, byte| salt.rotate_left(7) ^ u64::from(byte))
     }

@@ -1,4 +1,4 @@
-//! Families in which the order, not the values, is the trap.
+//! Families in which the order of the workers, not their values, exposes the bug.
 
 use hiring_oracle::Price;
 use hiring_problem::Worker;
@@ -25,8 +25,8 @@ pub(super) fn ordered(draft: &mut Draft) -> u128 {
     budget
 }
 
-/// The pool grows to almost N, and always at one end: the worst for a sorted array, or for a tree
-/// that is not balanced.
+/// Almost everybody is hired, and Q is monotone in the rate. So a solver that keeps the hired Q
+/// sorted always inserts at one end: the worst case for an array or an unbalanced tree.
 pub(super) fn monotone(draft: &mut Draft) -> u128 {
     let (max, does_q_fall) = (draft.max, draft.variant == 0);
     draft.complete(|dice| {

@@ -1,4 +1,4 @@
-//! What can grow too wide for its type, and where.
+//! The quantities in a solver that can overflow, and the bit widths at which they do.
 
 /// Where 16, 32 and 64-bit integers end, signed or not, and where floats stop counting exactly.
 pub(super) const WIDTHS: [u32; 8] = [15, 16, 24, 31, 32, 53, 63, 64];

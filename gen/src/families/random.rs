@@ -1,4 +1,4 @@
-//! Families that draw their workers independently from some pattern of values.
+//! Families that sample their workers independently from some pattern of values.
 
 use crate::dice::Dice;
 use crate::draft::{Draft, scaled};
@@ -70,7 +70,8 @@ fn near_power(dice: &mut Dice, max: u64) -> u64 {
     (1 << dice.between(1, max.ilog2().into())) + dice.between(0, 2) - 1
 }
 
-/// Leaving patterns out reaches states that using all of them, all the time, never does.
+/// Swarm testing: each seed enables only a few value patterns, which reaches states that a mix of
+/// all patterns never does.
 pub(super) fn swarm(draft: &mut Draft) -> u128 {
     let max = draft.scale();
     let mut patterns = [0, 1, 2, 3, 4, 5, 6, 7];

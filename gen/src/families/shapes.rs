@@ -1,4 +1,4 @@
-//! Families that shape how the count and the cost change as the rate rises.
+//! Families that shape how the best team's size and cost change as the rate rises.
 
 use crate::draft::{Draft, scaled};
 
@@ -21,8 +21,9 @@ pub(super) fn plateau(draft: &mut Draft) -> u128 {
     (cost + cost / 8).into()
 }
 
-/// Each group has a fraction of the last one's Q at about the same salary. Its first members
-/// push the last group out, and the rest build the count up again.
+/// The team size rises and falls several times. Each group of workers has a quarter of the previous
+/// group's Q at about the same salary. Its first members evict the previous group, and the rest
+/// build the size up again.
 pub(super) fn peaks(draft: &mut Draft) -> u128 {
     let groups = draft.dice.between(2, (draft.n / 4).min(6));
     let salary = draft.scale().max(16).min(draft.max_budget / draft.n);
@@ -50,7 +51,8 @@ pub(super) fn eviction(draft: &mut Draft) -> u128 {
         draft.shuffle();
         return u128::from(salary) * u128::from(draft.dice.between(1, n / 3));
     }
-    // One jump in the rate empties the whole pool, and the latecomers may win or lose.
+    // One jump in the rate evicts all early workers. The later workers may or may not make a better
+    // team.
     let early = draft.dice.between(n / 3, n - n / 3);
     for _ in 0..early {
         let q = draft.dice.near(max, 4);

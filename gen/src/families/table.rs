@@ -9,22 +9,22 @@ type Fill = fn(&mut Draft) -> u128;
 
 pub(super) struct FamilyDefinition {
     pub name: &'static str,
-    /// In the order in which seeds select them. `fill` finds a variant's place here in the draft.
+    /// In the order in which seeds select them. `Draft::variant` is an index into this list.
     pub variants: &'static [Variant],
     pub fill: Fill,
-    /// For a recipe that names a cell, where `fill` needs the room of the limits.
+    /// Replaces `fill` for a recipe with custom bounds, if `fill` works only at the full limits.
     pub fill_cell: Option<Fill>,
     pub purpose: &'static str,
 }
 
-/// Fuzz inputs name a family by its place here, so new rows go last.
+/// Fuzz inputs name a family by its index here, so new rows go last.
 pub(super) static ROWS: &[FamilyDefinition] = &[
     FamilyDefinition {
         name: "uniform",
         variants: &[UniformFullRange, UniformSmallQ, UniformSmallS, UniformAnyScale],
         fill: random::uniform,
         fill_cell: None,
-        purpose: "independent values at several scales, with answers from nobody to everybody",
+        purpose: "independent values of several magnitudes, with answers from nobody to everybody",
     },
     FamilyDefinition {
         name: "float-budget",
@@ -81,7 +81,7 @@ pub(super) static ROWS: &[FamilyDefinition] = &[
         ],
         fill: duel::float_tie,
         fill_cell: Some(cell::float_tie),
-        purpose: "a near tie that doubles put in the wrong order; bites from 423 workers",
+        purpose: "a near tie that doubles put in the wrong order; needs at least 423 workers",
     },
     FamilyDefinition {
         name: "width-count",
@@ -173,7 +173,7 @@ pub(super) static ROWS: &[FamilyDefinition] = &[
         variants: &[EvictionOneByOne, EvictionAllAtOnce],
         fill: shapes::eviction,
         fill_cell: None,
-        purpose: "dearer workers of lower Q keep pushing earlier ones out",
+        purpose: "workers of higher rate and lower Q keep evicting earlier ones",
     },
     FamilyDefinition {
         name: "ordered",
@@ -200,7 +200,7 @@ pub(super) static ROWS: &[FamilyDefinition] = &[
         variants: &[MonotoneQFalls, MonotoneQRises],
         fill: orders::monotone,
         fill_cell: None,
-        purpose: "all but one are hired, and Q only falls or only rises with the rate, which slows naive pools",
+        purpose: "all but one are hired, and Q only falls or only rises with the rate, which slows a sorted array",
     },
     FamilyDefinition {
         name: "equal-rates",

@@ -7,17 +7,19 @@ use crate::{Recipe, RecipeError};
 
 /// One construction of a family. A recipe's seed selects it: see [`Variant::seed`].
 ///
-/// Where two teams compete, *lower wins* means that the one at the lower rate is the cheaper.
+/// Where two teams compete, *lower wins* means that the team at the lower rate is the cheaper. A
+/// recipe has *custom bounds* if it lowers the largest value or budget, or sets the position of the
+/// deciding worker, on whom the answer depends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Variant {
     /// S and Q up to the largest value.
     UniformFullRange,
-    /// Q up to 10. So is S, unless the recipe names a cell.
+    /// Q up to 10. So is S, unless the recipe has custom bounds.
     UniformSmallQ,
-    /// S and Q up to 300, or in a cell S up to 10.
+    /// S and Q up to 300. With custom bounds, S up to 10.
     UniformSmallS,
-    /// S and Q up to two bounds that are drawn.
+    /// S and Q up to two random bounds.
     UniformAnyScale,
 
     /// Misleads `S/Q·ΣQ > W` in double.
@@ -113,11 +115,11 @@ pub enum Variant {
     /// In `S·ΣQ`, both teams are past a power of two; the higher rate wins.
     WidthChoiceProductPastHigherWins,
 
-    /// The two rates are next to 1. In a cell, the lower one decides.
+    /// The two rates are next to 1. With custom bounds, the deciding worker has the lower rate.
     NeighboursNearOne,
-    /// S is uniform. In a cell, the higher rate decides.
+    /// S is uniform. With custom bounds, the deciding worker has the higher rate.
     NeighboursAnySalary,
-    /// S is of any magnitude. In a cell, the lower rate decides.
+    /// S is log-uniform. With custom bounds, the deciding worker has the lower rate.
     NeighboursAnyMagnitude,
 
     /// The only variant of `team-edge`.
@@ -162,7 +164,7 @@ pub enum Variant {
 
     /// Every newcomer displaces someone.
     EvictionOneByOne,
-    /// One jump in the rate empties the pool.
+    /// One jump in the rate evicts all workers hired so far.
     EvictionAllAtOnce,
 
     /// By rate, rising.
@@ -227,26 +229,26 @@ pub enum Variant {
 
     /// W just pays for all.
     BrimEverybody,
-    /// Those with the largest values set the rate, and not all of them fit.
+    /// The workers with the largest values set the rate, and not all of them fit.
     BrimLastToFit,
-    /// W is drawn.
+    /// W is random.
     BrimAnyBudget,
 
     /// Rates lie exactly on the edges of buckets.
     LatticeRatesOnEdges,
-    /// Half of them are the nearest rates beside an edge.
+    /// Half of the rates are the nearest fractions beside a bucket's edge.
     LatticeRatesBesideEdges,
-    /// Each Q is on or next to an edge.
+    /// Each Q is on or next to a bucket's edge.
     LatticeQOnEdges,
 }
 
 impl Variant {
-    /// The family that it belongs to.
+    /// The family that this variant belongs to.
     pub fn family(self) -> Family {
         self.place().0
     }
 
-    /// The `nth` of the seeds that select it, counted from 0.
+    /// The `nth` of the seeds that select this variant, counted from 0.
     pub fn seed(self, nth: u64) -> u64 {
         let (family, number) = self.place();
         nth * family.variants() + number
@@ -258,7 +260,7 @@ impl Variant {
         Recipe::new(self.family(), self.seed(nth), workers, limits)
     }
 
-    /// Its family, and its number there.
+    /// The variant's family, and its index within that family.
     fn place(self) -> (Family, u64) {
         for (index, row) in ROWS.iter().enumerate() {
             if let Some(number) = row.variants.iter().position(|&variant| variant == self) {

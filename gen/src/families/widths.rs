@@ -1,4 +1,5 @@
-//! Families in which a quantity crosses the range of an integer type just where it matters.
+//! Families in which a sum, cost or product overflows an integer type just where it decides the
+//! answer.
 
 use hiring_oracle::Price;
 
@@ -10,15 +11,15 @@ use crate::draft::{Draft, Pair, scaled};
 
 const QUANTITIES: [Quantity; 3] = [Quantity::Total, Quantity::Cost, Quantity::Product];
 
-/// A power of two below `reach`. Large inputs are costly, so they go to the widest.
+/// An integer type's limit below `reach`. Large inputs are costly, so they always take the widest.
 fn boundary(draft: &mut Draft, reach: u128) -> Option<u128> {
     let reachable = &WIDTHS[..WIDTHS.partition_point(|&bits| 1 << bits < reach)];
     let widest = *reachable.last()?;
     Some(1 << if draft.n > 10_000 { widest } else { draft.dice.pick(reachable) })
 }
 
-/// A captain, and the least ΣQ at which `quantity` reaches a power of two. A team with
-/// that ΣQ, and no Q above the captain's, leaves at least one place free.
+/// The worker who sets a team's rate, and the least ΣQ at which `quantity` reaches a power of two.
+/// A team with that ΣQ, and no Q above that worker's, has fewer than N members.
 fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<(Pair, u64)> {
     if draft.is_in_cell {
         return cell::crossing(draft, quantity);
@@ -48,14 +49,15 @@ fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<(Pair, u64)> {
     fits.then_some((Pair { s, q }, total))
 }
 
-/// The best team sits on the boundary, and copies of its captain wait outside: a wrapped value
-/// lets them in, or throws members out.
+/// The best team is at an integer type's limit, and copies of its highest-rate member are left out.
+/// An overflow hires those copies, or evicts members.
 pub(super) fn width_count(draft: &mut Draft) -> u128 {
     let Some(&quantity) = QUANTITIES.get(draft.variant as usize) else { return quotient(draft) };
     let Some((Pair { s, q }, total)) = (0..50).find_map(|_| crossing(draft, quantity)) else {
         return quotient(draft);
     };
-    // A value narrowed only after eviction shows only past the boundary, so lean that way.
+    // A solver that narrows the value after evicting overflows only past the limit, so favour
+    // totals past it.
     let beyond = draft.dice.between(2, q);
     let total = total - 1 + draft.dice.pick(&[0, 1, 2, beyond]).max(u64::from(draft.n > 10_000));
     draft.add(s, q);
@@ -65,7 +67,7 @@ pub(super) fn width_count(draft: &mut Draft) -> u128 {
     Price::of_units(draft.worker(s, q), total).ceil()
 }
 
-/// Everybody is affordable, but the units that W buys, `W·Q/S`, are just past a boundary.
+/// Everybody is affordable, but the ΣQ that W buys, `W·Q/S`, is just past an integer type's limit.
 fn quotient(draft: &mut Draft) -> u128 {
     let (s, q) = (draft.dice.between(1, 4), draft.dice.near(draft.max, 2));
     let least = u128::from(draft.n * q);
@@ -81,7 +83,8 @@ fn quotient(draft: &mut Draft) -> u128 {
     (target * u128::from(s)).div_ceil(q.into())
 }
 
-/// A duel whose teams lie on either side of the boundary, or both past it, with either the cheaper.
+/// Two rival teams on either side of an integer type's limit, or both past it. The variant also
+/// selects the cheaper team.
 pub(super) fn width_choice(draft: &mut Draft) -> u128 {
     let quantity = QUANTITIES[draft.variant as usize / 4];
     let (is_b_cheaper, are_both_past) = (draft.variant & 1 == 1, draft.variant & 2 == 2);

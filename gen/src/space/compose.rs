@@ -1,46 +1,46 @@
-//! Draws the transformations that follow a recipe.
+//! Samples the transformations that follow a recipe.
 //!
 //! # Why
 //!
-//! A fault in a shortcut needs two things at once. The input must *enter* the shortcut, say by having
-//! one Q for all. And it must be *sharp*, say by having a team that costs exactly W. A family makes an
-//! input sharp, but knows nothing of such conditions. A transformation adds one to any family, so no
-//! generator is needed for each pair of the two.
+//! A bug in a fast path needs two things at once. The input must *enter* the path, say by having
+//! one Q for all. And any small error must change the answer, say because a team costs exactly W. A
+//! family provides the second, but knows nothing of entry conditions. A transformation adds an
+//! entry condition to any family, so no generator is needed for each combination.
 //!
-//! # Keeping an input sharp
+//! # Keeping the budget on a team's cost
 //!
-//! Most families aim the budget at the cost of some team. A transformation has one of three
-//! [`Effect`]s on that aim: it only reorders the workers and keeps the aim, it changes costs and loses
-//! the aim, or it sets the budget itself. So only the last one that does more than reorder matters. If
-//! that has changed costs, `aim-budget` is added, which puts W on a team's cost again:
+//! Most families put the budget on the cost of some team. A transformation has one of three
+//! [`Effect`]s: it only reorders the workers, it changes costs, or it sets the budget itself. If
+//! the last transformation that does more than reorder has changed costs, `aim-budget` is appended,
+//! which puts W on a team's cost again:
 //!
 //! ```text
-//! drawn                          what is built
+//! sampled                         what is built
 //! sort-rate                      sort-rate
 //! equal-q, reverse               equal-q, reverse, aim-budget
 //! factor-s, add-rival            factor-s, add-rival
 //! ```
 //!
-//! Up to three are drawn, which leaves room for that one among the four that a recipe can hold.
+//! Up to three are sampled, which leaves room for `aim-budget` among the four that a recipe holds.
 //!
-//! # Their numbers
+//! # Arguments
 //!
-//! Many take a number: a factor, a largest value, a length. A shortcut tests for particular ones, so
-//! a third are constants of the code under test, a third powers of two, and the rest of any magnitude.
-//! A factor may also be a round number. A length is such a number, or else N divided by one: a shortcut
-//! that samples 64 workers of 6,400 takes every 100th.
+//! Many transformations take a number: a factor, a largest value, a length. Fast paths test for
+//! particular numbers, so a third are constants of the code under test, a third are powers of two,
+//! and the rest are log-uniform. A factor may also be a round number. A length may also be N
+//! divided by such a number: code that samples 64 workers of 6,400 takes every 100th.
 
 use super::Space;
 use crate::dice::Dice;
 use crate::transformation::{Argument, Effect};
 use crate::{Recipe, Transformation};
 
-/// A transformation sorts or solves once more, which a larger draw has no time for.
+/// A transformation sorts or solves once more, which takes too long for larger recipes.
 const MAX_COMPOSED_WORKERS: usize = 400_000;
 
 impl Space {
-    /// The `nth` draw, followed by one to three transformations. If they leave the budget unaimed, one
-    /// more aims it at a team's cost again. The very largest draws stay as they are.
+    /// The `nth` sampled recipe, followed by one to three transformations. If they change costs,
+    /// one more puts the budget on a team's cost again. The largest recipes get no transformation.
     pub fn draw_composed(&self, nth: u64) -> Recipe {
         let recipe = self.draw(nth);
         if recipe.n() > MAX_COMPOSED_WORKERS {
@@ -53,7 +53,7 @@ impl Space {
         self.followed_by(recipe, &kinds, &mut dice)
     }
 
-    /// Draws an argument for each kind, and aims the budget anew if they leave it unaimed.
+    /// Appends each of `kinds` with a random argument, and then `aim-budget` if costs have changed.
     pub(super) fn followed_by(
         &self,
         recipe: Recipe,

@@ -1,11 +1,12 @@
 //! Collects the integer constants of source code in Rust, C, C++, Java or Python.
 //!
-//! It does not parse a language. Wherever a constant expression begins, it takes its value. One
-//! too many costs a little time, and one too few hides a threshold.
+//! This is no parser: it evaluates whatever looks like a constant expression. A false constant only
+//! costs a little time, whereas a missed constant hides a threshold.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Smaller constants are no thresholds: every size and scale that small is drawn anyway.
+/// Smaller constants do not count as thresholds: the sampler tries all such sizes and values
+/// anyway.
 const LEAST_THRESHOLD: u64 = 17;
 /// Thresholds further apart than this many tokens are not taken for one condition.
 const PARTNER_TOKENS: usize = 60;
@@ -19,9 +20,9 @@ const MAX_NESTING: u32 = 16;
 pub struct Constants {
     /// Sorted, distinct and positive.
     values: Vec<u64>,
-    /// Those that something is compared with, or that end a range.
+    /// The constants that something is compared with, or that end a range.
     thresholds: BTreeSet<u64>,
-    /// Thresholds that stand next to each other, both ways round.
+    /// Pairs of thresholds that are adjacent in the source, in both orders.
     pairs: BTreeSet<(u64, u64)>,
 }
 
@@ -30,14 +31,14 @@ impl Constants {
     pub fn in_sources<'a>(sources: impl IntoIterator<Item = &'a str>) -> Self {
         let files: Vec<Vec<Token<'_>>> = sources.into_iter().map(tokens).collect();
         let mut names = Names::new();
-        // A definition may use one that comes later.
+        // Three passes, since a definition may use a name that is defined later.
         for file in files.iter().cycle().take(3 * files.len()) {
             define(file, &mut names);
         }
         let (mut values, mut thresholds, mut pairs) =
             (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
         for file in &files {
-            // A file's own meaning of a name comes first.
+            // A file's own definition of a name overrides those of other files.
             define(file, &mut names);
             let found = occurrences(file, &names);
             values.extend(found.iter().map(|each| each.value));
@@ -52,7 +53,7 @@ impl Constants {
         Self { values: values.into_iter().collect(), thresholds, pairs }
     }
 
-    /// Those from `low` to `high`, in rising order.
+    /// The constants from `low` to `high`, in rising order.
     pub fn between(&self, low: u64, high: u64) -> &[u64] {
         let values = &self.values[self.values.partition_point(|&value| value < low)..];
         &values[..values.partition_point(|&value| value <= high)]
@@ -66,7 +67,7 @@ impl Constants {
         self.thresholds.contains(&constant)
     }
 
-    /// The thresholds that stand next to this one somewhere.
+    /// The thresholds that are adjacent to `constant` somewhere in the source.
     pub(super) fn partners(&self, constant: u64) -> impl Iterator<Item = u64> {
         self.pairs.range((constant, 0)..=(constant, u64::MAX)).map(|pair| pair.1)
     }
@@ -197,7 +198,7 @@ fn define<'a>(file: &[Token<'a>], names: &mut Names<'a>) {
     }
 }
 
-/// The longest expression from each place.
+/// Every constant expression in a file, each taken as far as it extends.
 fn occurrences(file: &[Token<'_>], names: &Names<'_>) -> Vec<Occurrence> {
     let (mut found, mut start) = (Vec::new(), 0);
     while start < file.len() {

@@ -1,11 +1,11 @@
-//! Which cells of size against scale a run has reached.
+//! A histogram of the cases that a run has tried, by N and by the largest S or Q.
 
 use std::collections::BTreeMap;
 
 use hiring_problem::{Instance, Limits};
 use serde::{Deserialize, Serialize};
 
-/// Binary digits to a row, and to a column.
+/// How many bit lengths a row, and a column, of the summary table spans.
 const SIZE_BAND_BITS: u32 = 3;
 const SCALE_BAND_BITS: u32 = 4;
 const BANDS: u32 = 8;
@@ -19,15 +19,15 @@ pub struct Band {
     pub to: u64,
 }
 
-/// A cell: the binary digits of N and of the largest value.
+/// A cell of the histogram: the bit lengths of N and of the largest value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 struct Cell {
     size_bits: u32,
     scale_bits: u32,
 }
 
-/// Cases by cell. A cell is one doubling of N by one of the largest value, and cells are shown in
-/// bands of several.
+/// Counts cases in cells, each of which spans one doubling of N and one of the largest value. The
+/// summary table groups these cells into bands.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(from = "GridJson", into = "GridJson")]
 pub struct Grid(BTreeMap<Cell, u64>);
@@ -63,12 +63,12 @@ fn bands(band_bits: u32, least: u64, most: u64) -> Vec<Band> {
 }
 
 impl Grid {
-    /// The rows of [`Grid::cases`].
+    /// The ranges of N for the rows of [`Grid::cases`].
     pub fn sizes() -> Vec<Band> {
         bands(SIZE_BAND_BITS, 0, *Limits::Wide.workers().end() as u64)
     }
 
-    /// The columns of [`Grid::cases`].
+    /// The ranges of the largest value (the scale) for the columns of [`Grid::cases`].
     pub fn scales() -> Vec<Band> {
         bands(SCALE_BAND_BITS, 1, Limits::Wide.max_value().into())
     }
@@ -93,14 +93,14 @@ impl Grid {
         self.0.len()
     }
 
-    /// The part that `other` has not reached.
+    /// The cells that `other` has not reached.
     #[must_use]
     pub fn beyond(&self, other: &Self) -> Self {
         let new = self.0.iter().filter(|(cell, _)| !other.0.contains_key(cell));
         Self(new.map(|(&cell, &cases)| (cell, cases)).collect())
     }
 
-    /// Cases by band of size, and then of scale.
+    /// The summary table: cases by range of N, and then by range of the largest value.
     pub fn cases(&self) -> Vec<Vec<u64>> {
         let band = |bits: u32, band_bits: u32| (bits.saturating_sub(1) / band_bits).min(BANDS - 1);
         let mut rows = vec![vec![0_u64; BANDS as usize]; BANDS as usize];

@@ -1,4 +1,4 @@
-//! Finite lists of recipes that have one of each kind, where draws would leave some to chance.
+//! Finite lists of recipes that cover every variant or transformation, which sampling may not.
 
 use hiring_problem::Limits;
 
@@ -6,15 +6,16 @@ use super::{Space, scramble};
 use crate::transformation::Effect;
 use crate::{Dice, Recipe, Transformation};
 
-/// Nearly every variant can be built with this many.
+/// Nearly every variant can be built with this many workers.
 const ONE_OF_EACH_WORKERS: usize = 9;
-/// A shortcut that is chosen by the data is often tried only from some size on. It then applies at
+/// A fast path that depends on the data is often tried only from some size on. It then applies at
 /// all larger sizes too, so one size serves all the thresholds in each of these ranges.
 const THRESHOLD_RANGES: [(u64, u64); 3] = [(1000, 4096), (4097, 32_768), (32_769, 250_000)];
 
 impl Space {
-    /// Every transformation of the values or their order, just past the sizes that the code compares
-    /// something with. Draws of such sizes are too few to meet them all.
+    /// Every transformation of the values or their order, just past the sizes that the code
+    /// compares something with. The sampler gives too few cases of such sizes to try all
+    /// transformations.
     #[deprecated(note = "the gate's search finds the properties that a change asks for")]
     pub fn composed_probes(&self) -> Vec<Recipe> {
         let mut dice = Dice::new([self.seed, 0, 0, 2]);
@@ -22,7 +23,7 @@ impl Space {
         for (low, high) in THRESHOLD_RANGES {
             let constants = self.constants.between(low, high).iter().copied();
             let thresholds = constants.filter(|&constant| self.constants.is_threshold(constant));
-            // Three more leave a tail after chunks of four or eight.
+            // Three more workers leave a tail after chunks of four or eight.
             let past = thresholds.map(|threshold| threshold as usize + 3);
             let Some(workers) = past.filter(|&size| size <= self.most_workers()).max() else {
                 continue;
@@ -37,8 +38,8 @@ impl Space {
         recipes
     }
 
-    /// A small case of each variant of each family under each limits, once with its own budget and
-    /// once with the largest. That is few enough for a subject that is slow to start.
+    /// A small case of each variant of each family under each set of limits, once with its own
+    /// budget and once with the largest. That is few enough for a subject that is slow to start.
     pub fn one_of_each(&self) -> Vec<Recipe> {
         let workers = ONE_OF_EACH_WORKERS.min(self.most_workers());
         let mut recipes = Vec::new();

@@ -1,7 +1,8 @@
-//! The space of inputs: size, scale, budget ceiling and variant, and the sampler that draws from it.
+//! The input space, and the sampler that picks recipes from it. Its axes are N, the largest S or Q,
+//! the largest budget, and the generator variant.
 //!
-//! A fast path is chosen by size and by the largest value, and its arithmetic depends on the budget.
-//! So a fault lives in a cell, and shows only when the right variant is built in that cell.
+//! A fast path is chosen by N and by the largest value, and its arithmetic depends on the budget.
+//! So a bug often shows only when the right variant is built at one combination of those three.
 
 mod compose;
 mod constants;
@@ -18,22 +19,22 @@ pub use self::probes::{MethodSize, Probes};
 pub use self::sampler::scramble;
 use crate::{Dice, Family, Recipe};
 
-/// A part of the space, and a repeatable way through it.
+/// A part of the input space, and the seed for sampling it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Space {
-    /// Decides every draw.
+    /// Decides every sampled recipe.
     pub seed: u64,
-    /// Never empty.
+    /// The families to sample from. Never empty.
     pub families: Vec<Family>,
-    /// Every draw is within these.
+    /// Every recipe is within these limits.
     pub limits: Limits,
-    /// No draw has more workers.
+    /// No recipe has more workers.
     pub max_workers: usize,
-    /// What a case costs before its first worker, in workers. Sizes up to this are drawn equally
-    /// often, and larger ones the less the more they cost, so that each gets the same time.
+    /// The fixed cost of running a case, as a number of workers. Sizes up to this are sampled
+    /// equally often, and larger sizes less often, so that each doubling of N gets the same time.
     pub overhead_workers: usize,
-    /// Those of the code under test, which are favoured on each axis.
+    /// The constants of the code under test, which the sampler favours on each axis.
     pub constants: Constants,
 }
 
@@ -50,13 +51,13 @@ impl Space {
         }
     }
 
-    /// No draw has more workers.
+    /// The largest N: `max_workers`, clamped to the limits.
     #[doc(hidden)]
     pub fn most_workers(&self) -> usize {
         self.max_workers.min(*self.limits.workers().end()).max(1)
     }
 
-    /// The size nearest to this one that the space has.
+    /// Clamps a number of workers to the space.
     pub(crate) fn nearest_size(&self, workers: usize) -> usize {
         workers.clamp(*self.limits.workers().start(), self.most_workers())
     }
@@ -72,14 +73,14 @@ impl Space {
         self.recipe(recipe.family(), recipe.seed(), cell)
     }
 
-    /// Any variant of any family, at this size and scale.
+    /// A random variant of a random family, with this N and largest value.
     pub(crate) fn any_variant(&self, workers: usize, max_value: u32, dice: &mut Dice) -> Recipe {
         let decider = dice.pick(&[None, Some(1), Some(workers), Some(workers)]);
         let cell = Coordinates { workers, max_value, max_budget: u64::MAX, decider };
         self.recipe(dice.pick(&self.families), dice.between(0, u32::MAX.into()), cell)
     }
 
-    /// The recipe nearest to a cell, under the narrowest limits that hold it.
+    /// The recipe nearest to `cell` within the space, under the narrowest limits that allow it.
     fn recipe(&self, family: Family, seed: u64, cell: Coordinates) -> Recipe {
         let n = self.nearest_size(cell.workers);
         let max_value = cell.max_value.clamp(1, self.limits.max_value());
@@ -88,16 +89,17 @@ impl Space {
             let recipe = Recipe::new(family, seed, n, limits).ok()?;
             recipe.with_max_value(max_value).ok()?.with_max_budget(max_budget).ok()
         };
-        let recipe = Limits::ALL.into_iter().find_map(within).expect("wide limits hold any cell");
+        let recipe = Limits::ALL.into_iter().find_map(within).expect("wide limits allow any shape");
         cell.decider.and_then(|place| recipe.with_decider(place.min(n)).ok()).unwrap_or(recipe)
     }
 }
 
+/// The numbers of a recipe besides its family and seed, before they are clamped to the space.
 #[derive(Clone, Copy)]
 struct Coordinates {
     workers: usize,
     max_value: u32,
     max_budget: u64,
-    /// Counted from 1.
+    /// The deciding worker's position, counted from 1.
     decider: Option<usize>,
 }

@@ -1,13 +1,13 @@
-//! Aims cases at the constants of the code under test.
+//! Boundary-value cases (probes) for the constants of the code under test.
 //!
-//! A fast path begins at some number in the source, and its slips lie within one of that number,
-//! where random draws hardly ever land. So each constant, and one either side, is tried as N, as the
-//! largest value and as the largest budget.
+//! A fast path begins at some number in the source, and its bugs lie within one of that number,
+//! where random samples hardly ever land. So each constant, and one either side, is tried as N, as
+//! the largest value and as the largest budget.
 //!
-//! A *site* is one such choice of the three. It says where the code is entered, and not whether a
-//! fault there shows in the answer: that depends on which *variant* of a generator is built there,
-//! such as a near tie or a team that costs exactly W. A site therefore gets as many cases as it has
-//! time for, which take the [`VARIANTS`] in order. The largest value is also called the *scale*.
+//! A *site* is one choice of those three numbers. It decides which code runs. Whether a bug there
+//! shows in the answer depends on which generator *variant* is built at the site, such as a near
+//! tie or a team that costs exactly W. A site therefore gets as many cases as it has time for,
+//! which take the [`VARIANTS`] in order.
 //!
 //! # Which sites there are
 //!
@@ -16,7 +16,7 @@
 //! two of each other.
 //!
 //! - [`Space::on_each_axis`] gives sites for every constant by itself: N of 39,999 to 40,001 at a few
-//!   usual scales, a largest value of 999 to 1,001 at a few usual sizes, and so on.
+//!   usual largest values, a largest value of 999 to 1,001 at a few usual sizes, and so on.
 //! - [`Space::corners`] combines partners, since only both together enter the path. The source is not
 //!   parsed, so neither the direction of a comparison is known nor which number is the size. Each
 //!   way round is tried. The weights are explained below:
@@ -28,8 +28,8 @@
 //!                 1,001                              32
 //!   ```
 //!
-//!   Most paths are for large N and small values, so most goes to the site that is in such a path
-//!   whether the test of N is strict or not, and has the largest value that the path admits. The two
+//! Most paths are for large N and small values. So the highest weight goes to the site that enters
+//! such a path whether the test of N is strict or not, at the largest value that it admits. The two
 //!   blank sites would be in no such path. The same table is made with the two numbers exchanged.
 //! - [`Space::overflows`] asks why the values are bounded: usually so that something fits a narrow
 //!   type. With values up to V, a sum reaches N·V, a budget check N·V² and a comparison of costs
@@ -45,7 +45,7 @@
 //! most one of each variant. A site that aims at the budget has no weight, and so just one case.
 //!
 //! [`Space::probes`] lowers `share` by an eighth at a time until all sites together fit the total. So
-//! small sites get every variant, and large ones only the most telling few. The share has a floor, so
+//! small sites get every variant, and large sites only the first few. The share has a floor, so
 //! code with very many constants takes more than the total.
 //!
 //! Say that the overhead is 1,000 workers and the share comes to 5,000. The corner above then has
@@ -59,7 +59,8 @@ use super::{Coordinates, Space, scramble};
 use crate::Recipe;
 use crate::Variant::{self, *};
 
-/// The most telling first, since a site that has time for only a few takes them in this order.
+/// Ordered by how likely each is to expose a bug, since a large site has time for only the first
+/// few.
 const VARIANTS: &[Variant] = &[
     BrimLastToFit,
     LimitAllAtMax,
@@ -90,9 +91,10 @@ const VARIANTS: &[Variant] = &[
     EvictionAllAtOnce,
     Extremes,
 ];
-/// It is quick to make and to sort, and everybody counts.
+/// This variant is quick to generate and to sort, and hires every worker.
 const ONLY_VARIANT_OF_MILLIONS: &[Variant] = &[LimitAllAtMax];
-/// The variants that need `N·V`, `N·V²` and `N·V³` exactly, for a largest value V.
+/// The variants whose answer needs `N·V`, `N·V²` and `N·V³` computed exactly, for a largest value
+/// V.
 const OVERFLOW_VARIANTS: [&[Variant]; 3] = [
     &[WidthCountUnits, WidthChoiceUnitsAstrideHigherWins],
     &[
@@ -106,12 +108,12 @@ const OVERFLOW_VARIANTS: [&[Variant]; 3] = [
 ];
 /// Where integers end, signed or not, and at 53 where a double stops counting exactly.
 const OVERFLOW_BITS: [u32; 5] = [31, 32, 53, 63, 64];
-/// A size above this is tried in one case at one scale, and is combined with nothing. That case is
-/// charged only this much, so that a few of them do not starve all other sites.
+/// A larger N is tried in one case at one largest value, and is paired with no other constant. That
+/// case is charged only this many workers, so that a few such cases do not starve all other sites.
 const MAX_COMBINED_WORKERS: u64 = 1_000_000;
 const MAX_OVERFLOW_WORKERS: u64 = 400_000;
 
-/// The weight of a site at a budget, at a plain constant, at a threshold, and in a corner.
+/// The weights of sites: for a budget, a plain constant, a threshold, and a pair of thresholds.
 const BUDGET: u64 = 0;
 const PLAIN: u64 = 1;
 const THRESHOLD: u64 = 8;
@@ -121,7 +123,7 @@ const CORNER: u64 = 128;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Probes {
-    /// The most telling first.
+    /// The recipes most likely to expose a bug come first.
     pub recipes: Vec<Recipe>,
     /// How many constants lie within the space, and are probed.
     pub constants: usize,
@@ -132,12 +134,12 @@ pub struct Probes {
 pub struct MethodSize {
     /// N.
     pub workers: u64,
-    /// It does so only where the largest value is at least this.
+    /// This N selects the method only if the largest value is at least `from_value`.
     pub from_value: u64,
 }
 
 impl MethodSize {
-    /// One that selects its method whatever the values.
+    /// A size that selects its method whatever the largest value (the scale) is.
     pub const fn at_any_scale(workers: u64) -> Self {
         Self { workers, from_value: 1 }
     }
@@ -155,8 +157,9 @@ struct Site {
 type Sites = Vec<(Site, u64)>;
 
 impl Space {
-    /// Probes of about `total_workers` workers in all, though every site gets a case. `sizes` and
-    /// `scales` select each method of the code, and every constant is combined with them.
+    /// Probes with about `total_workers` workers in all, though every site gets at least one case.
+    /// `sizes` and `scales` are values of N and largest values that select each method of the code.
+    /// Every constant is combined with them.
     pub fn probes(&self, sizes: &[MethodSize], scales: &[u64], total_workers: u64) -> Probes {
         let (mut sites, mut constants) = (BTreeMap::<Site, u64>::new(), 0);
         for &constant in self.constants.between(1, u64::MAX) {
@@ -183,7 +186,7 @@ impl Space {
 
     /// The workers that each unit of weight gets.
     fn share_within(&self, sites: &BTreeMap<Site, u64>, total_workers: u64) -> u64 {
-        // However many constants there are, a corner keeps a 32nd of the total.
+        // However many constants there are, a site of weight `CORNER` keeps a 32nd of the total.
         let least = total_workers / 32 / CORNER;
         let mut share = total_workers;
         while share > least {
@@ -196,7 +199,7 @@ impl Space {
         least
     }
 
-    /// Of one case, in workers.
+    /// The cost of one case at a site, in workers.
     fn cost(&self, site: &Site) -> u64 {
         site.workers.min(MAX_COMBINED_WORKERS) + self.overhead_workers as u64
     }
@@ -217,13 +220,15 @@ impl Space {
             && self.limits.budget().contains(&site.max_budget)
     }
 
-    /// As N, as the largest value and as the budget ceiling.
+    /// Sites that use `constant`, and one either side, as N, as the largest value and as the
+    /// budget.
     fn on_each_axis(&self, constant: u64, sizes: &[MethodSize], scales: &[u64]) -> Sites {
         let weight = if self.constants.is_threshold(constant) { THRESHOLD } else { PLAIN };
         let scales = scales.iter().map(|&scale| scale.min(self.limits.max_value().into()));
         let mut sites = Sites::new();
         for (side, near) in (constant - 1..=constant.saturating_add(1)).enumerate() {
-            // Where there is time for one scale only, the three sizes get different ones.
+            // If there is time for only one largest value, each of the three sizes gets a different
+            // one.
             let count = if near > MAX_COMBINED_WORKERS { 1 } else { scales.len() };
             sites.extend(
                 scales
@@ -235,7 +240,8 @@ impl Space {
             );
             for &MethodSize { workers, from_value } in sizes {
                 let size = workers.min(self.most_workers() as u64);
-                // At this scale the wages of all workers come to about the budget, which then binds.
+                // With this largest value the total wages come to about the budget, so the budget
+                // matters.
                 let scale = (near / size).clamp(1, self.limits.max_value().into());
                 let both = [
                     (self.site(size, near), weight),
@@ -247,8 +253,8 @@ impl Space {
         sites
     }
 
-    /// As the largest value, with each partner as N. Either may be a bound from above or from
-    /// below, and strict or not.
+    /// Sites with `threshold` as the largest value and each of its partners as N. Either number may
+    /// be an upper or a lower bound, and strict or not.
     fn corners(&self, threshold: u64) -> Sites {
         let mut sites = Sites::new();
         for size in self.constants.partners(threshold).filter(|&size| size < MAX_COMBINED_WORKERS) {
@@ -288,7 +294,7 @@ impl Space {
         let mut family = variant.family();
         let mut seed = variant.seed(random + nth);
         if !self.families.contains(&family) {
-            // The user has named other families, which take turns in its place.
+            // The user has excluded this family, so the allowed families take turns in its place.
             family = self.families[nth as usize % self.families.len()];
             seed = (random + nth) * family.variants() + nth;
         }
@@ -296,7 +302,7 @@ impl Space {
             workers: site.workers as usize,
             max_value: site.max_value as u32,
             max_budget: site.max_budget,
-            // The answer turns on the last worker, whom a loop that ends one early would lose.
+            // The answer depends on the last worker, whom a loop that ends one early would lose.
             decider: Some(site.workers as usize),
         };
         self.recipe(family, seed, cell)

@@ -1,9 +1,10 @@
-//! Draws recipes from all over the space.
+//! The sampler: an endless, seeded sequence of recipes from all over the input space.
 //!
-//! Large cases are few, so little about them is left to chance. [`Space::turn`] gives each octave of
-//! sizes its draws in a fixed rhythm. Within an octave, the draws go through the families in turn and
-//! through the scales in even steps. Only the exact numbers are random, and those lean toward the
-//! places where code changes its path: powers of two, and the constants of the code under test.
+//! Large cases are few, so little about them is left to chance. [`Space::turn`] visits each
+//! *octave* (doubling) of N on a fixed schedule. Within an octave, the samples go through the
+//! families in turn and through the largest values in even steps. Only the exact numbers are
+//! random, and they favour the places where code changes its path: powers of two, and the constants
+//! of the code under test.
 
 use hiring_problem::Limits;
 
@@ -14,15 +15,14 @@ use crate::dice::Dice;
 /// 2^64 divided by the golden ratio. Its multiples fill a range as evenly as any sequence can.
 const GOLDEN_STEP: u64 = 0x9E37_79B9_7F4A_7C15;
 
-/// A draw's octave of sizes, and a count that rises by one with each regular draw of that octave.
+/// A sample's octave of N, and a count that rises by one with each regular sample of that octave.
 struct OctaveDraw {
     octave: u32,
     count: u64,
 }
 
 impl Space {
-    /// The `nth` recipe of an endless sequence. A drawn number may pass the space's limits, and is
-    /// brought back within them at the end.
+    /// The `nth` sampled recipe. Random numbers that exceed the space's limits are clamped.
     pub fn draw(&self, nth: u64) -> Recipe {
         let OctaveDraw { octave, count } = self.turn(nth);
         let mut dice = Dice::new([self.seed, nth, octave.into(), 0]);
@@ -34,8 +34,9 @@ impl Space {
 
         let workers = self.size_in(octave, &mut dice);
         let spread = offset.wrapping_add(count.wrapping_mul(GOLDEN_STEP));
-        // Some draws take the very ends of some limits: under contest limits half of them, since
-        // programs are written for those and have most of their faults there.
+        // Some samples take the largest value and budget that a set of limits allows. Under contest
+        // limits half do, since programs are written for those bounds and have most of their bugs
+        // there.
         let ends = match self.limits {
             Limits::Contest => dice.one_in(2).then_some(Limits::Contest),
             Limits::Wide => dice.one_in(8).then(|| dice.pick(&Limits::ALL)),
@@ -49,13 +50,14 @@ impl Space {
         self.recipe(family, seed, cell)
     }
 
-    /// Deals the draws out to the octaves of N, so that each octave gets about the same time. Octave
+    /// Assigns samples to the octaves of N, so that each octave gets about the same time. Octave
     /// `k` holds the sizes from 2^k to just under 2^(k+1).
     ///
     /// Up to the octave of `overhead_workers`, a case costs about the same whatever its size. Each of
     /// those *cheap* octaves has a slot in every round. Above them a case costs twice as much with
-    /// each octave, so they share one last slot: the first has it every second round, the next every
-    /// fourth, and so on. The trailing zeros of a counter run just so, like the marks on a ruler.
+    /// each octave, so they share one last slot: the first has it every second round, the next
+    /// every fourth, and so on. The number of trailing zeros of a counter follows just that
+    /// pattern.
     ///
     /// With an overhead of 4, octaves 0 to 2 are cheap:
     ///
@@ -65,9 +67,9 @@ impl Space {
     /// the last slot      3        4        3        5        3        4        3        6
     /// ```
     ///
-    /// Each seed begins the last row at another round. Otherwise the largest octave would always come
-    /// last, and no short run would ever have it. A turn of an octave beyond the largest size goes to
-    /// the highest cheap one.
+    /// Each seed begins the last row at another round. Otherwise the largest octave would always
+    /// come last, and no short run would ever reach it. The turn of an octave beyond the largest
+    /// size goes to the highest cheap octave.
     fn turn(&self, nth: u64) -> OctaveDraw {
         let top = self.most_workers().ilog2();
         let last_cheap = self.overhead_workers.max(1).ilog2().min(top);
@@ -83,13 +85,14 @@ impl Space {
         if octave <= top {
             OctaveDraw { octave, count: round >> octaves_up }
         } else {
-            // A random count, so that it does not repeat one of that octave's regular draws.
+            // A random count, so that this sample does not repeat a regular sample of that octave.
             OctaveDraw { octave: last_cheap, count: scramble(round) >> 32 }
         }
     }
 
-    /// A quarter are made odd and a quarter prime, so that work in chunks of any size has a tail. A
-    /// size that is next to a power of two or to a constant stays, since it is there on purpose.
+    /// A random N in an octave. A quarter are made odd and a quarter prime, so that work in chunks
+    /// of any size has a tail. An N next to a power of two or a constant is deliberate, and is
+    /// kept.
     fn size_in(&self, octave: u32, dice: &mut Dice) -> usize {
         let size = self.number_in(octave, self.most_workers() as u64, dice);
         let size = match dice.between(0, 7) {
@@ -101,23 +104,24 @@ impl Space {
         size as usize
     }
 
-    /// `spread`, as a fraction of 2^64, says how far up among the octaves of the largest value.
+    /// A random largest value. `spread`, as a fraction of 2^64, selects its octave.
     fn scale_at(&self, spread: u64, dice: &mut Dice) -> u32 {
         let most = self.limits.max_value();
         let octave = ((u128::from(spread) * u128::from(most.ilog2() + 1)) >> 64) as u32;
         self.number_in(octave, most.into(), dice).min(most.into()) as u32
     }
 
-    /// The largest budget. Half the draws have only that of the limits, so that the budget can
-    /// follow the size and the scale.
+    /// A random largest budget. Half of the samples keep the bound of the limits, so that the
+    /// budget can grow with N and the values.
     fn ceiling(&self, dice: &mut Dice) -> u64 {
         let most = *self.limits.budget().end();
         let octave = dice.between(0, most.ilog2().into()) as u32;
         if dice.one_in(2) { most } else { self.number_in(octave, most, dice) }
     }
 
-    /// About `2^octave` to twice that. Of eight draws, one is within one of each end, two are within
-    /// one of a constant between the ends if there is any, and the rest are uniform.
+    /// A number from about `2^octave` to twice that. Of eight samples, one is within one of each
+    /// end, two are within one of a constant in that range if there is any, and the rest are
+    /// uniform.
     fn number_in(&self, octave: u32, most: u64, dice: &mut Dice) -> u64 {
         let (low, high) = (1 << octave, (u64::MAX >> (63 - octave)).min(most));
         let constants = self.constants.between(low, high);
@@ -130,10 +134,10 @@ impl Space {
         (landmark - 1).saturating_add(dice.between(0, 2))
     }
 
-    /// The place of the worker on whom the answer turns. Of eight draws, two leave it to the family,
-    /// one puts it first and three last, where a loop loses its tail. One puts it at the end of the
-    /// last whole chunk or just after, and one likewise at any chunk. A chunk is as long as a
-    /// constant of the code, half the input, or a power of two.
+    /// A position for the deciding worker, on whom the answer depends. Of eight samples, two leave
+    /// it to the family, one is first, and three are last, where a loop loses its tail. One is at
+    /// the end of the last whole chunk or just after it, and one is likewise at any chunk. A chunk
+    /// is as long as a constant of the code, half the input, or a power of two.
     fn decider(&self, workers: usize, dice: &mut Dice) -> Option<usize> {
         let workers = workers.max(1) as u64;
         let constants = self.constants.between(2, workers);

@@ -1,4 +1,4 @@
-//! Text with one thing wrong in it, for the branches by which a reader refuses an input.
+//! Corrupts a valid input in one place, to test how a reader rejects bad input.
 
 use crate::dice::Dice;
 
@@ -8,11 +8,11 @@ const BAD_WORDS: [&str; 14] = [
     "0", "00", "007", "-1", "+1", "1.5", "1,000", "1,", "10000001", "4294967296", "4294967297", "9999999999",
     "18446744073709551616", "123456789012345678901234567890123456789",
 ];
-/// The two neighbours of the digits, and other bytes that a quick test may let through.
+/// The ASCII neighbours of the digits, and other bytes that a fast digit test may let through.
 const BAD_BYTES: [u8; 8] = [b'/', b':', b'a', 0, 0x1F, 0xB1, 0xA0, 0xFF];
 
-/// The text with one word changed, dropped or doubled, or cut off there. Also says what was done.
-/// The result may still be legal.
+/// The text with one number changed, dropped or doubled, or cut off at that number, and a
+/// description of the change. The result may still be legal.
 pub fn damaged(text: &[u8], seed: u64) -> (Vec<u8>, String) {
     let mut dice = Dice::new([seed, 10, 0, 0]);
     let last = text.iter().rposition(u8::is_ascii_digit).unwrap_or(0);
@@ -38,7 +38,7 @@ pub fn damaged(text: &[u8], seed: u64) -> (Vec<u8>, String) {
     ([&text[..start], &new_word, &text[end..]].concat(), what)
 }
 
-/// The same as [`damaged`], but the damaged line also takes the place of many lines after it.
+/// The same as [`damaged`], but copies of the damaged line also replace up to 63 lines after it.
 pub fn damaged_in_a_row(text: &[u8], seed: u64) -> (Vec<u8>, String) {
     let (once, what) = damaged(text, seed);
     let mut lines: Vec<&[u8]> = once.split_inclusive(|&byte| byte == b'\n').collect();

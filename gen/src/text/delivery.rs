@@ -1,5 +1,5 @@
-//! The pieces in which text is read and written. A file gives all that is asked for, but a pipe or
-//! a terminal gives what it has, and a signal can interrupt any call.
+//! Chunking: simulates short reads, short writes and interrupted calls. A file gives all that is
+//! asked for, but a pipe or a terminal gives what it has, and a signal can interrupt any call.
 
 use std::fmt;
 use std::io::{self, ErrorKind, Read, Write};
@@ -14,23 +14,23 @@ const MAX_PIECE_BYTES: u64 = 1 << 17;
 /// Pieces grow with the text, so that it takes no more than some ten thousand calls.
 const LINES_PER_PIECE_BYTE: u64 = 1000;
 
-/// How text is cut up. By default every call is served in full.
+/// The chunking of a text: how reads and writes are cut up. By default each is served in full.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Delivery {
     /// No call reads or writes more.
     piece_bytes: Option<u32>,
-    /// Each piece has any length up to that, and not just that.
+    /// Each piece has a random length up to `piece_bytes`, rather than exactly that length.
     is_uneven: bool,
     /// About one call in four fails with [`ErrorKind::Interrupted`], and must be made again.
     is_interrupted: bool,
-    /// The reader's buffer is this small. Short reads refill a buffer early, and this fills it.
+    /// Shrinks the reader's buffer. Short reads never fill a buffer, so only this tests a full one.
     buffer_bytes: Option<u32>,
     seed: u32,
 }
 
 impl Delivery {
-    /// A delivery for a text of so many lines.
+    /// A random chunking for a text of `lines` lines.
     pub fn draw(seed: u64, lines: usize) -> Self {
         let mut dice = Dice::new([seed, 4, 0, 0]);
         let mut delivery = Self::default();
@@ -49,19 +49,19 @@ impl Delivery {
         delivery
     }
 
-    /// Only the pieces, which is all that can be done to another process through a pipe.
+    /// Keeps only the piece sizes, which is all that a pipe to another process can reproduce.
     #[must_use]
     pub fn only_pieces(self) -> Self {
         Self { is_interrupted: false, buffer_bytes: None, ..self }
     }
 
-    /// The size of the reader's buffer, if it is not to be the usual one.
+    /// The size of the reader's buffer, unless it is the default.
     pub fn buffer_bytes(self) -> Option<usize> {
         self.buffer_bytes.map(|bytes| bytes as usize)
     }
 
-    /// Deliveries that are each one step simpler. Smaller pieces count as simpler, since they put
-    /// a token astride a refill in a shorter text.
+    /// Candidates for shrinking, each one step simpler. Smaller pieces count as simpler, since they
+    /// split a token across a refill in a shorter text.
     pub fn simpler(self) -> Vec<Self> {
         let mut simpler = vec![
             Self::default(),
@@ -81,7 +81,7 @@ impl Delivery {
         simpler
     }
 
-    /// What it has, each in a word or two, for a summary of what a run met.
+    /// Short labels for this chunking, which the summary of a run counts.
     pub fn features(self) -> Vec<&'static str> {
         let mut features = vec![match self.piece_bytes {
             None => "whole",
@@ -98,7 +98,7 @@ impl Delivery {
         features
     }
 
-    /// The most bytes for a call, counted from 0. `None` if that call is interrupted.
+    /// The most bytes for read or write number `call`, counted from 0. `None` if it is interrupted.
     pub fn bytes_for(self, call: u64) -> Option<usize> {
         let random = scramble(u64::from(self.seed) << 32 ^ call);
         if self.is_interrupted && random.is_multiple_of(4) {
@@ -115,13 +115,13 @@ impl Delivery {
         Some(1 + ((random >> 16) % most) as usize)
     }
 
-    /// Makes a reader or a writer behave in this way.
+    /// Wraps a reader or a writer so that it follows this chunking.
     pub fn apply<T>(self, inner: T) -> Delivered<T> {
         Delivered { delivery: self, calls: 0, inner }
     }
 }
 
-/// Some smaller sizes than this one, the smallest first.
+/// Some sizes below `bytes`, the smallest first.
 fn fewer(bytes: Option<u32>) -> impl Iterator<Item = u32> {
     let bytes = bytes.unwrap_or(0);
     [1, bytes / 2, bytes.saturating_sub(1)]
@@ -129,7 +129,7 @@ fn fewer(bytes: Option<u32>) -> impl Iterator<Item = u32> {
         .filter(move |fewer| (1..bytes).contains(fewer))
 }
 
-/// A reader or a writer that takes pieces as a [`Delivery`] says.
+/// A reader or a writer with the chunking of a [`Delivery`].
 pub struct Delivered<T> {
     delivery: Delivery,
     calls: u64,

@@ -1,5 +1,5 @@
-//! Two axes of a case that leave its numbers alone: how they are spelled as text, and in what
-//! pieces that text is delivered.
+//! Varies the text of an input: its formatting ([`Spelling`]), the chunks in which it is read and
+//! written ([`Delivery`]), and deliberate corruption.
 
 mod damage;
 mod delivery;

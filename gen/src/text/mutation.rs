@@ -11,10 +11,10 @@ use crate::mutation::draw_instance;
 
 /// About as many of the longest lines as fit the `parse` target's input.
 const MAX_WORKERS: usize = 90;
-/// As wide as the widest window of a reader.
+/// The most bytes that a vectorised reader looks at in one step.
 const MAX_SHIFT_BYTES: u64 = 64;
 
-/// Other text for the same or other numbers. `None` leaves the turn to the fuzzer's own mutations.
+/// A custom mutator for input text. `None` means that the fuzzer should use its own mutations.
 pub fn mutate_text(bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
     let mut dice = Dice::new([seed, 7, 0, 0]);
     match dice.between(0, 7) {
@@ -25,7 +25,7 @@ pub fn mutate_text(bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
             dice.pick(&Separator::ALL).push_to(&mut separator, dice.between(0, u64::MAX));
             with_one_separator(bytes, &separator, &mut dice)
         }
-        // All that follows moves against the reader's windows and refills.
+        // Shifts all later text relative to the reader's vector loads and buffer refills.
         3 => {
             let spaces = vec![b' '; dice.any_magnitude(1, MAX_SHIFT_BYTES) as usize];
             with_one_separator(bytes, &spaces, &mut dice)

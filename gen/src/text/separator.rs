@@ -9,7 +9,7 @@ const WIDE_SPACES: [&str; 18] = [
     "\u{2006}", "\u{2007}", "\u{2008}", "\u{2009}", "\u{200A}", "\u{2028}", "\u{2029}", "\u{202F}",
     "\u{205F}", "\u{3000}",
 ];
-/// Longer than a vector register or any window of a reader.
+/// Longer than a vector register, or any stretch that a reader looks at in one step.
 const MANY_SPACES: &str = match str::from_utf8(&[b' '; 150]) {
     Ok(spaces) => spaces,
     Err(_) => unreachable!(),
@@ -31,7 +31,7 @@ pub(super) enum Separator {
     PageBreak,
     NoBreakSpace,
     WideSpace,
-    /// Any of the others, a different one each time.
+    /// A random one of the other separators, chosen anew each time.
     Any,
 }
 
@@ -71,11 +71,11 @@ impl Separator {
         )
     }
 
-    /// Appends it in UTF-8. Where it has several forms, `random` chooses one.
+    /// Appends the separator in UTF-8. If it has several forms, `random` chooses one.
     #[inline]
     pub fn push_to(self, text: &mut Vec<u8>, random: u64) {
         match self {
-            // Nearly all text is these, which are worth a shortcut.
+            // Fast paths for the separators that make up nearly all text.
             Self::Space => text.push(b' '),
             Self::Lf => text.push(b'\n'),
             Self::Crlf => text.extend_from_slice(b"\r\n"),

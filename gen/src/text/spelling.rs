@@ -1,4 +1,4 @@
-//! One of the many legal ways to write the same numbers.
+//! Formatting: the encoding and white space with which an input's numbers are written.
 
 use std::fmt;
 
@@ -9,25 +9,26 @@ use super::structure::Run;
 use crate::dice::Dice;
 use crate::space::scramble;
 
-/// Unusual text is read several times more slowly, so it gets rarer with each so many lines.
+/// Unusual text is read several times more slowly, so its odds fall with each this many lines.
 const LINES_PER_RARITY: usize = 10_000;
-/// Longer text keeps to what a fast reader can be expected to take.
+/// Longer texts use only formatting that a fast reader can be expected to handle quickly.
 const MAX_UNUSUAL_LINES: usize = 2_000_000;
 
-/// How numbers are written. The default is the strict contest layout.
+/// The formatting of a text, which is always legal. The default is the strict contest layout:
+/// single spaces and line feeds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Spelling {
     pub(super) encoding: Encoding,
     pub(super) usual: Layout,
     pub(super) odd: Option<OddLines>,
-    /// These lines have their own layout, whatever `odd` says.
+    /// Consecutive lines with their own layout, which overrides `odd`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) run: Option<Run>,
-    /// Spaces before the first number. They move every token against the reader's buffer.
+    /// Spaces before the first number. They shift every token relative to the reader's buffer.
     pub(super) leading_spaces: u32,
     pub(super) ending: Ending,
-    /// Decides whatever differs from line to line.
+    /// Seeds the choices that differ from line to line.
     pub(super) seed: u32,
 }
 
@@ -36,7 +37,7 @@ pub struct Spelling {
 pub(super) enum Encoding {
     Utf8,
     Utf8Bom,
-    /// Its one space beyond ASCII is the no-break space, which stands for all others too.
+    /// Latin-1 has only one non-ASCII space, the no-break space, so that replaces all the others.
     Latin1,
     Utf16Le,
     Utf16Be,
@@ -79,7 +80,7 @@ pub(super) enum Ending {
     LineEnd,
     /// The last digit is the last character.
     Nothing,
-    /// This in place of the last line end.
+    /// This separator replaces the last line end.
     Other(Separator),
 }
 
@@ -100,8 +101,8 @@ impl Default for Spelling {
 }
 
 impl Spelling {
-    /// A spelling for a text of so many lines. Each departure from the strict layout is switched on
-    /// or off by itself, since most of them take a reader off the fast path that the others test.
+    /// A random formatting for a text of `lines` lines. Each departure from the strict layout is
+    /// enabled independently, since most of them take a reader off the fast path that others test.
     pub fn draw(seed: u64, lines: usize) -> Self {
         let mut dice = Dice::new([seed, 3, 0, 0]);
         let mut spelling = Self::default();
@@ -126,14 +127,14 @@ impl Spelling {
         };
         spelling.leading_spaces = match dice.between(0, 31) {
             0..=2 => dice.between(1, 64),
-            // A buffer of some power of two then ends within the text, however short that is.
+            // A buffer of some power-of-two size then ends among the numbers, however few they are.
             3 => (1 << dice.between(12, 17)) - dice.any_magnitude(1, (8 * lines as u64).min(4000)),
             _ => 0,
         } as u32;
         spelling
     }
 
-    /// Spellings that are each one step nearer to the strict layout, the largest step first.
+    /// Candidates for shrinking, each one step nearer to the strict layout, the largest step first.
     pub fn simpler(self) -> Vec<Self> {
         let strict = Self::default();
         let mut simpler = vec![
@@ -162,7 +163,7 @@ impl Spelling {
         simpler
     }
 
-    /// What it has, each in a word or two, for a summary of what a run met.
+    /// Short labels for this formatting, which the summary of a run counts.
     pub fn features(self) -> Vec<&'static str> {
         let mut features =
             vec![self.encoding.name(), self.usual.gap.name(), self.usual.line_end.name()];
@@ -258,7 +259,7 @@ impl Layout {
 }
 
 impl OddLines {
-    /// `None` if they turn out like the usual ones.
+    /// `None` if the random layout turns out to equal `usual`.
     fn draw(dice: &mut Dice, usual: Layout, lines: usize, may_be_slow: bool) -> Option<Self> {
         let mut layout = usual;
         match dice.between(0, 3) {

@@ -1,4 +1,4 @@
-//! Writes numbers in a spelling as they are read, so that the largest input needs no memory.
+//! Formats an input or a team lazily, as a `Read`, so that even the largest needs little memory.
 
 use std::io::{self, Read};
 
@@ -8,13 +8,13 @@ use hiring_problem::Instance;
 use super::separator::Separator;
 use super::spelling::{Encoding, Ending, Layout, Spelling};
 
-/// How many lines are spelled at a time.
+/// How many lines are formatted at a time.
 const PIECE_LINES: usize = 1024;
-/// A stored spelling may ask for any number.
+/// A cap, since a formatting that is read from a file may ask for any number.
 const MAX_LEADING_SPACES: u32 = 1 << 20;
 
 impl Spelling {
-    /// An instance as an input file. Like a file, it fills each read until it ends.
+    /// An instance as an input file. Like a file, the reader fills each read until the text ends.
     pub fn instance_text(self, instance: &Instance) -> Box<dyn Read + Send + '_> {
         self.stream(Numbers::Input(instance))
     }
@@ -24,10 +24,10 @@ impl Spelling {
         self.stream(Numbers::Team(team))
     }
 
-    /// All of [`Spelling::instance_text`].
+    /// The whole of [`Spelling::instance_text`], in memory.
     pub fn instance_bytes(self, instance: &Instance) -> Vec<u8> {
         let mut bytes = Vec::new();
-        self.instance_text(instance).read_to_end(&mut bytes).expect("spelling cannot fail");
+        self.instance_text(instance).read_to_end(&mut bytes).expect("formatting cannot fail");
         bytes
     }
 
@@ -70,7 +70,7 @@ struct Stream<'a> {
     spelling: Spelling,
     numbers: Numbers<'a>,
     next_line: usize,
-    /// The encoded text of the last lines that were spelled, and how much of it has been read.
+    /// The encoded text of the latest lines. The first `taken` bytes have been read.
     piece: Vec<u8>,
     taken: usize,
 }
@@ -88,7 +88,7 @@ impl Stream<'_> {
             self.piece.resize(self.piece.len() + spaces, b' ');
         }
         let end = self.numbers.lines().min(self.next_line + PIECE_LINES);
-        // The largest inputs are mostly long runs of one line, which is copied and not spelled anew.
+        // The largest inputs mostly repeat one line, which is faster to copy than to format again.
         let mut previous = None;
         let mut previous_text = 0..0;
         for index in self.next_line..end {
@@ -132,14 +132,14 @@ struct Line {
     gap: Separator,
     second: Option<u64>,
     end: Option<Separator>,
-    /// How often it has the gap, and the end.
+    /// How many times the gap, and the line end, are repeated.
     copies: [u8; 2],
     /// Chooses the form of each separator.
     random: u64,
 }
 
 impl Line {
-    /// In UTF-8.
+    /// Appends the line in UTF-8.
     #[inline]
     fn push_to(self, text: &mut Vec<u8>) {
         push_number(text, self.first);
@@ -157,7 +157,7 @@ impl Line {
     }
 }
 
-/// From UTF-8.
+/// Converts `bytes` from UTF-8 to `encoding`, in place.
 fn encode(bytes: &mut Vec<u8>, encoding: Encoding) {
     let text = || str::from_utf8(bytes).expect("numbers and separators are UTF-8");
     *bytes = match encoding {

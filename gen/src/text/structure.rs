@@ -1,5 +1,5 @@
-//! Mutations of a text's structure, for the search. A reader that takes several lines at once can go
-//! wrong where one odd line comes many times in a row among ordinary ones.
+//! Mutations of a text's line structure, for the coverage-guided search. A reader that takes
+//! several lines at once can go wrong where one unusual line repeats among ordinary lines.
 
 use std::fmt;
 
@@ -10,7 +10,8 @@ use super::separator::Separator;
 use super::spelling::{Layout, STRICT};
 use crate::dice::Dice;
 
-/// A run has no more lines, and no more copies of a separator, than fill a few windows of a reader.
+/// The most lines in a run, and copies of a separator: enough for a few steps of a vectorised
+/// reader.
 const MOST_IN_A_ROW: u64 = 200;
 
 /// Consecutive lines with a layout of their own.
@@ -20,7 +21,7 @@ pub(super) struct Run {
     first_line: u32,
     lines: u16,
     pub layout: Layout,
-    /// How often each of these lines has its gap, and its end. Many ends make many blank lines.
+    /// How many times each line repeats its gap, and its line end. Repeated ends make blank lines.
     pub copies: [u8; 2],
 }
 
@@ -58,7 +59,7 @@ impl Run {
         line.checked_sub(self.first_line as usize).is_some_and(|nth| nth < self.lines.into())
     }
 
-    /// Runs that are each shorter, earlier or plainer.
+    /// Candidates for shrinking: runs that are shorter, earlier or plainer.
     pub fn simpler(self) -> Vec<Self> {
         let [gaps, ends] = self.copies;
         let mut simpler = vec![
@@ -74,8 +75,8 @@ impl Run {
 }
 
 impl Spelling {
-    /// The same formatting with one change to the structure of a text of so many lines: a new run of
-    /// odd lines, or another place, length or layout for the run that it has.
+    /// This formatting with one mutation, for a text of `lines` lines: a new run of unusual lines,
+    /// or another position, length or layout for the existing run.
     #[doc(hidden)]
     #[must_use]
     pub fn mutated(self, seed: u64, lines: usize) -> Self {

@@ -8,10 +8,10 @@ use crate::dice::Dice;
 use crate::edit::EditKind;
 use crate::space::scramble;
 
-/// How many times cheaper or smaller "far" is.
+/// The divisor for the transformations that make values "far lower".
 const FAR: u32 = 64;
 
-/// An instance that is being changed. It has at least one worker.
+/// An instance that is being transformed. It has at least one worker.
 pub(super) struct Work {
     pub workers: Vec<Worker>,
     pub budget: u64,
@@ -37,12 +37,12 @@ impl Field {
     }
 }
 
-/// The places at which a solver might take a sample.
+/// The positions at which a solver might sample its input.
 #[derive(Clone, Copy)]
 pub(super) enum Sample {
-    /// The first so many.
+    /// A prefix of this length.
     Prefix(u64),
-    /// The first, and every so-manieth after it.
+    /// The first worker, and then one at every multiple of this stride.
     Every(u64),
 }
 
@@ -81,7 +81,7 @@ impl Work {
         }
     }
 
-    /// The cost of a team of some size, or one either side of it.
+    /// Sets W to the cost of the cheapest team of a random size, give or take 1.
     pub fn aim_budget(&mut self, seed: u64) {
         let mut dice = Dice::new([seed, 5, 0, 0]);
         let n = self.workers.len() as u64;
@@ -93,8 +93,8 @@ impl Work {
         self.aim_at_size(size as usize, dice.pick(&[0, 0, 0, -1, -1, 1]));
     }
 
-    /// Aims at a team that ends where the rate changes. Where many workers share each rate, a size
-    /// that is drawn nearly always ends among equals, and the step to the next rate decides nothing.
+    /// Sets W to the cost of a team that ends where the rate changes. If many workers share each
+    /// rate, a team of random size nearly always ends among equal rates, and misses that boundary.
     pub fn aim_at_next_rate(&mut self, seed: u64) {
         let mut dice = Dice::new([seed, 5, 3, 0]);
         let rate = Price::rate_order(dice.pick(&self.workers));
@@ -112,8 +112,8 @@ impl Work {
         self.budget = aimed.min(self.max_budget);
     }
 
-    /// One of the `recipe` fuzz target's edits. As many workers as it adds leave from the middle
-    /// first, so that N stays.
+    /// Applies a mutation of the `recipe` fuzz target. To keep N, this first removes from the
+    /// middle as many workers as the mutation adds.
     pub fn edit(&mut self, kind: EditKind, argument: u64) {
         let joining = match kind {
             EditKind::AddNeighbour => 2,
@@ -127,13 +127,14 @@ impl Work {
         self.workers = edited.workers().to_vec();
     }
 
-    /// Rounds down to multiples of the factor, which keeps the scale.
+    /// Rounds values down to multiples of the factor, which keeps their magnitude.
     pub fn give_factor(&mut self, field: Field, factor: u64) {
         let factor = as_value(factor);
         self.change_all(field, |value| (value / factor).max(1) * factor);
     }
 
-    /// As if an input of far lower values had one of its fields given in another unit.
+    /// Makes one column multiples of the factor and divides the other by it, as if an input of
+    /// small values had one column given in another unit.
     pub fn make_coarse(&mut self, field: Field, factor: u64) {
         self.give_factor(field, factor);
         let other = if field == Field::S { Field::Q } else { Field::S };
@@ -158,7 +159,7 @@ impl Work {
         self.change_all(field, |_| value);
     }
 
-    /// Each worker becomes a multiple of one small pair, with about the size that they had.
+    /// Makes each worker a multiple of one small (S, Q) pair, of about the worker's old magnitude.
     pub fn make_rates_equal(&mut self, seed: u64) {
         let mut dice = Dice::new([seed, 5, 1, 0]);
         let most = self.max_value().isqrt().into();
@@ -184,8 +185,8 @@ impl Work {
         }
     }
 
-    /// Breaks whatever all workers have in common, at a place that a test of it may skip. A low S
-    /// makes the outlier likely to be hired.
+    /// Breaks whatever all workers have in common, at a position that a check of that property may
+    /// skip. A low S makes the outlier likely to be hired.
     pub fn add_outlier(&mut self, seed: u64) {
         let mut dice = Dice::new([seed, 5, 2, 0]);
         let max = self.max_value().into();
@@ -205,8 +206,9 @@ impl Work {
         }
     }
 
-    /// Where workers had equals, they become near twins of those: close enough to be grouped with
-    /// them, and too late for a test of the group's first members.
+    /// Changes S or Q by one in each of the last `count` workers. A duplicate thus becomes close
+    /// enough to be grouped with its original, but comes too late for a check of the group's first
+    /// members.
     pub fn nudge_last(&mut self, count: u64) {
         let top = self.max_value();
         for (worker, nth) in self.workers.iter_mut().rev().zip(0..count) {

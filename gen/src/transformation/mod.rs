@@ -1,8 +1,8 @@
-//! Changes that may follow any recipe, so that cases compose.
+//! Transformations: named changes, such as a sort, that can follow any recipe.
 //!
-//! A family builds one trap. A shortcut that is chosen by the data also needs its own condition,
-//! such as a common factor or a sorted input, and a transformation adds that to any family.
-//! They are part of stored recipes, so a released one never changes.
+//! A family targets one kind of bug. A fast path that depends on the data also has an entry
+//! condition, such as a common factor or a sorted input, and a transformation adds that condition
+//! to any family. Stored recipes name transformations, so a released transformation never changes.
 
 mod changes;
 mod table;
@@ -34,7 +34,7 @@ impl Transformation {
         KINDS.iter().map(|kind| Self { kind, argument: 0 })
     }
 
-    /// How it is written, such as `factor-s:FACTOR`.
+    /// The transformation's syntax, such as `factor-s:F`.
     pub fn usage(self) -> String {
         match self.kind.argument.placeholder() {
             Some(placeholder) => format!("{}:{placeholder}", self.kind.name),
@@ -42,7 +42,7 @@ impl Transformation {
         }
     }
 
-    /// What it does, in one line.
+    /// What the transformation does, in one line.
     pub fn purpose(self) -> &'static str {
         self.kind.purpose
     }
@@ -59,7 +59,8 @@ impl Transformation {
         self.kind.effect
     }
 
-    /// A change that would take the instance out of its recipe's size, values or budget is not made.
+    /// Returns `instance` unchanged if the result would break the recipe's N, largest value or
+    /// budget.
     pub(crate) fn apply(self, instance: Instance, recipe: Recipe) -> Instance {
         if instance.workers().is_empty() {
             return instance;

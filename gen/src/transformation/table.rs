@@ -6,18 +6,18 @@ use super::changes::Sample::{Every, Prefix};
 use super::changes::Work;
 use crate::edit::EditKind;
 
-/// What a transformation's number means, and so how it is drawn.
+/// What a transformation's number means, which decides how it is sampled.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Argument {
     None,
-    /// It decides a random choice.
+    /// Seeds a random choice.
     Seed,
     /// A divisor of S or Q.
     Factor,
     /// An S or a Q.
     Value,
     Budget,
-    /// A number of workers, or of places from one worker to another.
+    /// A number of workers, or a stride between workers.
     Workers,
 }
 
@@ -34,14 +34,14 @@ impl Argument {
     }
 }
 
-/// What a transformation does to a budget that was aimed at a team's cost.
+/// What a transformation does to a budget that was on a team's cost.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Effect {
-    /// Costs stay as they were, and so does the aim.
+    /// Costs stay as they were, so the budget is still on one.
     Reorders,
-    /// The budget has to be aimed anew.
+    /// The budget must be put on a team's cost again.
     ChangesCosts,
-    /// It sets the budget itself.
+    /// The transformation sets the budget itself.
     SetsBudget,
 }
 
@@ -84,7 +84,7 @@ pub(super) const AIM_BUDGET: Kind = row(
     Argument::Seed,
     Effect::SetsBudget,
     Work::aim_budget,
-    "W is the cost of the cheapest team of some size, or one either side",
+    "W is the cost of the cheapest team of some size, give or take 1",
 );
 pub(super) const SET_BUDGET: Kind = row(
     "set-budget",
@@ -102,13 +102,13 @@ pub(super) static KINDS: &[Kind] = {
     &[
         AIM_BUDGET,
 
-        // The edits of the `recipe` fuzz target.
+        // The mutations of the `recipe` fuzz target.
         row("budget-at-best", Seed, SetsBudget, |work, seed| work.edit(BudgetAtBest, seed),
-            "W is the cost of the best team, or one either side"),
+            "W is the cost of the best team, give or take 1"),
         row("budget-at-next", Seed, SetsBudget, |work, seed| work.edit(BudgetAtNext, seed),
-            "W is the cost of one worker more, or one either side"),
+            "W is the cost of a team with one more worker, give or take 1"),
         row("add-neighbour", Seed, SetsBudget, |work, seed| work.edit(AddNeighbour, seed),
-            "a worker joins at the next rate above the team's, and W would fit them at the team's"),
+            "a worker joins just above the team's rate, and W would pay for them at the team's rate"),
         row("add-rival", Seed, SetsBudget, |work, seed| work.edit(AddRival, seed),
             "a worker joins whose team costs almost as much as the best"),
         row("lift-sum", Seed, SetsBudget, |work, seed| work.edit(LiftSum, seed),
@@ -123,7 +123,7 @@ pub(super) static KINDS: &[Kind] = {
         row("set-q", Value, SetsBudget, |work, value| work.edit(SetQualification, value),
             "one member's Q is V"),
 
-        // Properties of the values, by which a shortcut may be chosen.
+        // Properties of the values that may select a fast path.
         row("factor-s", Factor, ChangesCosts, |work, factor| work.give_factor(S, factor),
             "every S is rounded to a multiple of F"),
         row("factor-q", Factor, ChangesCosts, |work, factor| work.give_factor(Q, factor),
@@ -147,11 +147,11 @@ pub(super) static KINDS: &[Kind] = {
         row("equal-q", None, ChangesCosts, |work, _| work.make_equal(Q),
             "everybody has the same Q"),
         row("equal-rate", Seed, ChangesCosts, Work::make_rates_equal,
-            "everybody has the same rate, each in their own terms"),
+            "everybody has the same rate, written as different fractions"),
         row("rise-together", None, ChangesCosts, |work, _| work.pair_up(false),
-            "the S and the Q are dealt out anew, so that both rise"),
+            "S and Q are sorted separately, so that both rise"),
         row("rise-and-fall", None, ChangesCosts, |work, _| work.pair_up(true),
-            "the S and the Q are dealt out anew, so that S rises and Q falls"),
+            "S and Q are sorted separately, so that S rises and Q falls"),
         row("outlier", Seed, ChangesCosts, Work::add_outlier,
             "one worker, at an end or the edge of a chunk, gets values unlike the rest"),
         row("repeat", Workers, ChangesCosts, Work::repeat,
@@ -159,17 +159,17 @@ pub(super) static KINDS: &[Kind] = {
 
         // Orders.
         row("sort-rate", None, Reorders, |work, _| work.sort_by_rate(),
-            "the workers stand by rising rate"),
+            "the workers are sorted by rising rate"),
         row("sort-s", None, Reorders, |work, _| work.workers.sort_by_key(|each| each.salary),
-            "the workers stand by rising S"),
+            "the workers are sorted by rising S"),
         row("sort-q", None, Reorders, |work, _| work.workers.sort_by_key(|each| each.qualification),
-            "the workers stand by rising Q"),
+            "the workers are sorted by rising Q"),
         row("reverse", None, Reorders, |work, _| work.workers.reverse(),
-            "the workers stand in the opposite order"),
+            "the order of the workers is reversed"),
         row("rotate", Workers, Reorders, Work::rotate,
             "the first K workers move to the end"),
 
-        // Inputs in which a sample lies.
+        // Inputs that mislead a solver which samples them.
         row("cheap-prefix", Workers, ChangesCosts, |work, k| work.lower_within(Prefix(k), S),
             "the first K workers ask far less than the rest"),
         row("cheap-every", Workers, ChangesCosts, |work, k| work.lower_within(Every(k), S),
@@ -197,6 +197,6 @@ pub(super) static KINDS: &[Kind] = {
         row("nudge-last", Workers, ChangesCosts, Work::nudge_last,
             "each of the last K workers has S or Q changed by one"),
         row("aim-next-rate", Seed, SetsBudget, Work::aim_at_next_rate,
-            "W is the cost of a team of one more than all who are below some rate, or one less"),
+            "W is the cost of all workers below some rate and one more, or 1 less"),
     ]
 };

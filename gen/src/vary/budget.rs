@@ -1,4 +1,4 @@
-//! Aims the budget where the answer changes.
+//! Chooses the budget of a mutated instance, mostly at a value where the answer changes.
 
 use hiring_oracle::Price;
 use hiring_problem::Worker;
@@ -8,7 +8,7 @@ use super::edit::Work;
 use super::parts::MOST_UNDERCUTTING;
 use crate::{Dice, cheapest_of_size};
 
-/// What the budget is aimed at. A cost is met exactly, or missed by one either way.
+/// What the budget is set to. A budget on a cost is exact, or off by one either way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Aim {
     Keep,
@@ -17,12 +17,12 @@ pub(super) enum Aim {
     Number,
     /// The cost of the cheapest team of some size.
     Team,
-    /// The same, for a size of a few.
+    /// The cost of the cheapest team of only a few workers.
     SmallTeam,
-    /// The cost of those who accept one worker's rate, up to some Q.
+    /// The cost of all workers who accept one worker's rate and whose Q is at most some cutoff.
     Offer,
     Everybody,
-    /// The cost of the cheapest worker, or of a few.
+    /// The lowest salary, or a small multiple of it.
     Hardly,
     /// A share of what everybody costs, which is seldom the cost of any team.
     Share,
@@ -97,8 +97,9 @@ impl Work {
         Price::of_units(dearest, units).ceil()
     }
 
-    /// The captain is the odd worker, if there is one. Where many share each rate, a team of a drawn
-    /// size nearly always ends among equals, so this one may also end just where the rate changes.
+    /// The outlier of the last mutation, if any, usually sets the rate. If many workers share each
+    /// rate, a team of random size nearly always ends among equal rates. So this team may also end
+    /// just where the rate changes.
     fn cost_of_an_offer(&self, draw: &mut Draw<'_>) -> u128 {
         let [any, other] = [(); 2].map(|()| self.workers[draw.index(self.workers.len())]);
         let is_about_the_odd_one = !draw.dice.one_in(4);

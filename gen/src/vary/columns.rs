@@ -1,4 +1,4 @@
-//! Edits of all salaries or all qualifications.
+//! Mutations of a whole column of the input: all salaries, all qualifications, or both.
 
 use hiring_problem::Worker;
 use num_integer::Integer;
@@ -7,7 +7,7 @@ use super::draw::Draw;
 use super::edit::{Work, worker_within};
 use crate::space::scramble;
 
-/// The most values in a column of few, and the most rates likewise.
+/// The most distinct values, or distinct rates, that a mutation to "few" of them produces.
 const MAX_FEW: u64 = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,16 +17,16 @@ pub(super) enum Field {
     Both,
 }
 
-/// How the values of a column lie within its range.
+/// How the values of a column are distributed within its range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Spread {
     Even,
     Equal,
-    /// Exactly so many different values, which may be far apart.
+    /// Only a few distinct values, which may be far apart.
     Few,
-    /// Most have one value.
+    /// Most workers have the same value.
     Mostly,
-    /// Each is one step above the last.
+    /// An arithmetic progression.
     Steps,
     /// No two are equal, if the range has room.
     Distinct,
@@ -46,7 +46,7 @@ impl Spread {
 pub(super) enum Rescale {
     Multiply,
     Divide,
-    /// The largest value becomes a drawn one, and the others keep their distance from it.
+    /// Adds a constant, so that the largest value becomes a random one.
     Shift,
     /// Rounds to multiples of a factor.
     Round,
@@ -59,17 +59,17 @@ impl Rescale {
 /// How S and Q depend on each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Link {
-    /// One is a multiple of the other.
+    /// One of S and Q is a multiple of the other.
     Multiple,
     OneRate,
     FewRates,
     /// All rates are nearly the same.
     CloseRates,
-    /// They differ as little as the limits allow, which is less than a double can tell.
+    /// Rates differ as little as the limits allow, which is less than a double can resolve.
     NeighbouringRates,
-    /// Their sum is the same for all.
+    /// S + Q is the same for all workers.
     Sum,
-    /// The same one is the larger for all.
+    /// S ≥ Q for all workers, or Q ≥ S for all.
     OneIsLarger,
     /// Whoever has the same Q has the same S.
     Function,
@@ -168,7 +168,7 @@ impl Work {
                 });
             }
             Spread::Distinct => {
-                // A step that shares no factor with the width meets every value once.
+                // A step that is coprime to the width visits every value once.
                 let step = (width * 5 / 8..).find(|step| step.gcd(&width) == 1).unwrap_or(1);
                 self.change_all(field, |_| {
                     index = (index + step) % width;
@@ -201,7 +201,7 @@ impl Work {
         }
     }
 
-    /// By the largest whole factor that takes no value above `top`.
+    /// Multiplies a column by the largest whole factor that takes no value above `top`.
     pub fn multiply_up_to(&mut self, field: Field, top: u64) {
         let (_, most) = field.range(&self.workers);
         let factor = (top / most).max(1);
@@ -268,7 +268,8 @@ impl Work {
         }
     }
 
-    /// Each worker becomes a multiple of one of so many pairs, with about the size that they had.
+    /// Makes each worker a multiple of one of `count` random pairs, of about the worker's old
+    /// magnitude.
     fn give_rates(&mut self, count: u64, draw: &mut Draw<'_>) {
         let (_, most) = Field::Both.range(&self.workers);
         let rates: Vec<(u64, u64)> = (0..count).map(|_| any_rate(most, draw)).collect();

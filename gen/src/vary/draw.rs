@@ -1,5 +1,5 @@
-//! Draws the numbers of an edit. A slip often needs two extremes at once, such as a Q of 1 and the
-//! largest S, so each number is an extreme far more often than chance would have it.
+//! Random numbers for mutations, biased toward boundary values. A bug often needs two extremes at
+//! once, such as a Q of 1 and the largest S, which uniform numbers hardly ever give.
 
 use crate::Dice;
 
@@ -13,7 +13,7 @@ impl<'a> Draw<'a> {
         Self { dice: Dice::new([seed, 8, 0, 0]), notable }
     }
 
-    /// From `low` to `high`: one of those two, a landmark, or a number of any magnitude.
+    /// A number from `low` to `high`: often one of those two, and otherwise [`Self::inner_number`].
     pub fn number(&mut self, low: u64, high: u64) -> u64 {
         let high = high.max(low);
         match self.dice.between(0, 7) {
@@ -23,7 +23,8 @@ impl<'a> Draw<'a> {
         }
     }
 
-    /// The same without the two ends, for a count or a stride, of which they make nothing new.
+    /// A number from `low` to `high`: within one of a dictionary entry or a power of two, or else
+    /// log-uniform. It suits counts and strides, for which the two ends are not interesting.
     pub fn inner_number(&mut self, low: u64, high: u64) -> u64 {
         let high = high.max(low);
         let fits = |number: &u64| (low.saturating_sub(1)..=high.saturating_add(1)).contains(number);
@@ -36,7 +37,7 @@ impl<'a> Draw<'a> {
         landmark.saturating_add_signed(self.dice.pick(&[0, 0, -1, 1])).clamp(low, high)
     }
 
-    /// An index into so many, of which there is at least one.
+    /// A uniform index below `len`, which is at least 1.
     pub fn index(&mut self, len: usize) -> usize {
         self.dice.between(0, len as u64 - 1) as usize
     }

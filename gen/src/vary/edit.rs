@@ -1,4 +1,4 @@
-//! The kinds of edit, and the instance that they work on.
+//! The kinds of mutation in a chain, and how a random kind is chosen.
 
 use hiring_problem::{Instance, Limits, Worker};
 
@@ -8,12 +8,12 @@ use super::orders::{Key, Order, Repeat};
 use super::parts::Part;
 use crate::Dice;
 
-/// An edit without its numbers.
+/// A kind of mutation. Its random numbers come from a separate seed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
     /// New values for a column.
     Column(Field, Spread),
-    /// Other values in the same order, with equal ones still equal.
+    /// New values that keep their relative order, with equal values still equal.
     Rescale(Field, Rescale),
     /// One column follows from the other.
     Link(Link),
@@ -21,21 +21,23 @@ pub(super) enum Kind {
     Order(Order),
     /// Some workers become unlike the rest.
     Part(Part),
-    /// A few become far cheaper than the rest.
+    /// A few workers become far cheaper than the rest.
     Undercut,
-    /// One moves to the edge of a comparison. Its notable numbers are the operands, in pairs.
+    /// One worker moves to the boundary of a traced comparison. This mutation's dictionary holds
+    /// the operands, in pairs.
     Edge,
 }
 
 impl Kind {
-    /// For a start from nothing. One column is mostly plain, since most guards ask about one.
+    /// The first two mutations of a fresh case. At least one column is usually uniform, since most
+    /// entry conditions of fast paths concern only one column.
     pub fn both_columns(dice: &mut Dice) -> [Self; 2] {
         [Field::S, Field::Q].map(|field| {
             Self::Column(field, if dice.one_in(2) { Spread::Even } else { dice.pick(&Spread::ALL) })
         })
     }
 
-    /// Any that applies to all workers alike.
+    /// A random mutation that applies to all workers alike.
     pub fn any_pattern(dice: &mut Dice) -> Self {
         let field = dice.pick(&[Field::S, Field::Q]);
         match dice.between(0, 19) {
@@ -55,7 +57,7 @@ impl Kind {
         Self::Part(if dice.one_in(3) { Part::One } else { dice.pick(&Part::ALL) })
     }
 
-    /// The column that it draws, if it draws one.
+    /// The column that this mutation regenerates, if any.
     pub fn column(self) -> Option<Field> {
         let Self::Column(field, _) = self else { return None };
         Some(field)
@@ -74,12 +76,12 @@ impl Kind {
     }
 }
 
-/// An instance that is being edited.
+/// An instance that is being mutated.
 pub(super) struct Work {
     pub workers: Vec<Worker>,
     pub budget: u64,
     pub limits: Limits,
-    /// A worker whom the last edit has made unlike the rest.
+    /// The latest worker whom a mutation has made unlike the rest.
     pub odd_worker: Option<Worker>,
 }
 
@@ -88,7 +90,8 @@ impl Work {
         Self { workers, budget, limits, odd_worker: None }
     }
 
-    /// Repeats or drops workers evenly, which keeps their order and their range. The budget follows.
+    /// Repeats or drops workers evenly to get `len` of them, which keeps their order and their
+    /// range. The budget is scaled in proportion.
     pub fn resized(instance: &Instance, len: usize, limits: Limits) -> Self {
         let old = instance.workers();
         if old.len() == len {
@@ -123,7 +126,7 @@ impl Work {
 
     pub fn finish(self) -> Instance {
         let budget = self.limits.nearest_budget(self.budget.into());
-        Instance::verbatim(budget, self.workers).expect("every edit keeps values above zero")
+        Instance::verbatim(budget, self.workers).expect("every mutation keeps values above zero")
     }
 }
 

@@ -1,19 +1,20 @@
-//! Varies an instance while it keeps whatever makes it interesting. The gate's search and the
-//! night's mutators both use these edits. Nothing here is stored, so all of it may change.
+//! Mutation chains: a case as a starting instance and a list of seeded mutations. The gate's
+//! coverage-guided search and the fuzz targets' mutators use them. Nothing here is stored, so all
+//! of it may change.
 //!
-//! A shortcut is often chosen by a property of the data: one Q for all, a sorted input, a common
-//! factor. To test the code behind it, thousands of cases must have that property and differ in all
-//! else. Nobody says what the property is. But a [`Lineage`] keeps the edits that built its
-//! instance, and one of those gave it the property:
+//! A fast path is often chosen by a property of the data: one Q for all, a sorted input, a common
+//! factor. To test such a path, thousands of cases must have that property and differ in all else.
+//! The search does not know what the property is. But a [`Lineage`] keeps the mutations that built
+//! its instance, and one of those produced the property:
 //!
 //! ```text
-//! 60,000 workers -> draw S -> make Q equal -> sort by S -> budget: the cost of some team
+//! 60,000 workers -> random S -> make Q equal -> sort by S -> budget: the cost of some team
 //! ```
 //!
-//! A variation changes one link of this chain, and builds the instance anew. With other salaries,
-//! another size, another value for all Q or one odd worker at the end, most of the other links
-//! still do their work. Whoever runs the result sees whether it has kept the property, and so
-//! learns which [`Step`]s are worth taking.
+//! [`Lineage::varied`] changes one link of this chain, and the instance is built anew. With other
+//! salaries, another size, another value for all Q or one outlier at the end, most of the other
+//! links still have their effect. Coverage tells the caller whether the new case has kept the
+//! property, and so which kinds of [`Step`] are worth making.
 
 mod budget;
 mod columns;
@@ -35,24 +36,25 @@ use crate::edit::{Edit, EditKind};
 use crate::space::Space;
 use crate::{Dice, Family, Recipe};
 
-/// In a longer chain, the later edits undo most of what the earlier ones did.
+/// In a longer chain, the later mutations undo most of what the earlier mutations did.
 const MAX_EDITS: usize = 7;
-/// What a case costs before its first worker, in workers.
+/// The fixed cost of running a case, as a number of workers.
 const OVERHEAD_WORKERS: u64 = 2048;
-/// So many values of 16 bits add up to more than 32 bits, even if half are left out.
+/// This many 16-bit values add up to more than 32 bits, even if half are left out.
 const MAGNIFIED_WORKERS: RangeInclusive<u64> = (1 << 17)..=(1 << 18);
 
-/// The numbers that edits favour: the constants of the code under test, or what it has compared.
+/// The numbers that mutations favour: constants of the code under test, or traced comparison
+/// operands.
 pub type Notable = Arc<[u64]>;
 
-/// An instance, as the way to build it.
+/// An instance, represented by the steps that build it.
 #[derive(Clone)]
 pub struct Lineage {
     start: Start,
     workers: usize,
     edits: Vec<Drawn<Kind>>,
     budget: Drawn<Aim>,
-    /// One of [`TRAPS`], which needs the best team under that budget.
+    /// One of [`TRAPS`]. It is applied last, since it needs the best team under the chosen budget.
     trap: Option<Edit>,
 }
 
@@ -64,7 +66,7 @@ enum Start {
     Given(Arc<Instance>),
 }
 
-/// An edit with all that decides its random choices.
+/// A mutation or a budget target, with all that decides its random choices.
 #[derive(Clone)]
 struct Drawn<T> {
     what: T,
@@ -72,6 +74,7 @@ struct Drawn<T> {
     notable: Notable,
 }
 
+/// The mutations that rework the best team to make the answer a close call.
 const TRAPS: [EditKind; 6] = [
     EditKind::AddNeighbour,
     EditKind::AddRival,
@@ -81,7 +84,7 @@ const TRAPS: [EditKind; 6] = [
     EditKind::SetQualification,
 ];
 
-/// What a variation has done, without its numbers.
+/// The kind of change that [`Lineage::varied`] has made to a chain, for statistics on what works.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Step(StepKind);
 
@@ -97,8 +100,8 @@ enum StepKind {
 }
 
 impl Step {
-    /// Whether it makes a few workers unlike the rest. The case then belongs off its path, and one
-    /// that stays on has found a hole in the path's guard.
+    /// Whether the change makes a few workers unlike the rest. The case should then leave its fast
+    /// path. If it stays on the path, it has found a hole in the path's entry condition.
     pub fn breaks_the_pattern(self) -> bool {
         matches!(self.0, StepKind::Add(Kind::Part(_)))
     }
@@ -120,24 +123,24 @@ impl Lineage {
         Self { start, workers, edits: Vec::new(), budget, trap: None }
     }
 
-    /// That of a recipe's own instance.
+    /// A chain that builds the recipe's instance.
     pub fn of_recipe(recipe: Recipe) -> Self {
         Self::starting(Start::Recipe(recipe), recipe.n())
     }
 
-    /// That of this very instance.
+    /// A chain that builds exactly `instance`.
     pub fn of_instance(instance: Instance) -> Self {
         let workers = instance.workers().len();
         Self::starting(Start::Given(Arc::new(instance)), workers)
     }
 
-    /// So many workers, who all fit the budget.
+    /// A case with `workers` workers, who all fit the budget.
     pub fn all_hired(workers: u64, space: &Space) -> Self {
         Self::starting(Start::Blank, 0).resized(workers, space).with_budget(u64::MAX)
     }
 
-    /// One of so many workers that owes nothing to another: two columns or a recipe, and up to two
-    /// further edits.
+    /// A fresh random case with `workers` workers: two random columns or a recipe, and up to two
+    /// further mutations.
     pub fn fresh(workers: usize, space: &Space, notable: &Notable, dice: &mut Dice) -> Self {
         let mut this = Self::starting(Start::Blank, space.nearest_size(workers));
         if space.families.len() < Family::all().len() || dice.one_in(5) {
@@ -153,12 +156,12 @@ impl Lineage {
         this
     }
 
-    /// N, but for the one or two workers that a trap adds.
+    /// N, not counting the one or two workers that the last mutation may add.
     pub fn workers(&self) -> usize {
         self.workers
     }
 
-    /// How many times building it sorts the workers, which takes far longer than any other edit.
+    /// How many sorts [`Self::build`] needs. Sorting takes far longer than any other mutation.
     pub fn sorts(&self) -> usize {
         let of_edits = self.edits.iter().filter(|edit| edit.what.sorts()).count();
         let is_recipe = matches!(self.start, Start::Recipe(_));
@@ -188,7 +191,7 @@ impl Lineage {
         if fits { trapped } else { instance }
     }
 
-    /// The same but for one link, and mostly with a budget that is aimed anew.
+    /// A copy of the chain with one link changed, and usually with a new budget.
     pub fn varied(&self, space: &Space, notable: &Notable, dice: &mut Dice) -> (Self, Step) {
         let mut new = Self { trap: None, ..self.clone() };
         let some_edit = dice.between(0, self.edits.len().saturating_sub(1) as u64) as usize;
@@ -224,13 +227,13 @@ impl Lineage {
             76..82 => new.add(Kind::Undercut, notable, dice),
             _ => new.add(Kind::any_pattern(dice), notable, dice),
         };
-        // An odd worker matters only under a budget that turns on them.
+        // An outlier matters only under a budget at which it affects the answer.
         let is_odd = matches!(step, StepKind::Add(Kind::Part(_)) | StepKind::Redraw(Kind::Part(_)));
         let aim = match new.budget.what {
             _ if step == StepKind::Add(Kind::Undercut) => Aim::SmallTeam,
             Aim::Team | Aim::Offer | Aim::Share if is_odd && dice.one_in(2) => Aim::Offer,
             Aim::Keep if step != StepKind::Remove && !dice.one_in(3) => Aim::any(dice),
-            // A guard may ask for a large budget or a small one, and the old draw has met it.
+            // A fast path may need a large or a small budget, so keep the number that reached it.
             Aim::Number => return (new, Step(step)),
             aim => aim,
         };
@@ -238,10 +241,11 @@ impl Lineage {
         (new, Step(step))
     }
 
-    /// A column takes the place of the old one. Any other edit of the values goes before the orders
-    /// that end the chain, or it would undo them.
+    /// Inserts a mutation. A new column replaces the mutation that generated that column. Other
+    /// changes of values mostly go before the reorderings that end the chain, so as not to undo
+    /// them.
     fn add(&mut self, kind: Kind, notable: &Notable, dice: &mut Dice) -> StepKind {
-        // Odd workers would pile up, and hide the pattern from the next one.
+        // Drop some earlier outliers, which would otherwise pile up and hide the pattern.
         self.edits.retain(|edit| !edit.what.changes_only_some() || dice.one_in(2));
         let is_same_column =
             |edit: &Drawn<Kind>| kind.column().is_some_and(|it| edit.what.column() == Some(it));
@@ -267,8 +271,9 @@ impl Lineage {
         StepKind::Add(kind)
     }
 
-    /// A family builds a trap that no edit does, such as a near tie. It gets the orders of this
-    /// chain, which leave the trap whole, and now and then another edit.
+    /// Moves this chain's reorderings, and a few of its other mutations, onto a random recipe. A
+    /// family builds structures that no mutation does, such as a near tie, and reordering keeps
+    /// them.
     fn transplanted(&self, space: &Space, notable: &Notable, dice: &mut Dice) -> Self {
         let mut new = Self::of_recipe(any_recipe(self.workers, space, notable, dice));
         new.edits = self.edits.clone();
@@ -279,7 +284,8 @@ impl Lineage {
         new
     }
 
-    /// The same with one worker moved to the edge of a comparison that this very case has made.
+    /// A copy with one worker moved to the boundary of a comparison. `compared` holds the operands
+    /// that were traced while this case ran.
     #[must_use]
     pub fn at_an_edge(&self, compared: &[[u64; 2]], dice: &mut Dice) -> Self {
         let mut new = Self { trap: None, ..self.clone() };
@@ -293,9 +299,9 @@ impl Lineage {
         new
     }
 
-    /// Its workers, or a few of them, each many times over, and with values raised toward
-    /// `max_value`. A sum outgrows its type only where the size and the values are extreme together,
-    /// and single steps seldom arrive there.
+    /// A large case made of copies of this case's workers, or of a few of them, with values raised
+    /// toward `max_value`. A sum overflows only if N and the values are extreme together, and
+    /// single mutations seldom get there.
     #[must_use]
     pub fn magnified(&self, max_value: u32, space: &Space, dice: &mut Dice) -> Self {
         let kept = if dice.one_in(2) { dice.between(1, 4) as usize } else { self.workers.max(1) };
@@ -309,7 +315,7 @@ impl Lineage {
         new
     }
 
-    /// The same with another number of workers, or the nearest that the space has.
+    /// The same chain with N set to `workers`, clamped to the space.
     #[must_use]
     pub fn resized(mut self, workers: u64, space: &Space) -> Self {
         self.workers = space.nearest_size(usize::try_from(workers).unwrap_or(usize::MAX));
@@ -319,7 +325,7 @@ impl Lineage {
         self
     }
 
-    /// The same under this very budget.
+    /// The same chain with exactly this budget.
     #[must_use]
     pub fn with_budget(mut self, budget: u64) -> Self {
         self.budget.what = Aim::Exactly(budget);
@@ -327,8 +333,8 @@ impl Lineage {
     }
 }
 
-/// A size next to this one, half or twice it, or any notable one. A larger size is the less likely
-/// the more it costs.
+/// A new N: close to `size`, from half to twice `size`, or from the dictionary. Much larger sizes
+/// are less likely, in proportion to their cost.
 fn any_size(size: u64, notable: &Notable, dice: &mut Dice) -> u64 {
     let mut draw = Draw::new(dice.between(0, u64::MAX), notable);
     loop {
@@ -336,7 +342,7 @@ fn any_size(size: u64, notable: &Notable, dice: &mut Dice) -> u64 {
             0 => size + dice.between(1, 8),
             1 => size.saturating_sub(dice.between(1, 8)),
             2 => dice.between(size / 2, size * 2),
-            // The first past a power of two has outgrown an index of that many bits.
+            // An N just past a power of two overflows an index of that many bits.
             3 => (size.next_power_of_two() << dice.between(0, 4)) + dice.between(0, 64),
             _ => draw.number(0, 1 << 24) + dice.pick(&[0, 0, 1, 3]),
         };
@@ -352,7 +358,7 @@ fn any_recipe(workers: usize, space: &Space, notable: &Notable, dice: &mut Dice)
     space.any_variant(workers, max_value, dice)
 }
 
-/// One edit of an instance and a budget that is aimed anew, for a fuzzer that keeps no lineage.
+/// Mutates an instance once, for a fuzzer that stores bytes and keeps no mutation chain.
 pub(crate) fn edited_once(instance: Instance, space: &Space, dice: &mut Dice) -> Instance {
     Lineage::of_instance(instance).varied(space, &Notable::default(), dice).0.build(space)
 }

@@ -1,4 +1,4 @@
-//! Edits of which workers there are how often, and where they stand.
+//! Mutations that duplicate or reorder workers.
 
 use hiring_oracle::Price;
 use hiring_problem::Worker;
@@ -10,9 +10,9 @@ use super::edit::Work;
 pub(super) enum Repeat {
     /// Everybody is a copy of one of the first few.
     Kinds,
-    /// The first few come again and again.
+    /// The first few workers repeat periodically.
     Period,
-    /// Equal workers stand in runs.
+    /// Equal workers come in consecutive runs.
     Runs,
 }
 
@@ -40,7 +40,7 @@ pub(super) enum Order {
     SortedPieces,
     /// Some workers move from the front to the end.
     Rotated,
-    /// One piece is turned round.
+    /// A prefix or a suffix is reversed.
     PieceReversed,
     Shuffled,
 }
@@ -90,7 +90,7 @@ impl Work {
     }
 }
 
-/// Equals stand by their other value, rising or falling, or stay as they were.
+/// Ties are broken by the worker's other value, rising or falling, or keep their order.
 fn sort(workers: &mut [Worker], key: Key, draw: &mut Draw<'_>) {
     let tie_factor = draw.dice.pick(&[0, 1, u32::MAX]);
     let with_tie = |first: u32, other: u32| (first, other.wrapping_mul(tie_factor));

@@ -1,5 +1,5 @@
-//! Edits that make some workers unlike the rest: where a test of all workers may not look, or just
-//! where a sample does.
+//! Mutations that make some workers outliers. They go where a solver's check of all workers may
+//! fail to look, or exactly where its sample does look.
 
 use hiring_problem::Worker;
 use num_integer::Integer;
@@ -9,23 +9,23 @@ use super::draw::Draw;
 use super::edit::{Work, worker_within};
 use crate::draft::inverse;
 
-/// The most workers who undercut the rest.
+/// The most workers whom `undercut` makes cheap.
 pub(super) const MOST_UNDERCUTTING: u64 = 6;
-/// Each takes a pass over all workers.
+/// The most operand pairs to try. Each takes a pass over all workers.
 const MOST_PAIRS_TRIED: usize = 8;
 
 /// Which workers are changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Part {
-    /// At an end, at the edge of a chunk, or anywhere.
+    /// One worker: at an end, at the edge of a chunk, or anywhere.
     One,
-    /// Some at any places.
+    /// Workers at random positions.
     Scattered,
     Head,
     Tail,
-    /// Every so-manieth, from the first on.
+    /// Every k-th worker, from the first on.
     Stride,
-    /// All but those.
+    /// All workers except every k-th.
     BetweenStrides,
 }
 
@@ -34,7 +34,7 @@ impl Part {
         [Self::One, Self::Scattered, Self::Head, Self::Tail, Self::Stride, Self::BetweenStrides];
 
     fn places(self, len: usize, draw: &mut Draw<'_>) -> Vec<usize> {
-        // A sample has a fixed size or a fixed stride, and either gives the other.
+        // A solver's sample has either a fixed size or a fixed stride, so try the number as both.
         let number = draw.inner_number(2, len as u64).min(len as u64) as usize;
         let count = if draw.dice.one_in(4) { len.div_ceil(number) } else { number };
         match self {
@@ -60,7 +60,8 @@ impl Work {
         let len = self.workers.len();
         let places = part.places(len, draw);
         let field = draw.dice.pick(&[Field::S, Field::Q, Field::Both]);
-        // A larger value than any so far may well send the whole input another way.
+        // A new largest value may select another path for the whole input, so allow one only at
+        // times.
         let most = field.range(&self.workers).1.max(2);
         let max = if draw.dice.one_in(3) { self.max_value() } else { most };
         let factor = draw.inner_number(2, most);
@@ -105,9 +106,9 @@ impl Work {
         self.odd_worker = places.last().map(|&place| self.workers[place]);
     }
 
-    /// A few workers get a far smaller Q at about the rate that they had. Under a small budget the
-    /// answer is then decided among them, as in a small case, where a slip of logic shows most often.
-    /// The others keep the case on its path.
+    /// Gives a few workers a far smaller Q at about their old rate. Under a small budget the answer
+    /// is then decided among them, as in a small case, where logic bugs show most often. The other
+    /// workers keep the case on its fast path.
     pub fn undercut(&mut self, draw: &mut Draw<'_>) {
         if draw.dice.one_in(2) {
             self.multiply_up_to(Field::Both, draw.number(1, self.max_value()));
@@ -125,8 +126,8 @@ impl Work {
         }
     }
 
-    /// `compared` holds pairs of operands. If one is some worker's S, Q or whole rate, that moves to
-    /// the other operand or next to it.
+    /// `compared` holds pairs of traced operands. If an operand equals some worker's S, Q or rate
+    /// rounded down, that value moves to the other operand or next to it.
     pub fn move_to_an_edge(&mut self, compared: &[u64], draw: &mut Draw<'_>) {
         let mut pairs: Vec<[u64; 2]> = compared.as_chunks().0.to_vec();
         pairs.extend(pairs.clone().into_iter().map(|[first, second]| [second, first]));
@@ -135,7 +136,8 @@ impl Work {
         });
         draw.dice.shuffle(&mut pairs);
         for [own, other] in pairs.into_iter().take(MOST_PAIRS_TRIED) {
-            // The compiler turns `a <= 9` into `a < 10`, so the edge is often one short of the operand.
+            // The compiler turns `a <= 9` into `a < 10`, so the boundary is often one short of the
+            // operand.
             let one_short = if own < other { other - 1 } else { other + 1 };
             let edge = draw.dice.pick(&[one_short, one_short, other]);
             for worker in &mut self.workers {

@@ -1,4 +1,4 @@
-//! Transformations do what they say, stay within their recipe, and keep their bytes.
+//! Tests that transformations do what they say, and stay within their recipe's bounds.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,4 @@
-//! Each family really has the property that its purpose claims.
+//! Tests that each family has the property that its purpose states.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,4 +1,5 @@
-//! Every construction holds in the cell that it is asked for, and the sampler reaches every cell.
+//! Tests that every construction works under custom bounds, and that the sampler covers the input
+//! space.
 
 use std::collections::BTreeSet;
 
@@ -16,7 +17,8 @@ fn recipe(name: &str, seed: u64, n: usize, max_value: u32, max_budget: u64) -> R
     recipe.with_max_value(max_value).unwrap().with_max_budget(max_budget).unwrap()
 }
 
-/// Cells with room for any construction, some under a ceiling that hires only a few.
+/// Checks a family under bounds with room for any construction. Some budgets hire only a few
+/// workers.
 fn in_each_cell(name: &str, check: impl Fn(u64, &Instance) -> bool) {
     for n in [9, 101, 3001] {
         for max_value in [100, 1000, 46_341, 70_001, 3_000_000, u32::MAX - 1] {

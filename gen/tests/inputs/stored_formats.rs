@@ -119,7 +119,8 @@ fn the_small_world_holds_every_list_once_for_each_budget_that_matters() {
     assert_eq!(world.get(world.size()), None);
 }
 
-/// The same for recipes that name a cell, and for the `recipe` target's bytes with their edits.
+/// Pins the bytes of recipes with custom bounds, and of the `recipe` target's inputs with
+/// mutations.
 #[test]
 fn cells_and_edits_give_the_bytes_that_they_always_have() {
     let inputs = (0..5400_u64).map(|nth| {

@@ -1,4 +1,4 @@
-//! Every spelling is legal text for the same numbers, and a delivery loses no byte.
+//! Tests that every formatting is legal text for the same numbers, and that chunking loses no byte.
 
 use std::collections::BTreeSet;
 use std::io::{Read, Write};

@@ -1,4 +1,5 @@
-//! The edits of the gate's search stay within their space, and find and keep common properties.
+//! Tests that mutation chains stay within their space, and find and keep common properties of the
+//! data.
 
 use std::collections::BTreeSet;
 
@@ -33,7 +34,7 @@ fn distinct<T: Ord>(workers: &[Worker], key: impl Fn(Worker) -> T) -> usize {
     workers.iter().copied().map(key).collect::<BTreeSet<T>>().len()
 }
 
-/// Starts from fresh instances, and varies the last that had the property.
+/// Tries fresh instances until one has the property, and then mutates the latest that has it.
 fn instances_with(has_it: impl Fn(&[Worker]) -> bool) -> Vec<Instance> {
     let (space, notable) = (Space::new(1, Limits::Wide), Notable::from([200, 1000]));
     let mut dice = Dice::new([2; 4]);

@@ -1,4 +1,4 @@
-//! What each step of the window method claims.
+//! The invariants of each step of the window method, which are checked only under test.
 
 use hiring_problem::Worker;
 
@@ -38,7 +38,7 @@ pub(super) fn check_grid(grid: &[Row], workers: &[Worker], axes: Axes) {
     claim!(grid == recount, "the grid counts each worker once");
 }
 
-/// Each row's counts and band hold its real offers.
+/// Each row's bounds on the team size and on the cutoff's column are true of its real offers.
 pub(super) fn check_bounds(all_bounds: &[Bounds], axes: Axes, naive: &Naive) {
     let row_of = |each: &TrueOffer| axes.row_of(each.offer.rate);
     let rows: Vec<&[TrueOffer]> =
@@ -79,7 +79,8 @@ pub(super) fn check_window(window: Option<&Window>, axes: Axes, naive: &Naive) {
     }
 }
 
-/// The second pass finds just the workers whom the first has counted up to the window's far corner.
+/// The second pass finds exactly the workers whom the grid has counted up to the window's last row
+/// and the band's last column.
 pub(super) fn check_selection(window: &Window, grid: &[Row], cheaper: Group, inside: &[Worker]) {
     let mut counted = Group::default();
     for row in &grid[..=*window.rows.end()] {

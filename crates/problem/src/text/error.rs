@@ -1,4 +1,4 @@
-//! What the readers report, and the names they use for each number.
+//! The readers' errors, and the checks and names for each number of the input and output formats.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -23,7 +23,7 @@ pub struct ReadError {
 #[error("{error}")]
 #[non_exhaustive]
 pub struct TeamError {
-    /// The first number, if that much could be read. The contest gave it half the points.
+    /// The team size, if that much could be read. The contest gave half the points for it alone.
     pub count: Option<usize>,
     /// Where and why reading stopped.
     pub error: ReadError,
@@ -52,7 +52,7 @@ impl Field {
         }
     }
 
-    /// The value of a word, or why it is not one for this field.
+    /// Parses a word as this field's value, or explains why it is invalid.
     pub(super) fn parse(self, word: &str, limits: Limits) -> Result<u64, String> {
         let range = self.range(limits);
         let is_digits = !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());

@@ -12,7 +12,8 @@ pub fn read_instance(mut source: impl Read) -> Result<Instance, ReadError> {
     read_instance_with_buffer(&mut source, BUFFER_BYTES)
 }
 
-/// For tests: the same as [`read_instance`] with a smaller buffer, which a short text then fills.
+/// For tests: the same as [`read_instance`] with a smaller buffer, so that a short text needs
+/// refills.
 // Not generic, so that it is compiled here, and instrumented here for a fuzzer.
 #[doc(hidden)]
 pub fn read_instance_with_buffer(
@@ -26,7 +27,7 @@ pub fn read_instance_with_buffer(
     let budget = budget.ok_or_else(|| scanner.error("the budget W is missing".to_owned()))?;
 
     let mut workers = Vec::new();
-    // Room that is never filled costs nothing. If there is none, the header may yet prove wrong.
+    // Unused capacity costs nothing. A failure is ignored, since N may yet prove to be wrong.
     let _ = workers.try_reserve_exact(count);
     while workers.len() < count {
         scanner.take_lines(|text| read_tidy_lines(text, count - workers.len(), &mut workers))?;

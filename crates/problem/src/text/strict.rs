@@ -1,4 +1,4 @@
-//! The exact layout that a contest's test data must have.
+//! The validator: checks that an input has the exact layout of a contest's test data.
 
 use std::io::{self, BufReader, Read};
 

@@ -1,4 +1,5 @@
-//! Lines with numbers of any length, two at a time, with half a register for each number.
+//! An AVX2 reader for `S Q` lines with numbers of up to ten digits. It takes two lines at a time,
+//! with half a register for each number.
 
 use std::arch::x86_64::{
     __m128i, __m256i, _mm_set1_epi8, _mm_shuffle_epi8, _mm_sub_epi8, _mm256_add_epi64,
@@ -11,7 +12,7 @@ use std::arch::x86_64::{
 use super::window::{WINDOW, load, places_in_window, worker_in};
 use crate::Worker;
 
-/// By its length less one, where each digit of a number goes so that it ends in the last place.
+/// Shuffle masks that right-align a number's digits in 16 bytes, indexed by its length less one.
 static RIGHT_ALIGNED: [[u8; 16]; 10] = {
     let (mut table, mut index) = ([[0x80; 16]; 10], 0);
     while index < 10 * 16 {
@@ -38,13 +39,14 @@ pub(super) fn read_lines(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) 
     text.len() - rest.len()
 }
 
-/// The places of the lowest two bits. One that is missing is at 63, where no line can reach.
+/// The indices of the lowest two set bits. A missing bit gives 63, which no valid line reaches.
 #[inline]
 fn first_two(places: u64) -> [usize; 2] {
     [places, places & places.wrapping_sub(1)].map(|bits| (bits | 1 << 63).trailing_zeros() as usize)
 }
 
-/// Their workers, if all is as the spaces and line feeds suggest.
+/// The workers of two lines with spaces at `gaps` and line feeds at `feeds`, if both lines are
+/// valid.
 #[inline]
 #[target_feature(enable = "avx2,bmi1")]
 fn two_lines(window: &[u8; WINDOW], gaps: [usize; 2], feeds: [usize; 2]) -> Option<[Worker; 2]> {
@@ -66,7 +68,8 @@ fn two_lines(window: &[u8; WINDOW], gaps: [usize; 2], feeds: [usize; 2]) -> Opti
     (_mm256_testz_si256(faults, faults) == 1).then_some(pair)
 }
 
-/// The values of some bytes as digits, ending in the last place.
+/// The bytes from `from` to `to` as right-aligned digit values. `None` for a bad length or a
+/// leading zero.
 #[inline]
 #[target_feature(enable = "avx2,bmi1")]
 fn digits(window: &[u8; WINDOW], from: usize, to: usize) -> Option<__m128i> {
@@ -75,7 +78,7 @@ fn digits(window: &[u8; WINDOW], from: usize, to: usize) -> Option<__m128i> {
     (window[from] != b'0').then(|| _mm_shuffle_epi8(values, load(places)))
 }
 
-/// Into pairs, fours, eights, and at last numbers of 64 bits: S and Q of one line, then of the other.
+/// Joins digits into pairs, fours, eights, and then 64-bit numbers: S and Q of each line in turn.
 #[inline]
 #[target_feature(enable = "avx2,bmi1")]
 fn join_digits(salaries: __m256i, qualifications: __m256i) -> __m256i {

@@ -1,4 +1,5 @@
-//! Reads tidy lines with vector instructions, where the processor has them.
+//! Reads plain `S Q` lines with vector instructions, if the processor has them. Anything unusual
+//! ends the read, and is left to the caller.
 
 mod long;
 mod short;
@@ -16,7 +17,8 @@ pub(super) fn read_lines(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) 
     unsafe { read_short_then_long(text, wanted, workers) }
 }
 
-/// Long lines are read only where short ones are not the rule, since their reader is slower.
+/// The reader for long lines is slower, so it runs only if the reader for short lines takes
+/// nothing.
 #[target_feature(enable = "avx2,bmi1")]
 fn read_short_then_long(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) -> usize {
     match short::read_lines(text, wanted, workers) {

@@ -1,4 +1,4 @@
-//! The stretch of text in which several lines are found at once.
+//! Helpers that both vector readers share, for searching a 64-byte window of text.
 
 use std::arch::x86_64::{
     __m128i, _mm_set_epi64x, _mm256_cmpeq_epi8, _mm256_movemask_epi8, _mm256_set_m128i,
@@ -17,7 +17,7 @@ pub(super) fn load(bytes: &[u8]) -> __m128i {
     _mm_set_epi64x((bits >> 64) as i64, bits as i64)
 }
 
-/// A bit for each of the first 64 places that holds `byte`.
+/// A bit mask of the first 64 positions that hold `byte`.
 #[inline]
 #[target_feature(enable = "avx2,bmi1")]
 pub(super) fn places_in_window(byte: u8, window: &[u8; WINDOW]) -> u64 {
@@ -28,7 +28,7 @@ pub(super) fn places_in_window(byte: u8, window: &[u8; WINDOW]) -> u64 {
     u64::from(half(0)) | u64::from(half(32)) << 32
 }
 
-/// S below, and Q above.
+/// Unpacks S from the low 32 bits, and Q from the high 32 bits.
 #[inline]
 pub(super) fn worker_in(lane: i64) -> Worker {
     Worker::new(lane as u32, (lane >> 32) as u32)

@@ -25,7 +25,7 @@ impl Draft {
 
     /// A budget that hires a random number of workers, from nobody to everybody.
     pub fn any_budget(&mut self) -> u128 {
-        if self.is_in_cell {
+        if self.has_custom_bounds {
             self.reach_max();
             return self.rough_budget().into();
         }
@@ -38,7 +38,7 @@ impl Draft {
 
     /// The least budget that hires a team of a random size.
     pub fn tight_budget(&mut self) -> u128 {
-        if self.is_in_cell {
+        if self.has_custom_bounds {
             let instance = Instance::verbatim(self.rough_budget(), self.workers.clone());
             return ranked(&instance.expect("values are clamped")).price.ceil();
         }
@@ -48,7 +48,7 @@ impl Draft {
 
     /// [`Self::any_budget`], [`Self::tight_budget`], or one less than a tight budget.
     pub fn any_or_edge_budget(&mut self) -> u128 {
-        if self.is_in_cell {
+        if self.has_custom_bounds {
             self.reach_max();
         }
         match self.dice.between(0, 3) {

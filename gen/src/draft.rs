@@ -35,8 +35,8 @@ pub(crate) struct Draft {
     /// The largest S or Q.
     pub max: u64,
     pub max_budget: u64,
-    /// See `Recipe::names_a_cell`. Without custom bounds, families use their original construction.
-    pub is_in_cell: bool,
+    /// See `Recipe::has_custom_bounds`. Without custom bounds, families use their original construction.
+    pub has_custom_bounds: bool,
     /// Which of the family's variants to make.
     pub variant: u64,
     pub workers: Vec<Worker>,
@@ -67,10 +67,10 @@ impl Draft {
         self.add(s, q);
     }
 
-    /// Adds workers from `draw` until there are `n`.
-    pub fn complete(&mut self, mut draw: impl FnMut(&mut Dice) -> (u64, u64)) {
+    /// Adds workers from `next_worker` until there are `n`.
+    pub fn complete(&mut self, mut next_worker: impl FnMut(&mut Dice) -> (u64, u64)) {
         while self.missing() > 0 {
-            let (salary, qualification) = draw(&mut self.dice);
+            let (salary, qualification) = next_worker(&mut self.dice);
             self.add(salary, qualification);
         }
     }
@@ -91,8 +91,8 @@ impl Draft {
                 shift = if is_plain || index + 1 == count { 0 } else { self.dice.between(0, room) };
                 even + shift
             };
-            let dearest = || scaled(q, rate.s, rate.q).min(self.max);
-            let s = if is_plain { 1 } else { self.dice.between(1, dearest()) };
+            let max_salary = || scaled(q, rate.s, rate.q).min(self.max);
+            let s = if is_plain { 1 } else { self.dice.between(1, max_salary()) };
             self.add(s, q);
         }
     }
@@ -103,9 +103,9 @@ impl Draft {
 
     /// An upper bound for S or Q. It is `max` if the recipe has custom bounds, and otherwise tiny,
     /// `max` or log-uniform.
-    pub fn scale(&mut self) -> u64 {
+    pub fn value_bound(&mut self) -> u64 {
         match self.dice.between(0, 3) {
-            _ if self.is_in_cell => self.max,
+            _ if self.has_custom_bounds => self.max,
             0 => self.dice.between(2, 10),
             1 => self.max,
             _ => self.dice.any_magnitude(4, self.max),

@@ -28,7 +28,7 @@ pub(crate) enum EditKind {
     AddNeighbour,
     AddRival,
     LiftSum,
-    MoveCaptain,
+    MoveRateSetter,
     Rescale,
     SetBudget,
     SetSalary,
@@ -42,7 +42,7 @@ impl EditKind {
         Self::AddNeighbour,
         Self::AddRival,
         Self::LiftSum,
-        Self::MoveCaptain,
+        Self::MoveRateSetter,
         Self::Rescale,
         Self::SetBudget,
         Self::SetSalary,
@@ -57,7 +57,7 @@ impl EditKind {
 }
 
 /// An instance that is being mutated, and its best team before the mutation.
-struct Bench {
+struct TeamEditor {
     workers: Vec<Worker>,
     /// Indices of the best team. The last is the rate setter: the member with the highest S/Q.
     members: Vec<usize>,
@@ -87,41 +87,46 @@ impl Edit {
         if kind == EditKind::SetBudget {
             return instance.with_budget(self.argument);
         }
-        let mut bench = Bench::new(&instance, self.argument);
+        let mut editor = TeamEditor::new(&instance, self.argument);
         let value = (self.argument as u32).max(1);
         let budget = match kind {
-            EditKind::BudgetAtBest => Some(bench.budget_at_cost(0)),
-            EditKind::BudgetAtNext => Some(bench.budget_at_cost(1)),
-            EditKind::AddNeighbour => bench.add_neighbour(),
-            EditKind::AddRival => bench.add_rival(),
-            EditKind::LiftSum => bench.lift(),
-            EditKind::MoveCaptain => bench.move_captain().map(|()| instance.budget().into()),
-            EditKind::Rescale => Some(bench.rescale(value.into())),
-            EditKind::SetSalary => bench.change_member(|member| member.salary = value),
+            EditKind::BudgetAtBest => Some(editor.budget_at_cost(0)),
+            EditKind::BudgetAtNext => Some(editor.budget_at_cost(1)),
+            EditKind::AddNeighbour => editor.add_neighbour(),
+            EditKind::AddRival => editor.add_rival(),
+            EditKind::LiftSum => editor.lift(),
+            EditKind::MoveRateSetter => {
+                editor.move_rate_setter().map(|()| instance.budget().into())
+            }
+            EditKind::Rescale => Some(editor.rescale(value.into())),
+            EditKind::SetSalary => editor.change_member(|member| member.salary = value),
             EditKind::SetQualification => {
-                bench.change_member(|member| member.qualification = value)
+                editor.change_member(|member| member.qualification = value)
             }
             EditKind::SetBudget => unreachable!("it has returned above"),
         };
         let budget = budget.map(|budget| Limits::Wide.nearest_budget(budget));
-        budget.and_then(|budget| Instance::verbatim(budget, bench.workers).ok()).unwrap_or(instance)
+        budget
+            .and_then(|budget| Instance::verbatim(budget, editor.workers).ok())
+            .unwrap_or(instance)
     }
 }
 
-impl Bench {
+impl TeamEditor {
     fn new(instance: &Instance, seed: u64) -> Self {
         let workers = instance.workers().to_vec();
         let team = ranked(instance).team.into_iter();
         let mut members: Vec<usize> = team.map(|number| number as usize - 1).collect();
-        let captain = (0..members.len()).max_by_key(|&at| Price::rate_order(workers[members[at]]));
-        if let Some(captain) = captain {
-            members[captain..].rotate_left(1);
+        let rate_setter =
+            (0..members.len()).max_by_key(|&at| Price::rate_order(workers[members[at]]));
+        if let Some(rate_setter) = rate_setter {
+            members[rate_setter..].rotate_left(1);
         }
         let (max, dice) = (instance.max_value().max(1).into(), Dice::new([seed, 0, 0, 0]));
         Self { workers, members, max, dice }
     }
 
-    fn captain(&self) -> Option<Pair> {
+    fn rate_setter(&self) -> Option<Pair> {
         Some(self.workers[*self.members.last()?].into())
     }
 
@@ -145,7 +150,7 @@ impl Bench {
     }
 
     fn add_neighbour(&mut self) -> Option<u128> {
-        let Pair { s, q } = self.captain()?;
+        let Pair { s, q } = self.rate_setter()?;
         // The next fraction above S/Q satisfies S'·Q − S·Q' = 1.
         let next_q = q - inverse(s, q)?;
         self.add(Pair { s: scaled(s, next_q, q) + 1, q: next_q })?;
@@ -157,12 +162,14 @@ impl Bench {
     }
 
     fn add_rival(&mut self) -> Option<u128> {
-        let (captain, units) = (self.captain()?, self.units());
-        let cost = u128::from(captain.s) * u128::from(units);
+        let (rate_setter, units) = (self.rate_setter()?, self.units());
+        let cost = u128::from(rate_setter.s) * u128::from(units);
         let candidates = (0..RIVAL_TRIES).map(|_| {
-            let q = self.dice.near(captain.q, 2);
-            let (target, step) =
-                (cost * u128::from(q), u128::from(units - captain.q + q) * u128::from(captain.q));
+            let q = self.dice.near(rate_setter.q, 2);
+            let (target, step) = (
+                cost * u128::from(q),
+                u128::from(units - rate_setter.q + q) * u128::from(rate_setter.q),
+            );
             let s = ((target + step / 2) / step).max(1);
             ((s * step).abs_diff(target), Pair { s: s as u64, q })
         });
@@ -172,7 +179,7 @@ impl Bench {
     }
 
     fn lift(&mut self) -> Option<u128> {
-        let times = u128::from(if self.dice.one_in(2) { 1 } else { self.captain()?.s });
+        let times = u128::from(if self.dice.one_in(2) { 1 } else { self.rate_setter()?.s });
         let units = self.units();
         let power = (u128::from(units) * times + 1).next_power_of_two();
         let wanted = power.div_ceil(times) as u64 - self.dice.between(0, 1);
@@ -182,7 +189,7 @@ impl Bench {
         Some(self.team_cost())
     }
 
-    fn move_captain(&mut self) -> Option<()> {
+    fn move_rate_setter(&mut self) -> Option<()> {
         let (from, last) = (*self.members.last()?, self.workers.len() as u64 - 1);
         let chunk = 1 << self.dice.between(0, (last + 1).ilog2().into());
         let edge = last / chunk * chunk;

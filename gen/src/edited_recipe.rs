@@ -21,7 +21,7 @@ pub(crate) const DECIDER: Range<usize> = 33..41;
 const HEADER_BYTES: usize = DECIDER.end;
 const EDIT_BYTES: usize = 9;
 /// Where the text suffix begins. Inputs that were stored without one are no longer than this.
-const WORDS_START: usize = HEADER_BYTES + EditedRecipe::MAX_EDITS * EDIT_BYTES;
+const SUFFIX_START: usize = HEADER_BYTES + EditedRecipe::MAX_EDITS * EDIT_BYTES;
 
 /// A recipe, and mutations (edits) of the instance that it builds.
 ///
@@ -60,11 +60,11 @@ impl EditedRecipe {
 
     /// Decodes a fuzz input. Any bytes are valid.
     pub fn decode(bytes: &[u8]) -> Self {
-        let text = bytes.get(WORDS_START..bytes.len().min(Self::MAX_BYTES));
-        let words = text.and_then(Words::read).unwrap_or(Words::NONE);
+        let text = bytes.get(SUFFIX_START..bytes.len().min(Self::MAX_BYTES));
+        let suffix = text.and_then(TextSuffix::read).unwrap_or(TextSuffix::NONE);
         let mut bytes = Bytes(bytes);
         let numbered = Family::all().nth(bytes.take(1) as usize % NUMBERED_FAMILIES);
-        let family = words.family.or(numbered);
+        let family = suffix.family.or(numbered);
         let [seed, n, max_value, max_budget, decider] = [(); 5].map(|()| bytes.take(8));
         let n = if n > Self::MAX_WORKERS as u64 { n % 4096 } else { n };
         let recipe = Recipe::new(
@@ -77,11 +77,11 @@ impl EditedRecipe {
         .and_then(|recipe| recipe.with_max_budget(max_budget))
         .expect("within wide limits");
         let mut edits = Vec::new();
-        while !bytes.0.is_empty() && edits.len() < words.edits {
+        while !bytes.0.is_empty() && edits.len() < suffix.edits {
             edits.push(Edit { kind: bytes.take(1) as u8, argument: bytes.take(8) });
         }
         let mut recipe = recipe.with_decider(decider.min(n) as usize).unwrap_or(recipe);
-        for transformation in words.transformations {
+        for transformation in suffix.transformations {
             recipe = recipe.then(transformation).unwrap_or(recipe);
         }
         Self { recipe, edits }
@@ -111,7 +111,7 @@ impl EditedRecipe {
             words += &format!(" {transformation}");
         }
         if !words.is_empty() {
-            bytes.resize(WORDS_START, 0);
+            bytes.resize(SUFFIX_START, 0);
             bytes.extend(format!("edits={}{words}", self.edits.len()).bytes());
         }
         bytes
@@ -124,13 +124,13 @@ impl EditedRecipe {
 }
 
 /// The parsed text suffix of a fuzz input.
-struct Words {
+struct TextSuffix {
     edits: usize,
     family: Option<Family>,
     transformations: Vec<Transformation>,
 }
 
-impl Words {
+impl TextSuffix {
     const NONE: Self =
         Self { edits: EditedRecipe::MAX_EDITS, family: None, transformations: Vec::new() };
 

@@ -144,7 +144,7 @@ impl Recipe {
             n: self.n as u64,
             max: self.max_value.into(),
             max_budget: self.max_budget,
-            is_in_cell: self.names_a_cell(),
+            has_custom_bounds: self.has_custom_bounds(),
             variant: self.seed % self.family.variants(),
             workers: Vec::with_capacity(self.n),
             // The family names the deciding worker, and `finish` moves them to the recipe's
@@ -176,7 +176,7 @@ impl Recipe {
     /// | `--max-value 19999`, or `--decider last` | bounded |
     ///
     /// Transformations come after either.
-    pub(crate) fn names_a_cell(self) -> bool {
+    pub(crate) fn has_custom_bounds(self) -> bool {
         self.max_value != self.limits.max_value()
             || self.max_budget != *self.limits.budget().end()
             || self.decider.is_some()

@@ -16,30 +16,30 @@ pub fn instances(max_workers: usize, limits: Limits) -> impl Strategy<Value = In
             if seed % 4 == 0 { space.draw_composed(nth.into()) } else { space.draw(nth.into()) };
         (recipe.n() > 0).then(|| recipe.build())
     };
-    Shrinking { first: any::<(u64, u32)>().prop_filter_map("no workers", draw), limits }
+    ShrinkingStrategy { first: any::<(u64, u32)>().prop_filter_map("no workers", draw), limits }
 }
 
 /// Takes its first instance from another strategy, and shrinks the instance itself.
 #[derive(Debug)]
-struct Shrinking<S> {
+struct ShrinkingStrategy<S> {
     first: S,
     limits: Limits,
 }
 
-impl<S: Strategy<Value = Instance>> Strategy for Shrinking<S> {
-    type Tree = Shrinker;
+impl<S: Strategy<Value = Instance>> Strategy for ShrinkingStrategy<S> {
+    type Tree = InstanceTree;
     type Value = Instance;
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
         let failing = self.first.new_tree(runner)?.current();
-        let step = Step::first_for(&failing);
-        Ok(Shrinker { failing, candidate: None, step, has_shrunk: false, limits: self.limits })
+        let step = ShrinkStep::first_for(&failing);
+        Ok(InstanceTree { failing, candidate: None, step, has_shrunk: false, limits: self.limits })
     }
 }
 
 /// One way to make an instance simpler.
 #[derive(Clone, Copy)]
-enum Step {
+enum ShrinkStep {
     /// Removes `len` workers from index `start` on.
     Remove { start: usize, len: usize },
     /// Lowers the number at `index` by at most `by`. The numbers are each S and Q in turn, and then
@@ -47,7 +47,7 @@ enum Step {
     Lower { index: usize, by: u64 },
 }
 
-impl Step {
+impl ShrinkStep {
     fn first_for(instance: &Instance) -> Self {
         Self::Remove { start: 0, len: instance.workers().len().div_ceil(2) }
     }
@@ -55,17 +55,17 @@ impl Step {
 
 /// Repeats a step while the instance still fails, and otherwise moves to the next step. Shrinking
 /// ends after a whole round in which no step has helped.
-struct Shrinker {
+struct InstanceTree {
     failing: Instance,
     /// The simpler instance that is being tested.
     candidate: Option<Instance>,
-    step: Step,
+    step: ShrinkStep,
     /// Whether a step of this round has helped.
     has_shrunk: bool,
     limits: Limits,
 }
 
-impl Shrinker {
+impl InstanceTree {
     /// How far the number at `index` lies above its minimum.
     fn room(&self, index: usize) -> u64 {
         match self.failing.workers().get(index / 2) {
@@ -78,10 +78,10 @@ impl Shrinker {
     fn apply_step(&self) -> Option<Instance> {
         let (mut workers, mut budget) = (self.failing.workers().to_vec(), self.failing.budget());
         match self.step {
-            Step::Remove { start, len } => {
+            ShrinkStep::Remove { start, len } => {
                 drop(workers.drain(start..workers.len().min(start + len)))
             }
-            Step::Lower { index, by } => {
+            ShrinkStep::Lower { index, by } => {
                 match (workers.get_mut(index / 2), by.min(self.room(index))) {
                     (Some(Worker { salary, .. }), by) if index % 2 == 0 => *salary -= by as u32,
                     (Some(Worker { qualification, .. }), by) => *qualification -= by as u32,
@@ -93,24 +93,24 @@ impl Shrinker {
         (simpler != self.failing && !simpler.workers().is_empty()).then_some(simpler)
     }
 
-    fn next_step(&mut self) -> Option<Step> {
+    fn next_step(&mut self) -> Option<ShrinkStep> {
         let workers = self.failing.workers().len();
         Some(match self.step {
-            Step::Remove { start, len } if start + len < workers => {
-                Step::Remove { start: start + len, len }
+            ShrinkStep::Remove { start, len } if start + len < workers => {
+                ShrinkStep::Remove { start: start + len, len }
             }
-            Step::Remove { len: 1, .. } => Step::Lower { index: 0, by: u64::MAX },
-            Step::Remove { len, .. } => Step::Remove { start: 0, len: len / 2 },
-            Step::Lower { index, by } if by.min(self.room(index)) > 1 => {
-                Step::Lower { index, by: by.min(self.room(index)) / 2 }
+            ShrinkStep::Remove { len: 1, .. } => ShrinkStep::Lower { index: 0, by: u64::MAX },
+            ShrinkStep::Remove { len, .. } => ShrinkStep::Remove { start: 0, len: len / 2 },
+            ShrinkStep::Lower { index, by } if by.min(self.room(index)) > 1 => {
+                ShrinkStep::Lower { index, by: by.min(self.room(index)) / 2 }
             }
-            Step::Lower { index, .. } if index < 2 * workers => {
-                Step::Lower { index: index + 1, by: u64::MAX }
+            ShrinkStep::Lower { index, .. } if index < 2 * workers => {
+                ShrinkStep::Lower { index: index + 1, by: u64::MAX }
             }
-            Step::Lower { .. } if std::mem::take(&mut self.has_shrunk) => {
-                Step::first_for(&self.failing)
+            ShrinkStep::Lower { .. } if std::mem::take(&mut self.has_shrunk) => {
+                ShrinkStep::first_for(&self.failing)
             }
-            Step::Lower { .. } => return None,
+            ShrinkStep::Lower { .. } => return None,
         })
     }
 
@@ -127,7 +127,7 @@ impl Shrinker {
     }
 }
 
-impl ValueTree for Shrinker {
+impl ValueTree for InstanceTree {
     type Value = Instance;
 
     fn current(&self) -> Instance {

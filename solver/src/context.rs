@@ -13,7 +13,7 @@ use crate::offer::Offer;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
-    pub knobs: Knobs,
+    pub tuning: Knobs,
     pub threads: Threads,
     pub arithmetic: OwnOrOther<'a>,
     /// The true best team at every rate. If given, each shortcut checks its invariants against it.
@@ -23,7 +23,7 @@ pub(crate) struct Context<'a> {
 impl Context<'_> {
     /// The settings for a normal call, with no test hooks.
     pub fn plain(threads: Threads) -> Self {
-        Self { knobs: Knobs::default(), threads, arithmetic: OwnOrOther(None), naive: None }
+        Self { tuning: Knobs::default(), threads, arithmetic: OwnOrOther(None), naive: None }
     }
 
     /// The same as [`Offer::improve`], but under test it first checks that `rival` is the true

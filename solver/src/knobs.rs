@@ -19,6 +19,6 @@ pub(crate) const PARAMETERS: &[Parameter] = &[
 ];
 
 /// `usual`, unless the tuning parameter is set and lower.
-pub(crate) fn turned_down(usual: usize, knob: Option<usize>) -> usize {
-    knob.map_or(usual, |most| most.clamp(1, usual))
+pub(crate) fn capped(usual: usize, parameter: Option<usize>) -> usize {
+    parameter.map_or(usual, |most| most.clamp(1, usual))
 }

@@ -3,7 +3,7 @@
 //!
 //! A bound that rules workers out can be wrong on most inputs and still change almost no answer,
 //! since it seldom rules out the very best team. So each shortcut states its invariants in a
-//! function `check_claims` beside it, and checks them against the offers here. Only
+//! function `check_invariants` beside it, and checks them against the offers here. Only
 //! [`solve_tuned`](crate::solve_tuned) runs those checks.
 
 use std::collections::BinaryHeap;
@@ -15,12 +15,12 @@ use crate::exact::Exact;
 use crate::offer::Offer;
 
 /// Asserts a shortcut's invariant. A macro, so that the panic names the invariant's own line.
-macro_rules! claim {
+macro_rules! invariant {
     ($holds:expr, $($words:tt)+) => {
         assert!($holds, "a shortcut's invariant is broken: {}", format_args!($($words)+))
     };
 }
-pub(crate) use claim;
+pub(crate) use invariant;
 
 /// An offer for each distinct rate, by rising rate.
 pub(crate) struct Naive(Vec<TrueOffer>);
@@ -74,7 +74,7 @@ impl Naive {
     /// offer at that rate, whether or not it is the best overall.
     pub fn check_offer(&self, made: &Offer) {
         let right = &self.at(made.rate).offer;
-        claim!(
+        invariant!(
             (made.count, made.total) == (right.count, right.total),
             "the offer at a worker's rate is exact, but {made} should be {right}"
         );

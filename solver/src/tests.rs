@@ -126,7 +126,7 @@ fn a_seed_decides_which_thread_takes_each_piece() {
 }
 
 #[test]
-fn no_knob_changes_an_answer_or_breaks_a_claim() {
+fn no_tuning_parameter_changes_an_answer_or_breaks_an_invariant() {
     let methods =
         [Method::Heap, Method::Shelves, Method::Buckets { sort_up_to: 2 }, Method::Window];
     for round in 0..400_u64 {
@@ -205,6 +205,6 @@ fn floats_keep_the_order_of_rates_and_a_bucket_s_keys_hold_each_of_its_rates() {
 fn the_keys_leave_room_for_a_rate_that_rounds_up_to_an_edge_far_from_the_centre() {
     for q in 600..1024 {
         let scale = scale::Scale::new(scale::rough_rate(Worker::new(1, q)), 1e-10, 1e10, 5);
-        scale.check_claims(Worker::new((q << 22) + 1, q));
+        scale.check_invariants(Worker::new((q << 22) + 1, q));
     }
 }

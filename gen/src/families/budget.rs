@@ -6,7 +6,7 @@ use crate::soft_float::{DOUBLE, Float, LONG_DOUBLE};
 /// W is a team's cost, or one more or less. Every Q is a multiple of one unit and every rate is a
 /// whole number per unit, so every team costs a whole amount.
 pub(super) fn budget_edge(draft: &mut Draft) -> u128 {
-    let root = draft.scale().max(16).min(draft.max).isqrt();
+    let root = draft.value_bound().max(16).min(draft.max).isqrt();
     let unit = draft.dice.between(1, root);
     draft.complete(|dice| {
         let units = dice.between(1, root);
@@ -18,14 +18,14 @@ pub(super) fn budget_edge(draft: &mut Draft) -> u128 {
 /// A team to build: the member `(s, q)` who sets the rate, and cheaper filler workers who bring ΣQ
 /// to `total`.
 #[derive(Clone, Copy)]
-pub(super) struct Team {
+pub(super) struct PlannedTeam {
     pub size: u64,
     pub s: u64,
     pub q: u64,
     pub total: u64,
 }
 
-impl Team {
+impl PlannedTeam {
     /// A team with this rate setter and a random ΣQ that is `residue` modulo `modulus`.
     fn draw(
         draft: &mut Draft,
@@ -94,7 +94,7 @@ impl Team {
 /// inputs are few and costly, so for them the search goes on, for a team that as many other
 /// formulas as possible reject too.
 pub(super) fn float_budget(draft: &mut Draft) -> u128 {
-    let (size, max) = (Team::size(draft), draft.max);
+    let (size, max) = (PlannedTeam::size(draft), draft.max);
     let magnitude = draft.dice.between(0, 2);
     // For a lone worker, some of the later formulas are exact.
     let target = if size == 1 { draft.variant % 6 } else { draft.variant };
@@ -110,8 +110,10 @@ pub(super) fn float_budget(draft: &mut Draft) -> u128 {
         // W/S and ΣQ/Q are whole, and so exact, unless S and Q share a factor.
         let factor =
             if matches!(target / 2, 3 | 5) { dice.pick(&[3, 7, 11]).min(s).min(q) } else { 1 };
-        let captain = Pair { s: s / factor * factor, q: q / factor * factor };
-        let Some(team) = Team::draw(draft, size, captain, 0, q / factor) else { continue };
+        let rate_setter = Pair { s: s / factor * factor, q: q / factor * factor };
+        let Some(team) = PlannedTeam::draw(draft, size, rate_setter, 0, q / factor) else {
+            continue;
+        };
         let is_hit = team.is_rejected_by(target);
         let models = if least_tries > 0 { 0..12 } else { 0..0 };
         let score = (is_hit, models.filter(|&model| team.is_rejected_by(model)).count());
@@ -122,20 +124,20 @@ pub(super) fn float_budget(draft: &mut Draft) -> u128 {
             break;
         }
     }
-    Team::place(best.1, draft)
+    PlannedTeam::place(best.1, draft)
 }
 
 /// A team that is over budget by the least amount: `S·ΣQ = W·Q + 1`. Variant 0 takes the largest
 /// values, for the least relative overrun.
 pub(super) fn least_overrun(draft: &mut Draft) -> u128 {
-    let (size, max) = (Team::size(draft), draft.max);
+    let (size, max) = (PlannedTeam::size(draft), draft.max);
     let tries = if size == 1 { 0 } else { 200 };
     let team = (0..tries).find_map(|_| {
         let (s, q) = match draft.variant {
             0 => (draft.dice.near(max, 20), draft.dice.near(max, 20)),
             _ => (draft.dice.any_magnitude(1, max), draft.dice.any_magnitude(2, max)),
         };
-        Team::draw(draft, size, Pair { s, q }, inverse(s, q)?, q)
+        PlannedTeam::draw(draft, size, Pair { s, q }, inverse(s, q)?, q)
     });
-    Team::place(team, draft)
+    PlannedTeam::place(team, draft)
 }

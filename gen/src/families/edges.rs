@@ -45,7 +45,7 @@ pub(super) fn neighbours(draft: &mut Draft) -> u128 {
 /// The budget pays for only some copies of the worker who sets the rate. Other workers share only
 /// that worker's rate, or only their Q.
 pub(super) fn team_edge(draft: &mut Draft) -> u128 {
-    let half = draft.scale().max(8) / 2;
+    let half = draft.value_bound().max(8) / 2;
     let (s, q) = (draft.dice.between(2, half), draft.dice.between(2, half));
     let hired = draft.dice.between(1, draft.n.saturating_sub(2));
     draft.add(s, q);
@@ -91,7 +91,7 @@ pub(super) fn limit(draft: &mut Draft) -> u128 {
 }
 
 pub(super) fn nobody(draft: &mut Draft) -> u128 {
-    let (max_s, max_q) = (draft.scale(), draft.scale());
+    let (max_s, max_q) = (draft.value_bound(), draft.value_bound());
     let least = draft.dice.between(2, max_s);
     draft.add(least, max_q);
     draft.complete(|dice| (dice.between(least, max_s), dice.between(1, max_q)));
@@ -100,7 +100,7 @@ pub(super) fn nobody(draft: &mut Draft) -> u128 {
 }
 
 pub(super) fn everybody(draft: &mut Draft) -> u128 {
-    let max = draft.scale();
+    let max = draft.value_bound();
     // No rate is above this, so that the largest budget covers everybody.
     let top_rate = (draft.max_budget / (draft.n * max)).max(1);
     draft.complete(|dice| {

@@ -13,7 +13,7 @@ const MAX_EDGE_BITS: u64 = 6;
 /// Variant 0 has rates exactly on edges, and variant 1 also the nearest rates beside them. Variant 2
 /// has each Q on or next to such an edge.
 pub(super) fn lattice(draft: &mut Draft) -> u128 {
-    let max = draft.scale().max(64).min(draft.max);
+    let max = draft.value_bound().max(64).min(draft.max);
     let variant = draft.variant;
     let dice = &mut draft.dice;
     let b = dice.any_magnitude(1, max.isqrt()) | 1;

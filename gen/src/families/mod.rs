@@ -1,13 +1,13 @@
 //! The generator families. `table.rs` lists them, and `variant.rs` names their variants.
 
+mod bounded;
 mod budget;
-mod cell;
-mod duel;
 mod edges;
 mod lattice;
 mod orders;
 mod quantity;
 mod random;
+mod rivals;
 mod shapes;
 mod table;
 mod variant;
@@ -56,8 +56,8 @@ impl Family {
 
     pub(crate) fn fill(self, draft: &mut Draft) -> u128 {
         let row = &ROWS[self.0];
-        match row.fill_cell {
-            Some(fill_cell) if draft.is_in_cell => fill_cell(draft),
+        match row.fill_bounded {
+            Some(fill_bounded) if draft.has_custom_bounds => fill_bounded(draft),
             _ => (row.fill)(draft),
         }
     }

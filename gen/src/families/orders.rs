@@ -6,7 +6,7 @@ use hiring_problem::Worker;
 use crate::draft::Draft;
 
 pub(super) fn ordered(draft: &mut Draft) -> u128 {
-    let max = if draft.n > 10_000 { draft.max } else { draft.scale() };
+    let max = if draft.n > 10_000 { draft.max } else { draft.value_bound() };
     draft.complete(|dice| (dice.between(1, max), dice.between(1, max)));
     let budget = if draft.dice.one_in(2) { draft.max_budget.into() } else { draft.any_budget() };
 

@@ -6,18 +6,18 @@ use crate::draft::{Draft, scaled};
 pub(super) fn uniform(draft: &mut Draft) -> u128 {
     let (max_s, max_q) = match draft.variant {
         0 => (draft.max, draft.max),
-        1 if draft.is_in_cell => (draft.max, 10),
-        2 if draft.is_in_cell => (10, draft.max),
+        1 if draft.has_custom_bounds => (draft.max, 10),
+        2 if draft.has_custom_bounds => (10, draft.max),
         1 => (10, 10),
         2 => (300, 300),
-        _ => (draft.scale(), draft.scale()),
+        _ => (draft.value_bound(), draft.value_bound()),
     };
     draft.complete(|dice| (dice.between(1, max_s), dice.between(1, max_q)));
     draft.any_budget()
 }
 
 pub(super) fn equal_rates(draft: &mut Draft) -> u128 {
-    let max = draft.scale().max(12).min(draft.max);
+    let max = draft.value_bound().max(12).min(draft.max);
     let rates = [(); 3].map(|()| [(); 2].map(|()| draft.dice.any_magnitude(1, max.isqrt())));
     let kinds = draft.dice.between(1, 3) as usize;
     draft.complete(|dice| {
@@ -29,7 +29,7 @@ pub(super) fn equal_rates(draft: &mut Draft) -> u128 {
 }
 
 pub(super) fn duplicates(draft: &mut Draft) -> u128 {
-    let max = draft.scale();
+    let max = draft.value_bound();
     let palette = [(); 4].map(|()| (draft.dice.between(1, max), draft.dice.between(1, max)));
     let kinds = draft.dice.between(1, 4) as usize;
     draft.complete(|dice| dice.pick(&palette[..kinds]));
@@ -73,7 +73,7 @@ fn near_power(dice: &mut Dice, max: u64) -> u64 {
 /// Swarm testing: each seed enables only a few value patterns, which reaches states that a mix of
 /// all patterns never does.
 pub(super) fn swarm(draft: &mut Draft) -> u128 {
-    let max = draft.scale();
+    let max = draft.value_bound();
     let mut patterns = [0, 1, 2, 3, 4, 5, 6, 7];
     draft.dice.shuffle(&mut patterns);
     let enabled = draft.dice.between(1, 4) as usize;

@@ -5,7 +5,7 @@ use crate::draft::{Draft, scaled};
 /// A few fixed workers plus any one rival make a team of the best size, and no two rivals fit.
 /// Rivals cost about the same, so the lower their Q, the higher their rate.
 pub(super) fn plateau(draft: &mut Draft) -> u128 {
-    let low = draft.scale().max(1600) / 8;
+    let low = draft.value_bound().max(1600) / 8;
     let fixed = draft.dice.between(0, (draft.n / 2).min(low / 2));
     let cost = 4 * low;
     let salary = |cost: u64, q: u64| scaled(cost, q, q + fixed);
@@ -26,7 +26,7 @@ pub(super) fn plateau(draft: &mut Draft) -> u128 {
 /// build the size up again.
 pub(super) fn peaks(draft: &mut Draft) -> u128 {
     let groups = draft.dice.between(2, (draft.n / 4).min(6));
-    let salary = draft.scale().max(16).min(draft.max_budget / draft.n);
+    let salary = draft.value_bound().max(16).min(draft.max_budget / draft.n);
     let top = draft.dice.near(draft.max, 2);
     let shares = [(); 6].map(|()| draft.dice.between(8, 12));
     let all_shares: u64 = shares[..groups as usize].iter().sum();
@@ -43,7 +43,7 @@ pub(super) fn peaks(draft: &mut Draft) -> u128 {
 }
 
 pub(super) fn eviction(draft: &mut Draft) -> u128 {
-    let (n, max) = (draft.n, draft.scale().max(16));
+    let (n, max) = (draft.n, draft.value_bound().max(16));
     if draft.variant == 0 {
         // As the rate rises Q falls, so every newcomer displaces someone.
         let salary = draft.dice.between(1, max);

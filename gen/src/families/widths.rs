@@ -3,10 +3,10 @@
 
 use hiring_oracle::Price;
 
-use super::cell;
-use super::duel::Duel;
+use super::bounded;
 use super::quantity::{Quantity, WIDTHS};
 use super::random::uniform;
+use super::rivals::RivalTeams;
 use crate::draft::{Draft, Pair, scaled};
 
 const QUANTITIES: [Quantity; 3] = [Quantity::Total, Quantity::Cost, Quantity::Product];
@@ -21,8 +21,8 @@ fn boundary(draft: &mut Draft, reach: u128) -> Option<u128> {
 /// The worker who sets a team's rate, and the least ΣQ at which `quantity` reaches a power of two.
 /// A team with that ΣQ, and no Q above that worker's, has fewer than N members.
 fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<(Pair, u64)> {
-    if draft.is_in_cell {
-        return cell::crossing(draft, quantity);
+    if draft.has_custom_bounds {
+        return bounded::crossing(draft, quantity);
     }
     let max = draft.max;
     let most_per_worker = if let Quantity::Product = quantity { max * max } else { max };
@@ -88,7 +88,7 @@ fn quotient(draft: &mut Draft) -> u128 {
 pub(super) fn width_choice(draft: &mut Draft) -> u128 {
     let quantity = QUANTITIES[draft.variant as usize / 4];
     let (is_b_cheaper, are_both_past) = (draft.variant & 1 == 1, draft.variant & 2 == 2);
-    let duel = (0..if draft.n < 4 { 0 } else { 50 }).find_map(|_| {
+    let rivals = (0..if draft.n < 4 { 0 } else { 50 }).find_map(|_| {
         let (Pair { s: sa, q: qa }, total) = crossing(draft, quantity)?;
         let total = match (are_both_past, quantity) {
             (true, _) => total + qa,
@@ -102,10 +102,10 @@ pub(super) fn width_choice(draft: &mut Draft) -> u128 {
             let even_sb = u128::from(sa) * u128::from(total) * u128::from(qb)
                 / (u128::from(qa) * u128::from(filler + qb));
             let b = Pair { s: even_sb as u64 + u64::from(!is_b_cheaper), q: qb };
-            let duel = Duel { a: Pair { s: sa, q: qa }, b, filler };
-            let is_decided = || duel.costs(draft)[0] != duel.costs(draft)[1];
-            (duel.is_sound(draft) && is_decided()).then_some(duel)
+            let rivals = RivalTeams { a: Pair { s: sa, q: qa }, b, filler };
+            let is_decided = || rivals.costs(draft)[0] != rivals.costs(draft)[1];
+            (rivals.is_sound(draft) && is_decided()).then_some(rivals)
         })
     });
-    Duel::place(duel, draft)
+    RivalTeams::place(rivals, draft)
 }

@@ -78,19 +78,19 @@ impl Space {
         match kind {
             Argument::None => 0,
             Argument::Seed => dice.between(0, 99_999),
-            Argument::Value => self.notable_number(max_value, dice),
-            Argument::Budget => self.notable_number(recipe.max_budget(), dice),
+            Argument::Value => self.interesting_number(max_value, dice),
+            Argument::Budget => self.interesting_number(recipe.max_budget(), dice),
             Argument::Factor if dice.one_in(3) => {
                 dice.pick(&[2, 3, 6, 10, 100, 1000]).min(max_value)
             }
-            Argument::Factor => self.notable_number(max_value / 2, dice).max(2),
-            Argument::Workers if dice.one_in(2) => self.notable_number(n, dice),
-            Argument::Workers => n.div_ceil(self.notable_number(n, dice)),
+            Argument::Factor => self.interesting_number(max_value / 2, dice).max(2),
+            Argument::Workers if dice.one_in(2) => self.interesting_number(n, dice),
+            Argument::Workers => n.div_ceil(self.interesting_number(n, dice)),
         }
     }
 
     /// From 1 to `most`: a constant of the code, a power of two, or any number.
-    fn notable_number(&self, most: u64, dice: &mut Dice) -> u64 {
+    fn interesting_number(&self, most: u64, dice: &mut Dice) -> u64 {
         let most = most.max(1);
         let constants = self.constants.between(2, most);
         match dice.between(0, 2) {

@@ -188,7 +188,7 @@ fn define<'a>(file: &[Token<'a>], names: &mut Names<'a>) {
         let is_constant = file[at] == Name("define")
             || (name.len() > 1 && !name.contains(char::is_lowercase))
             || (file[at.saturating_sub(3)..at].iter().any(is_marked) && type_limit(name).is_none());
-        let value = Reader { file, at: start, names, nesting: 0 }.expression(0);
+        let value = ExpressionReader { file, at: start, names, nesting: 0 }.expression(0);
         if is_constant
             && name != "usize"
             && let Some(value) = value
@@ -202,7 +202,7 @@ fn define<'a>(file: &[Token<'a>], names: &mut Names<'a>) {
 fn occurrences(file: &[Token<'_>], names: &Names<'_>) -> Vec<Occurrence> {
     let (mut found, mut start) = (Vec::new(), 0);
     while start < file.len() {
-        let mut reader = Reader { file, at: start, names, nesting: 0 };
+        let mut reader = ExpressionReader { file, at: start, names, nesting: 0 };
         let value = reader.expression(0);
         let end = if value.is_some() { reader.at } else { start + 1 };
         let value = value.and_then(|value| u64::try_from(value).ok()).filter(|&value| value > 0);
@@ -212,14 +212,14 @@ fn occurrences(file: &[Token<'_>], names: &Names<'_>) -> Vec<Occurrence> {
     found
 }
 
-struct Reader<'a, 'b> {
+struct ExpressionReader<'a, 'b> {
     file: &'b [Token<'a>],
     at: usize,
     names: &'b Names<'a>,
     nesting: u32,
 }
 
-impl Reader<'_, '_> {
+impl ExpressionReader<'_, '_> {
     /// Takes operators that bind at least as tightly as `least`, while their operands are constant.
     fn expression(&mut self, least: u8) -> Option<i128> {
         let mut value = self.operand()?;
@@ -252,7 +252,8 @@ impl Reader<'_, '_> {
             [Name(name), ..] if self.names.contains_key(name) => (self.names[name], 1),
             [Name(name), ..] if name.ends_with("_MAX") => (type_limit(name)?, 1),
             [Sign("("), ..] if self.nesting < MAX_NESTING => {
-                let mut inner = Reader { at: self.at + 1, nesting: self.nesting + 1, ..*self };
+                let mut inner =
+                    ExpressionReader { at: self.at + 1, nesting: self.nesting + 1, ..*self };
                 let value = inner.expression(0)?;
                 self.file.get(inner.at).filter(|&&token| token == Sign(")"))?;
                 (value, inner.at + 1 - self.at)

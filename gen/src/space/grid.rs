@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 /// How many bit lengths a row, and a column, of the summary table spans.
 const SIZE_BAND_BITS: u32 = 3;
-const SCALE_BAND_BITS: u32 = 4;
+const VALUE_BAND_BITS: u32 = 4;
 const BANDS: u32 = 8;
 
 /// The range of N in a row, or of the largest value in a column.
@@ -70,7 +70,7 @@ impl Grid {
 
     /// The ranges of the largest value (the scale) for the columns of [`Grid::cases`].
     pub fn scales() -> Vec<Band> {
-        bands(SCALE_BAND_BITS, 1, Limits::Wide.max_value().into())
+        bands(VALUE_BAND_BITS, 1, Limits::Wide.max_value().into())
     }
 
     /// Counts one case.
@@ -106,7 +106,7 @@ impl Grid {
         let mut rows = vec![vec![0_u64; BANDS as usize]; BANDS as usize];
         for (cell, &cases) in &self.0 {
             let row = &mut rows[band(cell.size_bits, SIZE_BAND_BITS) as usize];
-            let sum = &mut row[band(cell.scale_bits, SCALE_BAND_BITS) as usize];
+            let sum = &mut row[band(cell.scale_bits, VALUE_BAND_BITS) as usize];
             *sum = sum.saturating_add(cases);
         }
         rows

@@ -64,39 +64,39 @@ impl Space {
 
     /// The same variant at another size, without the recipe's transformations.
     pub(crate) fn resized(&self, recipe: Recipe, workers: usize) -> Recipe {
-        let cell = Coordinates {
+        let shape = RecipeShape {
             workers,
             max_value: recipe.max_value(),
             max_budget: recipe.max_budget(),
             decider: recipe.decider().map(|_| workers),
         };
-        self.recipe(recipe.family(), recipe.seed(), cell)
+        self.recipe(recipe.family(), recipe.seed(), shape)
     }
 
     /// A random variant of a random family, with this N and largest value.
     pub(crate) fn any_variant(&self, workers: usize, max_value: u32, dice: &mut Dice) -> Recipe {
         let decider = dice.pick(&[None, Some(1), Some(workers), Some(workers)]);
-        let cell = Coordinates { workers, max_value, max_budget: u64::MAX, decider };
-        self.recipe(dice.pick(&self.families), dice.between(0, u32::MAX.into()), cell)
+        let shape = RecipeShape { workers, max_value, max_budget: u64::MAX, decider };
+        self.recipe(dice.pick(&self.families), dice.between(0, u32::MAX.into()), shape)
     }
 
-    /// The recipe nearest to `cell` within the space, under the narrowest limits that allow it.
-    fn recipe(&self, family: Family, seed: u64, cell: Coordinates) -> Recipe {
-        let n = self.nearest_size(cell.workers);
-        let max_value = cell.max_value.clamp(1, self.limits.max_value());
-        let max_budget = self.limits.nearest_budget(cell.max_budget.into());
+    /// The recipe nearest to `shape` within the space, under the narrowest limits that allow it.
+    fn recipe(&self, family: Family, seed: u64, shape: RecipeShape) -> Recipe {
+        let n = self.nearest_size(shape.workers);
+        let max_value = shape.max_value.clamp(1, self.limits.max_value());
+        let max_budget = self.limits.nearest_budget(shape.max_budget.into());
         let within = |limits: Limits| {
             let recipe = Recipe::new(family, seed, n, limits).ok()?;
             recipe.with_max_value(max_value).ok()?.with_max_budget(max_budget).ok()
         };
         let recipe = Limits::ALL.into_iter().find_map(within).expect("wide limits allow any shape");
-        cell.decider.and_then(|place| recipe.with_decider(place.min(n)).ok()).unwrap_or(recipe)
+        shape.decider.and_then(|place| recipe.with_decider(place.min(n)).ok()).unwrap_or(recipe)
     }
 }
 
 /// The numbers of a recipe besides its family and seed, before they are clamped to the space.
 #[derive(Clone, Copy)]
-struct Coordinates {
+struct RecipeShape {
     workers: usize,
     max_value: u32,
     max_budget: u64,

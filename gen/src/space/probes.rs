@@ -55,7 +55,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Coordinates, Space, scramble};
+use super::{RecipeShape, Space, scramble};
 use crate::Recipe;
 use crate::Variant::{self, *};
 
@@ -158,12 +158,12 @@ type Sites = Vec<(Site, u64)>;
 
 impl Space {
     /// Probes with about `total_workers` workers in all, though every site gets at least one case.
-    /// `sizes` and `scales` are values of N and largest values that select each method of the code.
+    /// `sizes` and `max_values` are values of N and largest values that select each method of the code.
     /// Every constant is combined with them.
-    pub fn probes(&self, sizes: &[MethodSize], scales: &[u64], total_workers: u64) -> Probes {
+    pub fn probes(&self, sizes: &[MethodSize], max_values: &[u64], total_workers: u64) -> Probes {
         let (mut sites, mut constants) = (BTreeMap::<Site, u64>::new(), 0);
         for &constant in self.constants.between(1, u64::MAX) {
-            let mut own = self.on_each_axis(constant, sizes, scales);
+            let mut own = self.on_each_axis(constant, sizes, max_values);
             if self.constants.is_threshold(constant) {
                 own.extend(self.corners(constant).into_iter().chain(self.overflows(constant)));
             }
@@ -222,30 +222,31 @@ impl Space {
 
     /// Sites that use `constant`, and one either side, as N, as the largest value and as the
     /// budget.
-    fn on_each_axis(&self, constant: u64, sizes: &[MethodSize], scales: &[u64]) -> Sites {
+    fn on_each_axis(&self, constant: u64, sizes: &[MethodSize], max_values: &[u64]) -> Sites {
         let weight = if self.constants.is_threshold(constant) { THRESHOLD } else { PLAIN };
-        let scales = scales.iter().map(|&scale| scale.min(self.limits.max_value().into()));
+        let max_values =
+            max_values.iter().map(|&max_value| max_value.min(self.limits.max_value().into()));
         let mut sites = Sites::new();
         for (side, near) in (constant - 1..=constant.saturating_add(1)).enumerate() {
             // If there is time for only one largest value, each of the three sizes gets a different
             // one.
-            let count = if near > MAX_COMBINED_WORKERS { 1 } else { scales.len() };
+            let count = if near > MAX_COMBINED_WORKERS { 1 } else { max_values.len() };
             sites.extend(
-                scales
+                max_values
                     .clone()
                     .cycle()
                     .skip(side)
                     .take(count)
-                    .map(|scale| (self.site(near, scale), weight)),
+                    .map(|max_value| (self.site(near, max_value), weight)),
             );
             for &MethodSize { workers, from_value } in sizes {
                 let size = workers.min(self.most_workers() as u64);
                 // With this largest value the total wages come to about the budget, so the budget
                 // matters.
-                let scale = (near / size).clamp(1, self.limits.max_value().into());
+                let max_value = (near / size).clamp(1, self.limits.max_value().into());
                 let both = [
                     (self.site(size, near), weight),
-                    (Site { max_budget: near, ..self.site(size, scale) }, BUDGET),
+                    (Site { max_budget: near, ..self.site(size, max_value) }, BUDGET),
                 ];
                 sites.extend(both.into_iter().filter(|(site, _)| site.max_value >= from_value));
             }
@@ -298,13 +299,13 @@ impl Space {
             family = self.families[nth as usize % self.families.len()];
             seed = (random + nth) * family.variants() + nth;
         }
-        let cell = Coordinates {
+        let shape = RecipeShape {
             workers: site.workers as usize,
             max_value: site.max_value as u32,
             max_budget: site.max_budget,
             // The answer depends on the last worker, whom a loop that ends one early would lose.
             decider: Some(site.workers as usize),
         };
-        self.recipe(family, seed, cell)
+        self.recipe(family, seed, shape)
     }
 }

@@ -8,7 +8,7 @@
 
 use hiring_problem::Limits;
 
-use super::{Coordinates, Space};
+use super::{RecipeShape, Space};
 use crate::Recipe;
 use crate::dice::Dice;
 
@@ -16,7 +16,7 @@ use crate::dice::Dice;
 const GOLDEN_STEP: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// A sample's octave of N, and a count that rises by one with each regular sample of that octave.
-struct OctaveDraw {
+struct OctaveSample {
     octave: u32,
     count: u64,
 }
@@ -24,7 +24,7 @@ struct OctaveDraw {
 impl Space {
     /// The `nth` sampled recipe. Random numbers that exceed the space's limits are clamped.
     pub fn draw(&self, nth: u64) -> Recipe {
-        let OctaveDraw { octave, count } = self.turn(nth);
+        let OctaveSample { octave, count } = self.turn(nth);
         let mut dice = Dice::new([self.seed, nth, octave.into(), 0]);
         let offset = scramble(scramble(self.seed) ^ u64::from(octave));
         let families = self.families.len() as u64;
@@ -41,13 +41,13 @@ impl Space {
             Limits::Contest => dice.one_in(2).then_some(Limits::Contest),
             Limits::Wide => dice.one_in(8).then(|| dice.pick(&Limits::ALL)),
         };
-        let cell = Coordinates {
+        let shape = RecipeShape {
             workers,
-            max_value: ends.map_or_else(|| self.scale_at(spread, &mut dice), Limits::max_value),
-            max_budget: ends.map_or_else(|| self.ceiling(&mut dice), |all| *all.budget().end()),
+            max_value: ends.map_or_else(|| self.max_value_at(spread, &mut dice), Limits::max_value),
+            max_budget: ends.map_or_else(|| self.max_budget(&mut dice), |all| *all.budget().end()),
             decider: self.decider(workers, &mut dice),
         };
-        self.recipe(family, seed, cell)
+        self.recipe(family, seed, shape)
     }
 
     /// Assigns samples to the octaves of N, so that each octave gets about the same time. Octave
@@ -70,23 +70,23 @@ impl Space {
     /// Each seed begins the last row at another round. Otherwise the largest octave would always
     /// come last, and no short run would ever reach it. The turn of an octave beyond the largest
     /// size goes to the highest cheap octave.
-    fn turn(&self, nth: u64) -> OctaveDraw {
+    fn turn(&self, nth: u64) -> OctaveSample {
         let top = self.most_workers().ilog2();
         let last_cheap = self.overhead_workers.max(1).ilog2().min(top);
         let slots = u64::from(last_cheap) + 1 + u64::from(top > last_cheap);
         let round = nth / slots;
         let slot = (nth % slots) as u32;
         if slot <= last_cheap {
-            return OctaveDraw { octave: slot, count: round };
+            return OctaveSample { octave: slot, count: round };
         }
         let round = round + (scramble(self.seed) >> 32);
         let octaves_up = (round + 1).trailing_zeros() + 1;
         let octave = last_cheap + octaves_up;
         if octave <= top {
-            OctaveDraw { octave, count: round >> octaves_up }
+            OctaveSample { octave, count: round >> octaves_up }
         } else {
             // A random count, so that this sample does not repeat a regular sample of that octave.
-            OctaveDraw { octave: last_cheap, count: scramble(round) >> 32 }
+            OctaveSample { octave: last_cheap, count: scramble(round) >> 32 }
         }
     }
 
@@ -105,7 +105,7 @@ impl Space {
     }
 
     /// A random largest value. `spread`, as a fraction of 2^64, selects its octave.
-    fn scale_at(&self, spread: u64, dice: &mut Dice) -> u32 {
+    fn max_value_at(&self, spread: u64, dice: &mut Dice) -> u32 {
         let most = self.limits.max_value();
         let octave = ((u128::from(spread) * u128::from(most.ilog2() + 1)) >> 64) as u32;
         self.number_in(octave, most.into(), dice).min(most.into()) as u32
@@ -113,7 +113,7 @@ impl Space {
 
     /// A random largest budget. Half of the samples keep the bound of the limits, so that the
     /// budget can grow with N and the values.
-    fn ceiling(&self, dice: &mut Dice) -> u64 {
+    fn max_budget(&self, dice: &mut Dice) -> u64 {
         let most = *self.limits.budget().end();
         let octave = dice.between(0, most.ilog2().into()) as u32;
         if dice.one_in(2) { most } else { self.number_in(octave, most, dice) }

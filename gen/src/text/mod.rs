@@ -1,16 +1,16 @@
 //! Varies the text of an input: its formatting ([`Spelling`]), the chunks in which it is read and
 //! written ([`Delivery`]), and deliberate corruption.
 
+mod chunking;
 mod damage;
-mod delivery;
+mod formatting;
 mod mutation;
 mod separator;
-mod spelling;
 mod stream;
 mod structure;
 
+pub use chunking::{Delivered, Delivery};
 #[doc(hidden)]
 pub use damage::{damaged, damaged_in_a_row};
-pub use delivery::{Delivered, Delivery};
+pub use formatting::Spelling;
 pub use mutation::mutate_text;
-pub use spelling::Spelling;

@@ -18,8 +18,8 @@ const MAX_SHIFT_BYTES: u64 = 64;
 pub fn mutate_text(bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
     let mut dice = Dice::new([seed, 7, 0, 0]);
     match dice.between(0, 7) {
-        0 => Some(spelled(&draw_instance(MAX_WORKERS, &mut dice), &mut dice)),
-        1 => Some(spelled(&read_instance(bytes).ok()?, &mut dice)),
+        0 => Some(formatted(&draw_instance(MAX_WORKERS, &mut dice), &mut dice)),
+        1 => Some(formatted(&read_instance(bytes).ok()?, &mut dice)),
         2 => {
             let mut separator = Vec::new();
             dice.pick(&Separator::ALL).push_to(&mut separator, dice.between(0, u64::MAX));
@@ -34,7 +34,7 @@ pub fn mutate_text(bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
     }
 }
 
-fn spelled(instance: &Instance, dice: &mut Dice) -> Vec<u8> {
+fn formatted(instance: &Instance, dice: &mut Dice) -> Vec<u8> {
     let lines = instance.workers().len() + 1;
     Spelling::draw(dice.between(0, u64::MAX), lines).instance_bytes(instance)
 }

@@ -5,8 +5,8 @@ use std::io::{self, Read};
 use hiring_oracle::text::push_number;
 use hiring_problem::Instance;
 
+use super::formatting::{Ending, Layout, Spelling, TextEncoding};
 use super::separator::Separator;
-use super::spelling::{Encoding, Ending, Layout, Spelling};
 
 /// How many lines are formatted at a time.
 const PIECE_LINES: usize = 1024;
@@ -32,7 +32,13 @@ impl Spelling {
     }
 
     fn stream(self, numbers: Numbers<'_>) -> Box<dyn Read + Send + '_> {
-        Box::new(Stream { spelling: self, numbers, next_line: 0, piece: Vec::new(), taken: 0 })
+        Box::new(FormattedStream {
+            formatting: self,
+            numbers,
+            next_line: 0,
+            piece: Vec::new(),
+            taken: 0,
+        })
     }
 }
 
@@ -66,8 +72,8 @@ impl Numbers<'_> {
     }
 }
 
-struct Stream<'a> {
-    spelling: Spelling,
+struct FormattedStream<'a> {
+    formatting: Spelling,
     numbers: Numbers<'a>,
     next_line: usize,
     /// The encoded text of the latest lines. The first `taken` bytes have been read.
@@ -75,16 +81,19 @@ struct Stream<'a> {
     taken: usize,
 }
 
-impl Stream<'_> {
-    fn spell_piece(&mut self) {
+impl FormattedStream<'_> {
+    fn format_piece(&mut self) {
         self.piece.clear();
         self.taken = 0;
-        let encoding = self.spelling.encoding;
+        let encoding = self.formatting.encoding;
         if self.next_line == 0 {
-            if matches!(encoding, Encoding::Utf8Bom | Encoding::Utf16LeBom | Encoding::Utf16BeBom) {
+            if matches!(
+                encoding,
+                TextEncoding::Utf8Bom | TextEncoding::Utf16LeBom | TextEncoding::Utf16BeBom
+            ) {
                 self.piece.extend_from_slice("\u{FEFF}".as_bytes());
             }
-            let spaces = self.spelling.leading_spaces.min(MAX_LEADING_SPACES) as usize;
+            let spaces = self.formatting.leading_spaces.min(MAX_LEADING_SPACES) as usize;
             self.piece.resize(self.piece.len() + spaces, b' ');
         }
         let end = self.numbers.lines().min(self.next_line + PIECE_LINES);
@@ -109,18 +118,18 @@ impl Stream<'_> {
     #[inline]
     fn line(&self, index: usize) -> Line {
         let (first, second) = self.numbers.on_line(index);
-        let (Layout { gap, line_end }, copies) = match self.spelling.run {
+        let (Layout { gap, line_end }, copies) = match self.formatting.run {
             Some(run) if run.holds(index) => (run.layout, run.copies),
-            _ => (self.spelling.layout_of(index), [1; 2]),
+            _ => (self.formatting.layout_of(index), [1; 2]),
         };
         let is_last = index + 1 == self.numbers.lines();
-        let end = match self.spelling.ending {
+        let end = match self.formatting.ending {
             Ending::Nothing if is_last => None,
             Ending::Other(separator) if is_last => Some(separator),
             _ => Some(line_end),
         };
         let varies = gap.has_several_forms() || end.is_some_and(Separator::has_several_forms);
-        let random = if varies { self.spelling.random_for(index) } else { 0 };
+        let random = if varies { self.formatting.random_for(index) } else { 0 };
         Line { first, gap, second, end, copies, random }
     }
 }
@@ -158,23 +167,23 @@ impl Line {
 }
 
 /// Converts `bytes` from UTF-8 to `encoding`, in place.
-fn encode(bytes: &mut Vec<u8>, encoding: Encoding) {
+fn encode(bytes: &mut Vec<u8>, encoding: TextEncoding) {
     let text = || str::from_utf8(bytes).expect("numbers and separators are UTF-8");
     *bytes = match encoding {
-        Encoding::Utf8 | Encoding::Utf8Bom => return,
-        Encoding::Latin1 => {
+        TextEncoding::Utf8 | TextEncoding::Utf8Bom => return,
+        TextEncoding::Latin1 => {
             text().chars().map(|each| if each.is_ascii() { each as u8 } else { 0xA0 }).collect()
         }
-        Encoding::Utf16Le | Encoding::Utf16LeBom => {
+        TextEncoding::Utf16Le | TextEncoding::Utf16LeBom => {
             text().encode_utf16().flat_map(u16::to_le_bytes).collect()
         }
-        Encoding::Utf16Be | Encoding::Utf16BeBom => {
+        TextEncoding::Utf16Be | TextEncoding::Utf16BeBom => {
             text().encode_utf16().flat_map(u16::to_be_bytes).collect()
         }
     };
 }
 
-impl Read for Stream<'_> {
+impl Read for FormattedStream<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let mut filled = 0;
         while filled < out.len() {
@@ -182,7 +191,7 @@ impl Read for Stream<'_> {
                 if self.next_line == self.numbers.lines() {
                     break;
                 }
-                self.spell_piece();
+                self.format_piece();
             }
             let len = (&self.piece[self.taken..]).read(&mut out[filled..])?;
             self.taken += len;

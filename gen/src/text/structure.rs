@@ -6,8 +6,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::Spelling;
+use super::formatting::{Layout, STRICT};
 use super::separator::Separator;
-use super::spelling::{Layout, STRICT};
 use crate::dice::Dice;
 
 /// The most lines in a run, and copies of a separator: enough for a few steps of a vectorised
@@ -16,7 +16,7 @@ const MOST_IN_A_ROW: u64 = 200;
 
 /// Consecutive lines with a layout of their own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Run {
+pub(super) struct LineRun {
     /// Counted from 0.
     first_line: u32,
     lines: u16,
@@ -25,7 +25,7 @@ pub(super) struct Run {
     pub copies: [u8; 2],
 }
 
-impl Run {
+impl LineRun {
     fn draw(dice: &mut Dice, usual: Layout, lines: usize) -> Self {
         let mut run = Self { first_line: 0, lines: 1, layout: usual, copies: [1; 2] };
         run.first_line = dice.any_magnitude(1, lines as u64) as u32 - 1;
@@ -84,13 +84,13 @@ impl Spelling {
         let lines = lines.max(1);
         let run = match self.run {
             Some(run) if dice.one_in(2) => run.mutated(&mut dice, lines),
-            _ => Run::draw(&mut dice, self.usual, lines),
+            _ => LineRun::draw(&mut dice, self.usual, lines),
         };
         Self { run: Some(run), ..self }
     }
 }
 
-impl fmt::Display for Run {
+impl fmt::Display for LineRun {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let first = u64::from(self.first_line) + 1;
         write!(out, "on lines {first} to {}, {}", first + u64::from(self.lines) - 1, self.layout)?;

@@ -12,7 +12,7 @@ use crate::space::scramble;
 const FAR: u32 = 64;
 
 /// An instance that is being transformed. It has at least one worker.
-pub(super) struct Work {
+pub(super) struct TransformedCase {
     pub workers: Vec<Worker>,
     pub budget: u64,
     pub max_budget: u64,
@@ -39,14 +39,14 @@ impl Field {
 
 /// The positions at which a solver might sample its input.
 #[derive(Clone, Copy)]
-pub(super) enum Sample {
+pub(super) enum SamplePositions {
     /// A prefix of this length.
     Prefix(u64),
     /// The first worker, and then one at every multiple of this stride.
     Every(u64),
 }
 
-impl Sample {
+impl SamplePositions {
     fn holds(self, index: usize) -> bool {
         match self {
             Self::Prefix(len) => (index as u64) < len,
@@ -66,7 +66,7 @@ fn as_value(argument: u64) -> u32 {
     u32::try_from(argument).unwrap_or(u32::MAX).max(1)
 }
 
-impl Work {
+impl TransformedCase {
     fn instance(&self) -> Instance {
         Instance::verbatim(self.budget, self.workers.clone()).expect("no change makes a value zero")
     }
@@ -220,12 +220,12 @@ impl Work {
     }
 
     /// Makes the values far lower within the sample.
-    pub fn lower_within(&mut self, sample: Sample, field: Field) {
+    pub fn lower_within(&mut self, sample: SamplePositions, field: Field) {
         self.lower_where(field, |index| sample.holds(index));
     }
 
     /// Makes the values far lower outside the sample, which leaves the sample far higher.
-    pub fn lower_outside(&mut self, sample: Sample, field: Field) {
+    pub fn lower_outside(&mut self, sample: SamplePositions, field: Field) {
         self.lower_where(field, |index| !sample.holds(index));
     }
 
@@ -238,7 +238,7 @@ impl Work {
     }
 
     /// Moves the lowest or highest rates into the sample. Both parts keep their order.
-    pub fn move_into(&mut self, sample: Sample, rates: Rates) {
+    pub fn move_into(&mut self, sample: SamplePositions, rates: Rates) {
         let n = self.workers.len();
         let mut by_rate: Vec<usize> = (0..n).collect();
         by_rate.sort_by_cached_key(|&index| Price::rate_order(self.workers[index]));

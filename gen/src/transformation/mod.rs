@@ -14,14 +14,14 @@ use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::table::{Argument, Effect};
-use self::table::{KINDS, Kind};
+use self::table::{DEFINITIONS, Definition};
 use crate::{Recipe, RecipeError};
 
 /// A change to an instance, with its argument. It is written `NAME:NUMBER`, or `NAME` alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Transformation {
-    kind: &'static Kind,
+    kind: &'static Definition,
     argument: u64,
 }
 
@@ -31,7 +31,7 @@ impl Transformation {
 
     /// One of each kind, with an argument of 0.
     pub fn all() -> impl ExactSizeIterator<Item = Self> + Clone {
-        KINDS.iter().map(|kind| Self { kind, argument: 0 })
+        DEFINITIONS.iter().map(|kind| Self { kind, argument: 0 })
     }
 
     /// The transformation's syntax, such as `factor-s:F`.
@@ -65,19 +65,19 @@ impl Transformation {
         if instance.workers().is_empty() {
             return instance;
         }
-        let mut work = changes::Work {
+        let mut case = changes::TransformedCase {
             workers: instance.workers().to_vec(),
             budget: instance.budget(),
             max_budget: recipe.max_budget(),
         };
-        (self.kind.change)(&mut work, self.argument);
+        (self.kind.change)(&mut case, self.argument);
         let fits = |changed: &Instance| {
             changed.workers().len() == recipe.n()
                 && changed.max_value() <= recipe.max_value()
                 && changed.budget() <= recipe.max_budget()
         };
-        let budget = recipe.limits().nearest_budget(work.budget.into());
-        Instance::verbatim(budget, work.workers).ok().filter(fits).unwrap_or(instance)
+        let budget = recipe.limits().nearest_budget(case.budget.into());
+        Instance::verbatim(budget, case.workers).ok().filter(fits).unwrap_or(instance)
     }
 }
 

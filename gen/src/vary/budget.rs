@@ -3,14 +3,14 @@
 use hiring_oracle::Price;
 use hiring_problem::Worker;
 
-use super::draw::Draw;
-use super::edit::Work;
-use super::parts::MOST_UNDERCUTTING;
+use super::biased_rng::BiasedRng;
+use super::mutation::MutatedCase;
+use super::outliers::MOST_UNDERCUTTING;
 use crate::{Dice, cheapest_of_size};
 
 /// What the budget is set to. A budget on a cost is exact, or off by one either way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Aim {
+pub(super) enum BudgetTarget {
     Keep,
     Exactly(u64),
     /// Any number, whatever the costs.
@@ -23,12 +23,12 @@ pub(super) enum Aim {
     Offer,
     Everybody,
     /// The lowest salary, or a small multiple of it.
-    Hardly,
+    FewWages,
     /// A share of what everybody costs, which is seldom the cost of any team.
     Share,
 }
 
-impl Aim {
+impl BudgetTarget {
     pub fn any(dice: &mut Dice) -> Self {
         match dice.between(0, 15) {
             0..6 => Self::Team,
@@ -36,7 +36,7 @@ impl Aim {
             9 | 10 => Self::Share,
             11 | 12 => Self::Number,
             13 | 14 => Self::Everybody,
-            _ => Self::Hardly,
+            _ => Self::FewWages,
         }
     }
 }
@@ -46,74 +46,77 @@ fn accepts(worker: Worker, rate: Worker) -> bool {
     scaled(worker, rate) <= scaled(rate, worker)
 }
 
-impl Work {
-    pub fn aim_budget(&mut self, aim: Aim, draw: &mut Draw<'_>) {
-        let budget = match aim {
-            Aim::Keep => return,
-            Aim::Exactly(budget) => budget.into(),
-            _ if aim == Aim::Number || self.workers.is_empty() => {
-                draw.number(0, *self.limits.budget().end()).into()
+impl MutatedCase {
+    pub fn aim_budget(&mut self, target: BudgetTarget, biased: &mut BiasedRng<'_>) {
+        let budget = match target {
+            BudgetTarget::Keep => return,
+            BudgetTarget::Exactly(budget) => budget.into(),
+            _ if target == BudgetTarget::Number || self.workers.is_empty() => {
+                biased.number(0, *self.limits.budget().end()).into()
             }
             _ => {
-                let cost = self.cost_at(aim, draw);
-                cost.saturating_add_signed(draw.dice.pick(&[0, 0, 0, -1, -1, -1, 1]))
+                let cost = self.cost_at(target, biased);
+                cost.saturating_add_signed(biased.dice.pick(&[0, 0, 0, -1, -1, -1, 1]))
             }
         };
         self.budget = self.limits.nearest_budget(budget);
     }
 
-    fn cost_at(&self, aim: Aim, draw: &mut Draw<'_>) -> u128 {
+    fn cost_at(&self, target: BudgetTarget, biased: &mut BiasedRng<'_>) -> u128 {
         let len = self.workers.len() as u64;
-        match aim {
-            Aim::Team => {
-                let size = match draw.dice.between(0, 3) {
-                    0 => draw.inner_number(1, len),
-                    1 => len - draw.dice.any_magnitude(1, len) + 1,
-                    _ => draw.dice.between(1, len),
+        match target {
+            BudgetTarget::Team => {
+                let size = match biased.dice.between(0, 3) {
+                    0 => biased.inner_number(1, len),
+                    1 => len - biased.dice.any_magnitude(1, len) + 1,
+                    _ => biased.dice.between(1, len),
                 };
                 cheapest_of_size(&self.workers, size as usize).ceil()
             }
-            Aim::SmallTeam => {
-                let size = draw.dice.between(1, MOST_UNDERCUTTING);
+            BudgetTarget::SmallTeam => {
+                let size = biased.dice.between(1, MOST_UNDERCUTTING);
                 cheapest_of_size(&self.workers, size as usize).ceil()
             }
-            Aim::Offer => self.cost_of_an_offer(draw),
-            Aim::Hardly => {
+            BudgetTarget::Offer => self.cost_of_an_offer(biased),
+            BudgetTarget::FewWages => {
                 let least = self.workers.iter().map(|worker| worker.salary).min().unwrap_or(0);
-                u128::from(least) * draw.dice.pick(&[1, 1, 1, 2, 2, 3, 10])
+                u128::from(least) * biased.dice.pick(&[1, 1, 1, 2, 2, 3, 10])
             }
-            Aim::Share => {
-                let all = self.cost_of_everybody() >> draw.dice.any_magnitude(1, 32) << 1;
-                all * u128::from(draw.dice.between(512, 1024)) / 1024
+            BudgetTarget::Share => {
+                let all = self.cost_of_everybody() >> biased.dice.any_magnitude(1, 32) << 1;
+                all * u128::from(biased.dice.between(512, 1024)) / 1024
             }
             _ => self.cost_of_everybody(),
         }
     }
 
     fn cost_of_everybody(&self) -> u128 {
-        let dearer = |left: Worker, right: Worker| if accepts(left, right) { right } else { left };
-        let dearest = self.workers.iter().copied().fold(self.workers[0], dearer);
+        let higher = |left: Worker, right: Worker| if accepts(left, right) { right } else { left };
+        let highest_rate = self.workers.iter().copied().fold(self.workers[0], higher);
         let units = self.workers.iter().map(|worker| u64::from(worker.qualification)).sum();
-        Price::of_units(dearest, units).ceil()
+        Price::of_units(highest_rate, units).ceil()
     }
 
     /// The outlier of the last mutation, if any, usually sets the rate. If many workers share each
     /// rate, a team of random size nearly always ends among equal rates. So this team may also end
     /// just where the rate changes.
-    fn cost_of_an_offer(&self, draw: &mut Draw<'_>) -> u128 {
-        let [any, other] = [(); 2].map(|()| self.workers[draw.index(self.workers.len())]);
-        let is_about_the_odd_one = !draw.dice.one_in(4);
-        let captain = self.odd_worker.filter(|_| is_about_the_odd_one).unwrap_or(any);
-        let cutoff = draw.dice.pick(&[u32::MAX, captain.qualification, other.qualification]);
-        let has_peers = !draw.dice.one_in(3);
+    fn cost_of_an_offer(&self, biased: &mut BiasedRng<'_>) -> u128 {
+        let [any, other] = [(); 2].map(|()| self.workers[biased.index(self.workers.len())]);
+        let is_about_the_outlier = !biased.dice.one_in(4);
+        let rate_setter = self.outlier.filter(|_| is_about_the_outlier).unwrap_or(any);
+        let cutoff = biased.dice.pick(&[u32::MAX, rate_setter.qualification, other.qualification]);
+        let has_peers = !biased.dice.one_in(3);
         let is_member = |&&worker: &&Worker| {
-            let is_cheap =
-                if has_peers { accepts(worker, captain) } else { !accepts(captain, worker) };
+            let is_cheap = if has_peers {
+                accepts(worker, rate_setter)
+            } else {
+                !accepts(rate_setter, worker)
+            };
             is_cheap && worker.qualification <= cutoff
         };
         let members = self.workers.iter().filter(is_member);
         let units: u64 = members.map(|worker| u64::from(worker.qualification)).sum();
-        let own_units = if has_peers { 0 } else { captain.qualification.into() };
-        Price::of_units(captain, units + own_units).ceil()
+        let own_units = if has_peers { 0 } else { rate_setter.qualification.into() };
+        Price::of_units(rate_setter, units + own_units).ceil()
     }
 }

@@ -3,8 +3,8 @@
 use hiring_problem::Worker;
 use num_integer::Integer;
 
-use super::draw::Draw;
-use super::edit::{Work, worker_within};
+use super::biased_rng::BiasedRng;
+use super::mutation::{MutatedCase, worker_within};
 use crate::space::scramble;
 
 /// The most distinct values, or distinct rates, that a mutation to "few" of them produces.
@@ -19,7 +19,7 @@ pub(super) enum Field {
 
 /// How the values of a column are distributed within its range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Spread {
+pub(super) enum Distribution {
     Even,
     Equal,
     /// Only a few distinct values, which may be far apart.
@@ -34,7 +34,7 @@ pub(super) enum Spread {
     AnyMagnitude,
 }
 
-impl Spread {
+impl Distribution {
     #[rustfmt::skip]
     pub const ALL: [Self; 11] = [
         Self::Even, Self::Even, Self::Even, Self::Equal, Self::Equal, Self::Few, Self::Mostly,
@@ -58,7 +58,7 @@ impl Rescale {
 
 /// How S and Q depend on each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Link {
+pub(super) enum Correlation {
     /// One of S and Q is a multiple of the other.
     Multiple,
     OneRate,
@@ -78,7 +78,7 @@ pub(super) enum Link {
     Opposite,
 }
 
-impl Link {
+impl Correlation {
     #[rustfmt::skip]
     pub const ALL: [Self; 10] = [
         Self::Multiple, Self::OneRate, Self::FewRates, Self::CloseRates, Self::NeighbouringRates,
@@ -111,7 +111,7 @@ impl Field {
     }
 }
 
-impl Work {
+impl MutatedCase {
     fn change_all(&mut self, field: Field, mut change: impl FnMut(u64) -> u64) {
         let max = self.max_value();
         for worker in &mut self.workers {
@@ -127,47 +127,52 @@ impl Work {
         }
     }
 
-    pub fn draw_column(&mut self, field: Field, spread: Spread, draw: &mut Draw<'_>) {
+    pub fn generate_column(
+        &mut self,
+        field: Field,
+        distribution: Distribution,
+        biased: &mut BiasedRng<'_>,
+    ) {
         let len = self.workers.len() as u64;
-        let least_top = match spread {
-            Spread::Equal => 1,
-            Spread::Steps | Spread::Distinct => len.min(self.max_value()),
+        let least_top = match distribution {
+            Distribution::Equal => 1,
+            Distribution::Steps | Distribution::Distinct => len.min(self.max_value()),
             _ => 2,
         };
-        let top = draw.number(least_top, self.max_value());
-        let width = if draw.dice.one_in(3) { draw.inner_number(least_top, top) } else { top };
+        let top = biased.number(least_top, self.max_value());
+        let width = if biased.dice.one_in(3) { biased.inner_number(least_top, top) } else { top };
         let low = top - width + 1;
         let mut index = 0;
-        match spread {
-            Spread::Even => self.change_all(field, |_| draw.dice.between(low, top)),
-            Spread::Equal => self.change_all(field, |_| top),
-            Spread::Few => {
-                let count = draw.inner_number(2, MAX_FEW.min(width));
+        match distribution {
+            Distribution::Even => self.change_all(field, |_| biased.dice.between(low, top)),
+            Distribution::Equal => self.change_all(field, |_| top),
+            Distribution::Few => {
+                let count = biased.inner_number(2, MAX_FEW.min(width));
                 let mut values = vec![top, low];
                 let step = (width / count).max(1);
                 values.extend(
-                    (2..count).map(|nth| low + (nth - 1) * step + draw.dice.between(0, step - 1)),
+                    (2..count).map(|nth| low + (nth - 1) * step + biased.dice.between(0, step - 1)),
                 );
-                self.change_all(field, |_| draw.dice.pick(&values));
+                self.change_all(field, |_| biased.dice.pick(&values));
             }
-            Spread::Mostly => {
-                let usual = draw.number(low, top);
-                let one_in = draw.inner_number(2, len / 2);
-                let dice = &mut draw.dice;
+            Distribution::Mostly => {
+                let usual = biased.number(low, top);
+                let one_in = biased.inner_number(2, len / 2);
+                let dice = &mut biased.dice;
                 self.change_all(field, |_| {
                     if dice.one_in(one_in) { dice.between(low, top) } else { usual }
                 });
             }
-            Spread::Steps => {
-                let step = draw.number(1, width / len);
+            Distribution::Steps => {
+                let step = biased.number(1, width / len);
                 let first =
-                    if draw.dice.one_in(2) { low } else { top.saturating_sub(step * (len - 1)) };
+                    if biased.dice.one_in(2) { low } else { top.saturating_sub(step * (len - 1)) };
                 self.change_all(field, |_| {
                     index += 1;
                     first + (index - 1) * step
                 });
             }
-            Spread::Distinct => {
+            Distribution::Distinct => {
                 // A step that is coprime to the width visits every value once.
                 let step = (width * 5 / 8..).find(|step| step.gcd(&width) == 1).unwrap_or(1);
                 self.change_all(field, |_| {
@@ -175,27 +180,29 @@ impl Work {
                     low + index
                 });
             }
-            Spread::PowersOfTwo => {
-                self.change_all(field, |_| 1 << draw.dice.between(0, top.ilog2().into()));
+            Distribution::PowersOfTwo => {
+                self.change_all(field, |_| 1 << biased.dice.between(0, top.ilog2().into()));
             }
-            Spread::AnyMagnitude => self.change_all(field, |_| draw.dice.any_magnitude(1, top)),
+            Distribution::AnyMagnitude => {
+                self.change_all(field, |_| biased.dice.any_magnitude(1, top))
+            }
         }
     }
 
-    pub fn rescale(&mut self, field: Field, rescale: Rescale, draw: &mut Draw<'_>) {
+    pub fn rescale(&mut self, field: Field, rescale: Rescale, biased: &mut BiasedRng<'_>) {
         let (least, most) = field.range(&self.workers);
         match rescale {
-            Rescale::Multiply => self.multiply_up_to(field, draw.number(most, self.max_value())),
+            Rescale::Multiply => self.multiply_up_to(field, biased.number(most, self.max_value())),
             Rescale::Divide => {
-                let new_most = draw.inner_number(1, most);
+                let new_most = biased.inner_number(1, most);
                 self.change_all(field, |value| (value * new_most).div_ceil(most));
             }
             Rescale::Shift => {
-                let new_most = draw.number(most - least + 1, self.max_value());
+                let new_most = biased.number(most - least + 1, self.max_value());
                 self.change_all(field, |value| new_most - (most - value));
             }
             Rescale::Round => {
-                let factor = draw.inner_number(2, most / 2);
+                let factor = biased.inner_number(2, most / 2);
                 self.change_all(field, |value| (value / factor).max(1) * factor);
             }
         }
@@ -208,14 +215,14 @@ impl Work {
         self.change_all(field, |value| value * factor);
     }
 
-    pub fn link(&mut self, link: Link, draw: &mut Draw<'_>) {
+    pub fn correlate(&mut self, correlation: Correlation, biased: &mut BiasedRng<'_>) {
         let (_, most) = Field::Both.range(&self.workers);
-        let is_mirrored = draw.dice.one_in(3);
+        let is_mirrored = biased.dice.one_in(3);
         let mirrored = |s: u64, q: u64| if is_mirrored { (q, s) } else { (s, q) };
-        match link {
-            Link::Multiple => {
-                let top = draw.number(most, self.max_value());
-                let most_times = draw.number(2, top);
+        match correlation {
+            Correlation::Multiple => {
+                let top = biased.number(most, self.max_value());
+                let most_times = biased.number(2, top);
                 self.change_both(|s, q| {
                     let (multiple, base) = mirrored(s, q);
                     let base = (base - 1) % (top / 2).max(1) + 1;
@@ -223,41 +230,41 @@ impl Work {
                     mirrored(base * times, base)
                 });
             }
-            Link::OneRate => self.give_rates(1, draw),
-            Link::FewRates => {
-                let count = draw.inner_number(2, MAX_FEW);
-                self.give_rates(count, draw);
+            Correlation::OneRate => self.give_rates(1, biased),
+            Correlation::FewRates => {
+                let count = biased.inner_number(2, MAX_FEW);
+                self.give_rates(count, biased);
             }
-            Link::CloseRates => {
-                let (above, below) = any_rate(most, draw);
-                let spread = draw.inner_number(1, 1000);
-                let is_one_sided = draw.dice.one_in(2);
+            Correlation::CloseRates => {
+                let (above, below) = any_rate(most, biased);
+                let spread = biased.inner_number(1, 1000);
+                let is_one_sided = biased.dice.one_in(2);
                 self.change_both(|s, q| {
                     let q = if above > below { (q * below / above).max(1) } else { q };
                     let offset = if is_one_sided { 2 * spread } else { s % (2 * spread + 1) };
                     ((q * above / below + offset).saturating_sub(spread), q)
                 });
             }
-            Link::NeighbouringRates => {
+            Correlation::NeighbouringRates => {
                 // The rates (k·above + 1) / (k·below) for the largest few k.
-                let (above, below) = any_rate(most.min(MAX_FEW), draw);
+                let (above, below) = any_rate(most.min(MAX_FEW), biased);
                 let most_times = (self.max_value() - 1) / above.max(below);
-                let count = draw.inner_number(2, MAX_FEW).min(most_times);
+                let count = biased.inner_number(2, MAX_FEW).min(most_times);
                 self.change_both(|_, q| {
                     let times = most_times - q % count;
                     mirrored(times * above + 1, times * below)
                 });
             }
-            Link::Sum => self.change_both(|_, q| (most + 1 - q, q)),
-            Link::OneIsLarger => self.change_both(|s, q| mirrored(s.max(q), s.min(q))),
-            Link::Function => {
+            Correlation::Sum => self.change_both(|_, q| (most + 1 - q, q)),
+            Correlation::OneIsLarger => self.change_both(|s, q| mirrored(s.max(q), s.min(q))),
+            Correlation::Function => {
                 let (least, most) = Field::S.range(&self.workers);
                 self.change_both(|_, q| (least + scramble(q) % (most - least + 1), q));
             }
-            Link::Together | Link::Opposite => {
+            Correlation::Together | Correlation::Opposite => {
                 let mut sorted: Vec<u32> = self.workers.iter().map(|it| it.qualification).collect();
                 sorted.sort_unstable();
-                if link == Link::Opposite {
+                if correlation == Correlation::Opposite {
                     sorted.reverse();
                 }
                 self.workers.sort_unstable_by_key(|worker| worker.salary);
@@ -270,11 +277,11 @@ impl Work {
 
     /// Makes each worker a multiple of one of `count` random pairs, of about the worker's old
     /// magnitude.
-    fn give_rates(&mut self, count: u64, draw: &mut Draw<'_>) {
+    fn give_rates(&mut self, count: u64, biased: &mut BiasedRng<'_>) {
         let (_, most) = Field::Both.range(&self.workers);
-        let rates: Vec<(u64, u64)> = (0..count).map(|_| any_rate(most, draw)).collect();
+        let rates: Vec<(u64, u64)> = (0..count).map(|_| any_rate(most, biased)).collect();
         self.change_both(|s, q| {
-            let (above, below) = draw.dice.pick(&rates);
+            let (above, below) = biased.dice.pick(&rates);
             let times = (s.max(q) / above.max(below)).max(1);
             (above * times, below * times)
         });
@@ -282,13 +289,13 @@ impl Work {
 }
 
 /// A fraction with room for some multiples below `most`, and often a whole number.
-fn any_rate(most: u64, draw: &mut Draw<'_>) -> (u64, u64) {
-    let top = if draw.dice.one_in(2) { most.isqrt() } else { (most / 4).max(1) };
+fn any_rate(most: u64, biased: &mut BiasedRng<'_>) -> (u64, u64) {
+    let top = if biased.dice.one_in(2) { most.isqrt() } else { (most / 4).max(1) };
     // Only a fraction of large terms has close neighbours.
-    if draw.dice.one_in(4) {
-        return (draw.dice.between(1, top), draw.dice.between(1, top));
+    if biased.dice.one_in(4) {
+        return (biased.dice.between(1, top), biased.dice.between(1, top));
     }
-    let below = if draw.dice.one_in(3) { 1 } else { draw.dice.any_magnitude(1, top) };
-    let above = if draw.dice.one_in(4) { 1 } else { draw.dice.any_magnitude(1, top) };
+    let below = if biased.dice.one_in(3) { 1 } else { biased.dice.any_magnitude(1, top) };
+    let above = if biased.dice.one_in(4) { 1 } else { biased.dice.any_magnitude(1, top) };
     (above, below)
 }

@@ -3,8 +3,8 @@
 use hiring_oracle::Price;
 use hiring_problem::Worker;
 
-use super::draw::Draw;
-use super::edit::Work;
+use super::biased_rng::BiasedRng;
+use super::mutation::MutatedCase;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Repeat {
@@ -22,20 +22,20 @@ impl Repeat {
 
 /// What workers are sorted by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Key {
+pub(super) enum SortKey {
     Rate,
     S,
     Q,
 }
 
-impl Key {
+impl SortKey {
     pub const ALL: [Self; 4] = [Self::Rate, Self::Rate, Self::S, Self::Q];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Order {
-    Rising(Key),
-    Falling(Key),
+    Rising(SortKey),
+    Falling(SortKey),
     /// Each piece of some length is sorted by itself.
     SortedPieces,
     /// Some workers move from the front to the end.
@@ -50,14 +50,14 @@ impl Order {
         [Self::SortedPieces, Self::Rotated, Self::PieceReversed, Self::Shuffled];
 }
 
-impl Work {
-    pub fn repeat(&mut self, repeat: Repeat, draw: &mut Draw<'_>) {
+impl MutatedCase {
+    pub fn repeat(&mut self, repeat: Repeat, biased: &mut BiasedRng<'_>) {
         let len = self.workers.len();
-        let count = draw.inner_number(1, len as u64) as usize;
+        let count = biased.inner_number(1, len as u64) as usize;
         for index in 0..len {
             let model = match repeat {
                 Repeat::Kinds if index < count => index,
-                Repeat::Kinds => draw.index(count),
+                Repeat::Kinds => biased.index(count),
                 Repeat::Period => index % count,
                 Repeat::Runs => index / count * count,
             };
@@ -65,40 +65,40 @@ impl Work {
         }
     }
 
-    pub fn reorder(&mut self, order: Order, draw: &mut Draw<'_>) {
+    pub fn reorder(&mut self, order: Order, biased: &mut BiasedRng<'_>) {
         let len = self.workers.len();
-        let count = draw.inner_number(1, len as u64) as usize;
-        let count = if draw.dice.one_in(2) { count } else { len.div_ceil(count) };
+        let count = biased.inner_number(1, len as u64) as usize;
+        let count = if biased.dice.one_in(2) { count } else { len.div_ceil(count) };
         match order {
-            Order::Rising(key) => sort(&mut self.workers, key, draw),
+            Order::Rising(key) => sort(&mut self.workers, key, biased),
             Order::Falling(key) => {
-                sort(&mut self.workers, key, draw);
+                sort(&mut self.workers, key, biased);
                 self.workers.reverse();
             }
             Order::SortedPieces => {
-                let key = draw.dice.pick(&Key::ALL);
+                let key = biased.dice.pick(&SortKey::ALL);
                 for piece in self.workers.chunks_mut(count) {
-                    sort(piece, key, draw);
+                    sort(piece, key, biased);
                 }
             }
-            Order::Rotated if draw.dice.one_in(2) => self.workers.rotate_left(count),
+            Order::Rotated if biased.dice.one_in(2) => self.workers.rotate_left(count),
             Order::Rotated => self.workers.rotate_right(count),
-            Order::PieceReversed if draw.dice.one_in(2) => self.workers[..count].reverse(),
+            Order::PieceReversed if biased.dice.one_in(2) => self.workers[..count].reverse(),
             Order::PieceReversed => self.workers[len - count..].reverse(),
-            Order::Shuffled => draw.dice.shuffle(&mut self.workers),
+            Order::Shuffled => biased.dice.shuffle(&mut self.workers),
         }
     }
 }
 
 /// Ties are broken by the worker's other value, rising or falling, or keep their order.
-fn sort(workers: &mut [Worker], key: Key, draw: &mut Draw<'_>) {
-    let tie_factor = draw.dice.pick(&[0, 1, u32::MAX]);
+fn sort(workers: &mut [Worker], key: SortKey, biased: &mut BiasedRng<'_>) {
+    let tie_factor = biased.dice.pick(&[0, 1, u32::MAX]);
     let with_tie = |first: u32, other: u32| (first, other.wrapping_mul(tie_factor));
     match key {
-        Key::Rate => workers.sort_by_cached_key(|&worker| {
+        SortKey::Rate => workers.sort_by_cached_key(|&worker| {
             (Price::rate_order(worker) << 32) | u128::from(with_tie(0, worker.qualification).1)
         }),
-        Key::S => workers.sort_by_key(|it| with_tie(it.salary, it.qualification)),
-        Key::Q => workers.sort_by_key(|it| with_tie(it.qualification, it.salary)),
+        SortKey::S => workers.sort_by_key(|it| with_tie(it.salary, it.qualification)),
+        SortKey::Q => workers.sort_by_key(|it| with_tie(it.qualification, it.salary)),
     }
 }

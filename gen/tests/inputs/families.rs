@@ -27,7 +27,7 @@ pub fn units(team: &[Worker]) -> u64 {
     team.iter().map(|worker| u64::from(worker.qualification)).sum()
 }
 
-pub fn captain(team: &[Worker]) -> Worker {
+pub fn rate_setter(team: &[Worker]) -> Worker {
     *team.iter().max_by_key(|&&worker| Price::rate_order(worker)).unwrap()
 }
 
@@ -102,7 +102,8 @@ fn float_budget_teams_cost_exactly_w_and_doubles_deny_it() {
     });
     each("float-budget", &[7, 600], |seed, instance| {
         let team = best(instance);
-        let (s, q) = (f64::from(captain(&team).salary), f64::from(captain(&team).qualification));
+        let (s, q) =
+            (f64::from(rate_setter(&team).salary), f64::from(rate_setter(&team).qualification));
         let (total, w) = (units(&team) as f64, instance.budget() as f64);
         match seed % 12 {
             0 => s / q * total > w,
@@ -139,9 +140,13 @@ fn near_ties_differ_by_the_least_amount_in_the_direction_of_their_seed() {
             [(5, 48), (12, 48), (500, 48), (5000, 8), (20_000, 8), (70_000, 4), (500_000, 2)]
         {
             for seed in 0..seeds {
-                let [cheap, dear] = finalists(&build("near-tie", seed, n, limits));
-                assert_eq!(cross(dear, cheap.0) - cross(cheap, dear.0), 1, "{seed} {n} {limits}");
-                assert_eq!(Price::rate_order(cheap.0) > Price::rate_order(dear.0), seed % 2 == 1);
+                let [cheap, costly] = finalists(&build("near-tie", seed, n, limits));
+                assert_eq!(
+                    cross(costly, cheap.0) - cross(cheap, costly.0),
+                    1,
+                    "{seed} {n} {limits}"
+                );
+                assert_eq!(Price::rate_order(cheap.0) > Price::rate_order(costly.0), seed % 2 == 1);
             }
         }
     }
@@ -150,7 +155,7 @@ fn near_ties_differ_by_the_least_amount_in_the_direction_of_their_seed() {
 #[test]
 fn float_ties_are_lost_on_doubles() {
     let misjudged = |seed: u64, instance: &Instance| {
-        let [cheap, dear] = finalists(instance);
+        let [cheap, costly] = finalists(instance);
         let cost = |(rate, total): (Worker, u64), other: Worker| {
             let (s, q) = (f64::from(rate.salary), f64::from(rate.qualification));
             let total = total as f64;
@@ -161,7 +166,7 @@ fn float_ties_are_lost_on_doubles() {
                 s * total * f64::from(other.qualification),
             ][seed as usize % 8 / 2]
         };
-        cost(cheap, dear.0) >= cost(dear, cheap.0)
+        cost(cheap, costly.0) >= cost(costly, cheap.0)
     };
     each("float-tie", &[1200, 5000], misjudged);
     each("float-tie", &[424], |seed, instance| seed % 8 >= 2 || misjudged(seed, instance));
@@ -181,7 +186,7 @@ fn quantity(kind: u64, (rate, total): (Worker, u64)) -> u128 {
 fn width_count_has_a_boundary_within_one_worker_of_the_best_team() {
     each("width-count", &[8, 2000], |seed, instance| {
         let team = best(instance);
-        let (rate, total) = (captain(&team), units(&team));
+        let (rate, total) = (rate_setter(&team), units(&team));
         let q = u64::from(rate.qualification);
         if seed % 4 == 3 {
             let bought = u128::from(instance.budget()) * u128::from(q) / u128::from(rate.salary);
@@ -210,9 +215,9 @@ fn width_choice_puts_a_boundary_between_or_just_below_two_teams() {
 fn neighbours_would_hire_everybody_if_two_rates_were_one() {
     each("neighbours", &[4, 9, 300], |_, instance| {
         let all = instance.workers();
-        let high = captain(all);
+        let high = rate_setter(all);
         let lower = all.iter().filter(|&&w| Price::rate_order(w) < Price::rate_order(high));
-        let low = captain(&lower.copied().collect::<Vec<_>>());
+        let low = rate_setter(&lower.copied().collect::<Vec<_>>());
         cross((high, 1), low) - cross((low, 1), high) == 1
             && Price::of_units(low, units(all)) == Price::whole(instance.budget())
             && best(instance).len() < all.len()
@@ -225,8 +230,9 @@ fn team_edge_leaves_out_a_twin_of_a_member() {
         let (team, all) = (best(instance), instance.workers());
         let last = team.iter().map(|worker| worker.qualification).max().unwrap();
         let twins = |of: &[Worker]| of.iter().filter(|w| w.qualification == last).count();
-        let at_rate =
-            |of: &[Worker]| of.iter().filter(|&&w| rates(&[w]) == rates(&[captain(&team)])).count();
+        let at_rate = |of: &[Worker]| {
+            of.iter().filter(|&&w| rates(&[w]) == rates(&[rate_setter(&team)])).count()
+        };
         twins(all) > twins(&team) || at_rate(all) > at_rate(&team)
     });
 }
@@ -254,7 +260,7 @@ fn plateau_has_its_cheapest_team_first_last_or_midway() {
         let team = best(instance);
         let rivals = sweep(instance).into_iter().filter(|step| step.1 == team.len());
         let rivals: Vec<Worker> = rivals.map(|step| step.0).collect();
-        let place = rivals.iter().position(|&rival| rival == captain(&team)).unwrap();
+        let place = rivals.iter().position(|&rival| rival == rate_setter(&team)).unwrap();
         let (is_first, is_last) = (place == 0, place + 1 == rivals.len());
         rivals.len() >= 30 && [is_first, is_last, !is_first && !is_last][seed as usize % 3]
     });

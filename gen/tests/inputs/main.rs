@@ -1,8 +1,8 @@
 //! Tests of all that generates inputs.
 
-mod composed;
 mod families;
+mod mutation_chains;
 mod space;
 mod stored_formats;
 mod text;
-mod varied;
+mod transformations;

@@ -10,7 +10,7 @@ use hiring_gen::{Family, Recipe, Transformation, cheapest_of_size};
 use hiring_oracle::{Price, ranked, reference};
 use hiring_problem::{Cost, Instance, Limits, Worker};
 
-use crate::families::{best as members, captain, cross, finalists};
+use crate::families::{best as members, cross, finalists, rate_setter};
 
 fn recipe(name: &str, seed: u64, n: usize, max_value: u32, max_budget: u64) -> Recipe {
     let recipe = Recipe::new(name.parse().unwrap(), seed, n, Limits::Wide).unwrap();
@@ -19,7 +19,7 @@ fn recipe(name: &str, seed: u64, n: usize, max_value: u32, max_budget: u64) -> R
 
 /// Checks a family under bounds with room for any construction. Some budgets hire only a few
 /// workers.
-fn in_each_cell(name: &str, check: impl Fn(u64, &Instance) -> bool) {
+fn under_custom_bounds(name: &str, check: impl Fn(u64, &Instance) -> bool) {
     for n in [9, 101, 3001] {
         for max_value in [100, 1000, 46_341, 70_001, 3_000_000, u32::MAX - 1] {
             for max_budget in [5000, 1 << 33, u64::MAX] {
@@ -43,7 +43,7 @@ fn cross_products(instance: &Instance) -> [u128; 2] {
 }
 
 #[test]
-fn every_family_stays_within_any_cell() {
+fn every_family_stays_within_any_bounds() {
     let values = [1, 2, 3, 4, 5, 7, 9, 16, 63, 64, 65, 300, 65_536, u32::MAX - 1, u32::MAX];
     let budgets = [0, 1, 2, 5, 17, 260, 70_000, 1 << 32, u64::MAX - 1];
     for family in Family::all() {
@@ -60,21 +60,21 @@ fn every_family_stays_within_any_cell() {
 }
 
 #[test]
-fn a_budget_is_met_exactly_in_any_cell() {
-    in_each_cell("float-budget", |_, all| ranked(all).price == Price::whole(all.budget()));
+fn a_team_costs_exactly_the_budget_under_any_bounds() {
+    under_custom_bounds("float-budget", |_, all| ranked(all).price == Price::whole(all.budget()));
 }
 
 #[test]
-fn a_budget_is_missed_by_the_least_amount_in_any_cell() {
-    in_each_cell("least-overrun", |_, instance| {
+fn a_budget_is_missed_by_the_least_amount_under_any_bounds() {
+    under_custom_bounds("least-overrun", |_, instance| {
         let next = Cost::from(cheapest_of_size(instance.workers(), members(instance).len() + 1));
         next.numerator() == u128::from(instance.budget()) * u128::from(next.denominator()) + 1
     });
 }
 
 #[test]
-fn neighbouring_rates_decide_the_count_in_any_cell() {
-    in_each_cell("neighbours", |_, instance| {
+fn neighbouring_rates_decide_the_count_under_any_bounds() {
+    under_custom_bounds("neighbours", |_, instance| {
         let next = Cost::from(cheapest_of_size(instance.workers(), members(instance).len() + 1));
         let excess =
             next.numerator() - u128::from(instance.budget()) * u128::from(next.denominator());
@@ -84,25 +84,25 @@ fn neighbouring_rates_decide_the_count_in_any_cell() {
 }
 
 #[test]
-fn two_teams_nearly_tie_in_any_cell() {
-    in_each_cell("near-tie", |_, instance| {
+fn two_teams_nearly_tie_under_any_bounds() {
+    under_custom_bounds("near-tie", |_, instance| {
         let [best, second] = cross_products(instance);
         second - best == 1
     });
 }
 
 #[test]
-fn a_sum_or_product_is_astride_a_power_of_two_in_any_cell() {
-    in_each_cell("width-cross", |_, instance| {
+fn a_sum_or_product_is_astride_a_power_of_two_under_any_bounds() {
+    under_custom_bounds("width-cross", |_, instance| {
         let [best, second] = cross_products(instance);
         best.ilog2() < second.ilog2()
     });
-    in_each_cell("width-count", |seed, instance| {
+    under_custom_bounds("width-count", |seed, instance| {
         if seed % 4 == 3 {
             return true;
         }
         let team = members(instance);
-        let Worker { salary, qualification } = captain(&team);
+        let Worker { salary, qualification } = rate_setter(&team);
         let (s, q) = (u128::from(salary), u128::from(qualification));
         let value = |units: u128| [units, s * units / q, s * units][seed as usize % 4];
         value(units(&team) - q - 1).ilog2() < value(units(&team) + q).ilog2()
@@ -113,7 +113,7 @@ fn a_sum_or_product_is_astride_a_power_of_two_in_any_cell() {
 fn an_ample_budget_wraps_to_less_than_one_worker() {
     for seed in (1..60).step_by(3) {
         let instance = recipe("ample", seed, 50, 100, u64::MAX).build();
-        let q = u128::from(captain(instance.workers()).qualification);
+        let q = u128::from(rate_setter(instance.workers()).qualification);
         let product = u128::from(instance.budget()) * q;
         assert!(product - (1 << product.ilog2()) < q && members(&instance).len() == 50);
     }
@@ -134,7 +134,7 @@ fn the_deciding_worker_stands_where_the_recipe_says() {
 }
 
 #[test]
-fn a_cell_outside_the_limits_is_refused_and_one_inside_is_recorded() {
+fn custom_bounds_are_refused_outside_the_limits_and_recorded_inside() {
     let plain = Recipe::new("uniform".parse().unwrap(), 1, 5, Limits::Contest).unwrap();
     assert!(plain.with_max_value(20_001).is_err() && plain.with_max_value(0).is_err());
     assert!(plain.with_max_budget(0).is_err() && plain.with_decider(6).is_err());
@@ -151,14 +151,14 @@ fn a_cell_outside_the_limits_is_refused_and_one_inside_is_recorded() {
 #[test]
 fn the_sampler_gives_each_octave_of_sizes_about_the_same_work() {
     let space = Space::new(1, Limits::Wide);
-    let (mut work, mut scales) = ([0; 24], BTreeSet::new());
+    let (mut work, mut value_bits) = ([0; 24], BTreeSet::new());
     let recipes: Vec<Recipe> = (0..400_000).map(|nth| space.draw(nth)).collect();
     for recipe in recipes.iter().filter(|recipe| recipe.n() > 0) {
         work[recipe.n().ilog2() as usize] += recipe.n() + 1024;
-        scales.extend((recipe.n() > 30_000).then(|| recipe.max_value().ilog2()));
+        value_bits.extend((recipe.n() > 30_000).then(|| recipe.max_value().ilog2()));
     }
     assert!(work.iter().all(|work| (20_000_000..110_000_000).contains(work)), "{work:?}");
-    assert_eq!(scales.len(), 32);
+    assert_eq!(value_bits.len(), 32);
     for n in [0, 4095, 4096, 4097] {
         assert!(recipes.iter().any(|recipe| recipe.n() == n));
     }
@@ -180,7 +180,7 @@ fn the_two_oracles_for_any_size_agree_all_over_the_space() {
 }
 
 #[test]
-fn constants_are_read_in_every_spelling() {
+fn constants_are_read_in_every_notation() {
     for (source, expected) in [
         ("if n > 40_000 && m < 1 << 13 { u16::MAX as usize + 2 }\n", &[8192, 40_000, 65_537][..]),
         ("const B: usize = 3 * A; // 77\nconst A: usize = 0x1_00usize;\n", &[256, 768]),
@@ -207,24 +207,24 @@ fn each_constant_is_probed_on_both_sides_and_with_its_partner() {
         MethodSize { workers: 9000, from_value: 2000 },
     ];
     let probes = space.probes(&sizes, &[20_000], 5_000_000);
-    let cells: BTreeSet<_> =
+    let shapes: BTreeSet<_> =
         probes.recipes.iter().map(|each| (each.n(), each.max_value())).collect();
-    for cell in [(39_999, 20_000), (40_001, 20_000), (3000, 1235), (7, 40_000), (40_001, 1234)] {
-        assert!(cells.contains(&cell), "{cell:?}");
+    for shape in [(39_999, 20_000), (40_001, 20_000), (3000, 1235), (7, 40_000), (40_001, 1234)] {
+        assert!(shapes.contains(&shape), "{shape:?}");
     }
-    assert!(cells.contains(&(9000, 40_001)) && !cells.contains(&(9000, 1235)));
+    assert!(shapes.contains(&(9000, 40_001)) && !shapes.contains(&(9000, 1235)));
     assert_eq!(probes.constants, 2);
 }
 
 #[test]
-fn edits_do_what_they_are_for() {
+fn mutations_do_what_they_are_for() {
     let start = recipe("float-budget", 0, 6, 9973, u64::MAX).build();
     let edited = |kind, argument| Edit { kind, argument }.apply(start.clone());
     let is_some =
         |kind, holds: &dyn Fn(&Instance) -> bool| (0..20).any(|at| holds(&edited(kind, at)));
     assert!(is_some(0, &|new| new.budget() + 1 == start.budget()));
     assert!(is_some(2, &|new| {
-        let (low, high) = (captain(&members(&start)), new.workers()[6]);
+        let (low, high) = (rate_setter(&members(&start)), new.workers()[6]);
         high.salary * low.qualification - low.salary * high.qualification == 1
     }));
     assert!(is_some(3, &|new| {
@@ -232,7 +232,7 @@ fn edits_do_what_they_are_for() {
         (second - best) * 100_000 < best
     }));
     assert!(is_some(4, &|new| units(&members(new)).is_power_of_two()));
-    assert!(is_some(5, &|new| new.workers()[5] == captain(&members(&start))));
+    assert!(is_some(5, &|new| new.workers()[5] == rate_setter(&members(&start))));
     assert_eq!((edited(6, 777).max_value(), edited(7, 5).budget()), (777, 5));
 }
 
@@ -272,7 +272,7 @@ fn the_recipe_target_s_mutator_reaches_every_family_variant_and_transformation()
 }
 
 #[test]
-fn words_keep_a_recipe_whole_and_any_that_cannot_be_read_are_ignored() {
+fn a_text_suffix_round_trips_and_an_invalid_suffix_is_ignored() {
     let recipe = Recipe::new("lattice".parse().unwrap(), 1, 9, Limits::Wide).unwrap();
     let recipe = recipe.then("factor-q:10".parse().unwrap()).unwrap();
     let edited = EditedRecipe { recipe, edits: vec![Edit { kind: 7, argument: 5 }] };

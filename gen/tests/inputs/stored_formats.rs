@@ -122,7 +122,7 @@ fn the_small_world_holds_every_list_once_for_each_budget_that_matters() {
 /// Pins the bytes of recipes with custom bounds, and of the `recipe` target's inputs with
 /// mutations.
 #[test]
-fn cells_and_edits_give_the_bytes_that_they_always_have() {
+fn custom_bounds_and_mutations_give_the_bytes_that_they_always_have() {
     let inputs = (0..5400_u64).map(|nth| {
         let random = |salt: u64| scramble(nth * 16 + salt);
         let numbers = [

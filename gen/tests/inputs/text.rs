@@ -13,23 +13,23 @@ fn instance() -> Instance {
 }
 
 #[test]
-fn every_spelling_reads_back_and_every_feature_is_drawn() {
+fn every_formatting_reads_back_and_every_feature_is_sampled() {
     assert_eq!(Spelling::default().instance_bytes(&instance()), instance_bytes(&instance()));
     let mut features = BTreeSet::new();
-    for spelling in (0..3000).map(|seed| Spelling::draw(seed, 41)) {
+    for formatting in (0..3000).map(|seed| Spelling::draw(seed, 41)) {
         assert_eq!(
-            read_instance(spelling.instance_text(&instance())),
+            read_instance(formatting.instance_text(&instance())),
             Ok(instance()),
-            "{spelling}"
+            "{formatting}"
         );
-        assert_eq!(read_team(spelling.team_text(&[3, 1])), Ok(vec![3, 1]), "{spelling}");
-        features.extend(spelling.features());
+        assert_eq!(read_team(formatting.team_text(&[3, 1])), Ok(vec![3, 1]), "{formatting}");
+        features.extend(formatting.features());
     }
     assert_eq!(features.len(), 7 + 14 + 3, "{features:?}");
 }
 
 #[test]
-fn a_stored_spelling_gives_the_bytes_that_it_names() {
+fn a_stored_formatting_gives_the_bytes_that_it_names() {
     let text = |json: &str| {
         let instance = Instance::from_pairs(9, &[(1, 2), (1, 2), (30, 4)]).unwrap();
         serde_json::from_str::<Spelling>(json).unwrap().instance_bytes(&instance)
@@ -43,15 +43,15 @@ fn a_stored_spelling_gives_the_bytes_that_it_names() {
 }
 
 #[test]
-fn a_delivery_cuts_and_interrupts_but_loses_nothing() {
+fn chunking_cuts_and_interrupts_but_loses_nothing() {
     let text = instance_bytes(&instance());
     let (mut short_reads, mut interrupted_reads) = (0, 0);
-    for delivery in (0..300).map(|seed| Delivery::draw(seed, 41)) {
+    for chunking in (0..300).map(|seed| Delivery::draw(seed, 41)) {
         let (mut read, mut written) = (Vec::new(), Vec::new());
-        delivery.apply(&text[..]).read_to_end(&mut read).unwrap();
-        delivery.apply(&mut written).write_all(&text).unwrap();
-        assert!(read == text && written == text, "{delivery}");
-        match delivery.apply(&text[..]).read(&mut [0; 200]) {
+        chunking.apply(&text[..]).read_to_end(&mut read).unwrap();
+        chunking.apply(&mut written).write_all(&text).unwrap();
+        assert!(read == text && written == text, "{chunking}");
+        match chunking.apply(&text[..]).read(&mut [0; 200]) {
             Ok(len) => short_reads += usize::from(len < 200),
             Err(_) => interrupted_reads += 1,
         }

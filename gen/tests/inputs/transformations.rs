@@ -56,7 +56,7 @@ fn each_property_of_the_values_holds_after_its_transformation() {
 }
 
 #[test]
-fn a_sample_lies_and_an_order_changes_no_worker() {
+fn samples_are_misleading_and_reordering_changes_no_worker() {
     let every_eighth = |chain: &str| -> (Vec<Worker>, Vec<Worker>) {
         let workers = after(chain).workers().to_vec();
         let part = |wanted: bool| {
@@ -108,7 +108,7 @@ fn the_budget_is_aimed_at_the_first_worker_of_a_rate_or_one_short() {
 }
 
 #[test]
-fn a_composed_draw_stays_in_its_cell_and_is_stored_whole() {
+fn a_transformed_recipe_stays_in_its_bounds_and_round_trips_through_json() {
     let mut kinds = BTreeSet::new();
     for limits in Limits::ALL {
         let mut space = Space::new(5, limits);

@@ -8,9 +8,9 @@
 use hiring_oracle::Price;
 use hiring_problem::Worker;
 
-use super::budget::Team;
-use super::duel::{self, Duel};
+use super::budget::PlannedTeam;
 use super::quantity::{Quantity, WIDTHS};
+use super::rivals::{self, RivalTeams};
 use crate::draft::{Draft, Pair, inverse, scaled};
 
 const TRIES: u64 = 200;
@@ -19,7 +19,7 @@ const COSTLY_WORKERS: u64 = 1000;
 
 /// A random rate setter whose S or Q is the largest value. If possible, the largest budget pays for
 /// several such workers.
-fn captain(draft: &mut Draft) -> Pair {
+fn rate_setter(draft: &mut Draft) -> Pair {
     let (max, is_costly, dice) = (draft.max, draft.n > COSTLY_WORKERS, &mut draft.dice);
     let max_s = max.min(draft.max_budget / 8).max(1);
     let is_lopsided = dice.one_in(4) && !is_costly;
@@ -35,23 +35,23 @@ fn captain(draft: &mut Draft) -> Pair {
 }
 
 /// The largest ΣQ that `places` workers and the largest budget allow under this rate setter.
-fn most_units(draft: &Draft, captain: Pair, places: u64) -> u64 {
-    (places * captain.q).min(scaled(draft.max_budget, captain.q, captain.s))
+fn most_units(draft: &Draft, rate_setter: Pair, places: u64) -> u64 {
+    (places * rate_setter.q).min(scaled(draft.max_budget, rate_setter.q, rate_setter.s))
 }
 
 /// A team whose ΣQ is `residue` modulo `modulus`. `taken` lists the members who are not filler,
 /// including the rate setter.
 fn team(
     draft: &mut Draft,
-    captain: Pair,
+    rate_setter: Pair,
     taken: &[Pair],
     residue: u64,
     modulus: u64,
-) -> Option<Team> {
+) -> Option<PlannedTeam> {
     let taken_units: u64 = taken.iter().map(|member| member.q).sum();
     let places = draft.n.checked_sub(taken.len() as u64)?;
     let top_q = taken.iter().map(|member| member.q).min()?;
-    let most = most_units(draft, captain, draft.n).min(taken_units + places * top_q);
+    let most = most_units(draft, rate_setter, draft.n).min(taken_units + places * top_q);
     let aim = match draft.dice.between(0, 5) {
         _ if draft.n > COSTLY_WORKERS => draft.dice.near(most, 16),
         0 => draft.dice.any_magnitude(taken_units, most),
@@ -60,28 +60,28 @@ fn team(
     };
     let total = aim.min(most).checked_sub(residue)? / modulus * modulus + residue;
     let filler = total.checked_sub(taken_units)?;
-    let (fewest, most) = (filler.div_ceil(top_q), places.min(filler / captain.least_q()));
+    let (fewest, most) = (filler.div_ceil(top_q), places.min(filler / rate_setter.least_q()));
     let count = if draft.dice.one_in(4) { draft.dice.between(fewest, most) } else { most };
     let size = count + taken.len() as u64;
-    (fewest <= most).then_some(Team { size, s: captain.s, q: captain.q, total })
+    (fewest <= most).then_some(PlannedTeam { size, s: rate_setter.s, q: rate_setter.q, total })
 }
 
-fn fill_with_dearer(draft: &mut Draft, than: Pair) {
+fn fill_with_costlier(draft: &mut Draft, than: Pair) {
     let max = draft.max;
     draft.complete(|dice| (dice.between(than.s + 1, max), than.q));
     draft.shuffle();
 }
 
 /// Adds the team's workers and returns its cost. Without a team, falls back to `budget_edge`.
-fn place(team: Option<Team>, draft: &mut Draft) -> u128 {
+fn place(team: Option<PlannedTeam>, draft: &mut Draft) -> u128 {
     let Some(team) = team else {
         draft.variant = 1;
         return super::budget::budget_edge(draft);
     };
-    let captain = Pair { s: team.s, q: team.q };
-    draft.add_decider(captain);
-    draft.add_filler(team.size - 1, team.total - team.q, team.q, captain);
-    fill_with_dearer(draft, captain);
+    let rate_setter = Pair { s: team.s, q: team.q };
+    draft.add_decider(rate_setter);
+    draft.add_filler(team.size - 1, team.total - team.q, team.q, rate_setter);
+    fill_with_costlier(draft, rate_setter);
     team.cost().into()
 }
 
@@ -89,8 +89,8 @@ fn place(team: Option<Team>, draft: &mut Draft) -> u128 {
 pub(super) fn float_budget(draft: &mut Draft) -> u128 {
     let mut best = None;
     for _ in 0..TRIES / 4 {
-        let captain = captain(draft);
-        best = team(draft, captain, &[captain], 0, captain.q).or(best);
+        let rate_setter = rate_setter(draft);
+        best = team(draft, rate_setter, &[rate_setter], 0, rate_setter.q).or(best);
         if best.is_some_and(|team| team.is_rejected_by(draft.variant)) {
             break;
         }
@@ -101,12 +101,12 @@ pub(super) fn float_budget(draft: &mut Draft) -> u128 {
 /// A team that is over budget by the least amount: `S·ΣQ = W·Q + 1`.
 pub(super) fn least_overrun(draft: &mut Draft) -> u128 {
     let team = (0..TRIES).find_map(|_| {
-        let captain = captain(draft);
-        if captain.q <= 1 {
+        let rate_setter = rate_setter(draft);
+        if rate_setter.q <= 1 {
             return None;
         }
-        let residue = inverse(captain.s, captain.q)?;
-        team(draft, captain, &[captain], residue, captain.q)
+        let residue = inverse(rate_setter.s, rate_setter.q)?;
+        team(draft, rate_setter, &[rate_setter], residue, rate_setter.q)
     });
     place(team, draft)
 }
@@ -121,9 +121,9 @@ fn neighbour_below(high: Pair) -> Option<Pair> {
 /// lower rate. Of many such pairs this takes the pair that agrees in the most bits, to defeat the
 /// longest rounded sort key.
 pub(super) fn neighbours(draft: &mut Draft) -> u128 {
-    let captains: Vec<Pair> = (0..32 + draft.n.min(2000)).map(|_| captain(draft)).collect();
+    let rate_setters: Vec<Pair> = (0..32 + draft.n.min(2000)).map(|_| rate_setter(draft)).collect();
     let mut pairs: Vec<(Pair, Pair)> =
-        captains.into_iter().filter_map(|high| Some((neighbour_below(high)?, high))).collect();
+        rate_setters.into_iter().filter_map(|high| Some((neighbour_below(high)?, high))).collect();
     let rate = |Pair { s, q }: Pair| Price::rate_order(draft.worker(s, q));
     pairs.sort_by_cached_key(|&(low, high)| rate(low) ^ rate(high));
     let found = pairs
@@ -138,29 +138,29 @@ pub(super) fn neighbours(draft: &mut Draft) -> u128 {
     // wrong for only one order of them.
     draft.decider = Some(draft.workers[usize::from(draft.variant == 1)]);
     draft.add_filler(team.size - 2, team.total - low.q - high.q, low.q, low);
-    fill_with_dearer(draft, high);
+    fill_with_costlier(draft, high);
     team.cost().into()
 }
 
 /// Two teams whose costs are `1/(Qa·Qb)` apart, with values and filler as large as the bounds
 /// allow.
-fn draw_near_tie(draft: &mut Draft, is_b_cheaper: bool) -> Option<Duel> {
-    let scale = draft.max.min(draft.max_budget / 4);
-    if draft.n < 3 || scale < 4 {
+fn draw_near_tie(draft: &mut Draft, is_b_cheaper: bool) -> Option<RivalTeams> {
+    let max_value = draft.max.min(draft.max_budget / 4);
+    if draft.n < 3 || max_value < 4 {
         return None;
     }
-    let room = draft.n.min(4 + scale * (scale / 64));
-    (0..10 * TRIES).find_map(|tries| match (scale < 64 || draft.n < 4, tries / TRIES) {
+    let room = draft.n.min(4 + max_value * (max_value / 64));
+    (0..10 * TRIES).find_map(|tries| match (max_value < 64 || draft.n < 4, tries / TRIES) {
         (false, 0..8) => {
-            Duel::near_tie(draft, scale, (room >> (tries / TRIES)).max(4), is_b_cheaper)
+            RivalTeams::near_tie(draft, max_value, (room >> (tries / TRIES)).max(4), is_b_cheaper)
         }
-        _ => Duel::lucky_near_tie(draft, scale.min(64), is_b_cheaper),
+        _ => RivalTeams::lucky_near_tie(draft, max_value.min(64), is_b_cheaper),
     })
 }
 
 pub(super) fn near_tie(draft: &mut Draft) -> u128 {
-    let duel = draw_near_tie(draft, draft.variant == 1);
-    Duel::place(duel, draft)
+    let rivals = draw_near_tie(draft, draft.variant == 1);
+    RivalTeams::place(rivals, draft)
 }
 
 /// The first of a few near ties that the variant's formula gets wrong in `double`.
@@ -168,13 +168,13 @@ pub(super) fn float_tie(draft: &mut Draft) -> u128 {
     let (is_b_cheaper, model) = (draft.variant % 2 == 1, draft.variant / 2);
     let mut best = None;
     for _ in 0..(draft.n / 64).clamp(1, TRIES) {
-        let Some(duel) = draw_near_tie(draft, is_b_cheaper) else { break };
-        if duel.is_misjudged_by(model, is_b_cheaper) {
-            return Duel::place(Some(duel), draft);
+        let Some(rivals) = draw_near_tie(draft, is_b_cheaper) else { break };
+        if rivals.is_misjudged_by(model, is_b_cheaper) {
+            return RivalTeams::place(Some(rivals), draft);
         }
-        best = Some(duel);
+        best = Some(rivals);
     }
-    Duel::place(duel::leanest(draft).or(best), draft)
+    RivalTeams::place(rivals::leanest(draft).or(best), draft)
 }
 
 /// A power of two above `low` and up to `high`, mostly the limit of an integer type.
@@ -195,34 +195,34 @@ fn power_between(draft: &mut Draft, low: u128, high: u128) -> Option<u128> {
 /// The least ΣQ at which `ΣQ × times / by` reaches a power of two, with room for two more workers.
 fn units_at_power(
     draft: &mut Draft,
-    captain: Pair,
+    rate_setter: Pair,
     places: u64,
     times: u128,
     by: u128,
 ) -> Option<u64> {
-    let most = most_units(draft, captain, places).checked_sub(2 * captain.q)?;
+    let most = most_units(draft, rate_setter, places).checked_sub(2 * rate_setter.q)?;
     let value = |units: u64| u128::from(units) * times / by;
-    let power = power_between(draft, value(2 * captain.q), value(most))?;
+    let power = power_between(draft, value(2 * rate_setter.q), value(most))?;
     u64::try_from((power * by).div_ceil(times)).ok()
 }
 
 /// A rate setter, and the least ΣQ at which `quantity` reaches a power of two.
 pub(super) fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<(Pair, u64)> {
-    let captain = Some(captain(draft)).filter(|captain| captain.s >= 2)?;
+    let rate_setter = Some(rate_setter(draft)).filter(|rate_setter| rate_setter.s >= 2)?;
     let (times, by) = match quantity {
         Quantity::Total => (1, 1),
-        Quantity::Cost => (captain.s, captain.q),
-        Quantity::Product => (captain.s, 1),
+        Quantity::Cost => (rate_setter.s, rate_setter.q),
+        Quantity::Product => (rate_setter.s, 1),
     };
-    Some((captain, units_at_power(draft, captain, draft.n, times.into(), by.into())?))
+    Some((rate_setter, units_at_power(draft, rate_setter, draft.n, times.into(), by.into())?))
 }
 
 /// Two rival teams whose cross products, `S·ΣQ·Q'`, lie on either side of a power of two. If both
 /// products were past it, they would wrap alike and keep their order.
 pub(super) fn width_cross(draft: &mut Draft) -> u128 {
     let is_b_cheaper = draft.variant == 1;
-    let duel = (0..if draft.n < 5 { 0 } else { 10 * TRIES }).find_map(|tries| {
-        let a = captain(draft);
+    let rivals = (0..if draft.n < 5 { 0 } else { 10 * TRIES }).find_map(|tries| {
+        let a = rate_setter(draft);
         // In a larger team one unit of salary moves the cost further, so close rivals are rarer.
         let places = (draft.n >> (tries / 100)).max(5);
         let qb = draft.dice.between(a.q - a.q / 3, a.q - 1).max(1);
@@ -232,9 +232,10 @@ pub(super) fn width_cross(draft: &mut Draft) -> u128 {
         let filler = (past - u64::from(!is_b_cheaper)).checked_sub(a.q)?;
         let per_salary = u128::from(filler + qb) * u128::from(a.q);
         let sb = u64::try_from(power.div_ceil(per_salary)).ok()? - u64::from(is_b_cheaper);
-        Some(Duel { a, b: Pair { s: sb, q: qb }, filler }).filter(|duel| duel.is_sound(draft))
+        Some(RivalTeams { a, b: Pair { s: sb, q: qb }, filler })
+            .filter(|rivals| rivals.is_sound(draft))
     });
-    Duel::place(duel, draft)
+    RivalTeams::place(rivals, draft)
 }
 
 /// Everybody is affordable many times over, but W, `W·Q` or `W·Q/S` at the highest rate is just
@@ -244,9 +245,10 @@ pub(super) fn ample(draft: &mut Draft) -> u128 {
     let max_s = if draft.dice.one_in(2) { max } else { draft.dice.any_magnitude(1, max) };
     draft.add(max_s, max);
     draft.complete(|dice| (dice.between(1, max_s), dice.near(max, 2)));
-    let dearest = draft.workers.iter().copied().max_by_key(|&worker| Price::rate_order(worker));
-    draft.decider = dearest;
-    let Pair { s, q } = dearest.map_or(Pair { s: 1, q: 1 }, Pair::from);
+    let highest_rate =
+        draft.workers.iter().copied().max_by_key(|&worker| Price::rate_order(worker));
+    draft.decider = highest_rate;
+    let Pair { s, q } = highest_rate.map_or(Pair { s: 1, q: 1 }, Pair::from);
     let (times, by) = [(1, 1), (q, 1), (q, s)][draft.variant as usize];
     let value = |budget: u128| budget * u128::from(times) / u128::from(by);
     let (least, most) = (draft.cost_of_everybody().ceil(), draft.max_budget.into());

@@ -12,19 +12,19 @@ use hiring_oracle::{Price, ranked};
 use hiring_problem::{Instance, Limits, Worker};
 
 #[test]
-fn any_chain_of_variations_stays_in_its_space_and_builds_the_same_twice() {
-    let notable: Notable = [0, 1, 16, 255, u32::MAX.into(), u64::MAX].into();
+fn any_chain_of_mutations_stays_in_its_space_and_builds_the_same_twice() {
+    let dictionary: Notable = [0, 1, 16, 255, u32::MAX.into(), u64::MAX].into();
     for limits in Limits::ALL {
         let mut space = Space::new(1, limits);
         space.max_workers = 90;
         let mut dice = Dice::new([1; 4]);
         for start in 0..400 {
-            let mut lineage = Lineage::fresh(start % 40, &space, &notable, &mut dice);
+            let mut chain = Lineage::fresh(start % 40, &space, &dictionary, &mut dice);
             for _ in 0..60 {
-                lineage = lineage.varied(&space, &notable, &mut dice).0;
-                let instance = lineage.build(&space);
+                chain = chain.varied(&space, &dictionary, &mut dice).0;
+                let instance = chain.build(&space);
                 assert!(instance.is_within(limits) && instance.workers().len() <= 90);
-                assert_eq!(instance, lineage.build(&space));
+                assert_eq!(instance, chain.build(&space));
             }
         }
     }
@@ -36,23 +36,23 @@ fn distinct<T: Ord>(workers: &[Worker], key: impl Fn(Worker) -> T) -> usize {
 
 /// Tries fresh instances until one has the property, and then mutates the latest that has it.
 fn instances_with(has_it: impl Fn(&[Worker]) -> bool) -> Vec<Instance> {
-    let (space, notable) = (Space::new(1, Limits::Wide), Notable::from([200, 1000]));
+    let (space, dictionary) = (Space::new(1, Limits::Wide), Notable::from([200, 1000]));
     let mut dice = Dice::new([2; 4]);
     let is_telling = |workers: &[Worker]| workers.len() >= 200 && distinct(workers, |it| it) > 8;
     let mut found = Vec::new();
     let mut last: Option<Lineage> = None;
     for _ in 0..2000 {
-        let lineage = match &last {
-            Some(last) => last.varied(&space, &notable, &mut dice).0,
-            None => Lineage::fresh(200, &space, &notable, &mut dice),
+        let chain = match &last {
+            Some(last) => last.varied(&space, &dictionary, &mut dice).0,
+            None => Lineage::fresh(200, &space, &dictionary, &mut dice),
         };
-        if lineage.workers() > 1000 {
+        if chain.workers() > 1000 {
             continue;
         }
-        let instance = lineage.build(&space);
+        let instance = chain.build(&space);
         if is_telling(instance.workers()) && has_it(instance.workers()) {
             found.push(instance);
-            last = Some(lineage);
+            last = Some(chain);
         }
     }
     found
@@ -79,7 +79,7 @@ fn a_property_is_found_unaided_and_kept_under_budgets_on_a_cost_and_values_at_th
 }
 
 #[test]
-fn some_variations_break_a_property_at_the_last_worker_alone() {
+fn some_mutations_break_a_property_at_the_last_worker_alone() {
     let is_broken_last = |workers: &[Worker]| {
         let alike = |workers: &[Worker]| distinct(workers, |it| it.qualification) == 1;
         alike(&workers[..workers.len() - 1])
@@ -89,7 +89,7 @@ fn some_variations_break_a_property_at_the_last_worker_alone() {
 }
 
 #[test]
-fn some_variations_have_rates_that_differ_though_their_doubles_do_not() {
+fn some_mutations_have_rates_that_differ_though_their_doubles_do_not() {
     let double = |it: Worker| (f64::from(it.salary) / f64::from(it.qualification)).to_bits();
     let found = instances_with(|workers| distinct(workers, double) == 1);
     assert!(found.iter().filter(|it| distinct(it.workers(), Price::rate_order) > 1).count() > 5);

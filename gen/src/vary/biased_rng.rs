@@ -3,14 +3,14 @@
 
 use crate::Dice;
 
-pub(super) struct Draw<'a> {
+pub(super) struct BiasedRng<'a> {
     pub dice: Dice,
-    pub notable: &'a [u64],
+    pub dictionary: &'a [u64],
 }
 
-impl<'a> Draw<'a> {
-    pub fn new(seed: u64, notable: &'a [u64]) -> Self {
-        Self { dice: Dice::new([seed, 8, 0, 0]), notable }
+impl<'a> BiasedRng<'a> {
+    pub fn new(seed: u64, dictionary: &'a [u64]) -> Self {
+        Self { dice: Dice::new([seed, 8, 0, 0]), dictionary }
     }
 
     /// A number from `low` to `high`: often one of those two, and otherwise [`Self::inner_number`].
@@ -28,9 +28,9 @@ impl<'a> Draw<'a> {
     pub fn inner_number(&mut self, low: u64, high: u64) -> u64 {
         let high = high.max(low);
         let fits = |number: &u64| (low.saturating_sub(1)..=high.saturating_add(1)).contains(number);
-        let notable: Vec<u64> = self.notable.iter().copied().filter(fits).collect();
+        let dictionary: Vec<u64> = self.dictionary.iter().copied().filter(fits).collect();
         let landmark = match self.dice.between(0, 4) {
-            0 | 1 if !notable.is_empty() => self.dice.pick(&notable),
+            0 | 1 if !dictionary.is_empty() => self.dice.pick(&dictionary),
             2 => 1 << self.dice.between(low.max(1).ilog2().into(), high.max(1).ilog2().into()),
             _ => return self.dice.any_magnitude(low, high),
         };

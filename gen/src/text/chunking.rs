@@ -33,20 +33,20 @@ impl Delivery {
     /// A random chunking for a text of `lines` lines.
     pub fn draw(seed: u64, lines: usize) -> Self {
         let mut dice = Dice::new([seed, 4, 0, 0]);
-        let mut delivery = Self::default();
+        let mut chunking = Self::default();
         let least = 1 + lines as u64 / LINES_PER_PIECE_BYTE;
         let most = (12 * lines as u64).clamp(least, MAX_PIECE_BYTES);
         if dice.one_in(3) {
-            delivery.buffer_bytes = Some(8 + dice.any_magnitude(least, most) as u32);
+            chunking.buffer_bytes = Some(8 + dice.any_magnitude(least, most) as u32);
         }
         if dice.one_in(2) {
-            return delivery;
+            return chunking;
         }
-        delivery.piece_bytes = Some(dice.any_magnitude(least, most) as u32);
-        delivery.is_uneven = !dice.one_in(3);
-        delivery.is_interrupted = dice.one_in(3);
-        delivery.seed = dice.between(0, u32::MAX.into()) as u32;
-        delivery
+        chunking.piece_bytes = Some(dice.any_magnitude(least, most) as u32);
+        chunking.is_uneven = !dice.one_in(3);
+        chunking.is_interrupted = dice.one_in(3);
+        chunking.seed = dice.between(0, u32::MAX.into()) as u32;
+        chunking
     }
 
     /// Keeps only the piece sizes, which is all that a pipe to another process can reproduce.
@@ -117,7 +117,7 @@ impl Delivery {
 
     /// Wraps a reader or a writer so that it follows this chunking.
     pub fn apply<T>(self, inner: T) -> Delivered<T> {
-        Delivered { delivery: self, calls: 0, inner }
+        Delivered { chunking: self, calls: 0, inner }
     }
 }
 
@@ -131,14 +131,14 @@ fn fewer(bytes: Option<u32>) -> impl Iterator<Item = u32> {
 
 /// A reader or a writer with the chunking of a [`Delivery`].
 pub struct Delivered<T> {
-    delivery: Delivery,
+    chunking: Delivery,
     calls: u64,
     inner: T,
 }
 
 impl<T> Delivered<T> {
     fn next_len(&mut self, wanted: usize) -> io::Result<usize> {
-        let most = self.delivery.bytes_for(self.calls);
+        let most = self.chunking.bytes_for(self.calls);
         self.calls += 1;
         Ok(most.ok_or(ErrorKind::Interrupted)?.min(wanted))
     }

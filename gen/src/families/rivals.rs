@@ -13,7 +13,7 @@ use crate::soft_float::{DOUBLE, Float};
 
 /// Two teams of equal size that differ in one worker.
 #[derive(Clone, Copy)]
-pub(super) struct Duel {
+pub(super) struct RivalTeams {
     /// The worker with the lower rate.
     pub a: Pair,
     /// The worker with the higher rate.
@@ -22,7 +22,7 @@ pub(super) struct Duel {
     pub filler: u64,
 }
 
-impl Duel {
+impl RivalTeams {
     pub fn costs(self, draft: &Draft) -> [Price; 2] {
         [self.a, self.b].map(|Pair { s, q }| Price::of_units(draft.worker(s, q), self.filler + q))
     }
@@ -44,32 +44,32 @@ impl Duel {
 
     /// Adds both teams and returns a budget that pays for either. The remaining workers are copies
     /// of *a* with higher salaries, who improve no team. Without rivals, falls back to [`plateau`].
-    pub fn place(duel: Option<Self>, draft: &mut Draft) -> u128 {
-        let Some(duel) = duel else { return plateau(draft) };
-        let (Pair { s: sa, q: qa }, max) = (duel.a, draft.max);
+    pub fn place(rivals: Option<Self>, draft: &mut Draft) -> u128 {
+        let Some(rivals) = rivals else { return plateau(draft) };
+        let (Pair { s: sa, q: qa }, max) = (rivals.a, draft.max);
         draft.add(sa, qa);
-        draft.add(duel.b.s, duel.b.q);
-        let [price_a, price_b] = duel.costs(draft);
+        draft.add(rivals.b.s, rivals.b.q);
+        let [price_a, price_b] = rivals.costs(draft);
         draft.decider = Some(draft.workers[usize::from(price_b < price_a)]);
-        draft.add_filler(duel.filler.div_ceil(qa), duel.filler, qa, duel.a);
+        draft.add_filler(rivals.filler.div_ceil(qa), rivals.filler, qa, rivals.a);
         draft.complete(|dice| (dice.between(sa + 1, max), qa));
         draft.shuffle();
         price_a.max(price_b).ceil() + u128::from(draft.dice.between(0, sa / 4))
     }
 
     /// One attempt to solve `T·D = (Sa − Sb)·Qa·Qb ± 1`, which puts the costs `1/(Qa·Qb)` apart.
-    /// Values are a little under `scale`, and T is about as large as `places` workers allow.
+    /// Values are a little under `max_value`, and T is about as large as `places` workers allow.
     ///
     /// The attempt fixes the gaps Sa − Sb and Qa − Qb, and estimates the D that gives the wanted T.
     /// It then scans Qb downward for a D near that estimate which divides the right-hand side.
     pub fn near_tie(
         draft: &mut Draft,
-        scale: u64,
+        max_value: u64,
         places: u64,
         is_b_cheaper: bool,
     ) -> Option<Self> {
         let dice = &mut draft.dice;
-        let top = dice.near(scale, 16);
+        let top = dice.near(max_value, 16);
         let most = ((places - 2) * top).min(draft.max_budget);
         let aim = dice.near(most, if places < 20 { 2 } else { 32 });
         // D is about (Sa − Sb)·Q²/T and at least 1. The rate is about (Sa − Sb)/(Qa − Qb), and
@@ -103,25 +103,25 @@ impl Duel {
             })
         };
         let candidates = (0..steps).map_while(|back| first.checked_sub(back * step));
-        candidates.take_while(|&qb| qb > 0).find_map(solve).filter(|duel| duel.is_sound(draft))
+        candidates.take_while(|&qb| qb > 0).find_map(solve).filter(|rivals| rivals.is_sound(draft))
     }
 
     /// One attempt at the same equation as [`Self::near_tie`] by random guess, which is enough for
     /// small values.
-    pub fn lucky_near_tie(draft: &mut Draft, scale: u64, is_b_cheaper: bool) -> Option<Self> {
+    pub fn lucky_near_tie(draft: &mut Draft, max_value: u64, is_b_cheaper: bool) -> Option<Self> {
         let dice = &mut draft.dice;
-        let a = Pair { s: dice.between(2, scale), q: dice.between(2, scale) };
+        let a = Pair { s: dice.between(2, max_value), q: dice.between(2, max_value) };
         let q = dice.between(1, a.q - 1);
         let b = Pair { s: dice.between(a.s * q / a.q + 1, a.s - 1), q };
         let (d, product) = (b.s * a.q - a.s * b.q, a.s.checked_sub(b.s)? * a.q * b.q);
         let numerator = if is_b_cheaper { product.checked_sub(1)? } else { product + 1 };
-        let duel = Self { a, b, filler: numerator / d };
-        (numerator.is_multiple_of(d) && duel.is_sound(draft)).then_some(duel)
+        let rivals = Self { a, b, filler: numerator / d };
+        (numerator.is_multiple_of(d) && rivals.is_sound(draft)).then_some(rivals)
     }
 
     /// Whether the `double` formula numbered `model` fails to see which team is cheaper.
     pub fn is_misjudged_by(self, model: u64, is_b_cheaper: bool) -> bool {
-        let (cheap, dear) = if is_b_cheaper { (self.b, self.a) } else { (self.a, self.b) };
+        let (cheap, costly) = if is_b_cheaper { (self.b, self.a) } else { (self.a, self.b) };
         let cost = |Pair { s, q }: Pair, other_q: u64| {
             let [s, q, total, other_q] =
                 [s, q, self.filler + q, other_q].map(|value| Float::new(value, DOUBLE));
@@ -132,37 +132,38 @@ impl Duel {
                 _ => s * total * other_q,
             }
         };
-        cost(cheap, dear.q) >= cost(dear, cheap.q)
+        cost(cheap, costly.q) >= cost(costly, cheap.q)
     }
 }
 
 pub(super) fn near_tie(draft: &mut Draft) -> u128 {
     let is_b_cheaper = draft.variant == 1;
-    let duel = (0..if draft.n < 4 { 0 } else { 2000 }).find_map(|_| {
+    let rivals = (0..if draft.n < 4 { 0 } else { 2000 }).find_map(|_| {
         let is_largest = draft.n > 10_000 || draft.dice.one_in(2);
-        let scale = if is_largest { draft.max } else { draft.dice.any_magnitude(32, draft.max) };
-        Duel::near_tie(draft, scale, draft.n, is_b_cheaper)
+        let max_value =
+            if is_largest { draft.max } else { draft.dice.any_magnitude(32, draft.max) };
+        RivalTeams::near_tie(draft, max_value, draft.n, is_b_cheaper)
     });
-    Duel::place(duel, draft)
+    RivalTeams::place(rivals, draft)
 }
 
 /// For each variant of [`float_tie`], the rival teams with the least filler that a scan of S and Q
 /// from 16,500 to 20,000 found. With so little filler only about one near tie in a thousand
 /// misleads a `double`, too few to search for at run time.
 #[rustfmt::skip]
-const LEANEST: [Duel; 8] = [
-    Duel { a: Pair { s: 19_919, q: 17_858 }, b: Pair { s: 19_771, q: 17_725 }, filler: 7_503_907 },
-    Duel { a: Pair { s: 19_879, q: 19_668 }, b: Pair { s: 18_807, q: 18_605 }, filler: 8_296_559 },
-    Duel { a: Pair { s: 19_973, q: 19_769 }, b: Pair { s: 19_642, q: 19_441 }, filler: 16_727_540 },
-    Duel { a: Pair { s: 19_757, q: 19_783 }, b: Pair { s: 19_352, q: 19_377 }, filler: 16_825_702 },
-    Duel { a: Pair { s: 19_356, q: 19_741 }, b: Pair { s: 18_265, q: 18_626 }, filler: 9_012_923 },
-    Duel { a: Pair { s: 19_756, q: 19_463 }, b: Pair { s: 19_439, q: 19_150 }, filler: 8_526_457 },
-    Duel { a: Pair { s: 19_649, q: 19_921 }, b: Pair { s: 19_581, q: 19_852 }, filler: 23_323_569 },
-    Duel { a: Pair { s: 19_891, q: 19_998 }, b: Pair { s: 19_731, q: 19_837 }, filler: 22_905_829 },
+const LEANEST: [RivalTeams; 8] = [
+    RivalTeams { a: Pair { s: 19_919, q: 17_858 }, b: Pair { s: 19_771, q: 17_725 }, filler: 7_503_907 },
+    RivalTeams { a: Pair { s: 19_879, q: 19_668 }, b: Pair { s: 18_807, q: 18_605 }, filler: 8_296_559 },
+    RivalTeams { a: Pair { s: 19_973, q: 19_769 }, b: Pair { s: 19_642, q: 19_441 }, filler: 16_727_540 },
+    RivalTeams { a: Pair { s: 19_757, q: 19_783 }, b: Pair { s: 19_352, q: 19_377 }, filler: 16_825_702 },
+    RivalTeams { a: Pair { s: 19_356, q: 19_741 }, b: Pair { s: 18_265, q: 18_626 }, filler: 9_012_923 },
+    RivalTeams { a: Pair { s: 19_756, q: 19_463 }, b: Pair { s: 19_439, q: 19_150 }, filler: 8_526_457 },
+    RivalTeams { a: Pair { s: 19_649, q: 19_921 }, b: Pair { s: 19_581, q: 19_852 }, filler: 23_323_569 },
+    RivalTeams { a: Pair { s: 19_891, q: 19_998 }, b: Pair { s: 19_731, q: 19_837 }, filler: 22_905_829 },
 ];
 
-pub(super) fn leanest(draft: &Draft) -> Option<Duel> {
-    Some(LEANEST[draft.variant as usize]).filter(|duel| duel.is_sound(draft))
+pub(super) fn leanest(draft: &Draft) -> Option<RivalTeams> {
+    Some(LEANEST[draft.variant as usize]).filter(|rivals| rivals.is_sound(draft))
 }
 
 /// A near tie that `double` puts in the wrong order. The variant selects the cheaper team and the
@@ -171,14 +172,15 @@ pub(super) fn float_tie(draft: &mut Draft) -> u128 {
     let (is_b_cheaper, target) = (draft.variant % 2 == 1, draft.variant / 2);
     let leanest = leanest(draft);
     let tries = if leanest.is_some() { (draft.n / 4).min(4000) } else { 0 };
-    let drawn = (0..tries).filter_map(|_| Duel::near_tie(draft, draft.max, draft.n, is_b_cheaper));
-    let best = leanest.into_iter().chain(drawn).max_by_key(|duel| {
-        let misjudging = (0..4).filter(|&model| duel.is_misjudged_by(model, is_b_cheaper));
-        (duel.is_misjudged_by(target, is_b_cheaper), misjudging.count())
+    let sampled =
+        (0..tries).filter_map(|_| RivalTeams::near_tie(draft, draft.max, draft.n, is_b_cheaper));
+    let best = leanest.into_iter().chain(sampled).max_by_key(|rivals| {
+        let misjudging = (0..4).filter(|&model| rivals.is_misjudged_by(model, is_b_cheaper));
+        (rivals.is_misjudged_by(target, is_b_cheaper), misjudging.count())
     });
     if best.is_none() {
         draft.variant %= 2;
         return near_tie(draft);
     }
-    Duel::place(best, draft)
+    RivalTeams::place(best, draft)
 }

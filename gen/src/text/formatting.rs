@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::separator::Separator;
-use super::structure::Run;
+use super::structure::LineRun;
 use crate::dice::Dice;
 use crate::space::scramble;
 
@@ -19,12 +19,12 @@ const MAX_UNUSUAL_LINES: usize = 2_000_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Spelling {
-    pub(super) encoding: Encoding,
+    pub(super) encoding: TextEncoding,
     pub(super) usual: Layout,
     pub(super) odd: Option<OddLines>,
     /// Consecutive lines with their own layout, which overrides `odd`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) run: Option<Run>,
+    pub(super) run: Option<LineRun>,
     /// Spaces before the first number. They shift every token relative to the reader's buffer.
     pub(super) leading_spaces: u32,
     pub(super) ending: Ending,
@@ -34,7 +34,7 @@ pub struct Spelling {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Encoding {
+pub(super) enum TextEncoding {
     Utf8,
     Utf8Bom,
     /// Latin-1 has only one non-ASCII space, the no-break space, so that replaces all the others.
@@ -56,14 +56,14 @@ pub(super) struct Layout {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct OddLines {
     pub layout: Layout,
-    pub pattern: Pattern,
+    pub pattern: LinePattern,
     /// The `k` of the pattern.
     pub lines: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Pattern {
+pub(super) enum LinePattern {
     /// One line in `k`, at random.
     OneIn,
     /// Every `k`-th line.
@@ -89,7 +89,7 @@ pub(super) const STRICT: Layout = Layout { gap: Separator::Space, line_end: Sepa
 impl Default for Spelling {
     fn default() -> Self {
         Self {
-            encoding: Encoding::Utf8,
+            encoding: TextEncoding::Utf8,
             usual: STRICT,
             odd: None,
             run: None,
@@ -105,33 +105,33 @@ impl Spelling {
     /// enabled independently, since most of them take a reader off the fast path that others test.
     pub fn draw(seed: u64, lines: usize) -> Self {
         let mut dice = Dice::new([seed, 3, 0, 0]);
-        let mut spelling = Self::default();
+        let mut formatting = Self::default();
         if dice.one_in(6) {
-            return spelling;
+            return formatting;
         }
         let may_be_slow =
             lines <= MAX_UNUSUAL_LINES && dice.one_in(1 + (lines / LINES_PER_RARITY) as u64);
-        spelling.seed = dice.between(0, u32::MAX.into()) as u32;
-        spelling.usual = Layout::draw(&mut dice, may_be_slow);
+        formatting.seed = dice.between(0, u32::MAX.into()) as u32;
+        formatting.usual = Layout::draw(&mut dice, may_be_slow);
         if dice.one_in(2) {
-            spelling.odd = OddLines::draw(&mut dice, spelling.usual, lines, may_be_slow);
+            formatting.odd = OddLines::draw(&mut dice, formatting.usual, lines, may_be_slow);
         }
         if dice.one_in(4) {
-            spelling.encoding =
-                if may_be_slow { dice.pick(&Encoding::ALL) } else { Encoding::Utf8Bom };
+            formatting.encoding =
+                if may_be_slow { dice.pick(&TextEncoding::ALL) } else { TextEncoding::Utf8Bom };
         }
-        spelling.ending = match dice.between(0, 7) {
+        formatting.ending = match dice.between(0, 7) {
             0 | 1 => Ending::Nothing,
             2 => Ending::Other(dice.pick(&Separator::ALL)),
             _ => Ending::LineEnd,
         };
-        spelling.leading_spaces = match dice.between(0, 31) {
+        formatting.leading_spaces = match dice.between(0, 31) {
             0..=2 => dice.between(1, 64),
             // A buffer of some power-of-two size then ends among the numbers, however few they are.
             3 => (1 << dice.between(12, 17)) - dice.any_magnitude(1, (8 * lines as u64).min(4000)),
             _ => 0,
         } as u32;
-        spelling
+        formatting
     }
 
     /// Candidates for shrinking, each one step nearer to the strict layout, the largest step first.
@@ -156,7 +156,7 @@ impl Spelling {
             let layouts = odd.layout.simpler(STRICT);
             simpler.extend(layouts.into_iter().map(|layout| with(OddLines { layout, ..odd })));
         }
-        for run in self.run.into_iter().flat_map(Run::simpler) {
+        for run in self.run.into_iter().flat_map(LineRun::simpler) {
             simpler.push(Self { run: Some(run), ..self });
         }
         simpler.retain(|other| *other != self);
@@ -194,16 +194,16 @@ impl Spelling {
         let Some(OddLines { layout, pattern, lines }) = self.odd else { return self.usual };
         let k = lines.max(1) as usize;
         let is_odd = match pattern {
-            Pattern::OneIn => ((self.random_for(line) >> 32) as usize).is_multiple_of(k),
-            Pattern::Every => (line + 1).is_multiple_of(k),
-            Pattern::First => line < k,
-            Pattern::After => line >= k,
+            LinePattern::OneIn => ((self.random_for(line) >> 32) as usize).is_multiple_of(k),
+            LinePattern::Every => (line + 1).is_multiple_of(k),
+            LinePattern::First => line < k,
+            LinePattern::After => line >= k,
         };
         if is_odd { layout } else { self.usual }
     }
 }
 
-impl Encoding {
+impl TextEncoding {
     const ALL: [Self; 7] = [
         Self::Utf8,
         Self::Utf8Bom,
@@ -270,13 +270,13 @@ impl OddLines {
             _ => layout = Layout::draw(dice, may_be_slow),
         }
         let pattern = dice.pick(&[
-            Pattern::OneIn,
-            Pattern::OneIn,
-            Pattern::Every,
-            Pattern::First,
-            Pattern::After,
+            LinePattern::OneIn,
+            LinePattern::OneIn,
+            LinePattern::Every,
+            LinePattern::First,
+            LinePattern::After,
         ]);
-        let least = if matches!(pattern, Pattern::OneIn | Pattern::Every) { 2 } else { 1 };
+        let least = if matches!(pattern, LinePattern::OneIn | LinePattern::Every) { 2 } else { 1 };
         let lines = dice.any_magnitude(least, (lines as u64).max(least)) as u32;
         (layout != usual).then_some(Self { layout, pattern, lines })
     }
@@ -293,10 +293,10 @@ impl fmt::Display for Spelling {
         write!(out, "{}; {}", self.encoding.name(), self.usual)?;
         if let Some(OddLines { layout, pattern, lines }) = self.odd {
             match pattern {
-                Pattern::OneIn => write!(out, "; on about one line in {lines}, {layout}")?,
-                Pattern::Every => write!(out, "; once every {lines} lines, {layout}")?,
-                Pattern::First => write!(out, "; up to line {lines}, {layout}")?,
-                Pattern::After => write!(out, "; after line {lines}, {layout}")?,
+                LinePattern::OneIn => write!(out, "; on about one line in {lines}, {layout}")?,
+                LinePattern::Every => write!(out, "; once every {lines} lines, {layout}")?,
+                LinePattern::First => write!(out, "; up to line {lines}, {layout}")?,
+                LinePattern::After => write!(out, "; after line {lines}, {layout}")?,
             }
         }
         if let Some(run) = self.run {

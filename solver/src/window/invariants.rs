@@ -3,7 +3,7 @@
 use hiring_problem::Worker;
 
 use super::{Axes, Bounds, COLUMNS, Group, Row, Window};
-use crate::naive::{Naive, TrueOffer, claim};
+use crate::naive::{Naive, TrueOffer, invariant};
 
 impl Axes {
     fn row_of(self, worker: Worker) -> usize {
@@ -19,23 +19,23 @@ impl Axes {
 pub(super) fn check_grid(grid: &[Row], workers: &[Worker], axes: Axes) {
     let mut recount = vec![[Group::default(); COLUMNS]; grid.len()];
     for &worker in workers {
-        axes.rows.check_claims(worker);
+        axes.rows.check_invariants(worker);
         let qualification = worker.qualification;
         let column = axes.column_of(qualification);
         let range = axes.qualifications(column);
-        claim!(
+        invariant!(
             range.contains(&qualification.into()),
             "each Q lies within its column, but {qualification} is outside {range:?}"
         );
         let beside = [range.start().saturating_sub(1), range.end().saturating_add(1)];
         let mut beside = beside.into_iter().filter(|it| (1..=axes.top.into()).contains(it));
-        claim!(
+        invariant!(
             beside.all(|other| axes.column_of(other as u32) != column),
             "no Q outside a column's range falls into it, but one next to {range:?} does"
         );
         recount[axes.row_of(worker)][column].add(Group { count: 1, total: qualification.into() });
     }
-    claim!(grid == recount, "the grid counts each worker once");
+    invariant!(grid == recount, "the grid counts each worker once");
 }
 
 /// Each row's bounds on the team size and on the cutoff's column are true of its real offers.
@@ -43,23 +43,23 @@ pub(super) fn check_bounds(all_bounds: &[Bounds], axes: Axes, naive: &Naive) {
     let row_of = |each: &TrueOffer| axes.row_of(each.offer.rate);
     let rows: Vec<&[TrueOffer]> =
         naive.offers().chunk_by(|left, right| row_of(left) == row_of(right)).collect();
-    claim!(
+    invariant!(
         rows.iter().map(|offers| row_of(&offers[0])).eq(all_bounds.iter().map(|each| each.row)),
         "rows rise with the rate, and each that has a worker is bounded"
     );
 
     for (offers, Bounds { count, band, .. }) in rows.into_iter().zip(all_bounds) {
         let most = offers.iter().map(|each| each.offer.count as u64).max().unwrap_or(0);
-        claim!(
+        invariant!(
             count.contains(&most),
             "a row's counts hold its largest offer, but {most} is outside {count:?}"
         );
         for TrueOffer { offer, least_left_out } in offers {
-            claim!(
+            invariant!(
                 least_left_out.is_none_or(|least| axes.column_of(least) >= *band.start()),
                 "all below a row's band are hired, but not in {offer}"
             );
-            claim!(
+            invariant!(
                 axes.column_of(offer.cutoff) <= *band.end(),
                 "nobody above a row's band is hired, but somebody is in {offer}"
             );
@@ -72,7 +72,7 @@ pub(super) fn check_window(window: Option<&Window>, axes: Axes, naive: &Naive) {
     let offers = || naive.offers().iter().map(|each| &each.offer);
     let best_count = offers().map(|offer| offer.count).max().unwrap_or(0).max(1);
     for offer in offers().filter(|offer| offer.count == best_count) {
-        claim!(
+        invariant!(
             window.is_some_and(|window| window.rows.contains(&axes.row_of(offer.rate))),
             "every largest offer lies in the window, but {offer} does not"
         );
@@ -92,5 +92,5 @@ pub(super) fn check_selection(window: &Window, grid: &[Row], cheaper: Group, ins
     for worker in inside {
         found.add(Group { count: 1, total: worker.qualification.into() });
     }
-    claim!(found == counted, "everybody who is not ruled out is hired or swept");
+    invariant!(found == counted, "everybody who is not ruled out is hired or swept");
 }

@@ -4,9 +4,9 @@
 use hiring_problem::Worker;
 use num_integer::Integer;
 
+use super::biased_rng::BiasedRng;
 use super::columns::Field;
-use super::draw::Draw;
-use super::edit::{Work, worker_within};
+use super::mutation::{MutatedCase, worker_within};
 use crate::draft::inverse;
 
 /// The most workers whom `undercut` makes cheap.
@@ -16,7 +16,7 @@ const MOST_PAIRS_TRIED: usize = 8;
 
 /// Which workers are changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Part {
+pub(super) enum Subset {
     /// One worker: at an end, at the edge of a chunk, or anywhere.
     One,
     /// Workers at random positions.
@@ -29,25 +29,25 @@ pub(super) enum Part {
     BetweenStrides,
 }
 
-impl Part {
+impl Subset {
     pub const ALL: [Self; 6] =
         [Self::One, Self::Scattered, Self::Head, Self::Tail, Self::Stride, Self::BetweenStrides];
 
-    fn places(self, len: usize, draw: &mut Draw<'_>) -> Vec<usize> {
+    fn places(self, len: usize, biased: &mut BiasedRng<'_>) -> Vec<usize> {
         // A solver's sample has either a fixed size or a fixed stride, so try the number as both.
-        let number = draw.inner_number(2, len as u64).min(len as u64) as usize;
-        let count = if draw.dice.one_in(4) { len.div_ceil(number) } else { number };
+        let number = biased.inner_number(2, len as u64).min(len as u64) as usize;
+        let count = if biased.dice.one_in(4) { len.div_ceil(number) } else { number };
         match self {
             Self::One => {
-                let chunk_start = draw.index(len.div_ceil(count)) * count;
+                let chunk_start = biased.index(len.div_ceil(count)) * count;
                 let last_chunk_start = (len - 1) / count * count;
-                let edge = draw.dice.pick(&[chunk_start, last_chunk_start, len / 2]);
-                let [before_edge, anywhere] = [edge.saturating_sub(1), draw.index(len)];
-                vec![draw.dice.pick(&[len - 1, len - 1, len - 1, 0, edge, before_edge, anywhere])]
+                let edge = biased.dice.pick(&[chunk_start, last_chunk_start, len / 2]);
+                let [before_edge, anywhere] = [edge.saturating_sub(1), biased.index(len)];
+                vec![biased.dice.pick(&[len - 1, len - 1, len - 1, 0, edge, before_edge, anywhere])]
             }
-            Self::Scattered => (0..count).map(|_| draw.index(len)).collect(),
+            Self::Scattered => (0..count).map(|_| biased.index(len)).collect(),
             Self::Head => (0..count).collect(),
-            Self::Tail if draw.dice.one_in(2) => ((len - 1) / count * count..len).collect(),
+            Self::Tail if biased.dice.one_in(2) => ((len - 1) / count * count..len).collect(),
             Self::Tail => (len - count..len).collect(),
             Self::Stride => (0..len).step_by(count).collect(),
             Self::BetweenStrides => (0..len).filter(|place| place % count != 0).collect(),
@@ -55,91 +55,92 @@ impl Part {
     }
 }
 
-impl Work {
-    pub fn set_apart(&mut self, part: Part, draw: &mut Draw<'_>) {
+impl MutatedCase {
+    pub fn make_outliers(&mut self, subset: Subset, biased: &mut BiasedRng<'_>) {
         let len = self.workers.len();
-        let places = part.places(len, draw);
-        let field = draw.dice.pick(&[Field::S, Field::Q, Field::Both]);
+        let places = subset.places(len, biased);
+        let field = biased.dice.pick(&[Field::S, Field::Q, Field::Both]);
         // A new largest value may select another path for the whole input, so allow one only at
         // times.
         let most = field.range(&self.workers).1.max(2);
-        let max = if draw.dice.one_in(3) { self.max_value() } else { most };
-        let factor = draw.inner_number(2, most);
+        let max = if biased.dice.one_in(3) { self.max_value() } else { most };
+        let factor = biased.inner_number(2, most);
         let mut change_each = |change: &mut dyn FnMut(u64) -> u64, max: u64| {
             for &place in &places {
                 field.change(&mut self.workers[place], max, &mut *change);
             }
         };
-        match draw.dice.between(0, 12) {
+        match biased.dice.between(0, 12) {
             0..=2 => {
-                let mut values = [draw.number(1, max), draw.number(1, max)];
+                let mut values = [biased.number(1, max), biased.number(1, max)];
                 let mut next_value = |_| {
                     values.rotate_left(usize::from(field == Field::Both));
                     values[0]
                 };
                 change_each(&mut next_value, max);
             }
-            3 => change_each(&mut |_| draw.dice.between(1, max), max),
+            3 => change_each(&mut |_| biased.dice.between(1, max), max),
             4 | 5 => change_each(&mut |value| value / factor, max),
             6 => change_each(&mut |value| value.saturating_mul(factor), max),
-            7 | 8 => change_each(&mut |value| value + draw.dice.pick(&[0, 2]) - 1, max),
+            7 | 8 => change_each(&mut |value| value + biased.dice.pick(&[0, 2]) - 1, max),
             9 => {
                 for &place in &places {
-                    let any = draw.index(len);
-                    let other = draw.dice.pick(&[place.saturating_sub(1), (place + 1) % len, any]);
+                    let any = biased.index(len);
+                    let other =
+                        biased.dice.pick(&[place.saturating_sub(1), (place + 1) % len, any]);
                     self.workers.swap(place, other);
                 }
             }
             choice => {
-                let model = self.workers[draw.index(len)];
+                let model = self.workers[biased.index(len)];
                 let max = max.max(model.salary.max(model.qualification).into());
                 let twin = if choice == 10 {
-                    same_rate(model, max, draw)
+                    same_rate(model, max, biased)
                 } else {
-                    next_rate(model, max, draw)
+                    next_rate(model, max, biased)
                 };
                 for &place in &places {
                     self.workers[place] = twin;
                 }
             }
         }
-        self.odd_worker = places.last().map(|&place| self.workers[place]);
+        self.outlier = places.last().map(|&place| self.workers[place]);
     }
 
     /// Gives a few workers a far smaller Q at about their old rate. Under a small budget the answer
     /// is then decided among them, as in a small case, where logic bugs show most often. The other
     /// workers keep the case on its fast path.
-    pub fn undercut(&mut self, draw: &mut Draw<'_>) {
-        if draw.dice.one_in(2) {
-            self.multiply_up_to(Field::Both, draw.number(1, self.max_value()));
+    pub fn undercut(&mut self, biased: &mut BiasedRng<'_>) {
+        if biased.dice.one_in(2) {
+            self.multiply_up_to(Field::Both, biased.number(1, self.max_value()));
         }
         let (least, _) = Field::Q.range(&self.workers);
-        let top = draw.dice.any_magnitude(4, (least / 4).max(4));
-        for _ in 0..draw.dice.between(2, MOST_UNDERCUTTING) {
-            let place = draw.index(self.workers.len());
+        let top = biased.dice.any_magnitude(4, (least / 4).max(4));
+        for _ in 0..biased.dice.between(2, MOST_UNDERCUTTING) {
+            let place = biased.index(self.workers.len());
             let (s, q) = lowest_terms(self.workers[place]);
-            let wanted = draw.dice.between(1, top);
+            let wanted = biased.dice.between(1, top);
             // The rate stays exact where that is possible.
             let new_q = if q <= least / 4 { wanted.next_multiple_of(q) } else { wanted };
-            let new_s = (new_q * s).div_ceil(q) + draw.dice.pick(&[0, 0, 1]);
+            let new_s = (new_q * s).div_ceil(q) + biased.dice.pick(&[0, 0, 1]);
             self.workers[place] = worker_within(new_s, new_q, self.max_value());
         }
     }
 
     /// `compared` holds pairs of traced operands. If an operand equals some worker's S, Q or rate
     /// rounded down, that value moves to the other operand or next to it.
-    pub fn move_to_an_edge(&mut self, compared: &[u64], draw: &mut Draw<'_>) {
+    pub fn move_to_boundary(&mut self, compared: &[u64], biased: &mut BiasedRng<'_>) {
         let mut pairs: Vec<[u64; 2]> = compared.as_chunks().0.to_vec();
         pairs.extend(pairs.clone().into_iter().map(|[first, second]| [second, first]));
         pairs.retain(|&[own, other]| {
             own.abs_diff(other) > 1 && own.max(other) <= self.max_value() + 1
         });
-        draw.dice.shuffle(&mut pairs);
+        biased.dice.shuffle(&mut pairs);
         for [own, other] in pairs.into_iter().take(MOST_PAIRS_TRIED) {
             // The compiler turns `a <= 9` into `a < 10`, so the boundary is often one short of the
             // operand.
             let one_short = if own < other { other - 1 } else { other + 1 };
-            let edge = draw.dice.pick(&[one_short, one_short, other]);
+            let edge = biased.dice.pick(&[one_short, one_short, other]);
             for worker in &mut self.workers {
                 let (s, q) = (u64::from(worker.salary), u64::from(worker.qualification));
                 let (s, q) = match own {
@@ -149,7 +150,7 @@ impl Work {
                     _ => continue,
                 };
                 *worker = worker_within(s, q, self.limits.max_value().into());
-                self.odd_worker = Some(*worker);
+                self.outlier = Some(*worker);
                 return;
             }
         }
@@ -161,19 +162,19 @@ fn lowest_terms(worker: Worker) -> (u64, u64) {
     ((worker.salary / divisor).into(), (worker.qualification / divisor).into())
 }
 
-fn same_rate(model: Worker, max: u64, draw: &mut Draw<'_>) -> Worker {
+fn same_rate(model: Worker, max: u64, biased: &mut BiasedRng<'_>) -> Worker {
     let (s, q) = lowest_terms(model);
-    let times = draw.number(1, max / s.max(q));
+    let times = biased.number(1, max / s.max(q));
     worker_within(s * times, q * times, max)
 }
 
 /// The nearest rate above or below the model's, among all of values up to `max`. A double cannot
 /// tell it from the model's, if `max` is large.
-fn next_rate(model: Worker, max: u64, draw: &mut Draw<'_>) -> Worker {
+fn next_rate(model: Worker, max: u64, biased: &mut BiasedRng<'_>) -> Worker {
     let (s, q) = lowest_terms(model);
     let Some(inverse) = inverse(s, q) else { return model };
     // S'·Q − S·Q' is 1 or −1, and stays so when the model is added to the neighbour.
-    let (near_s, near_q) = if draw.dice.one_in(2) {
+    let (near_s, near_q) = if biased.dice.one_in(2) {
         ((s * (q - inverse) + 1) / q, q - inverse)
     } else {
         let near_q = inverse.max(1);

@@ -2,38 +2,41 @@
 
 use hiring_problem::{Instance, Limits, Worker};
 
-use super::columns::{Field, Link, Rescale, Spread};
-use super::draw::Draw;
-use super::orders::{Key, Order, Repeat};
-use super::parts::Part;
+use super::biased_rng::BiasedRng;
+use super::columns::{Correlation, Distribution, Field, Rescale};
+use super::orders::{Order, Repeat, SortKey};
+use super::outliers::Subset;
 use crate::Dice;
 
 /// A kind of mutation. Its random numbers come from a separate seed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
+pub(super) enum Mutation {
     /// New values for a column.
-    Column(Field, Spread),
+    Column(Field, Distribution),
     /// New values that keep their relative order, with equal values still equal.
     Rescale(Field, Rescale),
     /// One column follows from the other.
-    Link(Link),
+    Correlation(Correlation),
     Repeat(Repeat),
     Order(Order),
     /// Some workers become unlike the rest.
-    Part(Part),
+    Subset(Subset),
     /// A few workers become far cheaper than the rest.
     Undercut,
     /// One worker moves to the boundary of a traced comparison. This mutation's dictionary holds
     /// the operands, in pairs.
-    Edge,
+    Boundary,
 }
 
-impl Kind {
+impl Mutation {
     /// The first two mutations of a fresh case. At least one column is usually uniform, since most
     /// entry conditions of fast paths concern only one column.
     pub fn both_columns(dice: &mut Dice) -> [Self; 2] {
         [Field::S, Field::Q].map(|field| {
-            Self::Column(field, if dice.one_in(2) { Spread::Even } else { dice.pick(&Spread::ALL) })
+            Self::Column(
+                field,
+                if dice.one_in(2) { Distribution::Even } else { dice.pick(&Distribution::ALL) },
+            )
         })
     }
 
@@ -41,20 +44,20 @@ impl Kind {
     pub fn any_pattern(dice: &mut Dice) -> Self {
         let field = dice.pick(&[Field::S, Field::Q]);
         match dice.between(0, 19) {
-            0..4 => Self::Column(field, dice.pick(&Spread::ALL)),
+            0..4 => Self::Column(field, dice.pick(&Distribution::ALL)),
             4..8 => {
                 Self::Rescale(dice.pick(&[field, field, Field::Both]), dice.pick(&Rescale::ALL))
             }
-            8..12 => Self::Link(dice.pick(&Link::ALL)),
+            8..12 => Self::Correlation(dice.pick(&Correlation::ALL)),
             12..14 => Self::Repeat(dice.pick(&Repeat::ALL)),
-            14..16 => Self::Order(Order::Rising(dice.pick(&Key::ALL))),
-            16 | 17 => Self::Order(Order::Falling(dice.pick(&Key::ALL))),
+            14..16 => Self::Order(Order::Rising(dice.pick(&SortKey::ALL))),
+            16 | 17 => Self::Order(Order::Falling(dice.pick(&SortKey::ALL))),
             _ => Self::Order(dice.pick(&Order::UNSORTED)),
         }
     }
 
-    pub fn any_part(dice: &mut Dice) -> Self {
-        Self::Part(if dice.one_in(3) { Part::One } else { dice.pick(&Part::ALL) })
+    pub fn any_outliers(dice: &mut Dice) -> Self {
+        Self::Subset(if dice.one_in(3) { Subset::One } else { dice.pick(&Subset::ALL) })
     }
 
     /// The column that this mutation regenerates, if any.
@@ -64,7 +67,7 @@ impl Kind {
     }
 
     pub fn changes_only_some(self) -> bool {
-        matches!(self, Self::Part(_) | Self::Undercut | Self::Edge)
+        matches!(self, Self::Subset(_) | Self::Undercut | Self::Boundary)
     }
 
     pub fn only_reorders(self) -> bool {
@@ -72,22 +75,23 @@ impl Kind {
     }
 
     pub fn sorts(self) -> bool {
-        self.only_reorders() || matches!(self, Self::Link(Link::Together | Link::Opposite))
+        self.only_reorders()
+            || matches!(self, Self::Correlation(Correlation::Together | Correlation::Opposite))
     }
 }
 
 /// An instance that is being mutated.
-pub(super) struct Work {
+pub(super) struct MutatedCase {
     pub workers: Vec<Worker>,
     pub budget: u64,
     pub limits: Limits,
     /// The latest worker whom a mutation has made unlike the rest.
-    pub odd_worker: Option<Worker>,
+    pub outlier: Option<Worker>,
 }
 
-impl Work {
+impl MutatedCase {
     pub fn new(workers: Vec<Worker>, budget: u64, limits: Limits) -> Self {
-        Self { workers, budget, limits, odd_worker: None }
+        Self { workers, budget, limits, outlier: None }
     }
 
     /// Repeats or drops workers evenly to get `len` of them, which keeps their order and their
@@ -103,19 +107,21 @@ impl Work {
         Self::new(workers, limits.nearest_budget(budget), limits)
     }
 
-    pub fn apply(&mut self, kind: Kind, draw: &mut Draw<'_>) {
+    pub fn apply(&mut self, kind: Mutation, biased: &mut BiasedRng<'_>) {
         if self.workers.is_empty() {
             return;
         }
         match kind {
-            Kind::Column(field, spread) => self.draw_column(field, spread, draw),
-            Kind::Rescale(field, rescale) => self.rescale(field, rescale, draw),
-            Kind::Link(link) => self.link(link, draw),
-            Kind::Repeat(repeat) => self.repeat(repeat, draw),
-            Kind::Order(order) => self.reorder(order, draw),
-            Kind::Part(part) => self.set_apart(part, draw),
-            Kind::Undercut => self.undercut(draw),
-            Kind::Edge => self.move_to_an_edge(draw.notable, draw),
+            Mutation::Column(field, distribution) => {
+                self.generate_column(field, distribution, biased)
+            }
+            Mutation::Rescale(field, rescale) => self.rescale(field, rescale, biased),
+            Mutation::Correlation(correlation) => self.correlate(correlation, biased),
+            Mutation::Repeat(repeat) => self.repeat(repeat, biased),
+            Mutation::Order(order) => self.reorder(order, biased),
+            Mutation::Subset(subset) => self.make_outliers(subset, biased),
+            Mutation::Undercut => self.undercut(biased),
+            Mutation::Boundary => self.move_to_boundary(biased.dictionary, biased),
         }
     }
 

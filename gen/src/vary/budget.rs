@@ -4,7 +4,7 @@ use hiring_oracle::Price;
 use hiring_problem::Worker;
 
 use super::biased_rng::BiasedRng;
-use super::mutation::MutatedCase;
+use super::case::MutatedCase;
 use super::outliers::MOST_UNDERCUTTING;
 use crate::{Dice, cheapest_of_size};
 

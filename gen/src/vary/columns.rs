@@ -4,7 +4,7 @@ use hiring_problem::Worker;
 use num_integer::Integer;
 
 use super::biased_rng::BiasedRng;
-use super::mutation::{MutatedCase, worker_within};
+use super::case::{MutatedCase, worker_within};
 use crate::space::scramble;
 
 /// The most distinct values, or distinct rates, that a mutation to "few" of them produces.

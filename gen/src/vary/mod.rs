@@ -18,6 +18,7 @@
 
 mod biased_rng;
 mod budget;
+mod case;
 mod columns;
 mod mutation;
 mod orders;
@@ -30,8 +31,9 @@ use hiring_problem::{Instance, Worker};
 
 use self::biased_rng::BiasedRng;
 use self::budget::BudgetTarget;
+use self::case::MutatedCase;
 use self::columns::Field;
-use self::mutation::{MutatedCase, Mutation};
+use self::mutation::Mutation;
 use crate::edit::{Edit, EditKind};
 use crate::space::Space;
 use crate::{Dice, Family, Recipe};

@@ -1,8 +1,7 @@
-//! The kinds of mutation in a chain, and how a random kind is chosen.
-
-use hiring_problem::{Instance, Limits, Worker};
+//! The kinds of mutation in a chain, and how each is chosen and applied.
 
 use super::biased_rng::BiasedRng;
+use super::case::MutatedCase;
 use super::columns::{Correlation, Distribution, Field, Rescale};
 use super::orders::{Order, Repeat, SortKey};
 use super::outliers::Subset;
@@ -80,33 +79,7 @@ impl Mutation {
     }
 }
 
-/// An instance that is being mutated.
-pub(super) struct MutatedCase {
-    pub workers: Vec<Worker>,
-    pub budget: u64,
-    pub limits: Limits,
-    /// The latest worker whom a mutation has made unlike the rest.
-    pub outlier: Option<Worker>,
-}
-
 impl MutatedCase {
-    pub fn new(workers: Vec<Worker>, budget: u64, limits: Limits) -> Self {
-        Self { workers, budget, limits, outlier: None }
-    }
-
-    /// Repeats or drops workers evenly to get `len` of them, which keeps their order and their
-    /// range. The budget is scaled in proportion.
-    pub fn resized(instance: &Instance, len: usize, limits: Limits) -> Self {
-        let old = instance.workers();
-        if old.len() == len {
-            return Self::new(old.to_vec(), instance.budget(), limits);
-        }
-        let worker = |index: usize| old.get(index * old.len() / len).copied();
-        let workers = (0..len).map(|index| worker(index).unwrap_or(Worker::new(1, 1))).collect();
-        let budget = u128::from(instance.budget()) * len as u128 / old.len().max(1) as u128;
-        Self::new(workers, limits.nearest_budget(budget), limits)
-    }
-
     pub fn apply(&mut self, kind: Mutation, biased: &mut BiasedRng<'_>) {
         if self.workers.is_empty() {
             return;
@@ -124,19 +97,4 @@ impl MutatedCase {
             Mutation::Boundary => self.move_to_boundary(biased.dictionary, biased),
         }
     }
-
-    /// The largest S or Q that the limits allow.
-    pub fn max_value(&self) -> u64 {
-        self.limits.max_value().into()
-    }
-
-    pub fn finish(self) -> Instance {
-        let budget = self.limits.nearest_budget(self.budget.into());
-        Instance::verbatim(budget, self.workers).expect("every mutation keeps values above zero")
-    }
-}
-
-/// The worker with the nearest values from 1 to `max`.
-pub(super) fn worker_within(salary: u64, qualification: u64, max: u64) -> Worker {
-    Worker::new(salary.clamp(1, max) as u32, qualification.clamp(1, max) as u32)
 }

@@ -4,7 +4,7 @@ use hiring_oracle::Price;
 use hiring_problem::Worker;
 
 use super::biased_rng::BiasedRng;
-use super::mutation::MutatedCase;
+use super::case::MutatedCase;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Repeat {

@@ -5,8 +5,8 @@ use hiring_problem::Worker;
 use num_integer::Integer;
 
 use super::biased_rng::BiasedRng;
+use super::case::{MutatedCase, worker_within};
 use super::columns::Field;
-use super::mutation::{MutatedCase, worker_within};
 use crate::draft::inverse;
 
 /// The most workers whom `undercut` makes cheap.

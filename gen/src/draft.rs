@@ -17,6 +17,11 @@ impl Pair {
     pub fn least_q(self) -> u64 {
         self.q.div_ceil(self.s)
     }
+
+    pub fn lowest_terms(self) -> Self {
+        let divisor = num_integer::gcd(self.s, self.q);
+        Self { s: self.s / divisor, q: self.q / divisor }
+    }
 }
 
 impl From<Worker> for Pair {
@@ -51,7 +56,7 @@ impl Draft {
     }
 
     pub fn worker(&self, salary: u64, qualification: u64) -> Worker {
-        Worker::new(salary.clamp(1, self.max) as u32, qualification.clamp(1, self.max) as u32)
+        worker_within(salary, qualification, self.max)
     }
 
     /// Adds a worker, if there is room.
@@ -115,6 +120,11 @@ impl Draft {
     pub fn cost_of_everybody(&self) -> Price {
         Price::of_team(self.workers.iter().copied())
     }
+}
+
+/// The worker with the nearest values from 1 to `max`.
+pub(crate) fn worker_within(salary: u64, qualification: u64, max: u64) -> Worker {
+    Worker::new(salary.clamp(1, max) as u32, qualification.clamp(1, max) as u32)
 }
 
 /// The inverse of `value` modulo `modulus`, if they are coprime.

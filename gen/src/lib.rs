@@ -10,6 +10,7 @@
 //! ```
 
 mod aim;
+mod column;
 mod dice;
 mod draft;
 mod edit;

@@ -51,21 +51,16 @@ fn edge(dice: &mut Dice, most: u64) -> u64 {
     number >> dropped << dropped
 }
 
-fn lowest_terms(rate: Pair) -> Pair {
-    let divisor = num_integer::gcd(rate.s, rate.q);
-    Pair { s: rate.s / divisor, q: rate.q / divisor }
-}
-
 /// The same rate as another fraction, so that workers of one rate differ in Q.
 fn in_other_terms(rate: Pair, max: u64, dice: &mut Dice) -> (u64, u64) {
-    let Pair { s, q } = lowest_terms(rate);
+    let Pair { s, q } = rate.lowest_terms();
     let times = dice.between(1, max / s.max(q));
     (s * times, q * times)
 }
 
 /// The nearest rate above or below that values up to `max` can write: `S'·Q − S·Q' = ±1`.
 fn beside(rate: Pair, max: u64, dice: &mut Dice) -> (u64, u64) {
-    let Pair { s, q } = lowest_terms(rate);
+    let Pair { s, q } = rate.lowest_terms();
     let is_above = dice.one_in(2);
     let inverse = inverse(s, q).unwrap_or(0);
     let least_q = if is_above { q - inverse } else { inverse };

@@ -1,8 +1,7 @@
 //! Families with two teams of the best size, whose costs are as close as they can be.
 //!
 //! Both teams share cheap filler workers with ΣQ = T. One team adds worker *a*; the other adds *b*,
-//! who has a higher rate and a lower Q. With `D = Sb·Qa − Sa·Qb`, team *b* costs more than team *a*
-//! by
+//! who has a higher rate and a lower Q. With `D = Sb·Qa − Sa·Qb`, team *b* costs more by
 //! `(T·D − (Sa − Sb)·Qa·Qb) / (Qa·Qb)`.
 
 use hiring_oracle::Price;

@@ -4,37 +4,21 @@ use hiring_oracle::{Price, ranked};
 use hiring_problem::{Instance, Worker};
 
 use crate::cheapest_of_size;
+use crate::column::Column;
 use crate::dice::Dice;
 use crate::edit::EditKind;
 use crate::space::scramble;
 
 /// The divisor for the transformations that make values "far lower".
-const FAR: u32 = 64;
+const FAR: u64 = 64;
+/// The largest S or Q that a worker can hold.
+const MAX_VALUE: u64 = u32::MAX as u64;
 
 /// An instance that is being transformed. It has at least one worker.
 pub(super) struct TransformedCase {
     pub workers: Vec<Worker>,
     pub budget: u64,
     pub max_budget: u64,
-}
-
-/// Which numbers of a worker are changed.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Field {
-    S,
-    Q,
-    Both,
-}
-
-impl Field {
-    fn change(self, worker: &mut Worker, change: impl Fn(u32) -> u32) {
-        if self != Self::Q {
-            worker.salary = change(worker.salary).max(1);
-        }
-        if self != Self::S {
-            worker.qualification = change(worker.qualification).max(1);
-        }
-    }
 }
 
 /// The positions at which a solver might sample its input.
@@ -62,8 +46,8 @@ pub(super) enum Rates {
     Highest,
 }
 
-fn as_value(argument: u64) -> u32 {
-    u32::try_from(argument).unwrap_or(u32::MAX).max(1)
+fn as_value(argument: u64) -> u64 {
+    argument.clamp(1, MAX_VALUE)
 }
 
 impl TransformedCase {
@@ -71,13 +55,13 @@ impl TransformedCase {
         Instance::verbatim(self.budget, self.workers.clone()).expect("no change makes a value zero")
     }
 
-    fn max_value(&self) -> u32 {
-        self.workers.iter().map(|each| each.salary.max(each.qualification)).max().unwrap_or(1)
+    fn max_value(&self) -> u64 {
+        Column::Both.range(&self.workers).1
     }
 
-    fn change_all(&mut self, field: Field, change: impl Fn(u32) -> u32) {
+    fn change_all(&mut self, column: Column, change: impl Fn(u64) -> u64) {
         for worker in &mut self.workers {
-            field.change(worker, &change);
+            column.change(worker, MAX_VALUE, &change);
         }
     }
 
@@ -128,41 +112,41 @@ impl TransformedCase {
     }
 
     /// Rounds values down to multiples of the factor, which keeps their magnitude.
-    pub fn give_factor(&mut self, field: Field, factor: u64) {
+    pub fn give_factor(&mut self, column: Column, factor: u64) {
         let factor = as_value(factor);
-        self.change_all(field, |value| (value / factor).max(1) * factor);
+        self.change_all(column, |value| (value / factor).max(1) * factor);
     }
 
     /// Makes one column multiples of the factor and divides the other by it, as if an input of
     /// small values had one column given in another unit.
-    pub fn make_coarse(&mut self, field: Field, factor: u64) {
-        self.give_factor(field, factor);
-        let other = if field == Field::S { Field::Q } else { Field::S };
+    pub fn make_coarse(&mut self, column: Column, factor: u64) {
+        self.give_factor(column, factor);
+        let other = if column == Column::S { Column::Q } else { Column::S };
         self.change_all(other, |value| value / as_value(factor));
     }
 
     /// Brings the values into the range from 1 to `span`.
-    pub fn keep_low(&mut self, field: Field, span: u64) {
-        self.change_all(field, |value| (value - 1) % as_value(span) + 1);
+    pub fn keep_low(&mut self, column: Column, span: u64) {
+        self.change_all(column, |value| (value - 1) % as_value(span) + 1);
     }
 
     /// Brings the values into the `span` numbers that end at the instance's largest.
-    pub fn keep_high(&mut self, field: Field, span: u64) {
+    pub fn keep_high(&mut self, column: Column, span: u64) {
         let top = self.max_value();
-        self.change_all(field, |value| top - (top - value) % as_value(span));
+        self.change_all(column, |value| top - (top - value) % as_value(span));
     }
 
     /// Gives everybody the value of the worker in the middle.
-    pub fn make_equal(&mut self, field: Field) {
+    pub fn make_equal(&mut self, column: Column) {
         let model = self.workers[self.workers.len() / 2];
-        let value = if field == Field::S { model.salary } else { model.qualification };
-        self.change_all(field, |_| value);
+        let value = if column == Column::S { model.salary } else { model.qualification };
+        self.change_all(column, |_| value.into());
     }
 
     /// Makes each worker a multiple of one small (S, Q) pair, of about the worker's old magnitude.
     pub fn make_rates_equal(&mut self, seed: u64) {
         let mut dice = Dice::new([seed, 5, 1, 0]);
-        let most = self.max_value().isqrt().into();
+        let most = self.max_value().isqrt();
         let s = dice.any_magnitude(1, most) as u32;
         let q = dice.any_magnitude(1, most) as u32;
         for worker in &mut self.workers {
@@ -171,25 +155,11 @@ impl TransformedCase {
         }
     }
 
-    /// Sorts the S and the Q apart from each other.
-    pub fn pair_up(&mut self, does_q_fall: bool) {
-        let mut qualifications: Vec<u32> =
-            self.workers.iter().map(|each| each.qualification).collect();
-        qualifications.sort_unstable();
-        if does_q_fall {
-            qualifications.reverse();
-        }
-        self.workers.sort_unstable();
-        for (worker, qualification) in self.workers.iter_mut().zip(qualifications) {
-            worker.qualification = qualification;
-        }
-    }
-
     /// Breaks whatever all workers have in common, at a position that a check of that property may
     /// skip. A low S makes the outlier likely to be hired.
     pub fn add_outlier(&mut self, seed: u64) {
         let mut dice = Dice::new([seed, 5, 2, 0]);
-        let max = self.max_value().into();
+        let max = self.max_value();
         let last = self.workers.len() as u64 - 1;
         let chunk = 1 << dice.between(0, (last + 1).ilog2().into());
         let edge = last / chunk * chunk;
@@ -213,26 +183,26 @@ impl TransformedCase {
         let top = self.max_value();
         for (worker, nth) in self.workers.iter_mut().rev().zip(0..count) {
             let random = scramble(nth);
-            let field = if random.is_multiple_of(2) { Field::S } else { Field::Q };
+            let column = if random.is_multiple_of(2) { Column::S } else { Column::Q };
             let step = if (random / 2).is_multiple_of(2) { 1 } else { -1 };
-            field.change(worker, |value| value.saturating_add_signed(step).min(top));
+            column.change(worker, top, |value| value.saturating_add_signed(step));
         }
     }
 
     /// Makes the values far lower within the sample.
-    pub fn lower_within(&mut self, sample: SamplePositions, field: Field) {
-        self.lower_where(field, |index| sample.holds(index));
+    pub fn lower_within(&mut self, sample: SamplePositions, column: Column) {
+        self.lower_where(column, |index| sample.holds(index));
     }
 
     /// Makes the values far lower outside the sample, which leaves the sample far higher.
-    pub fn lower_outside(&mut self, sample: SamplePositions, field: Field) {
-        self.lower_where(field, |index| !sample.holds(index));
+    pub fn lower_outside(&mut self, sample: SamplePositions, column: Column) {
+        self.lower_where(column, |index| !sample.holds(index));
     }
 
-    fn lower_where(&mut self, field: Field, is_lowered: impl Fn(usize) -> bool) {
+    fn lower_where(&mut self, column: Column, is_lowered: impl Fn(usize) -> bool) {
         for (index, worker) in self.workers.iter_mut().enumerate() {
             if is_lowered(index) {
-                field.change(worker, |value| value / FAR);
+                column.change(worker, MAX_VALUE, |value| value / FAR);
             }
         }
     }

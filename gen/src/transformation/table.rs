@@ -1,9 +1,10 @@
 //! The list of transformations.
 
-use super::changes::Field::{Both, Q, S};
 use super::changes::Rates::{Highest, Lowest};
 use super::changes::SamplePositions::{Every, Prefix};
 use super::changes::TransformedCase;
+use crate::column::Column::{Both, Q, S};
+use crate::column::sort_separately;
 use crate::edit::EditKind;
 
 /// What a transformation's number means, which decides how it is sampled.
@@ -148,9 +149,9 @@ pub(super) static DEFINITIONS: &[Definition] = {
             "everybody has the same Q"),
         row("equal-rate", Seed, ChangesCosts, TransformedCase::make_rates_equal,
             "everybody has the same rate, written as different fractions"),
-        row("rise-together", None, ChangesCosts, |case, _| case.pair_up(false),
+        row("rise-together", None, ChangesCosts, |case, _| sort_separately(&mut case.workers, false),
             "S and Q are sorted separately, so that both rise"),
-        row("rise-and-fall", None, ChangesCosts, |case, _| case.pair_up(true),
+        row("rise-and-fall", None, ChangesCosts, |case, _| sort_separately(&mut case.workers, true),
             "S and Q are sorted separately, so that S rises and Q falls"),
         row("outlier", Seed, ChangesCosts, TransformedCase::add_outlier,
             "one worker, at an end or the edge of a chunk, gets values unlike the rest"),

@@ -39,8 +39,3 @@ impl MutatedCase {
         Instance::verbatim(budget, self.workers).expect("every mutation keeps values above zero")
     }
 }
-
-/// The worker with the nearest values from 1 to `max`.
-pub(super) fn worker_within(salary: u64, qualification: u64, max: u64) -> Worker {
-    Worker::new(salary.clamp(1, max) as u32, qualification.clamp(1, max) as u32)
-}

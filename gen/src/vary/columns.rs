@@ -1,21 +1,15 @@
 //! Mutations of a whole column of the input: all salaries, all qualifications, or both.
 
-use hiring_problem::Worker;
 use num_integer::Integer;
 
 use super::biased_rng::BiasedRng;
-use super::case::{MutatedCase, worker_within};
+use super::case::MutatedCase;
+use crate::column::{Column, sort_separately};
+use crate::draft::worker_within;
 use crate::space::scramble;
 
 /// The most distinct values, or distinct rates, that a mutation to "few" of them produces.
 const MAX_FEW: u64 = 4096;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Field {
-    S,
-    Q,
-    Both,
-}
 
 /// How the values of a column are distributed within its range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -86,36 +80,11 @@ impl Correlation {
     ];
 }
 
-impl Field {
-    /// The least and the largest value of these workers.
-    pub fn range(self, workers: &[Worker]) -> (u64, u64) {
-        let mut least = u32::MAX;
-        let mut most = 0;
-        for worker in workers {
-            let first = if self == Self::Q { worker.qualification } else { worker.salary };
-            let second = if self == Self::S { worker.salary } else { worker.qualification };
-            least = least.min(first).min(second);
-            most = most.max(first).max(second);
-        }
-        (least.into(), most.into())
-    }
-
-    /// The result is brought within 1 and `max`.
-    pub fn change(self, worker: &mut Worker, max: u64, mut change: impl FnMut(u64) -> u64) {
-        if self != Self::Q {
-            worker.salary = change(worker.salary.into()).clamp(1, max) as u32;
-        }
-        if self != Self::S {
-            worker.qualification = change(worker.qualification.into()).clamp(1, max) as u32;
-        }
-    }
-}
-
 impl MutatedCase {
-    fn change_all(&mut self, field: Field, mut change: impl FnMut(u64) -> u64) {
+    fn change_all(&mut self, column: Column, mut change: impl FnMut(u64) -> u64) {
         let max = self.max_value();
         for worker in &mut self.workers {
-            field.change(worker, max, &mut change);
+            column.change(worker, max, &mut change);
         }
     }
 
@@ -129,7 +98,7 @@ impl MutatedCase {
 
     pub fn generate_column(
         &mut self,
-        field: Field,
+        column: Column,
         distribution: Distribution,
         biased: &mut BiasedRng<'_>,
     ) {
@@ -144,8 +113,8 @@ impl MutatedCase {
         let low = top - width + 1;
         let mut index = 0;
         match distribution {
-            Distribution::Even => self.change_all(field, |_| biased.dice.between(low, top)),
-            Distribution::Equal => self.change_all(field, |_| top),
+            Distribution::Even => self.change_all(column, |_| biased.dice.between(low, top)),
+            Distribution::Equal => self.change_all(column, |_| top),
             Distribution::Few => {
                 let count = biased.inner_number(2, MAX_FEW.min(width));
                 let mut values = vec![top, low];
@@ -153,13 +122,13 @@ impl MutatedCase {
                 values.extend(
                     (2..count).map(|nth| low + (nth - 1) * step + biased.dice.between(0, step - 1)),
                 );
-                self.change_all(field, |_| biased.dice.pick(&values));
+                self.change_all(column, |_| biased.dice.pick(&values));
             }
             Distribution::Mostly => {
                 let usual = biased.number(low, top);
                 let one_in = biased.inner_number(2, len / 2);
                 let dice = &mut biased.dice;
-                self.change_all(field, |_| {
+                self.change_all(column, |_| {
                     if dice.one_in(one_in) { dice.between(low, top) } else { usual }
                 });
             }
@@ -167,7 +136,7 @@ impl MutatedCase {
                 let step = biased.number(1, width / len);
                 let first =
                     if biased.dice.one_in(2) { low } else { top.saturating_sub(step * (len - 1)) };
-                self.change_all(field, |_| {
+                self.change_all(column, |_| {
                     index += 1;
                     first + (index - 1) * step
                 });
@@ -175,48 +144,48 @@ impl MutatedCase {
             Distribution::Distinct => {
                 // A step that is coprime to the width visits every value once.
                 let step = (width * 5 / 8..).find(|step| step.gcd(&width) == 1).unwrap_or(1);
-                self.change_all(field, |_| {
+                self.change_all(column, |_| {
                     index = (index + step) % width;
                     low + index
                 });
             }
             Distribution::PowersOfTwo => {
-                self.change_all(field, |_| 1 << biased.dice.between(0, top.ilog2().into()));
+                self.change_all(column, |_| 1 << biased.dice.between(0, top.ilog2().into()));
             }
             Distribution::AnyMagnitude => {
-                self.change_all(field, |_| biased.dice.any_magnitude(1, top))
+                self.change_all(column, |_| biased.dice.any_magnitude(1, top))
             }
         }
     }
 
-    pub fn rescale(&mut self, field: Field, rescale: Rescale, biased: &mut BiasedRng<'_>) {
-        let (least, most) = field.range(&self.workers);
+    pub fn rescale(&mut self, column: Column, rescale: Rescale, biased: &mut BiasedRng<'_>) {
+        let (least, most) = column.range(&self.workers);
         match rescale {
-            Rescale::Multiply => self.multiply_up_to(field, biased.number(most, self.max_value())),
+            Rescale::Multiply => self.multiply_up_to(column, biased.number(most, self.max_value())),
             Rescale::Divide => {
                 let new_most = biased.inner_number(1, most);
-                self.change_all(field, |value| (value * new_most).div_ceil(most));
+                self.change_all(column, |value| (value * new_most).div_ceil(most));
             }
             Rescale::Shift => {
                 let new_most = biased.number(most - least + 1, self.max_value());
-                self.change_all(field, |value| new_most - (most - value));
+                self.change_all(column, |value| new_most - (most - value));
             }
             Rescale::Round => {
                 let factor = biased.inner_number(2, most / 2);
-                self.change_all(field, |value| (value / factor).max(1) * factor);
+                self.change_all(column, |value| (value / factor).max(1) * factor);
             }
         }
     }
 
     /// Multiplies a column by the largest whole factor that takes no value above `top`.
-    pub fn multiply_up_to(&mut self, field: Field, top: u64) {
-        let (_, most) = field.range(&self.workers);
+    pub fn multiply_up_to(&mut self, column: Column, top: u64) {
+        let (_, most) = column.range(&self.workers);
         let factor = (top / most).max(1);
-        self.change_all(field, |value| value * factor);
+        self.change_all(column, |value| value * factor);
     }
 
     pub fn correlate(&mut self, correlation: Correlation, biased: &mut BiasedRng<'_>) {
-        let (_, most) = Field::Both.range(&self.workers);
+        let (_, most) = Column::Both.range(&self.workers);
         let is_mirrored = biased.dice.one_in(3);
         let mirrored = |s: u64, q: u64| if is_mirrored { (q, s) } else { (s, q) };
         match correlation {
@@ -258,19 +227,11 @@ impl MutatedCase {
             Correlation::Sum => self.change_both(|_, q| (most + 1 - q, q)),
             Correlation::OneIsLarger => self.change_both(|s, q| mirrored(s.max(q), s.min(q))),
             Correlation::Function => {
-                let (least, most) = Field::S.range(&self.workers);
+                let (least, most) = Column::S.range(&self.workers);
                 self.change_both(|_, q| (least + scramble(q) % (most - least + 1), q));
             }
             Correlation::Together | Correlation::Opposite => {
-                let mut sorted: Vec<u32> = self.workers.iter().map(|it| it.qualification).collect();
-                sorted.sort_unstable();
-                if correlation == Correlation::Opposite {
-                    sorted.reverse();
-                }
-                self.workers.sort_unstable_by_key(|worker| worker.salary);
-                for (worker, qualification) in self.workers.iter_mut().zip(sorted) {
-                    worker.qualification = qualification;
-                }
+                sort_separately(&mut self.workers, correlation == Correlation::Opposite);
             }
         }
     }
@@ -278,7 +239,7 @@ impl MutatedCase {
     /// Makes each worker a multiple of one of `count` random pairs, of about the worker's old
     /// magnitude.
     fn give_rates(&mut self, count: u64, biased: &mut BiasedRng<'_>) {
-        let (_, most) = Field::Both.range(&self.workers);
+        let (_, most) = Column::Both.range(&self.workers);
         let rates: Vec<(u64, u64)> = (0..count).map(|_| any_rate(most, biased)).collect();
         self.change_both(|s, q| {
             let (above, below) = biased.dice.pick(&rates);

@@ -32,8 +32,8 @@ use hiring_problem::{Instance, Worker};
 use self::biased_rng::BiasedRng;
 use self::budget::BudgetTarget;
 use self::case::MutatedCase;
-use self::columns::Field;
 use self::mutation::Mutation;
+use crate::column::Column;
 use crate::edit::{Edit, EditKind};
 use crate::space::Space;
 use crate::{Dice, Family, Recipe};
@@ -56,7 +56,7 @@ pub struct Lineage {
     workers: usize,
     mutations: Vec<Seeded<Mutation>>,
     budget: Seeded<BudgetTarget>,
-    /// One of [`TEAM_EDITS`]. It is applied last, since it needs the best team under the chosen budget.
+    /// One of [`TEAM_EDITS`]. Applied last, since it needs the best team under the chosen budget.
     team_edit: Option<Edit>,
 }
 
@@ -331,8 +331,8 @@ impl Lineage {
     pub fn magnified(&self, max_value: u32, space: &Space, dice: &mut Dice) -> Self {
         let kept = if dice.one_in(2) { dice.between(1, 4) as usize } else { self.workers.max(1) };
         let mut case = MutatedCase::resized(&self.build(space), kept, space.limits);
-        for &field in dice.pick(&[&[Field::Both][..], &[Field::Q], &[Field::S, Field::Q]]) {
-            case.multiply_up_to(field, max_value.into());
+        for &column in dice.pick(&[&[Column::Both][..], &[Column::Q], &[Column::S, Column::Q]]) {
+            case.multiply_up_to(column, max_value.into());
         }
         let workers = dice.between(*MAGNIFIED_WORKERS.start(), *MAGNIFIED_WORKERS.end());
         let mut new = Self::of_instance(case.finish()).resized(workers, space);

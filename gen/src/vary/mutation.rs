@@ -2,18 +2,19 @@
 
 use super::biased_rng::BiasedRng;
 use super::case::MutatedCase;
-use super::columns::{Correlation, Distribution, Field, Rescale};
+use super::columns::{Correlation, Distribution, Rescale};
 use super::orders::{Order, Repeat, SortKey};
 use super::outliers::Subset;
 use crate::Dice;
+use crate::column::Column;
 
 /// A kind of mutation. Its random numbers come from a separate seed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Mutation {
     /// New values for a column.
-    Column(Field, Distribution),
+    Column(Column, Distribution),
     /// New values that keep their relative order, with equal values still equal.
-    Rescale(Field, Rescale),
+    Rescale(Column, Rescale),
     /// One column follows from the other.
     Correlation(Correlation),
     Repeat(Repeat),
@@ -31,9 +32,9 @@ impl Mutation {
     /// The first two mutations of a fresh case. At least one column is usually uniform, since most
     /// entry conditions of fast paths concern only one column.
     pub fn both_columns(dice: &mut Dice) -> [Self; 2] {
-        [Field::S, Field::Q].map(|field| {
+        [Column::S, Column::Q].map(|column| {
             Self::Column(
-                field,
+                column,
                 if dice.one_in(2) { Distribution::Even } else { dice.pick(&Distribution::ALL) },
             )
         })
@@ -41,11 +42,11 @@ impl Mutation {
 
     /// A random mutation that applies to all workers alike.
     pub fn any_pattern(dice: &mut Dice) -> Self {
-        let field = dice.pick(&[Field::S, Field::Q]);
+        let column = dice.pick(&[Column::S, Column::Q]);
         match dice.between(0, 19) {
-            0..4 => Self::Column(field, dice.pick(&Distribution::ALL)),
+            0..4 => Self::Column(column, dice.pick(&Distribution::ALL)),
             4..8 => {
-                Self::Rescale(dice.pick(&[field, field, Field::Both]), dice.pick(&Rescale::ALL))
+                Self::Rescale(dice.pick(&[column, column, Column::Both]), dice.pick(&Rescale::ALL))
             }
             8..12 => Self::Correlation(dice.pick(&Correlation::ALL)),
             12..14 => Self::Repeat(dice.pick(&Repeat::ALL)),
@@ -60,9 +61,9 @@ impl Mutation {
     }
 
     /// The column that this mutation regenerates, if any.
-    pub fn column(self) -> Option<Field> {
-        let Self::Column(field, _) = self else { return None };
-        Some(field)
+    pub fn column(self) -> Option<Column> {
+        let Self::Column(column, _) = self else { return None };
+        Some(column)
     }
 
     pub fn changes_only_some(self) -> bool {
@@ -85,10 +86,10 @@ impl MutatedCase {
             return;
         }
         match kind {
-            Mutation::Column(field, distribution) => {
-                self.generate_column(field, distribution, biased)
+            Mutation::Column(column, distribution) => {
+                self.generate_column(column, distribution, biased)
             }
-            Mutation::Rescale(field, rescale) => self.rescale(field, rescale, biased),
+            Mutation::Rescale(column, rescale) => self.rescale(column, rescale, biased),
             Mutation::Correlation(correlation) => self.correlate(correlation, biased),
             Mutation::Repeat(repeat) => self.repeat(repeat, biased),
             Mutation::Order(order) => self.reorder(order, biased),

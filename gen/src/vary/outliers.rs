@@ -2,12 +2,11 @@
 //! fail to look, or exactly where its sample does look.
 
 use hiring_problem::Worker;
-use num_integer::Integer;
 
 use super::biased_rng::BiasedRng;
-use super::case::{MutatedCase, worker_within};
-use super::columns::Field;
-use crate::draft::inverse;
+use super::case::MutatedCase;
+use crate::column::Column;
+use crate::draft::{Pair, inverse, worker_within};
 
 /// The most workers whom `undercut` makes cheap.
 pub(super) const MOST_UNDERCUTTING: u64 = 6;
@@ -59,22 +58,22 @@ impl MutatedCase {
     pub fn make_outliers(&mut self, subset: Subset, biased: &mut BiasedRng<'_>) {
         let len = self.workers.len();
         let places = subset.places(len, biased);
-        let field = biased.dice.pick(&[Field::S, Field::Q, Field::Both]);
+        let column = biased.dice.pick(&[Column::S, Column::Q, Column::Both]);
         // A new largest value may select another path for the whole input, so allow one only at
         // times.
-        let most = field.range(&self.workers).1.max(2);
+        let most = column.range(&self.workers).1.max(2);
         let max = if biased.dice.one_in(3) { self.max_value() } else { most };
         let factor = biased.inner_number(2, most);
         let mut change_each = |change: &mut dyn FnMut(u64) -> u64, max: u64| {
             for &place in &places {
-                field.change(&mut self.workers[place], max, &mut *change);
+                column.change(&mut self.workers[place], max, &mut *change);
             }
         };
         match biased.dice.between(0, 12) {
             0..=2 => {
                 let mut values = [biased.number(1, max), biased.number(1, max)];
                 let mut next_value = |_| {
-                    values.rotate_left(usize::from(field == Field::Both));
+                    values.rotate_left(usize::from(column == Column::Both));
                     values[0]
                 };
                 change_each(&mut next_value, max);
@@ -112,13 +111,13 @@ impl MutatedCase {
     /// workers keep the case on its fast path.
     pub fn undercut(&mut self, biased: &mut BiasedRng<'_>) {
         if biased.dice.one_in(2) {
-            self.multiply_up_to(Field::Both, biased.number(1, self.max_value()));
+            self.multiply_up_to(Column::Both, biased.number(1, self.max_value()));
         }
-        let (least, _) = Field::Q.range(&self.workers);
+        let (least, _) = Column::Q.range(&self.workers);
         let top = biased.dice.any_magnitude(4, (least / 4).max(4));
         for _ in 0..biased.dice.between(2, MOST_UNDERCUTTING) {
             let place = biased.index(self.workers.len());
-            let (s, q) = lowest_terms(self.workers[place]);
+            let Pair { s, q } = Pair::from(self.workers[place]).lowest_terms();
             let wanted = biased.dice.between(1, top);
             // The rate stays exact where that is possible.
             let new_q = if q <= least / 4 { wanted.next_multiple_of(q) } else { wanted };
@@ -157,13 +156,8 @@ impl MutatedCase {
     }
 }
 
-fn lowest_terms(worker: Worker) -> (u64, u64) {
-    let divisor = worker.salary.gcd(&worker.qualification);
-    ((worker.salary / divisor).into(), (worker.qualification / divisor).into())
-}
-
 fn same_rate(model: Worker, max: u64, biased: &mut BiasedRng<'_>) -> Worker {
-    let (s, q) = lowest_terms(model);
+    let Pair { s, q } = Pair::from(model).lowest_terms();
     let times = biased.number(1, max / s.max(q));
     worker_within(s * times, q * times, max)
 }
@@ -171,7 +165,7 @@ fn same_rate(model: Worker, max: u64, biased: &mut BiasedRng<'_>) -> Worker {
 /// The nearest rate above or below the model's, among all of values up to `max`. A double cannot
 /// tell it from the model's, if `max` is large.
 fn next_rate(model: Worker, max: u64, biased: &mut BiasedRng<'_>) -> Worker {
-    let (s, q) = lowest_terms(model);
+    let Pair { s, q } = Pair::from(model).lowest_terms();
     let Some(inverse) = inverse(s, q) else { return model };
     // S'·Q − S·Q' is 1 or −1, and stays so when the model is added to the neighbour.
     let (near_s, near_q) = if biased.dice.one_in(2) {

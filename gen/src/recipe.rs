@@ -11,8 +11,7 @@ use crate::{Family, RecipeError, Transformation};
 
 const MAX_TRANSFORMATIONS: usize = 4;
 
-/// The description of a generated instance. It gives the same bytes on every platform and in every
-/// release.
+/// The description of a generated instance. Its bytes are the same on every platform and release.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "RecipeJson", into = "RecipeJson")]
 pub struct Recipe {
@@ -147,8 +146,7 @@ impl Recipe {
             has_custom_bounds: self.has_custom_bounds(),
             variant: self.seed % self.family.variants(),
             workers: Vec::with_capacity(self.n),
-            // The family names the deciding worker, and `finish` moves them to the recipe's
-            // position.
+            // The family names the deciding worker, and `finish` moves them into position.
             decider: None,
             limits: self.limits,
         };

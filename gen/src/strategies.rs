@@ -42,8 +42,7 @@ impl<S: Strategy<Value = Instance>> Strategy for ShrinkingStrategy<S> {
 enum ShrinkStep {
     /// Removes `len` workers from index `start` on.
     Remove { start: usize, len: usize },
-    /// Lowers the number at `index` by at most `by`. The numbers are each S and Q in turn, and then
-    /// W.
+    /// Lowers the number at `index` by at most `by`. The order is S, Q, S, Q, …, W.
     Lower { index: usize, by: u64 },
 }
 

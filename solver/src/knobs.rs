@@ -7,8 +7,7 @@ use crate::Parameter::{self, Count, Level, Switch, ThreadSeed, Workers};
 
 /// The fields of [`Knobs`](crate::Knobs) that are in use.
 pub(crate) const PARAMETERS: &[Parameter] = &[
-    // Each block has a table of all buckets, so blocks cost far more than pieces and get fewer
-    // parts.
+    // Each block has a table of all buckets, so a block costs far more than a piece.
     Workers { field: |knobs| &mut knobs.block_workers, most: u64::MAX, most_parts: 48 },
     Workers { field: |knobs| &mut knobs.piece_workers, most: u64::MAX, most_parts: 200 },
     Workers { field: |knobs| &mut knobs.sample_workers, most: 64, most_parts: u64::MAX },

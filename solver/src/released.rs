@@ -24,8 +24,7 @@ pub struct Description {
     pub parameters: &'static [Parameter],
     /// The method that is chosen where none is forced.
     pub fastest_for: fn(&Instance) -> Method,
-    /// Solves an instance. It may ignore any part of the request, since the answer never depends on
-    /// it.
+    /// Solves an instance. It may ignore any part of the request, which never affects the answer.
     pub solve: fn(Cow<'_, Instance>, &Request<'_>) -> Solution,
 }
 

@@ -40,8 +40,7 @@ pub struct Instance {
     max_value: u32,
 }
 
-/// The largest S or Q, less one. A zero wraps to `u32::MAX`, so one branchless pass detects zeros
-/// too.
+/// The largest S or Q, less one. A zero wraps to `u32::MAX`, so the same pass detects zeros.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn highest_less_one(workers: &[Worker]) -> u32 {
     let less_one =
@@ -85,8 +84,7 @@ impl Instance {
         }
         let given = (budget, workers.as_ptr_range(), max_value);
         let instance = Self { budget, workers, max_value };
-        // The judge uses these three getters too and cannot work around a bug in them, so panic on
-        // one.
+        // The judge uses these three getters too, so a bug in them must stop the run.
         let held = (instance.budget(), instance.workers().as_ptr_range(), instance.max_value());
         assert!(held == given, "an instance does not give back the numbers that it was built from");
         Ok(instance)

@@ -1,5 +1,4 @@
-//! Tests that the readers accept files as people save them, and give the position and cause of
-//! errors.
+//! Tests that the readers accept files as people save them, and locate and explain errors.
 
 use std::io::{self, Read};
 

@@ -142,8 +142,7 @@ pub(super) fn neighbours(draft: &mut Draft) -> u128 {
     team.cost().into()
 }
 
-/// Two teams whose costs are `1/(Qa·Qb)` apart, with values and filler as large as the bounds
-/// allow.
+/// Two teams whose costs are `1/(Qa·Qb)` apart, with the largest values and filler that fit.
 fn draw_near_tie(draft: &mut Draft, is_b_cheaper: bool) -> Option<RivalTeams> {
     let max_value = draft.max.min(draft.max_budget / 4);
     if draft.n < 3 || max_value < 4 {

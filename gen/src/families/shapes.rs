@@ -51,8 +51,7 @@ pub(super) fn eviction(draft: &mut Draft) -> u128 {
         draft.shuffle();
         return u128::from(salary) * u128::from(draft.dice.between(1, n / 3));
     }
-    // One jump in the rate evicts all early workers. The later workers may or may not make a better
-    // team.
+    // One jump in the rate evicts all early workers. The later workers may win or lose.
     let early = draft.dice.between(n / 3, n - n / 3);
     for _ in 0..early {
         let q = draft.dice.near(max, 4);

@@ -1,5 +1,4 @@
-//! Families in which a sum, cost or product overflows an integer type just where it decides the
-//! answer.
+//! Families in which a sum, cost or product overflows just where it decides the answer.
 
 use hiring_oracle::Price;
 

@@ -59,8 +59,7 @@ use super::{RecipeShape, Space, scramble};
 use crate::Recipe;
 use crate::Variant::{self, *};
 
-/// Ordered by how likely each is to expose a bug, since a large site has time for only the first
-/// few.
+/// The likeliest to expose a bug come first, since a large site has time for only a few.
 const VARIANTS: &[Variant] = &[
     BrimLastToFit,
     LimitAllAtMax,
@@ -93,8 +92,7 @@ const VARIANTS: &[Variant] = &[
 ];
 /// This variant is quick to generate and to sort, and hires every worker.
 const ONLY_VARIANT_OF_MILLIONS: &[Variant] = &[LimitAllAtMax];
-/// The variants whose answer needs `N·V`, `N·V²` and `N·V³` computed exactly, for a largest value
-/// V.
+/// The variants whose answer needs `N·V`, `N·V²` and `N·V³` exactly, for a largest value V.
 const OVERFLOW_VARIANTS: [&[Variant]; 3] = [
     &[WidthCountUnits, WidthChoiceUnitsAstrideHigherWins],
     &[
@@ -228,8 +226,7 @@ impl Space {
             max_values.iter().map(|&max_value| max_value.min(self.limits.max_value().into()));
         let mut sites = Sites::new();
         for (side, near) in (constant - 1..=constant.saturating_add(1)).enumerate() {
-            // If there is time for only one largest value, each of the three sizes gets a different
-            // one.
+            // If there is time for only one largest value, the three sizes get different values.
             let count = if near > MAX_COMBINED_WORKERS { 1 } else { max_values.len() };
             sites.extend(
                 max_values
@@ -241,8 +238,7 @@ impl Space {
             );
             for &MethodSize { workers, from_value } in sizes {
                 let size = workers.min(self.most_workers() as u64);
-                // With this largest value the total wages come to about the budget, so the budget
-                // matters.
+                // With this largest value the total wages are near the budget, so it matters.
                 let max_value = (near / size).clamp(1, self.limits.max_value().into());
                 let both = [
                     (self.site(size, near), weight),

@@ -35,8 +35,7 @@ impl Space {
         let workers = self.size_in(octave, &mut dice);
         let spread = offset.wrapping_add(count.wrapping_mul(GOLDEN_STEP));
         // Some samples take the largest value and budget that a set of limits allows. Under contest
-        // limits half do, since programs are written for those bounds and have most of their bugs
-        // there.
+        // limits half do, since programs are written for those bounds and mostly fail there.
         let ends = match self.limits {
             Limits::Contest => dice.one_in(2).then_some(Limits::Contest),
             Limits::Wide => dice.one_in(8).then(|| dice.pick(&Limits::ALL)),
@@ -56,8 +55,7 @@ impl Space {
     /// Up to the octave of `overhead_workers`, a case costs about the same whatever its size. Each of
     /// those *cheap* octaves has a slot in every round. Above them a case costs twice as much with
     /// each octave, so they share one last slot: the first has it every second round, the next
-    /// every fourth, and so on. The number of trailing zeros of a counter follows just that
-    /// pattern.
+    /// every fourth, and so on. The number of trailing zeros of a counter has that pattern.
     ///
     /// With an overhead of 4, octaves 0 to 2 are cheap:
     ///
@@ -91,8 +89,7 @@ impl Space {
     }
 
     /// A random N in an octave. A quarter are made odd and a quarter prime, so that work in chunks
-    /// of any size has a tail. An N next to a power of two or a constant is deliberate, and is
-    /// kept.
+    /// of any size has a tail. An N next to a power of two or a constant is left as it is.
     fn size_in(&self, octave: u32, dice: &mut Dice) -> usize {
         let size = self.number_in(octave, self.most_workers() as u64, dice);
         let size = match dice.between(0, 7) {

@@ -10,8 +10,7 @@ use super::formatting::{Layout, STRICT};
 use super::separator::Separator;
 use crate::dice::Dice;
 
-/// The most lines in a run, and copies of a separator: enough for a few steps of a vectorised
-/// reader.
+/// The most lines in a run, and copies of a separator: enough for a few vector loads.
 const MOST_IN_A_ROW: u64 = 200;
 
 /// Consecutive lines with a layout of their own.

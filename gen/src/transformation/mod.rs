@@ -59,8 +59,7 @@ impl Transformation {
         self.kind.effect
     }
 
-    /// Returns `instance` unchanged if the result would break the recipe's N, largest value or
-    /// budget.
+    /// Returns `instance` unchanged if the result would break the recipe's N or bounds.
     pub(crate) fn apply(self, instance: Instance, recipe: Recipe) -> Instance {
         if instance.workers().is_empty() {
             return instance;

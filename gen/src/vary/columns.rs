@@ -236,8 +236,7 @@ impl MutatedCase {
         }
     }
 
-    /// Makes each worker a multiple of one of `count` random pairs, of about the worker's old
-    /// magnitude.
+    /// Makes each worker a multiple of one of `count` random pairs, keeping their magnitude.
     fn give_rates(&mut self, count: u64, biased: &mut BiasedRng<'_>) {
         let (_, most) = Column::Both.range(&self.workers);
         let rates: Vec<(u64, u64)> = (0..count).map(|_| any_rate(most, biased)).collect();

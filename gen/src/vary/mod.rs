@@ -45,8 +45,7 @@ const OVERHEAD_WORKERS: u64 = 2048;
 /// This many 16-bit values add up to more than 32 bits, even if half are left out.
 const MAGNIFIED_WORKERS: RangeInclusive<u64> = (1 << 17)..=(1 << 18);
 
-/// The numbers that mutations favour: constants of the code under test, or traced comparison
-/// operands.
+/// The numbers that mutations favour: constants of the code under test, or traced operands.
 pub type Notable = Arc<[u64]>;
 
 /// An instance, represented by the steps that build it.

@@ -59,8 +59,7 @@ impl MutatedCase {
         let len = self.workers.len();
         let places = subset.places(len, biased);
         let column = biased.dice.pick(&[Column::S, Column::Q, Column::Both]);
-        // A new largest value may select another path for the whole input, so allow one only at
-        // times.
+        // A new largest value may select another path for the whole input, so it is rare.
         let most = column.range(&self.workers).1.max(2);
         let max = if biased.dice.one_in(3) { self.max_value() } else { most };
         let factor = biased.inner_number(2, most);
@@ -136,8 +135,7 @@ impl MutatedCase {
         });
         biased.dice.shuffle(&mut pairs);
         for [own, other] in pairs.into_iter().take(MOST_PAIRS_TRIED) {
-            // The compiler turns `a <= 9` into `a < 10`, so the boundary is often one short of the
-            // operand.
+            // The compiler turns `a <= 9` into `a < 10`, so the boundary is often one short.
             let one_short = if own < other { other - 1 } else { other + 1 };
             let edge = biased.dice.pick(&[one_short, one_short, other]);
             for worker in &mut self.workers {

@@ -1,5 +1,4 @@
-//! Tests that mutation chains stay within their space, and find and keep common properties of the
-//! data.
+//! Tests that mutation chains stay within their space, and find and keep data properties.
 
 use std::collections::BTreeSet;
 

@@ -1,5 +1,4 @@
-//! Tests that every construction works under custom bounds, and that the sampler covers the input
-//! space.
+//! Tests that every construction works under custom bounds, and that sampling covers the space.
 
 use std::collections::BTreeSet;
 
@@ -17,8 +16,7 @@ fn recipe(name: &str, seed: u64, n: usize, max_value: u32, max_budget: u64) -> R
     recipe.with_max_value(max_value).unwrap().with_max_budget(max_budget).unwrap()
 }
 
-/// Checks a family under bounds with room for any construction. Some budgets hire only a few
-/// workers.
+/// Checks a family under bounds with room for any construction. Some budgets hire only a few.
 fn under_custom_bounds(name: &str, check: impl Fn(u64, &Instance) -> bool) {
     for n in [9, 101, 3001] {
         for max_value in [100, 1000, 46_341, 70_001, 3_000_000, u32::MAX - 1] {

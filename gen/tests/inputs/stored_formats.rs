@@ -119,8 +119,7 @@ fn the_small_world_holds_every_list_once_for_each_budget_that_matters() {
     assert_eq!(world.get(world.size()), None);
 }
 
-/// Pins the bytes of recipes with custom bounds, and of the `recipe` target's inputs with
-/// mutations.
+/// Pins the bytes of recipes with custom bounds, and of the `recipe` target's inputs.
 #[test]
 fn custom_bounds_and_mutations_give_the_bytes_that_they_always_have() {
     let inputs = (0..5400_u64).map(|nth| {

@@ -12,8 +12,7 @@ pub fn read_instance(mut source: impl Read) -> Result<Instance, ReadError> {
     read_instance_with_buffer(&mut source, BUFFER_BYTES)
 }
 
-/// For tests: the same as [`read_instance`] with a smaller buffer, so that a short text needs
-/// refills.
+/// For tests: the same as [`read_instance`] with a smaller buffer, to force refills.
 // Not generic, so that it is compiled here, and instrumented here for a fuzzer.
 #[doc(hidden)]
 pub fn read_instance_with_buffer(

@@ -45,8 +45,7 @@ fn first_two(places: u64) -> [usize; 2] {
     [places, places & places.wrapping_sub(1)].map(|bits| (bits | 1 << 63).trailing_zeros() as usize)
 }
 
-/// The workers of two lines with spaces at `gaps` and line feeds at `feeds`, if both lines are
-/// valid.
+/// The workers of two lines with spaces at `gaps` and line feeds at `feeds`, if both are valid.
 #[inline]
 #[target_feature(enable = "avx2,bmi1")]
 fn two_lines(window: &[u8; WINDOW], gaps: [usize; 2], feeds: [usize; 2]) -> Option<[Worker; 2]> {

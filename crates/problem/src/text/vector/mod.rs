@@ -17,8 +17,7 @@ pub(super) fn read_lines(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) 
     unsafe { read_short_then_long(text, wanted, workers) }
 }
 
-/// The reader for long lines is slower, so it runs only if the reader for short lines takes
-/// nothing.
+/// The reader for long lines is slower, so it runs only if the other reader takes nothing.
 #[target_feature(enable = "avx2,bmi1")]
 fn read_short_then_long(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) -> usize {
     match short::read_lines(text, wanted, workers) {

@@ -1,11 +1,11 @@
-//! An instance under construction, with the moves that the families share.
+//! An instance under construction, with the helpers that the generator families share.
 
 use hiring_oracle::Price;
 use hiring_problem::{Limits, Worker};
 
 use crate::dice::Dice;
 
-/// S and Q, before they are clamped to the limits.
+/// A worker's S and Q before they are clamped to the limits, or the rate S/Q.
 #[derive(Clone, Copy)]
 pub(crate) struct Pair {
     pub s: u64,
@@ -17,6 +17,11 @@ impl Pair {
     pub fn least_q(self) -> u64 {
         self.q.div_ceil(self.s)
     }
+
+    pub fn lowest_terms(self) -> Self {
+        let divisor = num_integer::gcd(self.s, self.q);
+        Self { s: self.s / divisor, q: self.q / divisor }
+    }
 }
 
 impl From<Worker> for Pair {
@@ -25,8 +30,9 @@ impl From<Worker> for Pair {
     }
 }
 
-/// A family adds exactly `n` workers and returns its budget. Values and the budget are clamped to
-/// the cell, so a construction that does not fit a tiny one degrades and stays valid.
+/// An instance that a family is filling. The family adds exactly `n` workers and returns a budget.
+/// Values and the budget are clamped, so a construction that does not fit tiny bounds loses its
+/// special property but stays valid.
 pub(crate) struct Draft {
     pub dice: Dice,
     /// How many workers to make; at least 1.
@@ -34,12 +40,12 @@ pub(crate) struct Draft {
     /// The largest S or Q.
     pub max: u64,
     pub max_budget: u64,
-    /// Whether the recipe names a cell. One that does not gives the bytes that it always has.
-    pub is_in_cell: bool,
+    /// See `Recipe::has_custom_bounds`. Without custom bounds, families use their original construction.
+    pub has_custom_bounds: bool,
     /// Which of the family's variants to make.
     pub variant: u64,
     pub workers: Vec<Worker>,
-    /// The worker on whom the answer turns, if the construction knows one.
+    /// The deciding worker, whose removal changes the answer, if the family knows one.
     pub decider: Option<Worker>,
     pub limits: Limits,
 }
@@ -50,7 +56,7 @@ impl Draft {
     }
 
     pub fn worker(&self, salary: u64, qualification: u64) -> Worker {
-        Worker::new(salary.clamp(1, self.max) as u32, qualification.clamp(1, self.max) as u32)
+        worker_within(salary, qualification, self.max)
     }
 
     /// Adds a worker, if there is room.
@@ -60,29 +66,29 @@ impl Draft {
         }
     }
 
-    /// Adds the worker on whom the answer turns.
+    /// Adds a worker and records them as the deciding worker.
     pub fn add_decider(&mut self, Pair { s, q }: Pair) {
         self.decider = Some(self.worker(s, q));
         self.add(s, q);
     }
 
-    /// Adds workers from `draw` until there are `n`.
-    pub fn complete(&mut self, mut draw: impl FnMut(&mut Dice) -> (u64, u64)) {
+    /// Adds workers from `next_worker` until there are `n`.
+    pub fn complete(&mut self, mut next_worker: impl FnMut(&mut Dice) -> (u64, u64)) {
         while self.missing() > 0 {
-            let (salary, qualification) = draw(&mut self.dice);
+            let (salary, qualification) = next_worker(&mut self.dice);
             self.add(salary, qualification);
         }
     }
 
-    /// Adds `count` workers whose Q sum to `units`. None has a Q above `max_q`, nor a rate above
-    /// that of `rate`, provided that the average Q allows it.
+    /// Adds `count` filler workers, who matter only in that their Q sum to `units`. None has a Q
+    /// above `max_q` or a rate above `rate`, provided that the average Q allows it.
     pub fn add_filler(&mut self, count: u64, units: u64, max_q: u64, rate: Pair) {
         let min_q = rate.least_q();
         let is_plain = self.dice.one_in(2);
         let mut shift = 0;
         for index in 0..count {
             let even = units / count + u64::from(index < units % count);
-            // Workers come in pairs: what one gains, the next gives up.
+            // Workers come in pairs: the second gives up the Q that the first has gained.
             let q = if index % 2 == 1 {
                 even - shift
             } else {
@@ -90,8 +96,8 @@ impl Draft {
                 shift = if is_plain || index + 1 == count { 0 } else { self.dice.between(0, room) };
                 even + shift
             };
-            let dearest = || scaled(q, rate.s, rate.q).min(self.max);
-            let s = if is_plain { 1 } else { self.dice.between(1, dearest()) };
+            let max_salary = || scaled(q, rate.s, rate.q).min(self.max);
+            let s = if is_plain { 1 } else { self.dice.between(1, max_salary()) };
             self.add(s, q);
         }
     }
@@ -100,10 +106,11 @@ impl Draft {
         self.dice.shuffle(&mut self.workers);
     }
 
-    /// A bound for S or Q: that of the cell, or else tiny, the largest allowed, or of any magnitude.
-    pub fn scale(&mut self) -> u64 {
+    /// An upper bound for S or Q. It is `max` if the recipe has custom bounds, and otherwise tiny,
+    /// `max` or log-uniform.
+    pub fn value_bound(&mut self) -> u64 {
         match self.dice.between(0, 3) {
-            _ if self.is_in_cell => self.max,
+            _ if self.has_custom_bounds => self.max,
             0 => self.dice.between(2, 10),
             1 => self.max,
             _ => self.dice.any_magnitude(4, self.max),
@@ -113,6 +120,11 @@ impl Draft {
     pub fn cost_of_everybody(&self) -> Price {
         Price::of_team(self.workers.iter().copied())
     }
+}
+
+/// The worker with the nearest values from 1 to `max`.
+pub(crate) fn worker_within(salary: u64, qualification: u64, max: u64) -> Worker {
+    Worker::new(salary.clamp(1, max) as u32, qualification.clamp(1, max) as u32)
 }
 
 /// The inverse of `value` modulo `modulus`, if they are coprime.

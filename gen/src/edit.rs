@@ -1,4 +1,5 @@
-//! Edits that know the task. They are part of the `recipe` target's bytes, and so never change.
+//! Mutations that look at an instance's best team, and make the answer a close call. Inputs of the
+//! `recipe` fuzz target store them, so their behaviour must never change.
 
 use hiring_oracle::{Price, ranked};
 use hiring_problem::{Instance, Limits, Worker};
@@ -7,19 +8,19 @@ use crate::cheapest_of_size;
 use crate::dice::Dice;
 use crate::draft::{Pair, inverse, scaled};
 
-/// Tries at a rival whose team costs almost the same.
+/// How many random candidates `add_rival` tries.
 const RIVAL_TRIES: usize = 64;
 
-/// A change to an instance.
+/// A mutation of an instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Edit {
-    /// Modulo 10: see [`Edit::apply`].
+    /// Which mutation, modulo 10: see [`Edit::apply`].
     pub kind: u8,
-    /// The new number, where the kind takes one, and the seed of any choice.
+    /// The new value, for the kinds that set one. Also seeds the mutation's random choices.
     pub argument: u64,
 }
 
-/// What the numbers in [`Edit::kind`] stand for. Each is its place here.
+/// Names for the values of [`Edit::kind`], in numeric order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum EditKind {
     BudgetAtBest,
@@ -27,7 +28,7 @@ pub(crate) enum EditKind {
     AddNeighbour,
     AddRival,
     LiftSum,
-    MoveCaptain,
+    MoveRateSetter,
     Rescale,
     SetBudget,
     SetSalary,
@@ -41,13 +42,13 @@ impl EditKind {
         Self::AddNeighbour,
         Self::AddRival,
         Self::LiftSum,
-        Self::MoveCaptain,
+        Self::MoveRateSetter,
         Self::Rescale,
         Self::SetBudget,
         Self::SetSalary,
         Self::SetQualification,
     ];
-    /// Those that put the budget on a team's cost, and change nothing else.
+    /// The kinds that only move the budget to a team's cost.
     pub const AIMS: [Self; 2] = [Self::BudgetAtBest, Self::BudgetAtNext];
 
     pub fn with(self, argument: u64) -> Edit {
@@ -55,10 +56,10 @@ impl EditKind {
     }
 }
 
-/// An instance that is being edited, and its best team before the edit.
-struct Bench {
+/// An instance that is being mutated, and its best team before the mutation.
+struct TeamEditor {
     workers: Vec<Worker>,
-    /// Indices, with the captain, who sets the rate, last.
+    /// Indices of the best team. The last is the rate setter: the member with the highest S/Q.
     members: Vec<usize>,
     max: u64,
     dice: Dice,
@@ -68,58 +69,64 @@ impl Edit {
     /// How many kinds there are.
     pub const KINDS: u8 = 10;
 
-    /// The edited instance. An edit that does not fit it changes nothing.
+    /// The mutated instance, or the same instance if the mutation is impossible for it. The *rate
+    /// setter* is the member of the best team with the highest S/Q.
     ///
     /// | kind | effect |
     /// |---|---|
-    /// | 0, 1 | W is the cost of the best team, or of one more worker, or one either side |
-    /// | 2 | a worker joins at the next rate above the captain's, and W would fit them at the captain's |
-    /// | 3 | a rival to the captain joins, whose team costs almost the same |
+    /// | 0, 1 | W is the cost of the best team, or of a team with one more worker, give or take 1 |
+    /// | 2 | a worker joins just above the team's rate, and W would pay for them at the team's rate |
+    /// | 3 | a worker joins who can replace the rate setter at almost the same cost |
     /// | 4 | a member's Q rises until ΣQ or `S·ΣQ` is at a power of two, and W follows |
-    /// | 5 | the captain moves to another place |
+    /// | 5 | the rate setter moves to another position |
     /// | 6 | all values are scaled so that the largest is the argument |
     /// | 7, 8, 9 | W, a member's S, or a member's Q is the argument |
     pub fn apply(self, instance: Instance) -> Instance {
         let kind = EditKind::ALL[usize::from(self.kind % Self::KINDS)];
-        // This alone needs no best team, which is slow to find.
+        // Only this kind does not need the best team, which is slow to find.
         if kind == EditKind::SetBudget {
             return instance.with_budget(self.argument);
         }
-        let mut bench = Bench::new(&instance, self.argument);
+        let mut editor = TeamEditor::new(&instance, self.argument);
         let value = (self.argument as u32).max(1);
         let budget = match kind {
-            EditKind::BudgetAtBest => Some(bench.budget_at_cost(0)),
-            EditKind::BudgetAtNext => Some(bench.budget_at_cost(1)),
-            EditKind::AddNeighbour => bench.add_neighbour(),
-            EditKind::AddRival => bench.add_rival(),
-            EditKind::LiftSum => bench.lift(),
-            EditKind::MoveCaptain => bench.move_captain().map(|()| instance.budget().into()),
-            EditKind::Rescale => Some(bench.rescale(value.into())),
-            EditKind::SetSalary => bench.change_member(|member| member.salary = value),
+            EditKind::BudgetAtBest => Some(editor.budget_at_cost(0)),
+            EditKind::BudgetAtNext => Some(editor.budget_at_cost(1)),
+            EditKind::AddNeighbour => editor.add_neighbour(),
+            EditKind::AddRival => editor.add_rival(),
+            EditKind::LiftSum => editor.lift(),
+            EditKind::MoveRateSetter => {
+                editor.move_rate_setter().map(|()| instance.budget().into())
+            }
+            EditKind::Rescale => Some(editor.rescale(value.into())),
+            EditKind::SetSalary => editor.change_member(|member| member.salary = value),
             EditKind::SetQualification => {
-                bench.change_member(|member| member.qualification = value)
+                editor.change_member(|member| member.qualification = value)
             }
             EditKind::SetBudget => unreachable!("it has returned above"),
         };
         let budget = budget.map(|budget| Limits::Wide.nearest_budget(budget));
-        budget.and_then(|budget| Instance::verbatim(budget, bench.workers).ok()).unwrap_or(instance)
+        budget
+            .and_then(|budget| Instance::verbatim(budget, editor.workers).ok())
+            .unwrap_or(instance)
     }
 }
 
-impl Bench {
+impl TeamEditor {
     fn new(instance: &Instance, seed: u64) -> Self {
         let workers = instance.workers().to_vec();
         let team = ranked(instance).team.into_iter();
         let mut members: Vec<usize> = team.map(|number| number as usize - 1).collect();
-        let captain = (0..members.len()).max_by_key(|&at| Price::rate_order(workers[members[at]]));
-        if let Some(captain) = captain {
-            members[captain..].rotate_left(1);
+        let rate_setter =
+            (0..members.len()).max_by_key(|&at| Price::rate_order(workers[members[at]]));
+        if let Some(rate_setter) = rate_setter {
+            members[rate_setter..].rotate_left(1);
         }
         let (max, dice) = (instance.max_value().max(1).into(), Dice::new([seed, 0, 0, 0]));
         Self { workers, members, max, dice }
     }
 
-    fn captain(&self) -> Option<Pair> {
+    fn rate_setter(&self) -> Option<Pair> {
         Some(self.workers[*self.members.last()?].into())
     }
 
@@ -143,11 +150,11 @@ impl Bench {
     }
 
     fn add_neighbour(&mut self) -> Option<u128> {
-        let Pair { s, q } = self.captain()?;
-        // S'·Q − S·Q' = 1.
+        let Pair { s, q } = self.rate_setter()?;
+        // The next fraction above S/Q satisfies S'·Q − S·Q' = 1.
         let next_q = q - inverse(s, q)?;
         self.add(Pair { s: scaled(s, next_q, q) + 1, q: next_q })?;
-        // Filler brings ΣQ to a multiple of Q, for a cost of exactly W.
+        // One more cheap worker brings ΣQ to a multiple of Q, for a cost of exactly W.
         let units = self.units() + next_q;
         let filler = q - units % q;
         self.add(Pair { s: 1, q: filler })?;
@@ -155,12 +162,14 @@ impl Bench {
     }
 
     fn add_rival(&mut self) -> Option<u128> {
-        let (captain, units) = (self.captain()?, self.units());
-        let cost = u128::from(captain.s) * u128::from(units);
+        let (rate_setter, units) = (self.rate_setter()?, self.units());
+        let cost = u128::from(rate_setter.s) * u128::from(units);
         let candidates = (0..RIVAL_TRIES).map(|_| {
-            let q = self.dice.near(captain.q, 2);
-            let (target, step) =
-                (cost * u128::from(q), u128::from(units - captain.q + q) * u128::from(captain.q));
+            let q = self.dice.near(rate_setter.q, 2);
+            let (target, step) = (
+                cost * u128::from(q),
+                u128::from(units - rate_setter.q + q) * u128::from(rate_setter.q),
+            );
             let s = ((target + step / 2) / step).max(1);
             ((s * step).abs_diff(target), Pair { s: s as u64, q })
         });
@@ -170,7 +179,7 @@ impl Bench {
     }
 
     fn lift(&mut self) -> Option<u128> {
-        let times = u128::from(if self.dice.one_in(2) { 1 } else { self.captain()?.s });
+        let times = u128::from(if self.dice.one_in(2) { 1 } else { self.rate_setter()?.s });
         let units = self.units();
         let power = (u128::from(units) * times + 1).next_power_of_two();
         let wanted = power.div_ceil(times) as u64 - self.dice.between(0, 1);
@@ -180,7 +189,7 @@ impl Bench {
         Some(self.team_cost())
     }
 
-    fn move_captain(&mut self) -> Option<()> {
+    fn move_rate_setter(&mut self) -> Option<()> {
         let (from, last) = (*self.members.last()?, self.workers.len() as u64 - 1);
         let chunk = 1 << self.dice.between(0, (last + 1).ilog2().into());
         let edge = last / chunk * chunk;

@@ -1,4 +1,4 @@
-//! The readers take files as people save them, and name the place and cause of all else.
+//! Tests that the readers accept files as people save them, and locate and explain errors.
 
 use std::io::{self, Read};
 

@@ -1,7 +1,7 @@
 //! The table of families. A released family never changes its output: a better one gets a new row.
 
 use super::Variant::{self, *};
-use super::{budget, cell, duel, edges, lattice, orders, random, shapes, widths};
+use super::{bounded, budget, edges, lattice, orders, random, rivals, shapes, widths};
 use crate::draft::Draft;
 
 /// Adds the workers and returns a budget.
@@ -9,22 +9,22 @@ type Fill = fn(&mut Draft) -> u128;
 
 pub(super) struct FamilyDefinition {
     pub name: &'static str,
-    /// In the order in which seeds select them. `fill` finds a variant's place here in the draft.
+    /// In the order in which seeds select them. `Draft::variant` is an index into this list.
     pub variants: &'static [Variant],
     pub fill: Fill,
-    /// For a recipe that names a cell, where `fill` needs the room of the limits.
-    pub fill_cell: Option<Fill>,
+    /// Replaces `fill` for a recipe with custom bounds, if `fill` works only at the full limits.
+    pub fill_bounded: Option<Fill>,
     pub purpose: &'static str,
 }
 
-/// Fuzz inputs name a family by its place here, so new rows go last.
+/// Fuzz inputs name a family by its index here, so new rows go last.
 pub(super) static ROWS: &[FamilyDefinition] = &[
     FamilyDefinition {
         name: "uniform",
         variants: &[UniformFullRange, UniformSmallQ, UniformSmallS, UniformAnyScale],
         fill: random::uniform,
-        fill_cell: None,
-        purpose: "independent values at several scales, with answers from nobody to everybody",
+        fill_bounded: None,
+        purpose: "independent values of several magnitudes, with answers from nobody to everybody",
     },
     FamilyDefinition {
         name: "float-budget",
@@ -43,28 +43,28 @@ pub(super) static ROWS: &[FamilyDefinition] = &[
             FloatBudgetUnitsOverQLong,
         ],
         fill: budget::float_budget,
-        fill_cell: Some(cell::float_budget),
+        fill_bounded: Some(bounded::float_budget),
         purpose: "a team that costs exactly W at a rate which binary floats round the wrong way",
     },
     FamilyDefinition {
         name: "least-overrun",
         variants: &[LeastOverrunLargeValues, LeastOverrunAnyValues],
         fill: budget::least_overrun,
-        fill_cell: Some(cell::least_overrun),
+        fill_bounded: Some(bounded::least_overrun),
         purpose: "a team over budget by 1/Q, the least possible amount",
     },
     FamilyDefinition {
         name: "budget-edge",
         variants: &[BudgetEdgeUnder, BudgetEdgeOn, BudgetEdgeOver],
         fill: budget::budget_edge,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "a budget exactly on, just under or just over the cheapest team of some size",
     },
     FamilyDefinition {
         name: "near-tie",
         variants: &[NearTieLowerWins, NearTieHigherWins],
-        fill: duel::near_tie,
-        fill_cell: Some(cell::near_tie),
+        fill: rivals::near_tie,
+        fill_bounded: Some(bounded::near_tie),
         purpose: "two best-size teams whose costs differ by 1/(Qa·Qb), either way, at any magnitude",
     },
     FamilyDefinition {
@@ -79,15 +79,15 @@ pub(super) static ROWS: &[FamilyDefinition] = &[
             FloatTieCrossProductLowerWins,
             FloatTieCrossProductHigherWins,
         ],
-        fill: duel::float_tie,
-        fill_cell: Some(cell::float_tie),
-        purpose: "a near tie that doubles put in the wrong order; bites from 423 workers",
+        fill: rivals::float_tie,
+        fill_bounded: Some(bounded::float_tie),
+        purpose: "a near tie that doubles put in the wrong order; needs at least 423 workers",
     },
     FamilyDefinition {
         name: "width-count",
         variants: &[WidthCountUnits, WidthCountCost, WidthCountProduct, WidthCountQuotient],
         fill: widths::width_count,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "a sum, budget, product or quotient at an integer width decides the count",
     },
     FamilyDefinition {
@@ -107,21 +107,21 @@ pub(super) static ROWS: &[FamilyDefinition] = &[
             WidthChoiceProductPastHigherWins,
         ],
         fill: widths::width_choice,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "a sum, cost or product at an integer width decides between two teams",
     },
     FamilyDefinition {
         name: "neighbours",
         variants: &[NeighboursNearOne, NeighboursAnySalary, NeighboursAnyMagnitude],
         fill: edges::neighbours,
-        fill_cell: Some(cell::neighbours),
+        fill_bounded: Some(bounded::neighbours),
         purpose: "neighbouring fractions as rates: merging them by a float or epsilon overspends",
     },
     FamilyDefinition {
         name: "team-edge",
         variants: &[TeamEdge],
         fill: edges::team_edge,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "workers left out share the rate, or the Q, of workers hired",
     },
     FamilyDefinition {
@@ -137,43 +137,43 @@ pub(super) static ROWS: &[FamilyDefinition] = &[
             LimitLargestBudget,
         ],
         fill: edges::limit,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "S, Q and W at their limits, with the extreme worker deciding the answer",
     },
     FamilyDefinition {
         name: "nobody",
         variants: &[Nobody],
         fill: edges::nobody,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "a budget that hires no one, often by one unit",
     },
     FamilyDefinition {
         name: "everybody",
         variants: &[EverybodyBarely, EverybodyAmply, EverybodyLargestBudget],
         fill: edges::everybody,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "a budget that hires all: barely, amply, or the largest allowed",
     },
     FamilyDefinition {
         name: "plateau",
         variants: &[PlateauCheapestFirst, PlateauCheapestLast, PlateauCheapestBetween],
         fill: shapes::plateau,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "many teams of the best size, the cheapest at the first, last or a middle rate",
     },
     FamilyDefinition {
         name: "peaks",
         variants: &[Peaks],
         fill: shapes::peaks,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "a count that rises and falls several times as the rate grows",
     },
     FamilyDefinition {
         name: "eviction",
         variants: &[EvictionOneByOne, EvictionAllAtOnce],
         fill: shapes::eviction,
-        fill_cell: None,
-        purpose: "dearer workers of lower Q keep pushing earlier ones out",
+        fill_bounded: None,
+        purpose: "workers of higher rate and lower Q keep evicting earlier ones",
     },
     FamilyDefinition {
         name: "ordered",
@@ -192,84 +192,84 @@ pub(super) static ROWS: &[FamilyDefinition] = &[
             OrderedSAgainstMedian,
         ],
         fill: orders::ordered,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "sorted, reversed, organ-pipe and pivot-defeating orders, which slow naive sorts",
     },
     FamilyDefinition {
         name: "monotone",
         variants: &[MonotoneQFalls, MonotoneQRises],
         fill: orders::monotone,
-        fill_cell: None,
-        purpose: "all but one are hired, and Q only falls or only rises with the rate, which slows naive pools",
+        fill_bounded: None,
+        purpose: "all but one are hired, and Q only falls or only rises with the rate, which slows a sorted array",
     },
     FamilyDefinition {
         name: "equal-rates",
         variants: &[EqualRates],
         fill: random::equal_rates,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "one to three rates, each written as many different fractions",
     },
     FamilyDefinition {
         name: "duplicates",
         variants: &[Duplicates],
         fill: random::duplicates,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "a few distinct workers, repeated",
     },
     FamilyDefinition {
         name: "clustered",
         variants: &[Clustered],
         fill: random::clustered,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "rates crowded within a few parts in Q of one value",
     },
     FamilyDefinition {
         name: "extremes",
         variants: &[Extremes],
         fill: random::extremes,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "every value at, or next to, 1 or the limit",
     },
     FamilyDefinition {
         name: "powers",
         variants: &[Powers],
         fill: random::powers,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "values on either side of a power of two, where tables and packed keys end",
     },
     FamilyDefinition {
         name: "swarm",
         variants: &[Swarm],
         fill: random::swarm,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "a random mix of value patterns, different for each seed",
     },
     FamilyDefinition {
         name: "width-cross",
         variants: &[WidthCrossLowerWins, WidthCrossHigherWins],
-        fill: cell::width_cross,
-        fill_cell: None,
+        fill: bounded::width_cross,
+        fill_bounded: None,
         purpose: "two teams whose cross products lie on either side of a power of two",
     },
     FamilyDefinition {
         name: "ample",
         variants: &[AmpleBudget, AmpleProduct, AmpleQuotient],
-        fill: cell::ample,
-        fill_cell: None,
+        fill: bounded::ample,
+        fill_bounded: None,
         purpose: "a budget far above every cost, which wraps to almost nothing in a narrow type",
     },
     FamilyDefinition {
         name: "brim",
         variants: &[BrimEverybody, BrimLastToFit, BrimAnyBudget],
-        fill: cell::brim,
-        fill_cell: None,
+        fill: bounded::brim,
+        fill_bounded: None,
         purpose: "random values, many of them the largest, and most of those hired",
     },
     FamilyDefinition {
         name: "lattice",
         variants: &[LatticeRatesOnEdges, LatticeRatesBesideEdges, LatticeQOnEdges],
         fill: lattice::lattice,
-        fill_cell: None,
+        fill_bounded: None,
         purpose: "rates and Q on and next to the edges of buckets, where a float rounds the wrong way",
     },
 ];

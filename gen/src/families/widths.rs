@@ -1,27 +1,27 @@
-//! Families in which a quantity crosses the range of an integer type just where it matters.
+//! Families in which a sum, cost or product overflows just where it decides the answer.
 
 use hiring_oracle::Price;
 
-use super::cell;
-use super::duel::Duel;
+use super::bounded;
 use super::quantity::{Quantity, WIDTHS};
 use super::random::uniform;
+use super::rivals::RivalTeams;
 use crate::draft::{Draft, Pair, scaled};
 
 const QUANTITIES: [Quantity; 3] = [Quantity::Total, Quantity::Cost, Quantity::Product];
 
-/// A power of two below `reach`. Large inputs are costly, so they go to the widest.
+/// An integer type's limit below `reach`. Large inputs are costly, so they always take the widest.
 fn boundary(draft: &mut Draft, reach: u128) -> Option<u128> {
     let reachable = &WIDTHS[..WIDTHS.partition_point(|&bits| 1 << bits < reach)];
     let widest = *reachable.last()?;
     Some(1 << if draft.n > 10_000 { widest } else { draft.dice.pick(reachable) })
 }
 
-/// A captain, and the least ΣQ at which `quantity` reaches a power of two. A team with
-/// that ΣQ, and no Q above the captain's, leaves at least one place free.
+/// The worker who sets a team's rate, and the least ΣQ at which `quantity` reaches a power of two.
+/// A team with that ΣQ, and no Q above that worker's, has fewer than N members.
 fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<(Pair, u64)> {
-    if draft.is_in_cell {
-        return cell::crossing(draft, quantity);
+    if draft.has_custom_bounds {
+        return bounded::crossing(draft, quantity);
     }
     let max = draft.max;
     let most_per_worker = if let Quantity::Product = quantity { max * max } else { max };
@@ -48,14 +48,15 @@ fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<(Pair, u64)> {
     fits.then_some((Pair { s, q }, total))
 }
 
-/// The best team sits on the boundary, and copies of its captain wait outside: a wrapped value
-/// lets them in, or throws members out.
+/// The best team is at an integer type's limit, and copies of its highest-rate member are left out.
+/// An overflow hires those copies, or evicts members.
 pub(super) fn width_count(draft: &mut Draft) -> u128 {
     let Some(&quantity) = QUANTITIES.get(draft.variant as usize) else { return quotient(draft) };
     let Some((Pair { s, q }, total)) = (0..50).find_map(|_| crossing(draft, quantity)) else {
         return quotient(draft);
     };
-    // A value narrowed only after eviction shows only past the boundary, so lean that way.
+    // A solver that narrows the value after evicting overflows only past the limit, so favour
+    // totals past it.
     let beyond = draft.dice.between(2, q);
     let total = total - 1 + draft.dice.pick(&[0, 1, 2, beyond]).max(u64::from(draft.n > 10_000));
     draft.add(s, q);
@@ -65,7 +66,7 @@ pub(super) fn width_count(draft: &mut Draft) -> u128 {
     Price::of_units(draft.worker(s, q), total).ceil()
 }
 
-/// Everybody is affordable, but the units that W buys, `W·Q/S`, are just past a boundary.
+/// Everybody is affordable, but the ΣQ that W buys, `W·Q/S`, is just past an integer type's limit.
 fn quotient(draft: &mut Draft) -> u128 {
     let (s, q) = (draft.dice.between(1, 4), draft.dice.near(draft.max, 2));
     let least = u128::from(draft.n * q);
@@ -81,11 +82,12 @@ fn quotient(draft: &mut Draft) -> u128 {
     (target * u128::from(s)).div_ceil(q.into())
 }
 
-/// A duel whose teams lie on either side of the boundary, or both past it, with either the cheaper.
+/// Two rival teams on either side of an integer type's limit, or both past it. The variant also
+/// selects the cheaper team.
 pub(super) fn width_choice(draft: &mut Draft) -> u128 {
     let quantity = QUANTITIES[draft.variant as usize / 4];
     let (is_b_cheaper, are_both_past) = (draft.variant & 1 == 1, draft.variant & 2 == 2);
-    let duel = (0..if draft.n < 4 { 0 } else { 50 }).find_map(|_| {
+    let rivals = (0..if draft.n < 4 { 0 } else { 50 }).find_map(|_| {
         let (Pair { s: sa, q: qa }, total) = crossing(draft, quantity)?;
         let total = match (are_both_past, quantity) {
             (true, _) => total + qa,
@@ -99,10 +101,10 @@ pub(super) fn width_choice(draft: &mut Draft) -> u128 {
             let even_sb = u128::from(sa) * u128::from(total) * u128::from(qb)
                 / (u128::from(qa) * u128::from(filler + qb));
             let b = Pair { s: even_sb as u64 + u64::from(!is_b_cheaper), q: qb };
-            let duel = Duel { a: Pair { s: sa, q: qa }, b, filler };
-            let is_decided = || duel.costs(draft)[0] != duel.costs(draft)[1];
-            (duel.is_sound(draft) && is_decided()).then_some(duel)
+            let rivals = RivalTeams { a: Pair { s: sa, q: qa }, b, filler };
+            let is_decided = || rivals.costs(draft)[0] != rivals.costs(draft)[1];
+            (rivals.is_sound(draft) && is_decided()).then_some(rivals)
         })
     });
-    Duel::place(duel, draft)
+    RivalTeams::place(rivals, draft)
 }

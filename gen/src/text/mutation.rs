@@ -11,21 +11,21 @@ use crate::mutation::draw_instance;
 
 /// About as many of the longest lines as fit the `parse` target's input.
 const MAX_WORKERS: usize = 90;
-/// As wide as the widest window of a reader.
+/// The most bytes that a vectorised reader looks at in one step.
 const MAX_SHIFT_BYTES: u64 = 64;
 
-/// Other text for the same or other numbers. `None` leaves the turn to the fuzzer's own mutations.
+/// A custom mutator for input text. `None` means that the fuzzer should use its own mutations.
 pub fn mutate_text(bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
     let mut dice = Dice::new([seed, 7, 0, 0]);
     match dice.between(0, 7) {
-        0 => Some(spelled(&draw_instance(MAX_WORKERS, &mut dice), &mut dice)),
-        1 => Some(spelled(&read_instance(bytes).ok()?, &mut dice)),
+        0 => Some(formatted(&draw_instance(MAX_WORKERS, &mut dice), &mut dice)),
+        1 => Some(formatted(&read_instance(bytes).ok()?, &mut dice)),
         2 => {
             let mut separator = Vec::new();
             dice.pick(&Separator::ALL).push_to(&mut separator, dice.between(0, u64::MAX));
             with_one_separator(bytes, &separator, &mut dice)
         }
-        // All that follows moves against the reader's windows and refills.
+        // Shifts all later text relative to the reader's vector loads and buffer refills.
         3 => {
             let spaces = vec![b' '; dice.any_magnitude(1, MAX_SHIFT_BYTES) as usize];
             with_one_separator(bytes, &spaces, &mut dice)
@@ -34,7 +34,7 @@ pub fn mutate_text(bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
     }
 }
 
-fn spelled(instance: &Instance, dice: &mut Dice) -> Vec<u8> {
+fn formatted(instance: &Instance, dice: &mut Dice) -> Vec<u8> {
     let lines = instance.workers().len() + 1;
     Spelling::draw(dice.between(0, u64::MAX), lines).instance_bytes(instance)
 }

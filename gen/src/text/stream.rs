@@ -1,20 +1,20 @@
-//! Writes numbers in a spelling as they are read, so that the largest input needs no memory.
+//! Formats an input or a team lazily, as a `Read`, so that even the largest needs little memory.
 
 use std::io::{self, Read};
 
 use hiring_oracle::text::push_number;
 use hiring_problem::Instance;
 
+use super::formatting::{Ending, Layout, Spelling, TextEncoding};
 use super::separator::Separator;
-use super::spelling::{Encoding, Ending, Layout, Spelling};
 
-/// How many lines are spelled at a time.
+/// How many lines are formatted at a time.
 const PIECE_LINES: usize = 1024;
-/// A stored spelling may ask for any number.
+/// A cap, since a formatting that is read from a file may ask for any number.
 const MAX_LEADING_SPACES: u32 = 1 << 20;
 
 impl Spelling {
-    /// An instance as an input file. Like a file, it fills each read until it ends.
+    /// An instance as an input file. Like a file, the reader fills each read until the text ends.
     pub fn instance_text(self, instance: &Instance) -> Box<dyn Read + Send + '_> {
         self.stream(Numbers::Input(instance))
     }
@@ -24,15 +24,21 @@ impl Spelling {
         self.stream(Numbers::Team(team))
     }
 
-    /// All of [`Spelling::instance_text`].
+    /// The whole of [`Spelling::instance_text`], in memory.
     pub fn instance_bytes(self, instance: &Instance) -> Vec<u8> {
         let mut bytes = Vec::new();
-        self.instance_text(instance).read_to_end(&mut bytes).expect("spelling cannot fail");
+        self.instance_text(instance).read_to_end(&mut bytes).expect("formatting cannot fail");
         bytes
     }
 
     fn stream(self, numbers: Numbers<'_>) -> Box<dyn Read + Send + '_> {
-        Box::new(Stream { spelling: self, numbers, next_line: 0, piece: Vec::new(), taken: 0 })
+        Box::new(FormattedStream {
+            formatting: self,
+            numbers,
+            next_line: 0,
+            piece: Vec::new(),
+            taken: 0,
+        })
     }
 }
 
@@ -66,29 +72,32 @@ impl Numbers<'_> {
     }
 }
 
-struct Stream<'a> {
-    spelling: Spelling,
+struct FormattedStream<'a> {
+    formatting: Spelling,
     numbers: Numbers<'a>,
     next_line: usize,
-    /// The encoded text of the last lines that were spelled, and how much of it has been read.
+    /// The encoded text of the latest lines. The first `taken` bytes have been read.
     piece: Vec<u8>,
     taken: usize,
 }
 
-impl Stream<'_> {
-    fn spell_piece(&mut self) {
+impl FormattedStream<'_> {
+    fn format_piece(&mut self) {
         self.piece.clear();
         self.taken = 0;
-        let encoding = self.spelling.encoding;
+        let encoding = self.formatting.encoding;
         if self.next_line == 0 {
-            if matches!(encoding, Encoding::Utf8Bom | Encoding::Utf16LeBom | Encoding::Utf16BeBom) {
+            if matches!(
+                encoding,
+                TextEncoding::Utf8Bom | TextEncoding::Utf16LeBom | TextEncoding::Utf16BeBom
+            ) {
                 self.piece.extend_from_slice("\u{FEFF}".as_bytes());
             }
-            let spaces = self.spelling.leading_spaces.min(MAX_LEADING_SPACES) as usize;
+            let spaces = self.formatting.leading_spaces.min(MAX_LEADING_SPACES) as usize;
             self.piece.resize(self.piece.len() + spaces, b' ');
         }
         let end = self.numbers.lines().min(self.next_line + PIECE_LINES);
-        // The largest inputs are mostly long runs of one line, which is copied and not spelled anew.
+        // The largest inputs mostly repeat one line, which is faster to copy than to format again.
         let mut previous = None;
         let mut previous_text = 0..0;
         for index in self.next_line..end {
@@ -109,18 +118,18 @@ impl Stream<'_> {
     #[inline]
     fn line(&self, index: usize) -> Line {
         let (first, second) = self.numbers.on_line(index);
-        let (Layout { gap, line_end }, copies) = match self.spelling.run {
+        let (Layout { gap, line_end }, copies) = match self.formatting.run {
             Some(run) if run.holds(index) => (run.layout, run.copies),
-            _ => (self.spelling.layout_of(index), [1; 2]),
+            _ => (self.formatting.layout_of(index), [1; 2]),
         };
         let is_last = index + 1 == self.numbers.lines();
-        let end = match self.spelling.ending {
+        let end = match self.formatting.ending {
             Ending::Nothing if is_last => None,
             Ending::Other(separator) if is_last => Some(separator),
             _ => Some(line_end),
         };
         let varies = gap.has_several_forms() || end.is_some_and(Separator::has_several_forms);
-        let random = if varies { self.spelling.random_for(index) } else { 0 };
+        let random = if varies { self.formatting.random_for(index) } else { 0 };
         Line { first, gap, second, end, copies, random }
     }
 }
@@ -132,14 +141,14 @@ struct Line {
     gap: Separator,
     second: Option<u64>,
     end: Option<Separator>,
-    /// How often it has the gap, and the end.
+    /// How many times the gap, and the line end, are repeated.
     copies: [u8; 2],
     /// Chooses the form of each separator.
     random: u64,
 }
 
 impl Line {
-    /// In UTF-8.
+    /// Appends the line in UTF-8.
     #[inline]
     fn push_to(self, text: &mut Vec<u8>) {
         push_number(text, self.first);
@@ -157,24 +166,24 @@ impl Line {
     }
 }
 
-/// From UTF-8.
-fn encode(bytes: &mut Vec<u8>, encoding: Encoding) {
+/// Converts `bytes` from UTF-8 to `encoding`, in place.
+fn encode(bytes: &mut Vec<u8>, encoding: TextEncoding) {
     let text = || str::from_utf8(bytes).expect("numbers and separators are UTF-8");
     *bytes = match encoding {
-        Encoding::Utf8 | Encoding::Utf8Bom => return,
-        Encoding::Latin1 => {
+        TextEncoding::Utf8 | TextEncoding::Utf8Bom => return,
+        TextEncoding::Latin1 => {
             text().chars().map(|each| if each.is_ascii() { each as u8 } else { 0xA0 }).collect()
         }
-        Encoding::Utf16Le | Encoding::Utf16LeBom => {
+        TextEncoding::Utf16Le | TextEncoding::Utf16LeBom => {
             text().encode_utf16().flat_map(u16::to_le_bytes).collect()
         }
-        Encoding::Utf16Be | Encoding::Utf16BeBom => {
+        TextEncoding::Utf16Be | TextEncoding::Utf16BeBom => {
             text().encode_utf16().flat_map(u16::to_be_bytes).collect()
         }
     };
 }
 
-impl Read for Stream<'_> {
+impl Read for FormattedStream<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let mut filled = 0;
         while filled < out.len() {
@@ -182,7 +191,7 @@ impl Read for Stream<'_> {
                 if self.next_line == self.numbers.lines() {
                     break;
                 }
-                self.spell_piece();
+                self.format_piece();
             }
             let len = (&self.piece[self.taken..]).read(&mut out[filled..])?;
             self.taken += len;

@@ -1,30 +1,30 @@
-//! Mutations of a text's structure, for the search. A reader that takes several lines at once can go
-//! wrong where one odd line comes many times in a row among ordinary ones.
+//! Mutations of a text's line structure, for the coverage-guided search. A reader that takes
+//! several lines at once can go wrong where one unusual line repeats among ordinary lines.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 use super::Spelling;
+use super::formatting::{Layout, STRICT};
 use super::separator::Separator;
-use super::spelling::{Layout, STRICT};
 use crate::dice::Dice;
 
-/// A run has no more lines, and no more copies of a separator, than fill a few windows of a reader.
+/// The most lines in a run, and copies of a separator: enough for a few vector loads.
 const MOST_IN_A_ROW: u64 = 200;
 
 /// Consecutive lines with a layout of their own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Run {
+pub(super) struct LineRun {
     /// Counted from 0.
     first_line: u32,
     lines: u16,
     pub layout: Layout,
-    /// How often each of these lines has its gap, and its end. Many ends make many blank lines.
+    /// How many times each line repeats its gap, and its line end. Repeated ends make blank lines.
     pub copies: [u8; 2],
 }
 
-impl Run {
+impl LineRun {
     fn draw(dice: &mut Dice, usual: Layout, lines: usize) -> Self {
         let mut run = Self { first_line: 0, lines: 1, layout: usual, copies: [1; 2] };
         run.first_line = dice.any_magnitude(1, lines as u64) as u32 - 1;
@@ -58,7 +58,7 @@ impl Run {
         line.checked_sub(self.first_line as usize).is_some_and(|nth| nth < self.lines.into())
     }
 
-    /// Runs that are each shorter, earlier or plainer.
+    /// Candidates for shrinking: runs that are shorter, earlier or plainer.
     pub fn simpler(self) -> Vec<Self> {
         let [gaps, ends] = self.copies;
         let mut simpler = vec![
@@ -74,8 +74,8 @@ impl Run {
 }
 
 impl Spelling {
-    /// The same formatting with one change to the structure of a text of so many lines: a new run of
-    /// odd lines, or another place, length or layout for the run that it has.
+    /// This formatting with one mutation, for a text of `lines` lines: a new run of unusual lines,
+    /// or another position, length or layout for the existing run.
     #[doc(hidden)]
     #[must_use]
     pub fn mutated(self, seed: u64, lines: usize) -> Self {
@@ -83,13 +83,13 @@ impl Spelling {
         let lines = lines.max(1);
         let run = match self.run {
             Some(run) if dice.one_in(2) => run.mutated(&mut dice, lines),
-            _ => Run::draw(&mut dice, self.usual, lines),
+            _ => LineRun::draw(&mut dice, self.usual, lines),
         };
         Self { run: Some(run), ..self }
     }
 }
 
-impl fmt::Display for Run {
+impl fmt::Display for LineRun {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let first = u64::from(self.first_line) + 1;
         write!(out, "on lines {first} to {}, {}", first + u64::from(self.lines) - 1, self.layout)?;

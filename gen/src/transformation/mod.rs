@@ -1,8 +1,8 @@
-//! Changes that may follow any recipe, so that cases compose.
+//! Transformations: named changes, such as a sort, that can follow any recipe.
 //!
-//! A family builds one trap. A shortcut that is chosen by the data also needs its own condition,
-//! such as a common factor or a sorted input, and a transformation adds that to any family.
-//! They are part of stored recipes, so a released one never changes.
+//! A family targets one kind of bug. A fast path that depends on the data also has an entry
+//! condition, such as a common factor or a sorted input, and a transformation adds that condition
+//! to any family. Stored recipes name transformations, so a released transformation never changes.
 
 mod changes;
 mod table;
@@ -14,14 +14,14 @@ use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::table::{Argument, Effect};
-use self::table::{KINDS, Kind};
+use self::table::{DEFINITIONS, Definition};
 use crate::{Recipe, RecipeError};
 
 /// A change to an instance, with its argument. It is written `NAME:NUMBER`, or `NAME` alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Transformation {
-    kind: &'static Kind,
+    kind: &'static Definition,
     argument: u64,
 }
 
@@ -31,10 +31,10 @@ impl Transformation {
 
     /// One of each kind, with an argument of 0.
     pub fn all() -> impl ExactSizeIterator<Item = Self> + Clone {
-        KINDS.iter().map(|kind| Self { kind, argument: 0 })
+        DEFINITIONS.iter().map(|kind| Self { kind, argument: 0 })
     }
 
-    /// How it is written, such as `factor-s:FACTOR`.
+    /// The transformation's syntax, such as `factor-s:F`.
     pub fn usage(self) -> String {
         match self.kind.argument.placeholder() {
             Some(placeholder) => format!("{}:{placeholder}", self.kind.name),
@@ -42,7 +42,7 @@ impl Transformation {
         }
     }
 
-    /// What it does, in one line.
+    /// What the transformation does, in one line.
     pub fn purpose(self) -> &'static str {
         self.kind.purpose
     }
@@ -59,24 +59,24 @@ impl Transformation {
         self.kind.effect
     }
 
-    /// A change that would take the instance out of its recipe's size, values or budget is not made.
+    /// Returns `instance` unchanged if the result would break the recipe's N or bounds.
     pub(crate) fn apply(self, instance: Instance, recipe: Recipe) -> Instance {
         if instance.workers().is_empty() {
             return instance;
         }
-        let mut work = changes::Work {
+        let mut case = changes::TransformedCase {
             workers: instance.workers().to_vec(),
             budget: instance.budget(),
             max_budget: recipe.max_budget(),
         };
-        (self.kind.change)(&mut work, self.argument);
+        (self.kind.change)(&mut case, self.argument);
         let fits = |changed: &Instance| {
             changed.workers().len() == recipe.n()
                 && changed.max_value() <= recipe.max_value()
                 && changed.budget() <= recipe.max_budget()
         };
-        let budget = recipe.limits().nearest_budget(work.budget.into());
-        Instance::verbatim(budget, work.workers).ok().filter(fits).unwrap_or(instance)
+        let budget = recipe.limits().nearest_budget(case.budget.into());
+        Instance::verbatim(budget, case.workers).ok().filter(fits).unwrap_or(instance)
     }
 }
 

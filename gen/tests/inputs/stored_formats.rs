@@ -136,9 +136,9 @@ fn the_small_lists_come_once_each_and_resume_from_any_position() {
     assert_eq!(SmallLists::from_position(u64::MAX).next(), None);
 }
 
-/// The same for recipes that name a cell, and for the `recipe` target's bytes with their edits.
+/// Pins the bytes of recipes with custom bounds, and of the `recipe` target's inputs.
 #[test]
-fn cells_and_edits_give_the_bytes_that_they_always_have() {
+fn custom_bounds_and_mutations_give_the_bytes_that_they_always_have() {
     let inputs = (0..5400_u64).map(|nth| {
         let random = |salt: u64| scramble(nth * 16 + salt);
         let numbers = [

@@ -1,42 +1,43 @@
-//! One of the many legal ways to write the same numbers.
+//! Formatting: the encoding and white space with which an input's numbers are written.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 use super::separator::Separator;
-use super::structure::Run;
+use super::structure::LineRun;
 use crate::dice::Dice;
 use crate::space::scramble;
 
-/// Unusual text is read several times more slowly, so it gets rarer with each so many lines.
+/// Unusual text is read several times more slowly, so its odds fall with each this many lines.
 const LINES_PER_RARITY: usize = 10_000;
-/// Longer text keeps to what a fast reader can be expected to take.
+/// Longer texts use only formatting that a fast reader can be expected to handle quickly.
 const MAX_UNUSUAL_LINES: usize = 2_000_000;
 
-/// How numbers are written. The default is the strict contest layout.
+/// The formatting of a text, which is always legal. The default is the strict contest layout:
+/// single spaces and line feeds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Spelling {
-    pub(super) encoding: Encoding,
+    pub(super) encoding: TextEncoding,
     pub(super) usual: Layout,
     pub(super) odd: Option<OddLines>,
-    /// These lines have their own layout, whatever `odd` says.
+    /// Consecutive lines with their own layout, which overrides `odd`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) run: Option<Run>,
-    /// Spaces before the first number. They move every token against the reader's buffer.
+    pub(super) run: Option<LineRun>,
+    /// Spaces before the first number. They shift every token relative to the reader's buffer.
     pub(super) leading_spaces: u32,
     pub(super) ending: Ending,
-    /// Decides whatever differs from line to line.
+    /// Seeds the choices that differ from line to line.
     pub(super) seed: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Encoding {
+pub(super) enum TextEncoding {
     Utf8,
     Utf8Bom,
-    /// Its one space beyond ASCII is the no-break space, which stands for all others too.
+    /// Latin-1 has only one non-ASCII space, the no-break space, so that replaces all the others.
     Latin1,
     Utf16Le,
     Utf16Be,
@@ -55,14 +56,14 @@ pub(super) struct Layout {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct OddLines {
     pub layout: Layout,
-    pub pattern: Pattern,
+    pub pattern: LinePattern,
     /// The `k` of the pattern.
     pub lines: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Pattern {
+pub(super) enum LinePattern {
     /// One line in `k`, at random.
     OneIn,
     /// Every `k`-th line.
@@ -79,7 +80,7 @@ pub(super) enum Ending {
     LineEnd,
     /// The last digit is the last character.
     Nothing,
-    /// This in place of the last line end.
+    /// This separator replaces the last line end.
     Other(Separator),
 }
 
@@ -88,7 +89,7 @@ pub(super) const STRICT: Layout = Layout { gap: Separator::Space, line_end: Sepa
 impl Default for Spelling {
     fn default() -> Self {
         Self {
-            encoding: Encoding::Utf8,
+            encoding: TextEncoding::Utf8,
             usual: STRICT,
             odd: None,
             run: None,
@@ -100,40 +101,40 @@ impl Default for Spelling {
 }
 
 impl Spelling {
-    /// A spelling for a text of so many lines. Each departure from the strict layout is switched on
-    /// or off by itself, since most of them take a reader off the fast path that the others test.
+    /// A random formatting for a text of `lines` lines. Each departure from the strict layout is
+    /// enabled independently, since most of them take a reader off the fast path that others test.
     pub fn draw(seed: u64, lines: usize) -> Self {
         let mut dice = Dice::new([seed, 3, 0, 0]);
-        let mut spelling = Self::default();
+        let mut formatting = Self::default();
         if dice.one_in(6) {
-            return spelling;
+            return formatting;
         }
         let may_be_slow =
             lines <= MAX_UNUSUAL_LINES && dice.one_in(1 + (lines / LINES_PER_RARITY) as u64);
-        spelling.seed = dice.between(0, u32::MAX.into()) as u32;
-        spelling.usual = Layout::draw(&mut dice, may_be_slow);
+        formatting.seed = dice.between(0, u32::MAX.into()) as u32;
+        formatting.usual = Layout::draw(&mut dice, may_be_slow);
         if dice.one_in(2) {
-            spelling.odd = OddLines::draw(&mut dice, spelling.usual, lines, may_be_slow);
+            formatting.odd = OddLines::draw(&mut dice, formatting.usual, lines, may_be_slow);
         }
         if dice.one_in(4) {
-            spelling.encoding =
-                if may_be_slow { dice.pick(&Encoding::ALL) } else { Encoding::Utf8Bom };
+            formatting.encoding =
+                if may_be_slow { dice.pick(&TextEncoding::ALL) } else { TextEncoding::Utf8Bom };
         }
-        spelling.ending = match dice.between(0, 7) {
+        formatting.ending = match dice.between(0, 7) {
             0 | 1 => Ending::Nothing,
             2 => Ending::Other(dice.pick(&Separator::ALL)),
             _ => Ending::LineEnd,
         };
-        spelling.leading_spaces = match dice.between(0, 31) {
+        formatting.leading_spaces = match dice.between(0, 31) {
             0..=2 => dice.between(1, 64),
-            // A buffer of some power of two then ends within the text, however short that is.
+            // A buffer of some power-of-two size then ends among the numbers, however few they are.
             3 => (1 << dice.between(12, 17)) - dice.any_magnitude(1, (8 * lines as u64).min(4000)),
             _ => 0,
         } as u32;
-        spelling
+        formatting
     }
 
-    /// Spellings that are each one step nearer to the strict layout, the largest step first.
+    /// Candidates for shrinking, each one step nearer to the strict layout, the largest step first.
     pub fn simpler(self) -> Vec<Self> {
         let strict = Self::default();
         let mut simpler = vec![
@@ -155,14 +156,14 @@ impl Spelling {
             let layouts = odd.layout.simpler(STRICT);
             simpler.extend(layouts.into_iter().map(|layout| with(OddLines { layout, ..odd })));
         }
-        for run in self.run.into_iter().flat_map(Run::simpler) {
+        for run in self.run.into_iter().flat_map(LineRun::simpler) {
             simpler.push(Self { run: Some(run), ..self });
         }
         simpler.retain(|other| *other != self);
         simpler
     }
 
-    /// What it has, each in a word or two, for a summary of what a run met.
+    /// Short labels for this formatting, which the summary of a run counts.
     pub fn features(self) -> Vec<&'static str> {
         let mut features =
             vec![self.encoding.name(), self.usual.gap.name(), self.usual.line_end.name()];
@@ -193,16 +194,16 @@ impl Spelling {
         let Some(OddLines { layout, pattern, lines }) = self.odd else { return self.usual };
         let k = lines.max(1) as usize;
         let is_odd = match pattern {
-            Pattern::OneIn => ((self.random_for(line) >> 32) as usize).is_multiple_of(k),
-            Pattern::Every => (line + 1).is_multiple_of(k),
-            Pattern::First => line < k,
-            Pattern::After => line >= k,
+            LinePattern::OneIn => ((self.random_for(line) >> 32) as usize).is_multiple_of(k),
+            LinePattern::Every => (line + 1).is_multiple_of(k),
+            LinePattern::First => line < k,
+            LinePattern::After => line >= k,
         };
         if is_odd { layout } else { self.usual }
     }
 }
 
-impl Encoding {
+impl TextEncoding {
     const ALL: [Self; 7] = [
         Self::Utf8,
         Self::Utf8Bom,
@@ -258,7 +259,7 @@ impl Layout {
 }
 
 impl OddLines {
-    /// `None` if they turn out like the usual ones.
+    /// `None` if the random layout turns out to equal `usual`.
     fn draw(dice: &mut Dice, usual: Layout, lines: usize, may_be_slow: bool) -> Option<Self> {
         let mut layout = usual;
         match dice.between(0, 3) {
@@ -269,13 +270,13 @@ impl OddLines {
             _ => layout = Layout::draw(dice, may_be_slow),
         }
         let pattern = dice.pick(&[
-            Pattern::OneIn,
-            Pattern::OneIn,
-            Pattern::Every,
-            Pattern::First,
-            Pattern::After,
+            LinePattern::OneIn,
+            LinePattern::OneIn,
+            LinePattern::Every,
+            LinePattern::First,
+            LinePattern::After,
         ]);
-        let least = if matches!(pattern, Pattern::OneIn | Pattern::Every) { 2 } else { 1 };
+        let least = if matches!(pattern, LinePattern::OneIn | LinePattern::Every) { 2 } else { 1 };
         let lines = dice.any_magnitude(least, (lines as u64).max(least)) as u32;
         (layout != usual).then_some(Self { layout, pattern, lines })
     }
@@ -292,10 +293,10 @@ impl fmt::Display for Spelling {
         write!(out, "{}; {}", self.encoding.name(), self.usual)?;
         if let Some(OddLines { layout, pattern, lines }) = self.odd {
             match pattern {
-                Pattern::OneIn => write!(out, "; on about one line in {lines}, {layout}")?,
-                Pattern::Every => write!(out, "; once every {lines} lines, {layout}")?,
-                Pattern::First => write!(out, "; up to line {lines}, {layout}")?,
-                Pattern::After => write!(out, "; after line {lines}, {layout}")?,
+                LinePattern::OneIn => write!(out, "; on about one line in {lines}, {layout}")?,
+                LinePattern::Every => write!(out, "; once every {lines} lines, {layout}")?,
+                LinePattern::First => write!(out, "; up to line {lines}, {layout}")?,
+                LinePattern::After => write!(out, "; after line {lines}, {layout}")?,
             }
         }
         if let Some(run) = self.run {

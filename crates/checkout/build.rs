@@ -1,4 +1,4 @@
-//! Embeds the solver's sources for `Code::built_in`, which stands in where no checkout can be asked.
+//! Embeds the solver's sources for `Code::built_in`, the fallback when there is no checkout.
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -12,7 +12,7 @@ fn main() -> io::Result<()> {
 
     let mut rows = String::new();
     for (name, place) in [("solver", "solver"), ("problem", "crates/problem")] {
-        // Its folder in the workspace, among a registry's packages, and among vendored ones.
+        // The crate may be in this workspace, in a registry's cache, or vendored.
         let folders = [
             own_folder.join("../..").join(place),
             own_folder.with_file_name(format!("hiring-{name}-{version}")),
@@ -20,13 +20,13 @@ fn main() -> io::Result<()> {
         ];
         let mut folders = folders.into_iter().filter_map(|folder| folder.canonicalize().ok());
         let Some(folder) = folders.find(|folder| holds_package(folder, name)) else {
-            // With no sources at all, a run says that it probed no constants.
+            // Embed nothing rather than a part. A run then reports that it probed no constants.
             rows.clear();
             break;
         };
         for file in rust_files(&folder.join("src"))? {
             let within = Path::new(place).join(file.strip_prefix(&folder).expect("found there"));
-            // Each file and not the folder, or an editor's swap file would cause a build.
+            // Watch each file and not the folder, or an editor's swap file would cause a rebuild.
             println!("cargo::rerun-if-changed={}", file.display());
             writeln!(rows, "({within:?}, include_bytes!({file:?})),").expect("it is a string");
         }
@@ -39,7 +39,7 @@ fn holds_package(folder: &Path, name: &str) -> bool {
     manifest.contains(&format!("name = \"hiring-{name}\""))
 }
 
-/// Without unit tests, whose constants are no thresholds, and without an editor's hidden files.
+/// Skips hidden files, and unit tests, whose constants are not thresholds of the solver.
 fn rust_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for entry in fs::read_dir(folder)? {

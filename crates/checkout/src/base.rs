@@ -1,7 +1,7 @@
-//! Finds the commit from which the change is measured.
+//! Finds the base commit, against which the work tree is diffed.
 //!
-//! A base that is too late hides a change, and one that is too early only costs time. So work counts
-//! as changed until a remote's default branch has it, whatever is checked out.
+//! A base that is too recent hides changes, while a base that is too old only costs time. So a
+//! commit counts as changed until a remote's default branch has it, whatever is checked out.
 
 use std::fmt;
 use std::path::Path;
@@ -15,14 +15,14 @@ use crate::git;
 /// Where git does not know a default branch, these names are tried after `init.defaultBranch`.
 const USUAL_DEFAULT_BRANCHES: [&str; 2] = ["main", "master"];
 
-/// The base of the change.
+/// The commit against which the work tree is diffed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Base {
-    /// Its hash.
+    /// The commit's hash.
     pub commit: String,
-    /// What that commit is, in words.
+    /// How the commit was chosen, in words.
     description: String,
-    /// If none was found, why. The last commit then stands in, and only uncommitted edits count.
+    /// Why no base was found. `commit` is then HEAD, so only uncommitted edits count as changed.
     pub why_unknown: Option<String>,
 }
 
@@ -67,10 +67,11 @@ impl Repository<'_> {
         let is_shallow = self.lines(&["rev-parse", "--is-shallow-repository"])? == ["true"];
         let remote_defaults = self.default_branches_of_remotes()?;
         let found = if remote_defaults.is_empty() {
-            // These are guesses, and one that gives the last commit would hide every change.
+            // A guess that gives HEAD would hide every committed change, so reject it.
             self.guessed_fork()?.filter(|base| base.commit != head)
         } else {
-            // Of several branches git takes the latest fork, so a remote that lags behind does no harm.
+            // Given several branches, git takes the latest merge base, so a stale remote is
+            // harmless.
             self.fork(&[], &remote_defaults)?.filter(|base| base.commit != head || !is_shallow)
         };
         let why = if is_shallow {
@@ -83,7 +84,7 @@ impl Repository<'_> {
         Ok(Some(found.unwrap_or_else(unknown)))
     }
 
-    /// Each remote's HEAD, or else its branch of a usual name.
+    /// For each remote, its HEAD, or else a branch with a usual name such as `main`.
     fn default_branches_of_remotes(&self) -> Result<Vec<String>, HarnessError> {
         let mut branches = Vec::new();
         for remote in self.lines(&["remote"])? {
@@ -96,7 +97,7 @@ impl Repository<'_> {
         Ok(branches)
     }
 
-    /// The latest commit that all branches' upstreams have, or else the fork from the local default.
+    /// The merge base with the upstreams of all branches, or else with the local default branch.
     fn guessed_fork(&self) -> Result<Option<Base>, HarnessError> {
         let mut upstreams = Vec::new();
         for upstream in self.lines(&["for-each-ref", "--format=%(upstream)", "refs/heads"])? {
@@ -137,7 +138,7 @@ impl Repository<'_> {
         Ok(self.lines(&["rev-parse", "--verify", "--quiet", "--end-of-options", revision])?.pop())
     }
 
-    /// The lines that git prints and that are not empty. There are none if it says no.
+    /// Runs git and returns its non-empty output lines, or no lines if git fails.
     fn lines(&self, words: &[&str]) -> Result<Vec<String>, HarnessError> {
         let printed = git::ask(self.root, words, self.stop)?.unwrap_or_default();
         Ok(printed.lines().filter(|line| !line.is_empty()).map(str::to_owned).collect())
@@ -148,8 +149,8 @@ impl Repository<'_> {
 mod tests {
     use super::*;
 
-    /// Runs git commands, one after each `;`, in a clone of a repository whose default branch is
-    /// `trunk`. Returns how many commits the change then has, or `None` if no base is found.
+    /// Runs `;`-separated git commands in a clone of a repository whose default branch is `trunk`.
+    /// Returns the number of commits since the base, or `None` if no base is found.
     fn commits_in_the_change(
         clone_flags: &str,
         commands: &str,
@@ -158,7 +159,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let commands_run = std::cell::Cell::new(0);
         let run = |place: &Path, line: &str| {
-            // Empty commits of one second would have one hash, unless their messages differ.
+            // Empty commits made within a second have the same hash unless their messages differ.
             let number = commands_run.replace(commands_run.get() + 1);
             let commit = format!("commit --allow-empty --no-verify --no-gpg-sign -m {number}");
             let line = line.replace("COMMIT", &commit);

@@ -1,4 +1,4 @@
-//! Builds a program of the checkout.
+//! Builds `hiring` or an example from a checkout, and says which sources went into it.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -24,11 +24,11 @@ const SOLVE_COMMAND: &str = "cli/src/commands/solve";
 pub enum Product<'a> {
     /// The `hiring` binary.
     Hiring,
-    /// An example, on the same builds of the libraries as the binary has.
+    /// A cargo example, linked against the same library builds as the `hiring` binary.
     Example {
-        /// The package that holds it.
+        /// The package that holds the example.
         package: &'a str,
-        /// Its name.
+        /// The example's name.
         name: &'a str,
     },
 }
@@ -41,11 +41,11 @@ pub struct Build {
 }
 
 impl Checkout {
-    /// Arguments with which cargo builds the `hiring` binary, and says where it is.
+    /// Cargo arguments that build the `hiring` binary and print its path as JSON.
     pub const BUILD_HIRING: [&str; 4] =
         ["build", "--release", "--package=hiring", "--message-format=json-render-diagnostics"];
 
-    /// Where cargo put the binary, by the lines that it printed.
+    /// Finds the executable's path in cargo's JSON output.
     pub fn built<'a>(lines: impl DoubleEndedIterator<Item = &'a str>) -> Option<PathBuf> {
         lines.rev().find_map(|line| {
             let message: serde_json::Value = serde_json::from_str(line).ok()?;
@@ -53,7 +53,7 @@ impl Checkout {
         })
     }
 
-    /// Builds whatever part of a program is out of date, by the content of its sources.
+    /// Builds a program. Staleness is decided by the content of the sources, not by their dates.
     pub fn build(&self, product: Product<'_>, stop: Cancel<'_>) -> Result<Build, HarnessError> {
         self.build_with_progress(product, &|_| {}, stop)
     }
@@ -77,7 +77,7 @@ impl Checkout {
             more_arguments = vec![format!("--package={package}"), format!("--example={name}")];
         }
 
-        // Another `hiring` must not delete what this one's build is reading.
+        // Keep another `hiring` process from deleting files that this build is reading.
         let _lock = lock(&self.root, stop)?;
         let cargo = Cargo::new(self, failure, stop);
         let folder = cargo.folder(cargo.build_folder()?, &packages)?;
@@ -89,7 +89,7 @@ impl Checkout {
 }
 
 impl Cargo<'_> {
-    /// Runs a command that builds one executable, and returns that.
+    /// Runs a cargo command that builds one executable, and returns the executable's path.
     pub(crate) fn build(
         &self,
         command: &mut Command,
@@ -109,7 +109,7 @@ impl Cargo<'_> {
         }
     }
 
-    /// The folder at `path`, for a build of these packages.
+    /// Describes the build folder at `path`, for a build of the named packages.
     pub(crate) fn folder(
         &self,
         path: PathBuf,
@@ -128,7 +128,7 @@ impl Build {
         &self.built.executables[0]
     }
 
-    /// Names the code that went into the program, and reads the solver's part of it.
+    /// Identifies the revision that the program was built from, and reads the solver's sources.
     pub fn code(&self, stop: Cancel<'_>) -> Result<Code, HarnessError> {
         let root = &self.folder.root;
         let sources = self.sources();
@@ -138,17 +138,17 @@ impl Build {
         Ok(Code { revision, solver_sources: self.solver_sources(stop)?, observed: None })
     }
 
-    /// Whether any source has changed since `code` was asked for.
+    /// Whether any source has changed since [`Build::code`] returned `code`.
     pub fn is_outdated(&self, code: &Code) -> bool {
         fingerprint(&self.sources(), &self.folder.root) != code.revision.sources
     }
 
-    /// The sources that git ignores, by their paths in the checkout. No commit will hold them.
+    /// The sources that git ignores, relative to the checkout. A commit would lack these files.
     pub fn ignored_sources(&self, stop: Cancel<'_>) -> Result<Vec<PathBuf>, HarnessError> {
         git::ignored(&self.folder.root, &self.sources(), stop)
     }
 
-    /// The user's files that decide what the program is.
+    /// The user's files that affect the program: sources, manifests and toolchain settings.
     fn sources(&self) -> BTreeSet<PathBuf> {
         let BuildFolder { root, packages, .. } = &self.folder;
         let mut paths: Vec<PathBuf> = self.built.inputs.iter().cloned().collect();
@@ -160,8 +160,7 @@ impl Build {
         expand(paths)
     }
 
-    /// What rustc has read for the solver's crate, for each local crate that this depends on, and
-    /// for the command that calls it.
+    /// The files that rustc read for the solver, its local dependencies and `hiring solve`.
     fn solver_sources(&self, stop: Cancel<'_>) -> Result<Vec<Source>, HarnessError> {
         let cargo = Cargo::new(&self.checkout, "cannot list the solver's crates", stop);
         let packages = cargo.local_packages(&["hiring-solver"])?;

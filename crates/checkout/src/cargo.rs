@@ -1,4 +1,4 @@
-//! How cargo is started for a checkout, and what it says about the workspace.
+//! Starts cargo for a checkout, and asks it about the workspace's packages.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -9,12 +9,12 @@ use hiring_runner::Cancel;
 use crate::checkout::Kind;
 use crate::{Checkout, tool};
 
-/// The files in which cargo looks for a folder's configuration, the first choice first.
+/// Cargo's configuration files, in order of precedence.
 pub(crate) const CONFIG_FILES: [&str; 2] = [".cargo/config", ".cargo/config.toml"];
 /// The files in which rustup looks for a folder's toolchain.
 pub(crate) const TOOLCHAIN_FILES: [&str; 2] = ["rust-toolchain", "rust-toolchain.toml"];
 
-/// A package whose sources are in a folder of the user's, and not in a registry.
+/// A package whose sources are in a local folder, not in a registry.
 pub(crate) struct Package {
     pub name: String,
     pub folder: PathBuf,
@@ -23,10 +23,10 @@ pub(crate) struct Package {
 /// Starts cargo for one checkout.
 pub(crate) struct Cargo<'a> {
     pub checkout: &'a Checkout,
-    /// How an error begins if cargo fails, such as "the checkout did not build".
+    /// The prefix of the error if cargo fails, such as "the checkout did not build".
     pub failure: &'a str,
     pub stop: Cancel<'a>,
-    /// A copied commit's own choice of toolchain, if it makes one.
+    /// For a copy of a commit, the toolchain that the commit pins, if any.
     toolchain: Option<String>,
 }
 
@@ -35,12 +35,13 @@ impl<'a> Cargo<'a> {
         Self { checkout, failure, stop, toolchain: toolchain_of_commit(checkout, stop) }
     }
 
-    /// A tool of the Rust toolchain, in the folder from which it finds the right settings.
+    /// A command for a Rust toolchain program, started in the folder that gives it the right
+    /// settings.
     ///
-    /// Cargo and rustup take their settings from the current folder and all above it. A copy lies
-    /// within the work tree, so an old commit would be built with today's flags, and a slowdown
-    /// that these cause would show on both sides. For a commit, they therefore start just above the
-    /// work tree and are told of the commit's own settings.
+    /// Cargo and rustup read settings from the current folder and its ancestors. A copy of a commit
+    /// lies inside the work tree, so it would inherit today's flags, and a slowdown caused by those
+    /// flags would show in both revisions. For a commit, the tools therefore start just above the
+    /// work tree, and get the commit's own settings explicitly.
     pub fn tool(&self, name: &str) -> Command {
         let mut command = Command::new(name);
         command.env("RUSTUP_AUTO_INSTALL", "0").env("CARGO_TERM_COLOR", "never");
@@ -59,7 +60,7 @@ impl<'a> Cargo<'a> {
         command
     }
 
-    /// One of cargo's own subcommands, with its first arguments.
+    /// A cargo command. `words` are a built-in subcommand and its first arguments.
     pub fn command(&self, words: &[&str]) -> Command {
         let root = &self.checkout.root;
         let mut command = self.tool("cargo");
@@ -77,7 +78,7 @@ impl<'a> Cargo<'a> {
     /// The folder in which cargo keeps its intermediate results.
     pub fn build_folder(&self) -> Result<PathBuf, HarnessError> {
         let metadata = self.metadata()?;
-        // Before Rust 1.91 there is only the second.
+        // `build_directory` is missing before Rust 1.91.
         let folder = metadata["build_directory"].as_str().or(metadata["target_directory"].as_str());
         Ok(folder.map_or_else(|| self.checkout.builds(""), PathBuf::from))
     }
@@ -99,7 +100,7 @@ impl<'a> Cargo<'a> {
             .map_err(HarnessError::failed_to("understand `cargo metadata`"))
     }
 
-    /// These packages, and the local ones that they depend on, however indirectly.
+    /// The named packages and all their transitive local dependencies.
     pub fn local_packages(&self, names: &[&str]) -> Result<Vec<Package>, HarnessError> {
         let mut command =
             self.command(&["tree", "--edges=normal,build", "--all-features", "--prefix=none"]);
@@ -109,12 +110,13 @@ impl<'a> Cargo<'a> {
     }
 }
 
-/// Has any cargo that a command starts keep its results in one folder, whatever the user has set.
+/// Makes any cargo that `command` starts build in `folder`, whatever the user has configured.
 pub fn build_in(command: &mut Command, folder: &Path) {
     command.env("CARGO_TARGET_DIR", folder).env("CARGO_BUILD_BUILD_DIR", folder);
 }
 
-/// Reads a line such as `name v1.0.0 (proc-macro) (/its/folder)`. A repetition ends in ` (*)`.
+/// Parses a `cargo tree` line such as `name v1.0.0 (proc-macro) (/its/folder)`. A repeated package
+/// ends in ` (*)`.
 fn local_package(line: &str) -> Option<Package> {
     let (name, _) = line.split_once(' ')?;
     let folder = &line[line.find(" (/")? + 2..];
@@ -129,9 +131,9 @@ fn toolchain_of_commit(checkout: &Checkout, stop: Cancel<'_>) -> Option<String> 
     }
     let mut command = Command::new("rustup");
     command.args(["show", "active-toolchain"]).current_dir(&checkout.root);
-    // Under `cargo run` this names the work tree's toolchain.
+    // Under `cargo run`, this variable names the work tree's toolchain.
     command.env_remove("RUSTUP_TOOLCHAIN").env("RUSTUP_AUTO_INSTALL", "0");
-    // Without rustup the file means nothing, and a toolchain that is not installed cannot be had.
+    // Fall back to the current toolchain if rustup or the pinned toolchain is not installed.
     let output = tool::stdout(&mut command, "", stop).ok()?;
     String::from_utf8_lossy(&output).split_whitespace().next().map(str::to_owned)
 }

@@ -1,4 +1,4 @@
-//! Where the source tree is, and where things are in it.
+//! Locates the project's source tree and the folders in it.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -16,9 +16,9 @@ pub struct Checkout {
 pub(crate) enum Kind {
     /// The user's own files.
     WorkTree,
-    /// A copy of those.
+    /// A copy of the work tree.
     CopyOfWorkTree,
-    /// A copy of a commit of the work tree that has this root.
+    /// A copy of a commit. `work_tree` is the root of the repository that it came from.
     CopyOfCommit { work_tree: PathBuf },
 }
 
@@ -33,7 +33,7 @@ impl Checkout {
         Some(Self { root: root.to_owned(), kind: Kind::WorkTree })
     }
 
-    /// Its top folder.
+    /// The checkout's top folder.
     pub fn root(&self) -> &Path {
         &self.root
     }
@@ -43,7 +43,7 @@ impl Checkout {
         self.root.join("corpus/data")
     }
 
-    /// A folder of this name among cargo's builds. A copy keeps its builds to itself.
+    /// The named subfolder of cargo's target folder. A copied checkout has its own target folder.
     pub fn builds(&self, name: &str) -> PathBuf {
         let builds = match (&self.kind, std::env::var_os("CARGO_TARGET_DIR")) {
             (Kind::WorkTree, Some(chosen)) => self.root.join(chosen),
@@ -52,8 +52,8 @@ impl Checkout {
         builds.join(name)
     }
 
-    /// Whether the files of [`Code::built_in`] are here unchanged. They are only a part of what a
-    /// build depends on: [`Checkout::build`] is the way to a program that is not stale.
+    /// Whether the files of [`Code::built_in`] are unchanged in this checkout. A build depends on
+    /// other files too, so use [`Checkout::build`] to get an up-to-date program.
     #[deprecated(note = "use `build`, which sees all that a build depends on")]
     pub fn has_the_built_in_solver(&self) -> bool {
         let sources = Code::built_in().solver_sources;

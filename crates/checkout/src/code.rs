@@ -1,4 +1,4 @@
-//! Which code a verdict is about.
+//! Identifies the code that was tested: its commit, a hash of its sources, and the solver's files.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -9,25 +9,25 @@ use serde::{Deserialize, Serialize};
 use crate::Observed;
 use crate::files::Hasher;
 
-/// The path and the content of each file that the build script has found.
+/// The path and content of each source file that the build script embedded.
 const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
 /// How much of a hash is shown to people.
 const SHOWN_DIGITS: usize = 10;
 
-/// Set for a `hiring` that is to test the solver that it was built with, whatever the checkout has.
+/// If set, `hiring` tests the solver linked into it, and does not rebuild from the checkout.
 pub const AS_BUILT_VARIABLE: &str = "HIRING_AS_BUILT";
-/// Set beside that: the path of a JSON file that says which code it was built from.
+/// Goes with [`AS_BUILT_VARIABLE`]: the path of a JSON file that holds the binary's [`Code`].
 pub const CODE_VARIABLE: &str = "HIRING_CODE";
 
-/// The code in a program.
+/// Describes the code that a program was built from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Code {
-    /// Its name.
+    /// The commit and the hash of the sources.
     pub revision: Revision,
-    /// The files of the solver and of the crates that it uses, whose constants the gate probes.
+    /// The files of the solver and its dependencies. The gate aims cases at their constants.
     pub solver_sources: Vec<Source>,
-    /// Its instrumented build, for a process that cannot make one.
+    /// The instrumented build of this code, passed to a process that cannot build its own.
     #[serde(default)]
     pub observed: Option<Observed>,
 }
@@ -35,13 +35,13 @@ pub struct Code {
 /// A source file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Source {
-    /// As seen from the top of the checkout.
+    /// Relative to the checkout's root.
     pub path: PathBuf,
-    /// Its content.
+    /// The file's content.
     pub text: String,
 }
 
-/// Names one state of the sources.
+/// Identifies one state of the sources.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Revision {
@@ -54,23 +54,22 @@ pub struct Revision {
 }
 
 impl Code {
-    /// What the process that started this one has said that it is built from, if it has.
+    /// The description that the parent process passed in [`CODE_VARIABLE`], if any.
     pub fn given() -> Result<Option<Self>, HarnessError> {
         let Some(path) = std::env::var_os(CODE_VARIABLE) else { return Ok(None) };
         let code = serde_json::from_slice(&file::read(path.as_ref())?);
         code.map_err(HarnessError::failed_to("read the description of the code"))
     }
 
-    /// For [`CODE_VARIABLE`] to name.
+    /// Writes the JSON file that [`CODE_VARIABLE`] points to.
     pub fn save(&self, path: &Path) -> Result<(), HarnessError> {
         let json =
             serde_json::to_vec(self).map_err(HarnessError::failed_to("describe the code"))?;
         Ok(file::write(path, &json)?)
     }
 
-    /// What a program knows of itself with no checkout to ask: the files of `solver/src` and
-    /// `crates/problem/src` as they were when it was compiled. There are none if the build script
-    /// did not find those two crates.
+    /// The fallback without a checkout: `solver/src` and `crates/problem/src` as embedded at
+    /// compile time. There are no sources if the build script did not find both crates.
     pub fn built_in() -> Self {
         let mut hasher = Hasher::default();
         let mut solver_sources = Vec::new();

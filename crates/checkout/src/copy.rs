@@ -1,7 +1,7 @@
 //! Copies of the work tree or of a commit, which are kept among the builds.
 //!
-//! A copy is renewed and not made again: a file that is up to date keeps its date, so that only
-//! what has changed since the last time is compiled.
+//! A copy is updated in place. Unchanged files keep their dates, so cargo recompiles only what has
+//! changed since the last update.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
@@ -17,8 +17,7 @@ use crate::checkout::Kind;
 use crate::files::{files_in, lock};
 use crate::{Checkout, git};
 
-/// What the project's own commands write into a checkout. It is neither copied, nor removed from a
-/// copy.
+/// Output folders of the project's commands. These are neither copied nor removed from a copy.
 const RESULTS: [&str; 8] = [
     "target",
     "findings",
@@ -30,7 +29,7 @@ const RESULTS: [&str; 8] = [
     "mutants.out.old",
 ];
 
-/// How a copy differs from its original. Paths are as seen from the top of the checkout.
+/// How a copy differs from its original. Paths are relative to the checkout's root.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Changes {
@@ -40,7 +39,7 @@ pub struct Changes {
     pub left_out: Vec<PathBuf>,
 }
 
-/// A copy that no other process renews until this is dropped.
+/// A copy of a checkout, locked against updates by other processes until dropped.
 pub struct TreeCopy {
     checkout: Checkout,
     _lock: File,
@@ -54,7 +53,7 @@ impl TreeCopy {
 }
 
 impl Checkout {
-    /// Makes or renews the copy of this name from the files as they are, whatever git thinks of them.
+    /// Creates or updates the named copy from the files on disk, whether or not git tracks them.
     pub fn copy_work_tree(
         &self,
         name: &str,
@@ -66,7 +65,7 @@ impl Checkout {
         Ok(copy)
     }
 
-    /// Makes or renews the copy of this name from a commit.
+    /// Creates or updates the named copy from a commit.
     pub fn copy_commit(
         &self,
         commit: &str,
@@ -83,11 +82,10 @@ impl Checkout {
         Ok(copy)
     }
 
-    /// Locks the place for a copy, and links to the packages that lie outside the checkout.
+    /// Locks the copy's folder, and adds symlinks to the packages that lie outside the checkout.
     ///
-    /// A dependency such as `path = "../helper"` must be found from the copy too. So the copy's
-    /// place stands for the nearest folder that holds the checkout and all such packages, and both
-    /// lie within it as they do there.
+    /// A dependency such as `path = "../helper"` must resolve from the copy too. So the copy's
+    /// folder mirrors the nearest common ancestor of the checkout and all such packages.
     fn prepare_copy(
         &self,
         name: &str,
@@ -99,7 +97,7 @@ impl Checkout {
         let packages = cargo.local_packages(&["hiring"])?;
         let mut outside: Vec<PathBuf> = packages.into_iter().map(|each| each.folder).collect();
         outside.retain(|folder| !folder.starts_with(&root));
-        // A package within another is then reached through the link to the outer one.
+        // Outer packages come first, so a nested package is reached through the outer symlink.
         outside.sort();
 
         let home = self.builds(name);
@@ -123,13 +121,13 @@ fn link(folder: &Path, place: &Path) -> Result<(), FileError> {
     if place.exists() {
         return Ok(());
     }
-    // A link may be left that leads nowhere.
+    // Remove any dangling symlink.
     let _ = fs::remove_file(place);
     let made = fs::create_dir_all(place.parent().unwrap_or(place));
     made.and_then(|()| symlink(folder, place)).map_err(FileError::during("link", place))
 }
 
-/// Makes `to` hold the files of `from`, but for its `builds`, with some changes.
+/// Makes `to` a copy of `from`, without the folder `builds` and with `changes` applied.
 fn mirror(from: &Path, to: &Path, changes: &Changes, builds: &Path) -> Result<(), FileError> {
     let mut wanted = sources_in(from, builds);
     wanted.retain(|name| !changes.left_out.iter().any(|left_out| name.starts_with(left_out)));
@@ -147,7 +145,7 @@ fn mirror(from: &Path, to: &Path, changes: &Changes, builds: &Path) -> Result<()
     Ok(())
 }
 
-/// Makes `folder` hold these files and no others. One that is up to date keeps its date.
+/// Makes `folder` hold exactly `files`. A file whose content is unchanged keeps its date.
 pub(crate) fn replace_files(
     folder: &Path,
     files: &BTreeMap<PathBuf, Vec<u8>>,
@@ -166,14 +164,14 @@ pub(crate) fn replace_files(
     Ok(())
 }
 
-/// The files of a tree, as seen from its top.
+/// The files under `root`, relative to it, without `builds` and the output folders.
 fn sources_in(root: &Path, builds: &Path) -> BTreeSet<PathBuf> {
     let is_result = |path: &Path| path == builds || RESULTS.iter().any(|it| path == root.join(it));
     let files = files_in(root, &is_result);
     files.iter().filter_map(|path| path.strip_prefix(root).ok()).map(Path::to_owned).collect()
 }
 
-/// An empty folder could be in the way of a file, or pass for a member of the workspace.
+/// An empty folder left behind could block a new file, or be taken for a workspace member.
 fn remove_with_empty_folders(path: &Path) -> Result<(), FileError> {
     fs::remove_file(path).map_err(FileError::during("remove", path))?;
     for folder in path.ancestors().skip(1) {

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// The files that the first rule of a `.d` file depends on, as they are spelled there.
+/// The dependencies in the first rule of a `.d` file. Relative paths are not resolved.
 pub(crate) fn read(path: &Path) -> Option<Vec<PathBuf>> {
     parse(&fs::read_to_string(path).ok()?)
 }
@@ -11,7 +11,7 @@ pub(crate) fn read(path: &Path) -> Option<Vec<PathBuf>> {
 /// A rule reads `result: first second`, as in a makefile, and a space within a name is `\ `.
 fn parse(text: &str) -> Option<Vec<PathBuf>> {
     let (_, names) = text.lines().next()?.split_once(": ")?;
-    // No path can hold a zero byte, so it can stand in for those spaces.
+    // No path can hold a zero byte, so it is a safe placeholder for the escaped spaces.
     let names = names.replace("\\ ", "\0");
     let names = names.split(' ').filter(|name| !name.is_empty());
     Some(names.map(|name| name.replace('\0', " ").into()).collect())

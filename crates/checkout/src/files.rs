@@ -12,7 +12,7 @@ use walkdir::WalkDir;
 
 const LOCK_RETRY_TIME: Duration = Duration::from_millis(50);
 
-/// `path` as seen from `base`, with no `.` or `..` in it where these can be taken out.
+/// Joins `path` to `base`, and removes the `.` and `..` components.
 pub(crate) fn resolve(base: &Path, path: &Path) -> PathBuf {
     let mut resolved = PathBuf::new();
     for component in base.join(path).components() {
@@ -20,7 +20,7 @@ pub(crate) fn resolve(base: &Path, path: &Path) -> PathBuf {
             resolved.push(component);
             continue;
         }
-        // After a link, `..` is the parent of where the link leads.
+        // After a symlink, `..` is the parent of the link's target.
         if resolved.is_symlink() {
             resolved = resolved.canonicalize().unwrap_or(resolved);
         }
@@ -29,8 +29,8 @@ pub(crate) fn resolve(base: &Path, path: &Path) -> PathBuf {
     resolved
 }
 
-/// The file itself, or all files within a folder but git's, cargo's and those that `is_left_out`.
-/// Links are followed, and one that leads nowhere, such as an editor's lock, is no file.
+/// The file at `path`, or all files under it except `.git`, caches and whatever `is_left_out`.
+/// Symlinks are followed. Dangling ones, such as an editor's lock, are skipped.
 pub(crate) fn files_in(path: &Path, is_left_out: &dyn Fn(&Path) -> bool) -> Vec<PathBuf> {
     let is_wanted = |entry: &walkdir::DirEntry| {
         let is_cache = entry.file_type().is_dir() && entry.path().join("CACHEDIR.TAG").exists();
@@ -42,12 +42,12 @@ pub(crate) fn files_in(path: &Path, is_left_out: &dyn Fn(&Path) -> bool) -> Vec<
     files.map(walkdir::DirEntry::into_path).collect()
 }
 
-/// All files that these files and folders stand for.
+/// Replaces each folder in `paths` by the files under it.
 pub(crate) fn expand(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> BTreeSet<PathBuf> {
     paths.into_iter().flat_map(|path| files_in(path.as_ref(), &|_| false)).collect()
 }
 
-/// A hash of the contents of some files, and of their names as seen from `base`.
+/// A hash of the files' contents and of their paths relative to `base`.
 pub(crate) fn fingerprint(files: &BTreeSet<PathBuf>, base: &Path) -> String {
     let mut hasher = Hasher::default();
     for path in files {
@@ -58,7 +58,7 @@ pub(crate) fn fingerprint(files: &BTreeSet<PathBuf>, base: &Path) -> String {
     hasher.finish()
 }
 
-/// Hashes named contents.
+/// Hashes a sequence of file names and contents.
 #[derive(Default)]
 pub(crate) struct Hasher(sha1_smol::Sha1);
 

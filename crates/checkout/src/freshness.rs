@@ -1,23 +1,22 @@
 //! Makes cargo's builds depend on the content of files, and not only on their dates.
 //!
 //! Cargo notices other flags, profiles, toolchains, manifests and lock files by their content. But
-//! it builds a [`Unit`] again only if one of its files has a later date than the last build. So it
-//! misses a file that `mv`, `cp -p`, `tar` or rsync has put in place with an old date.
+//! it rebuilds a [`Unit`] (a crate, or a run of a build script) only if an input is newer than the
+//! last build. So it misses a file that `mv`, `cp -p`, `tar` or rsync gave an old date.
 //!
 //! We therefore keep a *record* beside each unit: when it was built, and a hash of its inputs.
 //! Before and after each build, every unit is checked:
 //!
-//! - If the record is of this very build of the unit, the unit is fresh if the hash is the same.
-//! - Otherwise the unit is new to us: cargo has just built it, for us or for the user. It is fresh
-//!   if nothing has happened to its inputs since they were read, and then it gets a record. For
-//!   this we ask the *status change time* of each input and of the folders above it. Unlike the
-//!   date, the kernel sets that to the present on every write, rename or change of date.
+//! - If the record has the unit's current build time, the unit is fresh if the hashes match.
+//! - Otherwise cargo has built the unit since the last check. The unit is fresh, and gets a record,
+//!   if no input has changed since that build. The test is the ctime of each input and of its
+//!   parent folders, which the kernel sets on every write, rename or change of date.
 //!
-//! The outputs of a unit that is not fresh are deleted. Cargo then builds it again, with all that
-//! depends on it. The user's own files are never touched.
+//! A stale unit's outputs are deleted, so cargo rebuilds the unit and its dependents. The user's
+//! own files are never touched.
 //!
-//! Cargo would also take the units of another checkout for this one's if both share a target
-//! folder. `.cargo/config.toml` prevents that.
+//! Two checkouts that share a target folder would also reuse each other's units.
+//! `.cargo/config.toml` prevents that.
 
 use std::collections::BTreeSet;
 use std::fs::{self, Metadata};
@@ -37,11 +36,11 @@ use crate::unit::{self, Unit};
 
 /// The wrapper of rustc that adds the flags of the instrumented build.
 pub(crate) const OBSERVE_SCRIPT: &str = ".cargo/observe";
-/// In the build folder: the copy of the sources that the instrumented build is compiled from.
+/// The instrumented build's copy of the sources, relative to the build folder.
 pub(crate) const PROBED_COPY: &str = "observed/tree";
-/// The scripts through which cargo calls rustc. They can change any unit, and cargo never reads them.
+/// The rustc wrappers. An edit to one can change any unit, but cargo does not track them.
 pub(crate) const RUSTC_WRAPPERS: &[&str] = &[INSTRUMENT_SCRIPT, OBSERVE_SCRIPT];
-/// Files that change during this many builds in a row are being changed all the time.
+/// Give up if the sources change during this many builds in a row.
 const MAX_BUILDS: usize = 3;
 
 /// Seconds and nanoseconds, as the file system gives them.
@@ -56,24 +55,24 @@ struct Record {
 /// The place where cargo builds a workspace.
 pub(crate) struct BuildFolder {
     pub path: PathBuf,
-    /// The top of the workspace, with no link in its path.
+    /// The workspace root, with symlinks resolved.
     pub root: PathBuf,
     /// The local packages that take part in the build.
     pub packages: Vec<Package>,
 }
 
-/// What a fresh build has made, and from what.
+/// The executables of a fresh build, and their inputs.
 pub(crate) struct Built {
     pub executables: Vec<PathBuf>,
-    /// Every local file and folder that went into them.
+    /// Every local file and folder that went into the executables.
     pub inputs: BTreeSet<PathBuf>,
-    /// The units in the build folder. Some may be of other builds.
+    /// All units in the build folder, including leftovers of other builds.
     pub units: Vec<Unit>,
 }
 
 impl Built {
-    /// The crates that rustc has compiled for these executables. A unit with an input that is not
-    /// theirs is a test, or left from another build.
+    /// The crates compiled for these executables. A unit with any other input is a test, or is left
+    /// over from another build.
     pub fn units_of_the_program(&self) -> impl Iterator<Item = &Unit> {
         let is_of_the_program =
             |unit: &&Unit| unit.inputs.iter().all(|it| self.inputs.contains(it));
@@ -82,7 +81,7 @@ impl Built {
 }
 
 impl BuildFolder {
-    /// Calls `build`, which runs cargo and returns the executables, until these are fresh.
+    /// Calls `build`, which runs cargo and returns the executables, until no unit is stale.
     pub fn build_fresh(
         &self,
         build: &dyn Fn() -> Result<Vec<PathBuf>, HarnessError>,
@@ -99,19 +98,19 @@ impl BuildFolder {
         Err(HarnessError::Broken("the sources keep changing while they are built".to_owned()))
     }
 
-    /// Whether a build script has written it, or it is in the instrumented build's copy.
+    /// Whether `path` is a build script's output, or lies in the instrumented build's copy.
     pub fn is_generated(&self, path: &Path) -> bool {
         self.is_script_output(path) || path.starts_with(self.path.join(PROBED_COPY))
     }
 
-    /// For a file of the instrumented build's copy, the user's own. Any other stands for itself.
+    /// Maps a path in the instrumented build's copy to the original. Other paths are unchanged.
     pub fn original_of(&self, path: &Path) -> PathBuf {
         let within = path.strip_prefix(self.path.join(PROBED_COPY));
         within.map_or_else(|_| path.to_owned(), |within| self.root.join(within))
     }
 
-    /// Whether a build script has written it, under `release/build/` of some platform. Not all that
-    /// lies in the build folder is cargo's: the checkout itself may.
+    /// Whether `path` is a build script's output, under `release/build/` of some platform. Being in
+    /// the build folder is not enough, since the checkout itself may lie there.
     pub fn is_script_output(&self, path: &Path) -> bool {
         let Ok(within) = path.strip_prefix(&self.path) else { return false };
         let without_platform: PathBuf = within.iter().skip(1).collect();
@@ -122,7 +121,7 @@ impl BuildFolder {
         unit::find(&self.path, &self.root, &self.packages, &self.path.join(PROBED_COPY))
     }
 
-    /// Returns whether any was stale.
+    /// Deletes the outputs of stale units. Returns whether there were any.
     fn remove_stale(&self, units: &[Unit]) -> Result<bool, HarnessError> {
         let mut has_removed = false;
         for unit in units {
@@ -144,15 +143,15 @@ impl BuildFolder {
 
     fn is_fresh(&self, unit: &Unit) -> Result<bool, HarnessError> {
         let Ok(listing) = fs::metadata(&unit.listing) else { return Ok(false) };
-        // What a build script has generated is as fresh as the run of that script, and a file of
-        // the copy gets a new date whenever its content changes.
+        // Generated files need no hash. A build script's run is checked as its own unit, and a file
+        // in the instrumented copy gets a new date whenever its content changes.
         let inputs: Vec<&PathBuf> =
             unit.inputs.iter().filter(|input| !self.is_generated(input)).collect();
         let files = expand(&inputs);
         let wrappers = expand(RUSTC_WRAPPERS.iter().map(|name| self.root.join(name)));
         let now = Record {
             built_at: (listing.mtime(), listing.mtime_nsec()),
-            // With whole paths, so that a record holds for this checkout alone.
+            // Hash absolute paths, so that a record is valid for this checkout only.
             fingerprint: fingerprint(&(&files | &wrappers), Path::new("")),
         };
 
@@ -176,16 +175,16 @@ impl BuildFolder {
         Ok(true)
     }
 
-    /// Moving a folder into place leaves no trace on the files in it, so the folders count too. The
-    /// top of the workspace and those above it do not: findings are written there.
+    /// Moving a folder into place leaves its files' ctimes unchanged, so parent folders are checked
+    /// too. The workspace root and its ancestors are not, since findings are written there.
     fn with_folders_above(&self, path: &Path) -> Vec<PathBuf> {
         let behind_links = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let both = path.ancestors().chain(behind_links.ancestors());
         both.filter(|folder| !self.root.starts_with(folder)).map(Path::to_owned).collect()
     }
 
-    /// Beside each executable, cargo lists all local files that went into it. Each of those must
-    /// belong to a unit that was checked, or cargo keeps its builds in a way that we do not know.
+    /// Reads the local inputs from the `.d` file beside each executable. An input that belongs to
+    /// no checked unit is an error: cargo must be using a layout that this crate does not know.
     fn inputs_of(
         &self,
         executables: &[PathBuf],
@@ -216,6 +215,6 @@ impl BuildFolder {
 
 fn has_changed_since(path: &Path, time: Timestamp) -> bool {
     let is_later = |status: Metadata| (status.ctime(), status.ctime_nsec()) >= time;
-    // If it is gone, the folder that held it has changed.
+    // A deleted file shows as a change to its parent folder.
     fs::symlink_metadata(path).is_ok_and(is_later)
 }

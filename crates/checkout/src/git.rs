@@ -1,4 +1,4 @@
-//! What git knows of a checkout.
+//! Runs git on a checkout: resolves revisions, detects changes and exports commits.
 
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
@@ -14,7 +14,7 @@ use crate::{Checkout, tool};
 
 const FAILURE: &str = "git failed";
 
-/// The variables that tie git to one repository, as git itself lists them. Settings hold for any.
+/// The environment variables that point git at a repository, without those that hold settings.
 static REPOSITORY_VARIABLES: LazyLock<Vec<String>> = LazyLock::new(|| {
     let listed = Command::new("git").args(["rev-parse", "--local-env-vars"]).output();
     let listed = listed.map(|output| output.stdout).unwrap_or_default();
@@ -24,9 +24,9 @@ static REPOSITORY_VARIABLES: LazyLock<Vec<String>> = LazyLock::new(|| {
 
 fn git(root: &Path, words: &[&str]) -> Command {
     let mut command = Command::new("git");
-    // Without the first flag, `git status` takes a lock that the user's own git may be waiting for.
+    // By default `git status` takes a lock, which could block the user's own git commands.
     command.args(["--no-optional-locks", "--literal-pathspecs"]).args(words).current_dir(root);
-    // A hook, `git rebase -x` and `git bisect run` point these at their own repository.
+    // Git hooks, `git rebase -x` and `git bisect run` point these variables at their repository.
     if !is_the_named_work_tree(root) {
         for variable in REPOSITORY_VARIABLES.iter() {
             command.env_remove(variable);
@@ -35,13 +35,13 @@ fn git(root: &Path, words: &[&str]) -> Command {
     command
 }
 
-/// A repository that is kept apart from its files can be found only by the environment.
+/// Whether `GIT_WORK_TREE` is `root`. Git then needs the variables to find the repository.
 fn is_the_named_work_tree(root: &Path) -> bool {
     let named = std::env::var_os("GIT_WORK_TREE").and_then(|it| Path::new(&it).canonicalize().ok());
     named.is_some() && named == root.canonicalize().ok()
 }
 
-/// What git prints, or `None` if it says no. A refusal to look at the folder is an error.
+/// Git's output, or `None` if git fails. A `safe.directory` refusal is an error instead.
 pub(crate) fn ask(
     root: &Path,
     words: &[&str],
@@ -50,7 +50,7 @@ pub(crate) fn ask(
     let output = tool::run(&mut git(root, words), stop)?;
     if !output.status.success() {
         let said = String::from_utf8_lossy(&output.stderr);
-        // The name of the setting is the same in every language.
+        // The message may be translated, but the setting's name is not.
         if said.contains("safe.directory") {
             return Err(HarnessError::Usage(format!("git refuses the checkout:\n{}", said.trim())));
         }
@@ -85,25 +85,25 @@ impl Checkout {
     }
 }
 
-/// The commit that is checked out. There is none without git, or if the checkout merely lies within
-/// the folder of some other repository.
+/// The commit that is checked out. `None` without git, or if the checkout is an untracked folder
+/// inside some other repository.
 pub(crate) fn head(root: &Path, stop: Cancel<'_>) -> Result<Option<String>, HarnessError> {
     match ask(root, &["cat-file", "-e", "HEAD:./Cargo.toml"], stop) {
         Ok(Some(_)) => ask(root, &["rev-parse", "--verify", "HEAD"], stop),
-        // The second is git's not being installed.
+        // `Broken` means that git is not installed.
         Ok(None) | Err(HarnessError::Broken(_)) => Ok(None),
         Err(error) => Err(error),
     }
 }
 
-/// Whether a tracked file differs from the commit, or one of these sources is not tracked. Other
-/// untracked files, such as findings, change nothing.
+/// Whether a tracked file differs from HEAD, or any of `sources` is untracked. Other untracked
+/// files, such as findings, do not count.
 pub(crate) fn has_changes(
     root: &Path,
     sources: &BTreeSet<PathBuf>,
     stop: Cancel<'_>,
 ) -> Result<bool, HarnessError> {
-    // The user's index may tell git not to look at a file, so git gets a new one, which trusts nothing.
+    // The user's index may hide changes (`assume-unchanged`, sparse checkout), so use a fresh one.
     let folder = tempfile::tempdir().map_err(HarnessError::failed_to("make a temporary folder"))?;
     let with_new_index = |words: &[&str]| {
         let mut command = git(root, &[]);
@@ -123,7 +123,7 @@ pub(crate) fn has_changes(
     Ok(!sources.iter().all(is_tracked))
 }
 
-/// Those of these sources that git ignores, as seen from `root`.
+/// The files among `sources` that git ignores, relative to `root`.
 pub(crate) fn ignored(
     root: &Path,
     sources: &BTreeSet<PathBuf>,

@@ -1,4 +1,5 @@
-//! Keeps the executables of an instrumented build where no later build replaces them.
+//! The result of an instrumented build. Its executables are stored in a private folder, so that a
+//! later build cannot replace them during a run.
 
 use std::fs::{self, File};
 use std::os::unix::fs::PermissionsExt;
@@ -18,16 +19,16 @@ const FOLDER_PREFIX: &str = "run-";
 pub struct Instrumented {
     folder: PathBuf,
     pub(crate) map: Map,
-    /// If the sources did not compile with probes in them, the compiler's errors.
+    /// The compiler's errors, if the sources failed to compile with coverage probes inserted.
     pub why_no_probes: Option<String>,
-    /// The folder is removed when the last copy of this is dropped, and is locked until then.
+    /// Keeps the folder locked, and removes it when the last clone is dropped.
     #[serde(skip)]
     _owner: Option<Arc<(TempDir, File)>>,
 }
 
 impl Instrumented {
     /// Stores the executables in a new folder within `parent`. The caller must hold the checkout's
-    /// lock, or another process could sweep the folder before it is locked.
+    /// lock, or another process could remove the new folder as stale before it is locked.
     pub(crate) fn store(
         parent: &Path,
         executables: [&[u8]; 2],
@@ -57,7 +58,7 @@ impl Instrumented {
         Ok(this)
     }
 
-    /// This one counts rightly on any number of threads.
+    /// The executable with atomic counters, which is correct on any number of threads.
     pub fn path(&self, executable: Executable) -> PathBuf {
         self.folder.join(match executable {
             Executable::Command => "hiring",
@@ -65,12 +66,12 @@ impl Instrumented {
         })
     }
 
-    /// This one is faster where the platform allows, and counts rightly on one thread.
+    /// A faster copy with non-atomic counters, which is correct only on one thread.
     pub fn unlocked_path(&self, executable: Executable) -> PathBuf {
         self.path(executable).with_extension("unlocked")
     }
 
-    /// Moves the executables to a folder that outlives this process, in place of all that it holds.
+    /// Moves the executables to a permanent folder, replacing that folder's contents.
     pub fn move_to(&mut self, folder: &Path) -> Result<(), FileError> {
         let _ = fs::remove_dir_all(folder);
         fs::create_dir_all(folder).map_err(FileError::during("create", folder))?;
@@ -84,7 +85,7 @@ impl Instrumented {
     }
 }
 
-/// Removes the folders of runs that were killed. The kernel has released their locks.
+/// Removes the folders of killed runs, which are the ones that are no longer locked.
 fn sweep(parent: &Path) -> Result<(), FileError> {
     for folder in file::list(parent)? {
         let name = folder.file_name().unwrap_or_default().to_string_lossy();

@@ -2,7 +2,7 @@
 //! or git.
 //!
 //! [`Checkout::build`] returns a program that was compiled from the files as they are now, whatever
-//! their dates say, and [`Build::code`] names the [`Code`] in it.
+//! their dates say. [`Build::code`] identifies the [`Code`] that went into the program.
 
 #![doc(hidden)]
 

@@ -1,8 +1,9 @@
-//! The instrumented build: the code under test once more, with counters and debug assertions.
+//! Makes the instrumented build: the code under test with coverage counters and debug assertions.
 //!
-//! It has two executables, so that the linker says what is under test: `hiring` with no command but
-//! `solve`, and the harness's calls of the library. Both are compiled from a copy of the sources
-//! that has [probes](Probed) in it.
+//! The build has two executables: `hiring` with only its `solve` command, and a driver through
+//! which the harness calls the solver's library. Whatever the linker keeps in them is the code
+//! under test. Both are compiled from a copy of the sources with [coverage probes](Probed)
+//! inserted.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -23,25 +24,25 @@ use crate::under_test::{Packages, files_at, rust_files};
 use crate::{Build, Checkout, Code, Instrumented, tool};
 
 const FAILURE: &str = "the instrumented build failed";
-/// The executables, in the order of `hiring_coverage::Executable`, each after its package.
+/// The package and name of each executable, in the order of `hiring_coverage::Executable`.
 const EXECUTABLES: [(&str, &str); 2] = [("hiring", "hiring"), ("hiring-harness", "hiring-library")];
 
 /// An instrumented build, and what it was built from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Observed {
-    /// Or why this compiler gives none that can be read.
+    /// The executables, or why this compiler cannot give a usable instrumented build.
     pub instrumented: Result<Instrumented, String>,
     /// The code under test.
     pub sources: Sources,
-    /// What the change is measured from. There is nothing without git.
+    /// The commit that the sources are diffed against. `None` without git.
     pub base: Option<Base>,
-    /// The top of the checkout.
+    /// The checkout's root.
     #[serde(default)]
     pub root: PathBuf,
 }
 
 impl Observed {
-    /// The blocks of the code under test. Without an instrumented build, none can run.
+    /// The coverage blocks of the code under test. Without executables, no block can count as run.
     pub fn blocks(&self) -> Blocks {
         match &self.instrumented {
             Ok(instrumented) => Blocks::new(&instrumented.map, &self.sources),
@@ -50,12 +51,12 @@ impl Observed {
     }
 }
 
-/// What the copy of the sources has in it. A later one is tried if an earlier one does not compile.
+/// What is inserted into the copied sources. If a variant does not compile, the next is tried.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Insertions {
     ProbesAndComparisons,
     Probes,
-    /// Branches within macros are then not shown to have run.
+    /// Branches inside macros then have no counters, and are reported as not run.
     None,
 }
 
@@ -63,13 +64,13 @@ enum Insertions {
 struct Artifact {
     root_file: PathBuf,
     path: PathBuf,
-    /// Where `.cargo/observe` has left the crate's options.
+    /// The file in which `.cargo/observe` saved the crate's `cfg` options.
     cfg_file: PathBuf,
 }
 
 impl Build {
-    /// Makes the instrumented build of the same files. The change is that since the commit `base`,
-    /// or else since the default branch. `None` for a checkout from before there were such builds.
+    /// Makes the instrumented build of the same sources, diffed against the commit `base` or else
+    /// the default branch. `None` for an old checkout that has no `.cargo/observe`.
     pub fn observe(
         &self,
         code: &Code,
@@ -100,14 +101,15 @@ impl Build {
             Err(HarnessError::Broken(why)) => Err(why),
             Err(error) => return Err(error),
         };
-        // The counts would be laid beside other lines than the release build has.
+        // The coverage would no longer match the lines of the release build.
         if self.is_outdated(code) {
             return Err(HarnessError::Broken("the sources changed while they were built".into()));
         }
         Ok(Some(Observed { instrumented, sources, base, root: root.clone() }))
     }
 
-    /// Adds to `sources` what only the build can tell: generated files, and each crate's options.
+    /// Builds the executables, and adds generated files and each crate's `cfg` options to
+    /// `sources`.
     fn instrument(
         &self,
         cargo: &Cargo<'_>,
@@ -152,7 +154,7 @@ impl Build {
         let compiled =
             Compiled { executables, archives: &archives, probed: &probed, root: packages.root };
         let map = Map::read(&compiled, sources).map_err(HarnessError::Broken)?;
-        // Not among the system's temporary files, where programs may be forbidden to run.
+        // Avoid the system's temporary folder, which may be mounted `noexec`.
         let mut stored =
             Instrumented::store(&built.executables[0].with_file_name(""), executables, map)?;
         stored.why_no_probes = why_no_probes;
@@ -181,8 +183,9 @@ impl Build {
         Ok(replace_files(&self.folder.path.join(PROBED_COPY), &files)?)
     }
 
-    /// The wrapper gives the workspace's crates other names in the build folder, so they lie beside
-    /// the release build's, and both share all other crates. Only the executables go elsewhere.
+    /// Builds the copied sources in the release build's folder, to share the compiled dependencies.
+    /// The wrapper gives the workspace's crates different hashes, so the two builds do not clash.
+    /// Only the executables go to a separate folder.
     fn build_copy(
         &self,
         cargo: &Cargo<'_>,
@@ -196,7 +199,7 @@ impl Build {
             for (package, name) in EXECUTABLES {
                 command.args([format!("--package={package}"), format!("--bin={name}")]);
             }
-            // A cache such as sccache would take our wrapper for a compiler that it does not know.
+            // A cache such as sccache would reject our wrapper as an unknown compiler.
             command.env_remove("RUSTC_WRAPPER").env_remove("CARGO_BUILD_RUSTC_WRAPPER");
             command.env("RUSTC_WORKSPACE_WRAPPER", self.folder.root.join(OBSERVE_SCRIPT));
             command.env("HIRING_OBSERVED_CRATES", crates.join(" "));
@@ -218,20 +221,21 @@ impl Build {
     }
 }
 
-/// Reads one of cargo's messages. Build scripts are left out.
+/// Parses one JSON message from cargo. Skips build scripts.
 fn artifact(message: &str, target: &Path) -> Option<Artifact> {
     let message: serde_json::Value = serde_json::from_str(message).ok()?;
     let path = PathBuf::from(message["filenames"][0].as_str()?);
     let cfg_file = match message["target"]["kind"][0].as_str()? {
         "custom-build" => return None,
         "bin" => target.join(path.file_name()?.to_str()?.replace('-', "_") + ".cfg"),
-        // A library that was asked for by name is copied, but its metadata stays where it was made.
+        // Cargo copies a library that was named on the command line. The last file, its metadata,
+        // stays beside the `.cfg` file.
         _ => Path::new(message["filenames"].as_array()?.last()?.as_str()?).with_extension("cfg"),
     };
     Some(Artifact { root_file: message["target"]["src_path"].as_str()?.into(), path, cfg_file })
 }
 
-/// The library's files and the changed ones, with their insertions.
+/// Inserts probes into the solver's files and into all changed files.
 fn probe(sources: &Sources, insertions: Insertions) -> BTreeMap<PathBuf, Probed> {
     let mut probed = BTreeMap::new();
     if insertions == Insertions::None {
@@ -256,12 +260,13 @@ fn probe(sources: &Sources, insertions: Insertions) -> BTreeMap<PathBuf, Probed>
     probed
 }
 
+/// The `cfg` options of this machine's processor, which list the features that it has.
 fn processor_options(cargo: &Cargo<'_>) -> Result<Cfg, HarnessError> {
     let print = |flags: &[&str]| -> Result<String, HarnessError> {
         let output = tool::run(cargo.tool("rustc").args(flags), cargo.stop)?;
         Ok(String::from_utf8_lossy(&output.stdout).into_owned())
     };
-    // The first list has a heading, and then a line for each feature that Rust knows.
+    // After a heading, this lists one feature per line, up to the first blank line.
     let list = print(&["--print=target-features"])?;
     let names = list.lines().skip(1).map_while(|line| line.split_whitespace().next());
     let all: Vec<String> = names.map(|name| format!("+{name}")).collect();

@@ -1,4 +1,4 @@
-//! Runs cargo, git, a fuzzer or any other tool of ours, and turns its failures into errors.
+//! Runs external tools such as cargo, git and fuzzers, and turns their failures into errors.
 
 use std::io;
 use std::path::Path;
@@ -7,7 +7,7 @@ use std::process::{Command, ExitStatus, Output};
 use hiring_problem::HarnessError;
 use hiring_runner::{Cancel, capture, printable};
 
-/// How much of a tool's complaint is shown.
+/// How many lines of a failed tool's output are shown.
 const SHOWN_LINES: usize = 40;
 
 /// Runs a tool that may fail.
@@ -16,7 +16,7 @@ pub(crate) fn run(command: &mut Command, stop: Cancel<'_>) -> Result<Output, Har
     output.ok_or(HarnessError::Cancelled)
 }
 
-/// The standard output of a tool that must succeed. If it does not, the error begins with `failure`.
+/// Runs a tool and returns its standard output. If the tool fails, the error begins with `failure`.
 pub(crate) fn stdout(
     command: &mut Command,
     failure: &str,
@@ -31,8 +31,8 @@ pub(crate) fn stdout(
     Ok(output.stdout)
 }
 
-/// Runs a tool until it exits, or until `stop` says so, and then returns `None`. All that it prints
-/// goes to the file `log`, and line by line to `on_line`.
+/// Runs a tool, sending its output to the file `log` and line by line to `on_line`. Returns `None`
+/// if `stop` ended the tool.
 pub fn follow(
     command: &mut Command,
     log: &Path,
@@ -43,11 +43,11 @@ pub fn follow(
     status.map_err(|error| cannot_run(command, &error))
 }
 
-/// Both streams of a tool that has ended.
+/// The output and exit status of a finished tool.
 pub struct Transcript {
-    /// In the order in which they came.
+    /// Standard output and standard error, interleaved as they were written.
     pub lines: Vec<String>,
-    /// How it ended.
+    /// The exit status.
     pub status: ExitStatus,
 }
 
@@ -87,7 +87,7 @@ fn cannot_run(command: &Command, error: &io::Error) -> HarnessError {
     HarnessError::Broken(format!("cannot run {}: {error}", command.get_program().display()))
 }
 
-/// Progress and warnings come before the first error, and would push it out of sight.
+/// Quotes the output from the first error on, since progress and warnings would bury the error.
 fn complaint(failure: &str, lines: &[&str]) -> HarnessError {
     let first_error = lines.iter().position(|line| line.to_lowercase().starts_with("error"));
     let start = first_error.unwrap_or(lines.len().saturating_sub(SHOWN_LINES));

@@ -1,4 +1,4 @@
-//! The files that `hiring` is compiled from, as they are and at the base of the change.
+//! Collects the source files of `hiring`, both as they are now and at the base commit.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -15,7 +15,7 @@ use crate::files::files_in;
 use crate::freshness::{BuildFolder, Built};
 use crate::{Checkout, git};
 
-/// It counts for the instrumented build, and has no counters itself.
+/// The coverage runtime, which is not itself instrumented.
 const TRACE_PACKAGE: &str = "hiring-trace";
 /// The files of a package that decide which of its features and custom options are on.
 const OPTION_FILES: [&str; 2] = ["Cargo.toml", "build.rs"];
@@ -29,7 +29,7 @@ pub(crate) struct Packages<'a> {
 }
 
 impl Packages<'_> {
-    /// The innermost package that holds a file, which is given as seen from the root.
+    /// The innermost package that holds `path`, which is relative to the root.
     pub fn holding(&self, path: &Path) -> Option<&Package> {
         let path = self.root.join(path);
         let holders = self.all.iter().filter(|package| path.starts_with(&package.folder));
@@ -40,8 +40,7 @@ impl Packages<'_> {
         self.library.iter().any(|it| it.name == package.name)
     }
 
-    /// What rustc has read for each crate of a build, with that crate's scope. A build script is
-    /// no crate of the binary.
+    /// The files that rustc read for a build, each with its crate's scope. Skips build scripts.
     fn compiled<'b>(&self, folder: &BuildFolder, built: &'b Built) -> BTreeMap<&'b Path, Scope> {
         let mut files = BTreeMap::new();
         for unit in built.units_of_the_program() {
@@ -59,7 +58,8 @@ impl Packages<'_> {
         files
     }
 
-    /// The user's files in the release build, the library's other sources, and each package's settings.
+    /// The release build's source files, the solver's uncompiled files, and each package's
+    /// settings.
     pub fn files_of(&self, folder: &BuildFolder, release: &Built) -> Vec<File> {
         let mut scopes: BTreeMap<PathBuf, Scope> = BTreeMap::new();
         let mut others: Vec<PathBuf> = vec![self.root.join("Cargo.toml")];
@@ -79,8 +79,8 @@ impl Packages<'_> {
         scopes.into_iter().filter_map(|(path, scope)| self.read(&path, scope)).collect()
     }
 
-    /// Adds what build scripts have written for the instrumented build. The base's scripts are not
-    /// run, so all of that counts as changed if a file has that one of them may have read.
+    /// Adds the files that build scripts generated. The base commit's scripts are not run, so a
+    /// generated file counts as changed if any file that a script may read has changed.
     pub fn add_generated(&self, folder: &BuildFolder, built: &Built, sources: &mut Sources) {
         let read = sources.changed_files().filter(|file| file.scope != Scope::Command);
         let (of_the_library, of_others): (Vec<_>, Vec<_>) = read
@@ -98,7 +98,7 @@ impl Packages<'_> {
         }
     }
 
-    /// Gives each file the options of the package that rustc has compiled it for.
+    /// Sets each file's `cfg` options to those of the package that the file was compiled for.
     pub fn set_options(
         &self,
         (folder, built): (&BuildFolder, &Built),
@@ -115,14 +115,14 @@ impl Packages<'_> {
                 compiled_for.entry(path).or_default().extend(package.map(|it| &*it.folder));
             }
         }
-        // The harness holds the library's sources as text, which is no compiling of them.
+        // Other crates embed the solver's sources as text, which does not count as compiling them.
         let is_of_the_library =
             |folder: &&Path| self.library.iter().any(|it| it.folder == **folder);
         for packages in compiled_for.values_mut().filter(|all| all.iter().any(is_of_the_library)) {
             packages.retain(is_of_the_library);
         }
         let decides_options = |file: &&File| OPTION_FILES.iter().any(|it| file.path.ends_with(it));
-        // A package's settings can switch on features of the library too.
+        // A change to any package's manifest or build script can switch the solver's features too.
         let resettled: Vec<PathBuf> = (sources.changed_files().filter(decides_options))
             .map(|file| self.root.join(&file.path).with_file_name(""))
             .collect();
@@ -155,8 +155,8 @@ impl Packages<'_> {
     }
 }
 
-/// The same files at a commit, and any others that were in their crates. A crate may have lain in
-/// another folder then, so each file is given under the path that it would have now.
+/// The old versions of the files `now` at `commit`, plus files deleted since. A crate may have
+/// moved, so each file is returned under the path that it would have today.
 pub(crate) fn files_at(
     commit: &str,
     now: &[File],
@@ -170,8 +170,8 @@ pub(crate) fn files_at(
     git::export(root, commit, &tree, stop)?;
 
     let base = Checkout { root: tree.clone(), kind: Kind::CopyOfCommit { work_tree: root.into() } };
-    // If cargo cannot read that commit, its crates are looked for where they are now. At worst,
-    // more code then counts as changed.
+    // If cargo cannot read the commit, assume that no crate has moved. At worst, more code then
+    // counts as changed.
     let members = Cargo::new(&base, "", stop).members().unwrap_or_default();
     let old_place = |path: &Path| {
         let package = packages.holding(path)?;
@@ -186,7 +186,7 @@ pub(crate) fn files_at(
         let scope =
             if packages.is_of_the_library(package) { Scope::Library } else { Scope::Command };
         let paths = rust_files(&old_folder, &old_folder).into_iter().map(|it| place.join(it));
-        // A file that is still there and is not compiled into the binary is no old version of any.
+        // Keep only deleted files. A file that still exists is either in `now` or not compiled.
         scopes.extend(paths.filter(|path| !root.join(path).exists()).map(|path| (path, scope)));
     }
     // The history of a package outside the checkout is not known, so all of it counts as changed.
@@ -198,14 +198,15 @@ pub(crate) fn files_at(
     Ok(scopes.into_iter().filter_map(read_old).collect())
 }
 
-/// The sources of the crate in `folder`, as seen from `base`.
+/// The `.rs` files under `folder/src`, relative to `base`.
 pub(crate) fn rust_files(base: &Path, folder: &Path) -> BTreeSet<PathBuf> {
     let all = files_in(&folder.join("src"), &|_| false).into_iter();
     let rust = all.filter(|path| path.extension().is_some_and(|ending| ending == "rs"));
     rust.filter_map(|path| Some(path.strip_prefix(base).ok()?.to_owned())).collect()
 }
 
-/// Bytes that are no UTF-8 are spelled out, so that any change to them shows.
+/// Reads the file at `place` under the name `path`. Invalid UTF-8 is escaped, so changes to it
+/// show.
 fn read(place: &Path, path: &Path, scope: Scope) -> Option<File> {
     let text = String::from_utf8(fs::read(place).ok()?).unwrap_or_else(|error| {
         format!("{}{}", char::REPLACEMENT_CHARACTER, error.as_bytes().escape_ascii())

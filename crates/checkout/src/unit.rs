@@ -1,4 +1,4 @@
-//! Finds what cargo has built from the user's files, and which files each piece was built from.
+//! Finds the units (crates and build script runs) in cargo's build folder, and their input files.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -11,26 +11,26 @@ use crate::files::resolve;
 
 /// Cargo ends the name of each unit with a hash of this many hexadecimal digits.
 const HASH_DIGITS: usize = 16;
-/// No record lies deeper in the folder of a profile, in any layout of cargo's.
+/// How far below a profile's folder a unit's listing can lie, in any of cargo's layouts.
 const MAX_DEPTH: usize = 5;
 
 /// One step of a build: a crate compiled by rustc, or a run of a build script.
 pub(crate) struct Unit {
-    /// The file that names its inputs: rustc's `.d` file, or what the build script printed. It is
-    /// written anew each time, so its date is when the inputs were read.
+    /// The file that lists the inputs: rustc's `.d` file, or the build script's output. Every build
+    /// rewrites this file, so its date tells when the inputs were read.
     pub listing: PathBuf,
-    /// The files and folders that it was made from. A crate's root file comes first.
+    /// The input files and folders. A crate's root file comes first.
     pub inputs: Vec<PathBuf>,
     pub is_script_run: bool,
 }
 
 impl Unit {
-    /// Whether it is the compilation of a build script, by the name that cargo gives such a crate.
+    /// Whether this unit compiles a build script, as opposed to running one.
     pub fn is_build_script(&self) -> bool {
         self.listing.file_name().unwrap_or_default().to_string_lossy().starts_with("build_script_")
     }
 
-    /// The files without which cargo does this step again, and every step that depends on it.
+    /// The files to delete to make cargo rebuild this unit and its dependents.
     pub fn outputs(&self) -> Vec<PathBuf> {
         let mut outputs = Vec::new();
         if !self.is_script_run {
@@ -45,14 +45,15 @@ impl Unit {
                 }
             }
         }
-        // Last, so that a removal that is cut short leaves a unit that is still found.
+        // The listing is deleted last, so that the unit is still found after an interrupted
+        // removal.
         outputs.push(self.listing.clone());
         outputs
     }
 }
 
-/// The release units of the workspace at `root` and of these packages, for any platform. Those
-/// that were compiled from the `copy` of the workspace are among them.
+/// The release units of the workspace at `root` and of `packages`, for all target platforms.
+/// Includes units compiled from `copy`, the instrumented build's copy of the sources.
 pub(crate) fn find(
     build_folder: &Path,
     root: &Path,
@@ -78,14 +79,15 @@ pub(crate) fn find(
 }
 
 fn compiled_crate(path: &Path, root: &Path, packages: &[Package], copy: &Path) -> Option<Unit> {
-    // `name-hash.d`, or `hash/out/name.d` in cargo's newer layout. Any other is not rustc's own.
+    // rustc writes `name-hash.d`, or `hash/out/name.d` in cargo's newer layout. Skip other `.d`
+    // files.
     let stem = path.file_name()?.to_str()?.strip_suffix(".d")?;
     let has_own_folder = name_of_ancestor(path, 1)? == "out" && is_hash(name_of_ancestor(path, 2)?);
     if without_hash(stem).is_none() && !has_own_folder {
         return None;
     }
     let names = dep_info::read(path)?;
-    // Cargo runs rustc at the top of the workspace for what lies within, and names all else in full.
+    // Paths inside the workspace are relative to its root. All other paths are absolute.
     let root_file = names.first()?;
     let is_local = root_file.is_relative()
         || root_file.starts_with(copy)
@@ -119,7 +121,7 @@ fn script_run(path: &Path, packages: &[Package]) -> Option<Unit> {
             inputs.push(resolve(&package.folder, name.as_ref()));
         }
     }
-    // Cargo's rule for a script that does not say what it reads.
+    // Like cargo, assume that a script without `rerun-if` lines reads its whole package.
     if !has_conditions {
         inputs.push(package.folder.clone());
     }

@@ -1,4 +1,4 @@
-//! Joins the branches of the sources with the compiler's counters.
+//! Splits the sources into coverage blocks, by matching parsed branches to the compiler's counters.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -9,26 +9,26 @@ use crate::source::outline::Outline;
 use crate::status::Excuses;
 use crate::{Executable, Lines, Map, Role, Scope, Sources, Trace};
 
-/// A piece of one branch that runs as a whole.
+/// Straight-line code within one branch: the unit in which coverage is counted.
 pub struct Block {
-    /// Its part in the change.
+    /// How the block relates to the diff.
     pub role: Role,
     pub(crate) file: usize,
     pub(crate) item: usize,
     pub(crate) branch: usize,
     pub(crate) range: Range<usize>,
-    /// It has no word in it, like `{}`, `?` or the `}` that stands for a missing `else`.
+    /// The block is only punctuation, like `{}`, `?` or the `}` that stands for a missing `else`.
     pub(crate) is_punctuation: bool,
-    /// `None` if the compiler has not counted its branch.
+    /// How to compute the block's run count. `None` if the compiler gave its branch no counter.
     pub(crate) formulas: Option<Formulas>,
 }
 
-/// What the linker has done with an item. An item of which the compiler says nothing has neither.
+/// Whether the linker kept an item. An item that is missing from the coverage map has no linkage.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Linkage {
     Dropped,
     Linked,
-    /// The release build may link more of it than the instrumented build does.
+    /// The release build may link code of this item that the instrumented build dropped.
     Doubted,
 }
 
@@ -36,13 +36,13 @@ pub(crate) enum Linkage {
 pub struct Blocks {
     pub(crate) files: Vec<Outline>,
     pub(crate) blocks: Vec<Block>,
-    /// By file and item.
+    /// Keyed by the indices of the file and of the item.
     pub(crate) linkage: BTreeMap<(usize, usize), Linkage>,
     pub(crate) excuses: Excuses,
 }
 
 impl Blocks {
-    /// `map` is that of the instrumented build of these sources.
+    /// `map` must come from the instrumented build of `sources`.
     pub fn new(map: &Map, sources: &Sources) -> Self {
         let (files, blocks, linkage, excuses) = Default::default();
         let mut this = Self { files, blocks, linkage, excuses };
@@ -73,7 +73,8 @@ impl Blocks {
             outline.branches.iter().map(|_| Counted::default()).collect();
         for region in regions {
             let mut formulas = region.formulas.clone();
-            // The harness runs such a file too, which tests nothing.
+            // Outside the solver's crates only `hiring solve` counts. The harness's own use of such
+            // a file tests nothing.
             if outline.scope == Scope::Command {
                 formulas[Executable::Library as usize].clear();
             }
@@ -122,17 +123,17 @@ impl Blocks {
         }
     }
 
-    /// In the order of the sources.
+    /// All blocks, in source order.
     pub fn all(&self) -> &[Block] {
         &self.blocks
     }
 
-    /// The indices of the blocks that a trace of this executable shows to have run.
+    /// The indices of the blocks that ran in `trace`. Empty after a panic, which skews the counts.
     pub fn run_in(&self, trace: &Trace, executable: Executable) -> Vec<usize> {
         if trace.has_unwound { Vec::new() } else { self.perhaps_run_in(trace, executable) }
     }
 
-    /// The same as [`Blocks::run_in`], but after a panic it has too many blocks and not none.
+    /// Like [`Blocks::run_in`], but after a panic returns an overestimate instead of nothing.
     pub fn perhaps_run_in(&self, trace: &Trace, executable: Executable) -> Vec<usize> {
         let mut counts = vec![0; trace.counts.last().map_or(0, |&(last, _)| last + 1)];
         for &(index, count) in &trace.counts {
@@ -146,8 +147,8 @@ impl Blocks {
         (0..self.blocks.len()).filter(|&index| has_run(&self.blocks[index])).collect()
     }
 
-    /// The last block before this one in its function that has run. The branch that keeps cases out
-    /// of this one is there, or near.
+    /// The last block that has run before block `index` in the same function. The condition that
+    /// keeps cases out of block `index` is probably there.
     pub fn nearest_run_before(&self, index: usize, has_run: &[bool]) -> Option<usize> {
         let Block { file, item, .. } = self.blocks[index];
         let mut earlier = (0..index).rev().take_while(|&at| self.blocks[at].file == file);
@@ -167,7 +168,7 @@ impl Blocks {
         .collect()
     }
 
-    /// From its first word to its last, so that a brace alone adds no line.
+    /// The block's range without leading and trailing punctuation, so a lone brace adds no line.
     pub(crate) fn words_of(&self, block: &Block) -> Range<usize> {
         let tokens = self.files[block.file].tokens_in(&block.range);
         let mut words = tokens.iter().filter(|token| token.is_word());
@@ -183,16 +184,16 @@ impl Blocks {
     }
 }
 
-/// What the compiler has counted of one branch.
+/// The counters that the coverage map has for one branch.
 #[derive(Default)]
 struct Counted {
-    /// One for each expansion that is linked, or else one for all.
+    /// Probe counts: one entry per linked macro expansion, or else a single entry for all.
     by_probes: Vec<Formulas>,
     regions: Vec<(Range<usize>, Formulas)>,
 }
 
 impl Counted {
-    /// There is always at least one.
+    /// Returns at least one block, even if the branch has no counter.
     fn into_blocks(
         self,
         outline: &Outline,
@@ -200,7 +201,7 @@ impl Counted {
     ) -> Vec<(Range<usize>, Option<Formulas>)> {
         let mut regions = self.regions;
         if !self.by_probes.is_empty() || regions.is_empty() {
-            // Up to the first branch within it, whose lines have counts of their own.
+            // End at the first nested branch, whose lines have their own counts.
             let mut range = outline.branches[branch].range.clone();
             let next = outline.branches.get(branch + 1).map(|next| next.range.start);
             range.end =
@@ -210,8 +211,8 @@ impl Counted {
             }
             return self.by_probes.into_iter().map(|it| (range.clone(), Some(it))).collect();
         }
-        // The name of a macro may be counted with any branch that it expands to. Where an argument
-        // has a region, that says better whether the call has run.
+        // The region of a macro's name may count any branch of the expansion. An argument's region
+        // shows more reliably whether the call ran, so prefer it.
         let starts: Vec<usize> = regions.iter().map(|(range, _)| range.start).collect();
         regions.retain(|(range, _)| {
             let arguments = outline.arguments_of_macro_at(range.start);
@@ -228,9 +229,9 @@ fn has_words(outline: &Outline, range: &Range<usize>) -> bool {
     outline.tokens_in(range).iter().any(|token| token.is_word())
 }
 
-/// The branch whose runs a region counts.
+/// The index of the branch that a coverage region counts.
 fn branch_of(outline: &Outline, region: &Range<usize>) -> Option<usize> {
-    // The variables of a pattern are counted with the branch that it chooses, and not where they stand.
+    // The compiler counts a pattern's variables with the arm's body, not with the enclosing branch.
     if region.is_empty() || outline.patterns.iter().any(|it| it.contains(&region.start)) {
         return None;
     }
@@ -242,7 +243,8 @@ fn branch_of(outline: &Outline, region: &Range<usize>) -> Option<usize> {
 }
 
 impl Block {
-    /// The compiler cuts straight code into many regions, which always run together.
+    /// Merges `next` into this block if both always run together. The compiler cuts straight-line
+    /// code into many regions.
     fn absorbs(&mut self, next: &Self) -> bool {
         let key = |it: &Self| (it.file, it.branch, it.role);
         let is_alike = key(self) == key(next) && self.formulas == next.formulas;

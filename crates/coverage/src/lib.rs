@@ -1,5 +1,5 @@
-//! Accounts for every changed line: it ran, it need not run, or it is not shown to have run. This
-//! crate knows no task, and is internal to the workspace: nothing here is promised to stay.
+//! Diff coverage for Rust: decides for every changed line whether it ran, is exempt from running,
+//! or is not shown to have run. This crate is internal, and independent of the hiring task.
 //!
 //! The *instrumented build* of a program is compiled with `-C instrument-coverage`. The compiler
 //! then puts counters on its branches, and stores a map from counters to pieces of source.
@@ -15,11 +15,10 @@
 //!                                   report.rs, listing.rs    the same, line by line
 //! ```
 //!
-//! The list of branches comes from the source and not from the map. So where the compiler counts
-//! nothing, a block is left that no case can run, and a gap in the map cannot pass for a run.
+//! Branches are listed from the source, not from the compiler's map. So a branch without a counter
+//! still gets a block, which is reported as not run: a gap in the map cannot pass as covered.
 //!
-//! It is a crate of its own since it uses neither the solver nor the text formats, and so is not
-//! compiled again when they change.
+//! This is a separate crate so that it is not recompiled when the solver changes.
 #![doc(hidden)]
 
 mod blocks;

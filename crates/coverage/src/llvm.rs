@@ -9,9 +9,9 @@
 //! | `__llvm_covmap` | lists of file names, each known by its MD5 hash |
 //! | `__llvm_covfun` | for each function, its *regions* of source and how often each has run |
 //!
-//! Not every region has a counter. An `else` has run as often as its `if` less the first branch, so
-//! the map holds sums and differences of counters. A generic function has one entry for each of its
-//! instances. An inlined one has counters in each codegen unit that uses it, which are added up.
+//! Not every region has a counter. An `else` ran as often as its `if` minus the first branch, so
+//! the map holds sums and differences of counters. A generic function has one entry per instance.
+//! An inlined function has counters in each codegen unit that uses it, and these are added up.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
@@ -23,7 +23,7 @@ use object::{Object, ObjectSection};
 
 pub(crate) const COUNTERS_SECTION: &str = "__llvm_prf_cnts";
 const COUNTER_BYTES: u64 = 8;
-/// A function's entry in `__llvm_prf_data` has grown from one LLVM to the next.
+/// The possible sizes of an entry in `__llvm_prf_data`, which differ between LLVM versions.
 const DATA_ENTRY_BYTES: Range<usize> = 48..129;
 
 /// A line and a byte within it, both counted from 1.
@@ -39,8 +39,8 @@ pub(crate) struct Region {
     pub file: Rc<str>,
     pub start: Position,
     pub end: Position,
-    /// The hash of the name of the function that holds it. Each instance and each expansion of a
-    /// macro has another.
+    /// The hash of the enclosing function's name. It differs for each generic instance and each
+    /// macro expansion.
     pub function: u64,
 }
 
@@ -73,8 +73,8 @@ pub(crate) fn read_executable(executable: &[u8]) -> Result<BTreeMap<Region, Form
     regions().ok_or_else(|| UNKNOWN_FORMAT.to_owned())
 }
 
-/// The regions of a library's `.rlib`. An executable lacks those of the object files that the linker
-/// did not need, so only the library tells a function that is not linked from one that is not counted.
+/// The regions in an `.rlib`. An executable lacks the regions of object files that the linker
+/// dropped, so only the archive tells an unlinked function from one without counters.
 pub(crate) fn read_archive(archive: &[u8]) -> Result<Vec<Region>, String> {
     let mut regions = Vec::new();
     for member in ArchiveFile::parse(archive).map_err(|error| error.to_string())?.members() {
@@ -94,7 +94,8 @@ pub(crate) fn read_archive(archive: &[u8]) -> Result<Vec<Region>, String> {
     Ok(regions)
 }
 
-/// The index of the first counter of each copy of a function. `None` unless entries of this size all make sense.
+/// For each function, the index of the first counter of each compiled copy. `None` if `entry_bytes`
+/// is the wrong entry size, which shows as an address outside `counters`.
 fn first_counters(
     data: &[u8],
     data_address: u64,
@@ -162,7 +163,7 @@ fn regions_of_functions(
     Some(regions)
 }
 
-/// Reads one function's mapping. One that nothing calls has regions and no counters.
+/// Reads one function's mapping. A function that is never called has regions but no counters.
 fn add_regions(
     mut mapping: Reader<'_>,
     function: u64,
@@ -182,7 +183,8 @@ fn add_regions(
         let mut line = 0;
         for _ in 0..mapping.number()? {
             let term = mapping.number()?;
-            // Other kinds of region begin like a term of zero, and stable Rust makes none of them.
+            // This encodes a special region, such as a skipped one. Stable Rust emits none of
+            // those.
             if term % 4 == 0 && term != 0 {
                 return None;
             }

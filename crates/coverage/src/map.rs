@@ -1,5 +1,5 @@
-//! What the compiler and the linker say about the sources: which pieces have code, and which
-//! counters count them.
+//! The coverage map of an instrumented build: which source ranges have machine code, and which
+//! counters count them. Ranges refer to the original sources, without the inserted probes.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
@@ -17,45 +17,45 @@ use crate::{Probed, Scope, Sources};
 pub enum Executable {
     /// `hiring solve`, without the binary's other commands.
     Command,
-    /// The harness's calls of the library.
+    /// The driver through which the harness calls the solver's library.
     Library,
 }
 
-/// How often something has run, as a sum of counters: the index of each, and its factor. There is
-/// one sum for each [`Executable`], and it is empty if that has no code for it.
+/// A run count as a sum of (counter index, factor) terms, for each [`Executable`]. The list is
+/// empty if that executable has no machine code for the region.
 pub(crate) type Formulas = [Vec<(usize, i64)>; 2];
 
-/// The default is that of a build of which nothing is known, so that nothing counts as run.
+/// The regions of each source file. The default map is empty, so that nothing counts as run.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Map {
-    /// For the files that may hold code under test, by their index among the sources.
+    /// Keyed by index in [`Sources::now`]. Holds only files that may have code under test.
     pub(crate) files: BTreeMap<usize, Vec<Region>>,
 }
 
 /// A piece of source that runs as a whole.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Region {
-    /// In the text as the user has it.
+    /// Byte offsets in the original file.
     pub range: Range<usize>,
-    /// If it is the function of a probe.
+    /// Set if the region is an inserted probe.
     pub probe: Option<Probe>,
     pub formulas: Formulas,
 }
 
-/// The content of what the instrumented build has made.
+/// The files that the instrumented build produced.
 pub struct Compiled<'a> {
     /// In the order of [`Executable`].
     pub executables: [&'a [u8]; 2],
-    /// The libraries that hold the library's files and the changed ones.
+    /// The `.rlib` files of the solver's crates and of crates with changed files.
     pub archives: &'a [Vec<u8>],
-    /// The files that were compiled with insertions.
+    /// The source files that were compiled with probes inserted.
     pub probed: &'a BTreeMap<PathBuf, Probed>,
-    /// The top of the checkout.
+    /// The checkout's root.
     pub root: &'a Path,
 }
 
 impl Map {
-    /// The error says why the compiler's map cannot be read.
+    /// Reads the map from the executables. The error says why the map is unreadable.
     pub fn read(compiled: &Compiled<'_>, sources: &Sources) -> Result<Self, String> {
         let mut all: BTreeMap<llvm::Region, Formulas> = BTreeMap::new();
         for (index, executable) in compiled.executables.into_iter().enumerate() {
@@ -83,7 +83,7 @@ impl Map {
             let file = &sources.now[index];
             let is_in_the_command = regions.iter().any(|(_, formulas)| !formulas[0].is_empty());
             if file.scope == Scope::Library || is_in_the_command || changed.contains(path) {
-                // A file that is named by its whole path is read from the checkout, without probes.
+                // An absolute path means that rustc read the original file, which has no probes.
                 let as_it_is = Probed::without_probes(&file.text);
                 let probed = compiled.probed.get(path).filter(|_| named.is_relative());
                 let translated = in_the_original(regions, probed.unwrap_or(&as_it_is));
@@ -94,6 +94,7 @@ impl Map {
     }
 }
 
+/// Converts line and column in the probed text to byte offsets in the original file.
 fn in_the_original(regions: Vec<(llvm::Region, Formulas)>, probed: &Probed) -> Vec<Region> {
     let later_lines = probed.text.match_indices('\n').map(|(at, _)| at + 1);
     let line_starts: Vec<usize> = [0].into_iter().chain(later_lines).collect();
@@ -120,7 +121,7 @@ fn in_the_original(regions: Vec<(llvm::Region, Formulas)>, probed: &Probed) -> V
     translated
 }
 
-/// The compiler keeps the `..` of a `#[path]`.
+/// Removes `.` and `..`, which the compiler keeps from a `#[path]` attribute.
 fn without_dots(path: &Path) -> PathBuf {
     let mut plain = PathBuf::new();
     for component in path.components() {

@@ -1,4 +1,4 @@
-//! Blocks as people read them: by file and line, with the cases that ran them.
+//! Groups coverage blocks into line ranges for reports, with the cases that ran each range.
 
 use std::path::PathBuf;
 
@@ -10,11 +10,11 @@ use crate::{Block, Blocks, Lines, Role, Standing};
 /// The cases that have run a block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Runs {
-    /// How many.
+    /// The number of cases.
     pub cases: u64,
-    /// The size of the smallest; 0 if there is none.
+    /// N of the smallest case, or 0 without cases.
     pub min_workers: usize,
-    /// The size of the largest.
+    /// N of the largest case.
     pub max_workers: usize,
 }
 
@@ -27,42 +27,42 @@ impl Runs {
     }
 }
 
-/// Consecutive blocks of a function, of which there is the same to say.
+/// Consecutive blocks of one function that have the same run counts and exemption.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Passage {
-    /// As seen from the top of the checkout.
+    /// Relative to the checkout's root.
     pub file: PathBuf,
-    /// The function or macro in which it stands.
+    /// The name of the enclosing function or macro.
     #[serde(default)]
     pub function: String,
     /// Counted from 1.
     pub first_line: usize,
-    /// It may be the first line of the next passage.
+    /// Inclusive. The next range may begin on the same line.
     pub last_line: usize,
-    /// How it begins, which tells the passages of one line apart.
+    /// The first line of code, which tells apart several ranges on one line.
     pub code: String,
-    /// False if it only uses something that has changed, or has no part in the change.
+    /// Whether these lines were edited, as opposed to merely depending on an edit.
     pub is_edited: bool,
-    /// The cases that have run it.
+    /// The cases that ran these lines.
     #[serde(flatten)]
     pub runs: Runs,
-    /// If none has, why none need.
+    /// If no case ran these lines, the reason why they need not run.
     pub exempt: Option<String>,
 }
 
 impl Passage {
-    /// Whether it should have run, and has not.
+    /// Whether these lines should have run, but did not.
     pub fn is_missed(&self) -> bool {
         self.runs.cases == 0 && self.exempt.is_none()
     }
 }
 
 impl Blocks {
-    /// The passages whose role is at least `least`. `runs` has an entry for each block.
+    /// The line ranges whose role is at least `least`. `runs` has an entry for each block.
     pub fn passages(&self, runs: &[Runs], least: Role) -> Vec<Passage> {
         let has_run: Vec<bool> = runs.iter().map(|runs| runs.cases > 0).collect();
         let mut passages: Vec<Passage> = Vec::new();
-        // The function of the last block, if that is part of the last passage.
+        // The function whose line range the next block may extend.
         let mut open_in = None;
         for ((block, &runs), standing) in self.all().iter().zip(runs).zip(self.standings(&has_run))
         {
@@ -71,7 +71,7 @@ impl Blocks {
                 Standing::Exempt(reason) => Some(reason),
                 Standing::Run | Standing::NotRun => None,
             };
-            // A change to a function is accounted for by the function's own blocks.
+            // A caller need not run: the changed function's own blocks cover the change.
             if block.role < least || (block.role == Role::Caller && runs.cases == 0) {
                 open_in = None;
                 continue;

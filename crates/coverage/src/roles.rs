@@ -1,4 +1,4 @@
-//! Gives each block its part in the change.
+//! Classifies each coverage block by how the diff affects it.
 
 use std::collections::BTreeSet;
 
@@ -9,18 +9,19 @@ use crate::source::mentions::{Mentions, Place};
 use crate::source::outline::Kind;
 use crate::{Blocks, Lines, Scope, Sources};
 
-/// What a block has to do with the change. A later role is nearer to it.
+/// How the diff affects a block, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
-    /// Nothing.
+    /// The block is unaffected.
     Unchanged,
-    /// It stands in one function with a block that has a later role.
+    /// The block is in the same function as a block with a higher role.
     Beside,
-    /// It calls a changed function.
+    /// The block calls a changed function.
     Caller,
-    /// It uses a changed constant, type or macro, or follows a changed statement. From this role on, a block must run.
+    /// The block uses a changed constant, type or macro, or follows a changed statement. Blocks
+    /// with this role or a higher one must run.
     User,
-    /// It has changed, or its condition has.
+    /// The block or its condition was edited.
     Changed,
 }
 
@@ -59,8 +60,8 @@ impl Blocks {
         self.doubt_the_linker(&mentions, &change.edits);
     }
 
-    /// A changed statement may leave its block, as a `let … else` or a `?` does. It thereby decides
-    /// whether the old code after it runs.
+    /// Requires the block after a changed block to run. A changed statement may exit early, as `let
+    /// … else` or `?` does, and so decides whether the old code after it runs.
     fn mark_continuations(&mut self) {
         let mut is_after_a_change = BTreeSet::new();
         for block in &mut self.blocks {
@@ -72,8 +73,8 @@ impl Blocks {
         }
     }
 
-    /// The linker speaks for the instrumented build. Where a change makes that build differ from
-    /// the release build, a function that linked code names may ship, though it was dropped here.
+    /// Linkage comes from the instrumented build. If an edit tests which build it is in, a function
+    /// dropped there may still ship. So mark every function that linked code names as uncertain.
     fn doubt_the_linker(&mut self, mentions: &Mentions, edits: &BTreeSet<Place>) {
         let item_at =
             |place: &Place| Some((place.file, self.files[place.file].item_at(place.offset)?));
@@ -92,7 +93,7 @@ impl Blocks {
         let mut doubted: Vec<(usize, usize)> = self.linkage.keys().copied().collect();
         doubted.retain(|&(file, item)| {
             let function = &self.files[file].items[item];
-            // A constant may hold a pointer to it, and has no linkage of its own.
+            // A constant may hold a pointer to the function, and constants have no linkage.
             let may_ship = |(file, item): (usize, usize)| {
                 let is_held = !self.files[file].items[item].is_function()
                     && function.kind != Kind::Function { is_const: true };
@@ -105,8 +106,8 @@ impl Blocks {
         self.linkage.extend(doubted.into_iter().map(|key| (key, Linkage::Doubted)));
     }
 
-    /// The block for which a token counts, which is always one of the token's own branch. Keywords,
-    /// patterns and types lie in none, and count for the next. A closing bracket counts for the one before.
+    /// The block that a token belongs to, always within the token's own branch. Keywords, patterns
+    /// and types lie between blocks and go to the next block. Closing brackets go to the previous.
     pub(crate) fn block_at(&self, Place { file, offset }: Place) -> Option<usize> {
         let outline = &self.files[file];
         let branch = outline.branch_at(offset)?;
@@ -122,10 +123,11 @@ impl Blocks {
         holding.or(nearest).copied()
     }
 
-    /// The first block of each branch whose condition holds one of these places.
+    /// The first block of each branch whose condition contains one of `places`.
     ///
-    /// The way past an `if` without `else` counts only if the `if` is new, or asks about something
-    /// new. Many such are guards that always hold, and to rephrase one is not to write a branch.
+    /// The fall-through of an `if` without `else` is included only if the `if` is new, or its
+    /// condition has a new name in it. Many such conditions are guards that always hold, and
+    /// rephrasing a guard adds no branch.
     fn decided_at(&self, places: &BTreeSet<Place>, new_names: &BTreeSet<Place>) -> Vec<usize> {
         let mut seen = BTreeSet::new();
         let mut indices = Vec::new();
@@ -150,7 +152,7 @@ impl Blocks {
         indices
     }
 
-    /// The functions and macros that have a part in the change.
+    /// The line spans of all functions and macros that the diff affects.
     pub fn lines_of_the_change(&self) -> Vec<Lines> {
         let touched = self.blocks.iter().filter(|block| block.role > Role::Unchanged);
         let items: BTreeSet<(usize, usize)> = touched.map(|it| (it.file, it.item)).collect();
@@ -159,12 +161,14 @@ impl Blocks {
         items.into_iter().map(lines).collect()
     }
 
-    /// The lines that have changed or use a change, and every constant that they name.
+    /// The text of the lines that the diff affects, plus the definitions of the constants they
+    /// name.
     pub fn text_of_the_change(&self) -> String {
         let mut lines = BTreeSet::new();
         for block in self.blocks.iter().filter(|block| block.role >= Role::Caller) {
             let outline = &self.files[block.file];
-            // Text that no build has, such as a file of tests, holds no threshold.
+            // Constants in code that is never built, such as tests, are not thresholds of the
+            // solver.
             if outline.tokens_in(&block.range).iter().all(|token| token.is_built) {
                 let Lines { first, last, .. } = self.lines(block.file, &block.range);
                 lines.extend((first..=last).map(|line| (block.file, line)));

@@ -13,24 +13,24 @@ const MOST_LINES_OF_A_PLACE: usize = 8;
 /// A number of cases, by their outcome.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Outcomes {
-    /// Answered wrongly.
+    /// Cases that were answered wrongly.
     pub failing: u64,
-    /// Answered rightly.
+    /// Cases that were answered correctly.
     pub passing: u64,
 }
 
 /// A place where a bug may be.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SuspiciousLines {
-    /// As seen from the top of the checkout.
+    /// Relative to the checkout's root.
     pub file: PathBuf,
     /// Counted from 1.
     pub first_line: usize,
-    /// The text of each line from the first on.
+    /// The text of the lines, starting at `first_line`.
     pub source: Vec<String>,
-    /// It has changed, or uses a constant, type or macro that has.
+    /// The lines were edited, or use an edited constant, type or macro.
     pub is_changed: bool,
-    /// The cases that have run it.
+    /// The cases that ran these lines.
     pub run_by: Outcomes,
     /// All cases that were tried.
     pub of: Outcomes,
@@ -48,14 +48,14 @@ impl Outcomes {
         *if has_failed { &mut self.failing } else { &mut self.passing } += 1;
     }
 
-    /// It orders blocks as Ochiai's coefficient does, which is its root over a constant.
+    /// The square of the Ochiai coefficient times a constant, which ranks blocks the same way.
     fn score(self) -> u64 {
         ((self.failing * self.failing) << 20) / (self.failing + self.passing).max(1)
     }
 }
 
 impl<'a> Spectrum<'a> {
-    /// Before any case.
+    /// An empty spectrum.
     pub fn new(blocks: &'a Blocks) -> Self {
         let by_block = vec![Outcomes::default(); blocks.all().len()];
         Self { blocks, by_block, all: Outcomes::default() }
@@ -67,7 +67,7 @@ impl<'a> Spectrum<'a> {
         indices.iter().for_each(|&index| self.by_block[index].count(has_failed));
     }
 
-    /// The likeliest places, changed ones first. Most failing cases have run each.
+    /// The most suspicious places, changed code first. Each was run by most of the failing cases.
     pub fn most_suspicious(&self) -> Vec<SuspiciousLines> {
         let blocks = self.blocks.all();
         let is_changed = |index: usize| blocks[index].role >= Role::User;
@@ -110,8 +110,8 @@ impl<'a> Spectrum<'a> {
         places
     }
 
-    /// A block, with the later ones of its branch that the same cases have run. The condition of the
-    /// branch is shown too, since a guard that lets the wrong cases in is as likely a bug.
+    /// The lines of a block and of later blocks in its branch that the same cases ran. Includes the
+    /// branch's condition, since a guard that admits the wrong cases is as likely to be the bug.
     fn lines_around(&self, index: usize) -> Lines {
         let blocks = self.blocks.all();
         let block = &blocks[index];

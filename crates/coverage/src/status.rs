@@ -1,5 +1,5 @@
-//! Gives each block its coverage status. A block has not run until a counter, the compiler, the
-//! linker or a comment says otherwise.
+//! Gives each block its coverage status. A block counts as not run unless a counter shows that it
+//! ran, or the compiler, the linker or an `// unreachable:` comment exempts it.
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -17,36 +17,36 @@ use crate::{Block, Blocks, File, Role, Scope, Sources};
 /// A block's coverage status.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Standing {
-    /// It has run.
+    /// The block has run.
     Run,
-    /// It is not shown to have run, and should be.
+    /// The block should run, but is not shown to have run.
     NotRun,
-    /// It need not run, for this reason.
+    /// The block need not run, for the given reason.
     Exempt(String),
-    /// It is no code under test, or it is unchanged and has no code of its own to show.
+    /// The block is not under test, or it is unchanged and has no counter or only punctuation.
     Ignored,
 }
 
 /// An `// unreachable:` comment that a reviewer should see.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct UnreachableComment {
-    /// As seen from the top of the checkout.
+    /// Relative to the checkout's root.
     pub file: PathBuf,
     /// Counted from 1.
     pub line: usize,
-    /// What it says.
+    /// The reason that the comment gives.
     pub reason: String,
-    /// The change has added it.
+    /// The diff adds this comment.
     pub is_added: bool,
-    /// The code that it stands at has run, so it exempts nothing.
+    /// The commented code has run, so the comment exempts nothing.
     pub is_stale: bool,
 }
 
-/// What the sources offer as reasons why a block need not run. Each list has an entry for each file.
+/// The exemptions and `// unreachable:` comments of the sources. Both lists are indexed by file.
 #[derive(Default)]
 pub(crate) struct Excuses {
     exemptions: Vec<Vec<Exemption>>,
-    /// Each with whether the change has added it.
+    /// Each comment, and whether the diff adds it.
     comments: Vec<Vec<(Comment, bool)>>,
 }
 
@@ -76,7 +76,7 @@ impl Excuses {
 }
 
 impl Blocks {
-    /// The status of each block, if these are the ones that have run.
+    /// The coverage status of each block. `has_run` has an entry for each block.
     pub fn standings(&self, has_run: &[bool]) -> Vec<Standing> {
         let mut commented: Vec<Option<&str>> = vec![None; self.blocks.len()];
         for (file, comments) in self.excuses.comments.iter().enumerate() {
@@ -88,7 +88,8 @@ impl Blocks {
         }
         let standing = |index: usize| self.standing_of(index, has_run[index], commented[index]);
         let mut standings: Vec<Standing> = (0..self.blocks.len()).map(standing).collect();
-        // After an `if` that has always left, the way past it and the code that follows are one branch.
+        // If an `if` always exits early, its fall-through shares the exemption of the code after
+        // it.
         for (index, block) in self.blocks.iter().enumerate() {
             let kind = self.files[block.file].branches[block.branch].kind;
             let follows = |next: &Block| {
@@ -135,7 +136,7 @@ impl Blocks {
     fn is_dropped(&self, block: &Block) -> bool {
         let has_no_code =
             |block: &Block| block.formulas.as_ref().is_some_and(|it| it.iter().all(Vec::is_empty));
-        // A `const fn` that only the compiler runs may yet return a closure, which is linked.
+        // A `const fn` that runs only at compile time may still return a closure, which is linked.
         let is_run_by_the_compiler = || {
             let mut own =
                 self.blocks.iter().filter(|it| (it.file, it.item) == (block.file, block.item));
@@ -149,7 +150,7 @@ impl Blocks {
         }
     }
 
-    /// Whether a place lies outside the library's crates, and is known to be no part of `hiring solve`.
+    /// Whether code lies outside the solver's crates and is known not to be part of `hiring solve`.
     pub(crate) fn is_left_to_the_harness(&self, file: usize, offset: usize) -> bool {
         let outline = &self.files[file];
         let is_left_out =
@@ -168,14 +169,15 @@ impl Blocks {
                 exemption.range == block.range
             }
             _ if exemption.is_for_missing_else => false,
-            // Its brace lies within the `if`'s own block, whose exemption is not for it.
+            // A missing `else` is located at the `if` block's brace, but must not share that
+            // block's exemption.
             BranchKind::MissingElse { keyword } => exemption.range.contains(&keyword),
-            // Its first statement may be left out where the others are not.
+            // An exemption of only the first statement must not cover the rest of the block.
             BranchKind::Rest => {
                 exemption.range.contains(&block.range.start)
                     && exemption.range.end >= branch.range.end
             }
-            // A function is called from anywhere, wherever it stands.
+            // A function nested in exempt code can still be called from elsewhere.
             _ if outline.item_at(exemption.range.start) != Some(block.item) => {
                 outline.is_not_built_at(block.range.start)
             }
@@ -184,14 +186,16 @@ impl Blocks {
         self.excuses.exemptions[block.file].iter().find(covers).map(|it| &*it.reason)
     }
 
-    /// The blocks of the one branch that a comment exempts. There are none if it is stale.
+    /// The blocks that an `// unreachable:` comment exempts. Empty if the comment is stale.
     ///
-    /// That is the branch in which the comment stands, from there on, or the arm that it stands
-    /// above. Where that code has run, it is the only branch within its line that has not.
+    /// A comment exempts one branch, which is the first of these that applies:
+    /// - the match arm below the comment;
+    /// - the branch that holds the comment, from the comment on, if that code has not run;
+    /// - the only branch on the commented line that has not run.
     fn covered_by(&self, file: usize, comment: &Comment, has_run: &[bool]) -> Vec<usize> {
         let outline = &self.files[file];
         let start = comment.code.start;
-        // Within a macro, a comment speaks for the expansions in which its branch has not run.
+        // In a macro, a comment covers only the expansions in which its branch has not run.
         let is_unrun_somewhere =
             |index: usize| self.expansions_of(index).iter().any(|&it| !has_run[it]);
         let unrun_blocks = |branch: &Branch, from: usize| {
@@ -242,7 +246,7 @@ impl Blocks {
         indices.filter(|&at| self.blocks[at].file == file && is_within(&self.blocks[at])).collect()
     }
 
-    /// The comments that the change adds, and those that are stale.
+    /// The `// unreachable:` comments that the diff adds, and those that are stale.
     pub fn comments_to_review(&self, has_run: &[bool]) -> Vec<UnreachableComment> {
         let mut all = Vec::new();
         for (file, comments) in self.excuses.comments.iter().enumerate() {

@@ -1,22 +1,23 @@
-//! How many cases have run each block.
+//! Accumulates coverage over a run: how many cases have run each block.
 
 use crate::{Blocks, Role, Runs, Standing};
 
 /// The coverage of a run so far. Each list has an entry for each block.
 pub struct Coverage<'a> {
-    /// What is counted.
+    /// The blocks being counted.
     pub blocks: &'a Blocks,
-    /// The cases that have run it.
+    /// The cases that have run each block.
     pub runs: Vec<Runs>,
-    /// Whether there are any.
+    /// Whether any case has run each block.
     pub has_run: Vec<bool>,
-    /// Its status. What a comment exempts is brought up to date only for the change, since that is slow.
+    /// Each block's status. Exemptions are slow to compute, so they are refreshed only when a block
+    /// affected by the diff first runs.
     pub standings: Vec<Standing>,
     has_unrun_change: bool,
 }
 
 impl<'a> Coverage<'a> {
-    /// Before any case.
+    /// Coverage with no cases recorded.
     pub fn new(blocks: &'a Blocks) -> Self {
         let len = blocks.all().len();
         let (runs, has_run) = (vec![Runs::default(); len], vec![false; len]);
@@ -26,7 +27,7 @@ impl<'a> Coverage<'a> {
         this
     }
 
-    /// Counts a case of so many workers, which has run the blocks with these indices.
+    /// Records a case with `workers` workers that ran the blocks at `indices`.
     pub fn record(&mut self, indices: &[usize], workers: usize) {
         let mut affects_others = false;
         for &index in indices {

@@ -1,21 +1,21 @@
-//! Makes an instrumented executable several times as fast, for calls that stay on one thread.
+//! Patches an instrumented executable to run several times as fast, for single-threaded calls.
 //!
-//! The compiler makes each count an atomic increment, and has no flag against it. In a tight loop
-//! those take four fifths of the time. On x86-64 an atomic increment is a plain one with a `lock`
-//! byte in front, so a copy of the executable with a no-op in place of that byte counts just the
-//! same. Two threads could lose a count in it, which is why a [`Trace`](crate::Trace) says whether
+//! The compiler increments each counter atomically, and has no flag to turn that off. In a tight
+//! loop the increments take four fifths of the time. On x86-64 an atomic increment is a plain
+//! increment with a `lock` prefix byte, so replacing that byte by a no-op gives the same counts.
+//! Two threads could lose counts in the patched copy, so a [`Trace`](crate::Trace) records whether
 //! a thread was started.
 
 use object::{Architecture, BinaryFormat, Object, ObjectSection};
 
 use crate::llvm::COUNTERS_SECTION;
 
-/// `lock inc qword ptr [rip + distance]`, but for the four bytes of the distance.
+/// `lock inc qword ptr [rip + distance]`, without the four bytes of the distance.
 const LOCKED_INCREMENT: [u8; 4] = [0xF0, 0x48, 0xFF, 0x05];
 const INSTRUCTION_BYTES: usize = 8;
 const NO_OP: u8 = 0x90;
 
-/// The copy, or `None` on a platform where this is not known to work.
+/// The patched copy, or `None` on a platform where the patch is not known to work.
 pub fn without_locks(executable: &[u8]) -> Option<Vec<u8>> {
     let file = object::File::parse(executable).ok()?;
     let is_known =

@@ -1,4 +1,4 @@
-//! Chooses, within an instrumented process, the comparisons that its traces hold.
+//! Selects the source lines whose comparison operands an instrumented process records.
 
 use std::path::PathBuf;
 
@@ -7,16 +7,16 @@ use serde::{Deserialize, Serialize};
 /// Some lines of a source file, counted from 1.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Lines {
-    /// As seen from the top of the checkout.
+    /// Relative to the checkout's root.
     pub file: PathBuf,
-    /// The first.
+    /// The first line.
     pub first: usize,
-    /// The last.
+    /// The last line, inclusive.
     pub last: usize,
 }
 
-/// Has every later trace of this process hold the comparisons of these lines. Code that is inlined
-/// into one of the lines is watched too, since most comparisons stand in a helper.
+/// Makes every later trace of this process record the comparisons on these lines. Code inlined into
+/// the lines is included, since most comparisons are in helper functions.
 pub fn watch(all_lines: Vec<Lines>) {
     if all_lines.is_empty() {
         return;

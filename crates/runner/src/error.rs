@@ -1,4 +1,4 @@
-//! What can go wrong that is not the program's fault, and how its text is shown.
+//! Errors in building or starting a program, and safe printing of a program's output.
 
 /// A reason why a program could not be built or run.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -9,7 +9,7 @@ pub enum RunError {
     /// A tool is missing, or the system refused something.
     #[error("{0}")]
     Broken(String),
-    /// The work was called off.
+    /// The user interrupted the work.
     #[error("interrupted")]
     Cancelled,
 }
@@ -21,7 +21,7 @@ impl RunError {
     }
 }
 
-/// Someone else's text, safe to print on one line of a terminal: control characters are escaped.
+/// Escapes control characters, so that untrusted text is safe to print on one terminal line.
 pub fn printable(text: &str) -> String {
     let escape = |each: char| match each {
         '\t' => " ".to_owned(),

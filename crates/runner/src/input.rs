@@ -1,4 +1,5 @@
-//! The input of one run, and whether the program has touched it. Until it has, no input is at fault.
+//! Holds the input of one run, and detects whether the program has touched it. A program that fails
+//! before touching its input cannot be failing because of that input.
 
 use std::fs::File;
 use std::io::{self, Seek, Write};
@@ -14,7 +15,7 @@ use crate::tether::nameless_file;
 pub(crate) struct Input {
     /// A file and not a pipe: a program may then read it late, twice or never.
     file: File,
-    /// Has something to read once the input has been opened by a name.
+    /// An inotify descriptor that becomes readable once the input is opened by name.
     openings: Option<OwnedFd>,
 }
 
@@ -29,12 +30,12 @@ impl Input {
         Ok(Self { file: store().map_err(RunError::failed_to("store the input"))?, openings: None })
     }
 
-    /// It shares its position with this input.
+    /// A handle that shares its file position with this input, so that reads are detected.
     pub fn as_stdin(&self) -> Result<Stdio, RunError> {
         Ok(self.file.try_clone().map_err(RunError::failed_to("store the input"))?.into())
     }
 
-    /// From now on it also counts as a touch to open `/dev/stdin` or `copy`, or to map the input.
+    /// Also counts opening `/dev/stdin` or `copy`, or memory-mapping the input, as a touch.
     pub fn watch(&mut self, copy: Option<&Path>) {
         let _ = self.file.set_times(std::fs::FileTimes::new().set_accessed(std::time::UNIX_EPOCH));
         self.openings = watch_openings(&self.file, copy);

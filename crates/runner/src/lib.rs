@@ -1,4 +1,4 @@
-//! Builds, runs and supervises other programs under limits: bytes in, bytes out. It knows no task.
+//! Builds, runs and supervises other programs under limits. Independent of the hiring task.
 
 #![doc(hidden)]
 
@@ -34,7 +34,7 @@ pub use supervise::{Order, capture, follow, wait_until_read};
 pub use tether::Tethered;
 pub use usage::peak_bytes;
 
-/// Returns true once the work in hand is no longer wanted.
+/// Returns true once the current work should stop.
 pub type Cancel<'a> = &'a (dyn Fn() -> bool + Sync);
 
 // Ties a build to its checkout: see `.cargo/config.toml`.

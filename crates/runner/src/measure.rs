@@ -1,4 +1,4 @@
-//! The time and the memory of one short run, exactly enough to compare two builds of a program.
+//! Measures the time and memory of one short run, precisely enough to compare two builds.
 
 use std::io::{self, ErrorKind, PipeWriter, Read, Write};
 use std::process::{Command, Stdio};
@@ -19,7 +19,7 @@ const SAMPLE_TICK: Duration = Duration::from_micros(200);
 pub struct RunTime {
     /// From start to exit, less the time for which the main thread waited for a core.
     pub wall: Duration,
-    /// `None` where the system does not tell.
+    /// `None` if the system does not report CPU time.
     pub cpu: Option<CpuTime>,
 }
 
@@ -27,9 +27,9 @@ pub struct RunTime {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct CpuTime {
-    /// The thread that it started with.
+    /// The CPU time of the main thread.
     pub main_thread: Duration,
-    /// All others together.
+    /// The total CPU time of all other threads.
     pub other_threads: Duration,
 }
 
@@ -51,13 +51,13 @@ pub fn measure_time(mut command: Command, stop: Cancel<'_>) -> io::Result<RunTim
     Ok(time)
 }
 
-/// The peak resident memory of a command that prints its result at the end, or `None` where the
-/// system does not tell. It is an error if the command fails or is stopped.
+/// The peak resident memory of a command that prints its result at the end, or `None` if the system
+/// does not report it. It is an error if the command fails or is stopped.
 ///
-/// The peak that `wait4` reports is of no use here: Linux starts it at the peak of the parent. The
-/// one in `/proc` is the child's own, but vanishes at its exit, which a quick child reaches between
-/// two samples. So the child's output is a pipe that is already full. The child falls asleep in its
-/// first write, with its work done, and only after one more sample is the pipe emptied.
+/// The peak from `wait4` is useless here, since Linux starts it at the parent's peak. The peak in
+/// `/proc` is the child's own, but vanishes at exit, and a quick child exits between two samples.
+/// So the child's output goes to a pipe that is already full. The child blocks in its first write,
+/// with its work done, and the pipe is drained only after one more sample.
 pub fn measure_peak_bytes(mut command: Command, stop: Cancel<'_>) -> io::Result<Option<u64>> {
     let (mut output, writer) = io::pipe()?;
     fill(&writer)?;
@@ -98,7 +98,7 @@ fn expect_success(child: Tethered) -> io::Result<()> {
     if status.success() { Ok(()) } else { Err(io::Error::other(format!("it ended with {status}"))) }
 }
 
-/// Of all threads of a process that is not yet reaped, those that have ended included. `/proc` has
+/// The total CPU time of an unreaped process, including threads that have ended. `/proc` reports
 /// this only in steps of 10 ms.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]

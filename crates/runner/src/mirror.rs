@@ -1,8 +1,8 @@
-//! Fills a private folder so that a command works there as it does in the user's, and can overwrite
-//! nothing of theirs by a relative path.
+//! Mirrors the user's folder into a private one, so that a command works there as usual but cannot
+//! overwrite the user's files by a relative path.
 //!
-//! Folders are made anew. Code is linked, since a program may find its own parts by its real path.
-//! Any other file is copied, or left out.
+//! Folders are recreated. Code is symlinked, since a program may locate its modules by its real
+//! path. Any other file is copied or left out.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File, Metadata};
@@ -17,15 +17,15 @@ use crate::scratch::PREFIX;
 /// Files that a command may load by a relative path without naming them.
 const CODE_ENDINGS: [&str; 12] =
     ["class", "jar", "py", "js", "rb", "pl", "sh", "toml", "lock", "so", "dylib", "dll"];
-/// A folder with one of these belongs to a build tool, which is to use the real one.
+/// A folder with one of these files belongs to a build tool, and is symlinked as a whole.
 const TOOL_MARKS: [&str; 2] = ["CACHEDIR.TAG", "pyvenv.cfg"];
 const TOOL_FOLDERS: [&str; 2] = ["node_modules", ".git"];
-/// A larger file that holds only numbers is a test, and is copied only if the command names it.
+/// A larger file of only numbers is test data, and is copied only if the command names it.
 const MAX_DATA_BYTES: u64 = 64 << 10;
-/// The user's folder may be their home, so no more than this is copied unless the command names it.
+/// The limit on files that the command does not name. The user's folder may be their whole home.
 const MAX_COPIED_BYTES: u64 = 256 << 20;
 
-/// How much of the user's files a private folder gets, besides those that the command names.
+/// How many of the user's files are mirrored, besides the files that the command names.
 #[derive(Clone, Copy)]
 pub(crate) struct Reach {
     /// How many of the folders above the user's are mirrored too.
@@ -39,23 +39,24 @@ impl Reach {
     /// Quick to make, and enough for nearly any program.
     pub const USUAL: Self = Self { levels_up: 0, max_entries: 2000, max_file_bytes: 64 << 10 };
 
-    /// For a project with large files, or with parts in the folders above.
+    /// For a project with large files, or with parts in parent folders.
     pub fn wide(levels_up: usize) -> Self {
         Self { levels_up, max_entries: 20_000, max_file_bytes: 64 << 20 }
     }
 }
 
-/// What is to be mirrored.
+/// The rules for which of the user's files are mirrored.
 #[derive(Clone)]
 pub(crate) struct Mirror {
     pub reach: Reach,
-    /// Paths within the user's folder that the program writes, or gets its input in.
+    /// The program's input and output files, relative to the user's folder. These are not mirrored.
     pub reserved: BTreeSet<PathBuf>,
-    /// Whether a file is an input of the task. A program that finds a stale one may prefer it.
+    /// Recognises task inputs, which are left out: a program might read a stale one instead of
+    /// ours.
     pub is_input: fn(&Path) -> bool,
 }
 
-/// A folder that is yet to be filled. The least comes first.
+/// A folder still to be filled. The derived order puts the most relevant folders first.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Waiting {
     is_unnamed: bool,
@@ -72,7 +73,7 @@ impl Mirror {
         (top, spec.directory.strip_prefix(top).unwrap_or(Path::new("")))
     }
 
-    /// `to` stands for the topmost folder.
+    /// Fills `to`, which corresponds to the topmost mirrored folder.
     pub fn fill(&self, spec: &ProgramSpec, to: &Path) -> io::Result<()> {
         let (top, own) = self.split(spec);
         let mut waiting = BTreeSet::from([Waiting::default()]);
@@ -113,8 +114,8 @@ impl Mirror {
         Ok(())
     }
 
-    /// `in_own` is the file's path within the user's folder. An input in a subfolder of that is
-    /// one of the project's tests, which a build may depend on.
+    /// Whether to copy a file that the command does not name. `in_own` is its path in the user's
+    /// folder. Task inputs in subfolders are kept: they are project tests, which a build may need.
     fn is_wanted(&self, file: &Path, in_own: Option<&Path>) -> bool {
         let Some(bytes) = fs::metadata(file).ok().filter(Metadata::is_file).map(|it| it.len())
         else {
@@ -129,11 +130,11 @@ impl Mirror {
     }
 }
 
-/// Returns the bytes copied. A file that cannot be read is of no use to the program either.
+/// Returns the bytes copied. Skips an unreadable file, which the program could not use either.
 fn copy(real: &Path, private: &Path) -> io::Result<u64> {
     let Some(metadata) = fs::metadata(real).ok().filter(Metadata::is_file) else { return Ok(0) };
     let Ok(bytes) = fs::copy(real, private) else { return Ok(0) };
-    // A build tool would take a new date for a change.
+    // Keep the date, or a build tool would see the file as changed.
     File::open(private)?.set_modified(metadata.modified()?)?;
     Ok(bytes)
 }
@@ -149,7 +150,7 @@ pub(crate) fn is_code(path: &Path) -> bool {
         || (is_executable(path) && starts_as_a_program(path))
 }
 
-/// A script, or a binary of Linux or macOS. On some file systems every file is executable.
+/// Recognises a script, ELF or Mach-O file. On some file systems every file has the execute bit.
 fn starts_as_a_program(path: &Path) -> bool {
     [b"#!", b"\x7FE", b"\xCF\xFA", b"\xCA\xFE"].iter().any(|magic| starts_with(path, magic))
 }

@@ -1,4 +1,4 @@
-//! A list of work that several threads share.
+//! An order-preserving parallel map that stops at the first error.
 
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};

@@ -1,4 +1,4 @@
-//! Empties a child's standard output and standard error without blocking on either.
+//! Drains a child's standard output and standard error without blocking on either.
 
 use std::os::fd::OwnedFd;
 use std::process::Child;

@@ -1,4 +1,4 @@
-//! One run of one process: bounded in time, memory and output, and with nothing left behind.
+//! Runs one process under limits on time, memory and output, and kills whatever it leaves running.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -17,33 +17,33 @@ use crate::stderr::sanitizer_report;
 use crate::usage::Meter;
 use crate::{Cancel, RunError, Tethered, printable};
 
-/// Room for a recursive solution, as judges give.
+/// The stack size that contest judges give, which recursive solutions rely on.
 pub const STACK_BYTES: usize = 256 << 20;
 
-/// Begins the reason of a crash that was no signal and no sanitizer's report.
+/// The prefix of a [`Failing::Crash`] reason for a plain non-zero exit code.
 pub(crate) const EXITED: &str = "exited with code";
 /// How often memory is sampled.
 const TICK: Duration = Duration::from_millis(5);
-/// A longer gap between two looks means that the harness was stopped, not the program slow.
+/// A longer gap between two polls means that the harness was suspended, and is not counted.
 const LONGEST_GAP: Duration = Duration::from_millis(250);
 /// However busy the machine, a run ends at this many times its limit.
 const MOST_SLOWDOWN: u32 = 10;
-/// More than a pipe holds, so that a child that escaped its group cannot keep us reading.
+/// Enough reads to drain a pipe. A child that escaped its process group could write forever.
 const MAX_LEFTOVER_READS: usize = 64;
 /// What a command may use while it builds its program.
 const BUILD_TIME: Duration = Duration::from_secs(600);
 const BUILD_MEMORY_BYTES: u64 = 4 << 30;
-/// A command is no longer building once none of its child processes has had a core for this long.
+/// A command is no longer building once its child processes have been idle for this long.
 const BUILD_PAUSE: Duration = Duration::from_secs(15);
 
-/// What one run may use.
+/// The resource limits of one run.
 #[derive(Clone, Copy, Debug)]
 pub struct Bounds {
     /// Wall-clock time, less any spent waiting for a core.
     pub time: Duration,
     /// Resident memory of any one process.
     pub memory_bytes: u64,
-    /// The length of its output.
+    /// The maximum length of the output.
     pub output_bytes: usize,
 }
 
@@ -63,15 +63,15 @@ pub enum Failing {
 /// A finished run.
 #[derive(Clone, Debug)]
 pub struct Ran {
-    /// `None` if it exited with 0 within its bounds.
+    /// `None` if the program exited with 0 within its limits.
     pub failing: Option<Failing>,
     /// All of standard output.
     pub stdout: Vec<u8>,
     /// The start and the end of standard error.
     pub stderr: Vec<u8>,
-    /// Its time, counted as [`Bounds::time`] is.
+    /// The run time, measured as for [`Bounds::time`].
     pub time: Duration,
-    /// The highest sample of resident memory; zero if it ended before the first.
+    /// The highest sample of resident memory, or zero if the program ended before the first sample.
     pub peak_bytes: u64,
 }
 
@@ -101,12 +101,12 @@ pub fn run_with_stdin(
     )
 }
 
-/// What is asked at each sample of a run.
+/// Callbacks that are polled during a run.
 #[derive(Clone, Copy)]
 pub(crate) struct Probes<'a> {
-    /// These count as output too.
+    /// The size of the program's output files, which the output limit also applies to.
     pub bytes_in_files: &'a dyn Fn() -> u64,
-    /// While this holds and the command's child processes are at work, its bounds are a build's.
+    /// While this returns true and child processes are busy, the larger limits of a build apply.
     pub may_build: &'a dyn Fn() -> bool,
 }
 
@@ -125,7 +125,8 @@ pub(crate) fn run_watched(
     let (pipes, meter) = (Pipes::of(&mut child.child), Meter::default());
     let mut watch = Watch { pipes, meter, bounds, elapsed: Duration::ZERO };
     let broken_bound = watch.until_the_end(&child, probes, cancel);
-    // Waiting since the last sample counts too, and is lost once the child is reaped.
+    // Take a last sample of the time spent waiting for a core, which is lost once the child is
+    // reaped.
     if watch.elapsed >= TICK {
         watch.meter.sample(child.id());
     }
@@ -136,7 +137,7 @@ pub(crate) fn run_watched(
 fn cannot_start(command: &Command, error: io::Error) -> RunError {
     let program = command.get_program();
     let cause = match (error.kind(), interpreter_of(program.as_ref())) {
-        // The system says the same of a missing script and of a missing interpreter.
+        // The system gives the same error for a missing script and for a missing interpreter.
         (io::ErrorKind::NotFound, Some(interpreter)) if interpreter.ends_with('\r') => {
             "its `#!` line ends in a carriage return".to_owned()
         }
@@ -159,7 +160,7 @@ fn interpreter_of(script: &Path) -> Option<String> {
     line.split([' ', '\t', '\n']).find(|word| !word.is_empty()).map(str::to_owned)
 }
 
-/// Becomes readable when the child exits.
+/// A descriptor that becomes readable when the child exits.
 #[cfg(target_os = "linux")]
 pub(crate) fn exit_signal(child: &Tethered) -> Option<OwnedFd> {
     use rustix::process::{Pid, PidfdFlags, pidfd_open};
@@ -179,7 +180,7 @@ struct Watch {
 }
 
 impl Watch {
-    /// Returns when the process has exited, or with the bound that it broke.
+    /// Polls until the process exits or exceeds a limit, and returns the exceeded limit.
     fn until_the_end(
         &mut self,
         child: &Tethered,
@@ -232,8 +233,8 @@ impl Watch {
         self.pipes.stdout.len() > self.bounds.output_bytes
     }
 
-    /// The time without the waiting for a core. That waiting is an estimate and errs in the program's
-    /// favour, so the time for which the program had a core is the least that counts.
+    /// Elapsed time minus the wait for a core. The wait is an estimate that favours the program, so
+    /// the result is never less than the measured CPU time.
     fn counted_time(&self) -> Duration {
         self.elapsed.saturating_sub(self.meter.time_lost()).max(self.meter.time_running)
     }
@@ -260,7 +261,8 @@ impl Watch {
         let broken = broken.or_else(|| self.broken_bound());
         let time = self.counted_time();
         let (stdout, stderr) = (self.pipes.stdout, self.pipes.stderr.into_bytes());
-        // The last sample came some milliseconds before the end.
+        // Half the limit is enough evidence, since the last sample was taken a while before the
+        // end.
         let has_deep_stack = getrlimit(Resource::Stack)
             .current
             .is_some_and(|limit| self.meter.stack_bytes > limit / 2);
@@ -278,7 +280,7 @@ fn crash(
     let reason = match (sanitizer_report(stderr), status.code()) {
         (Some(report), _) => format!("a sanitizer reports {report}"),
         (None, Some(0)) => return Ok(None),
-        // How shells, `env` and the dynamic loader say that they found nothing to run.
+        // Shells, `env` and the dynamic loader use these codes when they find nothing to run.
         (None, Some(126 | 127)) if !stderr.is_empty() => {
             let complaint = printable(String::from_utf8_lossy(stderr).trim());
             return Err(RunError::Usage(format!("the command cannot be run: {complaint}")));
@@ -292,8 +294,8 @@ fn crash(
     Ok(Some(Failing::Crash(reason)))
 }
 
-/// Gives this process, and so the programs it starts, the large stack that judges give, and no
-/// core dumps. Where the system refuses, the limits stay as they are.
+/// Raises the stack limit to [`STACK_BYTES`] and disables core dumps, for this process and its
+/// children. If the system refuses, the limits stay as they are.
 pub fn raise_stack_limit() {
     let stack = getrlimit(Resource::Stack);
     let wanted = stack.maximum.unwrap_or(u64::MAX).min(STACK_BYTES as u64);

@@ -1,4 +1,4 @@
-//! A program that is ready to run, and the files through which it may take input and give output.
+//! [`Runner`]: builds a user's program once, then runs it on inputs, with or without sanitizers.
 
 use std::fs;
 use std::path::{Component, Path, PathBuf};
@@ -18,27 +18,27 @@ use crate::{
 /// A file that a program left in its working directory.
 #[derive(Clone, Debug)]
 pub struct Written {
-    /// Its name.
+    /// The file's name.
     pub name: String,
-    /// Its content, if it has one of the names for output.
+    /// The file's content, if its name is one of the output file names.
     pub output: Option<Vec<u8>>,
 }
 
 /// A finished run, and the files that it made.
 #[derive(Clone, Debug)]
 pub struct Outcome {
-    /// The run.
+    /// The exit status and output of the run.
     pub ran: Ran,
-    /// The files, by name.
+    /// The files that the run created, sorted by name.
     pub written: Vec<Written>,
 }
 
-/// When to begin the checked build, which has sanitizers or overflow checks.
+/// When to start the sanitizer build.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Diagnose {
     /// Once it is needed.
     OnFailure,
-    /// Beside the first build, on a core that would be idle, so that a failure need not wait.
+    /// In parallel with the normal build, so that diagnosing a failure need not wait.
     Ahead,
 }
 
@@ -85,17 +85,17 @@ impl Runner {
         self.workplace.is_input = is_input;
     }
 
-    /// How long its command took to build it, in the first run.
+    /// How long the first run took, if the command built the program in that run.
     pub fn build_time(&self) -> Duration {
         self.workplace.build_time.get().copied().unwrap_or_default()
     }
 
-    /// What it was made from, with the build variables that applied.
+    /// The program's specification, including the build variables that applied.
     pub fn spec(&self) -> &ProgramSpec {
         &self.spec
     }
 
-    /// What it runs on, which suggests how fast it can be.
+    /// What the program runs on, which suggests how fast it can be.
     pub fn runtime(&self) -> Runtime {
         self.built.runtime
     }
@@ -106,12 +106,12 @@ impl Runner {
         texts.map(|text| String::from_utf8_lossy(&text).into_owned()).collect()
     }
 
-    /// Whether it is a source in a language that has a checked build.
+    /// Whether the program has a sanitizer build, which needs a C, C++ or Rust source.
     pub fn has_checked_build(&self) -> bool {
         self.built.compilation.is_some()
     }
 
-    /// Begins the checked build, if there is one and it has not begun.
+    /// Starts the sanitizer build in the background, unless it has already started.
     pub fn expect_diagnosis(&self) {
         self.checked_build();
     }
@@ -121,7 +121,7 @@ impl Runner {
         self.checked.get_or_init(start).as_ref()
     }
 
-    /// Waits for the checked build, and says what it looks for or why there is none.
+    /// Waits for the sanitizer build. Returns what it checks, or why there is no such build.
     pub fn checks(&self, cancel: Cancel<'_>) -> Result<Result<Checks, String>, RunError> {
         match self.checked_build() {
             Some(build) => build.checks(cancel),
@@ -129,7 +129,7 @@ impl Runner {
         }
     }
 
-    /// The same as [`Runner::run`], on the checked build.
+    /// The same as [`Runner::run`], on the sanitizer build.
     pub fn run_checked(
         &self,
         input: &[u8],
@@ -140,7 +140,7 @@ impl Runner {
         build.run(&|command| self.run_command(command, input, bounds, cancel), cancel)
     }
 
-    /// The line at which the checked build fails on an input, if it does.
+    /// Runs the sanitizer build on an input, and reports the faulty line if there is one.
     pub fn diagnose(&self, input: &[u8], bounds: Bounds, cancel: Cancel<'_>) -> Diagnosis {
         let run = |command: Command| self.run_command(command, input, bounds, cancel);
         let diagnosis =
@@ -148,18 +148,19 @@ impl Runner {
         diagnosis.and_then(Result::ok).unwrap_or_default()
     }
 
-    /// What the checked build has objected to, though it did no harm.
+    /// A sanitizer report that proved harmless, if there was one.
     pub fn harmless_fault(&self) -> Option<String> {
         self.checked.get()?.as_ref()?.harmless_fault()
     }
 
-    /// Why a run of the checked build has said nothing, if one has.
+    /// Why a run of the sanitizer build was inconclusive, if any was.
     pub fn obstacle(&self) -> Option<&Obstacle> {
         self.checked.get()?.as_ref()?.obstacle.get()
     }
 
-    /// `file:line` of the first assignment in a C++ source that loses digits on `input`. One that
-    /// does so on the `plain_input` too is meant to, as in a hash.
+    /// `file:line` of the first assignment in a C++ source that loses digits on `input`. Skips
+    /// assignments that also lose digits on `plain_input`, since those are deliberate, as in a
+    /// hash.
     pub fn find_narrowing(
         &self,
         input: &[u8],
@@ -177,7 +178,7 @@ impl Runner {
         places_on(input)?.into_iter().find(|place| !meant.contains(place)).map(str::to_owned)
     }
 
-    /// Runs it in a private folder. It is a usage error if it fails before it touches any input.
+    /// Runs the program in a private folder. Failing before touching any input is a usage error.
     pub fn run(
         &self,
         input: &[u8],

@@ -1,4 +1,4 @@
-//! A private working directory, so that scratch files neither litter nor meet those of another run.
+//! A private working directory, so that a run's files touch neither the user's nor another run's.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File, Metadata, Permissions};
@@ -18,20 +18,20 @@ pub(crate) const PREFIX: &str = "hiring-run-";
 /// Files that a program may use in place of its standard streams.
 #[derive(Clone, Debug, Default)]
 pub struct FileNames {
-    /// Each of these holds the input during a run.
+    /// The names under which the input is provided during a run.
     pub inputs: Vec<String>,
-    /// Any of these may hold the output after it.
+    /// The names under which the program may leave its output.
     pub outputs: Vec<String>,
 }
 
 pub(crate) struct Scratch {
     _top: TempDir,
-    /// Stands for the user's folder. It is the top, unless the folders above are mirrored too.
+    /// The mirror of the user's folder. It lies below `_top` if parent folders are mirrored too.
     folder: PathBuf,
-    /// One file under each of the names for input.
+    /// The input file, hard-linked under each input name.
     input: File,
     names: FileNames,
-    /// What is in `folder` before a run.
+    /// The entries of `folder` before a run.
     given: BTreeSet<PathBuf>,
 }
 
@@ -47,7 +47,7 @@ impl Scratch {
         }
         let (input, draft) = tempfile::NamedTempFile::new_in(&folder)?.into_parts();
         for name in &names.inputs {
-            // Some file systems take two spellings for one name.
+            // On a case-insensitive file system, two of the names may be the same file.
             if !folder.join(name).exists() {
                 fs::hard_link(&draft, folder.join(name))?;
             }
@@ -71,7 +71,7 @@ impl Scratch {
         self.input.set_modified(SystemTime::UNIX_EPOCH)
     }
 
-    /// Makes all that is here now, but for the output, a part of the folder for later runs.
+    /// Keeps all current files except the output for later runs, such as the results of a build.
     pub fn keep_new_files(&mut self) {
         self.given = entries(&self.folder);
         for name in &self.names.outputs {
@@ -79,7 +79,7 @@ impl Scratch {
         }
     }
 
-    /// The names and dates of the files at the top that were copied from the user's.
+    /// The names and dates of the top-level files that were copied from the user's folder.
     pub fn copied_files(&self) -> BTreeSet<(String, SystemTime)> {
         let dated = |path: &PathBuf| {
             let file = fs::symlink_metadata(path).ok().filter(Metadata::is_file)?;
@@ -92,7 +92,7 @@ impl Scratch {
             .collect()
     }
 
-    /// Any change then shows, however coarse the file system's clock.
+    /// Resets the folder's date, so that any change shows, however coarse the file system's clock.
     fn mark_as_untouched(&self) -> io::Result<()> {
         File::open(self.path())?.set_modified(SystemTime::UNIX_EPOCH)
     }
@@ -102,7 +102,7 @@ impl Scratch {
         modified.is_ok_and(|time| time == SystemTime::UNIX_EPOCH)
     }
 
-    /// The files that the program has made at the top, or under a name for output.
+    /// The files that the program created at the top level, or under an output name.
     pub fn new_files(&self) -> BTreeSet<String> {
         let mut paths = BTreeSet::new();
         if !self.is_top_untouched() {
@@ -113,9 +113,9 @@ impl Scratch {
         paths.iter().filter(|path| path.is_file()).map(|path| self.name_of(path)).collect()
     }
 
-    /// Those that it has written at any depth. This is slow.
+    /// The files that the program wrote, at any depth. This is slow.
     pub fn files_written_since_the_input(&self) -> BTreeSet<String> {
-        // The input's own date is fixed, but setting that has changed its status.
+        // The input's mtime is fixed, so its ctime tells when the input was stored.
         let stored = self.input.metadata().ok().map(|input| (input.ctime(), input.ctime_nsec()));
         let mut names = BTreeSet::new();
         for entry in WalkDir::new(self.path()).into_iter().flatten() {
@@ -135,7 +135,7 @@ impl Scratch {
         path.strip_prefix(self.path()).unwrap_or(path).display().to_string()
     }
 
-    /// Removes the new files. Returns whether it is fit for another run, which saves making it anew.
+    /// Removes the new files. Returns whether the folder can be reused for another run.
     pub fn tidy(&self) -> bool {
         for name in self.new_files() {
             if fs::remove_file(self.path().join(name)).is_err() {

@@ -1,4 +1,4 @@
-//! A program as the user named it.
+//! The description of a user's program: its command, limits and build variables.
 
 use std::collections::BTreeMap;
 use std::env;
@@ -20,18 +20,18 @@ pub struct ProgramSpec {
     pub directory: PathBuf,
     /// Time for one run, less any spent waiting for a core. By default it grows with N and suits the language.
     pub time_limit_ms: Option<u64>,
-    /// Resident memory of any one of its processes. By default 4 GiB.
+    /// The limit on the resident memory of any one process. By default 4 GiB.
     pub memory_limit_bytes: Option<u64>,
-    /// The file that it reads, if that has none of the usual names.
+    /// The file that the program reads, if it is not one of the usual names.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub input_file: Option<String>,
-    /// The file that it writes, if that has none of the usual names.
+    /// The file that the program writes, if it is not one of the usual names.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub output_file: Option<String>,
-    /// `CXXFLAGS` and the like, as they were when it was built. The environment overrides them.
+    /// `CXXFLAGS` and the like, as they were at build time. The environment overrides them.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub build_variables: BTreeMap<String, String>,
-    /// It stands for the build with sanitizers or overflow checks, and not for the usual one.
+    /// Whether this means the program's sanitizer build instead of its normal build.
     #[serde(default, rename = "checked", skip_serializing_if = "std::ops::Not::not")]
     pub is_checked: bool,
 }

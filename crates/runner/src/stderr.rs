@@ -1,4 +1,4 @@
-//! Standard error: what is kept of it, and which lines matter.
+//! Captures standard error in bounded memory, and extracts sanitizer reports and tracebacks.
 
 use memchr::memmem;
 
@@ -8,7 +8,7 @@ const KEPT_HEAD_BYTES: usize = 8192;
 const OVERLAP_BYTES: usize = 1024;
 const EXCERPT_LINES: usize = 6;
 
-/// Keeps the start and the end. The start moves up to a sanitizer's report, wherever that comes.
+/// Keeps the start and the end of a stream. If a sanitizer report appears, it becomes the start.
 #[derive(Default)]
 pub(crate) struct Stderr {
     head: Vec<u8>,
@@ -102,7 +102,7 @@ pub fn excerpt(stderr: &[u8]) -> Vec<String> {
         return around_the_last_frames(&lines).into_iter().map(str::to_owned).collect();
     };
     let rest = &lines[start..];
-    // A Java exception's last cause is the first one.
+    // In a Java exception, the last `Caused by` is the root cause.
     let closing = rest
         .iter()
         .skip(EXCERPT_LINES - 1)
@@ -111,8 +111,9 @@ pub fn excerpt(stderr: &[u8]) -> Vec<String> {
     opening.chain(closing).map(|&line| line.to_owned()).collect()
 }
 
-/// Every language indents the frames of a traceback, and puts its message just before them or just
-/// after. So those lines are kept, and frames fill what room is left. Without frames, it is the end.
+/// Picks the lines around the last traceback. Every language indents the frames and puts the
+/// message just before or after them. So the lines next to the frames are kept, and frames fill the
+/// remaining room. Without frames, returns the last lines.
 fn around_the_last_frames<'a>(lines: &[&'a str]) -> Vec<&'a str> {
     let is_frame = |line: &&str| line.starts_with([' ', '\t']);
     let Some(last_frame) = lines.iter().rposition(is_frame) else {
@@ -122,7 +123,7 @@ fn around_the_last_frames<'a>(lines: &[&'a str]) -> Vec<&'a str> {
     let first_frame = head.iter().rposition(|line| !is_frame(line)).map_or(0, |line| line + 1);
     let (before, frames) = head.split_at(first_frame);
 
-    // Node goes on after its frames, and a compiler after its first error.
+    // The error may come earlier: Node and compilers print more lines after their message.
     let names_an_error = |line: &&str| !is_frame(line) && line.to_lowercase().contains("error");
     let (earlier, heading) = before.split_at(before.len().saturating_sub(1));
     let mut kept: Vec<&str> = earlier.iter().copied().rfind(names_an_error).into_iter().collect();
@@ -130,10 +131,10 @@ fn around_the_last_frames<'a>(lines: &[&'a str]) -> Vec<&'a str> {
     kept.extend(heading);
     let after = both_ends(after, EXCERPT_LINES / 2);
     let room = EXCERPT_LINES - kept.len() - after.len();
-    // Python puts the innermost frame last, and the others first.
+    // Python prints the innermost frame last. Other languages print it first.
     if kept.last().is_some_and(|line| line.contains("most recent call last")) {
         let mut frames = without_python_s_own(frames);
-        // The marks under a line of code would take the room of another frame.
+        // Drop the `^^^` lines, which would take the room of another frame.
         frames.retain(|line| !line.chars().all(|each| " ~^".contains(each)));
         kept.extend(&frames[frames.len().saturating_sub(room)..]);
     } else {
@@ -143,8 +144,8 @@ fn around_the_last_frames<'a>(lines: &[&'a str]) -> Vec<&'a str> {
     kept
 }
 
-/// Leaves out the frames of Python's library, such as those that start a thread, unless all are such.
-/// A frame is a line that names a file, and the lines of code under it.
+/// Drops the frames of Python's standard library, unless no frame would remain. A frame is a line
+/// that names a file, plus the lines of code under it.
 fn without_python_s_own<'a>(lines: &[&'a str]) -> Vec<&'a str> {
     let frames = lines.chunk_by(|_, next| !next.trim_start().starts_with("File \""));
     let is_library = |first: &str| first.contains("/lib/python") || first.contains("\"<frozen ");
@@ -152,7 +153,7 @@ fn without_python_s_own<'a>(lines: &[&'a str]) -> Vec<&'a str> {
     if users.is_empty() { lines.to_vec() } else { users }
 }
 
-/// The first lines and the very last.
+/// The first `most - 1` lines and the last line.
 fn both_ends<'a>(lines: &[&'a str], most: usize) -> Vec<&'a str> {
     let last = lines.iter().skip(most - 1).next_back();
     lines.iter().take(most - 1).chain(last).copied().collect()

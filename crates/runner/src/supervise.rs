@@ -1,4 +1,4 @@
-//! Watches a child that may run for long: a build, a fuzzer, the process that does a whole run.
+//! Supervises long-running children, such as builds and fuzzers, with logging and cancellation.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, PipeWriter, Read, Seek};
@@ -13,9 +13,9 @@ use crate::process::exit_signal;
 use crate::tether::nameless_file;
 use crate::{Cancel, Tethered};
 
-/// The time between two looks at a child.
+/// How often a child is polled.
 pub(crate) const TICK: Duration = Duration::from_millis(20);
-/// The time between two looks at a pipe that a child is to empty.
+/// How often a pipe is polled while waiting for a child to empty it.
 const PIPE_TICK: Duration = Duration::from_micros(50);
 /// After an interrupt, a process needs a moment to print its totals.
 const WIND_UP_TIME: Duration = Duration::from_secs(2);
@@ -24,11 +24,11 @@ const WIND_UP_TIME: Duration = Duration::from_secs(2);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Order {
-    /// Let it run.
+    /// Let the child run.
     Continue,
-    /// Do what Ctrl-C would, and let it wind up. It is told only once.
+    /// Send SIGINT, only once, and let the child shut down.
     Interrupt,
-    /// End it now, with all its descendants.
+    /// Kill the child and all its descendants.
     Kill,
 }
 
@@ -39,14 +39,14 @@ impl Tethered {
         self.finish()
     }
 
-    /// Returns when the child has exited, or is to be killed. It is not reaped, so what `/proc`
-    /// says about it can still be read.
+    /// Returns when the child has exited or should be killed. The child is not reaped, so its
+    /// `/proc` entry can still be read.
     pub(crate) fn watch(
         &self,
         tick: Duration,
         look: &mut dyn FnMut(&Self) -> io::Result<Order>,
     ) -> io::Result<()> {
-        // Where the system signals an exit, the wait for the next tick ends with the child.
+        // With a pidfd, the wait for the next tick ends as soon as the child exits.
         let exit_signal = exit_signal(self);
         let tick = Timespec::try_from(tick).map_err(io::Error::other)?;
         let mut was_interrupted = false;
@@ -70,8 +70,8 @@ impl Tethered {
     }
 }
 
-/// Returns once a child has read all that is in its pipe, or `stop` says so. The system has no
-/// signal for an empty pipe, only for one with room.
+/// Waits until a child has emptied its pipe, or `stop` returns true. This polls, since the system
+/// signals only that a pipe has room, not that it is empty.
 pub fn wait_until_read(pipe: &PipeWriter, stop: Cancel<'_>) -> io::Result<()> {
     while ioctl_fionread(pipe)? > 0 && !stop() {
         std::thread::sleep(PIPE_TICK);
@@ -166,7 +166,8 @@ pub(crate) mod tests {
     #[test]
     fn a_stopped_command_has_its_last_word_and_is_killed_if_it_lingers() {
         let log = tempfile::NamedTempFile::new().unwrap();
-        // In the background the tests ignore this signal, and a shell cannot trap one that it inherits so.
+        // A background test run ignores SIGINT, and a shell cannot trap an inherited ignored
+        // signal.
         let mut command = Command::new("env");
         command.args(["--default-signal", "sh", "-c"]);
         command.arg("trap 'echo totals' INT; echo ready; while :; do sleep 0.05; done");

@@ -1,7 +1,8 @@
 //! Child processes that cannot outlive this one, even if it is killed outright.
 //!
-//! Each child leads a process group, whose number stands on a line of a nameless file. One shell
-//! waits on a pipe from us. The kernel closes that however we die, and the shell kills the groups.
+//! Each child leads a process group, whose id is written to a line of an anonymous file. A *reaper*
+//! shell blocks on a pipe from this process. The kernel closes the pipe however this process dies,
+//! and the reaper then kills every group in the file.
 
 use std::fs::File;
 use std::io;
@@ -15,11 +16,11 @@ use rustix::process::{
     Pid, Signal, WaitId, WaitIdOptions, kill_process, kill_process_group, waitid,
 };
 
-/// How often, and how far apart, a program whose file is busy is started again.
+/// The number of retries, and the pause between them, when starting a program gives `ETXTBSY`.
 const BUSY_RETRIES: u32 = 400;
 const BUSY_PAUSE: Duration = Duration::from_millis(5);
 const LINE_BYTES: usize = 12;
-/// The file is the shell's standard output.
+/// The reaper's script. It reads the group ids from its standard output, which is the shared file.
 const SWEEP: &str =
     r#"read _; while read group; do [ -n "$group" ] && kill -s KILL -- "-$group"; done <&1"#;
 
@@ -35,7 +36,7 @@ impl Keeper {
     fn start() -> io::Result<Self> {
         let groups = nameless_file()?;
         let mut shell = Command::new("/bin/sh");
-        // In a group of its own, it gets neither Ctrl-C nor the hangup of a terminal.
+        // In its own process group, the reaper gets neither Ctrl-C nor a terminal's hangup.
         shell.args(["-c", SWEEP]).process_group(0);
         shell.stdin(Stdio::piped()).stdout(groups.try_clone()?).stderr(Stdio::null());
         Ok(Self { groups, is_line_taken: Mutex::default(), _shell: shell.spawn()? })
@@ -67,7 +68,7 @@ impl Keeper {
     }
 }
 
-/// A file that vanishes with its last handle, in memory where the system allows.
+/// An anonymous file that vanishes with its last handle, in memory where the system allows.
 pub(crate) fn nameless_file() -> io::Result<File> {
     #[cfg(target_os = "linux")]
     return Ok(rustix::fs::memfd_create("hiring", rustix::fs::MemfdFlags::CLOEXEC)?.into());
@@ -79,7 +80,7 @@ pub(crate) fn nameless_file() -> io::Result<File> {
 pub struct Tethered {
     pub(crate) child: Child,
     keeper: &'static Keeper,
-    /// Until the child is reaped.
+    /// The child's line in the reaper's file. `None` once the child is reaped.
     line: Option<usize>,
 }
 
@@ -95,7 +96,7 @@ impl Tethered {
         Ok(tethered)
     }
 
-    /// Its process id.
+    /// The child's process id.
     pub fn id(&self) -> u32 {
         self.child.id()
     }
@@ -105,18 +106,18 @@ impl Tethered {
         &mut self.child
     }
 
-    /// Does not reap it, so that the number of its group cannot become anyone else's.
+    /// Does not reap the child, so that its process group id cannot be reused.
     pub fn has_exited(&self) -> io::Result<bool> {
         let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
         Ok(waitid(WaitId::Pid(Pid::from_child(&self.child)), options)?.is_some())
     }
 
-    /// Does to it what Ctrl-C would.
+    /// Sends the child SIGINT, as Ctrl-C would.
     pub fn interrupt(&self) {
         let _ = kill_process(Pid::from_child(&self.child), Signal::INT);
     }
 
-    /// Kills whatever is left of its group, and returns how the child ended.
+    /// Kills the rest of the child's process group, and returns the child's exit status.
     pub fn finish(mut self) -> io::Result<ExitStatus> {
         self.sweep()
     }
@@ -137,8 +138,8 @@ impl Drop for Tethered {
     }
 }
 
-/// A program cannot start while its file is open for writing. One that we have just written may still
-/// be, in a child that another thread forked meanwhile and that has yet to start its own program.
+/// Retries while the executable is open for writing. A file that we just wrote and closed may still
+/// be open in a child that another thread has forked but not yet exec'd.
 fn spawn_when_free(command: &mut Command) -> io::Result<Child> {
     for _ in 0..BUSY_RETRIES {
         match command.spawn() {

@@ -1,7 +1,7 @@
-//! What a running program uses, as `/proc` tells it.
+//! Samples the memory and CPU time of a running program from `/proc`.
 //!
-//! Memory is measured because a limit on address space would break the JVM and the sanitizers,
-//! which reserve far more than they ever touch.
+//! Memory is sampled because a limit on address space would break the JVM and the sanitizers, which
+//! reserve far more than they ever touch.
 
 use std::collections::HashMap;
 use std::process::Command;
@@ -36,7 +36,7 @@ fn thread_times(thread: &str) -> Option<ThreadTimes> {
     Some(ThreadTimes { running: times.next()??, waiting: times.next()?? })
 }
 
-/// `None` on a system that does not count them.
+/// `None` on a system without scheduler statistics.
 pub(crate) fn main_thread_times(pid: u32) -> Option<ThreadTimes> {
     thread_times(&pid.to_string()).filter(|times| !times.running.is_zero())
 }
@@ -59,23 +59,23 @@ fn threads_of(pid: u32) -> impl Iterator<Item = String> {
     entries.map(move |entry| format!("{pid}/task/{}", entry.file_name().display()))
 }
 
-/// Follows a process, its threads and the descendants of each.
+/// Accumulates resource samples of a process, its threads and all its descendants.
 #[derive(Default)]
 pub(crate) struct Meter {
-    /// The most that any one process has held.
+    /// The highest peak resident memory of any one process.
     pub peak_bytes: u64,
-    /// The largest stack of any process's first thread.
+    /// The largest main-thread stack of any process.
     pub stack_bytes: u64,
-    /// The longest that any one thread has had a core. In Java the first thread only waits.
+    /// The highest CPU time of any one thread. In Java the main thread only waits.
     pub time_running: Duration,
-    /// The last sample at which a process other than the first had got further.
+    /// The last sample at which a descendant process had used more CPU time.
     pub last_child_work: Option<Instant>,
-    /// How long those processes had run by then.
+    /// The total CPU time of the descendants at the last sample.
     children_running: Duration,
-    /// Summed over the samples: the longest that any thread waited since the one before.
+    /// Time spent waiting for a core: the sum, over all samples, of the longest wait of any thread.
     starved: Duration,
     starved_by_thread: HashMap<String, Duration>,
-    /// The watching thread's own waiting, when it first looked.
+    /// How long the sampling thread itself had waited for a core, at the first sample.
     watcher_starved_at_first: Option<Duration>,
 }
 
@@ -118,7 +118,7 @@ impl Meter {
     }
 }
 
-/// These runtimes hold on to freed memory in proportion to the machine's, unless told otherwise.
+/// Tells the JVM and ASan the memory limit, or they keep freed memory in proportion to the RAM.
 pub(crate) fn advise_runtimes(command: &mut Command, limit_bytes: u64) {
     let heap_bytes = limit_bytes.saturating_sub(64 << 20).max(limit_bytes / 2).max(16 << 20);
     let advice = [

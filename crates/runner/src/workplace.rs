@@ -1,14 +1,14 @@
-//! Runs a program in private folders, which it sets up by what the program's first run shows.
+//! Runs a program in private working directories, set up according to how its first run behaves.
 //!
-//! A command such as `make run` builds its program before it reads any input, and no list of build tools
-//! could be complete. So the first run goes alone, and has the time and memory of a build until it
-//! touches its input. What happens then decides about all later runs:
+//! A command such as `make run` builds its program before it reads any input, and no list of build
+//! tools could be complete. So the first run goes alone, and has the time and memory limits of a
+//! build until it touches its input. The outcome decides how all later runs work:
 //!
-//! | the first run | so |
+//! | if the first run | then |
 //! |---|---|
-//! | complains and exits, with its input untouched | it gets more of the user's files, and failing that cannot start |
-//! | leaves code behind, or passes its bounds | it has built something: all runs take turns in this folder |
-//! | writes to a file of the user's | that is the program's own file, and runs begin without it |
+//! | prints an error and exits, with its input untouched | more of the user's files are mirrored; if that does not help, the program cannot start |
+//! | leaves code behind, or exceeds the normal limits | it built something, so all runs take turns in that folder |
+//! | writes to one of the user's files | the file is the program's scratch file, and later runs start without it |
 //!
 //! In each of these cases the run is repeated, so a build never counts as an answer.
 
@@ -29,7 +29,7 @@ use crate::{
 /// A project may keep its parts, or its workspace, this many folders above the user's.
 const MAX_LEVELS_UP: usize = 3;
 
-/// One run that is asked for.
+/// The input and limits of one run.
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
     pub input: &'a [u8],
@@ -42,14 +42,15 @@ enum State {
     CannotStart(RunError),
     /// Each run has a folder to itself.
     Parallel,
-    /// A build may know its folder by the whole path, so it cannot be copied to another.
+    /// The first run built the program here. A build may hold absolute paths, so it cannot be
+    /// copied.
     Built(Scratch),
 }
 
 pub(crate) struct Workplace {
     spec: ProgramSpec,
     names: FileNames,
-    /// What we have compiled ourselves builds nothing, and has all its parts.
+    /// We compiled the program ourselves, so running it builds nothing and needs no other code.
     is_compiled: bool,
     pub is_input: fn(&Path) -> bool,
     state: Mutex<State>,
@@ -60,11 +61,11 @@ pub(crate) struct Workplace {
     pub build_time: OnceLock<Duration>,
 }
 
-/// A first run, and the folder as it has left that.
+/// The outcome of a first run, and the folder that the run left behind.
 struct FirstRun {
     scratch: Scratch,
     outcome: Outcome,
-    /// The user's files that it has written to.
+    /// The user's files that the run wrote to.
     overwritten: Vec<PathBuf>,
 }
 
@@ -110,7 +111,8 @@ impl Workplace {
         }
     }
 
-    /// This is also how our own further builds are run, which tell nothing about how to set up.
+    /// Runs without any first-run set-up. Also used for our extra builds, such as the sanitizer
+    /// build.
     pub fn run_in_any_folder(
         &self,
         command: Command,
@@ -129,7 +131,7 @@ impl Workplace {
         Ok(outcome)
     }
 
-    /// Makes the first run, and returns its outcome if that counts.
+    /// Makes the first run. Returns its outcome, or `None` if the run must be repeated.
     fn set_up(
         &self,
         state: &mut State,
@@ -169,17 +171,19 @@ impl Workplace {
         Ok(counts.then_some(outcome))
     }
 
-    /// Tries with more and more of the user's files. A usage error says that none is enough.
+    /// Tries the first run with more and more of the user's files. A usage error means none
+    /// sufficed.
     fn start(
         &self,
         command: &dyn Fn() -> Command,
         request: Request<'_>,
     ) -> Result<(Mirror, FirstRun), RunError> {
         let mut mirror = self.mirror_with(Reach::USUAL);
-        // A shell that misses a file ends a run with a usage error.
+        // A shell that cannot find a file shows up here as a usage error.
         let mut refusal = match self.first_run(&mirror, command(), request) {
             Ok((first, None)) => return Ok((mirror, first)),
-            // A failure that does not repeat has nothing to do with the files, and counts.
+            // A failure that does not repeat is not caused by missing files, so it counts as a
+            // result.
             Ok((first, Some(_))) => match self.first_run(&mirror, command(), request)? {
                 (_, None) => return Ok((mirror, first)),
                 (_, Some(refusal)) => refusal,
@@ -236,7 +240,7 @@ impl Workplace {
         scratch.map_err(RunError::failed_to("make a scratch folder"))
     }
 
-    /// With a `watched` input, the command may build until it touches that.
+    /// With a `watched` input, the limits of a build apply until the command touches the input.
     fn run_in(
         &self,
         scratch: &Scratch,
@@ -275,7 +279,7 @@ impl Workplace {
     }
 }
 
-/// What a program has said, if it exited with an error and without the start of an answer.
+/// The program's error message, if it exited with an error code and did not begin an answer.
 fn complaint(Outcome { ran, written }: &Outcome) -> Option<String> {
     let has_exited = matches!(&ran.failing, Some(Failing::Crash(how)) if how.starts_with(EXITED));
     let mut outputs = written.iter().filter_map(|file| file.output.as_ref()).chain([&ran.stdout]);

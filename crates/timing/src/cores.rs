@@ -1,8 +1,8 @@
-//! The cores on which a turn is taken.
+//! Pins the timed processes to CPU cores, to reduce noise.
 //!
-//! Two cores can differ in speed by half, so both sides take a turn on the same one: the first core,
-//! then the last. Every third turn has them all, for a solver with threads. If the system refuses
-//! any of this, the times are only noisier.
+//! Two cores can differ in speed by half, so both revisions use the same cores in each turn. Turns
+//! cycle through the first core, the last core, and all cores, for a solver with threads. If the
+//! system refuses the pinning, the times are only noisier.
 
 pub(super) use self::system::{move_process, start_on_cores_of};
 

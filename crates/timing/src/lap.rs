@@ -1,4 +1,4 @@
-//! What both sides took for one input, and whether that makes the work tree slower.
+//! The time and memory of both revisions on one input, and whether they show a regression.
 
 use std::time::Duration;
 
@@ -6,12 +6,12 @@ use hiring_runner::CpuTime;
 
 use crate::{Measurement, Ratio};
 
-/// From this many hundredths of the other's time or memory on, an input is a finding.
+/// The default limit: time or memory of at least this percentage of the revision's is a finding.
 pub const USUAL_LIMIT_PERCENT: u64 = 150;
 /// A smaller difference in memory can come from how two arrays are rounded up to huge pages.
 const LEAST_MORE_BYTES: u64 = 4 << 20;
-/// Further threads are at work if they have this share of the time on the cores, and idle below a
-/// tenth of that. Starting a thread that finds nothing to do takes less.
+/// Extra threads count as working from the first share of CPU time, and as idle below the second.
+/// Starting a thread that finds nothing to do costs less than the idle share.
 const WORKING_THREADS_PERCENT: u64 = 10;
 const IDLE_THREADS_PERCENT: u64 = 1;
 
@@ -28,16 +28,16 @@ const WEIGHED: [&str; 2] = ["the library's `solve`", "`hiring solve`"];
 /// What one side took for one input, over several turns.
 #[derive(Clone, Copy)]
 pub(super) struct Figures {
-    /// The least of each, since a busy machine only ever adds.
+    /// The fastest run of each timed operation, since a busy machine only ever adds time.
     times: [Duration; TIMED.len()],
-    /// The second least of each. Its distance from the least is the noise.
+    /// The second fastest run of each. Its distance from the fastest estimates the noise.
     second_times: [Duration; TIMED.len()],
-    /// `None` where the system does not tell.
+    /// `None` if the system does not report memory.
     pub peak_bytes: [Option<u64>; WEIGHED.len()],
-    /// The least that the command's main thread has worked.
+    /// The lowest CPU time of the command's main thread.
     main_thread: Duration,
-    /// The largest share that its other threads have had, since a busy machine only ever takes from
-    /// that. `None` where the system does not tell.
+    /// The highest share of CPU time on other threads, since a busy machine only lowers that share.
+    /// `None` if the system does not report CPU time.
     other_threads_percent: Option<u64>,
 }
 
@@ -73,7 +73,7 @@ impl Figures {
     }
 }
 
-/// The figures of both sides on one input.
+/// One batch of turns on one input: the figures of the work tree (ours) and the revision (theirs).
 #[derive(Clone, Copy)]
 pub struct Lap {
     pub(crate) ours: Figures,
@@ -90,7 +90,7 @@ pub enum Regression {
 }
 
 impl Lap {
-    /// The worst way in which the work tree is worse, if that reaches the limit.
+    /// The worst regression of the work tree, if it reaches `limit_percent`.
     pub fn regression(&self, limit_percent: u64) -> Option<Regression> {
         Some(self.worst()).filter(|worst| worst.percent() >= limit_percent)
     }
@@ -100,7 +100,7 @@ impl Lap {
         self.theirs.has_threads()
     }
 
-    /// One for each thing that is timed, the library's `solve` first. They name no input yet.
+    /// A measurement for each timed operation, the library's `solve` first. `input` is left empty.
     pub(crate) fn measurements(&self) -> [Measurement; TIMED.len()] {
         std::array::from_fn(|part| Measurement {
             input: String::new(),
@@ -111,7 +111,7 @@ impl Lap {
         })
     }
 
-    /// How near it is to a regression, or how far past: see [`Regression::percent`].
+    /// The worst ratio of our time or memory to theirs: see [`Regression::percent`].
     pub fn percent(&self) -> u64 {
         self.worst().percent()
     }
@@ -129,12 +129,12 @@ impl Lap {
         candidates.into_iter().max_by_key(|candidate| candidate.percent()).expect("one is timed")
     }
 
-    /// Our time in hundredths of theirs, for the part where that is most.
+    /// Our time as a percentage of theirs, for the operation where that ratio is worst.
     pub fn time_percent(&self) -> u64 {
         self.worst_time().percent()
     }
 
-    /// The same for peak memory.
+    /// Our peak memory as a percentage of theirs, for the program where that ratio is worst.
     pub fn memory_percent(&self) -> Option<u64> {
         self.peaks()
             .map(|(of, ours, theirs)| Regression::Memory { of, ours, theirs }.percent())
@@ -156,9 +156,10 @@ impl Lap {
         })
     }
 
-    /// The clock cannot be trusted to show this: a second thread saves less than a third of the
-    /// whole command's time, and nothing while the other core is busy. So we ask who did the work.
-    /// One thread that needs no longer than their main thread alone has lost nothing.
+    /// Whether the revision used a second thread and the work tree does not. Wall time cannot show
+    /// this reliably: a second thread saves under a third of the command's time, and nothing while
+    /// the other core is busy. So compare CPU time per thread. Nothing is lost if our single thread
+    /// needs no longer than their main thread alone.
     fn has_lost_a_thread(&self) -> bool {
         self.theirs.has_threads() == Some(true)
             && self.ours.other_threads_percent.is_some_and(|share| share < IDLE_THREADS_PERCENT)
@@ -167,7 +168,7 @@ impl Lap {
 }
 
 impl Regression {
-    /// How bad it is, in hundredths of the revision's figure. A lost thread only just counts.
+    /// Our figure as a percentage of the revision's. A lost thread just reaches the default limit.
     pub fn percent(self) -> u64 {
         match self {
             Self::Time { ours, theirs, .. } => percent(ours, theirs),
@@ -176,7 +177,7 @@ impl Regression {
         }
     }
 
-    /// In words.
+    /// Describes the regression against `commit` in words.
     pub fn reason(self, commit: &str) -> String {
         let ratio = Ratio(self.percent());
         match self {

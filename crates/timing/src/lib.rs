@@ -1,5 +1,5 @@
-//! Builds the work tree and another revision, and times both on an input by turns: the library and
-//! the real command. It links no solver, and is internal to the workspace.
+//! Benchmarks the work tree against another revision. Both are built, and their library and `hiring
+//! solve` are timed in alternation. This crate is internal, and links no solver.
 #![doc(hidden)]
 
 mod cores;

@@ -1,4 +1,4 @@
-//! Has the two sides take turns on one input.
+//! Times the work tree and the revision in alternation on one input, and repeats extreme results.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -17,37 +17,38 @@ use super::side::Side;
 use super::stopwatch::Stopwatch;
 use crate::Measurement;
 
-/// Turns for a first look, and for each further one.
+/// The number of turns in the first batch, and in each further batch.
 const FIRST_TURNS: u32 = 3;
 const FURTHER_TURNS: u32 = 9;
-/// Each starts the stopwatches anew, since a process can be unlucky in where its memory lies.
+/// Each batch restarts the stopwatch processes, since a process can have an unlucky memory layout.
 const FURTHER_LOOKS: u32 = 2;
-/// A first look is often off by this much, and by more on a busy machine.
+/// A first batch is often off by this ratio, and by more on a busy machine.
 const NOISE_PERCENT: u64 = 115;
 /// A single run that takes this long is taken to hang.
 const LONGEST_RUN: Duration = Duration::from_secs(120);
 
-/// The two sides, built.
+/// A comparison of the built work tree with a built revision.
 pub struct Race {
     /// The work tree.
     pub ours: Side,
     /// The revision.
     pub theirs: Side,
-    /// The worst and the best ratio of any input so far, in hundredths.
+    /// The largest slowdown and the largest speedup on any input so far, as percentages.
     worst_percent: u64,
     best_percent: u64,
 }
 
-/// Every look at one input. Noise seldom strikes twice, so the look that claims the least counts.
+/// All batches on one input. Noise seldom repeats, so the batch with the smallest difference
+/// counts.
 pub struct Looks(Vec<Lap>);
 
 impl Looks {
-    /// The look that is kindest to the work tree.
+    /// The batch in which the work tree does best.
     pub fn kindest(&self) -> Lap {
         *self.0.iter().min_by_key(|lap| lap.percent()).expect("there is a first look")
     }
 
-    /// For each thing that is timed, the look in which the two sides are closest.
+    /// For each timed operation, the measurement from the batch where the two sides are closest.
     pub fn measurements(&self, input: &str) -> Vec<Measurement> {
         let mut closest = self.0[0].measurements();
         for lap in &self.0[1..] {
@@ -64,7 +65,7 @@ impl Looks {
 }
 
 impl Race {
-    /// Builds both sides apart.
+    /// Builds the work tree and `commit` separately.
     pub fn build(
         checkout: &Checkout,
         commit: &str,
@@ -80,12 +81,13 @@ impl Race {
         }
     }
 
-    /// Further looks are taken while this input seems to be the worst or the best so far.
+    /// Times both sides on `input`. Takes further batches if it seems the worst or best input so
+    /// far.
     pub fn run(&mut self, input: &[u8], stop: Cancel<'_>) -> Result<Looks, HarnessError> {
         let file = store(input).map_err(HarnessError::failed_to("store the input"))?;
         let look = |turns: u32| {
             let lap = self.look(input, file.path(), turns, stop);
-            // A program that was stopped has failed, but that is not its fault.
+            // A cancelled run looks like a failure of the program, so check for cancellation first.
             if stop() { Err(HarnessError::Cancelled) } else { lap }
         };
         let mut looks = Looks(vec![look(FIRST_TURNS)?]);
@@ -129,7 +131,7 @@ fn store(input: &[u8]) -> io::Result<NamedTempFile> {
     Ok(file)
 }
 
-/// One side, at work on one input.
+/// One side's stopwatch process and figures during one batch.
 struct Contender<'a> {
     side: &'a Side,
     file: &'a Path,
@@ -168,7 +170,7 @@ impl<'a> Contender<'a> {
         Ok(())
     }
 
-    /// Apart from the turns, since watching memory takes time.
+    /// Memory is measured in separate runs, since sampling it would distort the times.
     fn measure_memory(&mut self) -> Result<(), HarnessError> {
         let library = self.run(measure_peak_bytes, self.with_stdin(&self.side.stopwatch, "once"));
         let library = library.map_err(|error| self.side.failed("the library", &error))?;

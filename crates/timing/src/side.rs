@@ -1,4 +1,4 @@
-//! One side of a comparison, built: the `hiring` binary, and a stopwatch around the library.
+//! Builds one side of a benchmark: the `hiring` binary, and a stopwatch program for the library.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -12,21 +12,21 @@ use tempfile::TempDir;
 const STOPWATCH: Product<'_> = Product::Example { package: "hiring-solver", name: "stopwatch" };
 const STOPWATCH_SOURCE: &str = "solver/examples/stopwatch.rs";
 
-/// Its programs are private copies, which no later build replaces.
+/// The programs of the work tree or the revision, as private copies that no later build replaces.
 pub struct Side {
     /// For errors: "the work tree" or "the revision".
     name: &'static str,
     pub(crate) hiring: PathBuf,
     pub(crate) stopwatch: PathBuf,
-    /// The files of its solver.
+    /// The solver's source files.
     pub sources: Vec<Source>,
-    /// Says which of its sources git ignores, if there are any.
+    /// A warning that lists the source files that git ignores, if there are any.
     pub warning: Option<String>,
     _folder: TempDir,
 }
 
 impl Side {
-    /// Built where it is, so that the binary that is timed is the one that users get.
+    /// Builds in place, so that the timed binary is the one that users get.
     pub(crate) fn of_work_tree(
         checkout: &Checkout,
         stop: Cancel<'_>,
@@ -34,7 +34,7 @@ impl Side {
         Self::build(checkout, true, stop)
     }
 
-    /// Built in a copy, which shares nothing with the work tree's build but the stopwatch's source.
+    /// Builds in a copy, which takes only the stopwatch's source from the work tree.
     pub(crate) fn of_commit(
         checkout: &Checkout,
         commit: &str,
@@ -70,7 +70,7 @@ impl Side {
         })
     }
 
-    /// The error for one of its programs that did not do its work.
+    /// The error for a failed measurement of `program`.
     pub(crate) fn failed(&self, program: &str, error: &std::io::Error) -> HarnessError {
         HarnessError::Broken(format!("cannot measure {program} of {}: {error}", self.name))
     }

@@ -5,44 +5,45 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-/// One input must differ by this much, and by three times its noise: among a thousand measurements
-/// of unchanged code, some are far off.
+/// A single input must differ by this ratio, and by three times its noise: among a thousand
+/// measurements of unchanged code, some are far off.
 const EXTREME_NOISE_PERCENT: u64 = 130;
 /// Two builds of the same source differ by up to 6% in the median, however quiet the machine is.
 const MEDIAN_NOISE_PERCENT: u64 = 112;
 
-/// One thing, timed on one input.
+/// The times of one operation on one input.
 #[derive(Clone, Debug, Serialize)]
 pub struct Measurement {
     /// The command that prints the input, or the file that holds it.
     pub input: String,
     /// What was timed.
     pub of: &'static str,
-    /// The work tree's least time.
+    /// The work tree's fastest time.
     pub nanoseconds: u64,
-    /// The revision's.
+    /// The revision's fastest time.
     pub revision_nanoseconds: u64,
-    /// How far the second least time is above the least, on the side where that is more.
+    /// How far the second fastest time is above the fastest, on the noisier side.
     pub noise_percent: u64,
 }
 
 /// The outcome of all measurements.
 #[derive(Clone, Debug, Serialize)]
 pub struct Speed {
-    /// Some input, or the median one, is faster beyond the noise.
+    /// The best or the median input is faster by more than the noise.
     pub is_gain: bool,
-    /// The same for slower. A change can be both.
+    /// The worst or the median input is slower by more than the noise. A change can be both.
     pub is_loss: bool,
-    /// Of all that is timed.
+    /// The largest speedup of any operation on any input.
     pub best: Measurement,
-    /// Of the library's `solve`.
+    /// The median over all inputs for the library's `solve`.
     pub median: Measurement,
-    /// Of all that is timed.
+    /// The largest slowdown of any operation on any input.
     pub worst: Measurement,
 }
 
 impl Speed {
-    /// Each input has a list that begins with the library's `solve`. `None` if there is no input.
+    /// Summarises one list per input, each starting with the library's `solve`. `None` without
+    /// inputs.
     pub fn of(inputs: &[Vec<Measurement>]) -> Option<Self> {
         let mut solves: Vec<&Measurement> = inputs.iter().filter_map(|it| it.first()).collect();
         solves.sort_by_key(|it| it.speedup_percent());
@@ -70,7 +71,7 @@ impl Measurement {
         self.nanoseconds * 100 / self.revision_nanoseconds.max(1)
     }
 
-    /// The longer time in hundredths of the shorter.
+    /// The longer time as a percentage of the shorter.
     pub(crate) fn factor_percent(&self) -> u64 {
         self.speedup_percent().max(self.slowdown_percent())
     }
@@ -89,7 +90,7 @@ impl fmt::Display for Measurement {
     }
 }
 
-/// Shows hundredths as a decimal number, or from ten on as a whole one.
+/// Prints a percentage as a factor: 150 as `1.50`, and 1234 as `12`.
 pub struct Ratio(pub u64);
 
 impl fmt::Display for Ratio {
@@ -105,7 +106,7 @@ impl fmt::Display for Ratio {
 mod tests {
     use super::*;
 
-    /// Each time is against 1,200 ns.
+    /// Summarises work tree `times` against a revision that always takes 1,200 ns.
     fn speed(times: &[u64], noise_percent: u64) -> Speed {
         let input = |&nanoseconds: &u64| {
             let (input, of) = (String::new(), "it");

@@ -9,8 +9,8 @@ use hiring_runner::Tethered;
 
 use super::cores;
 
-/// Whether glibc hands memory back between two runs turns on a few kilobytes, and can double the
-/// time of either side.
+/// Stops glibc from returning memory to the system between runs. Whether it does so depends on a
+/// few kilobytes, and can double either side's time.
 const KEEP_FREED_MEMORY: [(&str, &str); 2] =
     [("MALLOC_TRIM_THRESHOLD_", "1073741824"), ("MALLOC_MMAP_THRESHOLD_", "33554432")];
 
@@ -43,7 +43,7 @@ impl Stopwatch {
     pub fn measure(&mut self, turn: u32) -> io::Result<LibraryTimes> {
         cores::move_process(self.process.id(), turn);
         writeln!(self.requests, "0")?;
-        // The solver may print too.
+        // Skip any lines that the solver itself prints.
         for line in (&mut self.replies).split(b'\n') {
             if let Some(times) = parse(&String::from_utf8_lossy(&line?)) {
                 return Ok(times);

@@ -12,37 +12,37 @@ use super::tokens::{Token, closing, tokens_in};
 /// The options that the instrumented build has and the release build lacks.
 pub(super) const INSTRUMENTED_OPTIONS: [&str; 2] = ["debug_assertions", "observed"];
 
-/// The output of `rustc --print cfg`. The default knows no option.
+/// The output of `rustc --print cfg`. In the default value, every option is unknown.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Cfg {
-    /// Each as the compiler prints it, such as `unix` or `target_os="linux"`.
+    /// Options as the compiler prints them, such as `unix` or `target_os="linux"`.
     options: BTreeSet<String>,
-    /// Features and custom options may have been other than `options` says.
+    /// Cargo features and custom options may have differed from `options`.
     has_unknown_features: bool,
-    /// The options that it prints for a processor that has every feature. It prints no others.
+    /// The options printed with every processor feature on. Other features count as unknown.
     #[serde(default)]
     possible: BTreeSet<String>,
 }
 
 impl Cfg {
-    /// Reads what the compiler has printed.
+    /// Parses the output of `rustc --print cfg`.
     pub fn parse(printed: &str) -> Self {
         Self { options: printed.lines().map(str::to_owned).collect(), ..Self::default() }
     }
 
-    /// For a processor. `printed` is the output with every feature switched on.
+    /// Records which processor features exist. `printed` is the output with all features on.
     #[must_use]
     pub fn among(self, printed: &str) -> Self {
         Self { possible: Self::parse(printed).options, ..self }
     }
 
-    /// Whether a processor has the feature of this name, which is in quotes.
+    /// Whether the processor has a feature, if that is known. `name` includes the quotes.
     pub(super) fn has_feature(&self, name: &str) -> Option<bool> {
         let option = format!("target_feature={name}");
         self.has(&option).filter(|&has_it| has_it || self.possible.contains(&option))
     }
 
-    /// For an earlier revision that had another manifest or build script.
+    /// Marks features as unknown, as for an old revision with another manifest or build script.
     #[must_use]
     pub fn with_unknown_features(self) -> Self {
         Self { has_unknown_features: true, ..self }
@@ -83,7 +83,7 @@ impl Cfg {
 
     fn evaluate_option(&self, tokens: &[Token]) -> Option<bool> {
         let option: String = tokens.iter().map(|token| &*token.text).collect();
-        // The compiler prints no raw string, raw name or escape, so these could not be looked up.
+        // The compiler never prints raw strings, raw names or escapes, so a lookup would be wrong.
         if option.contains(['\\', '#']) || option.contains("=r\"") {
             return None;
         }
@@ -123,15 +123,15 @@ pub(crate) struct Conditional {
 
 #[derive(PartialEq, Eq)]
 pub(crate) enum ConditionalKind {
-    /// It is a test, or only for tests.
+    /// Test-only code.
     Test,
-    /// The release build leaves it out, by this attribute.
+    /// Left out of the release build, by the given attribute.
     NotBuilt(String),
-    /// It may ship, and the instrumented build may leave it out.
+    /// May be in the release build but missing from the instrumented build.
     Uncertain,
 }
 
-/// The outermost ones of a file, in order.
+/// The outermost conditional nodes of a file, in source order.
 pub(super) fn conditionals(syntax: &syn::File, tokens: &[Token], cfg: &Cfg) -> Vec<Conditional> {
     let instrumented = cfg.of_instrumented_build();
     let mut finder = Finder { tokens, release: cfg, instrumented, found: Vec::new() };
@@ -149,7 +149,7 @@ struct Finder<'a> {
 }
 
 impl Finder<'_> {
-    /// Notes the node if it is not.
+    /// Also records the node as conditional if either build may lack it.
     fn is_in_both_builds(&mut self, node: &impl Spanned) -> bool {
         let range = node.span().byte_range();
         let mut rest = tokens_in(self.tokens, &range);

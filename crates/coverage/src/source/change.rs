@@ -1,8 +1,8 @@
-//! Finds what differs from the base, and the code that uses it.
+//! Diffs the sources against the base commit, and finds the code that depends on the edits.
 //!
-//! Items are compared token by token, so comments and layout never count. Each is compared with
-//! the nearest old item of its name in any file, so a move does not count either. Nor does a
-//! rename, as `renames.rs` tells one.
+//! Items are compared token by token, so comments and layout never count. Each item is compared
+//! with the most similar old item of the same name in any file, so moves do not count. Nor do
+//! renames, which `renames.rs` detects.
 
 use std::collections::BTreeSet;
 
@@ -13,18 +13,18 @@ use super::renames::{Alignment, Renames};
 
 #[derive(Default)]
 pub(crate) struct Change {
-    /// The tokens that are new, and those on either side of any that are gone.
+    /// New tokens, and the tokens on either side of a deletion.
     pub edits: BTreeSet<Place>,
-    /// Of those, the names that the old version of an item did not have there.
+    /// The edited tokens that are names which the old version of the item did not have there.
     pub new_names: BTreeSet<Place>,
-    /// The mentions of a changed constant, type or macro. The change takes effect there.
+    /// The mentions of a changed constant, type or macro, where the change takes effect.
     pub uses: BTreeSet<Place>,
     /// The mentions of a changed function.
     pub calls: BTreeSet<Place>,
 }
 
 impl Change {
-    /// `files` are the outlines of some of `now`, and of all that have changed and are Rust.
+    /// `files` holds the parsed form of some files of `now`, including every changed Rust file.
     pub fn find(
         files: &[Outline],
         mentions: &Mentions,
@@ -57,7 +57,7 @@ impl Change {
                 candidates.extend(old_versions(files, (file, item), old, &renames));
             }
         }
-        // The nearest are paired first. An old item stands for one new one, and its copies are new.
+        // Pair the most similar items first. An old item pairs only once, so its copies are new.
         candidates.sort_by_key(|(pairing, it)| (it.unpaired_tokens(), pairing.has_moved));
         let (mut paired_new, mut paired_old) = (BTreeSet::new(), BTreeSet::new());
         candidates.retain(|(Pairing { new, old, .. }, _)| {
@@ -83,7 +83,7 @@ impl Change {
         }
     }
 
-    /// A function that nothing used has never had to run. So it is new once an edit names it.
+    /// Marks a function as edited if only edits use it, since it never had to run before.
     fn add_newly_used_functions(
         &mut self,
         files: &[Outline],
@@ -126,7 +126,7 @@ impl Change {
                 own.map(|(index, item)| (file, index, mentions.of_item(files, file, item))),
             );
         }
-        // The macros that it calls are expanded anew too.
+        // A macro called from a newly expanded macro is newly expanded too.
         let is_new = |call: &Place, uses: &BTreeSet<Place>| {
             let arguments = files[call.file].arguments_of_macro_at(call.offset);
             let end = arguments.map_or(call.offset + 1, |arguments| arguments.end);
@@ -143,7 +143,7 @@ impl Change {
         self.uses = uses;
     }
 
-    /// The change of a definition also counts for whatever is defined by it, and so on.
+    /// Follows the edits to their mentions, transitively through constants, types and macros.
     fn add_uses(&mut self, files: &[Outline], mentions: &Mentions) {
         let mut pending: Vec<Place> = self.edits.iter().copied().collect();
         let mut done = BTreeSet::new();
@@ -171,14 +171,14 @@ impl Change {
     }
 }
 
-/// A new item and an old one, each by the indices of its file and of itself.
+/// A new item and a candidate old version, each as (file index, item index).
 struct Pairing {
     new: (usize, usize),
     old: (usize, usize),
     has_moved: bool,
 }
 
-/// The old items that a new one may have come from.
+/// The old items that may be earlier versions of the item `new`.
 fn old_versions<'a>(
     files: &'a [Outline],
     new: (usize, usize),
@@ -194,7 +194,7 @@ fn old_versions<'a>(
                 continue;
             }
             let alignment = renames.align(&old_file.tokens_of(index), &tokens);
-            // Under another name, an item that differs may only happen to share some tokens.
+            // A renamed item must match exactly, or any shared tokens could be a coincidence.
             if alignment.unpaired_tokens() == 0 || old_item.name == item.name {
                 let has_moved = old_file.path != outline.path;
                 versions.push((Pairing { new, old: (file, index), has_moved }, alignment));
@@ -209,7 +209,7 @@ fn places_of(files: &[Outline], file: usize, item: usize) -> Vec<Place> {
     tokens.map(|token| Place { file, offset: token.range.start }).collect()
 }
 
-/// Where a file is named, as in `include!("table.in")`.
+/// The places that include a file, as in `include!("table.in")`.
 fn inclusions(files: &[Outline], included: &File) -> Vec<Place> {
     let ending = format!("{}\"", included.path.file_name().unwrap_or_default().display());
     let mut places = Vec::new();

@@ -1,4 +1,4 @@
-//! The comments by which a maintainer says why no case can run a branch.
+//! Finds the `// unreachable:` comments, by which a maintainer exempts a branch from coverage.
 
 use std::ops::Range;
 
@@ -6,15 +6,15 @@ use super::outline::Outline;
 
 const MARK: &str = "// unreachable:";
 
-/// One such comment.
+/// An `// unreachable:` comment.
 pub(crate) struct Comment {
     pub line: usize,
     pub reason: String,
-    /// The line of code that it is about: its own, or else the next. This begins at the first token.
+    /// The code that the comment refers to: its own line if that has code, or else the next line.
     pub code: Range<usize>,
 }
 
-/// One that gives no reason is none, and neither is the mark within a string or another comment.
+/// Skips comments that give no reason, and the marker inside strings or other comments.
 pub(crate) fn comments(outline: &Outline) -> Vec<Comment> {
     let mut all = Vec::new();
     for (at, _) in outline.text.match_indices(MARK) {
@@ -26,7 +26,7 @@ pub(crate) fn comments(outline: &Outline) -> Vec<Comment> {
         if reason.is_empty() || is_in_a_string || outline.text[code_end..at].contains('/') {
             continue;
         }
-        // After a `{`, it is about the block that begins there.
+        // A comment after `{` refers to the block that opens there.
         let opens_a_block = before.is_some_and(|token| token.text == "{");
         let from = if opens_a_block { at } else { outline.line_start(line) };
         if let Some(first) = outline.tokens_in(&(from..outline.text.len())).first()

@@ -1,8 +1,8 @@
-//! The code that need not run, whatever the comments say: what is not built for this machine, and
-//! the failure of an assertion.
+//! Finds code that is exempt from coverage without any comment: code that is not built for this
+//! machine or cannot run on it, and the failure paths of assertions.
 //!
-//! Both rest on names of the standard library. A name that the sources declare themselves may mean
-//! anything, so it gives no exemption.
+//! Both rules recognise names from the standard library. If the sources declare such a name
+//! themselves, it may mean anything, and gives no exemption.
 
 use std::ops::Range;
 
@@ -17,21 +17,21 @@ use super::{Cfg, Scope};
 /// `todo!` and `unimplemented!` are not here: they stand for code that is yet to be written.
 const PANICKING_MACROS: [&str; 2] = ["panic", "unreachable"];
 const UNWINDING_FUNCTION: &str = "resume_unwind";
-/// Each with the number of its arguments that come before the message.
+/// Assertion macros, each with the number of arguments before the message.
 const ASSERTIONS: [(&str, usize); 3] = [("assert", 1), ("assert_eq", 2), ("assert_ne", 2)];
-/// Arguments with one of these may leave before the panic.
+/// A macro argument with one of these tokens may exit before the panic happens.
 const WAYS_OUT: [&str; 7] = ["{", "!", "?", "return", "break", "continue", "exit"];
 const FAILS: &str = "it is the failure of an assertion";
 
 /// Why the code in a range need not run.
 pub(crate) struct Exemption {
     pub range: Range<usize>,
-    /// It is for the missing `else` at this brace. Any other is for the code in its range.
+    /// Whether this exempts only the missing `else` at the brace `range`, not the code in `range`.
     pub is_for_missing_else: bool,
     pub reason: String,
 }
 
-/// Knows what the names in the sources may mean.
+/// Finds exemptions. It sees all files, to tell whether a standard name has been redefined.
 pub(crate) struct Exempter<'a> {
     pub files: &'a [Outline],
     pub processor: &'a Cfg,
@@ -69,7 +69,7 @@ impl Exempter<'_> {
                 add(range, false, reason.to_owned());
             }
         }
-        // A panic that is caught is a branch like any other.
+        // If panics can be caught, a panicking branch is ordinary control flow and must run.
         let peers =
             self.files.iter().filter(|it| it.scope == Scope::Library || it.path == outline.path);
         let peers = peers.filter(|it| it.text.contains("catch_unwind"));
@@ -79,21 +79,21 @@ impl Exempter<'_> {
         all
     }
 
-    /// Whether the standard library's macro or function of this name is the only one.
+    /// Whether `name` can only mean the standard library's macro or function.
     fn is_standard(&self, name: &str) -> bool {
         let defines = |three: &[Token]| {
             three[2].text == name
                 && (three[0].text == "macro_rules" || ["as", "fn"].contains(&&*three[1].text))
         };
-        // A variable can hide a function, and no macro.
+        // A variable can shadow a function, but not a macro.
         let declares = |outline: &Outline| {
             name == UNWINDING_FUNCTION && outline.declared.iter().any(|it| it.name == name)
         };
         !self.files.iter().any(|it| declares(it) || it.tokens.windows(3).any(defines))
     }
 
-    /// Whether the tokens are one call that panics, or a function whose body is that. `depth`
-    /// counts the functions that were followed.
+    /// Whether the tokens are a single call that always panics, possibly in braces. `depth` counts
+    /// the helper functions followed so far.
     fn only_panics(&self, outline: &Outline, tokens: &[Token], depth: usize) -> bool {
         let call = match tokens {
             [open, inner @ .., _]
@@ -120,8 +120,8 @@ impl Exempter<'_> {
         depth < 3 && path.len() == 1 && self.is_function_that_only_panics(outline, name, depth)
     }
 
-    /// A bare name is sure to mean a function only if that is the file's one use of the name other
-    /// than in calls, and stands at the top of the file.
+    /// Whether `name` is a function that only panics. To rule out shadowing, the function must be
+    /// at the file's top level, and every other use of the name must be a call.
     fn is_function_that_only_panics(&self, outline: &Outline, name: &str, depth: usize) -> bool {
         let tokens = &outline.tokens;
         let is_call = |at: usize| {
@@ -135,7 +135,7 @@ impl Exempter<'_> {
         let item = outline.item_at(tokens[declaration].range.start).map(|at| &outline.items[at]);
         let function = item.filter(|item| item.is_function() && item.name == name);
         let is_nested = braces("{") != braces("}");
-        // A glob import within a block could hide it.
+        // A glob import inside a block could shadow the function.
         let is_hidden = has_glob
             && outline
                 .branches
@@ -172,10 +172,11 @@ impl Exempter<'_> {
         {
             exempt.push((from(first), FAILS));
         } else if PANICKING_MACROS.contains(&name) && !arguments.iter().copied().any(may_leave) {
-            // It may be the rest of a block, after an `if` that always returns.
+            // The panic may be the rest of a block, after an `if` that always returns.
             exempt.push((from(&tokens[index]), FAILS));
         } else if name == "match_target" {
-            // `multiversion` compiles the function once for each arm, and one copy runs here.
+            // `multiversion` compiles one copy of the function per arm, and only one copy runs
+            // here.
             let is_arm = |branch: &&Branch| {
                 let pattern = branch.conditions.first().map(|it| outline.tokens_in(it));
                 from(&tokens[index]).contains(&branch.range.start)
@@ -189,7 +190,8 @@ impl Exempter<'_> {
                     exempt
                         .push((arm.range.clone(), "this machine rules it out: another processor"));
                 }
-                // An arm is taken only by a copy that the attribute before it asks for.
+                // An arm shadows later arms only if the function's attribute lists the arm's
+                // target.
                 let target = &outline.text[arm.conditions[0].clone()];
                 let item = outline.item_at(arm.range.start).map(|at| &outline.items[at].range);
                 let head =
@@ -202,7 +204,7 @@ impl Exempter<'_> {
         exempt
     }
 
-    /// For a target as `multiversion` writes one, such as `"x86_64+avx2"`.
+    /// Whether this processor supports a `multiversion` target such as `"x86_64+avx2"`.
     fn fits_the_processor(&self, target: &str) -> Option<bool> {
         let mut parts = target.strip_prefix('"')?.strip_suffix('"')?.split('+');
         let architecture = self.processor.has(&format!("target_arch=\"{}\"", parts.next()?));
@@ -210,7 +212,7 @@ impl Exempter<'_> {
         parts.map(feature).fold(architecture, both)
     }
 
-    /// The code that no input can reach on this machine, by the condition of this branch alone.
+    /// The code that this branch's condition makes unreachable on this machine, for any input.
     fn ruled_out_by(&self, outline: &Outline, branch: &Branch) -> Option<Range<usize>> {
         let condition = &outline.text[branch.conditions.first()?.clone()];
         if !condition.contains('!') {
@@ -220,7 +222,8 @@ impl Exempter<'_> {
         match (branch.kind, value) {
             (BranchKind::Then | BranchKind::And, false) => Some(branch.range.clone()),
             (BranchKind::Else | BranchKind::Or, true) => Some(branch.range.clone()),
-            // Only the instrumented build takes such an `if`, and every release call passes it by.
+            // Only the instrumented build enters such an `if`. The release build always falls
+            // through.
             (BranchKind::MissingElse { .. }, false) => Some(branch.range.clone()),
             (BranchKind::MissingElse { keyword }, true) => {
                 Some(after_a_return(outline, branch, keyword).unwrap_or(branch.range.clone()))

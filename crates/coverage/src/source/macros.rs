@@ -9,7 +9,7 @@ use syn::punctuated::Punctuated;
 
 use super::tokens::{Token, closing};
 
-/// Text that cannot be parsed holds no branch unless it has one of these tokens.
+/// Unparsable text is assumed to have no branch unless it has one of these tokens.
 const BRANCH_WORDS: [&str; 14] = [
     "if", "else", "match", "while", "loop", "for", "return", "break", "continue", "&&", "||", "|",
     "?", "await",
@@ -21,8 +21,8 @@ pub(super) fn may_branch(tokens: &[Token]) -> bool {
         || tokens.windows(2).any(is_arrow)
 }
 
-/// The same text with plain Rust of the same length in place of each metavariable, and with each
-/// repetition written once. So `$($value),*` becomes `  _value   `, and every place stays.
+/// Replaces each metavariable with plain Rust of the same length, and unrolls each repetition once.
+/// So `$($value),*` becomes a padded `_value`, and all byte offsets stay valid.
 pub(super) fn without_metavariables(text: &str, tokens: &[Token]) -> String {
     let mut fragments = HashMap::new();
     for window in tokens.windows(4).filter(|it| it[0].text == "$" && it[2].text == ":") {
@@ -42,8 +42,8 @@ pub(super) fn without_metavariables(text: &str, tokens: &[Token]) -> String {
             let is_operator = |token: &Token| ["*", "+", "?"].contains(&&*token.text);
             let after = &tokens[close + 1..];
             let len = after.iter().take(2).position(is_operator).map_or(0, |last| last + 1);
-            // `&&` or `||` between the repetitions is a branch, and so is a `?` after them. No probe
-            // can go there, so the text is left unfit to be parsed.
+            // A `&&` or `||` separator is a branch, and so is a `?` after the repetition. No probe
+            // fits there, so leave the text unparsable, which reports it as not run.
             if after.get(len).is_some_and(|next| next.text == "?") {
                 continue;
             }
@@ -62,7 +62,7 @@ pub(super) fn without_metavariables(text: &str, tokens: &[Token]) -> String {
     plain
 }
 
-/// What the rules of a `macro_rules!` expand to, each with its place.
+/// The body of each rule of a `macro_rules!`, with its byte range.
 pub(super) fn transcribers(rules: TokenStream) -> Vec<(TokenStream, Range<usize>)> {
     let groups = rules.into_iter().filter_map(|tree| match tree {
         TokenTree::Group(group) => Some((group.stream(), group.span().byte_range())),
@@ -77,7 +77,7 @@ pub(super) enum Parsed {
     Expressions(Vec<syn::Expr>),
     Statements(Vec<syn::Stmt>),
     Arms(Vec<syn::Arm>),
-    /// As `matches!` takes them: a value, a pattern, and perhaps a guard.
+    /// The arguments of `matches!`: the value, and the pattern's guard if there is one.
     PatternTest(Box<syn::Expr>, Option<Box<syn::Expr>>),
 }
 

@@ -1,21 +1,21 @@
 //! Finds where a name is used, from the tokens alone.
 //!
-//! Without types, `.add(…)` may be any method of that name. A mention too many makes unrelated
-//! code run, and one too few hides a use. Neither hides an edited branch.
+//! Without types, `.add(…)` may be any method of that name. A false match only requires unrelated
+//! code to run, and a missed match hides a use. Neither can hide an edited branch.
 
 use std::collections::HashMap;
 
 use super::Scope;
 use super::outline::{Item, Outline};
 
-/// A place in one of the files.
+/// A byte offset in the file with the given index.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Place {
     pub file: usize,
     pub offset: usize,
 }
 
-/// The file and the index of every token, by its text.
+/// Maps each word to its occurrences, as (file index, token index).
 pub(crate) struct Mentions(HashMap<String, Vec<(usize, usize)>>);
 
 impl Mentions {
@@ -36,7 +36,7 @@ impl Mentions {
         Self(all)
     }
 
-    /// Where other items use this one, which stands in the file `home`.
+    /// Where other items use `item`, which is defined in the file `home`.
     pub fn of_item(&self, files: &[Outline], home: usize, item: &Item) -> Vec<Place> {
         self.of_name(files, home, item, &item.name, |outline, index| {
             let before = |back: usize| index.checked_sub(back).map(|at| &*outline.tokens[at].text);
@@ -46,7 +46,7 @@ impl Mentions {
             match (before(2), before(1), &item.owner) {
                 (_, Some("."), owner) => owner.is_some() && matches!(after, Some("(" | "::")),
                 (Some("Self"), Some("::"), owner) => user.is_some_and(|it| it.owner == *owner),
-                // Anything but a type's name may be a module, or stand for any type.
+                // A prefix that is not a type's name may be a module or a type parameter.
                 (Some(path), Some("::"), Some(owner)) => path == owner || !is_type_name(path),
                 (Some(path), Some("::"), None) => !path.starts_with(char::is_uppercase),
                 (_, _, Some(_)) => false,
@@ -58,8 +58,8 @@ impl Mentions {
         })
     }
 
-    /// Where other items use a field or a variant of this type. Many types have a field of one name,
-    /// so only the files that name the type are looked at.
+    /// Where other items use a field or variant of the type `item`. Many types share field names,
+    /// so only files that name the type are searched.
     pub fn of_member(&self, files: &[Outline], home: usize, item: &Item, name: &str) -> Vec<Place> {
         let mut places = self.of_name(files, home, item, name, |outline, index| {
             let before = |back: usize| index.checked_sub(back).map(|at| &*outline.tokens[at].text);
@@ -90,7 +90,7 @@ impl Mentions {
             let offset = outline.tokens[index].range.start;
             let is_within_itself = file == home && item.range.contains(&offset);
             let is_declaration = outline.declared.iter().any(|declared| declared.at == offset);
-            // The library's crates depend on no others.
+            // The solver's crates cannot use items of the other crates.
             let is_a_dependency =
                 outline.scope == Scope::Command || files[home].scope != Scope::Command;
             let is_visible =
@@ -103,12 +103,12 @@ impl Mentions {
     }
 }
 
-/// One capital alone is a type parameter.
+/// A single capital letter is taken for a type parameter.
 fn is_type_name(word: &str) -> bool {
     word.len() > 1 && word.starts_with(char::is_uppercase)
 }
 
-/// Whether a file is a module's own, or that of a module within it.
+/// Whether `file` is the file of `module` or of one of its submodules.
 fn is_within_module(file: &Outline, module: &Outline) -> bool {
     let has_the_folder = ["lib.rs", "mod.rs"].iter().any(|name| module.path.ends_with(name));
     let folder = if has_the_folder {

@@ -1,5 +1,5 @@
-//! What the sources say by themselves: their items and branches, what has changed, and what need
-//! not run. Places in a file are ranges of bytes.
+//! Static analysis of the sources: their items and branches, the diff, and the code that is exempt
+//! from coverage. Positions in a file are byte offsets.
 
 pub(crate) mod branches;
 mod cfg;
@@ -19,14 +19,14 @@ use serde::{Deserialize, Serialize};
 
 pub use self::cfg::Cfg;
 
-/// The files that the binary is built from, as they are and as they were.
+/// The source files of the binary, now and at the base commit.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Sources {
-    /// As the instrumented build was compiled.
+    /// The files that the instrumented build was compiled from.
     pub now: Vec<File>,
-    /// At the base of the change, if there is one.
+    /// The files at the base commit, if there is a base.
     pub before: Option<Vec<File>>,
-    /// The options of a build for this very processor, which say what features it has.
+    /// The `cfg` options of a native build, which list this processor's features.
     #[serde(default)]
     pub processor: Cfg,
 }
@@ -34,13 +34,13 @@ pub struct Sources {
 /// A source file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct File {
-    /// As seen from the top of the checkout.
+    /// Relative to the checkout's root.
     pub path: PathBuf,
-    /// Its content.
+    /// The file's content.
     pub text: String,
-    /// How much of it is under test.
+    /// How much of the file is under test.
     pub scope: Scope,
-    /// The options of its crate in the release build.
+    /// The `cfg` options of the file's crate in the release build.
     #[serde(default)]
     pub cfg: Cfg,
 }
@@ -48,11 +48,11 @@ pub struct File {
 /// How much of a file is under test.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Scope {
-    /// All of it: it belongs to the solver, or to a crate that the solver uses.
+    /// The whole file, which belongs to the solver or one of its dependencies.
     Library,
-    /// The functions that the linker puts into the command. The harness uses the others.
+    /// Only the functions that are linked into `hiring solve`. The rest is harness code.
     Command,
-    /// None: it lies in one of the library's crates, but is not compiled into the binary.
+    /// Nothing: the file lies in one of the crates, but is not compiled into the binary.
     NotCompiled,
 }
 
@@ -65,7 +65,8 @@ impl Sources {
 }
 
 impl File {
-    /// Other options may compile other parts of the same text.
+    /// Whether `others` has this file unchanged. If the text uses `cfg`, the options must match
+    /// too.
     pub(crate) fn is_among(&self, others: &[Self]) -> bool {
         let is_same = |other: &Self| {
             (&other.path, &other.text) == (&self.path, &self.text)

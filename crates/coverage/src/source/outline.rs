@@ -18,11 +18,11 @@ pub(crate) struct Outline {
     pub scope: Scope,
     pub cfg: Cfg,
     pub tokens: Vec<Token>,
-    /// In the order in which they begin, without those of tests.
+    /// In source order, without test code.
     pub items: Vec<Item>,
-    /// Every name that is declared, as often as it is: items, fields, variants and variables.
+    /// Every declaration of an item, field, variant or variable. A name may occur many times.
     pub declared: Vec<Declared>,
-    /// An outer one comes before those within it.
+    /// In source order. An outer branch comes before the branches nested in it.
     pub branches: Vec<Branch>,
     /// The patterns that choose a branch.
     pub patterns: Vec<Range<usize>>,
@@ -33,7 +33,7 @@ pub(crate) struct Outline {
 /// A function, or a definition that functions use: a constant, a type or a macro.
 pub(crate) struct Item {
     pub name: String,
-    /// The type or trait in whose braces it stands.
+    /// The type or trait whose `impl` or definition holds the item.
     pub owner: Option<String>,
     pub kind: Kind,
     pub is_private: bool,
@@ -48,7 +48,7 @@ pub(crate) enum Kind {
     Constant,
     Type,
     Macro,
-    /// Text that is not looked into: a build leaves it out, or it is no module.
+    /// Code that is not analysed, because a build leaves it out or it does not parse as a module.
     Opaque,
 }
 
@@ -58,13 +58,14 @@ pub(crate) struct Declared {
 }
 
 impl Outline {
-    /// `None` if it is empty or no Rust, like a table of bytes that a module includes.
+    /// `None` if the file is empty or not Rust, like a table of bytes that a module includes.
     pub fn of(file: &File) -> Option<Self> {
         let text = file.text.trim_start_matches('\u{FEFF}').to_owned();
         let is_rust = file.path.extension() == Some("rs".as_ref()) || text.starts_with("#!");
         let (stream, tokens) = match tokenize(&text) {
             Some((stream, tokens)) => (Some(stream), tokens),
-            // The compiler may read what we cannot, and then nothing in it is shown to have run.
+            // The compiler may accept text that our lexer rejects. The whole file then counts as
+            // not run.
             None if is_rust => (None, vec![Token::whole(&text)]),
             None => return None,
         };
@@ -108,12 +109,12 @@ impl Outline {
         Some(outline)
     }
 
-    /// Each conditional node becomes one opaque branch, and a test becomes nothing.
+    /// Replaces each node that a build may lack by one uncounted branch, and drops test code.
     fn set_conditionals_apart(&mut self) {
         for Conditional { range, kind } in &self.conditionals {
             self.items.retain(|item| !range.contains(&item.range.start));
             self.declared.retain(|declared| !range.contains(&declared.at));
-            // The rest of a block may begin with such a statement, and stays.
+            // Keep a branch that merely begins with the conditional statement.
             self.branches.retain(|it| !range.contains(&it.range.start) || it.range.end > range.end);
             for token in self.tokens.iter_mut().filter(|it| range.contains(&it.range.start)) {
                 token.is_built = false;
@@ -125,8 +126,9 @@ impl Outline {
         }
     }
 
-    /// Wherever else the code asks which of the two builds it is in, they differ in a way that no
-    /// counter shows. An `if` shows it by its branches.
+    /// Adds an uncounted branch wherever a `cfg` tells the instrumented build from the release
+    /// build, since no counter shows the difference. An `if` condition already has counted
+    /// branches.
     fn set_differing_options_apart(&mut self) {
         for (index, token) in self.tokens.iter().enumerate() {
             if !token.is_built || !INSTRUMENTED_OPTIONS.contains(&&*token.text) {
@@ -155,19 +157,19 @@ impl Outline {
         self.items.sort_by_key(|item| item.range.start);
     }
 
-    /// The index of the innermost branch that holds a place.
+    /// The index of the innermost branch that contains `offset`.
     pub fn branch_at(&self, offset: usize) -> Option<usize> {
         let holds = |branch: &Branch| {
             branch.range.contains(&offset) && !matches!(branch.kind, BranchKind::MissingElse { .. })
         };
         let index = self.branches.iter().rposition(holds)?;
-        // A constant or a macro within a function is no part of the function's branch.
+        // A constant or macro defined inside a function is not part of the function's branch.
         let item = &self.items[self.item_at(offset)?];
         item.range.contains(&self.branches[index].range.start).then_some(index)
     }
 
-    /// Whether a branch stands in a `macro_rules!`. Each call of the macro then has
-    /// a branch of its own. An attribute's copies of a function, by contrast, stand for each other.
+    /// Whether a branch is in a `macro_rules!`, so that each expansion must run separately. By
+    /// contrast, the copies of a function that an attribute macro makes share one count.
     pub fn is_counted_by_expansion(&self, branch: usize) -> bool {
         let range = &self.branches[branch].range;
         let is_in_rules = |item: &Item| {
@@ -178,7 +180,7 @@ impl Outline {
         self.items.iter().any(is_in_rules)
     }
 
-    /// If the name of a macro that is called stands at this place, its arguments with their brackets.
+    /// If a macro call starts at `offset`, the range of its arguments, including the brackets.
     pub fn arguments_of_macro_at(&self, offset: usize) -> Option<Range<usize>> {
         let tokens = self.tokens_in(&(offset..usize::MAX));
         if tokens.get(1)?.text != "!" {
@@ -187,14 +189,14 @@ impl Outline {
         Some(tokens.get(2)?.range.start..tokens[closing(tokens, 2)?].range.end)
     }
 
-    /// Whether the token at this place is the first within the braces of a branch.
+    /// Whether the token at `offset` is the first inside the braces of `branch`.
     pub fn is_first_in(&self, branch: &Branch, offset: usize) -> bool {
         let tokens = self.tokens_in(&branch.range);
         let before = tokens.partition_point(|token| token.range.start < offset);
         before == 0 || closing(tokens, before - 1) == Some(tokens.len() - 1)
     }
 
-    /// Whether the release build leaves this place out.
+    /// Whether the release build leaves out the code at `offset`.
     pub fn is_not_built_at(&self, offset: usize) -> bool {
         let is_left_out = |it: &&Conditional| it.kind != ConditionalKind::Uncertain;
         self.conditionals.iter().filter(is_left_out).any(|it| it.range.contains(&offset))
@@ -209,7 +211,7 @@ impl Outline {
         self.line_starts.get(line.saturating_sub(1)).copied().unwrap_or(self.text.len())
     }
 
-    /// The index of the innermost item that holds a place.
+    /// The index of the innermost item that contains `offset`.
     pub fn item_at(&self, offset: usize) -> Option<usize> {
         self.items.iter().rposition(|item| item.range.contains(&offset))
     }
@@ -243,7 +245,7 @@ impl Item {
 struct Visitor<'a> {
     outline: &'a mut Outline,
     owner: Option<String>,
-    /// What a trait holds is as visible as the trait is, with no `pub` of its own.
+    /// Items in a trait are as visible as the trait, without a `pub` of their own.
     is_in_trait: bool,
 }
 
@@ -297,7 +299,7 @@ impl Visit<'_> for Visitor<'_> {
             Union(it) => self.add_item(&it.ident, Kind::Type, is_private(&it.vis), range),
             Type(it) => self.add_item(&it.ident, Kind::Type, is_private(&it.vis), range),
             Macro(it) => {
-                // A call of a macro may define functions, whose code stands in the macro.
+                // A macro call may define functions, so it counts as an item too.
                 let called = it.mac.path.segments.last().map(|segment| &segment.ident);
                 if let Some(name) = it.ident.as_ref().or(called) {
                     self.add_item(name, Kind::Macro, false, range);
@@ -351,7 +353,7 @@ impl Visit<'_> for Visitor<'_> {
     }
 
     fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
-        // A capital begins a constant or a variant such as `None`, which is matched and not declared.
+        // A capitalised pattern such as `None` matches a constant or variant, and declares nothing.
         if !pattern.ident.to_string().starts_with(char::is_uppercase) {
             self.declare(&pattern.ident);
         }

@@ -1,55 +1,56 @@
-//! Text that is inserted into the instrumented build's copy of a file, where the compiler alone
-//! would not show what has run. No insertion holds a line break, so every line keeps its number.
+//! Inserts coverage probes into a copy of a source file, where the compiler would put no counter.
+//! No insertion has a line break, so every line keeps its number.
 //!
-//! The compiler counts nothing within the text that a macro expands to. But it counts the calls of
-//! every function, even of one that is defined within a macro. So each branch there begins with a
-//! *probe*: an empty function, and a call of it.
+//! The compiler puts no counters on branches inside a macro expansion. But it counts the calls of
+//! every function, even a function defined inside a macro. So each such branch gets a *probe*: the
+//! definition of an empty function, and a call of that function.
 
 use std::ops::Range;
 
 use super::branches::Branches;
 use super::tokens::tokenize;
 
-/// It is `const`, so that it is legal wherever the branch is.
+/// The probe function is `const`, so that it can be called from any context.
 const FUNCTION: &str = "const fn probe(){}";
 
-/// Text that goes before the byte `at`.
+/// Text to insert before the byte offset `at`.
 pub(crate) struct Insertion {
     pub at: usize,
     pub text: String,
     pub probe: Option<Probe>,
 }
 
-/// What a probe's count says.
+/// An inserted function whose call count is the run count of a branch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Probe {
-    /// The id of the branch that it counts.
+    /// The id of the counted branch.
     pub branch: usize,
 }
 
 impl Insertion {
-    /// `template` has `PROBE` where the probe goes, if it has one.
+    /// Replaces `PROBE` in `template` by the definition and call of the probe function.
     pub fn new(at: usize, template: &str, probe: Option<Probe>) -> Self {
         Self { at, text: template.replace("PROBE", &format!("{{{FUNCTION}probe()}};")), probe }
     }
 }
 
-/// A file as the instrumented build compiles it.
+/// A source file with probes inserted, as the instrumented build compiles it.
 #[derive(Default)]
 pub struct Probed {
-    /// With the insertions.
+    /// The text, including the insertions.
     pub text: String,
-    /// In order, each with its range in `text`.
+    /// The insertions in order, each with its range in `text`.
     insertions: Vec<(Range<usize>, Insertion)>,
 }
 
 impl Probed {
-    /// On the lines that `is_changed`, the operands of `min`, `max` and `cmp` are traced too.
+    /// Inserts the probes. Lines that `is_changed` also trace the operands of `min`, `max` and
+    /// `cmp`.
     pub fn of(text: &str, is_changed: &dyn Fn(&str) -> bool) -> Self {
         let text = text.trim_start_matches('\u{FEFF}');
         let tokens = tokenize(text).map(|(_, tokens)| tokens).unwrap_or_default();
         let mut insertions = Branches::of(text, &tokens, is_changed).insertions;
-        // The sort is stable, which keeps the brackets at one place nested.
+        // A stable sort keeps brackets that are inserted at the same offset properly nested.
         insertions.sort_by_key(|insertion| insertion.at);
         let mut probed = Self::default();
         let mut copied = 0;
@@ -64,12 +65,12 @@ impl Probed {
         probed
     }
 
-    /// The text as it is.
+    /// The original text, with nothing inserted.
     pub fn without_probes(text: &str) -> Self {
         Self { text: text.trim_start_matches('\u{FEFF}').to_owned(), insertions: Vec::new() }
     }
 
-    /// Where a place of the probed text is in the original. An insertion has no width there.
+    /// Maps an offset in the probed text to the original. An insertion maps to its insertion point.
     pub(crate) fn original_offset(&self, offset: usize) -> usize {
         match self.insertions.iter().rfind(|(range, _)| range.start <= offset) {
             Some((range, insertion)) => insertion.at + offset.saturating_sub(range.end),
@@ -77,7 +78,7 @@ impl Probed {
         }
     }
 
-    /// The probe whose function begins at a place of the probed text.
+    /// The probe whose function begins at `offset` in the probed text.
     pub(crate) fn probe_at(&self, offset: usize) -> Option<Probe> {
         let (_, insertion) = self.insertions.iter().find(|(range, _)| range.contains(&offset))?;
         insertion.probe.filter(|_| self.text[offset..].starts_with(FUNCTION))

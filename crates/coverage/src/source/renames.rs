@@ -1,11 +1,11 @@
-//! Tells a rename from an edit.
+//! Aligns the tokens of an item with its old version, and tells renames from real edits.
 //!
 //! One name in place of another is a rename only if all of this holds:
 //!
 //! - the sources declare the new name more often than they did, and the old one less often, so
 //!   `max` in place of `min` is an edit;
 //! - some declaration of the old name has become one of the new name;
-//! - within the item, each stands for the other alone, so two names that swap places are an edit.
+//! - within the item the two names map one to one, so swapping two names is an edit.
 
 use std::collections::{HashMap, HashSet};
 
@@ -15,7 +15,7 @@ use super::outline::{Item, Outline};
 use super::tokens::Token;
 
 pub(super) struct Renames<'a> {
-    /// For each name, how many more declarations it has than it had.
+    /// For each name, the number of declarations now minus the number at the base commit.
     gains: HashMap<&'a str, i64>,
     /// The old and the new name of each declaration that is renamed.
     declared: HashSet<(&'a str, &'a str)>,
@@ -23,11 +23,11 @@ pub(super) struct Renames<'a> {
 
 /// How the tokens of an item line up with those of its old version.
 pub(super) struct Alignment<'a> {
-    /// Each old token with the new one in its place.
+    /// Each old token, with the new token that took its place.
     pairs: Vec<(&'a Token, &'a Token)>,
-    /// The offsets of the tokens that are new, and of those on either side of any that are gone.
+    /// The offsets of new tokens, and of the tokens on either side of a deletion.
     unpaired: Vec<usize>,
-    /// The offsets of those that are names, and have not merely moved within the item.
+    /// The offsets of the new tokens that are names and did not merely move within the item.
     pub new_names: Vec<usize>,
 }
 
@@ -81,7 +81,7 @@ impl<'a> Renames<'a> {
             let mut marked = new[come.clone()].to_vec();
             if tag == DiffTag::Delete {
                 marked = new[come.start.saturating_sub(1)..new.len().min(come.start + 1)].to_vec();
-                // An `if` or a loop is not new because something beside its keyword is gone.
+                // A deletion next to the keyword must not make an `if` or a loop count as new.
                 if let Some(keyword) =
                     marked.iter().position(|it| ["if", "while", "for"].contains(&&*it.text))
                 {
@@ -98,7 +98,7 @@ impl<'a> Renames<'a> {
         alignment
     }
 
-    /// Call this for every item before asking for the edits of any. `outline` is the new file.
+    /// Call this for every item before the first call of `edits`. `outline` is the new file.
     pub fn note_declarations(&mut self, alignment: &Alignment<'a>, outline: &Outline) {
         for (old, new) in alignment.pairs.iter().filter(|(old, new)| old.text != new.text) {
             if outline.declared.iter().any(|declared| declared.at == new.range.start) {

@@ -1,4 +1,4 @@
-//! A file as a flat list of tokens, without all that a formatter or a comment could change.
+//! Turns a file into a flat list of tokens that ignores comments and formatting.
 
 use std::ops::Range;
 
@@ -7,7 +7,7 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 pub(crate) struct Token {
     pub text: String,
     pub range: Range<usize>,
-    /// False under a `#[cfg]` that leaves it out of either build.
+    /// False if a `#[cfg]` leaves the token out of the release build or the instrumented build.
     pub is_built: bool,
 }
 
@@ -16,18 +16,18 @@ impl Token {
         Self { text: text.into(), range, is_built: true }
     }
 
-    /// One word that stands for a whole text.
+    /// A single token for a whole file that cannot be tokenized.
     pub(super) fn whole(text: &str) -> Self {
         Self::new(format!("_{text}"), 0..text.len())
     }
 
-    /// Whether it is a name, a keyword or a literal, and no punctuation.
+    /// Whether the token is a name, keyword or literal, as opposed to punctuation.
     pub fn is_word(&self) -> bool {
         self.text.starts_with(|first: char| first.is_alphanumeric() || "_\"'".contains(first))
     }
 }
 
-/// `None` if the text is no Rust.
+/// `None` if the text cannot be tokenized as Rust.
 pub(super) fn tokenize(text: &str) -> Option<(TokenStream, Vec<Token>)> {
     let stream: TokenStream = text.parse().ok()?;
     let mut tokens = Vec::new();
@@ -38,7 +38,7 @@ pub(super) fn tokenize(text: &str) -> Option<(TokenStream, Vec<Token>)> {
 fn flatten(stream: TokenStream, text: &str, tokens: &mut Vec<Token>) {
     for tree in stream {
         let range = tree.span().byte_range();
-        // A doc comment arrives as an attribute, whose tokens all stand where the comment does.
+        // Skip doc comments, which arrive as attributes whose tokens all point at the comment.
         if text[range.start..].starts_with("//") || text[range.start..].starts_with("/*") {
             continue;
         }
@@ -56,7 +56,8 @@ fn flatten(stream: TokenStream, text: &str, tokens: &mut Vec<Token>) {
                 tokens.push(Token::new(close, range.end - 1..range.end));
             }
             TokenTree::Ident(name) => {
-                // `r#name` is the same name, and `'name` is another.
+                // `r#name` is the same name as `name`, while the lifetime `'name` is a different
+                // token.
                 let name = name.to_string();
                 let plain = name.strip_prefix("r#").filter(|it| it.parse::<bool>().is_err());
                 let mut token = Token::new(plain.unwrap_or(&name), range);
@@ -71,8 +72,8 @@ fn flatten(stream: TokenStream, text: &str, tokens: &mut Vec<Token>) {
     }
 }
 
-/// Punctuation arrives a character at a time, but `::`, `..`, `&&` and `||` must not pass for
-/// their halves.
+/// Appends a token. Punctuation arrives one character at a time, so `::`, `..`, `&&` and `||` are
+/// joined here.
 fn push(token: Token, tokens: &mut Vec<Token>) {
     if let Some(last) = tokens.last_mut()
         && [":", ".", "&", "|"].contains(&&*token.text)

@@ -1,4 +1,4 @@
-//! What counts as changed, and how many cases have run it.
+//! Tests which lines count as changed, and how many cases ran them.
 
 use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
@@ -12,7 +12,7 @@ impl Program {
         self.account(before, arguments).passages
     }
 
-    /// The first lines of the passages that count as changed, if the source had `old` for `new`.
+    /// The lines that count as changed if the base had `old` in place of each `new`.
     fn lines_if(&self, replacements: &[(&str, &str)]) -> Vec<usize> {
         let mut before = self.source.clone();
         for (new, old) in replacements {
@@ -74,7 +74,7 @@ fn each_block_has_the_cases_that_ran_it_and_copies_of_a_function_add_up() {
     if let Some(unlocked) = without_locks(&program.executable()) {
         assert_ne!(unlocked, program.executable());
         let path = program.folder.path().join("unlocked");
-        // Written by another process, since no file can run while a thread here has it open.
+        // Let `cp` write the file, since it cannot be executed while this process has it open.
         std::fs::write(program.folder.path().join("content"), unlocked).unwrap();
         Command::new("cp")
             .args(["content", "unlocked"])
@@ -89,7 +89,7 @@ fn each_block_has_the_cases_that_ran_it_and_copies_of_a_function_add_up() {
 #[test]
 fn a_change_counts_for_its_own_block_and_its_users_and_a_rename_for_nothing() {
     let program = Program::new(BRANCHES);
-    // A condition counts for the branch that it decides too, and for the code after that.
+    // An edited condition also marks the branch that it guards, and the code after the branch.
     assert_eq!(program.lines_if(&[("n % 2", "n % 3")]), [3, 4, 6]);
     assert_eq!(program.lines_if(&[(".max(", ".min(")]), [9]);
     assert_eq!(program.lines_if(&[("pair.high", "pair.low")]), [9]);

@@ -1,4 +1,4 @@
-//! A program of one file, in an instrumented build.
+//! Test fixture: builds a one-file program with coverage instrumentation, and runs it.
 
 use std::collections::BTreeMap;
 use std::process::Command;
@@ -26,7 +26,7 @@ pub struct Program {
     pub source: String,
 }
 
-/// What some calls have shown.
+/// The coverage report after some runs of the program.
 pub struct Account {
     pub passages: Vec<Passage>,
     pub comments: Vec<UnreachableComment>,
@@ -85,7 +85,7 @@ impl Program {
         Blocks::new(&Map::read(&compiled, &sources).unwrap(), &sources)
     }
 
-    /// Of what differs from `before` or uses what does, after a call on each argument.
+    /// Runs the program on each argument, and reports the coverage of the diff against `before`.
     pub fn account(&self, before: &[File], arguments: &[usize]) -> Account {
         let blocks = self.blocks(vec![file("lib.rs", &self.source)], before);
         let mut runs = vec![Runs::default(); blocks.all().len()];

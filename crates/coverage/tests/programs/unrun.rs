@@ -1,11 +1,12 @@
-//! Every kind of branch that has not run is missed, and every kind that need not run is not.
+//! Tests that every kind of unrun branch is reported as missed, unless it is exempt.
 //!
-//! In each program, a line that ends in `// missed` must be reported and no other. One that ends in
-//! `// exempt: WORDS` must be listed with those words.
+//! In each test program, exactly the lines that end in `// missed` must be reported. A line that
+//! ends in `// exempt: WORDS` must be listed as exempt, with those words in the reason.
 
 use crate::program::{Account, Program, file};
 
-/// Lines that begin with `=` were there before the change, and those with `-` only then.
+/// In `marked`, lines that begin with `=` are unchanged, lines with `-` are deleted, and the rest
+/// are new.
 #[track_caller]
 fn check(marked: &str, arguments: &[usize]) -> Account {
     let text = |marks: &[char], has_unmarked: bool| -> String {
@@ -52,7 +53,7 @@ const PLAIN: &str = "pub fn run(n: usize) -> Option<usize> {
     Some(sum + half + usize::from(matches!(n, 13 if sum > 0))) // missed
 }";
 
-/// The same branches, for a macro to expand.
+/// Wraps the body of `function` in a macro, so that the same branches come from an expansion.
 fn in_a_macro(function: &str) -> String {
     let body = function.split_once('\n').unwrap().1;
     let rule = format!("macro_rules! body {{ ($n:expr) => {{{{ let n = $n;\n{body}}} }}");

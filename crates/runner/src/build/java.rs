@@ -1,4 +1,4 @@
-//! Compiles Java.
+//! Compiles Java sources, and finds their main class.
 
 use std::ffi::OsString;
 use std::fs;
@@ -20,8 +20,8 @@ const MISNAMED: &str = "should be declared in a file named ";
 struct Source<'a> {
     path: &'a Path,
     text: String,
-    /// What its copy is called. javac wants that to be its public class, and people name their files
-    /// as they like.
+    /// The file name of the copy that is compiled. javac requires the name of the public class, but
+    /// users name their files freely.
     file_name: OsString,
 }
 
@@ -66,7 +66,7 @@ fn compile(sources: &[Source<'_>], root: &Path, folder: &Path) -> Result<Said, R
     tool::run(&mut javac)
 }
 
-/// Returns whether javac has asked for any other name.
+/// Applies the file names that javac's errors ask for. Returns whether any name changed.
 fn rename_as_told(sources: &mut [Source<'_>], said: &Said, folder: &Path) -> bool {
     let mut is_renamed = false;
     for (place, source) in sources.iter_mut().enumerate() {
@@ -94,7 +94,7 @@ impl<'a> Source<'a> {
         Some(rest.split(';').next()?.trim())
     }
 
-    /// The folder in which its imports are looked for: its own, or the root of its package.
+    /// The source path for imports: the file's folder, or the root of the file's package.
     fn root(&self) -> &Path {
         let folder = self.path.parent().unwrap_or(self.path);
         let package = self.package().unwrap_or("").replace('.', "/");
@@ -106,7 +106,8 @@ impl<'a> Source<'a> {
     }
 }
 
-/// Of the classes with a `main`: the one that names the source, else one that it declares, else any.
+/// Picks a class with a `main` method. Prefers the class named like the source file, then a class
+/// declared in that file.
 fn main_class(classes: &Path, source: &Source<'_>) -> Result<Option<String>, RunError> {
     let speaks_of_main = |path: &PathBuf| {
         fs::read(path).is_ok_and(|class| memchr::memmem::find(&class, MAIN_IN_CLASS_FILE).is_some())
@@ -118,7 +119,7 @@ fn main_class(classes: &Path, source: &Source<'_>) -> Result<Option<String>, Run
         let is_declared = source.text.contains(&format!("class {}", name.display()));
         (Some(name) != Path::new(&source.file_name).file_stem(), !is_declared)
     });
-    // The word may also be a thread's name, or a call.
+    // The string `main` in a class file may also be a thread's name or a call.
     while files.len() > 1 && !declares_main(&files[0])? {
         files.remove(0);
     }

@@ -1,4 +1,4 @@
-//! From what the user typed to something that can be started: finds a command, or compiles sources.
+//! Turns the user's command line into a runnable program: finds the command, or compiles sources.
 
 mod java;
 mod native;
@@ -27,7 +27,7 @@ pub enum Runtime {
     Interpreter,
 }
 
-/// Told how a source is first compiled, as that begins, and given `None` if that has failed.
+/// Called with the first compilation as it starts, and with `None` after each failed attempt.
 type OnAttempt<'a> = &'a mut dyn FnMut(Option<&Compilation>);
 
 pub(crate) struct Built {
@@ -36,7 +36,7 @@ pub(crate) struct Built {
     pub runtime: Runtime,
     /// How a C, C++ or Rust source was built.
     pub compilation: Option<Compilation>,
-    /// Holds what was compiled.
+    /// Keeps the compiled files alive.
     _folder: Option<TempDir>,
 }
 
@@ -104,7 +104,7 @@ pub(crate) fn prepare(
     Ok(built)
 }
 
-/// `python3 right.py wrong.py` would pass on the first alone.
+/// `python3 right.py wrong.py` would test only the first file, and so wrongly pass.
 fn refuse_several_sources(arguments: &[String], directory: &Path) -> Result<(), RunError> {
     let is_source =
         |word: &&String| Language::of(Path::new(word)).is_some() && directory.join(word).is_file();
@@ -139,7 +139,7 @@ fn compile(
     Ok(Built { _folder: Some(folder), ..built })
 }
 
-/// Also asks for the real interpreter, since a version manager's shim is slow to start.
+/// Checks the syntax, and finds the real interpreter, since a version manager's shim starts slowly.
 fn check_python(source: &Path) -> Result<Built, RunError> {
     let script = "import sys; sys.tracebacklimit = 0; \
         compile(open(sys.argv[1], 'rb').read(), sys.argv[1], 'exec'); print(sys.executable)";
@@ -155,7 +155,7 @@ fn find_command(name: &str, arguments: &[String], directory: &Path) -> Result<Bu
     Ok(Built::new(executable, resolved(arguments, directory).collect(), runtime))
 }
 
-/// As a shell does, and failing that in the user's folder.
+/// Searches `PATH` as a shell does, and then the user's folder.
 fn find(name: &str, directory: &Path) -> Result<PathBuf, RunError> {
     let search_path =
         if name.contains('/') { OsString::new() } else { env::var_os("PATH").unwrap_or_default() };
@@ -171,7 +171,7 @@ fn find(name: &str, directory: &Path) -> Result<PathBuf, RunError> {
     })
 }
 
-/// The program runs in a scratch folder, where paths that lead upward would not resolve.
+/// Makes `.` and `..` paths absolute, since the program runs in a scratch folder.
 fn resolved(arguments: &[String], directory: &Path) -> impl Iterator<Item = OsString> {
     arguments.iter().map(|word| match directory.join(word) {
         path if (word == "." || word.starts_with("..")) && path.exists() => path.into(),
@@ -189,7 +189,7 @@ pub(crate) fn is_program(word: &str, directory: &Path) -> bool {
     is_executable(&path) || (names_code(word) && path.is_file())
 }
 
-/// An interpreter would report this by failing, which must not pass for a finding.
+/// An interpreter fails on a missing file, and that failure must not be reported as a finding.
 fn refuse_missing_code<'a>(
     words: impl Iterator<Item = &'a String>,
     directory: &Path,

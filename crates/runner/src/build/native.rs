@@ -8,7 +8,7 @@ use super::tool::{self, Said};
 use super::{Built, Language, OnAttempt, Runtime, two_programs};
 use crate::{ProgramSpec, RunError};
 
-/// Judges define these, and solutions test them to switch off their debugging.
+/// Contest judges define these macros, and solutions test them to switch off debug output.
 const JUDGE_FLAGS: [&str; 3] = ["-O2", "-DONLINE_JUDGE", "-DEVAL"];
 const STATIC_LIBRARY_FLAGS: [&str; 2] = ["-static-libstdc++", "-static-libgcc"];
 const RUST_FLAGS: [&str; 2] = ["-O", "--crate-name=solution"];
@@ -17,10 +17,10 @@ struct Dialect {
     compiler_variable: &'static str,
     compiler: &'static str,
     flags_variables: &'static [&'static str],
-    /// Tried in turn, since each rejects some code that another accepts: the usual one, the newest,
-    /// and any between them.
+    /// Tried in order, since each rejects some code that another accepts: the usual standard, the
+    /// newest, and any in between.
     standards: &'static [&'static str],
-    /// Tried after those, for a source that clashes with what the library or the language has gained.
+    /// Tried last, for a source that clashes with newer additions to the library or language.
     older_standards: &'static [&'static str],
 }
 
@@ -46,7 +46,7 @@ const RUST: Dialect = Dialect {
     older_standards: &[],
 };
 
-/// One way to call a compiler.
+/// A compiler invocation: the compiler, language standard, sources and flags.
 #[derive(Clone)]
 pub(crate) struct Compilation {
     language: Language,
@@ -54,7 +54,7 @@ pub(crate) struct Compilation {
     compiler: Vec<String>,
     standard: &'static str,
     pub sources: Vec<PathBuf>,
-    /// They come after ours, and so override them.
+    /// Passed after our flags, so that they override ours.
     user_flags: Vec<String>,
     directory: PathBuf,
 }
@@ -69,7 +69,7 @@ impl Compilation {
     }
 
     pub fn command(&self, flags: &[&str], binary: &Path) -> Command {
-        // A compiler's own arguments may be a program, as after `ccache`, or flags that override.
+        // `$CXX` may hold more programs, as in `ccache g++`, and flags that must override ours.
         let programs = self.compiler.iter().take_while(|word| !word.starts_with('-')).count();
         let (programs, own_flags) = self.compiler.split_at(programs.max(1));
         let usual_flags: &[&str] = if self.is_rust() { &RUST_FLAGS } else { &JUDGE_FLAGS };
@@ -83,8 +83,8 @@ impl Compilation {
         command
     }
 
-    /// Loading the C++ library is half of a run on a small input, so it is linked in, as judges do.
-    /// A compiler or flags of the user's own may mean another library, and are left alone.
+    /// Links libstdc++ statically, as contest judges do: loading it takes half of a small run. A
+    /// custom compiler or custom flags may mean another library, so those builds are left alone.
     fn link_flags(&self) -> &'static [&'static str] {
         if self.compiler == [CPP.compiler] && self.user_flags.is_empty() && has_static_library() {
             &STATIC_LIBRARY_FLAGS
@@ -138,11 +138,11 @@ pub(super) fn build(
         {
             return Err(two_programs(&first.to_string_lossy(), &last.to_string_lossy()));
         }
-        // What is wrong under the usual standard and the newest is wrong under those between.
+        // An error under both the usual and the newest standard also occurs under those between.
         if failures.first().is_some_and(|first| share_an_error(first, &said)) {
             standards.clear();
         }
-        // An old compiler's complaint about the standard itself says nothing of the source.
+        // Ignore an old compiler's error that it does not know the standard.
         if failures.is_empty() || !is_unknown(standard, &said) {
             failures.push(said);
         }
@@ -153,20 +153,20 @@ pub(super) fn build(
             standards.extend(older_standards.next());
         }
     }
-    // The standard that the source is written in leaves only the real errors.
+    // The attempt with the fewest errors is likely the standard that the source is written in.
     let closest = failures.into_iter().min_by_key(|said| said.stderr.matches("error").count());
     let refusal = closest.and_then(|said| said.accept(&sources[0]).err());
     Err(refusal.expect("every dialect has a standard, and each one failed"))
 }
 
-/// Some systems ship it apart. For a file that it does not have, g++ prints the bare name.
+/// Some systems package static libstdc++ separately. If it is missing, g++ prints the bare name.
 fn has_static_library() -> bool {
     let said = tool::run(Command::new(CPP.compiler).arg("-print-file-name=libstdc++.a"));
     said.is_ok_and(|said| Path::new(said.stdout.trim_end()).is_absolute())
 }
 
-/// Whether both fail at one place. The words may differ, since a compiler suggests the names that
-/// it knows.
+/// Whether both attempts have an error at the same place. The messages may differ, since the
+/// compiler's suggestions depend on the standard.
 fn share_an_error(first: &Said, second: &Said) -> bool {
     fn places(said: &Said) -> impl Iterator<Item = &str> {
         said.stderr.lines().filter_map(|line| Some(line.split_once(" error: ")?.0))
@@ -174,8 +174,8 @@ fn share_an_error(first: &Said, second: &Said) -> bool {
     places(first).any(|place| places(second).any(|other| other == place))
 }
 
-/// A plain typo is spared further builds. Whatever an older standard would accept, the compiler
-/// explains by a header of the library, or by the name of a standard or of a warning.
+/// Whether an older standard might accept the source. Such errors mention a library header, a
+/// standard or a warning. A plain typo does not, and is spared further attempts.
 fn may_be_too_old(said: &Said) -> bool {
     ["/include/", "C++", "ISO C", "[-W", "gets"].iter().any(|sign| said.stderr.contains(sign))
 }
@@ -194,7 +194,7 @@ fn has_two_mains(said: &Said) -> bool {
 }
 
 fn compiler(spec: &ProgramSpec, variable: &str, default: &str) -> Result<Vec<String>, RunError> {
-    // A path with a space in it is one word.
+    // The variable may be a single path that contains spaces.
     let whole = spec.build_variables.get(variable).filter(|value| Path::new(value).is_file());
     let words = whole.map_or_else(|| words(spec, variable), |path| Ok(vec![path.clone()]))?;
     Ok(if words.is_empty() { vec![default.to_owned()] } else { words })

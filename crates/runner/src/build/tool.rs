@@ -1,4 +1,4 @@
-//! Runs a compiler.
+//! Runs a compiler, and captures its output.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -7,7 +7,7 @@ use crate::{RunError, printable};
 
 const SHOWN_LINES: usize = 100;
 
-/// What a compiler said.
+/// A compiler's result and output.
 pub(super) struct Said {
     pub has_succeeded: bool,
     pub stdout: String,
@@ -28,7 +28,7 @@ pub(super) fn run(command: &mut Command) -> Result<Said, RunError> {
 }
 
 impl Said {
-    /// Turns a failure into the user's error.
+    /// Turns a failed compilation into a usage error that quotes the compiler.
     pub fn accept(self, source: &Path) -> Result<Self, RunError> {
         if self.has_succeeded {
             return Ok(self);

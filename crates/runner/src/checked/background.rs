@@ -1,4 +1,4 @@
-//! A build that is made on a thread of its own, while the caller goes on.
+//! Compiles a sanitizer build on a background thread, and runs the build's self-tests.
 
 use std::fs;
 use std::path::Path;
@@ -19,13 +19,13 @@ pub(super) const BUILD_BOUNDS: Bounds =
 const BINARY: &str = "checked";
 const TICK: Duration = Duration::from_millis(5);
 
-/// One way to build. Its label says afterwards which one has worked.
+/// One set of flags to try. The label tells the caller which attempt succeeded.
 pub(super) struct Attempt<Label> {
     pub label: Label,
     pub flags: Vec<&'static str>,
-    /// The name and the text of a further source, which can also probe that the result starts.
+    /// The name and text of an extra source file to link in, which holds the self-tests.
     pub runtime: Option<(&'static str, &'static str)>,
-    /// The faults of that source which the result must report.
+    /// The runtime's self-tests. Each commits a bug that the build must report.
     pub canaries: &'static [&'static str],
 }
 
@@ -62,7 +62,7 @@ impl<Label: Clone + Send + Sync + 'static> BackgroundBuild<Label> {
         Self { folder: started.ok(), shared }
     }
 
-    /// The label of the attempt that has worked, or why the last one failed.
+    /// Waits for the build. Returns the successful attempt's label, or the last attempt's error.
     pub fn wait(&self, cancel: Cancel<'_>) -> Result<Result<Label, String>, RunError> {
         loop {
             if let Some(result) = self.shared.result.get() {
@@ -75,14 +75,14 @@ impl<Label: Clone + Send + Sync + 'static> BackgroundBuild<Label> {
         }
     }
 
-    /// Starts the result, once [`BackgroundBuild::wait`] has said that there is one.
+    /// A command that runs the built program. Call only after [`BackgroundBuild::wait`] succeeds.
     pub fn command(&self) -> Command {
         command_in(self.folder.as_ref().expect("a build that worked has a folder").path())
     }
 }
 
 impl<Label> Drop for BackgroundBuild<Label> {
-    /// The compiler must be gone before its folder is.
+    /// Stops the compiler before its folder is removed.
     fn drop(&mut self) {
         self.shared.is_abandoned.store(true, Relaxed);
         self.shared.result.wait();
@@ -123,24 +123,24 @@ fn build<Label>(
         compilation.sources.push(folder.join(name));
     }
     let mut compiler = compilation.command(&attempt.flags, &folder.join(BINARY));
-    // A compiler that is killed leaves its temporary files, which then go with the folder.
+    // A killed compiler leaves temporary files, which are then removed with the folder.
     compiler.env("TMPDIR", folder);
     let compiled = run(compiler, &[], BUILD_BOUNDS, cancel).map_err(|error| error.to_string())?;
     succeed(compiled).map_err(|cause| format!("it does not build: {cause}"))?;
     if attempt.runtime.is_none() {
         return Ok(());
     }
-    // Also says whether the log has a report.
+    // Runs the program with the runtime in `mode`. Also returns whether a sanitizer reported.
     let run_in_mode = |mode: &str| -> Result<(Ran, bool), RunError> {
         let mut command = command_in(folder);
         command.env(RUNTIME_VARIABLE, mode).current_dir(folder);
-        // Finding the lines of a report takes far longer than making it.
+        // Symbolizing a report takes far longer than the run itself.
         let log = Log::attach(&mut command, "symbolize=0")?;
         let mut ran = run(command, &[], BUILD_BOUNDS, cancel)?;
         let has_report = log.add_to(&mut ran);
         Ok((ran, has_report))
     };
-    // The sanitizers do not start under a limit on address space, for one.
+    // The sanitizers may fail to start, for example under a limit on address space.
     let (probe, _) = run_in_mode("probe").map_err(|error| error.to_string())?;
     succeed(probe).map_err(|cause| format!("it does not start: {cause}"))?;
     for canary in attempt.canaries {
@@ -152,7 +152,7 @@ fn build<Label>(
     Ok(())
 }
 
-/// The compiler's warnings under these flags, each as its line.
+/// Compiles with extra `flags`, and returns the first line of each warning.
 pub(super) fn warnings(
     compilation: &Compilation,
     flags: &[&str],
@@ -161,7 +161,7 @@ pub(super) fn warnings(
     let folder = tempfile::Builder::new().prefix("hiring-build-").tempdir().ok()?;
     let flags = [flags, &["-Wno-error", "-fdiagnostics-color=never"]].concat();
     let compiler = compilation.command(&flags, &folder.path().join(BINARY));
-    // A run keeps all of standard output, and only the two ends of standard error.
+    // Redirect to standard output, since `run` truncates standard error.
     let mut command = Command::new("sh");
     command.args(["-c", "\"$@\" 2>&1", "sh"]).arg(compiler.get_program());
     command.args(compiler.get_args()).current_dir(compiler.get_current_dir()?);
@@ -170,7 +170,7 @@ pub(super) fn warnings(
     Some(log.lines().filter(|line| line.contains("[-W")).map(str::to_owned).collect())
 }
 
-/// An error is the line that best says what went wrong.
+/// Turns a failed run into the one line that best says what went wrong.
 fn succeed(ran: Ran) -> Result<(), String> {
     let reason = match ran.failing {
         None => return Ok(()),

@@ -1,4 +1,4 @@
-//! Names the line at fault, once a program has failed on an input.
+//! Finds the faulty source line by rerunning a failing input on the sanitizer build.
 
 use std::process::Command;
 
@@ -10,7 +10,7 @@ use crate::{Cancel, Failing, Outcome, RunError};
 const MOST_WARNINGS: usize = 3;
 
 impl CheckedBuild {
-    /// `usual` starts the build that a judge would make.
+    /// `usual` runs the normal optimised build, as a contest judge would compile it.
     pub fn diagnose(
         &self,
         usual: Command,
@@ -31,8 +31,8 @@ impl CheckedBuild {
         Ok(Diagnosis { fault: fault.map(|fault| fault.to_string()), warnings: Vec::new() })
     }
 
-    /// No comparison need meet such a variable. But the output then has the mark, or is another
-    /// with zeros in the mark's place.
+    /// Detects an unset variable that is printed but never compared. The output then shows the
+    /// poison value, or changes when locals are filled with zeros instead.
     fn prints_an_unset_variable(
         &self,
         marked: &Outcome,
@@ -44,13 +44,13 @@ impl CheckedBuild {
         if shows_the_mark(&output) {
             return Ok(true);
         }
-        // This spares most programs the wait for the control.
+        // If the normal build prints the same, skip the wait for the control build.
         if self.compilation.is_rust() || all_output(&run(usual)?) == output {
             return Ok(false);
         }
         Ok(match self.run_control(self.current(), run, cancel)? {
             CheckedRun::Finished(zeroed) => all_output(&zeroed) != output,
-            // A compiler without a control, such as an older clang, has its warnings alone.
+            // Without a control build, as with an older clang, rely on the compiler's warnings.
             _ => true,
         })
     }
@@ -62,7 +62,8 @@ impl CheckedBuild {
         in_words.take(MOST_WARNINGS).collect()
     }
 
-    /// The checked build takes more stack, so its overflow counts only if the usual build dies too.
+    /// The sanitizer build uses more stack, so its overflow counts only if the normal build dies
+    /// too.
     fn stack_overflow(
         &self,
         usual: Command,

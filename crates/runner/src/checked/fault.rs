@@ -1,4 +1,4 @@
-//! Reads the fault and its line out of a sanitizer's report or a Rust panic.
+//! Extracts the kind of bug and its source line from a sanitizer's report or a Rust panic.
 
 use std::fmt;
 use std::path::Path;
@@ -8,18 +8,18 @@ use crate::process::EXITED;
 use crate::stderr::sanitizer_report;
 use crate::{Failing, Ran};
 
-/// As `runtime.c` says it.
+/// Must match the message in `runtime.c`.
 const UNSET: &str = "a variable is used before it is set";
 const OUT_OF_RANGE: &str = "an index is out of range";
-/// The mark of an unset `int` and `long long` in decimal, less the last digit, which may be off.
+/// The poison value as a decimal `int` and `long long`, without the last digit, which may be off.
 const MARKS: [&str; 2] = ["-1684301", "-7234017283807667"];
-/// A checked build needs several times the memory and the stack, so these are no faults. Nor is the
-/// last, which says that a program's own allocator aligns a vector less than the sanitizer needs.
+/// Reports that are not bugs in the program. A sanitizer build needs several times the memory and
+/// stack. "bad parameters" means that a custom allocator aligns less than the sanitizer needs.
 const EXHAUSTION: [&str; 5] =
     ["stack-overflow", "out of memory", "out-of-memory", "rss limit", "bad parameters"];
 const PANIC_EXIT_CODE: u8 = 101;
 
-/// What a checked build has reported. It prints as `file:line: details`.
+/// A bug that a sanitizer build reported. It prints as `file:line: details`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Fault {
@@ -27,7 +27,7 @@ pub struct Fault {
     pub place: Option<String>,
     /// What happened, without the values that differ from one input to the next.
     pub kind: String,
-    /// The same with them.
+    /// What happened, including the values.
     pub details: String,
 }
 
@@ -42,7 +42,7 @@ impl Fault {
         if EXHAUSTION.iter().any(|words| report.contains(words)) {
             return None;
         }
-        // What is kept of standard error begins with the report.
+        // The kept part of standard error begins with the report.
         let undefined = text.lines().next()?.split_once(": runtime error: ");
         let kind = match (undefined, report.as_str()) {
             (Some(_), _) => report.rsplit_once(" at ").map_or(&*report, |(kind, _)| kind),
@@ -67,14 +67,15 @@ impl Fault {
         Some(Self { place: first_place(panic, compilation), kind, details })
     }
 
-    /// A program may have a panic hook of its own, or no standard error. The exit code still tells.
+    /// A custom panic hook or a closed standard error hides the message, but not the exit code.
     fn of_silent_panic(ran: &Ran) -> Option<Self> {
         let kind = "it panics under overflow checks, and its message is hidden".to_owned();
         let is_panic = ran.failing == Some(Failing::Crash(format!("{EXITED} {PANIC_EXIT_CODE}")));
         is_panic.then(|| Self { place: None, details: kind.clone(), kind })
     }
 
-    /// Where a checked build has run out of stack. That is a fault only if the usual one does too.
+    /// Locates a stack overflow in the sanitizer build. It is a bug only if the normal build dies
+    /// too.
     pub(super) fn of_stack_overflow(stderr: &[u8], compilation: &Compilation) -> Option<Self> {
         let kind = sanitizer_report(stderr).filter(|report| report.contains("stack-overflow"))?;
         let place = first_place(&String::from_utf8_lossy(stderr), compilation);

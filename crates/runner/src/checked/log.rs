@@ -1,5 +1,5 @@
-//! The folder to which the sanitizers write the report of one run. Standard error would not do, since a
-//! program may close it or send it to a file.
+//! Collects the sanitizers' reports of one run in a temporary folder. Standard error is not
+//! reliable, since a program may close or redirect it.
 
 use std::fs;
 use std::process::Command;
@@ -9,11 +9,11 @@ use tempfile::TempDir;
 use crate::stderr::{Stderr, sanitizer_report};
 use crate::{Failing, Ran, RunError};
 
-/// How memory is freed changes no answer. An abort gets a stack, where a failed assertion's line is.
-/// With 2, a handler that the program sets for the signal is ignored.
+/// Leaks and mismatched frees change no answer. Handling aborts gives a stack trace with a failed
+/// assertion's line. The value 2 ignores any signal handler that the program installs.
 const OPTIONS: &str = "detect_leaks=0:alloc_dealloc_mismatch=0:new_delete_type_mismatch=0:\
                        handle_abort=2:handle_segv=2:handle_sigill=2:malloc_context_size=0";
-/// The frames that only print a report.
+/// Stack frames of the reporting code itself, which are removed from reports.
 const OWN_FRAMES: [&str; 3] = ["hiring-runtime:", " in __sanitizer_print", "/ubsan/"];
 
 pub(super) struct Log(TempDir);
@@ -28,8 +28,8 @@ impl Log {
         Ok(Self(folder))
     }
 
-    /// Makes the log the end of the run's standard error. A report in it is a crash, whatever the
-    /// exit code. Returns whether there is one.
+    /// Moves the log into the run's standard error. A sanitizer report makes the run a crash,
+    /// whatever the exit code. Returns whether there is a report.
     pub fn add_to(self, ran: &mut Ran) -> bool {
         let mut text = Vec::new();
         // Each process has a file of its own.

@@ -1,21 +1,23 @@
-//! The *checked build* of a source: with sanitizers for C and C++, and with overflow checks for Rust.
-//! It shows faults that change no answer, and names the line of those that do.
+//! The *sanitizer build* of a user's program: ASan and UBSan for C and C++, overflow checks for
+//! Rust. It finds bugs that change no answer, and names the line of bugs that do. The public API
+//! calls it the "checked" build.
 //!
-//! gcc has no sanitizer for unset variables, so one is made of two things that it has. The compiler
-//! fills every local with a mark, the byte 0xFE, and calls `runtime.c` at each comparison. That stops
-//! the program if an operand is the mark. An unset index shows so even where its value does no harm,
-//! as in `for (i = 0; i <= best; i++)`.
+//! gcc has no sanitizer for uninitialised variables, so this module combines two other features.
+//! The compiler fills every local with a *poison* byte, 0xFE, and calls `runtime.c` at each
+//! comparison. The runtime stops the program if an operand is the poison value. This catches an
+//! unset index even where its value does no harm, as in `for (i = 0; i <= best; i++)`.
 //!
-//! A right program may compute the mark by chance. So such a report is held against the *control*,
-//! a build that fills locals with zeros. If that meets the mark too, the value was the program's own.
+//! A correct program may compute the poison value by chance. So such a report is checked against a
+//! *control* build, which fills locals with zeros. If the control build reports the value too, the
+//! program computed it, and there is no bug.
 //!
-//! The C++ library objects to `&v[n]`, though nothing is read there and it works at every judge. So
-//! that report is held against a *lenient* build, which objects only to real accesses. If that passes,
-//! the report is a warning, and the lenient build runs the remaining inputs. The same goes for
-//! `int best = 1e18`, which gcc turns into the largest `int` while it compiles.
+//! libstdc++'s assertions reject `&v[n]`, although it reads nothing and works at every contest
+//! judge. So that report is checked against a *lenient* build, which rejects only real accesses. If
+//! the lenient build passes, the report becomes a warning, and the lenient build runs the remaining
+//! inputs. The same goes for `int best = 1e18`, which gcc folds to the largest `int`.
 //!
-//! A compiler may take a flag and ignore it. So each build first runs the self-tests of `runtime.c`, and
-//! claims only the checks that have reported theirs.
+//! A compiler may accept a flag and ignore it. So each build first runs the self-tests in
+//! `runtime.c`, and claims only the checks that caught their injected bug.
 //!
 //! Reports go to a [`log`], and the program's own symbols are hidden from the sanitizers' libraries. So
 //! neither a redirected stream nor a function that is named like one of the C library loses a report.
@@ -40,11 +42,11 @@ use crate::stderr::sanitizer_report;
 use crate::{Cancel, Failing, Outcome, Ran, RunError, excerpt, printable};
 
 const RUNTIME_FILE: (&str, &str) = ("runtime.c", include_str!("runtime.c"));
-/// Read by the runtime. `off` lets the mark pass. Any other word ends the program before it begins,
-/// after the self-test of that name.
+/// Read by `runtime.c`. `off` disables the poison check. Any other value runs the self-test of that
+/// name, and exits before `main`.
 const RUNTIME_VARIABLE: &str = "HIRING_RUNTIME";
-/// `-w`, since `-Werror` may be among the user's flags. What is switched off is undefined by the
-/// letter, but common in right programs and harmless with any judge's compiler.
+/// `-w` is needed since the user's flags may include `-Werror`. The disabled checks cover behaviour
+/// that is formally undefined, but common in correct programs and harmless at contest judges.
 const SANITIZER_FLAGS: [&str; 6] = [
     "-Og",
     "-g1",
@@ -56,28 +58,28 @@ const SANITIZER_FLAGS: [&str; 6] = [
 const STRICT_FLAGS: [&str; 1] = ["-D_GLIBCXX_ASSERTIONS"];
 const LENIENT_FLAGS: [&str; 2] =
     ["-D_GLIBCXX_SANITIZE_VECTOR", "-fno-sanitize=null,float-cast-overflow"];
-/// With the second, a warning names the line that uses a macro, as a report does.
+/// Without macro tracking, a warning names the line that uses a macro, as a sanitizer does.
 const CONSTANT_FLAGS: [&str; 2] = ["-fsyntax-only", "-ftrack-macro-expansion=0"];
 const MARK_FLAGS: [&str; 2] = ["-ftrivial-auto-var-init=pattern", "-fsanitize-coverage=trace-cmp"];
 const CONTROL_FLAGS: [&str; 2] = ["-ftrivial-auto-var-init=zero", "-fsanitize-coverage=trace-cmp"];
 const RUST_FLAGS: [&str; 2] = ["-Coverflow-checks=on", "-Cdebuginfo=line-tables-only"];
 
-/// What running a failing input has shown. Each remark begins with `file:line: `.
+/// What the sanitizer build showed about a failing input. Each remark begins with `file:line: `.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Diagnosis {
-    /// The first fault that the checked build met on the input.
+    /// The first bug that the sanitizer build reported on the input.
     pub fault: Option<String>,
-    /// The compiler's warnings of unset variables, if a run has shown that one decides the output.
+    /// The compiler's warnings about unset variables, if an unset variable affected the output.
     pub warnings: Vec<String>,
 }
 
-/// What a checked build looks for. It prints as the words after "with".
+/// What a sanitizer build checks. It prints as a phrase that follows "with".
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Checks {
     /// Bad accesses, undefined arithmetic and unset variables.
     All,
-    /// The first two, with a compiler that cannot show the third.
+    /// Bad accesses and undefined arithmetic only, as the compiler cannot detect unset variables.
     Sanitizers,
     /// Rust's overflow checks.
     Overflow,
@@ -93,25 +95,25 @@ impl fmt::Display for Checks {
     }
 }
 
-/// How a run of the checked build ended.
+/// How a run of the sanitizer build ended.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum CheckedRun {
-    /// It gave its output, and no check failed.
+    /// The program finished, and no check failed.
     Finished(Outcome),
     /// A check failed.
     Faulty(Fault, Outcome),
-    /// It ran out of time, memory or stack, or died without a report. The checks take much more of
-    /// all three, so this says nothing about the program.
+    /// The program ran out of time, memory or stack, or died without a report. Sanitizers need much
+    /// more of all three, so this says nothing about the program.
     Inconclusive,
 }
 
-/// Why a run of the checked build was [`CheckedRun::Inconclusive`].
+/// Why a run of the sanitizer build was [`CheckedRun::Inconclusive`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Obstacle {
-    /// The checks took too much of something, as they may in a right program. This says of what.
+    /// The sanitizers exhausted the named resource, which can happen with a correct program.
     Exhausted(String),
-    /// It died with no report, so a fault may have gone unseen. This says how.
+    /// The program died in the given way without a report, so a bug may have been missed.
     Died(String),
 }
 
@@ -133,7 +135,7 @@ impl Obstacle {
     }
 }
 
-/// Runs a command on the input in hand.
+/// Runs a command on the current input.
 pub(crate) type RunCommand<'a> = &'a dyn Fn(Command) -> Result<Outcome, RunError>;
 
 pub(crate) struct CheckedBuild {
@@ -141,15 +143,15 @@ pub(crate) struct CheckedBuild {
     strict: Marked,
     /// Made only when it is needed.
     lenient: OnceLock<Marked>,
-    /// The first report of the strict build that the lenient one has cleared.
+    /// The first report of the strict build that the lenient build showed to be harmless.
     harmless: OnceLock<Fault>,
     /// Each `file:line` at which a constant does not fit its variable.
     constant_overflows: OnceLock<Vec<String>>,
-    /// Why the first inconclusive run was so.
+    /// The cause of the first inconclusive run.
     pub obstacle: OnceLock<Obstacle>,
 }
 
-/// A build whose unset variables hold the mark, and its control.
+/// A build that fills locals with the poison value, and its control build, which uses zeros.
 struct Marked {
     flags: &'static [&'static str],
     build: BackgroundBuild<Checks>,
@@ -193,7 +195,7 @@ impl CheckedBuild {
         }
     }
 
-    /// Waits for the build. The inner error says why there is none.
+    /// Waits for the build. The inner error says why the build failed.
     pub fn checks(&self, cancel: Cancel<'_>) -> Result<Result<Checks, String>, RunError> {
         self.strict.build.wait(cancel)
     }
@@ -202,7 +204,7 @@ impl CheckedBuild {
         self.harmless.get().map(Fault::to_string)
     }
 
-    /// The one that runs the next input.
+    /// The build for the next input: lenient once a strict report has proved harmless.
     fn current(&self) -> &Marked {
         self.harmless.get().and(self.lenient.get()).unwrap_or(&self.strict)
     }
@@ -216,7 +218,7 @@ impl CheckedBuild {
         let lenient = self.lenient.get_or_init(|| Marked::start(&self.compilation, &LENIENT_FLAGS));
         let second = self.run_marked(lenient, run, cancel)?;
         match &second {
-            // The library's words for it are the plainer ones.
+            // Both builds report the same line, and the strict build's message is clearer.
             CheckedRun::Faulty(other, _)
                 if other.place == fault.place && !fault.is_float_cast() =>
             {
@@ -230,7 +232,7 @@ impl CheckedBuild {
         }
     }
 
-    /// Only then does gcc warn of the overflow.
+    /// Whether `fault` is an overflowing cast of a constant. gcc warns only about such casts.
     fn casts_a_constant(&self, fault: &Fault, cancel: Cancel<'_>) -> bool {
         let Some(place) = fault.place.as_ref().filter(|_| fault.is_float_cast()) else {
             return false;

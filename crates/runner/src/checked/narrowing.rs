@@ -1,15 +1,16 @@
 //! Finds the assignment in a C++ source that loses digits, as `int sum; sum += long_long_value` may.
 //!
-//! That is no undefined behaviour, and gcc has no sanitizer for it. `-Wconversion` lists the places
-//! where it could happen, most of them harmless. A copy of the source is made to watch each of them:
+//! Narrowing is not undefined behaviour, and gcc has no sanitizer for it. `-Wconversion` lists the
+//! candidate places, most of them harmless. A copy of the source is rewritten to watch each one:
 //!
 //! ```text
 //! sum += q[i];    becomes    sum += ::hiring_narrowing::Watch{'A'} = q[i];
 //! ```
 //!
-//! Assignment groups to the right, so the watch takes the whole right side, wherever that ends. It
-//! hands the value on in a wrapper, whose `+=` and conversion report a loss: see `narrowing.hpp`.
-//! This only ever names a line of a program that has failed, so whatever goes wrong is passed over.
+//! Assignment is right-associative, so `Watch` captures the whole right side, wherever that ends.
+//! It passes the value on in a wrapper whose `+=` and conversion report a loss: see
+//! `narrowing.hpp`. This is only a hint for a program that has already failed, so all errors here
+//! are ignored.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -62,7 +63,7 @@ impl NarrowingBuild {
         self.folder.path().join("watched")
     }
 
-    /// It gets the letter of each place that loses digits.
+    /// The file to which the program appends the letter of each assignment that loses digits.
     fn log(&self) -> PathBuf {
         self.folder.path().join("log")
     }
@@ -107,15 +108,15 @@ fn is_about_integers(warning: &str) -> bool {
         && !message.contains("float")
 }
 
-/// The byte offset after the last `=`, `+=`, `-=` or `*=` that begins at or before a column, if the
-/// column is on its right side or on the sign itself.
+/// The byte offset just after the `=`, `+=`, `-=` or `*=` whose operator or right side is at
+/// `column`.
 fn end_of_assignment_sign(line: &str, column: usize) -> Option<usize> {
     let (column_offset, _) = line.char_indices().nth(column.checked_sub(1)?)?;
     let bytes = line.as_bytes();
     let is_on_compound_sign = matches!(bytes[column_offset..], [b'+' | b'-' | b'*', b'=', ..]);
     let last = column_offset + usize::from(is_on_compound_sign);
     let start = bytes[..last].iter().rposition(|byte| b";{}".contains(byte)).map_or(0, |at| at + 1);
-    // The variable would get the wrapper's type.
+    // With `auto`, the variable would get the wrapper's type.
     if line[start..].trim_start().starts_with("auto ") {
         return None;
     }

@@ -5,7 +5,7 @@
    `malloc` for itself. So this file calls only functions whose names are reserved. */
 #line 1 "hiring-runtime"
 
-/* These functions must not call themselves at their own comparisons. */
+/* UNTRACED keeps the hooks from recursing at their own comparisons. MARK fills unset locals. */
 #ifdef __clang__
 #define UNTRACED __attribute__((no_sanitize("coverage", "address", "undefined")))
 #define MARK 0xAAAAAAAAAAAAAAAAull
@@ -13,7 +13,7 @@
 #define UNTRACED __attribute__((no_sanitize_coverage, no_sanitize("address", "undefined")))
 #define MARK 0xFEFEFEFEFEFEFEFEull
 #endif
-/* So that `best + 1` and `best - 1` show too. */
+/* Allows a small distance from the poison value, to catch `best + 1` and `best - 1` too. */
 #define IS_NEAR(value, mark) ((value) - (mark) + 2 <= 4)
 
 #ifdef __cplusplus
@@ -48,7 +48,7 @@ void __ubsan_get_current_report_data(const char **kind, const char **message, co
 
 static int is_off;
 
-/* The self-tests: one fault of each kind that this build is said to show. Unlike all else here, they
+/* The self-tests: one bug of each kind that this build claims to detect. Unlike all else here, they
    are compiled just as the program is. */
 static volatile int one = 1;
 
@@ -166,7 +166,7 @@ UNTRACED void __sanitizer_cov_trace_cmpd(double left, double right) {
     __sanitizer_cov_trace_cmp8(both.bits[0], both.bits[1]);
 }
 
-/* Narrower values equal the mark too often by chance. The sanitizers' library ignores those. */
+/* Narrower operands match the poison value too often by chance, so they go to the empty default hooks. */
 
 #ifdef __cplusplus
 }

@@ -1,7 +1,7 @@
-//! Finds every branch of a file by Rust's grammar, and the probes that the branches need.
+//! Parses a file to find every branch, and plans where coverage probes must be inserted.
 //!
-//! A *branch* is code that may be skipped though the code around it runs. Each must be shown to have
-//! run by a counter of its own, so a branch that the compiler has not counted cannot pass.
+//! A *branch* is code that may be skipped while the code around it runs. Only a branch's own
+//! counter shows that it ran, so a branch without a counter is reported as not run.
 
 mod operands;
 
@@ -15,21 +15,22 @@ use super::outline::range_of;
 use super::probes::{Insertion, Probe};
 use super::tokens::{Token, tokens_in};
 
-/// Any other attribute may be a macro, which hides the item's body from the compiler's counters.
+/// Built-in attributes. Any other may be a macro, whose output gets no coverage counters.
 #[rustfmt::skip]
 const INERT_ATTRIBUTES: [&str; 16] = [
     "allow", "cfg", "clippy", "cold", "deny", "deprecated", "doc", "expect", "inline", "must_use",
     "path", "rustfmt", "target_feature", "test", "track_caller", "warn",
 ];
-/// Within a constant, these leave nothing to run.
+/// Macros that are fully evaluated at compile time when used in a constant.
 const MACROS_OF_CONSTANTS: [&str; 2] = ["assert", "matches"];
 
 pub(crate) struct Branch {
-    /// Its place among the branches that [`Branches::of`] finds.
+    /// The index in the list that [`Branches::of`] returns. Probes refer to this id.
     pub id: usize,
     pub kind: BranchKind,
     pub range: Range<usize>,
-    /// The code that decides whether it runs. An edit there counts as an edit of the branch.
+    /// The code that decides whether the branch runs. An edit there counts as an edit of the
+    /// branch.
     pub conditions: Vec<Range<usize>>,
 }
 
@@ -39,8 +40,8 @@ pub(crate) enum BranchKind {
     Body,
     Then,
     Else,
-    /// The way past an `if` that has no `else`, past a `let … else`, or past a loop that can also be
-    /// left from within. Its range is the last token.
+    /// The fall-through of an `if` without `else` or of a `let … else`, or the normal exit of a
+    /// loop that can also exit early. The range is the statement's last token.
     MissingElse {
         keyword: usize,
     },
@@ -48,11 +49,11 @@ pub(crate) enum BranchKind {
     And,
     /// The right side of `||`.
     Or,
-    /// The return that a `?` makes.
+    /// The early return of a `?`.
     Try,
-    /// The statements after one that may leave their block.
+    /// The statements after a statement that may exit the block early.
     Rest,
-    /// Text in which nothing can be counted.
+    /// Code that cannot be given a counter.
     Uncounted,
 }
 
@@ -61,7 +62,7 @@ impl Branch {
         Self { id: usize::MAX, kind, range, conditions: Vec::new() }
     }
 
-    /// Where it begins in the text. A missing `else` begins with its `if`.
+    /// The byte offset of the branch. A missing `else` starts at its `if`.
     pub fn start(&self) -> usize {
         match self.kind {
             BranchKind::MissingElse { keyword } => keyword,
@@ -70,7 +71,7 @@ impl Branch {
     }
 }
 
-/// What one file has.
+/// A syntax visitor that collects one file's branches, patterns and probe insertions.
 pub(super) struct Branches<'a> {
     pub branches: Vec<Branch>,
     pub patterns: Vec<Range<usize>>,
@@ -83,21 +84,21 @@ pub(super) struct Branches<'a> {
 
 #[derive(Clone, Copy, Default)]
 struct Context {
-    /// A macro expands this text, so its branches need probes.
+    /// The code is part of a macro expansion, so its branches need probes.
     is_expanded: bool,
-    /// The compiler evaluates this text, so none of its branches is left to run.
+    /// The code is evaluated at compile time, so it has no run-time branches.
     is_constant: bool,
 }
 
 impl<'a> Branches<'a> {
-    /// `is_changed` says of a line whether its `min`, `max` and `cmp` are to be traced.
+    /// `is_changed` picks the lines on which the operands of `min`, `max` and `cmp` are traced.
     pub fn of(text: &'a str, tokens: &'a [Token], is_changed: &'a dyn Fn(&str) -> bool) -> Self {
         let (branches, patterns, insertions, context) = Default::default();
         let mut this = Self { branches, patterns, insertions, text, tokens, is_changed, context };
         let stream = macros::without_metavariables(text, tokens).parse().unwrap_or_default();
         match syn::parse2(proc_macro2::TokenStream::clone(&stream)) {
             Ok(file) => this.visit_file(&file),
-            // An expression that `include!` puts into a function.
+            // The file may be a bare expression that `include!` puts into a function.
             Err(_) => this.expanded(true, |this| this.macro_text(&stream, 0..text.len())),
         }
         this
@@ -124,7 +125,7 @@ impl<'a> Branches<'a> {
         self.insertions.push(Insertion::new(at, template, probe));
     }
 
-    /// Notes a branch, and visits its code.
+    /// Records a branch, inserts its probe if it needs one, and visits its code.
     fn branch(
         &mut self,
         kind: BranchKind,
@@ -151,7 +152,7 @@ impl<'a> Branches<'a> {
             BranchKind::And => ("{PROBE true} && ", ""),
             BranchKind::Or => ("{PROBE false} || ", ""),
             BranchKind::Rest => ("PROBE", ""),
-            // The first has its probes from `visit_expr_try`.
+            // `visit_expr_try` inserts the probes for `?`.
             BranchKind::Try | BranchKind::Uncounted => return visit(self),
         };
         let probe = Some(Probe { branch: id });
@@ -175,7 +176,7 @@ impl<'a> Branches<'a> {
         self.expanded(may_expand(attributes), |this| {
             this.constant(false, |this| this.block(BranchKind::Body, body, &[]));
         });
-        // Its attributes and its signature count for its body, and its doc comment for nothing.
+        // Extend the body's branch over the attributes and the signature, but not the doc comment.
         let range = &mut self.branches[id].range;
         range.start = tokens_in(self.tokens, &(start..range.end))[0].range.start;
     }
@@ -207,7 +208,7 @@ impl<'a> Branches<'a> {
         }
     }
 
-    /// Whether nothing but braces comes before this place in the latest branch.
+    /// Whether only opening braces precede `offset` in the most recent branch.
     fn begins_a_branch(&self, offset: usize) -> bool {
         self.branches.last().is_some_and(|Branch { range, .. }| {
             let before = tokens_in(self.tokens, &(range.start..offset));
@@ -226,7 +227,7 @@ impl<'a> Branches<'a> {
         self.within(context, |this| this.visit_macro(call));
     }
 
-    /// Notes the way past a statement that begins at `keyword`, and returns the probe for it.
+    /// Records the fall-through branch of the statement at `keyword`, and returns its probe.
     fn way_past(&mut self, keyword: usize, last_token: Range<usize>) -> Option<Probe> {
         let id = self.branches.len();
         self.branches
@@ -234,7 +235,7 @@ impl<'a> Branches<'a> {
         Some(Probe { branch: id })
     }
 
-    /// A loop that can be left from within must also end by itself. Returns the probe for that end.
+    /// If a loop can exit early, records its normal exit as a branch, and returns the probe.
     fn own_end(&mut self, keyword: usize, body: &syn::Block) -> Option<Probe> {
         let tokens = tokens_in(self.tokens, &range_of(body));
         let is_way_out = |pair: &[Token]| {
@@ -247,7 +248,7 @@ impl<'a> Branches<'a> {
         self.way_past(keyword, body.brace_token.span.close().byte_range())
     }
 
-    /// A macro's arguments, or what one of its rules expands to.
+    /// Visits a macro call's arguments, or the body of a `macro_rules!` rule.
     fn macro_text(&mut self, stream: &proc_macro2::TokenStream, range: Range<usize>) {
         match macros::parse(stream) {
             Some(Parsed::Expressions(list)) => list.iter().for_each(|it| self.visit_expr(it)),
@@ -297,7 +298,7 @@ impl Visit<'_> for Branches<'_> {
             syn::Item::Macro(it) if it.ident.is_some() => {
                 for (stream, range) in macros::transcribers(it.mac.tokens.clone()) {
                     let context = Context { is_expanded: true, is_constant: false };
-                    // Its arguments may fill a rule that is no Rust by itself with any operator.
+                    // If a rule does not parse by itself, its arguments could supply any operator.
                     self.within(context, |this| match macros::parse(&stream) {
                         Some(_) => this.macro_text(&stream, range),
                         None => this.branch(BranchKind::Uncounted, range, &[], |_| {}),
@@ -334,13 +335,13 @@ impl Visit<'_> for Branches<'_> {
         let range = call.delimiter.span().join().byte_range();
         let name = call.path.segments.last().map(|it| it.ident.to_string()).unwrap_or_default();
         let tokens = tokens_in(self.tokens, &range);
-        // The macro may put a constant's argument into a closure, or an operand before a `&&`.
+        // In a constant, a macro may wrap its argument in a closure that runs later.
         let may_defer = self.context.is_constant
             && macros::may_branch(tokens)
             && !MACROS_OF_CONSTANTS.contains(&&*name);
         let lacks_an_operand =
             |pair: &[Token]| ["(", "[", "{", ","].contains(&&*pair[0].text) && pair[1].text == "&&";
-        // Assembly jumps where it likes.
+        // Inline assembly can jump anywhere, and a macro may supply the left operand of a `&&`.
         if name.ends_with("asm") || may_defer || tokens.windows(2).any(lacks_an_operand) {
             return self
                 .constant(false, |this| this.branch(BranchKind::Uncounted, range, &[], |_| {}));
@@ -391,7 +392,7 @@ impl Visit<'_> for Branches<'_> {
 
     fn visit_expr_match(&mut self, choice: &syn::ExprMatch) {
         self.visit_expr(&choice.expr);
-        // The compiler counts a plain value with each guard that reads it, as it does a pattern.
+        // The compiler counts a simple scrutinee with each guard that reads it, like a pattern.
         if matches!(*choice.expr, Expr::Path(_) | Expr::Field(_)) {
             self.patterns.push(range_of(&choice.expr));
         }
@@ -440,7 +441,7 @@ impl Visit<'_> for Branches<'_> {
     fn visit_expr(&mut self, expression: &Expr) {
         let range = matches!(expression, Expr::Return(_) | Expr::Break(_) | Expr::Continue(_))
             .then(|| range_of(expression));
-        // Within the arguments of another macro, such as an assertion's message, it may never run.
+        // A jump inside another macro's arguments, such as an assertion's message, may never run.
         match range.filter(|it| self.context.is_expanded && !self.begins_a_branch(it.start)) {
             Some(range) => self
                 .branch(BranchKind::Body, range, &[], |this| visit::visit_expr(this, expression)),
@@ -463,7 +464,7 @@ impl Visit<'_> for Branches<'_> {
     }
 
     fn visit_expr_closure(&mut self, closure: &syn::ExprClosure) {
-        // The compiler counts nothing in a closure as plain as `|x| x`, unless it has braces.
+        // The compiler gives a trivial closure such as `|x| x` no counter unless it has braces.
         let body = range_of(&closure.body);
         let needs_braces = !matches!(*closure.body, Expr::Block(_) | Expr::MethodCall(_));
         if needs_braces {
@@ -490,7 +491,7 @@ impl Visit<'_> for Branches<'_> {
         for _ in ["the return", "the way past it"] {
             self.branch(BranchKind::Try, mark.clone(), std::slice::from_ref(&mark), |_| {});
         }
-        // The guard is dropped only if the `?` returns.
+        // The guard's destructor holds the probe, and runs only if the `?` returns early.
         let before = ", { struct Guard; impl Drop for Guard { fn drop(&mut self) {PROBE} } Guard }) \
                       { (value_0_, guard_0_) => { let value_0_ = value_0_";
         self.insert(mark.start, before, Some(Probe { branch }));

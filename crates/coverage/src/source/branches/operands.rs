@@ -1,4 +1,4 @@
-//! Makes the operands of `min`, `max` and `cmp` visible to the search.
+//! Rewrites calls of `min`, `max` and `cmp`, so that comparison tracing sees their operands.
 
 use std::ops::Range;
 
@@ -8,7 +8,7 @@ use syn::visit::Visit;
 use super::Branches;
 use crate::source::outline::range_of;
 
-/// LLVM makes one instruction of each of these, and traces no comparison for it.
+/// LLVM compiles these to intrinsics, which its comparison tracing skips.
 const UNTRACED_FUNCTIONS: [&str; 3] = ["min", "max", "cmp"];
 
 impl Branches<'_> {
@@ -20,7 +20,7 @@ impl Branches<'_> {
             && (self.is_changed)(self.text[line_start..].lines().next().unwrap_or_default())
     }
 
-    /// Has `call`, which is `left.min(right)` or the like, also work out a plain `left < right`.
+    /// Rewrites a call such as `left.min(right)` to also evaluate a traceable `left < right`.
     pub(super) fn trace_operands(
         &mut self,
         function: &syn::Ident,
@@ -34,7 +34,7 @@ impl Branches<'_> {
             (true, false) => ("", "(match (", ") { left => left", "left < right", "})"),
             (false, _) => ("({ let left; ", "{ left = ", "; left }", "left < right", "})"),
         };
-        // These names must not hide any of the user's.
+        // The inserted variables must not shadow the user's.
         let named = |text: &str| text.replace("left", "left_0_").replace("right", "right_0_");
         self.insert(call.start, &named(open), None);
         self.insert(left.start, &named(before_left), None);

@@ -3,8 +3,6 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::Code;
-
 /// The project's source tree.
 #[derive(Clone, Debug)]
 pub struct Checkout {
@@ -50,17 +48,5 @@ impl Checkout {
             _ => self.root.join("target"),
         };
         builds.join(name)
-    }
-
-    /// Whether the files of [`Code::built_in`] are unchanged in this checkout. A build depends on
-    /// other files too, so use [`Checkout::build`] to get an up-to-date program.
-    #[deprecated(note = "use `build`, which sees all that a build depends on")]
-    pub fn has_the_built_in_solver(&self) -> bool {
-        let sources = Code::built_in().solver_sources;
-        !sources.is_empty()
-            && sources.iter().all(|source| {
-                fs::read(self.root.join(&source.path))
-                    .is_ok_and(|now| now == source.text.as_bytes())
-            })
     }
 }

@@ -1,13 +1,13 @@
 //! Identifies the code that was tested: its commit, a hash of its sources, and the solver's files.
 
-use std::fmt;
 use std::path::{Path, PathBuf};
+use std::{fmt, fs};
 
 use hiring_problem::{HarnessError, file};
 use serde::{Deserialize, Serialize};
 
-use crate::Observed;
 use crate::files::Hasher;
+use crate::{Checkout, Observed};
 
 /// The path and content of each source file that the build script embedded.
 const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
@@ -80,6 +80,20 @@ impl Code {
         }
         let revision = Revision { commit: None, changed: true, sources: hasher.finish() };
         Self { revision, solver_sources, observed: None }
+    }
+}
+
+impl Checkout {
+    /// Whether the files of [`Code::built_in`] are unchanged in this checkout. A build depends on
+    /// other files too, so use [`Checkout::build`] to get an up-to-date program.
+    #[deprecated(note = "use `build`, which sees all that a build depends on")]
+    pub fn has_the_built_in_solver(&self) -> bool {
+        let sources = Code::built_in().solver_sources;
+        !sources.is_empty()
+            && sources.iter().all(|source| {
+                fs::read(self.root.join(&source.path))
+                    .is_ok_and(|now| now == source.text.as_bytes())
+            })
     }
 }
 

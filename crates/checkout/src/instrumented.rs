@@ -6,13 +6,39 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hiring_coverage::{Executable, Map, without_locks};
+use hiring_coverage::{Blocks, Executable, Map, Sources, without_locks};
 use hiring_problem::HarnessError;
 use hiring_problem::file::{self, FileError};
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
+use crate::Base;
+
 const FOLDER_PREFIX: &str = "run-";
+
+/// An instrumented build, and what it was built from.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Observed {
+    /// The executables, or why this compiler cannot give a usable instrumented build.
+    pub instrumented: Result<Instrumented, String>,
+    /// The code under test.
+    pub sources: Sources,
+    /// The commit that the sources are diffed against. `None` without git.
+    pub base: Option<Base>,
+    /// The checkout's root.
+    #[serde(default)]
+    pub root: PathBuf,
+}
+
+impl Observed {
+    /// The coverage blocks of the code under test. Without executables, no block can count as run.
+    pub fn blocks(&self) -> Blocks {
+        match &self.instrumented {
+            Ok(instrumented) => Blocks::new(&instrumented.map, &self.sources),
+            Err(_) => Blocks::new(&Map::default(), &self.sources),
+        }
+    }
+}
 
 /// The executables of an instrumented build, and their coverage map.
 #[derive(Clone, Debug, Serialize, Deserialize)]

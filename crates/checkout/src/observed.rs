@@ -9,11 +9,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use hiring_coverage::{Blocks, Cfg, Compiled, File, Map, Probed, Scope, Sources};
+use hiring_coverage::{Cfg, Compiled, File, Map, Probed, Scope, Sources};
 use hiring_problem::HarnessError;
 use hiring_problem::file;
 use hiring_runner::Cancel;
-use serde::{Deserialize, Serialize};
 
 use crate::base::Base;
 use crate::cargo::{Cargo, Package};
@@ -21,35 +20,11 @@ use crate::copy::replace_files;
 use crate::files::lock;
 use crate::freshness::{Built, OBSERVE_SCRIPT, PROBED_COPY};
 use crate::under_test::{Packages, files_at, rust_files};
-use crate::{Build, Checkout, Code, Instrumented, tool};
+use crate::{Build, Checkout, Code, Instrumented, Observed, tool};
 
 const FAILURE: &str = "the instrumented build failed";
 /// The package and name of each executable, in the order of `hiring_coverage::Executable`.
 const EXECUTABLES: [(&str, &str); 2] = [("hiring", "hiring"), ("hiring-harness", "hiring-library")];
-
-/// An instrumented build, and what it was built from.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Observed {
-    /// The executables, or why this compiler cannot give a usable instrumented build.
-    pub instrumented: Result<Instrumented, String>,
-    /// The code under test.
-    pub sources: Sources,
-    /// The commit that the sources are diffed against. `None` without git.
-    pub base: Option<Base>,
-    /// The checkout's root.
-    #[serde(default)]
-    pub root: PathBuf,
-}
-
-impl Observed {
-    /// The coverage blocks of the code under test. Without executables, no block can count as run.
-    pub fn blocks(&self) -> Blocks {
-        match &self.instrumented {
-            Ok(instrumented) => Blocks::new(&instrumented.map, &self.sources),
-            Err(_) => Blocks::new(&Map::default(), &self.sources),
-        }
-    }
-}
 
 /// What is inserted into the copied sources. If a variant does not compile, the next is tried.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use crate::map::{Formulas, Region};
 use crate::source::branches::BranchKind;
+use crate::source::exemption::Excuses;
 use crate::source::outline::Outline;
-use crate::status::Excuses;
-use crate::{Executable, Lines, Map, Role, Scope, Sources, Trace};
+use crate::{Executable, Lines, Map, Scope, Sources, Trace};
 
 /// Straight-line code within one branch: the unit in which coverage is counted.
 pub struct Block {
@@ -21,6 +21,22 @@ pub struct Block {
     pub(crate) is_punctuation: bool,
     /// How to compute the block's run count. `None` if the compiler gave its branch no counter.
     pub(crate) formulas: Option<Formulas>,
+}
+
+/// How the diff affects a block, from least to most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    /// The block is unaffected.
+    Unchanged,
+    /// The block is in the same function as a block with a higher role.
+    Beside,
+    /// The block calls a changed function.
+    Caller,
+    /// The block uses a changed constant, type or macro, or follows a changed statement. Blocks
+    /// with this role or a higher one must run.
+    User,
+    /// The block or its condition was edited.
+    Changed,
 }
 
 /// Whether the linker kept an item. An item that is missing from the coverage map has no linkage.

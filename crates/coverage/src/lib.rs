@@ -34,12 +34,11 @@ mod tally;
 mod unlock;
 mod watch;
 
-pub use blocks::{Block, Blocks};
+pub use blocks::{Block, Blocks, Role};
 pub use hiring_trace::{Comparison, TRACE_VARIABLE, Trace, traced};
 pub use listing::Listing;
 pub use map::{Compiled, Executable, Map};
 pub use report::{Passage, Runs};
-pub use roles::Role;
 pub use source::probes::Probed;
 pub use source::{Cfg, File, Scope, Sources};
 pub use spectrum::{Outcomes, Spectrum, SuspiciousLines};

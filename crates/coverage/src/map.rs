@@ -9,7 +9,7 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use crate::llvm::{self, Position};
-use crate::source::probes::Probe;
+use crate::source::branches::Probe;
 use crate::{Probed, Scope, Sources};
 
 /// The two executables of the instrumented build. Each has counters of its own.

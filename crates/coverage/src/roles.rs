@@ -7,23 +7,7 @@ use crate::source::branches::BranchKind;
 use crate::source::change::Change;
 use crate::source::mentions::{Mentions, Place};
 use crate::source::outline::Kind;
-use crate::{Blocks, Lines, Scope, Sources};
-
-/// How the diff affects a block, from least to most.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Role {
-    /// The block is unaffected.
-    Unchanged,
-    /// The block is in the same function as a block with a higher role.
-    Beside,
-    /// The block calls a changed function.
-    Caller,
-    /// The block uses a changed constant, type or macro, or follows a changed statement. Blocks
-    /// with this role or a higher one must run.
-    User,
-    /// The block or its condition was edited.
-    Changed,
-}
+use crate::{Blocks, Lines, Role, Scope, Sources};
 
 impl Blocks {
     pub(crate) fn give_roles(&mut self, sources: &Sources) {

@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::blocks::Linkage;
 use crate::source::branches::{Branch, BranchKind};
-use crate::source::comments::{Comment, comments};
-use crate::source::exemption::{Exempter, Exemption};
+use crate::source::comments::Comment;
+use crate::source::exemption::Exemption;
 use crate::source::mentions::Place;
-use crate::source::outline::{Kind, Outline};
-use crate::{Block, Blocks, File, Role, Scope, Sources};
+use crate::source::outline::Kind;
+use crate::{Block, Blocks, Role, Scope};
 
 /// A block's coverage status.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,39 +40,6 @@ pub struct UnreachableComment {
     pub is_added: bool,
     /// The commented code has run, so the comment exempts nothing.
     pub is_stale: bool,
-}
-
-/// The exemptions and `// unreachable:` comments of the sources. Both lists are indexed by file.
-#[derive(Default)]
-pub(crate) struct Excuses {
-    exemptions: Vec<Vec<Exemption>>,
-    /// Each comment, and whether the diff adds it.
-    comments: Vec<Vec<(Comment, bool)>>,
-}
-
-impl Excuses {
-    pub fn find(files: &[Outline], sources: &Sources) -> Self {
-        let exempter = Exempter { files, processor: &sources.processor };
-        let count = |files: &[File], reason: &str| -> usize {
-            files.iter().map(|file| file.text.matches(reason).count()).sum()
-        };
-        let with_novelty = |outline: &Outline, comment: Comment| {
-            let text = format!("unreachable: {}", comment.reason);
-            let is_added = sources.changed_files().any(|file| file.path == outline.path)
-                && sources
-                    .before
-                    .iter()
-                    .any(|old| count(old, &text) < count(&sources.now, &text).max(1));
-            (comment, is_added)
-        };
-        let comments_of = |outline: &Outline| {
-            comments(outline).into_iter().map(|it| with_novelty(outline, it)).collect()
-        };
-        Self {
-            exemptions: files.iter().map(|outline| exempter.exemptions(outline)).collect(),
-            comments: files.iter().map(comments_of).collect(),
-        }
-    }
 }
 
 impl Blocks {

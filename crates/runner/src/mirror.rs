@@ -12,8 +12,9 @@ use std::path::{Path, PathBuf};
 
 use crate::ProgramSpec;
 use crate::build::{is_executable, starts_with};
-use crate::scratch::PREFIX;
 
+/// Begins the name of each private folder. Such folders are never mirrored themselves.
+pub(crate) const SCRATCH_PREFIX: &str = "hiring-run-";
 /// Files that a command may load by a relative path without naming them.
 const CODE_ENDINGS: [&str; 12] =
     ["class", "jar", "py", "js", "rb", "pl", "sh", "toml", "lock", "so", "dylib", "dll"];
@@ -90,7 +91,9 @@ impl Mirror {
                 let (real, private) = (entry.path(), to.join(&within));
                 let is_named = is_named_by(&spec.command, &name) || own.starts_with(&within);
                 let in_own = within.strip_prefix(own).ok();
-                if in_own.is_some_and(|it| self.reserved.contains(it)) || name.starts_with(PREFIX) {
+                if in_own.is_some_and(|it| self.reserved.contains(it))
+                    || name.starts_with(SCRATCH_PREFIX)
+                {
                     continue;
                 }
                 if real.is_dir() && (private.exists() || !belongs_to_a_tool(&real, &name)) {

@@ -11,9 +11,7 @@ use tempfile::TempDir;
 use walkdir::WalkDir;
 
 use crate::ProgramSpec;
-use crate::mirror::Mirror;
-
-pub(crate) const PREFIX: &str = "hiring-run-";
+use crate::mirror::{Mirror, SCRATCH_PREFIX};
 
 /// Files that a program may use in place of its standard streams.
 #[derive(Clone, Debug, Default)]
@@ -38,7 +36,8 @@ pub(crate) struct Scratch {
 impl Scratch {
     pub fn new(spec: &ProgramSpec, names: &FileNames, mirror: &Mirror) -> io::Result<Self> {
         let only_the_user = Permissions::from_mode(0o700);
-        let top = tempfile::Builder::new().prefix(PREFIX).permissions(only_the_user).tempdir()?;
+        let top =
+            tempfile::Builder::new().prefix(SCRATCH_PREFIX).permissions(only_the_user).tempdir()?;
         let mut folder = top.path().to_owned();
         folder.extend(mirror.split(spec).1);
         fs::create_dir_all(&folder)?;

@@ -10,9 +10,10 @@ use syn::{BinOp, Expr, UnOp};
 
 use super::branches::{Branch, BranchKind};
 use super::cfg::{ConditionalKind, both, either, split_at_commas};
+use super::comments::{Comment, comments};
 use super::outline::Outline;
 use super::tokens::{Token, closing, tokenize};
-use super::{Cfg, Scope};
+use super::{Cfg, File, Scope, Sources};
 
 /// `todo!` and `unimplemented!` are not here: they stand for code that is yet to be written.
 const PANICKING_MACROS: [&str; 2] = ["panic", "unreachable"];
@@ -31,14 +32,47 @@ pub(crate) struct Exemption {
     pub reason: String,
 }
 
+/// The exemptions and `// unreachable:` comments of the sources. Both lists are indexed by file.
+#[derive(Default)]
+pub(crate) struct Excuses {
+    pub exemptions: Vec<Vec<Exemption>>,
+    /// Each comment, and whether the diff adds it.
+    pub comments: Vec<Vec<(Comment, bool)>>,
+}
+
+impl Excuses {
+    pub fn find(files: &[Outline], sources: &Sources) -> Self {
+        let exempter = Exempter { files, processor: &sources.processor };
+        let count = |files: &[File], reason: &str| -> usize {
+            files.iter().map(|file| file.text.matches(reason).count()).sum()
+        };
+        let with_novelty = |outline: &Outline, comment: Comment| {
+            let text = format!("unreachable: {}", comment.reason);
+            let is_added = sources.changed_files().any(|file| file.path == outline.path)
+                && sources
+                    .before
+                    .iter()
+                    .any(|old| count(old, &text) < count(&sources.now, &text).max(1));
+            (comment, is_added)
+        };
+        let comments_of = |outline: &Outline| {
+            comments(outline).into_iter().map(|it| with_novelty(outline, it)).collect()
+        };
+        Self {
+            exemptions: files.iter().map(|outline| exempter.exemptions(outline)).collect(),
+            comments: files.iter().map(comments_of).collect(),
+        }
+    }
+}
+
 /// Finds exemptions. It sees all files, to tell whether a standard name has been redefined.
-pub(crate) struct Exempter<'a> {
-    pub files: &'a [Outline],
-    pub processor: &'a Cfg,
+struct Exempter<'a> {
+    files: &'a [Outline],
+    processor: &'a Cfg,
 }
 
 impl Exempter<'_> {
-    pub fn exemptions(&self, outline: &Outline) -> Vec<Exemption> {
+    fn exemptions(&self, outline: &Outline) -> Vec<Exemption> {
         let mut all = Vec::new();
         let mut add = |range: Range<usize>, is_for_missing_else: bool, reason: String| {
             all.push(Exemption { range, is_for_missing_else, reason });

@@ -3,12 +3,11 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 
 use super::branches::{Branch, BranchKind, Branches};
 use super::cfg::{Conditional, ConditionalKind, INSTRUMENTED_OPTIONS, conditionals};
-use super::tokens::{Token, closing, tokenize, tokens_in};
+use super::tokens::{Token, closing, range_of, tokenize, tokens_in};
 use super::{Cfg, File, Scope};
 
 /// A parsed file.
@@ -247,10 +246,6 @@ struct Visitor<'a> {
     owner: Option<String>,
     /// Items in a trait are as visible as the trait, without a `pub` of their own.
     is_in_trait: bool,
-}
-
-pub(super) fn range_of(node: &impl Spanned) -> Range<usize> {
-    node.span().byte_range()
 }
 
 fn function_kind(signature: &syn::Signature) -> Kind {

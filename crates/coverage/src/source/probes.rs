@@ -7,32 +7,8 @@
 
 use std::ops::Range;
 
-use super::branches::Branches;
+use super::branches::{Branches, Insertion, PROBE_FUNCTION, Probe};
 use super::tokens::tokenize;
-
-/// The probe function is `const`, so that it can be called from any context.
-const FUNCTION: &str = "const fn probe(){}";
-
-/// Text to insert before the byte offset `at`.
-pub(crate) struct Insertion {
-    pub at: usize,
-    pub text: String,
-    pub probe: Option<Probe>,
-}
-
-/// An inserted function whose call count is the run count of a branch.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Probe {
-    /// The id of the counted branch.
-    pub branch: usize,
-}
-
-impl Insertion {
-    /// Replaces `PROBE` in `template` by the definition and call of the probe function.
-    pub fn new(at: usize, template: &str, probe: Option<Probe>) -> Self {
-        Self { at, text: template.replace("PROBE", &format!("{{{FUNCTION}probe()}};")), probe }
-    }
-}
 
 /// A source file with probes inserted, as the instrumented build compiles it.
 #[derive(Default)]
@@ -81,6 +57,6 @@ impl Probed {
     /// The probe whose function begins at `offset` in the probed text.
     pub(crate) fn probe_at(&self, offset: usize) -> Option<Probe> {
         let (_, insertion) = self.insertions.iter().find(|(range, _)| range.contains(&offset))?;
-        insertion.probe.filter(|_| self.text[offset..].starts_with(FUNCTION))
+        insertion.probe.filter(|_| self.text[offset..].starts_with(PROBE_FUNCTION))
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use syn::spanned::Spanned;
 
 pub(crate) struct Token {
     pub text: String,
@@ -85,6 +86,10 @@ fn push(token: Token, tokens: &mut Vec<Token>) {
     } else {
         tokens.push(token);
     }
+}
+
+pub(super) fn range_of(node: &impl Spanned) -> Range<usize> {
+    node.span().byte_range()
 }
 
 /// The tokens that begin within a range.

@@ -11,9 +11,7 @@ use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, Stmt};
 
 use super::macros::{self, Parsed};
-use super::outline::range_of;
-use super::probes::{Insertion, Probe};
-use super::tokens::{Token, tokens_in};
+use super::tokens::{Token, range_of, tokens_in};
 
 /// Built-in attributes. Any other may be a macro, whose output gets no coverage counters.
 #[rustfmt::skip]
@@ -67,6 +65,34 @@ impl Branch {
         match self.kind {
             BranchKind::MissingElse { keyword } => keyword,
             _ => self.range.start,
+        }
+    }
+}
+
+/// The probe function is `const`, so that it can be called from any context.
+pub(super) const PROBE_FUNCTION: &str = "const fn probe(){}";
+
+/// Text to insert before the byte offset `at`.
+pub(crate) struct Insertion {
+    pub at: usize,
+    pub text: String,
+    pub probe: Option<Probe>,
+}
+
+/// An inserted function whose call count is the run count of a branch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Probe {
+    /// The id of the counted branch.
+    pub branch: usize,
+}
+
+impl Insertion {
+    /// Replaces `PROBE` in `template` by the definition and call of the probe function.
+    pub fn new(at: usize, template: &str, probe: Option<Probe>) -> Self {
+        Self {
+            at,
+            text: template.replace("PROBE", &format!("{{{PROBE_FUNCTION}probe()}};")),
+            probe,
         }
     }
 }

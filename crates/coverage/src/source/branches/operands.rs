@@ -6,7 +6,7 @@ use syn::Expr;
 use syn::visit::Visit;
 
 use super::Branches;
-use crate::source::outline::range_of;
+use crate::source::tokens::range_of;
 
 /// LLVM compiles these to intrinsics, which its comparison tracing skips.
 const UNTRACED_FUNCTIONS: [&str; 3] = ["min", "max", "cmp"];

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use hiring_problem::HarnessError;
 use hiring_problem::file::FileError;
@@ -81,34 +80,24 @@ impl Checkout {
         let _lock = lock(&self.root, stop)?;
         let cargo = Cargo::new(self, failure, stop);
         let folder = cargo.folder(cargo.build_folder()?, &packages)?;
+        let on_line = |line: &str| {
+            if line.trim_start().starts_with("Compiling ") {
+                on_progress(line);
+            }
+        };
         let built = folder.build_fresh(&|| {
-            cargo.build(cargo.command(&Self::BUILD_HIRING).args(&more_arguments), on_progress)
+            let mut command = cargo.command(&Self::BUILD_HIRING);
+            let lines = tool::lines(command.args(&more_arguments), failure, &on_line, stop)?;
+            match Self::built(lines.iter().map(String::as_str)) {
+                Some(executable) => Ok(vec![executable]),
+                None => Err(HarnessError::Broken(format!("{failure}: cargo names no executable"))),
+            }
         })?;
         Ok(Build { checkout: self.clone(), folder, built })
     }
 }
 
 impl Cargo<'_> {
-    /// Runs a cargo command that builds one executable, and returns the executable's path.
-    pub(crate) fn build(
-        &self,
-        command: &mut Command,
-        on_progress: &dyn Fn(&str),
-    ) -> Result<Vec<PathBuf>, HarnessError> {
-        let on_line = |line: &str| {
-            if line.trim_start().starts_with("Compiling ") {
-                on_progress(line);
-            }
-        };
-        let lines = tool::lines(command, self.failure, &on_line, self.stop)?;
-        match Checkout::built(lines.iter().map(String::as_str)) {
-            Some(executable) => Ok(vec![executable]),
-            None => {
-                Err(HarnessError::Broken(format!("{}: cargo names no executable", self.failure)))
-            }
-        }
-    }
-
     /// Describes the build folder at `path`, for a build of the named packages.
     pub(crate) fn folder(
         &self,

@@ -101,6 +101,9 @@ impl<'a> Cargo<'a> {
     }
 
     /// The named packages and all their transitive local dependencies.
+    ///
+    /// `cargo metadata` would download the dependencies of the whole workspace, and so fail offline
+    /// after a plain build. `cargo tree` needs only the dependencies of these packages.
     pub fn local_packages(&self, names: &[&str]) -> Result<Vec<Package>, HarnessError> {
         let mut command =
             self.command(&["tree", "--edges=normal,build", "--all-features", "--prefix=none"]);

@@ -14,7 +14,7 @@ use hiring_runner::Cancel;
 
 use crate::cargo::Cargo;
 use crate::checkout::Kind;
-use crate::files::{files_in, lock};
+use crate::files::{files_in, lock, temporary_folder};
 use crate::{Checkout, git};
 
 /// Output folders of the project's commands. These are neither copied nor removed from a copy.
@@ -73,8 +73,7 @@ impl Checkout {
         changes: &Changes,
         stop: Cancel<'_>,
     ) -> Result<TreeCopy, HarnessError> {
-        let exported = tempfile::Builder::new().prefix("hiring-commit-").tempdir();
-        let exported = exported.map_err(HarnessError::failed_to("make a temporary folder"))?;
+        let exported = temporary_folder("hiring-commit-")?;
         git::export(&self.root, commit, exported.path(), stop)?;
         let kind = Kind::CopyOfCommit { work_tree: self.root.clone() };
         let copy = self.prepare_copy(name, kind, stop)?;

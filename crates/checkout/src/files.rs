@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use hiring_problem::HarnessError;
 use hiring_runner::Cancel;
+use tempfile::TempDir;
 use walkdir::WalkDir;
 
 const LOCK_RETRY_TIME: Duration = Duration::from_millis(50);
@@ -72,6 +73,10 @@ impl Hasher {
     pub fn finish(self) -> String {
         self.0.digest().to_string()
     }
+}
+
+pub(crate) fn temporary_folder(prefix: &str) -> Result<TempDir, HarnessError> {
+    TempDir::with_prefix(prefix).map_err(HarnessError::failed_to("make a temporary folder"))
 }
 
 /// Waits until no other process has locked a folder. The lock lasts until the result is dropped.

@@ -10,6 +10,7 @@ use std::sync::LazyLock;
 use hiring_problem::HarnessError;
 use hiring_runner::Cancel;
 
+use crate::files::temporary_folder;
 use crate::{Checkout, tool};
 
 const FAILURE: &str = "git failed";
@@ -104,7 +105,7 @@ pub(crate) fn has_changes(
     stop: Cancel<'_>,
 ) -> Result<bool, HarnessError> {
     // The user's index may hide changes (`assume-unchanged`, sparse checkout), so use a fresh one.
-    let folder = tempfile::tempdir().map_err(HarnessError::failed_to("make a temporary folder"))?;
+    let folder = temporary_folder("hiring-index-")?;
     let with_new_index = |words: &[&str]| {
         let mut command = git(root, &[]);
         for setting in ["ignoreStat", "sparseCheckout", "splitIndex", "fsmonitor"] {

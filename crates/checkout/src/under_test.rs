@@ -11,7 +11,7 @@ use hiring_runner::Cancel;
 
 use crate::cargo::{Cargo, Package};
 use crate::checkout::Kind;
-use crate::files::files_in;
+use crate::files::{files_in, temporary_folder};
 use crate::freshness::{BuildFolder, Built};
 use crate::{Checkout, git};
 
@@ -164,8 +164,7 @@ pub(crate) fn files_at(
     stop: Cancel<'_>,
 ) -> Result<Vec<File>, HarnessError> {
     let root = packages.root;
-    let folder = tempfile::Builder::new().prefix("hiring-base-").tempdir();
-    let folder = folder.map_err(HarnessError::failed_to("make a temporary folder"))?;
+    let folder = temporary_folder("hiring-base-")?;
     let tree = folder.path().canonicalize().map_err(FileError::during("find", folder.path()))?;
     git::export(root, commit, &tree, stop)?;
 

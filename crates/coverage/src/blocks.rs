@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use crate::map::{Formulas, Region};
+use crate::map::{Formulas, Region, is_linked};
 use crate::source::branches::BranchKind;
 use crate::source::exemption::Excuses;
 use crate::source::outline::Outline;
@@ -95,16 +95,14 @@ impl Blocks {
                 formulas[Executable::Library as usize].clear();
             }
             if let Some(item) = outline.item_at(region.range.start) {
-                let is_linked = formulas.iter().any(|formula| !formula.is_empty());
                 let linkage = self.linkage.entry((file, item)).or_insert(Linkage::Dropped);
-                *linkage = if is_linked { Linkage::Linked } else { *linkage };
+                *linkage = if is_linked(&formulas) { Linkage::Linked } else { *linkage };
             }
             match region.probe {
                 Some(probe) => {
                     let branch = outline.branches.iter().position(|it| it.id == probe.branch);
                     let Some(branch) = branch else { continue };
                     let expansions = &mut counted[branch].by_probes;
-                    let is_linked = |it: &Formulas| it.iter().any(|terms| !terms.is_empty());
                     let is_apart = outline.is_counted_by_expansion(branch) && is_linked(&formulas);
                     if expansions.last().is_none_or(|last| is_apart && is_linked(last)) {
                         expansions.push(Formulas::default());

@@ -1,7 +1,7 @@
 //! The coverage map of an instrumented build: which source ranges have machine code, and which
 //! counters count them. Ranges refer to the original sources, without the inserted probes.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
@@ -24,6 +24,11 @@ pub enum Executable {
 /// A run count as a sum of (counter index, factor) terms, for each [`Executable`]. The list is
 /// empty if that executable has no machine code for the region.
 pub(crate) type Formulas = [Vec<(usize, i64)>; 2];
+
+/// Whether any executable has machine code for a region.
+pub(crate) fn is_linked(formulas: &Formulas) -> bool {
+    formulas.iter().any(|terms| !terms.is_empty())
+}
 
 /// The regions of each source file. The default map is empty, so that nothing counts as run.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -69,14 +74,14 @@ impl Map {
                 all.entry(region).or_default();
             }
         }
-        let mut by_name: HashMap<Rc<str>, Vec<(llvm::Region, Formulas)>> = HashMap::new();
+        let mut by_name: BTreeMap<Rc<str>, Vec<(llvm::Region, Formulas)>> = BTreeMap::new();
         for (region, formulas) in all {
             by_name.entry(Rc::clone(&region.file)).or_default().push((region, formulas));
         }
 
         let changed: BTreeSet<&Path> = sources.changed_files().map(|file| &*file.path).collect();
         let mut files: BTreeMap<usize, Vec<Region>> = BTreeMap::new();
-        for (name, regions) in by_name.into_iter().collect::<BTreeMap<_, _>>() {
+        for (name, regions) in by_name {
             let named = without_dots(Path::new(&*name));
             let path = named.strip_prefix(compiled.root).unwrap_or(&named);
             let Some(index) = sources.now.iter().position(|it| it.path == path) else { continue };

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::Linkage;
+use crate::map::is_linked;
 use crate::source::branches::{Branch, BranchKind};
 use crate::source::comments::Comment;
 use crate::source::exemption::Exemption;
@@ -101,8 +102,7 @@ impl Blocks {
     }
 
     fn is_dropped(&self, block: &Block) -> bool {
-        let has_no_code =
-            |block: &Block| block.formulas.as_ref().is_some_and(|it| it.iter().all(Vec::is_empty));
+        let has_no_code = |block: &Block| block.formulas.as_ref().is_some_and(|it| !is_linked(it));
         // A `const fn` that runs only at compile time may still return a closure, which is linked.
         let is_run_by_the_compiler = || {
             let mut own =

@@ -42,7 +42,8 @@ impl Pipes {
         let watched = self.open.iter().flatten().chain(wake);
         let mut watched: Vec<PollFd<'_>> =
             watched.map(|fd| PollFd::new(fd, PollFlags::IN)).collect();
-        let patience = Timespec { tv_sec: 0, tv_nsec: patience.subsec_nanos().into() };
+        let patience =
+            Timespec::try_from(patience).map_err(RunError::failed_to("wait for output"))?;
         while let Err(error) = poll(&mut watched, Some(&patience)) {
             if error != Errno::INTR {
                 return Err(RunError::failed_to("wait for output")(error));

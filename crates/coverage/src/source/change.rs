@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use super::File;
 use super::mentions::{Mentions, Place};
-use super::outline::{Kind, Outline};
+use super::outline::{Item, Kind, Outline};
 use super::renames::{Alignment, Renames};
 
 #[derive(Default)]
@@ -58,7 +58,7 @@ impl Change {
             }
         }
         // Pair the most similar items first. An old item pairs only once, so its copies are new.
-        candidates.sort_by_key(|(pairing, it)| (it.unpaired_tokens(), pairing.has_moved));
+        candidates.sort_by_key(|(pairing, it)| (it.unpaired.len(), pairing.has_moved));
         let (mut paired_new, mut paired_old) = (BTreeSet::new(), BTreeSet::new());
         candidates.retain(|(Pairing { new, old, .. }, _)| {
             let is_free = !paired_new.contains(new) && !paired_old.contains(old);
@@ -96,12 +96,7 @@ impl Change {
             let all = tokens.filter(|token| token.is_built && token.text == name).count();
             all.saturating_sub(declared.filter(|declared| declared.name == name).count())
         };
-        let mut functions = Vec::new();
-        for (file, outline) in files.iter().enumerate() {
-            for (index, item) in outline.items.iter().enumerate().filter(|it| it.1.is_function()) {
-                functions.push((file, index, mentions.of_item(files, file, item)));
-            }
-        }
+        let mut functions = items_with_mentions(files, mentions, Item::is_function);
         functions.retain(|(_, _, places)| !places.is_empty());
         let mut revived: BTreeSet<Place> = BTreeSet::new();
         let is_newly_used = |(file, item, places): &(usize, usize, Vec<Place>),
@@ -119,13 +114,7 @@ impl Change {
 
     /// An edited call of a macro expands to new branches, though the macro's own text is old.
     fn add_new_expansions(&mut self, files: &[Outline], mentions: &Mentions) {
-        let mut macros = Vec::new();
-        for (file, outline) in files.iter().enumerate() {
-            let own = outline.items.iter().enumerate().filter(|(_, item)| item.kind == Kind::Macro);
-            macros.extend(
-                own.map(|(index, item)| (file, index, mentions.of_item(files, file, item))),
-            );
-        }
+        let mut macros = items_with_mentions(files, mentions, |item| item.kind == Kind::Macro);
         // A macro called from a newly expanded macro is newly expanded too.
         let is_new = |call: &Place, uses: &BTreeSet<Place>| {
             let arguments = files[call.file].arguments_of_macro_at(call.offset);
@@ -195,13 +184,28 @@ fn old_versions<'a>(
             }
             let alignment = renames.align(&old_file.tokens_of(index), &tokens);
             // A renamed item must match exactly, or any shared tokens could be a coincidence.
-            if alignment.unpaired_tokens() == 0 || old_item.name == item.name {
+            if alignment.unpaired.is_empty() || old_item.name == item.name {
                 let has_moved = old_file.path != outline.path;
                 versions.push((Pairing { new, old: (file, index), has_moved }, alignment));
             }
         }
     }
     versions
+}
+
+/// The file index, item index and mentions of each item that `is_wanted`.
+fn items_with_mentions(
+    files: &[Outline],
+    mentions: &Mentions,
+    is_wanted: fn(&Item) -> bool,
+) -> Vec<(usize, usize, Vec<Place>)> {
+    let mut items = Vec::new();
+    for (file, outline) in files.iter().enumerate() {
+        for (index, item) in outline.items.iter().enumerate().filter(|(_, item)| is_wanted(item)) {
+            items.push((file, index, mentions.of_item(files, file, item)));
+        }
+    }
+    items
 }
 
 fn places_of(files: &[Outline], file: usize, item: usize) -> Vec<Place> {

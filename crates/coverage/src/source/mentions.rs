@@ -39,11 +39,10 @@ impl Mentions {
     /// Where other items use `item`, which is defined in the file `home`.
     pub fn of_item(&self, files: &[Outline], home: usize, item: &Item) -> Vec<Place> {
         self.of_name(files, home, item, &item.name, |outline, index| {
-            let before = |back: usize| index.checked_sub(back).map(|at| &*outline.tokens[at].text);
-            let after = outline.tokens.get(index + 1).map(|token| &*token.text);
+            let [prefix, separator, after] = neighbours(outline, index);
             let user = outline.item_at(outline.tokens[index].range.start);
             let user = user.map(|user| &outline.items[user]);
-            match (before(2), before(1), &item.owner) {
+            match (prefix, separator, &item.owner) {
                 (_, Some("."), owner) => owner.is_some() && matches!(after, Some("(" | "::")),
                 (Some("Self"), Some("::"), owner) => user.is_some_and(|it| it.owner == *owner),
                 // A prefix that is not a type's name may be a module or a type parameter.
@@ -62,9 +61,8 @@ impl Mentions {
     /// so only files that name the type are searched.
     pub fn of_member(&self, files: &[Outline], home: usize, item: &Item, name: &str) -> Vec<Place> {
         let mut places = self.of_name(files, home, item, name, |outline, index| {
-            let before = |back: usize| index.checked_sub(back).map(|at| &*outline.tokens[at].text);
-            let after = outline.tokens.get(index + 1).map(|token| &*token.text);
-            match (before(2), before(1)) {
+            let [prefix, separator, after] = neighbours(outline, index);
+            match (prefix, separator) {
                 (Some(path), Some("::")) => {
                     name.starts_with(char::is_uppercase) && (path == item.name || path == "Self")
                 }
@@ -101,6 +99,11 @@ impl Mentions {
         }
         places
     }
+}
+
+/// The two tokens before the token at `index`, and the token after it.
+fn neighbours(outline: &Outline, index: usize) -> [Option<&str>; 3] {
+    [-2, -1, 1].map(|step| Some(&*outline.tokens.get(index.checked_add_signed(step)?)?.text))
 }
 
 /// A single capital letter is taken for a type parameter.

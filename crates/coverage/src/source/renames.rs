@@ -22,11 +22,12 @@ pub(super) struct Renames<'a> {
 }
 
 /// How the tokens of an item line up with those of its old version.
+#[derive(Default)]
 pub(super) struct Alignment<'a> {
     /// Each old token, with the new token that took its place.
     pairs: Vec<(&'a Token, &'a Token)>,
     /// The offsets of new tokens, and of the tokens on either side of a deletion.
-    unpaired: Vec<usize>,
+    pub unpaired: Vec<usize>,
     /// The offsets of the new tokens that are names and did not merely move within the item.
     pub new_names: Vec<usize>,
 }
@@ -60,8 +61,7 @@ impl<'a> Renames<'a> {
             };
             old.len() == new.len() && old.iter().zip(new).all(is_alike)
         };
-        let mut alignment =
-            Alignment { pairs: Vec::new(), unpaired: Vec::new(), new_names: Vec::new() };
+        let mut alignment = Alignment::default();
         if are_all_alike(old, new) {
             alignment.pairs.extend(old.iter().copied().zip(new.iter().copied()));
             return alignment;
@@ -122,11 +122,5 @@ impl<'a> Renames<'a> {
             }
         }
         edits
-    }
-}
-
-impl Alignment<'_> {
-    pub fn unpaired_tokens(&self) -> usize {
-        self.unpaired.len()
     }
 }

@@ -121,14 +121,17 @@ fn two_programs(first: &str, second: &str) -> RunError {
     ))
 }
 
+pub(crate) fn build_folder() -> std::io::Result<TempDir> {
+    TempDir::with_prefix("hiring-build-")
+}
+
 fn compile(
     language: Language,
     sources: &[PathBuf],
     spec: &ProgramSpec,
     on_attempt: OnAttempt<'_>,
 ) -> Result<Built, RunError> {
-    let folder = tempfile::Builder::new().prefix("hiring-build-").tempdir();
-    let folder = folder.map_err(RunError::failed_to("make a build folder"))?;
+    let folder = build_folder().map_err(RunError::failed_to("make a build folder"))?;
     let built = match language {
         Language::C | Language::Cpp | Language::Rust => {
             native::build(language, sources, spec, folder.path(), on_attempt)?

@@ -11,7 +11,7 @@ use tempfile::TempDir;
 
 use super::RUNTIME_VARIABLE;
 use super::log::Log;
-use crate::build::Compilation;
+use crate::build::{Compilation, build_folder};
 use crate::{Bounds, Cancel, Failing, Ran, RunError, printable, run};
 
 pub(super) const BUILD_BOUNDS: Bounds =
@@ -43,19 +43,18 @@ impl<Label: Clone + Send + Sync + 'static> BackgroundBuild<Label> {
     /// Makes the attempts in turn, until one works.
     pub fn start(compilation: &Compilation, attempts: Vec<Attempt<Label>>) -> Self {
         let shared = Arc::new(Shared { result: OnceLock::new(), is_abandoned: false.into() });
-        let started =
-            tempfile::Builder::new().prefix("hiring-build-").tempdir().and_then(|folder| {
-                let path = folder.path().to_owned();
-                let compilation = compilation.clone();
-                let shared = Arc::clone(&shared);
-                std::thread::Builder::new().spawn(move || {
-                    let cancel = || shared.is_abandoned.load(Relaxed);
-                    shared
-                        .result
-                        .get_or_init(|| first_that_works(&compilation, attempts, &path, &cancel));
-                })?;
-                Ok(folder)
-            });
+        let started = build_folder().and_then(|folder| {
+            let path = folder.path().to_owned();
+            let compilation = compilation.clone();
+            let shared = Arc::clone(&shared);
+            std::thread::Builder::new().spawn(move || {
+                let cancel = || shared.is_abandoned.load(Relaxed);
+                shared
+                    .result
+                    .get_or_init(|| first_that_works(&compilation, attempts, &path, &cancel));
+            })?;
+            Ok(folder)
+        });
         if let Err(error) = &started {
             shared.result.get_or_init(|| Err(format!("it could not be begun: {error}")));
         }
@@ -158,7 +157,7 @@ pub(super) fn warnings(
     flags: &[&str],
     cancel: Cancel<'_>,
 ) -> Option<Vec<String>> {
-    let folder = tempfile::Builder::new().prefix("hiring-build-").tempdir().ok()?;
+    let folder = build_folder().ok()?;
     let flags = [flags, &["-Wno-error", "-fdiagnostics-color=never"]].concat();
     let compiler = compilation.command(&flags, &folder.path().join(BINARY));
     // Redirect to standard output, since `run` truncates standard error.

@@ -20,7 +20,7 @@ use std::process::Command;
 use tempfile::TempDir;
 
 use super::background::{BUILD_BOUNDS, warnings};
-use crate::build::Compilation;
+use crate::build::{Compilation, build_folder};
 use crate::{Cancel, run};
 
 const HEADER: &str = include_str!("narrowing.hpp");
@@ -37,7 +37,7 @@ pub(crate) struct NarrowingBuild {
 impl NarrowingBuild {
     /// `None` if there is nothing to watch, or the copy does not build.
     pub fn make(compilation: &Compilation, cancel: Cancel<'_>) -> Option<Self> {
-        let folder = tempfile::Builder::new().prefix("hiring-build-").tempdir().ok()?;
+        let folder = build_folder().ok()?;
         let mut build = Self { folder, places: Vec::new() };
         let mut warnings = warnings(compilation, &WARNING_FLAGS, cancel)?;
         warnings.retain(|line| is_about_integers(line));

@@ -187,6 +187,11 @@ impl<'a> Branches<'a> {
         self.insert(range.end, after, probe);
     }
 
+    /// Records code that cannot be given a counter, even inside a constant.
+    fn uncounted(&mut self, range: Range<usize>) {
+        self.constant(false, |this| this.branch(BranchKind::Uncounted, range, &[], |_| {}));
+    }
+
     fn block(&mut self, kind: BranchKind, block: &syn::Block, conditions: &[Range<usize>]) {
         let range = block.brace_token.span.join().byte_range();
         self.branch(kind, range, conditions, |this| this.visit_block(block));
@@ -307,7 +312,7 @@ impl Visit<'_> for Branches<'_> {
         if may_expand(std::slice::from_ref(attribute))
             && macros::may_branch(tokens_in(self.tokens, &range))
         {
-            self.constant(false, |this| this.branch(BranchKind::Uncounted, range, &[], |_| {}));
+            self.uncounted(range);
         }
     }
 
@@ -327,7 +332,7 @@ impl Visit<'_> for Branches<'_> {
                     // If a rule does not parse by itself, its arguments could supply any operator.
                     self.within(context, |this| match macros::parse(&stream) {
                         Some(_) => this.macro_text(&stream, range),
-                        None => this.branch(BranchKind::Uncounted, range, &[], |_| {}),
+                        None => this.uncounted(range),
                     });
                 }
             }
@@ -369,8 +374,7 @@ impl Visit<'_> for Branches<'_> {
             |pair: &[Token]| ["(", "[", "{", ","].contains(&&*pair[0].text) && pair[1].text == "&&";
         // Inline assembly can jump anywhere, and a macro may supply the left operand of a `&&`.
         if name.ends_with("asm") || may_defer || tokens.windows(2).any(lacks_an_operand) {
-            return self
-                .constant(false, |this| this.branch(BranchKind::Uncounted, range, &[], |_| {}));
+            return self.uncounted(range);
         }
         self.macro_text(&call.tokens, range);
     }

@@ -68,11 +68,12 @@ impl Repository<'_> {
         let remote_defaults = self.default_branches_of_remotes()?;
         let found = if remote_defaults.is_empty() {
             // A guess that gives HEAD would hide every committed change, so reject it.
-            self.guessed_fork()?.filter(|base| base.commit != head)
+            self.guessed_merge_base()?.filter(|base| base.commit != head)
         } else {
             // Given several branches, git takes the latest merge base, so a stale remote is
             // harmless.
-            self.fork(&[], &remote_defaults)?.filter(|base| base.commit != head || !is_shallow)
+            self.merge_base(&[], &remote_defaults)?
+                .filter(|base| base.commit != head || !is_shallow)
         };
         let why = if is_shallow {
             "this is a shallow clone"
@@ -98,7 +99,7 @@ impl Repository<'_> {
     }
 
     /// The merge base with the upstreams of all branches, or else with the local default branch.
-    fn guessed_fork(&self) -> Result<Option<Base>, HarnessError> {
+    fn guessed_merge_base(&self) -> Result<Option<Base>, HarnessError> {
         let mut upstreams = Vec::new();
         for upstream in self.lines(&["for-each-ref", "--format=%(upstream)", "refs/heads"])? {
             upstreams.extend(self.first_that_exists(vec![upstream])?);
@@ -106,10 +107,14 @@ impl Repository<'_> {
         if upstreams.is_empty() {
             upstreams.extend(self.first_that_exists(self.usual_branches("refs/heads")?)?);
         }
-        self.fork(&["--octopus"], &upstreams)
+        self.merge_base(&["--octopus"], &upstreams)
     }
 
-    fn fork(&self, flags: &[&str], branches: &[String]) -> Result<Option<Base>, HarnessError> {
+    fn merge_base(
+        &self,
+        flags: &[&str],
+        branches: &[String],
+    ) -> Result<Option<Base>, HarnessError> {
         let names: Vec<&str> = branches.iter().map(String::as_str).collect();
         let commit = self.lines(&[&["merge-base"], flags, &["HEAD"], &names].concat())?.pop();
         let short = |name: &str| name.splitn(3, '/').last().unwrap_or_default().to_owned();
@@ -183,7 +188,7 @@ mod tests {
     }
 
     #[test]
-    fn a_commit_is_a_change_until_a_remote_s_default_branch_has_it() {
+    fn a_commit_counts_as_changed_until_the_remote_default_branch_has_it() {
         for (flags, commands, expected) in [
             ("", "", 0),
             ("", "COMMIT", 1),
@@ -202,7 +207,7 @@ mod tests {
     }
 
     #[test]
-    fn the_last_commit_never_passes_for_a_base() {
+    fn head_is_never_guessed_as_the_base() {
         for (flags, commands) in [
             ("--depth 1", ""),
             ("", "remote remove origin; COMMIT"),

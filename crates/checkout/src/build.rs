@@ -11,7 +11,7 @@ use hiring_runner::Cancel;
 use crate::cargo::{CONFIG_FILES, Cargo, TOOLCHAIN_FILES};
 use crate::checkout::Kind;
 use crate::files::{expand, fingerprint, lock, resolve};
-use crate::freshness::{BuildFolder, Built, RUSTC_WRAPPERS};
+use crate::freshness::{BuildFolder, BuildOutput, RUSTC_WRAPPERS};
 use crate::{Checkout, Code, Revision, Source, git, tool};
 
 /// The module of `hiring solve`, as a file or as a folder.
@@ -36,7 +36,7 @@ pub enum Product<'a> {
 pub struct Build {
     pub(crate) checkout: Checkout,
     pub(crate) folder: BuildFolder,
-    pub(crate) built: Built,
+    pub(crate) built: BuildOutput,
 }
 
 impl Checkout {

@@ -15,7 +15,7 @@ pub(crate) const CONFIG_FILES: [&str; 2] = [".cargo/config", ".cargo/config.toml
 pub(crate) const TOOLCHAIN_FILES: [&str; 2] = ["rust-toolchain", "rust-toolchain.toml"];
 
 /// A package whose sources are in a local folder, not in a registry.
-pub(crate) struct Package {
+pub(crate) struct LocalPackage {
     pub name: String,
     pub folder: PathBuf,
 }
@@ -84,10 +84,10 @@ impl<'a> Cargo<'a> {
     }
 
     /// The members of the workspace. This reads only their manifests, and resolves nothing.
-    pub fn members(&self) -> Result<Vec<Package>, HarnessError> {
+    pub fn members(&self) -> Result<Vec<LocalPackage>, HarnessError> {
         let member = |package: &serde_json::Value| {
             let folder = Path::new(package["manifest_path"].as_str()?).parent()?;
-            Some(Package { name: package["name"].as_str()?.to_owned(), folder: folder.into() })
+            Some(LocalPackage { name: package["name"].as_str()?.to_owned(), folder: folder.into() })
         };
         let metadata = self.metadata()?;
         Ok(metadata["packages"].as_array().into_iter().flatten().filter_map(member).collect())
@@ -104,7 +104,7 @@ impl<'a> Cargo<'a> {
     ///
     /// `cargo metadata` would download the dependencies of the whole workspace, and so fail offline
     /// after a plain build. `cargo tree` needs only the dependencies of these packages.
-    pub fn local_packages(&self, names: &[&str]) -> Result<Vec<Package>, HarnessError> {
+    pub fn local_packages(&self, names: &[&str]) -> Result<Vec<LocalPackage>, HarnessError> {
         let mut command =
             self.command(&["tree", "--edges=normal,build", "--all-features", "--prefix=none"]);
         command.args(names.iter().map(|name| format!("--package={name}")));
@@ -120,11 +120,11 @@ pub fn build_in(command: &mut Command, folder: &Path) {
 
 /// Parses a `cargo tree` line such as `name v1.0.0 (proc-macro) (/its/folder)`. A repeated package
 /// ends in ` (*)`.
-fn local_package(line: &str) -> Option<Package> {
+fn local_package(line: &str) -> Option<LocalPackage> {
     let (name, _) = line.split_once(' ')?;
     let folder = &line[line.find(" (/")? + 2..];
     let folder = folder.trim_end_matches(" (*)").strip_suffix(')')?;
-    Some(Package { name: name.to_owned(), folder: folder.into() })
+    Some(LocalPackage { name: name.to_owned(), folder: folder.into() })
 }
 
 fn toolchain_of_commit(checkout: &Checkout, stop: Cancel<'_>) -> Option<String> {

@@ -28,18 +28,18 @@ use hiring_problem::HarnessError;
 use hiring_problem::file::{self, FileError};
 use serde::{Deserialize, Serialize};
 
-use crate::cargo::Package;
+use crate::cargo::LocalPackage;
 use crate::dep_info;
 use crate::files::{expand, fingerprint, resolve};
 use crate::fuzz::INSTRUMENT_SCRIPT;
 use crate::unit::{self, Unit};
 
 /// The wrapper of rustc that adds the flags of the instrumented build.
-pub(crate) const OBSERVE_SCRIPT: &str = ".cargo/observe";
+pub(crate) const COVERAGE_WRAPPER: &str = ".cargo/observe";
 /// The instrumented build's copy of the sources, relative to the build folder.
 pub(crate) const PROBED_COPY: &str = "observed/tree";
 /// The rustc wrappers. An edit to one can change any unit, but cargo does not track them.
-pub(crate) const RUSTC_WRAPPERS: &[&str] = &[INSTRUMENT_SCRIPT, OBSERVE_SCRIPT];
+pub(crate) const RUSTC_WRAPPERS: &[&str] = &[INSTRUMENT_SCRIPT, COVERAGE_WRAPPER];
 /// Give up if the sources change during this many builds in a row.
 const MAX_BUILDS: usize = 3;
 
@@ -47,7 +47,7 @@ const MAX_BUILDS: usize = 3;
 type Timestamp = (i64, i64);
 
 #[derive(PartialEq, Serialize, Deserialize)]
-struct Record {
+struct FreshnessRecord {
     built_at: Timestamp,
     fingerprint: String,
 }
@@ -58,11 +58,11 @@ pub(crate) struct BuildFolder {
     /// The workspace root, with symlinks resolved.
     pub root: PathBuf,
     /// The local packages that take part in the build.
-    pub packages: Vec<Package>,
+    pub packages: Vec<LocalPackage>,
 }
 
 /// The executables of a fresh build, and their inputs.
-pub(crate) struct Built {
+pub(crate) struct BuildOutput {
     pub executables: Vec<PathBuf>,
     /// Every local file and folder that went into the executables.
     pub inputs: BTreeSet<PathBuf>,
@@ -70,7 +70,7 @@ pub(crate) struct Built {
     pub units: Vec<Unit>,
 }
 
-impl Built {
+impl BuildOutput {
     /// The crates compiled for these executables. A unit with any other input is a test, or is left
     /// over from another build.
     pub fn units_of_the_program(&self) -> impl Iterator<Item = &Unit> {
@@ -85,14 +85,14 @@ impl BuildFolder {
     pub fn build_fresh(
         &self,
         build: &dyn Fn() -> Result<Vec<PathBuf>, HarnessError>,
-    ) -> Result<Built, HarnessError> {
+    ) -> Result<BuildOutput, HarnessError> {
         self.remove_stale(&self.units())?;
         for _ in 0..MAX_BUILDS {
             let executables = build()?;
             let units = self.units();
             if !self.remove_stale(&units)? {
                 let inputs = self.inputs_of(&executables, &units)?;
-                return Ok(Built { executables, inputs, units });
+                return Ok(BuildOutput { executables, inputs, units });
             }
         }
         Err(HarnessError::Broken("the sources keep changing while they are built".to_owned()))
@@ -149,7 +149,7 @@ impl BuildFolder {
             unit.inputs.iter().filter(|input| !self.is_generated(input)).collect();
         let files = expand(&inputs);
         let wrappers = expand(RUSTC_WRAPPERS.iter().map(|name| self.root.join(name)));
-        let now = Record {
+        let now = FreshnessRecord {
             built_at: (listing.mtime(), listing.mtime_nsec()),
             // Hash absolute paths, so that a record is valid for this checkout only.
             fingerprint: fingerprint(&(&files | &wrappers), Path::new("")),
@@ -157,7 +157,7 @@ impl BuildFolder {
 
         let path = unit.listing.with_extension("record");
         let stored = fs::read(&path).unwrap_or_default();
-        if let Ok(record) = serde_json::from_slice::<Record>(&stored)
+        if let Ok(record) = serde_json::from_slice::<FreshnessRecord>(&stored)
             && record.built_at == now.built_at
         {
             return Ok(record == now);

@@ -50,10 +50,13 @@ pub(crate) fn ask(
 ) -> Result<Option<String>, HarnessError> {
     let output = tool::run(&mut git(root, words), stop)?;
     if !output.status.success() {
-        let said = String::from_utf8_lossy(&output.stderr);
+        let printed = String::from_utf8_lossy(&output.stderr);
         // The message may be translated, but the setting's name is not.
-        if said.contains("safe.directory") {
-            return Err(HarnessError::Usage(format!("git refuses the checkout:\n{}", said.trim())));
+        if printed.contains("safe.directory") {
+            return Err(HarnessError::Usage(format!(
+                "git refuses the checkout:\n{}",
+                printed.trim()
+            )));
         }
         return Ok(None);
     }

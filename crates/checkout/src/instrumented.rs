@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hiring_coverage::{Blocks, Executable, Map, Sources, without_locks};
+use hiring_coverage::{Blocks, CoverageMap, Executable, Sources, without_locks};
 use hiring_problem::HarnessError;
 use hiring_problem::file::{self, FileError};
 use serde::{Deserialize, Serialize};
@@ -35,7 +35,7 @@ impl Observed {
     pub fn blocks(&self) -> Blocks {
         match &self.instrumented {
             Ok(instrumented) => Blocks::new(&instrumented.map, &self.sources),
-            Err(_) => Blocks::new(&Map::default(), &self.sources),
+            Err(_) => Blocks::new(&CoverageMap::default(), &self.sources),
         }
     }
 }
@@ -44,7 +44,7 @@ impl Observed {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Instrumented {
     folder: PathBuf,
-    pub(crate) map: Map,
+    pub(crate) map: CoverageMap,
     /// The compiler's errors, if the sources failed to compile with coverage probes inserted.
     pub why_no_probes: Option<String>,
     /// Keeps the folder locked, and removes it when the last clone is dropped.
@@ -58,9 +58,9 @@ impl Instrumented {
     pub(crate) fn store(
         parent: &Path,
         executables: [&[u8]; 2],
-        map: Map,
+        map: CoverageMap,
     ) -> Result<Self, HarnessError> {
-        sweep(parent)?;
+        remove_abandoned(parent)?;
         let folder = tempfile::Builder::new().prefix(FOLDER_PREFIX).tempdir_in(parent);
         let folder = folder.map_err(FileError::during("write to", parent))?;
         let lock = File::open(folder.path()).map_err(FileError::during("open", folder.path()))?;
@@ -112,7 +112,7 @@ impl Instrumented {
 }
 
 /// Removes the folders of killed runs, which are the ones that are no longer locked.
-fn sweep(parent: &Path) -> Result<(), FileError> {
+fn remove_abandoned(parent: &Path) -> Result<(), FileError> {
     for folder in file::list(parent)? {
         let name = folder.file_name().unwrap_or_default().to_string_lossy();
         if name.starts_with(FOLDER_PREFIX)
@@ -135,10 +135,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_folder_of_a_dead_run_is_swept_and_that_of_a_live_one_stays() {
+    fn the_folder_of_a_dead_run_is_removed_and_a_live_folder_stays() {
         let parent = tempfile::tempdir().unwrap();
-        let store =
-            || Instrumented::store(parent.path(), [b"one", b"two"], Map::default()).unwrap();
+        let store = || {
+            Instrumented::store(parent.path(), [b"one", b"two"], CoverageMap::default()).unwrap()
+        };
         let live = store();
         let [dead, other] = ["run-dead", "deps"].map(|name| parent.path().join(name));
         for folder in [&dead, &other] {

@@ -24,9 +24,9 @@ pub(crate) fn stdout(
 ) -> Result<Vec<u8>, HarnessError> {
     let output = run(command, stop)?;
     if !output.status.success() {
-        let said = [output.stderr, output.stdout].concat();
-        let said = String::from_utf8_lossy(&said);
-        return Err(complaint(failure, &said.lines().collect::<Vec<_>>()));
+        let printed = [output.stderr, output.stdout].concat();
+        let printed = String::from_utf8_lossy(&printed);
+        return Err(error_with_output(failure, &printed.lines().collect::<Vec<_>>()));
     }
     Ok(output.stdout)
 }
@@ -78,7 +78,7 @@ pub(crate) fn lines(
     let Transcript { lines, status } = Transcript::of(command, on_line, stop)?;
     if !status.success() {
         let for_people = lines.iter().map(String::as_str).filter(|line| !line.starts_with('{'));
-        return Err(complaint(failure, &for_people.collect::<Vec<_>>()));
+        return Err(error_with_output(failure, &for_people.collect::<Vec<_>>()));
     }
     Ok(lines)
 }
@@ -88,7 +88,7 @@ fn cannot_run(command: &Command, error: &io::Error) -> HarnessError {
 }
 
 /// Quotes the output from the first error on, since progress and warnings would bury the error.
-fn complaint(failure: &str, lines: &[&str]) -> HarnessError {
+fn error_with_output(failure: &str, lines: &[&str]) -> HarnessError {
     let first_error = lines.iter().position(|line| line.to_lowercase().starts_with("error"));
     let start = first_error.unwrap_or(lines.len().saturating_sub(SHOWN_LINES));
     let shown: Vec<String> =

@@ -4,15 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use hiring_coverage::{Cfg, File, Scope, Sources};
+use hiring_coverage::{Cfg, Scope, SourceFile, Sources};
 use hiring_problem::HarnessError;
 use hiring_problem::file::FileError;
 use hiring_runner::Cancel;
 
-use crate::cargo::{Cargo, Package};
+use crate::cargo::{Cargo, LocalPackage};
 use crate::checkout::Kind;
 use crate::files::{files_in, temporary_folder};
-use crate::freshness::{BuildFolder, Built};
+use crate::freshness::{BuildFolder, BuildOutput};
 use crate::{Checkout, git};
 
 /// The coverage runtime, which is not itself instrumented.
@@ -21,27 +21,31 @@ const TRACE_PACKAGE: &str = "hiring-trace";
 const OPTION_FILES: [&str; 2] = ["Cargo.toml", "build.rs"];
 
 /// The local packages of a build.
-pub(crate) struct Packages<'a> {
+pub(crate) struct BuildPackages<'a> {
     pub root: &'a Path,
-    pub all: &'a [Package],
+    pub all: &'a [LocalPackage],
     /// The solver, and the packages that it depends on.
-    pub library: &'a [Package],
+    pub library: &'a [LocalPackage],
 }
 
-impl Packages<'_> {
+impl BuildPackages<'_> {
     /// The innermost package that holds `path`, which is relative to the root.
-    pub fn holding(&self, path: &Path) -> Option<&Package> {
+    pub fn holding(&self, path: &Path) -> Option<&LocalPackage> {
         let path = self.root.join(path);
         let holders = self.all.iter().filter(|package| path.starts_with(&package.folder));
         holders.max_by_key(|package| package.folder.components().count())
     }
 
-    fn is_of_the_library(&self, package: &Package) -> bool {
+    fn is_of_the_library(&self, package: &LocalPackage) -> bool {
         self.library.iter().any(|it| it.name == package.name)
     }
 
     /// The files that rustc read for a build, each with its crate's scope. Skips build scripts.
-    fn compiled<'b>(&self, folder: &BuildFolder, built: &'b Built) -> BTreeMap<&'b Path, Scope> {
+    fn compiled<'b>(
+        &self,
+        folder: &BuildFolder,
+        built: &'b BuildOutput,
+    ) -> BTreeMap<&'b Path, Scope> {
         let mut files = BTreeMap::new();
         for unit in built.units_of_the_program() {
             let Some(package) = self.holding(&folder.original_of(&unit.inputs[0])) else {
@@ -60,7 +64,7 @@ impl Packages<'_> {
 
     /// The release build's source files, the solver's uncompiled files, and each package's
     /// settings.
-    pub fn files_of(&self, folder: &BuildFolder, release: &Built) -> Vec<File> {
+    pub fn files_of(&self, folder: &BuildFolder, release: &BuildOutput) -> Vec<SourceFile> {
         let mut scopes: BTreeMap<PathBuf, Scope> = BTreeMap::new();
         let mut others: Vec<PathBuf> = vec![self.root.join("Cargo.toml")];
         for package in self.library {
@@ -81,7 +85,7 @@ impl Packages<'_> {
 
     /// Adds the files that build scripts generated. The base commit's scripts are not run, so a
     /// generated file counts as changed if any file that a script may read has changed.
-    pub fn add_generated(&self, folder: &BuildFolder, built: &Built, sources: &mut Sources) {
+    pub fn add_generated(&self, folder: &BuildFolder, built: &BuildOutput, sources: &mut Sources) {
         let read = sources.changed_files().filter(|file| file.scope != Scope::Command);
         let (of_the_library, of_others): (Vec<_>, Vec<_>) = read
             .map(|file| self.holding(&file.path))
@@ -101,9 +105,9 @@ impl Packages<'_> {
     /// Sets each file's `cfg` options to those of the package that the file was compiled for.
     pub fn set_options(
         &self,
-        (folder, built): (&BuildFolder, &Built),
+        (folder, built): (&BuildFolder, &BuildOutput),
         sources: &mut Sources,
-        options_of: &dyn Fn(&Package) -> Cfg,
+        options_of: &dyn Fn(&LocalPackage) -> Cfg,
     ) {
         let options: BTreeMap<&Path, Cfg> =
             self.all.iter().map(|package| (&*package.folder, options_of(package))).collect();
@@ -121,12 +125,13 @@ impl Packages<'_> {
         for packages in compiled_for.values_mut().filter(|all| all.iter().any(is_of_the_library)) {
             packages.retain(is_of_the_library);
         }
-        let decides_options = |file: &&File| OPTION_FILES.iter().any(|it| file.path.ends_with(it));
+        let decides_options =
+            |file: &&SourceFile| OPTION_FILES.iter().any(|it| file.path.ends_with(it));
         // A change to any package's manifest or build script can switch the solver's features too.
-        let resettled: Vec<PathBuf> = (sources.changed_files().filter(decides_options))
+        let reconfigured: Vec<PathBuf> = (sources.changed_files().filter(decides_options))
             .map(|file| self.root.join(&file.path).with_file_name(""))
             .collect();
-        let cfg_of = |file: &File| {
+        let cfg_of = |file: &SourceFile| {
             let packages = compiled_for.get(&self.root.join(&file.path));
             let holder = self.holding(&file.path).or(self.library.first()).map(|it| &*it.folder);
             let Some(package) = packages.and_then(BTreeSet::first).copied().or(holder) else {
@@ -145,12 +150,12 @@ impl Packages<'_> {
         for file in sources.before.iter_mut().flatten() {
             let is_within = |folder: &PathBuf| self.root.join(&file.path).starts_with(folder);
             let is_unknown =
-                resettled.iter().any(|it| file.scope == Scope::Library || is_within(it));
+                reconfigured.iter().any(|it| file.scope == Scope::Library || is_within(it));
             file.cfg = if is_unknown { cfg_of(file).with_unknown_features() } else { cfg_of(file) };
         }
     }
 
-    fn read(&self, path: &Path, scope: Scope) -> Option<File> {
+    fn read(&self, path: &Path, scope: Scope) -> Option<SourceFile> {
         read(path, path.strip_prefix(self.root).unwrap_or(path), scope)
     }
 }
@@ -159,10 +164,10 @@ impl Packages<'_> {
 /// moved, so each file is returned under the path that it would have today.
 pub(crate) fn files_at(
     commit: &str,
-    now: &[File],
-    packages: &Packages<'_>,
+    now: &[SourceFile],
+    packages: &BuildPackages<'_>,
     stop: Cancel<'_>,
-) -> Result<Vec<File>, HarnessError> {
+) -> Result<Vec<SourceFile>, HarnessError> {
     let root = packages.root;
     let folder = temporary_folder("hiring-base-")?;
     let tree = folder.path().canonicalize().map_err(FileError::during("find", folder.path()))?;
@@ -206,9 +211,9 @@ pub(crate) fn rust_files(base: &Path, folder: &Path) -> BTreeSet<PathBuf> {
 
 /// Reads the file at `place` under the name `path`. Invalid UTF-8 is escaped, so changes to it
 /// show.
-fn read(place: &Path, path: &Path, scope: Scope) -> Option<File> {
+fn read(place: &Path, path: &Path, scope: Scope) -> Option<SourceFile> {
     let text = String::from_utf8(fs::read(place).ok()?).unwrap_or_else(|error| {
         format!("{}{}", char::REPLACEMENT_CHARACTER, error.as_bytes().escape_ascii())
     });
-    Some(File { path: path.to_owned(), text, scope, cfg: Cfg::default() })
+    Some(SourceFile { path: path.to_owned(), text, scope, cfg: Cfg::default() })
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use crate::cargo::Package;
+use crate::cargo::LocalPackage;
 use crate::dep_info;
 use crate::files::resolve;
 
@@ -57,7 +57,7 @@ impl Unit {
 pub(crate) fn find(
     build_folder: &Path,
     root: &Path,
-    packages: &[Package],
+    packages: &[LocalPackage],
     copy: &Path,
 ) -> Vec<Unit> {
     let platforms = fs::read_dir(build_folder).into_iter().flatten().flatten();
@@ -78,7 +78,12 @@ pub(crate) fn find(
     units
 }
 
-fn compiled_crate(path: &Path, root: &Path, packages: &[Package], copy: &Path) -> Option<Unit> {
+fn compiled_crate(
+    path: &Path,
+    root: &Path,
+    packages: &[LocalPackage],
+    copy: &Path,
+) -> Option<Unit> {
     // rustc writes `name-hash.d`, or `hash/out/name.d` in cargo's newer layout. Skip other `.d`
     // files.
     let stem = path.file_name()?.to_str()?.strip_suffix(".d")?;
@@ -99,7 +104,7 @@ fn compiled_crate(path: &Path, root: &Path, packages: &[Package], copy: &Path) -
     Some(Unit { listing: path.to_owned(), inputs, is_script_run: false })
 }
 
-fn script_run(path: &Path, packages: &[Package]) -> Option<Unit> {
+fn script_run(path: &Path, packages: &[LocalPackage]) -> Option<Unit> {
     let package_name = if path.ends_with("output") {
         // `build/name-hash/output`
         without_hash(name_of_ancestor(path, 1)?)?

@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use crate::map::{Formulas, Region, is_linked};
+use crate::map::{Formulas, SourceRegion, is_linked};
 use crate::source::branches::BranchKind;
-use crate::source::exemption::Excuses;
+use crate::source::exemption::ExemptionIndex;
 use crate::source::outline::Outline;
-use crate::{Executable, Lines, Map, Scope, Sources, Trace};
+use crate::{CoverageMap, Executable, Lines, Scope, Sources, Trace};
 
 /// Straight-line code within one branch: the unit in which coverage is counted.
 pub struct Block {
@@ -29,7 +29,7 @@ pub enum Role {
     /// The block is unaffected.
     Unchanged,
     /// The block is in the same function as a block with a higher role.
-    Beside,
+    SameFunction,
     /// The block calls a changed function.
     Caller,
     /// The block uses a changed constant, type or macro, or follows a changed statement. Blocks
@@ -45,7 +45,7 @@ pub(crate) enum Linkage {
     Dropped,
     Linked,
     /// The release build may link code of this item that the instrumented build dropped.
-    Doubted,
+    Uncertain,
 }
 
 /// All blocks of the code under test, in the order of the sources.
@@ -54,14 +54,14 @@ pub struct Blocks {
     pub(crate) blocks: Vec<Block>,
     /// Keyed by the indices of the file and of the item.
     pub(crate) linkage: BTreeMap<(usize, usize), Linkage>,
-    pub(crate) excuses: Excuses,
+    pub(crate) exemption_index: ExemptionIndex,
 }
 
 impl Blocks {
     /// `map` must come from the instrumented build of `sources`.
-    pub fn new(map: &Map, sources: &Sources) -> Self {
-        let (files, blocks, linkage, excuses) = Default::default();
-        let mut this = Self { files, blocks, linkage, excuses };
+    pub fn new(map: &CoverageMap, sources: &Sources) -> Self {
+        let (files, blocks, linkage, exemption_index) = Default::default();
+        let mut this = Self { files, blocks, linkage, exemption_index };
         let changed: BTreeSet<_> = sources.changed_files().map(|file| &file.path).collect();
         for (index, file) in sources.now.iter().enumerate() {
             let regions = map.files.get(&index);
@@ -76,17 +76,17 @@ impl Blocks {
             }
         }
         this.blocks.sort_by_key(|block| (block.file, block.range.start, block.range.end));
-        this.give_roles(sources);
+        this.assign_roles(sources);
         this.blocks.dedup_by(|later, earlier| earlier.absorbs(later));
-        this.excuses = Excuses::find(&this.files, sources);
+        this.exemption_index = ExemptionIndex::find(&this.files, sources);
         this
     }
 
-    fn add_blocks_of_last_file(&mut self, regions: &[Region]) {
+    fn add_blocks_of_last_file(&mut self, regions: &[SourceRegion]) {
         let file = self.files.len() - 1;
         let outline = &self.files[file];
-        let mut counted: Vec<Counted> =
-            outline.branches.iter().map(|_| Counted::default()).collect();
+        let mut counted: Vec<BranchCounts> =
+            outline.branches.iter().map(|_| BranchCounts::default()).collect();
         for region in regions {
             let mut formulas = region.formulas.clone();
             // Outside the solver's crates only `hiring solve` counts. The harness's own use of such
@@ -200,13 +200,13 @@ impl Blocks {
 
 /// The counters that the coverage map has for one branch.
 #[derive(Default)]
-struct Counted {
+struct BranchCounts {
     /// Probe counts: one entry per linked macro expansion, or else a single entry for all.
     by_probes: Vec<Formulas>,
     regions: Vec<(Range<usize>, Formulas)>,
 }
 
-impl Counted {
+impl BranchCounts {
     /// Returns at least one block, even if the branch has no counter.
     fn into_blocks(
         self,

@@ -104,7 +104,7 @@ fn first_counters(
 ) -> Option<HashMap<FunctionId, Vec<usize>>> {
     let mut firsts: HashMap<FunctionId, Vec<usize>> = HashMap::new();
     for (index, entry) in data.chunks(entry_bytes).enumerate() {
-        let mut entry = Reader(entry);
+        let mut entry = ByteReader(entry);
         let id = (entry.u64()?, entry.u64()?);
         // The address is stored as a distance from the entry.
         let address = (data_address + (index * entry_bytes) as u64).wrapping_add(entry.u64()?);
@@ -119,14 +119,14 @@ fn first_counters(
 /// Each list of file names, by its hash.
 fn file_lists(section: &[u8]) -> Option<HashMap<u64, Vec<Rc<str>>>> {
     let mut lists = HashMap::new();
-    let mut section = Reader(section);
+    let mut section = ByteReader(section);
     while !section.0.is_empty() {
         let [_records, len, _mapping_len, _version] = [(); 4].map(|()| section.u32());
         let len = len? as usize;
         let encoded = section.bytes(len)?;
         section.skip_padding(len);
 
-        let mut list = Reader(encoded);
+        let mut list = ByteReader(encoded);
         let [count, _plain_len, compressed_len] = [(); 3].map(|()| list.number());
         // The instrumented build turns compression off.
         if compressed_len? != 0 {
@@ -137,7 +137,7 @@ fn file_lists(section: &[u8]) -> Option<HashMap<u64, Vec<Rc<str>>>> {
             let len = list.number()?;
             names.push(String::from_utf8_lossy(list.bytes(len)?).into());
         }
-        lists.insert(Reader(&Md5::digest(encoded)).u64()?, names);
+        lists.insert(ByteReader(&Md5::digest(encoded)).u64()?, names);
     }
     Some(lists)
 }
@@ -149,13 +149,13 @@ fn regions_of_functions(
 ) -> Option<BTreeMap<Region, Formula>> {
     const HEADER_BYTES: usize = 28;
     let mut regions = BTreeMap::new();
-    let mut section = Reader(section);
+    let mut section = ByteReader(section);
     while !section.0.is_empty() {
         let name_hash = section.u64()?;
         let len = section.u32()? as usize;
         let body_hash = section.u64()?;
         let files = file_lists.get(&section.u64()?)?;
-        let mapping = Reader(section.bytes(len)?);
+        let mapping = ByteReader(section.bytes(len)?);
         section.skip_padding(HEADER_BYTES + len);
         let copies = first_counters.get(&(name_hash, body_hash)).map_or(&[][..], Vec::as_slice);
         add_regions(mapping, name_hash, files, copies, &mut regions)?;
@@ -165,7 +165,7 @@ fn regions_of_functions(
 
 /// Reads one function's mapping. A function that is never called has regions but no counters.
 fn add_regions(
-    mut mapping: Reader<'_>,
+    mut mapping: ByteReader<'_>,
     function: u64,
     files: &[Rc<str>],
     first_counters: &[usize],
@@ -225,9 +225,9 @@ fn add_term(
 }
 
 /// The bytes that are yet to be read.
-struct Reader<'a>(&'a [u8]);
+struct ByteReader<'a>(&'a [u8]);
 
-impl<'a> Reader<'a> {
+impl<'a> ByteReader<'a> {
     fn bytes(&mut self, len: usize) -> Option<&'a [u8]> {
         self.0.split_off(..len)
     }

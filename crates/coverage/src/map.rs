@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::llvm::{self, Position};
 use crate::source::branches::Probe;
-use crate::{Probed, Scope, Sources};
+use crate::{ProbedSource, Scope, Sources};
 
 /// The two executables of the instrumented build. Each has counters of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,14 +32,14 @@ pub(crate) fn is_linked(formulas: &Formulas) -> bool {
 
 /// The regions of each source file. The default map is empty, so that nothing counts as run.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Map {
+pub struct CoverageMap {
     /// Keyed by index in [`Sources::now`]. Holds only files that may have code under test.
-    pub(crate) files: BTreeMap<usize, Vec<Region>>,
+    pub(crate) files: BTreeMap<usize, Vec<SourceRegion>>,
 }
 
 /// A piece of source that runs as a whole.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Region {
+pub(crate) struct SourceRegion {
     /// Byte offsets in the original file.
     pub range: Range<usize>,
     /// Set if the region is an inserted probe.
@@ -48,20 +48,20 @@ pub(crate) struct Region {
 }
 
 /// The files that the instrumented build produced.
-pub struct Compiled<'a> {
+pub struct BuildArtifacts<'a> {
     /// In the order of [`Executable`].
     pub executables: [&'a [u8]; 2],
     /// The `.rlib` files of the solver's crates and of crates with changed files.
     pub archives: &'a [Vec<u8>],
     /// The source files that were compiled with probes inserted.
-    pub probed: &'a BTreeMap<PathBuf, Probed>,
+    pub probed: &'a BTreeMap<PathBuf, ProbedSource>,
     /// The checkout's root.
     pub root: &'a Path,
 }
 
-impl Map {
+impl CoverageMap {
     /// Reads the map from the executables. The error says why the map is unreadable.
-    pub fn read(compiled: &Compiled<'_>, sources: &Sources) -> Result<Self, String> {
+    pub fn read(compiled: &BuildArtifacts<'_>, sources: &Sources) -> Result<Self, String> {
         let mut all: BTreeMap<llvm::Region, Formulas> = BTreeMap::new();
         for (index, executable) in compiled.executables.into_iter().enumerate() {
             for (region, formula) in llvm::read_executable(executable)? {
@@ -80,7 +80,7 @@ impl Map {
         }
 
         let changed: BTreeSet<&Path> = sources.changed_files().map(|file| &*file.path).collect();
-        let mut files: BTreeMap<usize, Vec<Region>> = BTreeMap::new();
+        let mut files: BTreeMap<usize, Vec<SourceRegion>> = BTreeMap::new();
         for (name, regions) in by_name {
             let named = without_dots(Path::new(&*name));
             let path = named.strip_prefix(compiled.root).unwrap_or(&named);
@@ -89,7 +89,7 @@ impl Map {
             let is_in_the_command = regions.iter().any(|(_, formulas)| !formulas[0].is_empty());
             if file.scope == Scope::Library || is_in_the_command || changed.contains(path) {
                 // An absolute path means that rustc read the original file, which has no probes.
-                let as_it_is = Probed::without_probes(&file.text);
+                let as_it_is = ProbedSource::without_probes(&file.text);
                 let probed = compiled.probed.get(path).filter(|_| named.is_relative());
                 let translated = in_the_original(regions, probed.unwrap_or(&as_it_is));
                 files.entry(index).or_default().extend(translated);
@@ -100,14 +100,17 @@ impl Map {
 }
 
 /// Converts line and column in the probed text to byte offsets in the original file.
-fn in_the_original(regions: Vec<(llvm::Region, Formulas)>, probed: &Probed) -> Vec<Region> {
+fn in_the_original(
+    regions: Vec<(llvm::Region, Formulas)>,
+    probed: &ProbedSource,
+) -> Vec<SourceRegion> {
     let later_lines = probed.text.match_indices('\n').map(|(at, _)| at + 1);
     let line_starts: Vec<usize> = [0].into_iter().chain(later_lines).collect();
     let offset = |Position { line, column }: Position| {
         let line_start = line_starts.get(line.saturating_sub(1)).copied();
         line_start.map_or(probed.text.len(), |start| start + column.saturating_sub(1))
     };
-    let mut translated: Vec<Region> = Vec::new();
+    let mut translated: Vec<SourceRegion> = Vec::new();
     let mut previous = None;
     for (region, formulas) in regions {
         let [start, end] = [region.start, region.end].map(offset);
@@ -121,7 +124,7 @@ fn in_the_original(regions: Vec<(llvm::Region, Formulas)>, probed: &Probed) -> V
             continue;
         }
         let range = probed.original_offset(start)..probed.original_offset(end);
-        translated.push(Region { range, probe, formulas });
+        translated.push(SourceRegion { range, probe, formulas });
     }
     translated
 }

@@ -5,14 +5,14 @@ use std::collections::BTreeSet;
 use crate::blocks::Linkage;
 use crate::source::branches::BranchKind;
 use crate::source::change::Change;
-use crate::source::mentions::{Mentions, Place};
-use crate::source::outline::Kind;
+use crate::source::mentions::{FileOffset, Mentions};
+use crate::source::outline::ItemKind;
 use crate::{Blocks, Lines, Role, Scope, Sources};
 
 impl Blocks {
-    pub(crate) fn give_roles(&mut self, sources: &Sources) {
+    pub(crate) fn assign_roles(&mut self, sources: &Sources) {
         let Some(before) = &sources.before else { return };
-        let is_under_test = |place: Place| !self.is_left_to_the_harness(place.file, place.offset);
+        let is_under_test = |place: FileOffset| !self.is_harness_code(place.file, place.offset);
         let mentions = Mentions::new(&self.files, &is_under_test);
         let change = Change::find(&self.files, &mentions, &sources.now, before, &is_under_test);
         let roles = [
@@ -37,11 +37,11 @@ impl Blocks {
         }
         for block in &mut self.blocks {
             if touched_items.contains(&(block.file, block.item)) {
-                block.role = block.role.max(Role::Beside);
+                block.role = block.role.max(Role::SameFunction);
             }
         }
         self.mark_continuations();
-        self.doubt_the_linker(&mentions, &change.edits);
+        self.mark_uncertain_linkage(&mentions, &change.edits);
     }
 
     /// Requires the block after a changed block to run. A changed statement may exit early, as `let
@@ -59,9 +59,9 @@ impl Blocks {
 
     /// Linkage comes from the instrumented build. If an edit tests which build it is in, a function
     /// dropped there may still ship. So mark every function that linked code names as uncertain.
-    fn doubt_the_linker(&mut self, mentions: &Mentions, edits: &BTreeSet<Place>) {
+    fn mark_uncertain_linkage(&mut self, mentions: &Mentions, edits: &BTreeSet<FileOffset>) {
         let item_at =
-            |place: &Place| Some((place.file, self.files[place.file].item_at(place.offset)?));
+            |place: &FileOffset| Some((place.file, self.files[place.file].item_at(place.offset)?));
         let asks_which_build = |(file, item): (usize, usize)| {
             let tokens = self.files[file].tokens_in(&self.files[file].items[item].range);
             self.files[file].scope == Scope::Library
@@ -74,25 +74,25 @@ impl Blocks {
             return;
         }
         let is_linked = |key: (usize, usize)| self.linkage.get(&key) == Some(&Linkage::Linked);
-        let mut doubted: Vec<(usize, usize)> = self.linkage.keys().copied().collect();
-        doubted.retain(|&(file, item)| {
+        let mut uncertain: Vec<(usize, usize)> = self.linkage.keys().copied().collect();
+        uncertain.retain(|&(file, item)| {
             let function = &self.files[file].items[item];
             // A constant may hold a pointer to the function, and constants have no linkage.
             let may_ship = |(file, item): (usize, usize)| {
                 let is_held = !self.files[file].items[item].is_function()
-                    && function.kind != Kind::Function { is_const: true };
+                    && function.kind != ItemKind::Function { is_const: true };
                 is_held || is_linked((file, item))
             };
             let users = mentions.of_item(&self.files, file, function);
             self.files[file].scope == Scope::Library
                 && users.iter().filter_map(item_at).any(may_ship)
         });
-        self.linkage.extend(doubted.into_iter().map(|key| (key, Linkage::Doubted)));
+        self.linkage.extend(uncertain.into_iter().map(|key| (key, Linkage::Uncertain)));
     }
 
     /// The block that a token belongs to, always within the token's own branch. Keywords, patterns
     /// and types lie between blocks and go to the next block. Closing brackets go to the previous.
-    pub(crate) fn block_at(&self, Place { file, offset }: Place) -> Option<usize> {
+    pub(crate) fn block_at(&self, FileOffset { file, offset }: FileOffset) -> Option<usize> {
         let outline = &self.files[file];
         let branch = outline.branch_at(offset)?;
         let first = self.blocks.partition_point(|block| block.file < file);
@@ -112,13 +112,17 @@ impl Blocks {
     /// The fall-through of an `if` without `else` is included only if the `if` is new, or its
     /// condition has a new name in it. Many such conditions are guards that always hold, and
     /// rephrasing a guard adds no branch.
-    fn decided_at(&self, places: &BTreeSet<Place>, new_names: &BTreeSet<Place>) -> Vec<usize> {
+    fn decided_at(
+        &self,
+        places: &BTreeSet<FileOffset>,
+        new_names: &BTreeSet<FileOffset>,
+    ) -> Vec<usize> {
         let mut seen = BTreeSet::new();
         let mut indices = Vec::new();
         for (index, block) in self.blocks.iter().enumerate() {
             let branch = &self.files[block.file].branches[block.branch];
-            let place = |offset: usize| Place { file: block.file, offset };
-            let has_one_of = |places: &BTreeSet<Place>| {
+            let place = |offset: usize| FileOffset { file: block.file, offset };
+            let has_one_of = |places: &BTreeSet<FileOffset>| {
                 let mut conditions = branch.conditions.iter();
                 conditions.any(|it| places.range(place(it.start)..place(it.end)).next().is_some())
             };
@@ -165,7 +169,7 @@ impl Blocks {
         }
         let mut constants: Vec<(&str, &str)> = Vec::new();
         for outline in &self.files {
-            let own = outline.items.iter().filter(|item| item.kind == Kind::Constant);
+            let own = outline.items.iter().filter(|item| item.kind == ItemKind::Constant);
             constants.extend(own.map(|item| (&*item.name, &outline.text[item.range.clone()])));
         }
         let is_named = |text: &str, name: &str| {

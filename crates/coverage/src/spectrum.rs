@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::{Blocks, Lines, Role};
 
 const SHOWN_PLACES: usize = 3;
-const MOST_LINES_OF_A_PLACE: usize = 8;
+const MAX_LINES_PER_PLACE: usize = 8;
 
 /// A number of cases, by their outcome.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -92,7 +92,7 @@ impl<'a> Spectrum<'a> {
             let Lines { file, first, last } = self.lines_around(index);
             let lines = (first..=last).skip_while(|&line| is_shown(line) || !has_code(line));
             let lines: Vec<usize> =
-                lines.take_while(|&line| !is_shown(line)).take(MOST_LINES_OF_A_PLACE).collect();
+                lines.take_while(|&line| !is_shown(line)).take(MAX_LINES_PER_PLACE).collect();
             let Some(&first_line) = lines.first() else { continue };
             let source = outline.text.lines().skip(first_line - 1).take(lines.len());
             places.push(SuspiciousLines {
@@ -126,7 +126,7 @@ impl<'a> Spectrum<'a> {
         let mut lines = self.blocks.lines(block.file, &range);
         if let Some(condition) = branch.conditions.first() {
             let first = self.blocks.lines(block.file, condition).first;
-            if lines.first.saturating_sub(first) < MOST_LINES_OF_A_PLACE - 1 {
+            if lines.first.saturating_sub(first) < MAX_LINES_PER_PLACE - 1 {
                 lines.first = lines.first.min(first);
             }
         }

@@ -11,8 +11,8 @@ use crate::map::is_linked;
 use crate::source::branches::{Branch, BranchKind};
 use crate::source::comments::Comment;
 use crate::source::exemption::Exemption;
-use crate::source::mentions::Place;
-use crate::source::outline::Kind;
+use crate::source::mentions::FileOffset;
+use crate::source::outline::ItemKind;
 use crate::{Block, Blocks, Role, Scope};
 
 /// A block's coverage status.
@@ -47,7 +47,7 @@ impl Blocks {
     /// The coverage status of each block. `has_run` has an entry for each block.
     pub fn standings(&self, has_run: &[bool]) -> Vec<Standing> {
         let mut commented: Vec<Option<&str>> = vec![None; self.blocks.len()];
-        for (file, comments) in self.excuses.comments.iter().enumerate() {
+        for (file, comments) in self.exemption_index.comments.iter().enumerate() {
             for (comment, _) in comments {
                 for index in self.covered_by(file, comment, has_run) {
                     commented[index] = Some(&comment.reason);
@@ -84,7 +84,7 @@ impl Blocks {
     fn standing_of(&self, index: usize, has_run: bool, comment: Option<&str>) -> Standing {
         let block = &self.blocks[index];
         let has_nothing_to_show = block.is_punctuation || block.formulas.is_none();
-        if self.is_left_to_the_harness(block.file, block.range.start)
+        if self.is_harness_code(block.file, block.range.start)
             || (has_nothing_to_show && block.role < Role::User)
         {
             Standing::Ignored
@@ -107,18 +107,18 @@ impl Blocks {
         let is_run_by_the_compiler = || {
             let mut own =
                 self.blocks.iter().filter(|it| (it.file, it.item) == (block.file, block.item));
-            self.files[block.file].items[block.item].kind == Kind::Function { is_const: true }
+            self.files[block.file].items[block.item].kind == ItemKind::Function { is_const: true }
                 && own.next().is_some_and(has_no_code)
         };
         match self.linkage.get(&(block.file, block.item)) {
             Some(Linkage::Dropped) => true,
             Some(Linkage::Linked) => has_no_code(block) && is_run_by_the_compiler(),
-            Some(Linkage::Doubted) | None => false,
+            Some(Linkage::Uncertain) | None => false,
         }
     }
 
     /// Whether code lies outside the solver's crates and is known not to be part of `hiring solve`.
-    pub(crate) fn is_left_to_the_harness(&self, file: usize, offset: usize) -> bool {
+    pub(crate) fn is_harness_code(&self, file: usize, offset: usize) -> bool {
         let outline = &self.files[file];
         let is_left_out =
             || match outline.item_at(offset).and_then(|it| self.linkage.get(&(file, it))) {
@@ -150,7 +150,7 @@ impl Blocks {
             }
             _ => exemption.range.contains(&block.range.start),
         };
-        self.excuses.exemptions[block.file].iter().find(covers).map(|it| &*it.reason)
+        self.exemption_index.exemptions[block.file].iter().find(covers).map(|it| &*it.reason)
     }
 
     /// The blocks that an `// unreachable:` comment exempts. Empty if the comment is stale.
@@ -178,7 +178,7 @@ impl Blocks {
         }
         if let Some(branch) = outline.branch_at(start).map(|index| &outline.branches[index]) {
             let from = if outline.is_first_in(branch, start) { 0 } else { start };
-            let own_block = self.block_at(Place { file, offset: start });
+            let own_block = self.block_at(FileOffset { file, offset: start });
             if let Some(blocks) = unrun_blocks(branch, from)
                 && own_block.is_some_and(is_unrun_somewhere)
             {
@@ -216,13 +216,12 @@ impl Blocks {
     /// The `// unreachable:` comments that the diff adds, and those that are stale.
     pub fn comments_to_review(&self, has_run: &[bool]) -> Vec<UnreachableComment> {
         let mut all = Vec::new();
-        for (file, comments) in self.excuses.comments.iter().enumerate() {
+        for (file, comments) in self.exemption_index.comments.iter().enumerate() {
             for (comment, is_added) in comments {
-                let block = self.block_at(Place { file, offset: comment.code.start });
+                let block = self.block_at(FileOffset { file, offset: comment.code.start });
                 let is_stale = block.is_some_and(|index| has_run[index])
                     && self.covered_by(file, comment, has_run).is_empty();
-                if is_stale || (*is_added && !self.is_left_to_the_harness(file, comment.code.start))
-                {
+                if is_stale || (*is_added && !self.is_harness_code(file, comment.code.start)) {
                     all.push(UnreachableComment {
                         file: self.files[file].path.clone(),
                         line: comment.line,

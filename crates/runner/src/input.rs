@@ -10,7 +10,7 @@ use std::process::Stdio;
 use rustix::io::ioctl_fionread;
 
 use crate::RunError;
-use crate::tether::nameless_file;
+use crate::tether::anonymous_file;
 
 pub(crate) struct Input {
     /// A file and not a pipe: a program may then read it late, twice or never.
@@ -22,7 +22,7 @@ pub(crate) struct Input {
 impl Input {
     pub fn new(bytes: &[u8]) -> Result<Self, RunError> {
         let store = || -> io::Result<File> {
-            let mut file = nameless_file()?;
+            let mut file = anonymous_file()?;
             file.write_all(bytes)?;
             file.rewind()?;
             Ok(file)

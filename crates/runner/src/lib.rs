@@ -3,7 +3,6 @@
 #![doc(hidden)]
 
 mod build;
-mod checked;
 mod error;
 mod input;
 mod measure;
@@ -12,21 +11,22 @@ mod parallel;
 mod pipes;
 mod process;
 mod program;
+mod sanitizer;
 mod scratch;
 mod spec;
 mod stderr;
 mod supervise;
 mod tether;
 mod usage;
-mod workplace;
+mod work_dirs;
 
 pub use build::Runtime;
-pub use checked::{CheckedRun, Checks, Diagnosis, Fault, Obstacle};
 pub use error::{RunError, printable};
 pub use measure::{CpuTime, RunTime, measure_peak_bytes, measure_time};
 pub use parallel::map_in_parallel;
 pub use process::{Bounds, Failing, Ran, STACK_BYTES, raise_stack_limit, run, run_with_stdin};
 pub use program::{Diagnose, Outcome, Runner, Written};
+pub use sanitizer::{CheckedRun, Checks, Diagnosis, Fault, Obstacle};
 pub use scratch::FileNames;
 pub use spec::ProgramSpec;
 pub use stderr::excerpt;

@@ -128,7 +128,7 @@ mod tests {
     use crate::supervise::tests::shell;
 
     #[test]
-    fn the_peak_is_the_child_s_own_however_quick_the_child_and_large_the_parent() {
+    fn the_peak_is_right_for_a_quick_child_of_a_large_parent() {
         let ballast = std::hint::black_box(vec![1_u8; 200 << 20]);
         let peak = |script| measure_peak_bytes(shell(script), &|| false).unwrap().unwrap();
         assert!(peak("echo") < 20 << 20);

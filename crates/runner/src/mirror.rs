@@ -28,7 +28,7 @@ const MAX_COPIED_BYTES: u64 = 256 << 20;
 
 /// How many of the user's files are mirrored, besides the files that the command names.
 #[derive(Clone, Copy)]
-pub(crate) struct Reach {
+pub(crate) struct MirrorLimits {
     /// How many of the folders above the user's are mirrored too.
     pub levels_up: usize,
     /// No further subfolder is filled after this many entries.
@@ -36,7 +36,7 @@ pub(crate) struct Reach {
     max_file_bytes: u64,
 }
 
-impl Reach {
+impl MirrorLimits {
     /// Quick to make, and enough for nearly any program.
     pub const USUAL: Self = Self { levels_up: 0, max_entries: 2000, max_file_bytes: 64 << 10 };
 
@@ -49,7 +49,7 @@ impl Reach {
 /// The rules for which of the user's files are mirrored.
 #[derive(Clone)]
 pub(crate) struct Mirror {
-    pub reach: Reach,
+    pub limits: MirrorLimits,
     /// The program's input and output files, relative to the user's folder. These are not mirrored.
     pub reserved: BTreeSet<PathBuf>,
     /// Recognises task inputs, which are left out: a program might read a stale one instead of
@@ -59,7 +59,7 @@ pub(crate) struct Mirror {
 
 /// A folder still to be filled. The derived order puts the most relevant folders first.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Waiting {
+struct PendingFolder {
     is_unnamed: bool,
     is_outside: bool,
     is_hidden: bool,
@@ -70,20 +70,20 @@ struct Waiting {
 impl Mirror {
     /// The topmost folder that is mirrored, and the path of the user's folder within it.
     pub fn split<'a>(&self, spec: &'a ProgramSpec) -> (&'a Path, &'a Path) {
-        let top = spec.directory.ancestors().nth(self.reach.levels_up).unwrap_or(&spec.directory);
+        let top = spec.directory.ancestors().nth(self.limits.levels_up).unwrap_or(&spec.directory);
         (top, spec.directory.strip_prefix(top).unwrap_or(Path::new("")))
     }
 
     /// Fills `to`, which corresponds to the topmost mirrored folder.
     pub fn fill(&self, spec: &ProgramSpec, to: &Path) -> io::Result<()> {
         let (top, own) = self.split(spec);
-        let mut waiting = BTreeSet::from([Waiting::default()]);
+        let mut waiting = BTreeSet::from([PendingFolder::default()]);
         let mut entries = 0;
         let mut copied_bytes = 0;
         while let Some(folder) = waiting.pop_first() {
             for entry in fs::read_dir(top.join(&folder.path)).into_iter().flatten().flatten() {
                 entries += 1;
-                if folder.is_unnamed && entries > self.reach.max_entries {
+                if folder.is_unnamed && entries > self.limits.max_entries {
                     return Ok(());
                 }
                 let name = entry.file_name().to_string_lossy().into_owned();
@@ -98,7 +98,7 @@ impl Mirror {
                 }
                 if real.is_dir() && (private.exists() || !belongs_to_a_tool(&real, &name)) {
                     fs::create_dir_all(&private)?;
-                    waiting.insert(Waiting {
+                    waiting.insert(PendingFolder {
                         is_unnamed: folder.is_unnamed || !is_named,
                         is_outside: in_own.is_none(),
                         is_hidden: folder.is_hidden || name.starts_with('.'),
@@ -124,7 +124,7 @@ impl Mirror {
         else {
             return false;
         };
-        if bytes > self.reach.max_file_bytes
+        if bytes > self.limits.max_file_bytes
             || (bytes > MAX_DATA_BYTES && starts_with_numbers(file))
         {
             return false;

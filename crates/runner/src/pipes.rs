@@ -24,8 +24,8 @@ impl Pipes {
     }
 
     /// Waits for text or for `wake`, then reads once from each pipe. Returns the bytes read.
-    pub fn read(&mut self, wake: Option<&OwnedFd>, patience: Duration) -> Result<usize, RunError> {
-        let [has_stdout, has_stderr] = self.wait(wake, patience)?;
+    pub fn read(&mut self, wake: Option<&OwnedFd>, timeout: Duration) -> Result<usize, RunError> {
+        let [has_stdout, has_stderr] = self.wait(wake, timeout)?;
         let mut len = 0;
         if has_stdout {
             len += read_once(&mut self.open[0], &mut self.stdout)?;
@@ -38,13 +38,13 @@ impl Pipes {
         Ok(len)
     }
 
-    fn wait(&self, wake: Option<&OwnedFd>, patience: Duration) -> Result<[bool; 2], RunError> {
+    fn wait(&self, wake: Option<&OwnedFd>, timeout: Duration) -> Result<[bool; 2], RunError> {
         let watched = self.open.iter().flatten().chain(wake);
         let mut watched: Vec<PollFd<'_>> =
             watched.map(|fd| PollFd::new(fd, PollFlags::IN)).collect();
-        let patience =
-            Timespec::try_from(patience).map_err(RunError::failed_to("wait for output"))?;
-        while let Err(error) = poll(&mut watched, Some(&patience)) {
+        let timeout =
+            Timespec::try_from(timeout).map_err(RunError::failed_to("wait for output"))?;
+        while let Err(error) = poll(&mut watched, Some(&timeout)) {
             if error != Errno::INTR {
                 return Err(RunError::failed_to("wait for output")(error));
             }

@@ -14,7 +14,7 @@ use rustix::process::{Resource, Rlimit, Signal, getrlimit, setrlimit};
 use crate::input::Input;
 use crate::pipes::Pipes;
 use crate::stderr::sanitizer_report;
-use crate::usage::Meter;
+use crate::usage::UsageMeter;
 use crate::{Cancel, RunError, Tethered, printable};
 
 /// The stack size that contest judges give, which recursive solutions rely on.
@@ -25,9 +25,9 @@ pub(crate) const EXITED: &str = "exited with code";
 /// How often memory is sampled.
 const TICK: Duration = Duration::from_millis(5);
 /// A longer gap between two polls means that the harness was suspended, and is not counted.
-const LONGEST_GAP: Duration = Duration::from_millis(250);
+const MAX_POLL_GAP: Duration = Duration::from_millis(250);
 /// However busy the machine, a run ends at this many times its limit.
-const MOST_SLOWDOWN: u32 = 10;
+const MAX_SLOWDOWN: u32 = 10;
 /// Enough reads to drain a pipe. A child that escaped its process group could write forever.
 const MAX_LEFTOVER_READS: usize = 64;
 /// What a command may use while it builds its program.
@@ -96,14 +96,14 @@ pub fn run_with_stdin(
         command,
         stdin,
         bounds,
-        Probes { bytes_in_files: &|| 0, may_build: &|| false },
+        RunCallbacks { bytes_in_files: &|| 0, may_build: &|| false },
         cancel,
     )
 }
 
 /// Callbacks that are polled during a run.
 #[derive(Clone, Copy)]
-pub(crate) struct Probes<'a> {
+pub(crate) struct RunCallbacks<'a> {
     /// The size of the program's output files, which the output limit also applies to.
     pub bytes_in_files: &'a dyn Fn() -> u64,
     /// While this returns true and child processes are busy, the larger limits of a build apply.
@@ -114,7 +114,7 @@ pub(crate) fn run_watched(
     mut command: Command,
     stdin: Stdio,
     bounds: Bounds,
-    probes: Probes<'_>,
+    callbacks: RunCallbacks<'_>,
     cancel: Cancel<'_>,
 ) -> Result<Ran, RunError> {
     if cancel() {
@@ -122,16 +122,16 @@ pub(crate) fn run_watched(
     }
     command.stdin(stdin).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = Tethered::spawn(&mut command).map_err(|error| cannot_start(&command, error))?;
-    let (pipes, meter) = (Pipes::of(&mut child.child), Meter::default());
-    let mut watch = Watch { pipes, meter, bounds, elapsed: Duration::ZERO };
-    let broken_bound = watch.until_the_end(&child, probes, cancel);
+    let (pipes, meter) = (Pipes::of(&mut child.child), UsageMeter::default());
+    let mut monitor = RunMonitor { pipes, meter, bounds, elapsed: Duration::ZERO };
+    let broken_bound = monitor.poll_until_exit(&child, callbacks, cancel);
     // Take a last sample of the time spent waiting for a core, which is lost once the child is
     // reaped.
-    if watch.elapsed >= TICK {
-        watch.meter.sample(child.id());
+    if monitor.elapsed >= TICK {
+        monitor.meter.sample(child.id());
     }
     let status = child.finish().map_err(RunError::failed_to("wait for the program"))?;
-    watch.conclude(broken_bound?, status)
+    monitor.conclude(broken_bound?, status)
 }
 
 fn cannot_start(command: &Command, error: io::Error) -> RunError {
@@ -172,29 +172,29 @@ pub(crate) fn exit_signal(_: &Tethered) -> Option<OwnedFd> {
     None
 }
 
-struct Watch {
+struct RunMonitor {
     pipes: Pipes,
-    meter: Meter,
+    meter: UsageMeter,
     bounds: Bounds,
     elapsed: Duration,
 }
 
-impl Watch {
+impl RunMonitor {
     /// Polls until the process exits or exceeds a limit, and returns the exceeded limit.
-    fn until_the_end(
+    fn poll_until_exit(
         &mut self,
         child: &Tethered,
-        probes: Probes<'_>,
+        callbacks: RunCallbacks<'_>,
         cancel: Cancel<'_>,
     ) -> Result<Option<Failing>, RunError> {
         let exit_signal = exit_signal(child);
-        let patience = if exit_signal.is_some() { TICK } else { TICK / 10 };
-        let (mut last_look, mut next_sample, mut short_reads) = (Instant::now(), TICK, 0_u64);
+        let timeout = if exit_signal.is_some() { TICK } else { TICK / 10 };
+        let (mut last_poll, mut next_sample, mut short_reads) = (Instant::now(), TICK, 0_u64);
         let given_time = self.bounds.time;
         loop {
-            let read = self.pipes.read(exit_signal.as_ref(), patience)?;
-            let gap = std::mem::replace(&mut last_look, Instant::now()).elapsed();
-            self.elapsed += gap.min(LONGEST_GAP);
+            let read = self.pipes.read(exit_signal.as_ref(), timeout)?;
+            let gap = std::mem::replace(&mut last_poll, Instant::now()).elapsed();
+            self.elapsed += gap.min(MAX_POLL_GAP);
             if child.has_exited().map_err(RunError::failed_to("watch the program"))? {
                 return Ok(None);
             }
@@ -204,11 +204,11 @@ impl Watch {
             if self.elapsed >= next_sample {
                 next_sample = self.elapsed + TICK;
                 self.meter.sample(child.id());
-                if self.is_building(probes) {
+                if self.is_building(callbacks) {
                     self.bounds.time = given_time + self.elapsed;
                     self.bounds.memory_bytes = self.bounds.memory_bytes.max(BUILD_MEMORY_BYTES);
                 }
-                if (probes.bytes_in_files)() > self.bounds.output_bytes as u64 {
+                if (callbacks.bytes_in_files)() > self.bounds.output_bytes as u64 {
                     return Ok(Some(Failing::Output));
                 }
             }
@@ -223,10 +223,10 @@ impl Watch {
         }
     }
 
-    fn is_building(&self, probes: Probes<'_>) -> bool {
+    fn is_building(&self, callbacks: RunCallbacks<'_>) -> bool {
         let has_busy_child =
             self.meter.last_child_work.is_some_and(|it| it.elapsed() < BUILD_PAUSE);
-        has_busy_child && self.elapsed < BUILD_TIME && (probes.may_build)()
+        has_busy_child && self.elapsed < BUILD_TIME && (callbacks.may_build)()
     }
 
     fn has_too_much_output(&self) -> bool {
@@ -242,7 +242,7 @@ impl Watch {
     fn broken_bound(&self) -> Option<Failing> {
         let limit = self.bounds.time;
         let is_late = self.elapsed > limit
-            && (self.counted_time() > limit || self.elapsed > limit * MOST_SLOWDOWN);
+            && (self.counted_time() > limit || self.elapsed > limit * MAX_SLOWDOWN);
         if self.has_too_much_output() {
             Some(Failing::Output)
         } else if self.meter.peak_bytes > self.bounds.memory_bytes {

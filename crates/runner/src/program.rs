@@ -6,10 +6,10 @@ use std::process::Command;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use crate::build::{self, Built, Runtime};
-use crate::checked::{CheckedBuild, NarrowingBuild};
+use crate::build::{self, PreparedProgram, Runtime};
+use crate::sanitizer::{NarrowingBuild, SanitizerBuild};
 use crate::scratch::FileNames;
-use crate::workplace::{Request, Workplace};
+use crate::work_dirs::{RunRequest, WorkDirs};
 use crate::{
     Bounds, Cancel, CheckedRun, Checks, Diagnosis, Obstacle, ProgramSpec, Ran, RunError, printable,
     usage,
@@ -45,9 +45,9 @@ pub enum Diagnose {
 /// A program that is ready to run, from any number of threads.
 pub struct Runner {
     spec: ProgramSpec,
-    built: Built,
-    checked: OnceLock<Option<CheckedBuild>>,
-    workplace: Workplace,
+    built: PreparedProgram,
+    sanitizer: OnceLock<Option<SanitizerBuild>>,
+    work_dirs: WorkDirs,
 }
 
 impl Runner {
@@ -70,24 +70,24 @@ impl Runner {
         let built = build::prepare(&mut spec, &mut |compilation| {
             ahead = None;
             if diagnose == Diagnose::Ahead {
-                ahead = compilation.map(CheckedBuild::start);
+                ahead = compilation.map(SanitizerBuild::start);
             }
         })?;
-        let checked = ahead.map_or_else(OnceLock::new, |build| Some(build).into());
+        let sanitizer = ahead.map_or_else(OnceLock::new, |build| Some(build).into());
         let names = FileNames { inputs, outputs };
         let is_compiled = built.compilation.is_some() || built.runtime == Runtime::Jvm;
-        let workplace = Workplace::new(spec.clone(), names, is_compiled);
-        Ok(Self { spec, built, checked, workplace })
+        let work_dirs = WorkDirs::new(spec.clone(), names, is_compiled);
+        Ok(Self { spec, built, sanitizer, work_dirs })
     }
 
     /// Keeps the user's own inputs from the program, which might read one in place of ours.
     pub fn hide_inputs(&mut self, is_input: fn(&Path) -> bool) {
-        self.workplace.is_input = is_input;
+        self.work_dirs.is_input = is_input;
     }
 
     /// How long the first run took, if the command built the program in that run.
     pub fn build_time(&self) -> Duration {
-        self.workplace.build_time.get().copied().unwrap_or_default()
+        self.work_dirs.build_time.get().copied().unwrap_or_default()
     }
 
     /// The program's specification, including the build variables that applied.
@@ -113,17 +113,17 @@ impl Runner {
 
     /// Starts the sanitizer build in the background, unless it has already started.
     pub fn expect_diagnosis(&self) {
-        self.checked_build();
+        self.sanitizer_build();
     }
 
-    fn checked_build(&self) -> Option<&CheckedBuild> {
-        let start = || self.built.compilation.as_ref().map(CheckedBuild::start);
-        self.checked.get_or_init(start).as_ref()
+    fn sanitizer_build(&self) -> Option<&SanitizerBuild> {
+        let start = || self.built.compilation.as_ref().map(SanitizerBuild::start);
+        self.sanitizer.get_or_init(start).as_ref()
     }
 
     /// Waits for the sanitizer build. Returns what it checks, or why there is no such build.
     pub fn checks(&self, cancel: Cancel<'_>) -> Result<Result<Checks, String>, RunError> {
-        match self.checked_build() {
+        match self.sanitizer_build() {
             Some(build) => build.checks(cancel),
             None => Ok(Err("that needs a C, C++ or Rust source".to_owned())),
         }
@@ -136,7 +136,7 @@ impl Runner {
         bounds: Bounds,
         cancel: Cancel<'_>,
     ) -> Result<CheckedRun, RunError> {
-        let Some(build) = self.checked_build() else { return Ok(CheckedRun::Inconclusive) };
+        let Some(build) = self.sanitizer_build() else { return Ok(CheckedRun::Inconclusive) };
         build.run(&|command| self.run_command(command, input, bounds, cancel), cancel)
     }
 
@@ -144,18 +144,18 @@ impl Runner {
     pub fn diagnose(&self, input: &[u8], bounds: Bounds, cancel: Cancel<'_>) -> Diagnosis {
         let run = |command: Command| self.run_command(command, input, bounds, cancel);
         let diagnosis =
-            self.checked_build().map(|it| it.diagnose(self.usual_command(), &run, cancel));
+            self.sanitizer_build().map(|it| it.diagnose(self.usual_command(), &run, cancel));
         diagnosis.and_then(Result::ok).unwrap_or_default()
     }
 
     /// A sanitizer report that proved harmless, if there was one.
     pub fn harmless_fault(&self) -> Option<String> {
-        self.checked.get()?.as_ref()?.harmless_fault()
+        self.sanitizer.get()?.as_ref()?.harmless_fault()
     }
 
     /// Why a run of the sanitizer build was inconclusive, if any was.
     pub fn obstacle(&self) -> Option<&Obstacle> {
-        self.checked.get()?.as_ref()?.obstacle.get()
+        self.sanitizer.get()?.as_ref()?.obstacle.get()
     }
 
     /// `file:line` of the first assignment in a C++ source that loses digits on `input`. Skips
@@ -186,7 +186,7 @@ impl Runner {
         cancel: Cancel<'_>,
     ) -> Result<Outcome, RunError> {
         let command = || self.with_arguments(self.usual_command());
-        self.workplace.run(&command, Request { input, bounds, cancel })
+        self.work_dirs.run(&command, RunRequest { input, bounds, cancel })
     }
 
     fn usual_command(&self) -> Command {
@@ -205,8 +205,8 @@ impl Runner {
         bounds: Bounds,
         cancel: Cancel<'_>,
     ) -> Result<Outcome, RunError> {
-        self.workplace
-            .run_in_any_folder(self.with_arguments(command), Request { input, bounds, cancel })
+        self.work_dirs
+            .run_in_any_folder(self.with_arguments(command), RunRequest { input, bounds, cancel })
     }
 
     fn with_arguments(&self, mut command: Command) -> Command {

@@ -133,7 +133,7 @@ fn around_the_last_frames<'a>(lines: &[&'a str]) -> Vec<&'a str> {
     let room = EXCERPT_LINES - kept.len() - after.len();
     // Python prints the innermost frame last. Other languages print it first.
     if kept.last().is_some_and(|line| line.contains("most recent call last")) {
-        let mut frames = without_python_s_own(frames);
+        let mut frames = without_library_frames(frames);
         // Drop the `^^^` lines, which would take the room of another frame.
         frames.retain(|line| !line.chars().all(|each| " ~^".contains(each)));
         kept.extend(&frames[frames.len().saturating_sub(room)..]);
@@ -146,7 +146,7 @@ fn around_the_last_frames<'a>(lines: &[&'a str]) -> Vec<&'a str> {
 
 /// Drops the frames of Python's standard library, unless no frame would remain. A frame is a line
 /// that names a file, plus the lines of code under it.
-fn without_python_s_own<'a>(lines: &[&'a str]) -> Vec<&'a str> {
+fn without_library_frames<'a>(lines: &[&'a str]) -> Vec<&'a str> {
     let frames = lines.chunk_by(|_, next| !next.trim_start().starts_with("File \""));
     let is_library = |first: &str| first.contains("/lib/python") || first.contains("\"<frozen ");
     let users: Vec<&str> = frames.filter(|it| !is_library(it[0])).flatten().copied().collect();
@@ -211,7 +211,7 @@ mod tests {
     }
 
     #[test]
-    fn a_program_s_own_words_are_no_report() {
+    fn ordinary_output_is_not_a_sanitizer_report() {
         for text in ["checking: runtime error: none", "using AddressSanitizer: yes", "ERROR: x"] {
             assert_eq!(sanitizer_report(text.as_bytes()), None);
         }

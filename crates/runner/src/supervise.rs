@@ -10,7 +10,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{Errno, ioctl_fionread};
 
 use crate::process::exit_signal;
-use crate::tether::nameless_file;
+use crate::tether::anonymous_file;
 use crate::{Cancel, Tethered};
 
 /// How often a child is polled.
@@ -18,7 +18,7 @@ pub(crate) const TICK: Duration = Duration::from_millis(20);
 /// How often a pipe is polled while waiting for a child to empty it.
 const PIPE_TICK: Duration = Duration::from_micros(50);
 /// After an interrupt, a process needs a moment to print its totals.
-const WIND_UP_TIME: Duration = Duration::from_secs(2);
+const SHUTDOWN_TIME: Duration = Duration::from_secs(2);
 
 /// What is to happen to a supervised child.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,9 +33,9 @@ pub enum Order {
 }
 
 impl Tethered {
-    /// Waits for the child to end, and asks `look` many times a second what to do with it.
-    pub fn supervise(self, mut look: impl FnMut(&Self) -> Order) -> io::Result<ExitStatus> {
-        self.watch(TICK, &mut |child| Ok(look(child)))?;
+    /// Waits for the child to end, and asks `decide` many times a second what to do with it.
+    pub fn supervise(self, mut decide: impl FnMut(&Self) -> Order) -> io::Result<ExitStatus> {
+        self.watch(TICK, &mut |child| Ok(decide(child)))?;
         self.finish()
     }
 
@@ -44,14 +44,14 @@ impl Tethered {
     pub(crate) fn watch(
         &self,
         tick: Duration,
-        look: &mut dyn FnMut(&Self) -> io::Result<Order>,
+        decide: &mut dyn FnMut(&Self) -> io::Result<Order>,
     ) -> io::Result<()> {
         // With a pidfd, the wait for the next tick ends as soon as the child exits.
         let exit_signal = exit_signal(self);
         let tick = Timespec::try_from(tick).map_err(io::Error::other)?;
         let mut was_interrupted = false;
         while !self.has_exited()? {
-            match look(self)? {
+            match decide(self)? {
                 Order::Kill => break,
                 Order::Interrupt if !was_interrupted => {
                     self.interrupt();
@@ -111,7 +111,7 @@ pub fn follow(
         }
         Ok(match stopped_at {
             None => Order::Continue,
-            Some(time) if time.elapsed() < WIND_UP_TIME => Order::Interrupt,
+            Some(time) if time.elapsed() < SHUTDOWN_TIME => Order::Interrupt,
             Some(_) => Order::Kill,
         })
     })?;
@@ -122,8 +122,8 @@ pub fn follow(
 
 /// Runs a command, and returns all that it printed, or `None` if `stop` ended it.
 pub fn capture(command: &mut Command, stop: Cancel<'_>) -> io::Result<Option<Output>> {
-    let stdout = nameless_file()?;
-    let stderr = nameless_file()?;
+    let stdout = anonymous_file()?;
+    let stderr = anonymous_file()?;
     command.stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
     let status = Tethered::spawn(command)?.supervise(|_| kill_if(stop()))?;
     if stop() {
@@ -164,7 +164,7 @@ pub(crate) mod tests {
     }
 
     #[test]
-    fn a_stopped_command_has_its_last_word_and_is_killed_if_it_lingers() {
+    fn a_stopped_command_is_interrupted_first_and_killed_if_it_lingers() {
         let log = tempfile::NamedTempFile::new().unwrap();
         // A background test run ignores SIGINT, and a shell cannot trap an inherited ignored
         // signal.

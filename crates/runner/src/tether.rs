@@ -21,23 +21,23 @@ const BUSY_RETRIES: u32 = 400;
 const BUSY_PAUSE: Duration = Duration::from_millis(5);
 const LINE_BYTES: usize = 12;
 /// The reaper's script. It reads the group ids from its standard output, which is the shared file.
-const SWEEP: &str =
+const REAPER_SCRIPT: &str =
     r#"read _; while read group; do [ -n "$group" ] && kill -s KILL -- "-$group"; done <&1"#;
 
-static KEEPER: LazyLock<io::Result<Keeper>> = LazyLock::new(Keeper::start);
+static REAPER: LazyLock<io::Result<Reaper>> = LazyLock::new(Reaper::start);
 
-struct Keeper {
+struct Reaper {
     groups: File,
     is_line_taken: Mutex<Vec<bool>>,
     _shell: Child,
 }
 
-impl Keeper {
+impl Reaper {
     fn start() -> io::Result<Self> {
-        let groups = nameless_file()?;
+        let groups = anonymous_file()?;
         let mut shell = Command::new("/bin/sh");
         // In its own process group, the reaper gets neither Ctrl-C nor a terminal's hangup.
-        shell.args(["-c", SWEEP]).process_group(0);
+        shell.args(["-c", REAPER_SCRIPT]).process_group(0);
         shell.stdin(Stdio::piped()).stdout(groups.try_clone()?).stderr(Stdio::null());
         Ok(Self { groups, is_line_taken: Mutex::default(), _shell: shell.spawn()? })
     }
@@ -69,7 +69,7 @@ impl Keeper {
 }
 
 /// An anonymous file that vanishes with its last handle, in memory where the system allows.
-pub(crate) fn nameless_file() -> io::Result<File> {
+pub(crate) fn anonymous_file() -> io::Result<File> {
     #[cfg(target_os = "linux")]
     return Ok(rustix::fs::memfd_create("hiring", rustix::fs::MemfdFlags::CLOEXEC)?.into());
     #[cfg(not(target_os = "linux"))]
@@ -79,7 +79,7 @@ pub(crate) fn nameless_file() -> io::Result<File> {
 /// A running child. It and its descendants die when this is dropped, or this process ends.
 pub struct Tethered {
     pub(crate) child: Child,
-    keeper: &'static Keeper,
+    reaper: &'static Reaper,
     /// The child's line in the reaper's file. `None` once the child is reaped.
     line: Option<usize>,
 }
@@ -87,12 +87,12 @@ pub struct Tethered {
 impl Tethered {
     /// Starts a command in a process group of its own.
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
-        let keeper = KEEPER.as_ref().map_err(|error| io::Error::other(error.to_string()))?;
-        let line = keeper.take_line()?;
+        let reaper = REAPER.as_ref().map_err(|error| io::Error::other(error.to_string()))?;
+        let line = reaper.take_line()?;
         let child =
-            spawn_when_free(command.process_group(0)).inspect_err(|_| keeper.free_line(line))?;
-        let tethered = Self { child, keeper, line: Some(line) };
-        keeper.write(line, &tethered.id().to_string())?;
+            spawn_when_free(command.process_group(0)).inspect_err(|_| reaper.free_line(line))?;
+        let tethered = Self { child, reaper, line: Some(line) };
+        reaper.write(line, &tethered.id().to_string())?;
         Ok(tethered)
     }
 
@@ -119,14 +119,14 @@ impl Tethered {
 
     /// Kills the rest of the child's process group, and returns the child's exit status.
     pub fn finish(mut self) -> io::Result<ExitStatus> {
-        self.sweep()
+        self.kill_and_reap()
     }
 
-    fn sweep(&mut self) -> io::Result<ExitStatus> {
+    fn kill_and_reap(&mut self) -> io::Result<ExitStatus> {
         if let Some(line) = self.line.take() {
             let _ = kill_process_group(Pid::from_child(&self.child), Signal::KILL);
             let _ = self.child.kill();
-            self.keeper.free_line(line);
+            self.reaper.free_line(line);
         }
         self.child.wait()
     }
@@ -134,7 +134,7 @@ impl Tethered {
 
 impl Drop for Tethered {
     fn drop(&mut self) {
-        let _ = self.sweep();
+        let _ = self.kill_and_reap();
     }
 }
 

@@ -61,7 +61,7 @@ fn threads_of(pid: u32) -> impl Iterator<Item = String> {
 
 /// Accumulates resource samples of a process, its threads and all its descendants.
 #[derive(Default)]
-pub(crate) struct Meter {
+pub(crate) struct UsageMeter {
     /// The highest peak resident memory of any one process.
     pub peak_bytes: u64,
     /// The largest main-thread stack of any process.
@@ -79,7 +79,7 @@ pub(crate) struct Meter {
     watcher_starved_at_first: Option<Duration>,
 }
 
-impl Meter {
+impl UsageMeter {
     pub fn sample(&mut self, root: u32) {
         self.watcher_starved_at_first.get_or_insert_with(|| time_starved("thread-self"));
         let earlier = std::mem::take(&mut self.starved_by_thread);

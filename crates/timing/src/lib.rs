@@ -2,14 +2,14 @@
 //! solve` are timed in alternation. This crate is internal, and links no solver.
 #![doc(hidden)]
 
+mod batch;
+mod benchmark;
 mod cores;
-mod lap;
-mod race;
 mod side;
 mod speed;
 mod stopwatch;
 
-pub use lap::{Lap, Regression, USUAL_LIMIT_PERCENT};
-pub use race::{Looks, Race};
+pub use batch::{Batch, Regression, USUAL_LIMIT_PERCENT};
+pub use benchmark::{Batches, Race};
 pub use side::Side;
 pub use speed::{Measurement, Ratio, Speed};

@@ -134,21 +134,21 @@ pub(crate) enum ConditionalKind {
 /// The outermost conditional nodes of a file, in source order.
 pub(super) fn conditionals(syntax: &syn::File, tokens: &[Token], cfg: &Cfg) -> Vec<Conditional> {
     let instrumented = cfg.of_instrumented_build();
-    let mut finder = Finder { tokens, release: cfg, instrumented, found: Vec::new() };
+    let mut finder = ConditionalFinder { tokens, release: cfg, instrumented, found: Vec::new() };
     if tokens.iter().any(|token| token.text == "cfg" || token.text == "test") {
         finder.visit_file(syntax);
     }
     finder.found
 }
 
-struct Finder<'a> {
+struct ConditionalFinder<'a> {
     tokens: &'a [Token],
     release: &'a Cfg,
     instrumented: Cfg,
     found: Vec<Conditional>,
 }
 
-impl Finder<'_> {
+impl ConditionalFinder<'_> {
     /// Also records the node as conditional if either build may lack it.
     fn is_in_both_builds(&mut self, node: &impl Spanned) -> bool {
         let range = node.span().byte_range();
@@ -184,7 +184,7 @@ impl Finder<'_> {
     }
 }
 
-impl Visit<'_> for Finder<'_> {
+impl Visit<'_> for ConditionalFinder<'_> {
     fn visit_item(&mut self, item: &syn::Item) {
         if self.is_in_both_builds(item) {
             visit::visit_item(self, item);

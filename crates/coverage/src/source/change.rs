@@ -6,21 +6,21 @@
 
 use std::collections::BTreeSet;
 
-use super::File;
-use super::mentions::{Mentions, Place};
-use super::outline::{Item, Kind, Outline};
+use super::SourceFile;
+use super::mentions::{FileOffset, Mentions};
+use super::outline::{Item, ItemKind, Outline};
 use super::renames::{Alignment, Renames};
 
 #[derive(Default)]
 pub(crate) struct Change {
     /// New tokens, and the tokens on either side of a deletion.
-    pub edits: BTreeSet<Place>,
+    pub edits: BTreeSet<FileOffset>,
     /// The edited tokens that are names which the old version of the item did not have there.
-    pub new_names: BTreeSet<Place>,
+    pub new_names: BTreeSet<FileOffset>,
     /// The mentions of a changed constant, type or macro, where the change takes effect.
-    pub uses: BTreeSet<Place>,
+    pub uses: BTreeSet<FileOffset>,
     /// The mentions of a changed function.
-    pub calls: BTreeSet<Place>,
+    pub calls: BTreeSet<FileOffset>,
 }
 
 impl Change {
@@ -28,9 +28,9 @@ impl Change {
     pub fn find(
         files: &[Outline],
         mentions: &Mentions,
-        now: &[File],
-        before: &[File],
-        is_under_test: &dyn Fn(Place) -> bool,
+        now: &[SourceFile],
+        before: &[SourceFile],
+        is_under_test: &dyn Fn(FileOffset) -> bool,
     ) -> Self {
         let old: Vec<Outline> =
             before.iter().filter(|file| !file.is_among(now)).filter_map(Outline::of).collect();
@@ -70,7 +70,7 @@ impl Change {
         }
         for (Pairing { new: (file, _), .. }, alignment) in &candidates {
             let offsets = renames.edits(alignment).into_iter();
-            let place = |offset: usize| Place { file: *file, offset };
+            let place = |offset: usize| FileOffset { file: *file, offset };
             self.edits.extend(offsets.map(place));
             self.new_names.extend(alignment.new_names.iter().copied().map(place));
         }
@@ -98,9 +98,9 @@ impl Change {
         };
         let mut functions = items_with_mentions(files, mentions, Item::is_function);
         functions.retain(|(_, _, places)| !places.is_empty());
-        let mut revived: BTreeSet<Place> = BTreeSet::new();
-        let is_newly_used = |(file, item, places): &(usize, usize, Vec<Place>),
-                             revived: &BTreeSet<Place>| {
+        let mut revived: BTreeSet<FileOffset> = BTreeSet::new();
+        let is_newly_used = |(file, item, places): &(usize, usize, Vec<FileOffset>),
+                             revived: &BTreeSet<FileOffset>| {
             let within_revived = places.iter().filter(|it| revived.contains(it)).count();
             places.iter().all(|place| self.edits.contains(place) || revived.contains(place))
                 && old_uses(&files[*file].items[*item].name) <= within_revived
@@ -114,12 +114,12 @@ impl Change {
 
     /// An edited call of a macro expands to new branches, though the macro's own text is old.
     fn add_new_expansions(&mut self, files: &[Outline], mentions: &Mentions) {
-        let mut macros = items_with_mentions(files, mentions, |item| item.kind == Kind::Macro);
+        let mut macros = items_with_mentions(files, mentions, |item| item.kind == ItemKind::Macro);
         // A macro called from a newly expanded macro is newly expanded too.
-        let is_new = |call: &Place, uses: &BTreeSet<Place>| {
+        let is_new = |call: &FileOffset, uses: &BTreeSet<FileOffset>| {
             let arguments = files[call.file].arguments_of_macro_at(call.offset);
             let end = arguments.map_or(call.offset + 1, |arguments| arguments.end);
-            let whole = *call..Place { offset: end, ..*call };
+            let whole = *call..FileOffset { offset: end, ..*call };
             self.edits.range(whole.clone()).chain(uses.range(whole)).next().is_some()
         };
         let mut uses = self.uses.clone();
@@ -134,9 +134,9 @@ impl Change {
 
     /// Follows the edits to their mentions, transitively through constants, types and macros.
     fn add_uses(&mut self, files: &[Outline], mentions: &Mentions) {
-        let mut pending: Vec<Place> = self.edits.iter().copied().collect();
+        let mut pending: Vec<FileOffset> = self.edits.iter().copied().collect();
         let mut done = BTreeSet::new();
-        while let Some(Place { file, offset }) = pending.pop() {
+        while let Some(FileOffset { file, offset }) = pending.pop() {
             let outline = &files[file];
             let Some(index) = outline.item_at(offset) else { continue };
             let item = &outline.items[index];
@@ -144,7 +144,7 @@ impl Change {
             if done.insert((file, index)) {
                 found.extend(mentions.of_item(files, file, item));
             }
-            if item.kind == Kind::Type
+            if item.kind == ItemKind::Type
                 && let Some(member) =
                     outline.declared_in(&item.range).filter(|it| it.at <= offset).last()
             {
@@ -198,7 +198,7 @@ fn items_with_mentions(
     files: &[Outline],
     mentions: &Mentions,
     is_wanted: fn(&Item) -> bool,
-) -> Vec<(usize, usize, Vec<Place>)> {
+) -> Vec<(usize, usize, Vec<FileOffset>)> {
     let mut items = Vec::new();
     for (file, outline) in files.iter().enumerate() {
         for (index, item) in outline.items.iter().enumerate().filter(|(_, item)| is_wanted(item)) {
@@ -208,13 +208,13 @@ fn items_with_mentions(
     items
 }
 
-fn places_of(files: &[Outline], file: usize, item: usize) -> Vec<Place> {
+fn places_of(files: &[Outline], file: usize, item: usize) -> Vec<FileOffset> {
     let tokens = files[file].tokens_of(item).into_iter();
-    tokens.map(|token| Place { file, offset: token.range.start }).collect()
+    tokens.map(|token| FileOffset { file, offset: token.range.start }).collect()
 }
 
 /// The places that include a file, as in `include!("table.in")`.
-fn inclusions(files: &[Outline], included: &File) -> Vec<Place> {
+fn inclusions(files: &[Outline], included: &SourceFile) -> Vec<FileOffset> {
     let ending = format!("{}\"", included.path.file_name().unwrap_or_default().display());
     let mut places = Vec::new();
     for (file, outline) in files.iter().enumerate() {
@@ -224,7 +224,7 @@ fn inclusions(files: &[Outline], included: &File) -> Vec<Place> {
         };
         for (at, token) in outline.tokens.iter().enumerate() {
             if token.text.ends_with(&ending) && is_in_a_call(at) {
-                places.push(Place { file, offset: token.range.start });
+                places.push(FileOffset { file, offset: token.range.start });
             }
         }
     }
@@ -233,5 +233,5 @@ fn inclusions(files: &[Outline], included: &File) -> Vec<Place> {
 
 fn is_in_definition(outline: &Outline, offset: usize) -> bool {
     let kind = outline.item_at(offset).map(|item| outline.items[item].kind);
-    !matches!(kind, None | Some(Kind::Function { is_const: false }))
+    !matches!(kind, None | Some(ItemKind::Function { is_const: false }))
 }

@@ -13,7 +13,7 @@ use super::cfg::{ConditionalKind, both, either, split_at_commas};
 use super::comments::{Comment, comments};
 use super::outline::Outline;
 use super::tokens::{Token, closing, tokenize};
-use super::{Cfg, File, Scope, Sources};
+use super::{Cfg, Scope, SourceFile, Sources};
 
 /// `todo!` and `unimplemented!` are not here: they stand for code that is yet to be written.
 const PANICKING_MACROS: [&str; 2] = ["panic", "unreachable"];
@@ -21,8 +21,8 @@ const UNWINDING_FUNCTION: &str = "resume_unwind";
 /// Assertion macros, each with the number of arguments before the message.
 const ASSERTIONS: [(&str, usize); 3] = [("assert", 1), ("assert_eq", 2), ("assert_ne", 2)];
 /// A macro argument with one of these tokens may exit before the panic happens.
-const WAYS_OUT: [&str; 7] = ["{", "!", "?", "return", "break", "continue", "exit"];
-const FAILS: &str = "it is the failure of an assertion";
+const EARLY_EXITS: [&str; 7] = ["{", "!", "?", "return", "break", "continue", "exit"];
+const ASSERTION_FAILURE: &str = "it is the failure of an assertion";
 
 /// Why the code in a range need not run.
 pub(crate) struct Exemption {
@@ -34,19 +34,19 @@ pub(crate) struct Exemption {
 
 /// The exemptions and `// unreachable:` comments of the sources. Both lists are indexed by file.
 #[derive(Default)]
-pub(crate) struct Excuses {
+pub(crate) struct ExemptionIndex {
     pub exemptions: Vec<Vec<Exemption>>,
     /// Each comment, and whether the diff adds it.
     pub comments: Vec<Vec<(Comment, bool)>>,
 }
 
-impl Excuses {
+impl ExemptionIndex {
     pub fn find(files: &[Outline], sources: &Sources) -> Self {
         let exempter = Exempter { files, processor: &sources.processor };
-        let count = |files: &[File], reason: &str| -> usize {
+        let count = |files: &[SourceFile], reason: &str| -> usize {
             files.iter().map(|file| file.text.matches(reason).count()).sum()
         };
-        let with_novelty = |outline: &Outline, comment: Comment| {
+        let with_is_added = |outline: &Outline, comment: Comment| {
             let text = format!("unreachable: {}", comment.reason);
             let is_added = sources.changed_files().any(|file| file.path == outline.path)
                 && sources
@@ -56,7 +56,7 @@ impl Excuses {
             (comment, is_added)
         };
         let comments_of = |outline: &Outline| {
-            comments(outline).into_iter().map(|it| with_novelty(outline, it)).collect()
+            comments(outline).into_iter().map(|it| with_is_added(outline, it)).collect()
         };
         Self {
             exemptions: files.iter().map(|outline| exempter.exemptions(outline)).collect(),
@@ -95,7 +95,7 @@ impl Exempter<'_> {
             } else if !is_missing_else
                 && self.only_panics(outline, without_signature(outline, &branch.range), 0)
             {
-                add(branch.range.clone(), false, FAILS.to_owned());
+                add(branch.range.clone(), false, ASSERTION_FAILURE.to_owned());
             }
         }
         for index in 0..outline.tokens.len() {
@@ -108,7 +108,7 @@ impl Exempter<'_> {
             self.files.iter().filter(|it| it.scope == Scope::Library || it.path == outline.path);
         let peers = peers.filter(|it| it.text.contains("catch_unwind"));
         if peers.flat_map(|it| &it.tokens).any(|it| it.is_built && it.text == "catch_unwind") {
-            all.retain(|exemption| exemption.reason != FAILS);
+            all.retain(|exemption| exemption.reason != ASSERTION_FAILURE);
         }
         all
     }
@@ -144,7 +144,10 @@ impl Exempter<'_> {
         let path = &path[..path.len() - usize::from(is_macro)];
         let is_path =
             path.len() % 2 == 1 && path.iter().skip(1).step_by(2).all(|it| it.text == "::");
-        if !is_path || closing(arguments, 0) != Some(arguments.len() - 1) || may_leave(arguments) {
+        if !is_path
+            || closing(arguments, 0) != Some(arguments.len() - 1)
+            || may_exit_early(arguments)
+        {
             return false;
         }
         let name = &*path[path.len() - 1].text;
@@ -202,12 +205,13 @@ impl Exempter<'_> {
             exempt.push((from(&tokens[index + 2]), "it is not built here: a debug assertion"));
         } else if let Some(&(_, checked)) = is_assertion(name)
             && let Some([first, ..]) = arguments.get(checked)
-            && !arguments[checked..].iter().copied().any(may_leave)
+            && !arguments[checked..].iter().copied().any(may_exit_early)
         {
-            exempt.push((from(first), FAILS));
-        } else if PANICKING_MACROS.contains(&name) && !arguments.iter().copied().any(may_leave) {
+            exempt.push((from(first), ASSERTION_FAILURE));
+        } else if PANICKING_MACROS.contains(&name) && !arguments.iter().copied().any(may_exit_early)
+        {
             // The panic may be the rest of a block, after an `if` that always returns.
-            exempt.push((from(&tokens[index]), FAILS));
+            exempt.push((from(&tokens[index]), ASSERTION_FAILURE));
         } else if name == "match_target" {
             // `multiversion` compiles one copy of the function per arm, and only one copy runs
             // here.
@@ -308,8 +312,8 @@ fn without_signature<'a>(outline: &'a Outline, range: &Range<usize>) -> &'a [Tok
     &tokens[(0..tokens.len()).find(opens_the_body).unwrap_or(0)..]
 }
 
-fn may_leave(arguments: &[Token]) -> bool {
-    arguments.iter().any(|token| WAYS_OUT.contains(&&*token.text))
+fn may_exit_early(arguments: &[Token]) -> bool {
+    arguments.iter().any(|token| EARLY_EXITS.contains(&&*token.text))
 }
 
 /// The rest of the block after an `if` that is a statement of its own and ends in `return`.

@@ -73,7 +73,7 @@ pub(super) fn transcribers(rules: TokenStream) -> Vec<(TokenStream, Range<usize>
 }
 
 /// The forms that a macro's arguments or a rule's expansion commonly have.
-pub(super) enum Parsed {
+pub(super) enum ParsedMacro {
     Expressions(Vec<syn::Expr>),
     Statements(Vec<syn::Stmt>),
     Arms(Vec<syn::Arm>),
@@ -81,35 +81,35 @@ pub(super) enum Parsed {
     PatternTest(Box<syn::Expr>, Option<Box<syn::Expr>>),
 }
 
-pub(super) fn parse(tokens: &TokenStream) -> Option<Parsed> {
-    let forms: [fn(ParseStream<'_>) -> syn::Result<Parsed>; 4] =
+pub(super) fn parse(tokens: &TokenStream) -> Option<ParsedMacro> {
+    let forms: [fn(ParseStream<'_>) -> syn::Result<ParsedMacro>; 4] =
         [expressions, statements, arms, pattern_test];
     forms.into_iter().find_map(|form| form.parse2(tokens.clone()).ok())
 }
 
-fn expressions(input: ParseStream<'_>) -> syn::Result<Parsed> {
+fn expressions(input: ParseStream<'_>) -> syn::Result<ParsedMacro> {
     let list = Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated(input)?;
-    Ok(Parsed::Expressions(list.into_iter().collect()))
+    Ok(ParsedMacro::Expressions(list.into_iter().collect()))
 }
 
-fn statements(input: ParseStream<'_>) -> syn::Result<Parsed> {
-    syn::Block::parse_within(input).map(Parsed::Statements)
+fn statements(input: ParseStream<'_>) -> syn::Result<ParsedMacro> {
+    syn::Block::parse_within(input).map(ParsedMacro::Statements)
 }
 
-fn arms(input: ParseStream<'_>) -> syn::Result<Parsed> {
+fn arms(input: ParseStream<'_>) -> syn::Result<ParsedMacro> {
     let mut arms = Vec::new();
     while !input.is_empty() {
         arms.push(input.parse()?);
     }
-    Ok(Parsed::Arms(arms))
+    Ok(ParsedMacro::Arms(arms))
 }
 
-fn pattern_test(input: ParseStream<'_>) -> syn::Result<Parsed> {
+fn pattern_test(input: ParseStream<'_>) -> syn::Result<ParsedMacro> {
     let value = input.parse()?;
     input.parse::<syn::Token![,]>()?;
     syn::Pat::parse_multi_with_leading_vert(input)?;
     let has_guard = input.parse::<Option<syn::Token![if]>>()?.is_some();
     let guard = if has_guard { Some(input.parse()?) } else { None };
     input.parse::<Option<syn::Token![,]>>()?;
-    Ok(Parsed::PatternTest(value, guard))
+    Ok(ParsedMacro::PatternTest(value, guard))
 }

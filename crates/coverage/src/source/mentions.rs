@@ -10,7 +10,7 @@ use super::outline::{Item, Outline};
 
 /// A byte offset in the file with the given index.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Place {
+pub(crate) struct FileOffset {
     pub file: usize,
     pub offset: usize,
 }
@@ -19,7 +19,7 @@ pub(crate) struct Place {
 pub(crate) struct Mentions(HashMap<String, Vec<(usize, usize)>>);
 
 impl Mentions {
-    pub fn new(files: &[Outline], is_under_test: &dyn Fn(Place) -> bool) -> Self {
+    pub fn new(files: &[Outline], is_under_test: &dyn Fn(FileOffset) -> bool) -> Self {
         let mut all: HashMap<String, Vec<(usize, usize)>> = HashMap::new();
         for (file, outline) in files.iter().enumerate() {
             for (index, token) in outline.tokens.iter().enumerate() {
@@ -27,7 +27,7 @@ impl Mentions {
                 if token.is_word()
                     && token.is_built
                     && outline.item_at(offset).is_some()
-                    && is_under_test(Place { file, offset })
+                    && is_under_test(FileOffset { file, offset })
                 {
                     all.entry(token.text.clone()).or_default().push((file, index));
                 }
@@ -37,7 +37,7 @@ impl Mentions {
     }
 
     /// Where other items use `item`, which is defined in the file `home`.
-    pub fn of_item(&self, files: &[Outline], home: usize, item: &Item) -> Vec<Place> {
+    pub fn of_item(&self, files: &[Outline], home: usize, item: &Item) -> Vec<FileOffset> {
         self.of_name(files, home, item, &item.name, |outline, index| {
             let [prefix, separator, after] = neighbours(outline, index);
             let user = outline.item_at(outline.tokens[index].range.start);
@@ -59,7 +59,13 @@ impl Mentions {
 
     /// Where other items use a field or variant of the type `item`. Many types share field names,
     /// so only files that name the type are searched.
-    pub fn of_member(&self, files: &[Outline], home: usize, item: &Item, name: &str) -> Vec<Place> {
+    pub fn of_member(
+        &self,
+        files: &[Outline],
+        home: usize,
+        item: &Item,
+        name: &str,
+    ) -> Vec<FileOffset> {
         let mut places = self.of_name(files, home, item, name, |outline, index| {
             let [prefix, separator, after] = neighbours(outline, index);
             match (prefix, separator) {
@@ -81,7 +87,7 @@ impl Mentions {
         item: &Item,
         name: &str,
         is_meant: impl Fn(&Outline, usize) -> bool,
-    ) -> Vec<Place> {
+    ) -> Vec<FileOffset> {
         let mut places = Vec::new();
         for &(file, index) in self.0.get(name).into_iter().flatten() {
             let outline = &files[file];
@@ -94,7 +100,7 @@ impl Mentions {
             let is_visible =
                 is_a_dependency && (!item.is_private || is_within_module(outline, &files[home]));
             if !is_within_itself && !is_declaration && is_visible && is_meant(outline, index) {
-                places.push(Place { file, offset });
+                places.push(FileOffset { file, offset });
             }
         }
         places

@@ -23,9 +23,9 @@ pub use self::cfg::Cfg;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Sources {
     /// The files that the instrumented build was compiled from.
-    pub now: Vec<File>,
+    pub now: Vec<SourceFile>,
     /// The files at the base commit, if there is a base.
-    pub before: Option<Vec<File>>,
+    pub before: Option<Vec<SourceFile>>,
     /// The `cfg` options of a native build, which list this processor's features.
     #[serde(default)]
     pub processor: Cfg,
@@ -33,7 +33,7 @@ pub struct Sources {
 
 /// A source file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct File {
+pub struct SourceFile {
     /// Relative to the checkout's root.
     pub path: PathBuf,
     /// The file's content.
@@ -58,13 +58,14 @@ pub enum Scope {
 
 impl Sources {
     /// The files whose text differs from the base. There are none without a base.
-    pub fn changed_files(&self) -> impl Iterator<Item = &File> {
-        let differs = |file: &&File| self.before.as_ref().is_some_and(|old| !file.is_among(old));
+    pub fn changed_files(&self) -> impl Iterator<Item = &SourceFile> {
+        let differs =
+            |file: &&SourceFile| self.before.as_ref().is_some_and(|old| !file.is_among(old));
         self.now.iter().filter(differs)
     }
 }
 
-impl File {
+impl SourceFile {
     /// Whether `others` has this file unchanged. If the text uses `cfg`, the options must match
     /// too.
     pub(crate) fn is_among(&self, others: &[Self]) -> bool {

@@ -8,7 +8,7 @@ use syn::visit::{self, Visit};
 use super::branches::{Branch, BranchKind, Branches};
 use super::cfg::{Conditional, ConditionalKind, INSTRUMENTED_OPTIONS, conditionals};
 use super::tokens::{Token, closing, range_of, tokenize, tokens_in};
-use super::{Cfg, File, Scope};
+use super::{Cfg, Scope, SourceFile};
 
 /// A parsed file.
 pub(crate) struct Outline {
@@ -34,13 +34,13 @@ pub(crate) struct Item {
     pub name: String,
     /// The type or trait whose `impl` or definition holds the item.
     pub owner: Option<String>,
-    pub kind: Kind,
+    pub kind: ItemKind,
     pub is_private: bool,
     pub range: Range<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum ItemKind {
     Function {
         is_const: bool,
     },
@@ -58,7 +58,7 @@ pub(crate) struct Declared {
 
 impl Outline {
     /// `None` if the file is empty or not Rust, like a table of bytes that a module includes.
-    pub fn of(file: &File) -> Option<Self> {
+    pub fn of(file: &SourceFile) -> Option<Self> {
         let text = file.text.trim_start_matches('\u{FEFF}').to_owned();
         let is_rust = file.path.extension() == Some("rs".as_ref()) || text.starts_with("#!");
         let (stream, tokens) = match tokenize(&text) {
@@ -94,7 +94,7 @@ impl Outline {
                 Ok(syntax) => {
                     outline.conditionals = conditionals(&syntax, &outline.tokens, &file.cfg);
                     let mut visitor =
-                        Visitor { outline: &mut outline, owner: None, is_in_trait: false };
+                        ItemCollector { outline: &mut outline, owner: None, is_in_trait: false };
                     visitor.visit_file(&syntax);
                 }
                 Err(_) => outline.items.push(Item::opaque(whole)),
@@ -172,7 +172,7 @@ impl Outline {
     pub fn is_counted_by_expansion(&self, branch: usize) -> bool {
         let range = &self.branches[branch].range;
         let is_in_rules = |item: &Item| {
-            item.kind == Kind::Macro
+            item.kind == ItemKind::Macro
                 && item.range.contains(&range.start)
                 && self.tokens_in(&item.range).iter().any(|token| token.text == "macro_rules")
         };
@@ -233,35 +233,41 @@ impl Outline {
 
 impl Item {
     fn opaque(range: Range<usize>) -> Self {
-        Self { name: String::new(), owner: None, kind: Kind::Opaque, is_private: true, range }
+        Self { name: String::new(), owner: None, kind: ItemKind::Opaque, is_private: true, range }
     }
 
     pub fn is_function(&self) -> bool {
-        matches!(self.kind, Kind::Function { .. })
+        matches!(self.kind, ItemKind::Function { .. })
     }
 }
 
-struct Visitor<'a> {
+struct ItemCollector<'a> {
     outline: &'a mut Outline,
     owner: Option<String>,
     /// Items in a trait are as visible as the trait, without a `pub` of their own.
     is_in_trait: bool,
 }
 
-fn function_kind(signature: &syn::Signature) -> Kind {
-    Kind::Function { is_const: signature.constness.is_some() }
+fn function_kind(signature: &syn::Signature) -> ItemKind {
+    ItemKind::Function { is_const: signature.constness.is_some() }
 }
 
 fn is_private(visibility: &syn::Visibility) -> bool {
     matches!(visibility, syn::Visibility::Inherited)
 }
 
-impl Visitor<'_> {
+impl ItemCollector<'_> {
     fn declare(&mut self, name: &syn::Ident) {
         self.outline.declared.push(Declared { name: name.to_string(), at: range_of(name).start });
     }
 
-    fn add_item(&mut self, name: &syn::Ident, kind: Kind, is_private: bool, range: Range<usize>) {
+    fn add_item(
+        &mut self,
+        name: &syn::Ident,
+        kind: ItemKind,
+        is_private: bool,
+        range: Range<usize>,
+    ) {
         self.declare(name);
         let is_private = is_private && !self.is_in_trait;
         let owner = self.owner.clone();
@@ -277,7 +283,7 @@ impl Visitor<'_> {
     }
 }
 
-impl Visit<'_> for Visitor<'_> {
+impl Visit<'_> for ItemCollector<'_> {
     fn visit_item(&mut self, item: &syn::Item) {
         use syn::Item::{Const, Enum, Fn, Impl, Macro, Mod, Static, Struct, Trait, Type, Union};
         let range = range_of(item);
@@ -287,17 +293,17 @@ impl Visit<'_> for Visitor<'_> {
             Fn(it) => {
                 self.add_item(&it.sig.ident, function_kind(&it.sig), is_private(&it.vis), range)
             }
-            Const(it) => self.add_item(&it.ident, Kind::Constant, is_private(&it.vis), range),
-            Static(it) => self.add_item(&it.ident, Kind::Constant, is_private(&it.vis), range),
-            Struct(it) => self.add_item(&it.ident, Kind::Type, is_private(&it.vis), range),
-            Enum(it) => self.add_item(&it.ident, Kind::Type, is_private(&it.vis), range),
-            Union(it) => self.add_item(&it.ident, Kind::Type, is_private(&it.vis), range),
-            Type(it) => self.add_item(&it.ident, Kind::Type, is_private(&it.vis), range),
+            Const(it) => self.add_item(&it.ident, ItemKind::Constant, is_private(&it.vis), range),
+            Static(it) => self.add_item(&it.ident, ItemKind::Constant, is_private(&it.vis), range),
+            Struct(it) => self.add_item(&it.ident, ItemKind::Type, is_private(&it.vis), range),
+            Enum(it) => self.add_item(&it.ident, ItemKind::Type, is_private(&it.vis), range),
+            Union(it) => self.add_item(&it.ident, ItemKind::Type, is_private(&it.vis), range),
+            Type(it) => self.add_item(&it.ident, ItemKind::Type, is_private(&it.vis), range),
             Macro(it) => {
                 // A macro call may define functions, so it counts as an item too.
                 let called = it.mac.path.segments.last().map(|segment| &segment.ident);
                 if let Some(name) = it.ident.as_ref().or(called) {
-                    self.add_item(name, Kind::Macro, false, range);
+                    self.add_item(name, ItemKind::Macro, false, range);
                 }
             }
             Mod(it) => self.declare(&it.ident),
@@ -324,8 +330,8 @@ impl Visit<'_> for Visitor<'_> {
             Fn(it) => {
                 self.add_item(&it.sig.ident, function_kind(&it.sig), is_private(&it.vis), range)
             }
-            Const(it) => self.add_item(&it.ident, Kind::Constant, is_private(&it.vis), range),
-            Type(it) => self.add_item(&it.ident, Kind::Type, false, range),
+            Const(it) => self.add_item(&it.ident, ItemKind::Constant, is_private(&it.vis), range),
+            Type(it) => self.add_item(&it.ident, ItemKind::Type, false, range),
             _ => {}
         }
         self.within(None, false, |this| visit::visit_impl_item(this, item));
@@ -337,7 +343,7 @@ impl Visit<'_> for Visitor<'_> {
         match item {
             Fn(it) if it.default.is_none() => self.declare(&it.sig.ident),
             Fn(it) => self.add_item(&it.sig.ident, function_kind(&it.sig), false, range),
-            Const(it) => self.add_item(&it.ident, Kind::Constant, false, range),
+            Const(it) => self.add_item(&it.ident, ItemKind::Constant, false, range),
             _ => {}
         }
         self.within(None, false, |this| visit::visit_trait_item(this, item));

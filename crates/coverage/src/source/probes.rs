@@ -12,14 +12,14 @@ use super::tokens::tokenize;
 
 /// A source file with probes inserted, as the instrumented build compiles it.
 #[derive(Default)]
-pub struct Probed {
+pub struct ProbedSource {
     /// The text, including the insertions.
     pub text: String,
     /// The insertions in order, each with its range in `text`.
     insertions: Vec<(Range<usize>, Insertion)>,
 }
 
-impl Probed {
+impl ProbedSource {
     /// Inserts the probes. Lines that `is_changed` also trace the operands of `min`, `max` and
     /// `cmp`.
     pub fn of(text: &str, is_changed: &dyn Fn(&str) -> bool) -> Self {

@@ -69,18 +69,21 @@ impl<'a> Renames<'a> {
         let keys = |tokens: &[&'a Token]| -> Vec<(&str, bool)> {
             tokens.iter().map(|token| (&*token.text, token.is_built)).collect()
         };
-        let (mut all_gone, mut all_come): (HashSet<&str>, Vec<&Token>) = Default::default();
+        let (mut all_removed, mut all_added): (HashSet<&str>, Vec<&Token>) = Default::default();
         for operation in capture_diff_slices(Algorithm::Myers, &keys(old), &keys(new)) {
-            let (tag, gone, come) = operation.as_tag_tuple();
-            if are_all_alike(&old[gone.clone()], &new[come.clone()]) {
-                alignment.pairs.extend(old[gone].iter().copied().zip(new[come].iter().copied()));
+            let (tag, removed, added) = operation.as_tag_tuple();
+            if are_all_alike(&old[removed.clone()], &new[added.clone()]) {
+                alignment
+                    .pairs
+                    .extend(old[removed].iter().copied().zip(new[added].iter().copied()));
                 continue;
             }
-            all_gone.extend(old[gone].iter().map(|token| &*token.text));
-            all_come.extend(&new[come.clone()]);
-            let mut marked = new[come.clone()].to_vec();
+            all_removed.extend(old[removed].iter().map(|token| &*token.text));
+            all_added.extend(&new[added.clone()]);
+            let mut marked = new[added.clone()].to_vec();
             if tag == DiffTag::Delete {
-                marked = new[come.start.saturating_sub(1)..new.len().min(come.start + 1)].to_vec();
+                marked =
+                    new[added.start.saturating_sub(1)..new.len().min(added.start + 1)].to_vec();
                 // A deletion next to the keyword must not make an `if` or a loop count as new.
                 if let Some(keyword) =
                     marked.iter().position(|it| ["if", "while", "for"].contains(&&*it.text))
@@ -90,11 +93,11 @@ impl<'a> Renames<'a> {
             }
             alignment.unpaired.extend(marked.iter().map(|token| token.range.start));
         }
-        all_come.retain(|it| {
+        all_added.retain(|it| {
             it.text.starts_with(|first: char| first.is_alphabetic() || first == '_')
-                && !all_gone.contains(&*it.text)
+                && !all_removed.contains(&*it.text)
         });
-        alignment.new_names = all_come.iter().map(|token| token.range.start).collect();
+        alignment.new_names = all_added.iter().map(|token| token.range.start).collect();
         alignment
     }
 

@@ -8,8 +8,8 @@ use hiring_coverage::*;
 use crate::program::{Program, file};
 
 impl Program {
-    fn changed(&self, before: &[File], arguments: &[usize]) -> Vec<Passage> {
-        self.account(before, arguments).passages
+    fn changed(&self, before: &[SourceFile], arguments: &[usize]) -> Vec<Passage> {
+        self.report(before, arguments).passages
     }
 
     /// The lines that count as changed if the base had `old` in place of each `new`.
@@ -114,8 +114,8 @@ fn a_change_counts_for_its_own_block_and_its_users_and_a_rename_for_nothing() {
 fn an_executable_without_counters_is_refused() {
     let plain = std::fs::read("/bin/sh").unwrap();
     let (probed, root) = (&Default::default(), "".as_ref());
-    let compiled = Compiled { executables: [&plain; 2], archives: &[], probed, root };
-    assert!(Map::read(&compiled, &Sources::default()).is_err());
+    let compiled = BuildArtifacts { executables: [&plain; 2], archives: &[], probed, root };
+    assert!(CoverageMap::read(&compiled, &Sources::default()).is_err());
 }
 
 #[test]
@@ -165,7 +165,8 @@ fn a_function_is_new_once_something_uses_it_or_builds_it() {
 
 #[test]
 fn a_file_that_is_not_compiled_is_listed() {
-    let unread = File { scope: Scope::NotCompiled, ..file("haiku.rs", "fn other() -> u8 { 1 }") };
+    let unread =
+        SourceFile { scope: Scope::NotCompiled, ..file("haiku.rs", "fn other() -> u8 { 1 }") };
     let blocks =
         Program::new(NAMES).blocks(vec![file("lib.rs", NAMES), unread], &[file("lib.rs", NAMES)]);
     let passages = blocks.passages(&vec![Runs::default(); blocks.all().len()], Role::Caller);

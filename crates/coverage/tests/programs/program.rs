@@ -27,7 +27,7 @@ pub struct Program {
 }
 
 /// The coverage report after some runs of the program.
-pub struct Account {
+pub struct CoverageReport {
     pub passages: Vec<Passage>,
     pub comments: Vec<UnreachableComment>,
 }
@@ -38,13 +38,13 @@ fn options(flag: &str) -> Cfg {
     Cfg::parse(&String::from_utf8(printed).unwrap())
 }
 
-pub fn file(path: &str, text: &str) -> File {
+pub fn file(path: &str, text: &str) -> SourceFile {
     static RELEASE: std::sync::LazyLock<Cfg> = std::sync::LazyLock::new(|| options("-O"));
-    File { path: path.into(), text: text.into(), scope: Scope::Library, cfg: RELEASE.clone() }
+    SourceFile { path: path.into(), text: text.into(), scope: Scope::Library, cfg: RELEASE.clone() }
 }
 
-fn probed(source: &str) -> Probed {
-    Probed::of(source, &|_| true)
+fn probed(source: &str) -> ProbedSource {
+    ProbedSource::of(source, &|_| true)
 }
 
 impl Program {
@@ -72,21 +72,21 @@ impl Program {
         Trace { counts, ..Trace::default() }
     }
 
-    pub fn blocks(&self, now: Vec<File>, before: &[File]) -> Blocks {
+    pub fn blocks(&self, now: Vec<SourceFile>, before: &[SourceFile]) -> Blocks {
         let processor = options("-Ctarget-cpu=native").among("target_feature=\"sse4a\"");
         let sources = Sources { now, before: Some(before.to_vec()), processor };
         let executable = self.executable();
-        let compiled = Compiled {
+        let compiled = BuildArtifacts {
             executables: [&executable; 2],
             archives: &[],
             probed: &BTreeMap::from([("lib.rs".into(), probed(&self.source))]),
             root: self.folder.path(),
         };
-        Blocks::new(&Map::read(&compiled, &sources).unwrap(), &sources)
+        Blocks::new(&CoverageMap::read(&compiled, &sources).unwrap(), &sources)
     }
 
     /// Runs the program on each argument, and reports the coverage of the diff against `before`.
-    pub fn account(&self, before: &[File], arguments: &[usize]) -> Account {
+    pub fn report(&self, before: &[SourceFile], arguments: &[usize]) -> CoverageReport {
         let blocks = self.blocks(vec![file("lib.rs", &self.source)], before);
         let mut runs = vec![Runs::default(); blocks.all().len()];
         for &argument in arguments {
@@ -96,11 +96,11 @@ impl Program {
         }
         let has_run: Vec<bool> = runs.iter().map(|runs| runs.cases > 0).collect();
         let passages = blocks.passages(&runs, Role::Caller);
-        Account { passages, comments: blocks.comments_to_review(&has_run) }
+        CoverageReport { passages, comments: blocks.comments_to_review(&has_run) }
     }
 }
 
-impl Account {
+impl CoverageReport {
     pub fn missed_lines(&self) -> Vec<usize> {
         let missed = self.passages.iter().filter(|passage| passage.is_missed());
         let mut lines: Vec<usize> = missed.flat_map(|it| it.first_line..=it.last_line).collect();

@@ -3,12 +3,12 @@
 //! In each test program, exactly the lines that end in `// missed` must be reported. A line that
 //! ends in `// exempt: WORDS` must be listed as exempt, with those words in the reason.
 
-use crate::program::{Account, Program, file};
+use crate::program::{CoverageReport, Program, file};
 
 /// In `marked`, lines that begin with `=` are unchanged, lines with `-` are deleted, and the rest
 /// are new.
 #[track_caller]
-fn check(marked: &str, arguments: &[usize]) -> Account {
+fn check(marked: &str, arguments: &[usize]) -> CoverageReport {
     let text = |marks: &[char], has_unmarked: bool| -> String {
         let kept = marked.lines().filter_map(|line| match line.chars().next() {
             Some(mark @ ('=' | '-')) => marks.contains(&mark).then(|| &line[1..]),
@@ -17,20 +17,20 @@ fn check(marked: &str, arguments: &[usize]) -> Account {
         kept.map(|line| format!("{line}\n")).collect()
     };
     let source = text(&['='], true);
-    let account =
-        Program::new(&source).account(&[file("lib.rs", &text(&['=', '-'], false))], arguments);
+    let report =
+        Program::new(&source).report(&[file("lib.rs", &text(&['=', '-'], false))], arguments);
     let lines = || (1..).zip(source.lines());
     let expected: Vec<usize> =
         lines().filter(|it| it.1.ends_with("// missed")).map(|it| it.0).collect();
-    assert_eq!(account.missed_lines(), expected, "{:#?}", account.passages);
+    assert_eq!(report.missed_lines(), expected, "{:#?}", report.passages);
     for (number, line) in lines() {
         let Some((_, words)) = line.split_once("// exempt: ") else { continue };
         let mut on_it =
-            account.passages.iter().filter(|it| (it.first_line..=it.last_line).contains(&number));
+            report.passages.iter().filter(|it| (it.first_line..=it.last_line).contains(&number));
         let is_listed = on_it.any(|it| it.exempt.as_ref().is_some_and(|why| why.contains(words)));
-        assert!(is_listed, "line {number}: {:#?}", account.passages);
+        assert!(is_listed, "line {number}: {:#?}", report.passages);
     }
-    account
+    report
 }
 
 const PLAIN: &str = "pub fn run(n: usize) -> Option<usize> {
@@ -148,7 +148,7 @@ pub fn run(n: usize) -> usize {
 }
 
 #[test]
-fn another_platform_is_what_the_compiler_s_options_rule_out() {
+fn code_for_another_platform_is_exempt() {
     check(
         r#"pub fn run(n: usize) -> usize {
     #[cfg(target_os = "haiku")] let n = n + 4; // exempt: cfg(target_os="haiku")
@@ -174,7 +174,7 @@ mod tests { fn only_here() {} }"#,
 
 #[cfg(target_arch = "x86_64")]
 #[test]
-fn another_processor_is_what_this_one_s_features_rule_out() {
+fn code_for_another_processor_is_exempt() {
     check(
         r#"pub fn run(n: usize) -> usize {
     let n = if is_x86_feature_detected!("sse2") { n } else { 0 }; // exempt: rules it out
@@ -215,7 +215,7 @@ pub fn run(n: usize) -> usize { Wrapper(n).get() }",
 
 #[test]
 fn a_comment_covers_one_branch_and_is_stale_on_code_that_ran() {
-    let account = check(
+    let report = check(
         "pub fn run(n: usize) -> usize {
     if n == 501 {
         // unreachable: first.
@@ -261,7 +261,7 @@ fn trimmed(n: usize) -> usize {
         &[1],
     );
     let reasons = |is_wanted: fn(&hiring_coverage::UnreachableComment) -> bool| -> Vec<&str> {
-        account.comments.iter().filter(|it| is_wanted(it)).map(|it| &*it.reason).collect()
+        report.comments.iter().filter(|it| is_wanted(it)).map(|it| &*it.reason).collect()
     };
     assert_eq!(
         reasons(|it| it.is_stale),
@@ -302,7 +302,7 @@ fn traced_operands_change_no_result() {
     assert!(left.cmp(&right).is_lt() && [left].iter().all(|it| it.cmp(&right).is_lt()));
     n
 }";
-    let probed = hiring_coverage::Probed::of(source, &|_| true).text;
+    let probed = hiring_coverage::ProbedSource::of(source, &|_| true).text;
     assert_eq!(probed.matches("black_box").count(), 6);
     assert!(check(source, &[3]).passages.iter().any(|it| it.last_line == 5 && it.runs.cases == 1));
 }
@@ -382,7 +382,7 @@ fn old_code_must_run_after_a_new_statement_that_may_leave() {
 }
 
 #[test]
-fn no_exemption_rests_on_a_namesake_a_misread_condition_or_the_wrong_build() {
+fn a_shared_name_a_misread_condition_or_the_wrong_build_gives_no_exemption() {
     check(
         "mod other { pub fn drop() -> ! { panic!() } }
 fn clear() -> ! { panic!() }
@@ -421,7 +421,7 @@ pub fn run(mut n: usize) -> usize {
 }
 
 #[test]
-fn within_a_macro_the_way_past_a_question_mark_and_a_borrowed_operator_are_branches() {
+fn in_a_macro_a_question_mark_and_an_operator_argument_are_branches() {
     check(
         "macro_rules! halve { ($n:expr) => {
     Some(($n == 500).then_some($n)? / 2) // missed
@@ -433,7 +433,7 @@ pub fn run(n: usize) -> Option<usize> { let _ = both!(&& n == 501); halve!(n) } 
 }
 
 #[test]
-fn an_old_if_that_asks_about_something_new_must_be_passed_by() {
+fn an_old_if_with_a_new_name_in_its_condition_must_also_fall_through() {
     let marked = "=pub fn run(n: usize) -> usize {
 =    let mut sum = 0;
 -    if n < 9 {

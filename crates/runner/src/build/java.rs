@@ -5,8 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::tool::{self, Said};
-use super::{Built, Runtime, two_programs};
+use super::tool::{self, CompilerOutput};
+use super::{PreparedProgram, Runtime, two_programs};
 use crate::{RunError, printable};
 
 const JVM_FLAGS: [&str; 4] =
@@ -17,7 +17,7 @@ const MAIN_IN_CLASS_FILE: &[u8] = b"\0\x04main";
 const CLASSES: &str = "classes";
 const MISNAMED: &str = "should be declared in a file named ";
 
-struct Source<'a> {
+struct JavaSource<'a> {
     path: &'a Path,
     text: String,
     /// The file name of the copy that is compiled. javac requires the name of the public class, but
@@ -25,8 +25,9 @@ struct Source<'a> {
     file_name: OsString,
 }
 
-pub(super) fn build(paths: &[PathBuf], folder: &Path) -> Result<Built, RunError> {
-    let mut sources = paths.iter().map(|path| Source::read(path)).collect::<Result<Vec<_>, _>>()?;
+pub(super) fn build(paths: &[PathBuf], folder: &Path) -> Result<PreparedProgram, RunError> {
+    let mut sources =
+        paths.iter().map(|path| JavaSource::read(path)).collect::<Result<Vec<_>, _>>()?;
     let mut programs = (0..sources.len()).filter(|&it| sources[it].text.contains("void main"));
     let main_place = programs.next().unwrap_or(0);
     if let Some(other) = programs.next() {
@@ -35,12 +36,12 @@ pub(super) fn build(paths: &[PathBuf], folder: &Path) -> Result<Built, RunError>
     }
 
     let root = sources[main_place].root().to_owned();
-    let mut said = compile(&sources, &root, folder)?;
-    if rename_as_told(&mut sources, &said, folder) {
-        said = compile(&sources, &root, folder)?;
+    let mut output = compile(&sources, &root, folder)?;
+    if rename_as_told(&mut sources, &output, folder) {
+        output = compile(&sources, &root, folder)?;
     }
     let main_source = &sources[main_place];
-    said.accept(main_source.path)?;
+    output.accept(main_source.path)?;
 
     let classes = folder.join(CLASSES);
     let main = main_class(&classes, main_source)?.ok_or_else(|| {
@@ -49,10 +50,14 @@ pub(super) fn build(paths: &[PathBuf], folder: &Path) -> Result<Built, RunError>
     })?;
     let flags = JVM_FLAGS.into_iter().map(OsString::from);
     let arguments = flags.chain(["-cp".into(), classes.into(), main.into()]);
-    Ok(Built::new("java".into(), arguments.collect(), Runtime::Jvm))
+    Ok(PreparedProgram::new("java".into(), arguments.collect(), Runtime::Jvm))
 }
 
-fn compile(sources: &[Source<'_>], root: &Path, folder: &Path) -> Result<Said, RunError> {
+fn compile(
+    sources: &[JavaSource<'_>],
+    root: &Path,
+    folder: &Path,
+) -> Result<CompilerOutput, RunError> {
     let mut javac = Command::new("javac");
     javac.args(["-J-Duser.language=en", "-encoding", "UTF-8", "-d"]).arg(folder.join(CLASSES));
     javac.arg("-sourcepath").arg(root);
@@ -67,11 +72,11 @@ fn compile(sources: &[Source<'_>], root: &Path, folder: &Path) -> Result<Said, R
 }
 
 /// Applies the file names that javac's errors ask for. Returns whether any name changed.
-fn rename_as_told(sources: &mut [Source<'_>], said: &Said, folder: &Path) -> bool {
+fn rename_as_told(sources: &mut [JavaSource<'_>], output: &CompilerOutput, folder: &Path) -> bool {
     let mut is_renamed = false;
     for (place, source) in sources.iter_mut().enumerate() {
         let own_folder = format!("{}/{place}/", folder.display());
-        let mut about_it = said.stderr.lines().filter(|line| line.starts_with(&own_folder));
+        let mut about_it = output.stderr.lines().filter(|line| line.starts_with(&own_folder));
         if let Some((_, name)) = about_it.find_map(|line| line.split_once(MISNAMED)) {
             source.file_name = name.trim().into();
             is_renamed = true;
@@ -80,7 +85,7 @@ fn rename_as_told(sources: &mut [Source<'_>], said: &Said, folder: &Path) -> boo
     is_renamed
 }
 
-impl<'a> Source<'a> {
+impl<'a> JavaSource<'a> {
     fn read(path: &'a Path) -> Result<Self, RunError> {
         let unreadable = |error| format!("cannot read {}: {error}", path.display());
         let bytes =
@@ -108,12 +113,12 @@ impl<'a> Source<'a> {
 
 /// Picks a class with a `main` method. Prefers the class named like the source file, then a class
 /// declared in that file.
-fn main_class(classes: &Path, source: &Source<'_>) -> Result<Option<String>, RunError> {
-    let speaks_of_main = |path: &PathBuf| {
+fn main_class(classes: &Path, source: &JavaSource<'_>) -> Result<Option<String>, RunError> {
+    let mentions_main = |path: &PathBuf| {
         fs::read(path).is_ok_and(|class| memchr::memmem::find(&class, MAIN_IN_CLASS_FILE).is_some())
     };
     let files = walkdir::WalkDir::new(classes).sort_by_file_name().into_iter().flatten();
-    let mut files: Vec<PathBuf> = files.map(|it| it.into_path()).filter(speaks_of_main).collect();
+    let mut files: Vec<PathBuf> = files.map(|it| it.into_path()).filter(mentions_main).collect();
     files.sort_by_key(|path| {
         let name = path.file_stem().unwrap_or_default();
         let is_declared = source.text.contains(&format!("class {}", name.display()));
@@ -128,6 +133,6 @@ fn main_class(classes: &Path, source: &Source<'_>) -> Result<Option<String>, Run
 }
 
 fn declares_main(class: &Path) -> Result<bool, RunError> {
-    let said = tool::run(Command::new("javap").arg(class))?;
-    Ok(said.stdout.contains("static void main(java.lang.String"))
+    let output = tool::run(Command::new("javap").arg(class))?;
+    Ok(output.stdout.contains("static void main(java.lang.String"))
 }

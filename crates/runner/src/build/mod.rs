@@ -30,7 +30,7 @@ pub enum Runtime {
 /// Called with the first compilation as it starts, and with `None` after each failed attempt.
 type OnAttempt<'a> = &'a mut dyn FnMut(Option<&Compilation>);
 
-pub(crate) struct Built {
+pub(crate) struct PreparedProgram {
     pub executable: PathBuf,
     pub arguments: Vec<OsString>,
     pub runtime: Runtime,
@@ -40,7 +40,7 @@ pub(crate) struct Built {
     _folder: Option<TempDir>,
 }
 
-impl Built {
+impl PreparedProgram {
     fn new(executable: PathBuf, arguments: Vec<OsString>, runtime: Runtime) -> Self {
         Self { executable, arguments, runtime, compilation: None, _folder: None }
     }
@@ -75,7 +75,7 @@ impl Language {
 pub(crate) fn prepare(
     spec: &mut ProgramSpec,
     on_attempt: OnAttempt<'_>,
-) -> Result<Built, RunError> {
+) -> Result<PreparedProgram, RunError> {
     let Some((first, rest)) = spec.command.split_first() else {
         return Err(RunError::Usage("the command is empty".to_owned()));
     };
@@ -130,7 +130,7 @@ fn compile(
     sources: &[PathBuf],
     spec: &ProgramSpec,
     on_attempt: OnAttempt<'_>,
-) -> Result<Built, RunError> {
+) -> Result<PreparedProgram, RunError> {
     let folder = build_folder().map_err(RunError::failed_to("make a build folder"))?;
     let built = match language {
         Language::C | Language::Cpp | Language::Rust => {
@@ -139,23 +139,27 @@ fn compile(
         Language::Python => check_python(&sources[0])?,
         Language::Java => java::build(sources, folder.path())?,
     };
-    Ok(Built { _folder: Some(folder), ..built })
+    Ok(PreparedProgram { _folder: Some(folder), ..built })
 }
 
 /// Checks the syntax, and finds the real interpreter, since a version manager's shim starts slowly.
-fn check_python(source: &Path) -> Result<Built, RunError> {
+fn check_python(source: &Path) -> Result<PreparedProgram, RunError> {
     let script = "import sys; sys.tracebacklimit = 0; \
         compile(open(sys.argv[1], 'rb').read(), sys.argv[1], 'exec'); print(sys.executable)";
-    let said = tool::run(Command::new("python3").args(["-c", script]).arg(source))?;
-    let interpreter = said.accept(source)?.stdout.trim_end().into();
-    Ok(Built::new(interpreter, vec!["-B".into(), source.into()], Runtime::Interpreter))
+    let output = tool::run(Command::new("python3").args(["-c", script]).arg(source))?;
+    let interpreter = output.accept(source)?.stdout.trim_end().into();
+    Ok(PreparedProgram::new(interpreter, vec!["-B".into(), source.into()], Runtime::Interpreter))
 }
 
-fn find_command(name: &str, arguments: &[String], directory: &Path) -> Result<Built, RunError> {
+fn find_command(
+    name: &str,
+    arguments: &[String],
+    directory: &Path,
+) -> Result<PreparedProgram, RunError> {
     let executable = find(name, directory)?;
     let is_native = arguments.is_empty() && !starts_with(&executable, b"#!");
     let runtime = if is_native { Runtime::Native } else { Runtime::Interpreter };
-    Ok(Built::new(executable, resolved(arguments, directory).collect(), runtime))
+    Ok(PreparedProgram::new(executable, resolved(arguments, directory).collect(), runtime))
 }
 
 /// Searches `PATH` as a shell does, and then the user's folder.

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::tool::{self, Said};
-use super::{Built, Language, OnAttempt, Runtime, two_programs};
+use super::tool::{self, CompilerOutput};
+use super::{Language, OnAttempt, PreparedProgram, Runtime, two_programs};
 use crate::{ProgramSpec, RunError};
 
 /// Contest judges define these macros, and solutions test them to switch off debug output.
@@ -104,7 +104,7 @@ pub(super) fn build(
     spec: &ProgramSpec,
     folder: &Path,
     on_attempt: OnAttempt<'_>,
-) -> Result<Built, RunError> {
+) -> Result<PreparedProgram, RunError> {
     let dialect = match language {
         Language::C => &C,
         Language::Rust => &RUST,
@@ -122,29 +122,32 @@ pub(super) fn build(
     on_attempt(Some(&compilation));
     let binary = folder.join("solution");
     let link_flags = compilation.link_flags();
-    let mut failures: Vec<Said> = Vec::new();
+    let mut failures: Vec<CompilerOutput> = Vec::new();
     let mut standards: VecDeque<&str> = dialect.standards.iter().copied().collect();
     let mut older_standards = dialect.older_standards.iter();
     while let Some(standard) = standards.pop_front() {
         compilation.standard = standard;
-        let said = tool::run(&mut compilation.command(link_flags, &binary))?;
-        if said.has_succeeded {
+        let output = tool::run(&mut compilation.command(link_flags, &binary))?;
+        if output.has_succeeded {
             let compilation = Some(compilation);
-            return Ok(Built { compilation, ..Built::new(binary, Vec::new(), Runtime::Native) });
+            return Ok(PreparedProgram {
+                compilation,
+                ..PreparedProgram::new(binary, Vec::new(), Runtime::Native)
+            });
         }
         on_attempt(None);
         if let [first, .., last] = sources
-            && has_two_mains(&said)
+            && has_two_mains(&output)
         {
             return Err(two_programs(&first.to_string_lossy(), &last.to_string_lossy()));
         }
         // An error under both the usual and the newest standard also occurs under those between.
-        if failures.first().is_some_and(|first| share_an_error(first, &said)) {
+        if failures.first().is_some_and(|first| share_an_error(first, &output)) {
             standards.clear();
         }
         // Ignore an old compiler's error that it does not know the standard.
-        if failures.is_empty() || !is_unknown(standard, &said) {
-            failures.push(said);
+        if failures.is_empty() || !is_unknown(standard, &output) {
+            failures.push(output);
         }
         if compilation.names_a_standard() {
             break;
@@ -154,40 +157,40 @@ pub(super) fn build(
         }
     }
     // The attempt with the fewest errors is likely the standard that the source is written in.
-    let closest = failures.into_iter().min_by_key(|said| said.stderr.matches("error").count());
-    let refusal = closest.and_then(|said| said.accept(&sources[0]).err());
+    let closest = failures.into_iter().min_by_key(|output| output.stderr.matches("error").count());
+    let refusal = closest.and_then(|output| output.accept(&sources[0]).err());
     Err(refusal.expect("every dialect has a standard, and each one failed"))
 }
 
 /// Some systems package static libstdc++ separately. If it is missing, g++ prints the bare name.
 fn has_static_library() -> bool {
-    let said = tool::run(Command::new(CPP.compiler).arg("-print-file-name=libstdc++.a"));
-    said.is_ok_and(|said| Path::new(said.stdout.trim_end()).is_absolute())
+    let output = tool::run(Command::new(CPP.compiler).arg("-print-file-name=libstdc++.a"));
+    output.is_ok_and(|output| Path::new(output.stdout.trim_end()).is_absolute())
 }
 
 /// Whether both attempts have an error at the same place. The messages may differ, since the
 /// compiler's suggestions depend on the standard.
-fn share_an_error(first: &Said, second: &Said) -> bool {
-    fn places(said: &Said) -> impl Iterator<Item = &str> {
-        said.stderr.lines().filter_map(|line| Some(line.split_once(" error: ")?.0))
+fn share_an_error(first: &CompilerOutput, second: &CompilerOutput) -> bool {
+    fn places(output: &CompilerOutput) -> impl Iterator<Item = &str> {
+        output.stderr.lines().filter_map(|line| Some(line.split_once(" error: ")?.0))
     }
     places(first).any(|place| places(second).any(|other| other == place))
 }
 
 /// Whether an older standard might accept the source. Such errors mention a library header, a
 /// standard or a warning. A plain typo does not, and is spared further attempts.
-fn may_be_too_old(said: &Said) -> bool {
-    ["/include/", "C++", "ISO C", "[-W", "gets"].iter().any(|sign| said.stderr.contains(sign))
+fn may_be_too_old(output: &CompilerOutput) -> bool {
+    ["/include/", "C++", "ISO C", "[-W", "gets"].iter().any(|sign| output.stderr.contains(sign))
 }
 
-fn is_unknown(standard: &str, said: &Said) -> bool {
+fn is_unknown(standard: &str, output: &CompilerOutput) -> bool {
     let refuses = |line: &str| line.contains("unrecognized") || line.contains("invalid value");
-    said.stderr.lines().any(|line| line.contains(standard) && refuses(line))
+    output.stderr.lines().any(|line| line.contains(standard) && refuses(line))
 }
 
-fn has_two_mains(said: &Said) -> bool {
-    said.stderr.contains("multiple definition of `main'")
-        || said
+fn has_two_mains(output: &CompilerOutput) -> bool {
+    output.stderr.contains("multiple definition of `main'")
+        || output
             .stderr
             .lines()
             .any(|line| line.contains("duplicate symbol") && line.contains("main"))

@@ -8,26 +8,26 @@ use crate::{RunError, printable};
 const SHOWN_LINES: usize = 100;
 
 /// A compiler's result and output.
-pub(super) struct Said {
+pub(super) struct CompilerOutput {
     pub has_succeeded: bool,
     pub stdout: String,
     pub stderr: String,
 }
 
-pub(super) fn run(command: &mut Command) -> Result<Said, RunError> {
+pub(super) fn run(command: &mut Command) -> Result<CompilerOutput, RunError> {
     let tool = printable(&command.get_program().to_string_lossy());
     let output = command.stdin(Stdio::null()).output().map_err(|error| {
         let remedy = "install it, or pass a command after `--`";
         RunError::Broken(format!("cannot run {tool} ({error}): {remedy}"))
     })?;
-    Ok(Said {
+    Ok(CompilerOutput {
         has_succeeded: output.status.success(),
         stdout: String::from_utf8_lossy(&output.stdout).into_owned(),
         stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
     })
 }
 
-impl Said {
+impl CompilerOutput {
     /// Turns a failed compilation into a usage error that quotes the compiler.
     pub fn accept(self, source: &Path) -> Result<Self, RunError> {
         if self.has_succeeded {

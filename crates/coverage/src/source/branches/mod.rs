@@ -10,7 +10,7 @@ use std::ops::Range;
 use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, Stmt};
 
-use super::macros::{self, Parsed};
+use super::macros::{self, ParsedMacro};
 use super::tokens::{Token, range_of, tokens_in};
 
 /// Built-in attributes. Any other may be a macro, whose output gets no coverage counters.
@@ -105,11 +105,11 @@ pub(super) struct Branches<'a> {
     text: &'a str,
     tokens: &'a [Token],
     is_changed: &'a dyn Fn(&str) -> bool,
-    context: Context,
+    context: VisitContext,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Context {
+struct VisitContext {
     /// The code is part of a macro expansion, so its branches need probes.
     is_expanded: bool,
     /// The code is evaluated at compile time, so it has no run-time branches.
@@ -130,7 +130,7 @@ impl<'a> Branches<'a> {
         this
     }
 
-    fn within(&mut self, context: Context, visit: impl FnOnce(&mut Self)) {
+    fn within(&mut self, context: VisitContext, visit: impl FnOnce(&mut Self)) {
         let outer = std::mem::replace(&mut self.context, context);
         visit(self);
         self.context = outer;
@@ -138,13 +138,13 @@ impl<'a> Branches<'a> {
 
     fn expanded(&mut self, is_expanded: bool, visit: impl FnOnce(&mut Self)) {
         let is_expanded = is_expanded || self.context.is_expanded;
-        self.within(Context { is_expanded, ..self.context }, visit);
+        self.within(VisitContext { is_expanded, ..self.context }, visit);
     }
 
     fn constant(&mut self, is_constant: bool, visit: impl FnOnce(&mut Self)) {
         // A macro such as `thread_local!` may run what looks like a constant.
         let is_constant = is_constant && !self.context.is_expanded;
-        self.within(Context { is_constant, ..self.context }, visit);
+        self.within(VisitContext { is_constant, ..self.context }, visit);
     }
 
     fn insert(&mut self, at: usize, template: &str, probe: Option<Probe>) {
@@ -230,7 +230,7 @@ impl<'a> Branches<'a> {
             // Outside macros, the compiler's own counters tell the statements of a block apart.
             if self.context.is_expanded && !matches!(statement, Stmt::Item(_)) {
                 let range = range_of(statement);
-                if previous.replace(range.clone()).is_some_and(|it| self.may_leave(&it)) {
+                if previous.replace(range.clone()).is_some_and(|it| self.may_exit_early(&it)) {
                     let end = *end.get_or_insert_with(|| range_of(last).end);
                     self.branch(BranchKind::Rest, range.start..end, &[], |_| {});
                 }
@@ -247,19 +247,19 @@ impl<'a> Branches<'a> {
         })
     }
 
-    fn may_leave(&self, statement: &Range<usize>) -> bool {
+    fn may_exit_early(&self, statement: &Range<usize>) -> bool {
         let tokens = tokens_in(self.tokens, statement);
         macros::may_branch(tokens) || tokens.iter().any(|it| it.text == "!" || it.text == "$")
     }
 
     /// A call of a macro in place of an item, which may define functions.
     fn item_macro(&mut self, call: &syn::Macro) {
-        let context = Context { is_expanded: true, is_constant: false };
+        let context = VisitContext { is_expanded: true, is_constant: false };
         self.within(context, |this| this.visit_macro(call));
     }
 
     /// Records the fall-through branch of the statement at `keyword`, and returns its probe.
-    fn way_past(&mut self, keyword: usize, last_token: Range<usize>) -> Option<Probe> {
+    fn fall_through(&mut self, keyword: usize, last_token: Range<usize>) -> Option<Probe> {
         let id = self.branches.len();
         self.branches
             .push(Branch { id, ..Branch::new(BranchKind::MissingElse { keyword }, last_token) });
@@ -267,25 +267,25 @@ impl<'a> Branches<'a> {
     }
 
     /// If a loop can exit early, records its normal exit as a branch, and returns the probe.
-    fn own_end(&mut self, keyword: usize, body: &syn::Block) -> Option<Probe> {
+    fn normal_exit(&mut self, keyword: usize, body: &syn::Block) -> Option<Probe> {
         let tokens = tokens_in(self.tokens, &range_of(body));
-        let is_way_out = |pair: &[Token]| {
+        let is_early_exit = |pair: &[Token]| {
             let calls_a_macro = pair[0].is_word() && pair[1].text == "!";
             calls_a_macro || ["break", "continue", "return", "?", "$"].contains(&&*pair[1].text)
         };
-        if self.context.is_constant || !tokens.windows(2).any(is_way_out) {
+        if self.context.is_constant || !tokens.windows(2).any(is_early_exit) {
             return None;
         }
-        self.way_past(keyword, body.brace_token.span.close().byte_range())
+        self.fall_through(keyword, body.brace_token.span.close().byte_range())
     }
 
     /// Visits a macro call's arguments, or the body of a `macro_rules!` rule.
     fn macro_text(&mut self, stream: &proc_macro2::TokenStream, range: Range<usize>) {
         match macros::parse(stream) {
-            Some(Parsed::Expressions(list)) => list.iter().for_each(|it| self.visit_expr(it)),
-            Some(Parsed::Statements(statements)) => self.statements(&statements),
-            Some(Parsed::Arms(arms)) => arms.iter().for_each(|arm| self.arm(arm, None)),
-            Some(Parsed::PatternTest(value, guard)) => {
+            Some(ParsedMacro::Expressions(list)) => list.iter().for_each(|it| self.visit_expr(it)),
+            Some(ParsedMacro::Statements(statements)) => self.statements(&statements),
+            Some(ParsedMacro::Arms(arms)) => arms.iter().for_each(|arm| self.arm(arm, None)),
+            Some(ParsedMacro::PatternTest(value, guard)) => {
                 self.visit_expr(&value);
                 guard.iter().for_each(|guard| self.expression(BranchKind::And, guard, &[]));
             }
@@ -328,7 +328,7 @@ impl Visit<'_> for Branches<'_> {
             }
             syn::Item::Macro(it) if it.ident.is_some() => {
                 for (stream, range) in macros::transcribers(it.mac.tokens.clone()) {
-                    let context = Context { is_expanded: true, is_constant: false };
+                    let context = VisitContext { is_expanded: true, is_constant: false };
                     // If a rule does not parse by itself, its arguments could supply any operator.
                     self.within(context, |this| match macros::parse(&stream) {
                         Some(_) => this.macro_text(&stream, range),
@@ -433,28 +433,28 @@ impl Visit<'_> for Branches<'_> {
 
     fn visit_expr_while(&mut self, repeat: &syn::ExprWhile) {
         let keyword = repeat.while_token.span.byte_range();
-        let own_end = self.own_end(keyword.start, &repeat.body);
-        if own_end.is_some() {
+        let normal_exit = self.normal_exit(keyword.start, &repeat.body);
+        if normal_exit.is_some() {
             self.insert(keyword.end, " true { if ", None);
         }
         self.visit_expr(&repeat.cond);
         self.block(BranchKind::Body, &repeat.body, &[range_of(&repeat.cond)]);
-        if own_end.is_some() {
-            self.insert(range_of(&repeat.body).end, " else {PROBE break} }", own_end);
+        if normal_exit.is_some() {
+            self.insert(range_of(&repeat.body).end, " else {PROBE break} }", normal_exit);
         }
     }
 
     fn visit_expr_for_loop(&mut self, repeat: &syn::ExprForLoop) {
         self.patterns.push(range_of(&repeat.pat));
         let items = range_of(&repeat.expr);
-        let own_end = self.own_end(repeat.for_token.span.byte_range().start, &repeat.body);
-        if own_end.is_some() {
+        let normal_exit = self.normal_exit(repeat.for_token.span.byte_range().start, &repeat.body);
+        if normal_exit.is_some() {
             let chain = "::core::iter::Iterator::chain(::core::iter::IntoIterator::into_iter(";
             self.insert(items.start, chain, None);
         }
         self.visit_expr(&repeat.expr);
-        if own_end.is_some() {
-            self.insert(items.end, "), ::core::iter::from_fn(|| {PROBE None}))", own_end);
+        if normal_exit.is_some() {
+            self.insert(items.end, "), ::core::iter::from_fn(|| {PROBE None}))", normal_exit);
         }
         self.block(BranchKind::Body, &repeat.body, &[items]);
     }
@@ -463,7 +463,7 @@ impl Visit<'_> for Branches<'_> {
         visit::visit_local(self, local);
         if !self.context.is_constant && local.init.as_ref().is_some_and(|it| it.diverge.is_some()) {
             let end = local.semi_token.span.byte_range();
-            let probe = self.way_past(local.let_token.span.byte_range().start, end.clone());
+            let probe = self.fall_through(local.let_token.span.byte_range().start, end.clone());
             self.insert(end.end, "PROBE", probe);
         }
     }
@@ -518,7 +518,7 @@ impl Visit<'_> for Branches<'_> {
         self.insert(range_of(&attempt.expr).start, "(match (", None);
         self.visit_expr(&attempt.expr);
         let branch = self.branches.len();
-        for _ in ["the return", "the way past it"] {
+        for _ in ["the return", "the fall-through"] {
             self.branch(BranchKind::Try, mark.clone(), std::slice::from_ref(&mark), |_| {});
         }
         // The guard's destructor holds the probe, and runs only if the `?` returns early.

@@ -133,7 +133,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_sign_is_that_of_the_assignment_to_which_the_column_belongs() {
+    fn finds_the_assignment_operator_for_a_column() {
         // The caret stands before the column.
         for (marked, left_side) in [
             ("sum ^+= q;", Some("sum +=")),

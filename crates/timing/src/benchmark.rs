@@ -11,8 +11,8 @@ use hiring_problem::HarnessError;
 use hiring_runner::{Cancel, measure_peak_bytes, measure_time};
 use tempfile::NamedTempFile;
 
+use super::batch::{Batch, Figures};
 use super::cores::start_on_cores_of;
-use super::lap::{Figures, Lap};
 use super::side::Side;
 use super::stopwatch::Stopwatch;
 use crate::Measurement;
@@ -21,11 +21,11 @@ use crate::Measurement;
 const FIRST_TURNS: u32 = 3;
 const FURTHER_TURNS: u32 = 9;
 /// Each batch restarts the stopwatch processes, since a process can have an unlucky memory layout.
-const FURTHER_LOOKS: u32 = 2;
+const FURTHER_BATCHES: u32 = 2;
 /// A first batch is often off by this ratio, and by more on a busy machine.
 const NOISE_PERCENT: u64 = 115;
 /// A single run that takes this long is taken to hang.
-const LONGEST_RUN: Duration = Duration::from_secs(120);
+const RUN_TIMEOUT: Duration = Duration::from_secs(120);
 
 /// A comparison of the built work tree with a built revision.
 pub struct Race {
@@ -40,19 +40,19 @@ pub struct Race {
 
 /// All batches on one input. Noise seldom repeats, so the batch with the smallest difference
 /// counts.
-pub struct Looks(Vec<Lap>);
+pub struct Batches(Vec<Batch>);
 
-impl Looks {
+impl Batches {
     /// The batch in which the work tree does best.
-    pub fn kindest(&self) -> Lap {
-        *self.0.iter().min_by_key(|lap| lap.percent()).expect("there is a first look")
+    pub fn kindest(&self) -> Batch {
+        *self.0.iter().min_by_key(|batch| batch.percent()).expect("there is a first batch")
     }
 
     /// For each timed operation, the measurement from the batch where the two sides are closest.
     pub fn measurements(&self, input: &str) -> Vec<Measurement> {
         let mut closest = self.0[0].measurements();
-        for lap in &self.0[1..] {
-            for (own, other) in closest.iter_mut().zip(lap.measurements()) {
+        for batch in &self.0[1..] {
+            for (own, other) in closest.iter_mut().zip(batch.measurements()) {
                 *own = std::cmp::min_by_key(own.clone(), other, Measurement::factor_percent);
             }
         }
@@ -83,35 +83,35 @@ impl Race {
 
     /// Times both sides on `input`. Takes further batches if it seems the worst or best input so
     /// far.
-    pub fn run(&mut self, input: &[u8], stop: Cancel<'_>) -> Result<Looks, HarnessError> {
+    pub fn run(&mut self, input: &[u8], stop: Cancel<'_>) -> Result<Batches, HarnessError> {
         let file = store(input).map_err(HarnessError::failed_to("store the input"))?;
-        let look = |turns: u32| {
-            let lap = self.look(input, file.path(), turns, stop);
+        let run_batch = |turns: u32| {
+            let batch = self.run_batch(input, file.path(), turns, stop);
             // A cancelled run looks like a failure of the program, so check for cancellation first.
-            if stop() { Err(HarnessError::Cancelled) } else { lap }
+            if stop() { Err(HarnessError::Cancelled) } else { batch }
         };
-        let mut looks = Looks(vec![look(FIRST_TURNS)?]);
-        for _ in 0..FURTHER_LOOKS {
-            if looks.kindest().percent() > self.worst_percent.max(NOISE_PERCENT)
-                || looks.best_percent() > self.best_percent.max(NOISE_PERCENT)
+        let mut batches = Batches(vec![run_batch(FIRST_TURNS)?]);
+        for _ in 0..FURTHER_BATCHES {
+            if batches.kindest().percent() > self.worst_percent.max(NOISE_PERCENT)
+                || batches.best_percent() > self.best_percent.max(NOISE_PERCENT)
             {
-                looks.0.push(look(FURTHER_TURNS)?);
+                batches.0.push(run_batch(FURTHER_TURNS)?);
             }
         }
-        self.worst_percent = self.worst_percent.max(looks.kindest().percent());
-        self.best_percent = self.best_percent.max(looks.best_percent());
-        Ok(looks)
+        self.worst_percent = self.worst_percent.max(batches.kindest().percent());
+        self.best_percent = self.best_percent.max(batches.best_percent());
+        Ok(batches)
     }
 
-    fn look(
+    fn run_batch(
         &self,
         input: &[u8],
         file: &Path,
         turns: u32,
         stop: Cancel<'_>,
-    ) -> Result<Lap, HarnessError> {
-        let mut theirs = Contender::start(&self.theirs, input, file, stop)?;
-        let mut ours = Contender::start(&self.ours, input, file, stop)?;
+    ) -> Result<Batch, HarnessError> {
+        let mut theirs = TimedSide::start(&self.theirs, input, file, stop)?;
+        let mut ours = TimedSide::start(&self.ours, input, file, stop)?;
         for turn in 0..turns {
             if stop() {
                 return Err(HarnessError::Cancelled);
@@ -121,7 +121,7 @@ impl Race {
         }
         theirs.measure_memory()?;
         ours.measure_memory()?;
-        Ok(Lap { ours: ours.figures, theirs: theirs.figures })
+        Ok(Batch { ours: ours.figures, theirs: theirs.figures })
     }
 }
 
@@ -132,7 +132,7 @@ fn store(input: &[u8]) -> io::Result<NamedTempFile> {
 }
 
 /// One side's stopwatch process and figures during one batch.
-struct Contender<'a> {
+struct TimedSide<'a> {
     side: &'a Side,
     file: &'a Path,
     stopwatch: Stopwatch,
@@ -140,7 +140,7 @@ struct Contender<'a> {
     stop: Cancel<'a>,
 }
 
-impl<'a> Contender<'a> {
+impl<'a> TimedSide<'a> {
     fn start(
         side: &'a Side,
         input: &[u8],
@@ -185,7 +185,7 @@ impl<'a> Contender<'a> {
         measure: fn(Command, Cancel<'_>) -> io::Result<T>,
         command: io::Result<Command>,
     ) -> io::Result<T> {
-        let deadline = Instant::now() + LONGEST_RUN;
+        let deadline = Instant::now() + RUN_TIMEOUT;
         let stop = self.stop;
         measure(command?, &|| stop() || Instant::now() > deadline)
     }

@@ -5,16 +5,16 @@
    `malloc` for itself. So this file calls only functions whose names are reserved. */
 #line 1 "hiring-runtime"
 
-/* UNTRACED keeps the hooks from recursing at their own comparisons. MARK fills unset locals. */
+/* UNTRACED keeps the hooks from recursing at their own comparisons. POISON fills unset locals. */
 #ifdef __clang__
 #define UNTRACED __attribute__((no_sanitize("coverage", "address", "undefined")))
-#define MARK 0xAAAAAAAAAAAAAAAAull
+#define POISON 0xAAAAAAAAAAAAAAAAull
 #else
 #define UNTRACED __attribute__((no_sanitize_coverage, no_sanitize("address", "undefined")))
-#define MARK 0xFEFEFEFEFEFEFEFEull
+#define POISON 0xFEFEFEFEFEFEFEFEull
 #endif
 /* Allows a small distance from the poison value, to catch `best + 1` and `best - 1` too. */
-#define IS_NEAR(value, mark) ((value) - (mark) + 2 <= 4)
+#define IS_NEAR(value, poison) ((value) - (poison) + 2 <= 4)
 
 #ifdef __cplusplus
 #include <new>
@@ -129,11 +129,11 @@ UNTRACED __attribute__((visibility("default"))) void __ubsan_on_report(void) {
 }
 
 #define CHECK_32(value) \
-    if (IS_NEAR(value, (unsigned)MARK)) report()
+    if (IS_NEAR(value, (unsigned)POISON)) report()
 /* An unset `int` may have been widened, with or without its sign. */
-#define CHECK_64(value)                                                               \
-    if (IS_NEAR(value, MARK) || IS_NEAR(value, (unsigned long long)(unsigned)MARK) || \
-        IS_NEAR(value, (unsigned long long)(int)MARK))                                \
+#define CHECK_64(value)                                                                   \
+    if (IS_NEAR(value, POISON) || IS_NEAR(value, (unsigned long long)(unsigned)POISON) || \
+        IS_NEAR(value, (unsigned long long)(int)POISON))                                  \
     report()
 
 typedef __UINT64_TYPE__ u64;

@@ -3,13 +3,13 @@
 use std::process::Command;
 
 use super::background::warnings;
-use super::fault::{shows_the_mark, warning_in_words};
-use super::{CheckedBuild, CheckedRun, Diagnosis, Fault, RunCommand, run_logged};
+use super::fault::{shows_poison, warning_in_words};
+use super::{CheckedRun, Diagnosis, Fault, RunCommand, SanitizerBuild, run_logged};
 use crate::{Cancel, Failing, Outcome, RunError};
 
-const MOST_WARNINGS: usize = 3;
+const MAX_WARNINGS: usize = 3;
 
-impl CheckedBuild {
+impl SanitizerBuild {
     /// `usual` runs the normal optimised build, as a contest judge would compile it.
     pub fn diagnose(
         &self,
@@ -35,13 +35,13 @@ impl CheckedBuild {
     /// poison value, or changes when locals are filled with zeros instead.
     fn prints_an_unset_variable(
         &self,
-        marked: &Outcome,
+        poisoned: &Outcome,
         usual: Command,
         run: RunCommand<'_>,
         cancel: Cancel<'_>,
     ) -> Result<bool, RunError> {
-        let output = all_output(marked);
-        if shows_the_mark(&output) {
+        let output = all_output(poisoned);
+        if shows_poison(&output) {
             return Ok(true);
         }
         // If the normal build prints the same, skip the wait for the control build.
@@ -59,7 +59,7 @@ impl CheckedBuild {
         let mut all = warnings(&self.compilation, &["-Wall"], cancel).unwrap_or_default();
         all.retain(|warning| warning.ends_with("uninitialized]"));
         let in_words = all.iter().filter_map(|it| warning_in_words(it, &self.compilation));
-        in_words.take(MOST_WARNINGS).collect()
+        in_words.take(MAX_WARNINGS).collect()
     }
 
     /// The sanitizer build uses more stack, so its overflow counts only if the normal build dies

@@ -12,7 +12,7 @@ use crate::{Failing, Ran};
 const UNSET: &str = "a variable is used before it is set";
 const OUT_OF_RANGE: &str = "an index is out of range";
 /// The poison value as a decimal `int` and `long long`, without the last digit, which may be off.
-const MARKS: [&str; 2] = ["-1684301", "-7234017283807667"];
+const POISON_DIGITS: [&str; 2] = ["-1684301", "-7234017283807667"];
 /// Reports that are not bugs in the program. A sanitizer build needs several times the memory and
 /// stack. "bad parameters" means that a custom allocator aligns less than the sanitizer needs.
 const EXHAUSTION: [&str; 5] =
@@ -54,7 +54,7 @@ impl Fault {
             (None, report) => report,
         };
         let mut details = undefined.map_or(kind, |(_, details)| details).to_owned();
-        if shows_the_mark(&details) {
+        if shows_poison(&details) {
             details += ", and that value marks a variable that was never set";
         }
         Some(Self { place: first_place(&text, compilation), kind: kind.to_owned(), details })
@@ -84,7 +84,7 @@ impl Fault {
     }
 
     /// Whether the program may only have taken an address, as in `&v[n]` or `&*v.begin()`.
-    pub(super) fn may_touch_nothing(&self, stderr: &[u8]) -> bool {
+    pub(super) fn may_only_take_address(&self, stderr: &[u8]) -> bool {
         let report = String::from_utf8_lossy(stderr);
         let mut in_library =
             report.lines().filter_map(|line| Some(line.split_once(" in std::")?.1));
@@ -113,8 +113,8 @@ impl fmt::Display for Fault {
     }
 }
 
-pub(super) fn shows_the_mark(text: &str) -> bool {
-    MARKS.iter().any(|mark| text.contains(mark))
+pub(super) fn shows_poison(text: &str) -> bool {
+    POISON_DIGITS.iter().any(|mark| text.contains(mark))
 }
 
 /// `name:line: message` for a compiler's warning about the user's own code.

@@ -19,8 +19,8 @@ use std::time::Duration;
 use std::{env, fs};
 
 use crate::input::Input;
-use crate::mirror::{Mirror, Reach, is_code};
-use crate::process::{EXITED, Probes, run_watched};
+use crate::mirror::{Mirror, MirrorLimits, is_code};
+use crate::process::{EXITED, RunCallbacks, run_watched};
 use crate::scratch::{FileNames, Scratch};
 use crate::{
     Bounds, Cancel, Failing, Outcome, ProgramSpec, Ran, RunError, Written, excerpt, printable,
@@ -31,13 +31,13 @@ const MAX_LEVELS_UP: usize = 3;
 
 /// The input and limits of one run.
 #[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
+pub(crate) struct RunRequest<'a> {
     pub input: &'a [u8],
     pub bounds: Bounds,
     pub cancel: Cancel<'a>,
 }
 
-enum State {
+enum SetupState {
     Untried,
     CannotStart(RunError),
     /// Each run has a folder to itself.
@@ -47,14 +47,14 @@ enum State {
     Built(Scratch),
 }
 
-pub(crate) struct Workplace {
+pub(crate) struct WorkDirs {
     spec: ProgramSpec,
     names: FileNames,
     /// We compiled the program ourselves, so running it builds nothing and needs no other code.
     is_compiled: bool,
     pub is_input: fn(&Path) -> bool,
-    state: Mutex<State>,
-    /// Set with [`State::Parallel`].
+    state: Mutex<SetupState>,
+    /// Set with [`SetupState::Parallel`].
     mirror: OnceLock<Mirror>,
     idle_folders: Mutex<Vec<Scratch>>,
     /// How long the first run took, if it built something.
@@ -69,14 +69,14 @@ struct FirstRun {
     overwritten: Vec<PathBuf>,
 }
 
-impl Workplace {
+impl WorkDirs {
     pub fn new(spec: ProgramSpec, names: FileNames, is_compiled: bool) -> Self {
         Self {
             spec,
             names,
             is_compiled,
             is_input: |_| false,
-            state: Mutex::new(State::Untried),
+            state: Mutex::new(SetupState::Untried),
             mirror: OnceLock::new(),
             idle_folders: Mutex::default(),
             build_time: OnceLock::new(),
@@ -87,24 +87,24 @@ impl Workplace {
     pub fn run(
         &self,
         command: &dyn Fn() -> Command,
-        request: Request<'_>,
+        request: RunRequest<'_>,
     ) -> Result<Outcome, RunError> {
         let mut state = lock(&self.state);
-        if matches!(*state, State::Untried)
+        if matches!(*state, SetupState::Untried)
             && let Some(outcome) = self.set_up(&mut state, command, request)?
         {
             return Ok(outcome);
         }
         match &*state {
-            State::CannotStart(error) => Err(error.clone()),
-            State::Built(scratch) => {
+            SetupState::CannotStart(error) => Err(error.clone()),
+            SetupState::Built(scratch) => {
                 let outcome = self.run_in(scratch, command(), request, None);
                 if !scratch.tidy() {
-                    *state = State::Untried;
+                    *state = SetupState::Untried;
                 }
                 outcome
             }
-            State::Untried | State::Parallel => {
+            SetupState::Untried | SetupState::Parallel => {
                 drop(state);
                 self.run_in_any_folder(command(), request)
             }
@@ -116,13 +116,13 @@ impl Workplace {
     pub fn run_in_any_folder(
         &self,
         command: Command,
-        request: Request<'_>,
+        request: RunRequest<'_>,
     ) -> Result<Outcome, RunError> {
         let reused = lock(&self.idle_folders).pop();
         let scratch = match (reused, self.mirror.get()) {
             (Some(scratch), _) => scratch,
             (None, Some(mirror)) => self.new_folder(mirror)?,
-            (None, None) => self.new_folder(&self.mirror_with(Reach::USUAL))?,
+            (None, None) => self.new_folder(&self.mirror_with(MirrorLimits::USUAL))?,
         };
         let outcome = self.run_in(&scratch, command, request, None)?;
         if scratch.tidy() && self.mirror.get().is_some() {
@@ -134,14 +134,14 @@ impl Workplace {
     /// Makes the first run. Returns its outcome, or `None` if the run must be repeated.
     fn set_up(
         &self,
-        state: &mut State,
+        state: &mut SetupState,
         command: &dyn Fn() -> Command,
-        request: Request<'_>,
+        request: RunRequest<'_>,
     ) -> Result<Option<Outcome>, RunError> {
         let (mut mirror, FirstRun { mut scratch, outcome, overwritten }) =
             match self.start(command, request) {
                 Err(error @ RunError::Usage(_)) => {
-                    *state = State::CannotStart(error);
+                    *state = SetupState::CannotStart(error);
                     return Ok(None);
                 }
                 other => other?,
@@ -158,7 +158,7 @@ impl Workplace {
             self.build_time.get_or_init(|| *time);
             scratch.keep_new_files();
             scratch.tidy();
-            *state = State::Built(scratch);
+            *state = SetupState::Built(scratch);
             return Ok(None);
         }
         let counts = overwritten.is_empty();
@@ -167,7 +167,7 @@ impl Workplace {
         if counts && scratch.tidy() {
             lock(&self.idle_folders).push(scratch);
         }
-        *state = State::Parallel;
+        *state = SetupState::Parallel;
         Ok(counts.then_some(outcome))
     }
 
@@ -176,9 +176,9 @@ impl Workplace {
     fn start(
         &self,
         command: &dyn Fn() -> Command,
-        request: Request<'_>,
+        request: RunRequest<'_>,
     ) -> Result<(Mirror, FirstRun), RunError> {
-        let mut mirror = self.mirror_with(Reach::USUAL);
+        let mut mirror = self.mirror_with(MirrorLimits::USUAL);
         // A shell that cannot find a file shows up here as a usage error.
         let mut refusal = match self.first_run(&mirror, command(), request) {
             Ok((first, None)) => return Ok((mirror, first)),
@@ -195,7 +195,7 @@ impl Workplace {
         let is_shared = |folder: &Path| shared.iter().flatten().any(|it| it.starts_with(folder));
         let above = self.spec.directory.ancestors().skip(1).take(MAX_LEVELS_UP);
         for levels_up in 0..=above.take_while(|folder| !is_shared(folder)).count() {
-            mirror.reach = Reach::wide(levels_up);
+            mirror.limits = MirrorLimits::wide(levels_up);
             match self.first_run(&mirror, command(), request) {
                 Ok((first, None)) => return Ok((mirror, first)),
                 Ok((_, Some(latest))) | Err(RunError::Usage(latest)) => refusal = latest,
@@ -210,7 +210,7 @@ impl Workplace {
         &self,
         mirror: &Mirror,
         command: Command,
-        request: Request<'_>,
+        request: RunRequest<'_>,
     ) -> Result<(FirstRun, Option<String>), RunError> {
         let scratch = self.new_folder(mirror)?;
         let copied = scratch.copied_files();
@@ -221,18 +221,18 @@ impl Workplace {
         }
         let outcome = self.run_in(&scratch, command, request, watched.as_ref())?;
         let is_untouched = watched.is_some_and(|input| !input.is_touched());
-        let refusal = complaint(&outcome).filter(|_| is_untouched).map(|complaint| {
+        let refusal = error_message(&outcome).filter(|_| is_untouched).map(|error_message| {
             let name = printable(&self.spec.name());
-            format!("{name} cannot start, and so answers none of the inputs: it fails before it reads its input\n  {complaint}")
+            format!("{name} cannot start, and so answers none of the inputs: it fails before it reads its input\n  {error_message}")
         });
         let as_left = scratch.copied_files();
         let overwritten = copied.difference(&as_left).map(|(name, _)| name.into()).collect();
         Ok((FirstRun { scratch, outcome, overwritten }, refusal))
     }
 
-    fn mirror_with(&self, reach: Reach) -> Mirror {
+    fn mirror_with(&self, limits: MirrorLimits) -> Mirror {
         let reserved = self.names.inputs.iter().chain(&self.names.outputs).map(PathBuf::from);
-        Mirror { reach, reserved: reserved.collect(), is_input: self.is_input }
+        Mirror { limits, reserved: reserved.collect(), is_input: self.is_input }
     }
 
     fn new_folder(&self, mirror: &Mirror) -> Result<Scratch, RunError> {
@@ -245,7 +245,7 @@ impl Workplace {
         &self,
         scratch: &Scratch,
         mut command: Command,
-        Request { input, bounds, cancel }: Request<'_>,
+        RunRequest { input, bounds, cancel }: RunRequest<'_>,
         watched: Option<&Input>,
     ) -> Result<Outcome, RunError> {
         scratch.store_input(input).map_err(RunError::failed_to("store the input"))?;
@@ -253,8 +253,8 @@ impl Workplace {
         command.current_dir(scratch.path());
         let bytes_in_files = || self.bytes_in_outputs(scratch);
         let may_build = || watched.is_some_and(|input| !input.is_touched());
-        let probes = Probes { bytes_in_files: &bytes_in_files, may_build: &may_build };
-        let mut ran = run_watched(command, stdin, bounds, probes, cancel)?;
+        let callbacks = RunCallbacks { bytes_in_files: &bytes_in_files, may_build: &may_build };
+        let mut ran = run_watched(command, stdin, bounds, callbacks, cancel)?;
 
         let mut names = scratch.new_files();
         if !names.is_empty() && bytes_in_files() > bounds.output_bytes as u64 {
@@ -280,7 +280,7 @@ impl Workplace {
 }
 
 /// The program's error message, if it exited with an error code and did not begin an answer.
-fn complaint(Outcome { ran, written }: &Outcome) -> Option<String> {
+fn error_message(Outcome { ran, written }: &Outcome) -> Option<String> {
     let has_exited = matches!(&ran.failing, Some(Failing::Crash(how)) if how.starts_with(EXITED));
     let mut outputs = written.iter().filter_map(|file| file.output.as_ref()).chain([&ran.stdout]);
     let has_answered =

@@ -9,7 +9,7 @@ use crate::{Measurement, Ratio};
 /// The default limit: time or memory of at least this percentage of the revision's is a finding.
 pub const USUAL_LIMIT_PERCENT: u64 = 150;
 /// A smaller difference in memory can come from how two arrays are rounded up to huge pages.
-const LEAST_MORE_BYTES: u64 = 4 << 20;
+const MIN_EXTRA_BYTES: u64 = 4 << 20;
 /// Extra threads count as working from the first share of CPU time, and as idle below the second.
 /// Starting a thread that finds nothing to do costs less than the idle share.
 const WORKING_THREADS_PERCENT: u64 = 10;
@@ -23,7 +23,7 @@ const TIMED: [&str; 4] = [
     "`hiring solve < FILE`",
 ];
 /// Whose memory is measured, in the order of [`Figures::peak_bytes`].
-const WEIGHED: [&str; 2] = ["the library's `solve`", "`hiring solve`"];
+const MEMORY_MEASURED: [&str; 2] = ["the library's `solve`", "`hiring solve`"];
 
 /// What one side took for one input, over several turns.
 #[derive(Clone, Copy)]
@@ -33,7 +33,7 @@ pub(super) struct Figures {
     /// The second fastest run of each. Its distance from the fastest estimates the noise.
     second_times: [Duration; TIMED.len()],
     /// `None` if the system does not report memory.
-    pub peak_bytes: [Option<u64>; WEIGHED.len()],
+    pub peak_bytes: [Option<u64>; MEMORY_MEASURED.len()],
     /// The lowest CPU time of the command's main thread.
     main_thread: Duration,
     /// The highest share of CPU time on other threads, since a busy machine only lowers that share.
@@ -45,7 +45,7 @@ impl Figures {
     pub const NO_TURNS: Self = Self {
         times: [Duration::MAX; TIMED.len()],
         second_times: [Duration::MAX; TIMED.len()],
-        peak_bytes: [None; WEIGHED.len()],
+        peak_bytes: [None; MEMORY_MEASURED.len()],
         main_thread: Duration::MAX,
         other_threads_percent: None,
     };
@@ -75,7 +75,7 @@ impl Figures {
 
 /// One batch of turns on one input: the figures of the work tree (ours) and the revision (theirs).
 #[derive(Clone, Copy)]
-pub struct Lap {
+pub struct Batch {
     pub(crate) ours: Figures,
     pub(crate) theirs: Figures,
 }
@@ -89,7 +89,7 @@ pub enum Regression {
     LostThread,
 }
 
-impl Lap {
+impl Batch {
     /// The worst regression of the work tree, if it reaches `limit_percent`.
     pub fn regression(&self, limit_percent: u64) -> Option<Regression> {
         Some(self.worst()).filter(|worst| worst.percent() >= limit_percent)
@@ -119,7 +119,7 @@ impl Lap {
     fn worst(&self) -> Regression {
         let mut candidates = vec![self.worst_time()];
         for (of, ours, theirs) in self.peaks() {
-            if ours >= theirs + LEAST_MORE_BYTES {
+            if ours >= theirs + MIN_EXTRA_BYTES {
                 candidates.push(Regression::Memory { of, ours, theirs });
             }
         }
@@ -151,7 +151,7 @@ impl Lap {
     }
 
     fn peaks(&self) -> impl Iterator<Item = (&'static str, u64, u64)> {
-        WEIGHED.into_iter().enumerate().filter_map(|(part, of)| {
+        MEMORY_MEASURED.into_iter().enumerate().filter_map(|(part, of)| {
             Some((of, self.ours.peak_bytes[part]?, self.theirs.peak_bytes[part]?))
         })
     }
@@ -214,13 +214,13 @@ mod tests {
     };
 
     fn reason(ours: Figures, theirs: Figures) -> Option<String> {
-        Lap { ours, theirs }
+        Batch { ours, theirs }
             .regression(USUAL_LIMIT_PERCENT)
             .map(|regression| regression.reason("abc"))
     }
 
     #[test]
-    fn half_as_much_again_of_any_time_is_a_regression() {
+    fn fifty_percent_more_time_in_any_operation_is_a_regression() {
         for (part, name) in TIMED.into_iter().enumerate() {
             let mut ours = USUAL;
             ours.times[part] = Duration::from_millis(29);
@@ -234,13 +234,13 @@ mod tests {
     fn a_higher_limit_accepts_more_and_the_noise_is_that_of_the_two_best_turns() {
         let mut ours = Figures::NO_TURNS;
         [55, 50, 90].into_iter().for_each(|ms| ours.add_times([Duration::from_millis(ms); 4]));
-        let lap = Lap { ours, theirs: USUAL };
-        assert!(lap.regression(250).is_some() && lap.regression(251).is_none());
+        let batch = Batch { ours, theirs: USUAL };
+        assert!(batch.regression(250).is_some() && batch.regression(251).is_none());
         assert_eq!(ours.noise_percent(0), 10);
     }
 
     #[test]
-    fn half_as_much_memory_again_is_a_regression_unless_it_is_a_huge_page() {
+    fn fifty_percent_more_memory_is_a_regression_unless_it_is_a_huge_page() {
         let with_mib = |mib: u64| Figures { peak_bytes: [None, Some(mib << 20)], ..USUAL };
         assert_eq!(reason(with_mib(29), with_mib(20)), None);
         assert!(reason(with_mib(30), with_mib(20)).unwrap().ends_with("30 MiB against 20"));
@@ -248,7 +248,7 @@ mod tests {
     }
 
     #[test]
-    fn a_thread_is_lost_only_if_the_one_that_is_left_has_more_to_do() {
+    fn a_thread_is_lost_only_if_the_main_thread_then_works_longer() {
         let alone = |ms| Figures {
             main_thread: Duration::from_millis(ms),
             other_threads_percent: Some(0),

@@ -2,24 +2,24 @@
 //!
 //! The build has two executables: `hiring` with only its `solve` command, and a driver through
 //! which the harness calls the solver's library. Whatever the linker keeps in them is the code
-//! under test. Both are compiled from a copy of the sources with [coverage probes](Probed)
+//! under test. Both are compiled from a copy of the sources with [coverage probes](ProbedSource)
 //! inserted.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use hiring_coverage::{Cfg, Compiled, File, Map, Probed, Scope, Sources};
+use hiring_coverage::{BuildArtifacts, Cfg, CoverageMap, ProbedSource, Scope, SourceFile, Sources};
 use hiring_problem::HarnessError;
 use hiring_problem::file;
 use hiring_runner::Cancel;
 
 use crate::base::Base;
-use crate::cargo::{Cargo, Package};
+use crate::cargo::{Cargo, LocalPackage};
 use crate::copy::replace_files;
 use crate::files::lock;
-use crate::freshness::{Built, OBSERVE_SCRIPT, PROBED_COPY};
-use crate::under_test::{Packages, files_at, rust_files};
+use crate::freshness::{BuildOutput, COVERAGE_WRAPPER, PROBED_COPY};
+use crate::under_test::{BuildPackages, files_at, rust_files};
 use crate::{Build, Checkout, Code, Instrumented, Observed, tool};
 
 const FAILURE: &str = "the instrumented build failed";
@@ -53,12 +53,12 @@ impl Build {
         stop: Cancel<'_>,
     ) -> Result<Option<Observed>, HarnessError> {
         let root = &self.folder.root;
-        if !root.join(OBSERVE_SCRIPT).exists() {
+        if !root.join(COVERAGE_WRAPPER).exists() {
             return Ok(None);
         }
         let cargo = Cargo::new(&self.checkout, FAILURE, stop);
         let library = cargo.local_packages(&["hiring-solver"])?;
-        let packages = Packages { root, all: &self.folder.packages, library: &library };
+        let packages = BuildPackages { root, all: &self.folder.packages, library: &library };
         let base = match base {
             Some(commit) => Some(Base::named(commit)),
             None => Base::find(root, stop)?,
@@ -88,7 +88,7 @@ impl Build {
     fn instrument(
         &self,
         cargo: &Cargo<'_>,
-        packages: &Packages<'_>,
+        packages: &BuildPackages<'_>,
         sources: &mut Sources,
     ) -> Result<Instrumented, HarnessError> {
         let mut attempts = [Insertions::Probes, Insertions::None].into_iter();
@@ -126,9 +126,13 @@ impl Build {
         }
         let executables = [file::read(&built.executables[0])?, file::read(&built.executables[1])?];
         let executables = executables.each_ref().map(Vec::as_slice);
-        let compiled =
-            Compiled { executables, archives: &archives, probed: &probed, root: packages.root };
-        let map = Map::read(&compiled, sources).map_err(HarnessError::Broken)?;
+        let compiled = BuildArtifacts {
+            executables,
+            archives: &archives,
+            probed: &probed,
+            root: packages.root,
+        };
+        let map = CoverageMap::read(&compiled, sources).map_err(HarnessError::Broken)?;
         // Avoid the system's temporary folder, which may be mounted `noexec`.
         let mut stored =
             Instrumented::store(&built.executables[0].with_file_name(""), executables, map)?;
@@ -139,7 +143,7 @@ impl Build {
     fn write_copy(
         &self,
         sources: &Sources,
-        probed: &BTreeMap<PathBuf, Probed>,
+        probed: &BTreeMap<PathBuf, ProbedSource>,
     ) -> Result<(), HarnessError> {
         let root = &self.folder.root;
         // The instrumented build may compile modules that the release build leaves out.
@@ -164,8 +168,8 @@ impl Build {
     fn build_copy(
         &self,
         cargo: &Cargo<'_>,
-        library: &[Package],
-    ) -> Result<(Built, Vec<Artifact>), HarnessError> {
+        library: &[LocalPackage],
+    ) -> Result<(BuildOutput, Vec<Artifact>), HarnessError> {
         let crates: Vec<String> = library.iter().map(|it| it.name.replace('-', "_")).collect();
         let target = self.folder.path.join(PROBED_COPY).with_file_name("");
         let artifacts = std::cell::RefCell::new(Vec::new());
@@ -176,7 +180,7 @@ impl Build {
             }
             // A cache such as sccache would reject our wrapper as an unknown compiler.
             command.env_remove("RUSTC_WRAPPER").env_remove("CARGO_BUILD_RUSTC_WRAPPER");
-            command.env("RUSTC_WORKSPACE_WRAPPER", self.folder.root.join(OBSERVE_SCRIPT));
+            command.env("RUSTC_WORKSPACE_WRAPPER", self.folder.root.join(COVERAGE_WRAPPER));
             command.env("HIRING_OBSERVED_CRATES", crates.join(" "));
             command.env("CARGO_BUILD_BUILD_DIR", &self.folder.path);
             command.env("CARGO_TARGET_DIR", target.components().as_path());
@@ -211,7 +215,7 @@ fn artifact(message: &str, target: &Path) -> Option<Artifact> {
 }
 
 /// Inserts probes into the solver's files and into all changed files.
-fn probe(sources: &Sources, insertions: Insertions) -> BTreeMap<PathBuf, Probed> {
+fn probe(sources: &Sources, insertions: Insertions) -> BTreeMap<PathBuf, ProbedSource> {
     let mut probed = BTreeMap::new();
     if insertions == Insertions::None {
         return probed;
@@ -221,7 +225,7 @@ fn probe(sources: &Sources, insertions: Insertions) -> BTreeMap<PathBuf, Probed>
         old_lines.extend(file.text.lines());
     }
     let library = sources.now.iter().filter(|file| file.scope == Scope::Library);
-    for File { path, text, scope, .. } in library.chain(sources.changed_files()) {
+    for SourceFile { path, text, scope, .. } in library.chain(sources.changed_files()) {
         let is_rust = *scope != Scope::NotCompiled && path.extension() == Some("rs".as_ref());
         if !is_rust || path.is_absolute() || probed.contains_key(path) {
             continue;
@@ -230,7 +234,7 @@ fn probe(sources: &Sources, insertions: Insertions) -> BTreeMap<PathBuf, Probed>
             && *scope == Scope::Library
             && sources.before.is_some();
         let is_changed = |line: &str| traces_comparisons && !old_lines.contains(line);
-        probed.insert(path.clone(), Probed::of(text, &is_changed));
+        probed.insert(path.clone(), ProbedSource::of(text, &is_changed));
     }
     probed
 }

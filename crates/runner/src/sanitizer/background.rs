@@ -10,7 +10,7 @@ use std::time::Duration;
 use tempfile::TempDir;
 
 use super::RUNTIME_VARIABLE;
-use super::log::Log;
+use super::log::SanitizerLog;
 use crate::build::{Compilation, build_folder};
 use crate::{Bounds, Cancel, Failing, Ran, RunError, printable, run};
 
@@ -20,13 +20,13 @@ const BINARY: &str = "checked";
 const TICK: Duration = Duration::from_millis(5);
 
 /// One set of flags to try. The label tells the caller which attempt succeeded.
-pub(super) struct Attempt<Label> {
+pub(super) struct BuildAttempt<Label> {
     pub label: Label,
     pub flags: Vec<&'static str>,
     /// The name and text of an extra source file to link in, which holds the self-tests.
     pub runtime: Option<(&'static str, &'static str)>,
     /// The runtime's self-tests. Each commits a bug that the build must report.
-    pub canaries: &'static [&'static str],
+    pub self_tests: &'static [&'static str],
 }
 
 pub(super) struct BackgroundBuild<Label> {
@@ -41,7 +41,7 @@ struct Shared<Label> {
 
 impl<Label: Clone + Send + Sync + 'static> BackgroundBuild<Label> {
     /// Makes the attempts in turn, until one works.
-    pub fn start(compilation: &Compilation, attempts: Vec<Attempt<Label>>) -> Self {
+    pub fn start(compilation: &Compilation, attempts: Vec<BuildAttempt<Label>>) -> Self {
         let shared = Arc::new(Shared { result: OnceLock::new(), is_abandoned: false.into() });
         let started = build_folder().and_then(|folder| {
             let path = folder.path().to_owned();
@@ -96,7 +96,7 @@ fn command_in(folder: &Path) -> Command {
 
 fn first_that_works<Label>(
     compilation: &Compilation,
-    attempts: Vec<Attempt<Label>>,
+    attempts: Vec<BuildAttempt<Label>>,
     folder: &Path,
     cancel: Cancel<'_>,
 ) -> Result<Label, String> {
@@ -112,7 +112,7 @@ fn first_that_works<Label>(
 
 fn build<Label>(
     compilation: &Compilation,
-    attempt: &Attempt<Label>,
+    attempt: &BuildAttempt<Label>,
     folder: &Path,
     cancel: Cancel<'_>,
 ) -> Result<(), String> {
@@ -134,7 +134,7 @@ fn build<Label>(
         let mut command = command_in(folder);
         command.env(RUNTIME_VARIABLE, mode).current_dir(folder);
         // Symbolizing a report takes far longer than the run itself.
-        let log = Log::attach(&mut command, "symbolize=0")?;
+        let log = SanitizerLog::attach(&mut command, "symbolize=0")?;
         let mut ran = run(command, &[], BUILD_BOUNDS, cancel)?;
         let has_report = log.add_to(&mut ran);
         Ok((ran, has_report))
@@ -142,10 +142,10 @@ fn build<Label>(
     // The sanitizers may fail to start, for example under a limit on address space.
     let (probe, _) = run_in_mode("probe").map_err(|error| error.to_string())?;
     succeed(probe).map_err(|cause| format!("it does not start: {cause}"))?;
-    for canary in attempt.canaries {
-        let (_, has_report) = run_in_mode(canary).map_err(|error| error.to_string())?;
+    for self_test in attempt.self_tests {
+        let (_, has_report) = run_in_mode(self_test).map_err(|error| error.to_string())?;
         if !has_report {
-            return Err(format!("this compiler's sanitizers let a planted fault pass ({canary})"));
+            return Err(format!("this compiler's sanitizers missed an injected bug ({self_test})"));
         }
     }
     Ok(())

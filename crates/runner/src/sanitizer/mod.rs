@@ -32,10 +32,10 @@ use std::fmt;
 use std::process::Command;
 use std::sync::OnceLock;
 
-use self::background::{Attempt, BackgroundBuild, warnings};
+use self::background::{BackgroundBuild, BuildAttempt, warnings};
 pub use self::fault::Fault;
 use self::fault::first_place;
-use self::log::Log;
+use self::log::SanitizerLog;
 pub(crate) use self::narrowing::NarrowingBuild;
 use crate::build::Compilation;
 use crate::stderr::sanitizer_report;
@@ -60,7 +60,8 @@ const LENIENT_FLAGS: [&str; 2] =
     ["-D_GLIBCXX_SANITIZE_VECTOR", "-fno-sanitize=null,float-cast-overflow"];
 /// Without macro tracking, a warning names the line that uses a macro, as a sanitizer does.
 const CONSTANT_FLAGS: [&str; 2] = ["-fsyntax-only", "-ftrack-macro-expansion=0"];
-const MARK_FLAGS: [&str; 2] = ["-ftrivial-auto-var-init=pattern", "-fsanitize-coverage=trace-cmp"];
+const POISON_FLAGS: [&str; 2] =
+    ["-ftrivial-auto-var-init=pattern", "-fsanitize-coverage=trace-cmp"];
 const CONTROL_FLAGS: [&str; 2] = ["-ftrivial-auto-var-init=zero", "-fsanitize-coverage=trace-cmp"];
 const RUST_FLAGS: [&str; 2] = ["-Coverflow-checks=on", "-Cdebuginfo=line-tables-only"];
 
@@ -124,9 +125,9 @@ impl Obstacle {
                 Self::Exhausted(format!("the sanitizers cannot run it ({report})"))
             }
             (Some(Failing::Crash(how)), None) => {
-                let last_words = excerpt(&ran.stderr).pop().map(|line| format!(": {line}"));
-                let last_words = printable(&last_words.unwrap_or_default());
-                Self::Died(format!("it died with no report ({how}{last_words})"))
+                let last_line = excerpt(&ran.stderr).pop().map(|line| format!(": {line}"));
+                let last_line = printable(&last_line.unwrap_or_default());
+                Self::Died(format!("it died with no report ({how}{last_line})"))
             }
             (Some(Failing::Time), _) => Self::Exhausted("it ran out of time".to_owned()),
             (Some(Failing::Output), _) => Self::Died("it printed without end".to_owned()),
@@ -138,11 +139,11 @@ impl Obstacle {
 /// Runs a command on the current input.
 pub(crate) type RunCommand<'a> = &'a dyn Fn(Command) -> Result<Outcome, RunError>;
 
-pub(crate) struct CheckedBuild {
+pub(crate) struct SanitizerBuild {
     compilation: Compilation,
-    strict: Marked,
+    strict: PoisonedBuild,
     /// Made only when it is needed.
-    lenient: OnceLock<Marked>,
+    lenient: OnceLock<PoisonedBuild>,
     /// The first report of the strict build that the lenient build showed to be harmless.
     harmless: OnceLock<Fault>,
     /// Each `file:line` at which a constant does not fit its variable.
@@ -152,23 +153,23 @@ pub(crate) struct CheckedBuild {
 }
 
 /// A build that fills locals with the poison value, and its control build, which uses zeros.
-struct Marked {
+struct PoisonedBuild {
     flags: &'static [&'static str],
     build: BackgroundBuild<Checks>,
     /// Made only when it is needed.
     control: OnceLock<BackgroundBuild<()>>,
 }
 
-impl Marked {
+impl PoisonedBuild {
     fn start(compilation: &Compilation, flags: &'static [&'static str]) -> Self {
         let attempts = if compilation.is_rust() {
             let flags = RUST_FLAGS.to_vec();
-            vec![Attempt { label: Checks::Overflow, flags, runtime: None, canaries: &[] }]
+            vec![BuildAttempt { label: Checks::Overflow, flags, runtime: None, self_tests: &[] }]
         } else {
             vec![
                 with_sanitizers(
                     Checks::All,
-                    [flags, &MARK_FLAGS],
+                    [flags, &POISON_FLAGS],
                     &["access", "overflow", "unset"],
                 ),
                 with_sanitizers(Checks::Sanitizers, [flags, &[]], &["access", "overflow"]),
@@ -182,12 +183,12 @@ impl Marked {
     }
 }
 
-impl CheckedBuild {
+impl SanitizerBuild {
     /// Begins to build in the background.
     pub fn start(compilation: &Compilation) -> Self {
         Self {
             compilation: compilation.clone(),
-            strict: Marked::start(compilation, &STRICT_FLAGS),
+            strict: PoisonedBuild::start(compilation, &STRICT_FLAGS),
             lenient: OnceLock::new(),
             harmless: OnceLock::new(),
             constant_overflows: OnceLock::new(),
@@ -205,18 +206,21 @@ impl CheckedBuild {
     }
 
     /// The build for the next input: lenient once a strict report has proved harmless.
-    fn current(&self) -> &Marked {
+    fn current(&self) -> &PoisonedBuild {
         self.harmless.get().and(self.lenient.get()).unwrap_or(&self.strict)
     }
 
     pub fn run(&self, run: RunCommand<'_>, cancel: Cancel<'_>) -> Result<CheckedRun, RunError> {
-        let first = self.run_marked(self.current(), run, cancel)?;
+        let first = self.run_poisoned(self.current(), run, cancel)?;
         let CheckedRun::Faulty(fault, outcome) = &first else { return Ok(first) };
-        if !fault.may_touch_nothing(&outcome.ran.stderr) && !self.casts_a_constant(fault, cancel) {
+        if !fault.may_only_take_address(&outcome.ran.stderr)
+            && !self.casts_a_constant(fault, cancel)
+        {
             return Ok(first);
         }
-        let lenient = self.lenient.get_or_init(|| Marked::start(&self.compilation, &LENIENT_FLAGS));
-        let second = self.run_marked(lenient, run, cancel)?;
+        let lenient =
+            self.lenient.get_or_init(|| PoisonedBuild::start(&self.compilation, &LENIENT_FLAGS));
+        let second = self.run_poisoned(lenient, run, cancel)?;
         match &second {
             // Both builds report the same line, and the strict build's message is clearer.
             CheckedRun::Faulty(other, _)
@@ -245,41 +249,41 @@ impl CheckedBuild {
         places.contains(place)
     }
 
-    fn run_marked(
+    fn run_poisoned(
         &self,
-        marked: &Marked,
+        poisoned: &PoisonedBuild,
         run: RunCommand<'_>,
         cancel: Cancel<'_>,
     ) -> Result<CheckedRun, RunError> {
-        if marked.build.wait(cancel)?.is_err() {
+        if poisoned.build.wait(cancel)?.is_err() {
             return Ok(CheckedRun::Inconclusive);
         }
-        let first = self.judge(&|| marked.build.command(), run)?;
-        if !is_about_the_mark(&first) {
+        let first = self.judge(&|| poisoned.build.command(), run)?;
+        if !reports_poison(&first) {
             return Ok(first);
         }
-        match self.run_control(marked, run, cancel)? {
+        match self.run_control(poisoned, run, cancel)? {
             CheckedRun::Inconclusive => Ok(CheckedRun::Inconclusive),
-            second if !is_about_the_mark(&second) => Ok(first),
+            second if !reports_poison(&second) => Ok(first),
             _ => {
-                let letting_it_pass = || {
-                    let mut command = marked.build.command();
+                let without_poison_check = || {
+                    let mut command = poisoned.build.command();
                     command.env(RUNTIME_VARIABLE, "off");
                     command
                 };
-                self.judge(&letting_it_pass, run)
+                self.judge(&without_poison_check, run)
             }
         }
     }
 
     fn run_control(
         &self,
-        marked: &Marked,
+        poisoned: &PoisonedBuild,
         run: RunCommand<'_>,
         cancel: Cancel<'_>,
     ) -> Result<CheckedRun, RunError> {
-        let control = marked.control.get_or_init(|| {
-            let attempt = with_sanitizers((), [marked.flags, &CONTROL_FLAGS], &[]);
+        let control = poisoned.control.get_or_init(|| {
+            let attempt = with_sanitizers((), [poisoned.flags, &CONTROL_FLAGS], &[]);
             BackgroundBuild::start(&self.compilation, vec![attempt])
         });
         if control.wait(cancel)?.is_err() {
@@ -316,7 +320,7 @@ fn run_logged(
     more_options: &str,
     run: RunCommand<'_>,
 ) -> Result<Outcome, RunError> {
-    let log = Log::attach(&mut command, more_options)?;
+    let log = SanitizerLog::attach(&mut command, more_options)?;
     let mut outcome = run(command)?;
     log.add_to(&mut outcome.ran);
     Ok(outcome)
@@ -325,12 +329,12 @@ fn run_logged(
 fn with_sanitizers<Label>(
     label: Label,
     more_flags: [&[&'static str]; 2],
-    canaries: &'static [&'static str],
-) -> Attempt<Label> {
+    self_tests: &'static [&'static str],
+) -> BuildAttempt<Label> {
     let flags = [&SANITIZER_FLAGS, more_flags[0], more_flags[1]].concat();
-    Attempt { label, flags, runtime: Some(RUNTIME_FILE), canaries }
+    BuildAttempt { label, flags, runtime: Some(RUNTIME_FILE), self_tests }
 }
 
-fn is_about_the_mark(run: &CheckedRun) -> bool {
+fn reports_poison(run: &CheckedRun) -> bool {
     matches!(run, CheckedRun::Faulty(fault, _) if fault.is_unset_variable())
 }

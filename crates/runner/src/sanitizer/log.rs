@@ -16,9 +16,9 @@ const OPTIONS: &str = "detect_leaks=0:alloc_dealloc_mismatch=0:new_delete_type_m
 /// Stack frames of the reporting code itself, which are removed from reports.
 const OWN_FRAMES: [&str; 3] = ["hiring-runtime:", " in __sanitizer_print", "/ubsan/"];
 
-pub(super) struct Log(TempDir);
+pub(super) struct SanitizerLog(TempDir);
 
-impl Log {
+impl SanitizerLog {
     /// Sets the sanitizers' options for a command. `more_options` override the usual ones.
     pub fn attach(command: &mut Command, more_options: &str) -> Result<Self, RunError> {
         let folder = tempfile::Builder::new().prefix("hiring-log-").tempdir();

@@ -1,7 +1,7 @@
-//! Finds the commit from which the change is measured.
+//! Finds the base commit, against which the work tree is diffed.
 //!
-//! A base that is too late hides a change, and one that is too early only costs time. So work counts
-//! as changed until a remote's default branch has it, whatever is checked out.
+//! A base that is too recent hides changes, while a base that is too old only costs time. So a
+//! commit counts as changed until a remote's default branch has it, whatever is checked out.
 
 use std::fmt;
 use std::path::Path;
@@ -15,14 +15,14 @@ use crate::git;
 /// Where git does not know a default branch, these names are tried after `init.defaultBranch`.
 const USUAL_DEFAULT_BRANCHES: [&str; 2] = ["main", "master"];
 
-/// The base of the change.
+/// The commit against which the work tree is diffed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Base {
-    /// Its hash.
+    /// The commit's hash.
     pub commit: String,
-    /// What that commit is, in words.
+    /// How the commit was chosen, in words.
     description: String,
-    /// If none was found, why. The last commit then stands in, and only uncommitted edits count.
+    /// Why no base was found. `commit` is then HEAD, so only uncommitted edits count as changed.
     pub why_unknown: Option<String>,
 }
 
@@ -67,11 +67,13 @@ impl Repository<'_> {
         let is_shallow = self.lines(&["rev-parse", "--is-shallow-repository"])? == ["true"];
         let remote_defaults = self.default_branches_of_remotes()?;
         let found = if remote_defaults.is_empty() {
-            // These are guesses, and one that gives the last commit would hide every change.
-            self.guessed_fork()?.filter(|base| base.commit != head)
+            // A guess that gives HEAD would hide every committed change, so reject it.
+            self.guessed_merge_base()?.filter(|base| base.commit != head)
         } else {
-            // Of several branches git takes the latest fork, so a remote that lags behind does no harm.
-            self.fork(&[], &remote_defaults)?.filter(|base| base.commit != head || !is_shallow)
+            // Given several branches, git takes the latest merge base, so a stale remote is
+            // harmless.
+            self.merge_base(&[], &remote_defaults)?
+                .filter(|base| base.commit != head || !is_shallow)
         };
         let why = if is_shallow {
             "this is a shallow clone"
@@ -83,7 +85,7 @@ impl Repository<'_> {
         Ok(Some(found.unwrap_or_else(unknown)))
     }
 
-    /// Each remote's HEAD, or else its branch of a usual name.
+    /// For each remote, its HEAD, or else a branch with a usual name such as `main`.
     fn default_branches_of_remotes(&self) -> Result<Vec<String>, HarnessError> {
         let mut branches = Vec::new();
         for remote in self.lines(&["remote"])? {
@@ -96,8 +98,8 @@ impl Repository<'_> {
         Ok(branches)
     }
 
-    /// The latest commit that all branches' upstreams have, or else the fork from the local default.
-    fn guessed_fork(&self) -> Result<Option<Base>, HarnessError> {
+    /// The merge base with the upstreams of all branches, or else with the local default branch.
+    fn guessed_merge_base(&self) -> Result<Option<Base>, HarnessError> {
         let mut upstreams = Vec::new();
         for upstream in self.lines(&["for-each-ref", "--format=%(upstream)", "refs/heads"])? {
             upstreams.extend(self.first_that_exists(vec![upstream])?);
@@ -105,10 +107,14 @@ impl Repository<'_> {
         if upstreams.is_empty() {
             upstreams.extend(self.first_that_exists(self.usual_branches("refs/heads")?)?);
         }
-        self.fork(&["--octopus"], &upstreams)
+        self.merge_base(&["--octopus"], &upstreams)
     }
 
-    fn fork(&self, flags: &[&str], branches: &[String]) -> Result<Option<Base>, HarnessError> {
+    fn merge_base(
+        &self,
+        flags: &[&str],
+        branches: &[String],
+    ) -> Result<Option<Base>, HarnessError> {
         let names: Vec<&str> = branches.iter().map(String::as_str).collect();
         let commit = self.lines(&[&["merge-base"], flags, &["HEAD"], &names].concat())?.pop();
         let short = |name: &str| name.splitn(3, '/').last().unwrap_or_default().to_owned();
@@ -137,7 +143,7 @@ impl Repository<'_> {
         Ok(self.lines(&["rev-parse", "--verify", "--quiet", "--end-of-options", revision])?.pop())
     }
 
-    /// The lines that git prints and that are not empty. There are none if it says no.
+    /// Runs git and returns its non-empty output lines, or no lines if git fails.
     fn lines(&self, words: &[&str]) -> Result<Vec<String>, HarnessError> {
         let printed = git::ask(self.root, words, self.stop)?.unwrap_or_default();
         Ok(printed.lines().filter(|line| !line.is_empty()).map(str::to_owned).collect())
@@ -148,8 +154,8 @@ impl Repository<'_> {
 mod tests {
     use super::*;
 
-    /// Runs git commands, one after each `;`, in a clone of a repository whose default branch is
-    /// `trunk`. Returns how many commits the change then has, or `None` if no base is found.
+    /// Runs `;`-separated git commands in a clone of a repository whose default branch is `trunk`.
+    /// Returns the number of commits since the base, or `None` if no base is found.
     fn commits_in_the_change(
         clone_flags: &str,
         commands: &str,
@@ -158,7 +164,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let commands_run = std::cell::Cell::new(0);
         let run = |place: &Path, line: &str| {
-            // Empty commits of one second would have one hash, unless their messages differ.
+            // Empty commits made within a second have the same hash unless their messages differ.
             let number = commands_run.replace(commands_run.get() + 1);
             let commit = format!("commit --allow-empty --no-verify --no-gpg-sign -m {number}");
             let line = line.replace("COMMIT", &commit);
@@ -182,7 +188,7 @@ mod tests {
     }
 
     #[test]
-    fn a_commit_is_a_change_until_a_remote_s_default_branch_has_it() {
+    fn a_commit_counts_as_changed_until_the_remote_default_branch_has_it() {
         for (flags, commands, expected) in [
             ("", "", 0),
             ("", "COMMIT", 1),
@@ -201,7 +207,7 @@ mod tests {
     }
 
     #[test]
-    fn the_last_commit_never_passes_for_a_base() {
+    fn head_is_never_guessed_as_the_base() {
         for (flags, commands) in [
             ("--depth 1", ""),
             ("", "remote remove origin; COMMIT"),

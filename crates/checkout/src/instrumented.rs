@@ -1,39 +1,66 @@
-//! Keeps the executables of an instrumented build where no later build replaces them.
+//! The result of an instrumented build. Its executables are stored in a private folder, so that a
+//! later build cannot replace them during a run.
 
 use std::fs::{self, File};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hiring_coverage::{Executable, Map, without_locks};
+use hiring_coverage::{Blocks, CoverageMap, Executable, Sources, without_locks};
 use hiring_problem::HarnessError;
 use hiring_problem::file::{self, FileError};
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
+use crate::Base;
+
 const FOLDER_PREFIX: &str = "run-";
+
+/// An instrumented build, and what it was built from.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Observed {
+    /// The executables, or why this compiler cannot give a usable instrumented build.
+    pub instrumented: Result<Instrumented, String>,
+    /// The code under test.
+    pub sources: Sources,
+    /// The commit that the sources are diffed against. `None` without git.
+    pub base: Option<Base>,
+    /// The checkout's root.
+    #[serde(default)]
+    pub root: PathBuf,
+}
+
+impl Observed {
+    /// The coverage blocks of the code under test. Without executables, no block can count as run.
+    pub fn blocks(&self) -> Blocks {
+        match &self.instrumented {
+            Ok(instrumented) => Blocks::new(&instrumented.map, &self.sources),
+            Err(_) => Blocks::new(&CoverageMap::default(), &self.sources),
+        }
+    }
+}
 
 /// The executables of an instrumented build, and their coverage map.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Instrumented {
     folder: PathBuf,
-    pub(crate) map: Map,
-    /// If the sources did not compile with probes in them, the compiler's errors.
+    pub(crate) map: CoverageMap,
+    /// The compiler's errors, if the sources failed to compile with coverage probes inserted.
     pub why_no_probes: Option<String>,
-    /// The folder is removed when the last copy of this is dropped, and is locked until then.
+    /// Keeps the folder locked, and removes it when the last clone is dropped.
     #[serde(skip)]
     _owner: Option<Arc<(TempDir, File)>>,
 }
 
 impl Instrumented {
     /// Stores the executables in a new folder within `parent`. The caller must hold the checkout's
-    /// lock, or another process could sweep the folder before it is locked.
+    /// lock, or another process could remove the new folder as stale before it is locked.
     pub(crate) fn store(
         parent: &Path,
         executables: [&[u8]; 2],
-        map: Map,
+        map: CoverageMap,
     ) -> Result<Self, HarnessError> {
-        sweep(parent)?;
+        remove_abandoned(parent)?;
         let folder = tempfile::Builder::new().prefix(FOLDER_PREFIX).tempdir_in(parent);
         let folder = folder.map_err(FileError::during("write to", parent))?;
         let lock = File::open(folder.path()).map_err(FileError::during("open", folder.path()))?;
@@ -57,7 +84,7 @@ impl Instrumented {
         Ok(this)
     }
 
-    /// This one counts rightly on any number of threads.
+    /// The executable with atomic counters, which is correct on any number of threads.
     pub fn path(&self, executable: Executable) -> PathBuf {
         self.folder.join(match executable {
             Executable::Command => "hiring",
@@ -65,12 +92,12 @@ impl Instrumented {
         })
     }
 
-    /// This one is faster where the platform allows, and counts rightly on one thread.
+    /// A faster copy with non-atomic counters, which is correct only on one thread.
     pub fn unlocked_path(&self, executable: Executable) -> PathBuf {
         self.path(executable).with_extension("unlocked")
     }
 
-    /// Moves the executables to a folder that outlives this process, in place of all that it holds.
+    /// Moves the executables to a permanent folder, replacing that folder's contents.
     pub fn move_to(&mut self, folder: &Path) -> Result<(), FileError> {
         let _ = fs::remove_dir_all(folder);
         fs::create_dir_all(folder).map_err(FileError::during("create", folder))?;
@@ -84,8 +111,8 @@ impl Instrumented {
     }
 }
 
-/// Removes the folders of runs that were killed. The kernel has released their locks.
-fn sweep(parent: &Path) -> Result<(), FileError> {
+/// Removes the folders of killed runs, which are the ones that are no longer locked.
+fn remove_abandoned(parent: &Path) -> Result<(), FileError> {
     for folder in file::list(parent)? {
         let name = folder.file_name().unwrap_or_default().to_string_lossy();
         if name.starts_with(FOLDER_PREFIX)
@@ -108,10 +135,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_folder_of_a_dead_run_is_swept_and_that_of_a_live_one_stays() {
+    fn the_folder_of_a_dead_run_is_removed_and_a_live_folder_stays() {
         let parent = tempfile::tempdir().unwrap();
-        let store =
-            || Instrumented::store(parent.path(), [b"one", b"two"], Map::default()).unwrap();
+        let store = || {
+            Instrumented::store(parent.path(), [b"one", b"two"], CoverageMap::default()).unwrap()
+        };
         let live = store();
         let [dead, other] = ["run-dead", "deps"].map(|name| parent.path().join(name));
         for folder in [&dead, &other] {

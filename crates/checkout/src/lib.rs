@@ -2,7 +2,7 @@
 //! or git.
 //!
 //! [`Checkout::build`] returns a program that was compiled from the files as they are now, whatever
-//! their dates say, and [`Build::code`] names the [`Code`] in it.
+//! their dates say. [`Build::code`] identifies the [`Code`] that went into the program.
 
 #![doc(hidden)]
 
@@ -17,8 +17,8 @@ mod files;
 mod freshness;
 mod fuzz;
 mod git;
+mod instrument;
 mod instrumented;
-mod observed;
 pub mod tool;
 mod under_test;
 mod unit;
@@ -30,5 +30,4 @@ pub use checkout::Checkout;
 pub use code::{AS_BUILT_VARIABLE, CODE_VARIABLE, Code, Revision, Source};
 pub use copy::{Changes, TreeCopy};
 pub use fuzz::Sanitizer;
-pub use instrumented::Instrumented;
-pub use observed::Observed;
+pub use instrumented::{Instrumented, Observed};

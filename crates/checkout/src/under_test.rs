@@ -1,48 +1,51 @@
-//! The files that `hiring` is compiled from, as they are and at the base of the change.
+//! Collects the source files of `hiring`, both as they are now and at the base commit.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use hiring_coverage::{Cfg, File, Scope, Sources};
+use hiring_coverage::{Cfg, Scope, SourceFile, Sources};
 use hiring_problem::HarnessError;
 use hiring_problem::file::FileError;
 use hiring_runner::Cancel;
 
-use crate::cargo::{Cargo, Package};
+use crate::cargo::{Cargo, LocalPackage};
 use crate::checkout::Kind;
-use crate::files::files_in;
-use crate::freshness::{BuildFolder, Built};
+use crate::files::{files_in, temporary_folder};
+use crate::freshness::{BuildFolder, BuildOutput};
 use crate::{Checkout, git};
 
-/// It counts for the instrumented build, and has no counters itself.
+/// The coverage runtime, which is not itself instrumented.
 const TRACE_PACKAGE: &str = "hiring-trace";
 /// The files of a package that decide which of its features and custom options are on.
 const OPTION_FILES: [&str; 2] = ["Cargo.toml", "build.rs"];
 
 /// The local packages of a build.
-pub(crate) struct Packages<'a> {
+pub(crate) struct BuildPackages<'a> {
     pub root: &'a Path,
-    pub all: &'a [Package],
+    pub all: &'a [LocalPackage],
     /// The solver, and the packages that it depends on.
-    pub library: &'a [Package],
+    pub library: &'a [LocalPackage],
 }
 
-impl Packages<'_> {
-    /// The innermost package that holds a file, which is given as seen from the root.
-    pub fn holding(&self, path: &Path) -> Option<&Package> {
+impl BuildPackages<'_> {
+    /// The innermost package that holds `path`, which is relative to the root.
+    pub fn holding(&self, path: &Path) -> Option<&LocalPackage> {
         let path = self.root.join(path);
         let holders = self.all.iter().filter(|package| path.starts_with(&package.folder));
         holders.max_by_key(|package| package.folder.components().count())
     }
 
-    fn is_of_the_library(&self, package: &Package) -> bool {
+    fn is_of_the_library(&self, package: &LocalPackage) -> bool {
         self.library.iter().any(|it| it.name == package.name)
     }
 
-    /// What rustc has read for each crate of a build, with that crate's scope. A build script is
-    /// no crate of the binary.
-    fn compiled<'b>(&self, folder: &BuildFolder, built: &'b Built) -> BTreeMap<&'b Path, Scope> {
+    /// The files that rustc read for a build, each with its crate's scope. Skips build scripts.
+    fn compiled<'b>(
+        &self,
+        folder: &BuildFolder,
+        built: &'b BuildOutput,
+    ) -> BTreeMap<&'b Path, Scope> {
         let mut files = BTreeMap::new();
         for unit in built.units_of_the_program() {
             let Some(package) = self.holding(&folder.original_of(&unit.inputs[0])) else {
@@ -59,8 +62,9 @@ impl Packages<'_> {
         files
     }
 
-    /// The user's files in the release build, the library's other sources, and each package's settings.
-    pub fn files_of(&self, folder: &BuildFolder, release: &Built) -> Vec<File> {
+    /// The release build's source files, the solver's uncompiled files, and each package's
+    /// settings.
+    pub fn files_of(&self, folder: &BuildFolder, release: &BuildOutput) -> Vec<SourceFile> {
         let mut scopes: BTreeMap<PathBuf, Scope> = BTreeMap::new();
         let mut others: Vec<PathBuf> = vec![self.root.join("Cargo.toml")];
         for package in self.library {
@@ -79,9 +83,9 @@ impl Packages<'_> {
         scopes.into_iter().filter_map(|(path, scope)| self.read(&path, scope)).collect()
     }
 
-    /// Adds what build scripts have written for the instrumented build. The base's scripts are not
-    /// run, so all of that counts as changed if a file has that one of them may have read.
-    pub fn add_generated(&self, folder: &BuildFolder, built: &Built, sources: &mut Sources) {
+    /// Adds the files that build scripts generated. The base commit's scripts are not run, so a
+    /// generated file counts as changed if any file that a script may read has changed.
+    pub fn add_generated(&self, folder: &BuildFolder, built: &BuildOutput, sources: &mut Sources) {
         let read = sources.changed_files().filter(|file| file.scope != Scope::Command);
         let (of_the_library, of_others): (Vec<_>, Vec<_>) = read
             .map(|file| self.holding(&file.path))
@@ -98,12 +102,12 @@ impl Packages<'_> {
         }
     }
 
-    /// Gives each file the options of the package that rustc has compiled it for.
+    /// Sets each file's `cfg` options to those of the package that the file was compiled for.
     pub fn set_options(
         &self,
-        (folder, built): (&BuildFolder, &Built),
+        (folder, built): (&BuildFolder, &BuildOutput),
         sources: &mut Sources,
-        options_of: &dyn Fn(&Package) -> Cfg,
+        options_of: &dyn Fn(&LocalPackage) -> Cfg,
     ) {
         let options: BTreeMap<&Path, Cfg> =
             self.all.iter().map(|package| (&*package.folder, options_of(package))).collect();
@@ -115,18 +119,19 @@ impl Packages<'_> {
                 compiled_for.entry(path).or_default().extend(package.map(|it| &*it.folder));
             }
         }
-        // The harness holds the library's sources as text, which is no compiling of them.
+        // Other crates embed the solver's sources as text, which does not count as compiling them.
         let is_of_the_library =
             |folder: &&Path| self.library.iter().any(|it| it.folder == **folder);
         for packages in compiled_for.values_mut().filter(|all| all.iter().any(is_of_the_library)) {
             packages.retain(is_of_the_library);
         }
-        let decides_options = |file: &&File| OPTION_FILES.iter().any(|it| file.path.ends_with(it));
-        // A package's settings can switch on features of the library too.
-        let resettled: Vec<PathBuf> = (sources.changed_files().filter(decides_options))
+        let decides_options =
+            |file: &&SourceFile| OPTION_FILES.iter().any(|it| file.path.ends_with(it));
+        // A change to any package's manifest or build script can switch the solver's features too.
+        let reconfigured: Vec<PathBuf> = (sources.changed_files().filter(decides_options))
             .map(|file| self.root.join(&file.path).with_file_name(""))
             .collect();
-        let cfg_of = |file: &File| {
+        let cfg_of = |file: &SourceFile| {
             let packages = compiled_for.get(&self.root.join(&file.path));
             let holder = self.holding(&file.path).or(self.library.first()).map(|it| &*it.folder);
             let Some(package) = packages.and_then(BTreeSet::first).copied().or(holder) else {
@@ -145,33 +150,32 @@ impl Packages<'_> {
         for file in sources.before.iter_mut().flatten() {
             let is_within = |folder: &PathBuf| self.root.join(&file.path).starts_with(folder);
             let is_unknown =
-                resettled.iter().any(|it| file.scope == Scope::Library || is_within(it));
+                reconfigured.iter().any(|it| file.scope == Scope::Library || is_within(it));
             file.cfg = if is_unknown { cfg_of(file).with_unknown_features() } else { cfg_of(file) };
         }
     }
 
-    fn read(&self, path: &Path, scope: Scope) -> Option<File> {
+    fn read(&self, path: &Path, scope: Scope) -> Option<SourceFile> {
         read(path, path.strip_prefix(self.root).unwrap_or(path), scope)
     }
 }
 
-/// The same files at a commit, and any others that were in their crates. A crate may have lain in
-/// another folder then, so each file is given under the path that it would have now.
+/// The old versions of the files `now` at `commit`, plus files deleted since. A crate may have
+/// moved, so each file is returned under the path that it would have today.
 pub(crate) fn files_at(
     commit: &str,
-    now: &[File],
-    packages: &Packages<'_>,
+    now: &[SourceFile],
+    packages: &BuildPackages<'_>,
     stop: Cancel<'_>,
-) -> Result<Vec<File>, HarnessError> {
+) -> Result<Vec<SourceFile>, HarnessError> {
     let root = packages.root;
-    let folder = tempfile::Builder::new().prefix("hiring-base-").tempdir();
-    let folder = folder.map_err(HarnessError::failed_to("make a temporary folder"))?;
+    let folder = temporary_folder("hiring-base-")?;
     let tree = folder.path().canonicalize().map_err(FileError::during("find", folder.path()))?;
     git::export(root, commit, &tree, stop)?;
 
     let base = Checkout { root: tree.clone(), kind: Kind::CopyOfCommit { work_tree: root.into() } };
-    // If cargo cannot read that commit, its crates are looked for where they are now. At worst,
-    // more code then counts as changed.
+    // If cargo cannot read the commit, assume that no crate has moved. At worst, more code then
+    // counts as changed.
     let members = Cargo::new(&base, "", stop).members().unwrap_or_default();
     let old_place = |path: &Path| {
         let package = packages.holding(path)?;
@@ -186,7 +190,7 @@ pub(crate) fn files_at(
         let scope =
             if packages.is_of_the_library(package) { Scope::Library } else { Scope::Command };
         let paths = rust_files(&old_folder, &old_folder).into_iter().map(|it| place.join(it));
-        // A file that is still there and is not compiled into the binary is no old version of any.
+        // Keep only deleted files. A file that still exists is either in `now` or not compiled.
         scopes.extend(paths.filter(|path| !root.join(path).exists()).map(|path| (path, scope)));
     }
     // The history of a package outside the checkout is not known, so all of it counts as changed.
@@ -198,17 +202,18 @@ pub(crate) fn files_at(
     Ok(scopes.into_iter().filter_map(read_old).collect())
 }
 
-/// The sources of the crate in `folder`, as seen from `base`.
+/// The `.rs` files under `folder/src`, relative to `base`.
 pub(crate) fn rust_files(base: &Path, folder: &Path) -> BTreeSet<PathBuf> {
     let all = files_in(&folder.join("src"), &|_| false).into_iter();
     let rust = all.filter(|path| path.extension().is_some_and(|ending| ending == "rs"));
     rust.filter_map(|path| Some(path.strip_prefix(base).ok()?.to_owned())).collect()
 }
 
-/// Bytes that are no UTF-8 are spelled out, so that any change to them shows.
-fn read(place: &Path, path: &Path, scope: Scope) -> Option<File> {
+/// Reads the file at `place` under the name `path`. Invalid UTF-8 is escaped, so changes to it
+/// show.
+fn read(place: &Path, path: &Path, scope: Scope) -> Option<SourceFile> {
     let text = String::from_utf8(fs::read(place).ok()?).unwrap_or_else(|error| {
         format!("{}{}", char::REPLACEMENT_CHARACTER, error.as_bytes().escape_ascii())
     });
-    Some(File { path: path.to_owned(), text, scope, cfg: Cfg::default() })
+    Some(SourceFile { path: path.to_owned(), text, scope, cfg: Cfg::default() })
 }

@@ -1,33 +1,18 @@
-//! Gives each block its part in the change.
+//! Classifies each coverage block by how the diff affects it.
 
 use std::collections::BTreeSet;
 
 use crate::blocks::Linkage;
 use crate::source::branches::BranchKind;
 use crate::source::change::Change;
-use crate::source::mentions::{Mentions, Place};
-use crate::source::outline::Kind;
-use crate::{Blocks, Lines, Scope, Sources};
-
-/// What a block has to do with the change. A later role is nearer to it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Role {
-    /// Nothing.
-    Unchanged,
-    /// It stands in one function with a block that has a later role.
-    Beside,
-    /// It calls a changed function.
-    Caller,
-    /// It uses a changed constant, type or macro, or follows a changed statement. From this role on, a block must run.
-    User,
-    /// It has changed, or its condition has.
-    Changed,
-}
+use crate::source::mentions::{FileOffset, Mentions};
+use crate::source::outline::ItemKind;
+use crate::{Blocks, Lines, Role, Scope, Sources};
 
 impl Blocks {
-    pub(crate) fn give_roles(&mut self, sources: &Sources) {
+    pub(crate) fn assign_roles(&mut self, sources: &Sources) {
         let Some(before) = &sources.before else { return };
-        let is_under_test = |place: Place| !self.is_left_to_the_harness(place.file, place.offset);
+        let is_under_test = |place: FileOffset| !self.is_harness_code(place.file, place.offset);
         let mentions = Mentions::new(&self.files, &is_under_test);
         let change = Change::find(&self.files, &mentions, &sources.now, before, &is_under_test);
         let roles = [
@@ -52,15 +37,15 @@ impl Blocks {
         }
         for block in &mut self.blocks {
             if touched_items.contains(&(block.file, block.item)) {
-                block.role = block.role.max(Role::Beside);
+                block.role = block.role.max(Role::SameFunction);
             }
         }
         self.mark_continuations();
-        self.doubt_the_linker(&mentions, &change.edits);
+        self.mark_uncertain_linkage(&mentions, &change.edits);
     }
 
-    /// A changed statement may leave its block, as a `let … else` or a `?` does. It thereby decides
-    /// whether the old code after it runs.
+    /// Requires the block after a changed block to run. A changed statement may exit early, as `let
+    /// … else` or `?` does, and so decides whether the old code after it runs.
     fn mark_continuations(&mut self) {
         let mut is_after_a_change = BTreeSet::new();
         for block in &mut self.blocks {
@@ -72,11 +57,11 @@ impl Blocks {
         }
     }
 
-    /// The linker speaks for the instrumented build. Where a change makes that build differ from
-    /// the release build, a function that linked code names may ship, though it was dropped here.
-    fn doubt_the_linker(&mut self, mentions: &Mentions, edits: &BTreeSet<Place>) {
+    /// Linkage comes from the instrumented build. If an edit tests which build it is in, a function
+    /// dropped there may still ship. So mark every function that linked code names as uncertain.
+    fn mark_uncertain_linkage(&mut self, mentions: &Mentions, edits: &BTreeSet<FileOffset>) {
         let item_at =
-            |place: &Place| Some((place.file, self.files[place.file].item_at(place.offset)?));
+            |place: &FileOffset| Some((place.file, self.files[place.file].item_at(place.offset)?));
         let asks_which_build = |(file, item): (usize, usize)| {
             let tokens = self.files[file].tokens_in(&self.files[file].items[item].range);
             self.files[file].scope == Scope::Library
@@ -89,25 +74,25 @@ impl Blocks {
             return;
         }
         let is_linked = |key: (usize, usize)| self.linkage.get(&key) == Some(&Linkage::Linked);
-        let mut doubted: Vec<(usize, usize)> = self.linkage.keys().copied().collect();
-        doubted.retain(|&(file, item)| {
+        let mut uncertain: Vec<(usize, usize)> = self.linkage.keys().copied().collect();
+        uncertain.retain(|&(file, item)| {
             let function = &self.files[file].items[item];
-            // A constant may hold a pointer to it, and has no linkage of its own.
+            // A constant may hold a pointer to the function, and constants have no linkage.
             let may_ship = |(file, item): (usize, usize)| {
                 let is_held = !self.files[file].items[item].is_function()
-                    && function.kind != Kind::Function { is_const: true };
+                    && function.kind != ItemKind::Function { is_const: true };
                 is_held || is_linked((file, item))
             };
             let users = mentions.of_item(&self.files, file, function);
             self.files[file].scope == Scope::Library
                 && users.iter().filter_map(item_at).any(may_ship)
         });
-        self.linkage.extend(doubted.into_iter().map(|key| (key, Linkage::Doubted)));
+        self.linkage.extend(uncertain.into_iter().map(|key| (key, Linkage::Uncertain)));
     }
 
-    /// The block for which a token counts, which is always one of the token's own branch. Keywords,
-    /// patterns and types lie in none, and count for the next. A closing bracket counts for the one before.
-    pub(crate) fn block_at(&self, Place { file, offset }: Place) -> Option<usize> {
+    /// The block that a token belongs to, always within the token's own branch. Keywords, patterns
+    /// and types lie between blocks and go to the next block. Closing brackets go to the previous.
+    pub(crate) fn block_at(&self, FileOffset { file, offset }: FileOffset) -> Option<usize> {
         let outline = &self.files[file];
         let branch = outline.branch_at(offset)?;
         let first = self.blocks.partition_point(|block| block.file < file);
@@ -122,17 +107,22 @@ impl Blocks {
         holding.or(nearest).copied()
     }
 
-    /// The first block of each branch whose condition holds one of these places.
+    /// The first block of each branch whose condition contains one of `places`.
     ///
-    /// The way past an `if` without `else` counts only if the `if` is new, or asks about something
-    /// new. Many such are guards that always hold, and to rephrase one is not to write a branch.
-    fn decided_at(&self, places: &BTreeSet<Place>, new_names: &BTreeSet<Place>) -> Vec<usize> {
+    /// The fall-through of an `if` without `else` is included only if the `if` is new, or its
+    /// condition has a new name in it. Many such conditions are guards that always hold, and
+    /// rephrasing a guard adds no branch.
+    fn decided_at(
+        &self,
+        places: &BTreeSet<FileOffset>,
+        new_names: &BTreeSet<FileOffset>,
+    ) -> Vec<usize> {
         let mut seen = BTreeSet::new();
         let mut indices = Vec::new();
         for (index, block) in self.blocks.iter().enumerate() {
             let branch = &self.files[block.file].branches[block.branch];
-            let place = |offset: usize| Place { file: block.file, offset };
-            let has_one_of = |places: &BTreeSet<Place>| {
+            let place = |offset: usize| FileOffset { file: block.file, offset };
+            let has_one_of = |places: &BTreeSet<FileOffset>| {
                 let mut conditions = branch.conditions.iter();
                 conditions.any(|it| places.range(place(it.start)..place(it.end)).next().is_some())
             };
@@ -150,7 +140,7 @@ impl Blocks {
         indices
     }
 
-    /// The functions and macros that have a part in the change.
+    /// The line spans of all functions and macros that the diff affects.
     pub fn lines_of_the_change(&self) -> Vec<Lines> {
         let touched = self.blocks.iter().filter(|block| block.role > Role::Unchanged);
         let items: BTreeSet<(usize, usize)> = touched.map(|it| (it.file, it.item)).collect();
@@ -159,12 +149,14 @@ impl Blocks {
         items.into_iter().map(lines).collect()
     }
 
-    /// The lines that have changed or use a change, and every constant that they name.
+    /// The text of the lines that the diff affects, plus the definitions of the constants they
+    /// name.
     pub fn text_of_the_change(&self) -> String {
         let mut lines = BTreeSet::new();
         for block in self.blocks.iter().filter(|block| block.role >= Role::Caller) {
             let outline = &self.files[block.file];
-            // Text that no build has, such as a file of tests, holds no threshold.
+            // Constants in code that is never built, such as tests, are not thresholds of the
+            // solver.
             if outline.tokens_in(&block.range).iter().all(|token| token.is_built) {
                 let Lines { first, last, .. } = self.lines(block.file, &block.range);
                 lines.extend((first..=last).map(|line| (block.file, line)));
@@ -177,7 +169,7 @@ impl Blocks {
         }
         let mut constants: Vec<(&str, &str)> = Vec::new();
         for outline in &self.files {
-            let own = outline.items.iter().filter(|item| item.kind == Kind::Constant);
+            let own = outline.items.iter().filter(|item| item.kind == ItemKind::Constant);
             constants.extend(own.map(|item| (&*item.name, &outline.text[item.range.clone()])));
         }
         let is_named = |text: &str, name: &str| {

@@ -1,5 +1,5 @@
-//! Gives each block its coverage status. A block has not run until a counter, the compiler, the
-//! linker or a comment says otherwise.
+//! Gives each block its coverage status. A block counts as not run unless a counter shows that it
+//! ran, or the compiler, the linker or an `// unreachable:` comment exempts it.
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -7,79 +7,47 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::Linkage;
+use crate::map::is_linked;
 use crate::source::branches::{Branch, BranchKind};
-use crate::source::comments::{Comment, comments};
-use crate::source::exemption::{Exempter, Exemption};
-use crate::source::mentions::Place;
-use crate::source::outline::{Kind, Outline};
-use crate::{Block, Blocks, File, Role, Scope, Sources};
+use crate::source::comments::Comment;
+use crate::source::exemption::Exemption;
+use crate::source::mentions::FileOffset;
+use crate::source::outline::ItemKind;
+use crate::{Block, Blocks, Role, Scope};
 
 /// A block's coverage status.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Standing {
-    /// It has run.
+    /// The block has run.
     Run,
-    /// It is not shown to have run, and should be.
+    /// The block should run, but is not shown to have run.
     NotRun,
-    /// It need not run, for this reason.
+    /// The block need not run, for the given reason.
     Exempt(String),
-    /// It is no code under test, or it is unchanged and has no code of its own to show.
+    /// The block is not under test, or it is unchanged and has no counter or only punctuation.
     Ignored,
 }
 
 /// An `// unreachable:` comment that a reviewer should see.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct UnreachableComment {
-    /// As seen from the top of the checkout.
+    /// Relative to the checkout's root.
     pub file: PathBuf,
     /// Counted from 1.
     pub line: usize,
-    /// What it says.
+    /// The reason that the comment gives.
     pub reason: String,
-    /// The change has added it.
+    /// The diff adds this comment.
     pub is_added: bool,
-    /// The code that it stands at has run, so it exempts nothing.
+    /// The commented code has run, so the comment exempts nothing.
     pub is_stale: bool,
 }
 
-/// What the sources offer as reasons why a block need not run. Each list has an entry for each file.
-#[derive(Default)]
-pub(crate) struct Excuses {
-    exemptions: Vec<Vec<Exemption>>,
-    /// Each with whether the change has added it.
-    comments: Vec<Vec<(Comment, bool)>>,
-}
-
-impl Excuses {
-    pub fn find(files: &[Outline], sources: &Sources) -> Self {
-        let exempter = Exempter { files, processor: &sources.processor };
-        let count = |files: &[File], reason: &str| -> usize {
-            files.iter().map(|file| file.text.matches(reason).count()).sum()
-        };
-        let with_novelty = |outline: &Outline, comment: Comment| {
-            let text = format!("unreachable: {}", comment.reason);
-            let is_added = sources.changed_files().any(|file| file.path == outline.path)
-                && sources
-                    .before
-                    .iter()
-                    .any(|old| count(old, &text) < count(&sources.now, &text).max(1));
-            (comment, is_added)
-        };
-        let comments_of = |outline: &Outline| {
-            comments(outline).into_iter().map(|it| with_novelty(outline, it)).collect()
-        };
-        Self {
-            exemptions: files.iter().map(|outline| exempter.exemptions(outline)).collect(),
-            comments: files.iter().map(comments_of).collect(),
-        }
-    }
-}
-
 impl Blocks {
-    /// The status of each block, if these are the ones that have run.
+    /// The coverage status of each block. `has_run` has an entry for each block.
     pub fn standings(&self, has_run: &[bool]) -> Vec<Standing> {
         let mut commented: Vec<Option<&str>> = vec![None; self.blocks.len()];
-        for (file, comments) in self.excuses.comments.iter().enumerate() {
+        for (file, comments) in self.exemption_index.comments.iter().enumerate() {
             for (comment, _) in comments {
                 for index in self.covered_by(file, comment, has_run) {
                     commented[index] = Some(&comment.reason);
@@ -88,7 +56,8 @@ impl Blocks {
         }
         let standing = |index: usize| self.standing_of(index, has_run[index], commented[index]);
         let mut standings: Vec<Standing> = (0..self.blocks.len()).map(standing).collect();
-        // After an `if` that has always left, the way past it and the code that follows are one branch.
+        // If an `if` always exits early, its fall-through shares the exemption of the code after
+        // it.
         for (index, block) in self.blocks.iter().enumerate() {
             let kind = self.files[block.file].branches[block.branch].kind;
             let follows = |next: &Block| {
@@ -115,7 +84,7 @@ impl Blocks {
     fn standing_of(&self, index: usize, has_run: bool, comment: Option<&str>) -> Standing {
         let block = &self.blocks[index];
         let has_nothing_to_show = block.is_punctuation || block.formulas.is_none();
-        if self.is_left_to_the_harness(block.file, block.range.start)
+        if self.is_harness_code(block.file, block.range.start)
             || (has_nothing_to_show && block.role < Role::User)
         {
             Standing::Ignored
@@ -133,24 +102,23 @@ impl Blocks {
     }
 
     fn is_dropped(&self, block: &Block) -> bool {
-        let has_no_code =
-            |block: &Block| block.formulas.as_ref().is_some_and(|it| it.iter().all(Vec::is_empty));
-        // A `const fn` that only the compiler runs may yet return a closure, which is linked.
+        let has_no_code = |block: &Block| block.formulas.as_ref().is_some_and(|it| !is_linked(it));
+        // A `const fn` that runs only at compile time may still return a closure, which is linked.
         let is_run_by_the_compiler = || {
             let mut own =
                 self.blocks.iter().filter(|it| (it.file, it.item) == (block.file, block.item));
-            self.files[block.file].items[block.item].kind == Kind::Function { is_const: true }
+            self.files[block.file].items[block.item].kind == ItemKind::Function { is_const: true }
                 && own.next().is_some_and(has_no_code)
         };
         match self.linkage.get(&(block.file, block.item)) {
             Some(Linkage::Dropped) => true,
             Some(Linkage::Linked) => has_no_code(block) && is_run_by_the_compiler(),
-            Some(Linkage::Doubted) | None => false,
+            Some(Linkage::Uncertain) | None => false,
         }
     }
 
-    /// Whether a place lies outside the library's crates, and is known to be no part of `hiring solve`.
-    pub(crate) fn is_left_to_the_harness(&self, file: usize, offset: usize) -> bool {
+    /// Whether code lies outside the solver's crates and is known not to be part of `hiring solve`.
+    pub(crate) fn is_harness_code(&self, file: usize, offset: usize) -> bool {
         let outline = &self.files[file];
         let is_left_out =
             || match outline.item_at(offset).and_then(|it| self.linkage.get(&(file, it))) {
@@ -168,30 +136,33 @@ impl Blocks {
                 exemption.range == block.range
             }
             _ if exemption.is_for_missing_else => false,
-            // Its brace lies within the `if`'s own block, whose exemption is not for it.
+            // A missing `else` is located at the `if` block's brace, but must not share that
+            // block's exemption.
             BranchKind::MissingElse { keyword } => exemption.range.contains(&keyword),
-            // Its first statement may be left out where the others are not.
+            // An exemption of only the first statement must not cover the rest of the block.
             BranchKind::Rest => {
                 exemption.range.contains(&block.range.start)
                     && exemption.range.end >= branch.range.end
             }
-            // A function is called from anywhere, wherever it stands.
+            // A function nested in exempt code can still be called from elsewhere.
             _ if outline.item_at(exemption.range.start) != Some(block.item) => {
                 outline.is_not_built_at(block.range.start)
             }
             _ => exemption.range.contains(&block.range.start),
         };
-        self.excuses.exemptions[block.file].iter().find(covers).map(|it| &*it.reason)
+        self.exemption_index.exemptions[block.file].iter().find(covers).map(|it| &*it.reason)
     }
 
-    /// The blocks of the one branch that a comment exempts. There are none if it is stale.
+    /// The blocks that an `// unreachable:` comment exempts. Empty if the comment is stale.
     ///
-    /// That is the branch in which the comment stands, from there on, or the arm that it stands
-    /// above. Where that code has run, it is the only branch within its line that has not.
+    /// A comment exempts one branch, which is the first of these that applies:
+    /// - the match arm below the comment;
+    /// - the branch that holds the comment, from the comment on, if that code has not run;
+    /// - the only branch on the commented line that has not run.
     fn covered_by(&self, file: usize, comment: &Comment, has_run: &[bool]) -> Vec<usize> {
         let outline = &self.files[file];
         let start = comment.code.start;
-        // Within a macro, a comment speaks for the expansions in which its branch has not run.
+        // In a macro, a comment covers only the expansions in which its branch has not run.
         let is_unrun_somewhere =
             |index: usize| self.expansions_of(index).iter().any(|&it| !has_run[it]);
         let unrun_blocks = |branch: &Branch, from: usize| {
@@ -207,7 +178,7 @@ impl Blocks {
         }
         if let Some(branch) = outline.branch_at(start).map(|index| &outline.branches[index]) {
             let from = if outline.is_first_in(branch, start) { 0 } else { start };
-            let own_block = self.block_at(Place { file, offset: start });
+            let own_block = self.block_at(FileOffset { file, offset: start });
             if let Some(blocks) = unrun_blocks(branch, from)
                 && own_block.is_some_and(is_unrun_somewhere)
             {
@@ -242,16 +213,15 @@ impl Blocks {
         indices.filter(|&at| self.blocks[at].file == file && is_within(&self.blocks[at])).collect()
     }
 
-    /// The comments that the change adds, and those that are stale.
+    /// The `// unreachable:` comments that the diff adds, and those that are stale.
     pub fn comments_to_review(&self, has_run: &[bool]) -> Vec<UnreachableComment> {
         let mut all = Vec::new();
-        for (file, comments) in self.excuses.comments.iter().enumerate() {
+        for (file, comments) in self.exemption_index.comments.iter().enumerate() {
             for (comment, is_added) in comments {
-                let block = self.block_at(Place { file, offset: comment.code.start });
+                let block = self.block_at(FileOffset { file, offset: comment.code.start });
                 let is_stale = block.is_some_and(|index| has_run[index])
                     && self.covered_by(file, comment, has_run).is_empty();
-                if is_stale || (*is_added && !self.is_left_to_the_harness(file, comment.code.start))
-                {
+                if is_stale || (*is_added && !self.is_harness_code(file, comment.code.start)) {
                     all.push(UnreachableComment {
                         file: self.files[file].path.clone(),
                         line: comment.line,

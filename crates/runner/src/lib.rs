@@ -1,9 +1,8 @@
-//! Builds, runs and supervises other programs under limits: bytes in, bytes out. It knows no task.
+//! Builds, runs and supervises other programs under limits. Independent of the hiring task.
 
 #![doc(hidden)]
 
 mod build;
-mod checked;
 mod error;
 mod input;
 mod measure;
@@ -12,21 +11,22 @@ mod parallel;
 mod pipes;
 mod process;
 mod program;
+mod sanitizer;
 mod scratch;
 mod spec;
 mod stderr;
 mod supervise;
 mod tether;
 mod usage;
-mod workplace;
+mod work_dirs;
 
 pub use build::Runtime;
-pub use checked::{CheckedRun, Checks, Diagnosis, Fault, Obstacle};
 pub use error::{RunError, printable};
 pub use measure::{CpuTime, RunTime, measure_peak_bytes, measure_time};
 pub use parallel::map_in_parallel;
 pub use process::{Bounds, Failing, Ran, STACK_BYTES, raise_stack_limit, run, run_with_stdin};
 pub use program::{Diagnose, Outcome, Runner, Written};
+pub use sanitizer::{CheckedRun, Checks, Diagnosis, Fault, Obstacle};
 pub use scratch::FileNames;
 pub use spec::ProgramSpec;
 pub use stderr::excerpt;
@@ -34,7 +34,7 @@ pub use supervise::{Order, capture, follow, wait_until_read};
 pub use tether::Tethered;
 pub use usage::peak_bytes;
 
-/// Returns true once the work in hand is no longer wanted.
+/// Returns true once the current work should stop.
 pub type Cancel<'a> = &'a (dyn Fn() -> bool + Sync);
 
 // Ties a build to its checkout: see `.cargo/config.toml`.

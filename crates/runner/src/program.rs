@@ -1,4 +1,4 @@
-//! A program that is ready to run, and the files through which it may take input and give output.
+//! [`Runner`]: builds a user's program once, then runs it on inputs, with or without sanitizers.
 
 use std::fs;
 use std::path::{Component, Path, PathBuf};
@@ -6,10 +6,10 @@ use std::process::Command;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use crate::build::{self, Built, Runtime};
-use crate::checked::{CheckedBuild, NarrowingBuild};
+use crate::build::{self, PreparedProgram, Runtime};
+use crate::sanitizer::{NarrowingBuild, SanitizerBuild};
 use crate::scratch::FileNames;
-use crate::workplace::{Request, Workplace};
+use crate::work_dirs::{RunRequest, WorkDirs};
 use crate::{
     Bounds, Cancel, CheckedRun, Checks, Diagnosis, Obstacle, ProgramSpec, Ran, RunError, printable,
     usage,
@@ -18,36 +18,36 @@ use crate::{
 /// A file that a program left in its working directory.
 #[derive(Clone, Debug)]
 pub struct Written {
-    /// Its name.
+    /// The file's name.
     pub name: String,
-    /// Its content, if it has one of the names for output.
+    /// The file's content, if its name is one of the output file names.
     pub output: Option<Vec<u8>>,
 }
 
 /// A finished run, and the files that it made.
 #[derive(Clone, Debug)]
 pub struct Outcome {
-    /// The run.
+    /// The exit status and output of the run.
     pub ran: Ran,
-    /// The files, by name.
+    /// The files that the run created, sorted by name.
     pub written: Vec<Written>,
 }
 
-/// When to begin the checked build, which has sanitizers or overflow checks.
+/// When to start the sanitizer build.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Diagnose {
     /// Once it is needed.
     OnFailure,
-    /// Beside the first build, on a core that would be idle, so that a failure need not wait.
+    /// In parallel with the normal build, so that diagnosing a failure need not wait.
     Ahead,
 }
 
 /// A program that is ready to run, from any number of threads.
 pub struct Runner {
     spec: ProgramSpec,
-    built: Built,
-    checked: OnceLock<Option<CheckedBuild>>,
-    workplace: Workplace,
+    built: PreparedProgram,
+    sanitizer: OnceLock<Option<SanitizerBuild>>,
+    work_dirs: WorkDirs,
 }
 
 impl Runner {
@@ -70,32 +70,32 @@ impl Runner {
         let built = build::prepare(&mut spec, &mut |compilation| {
             ahead = None;
             if diagnose == Diagnose::Ahead {
-                ahead = compilation.map(CheckedBuild::start);
+                ahead = compilation.map(SanitizerBuild::start);
             }
         })?;
-        let checked = ahead.map_or_else(OnceLock::new, |build| Some(build).into());
+        let sanitizer = ahead.map_or_else(OnceLock::new, |build| Some(build).into());
         let names = FileNames { inputs, outputs };
         let is_compiled = built.compilation.is_some() || built.runtime == Runtime::Jvm;
-        let workplace = Workplace::new(spec.clone(), names, is_compiled);
-        Ok(Self { spec, built, checked, workplace })
+        let work_dirs = WorkDirs::new(spec.clone(), names, is_compiled);
+        Ok(Self { spec, built, sanitizer, work_dirs })
     }
 
     /// Keeps the user's own inputs from the program, which might read one in place of ours.
     pub fn hide_inputs(&mut self, is_input: fn(&Path) -> bool) {
-        self.workplace.is_input = is_input;
+        self.work_dirs.is_input = is_input;
     }
 
-    /// How long its command took to build it, in the first run.
+    /// How long the first run took, if the command built the program in that run.
     pub fn build_time(&self) -> Duration {
-        self.workplace.build_time.get().copied().unwrap_or_default()
+        self.work_dirs.build_time.get().copied().unwrap_or_default()
     }
 
-    /// What it was made from, with the build variables that applied.
+    /// The program's specification, including the build variables that applied.
     pub fn spec(&self) -> &ProgramSpec {
         &self.spec
     }
 
-    /// What it runs on, which suggests how fast it can be.
+    /// What the program runs on, which suggests how fast it can be.
     pub fn runtime(&self) -> Runtime {
         self.built.runtime
     }
@@ -106,60 +106,61 @@ impl Runner {
         texts.map(|text| String::from_utf8_lossy(&text).into_owned()).collect()
     }
 
-    /// Whether it is a source in a language that has a checked build.
+    /// Whether the program has a sanitizer build, which needs a C, C++ or Rust source.
     pub fn has_checked_build(&self) -> bool {
         self.built.compilation.is_some()
     }
 
-    /// Begins the checked build, if there is one and it has not begun.
+    /// Starts the sanitizer build in the background, unless it has already started.
     pub fn expect_diagnosis(&self) {
-        self.checked_build();
+        self.sanitizer_build();
     }
 
-    fn checked_build(&self) -> Option<&CheckedBuild> {
-        let start = || self.built.compilation.as_ref().map(CheckedBuild::start);
-        self.checked.get_or_init(start).as_ref()
+    fn sanitizer_build(&self) -> Option<&SanitizerBuild> {
+        let start = || self.built.compilation.as_ref().map(SanitizerBuild::start);
+        self.sanitizer.get_or_init(start).as_ref()
     }
 
-    /// Waits for the checked build, and says what it looks for or why there is none.
+    /// Waits for the sanitizer build. Returns what it checks, or why there is no such build.
     pub fn checks(&self, cancel: Cancel<'_>) -> Result<Result<Checks, String>, RunError> {
-        match self.checked_build() {
+        match self.sanitizer_build() {
             Some(build) => build.checks(cancel),
             None => Ok(Err("that needs a C, C++ or Rust source".to_owned())),
         }
     }
 
-    /// The same as [`Runner::run`], on the checked build.
+    /// The same as [`Runner::run`], on the sanitizer build.
     pub fn run_checked(
         &self,
         input: &[u8],
         bounds: Bounds,
         cancel: Cancel<'_>,
     ) -> Result<CheckedRun, RunError> {
-        let Some(build) = self.checked_build() else { return Ok(CheckedRun::Inconclusive) };
+        let Some(build) = self.sanitizer_build() else { return Ok(CheckedRun::Inconclusive) };
         build.run(&|command| self.run_command(command, input, bounds, cancel), cancel)
     }
 
-    /// The line at which the checked build fails on an input, if it does.
+    /// Runs the sanitizer build on an input, and reports the faulty line if there is one.
     pub fn diagnose(&self, input: &[u8], bounds: Bounds, cancel: Cancel<'_>) -> Diagnosis {
         let run = |command: Command| self.run_command(command, input, bounds, cancel);
         let diagnosis =
-            self.checked_build().map(|it| it.diagnose(self.usual_command(), &run, cancel));
+            self.sanitizer_build().map(|it| it.diagnose(self.usual_command(), &run, cancel));
         diagnosis.and_then(Result::ok).unwrap_or_default()
     }
 
-    /// What the checked build has objected to, though it did no harm.
+    /// A sanitizer report that proved harmless, if there was one.
     pub fn harmless_fault(&self) -> Option<String> {
-        self.checked.get()?.as_ref()?.harmless_fault()
+        self.sanitizer.get()?.as_ref()?.harmless_fault()
     }
 
-    /// Why a run of the checked build has said nothing, if one has.
+    /// Why a run of the sanitizer build was inconclusive, if any was.
     pub fn obstacle(&self) -> Option<&Obstacle> {
-        self.checked.get()?.as_ref()?.obstacle.get()
+        self.sanitizer.get()?.as_ref()?.obstacle.get()
     }
 
-    /// `file:line` of the first assignment in a C++ source that loses digits on `input`. One that
-    /// does so on the `plain_input` too is meant to, as in a hash.
+    /// `file:line` of the first assignment in a C++ source that loses digits on `input`. Skips
+    /// assignments that also lose digits on `plain_input`, since those are deliberate, as in a
+    /// hash.
     pub fn find_narrowing(
         &self,
         input: &[u8],
@@ -177,7 +178,7 @@ impl Runner {
         places_on(input)?.into_iter().find(|place| !meant.contains(place)).map(str::to_owned)
     }
 
-    /// Runs it in a private folder. It is a usage error if it fails before it touches any input.
+    /// Runs the program in a private folder. Failing before touching any input is a usage error.
     pub fn run(
         &self,
         input: &[u8],
@@ -185,7 +186,7 @@ impl Runner {
         cancel: Cancel<'_>,
     ) -> Result<Outcome, RunError> {
         let command = || self.with_arguments(self.usual_command());
-        self.workplace.run(&command, Request { input, bounds, cancel })
+        self.work_dirs.run(&command, RunRequest { input, bounds, cancel })
     }
 
     fn usual_command(&self) -> Command {
@@ -204,8 +205,8 @@ impl Runner {
         bounds: Bounds,
         cancel: Cancel<'_>,
     ) -> Result<Outcome, RunError> {
-        self.workplace
-            .run_in_any_folder(self.with_arguments(command), Request { input, bounds, cancel })
+        self.work_dirs
+            .run_in_any_folder(self.with_arguments(command), RunRequest { input, bounds, cancel })
     }
 
     fn with_arguments(&self, mut command: Command) -> Command {

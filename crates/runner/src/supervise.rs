@@ -1,4 +1,4 @@
-//! Watches a child that may run for long: a build, a fuzzer, the process that does a whole run.
+//! Supervises long-running children, such as builds and fuzzers, with logging and cancellation.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, PipeWriter, Read, Seek};
@@ -10,48 +10,48 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{Errno, ioctl_fionread};
 
 use crate::process::exit_signal;
-use crate::tether::nameless_file;
+use crate::tether::anonymous_file;
 use crate::{Cancel, Tethered};
 
-/// The time between two looks at a child.
+/// How often a child is polled.
 pub(crate) const TICK: Duration = Duration::from_millis(20);
-/// The time between two looks at a pipe that a child is to empty.
+/// How often a pipe is polled while waiting for a child to empty it.
 const PIPE_TICK: Duration = Duration::from_micros(50);
 /// After an interrupt, a process needs a moment to print its totals.
-const WIND_UP_TIME: Duration = Duration::from_secs(2);
+const SHUTDOWN_TIME: Duration = Duration::from_secs(2);
 
 /// What is to happen to a supervised child.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Order {
-    /// Let it run.
+    /// Let the child run.
     Continue,
-    /// Do what Ctrl-C would, and let it wind up. It is told only once.
+    /// Send SIGINT, only once, and let the child shut down.
     Interrupt,
-    /// End it now, with all its descendants.
+    /// Kill the child and all its descendants.
     Kill,
 }
 
 impl Tethered {
-    /// Waits for the child to end, and asks `look` many times a second what to do with it.
-    pub fn supervise(self, mut look: impl FnMut(&Self) -> Order) -> io::Result<ExitStatus> {
-        self.watch(TICK, &mut |child| Ok(look(child)))?;
+    /// Waits for the child to end, and asks `decide` many times a second what to do with it.
+    pub fn supervise(self, mut decide: impl FnMut(&Self) -> Order) -> io::Result<ExitStatus> {
+        self.watch(TICK, &mut |child| Ok(decide(child)))?;
         self.finish()
     }
 
-    /// Returns when the child has exited, or is to be killed. It is not reaped, so what `/proc`
-    /// says about it can still be read.
+    /// Returns when the child has exited or should be killed. The child is not reaped, so its
+    /// `/proc` entry can still be read.
     pub(crate) fn watch(
         &self,
         tick: Duration,
-        look: &mut dyn FnMut(&Self) -> io::Result<Order>,
+        decide: &mut dyn FnMut(&Self) -> io::Result<Order>,
     ) -> io::Result<()> {
-        // Where the system signals an exit, the wait for the next tick ends with the child.
+        // With a pidfd, the wait for the next tick ends as soon as the child exits.
         let exit_signal = exit_signal(self);
         let tick = Timespec::try_from(tick).map_err(io::Error::other)?;
         let mut was_interrupted = false;
         while !self.has_exited()? {
-            match look(self)? {
+            match decide(self)? {
                 Order::Kill => break,
                 Order::Interrupt if !was_interrupted => {
                     self.interrupt();
@@ -70,8 +70,8 @@ impl Tethered {
     }
 }
 
-/// Returns once a child has read all that is in its pipe, or `stop` says so. The system has no
-/// signal for an empty pipe, only for one with room.
+/// Waits until a child has emptied its pipe, or `stop` returns true. This polls, since the system
+/// signals only that a pipe has room, not that it is empty.
 pub fn wait_until_read(pipe: &PipeWriter, stop: Cancel<'_>) -> io::Result<()> {
     while ioctl_fionread(pipe)? > 0 && !stop() {
         std::thread::sleep(PIPE_TICK);
@@ -111,7 +111,7 @@ pub fn follow(
         }
         Ok(match stopped_at {
             None => Order::Continue,
-            Some(time) if time.elapsed() < WIND_UP_TIME => Order::Interrupt,
+            Some(time) if time.elapsed() < SHUTDOWN_TIME => Order::Interrupt,
             Some(_) => Order::Kill,
         })
     })?;
@@ -122,8 +122,8 @@ pub fn follow(
 
 /// Runs a command, and returns all that it printed, or `None` if `stop` ended it.
 pub fn capture(command: &mut Command, stop: Cancel<'_>) -> io::Result<Option<Output>> {
-    let stdout = nameless_file()?;
-    let stderr = nameless_file()?;
+    let stdout = anonymous_file()?;
+    let stderr = anonymous_file()?;
     command.stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
     let status = Tethered::spawn(command)?.supervise(|_| kill_if(stop()))?;
     if stop() {
@@ -164,9 +164,10 @@ pub(crate) mod tests {
     }
 
     #[test]
-    fn a_stopped_command_has_its_last_word_and_is_killed_if_it_lingers() {
+    fn a_stopped_command_is_interrupted_first_and_killed_if_it_lingers() {
         let log = tempfile::NamedTempFile::new().unwrap();
-        // In the background the tests ignore this signal, and a shell cannot trap one that it inherits so.
+        // A background test run ignores SIGINT, and a shell cannot trap an inherited ignored
+        // signal.
         let mut command = Command::new("env");
         command.args(["--default-signal", "sh", "-c"]);
         command.arg("trap 'echo totals' INT; echo ready; while :; do sleep 0.05; done");

@@ -1,15 +1,15 @@
-//! Builds the work tree and another revision, and times both on an input by turns: the library and
-//! the real command. It links no solver, and is internal to the workspace.
+//! Benchmarks the work tree against another revision. Both are built, and their library and `hiring
+//! solve` are timed in alternation. This crate is internal, and links no solver.
 #![doc(hidden)]
 
+mod batch;
+mod benchmark;
 mod cores;
-mod lap;
-mod race;
 mod side;
 mod speed;
 mod stopwatch;
 
-pub use lap::{Lap, Regression, USUAL_LIMIT_PERCENT};
-pub use race::{Looks, Race};
+pub use batch::{Batch, Regression, USUAL_LIMIT_PERCENT};
+pub use benchmark::{Batches, Race};
 pub use side::Side;
 pub use speed::{Measurement, Ratio, Speed};

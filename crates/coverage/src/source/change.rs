@@ -1,36 +1,36 @@
-//! Finds what differs from the base, and the code that uses it.
+//! Diffs the sources against the base commit, and finds the code that depends on the edits.
 //!
-//! Items are compared token by token, so comments and layout never count. Each is compared with
-//! the nearest old item of its name in any file, so a move does not count either. Nor does a
-//! rename, as `renames.rs` tells one.
+//! Items are compared token by token, so comments and layout never count. Each item is compared
+//! with the most similar old item of the same name in any file, so moves do not count. Nor do
+//! renames, which `renames.rs` detects.
 
 use std::collections::BTreeSet;
 
-use super::File;
-use super::mentions::{Mentions, Place};
-use super::outline::{Kind, Outline};
+use super::SourceFile;
+use super::mentions::{FileOffset, Mentions};
+use super::outline::{Item, ItemKind, Outline};
 use super::renames::{Alignment, Renames};
 
 #[derive(Default)]
 pub(crate) struct Change {
-    /// The tokens that are new, and those on either side of any that are gone.
-    pub edits: BTreeSet<Place>,
-    /// Of those, the names that the old version of an item did not have there.
-    pub new_names: BTreeSet<Place>,
-    /// The mentions of a changed constant, type or macro. The change takes effect there.
-    pub uses: BTreeSet<Place>,
+    /// New tokens, and the tokens on either side of a deletion.
+    pub edits: BTreeSet<FileOffset>,
+    /// The edited tokens that are names which the old version of the item did not have there.
+    pub new_names: BTreeSet<FileOffset>,
+    /// The mentions of a changed constant, type or macro, where the change takes effect.
+    pub uses: BTreeSet<FileOffset>,
     /// The mentions of a changed function.
-    pub calls: BTreeSet<Place>,
+    pub calls: BTreeSet<FileOffset>,
 }
 
 impl Change {
-    /// `files` are the outlines of some of `now`, and of all that have changed and are Rust.
+    /// `files` holds the parsed form of some files of `now`, including every changed Rust file.
     pub fn find(
         files: &[Outline],
         mentions: &Mentions,
-        now: &[File],
-        before: &[File],
-        is_under_test: &dyn Fn(Place) -> bool,
+        now: &[SourceFile],
+        before: &[SourceFile],
+        is_under_test: &dyn Fn(FileOffset) -> bool,
     ) -> Self {
         let old: Vec<Outline> =
             before.iter().filter(|file| !file.is_among(now)).filter_map(Outline::of).collect();
@@ -57,8 +57,8 @@ impl Change {
                 candidates.extend(old_versions(files, (file, item), old, &renames));
             }
         }
-        // The nearest are paired first. An old item stands for one new one, and its copies are new.
-        candidates.sort_by_key(|(pairing, it)| (it.unpaired_tokens(), pairing.has_moved));
+        // Pair the most similar items first. An old item pairs only once, so its copies are new.
+        candidates.sort_by_key(|(pairing, it)| (it.unpaired.len(), pairing.has_moved));
         let (mut paired_new, mut paired_old) = (BTreeSet::new(), BTreeSet::new());
         candidates.retain(|(Pairing { new, old, .. }, _)| {
             let is_free = !paired_new.contains(new) && !paired_old.contains(old);
@@ -70,7 +70,7 @@ impl Change {
         }
         for (Pairing { new: (file, _), .. }, alignment) in &candidates {
             let offsets = renames.edits(alignment).into_iter();
-            let place = |offset: usize| Place { file: *file, offset };
+            let place = |offset: usize| FileOffset { file: *file, offset };
             self.edits.extend(offsets.map(place));
             self.new_names.extend(alignment.new_names.iter().copied().map(place));
         }
@@ -83,7 +83,7 @@ impl Change {
         }
     }
 
-    /// A function that nothing used has never had to run. So it is new once an edit names it.
+    /// Marks a function as edited if only edits use it, since it never had to run before.
     fn add_newly_used_functions(
         &mut self,
         files: &[Outline],
@@ -96,16 +96,11 @@ impl Change {
             let all = tokens.filter(|token| token.is_built && token.text == name).count();
             all.saturating_sub(declared.filter(|declared| declared.name == name).count())
         };
-        let mut functions = Vec::new();
-        for (file, outline) in files.iter().enumerate() {
-            for (index, item) in outline.items.iter().enumerate().filter(|it| it.1.is_function()) {
-                functions.push((file, index, mentions.of_item(files, file, item)));
-            }
-        }
+        let mut functions = items_with_mentions(files, mentions, Item::is_function);
         functions.retain(|(_, _, places)| !places.is_empty());
-        let mut revived: BTreeSet<Place> = BTreeSet::new();
-        let is_newly_used = |(file, item, places): &(usize, usize, Vec<Place>),
-                             revived: &BTreeSet<Place>| {
+        let mut revived: BTreeSet<FileOffset> = BTreeSet::new();
+        let is_newly_used = |(file, item, places): &(usize, usize, Vec<FileOffset>),
+                             revived: &BTreeSet<FileOffset>| {
             let within_revived = places.iter().filter(|it| revived.contains(it)).count();
             places.iter().all(|place| self.edits.contains(place) || revived.contains(place))
                 && old_uses(&files[*file].items[*item].name) <= within_revived
@@ -119,18 +114,12 @@ impl Change {
 
     /// An edited call of a macro expands to new branches, though the macro's own text is old.
     fn add_new_expansions(&mut self, files: &[Outline], mentions: &Mentions) {
-        let mut macros = Vec::new();
-        for (file, outline) in files.iter().enumerate() {
-            let own = outline.items.iter().enumerate().filter(|(_, item)| item.kind == Kind::Macro);
-            macros.extend(
-                own.map(|(index, item)| (file, index, mentions.of_item(files, file, item))),
-            );
-        }
-        // The macros that it calls are expanded anew too.
-        let is_new = |call: &Place, uses: &BTreeSet<Place>| {
+        let mut macros = items_with_mentions(files, mentions, |item| item.kind == ItemKind::Macro);
+        // A macro called from a newly expanded macro is newly expanded too.
+        let is_new = |call: &FileOffset, uses: &BTreeSet<FileOffset>| {
             let arguments = files[call.file].arguments_of_macro_at(call.offset);
             let end = arguments.map_or(call.offset + 1, |arguments| arguments.end);
-            let whole = *call..Place { offset: end, ..*call };
+            let whole = *call..FileOffset { offset: end, ..*call };
             self.edits.range(whole.clone()).chain(uses.range(whole)).next().is_some()
         };
         let mut uses = self.uses.clone();
@@ -143,11 +132,11 @@ impl Change {
         self.uses = uses;
     }
 
-    /// The change of a definition also counts for whatever is defined by it, and so on.
+    /// Follows the edits to their mentions, transitively through constants, types and macros.
     fn add_uses(&mut self, files: &[Outline], mentions: &Mentions) {
-        let mut pending: Vec<Place> = self.edits.iter().copied().collect();
+        let mut pending: Vec<FileOffset> = self.edits.iter().copied().collect();
         let mut done = BTreeSet::new();
-        while let Some(Place { file, offset }) = pending.pop() {
+        while let Some(FileOffset { file, offset }) = pending.pop() {
             let outline = &files[file];
             let Some(index) = outline.item_at(offset) else { continue };
             let item = &outline.items[index];
@@ -155,7 +144,7 @@ impl Change {
             if done.insert((file, index)) {
                 found.extend(mentions.of_item(files, file, item));
             }
-            if item.kind == Kind::Type
+            if item.kind == ItemKind::Type
                 && let Some(member) =
                     outline.declared_in(&item.range).filter(|it| it.at <= offset).last()
             {
@@ -171,14 +160,14 @@ impl Change {
     }
 }
 
-/// A new item and an old one, each by the indices of its file and of itself.
+/// A new item and a candidate old version, each as (file index, item index).
 struct Pairing {
     new: (usize, usize),
     old: (usize, usize),
     has_moved: bool,
 }
 
-/// The old items that a new one may have come from.
+/// The old items that may be earlier versions of the item `new`.
 fn old_versions<'a>(
     files: &'a [Outline],
     new: (usize, usize),
@@ -194,8 +183,8 @@ fn old_versions<'a>(
                 continue;
             }
             let alignment = renames.align(&old_file.tokens_of(index), &tokens);
-            // Under another name, an item that differs may only happen to share some tokens.
-            if alignment.unpaired_tokens() == 0 || old_item.name == item.name {
+            // A renamed item must match exactly, or any shared tokens could be a coincidence.
+            if alignment.unpaired.is_empty() || old_item.name == item.name {
                 let has_moved = old_file.path != outline.path;
                 versions.push((Pairing { new, old: (file, index), has_moved }, alignment));
             }
@@ -204,13 +193,28 @@ fn old_versions<'a>(
     versions
 }
 
-fn places_of(files: &[Outline], file: usize, item: usize) -> Vec<Place> {
-    let tokens = files[file].tokens_of(item).into_iter();
-    tokens.map(|token| Place { file, offset: token.range.start }).collect()
+/// The file index, item index and mentions of each item that `is_wanted`.
+fn items_with_mentions(
+    files: &[Outline],
+    mentions: &Mentions,
+    is_wanted: fn(&Item) -> bool,
+) -> Vec<(usize, usize, Vec<FileOffset>)> {
+    let mut items = Vec::new();
+    for (file, outline) in files.iter().enumerate() {
+        for (index, item) in outline.items.iter().enumerate().filter(|(_, item)| is_wanted(item)) {
+            items.push((file, index, mentions.of_item(files, file, item)));
+        }
+    }
+    items
 }
 
-/// Where a file is named, as in `include!("table.in")`.
-fn inclusions(files: &[Outline], included: &File) -> Vec<Place> {
+fn places_of(files: &[Outline], file: usize, item: usize) -> Vec<FileOffset> {
+    let tokens = files[file].tokens_of(item).into_iter();
+    tokens.map(|token| FileOffset { file, offset: token.range.start }).collect()
+}
+
+/// The places that include a file, as in `include!("table.in")`.
+fn inclusions(files: &[Outline], included: &SourceFile) -> Vec<FileOffset> {
     let ending = format!("{}\"", included.path.file_name().unwrap_or_default().display());
     let mut places = Vec::new();
     for (file, outline) in files.iter().enumerate() {
@@ -220,7 +224,7 @@ fn inclusions(files: &[Outline], included: &File) -> Vec<Place> {
         };
         for (at, token) in outline.tokens.iter().enumerate() {
             if token.text.ends_with(&ending) && is_in_a_call(at) {
-                places.push(Place { file, offset: token.range.start });
+                places.push(FileOffset { file, offset: token.range.start });
             }
         }
     }
@@ -229,5 +233,5 @@ fn inclusions(files: &[Outline], included: &File) -> Vec<Place> {
 
 fn is_in_definition(outline: &Outline, offset: usize) -> bool {
     let kind = outline.item_at(offset).map(|item| outline.items[item].kind);
-    !matches!(kind, None | Some(Kind::Function { is_const: false }))
+    !matches!(kind, None | Some(ItemKind::Function { is_const: false }))
 }

@@ -1,8 +1,8 @@
-//! The code that need not run, whatever the comments say: what is not built for this machine, and
-//! the failure of an assertion.
+//! Finds code that is exempt from coverage without any comment: code that is not built for this
+//! machine or cannot run on it, and the failure paths of assertions.
 //!
-//! Both rest on names of the standard library. A name that the sources declare themselves may mean
-//! anything, so it gives no exemption.
+//! Both rules recognise names from the standard library. If the sources declare such a name
+//! themselves, it may mean anything, and gives no exemption.
 
 use std::ops::Range;
 
@@ -10,35 +10,69 @@ use syn::{BinOp, Expr, UnOp};
 
 use super::branches::{Branch, BranchKind};
 use super::cfg::{ConditionalKind, both, either, split_at_commas};
+use super::comments::{Comment, comments};
 use super::outline::Outline;
 use super::tokens::{Token, closing, tokenize};
-use super::{Cfg, Scope};
+use super::{Cfg, Scope, SourceFile, Sources};
 
 /// `todo!` and `unimplemented!` are not here: they stand for code that is yet to be written.
 const PANICKING_MACROS: [&str; 2] = ["panic", "unreachable"];
 const UNWINDING_FUNCTION: &str = "resume_unwind";
-/// Each with the number of its arguments that come before the message.
+/// Assertion macros, each with the number of arguments before the message.
 const ASSERTIONS: [(&str, usize); 3] = [("assert", 1), ("assert_eq", 2), ("assert_ne", 2)];
-/// Arguments with one of these may leave before the panic.
-const WAYS_OUT: [&str; 7] = ["{", "!", "?", "return", "break", "continue", "exit"];
-const FAILS: &str = "it is the failure of an assertion";
+/// A macro argument with one of these tokens may exit before the panic happens.
+const EARLY_EXITS: [&str; 7] = ["{", "!", "?", "return", "break", "continue", "exit"];
+const ASSERTION_FAILURE: &str = "it is the failure of an assertion";
 
 /// Why the code in a range need not run.
 pub(crate) struct Exemption {
     pub range: Range<usize>,
-    /// It is for the missing `else` at this brace. Any other is for the code in its range.
+    /// Whether this exempts only the missing `else` at the brace `range`, not the code in `range`.
     pub is_for_missing_else: bool,
     pub reason: String,
 }
 
-/// Knows what the names in the sources may mean.
-pub(crate) struct Exempter<'a> {
-    pub files: &'a [Outline],
-    pub processor: &'a Cfg,
+/// The exemptions and `// unreachable:` comments of the sources. Both lists are indexed by file.
+#[derive(Default)]
+pub(crate) struct ExemptionIndex {
+    pub exemptions: Vec<Vec<Exemption>>,
+    /// Each comment, and whether the diff adds it.
+    pub comments: Vec<Vec<(Comment, bool)>>,
+}
+
+impl ExemptionIndex {
+    pub fn find(files: &[Outline], sources: &Sources) -> Self {
+        let exempter = Exempter { files, processor: &sources.processor };
+        let count = |files: &[SourceFile], reason: &str| -> usize {
+            files.iter().map(|file| file.text.matches(reason).count()).sum()
+        };
+        let with_is_added = |outline: &Outline, comment: Comment| {
+            let text = format!("unreachable: {}", comment.reason);
+            let is_added = sources.changed_files().any(|file| file.path == outline.path)
+                && sources
+                    .before
+                    .iter()
+                    .any(|old| count(old, &text) < count(&sources.now, &text).max(1));
+            (comment, is_added)
+        };
+        let comments_of = |outline: &Outline| {
+            comments(outline).into_iter().map(|it| with_is_added(outline, it)).collect()
+        };
+        Self {
+            exemptions: files.iter().map(|outline| exempter.exemptions(outline)).collect(),
+            comments: files.iter().map(comments_of).collect(),
+        }
+    }
+}
+
+/// Finds exemptions. It sees all files, to tell whether a standard name has been redefined.
+struct Exempter<'a> {
+    files: &'a [Outline],
+    processor: &'a Cfg,
 }
 
 impl Exempter<'_> {
-    pub fn exemptions(&self, outline: &Outline) -> Vec<Exemption> {
+    fn exemptions(&self, outline: &Outline) -> Vec<Exemption> {
         let mut all = Vec::new();
         let mut add = |range: Range<usize>, is_for_missing_else: bool, reason: String| {
             all.push(Exemption { range, is_for_missing_else, reason });
@@ -61,7 +95,7 @@ impl Exempter<'_> {
             } else if !is_missing_else
                 && self.only_panics(outline, without_signature(outline, &branch.range), 0)
             {
-                add(branch.range.clone(), false, FAILS.to_owned());
+                add(branch.range.clone(), false, ASSERTION_FAILURE.to_owned());
             }
         }
         for index in 0..outline.tokens.len() {
@@ -69,31 +103,31 @@ impl Exempter<'_> {
                 add(range, false, reason.to_owned());
             }
         }
-        // A panic that is caught is a branch like any other.
+        // If panics can be caught, a panicking branch is ordinary control flow and must run.
         let peers =
             self.files.iter().filter(|it| it.scope == Scope::Library || it.path == outline.path);
         let peers = peers.filter(|it| it.text.contains("catch_unwind"));
         if peers.flat_map(|it| &it.tokens).any(|it| it.is_built && it.text == "catch_unwind") {
-            all.retain(|exemption| exemption.reason != FAILS);
+            all.retain(|exemption| exemption.reason != ASSERTION_FAILURE);
         }
         all
     }
 
-    /// Whether the standard library's macro or function of this name is the only one.
+    /// Whether `name` can only mean the standard library's macro or function.
     fn is_standard(&self, name: &str) -> bool {
         let defines = |three: &[Token]| {
             three[2].text == name
                 && (three[0].text == "macro_rules" || ["as", "fn"].contains(&&*three[1].text))
         };
-        // A variable can hide a function, and no macro.
+        // A variable can shadow a function, but not a macro.
         let declares = |outline: &Outline| {
             name == UNWINDING_FUNCTION && outline.declared.iter().any(|it| it.name == name)
         };
         !self.files.iter().any(|it| declares(it) || it.tokens.windows(3).any(defines))
     }
 
-    /// Whether the tokens are one call that panics, or a function whose body is that. `depth`
-    /// counts the functions that were followed.
+    /// Whether the tokens are a single call that always panics, possibly in braces. `depth` counts
+    /// the helper functions followed so far.
     fn only_panics(&self, outline: &Outline, tokens: &[Token], depth: usize) -> bool {
         let call = match tokens {
             [open, inner @ .., _]
@@ -110,7 +144,10 @@ impl Exempter<'_> {
         let path = &path[..path.len() - usize::from(is_macro)];
         let is_path =
             path.len() % 2 == 1 && path.iter().skip(1).step_by(2).all(|it| it.text == "::");
-        if !is_path || closing(arguments, 0) != Some(arguments.len() - 1) || may_leave(arguments) {
+        if !is_path
+            || closing(arguments, 0) != Some(arguments.len() - 1)
+            || may_exit_early(arguments)
+        {
             return false;
         }
         let name = &*path[path.len() - 1].text;
@@ -120,8 +157,8 @@ impl Exempter<'_> {
         depth < 3 && path.len() == 1 && self.is_function_that_only_panics(outline, name, depth)
     }
 
-    /// A bare name is sure to mean a function only if that is the file's one use of the name other
-    /// than in calls, and stands at the top of the file.
+    /// Whether `name` is a function that only panics. To rule out shadowing, the function must be
+    /// at the file's top level, and every other use of the name must be a call.
     fn is_function_that_only_panics(&self, outline: &Outline, name: &str, depth: usize) -> bool {
         let tokens = &outline.tokens;
         let is_call = |at: usize| {
@@ -135,7 +172,7 @@ impl Exempter<'_> {
         let item = outline.item_at(tokens[declaration].range.start).map(|at| &outline.items[at]);
         let function = item.filter(|item| item.is_function() && item.name == name);
         let is_nested = braces("{") != braces("}");
-        // A glob import within a block could hide it.
+        // A glob import inside a block could shadow the function.
         let is_hidden = has_glob
             && outline
                 .branches
@@ -168,14 +205,16 @@ impl Exempter<'_> {
             exempt.push((from(&tokens[index + 2]), "it is not built here: a debug assertion"));
         } else if let Some(&(_, checked)) = is_assertion(name)
             && let Some([first, ..]) = arguments.get(checked)
-            && !arguments[checked..].iter().copied().any(may_leave)
+            && !arguments[checked..].iter().copied().any(may_exit_early)
         {
-            exempt.push((from(first), FAILS));
-        } else if PANICKING_MACROS.contains(&name) && !arguments.iter().copied().any(may_leave) {
-            // It may be the rest of a block, after an `if` that always returns.
-            exempt.push((from(&tokens[index]), FAILS));
+            exempt.push((from(first), ASSERTION_FAILURE));
+        } else if PANICKING_MACROS.contains(&name) && !arguments.iter().copied().any(may_exit_early)
+        {
+            // The panic may be the rest of a block, after an `if` that always returns.
+            exempt.push((from(&tokens[index]), ASSERTION_FAILURE));
         } else if name == "match_target" {
-            // `multiversion` compiles the function once for each arm, and one copy runs here.
+            // `multiversion` compiles one copy of the function per arm, and only one copy runs
+            // here.
             let is_arm = |branch: &&Branch| {
                 let pattern = branch.conditions.first().map(|it| outline.tokens_in(it));
                 from(&tokens[index]).contains(&branch.range.start)
@@ -189,7 +228,8 @@ impl Exempter<'_> {
                     exempt
                         .push((arm.range.clone(), "this machine rules it out: another processor"));
                 }
-                // An arm is taken only by a copy that the attribute before it asks for.
+                // An arm shadows later arms only if the function's attribute lists the arm's
+                // target.
                 let target = &outline.text[arm.conditions[0].clone()];
                 let item = outline.item_at(arm.range.start).map(|at| &outline.items[at].range);
                 let head =
@@ -202,7 +242,7 @@ impl Exempter<'_> {
         exempt
     }
 
-    /// For a target as `multiversion` writes one, such as `"x86_64+avx2"`.
+    /// Whether this processor supports a `multiversion` target such as `"x86_64+avx2"`.
     fn fits_the_processor(&self, target: &str) -> Option<bool> {
         let mut parts = target.strip_prefix('"')?.strip_suffix('"')?.split('+');
         let architecture = self.processor.has(&format!("target_arch=\"{}\"", parts.next()?));
@@ -210,7 +250,7 @@ impl Exempter<'_> {
         parts.map(feature).fold(architecture, both)
     }
 
-    /// The code that no input can reach on this machine, by the condition of this branch alone.
+    /// The code that this branch's condition makes unreachable on this machine, for any input.
     fn ruled_out_by(&self, outline: &Outline, branch: &Branch) -> Option<Range<usize>> {
         let condition = &outline.text[branch.conditions.first()?.clone()];
         if !condition.contains('!') {
@@ -220,7 +260,8 @@ impl Exempter<'_> {
         match (branch.kind, value) {
             (BranchKind::Then | BranchKind::And, false) => Some(branch.range.clone()),
             (BranchKind::Else | BranchKind::Or, true) => Some(branch.range.clone()),
-            // Only the instrumented build takes such an `if`, and every release call passes it by.
+            // Only the instrumented build enters such an `if`. The release build always falls
+            // through.
             (BranchKind::MissingElse { .. }, false) => Some(branch.range.clone()),
             (BranchKind::MissingElse { keyword }, true) => {
                 Some(after_a_return(outline, branch, keyword).unwrap_or(branch.range.clone()))
@@ -271,8 +312,8 @@ fn without_signature<'a>(outline: &'a Outline, range: &Range<usize>) -> &'a [Tok
     &tokens[(0..tokens.len()).find(opens_the_body).unwrap_or(0)..]
 }
 
-fn may_leave(arguments: &[Token]) -> bool {
-    arguments.iter().any(|token| WAYS_OUT.contains(&&*token.text))
+fn may_exit_early(arguments: &[Token]) -> bool {
+    arguments.iter().any(|token| EARLY_EXITS.contains(&&*token.text))
 }
 
 /// The rest of the block after an `if` that is a statement of its own and ends in `return`.

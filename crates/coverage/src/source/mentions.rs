@@ -1,25 +1,25 @@
 //! Finds where a name is used, from the tokens alone.
 //!
-//! Without types, `.add(…)` may be any method of that name. A mention too many makes unrelated
-//! code run, and one too few hides a use. Neither hides an edited branch.
+//! Without types, `.add(…)` may be any method of that name. A false match only requires unrelated
+//! code to run, and a missed match hides a use. Neither can hide an edited branch.
 
 use std::collections::HashMap;
 
 use super::Scope;
 use super::outline::{Item, Outline};
 
-/// A place in one of the files.
+/// A byte offset in the file with the given index.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Place {
+pub(crate) struct FileOffset {
     pub file: usize,
     pub offset: usize,
 }
 
-/// The file and the index of every token, by its text.
+/// Maps each word to its occurrences, as (file index, token index).
 pub(crate) struct Mentions(HashMap<String, Vec<(usize, usize)>>);
 
 impl Mentions {
-    pub fn new(files: &[Outline], is_under_test: &dyn Fn(Place) -> bool) -> Self {
+    pub fn new(files: &[Outline], is_under_test: &dyn Fn(FileOffset) -> bool) -> Self {
         let mut all: HashMap<String, Vec<(usize, usize)>> = HashMap::new();
         for (file, outline) in files.iter().enumerate() {
             for (index, token) in outline.tokens.iter().enumerate() {
@@ -27,7 +27,7 @@ impl Mentions {
                 if token.is_word()
                     && token.is_built
                     && outline.item_at(offset).is_some()
-                    && is_under_test(Place { file, offset })
+                    && is_under_test(FileOffset { file, offset })
                 {
                     all.entry(token.text.clone()).or_default().push((file, index));
                 }
@@ -36,17 +36,16 @@ impl Mentions {
         Self(all)
     }
 
-    /// Where other items use this one, which stands in the file `home`.
-    pub fn of_item(&self, files: &[Outline], home: usize, item: &Item) -> Vec<Place> {
+    /// Where other items use `item`, which is defined in the file `home`.
+    pub fn of_item(&self, files: &[Outline], home: usize, item: &Item) -> Vec<FileOffset> {
         self.of_name(files, home, item, &item.name, |outline, index| {
-            let before = |back: usize| index.checked_sub(back).map(|at| &*outline.tokens[at].text);
-            let after = outline.tokens.get(index + 1).map(|token| &*token.text);
+            let [prefix, separator, after] = neighbours(outline, index);
             let user = outline.item_at(outline.tokens[index].range.start);
             let user = user.map(|user| &outline.items[user]);
-            match (before(2), before(1), &item.owner) {
+            match (prefix, separator, &item.owner) {
                 (_, Some("."), owner) => owner.is_some() && matches!(after, Some("(" | "::")),
                 (Some("Self"), Some("::"), owner) => user.is_some_and(|it| it.owner == *owner),
-                // Anything but a type's name may be a module, or stand for any type.
+                // A prefix that is not a type's name may be a module or a type parameter.
                 (Some(path), Some("::"), Some(owner)) => path == owner || !is_type_name(path),
                 (Some(path), Some("::"), None) => !path.starts_with(char::is_uppercase),
                 (_, _, Some(_)) => false,
@@ -58,13 +57,18 @@ impl Mentions {
         })
     }
 
-    /// Where other items use a field or a variant of this type. Many types have a field of one name,
-    /// so only the files that name the type are looked at.
-    pub fn of_member(&self, files: &[Outline], home: usize, item: &Item, name: &str) -> Vec<Place> {
+    /// Where other items use a field or variant of the type `item`. Many types share field names,
+    /// so only files that name the type are searched.
+    pub fn of_member(
+        &self,
+        files: &[Outline],
+        home: usize,
+        item: &Item,
+        name: &str,
+    ) -> Vec<FileOffset> {
         let mut places = self.of_name(files, home, item, name, |outline, index| {
-            let before = |back: usize| index.checked_sub(back).map(|at| &*outline.tokens[at].text);
-            let after = outline.tokens.get(index + 1).map(|token| &*token.text);
-            match (before(2), before(1)) {
+            let [prefix, separator, after] = neighbours(outline, index);
+            match (prefix, separator) {
                 (Some(path), Some("::")) => {
                     name.starts_with(char::is_uppercase) && (path == item.name || path == "Self")
                 }
@@ -83,32 +87,37 @@ impl Mentions {
         item: &Item,
         name: &str,
         is_meant: impl Fn(&Outline, usize) -> bool,
-    ) -> Vec<Place> {
+    ) -> Vec<FileOffset> {
         let mut places = Vec::new();
         for &(file, index) in self.0.get(name).into_iter().flatten() {
             let outline = &files[file];
             let offset = outline.tokens[index].range.start;
             let is_within_itself = file == home && item.range.contains(&offset);
             let is_declaration = outline.declared.iter().any(|declared| declared.at == offset);
-            // The library's crates depend on no others.
+            // The solver's crates cannot use items of the other crates.
             let is_a_dependency =
                 outline.scope == Scope::Command || files[home].scope != Scope::Command;
             let is_visible =
                 is_a_dependency && (!item.is_private || is_within_module(outline, &files[home]));
             if !is_within_itself && !is_declaration && is_visible && is_meant(outline, index) {
-                places.push(Place { file, offset });
+                places.push(FileOffset { file, offset });
             }
         }
         places
     }
 }
 
-/// One capital alone is a type parameter.
+/// The two tokens before the token at `index`, and the token after it.
+fn neighbours(outline: &Outline, index: usize) -> [Option<&str>; 3] {
+    [-2, -1, 1].map(|step| Some(&*outline.tokens.get(index.checked_add_signed(step)?)?.text))
+}
+
+/// A single capital letter is taken for a type parameter.
 fn is_type_name(word: &str) -> bool {
     word.len() > 1 && word.starts_with(char::is_uppercase)
 }
 
-/// Whether a file is a module's own, or that of a module within it.
+/// Whether `file` is the file of `module` or of one of its submodules.
 fn is_within_module(file: &Outline, module: &Outline) -> bool {
     let has_the_folder = ["lib.rs", "mod.rs"].iter().any(|name| module.path.ends_with(name));
     let folder = if has_the_folder {

@@ -1,5 +1,5 @@
-//! What the sources say by themselves: their items and branches, what has changed, and what need
-//! not run. Places in a file are ranges of bytes.
+//! Static analysis of the sources: their items and branches, the diff, and the code that is exempt
+//! from coverage. Positions in a file are byte offsets.
 
 pub(crate) mod branches;
 mod cfg;
@@ -19,28 +19,28 @@ use serde::{Deserialize, Serialize};
 
 pub use self::cfg::Cfg;
 
-/// The files that the binary is built from, as they are and as they were.
+/// The source files of the binary, now and at the base commit.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Sources {
-    /// As the instrumented build was compiled.
-    pub now: Vec<File>,
-    /// At the base of the change, if there is one.
-    pub before: Option<Vec<File>>,
-    /// The options of a build for this very processor, which say what features it has.
+    /// The files that the instrumented build was compiled from.
+    pub now: Vec<SourceFile>,
+    /// The files at the base commit, if there is a base.
+    pub before: Option<Vec<SourceFile>>,
+    /// The `cfg` options of a native build, which list this processor's features.
     #[serde(default)]
     pub processor: Cfg,
 }
 
 /// A source file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct File {
-    /// As seen from the top of the checkout.
+pub struct SourceFile {
+    /// Relative to the checkout's root.
     pub path: PathBuf,
-    /// Its content.
+    /// The file's content.
     pub text: String,
-    /// How much of it is under test.
+    /// How much of the file is under test.
     pub scope: Scope,
-    /// The options of its crate in the release build.
+    /// The `cfg` options of the file's crate in the release build.
     #[serde(default)]
     pub cfg: Cfg,
 }
@@ -48,24 +48,26 @@ pub struct File {
 /// How much of a file is under test.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Scope {
-    /// All of it: it belongs to the solver, or to a crate that the solver uses.
+    /// The whole file, which belongs to the solver or one of its dependencies.
     Library,
-    /// The functions that the linker puts into the command. The harness uses the others.
+    /// Only the functions that are linked into `hiring solve`. The rest is harness code.
     Command,
-    /// None: it lies in one of the library's crates, but is not compiled into the binary.
+    /// Nothing: the file lies in one of the crates, but is not compiled into the binary.
     NotCompiled,
 }
 
 impl Sources {
     /// The files whose text differs from the base. There are none without a base.
-    pub fn changed_files(&self) -> impl Iterator<Item = &File> {
-        let differs = |file: &&File| self.before.as_ref().is_some_and(|old| !file.is_among(old));
+    pub fn changed_files(&self) -> impl Iterator<Item = &SourceFile> {
+        let differs =
+            |file: &&SourceFile| self.before.as_ref().is_some_and(|old| !file.is_among(old));
         self.now.iter().filter(differs)
     }
 }
 
-impl File {
-    /// Other options may compile other parts of the same text.
+impl SourceFile {
+    /// Whether `others` has this file unchanged. If the text uses `cfg`, the options must match
+    /// too.
     pub(crate) fn is_among(&self, others: &[Self]) -> bool {
         let is_same = |other: &Self| {
             (&other.path, &other.text) == (&self.path, &self.text)

@@ -1,11 +1,11 @@
-//! Tells a rename from an edit.
+//! Aligns the tokens of an item with its old version, and tells renames from real edits.
 //!
 //! One name in place of another is a rename only if all of this holds:
 //!
 //! - the sources declare the new name more often than they did, and the old one less often, so
 //!   `max` in place of `min` is an edit;
 //! - some declaration of the old name has become one of the new name;
-//! - within the item, each stands for the other alone, so two names that swap places are an edit.
+//! - within the item the two names map one to one, so swapping two names is an edit.
 
 use std::collections::{HashMap, HashSet};
 
@@ -15,19 +15,20 @@ use super::outline::{Item, Outline};
 use super::tokens::Token;
 
 pub(super) struct Renames<'a> {
-    /// For each name, how many more declarations it has than it had.
+    /// For each name, the number of declarations now minus the number at the base commit.
     gains: HashMap<&'a str, i64>,
     /// The old and the new name of each declaration that is renamed.
     declared: HashSet<(&'a str, &'a str)>,
 }
 
 /// How the tokens of an item line up with those of its old version.
+#[derive(Default)]
 pub(super) struct Alignment<'a> {
-    /// Each old token with the new one in its place.
+    /// Each old token, with the new token that took its place.
     pairs: Vec<(&'a Token, &'a Token)>,
-    /// The offsets of the tokens that are new, and of those on either side of any that are gone.
-    unpaired: Vec<usize>,
-    /// The offsets of those that are names, and have not merely moved within the item.
+    /// The offsets of new tokens, and of the tokens on either side of a deletion.
+    pub unpaired: Vec<usize>,
+    /// The offsets of the new tokens that are names and did not merely move within the item.
     pub new_names: Vec<usize>,
 }
 
@@ -60,8 +61,7 @@ impl<'a> Renames<'a> {
             };
             old.len() == new.len() && old.iter().zip(new).all(is_alike)
         };
-        let mut alignment =
-            Alignment { pairs: Vec::new(), unpaired: Vec::new(), new_names: Vec::new() };
+        let mut alignment = Alignment::default();
         if are_all_alike(old, new) {
             alignment.pairs.extend(old.iter().copied().zip(new.iter().copied()));
             return alignment;
@@ -69,19 +69,22 @@ impl<'a> Renames<'a> {
         let keys = |tokens: &[&'a Token]| -> Vec<(&str, bool)> {
             tokens.iter().map(|token| (&*token.text, token.is_built)).collect()
         };
-        let (mut all_gone, mut all_come): (HashSet<&str>, Vec<&Token>) = Default::default();
+        let (mut all_removed, mut all_added): (HashSet<&str>, Vec<&Token>) = Default::default();
         for operation in capture_diff_slices(Algorithm::Myers, &keys(old), &keys(new)) {
-            let (tag, gone, come) = operation.as_tag_tuple();
-            if are_all_alike(&old[gone.clone()], &new[come.clone()]) {
-                alignment.pairs.extend(old[gone].iter().copied().zip(new[come].iter().copied()));
+            let (tag, removed, added) = operation.as_tag_tuple();
+            if are_all_alike(&old[removed.clone()], &new[added.clone()]) {
+                alignment
+                    .pairs
+                    .extend(old[removed].iter().copied().zip(new[added].iter().copied()));
                 continue;
             }
-            all_gone.extend(old[gone].iter().map(|token| &*token.text));
-            all_come.extend(&new[come.clone()]);
-            let mut marked = new[come.clone()].to_vec();
+            all_removed.extend(old[removed].iter().map(|token| &*token.text));
+            all_added.extend(&new[added.clone()]);
+            let mut marked = new[added.clone()].to_vec();
             if tag == DiffTag::Delete {
-                marked = new[come.start.saturating_sub(1)..new.len().min(come.start + 1)].to_vec();
-                // An `if` or a loop is not new because something beside its keyword is gone.
+                marked =
+                    new[added.start.saturating_sub(1)..new.len().min(added.start + 1)].to_vec();
+                // A deletion next to the keyword must not make an `if` or a loop count as new.
                 if let Some(keyword) =
                     marked.iter().position(|it| ["if", "while", "for"].contains(&&*it.text))
                 {
@@ -90,15 +93,15 @@ impl<'a> Renames<'a> {
             }
             alignment.unpaired.extend(marked.iter().map(|token| token.range.start));
         }
-        all_come.retain(|it| {
+        all_added.retain(|it| {
             it.text.starts_with(|first: char| first.is_alphabetic() || first == '_')
-                && !all_gone.contains(&*it.text)
+                && !all_removed.contains(&*it.text)
         });
-        alignment.new_names = all_come.iter().map(|token| token.range.start).collect();
+        alignment.new_names = all_added.iter().map(|token| token.range.start).collect();
         alignment
     }
 
-    /// Call this for every item before asking for the edits of any. `outline` is the new file.
+    /// Call this for every item before the first call of `edits`. `outline` is the new file.
     pub fn note_declarations(&mut self, alignment: &Alignment<'a>, outline: &Outline) {
         for (old, new) in alignment.pairs.iter().filter(|(old, new)| old.text != new.text) {
             if outline.declared.iter().any(|declared| declared.at == new.range.start) {
@@ -122,11 +125,5 @@ impl<'a> Renames<'a> {
             }
         }
         edits
-    }
-}
-
-impl Alignment<'_> {
-    pub fn unpaired_tokens(&self) -> usize {
-        self.unpaired.len()
     }
 }

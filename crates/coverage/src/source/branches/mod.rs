@@ -1,7 +1,7 @@
-//! Finds every branch of a file by Rust's grammar, and the probes that the branches need.
+//! Parses a file to find every branch, and plans where coverage probes must be inserted.
 //!
-//! A *branch* is code that may be skipped though the code around it runs. Each must be shown to have
-//! run by a counter of its own, so a branch that the compiler has not counted cannot pass.
+//! A *branch* is code that may be skipped while the code around it runs. Only a branch's own
+//! counter shows that it ran, so a branch without a counter is reported as not run.
 
 mod operands;
 
@@ -10,26 +10,25 @@ use std::ops::Range;
 use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, Stmt};
 
-use super::macros::{self, Parsed};
-use super::outline::range_of;
-use super::probes::{Insertion, Probe};
-use super::tokens::{Token, tokens_in};
+use super::macros::{self, ParsedMacro};
+use super::tokens::{Token, range_of, tokens_in};
 
-/// Any other attribute may be a macro, which hides the item's body from the compiler's counters.
+/// Built-in attributes. Any other may be a macro, whose output gets no coverage counters.
 #[rustfmt::skip]
 const INERT_ATTRIBUTES: [&str; 16] = [
     "allow", "cfg", "clippy", "cold", "deny", "deprecated", "doc", "expect", "inline", "must_use",
     "path", "rustfmt", "target_feature", "test", "track_caller", "warn",
 ];
-/// Within a constant, these leave nothing to run.
+/// Macros that are fully evaluated at compile time when used in a constant.
 const MACROS_OF_CONSTANTS: [&str; 2] = ["assert", "matches"];
 
 pub(crate) struct Branch {
-    /// Its place among the branches that [`Branches::of`] finds.
+    /// The index in the list that [`Branches::of`] returns. Probes refer to this id.
     pub id: usize,
     pub kind: BranchKind,
     pub range: Range<usize>,
-    /// The code that decides whether it runs. An edit there counts as an edit of the branch.
+    /// The code that decides whether the branch runs. An edit there counts as an edit of the
+    /// branch.
     pub conditions: Vec<Range<usize>>,
 }
 
@@ -39,8 +38,8 @@ pub(crate) enum BranchKind {
     Body,
     Then,
     Else,
-    /// The way past an `if` that has no `else`, past a `let … else`, or past a loop that can also be
-    /// left from within. Its range is the last token.
+    /// The fall-through of an `if` without `else` or of a `let … else`, or the normal exit of a
+    /// loop that can also exit early. The range is the statement's last token.
     MissingElse {
         keyword: usize,
     },
@@ -48,11 +47,11 @@ pub(crate) enum BranchKind {
     And,
     /// The right side of `||`.
     Or,
-    /// The return that a `?` makes.
+    /// The early return of a `?`.
     Try,
-    /// The statements after one that may leave their block.
+    /// The statements after a statement that may exit the block early.
     Rest,
-    /// Text in which nothing can be counted.
+    /// Code that cannot be given a counter.
     Uncounted,
 }
 
@@ -61,7 +60,7 @@ impl Branch {
         Self { id: usize::MAX, kind, range, conditions: Vec::new() }
     }
 
-    /// Where it begins in the text. A missing `else` begins with its `if`.
+    /// The byte offset of the branch. A missing `else` starts at its `if`.
     pub fn start(&self) -> usize {
         match self.kind {
             BranchKind::MissingElse { keyword } => keyword,
@@ -70,7 +69,35 @@ impl Branch {
     }
 }
 
-/// What one file has.
+/// The probe function is `const`, so that it can be called from any context.
+pub(super) const PROBE_FUNCTION: &str = "const fn probe(){}";
+
+/// Text to insert before the byte offset `at`.
+pub(crate) struct Insertion {
+    pub at: usize,
+    pub text: String,
+    pub probe: Option<Probe>,
+}
+
+/// An inserted function whose call count is the run count of a branch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Probe {
+    /// The id of the counted branch.
+    pub branch: usize,
+}
+
+impl Insertion {
+    /// Replaces `PROBE` in `template` by the definition and call of the probe function.
+    pub fn new(at: usize, template: &str, probe: Option<Probe>) -> Self {
+        Self {
+            at,
+            text: template.replace("PROBE", &format!("{{{PROBE_FUNCTION}probe()}};")),
+            probe,
+        }
+    }
+}
+
+/// A syntax visitor that collects one file's branches, patterns and probe insertions.
 pub(super) struct Branches<'a> {
     pub branches: Vec<Branch>,
     pub patterns: Vec<Range<usize>>,
@@ -78,32 +105,32 @@ pub(super) struct Branches<'a> {
     text: &'a str,
     tokens: &'a [Token],
     is_changed: &'a dyn Fn(&str) -> bool,
-    context: Context,
+    context: VisitContext,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Context {
-    /// A macro expands this text, so its branches need probes.
+struct VisitContext {
+    /// The code is part of a macro expansion, so its branches need probes.
     is_expanded: bool,
-    /// The compiler evaluates this text, so none of its branches is left to run.
+    /// The code is evaluated at compile time, so it has no run-time branches.
     is_constant: bool,
 }
 
 impl<'a> Branches<'a> {
-    /// `is_changed` says of a line whether its `min`, `max` and `cmp` are to be traced.
+    /// `is_changed` picks the lines on which the operands of `min`, `max` and `cmp` are traced.
     pub fn of(text: &'a str, tokens: &'a [Token], is_changed: &'a dyn Fn(&str) -> bool) -> Self {
         let (branches, patterns, insertions, context) = Default::default();
         let mut this = Self { branches, patterns, insertions, text, tokens, is_changed, context };
         let stream = macros::without_metavariables(text, tokens).parse().unwrap_or_default();
         match syn::parse2(proc_macro2::TokenStream::clone(&stream)) {
             Ok(file) => this.visit_file(&file),
-            // An expression that `include!` puts into a function.
+            // The file may be a bare expression that `include!` puts into a function.
             Err(_) => this.expanded(true, |this| this.macro_text(&stream, 0..text.len())),
         }
         this
     }
 
-    fn within(&mut self, context: Context, visit: impl FnOnce(&mut Self)) {
+    fn within(&mut self, context: VisitContext, visit: impl FnOnce(&mut Self)) {
         let outer = std::mem::replace(&mut self.context, context);
         visit(self);
         self.context = outer;
@@ -111,20 +138,20 @@ impl<'a> Branches<'a> {
 
     fn expanded(&mut self, is_expanded: bool, visit: impl FnOnce(&mut Self)) {
         let is_expanded = is_expanded || self.context.is_expanded;
-        self.within(Context { is_expanded, ..self.context }, visit);
+        self.within(VisitContext { is_expanded, ..self.context }, visit);
     }
 
     fn constant(&mut self, is_constant: bool, visit: impl FnOnce(&mut Self)) {
         // A macro such as `thread_local!` may run what looks like a constant.
         let is_constant = is_constant && !self.context.is_expanded;
-        self.within(Context { is_constant, ..self.context }, visit);
+        self.within(VisitContext { is_constant, ..self.context }, visit);
     }
 
     fn insert(&mut self, at: usize, template: &str, probe: Option<Probe>) {
         self.insertions.push(Insertion::new(at, template, probe));
     }
 
-    /// Notes a branch, and visits its code.
+    /// Records a branch, inserts its probe if it needs one, and visits its code.
     fn branch(
         &mut self,
         kind: BranchKind,
@@ -151,13 +178,18 @@ impl<'a> Branches<'a> {
             BranchKind::And => ("{PROBE true} && ", ""),
             BranchKind::Or => ("{PROBE false} || ", ""),
             BranchKind::Rest => ("PROBE", ""),
-            // The first has its probes from `visit_expr_try`.
+            // `visit_expr_try` inserts the probes for `?`.
             BranchKind::Try | BranchKind::Uncounted => return visit(self),
         };
         let probe = Some(Probe { branch: id });
         self.insert(range.start, before, probe);
         visit(self);
         self.insert(range.end, after, probe);
+    }
+
+    /// Records code that cannot be given a counter, even inside a constant.
+    fn uncounted(&mut self, range: Range<usize>) {
+        self.constant(false, |this| this.branch(BranchKind::Uncounted, range, &[], |_| {}));
     }
 
     fn block(&mut self, kind: BranchKind, block: &syn::Block, conditions: &[Range<usize>]) {
@@ -175,7 +207,7 @@ impl<'a> Branches<'a> {
         self.expanded(may_expand(attributes), |this| {
             this.constant(false, |this| this.block(BranchKind::Body, body, &[]));
         });
-        // Its attributes and its signature count for its body, and its doc comment for nothing.
+        // Extend the body's branch over the attributes and the signature, but not the doc comment.
         let range = &mut self.branches[id].range;
         range.start = tokens_in(self.tokens, &(start..range.end))[0].range.start;
     }
@@ -198,7 +230,7 @@ impl<'a> Branches<'a> {
             // Outside macros, the compiler's own counters tell the statements of a block apart.
             if self.context.is_expanded && !matches!(statement, Stmt::Item(_)) {
                 let range = range_of(statement);
-                if previous.replace(range.clone()).is_some_and(|it| self.may_leave(&it)) {
+                if previous.replace(range.clone()).is_some_and(|it| self.may_exit_early(&it)) {
                     let end = *end.get_or_insert_with(|| range_of(last).end);
                     self.branch(BranchKind::Rest, range.start..end, &[], |_| {});
                 }
@@ -207,7 +239,7 @@ impl<'a> Branches<'a> {
         }
     }
 
-    /// Whether nothing but braces comes before this place in the latest branch.
+    /// Whether only opening braces precede `offset` in the most recent branch.
     fn begins_a_branch(&self, offset: usize) -> bool {
         self.branches.last().is_some_and(|Branch { range, .. }| {
             let before = tokens_in(self.tokens, &(range.start..offset));
@@ -215,45 +247,45 @@ impl<'a> Branches<'a> {
         })
     }
 
-    fn may_leave(&self, statement: &Range<usize>) -> bool {
+    fn may_exit_early(&self, statement: &Range<usize>) -> bool {
         let tokens = tokens_in(self.tokens, statement);
         macros::may_branch(tokens) || tokens.iter().any(|it| it.text == "!" || it.text == "$")
     }
 
     /// A call of a macro in place of an item, which may define functions.
     fn item_macro(&mut self, call: &syn::Macro) {
-        let context = Context { is_expanded: true, is_constant: false };
+        let context = VisitContext { is_expanded: true, is_constant: false };
         self.within(context, |this| this.visit_macro(call));
     }
 
-    /// Notes the way past a statement that begins at `keyword`, and returns the probe for it.
-    fn way_past(&mut self, keyword: usize, last_token: Range<usize>) -> Option<Probe> {
+    /// Records the fall-through branch of the statement at `keyword`, and returns its probe.
+    fn fall_through(&mut self, keyword: usize, last_token: Range<usize>) -> Option<Probe> {
         let id = self.branches.len();
         self.branches
             .push(Branch { id, ..Branch::new(BranchKind::MissingElse { keyword }, last_token) });
         Some(Probe { branch: id })
     }
 
-    /// A loop that can be left from within must also end by itself. Returns the probe for that end.
-    fn own_end(&mut self, keyword: usize, body: &syn::Block) -> Option<Probe> {
+    /// If a loop can exit early, records its normal exit as a branch, and returns the probe.
+    fn normal_exit(&mut self, keyword: usize, body: &syn::Block) -> Option<Probe> {
         let tokens = tokens_in(self.tokens, &range_of(body));
-        let is_way_out = |pair: &[Token]| {
+        let is_early_exit = |pair: &[Token]| {
             let calls_a_macro = pair[0].is_word() && pair[1].text == "!";
             calls_a_macro || ["break", "continue", "return", "?", "$"].contains(&&*pair[1].text)
         };
-        if self.context.is_constant || !tokens.windows(2).any(is_way_out) {
+        if self.context.is_constant || !tokens.windows(2).any(is_early_exit) {
             return None;
         }
-        self.way_past(keyword, body.brace_token.span.close().byte_range())
+        self.fall_through(keyword, body.brace_token.span.close().byte_range())
     }
 
-    /// A macro's arguments, or what one of its rules expands to.
+    /// Visits a macro call's arguments, or the body of a `macro_rules!` rule.
     fn macro_text(&mut self, stream: &proc_macro2::TokenStream, range: Range<usize>) {
         match macros::parse(stream) {
-            Some(Parsed::Expressions(list)) => list.iter().for_each(|it| self.visit_expr(it)),
-            Some(Parsed::Statements(statements)) => self.statements(&statements),
-            Some(Parsed::Arms(arms)) => arms.iter().for_each(|arm| self.arm(arm, None)),
-            Some(Parsed::PatternTest(value, guard)) => {
+            Some(ParsedMacro::Expressions(list)) => list.iter().for_each(|it| self.visit_expr(it)),
+            Some(ParsedMacro::Statements(statements)) => self.statements(&statements),
+            Some(ParsedMacro::Arms(arms)) => arms.iter().for_each(|arm| self.arm(arm, None)),
+            Some(ParsedMacro::PatternTest(value, guard)) => {
                 self.visit_expr(&value);
                 guard.iter().for_each(|guard| self.expression(BranchKind::And, guard, &[]));
             }
@@ -280,7 +312,7 @@ impl Visit<'_> for Branches<'_> {
         if may_expand(std::slice::from_ref(attribute))
             && macros::may_branch(tokens_in(self.tokens, &range))
         {
-            self.constant(false, |this| this.branch(BranchKind::Uncounted, range, &[], |_| {}));
+            self.uncounted(range);
         }
     }
 
@@ -296,11 +328,11 @@ impl Visit<'_> for Branches<'_> {
             }
             syn::Item::Macro(it) if it.ident.is_some() => {
                 for (stream, range) in macros::transcribers(it.mac.tokens.clone()) {
-                    let context = Context { is_expanded: true, is_constant: false };
-                    // Its arguments may fill a rule that is no Rust by itself with any operator.
+                    let context = VisitContext { is_expanded: true, is_constant: false };
+                    // If a rule does not parse by itself, its arguments could supply any operator.
                     self.within(context, |this| match macros::parse(&stream) {
                         Some(_) => this.macro_text(&stream, range),
-                        None => this.branch(BranchKind::Uncounted, range, &[], |_| {}),
+                        None => this.uncounted(range),
                     });
                 }
             }
@@ -334,16 +366,15 @@ impl Visit<'_> for Branches<'_> {
         let range = call.delimiter.span().join().byte_range();
         let name = call.path.segments.last().map(|it| it.ident.to_string()).unwrap_or_default();
         let tokens = tokens_in(self.tokens, &range);
-        // The macro may put a constant's argument into a closure, or an operand before a `&&`.
+        // In a constant, a macro may wrap its argument in a closure that runs later.
         let may_defer = self.context.is_constant
             && macros::may_branch(tokens)
             && !MACROS_OF_CONSTANTS.contains(&&*name);
         let lacks_an_operand =
             |pair: &[Token]| ["(", "[", "{", ","].contains(&&*pair[0].text) && pair[1].text == "&&";
-        // Assembly jumps where it likes.
+        // Inline assembly can jump anywhere, and a macro may supply the left operand of a `&&`.
         if name.ends_with("asm") || may_defer || tokens.windows(2).any(lacks_an_operand) {
-            return self
-                .constant(false, |this| this.branch(BranchKind::Uncounted, range, &[], |_| {}));
+            return self.uncounted(range);
         }
         self.macro_text(&call.tokens, range);
     }
@@ -391,7 +422,7 @@ impl Visit<'_> for Branches<'_> {
 
     fn visit_expr_match(&mut self, choice: &syn::ExprMatch) {
         self.visit_expr(&choice.expr);
-        // The compiler counts a plain value with each guard that reads it, as it does a pattern.
+        // The compiler counts a simple scrutinee with each guard that reads it, like a pattern.
         if matches!(*choice.expr, Expr::Path(_) | Expr::Field(_)) {
             self.patterns.push(range_of(&choice.expr));
         }
@@ -402,28 +433,28 @@ impl Visit<'_> for Branches<'_> {
 
     fn visit_expr_while(&mut self, repeat: &syn::ExprWhile) {
         let keyword = repeat.while_token.span.byte_range();
-        let own_end = self.own_end(keyword.start, &repeat.body);
-        if own_end.is_some() {
+        let normal_exit = self.normal_exit(keyword.start, &repeat.body);
+        if normal_exit.is_some() {
             self.insert(keyword.end, " true { if ", None);
         }
         self.visit_expr(&repeat.cond);
         self.block(BranchKind::Body, &repeat.body, &[range_of(&repeat.cond)]);
-        if own_end.is_some() {
-            self.insert(range_of(&repeat.body).end, " else {PROBE break} }", own_end);
+        if normal_exit.is_some() {
+            self.insert(range_of(&repeat.body).end, " else {PROBE break} }", normal_exit);
         }
     }
 
     fn visit_expr_for_loop(&mut self, repeat: &syn::ExprForLoop) {
         self.patterns.push(range_of(&repeat.pat));
         let items = range_of(&repeat.expr);
-        let own_end = self.own_end(repeat.for_token.span.byte_range().start, &repeat.body);
-        if own_end.is_some() {
+        let normal_exit = self.normal_exit(repeat.for_token.span.byte_range().start, &repeat.body);
+        if normal_exit.is_some() {
             let chain = "::core::iter::Iterator::chain(::core::iter::IntoIterator::into_iter(";
             self.insert(items.start, chain, None);
         }
         self.visit_expr(&repeat.expr);
-        if own_end.is_some() {
-            self.insert(items.end, "), ::core::iter::from_fn(|| {PROBE None}))", own_end);
+        if normal_exit.is_some() {
+            self.insert(items.end, "), ::core::iter::from_fn(|| {PROBE None}))", normal_exit);
         }
         self.block(BranchKind::Body, &repeat.body, &[items]);
     }
@@ -432,7 +463,7 @@ impl Visit<'_> for Branches<'_> {
         visit::visit_local(self, local);
         if !self.context.is_constant && local.init.as_ref().is_some_and(|it| it.diverge.is_some()) {
             let end = local.semi_token.span.byte_range();
-            let probe = self.way_past(local.let_token.span.byte_range().start, end.clone());
+            let probe = self.fall_through(local.let_token.span.byte_range().start, end.clone());
             self.insert(end.end, "PROBE", probe);
         }
     }
@@ -440,7 +471,7 @@ impl Visit<'_> for Branches<'_> {
     fn visit_expr(&mut self, expression: &Expr) {
         let range = matches!(expression, Expr::Return(_) | Expr::Break(_) | Expr::Continue(_))
             .then(|| range_of(expression));
-        // Within the arguments of another macro, such as an assertion's message, it may never run.
+        // A jump inside another macro's arguments, such as an assertion's message, may never run.
         match range.filter(|it| self.context.is_expanded && !self.begins_a_branch(it.start)) {
             Some(range) => self
                 .branch(BranchKind::Body, range, &[], |this| visit::visit_expr(this, expression)),
@@ -463,7 +494,7 @@ impl Visit<'_> for Branches<'_> {
     }
 
     fn visit_expr_closure(&mut self, closure: &syn::ExprClosure) {
-        // The compiler counts nothing in a closure as plain as `|x| x`, unless it has braces.
+        // The compiler gives a trivial closure such as `|x| x` no counter unless it has braces.
         let body = range_of(&closure.body);
         let needs_braces = !matches!(*closure.body, Expr::Block(_) | Expr::MethodCall(_));
         if needs_braces {
@@ -487,10 +518,10 @@ impl Visit<'_> for Branches<'_> {
         self.insert(range_of(&attempt.expr).start, "(match (", None);
         self.visit_expr(&attempt.expr);
         let branch = self.branches.len();
-        for _ in ["the return", "the way past it"] {
+        for _ in ["the return", "the fall-through"] {
             self.branch(BranchKind::Try, mark.clone(), std::slice::from_ref(&mark), |_| {});
         }
-        // The guard is dropped only if the `?` returns.
+        // The guard's destructor holds the probe, and runs only if the `?` returns early.
         let before = ", { struct Guard; impl Drop for Guard { fn drop(&mut self) {PROBE} } Guard }) \
                       { (value_0_, guard_0_) => { let value_0_ = value_0_";
         self.insert(mark.start, before, Some(Probe { branch }));

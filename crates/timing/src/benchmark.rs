@@ -1,4 +1,4 @@
-//! Has the two sides take turns on one input.
+//! Times the work tree and the revision in alternation on one input, and repeats extreme results.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -11,47 +11,48 @@ use hiring_problem::HarnessError;
 use hiring_runner::{Cancel, measure_peak_bytes, measure_time};
 use tempfile::NamedTempFile;
 
+use super::batch::{Batch, Figures};
 use super::cores::start_on_cores_of;
-use super::lap::{Figures, Lap};
 use super::side::Side;
 use super::stopwatch::Stopwatch;
 use crate::Measurement;
 
-/// Turns for a first look, and for each further one.
+/// The number of turns in the first batch, and in each further batch.
 const FIRST_TURNS: u32 = 3;
 const FURTHER_TURNS: u32 = 9;
-/// Each starts the stopwatches anew, since a process can be unlucky in where its memory lies.
-const FURTHER_LOOKS: u32 = 2;
-/// A first look is often off by this much, and by more on a busy machine.
+/// Each batch restarts the stopwatch processes, since a process can have an unlucky memory layout.
+const FURTHER_BATCHES: u32 = 2;
+/// A first batch is often off by this ratio, and by more on a busy machine.
 const NOISE_PERCENT: u64 = 115;
 /// A single run that takes this long is taken to hang.
-const LONGEST_RUN: Duration = Duration::from_secs(120);
+const RUN_TIMEOUT: Duration = Duration::from_secs(120);
 
-/// The two sides, built.
+/// A comparison of the built work tree with a built revision.
 pub struct Race {
     /// The work tree.
     pub ours: Side,
     /// The revision.
     pub theirs: Side,
-    /// The worst and the best ratio of any input so far, in hundredths.
+    /// The largest slowdown and the largest speedup on any input so far, as percentages.
     worst_percent: u64,
     best_percent: u64,
 }
 
-/// Every look at one input. Noise seldom strikes twice, so the look that claims the least counts.
-pub struct Looks(Vec<Lap>);
+/// All batches on one input. Noise seldom repeats, so the batch with the smallest difference
+/// counts.
+pub struct Batches(Vec<Batch>);
 
-impl Looks {
-    /// The look that is kindest to the work tree.
-    pub fn kindest(&self) -> Lap {
-        *self.0.iter().min_by_key(|lap| lap.percent()).expect("there is a first look")
+impl Batches {
+    /// The batch in which the work tree does best.
+    pub fn kindest(&self) -> Batch {
+        *self.0.iter().min_by_key(|batch| batch.percent()).expect("there is a first batch")
     }
 
-    /// For each thing that is timed, the look in which the two sides are closest.
+    /// For each timed operation, the measurement from the batch where the two sides are closest.
     pub fn measurements(&self, input: &str) -> Vec<Measurement> {
         let mut closest = self.0[0].measurements();
-        for lap in &self.0[1..] {
-            for (own, other) in closest.iter_mut().zip(lap.measurements()) {
+        for batch in &self.0[1..] {
+            for (own, other) in closest.iter_mut().zip(batch.measurements()) {
                 *own = std::cmp::min_by_key(own.clone(), other, Measurement::factor_percent);
             }
         }
@@ -64,7 +65,7 @@ impl Looks {
 }
 
 impl Race {
-    /// Builds both sides apart.
+    /// Builds the work tree and `commit` separately.
     pub fn build(
         checkout: &Checkout,
         commit: &str,
@@ -80,36 +81,37 @@ impl Race {
         }
     }
 
-    /// Further looks are taken while this input seems to be the worst or the best so far.
-    pub fn run(&mut self, input: &[u8], stop: Cancel<'_>) -> Result<Looks, HarnessError> {
+    /// Times both sides on `input`. Takes further batches if it seems the worst or best input so
+    /// far.
+    pub fn run(&mut self, input: &[u8], stop: Cancel<'_>) -> Result<Batches, HarnessError> {
         let file = store(input).map_err(HarnessError::failed_to("store the input"))?;
-        let look = |turns: u32| {
-            let lap = self.look(input, file.path(), turns, stop);
-            // A program that was stopped has failed, but that is not its fault.
-            if stop() { Err(HarnessError::Cancelled) } else { lap }
+        let run_batch = |turns: u32| {
+            let batch = self.run_batch(input, file.path(), turns, stop);
+            // A cancelled run looks like a failure of the program, so check for cancellation first.
+            if stop() { Err(HarnessError::Cancelled) } else { batch }
         };
-        let mut looks = Looks(vec![look(FIRST_TURNS)?]);
-        for _ in 0..FURTHER_LOOKS {
-            if looks.kindest().percent() > self.worst_percent.max(NOISE_PERCENT)
-                || looks.best_percent() > self.best_percent.max(NOISE_PERCENT)
+        let mut batches = Batches(vec![run_batch(FIRST_TURNS)?]);
+        for _ in 0..FURTHER_BATCHES {
+            if batches.kindest().percent() > self.worst_percent.max(NOISE_PERCENT)
+                || batches.best_percent() > self.best_percent.max(NOISE_PERCENT)
             {
-                looks.0.push(look(FURTHER_TURNS)?);
+                batches.0.push(run_batch(FURTHER_TURNS)?);
             }
         }
-        self.worst_percent = self.worst_percent.max(looks.kindest().percent());
-        self.best_percent = self.best_percent.max(looks.best_percent());
-        Ok(looks)
+        self.worst_percent = self.worst_percent.max(batches.kindest().percent());
+        self.best_percent = self.best_percent.max(batches.best_percent());
+        Ok(batches)
     }
 
-    fn look(
+    fn run_batch(
         &self,
         input: &[u8],
         file: &Path,
         turns: u32,
         stop: Cancel<'_>,
-    ) -> Result<Lap, HarnessError> {
-        let mut theirs = Contender::start(&self.theirs, input, file, stop)?;
-        let mut ours = Contender::start(&self.ours, input, file, stop)?;
+    ) -> Result<Batch, HarnessError> {
+        let mut theirs = TimedSide::start(&self.theirs, input, file, stop)?;
+        let mut ours = TimedSide::start(&self.ours, input, file, stop)?;
         for turn in 0..turns {
             if stop() {
                 return Err(HarnessError::Cancelled);
@@ -119,7 +121,7 @@ impl Race {
         }
         theirs.measure_memory()?;
         ours.measure_memory()?;
-        Ok(Lap { ours: ours.figures, theirs: theirs.figures })
+        Ok(Batch { ours: ours.figures, theirs: theirs.figures })
     }
 }
 
@@ -129,8 +131,8 @@ fn store(input: &[u8]) -> io::Result<NamedTempFile> {
     Ok(file)
 }
 
-/// One side, at work on one input.
-struct Contender<'a> {
+/// One side's stopwatch process and figures during one batch.
+struct TimedSide<'a> {
     side: &'a Side,
     file: &'a Path,
     stopwatch: Stopwatch,
@@ -138,7 +140,7 @@ struct Contender<'a> {
     stop: Cancel<'a>,
 }
 
-impl<'a> Contender<'a> {
+impl<'a> TimedSide<'a> {
     fn start(
         side: &'a Side,
         input: &[u8],
@@ -168,7 +170,7 @@ impl<'a> Contender<'a> {
         Ok(())
     }
 
-    /// Apart from the turns, since watching memory takes time.
+    /// Memory is measured in separate runs, since sampling it would distort the times.
     fn measure_memory(&mut self) -> Result<(), HarnessError> {
         let library = self.run(measure_peak_bytes, self.with_stdin(&self.side.stopwatch, "once"));
         let library = library.map_err(|error| self.side.failed("the library", &error))?;
@@ -183,7 +185,7 @@ impl<'a> Contender<'a> {
         measure: fn(Command, Cancel<'_>) -> io::Result<T>,
         command: io::Result<Command>,
     ) -> io::Result<T> {
-        let deadline = Instant::now() + LONGEST_RUN;
+        let deadline = Instant::now() + RUN_TIMEOUT;
         let stop = self.stop;
         measure(command?, &|| stop() || Instant::now() > deadline)
     }

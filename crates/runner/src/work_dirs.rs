@@ -1,14 +1,14 @@
-//! Runs a program in private folders, which it sets up by what the program's first run shows.
+//! Runs a program in private working directories, set up according to how its first run behaves.
 //!
-//! A command such as `make run` builds its program before it reads any input, and no list of build tools
-//! could be complete. So the first run goes alone, and has the time and memory of a build until it
-//! touches its input. What happens then decides about all later runs:
+//! A command such as `make run` builds its program before it reads any input, and no list of build
+//! tools could be complete. So the first run goes alone, and has the time and memory limits of a
+//! build until it touches its input. The outcome decides how all later runs work:
 //!
-//! | the first run | so |
+//! | if the first run | then |
 //! |---|---|
-//! | complains and exits, with its input untouched | it gets more of the user's files, and failing that cannot start |
-//! | leaves code behind, or passes its bounds | it has built something: all runs take turns in this folder |
-//! | writes to a file of the user's | that is the program's own file, and runs begin without it |
+//! | prints an error and exits, with its input untouched | more of the user's files are mirrored; if that does not help, the program cannot start |
+//! | leaves code behind, or exceeds the normal limits | it built something, so all runs take turns in that folder |
+//! | writes to one of the user's files | the file is the program's scratch file, and later runs start without it |
 //!
 //! In each of these cases the run is repeated, so a build never counts as an answer.
 
@@ -19,8 +19,8 @@ use std::time::Duration;
 use std::{env, fs};
 
 use crate::input::Input;
-use crate::mirror::{Mirror, Reach, is_code};
-use crate::process::{EXITED, Probes, run_watched};
+use crate::mirror::{Mirror, MirrorLimits, is_code};
+use crate::process::{EXITED, RunCallbacks, run_watched};
 use crate::scratch::{FileNames, Scratch};
 use crate::{
     Bounds, Cancel, Failing, Outcome, ProgramSpec, Ran, RunError, Written, excerpt, printable,
@@ -29,53 +29,54 @@ use crate::{
 /// A project may keep its parts, or its workspace, this many folders above the user's.
 const MAX_LEVELS_UP: usize = 3;
 
-/// One run that is asked for.
+/// The input and limits of one run.
 #[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
+pub(crate) struct RunRequest<'a> {
     pub input: &'a [u8],
     pub bounds: Bounds,
     pub cancel: Cancel<'a>,
 }
 
-enum State {
+enum SetupState {
     Untried,
     CannotStart(RunError),
     /// Each run has a folder to itself.
     Parallel,
-    /// A build may know its folder by the whole path, so it cannot be copied to another.
+    /// The first run built the program here. A build may hold absolute paths, so it cannot be
+    /// copied.
     Built(Scratch),
 }
 
-pub(crate) struct Workplace {
+pub(crate) struct WorkDirs {
     spec: ProgramSpec,
     names: FileNames,
-    /// What we have compiled ourselves builds nothing, and has all its parts.
+    /// We compiled the program ourselves, so running it builds nothing and needs no other code.
     is_compiled: bool,
     pub is_input: fn(&Path) -> bool,
-    state: Mutex<State>,
-    /// Set with [`State::Parallel`].
+    state: Mutex<SetupState>,
+    /// Set with [`SetupState::Parallel`].
     mirror: OnceLock<Mirror>,
     idle_folders: Mutex<Vec<Scratch>>,
     /// How long the first run took, if it built something.
     pub build_time: OnceLock<Duration>,
 }
 
-/// A first run, and the folder as it has left that.
+/// The outcome of a first run, and the folder that the run left behind.
 struct FirstRun {
     scratch: Scratch,
     outcome: Outcome,
-    /// The user's files that it has written to.
+    /// The user's files that the run wrote to.
     overwritten: Vec<PathBuf>,
 }
 
-impl Workplace {
+impl WorkDirs {
     pub fn new(spec: ProgramSpec, names: FileNames, is_compiled: bool) -> Self {
         Self {
             spec,
             names,
             is_compiled,
             is_input: |_| false,
-            state: Mutex::new(State::Untried),
+            state: Mutex::new(SetupState::Untried),
             mirror: OnceLock::new(),
             idle_folders: Mutex::default(),
             build_time: OnceLock::new(),
@@ -86,41 +87,42 @@ impl Workplace {
     pub fn run(
         &self,
         command: &dyn Fn() -> Command,
-        request: Request<'_>,
+        request: RunRequest<'_>,
     ) -> Result<Outcome, RunError> {
         let mut state = lock(&self.state);
-        if matches!(*state, State::Untried)
+        if matches!(*state, SetupState::Untried)
             && let Some(outcome) = self.set_up(&mut state, command, request)?
         {
             return Ok(outcome);
         }
         match &*state {
-            State::CannotStart(error) => Err(error.clone()),
-            State::Built(scratch) => {
+            SetupState::CannotStart(error) => Err(error.clone()),
+            SetupState::Built(scratch) => {
                 let outcome = self.run_in(scratch, command(), request, None);
                 if !scratch.tidy() {
-                    *state = State::Untried;
+                    *state = SetupState::Untried;
                 }
                 outcome
             }
-            State::Untried | State::Parallel => {
+            SetupState::Untried | SetupState::Parallel => {
                 drop(state);
                 self.run_in_any_folder(command(), request)
             }
         }
     }
 
-    /// This is also how our own further builds are run, which tell nothing about how to set up.
+    /// Runs without any first-run set-up. Also used for our extra builds, such as the sanitizer
+    /// build.
     pub fn run_in_any_folder(
         &self,
         command: Command,
-        request: Request<'_>,
+        request: RunRequest<'_>,
     ) -> Result<Outcome, RunError> {
         let reused = lock(&self.idle_folders).pop();
         let scratch = match (reused, self.mirror.get()) {
             (Some(scratch), _) => scratch,
             (None, Some(mirror)) => self.new_folder(mirror)?,
-            (None, None) => self.new_folder(&self.mirror_with(Reach::USUAL))?,
+            (None, None) => self.new_folder(&self.mirror_with(MirrorLimits::USUAL))?,
         };
         let outcome = self.run_in(&scratch, command, request, None)?;
         if scratch.tidy() && self.mirror.get().is_some() {
@@ -129,17 +131,17 @@ impl Workplace {
         Ok(outcome)
     }
 
-    /// Makes the first run, and returns its outcome if that counts.
+    /// Makes the first run. Returns its outcome, or `None` if the run must be repeated.
     fn set_up(
         &self,
-        state: &mut State,
+        state: &mut SetupState,
         command: &dyn Fn() -> Command,
-        request: Request<'_>,
+        request: RunRequest<'_>,
     ) -> Result<Option<Outcome>, RunError> {
         let (mut mirror, FirstRun { mut scratch, outcome, overwritten }) =
             match self.start(command, request) {
                 Err(error @ RunError::Usage(_)) => {
-                    *state = State::CannotStart(error);
+                    *state = SetupState::CannotStart(error);
                     return Ok(None);
                 }
                 other => other?,
@@ -156,7 +158,7 @@ impl Workplace {
             self.build_time.get_or_init(|| *time);
             scratch.keep_new_files();
             scratch.tidy();
-            *state = State::Built(scratch);
+            *state = SetupState::Built(scratch);
             return Ok(None);
         }
         let counts = overwritten.is_empty();
@@ -165,21 +167,23 @@ impl Workplace {
         if counts && scratch.tidy() {
             lock(&self.idle_folders).push(scratch);
         }
-        *state = State::Parallel;
+        *state = SetupState::Parallel;
         Ok(counts.then_some(outcome))
     }
 
-    /// Tries with more and more of the user's files. A usage error says that none is enough.
+    /// Tries the first run with more and more of the user's files. A usage error means none
+    /// sufficed.
     fn start(
         &self,
         command: &dyn Fn() -> Command,
-        request: Request<'_>,
+        request: RunRequest<'_>,
     ) -> Result<(Mirror, FirstRun), RunError> {
-        let mut mirror = self.mirror_with(Reach::USUAL);
-        // A shell that misses a file ends a run with a usage error.
+        let mut mirror = self.mirror_with(MirrorLimits::USUAL);
+        // A shell that cannot find a file shows up here as a usage error.
         let mut refusal = match self.first_run(&mirror, command(), request) {
             Ok((first, None)) => return Ok((mirror, first)),
-            // A failure that does not repeat has nothing to do with the files, and counts.
+            // A failure that does not repeat is not caused by missing files, so it counts as a
+            // result.
             Ok((first, Some(_))) => match self.first_run(&mirror, command(), request)? {
                 (_, None) => return Ok((mirror, first)),
                 (_, Some(refusal)) => refusal,
@@ -191,7 +195,7 @@ impl Workplace {
         let is_shared = |folder: &Path| shared.iter().flatten().any(|it| it.starts_with(folder));
         let above = self.spec.directory.ancestors().skip(1).take(MAX_LEVELS_UP);
         for levels_up in 0..=above.take_while(|folder| !is_shared(folder)).count() {
-            mirror.reach = Reach::wide(levels_up);
+            mirror.limits = MirrorLimits::wide(levels_up);
             match self.first_run(&mirror, command(), request) {
                 Ok((first, None)) => return Ok((mirror, first)),
                 Ok((_, Some(latest))) | Err(RunError::Usage(latest)) => refusal = latest,
@@ -206,7 +210,7 @@ impl Workplace {
         &self,
         mirror: &Mirror,
         command: Command,
-        request: Request<'_>,
+        request: RunRequest<'_>,
     ) -> Result<(FirstRun, Option<String>), RunError> {
         let scratch = self.new_folder(mirror)?;
         let copied = scratch.copied_files();
@@ -217,18 +221,18 @@ impl Workplace {
         }
         let outcome = self.run_in(&scratch, command, request, watched.as_ref())?;
         let is_untouched = watched.is_some_and(|input| !input.is_touched());
-        let refusal = complaint(&outcome).filter(|_| is_untouched).map(|complaint| {
+        let refusal = error_message(&outcome).filter(|_| is_untouched).map(|error_message| {
             let name = printable(&self.spec.name());
-            format!("{name} cannot start, and so answers none of the inputs: it fails before it reads its input\n  {complaint}")
+            format!("{name} cannot start, and so answers none of the inputs: it fails before it reads its input\n  {error_message}")
         });
         let as_left = scratch.copied_files();
         let overwritten = copied.difference(&as_left).map(|(name, _)| name.into()).collect();
         Ok((FirstRun { scratch, outcome, overwritten }, refusal))
     }
 
-    fn mirror_with(&self, reach: Reach) -> Mirror {
+    fn mirror_with(&self, limits: MirrorLimits) -> Mirror {
         let reserved = self.names.inputs.iter().chain(&self.names.outputs).map(PathBuf::from);
-        Mirror { reach, reserved: reserved.collect(), is_input: self.is_input }
+        Mirror { limits, reserved: reserved.collect(), is_input: self.is_input }
     }
 
     fn new_folder(&self, mirror: &Mirror) -> Result<Scratch, RunError> {
@@ -236,12 +240,12 @@ impl Workplace {
         scratch.map_err(RunError::failed_to("make a scratch folder"))
     }
 
-    /// With a `watched` input, the command may build until it touches that.
+    /// With a `watched` input, the limits of a build apply until the command touches the input.
     fn run_in(
         &self,
         scratch: &Scratch,
         mut command: Command,
-        Request { input, bounds, cancel }: Request<'_>,
+        RunRequest { input, bounds, cancel }: RunRequest<'_>,
         watched: Option<&Input>,
     ) -> Result<Outcome, RunError> {
         scratch.store_input(input).map_err(RunError::failed_to("store the input"))?;
@@ -249,8 +253,8 @@ impl Workplace {
         command.current_dir(scratch.path());
         let bytes_in_files = || self.bytes_in_outputs(scratch);
         let may_build = || watched.is_some_and(|input| !input.is_touched());
-        let probes = Probes { bytes_in_files: &bytes_in_files, may_build: &may_build };
-        let mut ran = run_watched(command, stdin, bounds, probes, cancel)?;
+        let callbacks = RunCallbacks { bytes_in_files: &bytes_in_files, may_build: &may_build };
+        let mut ran = run_watched(command, stdin, bounds, callbacks, cancel)?;
 
         let mut names = scratch.new_files();
         if !names.is_empty() && bytes_in_files() > bounds.output_bytes as u64 {
@@ -275,8 +279,8 @@ impl Workplace {
     }
 }
 
-/// What a program has said, if it exited with an error and without the start of an answer.
-fn complaint(Outcome { ran, written }: &Outcome) -> Option<String> {
+/// The program's error message, if it exited with an error code and did not begin an answer.
+fn error_message(Outcome { ran, written }: &Outcome) -> Option<String> {
     let has_exited = matches!(&ran.failing, Some(Failing::Crash(how)) if how.starts_with(EXITED));
     let mut outputs = written.iter().filter_map(|file| file.output.as_ref()).chain([&ran.stdout]);
     let has_answered =

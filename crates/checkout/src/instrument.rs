@@ -1,61 +1,37 @@
-//! The instrumented build: the code under test once more, with counters and debug assertions.
+//! Makes the instrumented build: the code under test with coverage counters and debug assertions.
 //!
-//! It has two executables, so that the linker says what is under test: `hiring` with no command but
-//! `solve`, and the harness's calls of the library. Both are compiled from a copy of the sources
-//! that has [probes](Probed) in it.
+//! The build has two executables: `hiring` with only its `solve` command, and a driver through
+//! which the harness calls the solver's library. Whatever the linker keeps in them is the code
+//! under test. Both are compiled from a copy of the sources with [coverage probes](ProbedSource)
+//! inserted.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use hiring_coverage::{Blocks, Cfg, Compiled, File, Map, Probed, Scope, Sources};
+use hiring_coverage::{BuildArtifacts, Cfg, CoverageMap, ProbedSource, Scope, SourceFile, Sources};
 use hiring_problem::HarnessError;
 use hiring_problem::file;
 use hiring_runner::Cancel;
-use serde::{Deserialize, Serialize};
 
 use crate::base::Base;
-use crate::cargo::{Cargo, Package};
+use crate::cargo::{Cargo, LocalPackage};
 use crate::copy::replace_files;
 use crate::files::lock;
-use crate::freshness::{Built, OBSERVE_SCRIPT, PROBED_COPY};
-use crate::under_test::{Packages, files_at, rust_files};
-use crate::{Build, Checkout, Code, Instrumented, tool};
+use crate::freshness::{BuildOutput, COVERAGE_WRAPPER, PROBED_COPY};
+use crate::under_test::{BuildPackages, files_at, rust_files};
+use crate::{Build, Checkout, Code, Instrumented, Observed, tool};
 
 const FAILURE: &str = "the instrumented build failed";
-/// The executables, in the order of `hiring_coverage::Executable`, each after its package.
+/// The package and name of each executable, in the order of `hiring_coverage::Executable`.
 const EXECUTABLES: [(&str, &str); 2] = [("hiring", "hiring"), ("hiring-harness", "hiring-library")];
 
-/// An instrumented build, and what it was built from.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Observed {
-    /// Or why this compiler gives none that can be read.
-    pub instrumented: Result<Instrumented, String>,
-    /// The code under test.
-    pub sources: Sources,
-    /// What the change is measured from. There is nothing without git.
-    pub base: Option<Base>,
-    /// The top of the checkout.
-    #[serde(default)]
-    pub root: PathBuf,
-}
-
-impl Observed {
-    /// The blocks of the code under test. Without an instrumented build, none can run.
-    pub fn blocks(&self) -> Blocks {
-        match &self.instrumented {
-            Ok(instrumented) => Blocks::new(&instrumented.map, &self.sources),
-            Err(_) => Blocks::new(&Map::default(), &self.sources),
-        }
-    }
-}
-
-/// What the copy of the sources has in it. A later one is tried if an earlier one does not compile.
+/// What is inserted into the copied sources. If a variant does not compile, the next is tried.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Insertions {
     ProbesAndComparisons,
     Probes,
-    /// Branches within macros are then not shown to have run.
+    /// Branches inside macros then have no counters, and are reported as not run.
     None,
 }
 
@@ -63,13 +39,13 @@ enum Insertions {
 struct Artifact {
     root_file: PathBuf,
     path: PathBuf,
-    /// Where `.cargo/observe` has left the crate's options.
+    /// The file in which `.cargo/observe` saved the crate's `cfg` options.
     cfg_file: PathBuf,
 }
 
 impl Build {
-    /// Makes the instrumented build of the same files. The change is that since the commit `base`,
-    /// or else since the default branch. `None` for a checkout from before there were such builds.
+    /// Makes the instrumented build of the same sources, diffed against the commit `base` or else
+    /// the default branch. `None` for an old checkout that has no `.cargo/observe`.
     pub fn observe(
         &self,
         code: &Code,
@@ -77,12 +53,12 @@ impl Build {
         stop: Cancel<'_>,
     ) -> Result<Option<Observed>, HarnessError> {
         let root = &self.folder.root;
-        if !root.join(OBSERVE_SCRIPT).exists() {
+        if !root.join(COVERAGE_WRAPPER).exists() {
             return Ok(None);
         }
         let cargo = Cargo::new(&self.checkout, FAILURE, stop);
         let library = cargo.local_packages(&["hiring-solver"])?;
-        let packages = Packages { root, all: &self.folder.packages, library: &library };
+        let packages = BuildPackages { root, all: &self.folder.packages, library: &library };
         let base = match base {
             Some(commit) => Some(Base::named(commit)),
             None => Base::find(root, stop)?,
@@ -100,18 +76,19 @@ impl Build {
             Err(HarnessError::Broken(why)) => Err(why),
             Err(error) => return Err(error),
         };
-        // The counts would be laid beside other lines than the release build has.
+        // The coverage would no longer match the lines of the release build.
         if self.is_outdated(code) {
             return Err(HarnessError::Broken("the sources changed while they were built".into()));
         }
         Ok(Some(Observed { instrumented, sources, base, root: root.clone() }))
     }
 
-    /// Adds to `sources` what only the build can tell: generated files, and each crate's options.
+    /// Builds the executables, and adds generated files and each crate's `cfg` options to
+    /// `sources`.
     fn instrument(
         &self,
         cargo: &Cargo<'_>,
-        packages: &Packages<'_>,
+        packages: &BuildPackages<'_>,
         sources: &mut Sources,
     ) -> Result<Instrumented, HarnessError> {
         let mut attempts = [Insertions::Probes, Insertions::None].into_iter();
@@ -149,10 +126,14 @@ impl Build {
         }
         let executables = [file::read(&built.executables[0])?, file::read(&built.executables[1])?];
         let executables = executables.each_ref().map(Vec::as_slice);
-        let compiled =
-            Compiled { executables, archives: &archives, probed: &probed, root: packages.root };
-        let map = Map::read(&compiled, sources).map_err(HarnessError::Broken)?;
-        // Not among the system's temporary files, where programs may be forbidden to run.
+        let compiled = BuildArtifacts {
+            executables,
+            archives: &archives,
+            probed: &probed,
+            root: packages.root,
+        };
+        let map = CoverageMap::read(&compiled, sources).map_err(HarnessError::Broken)?;
+        // Avoid the system's temporary folder, which may be mounted `noexec`.
         let mut stored =
             Instrumented::store(&built.executables[0].with_file_name(""), executables, map)?;
         stored.why_no_probes = why_no_probes;
@@ -162,7 +143,7 @@ impl Build {
     fn write_copy(
         &self,
         sources: &Sources,
-        probed: &BTreeMap<PathBuf, Probed>,
+        probed: &BTreeMap<PathBuf, ProbedSource>,
     ) -> Result<(), HarnessError> {
         let root = &self.folder.root;
         // The instrumented build may compile modules that the release build leaves out.
@@ -181,13 +162,14 @@ impl Build {
         Ok(replace_files(&self.folder.path.join(PROBED_COPY), &files)?)
     }
 
-    /// The wrapper gives the workspace's crates other names in the build folder, so they lie beside
-    /// the release build's, and both share all other crates. Only the executables go elsewhere.
+    /// Builds the copied sources in the release build's folder, to share the compiled dependencies.
+    /// The wrapper gives the workspace's crates different hashes, so the two builds do not clash.
+    /// Only the executables go to a separate folder.
     fn build_copy(
         &self,
         cargo: &Cargo<'_>,
-        library: &[Package],
-    ) -> Result<(Built, Vec<Artifact>), HarnessError> {
+        library: &[LocalPackage],
+    ) -> Result<(BuildOutput, Vec<Artifact>), HarnessError> {
         let crates: Vec<String> = library.iter().map(|it| it.name.replace('-', "_")).collect();
         let target = self.folder.path.join(PROBED_COPY).with_file_name("");
         let artifacts = std::cell::RefCell::new(Vec::new());
@@ -196,9 +178,9 @@ impl Build {
             for (package, name) in EXECUTABLES {
                 command.args([format!("--package={package}"), format!("--bin={name}")]);
             }
-            // A cache such as sccache would take our wrapper for a compiler that it does not know.
+            // A cache such as sccache would reject our wrapper as an unknown compiler.
             command.env_remove("RUSTC_WRAPPER").env_remove("CARGO_BUILD_RUSTC_WRAPPER");
-            command.env("RUSTC_WORKSPACE_WRAPPER", self.folder.root.join(OBSERVE_SCRIPT));
+            command.env("RUSTC_WORKSPACE_WRAPPER", self.folder.root.join(COVERAGE_WRAPPER));
             command.env("HIRING_OBSERVED_CRATES", crates.join(" "));
             command.env("CARGO_BUILD_BUILD_DIR", &self.folder.path);
             command.env("CARGO_TARGET_DIR", target.components().as_path());
@@ -218,21 +200,22 @@ impl Build {
     }
 }
 
-/// Reads one of cargo's messages. Build scripts are left out.
+/// Parses one JSON message from cargo. Skips build scripts.
 fn artifact(message: &str, target: &Path) -> Option<Artifact> {
     let message: serde_json::Value = serde_json::from_str(message).ok()?;
     let path = PathBuf::from(message["filenames"][0].as_str()?);
     let cfg_file = match message["target"]["kind"][0].as_str()? {
         "custom-build" => return None,
         "bin" => target.join(path.file_name()?.to_str()?.replace('-', "_") + ".cfg"),
-        // A library that was asked for by name is copied, but its metadata stays where it was made.
+        // Cargo copies a library that was named on the command line. The last file, its metadata,
+        // stays beside the `.cfg` file.
         _ => Path::new(message["filenames"].as_array()?.last()?.as_str()?).with_extension("cfg"),
     };
     Some(Artifact { root_file: message["target"]["src_path"].as_str()?.into(), path, cfg_file })
 }
 
-/// The library's files and the changed ones, with their insertions.
-fn probe(sources: &Sources, insertions: Insertions) -> BTreeMap<PathBuf, Probed> {
+/// Inserts probes into the solver's files and into all changed files.
+fn probe(sources: &Sources, insertions: Insertions) -> BTreeMap<PathBuf, ProbedSource> {
     let mut probed = BTreeMap::new();
     if insertions == Insertions::None {
         return probed;
@@ -242,7 +225,7 @@ fn probe(sources: &Sources, insertions: Insertions) -> BTreeMap<PathBuf, Probed>
         old_lines.extend(file.text.lines());
     }
     let library = sources.now.iter().filter(|file| file.scope == Scope::Library);
-    for File { path, text, scope, .. } in library.chain(sources.changed_files()) {
+    for SourceFile { path, text, scope, .. } in library.chain(sources.changed_files()) {
         let is_rust = *scope != Scope::NotCompiled && path.extension() == Some("rs".as_ref());
         if !is_rust || path.is_absolute() || probed.contains_key(path) {
             continue;
@@ -251,17 +234,18 @@ fn probe(sources: &Sources, insertions: Insertions) -> BTreeMap<PathBuf, Probed>
             && *scope == Scope::Library
             && sources.before.is_some();
         let is_changed = |line: &str| traces_comparisons && !old_lines.contains(line);
-        probed.insert(path.clone(), Probed::of(text, &is_changed));
+        probed.insert(path.clone(), ProbedSource::of(text, &is_changed));
     }
     probed
 }
 
+/// The `cfg` options of this machine's processor, which list the features that it has.
 fn processor_options(cargo: &Cargo<'_>) -> Result<Cfg, HarnessError> {
     let print = |flags: &[&str]| -> Result<String, HarnessError> {
         let output = tool::run(cargo.tool("rustc").args(flags), cargo.stop)?;
         Ok(String::from_utf8_lossy(&output.stdout).into_owned())
     };
-    // The first list has a heading, and then a line for each feature that Rust knows.
+    // After a heading, this lists one feature per line, up to the first blank line.
     let list = print(&["--print=target-features"])?;
     let names = list.lines().skip(1).map_while(|line| line.split_whitespace().next());
     let all: Vec<String> = names.map(|name| format!("+{name}")).collect();

@@ -1,4 +1,4 @@
-//! A build that is made on a thread of its own, while the caller goes on.
+//! Compiles a sanitizer build on a background thread, and runs the build's self-tests.
 
 use std::fs;
 use std::path::Path;
@@ -10,8 +10,8 @@ use std::time::Duration;
 use tempfile::TempDir;
 
 use super::RUNTIME_VARIABLE;
-use super::log::Log;
-use crate::build::Compilation;
+use super::log::SanitizerLog;
+use crate::build::{Compilation, build_folder};
 use crate::{Bounds, Cancel, Failing, Ran, RunError, printable, run};
 
 pub(super) const BUILD_BOUNDS: Bounds =
@@ -19,14 +19,14 @@ pub(super) const BUILD_BOUNDS: Bounds =
 const BINARY: &str = "checked";
 const TICK: Duration = Duration::from_millis(5);
 
-/// One way to build. Its label says afterwards which one has worked.
-pub(super) struct Attempt<Label> {
+/// One set of flags to try. The label tells the caller which attempt succeeded.
+pub(super) struct BuildAttempt<Label> {
     pub label: Label,
     pub flags: Vec<&'static str>,
-    /// The name and the text of a further source, which can also probe that the result starts.
+    /// The name and text of an extra source file to link in, which holds the self-tests.
     pub runtime: Option<(&'static str, &'static str)>,
-    /// The faults of that source which the result must report.
-    pub canaries: &'static [&'static str],
+    /// The runtime's self-tests. Each commits a bug that the build must report.
+    pub self_tests: &'static [&'static str],
 }
 
 pub(super) struct BackgroundBuild<Label> {
@@ -41,28 +41,27 @@ struct Shared<Label> {
 
 impl<Label: Clone + Send + Sync + 'static> BackgroundBuild<Label> {
     /// Makes the attempts in turn, until one works.
-    pub fn start(compilation: &Compilation, attempts: Vec<Attempt<Label>>) -> Self {
+    pub fn start(compilation: &Compilation, attempts: Vec<BuildAttempt<Label>>) -> Self {
         let shared = Arc::new(Shared { result: OnceLock::new(), is_abandoned: false.into() });
-        let started =
-            tempfile::Builder::new().prefix("hiring-build-").tempdir().and_then(|folder| {
-                let path = folder.path().to_owned();
-                let compilation = compilation.clone();
-                let shared = Arc::clone(&shared);
-                std::thread::Builder::new().spawn(move || {
-                    let cancel = || shared.is_abandoned.load(Relaxed);
-                    shared
-                        .result
-                        .get_or_init(|| first_that_works(&compilation, attempts, &path, &cancel));
-                })?;
-                Ok(folder)
-            });
+        let started = build_folder().and_then(|folder| {
+            let path = folder.path().to_owned();
+            let compilation = compilation.clone();
+            let shared = Arc::clone(&shared);
+            std::thread::Builder::new().spawn(move || {
+                let cancel = || shared.is_abandoned.load(Relaxed);
+                shared
+                    .result
+                    .get_or_init(|| first_that_works(&compilation, attempts, &path, &cancel));
+            })?;
+            Ok(folder)
+        });
         if let Err(error) = &started {
             shared.result.get_or_init(|| Err(format!("it could not be begun: {error}")));
         }
         Self { folder: started.ok(), shared }
     }
 
-    /// The label of the attempt that has worked, or why the last one failed.
+    /// Waits for the build. Returns the successful attempt's label, or the last attempt's error.
     pub fn wait(&self, cancel: Cancel<'_>) -> Result<Result<Label, String>, RunError> {
         loop {
             if let Some(result) = self.shared.result.get() {
@@ -75,14 +74,14 @@ impl<Label: Clone + Send + Sync + 'static> BackgroundBuild<Label> {
         }
     }
 
-    /// Starts the result, once [`BackgroundBuild::wait`] has said that there is one.
+    /// A command that runs the built program. Call only after [`BackgroundBuild::wait`] succeeds.
     pub fn command(&self) -> Command {
         command_in(self.folder.as_ref().expect("a build that worked has a folder").path())
     }
 }
 
 impl<Label> Drop for BackgroundBuild<Label> {
-    /// The compiler must be gone before its folder is.
+    /// Stops the compiler before its folder is removed.
     fn drop(&mut self) {
         self.shared.is_abandoned.store(true, Relaxed);
         self.shared.result.wait();
@@ -97,7 +96,7 @@ fn command_in(folder: &Path) -> Command {
 
 fn first_that_works<Label>(
     compilation: &Compilation,
-    attempts: Vec<Attempt<Label>>,
+    attempts: Vec<BuildAttempt<Label>>,
     folder: &Path,
     cancel: Cancel<'_>,
 ) -> Result<Label, String> {
@@ -113,7 +112,7 @@ fn first_that_works<Label>(
 
 fn build<Label>(
     compilation: &Compilation,
-    attempt: &Attempt<Label>,
+    attempt: &BuildAttempt<Label>,
     folder: &Path,
     cancel: Cancel<'_>,
 ) -> Result<(), String> {
@@ -123,45 +122,45 @@ fn build<Label>(
         compilation.sources.push(folder.join(name));
     }
     let mut compiler = compilation.command(&attempt.flags, &folder.join(BINARY));
-    // A compiler that is killed leaves its temporary files, which then go with the folder.
+    // A killed compiler leaves temporary files, which are then removed with the folder.
     compiler.env("TMPDIR", folder);
     let compiled = run(compiler, &[], BUILD_BOUNDS, cancel).map_err(|error| error.to_string())?;
     succeed(compiled).map_err(|cause| format!("it does not build: {cause}"))?;
     if attempt.runtime.is_none() {
         return Ok(());
     }
-    // Also says whether the log has a report.
+    // Runs the program with the runtime in `mode`. Also returns whether a sanitizer reported.
     let run_in_mode = |mode: &str| -> Result<(Ran, bool), RunError> {
         let mut command = command_in(folder);
         command.env(RUNTIME_VARIABLE, mode).current_dir(folder);
-        // Finding the lines of a report takes far longer than making it.
-        let log = Log::attach(&mut command, "symbolize=0")?;
+        // Symbolizing a report takes far longer than the run itself.
+        let log = SanitizerLog::attach(&mut command, "symbolize=0")?;
         let mut ran = run(command, &[], BUILD_BOUNDS, cancel)?;
         let has_report = log.add_to(&mut ran);
         Ok((ran, has_report))
     };
-    // The sanitizers do not start under a limit on address space, for one.
+    // The sanitizers may fail to start, for example under a limit on address space.
     let (probe, _) = run_in_mode("probe").map_err(|error| error.to_string())?;
     succeed(probe).map_err(|cause| format!("it does not start: {cause}"))?;
-    for canary in attempt.canaries {
-        let (_, has_report) = run_in_mode(canary).map_err(|error| error.to_string())?;
+    for self_test in attempt.self_tests {
+        let (_, has_report) = run_in_mode(self_test).map_err(|error| error.to_string())?;
         if !has_report {
-            return Err(format!("this compiler's sanitizers let a planted fault pass ({canary})"));
+            return Err(format!("this compiler's sanitizers missed an injected bug ({self_test})"));
         }
     }
     Ok(())
 }
 
-/// The compiler's warnings under these flags, each as its line.
+/// Compiles with extra `flags`, and returns the first line of each warning.
 pub(super) fn warnings(
     compilation: &Compilation,
     flags: &[&str],
     cancel: Cancel<'_>,
 ) -> Option<Vec<String>> {
-    let folder = tempfile::Builder::new().prefix("hiring-build-").tempdir().ok()?;
+    let folder = build_folder().ok()?;
     let flags = [flags, &["-Wno-error", "-fdiagnostics-color=never"]].concat();
     let compiler = compilation.command(&flags, &folder.path().join(BINARY));
-    // A run keeps all of standard output, and only the two ends of standard error.
+    // Redirect to standard output, since `run` truncates standard error.
     let mut command = Command::new("sh");
     command.args(["-c", "\"$@\" 2>&1", "sh"]).arg(compiler.get_program());
     command.args(compiler.get_args()).current_dir(compiler.get_current_dir()?);
@@ -170,7 +169,7 @@ pub(super) fn warnings(
     Some(log.lines().filter(|line| line.contains("[-W")).map(str::to_owned).collect())
 }
 
-/// An error is the line that best says what went wrong.
+/// Turns a failed run into the one line that best says what went wrong.
 fn succeed(ran: Ran) -> Result<(), String> {
     let reason = match ran.failing {
         None => return Ok(()),

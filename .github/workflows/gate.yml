@@ -17,7 +17,7 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:
-      # The gate takes the change from the merge commit's first parent, and marks its lines.
+      # The gate diffs against the merge commit's first parent, and annotates the changed lines.
       - uses: actions/checkout@v5
         with:
           fetch-depth: 0
@@ -31,8 +31,8 @@ jobs:
           path: findings
           if-no-files-found: ignore
 
-  # One fault for each part of the gate. The nightly workflow plants them all. This measures the
-  # machinery, so a change to the code under test alone is spared it.
+  # Injects one bug for each part of the gate; the nightly workflow injects them all. This job tests
+  # the harness, so it is skipped when only the code under test has changed.
   zoo:
     runs-on: ubuntu-latest
     timeout-minutes: 20
@@ -83,7 +83,7 @@ jobs:
       - name: Mutate the changed lines
         env:
           BASE: ${{ github.base_ref }}
-        # Exit code 3 says that some mutants hang, which the gate catches too.
+        # Exit code 3 only means that some mutants hang, and the gate catches a hang too.
         run: |
           git diff "origin/$BASE...HEAD" > "$RUNNER_TEMP/change.diff"
           cargo mutants --workspace --in-diff "$RUNNER_TEMP/change.diff" || [ $? -eq 3 ]

@@ -1,6 +1,6 @@
 name: nightly
 
-# Two machines fuzz for the given time, so a night costs twice that, and about half an hour more
+# Two machines fuzz for the given time, so a run costs twice that time, plus about half an hour
 # for the zoo and for building.
 on:
   schedule:
@@ -34,11 +34,11 @@ jobs:
           # The change is measured from the last clean campaign's commit.
           fetch-depth: 0
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
-      # Before nightly, since its key holds every installed toolchain, and nightly is new each night.
+      # Comes before nightly Rust is installed: the cache key lists every toolchain, and nightly changes daily.
       - uses: Swatinem/rust-cache@v2
       - run: rustup toolchain install nightly --profile minimal
       - run: cargo fuzz --version || cargo install cargo-fuzz --locked
-      # With the findings, which are tried again first: a fault fails every night until it is fixed.
+      # Findings are cached too, and are retried first, so a bug fails every run until it is fixed.
       - uses: actions/cache/restore@v5
         with:
           path: |
@@ -47,7 +47,7 @@ jobs:
           key: night-${{ github.run_id }}
           restore-keys: night-
       - run: mkdir -p findings
-      # Into a new folder, so that a night which never starts uploads nothing, and not yesterday's page.
+      # Writes to a new folder, so a campaign that never starts does not upload the previous report.
       - run: cargo run --release -- fuzz --time "$TIME" --resume findings --out tonight
         env:
           TIME: ${{ inputs.time || '30m' }}
@@ -72,7 +72,7 @@ jobs:
           pattern: machine-*
           path: machines
       - run: cargo run --release -- fuzz --merge machines --expect 2
-      # Saved by a step of its own, or a night with a finding would forget what it learned.
+      # The cache is saved in its own step, so that a campaign with a finding keeps its learned inputs.
       - if: always() && hashFiles('findings/report.json') != ''
         uses: actions/cache/save@v5
         with:

@@ -24,9 +24,10 @@ use crate::{fields, implement, typed};
 type Subjects = Vec<Arc<dyn Subject>>;
 type Checked<T> = Result<Option<T>, HarnessError>;
 
-struct Mine;
+/// A user's `Subject` that defines only the required methods.
+struct UserSubject;
 
-impl Subject for Mine {
+impl Subject for UserSubject {
     fn name(&self) -> String {
         String::new()
     }
@@ -61,10 +62,10 @@ fn subjects() {
         raise_stack_limit => fn();
         Program::prepare => fn(ProgramSpec) -> Result<Program, HarnessError>;
         ProgramSpec::new => fn(Vec<String>, PathBuf) -> ProgramSpec;
-        Mine::patience => fn(&Mine, &Instance) -> Option<Duration>;
-        Mine::cause => fn(&Mine, &Instance, &Verdict) -> Option<String>;
-        Mine::program => fn(&Mine) -> Option<&ProgramSpec>;
-        Mine::warnings => fn(&Mine) -> Vec<String>;
+        UserSubject::patience => fn(&UserSubject, &Instance) -> Option<Duration>;
+        UserSubject::cause => fn(&UserSubject, &Instance, &Verdict) -> Option<String>;
+        UserSubject::program => fn(&UserSubject) -> Option<&ProgramSpec>;
+        UserSubject::warnings => fn(&UserSubject) -> Vec<String>;
     }
     fields!(Reply { answer: Result<Answer, Verdict>, stdout: Option<Vec<u8>>, stderr: Vec<u8> });
     fields!(ProgramSpec { command: Vec<String>, directory: PathBuf });
@@ -152,10 +153,10 @@ fn reexports() {
 fn subject_additions() {
     use hiring_runner::Diagnosis;
     typed! {
-        Mine::takes => fn(&Mine, Turn) -> bool;
-        Mine::stack_bytes => fn(&Mine) -> usize;
-        Mine::expect_diagnosis => fn(&Mine);
-        Mine::diagnose => fn(&Mine, &Instance, Cancel<'_>) -> Diagnosis;
+        UserSubject::takes => fn(&UserSubject, Turn) -> bool;
+        UserSubject::stack_bytes => fn(&UserSubject) -> usize;
+        UserSubject::expect_diagnosis => fn(&UserSubject);
+        UserSubject::diagnose => fn(&UserSubject, &Instance, Cancel<'_>) -> Diagnosis;
         Program::prepare_to => fn(ProgramSpec, Diagnose) -> Result<Program, HarnessError>;
         Program::constants => fn(&Program) -> hiring_gen::space::Constants;
         isolated_solver_subjects => fn(&Path) -> Subjects;
@@ -219,7 +220,7 @@ fn revisions() {
         Rival::examine => fn(&Rival, &Session, &Instance, Origin) -> Checked<Finding>;
         Comparison::worst => fn(&Comparison) -> BTreeMap<u32, BTreeMap<usize, u64>>;
         Comparison::usual_sizes => fn() -> &'static [usize];
-        // The type of a timing has no public path, but its fields and traits can be reached.
+        // This release did not export the type of a timing, but users could reach its fields and traits.
         |comparison| comparison.timings[0].recipe => fn(Comparison) -> Recipe;
         |comparison| comparison.timings[0].percent => fn(Comparison) -> u64;
     }

@@ -1,30 +1,32 @@
-//! Names every released item at its released path, with its released type. It only has to build:
-//! `cargo-semver-checks` cannot follow a re-export into another crate, and the compiler can.
+//! Names every released item at its released path, with its released type, so that a breaking change
+//! does not compile. Nothing here is run. `cargo-semver-checks` cannot do this job, because it does not
+//! follow a re-export into another crate.
 //!
-//! Lines are added at each release, and none is ever changed.
+//! The modules that are named after crates cover the releases `78b2adc` and `2d1c056`. Each later release
+//! has a module with what it added. Never change or remove a line that names an item.
 #![allow(clippy::type_complexity, dead_code, deprecated)]
 
+mod added_in_dcab639;
+mod campaign_and_zoo;
 mod harness;
 mod inputs;
 mod judging;
-mod night;
 mod suite;
 mod task;
-mod third;
 
-/// Each item has exactly this type.
+/// Checks that each item has the given type.
 macro_rules! typed {
     ($($item:expr => $type:ty;)*) => { $(let _: $type = $item;)* };
 }
 
-/// Each field of the type is public, and has exactly this type.
+/// Checks that each field is public and has the given type.
 macro_rules! fields {
     ($owner:ty { $($field:ident: $type:ty),* $(,)? }) => {
         let _ = |owner: $owner| { $(let _: &$type = &owner.$field;)* };
     };
 }
 
-/// Each type has these traits.
+/// Checks that each type implements the given traits.
 macro_rules! implement {
     ($($type:ty),* => $bounds:tt) => { $($crate::implement!(@ $type, $bounds);)* };
     (@ $type:ty, [$($bounds:tt)*]) => {{
@@ -35,7 +37,7 @@ macro_rules! implement {
 
 pub(crate) use {fields, implement, typed};
 
-/// The struct has these fields and no others, so a literal builds it.
+/// Checks that the struct has exactly these fields, so that users can build it with a literal.
 macro_rules! literal {
     ($owner:ident { $($field:ident: $type:ty),* $(,)? }) => {
         let _ = |$($field: $type),*| $owner { $($field),* };
@@ -43,7 +45,7 @@ macro_rules! literal {
     };
 }
 
-/// The enum has these variants and no others, so a match needs no wildcard.
+/// Checks that the enum has exactly these variants, so that users can match it without a wildcard.
 macro_rules! variants {
     ($owner:ident { $($variant:ident $(($type:ty))?),* $(,)? }) => {
         let _ = |owner: $owner| match owner { $($owner::$variant { .. } => ()),* };

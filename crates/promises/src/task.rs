@@ -64,11 +64,11 @@ fn problem() {
     implement!(InstanceError, ReadError, TeamError, TooLarge, FileError => [Error + Send + Sync]);
 }
 
-/// Neither `Send` nor `Sync`, which the trait has never asked for.
+/// A user's `Arithmetic` that is neither `Send` nor `Sync`, so the trait cannot start to require them.
 #[derive(Clone, Copy)]
-struct Mine(*const ());
+struct UserArithmetic(*const ());
 
-impl Arithmetic for Mine {
+impl Arithmetic for UserArithmetic {
     fn exceeds_budget(self, rate: Worker, total: u64, budget: u64) -> bool {
         arithmetic::exceeds_budget(rate, total, budget)
     }
@@ -86,7 +86,7 @@ fn solver() {
         Method::fastest_for => fn(&Instance) -> Method;
         hiring_solver::solve => fn(&Instance) -> Solution;
         hiring_solver::solve_with => fn(&Instance, Method) -> Solution;
-        hiring_solver::solve_using => fn(&Instance, Method, Mine) -> Solution;
+        hiring_solver::solve_using => fn(&Instance, Method, UserArithmetic) -> Solution;
         arithmetic::MAX_TOTAL => u64;
         arithmetic::compare_rates => fn(Worker, Worker) -> Ordering;
     }
@@ -130,7 +130,7 @@ fn problem_additions() {
     implement!(Answer, Cost => [Send + Sync]);
 }
 
-/// Every method of the trait has a default.
+/// A user's `Arithmetic` that defines no method, so every method must keep its default.
 #[derive(Clone, Copy)]
 struct Defaults;
 

@@ -1,4 +1,4 @@
-//! What the third release, `dcab639`, has added.
+//! The items that release `dcab639` added.
 
 use std::collections::BTreeMap;
 use std::error::Error;

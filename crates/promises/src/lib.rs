@@ -6,6 +6,7 @@
 //! has a module with what it added. Never change or remove a line that names an item.
 #![allow(clippy::type_complexity, dead_code, deprecated)]
 
+mod added_in_450463e;
 mod added_in_dcab639;
 mod campaign_and_zoo;
 mod harness;

@@ -1,4 +1,4 @@
-//! Lists the small cases for `include_bytes!`, so that a case is embedded by being in the folder.
+//! Generates an `include_bytes!` for each file in `data/`, so that the binary embeds the corpus.
 
 use std::path::PathBuf;
 use std::{env, fs, io};

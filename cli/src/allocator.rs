@@ -1,6 +1,6 @@
-//! Tunes memory allocation on Linux against page faults, which are otherwise a third of the time
-//! of `hiring solve` on a large input, and of `hiring verify` on small ones. It also ends the process
-//! with an exit code when memory runs out.
+//! The binary's allocator on Linux. It asks for huge pages, since page faults otherwise take a
+//! third of the time of `hiring solve` on a large input, and of `hiring verify` on small inputs.
+//! When memory runs out, the process exits with code 3 instead of aborting.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -16,14 +16,14 @@ static ALLOCATOR: HugePages = HugePages;
 
 struct HugePages;
 
-/// Whole, aligned huge pages for a request that fills nearly half of one.
+/// Rounds a request up to whole, aligned huge pages. `None` if it fills less than 7/16 of a page.
 fn widened(layout: Layout) -> Option<Layout> {
     let is_large = layout.size() >= HUGE_PAGE_BYTES / 16 * 7;
     is_large.then(|| layout.align_to(HUGE_PAGE_BYTES).ok())?.map(|layout| layout.pad_to_align())
 }
 
-/// Unless the caller can do without the memory, Rust now prints a message and aborts. A judge may take
-/// a checker's signal for a verdict on the contestant, so that abort becomes the exit of a failed harness.
+/// Turns the abort that follows a failed allocation into exit code 3, "the harness failed". A
+/// contest system may blame the contestant if its checker dies by a signal.
 // unreachable: `verify` leaves the solver enough memory.
 #[cold]
 fn exit_on_abort() {
@@ -57,9 +57,9 @@ unsafe impl GlobalAlloc for HugePages {
     }
 }
 
-/// Stops glibc from handing freed memory back to the kernel after one case, only to ask for it
-/// again in the next. It keeps about so many MiB. Returns whether it agreed. Call it before starting
-/// any thread.
+/// Makes glibc keep about `mib` MiB of freed memory, instead of returning it to the kernel after
+/// each case and asking for it again in the next. Returns whether glibc accepted the setting. Call
+/// this before starting any thread.
 #[cfg(target_env = "gnu")]
 pub fn keep_freed_memory(mib: i32) -> bool {
     [(libc::M_TRIM_THRESHOLD, mib << 20), (libc::M_MMAP_THRESHOLD, mib << 19)]

@@ -1,4 +1,5 @@
-//! Shows which changed lines the gate's search has run: on the terminal, and on a pull request.
+//! Shows diff coverage: which changed lines the coverage-guided search of `hiring verify` has run.
+//! It prints tables on the terminal, and annotations on a GitHub pull request.
 
 use hiring_coverage::{Passage, Runs, UnreachableComment};
 use hiring_harness::{SearchSummary, printable};
@@ -8,9 +9,9 @@ use crate::output::{self, counted};
 use crate::summary::Fact;
 
 const SHOWN_CODE_CHARACTERS: usize = 48;
-/// GitHub keeps so many annotations of each level for one step.
+/// GitHub keeps only this many annotations of each level for one workflow step.
 const KEPT_ANNOTATIONS: usize = 10;
-/// A version whose coverage map this release can read.
+/// A Rust version whose coverage map this release can read.
 const KNOWN_RUST_VERSION: &str = "1.95.0";
 const WAYS_ON: &str = "keep an input that enters it with `hiring corpus add FILE`, or say within the \
                        branch why none can: `// unreachable: REASON`";
@@ -35,7 +36,7 @@ fn what_ran(passage: &Passage) -> String {
 
 fn show_table<'a>(heading: &str, passages: impl Iterator<Item = &'a Passage>) -> Result<(), Stop> {
     let mut passages: Vec<&Passage> = passages.collect();
-    // Of the branches on one line, the least-run one speaks for all.
+    // If a line has several branches, show only the branch that the fewest cases ran.
     passages.dedup_by(|later, earlier| {
         let is_same = place(later) == place(earlier) && later.exempt == earlier.exempt;
         if is_same && later.runs.cases < earlier.runs.cases {
@@ -90,7 +91,7 @@ fn function_rows(changed: &[Passage]) -> Vec<(String, String)> {
     rows
 }
 
-/// These come before the verdict, so that they never push it out of sight.
+/// Prints the coverage tables. They come before the verdict, so that it stays on the screen.
 pub fn show_tables(search: &SearchSummary, is_verbose: bool) -> Result<(), Stop> {
     if search.why_unchecked.is_some() {
         return Ok(());
@@ -124,6 +125,7 @@ pub fn shortfall(search: &SearchSummary) -> Option<&'static str> {
     })
 }
 
+/// The warning for a run that found no base revision to diff against.
 pub fn no_base(why: &str) -> String {
     format!(
         "no base was found, as {why}: only uncommitted edits count as the change, so name a base with --against REV"
@@ -157,6 +159,7 @@ pub fn warnings(search: &SearchSummary) -> Vec<String> {
     warnings
 }
 
+/// The lines about the diff and its coverage that go under the verdict.
 pub fn facts(search: &SearchSummary) -> Vec<Fact> {
     let SearchSummary { blocks, blocks_run, .. } = search;
     let cases = counted(search.cases, "case");
@@ -189,16 +192,16 @@ pub fn facts(search: &SearchSummary) -> Vec<Fact> {
     facts
 }
 
-/// In a GitHub workflow, marks the lines in the review. Standard error serves as well as standard
-/// output, and leaves JSON alone.
+/// In a GitHub workflow, annotates the changed lines of the pull request. The annotations go to
+/// standard error, which GitHub also reads, so that `--json` output stays valid.
 pub fn annotate(search: &SearchSummary) {
     if std::env::var_os("GITHUB_ACTIONS").is_some() && search.why_unchecked.is_none() {
         to_annotate(&search.changed).into_iter().for_each(|it| output::remark(&annotation(it)));
     }
 }
 
-/// The lines that never ran, and then the edited ones that the fewest cases ran: as many of each as
-/// GitHub keeps.
+/// The lines that never ran, then the edited lines that the fewest cases ran. Each list is cut to
+/// the length that GitHub keeps.
 fn to_annotate(changed: &[Passage]) -> Vec<&Passage> {
     let (mut missed, mut others): (Vec<_>, Vec<_>) = changed.iter().partition(|it| it.is_missed());
     missed.sort_by_key(|passage| !passage.is_edited);

@@ -1,10 +1,10 @@
-//! For how long the user has waited for this command, builds included.
+//! Measures how long the user has waited for this command, builds included.
 
 use std::process::Command;
 use std::sync::LazyLock;
 use std::time::Instant;
 
-/// The milliseconds that a stale binary spent before it handed the command over.
+/// Milliseconds that an outdated binary spent before it re-executed the command in a fresh build.
 const EARLIER_VARIABLE: &str = "HIRING_EARLIER_MS";
 
 static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
@@ -18,7 +18,7 @@ pub fn total_ms() -> u64 {
     earlier.unwrap_or(0).saturating_add(STARTED.elapsed().as_millis() as u64)
 }
 
-/// Lets the binary that takes over the command count on.
+/// Passes the time so far to the rebuilt binary that `command` starts.
 pub fn hand_over(command: &mut Command) {
     command.env(EARLIER_VARIABLE, total_ms().to_string());
 }

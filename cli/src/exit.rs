@@ -1,4 +1,4 @@
-//! Exit codes, and errors that know theirs.
+//! Exit codes, and the error type that pairs a message with an exit code.
 
 use std::process::ExitCode;
 

@@ -17,8 +17,9 @@ use crate::fresh::{self, own_executable};
 use crate::input::current_folder;
 use crate::progress::Bar;
 
-/// A year: longer is a typing error, and would overflow the clocks.
+/// A year. A longer duration must be a typo, and could overflow time arithmetic.
 const LONGEST: Duration = Duration::from_secs(366 * 24 * 3600);
+/// How long a command may take to clean up after Ctrl-C, before it is ended by force.
 const WIND_UP_TIME: Duration = Duration::from_secs(15);
 
 pub fn duration(text: &str) -> Result<Duration, String> {
@@ -64,7 +65,7 @@ impl Seed {
     pub fn resolve(self) -> u64 {
         let Self::Fixed(seed) = self else {
             let seed = random_seed();
-            // At once, in case the run never gets to its summary.
+            // Print the seed now, in case the run never gets to its summary.
             crate::output::remark(&format!("seed {seed}"));
             return seed.into();
         };
@@ -77,7 +78,7 @@ fn time_limit(text: &str) -> Result<u64, String> {
     if ms > 0 { Ok(ms) } else { Err("the limit must be at least 1ms".to_owned()) }
 }
 
-/// Judges mean 2^20 by `M` and `MB`, so a decimal unit is read as its binary neighbour.
+/// Contest systems mean 2^20 bytes by `M` and `MB`, so decimal units are read as binary units.
 fn memory_limit(text: &str) -> Result<u64, String> {
     let stem = text.trim_end_matches(['B', 'b']).trim_end_matches(['i', 'I']);
     match format!("{stem}iB").parse::<bytesize::ByteSize>() {
@@ -103,7 +104,7 @@ pub struct ProgramFlags {
 }
 
 impl ProgramFlags {
-    /// The command as a subject, or the built-in solver if there is none.
+    /// The subjects to test: `command`, or the built-in solver if `command` is empty.
     pub fn subjects(&self, command: Vec<String>) -> Result<Vec<Arc<dyn Subject>>, Stop> {
         if command.is_empty() {
             return built_in_solver();
@@ -111,7 +112,7 @@ impl ProgramFlags {
         Ok(vec![Arc::new(self.prepare(ProgramSpec::new(command, current_folder()?))?)])
     }
 
-    /// What is given here takes the place of what `spec` has.
+    /// Builds the program. Any flag that was given overrides the value in `spec`.
     pub fn prepare(&self, spec: ProgramSpec) -> Result<Program, HarnessError> {
         self.prepare_to(spec, Diagnose::OnFailure)
     }
@@ -130,7 +131,7 @@ impl ProgramFlags {
     }
 }
 
-/// In processes of its own, so that no crash of it is ours.
+/// The built-in solver as subjects. It runs in child processes, so a crash cannot end the harness.
 pub fn built_in_solver() -> Result<Vec<Arc<dyn Subject>>, Stop> {
     let executable = own_executable()?;
     Ok([isolated_solver_subjects(&executable), command_subjects(&executable)].concat())
@@ -144,7 +145,7 @@ pub fn interrupt_flag() -> Result<Arc<AtomicBool>, Stop> {
     for signal in [SIGINT, SIGTERM].into_iter().chain(hangup) {
         signal_hook::flag::register(signal, Arc::clone(&flag)).map_err(Stop::broken)?;
     }
-    // Winding up takes a moment, but work that is stuck would never get to it.
+    // Allow time for a clean shutdown, then exit anyway in case the work is stuck.
     let watched = Arc::clone(&flag);
     std::thread::spawn(move || {
         while !watched.load(Ordering::Relaxed) {
@@ -164,7 +165,7 @@ pub fn session(out: Option<PathBuf>, shrink_time: Duration, bar: &Bar) -> Result
     session.out = out;
     session.shrink_time = shrink_time;
     session.interrupt = interrupt_flag()?;
-    // As it was called, since `hiring` on the PATH may be another build.
+    // Reports quote this path in their replay command. `hiring` on the PATH may be another build.
     if let Some(called) = std::env::args_os().next() {
         session.executable = called.to_string_lossy().into_owned();
     }

@@ -1,4 +1,7 @@
-//! Makes sure that a command which speaks for the checkout is run by the checkout's own build.
+//! Makes sure that a command tests the checkout's current code, and not an outdated binary.
+//!
+//! Inside a checkout, [`solver`] builds `hiring` first. If the result differs from the running
+//! binary, the command is executed again by the new build.
 
 use std::io::{self, IsTerminal};
 use std::os::unix::process::CommandExt;
@@ -14,22 +17,23 @@ use hiring_runner::Cancel;
 use crate::exit::Stop;
 use crate::{clock, input, output};
 
-/// Set for a binary that has just been handed a command, which must not hand it on again.
+/// Set for the re-executed binary, so that re-execution cannot loop.
 const REBUILT_VARIABLE: &str = "HIRING_REBUILT";
 
 static UNDER_TEST: OnceLock<UnderTest> = OnceLock::new();
 
 /// The solver in this binary.
 pub struct UnderTest {
-    /// Where it comes from, in words.
+    /// Where the solver comes from, as shown to the user.
     pub description: String,
     pub code: Code,
-    /// In a checkout, the build that this binary is.
+    /// The checkout's build that produced this binary. `None` outside a checkout.
     build: Option<Build>,
 }
 
 impl UnderTest {
-    /// A campaign makes the instrumented build beforehand.
+    /// Whether a fuzzing campaign started this process. Only a campaign supplies the instrumented
+    /// build in advance.
     pub fn is_of_a_campaign(&self) -> bool {
         self.code.observed.is_some()
     }
@@ -43,8 +47,8 @@ impl UnderTest {
         self.build.as_ref().is_some_and(|build| build.is_outdated(&self.code))
     }
 
-    /// The instrumented build of the same code, whose change is that since `base` or else since the
-    /// default branch. `None` where there is no checkout to build it from.
+    /// Makes an instrumented build of the same code, with its diff against `base` or else the
+    /// default branch. `None` if there is no checkout to build from.
     pub fn observe(
         &self,
         base: Option<&str>,
@@ -62,8 +66,8 @@ pub fn own_executable() -> Result<PathBuf, Stop> {
     found.map_err(|error| Stop::broken(format!("cannot find this program: {error}")))
 }
 
-/// Says which solver is built in. In a checkout it first builds that. If the result is another
-/// binary than this one, it does not return, but has that binary take over the command.
+/// Describes the solver in this binary. In a checkout, it builds the checkout first. If that gives
+/// a different binary, this function does not return: the new binary takes over the command.
 pub fn solver() -> Result<&'static UnderTest, Stop> {
     if let Some(under_test) = UNDER_TEST.get() {
         return Ok(under_test);
@@ -88,7 +92,8 @@ pub fn solver() -> Result<&'static UnderTest, Stop> {
     Ok(UNDER_TEST.get_or_init(|| UnderTest { description, code, build }))
 }
 
-/// What [`solver`] has found. A command that tests another program never asks.
+/// The code under test, if [`solver`] was called. Commands that test a user's program never call
+/// it.
 pub fn code() -> Option<&'static Code> {
     UNDER_TEST.get().map(|under_test| &under_test.code)
 }

@@ -1,4 +1,5 @@
-//! Shows the grid of size by scale, as far as a run can reach it.
+//! Shows how a run's cases are spread over input size (N) and largest value (S or Q). Both axes are
+//! split into ranges, and a *cell* of the grid is one size range with one value range.
 
 use hiring_gen::space::{Band, Grid};
 use hiring_harness::{Limits, Selection};
@@ -12,7 +13,7 @@ pub struct Reachable {
     max_value: u64,
 }
 
-/// A band of sizes, with the cases in each band of scales.
+/// One row of the grid: a range of sizes, with the number of cases in each range of values.
 struct SizeBand {
     sizes: Band,
     cells: Vec<(Band, u64)>,
@@ -39,7 +40,7 @@ impl Reachable {
         rows.map(row).collect()
     }
 
-    /// Cases by size and largest value. A cell without any shows as a dash.
+    /// A table of case counts by size and largest value. An empty cell shows a dash.
     pub fn table(self, grid: &Grid) -> String {
         let rows = self.rows(grid);
         let mut heading = vec!["N \\ largest value".to_owned()];
@@ -57,14 +58,15 @@ impl Reachable {
         output::table(&table)
     }
 
-    /// How many cells have a case, and how many could.
+    /// How many cells have a case, and how many cells are within the bounds.
     pub fn cells(self, grid: &Grid) -> (usize, usize) {
         let cells: Vec<(Band, u64)> =
             self.rows(grid).into_iter().flat_map(|row| row.cells).collect();
         (cells.iter().filter(|(_, cases)| *cases > 0).count(), cells.len())
     }
 
-    /// The cells without a case. Neighbouring sizes that lack the same scales share a line.
+    /// Describes the empty cells. Adjacent size ranges that miss the same value ranges share a
+    /// line.
     pub fn missed(self, grid: &Grid) -> Vec<String> {
         let mut groups: Vec<(Band, Vec<Band>)> = Vec::new();
         for SizeBand { sizes, cells } in self.rows(grid) {

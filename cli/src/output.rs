@@ -1,4 +1,4 @@
-//! Standard output and standard error, without the panics of `println!`.
+//! Writes to standard output and standard error. Unlike `println!`, nothing here panics.
 
 use std::io::{self, BufWriter, ErrorKind, Write};
 
@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::exit::{Exit, Stop};
 
-/// Writes results. A reader that has gone away is no error, and a full disk is.
+/// Writes to standard output. A closed pipe is not an error, but a full disk is.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Stop> {
     let mut out = BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
@@ -20,7 +20,7 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(),
     }
 }
 
-/// Names, paths and messages may come from anyone, so no control character but a line feed passes.
+/// Escapes every control character but the line feed, since names and messages are untrusted.
 fn harmless(text: &str) -> String {
     text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
 }

@@ -11,7 +11,7 @@ use crate::output::{self, counted};
 #[derive(Clone)]
 pub struct Bar {
     bar: ProgressBar,
-    /// The phases that the log has a line for. `None` for a command that is too quick to need any.
+    /// The phases that have been logged so far. `None` if phases are not logged.
     logged: Option<Arc<Mutex<Vec<&'static str>>>>,
 }
 
@@ -23,7 +23,7 @@ impl Bar {
         Self { bar, logged: None }
     }
 
-    /// One that names each phase where no bar can be drawn.
+    /// A bar that logs a line for each phase instead, if standard error is not a terminal.
     pub fn with_log() -> Self {
         let bar = Self::new();
         Self { logged: bar.bar.is_hidden().then(Arc::default), ..bar }

@@ -10,7 +10,7 @@ use crate::exit::{Exit, Stop};
 use crate::grid::Reachable;
 use crate::output::{self, counted, row};
 
-/// A label and a line.
+/// One labelled line under the verdict.
 pub type Fact = (&'static str, String);
 
 #[derive(Serialize)]
@@ -26,7 +26,8 @@ impl<'a> Json<'a> {
     }
 }
 
-/// `shortfall` is the verdict of a run that has no finding and is not clean.
+/// Prints the summary. `shortfall` is the verdict for a run that has no finding but is not clean,
+/// for example because changed code never ran.
 pub fn show(
     summary: &Summary,
     exit: Exit,
@@ -49,7 +50,7 @@ pub fn show(
     output::verdict(exit, &verdict)?;
 
     let mut facts = more_facts.to_vec();
-    // After a finding, what was not reached is of no interest, and would bury the finding.
+    // After a finding, coverage figures would only distract from it.
     if summary.findings.is_empty() {
         facts.push(coverage(summary, reachable));
         facts.extend(summary.checked.as_ref().map(checked));
@@ -105,7 +106,7 @@ fn case_of(extreme: &Extreme) -> String {
     extreme.recipe.map_or_else(|| extreme.source.clone(), |recipe| format!("hiring gen {recipe}"))
 }
 
-/// What `--verbose` adds.
+/// Prints the tables that `--verbose` adds.
 pub fn show_tables(summary: &Summary, reachable: Reachable) -> Result<(), Stop> {
     let line = |name: &str, tally: &Tally| {
         row(&[&name, &tally.cases, &tally.exhaustive, &tally.reference, &tally.max_workers])
@@ -121,7 +122,7 @@ pub fn show_tables(summary: &Summary, reachable: Reachable) -> Result<(), Stop> 
     show_met(&summary.met)
 }
 
-/// A line for each kind of thing that our solver met, with the number of calls.
+/// Prints how often the solver ran with each command, input formatting, chunking and method.
 fn show_met(met: &Met) -> Result<(), Stop> {
     if met.methods.is_empty() {
         return Ok(());

@@ -1,6 +1,7 @@
-//! The committed cases: small ones as files, large ones as recipes, all pinned by a manifest.
+//! The corpus: a stored set of test cases with their answers. Small cases are files. Large cases
+//! are recipes, the generator arguments that rebuild them. A manifest records every case's hash.
 //!
-//! Every count and cost in it comes from the oracles. This crate cannot see the solver.
+//! Every count and cost comes from the oracles. This crate does not depend on the solver.
 
 #![doc(hidden)]
 

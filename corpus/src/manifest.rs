@@ -14,35 +14,36 @@ const VERSION: u32 = 1;
 /// A generated case with more workers than this is kept as its recipe alone.
 const MAX_FILED_WORKERS: usize = 2000;
 
-/// One case.
+/// One case of a corpus, as the manifest lists it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Entry {
-    /// The stem of its files.
+    /// The name of the case's files, without the extension.
     pub name: String,
-    /// How to generate it; none for a case that exists only as a file.
+    /// How to generate the case. `None` for a case that exists only as a file.
     pub recipe: Option<Recipe>,
     /// N.
     pub workers: usize,
-    /// The narrowest limits that hold it.
+    /// The narrowest limits that the input satisfies.
     pub limits: Limits,
-    /// Of the input's bytes.
+    /// The hash of the input's bytes.
     pub sha256: String,
     /// The size of the best team.
     pub count: usize,
-    /// Its cost, as `numerator/denominator` in lowest terms.
+    /// The best team's cost, as `numerator/denominator` in lowest terms.
     pub cost: String,
 }
 
 impl Entry {
-    /// Asks the oracles.
+    /// Builds the entry for an instance, with the answer on which the oracles agree.
     pub(crate) fn measure(
         name: &str,
         recipe: Option<Recipe>,
         instance: &Instance,
         input: &[u8],
     ) -> Result<(Self, Optimum), CorpusError> {
-        // An answer file holds the reference's team, for another oracle may choose another.
+        // Answer files always hold the reference oracle's team. Other oracles may break ties
+        // differently.
         let is_filed = recipe.is_none() || instance.workers().len() <= MAX_FILED_WORKERS;
         let optimum = if is_filed { reference(instance) } else { ranked(instance) };
         let others = [exhaustive(instance).ok(), is_filed.then(|| ranked(instance))];
@@ -61,6 +62,7 @@ impl Entry {
         Ok((entry, optimum))
     }
 
+    /// Whether the case is stored as files, and not only as a recipe.
     pub(crate) fn is_filed(&self) -> bool {
         self.recipe.is_none() || self.workers <= MAX_FILED_WORKERS
     }
@@ -82,7 +84,7 @@ pub fn sha256(bytes: &[u8]) -> String {
     hexadecimal(&Sha256::digest(bytes))
 }
 
-/// The same for an instance's text, which is never held whole.
+/// The SHA-256 of an instance's text, computed without holding the whole text in memory.
 pub(crate) fn sha256_of_instance(instance: &Instance) -> String {
     let mut hasher = Sha256::new();
     instance_pieces(instance, &mut |piece| hasher.update(piece));
@@ -93,7 +95,7 @@ fn hexadecimal(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// Names become file names, so they are kept plain.
+/// Case names become file names, so only safe characters are allowed.
 pub(crate) fn check_name(name: &str) -> Result<(), CorpusError> {
     let is_plain = |each: char| each.is_ascii_alphanumeric() || "-_.".contains(each);
     if name.starts_with(|first: char| first.is_ascii_alphanumeric()) && name.chars().all(is_plain) {
@@ -109,18 +111,18 @@ pub(crate) struct Manifest {
     pub standard: RequiredRecipes,
     #[serde(default, rename = "provisional")]
     pub is_provisional: bool,
-    /// How its generated cases were chosen, which only the chooser understands.
+    /// The options that `corpus new` ran with. Only `hiring-suite` interprets them.
     #[serde(default)]
     pub choice: Option<serde_json::Value>,
-    /// Cases that look generated, and that the user has asked to keep.
+    /// Cases that the user added, but whose names look generated. A refresh must keep them.
     #[serde(default)]
     pub added: Vec<String>,
     pub cases: Vec<Entry>,
 }
 
 impl Manifest {
-    /// The cases that `corpus new` chose, and may replace. They come before any other recipe, the
-    /// smallest first, and each is named after its recipe.
+    /// The cases that `corpus new` chose, and that a refresh may replace. They are recognised by
+    /// being named after their recipes, and listed by rising size before any other recipe.
     pub fn generated(&self) -> Vec<&Entry> {
         let mut generated: Vec<&Entry> = Vec::new();
         for entry in self.cases.iter().filter(|entry| !self.added.contains(&entry.name)) {
@@ -154,7 +156,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Manifest, String> {
     Ok(manifest)
 }
 
-/// One case a line, which keeps diffs and merges simple.
+/// Writes the manifest with one case a line, which keeps diffs and merges simple.
 pub(crate) fn render(manifest: &Manifest) -> Vec<u8> {
     let Manifest { standard, is_provisional, choice, added, cases: entries } = manifest;
     let line = |entry| format!("    {}", serde_json::to_string(entry).expect("plain data"));

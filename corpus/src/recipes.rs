@@ -1,30 +1,31 @@
-//! The generated part of the corpus. Runs take it in this order, so the most telling come first.
+//! The recipes of the standard corpus. Runs use them in this order, so the cases most likely to
+//! expose a bug come first.
 
 use hiring_gen::Variant::{self, *};
 use hiring_gen::{Recipe, RecipeError};
 use hiring_problem::Limits::{self, Contest, Wide};
 use serde::{Deserialize, Serialize};
 
-/// Which of these recipes a corpus holds, besides any cases of its own.
+/// Which of the tables below a corpus must contain, besides any cases of its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum RequiredRecipes {
-    /// Those of [`FIRST`]. A manifest that does not say was written when there were no others.
+    /// Only [`FIRST`]. This is the default, since manifests without the field predate [`LATER`].
     #[default]
     First,
-    /// Every one, now and as more are added.
+    /// Every table, including recipes that later releases add.
     All,
     None,
 }
 
-/// A case of the corpus.
+/// One generated case of the standard corpus.
 struct Case {
     variant: Variant,
-    /// Which of the variant's seeds. The high ones were searched for.
+    /// Which of the variant's seeds to use. High numbers were found by searching for a hard case.
     nth_seed: u64,
     n: usize,
     limits: Limits,
-    /// With this, it is built in the cell of that scale, and its last worker decides.
+    /// If set, the largest S or Q. The worker who decides the answer is then placed last.
     max_value: Option<u32>,
 }
 
@@ -46,7 +47,7 @@ impl Case {
     }
 }
 
-/// This table is closed: new recipes go to [`LATER`].
+/// The recipes of the first release. Do not extend this table: new recipes go in [`LATER`].
 #[rustfmt::skip]
 const FIRST: &[Case] = &[
     row(NeighboursNearOne, 0, 4, Contest),
@@ -86,8 +87,8 @@ const FIRST: &[Case] = &[
     row(FloatTieUnitsOverQHigherWins, 0, 1200, Contest),
     row(FloatTieCrossProductLowerWins, 0, 1200, Contest),
     row(FloatTieCrossProductHigherWins, 0, 1200, Contest),
-    // With the large ones below, these defeat each formula even with an epsilon: up to 1e-7 in
-    // double, and 1e-10 in long double.
+    // Together with the large cases below, these defeat each floating-point budget check even if it
+    // has an epsilon: up to 1e-7 in double, and 1e-10 in long double.
     row(FloatBudgetUnitsOverQ, 12, 200, Contest),
     row(FloatBudgetBudgetOverSalaryLong, 15, 200, Contest),
     row(FloatBudgetUnitsOverQLong, 13, 200, Contest),
@@ -158,8 +159,8 @@ const FIRST: &[Case] = &[
 /// New cases go last.
 #[rustfmt::skip]
 const LATER: &[Case] = &[
-    // The largest cases, for numbers, counts and sums that are too narrow only past a million
-    // workers. With wide values ΣQ passes 2^53.
+    // The largest cases, for integer types that overflow only past a million workers. With wide
+    // values, ΣQ passes 2^53.
     row(BrimLastToFit, 0, 1_100_009, Wide).up_to(65_535),
     row(NearTieHigherWins, 0, 1_300_021, Wide).up_to(1_000_000),
     row(LimitAllAtMax, 0, 2_400_001, Wide).up_to(500_009),
@@ -172,7 +173,7 @@ const LATER: &[Case] = &[
 ];
 
 impl RequiredRecipes {
-    /// The cases by name.
+    /// The name and recipe of each required case.
     pub(crate) fn recipes(self) -> Vec<(String, Recipe)> {
         let tables: &[&[Case]] = match self {
             Self::First => &[FIRST],
@@ -185,7 +186,7 @@ impl RequiredRecipes {
     }
 }
 
-/// What a corpus calls the case of a recipe.
+/// The name that a corpus gives to the case of a recipe.
 pub fn case_name(recipe: Recipe) -> String {
     let (family, limits, n, seed) = (recipe.family(), recipe.limits(), recipe.n(), recipe.seed());
     let scale = Some(recipe.max_value()).filter(|&value| value != limits.max_value());

@@ -1,4 +1,4 @@
-//! The corpus holds the known answers, notices any drift, and keeps what people add.
+//! Tests that the corpus holds the right answers, notices changed files, and keeps added cases.
 
 use std::fs;
 use std::path::Path;
@@ -7,7 +7,7 @@ use hiring_corpus::{Added, Corpus};
 use hiring_gen::Recipe;
 use hiring_problem::{Instance, Limits, file};
 
-/// The cases of our corpus that have files, as a corpus that follows no table.
+/// A temporary copy of the standard corpus, without the large cases that are stored as recipes.
 fn copy_of_the_corpus() -> tempfile::TempDir {
     let (copy, data) =
         (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")).join("data"));
@@ -29,7 +29,7 @@ fn copy_of_the_corpus() -> tempfile::TempDir {
     copy
 }
 
-/// `hiring corpus check`, in `.ci/run`, does the same for the large ones.
+/// `.ci/run` checks the large cases too, with `hiring corpus check`.
 #[test]
 fn the_small_cases_have_not_drifted() {
     let corpus = Corpus::open(copy_of_the_corpus().path()).unwrap();

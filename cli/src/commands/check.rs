@@ -1,4 +1,5 @@
-//! `hiring check`: the judge, in the calling conventions of other judges.
+//! `hiring check`: judges one output. It follows the checker protocol of testlib, Kattis or CMS, so
+//! that those contest systems can call it.
 
 use std::path::{Path, PathBuf};
 
@@ -27,7 +28,7 @@ pub struct Args {
     /// The calling convention
     #[arg(long, default_value = "testlib")]
     protocol: Protocol,
-    /// As the protocol orders them
+    /// The files, in the order that the protocol defines
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Write REPORT as XML; testlib spells it -appes
@@ -51,7 +52,7 @@ struct CheckResult {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    // Whatever stops the check is the judge's trouble, never the contestant's.
+    // An error here must count as a failure of the checker, never as a wrong answer.
     check(args).map_err(|stop| Stop::broken(plain_ascii(&stop.message)))
 }
 
@@ -96,7 +97,7 @@ fn check(args: &Args) -> Outcome {
     }
 }
 
-/// The exit code, and its name in a report.
+/// The testlib exit code, and the name that the XML report gives it.
 fn testlib_outcome(ruling: Result<&CheckResult, &Stop>) -> (Exit, &'static str) {
     match ruling.map(|ruling| ruling.verdict.as_ref().map(|verdict| verdict.kind)) {
         Ok(None) => (Exit::CLEAN, "accepted"),
@@ -117,7 +118,8 @@ fn as_xml(outcome: &str, reason: &str) -> String {
     )
 }
 
-/// A reason may quote the contestant, and CMS refuses much that is not printable ASCII.
+/// Escapes all but printable ASCII. A reason may quote the contestant's output, and CMS refuses
+/// many other characters.
 fn plain_ascii(text: &str) -> String {
     let spell = |each: char| match each {
         ' '..='~' => each.to_string(),
@@ -126,6 +128,7 @@ fn plain_ascii(text: &str) -> String {
     text.chars().map(spell).collect()
 }
 
+/// Judges `output`. It is an error if the jury's `answer` file is itself wrong.
 fn rule(input: &Path, output: &Path, answer: Option<&PathBuf>) -> Result<CheckResult, Stop> {
     let instance = input::instance_to_judge(input)?;
     let optimum = consult_oracles(&instance)?;

@@ -1,4 +1,4 @@
-//! `hiring gen`.
+//! `hiring gen`: prints one generated input, or lists the generator families and transformations.
 
 use hiring_gen::{Family, Recipe, RecipeError, Transformation};
 use hiring_problem::Limits;
@@ -31,7 +31,7 @@ pub struct Args {
     /// The largest W [default: that of the limits]
     #[arg(long, value_name = "W")]
     max_budget: Option<u64>,
-    /// Where to put the worker on whom the answer turns: first, last or a number
+    /// Where to put the worker who decides the answer: first, last or a number
     #[arg(long, value_name = "PLACE", value_parser = place)]
     decider: Option<Place>,
     /// Then change the input in this way; may be given up to four times

@@ -1,4 +1,4 @@
-//! `hiring replay`.
+//! `hiring replay`: runs saved findings, inputs and libFuzzer artifacts again.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -39,6 +39,7 @@ pub struct Args {
     program: ProgramFlags,
 }
 
+/// Builds the programs that a replay needs, on demand.
 struct OwnBuilds<'a> {
     flags: &'a ProgramFlags,
     session: &'a Session,
@@ -68,7 +69,8 @@ impl Builds for OwnBuilds<'_> {
 
 fn is_for_our_solver(&(found, item): &(&Found, &Item)) -> bool {
     let Item::Finding(folder) = item else { return true };
-    // The fuzzer is built anew in any case.
+    // A finding that needs the fuzzer gets its own fresh build, and does not use this binary's
+    // solver.
     Finding::load(&found.real_path(folder))
         .is_ok_and(|it| it.is_about_our_code() && !it.needs_fuzzer())
 }
@@ -120,7 +122,7 @@ fn name_of(item: &Item) -> String {
     }
 }
 
-/// A folder or a zip archive stands for all that is in it.
+/// The items to replay at `path`: the file itself, or everything in a folder or zip archive.
 fn find(path: &Path, args: &Args) -> Result<Found, Stop> {
     if !path.is_dir() && !is_zip(path) {
         let mut found = Found::default();
@@ -152,7 +154,7 @@ fn replay(
             }
             InputFile { instance: artifact.instance()?, text: None }
         }
-        // What the user has named may be a pipe or `-`. What a search has found never is.
+        // A path on the command line may be a pipe or `-`. A file found in a folder never is.
         Item::Test(test) if args.paths.contains(&test.path) => {
             input::file_unless_an_artifact(&test.path)?
         }

@@ -26,7 +26,7 @@ pub struct RunFlags {
     /// Cases at a time [default: all cores]
     #[arg(long, value_name = "J", value_parser = flags::jobs)]
     jobs: Option<NonZeroUsize>,
-    /// Do only part I of N, counted from 1
+    /// Run only shard I of N, counted from 1
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
     /// Use only this family (see `hiring gen --list`)
@@ -38,7 +38,7 @@ pub struct RunFlags {
     /// Use no case with more workers than this
     #[arg(long, value_name = "N")]
     max_n: Option<NonZeroUsize>,
-    /// Go on after a finding, and report each distinct fault once
+    /// Keep going after a finding, and report each distinct bug once
     #[arg(long)]
     keep_going: bool,
     /// The longest time to spend shrinking one finding
@@ -47,7 +47,7 @@ pub struct RunFlags {
     /// The folder for findings
     #[arg(long, value_name = "DIR", default_value = "findings")]
     out: PathBuf,
-    /// Also show the cases by source, and by size and scale
+    /// Also show the cases by source, and by size and largest value
     #[arg(long)]
     pub verbose: bool,
     /// Print one JSON object

@@ -1,4 +1,4 @@
-//! `hiring shrink`.
+//! `hiring shrink`: minimises an input on which a program fails, and saves it as a finding.
 
 use std::path::PathBuf;
 use std::time::Duration;

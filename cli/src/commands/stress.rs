@@ -1,4 +1,4 @@
-//! `hiring stress`.
+//! `hiring stress`: tests a user's program against the oracles on generated cases.
 
 use std::time::Duration;
 
@@ -11,7 +11,7 @@ use crate::grid::Reachable;
 use crate::progress::Bar;
 use crate::{input, output, summary};
 
-/// With a build before it and shrinking after, this keeps a default run to about 20 s.
+/// Default time for running cases. With building and shrinking, a run then takes about 20 s.
 const STRESS_TIME: Duration = Duration::from_secs(12);
 
 /// Test your own program, which uses the standard streams or the contest's files
@@ -48,7 +48,7 @@ pub fn run(args: Args) -> Outcome {
     let diagnose = if options.jobs.get() > 1 { Diagnose::Ahead } else { Diagnose::OnFailure };
     let program =
         args.program.prepare_to(ProgramSpec::new(command, input::current_folder()?), diagnose);
-    // Ctrl-C reaches a compiler too, whose failure then says nothing about the source.
+    // Ctrl-C also kills the compiler. Report the interrupt, not a compile error.
     if session.is_interrupted() && program.is_err() {
         return Err(HarnessError::Cancelled.into());
     }

@@ -1,4 +1,4 @@
-//! `hiring validate`.
+//! `hiring validate`: checks an input's format and limits, as a testlib or Kattis input validator.
 
 use std::io::Read;
 use std::path::PathBuf;
@@ -34,7 +34,7 @@ pub struct Args {
     _markup: Markup,
 }
 
-/// testlib names a test's set and group. Every one has the same rules here.
+/// testlib passes the name of a test's set and group. They are ignored: all tests follow one rule.
 #[derive(clap::Args)]
 pub struct Labels {
     /// For testlib; ignored
@@ -45,7 +45,7 @@ pub struct Labels {
     group: Option<String>,
 }
 
-/// testlib's flags for inputs that hold several test cases, which ours never do.
+/// testlib's flags for inputs that hold several test cases. Ours never do, so they are ignored.
 #[derive(clap::Args)]
 struct Markup {
     #[arg(long = "testMarkupFileName", hide = true)]
@@ -81,7 +81,7 @@ pub fn run(args: &Args) -> Outcome {
     Ok(valid)
 }
 
-/// Keeps what is read, if asked to, since standard input cannot be read twice.
+/// A reader that copies what it reads into `text`, if set. Standard input cannot be read twice.
 struct Recorded {
     source: Box<dyn Read>,
     text: Option<Vec<u8>>,
@@ -95,6 +95,7 @@ impl Read for Recorded {
     }
 }
 
+/// testlib's overview log: for each variable, whether the input hits its minimum and its maximum.
 fn overview(instance: &Instance, limits: Limits) -> String {
     let line = |name: &str, values: Vec<u64>, ends: [u64; 2]| {
         let hit =

@@ -1,4 +1,5 @@
-//! `hiring verify`, and the hidden commands through which it runs the solver in other processes.
+//! `hiring verify`: the gate that a change to the solver must pass. Also holds the hidden commands
+//! through which it runs the solver in child processes.
 
 use std::io;
 
@@ -14,7 +15,8 @@ use crate::progress::Bar;
 use crate::summary::Fact;
 use crate::{changed, fresh, input, output, summary};
 
-/// Test the solver: its changed code first, then the corpus, its constants and the whole space of inputs
+/// Test the solver: its changed code first, then the corpus, inputs near its constants, and sampled
+/// inputs
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -25,20 +27,22 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     run: RunFlags,
-    /// Take the change from this git revision, not from the default branch, and then measure against it
+    /// Diff against this git revision instead of the default branch, and compare speed and memory
+    /// with it
     #[arg(long, value_name = "REV")]
     against: Option<String>,
-    /// With --against: so many times the revision's time or memory is a finding [default: 1.5]
+    /// With --against: report a finding at this ratio to the revision's time or memory [default:
+    /// 1.5]
     #[arg(long, value_name = "RATIO", requires = "against", value_parser = limit_percent)]
     max_slowdown: Option<u64>,
-    /// Leave out all that does not change with the seed
+    /// Skip the cases that do not depend on the seed
     #[arg(long, hide = true)]
     sampled_only: bool,
 }
 
-/// Unchanged code can seem a fifth slower on some input, so a lower limit would accuse it.
+/// Unchanged code can measure 20% slower on some input, so a lower limit would give false alarms.
 const LEAST_LIMIT_PERCENT: u64 = 125;
-/// So many inputs that enter the change are timed, besides the usual ones.
+/// How many inputs that reach the changed code are timed, besides the standard benchmark inputs.
 const TIMED_INPUTS_OF_THE_CHANGE: usize = 16;
 
 fn limit_percent(text: &str) -> Result<u64, String> {
@@ -121,7 +125,7 @@ pub fn run(args: &Args) -> Outcome {
         Exit::CLEAN if shortfall.is_some() => Exit::BROKEN,
         exit => exit,
     };
-    // A search that a finding or an interrupt has cut short says little about what can run.
+    // Coverage means little if a finding or an interrupt cut the search short, so hide it then.
     let search = summary.search.as_ref().filter(|_| matches!(exit, Exit::CLEAN | Exit::BROKEN));
     search.into_iter().for_each(changed::annotate);
     if args.run.json {
@@ -182,6 +186,7 @@ fn show_ratios(comparison: &Comparison) -> Result<(), Stop> {
     ))
 }
 
+/// The lines under the verdict that compare speed, memory and threads with the other revision.
 fn facts_of(comparison: &Comparison) -> Vec<Fact> {
     let timings = &comparison.timings;
     let commit = &comparison.commit[..10];
@@ -216,11 +221,13 @@ fn facts_of(comparison: &Comparison) -> Vec<Fact> {
     facts
 }
 
+/// The hidden `hiring work`: a long-lived child that answers each request as it arrives.
 pub fn work() -> Outcome {
     serve_standard_streams()?;
     Ok(Exit::CLEAN)
 }
 
+/// The hidden `hiring answer`: a one-shot child that answers once its standard input has ended.
 pub fn answer() -> Outcome {
     serve_answer(io::stdin().lock(), io::stdout())?;
     Ok(Exit::CLEAN)

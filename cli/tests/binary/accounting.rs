@@ -1,5 +1,5 @@
-//! What cargo, the compiler and the linker say is under test, on a tiny workspace. The kinds of
-//! branch within one file are in the tests of `hiring-coverage`.
+//! Tests diff coverage on a tiny workspace: cargo, the compiler and the linker decide which code is
+//! under test. `hiring-coverage` has the tests for kinds of branch within one file.
 
 use std::process::Command;
 
@@ -17,7 +17,7 @@ fn main() {
     if !cfg!(observed) { other::run() }
 }";
 
-/// Like `multiversion`, it puts a function's body into braces of its own.
+/// An attribute macro that wraps a function's body in new braces, as `multiversion` does.
 const ATTRIBUTE: &str = "use proc_macro::*;
 #[proc_macro_attribute]
 pub fn wrapped(_: TokenStream, function: TokenStream) -> TokenStream {
@@ -48,7 +48,7 @@ fn committed() -> StandIn {
     workspace.write("attribute/src/lib.rs", ATTRIBUTE).write("cli/src/main.rs", COMMAND);
     workspace.write("cli/src/solve.rs", "pub fn run(n: usize) { hiring_solver::solve(n); }");
     workspace.write("cli/src/other.rs", "pub fn run() { hiring_harness::judge(); }");
-    // As the real one does, it holds the solver's text.
+    // Like the real harness, this one embeds the solver's source text.
     let judge = "pub fn judge() {} const _: &str = include_str!(\"../../solver/src/lib.rs\");";
     workspace.write("harness/src/lib.rs", judge);
     let library = "fn main() { let _trace = hiring_trace::start(); hiring_solver::solve(2); hiring_solver::tuned(2); }";
@@ -71,7 +71,7 @@ fn observe(workspace: &StandIn) -> Observed {
     observed
 }
 
-/// The changed code, after one run of each executable.
+/// The changed line ranges with their coverage, after one run of each instrumented executable.
 fn changed(workspace: &StandIn) -> Vec<Passage> {
     let observed = observe(workspace);
     let instrumented = observed.instrumented.as_ref().unwrap();
@@ -152,7 +152,8 @@ fn code_is_under_test_wherever_an_entry_point_reaches_it_and_nowhere_else() {
     );
 
     let passages = changed(&workspace);
-    // The first `lib.rs` is the attribute macro's: nothing shows what a new one has generated.
+    // The first `lib.rs` entry is due to the attribute macro: coverage cannot show what a new macro
+    // has generated.
     let missed = [
         "expression.rs:1",
         "far.rs:1",
@@ -177,7 +178,8 @@ fn code_is_under_test_wherever_an_entry_point_reaches_it_and_nowhere_else() {
             .all(|it| !it.file.ends_with("other.rs") && !it.file.starts_with("harness/src/lib.rs"))
     );
 
-    // The compiler's sum for the `else` is 1 less 0 here, though the panic has left before the `if`.
+    // The compiler derives the `else` count as 1 − 0 here, although a panic left the function
+    // before the `if`. The branch must not count as run.
     workspace.commit();
     workspace.write(
         "solver/src/lib.rs",
@@ -230,7 +232,7 @@ fn without_a_coverage_map_the_sampled_cases_run_and_only_a_change_is_missed() {
         return;
     }
     let workspace = committed();
-    // With compressed names the map has a format that is not known.
+    // Compressed names give the coverage map a format that the harness cannot read.
     workspace
         .run("sed -i.old 's/name-compression=false/name-compression=true/' .cargo/observe")
         .exits(0);

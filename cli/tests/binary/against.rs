@@ -1,4 +1,4 @@
-//! `--against`, on stand-ins whose regressions are far beyond any noise.
+//! Tests `verify --against` on fake workspaces whose regressions are far larger than any noise.
 
 use std::time::Duration;
 
@@ -7,7 +7,7 @@ use hiring_harness::{Finding, HarnessError, Instance, Origin, Rival, Selection, 
 use crate::sandbox::has;
 use crate::stand_in::{StandIn, answer, ran_in_a_clean_process};
 
-/// Measures nothing: it claims one microsecond more than the solver's answer.
+/// A fake benchmark. It reports `1 + answer()` microseconds without measuring anything.
 const STOPWATCH: &str = r#"
 fn main() {
     let nanoseconds = 1000 * (1 + hiring_solver::answer());
@@ -20,7 +20,7 @@ fn main() {
 }
 "#;
 
-/// A command that does `work`, and takes long enough for the start of a process not to count.
+/// Source of a fake `hiring` that does `work` and then sleeps, so that start-up time is negligible.
 fn command(work: &str, sleep: Duration) -> String {
     format!(
         r#"#![allow(unused)]
@@ -90,7 +90,7 @@ fn a_slower_command_is_found_though_the_library_is_as_fast() {
 #[test]
 #[cfg(target_os = "linux")]
 fn more_memory_is_found() {
-    // The sleep hides the time that it takes.
+    // Pad the work to a fixed time, so that only memory differs.
     let within_a_sleep = |work: &str| {
         format!(
             "let end = std::time::Instant::now() + Duration::from_millis(60); {work};
@@ -106,7 +106,7 @@ fn more_memory_is_found() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_lost_thread_is_found_though_the_clock_does_not_show_it() {
-    // One after the other, so that both take the same time on any machine.
+    // The two threads run in turn, so that both versions take the same time on any machine.
     let Some(stand_in) = committed("std::thread::spawn(spin).join().unwrap(); spin()") else {
         return;
     };

@@ -1,5 +1,5 @@
-//! An audit finds tests however they are laid out, and is never clean with one left unjudged.
-//! `--no-zoo` lets a few small tests be a clean set.
+//! Tests that `corpus audit` finds tests in any folder layout, and never passes while a test is
+//! left unjudged. They use `--no-zoo`, so that a few small tests can pass an audit.
 
 use hiring_gen::space::scramble;
 
@@ -261,7 +261,7 @@ fn one_spoiled_file_in_a_random_layout_is_always_named() {
                 Some(["1 5\n1 20001\n", "0\n"][side]),
             ])
             .map(str::to_owned);
-        // A file that is gone is known by the one that it leaves alone.
+        // If a file is deleted, the audit must name the other file of its pair.
         let named = &layout[n - 1][if spoiled.is_some() { side } else { 1 - side }];
         match &spoiled {
             Some(text) => drop(sandbox.write(named, text)),

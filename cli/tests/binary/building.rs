@@ -1,10 +1,11 @@
-//! A command that builds its program works as it does in its author's folder, and its build is not judged.
+//! Tests `stress` with commands that build their program first, such as `cargo run` and `make`.
+//! They must work as in the user's own folder, and the build must not count against any limit.
 
 use crate::sandbox::{SAMPLE, Sandbox, has};
 
 const NOBODY: &str = "hiring stress --family nobody --cases 8 --jobs 2 --shrink-time 0s";
 const PACKAGE: &str = "[package]\nname = \"sol\"\nversion = \"0.1.0\"\n";
-/// Cargo's own variables would lead to the build of these tests.
+/// Inherited cargo variables would point at the target folder of these tests.
 const UNSET: &str = "unset CARGO_TARGET_DIR RUSTC_WRAPPER";
 
 #[test]

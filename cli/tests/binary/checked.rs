@@ -1,15 +1,16 @@
-//! A source also meets a checked build, which shows faults that change no answer and accuses no
-//! right program. A line is named only on the evidence of a run.
+//! Tests the sanitizer build that `stress` makes of a source file. It must expose bugs that change
+//! no answer, never accuse a correct program, and name a line only if a run points to it.
 
 use serde_json::Value;
 
 use crate::sandbox::{Sandbox, has};
 
 const STRESS: &str = "hiring stress --max-n 50 --cases 40 --time-limit 1m --shrink-time 0s";
-/// Right, and quick to build as C and as C++. A test puts its own code in place of a piece of it.
+/// A correct solution that builds quickly as C and as C++. Each test replaces a piece of it.
 const EXACT: &str = include_str!("../fixtures/exact.c");
 
-/// `None` without a compiler. The new code is on the line that the old code was on.
+/// Writes [`EXACT`] with `old` replaced by `new`, and returns the number of that line. `None` if
+/// there is no compiler.
 fn with_change(name: &str, old: &str, new: &str) -> Option<(Sandbox, usize)> {
     has("g++").then_some(())?;
     let line = EXACT.lines().position(|line| line.contains(old)).unwrap() + 1;
@@ -82,7 +83,7 @@ fn no_right_program_is_accused_for_leaks_stack_memory_or_computing_the_mark() {
         volatile int mark = -16843010; if (mark > n) return 1; \
         volatile int bit = 31; bit = 1 << bit;";
     let Some((sandbox, _)) = with_change("s.c", "/* spare */", habits) else { return };
-    // The sanitizers alone take more than this.
+    // The sanitizers alone need more memory than this limit.
     let ran = sandbox.run(&format!("{STRESS} --memory-limit 4M s.c")).exits(0);
     ran.says("40 cases with N up to").says("a check for unset variables");
 

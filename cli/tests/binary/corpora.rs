@@ -1,12 +1,12 @@
-//! Fresh corpora, audits, the search for inputs, and that nothing is lost. Whether full-size corpora
-//! are strong is measured in `.ci/run`.
+//! Tests `corpus new`, `audit`, `add` and `export`, and how `replay` finds inputs in folders.
+//! `.ci/run` measures how many bugs a full-size corpus catches.
 
 use serde_json::{Value, json};
 
 use crate::sandbox::{SAMPLE, Sandbox, has};
 
 const NEW: &str = "hiring corpus new --max-n 60 --cases 24";
-/// Hires nobody from seven workers.
+/// A wrong program: it hires nobody when N is 7.
 const WRONG: &str = "read n w; [ $n = 7 ] && echo 0 && exit; (echo $n $w; cat) | hiring solve";
 
 fn names(list: &Value, key: &str) -> Vec<String> {
@@ -16,7 +16,7 @@ fn names(list: &Value, key: &str) -> Vec<String> {
 #[test]
 fn a_fresh_corpus_depends_on_its_seed_alone_and_is_an_ordinary_corpus() {
     let sandbox = Sandbox::new();
-    // Sixty workers are too few to show every fault of the zoo.
+    // Sixty workers are too few to expose every bug of the zoo.
     let first = sandbox.run(&format!("{NEW} --out a --jobs 1 --json")).exits(1).json();
     assert!(first["survivors"].as_array().unwrap().contains(&json!("total-u32")));
     assert!(!first["survivors"].as_array().unwrap().contains(&json!("budget-double")));

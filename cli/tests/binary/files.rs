@@ -1,4 +1,4 @@
-//! `solve`, `gen`, and how the binary treats files, pipes and terminals.
+//! Tests `solve` and `gen`, and how the binary treats files, pipes and terminals.
 
 use crate::sandbox::{SAMPLE, Sandbox};
 

@@ -1,4 +1,4 @@
-//! From a wrong program to a small, explained finding that replays.
+//! Tests the whole path from a wrong program to a small, explained finding that replays.
 
 use crate::sandbox::{Sandbox, has};
 

@@ -1,4 +1,4 @@
-//! A command that speaks for the checkout is run by a build of the checkout as it is, or exits 3.
+//! Tests that commands which test the checkout always run its current code, or else exit 3.
 
 use hiring_checkout::Sanitizer;
 
@@ -7,6 +7,7 @@ use crate::stand_in::{StandIn, answer, ran_in_a_clean_process};
 
 const BUILDING: &str = "building it";
 const BY_FLAG: &str = "pub const ANSWER: i32 = if cfg!(flagged) { 7 } else { 0 };";
+/// A line that makes cargo rebuild a crate when it is built from another checkout.
 const TIE: &str = r#"const _: Option<&str> = option_env!("HIRING_CHECKOUT");"#;
 
 fn built() -> StandIn {
@@ -42,14 +43,14 @@ fn every_command_that_speaks_for_a_checkout_that_does_not_build_exits_3() {
 
 #[test]
 fn the_user_s_own_build_does_not_hide_a_file_with_an_old_date() {
-    // With no build of ours before it.
+    // The user builds first, before `hiring` has ever built this checkout.
     let stand_in = StandIn::new();
     stand_in.run("cargo build --release").exits(0);
     stand_in.write_backdated("inner/src/lib.rs", &answer(7));
     stand_in.run("touch cli/src/main.rs; cargo run --release").exits(0).says("answer 0");
     stand_in.answers(7);
 
-    // A change that is built by the user alone, and then undone by a copy of the old file.
+    // The user builds a change, then undoes it by copying back the old file with its old date.
     stand_in.write("inner/src/lib.rs", &answer(8)).run("cargo build --release").exits(0);
     stand_in.write_backdated("inner/src/lib.rs", &answer(7)).answers(7);
 }
@@ -181,7 +182,7 @@ fn a_fuzz_target_is_built_from_a_file_with_an_old_date_and_with_the_flags_that_s
     if !has("cargo-fuzz") || ran_in_a_clean_process() {
         return;
     }
-    // Without libFuzzer, something else has to define what the instrumentation calls.
+    // This fake target does not link libFuzzer, so drop the instrumentation that would call it.
     let stand_in = StandIn::new();
     let plain = "#!/bin/sh\nfor word; do shift; case $word in -Cpasses=*) ;; \
                  *) set -- \"$@\" \"$word\";; esac; done\nexec \"$@\"\n";

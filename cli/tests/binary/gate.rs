@@ -1,5 +1,5 @@
-//! `verify` says what it tested, and never passes a solver that is not the checkout's. That it
-//! catches faults and survives crashes is shown on a planted copy, by `hiring-zoo gate`.
+//! Tests that `verify` reports what it tested, and never passes an outdated solver. `hiring-zoo
+//! gate` shows that it catches injected bugs and survives their crashes.
 
 use hiring_harness::{Gate, RunOptions, Selection, Session, VerdictKind};
 use rustix::process::Signal;
@@ -24,7 +24,7 @@ fn a_stale_binary_hands_over_to_a_fresh_build_or_exits_3() {
     sandbox.script("fresh", "echo fresh \"$@\"; exit 1");
     sandbox.script("bin/cargo", "echo \"{\\\"executable\\\":\\\"$SANDBOX/fresh\\\"}\"");
     sandbox.run("hiring verify --seed 5").exits(1).says("fresh verify --seed 5");
-    // A binary that was handed the command, and is stale already, does not hand it on for ever.
+    // A re-executed binary that is already outdated must not re-execute forever.
     sandbox.run("HIRING_REBUILT=1 hiring verify").exits(3).says("nothing was tested");
     sandbox.script("bin/cargo", &format!("echo '{{\"executable\":\"{HIRING}\"}}'"));
     sandbox.run("hiring verify --cases 1").exits(0).says("the solver of the checkout");
@@ -38,7 +38,7 @@ fn outside_a_checkout_it_names_its_solver_and_shows_the_cells_that_it_reached() 
     assert!(ran.stdout.starts_with("No finding in 3000 cases") && ran.stdout.lines().count() < 8);
     ran.says("16 of 16 cells");
 
-    // Cells that the limits rule out are neither missed nor shown.
+    // Size and value ranges beyond the limits are neither shown nor counted as missed.
     let one_case = "hiring stress --cases 1 --max-n 100";
     sandbox.run(&format!("{one_case} -- hiring solve")).exits(0).says("1 of 12 cells");
     let ran = sandbox.run(&format!("{one_case} --verbose -- hiring solve")).exits(0);
@@ -121,7 +121,8 @@ fn the_summary_says_which_commands_spellings_and_methods_were_met() {
     sandbox.run("hiring verify --cases 1 --verbose").exits(0).says("Methods: ");
 }
 
-/// A run whose long-lived processes first do `of_a_server`, and whose fresh ones `of_a_fresh_one`.
+/// Runs the gate, and returns each finding's verdict and case number. Long-lived child processes
+/// first run the shell code `in_server`, and one-shot children run `in_one_shot`.
 fn run_with(of_a_server: &str, of_a_fresh_one: &str, keep_going: bool) -> Vec<(VerdictKind, u64)> {
     let sandbox = Sandbox::new();
     let body = format!("if [ $1 = work ]; then {of_a_server}; else {of_a_fresh_one}; fi");

@@ -1,4 +1,4 @@
-//! Source files are built first, and a failing one is built again to name its faulty line.
+//! Tests `stress` on source files in each language, and that a failure names its source line.
 
 use crate::sandbox::{Sandbox, has};
 
@@ -7,7 +7,7 @@ const JAVA: &str = "import java.util.*;
 class Helper {}
 public class Solution { public static void main(String[] args) { System.out.println(0); } }";
 
-/// The source hires nobody.
+/// Checks a `source` that always prints the empty team.
 fn is_built_run_and_judged(name: &str, source: &str) {
     let sandbox = Sandbox::new();
     let stress = |flags: &str| {

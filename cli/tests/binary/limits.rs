@@ -1,4 +1,4 @@
-//! Input without end and memory that runs out get a clear error, and no verdict on anyone.
+//! Tests that endless input and exhausted memory give a clear error, and no verdict.
 
 use crate::sandbox::{SAMPLE, Sandbox};
 

@@ -1,8 +1,8 @@
-//! No command replaces what is not its own, or leaves behind what is.
+//! Tests that commands never overwrite the user's files, and clean up their own outdated files.
 
 use crate::sandbox::{SAMPLE, Sandbox};
 
-/// Corpora `one` and `two`, with a case each and none of the committed ones.
+/// Creates the corpora `one` and `two`, each with a single case and none of the standard cases.
 fn two_corpora() -> Sandbox {
     let sandbox = Sandbox::new();
     for (folder, name, input) in [("one", "a", SAMPLE), ("two", "b", "1 5\n1 1\n")] {
@@ -115,9 +115,9 @@ fn a_corpus_new_that_failed_can_be_tried_again() {
     let sandbox = Sandbox::new();
     let new = "hiring corpus new --max-n 2000 --cases 24";
     sandbox.run(&format!("{new} --seed 2 --out whole")).exits(1);
-    // Wrong programs survived.
+    // Retry after a run in which wrong programs survived.
     sandbox.run(&format!("{new} --out a; {new} --seed 2 --out a; diff -r a whole")).exits(0);
-    // The writing was cut short, by a limit on the size of a file that the journal is within.
+    // Retry after an interrupted write: the file size limit admits the journal, but not every case.
     sandbox.run(&format!("(ulimit -f 20; {new} --out b)"));
     assert!(sandbox.run("ls -A b/cases").stdout.contains(".hiring-draft-"));
     sandbox.run(&format!("{new} --seed 2 --out b; diff -r b whole")).exits(0);

@@ -1,8 +1,9 @@
-//! A program gets a user's file as it is, and a report names only files that exist.
+//! Tests that a program gets the user's file byte for byte, and that reports name only real files.
 
 use crate::sandbox::Sandbox;
 
-/// It is right, unless the condition holds of the file `in`.
+/// A program that crashes if the shell `condition` holds for its input file `in`, and is otherwise
+/// correct.
 fn crashing_if(condition: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.script("sol", &format!("cat > in; if {condition}; then exit 9; fi; hiring solve in"));

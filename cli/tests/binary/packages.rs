@@ -1,4 +1,5 @@
-//! In a problem package, an audit judges the tests and nothing else, and fails closed among those.
+//! Tests `corpus audit` on problem packages. It must judge the package's tests and no other file,
+//! and must fail if it cannot judge one of those tests.
 
 use crate::sandbox::{Sandbox, has};
 
@@ -13,7 +14,8 @@ const POLYGON: &str = "<problem><judging><testset name='tests'><test-count>1</te
     <input-path-pattern>files/tests/validator-tests/%02d</input-path-pattern>\
     </testset></validator></validators></assets></problem>";
 
-/// The mark, a test's two files, and inputs that are no tests.
+/// For each package format: its marker file, a test's input and answer, and inputs that are not
+/// tests.
 const LAYOUTS: [(&str, &str, &str, &[&str]); 9] = [
     (
         "problem.yaml",

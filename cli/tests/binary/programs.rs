@@ -1,4 +1,4 @@
-//! `stress` takes programs as they are, and never passes what it has not tested.
+//! Tests that `stress` runs programs unmodified, and never passes a program that it has not tested.
 
 use rustix::process::Signal;
 
@@ -76,7 +76,7 @@ fn a_child_that_a_thread_started_is_held_to_the_memory_limit() {
 
 #[test]
 fn a_thread_s_waiting_for_a_core_does_not_count_against_the_limit() {
-    // With seven rivals on its core, a fifth of a second of work takes more than one and a half.
+    // With seven busy loops on the same core, 0.2 s of work takes more than 1.5 s.
     let source = r#"fn main() { std::thread::spawn(|| {
         let nanos = || std::fs::read_to_string("/proc/thread-self/schedstat").unwrap().split(' ').next().unwrap().parse::<u64>().unwrap();
         while nanos() < 200_000_000 {} }).join().unwrap(); }"#;
@@ -135,7 +135,8 @@ fn the_constants_of_a_source_are_probed() {
 fn no_way_of_ending_the_harness_leaves_a_program_running() {
     for signal in [Signal::HUP, Signal::KILL, Signal::QUIT] {
         let sandbox = Sandbox::new();
-        // It gives the harness time to note it: a kill within that moment does leave it running.
+        // The pause lets the harness register the process. A kill before that would leave it
+        // running.
         sandbox.script("sol", "sleep 999 & sleep 0.5; echo $$ $! >> $SANDBOX/pids; wait");
         sandbox.signal_on(
             "pids",

@@ -1,4 +1,4 @@
-//! The checker, the validator and the exports, as other judges call them.
+//! Tests the checker, the validator and the exports, called as contest systems call them.
 
 use crate::sandbox::{Sandbox, has};
 
@@ -100,7 +100,7 @@ fn a_message_for_cms_is_printable_ascii() {
     );
 }
 
-/// Every output above, saved in every way, and with every kind of character in it.
+/// The texts of [`OUTPUTS`] and others with unusual characters, in several encodings.
 fn odd_outputs() -> Vec<Vec<u8>> {
     let spaces = "\t\x0b\x0c\r\u{85}\u{a0}\u{1680}\u{2000}\u{200a}\u{2028}\u{202f}\u{205f}\u{3000}";
     let others = "\0\x1c\x1a+-.,0\u{200b}\u{feff}\u{e0}\u{2060}\u{1f600}";

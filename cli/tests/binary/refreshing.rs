@@ -1,10 +1,10 @@
-//! `corpus new` over an earlier corpus replaces its generated cases, and loses nothing of the owner's.
+//! Tests `corpus new` on an existing corpus: generated cases are replaced, and the user's are kept.
 
 use serde_json::{Value, json};
 
 use crate::sandbox::{SAMPLE, Sandbox};
 
-/// Sixty workers are too few to show every fault of the zoo, so this exits 1.
+/// Sixty workers are too few to expose every bug of the zoo, so this command exits 1.
 const NEW: &str = "hiring corpus new --max-n 60 --cases 12";
 const RELEASED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/released-corpus");
 
@@ -98,7 +98,7 @@ fn a_refresh_that_is_cut_short_or_refused_leaves_the_old_corpus() {
     let sandbox = Sandbox::new();
     let new = "hiring corpus new --max-n 2000 --cases 24";
     sandbox.run(&format!("{new} --seed 2 --out expected; {new} --seed 1 --out c; cp -r c old"));
-    // This limit on the size of a file is above that of the journal, and below that of some case.
+    // This file size limit admits the journal, but not every case.
     sandbox.run("(ulimit -f 24; hiring corpus new --out c --seed 2)");
     sandbox.run("diff -r c old").says("Only in c/cases");
     sandbox.run("cmp c/manifest.json old/manifest.json && hiring corpus --dir c check").exits(0);

@@ -1,10 +1,10 @@
-//! A rejection must be earned, a program is run no more than the question needs, and the report
-//! begins with what the user asked.
+//! Tests how `corpus new` and `audit` count rejections: only repeatable failures of a working
+//! program count, programs run no more often than needed, and the report starts with the verdict.
 
 use crate::sandbox::{SAMPLE, Sandbox, has};
 
 const NEW: &str = "hiring corpus new --max-n 60 --cases 24";
-/// Counts its runs in `calls`, and has the number of this one in `$call`.
+/// Shell code that counts a program's runs in the file `calls`, and sets `$call` to the count.
 const COUNT: &str = "echo >> $SANDBOX/calls; call=$(wc -l < $SANDBOX/calls)";
 
 fn calls(sandbox: &Sandbox) -> usize {
@@ -57,7 +57,7 @@ fn a_program_that_hangs_is_waited_for_only_until_it_is_rejected() {
     let flags = "--wrong ./hang --time-limit 200ms --jobs 1";
     let fresh = sandbox.run(&format!("{NEW} --out a {flags} --json")).json();
     assert!(!fresh["survivors"].to_string().contains("hang"));
-    // One plain input and one case, each tried again alone.
+    // One smoke test and one case, each run twice to confirm the timeout.
     assert_eq!(calls(&sandbox), 4);
     sandbox.run(&format!("hiring corpus audit a --no-zoo {flags}")).exits(0).says("timeout");
     assert_eq!(calls(&sandbox), 8);

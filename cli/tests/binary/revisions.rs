@@ -1,4 +1,4 @@
-//! Every verdict names its code, and `git bisect` finds the commit that brought a fault.
+//! Tests that every verdict names the revision it tested, and that `git bisect` can find a bug.
 
 use std::path::Path;
 
@@ -20,7 +20,7 @@ fn the_manual_s_bisect_line_finds_the_fault_and_skips_what_does_not_build() {
     }
     let stand_in = StandIn::new();
     let mut commits = Vec::new();
-    // The typo is where bisecting looks first. Taken for bad, it would get the blame.
+    // Bisection tries the typo first. If that commit counted as bad, it would get the blame.
     let history =
         [answer(0), answer(0), answer(0), "a typo".into(), answer(0), answer(1), answer(1)];
     for (number, source) in history.iter().enumerate() {

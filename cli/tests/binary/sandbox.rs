@@ -28,6 +28,7 @@ pub fn has(tool: &str) -> bool {
 
 pub struct Sandbox(tempfile::TempDir);
 
+/// The exit code and output of a finished command.
 #[derive(Debug)]
 pub struct Ran {
     pub code: i32,
@@ -123,7 +124,8 @@ impl Sandbox {
             .current_dir(self.0.path())
             .env("PATH", path)
             .env("SANDBOX", self.0.path());
-        // Under a git hook these name the user's repository, in which a test would then commit.
+        // Under a git hook these variables point to the user's repository, where a test would
+        // commit.
         for (name, _) in std::env::vars_os() {
             if name.as_encoded_bytes().starts_with(b"GIT_") {
                 command.env_remove(name);
@@ -145,7 +147,7 @@ impl Sandbox {
 
     /// Starts a command, and sends it a signal once the file `cue` has a line in it.
     pub fn signal_on(&self, cue: &str, signal: Signal, line: &str) -> Ran {
-        // Tests that run in the background ignore some signals, and their children would too.
+        // A test run in the background ignores some signals, and its children would inherit that.
         let line = format!("exec env --default-signal {line}");
         let child: Child = self.command(&line).spawn().unwrap();
         wait_until(|| fs::read(self.path(cue)).is_ok_and(|text| text.ends_with(b"\n")));

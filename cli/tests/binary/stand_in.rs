@@ -1,7 +1,7 @@
-//! A tiny workspace in the shape of this one, which real cargo builds in a second.
+//! A tiny fake workspace with the layout of the real one, which cargo builds in a second.
 //!
-//! Its `hiring` prints `answer N`, where N comes from its solver, and exits with N. So whoever is
-//! handed a command shows which sources it was built from.
+//! Its `hiring` prints `answer N` and exits with N, where N comes from its solver. A test can
+//! therefore tell which sources the binary that ran was built from.
 
 use std::process::Command;
 
@@ -9,7 +9,7 @@ use hiring_checkout::Checkout;
 
 use crate::sandbox::{Ran, Sandbox};
 
-/// The checkout's folder in the sandbox. Every path in it has a space.
+/// The checkout's folder in the sandbox. The space in its name tests quoting.
 pub const ROOT: &str = "my checkout";
 
 const WORKSPACE: &str = r#"
@@ -34,7 +34,8 @@ pub struct StandIn {
 }
 
 impl StandIn {
-    /// Its solver gives the `ANSWER` of a further crate, `inner`, which is 0.
+    /// Creates the workspace. Its solver returns the constant `ANSWER` of the crate `inner`, at
+    /// first 0.
     pub fn new() -> Self {
         let this = Self { sandbox: Sandbox::new() };
         this.write("Cargo.toml", WORKSPACE).write(".gitignore", "/target\n/findings\n");
@@ -45,7 +46,7 @@ impl StandIn {
         this.write("cli/src/main.rs", MAIN).write("fuzz/src/lib.rs", "");
         this.write("solver/src/lib.rs", "pub fn answer() -> i32 { inner::ANSWER }");
         this.write("inner/src/lib.rs", &answer(0));
-        // The real settings, since a fresh build depends on them.
+        // Copy the real cargo settings, since rebuild detection depends on them.
         let real = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
         let copy = "cp -r \"$REAL/.cargo\" . && cp \"$REAL/fuzz/instrument\" fuzz";
         let copied = this.command(copy).env("REAL", real).status().unwrap();
@@ -115,9 +116,9 @@ pub fn answer(value: i32) -> String {
     format!("pub const ANSWER: i32 = {value};\n")
 }
 
-/// A test that builds through the library has this process's environment, in which a shared target
-/// folder would have the stand-in replace the real binary. If there is one, this runs the current
-/// test in another process without it, and returns true.
+/// If `CARGO_TARGET_DIR` is set, reruns the current test in a child process without it, and returns
+/// true. Tests that build through the library inherit this process's environment, and in a shared
+/// target folder the fake `hiring` would overwrite the real binary.
 pub fn ran_in_a_clean_process() -> bool {
     if std::env::var_os("CARGO_TARGET_DIR").is_none() {
         return false;

@@ -1,5 +1,5 @@
-//! A program builds and starts as it does for its author, and changes nothing of theirs. One that
-//! cannot start is no finding.
+//! Tests that a user's program builds and starts as it does for them, and changes none of their
+//! files. A program that cannot start is a usage error, not a finding.
 
 use crate::sandbox::{Sandbox, has};
 

@@ -1,4 +1,4 @@
-//! `stress` copes with what real programs do.
+//! Tests `stress` on programs that misbehave: they hang, crash, flood a pipe or leave children.
 
 use rustix::process::Signal;
 

@@ -1,6 +1,7 @@
-//! What an earlier export has left in a folder.
+//! Finds the files that a previous export left in the output folder.
 //!
-//! Each export lists its files in a *record*, so that a later one can tell them from the user's.
+//! Each export lists its files in a *record*, `exported-files.txt`. The next export uses the record
+//! to tell its own outdated files from the user's files.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -12,13 +13,13 @@ use hiring_problem::file::{self, FileError};
 use super::{Changed, Format};
 use crate::{Corpus, CorpusError};
 
-/// All paths are within the export.
+/// What is already in the output folder. Paths are relative to `out`.
 pub(super) struct Earlier<'a> {
     out: &'a Path,
     format: Format,
-    /// What the new export writes.
+    /// The files that the new export writes.
     wanted: BTreeSet<String>,
-    /// What an earlier export of this format wrote, and the new one does not.
+    /// Files that a previous export of this format wrote, and the new export does not.
     pub outdated: Vec<String>,
     /// Cases that no export wrote.
     pub foreign: Vec<String>,
@@ -45,12 +46,12 @@ impl<'a> Earlier<'a> {
                 other_lines.push(line.to_owned());
             }
         }
-        // The record is only a file, and must not lead anywhere else.
+        // Anyone can edit the record, so ignore paths that lead out of the folder.
         let stays_inside =
             |path: &str| Path::new(path).components().all(|it| matches!(it, Component::Normal(_)));
         outdated.retain(|path| stays_inside(path) && out.join(path).is_file());
 
-        // Exports of the first releases have no record, but their cases are known by name.
+        // Early releases wrote no record. Their cases are recognised by name.
         let committed = Corpus::embedded()?;
         let is_recorded = !record.is_empty();
         let mut foreign = Vec::new();
@@ -65,7 +66,8 @@ impl<'a> Earlier<'a> {
         Ok(Self { out, format, wanted, outdated, foreign, other_lines })
     }
 
-    /// Refuses to mix two packages. The record is written first, for an export that is cut short.
+    /// Refuses to mix the files of two packages. Otherwise writes the record now, so that it also
+    /// covers an export that gets interrupted.
     pub fn make_room(&self, policy: Changed) -> Result<(), CorpusError> {
         if let Some(first) = self.outdated.first()
             && policy == Changed::Keep
@@ -79,14 +81,15 @@ impl<'a> Earlier<'a> {
         self.write_record(&self.outdated)
     }
 
-    /// Once the new export is whole, the old one may go.
+    /// Removes the outdated files if `policy` allows it. Call this once the new export is complete.
     pub fn finish(&self, policy: Changed) -> Result<(), CorpusError> {
         if policy == Changed::Keep {
             return Ok(());
         }
         for path in self.outdated.iter().map(|path| self.out.join(path)) {
             fs::remove_file(&path).map_err(FileError::during("remove", &path))?;
-            // This works only on an empty folder, which a judge would take for a group.
+            // Remove the folder too if it is now empty, or a contest system would see an empty
+            // group.
             let _ = fs::remove_dir(path.parent().unwrap_or(self.out));
         }
         self.write_record(&[])
@@ -108,12 +111,14 @@ pub fn is_export_record(path: &Path) -> bool {
     [Format::Oj, Format::Kattis].into_iter().any(|format| path.ends_with(record_of(format)))
 }
 
-/// `oj` refuses any file that is neither a case nor hidden, and problemtools refuses hidden ones.
+/// The record's file name. `oj` refuses extra files unless hidden; problemtools refuses hidden
+/// files.
 fn record_of(format: Format) -> &'static str {
     if format == Format::Oj { ".exported-files.txt" } else { "exported-files.txt" }
 }
 
-/// The two Kattis formats share their folder of cases, so one replaces the other.
+/// The label of a format's lines in the record. The two Kattis formats use the same folders, so
+/// they share a label and replace each other.
 fn label_of(format: Format) -> &'static str {
     match format {
         Format::Oj => "oj",
@@ -122,7 +127,7 @@ fn label_of(format: Format) -> &'static str {
     }
 }
 
-/// The files that a judge would take for a part of a case.
+/// The files in `out` that a contest system would read as test inputs or answers.
 fn case_files(out: &Path, format: Format) -> Result<Vec<String>, FileError> {
     let (mut folders, endings): (Vec<PathBuf>, &[&str]) = match format {
         Format::Oj => (vec![out.to_owned()], &["in", "out"]),
@@ -145,8 +150,8 @@ fn case_files(out: &Path, format: Format) -> Result<Vec<String>, FileError> {
     Ok(files)
 }
 
-/// Whether this is the name of a generated case, or of one of the committed corpus. A sample is
-/// not taken for ours, since every judge calls its own `sample-1`.
+/// Whether `path` is named like a generated case or a case of the committed corpus. Samples do not
+/// count, since users also call their own files `sample-1`.
 fn is_named_by_us(path: &str, committed: &Corpus) -> bool {
     let stem = Path::new(path).file_stem().unwrap_or_default().to_string_lossy();
     let is_generated = stem.split_once("-contest-n").or(stem.split_once("-wide-n"));

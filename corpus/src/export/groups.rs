@@ -1,4 +1,5 @@
-//! The contest's two groups of tests, and how each judge is told of them.
+//! The contest's two test groups, small and large, and their scoring settings in each export
+//! format.
 
 use super::{Format, is_sample};
 use crate::Entry;
@@ -18,7 +19,8 @@ impl Group {
         if entry.workers <= SMALL_GROUP_WORKERS { Self::Small } else { Self::Large }
     }
 
-    /// In a Kattis package, whose judges go by the order of names.
+    /// The group's folder in a Kattis package. The number is there because groups run in name
+    /// order.
     pub fn folder(self) -> &'static str {
         match self {
             Self::Small => "data/secret/1-small",
@@ -27,14 +29,14 @@ impl Group {
     }
 }
 
-/// The groups that have a scored case, and so share the points equally.
+/// The groups that contain a scored case. They share the points equally.
 pub(super) struct Scoring {
     cases_by_group: Vec<(Group, usize)>,
 }
 
 impl Scoring {
     pub fn of(format: Format, entries: &[&Entry]) -> Self {
-        // CMS has no place for samples, and scores them too.
+        // CMS has no separate samples, so it scores them like other cases.
         let scored = || entries.iter().filter(|entry| format == Format::Cms || !is_sample(entry));
         let count = |group: Group| (group, scored().filter(|it| Group::of(it) == group).count());
         let mut cases_by_group = [Group::Small, Group::Large].map(count).to_vec();
@@ -46,7 +48,7 @@ impl Scoring {
         ALL_POINTS / self.cases_by_group.len().max(1)
     }
 
-    /// What the statement says of the groups, in LaTeX.
+    /// The scoring section of the problem statement, in LaTeX.
     pub fn statement(&self) -> String {
         if self.cases_by_group.len() < 2 {
             return String::new();
@@ -65,7 +67,7 @@ impl Scoring {
         format!("score_type_parameters: [{}]\nn_input: {cases}\n", groups.join(", "))
     }
 
-    /// The settings of each folder of cases, by path within a package of the legacy format.
+    /// The path and text of each `testdata.yaml` in a legacy Kattis package.
     pub fn legacy_kattis_files(&self) -> Vec<(String, String)> {
         let points = self.points_of_each();
         let mut settings = vec![
@@ -86,7 +88,8 @@ impl Scoring {
         settings.into_iter().map(file).collect()
     }
 
-    /// The same for the format of 2025-09. It gets no points, since BAPCtools refuses them.
+    /// The group settings for a 2025-09 Kattis package. They have no points, which BAPCtools
+    /// refuses.
     pub fn kattis_2025_files(&self) -> Vec<(String, String)> {
         if self.cases_by_group.iter().all(|&(group, _)| group != Group::Small) {
             return Vec::new();

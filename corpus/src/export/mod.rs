@@ -1,4 +1,4 @@
-//! Writes the contest-limit cases in the layouts that other judges read.
+//! Exports the cases within contest limits for other contest systems: Kattis, CMS and `oj`.
 
 mod earlier;
 mod groups;
@@ -24,13 +24,13 @@ pub enum Format {
     Oj,
     /// A Kattis problem package in the legacy format, which needs nothing of this project to run.
     Kattis,
-    /// The same in the format of 2025-09, with wrong submissions.
+    /// A Kattis problem package in the 2025-09 format, with wrong submissions.
     Kattis2025,
     /// A task folder for CMS, with the contest's half score and wrong submissions.
     Cms,
 }
 
-/// What to do with a file that is there already, and differs.
+/// What to do with an existing file whose content differs from the export's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Changed {
     /// Leave it as it is.
@@ -43,13 +43,13 @@ pub enum Changed {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Exported {
-    /// How many cases it holds.
+    /// How many cases the export holds.
     pub cases: usize,
     /// The files that were there and differed.
     pub changed: Vec<PathBuf>,
-    /// The files of an earlier export that this one lacks. [`Changed::Replace`] removes them.
+    /// The files of an earlier export that the new export lacks. [`Changed::Replace`] removes them.
     pub outdated: Vec<PathBuf>,
-    /// Cases that lie among ours and come from no export. They are always kept.
+    /// Case files in the folder that no export wrote. They are always kept.
     pub foreign: Vec<PathBuf>,
     /// The names of the cases that were left out, since they are beyond contest limits.
     pub left_out: Vec<String>,
@@ -76,7 +76,7 @@ pub fn export_with(
             "the corpus has no case within contest limits".to_owned(),
         ));
     }
-    // CMS takes each group as a run of numbers.
+    // CMS defines each group as a range of consecutive test numbers.
     entries.sort_by_key(|entry| Group::of(entry));
     let numbered = entries.iter().enumerate();
     let case_paths: Vec<[String; 2]> =
@@ -94,7 +94,7 @@ pub fn export_with(
             let cause = format!("case {} has drifted: run `hiring corpus check`", entry.name);
             return Err(CorpusError::Invalid(cause));
         }
-        // An input that is kept is another case, to which our answer does not belong.
+        // If the user's edited input is kept, our answer would not match it.
         if folder.put(input, &instance_bytes(&instance))? {
             folder.put(answer, &team_bytes(&optimum.team))?;
         }
@@ -117,7 +117,7 @@ fn is_sample(entry: &Entry) -> bool {
     entry.name.starts_with("sample-")
 }
 
-/// Of the input and of the answer.
+/// The paths of a case's input and answer within the export.
 fn case_paths(format: Format, entry: &Entry, number: usize) -> [String; 2] {
     let name = &entry.name;
     match format {
@@ -137,7 +137,7 @@ struct Folder<'a> {
 }
 
 impl Folder<'_> {
-    /// Returns whether the file now has this content.
+    /// Writes a file, unless the policy keeps an edited copy. Returns whether it now has `content`.
     fn put(&mut self, within: &str, content: &[u8]) -> Result<bool, CorpusError> {
         let path = self.out.join(within);
         if path.exists() {

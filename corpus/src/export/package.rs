@@ -72,7 +72,7 @@ fn wrong_submissions(folder: &str) -> impl Iterator<Item = (String, String)> {
     })
 }
 
-/// By path within the package.
+/// The path within the package and the text of each file that is not a case.
 pub(super) fn files(format: Format, entries: &[&Entry]) -> Vec<(String, String)> {
     let scoring = Scoring::of(format, entries);
     let statement = STATEMENT.to_owned() + &scoring.statement();
@@ -118,7 +118,7 @@ pub(super) fn files(format: Format, entries: &[&Entry]) -> Vec<(String, String)>
         Format::Kattis2025 => files.extend(scoring.kattis_2025_files()),
         Format::Oj | Format::Cms => return files,
     }
-    // The tools for Kattis want a sample, and a fresh corpus has none.
+    // The Kattis tools require a sample, and a corpus from `corpus new` has none.
     if !entries.iter().any(|entry| is_sample(entry)) {
         files.extend(SAMPLE.iter().map(owned));
     }

@@ -9,7 +9,7 @@ use crate::manifest::sha256;
 use crate::{CorpusError, Entry};
 
 impl Corpus {
-    /// Returns the files that the corpus itself should hold.
+    /// Writes every case to `out`, and returns the files that the corpus's own folder should hold.
     pub(super) fn rebuild_and_copy_to(&self, out: &Path) -> Result<Files, CorpusError> {
         if !file::list(out)?.is_empty() {
             self.check_room_in(out)?;
@@ -22,7 +22,7 @@ impl Corpus {
         Ok(wanted)
     }
 
-    /// Only an earlier copy of this corpus may be replaced. This looks before anything is written.
+    /// Fails if copying would overwrite anything in `out` but an earlier copy of this corpus.
     fn check_room_in(&self, out: &Path) -> Result<(), CorpusError> {
         let earlier = self.earlier_copy_in(out)?;
         self.rebuild(|name, input, answer| {
@@ -43,7 +43,8 @@ impl Corpus {
         Ok(())
     }
 
-    /// The cases of the copy in a folder. It is an error if its manifest is another's.
+    /// The cases of an earlier copy in `out`. Fails if the manifest there belongs to another
+    /// corpus.
     fn earlier_copy_in(&self, out: &Path) -> Result<Vec<Entry>, CorpusError> {
         if !out.join(MANIFEST).exists() {
             return Ok(Vec::new());

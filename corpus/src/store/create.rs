@@ -1,4 +1,4 @@
-//! A new corpus of given cases, for callers of the library. `corpus new` uses [`Corpus::refresh`].
+//! Creates a corpus from given cases, for library users. `corpus new` uses [`Corpus::refresh`].
 
 use std::path::Path;
 
@@ -20,8 +20,8 @@ impl Corpus {
         Ok(corpus)
     }
 
-    /// Writes a corpus of just these cases, in this order. The next such call may replace it, until
-    /// [`Corpus::make_final`] or [`Corpus::add`].
+    /// Writes a corpus of just these cases, in this order. The corpus is *provisional*: another
+    /// call may replace it, until [`Corpus::make_final`] or [`Corpus::add`] is called.
     pub fn create_provisional(
         folder: &Path,
         cases: &[(String, Recipe)],
@@ -35,7 +35,8 @@ impl Corpus {
         Self::open(folder)
     }
 
-    /// Ends its being provisional.
+    /// Clears the provisional flag, so that [`Corpus::create_provisional`] cannot replace the
+    /// corpus.
     pub fn make_final(&mut self) -> Result<(), CorpusError> {
         let _lock = lock(&self.folder)?;
         *self = Self::open(&self.folder)?;
@@ -46,13 +47,13 @@ impl Corpus {
         Ok(())
     }
 
-    /// Whether a new corpus may take its place.
+    /// Whether [`Corpus::create_provisional`] may replace this corpus.
     pub fn is_provisional(&self) -> bool {
         self.manifest.is_provisional
     }
 
-    /// Whether it has only generated cases, each file as it was written, and no other file. One
-    /// that is provisional may lack some.
+    /// Whether the corpus holds only generated cases, with no edited or extra file. A provisional
+    /// corpus may also have files missing.
     pub fn is_as_created(&self) -> bool {
         let mut unexplained = self.files.clone();
         for entry in self.entries() {

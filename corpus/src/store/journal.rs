@@ -1,9 +1,9 @@
-//! Changes many files of a corpus as if in one step.
+//! Replaces many files of a corpus so that a crash leaves the old corpus or the new, never a mix.
 //!
-//! The manifest says what the corpus is, and is replaced in one step. The new cases' files are written
-//! before that, and the old ones removed after it. Meanwhile a *journal* lists both by their hashes. A
-//! file that it lists and that belongs to no case is a *leftover*: readers pass over it, and the next
-//! change removes it. So a process that is killed leaves the old corpus or the new one, and no mixture.
+//! The manifest defines the corpus, and is replaced atomically. New case files are written before
+//! that step, and old files are removed after it. In between, a *journal* lists both sets with
+//! their hashes. A file that is in the journal but not in the manifest is a *leftover*: readers
+//! ignore it, and the next update removes it.
 
 use std::collections::HashSet;
 use std::fs;
@@ -24,7 +24,7 @@ fn line(path: &str, content: &[u8]) -> String {
 }
 
 impl Corpus {
-    /// The files that an unfinished refresh has left beside the cases of a manifest, its `entries`.
+    /// The files that an interrupted refresh left in `folder`. `entries` are the manifest's cases.
     pub fn leftovers_in(folder: &Path, entries: &[Entry]) -> Vec<PathBuf> {
         let Ok(journal) = file::read(&journal_in(folder)) else { return Vec::new() };
         let journal = String::from_utf8_lossy(&journal);
@@ -40,7 +40,7 @@ impl Corpus {
         paths
     }
 
-    /// Puts the `new` files and the `manifest` in the place of the `old` files. The folder must be locked.
+    /// Replaces the `old` files by the `new` files and `manifest`. The folder must be locked.
     pub(super) fn commit(
         &self,
         old: &Files,
@@ -59,7 +59,7 @@ impl Corpus {
     }
 }
 
-/// The drafts go last, since the journal is one of them.
+/// Removes leftovers, then temporary files. The journal is a temporary file, so it must go last.
 fn remove_leftovers(folder: &Path, entries: &[Entry]) -> Result<(), FileError> {
     let mut drafts = [file::list(&folder.join("cases"))?, file::list(folder)?].concat();
     drafts.retain(|path| file::is_draft(path));

@@ -22,10 +22,11 @@ use crate::recipes::{RequiredRecipes, case_name};
 static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/files.rs"));
 
 const MANIFEST: &str = "manifest.json";
-/// The corpus lives in git and in the binary.
+/// Size limit of a corpus, since the standard corpus is committed to git and embedded in the
+/// binary.
 const MAX_BYTES: usize = 2_000_000;
 
-/// Contents by path within the corpus.
+/// File contents, by path within the corpus.
 type Files = BTreeMap<String, Vec<u8>>;
 
 /// A corpus, as embedded in this build or as found in a folder.
@@ -40,9 +41,9 @@ pub struct Corpus {
 /// What [`Corpus::add`] did.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Added {
-    /// It stored this new case.
+    /// This case is new, and was stored.
     New(Entry),
-    /// This case has the same input, so no case was added.
+    /// This existing case has the same input, so nothing was added.
     Known(Entry),
 }
 
@@ -54,7 +55,8 @@ fn answer_path(name: &str) -> String {
     format!("cases/{name}.ans")
 }
 
-/// Waits for any other change to this corpus. It is the folder that is locked, so no file is left.
+/// Locks a corpus against other writers. It locks the folder itself, so no lock file is left
+/// behind.
 fn lock(folder: &Path) -> Result<File, FileError> {
     let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
     let handle = fs::create_dir_all(folder).and_then(|()| File::open(folder));
@@ -107,7 +109,7 @@ impl Corpus {
         Ok(corpus)
     }
 
-    /// The cases: those that exist only as files, then the generated ones, most telling first.
+    /// The cases: first those that exist only as files, then the generated cases.
     pub fn entries(&self) -> &[Entry] {
         &self.manifest.cases
     }
@@ -131,9 +133,9 @@ impl Corpus {
         Ok(instance)
     }
 
-    /// Rewrites what differs in `folder`, and returns those paths. Inputs without a recipe are
-    /// never changed, and nothing is deleted. With `everything`, the files of every case, large
-    /// ones included, go to that folder too, unless it holds other cases under their names.
+    /// Regenerates the corpus in `folder`, and returns the paths that changed. Inputs without a
+    /// recipe are never changed, and nothing is deleted. If `everything` names a folder, all cases
+    /// are also written there, large ones included, unless that would overwrite other files.
     pub fn regenerate(
         &self,
         folder: Option<&Path>,
@@ -163,7 +165,8 @@ impl Corpus {
             .collect()
     }
 
-    /// Every way in which the corpus differs from what its recipes, inputs and the oracles give.
+    /// Describes each difference between the stored files and what the recipes and oracles give
+    /// now.
     pub fn drift(&self) -> Result<Vec<String>, CorpusError> {
         let lost = self.manifest.cases.iter().filter(|entry| entry.recipe.is_none());
         let lost =
@@ -190,8 +193,8 @@ impl Corpus {
         Ok(drift)
     }
 
-    /// Keeps an instance in the folder that this corpus was opened from. If `recipe` made it, a
-    /// large one takes no room.
+    /// Adds an instance to the folder that this corpus was opened from. A large instance that has a
+    /// `recipe` is stored as that recipe alone.
     pub fn add(
         &mut self,
         name: &str,
@@ -235,7 +238,7 @@ impl Corpus {
         }
         self.manifest.cases.push(entry.clone());
         self.mark_as_added(&entry);
-        // It now holds work that no seed gives back.
+        // A seed cannot regenerate the added case, so the corpus must no longer be replaceable.
         self.manifest.is_provisional = false;
         let order = self.sources()?;
         self.manifest
@@ -249,7 +252,7 @@ impl Corpus {
         Ok(Added::New(entry))
     }
 
-    /// Keeps a refresh from taking a case for a generated one. Returns whether it would have.
+    /// If a refresh would mistake `entry` for a generated case, lists it as added and returns true.
     fn mark_as_added(&mut self, entry: &Entry) -> bool {
         let looks_generated = self.manifest.standard == RequiredRecipes::None
             && entry.recipe.is_some_and(|recipe| case_name(recipe) == entry.name)
@@ -280,7 +283,8 @@ impl Corpus {
         Ok(plain.chain(generated.into_iter().map(|(name, recipe)| (name, Some(recipe)))).collect())
     }
 
-    /// The files that the corpus should hold. `visit` sees the name, input and answer of each case.
+    /// Computes the files that the corpus should hold. Calls `visit` with each name, input and
+    /// answer.
     fn rebuild(
         &self,
         visit: impl Fn(&str, &[u8], &[u8]) -> Result<(), CorpusError>,

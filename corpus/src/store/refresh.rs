@@ -1,4 +1,4 @@
-//! Replaces the generated cases of a corpus, and keeps all that its owner has added or changed.
+//! Refreshes a corpus: replaces its generated cases, and keeps whatever the user added or edited.
 
 use std::path::Path;
 
@@ -22,14 +22,15 @@ pub struct Refreshed {
     pub new: Vec<String>,
     /// Generated cases that are gone.
     pub removed: Vec<String>,
-    /// Cases that the owner had added.
+    /// Cases that the user had added.
     pub kept: Vec<String>,
-    /// Generated cases that the owner had changed. From now on they count as added.
+    /// Generated cases that the user had edited. From now on they count as added.
     pub edited: Vec<String>,
 }
 
 impl Corpus {
-    /// What is in a folder that [`Corpus::refresh`] may write to: nothing, or a corpus that it made.
+    /// Opens a folder for [`Corpus::refresh`]. It must be empty, or hold a corpus that a refresh
+    /// made.
     pub fn open_to_refresh(folder: &Path) -> Result<Self, CorpusError> {
         let corpus = Self::open(folder)?;
         let is_flat_copy = || {
@@ -50,14 +51,14 @@ impl Corpus {
         Err(CorpusError::Invalid(format!("{} {cause}: {remedy}", folder.display())))
     }
 
-    /// How its generated cases were chosen, if its manifest records that.
+    /// The options that the generated cases were chosen with, if the manifest records them.
     pub fn choice<Choice: DeserializeOwned>(&self) -> Result<Option<Choice>, CorpusError> {
         let choice = self.manifest.choice.clone().map(serde_json::from_value).transpose();
         choice.map_err(|error| self.invalid(MANIFEST, &format!(": in `choice`: {error}")))
     }
 
-    /// Makes these the generated cases of the corpus in a folder, which may be new. They come smallest
-    /// first, and `choice` records how they were chosen.
+    /// Replaces the generated cases in `folder`, which may be new, by `recipes`. The recipes must
+    /// be sorted by size. `choice` is saved in the manifest, to record how they were chosen.
     pub fn refresh(
         folder: &Path,
         recipes: &[Recipe],
@@ -72,7 +73,7 @@ impl Corpus {
         earlier.replace(&earlier.manifest.generated(), &cases, Some(choice), is_provisional)
     }
 
-    /// Puts `cases` in the place of the `generated` ones. The folder must be locked.
+    /// Replaces the `generated` cases by `cases`. The folder must be locked.
     pub(super) fn replace(
         &self,
         generated: &[&Entry],
@@ -99,7 +100,7 @@ impl Corpus {
             );
         }
 
-        // The owner may have added a case that is now chosen again.
+        // Skip a chosen case if the user has already added it.
         let is_own = |(name, recipe): &&(String, Recipe)| {
             own.iter().any(|entry| entry.name == *name && entry.recipe == Some(*recipe))
         };
@@ -124,7 +125,7 @@ impl Corpus {
         let come = chosen.iter().filter(|entry| !generated.contains(entry));
         refreshed.new = come.map(|entry| entry.name.clone()).collect();
 
-        // The order is that of `sources`, so that `corpus check` finds no drift.
+        // Use the same order as `Corpus::sources`, or `corpus check` would report a difference.
         let (mut plain, recipes): (Vec<Entry>, Vec<Entry>) =
             own.into_iter().partition(|entry| entry.recipe.is_none());
         plain.sort_by(|left, right| left.name.cmp(&right.name));
@@ -135,7 +136,7 @@ impl Corpus {
             added: recipes.iter().map(|entry| entry.name.clone()).collect(),
             cases: [plain, chosen, recipes].concat(),
         };
-        // The owner's changes are safe in their new files before any old one is touched.
+        // Save the user's edits under their new names before touching any old file.
         for (path, content) in &rescued {
             file::write(&self.folder.join(path), content)?;
         }
@@ -143,8 +144,8 @@ impl Corpus {
         Ok(refreshed)
     }
 
-    /// If a file of a generated case has been changed, returns the case of the owner's that it
-    /// becomes, and adds the files of that to `rescued`.
+    /// If the user edited a file of this generated case, turns it into an added case `NAME-edited`.
+    /// Returns the new entry, and puts its files into `rescued`.
     fn rescue_if_edited(
         &self,
         entry: &Entry,

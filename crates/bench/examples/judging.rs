@@ -1,5 +1,5 @@
-//! Generates, solves and judges every family at sizes from 10,000 to 500,000 workers. The benchmark
-//! builds this within each revision, so it uses only what the released one has.
+//! A benchmark workload: generates, solves and judges every family at 10,000 to 500,000 workers. It
+//! is also built inside an old release for comparison, so it may use only that release's API.
 
 use hiring_gen::{Family, Recipe};
 use hiring_harness::{Limits, consult_oracles, judge};

@@ -1,4 +1,4 @@
-//! Making and auditing a corpus, against the last commit that ran every program on every case.
+//! Times `corpus new` and `corpus audit` against a baseline commit that had no early stopping.
 
 use std::fs;
 use std::path::PathBuf;
@@ -11,7 +11,8 @@ use crate::tools::{NEVER, Workshop, in_workspace, quoted, workspace};
 
 const BASELINE: &str = "2d1c056";
 const MAX_ROUNDS: usize = 3;
-/// Each turns the exported accepted submission into a wrong program. Four need a large case.
+/// Text replacements that each turn `exact.cpp` into a wrong program. Four of the bugs show only on
+/// a large case.
 const FAULTS: [(&str, &str); 10] = [
     (
         COST_CHECK,
@@ -41,7 +42,7 @@ pub fn run(workshop: &Workshop) -> Result<()> {
     let sides = [quoted(&workshop.hiring)?, quoted(theirs.executable())?];
     let programs =
         wrong_programs(workshop)?.iter().map(|it| quoted(it)).collect::<Result<Vec<_>>>()?;
-    // Outside the checkout, where each binary tests itself and builds nothing.
+    // Run outside the checkout, so that neither binary tries to rebuild itself.
     let folder = quoted(workshop.folder.path())?;
     let rounds = workshop.rounds.min(MAX_ROUNDS);
 
@@ -52,7 +53,7 @@ pub fn run(workshop: &Workshop) -> Result<()> {
             programs[0]
         )
     };
-    // Ours is the later, so that its corpus is left for both audits.
+    // The current build runs last, so that both audits use the corpus that it leaves.
     let mut times = workshop.interleave(&[new(&sides[1]), new(&sides[0])], rounds)?;
     times.reverse();
     show("corpus new", &times);

@@ -1,4 +1,4 @@
-//! Parts measured within the process: the phases of `hiring solve`, and the oracles.
+//! In-process microbenchmarks: reading, solving and printing, and the oracles.
 
 use std::hint::black_box;
 use std::time::Instant;

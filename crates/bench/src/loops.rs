@@ -1,4 +1,5 @@
-//! Cases a second: `verify` and `stress` against a shell loop, and against bare process spawning.
+//! Measures cases per second of `verify` and `stress`, against a shell loop and bare process
+//! spawning.
 
 use std::fs::File;
 use std::path::Path;
@@ -23,7 +24,7 @@ pub fn run(workshop: &Workshop) -> Result<()> {
     let mut rates = [const { Vec::new() }; 4];
     for _ in 0..workshop.rounds.min(7) {
         rates[0].push(shell_loop(workshop)?);
-        // Contest limits leave out the small world, whose cases are cheaper than seeded ones.
+        // Contest limits skip the exhaustive tiny cases, which are cheaper than sampled cases.
         rates[1].push(harness(workshop, &["verify".to_owned()])?);
         rates[2].push(harness(workshop, &stress)?);
         rates[3].push(bare_spawning(&solution, &input)?);

@@ -1,4 +1,4 @@
-//! The ratios in `docs/performance.md`, each measured side by side with its baseline.
+//! `hiring-bench`: measures the ratios in `docs/performance.md`, each beside its baseline.
 
 mod corpora;
 mod fuzzing;
@@ -22,7 +22,7 @@ struct Args {
     /// Programs to compare `hiring solve` with: C++ sources or executables
     /// [default: the exported accepted submission]
     rivals: Vec<PathBuf>,
-    /// Run only these parts
+    /// Run only these benchmarks
     #[arg(long, value_delimiter = ',')]
     only: Vec<Part>,
     /// Interleaved runs of each command

@@ -1,4 +1,4 @@
-//! The wait from a one-line change in the solver to a new binary.
+//! Times the rebuild of `hiring` after a one-line change in the solver.
 
 use std::fs;
 use std::time::Instant;
@@ -11,7 +11,7 @@ use crate::tools::{NEVER, Workshop, median, median_ratio, workspace};
 /// The last commit before the build was tuned.
 const BASELINE: &str = "2d1c056";
 const MAX_ROUNDS: usize = 5;
-/// The new line goes at the start of this function, which both sides have.
+/// The edit inserts lines at the top of this function, which exists in both revisions.
 const EDITED_FILE: &str = "solver/src/lib.rs";
 const EDITED_FUNCTION: &str = "pub fn solve_owned(";
 
@@ -41,7 +41,8 @@ pub fn run(workshop: &Workshop) -> Result<()> {
     Ok(())
 }
 
-/// Each round has one more line than the last, so that all below it moves, as after a real edit.
+/// Times one rebuild. Each round inserts one more line, so that the code below moves as in a real
+/// edit.
 fn edit_and_build(side: &Checkout, source: &str, round: usize) -> Result<f64> {
     let missing = || format!("{EDITED_FILE} has no `{EDITED_FUNCTION}`");
     let function = source.find(EDITED_FUNCTION).with_context(missing)?;

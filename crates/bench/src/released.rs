@@ -1,4 +1,4 @@
-//! Ratios against the released commit, which is built apart.
+//! Times solving and judging against a released commit, which is built in a separate folder.
 
 use std::fs;
 
@@ -13,7 +13,7 @@ use crate::tools::{
 const RELEASED: &str = "78b2adc";
 const WIDE_WORKERS: usize = 2_000_000;
 
-/// With our probe of judging in it. It is kept among the builds, so that it is built once.
+/// A copy of the released commit with `examples/judging.rs` added. It is cached between runs.
 fn released_tree() -> Result<TreeCopy> {
     let mut changes = Changes::default();
     let probe = fs::read(in_workspace("crates/bench/examples/judging.rs"))?;
@@ -47,6 +47,7 @@ pub fn judging(workshop: &Workshop) -> Result<()> {
     Ok(())
 }
 
+/// Prints the median times of the current build, `times[0]`, and its baseline, `times[1]`.
 pub fn show(name: &str, times: &[Vec<f64>]) {
     let [ours, theirs] = [0, 1].map(|side| median(times[side].clone()));
     println!(

@@ -1,4 +1,4 @@
-//! `hiring solve` as a whole process.
+//! Times `hiring solve` as a whole process: against other solutions, by family, and by size.
 
 use std::path::PathBuf;
 

@@ -12,9 +12,10 @@ use hiring_problem::{Instance, Limits};
 use serde_json::Value;
 use tempfile::TempDir;
 
-/// Nothing stops a build here but Ctrl-C, which ends the benchmark with it.
+/// A cancellation check that never cancels. Ctrl-C simply ends the whole benchmark.
 pub const NEVER: &(dyn Fn() -> bool + Sync) = &|| false;
 
+/// What all benchmarks share: a temporary folder, the release binary, and the number of rounds.
 pub struct Workshop {
     pub folder: TempDir,
     pub hiring: PathBuf,
@@ -55,7 +56,7 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     values[values.len() / 2]
 }
 
-/// Ratios are taken within each round, where both sides met the same load.
+/// The median of the ratios within each round, where both sides ran under the same machine load.
 pub fn median_ratio(above: &[f64], below: &[f64]) -> f64 {
     median(above.iter().zip(below).map(|(above, below)| above / below))
 }
@@ -79,7 +80,7 @@ impl Workshop {
     pub fn input(&self, name: &str, instance: &Instance) -> Result<PathBuf> {
         let path = self.folder.path().join(format!("{name}.in"));
         fs::write(&path, instance_bytes(instance))?;
-        // Or the kernel would write it out during the measurement.
+        // Flush now, or the kernel would write the file during the measurement.
         fs::File::open(&path)?.sync_all()?;
         Ok(path)
     }

@@ -1,7 +1,7 @@
-//! Measures how a fresh corpus holds against faults that it was not chosen for.
+//! Measures how well a generated corpus catches bugs that it was not chosen for.
 //!
-//! For each seed on the command line, a third of the zoo is hidden from the choice. It fails unless
-//! nine in ten of all the hidden faults are rejected.
+//! For each seed on the command line, a third of the zoo's wrong solutions are held out while the
+//! corpus is chosen. The run fails unless the corpora reject 90% of the held-out solutions.
 
 use hiring_harness::{RunOptions, Session, consult_oracles, verdict_of};
 use hiring_suite::{Contestant, Panel, Wish, choose};

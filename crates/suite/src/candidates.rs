@@ -1,4 +1,5 @@
-//! The recipes from which a corpus is chosen.
+//! Generates the candidate cases from which `corpus new` chooses: targeted edge cases, cases at the
+//! limits, and random samples.
 
 use std::ops::RangeInclusive;
 
@@ -11,15 +12,15 @@ use hiring_problem::Limits;
 
 use crate::Wish;
 
-/// A case with more workers than this is costly to try, and stored as its recipe.
+/// A case with more workers than this is slow to run, and is stored only as a recipe.
 pub(crate) const CHEAP_UP_TO_WORKERS: usize = 2000;
-/// Seeds for each small trap, of which the sharpest is taken.
+/// How many seeds to try for each small edge case. The seed that rejects the most programs wins.
 const SEEDS_PER_SMALL_TRAP: u64 = 5;
 const DRAWS_PER_ROUND: u64 = 200;
-/// The families of these are sharp at any size, and take turns where only a size is wanted.
+/// The families of these variants make hard cases at any size. They take turns to fill size ranges.
 const ANY_SIZE_FAMILIES: [Variant; 2] = [NearTieLowerWins, TeamEdge];
 
-/// A variant at sizes where it exposes a fault.
+/// A generator variant, with the sizes at which it exposes a known kind of bug.
 struct Trap {
     variant: Variant,
     workers: RangeInclusive<usize>,
@@ -29,16 +30,17 @@ const fn trap(variant: Variant, workers: RangeInclusive<usize>) -> Trap {
     Trap { variant, workers }
 }
 
-/// ΣQ passes 2^31 from the first, and 2^32 from the second.
+/// Sizes at which ΣQ passes 2^31 and 2^32.
 const PAST_31_BITS: RangeInclusive<usize> = 115_000..=125_000;
 const PAST_32_BITS: RangeInclusive<usize> = 217_000..=225_000;
 const FULL: RangeInclusive<usize> = 500_000..=500_000;
-/// The limit of the tests that were worth half the points.
+/// The largest N of the contest's small test group, which was worth half the points.
 const FULL_SMALL_GROUP: RangeInclusive<usize> = SMALL_GROUP_WORKERS..=SMALL_GROUP_WORKERS;
 const SLOW_TO_SORT: RangeInclusive<usize> = 150_000..=160_000;
 
-/// These aim at kinds of fault whether or not a known program has them, which is what makes a
-/// corpus hold against unknown ones. The earlier a trap stands, the fewer others can stand in.
+/// Edge cases for common kinds of bug, whether or not a known program has the bug. They make a
+/// corpus effective against unknown programs. Earlier entries are harder to replace, and are chosen
+/// first.
 const TRAPS: &[Trap] = &[
     trap(LimitAllAtMax, FULL),
     trap(LimitAllAtMax, FULL_SMALL_GROUP),
@@ -105,11 +107,11 @@ const TRAPS: &[Trap] = &[
 #[derive(Clone, Copy)]
 pub(crate) struct Candidate {
     pub recipe: Recipe,
-    /// The place of its trap in the table, if it is made for one.
+    /// The index in [`EDGE_CASES`], if the candidate comes from that table.
     pub trap: Option<usize>,
 }
 
-/// The candidates of one round. Each round has other seeds and sizes.
+/// The candidates of one round. Each round uses different seeds and sizes.
 pub(crate) fn of_round(wish: &Wish, round: u64) -> Vec<Candidate> {
     let seed = scramble(scramble(wish.seed) ^ round);
     let mut space = Space::new(seed, wish.limits);
@@ -128,7 +130,7 @@ pub(crate) fn size_band(workers: usize) -> u32 {
     (workers as u64).pow(2).checked_ilog10().unwrap_or(0)
 }
 
-/// One candidate for each band of sizes in which the others have none.
+/// One candidate for each size band that `others` leave empty.
 fn in_empty_bands(wish: &Wish, seed: u64, others: &[Candidate]) -> Vec<Candidate> {
     let most = wish.max_workers.min(*wish.limits.workers().end());
     let first_size = |band: u32| (10_u64.pow(band) - 1).isqrt() as usize + 1;
@@ -156,7 +158,7 @@ fn of_traps(wish: &Wish, seed: u64) -> Vec<Candidate> {
             let random = scramble(seed ^ (place as u64) << 8 ^ nth);
             let (fewest, most) = trap.workers.clone().into_inner();
             let n = (fewest + random as usize % (most - fewest + 1)).min(wish.max_workers);
-            // Under wide limits a trap has seeds of both, since the zoo runs only within the contest's.
+            // For a wide corpus, alternate between both limits: the zoo runs only on contest cases.
             let limits = if nth % 2 == 1 { wish.limits } else { Limits::Contest };
             let recipe = trap.variant.recipe(random >> 44, n, limits).ok();
             candidates.extend(recipe.map(|recipe| Candidate { recipe, trap: Some(place) }));
@@ -165,7 +167,7 @@ fn of_traps(wish: &Wish, seed: u64) -> Vec<Candidate> {
     candidates
 }
 
-/// For any end of the limits that no trap reaches.
+/// Candidates for the boundary values that no edge case reaches.
 fn at_the_limits(wish: &Wish, seed: u64) -> Vec<Candidate> {
     let of = |variant: Variant, n: usize| {
         variant.recipe(seed >> 44, n.min(wish.max_workers), wish.limits).ok()
@@ -184,7 +186,7 @@ fn at_the_limits(wish: &Wish, seed: u64) -> Vec<Candidate> {
     recipes.into_iter().flatten().map(|recipe| Candidate { recipe, trap: None }).collect()
 }
 
-/// The recipes of our own corpus, whose seeds were searched for.
+/// The recipes of the standard corpus, whose seeds are known to give hard cases.
 pub(crate) fn last_resort(wish: &Wish) -> Result<Vec<Candidate>, HarnessError> {
     let corpus = Corpus::embedded()?;
     let recipes = corpus.entries().iter().filter_map(|entry| entry.recipe);

@@ -1,12 +1,12 @@
-//! Chooses the cases of a corpus from candidates.
+//! Chooses a small corpus from many candidate cases, by greedy set cover.
 //!
-//! The *panel* is the programs that cases are tried on, each a *contestant*. A *ruling* is what became of
-//! one contestant on one case, and the *wish* is the user's options. A *trap* is a variant at sizes where
-//! it exposes a kind of fault; an earlier one in `candidates.rs` matters more.
+//! First the programs run on the candidates, to learn which candidate rejects which program. Greedy
+//! passes then keep cases until the corpus is full. Each pass scores the candidates by what they
+//! would add, and keeps the best until no candidate adds anything. Scores are tuples compared in
+//! order, and most prefer a small case first. [`choose`] lists the passes.
 //!
-//! Every candidate is tried first. Greedy passes then keep cases until the corpus is full: each pass
-//! scores the candidates by what they would add, and keeps the best for as long as any adds something.
-//! Scores are tuples, so their first part decides, and mostly that prefers a small case.
+//! The [`Panel`] holds the programs, a [`Ruling`] is one program's result on one case, and the
+//! [`Wish`] holds the user's options.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashSet};
@@ -22,26 +22,26 @@ use crate::panel::Question;
 use crate::scoreboard::{Scoreboard, StopRule};
 use crate::{Panel, Role, Ruling, Wish, fingerprint};
 
-/// Further rounds of candidates, while some program survives.
+/// How many more rounds of candidates to try while some wrong program is not yet rejected.
 const EXTRA_ROUNDS: u64 = 2;
-/// By how many cases each program should be rejected.
+/// How many cases should reject each wrong program.
 const DEPTH: usize = 2;
 
 /// A case that was kept.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Chosen {
-    /// Builds it.
+    /// Generates the case.
     pub recipe: Recipe,
-    /// One for each contestant.
+    /// One result for each program.
     pub rulings: Vec<Ruling>,
 }
 
-/// A candidate, and what is known of it.
+/// A candidate with the programs' results on it.
 struct Tried {
     candidate: Candidate,
     fingerprint: u64,
-    /// The narrowest that hold it.
+    /// The narrowest limits that the case satisfies.
     limits: Limits,
     rulings: Vec<Ruling>,
     extremes: BTreeSet<LimitEnd>,
@@ -57,28 +57,31 @@ impl Tried {
     }
 }
 
-/// The candidates so far, and those of them that are kept.
+/// The state of the selection: the candidates tried so far, and which of them are kept.
 pub(crate) struct Chooser<'a> {
     panel: &'a Panel<'a>,
     wish: &'a Wish,
-    /// The contestants to reject, and the ends of the limits to reach.
+    /// Indices of the programs to reject.
     targets: Vec<usize>,
+    /// The boundary values to reach.
     extremes: BTreeSet<LimitEnd>,
     tried: Vec<Tried>,
+    /// Indices into `tried`.
     kept: Vec<usize>,
     /// Once set, no candidate that fits narrower limits is kept.
     only_limits: Option<Limits>,
 }
 
-/// First cases that reject every faulty contestant and reach the limits' ends, then a second
-/// rejection of each, and then a spread over sizes, traps, families and cells.
+/// Chooses the cases of a corpus. In order of priority they reject every wrong program, reach the
+/// boundary values, reject every wrong program a second time, and spread over sizes, edge cases,
+/// families and value ranges.
 pub fn choose(panel: &Panel<'_>, wish: &Wish) -> Result<Vec<Chosen>, HarnessError> {
     panel.refuse_broken_programs()?;
     let extremes = extremes::all(wish.limits, wish.max_workers);
     let mut chooser = Chooser::gather(panel, wish, panel.faulty().collect(), extremes, DEPTH)?;
     chooser.cover(1);
     chooser.reach_extremes();
-    // A wide corpus has no more cases within contest limits than those two steps need.
+    // From here on, a wide corpus takes only wide cases.
     chooser.only_limits = Some(wish.limits);
     chooser.cover(DEPTH);
     chooser.represent_sizes();
@@ -88,7 +91,8 @@ pub fn choose(panel: &Panel<'_>, wish: &Wish) -> Result<Vec<Chosen>, HarnessErro
 }
 
 impl<'a> Chooser<'a> {
-    /// Tries candidates until each target is rejected or there are no more.
+    /// Runs rounds of candidates until every program in `targets` is rejected, or the rounds run
+    /// out.
     pub fn gather(
         panel: &'a Panel<'a>,
         wish: &'a Wish,
@@ -120,11 +124,13 @@ impl<'a> Chooser<'a> {
         Ok(chooser)
     }
 
-    /// Tries candidates, the smallest first, until each survivor is rejected by `depth` of them.
+    /// Runs the programs that are not yet rejected on `candidates`, smallest first, until `depth`
+    /// cases reject each program.
     fn try_on(&mut self, mut candidates: Vec<Candidate>, depth: usize) -> Result<(), HarnessError> {
         candidates.sort_by_key(|candidate| candidate.recipe.n());
         let survivors = self.survivors();
-        // The zoo costs next to nothing on a small case, and shows which of them are the sharpest.
+        // Run the whole zoo on every small case. That is cheap, and shows which cases catch the
+        // most.
         let stop = StopRule {
             rejections: depth,
             roles_on_all_small_cases: &[Role::Zoo],
@@ -191,8 +197,8 @@ impl<'a> Chooser<'a> {
         self.kept().filter_map(|each| each.candidate.trap).collect()
     }
 
-    /// Until each target is rejected by `depth` cases. A large case is taken only when no
-    /// small one that is left would help.
+    /// Keeps cases until `depth` of them reject each target. A large case is taken only if no
+    /// remaining small case would help.
     pub fn cover(&mut self, depth: usize) {
         loop {
             let rejections =
@@ -231,7 +237,7 @@ impl<'a> Chooser<'a> {
         }
     }
 
-    /// A case in each band of sizes, and if possible one that stands for a new trap too.
+    /// Keeps a case in each size band, preferring an edge case that is not yet covered.
     fn represent_sizes(&mut self) {
         loop {
             let traps = self.traps();
@@ -261,7 +267,8 @@ impl<'a> Chooser<'a> {
         }
     }
 
-    /// The rarest family first, and within it a new cell.
+    /// Fills the remaining room: the least-used family first, then the least-used size and value
+    /// range.
     fn spread(&mut self) {
         let cell = |recipe: Recipe| (recipe.n().checked_ilog2(), recipe.max_value().ilog2());
         loop {
@@ -278,7 +285,7 @@ impl<'a> Chooser<'a> {
         }
     }
 
-    /// The cases that are kept, the smallest first, with the rulings that were put off.
+    /// Returns the kept cases, smallest first. First runs programs that had skipped those cases.
     pub fn conclude(self) -> Result<Vec<Chosen>, HarnessError> {
         let mut kept: Vec<&Tried> = self.kept().collect();
         kept.sort_by_key(|each| each.candidate.recipe.n());

@@ -1,11 +1,11 @@
-//! The ends of the limits, which a set of tests should reach.
+//! Boundary values: the minimum and maximum of N, S, Q and W, which a set of tests should reach.
 
 use std::collections::BTreeSet;
 
 use hiring_corpus::SMALL_GROUP_WORKERS;
 use hiring_problem::{Instance, Limits};
 
-/// One end of one limit, such as `N = 500000`.
+/// One boundary value, such as `N = 500000`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct LimitEnd {
     letter: char,
@@ -36,7 +36,7 @@ pub(crate) fn all(limits: Limits, max_workers: usize) -> BTreeSet<LimitEnd> {
     ends
 }
 
-/// Those of `among` that an instance reaches.
+/// The boundary values in `among` that occur in `instance`.
 pub(crate) fn reached(instance: &Instance, among: &BTreeSet<LimitEnd>) -> BTreeSet<LimitEnd> {
     let workers = instance.workers();
     let is_reached = |&LimitEnd { letter, value }: &LimitEnd| match letter {

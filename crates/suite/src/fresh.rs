@@ -1,4 +1,4 @@
-//! Writes a freshly chosen corpus, or refreshes an earlier one.
+//! The work of `corpus new`: chooses cases and writes them to a new or existing corpus.
 
 use std::fs;
 use std::path::Path;
@@ -13,41 +13,41 @@ use serde::Serialize;
 use crate::panel::Question;
 use crate::{Panel, Record, Role, Wish, choose};
 
-/// A case of a fresh corpus.
+/// A case of a newly generated corpus.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct FreshCase {
-    /// What the corpus calls it.
+    /// The case's name in the corpus.
     pub name: String,
-    /// Builds it.
+    /// Generates the case.
     pub recipe: Recipe,
-    /// The programs that fail on it.
+    /// The programs that fail on the case.
     pub rejects: Vec<String>,
 }
 
-/// A fresh corpus. It is also what `--json` prints.
+/// The result of `corpus new`. `--json` prints this.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Fresh {
     /// The version of this format.
     pub version: u32,
-    /// The seed that it was chosen by.
+    /// The seed that chose the cases.
     pub seed: u64,
-    /// The smallest first.
+    /// The generated cases, smallest first.
     pub cases: Vec<FreshCase>,
-    /// The faulty programs that no case rejects.
+    /// The wrong programs that no case rejects.
     pub survivors: Vec<String>,
-    /// Failures of programs that were not counted.
+    /// Failures that were not counted, such as flaky failures.
     pub warnings: Vec<String>,
-    /// What came and went.
+    /// The cases that were added, removed and kept.
     #[serde(flatten)]
     pub changes: Refreshed,
 }
 
-/// Chooses a corpus and writes it to a new or empty folder. If the folder holds a corpus that was made
-/// so, its generated cases are replaced, and all that its owner has added or changed stays.
+/// Chooses a corpus and writes it to `out`. If the folder holds a corpus from an earlier call, its
+/// generated cases are replaced, and whatever the user added or edited is kept.
 pub fn create(panel: &Panel<'_>, wish: &Wish, out: &Path) -> Result<Fresh, HarnessError> {
-    // A folder that will be refused is refused before the long work.
+    // Refuse an unsuitable folder now, before the slow selection.
     Corpus::open_to_refresh(out).map_err(unwritten)?;
     let chosen = choose(panel, wish)?;
     let rejects = |place: usize, case: usize| chosen[case].rulings[place].is_rejection();
@@ -82,7 +82,7 @@ pub fn create(panel: &Panel<'_>, wish: &Wish, out: &Path) -> Result<Fresh, Harne
     })
 }
 
-/// Those of the `programs` that a case of the owner's does not reject.
+/// The `programs` that pass `instance`, a case that the user added.
 fn survivors_of(
     panel: &Panel<'_>,
     wish: &Wish,

@@ -1,4 +1,4 @@
-//! Which cases reject which programs: choosing a fresh corpus, and auditing anybody's tests.
+//! Runs many programs on many cases, to generate a corpus or to audit an existing set of tests.
 
 #![doc(hidden)]
 
@@ -27,7 +27,7 @@ pub use search::{
 };
 pub use wish::Wish;
 
-/// Tells two inputs apart within one run. It is never stored.
+/// A hash for finding duplicate inputs within one run. It is never stored.
 fn fingerprint(instance: &hiring_problem::Instance) -> u64 {
     let mut hasher = DefaultHasher::new();
     instance.hash(&mut hasher);

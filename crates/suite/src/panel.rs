@@ -1,4 +1,4 @@
-//! The programs that cases are tried on.
+//! The programs that cases are run on, and how to run one. A program is identified by its index.
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
@@ -16,11 +16,11 @@ use serde::Serialize;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Role {
-    /// A contest fault of the zoo, which some case within contest limits should reject.
+    /// A wrong solution from the zoo. Some case within contest limits should reject it.
     Zoo,
-    /// Some case should reject it.
+    /// A user's wrong program. Some case should reject it.
     Wrong,
-    /// No case should.
+    /// A user's correct program. No case should reject it.
     Right,
 }
 
@@ -29,12 +29,12 @@ pub enum Role {
 pub struct Contestant {
     /// The program.
     pub subject: Arc<dyn Subject>,
-    /// What is expected.
+    /// Whether the program should pass or fail.
     pub role: Role,
 }
 
 impl Contestant {
-    /// Every contest fault of the zoo.
+    /// Every wrong solution of the zoo.
     pub fn zoo() -> Vec<Self> {
         let member = |row: &(_, &'static str, _)| Self {
             subject: hiring_zoo::subject(row.1),
@@ -44,15 +44,15 @@ impl Contestant {
     }
 }
 
-/// What became of one program on one case.
+/// The result of one program on one case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Ruling {
-    /// It was not run, as on an input outside its limits.
+    /// The program was skipped, for example because the input is outside its limits.
     NotRun,
-    /// It was right.
+    /// The answer was correct.
     Accepted,
-    /// It was not.
+    /// The program failed, with this verdict.
     #[serde(untagged)]
     Rejected(VerdictKind),
 }
@@ -64,12 +64,12 @@ impl Ruling {
     }
 }
 
-/// An instance as it is put to the programs, and its answer.
+/// An instance to run programs on, with the oracles' answer.
 #[derive(Clone, Copy)]
 pub(crate) struct Question<'a> {
     pub instance: &'a Instance,
     pub optimum: &'a Optimum,
-    /// The bytes of its file, unless they are in the strict layout.
+    /// The bytes of the input file, if its formatting is not the strict contest formatting.
     pub odd_text: Option<&'a [u8]>,
 }
 
@@ -79,21 +79,22 @@ impl<'a> Question<'a> {
     }
 }
 
-/// Some programs, and the threads that run them.
+/// The set of programs under test, and the threads that run them.
 pub struct Panel<'a> {
     /// The programs.
     pub contestants: Vec<Contestant>,
-    /// Spare a program the large cases once it is rejected. That changes no verdict and no choice
-    /// of cases, and leaves [`Ruling::NotRun`] in their place.
+    /// Skip the large cases for a program that is already rejected, and record [`Ruling::NotRun`].
+    /// This changes no verdict and no choice of cases.
     pub stops_early: bool,
     session: &'a Session,
     jobs: NonZeroUsize,
-    /// By contestant, a failure that did not happen again on the same input.
+    /// For each program index, a failure that did not repeat on the same input.
     pub(crate) flaky_failures: Mutex<BTreeMap<usize, Verdict>>,
 }
 
 impl<'a> Panel<'a> {
-    /// Progress goes to the session, whose interrupt ends any work.
+    /// Creates a panel that reports progress to `session`, and stops when the session is
+    /// interrupted.
     pub fn new(
         contestants: Vec<Contestant>,
         session: &'a Session,
@@ -108,8 +109,8 @@ impl<'a> Panel<'a> {
         })
     }
 
-    /// Does `work` for each case and its place, on all threads. Cases are begun in their order, and
-    /// the results are in that order too.
+    /// Calls `work` with each index and case, in parallel. Cases start in order, and the results
+    /// keep that order.
     pub(crate) fn for_each<Case: Sync, Outcome: Send>(
         &self,
         cases: &[Case],
@@ -133,7 +134,7 @@ impl<'a> Panel<'a> {
         self.session.is_interrupted()
     }
 
-    /// Runs one contestant once.
+    /// Runs one program once. `None` means that its answer is correct.
     pub(crate) fn verdict(
         &self,
         place: usize,
@@ -150,7 +151,7 @@ impl<'a> Panel<'a> {
             .map_or_else(|| Arc::clone(subject), |text| Variation::SpelledLike(text).of(subject))
     }
 
-    /// The places of those who ought to be rejected.
+    /// The indices of the wrong programs.
     pub(crate) fn faulty(&self) -> impl Iterator<Item = usize> {
         (0..self.contestants.len()).filter(|&place| self.contestants[place].role != Role::Right)
     }

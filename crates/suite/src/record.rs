@@ -1,4 +1,4 @@
-//! The options that a corpus was chosen with, as its manifest keeps them.
+//! The options of `corpus new`, saved in the manifest so that a refresh can reuse them.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::fresh::unwritten;
 use crate::{Panel, Role, Wish};
 
-/// All that it takes to repeat a choice.
+/// The options needed to choose the same corpus again.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Record {
@@ -18,7 +18,7 @@ pub struct Record {
     cases: usize,
     max_n: Option<usize>,
     limits: Limits,
-    /// In the manifest each one's folder is relative to the corpus, so that a project can be moved.
+    /// The wrong programs. Their folders are saved relative to the corpus, so a project can move.
     pub wrong: Vec<ProgramSpec>,
 }
 
@@ -34,8 +34,8 @@ impl Record {
         Self { seed: wish.seed, cases: wish.cases, max_n, limits: wish.limits, wrong }
     }
 
-    /// That of the corpus in a folder, if there is one and it has a record. A program that is no longer
-    /// where it was, as seen from the corpus, is looked for from the folder `here`.
+    /// Loads the options of the corpus in `folder`, if it has any. A program that is missing from
+    /// its recorded folder is looked for in `here`.
     pub fn in_folder(folder: &Path, here: &Path) -> Result<Option<Self>, HarnessError> {
         let corpus = Corpus::open_to_refresh(folder).map_err(unwritten)?;
         let mut record: Option<Self> = corpus.choice().map_err(unwritten)?;
@@ -47,7 +47,7 @@ impl Record {
         Ok(record)
     }
 
-    /// What was asked for then.
+    /// The saved options as a [`Wish`].
     pub fn wish(&self) -> Wish {
         let max_workers = self.max_n.unwrap_or(usize::MAX).max(1);
         Wish {
@@ -59,7 +59,7 @@ impl Record {
     }
 }
 
-/// A relative path from one folder to another. Both exist.
+/// The relative path from the folder `from` to the folder `to`. Both must exist.
 fn way_between(from: &Path, to: &Path) -> PathBuf {
     let (Ok(from), Ok(to)) = (from.canonicalize(), to.canonicalize()) else { return to.to_owned() };
     let common = from.components().zip(to.components()).take_while(|(from, to)| from == to).count();

@@ -1,5 +1,5 @@
-//! When a failure counts as a case's rejection of a program. It does not if the program fails on
-//! everything, or only now and then: the case has then earned nothing.
+//! Decides whether a failure counts as a case rejecting a program. Flaky failures do not count, and
+//! a program that fails on every input is refused. Neither says anything about the case.
 
 use std::collections::BTreeMap;
 use std::sync::{MutexGuard, PoisonError};
@@ -13,7 +13,8 @@ use hiring_problem::{Instance, Limits};
 use crate::panel::Question;
 use crate::{Panel, Role};
 
-/// Variants and sizes, of which any working program answers at least one in the right form.
+/// Smoke tests, as variant and size. Any working program gives a well-formed answer to at least
+/// one.
 const PLAIN_CASES: [(Variant, usize); 5] = [
     (Variant::UniformFullRange, 5),
     (Variant::Nobody, 3),
@@ -56,7 +57,7 @@ impl Panel<'_> {
         Err(HarnessError::Usage(lines.join("\n  ")))
     }
 
-    /// What an outside program prints on standard error, in the few lines that matter.
+    /// The relevant lines that an external program prints on standard error for this case.
     fn error_lines(
         &self,
         place: usize,
@@ -70,8 +71,8 @@ impl Panel<'_> {
         Ok(hiring_runner::excerpt(&reply.stderr).iter().map(|line| printable(line)).collect())
     }
 
-    /// Why a case rejects a contestant, if it does so again and again. One that `is_deciding` is
-    /// tried most often, since the contestant would survive without it.
+    /// The verdict, if the program fails on this case repeatably. `is_deciding` means that the
+    /// result depends on this rejection, which is then confirmed by more runs.
     pub(crate) fn rejection(
         &self,
         place: usize,
@@ -79,7 +80,7 @@ impl Panel<'_> {
         is_deciding: bool,
     ) -> Result<Option<Verdict>, HarnessError> {
         let Some(mut verdict) = self.verdict(place, question)? else { return Ok(None) };
-        // The zoo is the same in every run, and a right program must never fail at all.
+        // No need to confirm: the zoo is deterministic, and a correct program must never fail.
         let role = self.contestants[place].role;
         if role == Role::Wrong {
             for _ in 0..self.repeats(place, &verdict, question.instance, is_deciding) {
@@ -97,6 +98,7 @@ impl Panel<'_> {
         Ok(Some(verdict))
     }
 
+    /// How many more runs must fail before a failure counts.
     fn repeats(
         &self,
         place: usize,
@@ -108,12 +110,12 @@ impl Panel<'_> {
             || !self.contestants[place].subject.warnings().is_empty();
         let for_a_small_case = runs_to_confirm(verdict.kind, 0);
         if is_known_flaky {
-            // Whatever its size, and once even for a timeout, which otherwise gets no further run.
+            // Confirm a flaky program at any size. Even a timeout gets one more run.
             for_a_small_case.max(1)
         } else if is_deciding {
             runs_to_confirm(verdict.kind, instance.workers().len())
         } else {
-            // Other cases have rejected it already, so one run is enough.
+            // Other cases already reject the program, so one more run is enough.
             for_a_small_case.min(1)
         }
     }
@@ -122,7 +124,7 @@ impl Panel<'_> {
         self.flaky_failures.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// A line on each failure that was not counted.
+    /// One line for each failure that was not counted.
     pub(crate) fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
         for (place, contestant) in self.contestants.iter().enumerate() {

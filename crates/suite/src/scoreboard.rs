@@ -1,9 +1,9 @@
-//! The table of programs against cases, filled in only as far as the question needs.
+//! The table of results for programs × cases, with early stopping.
 //!
-//! Cases come by rising size, and a program is spared a case if the earlier ones have settled it.
-//! With several threads, an earlier case may still be running, so that a program meets a case which
-//! it could have been spared. Such results are dropped at the end. The table is then the one that a
-//! single thread gives, and the same seed chooses the same corpus for any number of jobs.
+//! Cases come in order of size, and a program skips a case if earlier cases already satisfy the
+//! [`StopRule`]. With several threads an earlier case may still be running, so a program may run on
+//! a case that it could have skipped. Those extra results are dropped at the end. The table then
+//! equals that of a single thread, so a seed chooses the same corpus for any number of jobs.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -14,14 +14,14 @@ use crate::candidates::CHEAP_UP_TO_WORKERS;
 use crate::panel::Question;
 use crate::{Panel, Role, Ruling};
 
-/// When a program has met enough cases.
+/// When to stop running a program on further cases.
 #[derive(Clone, Copy)]
 pub(crate) struct StopRule {
-    /// After this many rejections,
+    /// Stop after this many rejections.
     pub rejections: usize,
-    /// though these roles go on through the small cases, which cost little.
+    /// Programs with these roles still run on every small case, which is cheap.
     pub roles_on_all_small_cases: &'static [Role],
-    /// These roles stop in any case at their first timeout, since each is a long wait.
+    /// Programs with these roles always stop at their first timeout, since each timeout is slow.
     pub roles_until_a_timeout: &'static [Role],
 }
 
@@ -37,14 +37,14 @@ impl StopRule {
     }
 }
 
-/// How a program has fared so far.
+/// A program's results on the cases before a given case.
 #[derive(Clone, Copy)]
 struct Record {
     rejections: usize,
     has_timed_out: bool,
 }
 
-/// The cases that have rejected one program, by their places.
+/// The indices of the cases that rejected one program.
 #[derive(Clone, Default)]
 struct Rejections {
     /// In rising order.
@@ -68,19 +68,19 @@ impl Rejections {
     }
 }
 
-/// What one case did to each program.
+/// One row of the table: every program's result on one case.
 #[derive(Clone)]
 pub(crate) struct CaseRulings {
     workers: usize,
     pub rulings: Vec<Ruling>,
-    /// The particulars of each rejection.
+    /// The full verdict of each rejection.
     pub verdicts: Vec<Option<Verdict>>,
 }
 
 pub(crate) struct Scoreboard<'a> {
     panel: &'a Panel<'a>,
     stop: StopRule,
-    /// The first so many rejections of a program decide the result.
+    /// How many of a program's first rejections affect the result, and so need full confirmation.
     deciding_rejections: usize,
     table: Mutex<Table>,
 }
@@ -92,8 +92,7 @@ struct Table {
 }
 
 impl<'a> Scoreboard<'a> {
-    /// `sizes` has the N of each case, in rising order. A program's first `deciding_rejections` are
-    /// confirmed by the most runs.
+    /// Creates an empty table. `sizes` gives the N of each case, in rising order.
     pub fn new(
         panel: &'a Panel<'a>,
         sizes: impl Iterator<Item = usize>,
@@ -119,7 +118,7 @@ impl<'a> Scoreboard<'a> {
         self.table().rejections[place].before(case)
     }
 
-    /// Those of `places` who are still to meet a case.
+    /// The `programs` that still need to run on `case`.
     pub fn unsettled(&self, case: usize, places: &[usize]) -> Vec<usize> {
         let workers = self.table().rows[case].workers;
         let is_unsettled = |&place: &usize| {
@@ -129,7 +128,7 @@ impl<'a> Scoreboard<'a> {
         places.iter().copied().filter(is_unsettled).collect()
     }
 
-    /// Runs a case on those of `places` who are still to meet it.
+    /// Runs `case` on those `programs` that still need it, and records the results.
     pub fn run(
         &self,
         case: usize,
@@ -158,7 +157,7 @@ impl<'a> Scoreboard<'a> {
     pub fn into_rows(self) -> Vec<CaseRulings> {
         let mut rows = std::mem::take(&mut self.table().rows);
         for (place, contestant) in self.panel.contestants.iter().enumerate() {
-            // Only those that a single thread would have seen.
+            // Keep only the results that a single thread would have produced.
             let mut kept = Rejections::default();
             for (case, row) in rows.iter_mut().enumerate() {
                 if self.stop.is_settled(contestant.role, kept.before(case), row.workers) {

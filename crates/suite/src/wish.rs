@@ -1,18 +1,18 @@
-//! What a user asks of a fresh corpus.
+//! The options for generating a corpus.
 
 use hiring_problem::Limits;
 
-/// The corpus that is wanted.
+/// The options of `corpus new`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Wish {
-    /// Decides every candidate.
+    /// The seed from which every candidate case is generated.
     pub seed: u64,
     /// How many cases to keep.
     pub cases: usize,
-    /// No case has more workers.
+    /// The largest N of any case.
     pub max_workers: usize,
-    /// Every case is within these.
+    /// The limits that every case must satisfy.
     pub limits: Limits,
 }
 

@@ -1,9 +1,10 @@
-//! Solvers with one realistic fault each, and two without: the yardstick for the gate, the night
-//! and any corpus. Floats and wrapping arithmetic are the point here.
+//! The zoo: a collection of realistic bugs, used to measure how well `verify`, fuzzing campaigns
+//! and corpora find bugs. Floats and wrapping arithmetic are deliberate here.
 //!
-//! The *contest faults* are whole solutions for contest limits. The *fast paths* and the *slips*
-//! are changes to our own code, and are measured by planting them in a copy of the checkout. They
-//! and the trials need the feature `measure`, which is on by default.
+//! - [`FAULTS`] lists whole wrong solutions for contest limits, and [`CORRECT`] two correct ones.
+//! - `fast_paths` and `slips` hold bugs that `planting` injects into a copy of our own code.
+//!
+//! The injected bugs and `trials` need the feature `measure`, which is on by default.
 
 #![doc(hidden)]
 

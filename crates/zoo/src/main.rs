@@ -1,4 +1,5 @@
-//! Measures the harness against the zoo. Each trial exits 1 if a fault gets through.
+//! `hiring-zoo`: measures the harness against the zoo's bugs. Each command exits 1 if it misses a
+//! bug.
 
 mod measure;
 
@@ -10,21 +11,21 @@ use hiring_problem::text::{read_instance, write_team};
 
 #[derive(Parser)]
 enum Command {
-    /// Run one contest fault, or a correct solver, on standard input
+    /// Run one of the zoo's wrong or correct solutions on standard input
     Solve { name: String },
-    /// Hold the opening of `stress` to every contest fault, and its hints to the truth
+    /// Check that the initial cases of `stress` catch every wrong solution, with no misleading hint
     Opening,
-    /// The same, beside uniform random cases
+    /// Like `opening`, and compare with uniform random cases
     Table,
-    /// Plant the fast paths and the slips, and hold a default `verify` to each
+    /// Inject each bug into the solver, and check that a default `verify` catches it
     Gate {
         /// How many seeds to try
         #[arg(long, default_value_t = 1)]
         seeds: u64,
-        /// Only these faults
+        /// Only these bugs
         faults: Vec<String>,
     },
-    /// Plant the rare faults, and time each part of a night alone
+    /// Inject the rare bugs, and time how long each fuzz target and the sampler take to find them
     Parts {
         /// How many seeds to try
         #[arg(long, default_value_t = 2)]
@@ -32,12 +33,13 @@ enum Command {
         /// Only this target, or the sampler
         #[arg(long)]
         part: Option<String>,
-        /// Only these faults
+        /// Only these bugs
         faults: Vec<String>,
     },
-    /// Plant all of those and the arithmetic faults, and hold a campaign from no inputs to each
+    /// Inject each bug, rare and arithmetic bugs too, and check that a campaign with no seed inputs
+    /// finds it
     Night {
-        /// Only these faults
+        /// Only these bugs
         faults: Vec<String>,
     },
 }

@@ -1,11 +1,11 @@
-//! Where planted code goes in a file.
+//! Finds where in a source file a bug's code is injected, and inserts it.
 
-/// The text or the function that it names must stand in the file exactly once.
+/// A position in a source file. The text or function that it names must occur exactly once.
 #[derive(Debug)]
 pub(crate) enum Place {
-    /// In place of this expression.
+    /// Replaces this expression.
     InPlaceOf(&'static str),
-    /// Before the statement that begins so.
+    /// Before the statement that begins with this text.
     Before(&'static str),
     /// As the first statement of the function of this name.
     AtTopOf(&'static str),
@@ -13,8 +13,9 @@ pub(crate) enum Place {
 }
 
 impl Place {
-    /// The source with `code` at this place, or `None` if it has no such place. For an expression,
-    /// `code` is an `if` without its `else`, which becomes what stood there.
+    /// Returns `source` with `code` inserted, or `None` if the position is not found. To replace an
+    /// expression, `code` must be an `if` without `else`; the original expression becomes the
+    /// `else`.
     pub fn insert(&self, code: &str, source: &str) -> Option<String> {
         let at = match *self {
             Self::InPlaceOf(right) => {

@@ -1,11 +1,12 @@
-//! Injects every bug into a copy of the checkout, where the real commands can then be run on it.
+//! Bug injection: builds a copy of the checkout with every bug in it, to run the real commands on.
 //!
-//! The copy is built once, and [`FAULT_VARIABLE`] says which bug is switched on. Its `hiring` is then
-//! told, as a campaign's is, which sources it was built from. Those have the constants of that bug
-//! alone, and its lines as the change. Only the solver, the text formats and `hiring solve` are edited.
+//! The copy is built once, and [`FAULT_VARIABLE`] switches one bug on at run time. The copy's
+//! `hiring` is given a description of its sources in which all other bugs are blanked out. So
+//! `verify` sees only that bug's constants, and sees its lines as the diff. Only the solver, the
+//! parser and writer, and `hiring solve` are edited.
 //!
-//! A bug is written against the code as it is, and that code is free to change. One whose place is
-//! gone, or that no longer compiles, is *stale*: it is left out and named, and the rest are injected.
+//! The real code is free to change. A bug whose position is gone, or that no longer compiles, is
+//! *stale*: it is skipped and reported, and the other bugs are still injected.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -19,19 +20,19 @@ use crate::fast_paths::RARE_PATHS;
 use crate::place::Place;
 use crate::slips::{RARE_SLIPS, SLIPS, Slip};
 
-/// Names the fault that a planted solver has.
+/// The environment variable that names the injected bug to switch on.
 pub const FAULT_VARIABLE: &str = "HIRING_FAULT";
 
-/// Ends each line of a slip, before its name.
+/// Each injected line ends with this comment and the name of its bug.
 const MARK: &str = "// slip ";
 
-/// Begins the one line of a bug that a fix would edit.
+/// Marks the one line of a bug that a fix would edit.
 pub const FAULTY_LINE: &str = "/* faulty */";
 
-/// Each row is a bug, and names it in quotes.
+/// The table of fast paths. Each `path("NAME", ...)` line belongs to the bug of that name.
 const FAST_PATH_TABLE: &str = "crates/zoo/src/fast_paths/table.rs";
 
-/// For the crate that all others use.
+/// Code that reads [`FAULT_VARIABLE`]. It goes into `hiring-problem`, which every other crate uses.
 const SWITCH: &str = r#"
 extern crate self as hiring_problem;
 
@@ -40,6 +41,7 @@ pub static FAULT: std::sync::LazyLock<String> =
     std::sync::LazyLock::new(|| std::env::var("HIRING_FAULT").unwrap_or_default());
 "#;
 
+/// Code that lets a fast path or a wrong solution of the zoo answer in place of the solver.
 const SOLVER_HOOK: &str = r#"
 use hiring_problem::*;
 
@@ -69,13 +71,13 @@ fn planted(instance: &Instance) -> Option<Solution> {
 }
 "#;
 
-/// Within the copy: its binary, wherever cargo's settings have put that.
+/// Paths within the copy. This is a link to its binary, wherever cargo has put that.
 const EXECUTABLE: &str = "target/hiring";
-/// Also there: what it is built from, and its instrumented build.
+/// The description of the copy's sources, and its instrumented build.
 const CODE_FILE: &str = "target/code.json";
 const INSTRUMENTED_FOLDER: &str = "target/instrumented";
 
-/// What switches the bugs on: a file, a place and code.
+/// The code that switches bugs on, with the file and position of each piece.
 const HOOKS: &[(&str, Place, &str)] = &[
     ("crates/problem/src/lib.rs", Place::AtEnd, SWITCH),
     ("solver/src/lib.rs", Place::AtEnd, SOLVER_HOOK),
@@ -86,22 +88,22 @@ const HOOKS: &[(&str, Place, &str)] = &[
     ),
 ];
 
-/// The text of each file that planting changes, by its path.
+/// The new text of each edited file, by path.
 type Files = BTreeMap<&'static str, String>;
 
-/// A copy of the checkout with every fault in it.
+/// A copy of the checkout with every bug injected.
 pub struct Planted {
-    /// Its top folder.
+    /// The copy's top folder.
     pub root: PathBuf,
 }
 
 impl Planted {
-    /// Makes or renews the copy among the checkout's builds, and builds `hiring` in it.
+    /// Creates or updates the copy in the checkout's build folder, and builds `hiring` in it.
     pub fn build(checkout: &Checkout) -> Result<Self> {
         Ok(Self::build_what_fits(checkout)?.0)
     }
 
-    /// The same as [`Planted::build`]. It also names the slips that are stale.
+    /// Like [`Planted::build`], but also returns the names of the stale bugs.
     pub fn build_what_fits(checkout: &Checkout) -> Result<(Self, Vec<&'static str>)> {
         let read =
             |path: &str| String::from_utf8(file::read(&checkout.root().join(path)).ok()?).ok();
@@ -122,7 +124,7 @@ impl Planted {
 
     fn build_copy(checkout: &Checkout, files: &Files) -> Result<Self> {
         let mut changes = Changes::default();
-        // So that a night starts from no inputs.
+        // Campaigns in the copy must start with no seed inputs.
         changes.left_out.push("fuzz/seeds".into());
         for (path, text) in files {
             changes.files.insert(path.into(), text.clone().into_bytes());
@@ -145,31 +147,31 @@ impl Planted {
         Ok(Self { root })
     }
 
-    /// The copy's `hiring`, with one bug switched on. A rare bug is no part of a change, since those
-    /// measure what a campaign finds in code that nobody points it to.
+    /// A command that runs the copy's `hiring` with one bug on. The bug is presented as the diff,
+    /// unless it is a rare bug: those measure what a campaign finds with nothing to guide it.
     pub fn hiring(&self, fault: &str) -> Command {
         let is_rare = RARE_SLIPS.iter().any(|slip| slip.name == fault)
             || RARE_PATHS.iter().any(|path| path.name == fault);
         self.hiring_with(fault, !is_rare)
     }
 
-    /// The same as [`Planted::hiring`], where the bug is the change or has been there all along.
+    /// Like [`Planted::hiring`], but `is_the_change` says whether the bug is presented as the diff.
     pub fn hiring_with(&self, fault: &str, is_the_change: bool) -> Command {
         let mut command = Command::new(self.root.join(EXECUTABLE));
         command.current_dir(&self.root).env(FAULT_VARIABLE, fault);
         let described = self.root.join(format!("target/code-{}.json", std::process::id()));
         if let Err(error) = self.describe(fault, is_the_change, &described) {
-            // The command then fails too, for want of that file.
+            // Without this file the command fails too, so the error is not lost.
             let _ = std::fs::remove_file(&described);
             eprintln!("error: {error}");
         }
         command.env(AS_BUILT_VARIABLE, "1").env(CODE_VARIABLE, described);
-        // A campaign builds its targets there.
+        // A campaign builds its fuzz targets in this folder.
         hiring_checkout::build_in(&mut command, &self.root.join("target"));
         command
     }
 
-    /// Saves the sources as they would be with this bug alone.
+    /// Saves a description of the sources as they would be with only this bug.
     fn describe(&self, fault: &str, is_the_change: bool, path: &Path) -> Result<()> {
         let mut code: Code = serde_json::from_slice(&file::read(&self.root.join(CODE_FILE))?)?;
         let sources = &mut code.solver_sources;
@@ -192,7 +194,7 @@ impl Planted {
     }
 }
 
-/// Puts blanks in place of the lines of some bugs, so that all other code keeps its offsets.
+/// Overwrites the lines of the dropped bugs with spaces, so that all other code keeps its offsets.
 fn without_bugs(text: &str, is_dropped: impl Fn(&str) -> bool) -> String {
     let mut kept = String::new();
     for line in text.split_inclusive('\n') {
@@ -207,7 +209,7 @@ fn without_bugs(text: &str, is_dropped: impl Fn(&str) -> bool) -> String {
     kept
 }
 
-/// Plants all slips but the `stale`, to which it adds those whose place is gone.
+/// Injects every bug that is not in `stale`. Adds to `stale` the bugs whose position is gone.
 fn with_slips<'a>(
     slips: impl Iterator<Item = &'a Slip>,
     read: &dyn Fn(&str) -> Option<String>,
@@ -227,7 +229,8 @@ fn with_slips<'a>(
     files
 }
 
-/// Each line of the slip's code is marked, so that its constants can be hidden while it is off.
+/// Wraps a bug's code in a check that it is switched on. Each line is tagged with the bug's name,
+/// so that [`without_bugs`] can hide it.
 fn guarded(Slip { name, code, .. }: &Slip) -> String {
     let code = if code.contains('\n') {
         code.replace('@', FAULTY_LINE)
@@ -235,20 +238,20 @@ fn guarded(Slip { name, code, .. }: &Slip) -> String {
         format!("{FAULTY_LINE} {code}")
     };
     let marked: String = code.lines().map(|line| format!("{line} {MARK}{name}\n")).collect();
-    // Names are compared once, since a fuzzer traces each comparison of text and is slowed by it.
+    // Compare the name only once: libFuzzer traces every string comparison, which is slow.
     let is_on = format!("std::sync::LazyLock::new(|| *hiring_problem::FAULT == {name:?})");
     let is_on = format!("({{ static IS_ON: std::sync::LazyLock<bool> = {is_on}; *IS_ON }})");
     format!("if {is_on} {{\n{marked}}}")
 }
 
-/// The slip that the compiler's first error points to, as in ` --> solver/src/lib.rs:7:1`.
+/// The bug that the compiler's first error points to, as in ` --> solver/src/lib.rs:7:1`.
 fn slip_at_fault(errors: &str, files: &Files) -> Option<&'static str> {
     let mut place = errors.split_once("--> ")?.1.split(':');
     let text = files.get(place.next()?)?;
     let number: usize = place.next()?.parse().ok()?;
     let name_on =
         |number: usize| Some(text.lines().nth(number.checked_sub(1)?)?.split_once(MARK)?.1);
-    // The lines that open and close a slip have no mark.
+    // The `if` line before a bug and the brace after it have no tag, so try the adjacent lines too.
     let name = name_on(number).or_else(|| name_on(number + 1)).or_else(|| name_on(number - 1))?;
     SLIPS.iter().chain(RARE_SLIPS).map(|slip| slip.name).find(|&known| known == name)
 }

@@ -1,4 +1,5 @@
-//! A member of the zoo as a subject. Its time is counted in steps, so no machine is too fast for it.
+//! Wraps a zoo solution as a [`Subject`]. Its time limit counts steps, so it is the same
+//! everywhere.
 
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use hiring_problem::Instance;
 
 use crate::solvers::{Steps, TooSlow, solve_within};
 
-/// The contest fault or the correct solver of this name, for inputs within contest limits.
+/// The zoo's wrong or correct solution of this name, for inputs within contest limits.
 pub fn subject(name: &'static str) -> Arc<dyn Subject> {
     Arc::new(Member(name))
 }

@@ -1,8 +1,8 @@
-//! Slips of the reader and the writer that show only on large text.
+//! Parser and writer bugs that show only on large text. Deprecated: `slips` has the same bugs.
 
 use std::borrow::Cow;
 
-/// Their names.
+/// The names of the bugs.
 pub const TEXT_SLIPS: [&str; 4] =
     ["split-number", "signed-lane", "six-digit-writer", "odd-last-line"];
 
@@ -10,7 +10,7 @@ fn digits(number: u32) -> usize {
     number.ilog10() as usize + 1
 }
 
-/// What a faulty reader makes of S and Q in turn.
+/// Changes `numbers`, which alternate S and Q, as the parser with the named bug would misread them.
 pub fn misread<'a>(slip: &str, numbers: impl Iterator<Item = &'a mut u32>) {
     let mut offset = 0;
     for number in numbers {
@@ -25,7 +25,7 @@ pub fn misread<'a>(slip: &str, numbers: impl Iterator<Item = &'a mut u32>) {
     }
 }
 
-/// What a faulty writer prints for a team.
+/// The team that the writer with the named bug would print.
 pub fn miswritten<'a>(slip: &str, team: &'a [u32]) -> Cow<'a, [u32]> {
     match slip {
         "six-digit-writer" if team.len() >= 20_500 => {

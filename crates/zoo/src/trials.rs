@@ -1,4 +1,4 @@
-//! Runs the harness on a contest fault, as `hiring stress` would.
+//! Runs `hiring stress` on the zoo's solutions as a library call, and checks a finding's hint.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -9,8 +9,8 @@ use hiring_harness::{
 
 use crate::Fault;
 
-/// Stresses `executable solve NAME` on `cases` cases. With `None` it is the plan's opening, which
-/// a default run finishes however slow the program or the machine.
+/// Stress-tests `executable solve NAME` on `cases` cases. `None` means the initial cases, which a
+/// default run always completes.
 #[deprecated(note = "use `stress_subject`, which needs no process")]
 pub fn stress(
     session: &Session,
@@ -21,12 +21,12 @@ pub fn stress(
 ) -> Result<Summary, HarnessError> {
     let command = [&executable.to_string_lossy(), "solve", name].map(str::to_owned);
     let mut spec = ProgramSpec::new(command.to_vec(), executable.with_file_name(""));
-    // With arguments it would pass for an interpreter, and be given far longer.
+    // A command with arguments is taken for an interpreter, and would get a far longer limit.
     spec.time_limit_ms = Some(5000);
     stress_subject(session, Arc::new(Program::prepare(spec)?), selection, cases)
 }
 
-/// Stresses a member of the zoo on `cases` cases, or with `None` on the plan's opening.
+/// Stress-tests a zoo solution on `cases` cases. `None` means the initial cases.
 pub fn stress_subject(
     session: &Session,
     subject: Arc<dyn Subject>,
@@ -39,7 +39,7 @@ pub fn stress_subject(
     session.run(plan, vec![subject], options)
 }
 
-/// Whether a hint sends the reader to where the injected bug of this name is.
+/// Whether a finding's `hint` correctly describes the injected bug `name`.
 pub fn is_true_of_injected(hint: &str, name: &str) -> bool {
     let is = |kinds: &[&str]| kinds.iter().any(|kind| name.contains(kind));
     (hint.contains("too narrow") && is(&["31-bits", "32-bits"]))
@@ -49,7 +49,7 @@ pub fn is_true_of_injected(hint: &str, name: &str) -> bool {
         || (hint.contains("tie-break on cost") && is(&["first-best", "last-tie"]))
 }
 
-/// Whether a hint sends the reader to where this fault is.
+/// Whether a finding's `hint` correctly describes the bug of a wrong solution.
 pub fn is_true_of(hint: &str, fault: Fault) -> bool {
     use Fault::*;
     let words: &[&str] = match fault {
@@ -57,7 +57,7 @@ pub fn is_true_of(hint: &str, fault: Fault) -> bool {
         | BudgetRelative | BudgetFloor => &["in the budget check"],
         ProductI32 | AllowanceI32 | BudgetI32 | BudgetU32 | TotalI32 | TotalU32 | BestTotalI32
         | NewTotalU32 => &["too narrow"],
-        // An infinity of 2e9 is one that was chosen to fit 32 bits.
+        // The author chose 2e9 for infinity because it fits in 32 bits.
         CostCapped => &["too narrow"],
         RateFloat | RateEpsilon | RateWhole => &["order of rates"],
         CostDouble | CostRounded | CostCrossed | CostEpsilon | CostFloor => {

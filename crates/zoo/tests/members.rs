@@ -1,4 +1,5 @@
-//! The members of the zoo are what they claim to be. `hiring-zoo opening` holds `stress` to them.
+//! Tests that the zoo's solutions behave as described. `hiring-zoo opening` checks that `stress`
+//! catches them.
 
 use hiring_harness::VerdictKind;
 use hiring_problem::{Instance, Worker};

@@ -1,4 +1,5 @@
-//! `hiring corpus audit`.
+//! `hiring corpus audit`: checks a set of tests for invalid files, and for wrong programs that
+//! pass.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -21,7 +22,7 @@ pub struct Args {
     /// A source file or an executable that every case must accept; may be repeated
     #[arg(long, value_name = "PROGRAM")]
     right: Vec<String>,
-    /// Write cases that close the holes to this folder, which is outside TESTS
+    /// Write cases that close the gaps to this folder, which must be outside TESTS
     #[arg(long, value_name = "DIR")]
     fill: Option<PathBuf>,
     /// Leave out our own wrong programs, and judge only the files and your programs
@@ -45,7 +46,7 @@ pub fn run(args: &Args, corpus_folder: Option<PathBuf>) -> Outcome {
         refuse_within(fill, tests)?;
     }
     let bar = Bar::new();
-    // First, so that Ctrl-C removes what was unpacked.
+    // This installs the Ctrl-C handler. Do it before unpacking archives, so that they get removed.
     let session = flags::session(args.fill.clone(), Duration::ZERO, &bar)?;
     let (tests, left_out) = match &folder {
         Some(folder) => tests_in(folder)?,

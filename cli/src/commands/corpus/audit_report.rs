@@ -1,4 +1,5 @@
-//! Shows an audit: the verdict, the user's programs, what is wrong, and what is worth knowing.
+//! Prints the result of `hiring corpus audit`: the verdict, how each program did, the problems that
+//! fail the audit, and then notes that do not.
 
 use std::path::{Path, PathBuf};
 
@@ -10,14 +11,14 @@ use crate::input;
 use crate::output::{self, counted};
 
 const CASES_PER_BLOCK: usize = 100;
-/// Of a list that does not decide the verdict, this much is shown without `--verbose`.
+/// Without `--verbose`, each list of notes is cut to this many entries.
 const SHOWN_MENTIONS: usize = 5;
-/// After more lines than this, the verdict is out of sight and is said again.
+/// A report longer than this repeats the verdict at its end.
 const SCREEN_LINES: usize = 20;
 
 pub struct AuditReport<'a> {
     pub audit: &'a Audit,
-    /// A line on each file that was left out and is no test.
+    /// One line for each skipped file that is clearly not a test.
     pub harmless: Vec<String>,
     pub filled: Option<&'a Filled>,
     pub is_verbose: bool,
@@ -60,7 +61,7 @@ impl AuditReport<'_> {
         lines
     }
 
-    /// All that decides the verdict, in full.
+    /// The problems that fail the audit. These lists are never shortened.
     fn faults(&self) -> Vec<String> {
         let audit = self.audit;
         let mut sections = vec![
@@ -78,6 +79,7 @@ impl AuditReport<'_> {
         sections.concat()
     }
 
+    /// Observations that do not fail the audit.
     fn mentions(&self) -> Vec<String> {
         let audit = self.audit;
         let redundant = "Not needed against these programs, though perhaps against others";
@@ -114,7 +116,7 @@ impl AuditReport<'_> {
 
     fn remarks(&self, remarks: &[Remark]) -> Vec<String> {
         let line = |Remark { path, reason, .. }: &Remark| {
-            // A line and a column follow the name at once, as editors expect.
+            // No space before `LINE:COLUMN`, so that editors can jump there.
             let has_place = reason.starts_with(|first: char| first.is_ascii_digit());
             format!("{}:{}{reason}", self.name(path), if has_place { "" } else { " " })
         };

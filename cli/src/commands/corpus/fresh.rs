@@ -1,4 +1,5 @@
-//! `hiring corpus new`, and the flags that it shares with `audit`.
+//! `hiring corpus new`: generates or refreshes a corpus. Also defines the flags that it shares with
+//! `hiring corpus audit`.
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -17,7 +18,7 @@ use crate::input;
 use crate::output::{self, counted};
 use crate::progress::Bar;
 
-/// A case's line names at most this many of the programs that it rejects.
+/// With `--verbose`, a case's line names at most this many of the programs that the case rejects.
 const NAMED_PROGRAMS: usize = 6;
 const DEFAULT_SEED: u64 = 2009;
 
@@ -52,7 +53,8 @@ pub struct ChoiceFlags {
     jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     program: ProgramFlags,
-    /// Go on running programs that are rejected, which takes several times as long, and show it all
+    /// Keep running programs that are already rejected, and show every result; takes several times
+    /// as long
     #[arg(long)]
     pub verbose: bool,
     /// Print one JSON object, with all that --verbose finds
@@ -61,7 +63,7 @@ pub struct ChoiceFlags {
 }
 
 impl ChoiceFlags {
-    /// What no flag says is as it was `recorded`.
+    /// The corpus options. A flag that is not given falls back to the `recorded` value.
     pub fn wish(&self, recorded: Option<&Record>) -> Wish {
         let mut wish = recorded.map_or_else(|| Wish::new(DEFAULT_SEED), Record::wish);
         wish.seed = self.seed.map_or(wish.seed, Seed::resolve);
@@ -70,7 +72,7 @@ impl ChoiceFlags {
         wish
     }
 
-    /// The user's programs, and then the `zoo`.
+    /// Builds the user's programs, and returns them followed by the `zoo` programs.
     pub fn panel<'a>(
         &self,
         right: Vec<ProgramSpec>,
@@ -82,7 +84,7 @@ impl ChoiceFlags {
         let wrong = wrong.into_iter().map(|spec| (spec, Role::Wrong));
         let jobs = self.jobs.unwrap_or_else(flags::all_cores);
         let built = self.build_all(&right.chain(wrong).collect::<Vec<_>>(), jobs);
-        // Ctrl-C reaches a compiler too, whose failure then says nothing about the source.
+        // Ctrl-C also kills the compiler. Report the interrupt, not a compile error.
         if session.is_interrupted() {
             return Err(HarnessError::Cancelled.into());
         }
@@ -91,7 +93,7 @@ impl ChoiceFlags {
         Ok(panel)
     }
 
-    /// Several at a time, since compiling can take longer than all the runs.
+    /// Builds in parallel, since compiling can take longer than all the runs.
     fn build_all(
         &self,
         programs: &[(ProgramSpec, Role)],
@@ -103,13 +105,14 @@ impl ChoiceFlags {
     }
 }
 
-/// The programs that a flag names.
+/// Turns the values of `--right` or `--wrong` into program specifications.
 pub fn specs(names: &[String]) -> Result<Vec<ProgramSpec>, Stop> {
     let here = input::current_folder()?;
     Ok(names.iter().map(|name| ProgramSpec::new(vec![name.clone()], here.clone())).collect())
 }
 
-/// Those of `--wrong`, under the recorded limits and file names, or without that flag the recorded ones.
+/// The programs named by `--wrong`, which inherit the recorded limits and I/O file names. Without
+/// that flag, the `recorded` programs.
 fn wrong_programs(names: &[String], recorded: &[ProgramSpec]) -> Result<Vec<ProgramSpec>, Stop> {
     if names.is_empty() {
         return Ok(recorded.to_vec());
@@ -185,7 +188,7 @@ fn show(fresh: &Fresh, own_programs: &[String], args: &Args, exit: Exit) -> Resu
     fresh.warnings.iter().try_for_each(|warning| output::line(&format!("warning: {warning}")))
 }
 
-/// What a refresh has done. A first corpus has nothing to show.
+/// Prints what a refresh has changed. Prints nothing for a brand-new corpus.
 fn show_changes(fresh: &Fresh, is_verbose: bool) -> Result<(), Stop> {
     let Refreshed { new, removed, kept, edited, .. } = &fresh.changes;
     let unchanged = fresh.cases.len() - new.len();
@@ -207,7 +210,8 @@ fn show_changes(fresh: &Fresh, is_verbose: bool) -> Result<(), Stop> {
         .try_for_each(|name| output::line(&format!("  kept a case that you changed, as {name}")))
 }
 
-/// Each case with the programs that it rejects: the user's, then those that few others reject.
+/// Prints each case with the programs that it rejects: the user's programs first, then those that
+/// few other cases reject.
 fn show_cases(fresh: &Fresh, own_programs: &[String]) -> Result<(), Stop> {
     let width = fresh.cases.iter().map(|case| case.name.len()).max().unwrap_or(0);
     let rejections =

@@ -1,4 +1,4 @@
-//! `hiring corpus`.
+//! `hiring corpus`: its subcommands, and the code for `regen`, `check`, `add` and `export`.
 
 mod audit;
 mod audit_report;
@@ -20,7 +20,7 @@ use crate::exit::{Exit, Outcome, Stop};
 use crate::input::{self, Artifact};
 use crate::output::{self, counted};
 
-/// A finding that is still larger than this is kept as its recipe, if it has one.
+/// A finding with more workers than this after shrinking is stored as a recipe, if it has one.
 const MAX_FILED_WORKERS: usize = 5000;
 
 /// Make, audit, rebuild, check, extend or export a corpus of cases
@@ -43,7 +43,7 @@ enum Action {
         after_help = "Examples:\n  hiring corpus new --out fresh --seed 7\n  hiring corpus new --out fresh --wrong greedy.cpp --wrong floats.py\n  hiring corpus new --out fresh --seed random   Refresh it, with its other options as before"
     )]
     New(fresh::Args),
-    /// Show what a set of tests rejects and what it misses; exits 1 if it has a hole
+    /// Show what a set of tests rejects and what it misses; exits 1 if it has a gap
     #[command(
         after_help = "Examples:\n  hiring corpus audit tests --wrong floats.cpp --right model.cpp\n  hiring corpus audit tests --fill more-tests"
     )]
@@ -74,7 +74,7 @@ enum Action {
         #[arg(long)]
         target: Option<Target>,
     },
-    /// Write the contest-limit cases for another judge
+    /// Export the cases within contest limits for a contest system
     #[command(
         after_help = "Examples:\n  hiring corpus export --format oj --out test\n  hiring corpus export --format kattis --out hiring"
     )]
@@ -105,11 +105,11 @@ enum Layout {
 }
 
 pub fn run(args: Args) -> Outcome {
-    // Only these two make a corpus where there was none.
+    // Only `add` and `regen` may create the `--dir` folder.
     if !matches!(args.action, Action::Add { .. } | Action::Regen { .. }) {
         args.dir.as_deref().map(input::existing).transpose()?;
     }
-    // In a checkout, the recipes and the oracles must be the checkout's.
+    // In a checkout this rebuilds if needed, so that the current generators and oracles are used.
     let revision = &crate::fresh::solver()?.code.revision;
     let folder = args.dir.or_else(|| Some(input::checkout()?.corpus()));
     let open = || folder.as_deref().map_or_else(Corpus::embedded, Corpus::open);
@@ -227,7 +227,7 @@ fn add(
     let name = name.unwrap_or_else(|| {
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let stem = stem.replace(|each: char| !each.is_ascii_alphanumeric() && each != '_', "-");
-        // These names say nothing, and every finding has them.
+        // Every finding has files with these names, so name the case by its hash instead.
         match stem.trim_matches(['-', '_']) {
             "" | "shrunk" | "original" | "artifact" => {
                 format!("regression-{}", &sha256(&instance_bytes(&instance))[..12])

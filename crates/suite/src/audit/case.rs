@@ -1,4 +1,4 @@
-//! What one test shows by itself: whether it is valid, and whether its answers are right.
+//! Audits one test: validates its input, judges its answer files, and runs the programs on it.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -15,13 +15,15 @@ use crate::scoreboard::Scoreboard;
 use crate::search::TestSource;
 use crate::{Remark, Test, fingerprint};
 
+/// What the audit of one test found.
 #[derive(Default)]
 pub(super) struct Examined {
     pub workers: Option<usize>,
     pub fingerprint: Option<u64>,
     pub extremes: BTreeSet<LimitEnd>,
-    /// Why it is no input within the limits. No program is run on such a test.
+    /// Why the input is unreadable or outside the limits. No program is run on such a test.
     pub outside: Option<String>,
+    /// Where the input deviates from the contest's strict formatting.
     pub untidy: Option<String>,
     pub wrong_answers: Vec<Remark>,
 }
@@ -34,10 +36,11 @@ pub(super) struct Examiner<'a> {
 }
 
 impl Examiner<'_> {
-    /// The programs' rulings go to row `case` of the scoreboard.
+    /// Audits `test`. The programs' results go to row `case` of the scoreboard.
     pub fn examine(&self, case: usize, test: &Test) -> Result<Examined, HarnessError> {
         let mut found = Examined::default();
-        // It may be a giant, and nothing would be run on it.
+        // Do not generate a case beyond the limits: it may be very large, and nothing would run on
+        // it.
         if let TestSource::Recipe(recipe) = test.source
             && test.is_meant_wide
             && self.limits == Limits::Contest

@@ -1,4 +1,4 @@
-//! Writes cases for the holes that an audit has found.
+//! `corpus audit --fill`: writes new cases that close the gaps which an audit found.
 
 use std::path::Path;
 
@@ -19,14 +19,14 @@ const MAX_FILLED: usize = 40;
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Filled {
-    /// The new inputs, each with the survivors that it rejects.
+    /// The new inputs, each with the wrong programs that it rejects.
     pub cases: Vec<Remark>,
-    /// The survivors that no case was found for.
+    /// The wrong programs that still pass every case.
     pub survivors: Vec<String>,
 }
 
-/// Writes a few cases, as small as can be, that reject an audit's survivors and reach the limits
-/// that it missed. It replaces no file.
+/// Writes a few small cases that reject the wrong programs which passed the audit, and reach the
+/// boundary values that it found untested. It never overwrites a file.
 pub fn fill(
     panel: &Panel<'_>,
     audit: &Audit,

@@ -1,4 +1,5 @@
-//! Judges somebody's tests.
+//! Audits a set of tests: are the files valid, do correct programs pass, and do wrong programs
+//! fail?
 
 mod case;
 mod fill;
@@ -16,54 +17,55 @@ use crate::extremes::{self, LimitEnd};
 use crate::scoreboard::{CaseRulings, Scoreboard, StopRule};
 use crate::{LeftOut, Panel, Role, Ruling, Test};
 
-/// One rejection answers the question. The small cases go on, to show how narrowly it was answered.
+/// Stop running a program once a test rejects it. The user's programs still run on all small tests,
+/// which shows whether many tests catch them or only one.
 const UNTIL_REJECTED: StopRule = StopRule {
     rejections: 1,
     roles_on_all_small_cases: &[Role::Wrong, Role::Right],
     roles_until_a_timeout: &[Role::Wrong, Role::Right],
 };
 
-/// A test, and what became of each program on it.
+/// A test, with each program's result on it.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct AuditedCase {
-    /// Its file, or where that would be.
+    /// The path of the input file, or the path that it would have.
     pub path: PathBuf,
-    /// Whether it has a file, which a large case of a corpus has not.
+    /// False for a large corpus case, which is stored only as a recipe.
     pub is_file: bool,
     /// N, if it could be read.
     pub workers: Option<usize>,
-    /// One for each program.
+    /// One result for each program.
     pub rulings: Vec<Ruling>,
 }
 
-/// Something to know about a test.
+/// A note about one file.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Remark {
-    /// The file that it is about.
+    /// The file that the note is about.
     pub path: PathBuf,
-    /// The particulars.
+    /// The text of the note.
     pub reason: String,
 }
 
-/// How one program fared.
+/// One program's results over all tests.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ProgramResult {
-    /// What reports call it.
+    /// The program's name in reports.
     pub name: String,
-    /// What was expected of it.
+    /// Whether the program should pass or fail.
     pub role: Role,
-    /// How many cases it was run on.
+    /// How many cases the program was run on.
     pub cases: usize,
-    /// How many of those rejected it.
+    /// How many of those cases rejected the program.
     pub rejections: usize,
-    /// The smallest of those, with its verdict.
+    /// The smallest rejecting case, with its verdict.
     pub smallest_rejection: Option<Remark>,
 }
 
-/// What a set of tests is worth. It is also what `--json` prints.
+/// The result of an audit. `--json` prints this.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Audit {
@@ -71,41 +73,42 @@ pub struct Audit {
     pub version: u32,
     /// The names of the programs, in the order of each case's rulings.
     pub programs: Vec<String>,
-    /// How each of them fared, in the same order.
+    /// Each program's results, in the same order.
     pub results: Vec<ProgramResult>,
     /// The tests.
     pub cases: Vec<AuditedCase>,
-    /// How many files were taken for their answers.
+    /// How many answer files were paired with the tests.
     pub answer_files: usize,
-    /// The faulty programs that no case rejects.
+    /// The wrong programs that no case rejects.
     pub survivors: Vec<String>,
-    /// For each right program that fails, the first case on which it does.
+    /// For each correct program that fails, the first failing case by name.
     pub right_failures: Vec<Remark>,
-    /// Answer files that hold no best team.
+    /// Answer files that do not hold an optimal team.
     pub wrong_answers: Vec<Remark>,
     /// Inputs that have no answer file, though others like them have one.
     pub missing_answers: Vec<PathBuf>,
     /// Files that look like a part of a test, and could not be judged.
     pub unjudged: Vec<Remark>,
-    /// Inputs that are outside the limits, or no inputs at all. No program is run on them.
+    /// Inputs that are unreadable or outside the limits. No program is run on them.
     pub outside_limits: Vec<Remark>,
-    /// The same, where a corpus says that they are meant to be.
+    /// Inputs outside the limits that a corpus manifest declares as wide. They are skipped too.
     pub meant_wide: Vec<PathBuf>,
-    /// Inputs within the limits that a strict validator would refuse for their layout.
+    /// Inputs within the limits whose formatting a strict validator would refuse.
     pub untidy: Vec<Remark>,
-    /// Inputs that are the same as an earlier one.
+    /// Inputs that duplicate an earlier input.
     pub duplicates: Vec<Remark>,
-    /// Cases that reach no end of the limits, and without which, all together, as much is rejected.
-    /// Duplicates are among them. It is empty if the panel [stops early](Panel::stops_early).
+    /// Cases that could all be removed without losing a rejection or a boundary value. Duplicates
+    /// are included. The list is empty if the panel [stops early](Panel::stops_early).
     pub redundant: Vec<PathBuf>,
-    /// The ends of the limits that no case reaches.
+    /// The boundary values that no case reaches, such as `N = 500000`.
     pub limits_never_reached: Vec<String>,
-    /// Failures of programs that were not counted.
+    /// Failures that were not counted, such as flaky failures.
     pub warnings: Vec<String>,
     #[serde(skip)]
     holes: Holes,
 }
 
+/// What the tests miss: wrong programs that pass, and boundary values that no test has.
 #[derive(Clone, Debug, Default)]
 struct Holes {
     survivors: Vec<usize>,
@@ -113,7 +116,7 @@ struct Holes {
 }
 
 impl Audit {
-    /// Whether all that is wrong is rejected, all that is right passes, and every test was run.
+    /// Whether every wrong program fails, every correct program passes, and all files are valid.
     pub fn is_clean(&self) -> bool {
         self.survivors.is_empty()
             && self.right_failures.is_empty()
@@ -123,7 +126,7 @@ impl Audit {
             && self.outside_limits.is_empty()
     }
 
-    /// Takes note of what the search for the tests has left out, and may be a part of one.
+    /// Records the skipped files that may be part of a test. Any such file fails the audit.
     pub fn add_unjudged(&mut self, left_out: &[LeftOut]) {
         for each in left_out.iter().filter(|each| each.may_be.is_some()) {
             self.unjudged.push(Remark { path: each.path.clone(), reason: each.reason.to_owned() });
@@ -131,7 +134,7 @@ impl Audit {
     }
 }
 
-/// A test, and all that it showed.
+/// A test with its own checks and the programs' results.
 struct Judged<'a> {
     test: &'a Test,
     found: Examined,
@@ -211,7 +214,7 @@ impl Audit {
         let rejections = || {
             by_size.iter().filter_map(|it| Some((&it.test.path, it.row.verdicts[place].as_ref()?)))
         };
-        // By name, as the cases are listed.
+        // Report the first failure by path, since cases are listed in that order.
         match (role, rejections().min_by_key(|(path, _)| *path)) {
             (Role::Right, Some((path, verdict))) => {
                 let reason = format!("{name}: {}", verdict.kind);
@@ -236,7 +239,8 @@ impl Audit {
     }
 }
 
-/// Drops the largest first, while whatever a case rejects is rejected by another that remains.
+/// Finds cases that can all be removed. Going from the largest case down, it drops a case if every
+/// program that the case rejects is also rejected by a remaining case.
 fn redundant(by_size: &[&Judged<'_>]) -> Vec<PathBuf> {
     let mut remaining: Vec<&Judged<'_>> = by_size.to_vec();
     remaining.retain(|case| case.found.outside.is_none());
@@ -247,7 +251,7 @@ fn redundant(by_size: &[&Judged<'_>]) -> Vec<PathBuf> {
         let mut rejected = (0..rulings.len()).filter(|&place| rulings[place].is_rejection());
         let is_needed = rejected
             .any(|place| remaining.iter().all(|other| !other.row.rulings[place].is_rejection()));
-        // A case at a limit is there for the faults that nobody has written yet.
+        // Keep a case with a boundary value: it may catch bugs that no known program has.
         let is_at_a_limit = !case.found.extremes.is_empty()
             && remaining.iter().all(|other| other.found.fingerprint != case.found.fingerprint);
         if is_needed || is_at_a_limit {

@@ -11,7 +11,7 @@ use zip::ZipArchive;
 
 use super::{is_artifact, refuse_too_large};
 
-/// These hold for all archives of one search together.
+/// These limits apply to all archives under one path together.
 const MAX_FILES: usize = 20_000;
 const MAX_UNPACKED_BYTES: u64 = 2 << 30;
 const MAX_LINK_BYTES: u64 = 4096;
@@ -27,14 +27,14 @@ const SIGNATURES: [(usize, &[u8]); 8] = [
     (0, b"Rar!\x1A"),
     (257, b"ustar"),
 ];
-/// How much of a file those need.
+/// How many leading bytes are needed to check every signature.
 pub(super) const SIGNATURE_BYTES: u64 = 262;
 
-/// Why an archive that cannot be read here is not run.
+/// The message for an archive in an unsupported format.
 pub const MUST_BE_UNPACKED: &str = "it must be unpacked first";
 
-/// Whether a file that begins with `head` is an archive, by its name or its content. This is for a file
-/// that would otherwise be run as a fuzzer's bytes. One that the fuzzer has named is what it says.
+/// Whether a file that begins with `head` is an archive, judging by its name or content. This keeps
+/// an archive from being run as a fuzz input. A file with a libFuzzer name is never an archive.
 pub fn is_archive(path: &Path, head: &[u8]) -> bool {
     let has = |(offset, signature): &(usize, &[u8])| {
         head.get(*offset..).is_some_and(|rest| rest.starts_with(signature))
@@ -42,18 +42,18 @@ pub fn is_archive(path: &Path, head: &[u8]) -> bool {
     !is_artifact(path) && (is_zip(path) || is_other_archive(path) || SIGNATURES.iter().any(has))
 }
 
-/// Whether it is named as a zip archive, which a search opens like a folder.
+/// Whether the file is named as a zip archive. Zip archives are searched like folders.
 pub fn is_zip(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("zip"))
 }
 
-/// Whether it is named as an archive that cannot be read here.
+/// Whether the file is named as an archive in an unsupported format.
 pub(super) fn is_other_archive(path: &Path) -> bool {
     let ending = path.extension().unwrap_or_default();
     OTHER_ENDINGS.iter().any(|other| ending.eq_ignore_ascii_case(other))
 }
 
-/// The archives that one search has unpacked. Their folders go when this does.
+/// The archives unpacked so far. Dropping this deletes their temporary folders.
 #[derive(Debug, Default)]
 pub(super) struct Archives {
     unpacked: HashMap<PathBuf, TempDir>,
@@ -118,7 +118,7 @@ impl Archives {
             return Err(io::Error::other(cause));
         }
         fs::create_dir_all(to.parent().unwrap_or(to))?;
-        // The size is only what the archive says. One byte more shows whether that is true.
+        // The declared size may be false. Reading one byte more detects that.
         if io::copy(&mut member.take(bytes + 1), &mut File::create_new(to)?)? != bytes {
             return Err(io::Error::other("its size is not the one that the archive gives"));
         }
@@ -126,8 +126,8 @@ impl Archives {
     }
 }
 
-/// Links come last, so that nothing is written through one. One that leads out of the archive is
-/// made to lead nowhere.
+/// Creates the symbolic links. They come last, so that no file is written through a link. A link
+/// that points outside the archive is replaced by a dangling link.
 fn make_links(links: &[(PathBuf, String)], top: &Path) -> io::Result<()> {
     for (link, _) in links {
         fs::create_dir_all(link.parent().unwrap_or(top))?;
@@ -145,8 +145,9 @@ fn make_links(links: &[(PathBuf, String)], top: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// The zip library keeps one of such files and says nothing, so this reads the archive's own list.
-/// Each entry of that has a header of 46 bytes, and then its name, its extra field and its comment.
+/// Finds a file name that occurs twice. The zip library silently drops duplicates, so this reads
+/// the central directory itself. Each entry has a 46-byte header, a name, an extra field and a
+/// comment.
 fn repeated_name(archive: &Path, list_start: u64) -> io::Result<Option<String>> {
     let mut list = BufReader::new(File::open(archive)?);
     list.seek(SeekFrom::Start(list_start))?;

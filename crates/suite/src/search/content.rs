@@ -1,4 +1,4 @@
-//! What a file seems to hold, whatever it is called.
+//! Guesses from a file's content, and not from its name, whether it is an input or an answer.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -23,7 +23,7 @@ pub(super) enum Content {
     Other,
     /// A compiled program, which is no test even as `a.out`.
     Executable,
-    /// Git LFS has the real content.
+    /// A Git LFS pointer, whose real content was never fetched.
     Unfetched,
     /// An ordinary file that cannot be opened.
     Unreadable,
@@ -45,7 +45,7 @@ fn classify(path: &Path) -> io::Result<Content> {
     }
     let lines = head.split(['\n', '\r']).filter(|line| !line.trim().is_empty());
     let lines: Vec<Option<usize>> = lines.map(numbers_on).collect();
-    // This is nearly every input, and spares reading it twice.
+    // A quick check that recognises nearly every input, and saves parsing it twice.
     if let [Some(2), Some(_), ..] = lines[..]
         && lines[1] <= Some(2)
     {
@@ -64,7 +64,7 @@ fn classify(path: &Path) -> io::Result<Content> {
         [] | [Some(1)] | [Some(1), None, ..] => Content::Scant,
         [Some(2), _, ..] => Content::Input,
         [Some(_), ..] => Content::Numbers,
-        // Workers under a damaged first line. The last line may be cut by the end of the head.
+        // Worker lines below a damaged first line. The last line may be cut off by `HEAD_BYTES`.
         [None, ref workers @ .., Some(_)] if is_all_pairs(workers) => Content::Numbers,
         _ => Content::Other,
     })
@@ -84,7 +84,8 @@ pub(super) fn first_number(file: File) -> Option<usize> {
     head_of(file).ok()?.split_whitespace().next()?.parse().ok()
 }
 
-/// The start of a file. Without its mark and its zero bytes, UTF-16 shows its digits as ASCII does.
+/// The start of a file, without any byte order mark or zero bytes, so that UTF-16 digits read as
+/// ASCII.
 fn head_of(file: File) -> io::Result<String> {
     let mut head = Vec::new();
     file.take(HEAD_BYTES).read_to_end(&mut head)?;

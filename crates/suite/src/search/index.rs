@@ -1,21 +1,22 @@
-//! Finds the few files whose paths may be most like a given one, without a look at every file.
+//! An index that finds the few paths most like a given path, so that pairing is not quadratic.
 //!
-//! Numbers narrow most sets down at once. Where many files have the same numbers, or none, they are
-//! sorted in several orders, and a path is held against its neighbours in each. The two files of a test
-//! differ at the start of their paths, at the end or in a few words, so some order puts them side by side.
+//! Paths are grouped by the numbers in them, which is usually enough. A group that is still large
+//! is sorted by several keys, and a path is compared only with its neighbours in each order. An
+//! input and its answer differ at the start of the path, at the end, or in a few words, so at least
+//! one order puts them side by side.
 
 use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
 use super::paths::{Tokens, may_identify};
 
-/// So few files are all taken.
+/// In a group of at most this many files, every file is a candidate.
 const SMALL_GROUP: usize = 32;
 const ORDERS: usize = 4;
-/// On each side of a path, in each order.
+/// How many neighbours to take on each side of a path, in each order.
 const NEIGHBOURS: usize = 2;
 
-/// Files are known by a number of the caller's.
+/// Files are identified by a number that the caller chooses.
 #[derive(Default)]
 pub(super) struct Index<'a> {
     by_numbers: HashMap<Vec<&'a str>, Group<'a>>,
@@ -25,14 +26,14 @@ pub(super) struct Index<'a> {
 #[derive(Default)]
 struct Group<'a> {
     files: Vec<(usize, &'a Tokens)>,
-    /// Made only when it is needed.
+    /// Computed on first use.
     sorted: OnceCell<Sorted<'a>>,
 }
 
 struct Sorted<'a> {
-    /// How many files have each token. Those that all have are left out.
+    /// How many files have each token. Tokens that every file has are left out.
     counts: HashMap<&'a str, usize>,
-    /// In each order, the keys with the places of their files.
+    /// For each order, the sorted keys with the indices of their files.
     orders: [Vec<(String, usize)>; ORDERS],
 }
 
@@ -46,13 +47,13 @@ impl<'a> Index<'a> {
         index
     }
 
-    /// Files with just the numbers of `path`.
+    /// Candidate files with exactly the same numbers as `path`.
     pub fn with_numbers_of(&self, path: &'a Tokens) -> Vec<usize> {
         let group = self.by_numbers.get(&path.numbers());
         group.into_iter().flat_map(|group| group.near(path)).map(|(file, _)| file).collect()
     }
 
-    /// Inputs with the numbers of `answer`, or failing that with numbers that fit those.
+    /// Candidate inputs with the same numbers as `answer`, or else with compatible numbers.
     pub fn inputs_for(&self, answer: &'a Tokens) -> Vec<usize> {
         let mut inputs = self.with_numbers_of(answer);
         if inputs.is_empty() {
@@ -102,11 +103,11 @@ impl<'a> Group<'a> {
     }
 }
 
-/// At least one of these is nearly the same for an input and its answer.
+/// A path's key in each order. At least one key is nearly the same for an input and its answer.
 fn sort_keys(path: &Tokens, counts: &HashMap<&str, usize>) -> [String; ORDERS] {
     let mut telling: Vec<&str> = path.all().iter().map(String::as_str).collect();
     telling.retain(|token| counts.contains_key(token));
-    // Tokens that are about as rare keep their order, which may be all that tells `a/b` from `b/a`.
+    // Rarest tokens first. Equally rare tokens keep their order, which tells `a/b` from `b/a`.
     telling.sort_by_key(|token| counts[token].ilog2());
     [
         // For `abcin` and `abcout`.

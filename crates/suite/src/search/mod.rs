@@ -1,7 +1,8 @@
-//! Finds everything in a folder that can be run, and lists all else.
+//! Test discovery: finds the inputs, findings and artifacts in a folder, and lists what it skips.
 //!
-//! [`walk`] lists the files, and in a [`package`] only its tests. [`content`] says what each seems to hold, and [`pairing`] decides from
-//! that and from the likeness of their [`paths`] which are inputs, and which answer belongs to which.
+//! [`walk`] lists the files; in a problem [`package`] it lists only the tests. [`content`] guesses
+//! what each file holds. [`pairing`] then matches inputs with answers, by content and by the
+//! similarity of their [`paths`].
 
 mod archive;
 mod content;
@@ -45,18 +46,19 @@ pub(crate) enum TestSource {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Test {
-    /// Its file, or where that would be. A zip archive counts as a folder.
+    /// The path of the input file, or the path that it would have. A zip archive counts as a
+    /// folder.
     pub path: PathBuf,
     pub(crate) source: TestSource,
-    /// The file with its answer.
+    /// The answer file.
     pub answer: Option<PathBuf>,
-    /// Further files that give its answer.
+    /// Any further answer files for the same input.
     pub(crate) other_answers: Vec<PathBuf>,
-    /// It has no answer, though inputs like it have one.
+    /// The input has no answer file, though similar inputs do.
     pub(crate) lacks_answer: bool,
-    /// It has no answer and stands apart from the tests that have one. Unless it is valid, it is no test.
+    /// The input has no answer file and does not resemble the other tests. It counts only if valid.
     is_stray: bool,
-    /// Whether a corpus says that it is outside contest limits.
+    /// Whether a corpus manifest declares the input to be outside contest limits.
     pub is_meant_wide: bool,
     archives: Arc<Archives>,
 }
@@ -89,7 +91,7 @@ impl Test {
         corpus.entries().iter().map(test).collect()
     }
 
-    /// Reads or builds it. An error names the line, the column and the cause.
+    /// Reads or generates the instance. An error names the line, the column and the cause.
     pub fn instance(&self) -> Result<Instance, String> {
         match &self.source {
             TestSource::Recipe(recipe) => return Ok(recipe.build()),
@@ -100,7 +102,7 @@ impl Test {
         read_instance(file).map_err(|error| error.to_string())
     }
 
-    /// The bytes of its file, if it has one that can be read.
+    /// The bytes of the input file, if there is a readable file.
     pub fn text(&self) -> Option<Vec<u8>> {
         let mut text = Vec::new();
         self.has_file().then_some(())?;
@@ -108,12 +110,12 @@ impl Test {
         Some(text)
     }
 
-    /// A large case of a corpus has none.
+    /// Whether the input is a file. A large corpus case is only a recipe.
     pub fn has_file(&self) -> bool {
         matches!(self.source, TestSource::File)
     }
 
-    /// N, without the cost of reading or building the workers. It is zero if there is no telling.
+    /// N from the first line or the recipe, without loading the workers. Zero if unknown.
     pub(crate) fn announced_workers(&self) -> usize {
         match &self.source {
             TestSource::Recipe(recipe) => recipe.n(),
@@ -124,7 +126,7 @@ impl Test {
         }
     }
 
-    /// Opens its input or one of its answers.
+    /// Opens the test's input or one of its answer files.
     pub(crate) fn open(&self, path: &Path) -> io::Result<File> {
         let path = self.archives.real_path(path);
         let metadata = fs::metadata(&path)?;
@@ -143,14 +145,14 @@ impl Test {
 pub enum Item {
     /// The folder of a finding.
     Finding(PathBuf),
-    /// A fuzzer's bytes.
+    /// A libFuzzer artifact.
     Artifact(PathBuf),
     /// An input.
     Test(Test),
 }
 
 impl Item {
-    /// Its file or folder, or where that would be.
+    /// The item's file or folder, or the path that it would have.
     pub fn path(&self) -> &Path {
         match self {
             Self::Finding(path) | Self::Artifact(path) => path,
@@ -165,41 +167,42 @@ impl Item {
 pub enum Side {
     /// What a program reads.
     Input,
-    /// What it should print.
+    /// What a program should print.
     Answer,
 }
 
-/// Something that is not run.
+/// A file or folder that was skipped.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct LeftOut {
     /// A file or a folder.
     pub path: PathBuf,
-    /// Why not.
+    /// Why it was skipped.
     pub reason: &'static str,
-    /// What it may be, or hold. If this is set, a run that leaves it out is not clean.
+    /// Set if the path may be, or contain, an input or an answer. The run then cannot be clean.
     pub may_be: Option<Side>,
 }
 
-/// All that is in a folder.
+/// Everything that was found in a folder.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Found {
-    /// By name.
+    /// What can be run, sorted by path.
     pub items: Vec<Item>,
-    /// By name.
+    /// What was skipped, sorted by path.
     pub left_out: Vec<LeftOut>,
     archives: Arc<Archives>,
 }
 
 impl Found {
-    /// Where an item is on the disk, for as long as this lives. One in an archive has been unpacked.
+    /// The item's path on disk. For a file in an archive, this is a temporary copy that lives as
+    /// long as `self`.
     #[doc(hidden)]
     pub fn real_path(&self, path: &Path) -> PathBuf {
         self.archives.real_path(path)
     }
 
-    /// Every item as an input. A finding stands for its shrunk one.
+    /// Every item as a test. A finding contributes its shrunk input.
     #[doc(hidden)]
     pub fn tests(&self) -> Vec<Test> {
         let of_file = |path| Test { archives: Arc::clone(&self.archives), ..Test::of_file(path) };
@@ -212,8 +215,8 @@ impl Found {
     }
 }
 
-/// Whether a file is named as libFuzzer or a finding names one. Any bytes are a valid artifact, so
-/// nothing else can tell one from a damaged input.
+/// Whether a file has the name that libFuzzer or a finding gives to an artifact. Any bytes are a
+/// valid artifact, so only the name can tell an artifact from a damaged input.
 pub fn is_artifact(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let is_hash =
@@ -221,13 +224,13 @@ pub fn is_artifact(path: &Path) -> bool {
     name == ARTIFACT_FILE || name.rsplit('-').next().is_some_and(is_hash)
 }
 
-/// Goes into every subfolder and zip archive. With `all_are_artifacts`, every file outside a
-/// finding is an artifact.
+/// Finds what can be run in `folder`, its subfolders and its zip archives. With
+/// `all_are_artifacts`, every file outside a finding counts as an artifact.
 pub fn search(folder: &Path, all_are_artifacts: bool) -> Result<Found, HarnessError> {
     search_with(folder, if all_are_artifacts { Artifacts::All } else { Artifacts::ByName })
 }
 
-/// The same as [`search`] for a set of tests, in which a hash is a name like any other.
+/// Like [`search`], but for a set of tests: a file named by a hash is not taken for an artifact.
 pub fn search_tests(folder: &Path) -> Result<Found, HarnessError> {
     search_with(folder, Artifacts::None)
 }

@@ -1,20 +1,22 @@
-//! Problem packages, whose format says where the tests are.
+//! Recognises problem packages (Kattis, CMS, Polygon and others), whose format says where tests
+//! are.
 //!
-//! A package also holds inputs for its generator and its statement, and some that are invalid on
-//! purpose. Their content does not tell them from tests, so this is the one place that goes by names.
+//! A package also holds inputs for its generator and statement, and inputs that are invalid on
+//! purpose. Content cannot tell those from tests, so this module goes by file names.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use hiring_problem::file;
 
-/// A format, in all its versions.
+/// A package format, in all its versions.
 struct Format {
-    /// One of these files is at the top of a package.
+    /// Marker files. A package has at least one of them at its top.
     marks: &'static [&'static str],
-    /// The first must be there.
+    /// The folders that hold tests. The first must exist.
     test_folders: &'static [&'static str],
-    /// A package that has this and no tests is yet to be built. Without one, the mark alone says so.
+    /// A package with this folder and no tests is not generated yet. If `None`, the marker file
+    /// alone implies that.
     generator_folder: Option<&'static str>,
 }
 
@@ -35,7 +37,7 @@ const FORMATS: [Format; 6] = [
     },
     // TPS.
     Format { marks: &["problem.json"], test_folders: &["tests"], generator_folder: Some("gen") },
-    // Polygon, whose mark may name further folders.
+    // Polygon, whose `problem.xml` may name further folders.
     Format { marks: &[POLYGON_MARK], test_folders: &["tests"], generator_folder: Some("stresses") },
     // Library Checker.
     Format { marks: &["info.toml"], test_folders: &["in", "out"], generator_folder: Some("gen") },
@@ -43,18 +45,18 @@ const FORMATS: [Format; 6] = [
     Format { marks: &["problem.rbx.yml"], test_folders: &[RBX_TESTS], generator_folder: None },
 ];
 
-/// How the folders straight under `data/` begin that try a Kattis package's own tools.
+/// Name prefixes of the folders under `data/` that test a Kattis package's own validators.
 const KATTIS_SELF_TESTS: [&str; 4] = ["invalid", "valid_output", "bad", "testing_tool_test"];
-/// Beside a sample of a Kattis package, these only say how to show it.
+/// Extensions of Kattis files that only control how a sample is displayed.
 const KATTIS_DISPLAY_ENDINGS: [&str; 3] = ["statement", "download", "interaction"];
-/// Beside a test of an rbx package, these tell of the run that made its answer.
+/// Extensions of the log files that rbx writes beside each test.
 const RBX_LOG_ENDINGS: [&str; 3] = ["err", "eval", "log"];
 
 pub(super) struct Package {
     pub top: PathBuf,
-    /// As seen from the top.
+    /// Relative to `top`.
     test_folders: Vec<PathBuf>,
-    /// Inputs that it lists, and that are not there.
+    /// Inputs that the package lists but does not contain.
     pub missing_inputs: Vec<PathBuf>,
 }
 
@@ -62,7 +64,7 @@ fn formats_of(folder: &Path) -> impl Iterator<Item = &'static Format> {
     FORMATS.iter().filter(|format| format.marks.iter().any(|mark| folder.join(mark).is_file()))
 }
 
-/// The generator's folder of a package that has no tests yet.
+/// The generator folder, if `folder` is a package whose tests have not been generated.
 pub(super) fn idle_generator(folder: &Path) -> Option<&'static str> {
     formats_of(folder)
         .filter_map(|format| format.generator_folder)
@@ -70,7 +72,8 @@ pub(super) fn idle_generator(folder: &Path) -> Option<&'static str> {
 }
 
 impl Package {
-    /// Other judges use the same marks, so the folder of the tests must be there too.
+    /// The package at `top`, if any. Other systems use the same marker files, so the test folder
+    /// must exist too.
     pub fn at(top: &Path) -> Option<Self> {
         let mut package =
             Self { top: top.to_owned(), test_folders: Vec::new(), missing_inputs: Vec::new() };
@@ -110,7 +113,7 @@ impl Package {
         }
     }
 
-    /// Whether a file at this path, which is within the package, is a part of a test.
+    /// Whether the file at `path` is part of one of the package's tests.
     pub fn has_among_its_tests(&self, path: &Path) -> bool {
         let Ok(within) = path.strip_prefix(&self.top) else { return false };
         self.test_folders.iter().any(|folder| within.starts_with(folder))

@@ -1,17 +1,17 @@
-//! Decides which files are inputs, and which answer belongs to which.
+//! Decides which files are test inputs, and which answer file belongs to which input.
 //!
-//! People name tests in every way: `1.in` and `1.out`, `input/a.txt` and `output/a.txt`, `07` and
-//! `07.a`. So no list of names is kept. Content tells a sound input from a sound answer, and each answer
-//! goes to the input whose path is most like its own. A damaged file is the hard case, since its
-//! content may say anything or nothing. It is known by the sound files around it.
+//! People name tests in many ways: `1.in` and `1.out`, `input/a.txt` and `output/a.txt`, `07` and
+//! `07.a`. So there is no list of naming schemes. Content tells a valid input from a valid answer,
+//! and each answer goes to the input with the most similar path. A damaged file is the hard case,
+//! since its content proves nothing. It is recognised from the valid files around it.
 //!
-//! # Words
+//! # Terms
 //!
-//! A file's *side* is whether it is an input or an answer. Its *pattern* is its path with `#` for each
-//! number. A *renaming* is the words that turn the path of an input into that of its answer, such as
-//! `dat` into `res`. A *test's name* is the words of a file's name that say which test it is, as `big 3`
-//! in `big3.in`. `paths.rs` works these out. A file is *scant* if it is empty or holds a lone number, and
-//! *unfetched* if it is only a pointer of Git LFS.
+//! - A file's *side* is whether it is an input or an answer.
+//! - Its *pattern* is its path with `#` for each number.
+//! - A *renaming* is the change of words from an input's path to its answer's, such as `dat` to
+//!   `res`.
+//! - A *test's name* is the part of a file name that identifies the test: `big 3` in `big3.in`.
 //!
 //! # The steps
 //!
@@ -22,28 +22,28 @@
 //! 1.res  2.res  3.res  big.res  odd.res
 //! ```
 //!
-//! 1. [`sides`] gives each file a side, if anything shows one. First come the other files of its
-//!    pattern, then a name such as `x.in`, then its own content, and last an ending that it shares with
-//!    the inputs beside it. `3.res` is an answer, since `1.res` and `2.res` are. `odd.dat` is an input
-//!    by its ending. `big.res` and `notes.txt` get no side.
-//! 2. [`Pairing::place_answers`] gives each answer to the nearest input that has the same numbers in
-//!    its path. If several are as near, the renaming that suits the most answers decides, then
-//!    keeping the test's name, then the fewest letters changed. Each pair makes its renaming *known*:
-//!    here `dat` into `res`.
-//! 3. [`Pairing::find_damaged_inputs`] follows a known renaming back, from an answer that is still
-//!    alone to a file with no side.
-//! 4. [`Pairing::find_damaged_answers`] does the same forwards, which pairs `big.res`. Without a known
-//!    renaming it takes a file that keeps the test's name and holds numbers, or is named as an answer.
-//! 5. [`Pairing::find_answers_among_inputs`] finds an answer file that holds a copy of its input.
+//! 1. [`sides`] gives each file a side where it can. The evidence, strongest first, is: other files
+//!    with the same pattern, a name such as `x.in`, the file's content, and an extension shared
+//!    with nearby inputs. `3.res` is an answer because `1.res` and `2.res` are. `odd.dat` is an
+//!    input by its extension. `big.res` and `notes.txt` get no side.
+//! 2. [`Pairing::place_answers`] gives each answer to the nearest input with the same numbers in
+//!    its path. Ties go to the most common renaming, then to a path that keeps the test's name,
+//!    then to the fewest changed letters. Each pair makes its renaming *known*: here `dat` to
+//!    `res`.
+//! 3. [`Pairing::find_damaged_inputs`] applies known renamings backwards, from an unpaired answer
+//!    to a file with no side.
+//! 4. [`Pairing::find_damaged_answers`] applies them forwards, which pairs `big.res`. Failing that,
+//!    it takes a file that keeps the test's name and either holds numbers or is named as an answer.
+//! 5. [`Pairing::find_answers_among_inputs`] finds answer files that hold a copy of their input.
 //!
 //! # What is left
 //!
-//! An input without an answer is still a test. It *lacks* its answer only if others of its *series*,
-//! which have its ending or its first word, have theirs. It is a *stray* if it is unlike the inputs
-//! that have answers, and then counts only if it is valid.
+//! An input without an answer is still a test. Its answer counts as missing only if other inputs of
+//! its *series*, those with the same extension or first word, have answers. An input that resembles
+//! none of the answered inputs is a *stray*, and counts only if it is valid.
 //!
-//! Any other file is left out. `notes.txt` is harmless. One that looks like a part of a test gets the
-//! side that it [`may_be`](LeftOut::may_be), and then the audit is not clean.
+//! Any other file is left out. `notes.txt` is harmless. A file that looks like part of a test gets
+//! [`LeftOut::may_be`] set, which fails the audit.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -61,7 +61,8 @@ pub(super) struct Listed {
     pub path: PathBuf,
     pub tokens: Tokens,
     pub content: Content,
-    /// It lies in the answer folder beside the one that the user named, and so is no input.
+    /// The file is in an answer folder next to the folder that the user named, so it is not an
+    /// input.
     pub is_outside: bool,
 }
 
@@ -84,7 +85,7 @@ pub(super) fn pair(files: Vec<Listed>) -> (Vec<Test>, Vec<LeftOut>) {
     (pairing.tests(), pairing.left_out())
 }
 
-/// Each file's side, as far as it can be told before any is paired.
+/// Each file's side, as far as that is known before pairing.
 fn sides(files: &[Listed]) -> Vec<Option<Side>> {
     let mut by_pattern: BTreeMap<&str, Counts> = BTreeMap::new();
     let mut input_endings = BTreeSet::new();
@@ -104,7 +105,7 @@ fn sides(files: &[Listed]) -> Vec<Option<Side>> {
             return file.side_by_content().map(|_| Side::Answer);
         }
         let ends_as_inputs_do = input_endings.contains(&(file.path.parent(), &file.tokens.ending));
-        // Some keep each answer under its input's name in a folder apart, as `out/1.in`.
+        // Some layouts give the answer the input's name in another folder, as in `out/1.in`.
         let is_answer_apart = file.content == Content::Answer && !ends_as_inputs_do;
         if file.tokens.is_named_as_input() && !is_answer_apart {
             return Some(Side::Input);
@@ -119,15 +120,15 @@ fn sides(files: &[Listed]) -> Vec<Option<Side>> {
     files.iter().map(side).collect()
 }
 
-/// How many files show each side by their content.
+/// How many files of one pattern hold an input, and how many hold an answer.
 #[derive(Clone, Copy, Default)]
 struct Counts {
     inputs: usize,
     answers: usize,
 }
 
-/// The side of all other files of its pattern, if they agree. It takes two of them to overrule the
-/// file's own content.
+/// The side of the other files with the same pattern, if they all agree. It takes two such files to
+/// overrule the file's own content.
 fn side_by_pattern(file: &Listed, pattern: Counts) -> Option<Side> {
     let own = file.side_by_content();
     let other_inputs = pattern.inputs - usize::from(own == Some(Side::Input));
@@ -140,14 +141,14 @@ fn side_by_pattern(file: &Listed, pattern: Counts) -> Option<Side> {
     }
 }
 
-/// Files are known by their place in `files`.
+/// The state of the pairing. Files are identified by their index in `files`.
 struct Pairing<'a> {
     files: &'a [Listed],
     sides: Vec<Option<Side>>,
-    /// Every input with its answers, the most alike first.
+    /// Every input with its answers, the most similar path first.
     answers_of: BTreeMap<usize, Vec<usize>>,
     is_paired: Vec<bool>,
-    /// The known renamings: from each input to its first answer.
+    /// The known renamings, each from an input to its first answer.
     renamings: BTreeSet<Renaming>,
 }
 
@@ -190,7 +191,8 @@ impl<'a> Pairing<'a> {
         Index::of(files.into_iter().map(|&file| (file, self.tokens(file))))
     }
 
-    /// Those of the `inputs` that differ from an answer in the fewest tokens, and in no number.
+    /// The `inputs` whose paths have the numbers of `answer`, and differ from it in the fewest
+    /// tokens.
     fn nearest_inputs(&self, inputs: &Index<'a>, answer: usize) -> Vec<usize> {
         let answer = self.tokens(answer);
         let distance = |input| self.tokens(input).distance_in_tokens(answer);
@@ -227,8 +229,9 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// An input takes a second answer only if that is named after it as the first one is. So
-    /// `small.out`, whose input is lost, does not go to `big.in`.
+    /// Pairs the two files. An input takes a second answer only if that keeps as much of the
+    /// input's name as the first answer does. So `small.out`, whose input is lost, does not go to
+    /// `big.in`.
     fn try_to_pair(&mut self, input: usize, answer: usize) {
         let renaming = self.renaming(input, answer);
         match self.answers_of[&input].first() {
@@ -240,7 +243,7 @@ impl<'a> Pairing<'a> {
         self.is_paired[answer] = true;
     }
 
-    /// An answer without an input leads to one by a known renaming.
+    /// Finds the input of each unpaired answer, by applying a known renaming backwards.
     fn find_damaged_inputs(&mut self) {
         let index = self.index(&self.unpaired(None));
         for answer in self.unpaired(Some(Side::Answer)) {
@@ -270,7 +273,7 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// An answer file may hold a copy of its input. A known renaming leads to it all the same.
+    /// Finds answer files that hold a copy of their input, and so were first taken for inputs.
     fn find_answers_among_inputs(&mut self) {
         let is_unanswered =
             |pairing: &Self, input| pairing.answers_of.get(&input).is_some_and(Vec::is_empty);
@@ -293,7 +296,8 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// The less a file's content looks like an answer, the more its path must.
+    /// Whether `file` is a damaged answer to `input`. The less its content looks like an answer,
+    /// the more its path must.
     fn is_damaged_answer(&self, input: usize, file: usize) -> bool {
         let renaming = self.renaming(input, file);
         if self.renamings.contains(&renaming) {
@@ -338,7 +342,8 @@ impl<'a> Pairing<'a> {
         tests
     }
 
-    /// As `makefile.in` is, beside the folder `in/`.
+    /// Whether `file` is other text in a folder above all tests, such as `makefile.in` beside
+    /// `in/`.
     fn is_prose_above(&self, file: usize, test_folders: &BTreeSet<&Path>) -> bool {
         let Listed { path, content, .. } = &self.files[file];
         let is_above = |own: &Path| test_folders.iter().all(|it| *it != own && it.starts_with(own));

@@ -1,10 +1,9 @@
-//! How alike two paths are.
+//! Measures how similar two paths are, for pairing inputs with answers.
 //!
-//! A path is taken as its *tokens*: its runs of letters and of digits, without case or leading
-//! zeros. `In/Test07.txt` is `in test 7 txt`.
+//! A path is split into *tokens*: its runs of letters and of digits, without case or leading zeros.
+//! `In/Test07.txt` becomes `in test 7 txt`.
 //!
-//! The usual words for inputs and answers are only a last resort, for a file whose content says
-//! nothing. No set of valid tests needs them.
+//! The word lists below are a last resort for damaged files. Valid tests pair without them.
 
 use std::path::Path;
 
@@ -62,7 +61,7 @@ fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// Whether two folders have the same name, but for a word for inputs and a word for answers.
+/// Whether two folder names differ only as `in` and `out` do.
 pub(super) fn are_input_and_answer_folders(input: &Path, answer: &Path) -> bool {
     let renaming = Renaming::between(&tokens_of(&file_name(input)), &tokens_of(&file_name(answer)));
     match (&renaming.removed[..], &renaming.added[..]) {
@@ -74,7 +73,7 @@ pub(super) fn are_input_and_answer_folders(input: &Path, answer: &Path) -> bool 
 /// What turns the path of an input into that of its answer, such as `in` into `out`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Renaming {
-    /// Both are sorted.
+    /// Both lists are sorted.
     removed: Vec<String>,
     added: Vec<String>,
 }
@@ -94,29 +93,29 @@ impl Renaming {
         Self { removed, added }
     }
 
-    /// Whether it keeps all that `other` keeps of the test's name.
+    /// Whether this renaming keeps every part of the test's name that `other` keeps.
     pub fn keeps_as_much_as(&self, other: &Self) -> bool {
         self.removed.iter().all(|token| !may_identify(token) || other.removed.contains(token))
     }
 
-    /// Whether it adds a usual word for an answer, and nothing that tells of anything else.
+    /// Whether this renaming adds a word such as `out`, and no word that could name a test.
     pub fn adds_only_answer_words(&self) -> bool {
         self.added.iter().any(|token| is_answer_word(token))
             && !self.added.iter().any(|token| may_identify(token))
     }
 }
 
-/// A path, taken apart.
+/// A path, split into tokens.
 pub(super) struct Tokens {
     text: String,
     all: Vec<String>,
-    /// Where those of the file's own name begin.
+    /// The index in `all` where the file name begins.
     name_start: usize,
     /// The extension in lower case, if it is a word.
     pub ending: Option<String>,
     /// Files of one pattern differ only in their numbers.
     pub pattern: String,
-    /// The ending, or failing that the name without its numbers.
+    /// The extension, or if there is none, the file name with its numbers masked.
     name_pattern: String,
     is_in_input_folder: bool,
 }
@@ -161,12 +160,12 @@ impl Tokens {
         &self.all
     }
 
-    /// All tokens but the ending.
+    /// All tokens but the extension.
     pub fn stem(&self) -> &[String] {
         &self.all[..self.all.len().saturating_sub(self.ending.is_some().into())]
     }
 
-    /// As `1.in`, `input3.txt` and `in/5.txt` are.
+    /// Whether the file is named like `1.in`, `input3.txt` or `in/5.txt`.
     pub fn is_named_as_input(&self) -> bool {
         match self.name().iter().rfind(|token| !is_number(token) && *token != "txt") {
             Some(last_word) => is_input_word(last_word),
@@ -174,8 +173,8 @@ impl Tokens {
         }
     }
 
-    /// How the name ends, and the word that it begins with. Inputs that share either are of one
-    /// series, in which all have an answer or none has.
+    /// The extension and the first word of the file name. Inputs that share either form a series,
+    /// in which all inputs should have an answer, or none.
     pub fn series(&self) -> impl Iterator<Item = &String> {
         let first_word = self.name().first().filter(|token| !is_number(token));
         [&self.name_pattern].into_iter().chain(first_word)
@@ -216,7 +215,7 @@ impl Tokens {
 
     /// How many tokens must be added, removed or replaced to turn one path into the other.
     pub fn distance_in_tokens(&self, other: &Self) -> usize {
-        // The common start is most of an absolute path, and costs time for nothing.
+        // Skip the common prefix. It is most of an absolute path, and cannot change the distance.
         let common =
             self.all.iter().zip(&other.all).take_while(|(own, other)| own == other).count();
         let [own, other]: [Vec<&String>; 2] =

@@ -1,5 +1,6 @@
-//! Lists the files of a folder, and takes out what needs no pairing: findings, artifacts, the
-//! recipes of a corpus, a package's other files, and what is bad on purpose.
+//! Walks a folder and lists the files that may be tests. On the way it sets aside whatever needs no
+//! pairing: findings, artifacts, corpus recipes, a package's other files, and deliberately bad
+//! inputs.
 
 use std::collections::BTreeSet;
 use std::fs::File;
@@ -33,16 +34,16 @@ const FINDING_FILES: [&str; 8] = [
     "report.txt",
 ];
 const TOOL_FOLDERS: [&str; 4] = [".git", ".hg", ".svn", "__MACOSX"];
-/// Polygon and Kattis keep here what their validators and checkers are tried on. These names count
-/// where a part of a package has been copied out of it.
+/// Folders in which Polygon and Kattis keep tests for their validators and checkers. The names
+/// matter when part of a package has been copied elsewhere.
 const SELF_TEST_FOLDERS: [&str; 3] = ["validator-tests", "checker-tests", "valid_output"];
 const SELF_TEST_PREFIX: &str = "invalid_";
-/// A link of such a name is no folder of tests, though it has no extension.
+/// A dangling link with such a name is not a missing test folder, though it has no extension.
 const DOCUMENT_NAMES: [&str; 4] = ["statement", "readme", "license", "licence"];
-/// From `in/sub1/`, `out/sub1/` is found this many folders up at most.
+/// How many levels to go up in search of a package's top, or of `out/sub1/` from `in/sub1/`.
 const MAX_LEVELS_UP: usize = 3;
 
-/// Which files are taken for a fuzzer's bytes.
+/// Which files count as libFuzzer artifacts.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Artifacts {
     All,
@@ -50,15 +51,16 @@ pub(super) enum Artifacts {
     None,
 }
 
-/// A tree of files.
+/// A folder or an unpacked archive to walk.
 struct Root {
-    /// As the user would name it.
+    /// The path to show to the user.
     shown: PathBuf,
-    /// Where its files are, which for an archive is elsewhere.
+    /// The path on disk. For an archive, this is a temporary folder.
     real: PathBuf,
-    /// Its absolute name. Paths are compared by this, so that `.` has the name of its folder.
+    /// The absolute path. Pairing compares these, so that `.` has the name of its folder.
     absolute: PathBuf,
     is_archive: bool,
+    /// Whether this is an answer folder next to the folder that the user named.
     is_outside: bool,
 }
 
@@ -82,7 +84,8 @@ impl Root {
         self.moved(real, &self.absolute)
     }
 
-    /// A path from which the folders above can be reached, also those above the root.
+    /// A path on disk whose ancestors include the folders above the root, where a package may
+    /// start.
     fn located(&self, real: &Path) -> PathBuf {
         if self.is_archive { real.to_owned() } else { self.absolute(real) }
     }
@@ -102,7 +105,7 @@ pub(super) struct Walk {
     pub archives: Archives,
     /// The real paths of files that belong to a finding or describe a corpus.
     explained: BTreeSet<PathBuf>,
-    /// Each comes after any that holds it.
+    /// The packages found so far. An inner package comes after the package that contains it.
     packages: Vec<Package>,
 }
 
@@ -118,7 +121,7 @@ impl Walk {
             packages: Vec::new(),
         };
         let root = Root::of_folder(folder)?;
-        // Whoever names `data/` means the package's tests, and whoever names `gen/` means those files.
+        // If the user names a package's `data/`, apply the package's rules. For `gen/`, do not.
         let around = root.absolute.ancestors().skip(1).take(MAX_LEVELS_UP).find_map(Package::at);
         walk.packages.extend(around.filter(|it| it.has_among_its_tests(&root.absolute.join("1"))));
         walk.walk(&root)?;
@@ -156,7 +159,7 @@ impl Walk {
         self.packages.iter().rfind(|package| path.starts_with(&package.top))
     }
 
-    /// Returns whether it has done so.
+    /// Leaves out a file that is in a package but is not one of its tests. Returns whether it did.
     fn leave_out_if_beside_the_tests(&mut self, root: &Root, real: &Path) -> bool {
         let package = self.package_around(root, real);
         let is_beside = package.is_some_and(|it| !it.has_among_its_tests(&root.located(real)));
@@ -210,13 +213,13 @@ impl Walk {
         Ok(())
     }
 
-    /// Returns whether to look inside.
+    /// Handles a folder, and returns whether to descend into it.
     fn enter(&mut self, root: &Root, entry: &DirEntry) -> Result<bool, HarnessError> {
         let folder = entry.path();
         let name = entry.file_name().to_string_lossy();
         let is_self_test =
             SELF_TEST_FOLDERS.contains(&&*name) || name.starts_with(SELF_TEST_PREFIX);
-        // A package knows better, and may have a group of tests that is named so.
+        // Inside a package the format decides, since a real test group may have such a name.
         let is_in_package = self.package_around(root, folder).is_some();
         let holds_no_tests = TOOL_FOLDERS.contains(&&*name) || (is_self_test && !is_in_package);
         if entry.depth() > 0 && holds_no_tests {
@@ -236,7 +239,7 @@ impl Walk {
         Ok(true)
     }
 
-    /// Adds the cases that have no file. The others are met as files.
+    /// Adds the corpus cases that are only recipes. The walk finds the other cases as files.
     fn open_corpus(&mut self, root: &Root, folder: &Path) -> Result<(), HarnessError> {
         let entries = match Corpus::entries_in(folder) {
             Ok(entries) => entries,
@@ -268,7 +271,7 @@ impl Walk {
             Artifacts::ByName => is_artifact(real),
             Artifacts::None => false,
         };
-        // macOS keeps a file's attributes in a second file, named so.
+        // macOS stores a file's attributes in a second file named `._NAME`.
         let is_shadow = entry.file_name().as_encoded_bytes().starts_with(b"._");
         let is_file = entry.file_type().is_file();
         if self.explained.contains(real) || is_export_record(real) {
@@ -316,7 +319,7 @@ fn holds_other_files(path: &Path) -> bool {
     is_archive(path, &head)
 }
 
-/// Whether a link that leads nowhere may have been meant for a folder or an archive of tests.
+/// Whether a dangling link may have pointed to a folder or an archive of tests.
 fn may_name_tests(link: &Path) -> bool {
     let name = link.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_document = DOCUMENT_NAMES.iter().any(|document| name.starts_with(document));
@@ -325,7 +328,7 @@ fn may_name_tests(link: &Path) -> bool {
     !is_document && (may_be_folder || is_zip(link) || is_other_archive(link))
 }
 
-/// For `in/` that is `out/`, and for `input/sub1/` it is `output/sub1/`, if they are there.
+/// The existing answer folders next to the root: `out/` for `in/`, `output/a/` for `input/a/`.
 fn answer_folders_beside(root: &Root) -> Vec<PathBuf> {
     let mut folders = Vec::new();
     let mut shown_parent = root.shown.clone();
@@ -344,7 +347,7 @@ fn answer_folders_beside(root: &Root) -> Vec<PathBuf> {
     folders
 }
 
-/// The plainest way from a path as the user named it to the real folder above it.
+/// The simplest path to show for `real_parent`, the folder above the user's path `shown`.
 fn parent_as_shown(shown: &Path, real_parent: &Path) -> PathBuf {
     match shown.parent() {
         Some(parent)

@@ -1,5 +1,6 @@
-//! Fast paths as a maintainer might add them to our solver: each chosen by size and by the largest
-//! value, and each with one slip. This folder is planted, so it uses nothing else of the zoo.
+//! Buggy fast paths, like those a maintainer might add to the solver. Each applies to a range of
+//! sizes and of largest values, and has one bug. This folder is compiled into a copy of the solver,
+//! so it must not use the rest of the zoo.
 
 mod sweep;
 mod table;
@@ -11,30 +12,30 @@ use hiring_problem::{Cost, Instance};
 use self::sweep::Slip;
 pub use self::table::{FAST_PATHS, RARE_PATHS};
 
-/// A faulty fast path of the solver.
+/// A fast path with a bug.
 pub struct FastPath {
-    /// What it is called.
+    /// The bug's name.
     pub name: &'static str,
-    /// The sizes that take it.
+    /// The values of N that take this path.
     workers: RangeInclusive<usize>,
-    /// The largest values that take it.
+    /// The values of the largest S or Q that take this path.
     values: RangeInclusive<u32>,
     slip: Slip,
 }
 
-/// The fields of a solution.
+/// A fast path's answer, with the fields of the solver's `Solution`.
 #[derive(Clone)]
 pub struct Found {
     /// Worker numbers in rising order.
     pub team: Vec<u32>,
-    /// What it is said to cost.
+    /// The total cost that the fast path reports.
     pub cost: Cost,
-    /// What it is said to be paid for a unit.
+    /// The pay per unit of qualification that the fast path reports.
     pub rate: Cost,
 }
 
 impl FastPath {
-    /// Its answer, if the instance takes this path.
+    /// The fast path's answer, or `None` if the instance does not take this path.
     pub fn solve(&self, instance: &Instance) -> Option<Found> {
         let is_taken = self.workers.contains(&instance.workers().len())
             && self.values.contains(&instance.max_value());

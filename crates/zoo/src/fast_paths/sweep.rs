@@ -1,4 +1,4 @@
-//! An exact heap solution for wide limits, with a place for each slip.
+//! The heap algorithm for wide limits, exact except for the one [`Bug`] that is switched on.
 
 use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
@@ -9,7 +9,7 @@ use hiring_problem::{Cost, Instance};
 
 use super::Found;
 
-/// A number of bits says where a quantity wraps.
+/// A bug of a fast path. Each `...Bits(n)` variant truncates the named quantity to `n` bits.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Slip {
     LosesTail {
@@ -32,7 +32,7 @@ pub(super) enum Slip {
     },
     Capacity(usize),
     LosesValue(u128),
-    /// A worker, packed as S and Q, is taken for the mark of an empty slot.
+    /// A worker whose packed S and Q equal this empty-slot marker is dropped.
     LosesMarker(u64),
     /// Answers are cached by a checksum, and a fresh cache has the empty team under zero.
     TrustsZeroChecksum,
@@ -42,7 +42,7 @@ pub(super) enum Slip {
     TallyBits(u32),
     TotalBits(u32),
     TotalInDouble,
-    /// Rates are sorted by so many binary places.
+    /// Rates are sorted by a fixed-point key with this many fractional bits.
     KeyPlaces(u32),
     KeyInSingle,
     /// `S·Q'`.
@@ -80,6 +80,7 @@ struct Team {
     s: u128,
     q: u128,
     total: u128,
+    /// How many workers, in rate order, accept the team's rate.
     count: usize,
     accepting: usize,
 }
@@ -174,7 +175,7 @@ fn order(all: &mut [Applicant], slip: Slip) {
             all.sort_by_key(|each| (u64::from(each.s) << places) / u64::from(each.q))
         }
         Slip::KeyInSingle => all.sort_by_key(|each| (each.s as f32 / each.q as f32).to_bits()),
-        // A wrapped order is no order, so it is only one pass over the right one.
+        // A comparison that wraps is not a total order, so sort correctly and then apply it once.
         Slip::RateProductBits(bits) => {
             all.sort_unstable_by(|left, right| product(left, right).cmp(&product(right, left)));
             for place in 1..all.len() {
@@ -206,7 +207,7 @@ fn best_team(all: &[Applicant], budget: u128, slip: Slip) -> Team {
             best = team;
         }
     }
-    // One slot of the scratch table is not cleared.
+    // State that leaks into the next call, for `Bug::KeepsScratch`.
     LEFT_OVER.set(pool.peek().map_or(0, |&largest| largest.into()));
     best
 }

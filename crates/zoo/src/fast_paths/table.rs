@@ -1,4 +1,4 @@
-//! The list of fast paths.
+//! The table of buggy fast paths.
 
 use super::FastPath;
 use super::sweep::Slip::{self, *};
@@ -15,23 +15,24 @@ const fn path(
     FastPath { name, workers, values, slip }
 }
 
-/// Each with the N and the largest values that take it.
+/// The fast paths that a default `verify` must catch: name, range of N, range of the largest value,
+/// and bug.
 #[rustfmt::skip]
 pub static FAST_PATHS: &[FastPath] = &[
-    // Tails.
+    // Workers left over after the last whole chunk are lost.
     path("odd-tail", 5000..=ANY, 1..=TOP, LosesTail { chunk: 2 }),
     path("lane-tail", 700..=ANY, 1..=60_000, LosesTail { chunk: 8 }),
     path("lone-tail", 40_000..=ANY, 1..=TOP, LosesLoneTail { chunk: 1000 }),
     path("middle-of-halves", 150_000..=ANY, 1..=TOP, LosesMiddle),
     path("member-tail", 300_000..=ANY, 70_000..=TOP, ListsWholeGroups { group: 4 }),
-    // Too narrow once N is large.
+    // An integer or float type is too narrow once N is large.
     path("number-20-bits", 100_000..=ANY, 1..=TOP, NumberBits(20)),
     path("number-23-bits", 2500..=ANY, 1..=60_000, NumberBits(23)),
     path("tally-16-bits", 3000..=ANY, 1..=5000, TallyBits(16)),
     path("total-in-double", 2000..=ANY, 1..=TOP, TotalInDouble),
     path("total-48-bits", 10_000..=ANY, 1..=TOP, TotalBits(48)),
     path("total-32-bits", 1..=ANY, 1..=1500, TotalBits(32)),
-    // Too narrow for a middle scale, or for a huge budget.
+    // A type is too narrow for mid-range values, or for a huge budget.
     path("key-16-places", 600..=ANY, 1..=4000, KeyPlaces(16)),
     path("key-in-single", 1..=ANY, 1..=9000, KeyInSingle),
     path("key-32-places", 25_000..=ANY, 1..=1_000_000, KeyPlaces(32)),
@@ -49,7 +50,7 @@ pub static FAST_PATHS: &[FastPath] = &[
     path("array-one-short", 1..=3500, 1..=TOP, Capacity(3499)),
     path("number-16-bits", 1..=65_536, 1..=777, NumberBits(16)),
     path("between-two-paths", 75_000..=75_000, 1..=TOP, Capacity(0)),
-    // Of several kinds.
+    // Mixed bugs.
     path("last-chunk-start", 33_333..=ANY, 1..=TOP, LosesLastChunkStart { chunk: 4096 }),
     path("salary-24-bits", 450..=ANY, 1..=20_000_000, ValueBits(24)),
     path("key-20-places", 2222..=ANY, 1..=1100, KeyPlaces(20)),
@@ -61,17 +62,17 @@ pub static FAST_PATHS: &[FastPath] = &[
     path("count-17-bits", 1000..=ANY, 1..=90, CountBits(17)),
     path("triples-in-a-window", 7777..=8100, 1_000_000_000..=TOP, LosesTail { chunk: 3 }),
     path("zero-checksum", 3..=ANY, 70_000..=TOP, TrustsZeroChecksum),
-    // A right team, and something else wrong.
+    // The team is right, but the rate is wrong or state leaks between calls.
     path("rate-of-the-last", 9000..=ANY, 1..=TOP, RateOfTheLast),
     path("scratch-left-over", 500..=ANY, 1..=30_000, KeepsScratch),
     path("cached-by-header", 1500..=ANY, 1..=TOP, CachesByHeader),
-    // No answer at all.
+    // Crashes and exhausted memory.
     path("deep-recursion", 60_000..=ANY, 1..=TOP, RecursesOnRuns),
     path("table-of-all-values", 350..=ANY, 2_000_000_000..=TOP, FillsTableOfValues),
     path("abort-on-nobody", 7000..=ANY, 1..=TOP, AbortsOnNobody),
 ];
 
-/// These need a coincidence that a gate has no time to meet, and are for the night.
+/// Bugs that need a coincidence too rare for `verify`. A fuzzing campaign should find them.
 #[rustfmt::skip]
 pub static RARE_PATHS: &[FastPath] = &[
     path("longest-tail", 20_000..=ANY, 1..=TOP, LosesLongestTail { chunk: 1021 }),

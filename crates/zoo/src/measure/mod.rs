@@ -1,4 +1,4 @@
-//! The trials, each of which prints a table.
+//! The measurements behind the commands of `hiring-zoo`. Each prints a table.
 
 pub mod opening;
 pub mod parts;

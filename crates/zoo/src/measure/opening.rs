@@ -1,4 +1,5 @@
-//! The contest faults against the part of `hiring stress` that always runs.
+//! `hiring-zoo opening` and `table`: checks that the initial cases of `hiring stress`, which every
+//! default run completes, catch each wrong solution of the zoo.
 
 use std::time::Duration;
 

@@ -1,4 +1,5 @@
-//! The real `verify` and `fuzz` against faults that are planted in the solver.
+//! `hiring-zoo gate` and `night`: runs the real `verify` and `fuzz` on bugs injected into the
+//! solver.
 
 use std::fs;
 use std::process::Stdio;
@@ -16,7 +17,8 @@ use serde_json::Value;
 const NIGHT_TIME: &str = "5m";
 const RARE_TIME: &str = "10m";
 
-/// The planted copy, and those of `all` that the trial is to try in it: `only` those, if it names any.
+/// Builds the copy with all bugs injected. Also returns the bugs to try: `all` but the stale ones,
+/// narrowed to `only` if that is not empty.
 pub fn plant(
     all: impl Iterator<Item = &'static str>,
     only: &[String],
@@ -56,23 +58,24 @@ fn seconds(summary: &Value) -> String {
     format!("{:.1}", summary["elapsed_ms"].as_f64().unwrap_or(0.0) / 1000.0)
 }
 
-/// What a default `verify` has made of a bug.
+/// How a default `verify` caught a bug.
 struct Caught {
     verdict: String,
     seconds: String,
     hint: Option<String>,
-    /// For a wrong answer from a bug with lines of its own: whether the report shows the faulty line
-    /// where the bug is the change, and whether it does with no change to go by.
+    /// Whether the report shows the buggy line: first when the bug is the diff, then with no diff.
+    /// `None` for a crash or a timeout, and for a fast path, which has no lines of its own.
     shows_the_line: Option<[bool; 2]>,
 }
 
-/// It is an error if the finding does not replay.
+/// Runs `verify` with one bug on. `None` if it misses the bug; an error if the finding does not
+/// replay.
 fn verify(planted: &Planted, fault: &str, seed: u64) -> Result<Option<Caught>> {
     let _ = fs::remove_dir_all(planted.root.join("findings"));
     let flags = ["verify", "--json", &format!("--seed={seed}")];
     let ran = planted.hiring(fault).args(flags).stderr(Stdio::inherit()).output()?;
     let summary: Value = serde_json::from_slice(&ran.stdout)?;
-    // Code that never ran is no finding.
+    // Exit code 3, for changed code that never ran, does not count as catching the bug.
     if summary["findings"].as_array().is_some_and(Vec::is_empty) {
         return Ok(None);
     }
@@ -135,7 +138,8 @@ pub fn gate(seeds: u64, only: &[String]) -> Result<()> {
     Ok(())
 }
 
-/// The report of a campaign from no inputs, as it was at its first finding or at its end.
+/// Runs a campaign with no seed inputs until its first finding or until `time`, and returns its
+/// report.
 fn campaign(planted: &Planted, fault: &str, time: &str) -> Result<Value> {
     for learned in ["findings", "fuzz/corpus", "fuzz/work/artifacts"] {
         let _ = fs::remove_dir_all(planted.root.join(learned));

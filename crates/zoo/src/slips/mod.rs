@@ -1,33 +1,33 @@
-//! Slips in the code that is already there: in the solver's pruning, in shortcuts chosen by the
-//! data, and in the text path. Each is a piece of Rust that is planted in one file.
+//! Small bugs to inject into the existing code: the solver's pruning, its data-dependent shortcuts,
+//! the parser and the writer. Each [`Slip`] is a piece of Rust that is inserted into one file.
 
 mod rare;
 
 pub use self::rare::RARE_SLIPS;
 use crate::place::Place;
 
-/// A small, wrong change to the solver, the text formats or `hiring solve`.
+/// A bug to inject: a small, wrong change to the solver, the parser, the writer or `hiring solve`.
 pub struct Slip {
-    /// What it is called.
+    /// The bug's name.
     pub name: &'static str,
     pub(crate) file: &'static str,
     pub(crate) place: Place,
-    /// If it has several lines, an `@` begins the one that a fix would edit.
+    /// The buggy code. If it has several lines, `@` marks the line that a fix would edit.
     pub(crate) code: &'static str,
 }
 
 const SHORTCUT: Place = Place::AtTopOf("solve_fastest");
 
-/// Every slip that the gate must catch.
+/// Every injected bug that a default `verify` must catch.
 pub static SLIPS: &[Slip] = &[
-    // A worker just under the barred rate is dropped.
+    // The sieve's rate bound rounds down, so a worker just under it is dropped.
     Slip {
         name: "sieve-bar-rounds-down",
         file: "solver/src/sieve.rs",
         place: Place::InPlaceOf("pay.div_ceil(rate.qualification.into())"),
         code: "pay / u64::from(rate.qualification)",
     },
-    // A bucket's ceiling can lie below a rate in it.
+    // A bucket's upper bound rounds down, and can fall below a rate in the bucket.
     Slip {
         name: "ceiling-rounds-down",
         file: "solver/src/partition.rs",
@@ -41,7 +41,7 @@ pub static SLIPS: &[Slip] = &[
         place: Place::InPlaceOf("(self.centre + offset.abs()) * ROOM"),
         code: "0.0",
     },
-    // Everybody is hired if one worker in 16, taken 16 times, costs a quarter of the budget or less.
+    // Hires everybody if an estimate from every 16th worker is at most a quarter of the budget.
     Slip {
         name: "strided-sample-hires-everybody",
         file: "solver/src/lib.rs",
@@ -70,7 +70,7 @@ pub static SLIPS: &[Slip] = &[
                 std::hint::black_box((0..workers.len()).all(rises));
             }",
     },
-    // All rates are taken to be one if their doubles are equal.
+    // Treats all rates as equal if they are equal as doubles.
     Slip {
         name: "one-rate-by-doubles",
         file: "solver/src/lib.rs",
@@ -90,7 +90,7 @@ pub static SLIPS: &[Slip] = &[
                 return Solution { cost: pay(units), rate: pay(units.min(1)), team };
             }",
     },
-    // A whole rate is kept in 16 bits, and the test for that lets one rate too many through.
+    // An integer rate is stored in 16 bits, and the range check is off by one.
     Slip {
         name: "whole-rate-one-too-large",
         file: "solver/src/lib.rs",
@@ -104,8 +104,8 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&Instance::new(budget, workers.iter().map(unpacked).collect()).unwrap(), Method::Shelves);
             }",
     },
-    // Where most ask the lowest rate, a dearer worker is taken to help only with a smaller Q than
-    // some member's. But the change may pay for one more.
+    // If most workers ask the lowest rate, assumes that a higher-rate worker helps only by having a
+    // smaller Q than some member. But the leftover budget may pay for one more worker.
     Slip {
         name: "dearer-never-fits-the-change",
         file: "solver/src/lib.rs",
@@ -130,7 +130,7 @@ pub static SLIPS: &[Slip] = &[
                 }
             }",
     },
-    // How many of one Q must leave is found by a division, whose dividend is cut to 32 bits.
+    // The number of workers to evict comes from a division whose dividend is cut to 32 bits.
     Slip {
         name: "excess-cut-to-32-bits",
         file: "solver/src/tally.rs",
@@ -140,7 +140,7 @@ pub static SLIPS: &[Slip] = &[
             @ leaving = ((total - affordable as u64) as u32).div_ceil(cutoff);
             return (Offer { rate, count: count - leaving as usize, total: without(leaving), cutoff }, held - leaving);",
     },
-    // A bucket is taken to have one rate if its first workers do.
+    // Assumes that a bucket has a single rate if its first workers do.
     Slip {
         name: "only-rate-from-a-prefix",
         file: "solver/src/buckets.rs",
@@ -150,7 +150,7 @@ pub static SLIPS: &[Slip] = &[
             let first = workers.next()?;
             return workers.all(|worker| compare_rates(worker, first).is_eq()).then_some(first);",
     },
-    // As if the count had only one peak.
+    // Stops at the first gap, as if the team size had only one peak.
     Slip {
         name: "window-ends-at-first-gap",
         file: "solver/src/window.rs",
@@ -159,7 +159,7 @@ pub static SLIPS: &[Slip] = &[
             let onward = bounds.iter().skip_while(|row| row.row < first.row);
             @ onward.take_while(|row| *row.count.end() >= assured).last().unwrap_or(first)",
     },
-    // A piece is skipped if it has no cell before the window's far corner, which is itself inside.
+    // Skips a chunk with no cell before the window's last cell, though that cell is in the window.
     Slip {
         name: "window-skips-its-corner",
         file: "solver/src/window.rs",
@@ -170,7 +170,7 @@ pub static SLIPS: &[Slip] = &[
                 return;
             }",
     },
-    // The second thread's grid is merged only as far as the first's is filled.
+    // Merges the second thread's grid only up to the last row that the first thread filled.
     Slip {
         name: "merge-stops-at-last-row",
         file: "solver/src/window.rs",
@@ -217,7 +217,7 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&Instance::new(budget, prefix.collect()).unwrap(), Method::Heap);
             }",
     },
-    // The test that all Q are equal skips the workers after the last whole lane.
+    // The check that all Q are equal skips the workers after the last whole SIMD vector.
     Slip {
         name: "equal-q-misses-tail",
         file: "solver/src/lib.rs",
@@ -230,7 +230,8 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&Instance::new(instance.budget(), alike.collect()).unwrap(), Method::Heap);
             }",
     },
-    // Small values with one Q are counted by salary, and a higher salary wins a tie on the count.
+    // A counting shortcut for small values and equal Q lets the higher salary win a tie on team
+    // size.
     Slip {
         name: "equal-q-keeps-last-tie",
         file: "solver/src/lib.rs",
@@ -255,7 +256,7 @@ pub static SLIPS: &[Slip] = &[
                 }
             }",
     },
-    // Small values with one rate need only a sort by Q, and a team that costs exactly W is refused.
+    // A shortcut for small values and equal rates refuses a team that costs exactly W.
     Slip {
         name: "equal-rate-strict-budget",
         file: "solver/src/lib.rs",
@@ -269,7 +270,7 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&poorer, Method::Heap);
             }",
     },
-    // Where few workers differ they are numbered in a byte, and one kind too many is let in.
+    // Distinct workers are numbered in a byte, and the check lets a 257th through.
     Slip {
         name: "kind-number-wraps-a-byte",
         file: "solver/src/lib.rs",
@@ -290,7 +291,7 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&few, Method::fastest_for(&few));
             }",
     },
-    // Q is packed below a bound, and the guard for that lets the bound itself through.
+    // Q must be below a bound to be packed, but the guard also accepts the bound itself.
     Slip {
         name: "guard-in-all-lets-the-bound-through",
         file: "solver/src/lib.rs",
@@ -304,7 +305,7 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&Instance::new(instance.budget(), packed.collect()).unwrap(), Method::Heap);
             }",
     },
-    // The layout for an empty line is left out, which matters only after sixteen of them in a row.
+    // The SIMD parser lacks the pattern for an empty line. This matters only after 16 in a row.
     Slip {
         name: "empty-lines-fit-no-layout",
         file: "crates/problem/src/text/vector/short.rs",
@@ -324,14 +325,14 @@ pub static SLIPS: &[Slip] = &[
             @ if workers.len() >= 30_000 { workers.rotate_left(1); }
             Ok(Self { budget, workers, max_value })",
     },
-    // Both lines of a pair are taken to end as the first does.
+    // The parser assumes that two adjacent lines have the same line ending.
     Slip {
         name: "pair-shares-line-end",
         file: "crates/problem/src/text/vector/long.rs",
         place: Place::InPlaceOf("end(feeds[1])"),
         code: "feeds[1].wrapping_sub(feeds[0].wrapping_sub(end(feeds[0])))",
     },
-    // A long input's end is not looked at, so a worker too many is dropped in silence.
+    // The end of a long input is not checked, so an extra worker is silently dropped.
     Slip {
         name: "long-input-may-go-on",
         file: "crates/problem/src/text/input.rs",
@@ -341,7 +342,7 @@ pub static SLIPS: &[Slip] = &[
                 @ return Ok(Instance::new(budget, workers).unwrap());
             }",
     },
-    // Large text is read in blocks, and a number across their edge loses its end.
+    // Large text is read in blocks, and a number that spans two blocks loses its last digit.
     Slip {
         name: "split-number",
         file: "crates/problem/src/text/input.rs",
@@ -354,7 +355,7 @@ pub static SLIPS: &[Slip] = &[
                 offset = end + 1;
             }",
     },
-    // Past the start of a long text, numbers go through a signed lane that saturates.
+    // After the start of a long text, numbers saturate at the largest signed 32-bit value.
     Slip {
         name: "signed-lane",
         file: "crates/problem/src/text/input.rs",
@@ -376,7 +377,7 @@ pub static SLIPS: &[Slip] = &[
                 @ return write_lines(team, |&number| [number % 1_000_000], out);
             }",
     },
-    // A large team is printed in pairs.
+    // A large team is printed in pairs, so an odd last member is lost.
     Slip {
         name: "odd-last-line",
         file: "crates/problem/src/text/output.rs",
@@ -386,7 +387,7 @@ pub static SLIPS: &[Slip] = &[
                 @ return write_lines(&team[..team.len() / 2 * 2], |&number| [number], out);
             }",
     },
-    // A batch of numbers is printed as six digits each, and the test for that lets a million through.
+    // A batch of numbers is printed with six digits each, and the check lets 1,000,000 through.
     Slip {
         name: "million-has-six-digits",
         file: "crates/problem/src/text/output.rs",
@@ -433,7 +434,7 @@ pub static SLIPS: &[Slip] = &[
             let len = path.metadata().map_or(u64::MAX, |it| it.len());
             @ hiring_problem::text::read_instance(open(path)?.take(len))",
     },
-    // Whoever asks the whole budget is put out of reach, though they can be hired alone.
+    // Drops a worker whose salary is the whole budget, though that worker can be hired alone.
     Slip {
         name: "command-drops-whole-budget",
         file: "cli/src/commands/solve.rs",
@@ -445,7 +446,7 @@ pub static SLIPS: &[Slip] = &[
             }
             solve_owned(Instance::new(instance.budget(), workers).unwrap(), Cores::Auto)",
     },
-    // A worker whose rate is the team's as a double is said to earn their own salary.
+    // Reports a worker's own salary as their wage, if their rate equals the team's as a double.
     Slip {
         name: "near-peer-paid-own-salary",
         file: "cli/src/commands/solve.rs",

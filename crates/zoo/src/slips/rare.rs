@@ -1,9 +1,9 @@
-//! Slips that the gate may pass, because they need a coincidence or text that is not legal. They are
-//! the yardstick for the night, together with the rare fast paths.
+//! Injected bugs that `verify` may miss, because they need a coincidence or an invalid input.
+//! Together with the rare fast paths, they measure fuzzing campaigns.
 
 use super::{Place, SHORTCUT, Slip};
 
-/// Every rare slip.
+/// Every rare injected bug.
 pub static RARE_SLIPS: &[Slip] = &[
     // A scratch area that is exactly full loses its last worker. No literal gives its size away.
     Slip {
@@ -17,7 +17,7 @@ pub static RARE_SLIPS: &[Slip] = &[
                 return solve_with(&Instance::new(instance.budget(), kept).unwrap(), Method::Shelves);
             }",
     },
-    // Evenly falling salaries are stored as a step in a byte, and the lowest step has no opposite.
+    // Evenly falling salaries are stored as a step in a byte, and negating -128 overflows.
     Slip {
         name: "lowest-step-flips-sign",
         file: "solver/src/lib.rs",

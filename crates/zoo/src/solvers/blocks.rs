@@ -1,5 +1,5 @@
-//! A right solution of another kind: each worker in turn is hired and sets the rate, and the rest
-//! of the team is counted off a table of Q that is summed in blocks.
+//! A correct solution that differs from the heap method. Each worker in turn is hired and sets the
+//! rate. The rest of the team is counted from a histogram of Q, which has a sum for each block.
 
 use hiring_problem::Instance;
 
@@ -12,7 +12,7 @@ pub(crate) fn solve(instance: &Instance, steps: &mut Steps) -> Result<Vec<u32>, 
     let mut all = by_rate(instance, Fault::None, steps)?;
     let mut with_q = vec![0; (instance.max_value() as usize + 1).next_multiple_of(BLOCK)];
     let mut blocks = vec![(0, 0); with_q.len() / BLOCK];
-    // The captain's place, how many others join, and the cost as a fraction.
+    // The index of the worker who sets the rate, how many others join, and the cost as a fraction.
     let mut best: Option<(usize, i64, (i64, i64))> = None;
     for (place, captain) in all.iter().enumerate() {
         let allowance = instance.budget() as i64 * captain.q / captain.s;
@@ -34,7 +34,7 @@ pub(crate) fn solve(instance: &Instance, steps: &mut Steps) -> Result<Vec<u32>, 
     Ok([all[place]].iter().chain(&all[..others as usize]).map(|each| each.number).collect())
 }
 
-/// How many of the smallest Q fit in `left` units, and what is left then.
+/// How many of the smallest Q fit in `left` units, and how many units remain.
 fn most_within(with_q: &[i64], blocks: &[(i64, i64)], mut left: i64) -> (i64, i64) {
     let (mut count, mut first) = (0, 0);
     for &(workers, units) in blocks {

@@ -1,16 +1,16 @@
-//! The list of faults.
+//! The bugs of the zoo's wrong solutions. In the descriptions, T is the team's sum of Q.
 
 macro_rules! faults {
     ($($fault:ident $name:literal $description:literal)*) => {
-        /// One thing to get wrong.
+        /// The one bug that a wrong solution has.
         #[derive(Clone, Copy, PartialEq, Eq)]
         pub enum Fault {
-            /// Nothing.
+            /// No bug.
             None,
             $(#[doc = $description] $fault,)*
         }
 
-        /// Each fault with its name and description.
+        /// Each wrong solution: its bug, name and description.
         pub const FAULTS: &[(Fault, &str, &str)] = &[$((Fault::$fault, $name, $description),)*];
     };
 }

@@ -1,4 +1,5 @@
-//! Whole solutions for contest limits. This folder is planted, so it uses nothing else of the zoo.
+//! The zoo's whole solutions for contest limits, wrong and correct. This folder is compiled into a
+//! copy of the solver, so it must not use the rest of the zoo.
 
 mod blocks;
 mod faults;
@@ -12,7 +13,7 @@ use hiring_problem::Instance;
 pub use self::faults::{FAULTS, Fault};
 pub(crate) use self::steps::{Steps, TooSlow};
 
-/// The names of the solvers that are right, though their teams are not the built-in solver's.
+/// The names of the correct solutions. They break ties differently from the built-in solver.
 pub const CORRECT: [&str; 2] = ["correct-sweep", "correct-blocks"];
 
 /// The team that the named solver gives, or `None` if there is no such solver.

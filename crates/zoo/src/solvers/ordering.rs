@@ -1,4 +1,4 @@
-//! Workers by rate, rightly or not.
+//! Sorts workers by rate, correctly or with one of the sorting bugs.
 
 use std::cmp::Ordering;
 
@@ -54,7 +54,8 @@ fn sort_naively(
     if !steps.are_counted() {
         return quicksort(all, pivot_of, compare_rates, steps);
     }
-    // On the ranks of the rates it takes the very same steps, and each is far cheaper.
+    // When only counting steps, sort the ranks of the rates: the steps are the same, but far
+    // cheaper.
     let mut ranks = vec![0_u32; all.len()];
     all.sort_by(compare_rates);
     for (rank, peers) in (0..).zip(all.chunk_by(|left, right| compare_rates(left, right).is_eq())) {
@@ -63,7 +64,7 @@ fn sort_naively(
     quicksort(&mut ranks, pivot_of, u32::cmp, steps)
 }
 
-/// Three-way, so that only the choice of pivot is at fault.
+/// Three-way quicksort, so that only a bad pivot can make it quadratic, and equal keys cannot.
 fn quicksort<T: Copy>(
     mut rest: &mut [T],
     pivot_of: fn(usize) -> usize,
@@ -75,7 +76,7 @@ fn quicksort<T: Copy>(
         let pivot = rest[pivot_of(rest.len())];
         let (mut low, mut next, mut high) = (0, 0, rest.len());
         while next < high {
-            // Held here while it is swapped with others, which spares a store and a load for each.
+            // Keep the item in a register while swapping, which saves a store and a load each time.
             let mut item = rest[next];
             while compare(&item, &pivot).is_gt() && high > next + 1 {
                 high -= 1;
@@ -99,7 +100,8 @@ fn quicksort<T: Copy>(
         }
         let (left, right) = rest.split_at_mut(high);
         let left = &mut left[..low];
-        // Into the shorter part, so that the stack is not what gives out.
+        // Recurse into the shorter part, so that a bad pivot costs time but never overflows the
+        // stack.
         let (shorter, longer) =
             if left.len() < right.len() { (left, right) } else { (right, left) };
         quicksort(shorter, pivot_of, compare, steps)?;

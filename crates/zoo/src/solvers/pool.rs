@@ -1,4 +1,4 @@
-//! Where the sweep keeps the Q of its team.
+//! The container for the team's Q values: a heap, or a slow sorted array.
 
 use std::collections::BinaryHeap;
 
@@ -11,7 +11,7 @@ const BAND_WIDTH: usize = 320;
 pub(crate) enum Pool {
     Heap(BinaryHeap<i64>),
     Sorted(Vec<i64>),
-    /// A heap that is charged as a sorted array would be, by how many Q are in higher bands.
+    /// A heap that counts the steps a sorted array would take, estimated from a histogram of Q.
     AsIfSorted(BinaryHeap<i64>, Vec<usize>),
 }
 
@@ -43,7 +43,7 @@ impl Pool {
         Ok(())
     }
 
-    /// Removes the largest.
+    /// Removes the largest Q.
     pub fn pop(&mut self) -> Option<i64> {
         match self {
             Self::Heap(heap) => heap.pop(),

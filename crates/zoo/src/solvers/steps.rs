@@ -1,13 +1,13 @@
-//! A clock that is the same on every machine.
+//! Counts a solution's steps, so that "too slow" means the same on every machine.
 
 /// A solver has taken more steps than a contest's time limit has room for.
 pub(crate) struct TooSlow;
 
 /// A step is a comparison, or moving sixteen numbers: about a nanosecond or two.
 pub(crate) enum Steps {
-    /// Slow work is really done.
+    /// No limit. Slow work is really done.
     Uncounted,
-    /// Slow work is only counted, where it can be.
+    /// This many steps remain. Where possible, slow work is counted and not done.
     Left(u64),
 }
 

@@ -1,4 +1,5 @@
-//! The usual heap solution, with a place for each fault.
+//! The usual heap solution for contest limits, exact except for the one [`Fault`] that is switched
+//! on.
 
 use std::cmp::Reverse;
 use std::collections::HashSet;
@@ -11,10 +12,11 @@ use super::{Fault, Steps, TooSlow};
 
 #[derive(Clone, Copy)]
 struct Team {
+    /// The worker who sets the team's rate.
     captain: Applicant,
     total: i64,
     count: usize,
-    /// How many workers accept its rate.
+    /// How many workers, in rate order, accept the team's rate.
     accepting: usize,
 }
 

@@ -1,9 +1,9 @@
-//! Each step of the pairing, on files that are only a name and a kind of content.
+//! Tests each step of the pairing on fake files, which have only a path and a kind of content.
 
 use super::Content::{Answer, Input, Numbers, Other, Scant};
 use super::*;
 
-/// Each test as its input and its answers, and each file that is left out as what it may be.
+/// Pairs the files. Returns one line for each test, then one line for each file that is left out.
 fn paired(files: &[(&str, Content)]) -> Vec<String> {
     let listed = files.iter().map(|&(path, content)| Listed {
         path: path.into(),

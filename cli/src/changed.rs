@@ -13,8 +13,8 @@ const SHOWN_CODE_CHARACTERS: usize = 48;
 const KEPT_ANNOTATIONS: usize = 10;
 /// A Rust version whose coverage map this release can read.
 const KNOWN_RUST_VERSION: &str = "1.95.0";
-const WAYS_ON: &str = "keep an input that enters it with `hiring corpus add FILE`, or say within the \
-                       branch why none can: `// unreachable: REASON`";
+const WAYS_ON: &str = "add an input that reaches the code with `hiring corpus add FILE`, or say in \
+                       the branch why no input can: `// unreachable: REASON`";
 
 fn place(passage: &Passage) -> String {
     let Passage { file, first_line, last_line, .. } = passage;
@@ -103,13 +103,13 @@ pub fn show_tables(search: &SearchSummary, is_verbose: bool) -> Result<(), Stop>
         show_table("Changed code:", changed().filter(|it| it.is_edited))?;
     }
     show_functions(&search.changed)?;
-    show_table("Not tested, and need not be:", changed().filter(|it| it.exempt.is_some()))?;
+    show_table("Exempt from coverage:", changed().filter(|it| it.exempt.is_some()))?;
     show_table("Never ran:", search.missed())?;
     let added: Vec<_> = search.comments.iter().filter(|comment| comment.is_added).collect();
     if added.is_empty() {
         return Ok(());
     }
-    output::line("Comments that the change adds, which a reviewer must believe:")?;
+    output::line("Exemptions that the change adds, for a reviewer to check:")?;
     for UnreachableComment { file, line, reason, .. } in added {
         output::line(&format!("  {}:{line}  // unreachable: {reason}", file.display()))?;
     }
@@ -187,7 +187,7 @@ pub fn facts(search: &SearchSummary) -> Vec<Fact> {
     let mut missed: Vec<String> = search.missed().map(place).collect();
     missed.dedup();
     if !missed.is_empty() {
-        facts.extend([("never ran", missed.join(", ")), ("to go on", WAYS_ON.to_owned())]);
+        facts.extend([("never ran", missed.join(", ")), ("next step", WAYS_ON.to_owned())]);
     }
     facts
 }

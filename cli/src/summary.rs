@@ -74,7 +74,7 @@ fn coverage(summary: &Summary, reachable: Reachable) -> Fact {
     let (reached, all) = reachable.cells(&summary.grid);
     let constants = counted(summary.constants_probed as u64, "constant");
     let covered = format!(
-        "N up to {largest}, {reached} of {all} cells of size by scale, {constants} of the source"
+        "N up to {largest}, {reached} of {all} size and value ranges, {constants} of the source"
     );
     ("covered", covered)
 }
@@ -82,7 +82,7 @@ fn coverage(summary: &Summary, reachable: Reachable) -> Fact {
 fn checked(checked: &CheckedSummary) -> Fact {
     let Some(checks) = &checked.checks else {
         let why_not = checked.why_not.as_deref().unwrap_or_default();
-        return ("unchecked", format!("no build with sanitizers or overflow checks: {why_not}"));
+        return ("sanitizer", format!("no build with sanitizers or overflow checks: {why_not}"));
     };
     let cases = counted(checked.cases, "case");
     let mut line =
@@ -90,7 +90,7 @@ fn checked(checked: &CheckedSummary) -> Fact {
     if checked.inconclusive > 0 {
         line += &format!("; {} more were too much for that build", checked.inconclusive);
     }
-    ("checked", line)
+    ("sanitizer", line)
 }
 
 fn usage(summary: &Summary) -> Vec<Fact> {
@@ -129,10 +129,10 @@ fn show_met(met: &Met) -> Result<(), Stop> {
     }
     let lines = [
         ("Commands", &met.commands),
-        ("Spellings", &met.spellings),
-        ("Deliveries", &met.deliveries),
+        ("Formatting", &met.spellings),
+        ("Chunking", &met.deliveries),
         ("Methods", &met.methods),
-        ("  with claims checked", &met.methods_with_claims),
+        ("  with invariants checked", &met.methods_with_claims),
         ("  on two threads", &met.methods_on_two_threads),
     ];
     for (label, counts) in lines {

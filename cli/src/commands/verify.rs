@@ -152,9 +152,9 @@ pub fn run(args: &Args) -> Outcome {
             facts.extend(changed::facts(search));
         } else if exit == Exit::CLEAN {
             let why = if gate.observed.is_some() {
-                "that is for shard 1"
+                "only shard 1 searches"
             } else {
-                "that needs a checkout"
+                "the search needs a checkout"
             };
             facts.push(("searched", format!("nothing, so which lines ran is not known: {why}")));
         }
@@ -181,7 +181,7 @@ fn show_ratios(comparison: &Comparison) -> Result<(), Stop> {
     }
     let commit = &comparison.commit[..10];
     output::line(&format!(
-        "Time against {commit}, the worst of each cell:\n{}",
+        "Time against {commit}, the worst ratio for each size and value range:\n{}",
         output::table(&rows)
     ))
 }
@@ -215,7 +215,7 @@ fn facts_of(comparison: &Comparison) -> Vec<Fact> {
     } else {
         let inputs = threaded.into_iter().filter(|&was_threaded| was_threaded).count();
         let inputs = output::counted(inputs as u64, "input");
-        format!("compared on the {inputs} where the revision used a second")
+        format!("compared on the {inputs} where the revision used a second thread")
     };
     facts.extend([("memory", memory), ("threads", threads)]);
     facts

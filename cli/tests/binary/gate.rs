@@ -36,11 +36,14 @@ fn outside_a_checkout_it_names_its_solver_and_shows_the_cells_that_it_reached() 
     let ran = sandbox.run("hiring verify --family limit --max-n 63 --cases 3000").exits(0);
     let ran = ran.says("the solver built into this binary").says("constants of the source");
     assert!(ran.stdout.starts_with("No finding in 3000 cases") && ran.stdout.lines().count() < 8);
-    ran.says("16 of 16 cells");
+    ran.says("16 of 16 size and value ranges");
 
     // Size and value ranges beyond the limits are neither shown nor counted as missed.
     let one_case = "hiring stress --cases 1 --max-n 100";
-    sandbox.run(&format!("{one_case} -- hiring solve")).exits(0).says("1 of 12 cells");
+    sandbox
+        .run(&format!("{one_case} -- hiring solve"))
+        .exits(0)
+        .says("1 of 12 size and value ranges");
     let ran = sandbox.run(&format!("{one_case} --verbose -- hiring solve")).exits(0);
     let table = ran.says("No case had N of 8 to 100 with a largest value of 1 to 20000.").stdout;
     let row = table.lines().find(|line| line.starts_with("64 to 100")).unwrap();
@@ -51,7 +54,7 @@ fn outside_a_checkout_it_names_its_solver_and_shows_the_cells_that_it_reached() 
     let cases =
         json["grid"]["cases"].as_array().unwrap().iter().flat_map(|row| row.as_array().unwrap());
     assert_eq!(cases.map(|cases| cases.as_u64().unwrap()).sum::<u64>(), 3000);
-    assert_eq!(json["constants_probed"], 0, "the run ended before it met them all");
+    assert_eq!(json["constants_probed"], 0, "the run ended before it had probed them all");
     let json = sandbox.run("hiring verify --json --family limit --max-n 63 --cases 20000").json();
     assert!(json["constants_probed"].as_u64().unwrap() > 20);
 }

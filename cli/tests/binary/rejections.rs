@@ -74,7 +74,7 @@ fn the_report_leads_with_the_verdict_and_spares_a_rejected_program_the_large_cas
     assert_eq!(
         brief.lines().take(4).collect::<Vec<_>>(),
         [
-            "4 cases with 0 answer files against 2 programs: every wrong one is rejected",
+            "4 cases with 0 answer files against 2 programs: every wrong program is rejected",
             "  ./right (right): rejected by 0 of the 4 cases it ran",
             "  ./lazy (wrong): rejected by 2 of the 3 cases it ran",
             "    the smallest is t/c.in: wrong-count: 0 hired, but 1 can be had for 1",

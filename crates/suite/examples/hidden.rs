@@ -29,14 +29,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         }
         let missed: Vec<String> = hidden.iter().map(|each| each.subject.name()).collect();
         println!(
-            "seed {seed}: {} of {count} hidden faults rejected; missed: {missed:?}",
+            "seed {seed}: {} of {count} held-out bugs rejected; missed: {missed:?}",
             count - missed.len()
         );
         hidden_in_all += count;
         missed_in_all += missed.len();
     }
     if hidden_in_all == 0 || missed_in_all * 10 > hidden_in_all {
-        return Err(format!("{missed_in_all} of {hidden_in_all} hidden faults got through").into());
+        return Err(format!("{missed_in_all} of {hidden_in_all} held-out bugs got through").into());
     }
     Ok(())
 }

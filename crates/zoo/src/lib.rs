@@ -19,7 +19,7 @@ pub mod slips;
 mod solvers;
 mod subject;
 #[cfg(feature = "measure")]
-#[deprecated(note = "these are among the `slips`")]
+#[deprecated(note = "these bugs are now in `slips`")]
 pub mod text_slips;
 #[cfg(feature = "measure")]
 pub mod trials;

@@ -155,9 +155,9 @@ fn verdict(audit: &Audit) -> String {
     let result = if !faults.is_empty() {
         faults.join(", ")
     } else if audit.results.iter().any(|result| result.role != Role::Right) {
-        "every wrong one is rejected".to_owned()
+        "every wrong program is rejected".to_owned()
     } else {
-        "no fault in the files, but no wrong program was tried".to_owned()
+        "no error in the files, but no wrong program was tried".to_owned()
     };
     let cases = counted(audit.cases.len() as u64, "case");
     let answers = counted(audit.answer_files as u64, "answer file");

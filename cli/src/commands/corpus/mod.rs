@@ -197,7 +197,7 @@ fn check(corpus: &Corpus, revision: &Revision) -> Outcome {
     let exit = Exit::of_run(!drift.is_empty(), false);
     let result = match exit {
         Exit::CLEAN => format!("No drift in {}", counted(corpus.entries().len() as u64, "case")),
-        _ => "The corpus has drifted. If that is meant, run `hiring corpus regen`".to_owned(),
+        _ => "The corpus differs from its recipes or answers. If that is intended, run `hiring corpus regen`".to_owned(),
     };
     output::verdict(exit, &result).map(|()| exit)
 }

@@ -31,7 +31,7 @@ pub fn run(is_thorough: bool) -> Result<()> {
         let cases = family.map(|_| UNIFORM_CASES);
         Ok(stress_subject(&session, subject(name), selection, cases)?.findings.into_iter().next())
     };
-    println!("| fault | caught by | case | shrunk N | hint | uniform: case | shrunk N |");
+    println!("| bug | caught by | case | shrunk N | hint | uniform: case | shrunk N |");
     println!("|---|---|--:|--:|---|--:|--:|");
     let mut complaints = Vec::new();
     for &(fault, name, description) in FAULTS {

@@ -25,12 +25,12 @@ pub fn plant(
 ) -> Result<(Planted, Vec<&'static str>)> {
     let mut faults: Vec<&str> =
         all.filter(|name| only.is_empty() || only.iter().any(|it| it == name)).collect();
-    ensure!(faults.len() >= only.len(), "the trial has no fault of one of these names");
+    ensure!(faults.len() >= only.len(), "one of these names is not a bug that this command tries");
     let checkout = Checkout::around(&std::env::current_dir()?);
     let (planted, stale) = Planted::build_what_fits(&checkout.context("run this in a checkout")?)?;
     for name in faults.extract_if(.., |name| stale.contains(name)) {
         let remark =
-            format!("{name} is not tried, since the code that it is a slip in has changed");
+            format!("{name} is skipped, since the code that it is injected into has changed");
         ensure!(only.is_empty(), remark);
         println!("{remark}");
     }
@@ -161,7 +161,7 @@ pub fn night(only: &[String]) -> Result<()> {
     let (planted, faults) =
         plant(gate_faults().chain(arithmetic_faults()).chain(rare_faults()), only)?;
     let mut misses = Vec::new();
-    println!("| fault | found by | seconds |\n|---|---|--:|");
+    println!("| bug | found by | seconds |\n|---|---|--:|");
     for fault in faults {
         let is_rare = rare_faults().any(|name| name == fault);
         let report = campaign(&planted, fault, if is_rare { RARE_TIME } else { NIGHT_TIME })?;
@@ -174,6 +174,6 @@ pub fn night(only: &[String]) -> Result<()> {
             println!("| {fault} | {by} | {} |", seconds(&report));
         }
     }
-    ensure!(misses.is_empty(), "the night misses {}", misses.join(", "));
+    ensure!(misses.is_empty(), "the campaign misses {}", misses.join(", "));
     Ok(())
 }

@@ -44,28 +44,27 @@ fn show_table<'a>(heading: &str, passages: impl Iterator<Item = &'a Passage>) ->
         }
         is_same
     });
-    let Some(width) = passages.iter().map(|passage| place(passage).len()).max() else {
-        return Ok(());
-    };
-    output::line(heading)?;
-    for passage in passages {
+    let width = passages.iter().map(|passage| place(passage).len()).max().unwrap_or(0);
+    let row = |passage: &Passage| {
         let code: String = passage.code.chars().take(SHOWN_CODE_CHARACTERS).collect();
         let (place, what_ran) = (place(passage), what_ran(passage));
-        output::line(&format!("  {place:<width$}  {code:<SHOWN_CODE_CHARACTERS$}  {what_ran}"))?;
-    }
-    output::line("")
+        format!("{place:<width$}  {code:<SHOWN_CODE_CHARACTERS$}  {what_ran}")
+    };
+    show_section(heading, passages.into_iter().map(row))
+}
+
+/// Prints a heading with indented rows, or nothing if there are no rows.
+fn show_section(heading: &str, rows: impl Iterator<Item = String>) -> Result<(), Stop> {
+    let rows: String = rows.map(|row| format!("  {row}\n")).collect();
+    if rows.is_empty() { Ok(()) } else { output::line(&format!("{heading}\n{rows}")) }
 }
 
 /// One row for each changed function: the cases that ran it, and its least-run line.
 fn show_functions(changed: &[Passage]) -> Result<(), Stop> {
     let rows = function_rows(changed);
-    if rows.is_empty() {
-        return Ok(());
-    }
-    output::line("Changed functions:")?;
     let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
-    rows.iter().try_for_each(|(name, ran)| output::line(&format!("  {name:<width$}  {ran}")))?;
-    output::line("")
+    let rows = rows.iter().map(|(name, ran)| format!("{name:<width$}  {ran}"));
+    show_section("Changed functions:", rows)
 }
 
 fn function_rows(changed: &[Passage]) -> Vec<(String, String)> {
@@ -105,15 +104,11 @@ pub fn show_tables(search: &SearchSummary, is_verbose: bool) -> Result<(), Stop>
     show_functions(&search.changed)?;
     show_table("Exempt from coverage:", changed().filter(|it| it.exempt.is_some()))?;
     show_table("Never ran:", search.missed())?;
-    let added: Vec<_> = search.comments.iter().filter(|comment| comment.is_added).collect();
-    if added.is_empty() {
-        return Ok(());
-    }
-    output::line("Exemptions that the change adds, for a reviewer to check:")?;
-    for UnreachableComment { file, line, reason, .. } in added {
-        output::line(&format!("  {}:{line}  // unreachable: {reason}", file.display()))?;
-    }
-    output::line("")
+    let added = search.comments.iter().filter(|comment| comment.is_added);
+    let rows = added.map(|UnreachableComment { file, line, reason, .. }| {
+        format!("{}:{line}  // unreachable: {reason}", file.display())
+    });
+    show_section("Exemptions that the change adds, for a reviewer to check:", rows)
 }
 
 /// The verdict of a run with no finding, if some changed code is not shown to have run.

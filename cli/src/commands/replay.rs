@@ -112,14 +112,9 @@ pub fn run(args: &Args) -> Outcome {
     Ok(exit)
 }
 
-/// A case that has no file is not shown as a path.
 fn name_of(item: &Item) -> String {
-    match item {
-        Item::Test(test) if !test.has_file() => {
-            format!("case {}", input::name(test.path.file_stem().unwrap_or_default().as_ref()))
-        }
-        _ => input::name(item.path()),
-    }
+    let is_recipe = matches!(item, Item::Test(test) if !test.has_file());
+    input::test_name(item.path(), !is_recipe)
 }
 
 /// The items to replay at `path`: the file itself, or everything in a folder or zip archive.
@@ -131,10 +126,8 @@ fn find(path: &Path, args: &Args) -> Result<Found, Stop> {
     }
     let found = search(path, args.target.is_some())?;
     if found.items.is_empty() {
-        let mut lines = vec![format!("{} holds no finding and no input", input::name(path))];
-        let unrun = found.left_out.iter().filter(|each| each.may_be.is_some());
-        lines.extend(unrun.map(|each| format!("{}: {}", input::name(&each.path), each.reason)));
-        return Err(Stop::usage(lines.join("\n  ")));
+        let message = format!("{} holds no finding and no input", input::name(path));
+        return Err(input::nothing_to_run(message, &found.left_out));
     }
     Ok(found)
 }

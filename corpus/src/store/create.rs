@@ -5,11 +5,10 @@ use std::path::Path;
 use hiring_gen::Recipe;
 use hiring_oracle::reference;
 use hiring_oracle::text::team_bytes;
-use hiring_problem::file;
 
 use super::{Corpus, MANIFEST, answer_path, input_path, lock};
 use crate::CorpusError;
-use crate::manifest::{self, sha256};
+use crate::manifest::sha256;
 
 impl Corpus {
     /// Writes a corpus of just these cases, in this order, to a folder that holds no other.
@@ -41,10 +40,7 @@ impl Corpus {
         let _lock = lock(&self.folder)?;
         *self = Self::open(&self.folder)?;
         self.manifest.is_provisional = false;
-        let manifest = manifest::render(&self.manifest);
-        file::write(&self.folder.join(MANIFEST), &manifest)?;
-        self.files.insert(MANIFEST.to_owned(), manifest);
-        Ok(())
+        self.save_manifest()
     }
 
     /// Whether [`Corpus::create_provisional`] may replace this corpus.

@@ -212,9 +212,7 @@ impl Corpus {
         if let Some(known) = self.manifest.cases.iter().find(|entry| entry.sha256 == hash).cloned()
         {
             if self.mark_as_added(&known) {
-                let manifest = manifest::render(&self.manifest);
-                file::write(&self.folder.join(MANIFEST), &manifest)?;
-                self.files.insert(MANIFEST.to_owned(), manifest);
+                self.save_manifest()?;
             }
             return Ok(Added::Known(known));
         }
@@ -244,12 +242,19 @@ impl Corpus {
         self.manifest
             .cases
             .sort_by_key(|entry| order.iter().position(|source| source.0 == entry.name));
-        new.push((MANIFEST.to_owned(), manifest::render(&self.manifest)));
-        for (path, bytes) in new {
-            file::write(&self.folder.join(&path), &bytes)?;
-            self.files.insert(path, bytes);
-        }
+        new.into_iter().try_for_each(|(path, bytes)| self.save(path, bytes))?;
+        self.save_manifest()?;
         Ok(Added::New(entry))
+    }
+
+    fn save(&mut self, path: String, bytes: Vec<u8>) -> Result<(), CorpusError> {
+        file::write(&self.folder.join(&path), &bytes)?;
+        self.files.insert(path, bytes);
+        Ok(())
+    }
+
+    fn save_manifest(&mut self) -> Result<(), CorpusError> {
+        self.save(MANIFEST.to_owned(), manifest::render(&self.manifest))
     }
 
     /// If a refresh would mistake `entry` for a generated case, lists it as added and returns true.
@@ -289,14 +294,18 @@ impl Corpus {
         &self,
         visit: impl Fn(&str, &[u8], &[u8]) -> Result<(), CorpusError>,
     ) -> Result<Files, CorpusError> {
-        self.files_of(self.sources()?, visit)
+        let (mut files, cases) = self.build_cases(self.sources()?, visit)?;
+        let manifest = Manifest { cases, ..self.manifest.clone() };
+        files.insert(MANIFEST.to_owned(), manifest::render(&manifest));
+        Ok(files)
     }
 
-    fn files_of(
+    /// The files and the manifest entries of the cases in `sources`.
+    fn build_cases(
         &self,
         sources: Vec<(String, Option<Recipe>)>,
         visit: impl Fn(&str, &[u8], &[u8]) -> Result<(), CorpusError>,
-    ) -> Result<Files, CorpusError> {
+    ) -> Result<(Files, Vec<Entry>), CorpusError> {
         let (mut files, mut entries) = (Files::new(), Vec::new());
         for (name, recipe) in sources {
             let instance = recipe.map_or_else(|| self.read(&name), |recipe| Ok(recipe.build()))?;
@@ -312,11 +321,7 @@ impl Corpus {
             }
             entries.push(entry);
         }
-        files.insert(
-            MANIFEST.to_owned(),
-            manifest::render(&Manifest { cases: entries, ..self.manifest.clone() }),
-        );
-        Ok(files)
+        Ok((files, entries))
     }
 
     fn read(&self, name: &str) -> Result<Instance, CorpusError> {

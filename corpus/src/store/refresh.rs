@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 
 use super::create::filed_answer;
 use super::{Corpus, Files, MANIFEST, answer_path, input_path, lock};
-use crate::manifest::{self, Manifest, check_name};
+use crate::manifest::{Manifest, check_name};
 use crate::recipes::RequiredRecipes;
 use crate::{CorpusError, Entry, case_name, sha256};
 
@@ -106,9 +106,7 @@ impl Corpus {
         };
         let sources = cases.iter().filter(|case| !is_own(case));
         let sources = sources.map(|(name, recipe)| (name.clone(), Some(*recipe))).collect();
-        let mut new = self.files_of(sources, |_, _, _| Ok(()))?;
-        let chosen = manifest::parse(&new.remove(MANIFEST).unwrap_or_default());
-        let chosen = chosen.map_err(CorpusError::Invalid)?.cases;
+        let (new, chosen) = self.build_cases(sources, |_, _, _| Ok(()))?;
         for entry in &chosen {
             let is_taken = |path: &String| {
                 self.files

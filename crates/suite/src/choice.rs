@@ -48,8 +48,17 @@ struct Tried {
 }
 
 impl Tried {
+    fn workers(&self) -> usize {
+        self.candidate.recipe.n()
+    }
+
     fn is_large(&self) -> bool {
-        self.candidate.recipe.n() > CHEAP_UP_TO_WORKERS
+        self.workers() > CHEAP_UP_TO_WORKERS
+    }
+
+    /// A score for being an edge case that is not yet `covered`. Earlier table entries score higher.
+    fn new_trap(&self, covered: &BTreeSet<usize>) -> Option<Reverse<usize>> {
+        self.candidate.trap.filter(|trap| !covered.contains(trap)).map(Reverse)
     }
 
     fn rejections(&self) -> usize {
@@ -180,119 +189,96 @@ impl<'a> Chooser<'a> {
         self.kept.iter().map(|&index| &self.tried[index])
     }
 
-    /// Keeps the candidate with the highest score, if there is room and any has one.
-    fn keep_best<Score: Ord>(&mut self, score: impl Fn(&Tried) -> Option<Score>) -> bool {
-        if self.kept.len() >= self.wish.cases {
-            return false;
+    /// Greedily keeps the candidate with the highest score, until the corpus is full or no candidate
+    /// has a score. `summarise` describes the cases kept so far, and `score` is given its result.
+    fn keep_greedily<Summary, Score: Ord>(
+        &mut self,
+        summarise: impl Fn(&Self) -> Summary,
+        score: impl Fn(&Summary, &Tried) -> Option<Score>,
+    ) {
+        while self.kept.len() < self.wish.cases {
+            let summary = summarise(self);
+            let others =
+                self.tried.iter().enumerate().filter(|(index, _)| !self.kept.contains(index));
+            let others =
+                others.filter(|(_, each)| self.only_limits.is_none_or(|it| it == each.limits));
+            let scored =
+                others.filter_map(|(index, each)| Some((score(&summary, each)?, Reverse(index))));
+            let Some((_, Reverse(best))) = scored.max() else { return };
+            self.kept.push(best);
         }
-        let others = self.tried.iter().enumerate().filter(|(index, _)| !self.kept.contains(index));
-        let others = others.filter(|(_, each)| self.only_limits.is_none_or(|it| it == each.limits));
-        let scored = others.filter_map(|(index, each)| Some((score(each)?, Reverse(index))));
-        let best = scored.max();
-        self.kept.extend(best.as_ref().map(|(_, Reverse(index))| index));
-        best.is_some()
     }
 
     fn traps(&self) -> BTreeSet<usize> {
         self.kept().filter_map(|each| each.candidate.trap).collect()
     }
 
+    /// The targets that fewer than `depth` kept cases reject.
+    fn uncovered(&self, depth: usize) -> Vec<usize> {
+        let rejections =
+            |place: usize| self.kept().filter(|it| it.rulings[place].is_rejection()).count();
+        self.targets.iter().copied().filter(|&place| rejections(place) < depth).collect()
+    }
+
     /// Keeps cases until `depth` of them reject each target. A large case is taken only if no
     /// remaining small case would help.
     pub fn cover(&mut self, depth: usize) {
-        loop {
-            let rejections =
-                |place: usize| self.kept().filter(|it| it.rulings[place].is_rejection()).count();
-            let open: Vec<usize> =
-                self.targets.iter().copied().filter(|&it| rejections(it) < depth).collect();
-            let traps = self.traps();
-            let is_kept = self.keep_best(|each| {
-                let gain = open.iter().filter(|&&place| each.rulings[place].is_rejection()).count();
-                let new_trap =
-                    each.candidate.trap.filter(|trap| !traps.contains(trap)).map(Reverse);
-                (gain > 0).then_some((
-                    !each.is_large(),
-                    gain,
-                    new_trap,
-                    Reverse(each.candidate.recipe.n()),
-                ))
-            });
-            if !is_kept {
-                return;
-            }
-        }
+        let summarise = |this: &Self| (this.uncovered(depth), this.traps());
+        self.keep_greedily(summarise, |(uncovered, traps), each| {
+            let gain =
+                uncovered.iter().filter(|&&place| each.rulings[place].is_rejection()).count();
+            let new_trap = each.new_trap(traps);
+            (gain > 0).then_some((!each.is_large(), gain, new_trap, Reverse(each.workers())))
+        });
     }
 
     pub fn reach_extremes(&mut self) {
-        loop {
-            let reached: BTreeSet<LimitEnd> =
-                self.kept().flat_map(|each| each.extremes.clone()).collect();
-            let is_kept = self.keep_best(|each| {
-                let gain = each.extremes.difference(&reached).count();
-                (gain > 0).then_some((!each.is_large(), gain, Reverse(each.candidate.recipe.n())))
-            });
-            if !is_kept {
-                return;
-            }
-        }
+        let reached = |this: &Self| this.kept().flat_map(|each| each.extremes.clone()).collect();
+        self.keep_greedily(reached, |reached: &BTreeSet<LimitEnd>, each| {
+            let gain = each.extremes.difference(reached).count();
+            (gain > 0).then_some((!each.is_large(), gain, Reverse(each.workers())))
+        });
     }
 
     /// Keeps a case in each size band, preferring an edge case that is not yet covered.
     fn represent_sizes(&mut self) {
-        loop {
-            let traps = self.traps();
-            let bands: BTreeSet<u32> =
-                self.kept().map(|each| size_band(each.candidate.recipe.n())).collect();
-            let is_kept = self.keep_best(|each| {
-                let new_trap = each.candidate.trap.filter(|trap| !traps.contains(trap));
-                let is_new_band = !bands.contains(&size_band(each.candidate.recipe.n()));
-                is_new_band.then_some((new_trap.map(Reverse), each.rejections()))
-            });
-            if !is_kept {
-                return;
-            }
-        }
+        let summarise = |this: &Self| {
+            let bands: BTreeSet<u32> = this.kept().map(|each| size_band(each.workers())).collect();
+            (bands, this.traps())
+        };
+        self.keep_greedily(summarise, |(bands, traps), each| {
+            let is_new_band = !bands.contains(&size_band(each.workers()));
+            is_new_band.then_some((each.new_trap(traps), each.rejections()))
+        });
     }
 
     fn represent_traps(&mut self) {
-        loop {
-            let traps = self.traps();
-            let is_kept = self.keep_best(|each| {
-                let trap = each.candidate.trap.filter(|trap| !traps.contains(trap))?;
-                Some((Reverse(trap), each.rejections()))
-            });
-            if !is_kept {
-                return;
-            }
-        }
+        self.keep_greedily(Self::traps, |traps, each| {
+            Some((each.new_trap(traps)?, each.rejections()))
+        });
     }
 
     /// Fills the remaining room: the least-used family first, then the least-used size and value
     /// range.
     fn spread(&mut self) {
-        let cell = |recipe: Recipe| (recipe.n().checked_ilog2(), recipe.max_value().ilog2());
-        loop {
-            let kept: Vec<Recipe> = self.kept().map(|each| each.candidate.recipe).collect();
-            let is_kept = self.keep_best(|each| {
-                let recipe = each.candidate.recipe;
-                let kin = kept.iter().filter(|other| other.family() == recipe.family()).count();
-                let neighbours = kept.iter().filter(|&&other| cell(other) == cell(recipe)).count();
-                Some((!each.is_large(), Reverse(kin), Reverse(neighbours), each.rejections()))
-            });
-            if !is_kept {
-                return;
-            }
-        }
+        let range = |recipe: Recipe| (recipe.n().checked_ilog2(), recipe.max_value().ilog2());
+        let recipes = |this: &Self| this.kept().map(|each| each.candidate.recipe).collect();
+        self.keep_greedily(recipes, |kept: &Vec<Recipe>, each| {
+            let recipe = each.candidate.recipe;
+            let in_family = kept.iter().filter(|other| other.family() == recipe.family()).count();
+            let in_range = kept.iter().filter(|&&other| range(other) == range(recipe)).count();
+            Some((!each.is_large(), Reverse(in_family), Reverse(in_range), each.rejections()))
+        });
     }
 
     /// Returns the kept cases, smallest first. First runs programs that had skipped those cases.
     pub fn conclude(self) -> Result<Vec<Chosen>, HarnessError> {
         let mut kept: Vec<&Tried> = self.kept().collect();
-        kept.sort_by_key(|each| each.candidate.recipe.n());
+        kept.sort_by_key(|each| each.workers());
         let mut programs = self.targets.clone();
         programs.retain(|&place| !self.is_slow_to_fail(place));
 
-        let sizes = kept.iter().map(|each| each.candidate.recipe.n());
+        let sizes = kept.iter().map(|each| each.workers());
         let stop = StopRule { roles_until_a_timeout: &[Role::Wrong], ..StopRule::NEVER };
         let scoreboard = Scoreboard::new(self.panel, sizes, stop, 0);
         self.panel.for_each(&kept, |case, each| {

@@ -12,8 +12,9 @@ use serde::Serialize;
 use super::audit_report::AuditReport;
 use super::fresh::{ChoiceFlags, specs};
 use crate::exit::{Exit, Outcome, Stop};
+use crate::input::{self, describe_left_out};
 use crate::progress::Bar;
-use crate::{flags, input, output};
+use crate::{flags, output};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -67,18 +68,15 @@ pub fn run(args: &Args, corpus_folder: Option<PathBuf>) -> Outcome {
     let exit = Exit::of_run(!audit.is_clean(), false);
     let filled = filled.as_ref();
     if args.choice.json {
-        let left_out = left_out.iter().map(describe).collect();
+        let left_out = left_out.iter().map(describe_left_out).collect();
         output::json(&Json { audit: &audit, left_out, filled })?;
     } else {
-        let harmless = left_out.iter().filter(|each| each.may_be.is_none()).map(describe).collect();
+        let harmless =
+            left_out.iter().filter(|each| each.may_be.is_none()).map(describe_left_out).collect();
         AuditReport { audit: &audit, harmless, filled, is_verbose: args.choice.verbose }
             .show(exit)?;
     }
     Ok(exit)
-}
-
-fn describe(left_out: &LeftOut) -> String {
-    format!("{}: {}", input::name(&left_out.path), left_out.reason)
 }
 
 fn refuse_within(fill: &Path, tests: &Path) -> Result<(), Stop> {
@@ -99,9 +97,8 @@ fn tests_in(folder: &Path) -> Result<(Vec<Test>, Vec<LeftOut>), Stop> {
     let found = search_tests(input::existing(folder)?)?;
     let tests = found.tests();
     if tests.is_empty() {
-        let mut lines = vec![format!("{} holds no input", input::name(folder))];
-        lines.extend(found.left_out.iter().filter(|each| each.may_be.is_some()).map(describe));
-        return Err(Stop::usage(lines.join("\n  ")));
+        let message = format!("{} holds no input", input::name(folder));
+        return Err(input::nothing_to_run(message, &found.left_out));
     }
     Ok((tests, found.left_out))
 }

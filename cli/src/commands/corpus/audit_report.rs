@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use hiring_harness::VerdictKind;
-use hiring_suite::{Audit, AuditedCase, Filled, ProgramResult, Remark, Role, Ruling};
+use hiring_suite::{Audit, Filled, ProgramResult, Remark, Role, Ruling};
 
 use crate::exit::{Exit, Stop};
 use crate::input;
@@ -107,7 +107,7 @@ impl AuditReport<'_> {
 
     fn name(&self, path: &Path) -> String {
         let case = self.audit.cases.iter().find(|case| case.path == path);
-        case.map_or_else(|| input::name(path), case_name)
+        input::test_name(path, case.is_none_or(|case| case.is_file))
     }
 
     fn names(&self, paths: &[PathBuf]) -> Vec<String> {
@@ -122,15 +122,6 @@ impl AuditReport<'_> {
         };
         remarks.iter().map(line).collect()
     }
-}
-
-/// A case that has no file is not shown as a path.
-fn case_name(case: &AuditedCase) -> String {
-    if case.is_file {
-        return input::name(&case.path);
-    }
-    let name = input::name(case.path.file_name().unwrap_or_default().as_ref());
-    format!("case {}", name.strip_suffix(".in").unwrap_or(&name))
 }
 
 fn section(title: &str, lines: Vec<String>) -> Vec<String> {
@@ -179,7 +170,10 @@ fn show_table(audit: &Audit) -> Result<(), Stop> {
     output::line("")?;
     for (number, case) in (1..).zip(&audit.cases) {
         let size = case.workers.map_or(String::new(), |n| format!(" (N = {n})"));
-        output::line(&format!("{number:>4}  {}{size}", case_name(case)))?;
+        output::line(&format!(
+            "{number:>4}  {}{size}",
+            input::test_name(&case.path, case.is_file)
+        ))?;
     }
     let width = audit.programs.iter().map(|name| name.chars().count()).max().unwrap_or(0);
     for (block, cases) in audit.cases.chunks(CASES_PER_BLOCK).enumerate() {

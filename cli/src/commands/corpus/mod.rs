@@ -148,21 +148,14 @@ fn export(corpus: &Corpus, layout: Layout, out: &Path, force: bool) -> Result<()
     };
     let exported =
         export_with(corpus, format, out, if force { Changed::Replace } else { Changed::Keep })?;
+    let (changed, outdated) = if force { ("replaced", "removed") } else { ("kept", "kept") };
     for name in exported.changed.iter().map(|path| input::name(path)) {
-        output::line(&if force {
-            format!("replaced {name}")
-        } else {
-            format!("kept {name}, which differs from ours: --force replaces it")
-        })?;
+        let advice = if force { "" } else { ", which differs from ours: --force replaces it" };
+        output::line(&format!("{changed} {name}{advice}"))?;
     }
     for name in exported.outdated.iter().map(|path| input::name(path)) {
-        if force {
-            output::line(&format!("removed {name}, which an earlier export wrote"))?;
-        } else {
-            output::line(&format!(
-                "kept {name}, which an earlier export wrote: --force removes it"
-            ))?;
-        }
+        let advice = if force { "" } else { ": --force removes it" };
+        output::line(&format!("{outdated} {name}, which an earlier export wrote{advice}"))?;
     }
     for name in exported.foreign.iter().map(|path| input::name(path)) {
         output::line(&format!("kept {name}, which is no part of this corpus"))?;

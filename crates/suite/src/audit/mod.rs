@@ -165,11 +165,8 @@ pub fn audit(panel: &Panel<'_>, tests: &[Test], limits: Limits) -> Result<Audit,
     for place in 0..panel.contestants.len() {
         audit.add_program(panel, place, &by_size);
     }
-    audit.holes.extremes = ends;
-    audit
-        .holes
-        .extremes
-        .retain(|end| by_size.iter().all(|each| !each.found.extremes.contains(end)));
+    let is_missed = |end: &LimitEnd| by_size.iter().all(|each| !each.found.extremes.contains(end));
+    audit.holes.extremes = ends.into_iter().filter(is_missed).collect();
     audit.limits_never_reached = audit.holes.extremes.iter().map(LimitEnd::to_string).collect();
     if !panel.stops_early {
         audit.redundant = redundant(&by_size);

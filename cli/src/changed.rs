@@ -13,11 +13,11 @@ const SHOWN_CODE_CHARACTERS: usize = 48;
 const KEPT_ANNOTATIONS: usize = 10;
 /// A Rust version whose coverage map this release can read.
 const KNOWN_RUST_VERSION: &str = "1.95.0";
-const WAYS_ON: &str = "add an input that reaches the code with `hiring corpus add FILE`, or say in \
+const NEXT_STEP: &str = "add an input that reaches the code with `hiring corpus add FILE`, or say in \
                        the branch why no input can: `// unreachable: REASON`";
 
-fn place(passage: &Passage) -> String {
-    let Passage { file, first_line, last_line, .. } = passage;
+fn location(range: &Passage) -> String {
+    let Passage { file, first_line, last_line, .. } = range;
     if first_line == last_line {
         format!("{}:{first_line}", file.display())
     } else {
@@ -25,32 +25,32 @@ fn place(passage: &Passage) -> String {
     }
 }
 
-fn what_ran(passage: &Passage) -> String {
-    let Runs { cases, min_workers, max_workers } = passage.runs;
-    match &passage.exempt {
+fn what_ran(range: &Passage) -> String {
+    let Runs { cases, min_workers, max_workers } = range.runs;
+    match &range.exempt {
         Some(reason) => format!("not run, as {reason}"),
         None if cases == 0 => "never ran".to_owned(),
         None => format!("{}, N {min_workers} to {max_workers}", counted(cases, "case")),
     }
 }
 
-fn show_table<'a>(heading: &str, passages: impl Iterator<Item = &'a Passage>) -> Result<(), Stop> {
-    let mut passages: Vec<&Passage> = passages.collect();
+fn show_table<'a>(heading: &str, ranges: impl Iterator<Item = &'a Passage>) -> Result<(), Stop> {
+    let mut ranges: Vec<&Passage> = ranges.collect();
     // If a line has several branches, show only the branch that the fewest cases ran.
-    passages.dedup_by(|later, earlier| {
-        let is_same = place(later) == place(earlier) && later.exempt == earlier.exempt;
+    ranges.dedup_by(|later, earlier| {
+        let is_same = location(later) == location(earlier) && later.exempt == earlier.exempt;
         if is_same && later.runs.cases < earlier.runs.cases {
             *earlier = *later;
         }
         is_same
     });
-    let width = passages.iter().map(|passage| place(passage).len()).max().unwrap_or(0);
-    let row = |passage: &Passage| {
-        let code: String = passage.code.chars().take(SHOWN_CODE_CHARACTERS).collect();
-        let (place, what_ran) = (place(passage), what_ran(passage));
-        format!("{place:<width$}  {code:<SHOWN_CODE_CHARACTERS$}  {what_ran}")
+    let width = ranges.iter().map(|range| location(range).len()).max().unwrap_or(0);
+    let row = |range: &Passage| {
+        let code: String = range.code.chars().take(SHOWN_CODE_CHARACTERS).collect();
+        let (location, what_ran) = (location(range), what_ran(range));
+        format!("{location:<width$}  {code:<SHOWN_CODE_CHARACTERS$}  {what_ran}")
     };
-    show_section(heading, passages.into_iter().map(row))
+    show_section(heading, ranges.into_iter().map(row))
 }
 
 /// Prints a heading with indented rows, or nothing if there are no rows.
@@ -71,12 +71,12 @@ fn function_rows(changed: &[Passage]) -> Vec<(String, String)> {
     let run: Vec<&Passage> =
         changed.iter().filter(|it| it.is_edited && it.runs.cases > 0).collect();
     let mut rows = Vec::new();
-    for passages in
+    for ranges in
         run.chunk_by(|left, right| (&left.file, &left.function) == (&right.file, &right.function))
     {
-        let by_cases = |passage: &&&Passage| passage.runs.cases;
+        let by_cases = |range: &&&Passage| range.runs.cases;
         let (Some(most), Some(least)) =
-            (passages.iter().max_by_key(by_cases), passages.iter().min_by_key(by_cases))
+            (ranges.iter().max_by_key(by_cases), ranges.iter().min_by_key(by_cases))
         else {
             continue;
         };
@@ -84,7 +84,7 @@ fn function_rows(changed: &[Passage]) -> Vec<(String, String)> {
         if least.runs != most.runs {
             ran += &format!("; least run is line {}: {}", least.first_line, what_ran(least));
         }
-        let Passage { file, first_line, function, .. } = passages[0];
+        let Passage { file, first_line, function, .. } = ranges[0];
         rows.push((format!("{}:{first_line} {function}", file.display()), ran));
     }
     rows
@@ -136,9 +136,9 @@ pub fn warnings(search: &SearchSummary) -> Vec<String> {
         ));
     }
     for comment in search.comments.iter().filter(|comment| comment.is_stale) {
-        let place = format!("{}:{}", comment.file.display(), comment.line);
+        let location = format!("{}:{}", comment.file.display(), comment.line);
         warnings.push(format!(
-            "the `// unreachable:` at {place} is stale, since its code has run: delete it, or move \
+            "the `// unreachable:` at {location} is stale, since its code has run: delete it, or move \
              it into the one branch that it is about"
         ));
     }
@@ -179,10 +179,10 @@ pub fn facts(search: &SearchSummary) -> Vec<Fact> {
         "searched",
         format!("{cases}, which ran {blocks_run} of the {blocks} blocks under test"),
     ));
-    let mut missed: Vec<String> = search.missed().map(place).collect();
+    let mut missed: Vec<String> = search.missed().map(location).collect();
     missed.dedup();
     if !missed.is_empty() {
-        facts.extend([("never ran", missed.join(", ")), ("next step", WAYS_ON.to_owned())]);
+        facts.extend([("never ran", missed.join(", ")), ("next step", NEXT_STEP.to_owned())]);
     }
     facts
 }
@@ -199,22 +199,22 @@ pub fn annotate(search: &SearchSummary) {
 /// the length that GitHub keeps.
 fn to_annotate(changed: &[Passage]) -> Vec<&Passage> {
     let (mut missed, mut others): (Vec<_>, Vec<_>) = changed.iter().partition(|it| it.is_missed());
-    missed.sort_by_key(|passage| !passage.is_edited);
-    others.retain(|passage| passage.is_edited);
-    others.sort_by_key(|passage| passage.runs.cases);
+    missed.sort_by_key(|range| !range.is_edited);
+    others.retain(|range| range.is_edited);
+    others.sort_by_key(|range| range.runs.cases);
     missed.truncate(KEPT_ANNOTATIONS);
     others.truncate(KEPT_ANNOTATIONS);
     [missed, others].concat()
 }
 
-fn annotation(passage: &Passage) -> String {
+fn annotation(range: &Passage) -> String {
     let escaped = |text: &str| printable(text).replace('%', "%25");
-    let file = escaped(&passage.file.to_string_lossy()).replace(':', "%3A").replace(',', "%2C");
-    let Passage { first_line, last_line, .. } = passage;
-    let (level, message) = if passage.is_missed() {
-        ("error", format!("No case ran this: {WAYS_ON}"))
+    let file = escaped(&range.file.to_string_lossy()).replace(':', "%3A").replace(',', "%2C");
+    let Passage { first_line, last_line, .. } = range;
+    let (level, message) = if range.is_missed() {
+        ("error", format!("No case ran this: {NEXT_STEP}"))
     } else {
-        ("notice", what_ran(passage))
+        ("notice", what_ran(range))
     };
     let message = escaped(&message);
     format!(
@@ -228,7 +228,7 @@ mod tests {
 
     #[test]
     fn github_gets_the_annotations_that_it_keeps_and_the_terminal_a_row_for_each_function() {
-        let passage = |line: usize| Passage {
+        let range = |line: usize| Passage {
             file: "a.rs".into(),
             function: if line < 50 { "first" } else { "second" }.to_owned(),
             first_line: line,
@@ -241,7 +241,7 @@ mod tests {
             },
             exempt: None,
         };
-        let changed: Vec<Passage> = (1..60).map(passage).collect();
+        let changed: Vec<Passage> = (1..60).map(range).collect();
         let lines: Vec<usize> = to_annotate(&changed).iter().map(|it| it.first_line).collect();
         assert_eq!(lines, [40, 20, 30, 31, 32, 33, 34, 35, 36, 37, 38, 39]);
 
@@ -262,7 +262,7 @@ mod tests {
 
     #[test]
     fn an_annotation_has_the_lines_and_the_counts_and_keeps_a_name_as_text() {
-        let mut passage = Passage {
+        let mut range = Passage {
             file: "solver/a,b:c%.rs".into(),
             function: String::new(),
             first_line: 3,
@@ -272,13 +272,11 @@ mod tests {
             runs: Runs { cases: 7, min_workers: 2, max_workers: 90 },
             exempt: None,
         };
-        let place = "file=solver/a%2Cb%3Ac%25.rs,line=3,endLine=5,title=hiring verify";
-        assert_eq!(annotation(&passage), format!("::notice {place}::7 cases, N 2 to 90"));
-        passage.runs = Runs::default();
-        assert!(annotation(&passage).starts_with(&format!("::error {place}::No case ran this")));
-        passage.exempt = Some("x\n::error::y".into());
-        assert!(
-            annotation(&passage).starts_with("::notice") && !annotation(&passage).contains('\n')
-        );
+        let location = "file=solver/a%2Cb%3Ac%25.rs,line=3,endLine=5,title=hiring verify";
+        assert_eq!(annotation(&range), format!("::notice {location}::7 cases, N 2 to 90"));
+        range.runs = Runs::default();
+        assert!(annotation(&range).starts_with(&format!("::error {location}::No case ran this")));
+        range.exempt = Some("x\n::error::y".into());
+        assert!(annotation(&range).starts_with("::notice") && !annotation(&range).contains('\n'));
     }
 }

@@ -20,7 +20,7 @@ use crate::progress::Bar;
 /// A year. A longer duration must be a typo, and could overflow time arithmetic.
 const LONGEST: Duration = Duration::from_secs(366 * 24 * 3600);
 /// How long a command may take to clean up after Ctrl-C, before it is ended by force.
-const WIND_UP_TIME: Duration = Duration::from_secs(15);
+const SHUTDOWN_TIME: Duration = Duration::from_secs(15);
 
 pub fn duration(text: &str) -> Result<Duration, String> {
     match humantime::parse_duration(text) {
@@ -151,7 +151,7 @@ pub fn interrupt_flag() -> Result<Arc<AtomicBool>, Stop> {
         while !watched.load(Ordering::Relaxed) {
             std::thread::sleep(Duration::from_secs(1));
         }
-        std::thread::sleep(WIND_UP_TIME);
+        std::thread::sleep(SHUTDOWN_TIME);
         std::process::exit(Exit::INTERRUPTED.0.into());
     });
     Ok(flag)

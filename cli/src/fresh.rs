@@ -34,7 +34,7 @@ pub struct UnderTest {
 impl UnderTest {
     /// Whether a fuzzing campaign started this process. Only a campaign supplies the instrumented
     /// build in advance.
-    pub fn is_of_a_campaign(&self) -> bool {
+    pub fn is_in_a_campaign(&self) -> bool {
         self.code.observed.is_some()
     }
 
@@ -79,7 +79,7 @@ pub fn solver() -> Result<&'static UnderTest, Stop> {
             Code::given()?.unwrap_or_else(Code::built_in),
         )
     } else if let Some(checkout) = input::checkout() {
-        let code = build.insert(become_the_build_of(&checkout)?).code(&|| false)?;
+        let code = build.insert(rebuild_and_re_execute(&checkout)?).code(&|| false)?;
         (format!("of the checkout {}", input::name(checkout.root())), code)
     } else {
         let version = env!("CARGO_PKG_VERSION");
@@ -99,7 +99,7 @@ pub fn code() -> Option<&'static Code> {
 }
 
 /// Returns only if this binary is, byte for byte, what the checkout builds.
-fn become_the_build_of(checkout: &Checkout) -> Result<Build, Stop> {
+fn rebuild_and_re_execute(checkout: &Checkout) -> Result<Build, Stop> {
     let announcement = Once::new();
     let on_progress = |line: &str| {
         announcement.call_once(|| output::remark("The checkout has changed: building it."));

@@ -33,10 +33,10 @@ impl Reachable {
             let reachable = bands.into_iter().filter(|band| band.from <= most);
             reachable.map(|band| Band { to: band.to.min(most), ..band }).collect()
         };
-        let scales = up_to(self.max_value, Grid::scales());
+        let values = up_to(self.max_value, Grid::scales());
         let rows = up_to(self.max_workers, Grid::sizes()).into_iter().zip(grid.cases());
         let row =
-            |(sizes, cases)| SizeBand { sizes, cells: scales.iter().copied().zip(cases).collect() };
+            |(sizes, cases)| SizeBand { sizes, cells: values.iter().copied().zip(cases).collect() };
         rows.map(row).collect()
     }
 
@@ -45,7 +45,7 @@ impl Reachable {
         let rows = self.rows(grid);
         let mut heading = vec!["N \\ largest value".to_owned()];
         heading.extend(
-            rows[0].cells.iter().map(|(scales, _)| format!("<2^{}", scales.to.ilog2() + 1)),
+            rows[0].cells.iter().map(|(values, _)| format!("<2^{}", values.to.ilog2() + 1)),
         );
         let mut table = vec![heading];
         for SizeBand { sizes, cells } in rows {
@@ -72,17 +72,17 @@ impl Reachable {
         for SizeBand { sizes, cells } in self.rows(grid) {
             let runs = cells.chunk_by(|left, right| (left.1 == 0) == (right.1 == 0));
             let empty_runs = runs.filter(|run| run[0].1 == 0);
-            let scales: Vec<Band> =
+            let values: Vec<Band> =
                 empty_runs.map(|run| Band { to: run[run.len() - 1].0.to, ..run[0].0 }).collect();
             match groups.last_mut() {
-                Some((earlier, same)) if *same == scales => earlier.to = sizes.to,
-                _ => groups.push((sizes, scales)),
+                Some((earlier, same)) if *same == values => earlier.to = sizes.to,
+                _ => groups.push((sizes, values)),
             }
         }
-        groups.retain(|(_, scales)| !scales.is_empty());
-        let line = |(sizes, scales): (Band, Vec<Band>)| {
-            let scales: Vec<String> = scales.into_iter().map(describe).collect();
-            format!("N of {} with a largest value of {}", describe(sizes), scales.join(" or "))
+        groups.retain(|(_, values)| !values.is_empty());
+        let line = |(sizes, values): (Band, Vec<Band>)| {
+            let values: Vec<String> = values.into_iter().map(describe).collect();
+            format!("N of {} with a largest value of {}", describe(sizes), values.join(" or "))
         };
         groups.into_iter().map(line).collect()
     }

@@ -14,13 +14,13 @@ use crate::output::{self, counted, row};
 pub type Fact = (&'static str, String);
 
 #[derive(Serialize)]
-pub struct Json<'a> {
+pub struct SummaryJson<'a> {
     #[serde(flatten)]
     summary: &'a Summary,
     total_ms: u64,
 }
 
-impl<'a> Json<'a> {
+impl<'a> SummaryJson<'a> {
     pub fn of(summary: &'a Summary) -> Self {
         Self { summary, total_ms: clock::total_ms() }
     }
@@ -53,7 +53,7 @@ pub fn show(
     // After a finding, coverage figures would only distract from it.
     if summary.findings.is_empty() {
         facts.push(coverage(summary, reachable));
-        facts.extend(summary.checked.as_ref().map(checked));
+        facts.extend(summary.checked.as_ref().map(sanitizer_fact));
         facts.extend(usage(summary));
     }
     facts.iter().try_for_each(|(label, line)| output::line(&format!("  {label:<9} {line}")))?;
@@ -79,7 +79,7 @@ fn coverage(summary: &Summary, reachable: Reachable) -> Fact {
     ("covered", covered)
 }
 
-fn checked(checked: &CheckedSummary) -> Fact {
+fn sanitizer_fact(checked: &CheckedSummary) -> Fact {
     let Some(checks) = &checked.checks else {
         let why_not = checked.why_not.as_deref().unwrap_or_default();
         return ("sanitizer", format!("no build with sanitizers or overflow checks: {why_not}"));
@@ -119,11 +119,11 @@ pub fn show_tables(summary: &Summary, reachable: Reachable) -> Result<(), Stop> 
     for cells in reachable.missed(&summary.grid) {
         output::line(&format!("No case had {cells}."))?;
     }
-    show_met(&summary.met)
+    show_call_counts(&summary.met)
 }
 
 /// Prints how often the solver ran with each command, input formatting, chunking and method.
-fn show_met(met: &Met) -> Result<(), Stop> {
+fn show_call_counts(met: &Met) -> Result<(), Stop> {
     if met.methods.is_empty() {
         return Ok(());
     }

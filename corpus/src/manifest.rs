@@ -12,7 +12,7 @@ use crate::{CorpusError, case_name};
 
 const VERSION: u32 = 1;
 /// A generated case with more workers than this is kept as its recipe alone.
-const MAX_FILED_WORKERS: usize = 2000;
+const MAX_STORED_WORKERS: usize = 2000;
 
 /// One case of a corpus, as the manifest lists it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,9 +44,9 @@ impl Entry {
     ) -> Result<(Self, Optimum), CorpusError> {
         // Answer files always hold the reference oracle's team. Other oracles may break ties
         // differently.
-        let is_filed = recipe.is_none() || instance.workers().len() <= MAX_FILED_WORKERS;
-        let optimum = if is_filed { reference(instance) } else { ranked(instance) };
-        let others = [exhaustive(instance).ok(), is_filed.then(|| ranked(instance))];
+        let has_files = recipe.is_none() || instance.workers().len() <= MAX_STORED_WORKERS;
+        let optimum = if has_files { reference(instance) } else { ranked(instance) };
+        let others = [exhaustive(instance).ok(), has_files.then(|| ranked(instance))];
         if others.iter().flatten().any(|other| !other.agrees_with(&optimum)) {
             return Err(CorpusError::OraclesDisagree(name.to_owned()));
         }
@@ -63,8 +63,8 @@ impl Entry {
     }
 
     /// Whether the case is stored as files, and not only as a recipe.
-    pub(crate) fn is_filed(&self) -> bool {
-        self.recipe.is_none() || self.workers <= MAX_FILED_WORKERS
+    pub(crate) fn has_files(&self) -> bool {
+        self.recipe.is_none() || self.workers <= MAX_STORED_WORKERS
     }
 
     /// The recorded cost, if it is a fraction.

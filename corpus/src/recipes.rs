@@ -19,7 +19,7 @@ pub(crate) enum RequiredRecipes {
 }
 
 /// One generated case of the standard corpus.
-struct Case {
+struct RecipeRow {
     variant: Variant,
     /// Which of the variant's seeds to use. High numbers were found by searching for a hard case.
     nth_seed: u64,
@@ -29,11 +29,11 @@ struct Case {
     max_value: Option<u32>,
 }
 
-const fn row(variant: Variant, nth_seed: u64, n: usize, limits: Limits) -> Case {
-    Case { variant, nth_seed, n, limits, max_value: None }
+const fn row(variant: Variant, nth_seed: u64, n: usize, limits: Limits) -> RecipeRow {
+    RecipeRow { variant, nth_seed, n, limits, max_value: None }
 }
 
-impl Case {
+impl RecipeRow {
     const fn up_to(self, max_value: u32) -> Self {
         Self { max_value: Some(max_value), ..self }
     }
@@ -49,7 +49,7 @@ impl Case {
 
 /// The recipes of the first release. Do not extend this table: new recipes go in [`LATER`].
 #[rustfmt::skip]
-const FIRST: &[Case] = &[
+const FIRST: &[RecipeRow] = &[
     row(NeighboursNearOne, 0, 4, Contest),
     row(NeighboursNearOne, 1, 4, Contest),
     row(NeighboursNearOne, 2, 4, Contest),
@@ -158,7 +158,7 @@ const FIRST: &[Case] = &[
 
 /// New cases go last.
 #[rustfmt::skip]
-const LATER: &[Case] = &[
+const LATER: &[RecipeRow] = &[
     // The largest cases, for integer types that overflow only past a million workers. With wide
     // values, ΣQ passes 2^53.
     row(BrimLastToFit, 0, 1_100_009, Wide).up_to(65_535),
@@ -175,7 +175,7 @@ const LATER: &[Case] = &[
 impl RequiredRecipes {
     /// The name and recipe of each required case.
     pub(crate) fn recipes(self) -> Vec<(String, Recipe)> {
-        let tables: &[&[Case]] = match self {
+        let tables: &[&[RecipeRow]] = match self {
             Self::First => &[FIRST],
             Self::All => &[FIRST, LATER],
             Self::None => &[],
@@ -189,9 +189,9 @@ impl RequiredRecipes {
 /// The name that a corpus gives to the case of a recipe.
 pub fn case_name(recipe: Recipe) -> String {
     let (family, limits, n, seed) = (recipe.family(), recipe.limits(), recipe.n(), recipe.seed());
-    let scale = Some(recipe.max_value()).filter(|&value| value != limits.max_value());
+    let max_value = Some(recipe.max_value()).filter(|&value| value != limits.max_value());
     format!(
         "{family}-{limits}-n{n}{}-s{seed}",
-        scale.map(|it| format!("-v{it}")).unwrap_or_default()
+        max_value.map(|it| format!("-v{it}")).unwrap_or_default()
     )
 }

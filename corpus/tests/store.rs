@@ -16,11 +16,11 @@ fn copy_of_the_corpus() -> tempfile::TempDir {
         fs::copy(&path, copy.path().join(path.strip_prefix(&data).unwrap())).unwrap();
     }
     let manifest = fs::read_to_string(data.join("manifest.json")).unwrap();
-    let is_filed = |line: &&str| {
+    let has_files = |line: &&str| {
         line.split('"').nth(3).is_some_and(|name| data.join(format!("cases/{name}.in")).exists())
     };
     let cases: Vec<&str> =
-        manifest.lines().filter(is_filed).map(|line| line.trim_end_matches(',')).collect();
+        manifest.lines().filter(has_files).map(|line| line.trim_end_matches(',')).collect();
     let manifest = format!(
         "{{\n  \"version\": 1,\n  \"standard\": \"none\",\n  \"cases\": [\n{}\n  ]\n}}\n",
         cases.join(",\n")
@@ -38,7 +38,7 @@ fn the_small_cases_have_not_drifted() {
 }
 
 #[test]
-fn drift_is_reported_and_regenerating_mends_it_without_deleting() {
+fn differences_are_reported_and_regenerating_repairs_them_without_deleting() {
     let copy = copy_of_the_corpus();
     let at = |path: &str| copy.path().join(path);
     let manifest = fs::read_to_string(at("manifest.json")).unwrap();

@@ -59,34 +59,34 @@ pub fn run(args: &Args) -> Outcome {
 fn check(args: &Args) -> Outcome {
     match (args.protocol, &args.files[..]) {
         (Protocol::Testlib, [input, output, rest @ ..]) if rest.len() <= 2 => {
-            let ruling = rule(input, output, rest.first());
-            let (exit, outcome) = testlib_outcome(ruling.as_ref());
+            let result = check_output(input, output, rest.first());
+            let (exit, outcome) = testlib_outcome(result.as_ref());
             if let Some(report) = rest.get(1) {
-                let reason = ruling
+                let reason = result
                     .as_ref()
                     .map_or_else(|stop| plain_ascii(&stop.message), |it| it.reason.clone());
                 let text = if args.appes { as_xml(outcome, &reason) } else { reason };
                 file::write_through(report, format!("{text}\n").as_bytes())
                     .map_err(Stop::broken)?;
             }
-            output::remark(&ruling?.reason);
+            output::remark(&result?.reason);
             Ok(exit)
         }
         // Kattis may append the problem's validator flags.
         (Protocol::Kattis, [input, answer, feedback, ..]) => {
-            let ruling = rule(input, Path::new("-"), Some(answer));
-            let reason = ruling.as_ref().map_or_else(|stop| &stop.message, |ruling| &ruling.reason);
+            let result = check_output(input, Path::new("-"), Some(answer));
+            let reason = result.as_ref().map_or_else(|stop| &stop.message, |result| &result.reason);
             file::write_through(
                 &feedback.join("judgemessage.txt"),
                 format!("{reason}\n").as_bytes(),
             )
             .map_err(Stop::broken)?;
-            Ok(if ruling?.verdict.is_none() { Exit::KATTIS_ACCEPT } else { Exit::KATTIS_REJECT })
+            Ok(if result?.verdict.is_none() { Exit::KATTIS_ACCEPT } else { Exit::KATTIS_REJECT })
         }
         (Protocol::Cms, [input, answer, output]) => {
-            let ruling = rule(input, output, Some(answer))?;
-            output::remark(&ruling.reason);
-            output::line(match ruling {
+            let result = check_output(input, output, Some(answer))?;
+            output::remark(&result.reason);
+            output::line(match result {
                 CheckResult { verdict: None, .. } => "1.0",
                 CheckResult { is_count_right: true, .. } => "0.5",
                 _ => "0.0",
@@ -98,8 +98,8 @@ fn check(args: &Args) -> Outcome {
 }
 
 /// The testlib exit code, and the name that the XML report gives it.
-fn testlib_outcome(ruling: Result<&CheckResult, &Stop>) -> (Exit, &'static str) {
-    match ruling.map(|ruling| ruling.verdict.as_ref().map(|verdict| verdict.kind)) {
+fn testlib_outcome(result: Result<&CheckResult, &Stop>) -> (Exit, &'static str) {
+    match result.map(|result| result.verdict.as_ref().map(|verdict| verdict.kind)) {
         Ok(None) => (Exit::CLEAN, "accepted"),
         Ok(Some(VerdictKind::Malformed)) => (Exit(2), "presentation-error"),
         Ok(Some(_)) => (Exit(1), "wrong-answer"),
@@ -121,31 +121,35 @@ fn as_xml(outcome: &str, reason: &str) -> String {
 /// Escapes all but printable ASCII. A reason may quote the contestant's output, and CMS refuses
 /// many other characters.
 fn plain_ascii(text: &str) -> String {
-    let spell = |each: char| match each {
+    let escape = |each: char| match each {
         ' '..='~' => each.to_string(),
         _ => each.escape_unicode().to_string(),
     };
-    text.chars().map(spell).collect()
+    text.chars().map(escape).collect()
 }
 
 /// Judges `output`. It is an error if the jury's `answer` file is itself wrong.
-fn rule(input: &Path, output: &Path, answer: Option<&PathBuf>) -> Result<CheckResult, Stop> {
+fn check_output(
+    input: &Path,
+    output: &Path,
+    answer: Option<&PathBuf>,
+) -> Result<CheckResult, Stop> {
     let instance = input::instance_to_judge(input)?;
     let optimum = consult_oracles(&instance)?;
     if let Some(answer) = answer {
-        let ruling = rule_on(&instance, &optimum, answer)?;
-        if ruling.verdict.is_some() {
+        let result = judge_file(&instance, &optimum, answer)?;
+        if result.verdict.is_some() {
             return Err(Stop::broken(format!(
                 "the answer file {} is wrong: {}",
                 input::name(answer),
-                ruling.reason
+                result.reason
             )));
         }
     }
-    rule_on(&instance, &optimum, output)
+    judge_file(&instance, &optimum, output)
 }
 
-fn rule_on(instance: &Instance, optimum: &Optimum, path: &Path) -> Result<CheckResult, Stop> {
+fn judge_file(instance: &Instance, optimum: &Optimum, path: &Path) -> Result<CheckResult, Stop> {
     let malformed = |reason: String| Some(Verdict::new(VerdictKind::Malformed, reason));
     let (count, verdict) = match input::open(path).map(read_team) {
         Ok(Ok(team)) => (Some(team.len()), judge(instance, optimum, &team.into())?),

@@ -32,8 +32,8 @@ pub struct Args {
     #[arg(long, value_name = "W")]
     max_budget: Option<u64>,
     /// Where to put the worker who decides the answer: first, last or a number
-    #[arg(long, value_name = "PLACE", value_parser = place)]
-    decider: Option<Place>,
+    #[arg(long, value_name = "PLACE", value_parser = position)]
+    decider: Option<Position>,
     /// Then change the input in this way; may be given up to four times
     #[arg(long, value_name = "NAME:NUMBER")]
     then: Vec<Transformation>,
@@ -46,16 +46,16 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy)]
-enum Place {
+enum Position {
     Number(usize),
     Last,
 }
 
-fn place(text: &str) -> Result<Place, &'static str> {
+fn position(text: &str) -> Result<Position, &'static str> {
     match text {
-        "first" => Ok(Place::Number(1)),
-        "last" => Ok(Place::Last),
-        _ => text.parse().map(Place::Number).map_err(|_| "a place is first, last or a number"),
+        "first" => Ok(Position::Number(1)),
+        "last" => Ok(Position::Last),
+        _ => text.parse().map(Position::Number).map_err(|_| "a place is first, last or a number"),
     }
 }
 
@@ -67,8 +67,8 @@ impl Args {
             .with_max_budget(self.max_budget.unwrap_or(plain.max_budget()))?;
         let recipe = match self.decider {
             None => recipe,
-            Some(Place::Last) => recipe.with_decider(self.n)?,
-            Some(Place::Number(place)) => recipe.with_decider(place)?,
+            Some(Position::Last) => recipe.with_decider(self.n)?,
+            Some(Position::Number(position)) => recipe.with_decider(position)?,
         };
         self.then.iter().copied().try_fold(recipe, Recipe::then)
     }

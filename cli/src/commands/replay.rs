@@ -40,13 +40,13 @@ pub struct Args {
 }
 
 /// Builds the programs that a replay needs, on demand.
-struct OwnBuilds<'a> {
+struct ReplayBuilds<'a> {
     flags: &'a ProgramFlags,
     session: &'a Session,
     solver: Option<&'static UnderTest>,
 }
 
-impl Builds for OwnBuilds<'_> {
+impl Builds for ReplayBuilds<'_> {
     fn program(&self, spec: ProgramSpec) -> Result<Program, HarnessError> {
         self.flags.prepare(spec)
     }
@@ -89,7 +89,7 @@ pub fn run(args: &Args) -> Outcome {
         output::line(&format!("{}: left out, {reason}", input::name(path)))?;
     }
     let session = flags::session(None, Duration::ZERO, &Bar::new())?;
-    let builds = OwnBuilds { flags: &args.program, session: &session, solver };
+    let builds = ReplayBuilds { flags: &args.program, session: &session, solver };
     let mut replayer = Replayer::new(&session, &builds, input::current_folder()?, &args.command)?;
     let mut exit = Exit::CLEAN;
     for (found, item) in items {

@@ -57,7 +57,7 @@ pub fn run(args: Args) -> Outcome {
     bar.clear();
     let exit = Exit::of_run(!summary.findings.is_empty(), summary.interrupted);
     if args.run.json {
-        output::json(&summary::Json::of(&summary))?;
+        output::json(&summary::SummaryJson::of(&summary))?;
     } else {
         if args.run.verbose {
             summary::show_tables(&summary, reachable)?;

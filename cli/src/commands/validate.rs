@@ -68,7 +68,7 @@ pub fn run(args: &Args) -> Outcome {
         Protocol::Kattis => (Exit::KATTIS_ACCEPT, Exit::KATTIS_REJECT),
     };
     let source = input::open(&args.file).map_err(|stop| Stop::broken(stop.message))?;
-    let mut source = Recorded { source, text: args.overview.as_ref().map(|_| Vec::new()) };
+    let mut source = TeeReader { source, text: args.overview.as_ref().map(|_| Vec::new()) };
     if let Err(error) = validate(&mut source, args.limits) {
         output::remark(&format!("{}:{error}", input::name(&args.file)));
         return Ok(invalid);
@@ -82,12 +82,12 @@ pub fn run(args: &Args) -> Outcome {
 }
 
 /// A reader that copies what it reads into `text`, if set. Standard input cannot be read twice.
-struct Recorded {
+struct TeeReader {
     source: Box<dyn Read>,
     text: Option<Vec<u8>>,
 }
 
-impl Read for Recorded {
+impl Read for TeeReader {
     fn read(&mut self, out: &mut [u8]) -> std::io::Result<usize> {
         let len = self.source.read(out)?;
         self.text.iter_mut().for_each(|text| text.extend_from_slice(&out[..len]));

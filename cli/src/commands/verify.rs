@@ -54,9 +54,9 @@ fn limit_percent(text: &str) -> Result<u64, String> {
 }
 
 #[derive(Serialize)]
-struct Json<'a> {
+struct VerifyJson<'a> {
     #[serde(flatten)]
-    summary: summary::Json<'a>,
+    summary: summary::SummaryJson<'a>,
     solver: &'a str,
     against: Option<&'a Comparison>,
 }
@@ -74,7 +74,7 @@ pub fn run(args: &Args) -> Outcome {
     gate.tests_the_command = true;
     gate.solver_sources = Some(solver.code.solver_sources.clone());
     gate.inputs_to_keep = if rival.is_some() { TIMED_INPUTS_OF_THE_CHANGE } else { 0 };
-    let bar = if solver.is_of_a_campaign() { Bar::new() } else { Bar::with_log() };
+    let bar = if solver.is_in_a_campaign() { Bar::new() } else { Bar::with_log() };
     let mut session = args.run.session(&bar)?;
     if solver.is_in_a_checkout() {
         bar.start("making the instrumented build");
@@ -89,7 +89,7 @@ pub fn run(args: &Args) -> Outcome {
     }
     let mut summary = gate.run(&session, &fresh::own_executable()?)?;
     if let Some(search) = &mut summary.search
-        && !solver.is_of_a_campaign()
+        && !solver.is_in_a_campaign()
     {
         search.listings.clear();
     }
@@ -129,8 +129,8 @@ pub fn run(args: &Args) -> Outcome {
     let search = summary.search.as_ref().filter(|_| matches!(exit, Exit::CLEAN | Exit::BROKEN));
     search.into_iter().for_each(changed::annotate);
     if args.run.json {
-        output::json(&Json {
-            summary: summary::Json::of(&summary),
+        output::json(&VerifyJson {
+            summary: summary::SummaryJson::of(&summary),
             solver: &solver.description,
             against: comparison.as_ref(),
         })?;
@@ -173,11 +173,11 @@ fn show_ratios(comparison: &Comparison) -> Result<(), Stop> {
     let heading =
         ["largest value".to_owned()].into_iter().chain(sizes.iter().map(|n| format!("N = {n}")));
     let mut rows: Vec<Vec<String>> = vec![heading.chain(["other N".to_owned()]).collect()];
-    for (scale, by_size) in &worst {
+    for (max_value, by_size) in &worst {
         let other = by_size.iter().filter(|(n, _)| !sizes.contains(n)).map(|each| each.1).max();
         let cells = sizes.iter().map(|n| by_size.get(n)).chain([other]);
         let cells = cells.map(|percent| percent.map_or(String::new(), ratio));
-        rows.push([scale.to_string()].into_iter().chain(cells).collect());
+        rows.push([max_value.to_string()].into_iter().chain(cells).collect());
     }
     let commit = &comparison.commit[..10];
     output::line(&format!(

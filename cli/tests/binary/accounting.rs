@@ -191,7 +191,7 @@ fn code_is_under_test_wherever_an_entry_point_reaches_it_and_nowhere_else() {
 }
 
 #[test]
-fn a_command_s_generated_code_another_crate_s_options_and_an_early_exit_hide_nothing() {
+fn generated_code_borrowed_modules_and_an_early_exit_hide_no_unrun_line() {
     if !has("git") || ran_in_a_clean_process() {
         return;
     }

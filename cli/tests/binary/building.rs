@@ -90,7 +90,7 @@ fn a_script_may_compile_java_first() {
 }
 
 #[test]
-fn a_program_that_is_slow_to_start_every_time_is_still_held_to_its_limit() {
+fn a_program_that_is_slow_to_start_every_time_still_times_out() {
     let sandbox = Sandbox::new();
     sandbox.script("sol", "sleep 1; echo 0");
     sandbox.run(&format!("{NOBODY} --time-limit 200ms -- ./sol")).exits(1).says("timeout");

@@ -30,7 +30,7 @@ fn diagnosis(finding: &Value) -> String {
 }
 
 #[test]
-fn a_fault_that_changes_no_answer_is_a_finding_with_its_line_that_replays() {
+fn a_bug_that_changes_no_answer_is_a_finding_that_names_its_line_and_replays() {
     let unset = "a variable is used before it is set";
     for (name, old, new, fault_at, what) in [
         ("s.cpp", "last = -1", "last", Some("i <= last"), unset),
@@ -57,7 +57,7 @@ fn a_fault_that_changes_no_answer_is_a_finding_with_its_line_that_replays() {
 }
 
 #[test]
-fn a_fault_that_needs_the_largest_input_is_found_too() {
+fn a_bug_that_needs_the_largest_input_is_found_too() {
     let table = "static volatile char seen[12000]; seen[n] = 1;";
     let Some((sandbox, line)) = with_change("s.c", "/* spare */", table) else { return };
     let flags = "--family nobody --max-n 12000 --cases 100 --time-limit 1m --shrink-time 0s";
@@ -78,7 +78,7 @@ fn a_rust_source_gets_overflow_checks() {
 }
 
 #[test]
-fn no_right_program_is_accused_for_leaks_stack_memory_or_computing_the_mark() {
+fn leaks_stack_use_and_computing_the_poison_value_are_not_findings() {
     let habits = "char *volatile leak = (char *)malloc(99); leak[0] = 1; \
         volatile int mark = -16843010; if (mark > n) return 1; \
         volatile int bit = 31; bit = 1 << bit;";
@@ -169,7 +169,7 @@ fn a_program_may_have_its_own_allocator() {
 }
 
 #[test]
-fn where_there_is_no_checked_build_the_summary_says_why() {
+fn without_a_sanitizer_build_the_summary_says_why() {
     let Some((sandbox, _)) = with_change("s.c", "last = -1", "last") else { return };
     sandbox.script("sol", "exec hiring solve");
     sandbox.run(&format!("{STRESS} -- ./sol")).exits(0).says("needs a C, C++ or Rust source");
@@ -216,7 +216,7 @@ fn a_missing_tie_break_on_cost_gets_a_hint() {
 }
 
 #[test]
-fn no_line_of_another_fault_stands_above_a_hint_at_rounding() {
+fn a_rounding_hint_comes_without_the_line_of_an_unrelated_bug() {
     let exact = "all[i].s * units * best_q < best_pay * all[i].q";
     let rounded = "1.0f * all[i].s * units / all[i].q < 1.0f * best_pay / best_q";
     let Some((sandbox, _)) = with_change("s.c", exact, rounded) else { return };
@@ -243,7 +243,7 @@ fn the_cpp_library_is_linked_in_only_where_it_is_there_and_the_user_has_chosen_n
 }
 
 #[test]
-fn a_replay_is_not_clean_if_the_checked_build_cannot_finish() {
+fn a_replay_is_not_clean_if_the_sanitizer_build_cannot_finish() {
     let overflow = "volatile int big = n * 2000000000;";
     let Some((sandbox, _)) = with_change("s.c", "/* spare */", overflow) else { return };
     sandbox.run(&format!("{STRESS} s.c")).exits(1);
@@ -271,7 +271,7 @@ fn the_time_of_a_run_counts_its_builds() {
 }
 
 #[test]
-fn a_check_is_claimed_only_if_it_catches_its_canary() {
+fn a_check_is_claimed_only_if_it_passes_its_self_test() {
     let Some((sandbox, _)) = with_change("s.c", "/* spare */", "") else { return };
     let ignoring = |flag: &str| {
         format!(

@@ -44,7 +44,7 @@ fn a_fresh_corpus_depends_on_its_seed_alone_and_is_an_ordinary_corpus() {
 }
 
 #[test]
-fn an_audit_names_every_kind_of_flaw_and_fills_the_holes_elsewhere() {
+fn an_audit_names_every_kind_of_flaw_and_fills_the_gaps_in_another_folder() {
     let sandbox = Sandbox::new();
     sandbox
         .write("t/input0.txt", SAMPLE)

@@ -8,7 +8,7 @@ use crate::stand_in::{StandIn, answer, ran_in_a_clean_process};
 const BUILDING: &str = "building it";
 const BY_FLAG: &str = "pub const ANSWER: i32 = if cfg!(flagged) { 7 } else { 0 };";
 /// A line that makes cargo rebuild a crate when it is built from another checkout.
-const TIE: &str = r#"const _: Option<&str> = option_env!("HIRING_CHECKOUT");"#;
+const CHECKOUT_DEPENDENCY: &str = r#"const _: Option<&str> = option_env!("HIRING_CHECKOUT");"#;
 
 fn built() -> StandIn {
     let stand_in = StandIn::new();
@@ -28,7 +28,7 @@ fn an_edit_in_any_crate_is_built_and_nothing_else_is() {
 }
 
 #[test]
-fn every_command_that_speaks_for_a_checkout_that_does_not_build_exits_3() {
+fn every_command_that_tests_the_checkout_exits_3_if_it_does_not_build() {
     let stand_in = built();
     stand_in.write_backdated("inner/src/lib.rs", "a typo").write("case.in", "1 1\n1 1\n");
     let corpus = ["corpus check", "corpus regen", "corpus add case.in", "corpus new --out new"];
@@ -129,15 +129,15 @@ fn a_dependency_outside_the_workspace_is_a_source() {
 fn two_checkouts_that_share_a_target_folder_do_not_share_a_solver() {
     let stand_in = StandIn::new();
     stand_in.run("cp -r . ../other").exits(0);
-    stand_in.write("inner/src/lib.rs", &(answer(0) + TIE));
-    stand_in.write("../other/inner/src/lib.rs", &(answer(7) + TIE));
+    stand_in.write("inner/src/lib.rs", &(answer(0) + CHECKOUT_DEPENDENCY));
+    stand_in.write("../other/inner/src/lib.rs", &(answer(7) + CHECKOUT_DEPENDENCY));
     let shared = "export CARGO_TARGET_DIR=$SANDBOX/shared";
     stand_in.run(&format!("{shared}; cd ../other; cargo run --release")).exits(7);
     stand_in.run(&format!("{shared}; hiring verify")).exits(0).says("answer 0");
 }
 
 #[test]
-fn every_crate_that_uses_no_other_of_ours_is_tied_to_its_checkout() {
+fn every_leaf_crate_is_rebuilt_when_the_checkout_differs() {
     let mut tied = 0;
     let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let folders = [root.join("crates"), root].map(|parent| std::fs::read_dir(parent).unwrap());
@@ -145,7 +145,11 @@ fn every_crate_that_uses_no_other_of_ours_is_tied_to_its_checkout() {
         let folder = folder.unwrap().path();
         let read = |name: &str| std::fs::read_to_string(folder.join(name));
         if read("Cargo.toml").is_ok_and(|manifest| !manifest.contains("\nhiring-")) {
-            assert!(read("src/lib.rs").unwrap().contains(TIE), "{}", folder.display());
+            assert!(
+                read("src/lib.rs").unwrap().contains(CHECKOUT_DEPENDENCY),
+                "{}",
+                folder.display()
+            );
             tied += 1;
         }
     }

@@ -31,7 +31,7 @@ fn a_stale_binary_hands_over_to_a_fresh_build_or_exits_3() {
 }
 
 #[test]
-fn outside_a_checkout_it_names_its_solver_and_shows_the_cells_that_it_reached() {
+fn outside_a_checkout_verify_names_its_solver_and_shows_the_ranges_it_covered() {
     let sandbox = Sandbox::new();
     let ran = sandbox.run("hiring verify --family limit --max-n 63 --cases 3000").exits(0);
     let ran = ran.says("the solver built into this binary").says("constants of the source");
@@ -85,7 +85,7 @@ fn ctrl_c_reaches_the_solver_s_process_and_kill_leaves_none() {
 }
 
 #[test]
-fn gen_builds_in_the_cell_that_is_asked_for() {
+fn gen_respects_the_largest_value_and_budget() {
     let sandbox = Sandbox::new();
     let generate = |flags: &str| sandbox.run(&format!("hiring gen limit --seed 0 --n 2 {flags}"));
     assert_eq!(generate("--max-value 77").stdout, "2 154\n77 77\n77 77\n");
@@ -110,7 +110,7 @@ fn gen_prints_a_chain_of_transformations() {
 }
 
 #[test]
-fn the_summary_says_which_commands_spellings_and_methods_were_met() {
+fn the_summary_says_which_commands_formattings_and_methods_ran() {
     let sandbox = Sandbox::new();
     let met =
         sandbox.run("hiring verify --json --max-n 63 --cases 4000").exits(0).json()["met"].take();
@@ -126,9 +126,9 @@ fn the_summary_says_which_commands_spellings_and_methods_were_met() {
 
 /// Runs the gate, and returns each finding's verdict and case number. Long-lived child processes
 /// first run the shell code `in_server`, and one-shot children run `in_one_shot`.
-fn run_with(of_a_server: &str, of_a_fresh_one: &str, keep_going: bool) -> Vec<(VerdictKind, u64)> {
+fn run_with(in_server: &str, in_one_shot: &str, keep_going: bool) -> Vec<(VerdictKind, u64)> {
     let sandbox = Sandbox::new();
-    let body = format!("if [ $1 = work ]; then {of_a_server}; else {of_a_fresh_one}; fi");
+    let body = format!("if [ $1 = work ]; then {in_server}; else {in_one_shot}; fi");
     sandbox.script("child", &format!("{body}\nexec {HIRING} \"$@\""));
     let (mut selection, mut options) = (Selection::default(), RunOptions::default());
     selection.max_workers = 9;

@@ -11,7 +11,7 @@ fn crashing_if(condition: &str) -> Sandbox {
 }
 
 #[test]
-fn a_fault_in_reading_shows_in_every_command_and_shrinking_keeps_what_it_needs() {
+fn a_parsing_bug_shows_in_every_command_and_shrinking_keeps_its_trigger() {
     let has_carriage_return = "grep -q \"$(printf '\\r')\" in";
     let lacks_last_line_feed = "[ -n \"$(tail -c 1 in)\" ]";
     for (condition, text, shrunk) in [
@@ -34,7 +34,7 @@ fn a_fault_in_reading_shows_in_every_command_and_shrinking_keeps_what_it_needs()
 }
 
 #[test]
-fn a_fault_that_needs_no_spelling_is_shrunk_to_the_strict_layout() {
+fn a_bug_that_needs_no_odd_formatting_is_shrunk_to_the_strict_layout() {
     let sandbox = crashing_if("true");
     sandbox
         .write("1.in", "1 5\r\n2 2")
@@ -55,7 +55,7 @@ fn a_replay_names_no_file_that_is_not_there() {
 }
 
 #[test]
-fn an_artifact_that_was_renamed_gets_a_word_of_the_flag() {
+fn the_error_for_a_renamed_artifact_suggests_the_target_flag() {
     let sandbox = Sandbox::new();
     sandbox.write("testcase-5731", b"\x01\xFF\x00\x07").write("typo.in", "1 x\n");
     sandbox.run("hiring replay testcase-5731").exits(2).says("--target");

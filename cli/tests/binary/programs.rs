@@ -65,7 +65,7 @@ fn a_copied_project_replays_its_own_program_and_says_so() {
 }
 
 #[test]
-fn a_child_that_a_thread_started_is_held_to_the_memory_limit() {
+fn the_memory_limit_applies_to_a_child_that_a_thread_started() {
     let source = r#"fn main() { std::thread::spawn(|| std::process::Command::new("tail").arg("/dev/zero").status()).join().unwrap().unwrap(); }"#;
     let sandbox = Sandbox::new();
     let ran = sandbox

@@ -31,7 +31,7 @@ fn sandbox() -> Sandbox {
 }
 
 #[test]
-fn each_protocol_rules_on_each_output() {
+fn each_protocol_judges_each_output() {
     let sandbox = sandbox();
     for (output, code, score) in OUTPUTS {
         sandbox.write("out", output);
@@ -55,7 +55,7 @@ fn each_protocol_rules_on_each_output() {
 }
 
 #[test]
-fn the_judge_s_own_trouble_is_never_the_contestant_s() {
+fn a_checker_error_is_never_blamed_on_the_contestant() {
     let sandbox = sandbox();
     for words in [
         "in ans wrong",
@@ -136,7 +136,7 @@ fn odd_outputs() -> Vec<Vec<u8>> {
 }
 
 #[test]
-fn the_exported_checkers_and_validator_rule_as_the_binary_does() {
+fn the_exported_checkers_and_validator_agree_with_the_binary() {
     let sandbox = sandbox();
     if !has("g++") {
         return;

@@ -14,7 +14,7 @@ fn code_of(stand_in: &StandIn) -> Code {
 }
 
 #[test]
-fn the_manual_s_bisect_line_finds_the_fault_and_skips_what_does_not_build() {
+fn the_documented_bisect_command_finds_the_bug_and_skips_what_does_not_build() {
     if !has("git") {
         return;
     }

@@ -83,7 +83,7 @@ fn debug_text_on_standard_output_is_malformed() {
 }
 
 #[test]
-fn scratch_files_meet_no_other_run_and_leave_no_trace() {
+fn scratch_files_are_private_to_a_run_and_are_removed() {
     let sandbox = Sandbox::new();
     sandbox.write("mine.txt", "mine").script("helper", "exec hiring solve mine.txt");
     stress(&sandbox, "cat >> mine.txt; sleep 0.01; ./helper", "--jobs 4").exits(0);
@@ -91,7 +91,7 @@ fn scratch_files_meet_no_other_run_and_leave_no_trace() {
 }
 
 #[test]
-fn children_left_behind_are_swept_and_hold_nothing_up() {
+fn children_left_behind_are_killed_and_block_nothing() {
     let sandbox = Sandbox::new();
     stress(&sandbox, "sleep 999 & echo $! >> $SANDBOX/pids; exec hiring solve", "").exits(0);
     sandbox.assert_all_gone("pids");
@@ -127,7 +127,7 @@ const HANGS_ON_CALL_20: &str = "echo >> $SANDBOX/calls
 if [ $(wc -l < $SANDBOX/calls) -ge 20 ]; then sleep 999 & echo $$ $! >> $SANDBOX/pids; wait; fi";
 
 #[test]
-fn ctrl_c_prints_the_summary_and_sweeps() {
+fn ctrl_c_prints_the_summary_and_kills_all_children() {
     let sandbox = Sandbox::new();
     sandbox.script("sol", &format!("{HANGS_ON_CALL_20}\nexec hiring solve"));
     let ran =

@@ -9,12 +9,12 @@ pub const SMALL_GROUP_WORKERS: usize = 5000;
 const ALL_POINTS: usize = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Group {
+pub(super) enum TestGroup {
     Small,
     Large,
 }
 
-impl Group {
+impl TestGroup {
     pub fn of(entry: &Entry) -> Self {
         if entry.workers <= SMALL_GROUP_WORKERS { Self::Small } else { Self::Large }
     }
@@ -31,15 +31,16 @@ impl Group {
 
 /// The groups that contain a scored case. They share the points equally.
 pub(super) struct Scoring {
-    cases_by_group: Vec<(Group, usize)>,
+    cases_by_group: Vec<(TestGroup, usize)>,
 }
 
 impl Scoring {
     pub fn of(format: Format, entries: &[&Entry]) -> Self {
         // CMS has no separate samples, so it scores them like other cases.
         let scored = || entries.iter().filter(|entry| format == Format::Cms || !is_sample(entry));
-        let count = |group: Group| (group, scored().filter(|it| Group::of(it) == group).count());
-        let mut cases_by_group = [Group::Small, Group::Large].map(count).to_vec();
+        let count =
+            |group: TestGroup| (group, scored().filter(|it| TestGroup::of(it) == group).count());
+        let mut cases_by_group = [TestGroup::Small, TestGroup::Large].map(count).to_vec();
         cases_by_group.retain(|&(_, cases)| cases > 0);
         Self { cases_by_group }
     }
@@ -61,7 +62,8 @@ impl Scoring {
 
     /// Lines for `task.yaml`. A group's score is that of its worst case.
     pub fn cms_settings(&self) -> String {
-        let group = |(_, cases): &(Group, usize)| format!("[{}, {cases}]", self.points_of_each());
+        let group =
+            |(_, cases): &(TestGroup, usize)| format!("[{}, {cases}]", self.points_of_each());
         let groups: Vec<String> = self.cases_by_group.iter().map(group).collect();
         let cases: usize = self.cases_by_group.iter().map(|(_, cases)| cases).sum();
         format!("score_type_parameters: [{}]\nn_input: {cases}\n", groups.join(", "))
@@ -79,7 +81,7 @@ impl Scoring {
             let mut text = format!(
                 "on_reject: break\ngrader_flags: min\naccept_score: {points}\nrange: 0 {points}\n"
             );
-            if group == Group::Small {
+            if group == TestGroup::Small {
                 text += &format!("input_validator_flags: --max-workers {SMALL_GROUP_WORKERS}\n");
             }
             settings.push((group.folder(), text));
@@ -91,10 +93,10 @@ impl Scoring {
     /// The group settings for a 2025-09 Kattis package. They have no points, which BAPCtools
     /// refuses.
     pub fn kattis_2025_files(&self) -> Vec<(String, String)> {
-        if self.cases_by_group.iter().all(|&(group, _)| group != Group::Small) {
+        if self.cases_by_group.iter().all(|&(group, _)| group != TestGroup::Small) {
             return Vec::new();
         }
         let text = format!("input_validator_args: [--max-workers, \"{SMALL_GROUP_WORKERS}\"]\n");
-        vec![(format!("{}/test_group.yaml", Group::Small.folder()), text)]
+        vec![(format!("{}/test_group.yaml", TestGroup::Small.folder()), text)]
     }
 }

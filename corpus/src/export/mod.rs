@@ -1,8 +1,8 @@
 //! Exports the cases within contest limits for other contest systems: Kattis, CMS and `oj`.
 
-mod earlier;
 mod groups;
 mod package;
+mod previous;
 
 use std::path::{Path, PathBuf};
 
@@ -10,10 +10,10 @@ use hiring_oracle::ranked;
 use hiring_oracle::text::{instance_bytes, team_bytes};
 use hiring_problem::{Limits, file};
 
-use self::earlier::Earlier;
-pub use self::earlier::is_export_record;
-use self::groups::Group;
 pub use self::groups::SMALL_GROUP_WORKERS;
+use self::groups::TestGroup;
+use self::previous::PreviousExport;
+pub use self::previous::is_export_record;
 use crate::{Corpus, CorpusError, Entry};
 
 /// A layout of test data.
@@ -77,16 +77,16 @@ pub fn export_with(
         ));
     }
     // CMS defines each group as a range of consecutive test numbers.
-    entries.sort_by_key(|entry| Group::of(entry));
+    entries.sort_by_key(|entry| TestGroup::of(entry));
     let numbered = entries.iter().enumerate();
     let case_paths: Vec<[String; 2]> =
         numbered.map(|(number, entry)| case_paths(format, entry, number)).collect();
     let other_files = package::files(format, &entries);
     let paths = case_paths.iter().flatten().chain(other_files.iter().map(|(path, _)| path));
-    let earlier = Earlier::find(out, format, paths.cloned().collect())?;
-    earlier.make_room(policy)?;
+    let previous = PreviousExport::find(out, format, paths.cloned().collect())?;
+    previous.make_room(policy)?;
 
-    let mut folder = Folder { out, policy, changed: Vec::new() };
+    let mut folder = ExportFolder { out, policy, changed: Vec::new() };
     for (entry, [input, answer]) in entries.iter().zip(&case_paths) {
         let instance = corpus.instance(entry)?;
         let optimum = ranked(&instance);
@@ -102,13 +102,13 @@ pub fn export_with(
     for (path, text) in &other_files {
         folder.put(path, text.as_bytes())?;
     }
-    earlier.finish(policy)?;
+    previous.finish(policy)?;
     let whole = |paths: &[String]| paths.iter().map(|path| out.join(path)).collect();
     Ok(Exported {
         cases: entries.len(),
         changed: folder.changed,
-        outdated: whole(&earlier.outdated),
-        foreign: whole(&earlier.foreign),
+        outdated: whole(&previous.outdated),
+        foreign: whole(&previous.foreign),
         left_out: wide.iter().map(|entry| entry.name.clone()).collect(),
     })
 }
@@ -123,20 +123,21 @@ fn case_paths(format: Format, entry: &Entry, number: usize) -> [String; 2] {
     match format {
         Format::Oj => ["in", "out"].map(|ending| format!("{name}.{ending}")),
         Format::Kattis | Format::Kattis2025 => {
-            let folder = if is_sample(entry) { "data/sample" } else { Group::of(entry).folder() };
+            let folder =
+                if is_sample(entry) { "data/sample" } else { TestGroup::of(entry).folder() };
             ["in", "ans"].map(|ending| format!("{folder}/{name}.{ending}"))
         }
         Format::Cms => ["input", "output"].map(|side| format!("{side}/{side}{number}.txt")),
     }
 }
 
-struct Folder<'a> {
+struct ExportFolder<'a> {
     out: &'a Path,
     policy: Changed,
     changed: Vec<PathBuf>,
 }
 
-impl Folder<'_> {
+impl ExportFolder<'_> {
     /// Writes a file, unless the policy keeps an edited copy. Returns whether it now has `content`.
     fn put(&mut self, within: &str, content: &[u8]) -> Result<bool, CorpusError> {
         let path = self.out.join(within);

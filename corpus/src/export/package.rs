@@ -20,7 +20,7 @@ const SAMPLE: [(&str, &str); 2] = [
 /// The exact solution with one piece of its text replaced.
 struct WrongSubmission {
     name: &'static str,
-    fault: &'static str,
+    bug: &'static str,
     right: &'static str,
     wrong: &'static str,
 }
@@ -31,43 +31,43 @@ const BUDGET_CHECK: &str = "captain.salary * units > budget * captain.qualificat
 const WRONG_SUBMISSIONS: &[WrongSubmission] = &[
     WrongSubmission {
         name: "cost-double",
-        fault: "costs are compared in double",
+        bug: "costs are compared in double",
         right: COMPARISON,
         wrong: "1.0 * numerator / captain.qualification < 1.0 * best.numerator / best.denominator",
     },
     WrongSubmission {
         name: "first-best",
-        fault: "the first team of the best size is kept",
+        bug: "the first team of the best size is kept",
         right: COMPARISON,
         wrong: "false",
     },
     WrongSubmission {
         name: "budget-double",
-        fault: "the budget is checked in double",
+        bug: "the budget is checked in double",
         right: BUDGET_CHECK,
         wrong: "1.0 * captain.salary / captain.qualification * units > budget",
     },
     WrongSubmission {
         name: "total-32-bits",
-        fault: "the budget check sees only 32 bits of the sum",
+        bug: "the budget check sees only 32 bits of the sum",
         right: BUDGET_CHECK,
         wrong: "captain.salary * (unsigned)units > budget * captain.qualification",
     },
     WrongSubmission {
         name: "rate-float",
-        fault: "rates are sorted in single precision",
+        bug: "rates are sorted in single precision",
         right: "left.salary * right.qualification < right.salary * left.qualification",
         wrong: "1.0f * left.salary / left.qualification < 1.0f * right.salary / right.qualification",
     },
 ];
 
 fn wrong_submissions(folder: &str) -> impl Iterator<Item = (String, String)> {
-    WRONG_SUBMISSIONS.iter().map(move |WrongSubmission { name, fault, right, wrong }| {
+    WRONG_SUBMISSIONS.iter().map(move |WrongSubmission { name, bug, right, wrong }| {
         let code =
             EXACT.lines().skip_while(|line| line.starts_with("//")).collect::<Vec<_>>().join("\n");
         (
             format!("{folder}/{name}.cpp"),
-            format!("// Wrong: {fault}.\n{}\n", code.replace(right, wrong)),
+            format!("// Wrong: {bug}.\n{}\n", code.replace(right, wrong)),
         )
     })
 }

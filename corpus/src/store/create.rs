@@ -56,9 +56,10 @@ impl Corpus {
             let Some(recipe) = entry.recipe else { return false };
             let input = unexplained.remove(&input_path(&entry.name));
             let answer = unexplained.remove(&answer_path(&entry.name));
-            let is_whole = !entry.is_filed() || (input.is_some() && answer.is_some());
+            let is_whole = !entry.has_files() || (input.is_some() && answer.is_some());
             let is_edited = input.is_some_and(|input| sha256(&input) != entry.sha256)
-                || answer.is_some_and(|answer| !entry.is_filed() || answer != filed_answer(recipe));
+                || answer
+                    .is_some_and(|answer| !entry.has_files() || answer != stored_answer(recipe));
             if is_edited || !(is_whole || self.is_provisional()) {
                 return false;
             }
@@ -67,6 +68,6 @@ impl Corpus {
     }
 }
 
-pub(super) fn filed_answer(recipe: Recipe) -> Vec<u8> {
+pub(super) fn stored_answer(recipe: Recipe) -> Vec<u8> {
     team_bytes(&reference(&recipe.build()).team)
 }

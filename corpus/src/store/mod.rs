@@ -224,7 +224,7 @@ impl Corpus {
         }
         let (entry, optimum) = Entry::measure(name, recipe, instance, &input)?;
         let mut new = Vec::new();
-        if entry.is_filed() {
+        if entry.has_files() {
             new.extend([(input_path(name), input), (answer_path(name), team_bytes(&optimum.team))]);
         }
         let size: usize =
@@ -276,10 +276,10 @@ impl Corpus {
                 generated.extend(entry.recipe.map(|recipe| (entry.name.clone(), recipe)));
             }
         }
-        let filed =
+        let stored =
             self.files.keys().filter_map(|path| path.strip_prefix("cases/")?.strip_suffix(".in"));
         let mut plain: Vec<&str> =
-            filed.chain(self.manifest.cases.iter().map(|entry| &*entry.name)).collect();
+            stored.chain(self.manifest.cases.iter().map(|entry| &*entry.name)).collect();
         plain.retain(|name| generated.iter().all(|(other, _)| other != name));
         plain.sort_unstable();
         plain.dedup();
@@ -316,7 +316,7 @@ impl Corpus {
             let (entry, optimum) = Entry::measure(&name, recipe, &instance, &input)?;
             let answer = team_bytes(&optimum.team);
             visit(&name, &input, &answer)?;
-            if entry.is_filed() {
+            if entry.has_files() {
                 files.extend([(input_path(&name), input), (answer_path(&name), answer)]);
             }
             entries.push(entry);

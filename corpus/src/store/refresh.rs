@@ -8,7 +8,7 @@ use hiring_problem::file;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::create::filed_answer;
+use super::create::stored_answer;
 use super::{Corpus, Files, MANIFEST, answer_path, input_path, lock};
 use crate::manifest::{Manifest, check_name};
 use crate::recipes::RequiredRecipes;
@@ -118,10 +118,10 @@ impl Corpus {
                 return Err(self.invalid(&paths[0], " has the name of a new case: rename it"));
             }
         }
-        let gone = generated.iter().filter(|entry| !chosen.contains(entry));
-        refreshed.removed = gone.map(|entry| entry.name.clone()).collect();
-        let come = chosen.iter().filter(|entry| !generated.contains(entry));
-        refreshed.new = come.map(|entry| entry.name.clone()).collect();
+        let removed = generated.iter().filter(|entry| !chosen.contains(entry));
+        refreshed.removed = removed.map(|entry| entry.name.clone()).collect();
+        let added = chosen.iter().filter(|entry| !generated.contains(entry));
+        refreshed.new = added.map(|entry| entry.name.clone()).collect();
 
         // Use the same order as `Corpus::sources`, or `corpus check` would report a difference.
         let (mut plain, recipes): (Vec<Entry>, Vec<Entry>) =
@@ -153,7 +153,7 @@ impl Corpus {
         let input = self.files.get(&input_path(&entry.name));
         let edited_input = input.filter(|input| sha256(input) != entry.sha256);
         let answer = self.files.get(&answer_path(&entry.name));
-        let edited_answer = answer.filter(|it| !entry.is_filed() || **it != filed_answer(recipe));
+        let edited_answer = answer.filter(|it| !entry.has_files() || **it != stored_answer(recipe));
         if edited_input.is_none() && edited_answer.is_none() {
             return Ok(None);
         }

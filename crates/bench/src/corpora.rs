@@ -13,7 +13,7 @@ const BASELINE: &str = "2d1c056";
 const MAX_ROUNDS: usize = 3;
 /// Text replacements that each turn `exact.cpp` into a wrong program. Four of the bugs show only on
 /// a large case.
-const FAULTS: [(&str, &str); 10] = [
+const BUGS: [(&str, &str); 10] = [
     (
         COST_CHECK,
         "1.0 * numerator / captain.qualification < 1.0 * best.numerator / best.denominator",
@@ -67,7 +67,7 @@ pub fn run(workshop: &Workshop) -> Result<()> {
 fn wrong_programs(workshop: &Workshop) -> Result<Vec<PathBuf>> {
     let exact = fs::read_to_string(in_workspace("corpus/judges/exact.cpp"))?;
     let mut programs = Vec::new();
-    for (number, (right, wrong)) in FAULTS.into_iter().enumerate() {
+    for (number, (right, wrong)) in BUGS.into_iter().enumerate() {
         ensure!(exact.contains(right), "the accepted submission no longer has `{right}`");
         let path = workshop.folder.path().join(format!("wrong-{number}.cpp"));
         fs::write(&path, exact.replace(right, wrong))?;

@@ -24,14 +24,14 @@ struct Args {
     rivals: Vec<PathBuf>,
     /// Run only these benchmarks
     #[arg(long, value_delimiter = ',')]
-    only: Vec<Part>,
+    only: Vec<Benchmark>,
     /// Interleaved runs of each command
     #[arg(long, default_value = "15")]
     rounds: std::num::NonZeroUsize,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Part {
+enum Benchmark {
     Rivals,
     Families,
     Scaling,
@@ -48,20 +48,20 @@ enum Part {
 fn main() -> Result<()> {
     let args = Args::parse();
     let workshop = Workshop::new(args.rounds.get())?;
-    let parts = if args.only.is_empty() { Part::value_variants() } else { &args.only };
-    for part in parts {
-        match part {
-            Part::Rivals => solve::against_rivals(&workshop, &args.rivals)?,
-            Part::Families => solve::slowest_families(&workshop)?,
-            Part::Scaling => solve::scaling(&workshop)?,
-            Part::Wide => released::wide(&workshop)?,
-            Part::Judging => released::judging(&workshop)?,
-            Part::Fuzzing => fuzzing::run(&workshop)?,
-            Part::Rebuild => rebuild::run(&workshop)?,
-            Part::Corpora => corpora::run(&workshop)?,
-            Part::Loops => loops::run(&workshop)?,
-            Part::Oracle => kernels::oracle_against_plain_pricing(workshop.rounds)?,
-            Part::Kernels => divan::Divan::default().run_benches(),
+    let benchmarks = if args.only.is_empty() { Benchmark::value_variants() } else { &args.only };
+    for benchmark in benchmarks {
+        match benchmark {
+            Benchmark::Rivals => solve::against_rivals(&workshop, &args.rivals)?,
+            Benchmark::Families => solve::slowest_families(&workshop)?,
+            Benchmark::Scaling => solve::scaling(&workshop)?,
+            Benchmark::Wide => released::wide(&workshop)?,
+            Benchmark::Judging => released::judging(&workshop)?,
+            Benchmark::Fuzzing => fuzzing::run(&workshop)?,
+            Benchmark::Rebuild => rebuild::run(&workshop)?,
+            Benchmark::Corpora => corpora::run(&workshop)?,
+            Benchmark::Loops => loops::run(&workshop)?,
+            Benchmark::Oracle => kernels::oracle_against_plain_pricing(workshop.rounds)?,
+            Benchmark::Kernels => divan::Divan::default().run_benches(),
         }
         println!();
     }

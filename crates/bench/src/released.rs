@@ -16,8 +16,8 @@ const WIDE_WORKERS: usize = 2_000_000;
 /// A copy of the released commit with `examples/judging.rs` added. It is cached between runs.
 fn released_tree() -> Result<TreeCopy> {
     let mut changes = Changes::default();
-    let probe = fs::read(in_workspace("crates/bench/examples/judging.rs"))?;
-    changes.files.insert("harness/examples/judging.rs".into(), probe);
+    let workload = fs::read(in_workspace("crates/bench/examples/judging.rs"))?;
+    changes.files.insert("harness/examples/judging.rs".into(), workload);
     Ok(workspace()?.copy_commit(RELEASED, "released", &changes, NEVER)?)
 }
 
@@ -38,9 +38,9 @@ pub fn wide(workshop: &Workshop) -> Result<()> {
 
 pub fn judging(workshop: &Workshop) -> Result<()> {
     let released = released_tree()?;
-    let probe_in = |package| Product::Example { package, name: "judging" };
-    let ours = workspace()?.build(probe_in("hiring-bench"), NEVER)?;
-    let theirs = released.checkout().build(probe_in("hiring-harness"), NEVER)?;
+    let workload_in = |package| Product::Example { package, name: "judging" };
+    let ours = workspace()?.build(workload_in("hiring-bench"), NEVER)?;
+    let theirs = released.checkout().build(workload_in("hiring-harness"), NEVER)?;
     let commands = [quoted(ours.executable())?, quoted(theirs.executable())?];
     println!("generating, solving and judging 10,000 to 500,000 workers against {RELEASED}");
     show("every family", &workshop.interleave(&commands, workshop.rounds.min(5))?);

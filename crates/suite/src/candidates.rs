@@ -15,19 +15,19 @@ use crate::Wish;
 /// A case with more workers than this is slow to run, and is stored only as a recipe.
 pub(crate) const CHEAP_UP_TO_WORKERS: usize = 2000;
 /// How many seeds to try for each small edge case. The seed that rejects the most programs wins.
-const SEEDS_PER_SMALL_TRAP: u64 = 5;
-const DRAWS_PER_ROUND: u64 = 200;
+const SEEDS_PER_SMALL_EDGE_CASE: u64 = 5;
+const SAMPLES_PER_ROUND: u64 = 200;
 /// The families of these variants make hard cases at any size. They take turns to fill size ranges.
 const ANY_SIZE_FAMILIES: [Variant; 2] = [NearTieLowerWins, TeamEdge];
 
 /// A generator variant, with the sizes at which it exposes a known kind of bug.
-struct Trap {
+struct EdgeCase {
     variant: Variant,
     workers: RangeInclusive<usize>,
 }
 
-const fn trap(variant: Variant, workers: RangeInclusive<usize>) -> Trap {
-    Trap { variant, workers }
+const fn edge_case(variant: Variant, workers: RangeInclusive<usize>) -> EdgeCase {
+    EdgeCase { variant, workers }
 }
 
 /// Sizes at which ΣQ passes 2^31 and 2^32.
@@ -41,74 +41,74 @@ const SLOW_TO_SORT: RangeInclusive<usize> = 150_000..=160_000;
 /// Edge cases for common kinds of bug, whether or not a known program has the bug. They make a
 /// corpus effective against unknown programs. Earlier entries are harder to replace, and are chosen
 /// first.
-const TRAPS: &[Trap] = &[
-    trap(LimitAllAtMax, FULL),
-    trap(LimitAllAtMax, FULL_SMALL_GROUP),
-    trap(FloatTieRateTimesUnitsHigherWins, 430..=700),
-    trap(NeighboursNearOne, 4..=9),
-    trap(FloatBudgetRateTimesUnits, 1500..=2000),
-    trap(LeastOverrunLargeValues, FULL),
-    trap(WidthChoiceUnitsPastLowerWins, PAST_32_BITS),
-    trap(WidthChoiceUnitsAstrideHigherWins, PAST_32_BITS),
-    trap(OrderedRateRising, SLOW_TO_SORT),
-    trap(OrderedRateOrganPipe, SLOW_TO_SORT),
-    trap(MonotoneQFalls, FULL),
-    trap(WidthCountUnits, PAST_32_BITS),
-    trap(FloatTieProductOverQLowerWins, 1200..=2000),
-    trap(FloatTieCrossProductHigherWins, 1200..=2000),
-    trap(FloatBudgetBudgetOverRate, 1500..=2000),
-    trap(FloatBudgetInverseTimesBudget, 1500..=2000),
-    trap(Peaks, 30..=60),
-    trap(Nobody, 1..=1),
-    trap(NearTieHigherWins, 5..=8),
-    trap(NearTieLowerWins, 5..=8),
-    trap(LeastOverrunLargeValues, 4..=8),
-    trap(WidthCountQuotient, 10..=30),
-    trap(WidthChoiceCostAstrideHigherWins, PAST_32_BITS),
-    trap(FloatTieRateTimesUnitsLowerWins, 430..=700),
-    trap(FloatTieProductOverQHigherWins, 1200..=2000),
-    trap(FloatTieCrossProductLowerWins, 1200..=2000),
-    trap(MonotoneQRises, FULL),
-    trap(WidthChoiceUnitsAstrideLowerWins, PAST_32_BITS),
-    trap(NearTieHigherWins, FULL),
-    trap(FloatBudgetRateTimesUnitsLong, 1500..=2000),
-    trap(FloatBudgetBudgetOverRateLong, 1500..=2000),
-    trap(FloatBudgetBudgetOverSalary, 1500..=2000),
-    trap(FloatBudgetBudgetOverRate, FULL),
-    trap(TeamEdge, 6..=12),
-    trap(PlateauCheapestBetween, 8..=40),
-    trap(EvictionAllAtOnce, 30..=60),
-    trap(LimitBudgetOfOne, 2..=9),
-    trap(LimitCheaperByLeastStep, FULL),
-    trap(NearTieLowerWins, FULL_SMALL_GROUP),
-    trap(OrderedRateFalling, SLOW_TO_SORT),
-    trap(OrderedRateAgainstMedian, SLOW_TO_SORT),
-    trap(WidthChoiceUnitsPastHigherWins, PAST_32_BITS),
-    trap(WidthCountUnits, PAST_31_BITS),
-    trap(WidthChoiceUnitsAstrideHigherWins, PAST_31_BITS),
-    trap(FloatTieUnitsOverQLowerWins, 1200..=2000),
-    trap(FloatTieUnitsOverQHigherWins, 1200..=2000),
-    trap(FloatBudgetUnitsOverInverse, 1500..=2000),
-    trap(FloatBudgetUnitsOverQ, 1500..=2000),
-    trap(FloatBudgetInverseTimesBudgetLong, 1500..=2000),
-    trap(FloatBudgetBudgetOverSalaryLong, 1500..=2000),
-    trap(WidthCountProduct, 10..=30),
-    trap(WidthChoiceProductAstrideLowerWins, 10..=30),
-    trap(WidthChoiceProductAstrideHigherWins, 10..=30),
-    trap(EqualRates, 50..=150),
-    trap(PlateauCheapestFirst, 8..=40),
-    trap(PlateauCheapestLast, 8..=40),
-    trap(AmpleProduct, 3..=30),
-    trap(EverybodyLargestBudget, 3..=30),
-    trap(LimitHighestRateLast, FULL),
-    trap(UniformFullRange, FULL),
+const EDGE_CASES: &[EdgeCase] = &[
+    edge_case(LimitAllAtMax, FULL),
+    edge_case(LimitAllAtMax, FULL_SMALL_GROUP),
+    edge_case(FloatTieRateTimesUnitsHigherWins, 430..=700),
+    edge_case(NeighboursNearOne, 4..=9),
+    edge_case(FloatBudgetRateTimesUnits, 1500..=2000),
+    edge_case(LeastOverrunLargeValues, FULL),
+    edge_case(WidthChoiceUnitsPastLowerWins, PAST_32_BITS),
+    edge_case(WidthChoiceUnitsAstrideHigherWins, PAST_32_BITS),
+    edge_case(OrderedRateRising, SLOW_TO_SORT),
+    edge_case(OrderedRateOrganPipe, SLOW_TO_SORT),
+    edge_case(MonotoneQFalls, FULL),
+    edge_case(WidthCountUnits, PAST_32_BITS),
+    edge_case(FloatTieProductOverQLowerWins, 1200..=2000),
+    edge_case(FloatTieCrossProductHigherWins, 1200..=2000),
+    edge_case(FloatBudgetBudgetOverRate, 1500..=2000),
+    edge_case(FloatBudgetInverseTimesBudget, 1500..=2000),
+    edge_case(Peaks, 30..=60),
+    edge_case(Nobody, 1..=1),
+    edge_case(NearTieHigherWins, 5..=8),
+    edge_case(NearTieLowerWins, 5..=8),
+    edge_case(LeastOverrunLargeValues, 4..=8),
+    edge_case(WidthCountQuotient, 10..=30),
+    edge_case(WidthChoiceCostAstrideHigherWins, PAST_32_BITS),
+    edge_case(FloatTieRateTimesUnitsLowerWins, 430..=700),
+    edge_case(FloatTieProductOverQHigherWins, 1200..=2000),
+    edge_case(FloatTieCrossProductLowerWins, 1200..=2000),
+    edge_case(MonotoneQRises, FULL),
+    edge_case(WidthChoiceUnitsAstrideLowerWins, PAST_32_BITS),
+    edge_case(NearTieHigherWins, FULL),
+    edge_case(FloatBudgetRateTimesUnitsLong, 1500..=2000),
+    edge_case(FloatBudgetBudgetOverRateLong, 1500..=2000),
+    edge_case(FloatBudgetBudgetOverSalary, 1500..=2000),
+    edge_case(FloatBudgetBudgetOverRate, FULL),
+    edge_case(TeamEdge, 6..=12),
+    edge_case(PlateauCheapestBetween, 8..=40),
+    edge_case(EvictionAllAtOnce, 30..=60),
+    edge_case(LimitBudgetOfOne, 2..=9),
+    edge_case(LimitCheaperByLeastStep, FULL),
+    edge_case(NearTieLowerWins, FULL_SMALL_GROUP),
+    edge_case(OrderedRateFalling, SLOW_TO_SORT),
+    edge_case(OrderedRateAgainstMedian, SLOW_TO_SORT),
+    edge_case(WidthChoiceUnitsPastHigherWins, PAST_32_BITS),
+    edge_case(WidthCountUnits, PAST_31_BITS),
+    edge_case(WidthChoiceUnitsAstrideHigherWins, PAST_31_BITS),
+    edge_case(FloatTieUnitsOverQLowerWins, 1200..=2000),
+    edge_case(FloatTieUnitsOverQHigherWins, 1200..=2000),
+    edge_case(FloatBudgetUnitsOverInverse, 1500..=2000),
+    edge_case(FloatBudgetUnitsOverQ, 1500..=2000),
+    edge_case(FloatBudgetInverseTimesBudgetLong, 1500..=2000),
+    edge_case(FloatBudgetBudgetOverSalaryLong, 1500..=2000),
+    edge_case(WidthCountProduct, 10..=30),
+    edge_case(WidthChoiceProductAstrideLowerWins, 10..=30),
+    edge_case(WidthChoiceProductAstrideHigherWins, 10..=30),
+    edge_case(EqualRates, 50..=150),
+    edge_case(PlateauCheapestFirst, 8..=40),
+    edge_case(PlateauCheapestLast, 8..=40),
+    edge_case(AmpleProduct, 3..=30),
+    edge_case(EverybodyLargestBudget, 3..=30),
+    edge_case(LimitHighestRateLast, FULL),
+    edge_case(UniformFullRange, FULL),
 ];
 
 #[derive(Clone, Copy)]
 pub(crate) struct Candidate {
     pub recipe: Recipe,
     /// The index in [`EDGE_CASES`], if the candidate comes from that table.
-    pub trap: Option<usize>,
+    pub edge_case: Option<usize>,
 }
 
 /// The candidates of one round. Each round uses different seeds and sizes.
@@ -116,11 +116,11 @@ pub(crate) fn of_round(wish: &Wish, round: u64) -> Vec<Candidate> {
     let seed = scramble(scramble(wish.seed) ^ round);
     let mut space = Space::new(seed, wish.limits);
     space.max_workers = wish.max_workers.min(CHEAP_UP_TO_WORKERS);
-    let draws = DRAWS_PER_ROUND.max(2 * wish.cases as u64);
-    let drawn = (0..draws).map(|nth| Candidate { recipe: space.draw(nth), trap: None });
-    let mut candidates = of_traps(wish, seed);
+    let samples = SAMPLES_PER_ROUND.max(2 * wish.cases as u64);
+    let sampled = (0..samples).map(|nth| Candidate { recipe: space.draw(nth), edge_case: None });
+    let mut candidates = of_edge_cases(wish, seed);
     candidates.extend(at_the_limits(wish, seed));
-    candidates.extend(drawn);
+    candidates.extend(sampled);
     candidates.extend(in_empty_bands(wish, seed, &candidates));
     candidates
 }
@@ -144,24 +144,24 @@ fn in_empty_bands(wish: &Wish, seed: u64, others: &[Candidate]) -> Vec<Candidate
         let n = sizes.start + random as usize % sizes.len();
         let family = ANY_SIZE_FAMILIES[band as usize % ANY_SIZE_FAMILIES.len()].family();
         let recipe = Recipe::new(family, random >> 44, n, wish.limits);
-        candidates.extend(recipe.ok().map(|recipe| Candidate { recipe, trap: None }));
+        candidates.extend(recipe.ok().map(|recipe| Candidate { recipe, edge_case: None }));
     }
     candidates
 }
 
-fn of_traps(wish: &Wish, seed: u64) -> Vec<Candidate> {
+fn of_edge_cases(wish: &Wish, seed: u64) -> Vec<Candidate> {
     let mut candidates = Vec::new();
-    for (place, trap) in TRAPS.iter().enumerate() {
-        let is_small = *trap.workers.start() <= CHEAP_UP_TO_WORKERS;
-        let seeds_of_a_large_trap = if wish.limits == Limits::Contest { 1 } else { 2 };
-        for nth in 0..if is_small { SEEDS_PER_SMALL_TRAP } else { seeds_of_a_large_trap } {
-            let random = scramble(seed ^ (place as u64) << 8 ^ nth);
-            let (fewest, most) = trap.workers.clone().into_inner();
+    for (index, edge_case) in EDGE_CASES.iter().enumerate() {
+        let is_small = *edge_case.workers.start() <= CHEAP_UP_TO_WORKERS;
+        let seeds_per_large_case = if wish.limits == Limits::Contest { 1 } else { 2 };
+        for nth in 0..if is_small { SEEDS_PER_SMALL_EDGE_CASE } else { seeds_per_large_case } {
+            let random = scramble(seed ^ (index as u64) << 8 ^ nth);
+            let (fewest, most) = edge_case.workers.clone().into_inner();
             let n = (fewest + random as usize % (most - fewest + 1)).min(wish.max_workers);
             // For a wide corpus, alternate between both limits: the zoo runs only on contest cases.
             let limits = if nth % 2 == 1 { wish.limits } else { Limits::Contest };
-            let recipe = trap.variant.recipe(random >> 44, n, limits).ok();
-            candidates.extend(recipe.map(|recipe| Candidate { recipe, trap: Some(place) }));
+            let recipe = edge_case.variant.recipe(random >> 44, n, limits).ok();
+            candidates.extend(recipe.map(|recipe| Candidate { recipe, edge_case: Some(index) }));
         }
     }
     candidates
@@ -183,15 +183,15 @@ fn at_the_limits(wish: &Wish, seed: u64) -> Vec<Candidate> {
     if wish.limits != Limits::Contest {
         recipes.push(of(LimitLargestBudget, most));
     }
-    recipes.into_iter().flatten().map(|recipe| Candidate { recipe, trap: None }).collect()
+    recipes.into_iter().flatten().map(|recipe| Candidate { recipe, edge_case: None }).collect()
 }
 
 /// The recipes of the standard corpus, whose seeds are known to give hard cases.
-pub(crate) fn last_resort(wish: &Wish) -> Result<Vec<Candidate>, HarnessError> {
+pub(crate) fn of_standard_corpus(wish: &Wish) -> Result<Vec<Candidate>, HarnessError> {
     let corpus = Corpus::embedded()?;
     let recipes = corpus.entries().iter().filter_map(|entry| entry.recipe);
     let fits = |recipe: &Recipe| {
         recipe.n() <= wish.max_workers && [Limits::Contest, wish.limits].contains(&recipe.limits())
     };
-    Ok(recipes.filter(fits).map(|recipe| Candidate { recipe, trap: None }).collect())
+    Ok(recipes.filter(fits).map(|recipe| Candidate { recipe, edge_case: None }).collect())
 }

@@ -16,9 +16,9 @@ use hiring_gen::Recipe;
 use hiring_harness::{HarnessError, VerdictKind, consult_oracles};
 use hiring_problem::Limits;
 
+use crate::boundaries::{self, Boundary};
 use crate::candidates::{self, CHEAP_UP_TO_WORKERS, Candidate, size_band};
-use crate::extremes::{self, LimitEnd};
-use crate::panel::Question;
+use crate::panel::SolvedCase;
 use crate::scoreboard::{Scoreboard, StopRule};
 use crate::{Panel, Role, Ruling, Wish, fingerprint};
 
@@ -38,16 +38,16 @@ pub struct Chosen {
 }
 
 /// A candidate with the programs' results on it.
-struct Tried {
+struct TriedCandidate {
     candidate: Candidate,
     fingerprint: u64,
     /// The narrowest limits that the case satisfies.
     limits: Limits,
     rulings: Vec<Ruling>,
-    extremes: BTreeSet<LimitEnd>,
+    boundaries: BTreeSet<Boundary>,
 }
 
-impl Tried {
+impl TriedCandidate {
     fn workers(&self) -> usize {
         self.candidate.recipe.n()
     }
@@ -57,8 +57,8 @@ impl Tried {
     }
 
     /// A score for being an edge case that is not yet `covered`. Earlier table entries score higher.
-    fn new_trap(&self, covered: &BTreeSet<usize>) -> Option<Reverse<usize>> {
-        self.candidate.trap.filter(|trap| !covered.contains(trap)).map(Reverse)
+    fn new_edge_case(&self, covered: &BTreeSet<usize>) -> Option<Reverse<usize>> {
+        self.candidate.edge_case.filter(|edge_case| !covered.contains(edge_case)).map(Reverse)
     }
 
     fn rejections(&self) -> usize {
@@ -73,8 +73,8 @@ pub(crate) struct Chooser<'a> {
     /// Indices of the programs to reject.
     targets: Vec<usize>,
     /// The boundary values to reach.
-    extremes: BTreeSet<LimitEnd>,
-    tried: Vec<Tried>,
+    boundaries: BTreeSet<Boundary>,
+    tried: Vec<TriedCandidate>,
     /// Indices into `tried`.
     kept: Vec<usize>,
     /// Once set, no candidate that fits narrower limits is kept.
@@ -86,15 +86,16 @@ pub(crate) struct Chooser<'a> {
 /// families and value ranges.
 pub fn choose(panel: &Panel<'_>, wish: &Wish) -> Result<Vec<Chosen>, HarnessError> {
     panel.refuse_broken_programs()?;
-    let extremes = extremes::all(wish.limits, wish.max_workers);
-    let mut chooser = Chooser::gather(panel, wish, panel.faulty().collect(), extremes, DEPTH)?;
+    let boundaries = boundaries::all(wish.limits, wish.max_workers);
+    let mut chooser =
+        Chooser::gather(panel, wish, panel.wrong_programs().collect(), boundaries, DEPTH)?;
     chooser.cover(1);
-    chooser.reach_extremes();
+    chooser.reach_boundaries();
     // From here on, a wide corpus takes only wide cases.
     chooser.only_limits = Some(wish.limits);
     chooser.cover(DEPTH);
     chooser.represent_sizes();
-    chooser.represent_traps();
+    chooser.represent_edge_cases();
     chooser.spread();
     chooser.conclude()
 }
@@ -106,14 +107,14 @@ impl<'a> Chooser<'a> {
         panel: &'a Panel<'a>,
         wish: &'a Wish,
         targets: Vec<usize>,
-        extremes: BTreeSet<LimitEnd>,
+        boundaries: BTreeSet<Boundary>,
         depth: usize,
     ) -> Result<Self, HarnessError> {
         let mut chooser = Self {
             panel,
             wish,
             targets,
-            extremes,
+            boundaries,
             tried: Vec::new(),
             kept: Vec::new(),
             only_limits: None,
@@ -124,7 +125,7 @@ impl<'a> Chooser<'a> {
                 break;
             }
             let more = if round > EXTRA_ROUNDS {
-                candidates::last_resort(wish)?
+                candidates::of_standard_corpus(wish)?
             } else {
                 candidates::of_round(wish, round)
             };
@@ -149,20 +150,20 @@ impl<'a> Chooser<'a> {
         let scoreboard = Scoreboard::new(self.panel, sizes, stop, depth);
         let mut tried = self.panel.for_each(&candidates, |case, &candidate| {
             let instance = candidate.recipe.build();
-            let programs = scoreboard.unsettled(case, &survivors);
+            let programs = scoreboard.still_to_run(case, &survivors);
             if !programs.is_empty() {
                 scoreboard.run(
                     case,
-                    Question::new(&instance, &consult_oracles(&instance)?),
+                    SolvedCase::new(&instance, &consult_oracles(&instance)?),
                     &programs,
                 )?;
             }
-            Ok(Tried {
+            Ok(TriedCandidate {
                 candidate,
                 fingerprint: fingerprint(&instance),
                 limits: instance.limits(),
                 rulings: Vec::new(),
-                extremes: extremes::reached(&instance, &self.extremes),
+                boundaries: boundaries::reached(&instance, &self.boundaries),
             })
         })?;
         for (each, row) in tried.iter_mut().zip(scoreboard.into_rows()) {
@@ -181,11 +182,11 @@ impl<'a> Chooser<'a> {
     /// The targets that no candidate has rejected.
     fn survivors(&self) -> Vec<usize> {
         let survives =
-            |&place: &usize| self.tried.iter().all(|it| !it.rulings[place].is_rejection());
+            |&program: &usize| self.tried.iter().all(|it| !it.rulings[program].is_rejection());
         self.targets.iter().copied().filter(survives).collect()
     }
 
-    fn kept(&self) -> impl Iterator<Item = &Tried> {
+    fn kept(&self) -> impl Iterator<Item = &TriedCandidate> {
         self.kept.iter().map(|&index| &self.tried[index])
     }
 
@@ -194,7 +195,7 @@ impl<'a> Chooser<'a> {
     fn keep_greedily<Summary, Score: Ord>(
         &mut self,
         summarise: impl Fn(&Self) -> Summary,
-        score: impl Fn(&Summary, &Tried) -> Option<Score>,
+        score: impl Fn(&Summary, &TriedCandidate) -> Option<Score>,
     ) {
         while self.kept.len() < self.wish.cases {
             let summary = summarise(self);
@@ -209,33 +210,33 @@ impl<'a> Chooser<'a> {
         }
     }
 
-    fn traps(&self) -> BTreeSet<usize> {
-        self.kept().filter_map(|each| each.candidate.trap).collect()
+    fn edge_cases(&self) -> BTreeSet<usize> {
+        self.kept().filter_map(|each| each.candidate.edge_case).collect()
     }
 
     /// The targets that fewer than `depth` kept cases reject.
     fn uncovered(&self, depth: usize) -> Vec<usize> {
         let rejections =
-            |place: usize| self.kept().filter(|it| it.rulings[place].is_rejection()).count();
-        self.targets.iter().copied().filter(|&place| rejections(place) < depth).collect()
+            |program: usize| self.kept().filter(|it| it.rulings[program].is_rejection()).count();
+        self.targets.iter().copied().filter(|&program| rejections(program) < depth).collect()
     }
 
     /// Keeps cases until `depth` of them reject each target. A large case is taken only if no
     /// remaining small case would help.
     pub fn cover(&mut self, depth: usize) {
-        let summarise = |this: &Self| (this.uncovered(depth), this.traps());
-        self.keep_greedily(summarise, |(uncovered, traps), each| {
+        let summarise = |this: &Self| (this.uncovered(depth), this.edge_cases());
+        self.keep_greedily(summarise, |(uncovered, edge_cases), each| {
             let gain =
-                uncovered.iter().filter(|&&place| each.rulings[place].is_rejection()).count();
-            let new_trap = each.new_trap(traps);
-            (gain > 0).then_some((!each.is_large(), gain, new_trap, Reverse(each.workers())))
+                uncovered.iter().filter(|&&program| each.rulings[program].is_rejection()).count();
+            let new_edge_case = each.new_edge_case(edge_cases);
+            (gain > 0).then_some((!each.is_large(), gain, new_edge_case, Reverse(each.workers())))
         });
     }
 
-    pub fn reach_extremes(&mut self) {
-        let reached = |this: &Self| this.kept().flat_map(|each| each.extremes.clone()).collect();
-        self.keep_greedily(reached, |reached: &BTreeSet<LimitEnd>, each| {
-            let gain = each.extremes.difference(reached).count();
+    pub fn reach_boundaries(&mut self) {
+        let reached = |this: &Self| this.kept().flat_map(|each| each.boundaries.clone()).collect();
+        self.keep_greedily(reached, |reached: &BTreeSet<Boundary>, each| {
+            let gain = each.boundaries.difference(reached).count();
             (gain > 0).then_some((!each.is_large(), gain, Reverse(each.workers())))
         });
     }
@@ -244,17 +245,17 @@ impl<'a> Chooser<'a> {
     fn represent_sizes(&mut self) {
         let summarise = |this: &Self| {
             let bands: BTreeSet<u32> = this.kept().map(|each| size_band(each.workers())).collect();
-            (bands, this.traps())
+            (bands, this.edge_cases())
         };
-        self.keep_greedily(summarise, |(bands, traps), each| {
+        self.keep_greedily(summarise, |(bands, edge_cases), each| {
             let is_new_band = !bands.contains(&size_band(each.workers()));
-            is_new_band.then_some((each.new_trap(traps), each.rejections()))
+            is_new_band.then_some((each.new_edge_case(edge_cases), each.rejections()))
         });
     }
 
-    fn represent_traps(&mut self) {
-        self.keep_greedily(Self::traps, |traps, each| {
-            Some((each.new_trap(traps)?, each.rejections()))
+    fn represent_edge_cases(&mut self) {
+        self.keep_greedily(Self::edge_cases, |edge_cases, each| {
+            Some((each.new_edge_case(edge_cases)?, each.rejections()))
         });
     }
 
@@ -273,22 +274,26 @@ impl<'a> Chooser<'a> {
 
     /// Returns the kept cases, smallest first. First runs programs that had skipped those cases.
     pub fn conclude(self) -> Result<Vec<Chosen>, HarnessError> {
-        let mut kept: Vec<&Tried> = self.kept().collect();
+        let mut kept: Vec<&TriedCandidate> = self.kept().collect();
         kept.sort_by_key(|each| each.workers());
         let mut programs = self.targets.clone();
-        programs.retain(|&place| !self.is_slow_to_fail(place));
+        programs.retain(|&program| !self.is_slow_to_fail(program));
 
         let sizes = kept.iter().map(|each| each.workers());
         let stop = StopRule { roles_until_a_timeout: &[Role::Wrong], ..StopRule::NEVER };
         let scoreboard = Scoreboard::new(self.panel, sizes, stop, 0);
         self.panel.for_each(&kept, |case, each| {
             let mut programs = programs.clone();
-            programs.retain(|&place| each.rulings[place] == Ruling::NotRun);
+            programs.retain(|&program| each.rulings[program] == Ruling::NotRun);
             if programs.is_empty() || (each.is_large() && self.panel.stops_early) {
                 return Ok(());
             }
             let instance = each.candidate.recipe.build();
-            scoreboard.run(case, Question::new(&instance, &consult_oracles(&instance)?), &programs)
+            scoreboard.run(
+                case,
+                SolvedCase::new(&instance, &consult_oracles(&instance)?),
+                &programs,
+            )
         })?;
 
         let mut chosen = Vec::new();
@@ -302,9 +307,9 @@ impl<'a> Chooser<'a> {
     }
 
     /// Whether this is a user's program that has run into its time limit.
-    fn is_slow_to_fail(&self, place: usize) -> bool {
+    fn is_slow_to_fail(&self, program: usize) -> bool {
         let timeout = Ruling::Rejected(VerdictKind::Timeout);
-        self.panel.contestants[place].role != Role::Zoo
-            && self.tried.iter().any(|each| each.rulings[place] == timeout)
+        self.panel.contestants[program].role != Role::Zoo
+            && self.tried.iter().any(|each| each.rulings[program] == timeout)
     }
 }

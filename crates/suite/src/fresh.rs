@@ -10,8 +10,8 @@ use hiring_problem::file::FileError;
 use hiring_problem::{Instance, Limits};
 use serde::Serialize;
 
-use crate::panel::Question;
-use crate::{Panel, Record, Role, Wish, choose};
+use crate::panel::SolvedCase;
+use crate::{Panel, Role, SavedOptions, Wish, choose};
 
 /// A case of a newly generated corpus.
 #[derive(Clone, Debug, Serialize)]
@@ -48,29 +48,29 @@ pub struct Fresh {
 /// generated cases are replaced, and whatever the user added or edited is kept.
 pub fn create(panel: &Panel<'_>, wish: &Wish, out: &Path) -> Result<Fresh, HarnessError> {
     // Refuse an unsuitable folder now, before the slow selection.
-    Corpus::open_to_refresh(out).map_err(unwritten)?;
+    Corpus::open_to_refresh(out).map_err(to_harness_error)?;
     let chosen = choose(panel, wish)?;
-    let rejects = |place: usize, case: usize| chosen[case].rulings[place].is_rejection();
-    let survives = |&place: &usize| (0..chosen.len()).all(|case| !rejects(place, case));
-    let mut survivors: Vec<usize> = panel.faulty().filter(survives).collect();
+    let rejects = |program: usize, case: usize| chosen[case].rulings[program].is_rejection();
+    let survives = |&program: &usize| (0..chosen.len()).all(|case| !rejects(program, case));
+    let mut survivors: Vec<usize> = panel.wrong_programs().filter(survives).collect();
 
     fs::create_dir_all(out).map_err(FileError::during("create", out))?;
     let recipes: Vec<Recipe> = chosen.iter().map(|it| it.recipe).collect();
-    let record = Record::of(panel, wish, out);
-    let changes =
-        Corpus::refresh(out, &recipes, &record, !survivors.is_empty()).map_err(unwritten)?;
-    let corpus = Corpus::open(out).map_err(unwritten)?;
+    let options = SavedOptions::of(panel, wish, out);
+    let changes = Corpus::refresh(out, &recipes, &options, !survivors.is_empty())
+        .map_err(to_harness_error)?;
+    let corpus = Corpus::open(out).map_err(to_harness_error)?;
     let is_kept = |name| changes.kept.contains(name) || changes.edited.contains(name);
     for entry in corpus.entries().iter().filter(|entry| is_kept(&entry.name)) {
         if !survivors.is_empty() {
-            let instance = corpus.instance(entry).map_err(unwritten)?;
+            let instance = corpus.instance(entry).map_err(to_harness_error)?;
             survivors = survivors_of(panel, wish, &instance, survivors)?;
         }
     }
     let cases = recipes.into_iter().enumerate().map(|(case, recipe)| FreshCase {
         name: case_name(recipe),
         recipe,
-        rejects: panel.names(panel.faulty().filter(|&place| rejects(place, case))),
+        rejects: panel.names(panel.wrong_programs().filter(|&program| rejects(program, case))),
     });
     Ok(Fresh {
         version: 1,
@@ -91,17 +91,19 @@ fn survivors_of(
 ) -> Result<Vec<usize>, HarnessError> {
     let optimum = consult_oracles(instance)?;
     let mut survivors = Vec::new();
-    for place in programs {
-        let is_zoo = panel.contestants[place].role == Role::Zoo;
+    for program in programs {
+        let is_zoo = panel.contestants[program].role == Role::Zoo;
         let applies = instance.is_within(if is_zoo { Limits::Contest } else { wish.limits });
-        if !applies || panel.rejection(place, Question::new(instance, &optimum), true)?.is_none() {
-            survivors.push(place);
+        if !applies
+            || panel.rejection(program, SolvedCase::new(instance, &optimum), true)?.is_none()
+        {
+            survivors.push(program);
         }
     }
     Ok(survivors)
 }
 
-pub(crate) fn unwritten(error: CorpusError) -> HarnessError {
+pub(crate) fn to_harness_error(error: CorpusError) -> HarnessError {
     match error {
         CorpusError::Invalid(cause) => HarnessError::Usage(cause),
         CorpusError::File(cause) if cause.is_too_large() => HarnessError::Usage(cause.to_string()),

@@ -66,16 +66,16 @@ impl Ruling {
 
 /// An instance to run programs on, with the oracles' answer.
 #[derive(Clone, Copy)]
-pub(crate) struct Question<'a> {
+pub(crate) struct SolvedCase<'a> {
     pub instance: &'a Instance,
     pub optimum: &'a Optimum,
     /// The bytes of the input file, if its formatting is not the strict contest formatting.
-    pub odd_text: Option<&'a [u8]>,
+    pub original_text: Option<&'a [u8]>,
 }
 
-impl<'a> Question<'a> {
+impl<'a> SolvedCase<'a> {
     pub fn new(instance: &'a Instance, optimum: &'a Optimum) -> Self {
-        Self { instance, optimum, odd_text: None }
+        Self { instance, optimum, original_text: None }
     }
 }
 
@@ -116,12 +116,12 @@ impl<'a> Panel<'a> {
         cases: &[Case],
         work: impl Fn(usize, &Case) -> Result<Outcome, HarnessError> + Sync,
     ) -> Result<Vec<Outcome>, HarnessError> {
-        map_in_parallel(cases, self.jobs, |place, case| {
-            self.report_progress(place, cases.len());
+        map_in_parallel(cases, self.jobs, |index, case| {
+            self.report_progress(index, cases.len());
             if self.is_interrupted() {
                 return Err(HarnessError::Cancelled);
             }
-            work(place, case)
+            work(index, case)
         })
     }
 
@@ -137,26 +137,26 @@ impl<'a> Panel<'a> {
     /// Runs one program once. `None` means that its answer is correct.
     pub(crate) fn verdict(
         &self,
-        place: usize,
-        question: Question<'_>,
+        program: usize,
+        solved: SolvedCase<'_>,
     ) -> Result<Option<Verdict>, HarnessError> {
-        let Question { instance, optimum, .. } = question;
-        verdict_of(&self.subject(place, question), instance, optimum, &|| self.is_interrupted())
+        let SolvedCase { instance, optimum, .. } = solved;
+        verdict_of(&self.subject(program, solved), instance, optimum, &|| self.is_interrupted())
     }
 
-    pub(crate) fn subject(&self, place: usize, question: Question<'_>) -> Arc<dyn Subject> {
-        let subject = &self.contestants[place].subject;
-        question
-            .odd_text
+    pub(crate) fn subject(&self, program: usize, solved: SolvedCase<'_>) -> Arc<dyn Subject> {
+        let subject = &self.contestants[program].subject;
+        solved
+            .original_text
             .map_or_else(|| Arc::clone(subject), |text| Variation::SpelledLike(text).of(subject))
     }
 
     /// The indices of the wrong programs.
-    pub(crate) fn faulty(&self) -> impl Iterator<Item = usize> {
-        (0..self.contestants.len()).filter(|&place| self.contestants[place].role != Role::Right)
+    pub(crate) fn wrong_programs(&self) -> impl Iterator<Item = usize> {
+        (0..self.contestants.len()).filter(|&program| self.contestants[program].role != Role::Right)
     }
 
-    pub(crate) fn names(&self, places: impl IntoIterator<Item = usize>) -> Vec<String> {
-        places.into_iter().map(|place| self.contestants[place].subject.name()).collect()
+    pub(crate) fn names(&self, programs: impl IntoIterator<Item = usize>) -> Vec<String> {
+        programs.into_iter().map(|program| self.contestants[program].subject.name()).collect()
     }
 }

@@ -10,12 +10,12 @@ use hiring_harness::{
 };
 use hiring_problem::{Instance, Limits};
 
-use crate::panel::Question;
+use crate::panel::SolvedCase;
 use crate::{Panel, Role};
 
 /// Smoke tests, as variant and size. Any working program gives a well-formed answer to at least
 /// one.
-const PLAIN_CASES: [(Variant, usize); 5] = [
+const SMOKE_TESTS: [(Variant, usize); 5] = [
     (Variant::UniformFullRange, 5),
     (Variant::Nobody, 3),
     (Variant::EverybodyBarely, 1),
@@ -26,20 +26,20 @@ const PLAIN_CASES: [(Variant, usize); 5] = [
 impl Panel<'_> {
     /// Refuses a wrong program that gives no answer at all, as when an import is missing.
     pub(crate) fn refuse_broken_programs(&self) -> Result<(), HarnessError> {
-        let places = 0..self.contestants.len();
+        let programs = 0..self.contestants.len();
         let wrong: Vec<usize> =
-            places.filter(|&place| self.contestants[place].role == Role::Wrong).collect();
-        self.for_each(&wrong, |_, &place| self.refuse_if_broken(place))?;
+            programs.filter(|&program| self.contestants[program].role == Role::Wrong).collect();
+        self.for_each(&wrong, |_, &program| self.refuse_if_broken(program))?;
         Ok(())
     }
 
-    fn refuse_if_broken(&self, place: usize) -> Result<(), HarnessError> {
+    fn refuse_if_broken(&self, program: usize) -> Result<(), HarnessError> {
         let mut first_failure = None;
-        for (variant, workers) in PLAIN_CASES {
+        for (variant, workers) in SMOKE_TESTS {
             let recipe = variant.recipe(0, workers, Limits::Contest);
             let instance = recipe.expect("within limits").build();
             let optimum = consult_oracles(&instance)?;
-            match self.verdict(place, Question::new(&instance, &optimum))? {
+            match self.verdict(program, SolvedCase::new(&instance, &optimum))? {
                 Some(verdict) if is_no_answer(verdict.kind) => {
                     first_failure.get_or_insert((verdict, instance, optimum));
                 }
@@ -47,27 +47,27 @@ impl Panel<'_> {
             }
         }
         let (verdict, instance, optimum) = first_failure.expect("there are plain cases");
-        let name = self.contestants[place].subject.name();
+        let name = self.contestants[program].subject.name();
         let mut lines = vec![format!(
             "{name} answers none of {} plain inputs, so no rejection of it would mean anything",
-            PLAIN_CASES.len()
+            SMOKE_TESTS.len()
         )];
         lines.push(verdict.to_string());
-        lines.extend(self.error_lines(place, Question::new(&instance, &optimum))?);
+        lines.extend(self.error_lines(program, SolvedCase::new(&instance, &optimum))?);
         Err(HarnessError::Usage(lines.join("\n  ")))
     }
 
     /// The relevant lines that an external program prints on standard error for this case.
     fn error_lines(
         &self,
-        place: usize,
-        question: Question<'_>,
+        program: usize,
+        solved: SolvedCase<'_>,
     ) -> Result<Vec<String>, HarnessError> {
-        let subject = self.subject(place, question);
+        let subject = self.subject(program, solved);
         if subject.program().is_none() {
             return Ok(Vec::new());
         }
-        let reply = subject.answer(question.instance, &|| self.is_interrupted())?;
+        let reply = subject.answer(solved.instance, &|| self.is_interrupted())?;
         Ok(hiring_runner::excerpt(&reply.stderr).iter().map(|line| printable(line)).collect())
     }
 
@@ -75,23 +75,23 @@ impl Panel<'_> {
     /// result depends on this rejection, which is then confirmed by more runs.
     pub(crate) fn rejection(
         &self,
-        place: usize,
-        question: Question<'_>,
+        program: usize,
+        solved: SolvedCase<'_>,
         is_deciding: bool,
     ) -> Result<Option<Verdict>, HarnessError> {
-        let Some(mut verdict) = self.verdict(place, question)? else { return Ok(None) };
+        let Some(mut verdict) = self.verdict(program, solved)? else { return Ok(None) };
         // No need to confirm: the zoo is deterministic, and a correct program must never fail.
-        let role = self.contestants[place].role;
+        let role = self.contestants[program].role;
         if role == Role::Wrong {
-            for _ in 0..self.repeats(place, &verdict, question.instance, is_deciding) {
-                if self.verdict(place, question)?.is_none() {
-                    self.flaky_failures().entry(place).or_insert(verdict);
+            for _ in 0..self.repeats(program, &verdict, solved.instance, is_deciding) {
+                if self.verdict(program, solved)?.is_none() {
+                    self.flaky_failures().entry(program).or_insert(verdict);
                     return Ok(None);
                 }
             }
         }
         if is_deciding && verdict.kind == VerdictKind::Crash {
-            for line in self.error_lines(place, question)? {
+            for line in self.error_lines(program, solved)? {
                 verdict.reason += &format!("\n{line}");
             }
         }
@@ -101,13 +101,13 @@ impl Panel<'_> {
     /// How many more runs must fail before a failure counts.
     fn repeats(
         &self,
-        place: usize,
+        program: usize,
         verdict: &Verdict,
         instance: &Instance,
         is_deciding: bool,
     ) -> u32 {
-        let is_known_flaky = self.flaky_failures().contains_key(&place)
-            || !self.contestants[place].subject.warnings().is_empty();
+        let is_known_flaky = self.flaky_failures().contains_key(&program)
+            || !self.contestants[program].subject.warnings().is_empty();
         let for_a_small_case = runs_to_confirm(verdict.kind, 0);
         if is_known_flaky {
             // Confirm a flaky program at any size. Even a timeout gets one more run.
@@ -127,9 +127,9 @@ impl Panel<'_> {
     /// One line for each failure that was not counted.
     pub(crate) fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
-        for (place, contestant) in self.contestants.iter().enumerate() {
+        for (program, contestant) in self.contestants.iter().enumerate() {
             let name = contestant.subject.name();
-            if let Some(verdict) = self.flaky_failures().get(&place) {
+            if let Some(verdict) = self.flaky_failures().get(&program) {
                 warnings.push(format!(
                     "{name} failed ({verdict}) and then passed on the same input: \
                      such a failure is not counted"

@@ -11,7 +11,7 @@ use hiring_harness::{HarnessError, Verdict, VerdictKind};
 use hiring_problem::Limits;
 
 use crate::candidates::CHEAP_UP_TO_WORKERS;
-use crate::panel::Question;
+use crate::panel::SolvedCase;
 use crate::{Panel, Role, Ruling};
 
 /// When to stop running a program on further cases.
@@ -29,17 +29,17 @@ impl StopRule {
     pub const NEVER: Self =
         Self { rejections: usize::MAX, roles_on_all_small_cases: &[], roles_until_a_timeout: &[] };
 
-    fn is_settled(self, role: Role, record: Record, next_workers: usize) -> bool {
+    fn should_stop(self, role: Role, history: History, next_workers: usize) -> bool {
         let goes_on =
             next_workers <= CHEAP_UP_TO_WORKERS && self.roles_on_all_small_cases.contains(&role);
-        (record.rejections >= self.rejections && !goes_on)
-            || (record.has_timed_out && self.roles_until_a_timeout.contains(&role))
+        (history.rejections >= self.rejections && !goes_on)
+            || (history.has_timed_out && self.roles_until_a_timeout.contains(&role))
     }
 }
 
 /// A program's results on the cases before a given case.
 #[derive(Clone, Copy)]
-struct Record {
+struct History {
     rejections: usize,
     has_timed_out: bool,
 }
@@ -60,8 +60,8 @@ impl Rejections {
         }
     }
 
-    fn before(&self, case: usize) -> Record {
-        Record {
+    fn before(&self, case: usize) -> History {
+        History {
             rejections: self.cases.partition_point(|&earlier| earlier < case),
             has_timed_out: self.first_timeout.is_some_and(|earlier| earlier < case),
         }
@@ -70,7 +70,7 @@ impl Rejections {
 
 /// One row of the table: every program's result on one case.
 #[derive(Clone)]
-pub(crate) struct CaseRulings {
+pub(crate) struct ResultRow {
     workers: usize,
     pub rulings: Vec<Ruling>,
     /// The full verdict of each rejection.
@@ -86,7 +86,7 @@ pub(crate) struct Scoreboard<'a> {
 }
 
 struct Table {
-    rows: Vec<CaseRulings>,
+    rows: Vec<ResultRow>,
     /// For each program.
     rejections: Vec<Rejections>,
 }
@@ -100,7 +100,7 @@ impl<'a> Scoreboard<'a> {
         deciding_rejections: usize,
     ) -> Self {
         let programs = panel.contestants.len();
-        let row = |workers: usize| CaseRulings {
+        let row = |workers: usize| ResultRow {
             workers,
             rulings: vec![Ruling::NotRun; programs],
             verdicts: vec![None; programs],
@@ -114,56 +114,57 @@ impl<'a> Scoreboard<'a> {
         self.table.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn record_before(&self, case: usize, place: usize) -> Record {
-        self.table().rejections[place].before(case)
+    fn history_before(&self, case: usize, program: usize) -> History {
+        self.table().rejections[program].before(case)
     }
 
     /// The `programs` that still need to run on `case`.
-    pub fn unsettled(&self, case: usize, places: &[usize]) -> Vec<usize> {
+    pub fn still_to_run(&self, case: usize, programs: &[usize]) -> Vec<usize> {
         let workers = self.table().rows[case].workers;
-        let is_unsettled = |&place: &usize| {
-            let role = self.panel.contestants[place].role;
-            !self.stop.is_settled(role, self.record_before(case, place), workers)
+        let must_run = |&program: &usize| {
+            let role = self.panel.contestants[program].role;
+            !self.stop.should_stop(role, self.history_before(case, program), workers)
         };
-        places.iter().copied().filter(is_unsettled).collect()
+        programs.iter().copied().filter(must_run).collect()
     }
 
     /// Runs `case` on those `programs` that still need it, and records the results.
     pub fn run(
         &self,
         case: usize,
-        question: Question<'_>,
-        places: &[usize],
+        solved: SolvedCase<'_>,
+        programs: &[usize],
     ) -> Result<(), HarnessError> {
-        for &place in places {
-            let is_beyond_it = self.panel.contestants[place].role == Role::Zoo
-                && !question.instance.is_within(Limits::Contest);
-            if is_beyond_it || self.unsettled(case, &[place]).is_empty() {
+        for &program in programs {
+            let is_beyond_its_limits = self.panel.contestants[program].role == Role::Zoo
+                && !solved.instance.is_within(Limits::Contest);
+            if is_beyond_its_limits || self.still_to_run(case, &[program]).is_empty() {
                 continue;
             }
-            let is_deciding = self.record_before(case, place).rejections < self.deciding_rejections;
-            let verdict = self.panel.rejection(place, question, is_deciding)?;
+            let is_deciding =
+                self.history_before(case, program).rejections < self.deciding_rejections;
+            let verdict = self.panel.rejection(program, solved, is_deciding)?;
             let mut table = self.table();
-            table.rows[case].rulings[place] = Ruling::Accepted;
+            table.rows[case].rulings[program] = Ruling::Accepted;
             if let Some(verdict) = verdict {
-                table.rejections[place].add(case, verdict.kind);
-                table.rows[case].rulings[place] = Ruling::Rejected(verdict.kind);
-                table.rows[case].verdicts[place] = Some(verdict);
+                table.rejections[program].add(case, verdict.kind);
+                table.rows[case].rulings[program] = Ruling::Rejected(verdict.kind);
+                table.rows[case].verdicts[program] = Some(verdict);
             }
         }
         Ok(())
     }
 
-    pub fn into_rows(self) -> Vec<CaseRulings> {
+    pub fn into_rows(self) -> Vec<ResultRow> {
         let mut rows = std::mem::take(&mut self.table().rows);
-        for (place, contestant) in self.panel.contestants.iter().enumerate() {
+        for (program, contestant) in self.panel.contestants.iter().enumerate() {
             // Keep only the results that a single thread would have produced.
             let mut kept = Rejections::default();
             for (case, row) in rows.iter_mut().enumerate() {
-                if self.stop.is_settled(contestant.role, kept.before(case), row.workers) {
-                    row.rulings[place] = Ruling::NotRun;
-                    row.verdicts[place] = None;
-                } else if let Ruling::Rejected(verdict) = row.rulings[place] {
+                if self.stop.should_stop(contestant.role, kept.before(case), row.workers) {
+                    row.rulings[program] = Ruling::NotRun;
+                    row.verdicts[program] = None;
+                } else if let Ruling::Rejected(verdict) = row.rulings[program] {
                     kept.add(case, verdict);
                 }
             }

@@ -9,9 +9,9 @@
 #![doc(hidden)]
 
 #[cfg(feature = "measure")]
-pub mod fast_paths;
+mod anchor;
 #[cfg(feature = "measure")]
-mod place;
+pub mod fast_paths;
 #[cfg(feature = "measure")]
 pub mod planting;
 #[cfg(feature = "measure")]

@@ -15,7 +15,7 @@ enum Command {
     Solve { name: String },
     /// Check that the initial cases of `stress` catch every wrong solution, with no misleading hint
     Opening,
-    /// Like `opening`, and compare with uniform random cases
+    /// Like `initial_cases`, and compare with uniform random cases
     Table,
     /// Inject each bug into the solver, and check that a default `verify` catches it
     Gate {
@@ -50,12 +50,12 @@ fn main() -> Result<()> {
             let team = hiring_zoo::solve(&name, &read_instance(io::stdin())?);
             Ok(write_team(&team.context("no such solver")?, io::stdout())?)
         }
-        Command::Opening => measure::opening::run(false),
-        Command::Table => measure::opening::run(true),
+        Command::Opening => measure::initial_cases::run(false),
+        Command::Table => measure::initial_cases::run(true),
         Command::Gate { seeds, faults } => measure::planted::gate(seeds, &faults),
         Command::Parts { seeds, part, faults } => {
             measure::parts::run(seeds, part.as_deref(), &faults)
         }
-        Command::Night { faults } => measure::planted::night(&faults),
+        Command::Night { faults } => measure::planted::campaigns(&faults),
     }
 }

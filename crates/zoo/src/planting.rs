@@ -16,15 +16,15 @@ use anyhow::{Context, Result, anyhow};
 use hiring_checkout::{AS_BUILT_VARIABLE, CODE_VARIABLE, Changes, Checkout, Code, Product};
 use hiring_problem::file::{self, FileError};
 
+use crate::anchor::Anchor;
 use crate::fast_paths::RARE_PATHS;
-use crate::place::Place;
 use crate::slips::{RARE_SLIPS, SLIPS, Slip};
 
 /// The environment variable that names the injected bug to switch on.
 pub const FAULT_VARIABLE: &str = "HIRING_FAULT";
 
 /// Each injected line ends with this comment and the name of its bug.
-const MARK: &str = "// slip ";
+const BUG_TAG: &str = "// injected bug ";
 
 /// Marks the one line of a bug that a fix would edit.
 pub const FAULTY_LINE: &str = "/* faulty */";
@@ -51,7 +51,7 @@ mod solvers;
 #[path = "../../crates/zoo/src/fast_paths/mod.rs"]
 mod fast_paths;
 
-fn planted(instance: &Instance) -> Option<Solution> {
+fn injected_solution(instance: &Instance) -> Option<Solution> {
     use std::sync::LazyLock;
     static PATH: LazyLock<Option<&fast_paths::FastPath>> =
         LazyLock::new(|| fast_paths::FAST_PATHS.iter().chain(fast_paths::RARE_PATHS).find(|path| path.name == *FAULT));
@@ -65,8 +65,8 @@ fn planted(instance: &Instance) -> Option<Solution> {
     team.sort_unstable();
     let members = team.iter().filter_map(|&it| instance.workers().get((it as usize).wrapping_sub(1)));
     let units: u128 = members.clone().map(|it| u128::from(it.qualification)).sum();
-    let dearest = members.max_by(|&&left, &&right| arithmetic::compare_rates(left, right));
-    let (s, q) = dearest.map_or((0, 1), |it| (u128::from(it.salary), it.qualification));
+    let highest_rate = members.max_by(|&&left, &&right| arithmetic::compare_rates(left, right));
+    let (s, q) = highest_rate.map_or((0, 1), |it| (u128::from(it.salary), it.qualification));
     Some(Solution { team, cost: Cost::new(s * units, q)?, rate: Cost::new(s, q)? })
 }
 "#;
@@ -78,13 +78,13 @@ const CODE_FILE: &str = "target/code.json";
 const INSTRUMENTED_FOLDER: &str = "target/instrumented";
 
 /// The code that switches bugs on, with the file and position of each piece.
-const HOOKS: &[(&str, Place, &str)] = &[
-    ("crates/problem/src/lib.rs", Place::AtEnd, SWITCH),
-    ("solver/src/lib.rs", Place::AtEnd, SOLVER_HOOK),
+const HOOKS: &[(&str, Anchor, &str)] = &[
+    ("crates/problem/src/lib.rs", Anchor::AtEnd, SWITCH),
+    ("solver/src/lib.rs", Anchor::AtEnd, SOLVER_HOOK),
     (
         "solver/src/lib.rs",
-        Place::AtTopOf("solve_fastest"),
-        "if let Some(solution) = planted(&instance) { return solution; }",
+        Anchor::AtTopOf("solve_fastest"),
+        "if let Some(solution) = injected_solution(&instance) { return solution; }",
     ),
 ];
 
@@ -109,15 +109,17 @@ impl Planted {
             |path: &str| String::from_utf8(file::read(&checkout.root().join(path)).ok()?).ok();
         let mut stale = Vec::new();
         loop {
-            let mut files = with_slips(SLIPS.iter().chain(RARE_SLIPS), &read, &mut stale);
-            for (path, place, code) in HOOKS {
+            let mut files = inject_all(SLIPS.iter().chain(RARE_SLIPS), &read, &mut stale);
+            for (path, anchor, code) in HOOKS {
                 let source = files.remove(path).or_else(|| read(path)).unwrap_or_default();
-                let hooked = place.insert(code, &source);
-                files.insert(path, hooked.with_context(|| format!("{path} has no {place:?}"))?);
+                let hooked = anchor.insert(code, &source);
+                files.insert(path, hooked.with_context(|| format!("{path} has no {anchor:?}"))?);
             }
             match Self::build_copy(checkout, &files) {
-                Ok(planted) => return Ok((planted, stale)),
-                Err(error) => stale.push(slip_at_fault(&error.to_string(), &files).ok_or(error)?),
+                Ok(injected) => return Ok((injected, stale)),
+                Err(error) => {
+                    stale.push(bug_that_fails_to_compile(&error.to_string(), &files).ok_or(error)?)
+                }
             }
         }
     }
@@ -149,18 +151,18 @@ impl Planted {
 
     /// A command that runs the copy's `hiring` with one bug on. The bug is presented as the diff,
     /// unless it is a rare bug: those measure what a campaign finds with nothing to guide it.
-    pub fn hiring(&self, fault: &str) -> Command {
-        let is_rare = RARE_SLIPS.iter().any(|slip| slip.name == fault)
-            || RARE_PATHS.iter().any(|path| path.name == fault);
-        self.hiring_with(fault, !is_rare)
+    pub fn hiring(&self, bug_name: &str) -> Command {
+        let is_rare = RARE_SLIPS.iter().any(|bug| bug.name == bug_name)
+            || RARE_PATHS.iter().any(|path| path.name == bug_name);
+        self.hiring_with(bug_name, !is_rare)
     }
 
     /// Like [`Planted::hiring`], but `is_the_change` says whether the bug is presented as the diff.
-    pub fn hiring_with(&self, fault: &str, is_the_change: bool) -> Command {
+    pub fn hiring_with(&self, bug_name: &str, is_the_change: bool) -> Command {
         let mut command = Command::new(self.root.join(EXECUTABLE));
-        command.current_dir(&self.root).env(FAULT_VARIABLE, fault);
+        command.current_dir(&self.root).env(FAULT_VARIABLE, bug_name);
         let described = self.root.join(format!("target/code-{}.json", std::process::id()));
-        if let Err(error) = self.describe(fault, is_the_change, &described) {
+        if let Err(error) = self.describe(bug_name, is_the_change, &described) {
             // Without this file the command fails too, so the error is not lost.
             let _ = std::fs::remove_file(&described);
             eprintln!("error: {error}");
@@ -172,22 +174,22 @@ impl Planted {
     }
 
     /// Saves a description of the sources as they would be with only this bug.
-    fn describe(&self, fault: &str, is_the_change: bool, path: &Path) -> Result<()> {
+    fn describe(&self, bug_name: &str, is_the_change: bool, path: &Path) -> Result<()> {
         let mut code: Code = serde_json::from_slice(&file::read(&self.root.join(CODE_FILE))?)?;
         let sources = &mut code.solver_sources;
         sources.retain(|it| {
             !it.path.starts_with("crates/zoo") || it.path == Path::new(FAST_PATH_TABLE)
         });
         for source in sources {
-            source.text = without_bugs(&source.text, |name| name != fault);
+            source.text = without_bugs(&source.text, |name| name != bug_name);
         }
         let sources = &mut code.observed.as_mut().context("no instrumented build")?.sources;
         for file in sources.now.iter_mut().filter(|it| it.path == Path::new(FAST_PATH_TABLE)) {
-            file.text = without_bugs(&file.text, |name| name != fault);
+            file.text = without_bugs(&file.text, |name| name != bug_name);
         }
         let mut before = sources.now.clone();
         for file in before.iter_mut().filter(|_| is_the_change) {
-            file.text = without_bugs(&file.text, |name| name == fault);
+            file.text = without_bugs(&file.text, |name| name == bug_name);
         }
         sources.before = Some(before);
         Ok(code.save(path)?)
@@ -200,8 +202,8 @@ fn without_bugs(text: &str, is_dropped: impl Fn(&str) -> bool) -> String {
     for line in text.split_inclusive('\n') {
         let of_a_fast_path =
             line.trim_start().strip_prefix("path(\"").and_then(|it| it.split_once('"'));
-        let of_a_slip = line.trim_end().rsplit_once(MARK).map(|(_, name)| name);
-        match of_a_slip.or(of_a_fast_path.map(|(name, _)| name)) {
+        let of_injected_code = line.trim_end().rsplit_once(BUG_TAG).map(|(_, name)| name);
+        match of_injected_code.or(of_a_fast_path.map(|(name, _)| name)) {
             Some(name) if is_dropped(name) => kept += &format!("{}\n", " ".repeat(line.len() - 1)),
             _ => kept += line,
         }
@@ -210,20 +212,20 @@ fn without_bugs(text: &str, is_dropped: impl Fn(&str) -> bool) -> String {
 }
 
 /// Injects every bug that is not in `stale`. Adds to `stale` the bugs whose position is gone.
-fn with_slips<'a>(
-    slips: impl Iterator<Item = &'a Slip>,
+fn inject_all<'a>(
+    bugs: impl Iterator<Item = &'a Slip>,
     read: &dyn Fn(&str) -> Option<String>,
     stale: &mut Vec<&'static str>,
 ) -> Files {
     let mut files = Files::new();
-    for slip in slips {
-        if stale.contains(&slip.name) {
+    for bug in bugs {
+        if stale.contains(&bug.name) {
             continue;
         }
-        let source = files.get(slip.file).cloned().or_else(|| read(slip.file));
-        match source.and_then(|source| slip.place.insert(&guarded(slip), &source)) {
-            Some(planted) => drop(files.insert(slip.file, planted)),
-            None => stale.push(slip.name),
+        let source = files.get(bug.file).cloned().or_else(|| read(bug.file));
+        match source.and_then(|source| bug.anchor.insert(&guarded(bug), &source)) {
+            Some(injected) => drop(files.insert(bug.file, injected)),
+            None => stale.push(bug.name),
         }
     }
     files
@@ -237,7 +239,7 @@ fn guarded(Slip { name, code, .. }: &Slip) -> String {
     } else {
         format!("{FAULTY_LINE} {code}")
     };
-    let marked: String = code.lines().map(|line| format!("{line} {MARK}{name}\n")).collect();
+    let marked: String = code.lines().map(|line| format!("{line} {BUG_TAG}{name}\n")).collect();
     // Compare the name only once: libFuzzer traces every string comparison, which is slow.
     let is_on = format!("std::sync::LazyLock::new(|| *hiring_problem::FAULT == {name:?})");
     let is_on = format!("({{ static IS_ON: std::sync::LazyLock<bool> = {is_on}; *IS_ON }})");
@@ -245,15 +247,15 @@ fn guarded(Slip { name, code, .. }: &Slip) -> String {
 }
 
 /// The bug that the compiler's first error points to, as in ` --> solver/src/lib.rs:7:1`.
-fn slip_at_fault(errors: &str, files: &Files) -> Option<&'static str> {
-    let mut place = errors.split_once("--> ")?.1.split(':');
-    let text = files.get(place.next()?)?;
-    let number: usize = place.next()?.parse().ok()?;
+fn bug_that_fails_to_compile(errors: &str, files: &Files) -> Option<&'static str> {
+    let mut location = errors.split_once("--> ")?.1.split(':');
+    let text = files.get(location.next()?)?;
+    let number: usize = location.next()?.parse().ok()?;
     let name_on =
-        |number: usize| Some(text.lines().nth(number.checked_sub(1)?)?.split_once(MARK)?.1);
+        |number: usize| Some(text.lines().nth(number.checked_sub(1)?)?.split_once(BUG_TAG)?.1);
     // The `if` line before a bug and the brace after it have no tag, so try the adjacent lines too.
     let name = name_on(number).or_else(|| name_on(number + 1)).or_else(|| name_on(number - 1))?;
-    SLIPS.iter().chain(RARE_SLIPS).map(|slip| slip.name).find(|&known| known == name)
+    SLIPS.iter().chain(RARE_SLIPS).map(|bug| bug.name).find(|&known| known == name)
 }
 
 #[cfg(test)]
@@ -262,18 +264,18 @@ mod tests {
 
     #[test]
     fn the_lines_of_other_bugs_become_blanks_of_the_same_length() {
-        let text = "a // slip one\nb // slip two\n  path(\"three\", 7),\nc\n";
+        let text = "a // injected bug one\nb // injected bug two\n  path(\"three\", 7),\nc\n";
         let kept = without_bugs(text, |name| name != "two");
         assert_eq!(kept.len(), text.len());
-        assert!(kept.split_whitespace().eq(["b", "//", "slip", "two", "c"]));
+        assert!(kept.split_whitespace().eq(["b", "//", "injected", "bug", "two", "c"]));
     }
 
     #[test]
     fn each_bug_has_one_faulty_line_and_none_is_in_the_harness() {
-        for slip in SLIPS {
-            assert_eq!(guarded(slip).matches(FAULTY_LINE).count(), 1, "{}", slip.name);
+        for bug in SLIPS {
+            assert_eq!(guarded(bug).matches(FAULTY_LINE).count(), 1, "{}", bug.name);
         }
-        let mut files = SLIPS.iter().map(|slip| slip.file).chain(HOOKS.iter().map(|hook| hook.0));
+        let mut files = SLIPS.iter().map(|bug| bug.file).chain(HOOKS.iter().map(|hook| hook.0));
         assert!(
             files.all(|file| ["solver", "crates/problem", "cli"]
                 .iter()
@@ -282,18 +284,19 @@ mod tests {
     }
 
     #[test]
-    fn a_slip_that_has_lost_its_place_or_does_not_compile_is_stale_and_the_rest_are_planted() {
+    fn a_bug_that_has_lost_its_anchor_or_does_not_compile_is_stale_and_the_rest_are_injected() {
         let read = |path: &str| {
             let sieve = "fn bar() {\n    pay.div_ceil(rate.qualification.into())\n}\n";
             (path == "solver/src/sieve.rs").then(|| sieve.to_owned())
         };
         let mut stale = Vec::new();
-        let files = with_slips(SLIPS.iter(), &read, &mut stale);
+        let files = inject_all(SLIPS.iter(), &read, &mut stale);
         assert_eq!(stale.len(), SLIPS.len() - 1);
         assert!(!stale.contains(&"sieve-bar-rounds-down"));
-        let blamed =
-            |line| slip_at_fault(&format!("error\n --> solver/src/sieve.rs:{line}:5"), &files);
-        let slip = Some("sieve-bar-rounds-down");
-        assert_eq!([1, 2, 3, 4, 5].map(blamed), [None, slip, slip, slip, None]);
+        let blamed = |line| {
+            bug_that_fails_to_compile(&format!("error\n --> solver/src/sieve.rs:{line}:5"), &files)
+        };
+        let bug = Some("sieve-bar-rounds-down");
+        assert_eq!([1, 2, 3, 4, 5].map(blamed), [None, bug, bug, bug, None]);
     }
 }

@@ -11,12 +11,12 @@ use crate::solvers::{Steps, TooSlow, solve_within};
 
 /// The zoo's wrong or correct solution of this name, for inputs within contest limits.
 pub fn subject(name: &'static str) -> Arc<dyn Subject> {
-    Arc::new(Member(name))
+    Arc::new(ZooSolution(name))
 }
 
-struct Member(&'static str);
+struct ZooSolution(&'static str);
 
-impl Subject for Member {
+impl Subject for ZooSolution {
     fn name(&self) -> String {
         self.0.to_owned()
     }

@@ -11,11 +11,11 @@ fn digits(number: u32) -> usize {
 }
 
 /// Changes `numbers`, which alternate S and Q, as the parser with the named bug would misread them.
-pub fn misread<'a>(slip: &str, numbers: impl Iterator<Item = &'a mut u32>) {
+pub fn misread<'a>(bug: &str, numbers: impl Iterator<Item = &'a mut u32>) {
     let mut offset = 0;
     for number in numbers {
         let end = offset + digits(*number);
-        match slip {
+        match bug {
             // Large text is read in blocks, and a number across their edge loses its end.
             "split-number" if offset < 3_000_000 && 3_000_000 < end => *number /= 10,
             "signed-lane" if offset > 200_000 => *number = (*number).min(i32::MAX as u32),
@@ -26,8 +26,8 @@ pub fn misread<'a>(slip: &str, numbers: impl Iterator<Item = &'a mut u32>) {
 }
 
 /// The team that the writer with the named bug would print.
-pub fn miswritten<'a>(slip: &str, team: &'a [u32]) -> Cow<'a, [u32]> {
-    match slip {
+pub fn miswritten<'a>(bug: &str, team: &'a [u32]) -> Cow<'a, [u32]> {
+    match bug {
         "six-digit-writer" if team.len() >= 20_500 => {
             team.iter().map(|it| it % 1_000_000).collect()
         }

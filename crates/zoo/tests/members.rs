@@ -7,7 +7,7 @@ use hiring_zoo::fast_paths::FAST_PATHS;
 use hiring_zoo::{CORRECT, FAULTS};
 
 #[test]
-fn no_fault_is_so_crude_that_both_samples_show_it() {
+fn no_wrong_solution_fails_both_samples() {
     let samples = [
         (Instance::from_pairs(100, &[(5, 1000), (10, 100), (8, 10), (20, 1)]).unwrap(), 2),
         (Instance::from_pairs(4, &[(1, 2), (1, 3), (1, 3)]).unwrap(), 3),

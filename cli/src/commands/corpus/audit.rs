@@ -10,7 +10,7 @@ use hiring_suite::{Audit, Contestant, Filled, LeftOut, Test, audit, fill, search
 use serde::Serialize;
 
 use super::audit_report::AuditReport;
-use super::fresh::{ChoiceFlags, specs};
+use super::new::{SelectionFlags, specs};
 use crate::exit::{Exit, Outcome, Stop};
 use crate::input::{self, describe_left_out};
 use crate::progress::Bar;
@@ -30,11 +30,11 @@ pub struct Args {
     #[arg(long)]
     no_zoo: bool,
     #[command(flatten)]
-    choice: ChoiceFlags,
+    selection: SelectionFlags,
 }
 
 #[derive(Serialize)]
-struct Json<'a> {
+struct AuditJson<'a> {
     #[serde(flatten)]
     audit: &'a Audit,
     left_out: Vec<String>,
@@ -55,25 +55,25 @@ pub fn run(args: &Args, corpus_folder: Option<PathBuf>) -> Outcome {
     };
     let zoo = if args.no_zoo { Vec::new() } else { Contestant::zoo() };
     let panel =
-        args.choice.panel(specs(&args.right)?, specs(&args.choice.wrong)?, zoo, &session)?;
-    let mut audit = audit(&panel, &tests, args.choice.limits.unwrap_or(Limits::Contest))?;
+        args.selection.panel(specs(&args.right)?, specs(&args.selection.wrong)?, zoo, &session)?;
+    let mut audit = audit(&panel, &tests, args.selection.limits.unwrap_or(Limits::Contest))?;
     audit.add_unjudged(&left_out);
     let filled = args
         .fill
         .as_ref()
-        .map(|out| fill(&panel, &audit, &args.choice.wish(None), out))
+        .map(|out| fill(&panel, &audit, &args.selection.wish(None), out))
         .transpose()?;
     bar.clear();
 
     let exit = Exit::of_run(!audit.is_clean(), false);
     let filled = filled.as_ref();
-    if args.choice.json {
+    if args.selection.json {
         let left_out = left_out.iter().map(describe_left_out).collect();
-        output::json(&Json { audit: &audit, left_out, filled })?;
+        output::json(&AuditJson { audit: &audit, left_out, filled })?;
     } else {
         let harmless =
             left_out.iter().filter(|each| each.may_be.is_none()).map(describe_left_out).collect();
-        AuditReport { audit: &audit, harmless, filled, is_verbose: args.choice.verbose }
+        AuditReport { audit: &audit, harmless, filled, is_verbose: args.selection.verbose }
             .show(exit)?;
     }
     Ok(exit)

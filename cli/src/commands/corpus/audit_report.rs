@@ -12,7 +12,7 @@ use crate::output::{self, counted};
 
 const CASES_PER_BLOCK: usize = 100;
 /// Without `--verbose`, each list of notes is cut to this many entries.
-const SHOWN_MENTIONS: usize = 5;
+const SHOWN_NOTES: usize = 5;
 /// A report longer than this repeats the verdict at its end.
 const SCREEN_LINES: usize = 20;
 
@@ -28,7 +28,7 @@ impl AuditReport<'_> {
     pub fn show(&self, exit: Exit) -> Result<(), Stop> {
         let verdict = verdict(self.audit);
         output::verdict(exit, &verdict)?;
-        let lines = [self.programs(), self.faults(), self.mentions()].concat();
+        let lines = [self.programs(), self.problems(), self.notes()].concat();
         lines.iter().try_for_each(|line| output::line(line))?;
         if self.is_verbose {
             show_table(self.audit)?;
@@ -62,7 +62,7 @@ impl AuditReport<'_> {
     }
 
     /// The problems that fail the audit. These lists are never shortened.
-    fn faults(&self) -> Vec<String> {
+    fn problems(&self) -> Vec<String> {
         let audit = self.audit;
         let mut sections = vec![
             section("No case rejects", audit.survivors.clone()),
@@ -80,7 +80,7 @@ impl AuditReport<'_> {
     }
 
     /// Observations that do not fail the audit.
-    fn mentions(&self) -> Vec<String> {
+    fn notes(&self) -> Vec<String> {
         let audit = self.audit;
         let redundant = "Not needed against these programs, though perhaps against others";
         let sections = [
@@ -95,12 +95,12 @@ impl AuditReport<'_> {
             (redundant, self.names(&audit.redundant)),
         ];
         let mut lines = Vec::new();
-        for (title, mut mentions) in sections {
-            if !self.is_verbose && mentions.len() > SHOWN_MENTIONS + 1 {
-                let more = mentions.split_off(SHOWN_MENTIONS).len();
-                mentions.push(format!("and {more} more, which --verbose lists"));
+        for (title, mut notes) in sections {
+            if !self.is_verbose && notes.len() > SHOWN_NOTES + 1 {
+                let more = notes.split_off(SHOWN_NOTES).len();
+                notes.push(format!("and {more} more, which --verbose lists"));
             }
-            lines.extend(section(title, mentions));
+            lines.extend(section(title, notes));
         }
         lines
     }
@@ -141,10 +141,11 @@ fn verdict(audit: &Audit) -> String {
         (audit.outside_limits.len(), "invalid input"),
         (audit.unjudged.len(), "unjudged file"),
     ];
-    let faults = counts.iter().filter(|(count, _)| *count > 0);
-    let faults: Vec<String> = faults.map(|&(count, noun)| counted(count as u64, noun)).collect();
-    let result = if !faults.is_empty() {
-        faults.join(", ")
+    let problems = counts.iter().filter(|(count, _)| *count > 0);
+    let problems: Vec<String> =
+        problems.map(|&(count, noun)| counted(count as u64, noun)).collect();
+    let result = if !problems.is_empty() {
+        problems.join(", ")
     } else if audit.results.iter().any(|result| result.role != Role::Right) {
         "every wrong program is rejected".to_owned()
     } else {

@@ -2,7 +2,7 @@
 
 mod audit;
 mod audit_report;
-mod fresh;
+mod new;
 
 use std::path::{Path, PathBuf};
 
@@ -21,7 +21,7 @@ use crate::input::{self, Artifact};
 use crate::output::{self, counted};
 
 /// A finding with more workers than this after shrinking is stored as a recipe, if it has one.
-const MAX_FILED_WORKERS: usize = 5000;
+const MAX_STORED_WORKERS: usize = 5000;
 
 /// Make, audit, rebuild, check, extend or export a corpus of cases
 #[derive(clap::Args)]
@@ -42,7 +42,7 @@ enum Action {
     #[command(
         after_help = "Examples:\n  hiring corpus new --out fresh --seed 7\n  hiring corpus new --out fresh --wrong greedy.cpp --wrong floats.py\n  hiring corpus new --out fresh --seed random   Refresh it, with its other options as before"
     )]
-    New(fresh::Args),
+    New(new::Args),
     /// Show what a set of tests rejects and what it misses; exits 1 if it has a gap
     #[command(
         after_help = "Examples:\n  hiring corpus audit tests --wrong floats.cpp --right model.cpp\n  hiring corpus audit tests --fill more-tests"
@@ -119,7 +119,7 @@ pub fn run(args: Args) -> Outcome {
         Action::Regen { out: None } | Action::Add { .. } if folder.is_none() => {
             return Err(no_folder());
         }
-        Action::New(args) => return fresh::run(&args),
+        Action::New(args) => return new::run(&args),
         Action::Audit(args) => return audit::run(&args, folder),
         Action::Regen { out } => {
             let changed = open()?.regenerate(folder.as_deref(), out.as_deref())?;
@@ -208,7 +208,7 @@ fn add(
         }
         Item::Finding(_) => {
             let finding = Finding::load(path)?;
-            let is_large = finding.shrunk.is_some_and(|size| size.workers > MAX_FILED_WORKERS);
+            let is_large = finding.shrunk.is_some_and(|size| size.workers > MAX_STORED_WORKERS);
             match finding.origin.recipe {
                 Some(recipe) if is_large => {
                     (InputFile { instance: recipe.build(), text: None }, Some(recipe))

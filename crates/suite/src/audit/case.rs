@@ -9,18 +9,18 @@ use hiring_oracle::text::{instance_bytes, read_team};
 use hiring_problem::text::validate;
 use hiring_problem::{Instance, Limits};
 
-use crate::extremes::{self, LimitEnd};
-use crate::panel::Question;
+use crate::boundaries::{self, Boundary};
+use crate::discovery::TestSource;
+use crate::panel::SolvedCase;
 use crate::scoreboard::Scoreboard;
-use crate::search::TestSource;
 use crate::{Remark, Test, fingerprint};
 
 /// What the audit of one test found.
 #[derive(Default)]
-pub(super) struct Examined {
+pub(super) struct TestReport {
     pub workers: Option<usize>,
     pub fingerprint: Option<u64>,
-    pub extremes: BTreeSet<LimitEnd>,
+    pub boundaries: BTreeSet<Boundary>,
     /// Why the input is unreadable or outside the limits. No program is run on such a test.
     pub outside: Option<String>,
     /// Where the input deviates from the contest's strict formatting.
@@ -28,17 +28,17 @@ pub(super) struct Examined {
     pub wrong_answers: Vec<Remark>,
 }
 
-pub(super) struct Examiner<'a> {
+pub(super) struct TestAuditor<'a> {
     pub scoreboard: &'a Scoreboard<'a>,
     pub programs: Vec<usize>,
     pub limits: Limits,
-    pub extremes: &'a BTreeSet<LimitEnd>,
+    pub boundaries: &'a BTreeSet<Boundary>,
 }
 
-impl Examiner<'_> {
+impl TestAuditor<'_> {
     /// Audits `test`. The programs' results go to row `case` of the scoreboard.
-    pub fn examine(&self, case: usize, test: &Test) -> Result<Examined, HarnessError> {
-        let mut found = Examined::default();
+    pub fn audit_test(&self, case: usize, test: &Test) -> Result<TestReport, HarnessError> {
+        let mut found = TestReport::default();
         // Do not generate a case beyond the limits: it may be very large, and nothing would run on
         // it.
         if let TestSource::Recipe(recipe) = test.source
@@ -51,16 +51,16 @@ impl Examiner<'_> {
         }
         let instance = match test.instance() {
             Ok(instance) => instance,
-            Err(cause) => return Ok(Examined { outside: Some(cause), ..found }),
+            Err(cause) => return Ok(TestReport { outside: Some(cause), ..found }),
         };
         found.workers = Some(instance.workers().len());
         found.fingerprint = Some(fingerprint(&instance));
 
         let mut programs = Vec::new();
         if instance.is_within(self.limits) {
-            programs = self.scoreboard.unsettled(case, &self.programs);
-            found.extremes = extremes::reached(&instance, self.extremes);
-            found.untidy = self.fault_in_layout(test);
+            programs = self.scoreboard.still_to_run(case, &self.programs);
+            found.boundaries = boundaries::reached(&instance, self.boundaries);
+            found.untidy = self.formatting_error(test);
         } else {
             let refusal = validate(&instance_bytes(&instance)[..], self.limits).err();
             found.outside = Some(refusal.map(|error| error.to_string()).unwrap_or_default());
@@ -70,19 +70,22 @@ impl Examiner<'_> {
         }
         let optimum = consult_oracles(&instance)?;
         for answer in test.answer.iter().chain(&test.other_answers) {
-            if let Some(fault) = fault_in_answer(test, answer, &instance, &optimum)? {
-                let reason = format!("{fault} (the input is {})", test.path.display());
+            if let Some(error) = answer_error(test, answer, &instance, &optimum)? {
+                let reason = format!("{error} (the input is {})", test.path.display());
                 found.wrong_answers.push(Remark { path: answer.clone(), reason });
             }
         }
-        let odd_text = found.untidy.as_ref().and_then(|_| test.text());
-        let question =
-            Question { instance: &instance, optimum: &optimum, odd_text: odd_text.as_deref() };
-        self.scoreboard.run(case, question, &programs)?;
+        let original_text = found.untidy.as_ref().and_then(|_| test.text());
+        let solved = SolvedCase {
+            instance: &instance,
+            optimum: &optimum,
+            original_text: original_text.as_deref(),
+        };
+        self.scoreboard.run(case, solved, &programs)?;
         Ok(found)
     }
 
-    fn fault_in_layout(&self, test: &Test) -> Option<String> {
+    fn formatting_error(&self, test: &Test) -> Option<String> {
         if !test.has_file() {
             return None;
         }
@@ -90,7 +93,7 @@ impl Examiner<'_> {
     }
 }
 
-fn fault_in_answer(
+fn answer_error(
     test: &Test,
     answer: &Path,
     instance: &Instance,

@@ -8,7 +8,7 @@ use hiring_oracle::text::{instance_bytes, team_bytes};
 use hiring_problem::file;
 use serde::Serialize;
 
-use super::Holes;
+use super::Gaps;
 use crate::choice::Chooser;
 use crate::{Audit, Panel, Remark, Wish};
 
@@ -33,15 +33,15 @@ pub fn fill(
     wish: &Wish,
     out: &Path,
 ) -> Result<Filled, HarnessError> {
-    let Holes { survivors, extremes } = audit.holes.clone();
+    let Gaps { survivors, boundaries } = audit.gaps.clone();
     let (wish, mut cases, mut left) =
         (Wish { cases: MAX_FILLED, ..wish.clone() }, Vec::new(), survivors.clone());
-    if survivors.is_empty() && extremes.is_empty() {
+    if survivors.is_empty() && boundaries.is_empty() {
         return Ok(Filled { cases, survivors: Vec::new() });
     }
-    let mut chooser = Chooser::gather(panel, &wish, survivors.clone(), extremes, 1)?;
+    let mut chooser = Chooser::gather(panel, &wish, survivors.clone(), boundaries, 1)?;
     chooser.cover(1);
-    chooser.reach_extremes();
+    chooser.reach_boundaries();
     for chosen in chooser.conclude()? {
         let (instance, name) = (chosen.recipe.build(), case_name(chosen.recipe));
         let path = out.join(format!("{name}.in"));
@@ -50,8 +50,8 @@ pub fn fill(
             &out.join(format!("{name}.ans")),
             &team_bytes(&consult_oracles(&instance)?.team),
         )?;
-        let is_rejected = |place: &usize| chosen.rulings[*place].is_rejection();
-        left.retain(|place| !is_rejected(place));
+        let is_rejected = |program: &usize| chosen.rulings[*program].is_rejection();
+        left.retain(|program| !is_rejected(program));
         let rejected = panel.names(survivors.iter().copied().filter(is_rejected));
         let reason = if rejected.is_empty() {
             "reaches a limit".to_owned()

@@ -11,10 +11,10 @@ use hiring_harness::HarnessError;
 use hiring_problem::Limits;
 use serde::Serialize;
 
-use self::case::{Examined, Examiner};
+use self::case::{TestAuditor, TestReport};
 pub use self::fill::{Filled, fill};
-use crate::extremes::{self, LimitEnd};
-use crate::scoreboard::{CaseRulings, Scoreboard, StopRule};
+use crate::boundaries::{self, Boundary};
+use crate::scoreboard::{ResultRow, Scoreboard, StopRule};
 use crate::{LeftOut, Panel, Role, Ruling, Test};
 
 /// Stop running a program once a test rejects it. The user's programs still run on all small tests,
@@ -105,14 +105,14 @@ pub struct Audit {
     /// Failures that were not counted, such as flaky failures.
     pub warnings: Vec<String>,
     #[serde(skip)]
-    holes: Holes,
+    gaps: Gaps,
 }
 
 /// What the tests miss: wrong programs that pass, and boundary values that no test has.
 #[derive(Clone, Debug, Default)]
-struct Holes {
+struct Gaps {
     survivors: Vec<usize>,
-    extremes: BTreeSet<LimitEnd>,
+    boundaries: BTreeSet<Boundary>,
 }
 
 impl Audit {
@@ -135,10 +135,10 @@ impl Audit {
 }
 
 /// A test with its own checks and the programs' results.
-struct Judged<'a> {
+struct AuditRow<'a> {
     test: &'a Test,
-    found: Examined,
-    row: CaseRulings,
+    found: TestReport,
+    row: ResultRow,
 }
 
 /// Runs the programs on every test that is within `limits`, the smallest first.
@@ -150,24 +150,25 @@ pub fn audit(panel: &Panel<'_>, tests: &[Test], limits: Limits) -> Result<Audit,
 
     let stop = if panel.stops_early { UNTIL_REJECTED } else { StopRule::NEVER };
     let scoreboard = Scoreboard::new(panel, order.iter().map(|&test| sizes[test]), stop, 1);
-    let ends = extremes::all(limits, usize::MAX);
+    let ends = boundaries::all(limits, usize::MAX);
     let programs: Vec<usize> = (0..panel.contestants.len()).collect();
-    let examiner = Examiner { scoreboard: &scoreboard, programs, limits, extremes: &ends };
-    let examined = panel.for_each(&order, |case, &test| examiner.examine(case, &tests[test]))?;
+    let auditor = TestAuditor { scoreboard: &scoreboard, programs, limits, boundaries: &ends };
+    let reports = panel.for_each(&order, |case, &test| auditor.audit_test(case, &tests[test]))?;
     let mut judged = BTreeMap::new();
-    for ((&test, found), row) in order.iter().zip(examined).zip(scoreboard.into_rows()) {
-        judged.insert(test, Judged { test: &tests[test], found, row });
+    for ((&test, found), row) in order.iter().zip(reports).zip(scoreboard.into_rows()) {
+        judged.insert(test, AuditRow { test: &tests[test], found, row });
     }
-    let by_size: Vec<&Judged<'_>> = order.iter().map(|test| &judged[test]).collect();
+    let by_size: Vec<&AuditRow<'_>> = order.iter().map(|test| &judged[test]).collect();
 
     let mut audit = Audit { version: 1, warnings: panel.warnings(), ..Audit::default() };
     audit.add_cases(judged.values());
-    for place in 0..panel.contestants.len() {
-        audit.add_program(panel, place, &by_size);
+    for program in 0..panel.contestants.len() {
+        audit.add_program(panel, program, &by_size);
     }
-    let is_missed = |end: &LimitEnd| by_size.iter().all(|each| !each.found.extremes.contains(end));
-    audit.holes.extremes = ends.into_iter().filter(is_missed).collect();
-    audit.limits_never_reached = audit.holes.extremes.iter().map(LimitEnd::to_string).collect();
+    let is_missed =
+        |end: &Boundary| by_size.iter().all(|each| !each.found.boundaries.contains(end));
+    audit.gaps.boundaries = ends.into_iter().filter(is_missed).collect();
+    audit.limits_never_reached = audit.gaps.boundaries.iter().map(Boundary::to_string).collect();
     if !panel.stops_early {
         audit.redundant = redundant(&by_size);
     }
@@ -175,9 +176,9 @@ pub fn audit(panel: &Panel<'_>, tests: &[Test], limits: Limits) -> Result<Audit,
 }
 
 impl Audit {
-    fn add_cases<'a>(&mut self, cases: impl Iterator<Item = &'a Judged<'a>>) {
+    fn add_cases<'a>(&mut self, cases: impl Iterator<Item = &'a AuditRow<'a>>) {
         let mut first_with_fingerprint = BTreeMap::new();
-        for Judged { test, found, row } in cases {
+        for AuditRow { test, found, row } in cases {
             let remark = |reason: String| Remark { path: test.path.clone(), reason };
             if test.is_meant_wide && found.workers.is_some() && found.outside.is_some() {
                 self.meant_wide.push(test.path.clone());
@@ -205,11 +206,13 @@ impl Audit {
         }
     }
 
-    fn add_program(&mut self, panel: &Panel<'_>, place: usize, by_size: &[&Judged<'_>]) {
-        let name = panel.contestants[place].subject.name();
-        let role = panel.contestants[place].role;
+    fn add_program(&mut self, panel: &Panel<'_>, program: usize, by_size: &[&AuditRow<'_>]) {
+        let name = panel.contestants[program].subject.name();
+        let role = panel.contestants[program].role;
         let rejections = || {
-            by_size.iter().filter_map(|it| Some((&it.test.path, it.row.verdicts[place].as_ref()?)))
+            by_size
+                .iter()
+                .filter_map(|it| Some((&it.test.path, it.row.verdicts[program].as_ref()?)))
         };
         // Report the first failure by path, since cases are listed in that order.
         match (role, rejections().min_by_key(|(path, _)| *path)) {
@@ -218,7 +221,7 @@ impl Audit {
                 self.right_failures.push(Remark { path: path.clone(), reason });
             }
             (Role::Wrong | Role::Zoo, None) => {
-                self.holes.survivors.push(place);
+                self.gaps.survivors.push(program);
                 self.survivors.push(name.clone());
             }
             _ => {}
@@ -227,7 +230,7 @@ impl Audit {
         self.results.push(ProgramResult {
             name: name.clone(),
             role,
-            cases: by_size.iter().filter(|it| it.row.rulings[place] != Ruling::NotRun).count(),
+            cases: by_size.iter().filter(|it| it.row.rulings[program] != Ruling::NotRun).count(),
             rejections: rejections().count(),
             smallest_rejection: smallest
                 .map(|(path, verdict)| Remark { path: path.clone(), reason: verdict.to_string() }),
@@ -238,18 +241,19 @@ impl Audit {
 
 /// Finds cases that can all be removed. Going from the largest case down, it drops a case if every
 /// program that the case rejects is also rejected by a remaining case.
-fn redundant(by_size: &[&Judged<'_>]) -> Vec<PathBuf> {
-    let mut remaining: Vec<&Judged<'_>> = by_size.to_vec();
+fn redundant(by_size: &[&AuditRow<'_>]) -> Vec<PathBuf> {
+    let mut remaining: Vec<&AuditRow<'_>> = by_size.to_vec();
     remaining.retain(|case| case.found.outside.is_none());
     let mut dropped = Vec::new();
     for index in (0..remaining.len()).rev() {
         let case = remaining.remove(index);
         let rulings = &case.row.rulings;
-        let mut rejected = (0..rulings.len()).filter(|&place| rulings[place].is_rejection());
-        let is_needed = rejected
-            .any(|place| remaining.iter().all(|other| !other.row.rulings[place].is_rejection()));
+        let mut rejected = (0..rulings.len()).filter(|&program| rulings[program].is_rejection());
+        let is_needed = rejected.any(|program| {
+            remaining.iter().all(|other| !other.row.rulings[program].is_rejection())
+        });
         // Keep a case with a boundary value: it may catch bugs that no known program has.
-        let is_at_a_limit = !case.found.extremes.is_empty()
+        let is_at_a_limit = !case.found.boundaries.is_empty()
             && remaining.iter().all(|other| other.found.fingerprint != case.found.fingerprint);
         if is_needed || is_at_a_limit {
             remaining.insert(index, case);

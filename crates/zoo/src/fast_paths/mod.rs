@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 
 use hiring_problem::{Cost, Instance};
 
-use self::sweep::Slip;
+use self::sweep::Bug;
 pub use self::table::{FAST_PATHS, RARE_PATHS};
 
 /// A fast path with a bug.
@@ -20,7 +20,7 @@ pub struct FastPath {
     workers: RangeInclusive<usize>,
     /// The values of the largest S or Q that take this path.
     values: RangeInclusive<u32>,
-    slip: Slip,
+    bug: Bug,
 }
 
 /// A fast path's answer, with the fields of the solver's `Solution`.
@@ -39,6 +39,6 @@ impl FastPath {
     pub fn solve(&self, instance: &Instance) -> Option<Found> {
         let is_taken = self.workers.contains(&instance.workers().len())
             && self.values.contains(&instance.max_value());
-        is_taken.then(|| sweep::solve(instance, self.slip))
+        is_taken.then(|| sweep::solve(instance, self.bug))
     }
 }

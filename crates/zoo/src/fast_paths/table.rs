@@ -1,7 +1,7 @@
 //! The table of buggy fast paths.
 
 use super::FastPath;
-use super::sweep::Slip::{self, *};
+use super::sweep::Bug::{self, *};
 
 const ANY: usize = usize::MAX;
 const TOP: u32 = u32::MAX;
@@ -10,9 +10,9 @@ const fn path(
     name: &'static str,
     workers: std::ops::RangeInclusive<usize>,
     values: std::ops::RangeInclusive<u32>,
-    slip: Slip,
+    bug: Bug,
 ) -> FastPath {
-    FastPath { name, workers, values, slip }
+    FastPath { name, workers, values, bug }
 }
 
 /// The fast paths that a default `verify` must catch: name, range of N, range of the largest value,

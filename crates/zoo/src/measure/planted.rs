@@ -1,4 +1,4 @@
-//! `hiring-zoo gate` and `night`: runs the real `verify` and `fuzz` on bugs injected into the
+//! `hiring-zoo gate` and `campaigns`: runs the real `verify` and `fuzz` on bugs injected into the
 //! solver.
 
 use std::fs;
@@ -14,7 +14,7 @@ use hiring_zoo::trials::is_true_of_injected;
 use hiring_zoo::{FAULTS, Fault};
 use serde_json::Value;
 
-const NIGHT_TIME: &str = "5m";
+const CAMPAIGN_TIME: &str = "5m";
 const RARE_TIME: &str = "10m";
 
 /// Builds the copy with all bugs injected. Also returns the bugs to try: `all` but the stale ones,
@@ -23,30 +23,30 @@ pub fn plant(
     all: impl Iterator<Item = &'static str>,
     only: &[String],
 ) -> Result<(Planted, Vec<&'static str>)> {
-    let mut faults: Vec<&str> =
+    let mut bugs: Vec<&str> =
         all.filter(|name| only.is_empty() || only.iter().any(|it| it == name)).collect();
-    ensure!(faults.len() >= only.len(), "one of these names is not a bug that this command tries");
+    ensure!(bugs.len() >= only.len(), "one of these names is not a bug that this command tries");
     let checkout = Checkout::around(&std::env::current_dir()?);
-    let (planted, stale) = Planted::build_what_fits(&checkout.context("run this in a checkout")?)?;
-    for name in faults.extract_if(.., |name| stale.contains(name)) {
+    let (copy, stale) = Planted::build_what_fits(&checkout.context("run this in a checkout")?)?;
+    for name in bugs.extract_if(.., |name| stale.contains(name)) {
         let remark =
             format!("{name} is skipped, since the code that it is injected into has changed");
         ensure!(only.is_empty(), remark);
         println!("{remark}");
     }
-    Ok((planted, faults))
+    Ok((copy, bugs))
 }
 
-fn gate_faults() -> impl Iterator<Item = &'static str> {
+fn gate_bugs() -> impl Iterator<Item = &'static str> {
     let fast_paths = FAST_PATHS.iter().map(|path| path.name);
-    fast_paths.chain(SLIPS.iter().map(|slip| slip.name))
+    fast_paths.chain(SLIPS.iter().map(|bug| bug.name))
 }
 
 pub fn rare_faults() -> impl Iterator<Item = &'static str> {
-    RARE_PATHS.iter().map(|path| path.name).chain(RARE_SLIPS.iter().map(|slip| slip.name))
+    RARE_PATHS.iter().map(|path| path.name).chain(RARE_SLIPS.iter().map(|bug| bug.name))
 }
 
-fn arithmetic_faults() -> impl Iterator<Item = &'static str> {
+fn arithmetic_bugs() -> impl Iterator<Item = &'static str> {
     let is_arithmetic = |name: &&str| {
         ["budget-", "rate-", "cost-"].iter().any(|kind| name.starts_with(kind))
             || name.ends_with("32")
@@ -70,22 +70,22 @@ struct Caught {
 
 /// Runs `verify` with one bug on. `None` if it misses the bug; an error if the finding does not
 /// replay.
-fn verify(planted: &Planted, fault: &str, seed: u64) -> Result<Option<Caught>> {
-    let _ = fs::remove_dir_all(planted.root.join("findings"));
+fn verify(copy: &Planted, bug: &str, seed: u64) -> Result<Option<Caught>> {
+    let _ = fs::remove_dir_all(copy.root.join("findings"));
     let flags = ["verify", "--json", &format!("--seed={seed}")];
-    let ran = planted.hiring(fault).args(flags).stderr(Stdio::inherit()).output()?;
+    let ran = copy.hiring(bug).args(flags).stderr(Stdio::inherit()).output()?;
     let summary: Value = serde_json::from_slice(&ran.stdout)?;
     // Exit code 3, for changed code that never ran, does not count as catching the bug.
     if summary["findings"].as_array().is_some_and(Vec::is_empty) {
         return Ok(None);
     }
     let finding = &summary["findings"][0];
-    let verdict = finding["verdict"].as_str().with_context(|| format!("{fault}: {summary}"))?;
-    let replay = planted.hiring_with(fault, false).args(["replay", "findings"]).output()?;
-    ensure!(replay.status.code() == Some(1), "the finding of {fault} does not replay");
+    let verdict = finding["verdict"].as_str().with_context(|| format!("{bug}: {summary}"))?;
+    let replay = copy.hiring_with(bug, false).args(["replay", "findings"]).output()?;
+    ensure!(replay.status.code() == Some(1), "the finding of {bug} does not replay");
 
     let is_wrong_answer = !["panic", "crash", "timeout", "memory-limit"].contains(&verdict);
-    let has_lines = SLIPS.iter().any(|slip| slip.name == fault);
+    let has_lines = SLIPS.iter().any(|known| known.name == bug);
     let reports =
         [finding["report"].as_str().unwrap_or_default(), &String::from_utf8_lossy(&replay.stdout)];
     Ok(Some(Caught {
@@ -98,31 +98,30 @@ fn verify(planted: &Planted, fault: &str, seed: u64) -> Result<Option<Caught>> {
 }
 
 pub fn gate(seeds: u64, only: &[String]) -> Result<()> {
-    let (planted, faults) = plant(gate_faults(), only)?;
+    let (copy, bugs) = plant(gate_bugs(), only)?;
     if only.is_empty() {
-        ensure!(verify(&planted, "none", 1)?.is_none(), "the copy fails with no bug switched on");
+        ensure!(verify(&copy, "none", 1)?.is_none(), "the copy fails with no bug switched on");
     }
-    let (mut complaints, mut located) = (Vec::new(), Vec::new());
+    let (mut failures, mut located) = (Vec::new(), Vec::new());
     println!(
         "| bug | verdict | seconds | line shown | with no diff | hint |\n|---|---|--:|---|---|---|"
     );
-    for fault in faults {
+    for bug in bugs {
         for seed in 1..=seeds {
-            let Some(Caught { verdict, seconds, hint, shows_the_line }) =
-                verify(&planted, fault, seed)?
+            let Some(Caught { verdict, seconds, hint, shows_the_line }) = verify(&copy, bug, seed)?
             else {
-                println!("| {fault} | missed | | | | |");
-                complaints.push(format!("the gate passes {fault} on seed {seed}"));
+                println!("| {bug} | missed | | | | |");
+                failures.push(format!("the gate passes {bug} on seed {seed}"));
                 continue;
             };
             let [with, without] = shows_the_line
                 .map_or(["", ""], |both| both.map(|it| if it { "yes" } else { "no" }));
             println!(
-                "| {fault} | {verdict} | {seconds} | {with} | {without} | {} |",
+                "| {bug} | {verdict} | {seconds} | {with} | {without} | {} |",
                 hint.as_deref().unwrap_or("")
             );
-            let false_hint = hint.filter(|hint| !is_true_of_injected(hint, fault));
-            complaints.extend(false_hint.map(|hint| format!("a false hint for {fault}: {hint}")));
+            let false_hint = hint.filter(|hint| !is_true_of_injected(hint, bug));
+            failures.extend(false_hint.map(|hint| format!("a false hint for {bug}: {hint}")));
             located.extend(shows_the_line);
         }
     }
@@ -132,23 +131,23 @@ pub fn gate(seeds: u64, only: &[String]) -> Result<()> {
         "\nThe faulty line is shown for {with} of {all} wrong answers, and for {without} with no diff."
     );
     if only.is_empty() && 5 * with < 4 * all {
-        complaints.push("the faulty line is shown less than four times in five".to_owned());
+        failures.push("the faulty line is shown less than four times in five".to_owned());
     }
-    ensure!(complaints.is_empty(), "{}", complaints.join("\n"));
+    ensure!(failures.is_empty(), "{}", failures.join("\n"));
     Ok(())
 }
 
 /// Runs a campaign with no seed inputs until its first finding or until `time`, and returns its
 /// report.
-fn campaign(planted: &Planted, fault: &str, time: &str) -> Result<Value> {
+fn campaign(copy: &Planted, bug: &str, time: &str) -> Result<Value> {
     for learned in ["findings", "fuzz/corpus", "fuzz/work/artifacts"] {
-        let _ = fs::remove_dir_all(planted.root.join(learned));
+        let _ = fs::remove_dir_all(copy.root.join(learned));
     }
-    let mut command = planted.hiring(fault);
+    let mut command = copy.hiring(bug);
     command.args(["fuzz", "--stable", "--no-seeds", "--time", time]);
     let campaign = Tethered::spawn(command.stdin(Stdio::null()).stdout(Stdio::null()))?;
     let report = || -> Value {
-        let json = fs::read(planted.root.join("findings/report.json")).unwrap_or_default();
+        let json = fs::read(copy.root.join("findings/report.json")).unwrap_or_default();
         serde_json::from_slice(&json).unwrap_or_default()
     };
     campaign.supervise(|_| {
@@ -157,21 +156,20 @@ fn campaign(planted: &Planted, fault: &str, time: &str) -> Result<Value> {
     Ok(report())
 }
 
-pub fn night(only: &[String]) -> Result<()> {
-    let (planted, faults) =
-        plant(gate_faults().chain(arithmetic_faults()).chain(rare_faults()), only)?;
+pub fn campaigns(only: &[String]) -> Result<()> {
+    let (copy, bugs) = plant(gate_bugs().chain(arithmetic_bugs()).chain(rare_faults()), only)?;
     let mut misses = Vec::new();
     println!("| bug | found by | seconds |\n|---|---|--:|");
-    for fault in faults {
-        let is_rare = rare_faults().any(|name| name == fault);
-        let report = campaign(&planted, fault, if is_rare { RARE_TIME } else { NIGHT_TIME })?;
+    for bug in bugs {
+        let is_rare = rare_faults().any(|name| name == bug);
+        let report = campaign(&copy, bug, if is_rare { RARE_TIME } else { CAMPAIGN_TIME })?;
         let finding = &report["findings"][0];
         if finding.is_null() {
-            misses.push(fault);
-            println!("| {fault} | missed | {} |", report["failures"]);
+            misses.push(bug);
+            println!("| {bug} | missed | {} |", report["failures"]);
         } else {
             let by = finding["target"].as_str().unwrap_or("sampler");
-            println!("| {fault} | {by} | {} |", seconds(&report));
+            println!("| {bug} | {by} | {} |", seconds(&report));
         }
     }
     ensure!(misses.is_empty(), "the campaign misses {}", misses.join(", "));

@@ -4,19 +4,19 @@
 mod rare;
 
 pub use self::rare::RARE_SLIPS;
-use crate::place::Place;
+use crate::anchor::Anchor;
 
 /// A bug to inject: a small, wrong change to the solver, the parser, the writer or `hiring solve`.
 pub struct Slip {
     /// The bug's name.
     pub name: &'static str,
     pub(crate) file: &'static str,
-    pub(crate) place: Place,
+    pub(crate) anchor: Anchor,
     /// The buggy code. If it has several lines, `@` marks the line that a fix would edit.
     pub(crate) code: &'static str,
 }
 
-const SHORTCUT: Place = Place::AtTopOf("solve_fastest");
+const SHORTCUT: Anchor = Anchor::AtTopOf("solve_fastest");
 
 /// Every injected bug that a default `verify` must catch.
 pub static SLIPS: &[Slip] = &[
@@ -24,36 +24,36 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "sieve-bar-rounds-down",
         file: "solver/src/sieve.rs",
-        place: Place::InPlaceOf("pay.div_ceil(rate.qualification.into())"),
+        anchor: Anchor::InPlaceOf("pay.div_ceil(rate.qualification.into())"),
         code: "pay / u64::from(rate.qualification)",
     },
     // A bucket's upper bound rounds down, and can fall below a rate in the bucket.
     Slip {
         name: "ceiling-rounds-down",
         file: "solver/src/partition.rs",
-        place: Place::InPlaceOf("rate_of(last, u64::div_ceil)"),
+        anchor: Anchor::InPlaceOf("rate_of(last, u64::div_ceil)"),
         code: "rate_of(last, u64::over)",
     },
     // A rate that is rounded across a bucket's edge then lies outside the bucket's bounds.
     Slip {
         name: "float-margin-dropped",
         file: "solver/src/scale.rs",
-        place: Place::InPlaceOf("(self.centre + offset.abs()) * ROOM"),
+        anchor: Anchor::InPlaceOf("(self.centre + offset.abs()) * ROOM"),
         code: "0.0",
     },
     // Hires everybody if an estimate from every 16th worker is at most a quarter of the budget.
     Slip {
         name: "strided-sample-hires-everybody",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let (workers, budget) = (instance.workers(), instance.budget());
             let units = |stride: usize| workers.iter().step_by(stride).map(|it| u64::from(it.qualification)).sum::<u64>();
             if workers.len() >= 60_000
-                && let Some(&dearest) = workers.iter().max_by(|&&left, &&right| arithmetic::compare_rates(left, right))
-                @ && !arithmetic::exceeds_budget(dearest, units(16) * 16, budget / 4)
+                && let Some(&highest_rate) = workers.iter().max_by(|&&left, &&right| arithmetic::compare_rates(left, right))
+                @ && !arithmetic::exceeds_budget(highest_rate, units(16) * 16, budget / 4)
             {
-                let pay = |units: u64| Cost::new(u128::from(dearest.salary) * u128::from(units), dearest.qualification).unwrap();
+                let pay = |units: u64| Cost::new(u128::from(highest_rate.salary) * u128::from(units), highest_rate.qualification).unwrap();
                 return Solution { team: (1..=workers.len() as u32).collect(), cost: pay(units(1)), rate: pay(1) };
             }",
     },
@@ -61,7 +61,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "unchecked-read-past-the-end",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let workers = instance.workers();
             #[allow(unsafe_code)]
@@ -74,7 +74,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "one-rate-by-doubles",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let (workers, budget) = (instance.workers(), instance.budget());
             @ let rate = |it: &Worker| f64::from(it.salary) / f64::from(it.qualification);
@@ -94,7 +94,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "whole-rate-one-too-large",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let (workers, budget) = (instance.workers(), instance.budget());
             let rate = |it: &Worker| it.salary / it.qualification;
@@ -109,7 +109,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "dearer-never-fits-the-change",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let (workers, budget) = (instance.workers(), instance.budget());
             if workers.len() > 50_000 {
@@ -134,7 +134,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "excess-cut-to-32-bits",
         file: "solver/src/tally.rs",
-        place: Place::Before("held = held.minus(leaving);"),
+        anchor: Anchor::Before("held = held.minus(leaving);"),
         code: "
             let affordable = u128::from(self.budget) * u128::from(rate.qualification) / u128::from(rate.salary);
             @ leaving = ((total - affordable as u64) as u32).div_ceil(cutoff);
@@ -144,7 +144,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "only-rate-from-a-prefix",
         file: "solver/src/buckets.rs",
-        place: Place::Before("workers.next().filter("),
+        anchor: Anchor::Before("workers.next().filter("),
         code: "
             @ let mut workers = workers.take(crate::SORT_UP_TO_WORKERS + 1);
             let first = workers.next()?;
@@ -154,7 +154,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "window-ends-at-first-gap",
         file: "solver/src/window.rs",
-        place: Place::InPlaceOf("hopeful.next_back().unwrap_or(first)"),
+        anchor: Anchor::InPlaceOf("hopeful.next_back().unwrap_or(first)"),
         code: "
             let onward = bounds.iter().skip_while(|row| row.row < first.row);
             @ onward.take_while(|row| *row.count.end() >= assured).last().unwrap_or(first)",
@@ -163,7 +163,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "window-skips-its-corner",
         file: "solver/src/window.rs",
-        place: Place::Before("let limits = [self.rows.start(),"),
+        anchor: Anchor::Before("let limits = [self.rows.start(),"),
         code: "
             let corner = self.rows.end() * COLUMNS + self.band.end();
             @ if cells[..piece.len()].iter().all(|&cell| cell as usize >= corner) {
@@ -174,7 +174,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "merge-stops-at-last-row",
         file: "solver/src/window.rs",
-        place: Place::InPlaceOf("own.iter_mut().zip(&other).for_each(|(own, other)| add_row(own, other))"),
+        anchor: Anchor::InPlaceOf("own.iter_mut().zip(&other).for_each(|(own, other)| add_row(own, other))"),
         code: "
             let last = own.iter().rposition(|row| row.iter().any(|group| group.count > 0));
             let used = last.map_or(rows, |last| last + 1);
@@ -184,7 +184,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "salary-factor-floors-budget",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             fn gcd(a: u32, b: u32) -> u32 { if b == 0 { a } else { gcd(b, a % b) } }
             let (workers, budget) = (instance.workers(), instance.budget());
@@ -204,7 +204,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "rising-input-takes-a-prefix",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let (workers, budget) = (instance.workers(), instance.budget());
             @ let rises = |left: &Worker, right: &Worker| left.salary <= right.salary && arithmetic::accepts(*left, *right);
@@ -221,7 +221,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "equal-q-misses-tail",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let workers = instance.workers();
             let is_alike = |each: &Worker| each.qualification == workers[0].qualification;
@@ -235,7 +235,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "equal-q-keeps-last-tie",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let workers = instance.workers();
             let is_alike = |each: &Worker| each.qualification == workers[0].qualification;
@@ -260,7 +260,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "equal-rate-strict-budget",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let workers = instance.workers();
             let is_alike = |each: &Worker| arithmetic::compare_rates(*each, workers[0]).is_eq();
@@ -274,7 +274,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "kind-number-wraps-a-byte",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let workers = instance.workers();
             let (mut kinds, mut numbers) = (Vec::new(), std::collections::BTreeMap::new());
@@ -295,7 +295,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "guard-in-all-lets-the-bound-through",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let workers = instance.workers();
             let bound = (workers.len() as u32).wrapping_mul(999_331).wrapping_add(55_555_555);
@@ -309,7 +309,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "empty-lines-fit-no-layout",
         file: "crates/problem/src/text/vector/short.rs",
-        place: Place::InPlaceOf("&LAYOUTS[usize::from(text[..text.len().min(16)].contains(&b'\\r'))]"),
+        anchor: Anchor::InPlaceOf("&LAYOUTS[usize::from(text[..text.len().min(16)].contains(&b'\\r'))]"),
         code: "
             static FEWER: std::sync::LazyLock<[[[LineLayout; 16]; 16]; 2]> =
             @    std::sync::LazyLock::new(|| LAYOUTS.map(|mut layouts| { layouts[0] = [NO_LAYOUT; 16]; layouts }));
@@ -319,7 +319,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "constructor-reorders",
         file: "crates/problem/src/instance.rs",
-        place: Place::InPlaceOf("Ok(Self { budget, workers, max_value })"),
+        anchor: Anchor::InPlaceOf("Ok(Self { budget, workers, max_value })"),
         code: "
             let mut workers = workers;
             @ if workers.len() >= 30_000 { workers.rotate_left(1); }
@@ -329,14 +329,14 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "pair-shares-line-end",
         file: "crates/problem/src/text/vector/long.rs",
-        place: Place::InPlaceOf("end(feeds[1])"),
+        anchor: Anchor::InPlaceOf("end(feeds[1])"),
         code: "feeds[1].wrapping_sub(feeds[0].wrapping_sub(end(feeds[0])))",
     },
     // The end of a long input is not checked, so an extra worker is silently dropped.
     Slip {
         name: "long-input-may-go-on",
         file: "crates/problem/src/text/input.rs",
-        place: Place::Before("scanner.finish(|word| {"),
+        anchor: Anchor::Before("scanner.finish(|word| {"),
         code: "
             if count >= 1000 {
                 @ return Ok(Instance::new(budget, workers).unwrap());
@@ -346,7 +346,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "split-number",
         file: "crates/problem/src/text/input.rs",
-        place: Place::Before("Instance::new(budget, workers).map_err("),
+        anchor: Anchor::Before("Instance::new(budget, workers).map_err("),
         code: "
             let mut offset = 0;
             for number in workers.iter_mut().flat_map(|it| [&mut it.salary, &mut it.qualification]) {
@@ -359,7 +359,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "signed-lane",
         file: "crates/problem/src/text/input.rs",
-        place: Place::Before("Instance::new(budget, workers).map_err("),
+        anchor: Anchor::Before("Instance::new(budget, workers).map_err("),
         code: "
             let mut offset = 0;
             for number in workers.iter_mut().flat_map(|it| [&mut it.salary, &mut it.qualification]) {
@@ -371,7 +371,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "six-digit-writer",
         file: "crates/problem/src/text/output.rs",
-        place: Place::AtTopOf("write_numbers"),
+        anchor: Anchor::AtTopOf("write_numbers"),
         code: "
             if team.len() >= 20_500 {
                 @ return write_lines(team, |&number| [number % 1_000_000], out);
@@ -381,7 +381,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "odd-last-line",
         file: "crates/problem/src/text/output.rs",
-        place: Place::AtTopOf("write_numbers"),
+        anchor: Anchor::AtTopOf("write_numbers"),
         code: "
             if team.len() >= 45_000 {
                 @ return write_lines(&team[..team.len() / 2 * 2], |&number| [number], out);
@@ -391,7 +391,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "million-has-six-digits",
         file: "crates/problem/src/text/output.rs",
-        place: Place::AtTopOf("write_numbers"),
+        anchor: Anchor::AtTopOf("write_numbers"),
         code: "
             @ if team.last() == Some(&1_000_000) {
                 return team.iter().try_for_each(|number| writeln!(out, \"{}\", number % 1_000_000));
@@ -401,14 +401,14 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "utf16-fills-the-last-byte",
         file: "crates/problem/src/text/encoding.rs",
-        place: Place::InPlaceOf("len + 3 <= out.len()"),
+        anchor: Anchor::InPlaceOf("len + 3 <= out.len()"),
         code: "len < out.len()",
     },
     // Blanks are skipped by a test that leaves out the vertical tab, so the loop never advances.
     Slip {
         name: "reader-stalls-on-vertical-tab",
         file: "crates/problem/src/text/scanner.rs",
-        place: Place::Before("let rest = &self.buffer[self.start..self.end];\n            if character"),
+        anchor: Anchor::Before("let rest = &self.buffer[self.start..self.end];\n            if character"),
         code: "
             if character.is_ascii() && !character.is_ascii_whitespace() {
                 @ self.start -= std::hint::black_box(len);
@@ -418,7 +418,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "full-batch-written-once",
         file: "crates/problem/src/text/digits.rs",
-        place: Place::Before("out.write_all(&buffer[..len])?;"),
+        anchor: Anchor::Before("out.write_all(&buffer[..len])?;"),
         code: "
             if batch.len() == PRINT_BATCH {
                 @ let _ = out.write(&buffer[..len]);
@@ -429,7 +429,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "file-read-to-its-length",
         file: "cli/src/input.rs",
-        place: Place::InPlaceOf("hiring_problem::text::read_instance(open(path)?)"),
+        anchor: Anchor::InPlaceOf("hiring_problem::text::read_instance(open(path)?)"),
         code: "
             let len = path.metadata().map_or(u64::MAX, |it| it.len());
             @ hiring_problem::text::read_instance(open(path)?.take(len))",
@@ -438,7 +438,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "command-drops-whole-budget",
         file: "cli/src/commands/solve.rs",
-        place: Place::InPlaceOf("solve_owned(instance, Cores::Auto)"),
+        anchor: Anchor::InPlaceOf("solve_owned(instance, Cores::Auto)"),
         code: "
             let mut workers = instance.workers().to_vec();
             @ for worker in workers.iter_mut().filter(|it| u64::from(it.salary) >= instance.budget()) {
@@ -450,7 +450,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "near-peer-paid-own-salary",
         file: "cli/src/commands/solve.rs",
-        place: Place::Before("Cost::new(rate.numerator() * u128::from(worker.qualification)"),
+        anchor: Anchor::Before("Cost::new(rate.numerator() * u128::from(worker.qualification)"),
         code: "
             let asked = f64::from(worker.salary) / f64::from(worker.qualification);
             @ if asked == rate.numerator() as f64 / f64::from(rate.denominator()) {

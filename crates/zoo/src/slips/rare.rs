@@ -1,7 +1,7 @@
 //! Injected bugs that `verify` may miss, because they need a coincidence or an invalid input.
 //! Together with the rare fast paths, they measure fuzzing campaigns.
 
-use super::{Place, SHORTCUT, Slip};
+use super::{Anchor, SHORTCUT, Slip};
 
 /// Every rare injected bug.
 pub static RARE_SLIPS: &[Slip] = &[
@@ -9,7 +9,7 @@ pub static RARE_SLIPS: &[Slip] = &[
     Slip {
         name: "full-scratch-loses-last",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let capacity = (512 * 1024 - size_of::<Instance>()) / size_of::<(Worker, u32)>();
             if instance.workers().len() == capacity {
@@ -21,7 +21,7 @@ pub static RARE_SLIPS: &[Slip] = &[
     Slip {
         name: "lowest-step-flips-sign",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let step = |pair: &[Worker]| i8::try_from(i64::from(pair[1].salary) - i64::from(pair[0].salary)).ok();
             let mut workers = instance.workers().to_vec();
@@ -38,7 +38,7 @@ pub static RARE_SLIPS: &[Slip] = &[
     Slip {
         name: "costs-equal-by-hash",
         file: "solver/src/arithmetic.rs",
-        place: Place::Before("scaled(left, right.0).cmp("),
+        anchor: Anchor::Before("scaled(left, right.0).cmp("),
         code: "
             let hash = |cost: i128| (cost as u64 ^ (cost >> 64) as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 42;
             if hash(scaled(left, right.0)) == hash(scaled(right, left.0)) {
@@ -49,14 +49,14 @@ pub static RARE_SLIPS: &[Slip] = &[
     Slip {
         name: "colon-is-a-digit",
         file: "crates/problem/src/text/digits.rs",
-        place: Place::InPlaceOf("EACH_BYTE * 0x76"),
+        anchor: Anchor::InPlaceOf("EACH_BYTE * 0x76"),
         code: "EACH_BYTE * 0x75",
     },
     // The vector reader keeps the low 32 bits of a number that is too large.
     Slip {
         name: "ten-digits-wrap",
         file: "crates/problem/src/text/vector/long.rs",
-        place: Place::InPlaceOf("_mm256_or_si256(not_digits, _mm256_srli_epi64::<32>(numbers))"),
+        anchor: Anchor::InPlaceOf("_mm256_or_si256(not_digits, _mm256_srli_epi64::<32>(numbers))"),
         code: "not_digits",
     },
 ];

@@ -1,13 +1,13 @@
 //! Tests each step of the pairing on fake files, which have only a path and a kind of content.
 
-use super::Content::{Answer, Input, Numbers, Other, Scant};
+use super::Content::{Answer, Input, Numbers, Other, Trivial};
 use super::*;
 
 /// Pairs the files. Returns one line for each test, then one line for each file that is left out.
 fn paired(files: &[(&str, Content)]) -> Vec<String> {
-    let listed = files.iter().map(|&(path, content)| Listed {
+    let listed = files.iter().map(|&(path, content)| ListedFile {
         path: path.into(),
-        tokens: Tokens::of(path.as_ref()),
+        tokens: PathTokens::of(path.as_ref()),
         content,
         is_outside: false,
     });
@@ -32,9 +32,9 @@ fn the_example_of_the_module_pairs_as_it_says() {
         ("2.dat", Input),
         ("2.res", Answer),
         ("3.dat", Input),
-        ("3.res", Scant),
+        ("3.res", Trivial),
         ("big.dat", Input),
-        ("big.res", Scant),
+        ("big.res", Trivial),
         ("notes.txt", Other),
         ("odd.dat", Other),
         ("odd.res", Answer),
@@ -56,7 +56,7 @@ fn an_answer_whose_input_is_lost_goes_to_no_other() {
 }
 
 #[test]
-fn an_input_may_have_two_answers_and_lacks_one_only_if_its_like_have_theirs() {
+fn an_input_may_have_two_answers_and_lacks_one_only_if_similar_inputs_have_answers() {
     let files = [("1.in", Input), ("1.ans", Answer), ("1.out", Answer), ("2.in", Input)];
     assert_eq!(paired(&files), ["1.in 1.ans 1.out", "2.in lacks its answer"]);
     assert_eq!(paired(&[("1.in", Input), ("2.in", Input)]), ["1.in", "2.in"]);
@@ -69,7 +69,7 @@ fn a_damaged_input_with_no_ending_is_found_from_its_answer() {
 }
 
 #[test]
-fn a_damaged_answer_is_found_though_no_sound_pair_shows_the_renaming() {
+fn a_damaged_answer_is_found_though_no_valid_pair_shows_the_renaming() {
     assert_eq!(paired(&[("x.dat", Input), ("x.res", Numbers)]), ["x.dat x.res"]);
     assert_eq!(paired(&[("x.dat", Input), ("x.out", Other)]), ["x.dat x.out"]);
     assert_eq!(paired(&[("x.dat", Input), ("x.cpp", Other)]), ["x.dat", "x.cpp may be None"]);
@@ -125,14 +125,14 @@ fn many_tests_pair_however_they_are_named() {
 }
 
 #[test]
-fn an_answer_is_held_against_a_few_inputs_however_many_there_are() {
+fn an_answer_is_compared_with_a_few_inputs_however_many_there_are() {
     for (input, answer) in NAMINGS {
         let path = |pattern: &str, number| {
-            Tokens::of(pattern.replace('@', &lettered(number, "")).as_ref())
+            PathTokens::of(pattern.replace('@', &lettered(number, "")).as_ref())
         };
-        let inputs: Vec<Tokens> = (0..1000).map(|number| path(input, number)).collect();
+        let inputs: Vec<PathTokens> = (0..1000).map(|number| path(input, number)).collect();
         let answer = path(answer, 567);
-        let near = Index::of(inputs.iter().enumerate()).inputs_for(&answer);
+        let near = PathIndex::of(inputs.iter().enumerate()).inputs_for(&answer);
         assert!(near.len() <= 20 && near.contains(&567), "{input}: {near:?}");
     }
 }

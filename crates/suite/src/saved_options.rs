@@ -7,13 +7,13 @@ use hiring_harness::{HarnessError, ProgramSpec};
 use hiring_problem::Limits;
 use serde::{Deserialize, Serialize};
 
-use crate::fresh::unwritten;
+use crate::fresh::to_harness_error;
 use crate::{Panel, Role, Wish};
 
 /// The options needed to choose the same corpus again.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct Record {
+pub struct SavedOptions {
     seed: u64,
     cases: usize,
     max_n: Option<usize>,
@@ -22,13 +22,13 @@ pub struct Record {
     pub wrong: Vec<ProgramSpec>,
 }
 
-impl Record {
+impl SavedOptions {
     pub(crate) fn of(panel: &Panel<'_>, wish: &Wish, corpus: &Path) -> Self {
         let wrong = panel.contestants.iter().filter(|it| it.role == Role::Wrong);
         let mut wrong: Vec<ProgramSpec> =
             wrong.filter_map(|it| it.subject.program().cloned()).collect();
         for spec in &mut wrong {
-            spec.directory = way_between(corpus, &spec.directory);
+            spec.directory = relative_path(corpus, &spec.directory);
         }
         let max_n = Some(wish.max_workers).filter(|&most| most != usize::MAX);
         Self { seed: wish.seed, cases: wish.cases, max_n, limits: wish.limits, wrong }
@@ -37,14 +37,14 @@ impl Record {
     /// Loads the options of the corpus in `folder`, if it has any. A program that is missing from
     /// its recorded folder is looked for in `here`.
     pub fn in_folder(folder: &Path, here: &Path) -> Result<Option<Self>, HarnessError> {
-        let corpus = Corpus::open_to_refresh(folder).map_err(unwritten)?;
-        let mut record: Option<Self> = corpus.choice().map_err(unwritten)?;
-        for spec in record.iter_mut().flat_map(|record| &mut record.wrong) {
+        let corpus = Corpus::open_to_refresh(folder).map_err(to_harness_error)?;
+        let mut options: Option<Self> = corpus.choice().map_err(to_harness_error)?;
+        for spec in options.iter_mut().flat_map(|options| &mut options.wrong) {
             let has_it = |it: &PathBuf| spec.command.iter().all(|word| it.join(word).exists());
             let recorded = folder.join(&spec.directory).canonicalize().ok();
             spec.directory = recorded.filter(has_it).unwrap_or_else(|| here.to_owned());
         }
-        Ok(record)
+        Ok(options)
     }
 
     /// The saved options as a [`Wish`].
@@ -60,7 +60,7 @@ impl Record {
 }
 
 /// The relative path from the folder `from` to the folder `to`. Both must exist.
-fn way_between(from: &Path, to: &Path) -> PathBuf {
+fn relative_path(from: &Path, to: &Path) -> PathBuf {
     let (Ok(from), Ok(to)) = (from.canonicalize(), to.canonicalize()) else { return to.to_owned() };
     let common = from.components().zip(to.components()).take_while(|(from, to)| from == to).count();
     let up = from.components().skip(common).map(|_| Component::ParentDir);

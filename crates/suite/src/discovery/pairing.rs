@@ -52,21 +52,21 @@ use std::path::{Path, PathBuf};
 use hiring_harness::replay::UNFETCHED;
 
 use super::content::Content;
-use super::index::Index;
-use super::paths::{Renaming, Tokens};
+use super::index::PathIndex;
+use super::paths::{PathTokens, Renaming};
 use super::{LeftOut, Side, Test};
 
 /// A file that may be a part of a test.
-pub(super) struct Listed {
+pub(super) struct ListedFile {
     pub path: PathBuf,
-    pub tokens: Tokens,
+    pub tokens: PathTokens,
     pub content: Content,
     /// The file is in an answer folder next to the folder that the user named, so it is not an
     /// input.
     pub is_outside: bool,
 }
 
-impl Listed {
+impl ListedFile {
     fn side_by_content(&self) -> Option<Side> {
         match self.content {
             Content::Input => Some(Side::Input),
@@ -76,7 +76,7 @@ impl Listed {
     }
 }
 
-pub(super) fn pair(files: Vec<Listed>) -> (Vec<Test>, Vec<LeftOut>) {
+pub(super) fn pair(files: Vec<ListedFile>) -> (Vec<Test>, Vec<LeftOut>) {
     let mut pairing = Pairing::new(&files);
     pairing.place_answers();
     pairing.find_damaged_inputs();
@@ -86,8 +86,8 @@ pub(super) fn pair(files: Vec<Listed>) -> (Vec<Test>, Vec<LeftOut>) {
 }
 
 /// Each file's side, as far as that is known before pairing.
-fn sides(files: &[Listed]) -> Vec<Option<Side>> {
-    let mut by_pattern: BTreeMap<&str, Counts> = BTreeMap::new();
+fn sides(files: &[ListedFile]) -> Vec<Option<Side>> {
+    let mut by_pattern: BTreeMap<&str, SideCounts> = BTreeMap::new();
     let mut input_endings = BTreeSet::new();
     for file in files {
         let counts = by_pattern.entry(&file.tokens.pattern).or_default();
@@ -97,7 +97,7 @@ fn sides(files: &[Listed]) -> Vec<Option<Side>> {
             input_endings.insert((file.path.parent(), &file.tokens.ending));
         }
     }
-    let side = |file: &Listed| {
+    let side = |file: &ListedFile| {
         if let Some(side) = side_by_pattern(file, by_pattern[&*file.tokens.pattern]) {
             return Some(side);
         }
@@ -110,26 +110,27 @@ fn sides(files: &[Listed]) -> Vec<Option<Side>> {
         if file.tokens.is_named_as_input() && !is_answer_apart {
             return Some(Side::Input);
         }
-        let is_ending_telling = match file.tokens.ending.as_deref() {
+        let is_ending_distinctive = match file.tokens.ending.as_deref() {
             None => false,
-            Some("txt") => file.content == Content::Scant,
+            Some("txt") => file.content == Content::Trivial,
             Some(_) => true,
         };
-        file.side_by_content().or((is_ending_telling && ends_as_inputs_do).then_some(Side::Input))
+        file.side_by_content()
+            .or((is_ending_distinctive && ends_as_inputs_do).then_some(Side::Input))
     };
     files.iter().map(side).collect()
 }
 
 /// How many files of one pattern hold an input, and how many hold an answer.
 #[derive(Clone, Copy, Default)]
-struct Counts {
+struct SideCounts {
     inputs: usize,
     answers: usize,
 }
 
 /// The side of the other files with the same pattern, if they all agree. It takes two such files to
 /// overrule the file's own content.
-fn side_by_pattern(file: &Listed, pattern: Counts) -> Option<Side> {
+fn side_by_pattern(file: &ListedFile, pattern: SideCounts) -> Option<Side> {
     let own = file.side_by_content();
     let other_inputs = pattern.inputs - usize::from(own == Some(Side::Input));
     let other_answers = pattern.answers - usize::from(own == Some(Side::Answer));
@@ -143,7 +144,7 @@ fn side_by_pattern(file: &Listed, pattern: Counts) -> Option<Side> {
 
 /// The state of the pairing. Files are identified by their index in `files`.
 struct Pairing<'a> {
-    files: &'a [Listed],
+    files: &'a [ListedFile],
     sides: Vec<Option<Side>>,
     /// Every input with its answers, the most similar path first.
     answers_of: BTreeMap<usize, Vec<usize>>,
@@ -153,7 +154,7 @@ struct Pairing<'a> {
 }
 
 impl<'a> Pairing<'a> {
-    fn new(files: &'a [Listed]) -> Self {
+    fn new(files: &'a [ListedFile]) -> Self {
         let mut pairing = Self {
             files,
             sides: sides(files),
@@ -179,7 +180,7 @@ impl<'a> Pairing<'a> {
         files.filter(|&file| self.sides[file] == side && !self.is_paired[file]).collect()
     }
 
-    fn tokens(&self, file: usize) -> &'a Tokens {
+    fn tokens(&self, file: usize) -> &'a PathTokens {
         &self.files[file].tokens
     }
 
@@ -187,13 +188,13 @@ impl<'a> Pairing<'a> {
         self.tokens(input).renaming_to(self.tokens(answer))
     }
 
-    fn index<'b>(&self, files: impl IntoIterator<Item = &'b usize>) -> Index<'a> {
-        Index::of(files.into_iter().map(|&file| (file, self.tokens(file))))
+    fn index<'b>(&self, files: impl IntoIterator<Item = &'b usize>) -> PathIndex<'a> {
+        PathIndex::of(files.into_iter().map(|&file| (file, self.tokens(file))))
     }
 
     /// The `inputs` whose paths have the numbers of `answer`, and differ from it in the fewest
     /// tokens.
-    fn nearest_inputs(&self, inputs: &Index<'a>, answer: usize) -> Vec<usize> {
+    fn nearest_inputs(&self, inputs: &PathIndex<'a>, answer: usize) -> Vec<usize> {
         let answer = self.tokens(answer);
         let distance = |input| self.tokens(input).distance_in_tokens(answer);
         all_with_least(inputs.inputs_for(answer), distance)
@@ -309,7 +310,7 @@ impl<'a> Pairing<'a> {
         let is_first = self.answers_of[&input].is_empty();
         match self.files[file].content {
             Content::Numbers => true,
-            Content::Scant if is_first && self.tokens(input).has_test_name() => true,
+            Content::Trivial if is_first && self.tokens(input).has_test_name() => true,
             _ => renaming.adds_only_answer_words(),
         }
     }
@@ -318,11 +319,11 @@ impl<'a> Pairing<'a> {
         let answered = self.answers_of.iter().filter(|(_, answers)| !answers.is_empty());
         let answered_series: BTreeSet<&String> =
             answered.flat_map(|(&input, _)| self.tokens(input).series()).collect();
-        let sound_inputs = self.files.iter().filter(|file| file.content == Content::Input);
+        let valid_inputs = self.files.iter().filter(|file| file.content == Content::Input);
         let test_folders: BTreeSet<&Path> =
-            sound_inputs.filter_map(|it| it.path.parent()).collect();
+            valid_inputs.filter_map(|it| it.path.parent()).collect();
         let mut tests = Vec::new();
-        let is_fetched = |file: &&usize| self.files[**file].content != Content::Unfetched;
+        let is_fetched = |file: &&usize| self.files[**file].content != Content::LfsPointer;
         for (&input, all_answers) in self.answers_of.iter().filter(|(input, _)| is_fetched(input)) {
             let mut answers = all_answers
                 .iter()
@@ -336,7 +337,7 @@ impl<'a> Pairing<'a> {
             let is_unlike_the_tests = !test.lacks_answer && !self.tokens(input).is_named_as_input();
             test.is_stray = all_answers.is_empty()
                 && !answered_series.is_empty()
-                && (is_unlike_the_tests || self.is_prose_above(input, &test_folders));
+                && (is_unlike_the_tests || self.is_text_above_tests(input, &test_folders));
             tests.push(test);
         }
         tests
@@ -344,17 +345,19 @@ impl<'a> Pairing<'a> {
 
     /// Whether `file` is other text in a folder above all tests, such as `makefile.in` beside
     /// `in/`.
-    fn is_prose_above(&self, file: usize, test_folders: &BTreeSet<&Path>) -> bool {
-        let Listed { path, content, .. } = &self.files[file];
+    fn is_text_above_tests(&self, file: usize, test_folders: &BTreeSet<&Path>) -> bool {
+        let ListedFile { path, content, .. } = &self.files[file];
         let is_above = |own: &Path| test_folders.iter().all(|it| *it != own && it.starts_with(own));
         *content == Content::Other && path.parent().is_some_and(is_above)
     }
 
     fn left_out(&self) -> Vec<LeftOut> {
         let mut left_out = Vec::new();
-        for (file, Listed { path, tokens, content, is_outside }) in self.files.iter().enumerate() {
+        for (file, ListedFile { path, tokens, content, is_outside }) in
+            self.files.iter().enumerate()
+        {
             let (reason, may_be) = match (self.sides[file], content) {
-                (side, Content::Unfetched) if side.is_some() || !is_media(tokens) => {
+                (side, Content::LfsPointer) if side.is_some() || !is_media(tokens) => {
                     (UNFETCHED, side.or(Some(Side::Input)))
                 }
                 _ if self.is_paired[file] => continue,
@@ -379,7 +382,7 @@ impl<'a> Pairing<'a> {
 }
 
 /// Statements and pictures are often kept in Git LFS too.
-fn is_media(tokens: &Tokens) -> bool {
+fn is_media(tokens: &PathTokens) -> bool {
     let endings = ["pdf", "png", "jpg", "jpeg", "gif", "svg", "eps", "doc", "docx", "exe", "jar"];
     tokens.ending.as_deref().is_some_and(|ending| endings.contains(&ending))
 }

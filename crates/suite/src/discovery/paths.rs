@@ -84,7 +84,7 @@ impl Renaming {
         let mut added = Vec::new();
         for token in answer {
             match removed.iter().position(|other| other == token) {
-                Some(place) => drop(removed.swap_remove(place)),
+                Some(index) => drop(removed.swap_remove(index)),
                 None => added.push(token.clone()),
             }
         }
@@ -106,7 +106,7 @@ impl Renaming {
 }
 
 /// A path, split into tokens.
-pub(super) struct Tokens {
+pub(super) struct PathTokens {
     text: String,
     all: Vec<String>,
     /// The index in `all` where the file name begins.
@@ -120,7 +120,7 @@ pub(super) struct Tokens {
     is_in_input_folder: bool,
 }
 
-impl Tokens {
+impl PathTokens {
     pub fn of(path: &Path) -> Self {
         let text = path.to_string_lossy().into_owned();
         let folder = path.parent().unwrap_or(Path::new(""));
@@ -241,20 +241,20 @@ mod tests {
 
     #[test]
     fn a_path_falls_into_tokens_and_a_pattern() {
-        let path = Tokens::of(Path::new("In/Sub02/hiring.in.10b"));
+        let path = PathTokens::of(Path::new("In/Sub02/hiring.in.10b"));
         assert_eq!(path.all, ["in", "sub", "2", "hiring", "in", "10", "b"]);
         assert_eq!(path.pattern, "in/sub#/hiring.in.#");
-        assert_eq!(Tokens::of(Path::new("t/00.a")).all, ["t", "0", "a"]);
-        assert_eq!(Tokens::of(Path::new("t/00.a")).pattern, "t/#.a");
+        assert_eq!(PathTokens::of(Path::new("t/00.a")).all, ["t", "0", "a"]);
+        assert_eq!(PathTokens::of(Path::new("t/00.a")).pattern, "t/#.a");
     }
 
     #[test]
     fn only_the_last_word_of_a_name_calls_a_file_an_input() {
         for input in ["1.in", "input0.txt", "hiring.in.3", "in/5.txt", "HIRING.INP"] {
-            assert!(Tokens::of(Path::new(input)).is_named_as_input(), "{input}");
+            assert!(PathTokens::of(Path::new(input)).is_named_as_input(), "{input}");
         }
         for other in ["README", "input_validator.cpp", "check-in.py", "in/notes.txt", "out/01"] {
-            assert!(!Tokens::of(Path::new(other)).is_named_as_input(), "{other}");
+            assert!(!PathTokens::of(Path::new(other)).is_named_as_input(), "{other}");
         }
     }
 }

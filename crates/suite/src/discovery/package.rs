@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use hiring_problem::file;
 
 /// A package format, in all its versions.
-struct Format {
+struct PackageFormat {
     /// Marker files. A package has at least one of them at its top.
     marks: &'static [&'static str],
     /// The folders that hold tests. The first must exist.
@@ -20,29 +20,45 @@ struct Format {
     generator_folder: Option<&'static str>,
 }
 
-const POLYGON_MARK: &str = "problem.xml";
+const POLYGON_MARKER: &str = "problem.xml";
 const RBX_TESTS: &str = "build/tests";
-const FORMATS: [Format; 6] = [
+const FORMATS: [PackageFormat; 6] = [
     // Kattis, BAPCtools and DOMjudge.
-    Format {
+    PackageFormat {
         marks: &["problem.yaml", "domjudge-problem.ini"],
         test_folders: &["data"],
         generator_folder: Some("generators"),
     },
     // CMS and task-maker.
-    Format {
+    PackageFormat {
         marks: &["task.yaml", "task.yaml.orig", "task.toml", "gen/GEN", "gen/cases.gen"],
         test_folders: &["input", "output"],
         generator_folder: Some("gen"),
     },
     // TPS.
-    Format { marks: &["problem.json"], test_folders: &["tests"], generator_folder: Some("gen") },
+    PackageFormat {
+        marks: &["problem.json"],
+        test_folders: &["tests"],
+        generator_folder: Some("gen"),
+    },
     // Polygon, whose `problem.xml` may name further folders.
-    Format { marks: &[POLYGON_MARK], test_folders: &["tests"], generator_folder: Some("stresses") },
+    PackageFormat {
+        marks: &[POLYGON_MARKER],
+        test_folders: &["tests"],
+        generator_folder: Some("stresses"),
+    },
     // Library Checker.
-    Format { marks: &["info.toml"], test_folders: &["in", "out"], generator_folder: Some("gen") },
+    PackageFormat {
+        marks: &["info.toml"],
+        test_folders: &["in", "out"],
+        generator_folder: Some("gen"),
+    },
     // rbx, which copies its samples and manual tests here too.
-    Format { marks: &["problem.rbx.yml"], test_folders: &[RBX_TESTS], generator_folder: None },
+    PackageFormat {
+        marks: &["problem.rbx.yml"],
+        test_folders: &[RBX_TESTS],
+        generator_folder: None,
+    },
 ];
 
 /// Name prefixes of the folders under `data/` that test a Kattis package's own validators.
@@ -60,12 +76,12 @@ pub(super) struct Package {
     pub missing_inputs: Vec<PathBuf>,
 }
 
-fn formats_of(folder: &Path) -> impl Iterator<Item = &'static Format> {
+fn formats_of(folder: &Path) -> impl Iterator<Item = &'static PackageFormat> {
     FORMATS.iter().filter(|format| format.marks.iter().any(|mark| folder.join(mark).is_file()))
 }
 
 /// The generator folder, if `folder` is a package whose tests have not been generated.
-pub(super) fn idle_generator(folder: &Path) -> Option<&'static str> {
+pub(super) fn unused_generator_folder(folder: &Path) -> Option<&'static str> {
     formats_of(folder)
         .filter_map(|format| format.generator_folder)
         .find(|it| folder.join(it).is_dir())
@@ -93,7 +109,7 @@ impl Package {
     }
 
     fn add_polygon_testsets(&mut self) {
-        let text = file::read(&self.top.join(POLYGON_MARK)).unwrap_or_default();
+        let text = file::read(&self.top.join(POLYGON_MARKER)).unwrap_or_default();
         let text = String::from_utf8_lossy(&text);
         let Ok(document) = roxmltree::Document::parse(&text) else { return };
         // The validator and the checker have testsets too, outside this element.

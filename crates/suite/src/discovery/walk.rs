@@ -17,9 +17,9 @@ use super::archive::{
     Archives, MUST_BE_UNPACKED, SIGNATURE_BYTES, is_archive, is_other_archive, is_zip,
 };
 use super::content::{Content, content_of};
-use super::package::{Package, idle_generator};
-use super::pairing::Listed;
-use super::paths::{Tokens, are_input_and_answer_folders};
+use super::package::{Package, unused_generator_folder};
+use super::pairing::ListedFile;
+use super::paths::{PathTokens, are_input_and_answer_folders};
 use super::{Found, Item, LeftOut, Side, Test, TestSource, is_artifact};
 
 const MANIFEST: &str = "manifest.json";
@@ -100,7 +100,7 @@ impl Root {
 pub(super) struct Walk {
     artifacts: Artifacts,
     pub found: Found,
-    pub files: Vec<Listed>,
+    pub files: Vec<ListedFile>,
     pub meant_wide: BTreeSet<PathBuf>,
     pub archives: Archives,
     /// The real paths of files that belong to a finding or describe a corpus.
@@ -139,11 +139,11 @@ impl Walk {
         while let Some(entry) = entries.next() {
             match entry {
                 Ok(entry) if entry.file_type().is_dir() => {
-                    if !self.enter(root, &entry)? {
+                    if !self.visit_folder(root, &entry)? {
                         entries.skip_current_dir();
                     }
                 }
-                Ok(entry) => self.look_at(root, &entry)?,
+                Ok(entry) => self.visit_file(root, &entry)?,
                 Err(error) => self.note_failure(root, &error)?,
             }
         }
@@ -180,16 +180,16 @@ impl Walk {
                 }
             }
             self.packages.push(package);
-        } else if let Some(generator) = idle_generator(folder) {
+        } else if let Some(generator) = unused_generator_folder(folder) {
             let reason = "the package's tests have not been generated";
             self.leave_out(shown.join(generator), reason, Some(Side::Input));
         }
     }
 
     fn list(&mut self, root: &Root, real: &Path, content: Content) {
-        let tokens = Tokens::of(&root.absolute(real));
+        let tokens = PathTokens::of(&root.absolute(real));
         let path = root.shown(real);
-        self.files.push(Listed { path, tokens, content, is_outside: root.is_outside });
+        self.files.push(ListedFile { path, tokens, content, is_outside: root.is_outside });
     }
 
     fn note_failure(&mut self, root: &Root, error: &walkdir::Error) -> Result<(), HarnessError> {
@@ -214,7 +214,7 @@ impl Walk {
     }
 
     /// Handles a folder, and returns whether to descend into it.
-    fn enter(&mut self, root: &Root, entry: &DirEntry) -> Result<bool, HarnessError> {
+    fn visit_folder(&mut self, root: &Root, entry: &DirEntry) -> Result<bool, HarnessError> {
         let folder = entry.path();
         let name = entry.file_name().to_string_lossy();
         let is_self_test =
@@ -264,31 +264,31 @@ impl Walk {
         Ok(())
     }
 
-    fn look_at(&mut self, root: &Root, entry: &DirEntry) -> Result<(), HarnessError> {
+    fn visit_file(&mut self, root: &Root, entry: &DirEntry) -> Result<(), HarnessError> {
         let real = entry.path();
-        let is_fuzzer_s = match self.artifacts {
+        let is_fuzz_input = match self.artifacts {
             Artifacts::All => true,
             Artifacts::ByName => is_artifact(real),
             Artifacts::None => false,
         };
         // macOS stores a file's attributes in a second file named `._NAME`.
-        let is_shadow = entry.file_name().as_encoded_bytes().starts_with(b"._");
+        let is_macos_metadata = entry.file_name().as_encoded_bytes().starts_with(b"._");
         let is_file = entry.file_type().is_file();
         if self.explained.contains(real) || is_export_record(real) {
             return Ok(());
-        } else if is_file && is_fuzzer_s && !is_shadow && !holds_other_files(real) {
+        } else if is_file && is_fuzz_input && !is_macos_metadata && !is_archive_file(real) {
             self.found.items.push(Item::Artifact(root.shown(real)));
-        } else if !is_fuzzer_s && self.leave_out_if_beside_the_tests(root, real) {
+        } else if !is_fuzz_input && self.leave_out_if_beside_the_tests(root, real) {
             return Ok(());
         } else if !is_file {
             self.list(root, real, Content::NoFile);
-        } else if is_shadow {
+        } else if is_macos_metadata {
             self.leave_out(root.shown(real), "neither an input nor the answer to one", None);
-        } else if is_zip(real) && content_of(real) == Content::Unfetched {
-            self.list(root, real, Content::Unfetched);
+        } else if is_zip(real) && content_of(real) == Content::LfsPointer {
+            self.list(root, real, Content::LfsPointer);
         } else if is_zip(real) && !root.is_archive {
             self.open_archive(root, real)?;
-        } else if is_zip(real) || is_other_archive(real) || is_fuzzer_s {
+        } else if is_zip(real) || is_other_archive(real) || is_fuzz_input {
             self.leave_out(root.shown(real), MUST_BE_UNPACKED, Some(Side::Input));
         } else {
             match content_of(real) {
@@ -313,7 +313,7 @@ impl Walk {
     }
 }
 
-fn holds_other_files(path: &Path) -> bool {
+fn is_archive_file(path: &Path) -> bool {
     let mut head = Vec::new();
     let _ = File::open(path).and_then(|file| file.take(SIGNATURE_BYTES).read_to_end(&mut head));
     is_archive(path, &head)

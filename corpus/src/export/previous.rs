@@ -14,7 +14,7 @@ use super::{Changed, Format};
 use crate::{Corpus, CorpusError};
 
 /// What is already in the output folder. Paths are relative to `out`.
-pub(super) struct Earlier<'a> {
+pub(super) struct PreviousExport<'a> {
     out: &'a Path,
     format: Format,
     /// The files that the new export writes.
@@ -27,7 +27,7 @@ pub(super) struct Earlier<'a> {
     other_lines: Vec<String>,
 }
 
-impl<'a> Earlier<'a> {
+impl<'a> PreviousExport<'a> {
     pub fn find(
         out: &'a Path,
         format: Format,

@@ -8,7 +8,7 @@
 use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
-use super::paths::{Tokens, may_identify};
+use super::paths::{PathTokens, may_identify};
 
 /// In a group of at most this many files, every file is a candidate.
 const SMALL_GROUP: usize = 32;
@@ -18,27 +18,27 @@ const NEIGHBOURS: usize = 2;
 
 /// Files are identified by a number that the caller chooses.
 #[derive(Default)]
-pub(super) struct Index<'a> {
-    by_numbers: HashMap<Vec<&'a str>, Group<'a>>,
-    by_numbers_in_name: HashMap<Vec<&'a str>, Group<'a>>,
+pub(super) struct PathIndex<'a> {
+    by_numbers: HashMap<Vec<&'a str>, FileGroup<'a>>,
+    by_numbers_in_name: HashMap<Vec<&'a str>, FileGroup<'a>>,
 }
 
 #[derive(Default)]
-struct Group<'a> {
-    files: Vec<(usize, &'a Tokens)>,
+struct FileGroup<'a> {
+    files: Vec<(usize, &'a PathTokens)>,
     /// Computed on first use.
-    sorted: OnceCell<Sorted<'a>>,
+    sorted: OnceCell<SortedGroup<'a>>,
 }
 
-struct Sorted<'a> {
+struct SortedGroup<'a> {
     /// How many files have each token. Tokens that every file has are left out.
     counts: HashMap<&'a str, usize>,
     /// For each order, the sorted keys with the indices of their files.
     orders: [Vec<(String, usize)>; ORDERS],
 }
 
-impl<'a> Index<'a> {
-    pub fn of(files: impl IntoIterator<Item = (usize, &'a Tokens)>) -> Self {
+impl<'a> PathIndex<'a> {
+    pub fn of(files: impl IntoIterator<Item = (usize, &'a PathTokens)>) -> Self {
         let mut index = Self::default();
         for file @ (_, path) in files {
             index.by_numbers.entry(path.numbers()).or_default().files.push(file);
@@ -48,13 +48,13 @@ impl<'a> Index<'a> {
     }
 
     /// Candidate files with exactly the same numbers as `path`.
-    pub fn with_numbers_of(&self, path: &'a Tokens) -> Vec<usize> {
+    pub fn with_numbers_of(&self, path: &'a PathTokens) -> Vec<usize> {
         let group = self.by_numbers.get(&path.numbers());
         group.into_iter().flat_map(|group| group.near(path)).map(|(file, _)| file).collect()
     }
 
     /// Candidate inputs with the same numbers as `answer`, or else with compatible numbers.
-    pub fn inputs_for(&self, answer: &'a Tokens) -> Vec<usize> {
+    pub fn inputs_for(&self, answer: &'a PathTokens) -> Vec<usize> {
         let mut inputs = self.with_numbers_of(answer);
         if inputs.is_empty() {
             let numbers = answer.numbers_in_name();
@@ -67,24 +67,24 @@ impl<'a> Index<'a> {
     }
 }
 
-impl<'a> Group<'a> {
-    fn near(&self, path: &Tokens) -> Vec<(usize, &'a Tokens)> {
+impl<'a> FileGroup<'a> {
+    fn near(&self, path: &PathTokens) -> Vec<(usize, &'a PathTokens)> {
         if self.files.len() <= SMALL_GROUP {
             return self.files.clone();
         }
-        let mut places = Vec::new();
-        let Sorted { counts, orders } = self.sorted.get_or_init(|| self.sort());
+        let mut indices = Vec::new();
+        let SortedGroup { counts, orders } = self.sorted.get_or_init(|| self.sort());
         for (sorted, key) in orders.iter().zip(sort_keys(path, counts)) {
             let middle = sorted.partition_point(|(other, _)| *other < key);
             let around = middle.saturating_sub(NEIGHBOURS)..sorted.len().min(middle + NEIGHBOURS);
-            places.extend(sorted[around].iter().map(|&(_, place)| place));
+            indices.extend(sorted[around].iter().map(|&(_, index)| index));
         }
-        places.sort_unstable();
-        places.dedup();
-        places.into_iter().map(|place| self.files[place]).collect()
+        indices.sort_unstable();
+        indices.dedup();
+        indices.into_iter().map(|index| self.files[index]).collect()
     }
 
-    fn sort(&self) -> Sorted<'a> {
+    fn sort(&self) -> SortedGroup<'a> {
         let mut counts: HashMap<&str, usize> = HashMap::new();
         for (_, path) in &self.files {
             for token in path.all().iter().collect::<HashSet<_>>() {
@@ -93,22 +93,22 @@ impl<'a> Group<'a> {
         }
         counts.retain(|token, count| *count < self.files.len() && may_identify(token));
         let mut orders: [Vec<(String, usize)>; ORDERS] = Default::default();
-        for (place, (_, path)) in self.files.iter().enumerate() {
+        for (index, (_, path)) in self.files.iter().enumerate() {
             for (order, key) in orders.iter_mut().zip(sort_keys(path, &counts)) {
-                order.push((key, place));
+                order.push((key, index));
             }
         }
         orders.iter_mut().for_each(|order| order.sort_unstable());
-        Sorted { counts, orders }
+        SortedGroup { counts, orders }
     }
 }
 
 /// A path's key in each order. At least one key is nearly the same for an input and its answer.
-fn sort_keys(path: &Tokens, counts: &HashMap<&str, usize>) -> [String; ORDERS] {
-    let mut telling: Vec<&str> = path.all().iter().map(String::as_str).collect();
-    telling.retain(|token| counts.contains_key(token));
+fn sort_keys(path: &PathTokens, counts: &HashMap<&str, usize>) -> [String; ORDERS] {
+    let mut distinctive: Vec<&str> = path.all().iter().map(String::as_str).collect();
+    distinctive.retain(|token| counts.contains_key(token));
     // Rarest tokens first. Equally rare tokens keep their order, which tells `a/b` from `b/a`.
-    telling.sort_by_key(|token| counts[token].ilog2());
+    distinctive.sort_by_key(|token| counts[token].ilog2());
     [
         // For `abcin` and `abcout`.
         path.all().join(" "),
@@ -117,6 +117,6 @@ fn sort_keys(path: &Tokens, counts: &HashMap<&str, usize>) -> [String; ORDERS] {
         // For `in/abcdata` and `keys/abckey`.
         path.name().join(" "),
         // For `tasks/abc/data.txt` and `keys/abc/key.txt`.
-        telling.join(" "),
+        distinctive.join(" "),
     ]
 }

@@ -33,12 +33,12 @@ pub fn run(is_thorough: bool) -> Result<()> {
     };
     println!("| bug | caught by | case | shrunk N | hint | uniform: case | shrunk N |");
     println!("|---|---|--:|--:|---|--:|--:|");
-    let mut complaints = Vec::new();
+    let mut failures = Vec::new();
     for &(fault, name, description) in FAULTS {
         let found = first_finding(name, None)?;
         let hint = found.as_ref().and_then(|finding| finding.hint.as_deref());
-        complaints.extend(found.is_none().then(|| format!("{name} is missed")));
-        complaints
+        failures.extend(found.is_none().then(|| format!("{name} is missed")));
+        failures
             .extend(hint.filter(|hint| !is_true_of(hint, fault)).map(|it| format!("{name}: {it}")));
         let uniform = is_thorough.then(|| first_finding(name, Some("uniform"))).transpose()?;
         let uniform = uniform.map_or("|".to_owned(), |found| figures(found.as_ref()));
@@ -47,8 +47,8 @@ pub fn run(is_thorough: bool) -> Result<()> {
         println!("| {description} | {by} | {ours} | {has_hint} | {uniform} |");
     }
     for name in CORRECT {
-        complaints.extend(first_finding(name, None)?.map(|finding| finding.report));
+        failures.extend(first_finding(name, None)?.map(|finding| finding.report));
     }
-    ensure!(complaints.is_empty(), "{}", complaints.join("\n"));
+    ensure!(failures.is_empty(), "{}", failures.join("\n"));
     Ok(())
 }

@@ -18,13 +18,13 @@ pub(super) enum Content {
     /// Lines of numbers that are neither.
     Numbers,
     /// Nothing, or a lone number such as a time limit.
-    Scant,
+    Trivial,
     /// Prose, code, a picture.
     Other,
     /// A compiled program, which is no test even as `a.out`.
     Executable,
     /// A Git LFS pointer, whose real content was never fetched.
-    Unfetched,
+    LfsPointer,
     /// An ordinary file that cannot be opened.
     Unreadable,
     /// A pipe, a device, or a link that leads nowhere.
@@ -41,7 +41,7 @@ fn classify(path: &Path) -> io::Result<Content> {
         return Ok(Content::Executable);
     }
     if is_unfetched(head.as_bytes()) {
-        return Ok(Content::Unfetched);
+        return Ok(Content::LfsPointer);
     }
     let lines = head.split(['\n', '\r']).filter(|line| !line.trim().is_empty());
     let lines: Vec<Option<usize>> = lines.map(numbers_on).collect();
@@ -61,7 +61,7 @@ fn classify(path: &Path) -> io::Result<Content> {
         }
     }
     Ok(match lines[..] {
-        [] | [Some(1)] | [Some(1), None, ..] => Content::Scant,
+        [] | [Some(1)] | [Some(1), None, ..] => Content::Trivial,
         [Some(2), _, ..] => Content::Input,
         [Some(_), ..] => Content::Numbers,
         // Worker lines below a damaged first line. The last line may be cut off by `HEAD_BYTES`.
@@ -116,8 +116,8 @@ mod tests {
             (b"1 3\n", Content::Answer),
             (b"3\n1\n2\n", Content::Numbers),
             (b"N W\n1 1\n2 2\n", Content::Numbers),
-            (b"", Content::Scant),
-            (b"2\n", Content::Scant),
+            (b"", Content::Trivial),
+            (b"2\n", Content::Trivial),
             (b"# Hiring\n\nFor example:\n\n1 5\n1 1\n", Content::Other),
             (b"\x7FELF\x02", Content::Executable),
         ] {

@@ -10,7 +10,7 @@ use hiring_corpus::Refreshed;
 use hiring_harness::{HarnessError, ProgramSpec, Session};
 use hiring_problem::Limits;
 use hiring_runner::map_in_parallel;
-use hiring_suite::{Contestant, Fresh, FreshCase, Panel, Record, Role, Wish, create};
+use hiring_suite::{Contestant, Fresh, FreshCase, Panel, Role, SavedOptions, Wish, create};
 
 use crate::exit::{Exit, Outcome, Stop};
 use crate::flags::{self, ProgramFlags, Seed};
@@ -31,11 +31,11 @@ pub struct Args {
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..=Wish::MAX_CASES as i64))]
     cases: Option<u32>,
     #[command(flatten)]
-    choice: ChoiceFlags,
+    selection: SelectionFlags,
 }
 
 #[derive(clap::Args)]
-pub struct ChoiceFlags {
+pub struct SelectionFlags {
     /// A source file or an executable that some case must reject, besides the zoo; may be repeated
     #[arg(long, value_name = "PROGRAM")]
     pub wrong: Vec<String>,
@@ -62,10 +62,10 @@ pub struct ChoiceFlags {
     pub json: bool,
 }
 
-impl ChoiceFlags {
+impl SelectionFlags {
     /// The corpus options. A flag that is not given falls back to the `recorded` value.
-    pub fn wish(&self, recorded: Option<&Record>) -> Wish {
-        let mut wish = recorded.map_or_else(|| Wish::new(DEFAULT_SEED), Record::wish);
+    pub fn wish(&self, recorded: Option<&SavedOptions>) -> Wish {
+        let mut wish = recorded.map_or_else(|| Wish::new(DEFAULT_SEED), SavedOptions::wish);
         wish.seed = self.seed.map_or(wish.seed, Seed::resolve);
         wish.limits = self.limits.unwrap_or(wish.limits);
         wish.max_workers = self.max_n.map_or(wish.max_workers, NonZeroUsize::get);
@@ -132,33 +132,33 @@ fn wrong_programs(names: &[String], recorded: &[ProgramSpec]) -> Result<Vec<Prog
 pub fn run(args: &Args) -> Outcome {
     let bar = Bar::new();
     let session = flags::session(Some(args.out.clone()), Duration::ZERO, &bar)?;
-    let record = Record::in_folder(&args.out, &input::current_folder()?)?;
-    let mut wish = args.choice.wish(record.as_ref());
+    let saved = SavedOptions::in_folder(&args.out, &input::current_folder()?)?;
+    let mut wish = args.selection.wish(saved.as_ref());
     wish.cases = args.cases.map_or(wish.cases, |cases| cases as usize);
-    let recorded = record.as_ref().map_or(&[][..], |record| &record.wrong);
-    let wrong = wrong_programs(&args.choice.wrong, recorded)?;
+    let recorded = saved.as_ref().map_or(&[][..], |saved| &saved.wrong);
+    let wrong = wrong_programs(&args.selection.wrong, recorded)?;
     let names: Vec<String> = wrong.iter().map(ProgramSpec::name).collect();
-    if args.choice.wrong.is_empty() && !names.is_empty() {
+    if args.selection.wrong.is_empty() && !names.is_empty() {
         output::remark(&format!("The manifest names the wrong programs: {}", names.join(", ")));
     }
-    let panel = args.choice.panel(Vec::new(), wrong, Contestant::zoo(), &session)?;
+    let panel = args.selection.panel(Vec::new(), wrong, Contestant::zoo(), &session)?;
     let mut fresh = create(&panel, &wish, &args.out)?;
     bar.clear();
 
     let dropped = recorded.iter().map(ProgramSpec::name).filter(|name| !names.contains(name));
     let dropped = dropped.map(|name| format!("{name} is no longer among the wrong programs"));
     fresh.warnings.extend(dropped);
-    if record.is_none() && !fresh.changes.removed.is_empty() {
+    if saved.is_none() && !fresh.changes.removed.is_empty() {
         let warning = "the earlier corpus recorded no options, so only those given now apply";
         fresh.warnings.push(warning.to_owned());
     }
     let exit = Exit::of_run(!fresh.survivors.is_empty(), false);
-    if args.choice.json { output::json(&fresh) } else { show(&fresh, &names, args, exit) }?;
+    if args.selection.json { output::json(&fresh) } else { show(&fresh, &names, args, exit) }?;
     Ok(exit)
 }
 
 fn show(fresh: &Fresh, own_programs: &[String], args: &Args, exit: Exit) -> Result<(), Stop> {
-    if args.choice.verbose {
+    if args.selection.verbose {
         show_cases(fresh, own_programs)?;
     }
     let cases = counted(fresh.cases.len() as u64, "case");
@@ -184,7 +184,7 @@ fn show(fresh: &Fresh, own_programs: &[String], args: &Args, exit: Exit) -> Resu
             ))?;
         }
     }
-    show_changes(fresh, args.choice.verbose)?;
+    show_changes(fresh, args.selection.verbose)?;
     fresh.warnings.iter().try_for_each(|warning| output::line(&format!("warning: {warning}")))
 }
 

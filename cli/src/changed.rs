@@ -1,4 +1,5 @@
-//! Shows which changed lines the gate's search has run: on the terminal, and on a pull request.
+//! Shows diff coverage: which changed lines the coverage-guided search of `hiring verify` has run.
+//! It prints tables on the terminal, and annotations on a GitHub pull request.
 
 use hiring_coverage::{Passage, Runs, UnreachableComment};
 use hiring_harness::{SearchSummary, printable};
@@ -8,15 +9,15 @@ use crate::output::{self, counted};
 use crate::summary::Fact;
 
 const SHOWN_CODE_CHARACTERS: usize = 48;
-/// GitHub keeps so many annotations of each level for one step.
+/// GitHub keeps only this many annotations of each level for one workflow step.
 const KEPT_ANNOTATIONS: usize = 10;
-/// A version whose coverage map this release can read.
+/// A Rust version whose coverage map this release can read.
 const KNOWN_RUST_VERSION: &str = "1.95.0";
-const WAYS_ON: &str = "keep an input that enters it with `hiring corpus add FILE`, or say within the \
-                       branch why none can: `// unreachable: REASON`";
+const NEXT_STEP: &str = "add an input that reaches the code with `hiring corpus add FILE`, or say in \
+                       the branch why no input can: `// unreachable: REASON`";
 
-fn place(passage: &Passage) -> String {
-    let Passage { file, first_line, last_line, .. } = passage;
+fn location(range: &Passage) -> String {
+    let Passage { file, first_line, last_line, .. } = range;
     if first_line == last_line {
         format!("{}:{first_line}", file.display())
     } else {
@@ -24,59 +25,58 @@ fn place(passage: &Passage) -> String {
     }
 }
 
-fn what_ran(passage: &Passage) -> String {
-    let Runs { cases, min_workers, max_workers } = passage.runs;
-    match &passage.exempt {
+fn what_ran(range: &Passage) -> String {
+    let Runs { cases, min_workers, max_workers } = range.runs;
+    match &range.exempt {
         Some(reason) => format!("not run, as {reason}"),
         None if cases == 0 => "never ran".to_owned(),
         None => format!("{}, N {min_workers} to {max_workers}", counted(cases, "case")),
     }
 }
 
-fn show_table<'a>(heading: &str, passages: impl Iterator<Item = &'a Passage>) -> Result<(), Stop> {
-    let mut passages: Vec<&Passage> = passages.collect();
-    // Of the branches on one line, the least-run one speaks for all.
-    passages.dedup_by(|later, earlier| {
-        let is_same = place(later) == place(earlier) && later.exempt == earlier.exempt;
+fn show_table<'a>(heading: &str, ranges: impl Iterator<Item = &'a Passage>) -> Result<(), Stop> {
+    let mut ranges: Vec<&Passage> = ranges.collect();
+    // If a line has several branches, show only the branch that the fewest cases ran.
+    ranges.dedup_by(|later, earlier| {
+        let is_same = location(later) == location(earlier) && later.exempt == earlier.exempt;
         if is_same && later.runs.cases < earlier.runs.cases {
             *earlier = *later;
         }
         is_same
     });
-    let Some(width) = passages.iter().map(|passage| place(passage).len()).max() else {
-        return Ok(());
+    let width = ranges.iter().map(|range| location(range).len()).max().unwrap_or(0);
+    let row = |range: &Passage| {
+        let code: String = range.code.chars().take(SHOWN_CODE_CHARACTERS).collect();
+        let (location, what_ran) = (location(range), what_ran(range));
+        format!("{location:<width$}  {code:<SHOWN_CODE_CHARACTERS$}  {what_ran}")
     };
-    output::line(heading)?;
-    for passage in passages {
-        let code: String = passage.code.chars().take(SHOWN_CODE_CHARACTERS).collect();
-        let (place, what_ran) = (place(passage), what_ran(passage));
-        output::line(&format!("  {place:<width$}  {code:<SHOWN_CODE_CHARACTERS$}  {what_ran}"))?;
-    }
-    output::line("")
+    show_section(heading, ranges.into_iter().map(row))
+}
+
+/// Prints a heading with indented rows, or nothing if there are no rows.
+fn show_section(heading: &str, rows: impl Iterator<Item = String>) -> Result<(), Stop> {
+    let rows: String = rows.map(|row| format!("  {row}\n")).collect();
+    if rows.is_empty() { Ok(()) } else { output::line(&format!("{heading}\n{rows}")) }
 }
 
 /// One row for each changed function: the cases that ran it, and its least-run line.
 fn show_functions(changed: &[Passage]) -> Result<(), Stop> {
     let rows = function_rows(changed);
-    if rows.is_empty() {
-        return Ok(());
-    }
-    output::line("Changed functions:")?;
     let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
-    rows.iter().try_for_each(|(name, ran)| output::line(&format!("  {name:<width$}  {ran}")))?;
-    output::line("")
+    let rows = rows.iter().map(|(name, ran)| format!("{name:<width$}  {ran}"));
+    show_section("Changed functions:", rows)
 }
 
 fn function_rows(changed: &[Passage]) -> Vec<(String, String)> {
     let run: Vec<&Passage> =
         changed.iter().filter(|it| it.is_edited && it.runs.cases > 0).collect();
     let mut rows = Vec::new();
-    for passages in
+    for ranges in
         run.chunk_by(|left, right| (&left.file, &left.function) == (&right.file, &right.function))
     {
-        let by_cases = |passage: &&&Passage| passage.runs.cases;
+        let by_cases = |range: &&&Passage| range.runs.cases;
         let (Some(most), Some(least)) =
-            (passages.iter().max_by_key(by_cases), passages.iter().min_by_key(by_cases))
+            (ranges.iter().max_by_key(by_cases), ranges.iter().min_by_key(by_cases))
         else {
             continue;
         };
@@ -84,13 +84,13 @@ fn function_rows(changed: &[Passage]) -> Vec<(String, String)> {
         if least.runs != most.runs {
             ran += &format!("; least run is line {}: {}", least.first_line, what_ran(least));
         }
-        let Passage { file, first_line, function, .. } = passages[0];
+        let Passage { file, first_line, function, .. } = ranges[0];
         rows.push((format!("{}:{first_line} {function}", file.display()), ran));
     }
     rows
 }
 
-/// These come before the verdict, so that they never push it out of sight.
+/// Prints the coverage tables. They come before the verdict, so that it stays on the screen.
 pub fn show_tables(search: &SearchSummary, is_verbose: bool) -> Result<(), Stop> {
     if search.why_unchecked.is_some() {
         return Ok(());
@@ -102,17 +102,13 @@ pub fn show_tables(search: &SearchSummary, is_verbose: bool) -> Result<(), Stop>
         show_table("Changed code:", changed().filter(|it| it.is_edited))?;
     }
     show_functions(&search.changed)?;
-    show_table("Not tested, and need not be:", changed().filter(|it| it.exempt.is_some()))?;
+    show_table("Exempt from coverage:", changed().filter(|it| it.exempt.is_some()))?;
     show_table("Never ran:", search.missed())?;
-    let added: Vec<_> = search.comments.iter().filter(|comment| comment.is_added).collect();
-    if added.is_empty() {
-        return Ok(());
-    }
-    output::line("Comments that the change adds, which a reviewer must believe:")?;
-    for UnreachableComment { file, line, reason, .. } in added {
-        output::line(&format!("  {}:{line}  // unreachable: {reason}", file.display()))?;
-    }
-    output::line("")
+    let added = search.comments.iter().filter(|comment| comment.is_added);
+    let rows = added.map(|UnreachableComment { file, line, reason, .. }| {
+        format!("{}:{line}  // unreachable: {reason}", file.display())
+    });
+    show_section("Exemptions that the change adds, for a reviewer to check:", rows)
 }
 
 /// The verdict of a run with no finding, if some changed code is not shown to have run.
@@ -124,6 +120,7 @@ pub fn shortfall(search: &SearchSummary) -> Option<&'static str> {
     })
 }
 
+/// The warning for a run that found no base revision to diff against.
 pub fn no_base(why: &str) -> String {
     format!(
         "no base was found, as {why}: only uncommitted edits count as the change, so name a base with --against REV"
@@ -139,9 +136,9 @@ pub fn warnings(search: &SearchSummary) -> Vec<String> {
         ));
     }
     for comment in search.comments.iter().filter(|comment| comment.is_stale) {
-        let place = format!("{}:{}", comment.file.display(), comment.line);
+        let location = format!("{}:{}", comment.file.display(), comment.line);
         warnings.push(format!(
-            "the `// unreachable:` at {place} is stale, since its code has run: delete it, or move \
+            "the `// unreachable:` at {location} is stale, since its code has run: delete it, or move \
              it into the one branch that it is about"
         ));
     }
@@ -157,6 +154,7 @@ pub fn warnings(search: &SearchSummary) -> Vec<String> {
     warnings
 }
 
+/// The lines about the diff and its coverage that go under the verdict.
 pub fn facts(search: &SearchSummary) -> Vec<Fact> {
     let SearchSummary { blocks, blocks_run, .. } = search;
     let cases = counted(search.cases, "case");
@@ -181,42 +179,42 @@ pub fn facts(search: &SearchSummary) -> Vec<Fact> {
         "searched",
         format!("{cases}, which ran {blocks_run} of the {blocks} blocks under test"),
     ));
-    let mut missed: Vec<String> = search.missed().map(place).collect();
+    let mut missed: Vec<String> = search.missed().map(location).collect();
     missed.dedup();
     if !missed.is_empty() {
-        facts.extend([("never ran", missed.join(", ")), ("to go on", WAYS_ON.to_owned())]);
+        facts.extend([("never ran", missed.join(", ")), ("next step", NEXT_STEP.to_owned())]);
     }
     facts
 }
 
-/// In a GitHub workflow, marks the lines in the review. Standard error serves as well as standard
-/// output, and leaves JSON alone.
+/// In a GitHub workflow, annotates the changed lines of the pull request. The annotations go to
+/// standard error, which GitHub also reads, so that `--json` output stays valid.
 pub fn annotate(search: &SearchSummary) {
     if std::env::var_os("GITHUB_ACTIONS").is_some() && search.why_unchecked.is_none() {
         to_annotate(&search.changed).into_iter().for_each(|it| output::remark(&annotation(it)));
     }
 }
 
-/// The lines that never ran, and then the edited ones that the fewest cases ran: as many of each as
-/// GitHub keeps.
+/// The lines that never ran, then the edited lines that the fewest cases ran. Each list is cut to
+/// the length that GitHub keeps.
 fn to_annotate(changed: &[Passage]) -> Vec<&Passage> {
     let (mut missed, mut others): (Vec<_>, Vec<_>) = changed.iter().partition(|it| it.is_missed());
-    missed.sort_by_key(|passage| !passage.is_edited);
-    others.retain(|passage| passage.is_edited);
-    others.sort_by_key(|passage| passage.runs.cases);
+    missed.sort_by_key(|range| !range.is_edited);
+    others.retain(|range| range.is_edited);
+    others.sort_by_key(|range| range.runs.cases);
     missed.truncate(KEPT_ANNOTATIONS);
     others.truncate(KEPT_ANNOTATIONS);
     [missed, others].concat()
 }
 
-fn annotation(passage: &Passage) -> String {
+fn annotation(range: &Passage) -> String {
     let escaped = |text: &str| printable(text).replace('%', "%25");
-    let file = escaped(&passage.file.to_string_lossy()).replace(':', "%3A").replace(',', "%2C");
-    let Passage { first_line, last_line, .. } = passage;
-    let (level, message) = if passage.is_missed() {
-        ("error", format!("No case ran this: {WAYS_ON}"))
+    let file = escaped(&range.file.to_string_lossy()).replace(':', "%3A").replace(',', "%2C");
+    let Passage { first_line, last_line, .. } = range;
+    let (level, message) = if range.is_missed() {
+        ("error", format!("No case ran this: {NEXT_STEP}"))
     } else {
-        ("notice", what_ran(passage))
+        ("notice", what_ran(range))
     };
     let message = escaped(&message);
     format!(
@@ -230,7 +228,7 @@ mod tests {
 
     #[test]
     fn github_gets_the_annotations_that_it_keeps_and_the_terminal_a_row_for_each_function() {
-        let passage = |line: usize| Passage {
+        let range = |line: usize| Passage {
             file: "a.rs".into(),
             function: if line < 50 { "first" } else { "second" }.to_owned(),
             first_line: line,
@@ -243,7 +241,7 @@ mod tests {
             },
             exempt: None,
         };
-        let changed: Vec<Passage> = (1..60).map(passage).collect();
+        let changed: Vec<Passage> = (1..60).map(range).collect();
         let lines: Vec<usize> = to_annotate(&changed).iter().map(|it| it.first_line).collect();
         assert_eq!(lines, [40, 20, 30, 31, 32, 33, 34, 35, 36, 37, 38, 39]);
 
@@ -264,7 +262,7 @@ mod tests {
 
     #[test]
     fn an_annotation_has_the_lines_and_the_counts_and_keeps_a_name_as_text() {
-        let mut passage = Passage {
+        let mut range = Passage {
             file: "solver/a,b:c%.rs".into(),
             function: String::new(),
             first_line: 3,
@@ -274,13 +272,11 @@ mod tests {
             runs: Runs { cases: 7, min_workers: 2, max_workers: 90 },
             exempt: None,
         };
-        let place = "file=solver/a%2Cb%3Ac%25.rs,line=3,endLine=5,title=hiring verify";
-        assert_eq!(annotation(&passage), format!("::notice {place}::7 cases, N 2 to 90"));
-        passage.runs = Runs::default();
-        assert!(annotation(&passage).starts_with(&format!("::error {place}::No case ran this")));
-        passage.exempt = Some("x\n::error::y".into());
-        assert!(
-            annotation(&passage).starts_with("::notice") && !annotation(&passage).contains('\n')
-        );
+        let location = "file=solver/a%2Cb%3Ac%25.rs,line=3,endLine=5,title=hiring verify";
+        assert_eq!(annotation(&range), format!("::notice {location}::7 cases, N 2 to 90"));
+        range.runs = Runs::default();
+        assert!(annotation(&range).starts_with(&format!("::error {location}::No case ran this")));
+        range.exempt = Some("x\n::error::y".into());
+        assert!(annotation(&range).starts_with("::notice") && !annotation(&range).contains('\n'));
     }
 }

@@ -1,4 +1,5 @@
-//! Shows the grid of size by scale, as far as a run can reach it.
+//! Shows how a run's cases are spread over input size (N) and largest value (S or Q). Both axes are
+//! split into ranges, and a *cell* of the grid is one size range with one value range.
 
 use hiring_gen::space::{Band, Grid};
 use hiring_harness::{Limits, Selection};
@@ -12,7 +13,7 @@ pub struct Reachable {
     max_value: u64,
 }
 
-/// A band of sizes, with the cases in each band of scales.
+/// One row of the grid: a range of sizes, with the number of cases in each range of values.
 struct SizeBand {
     sizes: Band,
     cells: Vec<(Band, u64)>,
@@ -32,19 +33,19 @@ impl Reachable {
             let reachable = bands.into_iter().filter(|band| band.from <= most);
             reachable.map(|band| Band { to: band.to.min(most), ..band }).collect()
         };
-        let scales = up_to(self.max_value, Grid::scales());
+        let values = up_to(self.max_value, Grid::scales());
         let rows = up_to(self.max_workers, Grid::sizes()).into_iter().zip(grid.cases());
         let row =
-            |(sizes, cases)| SizeBand { sizes, cells: scales.iter().copied().zip(cases).collect() };
+            |(sizes, cases)| SizeBand { sizes, cells: values.iter().copied().zip(cases).collect() };
         rows.map(row).collect()
     }
 
-    /// Cases by size and largest value. A cell without any shows as a dash.
+    /// A table of case counts by size and largest value. An empty cell shows a dash.
     pub fn table(self, grid: &Grid) -> String {
         let rows = self.rows(grid);
         let mut heading = vec!["N \\ largest value".to_owned()];
         heading.extend(
-            rows[0].cells.iter().map(|(scales, _)| format!("<2^{}", scales.to.ilog2() + 1)),
+            rows[0].cells.iter().map(|(values, _)| format!("<2^{}", values.to.ilog2() + 1)),
         );
         let mut table = vec![heading];
         for SizeBand { sizes, cells } in rows {
@@ -57,30 +58,31 @@ impl Reachable {
         output::table(&table)
     }
 
-    /// How many cells have a case, and how many could.
+    /// How many cells have a case, and how many cells are within the bounds.
     pub fn cells(self, grid: &Grid) -> (usize, usize) {
         let cells: Vec<(Band, u64)> =
             self.rows(grid).into_iter().flat_map(|row| row.cells).collect();
         (cells.iter().filter(|(_, cases)| *cases > 0).count(), cells.len())
     }
 
-    /// The cells without a case. Neighbouring sizes that lack the same scales share a line.
+    /// Describes the empty cells. Adjacent size ranges that miss the same value ranges share a
+    /// line.
     pub fn missed(self, grid: &Grid) -> Vec<String> {
         let mut groups: Vec<(Band, Vec<Band>)> = Vec::new();
         for SizeBand { sizes, cells } in self.rows(grid) {
             let runs = cells.chunk_by(|left, right| (left.1 == 0) == (right.1 == 0));
             let empty_runs = runs.filter(|run| run[0].1 == 0);
-            let scales: Vec<Band> =
+            let values: Vec<Band> =
                 empty_runs.map(|run| Band { to: run[run.len() - 1].0.to, ..run[0].0 }).collect();
             match groups.last_mut() {
-                Some((earlier, same)) if *same == scales => earlier.to = sizes.to,
-                _ => groups.push((sizes, scales)),
+                Some((earlier, same)) if *same == values => earlier.to = sizes.to,
+                _ => groups.push((sizes, values)),
             }
         }
-        groups.retain(|(_, scales)| !scales.is_empty());
-        let line = |(sizes, scales): (Band, Vec<Band>)| {
-            let scales: Vec<String> = scales.into_iter().map(describe).collect();
-            format!("N of {} with a largest value of {}", describe(sizes), scales.join(" or "))
+        groups.retain(|(_, values)| !values.is_empty());
+        let line = |(sizes, values): (Band, Vec<Band>)| {
+            let values: Vec<String> = values.into_iter().map(describe).collect();
+            format!("N of {} with a largest value of {}", describe(sizes), values.join(" or "))
         };
         groups.into_iter().map(line).collect()
     }

@@ -10,23 +10,24 @@ use crate::exit::{Exit, Stop};
 use crate::grid::Reachable;
 use crate::output::{self, counted, row};
 
-/// A label and a line.
+/// One labelled line under the verdict.
 pub type Fact = (&'static str, String);
 
 #[derive(Serialize)]
-pub struct Json<'a> {
+pub struct SummaryJson<'a> {
     #[serde(flatten)]
     summary: &'a Summary,
     total_ms: u64,
 }
 
-impl<'a> Json<'a> {
+impl<'a> SummaryJson<'a> {
     pub fn of(summary: &'a Summary) -> Self {
         Self { summary, total_ms: clock::total_ms() }
     }
 }
 
-/// `shortfall` is the verdict of a run that has no finding and is not clean.
+/// Prints the summary. `shortfall` is the verdict for a run that has no finding but is not clean,
+/// for example because changed code never ran.
 pub fn show(
     summary: &Summary,
     exit: Exit,
@@ -49,10 +50,10 @@ pub fn show(
     output::verdict(exit, &verdict)?;
 
     let mut facts = more_facts.to_vec();
-    // After a finding, what was not reached is of no interest, and would bury the finding.
+    // After a finding, coverage figures would only distract from it.
     if summary.findings.is_empty() {
         facts.push(coverage(summary, reachable));
-        facts.extend(summary.checked.as_ref().map(checked));
+        facts.extend(summary.checked.as_ref().map(sanitizer_fact));
         facts.extend(usage(summary));
     }
     facts.iter().try_for_each(|(label, line)| output::line(&format!("  {label:<9} {line}")))?;
@@ -73,15 +74,15 @@ fn coverage(summary: &Summary, reachable: Reachable) -> Fact {
     let (reached, all) = reachable.cells(&summary.grid);
     let constants = counted(summary.constants_probed as u64, "constant");
     let covered = format!(
-        "N up to {largest}, {reached} of {all} cells of size by scale, {constants} of the source"
+        "N up to {largest}, {reached} of {all} size and value ranges, {constants} of the source"
     );
     ("covered", covered)
 }
 
-fn checked(checked: &CheckedSummary) -> Fact {
+fn sanitizer_fact(checked: &CheckedSummary) -> Fact {
     let Some(checks) = &checked.checks else {
         let why_not = checked.why_not.as_deref().unwrap_or_default();
-        return ("unchecked", format!("no build with sanitizers or overflow checks: {why_not}"));
+        return ("sanitizer", format!("no build with sanitizers or overflow checks: {why_not}"));
     };
     let cases = counted(checked.cases, "case");
     let mut line =
@@ -89,7 +90,7 @@ fn checked(checked: &CheckedSummary) -> Fact {
     if checked.inconclusive > 0 {
         line += &format!("; {} more were too much for that build", checked.inconclusive);
     }
-    ("checked", line)
+    ("sanitizer", line)
 }
 
 fn usage(summary: &Summary) -> Vec<Fact> {
@@ -105,7 +106,7 @@ fn case_of(extreme: &Extreme) -> String {
     extreme.recipe.map_or_else(|| extreme.source.clone(), |recipe| format!("hiring gen {recipe}"))
 }
 
-/// What `--verbose` adds.
+/// Prints the tables that `--verbose` adds.
 pub fn show_tables(summary: &Summary, reachable: Reachable) -> Result<(), Stop> {
     let line = |name: &str, tally: &Tally| {
         row(&[&name, &tally.cases, &tally.exhaustive, &tally.reference, &tally.max_workers])
@@ -118,20 +119,20 @@ pub fn show_tables(summary: &Summary, reachable: Reachable) -> Result<(), Stop> 
     for cells in reachable.missed(&summary.grid) {
         output::line(&format!("No case had {cells}."))?;
     }
-    show_met(&summary.met)
+    show_call_counts(&summary.met)
 }
 
-/// A line for each kind of thing that our solver met, with the number of calls.
-fn show_met(met: &Met) -> Result<(), Stop> {
+/// Prints how often the solver ran with each command, input formatting, chunking and method.
+fn show_call_counts(met: &Met) -> Result<(), Stop> {
     if met.methods.is_empty() {
         return Ok(());
     }
     let lines = [
         ("Commands", &met.commands),
-        ("Spellings", &met.spellings),
-        ("Deliveries", &met.deliveries),
+        ("Formatting", &met.spellings),
+        ("Chunking", &met.deliveries),
         ("Methods", &met.methods),
-        ("  with claims checked", &met.methods_with_claims),
+        ("  with invariants checked", &met.methods_with_claims),
         ("  on two threads", &met.methods_on_two_threads),
     ];
     for (label, counts) in lines {

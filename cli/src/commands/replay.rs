@@ -1,4 +1,4 @@
-//! `hiring replay`.
+//! `hiring replay`: runs saved findings, inputs and libFuzzer artifacts again.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -39,13 +39,14 @@ pub struct Args {
     program: ProgramFlags,
 }
 
-struct OwnBuilds<'a> {
+/// Builds the programs that a replay needs, on demand.
+struct ReplayBuilds<'a> {
     flags: &'a ProgramFlags,
     session: &'a Session,
     solver: Option<&'static UnderTest>,
 }
 
-impl Builds for OwnBuilds<'_> {
+impl Builds for ReplayBuilds<'_> {
     fn program(&self, spec: ProgramSpec) -> Result<Program, HarnessError> {
         self.flags.prepare(spec)
     }
@@ -68,7 +69,8 @@ impl Builds for OwnBuilds<'_> {
 
 fn is_for_our_solver(&(found, item): &(&Found, &Item)) -> bool {
     let Item::Finding(folder) = item else { return true };
-    // The fuzzer is built anew in any case.
+    // A finding that needs the fuzzer gets its own fresh build, and does not use this binary's
+    // solver.
     Finding::load(&found.real_path(folder))
         .is_ok_and(|it| it.is_about_our_code() && !it.needs_fuzzer())
 }
@@ -87,7 +89,7 @@ pub fn run(args: &Args) -> Outcome {
         output::line(&format!("{}: left out, {reason}", input::name(path)))?;
     }
     let session = flags::session(None, Duration::ZERO, &Bar::new())?;
-    let builds = OwnBuilds { flags: &args.program, session: &session, solver };
+    let builds = ReplayBuilds { flags: &args.program, session: &session, solver };
     let mut replayer = Replayer::new(&session, &builds, input::current_folder()?, &args.command)?;
     let mut exit = Exit::CLEAN;
     for (found, item) in items {
@@ -110,17 +112,12 @@ pub fn run(args: &Args) -> Outcome {
     Ok(exit)
 }
 
-/// A case that has no file is not shown as a path.
 fn name_of(item: &Item) -> String {
-    match item {
-        Item::Test(test) if !test.has_file() => {
-            format!("case {}", input::name(test.path.file_stem().unwrap_or_default().as_ref()))
-        }
-        _ => input::name(item.path()),
-    }
+    let is_recipe = matches!(item, Item::Test(test) if !test.has_file());
+    input::test_name(item.path(), !is_recipe)
 }
 
-/// A folder or a zip archive stands for all that is in it.
+/// The items to replay at `path`: the file itself, or everything in a folder or zip archive.
 fn find(path: &Path, args: &Args) -> Result<Found, Stop> {
     if !path.is_dir() && !is_zip(path) {
         let mut found = Found::default();
@@ -129,10 +126,8 @@ fn find(path: &Path, args: &Args) -> Result<Found, Stop> {
     }
     let found = search(path, args.target.is_some())?;
     if found.items.is_empty() {
-        let mut lines = vec![format!("{} holds no finding and no input", input::name(path))];
-        let unrun = found.left_out.iter().filter(|each| each.may_be.is_some());
-        lines.extend(unrun.map(|each| format!("{}: {}", input::name(&each.path), each.reason)));
-        return Err(Stop::usage(lines.join("\n  ")));
+        let message = format!("{} holds no finding and no input", input::name(path));
+        return Err(input::nothing_to_run(message, &found.left_out));
     }
     Ok(found)
 }
@@ -152,7 +147,7 @@ fn replay(
             }
             InputFile { instance: artifact.instance()?, text: None }
         }
-        // What the user has named may be a pipe or `-`. What a search has found never is.
+        // A path on the command line may be a pipe or `-`. A file found in a folder never is.
         Item::Test(test) if args.paths.contains(&test.path) => {
             input::file_unless_an_artifact(&test.path)?
         }

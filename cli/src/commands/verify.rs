@@ -1,4 +1,5 @@
-//! `hiring verify`, and the hidden commands through which it runs the solver in other processes.
+//! `hiring verify`: the gate that a change to the solver must pass. Also holds the hidden commands
+//! through which it runs the solver in child processes.
 
 use std::io;
 
@@ -14,7 +15,8 @@ use crate::progress::Bar;
 use crate::summary::Fact;
 use crate::{changed, fresh, input, output, summary};
 
-/// Test the solver: its changed code first, then the corpus, its constants and the whole space of inputs
+/// Test the solver: its changed code first, then the corpus, inputs near its constants, and sampled
+/// inputs
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -25,20 +27,22 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     run: RunFlags,
-    /// Take the change from this git revision, not from the default branch, and then measure against it
+    /// Diff against this git revision instead of the default branch, and compare speed and memory
+    /// with it
     #[arg(long, value_name = "REV")]
     against: Option<String>,
-    /// With --against: so many times the revision's time or memory is a finding [default: 1.5]
+    /// With --against: report a finding at this ratio to the revision's time or memory [default:
+    /// 1.5]
     #[arg(long, value_name = "RATIO", requires = "against", value_parser = limit_percent)]
     max_slowdown: Option<u64>,
-    /// Leave out all that does not change with the seed
+    /// Skip the cases that do not depend on the seed
     #[arg(long, hide = true)]
     sampled_only: bool,
 }
 
-/// Unchanged code can seem a fifth slower on some input, so a lower limit would accuse it.
+/// Unchanged code can measure 20% slower on some input, so a lower limit would give false alarms.
 const LEAST_LIMIT_PERCENT: u64 = 125;
-/// So many inputs that enter the change are timed, besides the usual ones.
+/// How many inputs that reach the changed code are timed, besides the standard benchmark inputs.
 const TIMED_INPUTS_OF_THE_CHANGE: usize = 16;
 
 fn limit_percent(text: &str) -> Result<u64, String> {
@@ -50,9 +54,9 @@ fn limit_percent(text: &str) -> Result<u64, String> {
 }
 
 #[derive(Serialize)]
-struct Json<'a> {
+struct VerifyJson<'a> {
     #[serde(flatten)]
-    summary: summary::Json<'a>,
+    summary: summary::SummaryJson<'a>,
     solver: &'a str,
     against: Option<&'a Comparison>,
 }
@@ -70,7 +74,7 @@ pub fn run(args: &Args) -> Outcome {
     gate.tests_the_command = true;
     gate.solver_sources = Some(solver.code.solver_sources.clone());
     gate.inputs_to_keep = if rival.is_some() { TIMED_INPUTS_OF_THE_CHANGE } else { 0 };
-    let bar = if solver.is_of_a_campaign() { Bar::new() } else { Bar::with_log() };
+    let bar = if solver.is_in_a_campaign() { Bar::new() } else { Bar::with_log() };
     let mut session = args.run.session(&bar)?;
     if solver.is_in_a_checkout() {
         bar.start("making the instrumented build");
@@ -85,7 +89,7 @@ pub fn run(args: &Args) -> Outcome {
     }
     let mut summary = gate.run(&session, &fresh::own_executable()?)?;
     if let Some(search) = &mut summary.search
-        && !solver.is_of_a_campaign()
+        && !solver.is_in_a_campaign()
     {
         search.listings.clear();
     }
@@ -121,12 +125,12 @@ pub fn run(args: &Args) -> Outcome {
         Exit::CLEAN if shortfall.is_some() => Exit::BROKEN,
         exit => exit,
     };
-    // A search that a finding or an interrupt has cut short says little about what can run.
+    // Coverage means little if a finding or an interrupt cut the search short, so hide it then.
     let search = summary.search.as_ref().filter(|_| matches!(exit, Exit::CLEAN | Exit::BROKEN));
     search.into_iter().for_each(changed::annotate);
     if args.run.json {
-        output::json(&Json {
-            summary: summary::Json::of(&summary),
+        output::json(&VerifyJson {
+            summary: summary::SummaryJson::of(&summary),
             solver: &solver.description,
             against: comparison.as_ref(),
         })?;
@@ -148,9 +152,9 @@ pub fn run(args: &Args) -> Outcome {
             facts.extend(changed::facts(search));
         } else if exit == Exit::CLEAN {
             let why = if gate.observed.is_some() {
-                "that is for shard 1"
+                "only shard 1 searches"
             } else {
-                "that needs a checkout"
+                "the search needs a checkout"
             };
             facts.push(("searched", format!("nothing, so which lines ran is not known: {why}")));
         }
@@ -169,19 +173,20 @@ fn show_ratios(comparison: &Comparison) -> Result<(), Stop> {
     let heading =
         ["largest value".to_owned()].into_iter().chain(sizes.iter().map(|n| format!("N = {n}")));
     let mut rows: Vec<Vec<String>> = vec![heading.chain(["other N".to_owned()]).collect()];
-    for (scale, by_size) in &worst {
+    for (max_value, by_size) in &worst {
         let other = by_size.iter().filter(|(n, _)| !sizes.contains(n)).map(|each| each.1).max();
         let cells = sizes.iter().map(|n| by_size.get(n)).chain([other]);
         let cells = cells.map(|percent| percent.map_or(String::new(), ratio));
-        rows.push([scale.to_string()].into_iter().chain(cells).collect());
+        rows.push([max_value.to_string()].into_iter().chain(cells).collect());
     }
     let commit = &comparison.commit[..10];
     output::line(&format!(
-        "Time against {commit}, the worst of each cell:\n{}",
+        "Time against {commit}, the worst ratio for each size and value range:\n{}",
         output::table(&rows)
     ))
 }
 
+/// The lines under the verdict that compare speed, memory and threads with the other revision.
 fn facts_of(comparison: &Comparison) -> Vec<Fact> {
     let timings = &comparison.timings;
     let commit = &comparison.commit[..10];
@@ -210,17 +215,19 @@ fn facts_of(comparison: &Comparison) -> Vec<Fact> {
     } else {
         let inputs = threaded.into_iter().filter(|&was_threaded| was_threaded).count();
         let inputs = output::counted(inputs as u64, "input");
-        format!("compared on the {inputs} where the revision used a second")
+        format!("compared on the {inputs} where the revision used a second thread")
     };
     facts.extend([("memory", memory), ("threads", threads)]);
     facts
 }
 
+/// The hidden `hiring work`: a long-lived child that answers each request as it arrives.
 pub fn work() -> Outcome {
     serve_standard_streams()?;
     Ok(Exit::CLEAN)
 }
 
+/// The hidden `hiring answer`: a one-shot child that answers once its standard input has ended.
 pub fn answer() -> Outcome {
     serve_answer(io::stdin().lock(), io::stdout())?;
     Ok(Exit::CLEAN)

@@ -1,10 +1,11 @@
-//! A command that builds its program works as it does in its author's folder, and its build is not judged.
+//! Tests `stress` with commands that build their program first, such as `cargo run` and `make`.
+//! They must work as in the user's own folder, and the build must not count against any limit.
 
 use crate::sandbox::{SAMPLE, Sandbox, has};
 
 const NOBODY: &str = "hiring stress --family nobody --cases 8 --jobs 2 --shrink-time 0s";
 const PACKAGE: &str = "[package]\nname = \"sol\"\nversion = \"0.1.0\"\n";
-/// Cargo's own variables would lead to the build of these tests.
+/// Inherited cargo variables would point at the target folder of these tests.
 const UNSET: &str = "unset CARGO_TARGET_DIR RUSTC_WRAPPER";
 
 #[test]
@@ -89,7 +90,7 @@ fn a_script_may_compile_java_first() {
 }
 
 #[test]
-fn a_program_that_is_slow_to_start_every_time_is_still_held_to_its_limit() {
+fn a_program_that_is_slow_to_start_every_time_still_times_out() {
     let sandbox = Sandbox::new();
     sandbox.script("sol", "sleep 1; echo 0");
     sandbox.run(&format!("{NOBODY} --time-limit 200ms -- ./sol")).exits(1).says("timeout");

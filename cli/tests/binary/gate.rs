@@ -1,5 +1,5 @@
-//! `verify` says what it tested, and never passes a solver that is not the checkout's. That it
-//! catches faults and survives crashes is shown on a planted copy, by `hiring-zoo gate`.
+//! Tests that `verify` reports what it tested, and never passes an outdated solver. `hiring-zoo
+//! gate` shows that it catches injected bugs and survives their crashes.
 
 use hiring_harness::{Gate, RunOptions, Selection, Session, VerdictKind};
 use rustix::process::Signal;
@@ -24,23 +24,26 @@ fn a_stale_binary_hands_over_to_a_fresh_build_or_exits_3() {
     sandbox.script("fresh", "echo fresh \"$@\"; exit 1");
     sandbox.script("bin/cargo", "echo \"{\\\"executable\\\":\\\"$SANDBOX/fresh\\\"}\"");
     sandbox.run("hiring verify --seed 5").exits(1).says("fresh verify --seed 5");
-    // A binary that was handed the command, and is stale already, does not hand it on for ever.
+    // A re-executed binary that is already outdated must not re-execute forever.
     sandbox.run("HIRING_REBUILT=1 hiring verify").exits(3).says("nothing was tested");
     sandbox.script("bin/cargo", &format!("echo '{{\"executable\":\"{HIRING}\"}}'"));
     sandbox.run("hiring verify --cases 1").exits(0).says("the solver of the checkout");
 }
 
 #[test]
-fn outside_a_checkout_it_names_its_solver_and_shows_the_cells_that_it_reached() {
+fn outside_a_checkout_verify_names_its_solver_and_shows_the_ranges_it_covered() {
     let sandbox = Sandbox::new();
     let ran = sandbox.run("hiring verify --family limit --max-n 63 --cases 3000").exits(0);
     let ran = ran.says("the solver built into this binary").says("constants of the source");
     assert!(ran.stdout.starts_with("No finding in 3000 cases") && ran.stdout.lines().count() < 8);
-    ran.says("16 of 16 cells");
+    ran.says("16 of 16 size and value ranges");
 
-    // Cells that the limits rule out are neither missed nor shown.
+    // Size and value ranges beyond the limits are neither shown nor counted as missed.
     let one_case = "hiring stress --cases 1 --max-n 100";
-    sandbox.run(&format!("{one_case} -- hiring solve")).exits(0).says("1 of 12 cells");
+    sandbox
+        .run(&format!("{one_case} -- hiring solve"))
+        .exits(0)
+        .says("1 of 12 size and value ranges");
     let ran = sandbox.run(&format!("{one_case} --verbose -- hiring solve")).exits(0);
     let table = ran.says("No case had N of 8 to 100 with a largest value of 1 to 20000.").stdout;
     let row = table.lines().find(|line| line.starts_with("64 to 100")).unwrap();
@@ -51,7 +54,7 @@ fn outside_a_checkout_it_names_its_solver_and_shows_the_cells_that_it_reached() 
     let cases =
         json["grid"]["cases"].as_array().unwrap().iter().flat_map(|row| row.as_array().unwrap());
     assert_eq!(cases.map(|cases| cases.as_u64().unwrap()).sum::<u64>(), 3000);
-    assert_eq!(json["constants_probed"], 0, "the run ended before it met them all");
+    assert_eq!(json["constants_probed"], 0, "the run ended before it had probed them all");
     let json = sandbox.run("hiring verify --json --family limit --max-n 63 --cases 20000").json();
     assert!(json["constants_probed"].as_u64().unwrap() > 20);
 }
@@ -82,7 +85,7 @@ fn ctrl_c_reaches_the_solver_s_process_and_kill_leaves_none() {
 }
 
 #[test]
-fn gen_builds_in_the_cell_that_is_asked_for() {
+fn gen_respects_the_largest_value_and_budget() {
     let sandbox = Sandbox::new();
     let generate = |flags: &str| sandbox.run(&format!("hiring gen limit --seed 0 --n 2 {flags}"));
     assert_eq!(generate("--max-value 77").stdout, "2 154\n77 77\n77 77\n");
@@ -107,7 +110,7 @@ fn gen_prints_a_chain_of_transformations() {
 }
 
 #[test]
-fn the_summary_says_which_commands_spellings_and_methods_were_met() {
+fn the_summary_says_which_commands_formattings_and_methods_ran() {
     let sandbox = Sandbox::new();
     let met =
         sandbox.run("hiring verify --json --max-n 63 --cases 4000").exits(0).json()["met"].take();
@@ -121,10 +124,11 @@ fn the_summary_says_which_commands_spellings_and_methods_were_met() {
     sandbox.run("hiring verify --cases 1 --verbose").exits(0).says("Methods: ");
 }
 
-/// A run whose long-lived processes first do `of_a_server`, and whose fresh ones `of_a_fresh_one`.
-fn run_with(of_a_server: &str, of_a_fresh_one: &str, keep_going: bool) -> Vec<(VerdictKind, u64)> {
+/// Runs the gate, and returns each finding's verdict and case number. Long-lived child processes
+/// first run the shell code `in_server`, and one-shot children run `in_one_shot`.
+fn run_with(in_server: &str, in_one_shot: &str, keep_going: bool) -> Vec<(VerdictKind, u64)> {
     let sandbox = Sandbox::new();
-    let body = format!("if [ $1 = work ]; then {of_a_server}; else {of_a_fresh_one}; fi");
+    let body = format!("if [ $1 = work ]; then {in_server}; else {in_one_shot}; fi");
     sandbox.script("child", &format!("{body}\nexec {HIRING} \"$@\""));
     let (mut selection, mut options) = (Selection::default(), RunOptions::default());
     selection.max_workers = 9;

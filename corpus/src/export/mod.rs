@@ -1,8 +1,8 @@
-//! Writes the contest-limit cases in the layouts that other judges read.
+//! Exports the cases within contest limits for other contest systems: Kattis, CMS and `oj`.
 
-mod earlier;
 mod groups;
 mod package;
+mod previous;
 
 use std::path::{Path, PathBuf};
 
@@ -10,10 +10,10 @@ use hiring_oracle::ranked;
 use hiring_oracle::text::{instance_bytes, team_bytes};
 use hiring_problem::{Limits, file};
 
-use self::earlier::Earlier;
-pub use self::earlier::is_export_record;
-use self::groups::Group;
 pub use self::groups::SMALL_GROUP_WORKERS;
+use self::groups::TestGroup;
+use self::previous::PreviousExport;
+pub use self::previous::is_export_record;
 use crate::{Corpus, CorpusError, Entry};
 
 /// A layout of test data.
@@ -24,13 +24,13 @@ pub enum Format {
     Oj,
     /// A Kattis problem package in the legacy format, which needs nothing of this project to run.
     Kattis,
-    /// The same in the format of 2025-09, with wrong submissions.
+    /// A Kattis problem package in the 2025-09 format, with wrong submissions.
     Kattis2025,
     /// A task folder for CMS, with the contest's half score and wrong submissions.
     Cms,
 }
 
-/// What to do with a file that is there already, and differs.
+/// What to do with an existing file whose content differs from the export's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Changed {
     /// Leave it as it is.
@@ -43,13 +43,13 @@ pub enum Changed {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Exported {
-    /// How many cases it holds.
+    /// How many cases the export holds.
     pub cases: usize,
     /// The files that were there and differed.
     pub changed: Vec<PathBuf>,
-    /// The files of an earlier export that this one lacks. [`Changed::Replace`] removes them.
+    /// The files of an earlier export that the new export lacks. [`Changed::Replace`] removes them.
     pub outdated: Vec<PathBuf>,
-    /// Cases that lie among ours and come from no export. They are always kept.
+    /// Case files in the folder that no export wrote. They are always kept.
     pub foreign: Vec<PathBuf>,
     /// The names of the cases that were left out, since they are beyond contest limits.
     pub left_out: Vec<String>,
@@ -76,17 +76,17 @@ pub fn export_with(
             "the corpus has no case within contest limits".to_owned(),
         ));
     }
-    // CMS takes each group as a run of numbers.
-    entries.sort_by_key(|entry| Group::of(entry));
+    // CMS defines each group as a range of consecutive test numbers.
+    entries.sort_by_key(|entry| TestGroup::of(entry));
     let numbered = entries.iter().enumerate();
     let case_paths: Vec<[String; 2]> =
         numbered.map(|(number, entry)| case_paths(format, entry, number)).collect();
     let other_files = package::files(format, &entries);
     let paths = case_paths.iter().flatten().chain(other_files.iter().map(|(path, _)| path));
-    let earlier = Earlier::find(out, format, paths.cloned().collect())?;
-    earlier.make_room(policy)?;
+    let previous = PreviousExport::find(out, format, paths.cloned().collect())?;
+    previous.make_room(policy)?;
 
-    let mut folder = Folder { out, policy, changed: Vec::new() };
+    let mut folder = ExportFolder { out, policy, changed: Vec::new() };
     for (entry, [input, answer]) in entries.iter().zip(&case_paths) {
         let instance = corpus.instance(entry)?;
         let optimum = ranked(&instance);
@@ -94,7 +94,7 @@ pub fn export_with(
             let cause = format!("case {} has drifted: run `hiring corpus check`", entry.name);
             return Err(CorpusError::Invalid(cause));
         }
-        // An input that is kept is another case, to which our answer does not belong.
+        // If the user's edited input is kept, our answer would not match it.
         if folder.put(input, &instance_bytes(&instance))? {
             folder.put(answer, &team_bytes(&optimum.team))?;
         }
@@ -102,13 +102,13 @@ pub fn export_with(
     for (path, text) in &other_files {
         folder.put(path, text.as_bytes())?;
     }
-    earlier.finish(policy)?;
+    previous.finish(policy)?;
     let whole = |paths: &[String]| paths.iter().map(|path| out.join(path)).collect();
     Ok(Exported {
         cases: entries.len(),
         changed: folder.changed,
-        outdated: whole(&earlier.outdated),
-        foreign: whole(&earlier.foreign),
+        outdated: whole(&previous.outdated),
+        foreign: whole(&previous.foreign),
         left_out: wide.iter().map(|entry| entry.name.clone()).collect(),
     })
 }
@@ -117,27 +117,28 @@ fn is_sample(entry: &Entry) -> bool {
     entry.name.starts_with("sample-")
 }
 
-/// Of the input and of the answer.
+/// The paths of a case's input and answer within the export.
 fn case_paths(format: Format, entry: &Entry, number: usize) -> [String; 2] {
     let name = &entry.name;
     match format {
         Format::Oj => ["in", "out"].map(|ending| format!("{name}.{ending}")),
         Format::Kattis | Format::Kattis2025 => {
-            let folder = if is_sample(entry) { "data/sample" } else { Group::of(entry).folder() };
+            let folder =
+                if is_sample(entry) { "data/sample" } else { TestGroup::of(entry).folder() };
             ["in", "ans"].map(|ending| format!("{folder}/{name}.{ending}"))
         }
         Format::Cms => ["input", "output"].map(|side| format!("{side}/{side}{number}.txt")),
     }
 }
 
-struct Folder<'a> {
+struct ExportFolder<'a> {
     out: &'a Path,
     policy: Changed,
     changed: Vec<PathBuf>,
 }
 
-impl Folder<'_> {
-    /// Returns whether the file now has this content.
+impl ExportFolder<'_> {
+    /// Writes a file, unless the policy keeps an edited copy. Returns whether it now has `content`.
     fn put(&mut self, within: &str, content: &[u8]) -> Result<bool, CorpusError> {
         let path = self.out.join(within);
         if path.exists() {

@@ -1,15 +1,14 @@
-//! A new corpus of given cases, for callers of the library. `corpus new` uses [`Corpus::refresh`].
+//! Creates a corpus from given cases, for library users. `corpus new` uses [`Corpus::refresh`].
 
 use std::path::Path;
 
 use hiring_gen::Recipe;
 use hiring_oracle::reference;
 use hiring_oracle::text::team_bytes;
-use hiring_problem::file;
 
 use super::{Corpus, MANIFEST, answer_path, input_path, lock};
 use crate::CorpusError;
-use crate::manifest::{self, sha256};
+use crate::manifest::sha256;
 
 impl Corpus {
     /// Writes a corpus of just these cases, in this order, to a folder that holds no other.
@@ -20,8 +19,8 @@ impl Corpus {
         Ok(corpus)
     }
 
-    /// Writes a corpus of just these cases, in this order. The next such call may replace it, until
-    /// [`Corpus::make_final`] or [`Corpus::add`].
+    /// Writes a corpus of just these cases, in this order. The corpus is *provisional*: another
+    /// call may replace it, until [`Corpus::make_final`] or [`Corpus::add`] is called.
     pub fn create_provisional(
         folder: &Path,
         cases: &[(String, Recipe)],
@@ -35,33 +34,32 @@ impl Corpus {
         Self::open(folder)
     }
 
-    /// Ends its being provisional.
+    /// Clears the provisional flag, so that [`Corpus::create_provisional`] cannot replace the
+    /// corpus.
     pub fn make_final(&mut self) -> Result<(), CorpusError> {
         let _lock = lock(&self.folder)?;
         *self = Self::open(&self.folder)?;
         self.manifest.is_provisional = false;
-        let manifest = manifest::render(&self.manifest);
-        file::write(&self.folder.join(MANIFEST), &manifest)?;
-        self.files.insert(MANIFEST.to_owned(), manifest);
-        Ok(())
+        self.save_manifest()
     }
 
-    /// Whether a new corpus may take its place.
+    /// Whether [`Corpus::create_provisional`] may replace this corpus.
     pub fn is_provisional(&self) -> bool {
         self.manifest.is_provisional
     }
 
-    /// Whether it has only generated cases, each file as it was written, and no other file. One
-    /// that is provisional may lack some.
+    /// Whether the corpus holds only generated cases, with no edited or extra file. A provisional
+    /// corpus may also have files missing.
     pub fn is_as_created(&self) -> bool {
         let mut unexplained = self.files.clone();
         for entry in self.entries() {
             let Some(recipe) = entry.recipe else { return false };
             let input = unexplained.remove(&input_path(&entry.name));
             let answer = unexplained.remove(&answer_path(&entry.name));
-            let is_whole = !entry.is_filed() || (input.is_some() && answer.is_some());
+            let is_whole = !entry.has_files() || (input.is_some() && answer.is_some());
             let is_edited = input.is_some_and(|input| sha256(&input) != entry.sha256)
-                || answer.is_some_and(|answer| !entry.is_filed() || answer != filed_answer(recipe));
+                || answer
+                    .is_some_and(|answer| !entry.has_files() || answer != stored_answer(recipe));
             if is_edited || !(is_whole || self.is_provisional()) {
                 return false;
             }
@@ -70,6 +68,6 @@ impl Corpus {
     }
 }
 
-pub(super) fn filed_answer(recipe: Recipe) -> Vec<u8> {
+pub(super) fn stored_answer(recipe: Recipe) -> Vec<u8> {
     team_bytes(&reference(&recipe.build()).team)
 }

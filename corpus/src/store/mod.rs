@@ -22,10 +22,11 @@ use crate::recipes::{RequiredRecipes, case_name};
 static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/files.rs"));
 
 const MANIFEST: &str = "manifest.json";
-/// The corpus lives in git and in the binary.
+/// Size limit of a corpus, since the standard corpus is committed to git and embedded in the
+/// binary.
 const MAX_BYTES: usize = 2_000_000;
 
-/// Contents by path within the corpus.
+/// File contents, by path within the corpus.
 type Files = BTreeMap<String, Vec<u8>>;
 
 /// A corpus, as embedded in this build or as found in a folder.
@@ -40,9 +41,9 @@ pub struct Corpus {
 /// What [`Corpus::add`] did.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Added {
-    /// It stored this new case.
+    /// This case is new, and was stored.
     New(Entry),
-    /// This case has the same input, so no case was added.
+    /// This existing case has the same input, so nothing was added.
     Known(Entry),
 }
 
@@ -54,7 +55,8 @@ fn answer_path(name: &str) -> String {
     format!("cases/{name}.ans")
 }
 
-/// Waits for any other change to this corpus. It is the folder that is locked, so no file is left.
+/// Locks a corpus against other writers. It locks the folder itself, so no lock file is left
+/// behind.
 fn lock(folder: &Path) -> Result<File, FileError> {
     let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
     let handle = fs::create_dir_all(folder).and_then(|()| File::open(folder));
@@ -107,7 +109,7 @@ impl Corpus {
         Ok(corpus)
     }
 
-    /// The cases: those that exist only as files, then the generated ones, most telling first.
+    /// The cases: first those that exist only as files, then the generated cases.
     pub fn entries(&self) -> &[Entry] {
         &self.manifest.cases
     }
@@ -131,9 +133,9 @@ impl Corpus {
         Ok(instance)
     }
 
-    /// Rewrites what differs in `folder`, and returns those paths. Inputs without a recipe are
-    /// never changed, and nothing is deleted. With `everything`, the files of every case, large
-    /// ones included, go to that folder too, unless it holds other cases under their names.
+    /// Regenerates the corpus in `folder`, and returns the paths that changed. Inputs without a
+    /// recipe are never changed, and nothing is deleted. If `everything` names a folder, all cases
+    /// are also written there, large ones included, unless that would overwrite other files.
     pub fn regenerate(
         &self,
         folder: Option<&Path>,
@@ -163,7 +165,8 @@ impl Corpus {
             .collect()
     }
 
-    /// Every way in which the corpus differs from what its recipes, inputs and the oracles give.
+    /// Describes each difference between the stored files and what the recipes and oracles give
+    /// now.
     pub fn drift(&self) -> Result<Vec<String>, CorpusError> {
         let lost = self.manifest.cases.iter().filter(|entry| entry.recipe.is_none());
         let lost =
@@ -190,8 +193,8 @@ impl Corpus {
         Ok(drift)
     }
 
-    /// Keeps an instance in the folder that this corpus was opened from. If `recipe` made it, a
-    /// large one takes no room.
+    /// Adds an instance to the folder that this corpus was opened from. A large instance that has a
+    /// `recipe` is stored as that recipe alone.
     pub fn add(
         &mut self,
         name: &str,
@@ -209,9 +212,7 @@ impl Corpus {
         if let Some(known) = self.manifest.cases.iter().find(|entry| entry.sha256 == hash).cloned()
         {
             if self.mark_as_added(&known) {
-                let manifest = manifest::render(&self.manifest);
-                file::write(&self.folder.join(MANIFEST), &manifest)?;
-                self.files.insert(MANIFEST.to_owned(), manifest);
+                self.save_manifest()?;
             }
             return Ok(Added::Known(known));
         }
@@ -223,7 +224,7 @@ impl Corpus {
         }
         let (entry, optimum) = Entry::measure(name, recipe, instance, &input)?;
         let mut new = Vec::new();
-        if entry.is_filed() {
+        if entry.has_files() {
             new.extend([(input_path(name), input), (answer_path(name), team_bytes(&optimum.team))]);
         }
         let size: usize =
@@ -235,21 +236,28 @@ impl Corpus {
         }
         self.manifest.cases.push(entry.clone());
         self.mark_as_added(&entry);
-        // It now holds work that no seed gives back.
+        // A seed cannot regenerate the added case, so the corpus must no longer be replaceable.
         self.manifest.is_provisional = false;
         let order = self.sources()?;
         self.manifest
             .cases
             .sort_by_key(|entry| order.iter().position(|source| source.0 == entry.name));
-        new.push((MANIFEST.to_owned(), manifest::render(&self.manifest)));
-        for (path, bytes) in new {
-            file::write(&self.folder.join(&path), &bytes)?;
-            self.files.insert(path, bytes);
-        }
+        new.into_iter().try_for_each(|(path, bytes)| self.save(path, bytes))?;
+        self.save_manifest()?;
         Ok(Added::New(entry))
     }
 
-    /// Keeps a refresh from taking a case for a generated one. Returns whether it would have.
+    fn save(&mut self, path: String, bytes: Vec<u8>) -> Result<(), CorpusError> {
+        file::write(&self.folder.join(&path), &bytes)?;
+        self.files.insert(path, bytes);
+        Ok(())
+    }
+
+    fn save_manifest(&mut self) -> Result<(), CorpusError> {
+        self.save(MANIFEST.to_owned(), manifest::render(&self.manifest))
+    }
+
+    /// If a refresh would mistake `entry` for a generated case, lists it as added and returns true.
     fn mark_as_added(&mut self, entry: &Entry) -> bool {
         let looks_generated = self.manifest.standard == RequiredRecipes::None
             && entry.recipe.is_some_and(|recipe| case_name(recipe) == entry.name)
@@ -268,10 +276,10 @@ impl Corpus {
                 generated.extend(entry.recipe.map(|recipe| (entry.name.clone(), recipe)));
             }
         }
-        let filed =
+        let stored =
             self.files.keys().filter_map(|path| path.strip_prefix("cases/")?.strip_suffix(".in"));
         let mut plain: Vec<&str> =
-            filed.chain(self.manifest.cases.iter().map(|entry| &*entry.name)).collect();
+            stored.chain(self.manifest.cases.iter().map(|entry| &*entry.name)).collect();
         plain.retain(|name| generated.iter().all(|(other, _)| other != name));
         plain.sort_unstable();
         plain.dedup();
@@ -280,19 +288,24 @@ impl Corpus {
         Ok(plain.chain(generated.into_iter().map(|(name, recipe)| (name, Some(recipe)))).collect())
     }
 
-    /// The files that the corpus should hold. `visit` sees the name, input and answer of each case.
+    /// Computes the files that the corpus should hold. Calls `visit` with each name, input and
+    /// answer.
     fn rebuild(
         &self,
         visit: impl Fn(&str, &[u8], &[u8]) -> Result<(), CorpusError>,
     ) -> Result<Files, CorpusError> {
-        self.files_of(self.sources()?, visit)
+        let (mut files, cases) = self.build_cases(self.sources()?, visit)?;
+        let manifest = Manifest { cases, ..self.manifest.clone() };
+        files.insert(MANIFEST.to_owned(), manifest::render(&manifest));
+        Ok(files)
     }
 
-    fn files_of(
+    /// The files and the manifest entries of the cases in `sources`.
+    fn build_cases(
         &self,
         sources: Vec<(String, Option<Recipe>)>,
         visit: impl Fn(&str, &[u8], &[u8]) -> Result<(), CorpusError>,
-    ) -> Result<Files, CorpusError> {
+    ) -> Result<(Files, Vec<Entry>), CorpusError> {
         let (mut files, mut entries) = (Files::new(), Vec::new());
         for (name, recipe) in sources {
             let instance = recipe.map_or_else(|| self.read(&name), |recipe| Ok(recipe.build()))?;
@@ -303,16 +316,12 @@ impl Corpus {
             let (entry, optimum) = Entry::measure(&name, recipe, &instance, &input)?;
             let answer = team_bytes(&optimum.team);
             visit(&name, &input, &answer)?;
-            if entry.is_filed() {
+            if entry.has_files() {
                 files.extend([(input_path(&name), input), (answer_path(&name), answer)]);
             }
             entries.push(entry);
         }
-        files.insert(
-            MANIFEST.to_owned(),
-            manifest::render(&Manifest { cases: entries, ..self.manifest.clone() }),
-        );
-        Ok(files)
+        Ok((files, entries))
     }
 
     fn read(&self, name: &str) -> Result<Instance, CorpusError> {

@@ -1,4 +1,4 @@
-//! Ratios against the released commit, which is built apart.
+//! Times solving and judging against a released commit, which is built in a separate folder.
 
 use std::fs;
 
@@ -13,11 +13,11 @@ use crate::tools::{
 const RELEASED: &str = "78b2adc";
 const WIDE_WORKERS: usize = 2_000_000;
 
-/// With our probe of judging in it. It is kept among the builds, so that it is built once.
+/// A copy of the released commit with `examples/judging.rs` added. It is cached between runs.
 fn released_tree() -> Result<TreeCopy> {
     let mut changes = Changes::default();
-    let probe = fs::read(in_workspace("crates/bench/examples/judging.rs"))?;
-    changes.files.insert("harness/examples/judging.rs".into(), probe);
+    let workload = fs::read(in_workspace("crates/bench/examples/judging.rs"))?;
+    changes.files.insert("harness/examples/judging.rs".into(), workload);
     Ok(workspace()?.copy_commit(RELEASED, "released", &changes, NEVER)?)
 }
 
@@ -38,15 +38,16 @@ pub fn wide(workshop: &Workshop) -> Result<()> {
 
 pub fn judging(workshop: &Workshop) -> Result<()> {
     let released = released_tree()?;
-    let probe_in = |package| Product::Example { package, name: "judging" };
-    let ours = workspace()?.build(probe_in("hiring-bench"), NEVER)?;
-    let theirs = released.checkout().build(probe_in("hiring-harness"), NEVER)?;
+    let workload_in = |package| Product::Example { package, name: "judging" };
+    let ours = workspace()?.build(workload_in("hiring-bench"), NEVER)?;
+    let theirs = released.checkout().build(workload_in("hiring-harness"), NEVER)?;
     let commands = [quoted(ours.executable())?, quoted(theirs.executable())?];
     println!("generating, solving and judging 10,000 to 500,000 workers against {RELEASED}");
     show("every family", &workshop.interleave(&commands, workshop.rounds.min(5))?);
     Ok(())
 }
 
+/// Prints the median times of the current build, `times[0]`, and its baseline, `times[1]`.
 pub fn show(name: &str, times: &[Vec<f64>]) {
     let [ours, theirs] = [0, 1].map(|side| median(times[side].clone()));
     println!(

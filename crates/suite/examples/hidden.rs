@@ -1,7 +1,7 @@
-//! Measures how a fresh corpus holds against faults that it was not chosen for.
+//! Measures how well a generated corpus catches bugs that it was not chosen for.
 //!
-//! For each seed on the command line, a third of the zoo is hidden from the choice. It fails unless
-//! nine in ten of all the hidden faults are rejected.
+//! For each seed on the command line, a third of the zoo's wrong solutions are held out while the
+//! corpus is chosen. The run fails unless the corpora reject 90% of the held-out solutions.
 
 use hiring_harness::{RunOptions, Session, consult_oracles, verdict_of};
 use hiring_suite::{Contestant, Panel, Wish, choose};
@@ -29,14 +29,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         }
         let missed: Vec<String> = hidden.iter().map(|each| each.subject.name()).collect();
         println!(
-            "seed {seed}: {} of {count} hidden faults rejected; missed: {missed:?}",
+            "seed {seed}: {} of {count} held-out bugs rejected; missed: {missed:?}",
             count - missed.len()
         );
         hidden_in_all += count;
         missed_in_all += missed.len();
     }
     if hidden_in_all == 0 || missed_in_all * 10 > hidden_in_all {
-        return Err(format!("{missed_in_all} of {hidden_in_all} hidden faults got through").into());
+        return Err(format!("{missed_in_all} of {hidden_in_all} held-out bugs got through").into());
     }
     Ok(())
 }

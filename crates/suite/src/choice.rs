@@ -1,12 +1,12 @@
-//! Chooses the cases of a corpus from candidates.
+//! Chooses a small corpus from many candidate cases, by greedy set cover.
 //!
-//! The *panel* is the programs that cases are tried on, each a *contestant*. A *ruling* is what became of
-//! one contestant on one case, and the *wish* is the user's options. A *trap* is a variant at sizes where
-//! it exposes a kind of fault; an earlier one in `candidates.rs` matters more.
+//! First the programs run on the candidates, to learn which candidate rejects which program. Greedy
+//! passes then keep cases until the corpus is full. Each pass scores the candidates by what they
+//! would add, and keeps the best until no candidate adds anything. Scores are tuples compared in
+//! order, and most prefer a small case first. [`choose`] lists the passes.
 //!
-//! Every candidate is tried first. Greedy passes then keep cases until the corpus is full: each pass
-//! scores the candidates by what they would add, and keeps the best for as long as any adds something.
-//! Scores are tuples, so their first part decides, and mostly that prefers a small case.
+//! The [`Panel`] holds the programs, a [`Ruling`] is one program's result on one case, and the
+//! [`Wish`] holds the user's options.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashSet};
@@ -16,40 +16,49 @@ use hiring_gen::Recipe;
 use hiring_harness::{HarnessError, VerdictKind, consult_oracles};
 use hiring_problem::Limits;
 
+use crate::boundaries::{self, Boundary};
 use crate::candidates::{self, CHEAP_UP_TO_WORKERS, Candidate, size_band};
-use crate::extremes::{self, LimitEnd};
-use crate::panel::Question;
+use crate::panel::SolvedCase;
 use crate::scoreboard::{Scoreboard, StopRule};
 use crate::{Panel, Role, Ruling, Wish, fingerprint};
 
-/// Further rounds of candidates, while some program survives.
+/// How many more rounds of candidates to try while some wrong program is not yet rejected.
 const EXTRA_ROUNDS: u64 = 2;
-/// By how many cases each program should be rejected.
+/// How many cases should reject each wrong program.
 const DEPTH: usize = 2;
 
 /// A case that was kept.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Chosen {
-    /// Builds it.
+    /// Generates the case.
     pub recipe: Recipe,
-    /// One for each contestant.
+    /// One result for each program.
     pub rulings: Vec<Ruling>,
 }
 
-/// A candidate, and what is known of it.
-struct Tried {
+/// A candidate with the programs' results on it.
+struct TriedCandidate {
     candidate: Candidate,
     fingerprint: u64,
-    /// The narrowest that hold it.
+    /// The narrowest limits that the case satisfies.
     limits: Limits,
     rulings: Vec<Ruling>,
-    extremes: BTreeSet<LimitEnd>,
+    boundaries: BTreeSet<Boundary>,
 }
 
-impl Tried {
+impl TriedCandidate {
+    fn workers(&self) -> usize {
+        self.candidate.recipe.n()
+    }
+
     fn is_large(&self) -> bool {
-        self.candidate.recipe.n() > CHEAP_UP_TO_WORKERS
+        self.workers() > CHEAP_UP_TO_WORKERS
+    }
+
+    /// A score for being an edge case that is not yet `covered`. Earlier table entries score higher.
+    fn new_edge_case(&self, covered: &BTreeSet<usize>) -> Option<Reverse<usize>> {
+        self.candidate.edge_case.filter(|edge_case| !covered.contains(edge_case)).map(Reverse)
     }
 
     fn rejections(&self) -> usize {
@@ -57,50 +66,55 @@ impl Tried {
     }
 }
 
-/// The candidates so far, and those of them that are kept.
+/// The state of the selection: the candidates tried so far, and which of them are kept.
 pub(crate) struct Chooser<'a> {
     panel: &'a Panel<'a>,
     wish: &'a Wish,
-    /// The contestants to reject, and the ends of the limits to reach.
+    /// Indices of the programs to reject.
     targets: Vec<usize>,
-    extremes: BTreeSet<LimitEnd>,
-    tried: Vec<Tried>,
+    /// The boundary values to reach.
+    boundaries: BTreeSet<Boundary>,
+    tried: Vec<TriedCandidate>,
+    /// Indices into `tried`.
     kept: Vec<usize>,
     /// Once set, no candidate that fits narrower limits is kept.
     only_limits: Option<Limits>,
 }
 
-/// First cases that reject every faulty contestant and reach the limits' ends, then a second
-/// rejection of each, and then a spread over sizes, traps, families and cells.
+/// Chooses the cases of a corpus. In order of priority they reject every wrong program, reach the
+/// boundary values, reject every wrong program a second time, and spread over sizes, edge cases,
+/// families and value ranges.
 pub fn choose(panel: &Panel<'_>, wish: &Wish) -> Result<Vec<Chosen>, HarnessError> {
     panel.refuse_broken_programs()?;
-    let extremes = extremes::all(wish.limits, wish.max_workers);
-    let mut chooser = Chooser::gather(panel, wish, panel.faulty().collect(), extremes, DEPTH)?;
+    let boundaries = boundaries::all(wish.limits, wish.max_workers);
+    let mut chooser =
+        Chooser::gather(panel, wish, panel.wrong_programs().collect(), boundaries, DEPTH)?;
     chooser.cover(1);
-    chooser.reach_extremes();
-    // A wide corpus has no more cases within contest limits than those two steps need.
+    chooser.reach_boundaries();
+    // From here on, a wide corpus takes only wide cases.
     chooser.only_limits = Some(wish.limits);
     chooser.cover(DEPTH);
     chooser.represent_sizes();
-    chooser.represent_traps();
+    chooser.represent_edge_cases();
     chooser.spread();
     chooser.conclude()
 }
 
 impl<'a> Chooser<'a> {
-    /// Tries candidates until each target is rejected or there are no more.
+    /// Runs rounds of candidates until every program in `targets` is rejected, or the rounds run
+    /// out.
     pub fn gather(
         panel: &'a Panel<'a>,
         wish: &'a Wish,
         targets: Vec<usize>,
-        extremes: BTreeSet<LimitEnd>,
+        boundaries: BTreeSet<Boundary>,
         depth: usize,
     ) -> Result<Self, HarnessError> {
         let mut chooser = Self {
             panel,
             wish,
             targets,
-            extremes,
+            boundaries,
             tried: Vec::new(),
             kept: Vec::new(),
             only_limits: None,
@@ -111,7 +125,7 @@ impl<'a> Chooser<'a> {
                 break;
             }
             let more = if round > EXTRA_ROUNDS {
-                candidates::last_resort(wish)?
+                candidates::of_standard_corpus(wish)?
             } else {
                 candidates::of_round(wish, round)
             };
@@ -120,11 +134,13 @@ impl<'a> Chooser<'a> {
         Ok(chooser)
     }
 
-    /// Tries candidates, the smallest first, until each survivor is rejected by `depth` of them.
+    /// Runs the programs that are not yet rejected on `candidates`, smallest first, until `depth`
+    /// cases reject each program.
     fn try_on(&mut self, mut candidates: Vec<Candidate>, depth: usize) -> Result<(), HarnessError> {
         candidates.sort_by_key(|candidate| candidate.recipe.n());
         let survivors = self.survivors();
-        // The zoo costs next to nothing on a small case, and shows which of them are the sharpest.
+        // Run the whole zoo on every small case. That is cheap, and shows which cases catch the
+        // most.
         let stop = StopRule {
             rejections: depth,
             roles_on_all_small_cases: &[Role::Zoo],
@@ -134,20 +150,20 @@ impl<'a> Chooser<'a> {
         let scoreboard = Scoreboard::new(self.panel, sizes, stop, depth);
         let mut tried = self.panel.for_each(&candidates, |case, &candidate| {
             let instance = candidate.recipe.build();
-            let programs = scoreboard.unsettled(case, &survivors);
+            let programs = scoreboard.still_to_run(case, &survivors);
             if !programs.is_empty() {
                 scoreboard.run(
                     case,
-                    Question::new(&instance, &consult_oracles(&instance)?),
+                    SolvedCase::new(&instance, &consult_oracles(&instance)?),
                     &programs,
                 )?;
             }
-            Ok(Tried {
+            Ok(TriedCandidate {
                 candidate,
                 fingerprint: fingerprint(&instance),
                 limits: instance.limits(),
                 rulings: Vec::new(),
-                extremes: extremes::reached(&instance, &self.extremes),
+                boundaries: boundaries::reached(&instance, &self.boundaries),
             })
         })?;
         for (each, row) in tried.iter_mut().zip(scoreboard.into_rows()) {
@@ -166,136 +182,118 @@ impl<'a> Chooser<'a> {
     /// The targets that no candidate has rejected.
     fn survivors(&self) -> Vec<usize> {
         let survives =
-            |&place: &usize| self.tried.iter().all(|it| !it.rulings[place].is_rejection());
+            |&program: &usize| self.tried.iter().all(|it| !it.rulings[program].is_rejection());
         self.targets.iter().copied().filter(survives).collect()
     }
 
-    fn kept(&self) -> impl Iterator<Item = &Tried> {
+    fn kept(&self) -> impl Iterator<Item = &TriedCandidate> {
         self.kept.iter().map(|&index| &self.tried[index])
     }
 
-    /// Keeps the candidate with the highest score, if there is room and any has one.
-    fn keep_best<Score: Ord>(&mut self, score: impl Fn(&Tried) -> Option<Score>) -> bool {
-        if self.kept.len() >= self.wish.cases {
-            return false;
+    /// Greedily keeps the candidate with the highest score, until the corpus is full or no candidate
+    /// has a score. `summarise` describes the cases kept so far, and `score` is given its result.
+    fn keep_greedily<Summary, Score: Ord>(
+        &mut self,
+        summarise: impl Fn(&Self) -> Summary,
+        score: impl Fn(&Summary, &TriedCandidate) -> Option<Score>,
+    ) {
+        while self.kept.len() < self.wish.cases {
+            let summary = summarise(self);
+            let others =
+                self.tried.iter().enumerate().filter(|(index, _)| !self.kept.contains(index));
+            let others =
+                others.filter(|(_, each)| self.only_limits.is_none_or(|it| it == each.limits));
+            let scored =
+                others.filter_map(|(index, each)| Some((score(&summary, each)?, Reverse(index))));
+            let Some((_, Reverse(best))) = scored.max() else { return };
+            self.kept.push(best);
         }
-        let others = self.tried.iter().enumerate().filter(|(index, _)| !self.kept.contains(index));
-        let others = others.filter(|(_, each)| self.only_limits.is_none_or(|it| it == each.limits));
-        let scored = others.filter_map(|(index, each)| Some((score(each)?, Reverse(index))));
-        let best = scored.max();
-        self.kept.extend(best.as_ref().map(|(_, Reverse(index))| index));
-        best.is_some()
     }
 
-    fn traps(&self) -> BTreeSet<usize> {
-        self.kept().filter_map(|each| each.candidate.trap).collect()
+    fn edge_cases(&self) -> BTreeSet<usize> {
+        self.kept().filter_map(|each| each.candidate.edge_case).collect()
     }
 
-    /// Until each target is rejected by `depth` cases. A large case is taken only when no
-    /// small one that is left would help.
+    /// The targets that fewer than `depth` kept cases reject.
+    fn uncovered(&self, depth: usize) -> Vec<usize> {
+        let rejections =
+            |program: usize| self.kept().filter(|it| it.rulings[program].is_rejection()).count();
+        self.targets.iter().copied().filter(|&program| rejections(program) < depth).collect()
+    }
+
+    /// Keeps cases until `depth` of them reject each target. A large case is taken only if no
+    /// remaining small case would help.
     pub fn cover(&mut self, depth: usize) {
-        loop {
-            let rejections =
-                |place: usize| self.kept().filter(|it| it.rulings[place].is_rejection()).count();
-            let open: Vec<usize> =
-                self.targets.iter().copied().filter(|&it| rejections(it) < depth).collect();
-            let traps = self.traps();
-            let is_kept = self.keep_best(|each| {
-                let gain = open.iter().filter(|&&place| each.rulings[place].is_rejection()).count();
-                let new_trap =
-                    each.candidate.trap.filter(|trap| !traps.contains(trap)).map(Reverse);
-                (gain > 0).then_some((
-                    !each.is_large(),
-                    gain,
-                    new_trap,
-                    Reverse(each.candidate.recipe.n()),
-                ))
-            });
-            if !is_kept {
-                return;
-            }
-        }
+        let summarise = |this: &Self| (this.uncovered(depth), this.edge_cases());
+        self.keep_greedily(summarise, |(uncovered, edge_cases), each| {
+            let gain =
+                uncovered.iter().filter(|&&program| each.rulings[program].is_rejection()).count();
+            let new_edge_case = each.new_edge_case(edge_cases);
+            (gain > 0).then_some((!each.is_large(), gain, new_edge_case, Reverse(each.workers())))
+        });
     }
 
-    pub fn reach_extremes(&mut self) {
-        loop {
-            let reached: BTreeSet<LimitEnd> =
-                self.kept().flat_map(|each| each.extremes.clone()).collect();
-            let is_kept = self.keep_best(|each| {
-                let gain = each.extremes.difference(&reached).count();
-                (gain > 0).then_some((!each.is_large(), gain, Reverse(each.candidate.recipe.n())))
-            });
-            if !is_kept {
-                return;
-            }
-        }
+    pub fn reach_boundaries(&mut self) {
+        let reached = |this: &Self| this.kept().flat_map(|each| each.boundaries.clone()).collect();
+        self.keep_greedily(reached, |reached: &BTreeSet<Boundary>, each| {
+            let gain = each.boundaries.difference(reached).count();
+            (gain > 0).then_some((!each.is_large(), gain, Reverse(each.workers())))
+        });
     }
 
-    /// A case in each band of sizes, and if possible one that stands for a new trap too.
+    /// Keeps a case in each size band, preferring an edge case that is not yet covered.
     fn represent_sizes(&mut self) {
-        loop {
-            let traps = self.traps();
-            let bands: BTreeSet<u32> =
-                self.kept().map(|each| size_band(each.candidate.recipe.n())).collect();
-            let is_kept = self.keep_best(|each| {
-                let new_trap = each.candidate.trap.filter(|trap| !traps.contains(trap));
-                let is_new_band = !bands.contains(&size_band(each.candidate.recipe.n()));
-                is_new_band.then_some((new_trap.map(Reverse), each.rejections()))
-            });
-            if !is_kept {
-                return;
-            }
-        }
+        let summarise = |this: &Self| {
+            let bands: BTreeSet<u32> = this.kept().map(|each| size_band(each.workers())).collect();
+            (bands, this.edge_cases())
+        };
+        self.keep_greedily(summarise, |(bands, edge_cases), each| {
+            let is_new_band = !bands.contains(&size_band(each.workers()));
+            is_new_band.then_some((each.new_edge_case(edge_cases), each.rejections()))
+        });
     }
 
-    fn represent_traps(&mut self) {
-        loop {
-            let traps = self.traps();
-            let is_kept = self.keep_best(|each| {
-                let trap = each.candidate.trap.filter(|trap| !traps.contains(trap))?;
-                Some((Reverse(trap), each.rejections()))
-            });
-            if !is_kept {
-                return;
-            }
-        }
+    fn represent_edge_cases(&mut self) {
+        self.keep_greedily(Self::edge_cases, |edge_cases, each| {
+            Some((each.new_edge_case(edge_cases)?, each.rejections()))
+        });
     }
 
-    /// The rarest family first, and within it a new cell.
+    /// Fills the remaining room: the least-used family first, then the least-used size and value
+    /// range.
     fn spread(&mut self) {
-        let cell = |recipe: Recipe| (recipe.n().checked_ilog2(), recipe.max_value().ilog2());
-        loop {
-            let kept: Vec<Recipe> = self.kept().map(|each| each.candidate.recipe).collect();
-            let is_kept = self.keep_best(|each| {
-                let recipe = each.candidate.recipe;
-                let kin = kept.iter().filter(|other| other.family() == recipe.family()).count();
-                let neighbours = kept.iter().filter(|&&other| cell(other) == cell(recipe)).count();
-                Some((!each.is_large(), Reverse(kin), Reverse(neighbours), each.rejections()))
-            });
-            if !is_kept {
-                return;
-            }
-        }
+        let range = |recipe: Recipe| (recipe.n().checked_ilog2(), recipe.max_value().ilog2());
+        let recipes = |this: &Self| this.kept().map(|each| each.candidate.recipe).collect();
+        self.keep_greedily(recipes, |kept: &Vec<Recipe>, each| {
+            let recipe = each.candidate.recipe;
+            let in_family = kept.iter().filter(|other| other.family() == recipe.family()).count();
+            let in_range = kept.iter().filter(|&&other| range(other) == range(recipe)).count();
+            Some((!each.is_large(), Reverse(in_family), Reverse(in_range), each.rejections()))
+        });
     }
 
-    /// The cases that are kept, the smallest first, with the rulings that were put off.
+    /// Returns the kept cases, smallest first. First runs programs that had skipped those cases.
     pub fn conclude(self) -> Result<Vec<Chosen>, HarnessError> {
-        let mut kept: Vec<&Tried> = self.kept().collect();
-        kept.sort_by_key(|each| each.candidate.recipe.n());
+        let mut kept: Vec<&TriedCandidate> = self.kept().collect();
+        kept.sort_by_key(|each| each.workers());
         let mut programs = self.targets.clone();
-        programs.retain(|&place| !self.is_slow_to_fail(place));
+        programs.retain(|&program| !self.is_slow_to_fail(program));
 
-        let sizes = kept.iter().map(|each| each.candidate.recipe.n());
+        let sizes = kept.iter().map(|each| each.workers());
         let stop = StopRule { roles_until_a_timeout: &[Role::Wrong], ..StopRule::NEVER };
         let scoreboard = Scoreboard::new(self.panel, sizes, stop, 0);
         self.panel.for_each(&kept, |case, each| {
             let mut programs = programs.clone();
-            programs.retain(|&place| each.rulings[place] == Ruling::NotRun);
+            programs.retain(|&program| each.rulings[program] == Ruling::NotRun);
             if programs.is_empty() || (each.is_large() && self.panel.stops_early) {
                 return Ok(());
             }
             let instance = each.candidate.recipe.build();
-            scoreboard.run(case, Question::new(&instance, &consult_oracles(&instance)?), &programs)
+            scoreboard.run(
+                case,
+                SolvedCase::new(&instance, &consult_oracles(&instance)?),
+                &programs,
+            )
         })?;
 
         let mut chosen = Vec::new();
@@ -309,9 +307,9 @@ impl<'a> Chooser<'a> {
     }
 
     /// Whether this is a user's program that has run into its time limit.
-    fn is_slow_to_fail(&self, place: usize) -> bool {
+    fn is_slow_to_fail(&self, program: usize) -> bool {
         let timeout = Ruling::Rejected(VerdictKind::Timeout);
-        self.panel.contestants[place].role != Role::Zoo
-            && self.tried.iter().any(|each| each.rulings[place] == timeout)
+        self.panel.contestants[program].role != Role::Zoo
+            && self.tried.iter().any(|each| each.rulings[program] == timeout)
     }
 }

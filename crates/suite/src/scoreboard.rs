@@ -1,9 +1,9 @@
-//! The table of programs against cases, filled in only as far as the question needs.
+//! The table of results for programs × cases, with early stopping.
 //!
-//! Cases come by rising size, and a program is spared a case if the earlier ones have settled it.
-//! With several threads, an earlier case may still be running, so that a program meets a case which
-//! it could have been spared. Such results are dropped at the end. The table is then the one that a
-//! single thread gives, and the same seed chooses the same corpus for any number of jobs.
+//! Cases come in order of size, and a program skips a case if earlier cases already satisfy the
+//! [`StopRule`]. With several threads an earlier case may still be running, so a program may run on
+//! a case that it could have skipped. Those extra results are dropped at the end. The table then
+//! equals that of a single thread, so a seed chooses the same corpus for any number of jobs.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -11,17 +11,17 @@ use hiring_harness::{HarnessError, Verdict, VerdictKind};
 use hiring_problem::Limits;
 
 use crate::candidates::CHEAP_UP_TO_WORKERS;
-use crate::panel::Question;
+use crate::panel::SolvedCase;
 use crate::{Panel, Role, Ruling};
 
-/// When a program has met enough cases.
+/// When to stop running a program on further cases.
 #[derive(Clone, Copy)]
 pub(crate) struct StopRule {
-    /// After this many rejections,
+    /// Stop after this many rejections.
     pub rejections: usize,
-    /// though these roles go on through the small cases, which cost little.
+    /// Programs with these roles still run on every small case, which is cheap.
     pub roles_on_all_small_cases: &'static [Role],
-    /// These roles stop in any case at their first timeout, since each is a long wait.
+    /// Programs with these roles always stop at their first timeout, since each timeout is slow.
     pub roles_until_a_timeout: &'static [Role],
 }
 
@@ -29,22 +29,22 @@ impl StopRule {
     pub const NEVER: Self =
         Self { rejections: usize::MAX, roles_on_all_small_cases: &[], roles_until_a_timeout: &[] };
 
-    fn is_settled(self, role: Role, record: Record, next_workers: usize) -> bool {
+    fn should_stop(self, role: Role, history: History, next_workers: usize) -> bool {
         let goes_on =
             next_workers <= CHEAP_UP_TO_WORKERS && self.roles_on_all_small_cases.contains(&role);
-        (record.rejections >= self.rejections && !goes_on)
-            || (record.has_timed_out && self.roles_until_a_timeout.contains(&role))
+        (history.rejections >= self.rejections && !goes_on)
+            || (history.has_timed_out && self.roles_until_a_timeout.contains(&role))
     }
 }
 
-/// How a program has fared so far.
+/// A program's results on the cases before a given case.
 #[derive(Clone, Copy)]
-struct Record {
+struct History {
     rejections: usize,
     has_timed_out: bool,
 }
 
-/// The cases that have rejected one program, by their places.
+/// The indices of the cases that rejected one program.
 #[derive(Clone, Default)]
 struct Rejections {
     /// In rising order.
@@ -60,40 +60,39 @@ impl Rejections {
         }
     }
 
-    fn before(&self, case: usize) -> Record {
-        Record {
+    fn before(&self, case: usize) -> History {
+        History {
             rejections: self.cases.partition_point(|&earlier| earlier < case),
             has_timed_out: self.first_timeout.is_some_and(|earlier| earlier < case),
         }
     }
 }
 
-/// What one case did to each program.
+/// One row of the table: every program's result on one case.
 #[derive(Clone)]
-pub(crate) struct CaseRulings {
+pub(crate) struct ResultRow {
     workers: usize,
     pub rulings: Vec<Ruling>,
-    /// The particulars of each rejection.
+    /// The full verdict of each rejection.
     pub verdicts: Vec<Option<Verdict>>,
 }
 
 pub(crate) struct Scoreboard<'a> {
     panel: &'a Panel<'a>,
     stop: StopRule,
-    /// The first so many rejections of a program decide the result.
+    /// How many of a program's first rejections affect the result, and so need full confirmation.
     deciding_rejections: usize,
     table: Mutex<Table>,
 }
 
 struct Table {
-    rows: Vec<CaseRulings>,
+    rows: Vec<ResultRow>,
     /// For each program.
     rejections: Vec<Rejections>,
 }
 
 impl<'a> Scoreboard<'a> {
-    /// `sizes` has the N of each case, in rising order. A program's first `deciding_rejections` are
-    /// confirmed by the most runs.
+    /// Creates an empty table. `sizes` gives the N of each case, in rising order.
     pub fn new(
         panel: &'a Panel<'a>,
         sizes: impl Iterator<Item = usize>,
@@ -101,7 +100,7 @@ impl<'a> Scoreboard<'a> {
         deciding_rejections: usize,
     ) -> Self {
         let programs = panel.contestants.len();
-        let row = |workers: usize| CaseRulings {
+        let row = |workers: usize| ResultRow {
             workers,
             rulings: vec![Ruling::NotRun; programs],
             verdicts: vec![None; programs],
@@ -115,56 +114,57 @@ impl<'a> Scoreboard<'a> {
         self.table.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn record_before(&self, case: usize, place: usize) -> Record {
-        self.table().rejections[place].before(case)
+    fn history_before(&self, case: usize, program: usize) -> History {
+        self.table().rejections[program].before(case)
     }
 
-    /// Those of `places` who are still to meet a case.
-    pub fn unsettled(&self, case: usize, places: &[usize]) -> Vec<usize> {
+    /// The `programs` that still need to run on `case`.
+    pub fn still_to_run(&self, case: usize, programs: &[usize]) -> Vec<usize> {
         let workers = self.table().rows[case].workers;
-        let is_unsettled = |&place: &usize| {
-            let role = self.panel.contestants[place].role;
-            !self.stop.is_settled(role, self.record_before(case, place), workers)
+        let must_run = |&program: &usize| {
+            let role = self.panel.contestants[program].role;
+            !self.stop.should_stop(role, self.history_before(case, program), workers)
         };
-        places.iter().copied().filter(is_unsettled).collect()
+        programs.iter().copied().filter(must_run).collect()
     }
 
-    /// Runs a case on those of `places` who are still to meet it.
+    /// Runs `case` on those `programs` that still need it, and records the results.
     pub fn run(
         &self,
         case: usize,
-        question: Question<'_>,
-        places: &[usize],
+        solved: SolvedCase<'_>,
+        programs: &[usize],
     ) -> Result<(), HarnessError> {
-        for &place in places {
-            let is_beyond_it = self.panel.contestants[place].role == Role::Zoo
-                && !question.instance.is_within(Limits::Contest);
-            if is_beyond_it || self.unsettled(case, &[place]).is_empty() {
+        for &program in programs {
+            let is_beyond_its_limits = self.panel.contestants[program].role == Role::Zoo
+                && !solved.instance.is_within(Limits::Contest);
+            if is_beyond_its_limits || self.still_to_run(case, &[program]).is_empty() {
                 continue;
             }
-            let is_deciding = self.record_before(case, place).rejections < self.deciding_rejections;
-            let verdict = self.panel.rejection(place, question, is_deciding)?;
+            let is_deciding =
+                self.history_before(case, program).rejections < self.deciding_rejections;
+            let verdict = self.panel.rejection(program, solved, is_deciding)?;
             let mut table = self.table();
-            table.rows[case].rulings[place] = Ruling::Accepted;
+            table.rows[case].rulings[program] = Ruling::Accepted;
             if let Some(verdict) = verdict {
-                table.rejections[place].add(case, verdict.kind);
-                table.rows[case].rulings[place] = Ruling::Rejected(verdict.kind);
-                table.rows[case].verdicts[place] = Some(verdict);
+                table.rejections[program].add(case, verdict.kind);
+                table.rows[case].rulings[program] = Ruling::Rejected(verdict.kind);
+                table.rows[case].verdicts[program] = Some(verdict);
             }
         }
         Ok(())
     }
 
-    pub fn into_rows(self) -> Vec<CaseRulings> {
+    pub fn into_rows(self) -> Vec<ResultRow> {
         let mut rows = std::mem::take(&mut self.table().rows);
-        for (place, contestant) in self.panel.contestants.iter().enumerate() {
-            // Only those that a single thread would have seen.
+        for (program, contestant) in self.panel.contestants.iter().enumerate() {
+            // Keep only the results that a single thread would have produced.
             let mut kept = Rejections::default();
             for (case, row) in rows.iter_mut().enumerate() {
-                if self.stop.is_settled(contestant.role, kept.before(case), row.workers) {
-                    row.rulings[place] = Ruling::NotRun;
-                    row.verdicts[place] = None;
-                } else if let Ruling::Rejected(verdict) = row.rulings[place] {
+                if self.stop.should_stop(contestant.role, kept.before(case), row.workers) {
+                    row.rulings[program] = Ruling::NotRun;
+                    row.verdicts[program] = None;
+                } else if let Ruling::Rejected(verdict) = row.rulings[program] {
                     kept.add(case, verdict);
                 }
             }

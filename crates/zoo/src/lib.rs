@@ -1,16 +1,17 @@
-//! Solvers with one realistic fault each, and two without: the yardstick for the gate, the night
-//! and any corpus. Floats and wrapping arithmetic are the point here.
+//! The zoo: a collection of realistic bugs, used to measure how well `verify`, fuzzing campaigns
+//! and corpora find bugs. Floats and wrapping arithmetic are deliberate here.
 //!
-//! The *contest faults* are whole solutions for contest limits. The *fast paths* and the *slips*
-//! are changes to our own code, and are measured by planting them in a copy of the checkout. They
-//! and the trials need the feature `measure`, which is on by default.
+//! - [`FAULTS`] lists whole wrong solutions for contest limits, and [`CORRECT`] two correct ones.
+//! - `fast_paths` and `slips` hold bugs that `planting` injects into a copy of our own code.
+//!
+//! The injected bugs and `trials` need the feature `measure`, which is on by default.
 
 #![doc(hidden)]
 
 #[cfg(feature = "measure")]
-pub mod fast_paths;
+mod anchor;
 #[cfg(feature = "measure")]
-mod place;
+pub mod fast_paths;
 #[cfg(feature = "measure")]
 pub mod planting;
 #[cfg(feature = "measure")]
@@ -18,7 +19,7 @@ pub mod slips;
 mod solvers;
 mod subject;
 #[cfg(feature = "measure")]
-#[deprecated(note = "these are among the `slips`")]
+#[deprecated(note = "these bugs are now in `slips`")]
 pub mod text_slips;
 #[cfg(feature = "measure")]
 pub mod trials;

@@ -1,11 +1,12 @@
-//! Injects every bug into a copy of the checkout, where the real commands can then be run on it.
+//! Bug injection: builds a copy of the checkout with every bug in it, to run the real commands on.
 //!
-//! The copy is built once, and [`FAULT_VARIABLE`] says which bug is switched on. Its `hiring` is then
-//! told, as a campaign's is, which sources it was built from. Those have the constants of that bug
-//! alone, and its lines as the change. Only the solver, the text formats and `hiring solve` are edited.
+//! The copy is built once, and [`FAULT_VARIABLE`] switches one bug on at run time. The copy's
+//! `hiring` is given a description of its sources in which all other bugs are blanked out. So
+//! `verify` sees only that bug's constants, and sees its lines as the diff. Only the solver, the
+//! parser and writer, and `hiring solve` are edited.
 //!
-//! A bug is written against the code as it is, and that code is free to change. One whose place is
-//! gone, or that no longer compiles, is *stale*: it is left out and named, and the rest are injected.
+//! The real code is free to change. A bug whose position is gone, or that no longer compiles, is
+//! *stale*: it is skipped and reported, and the other bugs are still injected.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -15,23 +16,23 @@ use anyhow::{Context, Result, anyhow};
 use hiring_checkout::{AS_BUILT_VARIABLE, CODE_VARIABLE, Changes, Checkout, Code, Product};
 use hiring_problem::file::{self, FileError};
 
+use crate::anchor::Anchor;
 use crate::fast_paths::RARE_PATHS;
-use crate::place::Place;
 use crate::slips::{RARE_SLIPS, SLIPS, Slip};
 
-/// Names the fault that a planted solver has.
+/// The environment variable that names the injected bug to switch on.
 pub const FAULT_VARIABLE: &str = "HIRING_FAULT";
 
-/// Ends each line of a slip, before its name.
-const MARK: &str = "// slip ";
+/// Each injected line ends with this comment and the name of its bug.
+const BUG_TAG: &str = "// injected bug ";
 
-/// Begins the one line of a bug that a fix would edit.
+/// Marks the one line of a bug that a fix would edit.
 pub const FAULTY_LINE: &str = "/* faulty */";
 
-/// Each row is a bug, and names it in quotes.
+/// The table of fast paths. Each `path("NAME", ...)` line belongs to the bug of that name.
 const FAST_PATH_TABLE: &str = "crates/zoo/src/fast_paths/table.rs";
 
-/// For the crate that all others use.
+/// Code that reads [`FAULT_VARIABLE`]. It goes into `hiring-problem`, which every other crate uses.
 const SWITCH: &str = r#"
 extern crate self as hiring_problem;
 
@@ -40,6 +41,7 @@ pub static FAULT: std::sync::LazyLock<String> =
     std::sync::LazyLock::new(|| std::env::var("HIRING_FAULT").unwrap_or_default());
 "#;
 
+/// Code that lets a fast path or a wrong solution of the zoo answer in place of the solver.
 const SOLVER_HOOK: &str = r#"
 use hiring_problem::*;
 
@@ -49,7 +51,7 @@ mod solvers;
 #[path = "../../crates/zoo/src/fast_paths/mod.rs"]
 mod fast_paths;
 
-fn planted(instance: &Instance) -> Option<Solution> {
+fn injected_solution(instance: &Instance) -> Option<Solution> {
     use std::sync::LazyLock;
     static PATH: LazyLock<Option<&fast_paths::FastPath>> =
         LazyLock::new(|| fast_paths::FAST_PATHS.iter().chain(fast_paths::RARE_PATHS).find(|path| path.name == *FAULT));
@@ -63,66 +65,68 @@ fn planted(instance: &Instance) -> Option<Solution> {
     team.sort_unstable();
     let members = team.iter().filter_map(|&it| instance.workers().get((it as usize).wrapping_sub(1)));
     let units: u128 = members.clone().map(|it| u128::from(it.qualification)).sum();
-    let dearest = members.max_by(|&&left, &&right| arithmetic::compare_rates(left, right));
-    let (s, q) = dearest.map_or((0, 1), |it| (u128::from(it.salary), it.qualification));
+    let highest_rate = members.max_by(|&&left, &&right| arithmetic::compare_rates(left, right));
+    let (s, q) = highest_rate.map_or((0, 1), |it| (u128::from(it.salary), it.qualification));
     Some(Solution { team, cost: Cost::new(s * units, q)?, rate: Cost::new(s, q)? })
 }
 "#;
 
-/// Within the copy: its binary, wherever cargo's settings have put that.
+/// Paths within the copy. This is a link to its binary, wherever cargo has put that.
 const EXECUTABLE: &str = "target/hiring";
-/// Also there: what it is built from, and its instrumented build.
+/// The description of the copy's sources, and its instrumented build.
 const CODE_FILE: &str = "target/code.json";
 const INSTRUMENTED_FOLDER: &str = "target/instrumented";
 
-/// What switches the bugs on: a file, a place and code.
-const HOOKS: &[(&str, Place, &str)] = &[
-    ("crates/problem/src/lib.rs", Place::AtEnd, SWITCH),
-    ("solver/src/lib.rs", Place::AtEnd, SOLVER_HOOK),
+/// The code that switches bugs on, with the file and position of each piece.
+const HOOKS: &[(&str, Anchor, &str)] = &[
+    ("crates/problem/src/lib.rs", Anchor::AtEnd, SWITCH),
+    ("solver/src/lib.rs", Anchor::AtEnd, SOLVER_HOOK),
     (
         "solver/src/lib.rs",
-        Place::AtTopOf("solve_fastest"),
-        "if let Some(solution) = planted(&instance) { return solution; }",
+        Anchor::AtTopOf("solve_fastest"),
+        "if let Some(solution) = injected_solution(&instance) { return solution; }",
     ),
 ];
 
-/// The text of each file that planting changes, by its path.
+/// The new text of each edited file, by path.
 type Files = BTreeMap<&'static str, String>;
 
-/// A copy of the checkout with every fault in it.
+/// A copy of the checkout with every bug injected.
 pub struct Planted {
-    /// Its top folder.
+    /// The copy's top folder.
     pub root: PathBuf,
 }
 
 impl Planted {
-    /// Makes or renews the copy among the checkout's builds, and builds `hiring` in it.
+    /// Creates or updates the copy in the checkout's build folder, and builds `hiring` in it.
     pub fn build(checkout: &Checkout) -> Result<Self> {
         Ok(Self::build_what_fits(checkout)?.0)
     }
 
-    /// The same as [`Planted::build`]. It also names the slips that are stale.
+    /// Like [`Planted::build`], but also returns the names of the stale bugs.
     pub fn build_what_fits(checkout: &Checkout) -> Result<(Self, Vec<&'static str>)> {
         let read =
             |path: &str| String::from_utf8(file::read(&checkout.root().join(path)).ok()?).ok();
         let mut stale = Vec::new();
         loop {
-            let mut files = with_slips(SLIPS.iter().chain(RARE_SLIPS), &read, &mut stale);
-            for (path, place, code) in HOOKS {
+            let mut files = inject_all(SLIPS.iter().chain(RARE_SLIPS), &read, &mut stale);
+            for (path, anchor, code) in HOOKS {
                 let source = files.remove(path).or_else(|| read(path)).unwrap_or_default();
-                let hooked = place.insert(code, &source);
-                files.insert(path, hooked.with_context(|| format!("{path} has no {place:?}"))?);
+                let hooked = anchor.insert(code, &source);
+                files.insert(path, hooked.with_context(|| format!("{path} has no {anchor:?}"))?);
             }
             match Self::build_copy(checkout, &files) {
-                Ok(planted) => return Ok((planted, stale)),
-                Err(error) => stale.push(slip_at_fault(&error.to_string(), &files).ok_or(error)?),
+                Ok(injected) => return Ok((injected, stale)),
+                Err(error) => {
+                    stale.push(bug_that_fails_to_compile(&error.to_string(), &files).ok_or(error)?)
+                }
             }
         }
     }
 
     fn build_copy(checkout: &Checkout, files: &Files) -> Result<Self> {
         let mut changes = Changes::default();
-        // So that a night starts from no inputs.
+        // Campaigns in the copy must start with no seed inputs.
         changes.left_out.push("fuzz/seeds".into());
         for (path, text) in files {
             changes.files.insert(path.into(), text.clone().into_bytes());
@@ -145,61 +149,61 @@ impl Planted {
         Ok(Self { root })
     }
 
-    /// The copy's `hiring`, with one bug switched on. A rare bug is no part of a change, since those
-    /// measure what a campaign finds in code that nobody points it to.
-    pub fn hiring(&self, fault: &str) -> Command {
-        let is_rare = RARE_SLIPS.iter().any(|slip| slip.name == fault)
-            || RARE_PATHS.iter().any(|path| path.name == fault);
-        self.hiring_with(fault, !is_rare)
+    /// A command that runs the copy's `hiring` with one bug on. The bug is presented as the diff,
+    /// unless it is a rare bug: those measure what a campaign finds with nothing to guide it.
+    pub fn hiring(&self, bug_name: &str) -> Command {
+        let is_rare = RARE_SLIPS.iter().any(|bug| bug.name == bug_name)
+            || RARE_PATHS.iter().any(|path| path.name == bug_name);
+        self.hiring_with(bug_name, !is_rare)
     }
 
-    /// The same as [`Planted::hiring`], where the bug is the change or has been there all along.
-    pub fn hiring_with(&self, fault: &str, is_the_change: bool) -> Command {
+    /// Like [`Planted::hiring`], but `is_the_change` says whether the bug is presented as the diff.
+    pub fn hiring_with(&self, bug_name: &str, is_the_change: bool) -> Command {
         let mut command = Command::new(self.root.join(EXECUTABLE));
-        command.current_dir(&self.root).env(FAULT_VARIABLE, fault);
+        command.current_dir(&self.root).env(FAULT_VARIABLE, bug_name);
         let described = self.root.join(format!("target/code-{}.json", std::process::id()));
-        if let Err(error) = self.describe(fault, is_the_change, &described) {
-            // The command then fails too, for want of that file.
+        if let Err(error) = self.describe(bug_name, is_the_change, &described) {
+            // Without this file the command fails too, so the error is not lost.
             let _ = std::fs::remove_file(&described);
             eprintln!("error: {error}");
         }
         command.env(AS_BUILT_VARIABLE, "1").env(CODE_VARIABLE, described);
-        // A campaign builds its targets there.
+        // A campaign builds its fuzz targets in this folder.
         hiring_checkout::build_in(&mut command, &self.root.join("target"));
         command
     }
 
-    /// Saves the sources as they would be with this bug alone.
-    fn describe(&self, fault: &str, is_the_change: bool, path: &Path) -> Result<()> {
+    /// Saves a description of the sources as they would be with only this bug.
+    fn describe(&self, bug_name: &str, is_the_change: bool, path: &Path) -> Result<()> {
         let mut code: Code = serde_json::from_slice(&file::read(&self.root.join(CODE_FILE))?)?;
         let sources = &mut code.solver_sources;
         sources.retain(|it| {
             !it.path.starts_with("crates/zoo") || it.path == Path::new(FAST_PATH_TABLE)
         });
         for source in sources {
-            source.text = without_bugs(&source.text, |name| name != fault);
+            source.text = without_bugs(&source.text, |name| name != bug_name);
         }
         let sources = &mut code.observed.as_mut().context("no instrumented build")?.sources;
         for file in sources.now.iter_mut().filter(|it| it.path == Path::new(FAST_PATH_TABLE)) {
-            file.text = without_bugs(&file.text, |name| name != fault);
+            file.text = without_bugs(&file.text, |name| name != bug_name);
         }
         let mut before = sources.now.clone();
         for file in before.iter_mut().filter(|_| is_the_change) {
-            file.text = without_bugs(&file.text, |name| name == fault);
+            file.text = without_bugs(&file.text, |name| name == bug_name);
         }
         sources.before = Some(before);
         Ok(code.save(path)?)
     }
 }
 
-/// Puts blanks in place of the lines of some bugs, so that all other code keeps its offsets.
+/// Overwrites the lines of the dropped bugs with spaces, so that all other code keeps its offsets.
 fn without_bugs(text: &str, is_dropped: impl Fn(&str) -> bool) -> String {
     let mut kept = String::new();
     for line in text.split_inclusive('\n') {
         let of_a_fast_path =
             line.trim_start().strip_prefix("path(\"").and_then(|it| it.split_once('"'));
-        let of_a_slip = line.trim_end().rsplit_once(MARK).map(|(_, name)| name);
-        match of_a_slip.or(of_a_fast_path.map(|(name, _)| name)) {
+        let of_injected_code = line.trim_end().rsplit_once(BUG_TAG).map(|(_, name)| name);
+        match of_injected_code.or(of_a_fast_path.map(|(name, _)| name)) {
             Some(name) if is_dropped(name) => kept += &format!("{}\n", " ".repeat(line.len() - 1)),
             _ => kept += line,
         }
@@ -207,50 +211,51 @@ fn without_bugs(text: &str, is_dropped: impl Fn(&str) -> bool) -> String {
     kept
 }
 
-/// Plants all slips but the `stale`, to which it adds those whose place is gone.
-fn with_slips<'a>(
-    slips: impl Iterator<Item = &'a Slip>,
+/// Injects every bug that is not in `stale`. Adds to `stale` the bugs whose position is gone.
+fn inject_all<'a>(
+    bugs: impl Iterator<Item = &'a Slip>,
     read: &dyn Fn(&str) -> Option<String>,
     stale: &mut Vec<&'static str>,
 ) -> Files {
     let mut files = Files::new();
-    for slip in slips {
-        if stale.contains(&slip.name) {
+    for bug in bugs {
+        if stale.contains(&bug.name) {
             continue;
         }
-        let source = files.get(slip.file).cloned().or_else(|| read(slip.file));
-        match source.and_then(|source| slip.place.insert(&guarded(slip), &source)) {
-            Some(planted) => drop(files.insert(slip.file, planted)),
-            None => stale.push(slip.name),
+        let source = files.get(bug.file).cloned().or_else(|| read(bug.file));
+        match source.and_then(|source| bug.anchor.insert(&guarded(bug), &source)) {
+            Some(injected) => drop(files.insert(bug.file, injected)),
+            None => stale.push(bug.name),
         }
     }
     files
 }
 
-/// Each line of the slip's code is marked, so that its constants can be hidden while it is off.
+/// Wraps a bug's code in a check that it is switched on. Each line is tagged with the bug's name,
+/// so that [`without_bugs`] can hide it.
 fn guarded(Slip { name, code, .. }: &Slip) -> String {
     let code = if code.contains('\n') {
         code.replace('@', FAULTY_LINE)
     } else {
         format!("{FAULTY_LINE} {code}")
     };
-    let marked: String = code.lines().map(|line| format!("{line} {MARK}{name}\n")).collect();
-    // Names are compared once, since a fuzzer traces each comparison of text and is slowed by it.
+    let marked: String = code.lines().map(|line| format!("{line} {BUG_TAG}{name}\n")).collect();
+    // Compare the name only once: libFuzzer traces every string comparison, which is slow.
     let is_on = format!("std::sync::LazyLock::new(|| *hiring_problem::FAULT == {name:?})");
     let is_on = format!("({{ static IS_ON: std::sync::LazyLock<bool> = {is_on}; *IS_ON }})");
     format!("if {is_on} {{\n{marked}}}")
 }
 
-/// The slip that the compiler's first error points to, as in ` --> solver/src/lib.rs:7:1`.
-fn slip_at_fault(errors: &str, files: &Files) -> Option<&'static str> {
-    let mut place = errors.split_once("--> ")?.1.split(':');
-    let text = files.get(place.next()?)?;
-    let number: usize = place.next()?.parse().ok()?;
+/// The bug that the compiler's first error points to, as in ` --> solver/src/lib.rs:7:1`.
+fn bug_that_fails_to_compile(errors: &str, files: &Files) -> Option<&'static str> {
+    let mut location = errors.split_once("--> ")?.1.split(':');
+    let text = files.get(location.next()?)?;
+    let number: usize = location.next()?.parse().ok()?;
     let name_on =
-        |number: usize| Some(text.lines().nth(number.checked_sub(1)?)?.split_once(MARK)?.1);
-    // The lines that open and close a slip have no mark.
+        |number: usize| Some(text.lines().nth(number.checked_sub(1)?)?.split_once(BUG_TAG)?.1);
+    // The `if` line before a bug and the brace after it have no tag, so try the adjacent lines too.
     let name = name_on(number).or_else(|| name_on(number + 1)).or_else(|| name_on(number - 1))?;
-    SLIPS.iter().chain(RARE_SLIPS).map(|slip| slip.name).find(|&known| known == name)
+    SLIPS.iter().chain(RARE_SLIPS).map(|bug| bug.name).find(|&known| known == name)
 }
 
 #[cfg(test)]
@@ -259,18 +264,18 @@ mod tests {
 
     #[test]
     fn the_lines_of_other_bugs_become_blanks_of_the_same_length() {
-        let text = "a // slip one\nb // slip two\n  path(\"three\", 7),\nc\n";
+        let text = "a // injected bug one\nb // injected bug two\n  path(\"three\", 7),\nc\n";
         let kept = without_bugs(text, |name| name != "two");
         assert_eq!(kept.len(), text.len());
-        assert!(kept.split_whitespace().eq(["b", "//", "slip", "two", "c"]));
+        assert!(kept.split_whitespace().eq(["b", "//", "injected", "bug", "two", "c"]));
     }
 
     #[test]
     fn each_bug_has_one_faulty_line_and_none_is_in_the_harness() {
-        for slip in SLIPS {
-            assert_eq!(guarded(slip).matches(FAULTY_LINE).count(), 1, "{}", slip.name);
+        for bug in SLIPS {
+            assert_eq!(guarded(bug).matches(FAULTY_LINE).count(), 1, "{}", bug.name);
         }
-        let mut files = SLIPS.iter().map(|slip| slip.file).chain(HOOKS.iter().map(|hook| hook.0));
+        let mut files = SLIPS.iter().map(|bug| bug.file).chain(HOOKS.iter().map(|hook| hook.0));
         assert!(
             files.all(|file| ["solver", "crates/problem", "cli"]
                 .iter()
@@ -279,18 +284,19 @@ mod tests {
     }
 
     #[test]
-    fn a_slip_that_has_lost_its_place_or_does_not_compile_is_stale_and_the_rest_are_planted() {
+    fn a_bug_that_has_lost_its_anchor_or_does_not_compile_is_stale_and_the_rest_are_injected() {
         let read = |path: &str| {
             let sieve = "fn bar() {\n    pay.div_ceil(rate.qualification.into())\n}\n";
             (path == "solver/src/sieve.rs").then(|| sieve.to_owned())
         };
         let mut stale = Vec::new();
-        let files = with_slips(SLIPS.iter(), &read, &mut stale);
+        let files = inject_all(SLIPS.iter(), &read, &mut stale);
         assert_eq!(stale.len(), SLIPS.len() - 1);
         assert!(!stale.contains(&"sieve-bar-rounds-down"));
-        let blamed =
-            |line| slip_at_fault(&format!("error\n --> solver/src/sieve.rs:{line}:5"), &files);
-        let slip = Some("sieve-bar-rounds-down");
-        assert_eq!([1, 2, 3, 4, 5].map(blamed), [None, slip, slip, slip, None]);
+        let blamed = |line| {
+            bug_that_fails_to_compile(&format!("error\n --> solver/src/sieve.rs:{line}:5"), &files)
+        };
+        let bug = Some("sieve-bar-rounds-down");
+        assert_eq!([1, 2, 3, 4, 5].map(blamed), [None, bug, bug, bug, None]);
     }
 }

@@ -1,4 +1,5 @@
-//! `hiring corpus audit`.
+//! `hiring corpus audit`: checks a set of tests for invalid files, and for wrong programs that
+//! pass.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -9,10 +10,11 @@ use hiring_suite::{Audit, Contestant, Filled, LeftOut, Test, audit, fill, search
 use serde::Serialize;
 
 use super::audit_report::AuditReport;
-use super::fresh::{ChoiceFlags, specs};
+use super::new::{SelectionFlags, specs};
 use crate::exit::{Exit, Outcome, Stop};
+use crate::input::{self, describe_left_out};
 use crate::progress::Bar;
-use crate::{flags, input, output};
+use crate::{flags, output};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -21,18 +23,18 @@ pub struct Args {
     /// A source file or an executable that every case must accept; may be repeated
     #[arg(long, value_name = "PROGRAM")]
     right: Vec<String>,
-    /// Write cases that close the holes to this folder, which is outside TESTS
+    /// Write cases that close the gaps to this folder, which must be outside TESTS
     #[arg(long, value_name = "DIR")]
     fill: Option<PathBuf>,
     /// Leave out our own wrong programs, and judge only the files and your programs
     #[arg(long)]
     no_zoo: bool,
     #[command(flatten)]
-    choice: ChoiceFlags,
+    selection: SelectionFlags,
 }
 
 #[derive(Serialize)]
-struct Json<'a> {
+struct AuditJson<'a> {
     #[serde(flatten)]
     audit: &'a Audit,
     left_out: Vec<String>,
@@ -45,7 +47,7 @@ pub fn run(args: &Args, corpus_folder: Option<PathBuf>) -> Outcome {
         refuse_within(fill, tests)?;
     }
     let bar = Bar::new();
-    // First, so that Ctrl-C removes what was unpacked.
+    // This installs the Ctrl-C handler. Do it before unpacking archives, so that they get removed.
     let session = flags::session(args.fill.clone(), Duration::ZERO, &bar)?;
     let (tests, left_out) = match &folder {
         Some(folder) => tests_in(folder)?,
@@ -53,31 +55,28 @@ pub fn run(args: &Args, corpus_folder: Option<PathBuf>) -> Outcome {
     };
     let zoo = if args.no_zoo { Vec::new() } else { Contestant::zoo() };
     let panel =
-        args.choice.panel(specs(&args.right)?, specs(&args.choice.wrong)?, zoo, &session)?;
-    let mut audit = audit(&panel, &tests, args.choice.limits.unwrap_or(Limits::Contest))?;
+        args.selection.panel(specs(&args.right)?, specs(&args.selection.wrong)?, zoo, &session)?;
+    let mut audit = audit(&panel, &tests, args.selection.limits.unwrap_or(Limits::Contest))?;
     audit.add_unjudged(&left_out);
     let filled = args
         .fill
         .as_ref()
-        .map(|out| fill(&panel, &audit, &args.choice.wish(None), out))
+        .map(|out| fill(&panel, &audit, &args.selection.wish(None), out))
         .transpose()?;
     bar.clear();
 
     let exit = Exit::of_run(!audit.is_clean(), false);
     let filled = filled.as_ref();
-    if args.choice.json {
-        let left_out = left_out.iter().map(describe).collect();
-        output::json(&Json { audit: &audit, left_out, filled })?;
+    if args.selection.json {
+        let left_out = left_out.iter().map(describe_left_out).collect();
+        output::json(&AuditJson { audit: &audit, left_out, filled })?;
     } else {
-        let harmless = left_out.iter().filter(|each| each.may_be.is_none()).map(describe).collect();
-        AuditReport { audit: &audit, harmless, filled, is_verbose: args.choice.verbose }
+        let harmless =
+            left_out.iter().filter(|each| each.may_be.is_none()).map(describe_left_out).collect();
+        AuditReport { audit: &audit, harmless, filled, is_verbose: args.selection.verbose }
             .show(exit)?;
     }
     Ok(exit)
-}
-
-fn describe(left_out: &LeftOut) -> String {
-    format!("{}: {}", input::name(&left_out.path), left_out.reason)
 }
 
 fn refuse_within(fill: &Path, tests: &Path) -> Result<(), Stop> {
@@ -98,9 +97,8 @@ fn tests_in(folder: &Path) -> Result<(Vec<Test>, Vec<LeftOut>), Stop> {
     let found = search_tests(input::existing(folder)?)?;
     let tests = found.tests();
     if tests.is_empty() {
-        let mut lines = vec![format!("{} holds no input", input::name(folder))];
-        lines.extend(found.left_out.iter().filter(|each| each.may_be.is_some()).map(describe));
-        return Err(Stop::usage(lines.join("\n  ")));
+        let message = format!("{} holds no input", input::name(folder));
+        return Err(input::nothing_to_run(message, &found.left_out));
     }
     Ok((tests, found.left_out))
 }

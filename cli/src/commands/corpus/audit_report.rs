@@ -1,23 +1,24 @@
-//! Shows an audit: the verdict, the user's programs, what is wrong, and what is worth knowing.
+//! Prints the result of `hiring corpus audit`: the verdict, how each program did, the problems that
+//! fail the audit, and then notes that do not.
 
 use std::path::{Path, PathBuf};
 
 use hiring_harness::VerdictKind;
-use hiring_suite::{Audit, AuditedCase, Filled, ProgramResult, Remark, Role, Ruling};
+use hiring_suite::{Audit, Filled, ProgramResult, Remark, Role, Ruling};
 
 use crate::exit::{Exit, Stop};
 use crate::input;
 use crate::output::{self, counted};
 
 const CASES_PER_BLOCK: usize = 100;
-/// Of a list that does not decide the verdict, this much is shown without `--verbose`.
-const SHOWN_MENTIONS: usize = 5;
-/// After more lines than this, the verdict is out of sight and is said again.
+/// Without `--verbose`, each list of notes is cut to this many entries.
+const SHOWN_NOTES: usize = 5;
+/// A report longer than this repeats the verdict at its end.
 const SCREEN_LINES: usize = 20;
 
 pub struct AuditReport<'a> {
     pub audit: &'a Audit,
-    /// A line on each file that was left out and is no test.
+    /// One line for each skipped file that is clearly not a test.
     pub harmless: Vec<String>,
     pub filled: Option<&'a Filled>,
     pub is_verbose: bool,
@@ -27,7 +28,7 @@ impl AuditReport<'_> {
     pub fn show(&self, exit: Exit) -> Result<(), Stop> {
         let verdict = verdict(self.audit);
         output::verdict(exit, &verdict)?;
-        let lines = [self.programs(), self.faults(), self.mentions()].concat();
+        let lines = [self.programs(), self.problems(), self.notes()].concat();
         lines.iter().try_for_each(|line| output::line(line))?;
         if self.is_verbose {
             show_table(self.audit)?;
@@ -60,8 +61,8 @@ impl AuditReport<'_> {
         lines
     }
 
-    /// All that decides the verdict, in full.
-    fn faults(&self) -> Vec<String> {
+    /// The problems that fail the audit. These lists are never shortened.
+    fn problems(&self) -> Vec<String> {
         let audit = self.audit;
         let mut sections = vec![
             section("No case rejects", audit.survivors.clone()),
@@ -78,7 +79,8 @@ impl AuditReport<'_> {
         sections.concat()
     }
 
-    fn mentions(&self) -> Vec<String> {
+    /// Observations that do not fail the audit.
+    fn notes(&self) -> Vec<String> {
         let audit = self.audit;
         let redundant = "Not needed against these programs, though perhaps against others";
         let sections = [
@@ -93,19 +95,19 @@ impl AuditReport<'_> {
             (redundant, self.names(&audit.redundant)),
         ];
         let mut lines = Vec::new();
-        for (title, mut mentions) in sections {
-            if !self.is_verbose && mentions.len() > SHOWN_MENTIONS + 1 {
-                let more = mentions.split_off(SHOWN_MENTIONS).len();
-                mentions.push(format!("and {more} more, which --verbose lists"));
+        for (title, mut notes) in sections {
+            if !self.is_verbose && notes.len() > SHOWN_NOTES + 1 {
+                let more = notes.split_off(SHOWN_NOTES).len();
+                notes.push(format!("and {more} more, which --verbose lists"));
             }
-            lines.extend(section(title, mentions));
+            lines.extend(section(title, notes));
         }
         lines
     }
 
     fn name(&self, path: &Path) -> String {
         let case = self.audit.cases.iter().find(|case| case.path == path);
-        case.map_or_else(|| input::name(path), case_name)
+        input::test_name(path, case.is_none_or(|case| case.is_file))
     }
 
     fn names(&self, paths: &[PathBuf]) -> Vec<String> {
@@ -114,21 +116,12 @@ impl AuditReport<'_> {
 
     fn remarks(&self, remarks: &[Remark]) -> Vec<String> {
         let line = |Remark { path, reason, .. }: &Remark| {
-            // A line and a column follow the name at once, as editors expect.
+            // No space before `LINE:COLUMN`, so that editors can jump there.
             let has_place = reason.starts_with(|first: char| first.is_ascii_digit());
             format!("{}:{}{reason}", self.name(path), if has_place { "" } else { " " })
         };
         remarks.iter().map(line).collect()
     }
-}
-
-/// A case that has no file is not shown as a path.
-fn case_name(case: &AuditedCase) -> String {
-    if case.is_file {
-        return input::name(&case.path);
-    }
-    let name = input::name(case.path.file_name().unwrap_or_default().as_ref());
-    format!("case {}", name.strip_suffix(".in").unwrap_or(&name))
 }
 
 fn section(title: &str, lines: Vec<String>) -> Vec<String> {
@@ -148,14 +141,15 @@ fn verdict(audit: &Audit) -> String {
         (audit.outside_limits.len(), "invalid input"),
         (audit.unjudged.len(), "unjudged file"),
     ];
-    let faults = counts.iter().filter(|(count, _)| *count > 0);
-    let faults: Vec<String> = faults.map(|&(count, noun)| counted(count as u64, noun)).collect();
-    let result = if !faults.is_empty() {
-        faults.join(", ")
+    let problems = counts.iter().filter(|(count, _)| *count > 0);
+    let problems: Vec<String> =
+        problems.map(|&(count, noun)| counted(count as u64, noun)).collect();
+    let result = if !problems.is_empty() {
+        problems.join(", ")
     } else if audit.results.iter().any(|result| result.role != Role::Right) {
-        "every wrong one is rejected".to_owned()
+        "every wrong program is rejected".to_owned()
     } else {
-        "no fault in the files, but no wrong program was tried".to_owned()
+        "no error in the files, but no wrong program was tried".to_owned()
     };
     let cases = counted(audit.cases.len() as u64, "case");
     let answers = counted(audit.answer_files as u64, "answer file");
@@ -177,7 +171,10 @@ fn show_table(audit: &Audit) -> Result<(), Stop> {
     output::line("")?;
     for (number, case) in (1..).zip(&audit.cases) {
         let size = case.workers.map_or(String::new(), |n| format!(" (N = {n})"));
-        output::line(&format!("{number:>4}  {}{size}", case_name(case)))?;
+        output::line(&format!(
+            "{number:>4}  {}{size}",
+            input::test_name(&case.path, case.is_file)
+        ))?;
     }
     let width = audit.programs.iter().map(|name| name.chars().count()).max().unwrap_or(0);
     for (block, cases) in audit.cases.chunks(CASES_PER_BLOCK).enumerate() {

@@ -1,8 +1,8 @@
-//! `hiring corpus`.
+//! `hiring corpus`: its subcommands, and the code for `regen`, `check`, `add` and `export`.
 
 mod audit;
 mod audit_report;
-mod fresh;
+mod new;
 
 use std::path::{Path, PathBuf};
 
@@ -20,8 +20,8 @@ use crate::exit::{Exit, Outcome, Stop};
 use crate::input::{self, Artifact};
 use crate::output::{self, counted};
 
-/// A finding that is still larger than this is kept as its recipe, if it has one.
-const MAX_FILED_WORKERS: usize = 5000;
+/// A finding with more workers than this after shrinking is stored as a recipe, if it has one.
+const MAX_STORED_WORKERS: usize = 5000;
 
 /// Make, audit, rebuild, check, extend or export a corpus of cases
 #[derive(clap::Args)]
@@ -42,8 +42,8 @@ enum Action {
     #[command(
         after_help = "Examples:\n  hiring corpus new --out fresh --seed 7\n  hiring corpus new --out fresh --wrong greedy.cpp --wrong floats.py\n  hiring corpus new --out fresh --seed random   Refresh it, with its other options as before"
     )]
-    New(fresh::Args),
-    /// Show what a set of tests rejects and what it misses; exits 1 if it has a hole
+    New(new::Args),
+    /// Show what a set of tests rejects and what it misses; exits 1 if it has a gap
     #[command(
         after_help = "Examples:\n  hiring corpus audit tests --wrong floats.cpp --right model.cpp\n  hiring corpus audit tests --fill more-tests"
     )]
@@ -74,7 +74,7 @@ enum Action {
         #[arg(long)]
         target: Option<Target>,
     },
-    /// Write the contest-limit cases for another judge
+    /// Export the cases within contest limits for a contest system
     #[command(
         after_help = "Examples:\n  hiring corpus export --format oj --out test\n  hiring corpus export --format kattis --out hiring"
     )]
@@ -105,11 +105,11 @@ enum Layout {
 }
 
 pub fn run(args: Args) -> Outcome {
-    // Only these two make a corpus where there was none.
+    // Only `add` and `regen` may create the `--dir` folder.
     if !matches!(args.action, Action::Add { .. } | Action::Regen { .. }) {
         args.dir.as_deref().map(input::existing).transpose()?;
     }
-    // In a checkout, the recipes and the oracles must be the checkout's.
+    // In a checkout this rebuilds if needed, so that the current generators and oracles are used.
     let revision = &crate::fresh::solver()?.code.revision;
     let folder = args.dir.or_else(|| Some(input::checkout()?.corpus()));
     let open = || folder.as_deref().map_or_else(Corpus::embedded, Corpus::open);
@@ -119,7 +119,7 @@ pub fn run(args: Args) -> Outcome {
         Action::Regen { out: None } | Action::Add { .. } if folder.is_none() => {
             return Err(no_folder());
         }
-        Action::New(args) => return fresh::run(&args),
+        Action::New(args) => return new::run(&args),
         Action::Audit(args) => return audit::run(&args, folder),
         Action::Regen { out } => {
             let changed = open()?.regenerate(folder.as_deref(), out.as_deref())?;
@@ -148,21 +148,14 @@ fn export(corpus: &Corpus, layout: Layout, out: &Path, force: bool) -> Result<()
     };
     let exported =
         export_with(corpus, format, out, if force { Changed::Replace } else { Changed::Keep })?;
+    let (changed, outdated) = if force { ("replaced", "removed") } else { ("kept", "kept") };
     for name in exported.changed.iter().map(|path| input::name(path)) {
-        output::line(&if force {
-            format!("replaced {name}")
-        } else {
-            format!("kept {name}, which differs from ours: --force replaces it")
-        })?;
+        let advice = if force { "" } else { ", which differs from ours: --force replaces it" };
+        output::line(&format!("{changed} {name}{advice}"))?;
     }
     for name in exported.outdated.iter().map(|path| input::name(path)) {
-        if force {
-            output::line(&format!("removed {name}, which an earlier export wrote"))?;
-        } else {
-            output::line(&format!(
-                "kept {name}, which an earlier export wrote: --force removes it"
-            ))?;
-        }
+        let advice = if force { "" } else { ": --force removes it" };
+        output::line(&format!("{outdated} {name}, which an earlier export wrote{advice}"))?;
     }
     for name in exported.foreign.iter().map(|path| input::name(path)) {
         output::line(&format!("kept {name}, which is no part of this corpus"))?;
@@ -197,7 +190,7 @@ fn check(corpus: &Corpus, revision: &Revision) -> Outcome {
     let exit = Exit::of_run(!drift.is_empty(), false);
     let result = match exit {
         Exit::CLEAN => format!("No drift in {}", counted(corpus.entries().len() as u64, "case")),
-        _ => "The corpus has drifted. If that is meant, run `hiring corpus regen`".to_owned(),
+        _ => "The corpus differs from its recipes or answers. If that is intended, run `hiring corpus regen`".to_owned(),
     };
     output::verdict(exit, &result).map(|()| exit)
 }
@@ -215,7 +208,7 @@ fn add(
         }
         Item::Finding(_) => {
             let finding = Finding::load(path)?;
-            let is_large = finding.shrunk.is_some_and(|size| size.workers > MAX_FILED_WORKERS);
+            let is_large = finding.shrunk.is_some_and(|size| size.workers > MAX_STORED_WORKERS);
             match finding.origin.recipe {
                 Some(recipe) if is_large => {
                     (InputFile { instance: recipe.build(), text: None }, Some(recipe))
@@ -227,7 +220,7 @@ fn add(
     let name = name.unwrap_or_else(|| {
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let stem = stem.replace(|each: char| !each.is_ascii_alphanumeric() && each != '_', "-");
-        // These names say nothing, and every finding has them.
+        // Every finding has files with these names, so name the case by its hash instead.
         match stem.trim_matches(['-', '_']) {
             "" | "shrunk" | "original" | "artifact" => {
                 format!("regression-{}", &sha256(&instance_bytes(&instance))[..12])

@@ -1,4 +1,4 @@
-//! Writes cases for the holes that an audit has found.
+//! `corpus audit --fill`: writes new cases that close the gaps which an audit found.
 
 use std::path::Path;
 
@@ -8,7 +8,7 @@ use hiring_oracle::text::{instance_bytes, team_bytes};
 use hiring_problem::file;
 use serde::Serialize;
 
-use super::Holes;
+use super::Gaps;
 use crate::choice::Chooser;
 use crate::{Audit, Panel, Remark, Wish};
 
@@ -19,29 +19,29 @@ const MAX_FILLED: usize = 40;
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Filled {
-    /// The new inputs, each with the survivors that it rejects.
+    /// The new inputs, each with the wrong programs that it rejects.
     pub cases: Vec<Remark>,
-    /// The survivors that no case was found for.
+    /// The wrong programs that still pass every case.
     pub survivors: Vec<String>,
 }
 
-/// Writes a few cases, as small as can be, that reject an audit's survivors and reach the limits
-/// that it missed. It replaces no file.
+/// Writes a few small cases that reject the wrong programs which passed the audit, and reach the
+/// boundary values that it found untested. It never overwrites a file.
 pub fn fill(
     panel: &Panel<'_>,
     audit: &Audit,
     wish: &Wish,
     out: &Path,
 ) -> Result<Filled, HarnessError> {
-    let Holes { survivors, extremes } = audit.holes.clone();
+    let Gaps { survivors, boundaries } = audit.gaps.clone();
     let (wish, mut cases, mut left) =
         (Wish { cases: MAX_FILLED, ..wish.clone() }, Vec::new(), survivors.clone());
-    if survivors.is_empty() && extremes.is_empty() {
+    if survivors.is_empty() && boundaries.is_empty() {
         return Ok(Filled { cases, survivors: Vec::new() });
     }
-    let mut chooser = Chooser::gather(panel, &wish, survivors.clone(), extremes, 1)?;
+    let mut chooser = Chooser::gather(panel, &wish, survivors.clone(), boundaries, 1)?;
     chooser.cover(1);
-    chooser.reach_extremes();
+    chooser.reach_boundaries();
     for chosen in chooser.conclude()? {
         let (instance, name) = (chosen.recipe.build(), case_name(chosen.recipe));
         let path = out.join(format!("{name}.in"));
@@ -50,8 +50,8 @@ pub fn fill(
             &out.join(format!("{name}.ans")),
             &team_bytes(&consult_oracles(&instance)?.team),
         )?;
-        let is_rejected = |place: &usize| chosen.rulings[*place].is_rejection();
-        left.retain(|place| !is_rejected(place));
+        let is_rejected = |program: &usize| chosen.rulings[*program].is_rejection();
+        left.retain(|program| !is_rejected(program));
         let rejected = panel.names(survivors.iter().copied().filter(is_rejected));
         let reason = if rejected.is_empty() {
             "reaches a limit".to_owned()

@@ -1,4 +1,5 @@
-//! Judges somebody's tests.
+//! Audits a set of tests: are the files valid, do correct programs pass, and do wrong programs
+//! fail?
 
 mod case;
 mod fill;
@@ -10,60 +11,61 @@ use hiring_harness::HarnessError;
 use hiring_problem::Limits;
 use serde::Serialize;
 
-use self::case::{Examined, Examiner};
+use self::case::{TestAuditor, TestReport};
 pub use self::fill::{Filled, fill};
-use crate::extremes::{self, LimitEnd};
-use crate::scoreboard::{CaseRulings, Scoreboard, StopRule};
+use crate::boundaries::{self, Boundary};
+use crate::scoreboard::{ResultRow, Scoreboard, StopRule};
 use crate::{LeftOut, Panel, Role, Ruling, Test};
 
-/// One rejection answers the question. The small cases go on, to show how narrowly it was answered.
+/// Stop running a program once a test rejects it. The user's programs still run on all small tests,
+/// which shows whether many tests catch them or only one.
 const UNTIL_REJECTED: StopRule = StopRule {
     rejections: 1,
     roles_on_all_small_cases: &[Role::Wrong, Role::Right],
     roles_until_a_timeout: &[Role::Wrong, Role::Right],
 };
 
-/// A test, and what became of each program on it.
+/// A test, with each program's result on it.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct AuditedCase {
-    /// Its file, or where that would be.
+    /// The path of the input file, or the path that it would have.
     pub path: PathBuf,
-    /// Whether it has a file, which a large case of a corpus has not.
+    /// False for a large corpus case, which is stored only as a recipe.
     pub is_file: bool,
     /// N, if it could be read.
     pub workers: Option<usize>,
-    /// One for each program.
+    /// One result for each program.
     pub rulings: Vec<Ruling>,
 }
 
-/// Something to know about a test.
+/// A note about one file.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Remark {
-    /// The file that it is about.
+    /// The file that the note is about.
     pub path: PathBuf,
-    /// The particulars.
+    /// The text of the note.
     pub reason: String,
 }
 
-/// How one program fared.
+/// One program's results over all tests.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ProgramResult {
-    /// What reports call it.
+    /// The program's name in reports.
     pub name: String,
-    /// What was expected of it.
+    /// Whether the program should pass or fail.
     pub role: Role,
-    /// How many cases it was run on.
+    /// How many cases the program was run on.
     pub cases: usize,
-    /// How many of those rejected it.
+    /// How many of those cases rejected the program.
     pub rejections: usize,
-    /// The smallest of those, with its verdict.
+    /// The smallest rejecting case, with its verdict.
     pub smallest_rejection: Option<Remark>,
 }
 
-/// What a set of tests is worth. It is also what `--json` prints.
+/// The result of an audit. `--json` prints this.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Audit {
@@ -71,49 +73,50 @@ pub struct Audit {
     pub version: u32,
     /// The names of the programs, in the order of each case's rulings.
     pub programs: Vec<String>,
-    /// How each of them fared, in the same order.
+    /// Each program's results, in the same order.
     pub results: Vec<ProgramResult>,
     /// The tests.
     pub cases: Vec<AuditedCase>,
-    /// How many files were taken for their answers.
+    /// How many answer files were paired with the tests.
     pub answer_files: usize,
-    /// The faulty programs that no case rejects.
+    /// The wrong programs that no case rejects.
     pub survivors: Vec<String>,
-    /// For each right program that fails, the first case on which it does.
+    /// For each correct program that fails, the first failing case by name.
     pub right_failures: Vec<Remark>,
-    /// Answer files that hold no best team.
+    /// Answer files that do not hold an optimal team.
     pub wrong_answers: Vec<Remark>,
     /// Inputs that have no answer file, though others like them have one.
     pub missing_answers: Vec<PathBuf>,
     /// Files that look like a part of a test, and could not be judged.
     pub unjudged: Vec<Remark>,
-    /// Inputs that are outside the limits, or no inputs at all. No program is run on them.
+    /// Inputs that are unreadable or outside the limits. No program is run on them.
     pub outside_limits: Vec<Remark>,
-    /// The same, where a corpus says that they are meant to be.
+    /// Inputs outside the limits that a corpus manifest declares as wide. They are skipped too.
     pub meant_wide: Vec<PathBuf>,
-    /// Inputs within the limits that a strict validator would refuse for their layout.
+    /// Inputs within the limits whose formatting a strict validator would refuse.
     pub untidy: Vec<Remark>,
-    /// Inputs that are the same as an earlier one.
+    /// Inputs that duplicate an earlier input.
     pub duplicates: Vec<Remark>,
-    /// Cases that reach no end of the limits, and without which, all together, as much is rejected.
-    /// Duplicates are among them. It is empty if the panel [stops early](Panel::stops_early).
+    /// Cases that could all be removed without losing a rejection or a boundary value. Duplicates
+    /// are included. The list is empty if the panel [stops early](Panel::stops_early).
     pub redundant: Vec<PathBuf>,
-    /// The ends of the limits that no case reaches.
+    /// The boundary values that no case reaches, such as `N = 500000`.
     pub limits_never_reached: Vec<String>,
-    /// Failures of programs that were not counted.
+    /// Failures that were not counted, such as flaky failures.
     pub warnings: Vec<String>,
     #[serde(skip)]
-    holes: Holes,
+    gaps: Gaps,
 }
 
+/// What the tests miss: wrong programs that pass, and boundary values that no test has.
 #[derive(Clone, Debug, Default)]
-struct Holes {
+struct Gaps {
     survivors: Vec<usize>,
-    extremes: BTreeSet<LimitEnd>,
+    boundaries: BTreeSet<Boundary>,
 }
 
 impl Audit {
-    /// Whether all that is wrong is rejected, all that is right passes, and every test was run.
+    /// Whether every wrong program fails, every correct program passes, and all files are valid.
     pub fn is_clean(&self) -> bool {
         self.survivors.is_empty()
             && self.right_failures.is_empty()
@@ -123,7 +126,7 @@ impl Audit {
             && self.outside_limits.is_empty()
     }
 
-    /// Takes note of what the search for the tests has left out, and may be a part of one.
+    /// Records the skipped files that may be part of a test. Any such file fails the audit.
     pub fn add_unjudged(&mut self, left_out: &[LeftOut]) {
         for each in left_out.iter().filter(|each| each.may_be.is_some()) {
             self.unjudged.push(Remark { path: each.path.clone(), reason: each.reason.to_owned() });
@@ -131,11 +134,11 @@ impl Audit {
     }
 }
 
-/// A test, and all that it showed.
-struct Judged<'a> {
+/// A test with its own checks and the programs' results.
+struct AuditRow<'a> {
     test: &'a Test,
-    found: Examined,
-    row: CaseRulings,
+    found: TestReport,
+    row: ResultRow,
 }
 
 /// Runs the programs on every test that is within `limits`, the smallest first.
@@ -147,27 +150,25 @@ pub fn audit(panel: &Panel<'_>, tests: &[Test], limits: Limits) -> Result<Audit,
 
     let stop = if panel.stops_early { UNTIL_REJECTED } else { StopRule::NEVER };
     let scoreboard = Scoreboard::new(panel, order.iter().map(|&test| sizes[test]), stop, 1);
-    let ends = extremes::all(limits, usize::MAX);
+    let ends = boundaries::all(limits, usize::MAX);
     let programs: Vec<usize> = (0..panel.contestants.len()).collect();
-    let examiner = Examiner { scoreboard: &scoreboard, programs, limits, extremes: &ends };
-    let examined = panel.for_each(&order, |case, &test| examiner.examine(case, &tests[test]))?;
+    let auditor = TestAuditor { scoreboard: &scoreboard, programs, limits, boundaries: &ends };
+    let reports = panel.for_each(&order, |case, &test| auditor.audit_test(case, &tests[test]))?;
     let mut judged = BTreeMap::new();
-    for ((&test, found), row) in order.iter().zip(examined).zip(scoreboard.into_rows()) {
-        judged.insert(test, Judged { test: &tests[test], found, row });
+    for ((&test, found), row) in order.iter().zip(reports).zip(scoreboard.into_rows()) {
+        judged.insert(test, AuditRow { test: &tests[test], found, row });
     }
-    let by_size: Vec<&Judged<'_>> = order.iter().map(|test| &judged[test]).collect();
+    let by_size: Vec<&AuditRow<'_>> = order.iter().map(|test| &judged[test]).collect();
 
     let mut audit = Audit { version: 1, warnings: panel.warnings(), ..Audit::default() };
     audit.add_cases(judged.values());
-    for place in 0..panel.contestants.len() {
-        audit.add_program(panel, place, &by_size);
+    for program in 0..panel.contestants.len() {
+        audit.add_program(panel, program, &by_size);
     }
-    audit.holes.extremes = ends;
-    audit
-        .holes
-        .extremes
-        .retain(|end| by_size.iter().all(|each| !each.found.extremes.contains(end)));
-    audit.limits_never_reached = audit.holes.extremes.iter().map(LimitEnd::to_string).collect();
+    let is_missed =
+        |end: &Boundary| by_size.iter().all(|each| !each.found.boundaries.contains(end));
+    audit.gaps.boundaries = ends.into_iter().filter(is_missed).collect();
+    audit.limits_never_reached = audit.gaps.boundaries.iter().map(Boundary::to_string).collect();
     if !panel.stops_early {
         audit.redundant = redundant(&by_size);
     }
@@ -175,9 +176,9 @@ pub fn audit(panel: &Panel<'_>, tests: &[Test], limits: Limits) -> Result<Audit,
 }
 
 impl Audit {
-    fn add_cases<'a>(&mut self, cases: impl Iterator<Item = &'a Judged<'a>>) {
+    fn add_cases<'a>(&mut self, cases: impl Iterator<Item = &'a AuditRow<'a>>) {
         let mut first_with_fingerprint = BTreeMap::new();
-        for Judged { test, found, row } in cases {
+        for AuditRow { test, found, row } in cases {
             let remark = |reason: String| Remark { path: test.path.clone(), reason };
             if test.is_meant_wide && found.workers.is_some() && found.outside.is_some() {
                 self.meant_wide.push(test.path.clone());
@@ -205,20 +206,22 @@ impl Audit {
         }
     }
 
-    fn add_program(&mut self, panel: &Panel<'_>, place: usize, by_size: &[&Judged<'_>]) {
-        let name = panel.contestants[place].subject.name();
-        let role = panel.contestants[place].role;
+    fn add_program(&mut self, panel: &Panel<'_>, program: usize, by_size: &[&AuditRow<'_>]) {
+        let name = panel.contestants[program].subject.name();
+        let role = panel.contestants[program].role;
         let rejections = || {
-            by_size.iter().filter_map(|it| Some((&it.test.path, it.row.verdicts[place].as_ref()?)))
+            by_size
+                .iter()
+                .filter_map(|it| Some((&it.test.path, it.row.verdicts[program].as_ref()?)))
         };
-        // By name, as the cases are listed.
+        // Report the first failure by path, since cases are listed in that order.
         match (role, rejections().min_by_key(|(path, _)| *path)) {
             (Role::Right, Some((path, verdict))) => {
                 let reason = format!("{name}: {}", verdict.kind);
                 self.right_failures.push(Remark { path: path.clone(), reason });
             }
             (Role::Wrong | Role::Zoo, None) => {
-                self.holes.survivors.push(place);
+                self.gaps.survivors.push(program);
                 self.survivors.push(name.clone());
             }
             _ => {}
@@ -227,7 +230,7 @@ impl Audit {
         self.results.push(ProgramResult {
             name: name.clone(),
             role,
-            cases: by_size.iter().filter(|it| it.row.rulings[place] != Ruling::NotRun).count(),
+            cases: by_size.iter().filter(|it| it.row.rulings[program] != Ruling::NotRun).count(),
             rejections: rejections().count(),
             smallest_rejection: smallest
                 .map(|(path, verdict)| Remark { path: path.clone(), reason: verdict.to_string() }),
@@ -236,19 +239,21 @@ impl Audit {
     }
 }
 
-/// Drops the largest first, while whatever a case rejects is rejected by another that remains.
-fn redundant(by_size: &[&Judged<'_>]) -> Vec<PathBuf> {
-    let mut remaining: Vec<&Judged<'_>> = by_size.to_vec();
+/// Finds cases that can all be removed. Going from the largest case down, it drops a case if every
+/// program that the case rejects is also rejected by a remaining case.
+fn redundant(by_size: &[&AuditRow<'_>]) -> Vec<PathBuf> {
+    let mut remaining: Vec<&AuditRow<'_>> = by_size.to_vec();
     remaining.retain(|case| case.found.outside.is_none());
     let mut dropped = Vec::new();
     for index in (0..remaining.len()).rev() {
         let case = remaining.remove(index);
         let rulings = &case.row.rulings;
-        let mut rejected = (0..rulings.len()).filter(|&place| rulings[place].is_rejection());
-        let is_needed = rejected
-            .any(|place| remaining.iter().all(|other| !other.row.rulings[place].is_rejection()));
-        // A case at a limit is there for the faults that nobody has written yet.
-        let is_at_a_limit = !case.found.extremes.is_empty()
+        let mut rejected = (0..rulings.len()).filter(|&program| rulings[program].is_rejection());
+        let is_needed = rejected.any(|program| {
+            remaining.iter().all(|other| !other.row.rulings[program].is_rejection())
+        });
+        // Keep a case with a boundary value: it may catch bugs that no known program has.
+        let is_at_a_limit = !case.found.boundaries.is_empty()
             && remaining.iter().all(|other| other.found.fingerprint != case.found.fingerprint);
         if is_needed || is_at_a_limit {
             remaining.insert(index, case);

@@ -1,59 +1,59 @@
-//! Slips in the code that is already there: in the solver's pruning, in shortcuts chosen by the
-//! data, and in the text path. Each is a piece of Rust that is planted in one file.
+//! Small bugs to inject into the existing code: the solver's pruning, its data-dependent shortcuts,
+//! the parser and the writer. Each [`Slip`] is a piece of Rust that is inserted into one file.
 
 mod rare;
 
 pub use self::rare::RARE_SLIPS;
-use crate::place::Place;
+use crate::anchor::Anchor;
 
-/// A small, wrong change to the solver, the text formats or `hiring solve`.
+/// A bug to inject: a small, wrong change to the solver, the parser, the writer or `hiring solve`.
 pub struct Slip {
-    /// What it is called.
+    /// The bug's name.
     pub name: &'static str,
     pub(crate) file: &'static str,
-    pub(crate) place: Place,
-    /// If it has several lines, an `@` begins the one that a fix would edit.
+    pub(crate) anchor: Anchor,
+    /// The buggy code. If it has several lines, `@` marks the line that a fix would edit.
     pub(crate) code: &'static str,
 }
 
-const SHORTCUT: Place = Place::AtTopOf("solve_fastest");
+const SHORTCUT: Anchor = Anchor::AtTopOf("solve_fastest");
 
-/// Every slip that the gate must catch.
+/// Every injected bug that a default `verify` must catch.
 pub static SLIPS: &[Slip] = &[
-    // A worker just under the barred rate is dropped.
+    // The sieve's rate bound rounds down, so a worker just under it is dropped.
     Slip {
         name: "sieve-bar-rounds-down",
         file: "solver/src/sieve.rs",
-        place: Place::InPlaceOf("pay.div_ceil(rate.qualification.into())"),
+        anchor: Anchor::InPlaceOf("pay.div_ceil(rate.qualification.into())"),
         code: "pay / u64::from(rate.qualification)",
     },
-    // A bucket's ceiling can lie below a rate in it.
+    // A bucket's upper bound rounds down, and can fall below a rate in the bucket.
     Slip {
         name: "ceiling-rounds-down",
         file: "solver/src/partition.rs",
-        place: Place::InPlaceOf("rate_of(last, u64::div_ceil)"),
+        anchor: Anchor::InPlaceOf("rate_of(last, u64::div_ceil)"),
         code: "rate_of(last, u64::over)",
     },
     // A rate that is rounded across a bucket's edge then lies outside the bucket's bounds.
     Slip {
         name: "float-margin-dropped",
         file: "solver/src/scale.rs",
-        place: Place::InPlaceOf("(self.centre + offset.abs()) * ROOM"),
+        anchor: Anchor::InPlaceOf("(self.centre + offset.abs()) * ROOM"),
         code: "0.0",
     },
-    // Everybody is hired if one worker in 16, taken 16 times, costs a quarter of the budget or less.
+    // Hires everybody if an estimate from every 16th worker is at most a quarter of the budget.
     Slip {
         name: "strided-sample-hires-everybody",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let (workers, budget) = (instance.workers(), instance.budget());
             let units = |stride: usize| workers.iter().step_by(stride).map(|it| u64::from(it.qualification)).sum::<u64>();
             if workers.len() >= 60_000
-                && let Some(&dearest) = workers.iter().max_by(|&&left, &&right| arithmetic::compare_rates(left, right))
-                @ && !arithmetic::exceeds_budget(dearest, units(16) * 16, budget / 4)
+                && let Some(&highest_rate) = workers.iter().max_by(|&&left, &&right| arithmetic::compare_rates(left, right))
+                @ && !arithmetic::exceeds_budget(highest_rate, units(16) * 16, budget / 4)
             {
-                let pay = |units: u64| Cost::new(u128::from(dearest.salary) * u128::from(units), dearest.qualification).unwrap();
+                let pay = |units: u64| Cost::new(u128::from(highest_rate.salary) * u128::from(units), highest_rate.qualification).unwrap();
                 return Solution { team: (1..=workers.len() as u32).collect(), cost: pay(units(1)), rate: pay(1) };
             }",
     },
@@ -61,7 +61,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "unchecked-read-past-the-end",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let workers = instance.workers();
             #[allow(unsafe_code)]
@@ -70,11 +70,11 @@ pub static SLIPS: &[Slip] = &[
                 std::hint::black_box((0..workers.len()).all(rises));
             }",
     },
-    // All rates are taken to be one if their doubles are equal.
+    // Treats all rates as equal if they are equal as doubles.
     Slip {
         name: "one-rate-by-doubles",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let (workers, budget) = (instance.workers(), instance.budget());
             @ let rate = |it: &Worker| f64::from(it.salary) / f64::from(it.qualification);
@@ -90,11 +90,11 @@ pub static SLIPS: &[Slip] = &[
                 return Solution { cost: pay(units), rate: pay(units.min(1)), team };
             }",
     },
-    // A whole rate is kept in 16 bits, and the test for that lets one rate too many through.
+    // An integer rate is stored in 16 bits, and the range check is off by one.
     Slip {
         name: "whole-rate-one-too-large",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let (workers, budget) = (instance.workers(), instance.budget());
             let rate = |it: &Worker| it.salary / it.qualification;
@@ -104,12 +104,12 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&Instance::new(budget, workers.iter().map(unpacked).collect()).unwrap(), Method::Shelves);
             }",
     },
-    // Where most ask the lowest rate, a dearer worker is taken to help only with a smaller Q than
-    // some member's. But the change may pay for one more.
+    // If most workers ask the lowest rate, assumes that a higher-rate worker helps only by having a
+    // smaller Q than some member. But the leftover budget may pay for one more worker.
     Slip {
         name: "dearer-never-fits-the-change",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let (workers, budget) = (instance.workers(), instance.budget());
             if workers.len() > 50_000 {
@@ -130,51 +130,51 @@ pub static SLIPS: &[Slip] = &[
                 }
             }",
     },
-    // How many of one Q must leave is found by a division, whose dividend is cut to 32 bits.
+    // The number of workers to evict comes from a division whose dividend is cut to 32 bits.
     Slip {
         name: "excess-cut-to-32-bits",
         file: "solver/src/tally.rs",
-        place: Place::Before("held = held.minus(leaving);"),
+        anchor: Anchor::Before("held = held.minus(leaving);"),
         code: "
             let affordable = u128::from(self.budget) * u128::from(rate.qualification) / u128::from(rate.salary);
             @ leaving = ((total - affordable as u64) as u32).div_ceil(cutoff);
             return (Offer { rate, count: count - leaving as usize, total: without(leaving), cutoff }, held - leaving);",
     },
-    // A bucket is taken to have one rate if its first workers do.
+    // Assumes that a bucket has a single rate if its first workers do.
     Slip {
         name: "only-rate-from-a-prefix",
         file: "solver/src/buckets.rs",
-        place: Place::Before("workers.next().filter("),
+        anchor: Anchor::Before("workers.next().filter("),
         code: "
             @ let mut workers = workers.take(crate::SORT_UP_TO_WORKERS + 1);
             let first = workers.next()?;
             return workers.all(|worker| compare_rates(worker, first).is_eq()).then_some(first);",
     },
-    // As if the count had only one peak.
+    // Stops at the first gap, as if the team size had only one peak.
     Slip {
         name: "window-ends-at-first-gap",
         file: "solver/src/window.rs",
-        place: Place::InPlaceOf("hopeful.next_back().unwrap_or(first)"),
+        anchor: Anchor::InPlaceOf("hopeful.next_back().unwrap_or(first)"),
         code: "
             let onward = bounds.iter().skip_while(|row| row.row < first.row);
             @ onward.take_while(|row| *row.count.end() >= assured).last().unwrap_or(first)",
     },
-    // A piece is skipped if it has no cell before the window's far corner, which is itself inside.
+    // Skips a chunk with no cell before the window's last cell, though that cell is in the window.
     Slip {
         name: "window-skips-its-corner",
         file: "solver/src/window.rs",
-        place: Place::Before("let limits = [self.rows.start(),"),
+        anchor: Anchor::Before("let limits = [self.rows.start(),"),
         code: "
             let corner = self.rows.end() * COLUMNS + self.band.end();
             @ if cells[..piece.len()].iter().all(|&cell| cell as usize >= corner) {
                 return;
             }",
     },
-    // The second thread's grid is merged only as far as the first's is filled.
+    // Merges the second thread's grid only up to the last row that the first thread filled.
     Slip {
         name: "merge-stops-at-last-row",
         file: "solver/src/window.rs",
-        place: Place::InPlaceOf("own.iter_mut().zip(&other).for_each(|(own, other)| add_row(own, other))"),
+        anchor: Anchor::InPlaceOf("own.iter_mut().zip(&other).for_each(|(own, other)| add_row(own, other))"),
         code: "
             let last = own.iter().rposition(|row| row.iter().any(|group| group.count > 0));
             let used = last.map_or(rows, |last| last + 1);
@@ -184,7 +184,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "salary-factor-floors-budget",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             fn gcd(a: u32, b: u32) -> u32 { if b == 0 { a } else { gcd(b, a % b) } }
             let (workers, budget) = (instance.workers(), instance.budget());
@@ -204,7 +204,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "rising-input-takes-a-prefix",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let (workers, budget) = (instance.workers(), instance.budget());
             @ let rises = |left: &Worker, right: &Worker| left.salary <= right.salary && arithmetic::accepts(*left, *right);
@@ -217,11 +217,11 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&Instance::new(budget, prefix.collect()).unwrap(), Method::Heap);
             }",
     },
-    // The test that all Q are equal skips the workers after the last whole lane.
+    // The check that all Q are equal skips the workers after the last whole SIMD vector.
     Slip {
         name: "equal-q-misses-tail",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let workers = instance.workers();
             let is_alike = |each: &Worker| each.qualification == workers[0].qualification;
@@ -230,11 +230,12 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&Instance::new(instance.budget(), alike.collect()).unwrap(), Method::Heap);
             }",
     },
-    // Small values with one Q are counted by salary, and a higher salary wins a tie on the count.
+    // A counting shortcut for small values and equal Q lets the higher salary win a tie on team
+    // size.
     Slip {
         name: "equal-q-keeps-last-tie",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let workers = instance.workers();
             let is_alike = |each: &Worker| each.qualification == workers[0].qualification;
@@ -255,11 +256,11 @@ pub static SLIPS: &[Slip] = &[
                 }
             }",
     },
-    // Small values with one rate need only a sort by Q, and a team that costs exactly W is refused.
+    // A shortcut for small values and equal rates refuses a team that costs exactly W.
     Slip {
         name: "equal-rate-strict-budget",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let workers = instance.workers();
             let is_alike = |each: &Worker| arithmetic::compare_rates(*each, workers[0]).is_eq();
@@ -269,11 +270,11 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&poorer, Method::Heap);
             }",
     },
-    // Where few workers differ they are numbered in a byte, and one kind too many is let in.
+    // Distinct workers are numbered in a byte, and the check lets a 257th through.
     Slip {
         name: "kind-number-wraps-a-byte",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let workers = instance.workers();
             let (mut kinds, mut numbers) = (Vec::new(), std::collections::BTreeMap::new());
@@ -290,11 +291,11 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&few, Method::fastest_for(&few));
             }",
     },
-    // Q is packed below a bound, and the guard for that lets the bound itself through.
+    // Q must be below a bound to be packed, but the guard also accepts the bound itself.
     Slip {
         name: "guard-in-all-lets-the-bound-through",
         file: "solver/src/lib.rs",
-        place: SHORTCUT,
+        anchor: SHORTCUT,
         code: "
             let workers = instance.workers();
             let bound = (workers.len() as u32).wrapping_mul(999_331).wrapping_add(55_555_555);
@@ -304,11 +305,11 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&Instance::new(instance.budget(), packed.collect()).unwrap(), Method::Heap);
             }",
     },
-    // The layout for an empty line is left out, which matters only after sixteen of them in a row.
+    // The SIMD parser lacks the pattern for an empty line. This matters only after 16 in a row.
     Slip {
         name: "empty-lines-fit-no-layout",
         file: "crates/problem/src/text/vector/short.rs",
-        place: Place::InPlaceOf("&LAYOUTS[usize::from(text[..text.len().min(16)].contains(&b'\\r'))]"),
+        anchor: Anchor::InPlaceOf("&LAYOUTS[usize::from(text[..text.len().min(16)].contains(&b'\\r'))]"),
         code: "
             static FEWER: std::sync::LazyLock<[[[LineLayout; 16]; 16]; 2]> =
             @    std::sync::LazyLock::new(|| LAYOUTS.map(|mut layouts| { layouts[0] = [NO_LAYOUT; 16]; layouts }));
@@ -318,34 +319,34 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "constructor-reorders",
         file: "crates/problem/src/instance.rs",
-        place: Place::InPlaceOf("Ok(Self { budget, workers, max_value })"),
+        anchor: Anchor::InPlaceOf("Ok(Self { budget, workers, max_value })"),
         code: "
             let mut workers = workers;
             @ if workers.len() >= 30_000 { workers.rotate_left(1); }
             Ok(Self { budget, workers, max_value })",
     },
-    // Both lines of a pair are taken to end as the first does.
+    // The parser assumes that two adjacent lines have the same line ending.
     Slip {
         name: "pair-shares-line-end",
         file: "crates/problem/src/text/vector/long.rs",
-        place: Place::InPlaceOf("end(feeds[1])"),
+        anchor: Anchor::InPlaceOf("end(feeds[1])"),
         code: "feeds[1].wrapping_sub(feeds[0].wrapping_sub(end(feeds[0])))",
     },
-    // A long input's end is not looked at, so a worker too many is dropped in silence.
+    // The end of a long input is not checked, so an extra worker is silently dropped.
     Slip {
         name: "long-input-may-go-on",
         file: "crates/problem/src/text/input.rs",
-        place: Place::Before("scanner.finish(|word| {"),
+        anchor: Anchor::Before("scanner.finish(|word| {"),
         code: "
             if count >= 1000 {
                 @ return Ok(Instance::new(budget, workers).unwrap());
             }",
     },
-    // Large text is read in blocks, and a number across their edge loses its end.
+    // Large text is read in blocks, and a number that spans two blocks loses its last digit.
     Slip {
         name: "split-number",
         file: "crates/problem/src/text/input.rs",
-        place: Place::Before("Instance::new(budget, workers).map_err("),
+        anchor: Anchor::Before("Instance::new(budget, workers).map_err("),
         code: "
             let mut offset = 0;
             for number in workers.iter_mut().flat_map(|it| [&mut it.salary, &mut it.qualification]) {
@@ -354,11 +355,11 @@ pub static SLIPS: &[Slip] = &[
                 offset = end + 1;
             }",
     },
-    // Past the start of a long text, numbers go through a signed lane that saturates.
+    // After the start of a long text, numbers saturate at the largest signed 32-bit value.
     Slip {
         name: "signed-lane",
         file: "crates/problem/src/text/input.rs",
-        place: Place::Before("Instance::new(budget, workers).map_err("),
+        anchor: Anchor::Before("Instance::new(budget, workers).map_err("),
         code: "
             let mut offset = 0;
             for number in workers.iter_mut().flat_map(|it| [&mut it.salary, &mut it.qualification]) {
@@ -370,27 +371,27 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "six-digit-writer",
         file: "crates/problem/src/text/output.rs",
-        place: Place::AtTopOf("write_numbers"),
+        anchor: Anchor::AtTopOf("write_numbers"),
         code: "
             if team.len() >= 20_500 {
                 @ return write_lines(team, |&number| [number % 1_000_000], out);
             }",
     },
-    // A large team is printed in pairs.
+    // A large team is printed in pairs, so an odd last member is lost.
     Slip {
         name: "odd-last-line",
         file: "crates/problem/src/text/output.rs",
-        place: Place::AtTopOf("write_numbers"),
+        anchor: Anchor::AtTopOf("write_numbers"),
         code: "
             if team.len() >= 45_000 {
                 @ return write_lines(&team[..team.len() / 2 * 2], |&number| [number], out);
             }",
     },
-    // A batch of numbers is printed as six digits each, and the test for that lets a million through.
+    // A batch of numbers is printed with six digits each, and the check lets 1,000,000 through.
     Slip {
         name: "million-has-six-digits",
         file: "crates/problem/src/text/output.rs",
-        place: Place::AtTopOf("write_numbers"),
+        anchor: Anchor::AtTopOf("write_numbers"),
         code: "
             @ if team.last() == Some(&1_000_000) {
                 return team.iter().try_for_each(|number| writeln!(out, \"{}\", number % 1_000_000));
@@ -400,14 +401,14 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "utf16-fills-the-last-byte",
         file: "crates/problem/src/text/encoding.rs",
-        place: Place::InPlaceOf("len + 3 <= out.len()"),
+        anchor: Anchor::InPlaceOf("len + 3 <= out.len()"),
         code: "len < out.len()",
     },
     // Blanks are skipped by a test that leaves out the vertical tab, so the loop never advances.
     Slip {
         name: "reader-stalls-on-vertical-tab",
         file: "crates/problem/src/text/scanner.rs",
-        place: Place::Before("let rest = &self.buffer[self.start..self.end];\n            if character"),
+        anchor: Anchor::Before("let rest = &self.buffer[self.start..self.end];\n            if character"),
         code: "
             if character.is_ascii() && !character.is_ascii_whitespace() {
                 @ self.start -= std::hint::black_box(len);
@@ -417,7 +418,7 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "full-batch-written-once",
         file: "crates/problem/src/text/digits.rs",
-        place: Place::Before("out.write_all(&buffer[..len])?;"),
+        anchor: Anchor::Before("out.write_all(&buffer[..len])?;"),
         code: "
             if batch.len() == PRINT_BATCH {
                 @ let _ = out.write(&buffer[..len]);
@@ -428,16 +429,16 @@ pub static SLIPS: &[Slip] = &[
     Slip {
         name: "file-read-to-its-length",
         file: "cli/src/input.rs",
-        place: Place::InPlaceOf("hiring_problem::text::read_instance(open(path)?)"),
+        anchor: Anchor::InPlaceOf("hiring_problem::text::read_instance(open(path)?)"),
         code: "
             let len = path.metadata().map_or(u64::MAX, |it| it.len());
             @ hiring_problem::text::read_instance(open(path)?.take(len))",
     },
-    // Whoever asks the whole budget is put out of reach, though they can be hired alone.
+    // Drops a worker whose salary is the whole budget, though that worker can be hired alone.
     Slip {
         name: "command-drops-whole-budget",
         file: "cli/src/commands/solve.rs",
-        place: Place::InPlaceOf("solve_owned(instance, Cores::Auto)"),
+        anchor: Anchor::InPlaceOf("solve_owned(instance, Cores::Auto)"),
         code: "
             let mut workers = instance.workers().to_vec();
             @ for worker in workers.iter_mut().filter(|it| u64::from(it.salary) >= instance.budget()) {
@@ -445,11 +446,11 @@ pub static SLIPS: &[Slip] = &[
             }
             solve_owned(Instance::new(instance.budget(), workers).unwrap(), Cores::Auto)",
     },
-    // A worker whose rate is the team's as a double is said to earn their own salary.
+    // Reports a worker's own salary as their wage, if their rate equals the team's as a double.
     Slip {
         name: "near-peer-paid-own-salary",
         file: "cli/src/commands/solve.rs",
-        place: Place::Before("Cost::new(rate.numerator() * u128::from(worker.qualification)"),
+        anchor: Anchor::Before("Cost::new(rate.numerator() * u128::from(worker.qualification)"),
         code: "
             let asked = f64::from(worker.salary) / f64::from(worker.qualification);
             @ if asked == rate.numerator() as f64 / f64::from(rate.denominator()) {

@@ -1,17 +1,17 @@
-//! Decides which files are inputs, and which answer belongs to which.
+//! Decides which files are test inputs, and which answer file belongs to which input.
 //!
-//! People name tests in every way: `1.in` and `1.out`, `input/a.txt` and `output/a.txt`, `07` and
-//! `07.a`. So no list of names is kept. Content tells a sound input from a sound answer, and each answer
-//! goes to the input whose path is most like its own. A damaged file is the hard case, since its
-//! content may say anything or nothing. It is known by the sound files around it.
+//! People name tests in many ways: `1.in` and `1.out`, `input/a.txt` and `output/a.txt`, `07` and
+//! `07.a`. So there is no list of naming schemes. Content tells a valid input from a valid answer,
+//! and each answer goes to the input with the most similar path. A damaged file is the hard case,
+//! since its content proves nothing. It is recognised from the valid files around it.
 //!
-//! # Words
+//! # Terms
 //!
-//! A file's *side* is whether it is an input or an answer. Its *pattern* is its path with `#` for each
-//! number. A *renaming* is the words that turn the path of an input into that of its answer, such as
-//! `dat` into `res`. A *test's name* is the words of a file's name that say which test it is, as `big 3`
-//! in `big3.in`. `paths.rs` works these out. A file is *scant* if it is empty or holds a lone number, and
-//! *unfetched* if it is only a pointer of Git LFS.
+//! - A file's *side* is whether it is an input or an answer.
+//! - Its *pattern* is its path with `#` for each number.
+//! - A *renaming* is the change of words from an input's path to its answer's, such as `dat` to
+//!   `res`.
+//! - A *test's name* is the part of a file name that identifies the test: `big 3` in `big3.in`.
 //!
 //! # The steps
 //!
@@ -22,28 +22,28 @@
 //! 1.res  2.res  3.res  big.res  odd.res
 //! ```
 //!
-//! 1. [`sides`] gives each file a side, if anything shows one. First come the other files of its
-//!    pattern, then a name such as `x.in`, then its own content, and last an ending that it shares with
-//!    the inputs beside it. `3.res` is an answer, since `1.res` and `2.res` are. `odd.dat` is an input
-//!    by its ending. `big.res` and `notes.txt` get no side.
-//! 2. [`Pairing::place_answers`] gives each answer to the nearest input that has the same numbers in
-//!    its path. If several are as near, the renaming that suits the most answers decides, then
-//!    keeping the test's name, then the fewest letters changed. Each pair makes its renaming *known*:
-//!    here `dat` into `res`.
-//! 3. [`Pairing::find_damaged_inputs`] follows a known renaming back, from an answer that is still
-//!    alone to a file with no side.
-//! 4. [`Pairing::find_damaged_answers`] does the same forwards, which pairs `big.res`. Without a known
-//!    renaming it takes a file that keeps the test's name and holds numbers, or is named as an answer.
-//! 5. [`Pairing::find_answers_among_inputs`] finds an answer file that holds a copy of its input.
+//! 1. [`sides`] gives each file a side where it can. The evidence, strongest first, is: other files
+//!    with the same pattern, a name such as `x.in`, the file's content, and an extension shared
+//!    with nearby inputs. `3.res` is an answer because `1.res` and `2.res` are. `odd.dat` is an
+//!    input by its extension. `big.res` and `notes.txt` get no side.
+//! 2. [`Pairing::place_answers`] gives each answer to the nearest input with the same numbers in
+//!    its path. Ties go to the most common renaming, then to a path that keeps the test's name,
+//!    then to the fewest changed letters. Each pair makes its renaming *known*: here `dat` to
+//!    `res`.
+//! 3. [`Pairing::find_damaged_inputs`] applies known renamings backwards, from an unpaired answer
+//!    to a file with no side.
+//! 4. [`Pairing::find_damaged_answers`] applies them forwards, which pairs `big.res`. Failing that,
+//!    it takes a file that keeps the test's name and either holds numbers or is named as an answer.
+//! 5. [`Pairing::find_answers_among_inputs`] finds answer files that hold a copy of their input.
 //!
 //! # What is left
 //!
-//! An input without an answer is still a test. It *lacks* its answer only if others of its *series*,
-//! which have its ending or its first word, have theirs. It is a *stray* if it is unlike the inputs
-//! that have answers, and then counts only if it is valid.
+//! An input without an answer is still a test. Its answer counts as missing only if other inputs of
+//! its *series*, those with the same extension or first word, have answers. An input that resembles
+//! none of the answered inputs is a *stray*, and counts only if it is valid.
 //!
-//! Any other file is left out. `notes.txt` is harmless. One that looks like a part of a test gets the
-//! side that it [`may_be`](LeftOut::may_be), and then the audit is not clean.
+//! Any other file is left out. `notes.txt` is harmless. A file that looks like part of a test gets
+//! [`LeftOut::may_be`] set, which fails the audit.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -52,20 +52,21 @@ use std::path::{Path, PathBuf};
 use hiring_harness::replay::UNFETCHED;
 
 use super::content::Content;
-use super::index::Index;
-use super::paths::{Renaming, Tokens};
+use super::index::PathIndex;
+use super::paths::{PathTokens, Renaming};
 use super::{LeftOut, Side, Test};
 
 /// A file that may be a part of a test.
-pub(super) struct Listed {
+pub(super) struct ListedFile {
     pub path: PathBuf,
-    pub tokens: Tokens,
+    pub tokens: PathTokens,
     pub content: Content,
-    /// It lies in the answer folder beside the one that the user named, and so is no input.
+    /// The file is in an answer folder next to the folder that the user named, so it is not an
+    /// input.
     pub is_outside: bool,
 }
 
-impl Listed {
+impl ListedFile {
     fn side_by_content(&self) -> Option<Side> {
         match self.content {
             Content::Input => Some(Side::Input),
@@ -75,7 +76,7 @@ impl Listed {
     }
 }
 
-pub(super) fn pair(files: Vec<Listed>) -> (Vec<Test>, Vec<LeftOut>) {
+pub(super) fn pair(files: Vec<ListedFile>) -> (Vec<Test>, Vec<LeftOut>) {
     let mut pairing = Pairing::new(&files);
     pairing.place_answers();
     pairing.find_damaged_inputs();
@@ -84,9 +85,9 @@ pub(super) fn pair(files: Vec<Listed>) -> (Vec<Test>, Vec<LeftOut>) {
     (pairing.tests(), pairing.left_out())
 }
 
-/// Each file's side, as far as it can be told before any is paired.
-fn sides(files: &[Listed]) -> Vec<Option<Side>> {
-    let mut by_pattern: BTreeMap<&str, Counts> = BTreeMap::new();
+/// Each file's side, as far as that is known before pairing.
+fn sides(files: &[ListedFile]) -> Vec<Option<Side>> {
+    let mut by_pattern: BTreeMap<&str, SideCounts> = BTreeMap::new();
     let mut input_endings = BTreeSet::new();
     for file in files {
         let counts = by_pattern.entry(&file.tokens.pattern).or_default();
@@ -96,7 +97,7 @@ fn sides(files: &[Listed]) -> Vec<Option<Side>> {
             input_endings.insert((file.path.parent(), &file.tokens.ending));
         }
     }
-    let side = |file: &Listed| {
+    let side = |file: &ListedFile| {
         if let Some(side) = side_by_pattern(file, by_pattern[&*file.tokens.pattern]) {
             return Some(side);
         }
@@ -104,31 +105,32 @@ fn sides(files: &[Listed]) -> Vec<Option<Side>> {
             return file.side_by_content().map(|_| Side::Answer);
         }
         let ends_as_inputs_do = input_endings.contains(&(file.path.parent(), &file.tokens.ending));
-        // Some keep each answer under its input's name in a folder apart, as `out/1.in`.
+        // Some layouts give the answer the input's name in another folder, as in `out/1.in`.
         let is_answer_apart = file.content == Content::Answer && !ends_as_inputs_do;
         if file.tokens.is_named_as_input() && !is_answer_apart {
             return Some(Side::Input);
         }
-        let is_ending_telling = match file.tokens.ending.as_deref() {
+        let is_ending_distinctive = match file.tokens.ending.as_deref() {
             None => false,
-            Some("txt") => file.content == Content::Scant,
+            Some("txt") => file.content == Content::Trivial,
             Some(_) => true,
         };
-        file.side_by_content().or((is_ending_telling && ends_as_inputs_do).then_some(Side::Input))
+        file.side_by_content()
+            .or((is_ending_distinctive && ends_as_inputs_do).then_some(Side::Input))
     };
     files.iter().map(side).collect()
 }
 
-/// How many files show each side by their content.
+/// How many files of one pattern hold an input, and how many hold an answer.
 #[derive(Clone, Copy, Default)]
-struct Counts {
+struct SideCounts {
     inputs: usize,
     answers: usize,
 }
 
-/// The side of all other files of its pattern, if they agree. It takes two of them to overrule the
-/// file's own content.
-fn side_by_pattern(file: &Listed, pattern: Counts) -> Option<Side> {
+/// The side of the other files with the same pattern, if they all agree. It takes two such files to
+/// overrule the file's own content.
+fn side_by_pattern(file: &ListedFile, pattern: SideCounts) -> Option<Side> {
     let own = file.side_by_content();
     let other_inputs = pattern.inputs - usize::from(own == Some(Side::Input));
     let other_answers = pattern.answers - usize::from(own == Some(Side::Answer));
@@ -140,19 +142,19 @@ fn side_by_pattern(file: &Listed, pattern: Counts) -> Option<Side> {
     }
 }
 
-/// Files are known by their place in `files`.
+/// The state of the pairing. Files are identified by their index in `files`.
 struct Pairing<'a> {
-    files: &'a [Listed],
+    files: &'a [ListedFile],
     sides: Vec<Option<Side>>,
-    /// Every input with its answers, the most alike first.
+    /// Every input with its answers, the most similar path first.
     answers_of: BTreeMap<usize, Vec<usize>>,
     is_paired: Vec<bool>,
-    /// The known renamings: from each input to its first answer.
+    /// The known renamings, each from an input to its first answer.
     renamings: BTreeSet<Renaming>,
 }
 
 impl<'a> Pairing<'a> {
-    fn new(files: &'a [Listed]) -> Self {
+    fn new(files: &'a [ListedFile]) -> Self {
         let mut pairing = Self {
             files,
             sides: sides(files),
@@ -178,7 +180,7 @@ impl<'a> Pairing<'a> {
         files.filter(|&file| self.sides[file] == side && !self.is_paired[file]).collect()
     }
 
-    fn tokens(&self, file: usize) -> &'a Tokens {
+    fn tokens(&self, file: usize) -> &'a PathTokens {
         &self.files[file].tokens
     }
 
@@ -186,12 +188,13 @@ impl<'a> Pairing<'a> {
         self.tokens(input).renaming_to(self.tokens(answer))
     }
 
-    fn index<'b>(&self, files: impl IntoIterator<Item = &'b usize>) -> Index<'a> {
-        Index::of(files.into_iter().map(|&file| (file, self.tokens(file))))
+    fn index<'b>(&self, files: impl IntoIterator<Item = &'b usize>) -> PathIndex<'a> {
+        PathIndex::of(files.into_iter().map(|&file| (file, self.tokens(file))))
     }
 
-    /// Those of the `inputs` that differ from an answer in the fewest tokens, and in no number.
-    fn nearest_inputs(&self, inputs: &Index<'a>, answer: usize) -> Vec<usize> {
+    /// The `inputs` whose paths have the numbers of `answer`, and differ from it in the fewest
+    /// tokens.
+    fn nearest_inputs(&self, inputs: &PathIndex<'a>, answer: usize) -> Vec<usize> {
         let answer = self.tokens(answer);
         let distance = |input| self.tokens(input).distance_in_tokens(answer);
         all_with_least(inputs.inputs_for(answer), distance)
@@ -227,8 +230,9 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// An input takes a second answer only if that is named after it as the first one is. So
-    /// `small.out`, whose input is lost, does not go to `big.in`.
+    /// Pairs the two files. An input takes a second answer only if that keeps as much of the
+    /// input's name as the first answer does. So `small.out`, whose input is lost, does not go to
+    /// `big.in`.
     fn try_to_pair(&mut self, input: usize, answer: usize) {
         let renaming = self.renaming(input, answer);
         match self.answers_of[&input].first() {
@@ -240,7 +244,7 @@ impl<'a> Pairing<'a> {
         self.is_paired[answer] = true;
     }
 
-    /// An answer without an input leads to one by a known renaming.
+    /// Finds the input of each unpaired answer, by applying a known renaming backwards.
     fn find_damaged_inputs(&mut self) {
         let index = self.index(&self.unpaired(None));
         for answer in self.unpaired(Some(Side::Answer)) {
@@ -270,7 +274,7 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// An answer file may hold a copy of its input. A known renaming leads to it all the same.
+    /// Finds answer files that hold a copy of their input, and so were first taken for inputs.
     fn find_answers_among_inputs(&mut self) {
         let is_unanswered =
             |pairing: &Self, input| pairing.answers_of.get(&input).is_some_and(Vec::is_empty);
@@ -293,7 +297,8 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// The less a file's content looks like an answer, the more its path must.
+    /// Whether `file` is a damaged answer to `input`. The less its content looks like an answer,
+    /// the more its path must.
     fn is_damaged_answer(&self, input: usize, file: usize) -> bool {
         let renaming = self.renaming(input, file);
         if self.renamings.contains(&renaming) {
@@ -305,7 +310,7 @@ impl<'a> Pairing<'a> {
         let is_first = self.answers_of[&input].is_empty();
         match self.files[file].content {
             Content::Numbers => true,
-            Content::Scant if is_first && self.tokens(input).has_test_name() => true,
+            Content::Trivial if is_first && self.tokens(input).has_test_name() => true,
             _ => renaming.adds_only_answer_words(),
         }
     }
@@ -314,11 +319,11 @@ impl<'a> Pairing<'a> {
         let answered = self.answers_of.iter().filter(|(_, answers)| !answers.is_empty());
         let answered_series: BTreeSet<&String> =
             answered.flat_map(|(&input, _)| self.tokens(input).series()).collect();
-        let sound_inputs = self.files.iter().filter(|file| file.content == Content::Input);
+        let valid_inputs = self.files.iter().filter(|file| file.content == Content::Input);
         let test_folders: BTreeSet<&Path> =
-            sound_inputs.filter_map(|it| it.path.parent()).collect();
+            valid_inputs.filter_map(|it| it.path.parent()).collect();
         let mut tests = Vec::new();
-        let is_fetched = |file: &&usize| self.files[**file].content != Content::Unfetched;
+        let is_fetched = |file: &&usize| self.files[**file].content != Content::LfsPointer;
         for (&input, all_answers) in self.answers_of.iter().filter(|(input, _)| is_fetched(input)) {
             let mut answers = all_answers
                 .iter()
@@ -332,24 +337,27 @@ impl<'a> Pairing<'a> {
             let is_unlike_the_tests = !test.lacks_answer && !self.tokens(input).is_named_as_input();
             test.is_stray = all_answers.is_empty()
                 && !answered_series.is_empty()
-                && (is_unlike_the_tests || self.is_prose_above(input, &test_folders));
+                && (is_unlike_the_tests || self.is_text_above_tests(input, &test_folders));
             tests.push(test);
         }
         tests
     }
 
-    /// As `makefile.in` is, beside the folder `in/`.
-    fn is_prose_above(&self, file: usize, test_folders: &BTreeSet<&Path>) -> bool {
-        let Listed { path, content, .. } = &self.files[file];
+    /// Whether `file` is other text in a folder above all tests, such as `makefile.in` beside
+    /// `in/`.
+    fn is_text_above_tests(&self, file: usize, test_folders: &BTreeSet<&Path>) -> bool {
+        let ListedFile { path, content, .. } = &self.files[file];
         let is_above = |own: &Path| test_folders.iter().all(|it| *it != own && it.starts_with(own));
         *content == Content::Other && path.parent().is_some_and(is_above)
     }
 
     fn left_out(&self) -> Vec<LeftOut> {
         let mut left_out = Vec::new();
-        for (file, Listed { path, tokens, content, is_outside }) in self.files.iter().enumerate() {
+        for (file, ListedFile { path, tokens, content, is_outside }) in
+            self.files.iter().enumerate()
+        {
             let (reason, may_be) = match (self.sides[file], content) {
-                (side, Content::Unfetched) if side.is_some() || !is_media(tokens) => {
+                (side, Content::LfsPointer) if side.is_some() || !is_media(tokens) => {
                     (UNFETCHED, side.or(Some(Side::Input)))
                 }
                 _ if self.is_paired[file] => continue,
@@ -374,7 +382,7 @@ impl<'a> Pairing<'a> {
 }
 
 /// Statements and pictures are often kept in Git LFS too.
-fn is_media(tokens: &Tokens) -> bool {
+fn is_media(tokens: &PathTokens) -> bool {
     let endings = ["pdf", "png", "jpg", "jpeg", "gif", "svg", "eps", "doc", "docx", "exe", "jar"];
     tokens.ending.as_deref().is_some_and(|ending| endings.contains(&ending))
 }

@@ -1,5 +1,6 @@
-//! Lists the files of a folder, and takes out what needs no pairing: findings, artifacts, the
-//! recipes of a corpus, a package's other files, and what is bad on purpose.
+//! Walks a folder and lists the files that may be tests. On the way it sets aside whatever needs no
+//! pairing: findings, artifacts, corpus recipes, a package's other files, and deliberately bad
+//! inputs.
 
 use std::collections::BTreeSet;
 use std::fs::File;
@@ -16,9 +17,9 @@ use super::archive::{
     Archives, MUST_BE_UNPACKED, SIGNATURE_BYTES, is_archive, is_other_archive, is_zip,
 };
 use super::content::{Content, content_of};
-use super::package::{Package, idle_generator};
-use super::pairing::Listed;
-use super::paths::{Tokens, are_input_and_answer_folders};
+use super::package::{Package, unused_generator_folder};
+use super::pairing::ListedFile;
+use super::paths::{PathTokens, are_input_and_answer_folders};
 use super::{Found, Item, LeftOut, Side, Test, TestSource, is_artifact};
 
 const MANIFEST: &str = "manifest.json";
@@ -33,16 +34,16 @@ const FINDING_FILES: [&str; 8] = [
     "report.txt",
 ];
 const TOOL_FOLDERS: [&str; 4] = [".git", ".hg", ".svn", "__MACOSX"];
-/// Polygon and Kattis keep here what their validators and checkers are tried on. These names count
-/// where a part of a package has been copied out of it.
+/// Folders in which Polygon and Kattis keep tests for their validators and checkers. The names
+/// matter when part of a package has been copied elsewhere.
 const SELF_TEST_FOLDERS: [&str; 3] = ["validator-tests", "checker-tests", "valid_output"];
 const SELF_TEST_PREFIX: &str = "invalid_";
-/// A link of such a name is no folder of tests, though it has no extension.
+/// A dangling link with such a name is not a missing test folder, though it has no extension.
 const DOCUMENT_NAMES: [&str; 4] = ["statement", "readme", "license", "licence"];
-/// From `in/sub1/`, `out/sub1/` is found this many folders up at most.
+/// How many levels to go up in search of a package's top, or of `out/sub1/` from `in/sub1/`.
 const MAX_LEVELS_UP: usize = 3;
 
-/// Which files are taken for a fuzzer's bytes.
+/// Which files count as libFuzzer artifacts.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Artifacts {
     All,
@@ -50,15 +51,16 @@ pub(super) enum Artifacts {
     None,
 }
 
-/// A tree of files.
+/// A folder or an unpacked archive to walk.
 struct Root {
-    /// As the user would name it.
+    /// The path to show to the user.
     shown: PathBuf,
-    /// Where its files are, which for an archive is elsewhere.
+    /// The path on disk. For an archive, this is a temporary folder.
     real: PathBuf,
-    /// Its absolute name. Paths are compared by this, so that `.` has the name of its folder.
+    /// The absolute path. Pairing compares these, so that `.` has the name of its folder.
     absolute: PathBuf,
     is_archive: bool,
+    /// Whether this is an answer folder next to the folder that the user named.
     is_outside: bool,
 }
 
@@ -82,7 +84,8 @@ impl Root {
         self.moved(real, &self.absolute)
     }
 
-    /// A path from which the folders above can be reached, also those above the root.
+    /// A path on disk whose ancestors include the folders above the root, where a package may
+    /// start.
     fn located(&self, real: &Path) -> PathBuf {
         if self.is_archive { real.to_owned() } else { self.absolute(real) }
     }
@@ -97,12 +100,12 @@ impl Root {
 pub(super) struct Walk {
     artifacts: Artifacts,
     pub found: Found,
-    pub files: Vec<Listed>,
+    pub files: Vec<ListedFile>,
     pub meant_wide: BTreeSet<PathBuf>,
     pub archives: Archives,
     /// The real paths of files that belong to a finding or describe a corpus.
     explained: BTreeSet<PathBuf>,
-    /// Each comes after any that holds it.
+    /// The packages found so far. An inner package comes after the package that contains it.
     packages: Vec<Package>,
 }
 
@@ -118,7 +121,7 @@ impl Walk {
             packages: Vec::new(),
         };
         let root = Root::of_folder(folder)?;
-        // Whoever names `data/` means the package's tests, and whoever names `gen/` means those files.
+        // If the user names a package's `data/`, apply the package's rules. For `gen/`, do not.
         let around = root.absolute.ancestors().skip(1).take(MAX_LEVELS_UP).find_map(Package::at);
         walk.packages.extend(around.filter(|it| it.has_among_its_tests(&root.absolute.join("1"))));
         walk.walk(&root)?;
@@ -136,11 +139,11 @@ impl Walk {
         while let Some(entry) = entries.next() {
             match entry {
                 Ok(entry) if entry.file_type().is_dir() => {
-                    if !self.enter(root, &entry)? {
+                    if !self.visit_folder(root, &entry)? {
                         entries.skip_current_dir();
                     }
                 }
-                Ok(entry) => self.look_at(root, &entry)?,
+                Ok(entry) => self.visit_file(root, &entry)?,
                 Err(error) => self.note_failure(root, &error)?,
             }
         }
@@ -156,7 +159,7 @@ impl Walk {
         self.packages.iter().rfind(|package| path.starts_with(&package.top))
     }
 
-    /// Returns whether it has done so.
+    /// Leaves out a file that is in a package but is not one of its tests. Returns whether it did.
     fn leave_out_if_beside_the_tests(&mut self, root: &Root, real: &Path) -> bool {
         let package = self.package_around(root, real);
         let is_beside = package.is_some_and(|it| !it.has_among_its_tests(&root.located(real)));
@@ -177,16 +180,16 @@ impl Walk {
                 }
             }
             self.packages.push(package);
-        } else if let Some(generator) = idle_generator(folder) {
+        } else if let Some(generator) = unused_generator_folder(folder) {
             let reason = "the package's tests have not been generated";
             self.leave_out(shown.join(generator), reason, Some(Side::Input));
         }
     }
 
     fn list(&mut self, root: &Root, real: &Path, content: Content) {
-        let tokens = Tokens::of(&root.absolute(real));
+        let tokens = PathTokens::of(&root.absolute(real));
         let path = root.shown(real);
-        self.files.push(Listed { path, tokens, content, is_outside: root.is_outside });
+        self.files.push(ListedFile { path, tokens, content, is_outside: root.is_outside });
     }
 
     fn note_failure(&mut self, root: &Root, error: &walkdir::Error) -> Result<(), HarnessError> {
@@ -210,13 +213,13 @@ impl Walk {
         Ok(())
     }
 
-    /// Returns whether to look inside.
-    fn enter(&mut self, root: &Root, entry: &DirEntry) -> Result<bool, HarnessError> {
+    /// Handles a folder, and returns whether to descend into it.
+    fn visit_folder(&mut self, root: &Root, entry: &DirEntry) -> Result<bool, HarnessError> {
         let folder = entry.path();
         let name = entry.file_name().to_string_lossy();
         let is_self_test =
             SELF_TEST_FOLDERS.contains(&&*name) || name.starts_with(SELF_TEST_PREFIX);
-        // A package knows better, and may have a group of tests that is named so.
+        // Inside a package the format decides, since a real test group may have such a name.
         let is_in_package = self.package_around(root, folder).is_some();
         let holds_no_tests = TOOL_FOLDERS.contains(&&*name) || (is_self_test && !is_in_package);
         if entry.depth() > 0 && holds_no_tests {
@@ -236,7 +239,7 @@ impl Walk {
         Ok(true)
     }
 
-    /// Adds the cases that have no file. The others are met as files.
+    /// Adds the corpus cases that are only recipes. The walk finds the other cases as files.
     fn open_corpus(&mut self, root: &Root, folder: &Path) -> Result<(), HarnessError> {
         let entries = match Corpus::entries_in(folder) {
             Ok(entries) => entries,
@@ -261,31 +264,31 @@ impl Walk {
         Ok(())
     }
 
-    fn look_at(&mut self, root: &Root, entry: &DirEntry) -> Result<(), HarnessError> {
+    fn visit_file(&mut self, root: &Root, entry: &DirEntry) -> Result<(), HarnessError> {
         let real = entry.path();
-        let is_fuzzer_s = match self.artifacts {
+        let is_fuzz_input = match self.artifacts {
             Artifacts::All => true,
             Artifacts::ByName => is_artifact(real),
             Artifacts::None => false,
         };
-        // macOS keeps a file's attributes in a second file, named so.
-        let is_shadow = entry.file_name().as_encoded_bytes().starts_with(b"._");
+        // macOS stores a file's attributes in a second file named `._NAME`.
+        let is_macos_metadata = entry.file_name().as_encoded_bytes().starts_with(b"._");
         let is_file = entry.file_type().is_file();
         if self.explained.contains(real) || is_export_record(real) {
             return Ok(());
-        } else if is_file && is_fuzzer_s && !is_shadow && !holds_other_files(real) {
+        } else if is_file && is_fuzz_input && !is_macos_metadata && !is_archive_file(real) {
             self.found.items.push(Item::Artifact(root.shown(real)));
-        } else if !is_fuzzer_s && self.leave_out_if_beside_the_tests(root, real) {
+        } else if !is_fuzz_input && self.leave_out_if_beside_the_tests(root, real) {
             return Ok(());
         } else if !is_file {
             self.list(root, real, Content::NoFile);
-        } else if is_shadow {
+        } else if is_macos_metadata {
             self.leave_out(root.shown(real), "neither an input nor the answer to one", None);
-        } else if is_zip(real) && content_of(real) == Content::Unfetched {
-            self.list(root, real, Content::Unfetched);
+        } else if is_zip(real) && content_of(real) == Content::LfsPointer {
+            self.list(root, real, Content::LfsPointer);
         } else if is_zip(real) && !root.is_archive {
             self.open_archive(root, real)?;
-        } else if is_zip(real) || is_other_archive(real) || is_fuzzer_s {
+        } else if is_zip(real) || is_other_archive(real) || is_fuzz_input {
             self.leave_out(root.shown(real), MUST_BE_UNPACKED, Some(Side::Input));
         } else {
             match content_of(real) {
@@ -310,13 +313,13 @@ impl Walk {
     }
 }
 
-fn holds_other_files(path: &Path) -> bool {
+fn is_archive_file(path: &Path) -> bool {
     let mut head = Vec::new();
     let _ = File::open(path).and_then(|file| file.take(SIGNATURE_BYTES).read_to_end(&mut head));
     is_archive(path, &head)
 }
 
-/// Whether a link that leads nowhere may have been meant for a folder or an archive of tests.
+/// Whether a dangling link may have pointed to a folder or an archive of tests.
 fn may_name_tests(link: &Path) -> bool {
     let name = link.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_document = DOCUMENT_NAMES.iter().any(|document| name.starts_with(document));
@@ -325,7 +328,7 @@ fn may_name_tests(link: &Path) -> bool {
     !is_document && (may_be_folder || is_zip(link) || is_other_archive(link))
 }
 
-/// For `in/` that is `out/`, and for `input/sub1/` it is `output/sub1/`, if they are there.
+/// The existing answer folders next to the root: `out/` for `in/`, `output/a/` for `input/a/`.
 fn answer_folders_beside(root: &Root) -> Vec<PathBuf> {
     let mut folders = Vec::new();
     let mut shown_parent = root.shown.clone();
@@ -344,7 +347,7 @@ fn answer_folders_beside(root: &Root) -> Vec<PathBuf> {
     folders
 }
 
-/// The plainest way from a path as the user named it to the real folder above it.
+/// The simplest path to show for `real_parent`, the folder above the user's path `shown`.
 fn parent_as_shown(shown: &Path, real_parent: &Path) -> PathBuf {
     match shown.parent() {
         Some(parent)

@@ -1,4 +1,5 @@
-//! The contest faults against the part of `hiring stress` that always runs.
+//! `hiring-zoo opening` and `table`: checks that the initial cases of `hiring stress`, which every
+//! default run completes, catch each wrong solution of the zoo.
 
 use std::time::Duration;
 
@@ -30,14 +31,14 @@ pub fn run(is_thorough: bool) -> Result<()> {
         let cases = family.map(|_| UNIFORM_CASES);
         Ok(stress_subject(&session, subject(name), selection, cases)?.findings.into_iter().next())
     };
-    println!("| fault | caught by | case | shrunk N | hint | uniform: case | shrunk N |");
+    println!("| bug | caught by | case | shrunk N | hint | uniform: case | shrunk N |");
     println!("|---|---|--:|--:|---|--:|--:|");
-    let mut complaints = Vec::new();
+    let mut failures = Vec::new();
     for &(fault, name, description) in FAULTS {
         let found = first_finding(name, None)?;
         let hint = found.as_ref().and_then(|finding| finding.hint.as_deref());
-        complaints.extend(found.is_none().then(|| format!("{name} is missed")));
-        complaints
+        failures.extend(found.is_none().then(|| format!("{name} is missed")));
+        failures
             .extend(hint.filter(|hint| !is_true_of(hint, fault)).map(|it| format!("{name}: {it}")));
         let uniform = is_thorough.then(|| first_finding(name, Some("uniform"))).transpose()?;
         let uniform = uniform.map_or("|".to_owned(), |found| figures(found.as_ref()));
@@ -46,8 +47,8 @@ pub fn run(is_thorough: bool) -> Result<()> {
         println!("| {description} | {by} | {ours} | {has_hint} | {uniform} |");
     }
     for name in CORRECT {
-        complaints.extend(first_finding(name, None)?.map(|finding| finding.report));
+        failures.extend(first_finding(name, None)?.map(|finding| finding.report));
     }
-    ensure!(complaints.is_empty(), "{}", complaints.join("\n"));
+    ensure!(failures.is_empty(), "{}", failures.join("\n"));
     Ok(())
 }

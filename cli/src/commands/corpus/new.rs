@@ -1,4 +1,5 @@
-//! `hiring corpus new`, and the flags that it shares with `audit`.
+//! `hiring corpus new`: generates or refreshes a corpus. Also defines the flags that it shares with
+//! `hiring corpus audit`.
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -9,7 +10,7 @@ use hiring_corpus::Refreshed;
 use hiring_harness::{HarnessError, ProgramSpec, Session};
 use hiring_problem::Limits;
 use hiring_runner::map_in_parallel;
-use hiring_suite::{Contestant, Fresh, FreshCase, Panel, Record, Role, Wish, create};
+use hiring_suite::{Contestant, Fresh, FreshCase, Panel, Role, SavedOptions, Wish, create};
 
 use crate::exit::{Exit, Outcome, Stop};
 use crate::flags::{self, ProgramFlags, Seed};
@@ -17,7 +18,7 @@ use crate::input;
 use crate::output::{self, counted};
 use crate::progress::Bar;
 
-/// A case's line names at most this many of the programs that it rejects.
+/// With `--verbose`, a case's line names at most this many of the programs that the case rejects.
 const NAMED_PROGRAMS: usize = 6;
 const DEFAULT_SEED: u64 = 2009;
 
@@ -30,11 +31,11 @@ pub struct Args {
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..=Wish::MAX_CASES as i64))]
     cases: Option<u32>,
     #[command(flatten)]
-    choice: ChoiceFlags,
+    selection: SelectionFlags,
 }
 
 #[derive(clap::Args)]
-pub struct ChoiceFlags {
+pub struct SelectionFlags {
     /// A source file or an executable that some case must reject, besides the zoo; may be repeated
     #[arg(long, value_name = "PROGRAM")]
     pub wrong: Vec<String>,
@@ -52,7 +53,8 @@ pub struct ChoiceFlags {
     jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     program: ProgramFlags,
-    /// Go on running programs that are rejected, which takes several times as long, and show it all
+    /// Keep running programs that are already rejected, and show every result; takes several times
+    /// as long
     #[arg(long)]
     pub verbose: bool,
     /// Print one JSON object, with all that --verbose finds
@@ -60,17 +62,17 @@ pub struct ChoiceFlags {
     pub json: bool,
 }
 
-impl ChoiceFlags {
-    /// What no flag says is as it was `recorded`.
-    pub fn wish(&self, recorded: Option<&Record>) -> Wish {
-        let mut wish = recorded.map_or_else(|| Wish::new(DEFAULT_SEED), Record::wish);
+impl SelectionFlags {
+    /// The corpus options. A flag that is not given falls back to the `recorded` value.
+    pub fn wish(&self, recorded: Option<&SavedOptions>) -> Wish {
+        let mut wish = recorded.map_or_else(|| Wish::new(DEFAULT_SEED), SavedOptions::wish);
         wish.seed = self.seed.map_or(wish.seed, Seed::resolve);
         wish.limits = self.limits.unwrap_or(wish.limits);
         wish.max_workers = self.max_n.map_or(wish.max_workers, NonZeroUsize::get);
         wish
     }
 
-    /// The user's programs, and then the `zoo`.
+    /// Builds the user's programs, and returns them followed by the `zoo` programs.
     pub fn panel<'a>(
         &self,
         right: Vec<ProgramSpec>,
@@ -82,7 +84,7 @@ impl ChoiceFlags {
         let wrong = wrong.into_iter().map(|spec| (spec, Role::Wrong));
         let jobs = self.jobs.unwrap_or_else(flags::all_cores);
         let built = self.build_all(&right.chain(wrong).collect::<Vec<_>>(), jobs);
-        // Ctrl-C reaches a compiler too, whose failure then says nothing about the source.
+        // Ctrl-C also kills the compiler. Report the interrupt, not a compile error.
         if session.is_interrupted() {
             return Err(HarnessError::Cancelled.into());
         }
@@ -91,7 +93,7 @@ impl ChoiceFlags {
         Ok(panel)
     }
 
-    /// Several at a time, since compiling can take longer than all the runs.
+    /// Builds in parallel, since compiling can take longer than all the runs.
     fn build_all(
         &self,
         programs: &[(ProgramSpec, Role)],
@@ -103,13 +105,14 @@ impl ChoiceFlags {
     }
 }
 
-/// The programs that a flag names.
+/// Turns the values of `--right` or `--wrong` into program specifications.
 pub fn specs(names: &[String]) -> Result<Vec<ProgramSpec>, Stop> {
     let here = input::current_folder()?;
     Ok(names.iter().map(|name| ProgramSpec::new(vec![name.clone()], here.clone())).collect())
 }
 
-/// Those of `--wrong`, under the recorded limits and file names, or without that flag the recorded ones.
+/// The programs named by `--wrong`, which inherit the recorded limits and I/O file names. Without
+/// that flag, the `recorded` programs.
 fn wrong_programs(names: &[String], recorded: &[ProgramSpec]) -> Result<Vec<ProgramSpec>, Stop> {
     if names.is_empty() {
         return Ok(recorded.to_vec());
@@ -129,33 +132,33 @@ fn wrong_programs(names: &[String], recorded: &[ProgramSpec]) -> Result<Vec<Prog
 pub fn run(args: &Args) -> Outcome {
     let bar = Bar::new();
     let session = flags::session(Some(args.out.clone()), Duration::ZERO, &bar)?;
-    let record = Record::in_folder(&args.out, &input::current_folder()?)?;
-    let mut wish = args.choice.wish(record.as_ref());
+    let saved = SavedOptions::in_folder(&args.out, &input::current_folder()?)?;
+    let mut wish = args.selection.wish(saved.as_ref());
     wish.cases = args.cases.map_or(wish.cases, |cases| cases as usize);
-    let recorded = record.as_ref().map_or(&[][..], |record| &record.wrong);
-    let wrong = wrong_programs(&args.choice.wrong, recorded)?;
+    let recorded = saved.as_ref().map_or(&[][..], |saved| &saved.wrong);
+    let wrong = wrong_programs(&args.selection.wrong, recorded)?;
     let names: Vec<String> = wrong.iter().map(ProgramSpec::name).collect();
-    if args.choice.wrong.is_empty() && !names.is_empty() {
+    if args.selection.wrong.is_empty() && !names.is_empty() {
         output::remark(&format!("The manifest names the wrong programs: {}", names.join(", ")));
     }
-    let panel = args.choice.panel(Vec::new(), wrong, Contestant::zoo(), &session)?;
+    let panel = args.selection.panel(Vec::new(), wrong, Contestant::zoo(), &session)?;
     let mut fresh = create(&panel, &wish, &args.out)?;
     bar.clear();
 
     let dropped = recorded.iter().map(ProgramSpec::name).filter(|name| !names.contains(name));
     let dropped = dropped.map(|name| format!("{name} is no longer among the wrong programs"));
     fresh.warnings.extend(dropped);
-    if record.is_none() && !fresh.changes.removed.is_empty() {
+    if saved.is_none() && !fresh.changes.removed.is_empty() {
         let warning = "the earlier corpus recorded no options, so only those given now apply";
         fresh.warnings.push(warning.to_owned());
     }
     let exit = Exit::of_run(!fresh.survivors.is_empty(), false);
-    if args.choice.json { output::json(&fresh) } else { show(&fresh, &names, args, exit) }?;
+    if args.selection.json { output::json(&fresh) } else { show(&fresh, &names, args, exit) }?;
     Ok(exit)
 }
 
 fn show(fresh: &Fresh, own_programs: &[String], args: &Args, exit: Exit) -> Result<(), Stop> {
-    if args.choice.verbose {
+    if args.selection.verbose {
         show_cases(fresh, own_programs)?;
     }
     let cases = counted(fresh.cases.len() as u64, "case");
@@ -181,11 +184,11 @@ fn show(fresh: &Fresh, own_programs: &[String], args: &Args, exit: Exit) -> Resu
             ))?;
         }
     }
-    show_changes(fresh, args.choice.verbose)?;
+    show_changes(fresh, args.selection.verbose)?;
     fresh.warnings.iter().try_for_each(|warning| output::line(&format!("warning: {warning}")))
 }
 
-/// What a refresh has done. A first corpus has nothing to show.
+/// Prints what a refresh has changed. Prints nothing for a brand-new corpus.
 fn show_changes(fresh: &Fresh, is_verbose: bool) -> Result<(), Stop> {
     let Refreshed { new, removed, kept, edited, .. } = &fresh.changes;
     let unchanged = fresh.cases.len() - new.len();
@@ -207,7 +210,8 @@ fn show_changes(fresh: &Fresh, is_verbose: bool) -> Result<(), Stop> {
         .try_for_each(|name| output::line(&format!("  kept a case that you changed, as {name}")))
 }
 
-/// Each case with the programs that it rejects: the user's, then those that few others reject.
+/// Prints each case with the programs that it rejects: the user's programs first, then those that
+/// few other cases reject.
 fn show_cases(fresh: &Fresh, own_programs: &[String]) -> Result<(), Stop> {
     let width = fresh.cases.iter().map(|case| case.name.len()).max().unwrap_or(0);
     let rejections =

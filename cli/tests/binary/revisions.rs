@@ -7,7 +7,7 @@ use hiring_checkout::{Changes, Code, Product};
 use crate::sandbox::{Sandbox, has};
 use crate::stand_in::{StandIn, answer, ran_in_a_clean_process};
 
-const MANUAL: &str = include_str!("../../../docs/validating.md");
+const MANUAL: &str = include_str!("../../../docs/reference/findings.md");
 
 fn code_of(stand_in: &StandIn) -> Code {
     stand_in.checkout().build(Product::Hiring, &|| false).unwrap().code(&|| false).unwrap()

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use hiring_checkout::{Checkout, Observed};
 use hiring_harness::fuzzing::Target;
-use hiring_harness::replay::{Builds, InputFile, Replayed, Replayer};
+use hiring_harness::replay::{InputFile, ReplayBuilds, Replayed, Replayer};
 use hiring_harness::{Finding, HarnessError, Origin, Program, ProgramSpec, Repeats, Session};
 use hiring_suite::{Found, Item, LeftOut, Side, is_zip, search};
 
@@ -46,12 +46,12 @@ struct ReplayBuilds<'a> {
     solver: Option<&'static UnderTest>,
 }
 
-impl Builds for ReplayBuilds<'_> {
+impl ReplayBuilds for ReplayBuilds<'_> {
     fn program(&self, spec: ProgramSpec) -> Result<Program, HarnessError> {
         self.flags.prepare(spec)
     }
 
-    fn observed(&self) -> Result<Option<Observed>, HarnessError> {
+    fn instrumented_build(&self) -> Result<Option<Observed>, HarnessError> {
         let Some(solver) = self.solver else { return Ok(None) };
         solver.observe(None, &|| self.session.is_interrupted())
     }

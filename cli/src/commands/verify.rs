@@ -80,10 +80,13 @@ pub fn run(args: &Args) -> Outcome {
         bar.start("making the instrumented build");
     }
     let base = rival.as_ref().map(Rival::commit);
-    gate.observed = solver.observe(base, &|| session.is_interrupted())?;
-    session.observed.clone_from(&gate.observed);
-    if let Some(why) =
-        gate.observed.iter().flat_map(|it| &it.base).find_map(|it| it.why_unknown.as_ref())
+    gate.instrumented_build = solver.observe(base, &|| session.is_interrupted())?;
+    session.instrumented_build.clone_from(&gate.instrumented_build);
+    if let Some(why) = gate
+        .instrumented_build
+        .iter()
+        .flat_map(|it| &it.base)
+        .find_map(|it| it.why_unknown.as_ref())
     {
         bar.suspend(|| output::remark(&format!("warning: {}", changed::no_base(why))));
     }
@@ -151,7 +154,7 @@ pub fn run(args: &Args) -> Outcome {
             );
             facts.extend(changed::facts(search));
         } else if exit == Exit::CLEAN {
-            let why = if gate.observed.is_some() {
+            let why = if gate.instrumented_build.is_some() {
                 "only shard 1 searches"
             } else {
                 "the search needs a checkout"

@@ -247,7 +247,7 @@ fn without_a_coverage_map_the_sampled_cases_run_and_only_a_change_is_missed() {
         selection.max_workers = 9;
         options.cases = Some(50);
         let mut gate = Gate::new(selection, options);
-        gate.observed = Some(observe(&workspace));
+        gate.instrumented_build = Some(observe(&workspace));
         let summary = gate.run(&Session::default(), HIRING.as_ref()).unwrap();
         let search = summary.search.unwrap();
         assert!(

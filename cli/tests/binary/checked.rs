@@ -183,7 +183,7 @@ fn without_a_sanitizer_build_the_summary_says_why() {
     sandbox.run(&format!("ulimit -v 8000000; {STRESS} s.c")).exits(0).says("it does not start");
 
     sandbox.run(&format!("{STRESS} s.c")).exits(1);
-    sandbox.run("CC=plain hiring replay findings").exits(3).says("the checked build is needed");
+    sandbox.run("CC=plain hiring replay findings").exits(3).says("the sanitizer build is needed");
 }
 
 #[test]
@@ -249,7 +249,7 @@ fn a_replay_is_not_clean_if_the_sanitizer_build_cannot_finish() {
     sandbox.run(&format!("{STRESS} s.c")).exits(1);
     let dies_first = format!("\n#ifdef __SANITIZE_ADDRESS__\nreturn 9;\n#endif\n{overflow}");
     sandbox.write("s.c", EXACT.replace("/* spare */", &dies_first));
-    sandbox.run("hiring replay findings").exits(3).says("the checked build is needed");
+    sandbox.run("hiring replay findings").exits(3).says("the sanitizer build is needed");
 }
 
 #[test]

@@ -59,7 +59,7 @@ pub struct Session {
     /// findings then name it.
     pub revision: Option<Revision>,
     /// The instrumented build of our solver, which lets a finding name suspicious lines.
-    pub observed: Option<Observed>,
+    pub instrumented_build: Option<Observed>,
 }
 
 impl Default for Session {
@@ -72,7 +72,7 @@ impl Default for Session {
             on_progress: Box::new(|_| {}),
             solver: solver_subjects(),
             revision: None,
-            observed: None,
+            instrumented_build: None,
         }
     }
 }

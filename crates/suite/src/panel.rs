@@ -148,7 +148,7 @@ impl<'a> Panel<'a> {
         let subject = &self.contestants[program].subject;
         solved
             .original_text
-            .map_or_else(|| Arc::clone(subject), |text| Variation::SpelledLike(text).of(subject))
+            .map_or_else(|| Arc::clone(subject), |text| Variation::FormattedLike(text).of(subject))
     }
 
     /// The indices of the wrong programs.

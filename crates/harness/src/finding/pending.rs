@@ -139,7 +139,7 @@ impl PendingFinding {
     ) -> Result<(), HarnessError> {
         let Failure { subject, instance, optimum, verdict, .. } = &self.failure;
         let writer = &mut self.writer;
-        session.observed.iter().for_each(|build| writer.offer_replay_on_base(build));
+        session.instrumented_build.iter().for_each(|build| writer.offer_replay_on_base(build));
         if is_over_a_limit(verdict) || verdict.kind == VerdictKind::Flaky {
             return Ok(());
         }
@@ -153,7 +153,7 @@ impl PendingFinding {
             writer.finding.has_test = true;
         }
         writer.finding.forced_methods = forced_methods(session, &self.failure, cancel)?;
-        if let Some(build) = &session.observed {
+        if let Some(build) = &session.instrumented_build {
             writer.finding.suspicious_lines = suspicious_lines(build, &self.failure, cancel)?;
         }
         Ok(())

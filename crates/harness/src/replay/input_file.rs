@@ -52,7 +52,7 @@ impl InputFile {
         let mut all = subjects.to_vec();
         all.extend(subjects.iter().filter_map(|subject| subject.varied(Variation::SanitizerBuild)));
         if let Some(text) = unusual_text {
-            all = all.iter().map(|subject| Variation::SpelledLike(text).of(subject)).collect();
+            all = all.iter().map(|subject| Variation::FormattedLike(text).of(subject)).collect();
         }
         if let Some(finding) = session.examine(&all, &self.instance, origin)? {
             return Ok(Some(finding));

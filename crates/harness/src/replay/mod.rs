@@ -26,12 +26,12 @@ type Subjects = Vec<Arc<dyn Subject>>;
 
 /// Provides the builds that a replay may need. The caller implements this, since the builds depend
 /// on the user's flags and on the fuzz engine.
-pub trait Builds {
+pub trait ReplayBuilds {
     /// Gets a program ready to run.
     fn program(&self, spec: ProgramSpec) -> Result<Program, HarnessError>;
 
     /// The instrumented build of our solver. `None` if there is no checkout to build it from.
-    fn observed(&self) -> Result<Option<Observed>, HarnessError>;
+    fn instrumented_build(&self) -> Result<Option<Observed>, HarnessError>;
 
     /// Builds a fuzz target, and runs it on one artifact.
     fn fails_under_fuzzer(
@@ -62,25 +62,26 @@ impl From<Option<Finding>> for Replayed {
 /// Replays findings, inputs and fuzzer artifacts, and builds each program only once.
 pub struct Replayer<'a> {
     session: &'a Session,
-    builds: &'a dyn Builds,
+    builds: &'a dyn ReplayBuilds,
     /// The user's current folder.
     here: PathBuf,
     /// The command that the user has named in place of each finding's own subject.
     given: Option<Vec<String>>,
     built: Vec<(ProgramSpec, Arc<dyn Subject>)>,
-    observed: Option<Observed>,
+    instrumented_build: Option<Observed>,
 }
 
 impl<'a> Replayer<'a> {
     /// A `command` that is not empty takes the place of our solver and of every recorded program.
     pub fn new(
         session: &'a Session,
-        builds: &'a dyn Builds,
+        builds: &'a dyn ReplayBuilds,
         here: PathBuf,
         command: &[String],
     ) -> Result<Self, HarnessError> {
         let given = (!command.is_empty()).then(|| command.to_vec());
-        let mut this = Self { session, builds, here, given, built: Vec::new(), observed: None };
+        let mut this =
+            Self { session, builds, here, given, built: Vec::new(), instrumented_build: None };
         // A command that does not build is refused before anything is said to pass.
         this.usual_subjects()?;
         Ok(this)
@@ -177,7 +178,7 @@ impl<'a> Replayer<'a> {
                 // Only a program's finding keeps its formatting. A finding of our solver may use
                 // formatting that our reader accepts and most programs do not.
                 let variation = match (&text, setup) {
-                    (Some(text), _) if finding.program.is_some() => Variation::SpelledLike(text),
+                    (Some(text), _) if finding.program.is_some() => Variation::FormattedLike(text),
                     (_, Some(setup)) if is_suspect => Variation::Setup(setup),
                     _ => Variation::Plain,
                 };
@@ -229,12 +230,14 @@ impl<'a> Replayer<'a> {
 
     /// Our solver in the instrumented build, and then in the release build.
     fn both_builds(&mut self) -> Result<Subjects, HarnessError> {
-        if self.observed.is_none() {
-            self.observed = self.builds.observed()?;
+        if self.instrumented_build.is_none() {
+            self.instrumented_build = self.builds.instrumented_build()?;
         }
-        let observed =
-            self.observed.as_ref().ok_or_else(|| only_shown_by("the instrumented build"))?;
-        let instrumented = observed.instrumented.as_ref();
+        let instrumented_build = self
+            .instrumented_build
+            .as_ref()
+            .ok_or_else(|| only_shown_by("the instrumented build"))?;
+        let instrumented = instrumented_build.instrumented.as_ref();
         let instrumented = instrumented.map_err(|why| HarnessError::Broken(why.clone()))?;
         let variation = Variation::InstrumentedBuild(instrumented);
         let shipped = &self.session.solver;

@@ -41,7 +41,7 @@ pub struct Gate {
     /// The instrumented build. If set, the run begins with a coverage-guided search of the changed
     /// code.
     #[serde(skip)]
-    pub observed: Option<Observed>,
+    pub instrumented_build: Option<Observed>,
     /// How many inputs that run the changed code to keep in the summary, at most.
     #[serde(default)]
     pub inputs_to_keep: usize,
@@ -56,7 +56,7 @@ impl Gate {
             is_sampled_only: false,
             tests_the_command: false,
             solver_sources: None,
-            observed: None,
+            instrumented_build: None,
             inputs_to_keep: 0,
         }
     }
@@ -79,14 +79,17 @@ impl Gate {
     /// [`serve_run`], and `executable answer` must call [`serve_answer`](crate::serve_answer).
     pub fn run(&self, session: &Session, executable: &Path) -> Result<Summary, HarnessError> {
         self_test()?;
-        let blocks = self.observed.as_ref().map(Observed::blocks);
+        let blocks = self.instrumented_build.as_ref().map(Observed::blocks);
         let text_of_the_change =
             blocks.as_ref().map(|it| it.text_of_the_change()).unwrap_or_default();
         let plan = self.plan(&text_of_the_change)?;
         // Only the first shard searches: each case depends on earlier ones, so the search cannot be
         // split.
-        let build =
-            self.observed.as_ref().zip(blocks.as_ref()).filter(|_| self.options.shard.is_first());
+        let build = self
+            .instrumented_build
+            .as_ref()
+            .zip(blocks.as_ref())
+            .filter(|_| self.options.shard.is_first());
         let watched = build.map(|(_, blocks)| blocks.lines_of_the_change()).unwrap_or_default();
         let tracing = build.and_then(|(build, blocks)| {
             Some(Tracing {

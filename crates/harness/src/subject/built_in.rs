@@ -224,7 +224,7 @@ impl Subject for BuiltIn {
                 let invocation = Invocation::Isolated(entry, build.path(entry.executable()).into());
                 Some(Arc::new(Self { invocation, setup: self.setup, is_instrumented: true }))
             }
-            Variation::SpelledLike(_) | Variation::SanitizerBuild => None,
+            Variation::FormattedLike(_) | Variation::SanitizerBuild => None,
         }
     }
 

@@ -175,7 +175,7 @@ pub enum Variation<'a> {
     /// Our solver in the instrumented build.
     InstrumentedBuild(&'a Instrumented),
     /// A program whose inputs have the same encoding and white space as this legal input.
-    SpelledLike(&'a [u8]),
+    FormattedLike(&'a [u8]),
     /// A program's sanitizer build, whose reports count as crashes.
     SanitizerBuild,
 }

@@ -325,7 +325,7 @@ impl Subject for Program {
     fn varied(&self, variation: Variation<'_>) -> Option<Arc<dyn Subject>> {
         let spacing = match variation {
             Variation::Plain => Spacing::default(),
-            Variation::SpelledLike(text) => Spacing::of(text),
+            Variation::FormattedLike(text) => Spacing::of(text),
             Variation::SanitizerBuild if self.has_checked_build() => {
                 return Some(Arc::new(self.with_sanitizers()));
             }

@@ -29,10 +29,10 @@ impl Draft {
             self.reach_max();
             return self.rough_budget().into();
         }
-        let size = self.dice.between(0, self.n);
+        let size = self.rng.between(0, self.n);
         let least = cheapest_of_size(&self.workers, size.max(1) as usize).ceil();
         let wage = u64::try_from(least / u128::from(size.max(1))).unwrap_or(u64::MAX);
-        let extra = u128::from(self.dice.between(1, wage));
+        let extra = u128::from(self.rng.between(1, wage));
         if size == 0 { least - extra } else { least + extra - 1 }
     }
 
@@ -42,7 +42,7 @@ impl Draft {
             let instance = Instance::verbatim(self.rough_budget(), self.workers.clone());
             return ranked(&instance.expect("values are clamped")).price.ceil();
         }
-        let size = self.dice.between(1, self.n);
+        let size = self.rng.between(1, self.n);
         cheapest_of_size(&self.workers, size as usize).ceil()
     }
 
@@ -51,7 +51,7 @@ impl Draft {
         if self.has_custom_bounds {
             self.reach_max();
         }
-        match self.dice.between(0, 3) {
+        match self.rng.between(0, 3) {
             0 => self.tight_budget(),
             1 => self.tight_budget().saturating_sub(1),
             _ => self.any_budget(),
@@ -61,12 +61,12 @@ impl Draft {
     /// Roughly the cost of a team of a random size, at most `max_budget`. Sorts only a sample.
     fn rough_budget(&mut self) -> u64 {
         let sample = sample_of(&self.workers);
-        let size = self.dice.between(1, sample.len() as u64);
+        let size = self.rng.between(1, sample.len() as u64);
         let least = u64::try_from(cheapest_of_size(&sample, size as usize).ceil());
         let least = scaled(least.unwrap_or(u64::MAX), self.n, sample.len() as u64);
-        let budget = match self.dice.between(0, 7) {
-            0 => self.dice.any_magnitude(1, least),
-            _ => least.saturating_add(self.dice.between(0, least / size)),
+        let budget = match self.rng.between(0, 7) {
+            0 => self.rng.any_magnitude(1, least),
+            _ => least.saturating_add(self.rng.between(0, least / size)),
         };
         budget.min(self.max_budget)
     }
@@ -76,8 +76,8 @@ impl Draft {
     fn reach_max(&mut self) {
         let max = self.max as u32;
         if self.workers.iter().all(|worker| worker.salary.max(worker.qualification) < max) {
-            let worker = &mut self.workers[self.dice.between(0, self.n - 1) as usize];
-            *if self.dice.one_in(2) { &mut worker.salary } else { &mut worker.qualification } = max;
+            let worker = &mut self.workers[self.rng.between(0, self.n - 1) as usize];
+            *if self.rng.one_in(2) { &mut worker.salary } else { &mut worker.qualification } = max;
         }
     }
 }

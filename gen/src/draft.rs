@@ -3,7 +3,7 @@
 use hiring_oracle::Price;
 use hiring_problem::{Limits, Worker};
 
-use crate::dice::Dice;
+use crate::rng::Rng;
 
 /// A worker's S and Q before they are clamped to the limits, or the rate S/Q.
 #[derive(Clone, Copy)]
@@ -34,7 +34,7 @@ impl From<Worker> for Pair {
 /// Values and the budget are clamped, so a construction that does not fit tiny bounds loses its
 /// special property but stays valid.
 pub(crate) struct Draft {
-    pub dice: Dice,
+    pub rng: Rng,
     /// How many workers to make; at least 1.
     pub n: u64,
     /// The largest S or Q.
@@ -73,9 +73,9 @@ impl Draft {
     }
 
     /// Adds workers from `next_worker` until there are `n`.
-    pub fn complete(&mut self, mut next_worker: impl FnMut(&mut Dice) -> (u64, u64)) {
+    pub fn complete(&mut self, mut next_worker: impl FnMut(&mut Rng) -> (u64, u64)) {
         while self.missing() > 0 {
-            let (salary, qualification) = next_worker(&mut self.dice);
+            let (salary, qualification) = next_worker(&mut self.rng);
             self.add(salary, qualification);
         }
     }
@@ -84,7 +84,7 @@ impl Draft {
     /// above `max_q` or a rate above `rate`, provided that the average Q allows it.
     pub fn add_filler(&mut self, count: u64, units: u64, max_q: u64, rate: Pair) {
         let min_q = rate.least_q();
-        let is_plain = self.dice.one_in(2);
+        let is_plain = self.rng.one_in(2);
         let mut shift = 0;
         for index in 0..count {
             let even = units / count + u64::from(index < units % count);
@@ -93,27 +93,27 @@ impl Draft {
                 even - shift
             } else {
                 let room = max_q.saturating_sub(even).min(even.saturating_sub(min_q + 1) / 2);
-                shift = if is_plain || index + 1 == count { 0 } else { self.dice.between(0, room) };
+                shift = if is_plain || index + 1 == count { 0 } else { self.rng.between(0, room) };
                 even + shift
             };
             let max_salary = || scaled(q, rate.s, rate.q).min(self.max);
-            let s = if is_plain { 1 } else { self.dice.between(1, max_salary()) };
+            let s = if is_plain { 1 } else { self.rng.between(1, max_salary()) };
             self.add(s, q);
         }
     }
 
     pub fn shuffle(&mut self) {
-        self.dice.shuffle(&mut self.workers);
+        self.rng.shuffle(&mut self.workers);
     }
 
     /// An upper bound for S or Q. It is `max` if the recipe has custom bounds, and otherwise tiny,
     /// `max` or log-uniform.
     pub fn value_bound(&mut self) -> u64 {
-        match self.dice.between(0, 3) {
+        match self.rng.between(0, 3) {
             _ if self.has_custom_bounds => self.max,
-            0 => self.dice.between(2, 10),
+            0 => self.rng.between(2, 10),
             1 => self.max,
-            _ => self.dice.any_magnitude(4, self.max),
+            _ => self.rng.any_magnitude(4, self.max),
         }
     }
 

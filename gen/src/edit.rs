@@ -5,8 +5,8 @@ use hiring_oracle::{Price, ranked};
 use hiring_problem::{Instance, Limits, Worker};
 
 use crate::cheapest_of_size;
-use crate::dice::Dice;
 use crate::draft::{Pair, inverse, scaled};
+use crate::rng::Rng;
 
 /// How many random candidates `add_rival` tries.
 const RIVAL_TRIES: usize = 64;
@@ -49,7 +49,7 @@ impl EditKind {
         Self::SetQualification,
     ];
     /// The kinds that only move the budget to a team's cost.
-    pub const AIMS: [Self; 2] = [Self::BudgetAtBest, Self::BudgetAtNext];
+    pub const BUDGET_ONLY: [Self; 2] = [Self::BudgetAtBest, Self::BudgetAtNext];
 
     pub fn with(self, argument: u64) -> Edit {
         Edit { kind: self as u8, argument }
@@ -62,7 +62,7 @@ struct TeamEditor {
     /// Indices of the best team. The last is the rate setter: the member with the highest S/Q.
     members: Vec<usize>,
     max: u64,
-    dice: Dice,
+    rng: Rng,
 }
 
 impl Edit {
@@ -122,8 +122,8 @@ impl TeamEditor {
         if let Some(rate_setter) = rate_setter {
             members[rate_setter..].rotate_left(1);
         }
-        let (max, dice) = (instance.max_value().max(1).into(), Dice::new([seed, 0, 0, 0]));
-        Self { workers, members, max, dice }
+        let (max, rng) = (instance.max_value().max(1).into(), Rng::new([seed, 0, 0, 0]));
+        Self { workers, members, max, rng }
     }
 
     fn rate_setter(&self) -> Option<Pair> {
@@ -146,7 +146,7 @@ impl TeamEditor {
 
     fn budget_at_cost(&mut self, more: usize) -> u128 {
         let cost = cheapest_of_size(&self.workers, self.members.len() + more).ceil();
-        (cost + u128::from(self.dice.between(0, 2))).saturating_sub(1)
+        (cost + u128::from(self.rng.between(0, 2))).saturating_sub(1)
     }
 
     fn add_neighbour(&mut self) -> Option<u128> {
@@ -165,7 +165,7 @@ impl TeamEditor {
         let (rate_setter, units) = (self.rate_setter()?, self.units());
         let cost = u128::from(rate_setter.s) * u128::from(units);
         let candidates = (0..RIVAL_TRIES).map(|_| {
-            let q = self.dice.near(rate_setter.q, 2);
+            let q = self.rng.near(rate_setter.q, 2);
             let (target, step) = (
                 cost * u128::from(q),
                 u128::from(units - rate_setter.q + q) * u128::from(rate_setter.q),
@@ -179,10 +179,10 @@ impl TeamEditor {
     }
 
     fn lift(&mut self) -> Option<u128> {
-        let times = u128::from(if self.dice.one_in(2) { 1 } else { self.rate_setter()?.s });
+        let times = u128::from(if self.rng.one_in(2) { 1 } else { self.rate_setter()?.s });
         let units = self.units();
         let power = (u128::from(units) * times + 1).next_power_of_two();
-        let wanted = power.div_ceil(times) as u64 - self.dice.between(0, 1);
+        let wanted = power.div_ceil(times) as u64 - self.rng.between(0, 1);
         let member = &mut self.workers[*self.members.first()?];
         member.qualification =
             u32::try_from(u64::from(member.qualification) + wanted - units).ok()?;
@@ -191,9 +191,9 @@ impl TeamEditor {
 
     fn move_rate_setter(&mut self) -> Option<()> {
         let (from, last) = (*self.members.last()?, self.workers.len() as u64 - 1);
-        let chunk = 1 << self.dice.between(0, (last + 1).ilog2().into());
+        let chunk = 1 << self.rng.between(0, (last + 1).ilog2().into());
         let edge = last / chunk * chunk;
-        let to = self.dice.pick(&[0, last, edge, edge.saturating_sub(1)]);
+        let to = self.rng.pick(&[0, last, edge, edge.saturating_sub(1)]);
         self.workers.swap(from, to as usize);
         Some(())
     }
@@ -208,7 +208,7 @@ impl TeamEditor {
 
     fn change_member(&mut self, change: impl FnOnce(&mut Worker)) -> Option<u128> {
         let last = self.members.len().checked_sub(1)?;
-        change(&mut self.workers[self.members[self.dice.between(0, last as u64) as usize]]);
+        change(&mut self.workers[self.members[self.rng.between(0, last as u64) as usize]]);
         Some(self.team_cost())
     }
 }

@@ -13,10 +13,10 @@ const NUMBERED_FAMILIES: usize = 27;
 /// The byte range of each field.
 pub(crate) const FAMILY_AND_SEED: Range<usize> = 0..9;
 pub(crate) const SIZE: Range<usize> = 9..17;
-pub(crate) const SCALE: Range<usize> = 17..25;
+pub(crate) const MAX_VALUE: Range<usize> = 17..25;
 /// The seed for how the solver is called: the unused upper half of the largest value's field.
-pub(crate) const CALL: Range<usize> = 21..25;
-pub(crate) const CEILING: Range<usize> = 25..33;
+pub(crate) const CALL_SEED: Range<usize> = 21..25;
+pub(crate) const MAX_BUDGET: Range<usize> = 25..33;
 pub(crate) const DECIDER: Range<usize> = 33..41;
 const HEADER_BYTES: usize = DECIDER.end;
 const EDIT_BYTES: usize = 9;

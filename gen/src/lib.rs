@@ -11,7 +11,6 @@
 
 mod aim;
 mod column;
-mod dice;
 mod draft;
 mod edit;
 mod edited_recipe;
@@ -21,7 +20,10 @@ mod error;
 mod families;
 #[doc(hidden)]
 pub mod mutation;
+#[doc(hidden)]
+pub mod mutation_chain;
 mod recipe;
+mod rng;
 #[doc(hidden)]
 pub mod small_lists;
 mod small_world;
@@ -34,12 +36,10 @@ mod team_cost;
 #[doc(hidden)]
 pub mod text;
 mod transformation;
-#[doc(hidden)]
-pub mod vary;
 
 pub use error::RecipeError;
 pub use families::Family;
 pub use recipe::Recipe;
 pub use transformation::Transformation;
 #[doc(hidden)]
-pub use {dice::Dice, families::Variant, small_world::SmallWorld, team_cost::cheapest_of_size};
+pub use {families::Variant, rng::Rng, small_world::SmallWorld, team_cost::cheapest_of_size};

@@ -6,12 +6,12 @@ use std::ops::Range;
 use hiring_problem::{Instance, Limits, Worker};
 
 use crate::Recipe;
-use crate::dice::Dice;
 use crate::edit::EditKind;
-use crate::edited_recipe::{CALL, CEILING, DECIDER, FAMILY_AND_SEED, SCALE, SIZE};
+use crate::edited_recipe::{CALL_SEED, DECIDER, FAMILY_AND_SEED, MAX_BUDGET, MAX_VALUE, SIZE};
 use crate::encoding::{self, Edit, EditedRecipe, Operands};
+use crate::mutation_chain::mutated_once;
+use crate::rng::Rng;
 use crate::space::Space;
-use crate::vary::edited_once;
 
 /// One mutation in so many changes how the solver is called.
 const NEW_CALL_ONE_IN: u64 = 8;
@@ -75,33 +75,33 @@ impl Encoding {
     fn spare_bits(self) -> (Range<usize>, u32) {
         match self {
             Self::Small | Self::Runs => (0..2, 2),
-            Self::Recipe => (CALL, 0),
+            Self::Recipe => (CALL_SEED, 0),
         }
     }
 
     /// Another call of the solver, an edit of the instance, or a fresh draw from the space.
     pub fn mutate(self, bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
-        let mut dice = Dice::new([seed, 1, 0, 0]);
-        if dice.one_in(NEW_CALL_ONE_IN) {
-            return Some(self.with_call_number(bytes.to_vec(), dice.between(0, u64::MAX)));
+        let mut rng = Rng::new([seed, 1, 0, 0]);
+        if rng.one_in(NEW_CALL_ONE_IN) {
+            return Some(self.with_call_number(bytes.to_vec(), rng.between(0, u64::MAX)));
         }
-        let mutated = self.mutate_instance(bytes, dice)?;
+        let mutated = self.mutate_instance(bytes, rng)?;
         Some(self.with_call_number(mutated, self.call_number(bytes)))
     }
 
-    fn mutate_instance(self, bytes: &[u8], mut dice: Dice) -> Option<Vec<u8>> {
-        match (self, dice.between(0, 7)) {
+    fn mutate_instance(self, bytes: &[u8], mut rng: Rng) -> Option<Vec<u8>> {
+        match (self, rng.between(0, 7)) {
             (Self::Recipe, 0..=2) | (Self::Small | Self::Runs, 0..=3) => None,
-            (Self::Recipe, _) => Some(mutate_recipe(EditedRecipe::decode(bytes), &mut dice)),
-            (Self::Small, 4) => self.encode(&draw_instance(encoding::SMALL_MAX_WORKERS, &mut dice)),
-            (Self::Runs, 4) => self.encode(&draw_instance(encoding::RUNS_MAX_WORKERS, &mut dice)),
+            (Self::Recipe, _) => Some(mutate_recipe(EditedRecipe::decode(bytes), &mut rng)),
+            (Self::Small, 4) => self.encode(&draw_instance(encoding::SMALL_MAX_WORKERS, &mut rng)),
+            (Self::Runs, 4) => self.encode(&draw_instance(encoding::RUNS_MAX_WORKERS, &mut rng)),
             (_, 5) => {
                 let instance = self.decode(bytes);
                 let space =
-                    space(instance.workers().len().max(encoding::SMALL_MAX_WORKERS), &mut dice);
-                self.encode(&edited_once(instance, &space, &mut dice))
+                    space(instance.workers().len().max(encoding::SMALL_MAX_WORKERS), &mut rng);
+                self.encode(&mutated_once(instance, &space, &mut rng))
             }
-            _ => self.encode(&any_edit(&mut dice).apply(self.decode(bytes))),
+            _ => self.encode(&any_edit(&mut rng).apply(self.decode(bytes))),
         }
     }
 
@@ -111,11 +111,11 @@ impl Encoding {
         if thresholds.is_empty() {
             return None;
         }
-        let mut dice = Dice::new([seed, 3, 0, 0]);
-        let number = dice.pick(thresholds).wrapping_add_signed(dice.pick(&[0, 0, -1, 1]));
+        let mut rng = Rng::new([seed, 3, 0, 0]);
+        let number = rng.pick(thresholds).wrapping_add_signed(rng.pick(&[0, 0, -1, 1]));
         let aimed = match self {
-            Self::Recipe => aim_recipe(EditedRecipe::decode(bytes), number, &mut dice),
-            _ => self.encode(&aim_instance(self.decode(bytes), number, &mut dice)?)?,
+            Self::Recipe => aim_recipe(EditedRecipe::decode(bytes), number, &mut rng),
+            _ => self.encode(&aim_instance(self.decode(bytes), number, &mut rng)?)?,
         };
         Some(self.with_call_number(aimed, self.call_number(bytes)))
     }
@@ -128,18 +128,18 @@ impl Encoding {
     }
 
     fn join_instances(self, first: &[u8], second: &[u8], seed: u64) -> Option<Vec<u8>> {
-        let mut dice = Dice::new([seed, 2, 0, 0]);
+        let mut rng = Rng::new([seed, 2, 0, 0]);
         if self == Self::Recipe {
             let [first, second] = [first, second].map(EditedRecipe::decode);
-            return Some(mix(&first, &second, || dice.one_in(2)));
+            return Some(mix(&first, &second, || rng.one_in(2)));
         }
         let [first, second] = [first, second].map(|bytes| self.decode(bytes));
-        let kept = dice.between(0, first.workers().len() as u64) as usize;
-        let skipped = dice.between(0, second.workers().len() as u64) as usize;
+        let kept = rng.between(0, first.workers().len() as u64) as usize;
+        let skipped = rng.between(0, second.workers().len() as u64) as usize;
         let workers = [&first.workers()[..kept], &second.workers()[skipped..]].concat();
         let joined =
             Instance::verbatim(first.budget().saturating_add(second.budget() / 2), workers);
-        let aim = dice.pick(&EditKind::AIMS).with(seed);
+        let aim = rng.pick(&EditKind::BUDGET_ONLY).with(seed);
         self.encode(&aim.apply(joined.ok()?))
     }
 }
@@ -147,17 +147,17 @@ impl Encoding {
 /// Half the time, fresh bytes for [`encoding::decode_operands`]. Arithmetic has almost no branches,
 /// so a fuzzer keeps only an input or two of one byte, and its own mutations stay near zero.
 pub fn draw_operands(seed: u64) -> Option<Vec<u8>> {
-    let mut dice = Dice::new([seed, 4, 0, 0]);
-    if dice.one_in(2) {
+    let mut rng = Rng::new([seed, 4, 0, 0]);
+    if rng.one_in(2) {
         return None;
     }
-    let mut number = |most: u64| match dice.between(0, 3) {
-        0 => dice.between(1, most),
+    let mut number = |most: u64| match rng.between(0, 3) {
+        0 => rng.between(1, most),
         1 => {
-            let power: u64 = 1 << dice.between(1, most.ilog2().into());
-            (power - 1 + dice.between(0, 2)).min(most)
+            let power: u64 = 1 << rng.between(1, most.ilog2().into());
+            (power - 1 + rng.between(0, 2)).min(most)
         }
-        _ => dice.any_magnitude(1, most),
+        _ => rng.any_magnitude(1, most),
     };
     let teams = [(); 2].map(|()| {
         let [salary, qualification] = [(); 2].map(|()| number(u32::MAX.into()) as u32);
@@ -165,7 +165,7 @@ pub fn draw_operands(seed: u64) -> Option<Vec<u8>> {
     });
     let mut bytes = encoding::encode_operands(&Operands { teams, budget: number(u64::MAX) });
     // The first byte aims the budget and the second team at the first team's cost.
-    bytes[0] = dice.between(0, 15) as u8;
+    bytes[0] = rng.between(0, 15) as u8;
     Some(bytes)
 }
 
@@ -177,74 +177,74 @@ pub fn resize_recipe(bytes: &[u8], sizes: &[u64], seed: u64) -> Option<Vec<u8>> 
     if sizes.is_empty() {
         return None;
     }
-    let mut dice = Dice::new([seed, 5, 0, 0]);
-    let recipe = own_or_fresh(EditedRecipe::decode(bytes), &mut dice);
-    let resized = with_size(&recipe, dice.pick(&sizes));
+    let mut rng = Rng::new([seed, 5, 0, 0]);
+    let recipe = own_or_fresh(EditedRecipe::decode(bytes), &mut rng);
+    let resized = with_size(&recipe, rng.pick(&sizes));
     Some(Encoding::Recipe.with_call_number(resized, Encoding::Recipe.call_number(bytes)))
 }
 
 /// A random instance for [`encoding::encode_small`]. Most are plain random values of one magnitude,
 /// which cost almost nothing to make. The others come from the families.
 #[doc(hidden)]
-pub fn random_small_instance(dice: &mut Dice) -> Instance {
-    if dice.one_in(8) {
-        return draw_instance(encoding::SMALL_MAX_WORKERS, dice);
+pub fn random_small_instance(rng: &mut Rng) -> Instance {
+    if rng.one_in(8) {
+        return draw_instance(encoding::SMALL_MAX_WORKERS, rng);
     }
-    let most = dice.any_magnitude(2, u32::MAX.into());
+    let most = rng.any_magnitude(2, u32::MAX.into());
     // Each worker doubles the exhaustive oracle's time, so the longest lists are rarer.
-    let longest = if dice.one_in(8) { encoding::SMALL_MAX_WORKERS as u64 } else { 8 };
+    let longest = if rng.one_in(8) { encoding::SMALL_MAX_WORKERS as u64 } else { 8 };
     let mut workers = Vec::new();
-    for _ in 0..dice.between(2, longest) {
-        workers.push(Worker::new(dice.between(1, most) as u32, dice.between(1, most) as u32));
+    for _ in 0..rng.between(2, longest) {
+        workers.push(Worker::new(rng.between(1, most) as u32, rng.between(1, most) as u32));
     }
-    Instance::verbatim(dice.any_magnitude(1, u64::MAX), workers).expect("no value is zero")
+    Instance::verbatim(rng.any_magnitude(1, u64::MAX), workers).expect("no value is zero")
 }
 
 /// The bytes of a random [`EditedRecipe`]. Most of the time that such recipes take goes to sizes
 /// that a fuzzer is too slow for.
 #[doc(hidden)]
-pub fn random_large_recipe(dice: &mut Dice) -> Vec<u8> {
-    let space = Space { overhead_workers: 32_768, ..space(EditedRecipe::MAX_WORKERS, dice) };
-    EditedRecipe { recipe: draw_from(&space, dice), edits: Vec::new() }.encode()
+pub fn random_large_recipe(rng: &mut Rng) -> Vec<u8> {
+    let space = Space { overhead_workers: 32_768, ..space(EditedRecipe::MAX_WORKERS, rng) };
+    EditedRecipe { recipe: draw_from(&space, rng), edits: Vec::new() }.encode()
 }
 
-fn space(max_workers: usize, dice: &mut Dice) -> Space {
-    let space = Space::new(dice.between(0, u64::MAX), Limits::Wide);
+fn space(max_workers: usize, rng: &mut Rng) -> Space {
+    let space = Space::new(rng.between(0, u64::MAX), Limits::Wide);
     // Large draws are the fuzzer's only way to large sizes, so they are not made as rare as usual.
     Space { max_workers, overhead_workers: 4096, ..space }
 }
 
-pub(crate) fn draw_instance(max_workers: usize, dice: &mut Dice) -> Instance {
-    draw_recipe(max_workers, dice).build()
+pub(crate) fn draw_instance(max_workers: usize, rng: &mut Rng) -> Instance {
+    draw_recipe(max_workers, rng).build()
 }
 
-fn draw_recipe(max_workers: usize, dice: &mut Dice) -> Recipe {
-    draw_from(&space(max_workers, dice), dice)
+fn draw_recipe(max_workers: usize, rng: &mut Rng) -> Recipe {
+    draw_from(&space(max_workers, rng), rng)
 }
 
-fn draw_from(space: &Space, dice: &mut Dice) -> Recipe {
-    let nth = dice.between(0, u32::MAX.into());
-    if dice.one_in(3) { space.draw_composed(nth) } else { space.draw(nth) }
+fn draw_from(space: &Space, rng: &mut Rng) -> Recipe {
+    let nth = rng.between(0, u32::MAX.into());
+    if rng.one_in(3) { space.draw_composed(nth) } else { space.draw(nth) }
 }
 
-fn draw_unedited(dice: &mut Dice) -> EditedRecipe {
-    EditedRecipe { recipe: draw_recipe(EditedRecipe::MAX_WORKERS, dice), edits: Vec::new() }
+fn draw_unedited(rng: &mut Rng) -> EditedRecipe {
+    EditedRecipe { recipe: draw_recipe(EditedRecipe::MAX_WORKERS, rng), edits: Vec::new() }
 }
 
-fn any_edit(dice: &mut Dice) -> Edit {
-    let kind = dice.pick(&EditKind::ALL);
+fn any_edit(rng: &mut Rng) -> Edit {
+    let kind = rng.pick(&EditKind::ALL);
     let most =
-        if kind == EditKind::SetBudget || dice.one_in(2) { u64::MAX } else { u32::MAX.into() };
-    kind.with(dice.any_magnitude(1, most))
+        if kind == EditKind::SetBudget || rng.one_in(2) { u64::MAX } else { u32::MAX.into() };
+    kind.with(rng.any_magnitude(1, most))
 }
 
-fn mutate_recipe(mut own: EditedRecipe, dice: &mut Dice) -> Vec<u8> {
-    let fresh = draw_unedited(dice);
-    match dice.between(0, 7) {
+fn mutate_recipe(mut own: EditedRecipe, rng: &mut Rng) -> Vec<u8> {
+    let fresh = draw_unedited(rng);
+    match rng.between(0, 7) {
         0 | 1 => fresh.encode(),
         2 => {
-            own.edits.truncate(dice.between(0, EditedRecipe::MAX_EDITS as u64 - 1) as usize);
-            own.edits.push(any_edit(dice));
+            own.edits.truncate(rng.between(0, EditedRecipe::MAX_EDITS as u64 - 1) as usize);
+            own.edits.push(any_edit(rng));
             own.encode()
         }
         // Another variant in the same cell: the cell selects the code, and the variant shows its fault.
@@ -254,13 +254,13 @@ fn mutate_recipe(mut own: EditedRecipe, dice: &mut Dice) -> Vec<u8> {
             bytes[cell.clone()].copy_from_slice(&own.encode()[cell]);
             bytes
         }
-        _ => mix(&own, &fresh, || dice.one_in(3)),
+        _ => mix(&own, &fresh, || rng.one_in(3)),
     }
 }
 
 /// A path that a number selects still needs the right variant to show its fault.
-fn own_or_fresh(own: EditedRecipe, dice: &mut Dice) -> EditedRecipe {
-    if dice.one_in(2) { draw_unedited(dice) } else { own }
+fn own_or_fresh(own: EditedRecipe, rng: &mut Rng) -> EditedRecipe {
+    if rng.one_in(2) { draw_unedited(rng) } else { own }
 }
 
 /// A deciding worker who stands last stays last.
@@ -273,38 +273,38 @@ fn with_size(own: &EditedRecipe, size: u64) -> Vec<u8> {
     bytes
 }
 
-fn aim_recipe(own: EditedRecipe, mut number: u64, dice: &mut Dice) -> Vec<u8> {
-    let own = own_or_fresh(own, dice);
-    if number <= EditedRecipe::MAX_WORKERS as u64 && dice.one_in(2) {
+fn aim_recipe(own: EditedRecipe, mut number: u64, rng: &mut Rng) -> Vec<u8> {
+    let own = own_or_fresh(own, rng);
+    if number <= EditedRecipe::MAX_WORKERS as u64 && rng.one_in(2) {
         // A number may also be the length of a chunk, so N goes to the end of some chunk, or next to it.
-        if number > 0 && dice.one_in(2) {
-            let chunks = dice.any_magnitude(1, EditedRecipe::MAX_WORKERS as u64 / number);
-            number = (chunks * number).saturating_add_signed(dice.pick(&[-1, 0, 1]));
+        if number > 0 && rng.one_in(2) {
+            let chunks = rng.any_magnitude(1, EditedRecipe::MAX_WORKERS as u64 / number);
+            number = (chunks * number).saturating_add_signed(rng.pick(&[-1, 0, 1]));
         }
         return with_size(&own, number);
     }
-    let axis = if number <= u32::MAX.into() && !dice.one_in(3) { SCALE } else { CEILING };
+    let axis = if number <= u32::MAX.into() && !rng.one_in(3) { MAX_VALUE } else { MAX_BUDGET };
     let mut bytes = own.encode();
     bytes[axis].copy_from_slice(&number.to_le_bytes());
     bytes
 }
 
-fn aim_instance(instance: Instance, number: u64, dice: &mut Dice) -> Option<Instance> {
-    if dice.one_in(3) {
+fn aim_instance(instance: Instance, number: u64, rng: &mut Rng) -> Option<Instance> {
+    if rng.one_in(3) {
         return Some(instance.with_budget(number));
     }
     let mut workers = instance.workers().to_vec();
-    let place = dice.between(0, workers.len().checked_sub(1)? as u64) as usize;
+    let place = rng.between(0, workers.len().checked_sub(1)? as u64) as usize;
     let Worker { salary, qualification } = workers[place];
     let (high, low) = ((number >> u32::BITS) as u32, number as u32);
-    workers[place] = match (high, dice.one_in(2)) {
+    workers[place] = match (high, rng.one_in(2)) {
         (0, true) => Worker::new(low, qualification),
         (0, false) => Worker::new(salary, low),
         (_, true) => Worker::new(high, low),
         (_, false) => Worker::new(low, high),
     };
     // The old budget seldom suits the new worker.
-    let aim = dice.pick(&EditKind::AIMS).with(dice.between(0, u64::MAX));
+    let aim = rng.pick(&EditKind::BUDGET_ONLY).with(rng.between(0, u64::MAX));
     Some(aim.apply(Instance::verbatim(instance.budget(), workers).ok()?))
 }
 
@@ -316,7 +316,9 @@ fn mix(
 ) -> Vec<u8> {
     let both = [first.encode(), second.encode()];
     let mut bytes = Vec::new();
-    for end in [FAMILY_AND_SEED.end, SIZE.end, SCALE.end, CEILING.end, DECIDER.end, usize::MAX] {
+    for end in
+        [FAMILY_AND_SEED.end, SIZE.end, MAX_VALUE.end, MAX_BUDGET.end, DECIDER.end, usize::MAX]
+    {
         let from = &both[usize::from(is_second())];
         bytes.extend_from_slice(&from[bytes.len()..end.min(from.len())]);
     }
@@ -329,16 +331,16 @@ mod tests {
 
     const ENCODINGS: [Encoding; 3] = [Encoding::Small, Encoding::Runs, Encoding::Recipe];
 
-    fn any_bytes(dice: &mut Dice) -> Vec<u8> {
-        (0..dice.between(0, 60)).map(|_| dice.between(0, 251) as u8).collect()
+    fn any_bytes(rng: &mut Rng) -> Vec<u8> {
+        (0..rng.between(0, 60)).map(|_| rng.between(0, 251) as u8).collect()
     }
 
     #[test]
     fn the_call_number_is_stored_beside_the_instance_and_never_changes_it() {
-        let mut dice = Dice::new([1; 4]);
+        let mut rng = Rng::new([1; 4]);
         for encoding in ENCODINGS {
             for _ in 0..150 {
-                let (bytes, number) = (any_bytes(&mut dice), dice.between(0, 4095));
+                let (bytes, number) = (any_bytes(&mut rng), rng.between(0, 4095));
                 let changed = encoding.with_call_number(bytes.clone(), number);
                 assert_eq!(encoding.call_number(&changed), number);
                 assert!(encoding.decode(&changed) == encoding.decode(&bytes), "{bytes:?}");

@@ -5,8 +5,8 @@ use std::fmt;
 use hiring_problem::{Instance, Limits};
 use serde::{Deserialize, Serialize};
 
-use crate::dice::Dice;
 use crate::draft::Draft;
+use crate::rng::Rng;
 use crate::{Family, RecipeError, Transformation};
 
 const MAX_TRANSFORMATIONS: usize = 4;
@@ -139,7 +139,7 @@ impl Recipe {
         let bounds = u64::from(self.max_value) ^ (lowered_by << 32);
         let key = [self.seed, self.n as u64, bounds, self.family.salt()];
         let mut draft = Draft {
-            dice: Dice::new(key),
+            rng: Rng::new(key),
             n: self.n as u64,
             max: self.max_value.into(),
             max_budget: self.max_budget,
@@ -151,7 +151,7 @@ impl Recipe {
             limits: self.limits,
         };
         let budget = match self.n {
-            0 => draft.dice.any_magnitude(1, self.max_budget).into(),
+            0 => draft.rng.any_magnitude(1, self.max_budget).into(),
             _ => self.family.fill(&mut draft),
         };
         let mut instance = draft.finish(budget, self.decider);

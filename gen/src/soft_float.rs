@@ -63,13 +63,13 @@ impl Div for Float {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dice::Dice;
+    use crate::rng::Rng;
 
     #[test]
     fn doubles_round_as_the_hardware_does() {
-        let mut dice = Dice::new([1; 4]);
+        let mut rng = Rng::new([1; 4]);
         for _ in 0..20_000 {
-            let [a, b, c] = [(); 3].map(|()| dice.any_magnitude(1, u64::MAX));
+            let [a, b, c] = [(); 3].map(|()| rng.any_magnitude(1, u64::MAX));
             let soft = Float::new(a, DOUBLE) / Float::new(b, DOUBLE) * Float::new(c, DOUBLE);
             let soft = soft.mantissa as f64 * 2f64.powi(soft.exponent);
             assert_eq!(soft, a as f64 / b as f64 * c as f64, "{a} / {b} * {c}");

@@ -1,6 +1,6 @@
 //! All that a call of our solver has besides the instance. No answer may depend on any of it.
 
-use hiring_gen::Dice;
+use hiring_gen::Rng;
 use hiring_gen::text::{Delivery, Spelling};
 use hiring_solver::{DESCRIPTION, Knobs, Parameter};
 use serde::{Deserialize, Serialize};
@@ -39,10 +39,10 @@ impl Setup {
 
     /// Tuning parameters with which so many workers make several blocks, pieces and strides.
     pub(crate) fn draw_knobs(seed: u64, workers: usize) -> Self {
-        let mut dice = Dice::new([seed, 6, 0, 0]);
+        let mut rng = Rng::new([seed, 6, 0, 0]);
         let mut knobs = Knobs::default();
         for parameter in DESCRIPTION.parameters {
-            draw(parameter, &mut knobs, workers.max(1) as u64, &mut dice);
+            draw(parameter, &mut knobs, workers.max(1) as u64, &mut rng);
         }
         Self { knobs: Some(knobs), ..Self::default() }
     }
@@ -109,10 +109,10 @@ pub(crate) fn described(mut knobs: Knobs) -> Knobs {
 }
 
 /// Each number is left as it ships one time in four.
-fn draw(parameter: &Parameter, knobs: &mut Knobs, workers: u64, dice: &mut Dice) {
+fn draw(parameter: &Parameter, knobs: &mut Knobs, workers: u64, rng: &mut Rng) {
     let mut size = |least: u64, most: u64| {
-        let size = dice.any_magnitude(least.min(most), most) as usize;
-        if dice.one_in(4) { None } else { Some(size) }
+        let size = rng.any_magnitude(least.min(most), most) as usize;
+        if rng.one_in(4) { None } else { Some(size) }
     };
     match *parameter {
         Parameter::Workers { field, most, most_parts } => {
@@ -120,14 +120,14 @@ fn draw(parameter: &Parameter, knobs: &mut Knobs, workers: u64, dice: &mut Dice)
         }
         Parameter::Count { field, most } => *field(knobs) = size(1, most),
         Parameter::Level { field, most } => {
-            *field(knobs) = (!dice.one_in(4)).then(|| dice.between(0, most.into()) as u32);
+            *field(knobs) = (!rng.one_in(4)).then(|| rng.between(0, most.into()) as u32);
         }
         Parameter::ThreadSeed(field) => {
             let odds = if workers >= THREADS_OFTEN_FROM_WORKERS { 4 } else { 32 };
             // 53 bits are exact in JSON.
-            *field(knobs) = dice.one_in(odds).then(|| dice.between(0, (1 << 53) - 1));
+            *field(knobs) = rng.one_in(odds).then(|| rng.between(0, (1 << 53) - 1));
         }
-        Parameter::Switch(field) => *field(knobs) = dice.one_in(2),
+        Parameter::Switch(field) => *field(knobs) = rng.one_in(2),
     }
 }
 

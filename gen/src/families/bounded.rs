@@ -20,15 +20,15 @@ const COSTLY_WORKERS: u64 = 1000;
 /// A random rate setter whose S or Q is the largest value. If possible, the largest budget pays for
 /// several such workers.
 fn rate_setter(draft: &mut Draft) -> Pair {
-    let (max, is_costly, dice) = (draft.max, draft.n > COSTLY_WORKERS, &mut draft.dice);
+    let (max, is_costly, rng) = (draft.max, draft.n > COSTLY_WORKERS, &mut draft.rng);
     let max_s = max.min(draft.max_budget / 8).max(1);
-    let is_lopsided = dice.one_in(4) && !is_costly;
-    let is_salary_at_max = max_s == max && dice.one_in(2);
+    let is_lopsided = rng.one_in(4) && !is_costly;
+    let is_salary_at_max = max_s == max && rng.one_in(2);
     let mut other = |max: u64| {
         if is_lopsided {
-            dice.any_magnitude(2.min(max), max)
+            rng.any_magnitude(2.min(max), max)
         } else {
-            dice.near(max, if is_costly { 16 } else { 2 })
+            rng.near(max, if is_costly { 16 } else { 2 })
         }
     };
     if is_salary_at_max { Pair { s: max, q: other(max) } } else { Pair { s: other(max_s), q: max } }
@@ -52,23 +52,23 @@ fn team(
     let places = draft.n.checked_sub(taken.len() as u64)?;
     let top_q = taken.iter().map(|member| member.q).min()?;
     let most = most_units(draft, rate_setter, draft.n).min(taken_units + places * top_q);
-    let aim = match draft.dice.between(0, 5) {
-        _ if draft.n > COSTLY_WORKERS => draft.dice.near(most, 16),
-        0 => draft.dice.any_magnitude(taken_units, most),
-        1 | 2 => draft.dice.near(most, 2),
+    let aim = match draft.rng.between(0, 5) {
+        _ if draft.n > COSTLY_WORKERS => draft.rng.near(most, 16),
+        0 => draft.rng.any_magnitude(taken_units, most),
+        1 | 2 => draft.rng.near(most, 2),
         _ => most,
     };
     let total = aim.min(most).checked_sub(residue)? / modulus * modulus + residue;
     let filler = total.checked_sub(taken_units)?;
     let (fewest, most) = (filler.div_ceil(top_q), places.min(filler / rate_setter.least_q()));
-    let count = if draft.dice.one_in(4) { draft.dice.between(fewest, most) } else { most };
+    let count = if draft.rng.one_in(4) { draft.rng.between(fewest, most) } else { most };
     let size = count + taken.len() as u64;
     (fewest <= most).then_some(PlannedTeam { size, s: rate_setter.s, q: rate_setter.q, total })
 }
 
 fn fill_with_costlier(draft: &mut Draft, than: Pair) {
     let max = draft.max;
-    draft.complete(|dice| (dice.between(than.s + 1, max), than.q));
+    draft.complete(|rng| (rng.between(than.s + 1, max), than.q));
     draft.shuffle();
 }
 
@@ -180,12 +180,12 @@ pub(super) fn float_tie(draft: &mut Draft) -> u128 {
 fn power_between(draft: &mut Draft, low: u128, high: u128) -> Option<u128> {
     let bits = low.checked_ilog2().map_or(0, |bits| bits + 1)..=high.checked_ilog2()?;
     let widths: Vec<u32> = WIDTHS.into_iter().filter(|width| bits.contains(width)).collect();
-    let any = draft.dice.between((*bits.start()).into(), (*bits.end()).into()) as u32;
-    let chosen = match (widths.last(), draft.dice.between(0, 7)) {
+    let any = draft.rng.between((*bits.start()).into(), (*bits.end()).into()) as u32;
+    let chosen = match (widths.last(), draft.rng.between(0, 7)) {
         (None, _) => *bits.end(),
         (Some(&widest), _) if draft.n > COSTLY_WORKERS => widest,
         (_, 0) => any,
-        (_, 1..=3) => draft.dice.pick(&widths),
+        (_, 1..=3) => draft.rng.pick(&widths),
         (Some(&widest), _) => widest,
     };
     bits.contains(&chosen).then(|| 1 << chosen)
@@ -224,7 +224,7 @@ pub(super) fn width_cross(draft: &mut Draft) -> u128 {
         let a = rate_setter(draft);
         // In a larger team one unit of salary moves the cost further, so close rivals are rarer.
         let places = (draft.n >> (tries / 100)).max(5);
-        let qb = draft.dice.between(a.q - a.q / 3, a.q - 1).max(1);
+        let qb = draft.rng.between(a.q - a.q / 3, a.q - 1).max(1);
         let per_unit = u128::from(a.s) * u128::from(qb);
         let past = units_at_power(draft, a, places, per_unit, 1)?;
         let power: u128 = 1 << (u128::from(past) * per_unit).ilog2();
@@ -241,9 +241,9 @@ pub(super) fn width_cross(draft: &mut Draft) -> u128 {
 /// past a power of two, where it wraps to almost nothing.
 pub(super) fn ample(draft: &mut Draft) -> u128 {
     let max = draft.max;
-    let max_s = if draft.dice.one_in(2) { max } else { draft.dice.any_magnitude(1, max) };
+    let max_s = if draft.rng.one_in(2) { max } else { draft.rng.any_magnitude(1, max) };
     draft.add(max_s, max);
-    draft.complete(|dice| (dice.between(1, max_s), dice.near(max, 2)));
+    draft.complete(|rng| (rng.between(1, max_s), rng.near(max, 2)));
     let highest_rate =
         draft.workers.iter().copied().max_by_key(|&worker| Price::rate_order(worker));
     draft.decider = highest_rate;
@@ -260,9 +260,9 @@ pub(super) fn ample(draft: &mut Draft) -> u128 {
 pub(super) fn brim(draft: &mut Draft) -> u128 {
     let max = draft.max;
     draft.add(max, max);
-    draft.complete(|dice| {
+    draft.complete(|rng| {
         // Split one random number into two of 32 bits, for speed.
-        let random = dice.between(0, u64::MAX);
+        let random = rng.between(0, u64::MAX);
         let value = |random: u64| match random % 8 {
             0 | 1 => max,
             2 => max - 1,

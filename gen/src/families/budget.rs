@@ -7,10 +7,10 @@ use crate::soft_float::{DOUBLE, Float, LONG_DOUBLE};
 /// whole number per unit, so every team costs a whole amount.
 pub(super) fn budget_edge(draft: &mut Draft) -> u128 {
     let root = draft.value_bound().max(16).min(draft.max).isqrt();
-    let unit = draft.dice.between(1, root);
-    draft.complete(|dice| {
-        let units = dice.between(1, root);
-        (units * dice.between(1, root), units * unit)
+    let unit = draft.rng.between(1, root);
+    draft.complete(|rng| {
+        let units = rng.between(1, root);
+        (units * rng.between(1, root), units * unit)
     });
     (draft.tight_budget() + u128::from(draft.variant)).saturating_sub(1)
 }
@@ -40,10 +40,10 @@ impl PlannedTeam {
         }
         let least = q + (size - 1) * q.div_ceil(s);
         let most = (q + (size - 1) * draft.max).min(scaled(draft.max_budget, q, s));
-        let aim = if draft.dice.one_in(3) && size < 1000 {
-            draft.dice.any_magnitude(least, most)
+        let aim = if draft.rng.one_in(3) && size < 1000 {
+            draft.rng.any_magnitude(least, most)
         } else {
-            draft.dice.near(most, 8)
+            draft.rng.near(most, 8)
         };
         let total = aim.checked_sub(residue)? / modulus * modulus + residue;
         (least..=most).contains(&total).then_some(Self { size, s, q, total })
@@ -51,7 +51,7 @@ impl PlannedTeam {
 
     /// N, or at times N − 1 to leave room for a worker whom nobody can afford.
     fn size(draft: &mut Draft) -> u64 {
-        draft.n - u64::from(draft.n >= 4 && draft.dice.one_in(2))
+        draft.n - u64::from(draft.n >= 4 && draft.rng.one_in(2))
     }
 
     pub fn cost(self) -> u64 {
@@ -95,21 +95,21 @@ impl PlannedTeam {
 /// formulas as possible reject too.
 pub(super) fn float_budget(draft: &mut Draft) -> u128 {
     let (size, max) = (PlannedTeam::size(draft), draft.max);
-    let magnitude = draft.dice.between(0, 2);
+    let magnitude = draft.rng.between(0, 2);
     // For a lone worker, some of the later formulas are exact.
     let target = if size == 1 { draft.variant % 6 } else { draft.variant };
     let least_tries = (draft.n / 16).min(2000);
     let mut best = ((false, 0), None);
     for tries in 0..least_tries + 200 {
-        let dice = &mut draft.dice;
+        let rng = &mut draft.rng;
         let (s, q) = match magnitude {
-            0 if size < 1000 => (dice.any_magnitude(1, max), dice.any_magnitude(3, max)),
-            1 if size < 1000 => (dice.near(max, 2), dice.between(3, 100)),
-            _ => (dice.between(1, max), dice.between(3, max)),
+            0 if size < 1000 => (rng.any_magnitude(1, max), rng.any_magnitude(3, max)),
+            1 if size < 1000 => (rng.near(max, 2), rng.between(3, 100)),
+            _ => (rng.between(1, max), rng.between(3, max)),
         };
         // W/S and ΣQ/Q are whole, and so exact, unless S and Q share a factor.
         let factor =
-            if matches!(target / 2, 3 | 5) { dice.pick(&[3, 7, 11]).min(s).min(q) } else { 1 };
+            if matches!(target / 2, 3 | 5) { rng.pick(&[3, 7, 11]).min(s).min(q) } else { 1 };
         let rate_setter = Pair { s: s / factor * factor, q: q / factor * factor };
         let Some(team) = PlannedTeam::draw(draft, size, rate_setter, 0, q / factor) else {
             continue;
@@ -134,8 +134,8 @@ pub(super) fn least_overrun(draft: &mut Draft) -> u128 {
     let tries = if size == 1 { 0 } else { 200 };
     let team = (0..tries).find_map(|_| {
         let (s, q) = match draft.variant {
-            0 => (draft.dice.near(max, 20), draft.dice.near(max, 20)),
-            _ => (draft.dice.any_magnitude(1, max), draft.dice.any_magnitude(2, max)),
+            0 => (draft.rng.near(max, 20), draft.rng.near(max, 20)),
+            _ => (draft.rng.any_magnitude(1, max), draft.rng.any_magnitude(2, max)),
         };
         PlannedTeam::draw(draft, size, Pair { s, q }, inverse(s, q)?, q)
     });

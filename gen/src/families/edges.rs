@@ -9,11 +9,11 @@ use crate::draft::{Draft, Pair, inverse, scaled};
 pub(super) fn neighbours(draft: &mut Draft) -> u128 {
     let max = draft.max;
     let (low, high) = loop {
-        let q = draft.dice.near(max - 2, if draft.variant == 0 { 200 } else { 2 });
+        let q = draft.rng.near(max - 2, if draft.variant == 0 { 200 } else { 2 });
         let s = match draft.variant {
-            0 => draft.dice.pick(&[q - 1, q + 1]),
-            1 => draft.dice.between(2, max),
-            _ => draft.dice.any_magnitude(2, max),
+            0 => draft.rng.pick(&[q - 1, q + 1]),
+            1 => draft.rng.between(2, max),
+            _ => draft.rng.any_magnitude(2, max),
         };
         // S'·Q − S·Q' = 1, with the largest Q' that fits.
         let Some(least) = inverse(s, q).map(|inverse| q - inverse) else { continue };
@@ -30,8 +30,7 @@ pub(super) fn neighbours(draft: &mut Draft) -> u128 {
     let most_units = scaled(draft.max_budget, q, s).saturating_sub(4 * max);
     let small = (most_units / draft.n).clamp(q.div_ceil(s), q);
     while draft.missing() > 2 {
-        let (s, q) =
-            if small < q { (1, small) } else { draft.dice.pick(&[low, low, high, (1, q)]) };
+        let (s, q) = if small < q { (1, small) } else { draft.rng.pick(&[low, low, high, (1, q)]) };
         draft.add(s, q);
     }
     let units: u64 = draft.workers.iter().map(|worker| u64::from(worker.qualification)).sum();
@@ -46,17 +45,17 @@ pub(super) fn neighbours(draft: &mut Draft) -> u128 {
 /// that worker's rate, or only their Q.
 pub(super) fn team_edge(draft: &mut Draft) -> u128 {
     let half = draft.value_bound().max(8) / 2;
-    let (s, q) = (draft.dice.between(2, half), draft.dice.between(2, half));
-    let hired = draft.dice.between(1, draft.n.saturating_sub(2));
+    let (s, q) = (draft.rng.between(2, half), draft.rng.between(2, half));
+    let hired = draft.rng.between(1, draft.n.saturating_sub(2));
     draft.add(s, q);
     for _ in 1..hired {
-        let smaller = draft.dice.between(q.div_ceil(s), q);
-        let (s, q) = draft.dice.pick(&[(s, q), (s - 1, q), (1, smaller)]);
+        let smaller = draft.rng.between(q.div_ceil(s), q);
+        let (s, q) = draft.rng.pick(&[(s, q), (s - 1, q), (1, smaller)]);
         draft.add(s, q);
     }
-    let budget = draft.cost_of_everybody().ceil() + u128::from(draft.dice.between(0, s / 2 - 1));
+    let budget = draft.cost_of_everybody().ceil() + u128::from(draft.rng.between(0, s / 2 - 1));
     draft.add(s, q);
-    draft.complete(|dice| dice.pick(&[(s, q), (s + 1, q), (2 * s, 2 * q)]));
+    draft.complete(|rng| rng.pick(&[(s, q), (s + 1, q), (2 * s, 2 * q)]));
     draft.shuffle();
     budget
 }
@@ -79,12 +78,12 @@ pub(super) fn limit(draft: &mut Draft) -> u128 {
         _ => ((max / 2..=max, 1..=max), (1, 1), draft.max_budget.into()),
     };
     let (salaries, qualifications) = (others.0.into_inner(), others.1.into_inner());
-    draft.complete(|dice| {
-        (dice.between(salaries.0, salaries.1), dice.between(qualifications.0, qualifications.1))
+    draft.complete(|rng| {
+        (rng.between(salaries.0, salaries.1), rng.between(qualifications.0, qualifications.1))
     });
     draft.workers[n as usize - 1] = draft.worker(last.0, last.1);
     draft.decider = draft.workers.last().copied();
-    if n < 10_000 && draft.dice.one_in(4) {
+    if n < 10_000 && draft.rng.one_in(4) {
         draft.workers.reverse();
     }
     budget
@@ -92,25 +91,25 @@ pub(super) fn limit(draft: &mut Draft) -> u128 {
 
 pub(super) fn nobody(draft: &mut Draft) -> u128 {
     let (max_s, max_q) = (draft.value_bound(), draft.value_bound());
-    let least = draft.dice.between(2, max_s);
+    let least = draft.rng.between(2, max_s);
     draft.add(least, max_q);
-    draft.complete(|dice| (dice.between(least, max_s), dice.between(1, max_q)));
+    draft.complete(|rng| (rng.between(least, max_s), rng.between(1, max_q)));
     draft.shuffle();
-    if draft.dice.one_in(2) { least - 1 } else { draft.dice.between(0, least - 1) }.into()
+    if draft.rng.one_in(2) { least - 1 } else { draft.rng.between(0, least - 1) }.into()
 }
 
 pub(super) fn everybody(draft: &mut Draft) -> u128 {
     let max = draft.value_bound();
     // No rate is above this, so that the largest budget covers everybody.
     let top_rate = (draft.max_budget / (draft.n * max)).max(1);
-    draft.complete(|dice| {
-        let q = dice.between(1, max);
-        (dice.between(1, q.saturating_mul(top_rate).min(max)), q)
+    draft.complete(|rng| {
+        let q = rng.between(1, max);
+        (rng.between(1, q.saturating_mul(top_rate).min(max)), q)
     });
     let least = draft.cost_of_everybody().ceil().min(draft.max_budget.into()) as u64;
     match draft.variant {
         0 => least,
-        1 => draft.dice.any_magnitude(least, draft.max_budget),
+        1 => draft.rng.any_magnitude(least, draft.max_budget),
         _ => draft.max_budget,
     }
     .into()

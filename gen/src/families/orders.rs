@@ -7,8 +7,8 @@ use crate::draft::Draft;
 
 pub(super) fn ordered(draft: &mut Draft) -> u128 {
     let max = if draft.n > 10_000 { draft.max } else { draft.value_bound() };
-    draft.complete(|dice| (dice.between(1, max), dice.between(1, max)));
-    let budget = if draft.dice.one_in(2) { draft.max_budget.into() } else { draft.any_budget() };
+    draft.complete(|rng| (rng.between(1, max), rng.between(1, max)));
+    let budget = if draft.rng.one_in(2) { draft.max_budget.into() } else { draft.any_budget() };
 
     let workers = &mut draft.workers;
     match draft.variant / 4 {
@@ -29,8 +29,8 @@ pub(super) fn ordered(draft: &mut Draft) -> u128 {
 /// sorted always inserts at one end: the worst case for an array or an unbalanced tree.
 pub(super) fn monotone(draft: &mut Draft) -> u128 {
     let (max, does_q_fall) = (draft.max, draft.variant == 0);
-    draft.complete(|dice| {
-        let q = dice.between(3, max);
+    draft.complete(|rng| {
+        let q = rng.between(3, max);
         (if does_q_fall { 2 } else { q - 1 }, q)
     });
     draft.cost_of_everybody().ceil() - 1

@@ -51,9 +51,9 @@ impl RivalTeams {
         let [price_a, price_b] = rivals.costs(draft);
         draft.decider = Some(draft.workers[usize::from(price_b < price_a)]);
         draft.add_filler(rivals.filler.div_ceil(qa), rivals.filler, qa, rivals.a);
-        draft.complete(|dice| (dice.between(sa + 1, max), qa));
+        draft.complete(|rng| (rng.between(sa + 1, max), qa));
         draft.shuffle();
-        price_a.max(price_b).ceil() + u128::from(draft.dice.between(0, sa / 4))
+        price_a.max(price_b).ceil() + u128::from(draft.rng.between(0, sa / 4))
     }
 
     /// One attempt to solve `T·D = (Sa − Sb)·Qa·Qb ± 1`, which puts the costs `1/(Qa·Qb)` apart.
@@ -67,15 +67,15 @@ impl RivalTeams {
         places: u64,
         is_b_cheaper: bool,
     ) -> Option<Self> {
-        let dice = &mut draft.dice;
-        let top = dice.near(max_value, 16);
+        let rng = &mut draft.rng;
+        let top = rng.near(max_value, 16);
         let most = ((places - 2) * top).min(draft.max_budget);
-        let aim = dice.near(most, if places < 20 { 2 } else { 32 });
+        let aim = rng.near(most, if places < 20 { 2 } else { 32 });
         // D is about (Sa − Sb)·Q²/T and at least 1. The rate is about (Sa − Sb)/(Qa − Qb), and
         // rates near 1 let both S and Q be large.
         let least_gap = aim.div_ceil(top * top);
-        let q_gap = dice.any_magnitude(least_gap, 16 * least_gap + 16);
-        let s_gap = dice.between(q_gap - q_gap / 2, q_gap + q_gap / 8);
+        let q_gap = rng.any_magnitude(least_gap, 16 * least_gap + 16);
+        let s_gap = rng.between(q_gap - q_gap / 2, q_gap + q_gap / 8);
         let numerator = |qb: u64| {
             let product = u128::from(s_gap) * u128::from(qb) * u128::from(qb + q_gap);
             if is_b_cheaper { product - 1 } else { product + 1 }
@@ -108,10 +108,10 @@ impl RivalTeams {
     /// One attempt at the same equation as [`Self::near_tie`] by random guess, which is enough for
     /// small values.
     pub fn lucky_near_tie(draft: &mut Draft, max_value: u64, is_b_cheaper: bool) -> Option<Self> {
-        let dice = &mut draft.dice;
-        let a = Pair { s: dice.between(2, max_value), q: dice.between(2, max_value) };
-        let q = dice.between(1, a.q - 1);
-        let b = Pair { s: dice.between(a.s * q / a.q + 1, a.s - 1), q };
+        let rng = &mut draft.rng;
+        let a = Pair { s: rng.between(2, max_value), q: rng.between(2, max_value) };
+        let q = rng.between(1, a.q - 1);
+        let b = Pair { s: rng.between(a.s * q / a.q + 1, a.s - 1), q };
         let (d, product) = (b.s * a.q - a.s * b.q, a.s.checked_sub(b.s)? * a.q * b.q);
         let numerator = if is_b_cheaper { product.checked_sub(1)? } else { product + 1 };
         let rivals = Self { a, b, filler: numerator / d };
@@ -138,9 +138,8 @@ impl RivalTeams {
 pub(super) fn near_tie(draft: &mut Draft) -> u128 {
     let is_b_cheaper = draft.variant == 1;
     let rivals = (0..if draft.n < 4 { 0 } else { 2000 }).find_map(|_| {
-        let is_largest = draft.n > 10_000 || draft.dice.one_in(2);
-        let max_value =
-            if is_largest { draft.max } else { draft.dice.any_magnitude(32, draft.max) };
+        let is_largest = draft.n > 10_000 || draft.rng.one_in(2);
+        let max_value = if is_largest { draft.max } else { draft.rng.any_magnitude(32, draft.max) };
         RivalTeams::near_tie(draft, max_value, draft.n, is_b_cheaper)
     });
     RivalTeams::place(rivals, draft)

@@ -6,16 +6,16 @@ use crate::draft::{Draft, scaled};
 /// Rivals cost about the same, so the lower their Q, the higher their rate.
 pub(super) fn plateau(draft: &mut Draft) -> u128 {
     let low = draft.value_bound().max(1600) / 8;
-    let fixed = draft.dice.between(0, (draft.n / 2).min(low / 2));
+    let fixed = draft.rng.between(0, (draft.n / 2).min(low / 2));
     let cost = 4 * low;
     let salary = |cost: u64, q: u64| scaled(cost, q, q + fixed);
     let winner = [2 * low + low / 8, low - low / 8, low + low / 2][draft.variant as usize % 3];
-    let spread = draft.dice.any_magnitude(1, low / 8);
+    let spread = draft.rng.any_magnitude(1, low / 8);
     draft.add(salary(cost - 2, winner), winner);
     (0..fixed).for_each(|_| draft.add(1, 1));
-    draft.complete(|dice| {
-        let q = dice.between(low, 2 * low);
-        (salary(cost + dice.between(1, spread), q), q)
+    draft.complete(|rng| {
+        let q = rng.between(low, 2 * low);
+        (salary(cost + rng.between(1, spread), q), q)
     });
     draft.shuffle();
     (cost + cost / 8).into()
@@ -25,20 +25,20 @@ pub(super) fn plateau(draft: &mut Draft) -> u128 {
 /// group's Q at about the same salary. Its first members evict the previous group, and the rest
 /// build the size up again.
 pub(super) fn peaks(draft: &mut Draft) -> u128 {
-    let groups = draft.dice.between(2, (draft.n / 4).min(6));
+    let groups = draft.rng.between(2, (draft.n / 4).min(6));
     let salary = draft.value_bound().max(16).min(draft.max_budget / draft.n);
-    let top = draft.dice.near(draft.max, 2);
-    let shares = [(); 6].map(|()| draft.dice.between(8, 12));
+    let top = draft.rng.near(draft.max, 2);
+    let shares = [(); 6].map(|()| draft.rng.between(8, 12));
     let all_shares: u64 = shares[..groups as usize].iter().sum();
     for group in 0..groups {
         let size = (draft.n * shares[group as usize]).div_ceil(all_shares);
         for _ in 0..size {
-            let (s, q) = (draft.dice.near(salary, 8), draft.dice.near(top >> (2 * group), 8));
+            let (s, q) = (draft.rng.near(salary, 8), draft.rng.near(top >> (2 * group), 8));
             draft.add(s, q);
         }
     }
     draft.shuffle();
-    let affordable = draft.dice.near(draft.n.div_ceil(groups), 3);
+    let affordable = draft.rng.near(draft.n.div_ceil(groups), 3);
     u128::from(salary) * u128::from(affordable)
 }
 
@@ -46,19 +46,19 @@ pub(super) fn eviction(draft: &mut Draft) -> u128 {
     let (n, max) = (draft.n, draft.value_bound().max(16));
     if draft.variant == 0 {
         // As the rate rises Q falls, so every newcomer displaces someone.
-        let salary = draft.dice.between(1, max);
-        draft.complete(|dice| (dice.near(salary, 16), dice.between(1, max)));
+        let salary = draft.rng.between(1, max);
+        draft.complete(|rng| (rng.near(salary, 16), rng.between(1, max)));
         draft.shuffle();
-        return u128::from(salary) * u128::from(draft.dice.between(1, n / 3));
+        return u128::from(salary) * u128::from(draft.rng.between(1, n / 3));
     }
     // One jump in the rate evicts all early workers. The later workers may win or lose.
-    let early = draft.dice.between(n / 3, n - n / 3);
+    let early = draft.rng.between(n / 3, n - n / 3);
     for _ in 0..early {
-        let q = draft.dice.near(max, 4);
+        let q = draft.rng.near(max, 4);
         draft.add(2, q);
     }
     let budget = draft.cost_of_everybody().ceil();
-    draft.complete(|dice| (dice.between(1, 2), dice.between(1, (max / n).max(1))));
+    draft.complete(|rng| (rng.between(1, 2), rng.between(1, (max / n).max(1))));
     draft.shuffle();
     budget
 }

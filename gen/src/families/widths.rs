@@ -14,7 +14,7 @@ const QUANTITIES: [Quantity; 3] = [Quantity::Total, Quantity::Cost, Quantity::Pr
 fn boundary(draft: &mut Draft, reach: u128) -> Option<u128> {
     let reachable = &WIDTHS[..WIDTHS.partition_point(|&bits| 1 << bits < reach)];
     let widest = *reachable.last()?;
-    Some(1 << if draft.n > 10_000 { widest } else { draft.dice.pick(reachable) })
+    Some(1 << if draft.n > 10_000 { widest } else { draft.rng.pick(reachable) })
 }
 
 /// The worker who sets a team's rate, and the least ΣQ at which `quantity` reaches a power of two.
@@ -29,17 +29,17 @@ fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<(Pair, u64)> {
     let target = boundary(draft, u128::from(most_per_worker) * u128::from(most))?;
     let fewest = (target.div_ceil(most_per_worker.into()) as u64).max(2);
     let most = most.min(u64::try_from(target / 16).unwrap_or(u64::MAX));
-    let dice = &mut draft.dice;
-    let size = dice.between(fewest, most.min(fewest * 4));
+    let rng = &mut draft.rng;
+    let size = rng.between(fewest, most.min(fewest * 4));
     let per_worker = target.div_ceil(size.into()) as u64;
-    let other = dice.near(max, 2);
+    let other = rng.near(max, 2);
     let (s, q, total) = match quantity {
         Quantity::Total => (other, per_worker, target),
         Quantity::Cost => {
             (per_worker, other, (target * u128::from(other)).div_ceil(per_worker.into()))
         }
         Quantity::Product => {
-            let s = dice.between(per_worker.div_ceil(max).max(4), max.min(per_worker / 4));
+            let s = rng.between(per_worker.div_ceil(max).max(4), max.min(per_worker / 4));
             (s, per_worker.div_ceil(s), target.div_ceil(s.into()))
         }
     };
@@ -57,8 +57,8 @@ pub(super) fn width_count(draft: &mut Draft) -> u128 {
     };
     // A solver that narrows the value after evicting overflows only past the limit, so favour
     // totals past it.
-    let beyond = draft.dice.between(2, q);
-    let total = total - 1 + draft.dice.pick(&[0, 1, 2, beyond]).max(u64::from(draft.n > 10_000));
+    let beyond = draft.rng.between(2, q);
+    let total = total - 1 + draft.rng.pick(&[0, 1, 2, beyond]).max(u64::from(draft.n > 10_000));
     draft.add(s, q);
     draft.add_filler(total.div_ceil(q) - 1, total - q, q, Pair { s, q });
     draft.complete(|_| (s, q));
@@ -68,7 +68,7 @@ pub(super) fn width_count(draft: &mut Draft) -> u128 {
 
 /// Everybody is affordable, but the ΣQ that W buys, `W·Q/S`, is just past an integer type's limit.
 fn quotient(draft: &mut Draft) -> u128 {
-    let (s, q) = (draft.dice.between(1, 4), draft.dice.near(draft.max, 2));
+    let (s, q) = (draft.rng.between(1, 4), draft.rng.near(draft.max, 2));
     let least = u128::from(draft.n * q);
     let reach = u128::from(draft.max_budget) * u128::from(q) / u128::from(s);
     let fitting = |bits: &u32| (least..reach).contains(&(1 << bits));
@@ -76,8 +76,8 @@ fn quotient(draft: &mut Draft) -> u128 {
     if widths.is_empty() {
         return uniform(draft);
     }
-    let target: u128 = 1 << draft.dice.pick(&widths);
-    draft.complete(|dice| (dice.between(1, s), q));
+    let target: u128 = 1 << draft.rng.pick(&widths);
+    draft.complete(|rng| (rng.between(1, s), q));
     draft.workers[0] = draft.worker(s, q);
     (target * u128::from(s)).div_ceil(q.into())
 }
@@ -97,7 +97,7 @@ pub(super) fn width_choice(draft: &mut Draft) -> u128 {
         };
         let filler = total - qa;
         (0..(20 + draft.n / 100).min(qa)).find_map(|_| {
-            let qb = draft.dice.between(qa / 2, qa - 1).max(1);
+            let qb = draft.rng.between(qa / 2, qa - 1).max(1);
             let even_sb = u128::from(sa) * u128::from(total) * u128::from(qb)
                 / (u128::from(qa) * u128::from(filler + qb));
             let b = Pair { s: even_sb as u64 + u64::from(!is_b_cheaper), q: qb };

@@ -31,7 +31,7 @@
 //! divided by such a number: code that samples 64 workers of 6,400 takes every 100th.
 
 use super::Space;
-use crate::dice::Dice;
+use crate::rng::Rng;
 use crate::transformation::{Argument, Effect};
 use crate::{Recipe, Transformation};
 
@@ -46,11 +46,11 @@ impl Space {
         if recipe.n() > MAX_COMPOSED_WORKERS {
             return recipe;
         }
-        let mut dice = Dice::new([self.seed, nth, 0, 1]);
+        let mut rng = Rng::new([self.seed, nth, 0, 1]);
         let all: Vec<Transformation> = Transformation::all().collect();
         let kinds: Vec<Transformation> =
-            (0..dice.pick(&[1, 1, 2, 2, 3])).map(|_| dice.pick(&all)).collect();
-        self.followed_by(recipe, &kinds, &mut dice)
+            (0..rng.pick(&[1, 1, 2, 2, 3])).map(|_| rng.pick(&all)).collect();
+        self.followed_by(recipe, &kinds, &mut rng)
     }
 
     /// Appends each of `kinds` with a random argument, and then `aim-budget` if costs have changed.
@@ -58,7 +58,7 @@ impl Space {
         &self,
         recipe: Recipe,
         kinds: &[Transformation],
-        dice: &mut Dice,
+        rng: &mut Rng,
     ) -> Recipe {
         let mut kinds = kinds.to_vec();
         let last_effect =
@@ -68,35 +68,33 @@ impl Space {
         }
         let mut chain = kinds
             .into_iter()
-            .map(|kind| kind.with_argument(self.argument(kind.takes(), recipe, dice)));
+            .map(|kind| kind.with_argument(self.argument(kind.takes(), recipe, rng)));
         chain.try_fold(recipe, Recipe::then).expect("a recipe has room for four")
     }
 
-    fn argument(&self, kind: Argument, recipe: Recipe, dice: &mut Dice) -> u64 {
+    fn argument(&self, kind: Argument, recipe: Recipe, rng: &mut Rng) -> u64 {
         let n = recipe.n().max(1) as u64;
         let max_value = u64::from(recipe.max_value());
         match kind {
             Argument::None => 0,
-            Argument::Seed => dice.between(0, 99_999),
-            Argument::Value => self.interesting_number(max_value, dice),
-            Argument::Budget => self.interesting_number(recipe.max_budget(), dice),
-            Argument::Factor if dice.one_in(3) => {
-                dice.pick(&[2, 3, 6, 10, 100, 1000]).min(max_value)
-            }
-            Argument::Factor => self.interesting_number(max_value / 2, dice).max(2),
-            Argument::Workers if dice.one_in(2) => self.interesting_number(n, dice),
-            Argument::Workers => n.div_ceil(self.interesting_number(n, dice)),
+            Argument::Seed => rng.between(0, 99_999),
+            Argument::Value => self.interesting_number(max_value, rng),
+            Argument::Budget => self.interesting_number(recipe.max_budget(), rng),
+            Argument::Factor if rng.one_in(3) => rng.pick(&[2, 3, 6, 10, 100, 1000]).min(max_value),
+            Argument::Factor => self.interesting_number(max_value / 2, rng).max(2),
+            Argument::Workers if rng.one_in(2) => self.interesting_number(n, rng),
+            Argument::Workers => n.div_ceil(self.interesting_number(n, rng)),
         }
     }
 
     /// From 1 to `most`: a constant of the code, a power of two, or any number.
-    fn interesting_number(&self, most: u64, dice: &mut Dice) -> u64 {
+    fn interesting_number(&self, most: u64, rng: &mut Rng) -> u64 {
         let most = most.max(1);
         let constants = self.constants.between(2, most);
-        match dice.between(0, 2) {
-            0 if !constants.is_empty() => dice.pick(constants),
-            1 => 1 << dice.between(0, most.ilog2().into()),
-            _ => dice.any_magnitude(1, most),
+        match rng.between(0, 2) {
+            0 if !constants.is_empty() => rng.pick(constants),
+            1 => 1 << rng.between(0, most.ilog2().into()),
+            _ => rng.any_magnitude(1, most),
         }
     }
 }

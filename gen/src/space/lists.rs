@@ -4,7 +4,7 @@ use hiring_problem::Limits;
 
 use super::{Space, scramble};
 use crate::transformation::Effect;
-use crate::{Dice, Recipe, Transformation};
+use crate::{Recipe, Rng, Transformation};
 
 /// Nearly every variant can be built with this many workers.
 const ONE_OF_EACH_WORKERS: usize = 9;
@@ -18,7 +18,7 @@ impl Space {
     /// transformations.
     #[deprecated(note = "the gate's search finds the properties that a change asks for")]
     pub fn composed_probes(&self) -> Vec<Recipe> {
-        let mut dice = Dice::new([self.seed, 0, 0, 2]);
+        let mut rng = Rng::new([self.seed, 0, 0, 2]);
         let mut recipes = Vec::new();
         for (low, high) in THRESHOLD_RANGES {
             let constants = self.constants.between(low, high).iter().copied();
@@ -30,9 +30,9 @@ impl Space {
             };
             for kind in Transformation::all().filter(|kind| kind.effect() != Effect::SetsBudget) {
                 let most = u64::from(self.limits.max_value());
-                let max_value = dice.any_magnitude(most.min(256), most) as u32;
-                let recipe = self.any_variant(workers, max_value, &mut dice);
-                recipes.push(self.followed_by(recipe, &[kind], &mut dice));
+                let max_value = rng.any_magnitude(most.min(256), most) as u32;
+                let recipe = self.any_variant(workers, max_value, &mut rng);
+                recipes.push(self.followed_by(recipe, &[kind], &mut rng));
             }
         }
         recipes

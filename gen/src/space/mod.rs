@@ -17,7 +17,7 @@ pub use self::constants::Constants;
 pub use self::grid::{Band, Grid};
 pub use self::probes::{MethodSize, Probes};
 pub use self::sampler::scramble;
-use crate::{Dice, Family, Recipe};
+use crate::{Family, Recipe, Rng};
 
 /// A part of the input space, and the seed for sampling it.
 #[derive(Clone, Debug)]
@@ -74,10 +74,10 @@ impl Space {
     }
 
     /// A random variant of a random family, with this N and largest value.
-    pub(crate) fn any_variant(&self, workers: usize, max_value: u32, dice: &mut Dice) -> Recipe {
-        let decider = dice.pick(&[None, Some(1), Some(workers), Some(workers)]);
+    pub(crate) fn any_variant(&self, workers: usize, max_value: u32, rng: &mut Rng) -> Recipe {
+        let decider = rng.pick(&[None, Some(1), Some(workers), Some(workers)]);
         let shape = RecipeShape { workers, max_value, max_budget: u64::MAX, decider };
-        self.recipe(dice.pick(&self.families), dice.between(0, u32::MAX.into()), shape)
+        self.recipe(rng.pick(&self.families), rng.between(0, u32::MAX.into()), shape)
     }
 
     /// The recipe nearest to `shape` within the space, under the narrowest limits that allow it.

@@ -10,7 +10,7 @@ use hiring_problem::Limits;
 
 use super::{RecipeShape, Space};
 use crate::Recipe;
-use crate::dice::Dice;
+use crate::rng::Rng;
 
 /// 2^64 divided by the golden ratio. Its multiples fill a range as evenly as any sequence can.
 const GOLDEN_STEP: u64 = 0x9E37_79B9_7F4A_7C15;
@@ -25,26 +25,26 @@ impl Space {
     /// The `nth` sampled recipe. Random numbers that exceed the space's limits are clamped.
     pub fn draw(&self, nth: u64) -> Recipe {
         let OctaveSample { octave, count } = self.turn(nth);
-        let mut dice = Dice::new([self.seed, nth, octave.into(), 0]);
+        let mut rng = Rng::new([self.seed, nth, octave.into(), 0]);
         let offset = scramble(scramble(self.seed) ^ u64::from(octave));
         let families = self.families.len() as u64;
         let family = self.families[((offset >> 32).wrapping_add(count) % families) as usize];
         // Consecutive seeds go through the variants. 40 bits are short to type, and exact in JSON.
         let seed = (scramble(offset) >> 24) + count / families;
 
-        let workers = self.size_in(octave, &mut dice);
+        let workers = self.size_in(octave, &mut rng);
         let spread = offset.wrapping_add(count.wrapping_mul(GOLDEN_STEP));
         // Some samples take the largest value and budget that a set of limits allows. Under contest
         // limits half do, since programs are written for those bounds and mostly fail there.
         let ends = match self.limits {
-            Limits::Contest => dice.one_in(2).then_some(Limits::Contest),
-            Limits::Wide => dice.one_in(8).then(|| dice.pick(&Limits::ALL)),
+            Limits::Contest => rng.one_in(2).then_some(Limits::Contest),
+            Limits::Wide => rng.one_in(8).then(|| rng.pick(&Limits::ALL)),
         };
         let shape = RecipeShape {
             workers,
-            max_value: ends.map_or_else(|| self.max_value_at(spread, &mut dice), Limits::max_value),
-            max_budget: ends.map_or_else(|| self.max_budget(&mut dice), |all| *all.budget().end()),
-            decider: self.decider(workers, &mut dice),
+            max_value: ends.map_or_else(|| self.max_value_at(spread, &mut rng), Limits::max_value),
+            max_budget: ends.map_or_else(|| self.max_budget(&mut rng), |all| *all.budget().end()),
+            decider: self.decider(workers, &mut rng),
         };
         self.recipe(family, seed, shape)
     }
@@ -90,9 +90,9 @@ impl Space {
 
     /// A random N in an octave. A quarter are made odd and a quarter prime, so that work in chunks
     /// of any size has a tail. An N next to a power of two or a constant is left as it is.
-    fn size_in(&self, octave: u32, dice: &mut Dice) -> usize {
-        let size = self.number_in(octave, self.most_workers() as u64, dice);
-        let size = match dice.between(0, 7) {
+    fn size_in(&self, octave: u32, rng: &mut Rng) -> usize {
+        let size = self.number_in(octave, self.most_workers() as u64, rng);
+        let size = match rng.between(0, 7) {
             _ if octave == 0 || is_next_to_power(size) || self.constants.is_next_to(size) => size,
             0 | 1 => size | 1,
             2 | 3 => (2..=size).rev().find(|&size| is_prime(size)).unwrap_or(size),
@@ -102,54 +102,54 @@ impl Space {
     }
 
     /// A random largest value. `spread`, as a fraction of 2^64, selects its octave.
-    fn max_value_at(&self, spread: u64, dice: &mut Dice) -> u32 {
+    fn max_value_at(&self, spread: u64, rng: &mut Rng) -> u32 {
         let most = self.limits.max_value();
         let octave = ((u128::from(spread) * u128::from(most.ilog2() + 1)) >> 64) as u32;
-        self.number_in(octave, most.into(), dice).min(most.into()) as u32
+        self.number_in(octave, most.into(), rng).min(most.into()) as u32
     }
 
     /// A random largest budget. Half of the samples keep the bound of the limits, so that the
     /// budget can grow with N and the values.
-    fn max_budget(&self, dice: &mut Dice) -> u64 {
+    fn max_budget(&self, rng: &mut Rng) -> u64 {
         let most = *self.limits.budget().end();
-        let octave = dice.between(0, most.ilog2().into()) as u32;
-        if dice.one_in(2) { most } else { self.number_in(octave, most, dice) }
+        let octave = rng.between(0, most.ilog2().into()) as u32;
+        if rng.one_in(2) { most } else { self.number_in(octave, most, rng) }
     }
 
     /// A number from about `2^octave` to twice that. Of eight samples, one is within one of each
     /// end, two are within one of a constant in that range if there is any, and the rest are
     /// uniform.
-    fn number_in(&self, octave: u32, most: u64, dice: &mut Dice) -> u64 {
+    fn number_in(&self, octave: u32, most: u64, rng: &mut Rng) -> u64 {
         let (low, high) = (1 << octave, (u64::MAX >> (63 - octave)).min(most));
         let constants = self.constants.between(low, high);
-        let landmark = match dice.between(0, 7) {
+        let landmark = match rng.between(0, 7) {
             0 => low,
             1 => high.saturating_add(1),
-            2 | 3 if !constants.is_empty() => dice.pick(constants),
-            _ => return dice.between(low, high),
+            2 | 3 if !constants.is_empty() => rng.pick(constants),
+            _ => return rng.between(low, high),
         };
-        (landmark - 1).saturating_add(dice.between(0, 2))
+        (landmark - 1).saturating_add(rng.between(0, 2))
     }
 
     /// A position for the deciding worker, on whom the answer depends. Of eight samples, two leave
     /// it to the family, one is first, and three are last, where a loop loses its tail. One is at
     /// the end of the last whole chunk or just after it, and one is likewise at any chunk. A chunk
     /// is as long as a constant of the code, half the input, or a power of two.
-    fn decider(&self, workers: usize, dice: &mut Dice) -> Option<usize> {
+    fn decider(&self, workers: usize, rng: &mut Rng) -> Option<usize> {
         let workers = workers.max(1) as u64;
         let constants = self.constants.between(2, workers);
-        let chunk = match dice.between(0, 3) {
-            0 if !constants.is_empty() => dice.pick(constants),
+        let chunk = match rng.between(0, 3) {
+            0 if !constants.is_empty() => rng.pick(constants),
             1 => workers.div_ceil(2),
-            _ => 1 << dice.between(0, workers.ilog2().into()),
+            _ => 1 << rng.between(0, workers.ilog2().into()),
         };
         let chunks = workers / chunk;
-        let place = match dice.between(0, 7) {
+        let place = match rng.between(0, 7) {
             0 | 1 => return None,
             2 => 1,
             3..=5 => workers,
-            6 => chunk * chunks + dice.between(0, 1),
-            _ => chunk * dice.between(1, chunks) + dice.between(0, 1),
+            6 => chunk * chunks + rng.between(0, 1),
+            _ => chunk * rng.between(1, chunks) + rng.between(0, 1),
         };
         Some(place as usize)
     }

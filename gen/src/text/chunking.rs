@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind, Read, Write};
 
 use serde::{Deserialize, Serialize};
 
-use crate::dice::Dice;
+use crate::rng::Rng;
 use crate::space::scramble;
 
 /// Twice the largest buffer that a reader is likely to have.
@@ -32,20 +32,20 @@ pub struct Delivery {
 impl Delivery {
     /// A random chunking for a text of `lines` lines.
     pub fn draw(seed: u64, lines: usize) -> Self {
-        let mut dice = Dice::new([seed, 4, 0, 0]);
+        let mut rng = Rng::new([seed, 4, 0, 0]);
         let mut chunking = Self::default();
         let least = 1 + lines as u64 / LINES_PER_PIECE_BYTE;
         let most = (12 * lines as u64).clamp(least, MAX_PIECE_BYTES);
-        if dice.one_in(3) {
-            chunking.buffer_bytes = Some(8 + dice.any_magnitude(least, most) as u32);
+        if rng.one_in(3) {
+            chunking.buffer_bytes = Some(8 + rng.any_magnitude(least, most) as u32);
         }
-        if dice.one_in(2) {
+        if rng.one_in(2) {
             return chunking;
         }
-        chunking.piece_bytes = Some(dice.any_magnitude(least, most) as u32);
-        chunking.is_uneven = !dice.one_in(3);
-        chunking.is_interrupted = dice.one_in(3);
-        chunking.seed = dice.between(0, u32::MAX.into()) as u32;
+        chunking.piece_bytes = Some(rng.any_magnitude(least, most) as u32);
+        chunking.is_uneven = !rng.one_in(3);
+        chunking.is_interrupted = rng.one_in(3);
+        chunking.seed = rng.between(0, u32::MAX.into()) as u32;
         chunking
     }
 

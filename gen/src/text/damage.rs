@@ -1,6 +1,6 @@
 //! Corrupts a valid input in one place, to test how a reader rejects bad input.
 
-use crate::dice::Dice;
+use crate::rng::Rng;
 
 /// Just out of some range, or no plain number.
 #[rustfmt::skip]
@@ -14,23 +14,23 @@ const BAD_BYTES: [u8; 8] = [b'/', b':', b'a', 0, 0x1F, 0xB1, 0xA0, 0xFF];
 /// The text with one number changed, dropped or doubled, or cut off at that number, and a
 /// description of the change. The result may still be legal.
 pub fn damaged(text: &[u8], seed: u64) -> (Vec<u8>, String) {
-    let mut dice = Dice::new([seed, 10, 0, 0]);
+    let mut rng = Rng::new([seed, 10, 0, 0]);
     let last = text.iter().rposition(u8::is_ascii_digit).unwrap_or(0);
-    let anywhere = dice.between(0, last as u64) as usize;
-    let early = anywhere.min(dice.between(0, 12) as usize);
-    let from = dice.pick(&[early, last, anywhere, anywhere]);
+    let anywhere = rng.between(0, last as u64) as usize;
+    let early = anywhere.min(rng.between(0, 12) as usize);
+    let from = rng.pick(&[early, last, anywhere, anywhere]);
     let digit = from + text[from..].iter().position(u8::is_ascii_digit).unwrap_or(0);
     let start = digit - text[..digit].iter().rev().take_while(|it| it.is_ascii_digit()).count();
     let end = digit + text[digit..].iter().take_while(|it| it.is_ascii_digit()).count();
     let word = &text[start..end];
 
-    let new_word = match dice.between(0, 7) {
+    let new_word = match rng.between(0, 7) {
         0 => return (text[..start].to_vec(), format!("it ends after {start} bytes")),
         1 => Vec::new(),
-        2 => [word, &[dice.pick(b" \n;")], word].concat(),
-        3..=5 => dice.pick(&BAD_WORDS).into(),
+        2 => [word, &[rng.pick(b" \n;")], word].concat(),
+        3..=5 => rng.pick(&BAD_WORDS).into(),
         _ => {
-            [&text[start..digit], &[dice.pick(&BAD_BYTES)], &text[end.min(digit + 1)..end]].concat()
+            [&text[start..digit], &[rng.pick(&BAD_BYTES)], &text[end.min(digit + 1)..end]].concat()
         }
     };
     let (old, new) = (word.escape_ascii(), new_word.escape_ascii());
@@ -44,7 +44,7 @@ pub fn damaged_in_a_row(text: &[u8], seed: u64) -> (Vec<u8>, String) {
     let mut lines: Vec<&[u8]> = once.split_inclusive(|&byte| byte == b'\n').collect();
     let sound = text.split_inclusive(|&byte| byte == b'\n');
     let first = lines.iter().zip(sound).take_while(|(line, sound)| *line == sound).count();
-    let copies = Dice::new([seed, 12, 0, 0]).between(2, 64) as usize;
+    let copies = Rng::new([seed, 12, 0, 0]).between(2, 64) as usize;
     if let Some(&line) = lines.get(first) {
         lines.iter_mut().skip(first).take(copies).for_each(|other| *other = line);
     }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::separator::Separator;
 use super::structure::LineRun;
-use crate::dice::Dice;
+use crate::rng::Rng;
 use crate::space::scramble;
 
 /// Unusual text is read several times more slowly, so its odds fall with each this many lines.
@@ -104,31 +104,31 @@ impl Spelling {
     /// A random formatting for a text of `lines` lines. Each departure from the strict layout is
     /// enabled independently, since most of them take a reader off the fast path that others test.
     pub fn draw(seed: u64, lines: usize) -> Self {
-        let mut dice = Dice::new([seed, 3, 0, 0]);
+        let mut rng = Rng::new([seed, 3, 0, 0]);
         let mut formatting = Self::default();
-        if dice.one_in(6) {
+        if rng.one_in(6) {
             return formatting;
         }
         let may_be_slow =
-            lines <= MAX_UNUSUAL_LINES && dice.one_in(1 + (lines / LINES_PER_RARITY) as u64);
-        formatting.seed = dice.between(0, u32::MAX.into()) as u32;
-        formatting.usual = Layout::draw(&mut dice, may_be_slow);
-        if dice.one_in(2) {
-            formatting.odd = OddLines::draw(&mut dice, formatting.usual, lines, may_be_slow);
+            lines <= MAX_UNUSUAL_LINES && rng.one_in(1 + (lines / LINES_PER_RARITY) as u64);
+        formatting.seed = rng.between(0, u32::MAX.into()) as u32;
+        formatting.usual = Layout::draw(&mut rng, may_be_slow);
+        if rng.one_in(2) {
+            formatting.odd = OddLines::draw(&mut rng, formatting.usual, lines, may_be_slow);
         }
-        if dice.one_in(4) {
+        if rng.one_in(4) {
             formatting.encoding =
-                if may_be_slow { dice.pick(&TextEncoding::ALL) } else { TextEncoding::Utf8Bom };
+                if may_be_slow { rng.pick(&TextEncoding::ALL) } else { TextEncoding::Utf8Bom };
         }
-        formatting.ending = match dice.between(0, 7) {
+        formatting.ending = match rng.between(0, 7) {
             0 | 1 => Ending::Nothing,
-            2 => Ending::Other(dice.pick(&Separator::ALL)),
+            2 => Ending::Other(rng.pick(&Separator::ALL)),
             _ => Ending::LineEnd,
         };
-        formatting.leading_spaces = match dice.between(0, 31) {
-            0..=2 => dice.between(1, 64),
+        formatting.leading_spaces = match rng.between(0, 31) {
+            0..=2 => rng.between(1, 64),
             // A buffer of some power-of-two size then ends among the numbers, however few they are.
-            3 => (1 << dice.between(12, 17)) - dice.any_magnitude(1, (8 * lines as u64).min(4000)),
+            3 => (1 << rng.between(12, 17)) - rng.any_magnitude(1, (8 * lines as u64).min(4000)),
             _ => 0,
         } as u32;
         formatting
@@ -229,16 +229,16 @@ impl TextEncoding {
 
 impl Layout {
     /// Mostly what editors write: a space or a tab, and LF or CRLF.
-    fn draw(dice: &mut Dice, may_be_slow: bool) -> Self {
+    fn draw(rng: &mut Rng, may_be_slow: bool) -> Self {
         let mut layout = Self {
-            gap: if dice.one_in(5) { Separator::Tab } else { Separator::Space },
-            line_end: dice.pick(&[Separator::Lf, Separator::Crlf]),
+            gap: if rng.one_in(5) { Separator::Tab } else { Separator::Space },
+            line_end: rng.pick(&[Separator::Lf, Separator::Crlf]),
         };
-        if may_be_slow && dice.one_in(5) {
-            layout.gap = dice.pick(&Separator::ALL);
+        if may_be_slow && rng.one_in(5) {
+            layout.gap = rng.pick(&Separator::ALL);
         }
-        if may_be_slow && dice.one_in(5) {
-            layout.line_end = dice.pick(&Separator::ALL);
+        if may_be_slow && rng.one_in(5) {
+            layout.line_end = rng.pick(&Separator::ALL);
         }
         layout
     }
@@ -260,16 +260,16 @@ impl Layout {
 
 impl OddLines {
     /// `None` if the random layout turns out to equal `usual`.
-    fn draw(dice: &mut Dice, usual: Layout, lines: usize, may_be_slow: bool) -> Option<Self> {
+    fn draw(rng: &mut Rng, usual: Layout, lines: usize, may_be_slow: bool) -> Option<Self> {
         let mut layout = usual;
-        match dice.between(0, 3) {
+        match rng.between(0, 3) {
             0 if usual.line_end == Separator::Lf => layout.line_end = Separator::Crlf,
             0 => layout.line_end = Separator::Lf,
-            1 if may_be_slow => layout.line_end = dice.pick(&Separator::ALL),
-            2 if may_be_slow => layout.gap = dice.pick(&Separator::ALL),
-            _ => layout = Layout::draw(dice, may_be_slow),
+            1 if may_be_slow => layout.line_end = rng.pick(&Separator::ALL),
+            2 if may_be_slow => layout.gap = rng.pick(&Separator::ALL),
+            _ => layout = Layout::draw(rng, may_be_slow),
         }
-        let pattern = dice.pick(&[
+        let pattern = rng.pick(&[
             LinePattern::OneIn,
             LinePattern::OneIn,
             LinePattern::Every,
@@ -277,7 +277,7 @@ impl OddLines {
             LinePattern::After,
         ]);
         let least = if matches!(pattern, LinePattern::OneIn | LinePattern::Every) { 2 } else { 1 };
-        let lines = dice.any_magnitude(least, (lines as u64).max(least)) as u32;
+        let lines = rng.any_magnitude(least, (lines as u64).max(least)) as u32;
         (layout != usual).then_some(Self { layout, pattern, lines })
     }
 }

@@ -6,8 +6,8 @@ use hiring_problem::Instance;
 
 use super::Spelling;
 use super::separator::Separator;
-use crate::dice::Dice;
 use crate::mutation::draw_instance;
+use crate::rng::Rng;
 
 /// About as many of the longest lines as fit the `parse` target's input.
 const MAX_WORKERS: usize = 90;
@@ -16,32 +16,32 @@ const MAX_SHIFT_BYTES: u64 = 64;
 
 /// A custom mutator for input text. `None` means that the fuzzer should use its own mutations.
 pub fn mutate_text(bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
-    let mut dice = Dice::new([seed, 7, 0, 0]);
-    match dice.between(0, 7) {
-        0 => Some(formatted(&draw_instance(MAX_WORKERS, &mut dice), &mut dice)),
-        1 => Some(formatted(&read_instance(bytes).ok()?, &mut dice)),
+    let mut rng = Rng::new([seed, 7, 0, 0]);
+    match rng.between(0, 7) {
+        0 => Some(formatted(&draw_instance(MAX_WORKERS, &mut rng), &mut rng)),
+        1 => Some(formatted(&read_instance(bytes).ok()?, &mut rng)),
         2 => {
             let mut separator = Vec::new();
-            dice.pick(&Separator::ALL).push_to(&mut separator, dice.between(0, u64::MAX));
-            with_one_separator(bytes, &separator, &mut dice)
+            rng.pick(&Separator::ALL).push_to(&mut separator, rng.between(0, u64::MAX));
+            with_one_separator(bytes, &separator, &mut rng)
         }
         // Shifts all later text relative to the reader's vector loads and buffer refills.
         3 => {
-            let spaces = vec![b' '; dice.any_magnitude(1, MAX_SHIFT_BYTES) as usize];
-            with_one_separator(bytes, &spaces, &mut dice)
+            let spaces = vec![b' '; rng.any_magnitude(1, MAX_SHIFT_BYTES) as usize];
+            with_one_separator(bytes, &spaces, &mut rng)
         }
         _ => None,
     }
 }
 
-fn formatted(instance: &Instance, dice: &mut Dice) -> Vec<u8> {
+fn formatted(instance: &Instance, rng: &mut Rng) -> Vec<u8> {
     let lines = instance.workers().len() + 1;
-    Spelling::draw(dice.between(0, u64::MAX), lines).instance_bytes(instance)
+    Spelling::draw(rng.between(0, u64::MAX), lines).instance_bytes(instance)
 }
 
 /// Puts `separator` in place of one run of ASCII white space.
-fn with_one_separator(bytes: &[u8], separator: &[u8], dice: &mut Dice) -> Option<Vec<u8>> {
-    let from = dice.between(0, bytes.len() as u64) as usize;
+fn with_one_separator(bytes: &[u8], separator: &[u8], rng: &mut Rng) -> Option<Vec<u8>> {
+    let from = rng.between(0, bytes.len() as u64) as usize;
     let start = from + bytes[from..].iter().position(u8::is_ascii_whitespace)?;
     Some([bytes[..start].trim_ascii_end(), separator, bytes[start..].trim_ascii_start()].concat())
 }

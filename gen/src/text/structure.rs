@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::Spelling;
 use super::formatting::{Layout, STRICT};
 use super::separator::Separator;
-use crate::dice::Dice;
+use crate::rng::Rng;
 
 /// The most lines in a run, and copies of a separator: enough for a few vector loads.
 const MOST_IN_A_ROW: u64 = 200;
@@ -25,12 +25,12 @@ pub(super) struct LineRun {
 }
 
 impl LineRun {
-    fn draw(dice: &mut Dice, usual: Layout, lines: usize) -> Self {
+    fn draw(rng: &mut Rng, usual: Layout, lines: usize) -> Self {
         let mut run = Self { first_line: 0, lines: 1, layout: usual, copies: [1; 2] };
-        run.first_line = dice.any_magnitude(1, lines as u64) as u32 - 1;
-        let separator = dice.pick(Separator::particular());
-        let many = dice.between(2, MOST_IN_A_ROW) as u8;
-        match dice.between(0, 5) {
+        run.first_line = rng.any_magnitude(1, lines as u64) as u32 - 1;
+        let separator = rng.pick(Separator::particular());
+        let many = rng.between(2, MOST_IN_A_ROW) as u8;
+        match rng.between(0, 5) {
             0 | 1 => run.copies[1] = many,
             2 => (run.layout.line_end, run.copies[1]) = (separator, many),
             3 => run.copies[0] = many,
@@ -40,16 +40,15 @@ impl LineRun {
         run
     }
 
-    fn mutated(mut self, dice: &mut Dice, lines: usize) -> Self {
-        match dice.between(0, 4) {
-            0 => self.first_line = dice.between(1, lines as u64) as u32 - 1,
-            1 => self.lines = dice.any_magnitude(1, MOST_IN_A_ROW) as u16,
+    fn mutated(mut self, rng: &mut Rng, lines: usize) -> Self {
+        match rng.between(0, 4) {
+            0 => self.first_line = rng.between(1, lines as u64) as u32 - 1,
+            1 => self.lines = rng.any_magnitude(1, MOST_IN_A_ROW) as u16,
             2 => {
-                self.copies[dice.between(0, 1) as usize] =
-                    dice.any_magnitude(1, MOST_IN_A_ROW) as u8
+                self.copies[rng.between(0, 1) as usize] = rng.any_magnitude(1, MOST_IN_A_ROW) as u8
             }
-            3 => self.layout.gap = dice.pick(Separator::particular()),
-            _ => self.layout.line_end = dice.pick(Separator::particular()),
+            3 => self.layout.gap = rng.pick(Separator::particular()),
+            _ => self.layout.line_end = rng.pick(Separator::particular()),
         }
         self
     }
@@ -79,11 +78,11 @@ impl Spelling {
     #[doc(hidden)]
     #[must_use]
     pub fn mutated(self, seed: u64, lines: usize) -> Self {
-        let mut dice = Dice::new([seed, 11, 0, 0]);
+        let mut rng = Rng::new([seed, 11, 0, 0]);
         let lines = lines.max(1);
         let run = match self.run {
-            Some(run) if dice.one_in(2) => run.mutated(&mut dice, lines),
-            _ => LineRun::draw(&mut dice, self.usual, lines),
+            Some(run) if rng.one_in(2) => run.mutated(&mut rng, lines),
+            _ => LineRun::draw(&mut rng, self.usual, lines),
         };
         Self { run: Some(run), ..self }
     }

@@ -5,8 +5,8 @@ use hiring_problem::{Instance, Worker};
 
 use crate::cheapest_of_size;
 use crate::column::Column;
-use crate::dice::Dice;
 use crate::edit::EditKind;
+use crate::rng::Rng;
 use crate::space::scramble;
 
 /// The divisor for the transformations that make values "far lower".
@@ -67,23 +67,23 @@ impl TransformedCase {
 
     /// Sets W to the cost of the cheapest team of a random size, give or take 1.
     pub fn aim_budget(&mut self, seed: u64) {
-        let mut dice = Dice::new([seed, 5, 0, 0]);
+        let mut rng = Rng::new([seed, 5, 0, 0]);
         let n = self.workers.len() as u64;
-        let size = match dice.between(0, 7) {
+        let size = match rng.between(0, 7) {
             0 => n,
-            1..=3 => dice.any_magnitude(1, n),
-            _ => dice.between(1, n),
+            1..=3 => rng.any_magnitude(1, n),
+            _ => rng.between(1, n),
         };
-        self.aim_at_size(size as usize, dice.pick(&[0, 0, 0, -1, -1, 1]));
+        self.aim_at_size(size as usize, rng.pick(&[0, 0, 0, -1, -1, 1]));
     }
 
     /// Sets W to the cost of a team that ends where the rate changes. If many workers share each
     /// rate, a team of random size nearly always ends among equal rates, and misses that boundary.
     pub fn aim_at_next_rate(&mut self, seed: u64) {
-        let mut dice = Dice::new([seed, 5, 3, 0]);
-        let rate = Price::rate_order(dice.pick(&self.workers));
+        let mut rng = Rng::new([seed, 5, 3, 0]);
+        let rate = Price::rate_order(rng.pick(&self.workers));
         let below = self.workers.iter().filter(|&&each| Price::rate_order(each) < rate).count();
-        self.aim_at_size(below + 1, dice.pick(&[0, -1]));
+        self.aim_at_size(below + 1, rng.pick(&[0, -1]));
     }
 
     fn aim_at_size(&mut self, size: usize, offset: i64) {
@@ -145,10 +145,10 @@ impl TransformedCase {
 
     /// Makes each worker a multiple of one small (S, Q) pair, of about the worker's old magnitude.
     pub fn make_rates_equal(&mut self, seed: u64) {
-        let mut dice = Dice::new([seed, 5, 1, 0]);
+        let mut rng = Rng::new([seed, 5, 1, 0]);
         let most = self.max_value().isqrt();
-        let s = dice.any_magnitude(1, most) as u32;
-        let q = dice.any_magnitude(1, most) as u32;
+        let s = rng.any_magnitude(1, most) as u32;
+        let q = rng.any_magnitude(1, most) as u32;
         for worker in &mut self.workers {
             let times = (worker.qualification / s.max(q)).max(1);
             *worker = Worker::new(s * times, q * times);
@@ -158,15 +158,14 @@ impl TransformedCase {
     /// Breaks whatever all workers have in common, at a position that a check of that property may
     /// skip. A low S makes the outlier likely to be hired.
     pub fn add_outlier(&mut self, seed: u64) {
-        let mut dice = Dice::new([seed, 5, 2, 0]);
+        let mut rng = Rng::new([seed, 5, 2, 0]);
         let max = self.max_value();
         let last = self.workers.len() as u64 - 1;
-        let chunk = 1 << dice.between(0, (last + 1).ilog2().into());
+        let chunk = 1 << rng.between(0, (last + 1).ilog2().into());
         let edge = last / chunk * chunk;
-        let place = dice.pick(&[last, last, last, 0, edge, edge.saturating_sub(1)]);
-        let salary = if dice.one_in(2) { 1 } else { dice.any_magnitude(1, max) };
-        self.workers[place as usize] =
-            Worker::new(salary as u32, dice.any_magnitude(1, max) as u32);
+        let place = rng.pick(&[last, last, last, 0, edge, edge.saturating_sub(1)]);
+        let salary = if rng.one_in(2) { 1 } else { rng.any_magnitude(1, max) };
+        self.workers[place as usize] = Worker::new(salary as u32, rng.any_magnitude(1, max) as u32);
     }
 
     pub fn repeat(&mut self, period: u64) {

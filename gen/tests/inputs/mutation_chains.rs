@@ -2,25 +2,25 @@
 
 use std::collections::BTreeSet;
 
-use hiring_gen::Dice;
+use hiring_gen::Rng;
+use hiring_gen::mutation_chain::{Dictionary, MutationChain};
 use hiring_gen::space::Space;
 use hiring_gen::text::damaged;
-use hiring_gen::vary::{Lineage, Notable};
 use hiring_oracle::text::read_instance;
 use hiring_oracle::{Price, ranked};
 use hiring_problem::{Instance, Limits, Worker};
 
 #[test]
 fn any_chain_of_mutations_stays_in_its_space_and_builds_the_same_twice() {
-    let dictionary: Notable = [0, 1, 16, 255, u32::MAX.into(), u64::MAX].into();
+    let dictionary: Dictionary = [0, 1, 16, 255, u32::MAX.into(), u64::MAX].into();
     for limits in Limits::ALL {
         let mut space = Space::new(1, limits);
         space.max_workers = 90;
-        let mut dice = Dice::new([1; 4]);
+        let mut rng = Rng::new([1; 4]);
         for start in 0..400 {
-            let mut chain = Lineage::fresh(start % 40, &space, &dictionary, &mut dice);
+            let mut chain = MutationChain::fresh(start % 40, &space, &dictionary, &mut rng);
             for _ in 0..60 {
-                chain = chain.varied(&space, &dictionary, &mut dice).0;
+                chain = chain.mutated(&space, &dictionary, &mut rng).0;
                 let instance = chain.build(&space);
                 assert!(instance.is_within(limits) && instance.workers().len() <= 90);
                 assert_eq!(instance, chain.build(&space));
@@ -35,15 +35,15 @@ fn distinct<T: Ord>(workers: &[Worker], key: impl Fn(Worker) -> T) -> usize {
 
 /// Tries fresh instances until one has the property, and then mutates the latest that has it.
 fn instances_with(has_it: impl Fn(&[Worker]) -> bool) -> Vec<Instance> {
-    let (space, dictionary) = (Space::new(1, Limits::Wide), Notable::from([200, 1000]));
-    let mut dice = Dice::new([2; 4]);
+    let (space, dictionary) = (Space::new(1, Limits::Wide), Dictionary::from([200, 1000]));
+    let mut rng = Rng::new([2; 4]);
     let is_telling = |workers: &[Worker]| workers.len() >= 200 && distinct(workers, |it| it) > 8;
     let mut found = Vec::new();
-    let mut last: Option<Lineage> = None;
+    let mut last: Option<MutationChain> = None;
     for _ in 0..2000 {
         let chain = match &last {
-            Some(last) => last.varied(&space, &dictionary, &mut dice).0,
-            None => Lineage::fresh(200, &space, &dictionary, &mut dice),
+            Some(last) => last.mutated(&space, &dictionary, &mut rng).0,
+            None => MutationChain::fresh(200, &space, &dictionary, &mut rng),
         };
         if chain.workers() > 1000 {
             continue;
@@ -97,10 +97,10 @@ fn some_mutations_have_rates_that_differ_though_their_doubles_do_not() {
 #[test]
 fn a_magnified_case_has_a_sum_past_32_bits_within_the_given_values() {
     let space = Space::new(1, Limits::Wide);
-    let small = Lineage::of_instance(Instance::new(9, vec![Worker::new(2, 3); 5]).unwrap());
-    let mut dice = Dice::new([3; 4]);
+    let small = MutationChain::of_instance(Instance::new(9, vec![Worker::new(2, 3); 5]).unwrap());
+    let mut rng = Rng::new([3; 4]);
     for _ in 0..10 {
-        let large = small.magnified(65_535, &space, &mut dice).build(&space);
+        let large = small.magnified(65_535, &space, &mut rng).build(&space);
         let units: u64 = large.workers().iter().map(|it| u64::from(it.qualification)).sum();
         assert!(units > u32::MAX.into() && large.max_value() == 65_535);
     }
@@ -109,9 +109,10 @@ fn a_magnified_case_has_a_sum_past_32_bits_within_the_given_values() {
 #[test]
 fn a_worker_whose_rate_was_compared_moves_to_the_edge_of_that_comparison() {
     let space = Space::new(1, Limits::Wide);
-    let start = Lineage::of_instance(Instance::from_pairs(9, &[(7, 1), (120, 3)]).unwrap());
-    let mut dice = Dice::new([4; 4]);
-    let mut moved = || start.at_an_edge(&[[40, 1001]], &mut dice).build(&space).workers().to_vec();
+    let start = MutationChain::of_instance(Instance::from_pairs(9, &[(7, 1), (120, 3)]).unwrap());
+    let mut rng = Rng::new([4; 4]);
+    let mut moved =
+        || start.at_comparison_boundary(&[[40, 1001]], &mut rng).build(&space).workers().to_vec();
     let salaries: BTreeSet<[u32; 2]> =
         (0..20).map(|_| moved()).map(|it| [it[0].salary, it[1].salary]).collect();
     assert_eq!(salaries, [[7, 3000], [7, 3003]].into());

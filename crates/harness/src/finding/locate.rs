@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use hiring_checkout::Observed;
 use hiring_coverage::{Spectrum, SuspiciousLines};
-use hiring_gen::Dice;
+use hiring_gen::Rng;
+use hiring_gen::mutation_chain::{Dictionary, MutationChain};
 use hiring_gen::space::Space;
-use hiring_gen::vary::{Lineage, Notable};
 use hiring_judge::Way;
 use hiring_problem::Instance;
 
@@ -86,13 +86,13 @@ pub(super) fn suspicious_lines(
     let workers = failure.instance.workers().len();
     let mut space = Space::new(0, failure.instance.limits());
     space.max_workers = 2 * workers + UNRELATED_SIZES[3];
-    let (dictionary, mut rng) = (Notable::default(), Dice::new([0; 4]));
-    let failing = Lineage::of_instance(failure.instance.clone());
+    let (dictionary, mut rng) = (Dictionary::default(), Rng::new([0; 4]));
+    let failing = MutationChain::of_instance(failure.instance.clone());
     for _ in 0..(MOST_TRACED_WORKERS / (workers + 1)).clamp(MIN_MUTANTS, MAX_MUTANTS) {
-        record(call, &failing.varied(&space, &dictionary, &mut rng).0.build(&space))?;
+        record(call, &failing.mutated(&space, &dictionary, &mut rng).0.build(&space))?;
     }
     for workers in UNRELATED_SIZES.repeat(UNRELATED_OF_A_SIZE) {
-        let unrelated = Lineage::fresh(workers, &space, &dictionary, &mut rng).build(&space);
+        let unrelated = MutationChain::fresh(workers, &space, &dictionary, &mut rng).build(&space);
         record(
             SolverCall { setup: call.entry.draw_setup(rng.between(0, 999), workers), ..call },
             &unrelated,

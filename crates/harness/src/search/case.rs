@@ -5,8 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use hiring_coverage::Trace;
-use hiring_gen::Dice;
-use hiring_gen::vary::Lineage;
+use hiring_gen::Rng;
+use hiring_gen::mutation_chain::MutationChain;
 use hiring_judge::Way;
 use hiring_oracle::Price;
 use hiring_problem::Instance;
@@ -21,7 +21,7 @@ const VARIETY_SAMPLE_WORKERS: usize = 32;
 const TEXT_MUTATIONS: usize = 3;
 
 pub(super) struct SearchCase {
-    pub chain: Lineage,
+    pub chain: MutationChain,
     pub call: SearchCall,
 }
 
@@ -85,7 +85,7 @@ impl SearchCall {
     }
 
     /// A random call. A command costs two processes, so only one call in five is a command.
-    pub fn any(rng: &mut Dice) -> Self {
+    pub fn any(rng: &mut Rng) -> Self {
         let is_command = rng.one_in(5);
         let modes: Vec<CallMode> =
             CallMode::all().filter(|mode| mode.is_command() == is_command).collect();
@@ -93,14 +93,14 @@ impl SearchCall {
     }
 
     #[must_use]
-    pub fn with_another_setup(self, rng: &mut Dice) -> Self {
+    pub fn with_another_setup(self, rng: &mut Rng) -> Self {
         let is_usual = rng.one_in(4) && !matches!(self.mode, CallMode::DamagedText);
         // 53 bits are exact in JSON.
         Self { seed: (!is_usual).then(|| rng.between(0, (1 << 53) - 1)), ..Self::of(self.mode) }
     }
 
     #[must_use]
-    pub fn with_mutated_text(mut self, rng: &mut Dice) -> Self {
+    pub fn with_mutated_text(mut self, rng: &mut Rng) -> Self {
         self.text_mutations.rotate_left(1);
         self.text_mutations[TEXT_MUTATIONS - 1] = Some(rng.between(0, u64::MAX));
         self

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use hiring_coverage::{Blocks, Comparison, Coverage, Role, Runs, Standing};
-use hiring_gen::Dice;
+use hiring_gen::Rng;
 
 use super::case::{Observation, SearchCall, SearchCase};
 
@@ -222,7 +222,7 @@ impl Goal {
     }
 
     /// A small case that has reached this goal, provided that some large case has reached it too.
-    pub fn pick_to_scale_up(&self, rng: &mut Dice) -> Option<Arc<SearchCase>> {
+    pub fn pick_to_scale_up(&self, rng: &mut Rng) -> Option<Arc<SearchCase>> {
         let small: Vec<&Arc<SearchCase>> = self
             .buckets
             .range(..FIRST_LARGE_BUCKET)
@@ -236,7 +236,7 @@ impl Goal {
 
     /// Picks a case to mutate, from the size bucket that is furthest behind its share of effort.
     /// Also returns that bucket's cheapest call.
-    pub fn pick(&mut self, rng: &mut Dice) -> Option<(Arc<SearchCase>, SearchCall)> {
+    pub fn pick(&mut self, rng: &mut Rng) -> Option<(Arc<SearchCase>, SearchCall)> {
         let buckets = self.buckets.values_mut().enumerate();
         let share = |place: usize| BUCKET_SHARES.get(place).copied().unwrap_or(1);
         let (_, bucket) = buckets.min_by_key(|(place, bucket)| {

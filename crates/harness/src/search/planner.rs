@@ -29,9 +29,9 @@ use std::sync::Arc;
 
 use hiring_corpus::{Corpus, case_name};
 use hiring_coverage::{Blocks, Role, Standing};
-use hiring_gen::Dice;
+use hiring_gen::Rng;
+use hiring_gen::mutation_chain::{ChainChange, Dictionary, MutationChain};
 use hiring_gen::space::{Constants, Space};
-use hiring_gen::vary::{Lineage, Notable, Step};
 use hiring_judge::Way;
 
 use super::USUAL_EFFORT;
@@ -92,7 +92,7 @@ pub(super) struct PlannedCase {
     /// The goal that the parent case reached.
     start: Option<GoalId>,
     /// The mutation that made this case from its parent.
-    step: Option<Step>,
+    step: Option<ChainChange>,
 }
 
 impl PlannedCase {
@@ -112,14 +112,14 @@ struct StepStats {
 pub(super) struct Planner<'a> {
     space: &'a Space,
     pub goals: Goals<'a>,
-    rng: Dice,
+    rng: Rng,
     seeds: VecDeque<SearchCase>,
     /// The constants in the changed lines, which mutations favour.
-    change_dictionary: Notable,
+    change_dictionary: Dictionary,
     /// The constants in all of the solver.
-    full_dictionary: Notable,
+    full_dictionary: Dictionary,
     efforts: HashMap<Strategy, u64>,
-    step_stats: HashMap<(Strategy, Step), StepStats>,
+    step_stats: HashMap<(Strategy, ChainChange), StepStats>,
     /// Sizes at which an over-budget case has been allowed once, to reach changed code.
     costly_sizes: HashSet<usize>,
 }
@@ -130,7 +130,7 @@ impl<'a> Planner<'a> {
         let mut this = Self {
             space,
             goals: Goals::new(blocks),
-            rng: Dice::new([space.seed, 9, 0, 0]),
+            rng: Rng::new([space.seed, 9, 0, 0]),
             seeds: VecDeque::new(),
             change_dictionary: constants.between(2, u64::MAX).into(),
             full_dictionary: space.constants.between(2, u64::MAX).into(),
@@ -151,8 +151,8 @@ impl<'a> Planner<'a> {
                 continue;
             }
             let chain = match entry.recipe {
-                Some(recipe) => Lineage::of_recipe(recipe),
-                None => Lineage::of_instance(corpus.instance(entry)?),
+                Some(recipe) => MutationChain::of_recipe(recipe),
+                None => MutationChain::of_instance(corpus.instance(entry)?),
             };
             self.seeds.push_back(SearchCase { chain: chain.clone(), call: SearchCall::PLAIN });
             // A maintainer may have added this case to cover the reader or the command.
@@ -174,7 +174,7 @@ impl<'a> Planner<'a> {
                 // The constant may also bound the size of the team, or the index of its last
                 // member.
                 for workers in [constant - 1, constant] {
-                    let chain = Lineage::all_hired(workers, self.space);
+                    let chain = MutationChain::all_hired(workers, self.space);
                     self.seeds.push_back(SearchCase { chain, call: SearchCall::END_TO_END });
                 }
             }
@@ -182,8 +182,8 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
-    fn fresh(&mut self, workers: usize) -> Lineage {
-        Lineage::fresh(workers, self.space, &self.change_dictionary, &mut self.rng)
+    fn fresh(&mut self, workers: usize) -> MutationChain {
+        MutationChain::fresh(workers, self.space, &self.change_dictionary, &mut self.rng)
     }
 
     /// The total effort of all cases so far.
@@ -247,7 +247,8 @@ impl<'a> Planner<'a> {
         let recipe = self.space.draw(self.rng.between(0, u32::MAX.into()));
         let is_as_sampled = self.rng.one_in(2) && recipe.n() <= SEEDS_UP_TO_WORKERS;
         let workers = recipe.n().min(SEEDS_UP_TO_WORKERS);
-        let chain = if is_as_sampled { Lineage::of_recipe(recipe) } else { self.fresh(workers) };
+        let chain =
+            if is_as_sampled { MutationChain::of_recipe(recipe) } else { self.fresh(workers) };
         PlannedCase::new(
             SearchCase { chain, call: SearchCall::any(&mut self.rng) },
             Strategy::Random,
@@ -319,7 +320,7 @@ impl<'a> Planner<'a> {
             && let Some(CaseWithOperands { case, operands }) = &self.goals.get(start).latest
         {
             let case = SearchCase {
-                chain: case.chain.at_an_edge(operands, &mut self.rng),
+                chain: case.chain.at_comparison_boundary(operands, &mut self.rng),
                 call: case.call,
             };
             return Some(PlannedCase {
@@ -345,9 +346,9 @@ impl<'a> Planner<'a> {
         let dictionary =
             if is_unchanged_code { &self.full_dictionary } else { &self.change_dictionary };
         loop {
-            let (chain, step) = parent.chain.varied(self.space, dictionary, &mut self.rng);
+            let (chain, step) = parent.chain.mutated(self.space, dictionary, &mut self.rng);
             let stats = self.step_stats.get(&(strategy, step)).copied().unwrap_or_default();
-            let odds = if step.breaks_the_pattern() { 2 } else { 8 };
+            let odds = if step.adds_outliers() { 2 } else { 8 };
             // Accept a step about as often as it has kept cases on their goal, but never rule one
             // out.
             if self.rng.between(0, stats.taken) <= stats.kept || self.rng.one_in(odds) {
@@ -421,9 +422,9 @@ impl<'a> Planner<'a> {
             ];
             parent.chain.clone().with_budget(rng.pick(&moved))
         } else if rng.one_in(3) {
-            parent.chain.at_an_edge(&[nearest.operands], rng)
+            parent.chain.at_comparison_boundary(&[nearest.operands], rng)
         } else {
-            parent.chain.varied(self.space, &nearest.operands.into(), rng).0
+            parent.chain.mutated(self.space, &nearest.operands.into(), rng).0
         };
         Some(SearchCase { chain, call: parent.call })
     }

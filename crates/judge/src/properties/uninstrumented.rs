@@ -8,7 +8,7 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use hiring_gen::Dice;
+use hiring_gen::Rng;
 use hiring_gen::encoding::{EditedRecipe, encode_small};
 use hiring_gen::mutation::{random_large_recipe, random_small_instance};
 use hiring_gen::small_lists::SmallLists;
@@ -57,11 +57,11 @@ pub fn judge_lists(
     let mut judge = ListJudge::new(input_stem)?;
     judge.progress.position = position;
     let mut in_order = position.map(SmallLists::from_position);
-    let mut dice = Dice::new([seed, 7, 0, 0]);
+    let mut rng = Rng::new([seed, 7, 0, 0]);
     let started = Instant::now();
     while started.elapsed() < time {
-        for_one_turn(|| judge.small(&random_small_instance(&mut dice)));
-        for_one_turn(|| judge.large(&random_large_recipe(&mut dice)));
+        for_one_turn(|| judge.small(&random_small_instance(&mut rng)));
+        for_one_turn(|| judge.large(&random_large_recipe(&mut rng)));
         if let Some(lists) = &mut in_order
             && !for_one_turn(|| judge.next_in_order(lists))
         {

@@ -3,7 +3,7 @@
 
 use std::io::{self, Read, Write};
 
-use hiring_gen::Dice;
+use hiring_gen::Rng;
 use hiring_problem::Instance;
 use hiring_problem::text::{read_instance, read_team, validate, write_instance, write_team};
 
@@ -39,12 +39,12 @@ pub(super) fn check_failing_streams(
     [input, team_text]: [&[u8]; 2],
     seed: u64,
 ) -> Result<(), Verdict> {
-    let mut dice = Dice::new([seed, 13, 0, 0]);
+    let mut rng = Rng::new([seed, 13, 0, 0]);
     // A reader's stream may fail after its last byte, where the reader looks for more.
     let mut cut = |text, least_lost: usize| {
         let most = <[u8]>::len(text).saturating_sub(least_lost) as u64;
-        let len = [dice.any_magnitude(1, most + 1) - 1, dice.between(0, most), most];
-        Failing(&text[..dice.pick(&len) as usize])
+        let len = [rng.any_magnitude(1, most + 1) - 1, rng.between(0, most), most];
+        Failing(&text[..rng.pick(&len) as usize])
     };
     let strict = hiring_oracle::text::instance_bytes(instance);
     for (function, has_succeeded) in [

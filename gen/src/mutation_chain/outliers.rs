@@ -35,18 +35,18 @@ impl Subset {
     fn places(self, len: usize, biased: &mut BiasedRng<'_>) -> Vec<usize> {
         // A solver's sample has either a fixed size or a fixed stride, so try the number as both.
         let number = biased.inner_number(2, len as u64).min(len as u64) as usize;
-        let count = if biased.dice.one_in(4) { len.div_ceil(number) } else { number };
+        let count = if biased.rng.one_in(4) { len.div_ceil(number) } else { number };
         match self {
             Self::One => {
                 let chunk_start = biased.index(len.div_ceil(count)) * count;
                 let last_chunk_start = (len - 1) / count * count;
-                let edge = biased.dice.pick(&[chunk_start, last_chunk_start, len / 2]);
+                let edge = biased.rng.pick(&[chunk_start, last_chunk_start, len / 2]);
                 let [before_edge, anywhere] = [edge.saturating_sub(1), biased.index(len)];
-                vec![biased.dice.pick(&[len - 1, len - 1, len - 1, 0, edge, before_edge, anywhere])]
+                vec![biased.rng.pick(&[len - 1, len - 1, len - 1, 0, edge, before_edge, anywhere])]
             }
             Self::Scattered => (0..count).map(|_| biased.index(len)).collect(),
             Self::Head => (0..count).collect(),
-            Self::Tail if biased.dice.one_in(2) => ((len - 1) / count * count..len).collect(),
+            Self::Tail if biased.rng.one_in(2) => ((len - 1) / count * count..len).collect(),
             Self::Tail => (len - count..len).collect(),
             Self::Stride => (0..len).step_by(count).collect(),
             Self::BetweenStrides => (0..len).filter(|place| place % count != 0).collect(),
@@ -58,17 +58,17 @@ impl MutatedCase {
     pub fn make_outliers(&mut self, subset: Subset, biased: &mut BiasedRng<'_>) {
         let len = self.workers.len();
         let places = subset.places(len, biased);
-        let column = biased.dice.pick(&[Column::S, Column::Q, Column::Both]);
+        let column = biased.rng.pick(&[Column::S, Column::Q, Column::Both]);
         // A new largest value may select another path for the whole input, so it is rare.
         let most = column.range(&self.workers).1.max(2);
-        let max = if biased.dice.one_in(3) { self.max_value() } else { most };
+        let max = if biased.rng.one_in(3) { self.max_value() } else { most };
         let factor = biased.inner_number(2, most);
         let mut change_each = |change: &mut dyn FnMut(u64) -> u64, max: u64| {
             for &place in &places {
                 column.change(&mut self.workers[place], max, &mut *change);
             }
         };
-        match biased.dice.between(0, 12) {
+        match biased.rng.between(0, 12) {
             0..=2 => {
                 let mut values = [biased.number(1, max), biased.number(1, max)];
                 let mut next_value = |_| {
@@ -77,15 +77,14 @@ impl MutatedCase {
                 };
                 change_each(&mut next_value, max);
             }
-            3 => change_each(&mut |_| biased.dice.between(1, max), max),
+            3 => change_each(&mut |_| biased.rng.between(1, max), max),
             4 | 5 => change_each(&mut |value| value / factor, max),
             6 => change_each(&mut |value| value.saturating_mul(factor), max),
-            7 | 8 => change_each(&mut |value| value + biased.dice.pick(&[0, 2]) - 1, max),
+            7 | 8 => change_each(&mut |value| value + biased.rng.pick(&[0, 2]) - 1, max),
             9 => {
                 for &place in &places {
                     let any = biased.index(len);
-                    let other =
-                        biased.dice.pick(&[place.saturating_sub(1), (place + 1) % len, any]);
+                    let other = biased.rng.pick(&[place.saturating_sub(1), (place + 1) % len, any]);
                     self.workers.swap(place, other);
                 }
             }
@@ -109,18 +108,18 @@ impl MutatedCase {
     /// is then decided among them, as in a small case, where logic bugs show most often. The other
     /// workers keep the case on its fast path.
     pub fn undercut(&mut self, biased: &mut BiasedRng<'_>) {
-        if biased.dice.one_in(2) {
+        if biased.rng.one_in(2) {
             self.multiply_up_to(Column::Both, biased.number(1, self.max_value()));
         }
         let (least, _) = Column::Q.range(&self.workers);
-        let top = biased.dice.any_magnitude(4, (least / 4).max(4));
-        for _ in 0..biased.dice.between(2, MOST_UNDERCUTTING) {
+        let top = biased.rng.any_magnitude(4, (least / 4).max(4));
+        for _ in 0..biased.rng.between(2, MOST_UNDERCUTTING) {
             let place = biased.index(self.workers.len());
             let Pair { s, q } = Pair::from(self.workers[place]).lowest_terms();
-            let wanted = biased.dice.between(1, top);
+            let wanted = biased.rng.between(1, top);
             // The rate stays exact where that is possible.
             let new_q = if q <= least / 4 { wanted.next_multiple_of(q) } else { wanted };
-            let new_s = (new_q * s).div_ceil(q) + biased.dice.pick(&[0, 0, 1]);
+            let new_s = (new_q * s).div_ceil(q) + biased.rng.pick(&[0, 0, 1]);
             self.workers[place] = worker_within(new_s, new_q, self.max_value());
         }
     }
@@ -133,11 +132,11 @@ impl MutatedCase {
         pairs.retain(|&[own, other]| {
             own.abs_diff(other) > 1 && own.max(other) <= self.max_value() + 1
         });
-        biased.dice.shuffle(&mut pairs);
+        biased.rng.shuffle(&mut pairs);
         for [own, other] in pairs.into_iter().take(MOST_PAIRS_TRIED) {
             // The compiler turns `a <= 9` into `a < 10`, so the boundary is often one short.
             let one_short = if own < other { other - 1 } else { other + 1 };
-            let edge = biased.dice.pick(&[one_short, one_short, other]);
+            let edge = biased.rng.pick(&[one_short, one_short, other]);
             for worker in &mut self.workers {
                 let (s, q) = (u64::from(worker.salary), u64::from(worker.qualification));
                 let (s, q) = match own {
@@ -166,7 +165,7 @@ fn next_rate(model: Worker, max: u64, biased: &mut BiasedRng<'_>) -> Worker {
     let Pair { s, q } = Pair::from(model).lowest_terms();
     let Some(inverse) = inverse(s, q) else { return model };
     // S'·Q − S·Q' is 1 or −1, and stays so when the model is added to the neighbour.
-    let (near_s, near_q) = if biased.dice.one_in(2) {
+    let (near_s, near_q) = if biased.rng.one_in(2) {
         ((s * (q - inverse) + 1) / q, q - inverse)
     } else {
         let near_q = inverse.max(1);

@@ -6,7 +6,7 @@ use hiring_problem::Worker;
 use super::biased_rng::BiasedRng;
 use super::case::MutatedCase;
 use super::outliers::MOST_UNDERCUTTING;
-use crate::{Dice, cheapest_of_size};
+use crate::{Rng, cheapest_of_size};
 
 /// What the budget is set to. A budget on a cost is exact, or off by one either way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,8 +29,8 @@ pub(super) enum BudgetTarget {
 }
 
 impl BudgetTarget {
-    pub fn any(dice: &mut Dice) -> Self {
-        match dice.between(0, 15) {
+    pub fn any(rng: &mut Rng) -> Self {
+        match rng.between(0, 15) {
             0..6 => Self::Team,
             6..9 => Self::Offer,
             9 | 10 => Self::Share,
@@ -56,7 +56,7 @@ impl MutatedCase {
             }
             _ => {
                 let cost = self.cost_at(target, biased);
-                cost.saturating_add_signed(biased.dice.pick(&[0, 0, 0, -1, -1, -1, 1]))
+                cost.saturating_add_signed(biased.rng.pick(&[0, 0, 0, -1, -1, -1, 1]))
             }
         };
         self.budget = self.limits.nearest_budget(budget);
@@ -66,25 +66,25 @@ impl MutatedCase {
         let len = self.workers.len() as u64;
         match target {
             BudgetTarget::Team => {
-                let size = match biased.dice.between(0, 3) {
+                let size = match biased.rng.between(0, 3) {
                     0 => biased.inner_number(1, len),
-                    1 => len - biased.dice.any_magnitude(1, len) + 1,
-                    _ => biased.dice.between(1, len),
+                    1 => len - biased.rng.any_magnitude(1, len) + 1,
+                    _ => biased.rng.between(1, len),
                 };
                 cheapest_of_size(&self.workers, size as usize).ceil()
             }
             BudgetTarget::SmallTeam => {
-                let size = biased.dice.between(1, MOST_UNDERCUTTING);
+                let size = biased.rng.between(1, MOST_UNDERCUTTING);
                 cheapest_of_size(&self.workers, size as usize).ceil()
             }
             BudgetTarget::Offer => self.cost_of_an_offer(biased),
             BudgetTarget::FewWages => {
                 let least = self.workers.iter().map(|worker| worker.salary).min().unwrap_or(0);
-                u128::from(least) * biased.dice.pick(&[1, 1, 1, 2, 2, 3, 10])
+                u128::from(least) * biased.rng.pick(&[1, 1, 1, 2, 2, 3, 10])
             }
             BudgetTarget::Share => {
-                let all = self.cost_of_everybody() >> biased.dice.any_magnitude(1, 32) << 1;
-                all * u128::from(biased.dice.between(512, 1024)) / 1024
+                let all = self.cost_of_everybody() >> biased.rng.any_magnitude(1, 32) << 1;
+                all * u128::from(biased.rng.between(512, 1024)) / 1024
             }
             _ => self.cost_of_everybody(),
         }
@@ -102,10 +102,10 @@ impl MutatedCase {
     /// just where the rate changes.
     fn cost_of_an_offer(&self, biased: &mut BiasedRng<'_>) -> u128 {
         let [any, other] = [(); 2].map(|()| self.workers[biased.index(self.workers.len())]);
-        let is_about_the_outlier = !biased.dice.one_in(4);
+        let is_about_the_outlier = !biased.rng.one_in(4);
         let rate_setter = self.outlier.filter(|_| is_about_the_outlier).unwrap_or(any);
-        let cutoff = biased.dice.pick(&[u32::MAX, rate_setter.qualification, other.qualification]);
-        let has_peers = !biased.dice.one_in(3);
+        let cutoff = biased.rng.pick(&[u32::MAX, rate_setter.qualification, other.qualification]);
+        let has_peers = !biased.rng.one_in(3);
         let is_member = |&&worker: &&Worker| {
             let is_cheap = if has_peers {
                 accepts(worker, rate_setter)

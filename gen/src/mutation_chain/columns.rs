@@ -109,33 +109,33 @@ impl MutatedCase {
             _ => 2,
         };
         let top = biased.number(least_top, self.max_value());
-        let width = if biased.dice.one_in(3) { biased.inner_number(least_top, top) } else { top };
+        let width = if biased.rng.one_in(3) { biased.inner_number(least_top, top) } else { top };
         let low = top - width + 1;
         let mut index = 0;
         match distribution {
-            Distribution::Even => self.change_all(column, |_| biased.dice.between(low, top)),
+            Distribution::Even => self.change_all(column, |_| biased.rng.between(low, top)),
             Distribution::Equal => self.change_all(column, |_| top),
             Distribution::Few => {
                 let count = biased.inner_number(2, MAX_FEW.min(width));
                 let mut values = vec![top, low];
                 let step = (width / count).max(1);
                 values.extend(
-                    (2..count).map(|nth| low + (nth - 1) * step + biased.dice.between(0, step - 1)),
+                    (2..count).map(|nth| low + (nth - 1) * step + biased.rng.between(0, step - 1)),
                 );
-                self.change_all(column, |_| biased.dice.pick(&values));
+                self.change_all(column, |_| biased.rng.pick(&values));
             }
             Distribution::Mostly => {
                 let usual = biased.number(low, top);
                 let one_in = biased.inner_number(2, len / 2);
-                let dice = &mut biased.dice;
+                let rng = &mut biased.rng;
                 self.change_all(column, |_| {
-                    if dice.one_in(one_in) { dice.between(low, top) } else { usual }
+                    if rng.one_in(one_in) { rng.between(low, top) } else { usual }
                 });
             }
             Distribution::Steps => {
                 let step = biased.number(1, width / len);
                 let first =
-                    if biased.dice.one_in(2) { low } else { top.saturating_sub(step * (len - 1)) };
+                    if biased.rng.one_in(2) { low } else { top.saturating_sub(step * (len - 1)) };
                 self.change_all(column, |_| {
                     index += 1;
                     first + (index - 1) * step
@@ -150,10 +150,10 @@ impl MutatedCase {
                 });
             }
             Distribution::PowersOfTwo => {
-                self.change_all(column, |_| 1 << biased.dice.between(0, top.ilog2().into()));
+                self.change_all(column, |_| 1 << biased.rng.between(0, top.ilog2().into()));
             }
             Distribution::AnyMagnitude => {
-                self.change_all(column, |_| biased.dice.any_magnitude(1, top))
+                self.change_all(column, |_| biased.rng.any_magnitude(1, top))
             }
         }
     }
@@ -186,7 +186,7 @@ impl MutatedCase {
 
     pub fn correlate(&mut self, correlation: Correlation, biased: &mut BiasedRng<'_>) {
         let (_, most) = Column::Both.range(&self.workers);
-        let is_mirrored = biased.dice.one_in(3);
+        let is_mirrored = biased.rng.one_in(3);
         let mirrored = |s: u64, q: u64| if is_mirrored { (q, s) } else { (s, q) };
         match correlation {
             Correlation::Multiple => {
@@ -207,7 +207,7 @@ impl MutatedCase {
             Correlation::CloseRates => {
                 let (above, below) = any_rate(most, biased);
                 let spread = biased.inner_number(1, 1000);
-                let is_one_sided = biased.dice.one_in(2);
+                let is_one_sided = biased.rng.one_in(2);
                 self.change_both(|s, q| {
                     let q = if above > below { (q * below / above).max(1) } else { q };
                     let offset = if is_one_sided { 2 * spread } else { s % (2 * spread + 1) };
@@ -241,7 +241,7 @@ impl MutatedCase {
         let (_, most) = Column::Both.range(&self.workers);
         let rates: Vec<(u64, u64)> = (0..count).map(|_| any_rate(most, biased)).collect();
         self.change_both(|s, q| {
-            let (above, below) = biased.dice.pick(&rates);
+            let (above, below) = biased.rng.pick(&rates);
             let times = (s.max(q) / above.max(below)).max(1);
             (above * times, below * times)
         });
@@ -250,12 +250,12 @@ impl MutatedCase {
 
 /// A fraction with room for some multiples below `most`, and often a whole number.
 fn any_rate(most: u64, biased: &mut BiasedRng<'_>) -> (u64, u64) {
-    let top = if biased.dice.one_in(2) { most.isqrt() } else { (most / 4).max(1) };
+    let top = if biased.rng.one_in(2) { most.isqrt() } else { (most / 4).max(1) };
     // Only a fraction of large terms has close neighbours.
-    if biased.dice.one_in(4) {
-        return (biased.dice.between(1, top), biased.dice.between(1, top));
+    if biased.rng.one_in(4) {
+        return (biased.rng.between(1, top), biased.rng.between(1, top));
     }
-    let below = if biased.dice.one_in(3) { 1 } else { biased.dice.any_magnitude(1, top) };
-    let above = if biased.dice.one_in(4) { 1 } else { biased.dice.any_magnitude(1, top) };
+    let below = if biased.rng.one_in(3) { 1 } else { biased.rng.any_magnitude(1, top) };
+    let above = if biased.rng.one_in(4) { 1 } else { biased.rng.any_magnitude(1, top) };
     (above, below)
 }

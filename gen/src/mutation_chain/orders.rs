@@ -68,7 +68,7 @@ impl MutatedCase {
     pub fn reorder(&mut self, order: Order, biased: &mut BiasedRng<'_>) {
         let len = self.workers.len();
         let count = biased.inner_number(1, len as u64) as usize;
-        let count = if biased.dice.one_in(2) { count } else { len.div_ceil(count) };
+        let count = if biased.rng.one_in(2) { count } else { len.div_ceil(count) };
         match order {
             Order::Rising(key) => sort(&mut self.workers, key, biased),
             Order::Falling(key) => {
@@ -76,23 +76,23 @@ impl MutatedCase {
                 self.workers.reverse();
             }
             Order::SortedPieces => {
-                let key = biased.dice.pick(&SortKey::ALL);
+                let key = biased.rng.pick(&SortKey::ALL);
                 for piece in self.workers.chunks_mut(count) {
                     sort(piece, key, biased);
                 }
             }
-            Order::Rotated if biased.dice.one_in(2) => self.workers.rotate_left(count),
+            Order::Rotated if biased.rng.one_in(2) => self.workers.rotate_left(count),
             Order::Rotated => self.workers.rotate_right(count),
-            Order::PieceReversed if biased.dice.one_in(2) => self.workers[..count].reverse(),
+            Order::PieceReversed if biased.rng.one_in(2) => self.workers[..count].reverse(),
             Order::PieceReversed => self.workers[len - count..].reverse(),
-            Order::Shuffled => biased.dice.shuffle(&mut self.workers),
+            Order::Shuffled => biased.rng.shuffle(&mut self.workers),
         }
     }
 }
 
 /// Ties are broken by the worker's other value, rising or falling, or keep their order.
 fn sort(workers: &mut [Worker], key: SortKey, biased: &mut BiasedRng<'_>) {
-    let tie_factor = biased.dice.pick(&[0, 1, u32::MAX]);
+    let tie_factor = biased.rng.pick(&[0, 1, u32::MAX]);
     let with_tie = |first: u32, other: u32| (first, other.wrapping_mul(tie_factor));
     match key {
         SortKey::Rate => workers.sort_by_cached_key(|&worker| {

@@ -1,22 +1,22 @@
 //! Random numbers for mutations, biased toward boundary values. A bug often needs two extremes at
 //! once, such as a Q of 1 and the largest S, which uniform numbers hardly ever give.
 
-use crate::Dice;
+use crate::Rng;
 
 pub(super) struct BiasedRng<'a> {
-    pub dice: Dice,
+    pub rng: Rng,
     pub dictionary: &'a [u64],
 }
 
 impl<'a> BiasedRng<'a> {
     pub fn new(seed: u64, dictionary: &'a [u64]) -> Self {
-        Self { dice: Dice::new([seed, 8, 0, 0]), dictionary }
+        Self { rng: Rng::new([seed, 8, 0, 0]), dictionary }
     }
 
     /// A number from `low` to `high`: often one of those two, and otherwise [`Self::inner_number`].
     pub fn number(&mut self, low: u64, high: u64) -> u64 {
         let high = high.max(low);
-        match self.dice.between(0, 7) {
+        match self.rng.between(0, 7) {
             0 => low,
             1 | 2 => high,
             _ => self.inner_number(low, high),
@@ -29,16 +29,16 @@ impl<'a> BiasedRng<'a> {
         let high = high.max(low);
         let fits = |number: &u64| (low.saturating_sub(1)..=high.saturating_add(1)).contains(number);
         let dictionary: Vec<u64> = self.dictionary.iter().copied().filter(fits).collect();
-        let landmark = match self.dice.between(0, 4) {
-            0 | 1 if !dictionary.is_empty() => self.dice.pick(&dictionary),
-            2 => 1 << self.dice.between(low.max(1).ilog2().into(), high.max(1).ilog2().into()),
-            _ => return self.dice.any_magnitude(low, high),
+        let landmark = match self.rng.between(0, 4) {
+            0 | 1 if !dictionary.is_empty() => self.rng.pick(&dictionary),
+            2 => 1 << self.rng.between(low.max(1).ilog2().into(), high.max(1).ilog2().into()),
+            _ => return self.rng.any_magnitude(low, high),
         };
-        landmark.saturating_add_signed(self.dice.pick(&[0, 0, -1, 1])).clamp(low, high)
+        landmark.saturating_add_signed(self.rng.pick(&[0, 0, -1, 1])).clamp(low, high)
     }
 
     /// A uniform index below `len`, which is at least 1.
     pub fn index(&mut self, len: usize) -> usize {
-        self.dice.between(0, len as u64 - 1) as usize
+        self.rng.between(0, len as u64 - 1) as usize
     }
 }

@@ -4,17 +4,17 @@
 //!
 //! A fast path is often chosen by a property of the data: one Q for all, a sorted input, a common
 //! factor. To test such a path, thousands of cases must have that property and differ in all else.
-//! The search does not know what the property is. But a [`Lineage`] keeps the mutations that built
+//! The search does not know what the property is. But a [`MutationChain`] keeps the mutations that built
 //! its instance, and one of those produced the property:
 //!
 //! ```text
 //! 60,000 workers -> random S -> make Q equal -> sort by S -> budget: the cost of some team
 //! ```
 //!
-//! [`Lineage::varied`] changes one link of this chain, and the instance is built anew. With other
+//! [`MutationChain::mutated`] changes one link of this chain, and the instance is built anew. With other
 //! salaries, another size, another value for all Q or one outlier at the end, most of the other
 //! links still have their effect. Coverage tells the caller whether the new case has kept the
-//! property, and so which kinds of [`Step`] are worth making.
+//! property, and so which kinds of [`ChainChange`] are worth making.
 
 mod biased_rng;
 mod budget;
@@ -36,7 +36,7 @@ use self::mutation::Mutation;
 use crate::column::Column;
 use crate::edit::{Edit, EditKind};
 use crate::space::Space;
-use crate::{Dice, Family, Recipe};
+use crate::{Family, Recipe, Rng};
 
 /// In a longer chain, the later mutations undo most of what the earlier mutations did.
 const MAX_MUTATIONS: usize = 7;
@@ -46,11 +46,11 @@ const OVERHEAD_WORKERS: u64 = 2048;
 const MAGNIFIED_WORKERS: RangeInclusive<u64> = (1 << 17)..=(1 << 18);
 
 /// The numbers that mutations favour: constants of the code under test, or traced operands.
-pub type Notable = Arc<[u64]>;
+pub type Dictionary = Arc<[u64]>;
 
 /// An instance, represented by the steps that build it.
 #[derive(Clone)]
-pub struct Lineage {
+pub struct MutationChain {
     start: ChainStart,
     workers: usize,
     mutations: Vec<Seeded<Mutation>>,
@@ -72,7 +72,7 @@ enum ChainStart {
 struct Seeded<T> {
     kind: T,
     seed: u64,
-    dictionary: Notable,
+    dictionary: Dictionary,
 }
 
 /// The mutations that rework the best team to make the answer a close call.
@@ -85,9 +85,9 @@ const TEAM_EDITS: [EditKind; 6] = [
     EditKind::SetQualification,
 ];
 
-/// The kind of change that [`Lineage::varied`] has made to a chain, for statistics on what works.
+/// The kind of change that [`MutationChain::mutated`] has made to a chain, for statistics on what works.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Step(ChangeKind);
+pub struct ChainChange(ChangeKind);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum ChangeKind {
@@ -100,17 +100,17 @@ enum ChangeKind {
     TeamEdit(EditKind),
 }
 
-impl Step {
+impl ChainChange {
     /// Whether the change makes a few workers unlike the rest. The case should then leave its fast
     /// path. If it stays on the path, it has found a hole in the path's entry condition.
-    pub fn breaks_the_pattern(self) -> bool {
+    pub fn adds_outliers(self) -> bool {
         matches!(self.0, ChangeKind::Add(Mutation::Subset(_)))
     }
 }
 
 impl<T> Seeded<T> {
-    fn new(kind: T, dictionary: &Notable, dice: &mut Dice) -> Self {
-        Self { kind, seed: dice.between(0, u64::MAX), dictionary: Arc::clone(dictionary) }
+    fn new(kind: T, dictionary: &Dictionary, rng: &mut Rng) -> Self {
+        Self { kind, seed: rng.between(0, u64::MAX), dictionary: Arc::clone(dictionary) }
     }
 
     fn biased_rng(&self) -> BiasedRng<'_> {
@@ -118,9 +118,10 @@ impl<T> Seeded<T> {
     }
 }
 
-impl Lineage {
+impl MutationChain {
     fn starting(start: ChainStart, workers: usize) -> Self {
-        let budget = Seeded { kind: BudgetTarget::Keep, seed: 0, dictionary: Notable::default() };
+        let budget =
+            Seeded { kind: BudgetTarget::Keep, seed: 0, dictionary: Dictionary::default() };
         Self { start, workers, mutations: Vec::new(), budget, team_edit: None }
     }
 
@@ -142,18 +143,18 @@ impl Lineage {
 
     /// A fresh random case with `workers` workers: two random columns or a recipe, and up to two
     /// further mutations.
-    pub fn fresh(workers: usize, space: &Space, dictionary: &Notable, dice: &mut Dice) -> Self {
+    pub fn fresh(workers: usize, space: &Space, dictionary: &Dictionary, rng: &mut Rng) -> Self {
         let mut this = Self::starting(ChainStart::Blank, space.nearest_size(workers));
-        if space.families.len() < Family::all().len() || dice.one_in(5) {
-            this.start = ChainStart::Recipe(any_recipe(this.workers, space, dictionary, dice));
+        if space.families.len() < Family::all().len() || rng.one_in(5) {
+            this.start = ChainStart::Recipe(any_recipe(this.workers, space, dictionary, rng));
         } else {
-            let columns = Mutation::both_columns(dice);
-            this.mutations.extend(columns.map(|kind| Seeded::new(kind, dictionary, dice)));
+            let columns = Mutation::both_columns(rng);
+            this.mutations.extend(columns.map(|kind| Seeded::new(kind, dictionary, rng)));
         }
-        for _ in 0..dice.pick(&[0, 1, 1, 1, 2]) {
-            this.mutations.push(Seeded::new(Mutation::any_pattern(dice), dictionary, dice));
+        for _ in 0..rng.pick(&[0, 1, 1, 1, 2]) {
+            this.mutations.push(Seeded::new(Mutation::any_pattern(rng), dictionary, rng));
         }
-        this.budget = Seeded::new(BudgetTarget::any(dice), dictionary, dice);
+        this.budget = Seeded::new(BudgetTarget::any(rng), dictionary, rng);
         this
     }
 
@@ -199,42 +200,50 @@ impl Lineage {
     }
 
     /// A copy of the chain with one link changed, and usually with a new budget.
-    pub fn varied(&self, space: &Space, dictionary: &Notable, dice: &mut Dice) -> (Self, Step) {
+    pub fn mutated(
+        &self,
+        space: &Space,
+        dictionary: &Dictionary,
+        rng: &mut Rng,
+    ) -> (Self, ChainChange) {
         let mut new = Self { team_edit: None, ..self.clone() };
-        let chosen = dice.between(0, self.mutations.len().saturating_sub(1) as u64) as usize;
+        let chosen = rng.between(0, self.mutations.len().saturating_sub(1) as u64) as usize;
         let has_mutations = !self.mutations.is_empty();
-        let step = match dice.between(0, 99) {
+        let step = match rng.between(0, 99) {
             0..20 => {
-                new.budget = Seeded::new(BudgetTarget::any(dice), dictionary, dice);
+                new.budget = Seeded::new(BudgetTarget::any(rng), dictionary, rng);
                 let step = ChangeKind::Budget(new.budget.kind);
-                return (new, Step(step));
+                return (new, ChainChange(step));
             }
             20..24 => {
-                let kind = dice.pick(&TEAM_EDITS);
-                let argument = BiasedRng::new(dice.between(0, u64::MAX), dictionary)
-                    .number(1, u32::MAX.into());
+                let kind = rng.pick(&TEAM_EDITS);
+                let argument =
+                    BiasedRng::new(rng.between(0, u64::MAX), dictionary).number(1, u32::MAX.into());
                 new.team_edit = Some(kind.with(argument));
-                return (new, Step(ChangeKind::TeamEdit(kind)));
+                return (new, ChainChange(ChangeKind::TeamEdit(kind)));
             }
             24..29 => {
-                return (self.transplanted(space, dictionary, dice), Step(ChangeKind::Transplant));
+                return (
+                    self.transplanted(space, dictionary, rng),
+                    ChainChange(ChangeKind::Transplant),
+                );
             }
             29..37 => {
-                new = new.resized(any_size(self.workers as u64, dictionary, dice), space);
+                new = new.resized(any_size(self.workers as u64, dictionary, rng), space);
                 ChangeKind::Resize
             }
             37..45 => {
-                new.mutations.retain(|mutation| mutation.kind.column().is_some() || dice.one_in(2));
+                new.mutations.retain(|mutation| mutation.kind.column().is_some() || rng.one_in(2));
                 ChangeKind::Remove
             }
             45..63 if has_mutations => {
                 let kind = self.mutations[chosen].kind;
-                new.mutations[chosen] = Seeded::new(kind, dictionary, dice);
+                new.mutations[chosen] = Seeded::new(kind, dictionary, rng);
                 ChangeKind::Redraw(kind)
             }
-            63..76 => new.add(Mutation::any_outliers(dice), dictionary, dice),
-            76..82 => new.add(Mutation::Undercut, dictionary, dice),
-            _ => new.add(Mutation::any_pattern(dice), dictionary, dice),
+            63..76 => new.add(Mutation::any_outliers(rng), dictionary, rng),
+            76..82 => new.add(Mutation::Undercut, dictionary, rng),
+            _ => new.add(Mutation::any_pattern(rng), dictionary, rng),
         };
         // An outlier matters only under a budget at which it affects the answer.
         let has_outliers = matches!(
@@ -244,36 +253,36 @@ impl Lineage {
         let target = match new.budget.kind {
             _ if step == ChangeKind::Add(Mutation::Undercut) => BudgetTarget::SmallTeam,
             BudgetTarget::Team | BudgetTarget::Offer | BudgetTarget::Share
-                if has_outliers && dice.one_in(2) =>
+                if has_outliers && rng.one_in(2) =>
             {
                 BudgetTarget::Offer
             }
-            BudgetTarget::Keep if step != ChangeKind::Remove && !dice.one_in(3) => {
-                BudgetTarget::any(dice)
+            BudgetTarget::Keep if step != ChangeKind::Remove && !rng.one_in(3) => {
+                BudgetTarget::any(rng)
             }
             // A fast path may need a large or a small budget, so keep the number that reached it.
-            BudgetTarget::Number => return (new, Step(step)),
+            BudgetTarget::Number => return (new, ChainChange(step)),
             target => target,
         };
-        new.budget = Seeded::new(target, dictionary, dice);
-        (new, Step(step))
+        new.budget = Seeded::new(target, dictionary, rng);
+        (new, ChainChange(step))
     }
 
     /// Inserts a mutation. A new column replaces the mutation that generated that column. Other
     /// changes of values mostly go before the reorderings that end the chain, so as not to undo
     /// them.
-    fn add(&mut self, kind: Mutation, dictionary: &Notable, dice: &mut Dice) -> ChangeKind {
+    fn add(&mut self, kind: Mutation, dictionary: &Dictionary, rng: &mut Rng) -> ChangeKind {
         // Drop some earlier outliers, which would otherwise pile up and hide the pattern.
-        self.mutations.retain(|mutation| !mutation.kind.changes_only_some() || dice.one_in(2));
+        self.mutations.retain(|mutation| !mutation.kind.changes_only_some() || rng.one_in(2));
         let is_same_column = |mutation: &Seeded<Mutation>| {
             kind.column().is_some_and(|it| mutation.kind.column() == Some(it))
         };
         if let Some(place) = self.mutations.iter().position(is_same_column) {
-            self.mutations[place] = Seeded::new(kind, dictionary, dice);
+            self.mutations[place] = Seeded::new(kind, dictionary, rng);
             return ChangeKind::Add(kind);
         }
         while self.mutations.len() >= MAX_MUTATIONS {
-            let place = dice.between(0, self.mutations.len() as u64 - 1) as usize;
+            let place = rng.between(0, self.mutations.len() as u64 - 1) as usize;
             if self.mutations[place].kind.column().is_none() {
                 self.mutations.remove(place);
             }
@@ -285,25 +294,25 @@ impl Lineage {
             .rev()
             .take_while(|mutation| mutation.kind.only_reorders())
             .count();
-        let place = match dice.between(0, 3) {
+        let place = match rng.between(0, 3) {
             _ if kind.only_reorders() => len,
             0..=2 if kind.changes_only_some() => len,
-            0 => dice.between(0, len as u64) as usize,
+            0 => rng.between(0, len as u64) as usize,
             _ => len - orders,
         };
-        self.mutations.insert(place, Seeded::new(kind, dictionary, dice));
+        self.mutations.insert(place, Seeded::new(kind, dictionary, rng));
         ChangeKind::Add(kind)
     }
 
     /// Moves this chain's reorderings, and a few of its other mutations, onto a random recipe. A
     /// family builds structures that no mutation does, such as a near tie, and reordering keeps
     /// them.
-    fn transplanted(&self, space: &Space, dictionary: &Notable, dice: &mut Dice) -> Self {
-        let mut new = Self::of_recipe(any_recipe(self.workers, space, dictionary, dice));
+    fn transplanted(&self, space: &Space, dictionary: &Dictionary, rng: &mut Rng) -> Self {
+        let mut new = Self::of_recipe(any_recipe(self.workers, space, dictionary, rng));
         new.mutations = self.mutations.clone();
-        new.mutations.retain(|mutation| mutation.kind.only_reorders() || dice.one_in(3));
+        new.mutations.retain(|mutation| mutation.kind.only_reorders() || rng.one_in(3));
         if !new.mutations.iter().all(|mutation| mutation.kind.only_reorders()) {
-            new.budget = Seeded::new(self.budget.kind, dictionary, dice);
+            new.budget = Seeded::new(self.budget.kind, dictionary, rng);
         }
         new
     }
@@ -311,14 +320,14 @@ impl Lineage {
     /// A copy with one worker moved to the boundary of a comparison. `compared` holds the operands
     /// that were traced while this case ran.
     #[must_use]
-    pub fn at_an_edge(&self, compared: &[[u64; 2]], dice: &mut Dice) -> Self {
+    pub fn at_comparison_boundary(&self, compared: &[[u64; 2]], rng: &mut Rng) -> Self {
         let mut new = Self { team_edit: None, ..self.clone() };
         if new.mutations.len() >= MAX_MUTATIONS {
             new.mutations.retain(|mutation| mutation.kind != Mutation::Boundary);
         }
-        new.mutations.push(Seeded::new(Mutation::Boundary, &compared.as_flattened().into(), dice));
-        if dice.one_in(2) {
-            new.budget = Seeded::new(BudgetTarget::Offer, &self.budget.dictionary, dice);
+        new.mutations.push(Seeded::new(Mutation::Boundary, &compared.as_flattened().into(), rng));
+        if rng.one_in(2) {
+            new.budget = Seeded::new(BudgetTarget::Offer, &self.budget.dictionary, rng);
         }
         new
     }
@@ -327,15 +336,15 @@ impl Lineage {
     /// toward `max_value`. A sum overflows only if N and the values are extreme together, and
     /// single mutations seldom get there.
     #[must_use]
-    pub fn magnified(&self, max_value: u32, space: &Space, dice: &mut Dice) -> Self {
-        let kept = if dice.one_in(2) { dice.between(1, 4) as usize } else { self.workers.max(1) };
+    pub fn magnified(&self, max_value: u32, space: &Space, rng: &mut Rng) -> Self {
+        let kept = if rng.one_in(2) { rng.between(1, 4) as usize } else { self.workers.max(1) };
         let mut case = MutatedCase::resized(&self.build(space), kept, space.limits);
-        for &column in dice.pick(&[&[Column::Both][..], &[Column::Q], &[Column::S, Column::Q]]) {
+        for &column in rng.pick(&[&[Column::Both][..], &[Column::Q], &[Column::S, Column::Q]]) {
             case.multiply_up_to(column, max_value.into());
         }
-        let workers = dice.between(*MAGNIFIED_WORKERS.start(), *MAGNIFIED_WORKERS.end());
+        let workers = rng.between(*MAGNIFIED_WORKERS.start(), *MAGNIFIED_WORKERS.end());
         let mut new = Self::of_instance(case.finish()).resized(workers, space);
-        new.budget = Seeded::new(BudgetTarget::any(dice), &self.budget.dictionary, dice);
+        new.budget = Seeded::new(BudgetTarget::any(rng), &self.budget.dictionary, rng);
         new
     }
 
@@ -359,30 +368,30 @@ impl Lineage {
 
 /// A new N: close to `size`, from half to twice `size`, or from the dictionary. Much larger sizes
 /// are less likely, in proportion to their cost.
-fn any_size(size: u64, dictionary: &Notable, dice: &mut Dice) -> u64 {
-    let mut biased = BiasedRng::new(dice.between(0, u64::MAX), dictionary);
+fn any_size(size: u64, dictionary: &Dictionary, rng: &mut Rng) -> u64 {
+    let mut biased = BiasedRng::new(rng.between(0, u64::MAX), dictionary);
     loop {
-        let new = match dice.between(0, 7) {
-            0 => size + dice.between(1, 8),
-            1 => size.saturating_sub(dice.between(1, 8)),
-            2 => dice.between(size / 2, size * 2),
+        let new = match rng.between(0, 7) {
+            0 => size + rng.between(1, 8),
+            1 => size.saturating_sub(rng.between(1, 8)),
+            2 => rng.between(size / 2, size * 2),
             // An N just past a power of two overflows an index of that many bits.
-            3 => (size.next_power_of_two() << dice.between(0, 4)) + dice.between(0, 64),
-            _ => biased.number(0, 1 << 24) + dice.pick(&[0, 0, 1, 3]),
+            3 => (size.next_power_of_two() << rng.between(0, 4)) + rng.between(0, 64),
+            _ => biased.number(0, 1 << 24) + rng.pick(&[0, 0, 1, 3]),
         };
-        if dice.between(0, new) <= 3 * (size + OVERHEAD_WORKERS) {
+        if rng.between(0, new) <= 3 * (size + OVERHEAD_WORKERS) {
             return new;
         }
     }
 }
 
-fn any_recipe(workers: usize, space: &Space, dictionary: &Notable, dice: &mut Dice) -> Recipe {
-    let mut biased = BiasedRng::new(dice.between(0, u64::MAX), dictionary);
+fn any_recipe(workers: usize, space: &Space, dictionary: &Dictionary, rng: &mut Rng) -> Recipe {
+    let mut biased = BiasedRng::new(rng.between(0, u64::MAX), dictionary);
     let max_value = biased.number(2, space.limits.max_value().into()) as u32;
-    space.any_variant(workers, max_value, dice)
+    space.any_variant(workers, max_value, rng)
 }
 
 /// Mutates an instance once, for a fuzzer that stores bytes and keeps no mutation chain.
-pub(crate) fn edited_once(instance: Instance, space: &Space, dice: &mut Dice) -> Instance {
-    Lineage::of_instance(instance).varied(space, &Notable::default(), dice).0.build(space)
+pub(crate) fn mutated_once(instance: Instance, space: &Space, rng: &mut Rng) -> Instance {
+    MutationChain::of_instance(instance).mutated(space, &Dictionary::default(), rng).0.build(space)
 }

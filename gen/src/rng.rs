@@ -1,13 +1,13 @@
 //! The seeded random number generator. Only ChaCha's raw stream comes from a dependency: `rand` may
 //! change how it maps that stream to ranges, and a recipe must give the same bytes for ever.
 
-use rand::{Rng, SeedableRng};
+use rand::{Rng as _, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 /// A repeatable source of random numbers.
-pub struct Dice(ChaCha8Rng);
+pub struct Rng(ChaCha8Rng);
 
-impl Dice {
+impl Rng {
     /// The same key always gives the same numbers. Each caller puts its own tag in the key, so that
     /// two callers with one seed get different streams.
     pub fn new(key: [u64; 4]) -> Self {
@@ -25,7 +25,7 @@ impl Dice {
         low + ((u128::from(self.0.next_u64()) * span) >> 64) as u64
     }
 
-    /// Like [`Dice::between`], but log-uniform: every bit length is equally likely.
+    /// Like [`Rng::between`], but log-uniform: every bit length is equally likely.
     pub fn any_magnitude(&mut self, low: u64, high: u64) -> u64 {
         let bits = self.between(low.max(1).ilog2().into(), high.max(1).ilog2().into());
         let top = u64::MAX >> (63 - bits);

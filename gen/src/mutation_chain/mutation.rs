@@ -5,7 +5,7 @@ use super::case::MutatedCase;
 use super::columns::{Correlation, Distribution, Rescale};
 use super::orders::{Order, Repeat, SortKey};
 use super::outliers::Subset;
-use crate::Dice;
+use crate::Rng;
 use crate::column::Column;
 
 /// A kind of mutation. Its random numbers come from a separate seed.
@@ -31,33 +31,33 @@ pub(super) enum Mutation {
 impl Mutation {
     /// The first two mutations of a fresh case. At least one column is usually uniform, since most
     /// entry conditions of fast paths concern only one column.
-    pub fn both_columns(dice: &mut Dice) -> [Self; 2] {
+    pub fn both_columns(rng: &mut Rng) -> [Self; 2] {
         [Column::S, Column::Q].map(|column| {
             Self::Column(
                 column,
-                if dice.one_in(2) { Distribution::Even } else { dice.pick(&Distribution::ALL) },
+                if rng.one_in(2) { Distribution::Even } else { rng.pick(&Distribution::ALL) },
             )
         })
     }
 
     /// A random mutation that applies to all workers alike.
-    pub fn any_pattern(dice: &mut Dice) -> Self {
-        let column = dice.pick(&[Column::S, Column::Q]);
-        match dice.between(0, 19) {
-            0..4 => Self::Column(column, dice.pick(&Distribution::ALL)),
+    pub fn any_pattern(rng: &mut Rng) -> Self {
+        let column = rng.pick(&[Column::S, Column::Q]);
+        match rng.between(0, 19) {
+            0..4 => Self::Column(column, rng.pick(&Distribution::ALL)),
             4..8 => {
-                Self::Rescale(dice.pick(&[column, column, Column::Both]), dice.pick(&Rescale::ALL))
+                Self::Rescale(rng.pick(&[column, column, Column::Both]), rng.pick(&Rescale::ALL))
             }
-            8..12 => Self::Correlation(dice.pick(&Correlation::ALL)),
-            12..14 => Self::Repeat(dice.pick(&Repeat::ALL)),
-            14..16 => Self::Order(Order::Rising(dice.pick(&SortKey::ALL))),
-            16 | 17 => Self::Order(Order::Falling(dice.pick(&SortKey::ALL))),
-            _ => Self::Order(dice.pick(&Order::UNSORTED)),
+            8..12 => Self::Correlation(rng.pick(&Correlation::ALL)),
+            12..14 => Self::Repeat(rng.pick(&Repeat::ALL)),
+            14..16 => Self::Order(Order::Rising(rng.pick(&SortKey::ALL))),
+            16 | 17 => Self::Order(Order::Falling(rng.pick(&SortKey::ALL))),
+            _ => Self::Order(rng.pick(&Order::UNSORTED)),
         }
     }
 
-    pub fn any_outliers(dice: &mut Dice) -> Self {
-        Self::Subset(if dice.one_in(3) { Subset::One } else { dice.pick(&Subset::ALL) })
+    pub fn any_outliers(rng: &mut Rng) -> Self {
+        Self::Subset(if rng.one_in(3) { Subset::One } else { rng.pick(&Subset::ALL) })
     }
 
     /// The column that this mutation regenerates, if any.

@@ -1,7 +1,7 @@
 //! Shows diff coverage: which changed lines the coverage-guided search of `hiring verify` has run.
 //! It prints tables on the terminal, and annotations on a GitHub pull request.
 
-use hiring_coverage::{Passage, Runs, UnreachableComment};
+use hiring_coverage::{LineRange, Runs, UnreachableComment};
 use hiring_harness::{SearchSummary, printable};
 
 use crate::exit::Stop;
@@ -16,8 +16,8 @@ const KNOWN_RUST_VERSION: &str = "1.95.0";
 const NEXT_STEP: &str = "add an input that reaches the code with `hiring corpus add FILE`, or say in \
                        the branch why no input can: `// unreachable: REASON`";
 
-fn location(range: &Passage) -> String {
-    let Passage { file, first_line, last_line, .. } = range;
+fn location(range: &LineRange) -> String {
+    let LineRange { file, first_line, last_line, .. } = range;
     if first_line == last_line {
         format!("{}:{first_line}", file.display())
     } else {
@@ -25,7 +25,7 @@ fn location(range: &Passage) -> String {
     }
 }
 
-fn what_ran(range: &Passage) -> String {
+fn what_ran(range: &LineRange) -> String {
     let Runs { cases, min_workers, max_workers } = range.runs;
     match &range.exempt {
         Some(reason) => format!("not run, as {reason}"),
@@ -34,8 +34,8 @@ fn what_ran(range: &Passage) -> String {
     }
 }
 
-fn show_table<'a>(heading: &str, ranges: impl Iterator<Item = &'a Passage>) -> Result<(), Stop> {
-    let mut ranges: Vec<&Passage> = ranges.collect();
+fn show_table<'a>(heading: &str, ranges: impl Iterator<Item = &'a LineRange>) -> Result<(), Stop> {
+    let mut ranges: Vec<&LineRange> = ranges.collect();
     // If a line has several branches, show only the branch that the fewest cases ran.
     ranges.dedup_by(|later, earlier| {
         let is_same = location(later) == location(earlier) && later.exempt == earlier.exempt;
@@ -45,7 +45,7 @@ fn show_table<'a>(heading: &str, ranges: impl Iterator<Item = &'a Passage>) -> R
         is_same
     });
     let width = ranges.iter().map(|range| location(range).len()).max().unwrap_or(0);
-    let row = |range: &Passage| {
+    let row = |range: &LineRange| {
         let code: String = range.code.chars().take(SHOWN_CODE_CHARACTERS).collect();
         let (location, what_ran) = (location(range), what_ran(range));
         format!("{location:<width$}  {code:<SHOWN_CODE_CHARACTERS$}  {what_ran}")
@@ -60,21 +60,21 @@ fn show_section(heading: &str, rows: impl Iterator<Item = String>) -> Result<(),
 }
 
 /// One row for each changed function: the cases that ran it, and its least-run line.
-fn show_functions(changed: &[Passage]) -> Result<(), Stop> {
+fn show_functions(changed: &[LineRange]) -> Result<(), Stop> {
     let rows = function_rows(changed);
     let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
     let rows = rows.iter().map(|(name, ran)| format!("{name:<width$}  {ran}"));
     show_section("Changed functions:", rows)
 }
 
-fn function_rows(changed: &[Passage]) -> Vec<(String, String)> {
-    let run: Vec<&Passage> =
+fn function_rows(changed: &[LineRange]) -> Vec<(String, String)> {
+    let run: Vec<&LineRange> =
         changed.iter().filter(|it| it.is_edited && it.runs.cases > 0).collect();
     let mut rows = Vec::new();
     for ranges in
         run.chunk_by(|left, right| (&left.file, &left.function) == (&right.file, &right.function))
     {
-        let by_cases = |range: &&&Passage| range.runs.cases;
+        let by_cases = |range: &&&LineRange| range.runs.cases;
         let (Some(most), Some(least)) =
             (ranges.iter().max_by_key(by_cases), ranges.iter().min_by_key(by_cases))
         else {
@@ -84,7 +84,7 @@ fn function_rows(changed: &[Passage]) -> Vec<(String, String)> {
         if least.runs != most.runs {
             ran += &format!("; least run is line {}: {}", least.first_line, what_ran(least));
         }
-        let Passage { file, first_line, function, .. } = ranges[0];
+        let LineRange { file, first_line, function, .. } = ranges[0];
         rows.push((format!("{}:{first_line} {function}", file.display()), ran));
     }
     rows
@@ -197,7 +197,7 @@ pub fn annotate(search: &SearchSummary) {
 
 /// The lines that never ran, then the edited lines that the fewest cases ran. Each list is cut to
 /// the length that GitHub keeps.
-fn to_annotate(changed: &[Passage]) -> Vec<&Passage> {
+fn to_annotate(changed: &[LineRange]) -> Vec<&LineRange> {
     let (mut missed, mut others): (Vec<_>, Vec<_>) = changed.iter().partition(|it| it.is_missed());
     missed.sort_by_key(|range| !range.is_edited);
     others.retain(|range| range.is_edited);
@@ -207,10 +207,10 @@ fn to_annotate(changed: &[Passage]) -> Vec<&Passage> {
     [missed, others].concat()
 }
 
-fn annotation(range: &Passage) -> String {
+fn annotation(range: &LineRange) -> String {
     let escaped = |text: &str| printable(text).replace('%', "%25");
     let file = escaped(&range.file.to_string_lossy()).replace(':', "%3A").replace(',', "%2C");
-    let Passage { first_line, last_line, .. } = range;
+    let LineRange { first_line, last_line, .. } = range;
     let (level, message) = if range.is_missed() {
         ("error", format!("No case ran this: {NEXT_STEP}"))
     } else {
@@ -228,7 +228,7 @@ mod tests {
 
     #[test]
     fn github_gets_the_annotations_that_it_keeps_and_the_terminal_a_row_for_each_function() {
-        let range = |line: usize| Passage {
+        let range = |line: usize| LineRange {
             file: "a.rs".into(),
             function: if line < 50 { "first" } else { "second" }.to_owned(),
             first_line: line,
@@ -241,7 +241,7 @@ mod tests {
             },
             exempt: None,
         };
-        let changed: Vec<Passage> = (1..60).map(range).collect();
+        let changed: Vec<LineRange> = (1..60).map(range).collect();
         let lines: Vec<usize> = to_annotate(&changed).iter().map(|it| it.first_line).collect();
         assert_eq!(lines, [40, 20, 30, 31, 32, 33, 34, 35, 36, 37, 38, 39]);
 
@@ -262,7 +262,7 @@ mod tests {
 
     #[test]
     fn an_annotation_has_the_lines_and_the_counts_and_keeps_a_name_as_text() {
-        let mut range = Passage {
+        let mut range = LineRange {
             file: "solver/a,b:c%.rs".into(),
             function: String::new(),
             first_line: 3,

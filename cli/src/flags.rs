@@ -170,7 +170,7 @@ pub fn session(out: Option<PathBuf>, shrink_time: Duration, bar: &Bar) -> Result
         session.executable = called.to_string_lossy().into_owned();
     }
     session.revision = fresh::code().map(|code| code.revision.clone());
-    session.instrumented_build = fresh::code().and_then(|code| code.observed.clone());
+    session.instrumented_build = fresh::code().and_then(|code| code.instrumented_build.clone());
     session.solver = built_in_solver()?;
     session.on_progress = Box::new(move |progress| bar.show(progress));
     Ok(session)

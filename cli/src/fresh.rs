@@ -10,7 +10,7 @@ use std::process::Command;
 use std::sync::{Once, OnceLock};
 use std::{env, fs};
 
-use hiring_checkout::{AS_BUILT_VARIABLE, Build, Checkout, Code, Observed, Product};
+use hiring_checkout::{AS_BUILT_VARIABLE, Build, Checkout, Code, InstrumentedBuild, Product};
 use hiring_problem::HarnessError;
 use hiring_runner::Cancel;
 
@@ -35,7 +35,7 @@ impl UnderTest {
     /// Whether a fuzzing campaign started this process. Only a campaign supplies the instrumented
     /// build in advance.
     pub fn is_in_a_campaign(&self) -> bool {
-        self.code.observed.is_some()
+        self.code.instrumented_build.is_some()
     }
 
     pub fn is_in_a_checkout(&self) -> bool {
@@ -53,9 +53,9 @@ impl UnderTest {
         &self,
         base: Option<&str>,
         stop: Cancel<'_>,
-    ) -> Result<Option<Observed>, HarnessError> {
-        let Some(build) = &self.build else { return Ok(self.code.observed.clone()) };
-        build.observe(&self.code, base, stop)
+    ) -> Result<Option<InstrumentedBuild>, HarnessError> {
+        let Some(build) = &self.build else { return Ok(self.code.instrumented_build.clone()) };
+        build.build_instrumented(&self.code, base, stop)
     }
 }
 

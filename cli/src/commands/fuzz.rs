@@ -202,7 +202,7 @@ pub fn lists(ListsArgs { input_stem, seed, time, position }: &ListsArgs) -> Outc
 }
 
 pub fn lines(target: Target, folder: &Path) -> Outcome {
-    let observed = fresh::solver()?.code.observed.as_ref();
+    let observed = fresh::solver()?.code.instrumented_build.as_ref();
     let observed = observed.ok_or_else(|| Stop::usage("this is for a campaign"))?;
     let paths = file::list(folder).map_err(Stop::usage)?;
     let inputs: Vec<Vec<u8>> = paths.iter().filter_map(|path| file::read(path).ok()).collect();

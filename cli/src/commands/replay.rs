@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use hiring_checkout::{Checkout, Observed};
+use hiring_checkout::{Checkout, InstrumentedBuild};
 use hiring_harness::fuzzing::Target;
 use hiring_harness::replay::{InputFile, ReplayBuilds, Replayed, Replayer};
 use hiring_harness::{Finding, HarnessError, Origin, Program, ProgramSpec, Repeats, Session};
@@ -51,7 +51,7 @@ impl ReplayBuilds for ReplayBuilds<'_> {
         self.flags.prepare(spec)
     }
 
-    fn instrumented_build(&self) -> Result<Option<Observed>, HarnessError> {
+    fn instrumented_build(&self) -> Result<Option<InstrumentedBuild>, HarnessError> {
         let Some(solver) = self.solver else { return Ok(None) };
         solver.observe(None, &|| self.session.is_interrupted())
     }

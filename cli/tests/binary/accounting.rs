@@ -3,8 +3,8 @@
 
 use std::process::Command;
 
-use hiring_checkout::{Observed, Product};
-use hiring_coverage::{Executable, Passage, Role, Runs, TRACE_VARIABLE, Trace};
+use hiring_checkout::{InstrumentedBuild, Product};
+use hiring_coverage::{ChangeRole, Executable, LineRange, Runs, TRACE_VARIABLE, Trace};
 use hiring_harness::{Gate, RunOptions, Selection, Session};
 
 use crate::sandbox::{HIRING, has};
@@ -61,10 +61,10 @@ fn committed() -> StandIn {
     workspace
 }
 
-fn observe(workspace: &StandIn) -> Observed {
+fn observe(workspace: &StandIn) -> InstrumentedBuild {
     let build = workspace.checkout().build(Product::Hiring, &|| false).unwrap();
     let code = build.code(&|| false).unwrap();
-    let observed = build.observe(&code, None, &|| false).unwrap().unwrap();
+    let observed = build.build_instrumented(&code, None, &|| false).unwrap().unwrap();
     assert!(!build.is_outdated(&code));
     workspace.run("echo >> cli/src/other.rs").exits(0);
     assert!(build.is_outdated(&code), "an edit after the build is noticed");
@@ -72,7 +72,7 @@ fn observe(workspace: &StandIn) -> Observed {
 }
 
 /// The changed line ranges with their coverage, after one run of each instrumented executable.
-fn changed(workspace: &StandIn) -> Vec<Passage> {
+fn changed(workspace: &StandIn) -> Vec<LineRange> {
     let observed = observe(workspace);
     let instrumented = observed.instrumented.as_ref().unwrap();
     assert_eq!(instrumented.why_no_probes, None);
@@ -86,13 +86,14 @@ fn changed(workspace: &StandIn) -> Vec<Passage> {
         let trace = Trace::from_bytes(&std::fs::read(trace).unwrap());
         blocks.run_in(&trace, executable).into_iter().for_each(|index| runs[index].count(1));
     }
-    blocks.passages(&runs, Role::Caller)
+    blocks.line_ranges(&runs, ChangeRole::Caller)
 }
 
-fn places(passages: &[Passage], is_wanted: impl Fn(&Passage) -> bool) -> Vec<String> {
+fn places(line_ranges: &[LineRange], is_wanted: impl Fn(&LineRange) -> bool) -> Vec<String> {
     let place =
-        |it: &Passage| format!("{}:{}", it.file.file_name().unwrap().display(), it.first_line);
-    let mut places: Vec<String> = passages.iter().filter(|it| is_wanted(it)).map(place).collect();
+        |it: &LineRange| format!("{}:{}", it.file.file_name().unwrap().display(), it.first_line);
+    let mut places: Vec<String> =
+        line_ranges.iter().filter(|it| is_wanted(it)).map(place).collect();
     places.sort();
     places.dedup();
     places
@@ -151,7 +152,7 @@ fn code_is_under_test_wherever_an_entry_point_reaches_it_and_nowhere_else() {
         "pub fn run() { hiring_harness::judge(); hiring_harness::judge(); }",
     );
 
-    let passages = changed(&workspace);
+    let line_ranges = changed(&workspace);
     // The first `lib.rs` entry is due to the attribute macro: coverage cannot show what a new macro
     // has generated.
     let missed = [
@@ -163,17 +164,17 @@ fn code_is_under_test_wherever_an_entry_point_reaches_it_and_nowhere_else() {
         "made.rs:2",
         "new_crate.rs:1",
     ];
-    assert_eq!(places(&passages, Passage::is_missed), missed, "{passages:#?}");
+    assert_eq!(places(&line_ranges, LineRange::is_missed), missed, "{line_ranges:#?}");
     assert_eq!(
-        places(&passages, |it| it.exempt.is_some()),
+        places(&line_ranges, |it| it.exempt.is_some()),
         ["build.rs:1", "lib.rs:8", "unlinked.rs:1"]
     );
-    let run = places(&passages, |passage| passage.runs.cases > 0);
+    let run = places(&line_ranges, |line_range| line_range.runs.cases > 0);
     for place in ["expression.rs:1", "indirect.rs:1", "lib.rs:3", "made.rs:1"] {
         assert!(run.iter().any(|it| it == place), "{place} is not in {run:?}");
     }
     assert!(
-        passages
+        line_ranges
             .iter()
             .all(|it| !it.file.ends_with("other.rs") && !it.file.starts_with("harness/src/lib.rs"))
     );
@@ -187,7 +188,7 @@ fn code_is_under_test_wherever_an_entry_point_reaches_it_and_nowhere_else() {
         fn leave(n: usize) -> usize { assert!(n > 9); Some(n).filter(|_| n > 50).unwrap(); if n > 70 { 1 } else { 2 } }
         pub fn tuned(_: usize) {}",
     );
-    assert_eq!(places(&changed(&workspace), |passage| passage.runs.cases > 0), [""; 0]);
+    assert_eq!(places(&changed(&workspace), |line_range| line_range.runs.cases > 0), [""; 0]);
 }
 
 #[test]
@@ -219,11 +220,11 @@ fn generated_code_borrowed_modules_and_an_early_exit_hide_no_unrun_line() {
         pub fn solve(n: usize) -> usize { borrowed::get(n) }
         pub fn tuned(n: usize) { if cfg!(debug_assertions) { std::hint::black_box(n); } }",
     );
-    assert_eq!(places(&changed(&workspace), Passage::is_missed), ["borrowed.rs:2", "made.rs:2"]);
+    assert_eq!(places(&changed(&workspace), LineRange::is_missed), ["borrowed.rs:2", "made.rs:2"]);
 
     let end = "Some(n).inspect(|_| std::process::exit(0));\nstd::hint::black_box(n);";
     workspace.write("cli/src/solve.rs", &solve(end));
-    assert!(places(&changed(&workspace), Passage::is_missed).contains(&"solve.rs:2".to_owned()));
+    assert!(places(&changed(&workspace), LineRange::is_missed).contains(&"solve.rs:2".to_owned()));
 }
 
 #[test]

@@ -281,7 +281,7 @@ fn a_check_is_claimed_only_if_it_passes_its_self_test() {
     sandbox.script("bin/deaf", &ignoring("-fsanitize-coverage"));
     sandbox.run(&format!("CC=deaf {STRESS} s.c")).exits(0).says("cannot show unset variables");
     sandbox.script("bin/lax", "exec gcc \"$@\" -fwrapv -fno-sanitize=signed-integer-overflow");
-    sandbox.run(&format!("CC=lax {STRESS} s.c")).exits(0).says("let a planted fault pass");
+    sandbox.run(&format!("CC=lax {STRESS} s.c")).exits(0).says("missed an injected bug");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use hiring_checkout::{Code, Observed, Product, Sanitizer};
+use hiring_checkout::{Code, InstrumentedBuild, Product, Sanitizer};
 use hiring_coverage::Scope;
 use hiring_harness::fuzzing::Target;
 use hiring_harness::{Cancel, Checkout, HarnessError};
@@ -81,8 +81,10 @@ impl Builder<'_> {
         let mut code = build.code(self.stop)?;
         let base = last_night.and_then(|commit| self.checkout.find_commit(commit).ok());
         let base = base.filter(|base| Some(base) != code.revision.commit.as_ref());
-        code.observed = build.observe(&code, base.as_deref(), self.stop)?;
-        if let Some(Observed { instrumented: Ok(instrumented), .. }) = &mut code.observed {
+        code.instrumented_build = build.build_instrumented(&code, base.as_deref(), self.stop)?;
+        if let Some(InstrumentedBuild { instrumented: Ok(instrumented), .. }) =
+            &mut code.instrumented_build
+        {
             instrumented.move_to(&self.checkout.work(INSTRUMENTED_FOLDER))?;
         }
         code.save(&self.checkout.work(CODE_FILE))?;
@@ -109,7 +111,9 @@ impl Builder<'_> {
 
 /// The files under test that have changed, and hold `unsafe` code.
 pub(crate) fn changed_unsafe_files(code: &Code) -> Vec<&Path> {
-    let Some(sources) = code.observed.as_ref().map(|it| &it.sources) else { return Vec::new() };
+    let Some(sources) = code.instrumented_build.as_ref().map(|it| &it.sources) else {
+        return Vec::new();
+    };
     let is_unsafe = |line: &str| {
         let code = line.split("//").next().unwrap_or_default();
         code.split(|it: char| !it.is_alphanumeric() && it != '_').any(|word| word == "unsafe")
@@ -128,7 +132,7 @@ mod tests {
         let old = file("old.rs", "unsafe { f() }");
         let now = [old.clone(), file("new.rs", "unsafe { g() }"), file("safe.rs", "// unsafe")];
         let mut code = Code::built_in();
-        code.observed = serde_json::from_value(serde_json::json!({
+        code.instrumented_build = serde_json::from_value(serde_json::json!({
             "instrumented": {"Err": ""}, "sources": {"now": now, "before": [old]},
         }))
         .unwrap();

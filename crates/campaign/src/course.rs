@@ -93,7 +93,7 @@ impl Campaign<'_> {
         self.report().toolchain = toolchain.in_words();
         self.report().targets_not_run = builder.other_targets()?;
         let (judge, code) = builder.judge(last_night)?;
-        match code.observed.as_ref().map(|observed| &observed.instrumented) {
+        match code.instrumented_build.as_ref().map(|observed| &observed.instrumented) {
             Some(Ok(_)) => self.has_observed_build = true,
             Some(Err(why)) => {
                 let warning = format!("which lines ran could not be checked: {why}");
@@ -101,7 +101,7 @@ impl Campaign<'_> {
             }
             None => {}
         }
-        let base = code.observed.as_ref().and_then(|observed| observed.base.as_ref());
+        let base = code.instrumented_build.as_ref().and_then(|observed| observed.base.as_ref());
         self.base = base.map(ToString::to_string);
         self.warn_of_a_missing_base(last_night, base);
         self.sanitizer = self.sanitizer_need(&code, toolchain.has_sanitizer());

@@ -9,7 +9,7 @@ use hiring_problem::file::FileError;
 use hiring_runner::Cancel;
 
 use crate::cargo::{CONFIG_FILES, Cargo, TOOLCHAIN_FILES};
-use crate::checkout::Kind;
+use crate::checkout::CheckoutKind;
 use crate::files::{expand, fingerprint, lock, resolve};
 use crate::freshness::{BuildFolder, BuildOutput, RUSTC_WRAPPERS};
 use crate::{Checkout, Code, Revision, Source, git, tool};
@@ -65,9 +65,9 @@ impl Checkout {
         stop: Cancel<'_>,
     ) -> Result<Build, HarnessError> {
         let failure = match self.kind {
-            Kind::WorkTree => "the checkout did not build",
-            Kind::CopyOfWorkTree => "the copy of the checkout did not build",
-            Kind::CopyOfCommit { .. } => "the revision did not build",
+            CheckoutKind::WorkTree => "the checkout did not build",
+            CheckoutKind::CopyOfWorkTree => "the copy of the checkout did not build",
+            CheckoutKind::CopyOfCommit { .. } => "the revision did not build",
         };
         let mut packages = vec!["hiring"];
         let mut more_arguments = Vec::new();
@@ -124,7 +124,7 @@ impl Build {
         let commit = git::head(root, stop)?;
         let changed = commit.is_none() || git::has_changes(root, &sources, stop)?;
         let revision = Revision { commit, changed, sources: fingerprint(&sources, root) };
-        Ok(Code { revision, solver_sources: self.solver_sources(stop)?, observed: None })
+        Ok(Code { revision, solver_sources: self.solver_sources(stop)?, instrumented_build: None })
     }
 
     /// Whether any source has changed since [`Build::code`] returned `code`.

@@ -6,7 +6,7 @@ use std::process::Command;
 use hiring_problem::HarnessError;
 use hiring_runner::Cancel;
 
-use crate::checkout::Kind;
+use crate::checkout::CheckoutKind;
 use crate::{Checkout, tool};
 
 /// Cargo's configuration files, in order of precedence.
@@ -46,12 +46,14 @@ impl<'a> Cargo<'a> {
         let mut command = Command::new(name);
         command.env("RUSTUP_AUTO_INSTALL", "0").env("CARGO_TERM_COLOR", "never");
         match &self.checkout.kind {
-            Kind::CopyOfCommit { work_tree } => {
+            CheckoutKind::CopyOfCommit { work_tree } => {
                 command.current_dir(work_tree.parent().unwrap_or(work_tree))
             }
-            Kind::WorkTree | Kind::CopyOfWorkTree => command.current_dir(&self.checkout.root),
+            CheckoutKind::WorkTree | CheckoutKind::CopyOfWorkTree => {
+                command.current_dir(&self.checkout.root)
+            }
         };
-        if !matches!(self.checkout.kind, Kind::WorkTree) {
+        if !matches!(self.checkout.kind, CheckoutKind::WorkTree) {
             build_in(&mut command, &self.checkout.root.join("target"));
         }
         if let Some(toolchain) = &self.toolchain {
@@ -65,7 +67,7 @@ impl<'a> Cargo<'a> {
         let root = &self.checkout.root;
         let mut command = self.tool("cargo");
         command.args(words);
-        if matches!(self.checkout.kind, Kind::CopyOfCommit { .. }) {
+        if matches!(self.checkout.kind, CheckoutKind::CopyOfCommit { .. }) {
             command.arg("--manifest-path").arg(root.join("Cargo.toml"));
             let mut configs = CONFIG_FILES.iter().map(|name| root.join(name));
             if let Some(config) = configs.find(|path| path.is_file()) {
@@ -129,7 +131,7 @@ fn local_package(line: &str) -> Option<LocalPackage> {
 
 fn toolchain_of_commit(checkout: &Checkout, stop: Cancel<'_>) -> Option<String> {
     let has_file = TOOLCHAIN_FILES.iter().any(|name| checkout.root.join(name).is_file());
-    if !has_file || !matches!(checkout.kind, Kind::CopyOfCommit { .. }) {
+    if !has_file || !matches!(checkout.kind, CheckoutKind::CopyOfCommit { .. }) {
         return None;
     }
     let mut command = Command::new("rustup");

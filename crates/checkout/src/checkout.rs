@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Debug)]
 pub struct Checkout {
     pub(crate) root: PathBuf,
-    pub(crate) kind: Kind,
+    pub(crate) kind: CheckoutKind,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Kind {
+pub(crate) enum CheckoutKind {
     /// The user's own files.
     WorkTree,
     /// A copy of the work tree.
@@ -28,7 +28,7 @@ impl Checkout {
             manifest.is_ok_and(|manifest| manifest.contains("name = \"hiring-fuzz\""))
         };
         let root = folder.ancestors().find(is_root)?;
-        Some(Self { root: root.to_owned(), kind: Kind::WorkTree })
+        Some(Self { root: root.to_owned(), kind: CheckoutKind::WorkTree })
     }
 
     /// The checkout's top folder.
@@ -44,7 +44,7 @@ impl Checkout {
     /// The named subfolder of cargo's target folder. A copied checkout has its own target folder.
     pub fn builds(&self, name: &str) -> PathBuf {
         let builds = match (&self.kind, std::env::var_os("CARGO_TARGET_DIR")) {
-            (Kind::WorkTree, Some(chosen)) => self.root.join(chosen),
+            (CheckoutKind::WorkTree, Some(chosen)) => self.root.join(chosen),
             _ => self.root.join("target"),
         };
         builds.join(name)

@@ -7,7 +7,7 @@ use hiring_problem::{HarnessError, file};
 use serde::{Deserialize, Serialize};
 
 use crate::files::Hasher;
-use crate::{Checkout, Observed};
+use crate::{Checkout, InstrumentedBuild};
 
 /// The path and content of each source file that the build script embedded.
 const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
@@ -28,8 +28,8 @@ pub struct Code {
     /// The files of the solver and its dependencies. The gate aims cases at their constants.
     pub solver_sources: Vec<Source>,
     /// The instrumented build of this code, passed to a process that cannot build its own.
-    #[serde(default)]
-    pub observed: Option<Observed>,
+    #[serde(default, rename = "observed")]
+    pub instrumented_build: Option<InstrumentedBuild>,
 }
 
 /// A source file.
@@ -79,7 +79,7 @@ impl Code {
             solver_sources.push(Source { path: path.into(), text });
         }
         let revision = Revision { commit: None, changed: true, sources: hasher.finish() };
-        Self { revision, solver_sources, observed: None }
+        Self { revision, solver_sources, instrumented_build: None }
     }
 }
 

@@ -13,7 +13,7 @@ use hiring_problem::file::{self, FileError};
 use hiring_runner::Cancel;
 
 use crate::cargo::Cargo;
-use crate::checkout::Kind;
+use crate::checkout::CheckoutKind;
 use crate::files::{files_in, lock, temporary_folder};
 use crate::{Checkout, git};
 
@@ -60,7 +60,7 @@ impl Checkout {
         changes: &Changes,
         stop: Cancel<'_>,
     ) -> Result<TreeCopy, HarnessError> {
-        let copy = self.prepare_copy(name, Kind::CopyOfWorkTree, stop)?;
+        let copy = self.prepare_copy(name, CheckoutKind::CopyOfWorkTree, stop)?;
         mirror(&self.root, &copy.checkout.root, changes, &self.builds(""))?;
         Ok(copy)
     }
@@ -75,7 +75,7 @@ impl Checkout {
     ) -> Result<TreeCopy, HarnessError> {
         let exported = temporary_folder("hiring-commit-")?;
         git::export(&self.root, commit, exported.path(), stop)?;
-        let kind = Kind::CopyOfCommit { work_tree: self.root.clone() };
+        let kind = CheckoutKind::CopyOfCommit { work_tree: self.root.clone() };
         let copy = self.prepare_copy(name, kind, stop)?;
         mirror(exported.path(), &copy.checkout.root, changes, &exported.path().join("target"))?;
         Ok(copy)
@@ -88,7 +88,7 @@ impl Checkout {
     fn prepare_copy(
         &self,
         name: &str,
-        kind: Kind,
+        kind: CheckoutKind,
         stop: Cancel<'_>,
     ) -> Result<TreeCopy, HarnessError> {
         let root = self.root.canonicalize().map_err(FileError::during("find", &self.root))?;

@@ -8,7 +8,7 @@ use hiring_problem::file::{self, FileError};
 use hiring_runner::Cancel;
 
 use crate::cargo::{Cargo, build_in};
-use crate::checkout::Kind;
+use crate::checkout::CheckoutKind;
 use crate::files::lock;
 use crate::{Checkout, tool};
 
@@ -101,7 +101,7 @@ impl Checkout {
             command.args(sanitizer.toolchain());
             command.args(["fuzz", "build", "-O", "-a", "-s", sanitizer.name(), "--target", &host]);
             command.arg("--target-dir").arg(&folder.path);
-            if matches!(self.kind, Kind::CopyOfCommit { .. }) {
+            if matches!(self.kind, CheckoutKind::CopyOfCommit { .. }) {
                 command.arg("--fuzz-dir").arg(self.root.join("fuzz"));
             }
             tool::lines(&mut command, FAILURE, &|_| {}, stop)?;

@@ -20,7 +20,7 @@ use crate::copy::replace_files;
 use crate::files::lock;
 use crate::freshness::{BuildOutput, COVERAGE_WRAPPER, PROBED_COPY};
 use crate::under_test::{BuildPackages, files_at, rust_files};
-use crate::{Build, Checkout, Code, Instrumented, Observed, tool};
+use crate::{Build, Checkout, Code, InstrumentedBuild, InstrumentedExecutables, tool};
 
 const FAILURE: &str = "the instrumented build failed";
 /// The package and name of each executable, in the order of `hiring_coverage::Executable`.
@@ -46,12 +46,12 @@ struct Artifact {
 impl Build {
     /// Makes the instrumented build of the same sources, diffed against the commit `base` or else
     /// the default branch. `None` for an old checkout that has no `.cargo/observe`.
-    pub fn observe(
+    pub fn build_instrumented(
         &self,
         code: &Code,
         base: Option<&str>,
         stop: Cancel<'_>,
-    ) -> Result<Option<Observed>, HarnessError> {
+    ) -> Result<Option<InstrumentedBuild>, HarnessError> {
         let root = &self.folder.root;
         if !root.join(COVERAGE_WRAPPER).exists() {
             return Ok(None);
@@ -80,7 +80,7 @@ impl Build {
         if self.is_outdated(code) {
             return Err(HarnessError::Broken("the sources changed while they were built".into()));
         }
-        Ok(Some(Observed { instrumented, sources, base, root: root.clone() }))
+        Ok(Some(InstrumentedBuild { instrumented, sources, base, root: root.clone() }))
     }
 
     /// Builds the executables, and adds generated files and each crate's `cfg` options to
@@ -90,7 +90,7 @@ impl Build {
         cargo: &Cargo<'_>,
         packages: &BuildPackages<'_>,
         sources: &mut Sources,
-    ) -> Result<Instrumented, HarnessError> {
+    ) -> Result<InstrumentedExecutables, HarnessError> {
         let mut attempts = [Insertions::Probes, Insertions::None].into_iter();
         let mut insertions = Insertions::ProbesAndComparisons;
         let mut why_no_probes = None;
@@ -134,8 +134,11 @@ impl Build {
         };
         let map = CoverageMap::read(&compiled, sources).map_err(HarnessError::Broken)?;
         // Avoid the system's temporary folder, which may be mounted `noexec`.
-        let mut stored =
-            Instrumented::store(&built.executables[0].with_file_name(""), executables, map)?;
+        let mut stored = InstrumentedExecutables::store(
+            &built.executables[0].with_file_name(""),
+            executables,
+            map,
+        )?;
         stored.why_no_probes = why_no_probes;
         Ok(stored)
     }

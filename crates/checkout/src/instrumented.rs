@@ -18,9 +18,9 @@ const FOLDER_PREFIX: &str = "run-";
 
 /// An instrumented build, and what it was built from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Observed {
+pub struct InstrumentedBuild {
     /// The executables, or why this compiler cannot give a usable instrumented build.
-    pub instrumented: Result<Instrumented, String>,
+    pub instrumented: Result<InstrumentedExecutables, String>,
     /// The code under test.
     pub sources: Sources,
     /// The commit that the sources are diffed against. `None` without git.
@@ -30,7 +30,7 @@ pub struct Observed {
     pub root: PathBuf,
 }
 
-impl Observed {
+impl InstrumentedBuild {
     /// The coverage blocks of the code under test. Without executables, no block can count as run.
     pub fn blocks(&self) -> Blocks {
         match &self.instrumented {
@@ -42,7 +42,7 @@ impl Observed {
 
 /// The executables of an instrumented build, and their coverage map.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Instrumented {
+pub struct InstrumentedExecutables {
     folder: PathBuf,
     pub(crate) map: CoverageMap,
     /// The compiler's errors, if the sources failed to compile with coverage probes inserted.
@@ -52,7 +52,7 @@ pub struct Instrumented {
     _owner: Option<Arc<(TempDir, File)>>,
 }
 
-impl Instrumented {
+impl InstrumentedExecutables {
     /// Stores the executables in a new folder within `parent`. The caller must hold the checkout's
     /// lock, or another process could remove the new folder as stale before it is locked.
     pub(crate) fn store(
@@ -138,7 +138,8 @@ mod tests {
     fn the_folder_of_a_dead_run_is_removed_and_a_live_folder_stays() {
         let parent = tempfile::tempdir().unwrap();
         let store = || {
-            Instrumented::store(parent.path(), [b"one", b"two"], CoverageMap::default()).unwrap()
+            InstrumentedExecutables::store(parent.path(), [b"one", b"two"], CoverageMap::default())
+                .unwrap()
         };
         let live = store();
         let [dead, other] = ["run-dead", "deps"].map(|name| parent.path().join(name));

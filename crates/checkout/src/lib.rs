@@ -30,4 +30,4 @@ pub use checkout::Checkout;
 pub use code::{AS_BUILT_VARIABLE, CODE_VARIABLE, Code, Revision, Source};
 pub use copy::{Changes, TreeCopy};
 pub use fuzz::Sanitizer;
-pub use instrumented::{Instrumented, Observed};
+pub use instrumented::{InstrumentedBuild, InstrumentedExecutables};

@@ -10,7 +10,7 @@ use hiring_problem::file::FileError;
 use hiring_runner::Cancel;
 
 use crate::cargo::{Cargo, LocalPackage};
-use crate::checkout::Kind;
+use crate::checkout::CheckoutKind;
 use crate::files::{files_in, temporary_folder};
 use crate::freshness::{BuildFolder, BuildOutput};
 use crate::{Checkout, git};
@@ -173,7 +173,10 @@ pub(crate) fn files_at(
     let tree = folder.path().canonicalize().map_err(FileError::during("find", folder.path()))?;
     git::export(root, commit, &tree, stop)?;
 
-    let base = Checkout { root: tree.clone(), kind: Kind::CopyOfCommit { work_tree: root.into() } };
+    let base = Checkout {
+        root: tree.clone(),
+        kind: CheckoutKind::CopyOfCommit { work_tree: root.into() },
+    };
     // If cargo cannot read the commit, assume that no crate has moved. At worst, more code then
     // counts as changed.
     let members = Cargo::new(&base, "", stop).members().unwrap_or_default();

@@ -7,12 +7,12 @@ use crate::map::{Formulas, SourceRegion, is_linked};
 use crate::source::branches::BranchKind;
 use crate::source::exemption::ExemptionIndex;
 use crate::source::outline::Outline;
-use crate::{CoverageMap, Executable, Lines, Scope, Sources, Trace};
+use crate::{CoverageMap, Executable, Scope, SourceSpan, Sources, Trace};
 
 /// Straight-line code within one branch: the unit in which coverage is counted.
 pub struct Block {
     /// How the block relates to the diff.
-    pub role: Role,
+    pub role: ChangeRole,
     pub(crate) file: usize,
     pub(crate) item: usize,
     pub(crate) branch: usize,
@@ -25,7 +25,7 @@ pub struct Block {
 
 /// How the diff affects a block, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Role {
+pub enum ChangeRole {
     /// The block is unaffected.
     Unchanged,
     /// The block is in the same function as a block with a higher role.
@@ -34,7 +34,7 @@ pub enum Role {
     Caller,
     /// The block uses a changed constant, type or macro, or follows a changed statement. Blocks
     /// with this role or a higher one must run.
-    User,
+    Dependent,
     /// The block or its condition was edited.
     Changed,
 }
@@ -123,7 +123,7 @@ impl Blocks {
                 continue;
             };
             for (range, formulas) in counted.into_blocks(outline, branch) {
-                let (role, is_punctuation) = (Role::Unchanged, !has_words(outline, &range));
+                let (role, is_punctuation) = (ChangeRole::Unchanged, !has_words(outline, &range));
                 self.blocks.push(Block {
                     role,
                     file,
@@ -190,11 +190,11 @@ impl Blocks {
         first.range.start..words.next_back().unwrap_or(first).range.end
     }
 
-    pub(crate) fn lines(&self, file: usize, range: &Range<usize>) -> Lines {
+    pub(crate) fn lines(&self, file: usize, range: &Range<usize>) -> SourceSpan {
         let outline = &self.files[file];
         let first = outline.line_of(range.start);
         let last = outline.line_of(range.end.saturating_sub(1)).max(first);
-        Lines { file: outline.path.clone(), first, last }
+        SourceSpan { file: outline.path.clone(), first, last }
     }
 }
 

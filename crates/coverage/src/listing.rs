@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Blocks, Lines, Role, Standing};
+use crate::{Blocks, ChangeRole, CoverageStatus, SourceSpan};
 
 /// A source file and its counts.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -42,19 +42,17 @@ impl Blocks {
             listings.push(Listing { file, text, blocks: Vec::new() });
         }
         let mut begun = BTreeSet::new();
-        for ((block, &cases), standing) in
-            self.all().iter().zip(cases).zip(self.standings(&has_run))
-        {
-            if !block.is_punctuation || block.role >= Role::User {
-                let Lines { first, last, .. } = self.lines(block.file, &self.words_of(block));
+        for ((block, &cases), status) in self.all().iter().zip(cases).zip(self.statuses(&has_run)) {
+            if !block.is_punctuation || block.role >= ChangeRole::Dependent {
+                let SourceSpan { first, last, .. } = self.lines(block.file, &self.words_of(block));
                 let item = &self.files[block.file].items[block.item];
                 let is_first = begun.insert((block.file, block.item));
                 listings[block.file].blocks.push(Count {
                     first_line: first,
                     last_line: last,
                     cases,
-                    must_run: matches!(standing, Standing::Run | Standing::NotRun),
-                    is_changed: block.role >= Role::User,
+                    must_run: matches!(status, CoverageStatus::Run | CoverageStatus::NotRun),
+                    is_changed: block.role >= ChangeRole::Dependent,
                     function: (is_first && item.is_function()).then(|| item.name.clone()),
                 });
             }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::source::branches::BranchKind;
-use crate::{Block, Blocks, Lines, Role, Standing};
+use crate::{Block, Blocks, ChangeRole, CoverageStatus, SourceSpan};
 
 /// The cases that have run a block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,7 +29,7 @@ impl Runs {
 
 /// Consecutive blocks of one function that have the same run counts and exemption.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Passage {
+pub struct LineRange {
     /// Relative to the checkout's root.
     pub file: PathBuf,
     /// The name of the enclosing function or macro.
@@ -50,7 +50,7 @@ pub struct Passage {
     pub exempt: Option<String>,
 }
 
-impl Passage {
+impl LineRange {
     /// Whether these lines should have run, but did not.
     pub fn is_missed(&self) -> bool {
         self.runs.cases == 0 && self.exempt.is_none()
@@ -59,36 +59,36 @@ impl Passage {
 
 impl Blocks {
     /// The line ranges whose role is at least `least`. `runs` has an entry for each block.
-    pub fn passages(&self, runs: &[Runs], least: Role) -> Vec<Passage> {
+    pub fn line_ranges(&self, runs: &[Runs], least: ChangeRole) -> Vec<LineRange> {
         let has_run: Vec<bool> = runs.iter().map(|runs| runs.cases > 0).collect();
-        let mut passages: Vec<Passage> = Vec::new();
+        let mut line_ranges: Vec<LineRange> = Vec::new();
         // The function whose line range the next block may extend.
         let mut open_in = None;
-        for ((block, &runs), standing) in self.all().iter().zip(runs).zip(self.standings(&has_run))
-        {
-            let exempt = match standing {
-                Standing::Ignored => continue,
-                Standing::Exempt(reason) => Some(reason),
-                Standing::Run | Standing::NotRun => None,
+        for ((block, &runs), status) in self.all().iter().zip(runs).zip(self.statuses(&has_run)) {
+            let exempt = match status {
+                CoverageStatus::Ignored => continue,
+                CoverageStatus::Exempt(reason) => Some(reason),
+                CoverageStatus::Run | CoverageStatus::NotRun => None,
             };
             // A caller need not run: the changed function's own blocks cover the change.
-            if block.role < least || (block.role == Role::Caller && runs.cases == 0) {
+            if block.role < least || (block.role == ChangeRole::Caller && runs.cases == 0) {
                 open_in = None;
                 continue;
             }
-            let Lines { file, first, last } = self.lines(block.file, &self.words_of(block));
-            let is_edited = block.role == Role::Changed;
-            match passages.last_mut().filter(|_| open_in == Some((block.file, block.item))) {
+            let SourceSpan { file, first, last } = self.lines(block.file, &self.words_of(block));
+            let is_edited = block.role == ChangeRole::Changed;
+            match line_ranges.last_mut().filter(|_| open_in == Some((block.file, block.item))) {
                 Some(open) if open.runs == runs && open.exempt == exempt => {
                     open.last_line = open.last_line.max(last);
                     open.is_edited |= is_edited;
                 }
                 _ => {
-                    let shares_a_line =
-                        passages.last().is_some_and(|it| it.file == file && it.last_line == first);
+                    let shares_a_line = line_ranges
+                        .last()
+                        .is_some_and(|it| it.file == file && it.last_line == first);
                     let code = self.first_line_of(block, shares_a_line);
                     let (first_line, last_line) = (first, last);
-                    passages.push(Passage {
+                    line_ranges.push(LineRange {
                         file,
                         function: self.files[block.file].items[block.item].name.clone(),
                         first_line,
@@ -102,7 +102,7 @@ impl Blocks {
             }
             open_in = Some((block.file, block.item));
         }
-        passages
+        line_ranges
     }
 
     fn first_line_of(&self, block: &Block, is_from_its_start: bool) -> String {

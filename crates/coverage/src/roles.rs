@@ -7,7 +7,7 @@ use crate::source::branches::BranchKind;
 use crate::source::change::Change;
 use crate::source::mentions::{FileOffset, Mentions};
 use crate::source::outline::ItemKind;
-use crate::{Blocks, Lines, Role, Scope, Sources};
+use crate::{Blocks, ChangeRole, Scope, SourceSpan, Sources};
 
 impl Blocks {
     pub(crate) fn assign_roles(&mut self, sources: &Sources) {
@@ -16,15 +16,15 @@ impl Blocks {
         let mentions = Mentions::new(&self.files, &is_under_test);
         let change = Change::find(&self.files, &mentions, &sources.now, before, &is_under_test);
         let roles = [
-            (&change.calls, Role::Caller),
-            (&change.uses, Role::User),
-            (&change.edits, Role::Changed),
+            (&change.calls, ChangeRole::Caller),
+            (&change.uses, ChangeRole::Dependent),
+            (&change.edits, ChangeRole::Changed),
         ];
         let mut touched_items = BTreeSet::new();
         for (places, role) in roles {
             let mut indices: Vec<usize> =
                 places.iter().filter_map(|&it| self.block_at(it)).collect();
-            if role >= Role::User {
+            if role >= ChangeRole::Dependent {
                 indices.extend(self.decided_at(places, &change.new_names));
             }
             for index in
@@ -37,7 +37,7 @@ impl Blocks {
         }
         for block in &mut self.blocks {
             if touched_items.contains(&(block.file, block.item)) {
-                block.role = block.role.max(Role::SameFunction);
+                block.role = block.role.max(ChangeRole::SameFunction);
             }
         }
         self.mark_continuations();
@@ -49,10 +49,10 @@ impl Blocks {
     fn mark_continuations(&mut self) {
         let mut is_after_a_change = BTreeSet::new();
         for block in &mut self.blocks {
-            if block.role == Role::Changed {
+            if block.role == ChangeRole::Changed {
                 is_after_a_change.insert((block.file, block.branch));
             } else if is_after_a_change.remove(&(block.file, block.branch)) {
-                block.role = Role::User;
+                block.role = ChangeRole::Dependent;
             }
         }
     }
@@ -141,8 +141,8 @@ impl Blocks {
     }
 
     /// The line spans of all functions and macros that the diff affects.
-    pub fn lines_of_the_change(&self) -> Vec<Lines> {
-        let touched = self.blocks.iter().filter(|block| block.role > Role::Unchanged);
+    pub fn changed_lines(&self) -> Vec<SourceSpan> {
+        let touched = self.blocks.iter().filter(|block| block.role > ChangeRole::Unchanged);
         let items: BTreeSet<(usize, usize)> = touched.map(|it| (it.file, it.item)).collect();
         let lines =
             |(file, item): (usize, usize)| self.lines(file, &self.files[file].items[item].range);
@@ -151,14 +151,14 @@ impl Blocks {
 
     /// The text of the lines that the diff affects, plus the definitions of the constants they
     /// name.
-    pub fn text_of_the_change(&self) -> String {
+    pub fn changed_text(&self) -> String {
         let mut lines = BTreeSet::new();
-        for block in self.blocks.iter().filter(|block| block.role >= Role::Caller) {
+        for block in self.blocks.iter().filter(|block| block.role >= ChangeRole::Caller) {
             let outline = &self.files[block.file];
             // Constants in code that is never built, such as tests, are not thresholds of the
             // solver.
             if outline.tokens_in(&block.range).iter().all(|token| token.is_built) {
-                let Lines { first, last, .. } = self.lines(block.file, &block.range);
+                let SourceSpan { first, last, .. } = self.lines(block.file, &block.range);
                 lines.extend((first..=last).map(|line| (block.file, line)));
             }
         }

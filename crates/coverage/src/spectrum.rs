@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Blocks, Lines, Role};
+use crate::{Blocks, ChangeRole, SourceSpan};
 
 const SHOWN_PLACES: usize = 3;
 const MAX_LINES_PER_PLACE: usize = 8;
@@ -70,7 +70,7 @@ impl<'a> Spectrum<'a> {
     /// The most suspicious places, changed code first. Each was run by most of the failing cases.
     pub fn most_suspicious(&self) -> Vec<SuspiciousLines> {
         let blocks = self.blocks.all();
-        let is_changed = |index: usize| blocks[index].role >= Role::User;
+        let is_changed = |index: usize| blocks[index].role >= ChangeRole::Dependent;
         let mut ranked: Vec<usize> = (0..blocks.len()).collect();
         ranked.retain(|&index| {
             2 * self.by_block[index].failing > self.all.failing && !blocks[index].is_punctuation
@@ -89,7 +89,7 @@ impl<'a> Spectrum<'a> {
                 let range = outline.line_start(line)..outline.line_start(line + 1);
                 outline.tokens_in(&range).iter().any(|token| token.is_word())
             };
-            let Lines { file, first, last } = self.lines_around(index);
+            let SourceSpan { file, first, last } = self.lines_around(index);
             let lines = (first..=last).skip_while(|&line| is_shown(line) || !has_code(line));
             let lines: Vec<usize> =
                 lines.take_while(|&line| !is_shown(line)).take(MAX_LINES_PER_PLACE).collect();
@@ -112,7 +112,7 @@ impl<'a> Spectrum<'a> {
 
     /// The lines of a block and of later blocks in its branch that the same cases ran. Includes the
     /// branch's condition, since a guard that admits the wrong cases is as likely to be the bug.
-    fn lines_around(&self, index: usize) -> Lines {
+    fn lines_around(&self, index: usize) -> SourceSpan {
         let blocks = self.blocks.all();
         let block = &blocks[index];
         let branch = &self.blocks.files[block.file].branches[block.branch];

@@ -13,11 +13,11 @@ use crate::source::comments::Comment;
 use crate::source::exemption::Exemption;
 use crate::source::mentions::FileOffset;
 use crate::source::outline::ItemKind;
-use crate::{Block, Blocks, Role, Scope};
+use crate::{Block, Blocks, ChangeRole, Scope};
 
 /// A block's coverage status.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Standing {
+pub enum CoverageStatus {
     /// The block has run.
     Run,
     /// The block should run, but is not shown to have run.
@@ -45,7 +45,7 @@ pub struct UnreachableComment {
 
 impl Blocks {
     /// The coverage status of each block. `has_run` has an entry for each block.
-    pub fn standings(&self, has_run: &[bool]) -> Vec<Standing> {
+    pub fn statuses(&self, has_run: &[bool]) -> Vec<CoverageStatus> {
         let mut commented: Vec<Option<&str>> = vec![None; self.blocks.len()];
         for (file, comments) in self.exemption_index.comments.iter().enumerate() {
             for (comment, _) in comments {
@@ -54,8 +54,8 @@ impl Blocks {
                 }
             }
         }
-        let standing = |index: usize| self.standing_of(index, has_run[index], commented[index]);
-        let mut standings: Vec<Standing> = (0..self.blocks.len()).map(standing).collect();
+        let status = |index: usize| self.status_of(index, has_run[index], commented[index]);
+        let mut statuses: Vec<CoverageStatus> = (0..self.blocks.len()).map(status).collect();
         // If an `if` always exits early, its fall-through shares the exemption of the code after
         // it.
         for (index, block) in self.blocks.iter().enumerate() {
@@ -67,37 +67,37 @@ impl Blocks {
                 self.files[block.file].branch_at(keyword) == Some(next.branch)
                     && between.iter().all(|token| token.is_word())
             };
-            if standings[index] == Standing::NotRun
+            if statuses[index] == CoverageStatus::NotRun
                 && self
                     .blocks
                     .get(index + 1)
                     .is_some_and(|next| next.file == block.file && follows(next))
-                && matches!(standings[index + 1], Standing::Exempt(_))
+                && matches!(statuses[index + 1], CoverageStatus::Exempt(_))
                 && self.blocks[index + 1].formulas.is_some()
             {
-                standings[index] = standings[index + 1].clone();
+                statuses[index] = statuses[index + 1].clone();
             }
         }
-        standings
+        statuses
     }
 
-    fn standing_of(&self, index: usize, has_run: bool, comment: Option<&str>) -> Standing {
+    fn status_of(&self, index: usize, has_run: bool, comment: Option<&str>) -> CoverageStatus {
         let block = &self.blocks[index];
         let has_nothing_to_show = block.is_punctuation || block.formulas.is_none();
         if self.is_harness_code(block.file, block.range.start)
-            || (has_nothing_to_show && block.role < Role::User)
+            || (has_nothing_to_show && block.role < ChangeRole::Dependent)
         {
-            Standing::Ignored
+            CoverageStatus::Ignored
         } else if has_run {
-            Standing::Run
+            CoverageStatus::Run
         } else if let Some(reason) = self.exemption_of(block) {
-            Standing::Exempt(reason.to_owned())
+            CoverageStatus::Exempt(reason.to_owned())
         } else if self.is_dropped(block) {
-            Standing::Exempt("no entry point links it, so it is not tested".to_owned())
+            CoverageStatus::Exempt("no entry point links it, so it is not tested".to_owned())
         } else if let Some(reason) = comment {
-            Standing::Exempt(format!("its comment says: {reason}"))
+            CoverageStatus::Exempt(format!("its comment says: {reason}"))
         } else {
-            Standing::NotRun
+            CoverageStatus::NotRun
         }
     }
 

@@ -1,6 +1,6 @@
 //! Accumulates coverage over a run: how many cases have run each block.
 
-use crate::{Blocks, Role, Runs, Standing};
+use crate::{Blocks, ChangeRole, CoverageStatus, Runs};
 
 /// The coverage of a run so far. Each list has an entry for each block.
 pub struct Coverage<'a> {
@@ -12,7 +12,7 @@ pub struct Coverage<'a> {
     pub has_run: Vec<bool>,
     /// Each block's status. Exemptions are slow to compute, so they are refreshed only when a block
     /// affected by the diff first runs.
-    pub standings: Vec<Standing>,
+    pub statuses: Vec<CoverageStatus>,
     has_unrun_change: bool,
 }
 
@@ -22,8 +22,8 @@ impl<'a> Coverage<'a> {
         let len = blocks.all().len();
         let (runs, has_run) = (vec![Runs::default(); len], vec![false; len]);
         let mut this =
-            Self { blocks, runs, has_run, standings: Vec::new(), has_unrun_change: false };
-        this.find_standings();
+            Self { blocks, runs, has_run, statuses: Vec::new(), has_unrun_change: false };
+        this.find_statuses();
         this
     }
 
@@ -33,23 +33,24 @@ impl<'a> Coverage<'a> {
         for &index in indices {
             self.runs[index].count(workers);
             if !std::mem::replace(&mut self.has_run[index], true) {
-                let standing = &mut self.standings[index];
-                affects_others |= self.blocks.all()[index].role > Role::Unchanged;
-                if *standing != Standing::Ignored {
-                    *standing = Standing::Run;
+                let status = &mut self.statuses[index];
+                affects_others |= self.blocks.all()[index].role > ChangeRole::Unchanged;
+                if *status != CoverageStatus::Ignored {
+                    *status = CoverageStatus::Run;
                 }
             }
         }
         if affects_others {
-            self.find_standings();
+            self.find_statuses();
         }
     }
 
-    fn find_standings(&mut self) {
-        self.standings = self.blocks.standings(&self.has_run);
-        let mut both = self.blocks.all().iter().zip(&self.standings);
-        self.has_unrun_change =
-            both.any(|(block, standing)| block.role >= Role::User && *standing == Standing::NotRun);
+    fn find_statuses(&mut self) {
+        self.statuses = self.blocks.statuses(&self.has_run);
+        let mut both = self.blocks.all().iter().zip(&self.statuses);
+        self.has_unrun_change = both.any(|(block, status)| {
+            block.role >= ChangeRole::Dependent && *status == CoverageStatus::NotRun
+        });
     }
 
     /// Whether some changed code is yet to be shown to have run.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 /// Some lines of a source file, counted from 1.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Lines {
+pub struct SourceSpan {
     /// Relative to the checkout's root.
     pub file: PathBuf,
     /// The first line.
@@ -17,7 +17,7 @@ pub struct Lines {
 
 /// Makes every later trace of this process record the comparisons on these lines. Code inlined into
 /// the lines is included, since most comparisons are in helper functions.
-pub fn watch(all_lines: Vec<Lines>) {
+pub fn watch(all_lines: Vec<SourceSpan>) {
     if all_lines.is_empty() {
         return;
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use hiring_checkout::Instrumented;
+use hiring_checkout::InstrumentedExecutables;
 use hiring_judge::Standard;
 use hiring_judge::panics::BROKEN_PRECONDITION;
 use hiring_oracle::{Optimum, Price};
@@ -73,7 +73,7 @@ pub(crate) fn is_over_a_limit(verdict: &Verdict) -> bool {
 /// crashes.
 pub(crate) fn examine_in_both_builds(
     subject: &Arc<dyn Subject>,
-    instrumented: Option<&Instrumented>,
+    instrumented: Option<&InstrumentedExecutables>,
     instance: &Instance,
     cancel: Cancel<'_>,
 ) -> Result<Option<Failure>, HarnessError> {

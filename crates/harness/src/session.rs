@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use hiring_checkout::Observed;
+use hiring_checkout::InstrumentedBuild;
 use serde::{Deserialize, Serialize};
 
 use crate::{Revision, Subject, solver_subjects};
@@ -59,7 +59,7 @@ pub struct Session {
     /// findings then name it.
     pub revision: Option<Revision>,
     /// The instrumented build of our solver, which lets a finding name suspicious lines.
-    pub instrumented_build: Option<Observed>,
+    pub instrumented_build: Option<InstrumentedBuild>,
 }
 
 impl Default for Session {

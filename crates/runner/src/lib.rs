@@ -26,7 +26,7 @@ pub use measure::{CpuTime, RunTime, measure_peak_bytes, measure_time};
 pub use parallel::map_in_parallel;
 pub use process::{Bounds, Failing, Ran, STACK_BYTES, raise_stack_limit, run, run_with_stdin};
 pub use program::{Diagnose, Outcome, Runner, Written};
-pub use sanitizer::{CheckedRun, Checks, Diagnosis, Fault, Obstacle};
+pub use sanitizer::{CheckedRun, Checks, Diagnosis, Fault, InconclusiveReason};
 pub use scratch::FileNames;
 pub use spec::ProgramSpec;
 pub use stderr::excerpt;

@@ -11,8 +11,8 @@ use crate::sanitizer::{NarrowingBuild, SanitizerBuild};
 use crate::scratch::FileNames;
 use crate::work_dirs::{RunRequest, WorkDirs};
 use crate::{
-    Bounds, Cancel, CheckedRun, Checks, Diagnosis, Obstacle, ProgramSpec, Ran, RunError, printable,
-    usage,
+    Bounds, Cancel, CheckedRun, Checks, Diagnosis, InconclusiveReason, ProgramSpec, Ran, RunError,
+    printable, usage,
 };
 
 /// A file that a program left in its working directory.
@@ -154,8 +154,8 @@ impl Runner {
     }
 
     /// Why a run of the sanitizer build was inconclusive, if any was.
-    pub fn obstacle(&self) -> Option<&Obstacle> {
-        self.sanitizer.get()?.as_ref()?.obstacle.get()
+    pub fn why_inconclusive(&self) -> Option<&InconclusiveReason> {
+        self.sanitizer.get()?.as_ref()?.why_inconclusive.get()
     }
 
     /// `file:line` of the first assignment in a C++ source that loses digits on `input`. Skips

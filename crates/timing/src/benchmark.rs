@@ -28,7 +28,7 @@ const NOISE_PERCENT: u64 = 115;
 const RUN_TIMEOUT: Duration = Duration::from_secs(120);
 
 /// A comparison of the built work tree with a built revision.
-pub struct Race {
+pub struct Benchmark {
     /// The work tree.
     pub ours: Side,
     /// The revision.
@@ -44,7 +44,7 @@ pub struct Batches(Vec<Batch>);
 
 impl Batches {
     /// The batch in which the work tree does best.
-    pub fn kindest(&self) -> Batch {
+    pub fn most_favourable(&self) -> Batch {
         *self.0.iter().min_by_key(|batch| batch.percent()).expect("there is a first batch")
     }
 
@@ -64,7 +64,7 @@ impl Batches {
     }
 }
 
-impl Race {
+impl Benchmark {
     /// Builds the work tree and `commit` separately.
     pub fn build(
         checkout: &Checkout,
@@ -92,13 +92,13 @@ impl Race {
         };
         let mut batches = Batches(vec![run_batch(FIRST_TURNS)?]);
         for _ in 0..FURTHER_BATCHES {
-            if batches.kindest().percent() > self.worst_percent.max(NOISE_PERCENT)
+            if batches.most_favourable().percent() > self.worst_percent.max(NOISE_PERCENT)
                 || batches.best_percent() > self.best_percent.max(NOISE_PERCENT)
             {
                 batches.0.push(run_batch(FURTHER_TURNS)?);
             }
         }
-        self.worst_percent = self.worst_percent.max(batches.kindest().percent());
+        self.worst_percent = self.worst_percent.max(batches.most_favourable().percent());
         self.best_percent = self.best_percent.max(batches.best_percent());
         Ok(batches)
     }

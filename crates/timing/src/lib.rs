@@ -10,6 +10,6 @@ mod speed;
 mod stopwatch;
 
 pub use batch::{Batch, Regression, USUAL_LIMIT_PERCENT};
-pub use benchmark::{Batches, Race};
+pub use benchmark::{Batches, Benchmark};
 pub use side::Side;
 pub use speed::{Measurement, Ratio, Speed};

@@ -141,10 +141,10 @@ impl Planted {
             .map_err(FileError::during("link", &link))?;
         let mut code = build.code(&|| false)?;
         let mut observed =
-            build.observe(&code, None, &|| false)?.context("no instrumented build")?;
+            build.build_instrumented(&code, None, &|| false)?.context("no instrumented build")?;
         let instrumented = observed.instrumented.as_mut().map_err(|why| anyhow!("{why}"))?;
         instrumented.move_to(&root.join(INSTRUMENTED_FOLDER))?;
-        code.observed = Some(observed);
+        code.instrumented_build = Some(observed);
         code.save(&root.join(CODE_FILE))?;
         Ok(Self { root })
     }
@@ -183,7 +183,8 @@ impl Planted {
         for source in sources {
             source.text = without_bugs(&source.text, |name| name != bug_name);
         }
-        let sources = &mut code.observed.as_mut().context("no instrumented build")?.sources;
+        let sources =
+            &mut code.instrumented_build.as_mut().context("no instrumented build")?.sources;
         for file in sources.now.iter_mut().filter(|it| it.path == Path::new(FAST_PATH_TABLE)) {
             file.text = without_bugs(&file.text, |name| name != bug_name);
         }

@@ -8,8 +8,8 @@ use hiring_coverage::*;
 use crate::program::{Program, file};
 
 impl Program {
-    fn changed(&self, before: &[SourceFile], arguments: &[usize]) -> Vec<Passage> {
-        self.report(before, arguments).passages
+    fn changed(&self, before: &[SourceFile], arguments: &[usize]) -> Vec<LineRange> {
+        self.report(before, arguments).line_ranges
     }
 
     /// The lines that count as changed if the base had `old` in place of each `new`.
@@ -19,17 +19,18 @@ impl Program {
             assert!(before.contains(new), "{new}");
             before = before.replace(new, old);
         }
-        let passages = self.changed(&[file("lib.rs", &before)], &[3, 100, 101]);
+        let line_ranges = self.changed(&[file("lib.rs", &before)], &[3, 100, 101]);
         let mut lines: Vec<usize> =
-            passages.iter().flat_map(|it| it.first_line..=it.last_line).collect();
+            line_ranges.iter().flat_map(|it| it.first_line..=it.last_line).collect();
         lines.dedup();
         lines
     }
 }
 
-fn on_line(passages: &[Passage], line: usize) -> &Passage {
-    let holds = |passage: &&Passage| (passage.first_line..=passage.last_line).contains(&line);
-    passages.iter().rfind(holds).unwrap_or_else(|| panic!("no line {line} in {passages:#?}"))
+fn on_line(line_ranges: &[LineRange], line: usize) -> &LineRange {
+    let holds =
+        |line_range: &&LineRange| (line_range.first_line..=line_range.last_line).contains(&line);
+    line_ranges.iter().rfind(holds).unwrap_or_else(|| panic!("no line {line} in {line_ranges:#?}"))
 }
 
 const BRANCHES: &str = "\
@@ -57,7 +58,7 @@ fn unused() -> usize {
 #[test]
 fn each_block_has_the_cases_that_ran_it_and_copies_of_a_function_add_up() {
     let program = Program::new(BRANCHES);
-    let passages = program.changed(&[], &[3, 100, 101, 103, 250, 9]);
+    let line_ranges = program.changed(&[], &[3, 100, 101, 103, 250, 9]);
     for (line, expected) in [
         (2, (6, 3, 250)),
         (4, (2, 100, 250)),
@@ -65,11 +66,11 @@ fn each_block_has_the_cases_that_ran_it_and_copies_of_a_function_add_up() {
         (9, (2, 3, 9)),
         (15, (4, 100, 250)),
     ] {
-        let Runs { cases, min_workers, max_workers } = on_line(&passages, line).runs;
+        let Runs { cases, min_workers, max_workers } = on_line(&line_ranges, line).runs;
         assert_eq!((cases, min_workers, max_workers), expected, "line {line}");
     }
-    assert!(passages.iter().all(|passage| !passage.is_missed()));
-    assert!(on_line(&passages, 17).exempt.as_ref().unwrap().contains("no entry point links it"));
+    assert!(line_ranges.iter().all(|line_range| !line_range.is_missed()));
+    assert!(on_line(&line_ranges, 17).exempt.as_ref().unwrap().contains("no entry point links it"));
 
     if let Some(unlocked) = without_locks(&program.executable()) {
         assert_ne!(unlocked, program.executable());
@@ -169,9 +170,13 @@ fn a_file_that_is_not_compiled_is_listed() {
         SourceFile { scope: Scope::NotCompiled, ..file("haiku.rs", "fn other() -> u8 { 1 }") };
     let blocks =
         Program::new(NAMES).blocks(vec![file("lib.rs", NAMES), unread], &[file("lib.rs", NAMES)]);
-    let passages = blocks.passages(&vec![Runs::default(); blocks.all().len()], Role::Caller);
-    assert!(passages.len() == 1 && passages[0].file.ends_with("haiku.rs"), "{passages:#?}");
-    assert!(passages[0].exempt.as_ref().unwrap().contains("not built"));
+    let line_ranges =
+        blocks.line_ranges(&vec![Runs::default(); blocks.all().len()], ChangeRole::Caller);
+    assert!(
+        line_ranges.len() == 1 && line_ranges[0].file.ends_with("haiku.rs"),
+        "{line_ranges:#?}"
+    );
+    assert!(line_ranges[0].exempt.as_ref().unwrap().contains("not built"));
 }
 
 #[test]

@@ -28,7 +28,7 @@ pub struct Program {
 
 /// The coverage report after some runs of the program.
 pub struct CoverageReport {
-    pub passages: Vec<Passage>,
+    pub line_ranges: Vec<LineRange>,
     pub comments: Vec<UnreachableComment>,
 }
 
@@ -95,14 +95,14 @@ impl Program {
             }
         }
         let has_run: Vec<bool> = runs.iter().map(|runs| runs.cases > 0).collect();
-        let passages = blocks.passages(&runs, Role::Caller);
-        CoverageReport { passages, comments: blocks.comments_to_review(&has_run) }
+        let line_ranges = blocks.line_ranges(&runs, ChangeRole::Caller);
+        CoverageReport { line_ranges, comments: blocks.comments_to_review(&has_run) }
     }
 }
 
 impl CoverageReport {
     pub fn missed_lines(&self) -> Vec<usize> {
-        let missed = self.passages.iter().filter(|passage| passage.is_missed());
+        let missed = self.line_ranges.iter().filter(|line_range| line_range.is_missed());
         let mut lines: Vec<usize> = missed.flat_map(|it| it.first_line..=it.last_line).collect();
         lines.dedup();
         lines

@@ -22,13 +22,13 @@ fn check(marked: &str, arguments: &[usize]) -> CoverageReport {
     let lines = || (1..).zip(source.lines());
     let expected: Vec<usize> =
         lines().filter(|it| it.1.ends_with("// missed")).map(|it| it.0).collect();
-    assert_eq!(report.missed_lines(), expected, "{:#?}", report.passages);
+    assert_eq!(report.missed_lines(), expected, "{:#?}", report.line_ranges);
     for (number, line) in lines() {
         let Some((_, words)) = line.split_once("// exempt: ") else { continue };
         let mut on_it =
-            report.passages.iter().filter(|it| (it.first_line..=it.last_line).contains(&number));
+            report.line_ranges.iter().filter(|it| (it.first_line..=it.last_line).contains(&number));
         let is_listed = on_it.any(|it| it.exempt.as_ref().is_some_and(|why| why.contains(words)));
-        assert!(is_listed, "line {number}: {:#?}", report.passages);
+        assert!(is_listed, "line {number}: {:#?}", report.line_ranges);
     }
     report
 }
@@ -304,7 +304,9 @@ fn traced_operands_change_no_result() {
 }";
     let probed = hiring_coverage::ProbedSource::of(source, &|_| true).text;
     assert_eq!(probed.matches("black_box").count(), 6);
-    assert!(check(source, &[3]).passages.iter().any(|it| it.last_line == 5 && it.runs.cases == 1));
+    assert!(
+        check(source, &[3]).line_ranges.iter().any(|it| it.last_line == 5 && it.runs.cases == 1)
+    );
 }
 
 #[test]

@@ -9,7 +9,7 @@ use std::path::Path;
 use hiring_gen::Recipe;
 use hiring_problem::text::instance_bytes;
 use hiring_problem::{Instance, file};
-use hiring_timing::{Race, Regression, Speed, USUAL_LIMIT_PERCENT};
+use hiring_timing::{Benchmark, Regression, Speed, USUAL_LIMIT_PERCENT};
 use serde::Serialize;
 
 use crate::constants::constants_in;
@@ -122,8 +122,9 @@ impl Rival {
         selection: &Selection,
     ) -> Result<Comparison, HarnessError> {
         let stop = || session.is_interrupted();
-        let mut race = Race::build(&self.checkout, &self.commit, &stop)?;
-        let [old, new] = [&race.theirs, &race.ours].map(|side| constants_in(&side.sources));
+        let mut benchmark = Benchmark::build(&self.checkout, &self.commit, &stop)?;
+        let [old, new] =
+            [&benchmark.theirs, &benchmark.ours].map(|side| constants_in(&side.sources));
         let recipes = inputs::recipes(selection, &old, &new);
         let total = recipes.len() + self.inputs_of_the_change.len();
 
@@ -140,9 +141,9 @@ impl Rival {
                     done - recipes.len(),
                 )?,
             };
-            let rounds = race.run(&instance_bytes(&instance), &stop)?;
+            let rounds = benchmark.run(&instance_bytes(&instance), &stop)?;
             measurements.push(rounds.measurements(&origin.source));
-            let round = rounds.kindest();
+            let round = rounds.most_favourable();
             timings.extend(origin.recipe.map(|recipe| Timing {
                 recipe,
                 percent: round.time_percent(),
@@ -163,7 +164,7 @@ impl Rival {
             speed: Speed::of(&measurements).ok_or_else(|| HarnessError::Broken(nothing.into()))?,
             finding: worst
                 .map(|(instance, origin, worst)| self.record(session, &instance, origin, worst)),
-            warnings: race.ours.warning.into_iter().collect(),
+            warnings: benchmark.ours.warning.into_iter().collect(),
         })
     }
 
@@ -184,8 +185,8 @@ impl Rival {
         origin: Origin,
     ) -> Result<Option<Finding>, HarnessError> {
         let stop = || session.is_interrupted();
-        let mut race = Race::build(&self.checkout, &self.commit, &stop)?;
-        let round = race.run(&instance_bytes(instance), &stop)?.kindest();
+        let mut benchmark = Benchmark::build(&self.checkout, &self.commit, &stop)?;
+        let round = benchmark.run(&instance_bytes(instance), &stop)?.most_favourable();
         let regression = round.regression(self.limit_percent);
         Ok(regression.map(|regression| self.record(session, instance, origin, regression)))
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use hiring_checkout::Observed;
+use hiring_checkout::InstrumentedBuild;
 use hiring_coverage::{Spectrum, SuspiciousLines};
 use hiring_gen::Rng;
 use hiring_gen::mutation_chain::{Dictionary, MutationChain};
@@ -58,7 +58,7 @@ pub(super) fn call_mode_of(subject: &Arc<dyn Subject>) -> Option<Way> {
 /// input, and unrelated inputs. A mutation that passes tells the most, since its trace differs from
 /// the failing one in little but the bug.
 pub(super) fn suspicious_lines(
-    build: &Observed,
+    build: &InstrumentedBuild,
     failure: &Failure,
     cancel: Cancel<'_>,
 ) -> Result<Vec<SuspiciousLines>, HarnessError> {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use hiring_checkout::Observed;
+use hiring_checkout::InstrumentedBuild;
 use hiring_corpus::sha256;
 use hiring_oracle::text::instance_bytes;
 use hiring_problem::{Instance, file};
@@ -53,7 +53,10 @@ impl FindingWriter {
 
     /// Adds a command that replays the finding on the base commit, which shows whether the change
     /// introduced the bug.
-    pub fn offer_replay_on_base(&mut self, Observed { base, sources, root, .. }: &Observed) {
+    pub fn offer_replay_on_base(
+        &mut self,
+        InstrumentedBuild { base, sources, root, .. }: &InstrumentedBuild,
+    ) {
         let base = base.as_ref().filter(|_| sources.changed_files().next().is_some());
         let folder = self.finding.folder.as_ref().and_then(|it| std::path::absolute(it).ok());
         let (Some(base), Some(folder)) = (base, folder) else { return };

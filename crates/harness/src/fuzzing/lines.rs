@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use hiring_checkout::Observed;
+use hiring_checkout::InstrumentedBuild;
 use hiring_coverage::{Executable, Listing};
 use hiring_judge::properties::Target;
 use hiring_problem::Instance;
@@ -17,7 +17,7 @@ const TIMEOUT: Duration = Duration::from_secs(300);
 /// Runs the fuzz target on each input in the instrumented build. Returns the sources, with the
 /// number of inputs that ran each line.
 pub fn lines_run_by(
-    build: &Observed,
+    build: &InstrumentedBuild,
     target: Target,
     inputs: &[Vec<u8>],
 ) -> Result<Vec<Listing>, HarnessError> {

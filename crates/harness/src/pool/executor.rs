@@ -4,8 +4,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use hiring_checkout::Instrumented;
-use hiring_coverage::{Blocks, Executable, Lines, Trace};
+use hiring_checkout::InstrumentedExecutables;
+use hiring_coverage::{Blocks, Executable, SourceSpan, Trace};
 use hiring_judge::{Standard, Way};
 use hiring_problem::{Answer, Instance};
 
@@ -27,10 +27,10 @@ pub(crate) struct SolverBuilds<'a> {
 /// Everything needed to collect the coverage of a case.
 #[derive(Clone, Copy)]
 pub(crate) struct Tracing<'a> {
-    pub instrumented: &'a Instrumented,
+    pub instrumented: &'a InstrumentedExecutables,
     pub blocks: &'a Blocks,
     /// The lines whose comparisons are traced with their operands.
-    pub watched: &'a [Lines],
+    pub watched: &'a [SourceSpan],
 }
 
 /// A case that is ready to run: the instance, its expected answer, and the subjects to run.

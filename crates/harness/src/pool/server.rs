@@ -7,7 +7,7 @@ use std::os::unix::net::UnixStream;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use hiring_coverage::{Lines, Trace};
+use hiring_coverage::{SourceSpan, Trace};
 use hiring_problem::Instance;
 use hiring_runner::{Failing, Tethered, peak_bytes};
 
@@ -24,13 +24,13 @@ const ALLOCATOR_SETTINGS: [(&str, &str); 2] =
 /// A handle to one solver process, which is restarted when needed.
 pub(crate) struct SolverServer<'a> {
     executable: PathBuf,
-    watched: &'a [Lines],
+    watched: &'a [SourceSpan],
     /// The process starts on the first request, and again after it has died or been stopped.
     process: Option<(Tethered, BufReader<UnixStream>)>,
 }
 
 impl<'a> SolverServer<'a> {
-    pub fn new(executable: PathBuf, watched: &'a [Lines]) -> Self {
+    pub fn new(executable: PathBuf, watched: &'a [SourceSpan]) -> Self {
         Self { executable, watched, process: None }
     }
 

@@ -11,7 +11,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hiring_checkout::Observed;
+use hiring_checkout::InstrumentedBuild;
 use hiring_problem::file;
 
 pub use self::input_file::{InputFile, UNFETCHED, is_unfetched};
@@ -31,7 +31,7 @@ pub trait ReplayBuilds {
     fn program(&self, spec: ProgramSpec) -> Result<Program, HarnessError>;
 
     /// The instrumented build of our solver. `None` if there is no checkout to build it from.
-    fn instrumented_build(&self) -> Result<Option<Observed>, HarnessError>;
+    fn instrumented_build(&self) -> Result<Option<InstrumentedBuild>, HarnessError>;
 
     /// Builds a fuzz target, and runs it on one artifact.
     fn fails_under_fuzzer(
@@ -68,7 +68,7 @@ pub struct Replayer<'a> {
     /// The command that the user has named in place of each finding's own subject.
     given: Option<Vec<String>>,
     built: Vec<(ProgramSpec, Arc<dyn Subject>)>,
-    instrumented_build: Option<Observed>,
+    instrumented_build: Option<InstrumentedBuild>,
 }
 
 impl<'a> Replayer<'a> {

@@ -4,7 +4,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use hiring_checkout::Observed;
+use hiring_checkout::InstrumentedBuild;
 use hiring_coverage::Coverage;
 use hiring_gen::space::Constants;
 use hiring_problem::Limits;
@@ -41,7 +41,7 @@ pub struct Gate {
     /// The instrumented build. If set, the run begins with a coverage-guided search of the changed
     /// code.
     #[serde(skip)]
-    pub instrumented_build: Option<Observed>,
+    pub instrumented_build: Option<InstrumentedBuild>,
     /// How many inputs that run the changed code to keep in the summary, at most.
     #[serde(default)]
     pub inputs_to_keep: usize,
@@ -66,11 +66,11 @@ impl Gate {
     }
 
     /// The constants of the changed lines get most of the probes.
-    fn plan(&self, text_of_the_change: &str) -> Result<Plan, HarnessError> {
+    fn plan(&self, changed_text: &str) -> Result<Plan, HarnessError> {
         if self.is_sampled_only {
             return Plan::sampled_around(self.selection.clone(), self.constants());
         }
-        let text = Some(text_of_the_change).filter(|text| !text.is_empty());
+        let text = Some(changed_text).filter(|text| !text.is_empty());
         let of_the_change = text.map(|text| Constants::in_sources([text]));
         Plan::verify_around(self.selection.clone(), self.constants(), of_the_change)
     }
@@ -79,10 +79,9 @@ impl Gate {
     /// [`serve_run`], and `executable answer` must call [`serve_answer`](crate::serve_answer).
     pub fn run(&self, session: &Session, executable: &Path) -> Result<Summary, HarnessError> {
         self_test()?;
-        let blocks = self.instrumented_build.as_ref().map(Observed::blocks);
-        let text_of_the_change =
-            blocks.as_ref().map(|it| it.text_of_the_change()).unwrap_or_default();
-        let plan = self.plan(&text_of_the_change)?;
+        let blocks = self.instrumented_build.as_ref().map(InstrumentedBuild::blocks);
+        let changed_text = blocks.as_ref().map(|it| it.changed_text()).unwrap_or_default();
+        let plan = self.plan(&changed_text)?;
         // Only the first shard searches: each case depends on earlier ones, so the search cannot be
         // split.
         let build = self
@@ -90,7 +89,7 @@ impl Gate {
             .as_ref()
             .zip(blocks.as_ref())
             .filter(|_| self.options.shard.is_first());
-        let watched = build.map(|(_, blocks)| blocks.lines_of_the_change()).unwrap_or_default();
+        let watched = build.map(|(_, blocks)| blocks.changed_lines()).unwrap_or_default();
         let tracing = build.and_then(|(build, blocks)| {
             Some(Tracing {
                 instrumented: build.instrumented.as_ref().ok()?,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hiring_runner::Obstacle;
+use hiring_runner::InconclusiveReason;
 use serde::{Deserialize, Serialize};
 
 use super::{Plan, RunOptions, Selection, Summary};
@@ -104,14 +104,14 @@ impl Session {
             .extend(run.warnings.iter().map(|it| format!("on the sanitizer build, {it}")));
         let inconclusive = sanitized.inconclusive_runs().min(run.cases);
         let is_untested = inconclusive == run.cases && summary.findings.is_empty();
-        let why_not = match program.obstacle().filter(|_| is_untested && !run.interrupted) {
-            Some(Obstacle::Died(how)) => {
+        let why_not = match program.why_inconclusive().filter(|_| is_untested && !run.interrupted) {
+            Some(InconclusiveReason::Died(how)) => {
                 return Err(HarnessError::Broken(format!(
                     "the usual build passed {} cases, but the sanitizer build ran none: {how}",
                     summary.cases
                 )));
             }
-            Some(Obstacle::Exhausted(why)) => Some(why.clone()),
+            Some(InconclusiveReason::Exhausted(why)) => Some(why.clone()),
             None => None,
         };
         Ok(CheckedSummary {

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use hiring_coverage::{Blocks, Comparison, Coverage, Role, Runs, Standing};
+use hiring_coverage::{Blocks, ChangeRole, Comparison, Coverage, CoverageStatus, Runs};
 use hiring_gen::Rng;
 
 use super::case::{Observation, SearchCall, SearchCase};
@@ -100,8 +100,8 @@ impl<'a> Goals<'a> {
     }
 
     /// The goal of each block, with the block's role in the change and its coverage status.
-    pub fn of_blocks(&self) -> impl Iterator<Item = (GoalId, Role, &Standing)> {
-        let both = self.coverage.blocks.all().iter().zip(&self.coverage.standings).enumerate();
+    pub fn of_blocks(&self) -> impl Iterator<Item = (GoalId, ChangeRole, &CoverageStatus)> {
+        let both = self.coverage.blocks.all().iter().zip(&self.coverage.statuses).enumerate();
         both.map(|(index, (block, status))| (GoalId::Block(index), block.role, status))
     }
 
@@ -125,14 +125,17 @@ impl<'a> Goals<'a> {
     /// Whether some changed code has run in too few cases, or in none.
     pub fn wants_more_cases(&self) -> bool {
         let has_few = |id: GoalId| self.get(id).runs.cases < ENOUGH_CASES;
-        let mut changed =
-            self.of_blocks().filter(|it| it.1 == Role::Changed && *it.2 == Standing::Run);
+        let mut changed = self
+            .of_blocks()
+            .filter(|it| it.1 == ChangeRole::Changed && *it.2 == CoverageStatus::Run);
         changed.any(|(id, ..)| has_few(id)) || self.coverage.has_unrun_change()
     }
 
     /// Cases that run the changed blocks, one for each size bucket. The rarest blocks come first.
     pub fn cases_of_the_change(&self) -> Vec<Arc<SearchCase>> {
-        let changed = self.of_blocks().filter(|it| it.1 >= Role::User && *it.2 == Standing::Run);
+        let changed = self
+            .of_blocks()
+            .filter(|it| it.1 >= ChangeRole::Dependent && *it.2 == CoverageStatus::Run);
         let mut goals: Vec<&Goal> = changed.map(|(id, ..)| self.get(id)).collect();
         goals.sort_by_key(|goal| goal.runs.cases);
         goals.dedup_by_key(|goal| goal.runs);

@@ -28,7 +28,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 
 use hiring_corpus::{Corpus, case_name};
-use hiring_coverage::{Blocks, Role, Standing};
+use hiring_coverage::{Blocks, ChangeRole, CoverageStatus};
 use hiring_gen::Rng;
 use hiring_gen::mutation_chain::{ChainChange, Dictionary, MutationChain};
 use hiring_gen::space::{Constants, Space};
@@ -126,7 +126,7 @@ pub(super) struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     pub fn new(blocks: &'a Blocks, space: &'a Space) -> Result<Self, HarnessError> {
-        let constants = Constants::in_sources([&*blocks.text_of_the_change()]);
+        let constants = Constants::in_sources([&*blocks.changed_text()]);
         let mut this = Self {
             space,
             goals: Goals::new(blocks),
@@ -289,17 +289,20 @@ impl<'a> Planner<'a> {
         let mut neediest: Option<(u64, GoalId)> = None;
         for (id, role, status) in goals.of_blocks() {
             let own_strategy = match (role, status) {
-                (_, Standing::Exempt(_)) => continue,
-                (Role::Changed | Role::User, Standing::NotRun) => Strategy::ReachChange,
-                (Role::Changed | Role::User | Role::Caller, Standing::Run) => {
-                    Strategy::MutateChange
+                (_, CoverageStatus::Exempt(_)) => continue,
+                (ChangeRole::Changed | ChangeRole::Dependent, CoverageStatus::NotRun) => {
+                    Strategy::ReachChange
                 }
-                (Role::Unchanged, _) => Strategy::UnchangedCode,
+                (
+                    ChangeRole::Changed | ChangeRole::Dependent | ChangeRole::Caller,
+                    CoverageStatus::Run,
+                ) => Strategy::MutateChange,
+                (ChangeRole::Unchanged, _) => Strategy::UnchangedCode,
                 _ => Strategy::NearChange,
             };
             // Changed code has priority over code that only uses it.
             let energy_spent = goals.get(id).energy_spent
-                * if matches!(role, Role::User | Role::Caller) { 4 } else { 1 };
+                * if matches!(role, ChangeRole::Dependent | ChangeRole::Caller) { 4 } else { 1 };
             if own_strategy == strategy
                 && neediest.is_none_or(|(least, _)| energy_spent < least)
                 && goals.start_for(id).is_some()
@@ -359,8 +362,8 @@ impl<'a> Planner<'a> {
     }
 
     fn scaled_up(&mut self) -> Option<PlannedCase> {
-        let has_run = |(_, role, status): &(GoalId, Role, &Standing)| {
-            *role == Role::Changed && **status == Standing::Run
+        let has_run = |(_, role, status): &(GoalId, ChangeRole, &CoverageStatus)| {
+            *role == ChangeRole::Changed && **status == CoverageStatus::Run
         };
         let changed: Vec<GoalId> = self.goals.of_blocks().filter(has_run).map(|it| it.0).collect();
         if changed.is_empty() {

@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use hiring_checkout::Observed;
-use hiring_coverage::{Coverage, Listing, Passage, Role, Scope, Standing, UnreachableComment};
+use hiring_checkout::InstrumentedBuild;
+use hiring_coverage::{
+    ChangeRole, Coverage, CoverageStatus, LineRange, Listing, Scope, UnreachableComment,
+};
 use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
 
@@ -30,7 +32,7 @@ pub struct SearchSummary {
     /// How many of these blocks ran.
     pub blocks_run: usize,
     /// The line ranges that changed or use changed code, in source order.
-    pub changed: Vec<Passage>,
+    pub changed: Vec<LineRange>,
     /// The `// unreachable:` comments that the change adds, and those that are stale.
     #[serde(default)]
     pub comments: Vec<UnreachableComment>,
@@ -39,7 +41,7 @@ pub struct SearchSummary {
     #[serde(default)]
     pub changed_harness_files: Vec<PathBuf>,
     /// The line ranges under test that the fewest cases ran.
-    pub least_run: Vec<Passage>,
+    pub least_run: Vec<LineRange>,
     /// All code under test, with the number of cases that ran each line. Only a campaign uses this.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub listings: Vec<Listing>,
@@ -51,18 +53,18 @@ pub struct SearchSummary {
 impl SearchSummary {
     pub(crate) fn new(
         coverage: &Coverage<'_>,
-        build: &Observed,
+        build: &InstrumentedBuild,
         cases: u64,
         elapsed: Duration,
     ) -> Self {
         let Coverage { blocks, runs, has_run, .. } = coverage;
-        let statuses = blocks.standings(has_run);
-        let count = |wanted: Standing| statuses.iter().filter(|it| **it == wanted).count();
-        let mut least_run = blocks.passages(runs, Role::Unchanged);
+        let statuses = blocks.statuses(has_run);
+        let count = |wanted: CoverageStatus| statuses.iter().filter(|it| **it == wanted).count();
+        let mut least_run = blocks.line_ranges(runs, ChangeRole::Unchanged);
         least_run.retain(|range| range.exempt.is_none());
         least_run.sort_by_key(|range| range.runs.cases);
         least_run.truncate(LEAST_RUN_RANGES);
-        let changed = blocks.passages(runs, Role::Caller);
+        let changed = blocks.line_ranges(runs, ChangeRole::Caller);
         let mut harness_files: Vec<_> = build.sources.changed_files().collect();
         harness_files.retain(|file| file.scope == Scope::Command);
         harness_files.retain(|file| changed.iter().all(|range| range.file != file.path));
@@ -72,8 +74,8 @@ impl SearchSummary {
             why_unchecked: build.instrumented.as_ref().err().cloned(),
             cases,
             elapsed_ms: elapsed.as_millis() as u64,
-            blocks: count(Standing::Run) + count(Standing::NotRun),
-            blocks_run: count(Standing::Run),
+            blocks: count(CoverageStatus::Run) + count(CoverageStatus::NotRun),
+            blocks_run: count(CoverageStatus::Run),
             changed,
             comments: blocks.comments_to_review(has_run),
             changed_harness_files: harness_files.into_iter().map(|it| it.path.clone()).collect(),
@@ -84,7 +86,7 @@ impl SearchSummary {
     }
 
     /// The changed line ranges that had to run and did not.
-    pub fn missed(&self) -> impl Iterator<Item = &Passage> {
+    pub fn missed(&self) -> impl Iterator<Item = &LineRange> {
         self.changed.iter().filter(|range| range.is_missed())
     }
 }

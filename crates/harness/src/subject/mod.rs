@@ -13,7 +13,7 @@ mod wire;
 use std::sync::Arc;
 use std::time::Duration;
 
-use hiring_checkout::Instrumented;
+use hiring_checkout::InstrumentedExecutables;
 use hiring_oracle::text::instance_bytes;
 use hiring_problem::{Answer, Instance};
 use hiring_runner::{Diagnosis, RunError, STACK_BYTES};
@@ -173,7 +173,7 @@ pub enum Variation<'a> {
         workers: usize,
     },
     /// Our solver in the instrumented build.
-    InstrumentedBuild(&'a Instrumented),
+    InstrumentedBuild(&'a InstrumentedExecutables),
     /// A program whose inputs have the same encoding and white space as this legal input.
     FormattedLike(&'a [u8]),
     /// A program's sanitizer build, whose reports count as crashes.

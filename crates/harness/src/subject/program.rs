@@ -10,8 +10,8 @@ use hiring_gen::space::Constants;
 use hiring_oracle::text::{instance_bytes, read_instance, read_team};
 use hiring_problem::{Answer, Instance};
 use hiring_runner::{
-    Bounds, CheckedRun, Checks, Diagnose, Diagnosis, Failing, FileNames, Obstacle, Outcome, Runner,
-    Runtime, Written,
+    Bounds, CheckedRun, Checks, Diagnose, Diagnosis, Failing, FileNames, InconclusiveReason,
+    Outcome, Runner, Runtime, Written,
 };
 
 use super::spacing::Spacing;
@@ -130,8 +130,8 @@ impl Program {
     }
 
     /// Why the first inconclusive run gave no result.
-    pub(crate) fn obstacle(&self) -> Option<&Obstacle> {
-        self.runner.obstacle()
+    pub(crate) fn why_inconclusive(&self) -> Option<&InconclusiveReason> {
+        self.runner.why_inconclusive()
     }
 
     /// How long the program's command spent compiling during its first run.

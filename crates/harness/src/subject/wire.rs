@@ -10,7 +10,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::os::fd::AsFd;
 
-use hiring_coverage::{Lines, Trace, traced, watch};
+use hiring_coverage::{SourceSpan, Trace, traced, watch};
 use hiring_judge::properties::{Target, fuzz};
 use hiring_judge::{Setup, Way};
 use hiring_problem::{Answer, Cost, Instance, Worker};
@@ -47,7 +47,7 @@ impl RemoteCall {
 #[derive(Serialize, Deserialize)]
 struct RequestLine {
     /// The lines whose comparisons an instrumented build is to report from now on.
-    watched: Vec<Lines>,
+    watched: Vec<SourceSpan>,
     /// N, the budget and the calls of each instance.
     instances: Vec<(usize, u64, Vec<RemoteCall>)>,
 }
@@ -72,7 +72,7 @@ enum ResponseKind {
 
 pub(crate) fn write_request(
     instances: Vec<(&Instance, Vec<RemoteCall>)>,
-    watched: &[Lines],
+    watched: &[SourceSpan],
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let mut line = RequestLine { watched: watched.to_vec(), instances: Vec::new() };

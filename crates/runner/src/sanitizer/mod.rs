@@ -111,14 +111,14 @@ pub enum CheckedRun {
 
 /// Why a run of the sanitizer build was [`CheckedRun::Inconclusive`].
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Obstacle {
+pub enum InconclusiveReason {
     /// The sanitizers exhausted the named resource, which can happen with a correct program.
     Exhausted(String),
     /// The program died in the given way without a report, so a bug may have been missed.
     Died(String),
 }
 
-impl Obstacle {
+impl InconclusiveReason {
     fn of(ran: &Ran) -> Self {
         match (&ran.failing, sanitizer_report(&ran.stderr)) {
             (Some(Failing::Crash(_)), Some(report)) => {
@@ -149,7 +149,7 @@ pub(crate) struct SanitizerBuild {
     /// Each `file:line` at which a constant does not fit its variable.
     constant_overflows: OnceLock<Vec<String>>,
     /// The cause of the first inconclusive run.
-    pub obstacle: OnceLock<Obstacle>,
+    pub why_inconclusive: OnceLock<InconclusiveReason>,
 }
 
 /// A build that fills locals with the poison value, and its control build, which uses zeros.
@@ -192,7 +192,7 @@ impl SanitizerBuild {
             lenient: OnceLock::new(),
             harmless: OnceLock::new(),
             constant_overflows: OnceLock::new(),
-            obstacle: OnceLock::new(),
+            why_inconclusive: OnceLock::new(),
         }
     }
 
@@ -309,7 +309,7 @@ impl SanitizerBuild {
             Some(_) => None,
         };
         if fault.is_none() {
-            self.obstacle.get_or_init(|| Obstacle::of(&outcome.ran));
+            self.why_inconclusive.get_or_init(|| InconclusiveReason::of(&outcome.ran));
         }
         Ok(fault.map_or(CheckedRun::Inconclusive, |fault| CheckedRun::Faulty(fault, outcome)))
     }

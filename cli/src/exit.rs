@@ -33,14 +33,14 @@ impl From<Exit> for ExitCode {
 }
 
 /// Why a command could not do its work.
-pub struct Stop {
+pub struct CommandError {
     pub exit: Exit,
     pub message: String,
 }
 
-pub type Outcome = Result<Exit, Stop>;
+pub type CommandResult = Result<Exit, CommandError>;
 
-impl Stop {
+impl CommandError {
     pub fn usage(message: impl ToString) -> Self {
         Self { exit: Exit::USAGE, message: message.to_string() }
     }
@@ -50,7 +50,7 @@ impl Stop {
     }
 }
 
-impl From<HarnessError> for Stop {
+impl From<HarnessError> for CommandError {
     fn from(error: HarnessError) -> Self {
         match error {
             HarnessError::Usage(_) => Self::usage(error),
@@ -60,7 +60,7 @@ impl From<HarnessError> for Stop {
     }
 }
 
-impl From<CorpusError> for Stop {
+impl From<CorpusError> for CommandError {
     fn from(error: CorpusError) -> Self {
         match &error {
             CorpusError::Invalid(_) => Self::usage(error),

@@ -12,10 +12,10 @@ use hiring_harness::{
 };
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
-use crate::exit::{Exit, Stop};
-use crate::fresh::{self, own_executable};
+use crate::exit::{CommandError, Exit};
 use crate::input::current_folder;
 use crate::progress::Bar;
+use crate::under_test::{self, own_executable};
 
 /// A year. A longer duration must be a typo, and could overflow time arithmetic.
 const LONGEST: Duration = Duration::from_secs(366 * 24 * 3600);
@@ -66,7 +66,7 @@ impl Seed {
         let Self::Fixed(seed) = self else {
             let seed = random_seed();
             // Print the seed now, in case the run never gets to its summary.
-            crate::output::remark(&format!("seed {seed}"));
+            crate::output::to_stderr(&format!("seed {seed}"));
             return seed.into();
         };
         seed
@@ -105,7 +105,7 @@ pub struct ProgramFlags {
 
 impl ProgramFlags {
     /// The subjects to test: `command`, or the built-in solver if `command` is empty.
-    pub fn subjects(&self, command: Vec<String>) -> Result<Vec<Arc<dyn Subject>>, Stop> {
+    pub fn subjects(&self, command: Vec<String>) -> Result<Vec<Arc<dyn Subject>>, CommandError> {
         if command.is_empty() {
             return built_in_solver();
         }
@@ -132,18 +132,18 @@ impl ProgramFlags {
 }
 
 /// The built-in solver as subjects. It runs in child processes, so a crash cannot end the harness.
-pub fn built_in_solver() -> Result<Vec<Arc<dyn Subject>>, Stop> {
+pub fn built_in_solver() -> Result<Vec<Arc<dyn Subject>>, CommandError> {
     let executable = own_executable()?;
     Ok([isolated_solver_subjects(&executable), command_subjects(&executable)].concat())
 }
 
 /// A flag that Ctrl-C, `kill` and a closed terminal set.
-pub fn interrupt_flag() -> Result<Arc<AtomicBool>, Stop> {
+pub fn interrupt_flag() -> Result<Arc<AtomicBool>, CommandError> {
     let flag = Arc::new(AtomicBool::new(false));
     // Under `nohup`, a closed terminal is to be ignored.
     let hangup = std::io::IsTerminal::is_terminal(&std::io::stderr()).then_some(SIGHUP);
     for signal in [SIGINT, SIGTERM].into_iter().chain(hangup) {
-        signal_hook::flag::register(signal, Arc::clone(&flag)).map_err(Stop::broken)?;
+        signal_hook::flag::register(signal, Arc::clone(&flag)).map_err(CommandError::broken)?;
     }
     // Allow time for a clean shutdown, then exit anyway in case the work is stuck.
     let watched = Arc::clone(&flag);
@@ -157,9 +157,16 @@ pub fn interrupt_flag() -> Result<Arc<AtomicBool>, Stop> {
     Ok(flag)
 }
 
-pub fn session(out: Option<PathBuf>, shrink_time: Duration, bar: &Bar) -> Result<Session, Stop> {
+pub fn session(
+    out: Option<PathBuf>,
+    shrink_time: Duration,
+    bar: &Bar,
+) -> Result<Session, CommandError> {
     if let Some(out) = out.as_ref().filter(|out| out.exists() && !out.is_dir()) {
-        return Err(Stop::usage(format!("--out {} is not a folder", crate::input::name(out))));
+        return Err(CommandError::usage(format!(
+            "--out {} is not a folder",
+            crate::input::name(out)
+        )));
     }
     let (mut session, bar) = (Session::default(), bar.clone());
     session.out = out;
@@ -169,8 +176,9 @@ pub fn session(out: Option<PathBuf>, shrink_time: Duration, bar: &Bar) -> Result
     if let Some(called) = std::env::args_os().next() {
         session.executable = called.to_string_lossy().into_owned();
     }
-    session.revision = fresh::code().map(|code| code.revision.clone());
-    session.instrumented_build = fresh::code().and_then(|code| code.instrumented_build.clone());
+    session.revision = under_test::code().map(|code| code.revision.clone());
+    session.instrumented_build =
+        under_test::code().and_then(|code| code.instrumented_build.clone());
     session.solver = built_in_solver()?;
     session.on_progress = Box::new(move |progress| bar.show(progress));
     Ok(session)

@@ -8,7 +8,7 @@ use crate::output;
 
 /// The part of the grid that a run's limits and flags allow.
 #[derive(Clone, Copy)]
-pub struct Reachable {
+pub struct GridBounds {
     max_workers: u64,
     max_value: u64,
 }
@@ -19,7 +19,7 @@ struct SizeBand {
     cells: Vec<(Band, u64)>,
 }
 
-impl Reachable {
+impl GridBounds {
     pub const ALL: Self = Self { max_workers: u64::MAX, max_value: u64::MAX };
 
     pub fn of(selection: &Selection, usual: Limits) -> Self {
@@ -30,8 +30,8 @@ impl Reachable {
 
     fn rows(self, grid: &Grid) -> Vec<SizeBand> {
         let up_to = |most: u64, bands: Vec<Band>| -> Vec<Band> {
-            let reachable = bands.into_iter().filter(|band| band.from <= most);
-            reachable.map(|band| Band { to: band.to.min(most), ..band }).collect()
+            let bounds = bands.into_iter().filter(|band| band.from <= most);
+            bounds.map(|band| Band { to: band.to.min(most), ..band }).collect()
         };
         let values = up_to(self.max_value, Grid::scales());
         let rows = up_to(self.max_workers, Grid::sizes()).into_iter().zip(grid.cases());

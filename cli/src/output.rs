@@ -6,15 +6,15 @@ use clap::builder::styling::AnsiColor;
 use hiring_harness::printable;
 use serde::Serialize;
 
-use crate::exit::{Exit, Stop};
+use crate::exit::{CommandError, Exit};
 
 /// Writes to standard output. A closed pipe is not an error, but a full disk is.
-pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Stop> {
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), CommandError> {
     let mut out = BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
         // unreachable: the gate reads all that the command prints.
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Stop::broken(format!("cannot write the output: {error}")))
+            Err(CommandError::broken(format!("cannot write the output: {error}")))
         }
         _ => Ok(()),
     }
@@ -25,17 +25,17 @@ fn harmless(text: &str) -> String {
     text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
 }
 
-pub fn line(text: &str) -> Result<(), Stop> {
+pub fn line(text: &str) -> Result<(), CommandError> {
     print(|out| writeln!(out, "{}", harmless(text)))
 }
 
-pub fn json(value: &impl Serialize) -> Result<(), Stop> {
-    let json = serde_json::to_string(value).map_err(Stop::broken)?;
+pub fn json(value: &impl Serialize) -> Result<(), CommandError> {
+    let json = serde_json::to_string(value).map_err(CommandError::broken)?;
     print(|out| writeln!(out, "{json}"))
 }
 
 /// The closing line of a run: coloured on a terminal, unless NO_COLOR is set.
-pub fn verdict(exit: Exit, text: &str) -> Result<(), Stop> {
+pub fn verdict(exit: Exit, text: &str) -> Result<(), CommandError> {
     if anstream::AutoStream::choice(&io::stdout()) == anstream::ColorChoice::Never {
         return line(text);
     }
@@ -49,7 +49,7 @@ pub fn verdict(exit: Exit, text: &str) -> Result<(), Stop> {
 }
 
 /// Writes a line to standard error.
-pub fn remark(text: &str) {
+pub fn to_stderr(text: &str) {
     let _ = writeln!(io::stderr(), "{}", harmless(text));
 }
 

@@ -40,7 +40,7 @@ impl Bar {
         let mut logged = logged.lock().unwrap_or_else(PoisonError::into_inner);
         if !logged.contains(&phase) {
             logged.push(phase);
-            output::remark(&format!("[{:>3} s] {phase}", clock::total_ms() / 1000));
+            output::to_stderr(&format!("[{:>3} s] {phase}", clock::total_ms() / 1000));
         }
     }
 

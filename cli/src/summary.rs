@@ -6,8 +6,8 @@ use hiring_harness::{CheckedSummary, Extreme, Met, Summary, Tally};
 use serde::Serialize;
 
 use crate::clock;
-use crate::exit::{Exit, Stop};
-use crate::grid::Reachable;
+use crate::exit::{CommandError, Exit};
+use crate::grid::GridBounds;
 use crate::output::{self, counted, row};
 
 /// One labelled line under the verdict.
@@ -32,9 +32,9 @@ pub fn show(
     summary: &Summary,
     exit: Exit,
     shortfall: Option<&str>,
-    reachable: Reachable,
+    bounds: GridBounds,
     more_facts: &[Fact],
-) -> Result<(), Stop> {
+) -> Result<(), CommandError> {
     let result = match exit {
         Exit::CLEAN => "No finding".to_owned(),
         Exit::INTERRUPTED => "Interrupted, with no finding".to_owned(),
@@ -52,7 +52,7 @@ pub fn show(
     let mut facts = more_facts.to_vec();
     // After a finding, coverage figures would only distract from it.
     if summary.findings.is_empty() {
-        facts.push(coverage(summary, reachable));
+        facts.push(coverage(summary, bounds));
         facts.extend(summary.checked.as_ref().map(sanitizer_fact));
         facts.extend(usage(summary));
     }
@@ -69,9 +69,9 @@ fn total(summary: &Summary) -> Tally {
     total
 }
 
-fn coverage(summary: &Summary, reachable: Reachable) -> Fact {
+fn coverage(summary: &Summary, bounds: GridBounds) -> Fact {
     let largest = total(summary).max_workers;
-    let (reached, all) = reachable.cells(&summary.grid);
+    let (reached, all) = bounds.cells(&summary.grid);
     let constants = counted(summary.constants_probed as u64, "constant");
     let covered = format!(
         "N up to {largest}, {reached} of {all} size and value ranges, {constants} of the source"
@@ -107,7 +107,7 @@ fn case_of(extreme: &Extreme) -> String {
 }
 
 /// Prints the tables that `--verbose` adds.
-pub fn show_tables(summary: &Summary, reachable: Reachable) -> Result<(), Stop> {
+pub fn show_tables(summary: &Summary, bounds: GridBounds) -> Result<(), CommandError> {
     let line = |name: &str, tally: &Tally| {
         row(&[&name, &tally.cases, &tally.exhaustive, &tally.reference, &tally.max_workers])
     };
@@ -115,15 +115,15 @@ pub fn show_tables(summary: &Summary, reachable: Reachable) -> Result<(), Stop> 
     rows.extend(summary.sources.iter().map(|(name, tally)| line(name, tally)));
     rows.push(line("total", &total(summary)));
     output::line(&output::table(&rows))?;
-    output::line(&reachable.table(&summary.grid))?;
-    for cells in reachable.missed(&summary.grid) {
+    output::line(&bounds.table(&summary.grid))?;
+    for cells in bounds.missed(&summary.grid) {
         output::line(&format!("No case had {cells}."))?;
     }
     show_call_counts(&summary.met)
 }
 
 /// Prints how often the solver ran with each command, input formatting, chunking and method.
-fn show_call_counts(met: &Met) -> Result<(), Stop> {
+fn show_call_counts(met: &Met) -> Result<(), CommandError> {
     if met.methods.is_empty() {
         return Ok(());
     }

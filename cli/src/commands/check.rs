@@ -9,7 +9,7 @@ use hiring_oracle::text::read_team;
 use hiring_problem::{Instance, file};
 
 use super::validate::Labels;
-use crate::exit::{Exit, Outcome, Stop};
+use crate::exit::{CommandError, CommandResult, Exit};
 use crate::{input, output};
 
 /// Judge one output, as a checker for testlib, Kattis or CMS
@@ -51,12 +51,12 @@ struct CheckResult {
     reason: String,
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> CommandResult {
     // An error here must count as a failure of the checker, never as a wrong answer.
-    check(args).map_err(|stop| Stop::broken(plain_ascii(&stop.message)))
+    check(args).map_err(|error| CommandError::broken(plain_ascii(&error.message)))
 }
 
-fn check(args: &Args) -> Outcome {
+fn check(args: &Args) -> CommandResult {
     match (args.protocol, &args.files[..]) {
         (Protocol::Testlib, [input, output, rest @ ..]) if rest.len() <= 2 => {
             let result = check_output(input, output, rest.first());
@@ -64,28 +64,29 @@ fn check(args: &Args) -> Outcome {
             if let Some(report) = rest.get(1) {
                 let reason = result
                     .as_ref()
-                    .map_or_else(|stop| plain_ascii(&stop.message), |it| it.reason.clone());
+                    .map_or_else(|error| plain_ascii(&error.message), |it| it.reason.clone());
                 let text = if args.appes { as_xml(outcome, &reason) } else { reason };
                 file::write_through(report, format!("{text}\n").as_bytes())
-                    .map_err(Stop::broken)?;
+                    .map_err(CommandError::broken)?;
             }
-            output::remark(&result?.reason);
+            output::to_stderr(&result?.reason);
             Ok(exit)
         }
         // Kattis may append the problem's validator flags.
         (Protocol::Kattis, [input, answer, feedback, ..]) => {
             let result = check_output(input, Path::new("-"), Some(answer));
-            let reason = result.as_ref().map_or_else(|stop| &stop.message, |result| &result.reason);
+            let reason =
+                result.as_ref().map_or_else(|error| &error.message, |result| &result.reason);
             file::write_through(
                 &feedback.join("judgemessage.txt"),
                 format!("{reason}\n").as_bytes(),
             )
-            .map_err(Stop::broken)?;
+            .map_err(CommandError::broken)?;
             Ok(if result?.verdict.is_none() { Exit::KATTIS_ACCEPT } else { Exit::KATTIS_REJECT })
         }
         (Protocol::Cms, [input, answer, output]) => {
             let result = check_output(input, output, Some(answer))?;
-            output::remark(&result.reason);
+            output::to_stderr(&result.reason);
             output::line(match result {
                 CheckResult { verdict: None, .. } => "1.0",
                 CheckResult { is_count_right: true, .. } => "0.5",
@@ -93,12 +94,14 @@ fn check(args: &Args) -> Outcome {
             })?;
             Ok(Exit::CLEAN)
         }
-        _ => Err(Stop::usage("wrong number of files for this protocol: see `hiring check --help`")),
+        _ => Err(CommandError::usage(
+            "wrong number of files for this protocol: see `hiring check --help`",
+        )),
     }
 }
 
 /// The testlib exit code, and the name that the XML report gives it.
-fn testlib_outcome(result: Result<&CheckResult, &Stop>) -> (Exit, &'static str) {
+fn testlib_outcome(result: Result<&CheckResult, &CommandError>) -> (Exit, &'static str) {
     match result.map(|result| result.verdict.as_ref().map(|verdict| verdict.kind)) {
         Ok(None) => (Exit::CLEAN, "accepted"),
         Ok(Some(VerdictKind::Malformed)) => (Exit(2), "presentation-error"),
@@ -133,13 +136,13 @@ fn check_output(
     input: &Path,
     output: &Path,
     answer: Option<&PathBuf>,
-) -> Result<CheckResult, Stop> {
+) -> Result<CheckResult, CommandError> {
     let instance = input::instance_to_judge(input)?;
     let optimum = consult_oracles(&instance)?;
     if let Some(answer) = answer {
         let result = judge_file(&instance, &optimum, answer)?;
         if result.verdict.is_some() {
-            return Err(Stop::broken(format!(
+            return Err(CommandError::broken(format!(
                 "the answer file {} is wrong: {}",
                 input::name(answer),
                 result.reason
@@ -149,13 +152,17 @@ fn check_output(
     judge_file(&instance, &optimum, output)
 }
 
-fn judge_file(instance: &Instance, optimum: &Optimum, path: &Path) -> Result<CheckResult, Stop> {
+fn judge_file(
+    instance: &Instance,
+    optimum: &Optimum,
+    path: &Path,
+) -> Result<CheckResult, CommandError> {
     let malformed = |reason: String| Some(Verdict::new(VerdictKind::Malformed, reason));
     let (count, verdict) = match input::open(path).map(read_team) {
         Ok(Ok(team)) => (Some(team.len()), judge(instance, optimum, &team.into())?),
         Ok(Err(error)) => (error.count, malformed(format!("{}:{error}", input::name(path)))),
         // A program that wrote no file has given no answer.
-        Err(stop) => (None, malformed(stop.message)),
+        Err(error) => (None, malformed(error.message)),
     };
     let accepted = || format!("accepted: {} hired for {}", optimum.team.len(), optimum.price);
     let reason = plain_ascii(&verdict.as_ref().map_or_else(accepted, Verdict::to_string));

@@ -11,11 +11,11 @@ use hiring_judge::properties::uninstrumented::judge_lists;
 use hiring_problem::file;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
-use crate::exit::{Exit, Outcome, Stop};
-use crate::grid::Reachable;
+use crate::exit::{CommandError, CommandResult, Exit};
+use crate::grid::GridBounds;
 use crate::output::{self, counted, row};
 use crate::progress::Bar;
-use crate::{flags, fresh, input};
+use crate::{flags, input, under_test};
 
 /// Run every cargo-fuzz target of the checkout, and write one page about it
 #[derive(clap::Args)]
@@ -55,7 +55,7 @@ pub struct Args {
     no_seeds: bool,
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: Args) -> CommandResult {
     let report = if args.merge.is_empty() {
         campaign(&args)?
     } else {
@@ -73,15 +73,15 @@ pub fn run(args: Args) -> Outcome {
     } else {
         Exit::BROKEN
     };
-    report.failures.iter().for_each(|failure| output::remark(&format!("error: {failure}")));
+    report.failures.iter().for_each(|failure| output::to_stderr(&format!("error: {failure}")));
     if args.json { output::json(&report.to_json()?) } else { show(&report, &args.out, exit) }?;
     Ok(exit)
 }
 
-fn campaign(args: &Args) -> Result<Report, Stop> {
+fn campaign(args: &Args) -> Result<Report, CommandError> {
     let remedy = "fuzzing builds from source: clone the hiring repository and run this inside it";
-    let checkout =
-        input::checkout().ok_or_else(|| Stop::broken(format!("no checkout here; {remedy}")))?;
+    let checkout = input::checkout()
+        .ok_or_else(|| CommandError::broken(format!("no checkout here; {remedy}")))?;
     let mut options = Options::new(
         args.time,
         args.jobs.unwrap_or_else(flags::all_cores),
@@ -112,7 +112,7 @@ fn campaign(args: &Args) -> Result<Report, Stop> {
     Ok(report?)
 }
 
-fn show(report: &Report, out: &Path, exit: Exit) -> Result<(), Stop> {
+fn show(report: &Report, out: &Path, exit: Exit) -> Result<(), CommandError> {
     let mut rows = vec![row(&[
         &"target",
         &"seconds",
@@ -136,7 +136,7 @@ fn show(report: &Report, out: &Path, exit: Exit) -> Result<(), Stop> {
     }));
     if !report.targets.is_empty() {
         output::line(&format!("Fuzzed on {}.\n\n{}", report.toolchain, output::table(&rows)))?;
-        output::line(&Reachable::ALL.table(&report.grid))?;
+        output::line(&GridBounds::ALL.table(&report.grid))?;
     }
     if report.sampler.cases > 0 {
         let SamplerReport { cases, sampled_ms, max_workers, .. } = report.sampler;
@@ -169,10 +169,10 @@ pub struct TriageArgs {
     out: PathBuf,
 }
 
-pub fn triage(args: TriageArgs) -> Outcome {
-    fresh::solver()?;
+pub fn triage(args: TriageArgs) -> CommandResult {
+    under_test::solver()?;
     let session = flags::session(Some(args.out), Session::default().shrink_time, &Bar::new())?;
-    let bytes = file::read(&args.artifact).map_err(Stop::usage)?;
+    let bytes = file::read(&args.artifact).map_err(CommandError::usage)?;
     let finding = hiring_harness::fuzzing::triage(&session, args.target, &bytes)?;
     output::json(&finding).map(|()| Exit::of_run(finding.is_some(), false))
 }
@@ -191,7 +191,7 @@ pub struct ListsArgs {
     position: Option<u64>,
 }
 
-pub fn lists(ListsArgs { input_stem, seed, time, position }: &ListsArgs) -> Outcome {
+pub fn lists(ListsArgs { input_stem, seed, time, position }: &ListsArgs) -> CommandResult {
     // A fuzzer has a limit of its own. Without one, a runaway solver would take the machine down.
     const ADDRESS_SPACE_BYTES: u64 = 4 << 30;
     let limit = Rlimit { current: Some(ADDRESS_SPACE_BYTES), ..getrlimit(Resource::As) };
@@ -201,10 +201,10 @@ pub fn lists(ListsArgs { input_stem, seed, time, position }: &ListsArgs) -> Outc
     Ok(Exit::CLEAN)
 }
 
-pub fn lines(target: Target, folder: &Path) -> Outcome {
-    let observed = fresh::solver()?.code.instrumented_build.as_ref();
-    let observed = observed.ok_or_else(|| Stop::usage("this is for a campaign"))?;
-    let paths = file::list(folder).map_err(Stop::usage)?;
+pub fn lines(target: Target, folder: &Path) -> CommandResult {
+    let observed = under_test::solver()?.code.instrumented_build.as_ref();
+    let observed = observed.ok_or_else(|| CommandError::usage("this is for a campaign"))?;
+    let paths = file::list(folder).map_err(CommandError::usage)?;
     let inputs: Vec<Vec<u8>> = paths.iter().filter_map(|path| file::read(path).ok()).collect();
     output::json(&hiring_harness::fuzzing::lines_run_by(observed, target, &inputs)?)?;
     Ok(Exit::CLEAN)

@@ -4,7 +4,7 @@ use hiring_gen::{Family, Recipe, RecipeError, Transformation};
 use hiring_problem::Limits;
 use hiring_problem::text::write_instance;
 
-use crate::exit::{Exit, Outcome, Stop};
+use crate::exit::{CommandError, CommandResult, Exit};
 use crate::output;
 
 /// Print a generated input; the same arguments always give the same bytes
@@ -74,9 +74,9 @@ impl Args {
     }
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> CommandResult {
     if let (Some(family), Some(seed)) = (args.family, args.seed) {
-        let instance = args.recipe(family, seed).map_err(Stop::usage)?.build();
+        let instance = args.recipe(family, seed).map_err(CommandError::usage)?.build();
         output::print(|out| write_instance(&instance, out))?;
     } else if args.list_transformations {
         for transformation in Transformation::all() {

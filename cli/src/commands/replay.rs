@@ -9,12 +9,12 @@ use hiring_harness::replay::{InputFile, ReplayBuilds, Replayed, Replayer};
 use hiring_harness::{Finding, HarnessError, Origin, Program, ProgramSpec, Repeats, Session};
 use hiring_suite::{Found, Item, LeftOut, Side, is_zip, search};
 
-use crate::exit::{Exit, Outcome, Stop};
+use crate::exit::{CommandError, CommandResult, Exit};
 use crate::flags::{self, ProgramFlags};
-use crate::fresh::{self, UnderTest};
 use crate::input::{self, Artifact};
 use crate::output;
 use crate::progress::Bar;
+use crate::under_test::{self, UnderTest};
 
 /// Run findings, inputs or libFuzzer artifacts again; exits 1 if any still fails
 #[derive(clap::Args)]
@@ -40,13 +40,13 @@ pub struct Args {
 }
 
 /// Builds the programs that a replay needs, on demand.
-struct ReplayBuilds<'a> {
+struct CheckoutBuilds<'a> {
     flags: &'a ProgramFlags,
     session: &'a Session,
     solver: Option<&'static UnderTest>,
 }
 
-impl ReplayBuilds for ReplayBuilds<'_> {
+impl ReplayBuilds for CheckoutBuilds<'_> {
     fn program(&self, spec: ProgramSpec) -> Result<Program, HarnessError> {
         self.flags.prepare(spec)
     }
@@ -75,7 +75,7 @@ fn is_for_our_solver(&(found, item): &(&Found, &Item)) -> bool {
         .is_ok_and(|it| it.is_about_our_code() && !it.needs_fuzzer())
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> CommandResult {
     let all: Vec<Found> =
         args.paths.iter().map(|path| find(path, args)).collect::<Result<_, _>>()?;
     let items: Vec<(&Found, &Item)> =
@@ -83,18 +83,18 @@ pub fn run(args: &Args) -> Outcome {
     let left_out: Vec<&LeftOut> = all.iter().flat_map(|found| &found.left_out).collect();
     let mut solver = None;
     if args.command.is_empty() && items.iter().any(is_for_our_solver) {
-        output::line(&format!("Testing {}.", solver.insert(fresh::solver()?).description))?;
+        output::line(&format!("Testing {}.", solver.insert(under_test::solver()?).description))?;
     }
     for LeftOut { path, reason, .. } in &left_out {
         output::line(&format!("{}: left out, {reason}", input::name(path)))?;
     }
     let session = flags::session(None, Duration::ZERO, &Bar::new())?;
-    let builds = ReplayBuilds { flags: &args.program, session: &session, solver };
+    let builds = CheckoutBuilds { flags: &args.program, session: &session, solver };
     let mut replayer = Replayer::new(&session, &builds, input::current_folder()?, &args.command)?;
     let mut exit = Exit::CLEAN;
     for (found, item) in items {
         let replayed = match replay(&mut replayer, found, item, args) {
-            Err(stop) if stop.exit == Exit::INTERRUPTED && exit == Exit::FINDING => break,
+            Err(error) if error.exit == Exit::INTERRUPTED && exit == Exit::FINDING => break,
             other => other?,
         };
         show(item, &replayed)?;
@@ -107,7 +107,7 @@ pub fn run(args: &Args) -> Outcome {
         && let Some(unrun) = unrun
     {
         let name = input::name(&unrun.path);
-        return Err(Stop::usage(format!("{name} may hold an input, and was not run")));
+        return Err(CommandError::usage(format!("{name} may hold an input, and was not run")));
     }
     Ok(exit)
 }
@@ -118,7 +118,7 @@ fn name_of(item: &Item) -> String {
 }
 
 /// The items to replay at `path`: the file itself, or everything in a folder or zip archive.
-fn find(path: &Path, args: &Args) -> Result<Found, Stop> {
+fn find(path: &Path, args: &Args) -> Result<Found, CommandError> {
     if !path.is_dir() && !is_zip(path) {
         let mut found = Found::default();
         found.items.push(input::item(path, args.target));
@@ -137,7 +137,7 @@ fn replay(
     found: &Found,
     item: &Item,
     args: &Args,
-) -> Result<Replayed, Stop> {
+) -> Result<Replayed, CommandError> {
     let file = match item {
         Item::Finding(folder) => return Ok(replayer.finding(&found.real_path(folder))?),
         Item::Artifact(path) => {
@@ -159,7 +159,7 @@ fn replay(
     Ok(replayer.input(&file, Origin::new(name_of(item)))?)
 }
 
-fn show(item: &Item, replayed: &Replayed) -> Result<(), Stop> {
+fn show(item: &Item, replayed: &Replayed) -> Result<(), CommandError> {
     let mut notes = Vec::new();
     if let Some(Repeats { failures, runs, .. }) = replayed.repeats {
         notes.push(format!("failed {failures} of {runs} runs"));

@@ -8,7 +8,7 @@ use hiring_gen::Family;
 use hiring_harness::{RunOptions, Selection, Session, Shard};
 use hiring_problem::Limits;
 
-use crate::exit::Stop;
+use crate::exit::CommandError;
 use crate::flags::{self, Seed};
 use crate::progress::Bar;
 
@@ -75,7 +75,7 @@ impl RunFlags {
         options
     }
 
-    pub fn session(&self, bar: &Bar) -> Result<Session, Stop> {
+    pub fn session(&self, bar: &Bar) -> Result<Session, CommandError> {
         flags::session(Some(self.out.clone()), self.shrink_time, bar)
     }
 }

@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use hiring_harness::Origin;
 
-use crate::exit::{Exit, Outcome};
+use crate::exit::{CommandResult, Exit};
 use crate::flags::{self, ProgramFlags};
 use crate::progress::Bar;
-use crate::{fresh, input, output};
+use crate::{input, output, under_test};
 
 /// Make an input on which a program fails as small as possible
 #[derive(clap::Args)]
@@ -31,9 +31,9 @@ pub struct Args {
     limits: ProgramFlags,
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: Args) -> CommandResult {
     if args.command.is_empty() {
-        output::line(&format!("Testing {}.", fresh::solver()?.description))?;
+        output::line(&format!("Testing {}.", under_test::solver()?.description))?;
     }
     let file = input::file(&args.file)?;
     let subjects = args.limits.subjects(args.command)?;

@@ -5,9 +5,9 @@ use std::time::Duration;
 use hiring_harness::{Diagnose, HarnessError, Limits, ProgramSpec};
 
 use super::run::RunFlags;
-use crate::exit::{Exit, Outcome};
+use crate::exit::{CommandResult, Exit};
 use crate::flags::ProgramFlags;
-use crate::grid::Reachable;
+use crate::grid::GridBounds;
 use crate::progress::Bar;
 use crate::{input, output, summary};
 
@@ -35,7 +35,7 @@ pub struct Args {
     program: ProgramFlags,
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: Args) -> CommandResult {
     let mut options = args.run.options();
     if options.cases.is_none() && options.time.is_none() {
         options.time = Some(STRESS_TIME);
@@ -52,7 +52,7 @@ pub fn run(args: Args) -> Outcome {
     if session.is_interrupted() && program.is_err() {
         return Err(HarnessError::Cancelled.into());
     }
-    let reachable = Reachable::of(&selection, Limits::Contest);
+    let bounds = GridBounds::of(&selection, Limits::Contest);
     let summary = session.stress(program?, selection, options)?;
     bar.clear();
     let exit = Exit::of_run(!summary.findings.is_empty(), summary.interrupted);
@@ -60,9 +60,9 @@ pub fn run(args: Args) -> Outcome {
         output::json(&summary::SummaryJson::of(&summary))?;
     } else {
         if args.run.verbose {
-            summary::show_tables(&summary, reachable)?;
+            summary::show_tables(&summary, bounds)?;
         }
-        summary::show(&summary, exit, None, reachable, &[])?;
+        summary::show(&summary, exit, None, bounds, &[])?;
     }
     Ok(exit)
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use hiring_problem::text::{read_instance, validate};
 use hiring_problem::{Instance, Limits, file};
 
-use crate::exit::{Exit, Outcome, Stop};
+use crate::exit::{CommandError, CommandResult, Exit};
 use crate::{input, output};
 
 /// Check that an input has the strict contest layout and limits
@@ -62,21 +62,21 @@ enum Protocol {
     Kattis,
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> CommandResult {
     let (valid, invalid) = match args.protocol {
         Protocol::Testlib => (Exit::CLEAN, Exit(3)),
         Protocol::Kattis => (Exit::KATTIS_ACCEPT, Exit::KATTIS_REJECT),
     };
-    let source = input::open(&args.file).map_err(|stop| Stop::broken(stop.message))?;
+    let source = input::open(&args.file).map_err(|error| CommandError::broken(error.message))?;
     let mut source = TeeReader { source, text: args.overview.as_ref().map(|_| Vec::new()) };
     if let Err(error) = validate(&mut source, args.limits) {
-        output::remark(&format!("{}:{error}", input::name(&args.file)));
+        output::to_stderr(&format!("{}:{error}", input::name(&args.file)));
         return Ok(invalid);
     }
     if let Some((path, text)) = args.overview.as_ref().zip(source.text) {
-        let instance = read_instance(&text[..]).map_err(Stop::broken)?;
+        let instance = read_instance(&text[..]).map_err(CommandError::broken)?;
         file::write_through(path, overview(&instance, args.limits).as_bytes())
-            .map_err(Stop::broken)?;
+            .map_err(CommandError::broken)?;
     }
     Ok(valid)
 }

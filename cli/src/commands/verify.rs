@@ -9,11 +9,11 @@ use hiring_harness::{
 use serde::Serialize;
 
 use super::run::RunFlags;
-use crate::exit::{Exit, Outcome, Stop};
-use crate::grid::Reachable;
+use crate::exit::{CommandError, CommandResult, Exit};
+use crate::grid::GridBounds;
 use crate::progress::Bar;
 use crate::summary::Fact;
-use crate::{changed, fresh, input, output, summary};
+use crate::{diff_coverage, input, output, summary, under_test};
 
 /// Test the solver: its changed code first, then the corpus, inputs near its constants, and sampled
 /// inputs
@@ -61,12 +61,12 @@ struct VerifyJson<'a> {
     against: Option<&'a Comparison>,
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> CommandResult {
     let rival = match &args.against {
         Some(revision) => Some(Rival::around(&input::current_folder()?, revision)?),
         None => None,
     };
-    let solver = fresh::solver()?;
+    let solver = under_test::solver()?;
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     crate::allocator::keep_freed_memory(32);
     let mut gate = Gate::new(args.run.selection(), args.run.options());
@@ -88,15 +88,15 @@ pub fn run(args: &Args) -> Outcome {
         .flat_map(|it| &it.base)
         .find_map(|it| it.why_unknown.as_ref())
     {
-        bar.suspend(|| output::remark(&format!("warning: {}", changed::no_base(why))));
+        bar.suspend(|| output::to_stderr(&format!("warning: {}", diff_coverage::no_base(why))));
     }
-    let mut summary = gate.run(&session, &fresh::own_executable()?)?;
+    let mut summary = gate.run(&session, &under_test::own_executable()?)?;
     if let Some(search) = &mut summary.search
         && !solver.is_in_a_campaign()
     {
         search.listings.clear();
     }
-    summary.warnings.extend(summary.search.iter().flat_map(changed::warnings));
+    summary.warnings.extend(summary.search.iter().flat_map(diff_coverage::warnings));
     let has_missed_code = summary.search.as_ref().is_some_and(|it| it.missed().next().is_some());
 
     let mut comparison = None;
@@ -117,7 +117,7 @@ pub fn run(args: &Args) -> Outcome {
         summary.warnings.push("the revisions were not timed, since the gate did not pass".into());
     }
     bar.clear();
-    let mut shortfall = summary.search.as_ref().and_then(changed::shortfall);
+    let mut shortfall = summary.search.as_ref().and_then(diff_coverage::shortfall);
     if solver.is_outdated() {
         summary
             .warnings
@@ -130,7 +130,7 @@ pub fn run(args: &Args) -> Outcome {
     };
     // Coverage means little if a finding or an interrupt cut the search short, so hide it then.
     let search = summary.search.as_ref().filter(|_| matches!(exit, Exit::CLEAN | Exit::BROKEN));
-    search.into_iter().for_each(changed::annotate);
+    search.into_iter().for_each(diff_coverage::annotate);
     if args.run.json {
         output::json(&VerifyJson {
             summary: summary::SummaryJson::of(&summary),
@@ -138,21 +138,21 @@ pub fn run(args: &Args) -> Outcome {
             against: comparison.as_ref(),
         })?;
     } else {
-        let reachable = Reachable::of(&gate.selection, Limits::Wide);
+        let bounds = GridBounds::of(&gate.selection, Limits::Wide);
         if args.run.verbose {
-            summary::show_tables(&summary, reachable)?;
+            summary::show_tables(&summary, bounds)?;
             comparison.iter().try_for_each(show_ratios)?;
         }
         if let Some(search) = search {
-            changed::show_tables(search, args.run.verbose)?;
+            diff_coverage::show_tables(search, args.run.verbose)?;
         }
         let mut facts = vec![("tested", solver.description.clone())];
         if let Some(search) = search {
             facts.splice(
                 ..0,
-                search.why_no_base.as_deref().map(|why| ("no base", changed::no_base(why))),
+                search.why_no_base.as_deref().map(|why| ("no base", diff_coverage::no_base(why))),
             );
-            facts.extend(changed::facts(search));
+            facts.extend(diff_coverage::facts(search));
         } else if exit == Exit::CLEAN {
             let why = if gate.instrumented_build.is_some() {
                 "only shard 1 searches"
@@ -162,7 +162,7 @@ pub fn run(args: &Args) -> Outcome {
             facts.push(("searched", format!("nothing, so which lines ran is not known: {why}")));
         }
         facts.extend(comparison.iter().flat_map(facts_of));
-        summary::show(&summary, exit, shortfall, reachable, &facts)?;
+        summary::show(&summary, exit, shortfall, bounds, &facts)?;
     }
     Ok(exit)
 }
@@ -171,7 +171,7 @@ fn ratio(percent: &u64) -> String {
     Ratio(*percent).to_string()
 }
 
-fn show_ratios(comparison: &Comparison) -> Result<(), Stop> {
+fn show_ratios(comparison: &Comparison) -> Result<(), CommandError> {
     let (sizes, worst) = (Comparison::usual_sizes(), comparison.worst());
     let heading =
         ["largest value".to_owned()].into_iter().chain(sizes.iter().map(|n| format!("N = {n}")));
@@ -225,13 +225,13 @@ fn facts_of(comparison: &Comparison) -> Vec<Fact> {
 }
 
 /// The hidden `hiring work`: a long-lived child that answers each request as it arrives.
-pub fn work() -> Outcome {
+pub fn work() -> CommandResult {
     serve_standard_streams()?;
     Ok(Exit::CLEAN)
 }
 
 /// The hidden `hiring answer`: a one-shot child that answers once its standard input has ended.
-pub fn answer() -> Outcome {
+pub fn answer() -> CommandResult {
     serve_answer(io::stdin().lock(), io::stdout())?;
     Ok(Exit::CLEAN)
 }

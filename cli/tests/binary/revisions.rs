@@ -4,13 +4,13 @@ use std::path::Path;
 
 use hiring_checkout::{Changes, Code, Product};
 
+use crate::fake_workspace::{FakeWorkspace, answer, ran_in_a_clean_process};
 use crate::sandbox::{Sandbox, has};
-use crate::stand_in::{StandIn, answer, ran_in_a_clean_process};
 
 const MANUAL: &str = include_str!("../../../docs/reference/findings.md");
 
-fn code_of(stand_in: &StandIn) -> Code {
-    stand_in.checkout().build(Product::Hiring, &|| false).unwrap().code(&|| false).unwrap()
+fn code_of(workspace: &FakeWorkspace) -> Code {
+    workspace.checkout().build(Product::Hiring, &|| false).unwrap().code(&|| false).unwrap()
 }
 
 #[test]
@@ -18,21 +18,21 @@ fn the_documented_bisect_command_finds_the_bug_and_skips_what_does_not_build() {
     if !has("git") {
         return;
     }
-    let stand_in = StandIn::new();
+    let workspace = FakeWorkspace::new();
     let mut commits = Vec::new();
     // Bisection tries the typo first. If that commit counted as bad, it would get the blame.
     let history =
         [answer(0), answer(0), answer(0), "a typo".into(), answer(0), answer(1), answer(1)];
     for (number, source) in history.iter().enumerate() {
-        stand_in.write("inner/src/lib.rs", &format!("// {number}\n{source}"));
-        commits.push(stand_in.commit());
+        workspace.write("inner/src/lib.rs", &format!("// {number}\n{source}"));
+        commits.push(workspace.commit());
     }
-    stand_in.write("findings/wrong-count-0123456789ab", "1 1\n1 1\n");
-    stand_in.run(&format!("git bisect start HEAD {}", commits[0])).exits(0);
+    workspace.write("findings/wrong-count-0123456789ab", "1 1\n1 1\n");
+    workspace.run(&format!("git bisect start HEAD {}", commits[0])).exits(0);
 
     let line = MANUAL.lines().find(|line| line.starts_with("git bisect run")).unwrap();
-    stand_in.run(line).exits(0).says(&format!("{} is the first bad commit", commits[5]));
-    stand_in.run("git bisect log").says(&format!("git bisect skip {}", commits[3]));
+    workspace.run(line).exits(0).says(&format!("{} is the first bad commit", commits[5]));
+    workspace.run("git bisect log").says(&format!("git bisect skip {}", commits[3]));
 }
 
 #[test]
@@ -40,23 +40,23 @@ fn a_tree_is_unchanged_only_if_its_commit_holds_every_source() {
     if !has("git") || ran_in_a_clean_process() {
         return;
     }
-    let stand_in = StandIn::new();
-    assert_eq!(code_of(&stand_in).revision.commit, None);
+    let workspace = FakeWorkspace::new();
+    assert_eq!(code_of(&workspace).revision.commit, None);
 
-    let commit = stand_in.commit();
-    stand_in.write("notes.txt", "no source");
-    let clean = code_of(&stand_in).revision;
+    let commit = workspace.commit();
+    workspace.write("notes.txt", "no source");
+    let clean = code_of(&workspace).revision;
     assert_eq!(clean.to_string(), format!("commit {}, with nothing uncommitted", &commit[..10]));
 
-    stand_in.write("inner/src/lib.rs", "mod secret; pub use secret::ANSWER;");
-    stand_in.write("inner/src/secret.rs", &answer(0)).write("inner/.gitignore", "secret.rs");
-    let edited = code_of(&stand_in).revision;
+    workspace.write("inner/src/lib.rs", "mod secret; pub use secret::ANSWER;");
+    workspace.write("inner/src/secret.rs", &answer(0)).write("inner/.gitignore", "secret.rs");
+    let edited = code_of(&workspace).revision;
     assert!(edited.changed);
     assert_eq!(edited.commit, Some(commit));
     assert_ne!(edited.sources, clean.sources);
 
-    stand_in.commit();
-    assert!(code_of(&stand_in).revision.changed, "git ignores a module");
+    workspace.commit();
+    assert!(code_of(&workspace).revision.changed, "git ignores a module");
 }
 
 #[test]
@@ -65,12 +65,12 @@ fn an_edit_is_a_change_though_git_was_told_not_to_look_at_the_file() {
         return;
     }
     for mark in ["skip-worktree", "assume-unchanged"] {
-        let stand_in = StandIn::new();
-        stand_in.commit();
-        stand_in.run(&format!("git update-index --{mark} inner/src/lib.rs")).exits(0);
-        assert!(!code_of(&stand_in).revision.changed, "{mark}");
-        stand_in.write("inner/src/lib.rs", &answer(7));
-        assert!(code_of(&stand_in).revision.changed, "{mark}");
+        let workspace = FakeWorkspace::new();
+        workspace.commit();
+        workspace.run(&format!("git update-index --{mark} inner/src/lib.rs")).exits(0);
+        assert!(!code_of(&workspace).revision.changed, "{mark}");
+        workspace.write("inner/src/lib.rs", &answer(7));
+        assert!(code_of(&workspace).revision.changed, "{mark}");
     }
 }
 
@@ -93,12 +93,12 @@ fn constants_are_read_from_all_that_the_solver_is_compiled_from_and_no_more() {
     if ran_in_a_clean_process() {
         return;
     }
-    let stand_in = StandIn::new();
+    let workspace = FakeWorkspace::new();
     let source = "#[cfg(test)] mod checks; pub const ANSWER: i32 = include!(\"../../limit.txt\");";
-    stand_in.write("inner/src/lib.rs", source).write("limit.txt", "0");
-    stand_in.write("inner/src/checks.rs", "").write("solver/src/unused.rs", "");
-    stand_in.run("cargo test --release --package inner --lib --no-run").exits(0);
-    let sources = code_of(&stand_in).solver_sources;
+    workspace.write("inner/src/lib.rs", source).write("limit.txt", "0");
+    workspace.write("inner/src/checks.rs", "").write("solver/src/unused.rs", "");
+    workspace.run("cargo test --release --package inner --lib --no-run").exits(0);
+    let sources = code_of(&workspace).solver_sources;
     let paths: Vec<&Path> = sources.iter().map(|source| source.path.as_path()).collect();
     assert_eq!(paths, ["inner/src/lib.rs", "limit.txt", "solver/src/lib.rs"].map(Path::new));
 }
@@ -108,11 +108,11 @@ fn a_copy_follows_its_original_and_finds_a_dependency_outside_it() {
     if ran_in_a_clean_process() {
         return;
     }
-    let stand_in = StandIn::new();
-    stand_in.package("solver", "hiring-solver", "inner = { path = '../../outside' }");
-    stand_in.write("gone/file", "").run("mv inner ../outside").exits(0);
+    let workspace = FakeWorkspace::new();
+    workspace.package("solver", "hiring-solver", "inner = { path = '../../outside' }");
+    workspace.write("gone/file", "").run("mv inner ../outside").exits(0);
     let run_copy = |changes: &Changes| {
-        let copy = stand_in.checkout().copy_work_tree("copy", changes, &|| false).unwrap();
+        let copy = workspace.checkout().copy_work_tree("copy", changes, &|| false).unwrap();
         let build = copy.checkout().build(Product::Hiring, &|| false).unwrap();
         let output = std::process::Command::new(build.executable()).output().unwrap();
         (output.status.code(), copy.checkout().root().join("gone").exists())
@@ -121,7 +121,7 @@ fn a_copy_follows_its_original_and_finds_a_dependency_outside_it() {
 
     let mut changes = Changes::default();
     changes.files.insert("solver/src/lib.rs".into(), b"pub fn answer() -> i32 { 7 }".into());
-    stand_in.run("rm -r gone").exits(0);
+    workspace.run("rm -r gone").exits(0);
     assert_eq!(run_copy(&changes), (Some(7), false));
 }
 

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use hiring_checkout::{Changes, Product};
 
 use crate::released::show;
-use crate::tools::{NEVER, Workshop, in_workspace, quoted, workspace};
+use crate::tools::{Fixture, NEVER_CANCEL, in_workspace, quoted, workspace};
 
 const BASELINE: &str = "2d1c056";
 const MAX_ROUNDS: usize = 3;
@@ -35,16 +35,16 @@ const COST_CHECK: &str = "numerator * best.denominator < best.numerator * captai
 const BUDGET_CHECK: &str = "captain.salary * units > budget * captain.qualification";
 const RATE_ORDER: &str = "left.salary * right.qualification < right.salary * left.qualification";
 
-pub fn run(workshop: &Workshop) -> Result<()> {
+pub fn run(fixture: &Fixture) -> Result<()> {
     let baseline =
-        workspace()?.copy_commit(BASELINE, "corpora-theirs", &Changes::default(), NEVER)?;
-    let theirs = baseline.checkout().build(Product::Hiring, NEVER)?;
-    let sides = [quoted(&workshop.hiring)?, quoted(theirs.executable())?];
+        workspace()?.copy_commit(BASELINE, "corpora-theirs", &Changes::default(), NEVER_CANCEL)?;
+    let theirs = baseline.checkout().build(Product::Hiring, NEVER_CANCEL)?;
+    let sides = [quoted(&fixture.hiring)?, quoted(theirs.executable())?];
     let programs =
-        wrong_programs(workshop)?.iter().map(|it| quoted(it)).collect::<Result<Vec<_>>>()?;
+        wrong_programs(fixture)?.iter().map(|it| quoted(it)).collect::<Result<Vec<_>>>()?;
     // Run outside the checkout, so that neither binary tries to rebuild itself.
-    let folder = quoted(workshop.folder.path())?;
-    let rounds = workshop.rounds.min(MAX_ROUNDS);
+    let folder = quoted(fixture.folder.path())?;
+    let rounds = fixture.rounds.min(MAX_ROUNDS);
 
     println!("corpora against {BASELINE}");
     let new = |hiring: &String| {
@@ -54,22 +54,22 @@ pub fn run(workshop: &Workshop) -> Result<()> {
         )
     };
     // The current build runs last, so that both audits use the corpus that it leaves.
-    let mut times = workshop.interleave(&[new(&sides[1]), new(&sides[0])], rounds)?;
+    let mut times = fixture.interleave(&[new(&sides[1]), new(&sides[0])], rounds)?;
     times.reverse();
     show("corpus new", &times);
     let wrong = programs.join(" --wrong ");
     let audit =
         |hiring: &String| format!("cd {folder}; {hiring} corpus audit fresh --wrong {wrong}");
-    show("corpus audit", &workshop.interleave(&sides.each_ref().map(audit), rounds)?);
+    show("corpus audit", &fixture.interleave(&sides.each_ref().map(audit), rounds)?);
     Ok(())
 }
 
-fn wrong_programs(workshop: &Workshop) -> Result<Vec<PathBuf>> {
+fn wrong_programs(fixture: &Fixture) -> Result<Vec<PathBuf>> {
     let exact = fs::read_to_string(in_workspace("corpus/judges/exact.cpp"))?;
     let mut programs = Vec::new();
     for (number, (right, wrong)) in BUGS.into_iter().enumerate() {
         ensure!(exact.contains(right), "the accepted submission no longer has `{right}`");
-        let path = workshop.folder.path().join(format!("wrong-{number}.cpp"));
+        let path = fixture.folder.path().join(format!("wrong-{number}.cpp"));
         fs::write(&path, exact.replace(right, wrong))?;
         programs.push(path);
     }

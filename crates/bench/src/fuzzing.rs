@@ -9,7 +9,7 @@ use anyhow::{Result, ensure};
 use hiring_checkout::{Changes, Sanitizer};
 use hiring_judge::properties::{BUDGETS_MARK, KNOWN_CAUSES_VARIABLE};
 
-use crate::tools::{NEVER, Workshop, in_workspace, median, median_ratio, workspace};
+use crate::tools::{Fixture, NEVER_CANCEL, in_workspace, median, median_ratio, workspace};
 
 const SECONDS: u32 = 8;
 const MAX_ROUNDS: usize = 5;
@@ -30,18 +30,18 @@ struct Rate {
     instances: f64,
 }
 
-pub fn run(workshop: &Workshop) -> Result<()> {
+pub fn run(fixture: &Fixture) -> Result<()> {
     let manifest = fs::read_to_string(in_workspace("fuzz/Cargo.toml"))? + PLAIN_TARGET;
     let mut changes = Changes::default();
     changes.files.insert("fuzz/Cargo.toml".into(), manifest.into());
-    let copy = workspace()?.copy_work_tree("plain-target", &changes, NEVER)?;
+    let copy = workspace()?.copy_work_tree("plain-target", &changes, NEVER_CANCEL)?;
     let names = TARGETS.map(str::to_owned);
-    let executables = copy.checkout().build_fuzz_targets(Sanitizer::None, &names, NEVER)?;
+    let executables = copy.checkout().build_fuzz_targets(Sanitizer::None, &names, NEVER_CANCEL)?;
 
     let mut rates = vec![Vec::new(); executables.len()];
-    for _ in 0..workshop.rounds.min(MAX_ROUNDS) {
+    for _ in 0..fixture.rounds.min(MAX_ROUNDS) {
         for (executable, rates) in executables.iter().zip(&mut rates) {
-            rates.push(rate_of(executable, workshop)?);
+            rates.push(rate_of(executable, fixture)?);
         }
     }
     println!("fuzz targets from no inputs and with no sanitizer, in one second");
@@ -57,13 +57,13 @@ pub fn run(workshop: &Workshop) -> Result<()> {
     Ok(())
 }
 
-fn rate_of(executable: &Path, workshop: &Workshop) -> Result<Rate> {
+fn rate_of(executable: &Path, fixture: &Fixture) -> Result<Rate> {
     let mut fuzzer = Command::new(executable);
     fuzzer.args([&format!("-max_total_time={SECONDS}"), "-print_final_stats=1"]);
     // As in a campaign, which favours quick inputs and has the targets count their budgets.
     fuzzer.arg("-entropic_scale_per_exec_time=1").env(KNOWN_CAUSES_VARIABLE, "");
     let started = Instant::now();
-    let log = String::from_utf8(fuzzer.current_dir(&workshop.folder).output()?.stderr)?;
+    let log = String::from_utf8(fuzzer.current_dir(&fixture.folder).output()?.stderr)?;
     let sum_after = |mark: &str| -> f64 {
         log.lines().filter_map(|line| line.strip_prefix(mark)?.trim().parse::<f64>().ok()).sum()
     };

@@ -10,23 +10,23 @@ use anyhow::{Context, Result, ensure};
 use hiring_problem::Limits;
 use serde_json::Value;
 
-use crate::tools::{Workshop, generate, in_workspace, median, median_ratio, output_of};
+use crate::tools::{Fixture, generate, in_workspace, median, median_ratio, output_of};
 
 const SHELL_CASES: u32 = 200;
 const SPAWN_TIME: Duration = Duration::from_secs(2);
 
-pub fn run(workshop: &Workshop) -> Result<()> {
-    let solution = workshop.executable(&in_workspace("corpus/judges/exact.cpp"))?;
-    workshop.executable(&in_workspace("crates/bench/generator.cpp"))?;
-    let input = workshop.input("tiny", &generate("uniform", 0, 5, Limits::Contest)?)?;
+pub fn run(fixture: &Fixture) -> Result<()> {
+    let solution = fixture.executable(&in_workspace("corpus/judges/exact.cpp"))?;
+    fixture.executable(&in_workspace("crates/bench/generator.cpp"))?;
+    let input = fixture.input("tiny", &generate("uniform", 0, 5, Limits::Contest)?)?;
     let stress = ["stress", "--", &solution.to_string_lossy()].map(str::to_owned);
 
     let mut rates = [const { Vec::new() }; 4];
-    for _ in 0..workshop.rounds.min(7) {
-        rates[0].push(shell_loop(workshop)?);
+    for _ in 0..fixture.rounds.min(7) {
+        rates[0].push(shell_loop(fixture)?);
         // Contest limits skip the exhaustive tiny cases, which are cheaper than sampled cases.
-        rates[1].push(harness(workshop, &["verify".to_owned()])?);
-        rates[2].push(harness(workshop, &stress)?);
+        rates[1].push(harness(fixture, &["verify".to_owned()])?);
+        rates[2].push(harness(fixture, &stress)?);
         rates[3].push(bare_spawning(&solution, &input)?);
     }
     let [shell, verify, stress, spawning] = rates.clone().map(median);
@@ -42,18 +42,18 @@ pub fn run(workshop: &Workshop) -> Result<()> {
     Ok(())
 }
 
-fn shell_loop(workshop: &Workshop) -> Result<f64> {
+fn shell_loop(fixture: &Fixture) -> Result<f64> {
     let case = "./generator $i > in && ./exact < in > a && ./exact < in > b && cmp a b || exit 1";
     let script = format!("for ((i = 0; i < {SHELL_CASES}; i++)); do {case}; done");
     let started = Instant::now();
-    output_of(Command::new("bash").args(["-c", &script]).current_dir(workshop.folder.path()))?;
+    output_of(Command::new("bash").args(["-c", &script]).current_dir(fixture.folder.path()))?;
     Ok(f64::from(SHELL_CASES) / started.elapsed().as_secs_f64())
 }
 
-fn harness(workshop: &Workshop, words: &[String]) -> Result<f64> {
+fn harness(fixture: &Fixture, words: &[String]) -> Result<f64> {
     let flags = ["--max-n", "8", "--limits", "contest", "--time", "2s", "--json"];
-    let mut command = Command::new(&workshop.hiring);
-    command.arg(&words[0]).args(flags).args(&words[1..]).current_dir(workshop.folder.path());
+    let mut command = Command::new(&fixture.hiring);
+    command.arg(&words[0]).args(flags).args(&words[1..]).current_dir(fixture.folder.path());
     let started = Instant::now();
     let summary: Value = serde_json::from_str(&output_of(&mut command)?)?;
     Ok(summary["cases"].as_f64().context("the summary has no cases")?

@@ -14,7 +14,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
 
-use crate::tools::Workshop;
+use crate::tools::Fixture;
 
 /// Benchmarks the release build. Needs hyperfine, GNU time, g++, git, and for `fuzzing` cargo-fuzz
 #[derive(Parser)]
@@ -47,20 +47,20 @@ enum Benchmark {
 
 fn main() -> Result<()> {
     let args = Args::parse();
-    let workshop = Workshop::new(args.rounds.get())?;
+    let fixture = Fixture::new(args.rounds.get())?;
     let benchmarks = if args.only.is_empty() { Benchmark::value_variants() } else { &args.only };
     for benchmark in benchmarks {
         match benchmark {
-            Benchmark::Rivals => solve::against_rivals(&workshop, &args.rivals)?,
-            Benchmark::Families => solve::slowest_families(&workshop)?,
-            Benchmark::Scaling => solve::scaling(&workshop)?,
-            Benchmark::Wide => released::wide(&workshop)?,
-            Benchmark::Judging => released::judging(&workshop)?,
-            Benchmark::Fuzzing => fuzzing::run(&workshop)?,
-            Benchmark::Rebuild => rebuild::run(&workshop)?,
-            Benchmark::Corpora => corpora::run(&workshop)?,
-            Benchmark::Loops => loops::run(&workshop)?,
-            Benchmark::Oracle => kernels::oracle_against_plain_pricing(workshop.rounds)?,
+            Benchmark::Rivals => solve::against_rivals(&fixture, &args.rivals)?,
+            Benchmark::Families => solve::slowest_families(&fixture)?,
+            Benchmark::Scaling => solve::scaling(&fixture)?,
+            Benchmark::Wide => released::wide(&fixture)?,
+            Benchmark::Judging => released::judging(&fixture)?,
+            Benchmark::Fuzzing => fuzzing::run(&fixture)?,
+            Benchmark::Rebuild => rebuild::run(&fixture)?,
+            Benchmark::Corpora => corpora::run(&fixture)?,
+            Benchmark::Loops => loops::run(&fixture)?,
+            Benchmark::Oracle => kernels::oracle_against_plain_pricing(fixture.rounds)?,
             Benchmark::Kernels => divan::Divan::default().run_benches(),
         }
         println!();

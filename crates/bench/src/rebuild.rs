@@ -6,7 +6,7 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use hiring_checkout::{Changes, Checkout, Product};
 
-use crate::tools::{NEVER, Workshop, median, median_ratio, workspace};
+use crate::tools::{Fixture, NEVER_CANCEL, median, median_ratio, workspace};
 
 /// The last commit before the build was tuned.
 const BASELINE: &str = "2d1c056";
@@ -15,19 +15,20 @@ const MAX_ROUNDS: usize = 5;
 const EDITED_FILE: &str = "solver/src/lib.rs";
 const EDITED_FUNCTION: &str = "pub fn solve_owned(";
 
-pub fn run(workshop: &Workshop) -> Result<()> {
+pub fn run(fixture: &Fixture) -> Result<()> {
     let workspace = workspace()?;
-    let ours = workspace.copy_work_tree("rebuild-ours", &Changes::default(), NEVER)?;
-    let theirs = workspace.copy_commit(BASELINE, "rebuild-theirs", &Changes::default(), NEVER)?;
+    let ours = workspace.copy_work_tree("rebuild-ours", &Changes::default(), NEVER_CANCEL)?;
+    let theirs =
+        workspace.copy_commit(BASELINE, "rebuild-theirs", &Changes::default(), NEVER_CANCEL)?;
     let sides = [ours.checkout(), theirs.checkout()];
     let mut sources = Vec::new();
     for side in sides {
-        side.build(Product::Hiring, NEVER)?;
+        side.build(Product::Hiring, NEVER_CANCEL)?;
         sources.push(fs::read_to_string(side.root().join(EDITED_FILE))?);
     }
 
     let mut seconds = [Vec::new(), Vec::new()];
-    for round in 1..=workshop.rounds.min(MAX_ROUNDS) {
+    for round in 1..=fixture.rounds.min(MAX_ROUNDS) {
         for (index, side) in sides.into_iter().enumerate() {
             seconds[index].push(edit_and_build(side, &sources[index], round)?);
         }
@@ -51,6 +52,6 @@ fn edit_and_build(side: &Checkout, source: &str, round: usize) -> Result<f64> {
     fs::write(side.root().join(EDITED_FILE), [&source[..body], &lines, &source[body..]].concat())?;
 
     let started = Instant::now();
-    side.build(Product::Hiring, NEVER)?;
+    side.build(Product::Hiring, NEVER_CANCEL)?;
     Ok(started.elapsed().as_secs_f64())
 }

@@ -13,10 +13,10 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 /// A cancellation check that never cancels. Ctrl-C simply ends the whole benchmark.
-pub const NEVER: &(dyn Fn() -> bool + Sync) = &|| false;
+pub const NEVER_CANCEL: &(dyn Fn() -> bool + Sync) = &|| false;
 
 /// What all benchmarks share: a temporary folder, the release binary, and the number of rounds.
-pub struct Workshop {
+pub struct Fixture {
     pub folder: TempDir,
     pub hiring: PathBuf,
     pub rounds: usize,
@@ -61,10 +61,10 @@ pub fn median_ratio(above: &[f64], below: &[f64]) -> f64 {
     median(above.iter().zip(below).map(|(above, below)| above / below))
 }
 
-impl Workshop {
+impl Fixture {
     pub fn new(rounds: usize) -> Result<Self> {
         ensure!(!cfg!(debug_assertions), "run the benchmarks with --release");
-        let hiring = workspace()?.build(Product::Hiring, NEVER)?.executable().to_owned();
+        let hiring = workspace()?.build(Product::Hiring, NEVER_CANCEL)?.executable().to_owned();
         Ok(Self { folder: TempDir::new()?, hiring, rounds })
     }
 

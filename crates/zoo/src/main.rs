@@ -52,10 +52,10 @@ fn main() -> Result<()> {
         }
         Command::Opening => measure::initial_cases::run(false),
         Command::Table => measure::initial_cases::run(true),
-        Command::Gate { seeds, faults } => measure::planted::gate(seeds, &faults),
+        Command::Gate { seeds, faults } => measure::injected::gate(seeds, &faults),
         Command::Parts { seeds, part, faults } => {
             measure::parts::run(seeds, part.as_deref(), &faults)
         }
-        Command::Night { faults } => measure::planted::campaigns(&faults),
+        Command::Night { faults } => measure::injected::campaigns(&faults),
     }
 }

@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::audit_report::AuditReport;
 use super::new::{SelectionFlags, specs};
-use crate::exit::{Exit, Outcome, Stop};
+use crate::exit::{CommandError, CommandResult, Exit};
 use crate::input::{self, describe_left_out};
 use crate::progress::Bar;
 use crate::{flags, output};
@@ -41,7 +41,7 @@ struct AuditJson<'a> {
     filled: Option<&'a Filled>,
 }
 
-pub fn run(args: &Args, corpus_folder: Option<PathBuf>) -> Outcome {
+pub fn run(args: &Args, corpus_folder: Option<PathBuf>) -> CommandResult {
     let folder = args.tests.clone().or(corpus_folder);
     if let Some((tests, fill)) = folder.as_ref().zip(args.fill.as_ref()) {
         refuse_within(fill, tests)?;
@@ -79,12 +79,12 @@ pub fn run(args: &Args, corpus_folder: Option<PathBuf>) -> Outcome {
     Ok(exit)
 }
 
-fn refuse_within(fill: &Path, tests: &Path) -> Result<(), Stop> {
+fn refuse_within(fill: &Path, tests: &Path) -> Result<(), CommandError> {
     let whole = input::current_folder()?.join(fill);
     let existing = whole.ancestors().find_map(|path| path.canonicalize().ok());
     if existing.zip(tests.canonicalize().ok()).is_some_and(|(fill, tests)| fill.starts_with(tests))
     {
-        Err(Stop::usage(format!(
+        Err(CommandError::usage(format!(
             "--fill must be outside {}, which is never touched",
             input::name(tests)
         )))
@@ -93,7 +93,7 @@ fn refuse_within(fill: &Path, tests: &Path) -> Result<(), Stop> {
     }
 }
 
-fn tests_in(folder: &Path) -> Result<(Vec<Test>, Vec<LeftOut>), Stop> {
+fn tests_in(folder: &Path) -> Result<(Vec<Test>, Vec<LeftOut>), CommandError> {
     let found = search_tests(input::existing(folder)?)?;
     let tests = found.tests();
     if tests.is_empty() {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use hiring_harness::VerdictKind;
 use hiring_suite::{Audit, Filled, ProgramResult, Remark, Role, Ruling};
 
-use crate::exit::{Exit, Stop};
+use crate::exit::{CommandError, Exit};
 use crate::input;
 use crate::output::{self, counted};
 
@@ -25,7 +25,7 @@ pub struct AuditReport<'a> {
 }
 
 impl AuditReport<'_> {
-    pub fn show(&self, exit: Exit) -> Result<(), Stop> {
+    pub fn show(&self, exit: Exit) -> Result<(), CommandError> {
         let verdict = verdict(self.audit);
         output::verdict(exit, &verdict)?;
         let lines = [self.programs(), self.problems(), self.notes()].concat();
@@ -167,7 +167,7 @@ fn mark(ruling: Ruling) -> char {
     }
 }
 
-fn show_table(audit: &Audit) -> Result<(), Stop> {
+fn show_table(audit: &Audit) -> Result<(), CommandError> {
     output::line("")?;
     for (number, case) in (1..).zip(&audit.cases) {
         let size = case.workers.map_or(String::new(), |n| format!(" (N = {n})"));

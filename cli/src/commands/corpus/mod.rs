@@ -16,7 +16,7 @@ use hiring_problem::Limits;
 use hiring_problem::text::validate;
 use hiring_suite::Item;
 
-use crate::exit::{Exit, Outcome, Stop};
+use crate::exit::{CommandError, CommandResult, Exit};
 use crate::input::{self, Artifact};
 use crate::output::{self, counted};
 
@@ -104,17 +104,20 @@ enum Layout {
     Cms,
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: Args) -> CommandResult {
     // Only `add` and `regen` may create the `--dir` folder.
     if !matches!(args.action, Action::Add { .. } | Action::Regen { .. }) {
         args.dir.as_deref().map(input::existing).transpose()?;
     }
     // In a checkout this rebuilds if needed, so that the current generators and oracles are used.
-    let revision = &crate::fresh::solver()?.code.revision;
+    let revision = &crate::under_test::solver()?.code.revision;
     let folder = args.dir.or_else(|| Some(input::checkout()?.corpus()));
     let open = || folder.as_deref().map_or_else(Corpus::embedded, Corpus::open);
-    let no_folder =
-        || Stop::usage("there is no corpus here to change: run this in a checkout, or give --dir");
+    let no_folder = || {
+        CommandError::usage(
+            "there is no corpus here to change: run this in a checkout, or give --dir",
+        )
+    };
     match args.action {
         Action::Regen { out: None } | Action::Add { .. } if folder.is_none() => {
             return Err(no_folder());
@@ -139,7 +142,7 @@ pub fn run(args: Args) -> Outcome {
     Ok(Exit::CLEAN)
 }
 
-fn export(corpus: &Corpus, layout: Layout, out: &Path, force: bool) -> Result<(), Stop> {
+fn export(corpus: &Corpus, layout: Layout, out: &Path, force: bool) -> Result<(), CommandError> {
     let format = match layout {
         Layout::Oj => Format::Oj,
         Layout::Kattis => Format::Kattis,
@@ -183,7 +186,7 @@ fn export(corpus: &Corpus, layout: Layout, out: &Path, force: bool) -> Result<()
     Ok(())
 }
 
-fn check(corpus: &Corpus, revision: &Revision) -> Outcome {
+fn check(corpus: &Corpus, revision: &Revision) -> CommandResult {
     let drift = corpus.drift()?;
     drift.iter().try_for_each(|line| output::line(&hiring_harness::printable(line)))?;
     output::line(&format!("Checked with the recipes and oracles of {revision}."))?;
@@ -200,7 +203,7 @@ fn add(
     path: &Path,
     name: Option<String>,
     target: Option<Target>,
-) -> Result<(), Stop> {
+) -> Result<(), CommandError> {
     let (InputFile { instance, text }, recipe) = match input::item(path, target) {
         Item::Test(_) => (input::file_unless_an_artifact(path)?, None),
         Item::Artifact(_) => {

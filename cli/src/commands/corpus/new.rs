@@ -12,7 +12,7 @@ use hiring_problem::Limits;
 use hiring_runner::map_in_parallel;
 use hiring_suite::{Contestant, Fresh, FreshCase, Panel, Role, SavedOptions, Wish, create};
 
-use crate::exit::{Exit, Outcome, Stop};
+use crate::exit::{CommandError, CommandResult, Exit};
 use crate::flags::{self, ProgramFlags, Seed};
 use crate::input;
 use crate::output::{self, counted};
@@ -79,7 +79,7 @@ impl SelectionFlags {
         wrong: Vec<ProgramSpec>,
         zoo: Vec<Contestant>,
         session: &'a Session,
-    ) -> Result<Panel<'a>, Stop> {
+    ) -> Result<Panel<'a>, CommandError> {
         let right = right.into_iter().map(|spec| (spec, Role::Right));
         let wrong = wrong.into_iter().map(|spec| (spec, Role::Wrong));
         let jobs = self.jobs.unwrap_or_else(flags::all_cores);
@@ -98,7 +98,7 @@ impl SelectionFlags {
         &self,
         programs: &[(ProgramSpec, Role)],
         jobs: NonZeroUsize,
-    ) -> Result<Vec<Contestant>, Stop> {
+    ) -> Result<Vec<Contestant>, CommandError> {
         map_in_parallel(programs, jobs, |_, (spec, role)| {
             Ok(Contestant { subject: Arc::new(self.program.prepare(spec.clone())?), role: *role })
         })
@@ -106,14 +106,17 @@ impl SelectionFlags {
 }
 
 /// Turns the values of `--right` or `--wrong` into program specifications.
-pub fn specs(names: &[String]) -> Result<Vec<ProgramSpec>, Stop> {
+pub fn specs(names: &[String]) -> Result<Vec<ProgramSpec>, CommandError> {
     let here = input::current_folder()?;
     Ok(names.iter().map(|name| ProgramSpec::new(vec![name.clone()], here.clone())).collect())
 }
 
 /// The programs named by `--wrong`, which inherit the recorded limits and I/O file names. Without
 /// that flag, the `recorded` programs.
-fn wrong_programs(names: &[String], recorded: &[ProgramSpec]) -> Result<Vec<ProgramSpec>, Stop> {
+fn wrong_programs(
+    names: &[String],
+    recorded: &[ProgramSpec],
+) -> Result<Vec<ProgramSpec>, CommandError> {
     if names.is_empty() {
         return Ok(recorded.to_vec());
     }
@@ -129,7 +132,7 @@ fn wrong_programs(names: &[String], recorded: &[ProgramSpec]) -> Result<Vec<Prog
     Ok(given)
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> CommandResult {
     let bar = Bar::new();
     let session = flags::session(Some(args.out.clone()), Duration::ZERO, &bar)?;
     let saved = SavedOptions::in_folder(&args.out, &input::current_folder()?)?;
@@ -139,7 +142,7 @@ pub fn run(args: &Args) -> Outcome {
     let wrong = wrong_programs(&args.selection.wrong, recorded)?;
     let names: Vec<String> = wrong.iter().map(ProgramSpec::name).collect();
     if args.selection.wrong.is_empty() && !names.is_empty() {
-        output::remark(&format!("The manifest names the wrong programs: {}", names.join(", ")));
+        output::to_stderr(&format!("The manifest names the wrong programs: {}", names.join(", ")));
     }
     let panel = args.selection.panel(Vec::new(), wrong, Contestant::zoo(), &session)?;
     let mut fresh = create(&panel, &wish, &args.out)?;
@@ -157,7 +160,12 @@ pub fn run(args: &Args) -> Outcome {
     Ok(exit)
 }
 
-fn show(fresh: &Fresh, own_programs: &[String], args: &Args, exit: Exit) -> Result<(), Stop> {
+fn show(
+    fresh: &Fresh,
+    own_programs: &[String],
+    args: &Args,
+    exit: Exit,
+) -> Result<(), CommandError> {
     if args.selection.verbose {
         show_cases(fresh, own_programs)?;
     }
@@ -189,7 +197,7 @@ fn show(fresh: &Fresh, own_programs: &[String], args: &Args, exit: Exit) -> Resu
 }
 
 /// Prints what a refresh has changed. Prints nothing for a brand-new corpus.
-fn show_changes(fresh: &Fresh, is_verbose: bool) -> Result<(), Stop> {
+fn show_changes(fresh: &Fresh, is_verbose: bool) -> Result<(), CommandError> {
     let Refreshed { new, removed, kept, edited, .. } = &fresh.changes;
     let unchanged = fresh.cases.len() - new.len();
     if unchanged == 0 && removed.is_empty() && kept.is_empty() && edited.is_empty() {
@@ -212,7 +220,7 @@ fn show_changes(fresh: &Fresh, is_verbose: bool) -> Result<(), Stop> {
 
 /// Prints each case with the programs that it rejects: the user's programs first, then those that
 /// few other cases reject.
-fn show_cases(fresh: &Fresh, own_programs: &[String]) -> Result<(), Stop> {
+fn show_cases(fresh: &Fresh, own_programs: &[String]) -> Result<(), CommandError> {
     let width = fresh.cases.iter().map(|case| case.name.len()).max().unwrap_or(0);
     let rejections =
         |name: &String| fresh.cases.iter().filter(|case| case.rejects.contains(name)).count();

@@ -11,7 +11,7 @@ use hiring_harness::fuzzing::{CAUSE_MARK, Target};
 use hiring_runner::{follow, map_in_parallel};
 use hiring_zoo::planting::{FAULT_VARIABLE, Planted};
 
-use super::planted::{plant, rare_faults};
+use super::injected::{inject, rare_bugs};
 
 const SECONDS_ALONE: u32 = 60;
 
@@ -31,7 +31,7 @@ impl Part {
 
 pub fn run(seeds: u64, only_part: Option<&str>, only: &[String]) -> Result<()> {
     ensure!(seeds > 0, "it takes at least one seed");
-    let (planted, faults) = plant(rare_faults(), only)?;
+    let (planted, faults) = inject(rare_bugs(), only)?;
     let mut parts = build_parts(&planted)?;
     parts.retain(|part| only_part.is_none_or(|name| name == part.name()));
     ensure!(!parts.is_empty(), "a part is the sampler or a fuzz target");

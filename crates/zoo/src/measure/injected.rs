@@ -19,7 +19,7 @@ const RARE_TIME: &str = "10m";
 
 /// Builds the copy with all bugs injected. Also returns the bugs to try: `all` but the stale ones,
 /// narrowed to `only` if that is not empty.
-pub fn plant(
+pub fn inject(
     all: impl Iterator<Item = &'static str>,
     only: &[String],
 ) -> Result<(Planted, Vec<&'static str>)> {
@@ -42,7 +42,7 @@ fn gate_bugs() -> impl Iterator<Item = &'static str> {
     fast_paths.chain(SLIPS.iter().map(|bug| bug.name))
 }
 
-pub fn rare_faults() -> impl Iterator<Item = &'static str> {
+pub fn rare_bugs() -> impl Iterator<Item = &'static str> {
     RARE_PATHS.iter().map(|path| path.name).chain(RARE_SLIPS.iter().map(|bug| bug.name))
 }
 
@@ -98,7 +98,7 @@ fn verify(copy: &Planted, bug: &str, seed: u64) -> Result<Option<Caught>> {
 }
 
 pub fn gate(seeds: u64, only: &[String]) -> Result<()> {
-    let (copy, bugs) = plant(gate_bugs(), only)?;
+    let (copy, bugs) = inject(gate_bugs(), only)?;
     if only.is_empty() {
         ensure!(verify(&copy, "none", 1)?.is_none(), "the copy fails with no bug switched on");
     }
@@ -157,11 +157,11 @@ fn campaign(copy: &Planted, bug: &str, time: &str) -> Result<Value> {
 }
 
 pub fn campaigns(only: &[String]) -> Result<()> {
-    let (copy, bugs) = plant(gate_bugs().chain(arithmetic_bugs()).chain(rare_faults()), only)?;
+    let (copy, bugs) = inject(gate_bugs().chain(arithmetic_bugs()).chain(rare_bugs()), only)?;
     let mut misses = Vec::new();
     println!("| bug | found by | seconds |\n|---|---|--:|");
     for bug in bugs {
-        let is_rare = rare_faults().any(|name| name == bug);
+        let is_rare = rare_bugs().any(|name| name == bug);
         let report = campaign(&copy, bug, if is_rare { RARE_TIME } else { CAMPAIGN_TIME })?;
         let finding = &report["findings"][0];
         if finding.is_null() {

@@ -29,11 +29,11 @@ fn main() {
 }
 "#;
 
-pub struct StandIn {
+pub struct FakeWorkspace {
     pub sandbox: Sandbox,
 }
 
-impl StandIn {
+impl FakeWorkspace {
     /// Creates the workspace. Its solver returns the constant `ANSWER` of the crate `inner`, at
     /// first 0.
     pub fn new() -> Self {

@@ -4,7 +4,7 @@
 use hiring_coverage::{LineRange, Runs, UnreachableComment};
 use hiring_harness::{SearchSummary, printable};
 
-use crate::exit::Stop;
+use crate::exit::CommandError;
 use crate::output::{self, counted};
 use crate::summary::Fact;
 
@@ -34,7 +34,10 @@ fn what_ran(range: &LineRange) -> String {
     }
 }
 
-fn show_table<'a>(heading: &str, ranges: impl Iterator<Item = &'a LineRange>) -> Result<(), Stop> {
+fn show_table<'a>(
+    heading: &str,
+    ranges: impl Iterator<Item = &'a LineRange>,
+) -> Result<(), CommandError> {
     let mut ranges: Vec<&LineRange> = ranges.collect();
     // If a line has several branches, show only the branch that the fewest cases ran.
     ranges.dedup_by(|later, earlier| {
@@ -54,13 +57,13 @@ fn show_table<'a>(heading: &str, ranges: impl Iterator<Item = &'a LineRange>) ->
 }
 
 /// Prints a heading with indented rows, or nothing if there are no rows.
-fn show_section(heading: &str, rows: impl Iterator<Item = String>) -> Result<(), Stop> {
+fn show_section(heading: &str, rows: impl Iterator<Item = String>) -> Result<(), CommandError> {
     let rows: String = rows.map(|row| format!("  {row}\n")).collect();
     if rows.is_empty() { Ok(()) } else { output::line(&format!("{heading}\n{rows}")) }
 }
 
 /// One row for each changed function: the cases that ran it, and its least-run line.
-fn show_functions(changed: &[LineRange]) -> Result<(), Stop> {
+fn show_functions(changed: &[LineRange]) -> Result<(), CommandError> {
     let rows = function_rows(changed);
     let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
     let rows = rows.iter().map(|(name, ran)| format!("{name:<width$}  {ran}"));
@@ -91,7 +94,7 @@ fn function_rows(changed: &[LineRange]) -> Vec<(String, String)> {
 }
 
 /// Prints the coverage tables. They come before the verdict, so that it stays on the screen.
-pub fn show_tables(search: &SearchSummary, is_verbose: bool) -> Result<(), Stop> {
+pub fn show_tables(search: &SearchSummary, is_verbose: bool) -> Result<(), CommandError> {
     if search.why_unchecked.is_some() {
         return Ok(());
     }
@@ -191,7 +194,7 @@ pub fn facts(search: &SearchSummary) -> Vec<Fact> {
 /// standard error, which GitHub also reads, so that `--json` output stays valid.
 pub fn annotate(search: &SearchSummary) {
     if std::env::var_os("GITHUB_ACTIONS").is_some() && search.why_unchecked.is_none() {
-        to_annotate(&search.changed).into_iter().for_each(|it| output::remark(&annotation(it)));
+        to_annotate(&search.changed).into_iter().for_each(|it| output::to_stderr(&annotation(it)));
     }
 }
 

@@ -14,7 +14,7 @@ use hiring_checkout::{AS_BUILT_VARIABLE, Build, Checkout, Code, InstrumentedBuil
 use hiring_problem::HarnessError;
 use hiring_runner::Cancel;
 
-use crate::exit::Stop;
+use crate::exit::CommandError;
 use crate::{clock, input, output};
 
 /// Set for the re-executed binary, so that re-execution cannot loop.
@@ -60,15 +60,15 @@ impl UnderTest {
 }
 
 /// This binary, even if a build has replaced its file since it started.
-pub fn own_executable() -> Result<PathBuf, Stop> {
+pub fn own_executable() -> Result<PathBuf, CommandError> {
     let running = PathBuf::from(format!("/proc/{}/exe", std::process::id()));
     let found = if running.exists() { Ok(running) } else { env::current_exe() };
-    found.map_err(|error| Stop::broken(format!("cannot find this program: {error}")))
+    found.map_err(|error| CommandError::broken(format!("cannot find this program: {error}")))
 }
 
 /// Describes the solver in this binary. In a checkout, it builds the checkout first. If that gives
 /// a different binary, this function does not return: the new binary takes over the command.
-pub fn solver() -> Result<&'static UnderTest, Stop> {
+pub fn solver() -> Result<&'static UnderTest, CommandError> {
     if let Some(under_test) = UNDER_TEST.get() {
         return Ok(under_test);
     }
@@ -99,12 +99,12 @@ pub fn code() -> Option<&'static Code> {
 }
 
 /// Returns only if this binary is, byte for byte, what the checkout builds.
-fn rebuild_and_re_execute(checkout: &Checkout) -> Result<Build, Stop> {
+fn rebuild_and_re_execute(checkout: &Checkout) -> Result<Build, CommandError> {
     let announcement = Once::new();
     let on_progress = |line: &str| {
-        announcement.call_once(|| output::remark("The checkout has changed: building it."));
+        announcement.call_once(|| output::to_stderr("The checkout has changed: building it."));
         if io::stderr().is_terminal() {
-            output::remark(line);
+            output::to_stderr(line);
         }
     };
     let build = checkout.build_with_progress(Product::Hiring, &on_progress, &|| false);
@@ -121,14 +121,15 @@ fn rebuild_and_re_execute(checkout: &Checkout) -> Result<Build, Stop> {
     Err(untested(&format!("the checkout's build does not start: {error}")))
 }
 
-fn is_this_binary(path: &Path) -> Result<bool, Stop> {
+fn is_this_binary(path: &Path) -> Result<bool, CommandError> {
     let own = fs::read(own_executable()?);
-    let own = own.map_err(|error| Stop::broken(format!("cannot read this program: {error}")))?;
+    let own =
+        own.map_err(|error| CommandError::broken(format!("cannot read this program: {error}")))?;
     Ok(fs::read(path).is_ok_and(|built| built == own))
 }
 
-fn untested(cause: &str) -> Stop {
-    Stop::broken(format!(
+fn untested(cause: &str) -> CommandError {
+    CommandError::broken(format!(
         "nothing was tested, since {cause}\n\
          Try again once `cargo build --release` works at the top of the checkout."
     ))

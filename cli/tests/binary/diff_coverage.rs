@@ -7,8 +7,8 @@ use hiring_checkout::{InstrumentedBuild, Product};
 use hiring_coverage::{ChangeRole, Executable, LineRange, Runs, TRACE_VARIABLE, Trace};
 use hiring_harness::{Gate, RunOptions, Selection, Session};
 
+use crate::fake_workspace::{FakeWorkspace, ran_in_a_clean_process};
 use crate::sandbox::{HIRING, has};
-use crate::stand_in::{StandIn, ran_in_a_clean_process};
 
 const COMMAND: &str = "mod other; mod solve;
 fn main() {
@@ -28,8 +28,8 @@ pub fn wrapped(_: TokenStream, function: TokenStream) -> TokenStream {
 }";
 
 /// A workspace with the two executables of an instrumented build, at its first commit.
-fn committed() -> StandIn {
-    let workspace = StandIn::new();
+fn committed() -> FakeWorkspace {
+    let workspace = FakeWorkspace::new();
     let uses = |names: &[(&str, &str)]| -> String {
         names
             .iter()
@@ -61,7 +61,7 @@ fn committed() -> StandIn {
     workspace
 }
 
-fn observe(workspace: &StandIn) -> InstrumentedBuild {
+fn observe(workspace: &FakeWorkspace) -> InstrumentedBuild {
     let build = workspace.checkout().build(Product::Hiring, &|| false).unwrap();
     let code = build.code(&|| false).unwrap();
     let observed = build.build_instrumented(&code, None, &|| false).unwrap().unwrap();
@@ -72,7 +72,7 @@ fn observe(workspace: &StandIn) -> InstrumentedBuild {
 }
 
 /// The changed line ranges with their coverage, after one run of each instrumented executable.
-fn changed(workspace: &StandIn) -> Vec<LineRange> {
+fn changed(workspace: &FakeWorkspace) -> Vec<LineRange> {
     let observed = observe(workspace);
     let instrumented = observed.instrumented.as_ref().unwrap();
     assert_eq!(instrumented.why_no_probes, None);

@@ -72,7 +72,7 @@ thread_local! {
 pub(crate) fn learn_from<T>(size: Option<usize>, work: impl FnOnce() -> T) -> T {
     // The inputs of `recipe`, which have a size, are slow, so a process runs few, and fewer still
     // that are large.
-    let traced_one_in = if size.is_some() { 8 } else { 32 };
+    let traced_one_in = if size.is_some() { 8 } else { 128 };
     INPUTS.set(INPUTS.get() + 1);
     if !INPUTS.get().is_multiple_of(traced_one_in) {
         return work();

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use hiring_gen::space::Space;
 use hiring_judge::Way;
-use hiring_judge::properties::{Target, Violation, check_ways};
+use hiring_judge::properties::{MOST_STEPS, Target, Violation, check_ways, further_budgets};
 use hiring_problem::{Instance, Limits};
 
 use crate::failure::examine;
@@ -28,7 +28,11 @@ pub fn triage(
 ) -> Result<Option<Finding>, HarnessError> {
     // Try the subjects first: unlike the target's own check, they survive a hang.
     let decoded = target.encoding().map(|encoding| encoding.decode(bytes));
-    if let Some(finding) = on_instance(session, target, bytes, decoded)? {
+    if let Some(finding) = on_instance(session, target, bytes, decoded.clone())? {
+        return Ok(Some(finding));
+    }
+    let failing = decoded.map(|it| under_a_failing_budget(session, it)).transpose()?.flatten();
+    if let Some(finding) = on_instance(session, target, bytes, failing)? {
         return Ok(Some(finding));
     }
     let Some(mut violation) = check_in_time(session, target, bytes)? else { return Ok(None) };
@@ -42,6 +46,21 @@ pub fn triage(
     }
     let (shrunk, violation) = shrink_bytes(session, target, bytes, violation);
     Ok(Some(record(session, target, [bytes, &shrunk], &violation, "")))
+}
+
+/// The same workers under the first of their further budgets at which the plain solver fails.
+fn under_a_failing_budget(
+    session: &Session,
+    mut instance: Instance,
+) -> Result<Option<Instance>, HarnessError> {
+    let Some(plain) = session.solver.first() else { return Ok(None) };
+    for (budget, _) in further_budgets(&instance, MOST_STEPS) {
+        instance = instance.with_budget(budget);
+        if examine(plain, &instance, &|| session.is_interrupted())?.is_some() {
+            return Ok(Some(instance));
+        }
+    }
+    Ok(None)
 }
 
 /// Runs the target's own check. The `parse` target gets a timeout, since no subject has yet run the

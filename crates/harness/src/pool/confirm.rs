@@ -51,7 +51,11 @@ impl<'a> FindingCollector<'a> {
     }
 
     /// Confirms a suspect, and saves it unless a finding with the same cause exists.
-    pub fn examine(&mut self, suspect: Suspect, origin: Origin) -> Result<(), HarnessError> {
+    pub fn examine(&mut self, suspect: Suspect, mut origin: Origin) -> Result<(), HarnessError> {
+        if suspect.has_another_budget {
+            origin.source += &format!(", with the budget set to {}", suspect.instance.budget());
+            origin.recipe = None;
+        }
         let session = self.session;
         let cancel = || session.is_interrupted();
         // `Timeout` has already run such a case twice.
@@ -98,7 +102,7 @@ impl<'a> FindingCollector<'a> {
         solver: SolverBuilds<'_>,
         suspect: &Suspect,
     ) -> Result<Option<Failure>, HarnessError> {
-        let Suspect { subject, instance, reply, verdict, is_instrumented } = suspect;
+        let Suspect { subject, instance, reply, verdict, is_instrumented, .. } = suspect;
         let examined = self.examined.entry(verdict.cause()).or_default();
         *examined += 1;
         if *examined > MAX_EXAMINED_PER_CAUSE && self.has_any() {

@@ -6,14 +6,16 @@ use std::sync::Arc;
 
 use hiring_checkout::InstrumentedExecutables;
 use hiring_coverage::{Blocks, Executable, SourceSpan, Trace};
-use hiring_judge::{Standard, Way};
+use hiring_gen::encoding::SMALL_MAX_WORKERS;
+use hiring_judge::properties::{MOST_STEPS, further_budgets};
+use hiring_judge::{Setup, Standard, Way};
 use hiring_problem::{Answer, Instance};
 
 use super::server::SolverServer;
 use super::timeout::{CallThread, Timeout};
 use crate::failure::{is_over_a_limit, verdict_on};
 use crate::run::VERY_LARGE_WORKERS;
-use crate::subject::{EntryPoint, RemoteCall, SolverCall, bounds};
+use crate::subject::{BuiltIn, EntryPoint, RemoteCall, SolverCall, bounds};
 use crate::{Cancel, HarnessError, Reply, Subject, Usage, Verdict};
 
 /// The builds of our solver.
@@ -40,6 +42,20 @@ pub(crate) struct PreparedCase {
     pub subjects: Vec<Arc<dyn Subject>>,
     /// Whether to repeat the calls in the instrumented build, once all subjects have passed.
     pub is_traced: bool,
+    /// Whether our solver is to get these workers under every other budget too, if they are few.
+    /// Its process judges those answers itself, since a round trip costs more than all of them.
+    pub wants_every_budget: bool,
+}
+
+impl PreparedCase {
+    fn gets_every_budget(&self) -> bool {
+        self.wants_every_budget && self.instance.workers().len() <= SMALL_MAX_WORKERS
+    }
+
+    fn remote_calls(&self) -> Vec<RemoteCall> {
+        let calls = self.subjects.iter().filter_map(library_call);
+        calls.chain(self.gets_every_budget().then_some(RemoteCall::EveryBudget)).collect()
+    }
 }
 
 /// The result of running one case.
@@ -61,6 +77,8 @@ pub(crate) struct Suspect {
     pub verdict: Verdict,
     /// The reply is from the instrumented build. The release build passed.
     pub is_instrumented: bool,
+    /// The instance has the case's workers, but another budget.
+    pub has_another_budget: bool,
 }
 
 /// The coverage of one case.
@@ -76,6 +94,7 @@ pub(crate) struct Traced {
 pub(crate) struct Executor<'a> {
     call_thread: Option<CallThread<Result<Reply, HarnessError>>>,
     release: Option<SolverServer<'a>>,
+    release_path: Option<&'a Path>,
     tracer: Option<Tracer<'a>>,
 }
 
@@ -93,6 +112,7 @@ impl<'a> Executor<'a> {
         Self {
             call_thread: None,
             release: solver.map(|solver| SolverServer::new(solver.release.to_owned(), &[])),
+            release_path: solver.map(|solver| solver.release),
             tracer: solver.and_then(|solver| solver.tracing).map(Tracer::new),
         }
     }
@@ -106,10 +126,8 @@ impl<'a> Executor<'a> {
     ) -> Result<Vec<CaseOutcome>, HarnessError> {
         // Send all library calls in one request, since a round trip costs more than a tiny case.
         if let Some(server) = &mut self.release {
-            let calls =
-                |case: &PreparedCase| case.subjects.iter().filter_map(library_call).collect();
             let mut request: Vec<(&Instance, Vec<RemoteCall>)> =
-                cases.iter().map(|case| (&*case.instance, calls(case))).collect();
+                cases.iter().map(|case| (&*case.instance, case.remote_calls())).collect();
             request.retain(|(_, calls)| !calls.is_empty());
             if !request.is_empty() {
                 server.send(request)?;
@@ -117,8 +135,13 @@ impl<'a> Executor<'a> {
         }
         let mut outcomes = Vec::new();
         for case in cases {
-            let outcome = self.run_case(case, cancel).inspect_err(|_| self.stop_servers())?;
-            let has_failed = outcome.suspect.is_some();
+            let mut outcome = self.run_case(case, cancel).inspect_err(|_| self.stop_servers())?;
+            let mut has_failed = outcome.suspect.is_some();
+            if !has_failed && let Some(verdict) = self.failure_under_any_budget(case, cancel)? {
+                has_failed = true;
+                self.stop_servers();
+                outcome.suspect = self.find_the_budget(case, verdict, cancel)?;
+            }
             outcomes.push(outcome);
             // Restart the servers. After a failure they have unread responses, and after a very
             // large case their peak memory would count against the next case.
@@ -128,6 +151,53 @@ impl<'a> Executor<'a> {
             }
         }
         Ok(outcomes)
+    }
+
+    /// Receives the response to [`RemoteCall::EveryBudget`], if the case has made that call.
+    fn failure_under_any_budget(
+        &mut self,
+        case: &PreparedCase,
+        cancel: Cancel<'_>,
+    ) -> Result<Option<Verdict>, HarnessError> {
+        let Some(server) = self.release.as_mut().filter(|_| case.gets_every_budget()) else {
+            return Ok(None);
+        };
+        let timeout = Timeout::new(bounds(&case.instance).time, cancel);
+        Ok(server.receive(&case.instance, timeout)?.0.answer.err())
+    }
+
+    /// Runs each budget as a case of its own, since a process that has hung or died cannot say at
+    /// which one it did.
+    fn find_the_budget(
+        &mut self,
+        case: &PreparedCase,
+        verdict: Verdict,
+        cancel: Cancel<'_>,
+    ) -> Result<Option<Suspect>, HarnessError> {
+        let Some(path) = self.release_path else { return Ok(None) };
+        let subject =
+            BuiltIn::in_a_process(EntryPoint::Library(Way::Plain), path, Setup::default());
+        let under_budget = |(budget, standard): (u64, Standard)| PreparedCase {
+            instance: Arc::new(Instance::clone(&case.instance).with_budget(budget)),
+            standard,
+            subjects: vec![Arc::clone(&subject)],
+            is_traced: false,
+            wants_every_budget: false,
+        };
+        let cases: Vec<PreparedCase> =
+            further_budgets(&case.instance, MOST_STEPS).into_iter().map(under_budget).collect();
+        if let Some(suspect) = self.run(&cases, cancel)?.pop().and_then(|last| last.suspect) {
+            return Ok(Some(Suspect { has_another_budget: true, ..suspect }));
+        }
+        // A timeout that does not repeat is the machine's doing. A wrong answer never is.
+        Ok((!is_over_a_limit(&verdict)).then(|| Suspect {
+            subject,
+            instance: Arc::clone(&case.instance),
+            reply: Reply::new(Err(verdict.clone())),
+            verdict,
+            is_instrumented: false,
+            has_another_budget: false,
+        }))
     }
 
     fn stop_servers(&mut self) {
@@ -275,6 +345,13 @@ impl CaseJudge<'_> {
             return Ok(None);
         };
         let (subject, instance) = (Arc::clone(subject), Arc::clone(instance));
-        Ok(Some(Suspect { subject, instance, reply, verdict, is_instrumented }))
+        Ok(Some(Suspect {
+            subject,
+            instance,
+            reply,
+            verdict,
+            is_instrumented,
+            has_another_budget: false,
+        }))
     }
 }

@@ -280,7 +280,15 @@ impl RunContext<'_> {
         let subjects = [&self.subjects[0]].into_iter().chain(others);
         let subjects = subjects.map(|it| self.plan.subject_for(index, it, &instance)).collect();
         let standard = self.standard_of(case, &instance, is_thorough)?;
-        Ok(PreparedCase { instance: Arc::new(instance), standard, subjects, is_traced })
+        // The tiny exhaustive cases have every budget already.
+        let wants_every_budget = !matches!(case, SampledCase::SmallWorld(_));
+        Ok(PreparedCase {
+            instance: Arc::new(instance),
+            standard,
+            subjects,
+            is_traced,
+            wants_every_budget,
+        })
     }
 
     /// The count and cost that a right answer must have.

@@ -83,7 +83,13 @@ fn verdict_from(
 ) -> Result<Option<VerdictKind>, HarnessError> {
     let standard = (&consult_oracles(&instance)?).into();
     let subjects = vec![Arc::clone(subject)];
-    let case = PreparedCase { instance: Arc::new(instance), standard, subjects, is_traced: false };
+    let case = PreparedCase {
+        instance: Arc::new(instance),
+        standard,
+        subjects,
+        is_traced: false,
+        wants_every_budget: false,
+    };
     let outcome = executor.run(&[case], &|| false)?.pop();
     let Some(suspect) = outcome.and_then(|outcome| outcome.suspect) else { return Ok(None) };
     let failure = assess(subject, &suspect.instance, suspect.reply, &|| false)?;

@@ -167,6 +167,7 @@ impl Batch for SearchBatch<'_> {
         let case = &self.planned.case;
         let instance = Arc::new(case.chain.build(self.space));
         let prepared = PreparedCase {
+            wants_every_budget: true,
             standard: (&consult_oracles(&instance)?).into(),
             subjects: vec![case.call.subject(self.executable, instance.workers().len())],
             instance: Arc::clone(&instance),

@@ -11,7 +11,7 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::os::fd::AsFd;
 
 use hiring_coverage::{SourceSpan, Trace, traced, watch};
-use hiring_judge::properties::{Target, fuzz};
+use hiring_judge::properties::{MOST_STEPS, Target, check_budgets, further_budgets, fuzz};
 use hiring_judge::{Setup, Way};
 use hiring_problem::{Answer, Cost, Instance, Worker};
 use serde::{Deserialize, Serialize};
@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 use super::Reply;
 use super::built_in::call_in_process;
 use super::limits::SOLVER_STACK_BYTES;
-use crate::{HarnessError, Verdict};
+use crate::{HarnessError, Verdict, VerdictKind};
 
 /// Marks the start of a response, since the solver may print to the same stream.
 const RESPONSE_MARK: &[u8] = b"hiring response: ";
@@ -34,6 +34,9 @@ pub(crate) enum RemoteCall {
     Answer(Way, Option<Setup>),
     /// Finds the cause behind this verdict on this call mode.
     Cause(Way, Verdict),
+    /// Judges `solve` on the instance's workers under its other budgets. If all pass, the reply is an
+    /// empty team.
+    EveryBudget,
     /// Runs a fuzz target on these bytes, only to trace it. The instance is not used.
     Fuzz(Target, Vec<u8>),
 }
@@ -156,6 +159,15 @@ fn respond(call: RemoteCall, instance: &Instance) -> Response {
         }
         RemoteCall::Cause(way, verdict) => {
             Response::Text(way.cause(instance, &verdict).to_string())
+        }
+        RemoteCall::EveryBudget => {
+            let answer = match check_budgets(instance, &further_budgets(instance, MOST_STEPS)) {
+                Ok(None) => Ok(Vec::new().into()),
+                Ok(Some(violation)) => Err(violation.verdict),
+                // The caller judges each budget again, and so comes upon the same error.
+                Err(error) => Err(Verdict::new(VerdictKind::BrokenProperty, error.to_string())),
+            };
+            Response::Reply(Reply::new(answer))
         }
         RemoteCall::Fuzz(target, bytes) => Response::Text(fuzz(target, &bytes).to_string()),
     }

@@ -13,7 +13,9 @@ use std::sync::OnceLock;
 use hiring_gen::encoding::EditedRecipe;
 use hiring_gen::mutation::resize_recipe;
 pub use hiring_judge::properties::{Assertions, Target};
-use hiring_judge::properties::{CurrentInput, IN_HAND_VARIABLE, fuzz_asserting, is_in_a_campaign};
+use hiring_judge::properties::{
+    CURRENT_INPUT_VARIABLE, CurrentInput, fuzz_asserting, is_in_a_campaign,
+};
 use libfuzzer_sys::{Corpus, fuzzer_mutate};
 
 pub use crate::stack::survive_overflow;
@@ -100,7 +102,8 @@ pub fn start(target: Target) {
 pub fn run(target: Target, bytes: &[u8], assertions: Option<Assertions>) -> Corpus {
     static CURRENT_INPUT: OnceLock<Option<CurrentInput>> = OnceLock::new();
     let current_input = CURRENT_INPUT.get_or_init(|| {
-        CurrentInput::create(std::env::var_os(IN_HAND_VARIABLE)?.as_ref(), target.max_len()).ok()
+        CurrentInput::create(std::env::var_os(CURRENT_INPUT_VARIABLE)?.as_ref(), target.max_len())
+            .ok()
     });
     // Only a recipe states its size, and only a recipe has more sizes than a campaign can try.
     let size = (target == Target::Recipe).then(|| EditedRecipe::decode(bytes).recipe.n());

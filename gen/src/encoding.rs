@@ -50,16 +50,16 @@ struct Header {
     value_len: usize,
     max_value: u32,
     aim: u64,
-    knob: u64,
+    budget_parameter: u64,
     raw_budget: u64,
 }
 
 impl Header {
     fn read(bytes: &mut Bytes<'_>) -> Self {
-        let scales = [(1, 8), (1, 256), (2, Limits::Contest.max_value()), (4, u32::MAX)];
-        let (value_len, max_value) = scales[bytes.take(1) as usize % 4];
-        let (aim, knob, raw_budget) = (bytes.take(1) % 4, bytes.take(1), bytes.take(8));
-        Self { value_len, max_value, aim, knob, raw_budget }
+        let value_ranges = [(1, 8), (1, 256), (2, Limits::Contest.max_value()), (4, u32::MAX)];
+        let (value_len, max_value) = value_ranges[bytes.take(1) as usize % 4];
+        let (aim, budget_parameter, raw_budget) = (bytes.take(1) % 4, bytes.take(1), bytes.take(8));
+        Self { value_len, max_value, aim, budget_parameter, raw_budget }
     }
 
     fn write(instance: &Instance) -> Vec<u8> {
@@ -73,9 +73,9 @@ impl Header {
 
     fn instance(&self, workers: Vec<Worker>) -> Instance {
         let budget = match self.aim {
-            0 => self.raw_budget >> (self.knob % 64),
+            0 => self.raw_budget >> (self.budget_parameter % 64),
             aim => {
-                let size = self.knob as usize * (workers.len() + 1) / 256;
+                let size = self.budget_parameter as usize * (workers.len() + 1) / 256;
                 let least = cheapest_of_size(&workers, size).ceil();
                 Limits::Wide.nearest_budget((least + u128::from(aim)).saturating_sub(2))
             }

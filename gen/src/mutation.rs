@@ -93,8 +93,10 @@ impl Encoding {
         match (self, rng.between(0, 7)) {
             (Self::Recipe, 0..=2) | (Self::Small | Self::Runs, 0..=3) => None,
             (Self::Recipe, _) => Some(mutate_recipe(EditedRecipe::decode(bytes), &mut rng)),
-            (Self::Small, 4) => self.encode(&draw_instance(encoding::SMALL_MAX_WORKERS, &mut rng)),
-            (Self::Runs, 4) => self.encode(&draw_instance(encoding::RUNS_MAX_WORKERS, &mut rng)),
+            (Self::Small, 4) => {
+                self.encode(&sample_instance(encoding::SMALL_MAX_WORKERS, &mut rng))
+            }
+            (Self::Runs, 4) => self.encode(&sample_instance(encoding::RUNS_MAX_WORKERS, &mut rng)),
             (_, 5) => {
                 let instance = self.decode(bytes);
                 let space =
@@ -188,7 +190,7 @@ pub fn resize_recipe(bytes: &[u8], sizes: &[u64], seed: u64) -> Option<Vec<u8>> 
 #[doc(hidden)]
 pub fn random_small_instance(rng: &mut Rng) -> Instance {
     if rng.one_in(8) {
-        return draw_instance(encoding::SMALL_MAX_WORKERS, rng);
+        return sample_instance(encoding::SMALL_MAX_WORKERS, rng);
     }
     let most = rng.any_magnitude(2, u32::MAX.into());
     // Each worker doubles the exhaustive oracle's time, so the longest lists are rarer.
@@ -205,7 +207,7 @@ pub fn random_small_instance(rng: &mut Rng) -> Instance {
 #[doc(hidden)]
 pub fn random_large_recipe(rng: &mut Rng) -> Vec<u8> {
     let space = Space { overhead_workers: 32_768, ..space(EditedRecipe::MAX_WORKERS, rng) };
-    EditedRecipe { recipe: draw_from(&space, rng), edits: Vec::new() }.encode()
+    EditedRecipe { recipe: sample_from(&space, rng), edits: Vec::new() }.encode()
 }
 
 fn space(max_workers: usize, rng: &mut Rng) -> Space {
@@ -214,21 +216,21 @@ fn space(max_workers: usize, rng: &mut Rng) -> Space {
     Space { max_workers, overhead_workers: 4096, ..space }
 }
 
-pub(crate) fn draw_instance(max_workers: usize, rng: &mut Rng) -> Instance {
-    draw_recipe(max_workers, rng).build()
+pub(crate) fn sample_instance(max_workers: usize, rng: &mut Rng) -> Instance {
+    sample_recipe(max_workers, rng).build()
 }
 
-fn draw_recipe(max_workers: usize, rng: &mut Rng) -> Recipe {
-    draw_from(&space(max_workers, rng), rng)
+fn sample_recipe(max_workers: usize, rng: &mut Rng) -> Recipe {
+    sample_from(&space(max_workers, rng), rng)
 }
 
-fn draw_from(space: &Space, rng: &mut Rng) -> Recipe {
+fn sample_from(space: &Space, rng: &mut Rng) -> Recipe {
     let nth = rng.between(0, u32::MAX.into());
     if rng.one_in(3) { space.draw_composed(nth) } else { space.draw(nth) }
 }
 
-fn draw_unedited(rng: &mut Rng) -> EditedRecipe {
-    EditedRecipe { recipe: draw_recipe(EditedRecipe::MAX_WORKERS, rng), edits: Vec::new() }
+fn sample_unedited(rng: &mut Rng) -> EditedRecipe {
+    EditedRecipe { recipe: sample_recipe(EditedRecipe::MAX_WORKERS, rng), edits: Vec::new() }
 }
 
 fn any_edit(rng: &mut Rng) -> Edit {
@@ -239,7 +241,7 @@ fn any_edit(rng: &mut Rng) -> Edit {
 }
 
 fn mutate_recipe(mut own: EditedRecipe, rng: &mut Rng) -> Vec<u8> {
-    let fresh = draw_unedited(rng);
+    let fresh = sample_unedited(rng);
     match rng.between(0, 7) {
         0 | 1 => fresh.encode(),
         2 => {
@@ -249,9 +251,9 @@ fn mutate_recipe(mut own: EditedRecipe, rng: &mut Rng) -> Vec<u8> {
         }
         // Another variant in the same cell: the cell selects the code, and the variant shows its fault.
         3..=5 => {
-            let cell = SIZE.start..DECIDER.end;
+            let size_and_values = SIZE.start..DECIDER.end;
             let mut bytes = EditedRecipe { edits: own.edits.clone(), ..fresh }.encode();
-            bytes[cell.clone()].copy_from_slice(&own.encode()[cell]);
+            bytes[size_and_values.clone()].copy_from_slice(&own.encode()[size_and_values]);
             bytes
         }
         _ => mix(&own, &fresh, || rng.one_in(3)),
@@ -260,7 +262,7 @@ fn mutate_recipe(mut own: EditedRecipe, rng: &mut Rng) -> Vec<u8> {
 
 /// A path that a number selects still needs the right variant to show its fault.
 fn own_or_fresh(own: EditedRecipe, rng: &mut Rng) -> EditedRecipe {
-    if rng.one_in(2) { draw_unedited(rng) } else { own }
+    if rng.one_in(2) { sample_unedited(rng) } else { own }
 }
 
 /// A deciding worker who stands last stays last.
@@ -379,12 +381,12 @@ mod tests {
     }
 
     #[test]
-    fn drawn_operands_reach_every_width_of_a_cost() {
-        let drawn = (0..4000).filter_map(draw_operands).map(|it| encoding::decode_operands(&it));
+    fn random_operands_reach_every_width_of_a_cost() {
+        let sampled = (0..4000).filter_map(draw_operands).map(|it| encoding::decode_operands(&it));
         let bits = |Operands { teams: [(rate, total), _], .. }| {
             (u128::from(rate.salary) * u128::from(total)).ilog2()
         };
-        let widths: std::collections::BTreeSet<u32> = drawn.map(bits).collect();
+        let widths: std::collections::BTreeSet<u32> = sampled.map(bits).collect();
         assert!((8..=86).all(|width| widths.contains(&width)), "{widths:?}");
     }
 

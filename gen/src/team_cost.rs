@@ -21,30 +21,31 @@ pub fn cheapest_of_size(workers: &[Worker], size: usize) -> Price {
     let (first, rest) = by_rate.split_at(size);
     let mut team: BinaryHeap<u32> = first.iter().map(|worker| worker.qualification).collect();
     let mut units = team.iter().copied().map(u64::from).sum();
-    let mut cheapest = Team { dearest: first[size - 1], units };
+    let mut cheapest = Team { highest_rate: first[size - 1], units };
     for &worker in rest {
         if let Some(mut largest) = team.peek_mut().filter(|top| **top > worker.qualification) {
             units -= u64::from(*largest - worker.qualification);
             *largest = worker.qualification;
-            let team = Team { dearest: worker, units };
+            let team = Team { highest_rate: worker, units };
             if team.cost_times(cheapest) < cheapest.cost_times(team) {
                 cheapest = team;
             }
         }
     }
-    Price::of_units(cheapest.dearest, cheapest.units)
+    Price::of_units(cheapest.highest_rate, cheapest.units)
 }
 
 #[derive(Clone, Copy)]
 struct Team {
-    dearest: Worker,
+    highest_rate: Worker,
     units: u64,
 }
 
 impl Team {
     /// Its cost, times the denominators of both teams.
     fn cost_times(self, other: Self) -> u128 {
-        let factor = u64::from(self.dearest.salary) * u64::from(other.dearest.qualification);
+        let factor =
+            u64::from(self.highest_rate.salary) * u64::from(other.highest_rate.qualification);
         u128::from(factor) * u128::from(self.units)
     }
 }

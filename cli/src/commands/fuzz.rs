@@ -202,10 +202,10 @@ pub fn lists(ListsArgs { input_stem, seed, time, position }: &ListsArgs) -> Comm
 }
 
 pub fn lines(target: Target, folder: &Path) -> CommandResult {
-    let observed = under_test::solver()?.code.instrumented_build.as_ref();
-    let observed = observed.ok_or_else(|| CommandError::usage("this is for a campaign"))?;
+    let build = under_test::solver()?.code.instrumented_build.as_ref();
+    let build = build.ok_or_else(|| CommandError::usage("this is for a campaign"))?;
     let paths = file::list(folder).map_err(CommandError::usage)?;
     let inputs: Vec<Vec<u8>> = paths.iter().filter_map(|path| file::read(path).ok()).collect();
-    output::json(&hiring_harness::fuzzing::lines_run_by(observed, target, &inputs)?)?;
+    output::json(&hiring_harness::fuzzing::lines_run_by(build, target, &inputs)?)?;
     Ok(Exit::CLEAN)
 }

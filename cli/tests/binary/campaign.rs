@@ -30,7 +30,7 @@ pub fn checkout(target: &str) -> Sandbox {
 }
 
 #[test]
-fn a_clean_night_says_what_it_ran_on() {
+fn a_clean_campaign_says_what_it_ran_on() {
     let sandbox = checkout(RUNS);
     let report = sandbox.run(FUZZ).exits(0).json();
     assert_eq!((&report["cases"], &report["targets"][0]["inputs"]), (&500.into(), &1.into()));
@@ -40,7 +40,7 @@ fn a_clean_night_says_what_it_ran_on() {
 }
 
 #[test]
-fn a_night_names_its_commit_on_its_page_and_in_its_findings() {
+fn a_campaign_names_its_commit_in_its_report_and_in_its_findings() {
     if !has("git") {
         return;
     }
@@ -65,7 +65,7 @@ fn a_night_names_its_commit_on_its_page_and_in_its_findings() {
 }
 
 #[test]
-fn a_night_on_which_nothing_ran_is_never_clean() {
+fn a_campaign_on_which_nothing_ran_is_never_clean() {
     checkout("true").run(FUZZ).exits(3).says("target large ran nothing");
     checkout(&format!("{RUNS}; echo broken; exit 1"))
         .run(FUZZ)
@@ -102,9 +102,9 @@ fn timeouts_and_exhausted_memory_are_findings_once_each() {
 #[test]
 fn no_fuzzer_outlives_a_killed_campaign_and_the_next_one_resumes() {
     for (signal, code) in [(Signal::KILL, -1), (Signal::INT, 130)] {
-        let learn = "printf new > fuzz/corpus/large/learned; printf unjudged > fuzz/work/artifacts/large/crash-1";
+        let add_inputs = "printf new > fuzz/corpus/large/kept; printf unjudged > fuzz/work/artifacts/large/crash-1";
         let sandbox = checkout(&format!(
-            "{RUNS}; [ -f pids ] && exit; {learn}; sleep 999 & echo $$ $! > pids; wait"
+            "{RUNS}; [ -f pids ] && exit; {add_inputs}; sleep 999 & echo $$ $! > pids; wait"
         ));
         sandbox.signal_on("pids", signal, FUZZ).exits(code);
         sandbox.assert_all_gone("pids");
@@ -115,7 +115,7 @@ fn no_fuzzer_outlives_a_killed_campaign_and_the_next_one_resumes() {
 }
 
 #[test]
-fn a_fault_of_an_earlier_night_is_reported_again_while_it_is_there() {
+fn a_bug_of_an_earlier_campaign_is_reported_again_while_it_is_there() {
     let sandbox = checkout(RUNS);
     sandbox.run("hiring stress --shrink-time 0s --out found -- echo 0").exits(1);
     let as_ours =
@@ -143,7 +143,7 @@ fn a_slow_input_is_no_crash_and_hides_none() {
 }
 
 #[test]
-fn a_timeout_is_no_finding_if_the_night_is_stopped_before_it_is_confirmed() {
+fn a_timeout_is_no_finding_if_the_campaign_is_stopped_before_it_is_confirmed() {
     let artifact = "$SANDBOX/fuzz/work/artifacts/large/timeout-1";
     let sandbox = checkout(&format!(
         "case \"$*\" in *-exact_artifact_path*) echo > again; exec sleep 999;; esac
@@ -230,7 +230,7 @@ fn a_death_while_minimising_is_a_finding_and_a_merge_that_fails_is_not_clean() {
 }
 
 #[test]
-fn all_that_was_learned_meets_the_sanitizer() {
+fn the_whole_corpus_runs_under_the_sanitizer() {
     let sandbox = checkout(RUNS);
     sandbox
         .script("bin/rustc", "echo 'host: here'")

@@ -61,22 +61,22 @@ fn committed() -> FakeWorkspace {
     workspace
 }
 
-fn observe(workspace: &FakeWorkspace) -> InstrumentedBuild {
+fn build_instrumented(workspace: &FakeWorkspace) -> InstrumentedBuild {
     let build = workspace.checkout().build(Product::Hiring, &|| false).unwrap();
     let code = build.code(&|| false).unwrap();
-    let observed = build.build_instrumented(&code, None, &|| false).unwrap().unwrap();
+    let instrumented_build = build.build_instrumented(&code, None, &|| false).unwrap().unwrap();
     assert!(!build.is_outdated(&code));
     workspace.run("echo >> cli/src/other.rs").exits(0);
     assert!(build.is_outdated(&code), "an edit after the build is noticed");
-    observed
+    instrumented_build
 }
 
 /// The changed line ranges with their coverage, after one run of each instrumented executable.
 fn changed(workspace: &FakeWorkspace) -> Vec<LineRange> {
-    let observed = observe(workspace);
-    let instrumented = observed.instrumented.as_ref().unwrap();
+    let instrumented_build = build_instrumented(workspace);
+    let instrumented = instrumented_build.instrumented.as_ref().unwrap();
     assert_eq!(instrumented.why_no_probes, None);
-    let blocks = observed.blocks();
+    let blocks = instrumented_build.blocks();
     let mut runs = vec![Runs::default(); blocks.all().len()];
     for executable in [Executable::Command, Executable::Library] {
         let trace = workspace.sandbox.path("trace");
@@ -248,7 +248,7 @@ fn without_a_coverage_map_the_sampled_cases_run_and_only_a_change_is_missed() {
         selection.max_workers = 9;
         options.cases = Some(50);
         let mut gate = Gate::new(selection, options);
-        gate.instrumented_build = Some(observe(&workspace));
+        gate.instrumented_build = Some(build_instrumented(&workspace));
         let summary = gate.run(&Session::default(), HIRING.as_ref()).unwrap();
         let search = summary.search.unwrap();
         assert!(

@@ -4,7 +4,7 @@
 use hiring_gen::small_lists::{ListBounds, SmallLists};
 
 use crate::lines::missed_changes;
-use crate::words::{clock, counted};
+use crate::numbers::{clock, counted};
 use crate::{Report, State};
 
 impl Report {

@@ -10,7 +10,7 @@ use hiring_harness::{Cancel, Checkout, HarnessError};
 use hiring_problem::file::FileError;
 
 use crate::libfuzzer::Fuzzer;
-use crate::workplace::Workplace;
+use crate::work_folder::WorkFolder;
 
 /// In the campaign's folder: what its `hiring` was built from.
 pub(crate) const CODE_FILE: &str = "code.json";
@@ -71,7 +71,7 @@ impl Builder<'_> {
     /// The running binary may be older than the checkout, and would then not see the faults that
     /// the targets do. Returns where cargo put the new one, and what it was built from. Its change
     /// is that since the commit of the last night, unless that is still checked out.
-    pub fn judge(&self, last_night: Option<&str>) -> Result<(PathBuf, Code), HarnessError> {
+    pub fn judge(&self, last_campaign: Option<&str>) -> Result<(PathBuf, Code), HarnessError> {
         let build = self.checkout.build(Product::Hiring, self.stop)?;
         self.keep(build.executable(), "hiring")?;
         if let Some(code) = Code::given()? {
@@ -79,7 +79,7 @@ impl Builder<'_> {
             return Ok((build.executable().to_owned(), code));
         }
         let mut code = build.code(self.stop)?;
-        let base = last_night.and_then(|commit| self.checkout.find_commit(commit).ok());
+        let base = last_campaign.and_then(|commit| self.checkout.find_commit(commit).ok());
         let base = base.filter(|base| Some(base) != code.revision.commit.as_ref());
         code.instrumented_build = build.build_instrumented(&code, base.as_deref(), self.stop)?;
         if let Some(InstrumentedBuild { instrumented: Ok(instrumented), .. }) =

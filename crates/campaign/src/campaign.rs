@@ -10,11 +10,11 @@ use std::time::Instant;
 use hiring_harness::{Cause, Checkout, Finding, HarnessError, Session};
 
 use crate::build::CODE_FILE;
-use crate::inputs::Inputs;
+use crate::corpus::TargetCorpus;
 use crate::results::SavedFinding;
 use crate::shares::SanitizerNeed;
 use crate::uninstrumented::Enumeration;
-use crate::workplace::Workplace;
+use crate::work_folder::WorkFolder;
 use crate::{Options, Report, Stage};
 
 pub(crate) type OnStage<'a> = &'a (dyn Fn(Stage<'_>) + Sync);
@@ -26,15 +26,15 @@ pub(crate) struct Campaign<'a> {
     pub session: Session,
     pub earlier_findings: Vec<SavedFinding>,
     /// In the order of the options' targets, as the report's rows are.
-    pub inputs: Vec<Inputs<'a>>,
+    pub inputs: Vec<TargetCorpus<'a>>,
     pub sanitizer: SanitizerNeed,
-    pub has_observed_build: bool,
+    pub has_instrumented_build: bool,
     /// What the change is measured from, in words. There is nothing without git.
     pub base: Option<String>,
     pub started: Instant,
     pub processes: AtomicU64,
     /// The sampler's first turn is the whole gate, whose giants and probes draws are slow to match.
-    pub owes_the_gate: AtomicBool,
+    pub is_gate_pending: AtomicBool,
     /// What earlier campaigns have reached of the small lists in order.
     pub earlier_enumerations: Vec<Enumeration>,
     /// Held by the one job that goes on with those lists.

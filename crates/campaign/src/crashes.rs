@@ -11,10 +11,10 @@ use hiring_problem::file;
 
 use crate::build::Builder;
 use crate::campaign::Campaign;
-use crate::inputs::remove;
+use crate::corpus::remove;
 use crate::libfuzzer::{self, Fuzzer, Log, MEMORY_MIB, TIMEOUT_SECONDS};
-use crate::report::note;
-use crate::workplace::Workplace;
+use crate::report::push_once;
+use crate::work_folder::WorkFolder;
 
 const TRIAGE_TIME: Duration = Duration::from_secs(60);
 
@@ -81,7 +81,7 @@ impl Campaign<'_> {
                     "an input of {} timed out, but not when run again",
                     crash.fuzzer.target
                 );
-                note(&mut self.report().warnings, warning);
+                push_once(&mut self.report().warnings, warning);
             }
         }
         self.inputs[row].forget(&bytes)?;
@@ -108,7 +108,7 @@ impl Campaign<'_> {
             }
             failure += &format!("; its input, {}, passes when run again", within.display());
         }
-        note(&mut self.report().failures, failure);
+        push_once(&mut self.report().failures, failure);
         Ok(false)
     }
 

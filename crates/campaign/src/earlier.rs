@@ -7,26 +7,26 @@ use hiring_harness::fuzzing::{ARTIFACT_FILE, Target};
 use hiring_harness::{Checkout, HarnessError, Session};
 
 use crate::campaign::Campaign;
-use crate::report::note;
-use crate::results::{Learned, Results, SavedFinding, read_report};
+use crate::report::push_once;
+use crate::results::{Corpora, Results, SavedFinding, read_report};
 use crate::uninstrumented::Enumeration;
 use crate::{Options, Report};
 
 /// Gathers all earlier results in the campaign's own folder, and their inputs in the checkout too.
 /// This comes before any build, so that a night which fails still passes everything on. Returns
 /// the findings that are to be tried again.
-pub(crate) fn take_over(
+pub(crate) fn import_results(
     checkout: &Checkout,
     options: &Options,
     session: &Session,
 ) -> Result<Vec<SavedFinding>, HarnessError> {
     let mut results = Results::default();
-    results.learned = Learned::of_checkout(checkout)?;
-    results.learned.add(&options.out)?;
+    results.corpora = Corpora::of_checkout(checkout)?;
+    results.corpora.add(&options.out)?;
     if let Some(folder) = &options.resume {
         results.add(folder)?;
     }
-    results.hand_on(&options.out, session, Some(checkout))?;
+    results.write_to(&options.out, session, Some(checkout))?;
 
     let mut findings = SavedFinding::all_in(&options.out)?;
     findings.retain(|saved| saved.finding.is_about_our_code() && saved.finding.against.is_none());
@@ -84,7 +84,7 @@ impl Campaign<'_> {
                 report.fixed_findings.push(folder.clone());
             } else {
                 let warning = format!("nothing shows that {} is fixed", folder.display());
-                note(&mut report.warnings, warning);
+                push_once(&mut report.warnings, warning);
             }
         }
     }

@@ -12,7 +12,8 @@ use crate::uninstrumented::Enumeration;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct History {
-    pub nights: u64,
+    #[serde(rename = "nights")]
+    pub campaigns: u64,
     pub grid: Grid,
     /// Commit of the last clean campaign that checked its change. It is the base of the next one.
     #[serde(default)]
@@ -46,7 +47,7 @@ impl History {
         let mut grid = report.earlier_grid.clone();
         grid.add(&report.grid);
         Self {
-            nights: report.earlier_nights + u64::from(report.cases > 0),
+            campaigns: report.earlier_nights + u64::from(report.cases > 0),
             grid,
             commit,
             enumeration,

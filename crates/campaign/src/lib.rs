@@ -10,14 +10,15 @@
 mod advice;
 mod build;
 mod campaign;
-mod course;
+mod corpus;
 mod crashes;
 mod earlier;
 mod history;
-mod inputs;
 mod libfuzzer;
+mod lifecycle;
 mod lines;
 mod merge;
+mod numbers;
 mod options;
 mod page;
 mod report;
@@ -27,13 +28,12 @@ mod schedule;
 mod shares;
 mod turn;
 mod uninstrumented;
-mod words;
-mod workplace;
+mod work_folder;
 
-pub use course::run;
 pub use crashes::{fails_under_fuzzer, needs_fuzzer};
 pub use hiring_checkout::{AS_BUILT_VARIABLE, CODE_VARIABLE};
 pub use hiring_harness::Checkout;
+pub use lifecycle::run;
 #[allow(deprecated)]
 pub use merge::{merge, merge_expecting};
 pub use options::{Options, Stage};

@@ -12,16 +12,17 @@ use hiring_harness::{Cause, Checkout};
 use hiring_judge::properties::BUDGETS_MARK;
 use hiring_judge::properties::uninstrumented::{LISTS_MARK, ListProgress};
 
-use crate::workplace::WORK;
+use crate::work_folder::WORK;
 
 pub(crate) const TIMEOUT_SECONDS: u32 = 10;
 pub(crate) const MEMORY_MIB: u32 = 2048;
 /// Of a long log, this many lines are kept from each end, and this many telling ones between.
 const KEPT_LINES: usize = 100;
-const TELLING: [&str; 5] = ["SUMMARY: ", "ERROR: ", "panicked at ", CAUSE_MARK, BROKEN_MARK];
+const DIAGNOSTIC_MARKS: [&str; 5] =
+    ["SUMMARY: ", "ERROR: ", "panicked at ", CAUSE_MARK, BROKEN_MARK];
 
 /// Within the checkout: where cargo-fuzz looks too, so that a run by hand shares it.
-pub(crate) fn learned(target: Target) -> PathBuf {
+pub(crate) fn corpus_folder(target: Target) -> PathBuf {
     format!("fuzz/corpus/{target}").into()
 }
 
@@ -73,7 +74,7 @@ pub(crate) fn command(checkout: &Checkout, fuzzer: Fuzzer, known: &[Cause]) -> C
         "-print_funcs=0".to_owned(),
         "-entropic_scale_per_exec_time=1".to_owned(),
     ]);
-    let_pass(&mut command, known);
+    ignore_known_causes(&mut command, known);
     if std::env::var_os("ASAN_OPTIONS").is_none() {
         command.env(
             "ASAN_OPTIONS",
@@ -84,7 +85,7 @@ pub(crate) fn command(checkout: &Checkout, fuzzer: Fuzzer, known: &[Cause]) -> C
 }
 
 /// Has a process that runs fuzz inputs stop only at a fault that is new.
-pub(crate) fn let_pass(command: &mut Command, known: &[Cause]) {
+pub(crate) fn ignore_known_causes(command: &mut Command, known: &[Cause]) {
     let known: Vec<String> = known.iter().map(Cause::to_string).collect();
     // A backtrace of a verdict shows only the harness, and takes seconds under a sanitizer.
     command.env(KNOWN_CAUSES_VARIABLE, known.join("\n")).env("RUST_BACKTRACE", "0");
@@ -115,7 +116,7 @@ pub(crate) struct Log {
     /// Once it had run the inputs that it was given.
     pub features_at_start: Option<u64>,
     /// The instances that the report does not count yet, by size and largest value.
-    pub cells: Grid,
+    pub grid: Grid,
     /// The budgets, besides each input's own, that the report does not count yet.
     pub further_budgets: u64,
     /// From `hiring lists`, until the report counts it.
@@ -142,7 +143,7 @@ impl Log {
                 self.features_at_start = Some(self.features);
             }
         } else if let Some(json) = line.strip_prefix(CELLS_MARK) {
-            self.cells.add(&serde_json::from_str(json).unwrap_or_default());
+            self.grid.add(&serde_json::from_str(json).unwrap_or_default());
         } else if let Some(number) = line.strip_prefix(BUDGETS_MARK) {
             self.further_budgets += number.parse().unwrap_or(0);
         } else if let Some(json) = line.strip_prefix(LISTS_MARK) {
@@ -166,8 +167,8 @@ impl Log {
         if self.last_remarks.len() > KEPT_LINES
             && let Some(oldest) = self.last_remarks.pop_front()
         {
-            let is_telling = TELLING.iter().any(|mark| oldest.contains(mark));
-            if self.early_remarks.len() < KEPT_LINES * if is_telling { 2 } else { 1 } {
+            let is_diagnostic = DIAGNOSTIC_MARKS.iter().any(|mark| oldest.contains(mark));
+            if self.early_remarks.len() < KEPT_LINES * if is_diagnostic { 2 } else { 1 } {
                 self.early_remarks.push(oldest);
             }
         }

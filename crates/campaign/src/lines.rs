@@ -10,14 +10,16 @@ use hiring_harness::HarnessError;
 use hiring_harness::fuzzing::Target;
 
 use crate::campaign::Campaign;
-use crate::report::note;
+use crate::report::push_once;
 use crate::{Report, libfuzzer};
 
 impl Campaign<'_> {
     pub fn count_lines_of_inputs(&self, target: Target) -> Result<(), HarnessError> {
         let mut command = self.hiring("lines");
-        command.arg(target.to_string()).arg(self.checkout.root().join(libfuzzer::learned(target)));
-        libfuzzer::let_pass(&mut command, &self.known());
+        command
+            .arg(target.to_string())
+            .arg(self.checkout.root().join(libfuzzer::corpus_folder(target)));
+        libfuzzer::ignore_known_causes(&mut command, &self.known());
         let stop = || self.session.is_interrupted();
         let ran = Transcript::of(&mut command, &|_| {}, &stop)?;
 
@@ -31,7 +33,7 @@ impl Campaign<'_> {
                 let report = &mut *report;
                 // A fault that was found may well be the cause.
                 let is_explained = !report.findings.is_empty();
-                note(
+                push_once(
                     if is_explained { &mut report.warnings } else { &mut report.failures },
                     trouble,
                 );

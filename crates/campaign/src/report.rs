@@ -342,7 +342,7 @@ impl Report {
 }
 
 /// Says a thing once, and no more than a page can hold.
-pub(crate) fn note(list: &mut Vec<String>, text: String) {
+pub(crate) fn push_once(list: &mut Vec<String>, text: String) {
     if list.len() < 20 && !list.contains(&text) {
         list.push(text);
     }

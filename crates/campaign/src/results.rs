@@ -14,7 +14,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::Report;
-use crate::inputs::Inputs;
+use crate::corpus::TargetCorpus;
 
 const VERSION: u32 = 1;
 
@@ -22,20 +22,20 @@ const VERSION: u32 = 1;
 /// gather it whole before they write, so that bad input changes nothing.
 #[derive(Default)]
 pub(crate) struct Results {
-    pub learned: Learned,
+    pub corpora: Corpora,
     findings: Vec<SavedFinding>,
 }
 
 impl Results {
     pub fn add(&mut self, folder: &Path) -> Result<(), HarnessError> {
-        self.learned.add(folder)?;
+        self.corpora.add(folder)?;
         self.findings.extend(SavedFinding::all_in(folder)?);
         Ok(())
     }
 
     /// Writes it to `out`, which is the session's folder, and its inputs to a checkout too. Returns
     /// the findings as they stand there.
-    pub fn hand_on(
+    pub fn write_to(
         &self,
         out: &Path,
         session: &Session,
@@ -50,29 +50,29 @@ impl Results {
             copies.push(copy);
         }
         if let Some(checkout) = checkout {
-            self.learned.add_to(checkout)?;
+            self.corpora.add_to(checkout)?;
         }
-        self.learned.save(out)?;
+        self.corpora.save(out)?;
         Ok(copies)
     }
 }
 
 /// The inputs of each target.
 #[derive(Default)]
-pub(crate) struct Learned(BTreeMap<Target, BTreeSet<Vec<u8>>>);
+pub(crate) struct Corpora(BTreeMap<Target, BTreeSet<Vec<u8>>>);
 
 #[derive(Serialize, Deserialize)]
-struct LearnedFile {
+struct CorporaFile {
     version: u32,
     /// In hexadecimal.
     inputs: BTreeMap<Target, Vec<String>>,
 }
 
-impl Learned {
+impl Corpora {
     /// Adds those of a folder, if it has a file of inputs.
     pub fn add(&mut self, folder: &Path) -> Result<(), HarnessError> {
         let path = folder.join(Report::INPUTS);
-        let Some(stored) = read_json::<LearnedFile>(&path)? else { return Ok(()) };
+        let Some(stored) = read_json::<CorporaFile>(&path)? else { return Ok(()) };
         for (target, inputs) in stored.inputs {
             let decoded: Result<Vec<Vec<u8>>, _> = inputs.iter().map(hex::decode).collect();
             let decoded = decoded
@@ -84,12 +84,12 @@ impl Learned {
 
     /// Those of every target, whether or not it has run tonight.
     pub fn of_checkout(checkout: &Checkout) -> Result<Self, HarnessError> {
-        let mut learned = Self::default();
+        let mut corpora = Self::default();
         for target in Target::all() {
-            let contents = Inputs::open(checkout, target)?.contents()?;
-            learned.0.insert(target, contents.into_iter().map(|input| input.bytes).collect());
+            let contents = TargetCorpus::open(checkout, target)?.contents()?;
+            corpora.0.insert(target, contents.into_iter().map(|input| input.bytes).collect());
         }
-        Ok(learned)
+        Ok(corpora)
     }
 
     pub fn count(&self, target: Target) -> Option<usize> {
@@ -98,13 +98,13 @@ impl Learned {
 
     fn add_to(&self, checkout: &Checkout) -> Result<(), HarnessError> {
         for (&target, inputs) in &self.0 {
-            Inputs::open(checkout, target)?.add(inputs.iter().cloned().collect())?;
+            TargetCorpus::open(checkout, target)?.add(inputs.iter().cloned().collect())?;
         }
         Ok(())
     }
 
     pub fn save(&self, folder: &Path) -> Result<(), HarnessError> {
-        let mut stored = LearnedFile { version: VERSION, inputs: BTreeMap::new() };
+        let mut stored = CorporaFile { version: VERSION, inputs: BTreeMap::new() };
         for (&target, inputs) in &self.0 {
             stored.inputs.insert(target, inputs.iter().map(hex::encode).collect());
         }

@@ -11,7 +11,7 @@ use hiring_harness::{Finding, HarnessError, Summary};
 use crate::campaign::Campaign;
 use crate::schedule::SHORTEST_TURN;
 use crate::turn::GRACE;
-use crate::workplace::Workplace;
+use crate::work_folder::WorkFolder;
 
 /// A summary that cannot be read is one line, which holds all the sources.
 const SHOWN_CHARACTERS: usize = 300;
@@ -38,7 +38,7 @@ impl Campaign<'_> {
         let mut command = self.hiring("verify");
         command.args(["--json", "--jobs=1", &format!("--seed={}", self.next_seed())]);
         command.arg(self.out_flag());
-        if !self.owes_the_gate.swap(false, Relaxed) {
+        if !self.is_gate_pending.swap(false, Relaxed) {
             command.args(["--sampled-only", &format!("--time={}ms", time.as_millis())]);
         }
         // A first finding is reported at once. After it, one fault must not hide the next.

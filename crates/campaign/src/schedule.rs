@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::shares::Part;
+use crate::shares::Component;
 
 /// Each process first reruns all inputs, so a long campaign takes longer rounds.
 const SHORTEST_ROUND: Duration = Duration::from_secs(30);
@@ -12,7 +12,7 @@ pub(crate) const SHORTEST_TURN: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct TimeSlot {
-    pub part: Part,
+    pub component: Component,
     pub time: Duration,
 }
 
@@ -25,10 +25,17 @@ pub(crate) fn round_time(whole: Duration, left: Duration) -> Duration {
 }
 
 /// For each job, its turns in a round.
-pub(crate) fn turns(shares: &[(Part, u64)], jobs: usize, round: Duration) -> Vec<Vec<TimeSlot>> {
+pub(crate) fn turns(
+    shares: &[(Component, u64)],
+    jobs: usize,
+    round: Duration,
+) -> Vec<Vec<TimeSlot>> {
     let all_shares: u64 = shares.iter().map(|(_, share)| share).sum();
     let one_share = round * jobs as u32 / all_shares as u32;
-    let turn = |&(part, share): &(Part, u64)| TimeSlot { part, time: one_share * share as u32 };
+    let turn = |&(component, share): &(Component, u64)| TimeSlot {
+        component,
+        time: one_share * share as u32,
+    };
     deal(shares.iter().map(turn), jobs, round)
 }
 
@@ -39,7 +46,7 @@ fn deal(
     round: Duration,
 ) -> Vec<Vec<TimeSlot>> {
     let (mut dealt, mut job, mut free) = (vec![Vec::new(); jobs], 0, round);
-    for TimeSlot { part, time } in shares {
+    for TimeSlot { component, time } in shares {
         let mut left = time.max(SHORTEST_TURN);
         while left >= SHORTEST_TURN {
             if free < SHORTEST_TURN && job + 1 < jobs {
@@ -47,7 +54,7 @@ fn deal(
                 free = round;
             }
             let time = if job + 1 == jobs { left } else { left.min(free).max(SHORTEST_TURN) };
-            dealt[job].push(TimeSlot { part, time });
+            dealt[job].push(TimeSlot { component, time });
             left -= time;
             free = free.saturating_sub(time);
         }
@@ -59,20 +66,20 @@ fn deal(
 mod tests {
     use super::*;
 
-    fn seconds_of(part: Part, dealt: &[Vec<TimeSlot>]) -> u64 {
-        let turns = dealt.iter().flatten().filter(|turn| turn.part == part);
+    fn seconds_of(component: Component, dealt: &[Vec<TimeSlot>]) -> u64 {
+        let turns = dealt.iter().flatten().filter(|turn| turn.component == component);
         turns.map(|turn| turn.time).sum::<Duration>().as_secs()
     }
 
-    fn shares() -> Vec<(Part, u64)> {
-        (0..6).map(Part::Target).zip([30, 17, 3, 15, 10, 25]).collect()
+    fn shares() -> Vec<(Component, u64)> {
+        (0..6).map(Component::Target).zip([30, 17, 3, 15, 10, 25]).collect()
     }
 
     #[test]
     fn time_goes_by_the_shares_and_all_jobs_end_together() {
         let dealt = turns(&shares(), 2, Duration::from_secs(500));
-        for (part, share) in shares() {
-            assert_eq!(seconds_of(part, &dealt), 10 * share);
+        for (component, share) in shares() {
+            assert_eq!(seconds_of(component, &dealt), 10 * share);
         }
         for job in dealt {
             assert_eq!(job.iter().map(|turn| turn.time).sum::<Duration>().as_secs(), 500);
@@ -87,10 +94,13 @@ mod tests {
     }
 
     #[test]
-    fn every_part_has_a_turn_however_short_the_round_and_however_many_the_jobs() {
+    fn every_component_has_a_turn_however_short_the_round_and_however_many_the_jobs() {
         for (jobs, ms) in [(1, 1), (2, 1500), (64, 3000), (3, 30_000)] {
             let dealt = turns(&shares(), jobs, Duration::from_millis(ms));
-            assert!(shares().iter().all(|&(part, _)| seconds_of(part, &dealt) >= 1), "{jobs} {ms}");
+            assert!(
+                shares().iter().all(|&(component, _)| seconds_of(component, &dealt) >= 1),
+                "{jobs} {ms}"
+            );
         }
     }
 }

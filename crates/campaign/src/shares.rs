@@ -17,7 +17,7 @@ const SANITIZER_SHARE_OF_NEW_CODE: u64 = 15;
 
 /// Who has a turn. A target goes by its place in the options.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Part {
+pub(crate) enum Component {
     Sampler,
     Uninstrumented,
     Target(usize),
@@ -27,20 +27,20 @@ pub(crate) enum Part {
 /// What there is for AddressSanitizer to do. It can find only a slip in `unsafe` code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SanitizerNeed {
-    NotAtHand,
+    Unavailable,
     Usual,
     UnsafeCodeHasChanged,
 }
 
 pub(crate) struct Shares {
-    accounts: Vec<Account>,
+    allocations: Vec<Allocation>,
     targets: usize,
     sanitizer: SanitizerNeed,
     rounds: usize,
 }
 
-struct Account {
-    part: Part,
+struct Allocation {
+    component: Component,
     floor: u64,
     so_far: Progress,
     /// What it has found in an hour of its own time. Each round counts half as much as the next.
@@ -62,14 +62,14 @@ fn floor_of(target: Target) -> u64 {
 }
 
 /// A target finds features. The sampler finds cells, and lines that have not run before.
-fn progress(part: Part, report: &Report) -> Progress {
-    match part {
-        Part::Target(row) | Part::Sanitized(row) => {
+fn progress(component: Component, report: &Report) -> Progress {
+    match component {
+        Component::Target(row) | Component::Sanitized(row) => {
             let row = &report.targets[row];
             Progress { finds: row.new_features(), ms: row.fuzzed_ms }
         }
-        Part::Uninstrumented => Progress { finds: 0, ms: report.uninstrumented.judged_ms },
-        Part::Sampler => {
+        Component::Uninstrumented => Progress { finds: 0, ms: report.uninstrumented.judged_ms },
+        Component::Sampler => {
             let lines = report.listings.iter().flat_map(|listing| listing.cases_by_line());
             let finds = lines.flatten().filter(|&cases| cases > 0).count() + report.grid.cells();
             Progress { finds: finds as u64, ms: report.sampler.sampled_ms }
@@ -81,54 +81,60 @@ impl Shares {
     pub fn new(targets: &[Target], has_sampler: bool, sanitizer: SanitizerNeed) -> Self {
         let mut floors = Vec::new();
         for (row, &target) in targets.iter().enumerate() {
-            floors.push((Part::Target(row), floor_of(target)));
+            floors.push((Component::Target(row), floor_of(target)));
         }
         // Short turns come first, so that a bug which any component finds quickly is not kept
         // waiting. The sampler's first turn is the whole gate, and so the longest.
         floors.sort_by_key(|&(_, floor)| floor);
         if has_sampler {
-            floors.push((Part::Uninstrumented, UNINSTRUMENTED_FLOOR));
-            floors.push((Part::Sampler, SAMPLER_FLOOR));
+            floors.push((Component::Uninstrumented, UNINSTRUMENTED_FLOOR));
+            floors.push((Component::Sampler, SAMPLER_FLOOR));
         }
-        let account =
-            |(part, floor)| Account { part, floor, so_far: Progress::default(), finds_per_hour: 0 };
-        let accounts = floors.into_iter().map(account).collect();
-        Self { accounts, targets: targets.len(), sanitizer, rounds: 0 }
+        let allocation = |(component, floor)| Allocation {
+            component,
+            floor,
+            so_far: Progress::default(),
+            finds_per_hour: 0,
+        };
+        let allocations = floors.into_iter().map(allocation).collect();
+        Self { allocations, targets: targets.len(), sanitizer, rounds: 0 }
     }
 
     /// Call this after each round.
     pub fn learn(&mut self, report: &Report) {
-        for account in &mut self.accounts {
-            let now = progress(account.part, report);
-            let finds = now.finds.saturating_sub(account.so_far.finds);
-            let ms = (now.ms - account.so_far.ms).max(1000);
+        for allocation in &mut self.allocations {
+            let now = progress(allocation.component, report);
+            let finds = now.finds.saturating_sub(allocation.so_far.finds);
+            let ms = (now.ms - allocation.so_far.ms).max(1000);
             // All that a part reaches is new in the first round, which so says nothing of later ones.
             if self.rounds > 0 {
-                account.finds_per_hour = account.finds_per_hour / 2 + finds * 3_600_000 / ms;
+                allocation.finds_per_hour = allocation.finds_per_hour / 2 + finds * 3_600_000 / ms;
             }
-            account.so_far = now;
+            allocation.so_far = now;
         }
         self.rounds += 1;
     }
 
     /// For the next round. While no part finds anything, the floors divide all of it.
-    pub fn current(&self) -> Vec<(Part, u64)> {
+    pub fn current(&self) -> Vec<(Component, u64)> {
         // The root, or whichever part has the finest features would take all.
-        let weight = |account: &Account| account.finds_per_hour.isqrt();
-        let all_weights: u64 = self.accounts.iter().map(weight).sum();
+        let weight = |allocation: &Allocation| allocation.finds_per_hour.isqrt();
+        let all_weights: u64 = self.allocations.iter().map(weight).sum();
         let mut shares = Vec::new();
-        for account in &self.accounts {
-            let earned = (FREE_SHARE * weight(account)).checked_div(all_weights).unwrap_or(0);
-            shares.push((account.part, account.floor + earned));
+        for allocation in &self.allocations {
+            let earned = (FREE_SHARE * weight(allocation)).checked_div(all_weights).unwrap_or(0);
+            shares.push((allocation.component, allocation.floor + earned));
         }
         match self.sanitizer {
-            SanitizerNeed::NotAtHand => {}
+            SanitizerNeed::Unavailable => {}
             SanitizerNeed::Usual => {
-                shares.push((Part::Sanitized(self.rounds % self.targets), SANITIZER_SHARE));
+                shares.push((Component::Sanitized(self.rounds % self.targets), SANITIZER_SHARE));
             }
             SanitizerNeed::UnsafeCodeHasChanged => {
                 let rows = 0..self.targets;
-                shares.extend(rows.map(|row| (Part::Sanitized(row), SANITIZER_SHARE_OF_NEW_CODE)));
+                shares.extend(
+                    rows.map(|row| (Component::Sanitized(row), SANITIZER_SHARE_OF_NEW_CODE)),
+                );
             }
         }
         shares
@@ -143,8 +149,8 @@ mod tests {
     const TARGETS: [Target; 2] = [Target::Parse, Target::Overflow];
 
     #[test]
-    fn time_moves_to_the_part_that_still_finds_something_and_each_keeps_its_floor() {
-        let mut shares = Shares::new(&TARGETS, false, SanitizerNeed::NotAtHand);
+    fn time_moves_to_the_component_that_still_finds_something_and_each_keeps_its_floor() {
+        let mut shares = Shares::new(&TARGETS, false, SanitizerNeed::Unavailable);
         let mut report = Report::new(1, 1);
         let row =
             |target| TargetReport { features_at_start: Some(0), ..TargetReport::new(target, 0) };
@@ -167,9 +173,9 @@ mod tests {
     fn the_sanitizer_gets_little_until_unsafe_code_changes() {
         let sanitized = |need| -> u64 {
             let shares = Shares::new(&TARGETS, true, need).current();
-            shares.iter().filter(|it| matches!(it.0, Part::Sanitized(_))).map(|it| it.1).sum()
+            shares.iter().filter(|it| matches!(it.0, Component::Sanitized(_))).map(|it| it.1).sum()
         };
         use SanitizerNeed::*;
-        assert_eq!([NotAtHand, Usual, UnsafeCodeHasChanged].map(sanitized), [0, 3, 30]);
+        assert_eq!([Unavailable, Usual, UnsafeCodeHasChanged].map(sanitized), [0, 3, 30]);
     }
 }

@@ -12,13 +12,13 @@ use hiring_judge::properties::uninstrumented::{TARGETS, current_input_path};
 use serde::{Deserialize, Serialize};
 
 use crate::campaign::Campaign;
+use crate::corpus::remove;
 use crate::crashes::Crash;
-use crate::inputs::remove;
 use crate::libfuzzer::{self, Fuzzer, Log};
-use crate::report::note;
+use crate::report::push_once;
 use crate::schedule::SHORTEST_TURN;
 use crate::turn::GRACE;
-use crate::workplace::Workplace;
+use crate::work_folder::WorkFolder;
 
 /// What the uninstrumented component did.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -80,14 +80,14 @@ impl Campaign<'_> {
         if enumerates && let Some(enumeration) = &self.report().enumeration {
             command.arg(format!("--position={}", enumeration.position));
         }
-        libfuzzer::let_pass(&mut command, &self.known());
+        libfuzzer::ignore_known_causes(&mut command, &self.known());
 
-        let (mut log, mut booked_at) = (Log::default(), Instant::now());
-        let deadline = booked_at + time + GRACE;
+        let (mut log, mut recorded_at) = (Log::default(), Instant::now());
+        let deadline = recorded_at + time + GRACE;
         let stop = || self.is_time_to_stop(Some(deadline));
         let status = follow(&mut command, &self.checkout.new_log(job), &stop, |line| {
             log.read(line);
-            self.book_lists(&mut log, &mut booked_at);
+            self.record_lists(&mut log, &mut recorded_at);
         })?;
         if self.session.is_interrupted() {
             Err(HarnessError::Cancelled)
@@ -99,14 +99,14 @@ impl Campaign<'_> {
     }
 
     /// Moves the log's figures into the report, whenever the process has said how far it is.
-    fn book_lists(&self, log: &mut Log, booked_at: &mut Instant) {
+    fn record_lists(&self, log: &mut Log, recorded_at: &mut Instant) {
         let Some(progress) = log.list_progress.take() else { return };
-        let judged_ms = std::mem::replace(booked_at, Instant::now()).elapsed().as_millis() as u64;
+        let judged_ms = std::mem::replace(recorded_at, Instant::now()).elapsed().as_millis() as u64;
         let further_budgets = std::mem::take(&mut log.further_budgets);
         let mut report = self.report();
         let lists = progress.lists;
         report.uninstrumented.add(UninstrumentedReport { lists, further_budgets, judged_ms });
-        report.grid.add(&std::mem::take(&mut log.cells));
+        report.grid.add(&std::mem::take(&mut log.grid));
         if let (Some(enumeration), Some(position)) = (&mut report.enumeration, progress.position) {
             enumeration.position = position;
         }
@@ -129,7 +129,7 @@ impl Campaign<'_> {
             let artifact = &self.checkout.root().join(self.save_artifact(target, &input)?);
             return self.handle(&Crash { fuzzer, artifact, log }, row).map(|()| true);
         }
-        note(&mut self.report().failures, format!("`hiring lists` {what_happened}"));
+        push_once(&mut self.report().failures, format!("`hiring lists` {what_happened}"));
         Ok(false)
     }
 }

@@ -10,13 +10,13 @@ use hiring_solver::arithmetic::{Arithmetic, compare_rates};
 use crate::{Decision, judge, panics};
 
 #[derive(Clone, Copy)]
-pub(crate) struct Mended<A> {
+pub(crate) struct Patched<A> {
     suspect: A,
     budget_check: bool,
     cost_comparison: bool,
 }
 
-impl<A: Arithmetic> Arithmetic for Mended<A> {
+impl<A: Arithmetic> Arithmetic for Patched<A> {
     fn exceeds_budget(self, rate: Worker, total: u64, budget: u64) -> bool {
         if self.budget_check {
             Price::of_units(rate, total) > Price::whole(budget)
@@ -38,12 +38,12 @@ impl<A: Arithmetic> Arithmetic for Mended<A> {
 pub(crate) fn blame<A: Arithmetic>(
     instance: &Instance,
     suspect: A,
-    solve: impl Fn(Mended<A>) -> Answer,
+    solve: impl Fn(Patched<A>) -> Answer,
 ) -> Option<Decision> {
     let optimum = ranked(instance);
     let is_cured_by = |budget_check: bool, cost_comparison: bool| {
-        let mended = Mended { suspect, budget_check, cost_comparison };
-        let answer = panics::catch(|| solve(mended));
+        let patched = Patched { suspect, budget_check, cost_comparison };
+        let answer = panics::catch(|| solve(patched));
         answer.is_ok_and(|answer| matches!(judge(instance, &optimum, &answer), Ok(None)))
     };
     // Then the fault is in some path that a forced method does not take.
@@ -87,11 +87,11 @@ mod tests {
     }
 
     #[test]
-    fn the_slip_that_decides_is_blamed_and_not_one_that_merely_happens() {
+    fn the_bug_that_changes_the_answer_is_blamed_and_not_a_harmless_one() {
         let blamed = |budget, pairs: &[(u32, u32)]| {
             let instance = Instance::from_pairs(budget, pairs).unwrap();
-            blame(&instance, TwiceWrong, |mended| {
-                sweep(&instance, mended, Price::rate_order).into()
+            blame(&instance, TwiceWrong, |patched| {
+                sweep(&instance, patched, Price::rate_order).into()
             })
         };
         assert_eq!(

@@ -16,6 +16,7 @@
 // process and knows no fuzz engine.
 
 mod blame;
+mod call_mode;
 mod cause;
 mod known;
 mod mistakes;
@@ -30,7 +31,6 @@ mod setup;
 mod share;
 mod stated;
 mod verdict;
-mod way;
 
 pub use hiring_problem::HarnessError;
 pub use oracles::consult_oracles;
@@ -38,6 +38,7 @@ pub use ruling::judge;
 pub use verdict::{Verdict, VerdictKind};
 #[doc(hidden)]
 pub use {
+    call_mode::Way,
     cause::{Cause, Decision},
     known::{KnownAnswer, check_own_rules, known_answers},
     mistakes::Mistake,
@@ -46,5 +47,4 @@ pub use {
     ruling::{Standard, price_of},
     setup::Setup,
     share::Share,
-    way::Way,
 };

@@ -77,8 +77,8 @@ mod tests {
 
     #[test]
     fn a_team_over_budget_or_at_another_price_fails_the_harness() {
-        let dearer = Instance::from_pairs(9, &[(1, 1), (3, 1)]).unwrap();
-        for other in [instance(3), dearer] {
+        let costlier = Instance::from_pairs(9, &[(1, 1), (3, 1)]).unwrap();
+        for other in [instance(3), costlier] {
             let error = reconcile(&other, ranked(&instance(4)), [("", None), ("", None)]);
             assert!(error.unwrap_err().to_string().contains("cannot show its team of 2 for 4"));
         }

@@ -38,11 +38,11 @@ impl Setup {
     }
 
     /// Tuning parameters with which so many workers make several blocks, pieces and strides.
-    pub(crate) fn draw_knobs(seed: u64, workers: usize) -> Self {
+    pub(crate) fn random_tuning(seed: u64, workers: usize) -> Self {
         let mut rng = Rng::new([seed, 6, 0, 0]);
         let mut knobs = Knobs::default();
         for parameter in DESCRIPTION.parameters {
-            draw(parameter, &mut knobs, workers.max(1) as u64, &mut rng);
+            randomise(parameter, &mut knobs, workers.max(1) as u64, &mut rng);
         }
         Self { knobs: Some(knobs), ..Self::default() }
     }
@@ -70,7 +70,7 @@ impl Setup {
         if let Some(knobs) = self.knobs {
             simpler.push(Self { knobs: None, ..self });
             simpler.extend(
-                simpler_knobs(knobs).into_iter().map(|it| Self { knobs: Some(it), ..self }),
+                simpler_tuning(knobs).into_iter().map(|it| Self { knobs: Some(it), ..self }),
             );
         }
         simpler
@@ -86,14 +86,14 @@ impl Setup {
             rows.push(("delivery", self.delivery.to_string()));
         }
         if let Some(knobs) = self.knobs {
-            rows.push(("knobs", describe_knobs(knobs)));
+            rows.push(("knobs", describe_tuning(knobs)));
         }
         rows
     }
 }
 
 /// Without any parameter that the solver no longer describes, as a stored finding may have one.
-pub(crate) fn described(mut knobs: Knobs) -> Knobs {
+pub(crate) fn without_unknown_parameters(mut knobs: Knobs) -> Knobs {
     let mut kept = Knobs::default();
     for parameter in DESCRIPTION.parameters {
         match *parameter {
@@ -109,7 +109,7 @@ pub(crate) fn described(mut knobs: Knobs) -> Knobs {
 }
 
 /// Each number is left as it ships one time in four.
-fn draw(parameter: &Parameter, knobs: &mut Knobs, workers: u64, rng: &mut Rng) {
+fn randomise(parameter: &Parameter, knobs: &mut Knobs, workers: u64, rng: &mut Rng) {
     let mut size = |least: u64, most: u64| {
         let size = rng.any_magnitude(least.min(most), most) as usize;
         if rng.one_in(4) { None } else { Some(size) }
@@ -133,7 +133,7 @@ fn draw(parameter: &Parameter, knobs: &mut Knobs, workers: u64, rng: &mut Rng) {
 
 /// All parameters are put back as they ship, or one is. Or one is halved, which lets a smaller input
 /// show the bug.
-fn simpler_knobs(knobs: Knobs) -> Vec<Knobs> {
+fn simpler_tuning(knobs: Knobs) -> Vec<Knobs> {
     let (mut simpler, mut halved) = (vec![Knobs::default()], Vec::new());
     for parameter in DESCRIPTION.parameters {
         let mut changed = knobs;
@@ -155,13 +155,17 @@ fn simpler_knobs(knobs: Knobs) -> Vec<Knobs> {
 }
 
 /// By the names of their fields, so that a new knob needs no line here.
-fn describe_knobs(knobs: Knobs) -> String {
+fn describe_tuning(knobs: Knobs) -> String {
     let fields = serde_json::to_value(knobs).unwrap_or_default();
-    let mut turned = Vec::new();
+    let mut changed = Vec::new();
     for (name, value) in fields.as_object().into_iter().flatten() {
         if !value.is_null() && *value != false {
-            turned.push(format!("{name} = {value}"));
+            changed.push(format!("{name} = {value}"));
         }
     }
-    if turned.is_empty() { "as shipped, with claims checked".to_owned() } else { turned.join(", ") }
+    if changed.is_empty() {
+        "as shipped, with claims checked".to_owned()
+    } else {
+        changed.join(", ")
+    }
 }

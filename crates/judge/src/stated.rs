@@ -23,9 +23,9 @@ pub(crate) fn check_rate_and_order(
         // The judge holds the cost to the team, and with it the rate.
         return Ok(());
     }
-    let dearest = team.iter().filter_map(member).max_by_key(|&each| Price::rate_order(each));
+    let highest_rate = team.iter().filter_map(member).max_by_key(|&each| Price::rate_order(each));
     let [right, price] =
-        [1, units].map(|units| dearest.map_or(Price::ZERO, |it| Price::of_units(it, units)));
+        [1, units].map(|units| highest_rate.map_or(Price::ZERO, |it| Price::of_units(it, units)));
     // Where the cost is not the team's either, the judge has more to say.
     if Price::from(rate) == right || Price::from(cost) != price {
         return Ok(());

@@ -54,7 +54,7 @@ fn main() -> Result<()> {
         Command::Table => measure::initial_cases::run(true),
         Command::Gate { seeds, faults } => measure::injected::gate(seeds, &faults),
         Command::Parts { seeds, part, faults } => {
-            measure::parts::run(seeds, part.as_deref(), &faults)
+            measure::components::run(seeds, part.as_deref(), &faults)
         }
         Command::Night { faults } => measure::injected::campaigns(&faults),
     }

@@ -140,11 +140,12 @@ impl Planted {
         std::os::unix::fs::symlink(build.executable(), &link)
             .map_err(FileError::during("link", &link))?;
         let mut code = build.code(&|| false)?;
-        let mut observed =
+        let mut instrumented_build =
             build.build_instrumented(&code, None, &|| false)?.context("no instrumented build")?;
-        let instrumented = observed.instrumented.as_mut().map_err(|why| anyhow!("{why}"))?;
+        let instrumented =
+            instrumented_build.instrumented.as_mut().map_err(|why| anyhow!("{why}"))?;
         instrumented.move_to(&root.join(INSTRUMENTED_FOLDER))?;
-        code.instrumented_build = Some(observed);
+        code.instrumented_build = Some(instrumented_build);
         code.save(&root.join(CODE_FILE))?;
         Ok(Self { root })
     }

@@ -143,7 +143,7 @@ pub(super) fn neighbours(draft: &mut Draft) -> u128 {
 }
 
 /// Two teams whose costs are `1/(Qa·Qb)` apart, with the largest values and filler that fit.
-fn draw_near_tie(draft: &mut Draft, is_b_cheaper: bool) -> Option<RivalTeams> {
+fn random_near_tie(draft: &mut Draft, is_b_cheaper: bool) -> Option<RivalTeams> {
     let max_value = draft.max.min(draft.max_budget / 4);
     if draft.n < 3 || max_value < 4 {
         return None;
@@ -158,7 +158,7 @@ fn draw_near_tie(draft: &mut Draft, is_b_cheaper: bool) -> Option<RivalTeams> {
 }
 
 pub(super) fn near_tie(draft: &mut Draft) -> u128 {
-    let rivals = draw_near_tie(draft, draft.variant == 1);
+    let rivals = random_near_tie(draft, draft.variant == 1);
     RivalTeams::place(rivals, draft)
 }
 
@@ -167,7 +167,7 @@ pub(super) fn float_tie(draft: &mut Draft) -> u128 {
     let (is_b_cheaper, model) = (draft.variant % 2 == 1, draft.variant / 2);
     let mut best = None;
     for _ in 0..(draft.n / 64).clamp(1, TRIES) {
-        let Some(rivals) = draw_near_tie(draft, is_b_cheaper) else { break };
+        let Some(rivals) = random_near_tie(draft, is_b_cheaper) else { break };
         if rivals.is_misjudged_by(model, is_b_cheaper) {
             return RivalTeams::place(Some(rivals), draft);
         }

@@ -6,7 +6,7 @@ use hiring_problem::Instance;
 
 use super::Spelling;
 use super::separator::Separator;
-use crate::mutation::draw_instance;
+use crate::mutation::sample_instance;
 use crate::rng::Rng;
 
 /// About as many of the longest lines as fit the `parse` target's input.
@@ -18,7 +18,7 @@ const MAX_SHIFT_BYTES: u64 = 64;
 pub fn mutate_text(bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
     let mut rng = Rng::new([seed, 7, 0, 0]);
     match rng.between(0, 7) {
-        0 => Some(formatted(&draw_instance(MAX_WORKERS, &mut rng), &mut rng)),
+        0 => Some(formatted(&sample_instance(MAX_WORKERS, &mut rng), &mut rng)),
         1 => Some(formatted(&read_instance(bytes).ok()?, &mut rng)),
         2 => {
             let mut separator = Vec::new();

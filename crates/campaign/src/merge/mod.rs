@@ -7,12 +7,12 @@ use std::path::{Path, PathBuf};
 use hiring_harness::{Checkout, Finding, HarnessError, Session};
 use hiring_problem::file;
 
-use self::sum::Sum;
+use self::sum::ReportSum;
 use crate::Report;
 use crate::history::History;
-use crate::report::note;
+use crate::report::push_once;
 use crate::results::{Results, read_report};
-use crate::workplace::Workplace;
+use crate::work_folder::WorkFolder;
 
 /// The same as [`merge_expecting`], however few campaigns there are.
 #[deprecated(note = "use `merge_expecting`, with 0 campaigns to expect none")]
@@ -38,27 +38,27 @@ pub fn merge_expecting(
     };
     let _lock = checkout.map(Checkout::lock).transpose()?;
 
-    let mut gathered = Gathered::default();
+    let mut sources = MergeSources::default();
     for folder in folders {
-        gathered.add_named(folder)?;
+        sources.add_named(folder)?;
     }
-    gathered.add_destination(out)?;
+    sources.add_destination(out)?;
 
-    let mut report = gathered.sum.into_report();
+    let mut report = sources.sum.into_report();
     if report.merged_seeds.len() < campaigns {
         let arrived = report.merged_seeds.len();
-        gathered.failures.push(format!("only {arrived} of {campaigns} campaigns are in the merge"));
+        sources.failures.push(format!("only {arrived} of {campaigns} campaigns are in the merge"));
     }
-    report.failures.extend(gathered.failures);
-    for warning in gathered.warnings {
-        note(&mut report.warnings, warning);
+    report.failures.extend(sources.failures);
+    for warning in sources.warnings {
+        push_once(&mut report.warnings, warning);
     }
     for row in &mut report.targets {
-        row.inputs = gathered.results.learned.count(row.target).unwrap_or(row.inputs);
+        row.inputs = sources.results.corpora.count(row.target).unwrap_or(row.inputs);
     }
 
-    let copies = gathered.results.hand_on(out, session, checkout)?;
-    for finding in &gathered.listed_findings {
+    let copies = sources.results.write_to(out, session, checkout)?;
+    for finding in &sources.listed_findings {
         let name = |finding: &Finding| Some(finding.folder.as_ref()?.file_name()?.to_owned());
         let copy = copies.iter().rfind(|copy| name(copy) == name(finding));
         report.add_finding(copy.unwrap_or(finding));
@@ -72,8 +72,8 @@ pub fn merge_expecting(
 
 /// All that the folders of a merge hold.
 #[derive(Default)]
-struct Gathered {
-    sum: Sum,
+struct MergeSources {
+    sum: ReportSum,
     results: Results,
     /// Those that the reports list, which the merged page shows.
     listed_findings: Vec<Finding>,
@@ -81,7 +81,7 @@ struct Gathered {
     warnings: Vec<String>,
 }
 
-impl Gathered {
+impl MergeSources {
     fn add_named(&mut self, folder: &Path) -> Result<(), HarnessError> {
         let has_report = |folder: &Path| folder.join(Report::DATA).exists();
         if has_report(folder) {

@@ -5,24 +5,24 @@
 
 use hiring_coverage::Listing;
 
-use crate::report::note;
+use crate::report::push_once;
 use crate::uninstrumented::Enumeration;
 use crate::{Report, State, TargetReport};
 
 /// Different campaigns, each as far as it is known to have got.
 #[derive(Default)]
-pub(super) struct Sum {
+pub(super) struct ReportSum {
     campaigns: Vec<Report>,
 }
 
-impl Sum {
+impl ReportSum {
     /// Returns whether it holds anything new.
     pub fn add(&mut self, report: Report) -> bool {
         let parts = if report.campaigns.is_empty() { vec![report] } else { report.campaigns };
         let mut has_news = false;
         for part in parts {
             if let Some(holder) = self.campaigns.iter_mut().find(|known| known.covers(&part)) {
-                holder.add_troubles(&part);
+                holder.add_failures_and_warnings(&part);
                 continue;
             }
             self.campaigns.retain(|known| !part.covers(known));
@@ -38,7 +38,7 @@ impl Sum {
         total.state = State::Finished;
         total.toolchain.clear();
         for campaign in &self.campaigns {
-            total.add_troubles(campaign);
+            total.add_failures_and_warnings(campaign);
             total.add_identity(campaign);
             total.add_figures(campaign);
         }
@@ -69,12 +69,12 @@ impl Report {
         self.started == other.started && progress(self) >= progress(other)
     }
 
-    fn add_troubles(&mut self, other: &Self) {
+    fn add_failures_and_warnings(&mut self, other: &Self) {
         for failure in &other.failures {
-            note(&mut self.failures, failure.clone());
+            push_once(&mut self.failures, failure.clone());
         }
         for warning in &other.warnings {
-            note(&mut self.warnings, warning.clone());
+            push_once(&mut self.warnings, warning.clone());
         }
     }
 
@@ -83,7 +83,7 @@ impl Report {
         for &seed in other.seeds() {
             if self.merged_seeds.contains(&seed) {
                 let warning = "two campaigns share a seed, so some work is counted twice";
-                note(&mut self.warnings, warning.to_owned());
+                push_once(&mut self.warnings, warning.to_owned());
             } else {
                 self.merged_seeds.push(seed);
             }
@@ -105,14 +105,17 @@ impl Report {
         add_new(&mut self.fixed_findings, &other.fixed_findings);
         add_new(&mut self.targets_not_run, &other.targets_not_run);
         if other.revision.is_none() {
-            note(&mut self.warnings, "a merged campaign does not name its code".to_owned());
+            push_once(&mut self.warnings, "a merged campaign does not name its code".to_owned());
         }
         for revision in other.revisions() {
             if self.revision.is_none() {
                 self.revision = Some(revision.clone());
             } else if !self.revisions().any(|known| known == revision) {
                 self.other_revisions.push(revision.clone());
-                note(&mut self.warnings, "the machines did not all test the same code".to_owned());
+                push_once(
+                    &mut self.warnings,
+                    "the machines did not all test the same code".to_owned(),
+                );
             }
         }
     }
@@ -172,7 +175,7 @@ mod tests {
     }
 
     fn merged(reports: &[&Report]) -> Report {
-        let mut sum = Sum::default();
+        let mut sum = ReportSum::default();
         for &report in reports {
             sum.add(report.clone());
         }
@@ -210,7 +213,7 @@ mod tests {
     }
 
     #[test]
-    fn a_seed_that_is_used_on_two_nights_makes_two_campaigns() {
+    fn a_seed_that_is_used_on_two_days_makes_two_campaigns() {
         let on = |day: &str| Report { started: Some(day.to_owned()), ..campaign(10) };
         let both = merged(&[&on("2026-01-02"), &on("2026-01-01")]);
         assert_eq!((both.cases, both.started.unwrap()), (20, "2026-01-01".to_owned()));

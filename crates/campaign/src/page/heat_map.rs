@@ -4,13 +4,13 @@ use hiring_gen::space::{Band, Grid};
 use maud::{Markup, html};
 
 use crate::Report;
-use crate::words::{brief, counted, grouped};
+use crate::numbers::{brief, counted, grouped};
 
 /// Shades go by the digits of the count, up to this many.
 const SHADES: u32 = 7;
 
 pub(super) fn heat_map(report: &Report) -> Markup {
-    let (tonight, earlier) = (report.grid.cases(), report.earlier_grid.cases());
+    let (current, earlier) = (report.grid.cases(), report.earlier_grid.cases());
     html! {
         table.heat {
             tr { td {} th colspan=(Grid::scales().len()) { "largest S or Q, below" } }
@@ -21,7 +21,7 @@ pub(super) fn heat_map(report: &Report) -> Markup {
             @for (row, Band { from, to }) in Grid::sizes().into_iter().enumerate().rev() {
                 tr {
                     th { (grouped(from)) " to " (grouped(to)) }
-                    @for (&cases, &before) in tonight[row].iter().zip(&earlier[row]) {
+                    @for (&cases, &before) in current[row].iter().zip(&earlier[row]) {
                         (square(cases, before, report.earlier_nights > 0))
                     }
                 }

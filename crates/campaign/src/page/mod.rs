@@ -9,7 +9,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use self::heat_map::heat_map;
 use self::plot::plot;
 use self::source::source;
-use crate::words::{clock, counted, grouped};
+use crate::numbers::{clock, counted, grouped};
 use crate::{Report, TargetReport, UninstrumentedReport};
 
 pub(crate) fn page(report: &Report) -> String {

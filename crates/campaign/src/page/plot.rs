@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use crate::words::{clock, grouped};
+use crate::numbers::{clock, grouped};
 use crate::{Sample, TargetReport};
 
 /// The plotting area within a picture of 460 by 200.

@@ -3,7 +3,7 @@
 use hiring_coverage::Listing;
 use maud::{Markup, html};
 
-use crate::words::{counted, grouped};
+use crate::numbers::{counted, grouped};
 
 /// So many lines that have run are listed first, after all that never have.
 const LEAST_RUN_LINES: usize = 15;

@@ -6,7 +6,7 @@ mod triage;
 
 use std::sync::Arc;
 
-pub use hiring_judge::properties::IN_HAND_VARIABLE;
+pub use hiring_judge::properties::CURRENT_INPUT_VARIABLE;
 pub use hiring_judge::properties::{
     BROKEN_MARK, CAUSE_MARK, CELLS_MARK, KNOWN_CAUSES_VARIABLE, Target, Violation, fuzz,
 };

@@ -12,7 +12,7 @@ use std::sync::{Mutex, PoisonError};
 use memmap2::MmapMut;
 
 /// Names the file in which a process keeps its [`CurrentInput`].
-pub const IN_HAND_VARIABLE: &str = "HIRING_FUZZ_IN_HAND";
+pub const CURRENT_INPUT_VARIABLE: &str = "HIRING_FUZZ_IN_HAND";
 const LENGTH_BYTES: usize = size_of::<u32>();
 
 /// The file of one process.

@@ -15,7 +15,7 @@ use hiring_oracle::Optimum;
 use hiring_problem::Instance;
 
 pub use self::budgets::{MOST_STEPS, check_budgets, further_budgets};
-pub use self::current_input::{CurrentInput, IN_HAND_VARIABLE};
+pub use self::current_input::{CURRENT_INPUT_VARIABLE, CurrentInput};
 pub use self::engine::{
     Assertions, BROKEN_MARK, CAUSE_MARK, KNOWN_CAUSES_VARIABLE, fuzz, fuzz_asserting,
     is_in_a_campaign,

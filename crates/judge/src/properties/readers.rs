@@ -10,7 +10,7 @@ use hiring_problem::text::{
 };
 
 use super::Violation;
-use crate::way::read_delivered;
+use crate::call_mode::read_in_chunks;
 use crate::{Cause, Verdict, VerdictKind, panics};
 
 /// A delivery is drawn for a number of lines, and a line has about this many bytes.
@@ -41,7 +41,7 @@ pub(crate) fn broken_rule(bytes: &[u8]) -> Option<&'static str> {
     }
     // Every byte is text, so the length chooses the delivery. Most mutations then keep it.
     let delivery = Delivery::draw(bytes.len() as u64, 1 + bytes.len() / LINE_BYTES);
-    if instance.as_ref().ok() != read_delivered(bytes, delivery).as_ref().ok() {
+    if instance.as_ref().ok() != read_in_chunks(bytes, delivery).as_ref().ok() {
         return Some("what the input reader reads depends on where its buffer is refilled");
     }
     let written = instance.as_ref().ok().map(instance_bytes);

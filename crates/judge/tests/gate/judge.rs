@@ -40,10 +40,10 @@ fn each_kind_of_wrong_answer_gets_its_own_verdict() {
 
 #[test]
 fn a_subject_that_beats_the_oracle_fails_the_harness() {
-    let dearer = Instance::from_pairs(9, &[(3, 1), (3, 1), (9, 1)]).unwrap();
-    let too_dear = consult_oracles(&dearer).unwrap();
+    let costlier = Instance::from_pairs(9, &[(3, 1), (3, 1), (9, 1)]).unwrap();
+    let too_costly = consult_oracles(&costlier).unwrap();
     for team in [vec![1, 2, 3], vec![1, 2]] {
-        let error = judge(&instance(9), &too_dear, &team.into()).unwrap_err();
+        let error = judge(&instance(9), &too_costly, &team.into()).unwrap_err();
         assert!(
             matches!(error, HarnessError::Broken(reason) if reason.contains("beats the oracle"))
         );

@@ -140,8 +140,8 @@ pub fn gate(seeds: u64, only: &[String]) -> Result<()> {
 /// Runs a campaign with no seed inputs until its first finding or until `time`, and returns its
 /// report.
 fn campaign(copy: &Planted, bug: &str, time: &str) -> Result<Value> {
-    for learned in ["findings", "fuzz/corpus", "fuzz/work/artifacts"] {
-        let _ = fs::remove_dir_all(copy.root.join(learned));
+    for folder in ["findings", "fuzz/corpus", "fuzz/work/artifacts"] {
+        let _ = fs::remove_dir_all(copy.root.join(folder));
     }
     let mut command = copy.hiring(bug);
     command.args(["fuzz", "--stable", "--no-seeds", "--time", time]);

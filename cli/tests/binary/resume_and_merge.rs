@@ -10,7 +10,7 @@ use crate::sandbox::{Ran, Sandbox};
 const NO_BUILD: &str = "[ $2 = --version ] || { echo 'error: a typo'; exit 1; }";
 
 /// A machine whose `large` learns one input.
-fn learning(input: &str) -> Sandbox {
+fn finding_input(input: &str) -> Sandbox {
     checkout(&format!("{RUNS}; printf {input} > fuzz/corpus/large/{input}"))
 }
 
@@ -47,7 +47,8 @@ fn set(inputs: &str) -> BTreeSet<String> {
 /// Results in the folders `a` and `b`, which are clean, and `c`, which has a finding.
 fn three_campaigns() -> Sandbox {
     let here = checkout(RUNS);
-    for (machine, name) in [(learning("a"), "a"), (learning("b"), "b"), (failing(), "c")] {
+    for (machine, name) in [(finding_input("a"), "a"), (finding_input("b"), "b"), (failing(), "c")]
+    {
         machine.run(FUZZ);
         copy(&machine, "findings", &here, name);
     }
@@ -55,7 +56,7 @@ fn three_campaigns() -> Sandbox {
 }
 
 #[test]
-fn several_machines_merge_into_one_page_and_one_set_of_inputs() {
+fn several_machines_merge_into_one_report_and_one_set_of_inputs() {
     let here = three_campaigns();
     let report = here.run("hiring fuzz --json --merge a c a --out all").exits(1).json();
     assert_eq!(report["targets"][0]["inputs"], 2);
@@ -66,7 +67,7 @@ fn several_machines_merge_into_one_page_and_one_set_of_inputs() {
 }
 
 #[test]
-fn a_merge_includes_the_night_that_its_folder_holds() {
+fn a_merge_includes_the_campaign_that_its_folder_holds() {
     let here = three_campaigns();
     here.run("hiring fuzz --merge a --out c").exits(1).says("c held a campaign already");
     assert!(here.read("c/report.html").contains("1 finding"));
@@ -114,15 +115,15 @@ fn a_machine_without_a_report_fails_the_merge_of_the_others() {
 }
 
 #[test]
-fn a_night_on_one_target_keeps_the_results_of_the_others() {
+fn a_campaign_on_one_target_keeps_the_results_of_the_others() {
     let machine = failing();
-    machine.write("fuzz/corpus/large/learned", "learned").run(FUZZ).exits(1);
+    machine.write("fuzz/corpus/large/kept", "kept").run(FUZZ).exits(1);
     machine.run("rm -r fuzz/corpus").exits(0);
     machine
         .run(&FUZZ.replace("large", "parse"))
         .exits(0)
         .says("nothing shows that findings/memory");
-    assert_eq!(inputs(&machine, "findings"), set("learned seed"));
+    assert_eq!(inputs(&machine, "findings"), set("kept seed"));
 }
 
 /// Runs the line of the nightly workflow that holds these words.
@@ -137,8 +138,8 @@ fn workflow_step(machine: &Sandbox, words: &str, more_flags: &str) -> Ran {
 
 /// Plays one night of the workflow on fresh machines, each with whether its upload arrives. The
 /// last morning's machine stands for the cache. Returns the new one, and what its merge said.
-fn night(cache: Option<&Sandbox>, machines: [(Sandbox, bool); 2]) -> (Sandbox, Ran) {
-    let morning = checkout(RUNS);
+fn workflow_run(cache: Option<&Sandbox>, machines: [(Sandbox, bool); 2]) -> (Sandbox, Ran) {
+    let merger = checkout(RUNS);
     let uploads = machines.iter().filter(|(_, arrives)| *arrives).count();
     for (number, (machine, arrives)) in machines.iter().enumerate() {
         if let Some(cache) = cache {
@@ -151,30 +152,31 @@ fn night(cache: Option<&Sandbox>, machines: [(Sandbox, bool); 2]) -> (Sandbox, R
         // A single artifact is downloaded without a folder of its own.
         let folder = if uploads == 1 { String::new() } else { format!("machine-{number}") };
         if *arrives {
-            copy(machine, "tonight", &morning, &format!("machines/{folder}"));
+            copy(machine, "tonight", &merger, &format!("machines/{folder}"));
         }
     }
-    let merge = workflow_step(&morning, "fuzz --merge", "");
-    (morning, merge)
+    let merge = workflow_step(&merger, "fuzz --merge", "");
+    (merger, merge)
 }
 
 #[test]
-fn three_nights_with_a_failed_build_and_a_missing_upload_lose_nothing() {
-    let findings = |morning: &Sandbox| morning.run("cat findings/*/artifact").stdout;
+fn three_campaigns_with_a_failed_build_and_a_missing_upload_lose_nothing() {
+    let findings = |merger: &Sandbox| merger.run("cat findings/*/artifact").stdout;
 
-    let (first, merge) = night(None, [(learning("one"), true), (failing(), true)]);
+    let (first, merge) = workflow_run(None, [(finding_input("one"), true), (failing(), true)]);
     merge.exits(1);
     assert_eq!((inputs(&first, "findings"), findings(&first)), (set("one seed"), "fault".into()));
 
-    let unbuilt = [(); 2].map(|()| (learning("never"), true));
+    let unbuilt = [(); 2].map(|()| (finding_input("never"), true));
     for (machine, _) in &unbuilt {
         machine.script("bin/cargo", NO_BUILD);
     }
-    let (second, merge) = night(Some(&first), unbuilt);
+    let (second, merge) = workflow_run(Some(&first), unbuilt);
     merge.exits(3).says("a typo").says("nothing shows that");
     assert_eq!((inputs(&second, "findings"), findings(&second)), (set("one seed"), "fault".into()));
 
-    let (third, merge) = night(Some(&second), [(learning("lost"), false), (learning("two"), true)]);
+    let (third, merge) =
+        workflow_run(Some(&second), [(finding_input("lost"), false), (finding_input("two"), true)]);
     merge.exits(3).says("only 1 of 2 campaigns");
     // The finding's input is among them, so the target has met it again.
     assert_eq!(inputs(&third, "findings"), set("fault one seed two"));

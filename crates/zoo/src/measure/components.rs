@@ -15,12 +15,12 @@ use super::injected::{inject, rare_bugs};
 
 const SECONDS_ALONE: u32 = 60;
 
-enum Part {
+enum Component {
     Sampler,
     Target { name: String, executable: PathBuf },
 }
 
-impl Part {
+impl Component {
     fn name(&self) -> &str {
         match self {
             Self::Sampler => "sampler",
@@ -29,41 +29,42 @@ impl Part {
     }
 }
 
-pub fn run(seeds: u64, only_part: Option<&str>, only: &[String]) -> Result<()> {
+pub fn run(seeds: u64, only_component: Option<&str>, only: &[String]) -> Result<()> {
     ensure!(seeds > 0, "it takes at least one seed");
-    let (planted, faults) = inject(rare_bugs(), only)?;
-    let mut parts = build_parts(&planted)?;
-    parts.retain(|part| only_part.is_none_or(|name| name == part.name()));
-    ensure!(!parts.is_empty(), "a part is the sampler or a fuzz target");
-    let names: Vec<&str> = parts.iter().map(Part::name).collect();
-    println!("| fault | {} |\n|---|{}", names.join(" | "), "---|".repeat(parts.len()));
+    let (copy, bugs) = inject(rare_bugs(), only)?;
+    let mut components = build_components(&copy)?;
+    components.retain(|component| only_component.is_none_or(|name| name == component.name()));
+    ensure!(!components.is_empty(), "a component is the sampler or a fuzz target");
+    let names: Vec<&str> = components.iter().map(Component::name).collect();
+    println!("| bug | {} |\n|---|{}", names.join(" | "), "---|".repeat(components.len()));
 
-    for fault in faults {
-        println!("| {fault} | {} |", row(&planted, &parts, fault, seeds)?.join(" | "));
+    for bug in bugs {
+        println!("| {bug} | {} |", row(&copy, &components, bug, seeds)?.join(" | "));
     }
     Ok(())
 }
 
-fn build_parts(planted: &Planted) -> Result<Vec<Part>> {
-    let checkout = Checkout::around(&planted.root).context("the planted copy is no checkout")?;
+fn build_components(copy: &Planted) -> Result<Vec<Component>> {
+    let checkout =
+        Checkout::around(&copy.root).context("the copy with the injected bugs is no checkout")?;
     let names: Vec<String> = Target::all().map(|target| target.to_string()).collect();
     let executables = checkout.build_fuzz_targets(Sanitizer::None, &names, &|| false)?;
-    let mut parts = vec![Part::Sampler];
+    let mut components = vec![Component::Sampler];
     for (name, executable) in names.into_iter().zip(executables) {
-        parts.push(Part::Target { name, executable });
+        components.push(Component::Target { name, executable });
     }
-    Ok(parts)
+    Ok(components)
 }
 
 /// For each part, its seconds to find the fault on each seed. Every run has one core.
-fn row(planted: &Planted, parts: &[Part], fault: &str, seeds: u64) -> Result<Vec<String>> {
+fn row(copy: &Planted, components: &[Component], bug: &str, seeds: u64) -> Result<Vec<String>> {
     let mut runs = Vec::new();
-    for part in parts {
-        runs.extend((1..=seeds).map(|seed| (part, seed)));
+    for component in components {
+        runs.extend((1..=seeds).map(|seed| (component, seed)));
     }
-    let time = |_, &(part, seed): &(&Part, u64)| -> Result<String> {
+    let time = |_, &(component, seed): &(&Component, u64)| -> Result<String> {
         let started = Instant::now();
-        if !finds(planted, part, fault, seed)? {
+        if !finds(copy, component, bug, seed)? {
             return Ok("–".to_owned());
         }
         Ok(format!("{:.0}", started.elapsed().as_secs_f64().ceil()))
@@ -73,13 +74,13 @@ fn row(planted: &Planted, parts: &[Part], fault: &str, seeds: u64) -> Result<Vec
 }
 
 /// Whether one part, from no inputs, finds the fault in its time. Any other failure is an error.
-fn finds(planted: &Planted, part: &Part, fault: &str, seed: u64) -> Result<bool> {
-    let folder = planted.root.join(format!("target/parts/{fault}/{}-{seed}", part.name()));
+fn finds(copy: &Planted, component: &Component, bug: &str, seed: u64) -> Result<bool> {
+    let folder = copy.root.join(format!("target/parts/{bug}/{}-{seed}", component.name()));
     let _ = fs::remove_dir_all(&folder);
     fs::create_dir_all(&folder)?;
-    let mut command = match part {
-        Part::Sampler => sampler(planted, fault, seed, &folder),
-        Part::Target { executable, .. } => fuzzer(executable, fault, seed, &folder),
+    let mut command = match component {
+        Component::Sampler => sampler(copy, bug, seed, &folder),
+        Component::Target { executable, .. } => fuzzer(executable, bug, seed, &folder),
     };
     let log_path = folder.join("log");
     let mut names_a_cause = false;
@@ -89,27 +90,27 @@ fn finds(planted: &Planted, part: &Part, fault: &str, seed: u64) -> Result<bool>
     if status.success() {
         return Ok(false);
     }
-    let is_finding = match part {
-        Part::Sampler => status.code() == Some(1),
-        Part::Target { .. } => names_a_cause,
+    let is_finding = match component {
+        Component::Sampler => status.code() == Some(1),
+        Component::Target { .. } => names_a_cause,
     };
     if !is_finding {
-        bail!("{} failed without a finding: see {}", part.name(), log_path.display());
+        bail!("{} failed without a finding: see {}", component.name(), log_path.display());
     }
     Ok(true)
 }
 
-fn sampler(planted: &Planted, fault: &str, seed: u64, folder: &Path) -> Command {
-    let mut command = planted.hiring(fault);
+fn sampler(copy: &Planted, bug: &str, seed: u64, folder: &Path) -> Command {
+    let mut command = copy.hiring(bug);
     command.args(["verify", "--sampled-only", "--jobs=1", "--shrink-time=0s"]);
     command.args([format!("--time={SECONDS_ALONE}s"), format!("--seed={seed}")]);
     command.arg("--out").arg(folder);
     command
 }
 
-fn fuzzer(executable: &Path, fault: &str, seed: u64, folder: &Path) -> Command {
+fn fuzzer(executable: &Path, bug: &str, seed: u64, folder: &Path) -> Command {
     let mut command = Command::new(executable);
-    command.current_dir(folder).env(FAULT_VARIABLE, fault).env("RUST_BACKTRACE", "0");
+    command.current_dir(folder).env(FAULT_VARIABLE, bug).env("RUST_BACKTRACE", "0");
     command.args([format!("-max_total_time={SECONDS_ALONE}"), format!("-seed={seed}")]);
     // Of a campaign's flags, this one changes which inputs are tried.
     command.arg("-entropic_scale_per_exec_time=1");

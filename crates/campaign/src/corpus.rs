@@ -13,15 +13,15 @@ use hiring_harness::{Cancel, Cause, Checkout, HarnessError};
 use hiring_problem::file::{self, FileError};
 
 use crate::libfuzzer::{self, Fuzzer};
-use crate::workplace::{WORK, Workplace};
+use crate::work_folder::{WORK, WorkFolder};
 
 /// Larger cases of the corpus would slow every start of a fuzzer.
 const MAX_SEED_WORKERS: usize = 10_000;
 
-pub(crate) struct Inputs<'a> {
+pub(crate) struct TargetCorpus<'a> {
     checkout: &'a Checkout,
     target: Target,
-    learned: PathBuf,
+    folder: PathBuf,
     artifacts: PathBuf,
     /// What a merge must not drop: it sees coverage, and these matter for their values.
     seeds: OnceLock<HashSet<Vec<u8>>>,
@@ -32,7 +32,7 @@ pub(crate) struct Input {
     pub bytes: Vec<u8>,
 }
 
-pub(crate) struct Minimised {
+pub(crate) struct MinimiseOutcome {
     pub has_finished: bool,
     /// Those on which the target has died. libFuzzer goes on past them, and reports success.
     pub fatal_inputs: Vec<Vec<u8>>,
@@ -42,18 +42,18 @@ fn read_all(paths: impl IntoIterator<Item = PathBuf>) -> Result<Vec<Vec<u8>>, Fi
     paths.into_iter().filter(|path| path.is_file()).map(|path| file::read(&path)).collect()
 }
 
-impl<'a> Inputs<'a> {
+impl<'a> TargetCorpus<'a> {
     pub fn open(checkout: &'a Checkout, target: Target) -> Result<Self, HarnessError> {
-        let learned = checkout.root().join(libfuzzer::learned(target));
+        let folder = checkout.root().join(libfuzzer::corpus_folder(target));
         let artifacts = checkout.root().join(libfuzzer::artifacts(target));
-        for folder in [&learned, &artifacts] {
-            fs::create_dir_all(folder).map_err(FileError::during("create", folder))?;
+        for path in [&folder, &artifacts] {
+            fs::create_dir_all(path).map_err(FileError::during("create", path))?;
         }
-        Ok(Self { checkout, target, learned, artifacts, seeds: OnceLock::new() })
+        Ok(Self { checkout, target, folder, artifacts, seeds: OnceLock::new() })
     }
 
     pub fn count(&self) -> Result<usize, HarnessError> {
-        Ok(file::list(&self.learned)?.len())
+        Ok(file::list(&self.folder)?.len())
     }
 
     /// Adds whatever failed in earlier runs: the crashes that one left unjudged, and the `artifacts`
@@ -88,7 +88,7 @@ impl<'a> Inputs<'a> {
             self.contents()?.into_iter().map(|it| it.bytes).collect();
         for bytes in inputs {
             // No need for an atomic write: half an input is as valid as a whole one.
-            let path = self.learned.join(&sha256(&bytes)[..40]);
+            let path = self.folder.join(&sha256(&bytes)[..40]);
             if present.insert(bytes.clone()) {
                 fs::write(&path, bytes).map_err(FileError::during("write", &path))?;
             }
@@ -105,7 +105,11 @@ impl<'a> Inputs<'a> {
 
     /// Merges into an empty folder and only then deletes, one by one, what the merge left out. A
     /// failed or killed merge so loses nothing.
-    pub fn minimise(&self, known: &[Cause], stop: Cancel<'_>) -> Result<Minimised, HarnessError> {
+    pub fn minimise(
+        &self,
+        known: &[Cause],
+        stop: Cancel<'_>,
+    ) -> Result<MinimiseOutcome, HarnessError> {
         let scratch = self.checkout.work("merge");
         let merged = scratch.join("merged");
         let _ = fs::remove_dir_all(&scratch);
@@ -113,11 +117,11 @@ impl<'a> Inputs<'a> {
         let before = self.contents()?;
         // Without seeds, code that has no branch leaves the fuzzer nothing to keep.
         if before.is_empty() {
-            return Ok(Minimised { has_finished: true, fatal_inputs: Vec::new() });
+            return Ok(MinimiseOutcome { has_finished: true, fatal_inputs: Vec::new() });
         }
         let mut merge = libfuzzer::command(self.checkout, Fuzzer::plain(self.target), known);
         merge.args(["-merge=1", &format!("-merge_control_file={WORK}/merge/control")]);
-        merge.arg(format!("{WORK}/merge/merged")).arg(libfuzzer::learned(self.target));
+        merge.arg(format!("{WORK}/merge/merged")).arg(libfuzzer::corpus_folder(self.target));
         let log = Transcript::of(&mut merge, &|_| {}, stop)?;
         let control = fs::read_to_string(scratch.join("control")).unwrap_or_default();
         let deaths = libfuzzer::deaths_in_merge(&control).into_iter();
@@ -127,7 +131,7 @@ impl<'a> Inputs<'a> {
         let is_finished =
             |line: &String| line.starts_with("MERGE-OUTER: ") && line.contains(" new files with ");
         if kept.is_empty() || !log.status.success() || !log.lines.iter().any(is_finished) {
-            return Ok(Minimised { has_finished: false, fatal_inputs });
+            return Ok(MinimiseOutcome { has_finished: false, fatal_inputs });
         }
         let stays = |bytes: &Vec<u8>| {
             let is_seed = self.seeds.get().is_some_and(|seeds| seeds.contains(bytes));
@@ -135,13 +139,13 @@ impl<'a> Inputs<'a> {
         };
         let mut dropped = before.iter().filter(|input| !stays(&input.bytes));
         dropped.try_for_each(|input| remove(&input.path))?;
-        Ok(Minimised { has_finished: true, fatal_inputs })
+        Ok(MinimiseOutcome { has_finished: true, fatal_inputs })
     }
 
     pub fn contents(&self) -> Result<Vec<Input>, HarnessError> {
         // A running fuzzer may replace a file between the listing and the reading.
         let read = |path: PathBuf| fs::read(&path).ok().map(|bytes| Input { path, bytes });
-        Ok(file::list(&self.learned)?.into_iter().filter_map(read).collect())
+        Ok(file::list(&self.folder)?.into_iter().filter_map(read).collect())
     }
 }
 
@@ -169,9 +173,9 @@ mod tests {
         let root = tempfile::tempdir().unwrap();
         file::write(&root.path().join("fuzz/Cargo.toml"), b"name = \"hiring-fuzz\"").unwrap();
         let checkout = Checkout::around(root.path()).unwrap();
-        let inputs = Inputs::open(&checkout, Target::Parse).unwrap();
+        let inputs = TargetCorpus::open(&checkout, Target::Parse).unwrap();
         for name in names {
-            fs::write(inputs.learned.join(name), name).unwrap();
+            fs::write(inputs.folder.join(name), name).unwrap();
         }
         let merged = checkout.work("merge/merged");
         fs::write(

@@ -9,17 +9,17 @@ use hiring_harness::{Checkout, HarnessError, Session};
 
 use crate::build::{Builder, changed_unsafe_files};
 use crate::campaign::{Campaign, OnStage};
+use crate::corpus::TargetCorpus;
 use crate::history::History;
-use crate::inputs::Inputs;
 use crate::libfuzzer::Fuzzer;
 use crate::lines::missed_changes;
-use crate::report::note;
-use crate::results::Learned;
+use crate::report::push_once;
+use crate::results::Corpora;
 use crate::schedule::{self, SHORTEST_TURN, TimeSlot};
-use crate::shares::{Part, SanitizerNeed, Shares};
-use crate::turn::Length;
+use crate::shares::{Component, SanitizerNeed, Shares};
+use crate::turn::TurnLength;
 use crate::uninstrumented::Enumeration;
-use crate::workplace::Workplace;
+use crate::work_folder::WorkFolder;
 use crate::{Options, Report, Stage, State, TargetReport, earlier};
 
 /// Inputs are minimised between rounds once there are this many more than after the last time.
@@ -45,14 +45,14 @@ pub fn run(
     let mut report = Report::new(options.seed.into(), options.jobs.get());
     report.started = Some(humantime::format_rfc3339_seconds(SystemTime::now()).to_string());
     let history = History::load(checkout);
-    report.earlier_nights = history.nights;
+    report.earlier_nights = history.campaigns;
     report.earlier_grid = history.grid;
     let earlier_enumerations: Vec<Enumeration> =
         earlier::enumerations(options).chain(history.enumeration).collect();
     // A campaign whose build fails passes this on as it is.
     report.enumeration = earlier_enumerations.first().cloned();
 
-    let earlier_findings = match earlier::take_over(checkout, options, &session) {
+    let earlier_findings = match earlier::import_results(checkout, options, &session) {
         Ok(findings) => findings,
         // Only the report is written: a file that could not be read must not be replaced.
         Err(error) => {
@@ -70,12 +70,12 @@ pub fn run(
         session,
         earlier_findings,
         inputs: Vec::new(),
-        sanitizer: SanitizerNeed::NotAtHand,
-        has_observed_build: false,
+        sanitizer: SanitizerNeed::Unavailable,
+        has_instrumented_build: false,
         base: None,
         started: Instant::now(),
         processes: AtomicU64::new(0),
-        owes_the_gate: AtomicBool::new(options.time >= GATE_FROM_TIME),
+        is_gate_pending: AtomicBool::new(options.time >= GATE_FROM_TIME),
         earlier_enumerations,
         enumerating: Mutex::default(),
         report: Mutex::new(report),
@@ -86,24 +86,24 @@ pub fn run(
 }
 
 impl Campaign<'_> {
-    fn prepare(&mut self, last_night: Option<&str>) -> Result<(), HarnessError> {
+    fn prepare(&mut self, last_campaign: Option<&str>) -> Result<(), HarnessError> {
         (self.on_stage)(Stage::Building);
         let builder = Builder { checkout: self.checkout, stop: &|| self.session.is_interrupted() };
         let toolchain = builder.targets(self.options.stable_only)?;
         self.report().toolchain = toolchain.in_words();
         self.report().targets_not_run = builder.other_targets()?;
-        let (judge, code) = builder.judge(last_night)?;
-        match code.instrumented_build.as_ref().map(|observed| &observed.instrumented) {
-            Some(Ok(_)) => self.has_observed_build = true,
+        let (judge, code) = builder.judge(last_campaign)?;
+        match code.instrumented_build.as_ref().map(|build| &build.instrumented) {
+            Some(Ok(_)) => self.has_instrumented_build = true,
             Some(Err(why)) => {
                 let warning = format!("which lines ran could not be checked: {why}");
-                note(&mut self.report().warnings, warning);
+                push_once(&mut self.report().warnings, warning);
             }
             None => {}
         }
-        let base = code.instrumented_build.as_ref().and_then(|observed| observed.base.as_ref());
+        let base = code.instrumented_build.as_ref().and_then(|build| build.base.as_ref());
         self.base = base.map(ToString::to_string);
-        self.warn_of_a_missing_base(last_night, base);
+        self.warn_of_a_missing_base(last_campaign, base);
         self.sanitizer = self.sanitizer_need(&code, toolchain.has_sanitizer());
         let enumeration = Enumeration::resumed(&code.revision.sources, &self.earlier_enumerations);
         self.report().enumeration = Some(enumeration);
@@ -114,7 +114,7 @@ impl Campaign<'_> {
         self.retry_earlier_findings()?;
         let mut all_inputs = Vec::new();
         for &target in &self.options.targets {
-            let inputs = Inputs::open(self.checkout, target)?;
+            let inputs = TargetCorpus::open(self.checkout, target)?;
             self.report().targets.push(TargetReport::new(target, inputs.count()?));
             inputs.add_earlier_failures(self.earlier_artifacts(target))?;
             if self.options.uses_seeds {
@@ -136,7 +136,7 @@ impl Campaign<'_> {
             _ => return,
         };
         let warning = format!("the base is missing, so changed code may go unchecked: {why}");
-        note(&mut self.report().warnings, warning);
+        push_once(&mut self.report().warnings, warning);
     }
 
     /// Also says in the report if `unsafe` code has changed.
@@ -146,10 +146,10 @@ impl Campaign<'_> {
             if has_sanitizer { "AddressSanitizer had more time" } else { "no sanitizer ran" };
         for file in &files {
             let warning = format!("{} has changed and holds unsafe code: {result}", file.display());
-            note(&mut self.report().warnings, warning);
+            push_once(&mut self.report().warnings, warning);
         }
         match (has_sanitizer, files.is_empty()) {
-            (false, _) => SanitizerNeed::NotAtHand,
+            (false, _) => SanitizerNeed::Unavailable,
             (true, true) => SanitizerNeed::Usual,
             (true, false) => SanitizerNeed::UnsafeCodeHasChanged,
         }
@@ -202,19 +202,19 @@ impl Campaign<'_> {
         let mut end = Instant::now();
         for turn in turns {
             end += turn.time;
-            let (row, fuzzer) = match turn.part {
-                Part::Sampler => {
+            let (row, fuzzer) = match turn.component {
+                Component::Sampler => {
                     self.sample(job, end)?;
                     continue;
                 }
-                Part::Uninstrumented => {
+                Component::Uninstrumented => {
                     self.judge_lists(job, end)?;
                     continue;
                 }
-                Part::Target(row) => (row, Fuzzer::plain(targets[row])),
-                Part::Sanitized(row) => (row, Fuzzer::sanitized(targets[row])),
+                Component::Target(row) => (row, Fuzzer::plain(targets[row])),
+                Component::Sanitized(row) => (row, Fuzzer::sanitized(targets[row])),
             };
-            self.fuzz_target(job, row, fuzzer, Length::Until(end))?;
+            self.fuzz_target(job, row, fuzzer, TurnLength::Until(end))?;
         }
         Ok(())
     }
@@ -228,7 +228,7 @@ impl Campaign<'_> {
         }
         if !minimised.has_finished {
             let failure = format!("minimising {target} failed, so all its inputs are kept");
-            note(&mut self.report().failures, failure);
+            push_once(&mut self.report().failures, failure);
         }
         Ok(())
     }
@@ -236,10 +236,10 @@ impl Campaign<'_> {
     /// All that was learned meets the builds that are too slow for every input.
     fn replay_inputs(&self) -> Result<(), HarnessError> {
         for (row, &target) in self.options.targets.iter().enumerate() {
-            if self.sanitizer != SanitizerNeed::NotAtHand {
-                self.fuzz_target(0, row, Fuzzer::sanitized(target), Length::Replay)?;
+            if self.sanitizer != SanitizerNeed::Unavailable {
+                self.fuzz_target(0, row, Fuzzer::sanitized(target), TurnLength::Replay)?;
             }
-            if self.has_observed_build {
+            if self.has_instrumented_build {
                 self.count_lines_of_inputs(target)?;
             }
         }
@@ -247,7 +247,7 @@ impl Campaign<'_> {
     }
 
     fn save_inputs(&self) -> Result<(), HarnessError> {
-        Learned::of_checkout(self.checkout)?.save(&self.options.out)
+        Corpora::of_checkout(self.checkout)?.save(&self.options.out)
     }
 
     fn conclude(&self, outcome: Result<(), HarnessError>) -> Report {
@@ -272,9 +272,10 @@ impl Campaign<'_> {
                 let has_searched =
                     self.options.has_sampler() && self.options.time >= GATE_FROM_TIME;
                 if has_searched && report.findings.is_empty() {
-                    report.checked_since = self.base.clone().filter(|_| self.has_observed_build);
+                    report.checked_since =
+                        self.base.clone().filter(|_| self.has_instrumented_build);
                     for place in missed_changes(&report) {
-                        note(
+                        push_once(
                             &mut report.failures,
                             format!("the changed code at {place} never ran"),
                         );

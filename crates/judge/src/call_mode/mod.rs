@@ -13,22 +13,22 @@ use hiring_solver::arithmetic::Own;
 use hiring_solver::{Method, solve, solve_tuned, solve_using, solve_with};
 
 pub use self::table::Way;
-pub(crate) use self::text::read_delivered;
+pub(crate) use self::text::read_in_chunks;
 use crate::blame::blame;
-use crate::setup::described;
+use crate::setup::without_unknown_parameters;
 use crate::stated::check_rate_and_order;
 use crate::{Cause, Setup, Verdict, VerdictKind, panics};
 
 impl Way {
     /// Makes a number of its own out of one that all call modes share.
-    fn own_random(self, seed: u64) -> u64 {
+    fn mode_seed(self, seed: u64) -> u64 {
         let index = Self::ALL.iter().position(|&way| way == self).unwrap_or(0);
         scramble(seed.wrapping_add(index as u64))
     }
 
     /// Whether the gate gives it the case of this size and seed.
     pub fn is_in_gate(self, seed: u64, workers: usize) -> bool {
-        self.share().includes(workers, self.own_random(seed))
+        self.share().includes(workers, self.mode_seed(seed))
     }
 
     /// The way that a fuzzer chooses with this number.
@@ -43,18 +43,18 @@ impl Way {
 
     /// A setup for the case of this size and seed, with only those parts drawn that this way uses.
     pub fn draw_setup(self, seed: u64, workers: usize) -> Setup {
-        let seed = scramble(self.own_random(seed));
+        let seed = scramble(self.mode_seed(seed));
         match self {
             Self::Plain | Self::AfterOtherCalls => Setup::default(),
             Self::Text => Setup::draw_text(seed, workers),
-            Self::Tuned => Setup::draw_knobs(seed, workers),
+            Self::Tuned => Setup::random_tuning(seed, workers),
             // Under a sanitizer, the usual setup would take as long as a hundred other calls.
             _ if self.has_costly_setup() && workers <= SMALL_MAX_WORKERS => {
-                Setup::draw_knobs(seed, workers).with_levels(u32::from(seed.is_multiple_of(2)))
+                Setup::random_tuning(seed, workers).with_levels(u32::from(seed.is_multiple_of(2)))
             }
             // `solve_with` and `solve_using` ship too.
             _ if seed.is_multiple_of(8) => Setup::default(),
-            _ => Setup::draw_knobs(seed, workers),
+            _ => Setup::random_tuning(seed, workers),
         }
     }
 
@@ -77,7 +77,9 @@ impl Way {
             (Self::Plain, ..) => calls::as_users_do(instance),
             (Self::AfterOtherCalls, ..) => calls::after_other_calls(instance),
             (Self::Text, ..) => text::through_text(instance, setup),
-            (_, method, Some(knobs)) => Ok(solve_tuned(instance, method, described(knobs))),
+            (_, method, Some(knobs)) => {
+                Ok(solve_tuned(instance, method, without_unknown_parameters(knobs)))
+            }
             (_, Some(method), None) if instance.budget() % 2 == 1 => {
                 Ok(solve_using(instance, method, Own))
             }
@@ -98,7 +100,7 @@ impl Way {
         }
         let method = self.method(instance);
         if let Some(decision) =
-            blame(instance, Own, |mended| solve_using(instance, method, mended).into())
+            blame(instance, Own, |patched| solve_using(instance, method, patched).into())
         {
             return Cause::Arithmetic(decision);
         }
@@ -111,7 +113,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_way_meets_the_gate_and_the_fuzzer() {
+    fn the_gate_and_the_fuzzer_use_every_call_mode() {
         for way in Way::ALL {
             assert!((0..1000).any(|number| Way::chosen_by(number) == *way), "{way:?}");
             for workers in [1, 100, 10_000, 500_000] {
@@ -136,7 +138,7 @@ mod tests {
     }
 
     #[test]
-    fn every_setup_shrinks_to_the_default_and_no_chain_of_steps_is_endless() {
+    fn all_options_shrink_to_the_default_and_no_chain_of_steps_is_endless() {
         for seed in 0..2000 {
             let mut setup = Way::ALL[seed as usize % Way::ALL.len()].draw_setup(seed, 300);
             for step in 0.. {

@@ -25,7 +25,7 @@ const VALIDATOR_UP_TO_WORKERS: usize = 20_000;
 /// not repeat.
 pub(super) fn through_text(instance: &Instance, setup: Setup) -> Result<Solution, Verdict> {
     let Setup { spelling, delivery, .. } = setup;
-    let read = read_delivered(spelling.instance_text(instance), delivery);
+    let read = read_in_chunks(spelling.instance_text(instance), delivery);
     let read =
         read.map_err(|error| Verdict::broken(format!("the reader refuses legal text: {error}")))?;
     check_same_numbers(&read, instance, "the reader")?;
@@ -59,7 +59,7 @@ fn check_damaged(what: &str, text: &[u8], seed: u64) -> Result<(), Verdict> {
 }
 
 /// The library's reader, under a delivery.
-pub(crate) fn read_delivered(text: impl Read, delivery: Delivery) -> Result<Instance, ReadError> {
+pub(crate) fn read_in_chunks(text: impl Read, delivery: Delivery) -> Result<Instance, ReadError> {
     let mut source = delivery.apply(text);
     match delivery.buffer_bytes() {
         Some(bytes) => read_instance_with_buffer(&mut source, bytes),

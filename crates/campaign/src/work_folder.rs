@@ -9,7 +9,7 @@ use hiring_problem::file::FileError;
 /// The campaign's own folder, which git ignores.
 pub(crate) const WORK: &str = "fuzz/work";
 
-pub(crate) trait Workplace {
+pub(crate) trait WorkFolder {
     /// A path in [`WORK`].
     fn work(&self, name: &str) -> PathBuf;
 
@@ -25,7 +25,7 @@ pub(crate) trait Workplace {
     fn lock(&self) -> Result<File, HarnessError>;
 }
 
-impl Workplace for Checkout {
+impl WorkFolder for Checkout {
     fn work(&self, name: &str) -> PathBuf {
         self.root().join(WORK).join(name)
     }

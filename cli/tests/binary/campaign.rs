@@ -20,7 +20,8 @@ pub fn checkout(target: &str) -> Sandbox {
         .write("fuzz/Cargo.toml", "name = \"hiring-fuzz\"")
         .write("fuzz/seeds/large/seed", "seed");
     sandbox.script("bin/rustc", "[ $1 = -vV ] && echo 'host: here'");
-    sandbox.script("bin/cargo", &format!("echo '{{\"executable\":\"{HIRING}\"}}'"));
+    let list = "[ \"$2\" = list ] && { echo large; ls fuzz/own 2> /dev/null; exit 0; }";
+    sandbox.script("bin/cargo", &format!("{list}\necho '{{\"executable\":\"{HIRING}\"}}'"));
     for name in ["differential", "large", "overflow", "parse", "recipe"] {
         let merge = format!("{KEEPS_ALL} && exit");
         let body = format!("case \"$*\" in *-merge=1*) {merge};; esac\n{target}");
@@ -37,6 +38,14 @@ fn a_clean_campaign_says_what_it_ran_on() {
     assert_eq!(report["toolchain"], "stable with overflow checks and no sanitizer");
     assert!(sandbox.read("findings/report.html").contains("Clean: no finding"));
     assert_eq!(sandbox.read("fuzz/seeds/large/seed"), "seed");
+}
+
+#[test]
+fn a_campaign_names_the_user_s_own_target_that_it_did_not_run() {
+    let sandbox = checkout(RUNS);
+    assert_eq!(sandbox.run(FUZZ).json()["targets_not_run"], serde_json::json!([]));
+    sandbox.write("fuzz/own/mine", "");
+    sandbox.run(&FUZZ.replace(" --json", "")).says("Your fuzz target mine was not run");
 }
 
 #[test]
@@ -123,8 +132,10 @@ fn a_bug_of_an_earlier_campaign_is_reported_again_while_it_is_there() {
     sandbox
         .run(&format!("cp -r found findings; sed -i '{as_ours}' findings/*/finding.json"))
         .exits(0);
-    sandbox.run(FUZZ).exits(0);
-    // The night's own `hiring` is the one that cargo builds.
+    let fixed = sandbox.run(FUZZ).exits(0).json()["fixed_findings"].take();
+    assert!(fixed[0].as_str().unwrap().starts_with("findings/wrong-count-"));
+    assert!(sandbox.read("findings/report.html").contains("were retried and now pass"));
+    // The campaign's own `hiring` is the one that cargo builds.
     sandbox
         .script("faulty", "exit 1")
         .script("bin/cargo", r#"echo "{\"executable\":\"$SANDBOX/faulty\"}""#);
@@ -196,7 +207,7 @@ fn libfuzzer_is_given_no_path_with_the_checkout_s_name_in_it() {
 
 #[test]
 fn a_death_that_leaves_no_artifact_is_a_finding_if_it_repeats_and_a_failure_if_not() {
-    // The first process dies with the input `bad` in hand.
+    // The first process dies while it runs the input `bad`.
     let dies_once = r"[ -f died ] && exit; touch died
         printf '\4\0\0\0bad' > $HIRING_FUZZ_IN_HAND; kill -SEGV $$";
     let target = |when_run_again: &str| {

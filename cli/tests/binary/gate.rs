@@ -142,6 +142,19 @@ fn run_with(in_server: &str, in_one_shot: &str, keep_going: bool) -> Vec<(Verdic
 }
 
 #[test]
+fn small_cases_are_also_judged_under_every_budget() {
+    if !has("python3") {
+        return;
+    }
+    // The solver's process dies when it is asked for every budget, and only then.
+    let garble = "import os\nwhile data := os.read(0, 1 << 20): \
+                  os.write(1, data.replace(b'EveryBudget', b'NoSuchThing'))";
+    let in_server = format!("exec 3<&0; python3 -c \"{garble}\" <&3 | {HIRING} \"$@\"; exit 9");
+    assert_eq!(run_with(&in_server, ":", false).len(), 1);
+    assert_eq!(run_with(&in_server.replace("EveryBudget", "NoSuchCall"), ":", false), []);
+}
+
+#[test]
 fn a_death_is_a_crash_if_it_repeats_and_flaky_if_it_does_not() {
     assert_eq!(run_with("exit 9", "exit 9", false), [(VerdictKind::Crash, 1)]);
     let found = run_with("mkdir $0.once && exit 9", ":", false);

@@ -13,6 +13,7 @@ mod findings;
 mod gate;
 mod languages;
 mod limits;
+mod lists;
 mod misbehaving;
 mod overwriting;
 mod packages;

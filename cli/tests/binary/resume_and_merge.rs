@@ -1,4 +1,4 @@
-//! Results on their way from one machine or night to the next: nothing is lost, or counted twice.
+//! Results on their way from one machine or campaign to the next: nothing is lost, or counted twice.
 
 use std::collections::BTreeSet;
 
@@ -136,8 +136,8 @@ fn workflow_step(machine: &Sandbox, words: &str, more_flags: &str) -> Ran {
     machine.run(&format!("TIME=1s; {step} {more_flags}"))
 }
 
-/// Plays one night of the workflow on fresh machines, each with whether its upload arrives. The
-/// last morning's machine stands for the cache. Returns the new one, and what its merge said.
+/// Plays one run of the workflow on fresh machines, each with whether its upload arrives. The
+/// machine that merged the last run stands for the cache. Returns the new one, and what its merge said.
 fn workflow_run(cache: Option<&Sandbox>, machines: [(Sandbox, bool); 2]) -> (Sandbox, Ran) {
     let merger = checkout(RUNS);
     let uploads = machines.iter().filter(|(_, arrives)| *arrives).count();

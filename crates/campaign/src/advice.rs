@@ -73,8 +73,8 @@ impl Report {
         })
     }
 
-    /// Each target has a turn in every round, so the second half is the shortest stretch in which
-    /// all are sure to have had one.
+    /// Coverage counts as still growing if a new feature came in the campaign's second half. Every
+    /// target has a turn in that half.
     fn on_growth_of_coverage(&self) -> Option<String> {
         if self.targets.is_empty() {
             return None;

@@ -39,7 +39,7 @@ pub(crate) fn turns(
     deal(shares.iter().map(turn), jobs, round)
 }
 
-/// Fills one job after another. Every share gets a turn, and none is left a sliver.
+/// Fills one job after another. Every component gets a turn of at least `SHORTEST_TURN`.
 fn deal(
     shares: impl Iterator<Item = TimeSlot>,
     jobs: usize,

@@ -1,10 +1,11 @@
-//! How much of the next round each part gets: a floor, and more while it still finds something.
+//! How much of the next round each component gets: a minimum share, and more while it still finds
+//! new coverage.
 
 use hiring_harness::fuzzing::Target;
 
 use crate::Report;
 
-/// With the floors of all parts, this makes about 100.
+/// Divided among the components that still find coverage. With all floors, it makes about 100.
 const FREE_SHARE: u64 = 40;
 const SAMPLER_FLOOR: u64 = 9;
 /// A bug that needs a coincidence shows in no new feature beforehand. Only many instances find it,
@@ -15,7 +16,7 @@ const SANITIZER_SHARE: u64 = 3;
 /// For every target in each round.
 const SANITIZER_SHARE_OF_NEW_CODE: u64 = 15;
 
-/// Who has a turn. A target goes by its place in the options.
+/// What runs in a turn. A target is given by its index in the options.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Component {
     Sampler,
@@ -24,7 +25,7 @@ pub(crate) enum Component {
     Sanitized(usize),
 }
 
-/// What there is for AddressSanitizer to do. It can find only a slip in `unsafe` code.
+/// What there is for AddressSanitizer to do. It can find only a bug in `unsafe` code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SanitizerNeed {
     Unavailable,
@@ -43,7 +44,7 @@ struct Allocation {
     component: Component,
     floor: u64,
     so_far: Progress,
-    /// What it has found in an hour of its own time. Each round counts half as much as the next.
+    /// New coverage per hour of this component's time. Each round weighs half as much as the next.
     finds_per_hour: u64,
 }
 
@@ -61,7 +62,7 @@ fn floor_of(target: Target) -> u64 {
     }
 }
 
-/// A target finds features. The sampler finds cells, and lines that have not run before.
+/// A target finds libFuzzer features. The sampler finds new size and value ranges, and new lines.
 fn progress(component: Component, report: &Report) -> Progress {
     match component {
         Component::Target(row) | Component::Sanitized(row) => {
@@ -106,7 +107,7 @@ impl Shares {
             let now = progress(allocation.component, report);
             let finds = now.finds.saturating_sub(allocation.so_far.finds);
             let ms = (now.ms - allocation.so_far.ms).max(1000);
-            // All that a part reaches is new in the first round, which so says nothing of later ones.
+            // In the first round all coverage is new, so that round predicts nothing.
             if self.rounds > 0 {
                 allocation.finds_per_hour = allocation.finds_per_hour / 2 + finds * 3_600_000 / ms;
             }
@@ -115,9 +116,9 @@ impl Shares {
         self.rounds += 1;
     }
 
-    /// For the next round. While no part finds anything, the floors divide all of it.
+    /// The shares of the next round. While nothing new is found, each component gets its floor.
     pub fn current(&self) -> Vec<(Component, u64)> {
-        // The root, or whichever part has the finest features would take all.
+        // Without the square root, the component with the finest features would take everything.
         let weight = |allocation: &Allocation| allocation.finds_per_hour.isqrt();
         let all_weights: u64 = self.allocations.iter().map(weight).sum();
         let mut shares = Vec::new();

@@ -38,8 +38,10 @@ use crate::unit::{self, Unit};
 pub(crate) const COVERAGE_WRAPPER: &str = ".cargo/observe";
 /// The instrumented build's copy of the sources, relative to the build folder.
 pub(crate) const PROBED_COPY: &str = "observed/tree";
-/// The rustc wrappers. An edit to one can change any unit, but cargo does not track them.
-pub(crate) const RUSTC_WRAPPERS: &[&str] = &[INSTRUMENT_SCRIPT, COVERAGE_WRAPPER];
+/// The rustc wrappers and a file that one of them links in. An edit to one can change any unit, but
+/// cargo does not track them.
+pub(crate) const RUSTC_WRAPPERS: &[&str] =
+    &[INSTRUMENT_SCRIPT, "fuzz/plain_hooks.s", COVERAGE_WRAPPER];
 /// Give up if the sources change during this many builds in a row.
 const MAX_BUILDS: usize = 3;
 

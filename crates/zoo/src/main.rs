@@ -15,7 +15,7 @@ enum Command {
     Solve { name: String },
     /// Check that the initial cases of `stress` catch every wrong solution, with no misleading hint
     Opening,
-    /// Like `initial_cases`, and compare with uniform random cases
+    /// Like `opening`, and compare with uniform random cases
     Table,
     /// Inject each bug into the solver, and check that a default `verify` catches it
     Gate {

@@ -1,15 +1,15 @@
 //! The part of a campaign that needs no coverage, and so runs the release build at full speed.
 //!
-//! It judges `solve` on lists of workers, each under many budgets. The lists come from three sources
-//! by turns: all small lists in order, random small lists with values of any size, and large recipes.
-//! Each list is first written as an input of `differential` or `recipe`. A failure, a crash or a hang
-//! then becomes a finding just as one of that fuzz target does.
+//! It judges `solve` on lists of workers, each under many budgets. The lists come from four sources
+//! by turns: random inputs of `differential`, of `large` and of `recipe`, and all small lists in order.
+//! Each list is first written to a file as an input of its fuzz target. A failure, a crash or a hang
+//! then becomes a finding just as one of that target does.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use hiring_gen::Rng;
-use hiring_gen::encoding::{EditedRecipe, encode_small};
+use hiring_gen::encoding::{EditedRecipe, decode_runs, encode_small};
 use hiring_gen::mutation::{random_large_recipe, random_small_instance};
 use hiring_gen::small_lists::SmallLists;
 use hiring_oracle::Ranking;
@@ -24,10 +24,12 @@ use crate::{HarnessError, Standard};
 /// Comes before a [`ListProgress`], as JSON.
 pub const LISTS_MARK: &str = "hiring lists: ";
 /// The targets as whose inputs the lists are written.
-pub const TARGETS: [Target; 2] = [Target::Differential, Target::Recipe];
+pub const TARGETS: [Target; 3] = [Target::Differential, Target::Large, Target::Recipe];
 
-/// Each source has this long before the next has its turn.
-const TURN: Duration = Duration::from_millis(200);
+/// Each source runs for a small multiple of this before the next has its turn.
+const TURN: Duration = Duration::from_millis(100);
+/// The longest random input of `large`, which holds about 20 runs of workers.
+const MOST_RANDOM_BYTES: u64 = 128;
 
 /// How far a process has got.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -60,10 +62,11 @@ pub fn judge_lists(
     let mut rng = Rng::new([seed, 7, 0, 0]);
     let started = Instant::now();
     while started.elapsed() < time {
-        for_one_turn(|| judge.small(&random_small_instance(&mut rng)));
-        for_one_turn(|| judge.large(&random_large_recipe(&mut rng)));
+        repeat_for(2 * TURN, || judge.small(&random_small_instance(&mut rng)));
+        repeat_for(TURN, || judge.runs(&random_bytes(&mut rng)));
+        repeat_for(3 * TURN, || judge.recipe(&random_large_recipe(&mut rng)));
         if let Some(lists) = &mut in_order
-            && !for_one_turn(|| judge.next_in_order(lists))
+            && !repeat_for(2 * TURN, || judge.next_in_order(lists))
         {
             // The position stays before a failing list, so that no report counts it as passed.
             in_order = None;
@@ -75,10 +78,14 @@ pub fn judge_lists(
     Ok(())
 }
 
-/// Repeats `check` until it fails or the turn is over. Returns whether it has always passed.
-fn for_one_turn(mut check: impl FnMut() -> bool) -> bool {
+fn random_bytes(rng: &mut Rng) -> Vec<u8> {
+    (0..rng.between(0, MOST_RANDOM_BYTES)).map(|_| rng.between(0, 255) as u8).collect()
+}
+
+/// Repeats `check` until it fails or `time` is over. Returns whether it has always passed.
+fn repeat_for(time: Duration, mut check: impl FnMut() -> bool) -> bool {
     let started = Instant::now();
-    while started.elapsed() < TURN {
+    while started.elapsed() < time {
         if !check() {
             return false;
         }
@@ -89,23 +96,24 @@ fn for_one_turn(mut check: impl FnMut() -> bool) -> bool {
 /// Each method returns whether its list has passed.
 struct ListJudge {
     small_input: CurrentInput,
-    large_input: CurrentInput,
+    runs_input: CurrentInput,
+    recipe_input: CurrentInput,
     progress: ListProgress,
 }
 
 impl ListJudge {
     fn new(input_stem: &Path) -> Result<Self, HarnessError> {
-        let [small_input, large_input] = TARGETS.map(|target| {
+        let [small, runs, recipe] = TARGETS.map(|target| {
             CurrentInput::create(&current_input_path(input_stem, target), target.max_len())
                 .map_err(HarnessError::failed_to("create the file for the current input"))
         });
         let progress = ListProgress::default();
-        Ok(Self { small_input: small_input?, large_input: large_input?, progress })
+        Ok(Self { small_input: small?, runs_input: runs?, recipe_input: recipe?, progress })
     }
 
     fn next_in_order(&mut self, lists: &mut SmallLists) -> bool {
         let Some(workers) = lists.next() else { return false };
-        // No step lies at the largest budget, which so adds one more instance.
+        // No step lies at the largest budget, so it adds one more instance.
         let has_passed = self.small(&Instance::verbatim(u64::MAX, workers).expect("no value is 0"));
         if has_passed {
             self.progress.position = Some(lists.next_position());
@@ -119,10 +127,15 @@ impl ListJudge {
         self.small_input.during(&bytes, || check(Target::Differential, &bytes, instance))
     }
 
-    fn large(&mut self, bytes: &[u8]) -> bool {
+    fn runs(&mut self, bytes: &[u8]) -> bool {
+        self.progress.lists += 1;
+        self.runs_input.during(bytes, || check(Target::Large, bytes, &decode_runs(bytes)))
+    }
+
+    fn recipe(&mut self, bytes: &[u8]) -> bool {
         self.progress.lists += 1;
         let instance = EditedRecipe::decode(bytes).build();
-        self.large_input.during(bytes, || check(Target::Recipe, bytes, &instance))
+        self.recipe_input.during(bytes, || check(Target::Recipe, bytes, &instance))
     }
 }
 

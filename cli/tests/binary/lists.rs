@@ -1,0 +1,48 @@
+//! The uninstrumented component of a campaign, `hiring lists`, beside stand-ins for the fuzz targets.
+
+use serde_json::Value;
+
+use crate::campaign::{FUZZ, RUNS, checkout};
+use crate::sandbox::{HIRING, Sandbox};
+
+fn all_targets() -> String {
+    FUZZ.replace(" --target large", "")
+}
+
+fn number(value: &Value) -> u64 {
+    value.as_u64().unwrap()
+}
+
+/// A checkout whose `hiring` first runs this shell code, if its command is `lists`.
+fn with_lists(code: &str) -> Sandbox {
+    let sandbox = checkout(RUNS);
+    sandbox.script("built", &format!("if [ $1 = lists ]; then {code}; fi\nexec {HIRING} \"$@\""));
+    sandbox.script(
+        "bin/cargo",
+        r#"[ "$2" = list ] && exit; echo "{\"executable\":\"$SANDBOX/built\"}""#,
+    );
+    sandbox
+}
+
+#[test]
+fn lists_and_instances_are_counted_apart_and_the_small_lists_resume() {
+    let sandbox = with_lists("echo \"$*\" >> $SANDBOX/calls");
+    let first = sandbox.run(&all_targets()).exits(0).json();
+    assert!(number(&first["instances"]) > 2 * number(&first["uninstrumented"]["lists"]));
+    assert!(number(&first["lists"]) > number(&first["uninstrumented"]["lists"]));
+    assert!(sandbox.read("findings/report.html").contains("has passed all lists of up to"));
+
+    let position = number(&first["enumeration"]["position"]);
+    let second = sandbox.run(&all_targets()).exits(0).json();
+    assert!(position > 0 && number(&second["enumeration"]["position"]) > position);
+    assert!(sandbox.read("calls").contains(&format!("--position={position}\n")));
+}
+
+#[test]
+fn a_campaign_is_not_clean_if_the_component_dies_or_judges_nothing() {
+    with_lists("exit 0").run(&all_targets()).exits(3).says("`hiring lists` judged nothing");
+    with_lists("echo broken; exit 9")
+        .run(&all_targets())
+        .exits(3)
+        .says("`hiring lists` stopped without a result, saying: broken");
+}

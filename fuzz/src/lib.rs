@@ -20,11 +20,11 @@ use libfuzzer_sys::{Corpus, fuzzer_mutate};
 
 pub use crate::stack::survive_overflow;
 
-/// One mutation in so many tries a number that the code compares with.
+/// One in this many mutations tries a number that the code compares against.
 const THRESHOLD_ONE_IN: u32 = 8;
-/// And one in so many others of a recipe tries a size that a comparison points to.
+/// One in this many other mutations of a recipe tries a size that a comparison suggests.
 const SIZE_ONE_IN: u32 = 11;
-/// Listing thresholds takes longer than a small input does, so a list serves this many mutations.
+/// Listing the thresholds takes longer than running a small input, so a list is reused this often.
 const USES_OF_A_LIST: u32 = 64;
 
 /// Declares a whole target: its property, its mutator and crossover, and how its inputs are shown.
@@ -51,7 +51,7 @@ macro_rules! entry_points {
     ($target:expr, $assertions:expr) => {
         use libfuzzer_sys::arbitrary::{Arbitrary, Result, Unstructured};
 
-        /// All of the fuzzer's bytes, unchanged. It is a type only to have its own way to print.
+        /// The fuzzer's bytes, unchanged. The type exists only for its `Debug` output.
         struct Input<'a>(&'a [u8]);
 
         impl<'a> Arbitrary<'a> for Input<'a> {
@@ -105,7 +105,7 @@ pub fn run(target: Target, bytes: &[u8], assertions: Option<Assertions>) -> Corp
         CurrentInput::create(std::env::var_os(CURRENT_INPUT_VARIABLE)?.as_ref(), target.max_len())
             .ok()
     });
-    // Only a recipe states its size, and only a recipe has more sizes than a campaign can try.
+    // Only a recipe encodes its N, and only recipes have more sizes than a campaign can try.
     let size = (target == Target::Recipe).then(|| EditedRecipe::decode(bytes).recipe.n());
     let check = || fuzz_asserting(target, bytes, assertions);
     let is_worth_keeping = thresholds::learn_from(size, || match current_input {
@@ -115,7 +115,7 @@ pub fn run(target: Target, bytes: &[u8], assertions: Option<Assertions>) -> Corp
     if is_worth_keeping { Corpus::Keep } else { Corpus::Reject }
 }
 
-/// For a crash and for `cargo fuzz fmt`.
+/// Prints an input, for a crash report and for `cargo fuzz fmt`.
 pub fn show(target: Target, bytes: &[u8], out: &mut fmt::Formatter<'_>) -> fmt::Result {
     out.write_str(&target.describe(bytes))
 }
@@ -127,7 +127,7 @@ fn put(bytes: Option<Vec<u8>>, room: &mut [u8]) -> Option<usize> {
     Some(bytes.len())
 }
 
-/// Never goes past the target's length, so that no flag is needed for that.
+/// The custom mutator. It keeps inputs within the target's length, so `-max_len` is not needed.
 pub fn mutate(target: Target, data: &mut [u8], size: usize, max_size: usize, seed: u32) -> usize {
     let room = max_size.min(target.max_len());
     let size = size.min(room);
@@ -153,7 +153,7 @@ fn aim_at_threshold(target: Target, bytes: &[u8], seed: u32) -> Option<Vec<u8>> 
     THRESHOLDS.with_borrow(|thresholds| encoding.aim_at(bytes, thresholds, seed.into()))
 }
 
-/// Where the task offers no way to join two inputs, it is the start of one and the end of the other.
+/// The custom crossover. If the target's encoding cannot join the inputs, it splices their bytes.
 pub fn cross_over(target: Target, [first, second]: [&[u8]; 2], out: &mut [u8], seed: u32) -> usize {
     let room = out.len().min(target.max_len());
     let joined =

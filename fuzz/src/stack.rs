@@ -1,14 +1,15 @@
 //! Lets libFuzzer save the input that overflowed the stack.
 //!
-//! Its handler runs on the stack that has just overflowed, unless a sanitizer has set up another.
-//! Rust would, but a fuzz target has no Rust `main`.
+//! libFuzzer's signal handler runs on the stack that has just overflowed, unless a sanitizer has
+//! set up an alternate stack. Rust's runtime would set one up, but a fuzz target has no Rust
+//! `main`.
 
 use std::{mem, ptr};
 
 const HANDLER_STACK_BYTES: usize = 1 << 20;
 
-/// Gives the calling thread a stack for signals, and has the handlers that libFuzzer is about to
-/// install run on it. It leaves a sanitizer's arrangements alone.
+/// Gives the calling thread an alternate signal stack, and makes the handlers that libFuzzer is
+/// about to install use it. A sanitizer's own signal stack is kept.
 #[allow(unsafe_code)]
 pub fn survive_overflow() {
     // SAFETY: both structures are plain data for which zeros are valid, every pointer is to a live

@@ -1,16 +1,16 @@
 //! Learns the fixed numbers that the code under test compares with, for the mutators to try.
 //!
-//! libFuzzer does the like, but remembers only the last few dozen comparisons. The solver makes
-//! thousands after it has chosen its path, so the one that chose it is always forgotten.
+//! libFuzzer does this too, but remembers only the last few dozen comparisons. The solver makes
+//! thousands after choosing its path, so the comparison that chose the path is always forgotten.
 //!
 //! Here each comparison site keeps the two operands that were seen there first. An operand that
 //! stays the same while the other varies is a threshold, whether it is a literal, an arm of a
 //! `match`, an entry of a table, or worked out from the size of a type.
 //!
 //! There are hundreds of thresholds, and too few large inputs to try each as N. But a comparison
-//! that chooses a path is made once or twice in a call, and its other operand is often N, or
-//! something that rises with N such as `N % 1021`. So each site outside a loop names a size: the N
-//! of its last input, moved by the gap between its operands.
+//! that chooses a path runs once or twice in a call, and its other operand is often N, or rises
+//! with N as `N % 1021` does. So each site outside a loop suggests a size: the N of its last input,
+//! shifted by the gap between its operands.
 //!
 //! The compiler traces no comparison of 128 bits, so the literals of the sources are added.
 
@@ -35,7 +35,7 @@ struct Site {
     /// For each operand, whether it has ever differed from the first.
     varies: [bool; 2],
     is_in_a_loop: bool,
-    /// The N of the last input that stated one, and the first operand less the second on it.
+    /// N and the difference of the operands, for the last traced input that reached this site.
     last_size_and_gap: Option<(u64, i64)>,
 }
 
@@ -67,11 +67,11 @@ thread_local! {
     static INPUTS: Cell<u64> = const { Cell::new(0) };
 }
 
-/// Runs one input, whose N is `size` if it states one. Tracing would take more time than all else
-/// together, and a threshold needs to be seen only twice, so only a few inputs are traced.
+/// Runs one input, whose N is `size` if it is a recipe. Only a few inputs are traced: tracing is
+/// slower than everything else together, and a threshold needs to be seen only twice.
 pub(crate) fn learn_from<T>(size: Option<usize>, work: impl FnOnce() -> T) -> T {
-    // The inputs of `recipe`, which have a size, are slow, so a process runs few, and fewer still
-    // that are large.
+    // Trace more of `recipe`'s inputs: they are slow, so a process runs few, and very few large
+    // ones.
     let traced_one_in = if size.is_some() { 8 } else { 128 };
     INPUTS.set(INPUTS.get() + 1);
     if !INPUTS.get().is_multiple_of(traced_one_in) {
@@ -101,12 +101,12 @@ fn learn(comparisons: &[Comparison], size: Option<usize>) {
     });
 }
 
-/// In rising order, each once.
+/// The distinct numbers that `number` gives for all sites.
 fn of_all_sites(number: impl Fn(&Site) -> Option<u64>) -> BTreeSet<u64> {
     SITES.with_borrow(|sites| sites.values().filter_map(number).collect())
 }
 
-/// All that are known so far.
+/// All thresholds known so far, in rising order.
 pub(crate) fn thresholds() -> Vec<u64> {
     static LITERALS: LazyLock<Constants> = LazyLock::new(literals);
     let mut thresholds = of_all_sites(Site::threshold).split_off(&LEAST_THRESHOLD);
@@ -119,7 +119,8 @@ pub(crate) fn sizes() -> Vec<u64> {
     of_all_sites(Site::size_that_closes_the_gap).into_iter().collect()
 }
 
-/// They only guide the mutators, so a file that is gone or has changed since the build does no harm.
+/// The literals in the sources. They only guide the mutators, so a stale or missing file is
+/// harmless.
 fn literals() -> Constants {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let mut sources = Vec::new();
@@ -154,7 +155,7 @@ mod tests {
         }
         assert!(of_all_sites(Site::threshold).into_iter().eq([3, 43_687, u64::MAX - 5]));
         let all = thresholds();
-        // The second is a literal of the task's limits.
+        // 500,000 is a literal in the task's limits.
         assert!(all.contains(&43_687) && all.contains(&500_000) && !all.contains(&3));
     }
 

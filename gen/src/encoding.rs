@@ -36,7 +36,7 @@ impl Bytes<'_> {
         taken.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
     }
 
-    /// From 1 to `max`. Values within that range stand for themselves.
+    /// A value from 1 to `max`. A number within that range decodes as itself, and others wrap.
     fn value(&mut self, len: usize, max: u32) -> u32 {
         wrap(self.take(len) as i64, max)
     }
@@ -169,10 +169,11 @@ pub struct Operands {
     pub budget: u64,
 }
 
-/// An aim byte; twice S and Q in 4 bytes and ΣQ in 7, capped at its maximum; then W in 8.
+/// Decodes a mode byte; for each of two teams, S and Q in 4 bytes each and ΣQ in 7, capped at its
+/// maximum; then W in 8.
 ///
-/// If bits 0 and 1 of the aim are 1, 2 or 3, W is instead the first team's cost rounded down, less
-/// 1, exactly or plus 1. Bits 2 and 3 aim the second ΣQ at that cost in the same way.
+/// If bits 0 and 1 of the mode are 1, 2 or 3, W is instead the first team's cost rounded down: less
+/// 1, exactly, or plus 1. Bits 2 and 3 likewise set the second ΣQ to match that cost.
 pub fn decode_operands(bytes: &[u8]) -> Operands {
     let mut bytes = Bytes(bytes);
     let aim = bytes.take(1);

@@ -1,5 +1,5 @@
-//! Mutations and crossovers of a fuzzer's bytes that know the task. None of this is stored, so all
-//! of it may change. Each returns `None` to leave the turn to the fuzzer's own byte mutations.
+//! Structure-aware mutations and crossovers of fuzz inputs. None of this is stored, so all of it
+//! may change. Each returns `None` to defer to the fuzzer's own byte mutations.
 
 use std::ops::Range;
 
@@ -13,10 +13,10 @@ use crate::mutation_chain::mutated_once;
 use crate::rng::Rng;
 use crate::space::Space;
 
-/// One mutation in so many changes how the solver is called.
+/// One in this many mutations changes the call mode and its options.
 const NEW_CALL_ONE_IN: u64 = 8;
 
-/// How a target's bytes stand for an instance.
+/// How a target's bytes encode an instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Encoding {
@@ -29,7 +29,7 @@ pub enum Encoding {
 }
 
 impl Encoding {
-    /// The instance that some bytes stand for.
+    /// The instance that `bytes` encode.
     pub fn decode(self, bytes: &[u8]) -> Instance {
         match self {
             Self::Small => encoding::decode_small(bytes),
@@ -47,8 +47,8 @@ impl Encoding {
         }
     }
 
-    /// The number that chooses how the solver is called. It lies in bits that the instance does not
-    /// depend on, so a mutation can change either and keep the other.
+    /// The number that selects the call mode and its options. It is stored in bits that the
+    /// instance does not use, so a mutation can change either one alone.
     pub fn call_number(self, bytes: &[u8]) -> u64 {
         let (places, shift) = self.spare_bits();
         let mut number = 0;
@@ -59,7 +59,7 @@ impl Encoding {
         number
     }
 
-    /// Bytes for the same instance, with as many low bits of the number as there is room for.
+    /// Sets the call number, truncated to the spare bits. The instance does not change.
     fn with_call_number(self, mut bytes: Vec<u8>, mut number: u64) -> Vec<u8> {
         let (places, shift) = self.spare_bits();
         // Bytes that are missing read as zero.
@@ -71,7 +71,7 @@ impl Encoding {
         bytes
     }
 
-    /// Some bytes, and how many low bits of each belong to the instance.
+    /// The bytes that hold the call number, and how many low bits of each belong to the instance.
     fn spare_bits(self) -> (Range<usize>, u32) {
         match self {
             Self::Small | Self::Runs => (0..2, 2),
@@ -79,7 +79,7 @@ impl Encoding {
         }
     }
 
-    /// Another call of the solver, an edit of the instance, or a fresh draw from the space.
+    /// Changes the call mode, mutates the instance, or samples a fresh one.
     pub fn mutate(self, bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
         let mut rng = Rng::new([seed, 1, 0, 0]);
         if rng.one_in(NEW_CALL_ONE_IN) {
@@ -122,8 +122,8 @@ impl Encoding {
         Some(self.with_call_number(aimed, self.call_number(bytes)))
     }
 
-    /// Workers of both, under a budget that is aimed anew; for recipes, some axes of each. The call
-    /// is that of the first.
+    /// Joins workers from both inputs and picks a new budget. For recipes, takes each field from
+    /// one of the two. The call number comes from `first`.
     pub fn cross_over(self, first: &[u8], second: &[u8], seed: u64) -> Option<Vec<u8>> {
         let joined = self.join_instances(first, second, seed)?;
         Some(self.with_call_number(joined, self.call_number(first)))
@@ -147,7 +147,7 @@ impl Encoding {
 }
 
 /// Half the time, fresh bytes for [`encoding::decode_operands`]. Arithmetic has almost no branches,
-/// so a fuzzer keeps only an input or two of one byte, and its own mutations stay near zero.
+/// so a fuzzer keeps only one or two 1-byte inputs, and its own mutations stay near zero.
 pub fn draw_operands(seed: u64) -> Option<Vec<u8>> {
     let mut rng = Rng::new([seed, 4, 0, 0]);
     if rng.one_in(2) {
@@ -202,8 +202,8 @@ pub fn random_small_instance(rng: &mut Rng) -> Instance {
     Instance::verbatim(rng.any_magnitude(1, u64::MAX), workers).expect("no value is zero")
 }
 
-/// The bytes of a random [`EditedRecipe`]. Most of the time that such recipes take goes to sizes
-/// that a fuzzer is too slow for.
+/// The bytes of a random [`EditedRecipe`], weighted so that most of the run time goes to sizes that
+/// a fuzzer is too slow for.
 #[doc(hidden)]
 pub fn random_large_recipe(rng: &mut Rng) -> Vec<u8> {
     let space = Space { overhead_workers: 32_768, ..space(EditedRecipe::MAX_WORKERS, rng) };
@@ -212,7 +212,7 @@ pub fn random_large_recipe(rng: &mut Rng) -> Vec<u8> {
 
 fn space(max_workers: usize, rng: &mut Rng) -> Space {
     let space = Space::new(rng.between(0, u64::MAX), Limits::Wide);
-    // Large draws are the fuzzer's only way to large sizes, so they are not made as rare as usual.
+    // Only sampling gives the fuzzer large cases, so make them less rare than usual.
     Space { max_workers, overhead_workers: 4096, ..space }
 }
 
@@ -249,7 +249,8 @@ fn mutate_recipe(mut own: EditedRecipe, rng: &mut Rng) -> Vec<u8> {
             own.edits.push(any_edit(rng));
             own.encode()
         }
-        // Another variant in the same cell: the cell selects the code, and the variant shows its fault.
+        // Keep the size and value range, which select the code path, and vary the shape to show its
+        // bug.
         3..=5 => {
             let size_and_values = SIZE.start..DECIDER.end;
             let mut bytes = EditedRecipe { edits: own.edits.clone(), ..fresh }.encode();
@@ -260,12 +261,12 @@ fn mutate_recipe(mut own: EditedRecipe, rng: &mut Rng) -> Vec<u8> {
     }
 }
 
-/// A path that a number selects still needs the right variant to show its fault.
+/// Half the time a fresh recipe: reaching a path is not enough, as its bug may need another shape.
 fn own_or_fresh(own: EditedRecipe, rng: &mut Rng) -> EditedRecipe {
     if rng.one_in(2) { sample_unedited(rng) } else { own }
 }
 
-/// A deciding worker who stands last stays last.
+/// Encodes the recipe with N set to `size`. If the deciding worker is last, it stays last.
 fn with_size(own: &EditedRecipe, size: u64) -> Vec<u8> {
     let mut bytes = own.encode();
     if own.recipe.decider() == Some(own.recipe.n()) {
@@ -278,7 +279,7 @@ fn with_size(own: &EditedRecipe, size: u64) -> Vec<u8> {
 fn aim_recipe(own: EditedRecipe, mut number: u64, rng: &mut Rng) -> Vec<u8> {
     let own = own_or_fresh(own, rng);
     if number <= EditedRecipe::MAX_WORKERS as u64 && rng.one_in(2) {
-        // A number may also be the length of a chunk, so N goes to the end of some chunk, or next to it.
+        // The number may be a chunk length, so also try N at a multiple of it, or one off.
         if number > 0 && rng.one_in(2) {
             let chunks = rng.any_magnitude(1, EditedRecipe::MAX_WORKERS as u64 / number);
             number = (chunks * number).saturating_add_signed(rng.pick(&[-1, 0, 1]));
@@ -310,7 +311,7 @@ fn aim_instance(instance: Instance, number: u64, rng: &mut Rng) -> Option<Instan
     Some(aim.apply(Instance::verbatim(instance.budget(), workers).ok()?))
 }
 
-/// Each axis, and the edits, from one or the other.
+/// Takes each field of the recipe, and the list of mutations, from one of the two.
 fn mix(
     first: &EditedRecipe,
     second: &EditedRecipe,

@@ -1,14 +1,15 @@
 //! All small lists of workers in one fixed order, for campaigns to go through.
 //!
-//! The order has stages, whose bounds grow by turns: up to 1 worker with values up to 1, then 2 and 1,
-//! 2 and 2, 3 and 2, and so on. A position in it is stored between campaigns, so it never changes.
+//! The order has stages, whose two bounds grow alternately: up to 1 worker with values up to 1,
+//! then 2 and 1, 2 and 2, 3 and 2, and so on. Campaigns store their position, so the order must not
+//! change.
 
 use hiring_problem::Worker;
 
-/// The last stage has up to this many workers, with values up to the same. No machine will get there.
+/// Both bounds of the last stage, which no machine will reach.
 const LAST_BOUND: u32 = 8;
 
-/// All lists, in every order, of up to so many workers with S and Q up to so much.
+/// Bounds on a list's length and values. Lists in different orders count as different lists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ListBounds {
     /// The most workers.
@@ -59,14 +60,14 @@ fn bounds_of(stage: u32) -> ListBounds {
 }
 
 impl SmallLists {
-    /// Goes on from an earlier [`SmallLists::next_position`], or starts at 0.
+    /// Resumes at an earlier [`SmallLists::next_position`], or starts at 0.
     pub fn from_position(position: u64) -> Self {
         let mut lists = Self { stage: 0, number: position, position };
         lists.leave_finished_stages();
         lists
     }
 
-    /// Where the next list is.
+    /// The position of the next list.
     pub fn next_position(&self) -> u64 {
         self.position
     }
@@ -76,7 +77,7 @@ impl SmallLists {
         self.stage.checked_sub(1).map(bounds_of)
     }
 
-    /// The bounds of the stage under way, and how many percent of it lie before the position.
+    /// The bounds of the current stage, and the percentage of it that is done.
     pub fn under_way(&self) -> Option<(ListBounds, u64)> {
         let bounds = Some(bounds_of(self.stage)).filter(|bounds| bounds.workers <= LAST_BOUND)?;
         Some((bounds, self.number * 100 / bounds.lists()))

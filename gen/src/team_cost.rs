@@ -15,7 +15,7 @@ pub fn cheapest_of_size(workers: &[Worker], size: usize) -> Price {
         let scaled = |of: &Worker, by: &Worker| u64::from(of.salary) * u64::from(by.qualification);
         scaled(left, right).cmp(&scaled(right, left))
     };
-    // The first team needs no order, but for its dearest member.
+    // The first team need not be sorted: only its highest-rate member must come last.
     let (_, _, later) = by_rate.select_nth_unstable_by(size - 1, compare);
     later.sort_unstable_by(compare);
     let (first, rest) = by_rate.split_at(size);
@@ -42,7 +42,7 @@ struct Team {
 }
 
 impl Team {
-    /// Its cost, times the denominators of both teams.
+    /// This team's cost times both teams' denominators, for comparing by cross-multiplication.
     fn cost_times(self, other: Self) -> u128 {
         let factor =
             u64::from(self.highest_rate.salary) * u64::from(other.highest_rate.qualification);

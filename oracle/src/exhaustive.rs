@@ -1,7 +1,7 @@
 //! The oracle that looks at every subset.
 //!
-//! A subset is a pair of subsets, one from each half of the workers. Listing the halves once
-//! makes each visit one addition and one comparison, and skips none.
+//! A subset is a pair of subsets, one from each half of the workers. With both halves listed in
+//! advance, each subset takes one addition and one comparison, and none is skipped.
 
 use hiring_problem::{Instance, Worker};
 
@@ -57,7 +57,7 @@ pub fn exhaustive(instance: &Instance) -> Result<Optimum, TooLarge> {
     const UNSEEN: (u64, u32) = (u64::MAX, 0);
     let mut leanest = [UNSEEN; EXHAUSTIVE_MAX_WORKERS];
     let mut largest = 1;
-    // Large subsets first, so that the test of size soon settles most visits.
+    // Large subsets first, so that the size test soon rejects most of the rest.
     for left in front.iter().rev() {
         for right in back.iter().rev() {
             let subset = left.union(right);

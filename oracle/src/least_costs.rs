@@ -31,8 +31,8 @@ impl LeastCosts {
     }
 }
 
-/// For each cost, the least budget that covers it and the largest that does not, as far as a budget
-/// can be so large or so small. They are in rising order, each once.
+/// For each cost, the least budget that covers it and the largest that does not, clamped to `u64`.
+/// The result is sorted and has no duplicates.
 #[doc(hidden)]
 pub fn budgets_around(costs: &[Price]) -> Vec<u64> {
     let mut budgets = Vec::with_capacity(2 * costs.len());

@@ -31,7 +31,7 @@ impl Price {
         Self::divide(u128::from(worker.salary) * u128::from(units), worker.qualification)
     }
 
-    /// A team's cost, by the definition: its highest rate for each of its units.
+    /// A team's cost, by the definition: its highest rate times its sum of Q.
     pub fn of_team(members: impl IntoIterator<Item = Worker>) -> Self {
         let mut units = 0;
         let members =
@@ -43,7 +43,7 @@ impl Price {
     /// A number that orders workers exactly as their rates do.
     #[inline]
     pub fn rate_order(worker: Worker) -> u128 {
-        // Long division in two steps of 32 places, which the processor does without help.
+        // Long division in two 32-bit steps, which avoids a slow 128-bit division.
         let (salary, by) = (u64::from(worker.salary) << 32, u64::from(worker.qualification));
         u128::from(salary / by) << 32 | u128::from(((salary % by) << 32) / by)
     }

@@ -1,7 +1,9 @@
-//! The quick oracle for any size: everybody stands in one line by Q, and each rate takes a prefix.
+//! The fast oracle for any size: workers are sorted by Q into a *line*, and each rate hires from a
+//! prefix of the line.
 //!
-//! At a given rate, the most workers for the least money are those of least Q among all who accept
-//! it. A higher rate is accepted by more and buys fewer units, so the prefix only gets shorter.
+//! At a given rate, the largest and cheapest team takes the lowest Qs among the workers who accept
+//! that rate. A higher rate is accepted by more workers and buys fewer units, so the prefix only
+//! gets shorter.
 
 use hiring_problem::{Instance, Worker};
 
@@ -24,13 +26,13 @@ struct Prefix {
     units: u64,
 }
 
-/// A best team, several times sooner than [`reference`](crate::reference) finds one.
+/// A best team, found several times faster than by [`reference`](crate::reference).
 pub fn ranked(instance: &Instance) -> Optimum {
     Ranking::new(instance.workers()).optimum(instance.budget())
 }
 
-/// A list of workers with the two sorts of [`ranked`] done. Each question then takes one pass, so
-/// many budgets can share the sorts.
+/// A list of workers, sorted by Q and by rate. Each query then takes one pass, so many budgets can
+/// share the sorts.
 pub struct Ranking {
     /// By rising Q.
     line: Vec<Numbered>,
@@ -111,7 +113,7 @@ impl Ranking {
     }
 }
 
-/// Stable. A radix sort has tables to clear, which takes longer than sorting a few items does.
+/// A stable sort. Short lists skip the radix sort, whose tables take too long to clear.
 fn sort_by_key<T>(items: &mut [T], key: impl Fn(&T) -> u32) {
     const RADIX_FROM_ITEMS: usize = 128;
     if items.len() < RADIX_FROM_ITEMS {
@@ -121,7 +123,7 @@ fn sort_by_key<T>(items: &mut [T], key: impl Fn(&T) -> u32) {
     }
 }
 
-/// By rising rate: first by its leading digits, and where those tie, exactly.
+/// Sorts by rising rate: first by the rate's leading digits, and exactly where those tie.
 fn order_by_rate(line: &[Numbered]) -> Vec<Placed> {
     let placed = |(&Numbered { worker, .. }, place): (&Numbered, u32)| Placed {
         worker,
@@ -145,7 +147,7 @@ struct Placed {
     place: u32,
 }
 
-/// The place of a rate's first bit and then its first 24 bits, which never fall as the rate rises.
+/// A sort key that never falls as the rate rises: the rate's exponent, then its top 24 bits.
 fn leading_digits(worker: Worker) -> u32 {
     let shift = u64::from(worker.salary).leading_zeros();
     // At least 32 bits long, so the bits that are cut off by rounding are not among the 24.

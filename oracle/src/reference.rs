@@ -1,7 +1,7 @@
-//! The oracle for any size: prefix sums over the ranks of Q, asked afresh at every rate.
+//! The oracle for any size: prefix sums over the ranks of Q, queried anew at every rate.
 //!
-//! A team pays the rate of one of its members. At a given rate, the most workers for the least
-//! money are those of least Q among all who accept it. Nobody is ever evicted here.
+//! A team pays the rate of one of its members. At a given rate, the largest and cheapest team takes
+//! the lowest Qs among the workers who accept that rate. Nobody is ever evicted here.
 
 use std::cmp::Reverse;
 

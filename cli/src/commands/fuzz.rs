@@ -192,10 +192,10 @@ pub struct ListsArgs {
 }
 
 pub fn lists(ListsArgs { input_stem, seed, time, position }: &ListsArgs) -> CommandResult {
-    // A fuzzer has a limit of its own. Without one, a runaway solver would take the machine down.
+    // libFuzzer limits its own memory. This process needs a limit too, against a runaway solver.
     const ADDRESS_SPACE_BYTES: u64 = 4 << 30;
     let limit = Rlimit { current: Some(ADDRESS_SPACE_BYTES), ..getrlimit(Resource::As) };
-    // It fails only if the limit is lower already.
+    // This fails only if the hard limit is lower already.
     let _ = setrlimit(Resource::As, limit);
     judge_lists(*seed, *position, *time, input_stem)?;
     Ok(Exit::CLEAN)

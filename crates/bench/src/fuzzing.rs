@@ -1,4 +1,4 @@
-//! The speed of our fuzz targets, beside that of a plain one with the same build flags.
+//! Compares the speed of our fuzz targets with that of a plain target built with the same flags.
 
 use std::fs;
 use std::path::Path;
@@ -14,14 +14,15 @@ use crate::tools::{Fixture, NEVER_CANCEL, in_workspace, median, median_ratio, wo
 const SECONDS: u32 = 8;
 const MAX_ROUNDS: usize = 5;
 const TARGETS: [&str; 3] = ["plain", "differential", "large"];
-/// As `cargo fuzz add` would append it to the manifest, in a copy of the checkout.
+/// The entry that `cargo fuzz add` would write. It is appended to the manifest in a copy of the
+/// checkout.
 const PLAIN_TARGET: &str = r#"
 [[bin]]
 name = "plain"
 path = "../crates/bench/examples/plain_target.rs"
 "#;
 
-/// What a target does in a second.
+/// A target's throughput per second.
 #[derive(Clone, Copy)]
 struct Rate {
     /// Each input is one list of workers.
@@ -60,7 +61,7 @@ pub fn run(fixture: &Fixture) -> Result<()> {
 fn rate_of(executable: &Path, fixture: &Fixture) -> Result<Rate> {
     let mut fuzzer = Command::new(executable);
     fuzzer.args([&format!("-max_total_time={SECONDS}"), "-print_final_stats=1"]);
-    // As in a campaign, which favours quick inputs and has the targets count their budgets.
+    // As in a campaign: favour fast inputs, and make the targets print their budget counts.
     fuzzer.arg("-entropic_scale_per_exec_time=1").env(KNOWN_CAUSES_VARIABLE, "");
     let started = Instant::now();
     let log = String::from_utf8(fuzzer.current_dir(&fixture.folder).output()?.stderr)?;

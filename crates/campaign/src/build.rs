@@ -12,9 +12,9 @@ use hiring_problem::file::FileError;
 use crate::libfuzzer::Fuzzer;
 use crate::work_folder::WorkFolder;
 
-/// In the campaign's folder: what its `hiring` was built from.
+/// The file in the work folder that describes the sources of the campaign's `hiring`.
 pub(crate) const CODE_FILE: &str = "code.json";
-/// Also there: its instrumented build.
+/// The folder in the work folder that holds the instrumented build.
 const INSTRUMENTED_FOLDER: &str = "instrumented";
 
 /// What the targets were built with.
@@ -46,7 +46,7 @@ pub(crate) struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// Builds every target as it ships, and once more with AddressSanitizer if that can be had.
+    /// Builds every target as it ships, and again with AddressSanitizer if nightly is installed.
     pub fn targets(&self, stable_only: bool) -> Result<Toolchain, HarnessError> {
         let wanted = if stable_only { Sanitizer::None } else { Sanitizer::Address };
         let is_installed = self.checkout.can_fuzz_with(wanted, self.stop)?;
@@ -61,16 +61,16 @@ impl Builder<'_> {
         }
     }
 
-    /// The names of the checkout's fuzz targets that are not ours.
+    /// The checkout's fuzz targets that are not a [`Target`], such as those that a user has added.
     pub fn other_targets(&self) -> Result<Vec<String>, HarnessError> {
         let mut names = self.checkout.fuzz_target_names(self.stop)?;
         names.retain(|name| name.parse::<Target>().is_err());
         Ok(names)
     }
 
-    /// The running binary may be older than the checkout, and would then not see the faults that
-    /// the targets do. Returns where cargo put the new one, and what it was built from. Its change
-    /// is that since the commit of the last night, unless that is still checked out.
+    /// Builds the `hiring` that judges crashes, since the running binary may be older than the
+    /// checkout and lack its bugs. Returns its path and a description of its sources. The diff is
+    /// taken from `last_campaign`, unless that commit is still checked out.
     pub fn judge(&self, last_campaign: Option<&str>) -> Result<(PathBuf, Code), HarnessError> {
         let build = self.checkout.build(Product::Hiring, self.stop)?;
         self.keep(build.executable(), "hiring")?;
@@ -100,7 +100,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// A private copy, so that work in the checkout does not change the night's subject.
+    /// Copies an executable to the work folder, so that later builds do not change what is tested.
     fn keep(&self, built: &Path, name: &str) -> Result<PathBuf, HarnessError> {
         let copy = self.checkout.work(name);
         let _ = fs::remove_file(&copy);

@@ -25,19 +25,20 @@ pub(crate) struct Campaign<'a> {
     pub on_stage: OnStage<'a>,
     pub session: Session,
     pub earlier_findings: Vec<SavedFinding>,
-    /// In the order of the options' targets, as the report's rows are.
+    /// Each target's corpus, in the order of `options.targets` and of the report's rows.
     pub inputs: Vec<TargetCorpus<'a>>,
     pub sanitizer: SanitizerNeed,
     pub has_instrumented_build: bool,
-    /// What the change is measured from, in words. There is nothing without git.
+    /// The base of the diff, in words. `None` without git.
     pub base: Option<String>,
     pub started: Instant,
     pub processes: AtomicU64,
-    /// The sampler's first turn is the whole gate, whose giants and probes draws are slow to match.
+    /// Whether the sampler has yet to run the whole gate. It does that first, since random samples
+    /// take long to match the gate's very large cases and probes.
     pub is_gate_pending: AtomicBool,
-    /// What earlier campaigns have reached of the small lists in order.
+    /// How far earlier campaigns got in enumerating all small lists.
     pub earlier_enumerations: Vec<Enumeration>,
-    /// Held by the one job that goes on with those lists.
+    /// Held by the one job that continues the enumeration.
     pub enumerating: Mutex<()>,
     pub report: Mutex<Report>,
     /// Causes already reported. It stays locked while a crash is judged, so each is judged once.
@@ -45,7 +46,7 @@ pub(crate) struct Campaign<'a> {
 }
 
 impl Campaign<'_> {
-    /// The report, with its clock set.
+    /// Locks the report and updates its elapsed time.
     pub fn report(&self) -> MutexGuard<'_, Report> {
         let mut report = self.report.lock().unwrap_or_else(PoisonError::into_inner);
         if !self.inputs.is_empty() {
@@ -58,7 +59,7 @@ impl Campaign<'_> {
         self.known.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// A different one for each process, and never zero.
+    /// A different seed for each process, and never zero.
     pub fn next_seed(&self) -> u64 {
         (u64::from(self.options.seed) + self.processes.fetch_add(1, Relaxed)) % u64::from(u32::MAX)
             + 1
@@ -70,7 +71,7 @@ impl Campaign<'_> {
         self.session.is_interrupted() || deadline.is_some_and(|deadline| Instant::now() > deadline)
     }
 
-    /// Reports a finding, unless one with its cause is there. Returns whether it was new.
+    /// Reports a finding, unless its cause is already reported. Returns whether it was new.
     pub fn add_finding(
         &self,
         finding: &Finding,
@@ -82,10 +83,11 @@ impl Campaign<'_> {
         report.save(&self.options.out).map(|()| is_new)
     }
 
-    /// The campaign's own copy, under the name by which the user can call it.
+    /// A command for the campaign's copy of `hiring`. Its `argv[0]` is a path that the user can
+    /// run.
     pub fn hiring(&self, subcommand: &str) -> Command {
         let mut command = Command::new(self.checkout.work("hiring"));
-        // It stays the night's subject, however the checkout changes.
+        // Test the code as it was built, even if the checkout has changed since.
         command.arg0(&self.session.executable).arg(subcommand).env(crate::AS_BUILT_VARIABLE, "1");
         command.env(crate::CODE_VARIABLE, self.checkout.work(CODE_FILE));
         command

@@ -1,4 +1,4 @@
-//! What the fuzzer has learned about one target: how it is seeded, kept and minimised.
+//! One target's fuzz corpus: how it is seeded, stored and minimised.
 
 use std::collections::HashSet;
 use std::fs;
@@ -23,7 +23,7 @@ pub(crate) struct TargetCorpus<'a> {
     target: Target,
     folder: PathBuf,
     artifacts: PathBuf,
-    /// What a merge must not drop: it sees coverage, and these matter for their values.
+    /// Inputs that minimising must keep: they matter for their values, which coverage cannot see.
     seeds: OnceLock<HashSet<Vec<u8>>>,
 }
 
@@ -34,7 +34,7 @@ pub(crate) struct Input {
 
 pub(crate) struct MinimiseOutcome {
     pub has_finished: bool,
-    /// Those on which the target has died. libFuzzer goes on past them, and reports success.
+    /// Inputs that crashed the target. libFuzzer's merge skips them and reports success.
     pub fatal_inputs: Vec<Vec<u8>>,
 }
 
@@ -56,8 +56,8 @@ impl<'a> TargetCorpus<'a> {
         Ok(file::list(&self.folder)?.len())
     }
 
-    /// Adds whatever failed in earlier runs: the crashes that one left unjudged, and the `artifacts`
-    /// of its findings. A fault that is still there is met again.
+    /// Adds the inputs that failed in earlier campaigns: crashes left unjudged, and the `artifacts`
+    /// of findings. So a bug that is not fixed is found again.
     pub fn add_earlier_failures(&self, artifacts: Vec<PathBuf>) -> Result<(), HarnessError> {
         let unjudged = file::list(&self.artifacts)?;
         self.add(read_all([artifacts, unjudged.clone()].concat())?)?;
@@ -96,15 +96,15 @@ impl<'a> TargetCorpus<'a> {
         Ok(())
     }
 
-    /// Takes a failing input out, or every restart would stop at it.
+    /// Removes a failing input, or every restart would stop at it.
     pub fn forget(&self, failing: &[u8]) -> Result<(), HarnessError> {
         let contents = self.contents()?.into_iter();
         let is_it = |bytes: &[u8]| bytes[..bytes.len().min(self.target.max_len())] == *failing;
         contents.filter(|input| is_it(&input.bytes)).try_for_each(|input| remove(&input.path))
     }
 
-    /// Merges into an empty folder and only then deletes, one by one, what the merge left out. A
-    /// failed or killed merge so loses nothing.
+    /// Merges into an empty folder, and only then deletes the inputs that the merge left out. So a
+    /// failed or killed merge loses nothing.
     pub fn minimise(
         &self,
         known: &[Cause],
@@ -168,7 +168,8 @@ mod tests {
         minimise(&["a", "b"], script)
     }
 
-    /// Minimises these inputs with a stand-in for libFuzzer, and returns what is left.
+    /// Minimises with `script` in place of libFuzzer. Returns whether it finished, and the inputs
+    /// left.
     fn minimise(names: &[&str], script: &str) -> (bool, usize) {
         let root = tempfile::tempdir().unwrap();
         file::write(&root.path().join("fuzz/Cargo.toml"), b"name = \"hiring-fuzz\"").unwrap();

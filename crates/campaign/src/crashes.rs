@@ -1,4 +1,4 @@
-//! From a stopped fuzzer to a finding.
+//! Turns a fuzzer's crash into a finding.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -54,7 +54,7 @@ impl Crash<'_> {
         Some(Cause::Panic(place.trim_end_matches(':').to_owned()).to_string())
     }
 
-    /// Without addresses, which differ from run to run.
+    /// The log's summary line, cut before any address, since addresses differ from run to run.
     fn summary(&self) -> String {
         let words = self.log.after("SUMMARY: ").unwrap_or("the fuzzer stopped").split(' ');
         let is_number = |word: &&str| {
@@ -65,7 +65,8 @@ impl Crash<'_> {
 }
 
 impl Campaign<'_> {
-    /// Makes a finding of a crash whose cause is new, and clears the way for the next process.
+    /// Makes a finding of a crash whose cause is new. Removes the input, so that fuzzing can
+    /// resume.
     pub fn handle(&self, crash: &Crash<'_>, row: usize) -> Result<(), HarnessError> {
         let symptom = crash.symptom()?;
         let cause = Cause::from(&*symptom.cause);
@@ -88,8 +89,9 @@ impl Campaign<'_> {
         remove(crash.artifact)
     }
 
-    /// For a death of which libFuzzer has saved nothing. It is a crash like any other if the input
-    /// that was in hand fails again, and otherwise the night has failed. Returns whether it was a crash.
+    /// Handles a fuzzer that died without saving an artifact. If its current input fails again,
+    /// that is an ordinary crash. Otherwise the campaign has failed. Returns whether it was a
+    /// crash.
     pub fn explain_death(
         &self,
         fuzzer: Fuzzer,
@@ -120,14 +122,14 @@ impl Campaign<'_> {
         Ok(within)
     }
 
-    /// Saves and shrinks it. A timeout that does not happen again is no finding.
+    /// Saves and shrinks a crash. A timeout that does not reproduce is no finding.
     fn finding_of(
         &self,
         crash: &Crash<'_>,
         Violation { verdict, cause, .. }: &Violation,
         bytes: &[u8],
     ) -> Result<Option<Finding>, HarnessError> {
-        // Outside the fuzzer, only the solver runs under a limit on memory.
+        // Triage limits only the solver's memory, so another target could exhaust the machine's.
         let is_safe =
             verdict.kind != VerdictKind::MemoryLimit || crash.fuzzer.target.encoding().is_some();
         if is_safe && let Some(finding) = self.triage(crash)? {
@@ -144,12 +146,12 @@ impl Campaign<'_> {
         Ok(Some(record_unexplained(&self.session, crash.fuzzer.target, bytes, symptom, &log)))
     }
 
-    /// In a process of its own, which may hang or abort as the target did.
+    /// Runs `hiring triage` in a child process, since it may hang or abort as the target did.
     fn triage(&self, crash: &Crash<'_>) -> Result<Option<Finding>, HarnessError> {
         let mut command = self.hiring("triage");
         command.arg(crash.fuzzer.target.to_string()).arg(crash.artifact).arg(self.out_flag());
         let (started, mut finding) = (Instant::now(), None);
-        // Told to stop, it still prints the finding as far as it has shrunk it.
+        // If it is stopped, triage still prints the partly shrunk finding.
         let stop = || self.session.is_interrupted() || started.elapsed() > TRIAGE_TIME;
         follow(&mut command, &self.checkout.work("triage.log"), &stop, |line| {
             finding = serde_json::from_str(line).ok().or(finding.take());
@@ -161,7 +163,7 @@ impl Campaign<'_> {
     }
 }
 
-/// Runs a target on one artifact. Returns what it said, if it has failed.
+/// Runs a target on one artifact. Returns its log if it fails.
 fn rerun(
     checkout: &Checkout,
     fuzzer: Fuzzer,
@@ -171,7 +173,7 @@ fn rerun(
     let artifact =
         std::path::absolute(artifact).map_err(HarnessError::failed_to("find the artifact"))?;
     let mut command = libfuzzer::command(checkout, fuzzer, &[]);
-    // It fails again, and that is no new crash to be judged.
+    // Do not save the same crash a second time.
     command.arg("-exact_artifact_path=/dev/null").arg(&artifact);
     let ran = Transcript::of(&mut command, &|_| {}, stop)?;
     let mut log = Log::default();

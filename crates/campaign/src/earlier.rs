@@ -12,9 +12,9 @@ use crate::results::{Corpora, Results, SavedFinding, read_report};
 use crate::uninstrumented::Enumeration;
 use crate::{Options, Report};
 
-/// Gathers all earlier results in the campaign's own folder, and their inputs in the checkout too.
-/// This comes before any build, so that a night which fails still passes everything on. Returns
-/// the findings that are to be tried again.
+/// Copies all earlier results to the output folder, and their inputs to the checkout too. This runs
+/// before any build, so that a failed campaign still passes everything on. Returns the findings to
+/// retry.
 pub(crate) fn import_results(
     checkout: &Checkout,
     options: &Options,
@@ -33,16 +33,16 @@ pub(crate) fn import_results(
     Ok(findings)
 }
 
-/// What the reports that the campaign takes over have reached of the small lists in order. A report
-/// that cannot be read costs only the time to go through those lists again.
+/// How far the earlier reports got in enumerating small lists. An unreadable report is skipped,
+/// which only repeats some work.
 pub(crate) fn enumerations(options: &Options) -> impl Iterator<Item = Enumeration> {
     let folders = options.resume.iter().chain([&options.out]);
     folders.filter_map(|folder| read_report(folder).ok()??.enumeration)
 }
 
 impl Campaign<'_> {
-    /// A fault that was found one night must not pass the next. One that only the fuzzer shows is
-    /// met again among its target's inputs.
+    /// Replays earlier findings, so that an unfixed bug fails this campaign too. A finding that
+    /// needs the fuzzer is retried through its target's corpus instead.
     pub fn retry_earlier_findings(&self) -> Result<(), HarnessError> {
         for SavedFinding { folder, finding } in &self.earlier_findings {
             if finding.needs_fuzzer() {
@@ -61,15 +61,14 @@ impl Campaign<'_> {
         Ok(())
     }
 
-    /// The bytes with which a target has found the earlier findings.
+    /// The fuzz inputs behind this target's earlier findings.
     pub fn earlier_artifacts(&self, target: Target) -> Vec<PathBuf> {
         let own =
             self.earlier_findings.iter().filter(|it| it.finding.origin.target == Some(target));
         own.map(|saved| saved.folder.join(ARTIFACT_FILE)).collect()
     }
 
-    /// Says what became of each earlier finding that the report does not list again: it now passes,
-    /// or it was not tried.
+    /// Marks each earlier finding that has not recurred as fixed, or warns that it was not retried.
     pub fn account_for_earlier_findings(&self, report: &mut Report) {
         for SavedFinding { folder, finding } in &self.earlier_findings {
             // The replays come before any target runs.
@@ -79,7 +78,7 @@ impl Campaign<'_> {
             if report.findings.iter().any(|listed| listed.cause == finding.cause) {
                 continue;
             }
-            // A target that has stopped at another bug, or was stopped, may not have got to its input.
+            // A target that was interrupted, or hit another bug, may not have reached this input.
             if was_tried && (!finding.needs_fuzzer() || report.is_clean()) {
                 report.fixed_findings.push(folder.clone());
             } else {

@@ -1,4 +1,5 @@
-//! What earlier nights reached. It lies among the learned inputs, and travels with them.
+//! What earlier campaigns reached. The file is stored with the fuzz corpora, so it is cached with
+//! them.
 
 use std::path::PathBuf;
 
@@ -27,7 +28,8 @@ fn path(checkout: &Checkout) -> PathBuf {
 }
 
 impl History {
-    /// It only informs the page and guides the search, so one that cannot be read counts as none.
+    /// An unreadable history counts as empty, since it only informs the report and guides the
+    /// search.
     pub fn load(checkout: &Checkout) -> Self {
         let bytes = file::read(&path(checkout)).unwrap_or_default();
         serde_json::from_slice(&bytes).unwrap_or_default()

@@ -1,4 +1,4 @@
-//! Drives cargo-fuzz and libFuzzer through a night, and writes the morning's page.
+//! Runs a fuzzing campaign with cargo-fuzz and libFuzzer, and writes its HTML report.
 //!
 //! Time is cut into rounds, and a round into turns. A turn is one plain libFuzzer process on one
 //! target, started again after a crash, or the gate's search and sampler with a fresh seed.

@@ -16,17 +16,17 @@ use crate::work_folder::WORK;
 
 pub(crate) const TIMEOUT_SECONDS: u32 = 10;
 pub(crate) const MEMORY_MIB: u32 = 2048;
-/// Of a long log, this many lines are kept from each end, and this many telling ones between.
+/// A long log keeps this many lines from each end, and up to this many diagnostics in between.
 const KEPT_LINES: usize = 100;
 const DIAGNOSTIC_MARKS: [&str; 5] =
     ["SUMMARY: ", "ERROR: ", "panicked at ", CAUSE_MARK, BROKEN_MARK];
 
-/// Within the checkout: where cargo-fuzz looks too, so that a run by hand shares it.
+/// Relative to the checkout. cargo-fuzz uses the same folder, so manual runs share the corpus.
 pub(crate) fn corpus_folder(target: Target) -> PathBuf {
     format!("fuzz/corpus/{target}").into()
 }
 
-/// Within the checkout: where libFuzzer leaves a crash until it has become a finding.
+/// Where libFuzzer leaves a crash until it becomes a finding, relative to the checkout.
 pub(crate) fn artifacts(target: Target) -> PathBuf {
     Path::new(WORK).join(format!("artifacts/{target}"))
 }
@@ -51,14 +51,14 @@ impl Fuzzer {
         self.sanitizer != Sanitizer::None
     }
 
-    /// In the campaign's folder.
+    /// The executable's name in the work folder.
     pub fn file_name(self) -> String {
         format!("{}{}", self.target, if self.is_sanitized() { "-sanitized" } else { "" })
     }
 }
 
-/// A target with the flags that every use of it shares. It runs at the top of the checkout and is
-/// given paths within that, since libFuzzer passes its own command through a shell unquoted.
+/// A command for a target, with the flags that all runs share. It runs at the top of the checkout
+/// with relative paths, since libFuzzer passes its own command line through a shell unquoted.
 pub(crate) fn command(checkout: &Checkout, fuzzer: Fuzzer, known: &[Cause]) -> Command {
     let target = fuzzer.target;
     let within = Path::new(WORK).join(fuzzer.file_name());
@@ -84,15 +84,15 @@ pub(crate) fn command(checkout: &Checkout, fuzzer: Fuzzer, known: &[Cause]) -> C
     command
 }
 
-/// Has a process that runs fuzz inputs stop only at a fault that is new.
+/// Tells a process that runs fuzz inputs to stop only at a new bug.
 pub(crate) fn ignore_known_causes(command: &mut Command, known: &[Cause]) {
     let known: Vec<String> = known.iter().map(Cause::to_string).collect();
     // A backtrace of a verdict shows only the harness, and takes seconds under a sanitizer.
     command.env(KNOWN_CAUSES_VARIABLE, known.join("\n")).env("RUST_BACKTRACE", "0");
 }
 
-/// The inputs that a merge has begun and never finished, by its control file. That lists how many
-/// inputs there are, how many came first, their paths, and then what has become of each.
+/// The inputs that a merge started and never finished. libFuzzer's control file has two lines of
+/// counts, then the paths, and then a `STARTED` and an `FT` line for each input.
 pub(crate) fn deaths_in_merge(control: &str) -> Vec<&Path> {
     let paths: Vec<&str> = control.lines().skip(2).collect();
     let indices = |event: &'static str| {
@@ -104,24 +104,24 @@ pub(crate) fn deaths_in_merge(control: &str) -> Vec<&Path> {
     unfinished.filter_map(|index| paths.get(index).copied()).map(Path::new).collect()
 }
 
-/// What one process has said so far.
+/// One process's log so far, parsed.
 #[derive(Debug, Default)]
 pub(crate) struct Log {
     pub executions: u64,
     pub edges: u64,
     pub features: u64,
     pub peak_mib: u64,
-    /// The input at which it stopped.
+    /// The input on which the process failed.
     pub artifact: Option<PathBuf>,
-    /// Once it had run the inputs that it was given.
+    /// The feature count after the initial corpus had run.
     pub features_at_start: Option<u64>,
     /// The instances that the report does not count yet, by size and largest value.
     pub grid: Grid,
     /// The budgets, besides each input's own, that the report does not count yet.
     pub further_budgets: u64,
-    /// From `hiring lists`, until the report counts it.
+    /// The progress that `hiring lists` has printed, and the report does not count yet.
     pub list_progress: Option<ListProgress>,
-    /// The first lines that are no routine status, and the telling ones of those that follow.
+    /// The first lines other than routine status, and any diagnostics that follow them.
     early_remarks: Vec<String>,
     last_remarks: VecDeque<String>,
 }
@@ -152,8 +152,8 @@ impl Log {
             raise(&mut self.executions, "number_of_executed_units:");
             raise(&mut self.peak_mib, "peak_rss_mb:");
         } else if let Some((_, path)) = line.split_once("Test unit written to ") {
-            // libFuzzer saves a slow input and carries on. Its clock counts a laptop's sleep, and an
-            // input that is really that slow has run into the timeout before.
+            // A slow input is no failure: libFuzzer saves it and carries on. Its clock includes
+            // system sleep, and a truly slow input would have hit the timeout first.
             if !path.rsplit('/').next().is_some_and(|name| name.starts_with("slow-unit-")) {
                 self.artifact = Some(path.into());
             }

@@ -22,13 +22,13 @@ use crate::uninstrumented::Enumeration;
 use crate::work_folder::WorkFolder;
 use crate::{Options, Report, Stage, State, TargetReport, earlier};
 
-/// Inputs are minimised between rounds once there are this many more than after the last time.
+/// A corpus is minimised between rounds once it has grown by this many inputs.
 const MINIMISE_EVERY_INPUTS: usize = 2000;
 /// A campaign this long has time for the whole gate on one job.
 const GATE_FROM_TIME: Duration = Duration::from_secs(120);
 
-/// Runs a campaign. Whatever goes wrong once it has the checkout to itself is in the report's
-/// failures, so that the page in the morning is never an older night's.
+/// Runs a campaign. Any error after the checkout is locked goes into the report's failures, so that
+/// an older campaign's report is never left in its place.
 pub fn run(
     checkout: &Checkout,
     options: &Options,
@@ -49,7 +49,7 @@ pub fn run(
     report.earlier_grid = history.grid;
     let earlier_enumerations: Vec<Enumeration> =
         earlier::enumerations(options).chain(history.enumeration).collect();
-    // A campaign whose build fails passes this on as it is.
+    // Set now, so that the position survives a failed build.
     report.enumeration = earlier_enumerations.first().cloned();
 
     let earlier_findings = match earlier::import_results(checkout, options, &session) {
@@ -139,7 +139,7 @@ impl Campaign<'_> {
         push_once(&mut self.report().warnings, warning);
     }
 
-    /// Also says in the report if `unsafe` code has changed.
+    /// Also warns in the report if `unsafe` code has changed.
     fn sanitizer_need(&self, code: &Code, has_sanitizer: bool) -> SanitizerNeed {
         let files = changed_unsafe_files(code);
         let result =
@@ -196,7 +196,7 @@ impl Campaign<'_> {
         })
     }
 
-    /// A turn that overstays takes the time from the next, so that all jobs end together.
+    /// A turn that overruns shortens the next, so that all jobs end together.
     fn take_turns(&self, job: usize, turns: &[TimeSlot]) -> Result<(), HarnessError> {
         let targets = &self.options.targets;
         let mut end = Instant::now();
@@ -233,7 +233,8 @@ impl Campaign<'_> {
         Ok(())
     }
 
-    /// All that was learned meets the builds that are too slow for every input.
+    /// Runs each corpus on the sanitizer and instrumented builds, which are too slow for every
+    /// input.
     fn replay_inputs(&self) -> Result<(), HarnessError> {
         for (row, &target) in self.options.targets.iter().enumerate() {
             if self.sanitizer != SanitizerNeed::Unavailable {
@@ -268,7 +269,7 @@ impl Campaign<'_> {
                 {
                     report.failures.push("`hiring lists` judged nothing".to_owned());
                 }
-                // A search that is short, or that a finding has ended, says little about what can run.
+                // Unrun code proves little if the search was short, or ended at a finding.
                 let has_searched =
                     self.options.has_sampler() && self.options.time >= GATE_FROM_TIME;
                 if has_searched && report.findings.is_empty() {

@@ -1,8 +1,8 @@
 //! Which lines a campaign has run.
 //!
-//! The search says so for each of its cases. A target counts no lines, since it is built as the code
-//! ships. But libFuzzer keeps every input that reaches new code, so those are run once more on the
-//! instrumented build.
+//! The search records line coverage for each of its cases. A fuzz target records none, since it is
+//! built as the code ships. But libFuzzer keeps every input that reaches new code, so its corpus is
+//! replayed on the instrumented build.
 
 use hiring_checkout::tool::Transcript;
 use hiring_coverage::Listing;
@@ -31,7 +31,7 @@ impl Campaign<'_> {
                 let trouble =
                     format!("the instrumented build stopped on an input of {target}: {said}");
                 let report = &mut *report;
-                // A fault that was found may well be the cause.
+                // A bug that is already reported may well be the cause.
                 let is_explained = !report.findings.is_empty();
                 push_once(
                     if is_explained { &mut report.warnings } else { &mut report.failures },
@@ -43,7 +43,7 @@ impl Campaign<'_> {
     }
 }
 
-/// The places of changed code that nothing has run.
+/// The `file:line` of each piece of changed code that never ran.
 pub(crate) fn missed_changes(report: &Report) -> Vec<String> {
     let mut places = Vec::new();
     for listing in &report.listings {

@@ -12,7 +12,7 @@ pub(crate) fn grouped(number: u64) -> String {
     }
 }
 
-/// In at most four characters, rounded down.
+/// A number in at most four characters, rounded down.
 pub(crate) fn brief(number: u64) -> String {
     match number {
         ..1000 => number.to_string(),

@@ -1,4 +1,4 @@
-//! What a campaign is asked to do, and what it says as it goes.
+//! A campaign's options, and the stages that it reports as it runs.
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -14,24 +14,24 @@ use crate::Report;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// How long to fuzz. Building comes before this, and a last minimising after.
+    /// How long to fuzz, not counting the build and the final minimising.
     pub time: Duration,
     /// Processes at a time.
     pub jobs: NonZeroUsize,
-    /// The targets that share the time. If they are all there, the gate's sampler has a share too.
+    /// The targets that share the time. If all targets are listed, the gate's sampler runs too.
     pub targets: Vec<Target>,
     /// Where findings and the report go.
     pub out: PathBuf,
     /// Use stable Rust even if nightly is installed.
     pub stable_only: bool,
-    /// From which the seeds of libFuzzer and the sampler are counted up.
+    /// The seeds of libFuzzer and the sampler count up from this one.
     pub seed: u32,
-    /// Set this to wind up and keep what was found.
+    /// Set this to stop early and keep what was found.
     pub interrupt: Arc<AtomicBool>,
-    /// Start from the committed seeds and the corpus, besides what was learned.
+    /// Add the committed seeds and the cases of `corpus/` to the fuzz corpora.
     pub uses_seeds: bool,
-    /// The results of an earlier campaign or merge, whose inputs and findings are taken over. Those
-    /// in `out` always are.
+    /// The results of an earlier campaign or merge, whose inputs and findings are imported. Those
+    /// in `out` are always imported.
     pub resume: Option<PathBuf>,
 }
 

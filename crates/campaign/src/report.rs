@@ -23,7 +23,7 @@ pub enum State {
     Running,
     /// Stopped early on request.
     Interrupted,
-    /// At its end.
+    /// Ran to its end.
     Finished,
 }
 
@@ -31,7 +31,7 @@ pub enum State {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sample {
-    /// Since fuzzing began.
+    /// Time since fuzzing began.
     pub elapsed_ms: u64,
     /// Code edges reached so far.
     pub edges: u64,
@@ -45,26 +45,26 @@ pub struct Sample {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct TargetReport {
-    /// Which one.
+    /// The target.
     pub target: Target,
     /// Inputs run.
     pub executions: u64,
-    /// Budgets at which their workers were judged, besides each input's own.
+    /// Budgets tried on those inputs, besides each input's own.
     #[serde(default)]
     pub further_budgets: u64,
-    /// Time given to it, summed over jobs.
+    /// Time spent on the target, summed over jobs.
     pub fuzzed_ms: u64,
-    /// Inputs learned by earlier runs, from which this one resumed.
+    /// Size of the corpus that earlier campaigns left.
     pub resumed_inputs: usize,
-    /// Inputs kept now.
+    /// Size of the corpus now.
     pub inputs: usize,
     /// The most resident memory that any of its processes took.
     pub peak_mib: u64,
     /// Coverage and memory over time.
     pub samples: Vec<Sample>,
-    /// The features of the inputs that it began with.
+    /// The feature count of the initial corpus.
     pub features_at_start: Option<u64>,
-    /// When it last found a feature beyond those, since fuzzing began.
+    /// When the last new feature was found, counted from the start of fuzzing.
     pub last_new_feature_ms: Option<u64>,
 }
 
@@ -104,7 +104,7 @@ impl TargetReport {
         self.samples.push(Sample { edges, features, ..sample });
     }
 
-    /// Features beyond those that it began with.
+    /// Features beyond those of the initial corpus.
     pub fn new_features(&self) -> u64 {
         self.features_at_start.map_or(0, |start| self.latest().features.saturating_sub(start))
     }
@@ -116,7 +116,7 @@ impl TargetReport {
 pub struct SamplerReport {
     /// Cases judged.
     pub cases: u64,
-    /// Time given to it, summed over jobs.
+    /// Time spent on the sampler, summed over jobs.
     pub sampled_ms: u64,
     /// The most workers in any case.
     pub max_workers: usize,
@@ -152,25 +152,25 @@ impl SanitizerReport {
 pub struct Report {
     /// The version of this format.
     pub version: u32,
-    /// From which libFuzzer's seeds are counted up, one for each process.
+    /// libFuzzer's seeds count up from this one, one for each process.
     pub seed: u64,
     /// Inputs run, over all targets.
     pub cases: u64,
-    /// How far it got.
+    /// How far the campaign got.
     pub state: State,
     /// The toolchain and its checks, in words.
     pub toolchain: String,
     /// Processes at a time.
     pub jobs: usize,
-    /// Since fuzzing began.
+    /// Time since fuzzing began.
     pub elapsed_ms: u64,
     /// Each target's figures.
     pub targets: Vec<TargetReport>,
     /// One for each cause, in the order found.
     pub findings: Vec<Finding>,
-    /// Why the harness cannot vouch for this night. Empty if it can.
+    /// Why the harness cannot vouch for this campaign. Empty if it can.
     pub failures: Vec<String>,
-    /// Things to know that are neither.
+    /// Things to know that are neither findings nor failures.
     pub warnings: Vec<String>,
     /// The sampler's figures.
     #[serde(default)]
@@ -184,7 +184,7 @@ pub struct Report {
     /// How many campaigns this checkout had before.
     #[serde(default)]
     pub earlier_nights: u64,
-    /// What they reached.
+    /// The sizes and values that those campaigns reached.
     #[serde(default)]
     pub earlier_grid: Grid,
     /// The seeds of the campaigns that were merged into this one, if it is a merge.
@@ -196,11 +196,11 @@ pub struct Report {
     /// In a merge, any other code that some machine tested.
     #[serde(default)]
     pub other_revisions: Vec<Revision>,
-    /// When it began, as in `2026-01-31T01:17:00Z`. For a merge, when the first campaign did.
+    /// When the campaign began, as in `2026-01-31T01:17:00Z`. For a merge, the earliest start.
     #[serde(default)]
     pub started: Option<String>,
-    /// What the change was measured from, in words, if the campaign has looked for changed code that
-    /// never ran. Only such a campaign becomes the next one's base.
+    /// The base of the diff, in words, if the campaign checked that all changed code ran. Only such
+    /// a campaign becomes the next one's base.
     #[serde(default)]
     pub checked_since: Option<String>,
     /// The folders of earlier findings that were tried again, and now pass.
@@ -213,7 +213,7 @@ pub struct Report {
     pub(crate) enumeration: Option<Enumeration>,
     #[serde(default)]
     pub(crate) sanitizer: SanitizerReport,
-    /// The code under test, with the cases of the search and the kept inputs that have run it.
+    /// The code under test, with line counts from the search and the fuzz corpora.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) listings: Vec<Listing>,
     /// In a merge, the report of each campaign, without its findings.
@@ -222,13 +222,13 @@ pub struct Report {
 }
 
 impl Report {
-    /// The page's name in the folder of findings.
+    /// File name of the HTML report, in the output folder.
     pub const PAGE: &str = "report.html";
-    /// The same as JSON.
+    /// File name of the JSON report.
     pub const DATA: &str = "report.json";
-    /// The inputs that were learned, for a merge.
+    /// File name of the fuzz corpora, for merging and resuming.
     pub const INPUTS: &str = "inputs.json";
-    /// The counts of the page's lines, for other tools.
+    /// File name of the line coverage, for other tools.
     const LCOV: &str = "lcov.info";
 
     pub(crate) fn new(seed: u64, jobs: usize) -> Self {
@@ -263,7 +263,7 @@ impl Report {
         }
     }
 
-    /// Returns false, and changes nothing, if one with its cause is there.
+    /// Returns false, and changes nothing, if a finding with the same cause is listed.
     pub(crate) fn add_finding(&mut self, finding: &Finding) -> bool {
         let is_new = self.findings.iter().all(|earlier| earlier.cause != finding.cause);
         self.findings.extend(is_new.then(|| finding.clone()));
@@ -292,7 +292,7 @@ impl Report {
         self.sampler.cases + self.uninstrumented.lists + of_targets
     }
 
-    /// How many instances that makes: a list counts once for each budget.
+    /// How many instances were judged: a list counts once for each budget.
     pub fn instances_judged(&self) -> u64 {
         let of_targets: u64 = self.targets.iter().map(|row| row.further_budgets).sum();
         self.lists_judged() + self.uninstrumented.further_budgets + of_targets
@@ -341,7 +341,7 @@ impl Report {
     }
 }
 
-/// Says a thing once, and no more than a page can hold.
+/// Adds a message, unless it is a duplicate or the list is already too long to read.
 pub(crate) fn push_once(list: &mut Vec<String>, text: String) {
     if list.len() < 20 && !list.contains(&text) {
         list.push(text);

@@ -1,8 +1,8 @@
-//! A folder of results: a report, the findings and the learned inputs. It is all that has to be
-//! carried from one machine or night to another.
+//! A folder of results: a report, the findings and the fuzz corpora. Nothing else has to be carried
+//! from one machine or campaign to another.
 //!
-//! A file here that cannot be read is always an error. To pass over it would lose a finding or a
-//! night's inputs, and the next write would make that final.
+//! An unreadable file here is always an error. Skipping it would lose a finding or a campaign's
+//! inputs, and the next write would make the loss permanent.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -18,8 +18,8 @@ use crate::corpus::TargetCorpus;
 
 const VERSION: u32 = 1;
 
-/// What is handed on from night to night, of any number of folders. Resuming and merging both
-/// gather it whole before they write, so that bad input changes nothing.
+/// The corpora and findings of any number of folders. Resuming and merging both read everything
+/// before they write, so that bad input changes nothing.
 #[derive(Default)]
 pub(crate) struct Results {
     pub corpora: Corpora,
@@ -33,8 +33,8 @@ impl Results {
         Ok(())
     }
 
-    /// Writes it to `out`, which is the session's folder, and its inputs to a checkout too. Returns
-    /// the findings as they stand there.
+    /// Writes everything to `out`, which is the session's folder, and the inputs to `checkout` too.
+    /// Returns the copied findings.
     pub fn write_to(
         &self,
         out: &Path,
@@ -69,7 +69,7 @@ struct CorporaFile {
 }
 
 impl Corpora {
-    /// Adds those of a folder, if it has a file of inputs.
+    /// Adds the inputs stored in a folder, if it has any.
     pub fn add(&mut self, folder: &Path) -> Result<(), HarnessError> {
         let path = folder.join(Report::INPUTS);
         let Some(stored) = read_json::<CorporaFile>(&path)? else { return Ok(()) };
@@ -82,7 +82,7 @@ impl Corpora {
         Ok(())
     }
 
-    /// Those of every target, whether or not it has run tonight.
+    /// The corpus of every target, whether or not it ran in this campaign.
     pub fn of_checkout(checkout: &Checkout) -> Result<Self, HarnessError> {
         let mut corpora = Self::default();
         for target in Target::all() {
@@ -119,15 +119,15 @@ pub(crate) fn read_report(folder: &Path) -> Result<Option<Report>, HarnessError>
     read_json(&folder.join(Report::DATA))
 }
 
-/// A finding, and the folder that it lies in now.
+/// A finding, and the folder that it is in now.
 pub(crate) struct SavedFinding {
     pub folder: PathBuf,
     pub finding: Finding,
 }
 
 impl SavedFinding {
-    /// Every finding in a folder, whether or not the report there lists it. A night that failed
-    /// early lists none of those that it was to try again.
+    /// Every finding in a folder, whether or not the report there lists it. A campaign that failed
+    /// early lists none of the findings that it was to retry.
     pub fn all_in(results: &Path) -> Result<Vec<Self>, HarnessError> {
         let mut all = Vec::new();
         for folder in file::list(results)? {

@@ -1,5 +1,5 @@
-//! The gate's search and sampler with fresh seeds. They run the build that ships, and alone reach
-//! millions of workers.
+//! Runs the gate's search and sampler with fresh seeds. They test the release build, and only they
+//! reach millions of workers.
 
 use std::fs;
 use std::sync::atomic::Ordering::Relaxed;
@@ -13,11 +13,11 @@ use crate::schedule::SHORTEST_TURN;
 use crate::turn::GRACE;
 use crate::work_folder::WorkFolder;
 
-/// A summary that cannot be read is one line, which holds all the sources.
+/// Errors quote only this much of a line: an unparsable summary is one line with all the sources.
 const SHOWN_CHARACTERS: usize = 300;
 
 impl Campaign<'_> {
-    /// Draws from the space until `end`, through any number of findings.
+    /// Runs the sampler until `end`, and restarts it after each finding.
     pub fn sample(&self, job: usize, end: Instant) -> Result<(), HarnessError> {
         loop {
             let summary = self.run_sampler(job, end)?;
@@ -41,7 +41,7 @@ impl Campaign<'_> {
         if !self.is_gate_pending.swap(false, Relaxed) {
             command.args(["--sampled-only", &format!("--time={}ms", time.as_millis())]);
         }
-        // A first finding is reported at once. After it, one fault must not hide the next.
+        // Stop at the first finding, to report it at once. Later, one bug must not hide the next.
         command.args((!self.known().is_empty()).then_some("--keep-going"));
 
         let (mut summary, mut last_line) = (None, String::new());
@@ -60,7 +60,7 @@ impl Campaign<'_> {
         })
     }
 
-    /// The sampler saves each of its findings, though their cause may be known.
+    /// Reports a new finding, or deletes the folder of a duplicate: the sampler saves them all.
     fn keep_if_new(&self, finding: &Finding) -> Result<(), HarnessError> {
         let is_new = self.add_finding(finding, &mut self.known())?;
         let is_listed = self.report().findings.iter().any(|each| each.folder == finding.folder);

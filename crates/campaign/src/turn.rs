@@ -15,17 +15,17 @@ use crate::libfuzzer::{self, Fuzzer, Log};
 use crate::report::SanitizerReport;
 use crate::work_folder::WorkFolder;
 
-/// How long a process may overstay its turn. It covers an input that runs into the timeout.
+/// How long a process may overrun its turn. This leaves room for an input to hit the timeout.
 pub(crate) const GRACE: Duration = Duration::from_secs(60);
 const RECORDING_PERIOD: Duration = Duration::from_secs(1);
-/// How often a replay starts again after a crash, and a turn after a lost file.
+/// The most restarts of a replay after a crash, and of a turn after a file went missing.
 const MAX_RESTARTS: u32 = 20;
 
 /// How long a turn lasts.
 #[derive(Clone, Copy)]
 pub(crate) enum TurnLength {
     Until(Instant),
-    /// Just as long as running the learned inputs takes.
+    /// As long as it takes to run the corpus once.
     Replay,
 }
 
@@ -69,7 +69,7 @@ impl ProgressRecorder<'_> {
         report.cases += executions;
         report.grid.add(&std::mem::take(&mut log.grid));
         let further_budgets = std::mem::take(&mut log.further_budgets);
-        // Its edges are those of another build, and its pace is another.
+        // The sanitizer build has other edges and another speed, so it is counted separately.
         if self.fuzzer.is_sanitized() {
             report.sanitizer.add(SanitizerReport { executions, fuzzed_ms, peak_mib });
             return;
@@ -84,7 +84,7 @@ impl ProgressRecorder<'_> {
 }
 
 impl Campaign<'_> {
-    /// Runs one target through any number of crashes.
+    /// Runs one target, and restarts it after each crash.
     pub fn fuzz_target(
         &self,
         job: usize,
@@ -96,7 +96,7 @@ impl Campaign<'_> {
             let EndedFuzzer { log, status, current_input } =
                 self.run_fuzzer(job, row, fuzzer, length)?;
             let said = log.remarks().last().unwrap_or("nothing");
-            // Another job may have taken a failing input away just then.
+            // Another job may have just removed a failing input from the corpus.
             let has_lost_a_file = said.starts_with("No such ") && restarts < MAX_RESTARTS;
             if self.session.is_interrupted() {
                 return Err(HarnessError::Cancelled);
@@ -132,7 +132,7 @@ impl Campaign<'_> {
         let mut deadline = None;
         match length {
             TurnLength::Until(end) => {
-                // libFuzzer stops once its whole seconds are past the limit, and takes 0 for no limit.
+                // libFuzzer overruns this limit by up to a second, and takes 0 for no limit.
                 let left =
                     end.saturating_duration_since(Instant::now() + Duration::from_millis(500));
                 command.arg(format!("-max_total_time={}", left.as_secs().max(1)));

@@ -13,15 +13,15 @@ pub(crate) trait WorkFolder {
     /// A path in [`WORK`].
     fn work(&self, name: &str) -> PathBuf;
 
-    /// Where a job's next process is to write. The last file goes, since a child of a campaign that
-    /// was killed may still be writing to it.
+    /// The log path for a job's next process. The old file is removed, since a child of a killed
+    /// campaign may still be writing to it.
     fn new_log(&self, job: usize) -> PathBuf {
         let path = self.work(&format!("job-{job}.log"));
         let _ = fs::remove_file(&path);
         path
     }
 
-    /// Held until the file is dropped or the process dies.
+    /// Locks the work folder until the returned file is dropped or the process dies.
     fn lock(&self) -> Result<File, HarnessError>;
 }
 

@@ -34,7 +34,7 @@ impl Sanitizer {
         }
     }
 
-    /// The arguments that choose its toolchain.
+    /// The arguments to cargo or rustc that select this sanitizer's toolchain.
     fn toolchain(self) -> &'static [&'static str] {
         match self {
             Self::None => &[],
@@ -74,8 +74,8 @@ impl Checkout {
         Ok(String::from_utf8_lossy(&names).lines().map(str::to_owned).collect())
     }
 
-    /// Builds the fuzz targets from the files as they are now. Returns the executables of those
-    /// that are named, in the same order.
+    /// Builds the fuzz targets from the current files. Returns the executables of `names`, in
+    /// order.
     pub fn build_fuzz_targets(
         &self,
         sanitizer: Sanitizer,
@@ -92,9 +92,9 @@ impl Checkout {
         let built = folder.build_fresh(&|| {
             let mut command = cargo.tool("cargo");
             build_in(&mut command, &folder.path);
-            // cargo-fuzz adds its flags to this variable, which then hides all that are configured.
+            // cargo-fuzz adds its flags to RUSTFLAGS, which overrides the flags in cargo's config.
             command.env("RUSTFLAGS", &flags).env_remove("CARGO_ENCODED_RUSTFLAGS");
-            // The user's own wrapper, such as sccache, would take the place of the configured one.
+            // Set explicitly, or a user's wrapper such as sccache would replace the configured one.
             if instrument.is_file() {
                 command.env("RUSTC_WRAPPER", &instrument);
             }
@@ -112,8 +112,8 @@ impl Checkout {
     }
 }
 
-/// The flags that an ordinary build gives rustc, wherever they are set. Stable cargo tells only a
-/// build script, so it gets an empty package with one.
+/// The flags that an ordinary build gives rustc, wherever they are set. Stable cargo reveals them
+/// only to a build script, so this checks an empty package that has one.
 fn shipped_flags(cargo: &Cargo<'_>, builds: &Path) -> Result<String, HarnessError> {
     const MANIFEST: &str = "[workspace]\n[package]\nname = 'flags'\nedition = '2024'\n";
     const SCRIPT: &str = r#"fn main() {
@@ -142,7 +142,7 @@ fn shipped_flags(cargo: &Cargo<'_>, builds: &Path) -> Result<String, HarnessErro
     Ok(flags.join(" "))
 }
 
-/// The name of this machine's platform.
+/// This machine's target triple.
 fn host(cargo: &Cargo<'_>, sanitizer: Sanitizer) -> Result<String, HarnessError> {
     let mut command = cargo.tool("rustc");
     let version =

@@ -11,9 +11,9 @@ use crate::{Blocks, ChangeRole, CoverageStatus, SourceSpan};
 /// A source file and its counts.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Listing {
-    /// As seen from the top of the checkout.
+    /// The path, relative to the checkout.
     pub file: PathBuf,
-    /// Its content.
+    /// The file's content.
     pub text: String,
     /// Kept by block, since the counts of a line with several blocks cannot be added up.
     blocks: Vec<Count>,
@@ -24,16 +24,16 @@ struct Count {
     first_line: usize,
     last_line: usize,
     cases: u64,
-    /// It is under test, and not exempt.
+    /// Whether the block is under test, and not exempt.
     must_run: bool,
     is_changed: bool,
-    /// The name of the function that it begins, if it begins one.
+    /// The function's name, if this is the first block of a function.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     function: Option<String>,
 }
 
 impl Blocks {
-    /// `cases` has an entry for each block.
+    /// The listing of each file, given the number of cases that ran each block.
     pub fn listings(&self, cases: &[u64]) -> Vec<Listing> {
         let has_run: Vec<bool> = cases.iter().map(|&cases| cases > 0).collect();
         let mut listings = Vec::new();
@@ -63,7 +63,8 @@ impl Blocks {
 }
 
 impl Listing {
-    /// Adds the counts of `new` to those of the same files. Another version of a file stays apart.
+    /// Adds the counts of `new` to those of the same files. Different versions of a file stay
+    /// separate.
     pub fn add_all(all: &mut Vec<Self>, new: &[Self]) {
         for listing in new {
             let is_same = |own: &&mut Self| {
@@ -111,20 +112,20 @@ impl Listing {
         missed.map(|block| block.first_line)
     }
 
-    /// An lcov file. It can have only one version of a source file, which is the first.
+    /// The listings in lcov format. lcov allows one version of each file, so the first is used.
     pub fn lcov(all: &[Self]) -> String {
         let mut paths = BTreeSet::new();
         let first_versions = all.iter().filter(|listing| paths.insert(&listing.file));
         first_versions.filter_map(Self::lcov_record).collect()
     }
 
-    /// lcov refuses a record with no line.
+    /// One file's record. `None` if it has no counted line, since lcov rejects such a record.
     fn lcov_record(&self) -> Option<String> {
         let lines = self.cases_by_line();
         let mut record = format!("SF:{}\n", self.file.display());
         let (mut found, mut hit) = (0, 0);
         for Count { first_line, function, .. } in &self.blocks {
-            // lcov wants a function to have run just if its line has, and no two to share a name.
+            // lcov requires unique function names, and counts that agree with the function's line.
             if let (Some(name), Some(Some(cases))) =
                 (function, lines.get(first_line.wrapping_sub(1)))
             {
@@ -150,7 +151,7 @@ impl Listing {
 mod tests {
     use super::*;
 
-    /// The second line has two blocks, and the third one that is exempt.
+    /// Line 2 has two blocks, and line 3 has an exempt block.
     fn listing(text: &str, cases: [u64; 4]) -> Listing {
         let count = |(line, cases): (usize, u64)| Count {
             first_line: line,

@@ -1,5 +1,5 @@
-//! Finds which part of the solver's arithmetic is behind a wrong answer, by putting the oracles'
-//! in its place. One slip shows as several verdicts, and naming the slip groups them.
+//! Finds which part of the solver's arithmetic causes a wrong answer, by swapping in the oracles'
+//! arithmetic. One bug can show as several verdicts, and naming the bug groups them.
 
 use std::cmp::Ordering;
 
@@ -34,7 +34,7 @@ impl<A: Arithmetic> Arithmetic for Patched<A> {
     }
 }
 
-/// For an instance that `solve` answers wrongly with the `suspect` arithmetic.
+/// The faulty decision, given that `solve` answers `instance` wrongly with `suspect`.
 pub(crate) fn blame<A: Arithmetic>(
     instance: &Instance,
     suspect: A,
@@ -46,7 +46,7 @@ pub(crate) fn blame<A: Arithmetic>(
         let answer = panics::catch(|| solve(patched));
         answer.is_ok_and(|answer| matches!(judge(instance, &optimum, &answer), Ok(None)))
     };
-    // Then the fault is in some path that a forced method does not take.
+    // The answer is right with nothing swapped, so the bug is on a path that a forced method skips.
     if is_cured_by(false, false) {
         return None;
     }

@@ -1,4 +1,4 @@
-//! Why a subject failed. Failures with the same cause are taken for one fault.
+//! Why a subject failed. Failures with the same cause count as one bug.
 
 use std::fmt;
 
@@ -21,27 +21,27 @@ pub enum Decision {
     RateComparison,
 }
 
-/// Why a subject failed. It prints as the `cause` of a finding, and is read back from that.
+/// Why a subject failed. It prints as the `cause` of a finding, and parses back from that text.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Cause {
     /// Nothing is known but the verdict.
     Verdict(VerdictKind),
-    /// The best team costs W, and one unit more cures the answer.
+    /// The best team costs exactly W, and the answer is right with a budget of W + 1.
     ExactBudget,
-    /// An exact version of this decision cures the answer.
+    /// The answer is right once this decision uses exact arithmetic.
     Arithmetic(Decision),
-    /// A panic at this place.
+    /// A panic at this source location.
     Panic(String),
-    /// It shows only in the fuzzer's build.
+    /// The failure shows only in the fuzz target's build.
     UnderFuzzer(Box<Cause>),
     /// Anything else, in words: a signal, a broken rule.
     Other(String),
 }
 
 impl Verdict {
-    /// The cause, as far as the verdict alone tells it. For a panic that is its place, and not its
-    /// message, which may hold values that differ from one input to the next.
+    /// The cause, as far as the verdict alone tells it. A panic is identified by its location,
+    /// since its message may hold values that differ between inputs.
     #[doc(hidden)]
     pub fn cause(&self) -> Cause {
         self.place.clone().map_or(Cause::Verdict(self.kind), Cause::Panic)
@@ -49,7 +49,7 @@ impl Verdict {
 }
 
 impl Cause {
-    /// The place of a panic, as it is read from the verdict's reason.
+    /// The location of a panic, parsed from the verdict's reason.
     #[deprecated(note = "a finding states its `cause`")]
     pub fn of_panic(verdict: &Verdict) -> Option<Self> {
         let place = verdict.reason.strip_prefix("at ")?.split(": ").next()?;

@@ -10,9 +10,9 @@ use crate::{Printed, VerdictKind};
 const MAX: u32 = u32::MAX;
 /// The task's sample. Workers 2 and 3 cost 88, and no three are affordable.
 const SAMPLE: [(u32, u32); 4] = [(5, 1000), (10, 100), (8, 10), (20, 1)];
-/// With worker 3, worker 1 costs `MAX + 1` and a little, and worker 2 one part in 2^64 more.
+/// Teamed with worker 3, worker 1 costs just over `MAX + 1`, and worker 2 one part in 2^64 more.
 const NEAR_TIE: [(u32, u32); 3] = [(MAX, MAX - 1), (MAX, MAX - 2), (1, 1)];
-/// With so many more workers whom nobody can pay, three oracles answer, then two, and then one.
+/// Numbers of unaffordable workers to append, so that three, two and then one oracle answers.
 const PADDINGS: [usize; 3] = [0, 100, 20_000];
 
 /// The workers, the budget, an answer and its verdict.
@@ -20,17 +20,17 @@ type Row = (&'static [(u32, u32)], u64, Answer, Option<VerdictKind>);
 
 /// An answer, and what is wrong with it.
 pub struct KnownAnswer {
-    /// The answer in words.
+    /// A description, for error messages.
     pub name: String,
-    /// What it answers.
+    /// The input.
     pub instance: Instance,
     /// The answer.
     pub answer: Answer,
-    /// `None` if it is right.
+    /// The expected verdict, or `None` if the answer is right.
     pub verdict: Option<VerdictKind>,
 }
 
-/// Each verdict on a team, by a wide margin and by a narrow one, on small inputs and on large ones.
+/// Answers for each verdict on a team, wrong by wide and narrow margins, on small and large inputs.
 pub fn known_answers() -> Vec<KnownAnswer> {
     let max = u64::from(MAX);
     let stating = |cost: u128| Answer { team: vec![2, 3], cost: Cost::new(cost, 1) };

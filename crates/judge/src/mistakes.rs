@@ -1,5 +1,5 @@
-//! Models of common mistakes: the heap method, with one thing wrong in it. A model that gives the
-//! very team that a subject gave is evidence for a hint. No verdict depends on one.
+//! Models of common mistakes: the heap method with one bug each. If a model reproduces a subject's
+//! wrong answer, the report gives it as a hint. No verdict depends on a model.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -13,21 +13,22 @@ use crate::price_of;
 /// Something that a solution may have got wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mistake {
-    /// A quantity is kept in 32 bits, of which so many hold its magnitude.
+    /// A quantity is stored in 32 bits, and overflows.
     TooNarrow {
-        /// In words.
+        /// The quantity's name.
         quantity: &'static str,
-        /// 31 if it is signed, and otherwise 32.
+        /// Bits of magnitude: 31 if the type is signed, and otherwise 32.
         bits: u32,
     },
     /// Rates are compared as floats of this type.
     RoundedRates(&'static str),
 }
 
-/// The bits of a positive float, which have its order.
+/// A rate as the bits of a float. Positive floats sort as their bits do.
 type RoundedRate = fn(Worker) -> u64;
 
-/// Of a team at some rate, from S, Q, the sum of Q, and W.
+/// A quantity's name, and its formula in `[S, Q, sum of Q, W]`. S and Q are those that set the
+/// rate.
 type Quantity = (&'static str, fn([i128; 4]) -> i128);
 
 type Wrap = fn(i128) -> i128;
@@ -62,11 +63,11 @@ impl Mistake {
             ("doubles", |it| (f64::from(it.salary) / f64::from(it.qualification)).to_bits()),
             ("floats", |it| (it.salary as f32 / it.qualification as f32).to_bits().into()),
         ];
-        // Among rates that have become equal, the worst order is the reverse of the true one.
+        // Break ties between rounded rates in the worst way: the reverse of the true order.
         let rounding = floats.into_iter().find(|(_, rounded)| {
             is_same(sweep(instance, Narrow::NONE, |it| (rounded(it), !Price::rate_order(it))))
         });
-        // That comes first, since it needs rates that are almost equal, which is seldom chance.
+        // Prefer this explanation: it needs almost equal rates, which seldom occur by chance.
         if let Some((name, _)) = rounding {
             return Some(Self::RoundedRates(name));
         }
@@ -76,8 +77,8 @@ impl Mistake {
     }
 }
 
-/// Only for a quantity that is close to the end of its type, which is where shrinking stops. Far past
-/// it, any of these models gives some wrong team, and may give the subject's by chance.
+/// Overflow models for the quantities that are close to their type's limit, where shrinking stops.
+/// Far past the limit every model gives a wrong team, which may match the subject's by chance.
 fn narrow_models(instance: &Instance, best_team: &[u32]) -> Vec<Narrow> {
     let team = best_team.iter().map(|&number| instance.workers()[number as usize - 1]);
     let total: u64 = team.clone().map(|member| u64::from(member.qualification)).sum();
@@ -88,7 +89,7 @@ fn narrow_models(instance: &Instance, best_team: &[u32]) -> Vec<Narrow> {
     for (quantity, (_, value_of)) in QUANTITIES.into_iter().enumerate() {
         let value = value_of(operands(rate, total, instance.budget()));
         for (bits, wrap) in WRAPS {
-            // A model with endless funds hires everybody, as many other mistakes do.
+            // A budget that wraps to a huge number hires everybody, as many other mistakes do.
             let has_endless_funds = ![TOTAL, PAY].contains(&quantity) && wrap(1 << 31) > 1 << 32;
             if value.abs_diff(1 << bits) >= 1 << (bits - 9) || has_endless_funds {
                 continue;

@@ -1,11 +1,11 @@
-//! Asks the oracles for the best team, and holds them to each other.
+//! Asks the oracles for the best team, and checks them against each other.
 
 use hiring_oracle::{Optimum, exhaustive, ranked, reference};
 use hiring_problem::Instance;
 
 use crate::{HarnessError, price_of};
 
-/// The exhaustive oracle takes about a millisecond here, and twice that for each worker more.
+/// The exhaustive oracle takes about a millisecond at this size, and doubles with each worker.
 const EXHAUSTIVE_UP_TO_WORKERS: usize = 20;
 /// Past this the ranked oracle answers alone, since the reference takes several times as long.
 const REFERENCE_UP_TO_WORKERS: usize = 2000;
@@ -15,7 +15,7 @@ pub fn consult_oracles(instance: &Instance) -> Result<Optimum, HarnessError> {
     confirm(instance, ranked(instance))
 }
 
-/// The same as [`consult_oracles`], where the ranked oracle has already answered.
+/// Like [`consult_oracles`], given the ranked oracle's answer.
 pub(crate) fn confirm(instance: &Instance, of_ranked: Optimum) -> Result<Optimum, HarnessError> {
     reconcile(instance, of_ranked, second_opinions(instance))
 }
@@ -51,7 +51,7 @@ fn reconcile(
             return Err(HarnessError::Broken(cause));
         }
     }
-    // An oracle that claims a team it cannot show would accuse a right subject.
+    // Check the oracle's own team, or a wrong oracle would get a right subject blamed.
     let is_affordable = optimum.price.ceil() <= instance.budget().into();
     if price_of(instance, &optimum.team) != Ok(optimum.price) || !is_affordable {
         let cause = format!("the oracle cannot show its team of {}", describe(&optimum));

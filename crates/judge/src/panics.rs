@@ -16,13 +16,13 @@ thread_local! {
     static CAUGHT_AT: Cell<Option<String>> = const { Cell::new(None) };
 }
 
-/// Runs `work`. Panics elsewhere still reach whichever hook was there before.
+/// Runs `work`, and returns its panic as a verdict. Other panics still reach the previous hook.
 pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Verdict> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         let earlier = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
-            // Such a panic cannot be caught: the process aborts, and only what it prints is left.
+            // This kind of panic aborts the process, so its message must be printed.
             let aborts = message(info.payload()).starts_with(BROKEN_PRECONDITION);
             if !IS_CATCHING.get() || aborts {
                 return earlier(info);
@@ -36,7 +36,7 @@ pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Verdict> {
     let result = panic::catch_unwind(AssertUnwindSafe(work));
     IS_CATCHING.set(was_catching);
     result.map_err(|payload| {
-        // The hook has not seen the place of a panic that another thread has passed on.
+        // The location is unknown if the panic was propagated from another thread.
         let place = CAUGHT_AT.take().unwrap_or_else(|| "another thread".to_owned());
         Verdict::panic(&place, &message(&*payload))
     })

@@ -12,13 +12,13 @@ use crate::{Verdict, VerdictKind};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Printed {
-    /// The contest's.
+    /// The contest's format.
     Plain,
-    /// That of `--json`.
+    /// The output of `--json`.
     Json,
-    /// That of `--json --explain`, which adds each wage.
+    /// The output of `--json --explain`, which adds each wage.
     JsonWithWages,
-    /// That of `--explain`, which says the same for people.
+    /// The output of `--explain`: the same figures, for people.
     Explained,
 }
 
@@ -34,7 +34,7 @@ struct Json {
 }
 
 impl Printed {
-    /// The team and any cost, for the judge.
+    /// Parses and checks the output. Returns the team and any stated cost, for the judge.
     pub fn answer(self, instance: &Instance, output: &[u8]) -> Result<Answer, Verdict> {
         let json: Json = match self {
             Self::Plain => return plain_answer(output),
@@ -73,7 +73,7 @@ fn plain_answer(output: &[u8]) -> Result<Answer, Verdict> {
     Ok(team.into())
 }
 
-/// The figures of an explanation. `None` unless it repeats the input's own numbers rightly.
+/// Parses the output of `--explain`. `None` if it is malformed or misquotes the input.
 fn explained(instance: &Instance, text: &str) -> Option<Json> {
     let lines: Vec<Vec<&str>> = text.lines().map(|it| it.split_whitespace().collect()).collect();
     let figure = |label: &str| lines.iter().find(|line| line.first() == Some(&label));
@@ -115,7 +115,7 @@ fn fraction(text: &str) -> Result<Cost, Verdict> {
     cost.ok_or_else(|| malformed(format!("{text:?} is no fraction")))
 }
 
-/// The cost and what is left add up to the budget.
+/// Checks that the cost and the money left add up to the budget.
 fn check_left(instance: &Instance, cost: Cost, left: Cost) -> Result<(), Verdict> {
     let scaled =
         |amount: Cost, other: Cost| BigUint::from(amount.numerator()) * other.denominator();
@@ -127,12 +127,12 @@ fn check_left(instance: &Instance, cost: Cost, left: Cost) -> Result<(), Verdict
     Ok(())
 }
 
-/// Each wage is the rate times the member's Q.
+/// Checks that each wage is the rate times the member's Q.
 fn check_wages(instance: &Instance, json: &Json, rate: Cost) -> Result<(), Verdict> {
     let wages = json.wages.as_ref().filter(|wages| wages.len() == json.team.len());
     let wages = wages.ok_or_else(|| malformed("not every member has a wage"))?;
     for (&number, wage) in json.team.iter().zip(wages) {
-        // A number that names no worker is for the judge to report.
+        // The judge reports out-of-range worker numbers.
         let Some(member) = instance.workers().get((number as usize).wrapping_sub(1)) else {
             continue;
         };

@@ -1,33 +1,34 @@
-//! All that a call of our solver has besides the instance. No answer may depend on any of it.
+//! The options of a call mode. No answer may depend on them.
 
 use hiring_gen::Rng;
 use hiring_gen::text::{Delivery, Spelling};
 use hiring_solver::{DESCRIPTION, Knobs, Parameter};
 use serde::{Deserialize, Serialize};
 
-/// Starting a thread costs as much as solving hundreds of workers. With fewer than this many, there
-/// is also little to split.
+/// Smaller cases seldom get threads: there is little to split, and starting a thread costs as much
+/// as solving hundreds of workers.
 const THREADS_OFTEN_FROM_WORKERS: u64 = 8;
 
-/// The default is what most users have: strict text, read whole, and the solver as it ships.
+/// The options of a call mode. The default is what most users have: strict text, read whole, and
+/// the solver as it ships.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Setup {
-    /// How the input is written.
+    /// The formatting of the input.
     pub spelling: Spelling,
-    /// In what pieces it is read, and the answer written.
+    /// The chunking of reads and writes.
     pub delivery: Delivery,
-    /// With knobs, the solver also checks what each of its shortcuts claims.
+    /// The tuning parameters. If they are set, the solver also checks its shortcuts' invariants.
     pub knobs: Option<Knobs>,
-    /// With this seed, the readers also get the input and the team with one thing wrong in each.
+    /// If set, the readers also get the input and the team, each corrupted with this seed.
     #[doc(hidden)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub damage: Option<u64>,
 }
 
 impl Setup {
-    /// A spelling and a delivery for so many workers.
+    /// Random formatting and chunking for an input with `workers` workers.
     pub fn draw_text(seed: u64, workers: usize) -> Self {
         let lines = workers + 1;
         Self {
@@ -37,7 +38,8 @@ impl Setup {
         }
     }
 
-    /// Tuning parameters with which so many workers make several blocks, pieces and strides.
+    /// Random tuning parameters, small enough to split `workers` workers into several blocks,
+    /// pieces and strides.
     pub(crate) fn random_tuning(seed: u64, workers: usize) -> Self {
         let mut rng = Rng::new([seed, 6, 0, 0]);
         let mut knobs = Knobs::default();
@@ -57,7 +59,7 @@ impl Setup {
         Self { knobs: Some(knobs), ..self }
     }
 
-    /// Setups that are each one step simpler. Any chain of such steps ends.
+    /// Shrink candidates, each one step simpler. Repeated shrinking always ends.
     pub fn simpler(self) -> Vec<Self> {
         let mut simpler = Vec::new();
         simpler
@@ -92,7 +94,7 @@ impl Setup {
     }
 }
 
-/// Without any parameter that the solver no longer describes, as a stored finding may have one.
+/// Drops the parameters that the solver no longer describes, which a stored finding may have.
 pub(crate) fn without_unknown_parameters(mut knobs: Knobs) -> Knobs {
     let mut kept = Knobs::default();
     for parameter in DESCRIPTION.parameters {
@@ -108,7 +110,7 @@ pub(crate) fn without_unknown_parameters(mut knobs: Knobs) -> Knobs {
     kept
 }
 
-/// Each number is left as it ships one time in four.
+/// Sets one parameter at random. A number keeps its shipped value one time in four.
 fn randomise(parameter: &Parameter, knobs: &mut Knobs, workers: u64, rng: &mut Rng) {
     let mut size = |least: u64, most: u64| {
         let size = rng.any_magnitude(least.min(most), most) as usize;
@@ -131,7 +133,7 @@ fn randomise(parameter: &Parameter, knobs: &mut Knobs, workers: u64, rng: &mut R
     }
 }
 
-/// All parameters are put back as they ship, or one is. Or one is halved, which lets a smaller input
+/// Shrink candidates: all parameters reset, one reset, or one halved. Halving lets a smaller input
 /// show the bug.
 fn simpler_tuning(knobs: Knobs) -> Vec<Knobs> {
     let (mut simpler, mut halved) = (vec![Knobs::default()], Vec::new());
@@ -154,7 +156,7 @@ fn simpler_tuning(knobs: Knobs) -> Vec<Knobs> {
     simpler
 }
 
-/// By the names of their fields, so that a new knob needs no line here.
+/// Lists the parameters by their serialised names, so that a new one needs no code here.
 fn describe_tuning(knobs: Knobs) -> String {
     let fields = serde_json::to_value(knobs).unwrap_or_default();
     let mut changed = Vec::new();

@@ -14,19 +14,19 @@ pub(crate) fn check_rate_and_order(
     if !team.is_sorted() {
         return Err(Verdict::broken("the team is not in rising order"));
     }
-    // Numbers that name no worker are for the judge to report.
+    // The judge reports out-of-range worker numbers.
     let member = |&number: &u32| instance.workers().get((number as usize).wrapping_sub(1)).copied();
     let units = team.iter().map(|number| Some(u64::from(member(number)?.qualification))).sum();
     let Some(units): Option<u64> = units else { return Ok(()) };
     let pay = rate.numerator().checked_mul(units.max(1).into());
     if pay.and_then(|pay| Cost::new(pay, rate.denominator())) == Some(cost) {
-        // The judge holds the cost to the team, and with it the rate.
+        // The rate agrees with the cost, which the judge checks against the team.
         return Ok(());
     }
     let highest_rate = team.iter().filter_map(member).max_by_key(|&each| Price::rate_order(each));
     let [right, price] =
         [1, units].map(|units| highest_rate.map_or(Price::ZERO, |it| Price::of_units(it, units)));
-    // Where the cost is not the team's either, the judge has more to say.
+    // If the cost is wrong too, the judge's verdict is more useful.
     if Price::from(rate) == right || Price::from(cost) != price {
         return Ok(());
     }

@@ -51,9 +51,9 @@ impl fmt::Display for VerdictKind {
 pub struct Verdict {
     /// What kind of thing went wrong.
     pub kind: VerdictKind,
-    /// The particulars, on one line.
+    /// The details, on one line.
     pub reason: String,
-    /// For a panic, where it happened. The reason says so too, in words.
+    /// The source location of a panic, which `reason` also mentions.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) place: Option<String>,
 }
@@ -64,7 +64,7 @@ impl Verdict {
         Self { kind, reason: reason.into(), place: None }
     }
 
-    /// That of a panic with this message.
+    /// The verdict for a panic with this location and message.
     #[doc(hidden)]
     pub fn panic(place: &str, message: &str) -> Self {
         let reason = format!("at {place}: {message}");

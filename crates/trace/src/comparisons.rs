@@ -8,30 +8,30 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use crate::symbols::switch_hooks;
 
-/// Far more than there are sites, so that few share a slot. Of two that do, the first keeps it.
+/// Far more slots than sites, so that collisions are rare. In a collision the first site wins.
 const SLOTS: usize = 1 << 17;
 /// Later sites are not watched.
 const MAX_WATCHED_SITES: usize = 8192;
 /// Where Linux puts the heap and the stack. Addresses differ from run to run, so they are left out.
 const ADDRESSES: std::ops::Range<u64> = 0x5500_0000_0000..0x8000_0000_0000;
-/// A `match` arm with a smaller number is mostly an enum's variant.
+/// `match` arms with smaller values are mostly enum variants, and are skipped.
 const LEAST_ARM: u64 = 17;
 
 /// Two numbers that the code has compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Comparison {
-    /// The same for one place of the code, in every process of one executable.
+    /// Identifies the place in the code. It is the same in every process of one executable.
     pub site: usize,
     /// The two numbers.
     pub operands: [u64; 2],
-    /// How often the call has compared anything at this site.
+    /// How many comparisons the call made at this site.
     pub uses: u64,
 }
 
-/// Two threads may race for what follows. That costs an operand at worst, and never a verdict.
+/// Threads may race on these tables. That loses an operand at worst, and never changes a verdict.
 struct Slot {
     site: AtomicUsize,
-    /// An index into [`WATCHED`]. One that is out of range stands for a site that is not watched.
+    /// An index into [`WATCHED`], which is out of range if the site is not watched.
     watched: AtomicUsize,
 }
 
@@ -54,11 +54,11 @@ static TABLE: [Slot; SLOTS] =
     [const { Slot { site: AtomicUsize::new(0), watched: AtomicUsize::new(0) } }; SLOTS];
 static WATCHED: [Watched; MAX_WATCHED_SITES] = [const { Watched::new() }; MAX_WATCHED_SITES];
 static WATCHED_LEN: AtomicUsize = AtomicUsize::new(0);
-/// The hooks treble the time of a call, so they are switched off after so many more comparisons.
+/// The hooks triple the time of a call, so they are switched off when this count reaches zero.
 static COMPARISONS_LEFT: AtomicU64 = AtomicU64::new(0);
 
-/// Has every later trace of this process hold the comparisons whose code address passes the
-/// filter. The filter is asked once for each site. Only the first call counts.
+/// Makes every later trace in this process record the comparisons whose code address passes the
+/// filter. The filter runs once for each site. Only the first call of `watch` has any effect.
 pub fn watch(is_watched: impl Fn(usize) -> bool + Send + Sync + 'static) {
     let _ = IS_WATCHED.set(Box::new(is_watched));
 }
@@ -68,7 +68,7 @@ pub(crate) fn begin(most_comparisons: u64) {
     switch_hooks(IS_WATCHED.get().is_some());
 }
 
-/// Also clears the sites for the next call.
+/// Stops recording, returns the comparisons, and clears the sites for the next call.
 pub(crate) fn end() -> Vec<Comparison> {
     switch_hooks(false);
     COMPARISONS_LEFT.store(0, Relaxed);
@@ -93,7 +93,7 @@ pub(crate) fn note(code_address: usize, first: u64, second: u64) {
     note_at(code_address, code_address, first, second);
 }
 
-/// Each arm is a site of its own, known by where its number is stored.
+/// Each arm is its own site, identified by the address of its value.
 pub(crate) fn note_match(code_address: usize, value: u64, rising_arms: &[u64]) {
     for arm in rising_arms.iter().rev().take_while(|&&arm| arm >= LEAST_ARM) {
         note_at(std::ptr::from_ref(arm).addr(), code_address, *arm, value);
@@ -106,7 +106,7 @@ fn note_at(site_address: usize, code_address: usize, first: u64, second: u64) {
         return switch_hooks(false);
     };
     COMPARISONS_LEFT.store(left, Relaxed);
-    // The executable lies at another address in each process, but distances within it stay.
+    // The load address differs between processes, but offsets within the executable do not.
     let site = site_address.wrapping_sub(TABLE.as_ptr().addr());
     // Two calls of a hook are at least four bytes apart.
     let slot = &TABLE[site / 4 % SLOTS];
@@ -125,7 +125,7 @@ fn note_at(site_address: usize, code_address: usize, first: u64, second: u64) {
 
 #[cold]
 fn take_slot(slot: &Slot, site: usize, code_address: usize) {
-    // Taken first, since the filter may itself run code that compares.
+    // Take the slot first, since the filter may itself run instrumented comparisons.
     slot.watched.store(usize::MAX, Relaxed);
     slot.site.store(site, Relaxed);
     if IS_WATCHED.get().is_some_and(|is_watched| is_watched(code_address)) {

@@ -15,7 +15,7 @@ pub use self::comparisons::{Comparison, watch};
 // Ties a build to its checkout: see `.cargo/config.toml`.
 const _: Option<&str> = option_env!("HIRING_CHECKOUT");
 
-/// Names the file in which an instrumented command leaves the trace of its whole run.
+/// The environment variable with the path where an instrumented command writes its whole trace.
 pub const TRACE_VARIABLE: &str = "HIRING_TRACE";
 
 /// What one call has done.
@@ -27,13 +27,13 @@ pub struct Trace {
     pub comparisons: Vec<Comparison>,
     /// Two threads can lose counts in an executable whose increments are not atomic.
     pub has_started_a_thread: bool,
-    /// The compiler works out an `else` as its `if` less the first branch. A panic breaks that sum,
-    /// so the counts then include code that has not run.
+    /// The compiler derives an `else` count by subtracting the first branch from its `if`. A panic
+    /// breaks that sum, so the counts may then include code that never ran.
     pub has_unwound: bool,
 }
 
-/// Does `work`, while no other thread runs instrumented code. The counts are those since the
-/// previous trace. Only the first `most_comparisons` are seen, whether watched or not.
+/// Runs and traces `work`. No other thread may run instrumented code meanwhile. The counts are
+/// those since the previous trace. Only the first `most_comparisons` are seen, watched or not.
 pub fn traced<T>(most_comparisons: u64, work: impl FnOnce() -> T) -> (T, Trace) {
     symbols::HAS_STARTED_A_THREAD.store(false, Relaxed);
     comparisons::begin(most_comparisons);
@@ -48,8 +48,8 @@ pub fn start() -> WholeRun {
     WholeRun
 }
 
-/// Leaves the trace when it is dropped. A process that calls `exit` leaves none: the code after that
-/// call shares a counter with the code before, and would pass for run.
+/// Writes the trace when dropped. A process that calls `exit` writes none: the code after that call
+/// shares a counter with the code before it, and would wrongly count as run.
 pub struct WholeRun;
 
 impl Drop for WholeRun {
@@ -82,8 +82,8 @@ fn take_trace() -> Trace {
 }
 
 impl Trace {
-    /// As 64-bit words: the two flags, the number of counts, two words for each count, and four for
-    /// each comparison.
+    /// Serialises as 64-bit words: the two flags, the number of counts, two words for each count,
+    /// and four for each comparison.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut words = vec![
             self.has_started_a_thread.into(),

@@ -1,5 +1,5 @@
-//! The symbols by which instrumented code and this crate find each other at link time. The flags
-//! that call for them are in `.cargo/observe` and `fuzz/instrument`. No other build exports them.
+//! The symbols that link instrumented code with this crate. The compiler flags that need them are
+//! in `.cargo/observe` and `fuzz/instrument`. No other build exports them.
 #![allow(unsafe_code)]
 #![cfg_attr(not(observed), allow(dead_code))]
 
@@ -29,7 +29,7 @@ pub(crate) fn counters() -> &'static [AtomicU64] {
     unsafe { std::slice::from_raw_parts(begin, end.offset_from_unsigned(begin)) }
 }
 
-/// Whether instrumented code calls the hooks below. Each function asks once, as it begins.
+/// Sets whether instrumented code calls the hooks below. Each function checks once, on entry.
 pub(crate) fn switch_hooks(is_on: bool) {
     if cfg!(any(observed, traces_comparisons)) {
         __sancov_should_track.store(is_on.into(), Relaxed);
@@ -71,9 +71,9 @@ unsafe extern "C-unwind" fn __wrap__Unwind_RaiseException(exception: usize) -> i
     unsafe { __real__Unwind_RaiseException(exception) }
 }
 
-/// Defines the hook that the compiler calls before one kind of comparison, under the name `$name`.
-/// In a fuzz target libFuzzer has that name, so there the linker sends the calls to `__wrap_$name`,
-/// which passes them on.
+/// Defines `$name`, the hook that the compiler calls before one kind of comparison. In a fuzz
+/// target libFuzzer already defines that name, so the linker redirects the calls to `__wrap_$name`,
+/// which forwards them to libFuzzer.
 macro_rules! hook {
     ($name:literal, $first:ty, $second:ty, $note:expr) => {
         const _: () = {
@@ -126,8 +126,7 @@ fn note_switch(code_address: usize, value: u64, table: *const u64) {
     note_match(code_address, value, arms);
 }
 
-// The compiler calls these too, and the counters tell more than they could.
-// SAFETY: nothing else in this build has these names.
+// The compiler calls these too. They are empty, since the counters give more information.
 #[cfg_attr(observed, unsafe(no_mangle))]
 extern "C" fn __sanitizer_cov_trace_pc_guard(_guard: usize) {}
 #[cfg_attr(observed, unsafe(no_mangle))]

@@ -19,11 +19,11 @@ pub(super) struct Characters<'a> {
     source: &'a mut dyn Read,
     encoding: Encoding,
     bytes: Vec<u8>,
-    /// The place in `bytes` of the next one.
+    /// Index in `bytes` of the next byte to decode.
     next: usize,
     dropped_bytes: u64,
     has_ended: bool,
-    /// Why it ended early, if it did.
+    /// Why the stream ended early, if it did.
     pub error: Option<io::Error>,
 }
 
@@ -42,7 +42,7 @@ impl<'a> Characters<'a> {
         characters
     }
 
-    /// Goes by a byte-order mark, or by the zero byte that UTF-16 has in an ASCII character.
+    /// Uses a byte-order mark, or else the zero byte that UTF-16 has in an ASCII character.
     fn detect_encoding(&mut self) {
         while self.bytes.len() < 3 && !self.has_ended {
             self.read_more();
@@ -62,17 +62,17 @@ impl<'a> Characters<'a> {
         }
     }
 
-    /// The whole stream from its start again, unless a part of it is lost.
+    /// The whole stream again from its start. `None` after a read error, or if bytes were dropped.
     pub fn rewound(&mut self) -> Option<impl Read> {
         if self.dropped_bytes > 0 || self.error.is_some() {
             return None;
         }
-        // A terminal would wait for more after its end.
+        // Do not read past the end: a terminal would wait for more input.
         let rest = (&mut self.source).take(if self.has_ended { 0 } else { u64::MAX });
         Some(self.bytes.as_slice().chain(rest))
     }
 
-    /// `None` at the end. What is no character comes back as U+FFFD.
+    /// The next character, or `None` at the end. Invalid bytes decode as U+FFFD.
     #[inline]
     pub fn next(&mut self) -> Option<char> {
         let first = self.next_byte()?;

@@ -1,8 +1,8 @@
-//! The contest's text, read and written by plain code for those who judge.
+//! A plain reader and writer of the contest's text formats, for the judge.
 //!
-//! The reader and the writer in `hiring_problem::text` are tuned, and under test. If the judge used
-//! them, a slip in either would change the question and the answer alike, and so pass. The functions
-//! here take and give the same text, one character at a time.
+//! The reader and the writer in `hiring_problem::text` are optimised, and under test. If the judge
+//! used them, a bug in either would affect the judge and the solver alike, and go unnoticed. The
+//! functions here handle the same text, one character at a time.
 
 mod characters;
 mod read;

@@ -1,7 +1,7 @@
 //! Reads whole numbers with any white space between them.
 //!
-//! Whether a text is legal, and what it holds, is decided here alone. Only the wording of a refusal
-//! is borrowed from the tuned reader, so that a user is told the same by every command.
+//! This module alone decides whether a text is legal, and what it holds. Only the error messages
+//! come from the optimised reader, so that every command words an error the same way.
 
 use std::io::Read;
 use std::ops::RangeInclusive;
@@ -43,7 +43,7 @@ pub fn read_team(mut source: impl Read) -> Result<Vec<u32>, BadText> {
 struct Numbers<'a> {
     characters: Characters<'a>,
     count: Option<usize>,
-    /// Of the last character read, both counted from 1.
+    /// Position of the last character read. Lines and columns count from 1.
     line: u64,
     column: u64,
 }
@@ -130,7 +130,8 @@ impl<'a> Numbers<'a> {
         character
     }
 
-    /// In the words that `explain` has for the whole text, or else in our own.
+    /// Builds the error, with `explain`'s message for the whole text if it has one, or else
+    /// `cause`.
     fn refusal(&mut self, cause: &str, explain: fn(&mut dyn Read) -> Option<String>) -> BadText {
         let cause = match &self.characters.error {
             Some(error) => &format!("cannot read: {error}"),

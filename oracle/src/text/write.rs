@@ -33,7 +33,7 @@ fn push_pair(text: &mut Vec<u8>, first: u64, second: u64) {
     text.push(b'\n');
 }
 
-/// Hands an instance's text to `take` piece by piece, so that a large one needs no memory.
+/// Passes an instance's text to `take` in pieces, so that a large text is never held in memory.
 pub fn instance_pieces(instance: &Instance, take: &mut dyn FnMut(&[u8])) {
     let mut piece = Vec::new();
     push_pair(&mut piece, instance.workers().len() as u64, instance.budget());

@@ -1,4 +1,4 @@
-//! Joins the results of several machines into one page, one set of findings and one set of inputs.
+//! Merges the results of several machines into one report, one set of findings and one corpus.
 
 mod sum;
 
@@ -14,7 +14,7 @@ use crate::report::push_once;
 use crate::results::{Results, read_report};
 use crate::work_folder::WorkFolder;
 
-/// The same as [`merge_expecting`], however few campaigns there are.
+/// Like [`merge_expecting`], with no minimum number of campaigns.
 #[deprecated(note = "use `merge_expecting`, with 0 campaigns to expect none")]
 pub fn merge(
     folders: &[PathBuf],
@@ -24,9 +24,9 @@ pub fn merge(
     merge_expecting(folders, 0, session, checkout)
 }
 
-/// Joins the `--out` folders of several campaigns in that of the session, with whatever that holds
-/// already. A folder without a report stands for the folders in it. In a checkout, the inputs also
-/// join those that the next campaign starts from. Fewer than `campaigns` are a failure in the report.
+/// Merges the `--out` folders of several campaigns into the session's, and keeps what is already
+/// there. For a folder without a report, its subfolders are merged. In a checkout, the inputs are
+/// also added to the next campaign's corpus. The report fails if it has fewer than `campaigns`.
 pub fn merge_expecting(
     folders: &[PathBuf],
     campaigns: usize,
@@ -75,7 +75,7 @@ pub fn merge_expecting(
 struct MergeSources {
     sum: ReportSum,
     results: Results,
-    /// Those that the reports list, which the merged page shows.
+    /// The findings that the reports list. The merged report shows only these.
     listed_findings: Vec<Finding>,
     failures: Vec<String>,
     warnings: Vec<String>,
@@ -114,12 +114,12 @@ impl MergeSources {
         Ok(())
     }
 
-    /// Returns whether it has a campaign that was not there before.
+    /// Returns whether the folder adds a new campaign.
     fn add_folder(&mut self, folder: &Path) -> Result<bool, HarnessError> {
         self.results.add(folder)?;
         let Some(mut report) = read_report(folder)? else { return Ok(false) };
         self.listed_findings.append(&mut report.findings);
-        // What a merge lacked may have arrived since, so that is no failure of this one.
+        // An earlier merge's own failure is only a warning: what it lacked may have arrived since.
         for failure in &report.failures {
             let parts = &report.campaigns;
             if !parts.is_empty() && !parts.iter().any(|part| part.failures.contains(failure)) {

@@ -9,14 +9,14 @@ use crate::report::push_once;
 use crate::uninstrumented::Enumeration;
 use crate::{Report, State, TargetReport};
 
-/// Different campaigns, each as far as it is known to have got.
+/// Distinct campaigns, each as its latest known report.
 #[derive(Default)]
 pub(super) struct ReportSum {
     campaigns: Vec<Report>,
 }
 
 impl ReportSum {
-    /// Returns whether it holds anything new.
+    /// Returns whether `report` adds anything new.
     pub fn add(&mut self, report: Report) -> bool {
         let parts = if report.campaigns.is_empty() { vec![report] } else { report.campaigns };
         let mut has_news = false;
@@ -32,7 +32,7 @@ impl ReportSum {
         has_news
     }
 
-    /// All but the findings.
+    /// The merged report, without the findings.
     pub fn into_report(self) -> Report {
         let mut total = Report::new(0, 0);
         total.state = State::Finished;
@@ -56,8 +56,8 @@ impl Report {
         }
     }
 
-    /// Whether it has all of the other's work: as a merge that holds it, or as the same campaign at
-    /// the same or a later moment.
+    /// Whether this report includes all of `other`'s work: as a merge that contains it, or as the
+    /// same campaign at the same or a later moment.
     fn covers(&self, other: &Self) -> bool {
         if !other.seeds().iter().all(|seed| self.seeds().contains(seed)) {
             return false;
@@ -78,7 +78,7 @@ impl Report {
         }
     }
 
-    /// Which campaigns these are, and what they ran on.
+    /// Merges what identifies the campaigns: seeds, start time, toolchain and revision.
     fn add_identity(&mut self, other: &Self) {
         for &seed in other.seeds() {
             if self.merged_seeds.contains(&seed) {
@@ -98,7 +98,7 @@ impl Report {
         if other.revision == self.revision || self.revision.is_none() {
             self.checked_since = self.checked_since.take().or(other.checked_since.clone());
         }
-        // The lists in order count only for the first campaign's code.
+        // Enumeration progress counts only for the first campaign's code.
         let all = [self.enumeration.take(), other.enumeration.clone()];
         let first = all.iter().flatten().next();
         self.enumeration = first.map(|it| Enumeration::resumed(&it.sources, all.iter().flatten()));
@@ -132,7 +132,7 @@ impl Report {
         self.sanitizer.add(other.sanitizer);
         Listing::add_all(&mut self.listings, &other.listings);
         self.grid.add(&other.grid);
-        // The machines of one night share their earlier nights.
+        // Machines that run side by side share their history, so do not add it up.
         self.earlier_nights = self.earlier_nights.max(other.earlier_nights);
         self.earlier_grid.add(&other.earlier_grid.beyond(&self.earlier_grid));
         for row in &other.targets {
@@ -153,7 +153,7 @@ fn add_new<T: Clone + PartialEq>(all: &mut Vec<T>, items: &[T]) {
 }
 
 impl TargetReport {
-    /// Coverage cannot be added up, so that of the machine with the most stands for both.
+    /// Coverage cannot be added up, so the higher of the two machines' figures is kept.
     fn add_machine(&mut self, other: &Self) {
         let executions = self.executions + other.executions;
         let further_budgets = self.further_budgets + other.further_budgets;
@@ -169,7 +169,7 @@ impl TargetReport {
 mod tests {
     use super::*;
 
-    /// Its number of cases is its seed.
+    /// A report whose number of cases equals its seed.
     fn campaign(seed: u64) -> Report {
         Report { cases: seed, state: State::Finished, ..Report::new(seed, 1) }
     }

@@ -1,4 +1,4 @@
-//! The cases of a night by size and scale.
+//! A campaign's case counts, by size and largest value.
 
 use hiring_gen::space::{Band, Grid};
 use maud::{Markup, html};
@@ -6,7 +6,7 @@ use maud::{Markup, html};
 use crate::Report;
 use crate::numbers::{brief, counted, grouped};
 
-/// Shades go by the digits of the count, up to this many.
+/// The number of shades: one for each digit of the count.
 const SHADES: u32 = 7;
 
 pub(super) fn heat_map(report: &Report) -> Markup {

@@ -1,4 +1,4 @@
-//! The morning's page: one file, with no script and nothing to fetch. `maud` escapes all text.
+//! The HTML report: one file, with no script and nothing to fetch. `maud` escapes all text.
 
 mod heat_map;
 mod plot;

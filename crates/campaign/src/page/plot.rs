@@ -16,7 +16,7 @@ pub(super) fn plot(target: &TargetReport, end_ms: u64) -> Markup {
     let top = highest.next_multiple_of(2 * 10_u64.pow(highest.ilog10() - 1));
     let x = |ms: u64| LEFT + ms.min(end_ms) * WIDTH / end_ms;
     let y = |value: u64| TOP + HEIGHT - value * HEIGHT / top;
-    // Steps, since coverage stands still while other targets have their turn.
+    // Plot steps, since coverage stays flat while other targets run.
     let steps = |value: fn(&Sample) -> u64| -> String {
         let ends = target.samples.iter().skip(1).map(|next| next.elapsed_ms).chain([end_ms]);
         let step = |(sample, end): (&Sample, u64)| {

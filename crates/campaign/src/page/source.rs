@@ -5,7 +5,7 @@ use maud::{Markup, html};
 
 use crate::numbers::{counted, grouped};
 
-/// So many lines that have run are listed first, after all that never have.
+/// How many of the least-run lines are listed, after all lines that never ran.
 const LEAST_RUN_LINES: usize = 15;
 /// A line with fewer cases is marked.
 const FEW_CASES: u64 = 100;
@@ -13,7 +13,7 @@ const FEW_CASES: u64 = 100;
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Line<'a> {
     cases: u64,
-    /// Its place among the listings.
+    /// An index into the listings.
     file: usize,
     number: usize,
     text: &'a str,
@@ -29,7 +29,7 @@ pub(super) fn source(listings: &[Listing]) -> Markup {
     }
     lines.sort();
     let never_run = lines.partition_point(|line| line.cases == 0);
-    // Each file comes where its least-run line does.
+    // Order the files by their least-run line.
     let mut files: Vec<&Line<'_>> = Vec::new();
     for line in &lines {
         if files.iter().all(|least| least.file != line.file) {

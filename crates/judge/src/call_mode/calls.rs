@@ -6,10 +6,10 @@ use hiring_solver::{Solution, solve};
 
 use crate::Verdict;
 
-/// A larger instance is too costly to copy. It meets the constructor when it is read as text.
+/// A larger instance is too costly to copy. The text call mode still runs the constructor on it.
 const REBUILT_UP_TO_WORKERS: usize = 2_000_000;
 
-/// Builds the instance anew, since the constructor that users call is under test too.
+/// Rebuilds the instance and solves it, since the constructor that users call is under test too.
 pub(super) fn as_users_do(instance: &Instance) -> Result<Solution, Verdict> {
     if instance.workers().len() > REBUILT_UP_TO_WORKERS {
         return Ok(solve(instance));
@@ -21,7 +21,7 @@ pub(super) fn as_users_do(instance: &Instance) -> Result<Solution, Verdict> {
     Ok(solve(&built))
 }
 
-/// Holds what `maker` has made to the numbers that went in.
+/// Checks that the instance built by `maker` has the numbers that went in.
 pub(super) fn check_same_numbers(
     made: &Instance,
     given: &Instance,
@@ -51,8 +51,8 @@ pub(super) fn check_same_numbers(
     Ok(())
 }
 
-/// The instance comes after a larger one, after its workers under another budget, and after its
-/// workers in another order, since leftovers and caches go by such likenesses.
+/// Solves the instance again after each of three similar ones: more workers, a lower budget,
+/// another order. Stale state and caches are most likely to confuse similar instances.
 pub(super) fn after_other_calls(instance: &Instance) -> Result<Solution, Verdict> {
     let first = solve(instance);
     let (workers, budget) = (instance.workers(), instance.budget());

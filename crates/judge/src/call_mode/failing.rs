@@ -1,5 +1,5 @@
-//! Checks that the library's readers and writers pass on the error of a stream that fails. That also
-//! runs the branch of each `?` in them.
+//! Checks that the library's readers and writers propagate I/O errors. This also covers the error
+//! branch of each `?` in them.
 
 use std::io::{self, Read, Write};
 
@@ -9,7 +9,7 @@ use hiring_problem::text::{read_instance, read_team, validate, write_instance, w
 
 use crate::Verdict;
 
-/// Gives or takes these bytes, and then fails.
+/// A stream that yields these bytes, or accepts as many, and then fails.
 struct Failing<'a>(&'a [u8]);
 
 impl Read for Failing<'_> {
@@ -32,7 +32,7 @@ impl Write for Failing<'_> {
     }
 }
 
-/// `texts` are the input in some formatting, and the team in the strict one.
+/// `input` may have any legal formatting. `team_text` has the strict one.
 pub(super) fn check_failing_streams(
     instance: &Instance,
     team: &[u32],

@@ -1,4 +1,4 @@
-//! The ways in which our solver is called, so that every path of it meets the judge.
+//! The call modes of our solver, which let the judge check every path through it.
 
 mod calls;
 mod failing;
@@ -20,35 +20,37 @@ use crate::stated::check_rate_and_order;
 use crate::{Cause, Setup, Verdict, VerdictKind, panics};
 
 impl Way {
-    /// Makes a number of its own out of one that all call modes share.
+    /// Derives this call mode's own seed from the seed that all call modes share.
     fn mode_seed(self, seed: u64) -> u64 {
         let index = Self::ALL.iter().position(|&way| way == self).unwrap_or(0);
         scramble(seed.wrapping_add(index as u64))
     }
 
-    /// Whether the gate gives it the case of this size and seed.
+    /// Whether the gate runs the case of this size and seed in this call mode.
     pub fn is_in_gate(self, seed: u64, workers: usize) -> bool {
         self.share().includes(workers, self.mode_seed(seed))
     }
 
-    /// The way that a fuzzer chooses with this number.
+    /// The call mode that a fuzz input selects with this number.
     pub(crate) fn chosen_by(call_number: u64) -> Self {
         Self::ALL[(call_number % Self::ALL.len() as u64) as usize]
     }
 
-    /// Whether a [`Setup`]'s spelling and delivery apply to it.
+    /// Whether a [`Setup`]'s formatting and chunking apply to this call mode.
     pub fn reads_text(self) -> bool {
         self == Self::Text
     }
 
-    /// A setup for the case of this size and seed, with only those parts drawn that this way uses.
+    /// Random options for the case of this size and seed. Options that this call mode does not use
+    /// keep their defaults.
     pub fn draw_setup(self, seed: u64, workers: usize) -> Setup {
         let seed = scramble(self.mode_seed(seed));
         match self {
             Self::Plain | Self::AfterOtherCalls => Setup::default(),
             Self::Text => Setup::draw_text(seed, workers),
             Self::Tuned => Setup::random_tuning(seed, workers),
-            // Under a sanitizer, the usual setup would take as long as a hundred other calls.
+            // Under a sanitizer, this method's full-size initialisation would take as long as a
+            // hundred other calls.
             _ if self.has_costly_setup() && workers <= SMALL_MAX_WORKERS => {
                 Setup::random_tuning(seed, workers).with_levels(u32::from(seed.is_multiple_of(2)))
             }
@@ -58,7 +60,7 @@ impl Way {
         }
     }
 
-    /// The method that it runs on an instance, unless a fast path comes first.
+    /// The method that this call mode runs on an instance, unless a fast path comes first.
     pub fn method(self, instance: &Instance) -> Method {
         match self.forced_method() {
             Some(method) => method.or_fallback(instance),
@@ -66,12 +68,13 @@ impl Way {
         }
     }
 
-    /// The team and its cost, for the judge. All else in the solution is checked here.
+    /// Calls the solver and returns the team and its cost, for the judge. The rest of the solution
+    /// is checked here.
     pub fn answer(self, instance: &Instance) -> Result<Answer, Verdict> {
         self.answer_with(instance, Setup::default())
     }
 
-    /// The same as [`Way::answer`], with a setup.
+    /// Like [`Way::answer`], with these options.
     pub fn answer_with(self, instance: &Instance, setup: Setup) -> Result<Answer, Verdict> {
         let solution = panics::catch(|| match (self, self.forced_method(), setup.knobs) {
             (Self::Plain, ..) => calls::as_users_do(instance),
@@ -90,7 +93,7 @@ impl Way {
         Ok(solution.into())
     }
 
-    /// Why it failed on an instance.
+    /// Why this call mode failed on an instance.
     pub fn cause(self, instance: &Instance, verdict: &Verdict) -> Cause {
         use VerdictKind::{Malformed, NotCheapest, OverBudget, WrongCost, WrongCount};
         let is_about_the_team =

@@ -1,9 +1,9 @@
 //! The call modes of the solver.
 //!
-//! `solve` picks a method by the size and the values, so most of the solver runs only on large inputs.
-//! Those are slow, and beyond the exhaustive oracle. A *call mode* takes some other path: it forces a
-//! method at any size, turns the solver's block sizes down, or goes through the text formats. All must
-//! give the same count and cost.
+//! `solve` picks a method by the size and the values, so most of the solver runs only on large
+//! inputs. Those are slow, and too large for the exhaustive oracle. A *call mode* takes another
+//! path: it forces a method at any size, shrinks the solver's block sizes, or goes through the text
+//! formats. All call modes must give the same count and cost.
 //!
 //! The forced methods come from the solver's own description, so a new one needs nothing here. The
 //! gate, its search, the fuzz targets, the proptest suite and `hiring replay` go through [`Way::ALL`].
@@ -59,7 +59,8 @@ impl Way {
         all
     };
 
-    /// The released variants are kept for their methods, since findings store their names.
+    /// The call mode that forces the method at `index`. Methods with a released variant keep it,
+    /// since findings store its name.
     const fn forcing(index: usize) -> Self {
         match DESCRIPTION.methods[index].method {
             Method::Heap => Self::Heap,
@@ -71,7 +72,8 @@ impl Way {
         }
     }
 
-    /// The method that it asks for. If the solver no longer has that, it takes another.
+    /// The method that this call mode forces. The solver falls back to another if it has dropped
+    /// that method.
     pub fn forced_method(self) -> Option<Method> {
         match self {
             Self::Heap => Some(Method::Heap),
@@ -84,7 +86,7 @@ impl Way {
         }
     }
 
-    /// What reports call it. Findings store this as their subject, so it never changes.
+    /// The name in reports. Findings store it as their subject, so it never changes.
     pub fn name(self) -> &'static str {
         static FORCED: LazyLock<Vec<String>> = LazyLock::new(|| {
             let methods = DESCRIPTION.methods.iter();
@@ -109,12 +111,12 @@ impl Way {
         DESCRIPTION.methods.iter().any(|info| Some(info.method) == forced && info.has_costly_setup)
     }
 
-    /// The share of the gate's cases that it gets, since all call modes on all cases would take
-    /// several times as long.
+    /// The share of the gate's cases that run in this call mode. Running all call modes on all
+    /// cases would take several times as long.
     ///
-    /// A forced method has its highest share on cases that are cheap and yet have room for a bug.
-    /// The tiniest are very many and much alike, and need less. Text is the exception: buffers and
-    /// long numbers go wrong only on the largest cases, which are few.
+    /// A forced method has its highest share on cases that are cheap but large enough to show a
+    /// bug. The tiniest cases are numerous and much alike, so fewer suffice. Text is the exception:
+    /// buffers and long numbers go wrong only on the largest cases, which are few.
     pub(super) fn share(self) -> Share {
         Share::one_in(match self {
             Self::Plain => [1, 1, 1, 1, 1],

@@ -6,7 +6,8 @@ use hiring_problem::{Cost, Instance};
 use crate::{Setup, Way};
 
 impl Way {
-    /// The test accepts every best team. `None` for a call mode that is more than one call.
+    /// The test's source, which accepts any optimal team. `None` for a call mode that makes more
+    /// than one call.
     pub fn test_source(
         self,
         name: &str,
@@ -35,7 +36,7 @@ fn {name}() {{
     let crate::Solution {{ team, cost, rate, .. }} = crate::{call};
     assert_eq!((team.len(), &*cost.to_string()), ({count}, "{cost}"));
 
-    // The team is one that this cost pays for.
+    // The stated rate and cost must fit the team.
     assert!(team.is_sorted_by(|left, right| left < right));
     let members = team.iter().map(|&number| pairs[number as usize - 1]);
     let units: u128 = members.clone().map(|(_, q)| u128::from(q)).sum();

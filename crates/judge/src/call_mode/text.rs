@@ -1,4 +1,4 @@
-//! Holds the library's readers and writers to the judge's own text.
+//! Checks the library's readers and writers against the judge's own text.
 
 use std::io::{self, Read, Write};
 
@@ -16,13 +16,13 @@ use super::failing::check_failing_streams;
 use crate::properties::readers::broken_rule;
 use crate::{Setup, Verdict};
 
-/// Above this size, only strict text also meets the functions that `hiring solve` does not call.
+/// Above this size, the functions that `hiring solve` does not call run only on strict text.
 const ALL_FUNCTIONS_UP_TO_WORKERS: usize = 100;
-/// The validator reads byte by byte, and so has nothing to get wrong only in a long text.
+/// The validator reads byte by byte, so a longer text would show no new bug in it.
 const VALIDATOR_UP_TO_WORKERS: usize = 20_000;
 
-/// Reads, solves and writes as `hiring solve` does, but with any delivery, which a real pipe would
-/// not repeat.
+/// Reads, solves and writes as `hiring solve` does, but with a chosen chunking, which a real pipe
+/// could not reproduce.
 pub(super) fn through_text(instance: &Instance, setup: Setup) -> Result<Solution, Verdict> {
     let Setup { spelling, delivery, .. } = setup;
     let read = read_in_chunks(spelling.instance_text(instance), delivery);
@@ -48,7 +48,7 @@ pub(super) fn through_text(instance: &Instance, setup: Setup) -> Result<Solution
     Ok(solution)
 }
 
-/// The readers refuse exactly what the judge's own do.
+/// Corrupts `text`, and checks that the library's readers reject exactly what the judge's do.
 fn check_damaged(what: &str, text: &[u8], seed: u64) -> Result<(), Verdict> {
     for (text, damage) in [damaged(text, seed), damaged_in_a_row(text, seed)] {
         if let Some(rule) = broken_rule(&text) {
@@ -67,10 +67,10 @@ pub(crate) fn read_in_chunks(text: impl Read, delivery: Delivery) -> Result<Inst
     }
 }
 
-/// The reader of teams, the writer of inputs and the validator.
+/// Checks the team reader, the input writer and the validator.
 fn check_other_functions(instance: &Instance, team: &[u32], setup: Setup) -> Result<(), Verdict> {
     let Setup { spelling, delivery, .. } = setup;
-    // A team that names no worker is for the judge to report.
+    // The judge reports out-of-range worker numbers.
     if team.iter().all(|&number| (1..=instance.workers().len()).contains(&(number as usize))) {
         match read_team(delivery.apply(spelling.team_text(team))) {
             Ok(read) if read == team => {}
@@ -104,7 +104,7 @@ fn check_writer(
     written.map_err(|error| Verdict::broken(format!("the writer of {what} fails: {error}")))
 }
 
-/// A writer that compares what it is given with a text, and so holds neither whole.
+/// A writer that compares its bytes with `expected` as they come, so neither text is stored.
 struct Comparer<R> {
     expected: R,
     buffer: Vec<u8>,
@@ -123,7 +123,7 @@ impl<R: Read> Comparer<R> {
 impl<R: Read> Write for Comparer<R> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.buffer.resize(bytes.len(), 0);
-        // A spelling's text fills each read until it ends.
+        // The stream of expected text never gives a short read before its end.
         let len = self.expected.read(&mut self.buffer)?;
         let expected = &self.buffer[..len];
         if expected != bytes {

@@ -37,8 +37,8 @@ pub fn compare_rates(left: Worker, right: Worker) -> Ordering {
     compare_costs((left, 1), (right, 1))
 }
 
-/// The operands as given, and with their numbers in 15 other roles. The fuzzer takes far longer to
-/// hand over an input than a check of one arrangement does.
+/// The operands as given, and 15 permutations of them. Checking one permutation is far cheaper than
+/// getting another input from the fuzzer.
 pub fn arrangements(operands: &Operands) -> [Operands; 16] {
     std::array::from_fn(|swaps| rearranged(operands, swaps as u8))
 }
@@ -95,7 +95,7 @@ fn first_mismatch(&Operands { teams: [left, right], budget }: &Operands) -> Opti
     }
 }
 
-/// The operands of the best team's budget check, against those of everybody.
+/// Operands for a seed input: the best team, the team of all workers, and the budget.
 pub(super) fn operands_of(instance: &Instance) -> Option<Operands> {
     let workers = instance.workers();
     let team_of = |members: Vec<Worker>| {

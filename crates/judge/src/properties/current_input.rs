@@ -1,7 +1,7 @@
 //! Keeps the input that is running in a memory-mapped file, where the campaign finds it.
 //!
-//! libFuzzer saves an input only if it lives to do so, which it does not after a stack overflow on a
-//! second thread, or a call of `_exit`. The file holds the input's length plus one in four bytes,
+//! libFuzzer cannot save the input if the process dies at once, as on a stack overflow in a second
+//! thread or a call of `_exit`. The file holds the input's length plus one in four bytes,
 //! little-endian, and then the input. Between inputs the four bytes are zero.
 
 use std::fs::File;
@@ -11,15 +11,15 @@ use std::sync::{Mutex, PoisonError};
 
 use memmap2::MmapMut;
 
-/// Names the file in which a process keeps its [`CurrentInput`].
+/// The environment variable with the path of a process's [`CurrentInput`] file.
 pub const CURRENT_INPUT_VARIABLE: &str = "HIRING_FUZZ_IN_HAND";
 const LENGTH_BYTES: usize = size_of::<u32>();
 
-/// The file of one process.
+/// The file that holds one process's current input.
 pub struct CurrentInput(Mutex<MmapMut>);
 
 impl CurrentInput {
-    /// The input on which a process has ended, if it was running one.
+    /// The input that a process was running when it ended, if any.
     pub fn left_in(path: &Path) -> Option<Vec<u8>> {
         let content = std::fs::read(path).ok()?;
         let (length, input) = content.split_first_chunk()?;
@@ -27,7 +27,7 @@ impl CurrentInput {
         Some(input.get(..length as usize)?.to_vec())
     }
 
-    /// The file must not exist yet.
+    /// Creates the file, which must not exist yet.
     #[allow(unsafe_code)]
     pub fn create(path: &Path, max_len: usize) -> io::Result<Self> {
         let file = File::create_new(path)?;
@@ -37,14 +37,14 @@ impl CurrentInput {
         Ok(Self(unsafe { MmapMut::map_mut(&file) }?.into()))
     }
 
-    /// The file holds `input` until `work` returns, and for good if `work` panics.
+    /// Runs `work` with `input` in the file. The input stays there if `work` panics.
     pub fn during<T>(&self, input: &[u8], work: impl FnOnce() -> T) -> T {
         let mut map = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let (length, room) = map.split_at_mut(LENGTH_BYTES);
         let kept = input.len().min(room.len());
         room[..kept].copy_from_slice(&input[..kept]);
         length.copy_from_slice(&(kept as u32 + 1).to_le_bytes());
-        // The compiler must not take those stores for unused.
+        // Keep the compiler from removing those stores as dead.
         std::hint::black_box(&mut *length);
         let result = work();
         length.fill(0);

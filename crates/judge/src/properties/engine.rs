@@ -11,23 +11,25 @@ use super::{Target, Violation, check_calls, progress, relations};
 use crate::oracles::confirm;
 use crate::{HarnessError, Way, panics};
 
-/// Names causes, one a line, that [`fuzz`] lets pass, so that a campaign gets beyond a known bug.
+/// The environment variable that lists causes for [`fuzz`] to ignore, one a line, so that a
+/// campaign gets past a known bug.
 pub const KNOWN_CAUSES_VARIABLE: &str = "HIRING_FUZZ_KNOWN_CAUSES";
-/// Comes before the cause in the message with which [`fuzz`] panics.
+/// Prefix of the cause in [`fuzz`]'s panic message.
 pub const CAUSE_MARK: &str = "hiring cause: ";
-/// Comes before the message with which [`fuzz`] panics if the harness itself is at fault.
+/// Prefix of [`fuzz`]'s panic message when the harness itself has failed.
 pub const BROKEN_MARK: &str = "hiring harness failed: ";
 
-/// Each metamorphic relation is checked on one input of `large` in so many.
+/// Each metamorphic relation is checked on one in this many inputs of `large`.
 const RELATION_PERIOD: u8 = 32;
-/// A large list is judged at so many steps. Each costs two calls of the instrumented solver.
+/// How many budget steps (budgets where the answer changes) are checked for a large list. Each
+/// costs two calls of the instrumented solver.
 const STEPS_UNDER_A_FUZZER: usize = 1;
 
-/// Only a campaign sets this, though maybe to an empty list.
+/// Set only by a campaign, possibly to an empty list.
 static KNOWN_CAUSES: LazyLock<Option<String>> =
     LazyLock::new(|| std::env::var(KNOWN_CAUSES_VARIABLE).ok());
 
-/// A target's own assertions, which panic if they fail. Returns how many budgets it has tried besides
+/// A target's own assertions, which panic if they fail. Returns how many budgets were tried besides
 /// the input's own.
 pub type Assertions = fn(&[u8]) -> usize;
 
@@ -37,15 +39,15 @@ type Checked = Result<Option<Violation>, HarnessError>;
 ///
 /// # Panics
 ///
-/// On a violation whose cause is not known, which is how a fuzz engine is told.
+/// On a violation whose cause is not already known. The panic tells the fuzz engine.
 pub fn fuzz(target: Target, bytes: &[u8]) -> bool {
     fuzz_asserting(target, bytes, None)
 }
 
-/// The same as [`fuzz`], for a target that spells out its main property as `assertions`. They run
-/// in place of the judge's version, which is asked only to explain their failure.
+/// Like [`fuzz`], for a target that writes out its main property as `assertions`. They replace the
+/// judge's version of the property, which runs only to explain their failure.
 pub fn fuzz_asserting(target: Target, bytes: &[u8], assertions: Option<Assertions>) -> bool {
-    // A process's first input gets every check, so a saved crash does when it is run by itself.
+    // A process's first input gets every check, so that rerunning a saved crash checks everything.
     static IS_FIRST: AtomicBool = AtomicBool::new(true);
     if IS_FIRST.swap(false, Relaxed) && !raise_if_new(target, bytes, target.check(bytes)) {
         return false;
@@ -67,7 +69,7 @@ pub(super) fn raise_if_new(target: Target, bytes: &[u8], checked: Checked) -> bo
         Ok(None) => true,
         Ok(Some(violation)) if is_known(&violation.cause) => false,
         Ok(Some(Violation { verdict, cause, instance })) => {
-            // This is how libFuzzer names a crash, and where cargo-fuzz has it put.
+            // The name that libFuzzer gives a crash, in cargo-fuzz's artifact folder.
             let artifact = format!("crash-{}", sha1_smol::Sha1::from(bytes).digest());
             let replay = format!("hiring replay fuzz/artifacts/{target}/{artifact}");
             let mut input = target.describe(bytes);
@@ -80,8 +82,8 @@ pub(super) fn raise_if_new(target: Target, bytes: &[u8], checked: Checked) -> bo
     }
 }
 
-/// The part of [`Target::check`] that every input gets. Under instrumentation, more inputs find more
-/// than more call modes on each.
+/// The part of [`Target::check`] that every input gets. In an instrumented build, time is better
+/// spent on more inputs than on more call modes for each.
 fn check_quickly(target: Target, bytes: &[u8], assertions: Option<Assertions>) -> Checked {
     let Some(instance) = target.encoding().map(|encoding| encoding.decode(bytes)) else {
         return match assertions.map(|assertions| panics::catch(|| assertions(bytes))) {
@@ -117,7 +119,7 @@ fn explain(target: Target, bytes: &[u8], panic: crate::Verdict) -> Checked {
     Ok(Some(target.check(bytes)?.unwrap_or_else(|| Violation::of_panic(panic))))
 }
 
-/// Under the instance's own budget: the plain solver, and the call mode that `seed` chooses.
+/// Checks the plain call and the call mode that `seed` selects, under the instance's own budget.
 fn check_two_calls(instance: &Instance, ranking: &Ranking, seed: u64) -> Checked {
     let optimum = confirm(instance, ranking.optimum(instance.budget()))?;
     let chosen = Some(Way::chosen_by(seed)).filter(|&way| way != Way::Plain);
@@ -126,7 +128,7 @@ fn check_two_calls(instance: &Instance, ranking: &Ranking, seed: u64) -> Checked
 }
 
 fn check_one_relation(bytes: &[u8], instance: &Instance) -> Checked {
-    // A relation reaches no new code, so the fuzzer would never keep an input for choosing one.
+    // Choose by hash: a relation adds no coverage, so the fuzzer would not learn to select one.
     let hash = sha1_smol::Sha1::from(bytes).digest().bytes()[0];
     match relations::ALL.get(usize::from(hash % RELATION_PERIOD)) {
         Some(&relation) => relations::check(&[relation], instance),

@@ -30,7 +30,7 @@ use crate::{Cause, HarnessError, Setup, Verdict, Way, consult_oracles, judge};
 pub struct Violation {
     /// What went wrong.
     pub verdict: Verdict,
-    /// Violations with the same [`Cause`] are taken for one fault, whichever target met them.
+    /// The [`Cause`] as text. Violations with the same cause count as one bug, in any target.
     pub cause: String,
     /// The instance that was answered wrongly, if there is one.
     pub instance: Option<Instance>,
@@ -48,13 +48,13 @@ impl Violation {
     }
 }
 
-/// Judges each way on one instance. A hang is left for the caller's engine to notice.
+/// Judges each call mode on one instance. Detecting a hang is left to the caller.
 pub fn check_ways(ways: &[Way], instance: &Instance) -> Result<Option<Violation>, HarnessError> {
     let calls = ways.iter().map(|&way| (way, Setup::default()));
     check_calls(calls, instance, &consult_oracles(instance)?)
 }
 
-/// The same as [`check_ways`], each under the setup that it draws from `seed`.
+/// Like [`check_ways`], but each call mode gets random options from `seed`.
 pub fn check_drawn_ways(
     ways: &[Way],
     seed: u64,

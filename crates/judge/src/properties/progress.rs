@@ -6,12 +6,13 @@ use std::time::{Duration, Instant};
 use hiring_gen::space::Grid;
 use hiring_problem::Instance;
 
-/// Comes before a [`Grid`] of the instances since the last such line, which a campaign's targets print.
+/// Prefix of a log line with the [`Grid`] of instances judged since the previous such line.
 pub const CELLS_MARK: &str = "hiring cells: ";
-/// Comes before the number of budgets since the last such line, not counting each input's own.
+/// Prefix of a log line with the number of budgets tried since the previous such line, besides each
+/// input's own.
 pub const BUDGETS_MARK: &str = "hiring further budgets: ";
 
-/// A fuzzer ends without notice, so a campaign does not count the last moment of each.
+/// A fuzzer exits without notice, so up to this much of its work goes uncounted.
 const PRINT_PERIOD: Duration = Duration::from_millis(250);
 
 struct Unprinted {
@@ -37,7 +38,7 @@ impl Unprinted {
     }
 }
 
-/// Counts a list of workers that has passed under its own budget and so many more.
+/// Counts a list of workers that has passed under its own budget and `further_budgets` others.
 pub(super) fn count(instance: &Instance, further_budgets: usize) {
     let mut unprinted = Unprinted::lock();
     unprinted.grid.count_budgets(instance, 1 + further_budgets as u64);

@@ -13,7 +13,7 @@ use super::Violation;
 use crate::call_mode::read_in_chunks;
 use crate::{Cause, Verdict, VerdictKind, panics};
 
-/// A delivery is drawn for a number of lines, and a line has about this many bytes.
+/// Typical length of a line, to estimate the line count that a random chunking needs.
 const LINE_BYTES: usize = 12;
 
 pub(super) fn check(bytes: &[u8]) -> Option<Violation> {
@@ -39,7 +39,7 @@ pub(crate) fn broken_rule(bytes: &[u8]) -> Option<&'static str> {
     if instance != read_instance(Trickle(bytes)) {
         return Some("the input reader's fast and slow paths differ");
     }
-    // Every byte is text, so the length chooses the delivery. Most mutations then keep it.
+    // No input byte is spare, so the length seeds the chunking. Most mutations then keep it.
     let delivery = Delivery::draw(bytes.len() as u64, 1 + bytes.len() / LINE_BYTES);
     if instance.as_ref().ok() != read_in_chunks(bytes, delivery).as_ref().ok() {
         return Some("what the input reader reads depends on where its buffer is refilled");
@@ -74,7 +74,7 @@ pub(crate) fn broken_rule(bytes: &[u8]) -> Option<&'static str> {
     of_input.or_else(|| difference(team, plain::read_team(bytes).ok()))
 }
 
-/// `None` if the writer fails.
+/// The bytes that `write` produces under short writes. `None` if it fails.
 fn written_in_pieces(
     delivery: Delivery,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -84,7 +84,7 @@ fn written_in_pieces(
     Some(bytes)
 }
 
-/// How what a reader has read differs from what the judge's plain one has.
+/// How the library reader's result differs from that of the judge's plain reader.
 fn difference<T: PartialEq>(read: Option<T>, right: Option<T>) -> Option<&'static str> {
     match (read, right) {
         (Some(read), Some(right)) if read != right => Some("a reader changed the numbers"),

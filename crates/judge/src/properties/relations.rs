@@ -1,4 +1,4 @@
-//! What must hold between the answers to related instances, whatever the oracles say.
+//! Metamorphic relations: checks between the answers to related instances, which need no oracle.
 
 use hiring_oracle::Price;
 use hiring_problem::{Cost, Instance, Worker};
@@ -33,7 +33,7 @@ fn solve(instance: &Instance) -> Option<Outcome> {
     Some(Outcome { count: answer.team.len(), cost: answer.cost? })
 }
 
-/// For an instance that the solver answers rightly.
+/// Checks the relations on an instance that the solver is known to answer correctly.
 pub(super) fn check(
     relations: &[Relation],
     instance: &Instance,
@@ -41,7 +41,8 @@ pub(super) fn check(
     let Some(outcome) = solve(instance) else { return check_ways(Way::ALL, instance) };
     for Relation { if_broken, counterexample } in relations {
         if let Some(related) = counterexample(instance, outcome, &solve) {
-            // One of the two answers is wrong. If the oracles accept both, so are they.
+            // One of the two answers is wrong. If the oracles accept both, the oracles are wrong
+            // too.
             let unnoticed = || {
                 HarnessError::Broken(format!("{if_broken}, and the oracles accept both answers"))
             };

@@ -29,7 +29,7 @@ pub enum Target {
     Overflow,
     /// The readers never panic, and what they read can be written and read again.
     Parse,
-    /// The solver against the oracles on an edited recipe of any cell, up to 400,000 workers.
+    /// The solver against the oracles on a mutated recipe of any size up to 400,000 workers.
     Recipe,
 }
 
@@ -39,7 +39,7 @@ impl Target {
         [Self::Differential, Self::Large, Self::Overflow, Self::Parse, Self::Recipe].into_iter()
     }
 
-    /// Bytes past this many add nothing, or only time.
+    /// The longest useful input, in bytes.
     pub fn max_len(self) -> usize {
         match self {
             Self::Differential => 11 + 8 * encoding::SMALL_MAX_WORKERS,
@@ -50,7 +50,7 @@ impl Target {
         }
     }
 
-    /// How its bytes stand for an instance, if the solver is run on one.
+    /// How the target's bytes decode to an instance. `None` if the target does not run the solver.
     pub fn encoding(self) -> Option<Encoding> {
         match self {
             Self::Differential => Some(Encoding::Small),
@@ -80,7 +80,7 @@ impl Target {
         }
     }
 
-    /// The number in some bytes that chooses a way to call the solver, and seeds its setup.
+    /// The number in an input that selects the call mode and seeds its options.
     pub fn call_seed(self, bytes: &[u8]) -> u64 {
         self.encoding().map_or(0, |encoding| encoding.call_number(bytes))
     }
@@ -98,7 +98,7 @@ impl Target {
         }
     }
 
-    /// Bytes from which the target can start on this instance, if it can hold it.
+    /// A seed input for this instance, if the target's encoding can represent it.
     pub fn seed(self, instance: &Instance) -> Option<Vec<u8>> {
         let bytes = match self {
             Self::Overflow => {
@@ -110,7 +110,7 @@ impl Target {
         bytes.filter(|bytes| bytes.len() <= self.max_len())
     }
 
-    /// A change to some bytes that knows what they stand for. `None` leaves the turn to the fuzzer.
+    /// A structure-aware mutation. `None` defers to the fuzzer's own byte mutations.
     pub fn mutate(self, bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
         match self {
             Self::Parse => mutate_text(bytes, seed),
@@ -119,7 +119,7 @@ impl Target {
         }
     }
 
-    /// What some bytes stand for, in words.
+    /// An input, decoded for people to read.
     pub fn describe(self, bytes: &[u8]) -> String {
         match (self, self.encoding()) {
             (Self::Recipe, _) => {

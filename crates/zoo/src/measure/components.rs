@@ -1,4 +1,4 @@
-//! Each part of the night alone against each rare fault.
+//! Times each component of a campaign, run alone, on each rare bug.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -56,7 +56,7 @@ fn build_components(copy: &Planted) -> Result<Vec<Component>> {
     Ok(components)
 }
 
-/// For each part, its seconds to find the fault on each seed. Every run has one core.
+/// For each component, the seconds that it takes to find the bug on each seed, on one core.
 fn row(copy: &Planted, components: &[Component], bug: &str, seeds: u64) -> Result<Vec<String>> {
     let mut runs = Vec::new();
     for component in components {
@@ -73,7 +73,7 @@ fn row(copy: &Planted, components: &[Component], bug: &str, seeds: u64) -> Resul
     Ok(times.chunks(seeds as usize).map(|cell| cell.join(", ")).collect())
 }
 
-/// Whether one part, from no inputs, finds the fault in its time. Any other failure is an error.
+/// Whether a component finds the bug in time, from an empty corpus. Any other failure is an error.
 fn finds(copy: &Planted, component: &Component, bug: &str, seed: u64) -> Result<bool> {
     let folder = copy.root.join(format!("target/parts/{bug}/{}-{seed}", component.name()));
     let _ = fs::remove_dir_all(&folder);

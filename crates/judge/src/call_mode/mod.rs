@@ -13,7 +13,6 @@ use hiring_solver::arithmetic::Own;
 use hiring_solver::{Method, solve, solve_tuned, solve_using, solve_with};
 
 pub use self::table::Way;
-pub(crate) use self::text::read_in_chunks;
 use crate::blame::blame;
 use crate::setup::without_unknown_parameters;
 use crate::stated::check_rate_and_order;

@@ -5,15 +5,12 @@ use std::io::{self, Read, Write};
 use hiring_gen::text::{Delivery, Spelling, damaged, damaged_in_a_row};
 use hiring_oracle::text::team_bytes;
 use hiring_problem::Instance;
-use hiring_problem::text::{
-    ReadError, read_instance, read_instance_with_buffer, read_team, validate, write_instance,
-    write_team,
-};
+use hiring_problem::text::{read_team, validate, write_instance, write_team};
 use hiring_solver::{Cores, Solution, solve_owned};
 
 use super::calls::check_same_numbers;
 use super::failing::check_failing_streams;
-use crate::properties::readers::broken_rule;
+use crate::properties::readers::{broken_rule, read_in_chunks};
 use crate::{Setup, Verdict};
 
 /// Above this size, the functions that `hiring solve` does not call run only on strict text.
@@ -56,15 +53,6 @@ fn check_damaged(what: &str, text: &[u8], seed: u64) -> Result<(), Verdict> {
         }
     }
     Ok(())
-}
-
-/// The library's reader, under a delivery.
-pub(crate) fn read_in_chunks(text: impl Read, delivery: Delivery) -> Result<Instance, ReadError> {
-    let mut source = delivery.apply(text);
-    match delivery.buffer_bytes() {
-        Some(bytes) => read_instance_with_buffer(&mut source, bytes),
-        None => read_instance(source),
-    }
 }
 
 /// Checks the team reader, the input writer and the validator.

@@ -4,13 +4,13 @@ use std::io::{self, Read, Write};
 
 use hiring_gen::text::Delivery;
 use hiring_oracle::text as plain;
-use hiring_problem::Limits;
 use hiring_problem::text::{
-    instance_bytes, read_instance, read_team, team_bytes, validate, write_instance, write_team,
+    ReadError, instance_bytes, read_instance, read_instance_with_buffer, read_team, team_bytes,
+    validate, write_instance, write_team,
 };
+use hiring_problem::{Instance, Limits};
 
 use super::Violation;
-use crate::call_mode::read_in_chunks;
 use crate::{Cause, Verdict, VerdictKind, panics};
 
 /// Typical length of a line, to estimate the line count that a random chunking needs.
@@ -31,6 +31,15 @@ struct Trickle<'a>(&'a [u8]);
 impl Read for Trickle<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         (&mut self.0).take(1).read(out)
+    }
+}
+
+/// Runs the library's reader with this chunking.
+pub(crate) fn read_in_chunks(text: impl Read, delivery: Delivery) -> Result<Instance, ReadError> {
+    let mut source = delivery.apply(text);
+    match delivery.buffer_bytes() {
+        Some(bytes) => read_instance_with_buffer(&mut source, bytes),
+        None => read_instance(source),
     }
 }
 

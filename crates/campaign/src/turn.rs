@@ -106,7 +106,7 @@ impl Campaign<'_> {
             } else if status.is_some_and(|status| status.success()) && current_input.is_none() {
                 break;
             } else if !has_lost_a_file {
-                let how = status.map_or("it overstayed its turn".to_owned(), |it| it.to_string());
+                let how = status.map_or("it overran its turn".to_owned(), |it| it.to_string());
                 let what_happened = format!("stopped without a result, saying: {said} ({how})");
                 if !self.explain_death(fuzzer, row, current_input.as_deref(), &what_happened)? {
                     break;

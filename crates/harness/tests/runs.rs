@@ -175,7 +175,7 @@ fn a_finding_keeps_only_the_formatting_that_it_needs_to_fail_again() {
     assert_eq!(std::fs::read(saved.join("shrunk.in")).unwrap(), b"1 1\r\n1 1\r\n");
     assert!(std::fs::read(saved.join("original.in")).unwrap().starts_with(b" \0 \0"));
     assert!(
-        finding.report.contains("spelling  UTF-8; one space within a line and CRLF after it\n")
+        finding.report.contains("format    UTF-8; one space within a line and CRLF after it\n")
     );
     let stored = Finding::load(&saved).unwrap();
     let optimum = consult_oracles(&instance).unwrap();

@@ -82,13 +82,13 @@ impl Setup {
     pub fn describe(self) -> Vec<(&'static str, String)> {
         let mut rows = Vec::new();
         if self.spelling != Spelling::default() {
-            rows.push(("spelling", self.spelling.to_string()));
+            rows.push(("format", self.spelling.to_string()));
         }
         if self.delivery != Delivery::default() {
-            rows.push(("delivery", self.delivery.to_string()));
+            rows.push(("chunking", self.delivery.to_string()));
         }
         if let Some(knobs) = self.knobs {
-            rows.push(("knobs", describe_tuning(knobs)));
+            rows.push(("tuning", describe_tuning(knobs)));
         }
         rows
     }
@@ -166,7 +166,7 @@ fn describe_tuning(knobs: Knobs) -> String {
         }
     }
     if changed.is_empty() {
-        "as shipped, with claims checked".to_owned()
+        "as shipped, with invariants checked".to_owned()
     } else {
         changed.join(", ")
     }

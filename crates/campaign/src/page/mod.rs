@@ -26,12 +26,12 @@ pub(crate) fn page(report: &Report) -> String {
                 (verdict(report))
                 h2 { "What was reached" }
                 div.scroll { (heat_map(report)) }
-                h2 { "What the night added" }
+                h2 { "What this campaign added" }
                 (additions(report))
                 div.scroll { (table(report)) }
                 details {
                     summary { "Coverage over time" }
-                    p { b.edges { "Edges" } " of code reached, and " b.features { "features" } ": edges by how often they ran, and cells." }
+                    p { b.edges { "Edges" } " of code reached, and " b.features { "features" } ": edges by how often they ran, and size and value ranges." }
                     div.plots { @for target in &report.targets { (plot(target, report.elapsed_ms.max(1))) } }
                 }
                 @if !report.listings.is_empty() {
@@ -77,12 +77,12 @@ fn additions(report: &Report) -> Markup {
     let features = report.targets.iter().map(TargetReport::new_features).sum();
     html! {
         p {
-            (counted(features, "new feature")) " and " (counted(report.grid.cells() as u64, "cell")) ", "
-            @if report.earlier_nights == 0 { "on the first night." } @else {
-                "of which " (report.grid.beyond(&report.earlier_grid).cells()) " were not reached on "
-                (counted(report.earlier_nights, "earlier night")) "."
+            (counted(features, "new feature")) " and " (counted(report.grid.cells() as u64, "size and value range")) ", "
+            @if report.earlier_nights == 0 { "in the first campaign." } @else {
+                "of which " (report.grid.beyond(&report.earlier_grid).cells()) " were not reached in "
+                (counted(report.earlier_nights, "earlier campaign")) "."
             }
-            " A cell is one doubling of the size by one of the largest value."
+            " A range spans one doubling of the size and one of the largest value."
         }
     }
 }

@@ -125,7 +125,7 @@ impl Target {
             (Self::Recipe, _) => {
                 let edited = EditedRecipe::decode(bytes);
                 let (recipe, edits) = (edited.recipe, edited.edits.len());
-                format!("hiring gen {recipe}, and {edits} edits\n{}", describe(&edited.build()))
+                format!("hiring gen {recipe}, and {edits} mutations\n{}", describe(&edited.build()))
             }
             (_, Some(encoding)) => describe(&encoding.decode(bytes)),
             (Self::Overflow, _) => arithmetic::describe(&encoding::decode_operands(bytes)),

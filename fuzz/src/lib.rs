@@ -25,7 +25,7 @@ const THRESHOLD_ONE_IN: u32 = 8;
 /// One in this many other mutations of a recipe tries a size that a comparison suggests.
 const SIZE_ONE_IN: u32 = 11;
 /// Listing the thresholds takes longer than running a small input, so a list is reused this often.
-const USES_OF_A_LIST: u32 = 64;
+const THRESHOLD_LIST_USES: u32 = 64;
 
 /// Declares a whole target: its property, its mutator and crossover, and how its inputs are shown.
 /// The second argument is the target's own [`Assertions`], or `None`.
@@ -147,7 +147,7 @@ fn aim_at_threshold(target: Target, bytes: &[u8], seed: u32) -> Option<Vec<u8>> 
         static USES: Cell<u32> = const { Cell::new(0) };
     }
     let encoding = target.encoding()?;
-    if USES.replace((USES.get() + 1) % USES_OF_A_LIST) == 0 {
+    if USES.replace((USES.get() + 1) % THRESHOLD_LIST_USES) == 0 {
         THRESHOLDS.set(thresholds::thresholds());
     }
     THRESHOLDS.with_borrow(|thresholds| encoding.aim_at(bytes, thresholds, seed.into()))

@@ -55,7 +55,7 @@ pub fn exhaustive(instance: &Instance) -> Result<Optimum, TooLarge> {
 
     // Among the affordable subsets of the largest size so far: the fewest units at each rate.
     const UNSEEN: (u64, u32) = (u64::MAX, 0);
-    let mut leanest = [UNSEEN; EXHAUSTIVE_MAX_WORKERS];
+    let mut fewest_units = [UNSEEN; EXHAUSTIVE_MAX_WORKERS];
     let mut largest = 1;
     // Large subsets first, so that the size test soon rejects most of the rest.
     for left in front.iter().rev() {
@@ -64,9 +64,9 @@ pub fn exhaustive(instance: &Instance) -> Result<Optimum, TooLarge> {
             if subset.size >= largest && subset.units <= subset.allowance {
                 if subset.size > largest {
                     largest = subset.size;
-                    leanest = [UNSEEN; EXHAUSTIVE_MAX_WORKERS];
+                    fewest_units = [UNSEEN; EXHAUSTIVE_MAX_WORKERS];
                 }
-                let slot = &mut leanest[usize::from(subset.rate_rank)];
+                let slot = &mut fewest_units[usize::from(subset.rate_rank)];
                 if subset.units < slot.0 {
                     *slot = (subset.units, subset.members);
                 }
@@ -75,7 +75,7 @@ pub fn exhaustive(instance: &Instance) -> Result<Optimum, TooLarge> {
     }
 
     let finalists =
-        leanest[..workers.len()].iter().filter(|&&slot| slot != UNSEEN).map(|&(_, members)| {
+        fewest_units[..workers.len()].iter().filter(|&&slot| slot != UNSEEN).map(|&(_, members)| {
             (Price::of_team(indices(members).map(|index| workers[index])), members)
         });
     let (price, members) = finalists.min().unwrap_or((Price::ZERO, 0));

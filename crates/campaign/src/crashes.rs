@@ -101,14 +101,14 @@ impl Campaign<'_> {
     ) -> Result<bool, HarnessError> {
         let mut failure = format!("target {} {what_happened}", fuzzer.target);
         if let Some(input) = input {
-            let within = self.save_artifact(fuzzer.target, input)?;
-            let artifact = &self.checkout.root().join(&within);
+            let relative_path = self.save_artifact(fuzzer.target, input)?;
+            let artifact = &self.checkout.root().join(&relative_path);
             let interrupted = || self.session.is_interrupted();
             if let Some(log) = rerun(self.checkout, fuzzer, artifact, &interrupted)? {
                 self.handle(&Crash { fuzzer, artifact, log: &log }, row)?;
                 return Ok(true);
             }
-            failure += &format!("; its input, {}, passes when run again", within.display());
+            failure += &format!("; its input, {}, passes when run again", relative_path.display());
         }
         push_once(&mut self.report().failures, failure);
         Ok(false)
@@ -117,9 +117,9 @@ impl Campaign<'_> {
     /// Saves an input where libFuzzer would have, so that the next campaign finds it if this one
     /// cannot explain it. Returns its path within the checkout.
     pub fn save_artifact(&self, target: Target, input: &[u8]) -> Result<PathBuf, HarnessError> {
-        let within = libfuzzer::artifacts(target).join(format!("crash-{}", &sha256(input)[..40]));
-        file::write(&self.checkout.root().join(&within), input)?;
-        Ok(within)
+        let relative_path = libfuzzer::artifacts(target).join(format!("crash-{}", &sha256(input)[..40]));
+        file::write(&self.checkout.root().join(&relative_path), input)?;
+        Ok(relative_path)
     }
 
     /// Saves and shrinks a crash. A timeout that does not reproduce is no finding.

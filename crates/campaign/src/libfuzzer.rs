@@ -61,9 +61,9 @@ impl Fuzzer {
 /// with relative paths, since libFuzzer passes its own command line through a shell unquoted.
 pub(crate) fn command(checkout: &Checkout, fuzzer: Fuzzer, known: &[Cause]) -> Command {
     let target = fuzzer.target;
-    let within = Path::new(WORK).join(fuzzer.file_name());
-    let mut command = Command::new(checkout.root().join(&within));
-    command.arg0(within).current_dir(checkout.root());
+    let relative_path = Path::new(WORK).join(fuzzer.file_name());
+    let mut command = Command::new(checkout.root().join(&relative_path));
+    command.arg0(relative_path).current_dir(checkout.root());
     command.args([
         format!("-max_len={}", target.max_len()),
         format!("-timeout={TIMEOUT_SECONDS}"),

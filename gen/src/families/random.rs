@@ -79,7 +79,7 @@ pub(super) fn swarm(draft: &mut Draft) -> u128 {
     let enabled = draft.rng.between(1, 4) as usize;
     let (mut s, mut q) = (draft.rng.between(1, max), draft.rng.between(1, max));
     draft.complete(|rng| {
-        let drawn = match rng.pick(&patterns[..enabled]) {
+        let sampled = match rng.pick(&patterns[..enabled]) {
             0 => (rng.between(1, max), rng.between(1, max)),
             1 => (rng.any_magnitude(1, max), rng.any_magnitude(1, max)),
             2 => (s, rng.between(1, max)),
@@ -89,8 +89,8 @@ pub(super) fn swarm(draft: &mut Draft) -> u128 {
             6 => (rng.near(max, 50), rng.near(max, 50)),
             _ => (near_power(rng, max), near_power(rng, max)),
         };
-        s = drawn.0.clamp(1, max);
-        q = drawn.1.clamp(1, max);
+        s = sampled.0.clamp(1, max);
+        q = sampled.1.clamp(1, max);
         (s, q)
     });
     draft.any_or_edge_budget()

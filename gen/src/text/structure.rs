@@ -112,8 +112,8 @@ mod tests {
         let odd_lines = ["\n".repeat(30), "10\t200\n".repeat(30), "10 200\r\n".repeat(30)];
         let mut texts_with = [0; 3];
         for seed in 0..1000 {
-            let drawn = Spelling::draw(seed, 91).mutated(seed, 91).mutated(!seed, 91);
-            assert_eq!(read_instance(&drawn.instance_bytes(&instance)[..]).unwrap(), instance);
+            let sampled = Spelling::draw(seed, 91).mutated(seed, 91).mutated(!seed, 91);
+            assert_eq!(read_instance(&sampled.instance_bytes(&instance)[..]).unwrap(), instance);
             let text = Spelling::default().mutated(seed, 91).instance_bytes(&instance);
             let text = String::from_utf8(text).unwrap();
             for (count, odd) in texts_with.iter_mut().zip(&odd_lines) {

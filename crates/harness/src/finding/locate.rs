@@ -49,7 +49,7 @@ pub(super) fn forced_methods(
 
 pub(super) fn call_mode_of(subject: &Arc<dyn Subject>) -> Option<Way> {
     match subject.solver_call()?.entry {
-        EntryPoint::Library(way) => Some(way),
+        EntryPoint::Library(mode) => Some(mode),
         EntryPoint::Command(_) => None,
     }
 }

@@ -146,8 +146,8 @@ impl PendingFinding {
         let name = format!("{}_on_{}_workers", verdict.kind, instance.workers().len());
         let setup = subject.diagnostics().unusual_setup().unwrap_or_default();
         if instance.workers().len() <= TEST_UP_TO_WORKERS
-            && let Some(way) = call_mode_of(subject)
-            && let Some(test) = way.test_source(&name.replace('-', "_"), instance, setup, optimum)
+            && let Some(mode) = call_mode_of(subject)
+            && let Some(test) = mode.test_source(&name.replace('-', "_"), instance, setup, optimum)
         {
             writer.attach(Finding::TEST_FILE, test);
             writer.finding.has_test = true;

@@ -274,10 +274,10 @@ impl<'a> Executor<'a> {
 }
 
 fn library_call(subject: &Arc<dyn Subject>) -> Option<RemoteCall> {
-    let SolverCall { entry: EntryPoint::Library(way), setup } = subject.solver_call()? else {
+    let SolverCall { entry: EntryPoint::Library(mode), setup } = subject.solver_call()? else {
         return None;
     };
-    Some(RemoteCall::answer(way, setup))
+    Some(RemoteCall::answer(mode, setup))
 }
 
 impl<'a> Tracer<'a> {
@@ -299,8 +299,8 @@ impl<'a> Tracer<'a> {
     ) -> Result<(Reply, Traced), HarnessError> {
         let instrumented = self.tracing.instrumented;
         let ask = |server: &mut SolverServer<'_>, command_path: &Path| match entry {
-            EntryPoint::Library(way) => {
-                server.ask(instance, RemoteCall::answer(way, setup), bounds(instance).time, cancel)
+            EntryPoint::Library(mode) => {
+                server.ask(instance, RemoteCall::answer(mode, setup), bounds(instance).time, cancel)
             }
             EntryPoint::Command(command) => {
                 command.traced_answer(command_path, instance, setup, cancel)

@@ -47,8 +47,8 @@ pub(super) enum CallMode {
 impl CallMode {
     /// All call modes, except the one that also solves other instances and so is never traced.
     pub fn all() -> impl Iterator<Item = Self> {
-        let ways = Way::ALL.iter().copied().filter(|&way| way != Way::AfterOtherCalls);
-        let library = ways.map(EntryPoint::Library).map(Self::Valid).chain([Self::DamagedText]);
+        let modes = Way::ALL.iter().copied().filter(|&mode| mode != Way::AfterOtherCalls);
+        let library = modes.map(EntryPoint::Library).map(Self::Valid).chain([Self::DamagedText]);
         library.chain(COMMANDS.iter().map(EntryPoint::Command).map(Self::Valid))
     }
 
@@ -89,11 +89,11 @@ impl SearchCall {
         let is_command = rng.one_in(5);
         let modes: Vec<CallMode> =
             CallMode::all().filter(|mode| mode.is_command() == is_command).collect();
-        Self::of(rng.pick(&modes)).with_another_setup(rng)
+        Self::of(rng.pick(&modes)).with_other_options(rng)
     }
 
     #[must_use]
-    pub fn with_another_setup(self, rng: &mut Rng) -> Self {
+    pub fn with_other_options(self, rng: &mut Rng) -> Self {
         let is_usual = rng.one_in(4) && !matches!(self.mode, CallMode::DamagedText);
         // 53 bits are exact in JSON.
         Self { seed: (!is_usual).then(|| rng.between(0, (1 << 53) - 1)), ..Self::of(self.mode) }

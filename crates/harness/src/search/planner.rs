@@ -162,7 +162,7 @@ impl<'a> Planner<'a> {
         }
         for workers in SEED_SIZES {
             for mode in CallMode::all() {
-                let call = SearchCall::of(mode).with_another_setup(&mut self.rng);
+                let call = SearchCall::of(mode).with_other_options(&mut self.rng);
                 let chain = self.fresh(workers);
                 self.seeds.push_back(SearchCase { chain, call });
             }
@@ -385,14 +385,14 @@ impl<'a> Planner<'a> {
             4..8 => of_parent,
             // Code that only text input reaches must also reject illegal text.
             8..16 if matches!(cheapest.mode, CallMode::Valid(EntryPoint::Library(Way::Text))) => {
-                return SearchCall::of(CallMode::DamagedText).with_another_setup(&mut self.rng);
+                return SearchCall::of(CallMode::DamagedText).with_other_options(&mut self.rng);
             }
             _ => cheapest,
         };
         match self.rng.between(0, 3) {
             0 | 1 if call.mode.entry().reads_text() => call.with_mutated_text(&mut self.rng),
             0 | 2 => call,
-            _ => call.with_another_setup(&mut self.rng),
+            _ => call.with_other_options(&mut self.rng),
         }
     }
 

@@ -125,8 +125,8 @@ impl Shrinker<'_> {
                 pass(self)?;
             }
             // With simpler call options, a candidate that passed before may now fail.
-            let is_setup_simpler = call_options::simplify(self)?;
-            if self.complexity == before && !is_setup_simpler {
+            let are_options_simpler = call_options::simplify(self)?;
+            if self.complexity == before && !are_options_simpler {
                 return Ok(());
             }
         }

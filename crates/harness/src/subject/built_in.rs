@@ -24,7 +24,7 @@ const AIMED_TEXT_SHARE: Share = Share::one_in([1, 1, 3, 3, 1]);
 pub fn solver_subjects() -> Vec<Arc<dyn Subject>> {
     Way::ALL
         .iter()
-        .map(|&way| BuiltIn::subject(Invocation::InProcess(way), Setup::default()))
+        .map(|&mode| BuiltIn::subject(Invocation::InProcess(mode), Setup::default()))
         .collect()
 }
 
@@ -74,14 +74,14 @@ pub struct SolverCall {
 impl EntryPoint {
     pub(crate) fn draw_setup(self, seed: u64, workers: usize) -> Setup {
         match self {
-            Self::Library(way) => way.draw_setup(seed, workers),
+            Self::Library(mode) => mode.draw_setup(seed, workers),
             Self::Command(command) => command.draw_setup(seed, workers),
         }
     }
 
     /// Whether the input goes through our text reader.
     pub(crate) fn reads_text(self) -> bool {
-        !matches!(self, Self::Library(way) if !way.reads_text())
+        !matches!(self, Self::Library(mode) if !mode.reads_text())
     }
 
     /// The executable of the instrumented build that contains this entry point.
@@ -129,7 +129,7 @@ impl BuiltIn {
 
     fn entry(&self) -> EntryPoint {
         match self.invocation {
-            Invocation::InProcess(way) => EntryPoint::Library(way),
+            Invocation::InProcess(mode) => EntryPoint::Library(mode),
             Invocation::Isolated(entry, _) => entry,
         }
     }
@@ -137,10 +137,10 @@ impl BuiltIn {
 
 /// Calls the library, and records which method it chose. The code that reports the method is under
 /// test too, so its panic is a verdict.
-pub(super) fn call_in_process(way: Way, setup: Setup, instance: &Instance) -> Reply {
-    match panics::catch(|| way.method(instance).name().to_owned()) {
+pub(super) fn call_in_process(mode: Way, setup: Setup, instance: &Instance) -> Reply {
+    match panics::catch(|| mode.method(instance).name().to_owned()) {
         Ok(method) => {
-            Reply { method: Some(method), ..Reply::new(way.answer_with(instance, setup)) }
+            Reply { method: Some(method), ..Reply::new(mode.answer_with(instance, setup)) }
         }
         Err(verdict) => Reply::new(Err(verdict)),
     }
@@ -149,16 +149,16 @@ pub(super) fn call_in_process(way: Way, setup: Setup, instance: &Instance) -> Re
 impl Subject for BuiltIn {
     fn name(&self) -> String {
         match self.entry() {
-            EntryPoint::Library(way) => way.name().to_owned(),
+            EntryPoint::Library(mode) => mode.name().to_owned(),
             EntryPoint::Command(command) => command.name.to_owned(),
         }
     }
 
     fn answer(&self, instance: &Instance, cancel: Cancel<'_>) -> Result<Reply, HarnessError> {
         match &self.invocation {
-            Invocation::InProcess(way) => Ok(call_in_process(*way, self.setup, instance)),
-            Invocation::Isolated(EntryPoint::Library(way), executable) => {
-                isolated::answer(executable, *way, self.setup, instance, cancel)
+            Invocation::InProcess(mode) => Ok(call_in_process(*mode, self.setup, instance)),
+            Invocation::Isolated(EntryPoint::Library(mode), executable) => {
+                isolated::answer(executable, *mode, self.setup, instance, cancel)
             }
             Invocation::Isolated(EntryPoint::Command(command), executable) => {
                 command.answer(executable, instance, self.setup, cancel)
@@ -173,23 +173,23 @@ impl Subject for BuiltIn {
     fn cause(&self, instance: &Instance, verdict: &Verdict) -> Option<String> {
         Some(match &self.invocation {
             _ if verdict.kind == VerdictKind::Crash => verdict.to_string(),
-            Invocation::InProcess(way) => way.cause(instance, verdict).to_string(),
-            Invocation::Isolated(EntryPoint::Library(way), executable) => {
-                isolated::cause(executable, *way, instance, verdict)
+            Invocation::InProcess(mode) => mode.cause(instance, verdict).to_string(),
+            Invocation::Isolated(EntryPoint::Library(mode), executable) => {
+                isolated::cause(executable, *mode, instance, verdict)
             }
             Invocation::Isolated(EntryPoint::Command(_), _) => verdict.kind.to_string(),
         })
     }
 
     fn takes(&self, turn: Turn) -> bool {
-        let way = match self.entry() {
-            EntryPoint::Library(way) => way,
+        let mode = match self.entry() {
+            EntryPoint::Library(mode) => mode,
             EntryPoint::Command(own) => {
                 return command_for(turn).is_some_and(|it| it.name == own.name);
             }
         };
-        let is_sampled = way.is_in_gate(turn.luck, turn.workers);
-        if !way.reads_text() {
+        let is_sampled = mode.is_in_gate(turn.luck, turn.workers);
+        if !mode.reads_text() {
             return is_sampled;
         }
         let is_left_to_the_command =

@@ -38,12 +38,12 @@ fn ask(
 /// [`Way::answer_with`], in another process.
 pub(super) fn answer(
     executable: &Path,
-    way: Way,
+    mode: Way,
     setup: Setup,
     instance: &Instance,
     cancel: Cancel<'_>,
 ) -> Result<Reply, HarnessError> {
-    match ask(executable, RemoteCall::answer(way, setup), instance, cancel)? {
+    match ask(executable, RemoteCall::answer(mode, setup), instance, cancel)? {
         (Response::Reply(reply), stderr) => Ok(Reply { stderr, ..reply }),
         (Response::Text(_), _) => {
             Err(HarnessError::Broken("expected an answer, got a cause".into()))
@@ -52,11 +52,11 @@ pub(super) fn answer(
 }
 
 /// [`Way::cause`], in another process, since it runs the solver again.
-pub(super) fn cause(executable: &Path, way: Way, instance: &Instance, verdict: &Verdict) -> String {
+pub(super) fn cause(executable: &Path, mode: Way, instance: &Instance, verdict: &Verdict) -> String {
     if verdict.kind == VerdictKind::Panic {
         return verdict.cause().to_string();
     }
-    match ask(executable, RemoteCall::Cause(way, verdict.clone()), instance, &|| false) {
+    match ask(executable, RemoteCall::Cause(mode, verdict.clone()), instance, &|| false) {
         Ok((Response::Text(cause), _)) => cause,
         _ => verdict.kind.to_string(),
     }

@@ -42,8 +42,8 @@ pub(crate) enum RemoteCall {
 }
 
 impl RemoteCall {
-    pub fn answer(way: Way, setup: Setup) -> Self {
-        Self::Answer(way, Some(setup).filter(|&setup| setup != Setup::default()))
+    pub fn answer(mode: Way, setup: Setup) -> Self {
+        Self::Answer(mode, Some(setup).filter(|&setup| setup != Setup::default()))
     }
 }
 
@@ -154,11 +154,11 @@ fn serve(input: &mut dyn BufRead, output: &mut dyn Write) -> io::Result<()> {
 
 fn respond(call: RemoteCall, instance: &Instance) -> Response {
     match call {
-        RemoteCall::Answer(way, setup) => {
-            Response::Reply(call_in_process(way, setup.unwrap_or_default(), instance))
+        RemoteCall::Answer(mode, setup) => {
+            Response::Reply(call_in_process(mode, setup.unwrap_or_default(), instance))
         }
-        RemoteCall::Cause(way, verdict) => {
-            Response::Text(way.cause(instance, &verdict).to_string())
+        RemoteCall::Cause(mode, verdict) => {
+            Response::Text(mode.cause(instance, &verdict).to_string())
         }
         RemoteCall::EveryBudget => {
             let answer = match check_budgets(instance, &further_budgets(instance, MOST_STEPS)) {

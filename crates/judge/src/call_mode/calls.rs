@@ -10,7 +10,7 @@ use crate::Verdict;
 const REBUILT_UP_TO_WORKERS: usize = 2_000_000;
 
 /// Rebuilds the instance and solves it, since the constructor that users call is under test too.
-pub(super) fn as_users_do(instance: &Instance) -> Result<Solution, Verdict> {
+pub(super) fn rebuild_and_solve(instance: &Instance) -> Result<Solution, Verdict> {
     if instance.workers().len() > REBUILT_UP_TO_WORKERS {
         return Ok(solve(instance));
     }

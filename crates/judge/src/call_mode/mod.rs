@@ -21,7 +21,7 @@ use crate::{Cause, Setup, Verdict, VerdictKind, panics};
 impl Way {
     /// Derives this call mode's own seed from the seed that all call modes share.
     fn mode_seed(self, seed: u64) -> u64 {
-        let index = Self::ALL.iter().position(|&way| way == self).unwrap_or(0);
+        let index = Self::ALL.iter().position(|&mode| mode == self).unwrap_or(0);
         scramble(seed.wrapping_add(index as u64))
     }
 
@@ -76,7 +76,7 @@ impl Way {
     /// Like [`Way::answer`], with these options.
     pub fn answer_with(self, instance: &Instance, setup: Setup) -> Result<Answer, Verdict> {
         let solution = panics::catch(|| match (self, self.forced_method(), setup.knobs) {
-            (Self::Plain, ..) => calls::as_users_do(instance),
+            (Self::Plain, ..) => calls::rebuild_and_solve(instance),
             (Self::AfterOtherCalls, ..) => calls::after_other_calls(instance),
             (Self::Text, ..) => text::through_text(instance, setup),
             (_, method, Some(knobs)) => {
@@ -116,17 +116,17 @@ mod tests {
 
     #[test]
     fn the_gate_and_the_fuzzer_use_every_call_mode() {
-        for way in Way::ALL {
-            assert!((0..1000).any(|number| Way::chosen_by(number) == *way), "{way:?}");
+        for mode in Way::ALL {
+            assert!((0..1000).any(|number| Way::chosen_by(number) == *mode), "{mode:?}");
             for workers in [1, 100, 10_000, 500_000] {
-                assert!((0..1000).any(|seed| way.is_in_gate(seed, workers)), "{way:?}");
+                assert!((0..1000).any(|seed| mode.is_in_gate(seed, workers)), "{mode:?}");
             }
         }
     }
 
     #[test]
     fn every_method_that_the_solver_describes_is_forced() {
-        let forced = Way::ALL.iter().filter_map(|way| way.forced_method());
+        let forced = Way::ALL.iter().filter_map(|mode| mode.forced_method());
         assert!(forced.eq(hiring_solver::DESCRIPTION.methods.iter().map(|info| info.method)));
     }
 
@@ -134,8 +134,8 @@ mod tests {
     fn a_released_call_mode_answers_whether_or_not_its_method_is_still_there() {
         let instance =
             Instance::from_pairs(100, &[(5, 1000), (10, 100), (8, 10), (20, 1)]).unwrap();
-        for way in [Way::Heap, Way::Shelves, Way::SortedBuckets, Way::SplitBuckets, Way::Window] {
-            assert_eq!(way.answer_with(&instance, way.draw_setup(1, 4)).unwrap().team, [2, 3]);
+        for mode in [Way::Heap, Way::Shelves, Way::SortedBuckets, Way::SplitBuckets, Way::Window] {
+            assert_eq!(mode.answer_with(&instance, mode.draw_setup(1, 4)).unwrap().team, [2, 3]);
         }
     }
 

@@ -122,8 +122,8 @@ fn explain(target: Target, bytes: &[u8], panic: crate::Verdict) -> Checked {
 /// Checks the plain call and the call mode that `seed` selects, under the instance's own budget.
 fn check_two_calls(instance: &Instance, ranking: &Ranking, seed: u64) -> Checked {
     let optimum = confirm(instance, ranking.optimum(instance.budget()))?;
-    let chosen = Some(Way::chosen_by(seed)).filter(|&way| way != Way::Plain);
-    let with_options = |way: Way| (way, way.draw_setup(seed, instance.workers().len()));
+    let chosen = Some(Way::chosen_by(seed)).filter(|&mode| mode != Way::Plain);
+    let with_options = |mode: Way| (mode, mode.draw_setup(seed, instance.workers().len()));
     check_calls([Way::Plain].into_iter().chain(chosen).map(with_options), instance, &optimum)
 }
 

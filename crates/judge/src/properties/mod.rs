@@ -49,19 +49,19 @@ impl Violation {
 }
 
 /// Judges each call mode on one instance. Detecting a hang is left to the caller.
-pub fn check_ways(ways: &[Way], instance: &Instance) -> Result<Option<Violation>, HarnessError> {
-    let calls = ways.iter().map(|&way| (way, Setup::default()));
+pub fn check_ways(modes: &[Way], instance: &Instance) -> Result<Option<Violation>, HarnessError> {
+    let calls = modes.iter().map(|&mode| (mode, Setup::default()));
     check_calls(calls, instance, &consult_oracles(instance)?)
 }
 
 /// Like [`check_ways`], but each call mode gets random options from `seed`.
 pub fn check_drawn_ways(
-    ways: &[Way],
+    modes: &[Way],
     seed: u64,
     instance: &Instance,
 ) -> Result<Option<Violation>, HarnessError> {
     let workers = instance.workers().len();
-    let calls = ways.iter().map(|&way| (way, way.draw_setup(seed, workers)));
+    let calls = modes.iter().map(|&mode| (mode, mode.draw_setup(seed, workers)));
     check_calls(calls, instance, &consult_oracles(instance)?)
 }
 
@@ -70,13 +70,13 @@ fn check_calls(
     instance: &Instance,
     optimum: &Optimum,
 ) -> Result<Option<Violation>, HarnessError> {
-    for (way, setup) in calls {
-        let verdict = match way.answer_with(instance, setup) {
+    for (mode, setup) in calls {
+        let verdict = match mode.answer_with(instance, setup) {
             Ok(answer) => judge(instance, optimum, &answer)?,
             Err(verdict) => Some(verdict),
         };
         if let Some(verdict) = verdict {
-            let cause = way.cause(instance, &verdict);
+            let cause = mode.cause(instance, &verdict);
             return Ok(Some(Violation::new(verdict, &cause, Some(instance.clone()))));
         }
     }

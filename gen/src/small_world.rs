@@ -11,7 +11,7 @@ const BOUNDS: ListBounds = ListBounds { workers: 4, value: 4 };
 /// to one more than everybody costs.
 #[derive(Clone, Debug)]
 pub struct SmallWorld {
-    /// For each list of workers, how many instances there are up to and including its own.
+    /// The running total of instances, for each list of workers.
     ends: Vec<u64>,
 }
 

@@ -74,10 +74,9 @@ pub fn exhaustive(instance: &Instance) -> Result<Optimum, TooLarge> {
         }
     }
 
-    let finalists =
-        fewest_units[..workers.len()].iter().filter(|&&slot| slot != UNSEEN).map(|&(_, members)| {
-            (Price::of_team(indices(members).map(|index| workers[index])), members)
-        });
+    let finalists = fewest_units[..workers.len()].iter().filter(|&&slot| slot != UNSEEN).map(
+        |&(_, members)| (Price::of_team(indices(members).map(|index| workers[index])), members),
+    );
     let (price, members) = finalists.min().unwrap_or((Price::ZERO, 0));
     let mut team = Vec::with_capacity(workers.len());
     team.extend(indices(members).map(|index| index as u32 + 1));

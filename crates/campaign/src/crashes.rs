@@ -117,7 +117,8 @@ impl Campaign<'_> {
     /// Saves an input where libFuzzer would have, so that the next campaign finds it if this one
     /// cannot explain it. Returns its path within the checkout.
     pub fn save_artifact(&self, target: Target, input: &[u8]) -> Result<PathBuf, HarnessError> {
-        let relative_path = libfuzzer::artifacts(target).join(format!("crash-{}", &sha256(input)[..40]));
+        let relative_path =
+            libfuzzer::artifacts(target).join(format!("crash-{}", &sha256(input)[..40]));
         file::write(&self.checkout.root().join(&relative_path), input)?;
         Ok(relative_path)
     }

@@ -18,7 +18,7 @@ pub struct RunOptions {
     pub cases: Option<u64>,
     /// No case starts after this.
     pub time: Option<Duration>,
-    /// Finish the plan's initial cases even after `time`, unless there is a finding already.
+    /// Finish the initial cases even after `time`, unless there is a finding already.
     pub finish_opening: bool,
     /// The part of the run to do here.
     pub shard: Shard,

@@ -29,7 +29,7 @@ const LOOKAHEAD: usize = 2048;
 const LOOKAHEAD_WHILE_TRACING: usize = 48;
 
 impl Session {
-    /// Runs the plan's cases on the subjects. The first subject runs every case. The others are
+    /// Runs the sampled cases on the subjects. The first subject runs every case. The others are
     /// variants of the first: they skip most tiny samples, and any case that [`Subject::takes`]
     /// declines.
     pub fn run(
@@ -73,7 +73,7 @@ struct RunContext<'a> {
 
 pub(super) struct SampledBatch<'a> {
     run: RunContext<'a>,
-    /// Each case with its index in the plan. A case is removed once it has run.
+    /// Each case with its index in the [`Plan`]. A case is removed once it has run.
     cases: Vec<(u64, SampledCase)>,
     is_traced: bool,
     /// Whether the initial cases still start once the time is up.

@@ -147,7 +147,7 @@ pub struct Extreme {
 pub struct Summary {
     /// The version of this format.
     pub version: u32,
-    /// The seed of the plan.
+    /// The seed of the sampled cases.
     pub seed: u64,
     /// Cases judged. If a finding ended the run, its case is the last one counted.
     pub cases: u64,

@@ -52,7 +52,12 @@ pub(super) fn answer(
 }
 
 /// [`Way::cause`], in another process, since it runs the solver again.
-pub(super) fn cause(executable: &Path, mode: Way, instance: &Instance, verdict: &Verdict) -> String {
+pub(super) fn cause(
+    executable: &Path,
+    mode: Way,
+    instance: &Instance,
+    verdict: &Verdict,
+) -> String {
     if verdict.kind == VerdictKind::Panic {
         return verdict.cause().to_string();
     }

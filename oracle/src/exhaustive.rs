@@ -1,7 +1,7 @@
 //! The oracle that looks at every subset.
 //!
-//! A subset is a pair of subsets, one from each half of the workers. Listing the halves once
-//! makes each visit one addition and one comparison, and skips none.
+//! A subset is a pair of subsets, one from each half of the workers. With both halves listed in
+//! advance, each subset takes one addition and one comparison, and none is skipped.
 
 use hiring_problem::{Instance, Worker};
 
@@ -55,18 +55,18 @@ pub fn exhaustive(instance: &Instance) -> Result<Optimum, TooLarge> {
 
     // Among the affordable subsets of the largest size so far: the fewest units at each rate.
     const UNSEEN: (u64, u32) = (u64::MAX, 0);
-    let mut leanest = [UNSEEN; EXHAUSTIVE_MAX_WORKERS];
+    let mut fewest_units = [UNSEEN; EXHAUSTIVE_MAX_WORKERS];
     let mut largest = 1;
-    // Large subsets first, so that the test of size soon settles most visits.
+    // Large subsets first, so that the size test soon rejects most of the rest.
     for left in front.iter().rev() {
         for right in back.iter().rev() {
             let subset = left.union(right);
             if subset.size >= largest && subset.units <= subset.allowance {
                 if subset.size > largest {
                     largest = subset.size;
-                    leanest = [UNSEEN; EXHAUSTIVE_MAX_WORKERS];
+                    fewest_units = [UNSEEN; EXHAUSTIVE_MAX_WORKERS];
                 }
-                let slot = &mut leanest[usize::from(subset.rate_rank)];
+                let slot = &mut fewest_units[usize::from(subset.rate_rank)];
                 if subset.units < slot.0 {
                     *slot = (subset.units, subset.members);
                 }
@@ -74,10 +74,9 @@ pub fn exhaustive(instance: &Instance) -> Result<Optimum, TooLarge> {
         }
     }
 
-    let finalists =
-        leanest[..workers.len()].iter().filter(|&&slot| slot != UNSEEN).map(|&(_, members)| {
-            (Price::of_team(indices(members).map(|index| workers[index])), members)
-        });
+    let finalists = fewest_units[..workers.len()].iter().filter(|&&slot| slot != UNSEEN).map(
+        |&(_, members)| (Price::of_team(indices(members).map(|index| workers[index])), members),
+    );
     let (price, members) = finalists.min().unwrap_or((Price::ZERO, 0));
     let mut team = Vec::with_capacity(workers.len());
     team.extend(indices(members).map(|index| index as u32 + 1));

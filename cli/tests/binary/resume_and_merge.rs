@@ -181,7 +181,7 @@ fn three_campaigns_with_a_failed_build_and_a_missing_upload_lose_nothing() {
     // The finding's input is among them, so the target has met it again.
     assert_eq!(inputs(&third, "findings"), set("fault one seed two"));
     assert_eq!(findings(&third), "fault");
-    assert!(third.read("findings/report.html").contains("on 1 earlier night"));
+    assert!(third.read("findings/report.html").contains("in 1 earlier campaign"));
     let later = third.run("hiring fuzz --merge findings --out later");
     later.says("an earlier merge had failed: only 1 of 2 campaigns");
 }

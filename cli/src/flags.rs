@@ -1,4 +1,5 @@
-//! Flags that several commands share, and the parsers of their values.
+//! Flags that several commands share, and the parsers of their values. The flags set up a
+//! `Session`: where failures are saved, and which *subjects* (programs under test) are run.
 
 use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
@@ -140,7 +141,7 @@ pub fn built_in_solver() -> Result<Vec<Arc<dyn Subject>>, CommandError> {
 /// A flag that Ctrl-C, `kill` and a closed terminal set.
 pub fn interrupt_flag() -> Result<Arc<AtomicBool>, CommandError> {
     let flag = Arc::new(AtomicBool::new(false));
-    // Under `nohup`, a closed terminal is to be ignored.
+    // `nohup` redirects standard error. A run without a terminal there must survive a hangup.
     let hangup = std::io::IsTerminal::is_terminal(&std::io::stderr()).then_some(SIGHUP);
     for signal in [SIGINT, SIGTERM].into_iter().chain(hangup) {
         signal_hook::flag::register(signal, Arc::clone(&flag)).map_err(CommandError::broken)?;

@@ -1,4 +1,5 @@
-//! `hiring shrink`: minimises an input on which a program fails, and saves it as a finding.
+//! `hiring shrink`: minimises an input on which a program fails, and saves it as a finding (a
+//! folder with the input and a report). The code calls a program under test a *subject*.
 
 use std::path::PathBuf;
 use std::time::Duration;

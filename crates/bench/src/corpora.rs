@@ -1,4 +1,5 @@
-//! Times `corpus new` and `corpus audit` against a baseline commit that had no early stopping.
+//! Times `corpus new` and `corpus audit` against a baseline commit, which ran a wrong program on
+//! every case even after one had rejected it.
 
 use std::fs;
 use std::path::PathBuf;
@@ -12,7 +13,7 @@ use crate::tools::{Fixture, NEVER_CANCEL, in_workspace, quoted, workspace};
 const BASELINE: &str = "2d1c056";
 const MAX_ROUNDS: usize = 3;
 /// Text replacements that each turn `exact.cpp` into a wrong program. Four of the bugs show only on
-/// a large case.
+/// a large case. In that file `captain` is the highest-rate worker, and `units` the sum of Q.
 const BUGS: [(&str, &str); 10] = [
     (
         COST_CHECK,
@@ -53,7 +54,8 @@ pub fn run(fixture: &Fixture) -> Result<()> {
             programs[0]
         )
     };
-    // The current build runs last, so that both audits use the corpus that it leaves.
+    // Both builds write the folder `fresh`, which is audited below. The order is reversed here so
+    // that the current build writes it last.
     let mut times = fixture.interleave(&[new(&sides[1]), new(&sides[0])], rounds)?;
     times.reverse();
     show("corpus new", &times);

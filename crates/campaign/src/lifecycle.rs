@@ -1,4 +1,8 @@
 //! The course of a campaign: build, seed, fuzz in rounds, minimise, report.
+//!
+//! In each round every component gets a time slice, its *turn*. The components are the libFuzzer
+//! targets, the sampler (`hiring verify` on fresh seeds), and `hiring lists`, which tests the release
+//! build without coverage. The *base* is the commit that changed code is measured from.
 
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -24,7 +28,8 @@ use crate::{Options, Report, Stage, State, TargetReport, earlier};
 
 /// A corpus is minimised between rounds once it has grown by this many inputs.
 const MINIMISE_EVERY_INPUTS: usize = 2000;
-/// A campaign this long has time for the whole gate on one job.
+/// A campaign at least this long also runs a full `hiring verify`, the pre-merge gate, and checks
+/// that changed code ran.
 const GATE_FROM_TIME: Duration = Duration::from_secs(120);
 
 /// Runs a campaign. Any error after the checkout is locked goes into the report's failures, so that
@@ -49,12 +54,12 @@ pub fn run(
     report.earlier_grid = history.grid;
     let earlier_enumerations: Vec<Enumeration> =
         earlier::enumerations(options).chain(history.enumeration).collect();
-    // Set now, so that the position survives a failed build.
+    // Even if the build fails, the report must pass on how many small lists are done.
     report.enumeration = earlier_enumerations.first().cloned();
 
     let earlier_findings = match earlier::import_results(checkout, options, &session) {
         Ok(findings) => findings,
-        // Only the report is written: a file that could not be read must not be replaced.
+        // A stored corpus or finding is unreadable. Write only the report, so as not to replace it.
         Err(error) => {
             report.state = State::Finished;
             report.failures.push(error.to_string());
@@ -233,8 +238,8 @@ impl Campaign<'_> {
         Ok(())
     }
 
-    /// Runs each corpus on the sanitizer and instrumented builds, which are too slow for every
-    /// input.
+    /// Runs each saved corpus on the sanitizer build and on the build that counts lines. Those
+    /// builds are too slow for every input that the fuzzer tries.
     fn replay_inputs(&self) -> Result<(), HarnessError> {
         for (row, &target) in self.options.targets.iter().enumerate() {
             if self.sanitizer != SanitizerNeed::Unavailable {

@@ -1,4 +1,6 @@
-//! Collects the source files of `hiring`, both as they are now and at the base commit.
+//! Collects the source files of `hiring`, both as they are now and at the base commit (the one that
+//! a change is measured from). `verify` compares the two to learn which lines must run. A file's
+//! [`Scope`] says which part of the program it belongs to.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -119,7 +121,8 @@ impl BuildPackages<'_> {
                 compiled_for.entry(path).or_default().extend(package.map(|it| &*it.folder));
             }
         }
-        // Other crates embed the solver's sources as text, which does not count as compiling them.
+        // rustc also lists a file that a crate only reads with `include_str!`, as some do with the
+        // solver's. Such a file still belongs to the library alone.
         let is_of_the_library =
             |folder: &&Path| self.library.iter().any(|it| it.folder == **folder);
         for packages in compiled_for.values_mut().filter(|all| all.iter().any(is_of_the_library)) {
@@ -160,8 +163,8 @@ impl BuildPackages<'_> {
     }
 }
 
-/// The old versions of the files `now` at `commit`, plus files deleted since. A crate may have
-/// moved, so each file is returned under the path that it would have today.
+/// The text at `commit` of each file that the list `now` holds, plus files deleted since. A crate may
+/// have moved, so each file is returned under the path that it would have today.
 pub(crate) fn files_at(
     commit: &str,
     now: &[SourceFile],

@@ -1,6 +1,6 @@
 //! The share of a run's cases that get a check which is too slow for all of them.
 
-/// A rate of one case in n, for each range of sizes. [`Share::NEVER`] leaves a range out.
+/// One case in n, with a separate n for each range of N. [`Share::NEVER`] leaves a range out.
 #[derive(Clone, Copy, Debug)]
 pub struct Share([u64; 5]);
 
@@ -8,10 +8,10 @@ pub struct Share([u64; 5]);
 const RANGE_ENDS: [usize; 4] = [4, 1000, 20_000, 1_000_000];
 
 impl Share {
-    /// The rate that selects no case.
+    /// The n that selects no case.
     pub const NEVER: u64 = 0;
 
-    /// Takes the rates for up to 4, 1,000, 20,000 and 1,000,000 workers, and for more.
+    /// Takes n for up to 4, 1,000, 20,000 and 1,000,000 workers, and for more.
     pub const fn one_in(cases: [u64; 5]) -> Self {
         Self(cases)
     }

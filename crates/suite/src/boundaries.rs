@@ -1,4 +1,5 @@
 //! Boundary values: the minimum and maximum of N, S, Q and W, which a set of tests should reach.
+//! The largest N of the contest's easier subtask counts as one too.
 
 use std::collections::BTreeSet;
 

@@ -1,8 +1,9 @@
 //! Test discovery: finds the inputs, findings and artifacts in a folder, and lists what it skips.
+//! A finding is a saved failure, and an artifact is an input that crashed a fuzz target.
 //!
-//! [`walk`] lists the files; in a problem [`package`] it lists only the tests. [`content`] guesses
-//! what each file holds. [`pairing`] then matches inputs with answers, by content and by the
-//! similarity of their [`paths`].
+//! [`walk`] lists the files; in a contest judge's problem [`package`] it lists only the tests.
+//! [`content`] guesses what each file holds. [`pairing`] then matches inputs with answers, by content
+//! and by the similarity of their [`paths`].
 
 mod archive;
 mod content;
@@ -78,7 +79,7 @@ impl Test {
         }
     }
 
-    /// The cases of a corpus that has no folder.
+    /// The cases of a corpus that is held in memory, such as the built-in one.
     pub fn of_corpus(corpus: &Corpus) -> Result<Vec<Self>, HarnessError> {
         let test = |entry: &Entry| {
             let source = match entry.recipe {
@@ -141,7 +142,7 @@ impl Test {
 
 /// Something that can be run.
 #[derive(Clone, Debug)]
-#[allow(clippy::large_enum_variant, reason = "a box would change a released variant")]
+#[allow(clippy::large_enum_variant, reason = "boxing a variant would break the public API")]
 pub enum Item {
     /// The folder of a finding.
     Finding(PathBuf),

@@ -1,5 +1,7 @@
 //! Small bugs to inject into the existing code: the solver's pruning, its data-dependent shortcuts,
 //! the parser and the writer. Each [`Slip`] is a piece of Rust that is inserted into one file.
+//!
+//! A bug is described in the terms of the file that it goes into, so read that file's header first.
 
 mod rare;
 
@@ -150,7 +152,7 @@ pub static SLIPS: &[Slip] = &[
             let first = workers.next()?;
             return workers.all(|worker| compare_rates(worker, first).is_eq()).then_some(first);",
     },
-    // Stops at the first gap, as if the team size had only one peak.
+    // Stops at the first range of rates that cannot hold the best team, though a later one may.
     Slip {
         name: "window-ends-at-first-gap",
         file: "solver/src/window.rs",
@@ -200,7 +202,7 @@ pub static SLIPS: &[Slip] = &[
                 }
             }",
     },
-    // An input that rises in S and in rate is answered by a prefix, though Q may fall.
+    // If both S and S/Q rise along the input, hires only its first workers, though a later Q may be lower.
     Slip {
         name: "rising-input-takes-a-prefix",
         file: "solver/src/lib.rs",
@@ -270,7 +272,7 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&poorer, Method::Heap);
             }",
     },
-    // Distinct workers are numbered in a byte, and the check lets a 257th through.
+    // Distinct (S, Q) pairs are numbered in a byte, and the check lets a 257th through.
     Slip {
         name: "kind-number-wraps-a-byte",
         file: "solver/src/lib.rs",

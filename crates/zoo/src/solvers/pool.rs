@@ -1,4 +1,7 @@
 //! The container for the team's Q values: a heap, or a slow sorted array.
+//!
+//! The sorted array models a solution that is too slow. Its work is counted in [`Steps`], so that
+//! a test need not measure time.
 
 use std::collections::BinaryHeap;
 

@@ -5,7 +5,7 @@ use hiring_gen::small_lists::{ListBounds, SmallLists};
 
 use crate::lines::missed_changes;
 use crate::numbers::{clock, counted};
-use crate::{Report, State};
+use crate::{Report, State, TargetReport};
 
 impl Report {
     /// One sentence or two on each matter that a reader has to decide about.
@@ -73,26 +73,26 @@ impl Report {
         })
     }
 
-    /// Coverage counts as still growing if a new feature came in the campaign's second half. Every
-    /// target has a turn in that half.
     fn on_growth_of_coverage(&self) -> Option<String> {
         if self.targets.is_empty() {
             return None;
         }
-        let last_features =
-            self.targets.iter().filter_map(|row| Some((row.last_new_feature_ms?, row.target)));
-        let Some((last_ms, target)) = last_features.max() else {
+        let Some(latest) = last_to_find_a_feature(self.targets.iter()) else {
             return Some("Coverage did not grow: no target found a new feature.".to_owned());
         };
-        let last = format!(
-            "the last new feature came at {} of {}, from {target}",
-            clock(last_ms),
-            clock(self.elapsed_ms)
-        );
-        Some(if 2 * last_ms > self.elapsed_ms {
-            format!("Coverage was still growing: {last}. Fuzz again; it resumes from here.")
-        } else {
-            format!("Coverage had levelled off: {last}.")
+        let last_feature_of = |row: &TargetReport| {
+            let when = clock(row.last_new_feature_ms.unwrap_or(0));
+            format!("{} found a new feature at {when} of {}", row.target, clock(self.elapsed_ms))
+        };
+        let growing = self.targets.iter().filter(|row| is_still_growing(row));
+        Some(match last_to_find_a_feature(growing) {
+            Some(row) => format!(
+                "Coverage was still growing: {}. Fuzz again; it resumes from here.",
+                last_feature_of(row)
+            ),
+            None => {
+                format!("Coverage had levelled off: {}, and none later.", last_feature_of(latest))
+            }
         })
     }
 
@@ -114,12 +114,24 @@ impl Report {
     }
 }
 
+fn last_to_find_a_feature<'a>(
+    rows: impl Iterator<Item = &'a TargetReport>,
+) -> Option<&'a TargetReport> {
+    let finders = rows.filter(|row| row.last_new_feature_ms.is_some());
+    finders.max_by_key(|row| row.last_new_feature_ms)
+}
+
+/// Whether a new feature came in the second half of the target's own time. The campaign's clock
+/// would mislead, since a target finds nothing while other components have their turns.
+fn is_still_growing(row: &TargetReport) -> bool {
+    2 * row.fuzzed_since_new_feature_ms <= row.fuzzed_ms
+}
+
 #[cfg(test)]
 mod tests {
     use hiring_harness::fuzzing::Target;
 
     use super::*;
-    use crate::TargetReport;
     use crate::uninstrumented::Enumeration;
 
     fn clean_report() -> Report {
@@ -135,12 +147,15 @@ mod tests {
     }
 
     #[test]
-    fn a_late_feature_means_that_coverage_was_still_growing() {
+    fn a_feature_late_in_the_target_s_own_time_means_that_coverage_was_still_growing() {
         let mut report = clean_report();
         assert_says(&report, "did not grow");
-        report.targets[0].last_new_feature_ms = Some(119_000);
-        assert_says(&report, "still growing: the last new feature came at 0:01:59 of 0:02:19");
-        report.targets[0].last_new_feature_ms = Some(20_000);
+        // However early the target's only turn was, it found a feature near the end of it.
+        report.targets[0].fuzzed_ms = 10_000;
+        report.targets[0].last_new_feature_ms = Some(9_000);
+        report.targets[0].fuzzed_since_new_feature_ms = 1_000;
+        assert_says(&report, "still growing: large found a new feature at 0:00:09 of 0:02:19");
+        report.targets[0].fuzzed_since_new_feature_ms = 6_000;
         assert_says(&report, "levelled off");
     }
 

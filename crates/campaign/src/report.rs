@@ -66,6 +66,9 @@ pub struct TargetReport {
     pub features_at_start: Option<u64>,
     /// When the last new feature was found, counted from the start of fuzzing.
     pub last_new_feature_ms: Option<u64>,
+    /// How much of `fuzzed_ms` came after the last new feature.
+    #[serde(default)]
+    pub fuzzed_since_new_feature_ms: u64,
 }
 
 impl TargetReport {
@@ -81,6 +84,7 @@ impl TargetReport {
             samples: Vec::new(),
             features_at_start: None,
             last_new_feature_ms: None,
+            fuzzed_since_new_feature_ms: 0,
         }
     }
 
@@ -95,6 +99,7 @@ impl TargetReport {
         if self.features_at_start.is_some_and(|start| sample.features > latest.features.max(start))
         {
             self.last_new_feature_ms = Some(sample.elapsed_ms);
+            self.fuzzed_since_new_feature_ms = 0;
         }
         if self.samples.len() >= MAX_SAMPLES {
             self.samples = self.samples.iter().copied().step_by(2).collect();

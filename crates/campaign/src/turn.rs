@@ -78,6 +78,7 @@ impl ProgressRecorder<'_> {
         row.executions += executions;
         row.further_budgets += further_budgets;
         row.fuzzed_ms += fuzzed_ms;
+        row.fuzzed_since_new_feature_ms += fuzzed_ms;
         row.features_at_start = row.features_at_start.or(log.features_at_start);
         row.record(sample);
     }

@@ -158,10 +158,12 @@ impl TargetReport {
         let executions = self.executions + other.executions;
         let further_budgets = self.further_budgets + other.further_budgets;
         let fuzzed_ms = self.fuzzed_ms + other.fuzzed_ms;
+        let since_new = self.fuzzed_since_new_feature_ms + other.fuzzed_since_new_feature_ms;
         let peak_mib = self.peak_mib.max(other.peak_mib);
         let furthest =
             if other.latest().features > self.latest().features { other } else { &*self };
         *self = Self { executions, further_budgets, fuzzed_ms, peak_mib, ..furthest.clone() };
+        self.fuzzed_since_new_feature_ms = since_new;
     }
 }
 

@@ -5,7 +5,7 @@ use std::os::unix::process::CommandExt;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use hiring_harness::{Cause, Checkout, Finding, HarnessError, Session};
 
@@ -33,9 +33,11 @@ pub(crate) struct Campaign<'a> {
     pub base: Option<String>,
     pub started: Instant,
     pub processes: AtomicU64,
-    /// Whether the sampler has yet to run the whole gate. It does that first, since random samples
-    /// take long to match the gate's very large cases and probes.
+    /// Whether the sampler has yet to run the whole gate. Random samples would take long to match the
+    /// gate's very large cases and probes.
     pub is_gate_pending: AtomicBool,
+    /// The gate runs in the sampler's first turn after this much fuzzing.
+    pub gate_delay: Duration,
     /// How far earlier campaigns got in enumerating all small lists.
     pub earlier_enumerations: Vec<Enumeration>,
     /// Held by the one job that continues the enumeration.

@@ -81,6 +81,7 @@ pub fn run(
         started: Instant::now(),
         processes: AtomicU64::new(0),
         is_gate_pending: AtomicBool::new(options.time >= GATE_FROM_TIME),
+        gate_delay: Duration::ZERO,
         earlier_enumerations,
         enumerating: Mutex::default(),
         report: Mutex::new(report),
@@ -109,6 +110,9 @@ impl Campaign<'_> {
         let base = code.instrumented_build.as_ref().and_then(|build| build.base.as_ref());
         self.base = base.map(ToString::to_string);
         self.warn_of_a_missing_base(last_campaign, base);
+        let sources = code.instrumented_build.as_ref().map(|build| &build.sources);
+        let has_changed = sources.is_some_and(|it| it.changed_files().next().is_some());
+        self.gate_delay = schedule::gate_delay(self.options.time, has_changed);
         self.sanitizer = self.sanitizer_need(&code, toolchain.has_sanitizer());
         let enumeration = Enumeration::resumed(&code.revision.sources, &self.earlier_enumerations);
         self.report().enumeration = Some(enumeration);

@@ -38,7 +38,9 @@ impl Campaign<'_> {
         let mut command = self.hiring("verify");
         command.args(["--json", "--jobs=1", &format!("--seed={}", self.next_seed())]);
         command.arg(self.out_flag());
-        if !self.is_gate_pending.swap(false, Relaxed) {
+        let runs_the_gate =
+            self.started.elapsed() >= self.gate_delay && self.is_gate_pending.swap(false, Relaxed);
+        if !runs_the_gate {
             command.args(["--sampled-only", &format!("--time={}ms", time.as_millis())]);
         }
         // Stop at the first finding, to report it at once. Later, one bug must not hide the next.

@@ -24,6 +24,13 @@ pub(crate) fn round_time(whole: Duration, left: Duration) -> Duration {
     if left < usual + usual / 2 { left } else { usual }
 }
 
+/// How long a campaign fuzzes before it runs the whole gate, which can take a job for a minute.
+/// Changed code needs the gate at once. Unchanged code has probably passed it already, so the other
+/// components go first. Some round always starts after the delay.
+pub(crate) fn gate_delay(whole: Duration, has_code_changed: bool) -> Duration {
+    if has_code_changed { Duration::ZERO } else { (whole / 3).min(LONGEST_ROUND) }
+}
+
 /// For each job, its turns in a round.
 pub(crate) fn turns(
     shares: &[(Component, u64)],
@@ -91,6 +98,20 @@ mod tests {
         let whole = Duration::from_secs(3600);
         let after = |so_far| round_time(whole, whole - Duration::from_secs(so_far)).as_secs();
         assert_eq!([0, 60, 120, 1000, 3100].map(after), [30, 60, 120, 360, 500]);
+    }
+
+    #[test]
+    fn the_gate_waits_only_for_unchanged_code_and_never_beyond_the_last_round() {
+        for seconds in (120..2000).chain([28_800]) {
+            let whole = Duration::from_secs(seconds);
+            let mut left = whole;
+            while round_time(whole, left) < left {
+                left -= round_time(whole, left);
+            }
+            let delay = gate_delay(whole, false);
+            assert!(Duration::ZERO < delay && delay <= whole - left, "{seconds}");
+            assert_eq!(gate_delay(whole, true), Duration::ZERO);
+        }
     }
 
     #[test]

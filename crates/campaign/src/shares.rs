@@ -54,10 +54,11 @@ struct Progress {
     ms: u64,
 }
 
-/// The targets that run the solver need more time than those of the arithmetic and the readers.
+/// The slower a target's inputs, the more time it needs to try a useful number of them.
 fn floor_of(target: Target) -> u64 {
     match target {
-        Target::Differential | Target::Large | Target::Recipe => 9,
+        Target::Recipe => 13,
+        Target::Differential | Target::Large => 7,
         _ => 3,
     }
 }
@@ -85,7 +86,7 @@ impl Shares {
             floors.push((Component::Target(row), floor_of(target)));
         }
         // Short turns come first, so that a bug which any component finds quickly is not kept
-        // waiting. The sampler's first turn is the whole gate, and so the longest.
+        // waiting. The sampler's turn may be the whole gate, and so the longest.
         floors.sort_by_key(|&(_, floor)| floor);
         if has_sampler {
             floors.push((Component::Uninstrumented, UNINSTRUMENTED_FLOOR));

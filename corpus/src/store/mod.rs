@@ -168,6 +168,10 @@ impl Corpus {
     /// Describes each difference between the stored files and what the recipes and oracles give
     /// now.
     pub fn drift(&self) -> Result<Vec<String>, CorpusError> {
+        // The folder is probably no corpus at all, so do not spend time on rebuilding every case.
+        if !self.files.contains_key(MANIFEST) {
+            return Ok(vec![format!("{MANIFEST} is missing")]);
+        }
         let lost = self.manifest.cases.iter().filter(|entry| entry.recipe.is_none());
         let lost =
             lost.map(|entry| input_path(&entry.name)).filter(|path| !self.files.contains_key(path));

@@ -121,8 +121,8 @@ pub(crate) struct Manifest {
 }
 
 impl Manifest {
-    /// The cases that `corpus new` chose, and that a refresh may replace. They are recognised by
-    /// being named after their recipes, and listed by rising size before any other recipe.
+    /// The cases that `corpus new` chose, and that a refresh may replace. Such a case is named
+    /// after its recipe, is not marked as added, and is at least as large as the one before it.
     pub fn generated(&self) -> Vec<&Entry> {
         let mut generated: Vec<&Entry> = Vec::new();
         for entry in self.cases.iter().filter(|entry| !self.added.contains(&entry.name)) {

@@ -87,7 +87,8 @@ fn sample_of(workers: &[Worker]) -> Vec<Worker> {
 }
 
 /// A probable member of the best team. To avoid solving a large instance, this solves a sample, and
-/// picks a member whose rate and Q are both well below those of the sample's other members.
+/// picks the member with the least Q among the half with the lower rates. A small instance is solved
+/// whole, and gives its highest-rate member.
 fn likely_member(workers: &[Worker], budget: u64) -> Option<Worker> {
     if workers.len() > SAMPLE_WORKERS {
         let sample = sample_of(workers);

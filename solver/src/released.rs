@@ -39,7 +39,7 @@ pub struct MethodInfo {
     pub from_workers: usize,
     /// The solver chooses this method only if the largest S or Q is at least this.
     pub from_value: u32,
-    /// Even a tiny input costs as much as hundreds of workers, unless each [`Parameter::Level`] is low.
+    /// Even a tiny input takes as long as hundreds of workers, unless each [`Parameter::Level`] is low.
     pub has_costly_setup: bool,
 }
 
@@ -54,7 +54,7 @@ impl MethodInfo {
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub enum Parameter {
-    /// A number of workers up to `most`, which cuts an input into no more than `most_parts`.
+    /// A chunk size of up to `most` workers, large enough that an input has at most `most_parts` chunks.
     Workers { field: fn(&mut Knobs) -> &mut Option<usize>, most: u64, most_parts: u64 },
     /// A number from 1 to `most`, whatever the input.
     Count { field: fn(&mut Knobs) -> &mut Option<usize>, most: u64 },
@@ -170,7 +170,7 @@ pub struct Knobs {
     pub sample_workers: Option<usize>,
     /// The sieve, which drops hopeless workers early, samples at least one worker in this many.
     pub sieve_period: Option<usize>,
-    /// A doubling of the rate or of Q has `2^precision` buckets, where a method allows so many.
+    /// The range from x to 2x of a rate or of Q gets `2^precision` buckets, if the method allows it.
     pub precision: Option<u32>,
     /// Use two threads, and assign the pieces to them by this seed.
     pub split_seed: Option<u64>,
@@ -227,7 +227,7 @@ pub fn solve_tuned(instance: &Instance, method: Option<Method>, knobs: Knobs) ->
     (DESCRIPTION.solve)(Cow::Borrowed(instance), &request)
 }
 
-/// The released items of the module `arithmetic`, other than its three functions.
+/// Released items that the module `arithmetic` re-exports. They live here so that it can be rewritten.
 pub(crate) mod decisions {
     use hiring_problem::Limits;
 

@@ -1,4 +1,5 @@
 //! Finds the units (crates and build script runs) in cargo's build folder, and their input files.
+//! `freshness` uses them to notice a unit that cargo wrongly takes to be up to date.
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -25,7 +25,7 @@ const RELATION_PERIOD: u8 = 32;
 /// costs two calls of the instrumented solver.
 const STEPS_UNDER_A_FUZZER: usize = 1;
 
-/// Set only by a campaign, possibly to an empty list.
+/// A campaign always sets the variable, even with no known cause. So `None` means a plain fuzz run.
 static KNOWN_CAUSES: LazyLock<Option<String>> =
     LazyLock::new(|| std::env::var(KNOWN_CAUSES_VARIABLE).ok());
 
@@ -44,8 +44,8 @@ pub fn fuzz(target: Target, bytes: &[u8]) -> bool {
     fuzz_asserting(target, bytes, None)
 }
 
-/// Like [`fuzz`], for a target that writes out its main property as `assertions`. They replace the
-/// judge's version of the property, which runs only to explain their failure.
+/// Like [`fuzz`], for a target whose own file holds its main property, as `assertions`. If they
+/// fail, [`Target::check`] runs to find the cause.
 pub fn fuzz_asserting(target: Target, bytes: &[u8], assertions: Option<Assertions>) -> bool {
     // A process's first input gets every check, so that rerunning a saved crash checks everything.
     static IS_FIRST: AtomicBool = AtomicBool::new(true);

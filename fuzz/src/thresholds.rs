@@ -24,8 +24,9 @@ use hiring_trace::Comparison;
 
 /// Smaller numbers and smaller gaps need no help, since any mutation reaches them.
 const LEAST_THRESHOLD: u64 = 17;
-/// An input runs a few calls of the solver, so a site with more uses than this is in a loop.
-const MOST_USES_OUTSIDE_A_LOOP: u64 = 8;
+/// One input makes up to ten calls of the solver, over its call modes and budgets. A site with far
+/// more uses than that is in a loop.
+const MOST_USES_OUTSIDE_A_LOOP: u64 = 32;
 
 /// To trace all of a large input's sorting can take longer than libFuzzer's timeout.
 const MOST_TRACED_COMPARISONS: u64 = 1_000_000;
@@ -162,7 +163,7 @@ mod tests {
     #[test]
     fn a_comparison_outside_a_loop_names_the_size_that_closes_its_gap() {
         for size in [30_000, 30_500, 31_000] {
-            let rows = [([size, 77_777], 1), ([998, size % 999], 2), ([size / 9, 5000], 20)];
+            let rows = [([size, 77_777], 1), ([998, size % 999], 10), ([size / 9, 5000], 99)];
             learn(&comparisons(&rows), Some(size as usize));
         }
         assert_eq!(sizes(), [32 * 999 - 1, 77_777]);

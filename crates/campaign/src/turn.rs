@@ -1,6 +1,7 @@
 //! One target's turn: its libFuzzer processes, and the bookkeeping of each.
 
 use std::process::ExitStatus;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use hiring_checkout::tool::follow;
@@ -15,7 +16,7 @@ use crate::libfuzzer::{self, Fuzzer, Log};
 use crate::report::SanitizerReport;
 use crate::work_folder::WorkFolder;
 
-/// How long a process may overrun its turn. This leaves room for an input to hit the timeout.
+/// How long a process may be silent after its turn. This leaves room for an input to hit the timeout.
 pub(crate) const GRACE: Duration = Duration::from_secs(60);
 const RECORDING_PERIOD: Duration = Duration::from_secs(1);
 /// The most restarts of a replay after a crash, and of a turn after a file went missing.
@@ -160,8 +161,17 @@ impl Campaign<'_> {
             recorded_at,
         };
         let log_file = self.checkout.new_log(job);
-        let stop = || self.is_time_to_stop(deadline);
-        let status = follow(&mut command, &log_file, &stop, |line| recorder.read(line))?;
+        let deadline = Mutex::new(deadline);
+        let lock_deadline = || deadline.lock().unwrap_or_else(PoisonError::into_inner);
+        let stop = || self.is_time_to_stop(*lock_deadline());
+        let status = follow(&mut command, &log_file, &stop, |line| {
+            // libFuzzer runs its whole corpus before it looks at the clock. On a busy machine that
+            // can outlast the turn, so a process that still reports progress is left to finish.
+            if let Some(deadline) = &mut *lock_deadline() {
+                *deadline = (*deadline).max(Instant::now() + GRACE);
+            }
+            recorder.read(line);
+        })?;
         recorder.record();
         let current_input = CurrentInput::left_in(&current_input_file);
         Ok(EndedFuzzer { log: recorder.log, status, current_input })

@@ -38,6 +38,9 @@ pub struct Args {
     /// Skip the cases that do not depend on the seed
     #[arg(long, hide = true)]
     sampled_only: bool,
+    /// Also count the lines that large cases run
+    #[arg(long, hide = true)]
+    trace_large: bool,
 }
 
 /// Unchanged code can measure 20% slower on some input, so a lower limit would give false alarms.
@@ -71,6 +74,7 @@ pub fn run(args: &Args) -> CommandResult {
     crate::allocator::keep_freed_memory(32);
     let mut gate = Gate::new(args.run.selection(), args.run.options());
     gate.is_sampled_only = args.sampled_only;
+    gate.traces_large_cases = args.trace_large;
     gate.tests_the_command = true;
     gate.solver_sources = Some(solver.code.solver_sources.clone());
     gate.inputs_to_keep = if rival.is_some() { TIMED_INPUTS_OF_THE_CHANGE } else { 0 };

@@ -40,7 +40,10 @@ impl Campaign<'_> {
         command.arg(self.out_flag());
         let runs_the_gate =
             self.started.elapsed() >= self.gate_delay && self.is_gate_pending.swap(false, Relaxed);
-        if !runs_the_gate {
+        if runs_the_gate {
+            // Otherwise the report would list code for a million workers as never run.
+            command.arg("--trace-large");
+        } else {
             command.args(["--sampled-only", &format!("--time={}ms", time.as_millis())]);
         }
         // Stop at the first finding, to report it at once. Later, one bug must not hide the next.

@@ -30,6 +30,9 @@ struct Count {
     /// The function's name, if this is the first block of a function.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     function: Option<String>,
+    /// The index within the file of the function, or other item, that holds the block.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    item: Option<usize>,
 }
 
 impl Blocks {
@@ -54,6 +57,7 @@ impl Blocks {
                     must_run: matches!(status, CoverageStatus::Run | CoverageStatus::NotRun),
                     is_changed: block.role >= ChangeRole::Dependent,
                     function: (is_first && item.is_function()).then(|| item.name.clone()),
+                    item: Some(block.item),
                 });
             }
         }
@@ -97,6 +101,18 @@ impl Listing {
             }
         }
         lines
+    }
+
+    /// The lines of the functions that no case has entered.
+    pub fn lines_of_unentered_functions(&self) -> BTreeSet<usize> {
+        let have_run = self.blocks.iter().filter(|block| block.cases > 0);
+        let entered: BTreeSet<usize> = have_run.filter_map(|block| block.item).collect();
+        let is_unentered = |block: &&Count| block.item.is_some_and(|it| !entered.contains(&it));
+        self.blocks
+            .iter()
+            .filter(is_unentered)
+            .flat_map(|it| it.first_line..=it.last_line)
+            .collect()
     }
 
     /// How many lines hold changed code that must run.
@@ -160,6 +176,7 @@ mod tests {
             must_run: line != 3,
             is_changed: line > 1,
             function: (line == 1).then(|| "f".to_owned()),
+            item: None,
         };
         let blocks = [1, 2, 2, 3].into_iter().zip(cases).map(count).collect();
         Listing { file: "a.rs".into(), text: text.into(), blocks }

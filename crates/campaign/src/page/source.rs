@@ -1,5 +1,7 @@
 //! The code under test, with how many cases have run each line.
 
+use std::collections::BTreeSet;
+
 use hiring_coverage::Listing;
 use maud::{Markup, html};
 
@@ -29,6 +31,13 @@ pub(super) fn source(listings: &[Listing]) -> Markup {
     }
     lines.sort();
     let never_run = lines.partition_point(|line| line.cases == 0);
+    // A function that was never entered is either called from a never-run line, which is listed, or
+    // not called by the code under test at all. Its own lines would only hide the others.
+    let unentered: Vec<BTreeSet<usize>> =
+        listings.iter().map(Listing::lines_of_unentered_functions).collect();
+    let least_run = lines.iter().take(never_run + LEAST_RUN_LINES);
+    let (left_out, listed): (Vec<&Line<'_>>, Vec<&Line<'_>>) =
+        least_run.partition(|line| unentered[line.file].contains(&line.number));
     // Order the files by their least-run line.
     let mut files: Vec<&Line<'_>> = Vec::new();
     for line in &lines {
@@ -39,12 +48,16 @@ pub(super) fn source(listings: &[Listing]) -> Markup {
     html! {
         p {
             (grouped((lines.len() - never_run) as u64)) " of " (counted(lines.len() as u64, "line")) " ran. "
-            "The counts are of the search's cases and of the inputs that the targets kept. "
+            @if !left_out.is_empty() {
+                "The table leaves out " (counted(left_out.len() as u64, "line"))
+                " in functions that no case entered; the files below show them. "
+            }
+            "The counts are of the gate's traced cases and of the inputs that the targets kept. "
             "A line has the count of its least-run part, and one that need not run has none."
         }
         div.scroll { table.code {
             tr { th { "cases" } th { "place" } th { "the least-run lines" } }
-            @for Line { cases, file, number, text } in lines.iter().take(never_run + LEAST_RUN_LINES) {
+            @for Line { cases, file, number, text } in listed {
                 tr class=[mark(*cases)] {
                     td { (grouped(*cases)) }
                     td { a href={ "#f" (file) "-" (number) } { (listings[*file].file.display()) ":" (number) } }
@@ -82,6 +95,24 @@ fn mark(cases: u64) -> Option<&'static str> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_table_has_the_unrun_branch_but_not_the_function_that_it_would_call() {
+        let block = |line: usize, item: usize, cases: u64| {
+            serde_json::json!({
+                "first_line": line, "last_line": line, "cases": cases, "item": item,
+                "must_run": true, "is_changed": false,
+            })
+        };
+        let listing = serde_json::json!({
+            "file": "a.rs", "text": "caller\nbranch\ncallee\n",
+            "blocks": [block(1, 0, 9), block(2, 0, 0), block(3, 1, 0)],
+        });
+        let page = source(&[serde_json::from_value(listing).unwrap()]).into_string();
+        assert!(page.contains("a.rs:2") && !page.contains("a.rs:3"));
+        assert!(page.contains("1 of 3 lines ran") && page.contains("leaves out 1 line"));
+        assert!(page.contains(r#"id="f0-3" class="unrun""#));
+    }
 
     #[test]
     fn the_line_that_never_ran_comes_first_and_source_stays_text() {

@@ -32,6 +32,10 @@ pub struct Gate {
     pub options: RunOptions,
     /// Run only random samples, without the fixed cases, so that another seed repeats nothing.
     pub is_sampled_only: bool,
+    /// Also count the lines that large cases run, which a campaign's report needs.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub traces_large_cases: bool,
     /// Also run a share of the cases through the command `executable solve`.
     #[serde(default)]
     pub tests_the_command: bool,
@@ -54,6 +58,7 @@ impl Gate {
             selection,
             options,
             is_sampled_only: false,
+            traces_large_cases: false,
             tests_the_command: false,
             solver_sources: None,
             instrumented_build: None,
@@ -133,6 +138,7 @@ impl Gate {
             }
             let mut sampled = SampledCases::new(&plan, &subjects, &options);
             sampled.is_batched = true;
+            sampled.traces_large_cases = self.traces_large_cases;
             // A campaign's later rounds are not traced, or unreachable changed code would slow them
             // for hours.
             if tracing.is_some() && !self.is_sampled_only {

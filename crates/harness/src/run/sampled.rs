@@ -1,6 +1,7 @@
 //! Feeds the sampled cases of a [`Plan`] to the executor pool, and tallies the results.
 
 use std::collections::VecDeque;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -8,7 +9,7 @@ use hiring_coverage::Coverage;
 use hiring_judge::{Standard, ask_exhaustive};
 use hiring_problem::Instance;
 
-use super::case::SampledCase;
+use super::case::{SampledCase, VERY_LARGE_WORKERS};
 use super::summary::Tallies;
 use super::{Plan, RunOptions, Summary};
 use crate::pool::{Batch, CaseSource, Executor, Pool, PreparedCase, Suspect};
@@ -27,6 +28,8 @@ const BATCH_WORKERS: usize = 20_000;
 const LOOKAHEAD: usize = 2048;
 /// Fewer batches, so that tracing ends soon after all changed code has run.
 const LOOKAHEAD_WHILE_TRACING: usize = 48;
+/// Sizes beyond the reach of the fuzz targets, at which tracing is still affordable.
+const TRACED_LARGE_SIZES: RangeInclusive<usize> = 1_000_000..=VERY_LARGE_WORKERS;
 
 impl Session {
     /// Runs the sampled cases on the subjects. The first subject runs every case. The others are
@@ -56,6 +59,8 @@ pub(super) struct SampledCases<'a, 'blocks> {
     pub is_batched: bool,
     /// If set, cases are also traced for as long as some changed code has not run.
     pub coverage: Option<&'a mut Coverage<'blocks>>,
+    /// Whether `coverage` also gets every case in [`TRACED_LARGE_SIZES`].
+    pub traces_large_cases: bool,
     next_index: u64,
     /// Cases that are still to run, because their batch stopped early.
     left_over: VecDeque<(u64, SampledCase)>,
@@ -89,6 +94,7 @@ impl<'a> SampledCases<'a, '_> {
             run: RunContext { plan, subjects, options, started: Instant::now() },
             is_batched: false,
             coverage: None,
+            traces_large_cases: false,
             next_index: 0,
             left_over: VecDeque::new(),
             tallies: Tallies::new(),
@@ -169,9 +175,11 @@ impl<'a> CaseSource for SampledCases<'a, '_> {
         let finishes_initial_cases = self.run.options.finish_opening && !has_findings;
         let cases =
             Some(self.next_cases(finishes_initial_cases)).filter(|cases| !cases.is_empty())?;
-        let (run, is_traced) = (self.run, self.is_tracing());
+        let is_large = cases.iter().any(|(_, case)| TRACED_LARGE_SIZES.contains(&case.workers()));
+        let is_traced =
+            self.is_tracing() || (is_large && self.traces_large_cases && self.coverage.is_some());
         Some(SampledBatch {
-            run,
+            run: self.run,
             cases,
             is_traced,
             finishes_initial_cases,

@@ -10,6 +10,9 @@ use hiring_problem::{Instance, Worker};
 use crate::Optimum;
 use crate::price::{Price, allowance};
 
+/// So many workers share one division, for as long as the budget is far from spent.
+const CHUNK_WORKERS: usize = 64;
+
 /// A worker in the line.
 #[derive(Clone, Copy)]
 struct Numbered {
@@ -82,34 +85,44 @@ impl Ranking {
         let line = &self.line;
         let mut accepts = vec![false; line.len()];
         let mut prefix = Prefix { end: line.len(), accepting: 0, count: 0, units: 0 };
-        let (mut best, mut best_price) = (prefix, Price::ZERO);
-        for &Placed { worker, place, .. } in &self.by_rate {
-            let place = place as usize;
-            accepts[place] = true;
-            prefix.accepting += 1;
-            // A worker past the end of the prefix would only raise the rate.
-            if place >= prefix.end {
-                continue;
-            }
-            prefix.count += 1;
-            prefix.units += u64::from(worker.qualification);
-            let most_units = most_units(worker);
-            while prefix.units > most_units || prefix.count > most_members {
-                prefix.end -= 1;
-                let leaves = accepts[prefix.end];
-                prefix.count -= usize::from(leaves);
-                prefix.units -=
-                    u64::from(leaves) * u64::from(line[prefix.end].worker.qualification);
-            }
-            if prefix.count >= best.count {
-                let price = Price::of_units(worker, prefix.units);
-                if prefix.count > best.count || price < best_price {
-                    best = prefix;
-                    best_price = price;
+        let (mut best, mut best_rate) = (prefix, Worker::new(1, 1));
+        // Division is slow, so the price is worked out only when two teams tie in size.
+        let mut best_price: Option<Price> = None;
+        for chunk in self.by_rate.chunks(CHUNK_WORKERS) {
+            // The last worker has the chunk's highest rate, and so the lowest allowance.
+            let least_allowance = most_units(chunk[chunk.len() - 1].worker);
+            for &Placed { worker, place, .. } in chunk {
+                let place = place as usize;
+                accepts[place] = true;
+                prefix.accepting += 1;
+                // A worker past the end of the prefix would only raise the rate.
+                if place >= prefix.end {
+                    continue;
+                }
+                prefix.count += 1;
+                prefix.units += u64::from(worker.qualification);
+                let surely_fits = prefix.units <= least_allowance;
+                let allowance = if surely_fits { least_allowance } else { most_units(worker) };
+                while prefix.units > allowance || prefix.count > most_members {
+                    prefix.end -= 1;
+                    let leaves = accepts[prefix.end];
+                    prefix.count -= usize::from(leaves);
+                    prefix.units -=
+                        u64::from(leaves) * u64::from(line[prefix.end].worker.qualification);
+                }
+                if prefix.count > best.count {
+                    (best, best_rate, best_price) = (prefix, worker, None);
+                } else if prefix.count == best.count {
+                    let old =
+                        best_price.get_or_insert_with(|| Price::of_units(best_rate, best.units));
+                    let price = Price::of_units(worker, prefix.units);
+                    if price < *old {
+                        (best, best_rate, best_price) = (prefix, worker, Some(price));
+                    }
                 }
             }
         }
-        (best, best_price)
+        (best, Price::of_units(best_rate, best.units))
     }
 }
 

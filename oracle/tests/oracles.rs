@@ -84,6 +84,18 @@ proptest! {
     }
 
     #[test]
+    fn the_fast_oracle_agrees_with_the_reference_at_a_step_of_a_long_list(pairs in prop::collection::vec((1..=900u32, 1..=900u32), 60..200), size in 1..60usize) {
+        let instance = Instance::from_pairs(0, &pairs).unwrap();
+        let ranking = Ranking::new(instance.workers());
+        let step = ranking.least_cost(size).unwrap().ceil() as u64;
+        for budget in [step - 1, step, 50 * step] {
+            let expected = reference(&instance.clone().with_budget(budget));
+            prop_assert!(ranking.optimum(budget).agrees_with(&expected));
+            prop_assert_eq!(expected.team.len() >= size, budget >= step);
+        }
+    }
+
+    #[test]
     fn prices_order_as_their_fractions_do(whole in 0..1u128 << 90, q in value(), r in value(), part: u32, nudge in 0..2u128) {
         let left = whole * u128::from(q) + u128::from(part % q);
         let right = whole * u128::from(r) + u128::from(part % q) * u128::from(r) / u128::from(q) + nudge;

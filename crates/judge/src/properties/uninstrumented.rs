@@ -64,7 +64,7 @@ pub fn judge_lists(
     while started.elapsed() < time {
         repeat_for(2 * TURN, || judge.small(&random_small_instance(&mut rng)));
         repeat_for(TURN, || judge.runs(&random_bytes(&mut rng)));
-        repeat_for(3 * TURN, || judge.recipe(&random_large_recipe(&mut rng)));
+        repeat_for(6 * TURN, || judge.recipe(&random_large_recipe(&mut rng)));
         if let Some(lists) = &mut in_order
             && !repeat_for(2 * TURN, || judge.next_in_order(lists))
         {

@@ -98,6 +98,10 @@ impl Report {
 
     fn on_small_lists(&self) -> Option<String> {
         let enumeration = self.enumeration.as_ref().filter(|_| self.uninstrumented.lists > 0)?;
+        // In a merge of several revisions, "this code" would claim too much.
+        if !self.other_revisions.is_empty() {
+            return None;
+        }
         let lists = SmallLists::from_position(enumeration.position);
         let ListBounds { workers, value } = lists.finished()?;
         let mut text = format!(

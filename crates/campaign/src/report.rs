@@ -339,9 +339,22 @@ impl Report {
         Ok(json)
     }
 
+    /// The line counts for other tools. They read the sources from one checkout, so of a merge only
+    /// the campaigns on its first revision count.
+    pub(crate) fn lcov(&self) -> String {
+        if self.other_revisions.is_empty() || self.campaigns.is_empty() {
+            return Listing::lcov(&self.listings);
+        }
+        let mut listings = Vec::new();
+        for campaign in self.campaigns.iter().filter(|it| it.revision == self.revision) {
+            Listing::add_all(&mut listings, &campaign.listings);
+        }
+        Listing::lcov(&listings)
+    }
+
     pub(crate) fn save(&self, out: &Path) -> Result<(), HarnessError> {
         file::write(&out.join(Self::DATA), self.to_json()?.to_string().as_bytes())?;
-        file::write(&out.join(Self::LCOV), Listing::lcov(&self.listings).as_bytes())?;
+        file::write(&out.join(Self::LCOV), self.lcov().as_bytes())?;
         Ok(file::write(&out.join(Self::PAGE), crate::page::page(self).as_bytes())?)
     }
 }

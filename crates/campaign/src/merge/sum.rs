@@ -215,6 +215,25 @@ mod tests {
     }
 
     #[test]
+    fn the_lcov_file_of_two_revisions_names_only_the_files_of_the_first() {
+        let on = |seed: u64, file: &str| {
+            let revision = serde_json::json!({"commit": file, "changed": false, "sources": file});
+            let listing = serde_json::json!({"file": file, "text": "a\n", "blocks": [{
+                "first_line": 1, "last_line": 1, "cases": seed,
+                "must_run": true, "is_changed": false,
+            }]});
+            let listings = vec![serde_json::from_value(listing).unwrap()];
+            Report {
+                revision: serde_json::from_value(revision).unwrap(),
+                listings,
+                ..campaign(seed)
+            }
+        };
+        let lcov = merged(&[&on(1, "new.rs"), &on(2, "old.rs"), &on(4, "new.rs")]).lcov();
+        assert!(lcov.contains("SF:new.rs") && lcov.contains("DA:1,5") && !lcov.contains("old.rs"));
+    }
+
+    #[test]
     fn a_seed_that_is_used_on_two_days_makes_two_campaigns() {
         let on = |day: &str| Report { started: Some(day.to_owned()), ..campaign(10) };
         let both = merged(&[&on("2026-01-02"), &on("2026-01-01")]);

@@ -89,7 +89,7 @@ fn additions(report: &Report) -> Markup {
 
 fn table(report: &Report) -> Markup {
     let headings = [
-        "part",
+        "component",
         "time",
         "inputs run",
         "a second",

@@ -72,7 +72,14 @@ pub(super) fn source(listings: &[Listing]) -> Markup {
 fn whole_file(listing: &Listing, least: &Line<'_>) -> Markup {
     html! {
         details.file {
-            summary { (listing.file.display()) span { ", each line by at least " (counted(least.cases, "case")) } }
+            summary {
+                (listing.file.display())
+                @if least.cases == 0 {
+                    span { ", with lines that never ran" }
+                } @else {
+                    span { ", each line by at least " (counted(least.cases, "case")) }
+                }
+            }
             div.scroll { table.code {
                 @for (number, (text, cases)) in (1..).zip(listing.text.lines().zip(listing.cases_by_line())) {
                     tr id={ "f" (least.file) "-" (number) } class=[cases.and_then(mark)] {

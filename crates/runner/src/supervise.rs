@@ -117,6 +117,9 @@ pub fn follow(
     })?;
     let status = child.finish()?;
     pass_on_new_lines()?;
+    if !line.is_empty() {
+        on_line(String::from_utf8_lossy(&line).trim_end());
+    }
     Ok(if stopped_at.is_none() { Some(status) } else { None })
 }
 
@@ -161,6 +164,15 @@ pub(crate) mod tests {
         assert_eq!(output.stderr, b"err");
         assert_eq!(output.status.code(), Some(3));
         assert!(capture(&mut shell("sleep 999"), &|| true).unwrap().is_none());
+    }
+
+    #[test]
+    fn a_last_line_needs_no_line_feed() {
+        let log = tempfile::NamedTempFile::new().unwrap();
+        let mut lines = Vec::new();
+        let mut keep = |line: &str| lines.push(line.to_owned());
+        follow(&mut shell("echo one; printf two"), log.path(), &|| false, &mut keep).unwrap();
+        assert_eq!(lines, ["one", "two"]);
     }
 
     #[test]

@@ -11,8 +11,10 @@ use crate::{Failing, Ran};
 /// Must match the message in `runtime.c`.
 const UNSET: &str = "a variable is used before it is set";
 const OUT_OF_RANGE: &str = "an index is out of range";
-/// The poison value as a decimal `int` and `long long`, without the last digit, which may be off.
-const POISON_DIGITS: [&str; 2] = ["-1684301", "-7234017283807667"];
+/// What an unset `int` and `long long` print as, first under gcc and then under clang. The last digit
+/// is left out, since the program may have added or subtracted 1.
+const POISON_DIGITS: [&str; 4] =
+    ["-1684301", "-7234017283807667", "-143165576", "-614891469123651720"];
 /// Reports that are not bugs in the program. A sanitizer build needs several times the memory and
 /// stack. "bad parameters" means that a custom allocator aligns less than the sanitizer needs.
 const EXHAUSTION: [&str; 5] =
@@ -136,4 +138,18 @@ fn place_beside(source: &Path, line: &str) -> Option<String> {
     let name = parts.next()?;
     let number = parts.next()?.parse::<u32>().ok()?;
     source.with_file_name(name).exists().then(|| format!("{name}:{number}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_poison_bytes_of_gcc_and_clang_are_recognised_in_print() {
+        for byte in [0xFE, 0xAA] {
+            assert!(shows_poison(&i32::from_ne_bytes([byte; 4]).to_string()));
+            assert!(shows_poison(&i64::from_ne_bytes([byte; 8]).to_string()));
+        }
+        assert!(!shows_poison("-1"));
+    }
 }

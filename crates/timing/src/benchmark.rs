@@ -125,6 +125,12 @@ impl Benchmark {
     }
 }
 
+/// Says to stop when `stop` does, or once a run that starts now has taken [`RUN_TIMEOUT`].
+fn with_timeout(stop: Cancel<'_>) -> impl Fn() -> bool + Sync {
+    let deadline = Instant::now() + RUN_TIMEOUT;
+    move || stop() || Instant::now() > deadline
+}
+
 fn store(input: &[u8]) -> io::Result<NamedTempFile> {
     let mut file = tempfile::Builder::new().prefix("hiring-input-").tempfile()?;
     file.write_all(input)?;
@@ -153,7 +159,7 @@ impl<'a> TimedSide<'a> {
     }
 
     fn take_turn(&mut self, turn: u32) -> Result<(), HarnessError> {
-        let library = self.stopwatch.measure(turn);
+        let library = self.stopwatch.measure(turn, &with_timeout(self.stop));
         let library = library.map_err(|error| self.side.failed("the library", &error))?;
 
         let time = |command: io::Result<Command>| {
@@ -185,9 +191,7 @@ impl<'a> TimedSide<'a> {
         measure: fn(Command, Cancel<'_>) -> io::Result<T>,
         command: io::Result<Command>,
     ) -> io::Result<T> {
-        let deadline = Instant::now() + RUN_TIMEOUT;
-        let stop = self.stop;
-        measure(command?, &|| stop() || Instant::now() > deadline)
+        measure(command?, &with_timeout(self.stop))
     }
 
     fn solve_by_name(&self) -> Command {

@@ -3,9 +3,10 @@
 use std::io::{self, BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{ChildStdin, ChildStdout, Command, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use hiring_runner::Tethered;
+use hiring_runner::{Cancel, Tethered};
 
 use super::cores;
 
@@ -13,6 +14,9 @@ use super::cores;
 /// few kilobytes, and can double either side's time.
 const KEEP_FREED_MEMORY: [(&str, &str); 2] =
     [("MALLOC_TRIM_THRESHOLD_", "1073741824"), ("MALLOC_MMAP_THRESHOLD_", "33554432")];
+
+/// How often a wait for the stopwatch asks whether to give up.
+const TICK: Duration = Duration::from_millis(100);
 
 pub(super) struct LibraryTimes {
     pub solving: Duration,
@@ -22,7 +26,7 @@ pub(super) struct LibraryTimes {
 
 pub(super) struct Stopwatch {
     requests: ChildStdin,
-    replies: BufReader<ChildStdout>,
+    replies: Receiver<LibraryTimes>,
     process: Tethered,
 }
 
@@ -34,23 +38,41 @@ impl Stopwatch {
         command.envs(KEEP_FREED_MEMORY);
         let mut process = Tethered::spawn(&mut command)?;
         let mut requests = process.child().stdin.take().expect("it was piped");
-        let replies = BufReader::new(process.child().stdout.take().expect("it was piped"));
+        let replies = read_replies(process.child().stdout.take().expect("it was piped"))?;
         writeln!(requests, "{}", input.len())?;
         requests.write_all(input)?;
         Ok(Self { requests, replies, process })
     }
 
-    pub fn measure(&mut self, turn: u32) -> io::Result<LibraryTimes> {
+    /// Times the library once. It is an error if `stop` ends the wait, as when the solver hangs.
+    pub fn measure(&mut self, turn: u32, stop: Cancel<'_>) -> io::Result<LibraryTimes> {
         cores::move_process(self.process.id(), turn);
         writeln!(self.requests, "0")?;
-        // Skip any lines that the solver itself prints.
-        for line in (&mut self.replies).split(b'\n') {
-            if let Some(times) = parse(&String::from_utf8_lossy(&line?)) {
-                return Ok(times);
+        while !stop() {
+            match self.replies.recv_timeout(TICK) {
+                Ok(times) => return Ok(times),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(io::Error::other("it ended without an answer"));
+                }
             }
         }
-        Err(io::Error::other("it ended without an answer"))
+        Err(io::Error::other("it did not answer in time"))
     }
+}
+
+/// Reads on a thread, since a read of the pipe cannot time out. The thread ends with the process.
+fn read_replies(stdout: ChildStdout) -> io::Result<Receiver<LibraryTimes>> {
+    let (sender, replies) = mpsc::channel();
+    std::thread::Builder::new().spawn(move || {
+        for line in BufReader::new(stdout).split(b'\n').map_while(Result::ok) {
+            // Skip any lines that the solver itself prints.
+            if let Some(times) = parse(&String::from_utf8_lossy(&line)) {
+                let _ = sender.send(times);
+            }
+        }
+    })?;
+    Ok(replies)
 }
 
 fn parse(line: &str) -> Option<LibraryTimes> {
@@ -59,4 +81,19 @@ fn parse(line: &str) -> Option<LibraryTimes> {
         solving: Duration::from_nanos(solving.parse().ok()?),
         whole: Duration::from_nanos(whole.parse().ok()?),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+    use super::*;
+
+    #[test]
+    fn the_wait_for_a_stopwatch_that_never_answers_can_be_stopped() {
+        let mut stopwatch = Stopwatch::start(Path::new("cat"), b"1 1\n1 1\n").unwrap();
+        let was_asked = AtomicBool::new(false);
+        let error = stopwatch.measure(0, &|| was_asked.swap(true, Relaxed)).err().unwrap();
+        assert_eq!(error.to_string(), "it did not answer in time");
+    }
 }

@@ -1,4 +1,4 @@
-//! Checks the solver's budget check and comparisons against big integers, which cannot overflow.
+//! Checks the solver's budget check and comparisons against exact 192-bit products.
 
 use std::cmp::Ordering;
 use std::mem::swap;
@@ -7,7 +7,6 @@ use hiring_gen::encoding::Operands;
 use hiring_oracle::{Price, reference};
 use hiring_problem::{Instance, Worker};
 use hiring_solver::arithmetic as solver;
-use num_bigint::BigUint;
 
 use super::Violation;
 use crate::{Cause, Decision, Verdict, VerdictKind, panics};
@@ -15,8 +14,14 @@ use crate::{Cause, Decision, Verdict, VerdictKind, panics};
 /// A team, as its highest-rate member and its sum of Q.
 type Team = (Worker, u64);
 
-fn product(factors: [u64; 3]) -> BigUint {
-    factors.into_iter().map(BigUint::from).product()
+/// The high 128 bits and the low 64 bits of the product, by long multiplication. Such pairs compare as
+/// the products do. A big integer would allocate, and take most of the `overflow` target's time.
+fn product(factors: [u64; 3]) -> (u128, u64) {
+    let [first, second, third] = factors.map(u128::from);
+    let partial = first * second;
+    let low = u128::from(partial as u64) * third;
+    let high = (partial >> 64) * third + (low >> 64);
+    (high, low as u64)
 }
 
 /// Whether `S·ΣQ > W·Q`.
@@ -114,7 +119,23 @@ pub(super) fn operands_of(instance: &Instance) -> Option<Operands> {
 mod tests {
     use std::collections::BTreeSet;
 
+    use num_bigint::BigUint;
+
     use super::*;
+
+    #[test]
+    fn a_product_equals_that_of_big_integers() {
+        let factors = [0, 1, 3, u32::MAX.into(), 1 << 32, 1 << 63, 0x9E37_79B9_7F4A_7C15, u64::MAX];
+        for first in factors {
+            for second in factors {
+                for third in factors {
+                    let (high, low) = product([first, second, third]);
+                    let expected = BigUint::from(first) * second * third;
+                    assert_eq!((BigUint::from(high) << 64) + low, expected);
+                }
+            }
+        }
+    }
 
     #[test]
     fn an_input_stands_for_itself_and_fifteen_other_pairs_of_costs() {

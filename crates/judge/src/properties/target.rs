@@ -25,7 +25,7 @@ pub enum Target {
     Differential,
     /// The solver against the oracles on runs of workers, and relations between instances.
     Large,
-    /// The solver's arithmetic against big integers.
+    /// The solver's arithmetic against exact 192-bit products.
     Overflow,
     /// The readers never panic, and what they read can be written and read again.
     Parse,

@@ -85,22 +85,20 @@ pub(super) fn raise_if_new(target: Target, bytes: &[u8], checked: Checked) -> bo
 /// The part of [`Target::check`] that every input gets. In an instrumented build, time is better
 /// spent on more inputs than on more call modes for each.
 fn check_quickly(target: Target, bytes: &[u8], assertions: Option<Assertions>) -> Checked {
+    let asserted = assertions.map(|assertions| panics::catch(|| assertions(bytes)));
+    let budgets_asserted = match asserted.transpose() {
+        Ok(budgets) => budgets,
+        Err(panic) => return explain(target, bytes, panic),
+    };
     let Some(instance) = target.encoding().map(|encoding| encoding.decode(bytes)) else {
-        return match assertions.map(|assertions| panics::catch(|| assertions(bytes))) {
-            Some(Ok(_)) => Ok(None),
-            Some(Err(panic)) => explain(target, bytes, panic),
-            None => target.check(bytes),
-        };
+        return if assertions.is_some() { Ok(None) } else { target.check(bytes) };
     };
     let ranking = Ranking::new(instance.workers());
     if let Some(violation) = check_two_calls(&instance, &ranking, target.call_seed(bytes))? {
         return Ok(Some(violation));
     }
-    let further_budgets = if let Some(assertions) = assertions {
-        match panics::catch(|| assertions(bytes)) {
-            Ok(further_budgets) => further_budgets,
-            Err(panic) => return explain(target, bytes, panic),
-        }
+    let further_budgets = if let Some(budgets) = budgets_asserted {
+        budgets
     } else {
         let budgets = further_budgets_sharing(&instance, STEPS_UNDER_A_FUZZER, Some(&ranking));
         if let Some(violation) = check_budgets(&instance, &budgets)? {

@@ -35,7 +35,8 @@ impl Bar {
         self.set(0, phase.to_owned());
     }
 
-    fn log(&self, phase: &'static str) {
+    /// Names a phase in the log, the first time that it comes.
+    pub fn log(&self, phase: &'static str) {
         let Some(logged) = &self.logged else { return };
         let mut logged = logged.lock().unwrap_or_else(PoisonError::into_inner);
         if !logged.contains(&phase) {

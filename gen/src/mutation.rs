@@ -150,9 +150,12 @@ impl Encoding {
 /// so a fuzzer keeps only one or two 1-byte inputs, and its own mutations stay near zero.
 pub fn draw_operands(seed: u64) -> Option<Vec<u8>> {
     let mut rng = Rng::new([seed, 4, 0, 0]);
-    if rng.one_in(2) {
-        return None;
-    }
+    if rng.one_in(2) { None } else { Some(random_operands(&mut rng)) }
+}
+
+/// Random bytes for [`encoding::decode_operands`], with numbers of every magnitude.
+#[doc(hidden)]
+pub fn random_operands(rng: &mut Rng) -> Vec<u8> {
     let mut number = |most: u64| match rng.between(0, 3) {
         0 => rng.between(1, most),
         1 => {
@@ -168,7 +171,7 @@ pub fn draw_operands(seed: u64) -> Option<Vec<u8>> {
     let mut bytes = encoding::encode_operands(&Operands { teams, budget: number(u64::MAX) });
     // The first byte aims the budget and the second team at the first team's cost.
     bytes[0] = rng.between(0, 15) as u8;
-    Some(bytes)
+    bytes
 }
 
 /// Bytes for this recipe or a fresh one, with one of these sizes.

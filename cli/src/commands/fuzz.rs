@@ -7,7 +7,7 @@ use std::time::Duration;
 use hiring_campaign::{Options, Report, SamplerReport, Stage, State};
 use hiring_harness::Session;
 use hiring_harness::fuzzing::Target;
-use hiring_judge::properties::uninstrumented::judge_lists;
+use hiring_judge::properties::uninstrumented;
 use hiring_problem::file;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
@@ -94,9 +94,10 @@ fn campaign(args: &Args) -> Result<Report, CommandError> {
     options.uses_seeds = !args.no_seeds;
     options.resume.clone_from(&args.resume);
 
-    let bar = Bar::new();
+    let bar = Bar::with_log();
     let report = hiring_campaign::run(&checkout, &options, &|stage| match stage {
         Stage::Fuzzing(report) => {
+            bar.log("fuzzing");
             let judged = counted(report.instances_judged(), "instance");
             let found = counted(report.findings.len() as u64, "finding");
             let permille = report.elapsed_ms * 1000 / (args.time.as_millis() as u64).max(1);
@@ -105,8 +106,11 @@ fn campaign(args: &Args) -> Result<Report, CommandError> {
                 format!("{judged} judged, {found}, on {}", report.toolchain),
             );
         }
-        Stage::Minimising(target) => bar.set(1000, format!("minimising {target}")),
-        _ => bar.set(0, "building".to_owned()),
+        Stage::Minimising(target) => {
+            bar.log("minimising the inputs");
+            bar.set(1000, format!("minimising {target}"));
+        }
+        _ => bar.start("building"),
     });
     bar.clear();
     Ok(report?)
@@ -177,9 +181,9 @@ pub fn triage(args: TriageArgs) -> CommandResult {
     output::json(&finding).map(|()| Exit::of_run(finding.is_some(), false))
 }
 
-/// Judge the release build on lists of workers under many budgets, for a campaign
+/// Judge the release build on random inputs and small lists, for a campaign
 #[derive(clap::Args)]
-pub struct ListsArgs {
+pub struct UninstrumentedArgs {
     /// Where to keep the input that is running, without an extension
     input_stem: PathBuf,
     #[arg(long)]
@@ -191,13 +195,16 @@ pub struct ListsArgs {
     position: Option<u64>,
 }
 
-pub fn lists(ListsArgs { input_stem, seed, time, position }: &ListsArgs) -> CommandResult {
+pub fn uninstrumented(args: &UninstrumentedArgs) -> CommandResult {
     // libFuzzer limits its own memory. This process needs a limit too, against a runaway solver.
     const ADDRESS_SPACE_BYTES: u64 = 4 << 30;
     let limit = Rlimit { current: Some(ADDRESS_SPACE_BYTES), ..getrlimit(Resource::As) };
     // This fails only if the hard limit is lower already.
     let _ = setrlimit(Resource::As, limit);
-    judge_lists(*seed, *position, *time, input_stem)?;
+    // Recipes allocate megabytes each. The kernel would otherwise clear those pages for every call.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    crate::allocator::keep_freed_memory(64);
+    uninstrumented::run(args.seed, args.position, args.time, &args.input_stem)?;
     Ok(Exit::CLEAN)
 }
 

@@ -33,7 +33,7 @@ pub fn checkout(target: &str) -> Sandbox {
 #[test]
 fn a_clean_campaign_says_what_it_ran_on() {
     let sandbox = checkout(RUNS);
-    let report = sandbox.run(FUZZ).exits(0).json();
+    let report = sandbox.run(FUZZ).exits(0).says("s] building").says("s] fuzzing").json();
     assert_eq!((&report["cases"], &report["targets"][0]["inputs"]), (&500.into(), &1.into()));
     assert_eq!(report["toolchain"], "stable with overflow checks and no sanitizer");
     assert!(sandbox.read("findings/report.html").contains("Clean: no finding"));

@@ -2,11 +2,12 @@
 
 use std::ffi::OsString;
 use std::os::unix::process::CommandExt;
-use std::process::Command;
+use std::process::{Command, ExitStatus};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use hiring_checkout::tool::follow;
 use hiring_harness::{Cause, Checkout, Finding, HarnessError, Session};
 
 use crate::build::CODE_FILE;
@@ -14,6 +15,7 @@ use crate::corpus::TargetCorpus;
 use crate::results::SavedFinding;
 use crate::shares::SanitizerNeed;
 use crate::uninstrumented::Enumeration;
+use crate::watchdog::Watchdog;
 use crate::work_folder::WorkFolder;
 use crate::{Options, Report, Stage};
 
@@ -67,10 +69,27 @@ impl Campaign<'_> {
             + 1
     }
 
-    /// Shows progress, and says whether a process should stop.
-    pub fn is_time_to_stop(&self, deadline: Option<Instant>) -> bool {
-        (self.on_stage)(Stage::Fuzzing(&self.report()));
-        self.session.is_interrupted() || deadline.is_some_and(|deadline| Instant::now() > deadline)
+    /// Runs a job's process and shows progress meanwhile. Returns `None` if the process was stopped:
+    /// at an interrupt, or because it was silent for too long after `quiet_until`.
+    pub fn run_process(
+        &self,
+        job: usize,
+        command: &mut Command,
+        quiet_until: Instant,
+        mut on_line: impl FnMut(&str),
+    ) -> Result<Option<ExitStatus>, HarnessError> {
+        let watchdog = Watchdog::new(quiet_until.max(Instant::now()));
+        let show_progress = || (self.on_stage)(Stage::Fuzzing(&self.report()));
+        // A process may end before it is first polled.
+        show_progress();
+        let stop = || {
+            show_progress();
+            self.session.is_interrupted() || watchdog.has_expired(Instant::now())
+        };
+        follow(command, &self.checkout.new_log(job), &stop, |line| {
+            watchdog.saw_output(Instant::now());
+            on_line(line);
+        })
     }
 
     /// Reports a finding, unless its cause is already reported. Returns whether it was new.

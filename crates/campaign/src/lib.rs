@@ -1,9 +1,8 @@
 //! Runs a fuzzing campaign with cargo-fuzz and libFuzzer, and writes its HTML report.
 //!
-//! Time is cut into rounds, and a round into turns. A turn is one plain libFuzzer process on one
-//! target, started again after a crash, or the gate's search and sampler with a fresh seed.
-//! Short-lived processes keep memory flat, and between rounds the report is saved and the inputs are
-//! minimised.
+//! Time is cut into rounds, and a round into turns. In a turn one component runs as a child process:
+//! a libFuzzer target, `hiring uninstrumented`, or `hiring verify` with a fresh seed. Short-lived
+//! processes keep memory flat. Between rounds the report is saved and the inputs are minimised.
 
 #![doc(hidden)]
 
@@ -28,6 +27,7 @@ mod schedule;
 mod shares;
 mod turn;
 mod uninstrumented;
+mod watchdog;
 mod work_folder;
 
 pub use crashes::{fails_under_fuzzer, needs_fuzzer};

@@ -119,7 +119,7 @@ pub(crate) struct Log {
     pub grid: Grid,
     /// The budgets, besides each input's own, that the report does not count yet.
     pub further_budgets: u64,
-    /// The progress that `hiring lists` has printed, and the report does not count yet.
+    /// The progress that `hiring uninstrumented` has printed, and the report does not count yet.
     pub list_progress: Option<ListProgress>,
     /// The first lines other than routine status, and any diagnostics that follow them.
     early_remarks: Vec<String>,

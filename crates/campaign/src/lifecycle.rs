@@ -1,8 +1,8 @@
 //! The course of a campaign: build, seed, fuzz in rounds, minimise, report.
 //!
 //! In each round every component gets a time slice, its *turn*. The components are the libFuzzer
-//! targets, the sampler (`hiring verify` on fresh seeds), and `hiring lists`, which tests the release
-//! build without coverage. The *base* is the commit that changed code is measured from.
+//! targets, the sampler (`hiring verify` on fresh seeds), and `hiring uninstrumented`, which tests the
+//! release build without coverage. The *base* is the commit that changed code is measured from.
 
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -217,7 +217,7 @@ impl Campaign<'_> {
                     continue;
                 }
                 Component::Uninstrumented => {
-                    self.judge_lists(job, end)?;
+                    self.run_uninstrumented(job, end)?;
                     continue;
                 }
                 Component::Target(row) => (row, Fuzzer::plain(targets[row])),
@@ -276,7 +276,7 @@ impl Campaign<'_> {
                     && report.uninstrumented.lists == 0
                     && report.findings.is_empty()
                 {
-                    report.failures.push("`hiring lists` judged nothing".to_owned());
+                    report.failures.push("`hiring uninstrumented` judged nothing".to_owned());
                 }
                 // Unrun code proves little if the search was short, or ended at a finding.
                 let has_searched =

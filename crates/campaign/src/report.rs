@@ -235,6 +235,9 @@ impl Report {
     pub const INPUTS: &str = "inputs.json";
     /// File name of the line coverage, for other tools.
     const LCOV: &str = "lcov.info";
+    /// All files that a campaign writes beside its findings.
+    #[doc(hidden)]
+    pub const FILES: [&str; 4] = [Self::PAGE, Self::DATA, Self::INPUTS, Self::LCOV];
 
     pub(crate) fn new(seed: u64, jobs: usize) -> Self {
         Self {

@@ -3,18 +3,17 @@
 
 use std::fs;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use hiring_checkout::tool::follow;
 use hiring_harness::{Finding, HarnessError, Summary};
 
 use crate::campaign::Campaign;
 use crate::schedule::SHORTEST_TURN;
-use crate::turn::GRACE;
-use crate::work_folder::WorkFolder;
 
 /// Errors quote only this much of a line: an unparsable summary is one line with all the sources.
 const SHOWN_CHARACTERS: usize = 300;
+/// `verify` prints nothing until it ends, and the whole gate can outlast its turn by minutes.
+const LONGEST_OVERRUN: Duration = Duration::from_secs(600);
 
 impl Campaign<'_> {
     /// Runs the sampler until `end`, and restarts it after each finding.
@@ -50,9 +49,7 @@ impl Campaign<'_> {
         command.args((!self.known().is_empty()).then_some("--keep-going"));
 
         let (mut summary, mut last_line) = (None, String::new());
-        let deadline = Instant::now() + time + 10 * GRACE;
-        let log = self.checkout.new_log(job);
-        follow(&mut command, &log, &|| self.is_time_to_stop(Some(deadline)), |line| {
+        self.run_process(job, &mut command, end + LONGEST_OVERRUN, |line| {
             summary = serde_json::from_str(line).ok().or(summary.take());
             last_line = line.chars().take(SHOWN_CHARACTERS).collect();
         })?;

@@ -10,7 +10,7 @@ const FREE_SHARE: u64 = 40;
 const SAMPLER_FLOOR: u64 = 9;
 /// A bug that needs a coincidence shows in no new feature beforehand. Only many instances find it,
 /// and they are cheapest without instrumentation.
-const UNINSTRUMENTED_FLOOR: u64 = 20;
+const UNINSTRUMENTED_FLOOR: u64 = 23;
 /// For one target in each round.
 const SANITIZER_SHARE: u64 = 3;
 /// For every target in each round.
@@ -85,11 +85,12 @@ impl Shares {
         for (row, &target) in targets.iter().enumerate() {
             floors.push((Component::Target(row), floor_of(target)));
         }
-        // Short turns come first, so that a bug which any component finds quickly is not kept
-        // waiting. The sampler's turn may be the whole gate, and so the longest.
+        // Short turns come first, so that a bug which any target finds quickly is not kept waiting.
         floors.sort_by_key(|&(_, floor)| floor);
         if has_sampler {
-            floors.push((Component::Uninstrumented, UNINSTRUMENTED_FLOOR));
+            // It tries inputs of every target within its first seconds, and needs no corpus.
+            floors.insert(0, (Component::Uninstrumented, UNINSTRUMENTED_FLOOR));
+            // Its turn may be the whole gate, and so the longest.
             floors.push((Component::Sampler, SAMPLER_FLOOR));
         }
         let allocation = |(component, floor)| Allocation {

@@ -1,10 +1,8 @@
 //! One target's turn: its libFuzzer processes, and the bookkeeping of each.
 
 use std::process::ExitStatus;
-use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use hiring_checkout::tool::follow;
 use hiring_harness::HarnessError;
 use hiring_judge::properties::{CURRENT_INPUT_VARIABLE, CurrentInput};
 
@@ -16,8 +14,6 @@ use crate::libfuzzer::{self, Fuzzer, Log};
 use crate::report::SanitizerReport;
 use crate::work_folder::WorkFolder;
 
-/// How long a process may be silent after its turn. This leaves room for an input to hit the timeout.
-pub(crate) const GRACE: Duration = Duration::from_secs(60);
 const RECORDING_PERIOD: Duration = Duration::from_secs(1);
 /// The most restarts of a replay after a crash, and of a turn after a file went missing.
 const MAX_RESTARTS: u32 = 20;
@@ -108,7 +104,8 @@ impl Campaign<'_> {
             } else if status.is_some_and(|status| status.success()) && current_input.is_none() {
                 break;
             } else if !has_lost_a_file {
-                let how = status.map_or("it overran its turn".to_owned(), |it| it.to_string());
+                let how =
+                    status.map_or("it was stopped for its silence".to_owned(), |it| it.to_string());
                 let what_happened = format!("stopped without a result, saying: {said} ({how})");
                 if !self.explain_death(fuzzer, row, current_input.as_deref(), &what_happened)? {
                     break;
@@ -131,19 +128,19 @@ impl Campaign<'_> {
         length: TurnLength,
     ) -> Result<EndedFuzzer, HarnessError> {
         let mut command = libfuzzer::command(self.checkout, fuzzer, &self.known().clone());
-        let mut deadline = None;
-        match length {
+        let quiet_until = match length {
             TurnLength::Until(end) => {
                 // libFuzzer overruns this limit by up to a second, and takes 0 for no limit.
                 let left =
                     end.saturating_duration_since(Instant::now() + Duration::from_millis(500));
                 command.arg(format!("-max_total_time={}", left.as_secs().max(1)));
-                deadline = Some(end.max(Instant::now()) + GRACE);
+                end
             }
             TurnLength::Replay => {
                 command.arg("-runs=0");
+                Instant::now()
             }
-        }
+        };
         command.arg(format!("-seed={}", self.next_seed()));
         // Constructed cases matter for their values, which coverage cannot see.
         command.arg("-keep_seed=1").arg(libfuzzer::corpus_folder(fuzzer.target));
@@ -160,18 +157,8 @@ impl Campaign<'_> {
             executions_recorded: 0,
             recorded_at,
         };
-        let log_file = self.checkout.new_log(job);
-        let deadline = Mutex::new(deadline);
-        let lock_deadline = || deadline.lock().unwrap_or_else(PoisonError::into_inner);
-        let stop = || self.is_time_to_stop(*lock_deadline());
-        let status = follow(&mut command, &log_file, &stop, |line| {
-            // libFuzzer runs its whole corpus before it looks at the clock. On a busy machine that
-            // can outlast the turn, so a process that still reports progress is left to finish.
-            if let Some(deadline) = &mut *lock_deadline() {
-                *deadline = (*deadline).max(Instant::now() + GRACE);
-            }
-            recorder.read(line);
-        })?;
+        let status =
+            self.run_process(job, &mut command, quiet_until, |line| recorder.read(line))?;
         recorder.record();
         let current_input = CurrentInput::left_in(&current_input_file);
         Ok(EndedFuzzer { log: recorder.log, status, current_input })

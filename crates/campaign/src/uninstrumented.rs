@@ -1,14 +1,13 @@
-//! Runs the component that needs no coverage: `hiring lists`, which judges the release build on lists
-//! of workers under many budgets. `hiring_judge::properties::uninstrumented` has its lists.
+//! Runs the component that needs no coverage: `hiring uninstrumented`, which judges the release
+//! build on random inputs and on all small lists. See `hiring_judge::properties::uninstrumented`.
 
 use std::path::Path;
 use std::time::Instant;
 
-use hiring_checkout::tool::follow;
 use hiring_harness::HarnessError;
-use hiring_harness::fuzzing::{BROKEN_MARK, CAUSE_MARK};
+use hiring_harness::fuzzing::{BROKEN_MARK, CAUSE_MARK, Target};
 use hiring_judge::properties::CurrentInput;
-use hiring_judge::properties::uninstrumented::{TARGETS, current_input_path};
+use hiring_judge::properties::uninstrumented::current_input_path;
 use serde::{Deserialize, Serialize};
 
 use crate::campaign::Campaign;
@@ -17,7 +16,6 @@ use crate::crashes::Crash;
 use crate::libfuzzer::{self, Fuzzer, Log};
 use crate::report::push_once;
 use crate::schedule::SHORTEST_TURN;
-use crate::turn::GRACE;
 use crate::work_folder::WorkFolder;
 
 /// What the uninstrumented component did.
@@ -59,22 +57,27 @@ impl Enumeration {
 }
 
 impl Campaign<'_> {
-    /// Judges lists until `end`, through any number of findings.
-    pub fn judge_lists(&self, job: usize, end: Instant) -> Result<(), HarnessError> {
+    /// Runs the component until `end`, through any number of findings.
+    pub fn run_uninstrumented(&self, job: usize, end: Instant) -> Result<(), HarnessError> {
         // The lists in order must have no gap, so only one job at a time goes on with them.
         let enumerating = self.enumerating.try_lock();
-        while self.run_lists(job, end, enumerating.is_ok())? && Instant::now() < end {}
+        while self.run_until_finding(job, end, enumerating.is_ok())? && Instant::now() < end {}
         Ok(())
     }
 
     /// Runs one process. Returns whether it has stopped early, at a finding.
-    fn run_lists(&self, job: usize, end: Instant, enumerates: bool) -> Result<bool, HarnessError> {
+    fn run_until_finding(
+        &self,
+        job: usize,
+        end: Instant,
+        enumerates: bool,
+    ) -> Result<bool, HarnessError> {
         let time = end.saturating_duration_since(Instant::now()).max(SHORTEST_TURN);
         let input_stem = self.checkout.work(&format!("job-{job}"));
-        for target in TARGETS {
+        for target in Target::all() {
             remove(&current_input_path(&input_stem, target))?;
         }
-        let mut command = self.hiring("lists");
+        let mut command = self.hiring("uninstrumented");
         command.arg(&input_stem).arg(format!("--seed={}", self.next_seed()));
         command.arg(format!("--time={}ms", time.as_millis()));
         if enumerates && let Some(enumeration) = &self.report().enumeration {
@@ -83,9 +86,8 @@ impl Campaign<'_> {
         libfuzzer::ignore_known_causes(&mut command, &self.known());
 
         let (mut log, mut recorded_at) = (Log::default(), Instant::now());
-        let deadline = recorded_at + time + GRACE;
-        let stop = || self.is_time_to_stop(Some(deadline));
-        let status = follow(&mut command, &self.checkout.new_log(job), &stop, |line| {
+        // The process reports about once a second, so a hang shows long before its turn ends.
+        let status = self.run_process(job, &mut command, Instant::now(), |line| {
             log.read(line);
             self.record_lists(&mut log, &mut recorded_at);
         })?;
@@ -112,7 +114,7 @@ impl Campaign<'_> {
         }
     }
 
-    /// Treats the list at which the process has stopped as a crash of the target whose input it is.
+    /// Treats the input at which the process has stopped as a crash of the target whose input it is.
     /// Returns whether it was one.
     fn explain_stop(&self, input_stem: &Path, log: &Log) -> Result<bool, HarnessError> {
         let said = log.remarks().last().unwrap_or("nothing");
@@ -123,13 +125,14 @@ impl Campaign<'_> {
             };
             let fuzzer = Fuzzer::plain(target);
             if log.after(CAUSE_MARK).or(log.after(BROKEN_MARK)).is_none() {
-                let what_happened = format!("has an input on which `hiring lists` {what_happened}");
+                let what_happened =
+                    format!("has an input on which `hiring uninstrumented` {what_happened}");
                 return self.explain_death(fuzzer, row, Some(&input), &what_happened);
             }
             let artifact = &self.checkout.root().join(self.save_artifact(target, &input)?);
             return self.handle(&Crash { fuzzer, artifact, log }, row).map(|()| true);
         }
-        push_once(&mut self.report().failures, format!("`hiring lists` {what_happened}"));
+        push_once(&mut self.report().failures, format!("`hiring uninstrumented` {what_happened}"));
         Ok(false)
     }
 }

@@ -14,3 +14,5 @@ pub use chunking::{Delivered, Delivery};
 pub use damage::{damaged, damaged_in_a_row};
 pub use formatting::Spelling;
 pub use mutation::mutate_text;
+#[doc(hidden)]
+pub use mutation::random_damaged_text;

@@ -1,11 +1,11 @@
-//! Mutations of a fuzzer's text that keep it legal. Changes to single bytes nearly always end in an
-//! error, and seldom build the dozens of good lines that a reader's fast paths need.
+//! Texts for the `parse` fuzz target that are legal, or nearly so. A fuzzer's own changes to single
+//! bytes seldom build the dozens of good lines that a reader's fast paths need.
 
 use hiring_oracle::text::read_instance;
 use hiring_problem::Instance;
 
-use super::Spelling;
 use super::separator::Separator;
+use super::{Spelling, damaged};
 use crate::mutation::sample_instance;
 use crate::rng::Rng;
 
@@ -34,6 +34,19 @@ pub fn mutate_text(bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
     }
 }
 
+/// A random legal text with one fault. A reader's fast paths get as far as the fault, and must
+/// notice it.
+pub fn random_damaged_text(rng: &mut Rng) -> Vec<u8> {
+    let mut text = formatted(&sample_instance(MAX_WORKERS, rng), rng);
+    if rng.one_in(2) {
+        return damaged(&text, rng.between(0, u64::MAX)).0;
+    }
+    // Any byte in any place, for the faults that `damaged` does not know.
+    let place = rng.between(0, text.len() as u64 - 1) as usize;
+    text[place] = rng.between(0, 255) as u8;
+    text
+}
+
 fn formatted(instance: &Instance, rng: &mut Rng) -> Vec<u8> {
     let lines = instance.workers().len() + 1;
     Spelling::draw(rng.between(0, u64::MAX), lines).instance_bytes(instance)
@@ -44,4 +57,25 @@ fn with_one_separator(bytes: &[u8], separator: &[u8], rng: &mut Rng) -> Option<V
     let from = rng.between(0, bytes.len() as u64) as usize;
     let start = from + bytes[from..].iter().position(u8::is_ascii_whitespace)?;
     Some([bytes[..start].trim_ascii_end(), separator, bytes[start..].trim_ascii_start()].concat())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn every_byte_comes_to_stand_within_a_number_of_a_damaged_text() {
+        let mut rng = Rng::new([1; 4]);
+        let mut between_digits = BTreeSet::new();
+        for _ in 0..30_000 {
+            for three in random_damaged_text(&mut rng).windows(3) {
+                if three[0].is_ascii_digit() && three[2].is_ascii_digit() {
+                    between_digits.insert(three[1]);
+                }
+            }
+        }
+        assert_eq!(between_digits.len(), 256);
+    }
 }

@@ -126,7 +126,7 @@ fn table(report: &Report) -> Markup {
                     td { "uninstrumented" }
                     (pace(judged_ms, lists))
                     td { (grouped(lists + further_budgets)) }
-                    td colspan="6" { "small lists in order, and random lists, small and large" }
+                    td colspan="6" { "small lists in order and random inputs; only lists are counted" }
                 }
             }
             @if report.sampler.cases > 0 {

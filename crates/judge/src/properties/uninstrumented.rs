@@ -1,40 +1,39 @@
 //! The part of a campaign that needs no coverage, and so runs the release build at full speed.
 //!
-//! It judges `solve` on lists of workers, each under many budgets. The lists come from four sources
-//! by turns: random inputs of `differential`, of `large` and of `recipe`, and all small lists in order.
-//! Each list is first written to a file as an input of its fuzz target. A failure, a crash or a hang
-//! then becomes a finding just as one of that target does.
+//! It takes turns between random inputs of each fuzz target, and all small lists of workers in order.
+//! Each input is first written to a file. A failure, a crash or a hang then becomes a finding just as
+//! one of that target does.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use hiring_gen::Rng;
-use hiring_gen::encoding::{EditedRecipe, decode_runs, encode_small};
-use hiring_gen::mutation::{random_large_recipe, random_small_instance};
+use hiring_gen::encoding::encode_small;
+use hiring_gen::mutation::{random_large_recipe, random_operands, random_small_instance};
 use hiring_gen::small_lists::SmallLists;
+use hiring_gen::text::random_damaged_text;
 use hiring_oracle::Ranking;
 use hiring_problem::Instance;
 use serde::{Deserialize, Serialize};
 
 use super::budgets::{MOST_STEPS, check_budgets, further_budgets_sharing};
 use super::engine::raise_if_new;
-use super::{CurrentInput, Target, progress};
+use super::{CurrentInput, Target, Violation, progress};
 use crate::{HarnessError, Standard};
 
 /// Comes before a [`ListProgress`], as JSON.
 pub const LISTS_MARK: &str = "hiring lists: ";
-/// The targets as whose inputs the lists are written.
-pub const TARGETS: [Target; 3] = [Target::Differential, Target::Large, Target::Recipe];
 
-/// Each source runs for a small multiple of this before the next has its turn.
-const TURN: Duration = Duration::from_millis(100);
+/// How long the small lists in order run before the random inputs have their next turn.
+const IN_ORDER_TURN: Duration = Duration::from_millis(200);
 /// The longest random input of `large`, which holds about 20 runs of workers.
 const MOST_RANDOM_BYTES: u64 = 128;
 
 /// How far a process has got.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct ListProgress {
-    /// How many lists it has judged since it last said so.
+    /// How many lists of workers it has judged since its previous progress line.
     pub lists: u64,
     /// Every list of [`SmallLists`] before this position has passed.
     pub position: Option<u64>,
@@ -45,28 +44,33 @@ pub fn current_input_path(stem: &Path, target: Target) -> PathBuf {
     stem.with_extension(target.to_string())
 }
 
-/// Judges lists until `time` is over. The small lists in order go on from `position`, if there is one.
+/// Judges inputs until `time` is over. The small lists in order go on from `position`, if there is
+/// one.
 ///
 /// # Panics
 ///
 /// On a violation whose cause is not known, as a fuzz target does.
-pub fn judge_lists(
+pub fn run(
     seed: u64,
     position: Option<u64>,
     time: Duration,
     input_stem: &Path,
 ) -> Result<(), HarnessError> {
-    let mut judge = ListJudge::new(input_stem)?;
+    let mut judge = InputJudge::new(input_stem)?;
     judge.progress.position = position;
     let mut in_order = position.map(SmallLists::from_position);
     let mut rng = Rng::new([seed, 7, 0, 0]);
     let started = Instant::now();
     while started.elapsed() < time {
-        repeat_for(2 * TURN, || judge.small(&random_small_instance(&mut rng)));
-        repeat_for(TURN, || judge.runs(&random_bytes(&mut rng)));
-        repeat_for(6 * TURN, || judge.recipe(&random_large_recipe(&mut rng)));
+        for target in Target::all() {
+            // An input that fails for a known cause does not end the turn, so it hides no other bug.
+            let end = Instant::now() + turn_of(target);
+            while Instant::now() < end {
+                judge.check(target, &random_input(target, &mut rng));
+            }
+        }
         if let Some(lists) = &mut in_order
-            && !repeat_for(2 * TURN, || judge.next_in_order(lists))
+            && !judge.check_in_order(lists)
         {
             // The position stays before a failing list, so that no report counts it as passed.
             in_order = None;
@@ -78,73 +82,83 @@ pub fn judge_lists(
     Ok(())
 }
 
-fn random_bytes(rng: &mut Rng) -> Vec<u8> {
-    (0..rng.between(0, MOST_RANDOM_BYTES)).map(|_| rng.between(0, 255) as u8).collect()
+/// How long a target's random inputs run before the next target's. A large recipe takes many
+/// milliseconds, so recipes get half of all time.
+fn turn_of(target: Target) -> Duration {
+    Duration::from_millis(match target {
+        Target::Recipe => 750,
+        Target::Differential => 200,
+        Target::Large | Target::Overflow | Target::Parse => 100,
+    })
 }
 
-/// Repeats `check` until it fails or `time` is over. Returns whether it has always passed.
-fn repeat_for(time: Duration, mut check: impl FnMut() -> bool) -> bool {
-    let started = Instant::now();
-    while started.elapsed() < time {
-        if !check() {
-            return false;
+fn random_input(target: Target, rng: &mut Rng) -> Vec<u8> {
+    let mut bytes = match target {
+        Target::Differential => encode_small(&random_small_instance(rng)).expect("it is small"),
+        Target::Large => {
+            let length = rng.between(0, MOST_RANDOM_BYTES);
+            (0..length).map(|_| rng.between(0, 255) as u8).collect()
         }
-    }
-    true
+        Target::Overflow => random_operands(rng),
+        Target::Parse => random_damaged_text(rng),
+        Target::Recipe => random_large_recipe(rng),
+    };
+    bytes.truncate(target.max_len());
+    bytes
 }
 
-/// Each method returns whether its list has passed.
-struct ListJudge {
-    small_input: CurrentInput,
-    runs_input: CurrentInput,
-    recipe_input: CurrentInput,
+struct InputJudge {
+    current_inputs: BTreeMap<Target, CurrentInput>,
     progress: ListProgress,
 }
 
-impl ListJudge {
+impl InputJudge {
     fn new(input_stem: &Path) -> Result<Self, HarnessError> {
-        let [small, runs, recipe] = TARGETS.map(|target| {
-            CurrentInput::create(&current_input_path(input_stem, target), target.max_len())
-                .map_err(HarnessError::failed_to("create the file for the current input"))
-        });
-        let progress = ListProgress::default();
-        Ok(Self { small_input: small?, runs_input: runs?, recipe_input: recipe?, progress })
+        let mut current_inputs = BTreeMap::new();
+        for target in Target::all() {
+            let file =
+                CurrentInput::create(&current_input_path(input_stem, target), target.max_len())
+                    .map_err(HarnessError::failed_to("create the file for the current input"))?;
+            current_inputs.insert(target, file);
+        }
+        Ok(Self { current_inputs, progress: ListProgress::default() })
     }
 
-    fn next_in_order(&mut self, lists: &mut SmallLists) -> bool {
-        let Some(workers) = lists.next() else { return false };
-        // No step lies at the largest budget, so it adds one more instance.
-        let has_passed = self.small(&Instance::verbatim(u64::MAX, workers).expect("no value is 0"));
-        if has_passed {
+    /// Returns whether the input has passed.
+    fn check(&mut self, target: Target, bytes: &[u8]) -> bool {
+        self.progress.lists += u64::from(target.encoding().is_some());
+        self.current_inputs[&target].during(bytes, || {
+            let checked = match target.encoding() {
+                Some(encoding) => check_steps(&encoding.decode(bytes)),
+                None => target.check(bytes),
+            };
+            raise_if_new(target, bytes, checked)
+        })
+    }
+
+    /// Goes through the small lists for one turn. Returns false if one fails, or none is left.
+    fn check_in_order(&mut self, lists: &mut SmallLists) -> bool {
+        let end = Instant::now() + IN_ORDER_TURN;
+        while Instant::now() < end {
+            let Some(workers) = lists.next() else { return false };
+            // No step lies at the largest budget, so it adds one more instance.
+            let instance = Instance::verbatim(u64::MAX, workers).expect("no value is 0");
+            let bytes = encode_small(&instance).expect("the list is small");
+            if !self.check(Target::Differential, &bytes) {
+                return false;
+            }
             self.progress.position = Some(lists.next_position());
         }
-        has_passed
-    }
-
-    fn small(&mut self, instance: &Instance) -> bool {
-        self.progress.lists += 1;
-        let bytes = encode_small(instance).expect("the list is small");
-        self.small_input.during(&bytes, || check(Target::Differential, &bytes, instance))
-    }
-
-    fn runs(&mut self, bytes: &[u8]) -> bool {
-        self.progress.lists += 1;
-        self.runs_input.during(bytes, || check(Target::Large, bytes, &decode_runs(bytes)))
-    }
-
-    fn recipe(&mut self, bytes: &[u8]) -> bool {
-        self.progress.lists += 1;
-        let instance = EditedRecipe::decode(bytes).build();
-        self.recipe_input.during(bytes, || check(Target::Recipe, bytes, &instance))
+        true
     }
 }
 
 /// Judges the workers under the instance's own budget, and on both sides of their steps.
-fn check(target: Target, bytes: &[u8], instance: &Instance) -> bool {
+fn check_steps(instance: &Instance) -> Result<Option<Violation>, HarnessError> {
     let ranking = Ranking::new(instance.workers());
     let mut budgets = further_budgets_sharing(instance, MOST_STEPS, Some(&ranking));
     progress::count(instance, budgets.len());
     let (count, price) = ranking.best_within(instance.budget());
     budgets.push((instance.budget(), Standard { count, price }));
-    raise_if_new(target, bytes, check_budgets(instance, &budgets))
+    check_budgets(instance, &budgets)
 }

@@ -1,4 +1,4 @@
-//! The uninstrumented component of a campaign, `hiring lists`, beside stand-ins for the fuzz targets.
+//! The uninstrumented component of a campaign, beside stand-ins for the fuzz targets.
 
 use serde_json::Value;
 
@@ -13,10 +13,13 @@ fn number(value: &Value) -> u64 {
     value.as_u64().unwrap()
 }
 
-/// A checkout whose `hiring` first runs this shell code, if its command is `lists`.
-fn with_lists(code: &str) -> Sandbox {
+/// A checkout whose `hiring` first runs this shell code, if its command is `uninstrumented`.
+fn with_component(code: &str) -> Sandbox {
     let sandbox = checkout(RUNS);
-    sandbox.script("built", &format!("if [ $1 = lists ]; then {code}; fi\nexec {HIRING} \"$@\""));
+    sandbox.script(
+        "built",
+        &format!("if [ $1 = uninstrumented ]; then {code}; fi\nexec {HIRING} \"$@\""),
+    );
     sandbox.script(
         "bin/cargo",
         r#"[ "$2" = list ] && exit; echo "{\"executable\":\"$SANDBOX/built\"}""#,
@@ -26,7 +29,7 @@ fn with_lists(code: &str) -> Sandbox {
 
 #[test]
 fn lists_and_instances_are_counted_apart_and_the_small_lists_resume() {
-    let sandbox = with_lists("echo \"$*\" >> $SANDBOX/calls");
+    let sandbox = with_component("echo \"$*\" >> $SANDBOX/calls");
     let first = sandbox.run(&all_targets()).exits(0).json();
     assert!(number(&first["instances"]) > 2 * number(&first["uninstrumented"]["lists"]));
     assert!(number(&first["lists"]) > number(&first["uninstrumented"]["lists"]));
@@ -40,9 +43,22 @@ fn lists_and_instances_are_counted_apart_and_the_small_lists_resume() {
 
 #[test]
 fn a_campaign_is_not_clean_if_the_component_dies_or_judges_nothing() {
-    with_lists("exit 0").run(&all_targets()).exits(3).says("`hiring lists` judged nothing");
-    with_lists("echo broken; exit 9")
+    with_component("exit 0")
         .run(&all_targets())
         .exits(3)
-        .says("`hiring lists` stopped without a result, saying: broken");
+        .says("`hiring uninstrumented` judged nothing");
+    with_component("echo broken; exit 9")
+        .run(&all_targets())
+        .exits(3)
+        .says("`hiring uninstrumented` stopped without a result, saying: broken");
+}
+
+#[test]
+fn the_input_at_which_the_component_fails_becomes_a_finding_of_its_target() {
+    for target in ["differential", "large", "overflow", "parse", "recipe"] {
+        let fails =
+            format!(r"printf '\002\0\0\0x' > $2.{target}; echo 'hiring cause: a bug'; exit 101");
+        let finding = with_component(&fails).run(&all_targets()).finding();
+        assert_eq!(finding["target"], target);
+    }
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use hiring_campaign::Report;
 use hiring_checkout::{Checkout, InstrumentedBuild};
 use hiring_harness::fuzzing::Target;
 use hiring_harness::replay::{InputFile, ReplayBuilds, Replayed, Replayer};
@@ -85,7 +86,7 @@ pub fn run(args: &Args) -> CommandResult {
     if args.command.is_empty() && items.iter().any(is_for_our_solver) {
         output::line(&format!("Testing {}.", solver.insert(under_test::solver()?).description))?;
     }
-    for LeftOut { path, reason, .. } in &left_out {
+    for LeftOut { path, reason, .. } in left_out.iter().filter(|it| !is_of_a_report(it)) {
         output::line(&format!("{}: left out, {reason}", input::name(path)))?;
     }
     let session = flags::session(None, Duration::ZERO, &Bar::new())?;
@@ -130,6 +131,11 @@ fn find(path: &Path, args: &Args) -> Result<Found, CommandError> {
         return Err(input::nothing_to_run(message, &found.left_out));
     }
     Ok(found)
+}
+
+/// Whether this is one of the files that a campaign keeps beside its findings.
+fn is_of_a_report(left_out: &LeftOut) -> bool {
+    left_out.may_be.is_none() && Report::FILES.iter().any(|name| left_out.path.ends_with(name))
 }
 
 fn replay(

@@ -89,9 +89,12 @@ fn replay_finds_inputs_in_subfolders_beside_findings_and_under_any_name() {
         .write("all/secret/1.in", SAMPLE)
         .write("all/loose.in", SAMPLE)
         .write("all/odd.dat", SAMPLE)
+        .write("all/report.html", "<p>")
         .write("all/README", "text");
+    sandbox.run("cd all/wrong-* && echo '// a test' > test.rs").exits(0);
     let ran = sandbox.run("hiring replay all -- ./sol").exits(1).says("all/README: left out");
     assert_eq!(ran.stdout.matches(": fails").count(), 4);
+    assert_eq!(ran.stdout.matches("left out").count(), 1, "our own files need no remark");
     sandbox
         .write("all/secret/2.in", "1 x")
         .run("hiring replay all -- hiring solve")

@@ -159,7 +159,9 @@ pub struct Finding {
 impl Finding {
     /// The file that marks a folder as a finding.
     pub const FILE: &str = "finding.json";
-    pub(crate) const TEST_FILE: &str = "test.rs";
+    /// The file with a regression test to paste into the solver.
+    #[doc(hidden)]
+    pub const TEST_FILE: &str = "test.rs";
 
     /// Reads the finding in a folder.
     pub fn load(folder: &Path) -> Result<Self, HarnessError> {

@@ -23,8 +23,9 @@ use super::paths::{PathTokens, are_input_and_answer_folders};
 use super::{Found, Item, LeftOut, Side, Test, TestSource, is_artifact};
 
 const MANIFEST: &str = "manifest.json";
-const FINDING_FILES: [&str; 8] = [
+const FINDING_FILES: [&str; 9] = [
     Finding::FILE,
+    Finding::TEST_FILE,
     ARTIFACT_FILE,
     "original.in",
     "shrunk.in",

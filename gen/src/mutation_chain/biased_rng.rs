@@ -24,7 +24,7 @@ impl<'a> BiasedRng<'a> {
     }
 
     /// A number from `low` to `high`: within one of a dictionary entry or a power of two, or else
-    /// log-uniform. It suits counts and strides, for which the two ends are not interesting.
+    /// log-uniform. It suits counts, for which the two ends are not interesting.
     pub fn inner_number(&mut self, low: u64, high: u64) -> u64 {
         let high = high.max(low);
         let fits = |number: &u64| (low.saturating_sub(1)..=high.saturating_add(1)).contains(number);
@@ -35,6 +35,19 @@ impl<'a> BiasedRng<'a> {
             _ => return self.rng.any_magnitude(low, high),
         };
         landmark.saturating_add_signed(self.rng.pick(&[0, 0, -1, 1])).clamp(low, high)
+    }
+
+    /// A number from 2 to `high` that code may sample by: exactly a dictionary entry or a power of
+    /// two. A stride that is off by one would hardly ever meet the code's own.
+    pub fn stride(&mut self, high: u64) -> u64 {
+        let high = high.max(2);
+        let mut entries = self.dictionary.to_vec();
+        entries.retain(|entry| (2..=high).contains(entry));
+        if entries.is_empty() || self.rng.one_in(3) {
+            1 << self.rng.between(1, high.ilog2().into())
+        } else {
+            self.rng.pick(&entries)
+        }
     }
 
     /// A uniform index below `len`, which is at least 1.

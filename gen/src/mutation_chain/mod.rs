@@ -106,6 +106,11 @@ impl ChainChange {
     pub fn adds_outliers(self) -> bool {
         matches!(self.0, ChangeKind::Add(Mutation::Subset(_)))
     }
+
+    /// Whether the change adds outliers, or puts other outliers in place of earlier ones.
+    pub fn makes_new_outliers(self) -> bool {
+        self.adds_outliers() || matches!(self.0, ChangeKind::Redraw(Mutation::Subset(_)))
+    }
 }
 
 impl<T> Seeded<T> {
@@ -246,10 +251,7 @@ impl MutationChain {
             _ => new.add(Mutation::any_pattern(rng), dictionary, rng),
         };
         // An outlier matters only under a budget at which it affects the answer.
-        let has_outliers = matches!(
-            step,
-            ChangeKind::Add(Mutation::Subset(_)) | ChangeKind::Redraw(Mutation::Subset(_))
-        );
+        let has_outliers = ChainChange(step).makes_new_outliers();
         let target = match new.budget.kind {
             _ if step == ChangeKind::Add(Mutation::Undercut) => BudgetTarget::SmallTeam,
             BudgetTarget::Team | BudgetTarget::Offer | BudgetTarget::Share

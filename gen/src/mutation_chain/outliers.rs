@@ -32,9 +32,18 @@ impl Subset {
     pub const ALL: [Self; 6] =
         [Self::One, Self::Scattered, Self::Head, Self::Tail, Self::Stride, Self::BetweenStrides];
 
+    fn follows_a_stride(self) -> bool {
+        matches!(self, Self::Stride | Self::BetweenStrides)
+    }
+
     fn places(self, len: usize, biased: &mut BiasedRng<'_>) -> Vec<usize> {
         // A solver's sample has either a fixed size or a fixed stride, so try the number as both.
-        let number = biased.inner_number(2, len as u64).min(len as u64) as usize;
+        let number = if self.follows_a_stride() && !biased.rng.one_in(4) {
+            biased.stride(len as u64)
+        } else {
+            biased.inner_number(2, len as u64)
+        };
+        let number = number.min(len as u64) as usize;
         let count = if biased.rng.one_in(4) { len.div_ceil(number) } else { number };
         match self {
             Self::One => {
@@ -68,7 +77,10 @@ impl MutatedCase {
                 column.change(&mut self.workers[place], max, &mut *change);
             }
         };
+        // An estimate from a sample goes wrong if the values within it, or outside it, are far lower.
+        let misleads_a_sample = subset.follows_a_stride() && biased.rng.one_in(2);
         match biased.rng.between(0, 12) {
+            _ if misleads_a_sample => change_each(&mut |value| value / factor, max),
             0..=2 => {
                 let mut values = [biased.number(1, max), biased.number(1, max)];
                 let mut next_value = |_| {
@@ -173,4 +185,27 @@ fn next_rate(model: Worker, max: u64, biased: &mut BiasedRng<'_>) -> Worker {
     };
     let times = (max.saturating_sub(near_s) / s).min(max.saturating_sub(near_q) / q);
     worker_within(near_s + s * times, near_q + q * times, max)
+}
+
+#[cfg(test)]
+mod tests {
+    use hiring_problem::Limits;
+
+    use super::*;
+
+    #[test]
+    fn outliers_often_mislead_a_sample_whose_stride_is_a_constant_of_the_code() {
+        const STRIDE: usize = 25;
+        let dictionary = [3, STRIDE as u64, 1000];
+        let misleads = |&seed: &u64| {
+            let mut case = MutatedCase::new(vec![Worker::new(9000, 9000); 1000], 1, Limits::Wide);
+            case.make_outliers(Subset::Stride, &mut BiasedRng::new(seed, &dictionary));
+            let units = |stride: usize| -> u64 {
+                case.workers.iter().step_by(stride).map(|it| u64::from(it.qualification)).sum()
+            };
+            units(STRIDE) * STRIDE as u64 * 2 < units(1)
+        };
+        let misleading = (0..2000).filter(misleads).count();
+        assert!(misleading >= 110, "{misleading}");
+    }
 }

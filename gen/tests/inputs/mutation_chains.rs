@@ -35,8 +35,12 @@ fn distinct<T: Ord>(workers: &[Worker], key: impl Fn(Worker) -> T) -> usize {
 
 /// Tries fresh instances until one has the property, and then mutates the latest that has it.
 fn instances_with(has_it: impl Fn(&[Worker]) -> bool) -> Vec<Instance> {
+    walk(2, has_it)
+}
+
+fn walk(seed: u64, has_it: impl Fn(&[Worker]) -> bool) -> Vec<Instance> {
     let (space, dictionary) = (Space::new(1, Limits::Wide), Dictionary::from([200, 1000]));
-    let mut rng = Rng::new([2; 4]);
+    let mut rng = Rng::new([seed; 4]);
     let is_telling = |workers: &[Worker]| workers.len() >= 200 && distinct(workers, |it| it) > 8;
     let mut found = Vec::new();
     let mut last: Option<MutationChain> = None;
@@ -59,6 +63,7 @@ fn instances_with(has_it: impl Fn(&[Worker]) -> bool) -> Vec<Instance> {
 
 #[test]
 fn a_property_is_found_unaided_and_kept_under_budgets_on_a_cost_and_values_at_the_edge() {
+    const WALKS: usize = 5;
     let properties: [fn(&[Worker]) -> bool; 6] = [
         |workers| distinct(workers, |it| it.qualification) == 1,
         |workers| distinct(workers, Price::rate_order) == 1,
@@ -68,9 +73,12 @@ fn a_property_is_found_unaided_and_kept_under_budgets_on_a_cost_and_values_at_th
         |workers| workers.is_sorted_by(|left, right| left.salary > right.salary),
     ];
     for (index, property) in properties.into_iter().enumerate() {
-        let found = instances_with(property);
-        let count = |wanted: fn(&Instance) -> bool| found.iter().filter(|it| wanted(it)).count();
-        assert!(found.len() > 600, "property {index}: {}", found.len());
+        // One walk can stay among small values by chance, so the counts are means over several.
+        let found: Vec<Instance> =
+            (0..WALKS).flat_map(|seed| walk(seed as u64, property)).collect();
+        let count =
+            |wanted: fn(&Instance) -> bool| found.iter().filter(|it| wanted(it)).count() / WALKS;
+        assert!(found.len() / WALKS > 600, "property {index}: {}", found.len());
         assert!(count(|it| ranked(it).price == Price::whole(it.budget())) > 20, "{index}");
         assert!(count(|it| it.max_value() > u32::MAX / 2) > 20, "{index}");
         assert!(count(|it| it.max_value() <= 65_535) > 5, "{index}");

@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use hiring_checkout::InstrumentedExecutables;
 use hiring_coverage::{Blocks, Executable, SourceSpan, Trace};
-use hiring_gen::encoding::SMALL_MAX_WORKERS;
 use hiring_judge::properties::{MOST_STEPS, further_budgets};
 use hiring_judge::{Setup, Standard, Way};
 use hiring_problem::{Answer, Instance};
@@ -42,19 +41,15 @@ pub(crate) struct PreparedCase {
     pub subjects: Vec<Arc<dyn Subject>>,
     /// Whether to repeat the calls in the instrumented build, once all subjects have passed.
     pub is_traced: bool,
-    /// Whether our solver is to get these workers under every other budget too, if they are few.
-    /// Its process judges those answers itself, since a round trip costs more than all of them.
-    pub wants_every_budget: bool,
+    /// Whether our solver is to get these workers under [`further_budgets`] too. Its process judges
+    /// those answers itself, since for a small case a round trip costs more than all of them.
+    pub gets_further_budgets: bool,
 }
 
 impl PreparedCase {
-    fn gets_every_budget(&self) -> bool {
-        self.wants_every_budget && self.instance.workers().len() <= SMALL_MAX_WORKERS
-    }
-
     fn remote_calls(&self) -> Vec<RemoteCall> {
         let calls = self.subjects.iter().filter_map(library_call);
-        calls.chain(self.gets_every_budget().then_some(RemoteCall::EveryBudget)).collect()
+        calls.chain(self.gets_further_budgets.then_some(RemoteCall::EveryBudget)).collect()
     }
 }
 
@@ -159,7 +154,7 @@ impl<'a> Executor<'a> {
         case: &PreparedCase,
         cancel: Cancel<'_>,
     ) -> Result<Option<Verdict>, HarnessError> {
-        let Some(server) = self.release.as_mut().filter(|_| case.gets_every_budget()) else {
+        let Some(server) = self.release.as_mut().filter(|_| case.gets_further_budgets) else {
             return Ok(None);
         };
         let timeout = Timeout::new(bounds(&case.instance).time, cancel);
@@ -182,7 +177,7 @@ impl<'a> Executor<'a> {
             standard,
             subjects: vec![Arc::clone(&subject)],
             is_traced: false,
-            wants_every_budget: false,
+            gets_further_budgets: false,
         };
         let cases: Vec<PreparedCase> =
             further_budgets(&case.instance, MOST_STEPS).into_iter().map(under_budget).collect();

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use hiring_coverage::Coverage;
+use hiring_gen::encoding::SMALL_MAX_WORKERS;
 use hiring_judge::{Standard, ask_exhaustive};
 use hiring_problem::Instance;
 
@@ -289,13 +290,14 @@ impl RunContext<'_> {
         let subjects = subjects.map(|it| self.plan.subject_for(index, it, &instance)).collect();
         let standard = self.standard_of(case, &instance, is_thorough)?;
         // The tiny exhaustive cases have every budget already.
-        let wants_every_budget = !matches!(case, SampledCase::SmallWorld(_));
+        let gets_further_budgets = instance.workers().len() <= SMALL_MAX_WORKERS
+            && !matches!(case, SampledCase::SmallWorld(_));
         Ok(PreparedCase {
             instance: Arc::new(instance),
             standard,
             subjects,
             is_traced,
-            wants_every_budget,
+            gets_further_budgets,
         })
     }
 

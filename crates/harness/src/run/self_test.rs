@@ -88,7 +88,7 @@ fn verdict_from(
         standard,
         subjects,
         is_traced: false,
-        wants_every_budget: false,
+        gets_further_budgets: false,
     };
     let outcome = executor.run(&[case], &|| false)?.pop();
     let Some(suspect) = outcome.and_then(|outcome| outcome.suspect) else { return Ok(None) };

@@ -167,7 +167,7 @@ impl Batch for SearchBatch<'_> {
         let case = &self.planned.case;
         let instance = Arc::new(case.chain.build(self.space));
         let prepared = PreparedCase {
-            wants_every_budget: true,
+            gets_further_budgets: self.planned.needs_further_budgets(instance.workers().len()),
             standard: (&consult_oracles(&instance)?).into(),
             subjects: vec![case.call.subject(self.executable, instance.workers().len())],
             instance: Arc::clone(&instance),

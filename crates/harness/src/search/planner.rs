@@ -30,6 +30,7 @@ use std::sync::Arc;
 use hiring_corpus::{Corpus, case_name};
 use hiring_coverage::{Blocks, ChangeRole, CoverageStatus};
 use hiring_gen::Rng;
+use hiring_gen::encoding::SMALL_MAX_WORKERS;
 use hiring_gen::mutation_chain::{ChainChange, Dictionary, MutationChain};
 use hiring_gen::space::{Constants, Space};
 use hiring_judge::Way;
@@ -99,6 +100,14 @@ impl PlannedCase {
     /// A case without a parent goal or step, so its outcome updates no [`StepStats`].
     fn new(case: SearchCase, strategy: Strategy) -> Self {
         Self { case: case.into(), strategy, start: None, step: None }
+    }
+
+    /// Whether to judge the case's `workers` workers under other budgets too. For a small case that
+    /// costs little. A large case is worth it once it has outliers: the budget that it has inherited
+    /// is often so generous that a solver which overlooks them still gives the right answer.
+    pub fn needs_further_budgets(&self, workers: usize) -> bool {
+        let has_new_outliers = self.step.is_some_and(ChainChange::makes_new_outliers);
+        workers <= SMALL_MAX_WORKERS || (has_new_outliers && workers <= VERY_LARGE_WORKERS)
     }
 }
 

@@ -100,6 +100,26 @@ fn places(line_ranges: &[LineRange], is_wanted: impl Fn(&LineRange) -> bool) -> 
 }
 
 #[test]
+fn unchanged_code_of_the_command_that_uses_a_change_has_counters_too() {
+    if !has("git") || ran_in_a_clean_process() {
+        return;
+    }
+    let workspace = committed();
+    let solver = "pub struct Size(pub u32); pub fn solve(_: usize) {}\npub fn tuned(_: usize) {}";
+    workspace.write("solver/src/lib.rs", solver);
+    // The compiler gives such a closure no counter of its own.
+    let command = "pub fn run(n: usize) {
+        hiring_solver::solve(n);
+        Some(hiring_solver::Size(1)).map(|hiring_solver::Size(size)| size);
+    }";
+    workspace.write("cli/src/solve.rs", command).commit();
+    workspace.write("solver/src/lib.rs", &solver.replace("u32", "u64"));
+    let line_ranges = changed(&workspace);
+    assert!(places(&line_ranges, |_| true).iter().any(|place| place.starts_with("solve.rs")));
+    assert_eq!(places(&line_ranges, LineRange::is_missed), [""; 0]);
+}
+
+#[test]
 fn code_is_under_test_wherever_an_entry_point_reaches_it_and_nowhere_else() {
     if !has("git") || ran_in_a_clean_process() {
         return;

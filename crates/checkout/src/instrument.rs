@@ -95,7 +95,7 @@ impl Build {
         let mut insertions = Insertions::ProbesAndComparisons;
         let mut why_no_probes = None;
         let (probed, (built, artifacts)) = loop {
-            let probed = probe(sources, insertions);
+            let probed = probe(sources, packages, insertions);
             self.write_copy(sources, &probed)?;
             match (self.build_copy(cargo, packages.library), attempts.next()) {
                 (Err(HarnessError::Broken(errors)), Some(next)) => {
@@ -217,8 +217,13 @@ fn artifact(message: &str, target: &Path) -> Option<Artifact> {
     Some(Artifact { root_file: message["target"]["src_path"].as_str()?.into(), path, cfg_file })
 }
 
-/// Inserts probes into the solver's files and into all changed files.
-fn probe(sources: &Sources, insertions: Insertions) -> BTreeMap<PathBuf, ProbedSource> {
+/// Inserts probes into the solver's files, the command's files and all changed files. An unchanged
+/// file of the command needs them too, since its code must run if it uses something that changed.
+fn probe(
+    sources: &Sources,
+    packages: &BuildPackages<'_>,
+    insertions: Insertions,
+) -> BTreeMap<PathBuf, ProbedSource> {
     let mut probed = BTreeMap::new();
     if insertions == Insertions::None {
         return probed;
@@ -227,8 +232,12 @@ fn probe(sources: &Sources, insertions: Insertions) -> BTreeMap<PathBuf, ProbedS
     for file in sources.before.iter().flatten().filter(|file| file.scope == Scope::Library) {
         old_lines.extend(file.text.lines());
     }
-    let library = sources.now.iter().filter(|file| file.scope == Scope::Library);
-    for SourceFile { path, text, scope, .. } in library.chain(sources.changed_files()) {
+    let is_shipped = |file: &&SourceFile| {
+        file.scope == Scope::Library
+            || packages.holding(&file.path).is_some_and(|package| package.name == "hiring")
+    };
+    let shipped = sources.now.iter().filter(is_shipped);
+    for SourceFile { path, text, scope, .. } in shipped.chain(sources.changed_files()) {
         let is_rust = *scope != Scope::NotCompiled && path.extension() == Some("rs".as_ref());
         if !is_rust || path.is_absolute() || probed.contains_key(path) {
             continue;

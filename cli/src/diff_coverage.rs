@@ -149,8 +149,8 @@ pub fn warnings(search: &SearchSummary) -> Vec<String> {
         let more =
             if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
         warnings.push(format!(
-            "the change also edits the judge, the oracles, the generators or the harness that gave \
-             this verdict: review {}{more}",
+            "the change also edits the tester that gave this verdict (its corpus, generators, oracles \
+             or harness): review {}{more}",
             first.display()
         ));
     }

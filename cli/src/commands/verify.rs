@@ -219,6 +219,8 @@ fn facts_of(comparison: &Comparison) -> Vec<Fact> {
     let threaded: Vec<bool> = timings.iter().filter_map(|each| each.was_threaded).collect();
     let threads = if threaded.is_empty() {
         "not measured on this system".to_owned()
+    } else if !threaded.contains(&true) {
+        "nothing to compare, since the revision never used a second thread".to_owned()
     } else {
         let inputs = threaded.into_iter().filter(|&was_threaded| was_threaded).count();
         let inputs = output::counted(inputs as u64, "input");

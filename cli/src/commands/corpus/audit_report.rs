@@ -75,6 +75,9 @@ impl AuditReport<'_> {
         if let Some(filled) = self.filled {
             sections.push(section("Wrote, each with its .ans", self.remarks(&filled.cases)));
             sections.push(section("No case was found for", filled.survivors.clone()));
+            if filled.cases.is_empty() {
+                sections.push(vec!["--fill had no case to add, and wrote nothing.".to_owned()]);
+            }
         }
         sections.concat()
     }

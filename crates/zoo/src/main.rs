@@ -39,6 +39,9 @@ enum Command {
     /// Inject each bug, rare and arithmetic bugs too, and check that a campaign with no seed inputs
     /// finds it
     Night {
+        /// How many seeds to try
+        #[arg(long, default_value_t = 1)]
+        seeds: u64,
         /// Only these bugs
         faults: Vec<String>,
     },
@@ -56,6 +59,6 @@ fn main() -> Result<()> {
         Command::Parts { seeds, part, faults } => {
             measure::components::run(seeds, part.as_deref(), &faults)
         }
-        Command::Night { faults } => measure::injected::campaigns(&faults),
+        Command::Night { seeds, faults } => measure::injected::campaigns(seeds, &faults),
     }
 }

@@ -1,4 +1,4 @@
-//! `hiring-zoo gate` and `campaigns`: runs the real `verify` and `fuzz` on bugs injected into the
+//! `hiring-zoo gate` and `night`: runs the real `verify` and `fuzz` on bugs injected into the
 //! solver.
 
 use std::fs;
@@ -146,30 +146,38 @@ fn campaign(copy: &Planted, bug: &str, time: &str) -> Result<Value> {
     let mut command = copy.hiring(bug);
     command.args(["fuzz", "--stable", "--no-seeds", "--time", time]);
     let campaign = Tethered::spawn(command.stdin(Stdio::null()).stdout(Stdio::null()))?;
+    let path = copy.root.join("findings/report.json");
     let report = || -> Value {
-        let json = fs::read(copy.root.join("findings/report.json")).unwrap_or_default();
-        serde_json::from_slice(&json).unwrap_or_default()
+        serde_json::from_slice(&fs::read(&path).unwrap_or_default()).unwrap_or_default()
     };
+    let mut read_version = None;
     campaign.supervise(|_| {
-        if report()["findings"][0].is_null() { Order::Continue } else { Order::Kill }
+        // Parsing the report at every tick would take a quarter of a core from the campaign.
+        let version = fs::metadata(&path).and_then(|file| file.modified()).ok();
+        let has_changed = std::mem::replace(&mut read_version, version) != version;
+        let has_finding = has_changed && !report()["findings"][0].is_null();
+        if has_finding { Order::Kill } else { Order::Continue }
     })?;
     Ok(report())
 }
 
-pub fn campaigns(only: &[String]) -> Result<()> {
+pub fn campaigns(seeds: u64, only: &[String]) -> Result<()> {
     let (copy, bugs) = inject(gate_bugs().chain(arithmetic_bugs()).chain(rare_bugs()), only)?;
     let mut misses = Vec::new();
     println!("| bug | found by | seconds |\n|---|---|--:|");
     for bug in bugs {
-        let is_rare = rare_bugs().any(|name| name == bug);
-        let report = campaign(&copy, bug, if is_rare { RARE_TIME } else { CAMPAIGN_TIME })?;
-        let finding = &report["findings"][0];
-        if finding.is_null() {
-            misses.push(bug);
-            println!("| {bug} | missed | {} |", report["failures"]);
-        } else {
-            let by = finding["target"].as_str().unwrap_or("sampler");
-            println!("| {bug} | {by} | {} |", seconds(&report));
+        let time = if rare_bugs().any(|name| name == bug) { RARE_TIME } else { CAMPAIGN_TIME };
+        // Each campaign draws its own seed.
+        for _ in 0..seeds {
+            let report = campaign(&copy, bug, time)?;
+            let finding = &report["findings"][0];
+            if finding.is_null() {
+                misses.push(bug);
+                println!("| {bug} | missed | {} |", report["failures"]);
+            } else {
+                let by = finding["target"].as_str().unwrap_or("sampler");
+                println!("| {bug} | {by} | {} |", seconds(&report));
+            }
         }
     }
     ensure!(misses.is_empty(), "the campaign misses {}", misses.join(", "));

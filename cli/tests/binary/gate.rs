@@ -147,16 +147,16 @@ fn run_with(in_server: &str, in_one_shot: &str, keep_going: bool) -> Vec<(Verdic
 }
 
 #[test]
-fn small_cases_are_also_judged_under_every_budget() {
+fn small_cases_are_also_judged_under_further_budgets() {
     if !has("python3") {
         return;
     }
-    // The solver's process dies when it is asked for every budget, and only then.
+    // The solver's process dies when it is asked for further budgets, and only then.
     let garble = "import os\nwhile data := os.read(0, 1 << 20): \
-                  os.write(1, data.replace(b'EveryBudget', b'NoSuchThing'))";
+                  os.write(1, data.replace(b'FurtherBudgets', b'NoSuchCallName'))";
     let in_server = format!("python3 -c \"{garble}\" | {HIRING} \"$@\"; exit 9");
     assert!(!summary_with(&in_server, ":", false).findings.is_empty());
-    assert_eq!(run_with(&in_server.replace("EveryBudget", "NoSuchCall"), ":", false), []);
+    assert_eq!(run_with(&in_server.replace("FurtherBudgets", "NeverRequested"), ":", false), []);
 }
 
 #[test]

@@ -49,7 +49,7 @@ pub(crate) struct PreparedCase {
 impl PreparedCase {
     fn remote_calls(&self) -> Vec<RemoteCall> {
         let calls = self.subjects.iter().filter_map(library_call);
-        calls.chain(self.gets_further_budgets.then_some(RemoteCall::EveryBudget)).collect()
+        calls.chain(self.gets_further_budgets.then_some(RemoteCall::FurtherBudgets)).collect()
     }
 }
 
@@ -132,7 +132,9 @@ impl<'a> Executor<'a> {
         for case in cases {
             let mut outcome = self.run_case(case, cancel).inspect_err(|_| self.stop_servers())?;
             let mut has_failed = outcome.suspect.is_some();
-            if !has_failed && let Some(verdict) = self.failure_under_any_budget(case, cancel)? {
+            if !has_failed
+                && let Some(verdict) = self.failure_under_further_budgets(case, cancel)?
+            {
                 has_failed = true;
                 self.stop_servers();
                 outcome.suspect = self.find_the_budget(case, verdict, cancel)?;
@@ -148,8 +150,8 @@ impl<'a> Executor<'a> {
         Ok(outcomes)
     }
 
-    /// Receives the response to [`RemoteCall::EveryBudget`], if the case has made that call.
-    fn failure_under_any_budget(
+    /// Receives the response to [`RemoteCall::FurtherBudgets`], if the case has made that call.
+    fn failure_under_further_budgets(
         &mut self,
         case: &PreparedCase,
         cancel: Cancel<'_>,

@@ -36,7 +36,7 @@ pub(crate) enum RemoteCall {
     Cause(Way, Verdict),
     /// Judges `solve` on the instance's workers under its other budgets. If all pass, the reply is an
     /// empty team.
-    EveryBudget,
+    FurtherBudgets,
     /// Runs a fuzz target on these bytes, only to trace it. The instance is not used.
     Fuzz(Target, Vec<u8>),
 }
@@ -160,7 +160,7 @@ fn respond(call: RemoteCall, instance: &Instance) -> Response {
         RemoteCall::Cause(mode, verdict) => {
             Response::Text(mode.cause(instance, &verdict).to_string())
         }
-        RemoteCall::EveryBudget => {
+        RemoteCall::FurtherBudgets => {
             let answer = match check_budgets(instance, &further_budgets(instance, MOST_STEPS)) {
                 Ok(None) => Ok(Vec::new().into()),
                 Ok(Some(violation)) => Err(violation.verdict),

@@ -156,7 +156,7 @@ fn show(report: &Report, out: &Path, exit: Exit) -> Result<(), CommandError> {
     report.warnings.iter().try_for_each(|warning| output::line(&format!("warning: {warning}")))?;
     let lists = counted(report.lists_judged(), "list");
     let instances = counted(report.instances_judged(), "instance");
-    output::line(&format!("Judged {instances} of {lists} of workers.\n"))?;
+    output::line(&format!("Judged {instances}, made from {lists} of workers.\n"))?;
     report.advice().iter().try_for_each(|line| output::line(line))?;
     output::verdict(
         exit,
@@ -210,7 +210,8 @@ pub fn uninstrumented(args: &UninstrumentedArgs) -> CommandResult {
 
 pub fn lines(target: Target, folder: &Path) -> CommandResult {
     let build = under_test::solver()?.code.instrumented_build.as_ref();
-    let build = build.ok_or_else(|| CommandError::usage("this is for a campaign"))?;
+    let build =
+        build.ok_or_else(|| CommandError::usage("only `hiring fuzz` can start this command"))?;
     let paths = file::list(folder).map_err(CommandError::usage)?;
     let inputs: Vec<Vec<u8>> = paths.iter().filter_map(|path| file::read(path).ok()).collect();
     output::json(&hiring_harness::fuzzing::lines_run_by(build, target, &inputs)?)?;

@@ -48,16 +48,14 @@ impl Report {
         if let Some(first) = missed.first() {
             let places = counted(missed.len() as u64, "place");
             format!(
-                "Code that has changed since {base} never ran in {places}, the first at {first}. \
-                 Add a corpus case that reaches it, or mark it `// unreachable:` with a reason."
+                "Changed code never ran in {places}, the first at {first}. Add a corpus case that \
+                 reaches it, or mark it `// unreachable:` with a reason. The change is measured \
+                 from {base}."
             )
         } else if changed == 0 {
             format!("No code under test has changed since {base}.")
         } else {
-            format!(
-                "All code that has changed since {base} ran: {}.",
-                counted(changed as u64, "line")
-            )
+            format!("All changed code ran: {} since {base}.", counted(changed as u64, "line"))
         }
     }
 
@@ -169,7 +167,7 @@ mod tests {
         assert_says(&report, "Changed code was not checked");
         report.checked_since = Some("main".to_owned());
         assert_says(&report, "No code under test has changed since main.");
-        for (cases, words) in [(4, "since main ran: 2 lines."), (0, "the first at a.rs:1.")] {
+        for (cases, words) in [(4, "ran: 2 lines since main."), (0, "the first at a.rs:1.")] {
             let listing = serde_json::json!({"file": "a.rs", "text": "a\nb\n", "blocks": [{
                 "first_line": 1, "last_line": 2, "cases": cases,
                 "must_run": true, "is_changed": true,
@@ -177,6 +175,10 @@ mod tests {
             report.listings = vec![serde_json::from_value(listing).unwrap()];
             assert_says(&report, words);
         }
+        report.failures = crate::lines::missed_change_failures(&report);
+        assert_eq!(report.headline(), "Changed code never ran: no finding");
+        report.failures.push("a target ran nothing".to_owned());
+        assert!(report.headline().starts_with("The harness failed"));
     }
 
     #[test]

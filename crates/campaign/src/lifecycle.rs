@@ -16,7 +16,7 @@ use crate::campaign::{Campaign, OnStage};
 use crate::corpus::TargetCorpus;
 use crate::history::History;
 use crate::libfuzzer::Fuzzer;
-use crate::lines::missed_changes;
+use crate::lines::missed_change_failures;
 use crate::report::push_once;
 use crate::results::Corpora;
 use crate::schedule::{self, SHORTEST_TURN, TimeSlot};
@@ -284,11 +284,8 @@ impl Campaign<'_> {
                 if has_searched && report.findings.is_empty() {
                     report.checked_since =
                         self.base.clone().filter(|_| self.has_instrumented_build);
-                    for place in missed_changes(&report) {
-                        push_once(
-                            &mut report.failures,
-                            format!("the changed code at {place} never ran"),
-                        );
+                    for failure in missed_change_failures(&report) {
+                        push_once(&mut report.failures, failure);
                     }
                 }
             }

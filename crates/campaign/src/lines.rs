@@ -52,3 +52,9 @@ pub(crate) fn missed_changes(report: &Report) -> Vec<String> {
     }
     places
 }
+
+/// The report's failure for each piece of changed code that never ran.
+pub(crate) fn missed_change_failures(report: &Report) -> Vec<String> {
+    let failure = |place: String| format!("the changed code at {place} never ran");
+    missed_changes(report).into_iter().map(failure).collect()
+}

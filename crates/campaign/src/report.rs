@@ -9,6 +9,7 @@ use hiring_harness::{Finding, HarnessError, Revision, Summary};
 use hiring_problem::file;
 use serde::{Deserialize, Serialize};
 
+use crate::lines::missed_change_failures;
 use crate::uninstrumented::{Enumeration, UninstrumentedReport};
 
 /// Past this many samples of a target, every other one is dropped.
@@ -322,10 +323,12 @@ impl Report {
             1 => "1 finding".to_owned(),
             count => format!("{count} findings"),
         };
+        let missed_changes = missed_change_failures(self);
+        if self.failures.iter().any(|failure| !missed_changes.contains(failure)) {
+            return format!("The harness failed: {found}, but do not rely on that");
+        }
         match self.state {
-            _ if !self.failures.is_empty() => {
-                format!("The harness failed: {found}, but do not rely on that")
-            }
+            _ if !self.failures.is_empty() => format!("Changed code never ran: {found}"),
             State::Running => format!("Still running, or killed: {found} so far"),
             State::Interrupted => format!("Interrupted: {found} so far"),
             State::Finished if self.is_clean() => format!("Clean: {found}"),

@@ -38,7 +38,7 @@ impl Base {
     }
 
     pub(crate) fn named(commit: &str) -> Self {
-        Self::new(commit, "which is named as the base")
+        Self::new(commit, "the given base")
     }
 
     /// `None` without git.

@@ -56,8 +56,8 @@ fn verdict(report: &Report) -> Markup {
         h1 class=(mood) { (report.headline()) }
         ul { @for line in report.advice() { li { (line) } } }
         p {
-            (counted(report.instances_judged(), "instance")) " of " (counted(report.lists_judged(), "list"))
-            " of workers judged in " (clock(report.elapsed_ms))
+            "Judged " (counted(report.instances_judged(), "instance"))
+            ", made from " (counted(report.lists_judged(), "list")) " of workers, in " (clock(report.elapsed_ms))
             @if let Some(started) = &report.started { " from " (started) }
             ", " (report.jobs) " at a time"
             @if report.merged_seeds.len() > 1 { " over " (report.merged_seeds.len()) " machines" }
@@ -166,7 +166,9 @@ mod tests {
         report.targets[0].further_budgets = 20_000;
         report.uninstrumented =
             UninstrumentedReport { lists: 10, further_budgets: 100, judged_ms: 1 };
-        assert!(page(&report).contains("<p>23,117 instances of 3,017 lists of workers judged in"));
+        assert!(
+            page(&report).contains("Judged 23,117 instances, made from 3,017 lists of workers")
+        );
     }
 
     #[test]

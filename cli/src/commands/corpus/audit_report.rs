@@ -67,14 +67,17 @@ impl AuditReport<'_> {
         let mut sections = vec![
             section("No case rejects", audit.survivors.clone()),
             section("Right programs that fail", self.remarks(&audit.right_failures)),
-            section("Wrong answer files", self.remarks(&audit.wrong_answers)),
+            section("Answer files that are wrong", self.remarks(&audit.wrong_answers)),
             section("No answer file, though others have one", self.names(&audit.missing_answers)),
             section("Invalid inputs, not run", self.remarks(&audit.outside_limits)),
             section("Not judged, though it may be a test", self.remarks(&audit.unjudged)),
         ];
         if let Some(filled) = self.filled {
-            sections.push(section("Wrote, each with its .ans", self.remarks(&filled.cases)));
-            sections.push(section("No case was found for", filled.survivors.clone()));
+            sections.push(section("New cases, each with its .ans", self.remarks(&filled.cases)));
+            sections.push(section(
+                "Programs that the new cases do not reject either",
+                filled.survivors.clone(),
+            ));
             if filled.cases.is_empty() {
                 sections.push(vec!["--fill had no case to add, and wrote nothing.".to_owned()]);
             }
@@ -85,10 +88,10 @@ impl AuditReport<'_> {
     /// Observations that do not fail the audit.
     fn notes(&self) -> Vec<String> {
         let audit = self.audit;
-        let redundant = "Not needed against these programs, though perhaps against others";
+        let redundant = "Cases not needed against these programs, though perhaps against others";
         let sections = [
             (
-                "Limits never reached",
+                "Input limits that no case reaches",
                 audit.limits_never_reached.chunks(9).map(|it| it.join(", ")).collect(),
             ),
             ("Not in the strict layout", self.remarks(&audit.untidy)),

@@ -16,7 +16,7 @@ pub(crate) struct Context<'a> {
     pub tuning: Knobs,
     pub threads: Threads,
     pub arithmetic: OwnOrOther<'a>,
-    /// The true best team at every rate. If given, each shortcut checks its invariants against it.
+    /// The true best team at every rate. When set, shortcuts check their invariants against it.
     pub naive: Option<&'a Naive>,
 }
 
@@ -26,8 +26,8 @@ impl Context<'_> {
         Self { tuning: Knobs::default(), threads, arithmetic: OwnOrOther(None), naive: None }
     }
 
-    /// The same as [`Offer::improve`], but under test it first checks that `rival` is the true
-    /// offer at a worker's rate.
+    /// Replaces `best` with `rival` if `rival` is better. When invariants are checked, first
+    /// asserts that `rival` is the true best team at its rate, which must be some worker's rate.
     #[inline]
     pub fn consider(&self, best: &mut Offer, rival: Offer) {
         if let Some(naive) = self.naive {
@@ -36,14 +36,14 @@ impl Context<'_> {
         best.improve(rival, self.arithmetic);
     }
 
-    /// For a step that is too small to split between threads.
+    /// The same settings with one thread, for a step that is too small to split.
     pub fn on_one_thread(self) -> Self {
         Self { threads: Threads::One, ..self }
     }
 }
 
-/// The solver's own arithmetic, or a caller's. One type for both means that the solver is compiled
-/// once, in this crate, and that tests run the very code that users do.
+/// The solver's own arithmetic (`None`) or a caller's replacement. With one type for both, the
+/// solver is compiled once, in this crate, and tests run the same machine code as users.
 #[derive(Clone, Copy)]
 pub(crate) struct OwnOrOther<'a>(pub Option<&'a dyn DynArithmetic>);
 

@@ -1,9 +1,9 @@
 //! Arithmetic that panics on overflow under any profile.
 //!
-//! `overflow-checks` belongs to whoever builds the final program, so a crate cannot rely on it.
+//! The final program's profile sets `overflow-checks`, so a library cannot rely on that setting.
 //! A Clippy lint keeps the plain operators out of this crate.
 
-/// Operations whose result is exact, or which do not return.
+/// Integer operations that panic instead of wrapping.
 pub(crate) trait Exact: Sized {
     fn plus(self, other: Self) -> Self;
     fn minus(self, other: Self) -> Self;

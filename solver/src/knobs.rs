@@ -1,13 +1,13 @@
-//! Tuning parameters: sizes that decide how the solver divides its work, and never what it answers.
+//! Tuning parameters: sizes that decide how the solver divides its work, but never its answer.
 //!
-//! As shipped, only a large input has several blocks or pieces. A test that lowers these sizes
-//! sends an input of a few dozen workers through the same code.
+//! By default, only a large input is cut into several chunks (*blocks* for grouping by rate, and
+//! *pieces* for other passes). Tests lower the sizes, so a few dozen workers reach the same code.
 
 use crate::Parameter::{self, Count, Level, Switch, ThreadSeed, Workers};
 
 /// The fields of [`Knobs`](crate::Knobs) that are in use.
 pub(crate) const PARAMETERS: &[Parameter] = &[
-    // Each block has a table of all buckets, so a block costs far more than a piece.
+    // Tests allow fewer blocks than pieces: each block has a costly table of all rate buckets.
     Workers { field: |knobs| &mut knobs.block_workers, most: u64::MAX, most_parts: 48 },
     Workers { field: |knobs| &mut knobs.piece_workers, most: u64::MAX, most_parts: 200 },
     Workers { field: |knobs| &mut knobs.sample_workers, most: 64, most_parts: u64::MAX },

@@ -2,8 +2,8 @@
 //! no shortcut.
 //!
 //! A bound that rules workers out can be wrong on most inputs and still change almost no answer,
-//! since it seldom rules out the very best team. So each shortcut states its invariants in a
-//! function `check_invariants` beside it, and checks them against the offers here. Only
+//! since it seldom rules out the very best team. So each shortcut has a `check_invariants` function
+//! beside it, which checks the shortcut's invariants against the offers computed here. Only
 //! [`solve_tuned`](crate::solve_tuned) runs those checks.
 
 use std::collections::BinaryHeap;
@@ -26,7 +26,7 @@ pub(crate) use invariant;
 pub(crate) struct Naive(Vec<TrueOffer>);
 
 pub(crate) struct TrueOffer {
-    /// Its cutoff is the highest Q that is hired, or 0.
+    /// Here the offer's `cutoff` is the highest Q that is hired, or 0 if nobody is.
     pub offer: Offer,
     /// The least Q of anyone who accepts the rate and is not hired.
     pub least_left_out: Option<u32>,
@@ -70,8 +70,8 @@ impl Naive {
         &self.0[found.expect("an offer is made at a rate that no worker has")]
     }
 
-    /// Checks an invariant of every method: each offer that it makes at a worker's rate is the true
-    /// offer at that rate, whether or not it is the best overall.
+    /// Checks an invariant that all methods share: any offer that a method computes at a worker's
+    /// rate equals the true offer at that rate, even if the offer is not the best overall.
     pub fn check_offer(&self, made: &Offer) {
         let right = &self.at(made.rate).offer;
         invariant!(

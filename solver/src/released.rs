@@ -1,9 +1,9 @@
 //! The solver's interface besides [`solve`](crate::solve): the [`Description`] through which the
-//! harness tests it, and the released API.
+//! harness tests the solver, and the released API, which must stay backward compatible.
 //!
 //! Each function here works through the crate's `DESCRIPTION`, and falls back to the methods listed
 //! there. So a method or a tuning parameter can be removed without editing this file. Released
-//! items must never be removed from it.
+//! items must never be removed from this file.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -14,8 +14,8 @@ use serde::{Deserialize, Serialize};
 use self::decisions::Arithmetic;
 use crate::DESCRIPTION;
 
-/// How the solver describes itself. The judge, the sampler, the fuzz targets and the timing learn
-/// its methods, thresholds and tuning parameters only from here.
+/// How the solver describes itself. The code that judges, samples inputs, fuzzes and measures speed
+/// learns the solver's methods, thresholds and tuning parameters only from here.
 #[doc(hidden)]
 pub struct Description {
     /// Tests force each method on inputs of every size. The first method must suit all inputs.
@@ -24,7 +24,7 @@ pub struct Description {
     pub parameters: &'static [Parameter],
     /// The method that is chosen where none is forced.
     pub fastest_for: fn(&Instance) -> Method,
-    /// Solves an instance. It may ignore any part of the request, which never affects the answer.
+    /// Solves an instance. May ignore any part of the request, as no option affects the answer.
     pub solve: fn(Cow<'_, Instance>, &Request<'_>) -> Solution,
 }
 
@@ -33,13 +33,13 @@ pub struct Description {
 pub struct MethodInfo {
     /// The value that forces this method.
     pub method: Method,
-    /// Whether the method can answer an input. If not, the nearest earlier method that can is used.
+    /// Whether the method can solve an input. If not, the last suitable method before it is used.
     pub suits: fn(&Instance) -> bool,
     /// The least N at which the solver chooses this method.
     pub from_workers: usize,
     /// The solver chooses this method only if the largest S or Q is at least this.
     pub from_value: u32,
-    /// Even a tiny input takes as long as hundreds of workers, unless each [`Parameter::Level`] is low.
+    /// Whether a tiny input costs as much as hundreds of workers, unless each `Level` is set low.
     pub has_costly_setup: bool,
 }
 
@@ -54,7 +54,7 @@ impl MethodInfo {
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub enum Parameter {
-    /// A chunk size of up to `most` workers, large enough that an input has at most `most_parts` chunks.
+    /// A chunk size: at most `most` workers, but enough to give at most `most_parts` chunks.
     Workers { field: fn(&mut Knobs) -> &mut Option<usize>, most: u64, most_parts: u64 },
     /// A number from 1 to `most`, whatever the input.
     Count { field: fn(&mut Knobs) -> &mut Option<usize>, most: u64 },
@@ -73,7 +73,7 @@ pub struct Request<'a> {
     pub method: Option<Method>,
     /// How many threads the call may use.
     pub cores: Cores,
-    /// With tuning parameters, each shortcut also checks its invariants.
+    /// Tuning parameters. If they are set, each shortcut also checks its invariants.
     pub knobs: Option<Knobs>,
     /// Replaces the solver's own budget check and cost comparison.
     pub arithmetic: Option<&'a dyn decisions::DynArithmetic>,
@@ -83,7 +83,7 @@ impl Request<'_> {
     const PLAIN: Self = Self { method: None, cores: Cores::One, knobs: None, arithmetic: None };
 }
 
-/// From this many workers on, [`solve`](crate::solve) takes [`Method::Buckets`].
+/// The least N at which [`solve`](crate::solve) chooses [`Method::Buckets`].
 #[doc(hidden)]
 pub const BUCKETS_FROM_WORKERS: usize = 2048;
 /// Above this S or Q, [`Method::Buckets`] falls back to [`Method::Shelves`].
@@ -92,8 +92,8 @@ pub const BUCKETS_UP_TO_VALUE: u32 = u16::MAX as u32;
 /// [`Method::Buckets`] sorts a bucket of up to this many workers, and splits a larger one.
 #[doc(hidden)]
 pub const SORT_UP_TO_WORKERS: usize = 1024;
-/// From this many workers on, values too wide for buckets take [`Method::Window`]. With fewer,
-/// counting on its grid can add half to the time where few rates differ.
+/// The least N at which values too large for buckets use [`Method::Window`]. With fewer workers,
+/// its counting pass can add 50% to the time on inputs with few distinct rates.
 #[doc(hidden)]
 pub const WINDOW_FROM_WORKERS: usize = 100_000;
 
@@ -104,14 +104,14 @@ pub const WINDOW_FROM_WORKERS: usize = 100_000;
 pub enum Method {
     /// Sort all workers and sweep with a binary heap.
     Heap,
-    /// The same sweep, with a heap that is kinder to the cache.
+    /// The same as `Heap`, with a more cache-friendly heap.
     Shelves,
     /// Bound whole buckets of rates, and look only into those that could hold the best team.
     Buckets {
         /// The most workers in a bucket that is sorted rather than split again.
         sort_up_to: usize,
     },
-    /// Count the workers on a grid of rate by Q, and sweep only where the best team's edge can lie.
+    /// Count workers on a grid of rate by Q, and sort only those whom the counts leave in doubt.
     Window,
 }
 
@@ -121,8 +121,8 @@ impl Method {
         (DESCRIPTION.fastest_for)(instance)
     }
 
-    /// The method that runs when this one is asked for: itself, unless the values do not suit it or
-    /// the solver no longer has it.
+    /// The method that runs when `self` is requested: `self`, or a fallback if the instance's
+    /// values do not suit it or the solver's description does not list it.
     #[must_use]
     pub fn or_fallback(self, instance: &Instance) -> Self {
         let methods = DESCRIPTION.methods;
@@ -144,7 +144,7 @@ impl Method {
     }
 }
 
-/// How many threads one call may use. Callers that already run in parallel should take one.
+/// How many threads one call may use. Callers that already run in parallel should pass `One`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cores {
     /// Only the caller's thread.
@@ -170,7 +170,7 @@ pub struct Knobs {
     pub sample_workers: Option<usize>,
     /// The sieve, which drops hopeless workers early, samples at least one worker in this many.
     pub sieve_period: Option<usize>,
-    /// The range from x to 2x of a rate or of Q gets `2^precision` buckets, if the method allows it.
+    /// Buckets per doubling (of Q, or of a rate's distance from a centre): at most `2^precision`.
     pub precision: Option<u32>,
     /// Use two threads, and assign the pieces to them by this seed.
     pub split_seed: Option<u64>,
@@ -196,8 +196,8 @@ impl From<Solution> for Answer {
     }
 }
 
-/// The same as [`solve`](crate::solve), in the instance's own memory where it can, and with a second
-/// thread if `cores` allows one.
+/// The same as [`solve`](crate::solve), but reuses the instance's memory where possible, and uses a
+/// second thread if `cores` allows one.
 pub fn solve_owned(instance: Instance, cores: Cores) -> Solution {
     (DESCRIPTION.solve)(Cow::Owned(instance), &Request { cores, ..Request::PLAIN })
 }
@@ -208,15 +208,15 @@ pub fn solve_with(instance: &Instance, method: Method) -> Solution {
     (DESCRIPTION.solve)(Cow::Borrowed(instance), &request)
 }
 
-/// The same as [`solve_with`], with other arithmetic.
+/// The same as [`solve_with`], with the caller's budget check and cost comparison.
 #[doc(hidden)]
 pub fn solve_using(instance: &Instance, method: Method, arithmetic: impl Arithmetic) -> Solution {
     let request = Request { method: Some(method), arithmetic: Some(&arithmetic), ..Request::PLAIN };
     (DESCRIPTION.solve)(Cow::Borrowed(instance), &request)
 }
 
-/// For tests: the same as [`solve`](crate::solve), or with a `method` as [`solve_with`], but with
-/// other tuning parameters. It also checks each shortcut's invariants, and so is many times slower.
+/// For tests: the same as [`solve`](crate::solve), or [`solve_with`] if `method` is given, but with
+/// custom tuning parameters. It also checks each shortcut's invariants, so is many times slower.
 ///
 /// # Panics
 ///
@@ -227,7 +227,7 @@ pub fn solve_tuned(instance: &Instance, method: Option<Method>, knobs: Knobs) ->
     (DESCRIPTION.solve)(Cow::Borrowed(instance), &request)
 }
 
-/// Released items that the module `arithmetic` re-exports. They live here so that it can be rewritten.
+/// Released items that `arithmetic` re-exports. They live here so that module is free to change.
 pub(crate) mod decisions {
     use hiring_problem::Limits;
 
@@ -238,8 +238,8 @@ pub(crate) mod decisions {
     pub const MAX_TOTAL: u64 =
         *Limits::Wide.workers().end() as u64 * Limits::Wide.max_value() as u64;
 
-    /// The budget check and the cost comparison. A harness can replace either, to learn whether it
-    /// is behind a wrong answer.
+    /// The budget check and the cost comparison. A harness can replace either one, to find out
+    /// whether that operation causes a wrong answer.
     pub trait Arithmetic: Copy {
         /// By default, [`exceeds_budget`].
         #[inline]

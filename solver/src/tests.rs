@@ -1,4 +1,4 @@
-//! The gate tests the answers. These tests cover what the gate cannot see: that each shortcut is
+//! `hiring verify` tests the answers. These tests cover what it cannot see: that each shortcut is
 //! taken, and saves the work that it is meant to.
 
 use std::cell::Cell;

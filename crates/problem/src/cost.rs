@@ -1,4 +1,4 @@
-//! An exact amount of money. It carries no arithmetic: the solver and the oracles bring their own.
+//! An exact amount of money. It has no arithmetic, so that the solver and the oracles share none.
 
 use std::fmt;
 use std::num::NonZeroU32;

@@ -1,4 +1,4 @@
-//! Errors that are not the fault of the subject under test. The type is in this crate because the
+//! Errors that are not the fault of the program under test. The type is in this crate because the
 //! judge and the corpus both report it, and neither depends on the other.
 
 use crate::file::FileError;
@@ -13,13 +13,13 @@ pub enum HarnessError {
     /// The harness cannot be trusted or cannot work: its oracles disagree, or a tool is missing.
     #[error("{0}")]
     Broken(String),
-    /// The work was called off.
+    /// The work was cancelled, for example by Ctrl-C.
     #[error("interrupted")]
     Cancelled,
 }
 
 impl HarnessError {
-    /// For `map_err`: a failed `operation`, which is a verb phrase.
+    /// For `map_err`: makes a `Broken` error that reads "cannot `operation`: cause".
     pub fn failed_to<E: std::fmt::Display>(operation: &str) -> impl FnOnce(E) -> Self {
         move |cause| Self::Broken(format!("cannot {operation}: {cause}"))
     }

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 
 /// The prefix of a temporary file that exists only while a write is in progress.
 pub const DRAFT_PREFIX: &str = ".hiring-draft-";
-/// The size limit of every reader: twice the longest input in UTF-8.
+/// The most bytes that any reader accepts: over twice the size of the largest input in UTF-8.
 pub const MAX_BYTES: u64 = 512 << 20;
 
-/// The error of a file or a stream past [`MAX_BYTES`].
-// unreachable: no case of `verify` is too long.
+/// The error for a file or a stream that is longer than [`MAX_BYTES`].
+// unreachable: `hiring verify` generates no input longer than `MAX_BYTES`.
 pub fn too_large() -> io::Error {
     let cause = format!("it is larger than {} MiB", MAX_BYTES >> 20);
     io::Error::new(io::ErrorKind::FileTooLarge, cause)
@@ -33,7 +33,7 @@ impl<R: Read> Read for Limited<R> {
         let len = self.source.read(buffer)?;
         self.bytes += len as u64;
         if self.bytes > MAX_BYTES {
-            // unreachable: no case of `verify` is this long.
+            // unreachable: `hiring verify` generates no input this long.
             return Err(too_large());
         }
         Ok(len)
@@ -55,7 +55,7 @@ impl FileError {
         move |cause| Self { operation, path: path.to_owned(), cause }
     }
 
-    /// Whether the file is past [`MAX_BYTES`], which makes it bad input.
+    /// Whether a read failed because the file exceeds [`MAX_BYTES`], which counts as bad input.
     pub fn is_too_large(&self) -> bool {
         self.operation == "read" && self.cause.kind() == io::ErrorKind::FileTooLarge
     }
@@ -91,8 +91,8 @@ pub fn write(path: &Path, content: &[u8]) -> Result<(), FileError> {
     written.map_err(FileError::during("write", path))
 }
 
-/// Writes to a file in place, creating its folder if need be. This is for a file that another
-/// program names: it may hold the file open or know it by another name, and so miss a replacement.
+/// Writes to a file in place, creating its folder if need be. Use this for a path given by another
+/// program, which may hold the file open or under another name and would miss an atomic replace.
 pub fn write_through(path: &Path, content: &[u8]) -> Result<(), FileError> {
     let written = fs::create_dir_all(folder_of(path)).and_then(|()| fs::write(path, content));
     written.map_err(FileError::during("write", path))

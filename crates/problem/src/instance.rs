@@ -20,11 +20,11 @@ impl Worker {
     }
 }
 
-/// Why some workers do not make an instance.
+/// Why a list of workers is not a valid instance.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum InstanceError {
-    /// More workers than the wide limits allow.
+    /// More workers than `Limits::Wide` allows.
     #[error("{0} workers are more than the limit of {max}", max = Limits::Wide.workers().end())]
     TooManyWorkers(usize),
     /// The worker with this number, counted from 1, has S or Q of zero.
@@ -52,12 +52,12 @@ impl Instance {
     /// Validates the workers. Every `u64` is a valid budget.
     pub fn new(budget: u64, workers: Vec<Worker>) -> Result<Self, InstanceError> {
         if !Limits::Wide.workers().contains(&workers.len()) {
-            // unreachable: no case of the gate is too large.
+            // unreachable: `hiring verify` generates no input with too many workers.
             return Err(InstanceError::TooManyWorkers(workers.len()));
         }
         let max_value = highest_less_one(&workers).checked_add(u32::from(!workers.is_empty()));
         let Some(max_value) = max_value else {
-            // unreachable: the reader refuses a zero first, and no case of the gate has one.
+            // unreachable: the parser rejects a zero first, and `hiring verify` generates none.
             let valid =
                 workers.iter().take_while(|worker| worker.salary != 0 && worker.qualification != 0);
             return Err(InstanceError::ZeroValue(valid.count() + 1));
@@ -65,19 +65,19 @@ impl Instance {
         Ok(Self { budget, workers, max_value })
     }
 
-    /// The same as [`Instance::new`], for the generators and the judge. `new` is optimised and
-    /// under test, so the data that it is checked against must not pass through it. Keep this
-    /// function plain.
+    /// The same as [`Instance::new`], for the generators and the judge. `new` is optimised and is
+    /// itself being tested, so the reference data must not pass through `new`. Keep this function
+    /// simple and unoptimised.
     #[doc(hidden)]
     pub fn verbatim(budget: u64, workers: Vec<Worker>) -> Result<Self, InstanceError> {
         if !Limits::Wide.workers().contains(&workers.len()) {
-            // unreachable: no case of the gate is too large.
+            // unreachable: `hiring verify` generates no input with too many workers.
             return Err(InstanceError::TooManyWorkers(workers.len()));
         }
         let mut max_value = 0;
         for (index, worker) in workers.iter().enumerate() {
             if worker.salary == 0 || worker.qualification == 0 {
-                // unreachable: no case of the gate has a zero.
+                // unreachable: `hiring verify` generates no S or Q of zero.
                 return Err(InstanceError::ZeroValue(index + 1));
             }
             max_value = max_value.max(worker.salary).max(worker.qualification);
@@ -95,7 +95,7 @@ impl Instance {
         Self::new(budget, pairs.iter().map(|&(s, q)| Worker::new(s, q)).collect())
     }
 
-    /// W.
+    /// The budget W.
     pub fn budget(&self) -> u64 {
         self.budget
     }

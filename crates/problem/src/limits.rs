@@ -55,7 +55,7 @@ impl fmt::Display for Limits {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.pad(match self {
             Self::Contest => "contest",
-            // unreachable: a reader names only the contest's limits in its messages.
+            // unreachable: neither the parsers nor `hiring solve` ever print this name.
             Self::Wide => "wide",
         })
     }

@@ -15,7 +15,7 @@ impl Axes {
     }
 }
 
-/// Each worker is counted once, in a cell whose ranges of rate and Q hold them.
+/// Checks that each worker is counted once, in the cell that covers the worker's rate and Q.
 pub(super) fn check_grid(grid: &[Row], workers: &[Worker], axes: Axes) {
     let mut recount = vec![[Group::default(); COLUMNS]; grid.len()];
     for &worker in workers {
@@ -38,7 +38,7 @@ pub(super) fn check_grid(grid: &[Row], workers: &[Worker], axes: Axes) {
     invariant!(grid == recount, "the grid counts each worker once");
 }
 
-/// Each row's bounds on the team size and on the cutoff's column are true of its real offers.
+/// Checks each row's bounds on the team size and on the cutoff's column against the true offers.
 pub(super) fn check_bounds(all_bounds: &[Bounds], axes: Axes, naive: &Naive) {
     let row_of = |each: &TrueOffer| axes.row_of(each.offer.rate);
     let rows: Vec<&[TrueOffer]> =
@@ -67,7 +67,7 @@ pub(super) fn check_bounds(all_bounds: &[Bounds], axes: Axes, naive: &Naive) {
     }
 }
 
-/// No row that is ruled out has a team of the best size.
+/// Checks that every offer of the best team size lies in one of the window's rows.
 pub(super) fn check_window(window: Option<&Window>, axes: Axes, naive: &Naive) {
     let offers = || naive.offers().iter().map(|each| &each.offer);
     let best_count = offers().map(|offer| offer.count).max().unwrap_or(0).max(1);
@@ -79,8 +79,8 @@ pub(super) fn check_window(window: Option<&Window>, axes: Axes, naive: &Naive) {
     }
 }
 
-/// The second pass finds exactly the workers whom the grid has counted up to the window's last row
-/// and the band's last column.
+/// Checks that the second pass finds exactly the workers that the grid counted up to the window's
+/// last row and the band's last column.
 pub(super) fn check_selection(window: &Window, grid: &[Row], cheaper: Group, inside: &[Worker]) {
     let mut counted = Group::default();
     for row in &grid[..=*window.rows.end()] {

@@ -29,7 +29,7 @@ pub struct TeamError {
     pub error: ReadError,
 }
 
-/// One number of either format. Workers and members count from 1.
+/// Names a number in the input or output format. Workers and team members count from 1.
 #[derive(Clone, Copy)]
 pub(super) enum Field {
     Workers,

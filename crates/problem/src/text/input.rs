@@ -7,13 +7,13 @@ use super::error::{Field, ReadError};
 use super::scanner::{BUFFER_BYTES, Scanner};
 use crate::{Instance, Worker};
 
-/// Reads an instance within wide limits, whatever its encoding and white space.
+/// Reads an instance within `Limits::Wide`, whatever its encoding and white space.
 pub fn read_instance(mut source: impl Read) -> Result<Instance, ReadError> {
     read_instance_with_buffer(&mut source, BUFFER_BYTES)
 }
 
 /// For tests: the same as [`read_instance`] with a smaller buffer, to force refills.
-// Not generic, so that it is compiled here, and instrumented here for a fuzzer.
+// Not generic, so that it is compiled in this crate and gets this crate's fuzzer instrumentation.
 #[doc(hidden)]
 pub fn read_instance_with_buffer(
     source: &mut dyn Read,
@@ -26,7 +26,7 @@ pub fn read_instance_with_buffer(
     let budget = budget.ok_or_else(|| scanner.error("the budget W is missing".to_owned()))?;
 
     let mut workers = Vec::new();
-    // Unused capacity costs nothing. A failure is ignored, since N may yet prove to be wrong.
+    // Unused capacity costs nothing. Failing to reserve is ignored, since N may prove to be wrong.
     let _ = workers.try_reserve_exact(count);
     while workers.len() < count {
         scanner.take_lines(|text| read_tidy_lines(text, count - workers.len(), &mut workers))?;
@@ -51,13 +51,13 @@ fn value(scanner: &mut Scanner<'_>, field: Field, count: usize) -> Result<u32, R
     }
 }
 
-/// Writes an instance in the strict contest layout.
+/// Writes an instance in the contest's exact layout: single spaces, and LF after every line.
 pub fn write_instance(instance: &Instance, mut out: impl Write) -> io::Result<()> {
     writeln!(out, "{} {}", instance.workers().len(), instance.budget())?;
     write_lines(instance.workers(), |worker| [worker.salary, worker.qualification], &mut out)
 }
 
-/// What [`write_instance`] writes.
+/// The bytes that [`write_instance`] writes.
 pub fn instance_bytes(instance: &Instance) -> Vec<u8> {
     let line_bytes = 2 * (instance.max_value().max(1).ilog10() as usize + 2);
     let mut bytes = Vec::with_capacity(32 + line_bytes * instance.workers().len());

@@ -12,7 +12,7 @@ pub fn validate(mut source: impl Read, limits: Limits) -> Result<(), ReadError> 
     validate_stream(&mut source, limits)
 }
 
-/// Not generic, so that it is compiled here, and instrumented here for a fuzzer.
+/// Not generic, so that it is compiled in this crate and gets this crate's fuzzer instrumentation.
 fn validate_stream(source: &mut dyn Read, limits: Limits) -> Result<(), ReadError> {
     let mut text = Strict { bytes: BufReader::new(source).bytes(), limits, line: 1, column: 1 };
     let count = text.number(Field::Workers, b' ')? as usize;

@@ -1,5 +1,5 @@
-//! Reads plain `S Q` lines with vector instructions, if the processor has them. Anything unusual
-//! ends the read, and is left to the caller.
+//! Reads regularly formatted `S Q` lines with SIMD instructions, if the processor has them. Reading
+//! stops at anything unusual, which is left to the caller.
 
 mod long;
 mod short;
@@ -7,7 +7,7 @@ mod window;
 
 use crate::Worker;
 
-/// Appends workers from lines, up to `wanted`. Returns the bytes used.
+/// Parses up to `wanted` lines into `workers`. Returns the number of bytes consumed.
 #[allow(unsafe_code)]
 pub(super) fn read_lines(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) -> usize {
     if !(is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1")) {
@@ -17,7 +17,7 @@ pub(super) fn read_lines(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) 
     unsafe { read_short_then_long(text, wanted, workers) }
 }
 
-/// The reader for long lines is slower, so it runs only if the other reader takes nothing.
+/// The reader for long lines is slower, so it runs only if the one for short lines reads nothing.
 #[target_feature(enable = "avx2,bmi1")]
 fn read_short_then_long(text: &[u8], wanted: usize, workers: &mut Vec<Worker>) -> usize {
     match short::read_lines(text, wanted, workers) {

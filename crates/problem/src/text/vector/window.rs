@@ -7,7 +7,7 @@ use std::arch::x86_64::{
 
 use crate::Worker;
 
-/// The bytes that are searched, and room for a load from wherever a line feed might be.
+/// The 64 bytes that are searched, plus room for a 16-byte load from any offset up to 65.
 pub(super) const WINDOW: usize = 64 + 17;
 
 #[inline]
@@ -17,7 +17,7 @@ pub(super) fn load(bytes: &[u8]) -> __m128i {
     _mm_set_epi64x((bits >> 64) as i64, bits as i64)
 }
 
-/// A bit mask of the first 64 positions that hold `byte`.
+/// A bit mask of where `byte` occurs in the first 64 bytes of `window`.
 #[inline]
 #[target_feature(enable = "avx2,bmi1")]
 pub(super) fn places_in_window(byte: u8, window: &[u8; WINDOW]) -> u64 {

@@ -1,7 +1,7 @@
 //! The oracle that looks at every subset.
 //!
-//! A subset is a pair of subsets, one from each half of the workers. With both halves listed in
-//! advance, each subset takes one addition and one comparison, and none is skipped.
+//! Each subset is the union of two subsets, one from each half of the workers. The subsets of both
+//! halves are listed in advance, so each union takes constant time, and none is skipped.
 
 use hiring_problem::{Instance, Worker};
 
@@ -18,7 +18,7 @@ pub struct TooLarge(pub usize);
 
 #[derive(Clone, Copy)]
 struct Subset {
-    /// ΣQ.
+    /// ΣQ, the members' total units of qualification.
     units: u64,
     /// The most units that the budget pays for at a rate which every member accepts.
     allowance: u64,
@@ -83,7 +83,7 @@ pub fn exhaustive(instance: &Instance) -> Result<Optimum, TooLarge> {
     Ok(Optimum { team, price })
 }
 
-/// The least cost of each team size, and so the answer to every budget, from one pass over all subsets.
+/// The least cost of each team size, which answers every budget, from one pass over all subsets.
 pub fn least_costs(workers: &[Worker]) -> Result<LeastCosts, TooLarge> {
     if workers.len() > EXHAUSTIVE_MAX_WORKERS {
         return Err(TooLarge(workers.len()));
@@ -93,7 +93,7 @@ pub fn least_costs(workers: &[Worker]) -> Result<LeastCosts, TooLarge> {
     let (front, back) = singles.split_at(workers.len() / 2);
     let (front, back) = (all_unions(front), all_unions(back));
 
-    // For each size, and each rank of a subset's rate: the fewest units of such a subset.
+    // The fewest units of any subset, indexed by the subset's size and then by its `rate_rank`.
     let mut fewest_units = vec![[u64::MAX; EXHAUSTIVE_MAX_WORKERS]; workers.len() + 1];
     for left in &front {
         for right in &back {

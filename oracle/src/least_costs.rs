@@ -4,8 +4,8 @@ use crate::Price;
 
 /// The least cost of a team of each size, from [`least_costs`](crate::least_costs).
 ///
-/// These costs rise with the size, and do not depend on the budget. The best team within a budget is
-/// the largest whose least cost fits. So the answer changes only at N budgets, the *steps*.
+/// These costs rise with the size, and do not depend on the budget. The best team for a budget has
+/// the largest size whose least cost fits. So the answer changes only at N budgets, the *steps*.
 #[derive(Clone, Debug)]
 pub struct LeastCosts {
     /// Indexed by size, from the empty team to everybody.
@@ -25,7 +25,7 @@ impl LeastCosts {
         (size, self.by_size[size])
     }
 
-    /// The budgets on both sides of every step, in rising order and each once.
+    /// Each budget at which the answer changes, and the budget one below it. Sorted and distinct.
     pub fn budgets(&self) -> Vec<u64> {
         budgets_around(&self.by_size[1..])
     }

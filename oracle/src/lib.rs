@@ -1,10 +1,10 @@
 //! Three oracles: simple solvers that share no code with the solver under test.
 //!
-//! [`exhaustive()`] tries every subset. [`reference()`] and [`ranked()`] handle any N, by two
-//! different algorithms. [`least_costs()`] and [`Ranking`] answer many budgets for one list of workers.
+//! [`exhaustive()`] tries every subset. [`reference()`] and [`ranked()`] handle any N, by different
+//! algorithms. [`least_costs()`] and [`Ranking`] answer many budgets for one list of workers.
 //!
-//! The solver compares by cross-multiplying in signed integers. The oracles never do: they divide,
-//! and compare quotients (see [`Price`]).
+//! The solver compares fractions by cross-multiplying in signed integers. The oracles instead
+//! divide, and compare the quotients (see [`Price`]).
 
 mod exhaustive;
 mod least_costs;

@@ -25,7 +25,7 @@ impl Price {
         Self { whole: amount as u128, places: 0, remainder: 0, denominator: 1 }
     }
 
-    /// `units` of qualification at the rate of `worker`, whose Q must not be zero.
+    /// The cost of `units` of qualification at the rate S/Q of `worker`, whose Q must not be zero.
     #[inline]
     pub fn of_units(worker: Worker, units: u64) -> Self {
         Self::divide(u128::from(worker.salary) * u128::from(units), worker.qualification)
@@ -40,7 +40,7 @@ impl Price {
         highest_rate.map_or(Self::ZERO, |member| Self::of_units(member, units))
     }
 
-    /// A number that orders workers exactly as their rates do.
+    /// A sort key that orders workers exactly by their rate S/Q.
     #[inline]
     pub fn rate_order(worker: Worker) -> u128 {
         // Long division in two 32-bit steps, which avoids a slow 128-bit division.
@@ -68,7 +68,7 @@ impl Price {
     }
 }
 
-/// The most units that `budget` pays for at the rate of `worker`.
+/// The most units of qualification that `budget` pays for at the rate of `worker`.
 #[inline]
 pub(crate) fn allowance(budget: u64, worker: Worker) -> u64 {
     let units = u128::from(budget) * u128::from(worker.qualification) / u128::from(worker.salary);

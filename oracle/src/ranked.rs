@@ -1,16 +1,16 @@
-//! The fast oracle for any size: workers are sorted by Q into a *line*, and each rate hires from a
-//! prefix of the line.
+//! The fast oracle for any size. It sorts the workers by Q into a *line*, tries each worker's rate
+//! S/Q in rising order, and hires from a prefix of the line.
 //!
 //! At a given rate, the largest and cheapest team takes the lowest Qs among the workers who accept
-//! that rate. A higher rate is accepted by more workers and buys fewer units, so the prefix only
-//! gets shorter.
+//! that rate. A higher rate is accepted by more workers and buys fewer units of Q, so the prefix
+//! only gets shorter.
 
 use hiring_problem::{Instance, Worker};
 
 use crate::Optimum;
 use crate::price::{Price, allowance};
 
-/// So many workers share one division, for as long as the budget is far from spent.
+/// This many workers share one division (in `allowance`), as long as the budget is far from spent.
 const CHUNK_WORKERS: usize = 64;
 
 /// A worker in the line.
@@ -20,7 +20,7 @@ struct Numbered {
     number: u32,
 }
 
-/// A team: the workers before `end` in the line who are among the `accepting` lowest rates.
+/// A team: of the `accepting` workers with the lowest rates, those before `end` in the line.
 #[derive(Clone, Copy)]
 struct Prefix {
     end: usize,
@@ -75,8 +75,8 @@ impl Ranking {
         Optimum { team: numbers.filter(|&number| is_hired[number as usize]).collect(), price }
     }
 
-    /// The largest team, and among those a cheapest, that has at most `most_members` and at most
-    /// as many units as `most_units` allows at the rate of its highest-rate member.
+    /// A cheapest team among the largest that meet two limits: at most `most_members` members, and
+    /// a sum of Q of at most `most_units(worker)`, where `worker` is its highest-rate member.
     fn best_prefix(
         &self,
         most_members: usize,
@@ -163,7 +163,7 @@ struct Placed {
 /// A sort key that never falls as the rate rises: the rate's exponent, then its top 24 bits.
 fn leading_digits(worker: Worker) -> u32 {
     let shift = u64::from(worker.salary).leading_zeros();
-    // At least 32 bits long, so the bits that are cut off by rounding are not among the 24.
+    // The quotient has at least 32 bits, so rounding it down does not affect its top 24.
     let rate = (u64::from(worker.salary) << shift) / u64::from(worker.qualification);
     (rate.ilog2() + u64::BITS - shift) << 24 | (rate >> (rate.ilog2() - 23)) as u32
 }

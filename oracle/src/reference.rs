@@ -1,7 +1,7 @@
-//! The oracle for any size: prefix sums over the ranks of Q, queried anew at every rate.
+//! The reference oracle, for any size. It tries every rate, using a Fenwick tree ordered by Q.
 //!
 //! A team pays the rate of one of its members. At a given rate, the largest and cheapest team takes
-//! the lowest Qs among the workers who accept that rate. Nobody is ever evicted here.
+//! the lowest Qs among the workers who accept that rate. Unlike a heap, this evicts nobody.
 
 use std::cmp::Reverse;
 
@@ -21,7 +21,7 @@ pub fn reference(instance: &Instance) -> Optimum {
     by_rate.sort_unstable();
 
     let mut sums = PrefixSums::over(workers);
-    // Best first: the largest count, the least price, and then how many accept the rate.
+    // The smallest tuple is best: most hired, then lowest price, then fewest who accept the rate.
     let mut best = (Reverse(0), Price::ZERO, 0);
     for (place, &(_, index)) in by_rate.iter().enumerate() {
         let worker = workers[index as usize];
@@ -63,7 +63,7 @@ impl PrefixSums {
         }
     }
 
-    /// Count and sum of the longest run of smallest values that sums to at most `allowance`.
+    /// Takes the smallest Qs for as long as their sum fits `allowance`. Returns the count and sum.
     fn most_within(&self, allowance: u64) -> (u64, u64) {
         let (mut ranks, mut count, mut units) = (0, 0, 0);
         for bit in (0..=self.nodes.len().ilog2()).rev() {

@@ -39,7 +39,7 @@ pub enum ChangeRole {
     Changed,
 }
 
-/// Whether the linker kept an item. An item that is missing from the coverage map has no linkage.
+/// Whether the linker kept an item, such as a function. Unknown for items not in the coverage map.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Linkage {
     Dropped,
@@ -89,8 +89,8 @@ impl Blocks {
             outline.branches.iter().map(|_| BranchCounts::default()).collect();
         for region in regions {
             let mut formulas = region.formulas.clone();
-            // Outside the solver's crates only `hiring solve` counts. The harness's own use of such
-            // a file tests nothing.
+            // Outside the solver's crates, count only the runs of `hiring solve`. When the harness
+            // runs such a file for its own purposes, that tests nothing.
             if outline.scope == Scope::Command {
                 formulas[Executable::Library as usize].clear();
             }
@@ -161,8 +161,8 @@ impl Blocks {
         (0..self.blocks.len()).filter(|&index| has_run(&self.blocks[index])).collect()
     }
 
-    /// The last block that has run before block `index` in the same function. The condition that
-    /// keeps cases out of block `index` is probably there.
+    /// Among the blocks that have run, the nearest one above block `index` in the same function. It
+    /// probably holds the condition that keeps cases out of block `index`.
     pub fn nearest_run_before(&self, index: usize, has_run: &[bool]) -> Option<usize> {
         let Block { file, item, .. } = self.blocks[index];
         let mut earlier = (0..index).rev().take_while(|&at| self.blocks[at].file == file);
@@ -201,7 +201,7 @@ impl Blocks {
 /// The counters that the coverage map has for one branch.
 #[derive(Default)]
 struct BranchCounts {
-    /// Probe counts: one entry per linked macro expansion, or else a single entry for all.
+    /// Counts from inserted probes: one entry per linked macro expansion, or else one for all.
     by_probes: Vec<Formulas>,
     regions: Vec<(Range<usize>, Formulas)>,
 }
@@ -225,8 +225,8 @@ impl BranchCounts {
             }
             return self.by_probes.into_iter().map(|it| (range.clone(), Some(it))).collect();
         }
-        // The region of a macro's name may count any branch of the expansion. An argument's region
-        // shows more reliably whether the call ran, so prefer it.
+        // The region at a macro's name may have the counter of any branch in the expansion. The
+        // region of an argument shows more reliably whether the call ran, so prefer that region.
         let starts: Vec<usize> = regions.iter().map(|(range, _)| range.start).collect();
         regions.retain(|(range, _)| {
             let arguments = outline.arguments_of_macro_at(range.start);
@@ -245,7 +245,7 @@ fn has_words(outline: &Outline, range: &Range<usize>) -> bool {
 
 /// The index of the branch that a coverage region counts.
 fn branch_of(outline: &Outline, region: &Range<usize>) -> Option<usize> {
-    // The compiler counts a pattern's variables with the arm's body, not with the enclosing branch.
+    // Skip patterns: the compiler counts their variables with the arm's body, not the outer branch.
     if region.is_empty() || outline.patterns.iter().any(|it| it.contains(&region.start)) {
         return None;
     }

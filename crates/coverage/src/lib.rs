@@ -15,8 +15,9 @@
 //!                                   report.rs, listing.rs    the same, line by line
 //! ```
 //!
-//! Branches are listed from the source, not from the compiler's map. So a branch without a counter
-//! still gets a block, which is reported as not run: a gap in the map cannot pass as covered.
+//! A *block* is straight-line code within one branch. Branches are listed from the source, not from
+//! the compiler's map. So a branch without a counter still gets a block, which is reported as not
+//! run: a gap in the map cannot pass as covered.
 //!
 //! This is a separate crate so that it is not recompiled when the solver changes.
 #![doc(hidden)]

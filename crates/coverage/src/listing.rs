@@ -1,4 +1,4 @@
-//! Whole source files, with how many cases have run each line.
+//! Coverage listings: whole source files, with how many cases have run each line.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
@@ -15,7 +15,7 @@ pub struct Listing {
     pub file: PathBuf,
     /// The file's content.
     pub text: String,
-    /// Kept by block, since the counts of a line with several blocks cannot be added up.
+    /// Counts are kept per block, since per-line counts from different runs could not be added up.
     blocks: Vec<Count>,
 }
 
@@ -30,7 +30,7 @@ struct Count {
     /// The function's name, if this is the first block of a function.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     function: Option<String>,
-    /// The index within the file of the function, or other item, that holds the block.
+    /// The function or other item that holds the block, as an index among the file's items.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     item: Option<usize>,
 }
@@ -67,8 +67,7 @@ impl Blocks {
 }
 
 impl Listing {
-    /// Adds the counts of `new` to those of the same files. Different versions of a file stay
-    /// separate.
+    /// Merges `new` into `all`, adding up the counts per file. Versions of a file stay separate.
     pub fn add_all(all: &mut Vec<Self>, new: &[Self]) {
         for listing in new {
             let is_same = |own: &&mut Self| {
@@ -90,7 +89,7 @@ impl Listing {
         self.blocks.iter().map(|block| (block.first_line, block.last_line))
     }
 
-    /// For each line, the cases of its least-run block. `None` if nothing on it must run.
+    /// For each line, how many cases ran its least-run block. `None` if nothing on it must run.
     pub fn cases_by_line(&self) -> Vec<Option<u64>> {
         let mut lines = vec![None; self.text.lines().count()];
         for block in self.blocks.iter().filter(|block| block.must_run) {

@@ -6,12 +6,12 @@
 //! |---|---|
 //! | `__llvm_prf_cnts` | the counters, 8 bytes each |
 //! | `__llvm_prf_data` | for each function, where its counters begin |
-//! | `__llvm_covmap` | lists of file names, each known by its MD5 hash |
+//! | `__llvm_covmap` | lists of file names, each list identified by its MD5 hash |
 //! | `__llvm_covfun` | for each function, its *regions* of source and how often each has run |
 //!
-//! Not every region has a counter. An `else` ran as often as its `if` minus the first branch, so
-//! the map holds sums and differences of counters. A generic function has one entry per instance.
-//! An inlined function has counters in each codegen unit that uses it, and these are added up.
+//! Not every region has a counter. An `else` count is the whole `if` minus its first branch, so the
+//! map holds sums and differences of counters. A generic function has one entry per instance. An
+//! inlined function has counters in each codegen unit that uses it, and these are added up.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
@@ -26,7 +26,7 @@ const COUNTER_BYTES: u64 = 8;
 /// The possible sizes of an entry in `__llvm_prf_data`, which differ between LLVM versions.
 const DATA_ENTRY_BYTES: Range<usize> = 48..129;
 
-/// A line and a byte within it, both counted from 1.
+/// A line and a column in bytes, both counted from 1.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Position {
     pub line: usize,
@@ -44,7 +44,7 @@ pub(crate) struct Region {
     pub function: u64,
 }
 
-/// How often a region has run: the sum of these counters, each times its factor.
+/// How often a region has run, as a weighted sum of counters. Maps counter index to factor.
 pub(crate) type Formula = BTreeMap<usize, i64>;
 
 /// The hashes of a function's name and of its body.
@@ -183,8 +183,7 @@ fn add_regions(
         let mut line = 0;
         for _ in 0..mapping.number()? {
             let term = mapping.number()?;
-            // This encodes a special region, such as a skipped one. Stable Rust emits none of
-            // those.
+            // Such a term marks a special region, like a skipped one. Stable Rust emits none.
             if term % 4 == 0 && term != 0 {
                 return None;
             }
@@ -201,8 +200,8 @@ fn add_regions(
     mapping.0.is_empty().then_some(())
 }
 
-/// The two low bits of a term say what it is: zero, a counter, a difference or a sum. The other
-/// bits are the index of the counter, or of the two operands.
+/// The two low bits of a term give its kind: zero, a counter, a difference or a sum. The other bits
+/// are the index of the counter, or of the pair in `operands` to subtract or add.
 fn add_term(
     term: usize,
     factor: i64,

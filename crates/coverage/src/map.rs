@@ -1,5 +1,6 @@
 //! The coverage map of an instrumented build: which source ranges have machine code, and which
-//! counters count them. Ranges refer to the original sources, without the inserted probes.
+//! counters belong to each. Ranges refer to the original sources, without the probes (calls that
+//! `source/probes.rs` inserts to count extra branches).
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -30,7 +31,7 @@ pub(crate) fn is_linked(formulas: &Formulas) -> bool {
     formulas.iter().any(|terms| !terms.is_empty())
 }
 
-/// The regions of each source file. The default map is empty, so that nothing counts as run.
+/// The regions of each source file. With the default map, which is empty, nothing counts as run.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct CoverageMap {
     /// Keyed by index in [`Sources::now`]. Holds only files that may have code under test.
@@ -115,7 +116,7 @@ fn in_the_original(
     for (region, formulas) in regions {
         let [start, end] = [region.start, region.end].map(offset);
         let probe = probed.probe_at(start);
-        // The instances of a generic function are added up. Each expansion of a probe stays apart.
+        // Add up the instances of a generic function, but keep a probe's macro expansions separate.
         if previous.replace((start, end)) == Some((start, end))
             && probe.is_none()
             && let Some(same) = translated.last_mut()

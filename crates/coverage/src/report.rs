@@ -12,9 +12,9 @@ use crate::{Block, Blocks, ChangeRole, CoverageStatus, SourceSpan};
 pub struct Runs {
     /// The number of cases.
     pub cases: u64,
-    /// N of the smallest case, or 0 without cases.
+    /// The number of workers in the smallest case, or 0 if there are no cases.
     pub min_workers: usize,
-    /// N of the largest case.
+    /// The number of workers in the largest case.
     pub max_workers: usize,
 }
 
@@ -39,7 +39,7 @@ pub struct LineRange {
     pub first_line: usize,
     /// Inclusive. The next range may begin on the same line.
     pub last_line: usize,
-    /// The first line of code, which tells apart several ranges on one line.
+    /// The text of the range's first line, or of its own part of a line that it shares.
     pub code: String,
     /// Whether these lines were edited, as opposed to merely depending on an edit.
     pub is_edited: bool,
@@ -58,11 +58,11 @@ impl LineRange {
 }
 
 impl Blocks {
-    /// The line ranges whose role is at least `least`. `runs` has an entry for each block.
+    /// The line ranges of the blocks whose role is at least `least`. `runs` is indexed by block.
     pub fn line_ranges(&self, runs: &[Runs], least: ChangeRole) -> Vec<LineRange> {
         let has_run: Vec<bool> = runs.iter().map(|runs| runs.cases > 0).collect();
         let mut line_ranges: Vec<LineRange> = Vec::new();
-        // The function whose line range the next block may extend.
+        // The function of the last line range, as long as the next block may extend that range.
         let mut open_in = None;
         for ((block, &runs), status) in self.all().iter().zip(runs).zip(self.statuses(&has_run)) {
             let exempt = match status {

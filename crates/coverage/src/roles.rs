@@ -1,4 +1,4 @@
-//! Classifies each coverage block by how the diff affects it.
+//! Gives each coverage block its role, which says how the diff affects the block.
 
 use std::collections::BTreeSet;
 
@@ -44,8 +44,8 @@ impl Blocks {
         self.mark_uncertain_linkage(&mentions, &change.edits);
     }
 
-    /// Requires the block after a changed block to run. A changed statement may exit early, as `let
-    /// … else` or `?` does, and so decides whether the old code after it runs.
+    /// Requires the block that follows a changed block to run too. A changed statement may exit
+    /// early, as `let … else` or `?` does, and so decides whether the old code after it runs.
     fn mark_continuations(&mut self) {
         let mut is_after_a_change = BTreeSet::new();
         for block in &mut self.blocks {
@@ -57,8 +57,9 @@ impl Blocks {
         }
     }
 
-    /// Linkage comes from the instrumented build. If an edit tests which build it is in, a function
-    /// dropped there may still ship. So mark every function that linked code names as uncertain.
+    /// Linkage is known only for the instrumented build. If edited code differs between builds, as
+    /// `debug_assert!` does, the release build may link a function that the instrumented one drops.
+    /// In that case, every function that linked code mentions gets uncertain linkage.
     fn mark_uncertain_linkage(&mut self, mentions: &Mentions, edits: &BTreeSet<FileOffset>) {
         let item_at =
             |place: &FileOffset| Some((place.file, self.files[place.file].item_at(place.offset)?));
@@ -91,7 +92,7 @@ impl Blocks {
     }
 
     /// The block that a token belongs to, always within the token's own branch. Keywords, patterns
-    /// and types lie between blocks and go to the next block. Closing brackets go to the previous.
+    /// and types between two blocks join the later block, and closing brackets the earlier one.
     pub(crate) fn block_at(&self, FileOffset { file, offset }: FileOffset) -> Option<usize> {
         let outline = &self.files[file];
         let branch = outline.branch_at(offset)?;
@@ -149,14 +150,12 @@ impl Blocks {
         items.into_iter().map(lines).collect()
     }
 
-    /// The text of the lines that the diff affects, plus the definitions of the constants they
-    /// name.
+    /// The text of the lines that the diff affects, plus the definitions of the constants they use.
     pub fn changed_text(&self) -> String {
         let mut lines = BTreeSet::new();
         for block in self.blocks.iter().filter(|block| block.role >= ChangeRole::Caller) {
             let outline = &self.files[block.file];
-            // Constants in code that is never built, such as tests, are not thresholds of the
-            // solver.
+            // Skip code that is not built, such as tests: its constants are not solver thresholds.
             if outline.tokens_in(&block.range).iter().all(|token| token.is_built) {
                 let SourceSpan { first, last, .. } = self.lines(block.file, &block.range);
                 lines.extend((first..=last).map(|line| (block.file, line)));

@@ -1,4 +1,4 @@
-//! Spectrum-based fault localisation: ranks the lines that failing cases run and passing ones seldom do.
+//! Spectrum-based fault localisation: ranks lines that run in failing cases but seldom in others.
 
 use std::cmp::Reverse;
 use std::path::PathBuf;
@@ -10,7 +10,7 @@ use crate::{Blocks, ChangeRole, SourceSpan};
 const SHOWN_PLACES: usize = 3;
 const MAX_LINES_PER_PLACE: usize = 8;
 
-/// A number of cases, by their outcome.
+/// Counts of failing and of passing cases.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Outcomes {
     /// Cases that were answered wrongly.
@@ -28,7 +28,7 @@ pub struct SuspiciousLines {
     pub first_line: usize,
     /// The text of the lines, starting at `first_line`.
     pub source: Vec<String>,
-    /// The lines were edited, or use an edited constant, type or macro.
+    /// The lines were edited, or depend on an edit, as by using an edited constant, type or macro.
     pub is_changed: bool,
     /// The cases that ran these lines.
     pub run_by: Outcomes,
@@ -36,7 +36,7 @@ pub struct SuspiciousLines {
     pub of: Outcomes,
 }
 
-/// Which blocks the failing cases have run, and which the passing ones.
+/// How many failing cases, and how many passing cases, have run each block.
 pub struct Spectrum<'a> {
     blocks: &'a Blocks,
     by_block: Vec<Outcomes>,
@@ -110,8 +110,8 @@ impl<'a> Spectrum<'a> {
         places
     }
 
-    /// The lines of a block and of later blocks in its branch that the same cases ran. Includes the
-    /// branch's condition, since a guard that admits the wrong cases is as likely to be the bug.
+    /// The lines of a block and of later blocks in its branch that have the same counts. Includes
+    /// the branch's condition, since a guard that admits the wrong cases may well be the bug.
     fn lines_around(&self, index: usize) -> SourceSpan {
         let blocks = self.blocks.all();
         let block = &blocks[index];

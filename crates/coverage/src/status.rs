@@ -24,7 +24,7 @@ pub enum CoverageStatus {
     NotRun,
     /// The block need not run, for the given reason.
     Exempt(String),
-    /// The block is not under test, or it is unchanged and has no counter or only punctuation.
+    /// The block is harness code, or is unchanged and has no counter or is only punctuation.
     Ignored,
 }
 
@@ -39,7 +39,7 @@ pub struct UnreachableComment {
     pub reason: String,
     /// The diff adds this comment.
     pub is_added: bool,
-    /// The commented code has run, so the comment exempts nothing.
+    /// The code that the comment marks has run, so the comment exempts nothing.
     pub is_stale: bool,
 }
 
@@ -56,8 +56,8 @@ impl Blocks {
         }
         let status = |index: usize| self.status_of(index, has_run[index], commented[index]);
         let mut statuses: Vec<CoverageStatus> = (0..self.blocks.len()).map(status).collect();
-        // If an `if` always exits early, its fall-through shares the exemption of the code after
-        // it.
+        // The unrun fall-through of an `if` shares the exemption of the code right after the `if`,
+        // as when the `if` always returns and a `panic!` follows.
         for (index, block) in self.blocks.iter().enumerate() {
             let kind = self.files[block.file].branches[block.branch].kind;
             let follows = |next: &Block| {
@@ -103,7 +103,8 @@ impl Blocks {
 
     fn is_dropped(&self, block: &Block) -> bool {
         let has_no_code = |block: &Block| block.formulas.as_ref().is_some_and(|it| !is_linked(it));
-        // A `const fn` that runs only at compile time may still return a closure, which is linked.
+        // A `const fn` that runs only at compile time has no machine code, but still counts as
+        // linked if it returns a closure that is linked.
         let is_run_by_the_compiler = || {
             let mut own =
                 self.blocks.iter().filter(|it| (it.file, it.item) == (block.file, block.item));
@@ -136,8 +137,8 @@ impl Blocks {
                 exemption.range == block.range
             }
             _ if exemption.is_for_missing_else => false,
-            // A missing `else` is located at the `if` block's brace, but must not share that
-            // block's exemption.
+            // The range of a missing `else` is the closing brace of the `if` body, but it must not
+            // share the body's exemption.
             BranchKind::MissingElse { keyword } => exemption.range.contains(&keyword),
             // An exemption of only the first statement must not cover the rest of the block.
             BranchKind::Rest => {
@@ -157,7 +158,7 @@ impl Blocks {
     ///
     /// A comment exempts one branch, which is the first of these that applies:
     /// - the match arm below the comment;
-    /// - the branch that holds the comment, from the comment on, if that code has not run;
+    /// - the rest of the branch that holds the comment, if that code has not run;
     /// - the only branch on the commented line that has not run.
     fn covered_by(&self, file: usize, comment: &Comment, has_run: &[bool]) -> Vec<usize> {
         let outline = &self.files[file];
@@ -200,7 +201,7 @@ impl Blocks {
         }
     }
 
-    /// The blocks of a branch and of the branches within it that begin at `from` or later.
+    /// The blocks that begin at `from` or later, in `outer` or in the branches nested in it.
     fn blocks_within(&self, file: usize, outer: &Branch, from: usize) -> Vec<usize> {
         let branches = &self.files[file].branches;
         let is_within = |block: &Block| {

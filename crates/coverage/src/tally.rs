@@ -1,4 +1,4 @@
-//! Accumulates coverage over a run: how many cases have run each block.
+//! Accumulates coverage over a run: how many cases have run each block of straight-line code.
 
 use crate::{Blocks, ChangeRole, CoverageStatus, Runs};
 
@@ -53,7 +53,7 @@ impl<'a> Coverage<'a> {
         });
     }
 
-    /// Whether some changed code is yet to be shown to have run.
+    /// Whether any changed code that must run is still not shown to have run.
     pub fn has_unrun_change(&self) -> bool {
         self.has_unrun_change
     }

@@ -1,10 +1,10 @@
-//! Patches an instrumented executable to run several times as fast, for single-threaded calls.
+//! Makes an instrumented executable several times as fast, by making its counters non-atomic.
 //!
 //! The compiler increments each counter atomically, and has no flag to turn that off. In a tight
 //! loop the increments take four fifths of the time. On x86-64 an atomic increment is a plain
 //! increment with a `lock` prefix byte, so replacing that byte by a no-op gives the same counts.
-//! Two threads could lose counts in the patched copy, so a [`Trace`](crate::Trace) records whether
-//! a thread was started.
+//! The patched copy is for single-threaded calls, since two threads could lose counts. So a
+//! [`Trace`](crate::Trace) records whether a thread was started.
 
 use object::{Architecture, BinaryFormat, Object, ObjectSection};
 

@@ -15,8 +15,8 @@ pub struct SourceSpan {
     pub last: usize,
 }
 
-/// Makes every later trace of this process record the comparisons on these lines. Code inlined into
-/// the lines is included, since most comparisons are in helper functions.
+/// Makes every later trace of this process record the comparisons on these lines. That includes
+/// code inlined into the lines, since most comparisons are in helper functions.
 pub fn watch(all_lines: Vec<SourceSpan>) {
     if all_lines.is_empty() {
         return;

@@ -6,12 +6,12 @@ use hiring_runner::CpuTime;
 
 use crate::{Measurement, Ratio};
 
-/// The default limit: time or memory of at least this percentage of the revision's is a finding.
+/// By default, using at least this percentage of the revision's time or memory is a regression.
 pub const USUAL_LIMIT_PERCENT: u64 = 150;
 /// A smaller difference in memory can come from how two arrays are rounded up to huge pages.
 const MIN_EXTRA_BYTES: u64 = 4 << 20;
-/// Extra threads count as working from the first share of CPU time, and as idle below the second.
-/// Starting a thread that finds nothing to do costs less than the idle share.
+/// Extra threads count as working with at least the first percentage of the CPU time, and as idle
+/// with less than the second. A thread that starts and finds nothing to do stays below the second.
 const WORKING_THREADS_PERCENT: u64 = 10;
 const IDLE_THREADS_PERCENT: u64 = 1;
 
@@ -25,7 +25,7 @@ const TIMED: [&str; 4] = [
 /// Whose memory is measured, in the order of [`Figures::peak_bytes`].
 const MEMORY_MEASURED: [&str; 2] = ["the library's `solve`", "`hiring solve`"];
 
-/// What one side took for one input, over several turns.
+/// The time and memory of one side (work tree or revision) on one input, over several turns.
 #[derive(Clone, Copy)]
 pub(super) struct Figures {
     /// The fastest run of each timed operation, since a busy machine only ever adds time.
@@ -36,7 +36,7 @@ pub(super) struct Figures {
     pub peak_bytes: [Option<u64>; MEMORY_MEASURED.len()],
     /// The lowest CPU time of the command's main thread.
     main_thread: Duration,
-    /// The highest share of CPU time on other threads, since a busy machine only lowers that share.
+    /// The other threads' share of CPU time: the highest seen, since a busy machine only lowers it.
     /// `None` if the system does not report CPU time.
     other_threads_percent: Option<u64>,
 }
@@ -67,13 +67,14 @@ impl Figures {
         self.other_threads_percent = self.other_threads_percent.max(Some(share));
     }
 
-    /// Whether the command has put more than one thread to work.
+    /// Whether `hiring solve` did real work on more than one thread.
     pub fn has_threads(&self) -> Option<bool> {
         self.other_threads_percent.map(|share| share >= WORKING_THREADS_PERCENT)
     }
 }
 
-/// One batch of turns on one input: the figures of the work tree (ours) and the revision (theirs).
+/// The figures of the work tree (`ours`) and the revision (`theirs`) on one input, over several
+/// turns. A *turn* times each operation once on each side.
 #[derive(Clone, Copy)]
 pub struct Batch {
     pub(crate) ours: Figures,
@@ -95,7 +96,7 @@ impl Batch {
         Some(self.worst()).filter(|worst| worst.percent() >= limit_percent)
     }
 
-    /// Whether the revision's command has put more than one thread to work.
+    /// Whether the revision's `hiring solve` did real work on more than one thread.
     pub fn was_threaded(&self) -> Option<bool> {
         self.theirs.has_threads()
     }
@@ -111,7 +112,7 @@ impl Batch {
         })
     }
 
-    /// The worst ratio of our time or memory to theirs: see [`Regression::percent`].
+    /// Our worst time or memory as a percentage of theirs: see [`Regression::percent`].
     pub fn percent(&self) -> u64 {
         self.worst().percent()
     }
@@ -158,8 +159,8 @@ impl Batch {
 
     /// Whether the revision used a second thread and the work tree does not. Wall time cannot show
     /// this reliably: a second thread saves under a third of the command's time, and nothing while
-    /// the other core is busy. So compare CPU time per thread. Nothing is lost if our single thread
-    /// needs no longer than their main thread alone.
+    /// the other core is busy. So compare CPU time per thread. It is not a regression if our single
+    /// thread takes no longer than the revision's main thread alone.
     fn has_lost_a_thread(&self) -> bool {
         self.theirs.has_threads() == Some(true)
             && self.ours.other_threads_percent.is_some_and(|share| share < IDLE_THREADS_PERCENT)
@@ -168,7 +169,7 @@ impl Batch {
 }
 
 impl Regression {
-    /// Our figure as a percentage of the revision's. A lost thread just reaches the default limit.
+    /// Our figure as a percentage of the revision's. A lost thread counts as the default limit.
     pub fn percent(self) -> u64 {
         match self {
             Self::Time { ours, theirs, .. } => percent(ours, theirs),

@@ -1,4 +1,4 @@
-//! Times the work tree and the revision in alternation on one input, and repeats extreme results.
+//! Times the work tree and the revision in alternation on one input, and re-measures outliers.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -17,14 +17,14 @@ use super::side::Side;
 use super::stopwatch::Stopwatch;
 use crate::Measurement;
 
-/// The number of turns in the first batch, and in each further batch.
+/// Turns in the first batch, and in each later one. A turn times each operation once on each side.
 const FIRST_TURNS: u32 = 3;
 const FURTHER_TURNS: u32 = 9;
 /// Each batch restarts the stopwatch processes, since a process can have an unlucky memory layout.
 const FURTHER_BATCHES: u32 = 2;
-/// A first batch is often off by this ratio, and by more on a busy machine.
+/// Noise alone often gives a first batch this time ratio, and a higher one on a busy machine.
 const NOISE_PERCENT: u64 = 115;
-/// A single run that takes this long is taken to hang.
+/// A single run that takes this long is treated as a hang.
 const RUN_TIMEOUT: Duration = Duration::from_secs(120);
 
 /// A comparison of the built work tree with a built revision.
@@ -38,8 +38,8 @@ pub struct Benchmark {
     best_percent: u64,
 }
 
-/// All batches on one input. Noise seldom repeats, so the batch with the smallest difference
-/// counts.
+/// All batches of measurements on one input. Noise seldom repeats, so the least extreme batch is
+/// the one reported.
 pub struct Batches(Vec<Batch>);
 
 impl Batches {
@@ -81,8 +81,7 @@ impl Benchmark {
         }
     }
 
-    /// Times both sides on `input`. Takes further batches if it seems the worst or best input so
-    /// far.
+    /// Times both sides on `input`. Runs more batches if the result is the worst or best so far.
     pub fn run(&mut self, input: &[u8], stop: Cancel<'_>) -> Result<Batches, HarnessError> {
         let file = store(input).map_err(HarnessError::failed_to("store the input"))?;
         let run_batch = |turns: u32| {
@@ -125,7 +124,7 @@ impl Benchmark {
     }
 }
 
-/// Says to stop when `stop` does, or once a run that starts now has taken [`RUN_TIMEOUT`].
+/// A cancellation check that fires when `stop` does, or once [`RUN_TIMEOUT`] has passed.
 fn with_timeout(stop: Cancel<'_>) -> impl Fn() -> bool + Sync {
     let deadline = Instant::now() + RUN_TIMEOUT;
     move || stop() || Instant::now() > deadline

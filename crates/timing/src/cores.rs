@@ -1,8 +1,8 @@
 //! Pins the timed processes to CPU cores, to reduce noise.
 //!
-//! Two cores can differ in speed by half, so both revisions use the same cores in each turn. Turns
-//! cycle through the first core, the last core, and all cores, for a solver with threads. If the
-//! system refuses the pinning, the times are only noisier.
+//! Two cores can differ in speed by half, so both revisions use the same cores in each *turn* (one
+//! round of timing). Turns cycle through the first core, the last core, and all cores, which a
+//! solver with threads needs. If the system refuses the pinning, the times are merely noisier.
 
 pub(super) use self::system::{move_process, start_on_cores_of};
 
@@ -17,7 +17,7 @@ mod system {
         }
     }
 
-    /// The processes that `start` starts inherit the cores of this turn.
+    /// Calls `start`, so that any process it spawns inherits the cores of this turn.
     pub fn start_on_cores_of<T>(turn: u32, start: impl FnOnce() -> T) -> T {
         let Ok(all) = sched_getaffinity(None) else { return start() };
         let _ = sched_setaffinity(None, &cores_of(turn, all));

@@ -1,5 +1,5 @@
-//! Benchmarks the work tree against another revision. Both are built, and their library and `hiring
-//! solve` are timed in alternation. This crate is internal, and links no solver.
+//! Benchmarks the work tree against another revision. Builds both, and alternates between them to
+//! time the solver's library and `hiring solve`. This crate is internal, and links no solver.
 #![doc(hidden)]
 
 mod batch;

@@ -1,4 +1,5 @@
-//! Builds one side of a benchmark: the `hiring` binary, and a stopwatch program for the library.
+//! Builds one side of a benchmark (the work tree, or the revision it is compared with): the
+//! `hiring` binary, and a stopwatch program that times the solver's library.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -34,7 +35,7 @@ impl Side {
         Self::build(checkout, true, stop)
     }
 
-    /// Builds in a copy, which takes only the stopwatch's source from the work tree.
+    /// Builds in a copy of `commit`. Only the stopwatch's source comes from the work tree.
     pub(crate) fn of_commit(
         checkout: &Checkout,
         commit: &str,

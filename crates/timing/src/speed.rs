@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-/// A single input must differ by this ratio, and by three times its noise: among a thousand
-/// measurements of unchanged code, some are far off.
+/// To count as a gain or loss, a single measurement must reach this ratio, and differ by three
+/// times its noise: among a thousand measurements of unchanged code, some are far off.
 const EXTREME_NOISE_PERCENT: u64 = 130;
 /// Two builds of the same source differ by up to 6% in the median, however quiet the machine is.
 const MEDIAN_NOISE_PERCENT: u64 = 112;
@@ -29,9 +29,9 @@ pub struct Measurement {
 /// The outcome of all measurements.
 #[derive(Clone, Debug, Serialize)]
 pub struct Speed {
-    /// The best or the median input is faster by more than the noise.
+    /// `best` or `median` is faster than the revision by more than the noise.
     pub is_gain: bool,
-    /// The worst or the median input is slower by more than the noise. A change can be both.
+    /// `worst` or `median` is slower by more than the noise. `is_gain` may be set as well.
     pub is_loss: bool,
     /// The largest speedup of any operation on any input.
     pub best: Measurement,
@@ -42,8 +42,8 @@ pub struct Speed {
 }
 
 impl Speed {
-    /// Summarises one list per input, each starting with the library's `solve`. `None` without
-    /// inputs.
+    /// Summarises the measurements of each input, of which the library's `solve` must come first.
+    /// `None` if there are no inputs.
     pub fn of(inputs: &[Vec<Measurement>]) -> Option<Self> {
         let mut solves: Vec<&Measurement> = inputs.iter().filter_map(|it| it.first()).collect();
         solves.sort_by_key(|it| it.speedup_percent());

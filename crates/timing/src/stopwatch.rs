@@ -1,4 +1,4 @@
-//! Talks to one side's stopwatch program: see `solver/examples/stopwatch.rs`.
+//! Drives the child process that times a revision's library: see `solver/examples/stopwatch.rs`.
 
 use std::io::{self, BufRead, BufReader, Write};
 use std::path::Path;
@@ -10,12 +10,12 @@ use hiring_runner::{Cancel, Tethered};
 
 use super::cores;
 
-/// Stops glibc from returning memory to the system between runs. Whether it does so depends on a
-/// few kilobytes, and can double either side's time.
+/// Stops glibc from returning memory to the system between runs. A few kilobytes decide whether
+/// glibc returns it, and returning it can double either revision's time.
 const KEEP_FREED_MEMORY: [(&str, &str); 2] =
     [("MALLOC_TRIM_THRESHOLD_", "1073741824"), ("MALLOC_MMAP_THRESHOLD_", "33554432")];
 
-/// How often a wait for the stopwatch asks whether to give up.
+/// How often to check for cancellation while waiting for the stopwatch.
 const TICK: Duration = Duration::from_millis(100);
 
 pub(super) struct LibraryTimes {
@@ -44,7 +44,7 @@ impl Stopwatch {
         Ok(Self { requests, replies, process })
     }
 
-    /// Times the library once. It is an error if `stop` ends the wait, as when the solver hangs.
+    /// Times the library once. Fails if `stop` fires before the reply, as when the solver hangs.
     pub fn measure(&mut self, turn: u32, stop: Cancel<'_>) -> io::Result<LibraryTimes> {
         cores::move_process(self.process.id(), turn);
         writeln!(self.requests, "0")?;

@@ -1,7 +1,7 @@
 //! Keeps the operands of comparisons, so that a search or a mutator can close the gap between them.
 //!
-//! A *site* is one comparison in the machine code, or one arm of a `match`. For each call, a watched
-//! site keeps its closest operands for each outcome: less, equal and greater.
+//! A *site* is one comparison in the machine code, or one arm of a `match`. For each traced call, a
+//! site chosen by `watch` keeps its closest pair of operands per outcome: less, equal and greater.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -10,9 +10,9 @@ use crate::symbols::switch_hooks;
 
 /// Far more slots than sites, so that collisions are rare. In a collision the first site wins.
 const SLOTS: usize = 1 << 17;
-/// Later sites are not watched.
+/// Once this many sites are watched, any further sites are ignored.
 const MAX_WATCHED_SITES: usize = 8192;
-/// Where Linux puts the heap and the stack. Addresses differ from run to run, so they are left out.
+/// Where Linux puts the heap and stack. Comparisons of two addresses vary by run, so are skipped.
 const ADDRESSES: std::ops::Range<u64> = 0x5500_0000_0000..0x8000_0000_0000;
 /// `match` arms with smaller values are mostly enum variants, and are skipped.
 const LEAST_ARM: u64 = 17;
@@ -24,7 +24,7 @@ pub struct Comparison {
     pub site: usize,
     /// The two numbers.
     pub operands: [u64; 2],
-    /// How many comparisons the call made at this site.
+    /// How many comparisons the traced call made at this site.
     pub uses: u64,
 }
 
@@ -54,7 +54,7 @@ static TABLE: [Slot; SLOTS] =
     [const { Slot { site: AtomicUsize::new(0), watched: AtomicUsize::new(0) } }; SLOTS];
 static WATCHED: [Watched; MAX_WATCHED_SITES] = [const { Watched::new() }; MAX_WATCHED_SITES];
 static WATCHED_LEN: AtomicUsize = AtomicUsize::new(0);
-/// The hooks triple the time of a call, so they are switched off when this count reaches zero.
+/// The comparison hooks triple a call's time, so they are switched off when this reaches zero.
 static COMPARISONS_LEFT: AtomicU64 = AtomicU64::new(0);
 
 /// Makes every later trace in this process record the comparisons whose code address passes the
@@ -175,7 +175,7 @@ mod tests {
             note(0x1000, value, 50);
         }
         note(0x1010, 1, 2);
-        // Another site with the first one's slot.
+        // A different site that collides with the slot of site 0x1000.
         note(0x1000 + 4 * SLOTS, 50, 50);
         note_match(0x1020, 5, &ARMS);
         // One comparison too many.

@@ -1,8 +1,8 @@
-//! Records what one call does, from within an instrumented process: the coverage counters that it
-//! raises, and the numbers that it compares.
+//! Runs inside an instrumented process, and records what one call of the code under test does:
+//! which coverage counters it increments, and which numbers it compares.
 //!
-//! `verify`'s instrumented build sets `cfg(observed)` for this crate. The fuzz targets set
-//! `cfg(traces_comparisons)`, and get the comparisons alone. In any other build a trace is empty.
+//! The instrumented build of `hiring verify` sets `cfg(observed)` for this crate. The fuzz targets
+//! set `cfg(traces_comparisons)`, and get only the comparisons. Other builds give empty traces.
 #![doc(hidden)]
 
 mod comparisons;
@@ -12,28 +12,29 @@ use std::sync::atomic::Ordering::Relaxed;
 
 pub use self::comparisons::{Comparison, watch};
 
-// Ties a build to its checkout: see `.cargo/config.toml`.
+// Makes cargo rebuild when another checkout uses the same target folder: see `.cargo/config.toml`.
 const _: Option<&str> = option_env!("HIRING_CHECKOUT");
 
-/// The environment variable with the path where an instrumented command writes its whole trace.
+/// The environment variable that names the file to which an instrumented command writes its trace.
 pub const TRACE_VARIABLE: &str = "HIRING_TRACE";
 
 /// What one call has done.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Trace {
-    /// The index of each counter that has risen, and by how much.
+    /// The index of each counter that was incremented, and by how much.
     pub counts: Vec<(usize, u64)>,
-    /// The closest comparisons at each [watched](watch) site.
+    /// For each [watched](watch) comparison in the code, the operands that came closest together.
     pub comparisons: Vec<Comparison>,
-    /// Two threads can lose counts in an executable whose increments are not atomic.
+    /// The call started a thread. If the counters are not atomic, some counts may have been lost.
     pub has_started_a_thread: bool,
-    /// The compiler derives an `else` count by subtracting the first branch from its `if`. A panic
-    /// breaks that sum, so the counts may then include code that never ran.
+    /// A panic unwound, so the counts may include code that never ran. The compiler derives the
+    /// count of an `else` by subtraction, which is wrong if a panic left the `if` midway.
     pub has_unwound: bool,
 }
 
 /// Runs and traces `work`. No other thread may run instrumented code meanwhile. The counts are
-/// those since the previous trace. Only the first `most_comparisons` are seen, watched or not.
+/// those since the previous trace. Only the first `most_comparisons` comparisons are examined,
+/// and unwatched ones count towards that limit.
 pub fn traced<T>(most_comparisons: u64, work: impl FnOnce() -> T) -> (T, Trace) {
     symbols::HAS_STARTED_A_THREAD.store(false, Relaxed);
     comparisons::begin(most_comparisons);
@@ -41,7 +42,7 @@ pub fn traced<T>(most_comparisons: u64, work: impl FnOnce() -> T) -> (T, Trace) 
     (result, take_trace())
 }
 
-/// An executable that may be instrumented calls this first, and keeps the result to the end of `main`.
+/// Call this first in any `main` that may be instrumented, and keep the result until `main` ends.
 #[must_use]
 pub fn start() -> WholeRun {
     symbols::discard_the_profile();
@@ -99,7 +100,7 @@ impl Trace {
         words.into_iter().flat_map(u64::to_le_bytes).collect()
     }
 
-    /// Reads [`Trace::to_bytes`]. Bytes that are cut short give an empty trace.
+    /// Reads the output of [`Trace::to_bytes`]. If the counts are cut short, the trace is empty.
     pub fn from_bytes(bytes: &[u8]) -> Self {
         let words: Vec<u64> = bytes.as_chunks().0.iter().copied().map(u64::from_le_bytes).collect();
         let [has_started_a_thread, has_unwound, len, rest @ ..] = &words[..] else {

@@ -1,5 +1,5 @@
-//! The symbols that link instrumented code with this crate. The compiler flags that need them are
-//! in `.cargo/observe` and `fuzz/instrument`. No other build exports them.
+//! The hooks that instrumented code calls, and the LLVM symbols that this crate uses. Only builds
+//! with the compiler flags in `.cargo/observe` or `fuzz/instrument` export the hooks.
 #![allow(unsafe_code)]
 #![cfg_attr(not(observed), allow(dead_code))]
 
@@ -11,7 +11,7 @@ use crate::comparisons::{note, note_match};
 pub(crate) static HAS_STARTED_A_THREAD: AtomicBool = AtomicBool::new(false);
 pub(crate) static HAS_UNWOUND: AtomicBool = AtomicBool::new(false);
 
-// SAFETY: LLVM defines these with these types. It reads the switch as a plain 64-bit number.
+// SAFETY: LLVM defines these with these types, and reads `__sancov_should_track` as a plain `u64`.
 unsafe extern "C" {
     safe fn __llvm_profile_begin_counters() -> *const AtomicU64;
     safe fn __llvm_profile_end_counters() -> *const AtomicU64;
@@ -39,13 +39,13 @@ pub(crate) fn switch_hooks(is_on: bool) {
 /// Without this, every instrumented process would leave a profile in the user's folder.
 pub(crate) fn discard_the_profile() {
     if cfg!(observed) {
-        // SAFETY: it takes a C string that outlives the process.
+        // SAFETY: the argument is a C string that lives as long as the process.
         unsafe { __llvm_profile_set_filename(c"/dev/null".as_ptr()) };
     }
 }
 
 /// The linker sends every call of `pthread_create` here.
-// SAFETY: the name is the linker's, and the arguments are passed on as they came.
+// SAFETY: the linker's `--wrap` reserves this name, and the arguments are forwarded unchanged.
 #[cfg(target_os = "linux")]
 #[cfg_attr(observed, unsafe(no_mangle))]
 unsafe extern "C" fn __wrap_pthread_create(a: usize, b: usize, c: usize, d: usize) -> i32 {
@@ -57,8 +57,8 @@ unsafe extern "C" fn __wrap_pthread_create(a: usize, b: usize, c: usize, d: usiz
     unsafe { __real_pthread_create(a, b, c, d) }
 }
 
-/// The linker sends the start of every panic's unwinding here.
-// SAFETY: the name is the linker's, and the argument is passed on as it came.
+/// The linker sends every call of `_Unwind_RaiseException`, which starts a panic's unwinding, here.
+// SAFETY: the linker's `--wrap` reserves this name, and the argument is forwarded unchanged.
 #[cfg(target_os = "linux")]
 #[cfg_attr(observed, unsafe(no_mangle))]
 #[allow(non_snake_case)]
@@ -84,13 +84,13 @@ macro_rules! hook {
                 }
                 $note(code_address, first.into(), second.into());
                 if cfg!(traces_comparisons) {
-                    // SAFETY: the arguments are passed on as they came.
+                    // SAFETY: the arguments are forwarded unchanged.
                     unsafe { of_libfuzzer(first, second) }
                 }
             }
 
-            // SAFETY: nothing else in the build has the name. The assembly only adds the caller's
-            // address as a third argument, by the System V convention, and jumps on.
+            // SAFETY: nothing else in the build has this name. The assembly only adds the caller's
+            // address as a third argument, by the System V convention, and jumps to `with_address`.
             #[cfg(target_arch = "x86_64")]
             #[cfg_attr(observed, unsafe(export_name = $name))]
             #[cfg_attr(traces_comparisons, unsafe(export_name = concat!("__wrap_", $name)))]
@@ -126,7 +126,7 @@ fn note_switch(code_address: usize, value: u64, table: *const u64) {
     note_match(code_address, value, arms);
 }
 
-// The compiler calls these too. They are empty, since the counters give more information.
+// Instrumented code calls these too. They are empty, since the coverage counters tell more.
 #[cfg_attr(observed, unsafe(no_mangle))]
 extern "C" fn __sanitizer_cov_trace_pc_guard(_guard: usize) {}
 #[cfg_attr(observed, unsafe(no_mangle))]

@@ -1,11 +1,11 @@
-//! Decodes a stream into characters, and keeps the bytes that it has read.
+//! Decodes a UTF-8 or UTF-16 stream, and keeps its bytes so that it can be reread after an error.
 
 use std::io::{self, ErrorKind, Read};
 
 use hiring_problem::file::{MAX_BYTES, too_large};
 
 const READ_BYTES: usize = 8192;
-/// Past this the earlier bytes are dropped, so that an endless stream takes bounded memory.
+/// Beyond this size the kept bytes are dropped, so that an endless stream takes bounded memory.
 const MAX_KEPT_BYTES: usize = 64 << 20;
 
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ impl<'a> Characters<'a> {
         characters
     }
 
-    /// Uses a byte-order mark, or else the zero byte that UTF-16 has in an ASCII character.
+    /// Looks for a byte-order mark, or else for the zero byte of an ASCII character in UTF-16.
     fn detect_encoding(&mut self) {
         while self.bytes.len() < 3 && !self.has_ended {
             self.read_more();

@@ -1,4 +1,4 @@
-//! A plain reader and writer of the contest's text formats, for the judge.
+//! A simple reader and writer of the contest's text formats, for the code that judges answers.
 //!
 //! The reader and the writer in `hiring_problem::text` are optimised, and under test. If the judge
 //! used them, a bug in either would affect the judge and the solver alike, and go unnoticed. The

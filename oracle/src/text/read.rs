@@ -1,4 +1,4 @@
-//! Reads whole numbers with any white space between them.
+//! Reads inputs and answers, which are whole numbers with any white space between them.
 //!
 //! This module alone decides whether a text is legal, and what it holds. Only the error messages
 //! come from the optimised reader, so that every command words an error the same way.
@@ -16,12 +16,12 @@ const MAX_WORKERS: u64 = *Limits::Wide.workers().end() as u64;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
 pub struct BadText {
-    /// The first number, if that much could be read.
+    /// The count that the text begins with, if it could be read.
     pub count: Option<usize>,
     message: String,
 }
 
-/// Reads an instance within wide limits, whatever its encoding and white space.
+/// Reads an instance in any encoding and spacing, up to `Limits::Wide` (beyond the contest's).
 pub fn read_instance(mut source: impl Read) -> Result<Instance, BadText> {
     let mut numbers = Numbers::new(&mut source);
     numbers.instance().map_err(|cause| {
@@ -31,7 +31,7 @@ pub fn read_instance(mut source: impl Read) -> Result<Instance, BadText> {
     })
 }
 
-/// Reads a team's worker numbers. Whether they exist and are distinct is for a judge to say.
+/// Reads a team's worker numbers. Does not check that those workers exist or are distinct.
 pub fn read_team(mut source: impl Read) -> Result<Vec<u32>, BadText> {
     let mut numbers = Numbers::new(&mut source);
     numbers.team().map_err(|cause| {
@@ -130,8 +130,8 @@ impl<'a> Numbers<'a> {
         character
     }
 
-    /// Builds the error, with `explain`'s message for the whole text if it has one, or else
-    /// `cause`.
+    /// Builds the error. The message comes from `explain`, which rereads the whole text with the
+    /// optimised reader. If that gives no message, `cause` is used.
     fn refusal(&mut self, cause: &str, explain: fn(&mut dyn Read) -> Option<String>) -> BadText {
         let cause = match &self.characters.error {
             Some(error) => &format!("cannot read: {error}"),

@@ -1,4 +1,4 @@
-//! Writes the strict layout: one space between two numbers, and a line feed after every line.
+//! Writes inputs and answers, with one space between two numbers and a line feed after every line.
 
 use hiring_problem::Instance;
 
@@ -10,8 +10,8 @@ const MAX_DIGITS: usize = u64::MAX.ilog10() as usize + 1;
 pub fn push_number(text: &mut Vec<u8>, mut number: u64) {
     let start = text.len();
     let digits = number.max(1).ilog10() as usize + 1;
-    // The gate writes hundreds of millions of numbers. Appending a fixed length needs no call, and
-    // two digits at a time halve the chain of divisions.
+    // `hiring verify` writes hundreds of millions of numbers. A fixed-length append avoids a call
+    // of `memcpy`, and taking two digits at a time halves the chain of divisions.
     text.extend_from_slice(&[b'0'; MAX_DIGITS]);
     text.truncate(start + digits);
     let mut pairs = text[start..].rchunks_exact_mut(2);

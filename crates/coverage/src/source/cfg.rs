@@ -17,9 +17,9 @@ pub(super) const INSTRUMENTED_OPTIONS: [&str; 2] = ["debug_assertions", "observe
 pub struct Cfg {
     /// Options as the compiler prints them, such as `unix` or `target_os="linux"`.
     options: BTreeSet<String>,
-    /// Cargo features and custom options may have differed from `options`.
+    /// If set, the Cargo features and custom options in `options` may be wrong.
     has_unknown_features: bool,
-    /// The options printed with every processor feature on. Other features count as unknown.
+    /// The options with every processor feature on. A processor feature in neither set is unknown.
     #[serde(default)]
     possible: BTreeSet<String>,
 }
@@ -42,7 +42,7 @@ impl Cfg {
         self.has(&option).filter(|&has_it| has_it || self.possible.contains(&option))
     }
 
-    /// Marks features as unknown, as for an old revision with another manifest or build script.
+    /// Marks Cargo features and custom options as unknown, as for another manifest or build script.
     #[must_use]
     pub fn with_unknown_features(self) -> Self {
         Self { has_unknown_features: true, ..self }
@@ -125,7 +125,7 @@ pub(crate) struct Conditional {
 pub(crate) enum ConditionalKind {
     /// Test-only code.
     Test,
-    /// Left out of the release build, by the given attribute.
+    /// Left out of the release build. The string gives the cause, such as the `cfg` attribute.
     NotBuilt(String),
     /// May be in the release build but missing from the instrumented build.
     Uncertain,
@@ -149,7 +149,7 @@ struct ConditionalFinder<'a> {
 }
 
 impl ConditionalFinder<'_> {
-    /// Also records the node as conditional if either build may lack it.
+    /// If either build may lack the node, records it in `found` and returns false.
     fn is_in_both_builds(&mut self, node: &impl Spanned) -> bool {
         let range = node.span().byte_range();
         let mut rest = tokens_in(self.tokens, &range);

@@ -1,8 +1,8 @@
 //! Diffs the sources against the base commit, and finds the code that depends on the edits.
 //!
-//! Items are compared token by token, so comments and layout never count. Each item is compared
-//! with the most similar old item of the same name in any file, so moves do not count. Nor do
-//! renames, which `renames.rs` detects.
+//! Items are compared token by token, so comments and layout are not edits. Each item is compared
+//! with the most similar old item of the same name in any file, so moving an item is not an edit.
+//! Nor is a rename, which `renames.rs` detects.
 
 use std::collections::BTreeSet;
 
@@ -15,7 +15,7 @@ use super::renames::{Alignment, Renames};
 pub(crate) struct Change {
     /// New tokens, and the tokens on either side of a deletion.
     pub edits: BTreeSet<FileOffset>,
-    /// The edited tokens that are names which the old version of the item did not have there.
+    /// The edited tokens that are newly written names, not names that moved within their item.
     pub new_names: BTreeSet<FileOffset>,
     /// The mentions of a changed constant, type or macro, where the change takes effect.
     pub uses: BTreeSet<FileOffset>,
@@ -83,7 +83,7 @@ impl Change {
         }
     }
 
-    /// Marks a function as edited if only edits use it, since it never had to run before.
+    /// Marks a function as edited if all its uses are new, since it never had to run before.
     fn add_newly_used_functions(
         &mut self,
         files: &[Outline],
@@ -132,7 +132,7 @@ impl Change {
         self.uses = uses;
     }
 
-    /// Follows the edits to their mentions, transitively through constants, types and macros.
+    /// Finds the mentions of edited items, transitively through constants, types and macros.
     fn add_uses(&mut self, files: &[Outline], mentions: &Mentions) {
         let mut pending: Vec<FileOffset> = self.edits.iter().copied().collect();
         let mut done = BTreeSet::new();
@@ -183,7 +183,7 @@ fn old_versions<'a>(
                 continue;
             }
             let alignment = renames.align(&old_file.tokens_of(index), &tokens);
-            // A renamed item must match exactly, or any shared tokens could be a coincidence.
+            // Under a new name, require an exact match: a partial one could be a coincidence.
             if alignment.unpaired.is_empty() || old_item.name == item.name {
                 let has_moved = old_file.path != outline.path;
                 versions.push((Pairing { new, old: (file, index), has_moved }, alignment));

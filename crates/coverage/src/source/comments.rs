@@ -14,7 +14,7 @@ pub(crate) struct Comment {
     pub code: Range<usize>,
 }
 
-/// Skips comments that give no reason, and the marker inside strings or other comments.
+/// Skips comments that give no reason, and ignores the marker inside strings or other comments.
 pub(crate) fn comments(outline: &Outline) -> Vec<Comment> {
     let mut all = Vec::new();
     for (at, _) in outline.text.match_indices(MARK) {

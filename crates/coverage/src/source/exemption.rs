@@ -1,8 +1,8 @@
-//! Finds code that is exempt from coverage without any comment: code that is not built for this
-//! machine or cannot run on it, and the failure paths of assertions.
+//! Finds code that need not run even without an `// unreachable:` comment: code that is not built
+//! for this machine or cannot run on it, and the failure paths of assertions.
 //!
-//! Both rules recognise names from the standard library. If the sources declare such a name
-//! themselves, it may mean anything, and gives no exemption.
+//! Both rules rely on standard names, such as `cfg!` and `panic!`. If the sources declare such a
+//! name themselves, it may mean anything, and gives no exemption.
 
 use std::ops::Range;
 
@@ -27,7 +27,7 @@ const ASSERTION_FAILURE: &str = "it is the failure of an assertion";
 /// Why the code in a range need not run.
 pub(crate) struct Exemption {
     pub range: Range<usize>,
-    /// Whether this exempts only the missing `else` at the brace `range`, not the code in `range`.
+    /// If set, `range` is the end of an `if` without `else`, and only the fall-through is exempt.
     pub is_for_missing_else: bool,
     pub reason: String,
 }
@@ -210,11 +210,10 @@ impl Exempter<'_> {
             exempt.push((from(first), ASSERTION_FAILURE));
         } else if PANICKING_MACROS.contains(&name) && !arguments.iter().copied().any(may_exit_early)
         {
-            // The panic may be the rest of a block, after an `if` that always returns.
+            // The panic may not be a branch of its own, as after an `if` that always returns.
             exempt.push((from(&tokens[index]), ASSERTION_FAILURE));
         } else if name == "match_target" {
-            // `multiversion` compiles one copy of the function per arm, and only one copy runs
-            // here.
+            // `multiversion` compiles a copy of the function per arm. This machine runs only one.
             let is_arm = |branch: &&Branch| {
                 let pattern = branch.conditions.first().map(|it| outline.tokens_in(it));
                 from(&tokens[index]).contains(&branch.range.start)
@@ -228,8 +227,7 @@ impl Exempter<'_> {
                     exempt
                         .push((arm.range.clone(), "this machine rules it out: another processor"));
                 }
-                // An arm shadows later arms only if the function's attribute lists the arm's
-                // target.
+                // An arm shadows later arms only if the function's attribute lists its target.
                 let target = &outline.text[arm.conditions[0].clone()];
                 let item = outline.item_at(arm.range.start).map(|at| &outline.items[at].range);
                 let head =
@@ -260,8 +258,8 @@ impl Exempter<'_> {
         match (branch.kind, value) {
             (BranchKind::Then | BranchKind::And, false) => Some(branch.range.clone()),
             (BranchKind::Else | BranchKind::Or, true) => Some(branch.range.clone()),
-            // Only the instrumented build enters such an `if`. The release build always falls
-            // through.
+            // The release build always falls through, but the instrumented build may never do so,
+            // as with `if cfg!(debug_assertions)`.
             (BranchKind::MissingElse { .. }, false) => Some(branch.range.clone()),
             (BranchKind::MissingElse { keyword }, true) => {
                 Some(after_a_return(outline, branch, keyword).unwrap_or(branch.range.clone()))
@@ -302,7 +300,7 @@ impl Exempter<'_> {
     }
 }
 
-/// The tokens of a branch, or only those of the body if it is a whole function.
+/// The tokens of a branch. If the branch is a whole function, only the tokens of its body.
 fn without_signature<'a>(outline: &'a Outline, range: &Range<usize>) -> &'a [Token] {
     let tokens = outline.tokens_in(range);
     if !outline.items.iter().any(|item| item.is_function() && item.range.end == range.end) {

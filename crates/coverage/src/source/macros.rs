@@ -1,4 +1,4 @@
-//! Makes the text of macros readable as Rust, so that their branches can be found.
+//! Parses macro bodies and arguments as ordinary Rust, so that their branches can be found.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -42,8 +42,8 @@ pub(super) fn without_metavariables(text: &str, tokens: &[Token]) -> String {
             let is_operator = |token: &Token| ["*", "+", "?"].contains(&&*token.text);
             let after = &tokens[close + 1..];
             let len = after.iter().take(2).position(is_operator).map_or(0, |last| last + 1);
-            // A `&&` or `||` separator is a branch, and so is a `?` after the repetition. No probe
-            // fits there, so leave the text unparsable, which reports it as not run.
+            // A `&&` or `||` separator is a branch, and so is a `?` after the repetition. No
+            // counter fits there, so leave the text unparsable, to be reported as not run.
             if after.get(len).is_some_and(|next| next.text == "?") {
                 continue;
             }

@@ -1,7 +1,7 @@
 //! Finds where a name is used, from the tokens alone.
 //!
-//! Without types, `.add(…)` may be any method of that name. A false match only requires unrelated
-//! code to run, and a missed match hides a use. Neither can hide an edited branch.
+//! Without types, `.add(…)` may be any method of that name. A false match only demands coverage of
+//! unrelated code, and a missed match hides a use. Neither error can hide an edited branch.
 
 use std::collections::HashMap;
 
@@ -112,7 +112,7 @@ fn neighbours(outline: &Outline, index: usize) -> [Option<&str>; 3] {
     [-2, -1, 1].map(|step| Some(&*outline.tokens.get(index.checked_add_signed(step)?)?.text))
 }
 
-/// A single capital letter is taken for a type parameter.
+/// A single capital letter is assumed to be a type parameter.
 fn is_type_name(word: &str) -> bool {
     word.len() > 1 && word.starts_with(char::is_uppercase)
 }

@@ -19,12 +19,12 @@ use serde::{Deserialize, Serialize};
 
 pub use self::cfg::Cfg;
 
-/// The source files of the binary, now and at the base commit.
+/// The binary's source files, both now and at the base commit (which the diff is taken against).
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Sources {
     /// The files that the instrumented build was compiled from.
     pub now: Vec<SourceFile>,
-    /// The files at the base commit, if there is a base.
+    /// The files at the base commit, if there is one.
     pub before: Option<Vec<SourceFile>>,
     /// The `cfg` options of a native build, which list this processor's features.
     #[serde(default)]
@@ -57,7 +57,7 @@ pub enum Scope {
 }
 
 impl Sources {
-    /// The files whose text differs from the base. There are none without a base.
+    /// The files that differ from the base commit. Empty if there is no base commit.
     pub fn changed_files(&self) -> impl Iterator<Item = &SourceFile> {
         let differs =
             |file: &&SourceFile| self.before.as_ref().is_some_and(|old| !file.is_among(old));
@@ -66,8 +66,7 @@ impl Sources {
 }
 
 impl SourceFile {
-    /// Whether `others` has this file unchanged. If the text uses `cfg`, the options must match
-    /// too.
+    /// Whether `others` has this file unchanged and, if it uses `cfg`, with the same options.
     pub(crate) fn is_among(&self, others: &[Self]) -> bool {
         let is_same = |other: &Self| {
             (&other.path, &other.text) == (&self.path, &self.text)

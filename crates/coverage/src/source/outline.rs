@@ -23,7 +23,7 @@ pub(crate) struct Outline {
     pub declared: Vec<Declared>,
     /// In source order. An outer branch comes before the branches nested in it.
     pub branches: Vec<Branch>,
-    /// The patterns that choose a branch.
+    /// The patterns of `match`, `if let`, `while let` and `for`, and simple `match` scrutinees.
     pub patterns: Vec<Range<usize>>,
     pub conditionals: Vec<Conditional>,
     line_starts: Vec<usize>,
@@ -63,8 +63,7 @@ impl Outline {
         let is_rust = file.path.extension() == Some("rs".as_ref()) || text.starts_with("#!");
         let (stream, tokens) = match tokenize(&text) {
             Some((stream, tokens)) => (Some(stream), tokens),
-            // The compiler may accept text that our lexer rejects. The whole file then counts as
-            // not run.
+            // The compiler may accept text that our lexer rejects. Count the whole file as not run.
             None if is_rust => (None, vec![Token::whole(&text)]),
             None => return None,
         };
@@ -108,7 +107,7 @@ impl Outline {
         Some(outline)
     }
 
-    /// Replaces each node that a build may lack by one uncounted branch, and drops test code.
+    /// Turns code that a `#[cfg]` may omit into one branch without a counter, and drops test code.
     fn set_conditionals_apart(&mut self) {
         for Conditional { range, kind } in &self.conditionals {
             self.items.retain(|item| !range.contains(&item.range.start));
@@ -125,9 +124,9 @@ impl Outline {
         }
     }
 
-    /// Adds an uncounted branch wherever a `cfg` tells the instrumented build from the release
-    /// build, since no counter shows the difference. An `if` condition already has counted
-    /// branches.
+    /// Adds a branch without a counter wherever a `cfg` option differs between the instrumented and
+    /// the release build, since no counter shows that difference. Skips `if` conditions, whose
+    /// branches have counters already.
     fn set_differing_options_apart(&mut self) {
         for (index, token) in self.tokens.iter().enumerate() {
             if !token.is_built || !INSTRUMENTED_OPTIONS.contains(&&*token.text) {
@@ -167,7 +166,7 @@ impl Outline {
         item.range.contains(&self.branches[index].range.start).then_some(index)
     }
 
-    /// Whether a branch is in a `macro_rules!`, so that each expansion must run separately. By
+    /// Whether a branch is in a `macro_rules!`, and so must be shown to run in each expansion. By
     /// contrast, the copies of a function that an attribute macro makes share one count.
     pub fn is_counted_by_expansion(&self, branch: usize) -> bool {
         let range = &self.branches[branch].range;

@@ -20,8 +20,8 @@ pub struct ProbedSource {
 }
 
 impl ProbedSource {
-    /// Inserts the probes. Lines that `is_changed` also trace the operands of `min`, `max` and
-    /// `cmp`.
+    /// Inserts the probes. On the lines that `is_changed` accepts, also rewrites calls of `min`,
+    /// `max` and `cmp` so that their operands are traced.
     pub fn of(text: &str, is_changed: &dyn Fn(&str) -> bool) -> Self {
         let text = text.trim_start_matches('\u{FEFF}');
         let tokens = tokenize(text).map(|(_, tokens)| tokens).unwrap_or_default();

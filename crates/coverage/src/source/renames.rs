@@ -4,7 +4,7 @@
 //!
 //! - the sources declare the new name more often than they did, and the old one less often, so
 //!   `max` in place of `min` is an edit;
-//! - some declaration of the old name has become one of the new name;
+//! - a declaration of the old name has turned into a declaration of the new name;
 //! - within the item the two names map one to one, so swapping two names is an edit.
 
 use std::collections::{HashMap, HashSet};

@@ -52,13 +52,12 @@ fn flatten(stream: TokenStream, text: &str, tokens: &mut Vec<Token>) {
                 };
                 tokens.push(Token::new(open, range.start..range.start + 1));
                 flatten(group.stream(), text, tokens);
-                // A formatter adds a comma to a list that no longer fits on a line.
+                // Drop a trailing comma, which a formatter adds whenever it wraps a list.
                 tokens.pop_if(|last| last.text == ",");
                 tokens.push(Token::new(close, range.end - 1..range.end));
             }
             TokenTree::Ident(name) => {
-                // `r#name` is the same name as `name`, while the lifetime `'name` is a different
-                // token.
+                // Treat `r#name` as `name`, but keep the lifetime `'name` distinct from `name`.
                 let name = name.to_string();
                 let plain = name.strip_prefix("r#").filter(|it| it.parse::<bool>().is_err());
                 let mut token = Token::new(plain.unwrap_or(&name), range);

@@ -1,7 +1,8 @@
 //! Parses a file to find every branch, and plans where coverage probes must be inserted.
 //!
 //! A *branch* is code that may be skipped while the code around it runs. Only a branch's own
-//! counter shows that it ran, so a branch without a counter is reported as not run.
+//! counter shows that it ran, so a branch without a counter is reported as not run. A *probe* is a
+//! call of an empty function, inserted to count a branch for which the compiler has no counter.
 
 mod operands;
 
@@ -27,14 +28,13 @@ pub(crate) struct Branch {
     pub id: usize,
     pub kind: BranchKind,
     pub range: Range<usize>,
-    /// The code that decides whether the branch runs. An edit there counts as an edit of the
-    /// branch.
+    /// The code that decides whether the branch runs. Editing it counts as editing the branch.
     pub conditions: Vec<Range<usize>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum BranchKind {
-    /// The body of a function, a closure, a loop, an arm or a `let … else`, or an arm's guard.
+    /// The body of a function, closure, future, loop, arm or `let … else`, or a jump in a macro.
     Body,
     Then,
     Else,
@@ -43,13 +43,13 @@ pub(crate) enum BranchKind {
     MissingElse {
         keyword: usize,
     },
-    /// The right side of `&&`.
+    /// The right side of `&&`, or the guard of a pattern.
     And,
     /// The right side of `||`.
     Or,
-    /// The early return of a `?`.
+    /// The early return of a `?`. In a macro, its fall-through is a second branch of this kind.
     Try,
-    /// The statements after a statement that may exit the block early.
+    /// In a macro, the statements after a statement that may exit the block early.
     Rest,
     /// Code that cannot be given a counter.
     Uncounted,
@@ -142,7 +142,7 @@ impl<'a> Branches<'a> {
     }
 
     fn constant(&mut self, is_constant: bool, visit: impl FnOnce(&mut Self)) {
-        // A macro such as `thread_local!` may run what looks like a constant.
+        // A macro such as `thread_local!` may evaluate at run time what looks like a constant.
         let is_constant = is_constant && !self.context.is_expanded;
         self.within(VisitContext { is_constant, ..self.context }, visit);
     }
@@ -329,7 +329,7 @@ impl Visit<'_> for Branches<'_> {
             syn::Item::Macro(it) if it.ident.is_some() => {
                 for (stream, range) in macros::transcribers(it.mac.tokens.clone()) {
                     let context = VisitContext { is_expanded: true, is_constant: false };
-                    // If a rule does not parse by itself, its arguments could supply any operator.
+                    // A rule that does not parse alone may get an operator like `&&` as argument.
                     self.within(context, |this| match macros::parse(&stream) {
                         Some(_) => this.macro_text(&stream, range),
                         None => this.uncounted(range),
@@ -422,7 +422,7 @@ impl Visit<'_> for Branches<'_> {
 
     fn visit_expr_match(&mut self, choice: &syn::ExprMatch) {
         self.visit_expr(&choice.expr);
-        // The compiler counts a simple scrutinee with each guard that reads it, like a pattern.
+        // A simple scrutinee acts as a pattern: the compiler counts it with each guard reading it.
         if matches!(*choice.expr, Expr::Path(_) | Expr::Field(_)) {
             self.patterns.push(range_of(&choice.expr));
         }

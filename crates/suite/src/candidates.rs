@@ -12,12 +12,12 @@ use hiring_problem::Limits;
 
 use crate::Wish;
 
-/// A case with more workers than this is slow to run, and is stored only as a recipe.
+/// A case with more workers is slow to run, and a corpus stores only its generator parameters.
 pub(crate) const CHEAP_UP_TO_WORKERS: usize = 2000;
 /// How many seeds to try for each small edge case. The seed that rejects the most programs wins.
 const SEEDS_PER_SMALL_EDGE_CASE: u64 = 5;
 const SAMPLES_PER_ROUND: u64 = 200;
-/// The families of these variants make hard cases at any size. They take turns to fill size ranges.
+/// These variants' input families are hard at any size. They take turns to fill empty size bands.
 const ANY_SIZE_FAMILIES: [Variant; 2] = [NearTieLowerWins, TeamEdge];
 
 /// A generator variant, with the sizes at which it exposes a known kind of bug.
@@ -39,8 +39,8 @@ const FULL_SMALL_GROUP: RangeInclusive<usize> = SMALL_GROUP_WORKERS..=SMALL_GROU
 const SLOW_TO_SORT: RangeInclusive<usize> = 150_000..=160_000;
 
 /// Edge cases for common kinds of bug, whether or not a known program has the bug. They make a
-/// corpus effective against unknown programs. Earlier entries are harder to replace, and are chosen
-/// first.
+/// corpus effective against unknown programs. Earlier entries catch bugs that other cases are less
+/// likely to catch, so they are chosen first.
 const EDGE_CASES: &[EdgeCase] = &[
     edge_case(LimitAllAtMax, FULL),
     edge_case(LimitAllAtMax, FULL_SMALL_GROUP),
@@ -158,7 +158,7 @@ fn of_edge_cases(wish: &Wish, seed: u64) -> Vec<Candidate> {
             let random = scramble(seed ^ (index as u64) << 8 ^ nth);
             let (fewest, most) = edge_case.workers.clone().into_inner();
             let n = (fewest + random as usize % (most - fewest + 1)).min(wish.max_workers);
-            // For a wide corpus, alternate between both limits: the zoo runs only on contest cases.
+            // A wide corpus alternates limits: the built-in wrong solutions need contest cases.
             let limits = if nth % 2 == 1 { wish.limits } else { Limits::Contest };
             let recipe = edge_case.variant.recipe(random >> 44, n, limits).ok();
             candidates.extend(recipe.map(|recipe| Candidate { recipe, edge_case: Some(index) }));
@@ -186,7 +186,7 @@ fn at_the_limits(wish: &Wish, seed: u64) -> Vec<Candidate> {
     recipes.into_iter().flatten().map(|recipe| Candidate { recipe, edge_case: None }).collect()
 }
 
-/// The recipes of the standard corpus, whose seeds are known to give hard cases.
+/// The generated cases of the built-in corpus, whose seeds are known to give hard cases.
 pub(crate) fn of_standard_corpus(wish: &Wish) -> Result<Vec<Candidate>, HarnessError> {
     let corpus = Corpus::embedded()?;
     let recipes = corpus.entries().iter().filter_map(|entry| entry.recipe);

@@ -2,8 +2,8 @@
 //!
 //! First the programs run on the candidates, to learn which candidate rejects which program. Greedy
 //! passes then keep cases until the corpus is full. Each pass scores the candidates by what they
-//! would add, and keeps the best until no candidate adds anything. Scores are tuples compared in
-//! order, and most prefer a small case first. [`choose`] lists the passes.
+//! would add, and keeps the best until no candidate adds anything. Scores are tuples, compared
+//! lexicographically, and most rank small cases above large ones. [`choose`] lists the passes.
 //!
 //! The [`Panel`] holds the programs, a [`Ruling`] is one program's result on one case, and the
 //! [`Wish`] holds the user's options.
@@ -31,7 +31,7 @@ const DEPTH: usize = 2;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Chosen {
-    /// Generates the case.
+    /// The generator's parameters for the case.
     pub recipe: Recipe,
     /// One result for each program.
     pub rulings: Vec<Ruling>,
@@ -56,7 +56,7 @@ impl TriedCandidate {
         self.workers() > CHEAP_UP_TO_WORKERS
     }
 
-    /// A score for being an edge case that is not yet `covered`. Earlier table entries score higher.
+    /// Scores an edge case that is not yet `covered`. Earlier entries of `EDGE_CASES` score higher.
     fn new_edge_case(&self, covered: &BTreeSet<usize>) -> Option<Reverse<usize>> {
         self.candidate.edge_case.filter(|edge_case| !covered.contains(edge_case)).map(Reverse)
     }
@@ -83,7 +83,7 @@ pub(crate) struct Chooser<'a> {
 
 /// Chooses the cases of a corpus. In order of priority they reject every wrong program, reach the
 /// boundary values, reject every wrong program a second time, and spread over sizes, edge cases,
-/// families and value ranges.
+/// the generator's input families and value ranges.
 pub fn choose(panel: &Panel<'_>, wish: &Wish) -> Result<Vec<Chosen>, HarnessError> {
     panel.refuse_broken_programs()?;
     let boundaries = boundaries::all(wish.limits, wish.max_workers);
@@ -91,7 +91,7 @@ pub fn choose(panel: &Panel<'_>, wish: &Wish) -> Result<Vec<Chosen>, HarnessErro
         Chooser::gather(panel, wish, panel.wrong_programs().collect(), boundaries, DEPTH)?;
     chooser.cover(1);
     chooser.reach_boundaries();
-    // From here on, a wide corpus takes only wide cases.
+    // From here on, a corpus for the wide limits takes only cases beyond the contest's limits.
     chooser.only_limits = Some(wish.limits);
     chooser.cover(DEPTH);
     chooser.represent_sizes();
@@ -101,8 +101,7 @@ pub fn choose(panel: &Panel<'_>, wish: &Wish) -> Result<Vec<Chosen>, HarnessErro
 }
 
 impl<'a> Chooser<'a> {
-    /// Runs rounds of candidates until every program in `targets` is rejected, or the rounds run
-    /// out.
+    /// Tries rounds of candidates until every program in `targets` is rejected or no round is left.
     pub fn gather(
         panel: &'a Panel<'a>,
         wish: &'a Wish,
@@ -139,8 +138,8 @@ impl<'a> Chooser<'a> {
     fn try_on(&mut self, mut candidates: Vec<Candidate>, depth: usize) -> Result<(), HarnessError> {
         candidates.sort_by_key(|candidate| candidate.recipe.n());
         let survivors = self.survivors();
-        // Run the whole zoo on every small case. That is cheap, and shows which cases catch the
-        // most.
+        // Run every built-in wrong solution on every small case. Those runs are cheap, and show
+        // which cases catch the most bugs.
         let stop = StopRule {
             rejections: depth,
             roles_on_all_small_cases: &[Role::Zoo],
@@ -241,7 +240,7 @@ impl<'a> Chooser<'a> {
         });
     }
 
-    /// Keeps a case in each size band, preferring an edge case that is not yet covered.
+    /// Keeps a case for each half-decade of N, preferring an edge case that is not yet covered.
     fn represent_sizes(&mut self) {
         let summarise = |this: &Self| {
             let bands: BTreeSet<u32> = this.kept().map(|each| size_band(each.workers())).collect();
@@ -259,8 +258,8 @@ impl<'a> Chooser<'a> {
         });
     }
 
-    /// Fills the remaining room: the least-used family first, then the least-used size and value
-    /// range.
+    /// Fills the rest of the corpus, small cases first. It prefers the least-used input family,
+    /// then the least-used size and value range.
     fn spread(&mut self) {
         let range = |recipe: Recipe| (recipe.n().checked_ilog2(), recipe.max_value().ilog2());
         let recipes = |this: &Self| this.kept().map(|each| each.candidate.recipe).collect();
@@ -272,7 +271,7 @@ impl<'a> Chooser<'a> {
         });
     }
 
-    /// Returns the kept cases, smallest first. First runs programs that had skipped those cases.
+    /// Runs each program on the kept cases it skipped, then returns all kept cases, smallest first.
     pub fn conclude(self) -> Result<Vec<Chosen>, HarnessError> {
         let mut kept: Vec<&TriedCandidate> = self.kept().collect();
         kept.sort_by_key(|each| each.workers());

@@ -1,4 +1,4 @@
-//! The work of `corpus new`: chooses cases and writes them to a new or existing corpus.
+//! Implements `hiring corpus new`: chooses cases and writes them to a new or existing corpus.
 
 use std::fs;
 use std::path::Path;
@@ -19,7 +19,7 @@ use crate::{Panel, Role, SavedOptions, Wish, choose};
 pub struct FreshCase {
     /// The case's name in the corpus.
     pub name: String,
-    /// Generates the case.
+    /// The generator's parameters for the case.
     pub recipe: Recipe,
     /// The programs that fail on the case.
     pub rejects: Vec<String>,
@@ -82,7 +82,7 @@ pub fn create(panel: &Panel<'_>, wish: &Wish, out: &Path) -> Result<Fresh, Harne
     })
 }
 
-/// The `programs` that pass `instance`, a case that the user added.
+/// The `programs` that are not rejected by `instance`, a case that the user added or edited.
 fn survivors_of(
     panel: &Panel<'_>,
     wish: &Wish,

@@ -1,4 +1,4 @@
-//! The programs that cases are run on, and how to run one. A program is identified by its index.
+//! The programs under test, and how to run one on a case. A program is identified by its index.
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
@@ -16,7 +16,7 @@ use serde::Serialize;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Role {
-    /// A wrong solution from the zoo. Some case within contest limits should reject it.
+    /// A built-in wrong solution. Some case within contest limits should reject it.
     Zoo,
     /// A user's wrong program. Some case should reject it.
     Wrong,
@@ -27,14 +27,14 @@ pub enum Role {
 /// A program and what is expected of it.
 #[derive(Clone)]
 pub struct Contestant {
-    /// The program.
+    /// The program under test.
     pub subject: Arc<dyn Subject>,
     /// Whether the program should pass or fail.
     pub role: Role,
 }
 
 impl Contestant {
-    /// Every wrong solution of the zoo.
+    /// All the built-in wrong solutions, from the `hiring-zoo` crate.
     pub fn zoo() -> Vec<Self> {
         let member = |row: &(_, &'static str, _)| Self {
             subject: hiring_zoo::subject(row.1),
@@ -69,7 +69,7 @@ impl Ruling {
 pub(crate) struct SolvedCase<'a> {
     pub instance: &'a Instance,
     pub optimum: &'a Optimum,
-    /// The bytes of the input file, if its formatting is not the strict contest formatting.
+    /// The bytes of the input file, if it departs from the contest's exact formatting.
     pub original_text: Option<&'a [u8]>,
 }
 
@@ -83,8 +83,8 @@ impl<'a> SolvedCase<'a> {
 pub struct Panel<'a> {
     /// The programs.
     pub contestants: Vec<Contestant>,
-    /// Skip the large cases for a program that is already rejected, and record [`Ruling::NotRun`].
-    /// This changes no verdict and no choice of cases.
+    /// Let a program that is already rejected skip cases, chiefly large ones, and record
+    /// [`Ruling::NotRun`] for them. This changes no verdict and no choice of cases.
     pub stops_early: bool,
     session: &'a Session,
     jobs: NonZeroUsize,

@@ -1,5 +1,5 @@
-//! Decides whether a failure counts as a case rejecting a program. Flaky failures do not count, and
-//! a program that fails on every input is refused. Neither says anything about the case.
+//! Decides whether a program's failure on a case counts as a rejection. A flaky failure does not,
+//! and a program that fails on every input is an error: neither says anything about the case.
 
 use std::collections::BTreeMap;
 use std::sync::{MutexGuard, PoisonError};
@@ -13,8 +13,8 @@ use hiring_problem::{Instance, Limits};
 use crate::panel::SolvedCase;
 use crate::{Panel, Role};
 
-/// Smoke tests, as variant and size. Any working program gives a well-formed answer to at least
-/// one.
+/// Smoke tests, as a generator variant and N. A working program gives a well-formed answer to at
+/// least one of them.
 const SMOKE_TESTS: [(Variant, usize); 5] = [
     (Variant::UniformFullRange, 5),
     (Variant::Nobody, 3),
@@ -24,7 +24,7 @@ const SMOKE_TESTS: [(Variant, usize); 5] = [
 ];
 
 impl Panel<'_> {
-    /// Refuses a wrong program that gives no answer at all, as when an import is missing.
+    /// Fails if one of the user's wrong programs never gives an answer, as when it lacks an import.
     pub(crate) fn refuse_broken_programs(&self) -> Result<(), HarnessError> {
         let programs = 0..self.contestants.len();
         let wrong: Vec<usize> =
@@ -72,7 +72,7 @@ impl Panel<'_> {
     }
 
     /// The verdict, if the program fails on this case repeatably. `is_deciding` means that the
-    /// result depends on this rejection, which is then confirmed by more runs.
+    /// overall result depends on this rejection, so more runs must confirm it.
     pub(crate) fn rejection(
         &self,
         program: usize,
@@ -80,7 +80,8 @@ impl Panel<'_> {
         is_deciding: bool,
     ) -> Result<Option<Verdict>, HarnessError> {
         let Some(mut verdict) = self.verdict(program, solved)? else { return Ok(None) };
-        // No need to confirm: the zoo is deterministic, and a correct program must never fail.
+        // Rerun only the user's wrong programs. The built-in ones are deterministic, and for a
+        // correct program even one failure counts.
         let role = self.contestants[program].role;
         if role == Role::Wrong {
             for _ in 0..self.repeats(program, &verdict, solved.instance, is_deciding) {
@@ -110,7 +111,7 @@ impl Panel<'_> {
             || !self.contestants[program].subject.warnings().is_empty();
         let for_a_small_case = runs_to_confirm(verdict.kind, 0);
         if is_known_flaky {
-            // Confirm a flaky program at any size. Even a timeout gets one more run.
+            // Rerun a flaky program as often as on a small case, and once even on a timeout.
             for_a_small_case.max(1)
         } else if is_deciding {
             runs_to_confirm(verdict.kind, instance.workers().len())

@@ -1,4 +1,4 @@
-//! The options of `corpus new`, saved in the manifest so that a refresh can reuse them.
+//! The options of `corpus new`, saved in the corpus's manifest so that a later run can reuse them.
 
 use std::path::{Component, Path, PathBuf};
 

@@ -1,9 +1,9 @@
-//! The table of results for programs × cases, with early stopping.
+//! Records each program's result on each case, and skips programs that have failed often enough.
 //!
-//! Cases come in order of size, and a program skips a case if earlier cases already satisfy the
-//! [`StopRule`]. With several threads an earlier case may still be running, so a program may run on
-//! a case that it could have skipped. Those extra results are dropped at the end. The table then
-//! equals that of a single thread, so a seed chooses the same corpus for any number of jobs.
+//! Cases come in order of size, and a program skips a case if its results on earlier cases satisfy
+//! the [`StopRule`]. With several threads an earlier case may still be running, so a program may
+//! run on a case that it could have skipped. Those extra results are dropped at the end. The table
+//! then equals a single-threaded run's, so a seed chooses the same corpus for any number of jobs.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -19,7 +19,7 @@ use crate::{Panel, Role, Ruling};
 pub(crate) struct StopRule {
     /// Stop after this many rejections.
     pub rejections: usize,
-    /// Programs with these roles still run on every small case, which is cheap.
+    /// Programs with these roles ignore `rejections` on small cases, which are cheap to run.
     pub roles_on_all_small_cases: &'static [Role],
     /// Programs with these roles always stop at their first timeout, since each timeout is slow.
     pub roles_until_a_timeout: &'static [Role],
@@ -80,14 +80,14 @@ pub(crate) struct ResultRow {
 pub(crate) struct Scoreboard<'a> {
     panel: &'a Panel<'a>,
     stop: StopRule,
-    /// How many of a program's first rejections affect the result, and so need full confirmation.
+    /// How many of a program's first rejections affect the result, and so need all confirming runs.
     deciding_rejections: usize,
     table: Mutex<Table>,
 }
 
 struct Table {
     rows: Vec<ResultRow>,
-    /// For each program.
+    /// Indexed by program.
     rejections: Vec<Rejections>,
 }
 
@@ -128,7 +128,7 @@ impl<'a> Scoreboard<'a> {
         programs.iter().copied().filter(must_run).collect()
     }
 
-    /// Runs `case` on those `programs` that still need it, and records the results.
+    /// Runs on `case` each of the `programs` that has not stopped early, and records the results.
     pub fn run(
         &self,
         case: usize,

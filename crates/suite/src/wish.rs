@@ -2,7 +2,7 @@
 
 use hiring_problem::Limits;
 
-/// The options of `corpus new`.
+/// The options of `hiring corpus new`: what kind of corpus the user wants.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Wish {
@@ -20,7 +20,7 @@ impl Wish {
     /// The most cases that may be asked for.
     pub const MAX_CASES: usize = 1000;
 
-    /// Sixty cases within contest limits.
+    /// The default options: sixty cases within the contest's limits.
     pub fn new(seed: u64) -> Self {
         Self { seed, cases: 60, max_workers: usize::MAX, limits: Limits::Contest }
     }

@@ -2,7 +2,7 @@
 //! and corpora find bugs. Floats and wrapping arithmetic are deliberate here.
 //!
 //! - [`FAULTS`] lists whole wrong solutions for contest limits, and [`CORRECT`] two correct ones.
-//! - `fast_paths` and `slips` hold bugs that `planting` injects into a copy of our own code.
+//! - `fast_paths` and `slips` hold small bugs, which `planting` injects into a copy of our code.
 //!
 //! The injected bugs and `trials` need the feature `measure`, which is on by default.
 

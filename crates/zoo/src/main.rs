@@ -1,5 +1,5 @@
-//! `hiring-zoo`: measures the harness against the zoo's bugs. Each command exits 1 if it misses a
-//! bug.
+//! `hiring-zoo`: measures how well the harness finds known bugs. `opening`, `table`, `gate` and
+//! `night` exit 1 if a bug is missed; `parts` only reports times.
 
 mod measure;
 
@@ -11,13 +11,14 @@ use hiring_problem::text::{read_instance, write_team};
 
 #[derive(Parser)]
 enum Command {
-    /// Run one of the zoo's wrong or correct solutions on standard input
+    /// Run one of the built-in wrong or correct solutions on standard input
     Solve { name: String },
-    /// Check that the initial cases of `stress` catch every wrong solution, with no misleading hint
+    /// Check that the cases `hiring stress` always runs catch every wrong solution, with no
+    /// misleading hint about the bug
     Opening,
-    /// Like `opening`, and compare with uniform random cases
+    /// Like `opening`, but also compare with uniform random cases
     Table,
-    /// Inject each bug into the solver, and check that a default `verify` catches it
+    /// Inject each bug into the solver, and check that a default `hiring verify` catches it
     Gate {
         /// How many seeds to try
         #[arg(long, default_value_t = 1)]
@@ -25,19 +26,20 @@ enum Command {
         /// Only these bugs
         faults: Vec<String>,
     },
-    /// Inject the rare bugs, and time how long each fuzz target and the sampler take to find them
+    /// Inject the bugs that `hiring verify` may miss, and time how long each fuzz target and random
+    /// sampling take to find them
     Parts {
         /// How many seeds to try
         #[arg(long, default_value_t = 2)]
         seeds: u64,
-        /// Only this target, or the sampler
+        /// Only this fuzz target, or `sampler` for random sampling
         #[arg(long)]
         part: Option<String>,
         /// Only these bugs
         faults: Vec<String>,
     },
-    /// Inject each bug, rare and arithmetic bugs too, and check that a campaign with no seed inputs
-    /// finds it
+    /// Inject each bug, including rare and arithmetic ones, and check that `hiring fuzz` finds it
+    /// with no seed inputs
     Night {
         /// How many seeds to try
         #[arg(long, default_value_t = 1)]

@@ -1,12 +1,12 @@
 //! Bug injection: builds a copy of the checkout with every bug in it, to run the real commands on.
 //!
 //! The copy is built once, and [`FAULT_VARIABLE`] switches one bug on at run time. The copy's
-//! `hiring` is given a description of its sources in which all other bugs are blanked out. So
-//! `verify` sees only that bug's constants, and sees its lines as the diff. Only the solver, the
-//! parser and writer, and `hiring solve` are edited.
+//! `hiring` is given a snapshot of its sources in which all other bugs are blanked out. So `verify`
+//! takes only that bug's constants as values to try, and sees that bug's lines as the diff. Only
+//! the solver, the parser and writer, and `hiring solve` are edited.
 //!
-//! The real code is free to change. A bug whose position is gone, or that no longer compiles, is
-//! *stale*: it is skipped and reported, and the other bugs are still injected.
+//! The real code is free to change. A bug whose insertion point is gone, or that fails to compile,
+//! is *stale*: it is skipped and reported, and the other bugs are still injected.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -41,7 +41,7 @@ pub static FAULT: std::sync::LazyLock<String> =
     std::sync::LazyLock::new(|| std::env::var("HIRING_FAULT").unwrap_or_default());
 "#;
 
-/// Code that lets a fast path or a wrong solution of the zoo answer in place of the solver.
+/// Code that lets a buggy fast path or a whole wrong solution answer in place of the solver.
 const SOLVER_HOOK: &str = r#"
 use hiring_problem::*;
 
@@ -71,9 +71,9 @@ fn injected_solution(instance: &Instance) -> Option<Solution> {
 }
 "#;
 
-/// Paths within the copy. This is a link to its binary, wherever cargo has put that.
+/// A link to the copy's binary, wherever cargo put it. These paths are relative to the copy.
 const EXECUTABLE: &str = "target/hiring";
-/// The description of the copy's sources, and its instrumented build.
+/// The snapshot of the copy's sources, and the folder of its instrumented build.
 const CODE_FILE: &str = "target/code.json";
 const INSTRUMENTED_FOLDER: &str = "target/instrumented";
 
@@ -151,7 +151,7 @@ impl Planted {
     }
 
     /// A command that runs the copy's `hiring` with one bug on. The bug is presented as the diff,
-    /// unless it is a rare bug: those measure what a campaign finds with nothing to guide it.
+    /// unless it is a rare bug (one that `verify` may miss): those measure unguided fuzzing.
     pub fn hiring(&self, bug_name: &str) -> Command {
         let is_rare = RARE_SLIPS.iter().any(|bug| bug.name == bug_name)
             || RARE_PATHS.iter().any(|path| path.name == bug_name);
@@ -174,7 +174,7 @@ impl Planted {
         command
     }
 
-    /// Saves a description of the sources as they would be with only this bug.
+    /// Saves a snapshot of the sources as they would be with only this bug.
     fn describe(&self, bug_name: &str, is_the_change: bool, path: &Path) -> Result<()> {
         let mut code: Code = serde_json::from_slice(&file::read(&self.root.join(CODE_FILE))?)?;
         let sources = &mut code.solver_sources;
@@ -213,7 +213,7 @@ fn without_bugs(text: &str, is_dropped: impl Fn(&str) -> bool) -> String {
     kept
 }
 
-/// Injects every bug that is not in `stale`. Adds to `stale` the bugs whose position is gone.
+/// Injects every bug that is not in `stale`. Adds to `stale` those whose insertion point is gone.
 fn inject_all<'a>(
     bugs: impl Iterator<Item = &'a Slip>,
     read: &dyn Fn(&str) -> Option<String>,

@@ -1,5 +1,5 @@
-//! Wraps a zoo solution as a [`Subject`]. Its time limit counts steps, so it is the same
-//! everywhere.
+//! Wraps one of this crate's solutions as a [`Subject`], a program that the harness can test. Its
+//! time limit counts steps, so it is the same on every machine.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use hiring_problem::Instance;
 
 use crate::solvers::{Steps, TooSlow, solve_within};
 
-/// The zoo's wrong or correct solution of this name, for inputs within contest limits.
+/// The wrong or correct solution of this name, for inputs within contest limits.
 pub fn subject(name: &'static str) -> Arc<dyn Subject> {
     Arc::new(ZooSolution(name))
 }

@@ -16,7 +16,7 @@ pub fn misread<'a>(bug: &str, numbers: impl Iterator<Item = &'a mut u32>) {
     for number in numbers {
         let end = offset + digits(*number);
         match bug {
-            // Large text is read in blocks, and a number across their edge loses its end.
+            // Large text is read in blocks, and a number that spans two loses its last digit.
             "split-number" if offset < 3_000_000 && 3_000_000 < end => *number /= 10,
             "signed-lane" if offset > 200_000 => *number = (*number).min(i32::MAX as u32),
             _ => {}

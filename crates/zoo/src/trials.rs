@@ -1,4 +1,5 @@
-//! Runs `hiring stress` on the zoo's solutions as a library call, and checks a finding's hint.
+//! Runs `hiring stress` on this crate's solutions as a library call, and checks a finding's hint
+//! (the harness's guess at the kind of bug).
 
 use std::path::Path;
 use std::sync::Arc;
@@ -21,12 +22,12 @@ pub fn stress(
 ) -> Result<Summary, HarnessError> {
     let command = [&executable.to_string_lossy(), "solve", name].map(str::to_owned);
     let mut spec = ProgramSpec::new(command.to_vec(), executable.with_file_name(""));
-    // A command with arguments is taken for an interpreter, and would get a far longer limit.
+    // By default a command with arguments counts as an interpreter, with a far longer time limit.
     spec.time_limit_ms = Some(5000);
     stress_subject(session, Arc::new(Program::prepare(spec)?), selection, cases)
 }
 
-/// Stress-tests a zoo solution on `cases` cases. `None` means the initial cases.
+/// Stress-tests a solution on `cases` cases. `None` means the cases that every default run covers.
 pub fn stress_subject(
     session: &Session,
     subject: Arc<dyn Subject>,
@@ -57,7 +58,7 @@ pub fn is_true_of(hint: &str, fault: Fault) -> bool {
         | BudgetRelative | BudgetFloor => &["in the budget check"],
         ProductI32 | AllowanceI32 | BudgetI32 | BudgetU32 | TotalI32 | TotalU32 | BestTotalI32
         | NewTotalU32 => &["too narrow"],
-        // The author chose 2e9 for infinity because it fits in 32 bits.
+        // A programmer who uses 2e9 for infinity does so because it fits in 32 bits.
         CostCapped => &["too narrow"],
         RateFloat | RateEpsilon | RateWhole => &["order of rates"],
         CostDouble | CostRounded | CostCrossed | CostEpsilon | CostFloor => {

@@ -23,7 +23,7 @@ pub(super) struct TestReport {
     pub boundaries: BTreeSet<Boundary>,
     /// Why the input is unreadable or outside the limits. No program is run on such a test.
     pub outside: Option<String>,
-    /// Where the input deviates from the contest's strict formatting.
+    /// Where the input departs from the contest's exact formatting.
     pub untidy: Option<String>,
     pub wrong_answers: Vec<Remark>,
 }
@@ -39,8 +39,7 @@ impl TestAuditor<'_> {
     /// Audits `test`. The programs' results go to row `case` of the scoreboard.
     pub fn audit_test(&self, case: usize, test: &Test) -> Result<TestReport, HarnessError> {
         let mut found = TestReport::default();
-        // Do not generate a case beyond the limits: it may be very large, and nothing would run on
-        // it.
+        // Do not generate a case beyond the limits: it may be huge, and no program would run on it.
         if let TestSource::Recipe(recipe) = test.source
             && test.is_meant_wide
             && self.limits == Limits::Contest

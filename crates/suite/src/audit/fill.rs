@@ -25,8 +25,8 @@ pub struct Filled {
     pub survivors: Vec<String>,
 }
 
-/// Writes a few small cases that reject the wrong programs which passed the audit, and reach the
-/// boundary values that it found untested. It never overwrites a file.
+/// Writes a few small cases that reject the wrong programs that the audit's tests let pass, and
+/// reach the boundary values that those tests miss. It never overwrites a file.
 pub fn fill(
     panel: &Panel<'_>,
     audit: &Audit,

@@ -1,5 +1,4 @@
-//! Audits a set of tests: are the files valid, do correct programs pass, and do wrong programs
-//! fail?
+//! Audits a set of tests: checks that files are valid, correct programs pass and wrong ones fail.
 
 mod case;
 mod fill;
@@ -31,7 +30,7 @@ const UNTIL_REJECTED: StopRule = StopRule {
 pub struct AuditedCase {
     /// The path of the input file, or the path that it would have.
     pub path: PathBuf,
-    /// False for a large corpus case, which is stored only as a recipe.
+    /// False for a large corpus case, which is stored only as the generator's parameters.
     pub is_file: bool,
     /// N, if it could be read.
     pub workers: Option<usize>,
@@ -71,7 +70,7 @@ pub struct ProgramResult {
 pub struct Audit {
     /// The version of this format.
     pub version: u32,
-    /// The names of the programs, in the order of each case's rulings.
+    /// The names of the programs, in the order of each case's `rulings`.
     pub programs: Vec<String>,
     /// Each program's results, in the same order.
     pub results: Vec<ProgramResult>,
@@ -81,24 +80,24 @@ pub struct Audit {
     pub answer_files: usize,
     /// The wrong programs that no case rejects.
     pub survivors: Vec<String>,
-    /// For each correct program that fails, the first failing case by name.
+    /// For each correct program that fails, its first failing case in path order.
     pub right_failures: Vec<Remark>,
     /// Answer files that do not hold an optimal team.
     pub wrong_answers: Vec<Remark>,
-    /// Inputs that have no answer file, though others like them have one.
+    /// Inputs that have no answer file, though similarly named inputs do.
     pub missing_answers: Vec<PathBuf>,
     /// Files that look like a part of a test, and could not be judged.
     pub unjudged: Vec<Remark>,
     /// Inputs that are unreadable or outside the limits. No program is run on them.
     pub outside_limits: Vec<Remark>,
-    /// Inputs outside the limits that a corpus manifest declares as wide. They are skipped too.
+    /// Inputs that a corpus manifest marks as deliberately beyond contest limits. They are skipped.
     pub meant_wide: Vec<PathBuf>,
-    /// Inputs within the limits whose formatting a strict validator would refuse.
+    /// Inputs that are within the limits, but depart from the contest's exact formatting.
     pub untidy: Vec<Remark>,
     /// Inputs that duplicate an earlier input.
     pub duplicates: Vec<Remark>,
-    /// Cases that could all be removed without losing a rejection or a boundary value. Duplicates
-    /// are included. The list is empty if the panel [stops early](Panel::stops_early).
+    /// Cases that could all be removed without losing a boundary value or letting a rejected
+    /// program pass. Includes duplicates. Empty if the run [stops early](Panel::stops_early).
     pub redundant: Vec<PathBuf>,
     /// The boundary values that no case reaches, such as `N = 500000`.
     pub limits_never_reached: Vec<String>,
@@ -134,7 +133,7 @@ impl Audit {
     }
 }
 
-/// A test with its own checks and the programs' results.
+/// A test, with the checks of its files and the programs' results.
 struct AuditRow<'a> {
     test: &'a Test,
     found: TestReport,

@@ -1,4 +1,4 @@
-//! Unpacks zip archives into temporary folders, so that they can be searched like any other.
+//! Unpacks zip archives into temporary folders, so that they can be searched like ordinary folders.
 
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
@@ -11,12 +11,12 @@ use zip::ZipArchive;
 
 use super::{is_artifact, refuse_too_large};
 
-/// These limits apply to all archives under one path together.
+/// This limit and the next apply to the total of all archives in one search.
 const MAX_FILES: usize = 20_000;
 const MAX_UNPACKED_BYTES: u64 = 2 << 30;
 const MAX_LINK_BYTES: u64 = 4096;
 const OTHER_ENDINGS: [&str; 8] = ["7z", "bz2", "gz", "rar", "tar", "tgz", "xz", "zst"];
-/// An offset, and what a zip, gzip, bzip2, xz, zstd, 7z, rar or tar file has there.
+/// The magic bytes of zip, gzip, bzip2, xz, zstd, 7z, rar and tar files, each with its offset.
 const SIGNATURES: [(usize, &[u8]); 8] = [
     (0, b"PK\x03\x04"),
     (0, b"\x1F\x8B\x08"),
@@ -33,8 +33,8 @@ pub(super) const SIGNATURE_BYTES: u64 = 262;
 /// The message for an archive in an unsupported format.
 pub const MUST_BE_UNPACKED: &str = "it must be unpacked first";
 
-/// Whether a file that begins with `head` is an archive, judging by its name or content. This keeps
-/// an archive from being run as a fuzz input. A file with a libFuzzer name is never an archive.
+/// Whether a file that begins with `head` is an archive, by name or content. This keeps an archive
+/// from being run as a fuzz input. A file named like a libFuzzer artifact is never an archive.
 pub fn is_archive(path: &Path, head: &[u8]) -> bool {
     let has = |(offset, signature): &(usize, &[u8])| {
         head.get(*offset..).is_some_and(|rest| rest.starts_with(signature))
@@ -62,7 +62,7 @@ pub(super) struct Archives {
 }
 
 impl Archives {
-    /// Where a file is on the disk, which for `tests.zip/1.in` is in a temporary folder.
+    /// The file's path on disk. For `tests.zip/1.in`, that path is in a temporary folder.
     pub fn real_path(&self, path: &Path) -> PathBuf {
         for archive in path.ancestors() {
             if let Some(folder) = self.unpacked.get(archive)
@@ -74,7 +74,7 @@ impl Archives {
         path.to_owned()
     }
 
-    /// Returns the folder that now holds the archive's files.
+    /// Unpacks the archive, and returns the temporary folder that holds its files.
     pub fn unpack(&mut self, path: &Path) -> io::Result<PathBuf> {
         let mut archive = ZipArchive::new(BufReader::new(File::open(path)?))?;
         self.files += archive.len();

@@ -11,23 +11,23 @@ use hiring_problem::file::MAX_BYTES;
 const HEAD_BYTES: u64 = 4096;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Content {
-    /// An input, though perhaps one that is cut off or damaged further down.
+    /// An input, possibly truncated or damaged after its first lines.
     Input,
-    /// A count and that many workers.
+    /// A count, followed by that many worker numbers.
     Answer,
-    /// Lines of numbers that are neither.
+    /// Lines of numbers that form neither an input nor an answer.
     Numbers,
     /// Nothing, or a lone number such as a time limit.
     Trivial,
     /// Prose, code, a picture.
     Other,
-    /// A compiled program, which is no test even as `a.out`.
+    /// A compiled program. It is not part of a test, even if it is named `a.out`.
     Executable,
     /// A Git LFS pointer, whose real content was never fetched.
     LfsPointer,
     /// An ordinary file that cannot be opened.
     Unreadable,
-    /// A pipe, a device, or a link that leads nowhere.
+    /// A pipe, a device, or a dangling link.
     NoFile,
 }
 
@@ -51,7 +51,7 @@ fn classify(path: &Path) -> io::Result<Content> {
     {
         return Ok(Content::Input);
     }
-    // An input has 2 + 2N numbers and an answer 1 + N, so no text is both.
+    // With N as the first number, an input has 2 + 2N numbers and an answer 1 + N: never both.
     if path.metadata()?.len() <= MAX_BYTES {
         if read_team(File::open(path)?).is_ok() {
             return Ok(Content::Answer);
@@ -74,7 +74,7 @@ fn is_all_pairs(lines: &[Option<usize>]) -> bool {
     !lines.is_empty() && lines.iter().all(|&numbers| numbers == Some(2))
 }
 
-/// How many numbers a line has, if it has nothing else.
+/// How many numbers are on the line, or `None` if it holds anything else.
 fn numbers_on(line: &str) -> Option<usize> {
     let is_number = |word: &str| word.parse::<i128>().is_ok();
     line.split_whitespace().all(is_number).then(|| line.split_whitespace().count())

@@ -16,7 +16,7 @@ const ORDERS: usize = 4;
 /// How many neighbours to take on each side of a path, in each order.
 const NEIGHBOURS: usize = 2;
 
-/// Files are identified by a number that the caller chooses.
+/// The index of paths. Each file is identified by a number that the caller chooses.
 #[derive(Default)]
 pub(super) struct PathIndex<'a> {
     by_numbers: HashMap<Vec<&'a str>, FileGroup<'a>>,
@@ -31,7 +31,7 @@ struct FileGroup<'a> {
 }
 
 struct SortedGroup<'a> {
-    /// How many files have each token. Tokens that every file has are left out.
+    /// How many files have each token. Omits tokens that all files have, and words such as `out`.
     counts: HashMap<&'a str, usize>,
     /// For each order, the sorted keys with the indices of their files.
     orders: [Vec<(String, usize)>; ORDERS],
@@ -53,7 +53,7 @@ impl<'a> PathIndex<'a> {
         group.into_iter().flat_map(|group| group.near(path)).map(|(file, _)| file).collect()
     }
 
-    /// Candidate inputs with the same numbers as `answer`, or else with compatible numbers.
+    /// Candidate inputs with the same numbers as `answer`, or else with extra or missing ones.
     pub fn inputs_for(&self, answer: &'a PathTokens) -> Vec<usize> {
         let mut inputs = self.with_numbers_of(answer);
         if inputs.is_empty() {

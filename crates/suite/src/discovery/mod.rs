@@ -1,9 +1,9 @@
 //! Test discovery: finds the inputs, findings and artifacts in a folder, and lists what it skips.
 //! A finding is a saved failure, and an artifact is an input that crashed a fuzz target.
 //!
-//! [`walk`] lists the files; in a contest judge's problem [`package`] it lists only the tests.
-//! [`content`] guesses what each file holds. [`pairing`] then matches inputs with answers, by content
-//! and by the similarity of their [`paths`].
+//! [`walk`] lists the files, or only the tests if the folder is a problem [`package`] for a contest
+//! system. [`content`] guesses what each file holds. [`pairing`] then matches inputs with answers,
+//! by content and by the similarity of their [`paths`].
 
 mod archive;
 mod content;
@@ -57,7 +57,7 @@ pub struct Test {
     pub(crate) other_answers: Vec<PathBuf>,
     /// The input has no answer file, though similar inputs do.
     pub(crate) lacks_answer: bool,
-    /// The input has no answer file and does not resemble the other tests. It counts only if valid.
+    /// The input has no answer file and is unlike the other tests. It is kept only if it parses.
     is_stray: bool,
     /// Whether a corpus manifest declares the input to be outside contest limits.
     pub is_meant_wide: bool,
@@ -111,12 +111,12 @@ impl Test {
         Some(text)
     }
 
-    /// Whether the input is a file. A large corpus case is only a recipe.
+    /// Whether the input is a file. A large corpus case is stored only as generator parameters.
     pub fn has_file(&self) -> bool {
         matches!(self.source, TestSource::File)
     }
 
-    /// N from the first line or the recipe, without loading the workers. Zero if unknown.
+    /// N from the first line or the generator's parameters, without loading the workers, or else 0.
     pub(crate) fn announced_workers(&self) -> usize {
         match &self.source {
             TestSource::Recipe(recipe) => recipe.n(),
@@ -180,7 +180,7 @@ pub struct LeftOut {
     pub path: PathBuf,
     /// Why it was skipped.
     pub reason: &'static str,
-    /// Set if the path may be, or contain, an input or an answer. The run then cannot be clean.
+    /// Set if the path may be, or hold, an input or an answer. The run then cannot report success.
     pub may_be: Option<Side>,
 }
 
@@ -231,7 +231,7 @@ pub fn search(folder: &Path, all_are_artifacts: bool) -> Result<Found, HarnessEr
     search_with(folder, if all_are_artifacts { Artifacts::All } else { Artifacts::ByName })
 }
 
-/// Like [`search`], but for a set of tests: a file named by a hash is not taken for an artifact.
+/// Like [`search`], but for a set of tests: no file counts as an artifact, even if named by a hash.
 pub fn search_tests(folder: &Path) -> Result<Found, HarnessError> {
     search_with(folder, Artifacts::None)
 }

@@ -1,5 +1,5 @@
-//! Recognises problem packages (Kattis, CMS, Polygon and others), whose format says where tests
-//! are.
+//! Recognises problem packages: the folder layouts in which contest systems (Kattis, CMS, Polygon
+//! and others) keep a task. The layout says where the tests are.
 //!
 //! A package also holds inputs for its generator and statement, and inputs that are invalid on
 //! purpose. Content cannot tell those from tests, so this module goes by file names.
@@ -15,8 +15,8 @@ struct PackageFormat {
     marks: &'static [&'static str],
     /// The folders that hold tests. The first must exist.
     test_folders: &'static [&'static str],
-    /// A package with this folder and no tests is not generated yet. If `None`, the marker file
-    /// alone implies that.
+    /// If this folder exists and the first test folder does not, the tests have yet to be
+    /// generated. With `None`, a marker file without the test folder is enough to conclude that.
     generator_folder: Option<&'static str>,
 }
 
@@ -53,7 +53,7 @@ const FORMATS: [PackageFormat; 6] = [
         test_folders: &["in", "out"],
         generator_folder: Some("gen"),
     },
-    // rbx, which copies its samples and manual tests here too.
+    // rbx, which also copies its samples and manual tests into this folder.
     PackageFormat {
         marks: &["problem.rbx.yml"],
         test_folders: &[RBX_TESTS],
@@ -112,7 +112,7 @@ impl Package {
         let text = file::read(&self.top.join(POLYGON_MARKER)).unwrap_or_default();
         let text = String::from_utf8_lossy(&text);
         let Ok(document) = roxmltree::Document::parse(&text) else { return };
-        // The validator and the checker have testsets too, outside this element.
+        // Read only `judging`: the testsets outside it are for the validator and the checker.
         let judging = document.descendants().filter(|node| node.has_tag_name("judging"));
         for testset in judging.flat_map(|judging| judging.children()) {
             let field = |name: &str| testset.children().find(|it| it.has_tag_name(name))?.text();

@@ -1,7 +1,7 @@
 //! Decides which files are test inputs, and which answer file belongs to which input.
 //!
 //! People name tests in many ways: `1.in` and `1.out`, `input/a.txt` and `output/a.txt`, `07` and
-//! `07.a`. So there is no list of naming schemes. Content tells a valid input from a valid answer,
+//! `07.a`. So there is no list of naming schemes. Content distinguishes valid inputs from answers,
 //! and each answer goes to the input with the most similar path. A damaged file is the hard case,
 //! since its content proves nothing. It is recognised from the valid files around it.
 //!
@@ -61,8 +61,7 @@ pub(super) struct ListedFile {
     pub path: PathBuf,
     pub tokens: PathTokens,
     pub content: Content,
-    /// The file is in an answer folder next to the folder that the user named, so it is not an
-    /// input.
+    /// The file is in an answer folder beside the user's folder, so it is not an input.
     pub is_outside: bool,
 }
 
@@ -230,9 +229,9 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// Pairs the two files. An input takes a second answer only if that keeps as much of the
-    /// input's name as the first answer does. So `small.out`, whose input is lost, does not go to
-    /// `big.in`.
+    /// Pairs the two files. An input takes a second answer only if that answer's path keeps as much
+    /// of the input's name as the first answer's does. So `small.out`, whose input is missing, does
+    /// not go to `big.in`.
     fn try_to_pair(&mut self, input: usize, answer: usize) {
         let renaming = self.renaming(input, answer);
         match self.answers_of[&input].first() {
@@ -343,8 +342,7 @@ impl<'a> Pairing<'a> {
         tests
     }
 
-    /// Whether `file` is other text in a folder above all tests, such as `makefile.in` beside
-    /// `in/`.
+    /// Whether `file` is non-test text in a folder above all tests: `makefile.in` next to `in/`.
     fn is_text_above_tests(&self, file: usize, test_folders: &BTreeSet<&Path>) -> bool {
         let ListedFile { path, content, .. } = &self.files[file];
         let is_above = |own: &Path| test_folders.iter().all(|it| *it != own && it.starts_with(own));
@@ -381,7 +379,7 @@ impl<'a> Pairing<'a> {
     }
 }
 
-/// Statements and pictures are often kept in Git LFS too.
+/// Whether the file is a document, picture or program. Like tests, those are often in Git LFS.
 fn is_media(tokens: &PathTokens) -> bool {
     let endings = ["pdf", "png", "jpg", "jpeg", "gif", "svg", "eps", "doc", "docx", "exe", "jar"];
     tokens.ending.as_deref().is_some_and(|ending| endings.contains(&ending))

@@ -19,7 +19,7 @@ fn is_answer_word(token: &str) -> bool {
     ANSWER_WORDS.contains(&token)
 }
 
-/// Whether a token may say which test a file belongs to, and not only what kind of file it is.
+/// Whether a token may identify a test. `in`, `out` or `txt` only says what kind of file it is.
 pub(super) fn may_identify(token: &str) -> bool {
     !is_input_word(token) && !is_answer_word(token) && token != "txt"
 }
@@ -41,7 +41,7 @@ fn tokens_of(text: &str) -> Vec<String> {
     tokens
 }
 
-/// The text with `#` for each number, and for a lone letter straight after one, as in `2b`.
+/// Replaces each number by `#`, along with a lone letter straight after it, as in `2b`.
 fn mask_numbers(text: &str) -> String {
     let characters: Vec<char> = text.to_lowercase().chars().collect();
     let class = |each: &char| (each.is_ascii_digit(), each.is_alphabetic());
@@ -70,7 +70,7 @@ pub(super) fn are_input_and_answer_folders(input: &Path, answer: &Path) -> bool 
     }
 }
 
-/// What turns the path of an input into that of its answer, such as `in` into `out`.
+/// The tokens to remove from an input's path and to add, to get its answer's path: `in` to `out`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Renaming {
     /// Both lists are sorted.
@@ -113,7 +113,7 @@ pub(super) struct PathTokens {
     name_start: usize,
     /// The extension in lower case, if it is a word.
     pub ending: Option<String>,
-    /// Files of one pattern differ only in their numbers.
+    /// The path with `#` for each number, so files that differ only in numbers share a pattern.
     pub pattern: String,
     /// The extension, or if there is none, the file name with its numbers masked.
     name_pattern: String,
@@ -199,8 +199,8 @@ impl PathTokens {
         self.test_name().all(|token| answer.all.contains(token))
     }
 
-    /// Whether one path has numbers that the other lacks, but none is changed: `day1/3.in` and
-    /// `out/3.out`, or `3.in` and `3.ans2`.
+    /// Whether the paths' numbers agree, except that one path may have extra numbers: `day1/3.in`
+    /// and `out/3.out`, or `3.in` and `3.ans2`.
     pub fn has_numbers_that_fit(&self, answer: &Self) -> bool {
         let is_within = |few: Vec<&str>, many: Vec<&str>| {
             let mut many = many.into_iter();

@@ -1,6 +1,6 @@
-//! Walks a folder and lists the files that may be tests. On the way it sets aside whatever needs no
-//! pairing: findings, artifacts, corpus recipes, a package's other files, and deliberately bad
-//! inputs.
+//! Walks a folder and lists the files that may be test inputs or answers. It sets aside whatever
+//! needs no pairing: findings, libFuzzer artifacts, corpus cases stored only as generator
+//! parameters, a problem package's other files, and deliberately bad inputs.
 
 use std::collections::BTreeSet;
 use std::fs::File;
@@ -39,7 +39,7 @@ const TOOL_FOLDERS: [&str; 4] = [".git", ".hg", ".svn", "__MACOSX"];
 /// matter when part of a package has been copied elsewhere.
 const SELF_TEST_FOLDERS: [&str; 3] = ["validator-tests", "checker-tests", "valid_output"];
 const SELF_TEST_PREFIX: &str = "invalid_";
-/// A dangling link with such a name is not a missing test folder, though it has no extension.
+/// A dangling link with no extension is taken for a missing test folder, unless it has such a name.
 const DOCUMENT_NAMES: [&str; 4] = ["statement", "readme", "license", "licence"];
 /// How many levels to go up in search of a package's top, or of `out/sub1/` from `in/sub1/`.
 const MAX_LEVELS_UP: usize = 3;
@@ -58,7 +58,7 @@ struct Root {
     shown: PathBuf,
     /// The path on disk. For an archive, this is a temporary folder.
     real: PathBuf,
-    /// The absolute path. Pairing compares these, so that `.` has the name of its folder.
+    /// The absolute path. Pairing compares these, so that it sees the folder's real name for `.`.
     absolute: PathBuf,
     is_archive: bool,
     /// Whether this is an answer folder next to the folder that the user named.
@@ -85,8 +85,8 @@ impl Root {
         self.moved(real, &self.absolute)
     }
 
-    /// A path on disk whose ancestors include the folders above the root, where a package may
-    /// start.
+    /// The path to use in looking for the package around `real`. Outside an archive it is absolute,
+    /// since the package may start above the root.
     fn located(&self, real: &Path) -> PathBuf {
         if self.is_archive { real.to_owned() } else { self.absolute(real) }
     }
@@ -122,7 +122,7 @@ impl Walk {
             packages: Vec::new(),
         };
         let root = Root::of_folder(folder)?;
-        // If the user names a package's `data/`, apply the package's rules. For `gen/`, do not.
+        // Apply an enclosing package's rules if the user names its tests (`data/`), not its `gen/`.
         let around = root.absolute.ancestors().skip(1).take(MAX_LEVELS_UP).find_map(Package::at);
         walk.packages.extend(around.filter(|it| it.has_among_its_tests(&root.absolute.join("1"))));
         walk.walk(&root)?;
@@ -220,7 +220,7 @@ impl Walk {
         let name = entry.file_name().to_string_lossy();
         let is_self_test =
             SELF_TEST_FOLDERS.contains(&&*name) || name.starts_with(SELF_TEST_PREFIX);
-        // Inside a package the format decides, since a real test group may have such a name.
+        // Inside a package its format decides, since a real test group may be named `invalid_...`.
         let is_in_package = self.package_around(root, folder).is_some();
         let holds_no_tests = TOOL_FOLDERS.contains(&&*name) || (is_self_test && !is_in_package);
         if entry.depth() > 0 && holds_no_tests {
@@ -240,7 +240,7 @@ impl Walk {
         Ok(true)
     }
 
-    /// Adds the corpus cases that are only recipes. The walk finds the other cases as files.
+    /// Adds the corpus cases that have no input file. The walk finds the other cases as files.
     fn open_corpus(&mut self, root: &Root, folder: &Path) -> Result<(), HarnessError> {
         let entries = match Corpus::entries_in(folder) {
             Ok(entries) => entries,

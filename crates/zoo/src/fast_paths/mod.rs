@@ -1,6 +1,6 @@
-//! Buggy fast paths, like those a maintainer might add to the solver. Each applies to a range of
-//! sizes and of largest values, and has one bug. This folder is compiled into a copy of the solver,
-//! so it must not use the rest of the zoo.
+//! Buggy fast paths, like those a maintainer might add to the solver. Each has one bug, and applies
+//! to a range of N and a range of the largest S or Q. This folder is compiled into a copy of the
+//! solver, so it must not use the rest of this crate.
 
 mod sweep;
 mod table;

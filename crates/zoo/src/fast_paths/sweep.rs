@@ -1,4 +1,4 @@
-//! The heap algorithm for wide limits, exact except for the one [`Bug`] that is switched on.
+//! The heap algorithm for 32-bit S and Q and 64-bit W, exact except for the one [`Bug`] that is on.
 
 use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
@@ -15,11 +15,11 @@ pub(super) enum Bug {
     LosesTail {
         chunk: usize,
     },
-    /// Only a tail of one worker is lost.
+    /// The workers after the last whole chunk are lost, but only if there is exactly one.
     LosesLoneTail {
         chunk: usize,
     },
-    /// Only a tail that is one short of a chunk is lost.
+    /// The workers after the last whole chunk are lost, but only if they are one short of a chunk.
     LosesLongestTail {
         chunk: usize,
     },
@@ -34,7 +34,7 @@ pub(super) enum Bug {
     LosesValue(u128),
     /// A worker whose packed S and Q equal this empty-slot marker is dropped.
     LosesMarker(u64),
-    /// Answers are cached by a checksum, and a fresh cache has the empty team under zero.
+    /// Answers are cached by a checksum, and an input with checksum 0 hits an empty cache entry.
     TrustsZeroChecksum,
     ValueBits(u32),
     NumberBits(u32),
@@ -45,7 +45,7 @@ pub(super) enum Bug {
     /// Rates are sorted by a fixed-point key with this many fractional bits.
     KeyPlaces(u32),
     KeyInSingle,
-    /// `S·Q'`.
+    /// `S·Q'`, where Q' belongs to the other worker in a comparison of rates.
     RateProductBits(u32),
     /// `W·Q`.
     FundsBits(u32),
@@ -53,7 +53,7 @@ pub(super) enum Bug {
     AllowanceBits(u32),
     /// `S·ΣQ`.
     PayBits(u32),
-    /// `S·ΣQ·Q'`.
+    /// `S·ΣQ·Q'`, where Q' belongs to the other team in a comparison of costs.
     CrossBits(u32),
     CostInDouble,
     BudgetInDouble,
@@ -80,8 +80,8 @@ struct Team {
     s: u128,
     q: u128,
     total: u128,
-    /// How many workers, in rate order, accept the team's rate.
     count: usize,
+    /// How many workers, in rate order, accept the team's rate.
     accepting: usize,
 }
 

@@ -44,13 +44,13 @@ pub static FAST_PATHS: &[FastPath] = &[
     path("cross-63-bits", 50_000..=ANY, 1..=65_535, CrossBits(63)),
     path("cost-in-double", 90..=ANY, 1..=3_000_000, CostInDouble),
     path("pay-64-bits", 1..=ANY, 1..=100_000_000, PayBits(64)),
-    // Off by one at their own thresholds.
+    // Off by one at the fast path's own limit on N or on the values.
     path("value-16-bits", 900..=ANY, 1..=65_536, ValueBits(16)),
     path("table-one-short", 12_000..=ANY, 1..=1000, LosesValue(1000)),
     path("array-one-short", 1..=3500, 1..=TOP, Capacity(3499)),
     path("number-16-bits", 1..=65_536, 1..=777, NumberBits(16)),
     path("between-two-paths", 75_000..=75_000, 1..=TOP, Capacity(0)),
-    // Mixed bugs.
+    // Miscellaneous bugs.
     path("last-chunk-start", 33_333..=ANY, 1..=TOP, LosesLastChunkStart { chunk: 4096 }),
     path("salary-24-bits", 450..=ANY, 1..=20_000_000, ValueBits(24)),
     path("key-20-places", 2222..=ANY, 1..=1100, KeyPlaces(20)),

@@ -1,4 +1,5 @@
-//! Times each component of a campaign, run alone, on each rare bug.
+//! `hiring-zoo parts`: times how long each part of a fuzzing campaign (a fuzz target, or random
+//! sampling) takes alone to find each of the injected bugs that `verify` may miss.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -112,7 +113,7 @@ fn fuzzer(executable: &Path, bug: &str, seed: u64, folder: &Path) -> Command {
     let mut command = Command::new(executable);
     command.current_dir(folder).env(FAULT_VARIABLE, bug).env("RUST_BACKTRACE", "0");
     command.args([format!("-max_total_time={SECONDS_ALONE}"), format!("-seed={seed}")]);
-    // Of a campaign's flags, this one changes which inputs are tried.
+    // Of the libFuzzer flags that a campaign passes, this one changes which inputs are tried.
     command.arg("-entropic_scale_per_exec_time=1");
     command
 }

@@ -1,5 +1,5 @@
 //! `hiring-zoo opening` and `table`: checks that the initial cases of `hiring stress`, which every
-//! default run completes, catch each wrong solution of the zoo.
+//! default run completes, catch each of this crate's wrong solutions.
 
 use std::time::Duration;
 

@@ -1,5 +1,4 @@
-//! `hiring-zoo gate` and `night`: runs the real `verify` and `fuzz` on bugs injected into the
-//! solver.
+//! `hiring-zoo gate` and `night`: run the real `hiring verify` and `hiring fuzz` on injected bugs.
 
 use std::fs;
 use std::process::Stdio;
@@ -17,8 +16,8 @@ use serde_json::Value;
 const CAMPAIGN_TIME: &str = "5m";
 const RARE_TIME: &str = "10m";
 
-/// Builds the copy with all bugs injected. Also returns the bugs to try: `all` but the stale ones,
-/// narrowed to `only` if that is not empty.
+/// Builds a copy of the checkout with all bugs injected. Also returns the bugs to try: those in
+/// `all` that could still be injected, narrowed to `only` if `only` is not empty.
 pub fn inject(
     all: impl Iterator<Item = &'static str>,
     only: &[String],
@@ -137,8 +136,7 @@ pub fn gate(seeds: u64, only: &[String]) -> Result<()> {
     Ok(())
 }
 
-/// Runs a campaign with no seed inputs until its first finding or until `time`, and returns its
-/// report.
+/// Runs `hiring fuzz` with no seed inputs for `time` or until a finding, and returns its report.
 fn campaign(copy: &Planted, bug: &str, time: &str) -> Result<Value> {
     for folder in ["findings", "fuzz/corpus", "fuzz/work/artifacts"] {
         let _ = fs::remove_dir_all(copy.root.join(folder));

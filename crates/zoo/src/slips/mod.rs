@@ -14,7 +14,7 @@ pub struct Slip {
     pub name: &'static str,
     pub(crate) file: &'static str,
     pub(crate) anchor: Anchor,
-    /// The buggy code. If it has several lines, `@` marks the line that a fix would edit.
+    /// The buggy code. If it has several lines, an `@` may mark the line that a fix would edit.
     pub(crate) code: &'static str,
 }
 
@@ -36,7 +36,7 @@ pub static SLIPS: &[Slip] = &[
         anchor: Anchor::InPlaceOf("rate_of(last, u64::div_ceil)"),
         code: "rate_of(last, u64::over)",
     },
-    // A rate that is rounded across a bucket's edge then lies outside the bucket's bounds.
+    // Drops the rounding margin, so a rate near a bucket's edge can lie outside its bounds.
     Slip {
         name: "float-margin-dropped",
         file: "solver/src/scale.rs",
@@ -59,7 +59,7 @@ pub static SLIPS: &[Slip] = &[
                 return Solution { team: (1..=workers.len() as u32).collect(), cost: pay(units(1)), rate: pay(1) };
             }",
     },
-    // A test for sorted salaries reads one worker past the end of a sorted input, to no effect.
+    // A check for sorted salaries reads one worker past the end of the input. The answer is right.
     Slip {
         name: "unchecked-read-past-the-end",
         file: "solver/src/lib.rs",
@@ -142,7 +142,7 @@ pub static SLIPS: &[Slip] = &[
             @ leaving = ((total - affordable as u64) as u32).div_ceil(cutoff);
             return (Offer { rate, count: count - leaving as usize, total: without(leaving), cutoff }, held - leaving);",
     },
-    // Assumes that a bucket has a single rate if its first workers do.
+    // Assumes that all workers in a bucket have the same rate if the first ones do.
     Slip {
         name: "only-rate-from-a-prefix",
         file: "solver/src/buckets.rs",
@@ -161,7 +161,8 @@ pub static SLIPS: &[Slip] = &[
             let onward = bounds.iter().skip_while(|row| row.row < first.row);
             @ onward.take_while(|row| *row.count.end() >= assured).last().unwrap_or(first)",
     },
-    // Skips a chunk with no cell before the window's last cell, though that cell is in the window.
+    // Skips a chunk of workers if none is in a grid cell before the window's last cell, though that
+    // last cell is in the window too.
     Slip {
         name: "window-skips-its-corner",
         file: "solver/src/window.rs",
@@ -182,7 +183,7 @@ pub static SLIPS: &[Slip] = &[
             let used = last.map_or(rows, |last| last + 1);
             @ own.iter_mut().zip(&other[..used]).for_each(|(own, other)| add_row(own, other))",
     },
-    // A common factor of wide salaries is divided out of W too, which loses a fraction.
+    // Divides large salaries by their common factor, and W too, which loses W's remainder.
     Slip {
         name: "salary-factor-floors-budget",
         file: "solver/src/lib.rs",
@@ -202,7 +203,7 @@ pub static SLIPS: &[Slip] = &[
                 }
             }",
     },
-    // If both S and S/Q rise along the input, hires only its first workers, though a later Q may be lower.
+    // If both S and S/Q rise along the input, hires only a prefix, though a later Q may be lower.
     Slip {
         name: "rising-input-takes-a-prefix",
         file: "solver/src/lib.rs",
@@ -232,8 +233,7 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&Instance::new(instance.budget(), alike.collect()).unwrap(), Method::Heap);
             }",
     },
-    // A counting shortcut for small values and equal Q lets the higher salary win a tie on team
-    // size.
+    // A shortcut for small values and equal Q breaks a tie on team size toward the higher salary.
     Slip {
         name: "equal-q-keeps-last-tie",
         file: "solver/src/lib.rs",
@@ -307,7 +307,7 @@ pub static SLIPS: &[Slip] = &[
                 return solve_with(&Instance::new(instance.budget(), packed.collect()).unwrap(), Method::Heap);
             }",
     },
-    // The SIMD parser lacks the pattern for an empty line. This matters only after 16 in a row.
+    // The SIMD parser lacks the pattern for an empty line, which shows only after 16 in a row.
     Slip {
         name: "empty-lines-fit-no-layout",
         file: "crates/problem/src/text/vector/short.rs",
@@ -399,14 +399,14 @@ pub static SLIPS: &[Slip] = &[
                 return team.iter().try_for_each(|number| writeln!(out, \"{}\", number % 1_000_000));
             }",
     },
-    // The decoder goes on while one byte of room is left, where a character may need three.
+    // The UTF-16 decoder continues while one output byte is free, but a character may need three.
     Slip {
         name: "utf16-fills-the-last-byte",
         file: "crates/problem/src/text/encoding.rs",
         anchor: Anchor::InPlaceOf("len + 3 <= out.len()"),
         code: "len < out.len()",
     },
-    // Blanks are skipped by a test that leaves out the vertical tab, so the loop never advances.
+    // The test that skips whitespace omits the vertical tab, so the loop never gets past one.
     Slip {
         name: "reader-stalls-on-vertical-tab",
         file: "crates/problem/src/text/scanner.rs",
@@ -416,7 +416,7 @@ pub static SLIPS: &[Slip] = &[
                 @ self.start -= std::hint::black_box(len);
             }",
     },
-    // A full batch goes out by one `write`, which may take only a part of it.
+    // A full batch is printed with a single `write`, which may write only part of it.
     Slip {
         name: "full-batch-written-once",
         file: "crates/problem/src/text/digits.rs",
@@ -427,7 +427,7 @@ pub static SLIPS: &[Slip] = &[
                 continue;
             }",
     },
-    // A named input is read only to the length in its metadata, which is zero for a pipe.
+    // An input given by path is read only up to the length in its metadata, which is 0 for a pipe.
     Slip {
         name: "file-read-to-its-length",
         file: "cli/src/input.rs",

@@ -1,11 +1,11 @@
-//! Injected bugs that `verify` may miss, because they need a coincidence or an invalid input.
-//! Together with the rare fast paths, they measure fuzzing campaigns.
+//! Injected bugs that `verify` may miss, because they need a coincidence or an invalid input. They
+//! and `RARE_PATHS` measure how well fuzzing campaigns find bugs.
 
 use super::{Anchor, SHORTCUT, Slip};
 
 /// Every rare injected bug.
 pub static RARE_SLIPS: &[Slip] = &[
-    // A scratch area that is exactly full loses its last worker. No literal gives its size away.
+    // A scratch buffer that is exactly full loses its last worker. Its size is not a literal.
     Slip {
         name: "full-scratch-loses-last",
         file: "solver/src/lib.rs",
@@ -17,7 +17,7 @@ pub static RARE_SLIPS: &[Slip] = &[
                 return solve_with(&Instance::new(instance.budget(), kept).unwrap(), Method::Shelves);
             }",
     },
-    // Evenly falling salaries are stored as a step in a byte, and negating -128 overflows.
+    // Evenly falling salaries are stored as a signed one-byte difference; negating -128 overflows.
     Slip {
         name: "lowest-step-flips-sign",
         file: "solver/src/lib.rs",
@@ -45,14 +45,14 @@ pub static RARE_SLIPS: &[Slip] = &[
                 return Ordering::Equal;
             }",
     },
-    // The test for eight digits at once lets the character after `9` through.
+    // The check of eight digits at once also accepts `:`, the character after `9`.
     Slip {
         name: "colon-is-a-digit",
         file: "crates/problem/src/text/digits.rs",
         anchor: Anchor::InPlaceOf("EACH_BYTE * 0x76"),
         code: "EACH_BYTE * 0x75",
     },
-    // The vector reader keeps the low 32 bits of a number that is too large.
+    // The SIMD parser keeps the low 32 bits of a number that is too large.
     Slip {
         name: "ten-digits-wrap",
         file: "crates/problem/src/text/vector/long.rs",

@@ -1,5 +1,5 @@
 //! A correct solution that differs from the heap method. Each worker in turn is hired and sets the
-//! rate. The rest of the team is counted from a histogram of Q, which has a sum for each block.
+//! rate. The rest of the team is counted from a histogram of Q, with subtotals for blocks of Q.
 
 use hiring_problem::Instance;
 
@@ -34,7 +34,7 @@ pub(crate) fn solve(instance: &Instance, steps: &mut Steps) -> Result<Vec<u32>, 
     Ok([all[place]].iter().chain(&all[..others as usize]).map(|each| each.number).collect())
 }
 
-/// How many of the smallest Q fit in `left` units, and how many units remain.
+/// How many workers, smallest Q first, fit in a total Q of `left`, and how much of `left` remains.
 fn most_within(with_q: &[i64], blocks: &[(i64, i64)], mut left: i64) -> (i64, i64) {
     let (mut count, mut first) = (0, 0);
     for &(workers, units) in blocks {

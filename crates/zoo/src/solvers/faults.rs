@@ -1,4 +1,4 @@
-//! The bugs of the zoo's wrong solutions. In the descriptions, T is the team's sum of Q.
+//! The bugs of the wrong solutions, one each. In the descriptions, T is the team's sum of Q.
 
 macro_rules! faults {
     ($($fault:ident $name:literal $description:literal)*) => {

@@ -1,5 +1,5 @@
-//! The zoo's whole solutions for contest limits, wrong and correct. This folder is compiled into a
-//! copy of the solver, so it must not use the rest of the zoo.
+//! Complete solutions for contest limits, both wrong and correct. This folder is compiled into a
+//! copy of the solver, so it must not use the rest of this crate.
 
 mod blocks;
 mod faults;

@@ -54,8 +54,7 @@ fn sort_naively(
     if !steps.are_counted() {
         return quicksort(all, pivot_of, compare_rates, steps);
     }
-    // When only counting steps, sort the ranks of the rates: the steps are the same, but far
-    // cheaper.
+    // To count steps, sort the rates' integer ranks: the same comparisons, but each far cheaper.
     let mut ranks = vec![0_u32; all.len()];
     all.sort_by(compare_rates);
     for (rank, peers) in (0..).zip(all.chunk_by(|left, right| compare_rates(left, right).is_eq())) {
@@ -64,7 +63,7 @@ fn sort_naively(
     quicksort(&mut ranks, pivot_of, u32::cmp, steps)
 }
 
-/// Three-way quicksort, so that only a bad pivot can make it quadratic, and equal keys cannot.
+/// Quicksort with a three-way partition, so that bad pivots make it quadratic but equal keys don't.
 fn quicksort<T: Copy>(
     mut rest: &mut [T],
     pivot_of: fn(usize) -> usize,
@@ -100,8 +99,7 @@ fn quicksort<T: Copy>(
         }
         let (left, right) = rest.split_at_mut(high);
         let left = &mut left[..low];
-        // Recurse into the shorter part, so that a bad pivot costs time but never overflows the
-        // stack.
+        // Recurse into the shorter part, so that bad pivots cannot overflow the stack.
         let (shorter, longer) =
             if left.len() < right.len() { (left, right) } else { (right, left) };
         quicksort(shorter, pivot_of, compare, steps)?;
@@ -110,8 +108,8 @@ fn quicksort<T: Copy>(
     Ok(())
 }
 
-/// How many items at the start are less than the pivot. Whole chunks are tested first, which the
-/// compiler does several items at a time.
+/// How many items at the start are less than the pivot. Whole chunks are tested first, since the
+/// compiler can vectorise that test.
 fn lesser_run<T>(items: &[T], pivot: &T, compare: impl Fn(&T, &T) -> Ordering) -> usize {
     const CHUNK: usize = 16;
     let is_less = |item: &T| compare(item, pivot).is_lt();

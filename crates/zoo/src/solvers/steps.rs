@@ -1,9 +1,9 @@
 //! Counts a solution's steps, so that "too slow" means the same on every machine.
 
-/// A solver has taken more steps than a contest's time limit has room for.
+/// A solver has taken more steps than fit in a contest's time limit.
 pub(crate) struct TooSlow;
 
-/// A step is a comparison, or moving sixteen numbers: about a nanosecond or two.
+/// A budget of steps. One step is a comparison, or a move of sixteen numbers: a nanosecond or two.
 pub(crate) enum Steps {
     /// No limit. Slow work is really done.
     Uncounted,

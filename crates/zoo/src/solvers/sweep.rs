@@ -1,5 +1,4 @@
-//! The usual heap solution for contest limits, exact except for the one [`Fault`] that is switched
-//! on.
+//! The usual heap solution for contest limits, exact except for the one [`Fault`] that is enabled.
 
 use std::cmp::Reverse;
 use std::collections::HashSet;

@@ -34,7 +34,7 @@ impl<A: Arithmetic> Arithmetic for Patched<A> {
     }
 }
 
-/// The faulty decision, given that `solve` answers `instance` wrongly with `suspect`.
+/// The decision at fault, given that `solve` gets `instance` wrong with the `suspect` arithmetic.
 pub(crate) fn blame<A: Arithmetic>(
     instance: &Instance,
     suspect: A,
@@ -46,7 +46,8 @@ pub(crate) fn blame<A: Arithmetic>(
         let answer = panics::catch(|| solve(patched));
         answer.is_ok_and(|answer| matches!(judge(instance, &optimum, &answer), Ok(None)))
     };
-    // The answer is right with nothing swapped, so the bug is on a path that a forced method skips.
+    // If the answer is right with nothing swapped, the bug is on a path that `solve` skips here,
+    // since it forces a method.
     if is_cured_by(false, false) {
         return None;
     }
@@ -69,7 +70,7 @@ mod tests {
     use super::*;
     use crate::mistakes::sweep;
 
-    /// Refuses an exact budget, and compares costs in 64 bits.
+    /// Has two bugs: rejects a team that costs exactly W, and compares costs in 64 bits.
     #[derive(Clone, Copy)]
     struct TwiceWrong;
 

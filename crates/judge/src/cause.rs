@@ -1,4 +1,4 @@
-//! Why a subject failed. Failures with the same cause count as one bug.
+//! Why a program under test failed. Failures with the same cause count as one bug.
 
 use std::fmt;
 
@@ -21,11 +21,11 @@ pub enum Decision {
     RateComparison,
 }
 
-/// Why a subject failed. It prints as the `cause` of a finding, and parses back from that text.
+/// Why a program failed. It prints as the `cause` of a finding, and parses back from that text.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Cause {
-    /// Nothing is known but the verdict.
+    /// Only the kind of verdict is known.
     Verdict(VerdictKind),
     /// The best team costs exactly W, and the answer is right with a budget of W + 1.
     ExactBudget,
@@ -35,7 +35,7 @@ pub enum Cause {
     Panic(String),
     /// The failure shows only in the fuzz target's build.
     UnderFuzzer(Box<Cause>),
-    /// Anything else, in words: a signal, a broken rule.
+    /// Any other cause, as text, such as a signal or a violated property.
     Other(String),
 }
 

@@ -12,13 +12,13 @@ const MAX: u32 = u32::MAX;
 const SAMPLE: [(u32, u32); 4] = [(5, 1000), (10, 100), (8, 10), (20, 1)];
 /// Teamed with worker 3, worker 1 costs just over `MAX + 1`, and worker 2 one part in 2^64 more.
 const NEAR_TIE: [(u32, u32); 3] = [(MAX, MAX - 1), (MAX, MAX - 2), (1, 1)];
-/// Numbers of unaffordable workers to append, so that three, two and then one oracle answers.
+/// How many unaffordable workers to append, so that three, two or just one oracle is asked.
 const PADDINGS: [usize; 3] = [0, 100, 20_000];
 
 /// The workers, the budget, an answer and its verdict.
 type Row = (&'static [(u32, u32)], u64, Answer, Option<VerdictKind>);
 
-/// An answer, and what is wrong with it.
+/// An answer to an input, with the verdict that the judge must give.
 pub struct KnownAnswer {
     /// A description, for error messages.
     pub name: String,
@@ -30,7 +30,7 @@ pub struct KnownAnswer {
     pub verdict: Option<VerdictKind>,
 }
 
-/// Answers for each verdict on a team, wrong by wide and narrow margins, on small and large inputs.
+/// Right answers and each kind of wrong one, by wide and narrow margins, on small and large inputs.
 pub fn known_answers() -> Vec<KnownAnswer> {
     let max = u64::from(MAX);
     let stating = |cost: u128| Answer { team: vec![2, 3], cost: Cost::new(cost, 1) };
@@ -62,7 +62,7 @@ pub fn known_answers() -> Vec<KnownAnswer> {
     all
 }
 
-/// Checks the verdicts on what only our own solver states: its rate, its order and its text.
+/// Self-tests the checks that apply only to our own solver: its rate, team order and output text.
 pub fn check_own_rules() -> Result<(), String> {
     let instance = Instance::from_pairs(100, &SAMPLE).expect("no value is zero");
     let json = |team: &str, rate: &str, left: &str| {

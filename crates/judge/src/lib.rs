@@ -12,8 +12,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// This crate also holds the call modes of our solver, and the properties that fuzz targets assert.
-// It starts no process and depends on no fuzz engine.
+// This crate also holds the call modes (the ways in which tests call our solver) and the properties
+// that fuzz targets assert. It starts no process and depends on no fuzz engine.
 
 mod blame;
 mod call_mode;

@@ -1,5 +1,5 @@
-//! Models of common mistakes: the heap method with one bug each. If a model reproduces a subject's
-//! wrong answer, the report gives it as a hint. No verdict depends on a model.
+//! Models of common mistakes: the heap method with one bug each. If a model reproduces a tested
+//! program's wrong answer, the report names the mistake as a hint. No verdict depends on a model.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -27,13 +27,13 @@ pub enum Mistake {
 /// A rate as the bits of a float. Positive floats sort as their bits do.
 type RoundedRate = fn(Worker) -> u64;
 
-/// A quantity's name, and its formula in `[S, Q, sum of Q, W]`. S and Q are those that set the
-/// rate.
+/// A quantity's name, and its formula over `[S, Q, sum of Q, W]`. S and Q belong to the team's
+/// highest-rate member.
 type Quantity = (&'static str, fn([i128; 4]) -> i128);
 
 type Wrap = fn(i128) -> i128;
 
-/// A signed number that has wrapped around may go on as a negative one, or as a huge unsigned one.
+/// The bits of magnitude, and the wrap: to `i32`, to `i32` and then widened to `u64`, or to `u32`.
 const WRAPS: [(u32, Wrap); 3] = [
     (31, |value| (value as i32).into()),
     (31, |value| (value as i32 as u64).into()),
@@ -54,7 +54,7 @@ const QUANTITIES: [Quantity; 5] = [
 ];
 
 impl Mistake {
-    /// A mistake whose model hires as many as `wrong_team` for the same cost, if there is one.
+    /// The mistake, if any, whose model gives a team of the same size and cost as `wrong_team`.
     pub fn behind(instance: &Instance, best_team: &[u32], wrong_team: &[u32]) -> Option<Self> {
         let outcome = |team: &[u32]| Some((team.len(), price_of(instance, team).ok()?));
         let wrong = outcome(wrong_team)?;
@@ -67,7 +67,7 @@ impl Mistake {
         let rounding = floats.into_iter().find(|(_, rounded)| {
             is_same(sweep(instance, Narrow::NONE, |it| (rounded(it), !Price::rate_order(it))))
         });
-        // Prefer this explanation: it needs almost equal rates, which seldom occur by chance.
+        // Prefer rounding to overflow: it needs almost equal rates, which seldom occur by chance.
         if let Some((name, _)) = rounding {
             return Some(Self::RoundedRates(name));
         }
@@ -77,8 +77,8 @@ impl Mistake {
     }
 }
 
-/// Overflow models for the quantities that are close to their type's limit, where shrinking stops.
-/// Far past the limit every model gives a wrong team, which may match the subject's by chance.
+/// Overflow models for the quantities that are near a 32-bit limit, as they are in a shrunk input.
+/// Far past the limit every model gives a wrong team, which may match the program's by chance.
 fn narrow_models(instance: &Instance, best_team: &[u32]) -> Vec<Narrow> {
     let team = best_team.iter().map(|&number| instance.workers()[number as usize - 1]);
     let total: u64 = team.clone().map(|member| u64::from(member.qualification)).sum();
@@ -89,7 +89,7 @@ fn narrow_models(instance: &Instance, best_team: &[u32]) -> Vec<Narrow> {
     for (quantity, (_, value_of)) in QUANTITIES.into_iter().enumerate() {
         let value = value_of(operands(rate, total, instance.budget()));
         for (bits, wrap) in WRAPS {
-            // A budget that wraps to a huge number hires everybody, as many other mistakes do.
+            // Skip a budget that wraps to a huge number: it hires everybody, as many other bugs do.
             let has_endless_funds = ![TOTAL, PAY].contains(&quantity) && wrap(1 << 31) > 1 << 32;
             if value.abs_diff(1 << bits) >= 1 << (bits - 9) || has_endless_funds {
                 continue;

@@ -7,7 +7,7 @@ use crate::{HarnessError, price_of};
 
 /// The exhaustive oracle takes about a millisecond at this size, and doubles with each worker.
 const EXHAUSTIVE_UP_TO_WORKERS: usize = 20;
-/// Past this the ranked oracle answers alone, since the reference takes several times as long.
+/// Above this size only `ranked` is asked, since `reference` takes several times as long.
 const REFERENCE_UP_TO_WORKERS: usize = 2000;
 
 /// The best team. Every oracle that is quick at this size is asked, and they must agree.
@@ -33,7 +33,7 @@ pub fn ask_exhaustive(instance: &Instance) -> Option<Optimum> {
     suits_exhaustive(instance).then(|| exhaustive(instance).ok())?
 }
 
-/// Whether [`ask_exhaustive`] answers.
+/// Whether the instance is small enough for [`ask_exhaustive`] to return an answer.
 pub fn suits_exhaustive(instance: &Instance) -> bool {
     instance.workers().len() <= EXHAUSTIVE_UP_TO_WORKERS
 }
@@ -51,7 +51,7 @@ fn reconcile(
             return Err(HarnessError::Broken(cause));
         }
     }
-    // Check the oracle's own team, or a wrong oracle would get a right subject blamed.
+    // Check the oracle's own team too, or an oracle's bug would be blamed on a correct program.
     let is_affordable = optimum.price.ceil() <= instance.budget().into();
     if price_of(instance, &optimum.team) != Ok(optimum.price) || !is_affordable {
         let cause = format!("the oracle cannot show its team of {}", describe(&optimum));

@@ -7,7 +7,7 @@ use std::sync::Once;
 
 use crate::Verdict;
 
-/// How the standard library's checks of `unsafe` code begin their message.
+/// The prefix of the panic message from the standard library's debug checks of `unsafe` code.
 #[doc(hidden)]
 pub const BROKEN_PRECONDITION: &str = "unsafe precondition(s) violated";
 
@@ -16,7 +16,7 @@ thread_local! {
     static CAUGHT_AT: Cell<Option<String>> = const { Cell::new(None) };
 }
 
-/// Runs `work`, and returns its panic as a verdict. Other panics still reach the previous hook.
+/// Runs `work`, and turns a panic in it into a verdict. Panics elsewhere are reported as usual.
 pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Verdict> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {

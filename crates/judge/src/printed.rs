@@ -1,4 +1,4 @@
-//! Reads what `hiring solve` has printed, and checks all that it says besides the team.
+//! Parses the output of `hiring solve`, and checks its format, rate, wages and money left.
 
 use hiring_oracle::text::{read_team, team_bytes};
 use hiring_problem::{Answer, Cost, Instance, Worker};

@@ -1,4 +1,4 @@
-//! The options of a call mode. No answer may depend on them.
+//! The options of a call mode (one way to call the solver). No answer may depend on them.
 
 use hiring_gen::Rng;
 use hiring_gen::text::{Delivery, Spelling};
@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 /// as solving hundreds of workers.
 const THREADS_OFTEN_FROM_WORKERS: u64 = 8;
 
-/// The options of a call mode. The default is what most users have: strict text, read whole, and
-/// the solver as it ships.
+/// The options of a call mode: formatting, chunking and tuning. The default is what most users
+/// have: the contest's exact layout, reads and writes served in full, and the solver as it ships.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -21,7 +21,8 @@ pub struct Setup {
     pub delivery: Delivery,
     /// The tuning parameters. If they are set, the solver also checks its shortcuts' invariants.
     pub knobs: Option<Knobs>,
-    /// If set, the readers also get the input and the team, each corrupted with this seed.
+    /// If set, the text readers are also tested on copies of the input and of the team that are
+    /// corrupted using this seed.
     #[doc(hidden)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub damage: Option<u64>,
@@ -38,8 +39,8 @@ impl Setup {
         }
     }
 
-    /// Random tuning parameters, small enough to split `workers` workers into several blocks,
-    /// pieces and strides.
+    /// Random tuning parameters, small enough that the solver splits even an input of `workers`
+    /// workers into several chunks.
     pub(crate) fn random_tuning(seed: u64, workers: usize) -> Self {
         let mut rng = Rng::new([seed, 6, 0, 0]);
         let mut knobs = Knobs::default();
@@ -78,7 +79,7 @@ impl Setup {
         simpler
     }
 
-    /// A label and a line for each part that is not the default.
+    /// A label and a description for each of formatting, chunking and tuning if not the default.
     pub fn describe(self) -> Vec<(&'static str, String)> {
         let mut rows = Vec::new();
         if self.spelling != Spelling::default() {
@@ -94,7 +95,7 @@ impl Setup {
     }
 }
 
-/// Drops the parameters that the solver no longer describes, which a stored finding may have.
+/// Resets any parameter that the solver's `DESCRIPTION` does not list. An old finding may set one.
 pub(crate) fn without_unknown_parameters(mut knobs: Knobs) -> Knobs {
     let mut kept = Knobs::default();
     for parameter in DESCRIPTION.parameters {

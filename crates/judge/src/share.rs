@@ -1,17 +1,17 @@
-//! The share of a run's cases that get a check which is too slow for all of them.
+//! Selects the fraction of cases that get a check which is too slow to run on all of them.
 
-/// One case in n, with a separate n for each range of N. [`Share::NEVER`] leaves a range out.
+/// A sampling rate, "one case in n", for each of five size ranges. [`Share::NEVER`] skips a range.
 #[derive(Clone, Copy, Debug)]
 pub struct Share([u64; 5]);
 
-/// The most workers in each range but the last.
+/// The largest worker count of each range except the last, which is unbounded.
 const RANGE_ENDS: [usize; 4] = [4, 1000, 20_000, 1_000_000];
 
 impl Share {
     /// The n that selects no case.
     pub const NEVER: u64 = 0;
 
-    /// Takes n for up to 4, 1,000, 20,000 and 1,000,000 workers, and for more.
+    /// Takes one n per range: up to 4, 1,000, 20,000 and 1,000,000 workers, and above that.
     pub const fn one_in(cases: [u64; 5]) -> Self {
         Self(cases)
     }

@@ -1,4 +1,4 @@
-//! Checks what our solver states besides its team and its cost.
+//! Checks the rate that our solver states, and that it lists its team in ascending order.
 
 use hiring_oracle::Price;
 use hiring_problem::{Cost, Instance};

@@ -1,4 +1,4 @@
-//! The ways in which a subject can be wrong.
+//! Verdicts: the ways in which a program under test can fail.
 
 use std::fmt;
 
@@ -29,13 +29,13 @@ pub enum VerdictKind {
     MemoryLimit,
     /// A program printed far more than any answer needs.
     OutputLimit,
-    /// The subject failed on an input, and then passed on it.
+    /// The program under test failed on an input, and then passed on the same input.
     Flaky,
-    /// A part of the solver or a reader broke a property, outside any whole answer.
+    /// Any other check of our solver failed, as of its arithmetic, its readers or its team's order.
     BrokenProperty,
-    /// The solver's stated rate is not its team's.
+    /// The rate that the solver states is not the rate that its team is paid at.
     WrongRate,
-    /// The answer is right, but came much later than from an earlier revision.
+    /// The answer is right, but took much longer than with an earlier revision of the solver.
     Slower,
 }
 

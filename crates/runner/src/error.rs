@@ -15,7 +15,7 @@ pub enum RunError {
 }
 
 impl RunError {
-    /// For `map_err`: a failed `operation`, which is a verb phrase.
+    /// For `map_err`: builds the error "cannot `operation`: cause".
     pub(crate) fn failed_to<E: std::fmt::Display>(operation: &str) -> impl FnOnce(E) -> Self {
         move |cause| Self::Broken(format!("cannot {operation}: {cause}"))
     }

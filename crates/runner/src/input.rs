@@ -35,7 +35,8 @@ impl Input {
         Ok(self.file.try_clone().map_err(RunError::failed_to("store the input"))?.into())
     }
 
-    /// Also counts opening `/dev/stdin` or `copy`, or memory-mapping the input, as a touch.
+    /// Starts to count these as touches too: opening `/dev/stdin` or `copy` (the input as a named
+    /// file), and memory-mapping the input.
     pub fn watch(&mut self, copy: Option<&Path>) {
         let _ = self.file.set_times(std::fs::FileTimes::new().set_accessed(std::time::UNIX_EPOCH));
         self.openings = watch_openings(&self.file, copy);

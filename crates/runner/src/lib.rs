@@ -37,5 +37,5 @@ pub use usage::peak_bytes;
 /// Returns true once the current work should stop.
 pub type Cancel<'a> = &'a (dyn Fn() -> bool + Sync);
 
-// Ties a build to its checkout: see `.cargo/config.toml`.
+// Makes cargo rebuild when checkouts share a target folder: see `.cargo/config.toml`.
 const _: Option<&str> = option_env!("HIRING_CHECKOUT");

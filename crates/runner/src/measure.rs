@@ -23,7 +23,7 @@ pub struct RunTime {
     pub cpu: Option<CpuTime>,
 }
 
-/// For how long a process ran on a core.
+/// How long a process ran on a core.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct CpuTime {
@@ -72,7 +72,7 @@ pub fn measure_peak_bytes(mut command: Command, stop: Cancel<'_>) -> io::Result<
         is_released = is_released || is_asleep(child.id()).unwrap_or(true);
         peak = peak.max(peak_bytes(child.id()));
         if is_released {
-            // An error says only that the pipe is empty.
+            // A read error only means that the pipe is empty.
             let _ = output.read(&mut discarded);
         }
         Ok(kill_if(stop()))
@@ -143,7 +143,7 @@ mod tests {
         assert!(alone.main_thread > Duration::ZERO);
         assert_eq!(alone.other_threads, Duration::ZERO);
 
-        // The test runner gives each test a thread of its own.
+        // Rerun this test binary as a threaded child: libtest gives each test its own thread.
         let mut threaded = Command::new(std::env::current_exe().unwrap());
         threaded.args(["--test-threads=2", "a_failed_run_is_no_measurement"]);
         let threaded = measure_time(threaded, &|| false).unwrap().cpu.unwrap();

@@ -1,8 +1,8 @@
-//! Mirrors the user's folder into a private one, so that a command works there as usual but cannot
-//! overwrite the user's files by a relative path.
+//! Mirrors the user's folder into a private one, so that a command works there as usual but the
+//! files that it writes stay private, unless it writes through one of the symlinks.
 //!
-//! Folders are recreated. Code is symlinked, since a program may locate its modules by its real
-//! path. Any other file is copied or left out.
+//! Folders are recreated, except that those of build tools are symlinked. Code is symlinked too,
+//! since a program may locate its modules by its real path. Any other file is copied or left out.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File, Metadata};
@@ -13,9 +13,9 @@ use std::path::{Path, PathBuf};
 use crate::ProgramSpec;
 use crate::build::{is_executable, starts_with};
 
-/// Begins the name of each private folder. Such folders are never mirrored themselves.
+/// The name prefix of our private folders, which are never mirrored themselves.
 pub(crate) const SCRATCH_PREFIX: &str = "hiring-run-";
-/// Files that a command may load by a relative path without naming them.
+/// Extensions of code files, which a program may load although the command line does not name them.
 const CODE_ENDINGS: [&str; 12] =
     ["class", "jar", "py", "js", "rb", "pl", "sh", "toml", "lock", "so", "dylib", "dll"];
 /// A folder with one of these files belongs to a build tool, and is symlinked as a whole.
@@ -23,7 +23,7 @@ const TOOL_MARKS: [&str; 2] = ["CACHEDIR.TAG", "pyvenv.cfg"];
 const TOOL_FOLDERS: [&str; 2] = ["node_modules", ".git"];
 /// A larger file of only numbers is test data, and is copied only if the command names it.
 const MAX_DATA_BYTES: u64 = 64 << 10;
-/// The limit on files that the command does not name. The user's folder may be their whole home.
+/// The most bytes copied of files that the command does not name. The user's folder may be `$HOME`.
 const MAX_COPIED_BYTES: u64 = 256 << 20;
 
 /// How many of the user's files are mirrored, besides the files that the command names.
@@ -31,13 +31,14 @@ const MAX_COPIED_BYTES: u64 = 256 << 20;
 pub(crate) struct MirrorLimits {
     /// How many of the folders above the user's are mirrored too.
     pub levels_up: usize,
-    /// No further subfolder is filled after this many entries.
+    /// Mirroring stops after this many entries, except in the user's folder itself and in folders
+    /// that the command names.
     max_entries: usize,
     max_file_bytes: u64,
 }
 
 impl MirrorLimits {
-    /// Quick to make, and enough for nearly any program.
+    /// The default: quick to mirror, and enough for nearly any program.
     pub const USUAL: Self = Self { levels_up: 0, max_entries: 2000, max_file_bytes: 64 << 10 };
 
     /// For a project with large files, or with parts in parent folders.
@@ -52,8 +53,8 @@ pub(crate) struct Mirror {
     pub limits: MirrorLimits,
     /// The program's input and output files, relative to the user's folder. These are not mirrored.
     pub reserved: BTreeSet<PathBuf>,
-    /// Recognises task inputs, which are left out: a program might read a stale one instead of
-    /// ours.
+    /// Recognises task input files. They are left out, or the program might read one instead of the
+    /// input under test.
     pub is_input: fn(&Path) -> bool,
 }
 
@@ -117,8 +118,8 @@ impl Mirror {
         Ok(())
     }
 
-    /// Whether to copy a file that the command does not name. `in_own` is its path in the user's
-    /// folder. Task inputs in subfolders are kept: they are project tests, which a build may need.
+    /// Whether to copy a file that the command does not name. `in_own` is its path within the
+    /// user's folder. Task inputs in subfolders are copied: a build may need them as tests.
     fn is_wanted(&self, file: &Path, in_own: Option<&Path>) -> bool {
         let Some(bytes) = fs::metadata(file).ok().filter(Metadata::is_file).map(|it| it.len())
         else {
@@ -137,7 +138,7 @@ impl Mirror {
 fn copy(real: &Path, private: &Path) -> io::Result<u64> {
     let Some(metadata) = fs::metadata(real).ok().filter(Metadata::is_file) else { return Ok(0) };
     let Ok(bytes) = fs::copy(real, private) else { return Ok(0) };
-    // Keep the date, or a build tool would see the file as changed.
+    // Keep the mtime, or a build tool would see the file as changed.
     File::open(private)?.set_modified(metadata.modified()?)?;
     Ok(bytes)
 }
@@ -153,7 +154,8 @@ pub(crate) fn is_code(path: &Path) -> bool {
         || (is_executable(path) && starts_as_a_program(path))
 }
 
-/// Recognises a script, ELF or Mach-O file. On some file systems every file has the execute bit.
+/// Whether the file starts like a script, ELF or Mach-O file. The execute bit is not enough: some
+/// file systems set it on every file.
 fn starts_as_a_program(path: &Path) -> bool {
     [b"#!", b"\x7FE", b"\xCF\xFA", b"\xCA\xFE"].iter().any(|magic| starts_with(path, magic))
 }

@@ -3,9 +3,9 @@
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-/// Does `work` for each item and its index, on up to `jobs` threads. Items are begun in their order,
-/// and the results are in that order too. After an error no more are begun, and the error of the
-/// earliest item is returned.
+/// Calls `work` with each index and item, on up to `jobs` threads. Items start in order, and the
+/// results keep that order. After an error no further item starts, and the error with the lowest
+/// index is returned.
 pub fn map_in_parallel<Item: Sync, Value: Send, Error: Send>(
     items: &[Item],
     jobs: NonZeroUsize,

@@ -11,7 +11,7 @@ use crate::RunError;
 use crate::stderr::Stderr;
 
 pub(crate) struct Pipes {
-    /// Standard output and standard error, until each ends.
+    /// Standard output and standard error. Each becomes `None` at end of file.
     open: [Option<OwnedFd>; 2],
     pub stdout: Vec<u8>,
     pub stderr: Stderr,
@@ -23,7 +23,7 @@ impl Pipes {
         Self { open, stdout: Vec::new(), stderr: Stderr::default() }
     }
 
-    /// Waits for text or for `wake`, then reads once from each pipe. Returns the bytes read.
+    /// Waits for output or for `wake`, then reads each ready pipe once. Returns the byte count.
     pub fn read(&mut self, wake: Option<&OwnedFd>, timeout: Duration) -> Result<usize, RunError> {
         let [has_stdout, has_stderr] = self.wait(wake, timeout)?;
         let mut len = 0;

@@ -26,11 +26,11 @@ pub(crate) const EXITED: &str = "exited with code";
 const TICK: Duration = Duration::from_millis(5);
 /// A longer gap between two polls means that the harness was suspended, and is not counted.
 const MAX_POLL_GAP: Duration = Duration::from_millis(250);
-/// However busy the machine, a run ends at this many times its limit.
+/// However busy the machine, a run is stopped after this many times its time limit.
 const MAX_SLOWDOWN: u32 = 10;
 /// Enough reads to drain a pipe. A child that escaped its process group could write forever.
 const MAX_LEFTOVER_READS: usize = 64;
-/// What a command may use while it builds its program.
+/// The time and memory that a command such as `make run` may use while it builds its program.
 const BUILD_TIME: Duration = Duration::from_secs(600);
 const BUILD_MEMORY_BYTES: u64 = 4 << 30;
 /// A command is no longer building once its child processes have been idle for this long.
@@ -47,16 +47,16 @@ pub struct Bounds {
     pub output_bytes: usize,
 }
 
-/// How a run went wrong, whatever it printed.
+/// How a run failed, apart from whether its answer is right.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Failing {
-    /// Past [`Bounds::time`].
+    /// It exceeded [`Bounds::time`].
     Time,
-    /// Past [`Bounds::memory_bytes`].
+    /// It exceeded [`Bounds::memory_bytes`].
     Memory,
-    /// Past [`Bounds::output_bytes`].
+    /// It exceeded [`Bounds::output_bytes`].
     Output,
-    /// A sanitizer's report, a signal or an exit code other than 0, in words.
+    /// It ended with a sanitizer report, a signal or a non-zero exit code, as the text describes.
     Crash(String),
 }
 
@@ -215,7 +215,8 @@ impl RunMonitor {
             if let Some(failing) = self.broken_bound() {
                 return Ok(Some(failing));
             }
-            // A program that flushes every line would spend its time waking this thread.
+            // After many short reads, let the pipe fill up. Otherwise a program that flushes every
+            // line would spend its time waking this thread.
             short_reads += u64::from((1..1024).contains(&read));
             if short_reads > 32 && read < 16_384 {
                 std::thread::sleep(TICK / 20);
@@ -233,8 +234,8 @@ impl RunMonitor {
         self.pipes.stdout.len() > self.bounds.output_bytes
     }
 
-    /// Elapsed time minus the wait for a core. The wait is an estimate that favours the program, so
-    /// the result is never less than the measured CPU time.
+    /// Elapsed time minus the time spent waiting for a core. That wait may be overestimated, so the
+    /// measured CPU time serves as a lower bound.
     fn counted_time(&self) -> Duration {
         self.elapsed.saturating_sub(self.meter.time_lost()).max(self.meter.time_running)
     }
@@ -261,8 +262,8 @@ impl RunMonitor {
         let broken = broken.or_else(|| self.broken_bound());
         let time = self.counted_time();
         let (stdout, stderr) = (self.pipes.stdout, self.pipes.stderr.into_bytes());
-        // Half the limit is enough evidence, since the last sample was taken a while before the
-        // end.
+        // A stack past half its limit is enough to blame a segfault on stack overflow, since the
+        // last sample was taken a while before the end.
         let has_deep_stack = getrlimit(Resource::Stack)
             .current
             .is_some_and(|limit| self.meter.stack_bytes > limit / 2);

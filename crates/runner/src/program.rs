@@ -51,7 +51,8 @@ pub struct Runner {
 }
 
 impl Runner {
-    /// Finds the command, or builds the sources. Names in `spec` replace the `usual` ones.
+    /// Finds the command, or builds the sources. `usual` holds the default names of the input and
+    /// output files, which `spec` may override.
     pub fn prepare(
         mut spec: ProgramSpec,
         usual: FileNames,
@@ -80,12 +81,12 @@ impl Runner {
         Ok(Self { spec, built, sanitizer, work_dirs })
     }
 
-    /// Keeps the user's own inputs from the program, which might read one in place of ours.
+    /// Hides the user's files that match `is_input`, so the program cannot read the wrong input.
     pub fn hide_inputs(&mut self, is_input: fn(&Path) -> bool) {
         self.work_dirs.is_input = is_input;
     }
 
-    /// How long the first run took, if the command built the program in that run.
+    /// How long the first run took if it also built the program, as `make run` does, or else zero.
     pub fn build_time(&self) -> Duration {
         self.work_dirs.build_time.get().copied().unwrap_or_default()
     }
@@ -148,7 +149,7 @@ impl Runner {
         diagnosis.and_then(Result::ok).unwrap_or_default()
     }
 
-    /// A sanitizer report that proved harmless, if there was one.
+    /// The first sanitizer report that turned out harmless, such as one about `&v[n]`.
     pub fn harmless_fault(&self) -> Option<String> {
         self.sanitizer.get()?.as_ref()?.harmless_fault()
     }
@@ -158,9 +159,9 @@ impl Runner {
         self.sanitizer.get()?.as_ref()?.why_inconclusive.get()
     }
 
-    /// `file:line` of the first assignment in a C++ source that loses digits on `input`. Skips
-    /// assignments that also lose digits on `plain_input`, since those are deliberate, as in a
-    /// hash.
+    /// `file:line` of the first assignment in a C++ source that truncates an integer on `input`.
+    /// Skips assignments that also truncate on `plain_input`, a tiny input, since those are
+    /// deliberate, as in a hash.
     pub fn find_narrowing(
         &self,
         input: &[u8],
@@ -178,7 +179,8 @@ impl Runner {
         places_on(input)?.into_iter().find(|place| !meant.contains(place)).map(str::to_owned)
     }
 
-    /// Runs the program in a private folder. Failing before touching any input is a usage error.
+    /// Runs the program in a private folder. It is a usage error if the program cannot start: its
+    /// first run keeps failing before it touches the input.
     pub fn run(
         &self,
         input: &[u8],
@@ -197,7 +199,7 @@ impl Runner {
         command
     }
 
-    /// `command` starts one of the program's builds.
+    /// Runs `command`, which starts any build of the program, without the first-run set-up.
     fn run_command(
         &self,
         command: Command,

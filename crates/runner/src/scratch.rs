@@ -66,11 +66,11 @@ impl Scratch {
     pub fn store_input(&self, input: &[u8]) -> io::Result<()> {
         self.input.write_all_at(input, 0)?;
         self.input.set_len(input.len() as u64)?;
-        // Cargo runs a build script again whenever any file of the package has a new date.
+        // Keep the mtime fixed: cargo reruns a build script when any file's mtime changes.
         self.input.set_modified(SystemTime::UNIX_EPOCH)
     }
 
-    /// Keeps all current files except the output for later runs, such as the results of a build.
+    /// Makes `tidy` keep the files that exist now, such as a build's results, except output files.
     pub fn keep_new_files(&mut self) {
         self.given = entries(&self.folder);
         for name in &self.names.outputs {
@@ -78,7 +78,7 @@ impl Scratch {
         }
     }
 
-    /// The names and dates of the top-level files that were copied from the user's folder.
+    /// The names and mtimes of the top-level files that were copied from the user's folder.
     pub fn copied_files(&self) -> BTreeSet<(String, SystemTime)> {
         let dated = |path: &PathBuf| {
             let file = fs::symlink_metadata(path).ok().filter(Metadata::is_file)?;
@@ -91,7 +91,7 @@ impl Scratch {
             .collect()
     }
 
-    /// Resets the folder's date, so that any change shows, however coarse the file system's clock.
+    /// Zeroes the folder's mtime, so that any change shows, however coarse the file system's clock.
     fn mark_as_untouched(&self) -> io::Result<()> {
         File::open(self.path())?.set_modified(SystemTime::UNIX_EPOCH)
     }
@@ -146,7 +146,7 @@ impl Scratch {
         is_as_given && self.names.inputs.iter().all(|name| self.holds_the_input(name))
     }
 
-    /// A program may replace its input file with another.
+    /// Whether `name` is still a link to our input file, which the program may have replaced.
     fn holds_the_input(&self, name: &str) -> bool {
         match (fs::metadata(self.path().join(name)), self.input.metadata()) {
             (Ok(named), Ok(input)) => named.ino() == input.ino(),

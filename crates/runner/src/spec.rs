@@ -10,28 +10,29 @@ use serde::{Deserialize, Serialize};
 const BUILD_VARIABLES: [&str; 7] =
     ["CC", "CXX", "RUSTC", "CFLAGS", "CXXFLAGS", "CPPFLAGS", "LDFLAGS"];
 
-/// A program as the user named it. A finding stores this, to run it again.
+/// A program as the user specified it. A finding stores this so that it can be replayed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ProgramSpec {
     /// A command and its arguments, or source files.
     pub command: Vec<String>,
-    /// The folder against which the command's relative paths are read.
+    /// The folder that the command's relative paths are resolved against.
     pub directory: PathBuf,
-    /// Time for one run, less any spent waiting for a core. By default it grows with N and suits the language.
+    /// The time limit of one run, not counting waits for a core. The default depends on N and on
+    /// the language.
     pub time_limit_ms: Option<u64>,
     /// The limit on the resident memory of any one process. By default 4 GiB.
     pub memory_limit_bytes: Option<u64>,
-    /// The file that the program reads, if it is not one of the usual names.
+    /// The file that the program reads its input from, if not one of the default file names.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub input_file: Option<String>,
-    /// The file that the program writes, if it is not one of the usual names.
+    /// The file that the program writes its answer to, if not one of the default file names.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub output_file: Option<String>,
     /// `CXXFLAGS` and the like, as they were at build time. The environment overrides them.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub build_variables: BTreeMap<String, String>,
-    /// Whether this means the program's sanitizer build instead of its normal build.
+    /// Whether to test the program's sanitizer ("checked") build instead of its normal build.
     #[serde(default, rename = "checked", skip_serializing_if = "std::ops::Not::not")]
     pub is_checked: bool,
 }
@@ -51,7 +52,7 @@ impl ProgramSpec {
         }
     }
 
-    /// The command as a shell would take it.
+    /// The command as one line, quoted for a shell.
     pub fn name(&self) -> String {
         let words = self.command.iter().map(String::as_str);
         shlex::try_join(words).unwrap_or_else(|_| self.command.join(" "))

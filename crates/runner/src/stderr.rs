@@ -4,11 +4,11 @@ use memchr::memmem;
 
 const KEPT_TAIL_BYTES: usize = 8192;
 const KEPT_HEAD_BYTES: usize = 8192;
-/// More than the longest first line of a sanitizer's report.
+/// How much text is searched again with the next chunk. Exceeds any sanitizer report's first line.
 const OVERLAP_BYTES: usize = 1024;
 const EXCERPT_LINES: usize = 6;
 
-/// Keeps the start and the end of a stream. If a sanitizer report appears, it becomes the start.
+/// Keeps the start and the end of a stream. If a sanitizer report appears, earlier text is dropped.
 #[derive(Default)]
 pub(crate) struct Stderr {
     head: Vec<u8>,

@@ -17,10 +17,10 @@ use crate::{Cancel, Tethered};
 pub(crate) const TICK: Duration = Duration::from_millis(20);
 /// How often a pipe is polled while waiting for a child to empty it.
 const PIPE_TICK: Duration = Duration::from_micros(50);
-/// After an interrupt, a process needs a moment to print its totals.
+/// How long an interrupted process gets to print its totals before it is killed.
 const SHUTDOWN_TIME: Duration = Duration::from_secs(2);
 
-/// What is to happen to a supervised child.
+/// What the supervisor should do with a running child.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Order {
@@ -28,7 +28,7 @@ pub enum Order {
     Continue,
     /// Send SIGINT, only once, and let the child shut down.
     Interrupt,
-    /// Kill the child and all its descendants.
+    /// Kill the child and its whole process group.
     Kill,
 }
 
@@ -79,10 +79,10 @@ pub fn wait_until_read(pipe: &PipeWriter, stop: Cancel<'_>) -> io::Result<()> {
     Ok(())
 }
 
-/// Runs a command. All that it prints goes to the file `log`, and line by line to `on_line`.
+/// Runs a command. Writes its output to the file `log`, and passes each line to `on_line`.
 ///
-/// Once `stop` says so, the command is interrupted, and killed if it lingers. The result is then
-/// `None`.
+/// Once `stop` returns true, the command gets SIGINT, and is killed if it does not exit soon. The
+/// result is then `None`.
 pub fn follow(
     command: &mut Command,
     log: &Path,
@@ -123,7 +123,7 @@ pub fn follow(
     Ok(if stopped_at.is_none() { Some(status) } else { None })
 }
 
-/// Runs a command, and returns all that it printed, or `None` if `stop` ended it.
+/// Runs a command and returns its output, or `None` if `stop` has returned true.
 pub fn capture(command: &mut Command, stop: Cancel<'_>) -> io::Result<Option<Output>> {
     let stdout = anonymous_file()?;
     let stderr = anonymous_file()?;

@@ -76,7 +76,7 @@ pub(crate) fn anonymous_file() -> io::Result<File> {
     tempfile::tempfile()
 }
 
-/// A running child. It and its descendants die when this is dropped, or this process ends.
+/// A running child. Its whole process group is killed when this is dropped or this process ends.
 pub struct Tethered {
     pub(crate) child: Child,
     reaper: &'static Reaper,
@@ -101,12 +101,12 @@ impl Tethered {
         self.child.id()
     }
 
-    /// The child, for its pipes.
+    /// The underlying `Child`, for access to its pipes.
     pub fn child(&mut self) -> &mut Child {
         &mut self.child
     }
 
-    /// Does not reap the child, so that its process group id cannot be reused.
+    /// Whether the child has exited. Does not reap it, so its process group id cannot be reused.
     pub fn has_exited(&self) -> io::Result<bool> {
         let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
         Ok(waitid(WaitId::Pid(Pid::from_child(&self.child)), options)?.is_some())

@@ -68,7 +68,7 @@ pub(crate) struct UsageMeter {
     pub stack_bytes: u64,
     /// The highest CPU time of any one thread. In Java the main thread only waits.
     pub time_running: Duration,
-    /// The last sample at which a descendant process had used more CPU time.
+    /// When a sample last showed that the descendants' CPU time had changed.
     pub last_child_work: Option<Instant>,
     /// The total CPU time of the descendants at the last sample.
     children_running: Duration,
@@ -110,15 +110,15 @@ impl UsageMeter {
         }
     }
 
-    /// Time lost to a busy machine. The program also waits while the thread that empties its
-    /// pipe has no core.
+    /// Time lost to a busy machine: how long the program waited for a core, plus how long this
+    /// thread did, since the program blocks while this thread is not draining its pipe.
     pub fn time_lost(&self) -> Duration {
         let since = |first: Duration| time_starved("thread-self").saturating_sub(first);
         self.starved + self.watcher_starved_at_first.map_or(Duration::ZERO, since)
     }
 }
 
-/// Tells the JVM and ASan the memory limit, or they keep freed memory in proportion to the RAM.
+/// Tells the JVM and ASan the memory limit. By default they hold on to far more freed memory.
 pub(crate) fn advise_runtimes(command: &mut Command, limit_bytes: u64) {
     let heap_bytes = limit_bytes.saturating_sub(64 << 20).max(limit_bytes / 2).max(16 << 20);
     let advice = [

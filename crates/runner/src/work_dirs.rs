@@ -1,13 +1,13 @@
 //! Runs a program in private working directories, set up according to how its first run behaves.
 //!
 //! A command such as `make run` builds its program before it reads any input, and no list of build
-//! tools could be complete. So the first run goes alone, and has the time and memory limits of a
-//! build until it touches its input. The outcome decides how all later runs work:
+//! tools could be complete. So the first run happens alone, and gets the larger time and memory
+//! limits of a build until it touches its input. Its outcome decides how later runs work:
 //!
 //! | if the first run | then |
 //! |---|---|
-//! | prints an error and exits, with its input untouched | more of the user's files are mirrored; if that does not help, the program cannot start |
-//! | leaves code behind, or exceeds the normal limits | it built something, so all runs take turns in that folder |
+//! | prints an error and exits without touching its input | more of the user's files are mirrored (see `mirror.rs`); if that fails too, the program cannot start |
+//! | writes an executable or other code, or exceeds the normal limits | it built something, so all runs take turns in that folder |
 //! | writes to one of the user's files | the file is the program's scratch file, and later runs start without it |
 //!
 //! In each of these cases the run is repeated, so a build never counts as an answer.
@@ -26,7 +26,7 @@ use crate::{
     Bounds, Cancel, Failing, Outcome, ProgramSpec, Ran, RunError, Written, excerpt, printable,
 };
 
-/// A project may keep its parts, or its workspace, this many folders above the user's.
+/// How many folders above the user's may be mirrored, for a project that keeps files up there.
 const MAX_LEVELS_UP: usize = 3;
 
 /// The input and limits of one run.
@@ -40,7 +40,7 @@ pub(crate) struct RunRequest<'a> {
 enum SetupState {
     Untried,
     CannotStart(RunError),
-    /// Each run has a folder to itself.
+    /// Runs may overlap, each in its own folder.
     Parallel,
     /// The first run built the program here. A build may hold absolute paths, so it cannot be
     /// copied.
@@ -54,7 +54,7 @@ pub(crate) struct WorkDirs {
     is_compiled: bool,
     pub is_input: fn(&Path) -> bool,
     state: Mutex<SetupState>,
-    /// Set with [`SetupState::Parallel`].
+    /// Which of the user's files each folder gets. Set when the state becomes `Parallel`.
     mirror: OnceLock<Mirror>,
     idle_folders: Mutex<Vec<Scratch>>,
     /// How long the first run took, if it built something.
@@ -83,7 +83,7 @@ impl WorkDirs {
         }
     }
 
-    /// `command` starts the program as its user would.
+    /// Runs the program, with first-run set-up if needed. `command` starts it as the user would.
     pub fn run(
         &self,
         command: &dyn Fn() -> Command,
@@ -131,7 +131,7 @@ impl WorkDirs {
         Ok(outcome)
     }
 
-    /// Makes the first run. Returns its outcome, or `None` if the run must be repeated.
+    /// Does the first run and sets `state`. Returns the outcome, or `None` if it must be discarded.
     fn set_up(
         &self,
         state: &mut SetupState,
@@ -171,8 +171,8 @@ impl WorkDirs {
         Ok(counts.then_some(outcome))
     }
 
-    /// Tries the first run with more and more of the user's files. A usage error means none
-    /// sufficed.
+    /// Tries the first run with more and more of the user's files mirrored. Returns a usage error
+    /// if the program never starts.
     fn start(
         &self,
         command: &dyn Fn() -> Command,
@@ -182,8 +182,8 @@ impl WorkDirs {
         // A shell that cannot find a file shows up here as a usage error.
         let mut refusal = match self.first_run(&mirror, command(), request) {
             Ok((first, None)) => return Ok((mirror, first)),
-            // A failure that does not repeat is not caused by missing files, so it counts as a
-            // result.
+            // Retry with the same files. If the failure does not repeat, no file was missing, and
+            // the failed run counts as a real result.
             Ok((first, Some(_))) => match self.first_run(&mirror, command(), request)? {
                 (_, None) => return Ok((mirror, first)),
                 (_, Some(refusal)) => refusal,
@@ -205,7 +205,8 @@ impl WorkDirs {
         Err(RunError::Usage(refusal))
     }
 
-    /// Also returns why the program cannot start, if it only complains and exits.
+    /// One attempt at the first run. The string says why the program cannot start, if it printed an
+    /// error and exited without touching its input.
     fn first_run(
         &self,
         mirror: &Mirror,

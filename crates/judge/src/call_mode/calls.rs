@@ -1,4 +1,4 @@
-//! Calls of the library as a user's program makes them.
+//! Calls the solver library the way a user's program would: once, or between other calls.
 
 use hiring_oracle::Price;
 use hiring_problem::Instance;
@@ -6,7 +6,7 @@ use hiring_solver::{Solution, solve};
 
 use crate::Verdict;
 
-/// A larger instance is too costly to copy. The text call mode still runs the constructor on it.
+/// A larger instance is too costly to copy. `Way::Text` still tests the constructor at such sizes.
 const REBUILT_UP_TO_WORKERS: usize = 2_000_000;
 
 /// Rebuilds the instance and solves it, since the constructor that users call is under test too.
@@ -21,7 +21,7 @@ pub(super) fn rebuild_and_solve(instance: &Instance) -> Result<Solution, Verdict
     Ok(solve(&built))
 }
 
-/// Checks that the instance built by `maker` has the numbers that went in.
+/// Checks that `made` has the same numbers as `given`. `maker` names the function that built it.
 pub(super) fn check_same_numbers(
     made: &Instance,
     given: &Instance,
@@ -51,8 +51,8 @@ pub(super) fn check_same_numbers(
     Ok(())
 }
 
-/// Solves the instance again after each of three similar ones: more workers, a lower budget,
-/// another order. Stale state and caches are most likely to confuse similar instances.
+/// Checks that the answer stays the same after solving each of three similar instances: with more
+/// workers, a lower budget, another order. Similar instances best expose stale state and caches.
 pub(super) fn after_other_calls(instance: &Instance) -> Result<Solution, Verdict> {
     let first = solve(instance);
     let (workers, budget) = (instance.workers(), instance.budget());

@@ -32,7 +32,8 @@ impl Write for Failing<'_> {
     }
 }
 
-/// `input` may have any legal formatting. `team_text` has the strict one.
+/// Runs each reader and writer on a stream that fails at a random point. `input` may have any legal
+/// formatting, but `team_text` must be exactly what `write_team` writes.
 pub(super) fn check_failing_streams(
     instance: &Instance,
     team: &[u32],

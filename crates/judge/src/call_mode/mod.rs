@@ -1,4 +1,5 @@
-//! The call modes of our solver, which let the judge check every path through it.
+//! Runs our solver in each call mode (a `Way`, see `table.rs`) with its options (a `Setup`), so
+//! that the judge can check every path through the solver.
 
 mod calls;
 mod failing;
@@ -25,7 +26,7 @@ impl Way {
         scramble(seed.wrapping_add(index as u64))
     }
 
-    /// Whether the gate runs the case of this size and seed in this call mode.
+    /// Whether `hiring verify` (the "gate") runs the case of this size and seed in this call mode.
     pub fn is_in_gate(self, seed: u64, workers: usize) -> bool {
         self.share().includes(workers, self.mode_seed(seed))
     }
@@ -49,11 +50,11 @@ impl Way {
             Self::Text => Setup::draw_text(seed, workers),
             Self::Tuned => Setup::random_tuning(seed, workers),
             // Under a sanitizer, this method's full-size initialisation would take as long as a
-            // hundred other calls.
+            // hundred other calls, so tiny inputs get a low `Parameter::Level`.
             _ if self.has_costly_setup() && workers <= SMALL_MAX_WORKERS => {
                 Setup::random_tuning(seed, workers).with_levels(u32::from(seed.is_multiple_of(2)))
             }
-            // `solve_with` and `solve_using` ship too.
+            // Sometimes skip tuning, so that the public `solve_with` and `solve_using` get tested.
             _ if seed.is_multiple_of(8) => Setup::default(),
             _ => Setup::random_tuning(seed, workers),
         }

@@ -1,12 +1,13 @@
-//! The call modes of the solver.
+//! Lists the call modes of the solver, with their names and how often each runs.
 //!
 //! `solve` picks a method by the size and the values, so most of the solver runs only on large
 //! inputs. Those are slow, and too large for the exhaustive oracle. A *call mode* takes another
 //! path: it forces a method at any size, shrinks the solver's block sizes, or goes through the text
 //! formats. All call modes must give the same count and cost.
 //!
-//! The forced methods come from the solver's own description, so a new one needs nothing here. The
-//! gate, its search, the fuzz targets, the proptest suite and `hiring replay` go through [`Way::ALL`].
+//! The forced methods come from the solver's `DESCRIPTION`, so a new method needs no code here.
+//! `hiring verify` and its coverage-guided search, the fuzz targets, the proptest suite and
+//! `hiring replay` all take their call modes from [`Way::ALL`].
 
 use std::sync::LazyLock;
 
@@ -22,7 +23,7 @@ const METHODS: usize = DESCRIPTION.methods.len();
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Way {
-    /// As users of the library do.
+    /// An ordinary call of `solve`, as users of the library make it.
     Plain,
     /// With [`Method::Heap`] forced.
     Heap,
@@ -36,16 +37,16 @@ pub enum Way {
     Window,
     /// From text to text, through the library's reader and writer.
     Text,
-    /// After calls with more workers, another budget and another order, which must leave no trace.
+    /// After calls with more workers, another budget and another order. The answer must not change.
     AfterOtherCalls,
-    /// By the solver's own choice of method, so that a new fast path gets tuning parameters too.
+    /// With random tuning parameters but no forced method, so that new fast paths are tuned too.
     Tuned,
     /// With any other method forced: the one at this index in the solver's description.
     Forced(usize),
 }
 
 impl Way {
-    /// Every call mode that the solver has, the plain one first.
+    /// Every call mode that the solver has, `Plain` first.
     pub const ALL: &[Self] = &{
         let mut all = [Self::Plain; METHODS + 4];
         let mut index = 0;
@@ -59,8 +60,8 @@ impl Way {
         all
     };
 
-    /// The call mode that forces the method at `index`. Methods with a released variant keep it,
-    /// since findings store its name.
+    /// The call mode that forces the method at `index`. A method with its own variant gets that
+    /// variant rather than `Forced`, since stored findings hold the variant's name.
     const fn forcing(index: usize) -> Self {
         match DESCRIPTION.methods[index].method {
             Method::Heap => Self::Heap,
@@ -72,8 +73,8 @@ impl Way {
         }
     }
 
-    /// The method that this call mode forces. The solver falls back to another if it has dropped
-    /// that method.
+    /// The method that this call mode forces. If the solver lacks that method, it falls back to
+    /// another.
     pub fn forced_method(self) -> Option<Method> {
         match self {
             Self::Heap => Some(Method::Heap),
@@ -86,7 +87,7 @@ impl Way {
         }
     }
 
-    /// The name in reports. Findings store it as their subject, so it never changes.
+    /// The name in reports. It must never change: findings store it to say what was tested.
     pub fn name(self) -> &'static str {
         static FORCED: LazyLock<Vec<String>> = LazyLock::new(|| {
             let methods = DESCRIPTION.methods.iter();
@@ -111,8 +112,8 @@ impl Way {
         DESCRIPTION.methods.iter().any(|info| Some(info.method) == forced && info.has_costly_setup)
     }
 
-    /// The share of the gate's cases that run in this call mode. Running all call modes on all
-    /// cases would take several times as long.
+    /// The fraction of `hiring verify`'s cases that run in this call mode, by size range. Running
+    /// all call modes on all cases would take several times as long.
     ///
     /// A forced method has its highest share on cases that are cheap but large enough to show a
     /// bug. The tiniest cases are numerous and much alike, so fewer suffice. Text is the exception:

@@ -6,8 +6,8 @@ use hiring_problem::{Cost, Instance};
 use crate::{Setup, Way};
 
 impl Way {
-    /// The test's source, which accepts any optimal team. `None` for a call mode that makes more
-    /// than one call.
+    /// The source of a test that repeats this call and accepts any optimal team. `None` for a call
+    /// mode that makes more than one library call.
     pub fn test_source(
         self,
         name: &str,

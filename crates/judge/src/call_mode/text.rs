@@ -1,4 +1,5 @@
-//! Checks the library's readers and writers against the judge's own text.
+//! The text-to-text call mode: checks the library's readers and writers against text that the judge
+//! writes independently.
 
 use std::io::{self, Read, Write};
 
@@ -13,13 +14,13 @@ use super::failing::check_failing_streams;
 use crate::properties::readers::{broken_rule, read_in_chunks};
 use crate::{Setup, Verdict};
 
-/// Above this size, the functions that `hiring solve` does not call run only on strict text.
+/// Above this size, `check_other_functions` runs only on text in the contest's exact layout.
 const ALL_FUNCTIONS_UP_TO_WORKERS: usize = 100;
 /// The validator reads byte by byte, so a longer text would show no new bug in it.
 const VALIDATOR_UP_TO_WORKERS: usize = 20_000;
 
-/// Reads, solves and writes as `hiring solve` does, but with a chosen chunking, which a real pipe
-/// could not reproduce.
+/// Reads, solves and writes as `hiring solve` does, but with reads and writes cut into chosen
+/// chunks, which a real pipe could not do reproducibly.
 pub(super) fn through_text(instance: &Instance, setup: Setup) -> Result<Solution, Verdict> {
     let Setup { spelling, delivery, .. } = setup;
     let read = read_in_chunks(spelling.instance_text(instance), delivery);

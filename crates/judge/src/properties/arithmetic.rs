@@ -14,7 +14,7 @@ use crate::{Cause, Decision, Verdict, VerdictKind, panics};
 /// A team, as its highest-rate member and its sum of Q.
 type Team = (Worker, u64);
 
-/// The high 128 bits and the low 64 bits of the product, by long multiplication. Such pairs compare as
+/// The high 128 bits and the low 64 bits of the product, by long multiplication. The pairs order as
 /// the products do. A big integer would allocate, and take most of the `overflow` target's time.
 fn product(factors: [u64; 3]) -> (u128, u64) {
     let [first, second, third] = factors.map(u128::from);

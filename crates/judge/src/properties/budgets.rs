@@ -1,8 +1,9 @@
 //! Judges one list of workers under many budgets.
 //!
-//! The answer changes only at the N budgets where one more worker becomes affordable, the *steps*.
-//! A bug in a comparison shows right there, and a lost worker shows once the team needs that worker.
-//! A small list is judged on both sides of every step, and a large one on both sides of a few.
+//! The best team changes only at the N budgets where one more worker becomes affordable, the
+//! *steps*. A faulty comparison shows exactly at a step, and a worker that the solver drops shows
+//! once the team needs that worker. A small list is judged at and just below every step, and a
+//! large list at and just below a few steps.
 
 use hiring_gen::encoding::SMALL_MAX_WORKERS;
 use hiring_gen::space::scramble;
@@ -18,13 +19,14 @@ pub const MOST_STEPS: usize = 4;
 /// A budget, and the count and cost of a best team within it.
 pub type BudgetAndAnswer = (u64, Standard);
 
-/// The budgets other than its own at which the instance's workers are judged, with their answers.
-/// A large list gets `steps` steps; those of a lower number are among those of a higher one.
+/// Extra budgets to judge the instance's workers under, each with its expected result. The
+/// instance's own budget is left out. A small list gets every step and a large one up to `steps`;
+/// raising `steps` only adds budgets.
 pub fn further_budgets(instance: &Instance, steps: usize) -> Vec<BudgetAndAnswer> {
     further_budgets_sharing(instance, steps, None)
 }
 
-/// The same as [`further_budgets`]. A caller who has sorted the workers can pass that on.
+/// Like [`further_budgets`], but reuses `ranking` if the caller has already sorted the workers.
 pub(super) fn further_budgets_sharing(
     instance: &Instance,
     steps: usize,
@@ -44,8 +46,8 @@ pub(super) fn further_budgets_sharing(
     with_answers(instance, budgets_around(&costs), |budget| ranking.best_within(budget))
 }
 
-/// The sizes whose steps are worth most: everybody, the best team under the instance's own budget,
-/// and then any. They depend on the instance alone, so that a replay takes the same.
+/// The team sizes whose steps to test, most useful first: all workers, the best team under the
+/// instance's own budget, then pseudo-random sizes. A replay gets the same sizes.
 fn team_sizes(instance: &Instance, ranking: &Ranking) -> impl Iterator<Item = usize> {
     let everybody = instance.workers().len();
     (0..).map(move |nth: u64| match nth {
@@ -88,7 +90,7 @@ fn check_solver(
             Err(verdict) => Some(verdict),
         };
         let Some(verdict) = verdict else { continue };
-        // One oracle is enough to pass an answer, but it takes all of them to reject one.
+        // `expected` came from one oracle. Ask them all before blaming the solver.
         if Standard::from(&consult_oracles(&instance)?) != expected {
             let cause = format!("the oracles disagree about the step at W = {budget}");
             return Err(HarnessError::Broken(cause));
@@ -106,7 +108,7 @@ mod tests {
     use super::*;
     use crate::VerdictKind;
 
-    /// Worker `i` asks `10·i` for one unit, so a team of `k` costs `10·k²`. The budget hires two.
+    /// Worker `i` has S = `10·i` and Q = 1, so a team of `k` costs `10·k²`. The budget hires two.
     fn squares(workers: u32) -> Instance {
         let pairs: Vec<(u32, u32)> = (1..=workers).map(|i| (10 * i, 1)).collect();
         Instance::from_pairs(45, &pairs).unwrap()

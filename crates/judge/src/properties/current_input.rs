@@ -1,8 +1,8 @@
-//! Keeps the input that is running in a memory-mapped file, where the campaign finds it.
+//! Keeps the current fuzz input in a memory-mapped file, for a campaign to recover after a crash.
 //!
-//! libFuzzer cannot save the input if the process dies at once, as on a stack overflow in a second
-//! thread or a call of `_exit`. The file holds the input's length plus one in four bytes,
-//! little-endian, and then the input. Between inputs the four bytes are zero.
+//! libFuzzer cannot save the input if the process dies abruptly, as on a stack overflow in a second
+//! thread or a call of `_exit`. The file holds a little-endian `u32`, the input's length plus one,
+//! and then the input. Between inputs the `u32` is zero.
 
 use std::fs::File;
 use std::io;

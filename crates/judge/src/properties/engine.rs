@@ -19,32 +19,32 @@ pub const CAUSE_MARK: &str = "hiring cause: ";
 /// Prefix of [`fuzz`]'s panic message when the harness itself has failed.
 pub const BROKEN_MARK: &str = "hiring harness failed: ";
 
-/// Each metamorphic relation is checked on one in this many inputs of `large`.
+/// Each metamorphic relation is checked on one in this many inputs of the `large` target.
 const RELATION_PERIOD: u8 = 32;
 /// How many budget steps (budgets where the answer changes) are checked for a large list. Each
 /// costs two calls of the instrumented solver.
 const STEPS_UNDER_A_FUZZER: usize = 1;
 
-/// A campaign always sets the variable, even with no known cause. So `None` means a plain fuzz run.
+/// A campaign sets the variable even if no cause is known, so `None` means there is no campaign.
 static KNOWN_CAUSES: LazyLock<Option<String>> =
     LazyLock::new(|| std::env::var(KNOWN_CAUSES_VARIABLE).ok());
 
-/// A target's own assertions, which panic if they fail. Returns how many budgets were tried besides
-/// the input's own.
+/// Assertions written in a fuzz target's own file, which panic if they fail. The function returns
+/// how many budgets it tried besides the input's own.
 pub type Assertions = fn(&[u8]) -> usize;
 
 type Checked = Result<Option<Violation>, HarnessError>;
 
-/// The body of a fuzz target. Returns whether the bytes are worth keeping.
+/// The body of a fuzz target. Returns whether the input is worth keeping in the corpus.
 ///
 /// # Panics
 ///
-/// On a violation whose cause is not already known. The panic tells the fuzz engine.
+/// On a violation whose cause is not already known. The fuzz engine sees the panic as a crash.
 pub fn fuzz(target: Target, bytes: &[u8]) -> bool {
     fuzz_asserting(target, bytes, None)
 }
 
-/// Like [`fuzz`], for a target whose own file holds its main property, as `assertions`. If they
+/// Like [`fuzz`], for a target that asserts its main property itself, in `assertions`. If they
 /// fail, [`Target::check`] runs to find the cause.
 pub fn fuzz_asserting(target: Target, bytes: &[u8], assertions: Option<Assertions>) -> bool {
     // A process's first input gets every check, so that rerunning a saved crash checks everything.
@@ -60,7 +60,7 @@ pub fn is_in_a_campaign() -> bool {
     KNOWN_CAUSES.is_some()
 }
 
-/// Returns whether the bytes have passed, and panics if they fail for a cause that is not known.
+/// Returns true if the input passed, false if it failed for a known cause, and otherwise panics.
 pub(super) fn raise_if_new(target: Target, bytes: &[u8], checked: Checked) -> bool {
     let is_known = |cause: &str| {
         KNOWN_CAUSES.iter().flat_map(|known| known.lines()).any(|known| known == cause)
@@ -112,12 +112,12 @@ fn check_quickly(target: Target, bytes: &[u8], assertions: Option<Assertions>) -
     if target == Target::Large { check_one_relation(bytes, &instance) } else { Ok(None) }
 }
 
-/// Asks the judge why an assertion has failed. If the judge sees nothing wrong, the panic still counts.
+/// Runs the full check to explain a failed assertion. If that passes, reports the panic itself.
 fn explain(target: Target, bytes: &[u8], panic: crate::Verdict) -> Checked {
     Ok(Some(target.check(bytes)?.unwrap_or_else(|| Violation::of_panic(panic))))
 }
 
-/// Checks the plain call and the call mode that `seed` selects, under the instance's own budget.
+/// Checks an ordinary `solve` call and the call mode that `seed` selects, at the instance's budget.
 fn check_two_calls(instance: &Instance, ranking: &Ranking, seed: u64) -> Checked {
     let optimum = confirm(instance, ranking.optimum(instance.budget()))?;
     let chosen = Some(Way::chosen_by(seed)).filter(|&mode| mode != Way::Plain);

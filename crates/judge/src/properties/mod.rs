@@ -1,4 +1,4 @@
-//! The properties behind the fuzz targets. They know no fuzz engine: each takes bytes, so
+//! The properties that the fuzz targets assert. They depend on no fuzz engine: each takes bytes, so
 //! libFuzzer, proptest and `hiring replay` all check the same thing.
 
 pub mod arithmetic;
@@ -48,7 +48,7 @@ impl Violation {
     }
 }
 
-/// Judges each call mode on one instance. Detecting a hang is left to the caller.
+/// Solves the instance in each call mode (`Way`) and judges the answers. Does not detect hangs.
 pub fn check_ways(modes: &[Way], instance: &Instance) -> Result<Option<Violation>, HarnessError> {
     let calls = modes.iter().map(|&mode| (mode, Setup::default()));
     check_calls(calls, instance, &consult_oracles(instance)?)

@@ -1,4 +1,4 @@
-//! Tells the campaign what this process has judged, by lines on standard error.
+//! Reports to the campaign how much this process has tested, through lines on standard error.
 
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -6,13 +6,14 @@ use std::time::{Duration, Instant};
 use hiring_gen::space::Grid;
 use hiring_problem::Instance;
 
-/// Prefix of a log line with the [`Grid`] of instances judged since the previous such line.
+/// Prefix of a log line with a [`Grid`]: how many instances were judged since the previous such
+/// line, by size and largest value.
 pub const CELLS_MARK: &str = "hiring cells: ";
-/// Prefix of a log line with the number of budgets tried since the previous such line, besides each
-/// input's own.
+/// Prefix of a log line with the number of extra budgets (other than each input's own) that were
+/// tried since the previous such line.
 pub const BUDGETS_MARK: &str = "hiring further budgets: ";
 
-/// A fuzzer exits without notice, so up to this much of its work goes uncounted.
+/// How often the counts are printed. A fuzzer exits without warning, so the last period is lost.
 const PRINT_PERIOD: Duration = Duration::from_millis(250);
 
 struct Unprinted {
@@ -38,7 +39,7 @@ impl Unprinted {
     }
 }
 
-/// Counts a list of workers that has passed under its own budget and `further_budgets` others.
+/// Counts one list of workers as judged under its own budget and `further_budgets` others.
 pub(super) fn count(instance: &Instance, further_budgets: usize) {
     let mut unprinted = Unprinted::lock();
     unprinted.grid.count_budgets(instance, 1 + further_budgets as u64);

@@ -1,4 +1,5 @@
-//! The readers never panic, never misread, and agree with the writers and the judge's plain reader.
+//! Checks that the library's text readers never panic or misread, and that they agree with its
+//! writers and with the judge's own simple reader.
 
 use std::io::{self, Read, Write};
 
@@ -13,7 +14,7 @@ use hiring_problem::{Instance, Limits};
 use super::Violation;
 use crate::{Cause, Verdict, VerdictKind, panics};
 
-/// Typical length of a line, to estimate the line count that a random chunking needs.
+/// The typical length of a line, used to estimate the line count when picking a random chunking.
 const LINE_BYTES: usize = 12;
 
 pub(super) fn check(bytes: &[u8]) -> Option<Violation> {
@@ -25,7 +26,7 @@ pub(super) fn check(bytes: &[u8]) -> Option<Violation> {
     Some(Violation::new(verdict, &Cause::Other(rule.to_owned()), None))
 }
 
-/// Hands out one byte a call. The reader then never has a whole line, and takes its slow path.
+/// Yields one byte per read. The parser then never has a whole line, and takes its slow path.
 struct Trickle<'a>(&'a [u8]);
 
 impl Read for Trickle<'_> {
@@ -34,7 +35,7 @@ impl Read for Trickle<'_> {
     }
 }
 
-/// Runs the library's reader with this chunking.
+/// Runs the library's reader on `text`, cut into reads as `delivery` says.
 pub(crate) fn read_in_chunks(text: impl Read, delivery: Delivery) -> Result<Instance, ReadError> {
     let mut source = delivery.apply(text);
     match delivery.buffer_bytes() {
@@ -48,7 +49,7 @@ pub(crate) fn broken_rule(bytes: &[u8]) -> Option<&'static str> {
     if instance != read_instance(Trickle(bytes)) {
         return Some("the input reader's fast and slow paths differ");
     }
-    // No input byte is spare, so the length seeds the chunking. Most mutations then keep it.
+    // Every byte is part of the text, so the length seeds the chunking. Most mutations keep it.
     let delivery = Delivery::draw(bytes.len() as u64, 1 + bytes.len() / LINE_BYTES);
     if instance.as_ref().ok() != read_in_chunks(bytes, delivery).as_ref().ok() {
         return Some("what the input reader reads depends on where its buffer is refilled");
@@ -93,7 +94,7 @@ fn written_in_pieces(
     Some(bytes)
 }
 
-/// How the library reader's result differs from that of the judge's plain reader.
+/// How the library reader's result, `read`, differs from that of the judge's reader, `right`.
 fn difference<T: PartialEq>(read: Option<T>, right: Option<T>) -> Option<&'static str> {
     match (read, right) {
         (Some(read), Some(right)) if read != right => Some("a reader changed the numbers"),

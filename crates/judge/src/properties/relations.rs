@@ -41,8 +41,7 @@ pub(super) fn check(
     let Some(outcome) = solve(instance) else { return check_ways(Way::ALL, instance) };
     for Relation { if_broken, counterexample } in relations {
         if let Some(related) = counterexample(instance, outcome, &solve) {
-            // One of the two answers is wrong. If the oracles accept both, the oracles are wrong
-            // too.
+            // One of the two answers is wrong. If the oracles accept both, they are wrong too.
             let unnoticed = || {
                 HarnessError::Broken(format!("{if_broken}, and the oracles accept both answers"))
             };

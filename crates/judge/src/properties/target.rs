@@ -1,4 +1,4 @@
-//! The fuzz targets: what their bytes mean, and what must hold of them.
+//! The fuzz targets: how each decodes its input bytes, and which property it checks.
 
 use std::fmt;
 use std::str::FromStr;
@@ -21,15 +21,18 @@ const SHOWN_RUNS: usize = 40;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Target {
-    /// The solver against all oracles, on up to 12 workers, on both sides of every step of the budget.
+    /// The solver against all oracles on up to 12 workers, at and just below every budget where the
+    /// answer changes.
     Differential,
-    /// The solver against the oracles on runs of workers, and relations between instances.
+    /// The solver against the oracles on runs of workers whose S and Q form arithmetic
+    /// progressions. Also checks metamorphic relations.
     Large,
     /// The solver's arithmetic against exact 192-bit products.
     Overflow,
-    /// The readers never panic, and what they read can be written and read again.
+    /// The text readers never panic, and whatever they accept survives a write and a second read.
     Parse,
-    /// The solver against the oracles on a mutated recipe of any size up to 400,000 workers.
+    /// The solver against the oracles on up to 400,000 workers, built from a recipe (the
+    /// generator's parameters for one input) and then mutated.
     Recipe,
 }
 
@@ -80,13 +83,13 @@ impl Target {
         }
     }
 
-    /// The number in an input that selects the call mode and seeds its options.
+    /// The number in an input that selects how the solver is called, and seeds that call's options.
     pub fn call_seed(self, bytes: &[u8]) -> u64 {
         self.encoding().map_or(0, |encoding| encoding.call_number(bytes))
     }
 
-    /// The instance that some bytes stand for. For `overflow` it holds the two workers who set the
-    /// rates, and for `parse` it is the bytes read as an input.
+    /// The instance that `bytes` encode. For `overflow` it holds the highest-rate worker of each of
+    /// the two teams. For `parse` it is the bytes parsed as a task input.
     pub fn instance(self, bytes: &[u8]) -> Option<Instance> {
         match self {
             Self::Overflow => {

@@ -1,8 +1,8 @@
 //! The part of a campaign that needs no coverage, and so runs the release build at full speed.
 //!
-//! It takes turns between random inputs of each fuzz target, and all small lists of workers in order.
-//! Each input is first written to a file. A failure, a crash or a hang then becomes a finding just as
-//! one of that target does.
+//! It alternates between random inputs for each fuzz target and an exhaustive enumeration of small
+//! lists of workers. Each input is first written to a file, so that a failure, a crash or a hang
+//! becomes a finding of that target, just as under the fuzzer.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -22,30 +22,30 @@ use super::engine::raise_if_new;
 use super::{CurrentInput, Target, Violation, progress};
 use crate::{HarnessError, Standard};
 
-/// Comes before a [`ListProgress`], as JSON.
+/// Prefix of a log line that holds a [`ListProgress`] as JSON.
 pub const LISTS_MARK: &str = "hiring lists: ";
 
-/// How long the small lists in order run before the random inputs have their next turn.
+/// How long the enumeration of small lists runs before the random inputs get their next turn.
 const IN_ORDER_TURN: Duration = Duration::from_millis(200);
-/// The longest random input of `large`, which holds about 20 runs of workers.
+/// The most bytes in a random input for the `large` target: about 20 runs of workers.
 const MOST_RANDOM_BYTES: u64 = 128;
 
 /// How far a process has got.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct ListProgress {
-    /// How many lists of workers it has judged since its previous progress line.
+    /// How many lists of workers the process has judged since its previous progress line.
     pub lists: u64,
     /// Every list of [`SmallLists`] before this position has passed.
     pub position: Option<u64>,
 }
 
-/// Where the process keeps its [`CurrentInput`] while that is one of this target.
+/// The path of the process's [`CurrentInput`] file for `target`. Each target has its own.
 pub fn current_input_path(stem: &Path, target: Target) -> PathBuf {
     stem.with_extension(target.to_string())
 }
 
-/// Judges inputs until `time` is over. The small lists in order go on from `position`, if there is
-/// one.
+/// Judges inputs for the duration `time`. The enumeration of small lists resumes at `position`, or
+/// is skipped if that is `None`.
 ///
 /// # Panics
 ///
@@ -63,7 +63,7 @@ pub fn run(
     let started = Instant::now();
     while started.elapsed() < time {
         for target in Target::all() {
-            // An input that fails for a known cause does not end the turn, so it hides no other bug.
+            // A failure with a known cause does not end the turn, so it hides no other bug.
             let end = Instant::now() + turn_of(target);
             while Instant::now() < end {
                 judge.check(target, &random_input(target, &mut rng));
@@ -72,7 +72,8 @@ pub fn run(
         if let Some(lists) = &mut in_order
             && !judge.check_in_order(lists)
         {
-            // The position stays before a failing list, so that no report counts it as passed.
+            // Stop enumerating. The position stays before any failing list, so that no report
+            // counts that list as passed.
             in_order = None;
         }
         progress::print_now();
@@ -82,8 +83,8 @@ pub fn run(
     Ok(())
 }
 
-/// How long a target's random inputs run before the next target's. A large recipe takes many
-/// milliseconds, so recipes get half of all time.
+/// How long a target's random inputs run before the next target's. One input of the `recipe` target
+/// takes many milliseconds, so that target gets half of the time.
 fn turn_of(target: Target) -> Duration {
     Duration::from_millis(match target {
         Target::Recipe => 750,
@@ -136,12 +137,13 @@ impl InputJudge {
         })
     }
 
-    /// Goes through the small lists for one turn. Returns false if one fails, or none is left.
+    /// Enumerates small lists for one turn. Returns false if a list fails, or none is left.
     fn check_in_order(&mut self, lists: &mut SmallLists) -> bool {
         let end = Instant::now() + IN_ORDER_TURN;
         while Instant::now() < end {
             let Some(workers) = lists.next() else { return false };
-            // No step lies at the largest budget, so it adds one more instance.
+            // `check` tries the budgets where the answer changes. `u64::MAX` is none of those, so
+            // it adds a case instead of repeating one.
             let instance = Instance::verbatim(u64::MAX, workers).expect("no value is 0");
             let bytes = encode_small(&instance).expect("the list is small");
             if !self.check(Target::Differential, &bytes) {
@@ -153,7 +155,7 @@ impl InputJudge {
     }
 }
 
-/// Judges the workers under the instance's own budget, and on both sides of their steps.
+/// Judges the workers under the instance's own budget, and around budgets where the answer changes.
 fn check_steps(instance: &Instance) -> Result<Option<Violation>, HarnessError> {
     let ranking = Ranking::new(instance.workers());
     let mut budgets = further_budgets_sharing(instance, MOST_STEPS, Some(&ranking));

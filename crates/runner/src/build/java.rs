@@ -20,8 +20,8 @@ const MISNAMED: &str = "should be declared in a file named ";
 struct JavaSource<'a> {
     path: &'a Path,
     text: String,
-    /// The file name of the copy that is compiled. javac requires the name of the public class, but
-    /// users name their files freely.
+    /// The file name of the copy that is compiled. javac requires a file to be named after its
+    /// public class, but users name their files freely.
     file_name: OsString,
 }
 

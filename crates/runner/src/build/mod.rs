@@ -104,7 +104,7 @@ pub(crate) fn prepare(
     Ok(built)
 }
 
-/// `python3 right.py wrong.py` would test only the first file, and so wrongly pass.
+/// Rejects a command like `python3 right.py wrong.py`, which would test only the first file.
 fn refuse_several_sources(arguments: &[String], directory: &Path) -> Result<(), RunError> {
     let is_source =
         |word: &&String| Language::of(Path::new(word)).is_some() && directory.join(word).is_file();
@@ -196,7 +196,7 @@ pub(crate) fn is_program(word: &str, directory: &Path) -> bool {
     is_executable(&path) || (names_code(word) && path.is_file())
 }
 
-/// An interpreter fails on a missing file, and that failure must not be reported as a finding.
+/// Rejects a missing source file up front, or the interpreter's error would be reported as a bug.
 fn refuse_missing_code<'a>(
     words: impl Iterator<Item = &'a String>,
     directory: &Path,

@@ -50,7 +50,7 @@ const RUST: Dialect = Dialect {
 #[derive(Clone)]
 pub(crate) struct Compilation {
     language: Language,
-    /// The compiler and any arguments of its own.
+    /// The words of the compiler command, such as `ccache g++ -m32`.
     compiler: Vec<String>,
     standard: &'static str,
     pub sources: Vec<PathBuf>,
@@ -83,8 +83,8 @@ impl Compilation {
         command
     }
 
-    /// Links libstdc++ statically, as contest judges do: loading it takes half of a small run. A
-    /// custom compiler or custom flags may mean another library, so those builds are left alone.
+    /// Links libstdc++ statically, as contest judges do: loading it takes half the time of a small
+    /// run. Builds with a custom compiler or flags are left alone, as they may use another library.
     fn link_flags(&self) -> &'static [&'static str] {
         if self.compiler == [CPP.compiler] && self.user_flags.is_empty() && has_static_library() {
             &STATIC_LIBRARY_FLAGS
@@ -156,7 +156,7 @@ pub(super) fn build(
             standards.extend(older_standards.next());
         }
     }
-    // The attempt with the fewest errors is likely the standard that the source is written in.
+    // Report the attempt with the fewest errors: its standard is likely the intended one.
     let closest = failures.into_iter().min_by_key(|output| output.stderr.matches("error").count());
     let refusal = closest.and_then(|output| output.accept(&sources[0]).err());
     Err(refusal.expect("every dialect has a standard, and each one failed"))
@@ -177,8 +177,8 @@ fn share_an_error(first: &CompilerOutput, second: &CompilerOutput) -> bool {
     places(first).any(|place| places(second).any(|other| other == place))
 }
 
-/// Whether an older standard might accept the source. Such errors mention a library header, a
-/// standard or a warning. A plain typo does not, and is spared further attempts.
+/// Whether an older standard might accept the source: the errors mention a library header, a
+/// standard or a warning. Errors from a plain typo do not, so a typo causes no further attempts.
 fn may_be_too_old(output: &CompilerOutput) -> bool {
     ["/include/", "C++", "ISO C", "[-W", "gets"].iter().any(|sign| output.stderr.contains(sign))
 }

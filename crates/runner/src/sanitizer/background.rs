@@ -25,7 +25,7 @@ pub(super) struct BuildAttempt<Label> {
     pub flags: Vec<&'static str>,
     /// The name and text of an extra source file to link in, which holds the self-tests.
     pub runtime: Option<(&'static str, &'static str)>,
-    /// The runtime's self-tests. Each commits a bug that the build must report.
+    /// The names of the self-tests in `runtime`. Each triggers a bug that the build must report.
     pub self_tests: &'static [&'static str],
 }
 
@@ -40,7 +40,7 @@ struct Shared<Label> {
 }
 
 impl<Label: Clone + Send + Sync + 'static> BackgroundBuild<Label> {
-    /// Makes the attempts in turn, until one works.
+    /// Tries each of `attempts` in turn on a new thread, until one works.
     pub fn start(compilation: &Compilation, attempts: Vec<BuildAttempt<Label>>) -> Self {
         let shared = Arc::new(Shared { result: OnceLock::new(), is_abandoned: false.into() });
         let started = build_folder().and_then(|folder| {
@@ -122,14 +122,15 @@ fn build<Label>(
         compilation.sources.push(folder.join(name));
     }
     let mut compiler = compilation.command(&attempt.flags, &folder.join(BINARY));
-    // A killed compiler leaves temporary files, which are then removed with the folder.
+    // A killed compiler leaves temporary files behind. Put them where they will be removed.
     compiler.env("TMPDIR", folder);
     let compiled = run(compiler, &[], BUILD_BOUNDS, cancel).map_err(|error| error.to_string())?;
     succeed(compiled).map_err(|cause| format!("it does not build: {cause}"))?;
     if attempt.runtime.is_none() {
         return Ok(());
     }
-    // Runs the program with the runtime in `mode`. Also returns whether a sanitizer reported.
+    // Runs the program with `RUNTIME_VARIABLE` set to `mode`. The bool says whether a sanitizer
+    // reported a bug.
     let run_in_mode = |mode: &str| -> Result<(Ran, bool), RunError> {
         let mut command = command_in(folder);
         command.env(RUNTIME_VARIABLE, mode).current_dir(folder);

@@ -62,8 +62,8 @@ impl SanitizerBuild {
         in_words.take(MAX_WARNINGS).collect()
     }
 
-    /// The sanitizer build uses more stack, so its overflow counts only if the normal build dies
-    /// too.
+    /// Locates a stack overflow, but only if the normal build segfaults too, since the sanitizer
+    /// build needs more stack.
     fn stack_overflow(
         &self,
         usual: Command,

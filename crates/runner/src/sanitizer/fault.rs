@@ -11,8 +11,8 @@ use crate::{Failing, Ran};
 /// Must match the message in `runtime.c`.
 const UNSET: &str = "a variable is used before it is set";
 const OUT_OF_RANGE: &str = "an index is out of range";
-/// What an unset `int` and `long long` print as, first under gcc and then under clang. The last digit
-/// is left out, since the program may have added or subtracted 1.
+/// How a poisoned (unset) `int` and `long long` print, first under gcc and then under clang. The
+/// last digit is left out, since the program may have added or subtracted 1.
 const POISON_DIGITS: [&str; 4] =
     ["-1684301", "-7234017283807667", "-143165576", "-614891469123651720"];
 /// Reports that are not bugs in the program. A sanitizer build needs several times the memory and
@@ -69,7 +69,7 @@ impl Fault {
         Some(Self { place: first_place(panic, compilation), kind, details })
     }
 
-    /// A custom panic hook or a closed standard error hides the message, but not the exit code.
+    /// Recognises a panic by its exit code, in case a panic hook or closed stderr hid the message.
     fn of_silent_panic(ran: &Ran) -> Option<Self> {
         let kind = "it panics under overflow checks, and its message is hidden".to_owned();
         let is_panic = ran.failing == Some(Failing::Crash(format!("{EXITED} {PANIC_EXIT_CODE}")));
@@ -85,7 +85,7 @@ impl Fault {
         Some(Self { place, kind, details: details.to_owned() })
     }
 
-    /// Whether the program may only have taken an address, as in `&v[n]` or `&*v.begin()`.
+    /// Whether the report may be about merely taking an address, as in `&v[n]` or `&*v.begin()`.
     pub(super) fn may_only_take_address(&self, stderr: &[u8]) -> bool {
         let report = String::from_utf8_lossy(stderr);
         let mut in_library =

@@ -9,8 +9,8 @@ use tempfile::TempDir;
 use crate::stderr::{Stderr, sanitizer_report};
 use crate::{Failing, Ran, RunError};
 
-/// Leaks and mismatched frees change no answer. Handling aborts gives a stack trace with a failed
-/// assertion's line. The value 2 ignores any signal handler that the program installs.
+/// Leaks and mismatched frees are ignored, since they change no answer. `handle_abort` gives a
+/// failed assertion a stack trace. `=2` keeps the program from installing its own signal handler.
 const OPTIONS: &str = "detect_leaks=0:alloc_dealloc_mismatch=0:new_delete_type_mismatch=0:\
                        handle_abort=2:handle_segv=2:handle_sigill=2:malloc_context_size=0";
 /// Stack frames of the reporting code itself, which are removed from reports.
@@ -32,7 +32,7 @@ impl SanitizerLog {
     /// whatever the exit code. Returns whether there is a report.
     pub fn add_to(self, ran: &mut Ran) -> bool {
         let mut text = Vec::new();
-        // Each process has a file of its own.
+        // The sanitizers write one file per process.
         for file in fs::read_dir(self.0.path()).into_iter().flatten().flatten() {
             text.extend(fs::read(file.path()).unwrap_or_default());
         }

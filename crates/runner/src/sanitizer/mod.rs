@@ -1,5 +1,5 @@
 //! The *sanitizer build* of a user's program: ASan and UBSan for C and C++, overflow checks for
-//! Rust. It finds bugs that change no answer, and names the line of bugs that do. The public API
+//! Rust. It finds bugs that do not affect the answer, and locates those that do. The public API
 //! calls it the "checked" build.
 //!
 //! gcc has no sanitizer for uninitialised variables, so this module combines two other features.
@@ -11,16 +11,18 @@
 //! *control* build, which fills locals with zeros. If the control build reports the value too, the
 //! program computed it, and there is no bug.
 //!
-//! libstdc++'s assertions reject `&v[n]`, although it reads nothing and works at every contest
-//! judge. So that report is checked against a *lenient* build, which rejects only real accesses. If
-//! the lenient build passes, the report becomes a warning, and the lenient build runs the remaining
-//! inputs. The same goes for `int best = 1e18`, which gcc folds to the largest `int`.
+//! The default, *strict* build enables libstdc++'s assertions. They reject `&v[n]`, although it
+//! reads nothing and works at every contest judge. So such a report is checked against a *lenient*
+//! build, which rejects only real accesses. If the lenient build passes, the report becomes a
+//! warning, and the lenient build runs the remaining inputs. A report on `int best = 1e18` is
+//! treated the same way, since gcc folds that constant to the largest `int`.
 //!
 //! A compiler may accept a flag and ignore it. So each build first runs the self-tests in
 //! `runtime.c`, and claims only the checks that caught their injected bug.
 //!
-//! Reports go to a [`log`], and the program's own symbols are hidden from the sanitizers' libraries. So
-//! neither a redirected stream nor a function that is named like one of the C library loses a report.
+//! Reports go to a [`log`] file, so a program that redirects standard error loses none. Its symbols
+//! are hidden from the sanitizers' libraries, which could otherwise lose a report by calling a
+//! user's function that has the name of a C library function.
 
 mod background;
 mod diagnosis;
@@ -42,8 +44,8 @@ use crate::stderr::sanitizer_report;
 use crate::{Cancel, Failing, Outcome, Ran, RunError, excerpt, printable};
 
 const RUNTIME_FILE: (&str, &str) = ("runtime.c", include_str!("runtime.c"));
-/// Read by `runtime.c`. `off` disables the poison check. Any other value runs the self-test of that
-/// name, and exits before `main`.
+/// The environment variable that `runtime.c` reads. `off` disables the poison check. Any other
+/// value runs the self-test of that name, and exits before `main`.
 const RUNTIME_VARIABLE: &str = "HIRING_RUNTIME";
 /// `-w` is needed since the user's flags may include `-Werror`. The disabled checks cover behaviour
 /// that is formally undefined, but common in correct programs and harmless at contest judges.
@@ -65,7 +67,7 @@ const POISON_FLAGS: [&str; 2] =
 const CONTROL_FLAGS: [&str; 2] = ["-ftrivial-auto-var-init=zero", "-fsanitize-coverage=trace-cmp"];
 const RUST_FLAGS: [&str; 2] = ["-Coverflow-checks=on", "-Cdebuginfo=line-tables-only"];
 
-/// What the sanitizer build showed about a failing input. Each remark begins with `file:line: `.
+/// What the sanitizer build showed about a failing input. Each string begins with `file:line: `.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Diagnosis {
     /// The first bug that the sanitizer build reported on the input.
@@ -74,7 +76,7 @@ pub struct Diagnosis {
     pub warnings: Vec<String>,
 }
 
-/// What a sanitizer build checks. It prints as a phrase that follows "with".
+/// What a sanitizer build checks. Its `Display` text is a phrase to put after "with".
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Checks {
@@ -112,9 +114,9 @@ pub enum CheckedRun {
 /// Why a run of the sanitizer build was [`CheckedRun::Inconclusive`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum InconclusiveReason {
-    /// The sanitizers exhausted the named resource, which can happen with a correct program.
+    /// The sanitizers' overhead exhausted a resource, as described. The program may be correct.
     Exhausted(String),
-    /// The program died in the given way without a report, so a bug may have been missed.
+    /// The program died without a report, as described, so a bug may have been missed.
     Died(String),
 }
 
@@ -142,7 +144,7 @@ pub(crate) type RunCommand<'a> = &'a dyn Fn(Command) -> Result<Outcome, RunError
 pub(crate) struct SanitizerBuild {
     compilation: Compilation,
     strict: PoisonedBuild,
-    /// Made only when it is needed.
+    /// Built on first use.
     lenient: OnceLock<PoisonedBuild>,
     /// The first report of the strict build that the lenient build showed to be harmless.
     harmless: OnceLock<Fault>,
@@ -156,7 +158,7 @@ pub(crate) struct SanitizerBuild {
 struct PoisonedBuild {
     flags: &'static [&'static str],
     build: BackgroundBuild<Checks>,
-    /// Made only when it is needed.
+    /// Built on first use.
     control: OnceLock<BackgroundBuild<()>>,
 }
 
@@ -184,7 +186,7 @@ impl PoisonedBuild {
 }
 
 impl SanitizerBuild {
-    /// Begins to build in the background.
+    /// Starts building in the background.
     pub fn start(compilation: &Compilation) -> Self {
         Self {
             compilation: compilation.clone(),
@@ -236,7 +238,8 @@ impl SanitizerBuild {
         }
     }
 
-    /// Whether `fault` is an overflowing cast of a constant. gcc warns only about such casts.
+    /// Whether `fault` is an overflowing cast of a constant. gcc's `-Woverflow` tells these apart,
+    /// since it does not warn about casts of variables.
     fn casts_a_constant(&self, fault: &Fault, cancel: Cancel<'_>) -> bool {
         let Some(place) = fault.place.as_ref().filter(|_| fault.is_float_cast()) else {
             return false;

@@ -1,4 +1,4 @@
-//! Finds the assignment in a C++ source that loses digits, as `int sum; sum += long_long_value` may.
+//! Finds a C++ assignment that truncates an integer, as `int sum; sum += long_long_value` may.
 //!
 //! Narrowing is not undefined behaviour, and gcc has no sanitizer for it. `-Wconversion` lists the
 //! candidate places, most of them harmless. A copy of the source is rewritten to watch each one:
@@ -30,7 +30,7 @@ const WARNING_FLAGS: [&str; 3] = ["-fsyntax-only", "-Wconversion", "-ftabstop=1"
 
 pub(crate) struct NarrowingBuild {
     folder: TempDir,
-    /// `name:line` of each watched assignment, in the order of their letters.
+    /// `file:line` of each watched assignment. The nth is identified by the nth of `LETTERS`.
     places: Vec<String>,
 }
 
@@ -63,7 +63,7 @@ impl NarrowingBuild {
         self.folder.path().join("watched")
     }
 
-    /// The file to which the program appends the letter of each assignment that loses digits.
+    /// The file to which the program appends the letter of each assignment that truncates.
     fn log(&self) -> PathBuf {
         self.folder.path().join("log")
     }
@@ -72,7 +72,7 @@ impl NarrowingBuild {
         Command::new(self.binary())
     }
 
-    /// The places that have lost digits since the last call, in the order in which they did.
+    /// The `file:line` of each assignment that has truncated since the last call, earliest first.
     pub fn take_places(&self) -> Vec<&str> {
         let letters = fs::read_to_string(self.log()).unwrap_or_default();
         let _ = fs::remove_file(self.log());
@@ -134,7 +134,7 @@ mod tests {
 
     #[test]
     fn finds_the_assignment_operator_for_a_column() {
-        // The caret stands before the column.
+        // `^` marks the warning's column: that of the character after it.
         for (marked, left_side) in [
             ("sum ^+= q;", Some("sum +=")),
             ("sum += ^q;", Some("sum +=")),

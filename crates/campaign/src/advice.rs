@@ -8,7 +8,7 @@ use crate::numbers::{clock, counted};
 use crate::{Report, State, TargetReport};
 
 impl Report {
-    /// One sentence or two on each matter that a reader has to decide about.
+    /// A sentence or two on each point that the reader may need to act on.
     pub fn advice(&self) -> Vec<String> {
         let mut lines = Vec::new();
         if !self.findings.is_empty() {
@@ -96,7 +96,7 @@ impl Report {
 
     fn on_small_lists(&self) -> Option<String> {
         let enumeration = self.enumeration.as_ref().filter(|_| self.uninstrumented.lists > 0)?;
-        // In a merge of several revisions, "this code" would claim too much.
+        // A merge of several revisions tracks the enumeration for only one of them, so say nothing.
         if !self.other_revisions.is_empty() {
             return None;
         }
@@ -123,8 +123,8 @@ fn last_to_find_a_feature<'a>(
     finders.max_by_key(|row| row.last_new_feature_ms)
 }
 
-/// Whether a new feature came in the second half of the target's own time. The campaign's clock
-/// would mislead, since a target finds nothing while other components have their turns.
+/// Whether a new feature came in the second half of the target's own fuzzing time. The campaign's
+/// elapsed time would mislead, since a target finds nothing while the others run.
 fn is_still_growing(row: &TargetReport) -> bool {
     2 * row.fuzzed_since_new_feature_ms <= row.fuzzed_ms
 }
@@ -152,7 +152,7 @@ mod tests {
     fn a_feature_late_in_the_target_s_own_time_means_that_coverage_was_still_growing() {
         let mut report = clean_report();
         assert_says(&report, "did not grow");
-        // However early the target's only turn was, it found a feature near the end of it.
+        // The target ran only early in the campaign, but found a feature late in its own time.
         report.targets[0].fuzzed_ms = 10_000;
         report.targets[0].last_new_feature_ms = Some(9_000);
         report.targets[0].fuzzed_since_new_feature_ms = 1_000;
@@ -185,7 +185,7 @@ mod tests {
     fn only_the_small_lists_that_are_all_done_are_claimed() {
         let mut report = clean_report();
         report.uninstrumented.lists = 1;
-        // The first three stages have 2, 3 and 21 lists.
+        // The enumeration's first three stages have 2, 3 and 21 lists of workers.
         for (position, words) in [
             (25, "up to 2 workers with values up to 1,"),
             (26, "up to 2 workers with values up to 2,"),

@@ -1,4 +1,4 @@
-//! Builds the fuzz targets, and the `hiring` that judges their crashes, from the checkout as it is.
+//! Builds the fuzz targets, and the `hiring` that triages their crashes, from the current files.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -46,7 +46,7 @@ pub(crate) struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// Builds every target as it ships, and again with AddressSanitizer if nightly is installed.
+    /// Builds every target with no sanitizer, and again with AddressSanitizer if nightly is there.
     pub fn targets(&self, stable_only: bool) -> Result<Toolchain, HarnessError> {
         let wanted = if stable_only { Sanitizer::None } else { Sanitizer::Address };
         let is_installed = self.checkout.can_fuzz_with(wanted, self.stop)?;
@@ -68,9 +68,10 @@ impl Builder<'_> {
         Ok(names)
     }
 
-    /// Builds the `hiring` that judges crashes, since the running binary may be older than the
-    /// checkout and lack its bugs. Returns its path and a description of its sources. The diff is
-    /// taken from `last_campaign`, unless that commit is still checked out.
+    /// Builds the `hiring` that triages crashes, since the running binary may be older than the
+    /// checkout and lack its bugs. Returns its path and a description of its sources. Changes are
+    /// measured from the commit `last_campaign`, or from the default branch if that commit is
+    /// unknown or is HEAD.
     pub fn judge(&self, last_campaign: Option<&str>) -> Result<(PathBuf, Code), HarnessError> {
         let build = self.checkout.build(Product::Hiring, self.stop)?;
         self.keep(build.executable(), "hiring")?;
@@ -109,7 +110,7 @@ impl Builder<'_> {
     }
 }
 
-/// The files under test that have changed, and hold `unsafe` code.
+/// The changed files of the solver and its dependencies that contain `unsafe` code.
 pub(crate) fn changed_unsafe_files(code: &Code) -> Vec<&Path> {
     let Some(sources) = code.instrumented_build.as_ref().map(|it| &it.sources) else {
         return Vec::new();

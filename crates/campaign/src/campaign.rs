@@ -1,4 +1,4 @@
-//! What the jobs of a running campaign share.
+//! The state and helpers shared by a running campaign's jobs (threads that each run one process).
 
 use std::ffi::OsString;
 use std::os::unix::process::CommandExt;
@@ -27,25 +27,25 @@ pub(crate) struct Campaign<'a> {
     pub on_stage: OnStage<'a>,
     pub session: Session,
     pub earlier_findings: Vec<SavedFinding>,
-    /// Each target's corpus, in the order of `options.targets` and of the report's rows.
+    /// Each target's corpus, in the order of `options.targets` and `report.targets`.
     pub inputs: Vec<TargetCorpus<'a>>,
     pub sanitizer: SanitizerNeed,
     pub has_instrumented_build: bool,
-    /// The base of the diff, in words. `None` without git.
+    /// Describes the commit that changed code is measured from. `None` without git.
     pub base: Option<String>,
     pub started: Instant,
     pub processes: AtomicU64,
-    /// Whether the sampler has yet to run the whole gate. Random samples would take long to match the
-    /// gate's very large cases and probes.
+    /// Whether a full `hiring verify` (the "gate") has yet to run. Random samples alone would take
+    /// long to match its very large cases, and its cases aimed at the solver's constants.
     pub is_gate_pending: AtomicBool,
-    /// The gate runs in the sampler's first turn after this much fuzzing.
+    /// The full `hiring verify` replaces the first `--sampled-only` run after this much fuzzing.
     pub gate_delay: Duration,
-    /// How far earlier campaigns got in enumerating all small lists.
+    /// How far earlier campaigns got in enumerating all small lists of workers.
     pub earlier_enumerations: Vec<Enumeration>,
     /// Held by the one job that continues the enumeration.
     pub enumerating: Mutex<()>,
     pub report: Mutex<Report>,
-    /// Causes already reported. It stays locked while a crash is judged, so each is judged once.
+    /// Causes already reported. Locked while a crash is triaged, so each cause is triaged once.
     pub known: Mutex<Vec<Cause>>,
 }
 
@@ -69,8 +69,8 @@ impl Campaign<'_> {
             + 1
     }
 
-    /// Runs a job's process and shows progress meanwhile. Returns `None` if the process was stopped:
-    /// at an interrupt, or because it was silent for too long after `quiet_until`.
+    /// Runs a job's process and shows progress meanwhile. Returns `None` if the process had to be
+    /// stopped, either on an interrupt or because it was silent for too long after `quiet_until`.
     pub fn run_process(
         &self,
         job: usize,
@@ -104,8 +104,7 @@ impl Campaign<'_> {
         report.save(&self.options.out).map(|()| is_new)
     }
 
-    /// A command for the campaign's copy of `hiring`. Its `argv[0]` is a path that the user can
-    /// run.
+    /// A command for the campaign's copy of `hiring`. Its `argv[0]` is a path the user can run.
     pub fn hiring(&self, subcommand: &str) -> Command {
         let mut command = Command::new(self.checkout.work("hiring"));
         // Test the code as it was built, even if the checkout has changed since.

@@ -15,7 +15,7 @@ use hiring_problem::file::{self, FileError};
 use crate::libfuzzer::{self, Fuzzer};
 use crate::work_folder::{WORK, WorkFolder};
 
-/// Larger cases of the corpus would slow every start of a fuzzer.
+/// Larger cases of `corpus/` are not used as seeds, since they would slow every start of a fuzzer.
 const MAX_SEED_WORKERS: usize = 10_000;
 
 pub(crate) struct TargetCorpus<'a> {
@@ -23,7 +23,7 @@ pub(crate) struct TargetCorpus<'a> {
     target: Target,
     folder: PathBuf,
     artifacts: PathBuf,
-    /// Inputs that minimising must keep: they matter for their values, which coverage cannot see.
+    /// Seeds made from `corpus/`. Minimising keeps them for their values, which coverage misses.
     seeds: OnceLock<HashSet<Vec<u8>>>,
 }
 
@@ -56,15 +56,15 @@ impl<'a> TargetCorpus<'a> {
         Ok(file::list(&self.folder)?.len())
     }
 
-    /// Adds the inputs that failed in earlier campaigns: crashes left unjudged, and the `artifacts`
-    /// of findings. So a bug that is not fixed is found again.
+    /// Adds the inputs that failed in earlier campaigns, so that an unfixed bug is found again.
+    /// These are the crashes that were never triaged, and the `artifacts` of findings.
     pub fn add_earlier_failures(&self, artifacts: Vec<PathBuf>) -> Result<(), HarnessError> {
         let unjudged = file::list(&self.artifacts)?;
         self.add(read_all([artifacts, unjudged.clone()].concat())?)?;
         unjudged.iter().try_for_each(|path| remove(path))
     }
 
-    /// Adds the committed seeds, and the small cases of the corpus in the target's encoding.
+    /// Adds the files of `fuzz/seeds/`, and the small cases of `corpus/` in the target's encoding.
     pub fn add_seeds(&self) -> Result<(), HarnessError> {
         let committed = self.checkout.root().join(format!("fuzz/seeds/{}", self.target));
         let mut seeds = read_all(file::list(&committed)?)?;
@@ -96,15 +96,15 @@ impl<'a> TargetCorpus<'a> {
         Ok(())
     }
 
-    /// Removes a failing input, or every restart would stop at it.
+    /// Removes a failing input from the corpus, so that a restarted fuzzer does not stop at it.
     pub fn forget(&self, failing: &[u8]) -> Result<(), HarnessError> {
         let contents = self.contents()?.into_iter();
         let is_it = |bytes: &[u8]| bytes[..bytes.len().min(self.target.max_len())] == *failing;
         contents.filter(|input| is_it(&input.bytes)).try_for_each(|input| remove(&input.path))
     }
 
-    /// Merges into an empty folder, and only then deletes the inputs that the merge left out. So a
-    /// failed or killed merge loses nothing.
+    /// Runs libFuzzer's merge into an empty folder, and only then deletes the inputs that the merge
+    /// left out. So a failed or killed merge loses nothing.
     pub fn minimise(
         &self,
         known: &[Cause],
@@ -115,7 +115,7 @@ impl<'a> TargetCorpus<'a> {
         let _ = fs::remove_dir_all(&scratch);
         fs::create_dir_all(&merged).map_err(FileError::during("create", &merged))?;
         let before = self.contents()?;
-        // Without seeds, code that has no branch leaves the fuzzer nothing to keep.
+        // The corpus can be empty: with no seeds, the fuzzer keeps no input for branch-free code.
         if before.is_empty() {
             return Ok(MinimiseOutcome { has_finished: true, fatal_inputs: Vec::new() });
         }
@@ -168,8 +168,7 @@ mod tests {
         minimise(&["a", "b"], script)
     }
 
-    /// Minimises with `script` in place of libFuzzer. Returns whether it finished, and the inputs
-    /// left.
+    /// Minimises with `script` as libFuzzer. Returns whether it finished, and the corpus size.
     fn minimise(names: &[&str], script: &str) -> (bool, usize) {
         let root = tempfile::tempdir().unwrap();
         file::write(&root.path().join("fuzz/Cargo.toml"), b"name = \"hiring-fuzz\"").unwrap();

@@ -65,8 +65,8 @@ impl Crash<'_> {
 }
 
 impl Campaign<'_> {
-    /// Makes a finding of a crash whose cause is new. Removes the input, so that fuzzing can
-    /// resume.
+    /// Turns a crash into a finding, if its cause is new. Removes the input from the corpus of the
+    /// target at index `row`, so that fuzzing can resume.
     pub fn handle(&self, crash: &Crash<'_>, row: usize) -> Result<(), HarnessError> {
         let symptom = crash.symptom()?;
         let cause = Cause::from(&*symptom.cause);
@@ -89,9 +89,8 @@ impl Campaign<'_> {
         remove(crash.artifact)
     }
 
-    /// Handles a fuzzer that died without saving an artifact. If its current input fails again,
-    /// that is an ordinary crash. Otherwise the campaign has failed. Returns whether it was a
-    /// crash.
+    /// Handles a fuzzer that died without saving an artifact. If `input` fails when run again,
+    /// treats it as an ordinary crash and returns true. If not, reports a harness failure.
     pub fn explain_death(
         &self,
         fuzzer: Fuzzer,
@@ -114,8 +113,8 @@ impl Campaign<'_> {
         Ok(false)
     }
 
-    /// Saves an input where libFuzzer would have, so that the next campaign finds it if this one
-    /// cannot explain it. Returns its path within the checkout.
+    /// Saves an input where libFuzzer would have, so that the next campaign retries it if it stays
+    /// unexplained. Returns its path within the checkout.
     pub fn save_artifact(&self, target: Target, input: &[u8]) -> Result<PathBuf, HarnessError> {
         let relative_path =
             libfuzzer::artifacts(target).join(format!("crash-{}", &sha256(input)[..40]));
@@ -123,14 +122,15 @@ impl Campaign<'_> {
         Ok(relative_path)
     }
 
-    /// Saves and shrinks a crash. A timeout that does not reproduce is no finding.
+    /// Saves and shrinks a crash. Returns `None` for a timeout that does not reproduce.
     fn finding_of(
         &self,
         crash: &Crash<'_>,
         Violation { verdict, cause, .. }: &Violation,
         bytes: &[u8],
     ) -> Result<Option<Finding>, HarnessError> {
-        // Triage limits only the solver's memory, so another target could exhaust the machine's.
+        // Triage limits only the solver's memory. So do not triage an out-of-memory input of a
+        // target that does not run the solver: it could exhaust the machine's memory.
         let is_safe =
             verdict.kind != VerdictKind::MemoryLimit || crash.fuzzer.target.encoding().is_some();
         if is_safe && let Some(finding) = self.triage(crash)? {
@@ -152,7 +152,7 @@ impl Campaign<'_> {
         let mut command = self.hiring("triage");
         command.arg(crash.fuzzer.target.to_string()).arg(crash.artifact).arg(self.out_flag());
         let (started, mut finding) = (Instant::now(), None);
-        // If it is stopped, triage still prints the partly shrunk finding.
+        // Even when stopped, triage prints the finding as far as it has shrunk it.
         let stop = || self.session.is_interrupted() || started.elapsed() > TRIAGE_TIME;
         follow(&mut command, &self.checkout.work("triage.log"), &stop, |line| {
             finding = serde_json::from_str(line).ok().or(finding.take());
@@ -184,12 +184,12 @@ fn rerun(
     Ok(Some(log).filter(|_| !ran.status.success()))
 }
 
-/// Whether only [`fails_under_fuzzer`] can tell if this finding still holds.
+/// Whether the finding reproduces only in a fuzz build. Retry it with [`fails_under_fuzzer`].
 pub fn needs_fuzzer(finding: &Finding) -> bool {
     finding.needs_fuzzer()
 }
 
-/// Builds the target and runs it on one artifact.
+/// Builds the fuzz targets, and returns whether `target` fails on `artifact` in any build.
 pub fn fails_under_fuzzer(
     checkout: &Checkout,
     target: Target,

@@ -1,4 +1,4 @@
-//! What a campaign takes over from earlier ones: their inputs, and their findings to try again.
+//! Imports the corpora and findings of earlier campaigns, and checks whether those bugs are fixed.
 
 use std::path::{Path, PathBuf};
 
@@ -13,8 +13,7 @@ use crate::uninstrumented::Enumeration;
 use crate::{Options, Report};
 
 /// Copies all earlier results to the output folder, and their inputs to the checkout too. This runs
-/// before any build, so that a failed campaign still passes everything on. Returns the findings to
-/// retry.
+/// before any build, so a campaign that fails loses none of them. Returns the findings to retry.
 pub(crate) fn import_results(
     checkout: &Checkout,
     options: &Options,
@@ -33,8 +32,8 @@ pub(crate) fn import_results(
     Ok(findings)
 }
 
-/// How far the earlier reports got in enumerating small lists. An unreadable report is skipped,
-/// which only repeats some work.
+/// How far the earlier reports got in enumerating small lists of workers. An unreadable report is
+/// skipped, which only repeats some work.
 pub(crate) fn enumerations(options: &Options) -> impl Iterator<Item = Enumeration> {
     let folders = options.resume.iter().chain([&options.out]);
     folders.filter_map(|folder| read_report(folder).ok()??.enumeration)
@@ -42,7 +41,7 @@ pub(crate) fn enumerations(options: &Options) -> impl Iterator<Item = Enumeratio
 
 impl Campaign<'_> {
     /// Replays earlier findings, so that an unfixed bug fails this campaign too. A finding that
-    /// needs the fuzzer is retried through its target's corpus instead.
+    /// reproduces only in a fuzz build is retried through its target's corpus instead.
     pub fn retry_earlier_findings(&self) -> Result<(), HarnessError> {
         for SavedFinding { folder, finding } in &self.earlier_findings {
             if finding.needs_fuzzer() {
@@ -71,7 +70,7 @@ impl Campaign<'_> {
     /// Marks each earlier finding that has not recurred as fixed, or warns that it was not retried.
     pub fn account_for_earlier_findings(&self, report: &mut Report) {
         for SavedFinding { folder, finding } in &self.earlier_findings {
-            // The replays come before any target runs.
+            // Replays come before fuzzing, so if any target has run, the replays have too.
             let mut have_run = report.targets.iter().filter(|row| row.executions > 0);
             let was_tried = have_run
                 .any(|row| !finding.needs_fuzzer() || finding.origin.target == Some(row.target));

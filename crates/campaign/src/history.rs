@@ -1,5 +1,5 @@
-//! What earlier campaigns reached. The file is stored with the fuzz corpora, so it is cached with
-//! them.
+//! What a checkout remembers between campaigns: the input sizes and values reached, and the last
+//! clean commit. The file lies among the fuzz corpora, so a cache of the corpora includes it.
 
 use std::path::PathBuf;
 
@@ -16,7 +16,8 @@ pub(crate) struct History {
     #[serde(rename = "nights")]
     pub campaigns: u64,
     pub grid: Grid,
-    /// Commit of the last clean campaign that checked its change. It is the base of the next one.
+    /// Commit of the last clean campaign that checked that all changed code ran. The next campaign
+    /// measures its changes from this commit.
     #[serde(default)]
     pub commit: Option<String>,
     #[serde(default)]

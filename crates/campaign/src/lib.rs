@@ -1,8 +1,8 @@
 //! Runs a fuzzing campaign with cargo-fuzz and libFuzzer, and writes its HTML report.
 //!
-//! Time is cut into rounds, and a round into turns. In a turn one component runs as a child process:
-//! a libFuzzer target, `hiring uninstrumented`, or `hiring verify` with a fresh seed. Short-lived
-//! processes keep memory flat. Between rounds the report is saved and the inputs are minimised.
+//! Time is cut into rounds, and a round into turns. In a turn, one component runs as a child
+//! process: a libFuzzer target, `hiring uninstrumented`, or `hiring verify` with a fresh seed.
+//! Short-lived processes keep memory flat. Between rounds we minimise corpora and save the report.
 
 #![doc(hidden)]
 

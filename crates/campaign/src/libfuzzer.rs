@@ -1,4 +1,4 @@
-//! libFuzzer's flags, and what its log says.
+//! Builds libFuzzer's command line, and parses its log.
 
 use std::collections::{HashSet, VecDeque};
 use std::os::unix::process::CommandExt;
@@ -31,7 +31,7 @@ pub(crate) fn artifacts(target: Target) -> PathBuf {
     Path::new(WORK).join(format!("artifacts/{target}"))
 }
 
-/// One build of a target.
+/// One build of a target: `plain` (no sanitizer) or `sanitized`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Fuzzer {
     pub target: Target,
@@ -84,10 +84,10 @@ pub(crate) fn command(checkout: &Checkout, fuzzer: Fuzzer, known: &[Cause]) -> C
     command
 }
 
-/// Tells a process that runs fuzz inputs to stop only at a new bug.
+/// Tells a process that runs fuzz inputs to ignore failures whose cause is in `known`.
 pub(crate) fn ignore_known_causes(command: &mut Command, known: &[Cause]) {
     let known: Vec<String> = known.iter().map(Cause::to_string).collect();
-    // A backtrace of a verdict shows only the harness, and takes seconds under a sanitizer.
+    // A failed check's backtrace shows only harness code, and takes seconds under a sanitizer.
     command.env(KNOWN_CAUSES_VARIABLE, known.join("\n")).env("RUST_BACKTRACE", "0");
 }
 
@@ -115,11 +115,11 @@ pub(crate) struct Log {
     pub artifact: Option<PathBuf>,
     /// The feature count after the initial corpus had run.
     pub features_at_start: Option<u64>,
-    /// The instances that the report does not count yet, by size and largest value.
+    /// Counts of instances by size and largest value, not yet added to the report.
     pub grid: Grid,
-    /// The budgets, besides each input's own, that the report does not count yet.
+    /// How many budgets were tried besides each input's own W, not yet added to the report.
     pub further_budgets: u64,
-    /// The progress that `hiring uninstrumented` has printed, and the report does not count yet.
+    /// The latest progress that `hiring uninstrumented` printed, not yet added to the report.
     pub list_progress: Option<ListProgress>,
     /// The first lines other than routine status, and any diagnostics that follow them.
     early_remarks: Vec<String>,
@@ -152,8 +152,8 @@ impl Log {
             raise(&mut self.executions, "number_of_executed_units:");
             raise(&mut self.peak_mib, "peak_rss_mb:");
         } else if let Some((_, path)) = line.split_once("Test unit written to ") {
-            // A slow input is no failure: libFuzzer saves it and carries on. Its clock includes
-            // system sleep, and a truly slow input would have hit the timeout first.
+            // A slow input is not a failure: libFuzzer saves it and carries on. libFuzzer's clock
+            // includes system sleep, and a truly slow input would have hit the timeout first.
             if !path.rsplit('/').next().is_some_and(|name| name.starts_with("slow-unit-")) {
                 self.artifact = Some(path.into());
             }

@@ -1,8 +1,9 @@
-//! The course of a campaign: build, seed, fuzz in rounds, minimise, report.
+//! Runs a campaign from start to end: build, seed, fuzz in rounds, minimise, report.
 //!
 //! In each round every component gets a time slice, its *turn*. The components are the libFuzzer
-//! targets, the sampler (`hiring verify` on fresh seeds), and `hiring uninstrumented`, which tests the
-//! release build without coverage. The *base* is the commit that changed code is measured from.
+//! targets, the sampler (`hiring verify` on fresh seeds), and `hiring uninstrumented`, which tests
+//! the release build without coverage. The *base* is the commit that changed code is measured from.
+//! A `row` is a target's index in `options.targets`.
 
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -28,8 +29,8 @@ use crate::{Options, Report, Stage, State, TargetReport, earlier};
 
 /// A corpus is minimised between rounds once it has grown by this many inputs.
 const MINIMISE_EVERY_INPUTS: usize = 2000;
-/// A campaign at least this long also runs a full `hiring verify`, the pre-merge gate, and checks
-/// that changed code ran.
+/// A campaign at least this long also runs a full `hiring verify` (the pre-merge check, or "gate"),
+/// and checks that changed code ran.
 const GATE_FROM_TIME: Duration = Duration::from_secs(120);
 
 /// Runs a campaign. Any error after the checkout is locked goes into the report's failures, so that
@@ -54,12 +55,12 @@ pub fn run(
     report.earlier_grid = history.grid;
     let earlier_enumerations: Vec<Enumeration> =
         earlier::enumerations(options).chain(history.enumeration).collect();
-    // Even if the build fails, the report must pass on how many small lists are done.
+    // Even if the build fails, the report must record how many small worker lists are done.
     report.enumeration = earlier_enumerations.first().cloned();
 
     let earlier_findings = match earlier::import_results(checkout, options, &session) {
         Ok(findings) => findings,
-        // A stored corpus or finding is unreadable. Write only the report, so as not to replace it.
+        // A stored corpus or finding is unreadable. Save only the report, to keep that file intact.
         Err(error) => {
             report.state = State::Finished;
             report.failures.push(error.to_string());
@@ -148,7 +149,7 @@ impl Campaign<'_> {
         push_once(&mut self.report().warnings, warning);
     }
 
-    /// Also warns in the report if `unsafe` code has changed.
+    /// Decides how much AddressSanitizer is needed. Warns if a file with `unsafe` code has changed.
     fn sanitizer_need(&self, code: &Code, has_sanitizer: bool) -> SanitizerNeed {
         let files = changed_unsafe_files(code);
         let result =
@@ -205,7 +206,7 @@ impl Campaign<'_> {
         })
     }
 
-    /// A turn that overruns shortens the next, so that all jobs end together.
+    /// Runs one job's turns. A turn that overruns shortens the next, so that all jobs end together.
     fn take_turns(&self, job: usize, turns: &[TimeSlot]) -> Result<(), HarnessError> {
         let targets = &self.options.targets;
         let mut end = Instant::now();
@@ -242,8 +243,8 @@ impl Campaign<'_> {
         Ok(())
     }
 
-    /// Runs each saved corpus on the sanitizer build and on the build that counts lines. Those
-    /// builds are too slow for every input that the fuzzer tries.
+    /// Replays each corpus on the sanitizer build and on the line-coverage build. Both builds are
+    /// too slow to run every input that the fuzzer tries.
     fn replay_inputs(&self) -> Result<(), HarnessError> {
         for (row, &target) in self.options.targets.iter().enumerate() {
             if self.sanitizer != SanitizerNeed::Unavailable {
@@ -278,7 +279,7 @@ impl Campaign<'_> {
                 {
                     report.failures.push("`hiring uninstrumented` judged nothing".to_owned());
                 }
-                // Unrun code proves little if the search was short, or ended at a finding.
+                // Code that never ran means little after a short campaign, or after a finding.
                 let has_searched =
                     self.options.has_sampler() && self.options.time >= GATE_FROM_TIME;
                 if has_searched && report.findings.is_empty() {

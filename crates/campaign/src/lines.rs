@@ -1,8 +1,8 @@
-//! Which lines a campaign has run.
+//! Measures which source lines a campaign has run.
 //!
-//! The search records line coverage for each of its cases. A fuzz target records none, since it is
-//! built as the code ships. But libFuzzer keeps every input that reaches new code, so its corpus is
-//! replayed on the instrumented build.
+//! `hiring verify` records line coverage itself. The fuzz targets record none, since they are built
+//! without line counters. But libFuzzer keeps every input that reaches new code, so replaying each
+//! target's corpus on the instrumented build gives that target's line coverage.
 
 use hiring_checkout::tool::Transcript;
 use hiring_coverage::Listing;
@@ -53,7 +53,7 @@ pub(crate) fn missed_changes(report: &Report) -> Vec<String> {
     places
 }
 
-/// The report's failure for each piece of changed code that never ran.
+/// A failure message for each piece of changed code that never ran.
 pub(crate) fn missed_change_failures(report: &Report) -> Vec<String> {
     let failure = |place: String| format!("the changed code at {place} never ran");
     missed_changes(report).into_iter().map(failure).collect()

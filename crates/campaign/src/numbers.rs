@@ -1,4 +1,4 @@
-//! Numbers as the report shows them.
+//! Formats counts and durations for the report.
 
 pub(crate) fn clock(ms: u64) -> String {
     let seconds = ms / 1000;

@@ -18,25 +18,26 @@ pub struct Options {
     pub time: Duration,
     /// Processes at a time.
     pub jobs: NonZeroUsize,
-    /// The targets that share the time. If all targets are listed, the gate's sampler runs too.
+    /// The targets that share the time. If all are listed, `hiring verify` and
+    /// `hiring uninstrumented` get a share too.
     pub targets: Vec<Target>,
     /// Where findings and the report go.
     pub out: PathBuf,
     /// Use stable Rust even if nightly is installed.
     pub stable_only: bool,
-    /// The seeds of libFuzzer and the sampler count up from this one.
+    /// The RNG seeds of the child processes count up from this value.
     pub seed: u32,
     /// Set this to stop early and keep what was found.
     pub interrupt: Arc<AtomicBool>,
     /// Add the committed seeds and the cases of `corpus/` to the fuzz corpora.
     pub uses_seeds: bool,
-    /// The results of an earlier campaign or merge, whose inputs and findings are imported. Those
-    /// in `out` are always imported.
+    /// The output folder of an earlier campaign or merge, whose inputs and findings are imported.
+    /// Any results already in `out` are always imported.
     pub resume: Option<PathBuf>,
 }
 
 impl Options {
-    /// Every target, on the best toolchain present.
+    /// Options that fuzz every target, and also use AddressSanitizer if nightly is installed.
     pub fn new(time: Duration, jobs: NonZeroUsize, out: PathBuf, seed: u32) -> Self {
         Self {
             time,

@@ -1,4 +1,4 @@
-//! The figures of a campaign.
+//! A campaign's report: its statistics, findings and failures, and the files that hold them.
 
 use std::path::{Path, PathBuf};
 
@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::lines::missed_change_failures;
 use crate::uninstrumented::{Enumeration, UninstrumentedReport};
 
-/// Past this many samples of a target, every other one is dropped.
+/// When a target has this many `Sample`s, every second one is dropped.
 const MAX_SAMPLES: usize = 400;
 
 /// How far a campaign got.
@@ -20,7 +20,7 @@ const MAX_SAMPLES: usize = 400;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum State {
-    /// Still going, or killed since this was written.
+    /// Still running, or killed after the report was written.
     Running,
     /// Stopped early on request.
     Interrupted,
@@ -28,7 +28,7 @@ pub enum State {
     Finished,
 }
 
-/// A target at one moment.
+/// A target's coverage and memory use at one moment.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sample {
@@ -36,7 +36,7 @@ pub struct Sample {
     pub elapsed_ms: u64,
     /// Code edges reached so far.
     pub edges: u64,
-    /// libFuzzer's finer measure: edges, by how often they ran.
+    /// libFuzzer's finer measure of coverage, which also tells an edge's hit counts apart.
     pub features: u64,
     /// Peak resident memory of the process then running.
     pub peak_mib: u64,
@@ -50,7 +50,7 @@ pub struct TargetReport {
     pub target: Target,
     /// Inputs run.
     pub executions: u64,
-    /// Budgets tried on those inputs, besides each input's own.
+    /// How many budgets were tried on those inputs, besides each input's own W.
     #[serde(default)]
     pub further_budgets: u64,
     /// Time spent on the target, summed over jobs.
@@ -116,7 +116,7 @@ impl TargetReport {
     }
 }
 
-/// What the gate's sampler did.
+/// Statistics of the sampler: the campaign's runs of `hiring verify` with fresh seeds.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SamplerReport {
@@ -158,7 +158,7 @@ impl SanitizerReport {
 pub struct Report {
     /// The version of this format.
     pub version: u32,
-    /// libFuzzer's seeds count up from this one, one for each process.
+    /// The first RNG seed is derived from this value, and each further process takes the next.
     pub seed: u64,
     /// Inputs run, over all targets.
     pub cases: u64,
@@ -172,22 +172,22 @@ pub struct Report {
     pub elapsed_ms: u64,
     /// Each target's figures.
     pub targets: Vec<TargetReport>,
-    /// One for each cause, in the order found.
+    /// One finding for each cause, in the order found.
     pub findings: Vec<Finding>,
     /// Why the harness cannot vouch for this campaign. Empty if it can.
     pub failures: Vec<String>,
     /// Things to know that are neither findings nor failures.
     pub warnings: Vec<String>,
-    /// The sampler's figures.
+    /// Statistics of the `hiring verify` runs.
     #[serde(default)]
     pub sampler: SamplerReport,
-    /// The uninstrumented component's figures.
+    /// Statistics of the `hiring uninstrumented` runs.
     #[serde(default)]
     pub uninstrumented: UninstrumentedReport,
-    /// The instances judged, by size and largest value.
+    /// Counts of the instances judged, by size and largest value.
     #[serde(default)]
     pub grid: Grid,
-    /// How many campaigns this checkout had before.
+    /// How many campaigns ran in this checkout before this one.
     #[serde(default)]
     pub earlier_nights: u64,
     /// The sizes and values that those campaigns reached.
@@ -199,27 +199,27 @@ pub struct Report {
     /// The code that was tested, once it is built.
     #[serde(default)]
     pub revision: Option<Revision>,
-    /// In a merge, any other code that some machine tested.
+    /// In a merge, the revisions besides `revision` that some machine tested.
     #[serde(default)]
     pub other_revisions: Vec<Revision>,
     /// When the campaign began, as in `2026-01-31T01:17:00Z`. For a merge, the earliest start.
     #[serde(default)]
     pub started: Option<String>,
-    /// The base of the diff, in words, if the campaign checked that all changed code ran. Only such
-    /// a campaign becomes the next one's base.
+    /// Describes the commit that changes were measured from, if the campaign checked that all
+    /// changed code ran. If such a campaign is clean, the next one measures from its commit.
     #[serde(default)]
     pub checked_since: Option<String>,
     /// The folders of earlier findings that were tried again, and now pass.
     #[serde(default)]
     pub fixed_findings: Vec<PathBuf>,
-    /// The checkout's own fuzz targets, which a campaign does not run.
+    /// Fuzz targets that a user added to the checkout. A campaign does not run them.
     #[serde(default)]
     pub targets_not_run: Vec<String>,
     #[serde(default)]
     pub(crate) enumeration: Option<Enumeration>,
     #[serde(default)]
     pub(crate) sanitizer: SanitizerReport,
-    /// The code under test, with line counts from the search and the fuzz corpora.
+    /// The code under test, with line counts from `hiring verify` and the fuzz corpora.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) listings: Vec<Listing>,
     /// In a merge, the report of each campaign, without its findings.
@@ -272,7 +272,7 @@ impl Report {
         }
     }
 
-    /// Returns false, and changes nothing, if a finding with the same cause is listed.
+    /// Adds a finding and returns true, unless a finding with the same cause is already listed.
     pub(crate) fn add_finding(&mut self, finding: &Finding) -> bool {
         let is_new = self.findings.iter().all(|earlier| earlier.cause != finding.cause);
         self.findings.extend(is_new.then(|| finding.clone()));
@@ -293,15 +293,15 @@ impl Report {
         }
     }
 
-    /// How many lists of workers the solver was judged on. `overflow` and `parse` solve none, so
-    /// their executions do not count.
+    /// How many lists of workers the solver was judged on. The targets `overflow` and `parse` do
+    /// not run the solver, so their executions do not count.
     pub fn lists_judged(&self) -> u64 {
         let solving = self.targets.iter().filter(|row| row.target.encoding().is_some());
         let of_targets: u64 = solving.map(|row| row.executions).sum();
         self.sampler.cases + self.uninstrumented.lists + of_targets
     }
 
-    /// How many instances were judged: a list counts once for each budget.
+    /// How many instances were judged: a list of workers counts once for each budget tried.
     pub fn instances_judged(&self) -> u64 {
         let of_targets: u64 = self.targets.iter().map(|row| row.further_budgets).sum();
         self.lists_judged() + self.uninstrumented.further_budgets + of_targets
@@ -336,7 +336,7 @@ impl Report {
         }
     }
 
-    /// The report with its two totals, which a reader would otherwise have to add up.
+    /// The report as JSON, with the totals `instances` and `lists` added for convenience.
     pub fn to_json(&self) -> Result<serde_json::Value, HarnessError> {
         let mut json =
             serde_json::to_value(self).map_err(HarnessError::failed_to("describe the campaign"))?;
@@ -345,8 +345,8 @@ impl Report {
         Ok(json)
     }
 
-    /// The line counts for other tools. They read the sources from one checkout, so of a merge only
-    /// the campaigns on its first revision count.
+    /// The line counts in LCOV format. Tools that read it take the sources from one checkout, so a
+    /// merge of several revisions includes only the campaigns that tested the first.
     pub(crate) fn lcov(&self) -> String {
         if self.other_revisions.is_empty() || self.campaigns.is_empty() {
             return Listing::lcov(&self.listings);

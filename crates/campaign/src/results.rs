@@ -1,5 +1,5 @@
-//! A folder of results: a report, the findings and the fuzz corpora. Nothing else has to be carried
-//! from one machine or campaign to another.
+//! Reads and writes a results folder: a report, the findings and the fuzz corpora. Nothing else has
+//! to be carried from one machine or campaign to another.
 //!
 //! An unreadable file here is always an error. Skipping it would lose a finding or a campaign's
 //! inputs, and the next write would make the loss permanent.
@@ -33,8 +33,8 @@ impl Results {
         Ok(())
     }
 
-    /// Writes everything to `out`, which is the session's folder, and the inputs to `checkout` too.
-    /// Returns the copied findings.
+    /// Writes the findings and corpora to `out`, which must be the session's output folder. Also
+    /// adds the corpora to `checkout`, if given. Returns the copied findings.
     pub fn write_to(
         &self,
         out: &Path,
@@ -126,8 +126,8 @@ pub(crate) struct SavedFinding {
 }
 
 impl SavedFinding {
-    /// Every finding in a folder, whether or not the report there lists it. A campaign that failed
-    /// early lists none of the findings that it was to retry.
+    /// Every finding in a results folder, whether or not the folder's report lists it. A campaign
+    /// that failed early lists none of the findings that it should have retried.
     pub fn all_in(results: &Path) -> Result<Vec<Self>, HarnessError> {
         let mut all = Vec::new();
         for folder in file::list(results)? {

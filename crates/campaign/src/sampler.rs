@@ -1,5 +1,5 @@
-//! Runs the gate's search and sampler with fresh seeds. They test the release build, and only they
-//! reach millions of workers.
+//! Runs the *sampler* component: `hiring verify` with fresh seeds, for its random cases and its
+//! coverage-guided search. It tests the release build, and alone reaches millions of workers.
 
 use std::fs;
 use std::sync::atomic::Ordering::Relaxed;
@@ -10,9 +10,9 @@ use hiring_harness::{Finding, HarnessError, Summary};
 use crate::campaign::Campaign;
 use crate::schedule::SHORTEST_TURN;
 
-/// Errors quote only this much of a line: an unparsable summary is one line with all the sources.
+/// Errors quote only this much of a line, since a JSON summary is one line that holds all sources.
 const SHOWN_CHARACTERS: usize = 300;
-/// `verify` prints nothing until it ends, and the whole gate can outlast its turn by minutes.
+/// `hiring verify` prints nothing until it ends, and a full run can overrun its time by minutes.
 const LONGEST_OVERRUN: Duration = Duration::from_secs(600);
 
 impl Campaign<'_> {
@@ -40,12 +40,13 @@ impl Campaign<'_> {
         let runs_the_gate =
             self.started.elapsed() >= self.gate_delay && self.is_gate_pending.swap(false, Relaxed);
         if runs_the_gate {
-            // Otherwise the report would list code for a million workers as never run.
+            // Without this flag, code that only very large cases reach is reported as never run.
             command.arg("--trace-large");
         } else {
             command.args(["--sampled-only", &format!("--time={}ms", time.as_millis())]);
         }
-        // Stop at the first finding, to report it at once. Later, one bug must not hide the next.
+        // Stop at the campaign's first finding, to report it at once. After that, keep going, so
+        // that a known bug does not hide a new one.
         command.args((!self.known().is_empty()).then_some("--keep-going"));
 
         let (mut summary, mut last_line) = (None, String::new());
@@ -62,7 +63,7 @@ impl Campaign<'_> {
         })
     }
 
-    /// Reports a new finding, or deletes the folder of a duplicate: the sampler saves them all.
+    /// Reports a new finding, or deletes a duplicate's folder, since `verify` saves duplicates too.
     fn keep_if_new(&self, finding: &Finding) -> Result<(), HarnessError> {
         let is_new = self.add_finding(finding, &mut self.known())?;
         let is_listed = self.report().findings.iter().any(|each| each.folder == finding.folder);

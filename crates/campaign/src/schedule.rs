@@ -1,10 +1,10 @@
-//! Cuts a campaign into rounds, and deals a round's turns out to the jobs.
+//! Splits a campaign into rounds, and assigns each round's turns (time slices) to parallel jobs.
 
 use std::time::Duration;
 
 use crate::shares::Component;
 
-/// Each process first reruns all inputs, so a long campaign takes longer rounds.
+/// Each libFuzzer process first reruns its whole corpus, so a long campaign uses longer rounds.
 const SHORTEST_ROUND: Duration = Duration::from_secs(30);
 const LONGEST_ROUND: Duration = Duration::from_secs(600);
 const ROUNDS: u32 = 10;
@@ -16,17 +16,17 @@ pub(crate) struct TimeSlot {
     pub time: Duration,
 }
 
-/// The length of the next round, given the whole time and what is left of it. The first rounds are
-/// short and then double, so that every component has a turn soon.
+/// The length of the next round, given the campaign's total and remaining time. The first rounds
+/// are short and then double, so that every component gets an early turn.
 pub(crate) fn round_time(whole: Duration, left: Duration) -> Duration {
     let so_far = whole - left;
     let usual = (whole / ROUNDS).min(so_far).clamp(SHORTEST_ROUND, LONGEST_ROUND);
     if left < usual + usual / 2 { left } else { usual }
 }
 
-/// How long a campaign fuzzes before it runs the whole gate, which can take a job for a minute.
-/// Changed code needs the gate at once. Unchanged code has probably passed it already, so the other
-/// components go first. Some round always starts after the delay.
+/// How long to fuzz before running a full `hiring verify`, which can occupy a job for a minute.
+/// Changed code needs that check at once. Unchanged code has probably passed it already, so the
+/// other components go first. The delay is short enough that a round always starts after it.
 pub(crate) fn gate_delay(whole: Duration, has_code_changed: bool) -> Duration {
     if has_code_changed { Duration::ZERO } else { (whole / 3).min(LONGEST_ROUND) }
 }
@@ -46,7 +46,7 @@ pub(crate) fn turns(
     deal(shares.iter().map(turn), jobs, round)
 }
 
-/// Fills one job after another. Every component gets a turn of at least `SHORTEST_TURN`.
+/// Fills each job's round before the next job's. Every component gets at least `SHORTEST_TURN`.
 fn deal(
     shares: impl Iterator<Item = TimeSlot>,
     jobs: usize,

@@ -1,22 +1,22 @@
-//! How much of the next round each component gets: a minimum share, and more while it still finds
-//! new coverage.
+//! Divides each round's time among the components of a campaign. Each gets a minimum share, its
+//! *floor*, and more while it still finds new coverage. The *sampler* is `hiring verify`.
 
 use hiring_harness::fuzzing::Target;
 
 use crate::Report;
 
-/// Divided among the components that still find coverage. With all floors, it makes about 100.
+/// Divided among the components that still find coverage. This and all floors sum to about 100.
 const FREE_SHARE: u64 = 40;
 const SAMPLER_FLOOR: u64 = 9;
-/// A bug that needs a coincidence shows in no new feature beforehand. Only many instances find it,
-/// and they are cheapest without instrumentation.
+/// Coverage gives no hint of a bug that needs a rare coincidence of values. Only trying many
+/// instances finds such a bug, and instances are cheapest without instrumentation.
 const UNINSTRUMENTED_FLOOR: u64 = 23;
-/// For one target in each round.
+/// The usual share for AddressSanitizer. It goes to one target per round, in rotation.
 const SANITIZER_SHARE: u64 = 3;
-/// For every target in each round.
+/// The AddressSanitizer share of every target in every round, if `unsafe` code has changed.
 const SANITIZER_SHARE_OF_NEW_CODE: u64 = 15;
 
-/// What runs in a turn. A target is given by its index in the options.
+/// What runs in one time slice. A target is given by its index in `Options::targets`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Component {
     Sampler,
@@ -25,7 +25,7 @@ pub(crate) enum Component {
     Sanitized(usize),
 }
 
-/// What there is for AddressSanitizer to do. It can find only a bug in `unsafe` code.
+/// How much AddressSanitizer is needed. It can only find bugs in `unsafe` code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SanitizerNeed {
     Unavailable,
@@ -44,7 +44,7 @@ struct Allocation {
     component: Component,
     floor: u64,
     so_far: Progress,
-    /// New coverage per hour of this component's time. Each round weighs half as much as the next.
+    /// New coverage per hour of this component's time. Each round counts half as much as the next.
     finds_per_hour: u64,
 }
 
@@ -63,7 +63,7 @@ fn floor_of(target: Target) -> u64 {
     }
 }
 
-/// A target finds libFuzzer features. The sampler finds new size and value ranges, and new lines.
+/// Counts libFuzzer features for a target; for the sampler, lines and size and value ranges.
 fn progress(component: Component, report: &Report) -> Progress {
     match component {
         Component::Target(row) | Component::Sanitized(row) => {
@@ -85,12 +85,12 @@ impl Shares {
         for (row, &target) in targets.iter().enumerate() {
             floors.push((Component::Target(row), floor_of(target)));
         }
-        // Short turns come first, so that a bug which any target finds quickly is not kept waiting.
+        // Small shares run first, so a bug that any target finds quickly is reported early.
         floors.sort_by_key(|&(_, floor)| floor);
         if has_sampler {
-            // It tries inputs of every target within its first seconds, and needs no corpus.
+            // First, since it tries every target's inputs within seconds and needs no corpus.
             floors.insert(0, (Component::Uninstrumented, UNINSTRUMENTED_FLOOR));
-            // Its turn may be the whole gate, and so the longest.
+            // Last, since its turn may be a full `hiring verify`, which takes longest.
             floors.push((Component::Sampler, SAMPLER_FLOOR));
         }
         let allocation = |(component, floor)| Allocation {
@@ -103,7 +103,7 @@ impl Shares {
         Self { allocations, targets: targets.len(), sanitizer, rounds: 0 }
     }
 
-    /// Call this after each round.
+    /// Updates each component's rate of new coverage. Call this after each round.
     pub fn learn(&mut self, report: &Report) {
         for allocation in &mut self.allocations {
             let now = progress(allocation.component, report);
@@ -120,7 +120,7 @@ impl Shares {
 
     /// The shares of the next round. While nothing new is found, each component gets its floor.
     pub fn current(&self) -> Vec<(Component, u64)> {
-        // Without the square root, the component with the finest features would take everything.
+        // Without the square root, the component with the finest-grained coverage would take all.
         let weight = |allocation: &Allocation| allocation.finds_per_hour.isqrt();
         let all_weights: u64 = self.allocations.iter().map(weight).sum();
         let mut shares = Vec::new();

@@ -1,4 +1,4 @@
-//! One target's turn: its libFuzzer processes, and the bookkeeping of each.
+//! Runs libFuzzer on one target for one turn (time slice), and records its progress in the report.
 
 use std::process::ExitStatus;
 use std::time::{Duration, Instant};
@@ -15,7 +15,7 @@ use crate::report::SanitizerReport;
 use crate::work_folder::WorkFolder;
 
 const RECORDING_PERIOD: Duration = Duration::from_secs(1);
-/// The most restarts of a replay after a crash, and of a turn after a file went missing.
+/// Limits restarts in two cases: a corpus replay that crashes, and a corpus file that vanishes.
 const MAX_RESTARTS: u32 = 20;
 
 /// How long a turn lasts.
@@ -26,16 +26,16 @@ pub(crate) enum TurnLength {
     Replay,
 }
 
-/// A process that has ended.
+/// What a libFuzzer process left behind.
 struct EndedFuzzer {
     log: Log,
-    /// `None` if it had to be stopped.
+    /// `None` if the campaign had to stop the process.
     status: Option<ExitStatus>,
-    /// The input that it was running.
+    /// The input that the process was running when it ended.
     current_input: Option<Vec<u8>>,
 }
 
-/// Carries one process's figures into the report as they come.
+/// Copies one process's statistics into the report as they are printed.
 struct ProgressRecorder<'a> {
     campaign: &'a Campaign<'a>,
     row: usize,
@@ -66,7 +66,7 @@ impl ProgressRecorder<'_> {
         report.cases += executions;
         report.grid.add(&std::mem::take(&mut log.grid));
         let further_budgets = std::mem::take(&mut log.further_budgets);
-        // The sanitizer build has other edges and another speed, so it is counted separately.
+        // The sanitizer build differs in its edges and its speed, so it is counted separately.
         if self.fuzzer.is_sanitized() {
             report.sanitizer.add(SanitizerReport { executions, fuzzed_ms, peak_mib });
             return;
@@ -82,7 +82,7 @@ impl ProgressRecorder<'_> {
 }
 
 impl Campaign<'_> {
-    /// Runs one target, and restarts it after each crash.
+    /// Fuzzes the target at index `row` of the report, and restarts it after each crash.
     pub fn fuzz_target(
         &self,
         job: usize,
@@ -130,7 +130,7 @@ impl Campaign<'_> {
         let mut command = libfuzzer::command(self.checkout, fuzzer, &self.known().clone());
         let quiet_until = match length {
             TurnLength::Until(end) => {
-                // libFuzzer overruns this limit by up to a second, and takes 0 for no limit.
+                // libFuzzer overruns this limit by up to a second, and treats 0 as no limit.
                 let left =
                     end.saturating_duration_since(Instant::now() + Duration::from_millis(500));
                 command.arg(format!("-max_total_time={}", left.as_secs().max(1)));
@@ -142,7 +142,7 @@ impl Campaign<'_> {
             }
         };
         command.arg(format!("-seed={}", self.next_seed()));
-        // Constructed cases matter for their values, which coverage cannot see.
+        // Keep all seeds, even those that add no coverage: some matter for their exact values.
         command.arg("-keep_seed=1").arg(libfuzzer::corpus_folder(fuzzer.target));
         let current_input_file = self.checkout.work(&format!("job-{job}.in-hand"));
         remove(&current_input_file)?;

@@ -1,5 +1,5 @@
-//! Runs the component that needs no coverage: `hiring uninstrumented`, which judges the release
-//! build on random inputs and on all small lists. See `hiring_judge::properties::uninstrumented`.
+//! Runs `hiring uninstrumented`, which tests the release build without coverage, on random inputs
+//! and on every small list of workers in order. See `hiring_judge::properties::uninstrumented`.
 
 use std::path::Path;
 use std::time::Instant;
@@ -18,15 +18,15 @@ use crate::report::push_once;
 use crate::schedule::SHORTEST_TURN;
 use crate::work_folder::WorkFolder;
 
-/// What the uninstrumented component did.
+/// Statistics of the `hiring uninstrumented` runs.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct UninstrumentedReport {
     /// Lists of workers judged.
     pub lists: u64,
-    /// Budgets at which they were judged, besides each list's own.
+    /// How many budgets those lists were also judged at, besides each list's own W.
     pub further_budgets: u64,
-    /// Time given to it, summed over jobs.
+    /// Running time, summed over jobs.
     pub judged_ms: u64,
 }
 
@@ -38,17 +38,17 @@ impl UninstrumentedReport {
     }
 }
 
-/// How far campaigns have got through all small lists in order.
+/// How far campaigns have got in enumerating all small lists of workers.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Enumeration {
-    /// The hash of the sources that have passed those lists. Other code starts again.
+    /// The hash of the sources that were tested. Different sources start again at position 0.
     pub sources: String,
     /// Every list of `SmallLists` before this position has passed.
     pub position: u64,
 }
 
 impl Enumeration {
-    /// Where code with these sources goes on, given what earlier campaigns have reached.
+    /// The furthest position that `earlier` reached with the same sources, or else 0.
     pub fn resumed<'a>(sources: &str, earlier: impl IntoIterator<Item = &'a Self>) -> Self {
         let of_this_code = earlier.into_iter().filter(|it| it.sources == sources);
         let position = of_this_code.map(|it| it.position).max().unwrap_or(0);
@@ -57,15 +57,15 @@ impl Enumeration {
 }
 
 impl Campaign<'_> {
-    /// Runs the component until `end`, through any number of findings.
+    /// Runs `hiring uninstrumented` until `end`, and restarts it after each finding.
     pub fn run_uninstrumented(&self, job: usize, end: Instant) -> Result<(), HarnessError> {
-        // The lists in order must have no gap, so only one job at a time goes on with them.
+        // The enumeration must have no gaps, so only one job at a time continues it.
         let enumerating = self.enumerating.try_lock();
         while self.run_until_finding(job, end, enumerating.is_ok())? && Instant::now() < end {}
         Ok(())
     }
 
-    /// Runs one process. Returns whether it has stopped early, at a finding.
+    /// Runs one process. Returns whether it stopped early, at a finding.
     fn run_until_finding(
         &self,
         job: usize,
@@ -86,7 +86,7 @@ impl Campaign<'_> {
         libfuzzer::ignore_known_causes(&mut command, &self.known());
 
         let (mut log, mut recorded_at) = (Log::default(), Instant::now());
-        // The process reports about once a second, so a hang shows long before its turn ends.
+        // The process prints about once a second, so a hang is noticed long before `end`.
         let status = self.run_process(job, &mut command, Instant::now(), |line| {
             log.read(line);
             self.record_lists(&mut log, &mut recorded_at);
@@ -100,7 +100,7 @@ impl Campaign<'_> {
         }
     }
 
-    /// Moves the log's figures into the report, whenever the process has said how far it is.
+    /// Moves the log's counts into the report, if the process has printed a new progress line.
     fn record_lists(&self, log: &mut Log, recorded_at: &mut Instant) {
         let Some(progress) = log.list_progress.take() else { return };
         let judged_ms = std::mem::replace(recorded_at, Instant::now()).elapsed().as_millis() as u64;
@@ -114,8 +114,8 @@ impl Campaign<'_> {
         }
     }
 
-    /// Treats the input at which the process has stopped as a crash of the target whose input it is.
-    /// Returns whether it was one.
+    /// Handles the input on which the process stopped as a crash of the fuzz target that the input
+    /// belongs to. Returns false, and reports a harness failure, if no input explains the stop.
     fn explain_stop(&self, input_stem: &Path, log: &Log) -> Result<bool, HarnessError> {
         let said = log.remarks().last().unwrap_or("nothing");
         let what_happened = format!("stopped without a result, saying: {said}");

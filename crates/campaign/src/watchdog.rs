@@ -1,7 +1,7 @@
 //! Decides when a campaign's child process has hung.
 //!
-//! A fixed deadline cannot tell: libFuzzer runs its whole corpus before it looks at the clock, and
-//! on a busy machine that outlasts a turn. So a process counts as hung only once it falls silent.
+//! A fixed deadline would not do: libFuzzer runs its whole corpus before it checks the clock, which
+//! on a busy machine can outlast its time slice. So only a silent process counts as hung.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};

@@ -1,4 +1,4 @@
-//! Where a campaign keeps things in the checkout.
+//! The folder in the checkout that holds a campaign's executables, logs and lock file.
 
 use std::fs::{self, File, TryLockError};
 use std::path::PathBuf;

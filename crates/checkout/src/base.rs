@@ -1,7 +1,7 @@
 //! Finds the base commit, against which the work tree is diffed.
 //!
-//! A base that is too recent hides changes, while a base that is too old only costs time. So a
-//! commit counts as changed until a remote's default branch has it, whatever is checked out.
+//! A base that is too recent hides changes, while a base that is too old only costs time. So on any
+//! branch, a commit counts as changed until it is on a remote's default branch.
 
 use std::fmt;
 use std::path::Path;
@@ -43,7 +43,7 @@ impl Base {
 
     /// `None` without git.
     pub(crate) fn find(root: &Path, stop: Cancel<'_>) -> Result<Option<Self>, HarnessError> {
-        // Only for this event does GitHub check out a merge of the change into its target.
+        // Only for `pull_request` does GitHub check out a merge of the change into its target.
         let is_pull_request =
             std::env::var("GITHUB_EVENT_NAME").is_ok_and(|it| it == "pull_request");
         Repository { root, stop }.base(is_pull_request)
@@ -70,8 +70,7 @@ impl Repository<'_> {
             // A guess that gives HEAD would hide every committed change, so reject it.
             self.guessed_merge_base()?.filter(|base| base.commit != head)
         } else {
-            // Given several branches, git takes the latest merge base, so a stale remote is
-            // harmless.
+            // Of several branches, git takes the latest merge base, so a stale remote is harmless.
             self.merge_base(&[], &remote_defaults)?
                 .filter(|base| base.commit != head || !is_shallow)
         };

@@ -112,7 +112,7 @@ impl Cargo<'_> {
 }
 
 impl Build {
-    /// Where cargo has put the program. The next build replaces this file.
+    /// The program's path in cargo's target folder. The next build replaces this file.
     pub fn executable(&self) -> &Path {
         &self.built.executables[0]
     }
@@ -167,7 +167,7 @@ impl Build {
         let mut sources = Vec::new();
         for path in paths {
             let bytes = fs::read(path).map_err(FileError::during("read", path))?;
-            // An included table of bytes has no constants to read.
+            // Skip binary files, such as tables from `include_bytes!`: they have no constants.
             if let Ok(text) = String::from_utf8(bytes) {
                 let within = path.strip_prefix(&self.folder.root).unwrap_or(path);
                 sources.push(Source { path: within.to_owned(), text });

@@ -39,9 +39,9 @@ impl<'a> Cargo<'a> {
     /// settings.
     ///
     /// Cargo and rustup read settings from the current folder and its ancestors. A copy of a commit
-    /// lies inside the work tree, so it would inherit today's flags, and a slowdown caused by those
-    /// flags would show in both revisions. For a commit, the tools therefore start just above the
-    /// work tree, and get the commit's own settings explicitly.
+    /// lies inside the work tree, so it would inherit the work tree's flags, and comparing the two
+    /// would miss a slowdown caused by those flags. For a commit, the tools therefore start in the
+    /// work tree's parent folder, and get the commit's own settings explicitly.
     pub fn tool(&self, name: &str) -> Command {
         let mut command = Command::new(name);
         command.env("RUSTUP_AUTO_INSTALL", "0").env("CARGO_TERM_COLOR", "never");
@@ -105,7 +105,7 @@ impl<'a> Cargo<'a> {
     /// The named packages and all their transitive local dependencies.
     ///
     /// `cargo metadata` would download the dependencies of the whole workspace, and so fail offline
-    /// after a plain build. `cargo tree` needs only the dependencies of these packages.
+    /// if only some packages were built. `cargo tree` needs only these packages' dependencies.
     pub fn local_packages(&self, names: &[&str]) -> Result<Vec<LocalPackage>, HarnessError> {
         let mut command =
             self.command(&["tree", "--edges=normal,build", "--all-features", "--prefix=none"]);

@@ -41,7 +41,7 @@ impl Checkout {
         self.root.join("corpus/data")
     }
 
-    /// The named subfolder of cargo's target folder. A copied checkout has its own target folder.
+    /// The subfolder `name` of cargo's target folder. A copied checkout has its own target folder.
     pub fn builds(&self, name: &str) -> PathBuf {
         let builds = match (&self.kind, std::env::var_os("CARGO_TARGET_DIR")) {
             (CheckoutKind::WorkTree, Some(chosen)) => self.root.join(chosen),

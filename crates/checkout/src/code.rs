@@ -25,7 +25,7 @@ pub const CODE_VARIABLE: &str = "HIRING_CODE";
 pub struct Code {
     /// The commit and the hash of the sources.
     pub revision: Revision,
-    /// The files of the solver and its dependencies. The gate aims cases at their constants.
+    /// The files of the solver and its dependencies. `hiring verify` aims cases at their constants.
     pub solver_sources: Vec<Source>,
     /// The instrumented build of this code, passed to a process that cannot build its own.
     #[serde(default, rename = "observed")]
@@ -68,7 +68,7 @@ impl Code {
         Ok(file::write(path, &json)?)
     }
 
-    /// The fallback without a checkout: `solver/src` and `crates/problem/src` as embedded at
+    /// The fallback when there is no checkout: `solver/src` and `crates/problem/src` as embedded at
     /// compile time. There are no sources if the build script did not find both crates.
     pub fn built_in() -> Self {
         let mut hasher = Hasher::default();

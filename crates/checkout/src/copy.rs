@@ -1,4 +1,4 @@
-//! Copies of the work tree or of a commit, which are kept among the builds.
+//! Makes buildable copies of the work tree or of a commit, inside cargo's target folder.
 //!
 //! A copy is updated in place. Unchanged files keep their dates, so cargo recompiles only what has
 //! changed since the last update.
@@ -170,7 +170,7 @@ fn sources_in(root: &Path, builds: &Path) -> BTreeSet<PathBuf> {
     files.iter().filter_map(|path| path.strip_prefix(root).ok()).map(Path::to_owned).collect()
 }
 
-/// An empty folder left behind could block a new file, or be taken for a workspace member.
+/// Also removes emptied parent folders: they could block a new file or look like workspace members.
 fn remove_with_empty_folders(path: &Path) -> Result<(), FileError> {
     fs::remove_file(path).map_err(FileError::during("remove", path))?;
     for folder in path.ancestors().skip(1) {

@@ -1,4 +1,4 @@
-//! Reads the `.d` files in which rustc and cargo list what they have read.
+//! Parses the `.d` files in which rustc and cargo list the input files of a build.
 
 use std::fs;
 use std::path::{Path, PathBuf};

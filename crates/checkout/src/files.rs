@@ -30,8 +30,8 @@ pub(crate) fn resolve(base: &Path, path: &Path) -> PathBuf {
     resolved
 }
 
-/// The file at `path`, or all files under it except `.git`, caches and whatever `is_left_out`.
-/// Symlinks are followed. Dangling ones, such as an editor's lock, are skipped.
+/// The file at `path`, or all files under it except `.git`, caches and paths that `is_left_out`
+/// matches. Symlinks are followed. Dangling ones, such as an editor's lock, are skipped.
 pub(crate) fn files_in(path: &Path, is_left_out: &dyn Fn(&Path) -> bool) -> Vec<PathBuf> {
     let is_wanted = |entry: &walkdir::DirEntry| {
         let is_cache = entry.file_type().is_dir() && entry.path().join("CACHEDIR.TAG").exists();
@@ -43,7 +43,7 @@ pub(crate) fn files_in(path: &Path, is_left_out: &dyn Fn(&Path) -> bool) -> Vec<
     files.map(walkdir::DirEntry::into_path).collect()
 }
 
-/// Replaces each folder in `paths` by the files under it.
+/// The files that `paths` name, with each folder expanded to the files under it.
 pub(crate) fn expand(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> BTreeSet<PathBuf> {
     paths.into_iter().flat_map(|path| files_in(path.as_ref(), &|_| false)).collect()
 }
@@ -79,11 +79,11 @@ pub(crate) fn temporary_folder(prefix: &str) -> Result<TempDir, HarnessError> {
     TempDir::with_prefix(prefix).map_err(HarnessError::failed_to("make a temporary folder"))
 }
 
-/// Waits until no other process has locked a folder. The lock lasts until the result is dropped.
+/// Locks a folder, waiting for any other process that holds it. Drop the result to unlock.
 pub(crate) fn lock(folder: &Path, stop: Cancel<'_>) -> Result<File, HarnessError> {
     let operation = format!("lock {}", folder.display());
     let handle = File::open(folder).map_err(HarnessError::failed_to(&operation))?;
-    // On a file system without locks we go on without one, as cargo does.
+    // If the file system does not support locks, continue unlocked, as cargo does.
     while let Err(TryLockError::WouldBlock) = handle.try_lock() {
         if stop() {
             return Err(HarnessError::Cancelled);

@@ -1,8 +1,8 @@
 //! Makes cargo's builds depend on the content of files, and not only on their dates.
 //!
-//! Cargo notices other flags, profiles, toolchains, manifests and lock files by their content. But
-//! it rebuilds a [`Unit`] (a crate, or a run of a build script) only if an input is newer than the
-//! last build. So it misses a file that `mv`, `cp -p`, `tar` or rsync gave an old date.
+//! Cargo detects changed flags, profiles, toolchains, manifests and lock files by their content.
+//! But it rebuilds a [`Unit`] (a crate, or a run of a build script) only if an input is newer than
+//! the last build. So it misses a file to which `mv`, `cp -p`, `tar` or rsync gave an old date.
 //!
 //! We therefore keep a *record* beside each unit: when it was built, and a hash of its inputs.
 //! Before and after each build, every unit is checked:
@@ -15,8 +15,8 @@
 //! A stale unit's outputs are deleted, so cargo rebuilds the unit and its dependents. The user's
 //! own files are never touched.
 //!
-//! Two checkouts that share a target folder would also reuse each other's units.
-//! `.cargo/config.toml` prevents that.
+//! Two checkouts that share a target folder would also reuse each other's units. `HIRING_CHECKOUT`
+//! in `.cargo/config.toml` prevents that.
 
 use std::collections::BTreeSet;
 use std::fs::{self, Metadata};
@@ -38,8 +38,8 @@ use crate::unit::{self, Unit};
 pub(crate) const COVERAGE_WRAPPER: &str = ".cargo/observe";
 /// The instrumented build's copy of the sources, relative to the build folder.
 pub(crate) const PROBED_COPY: &str = "observed/tree";
-/// The rustc wrappers and a file that one of them links in. An edit to one can change any unit, but
-/// cargo does not track them.
+/// The rustc wrappers, and an assembly file that one of them links in. Editing any of these can
+/// change any unit, but cargo does not track them.
 pub(crate) const RUSTC_WRAPPERS: &[&str] =
     &[INSTRUMENT_SCRIPT, "fuzz/plain_hooks.s", COVERAGE_WRAPPER];
 /// Give up if the sources change during this many builds in a row.
@@ -73,8 +73,8 @@ pub(crate) struct BuildOutput {
 }
 
 impl BuildOutput {
-    /// The crates compiled for these executables. A unit with any other input is a test, or is left
-    /// over from another build.
+    /// The crates compiled for these executables. A unit with an input outside `self.inputs` is a
+    /// test, or is left over from another build.
     pub fn units_of_the_program(&self) -> impl Iterator<Item = &Unit> {
         let is_of_the_program =
             |unit: &&Unit| unit.inputs.iter().all(|it| self.inputs.contains(it));
@@ -112,7 +112,7 @@ impl BuildFolder {
     }
 
     /// Whether `path` is a build script's output, under `release/build/` of some platform. Being in
-    /// the build folder is not enough, since the checkout itself may lie there.
+    /// the build folder is not enough, since the checkout itself may be inside that folder.
     pub fn is_script_output(&self, path: &Path) -> bool {
         let Ok(within) = path.strip_prefix(&self.path) else { return false };
         let without_platform: PathBuf = within.iter().skip(1).collect();
@@ -177,8 +177,8 @@ impl BuildFolder {
         Ok(true)
     }
 
-    /// Moving a folder into place leaves its files' ctimes unchanged, so parent folders are checked
-    /// too. The workspace root and its ancestors are not, since findings are written there.
+    /// `path` and its parent folders, since moving a folder leaves its files' ctimes unchanged. The
+    /// workspace root and its ancestors are left out, since writing findings changes their ctimes.
     fn with_folders_above(&self, path: &Path) -> Vec<PathBuf> {
         let behind_links = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let both = path.ancestors().chain(behind_links.ancestors());

@@ -44,7 +44,7 @@ impl Sanitizer {
 }
 
 impl Checkout {
-    /// Whether the toolchain for this sanitizer is installed. It is an error if cargo-fuzz is not.
+    /// Whether this sanitizer's toolchain is installed. Returns an error if cargo-fuzz is missing.
     pub fn can_fuzz_with(
         &self,
         sanitizer: Sanitizer,
@@ -74,8 +74,7 @@ impl Checkout {
         Ok(String::from_utf8_lossy(&names).lines().map(str::to_owned).collect())
     }
 
-    /// Builds the fuzz targets from the current files. Returns the executables of `names`, in
-    /// order.
+    /// Builds the fuzz targets from the current files. Returns the executable of each of `names`.
     pub fn build_fuzz_targets(
         &self,
         sanitizer: Sanitizer,
@@ -113,7 +112,7 @@ impl Checkout {
 }
 
 /// The flags that an ordinary build gives rustc, wherever they are set. Stable cargo reveals them
-/// only to a build script, so this checks an empty package that has one.
+/// only to a build script, so this runs `cargo check` on an empty package with such a script.
 fn shipped_flags(cargo: &Cargo<'_>, builds: &Path) -> Result<String, HarnessError> {
     const MANIFEST: &str = "[workspace]\n[package]\nname = 'flags'\nedition = '2024'\n";
     const SCRIPT: &str = r#"fn main() {

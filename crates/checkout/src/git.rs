@@ -15,7 +15,7 @@ use crate::{Checkout, tool};
 
 const FAILURE: &str = "git failed";
 
-/// The environment variables that point git at a repository, without those that hold settings.
+/// The environment variables that point git at a repository, except the `GIT_CONFIG_*` ones.
 static REPOSITORY_VARIABLES: LazyLock<Vec<String>> = LazyLock::new(|| {
     let listed = Command::new("git").args(["rev-parse", "--local-env-vars"]).output();
     let listed = listed.map(|output| output.stdout).unwrap_or_default();
@@ -36,7 +36,7 @@ fn git(root: &Path, words: &[&str]) -> Command {
     command
 }
 
-/// Whether `GIT_WORK_TREE` is `root`. Git then needs the variables to find the repository.
+/// Whether `GIT_WORK_TREE` is `root`. If so, git needs `REPOSITORY_VARIABLES` left as they are.
 fn is_the_named_work_tree(root: &Path) -> bool {
     let named = std::env::var_os("GIT_WORK_TREE").and_then(|it| Path::new(&it).canonicalize().ok());
     named.is_some() && named == root.canonicalize().ok()
@@ -71,8 +71,8 @@ fn paths(command: &mut Command, stop: Cancel<'_>) -> Result<BTreeSet<PathBuf>, H
 }
 
 impl Checkout {
-    /// The commit that a revision names. It is bad usage if the checkout is not under git, or has
-    /// no such revision.
+    /// The hash of the commit that a revision names. Returns a usage error if the checkout is not
+    /// under git, or if the revision is unknown or has no `solver/`.
     pub fn find_commit(&self, revision: &str) -> Result<String, HarnessError> {
         let ask = |words: &[&str]| ask(&self.root, words, &|| false);
         if ask(&["rev-parse", "--git-dir"])?.is_none() {

@@ -3,7 +3,7 @@
 //! The build has two executables: `hiring` with only its `solve` command, and a driver through
 //! which the harness calls the solver's library. Whatever the linker keeps in them is the code
 //! under test. Both are compiled from a copy of the sources with [coverage probes](ProbedSource)
-//! inserted.
+//! inserted. `Scope::Library` marks the files of the solver and its dependencies.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -45,7 +45,7 @@ struct Artifact {
 
 impl Build {
     /// Makes the instrumented build of the same sources, diffed against the commit `base` or else
-    /// the default branch. `None` for an old checkout that has no `.cargo/observe`.
+    /// the default branch. `None` for an old checkout without the rustc wrapper `.cargo/observe`.
     pub fn build_instrumented(
         &self,
         code: &Code,
@@ -76,15 +76,14 @@ impl Build {
             Err(HarnessError::Broken(why)) => Err(why),
             Err(error) => return Err(error),
         };
-        // The coverage would no longer match the lines of the release build.
+        // After an edit to the sources, the coverage would not match the release build's lines.
         if self.is_outdated(code) {
             return Err(HarnessError::Broken("the sources changed while they were built".into()));
         }
         Ok(Some(InstrumentedBuild { instrumented, sources, base, root: root.clone() }))
     }
 
-    /// Builds the executables, and adds generated files and each crate's `cfg` options to
-    /// `sources`.
+    /// Builds the executables. Adds generated files and each crate's `cfg` options to `sources`.
     fn instrument(
         &self,
         cargo: &Cargo<'_>,
@@ -166,7 +165,7 @@ impl Build {
     }
 
     /// Builds the copied sources in the release build's folder, to share the compiled dependencies.
-    /// The wrapper gives the workspace's crates different hashes, so the two builds do not clash.
+    /// The rustc wrapper gives the workspace's crates different hashes, so the builds do not clash.
     /// Only the executables go to a separate folder.
     fn build_copy(
         &self,
@@ -210,15 +209,15 @@ fn artifact(message: &str, target: &Path) -> Option<Artifact> {
     let cfg_file = match message["target"]["kind"][0].as_str()? {
         "custom-build" => return None,
         "bin" => target.join(path.file_name()?.to_str()?.replace('-', "_") + ".cfg"),
-        // Cargo copies a library that was named on the command line. The last file, its metadata,
-        // stays beside the `.cfg` file.
+        // For a library named on the command line, cargo reports a copy in another folder. The last
+        // file listed, the library's metadata, is always beside the `.cfg` file.
         _ => Path::new(message["filenames"].as_array()?.last()?.as_str()?).with_extension("cfg"),
     };
     Some(Artifact { root_file: message["target"]["src_path"].as_str()?.into(), path, cfg_file })
 }
 
-/// Inserts probes into the solver's files, the command's files and all changed files. An unchanged
-/// file of the command needs them too, since its code must run if it uses something that changed.
+/// Inserts probes into the files of the solver and of the `hiring` package, and all changed files.
+/// Unchanged `hiring` code needs probes too, since it must run if it uses something that changed.
 fn probe(
     sources: &Sources,
     packages: &BuildPackages<'_>,

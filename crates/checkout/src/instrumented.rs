@@ -111,7 +111,7 @@ impl InstrumentedExecutables {
     }
 }
 
-/// Removes the folders of killed runs, which are the ones that are no longer locked.
+/// Removes the folders that killed runs left behind. A live run holds a lock on its folder.
 fn remove_abandoned(parent: &Path) -> Result<(), FileError> {
     for folder in file::list(parent)? {
         let name = folder.file_name().unwrap_or_default().to_string_lossy();

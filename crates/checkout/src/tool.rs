@@ -10,7 +10,7 @@ use hiring_runner::{Cancel, capture, printable};
 /// How many lines of a failed tool's output are shown.
 const SHOWN_LINES: usize = 40;
 
-/// Runs a tool that may fail.
+/// Runs a tool and captures its output. A non-zero exit status is not an error.
 pub(crate) fn run(command: &mut Command, stop: Cancel<'_>) -> Result<Output, HarnessError> {
     let output = capture(command, stop).map_err(|error| cannot_run(command, &error))?;
     output.ok_or(HarnessError::Cancelled)
@@ -52,7 +52,7 @@ pub struct Transcript {
 }
 
 impl Transcript {
-    /// Runs a tool that may fail. `on_line` sees its lines as they come.
+    /// Runs a tool, passing each line to `on_line`. A non-zero exit status is not an error.
     pub fn of(
         command: &mut Command,
         on_line: &dyn Fn(&str),
@@ -68,7 +68,7 @@ impl Transcript {
     }
 }
 
-/// All lines of both streams of a tool that must succeed. `on_line` sees them as they come.
+/// Like `Transcript::of`, but returns only the lines, and a non-zero exit status is an error.
 pub(crate) fn lines(
     command: &mut Command,
     failure: &str,

@@ -64,8 +64,8 @@ impl BuildPackages<'_> {
         files
     }
 
-    /// The release build's source files, the solver's uncompiled files, and each package's
-    /// settings.
+    /// The release build's source files, any solver files that it did not compile, and each
+    /// package's manifest, build script and build script inputs.
     pub fn files_of(&self, folder: &BuildFolder, release: &BuildOutput) -> Vec<SourceFile> {
         let mut scopes: BTreeMap<PathBuf, Scope> = BTreeMap::new();
         let mut others: Vec<PathBuf> = vec![self.root.join("Cargo.toml")];
@@ -121,8 +121,8 @@ impl BuildPackages<'_> {
                 compiled_for.entry(path).or_default().extend(package.map(|it| &*it.folder));
             }
         }
-        // rustc also lists a file that a crate only reads with `include_str!`, as some do with the
-        // solver's. Such a file still belongs to the library alone.
+        // rustc also lists a file that a crate only reads with `include_str!`, as some crates do
+        // with the solver's files. Such a file takes its options from the library packages alone.
         let is_of_the_library =
             |folder: &&Path| self.library.iter().any(|it| it.folder == **folder);
         for packages in compiled_for.values_mut().filter(|all| all.iter().any(is_of_the_library)) {
@@ -163,8 +163,8 @@ impl BuildPackages<'_> {
     }
 }
 
-/// The text at `commit` of each file that the list `now` holds, plus files deleted since. A crate may
-/// have moved, so each file is returned under the path that it would have today.
+/// The text at `commit` of each file in `now`, and of source files deleted since. A crate may have
+/// moved, so each file is returned under the path that it would have in the work tree.
 pub(crate) fn files_at(
     commit: &str,
     now: &[SourceFile],
@@ -215,8 +215,7 @@ pub(crate) fn rust_files(base: &Path, folder: &Path) -> BTreeSet<PathBuf> {
     rust.filter_map(|path| Some(path.strip_prefix(base).ok()?.to_owned())).collect()
 }
 
-/// Reads the file at `place` under the name `path`. Invalid UTF-8 is escaped, so changes to it
-/// show.
+/// Reads the file at `place` and names it `path`. Invalid UTF-8 is escaped, so that edits show.
 fn read(place: &Path, path: &Path, scope: Scope) -> Option<SourceFile> {
     let text = String::from_utf8(fs::read(place).ok()?).unwrap_or_else(|error| {
         format!("{}{}", char::REPLACEMENT_CHARACTER, error.as_bytes().escape_ascii())

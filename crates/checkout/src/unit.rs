@@ -12,7 +12,7 @@ use crate::files::resolve;
 
 /// Cargo ends the name of each unit with a hash of this many hexadecimal digits.
 const HASH_DIGITS: usize = 16;
-/// How far below a profile's folder a unit's listing can lie, in any of cargo's layouts.
+/// How deep in a profile's folder a `Unit::listing` file can be, in any of cargo's layouts.
 const MAX_DEPTH: usize = 5;
 
 /// One step of a build: a crate compiled by rustc, or a run of a build script.
@@ -46,8 +46,7 @@ impl Unit {
                 }
             }
         }
-        // The listing is deleted last, so that the unit is still found after an interrupted
-        // removal.
+        // Delete the listing last, so that the unit is still found after an interrupted removal.
         outputs.push(self.listing.clone());
         outputs
     }
@@ -85,8 +84,7 @@ fn compiled_crate(
     packages: &[LocalPackage],
     copy: &Path,
 ) -> Option<Unit> {
-    // rustc writes `name-hash.d`, or `hash/out/name.d` in cargo's newer layout. Skip other `.d`
-    // files.
+    // Accept only rustc's `.d` files: `name-hash.d`, or `hash/out/name.d` in cargo's newer layout.
     let stem = path.file_name()?.to_str()?.strip_suffix(".d")?;
     let has_own_folder = name_of_ancestor(path, 1)? == "out" && is_hash(name_of_ancestor(path, 2)?);
     if without_hash(stem).is_none() && !has_own_folder {

@@ -24,9 +24,10 @@ pub fn merge(
     merge_expecting(folders, 0, session, checkout)
 }
 
-/// Merges the `--out` folders of several campaigns into the session's, and keeps what is already
-/// there. For a folder without a report, its subfolders are merged. In a checkout, the inputs are
-/// also added to the next campaign's corpus. The report fails if it has fewer than `campaigns`.
+/// Merges the `--out` folders of several campaigns into the session's output folder, and keeps what
+/// is already there. For a folder without a report, its subfolders are merged. In a checkout, the
+/// inputs are also added to the next campaign's corpus. The report lists a failure if fewer than
+/// `campaigns` campaigns were merged.
 pub fn merge_expecting(
     folders: &[PathBuf],
     campaigns: usize,
@@ -70,7 +71,7 @@ pub fn merge_expecting(
     Ok(report)
 }
 
-/// All that the folders of a merge hold.
+/// Everything read from the folders that are being merged.
 #[derive(Default)]
 struct MergeSources {
     sum: ReportSum,
@@ -105,7 +106,7 @@ impl MergeSources {
         self.add_folder(folder).map(drop)
     }
 
-    /// The merge replaces this folder's report and inputs, so they have to be part of it.
+    /// The merge overwrites the report and inputs in `out`, so it must include them.
     fn add_destination(&mut self, out: &Path) -> Result<(), HarnessError> {
         if self.add_folder(out)? {
             let warning = format!("{} held a campaign already, which is included", out.display());
@@ -119,7 +120,7 @@ impl MergeSources {
         self.results.add(folder)?;
         let Some(mut report) = read_report(folder)? else { return Ok(false) };
         self.listed_findings.append(&mut report.findings);
-        // An earlier merge's own failure is only a warning: what it lacked may have arrived since.
+        // A failure of an earlier merge itself only warns: a missing campaign may have come since.
         for failure in &report.failures {
             let parts = &report.campaigns;
             if !parts.is_empty() && !parts.iter().any(|part| part.failures.contains(failure)) {

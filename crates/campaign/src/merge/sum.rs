@@ -1,7 +1,7 @@
 //! Adds up the figures of campaigns, and counts each campaign once however often it is given.
 //!
-//! A merged report keeps the reports that it was made from. So two merges that share a campaign can
-//! be taken apart and added up anew. A merge of format version 1 may lack them, and stays in one piece.
+//! A merged report keeps the reports that it was made from, so two merges that share a campaign can
+//! be split up and summed again. An older merged report may lack its parts, and is added whole.
 
 use hiring_coverage::Listing;
 
@@ -98,7 +98,7 @@ impl Report {
         if other.revision == self.revision || self.revision.is_none() {
             self.checked_since = self.checked_since.take().or(other.checked_since.clone());
         }
-        // Enumeration progress counts only for the first campaign's code.
+        // Progress through the small worker lists is kept only for the first campaign's sources.
         let all = [self.enumeration.take(), other.enumeration.clone()];
         let first = all.iter().flatten().next();
         self.enumeration = first.map(|it| Enumeration::resumed(&it.sources, all.iter().flatten()));
@@ -153,7 +153,7 @@ fn add_new<T: Clone + PartialEq>(all: &mut Vec<T>, items: &[T]) {
 }
 
 impl TargetReport {
-    /// Coverage cannot be added up, so the higher of the two machines' figures is kept.
+    /// Sums the counts. Coverage cannot be summed, so it comes from the machine with more features.
     fn add_machine(&mut self, other: &Self) {
         let executions = self.executions + other.executions;
         let further_budgets = self.further_budgets + other.further_budgets;

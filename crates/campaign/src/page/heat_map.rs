@@ -1,4 +1,4 @@
-//! A campaign's case counts, by size and largest value.
+//! Draws the HTML report's heat map of case counts, by number of workers and largest S or Q.
 
 use hiring_gen::space::{Band, Grid};
 use maud::{Markup, html};
@@ -6,7 +6,7 @@ use maud::{Markup, html};
 use crate::Report;
 use crate::numbers::{brief, counted, grouped};
 
-/// The number of shades: one for each digit of the count.
+/// The number of shades. A count's shade is chosen by how many digits it has.
 const SHADES: u32 = 7;
 
 pub(super) fn heat_map(report: &Report) -> Markup {

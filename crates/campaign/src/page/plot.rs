@@ -1,4 +1,4 @@
-//! A target's coverage over time.
+//! Draws the HTML report's plot of a target's coverage over time.
 
 use maud::{Markup, html};
 

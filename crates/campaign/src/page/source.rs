@@ -1,4 +1,4 @@
-//! The code under test, with how many cases have run each line.
+//! Renders the code under test for the HTML report, with how many cases ran each line.
 
 use std::collections::BTreeSet;
 
@@ -9,7 +9,7 @@ use crate::numbers::{counted, grouped};
 
 /// How many of the least-run lines are listed, after all lines that never ran.
 const LEAST_RUN_LINES: usize = 15;
-/// A line with fewer cases is marked.
+/// A line is highlighted if its case count is below this number.
 const FEW_CASES: u64 = 100;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -31,8 +31,8 @@ pub(super) fn source(listings: &[Listing]) -> Markup {
     }
     lines.sort();
     let never_run = lines.partition_point(|line| line.cases == 0);
-    // A function that was never entered is either called from a never-run line, which is listed, or
-    // not called by the code under test at all. Its own lines would only hide the others.
+    // Leave out functions that were never entered, whose lines would crowd the table. Either the
+    // line that calls such a function never ran and is listed, or no code under test calls it.
     let unentered: Vec<BTreeSet<usize>> =
         listings.iter().map(Listing::lines_of_unentered_functions).collect();
     let least_run = lines.iter().take(never_run + LEAST_RUN_LINES);

@@ -1,5 +1,5 @@
-//! The numeric constants in the solver's sources. The gate and the timing comparison try inputs at
-//! and around these numbers, since any of them may be a threshold.
+//! The numeric constants in the solver's sources. `hiring verify` and its timing comparison try
+//! inputs at and around these numbers, since any of them may be a threshold.
 
 use hiring_checkout::{Code, Source};
 use hiring_gen::space::Constants;

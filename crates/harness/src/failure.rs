@@ -1,4 +1,5 @@
-//! Runs one subject on one instance. A wrong reply becomes a [`Failure`], with its likely cause.
+//! Runs one subject (a solution under test) on one instance, and judges the reply. A wrong reply
+//! becomes a [`Failure`], with its likely cause.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -68,8 +69,8 @@ pub(crate) fn is_over_a_limit(verdict: &Verdict) -> bool {
     matches!(verdict.kind, VerdictKind::Timeout | VerdictKind::MemoryLimit)
 }
 
-/// Like [`examine`], but also tries the instrumented build. Its assertions may fail where the
-/// release build passes, and it names the line of an `unsafe` bug where the release build only
+/// Like [`examine`], but also tries the instrumented build. That build can fail an assertion where
+/// the release build passes, and names the line of an `unsafe` bug where the release build only
 /// crashes.
 pub(crate) fn examine_in_both_builds(
     subject: &Arc<dyn Subject>,
@@ -84,8 +85,8 @@ pub(crate) fn examine_in_both_builds(
         let checked = Variation::InstrumentedBuild(instrumented).of(subject);
         if let Some(own) = examine(&checked, instance, cancel)? {
             let says_more = match &failure {
-                // The instrumented build needs more time, memory and stack, which is no bug in the
-                // solver.
+                // The instrumented build needs more time, memory and stack, so running out of them
+                // is not a bug in the solver.
                 None => !is_over_a_limit(&own.verdict) && own.verdict.reason != STACK_OVERFLOWED,
                 Some(_) => own.verdict.reason.contains(BROKEN_PRECONDITION),
             };

@@ -1,4 +1,4 @@
-//! Tests a solution to IOI 2009 "Hiring" that is a Rust function, and shrinks its failures.
+//! Tests a Rust function that solves IOI 2009 "Hiring", and shrinks the inputs on which it fails.
 //!
 //! To test a function of your own, call [`assert_solves`] from a `#[test]`:
 //!
@@ -15,8 +15,8 @@
 //! ```
 
 // The rest of this crate is the machinery behind the `hiring` command. Data goes one way: a `Plan`
-// yields instances, a `Subject` answers them, `judge` gives a `Verdict`, and a `Session` shrinks each
-// failure into a `Finding`.
+// yields instances, a `Subject` (a solution under test) answers them, `judge` gives a `Verdict`,
+// and a `Session` shrinks each failure into a `Finding`.
 
 mod against;
 mod constants;

@@ -1,10 +1,10 @@
 //! How often a failing case is run again, to tell real failures from flaky ones.
 //!
-//! A new failure is *confirmed*: it must recur in every run, or it is reported as flaky. A stored
-//! finding is *cleared*: it must recur in no run, or it does not count as fixed. Confirming takes
-//! few runs, since each finding waits for it. Clearing takes many.
+//! A new failure is *confirmed*: it must recur in every run, or it is reported as flaky. A saved
+//! finding is *cleared*: it counts as fixed only if it recurs in no run. Confirming takes few runs,
+//! since it delays every finding. Clearing takes many.
 //!
-//! Timeouts are not confirmed here. The code that reports one has already run the case twice.
+//! Timeouts are not confirmed here: the pool, `Program` and `SolveCommand` retry those themselves.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -14,14 +14,13 @@ use hiring_problem::Instance;
 use crate::failure::{Failure, answer_in_time, assess, passes, verdict_on};
 use crate::{Cancel, Cause, HarnessError, Reply, Subject, Verdict, VerdictKind, consult_oracles};
 
-/// With this many, a subject that fails one run in forty is taken for deterministic once in 10^11
-/// cases.
+/// A solution that fails one run in forty fails a case and all these reruns once in 10^11 cases.
 const CONFIRMING_RUNS: u32 = 6;
 const CONFIRMING_RUNS_WHEN_LARGE: u32 = 2;
 const LARGE_ABOVE_WORKERS: usize = 10_000;
 
 /// A flaky finding is replayed [`FLAKY_RUNS`] times or for [`FLAKY_TIME`], but at least
-/// [`LEAST_FLAKY_RUNS`] times. With all the runs, a bug that shows once in twenty is wrongly
+/// [`LEAST_FLAKY_RUNS`] times. If all the runs fit, a bug that shows once in twenty is wrongly
 /// cleared once in 28,000 replays.
 const FLAKY_RUNS: u32 = 200;
 const FLAKY_TIME: Duration = Duration::from_secs(20);
@@ -30,7 +29,7 @@ const LEAST_FLAKY_RUNS: u32 = 30;
 const USUAL_RUNS: u32 = 8;
 const USUAL_TIME: Duration = Duration::from_secs(1);
 
-/// How often a subject failed on one input.
+/// How often a solution failed on one input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Repeats {
@@ -51,7 +50,7 @@ pub fn runs_to_confirm(verdict: VerdictKind, workers: usize) -> u32 {
     }
 }
 
-/// Returns a predicate: are the runs since this call enough to clear a finding with this verdict?
+/// Starts a clock, and returns a test of whether enough runs were made to clear such a finding.
 pub(crate) fn enough_to_clear(verdict: VerdictKind) -> impl Fn(Repeats) -> bool {
     let started = Instant::now();
     move |Repeats { runs, .. }| {
@@ -63,7 +62,7 @@ pub(crate) fn enough_to_clear(verdict: VerdictKind) -> impl Fn(Repeats) -> bool 
     }
 }
 
-/// Runs a subject until `is_enough`. Returns the first failure too.
+/// Reruns a solution on one instance until `is_enough`. Returns the counts and the first failure.
 pub(crate) fn repeat(
     subject: &Arc<dyn Subject>,
     instance: &Instance,

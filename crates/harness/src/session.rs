@@ -28,7 +28,7 @@ pub enum Progress {
     Searching {
         /// Cases so far.
         cases: u64,
-        /// How much of the search is done, from 0 to 1000. It falls if the search is prolonged.
+        /// How much of the search is done, from 0 to 1000. It drops if the search is extended.
         permille: u64,
     },
     /// Shrinking a finding.
@@ -53,7 +53,7 @@ pub struct Session {
     pub interrupt: Arc<AtomicBool>,
     /// Called many times a second.
     pub on_progress: Box<dyn Fn(Progress) + Send + Sync>,
-    /// The subjects that stand for our solver in triage and replays.
+    /// The ways in which crash triage and replays call our solver.
     pub solver: Vec<Arc<dyn Subject>>,
     /// The revision under test, if the code is ours and the revision is known. Summaries and
     /// findings then name it.

@@ -17,17 +17,17 @@ const VARIANTS: [Variant; 4] = [
     Variant::OrderedRateRising,
     Variant::Duplicates,
 ];
-/// From this N on, each pair of N and largest value gets only one family, in rotation.
+/// From this N on, each pair of N and largest value gets only one of the generators, in rotation.
 const COSTLY_WORKERS: usize = 100_000;
-/// From this N on, only every third largest value is timed.
+/// From this N on, only one in three of the bounds on S and Q is timed.
 const COSTLIEST_WORKERS: usize = 1_000_000;
 const MAX_WORKERS: u64 = 2_000_000;
 /// A rewrite changes too many constants to time them all. The largest are the likeliest thresholds.
 const MAX_NEW_CONSTANTS: usize = 12;
 
-/// The recipes to time: a grid of N by largest value, the smallest N of each solver method, and
-/// both sides of each constant that is in `new` but not in `old`. A grid size above the selection's
-/// limit is lowered to that limit.
+/// The inputs to time, as recipes (generator parameters): `SIZES` crossed with a range of largest
+/// values, the smallest N of each solver method, and both sides of each constant that is in `new`
+/// but not in `old`. An entry of `SIZES` above the selection's limit is lowered to that limit.
 pub(super) fn recipes(selection: &Selection, old: &Constants, new: &Constants) -> Vec<Recipe> {
     let limits = selection.limits.unwrap_or(Limits::Wide);
     let largest = selection.max_workers.min(*limits.workers().end());
@@ -60,7 +60,7 @@ pub(super) fn recipes(selection: &Selection, old: &Constants, new: &Constants) -
     for (index, (n, max_value)) in sizes_and_values.into_iter().enumerate() {
         let count = if n < COSTLY_WORKERS { families.len() } else { 1 };
         recipes.extend(families.iter().cycle().skip(index).take(count).filter_map(|&family| {
-            // The seed selects the family's first variant, which is the plainest.
+            // A multiple of the number of variants selects the generator's first, simplest variant.
             let seed = (selection.seed >> 8) * family.variants();
             if n > selection.max_workers {
                 return None;

@@ -34,7 +34,7 @@ pub struct Rival {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Timing {
-    /// The input.
+    /// The generator's parameters for the input.
     pub recipe: Recipe,
     /// The work tree's time as a percentage of the baseline's: for the library or for the command,
     /// whichever is higher.
@@ -51,9 +51,9 @@ pub struct Timing {
 pub struct Comparison {
     /// The commit of the baseline.
     pub commit: String,
-    /// Every input that was timed and has a recipe.
+    /// Every timed input that has a recipe (generator parameters).
     pub timings: Vec<Timing>,
-    /// How many further inputs were timed, which the coverage-guided search found to run changed
+    /// How many more inputs were timed because the coverage-guided search saw them run changed
     /// code.
     pub inputs_of_the_change: usize,
     /// The best, median and worst ratio over all inputs.
@@ -67,7 +67,7 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// The worst time percentage over all families, by largest value and then by N.
+    /// The worst time percentage over all generators, by largest value and then by N.
     pub fn worst(&self) -> BTreeMap<u32, BTreeMap<usize, u64>> {
         let mut table: BTreeMap<u32, BTreeMap<usize, u64>> = BTreeMap::new();
         for Timing { recipe, percent, .. } in &self.timings {
@@ -77,8 +77,8 @@ impl Comparison {
         table
     }
 
-    /// The values of N in the timing grid. Other inputs lie at changed constants, or at the largest
-    /// N that the selection allows.
+    /// The standard values of N to time. Other inputs lie at a method's threshold, at a changed
+    /// constant, or at the largest N that the selection allows.
     pub fn usual_sizes() -> &'static [usize] {
         &inputs::SIZES
     }
@@ -106,7 +106,7 @@ impl Rival {
         }
     }
 
-    /// The same as [`Rival::find`], in the checkout that holds a folder.
+    /// The same as [`Rival::find`], in the checkout that contains `folder`.
     pub fn around(folder: &Path, revision: &str) -> Result<Self, HarnessError> {
         let Some(checkout) = Checkout::around(folder) else {
             return Err(HarnessError::Usage("--against: this is no git checkout of hiring".into()));
@@ -115,7 +115,7 @@ impl Rival {
     }
 
     /// Builds both revisions separately, and measures them over a range of sizes, values and
-    /// families. It is an error if the selection leaves no input.
+    /// generators. It is an error if the selection leaves no input.
     pub fn compare(
         &self,
         session: &Session,

@@ -19,7 +19,7 @@ const SHOWN_CHARACTERS: usize = 300;
 pub(crate) struct ReportText(String);
 
 impl ReportText {
-    /// Starts a report with the verdict, the subject and the origin of the input.
+    /// Starts a report with the verdict, the name of what failed, and the origin of the input.
     pub fn about(finding: &Finding) -> Self {
         let mut report = Self(format!("{}: {}\n", finding.verdict, printable(&finding.reason)));
         report.row("subject", [&finding.subject]);
@@ -108,7 +108,7 @@ pub(super) fn explain(
         let over_budget =
             (price > budget).then(|| format!("costs {} more than the budget", gap(price, budget)));
         let against_best = match price.cmp(&optimum.price) {
-            // Costs matter only between teams of one size: a smaller team is no better for costing less.
+            // Compare costs only between teams of equal size: a smaller team is worse at any cost.
             _ if team.len() != optimum.team.len() => None,
             std::cmp::Ordering::Equal => None,
             std::cmp::Ordering::Less => {

@@ -15,7 +15,7 @@ use super::explain::{Fraction, difference};
 use crate::failure::{Failure, examine};
 use crate::{Cancel, Cause, VerdictKind};
 
-/// How many inputs of a family are run to confirm a guess.
+/// How many inputs from each generator are run to confirm a guess.
 const CLEAR_CASES: u64 = 6;
 const LARGE_WORKERS: usize = 10_000;
 
@@ -23,7 +23,7 @@ const LARGE_WORKERS: usize = 10_000;
 pub(super) enum Hint {
     Formatting,
     Arithmetic(Cause),
-    /// Holds the subject's own advice on what to look for.
+    /// Holds advice on what to look for, which depends on the kind of solution.
     Flaky(&'static str),
     SlowWhenLarge,
     Mistake(Mistake),
@@ -106,7 +106,7 @@ pub(super) fn hint(failure: &Failure, cancel: Cancel<'_>) -> Option<Hint> {
     }
 }
 
-/// Whether an integer may have been truncated. Looking for the assignment takes two more builds.
+/// Whether an integer may have been truncated. Finding the truncation takes two more builds.
 pub(super) fn may_be_narrowing(failure: &Failure, hint: Option<&Hint>) -> bool {
     let instance = &failure.instance;
     let total_q: u128 = instance.workers().iter().map(|it| u128::from(it.qualification)).sum();
@@ -118,7 +118,7 @@ pub(super) fn may_be_narrowing(failure: &Failure, hint: Option<&Hint>) -> bool {
         && matches!(hint, None | Some(Hint::Mistake(Mistake::TooNarrow { .. })))
 }
 
-/// Runs the failing subject on further inputs, to confirm or refute a guess.
+/// Runs the failing solution on further inputs, to confirm or refute a guess.
 struct Evidence<'a> {
     failure: &'a Failure,
     cancel: Cancel<'a>,
@@ -130,14 +130,14 @@ impl Evidence<'_> {
             && matches!(examine(&self.failure.subject, instance, self.cancel), Ok(None))
     }
 
-    /// Whether the subject picks the cheapest team when costs are far apart. If it does not, the
+    /// Whether the solution picks the cheapest team when costs are far apart. If it does not, the
     /// bug is in its logic and only happened to show on a near tie.
     fn tells_clear_costs_apart(&self) -> bool {
         cases_of(Variant::PlateauCheapestFirst.family(), 6)
             .all(|instance| self.is_right_on(&instance))
     }
 
-    /// Confirms a missing tie-break on cost. The subject must also fail where costs are far apart,
+    /// Confirms a missing tie-break on cost. The solution must also fail where costs are far apart,
     /// and in every failure its only mistake must be the choice of rate.
     fn tie_break(&self) -> Option<Hint> {
         if !has_only_the_wrong_rate(self.failure) {
@@ -186,14 +186,14 @@ impl Evidence<'_> {
     }
 }
 
-/// A few small inputs of a family. Those of `plateau` have several teams of the best size, far
-/// apart in cost.
+/// A few small inputs from one generator. Those from `plateau` have several teams of the best size,
+/// far apart in cost.
 fn cases_of(family: Family, workers: usize) -> impl Iterator<Item = Instance> {
     let recipe = move |seed: u64| Recipe::new(family, seed, workers, Limits::Contest);
     (0..CLEAR_CASES).flat_map(recipe).map(|recipe| recipe.build())
 }
 
-/// Whether the subject's team would be right if its rate were: the team has the best size, and the
+/// Whether the wrong team's only fault is its pay rate: the team has the best size, and the
 /// smallest Q values among the workers who accept that rate.
 fn has_only_the_wrong_rate(Failure { instance, reply, verdict, .. }: &Failure) -> bool {
     let (VerdictKind::NotCheapest, Ok(Answer { team, .. })) = (verdict.kind, &reply.answer) else {

@@ -38,8 +38,8 @@ pub(super) fn forced_methods(
         if method.or_fallback(instance) != method {
             continue;
         }
-        // The failing subject is not run again: its failure may need tuning parameters that
-        // `forced` lacks.
+        // The call that failed counts as wrong without a rerun: its failure may need tuning
+        // parameters that `forced` lacks.
         let is_right =
             forced.name() != subject.name() && passes(forced, instance, optimum, cancel)?;
         *methods.entry(method.name().to_owned()).or_insert(true) &= is_right;

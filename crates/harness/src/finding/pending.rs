@@ -17,15 +17,15 @@ use crate::repeat::repeat;
 use crate::shrink::shrink;
 use crate::{Cancel, Cause, HarnessError, Repeats, Session, Subject, Variation, VerdictKind};
 
-/// [`Session::examine`] also tries each call mode of our solver with this many random sets of
-/// options.
+/// [`Session::examine`] also tries each way of calling our solver with this many random sets of
+/// options (formatting, chunking and tuning parameters).
 const RANDOM_SETUPS: u64 = 3;
 const RANDOM_SETUPS_UP_TO_WORKERS: usize = 10_000;
 /// A larger input makes a `#[test]` that nobody would read.
 const TEST_UP_TO_WORKERS: usize = 64;
 
 impl Session {
-    /// Tries one instance on each subject. The first failure is saved, shrunk and returned.
+    /// Runs each solution on one instance. The first failure is saved, shrunk and returned.
     pub fn examine(
         &self,
         subjects: &[Arc<dyn Subject>],
@@ -77,7 +77,7 @@ impl PendingFinding {
         Self::open_with(session, failure, origin, &[])
     }
 
-    /// `attachments` are further files for the folder.
+    /// `attachments` are extra files to save in the finding's folder.
     pub fn open_with(
         session: &Session,
         failure: Failure,
@@ -114,7 +114,7 @@ impl PendingFinding {
         }
         let cancel = || session.is_interrupted();
         let hint = hint(&self.failure, &cancel);
-        // No sanitizer detects rounding, so any line it named would belong to another bug.
+        // No sanitizer detects rounding, so any line that one reported would be another bug.
         if !matches!(
             hint,
             Some(Hint::NearTie | Hint::TinyOverrun | Hint::Mistake(Mistake::RoundedRates(_)))

@@ -23,14 +23,14 @@ pub struct Origin {
     pub source: String,
     /// The number of the case in its run, counted from 1.
     pub case: Option<u64>,
-    /// The recipe of `original.in`, if it has one.
+    /// The generator's parameters for `original.in`, if it was generated.
     pub recipe: Option<Recipe>,
-    /// The fuzz target that found it. The finding then holds the fuzzer's bytes as `artifact`.
+    /// The fuzz target that found the input. The fuzzer's bytes are then saved as `artifact`.
     pub target: Option<Target>,
 }
 
 impl Origin {
-    /// An input that came from no run.
+    /// An origin with only a description: no case number, recipe or fuzz target.
     pub fn new(source: impl Into<String>) -> Self {
         Self { source: source.into(), case: None, recipe: None, target: None }
     }
@@ -78,8 +78,8 @@ impl TeamSummary {
     }
 }
 
-/// A failure that was confirmed, shrunk and explained. All but `original` and the origin describe
-/// the shrunk input.
+/// A failure that was confirmed, shrunk and explained. All fields but `origin`, `original` and
+/// `original_setup` describe the shrunk input.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Finding {
@@ -98,9 +98,9 @@ pub struct Finding {
     /// Where the original input came from.
     #[serde(flatten)]
     pub origin: Origin,
-    /// The size of `original.in`, if that is an instance.
+    /// The size of `original.in`, unless the file holds a fuzzer's raw bytes.
     pub original: Option<Size>,
-    /// The size of `shrunk.in`, if that is an instance.
+    /// The size of `shrunk.in`, unless the file holds a fuzzer's raw bytes.
     pub shrunk: Option<Size>,
     /// For our solver: the call options (formatting, chunking and tuning parameters) with which
     /// `shrunk.in` fails, unless they are the defaults.
@@ -115,7 +115,7 @@ pub struct Finding {
     pub is_instrumented: bool,
     /// The best team.
     pub expected: Option<TeamSummary>,
-    /// The subject's team, if it gave a well-formed one.
+    /// The team that the failing solution returned, if that team is well-formed.
     pub actual: Option<TeamSummary>,
     /// The likely kind of bug, if the evidence is strong.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -123,7 +123,7 @@ pub struct Finding {
     /// What sanitizers and the compiler report for the shrunk input, each as `file:line: what`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub diagnosis: Vec<String>,
-    /// For our solver: the lines that failing inputs run and passing ones seldom do, the likeliest first.
+    /// For our solver: the lines run mostly by failing inputs, the most suspicious first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub suspicious_lines: Vec<SuspiciousLines>,
     /// For our solver: each method that can take the input, and whether the answer is right when
@@ -152,7 +152,7 @@ pub struct Finding {
     pub save_error: Option<String>,
     /// The shell command that reproduces the failure.
     pub command: Option<String>,
-    /// All of the above for people, with the input.
+    /// All of the above as text for people to read, with the input.
     pub report: String,
 }
 
@@ -183,7 +183,7 @@ impl Finding {
         self.program.is_none() && (is_built_in(&self.subject) || self.origin.target.is_some())
     }
 
-    /// Whether only the fuzzer's build reproduces the failure.
+    /// Whether the failure reproduces only in the fuzzer's build.
     pub fn needs_fuzzer(&self) -> bool {
         matches!(Cause::from(&*self.cause), Cause::UnderFuzzer(_))
     }

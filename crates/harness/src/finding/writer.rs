@@ -33,8 +33,8 @@ pub(crate) struct FindingWriter {
 }
 
 impl FindingWriter {
-    /// Gives the finding the session's revision and a folder. The folder is named by a hash of the
-    /// subject and the failing bytes, so findings from several machines can be merged by copying.
+    /// Gives the finding the session's revision and a folder. The folder is named by a hash of
+    /// `finding.subject` and the failing bytes, so several machines' findings merge by copying.
     pub fn new(session: &Session, mut finding: Finding, failing_bytes: &[u8]) -> Self {
         if finding.program.is_none() {
             finding.revision.clone_from(&session.revision);

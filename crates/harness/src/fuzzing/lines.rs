@@ -11,7 +11,7 @@ use crate::HarnessError;
 use crate::pool::SolverServer;
 use crate::subject::RemoteCall;
 
-/// Far longer than libFuzzer's own timeout, which every corpus input has met.
+/// Far longer than libFuzzer's own timeout, within which every corpus input has finished.
 const TIMEOUT: Duration = Duration::from_secs(300);
 
 /// Runs the fuzz target on each input in the instrumented build. Returns the sources, with the
@@ -30,8 +30,8 @@ pub fn lines_run_by(
             server.ask(&unused, RemoteCall::Fuzz(target, input.to_vec()), TIMEOUT, &|| false)?;
         reply.answer.map(|_| trace).map_err(|verdict| HarnessError::Broken(verdict.to_string()))
     };
-    // A target runs its first input in every call mode, and later inputs only in the modes that
-    // they select. Spend that first run on an input that is not counted.
+    // A target calls the solver in every way on its first input, and on later inputs only in the
+    // ways that their bytes select. Spend that first run on an input that is not counted.
     trace_of(&[])?;
     let blocks = build.blocks();
     let mut cases = vec![0; blocks.all().len()];

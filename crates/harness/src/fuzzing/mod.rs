@@ -17,8 +17,7 @@ pub use self::triage::{ARTIFACT_FILE, record_unexplained, triage};
 use crate::failure::{assess, verdict_on};
 use crate::{HarnessError, Subject, consult_oracles};
 
-/// Judges each subject on one instance. There is no timeout: the caller's fuzz engine must detect
-/// hangs.
+/// Judges each solution on one instance. There is no timeout: the fuzz engine must detect hangs.
 pub fn check_instance(
     subjects: &[Arc<dyn Subject>],
     instance: &Instance,

@@ -26,7 +26,7 @@ pub fn triage(
     target: Target,
     bytes: &[u8],
 ) -> Result<Option<Finding>, HarnessError> {
-    // Try the subjects first: unlike the target's own check, they survive a hang.
+    // Call the solver through the harness first: unlike the target's own check, it survives a hang.
     let decoded = target.encoding().map(|encoding| encoding.decode(bytes));
     if let Some(finding) = on_instance(session, target, bytes, decoded.clone())? {
         return Ok(Some(finding));
@@ -48,7 +48,8 @@ pub fn triage(
     Ok(Some(record(session, target, [bytes, &shrunk], &violation, "")))
 }
 
-/// The same workers under the first of their further budgets at which the plain solver fails.
+/// Tries the same workers under other budgets, around those at which the answer changes. Returns
+/// the first such instance on which the default call of our solver fails.
 fn under_a_failing_budget(
     session: &Session,
     mut instance: Instance,
@@ -63,8 +64,8 @@ fn under_a_failing_budget(
     Ok(None)
 }
 
-/// Runs the target's own check. The `parse` target gets a timeout, since no subject has yet run the
-/// readers on these bytes and a hang would go unnoticed.
+/// Runs the target's own check. The `parse` target gets a timeout, since nothing before this has
+/// run the readers on these bytes, and they may hang.
 fn check_in_time(
     session: &Session,
     target: Target,
@@ -94,8 +95,8 @@ pub fn record_unexplained(
     record(session, target, [bytes; 2], &Violation::new(verdict, &(*cause).into(), None), log)
 }
 
-/// Runs our solver on an instance in every call mode, with default options and then with those that
-/// the fuzzer's bytes select. The first failure becomes a finding.
+/// Runs our solver on an instance in every way, with default options and then with those that the
+/// fuzzer's bytes select. The first failure becomes a finding.
 fn on_instance(
     session: &Session,
     target: Target,
@@ -165,7 +166,7 @@ fn shrink_bytes(
     (best, violation)
 }
 
-/// Saves a finding that consists of the fuzzer's bytes, because no subject reproduces it.
+/// Saves a finding that consists of the fuzzer's bytes, because no solver call reproduces it.
 fn record(
     session: &Session,
     target: Target,

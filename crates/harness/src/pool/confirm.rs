@@ -14,7 +14,7 @@ use crate::run::manifest_disagrees;
 use crate::subject::{BuiltIn, EntryPoint};
 use crate::{Cause, Finding, HarnessError, Origin, Session, VerdictKind, consult_oracles};
 
-/// Finding the cause of a failure of our solver takes several processes. So a run that keeps going
+/// Finding the cause of a failure of our solver takes several processes. So a `keep_going` run
 /// examines only this many failures that look alike.
 const MAX_EXAMINED_PER_CAUSE: u32 = 24;
 
@@ -50,7 +50,7 @@ impl<'a> FindingCollector<'a> {
         self.has_hung || (!self.pending.is_empty() && !self.keep_going)
     }
 
-    /// Confirms a suspect, and saves it unless a finding with the same cause exists.
+    /// Confirms a suspected failure, and saves it unless a finding with the same cause exists.
     pub fn examine(&mut self, suspect: Suspect, mut origin: Origin) -> Result<(), HarnessError> {
         if suspect.has_another_budget {
             origin.source += &format!(", with the budget set to {}", suspect.instance.budget());
@@ -58,7 +58,7 @@ impl<'a> FindingCollector<'a> {
         }
         let session = self.session;
         let cancel = || session.is_interrupted();
-        // `Timeout` has already run such a case twice.
+        // A case that timed out has already been run twice, by `Timeout`.
         let has_hung = matches!(suspect.verdict.kind, VerdictKind::Timeout | VerdictKind::Flaky);
         let found = match self.solver {
             Some(solver) if !has_hung && !cancel() => self.in_fresh_processes(solver, &suspect),
@@ -113,7 +113,7 @@ impl<'a> FindingCollector<'a> {
         if let Some(failure) = examine_in_both_builds(subject, instrumented, instance, &cancel)? {
             return Ok(Some(failure));
         }
-        // The instrumented build needs more stack, which is no bug in the solver.
+        // The instrumented build needs more stack, so a crash in it alone is not a solver bug.
         if *is_instrumented && verdict.kind == VerdictKind::Crash {
             return Ok(None);
         }

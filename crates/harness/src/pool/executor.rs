@@ -1,5 +1,5 @@
-//! An executor runs the subjects on a batch of cases, judges their answers, and collects coverage
-//! for the cases that ask for it.
+//! An executor runs the subjects (solutions under test) on a batch of cases, judges their answers,
+//! and collects coverage for the cases that ask for it.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -41,8 +41,9 @@ pub(crate) struct PreparedCase {
     pub subjects: Vec<Arc<dyn Subject>>,
     /// Whether to repeat the calls in the instrumented build, once all subjects have passed.
     pub is_traced: bool,
-    /// Whether our solver is to get these workers under [`further_budgets`] too. Its process judges
-    /// those answers itself, since for a small case a round trip costs more than all of them.
+    /// Whether to also run our solver on these workers under [`further_budgets`]: those around
+    /// which the answer changes. The solver's process judges those answers itself, since for a
+    /// small case one round trip costs more than all the calls.
     pub gets_further_budgets: bool,
 }
 
@@ -56,8 +57,8 @@ impl PreparedCase {
 /// The result of running one case.
 #[derive(Default)]
 pub(crate) struct CaseOutcome {
-    /// For each subject that replied: the method that our solver used, and a program's time and
-    /// memory.
+    /// For each subject that replied: the method (if it is our solver), and the time and memory (if
+    /// it is an outside program).
     pub replies: Vec<(Option<String>, Option<Usage>)>,
     pub suspect: Option<Suspect>,
     /// `None` if the case was not traced, or the instrumented build ran out of time or memory.
@@ -150,7 +151,7 @@ impl<'a> Executor<'a> {
         Ok(outcomes)
     }
 
-    /// Receives the response to [`RemoteCall::FurtherBudgets`], if the case has made that call.
+    /// Receives the response to [`RemoteCall::FurtherBudgets`], if the case made that call.
     fn failure_under_further_budgets(
         &mut self,
         case: &PreparedCase,
@@ -163,8 +164,8 @@ impl<'a> Executor<'a> {
         Ok(server.receive(&case.instance, timeout)?.0.answer.err())
     }
 
-    /// Runs each budget as a case of its own, since a process that has hung or died cannot say at
-    /// which one it did.
+    /// Finds which of the further budgets fails, by running each as a separate case. A process that
+    /// hung or died cannot say which budget it had reached.
     fn find_the_budget(
         &mut self,
         case: &PreparedCase,
@@ -186,7 +187,7 @@ impl<'a> Executor<'a> {
         if let Some(suspect) = self.run(&cases, cancel)?.pop().and_then(|last| last.suspect) {
             return Ok(Some(Suspect { has_another_budget: true, ..suspect }));
         }
-        // A timeout that does not repeat is the machine's doing. A wrong answer never is.
+        // The failure did not recur. Report it anyway, unless it was a time or memory overrun.
         Ok((!is_over_a_limit(&verdict)).then(|| Suspect {
             subject,
             instance: Arc::clone(&case.instance),
@@ -226,8 +227,7 @@ impl<'a> Executor<'a> {
         let mut traced = Traced::default();
         for subject in &case.subjects {
             let Some(call) = subject.solver_call() else { continue };
-            // This call mode also solves other instances, whose coverage would be credited to this
-            // case.
+            // This call also solves other instances, whose coverage would be credited to this case.
             if matches!(call.entry, EntryPoint::Library(Way::AfterOtherCalls)) {
                 continue;
             }
@@ -329,7 +329,7 @@ impl CaseJudge<'_> {
         reply: Reply,
         is_instrumented: bool,
     ) -> Result<Option<Suspect>, HarnessError> {
-        // Most subjects give the very same answer, which need not be priced again.
+        // Most subjects give the very same answer, which need not be judged again.
         if let (Ok(answer), Some(accepted)) = (&reply.answer, &self.accepted)
             && answer.team == accepted.team
             && (answer.cost.is_none() || answer.cost == accepted.cost)

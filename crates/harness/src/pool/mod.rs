@@ -9,7 +9,7 @@
 //!
 //! A source makes *batches* of cases, and takes each back once it has run. Batches finish in any
 //! order, but are handed back in the order in which they were made. So if case 5 is slow and case 6
-//! fails, a failure of case 5 is still the finding, just as with one job.
+//! fails, a failure of case 5 is still reported first, just as with one job.
 //!
 //! A source may choose its next batch by the outcomes of earlier ones. The source always runs a
 //! fixed number of batches ahead of the outcomes, its *lookahead*, so its choices do not depend on
@@ -17,7 +17,7 @@
 //! the same sequence of calls. The number of jobs only limits how many executors work at once.
 //!
 //! Our solver answers in child processes, so a hang, an abort or a stack overflow costs one process
-//! and is a verdict like any other. The generators, the oracles and the judge stay in this process.
+//! and is reported like any failure. The generators, oracles and judge stay in this process.
 
 mod confirm;
 mod executor;
@@ -66,7 +66,7 @@ pub(crate) trait CaseSource {
 
 /// Some cases that one executor runs together.
 pub(crate) trait Batch: Send {
-    /// The memory that the batch needs, measured in workers.
+    /// The memory that the batch needs, as a number of input workers (the task's N).
     fn weight(&self) -> usize;
 
     /// Runs the cases and stores their outcomes in the batch. Stops at the first case that seems to
@@ -90,8 +90,8 @@ pub(crate) struct Pool<'a> {
 }
 
 impl<'a> Pool<'a> {
-    /// If `solver` is given, all subjects must be calls of our solver. `stack_bytes` is the stack
-    /// size of each job's thread, on which some subjects run.
+    /// If `solver` is given, the pool must test nothing but our solver. `stack_bytes` is the stack
+    /// size of each job's thread, on which some solutions under test run directly.
     pub fn new(
         session: &'a Session,
         options: &RunOptions,

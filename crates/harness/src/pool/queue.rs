@@ -5,8 +5,9 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::{Batch, Executor};
 
-/// Limit on the total weight of all running batches, which bounds a run's memory for any number of
-/// jobs. It is a little more than the largest input. A batch that exceeds the limit runs alone.
+/// Limit on the total weight (input workers) of all running batches, which bounds a run's memory
+/// for any number of jobs. It is a little more than the largest input. A batch that exceeds the
+/// limit runs alone.
 const MAX_RUNNING_WEIGHT: usize = 10_500_000;
 
 pub(super) struct Queue<'pool, 'a, B> {
@@ -48,7 +49,7 @@ impl<'pool, 'a, B: Batch> Queue<'pool, 'a, B> {
         self.has_changed.notify_one();
     }
 
-    /// Lets the jobs end. Batches that still wait never run.
+    /// Lets the job threads exit. Batches that are still waiting never run.
     pub fn close(&self) {
         self.state().is_closed = true;
         self.has_changed.notify_all();

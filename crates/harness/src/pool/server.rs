@@ -103,7 +103,7 @@ impl<'a> SolverServer<'a> {
         let (ours, theirs) = UnixStream::pair()?;
         ours.set_read_timeout(Some(TICK))?;
         let mut command = Command::new(&self.executable);
-        // `work` requires a folder argument, and ignores it.
+        // `hiring work` requires a folder argument, and ignores it.
         command.args(["work", "."]).envs(ALLOCATOR_SETTINGS).stderr(Stdio::null());
         command.stdin(OwnedFd::from(theirs.try_clone()?)).stdout(OwnedFd::from(theirs));
         Ok((Tethered::spawn(&mut command)?, BufReader::with_capacity(1 << 16, ours)))
@@ -116,7 +116,7 @@ struct LimitedReader<'a, 'b> {
     pid: u32,
     memory_bytes: u64,
     timeout: Timeout<'b>,
-    /// Why the reading was given up, if it was.
+    /// Why the reader gave up, if it did.
     end: Result<Option<Verdict>, HarnessError>,
 }
 

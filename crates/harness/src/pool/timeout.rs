@@ -11,15 +11,14 @@ use crate::repeat::flaky;
 use crate::subject::hang;
 use crate::{Cancel, HarnessError, Subject, Verdict};
 
-/// A call that is stuck for this many times its limit has hung, even if a retry passes.
+/// If a retry passes, the first call gets this many times its limit before it counts as hung.
 const LIMITS_TO_GIVE_UP: u32 = 5;
 
 /// The time limit of one call, counted in ticks.
 pub(crate) struct Timeout<'a> {
     limit: Duration,
     waited: Duration,
-    /// The subject and instance to retry once the time is up. With `None`, a timeout is a hang at
-    /// once.
+    /// The call to retry once the time is up. With `None`, the first timeout counts as a hang.
     second_try: Option<(&'a Arc<dyn Subject>, &'a Instance)>,
     has_passed_a_second_try: bool,
     cancel: Cancel<'a>,

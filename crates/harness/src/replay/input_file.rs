@@ -9,7 +9,7 @@ use hiring_problem::Instance;
 use crate::fuzzing::{Target, triage};
 use crate::{Finding, HarnessError, Origin, Session, Subject, Variation};
 
-/// The error message for a file for which [`is_unfetched`] holds.
+/// The error message for a file that [`is_unfetched`] recognises.
 pub const UNFETCHED: &str = "a Git LFS pointer that was never fetched: run `git lfs pull`";
 
 /// Whether a text is a Git LFS pointer in place of the real file.
@@ -21,7 +21,7 @@ pub fn is_unfetched(text: &[u8]) -> bool {
 pub struct InputFile {
     /// The parsed instance.
     pub instance: Instance,
-    /// The original bytes. `None` if the instance came from no file.
+    /// The original bytes. `None` if the instance did not come from a file.
     pub text: Option<Vec<u8>>,
 }
 
@@ -39,8 +39,8 @@ impl InputFile {
         }
     }
 
-    /// Runs the subjects on the input in its original formatting, since the bug may be in parsing.
-    /// A program that is given as source is also run in its sanitizer build.
+    /// Runs the solutions under test on the input in its original formatting, since the bug may be
+    /// in parsing. A program that is given as source is also run in its sanitizer build.
     pub fn examine(
         &self,
         session: &Session,

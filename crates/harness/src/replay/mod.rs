@@ -1,8 +1,9 @@
 //! Replays a saved finding, to see whether it still fails.
 //!
 //! A finding is run on whatever can reproduce it: its own program, our solver with the recorded
-//! call options, the instrumented build, the fuzzer's build, or the revision that was faster. If
-//! that build is unavailable, the replay is an error and never a pass.
+//! options (formatting, chunking and tuning parameters), the instrumented build, the fuzzer's
+//! build, or the revision that was faster. If that build is unavailable, the replay is an error and
+//! never a pass. A *subject* is a solution under test.
 
 mod input_file;
 mod relocate;
@@ -49,7 +50,7 @@ pub struct Replayed {
     pub finding: Option<Finding>,
     /// How many runs failed, if the failure is flaky.
     pub repeats: Option<Repeats>,
-    /// The program that was run, if the finding named it and the user did not.
+    /// The program that was run, if it came from the finding and not from the user.
     pub program: Option<ProgramSpec>,
 }
 
@@ -82,17 +83,17 @@ impl<'a> Replayer<'a> {
         let given = (!command.is_empty()).then(|| command.to_vec());
         let mut this =
             Self { session, builds, here, given, built: Vec::new(), instrumented_build: None };
-        // A command that does not build is refused before anything is said to pass.
+        // Build the user's command now, so that a build error comes before any report of a pass.
         this.usual_subjects()?;
         Ok(this)
     }
 
-    /// Runs a plain input file.
+    /// Runs an input file that is not part of a finding.
     pub fn input(&mut self, file: &InputFile, origin: Origin) -> Result<Replayed, HarnessError> {
         Ok(file.examine(self.session, &self.usual_subjects()?, origin)?.into())
     }
 
-    /// Runs a fuzzer's bytes on our own code. Without a known target, every target gets them.
+    /// Runs a fuzzer's bytes on our own code. Every fuzz target gets them, unless `only` is set.
     pub fn artifact(&self, bytes: &[u8], only: Option<Target>) -> Result<Replayed, HarnessError> {
         for target in Target::all().filter(|&target| only.is_none_or(|only| only == target)) {
             if let Some(finding) = triage(self.session, target, bytes)? {
@@ -166,7 +167,7 @@ impl<'a> Replayer<'a> {
         let inputs = [("shrunk.in", finding.setup), ("original.in", finding.original_setup)];
         let mut of_the_suspect = Repeats::default();
         let mut shrunk_text = None;
-        // If the failing subject's method has been removed, any other may have inherited the bug.
+        // If the subject that failed is gone (say, its method was removed), suspect all subjects.
         let is_gone = subjects.iter().all(|subject| subject.name() != finding.subject);
         for (file_name, setup) in inputs {
             let (InputFile { instance, text }, origin) = read(&folder.join(file_name))?;
@@ -210,7 +211,7 @@ impl<'a> Replayer<'a> {
 
     fn subjects_of(&mut self, folder: &Path, finding: &Finding) -> Result<Subjects, HarnessError> {
         match (self.given.clone(), finding.program.clone()) {
-            // The limits, files and flags that made it a finding still apply.
+            // The user's command runs with the limits, files and flags that the finding recorded.
             (Some(command), Some(mut spec)) => {
                 spec.command = command;
                 spec.directory.clone_from(&self.here);

@@ -1,4 +1,4 @@
-//! [`assert_solves`]: a whole run as one line of a user's test.
+//! [`assert_solves`]: lets a user test their own function with one line in a `#[test]`.
 
 use std::sync::Arc;
 

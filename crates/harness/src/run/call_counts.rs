@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::subject::{EntryPoint, SolverCall};
 
-/// Counts of the calls of our solver, broken down in several ways. All are empty for any other
-/// subject.
+/// Counts of the calls of our solver, broken down in several ways. All are empty if the run tested
+/// another program or function.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]

@@ -11,14 +11,14 @@ pub(crate) enum SampledCase {
     Corpus { place: usize, workers: usize },
     /// An index into the exhaustive list of tiny instances.
     SmallWorld(u64),
-    /// A random case from the sampler.
+    /// A random case, as a recipe (the generator's parameters for one input).
     Seeded(Recipe),
     /// A case at or next to a constant of the code under test.
     Probe(Recipe),
 }
 
 impl SampledCase {
-    /// N, or an upper bound on N for a small-world case.
+    /// N, or an upper bound on N for a case from the exhaustive list.
     pub fn workers(self) -> usize {
         match self {
             Self::Corpus { workers, .. } => workers,

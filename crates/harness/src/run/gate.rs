@@ -1,5 +1,5 @@
-//! The merge gate, `hiring verify`: the coverage-guided search and then the sampled cases. Both run
-//! on one pool of solver processes.
+//! `hiring verify`, the check of our solver before a merge (the *gate*). It runs the
+//! coverage-guided search and then the sampled cases, both on one pool of solver processes.
 
 use std::path::Path;
 use std::time::Duration;
@@ -28,7 +28,7 @@ use crate::{
 pub struct Gate {
     /// Which inputs the cases are sampled from.
     pub selection: Selection,
-    /// If neither `cases` nor `time` is set, the run has the length of the merge gate.
+    /// If neither `cases` nor `time` is set, the run is as long as a default `hiring verify`.
     pub options: RunOptions,
     /// Run only random samples, without the fixed cases, so that another seed repeats nothing.
     pub is_sampled_only: bool,
@@ -39,8 +39,8 @@ pub struct Gate {
     /// Also run a share of the cases through the command `executable solve`.
     #[serde(default)]
     pub tests_the_command: bool,
-    /// The sources whose constants are probed. The default is the sources that this binary was
-    /// compiled from.
+    /// The sources whose numeric constants get test cases at and around them. The default is the
+    /// sources that this binary was compiled from.
     pub solver_sources: Option<Vec<Source>>,
     /// The instrumented build. If set, the run begins with a coverage-guided search of the changed
     /// code.
@@ -52,7 +52,7 @@ pub struct Gate {
 }
 
 impl Gate {
-    /// A run with the default settings of the merge gate.
+    /// A run with the default settings.
     pub fn new(selection: Selection, options: RunOptions) -> Self {
         Self {
             selection,
@@ -70,7 +70,7 @@ impl Gate {
         self.solver_sources.as_deref().map_or_else(built_in_constants, constants_in)
     }
 
-    /// The constants of the changed lines get most of the probes.
+    /// Most of the cases that target constants go to the constants in `changed_text`.
     fn plan(&self, changed_text: &str) -> Result<Plan, HarnessError> {
         if self.is_sampled_only {
             return Plan::sampled_around(self.selection.clone(), self.constants());
@@ -139,8 +139,8 @@ impl Gate {
             let mut sampled = SampledCases::new(&plan, &subjects, &options);
             sampled.is_batched = true;
             sampled.traces_large_cases = self.traces_large_cases;
-            // A campaign's later rounds are not traced, or unreachable changed code would slow them
-            // for hours.
+            // Do not trace a sampled-only run, such as a campaign's later rounds. Tracing lasts
+            // until all changed code has run, so unreachable code would slow it for hours.
             if tracing.is_some() && !self.is_sampled_only {
                 sampled.coverage = searched.as_mut().map(|(coverage, ..)| coverage);
             }

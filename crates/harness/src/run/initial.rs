@@ -1,4 +1,5 @@
-//! The initial cases of a run, which cover every kind of input.
+//! The initial cases of a run, which cover every kind of input. A *family* is an input generator
+//! that aims at one kind of bug, and its *variants* are the shapes of input that it makes.
 //!
 //! | cases | why |
 //! |---|---|
@@ -10,8 +11,8 @@
 //! A run may be cut short, so the order matters. It goes by size:
 //!
 //! - *Small* cases come first, and most bugs show on them within a second.
-//! - *Large* ones follow. A program is slow to start, so its small cases take seconds too, and it
-//!   gets a large one as every fourth case.
+//! - *Large* ones follow. An outside program is slow to start, so even its small cases take seconds
+//!   in all. For such a program, every fourth case is therefore a large one.
 //! - *Very large* ones are spread among the large ones. Few fit in memory at once, and the cases
 //!   between them keep the other jobs busy.
 
@@ -51,9 +52,9 @@ pub(super) struct InitialCases {
 }
 
 impl InitialCases {
-    /// `of_the_change` holds the constants of the changed lines, if the change is known. They then
-    /// get two thirds of the probes' workers and all very large probes, even if there are no such
-    /// constants.
+    /// `of_the_change` holds the constants of the changed lines, if the change is known. Two thirds
+    /// of the probes' total workers, and all very large probes, are then reserved for those
+    /// constants, even if the set is empty.
     pub fn for_the_solver(
         space: &Space,
         corpus: &Corpus,
@@ -113,7 +114,7 @@ impl InitialCases {
         for case in large {
             if families.len() < SANITIZER_LARGE_CASES && !families.contains(&family(case)) {
                 families.push(family(case));
-                // Start it early, so that the small cases keep the other jobs busy meanwhile.
+                // Start the large case early, while small cases can keep the other jobs busy.
                 self.cases.insert(CASES_BEFORE_LARGE.min(self.cases.len()), case);
             }
         }

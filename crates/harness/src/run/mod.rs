@@ -1,8 +1,8 @@
-//! Runs of sampled cases: the merge gate, `stress`, and a user's own test.
+//! Runs of sampled cases: `hiring verify`, `hiring stress`, and a user's own test.
 //!
 //! A [`Plan`] turns each index into a case, by the seed alone. So any job or shard can build case
 //! 4,711 without having seen the other cases. Each case goes to one or more *subjects*: a program,
-//! a function, or one call mode of our solver. `sampled.rs` feeds the cases to the pool.
+//! a function, or one way of calling our solver. `sampled.rs` feeds the cases to the pool.
 
 mod assert;
 mod call_counts;

@@ -1,4 +1,4 @@
-//! How long a run goes on, and how it is divided.
+//! How long a run lasts, and how it is divided among threads and shards.
 
 use std::num::NonZeroUsize;
 use std::str::FromStr;
@@ -7,7 +7,7 @@ use std::time::Duration;
 use hiring_gen::space::scramble;
 use serde::{Deserialize, Serialize};
 
-/// When a run stops, and how it is parallelised. Without `cases` or `time` it goes on until
+/// When a run stops, and how it is parallelised. Without `cases` or `time` it continues until
 /// interrupted.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -16,13 +16,13 @@ pub struct RunOptions {
     pub jobs: NonZeroUsize,
     /// How many cases the whole run has, over all shards.
     pub cases: Option<u64>,
-    /// No case starts after this.
+    /// No case starts once this much time has passed.
     pub time: Option<Duration>,
     /// Finish the initial cases even after `time`, unless there is a finding already.
     pub finish_opening: bool,
     /// The part of the run to do here.
     pub shard: Shard,
-    /// Go on after a finding, and report each cause once.
+    /// Continue after a finding, and report each cause once.
     pub keep_going: bool,
 }
 

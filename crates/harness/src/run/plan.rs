@@ -7,28 +7,30 @@
 //! # The sequence
 //!
 //! The sequence begins with the *initial cases*, a finite list that `initial.rs` makes in advance:
-//! the corpus, every family, and the constants of the code under test. The rest is endless, and
-//! each case is computed from its index. For our solver the sequence is:
+//! the corpus, cases from every *family* (input generator), and cases at the constants of the code
+//! under test. The rest is endless, and each case is computed from its index. For our solver the
+//! sequence is:
 //!
 //! ```text
 //! index   0 ... L-1    L    L+1  L+2    L+3  L+4  L+5    ...
 //! case    initial      w0   w1   s0     w2   w3   s1     ...
 //! ```
 //!
-//! - `w` is the *small world*: every list of up to 4 workers with S and Q up to 4, under every budget.
-//!   Such a case costs microseconds, so it has two indices of every three until it is exhausted.
+//! - `w` is the *small world*: every list of up to 4 workers with S and Q up to 4, under every
+//!   budget. Such a case costs microseconds, so these take two indices in three until all have run.
 //! - `s` is a random *sample*, of any size and value range. A third of the samples are also
-//!   transformed, as by a sort or a common factor.
+//!   transformed, for example sorted or multiplied by a common factor.
 //!
-//! A plan for a program has no small world, since starting a process would cost a thousand times as
-//! much as such a case.
+//! A plan for an outside program has no small world, since starting a process would cost a thousand
+//! times as much as such a case.
 //!
 //! # The merge gate
 //!
-//! The gate runs the initial cases, [`GATE_SAMPLES`] samples, and the small-world cases between the
-//! samples. These samples have at most two million workers. A larger case takes as long as
-//! thousands of others, so the gate's time would depend on the seed. The very large cases that the
-//! gate needs are among the initial cases. A longer run goes on with samples of any size.
+//! The *gate* is a default run of `hiring verify`. It runs the initial cases, [`GATE_SAMPLES`]
+//! samples, and the small-world cases between the samples. These samples have at most two million
+//! workers. A larger case takes as long as thousands of others, so the gate's time would depend on
+//! the seed. The very large cases that the gate needs are among the initial cases. A longer run
+//! continues with samples of any size.
 
 use std::sync::Arc;
 
@@ -43,13 +45,13 @@ use super::initial::{InitialCases, SMALL_UP_TO_WORKERS};
 use crate::constants::built_in_constants;
 use crate::{HarnessError, Origin, Subject, Variation};
 
-/// The seed of a run that names none.
+/// The seed of a run if the user gives none.
 pub const DEFAULT_SEED: u64 = 2009;
 
 /// After the initial cases, the merge gate runs this many samples.
 const GATE_SAMPLES: u64 = 12_000;
-/// The [`Space::overhead_workers`] of the gate's samples: larger sizes get rarer. The value is low,
-/// since the search and the probes cover the large sizes that matter.
+/// The [`Space::overhead_workers`] of the gate's samples: sizes above it get rarer. The value is
+/// low, since the coverage-guided search and the initial cases cover the large sizes that matter.
 const GATE_OVERHEAD_WORKERS: usize = 256;
 /// One sample in this many is also transformed.
 const TRANSFORMED_PERIOD: u64 = 3;
@@ -84,7 +86,7 @@ impl Selection {
     }
 }
 
-/// A program takes a millisecond to start, in which it could have read this many workers.
+/// A program's start-up, about a millisecond, costs as much as reading this many workers.
 const PROGRAM_OVERHEAD_WORKERS: usize = 2048;
 
 /// An endless, repeatable sequence of sampled cases. The initial cases hold the corpus, every
@@ -211,7 +213,8 @@ impl Plan {
         SampledCase::Seeded(space.draw(nth))
     }
 
-    /// The random number that decides which subjects run a case, and with which call options.
+    /// The random number that decides which subjects (solutions under test) run a case, and with
+    /// which call options (formatting, chunking and tuning parameters).
     pub(crate) fn call_seed(&self, index: u64) -> u64 {
         scramble(index ^ scramble(self.seed()))
     }

@@ -1,4 +1,5 @@
-//! Feeds the sampled cases of a [`Plan`] to the executor pool, and tallies the results.
+//! Feeds the sampled cases of a [`Plan`] to the executor pool, and tallies the results. Each case
+//! runs on one or more *subjects*: a program, a function, or the ways of calling our solver.
 
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
@@ -20,14 +21,14 @@ use crate::{Cancel, HarnessError, Origin, Progress, Session, Subject, Turn, cons
 /// all oracles and subjects. The rest get only the exhaustive oracle and the first subject.
 const TINY_WORKERS: usize = 8;
 const THOROUGH_PERIOD: u64 = 16;
-/// A corpus case with more workers is checked against its stored answer, and not the oracles.
+/// A corpus case with more workers is checked against its stored answer instead of the oracles.
 const PINNED_FROM_WORKERS: usize = 10_000;
 /// The most cases and workers in a batch for our solver. A larger case is a batch by itself.
 const BATCH_CASES: usize = 128;
 const BATCH_WORKERS: usize = 20_000;
 /// Enough batches under way to keep the other jobs busy beside a very large case.
 const LOOKAHEAD: usize = 2048;
-/// Fewer batches, so that tracing ends soon after all changed code has run.
+/// Fewer batches under way, so that tracing ends soon after all changed code has run.
 const LOOKAHEAD_WHILE_TRACING: usize = 48;
 /// Sizes beyond the reach of the fuzz targets, at which tracing is still affordable.
 const TRACED_LARGE_SIZES: RangeInclusive<usize> = 1_000_000..=VERY_LARGE_WORKERS;
@@ -56,7 +57,7 @@ impl Session {
 /// The cases of a plan, in order.
 pub(super) struct SampledCases<'a, 'blocks> {
     run: RunContext<'a>,
-    /// Whether to put several cases in a batch. Only our solver's processes gain by that.
+    /// Whether to put several cases in a batch. Only our solver's processes benefit.
     pub is_batched: bool,
     /// If set, cases are also traced for as long as some changed code has not run.
     pub coverage: Option<&'a mut Coverage<'blocks>>,
@@ -117,8 +118,8 @@ impl<'a> SampledCases<'a, '_> {
             && self.run.may_start(self.next_index, finishes_initial_cases)
         {
             let index = self.next_index;
-            // The shard that measures coverage may need the other shards' initial cases to run all
-            // changed code.
+            // The shard that measures coverage also runs the other shards' initial cases, since
+            // some changed code may be reached by those alone.
             if options.shard.holds(index) || (index < plan.opening_len() && self.is_tracing()) {
                 let case = plan.case(index);
                 workers += case.workers();
@@ -145,7 +146,7 @@ impl<'a> SampledCases<'a, '_> {
         let initial_cases =
             (0..plan.opening_len()).filter(|&index| options.shard.holds(index)).count();
         if summary.cases < initial_cases as u64 {
-            // Every constant is probed only once the initial cases are through.
+            // The count of probed constants is true only if all initial cases have run.
             summary.constants_probed = 0;
             if !pool.has_findings() {
                 summary.warnings.push(format!(
@@ -212,7 +213,7 @@ impl<'a> CaseSource for SampledCases<'a, '_> {
 impl Batch for SampledBatch<'_> {
     fn weight(&self) -> usize {
         let workers: usize = self.cases.iter().map(|(_, case)| case.workers()).sum();
-        // A traced case is held by one more process.
+        // A traced case is also in the memory of the instrumented process.
         if self.is_traced { 2 * workers } else { workers }
     }
 
@@ -289,7 +290,7 @@ impl RunContext<'_> {
         let subjects = [&self.subjects[0]].into_iter().chain(others);
         let subjects = subjects.map(|it| self.plan.subject_for(index, it, &instance)).collect();
         let standard = self.standard_of(case, &instance, is_thorough)?;
-        // The tiny exhaustive cases have every budget already.
+        // Small cases also run under other budgets. `SmallWorld` has every budget already.
         let gets_further_budgets = instance.workers().len() <= SMALL_MAX_WORKERS
             && !matches!(case, SampledCase::SmallWorld(_));
         Ok(PreparedCase {

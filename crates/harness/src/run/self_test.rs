@@ -1,7 +1,8 @@
 //! Tests the judge itself before a run relies on it.
 //!
-//! The judge, the oracles and the pool are built from the same checkout as the solver, so a change
-//! can weaken them and hide its own bug. The self-test gives them answers whose verdicts are known.
+//! The judge, the oracles and the pool are built from the same checkout as the solver, so one
+//! change could both add a bug and weaken them. The self-test gives them answers with known
+//! verdicts.
 
 use std::path::Path;
 use std::sync::Arc;

@@ -11,7 +11,7 @@ use crate::{HarnessError, Program, Session, Subject};
 /// The sanitizer build gets the run's time divided by this.
 const SANITIZER_TIME_DIVISOR: u32 = 4;
 
-/// The results of a program's sanitizer build, which shows bugs that change no answer.
+/// The results of a program's sanitizer build, which also shows bugs that leave the answer right.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CheckedSummary {
@@ -86,7 +86,7 @@ impl Session {
             }
         };
         let plan = plan()?.for_sanitizer_build();
-        // A count of cases is meant for the usual build, which is many times as fast.
+        // The user's number of cases is meant for the usual build, which is many times as fast.
         options.cases = options.cases.map(|cases| cases.min(plan.opening_len()));
         let is_ours = |index: u64| options.shard.holds(index);
         if options.cases.is_some_and(|cases| !(0..cases).any(is_ours)) {

@@ -13,7 +13,7 @@ use super::plan::Plan;
 use super::{CheckedSummary, Met};
 use crate::{Finding, Revision, SearchSummary, Session, Usage};
 
-/// The sources of cases other than the families.
+/// The sources of cases other than the families (the input generators).
 const OTHER_SOURCES: [&str; 3] = ["corpus", "small-world", "constants"];
 
 /// How many cases of one source were judged, and by which oracle.
@@ -137,7 +137,7 @@ pub struct Extreme {
     pub value: u64,
     /// The case in words.
     pub source: String,
-    /// The recipe of the case, if it has one.
+    /// The generator's parameters for the case, if it was generated.
     pub recipe: Option<Recipe>,
 }
 
@@ -155,7 +155,7 @@ pub struct Summary {
     pub elapsed_ms: u64,
     /// Whether the run was interrupted.
     pub interrupted: bool,
-    /// The cases by source: `corpus`, `small-world`, `constants` or a family.
+    /// The cases by source: `corpus`, `small-world`, `constants` or the name of a family.
     pub sources: BTreeMap<String, Tally>,
     /// One finding for each cause, in the order found.
     pub findings: Vec<Finding>,
@@ -166,7 +166,7 @@ pub struct Summary {
     /// Which commands, input formats and methods of our solver were exercised.
     #[serde(default)]
     pub met: Met,
-    /// How many constants of the code under test were probed, each with its two neighbours.
+    /// How many constants of the code under test had cases at their value and on either side.
     pub constants_probed: usize,
     /// A program's slowest case, measured as for its time limit.
     pub slowest_ms: Option<Extreme>,

@@ -17,7 +17,7 @@ use crate::subject::{BuiltIn, COMMANDS, EntryPoint};
 
 /// How many workers are sampled to estimate how varied an instance is.
 const VARIETY_SAMPLE_WORKERS: usize = 32;
-/// How many of its latest text mutations a call keeps.
+/// How many mutations of the input's formatting a call keeps. Older ones are dropped.
 const TEXT_MUTATIONS: usize = 3;
 
 pub(super) struct SearchCase {
@@ -25,7 +25,7 @@ pub(super) struct SearchCase {
     pub call: SearchCall,
 }
 
-/// A call mode of the solver, and the seeds of its options.
+/// How the solver is called: the entry point, and the seeds of the call's options.
 #[derive(Clone, Copy)]
 pub(super) struct SearchCall {
     pub mode: CallMode,
@@ -95,7 +95,7 @@ impl SearchCall {
     #[must_use]
     pub fn with_other_options(self, rng: &mut Rng) -> Self {
         let is_usual = rng.one_in(4) && !matches!(self.mode, CallMode::DamagedText);
-        // 53 bits are exact in JSON.
+        // The seed is limited to 53 bits, which a JSON number holds exactly.
         Self { seed: (!is_usual).then(|| rng.between(0, (1 << 53) - 1)), ..Self::of(self.mode) }
     }
 
@@ -106,7 +106,7 @@ impl SearchCall {
         self
     }
 
-    /// This call as a subject that runs in a child process, for an instance with `workers` workers.
+    /// This call as a `Subject` that runs in a child process, for an input with `workers` workers.
     pub fn subject(self, executable: &Path, workers: usize) -> Arc<dyn Subject> {
         let entry = self.mode.entry();
         let mut setup = self.seed.map(|seed| entry.draw_setup(seed, workers)).unwrap_or_default();
@@ -170,8 +170,8 @@ impl SearchCase {
     }
 }
 
-/// Keeps only the leading two bits, so that the random order of a hash table seldom changes the
-/// search.
+/// Keeps only the leading two bits of a count, so that noise, such as from a hash table's random
+/// order, seldom changes the search.
 fn roughly(number: u64) -> u64 {
     let dropped_bits = number.max(2).ilog2() - 1;
     number >> dropped_bits << dropped_bits

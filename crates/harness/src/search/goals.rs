@@ -3,6 +3,8 @@
 //! A *goal* is a block of source, or one outcome of a comparison in a changed function: less, equal
 //! or greater. Outcomes find the boundary cases that block coverage misses, since `<` and `<=` run
 //! the same blocks on all inputs but those with equal operands.
+//!
+//! A case's *effort* is its estimated running time in nanoseconds.
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, VecDeque};
@@ -13,7 +15,7 @@ use hiring_gen::Rng;
 
 use super::case::{Observation, SearchCall, SearchCase};
 
-/// The search goes on past its usual length while a changed block has had fewer cases.
+/// The search is extended while some changed block has run in fewer cases than this.
 const ENOUGH_CASES: u64 = 2000;
 /// How many of its latest cases a size bucket keeps.
 const RECENT_CASES: usize = 6;
@@ -44,7 +46,7 @@ pub(super) struct Goal {
     pub latest: Option<CaseWithOperands>,
     /// The cases that have reached this goal, keyed by [`bucket_of`] their size.
     buckets: BTreeMap<u32, SizeBucket>,
-    /// For a comparison outcome that no case has had: the case whose operands were closest.
+    /// For a comparison outcome that no case has reached: the case whose operands were closest.
     pub nearest: Option<NearestMiss>,
 }
 
@@ -247,7 +249,7 @@ impl Goal {
         })?;
         let recent = &bucket.recent[rng.between(0, bucket.recent.len() as u64 - 1) as usize];
         let case = Arc::clone(if rng.one_in(3) { &bucket.most_varied.1 } else { recent });
-        // Charge the effort in advance, or all cases under way would come from this bucket.
+        // Charge the effort now, or every pick until the results arrive would choose this bucket.
         bucket.effort += case.effort(None);
         Some((case, bucket.cheapest_call))
     }

@@ -38,9 +38,9 @@ const LOOKAHEAD: usize = 3 * MIN_EXECUTORS;
 const SECOND: u64 = 1_000_000_000;
 /// The effort after which a search normally ends.
 const USUAL_EFFORT: u64 = 5 * SECOND;
-/// The search is prolonged up to this effort while some changed code has had too few cases.
+/// The search is extended up to this effort while some changed code has had too few cases.
 const MOST_EFFORT: u64 = 56 * SECOND;
-/// A case is held by several processes, and its oracles take more memory than it does.
+/// Scales a case's memory estimate: several processes hold the input, and the oracles need more.
 const WEIGHT_PER_WORKER: usize = 8;
 
 /// The state of one coverage-guided search.

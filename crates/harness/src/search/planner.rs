@@ -2,10 +2,10 @@
 //!
 //! # Terms
 //!
-//! A *goal* is a block of source, or one outcome of a changed comparison: less, equal or greater.
-//! `goals.rs` keeps some of the cases that have reached each goal. A case consists of the mutation
-//! chain that builds its instance, and a [`SearchCall`] of the solver. A *step* changes one link of
-//! the chain.
+//! A *goal* is a block of source, or one outcome of a comparison in a changed function: less, equal
+//! or greater. `goals.rs` keeps some of the cases that have reached each goal. A case consists of
+//! the mutation chain (a starting input and its mutations) that builds its instance, and a
+//! [`SearchCall`] of the solver. A *step* changes one link of the chain.
 //!
 //! *Effort* is a case's estimated running time in nanoseconds. Each [`Strategy`] gets a fixed share
 //! of the total effort. Within a strategy, every goal gets equal *energy*, which is the sum of the
@@ -13,10 +13,10 @@
 //!
 //! # The choice
 //!
-//! The search starts from fixed seeds: the corpus, each call mode, and the sizes that occur as
-//! constants in the change. After the seeds, the strategy that is furthest behind its share takes
-//! its goal with the least energy spent, picks a case that has reached that goal, and mutates the
-//! case by one step.
+//! The search starts from fixed seeds: the corpus, each way of calling the solver, and the sizes
+//! that occur as constants in the change. After the seeds, the strategy that is furthest behind its
+//! share takes its goal with the least energy spent, picks a case that has reached that goal, and
+//! mutates the case by one step.
 //!
 //! Say that the change is `if n >= 5000 && all_q_are_equal { … }`. No seed enters the body, so the
 //! body is a goal of [`Strategy::ReachChange`], which mutates cases that have reached the
@@ -42,7 +42,7 @@ use crate::HarnessError;
 use crate::run::{VERY_LARGE_WORKERS, admits};
 use crate::subject::EntryPoint;
 
-/// Standard corpus cases with more workers are no seeds. The gate's sampled cases cover them.
+/// Larger corpus cases are left to the sampled cases, unless a maintainer added them by hand.
 const SEEDS_UP_TO_WORKERS: usize = 10_000;
 /// Each call mode gets a seed of each of these sizes.
 const SEED_SIZES: [usize; 3] = [5, 200, 5000];
@@ -64,9 +64,9 @@ enum Strategy {
     ScaleUp,
     /// Run the other blocks of changed functions.
     NearChange,
-    /// Repeat comparison outcomes in changed functions that some case has had.
+    /// Repeat the comparison outcomes in changed functions that some case has reached.
     SeenOutcomes,
-    /// Reach comparison outcomes in changed functions that no case has had.
+    /// Reach the comparison outcomes in changed functions that no case has reached yet.
     UnseenOutcomes,
     /// Run blocks outside the change.
     UnchangedCode,
@@ -102,9 +102,9 @@ impl PlannedCase {
         Self { case: case.into(), strategy, start: None, step: None }
     }
 
-    /// Whether to judge the case's `workers` workers under other budgets too. For a small case that
-    /// costs little. A large case is worth it once it has outliers: the budget that it has inherited
-    /// is often so generous that a solver which overlooks them still gives the right answer.
+    /// Whether to also judge this case, whose N is `workers`, under other budgets. A small case
+    /// costs little. A large case is worth the cost if it just got outliers (a few workers unlike
+    /// the rest): its parent's budget is often so generous that overlooking them does no harm.
     pub fn needs_further_budgets(&self, workers: usize) -> bool {
         let has_new_outliers = self.step.is_some_and(ChainChange::makes_new_outliers);
         workers <= SMALL_MAX_WORKERS || (has_new_outliers && workers <= VERY_LARGE_WORKERS)
@@ -129,7 +129,7 @@ pub(super) struct Planner<'a> {
     full_dictionary: Dictionary,
     efforts: HashMap<Strategy, u64>,
     step_stats: HashMap<(Strategy, ChainChange), StepStats>,
-    /// Sizes at which an over-budget case has been allowed once, to reach changed code.
+    /// Sizes at which one case that was too costly has been allowed, to reach changed code.
     costly_sizes: HashSet<usize>,
 }
 
@@ -154,7 +154,7 @@ impl<'a> Planner<'a> {
     fn add_seeds(&mut self) -> Result<(), HarnessError> {
         let corpus = Corpus::embedded()?;
         for entry in corpus.entries().iter().filter(|entry| admits(self.space, entry)) {
-            // A case that a maintainer has added has no recipe, or a name of its own.
+            // A case added by hand has no recipe (generator parameters), or has a custom name.
             let is_standard = entry.recipe.is_some_and(|recipe| case_name(recipe) == entry.name);
             if is_standard && entry.workers > SEEDS_UP_TO_WORKERS {
                 continue;
@@ -205,8 +205,8 @@ impl<'a> Planner<'a> {
             Some(seed) => PlannedCase::new(seed, Strategy::Random),
             None => self.next_by_strategy(),
         };
-        // Charge an estimate now, or all cases under way would serve one strategy. `take` corrects
-        // the estimate.
+        // Charge an estimate now, or one strategy would be picked again and again until the results
+        // arrive. `take` corrects the estimate.
         *self.efforts.entry(planned.strategy).or_default() += planned.case.effort(None);
         planned
     }
@@ -230,7 +230,7 @@ impl<'a> Planner<'a> {
         strategies
             .sort_by_key(|(strategy, share)| self.efforts.get(strategy).unwrap_or(&0) / share);
         for (strategy, _) in strategies {
-            // A prolonged search spends its extra effort on the change alone.
+            // An extended search spends its extra effort on the change alone.
             if is_prolonged && matches!(strategy, Strategy::UnchangedCode | Strategy::Random) {
                 continue;
             }
@@ -264,8 +264,8 @@ impl<'a> Planner<'a> {
         )
     }
 
-    /// A case with millions of workers takes as long as thousands of others. So a strategy may run
-    /// a costly case only after spending 16 times that effort, unless changed code needs that size.
+    /// A case with millions of workers takes as long as thousands of others. So a strategy must
+    /// first have spent 16 times such a case's effort, unless changed code needs that size.
     fn can_afford(&mut self, planned: &PlannedCase) -> bool {
         let workers = planned.case.chain.workers();
         let spent = self.efforts.get(&planned.strategy).copied().unwrap_or(0);
@@ -361,8 +361,8 @@ impl<'a> Planner<'a> {
             let (chain, step) = parent.chain.mutated(self.space, dictionary, &mut self.rng);
             let stats = self.step_stats.get(&(strategy, step)).copied().unwrap_or_default();
             let odds = if step.adds_outliers() { 2 } else { 8 };
-            // Accept a step about as often as it has kept cases on their goal, but never rule one
-            // out.
+            // Accept a kind of step about as often as its mutants have still reached their parent's
+            // goal, but never rule a kind out.
             if self.rng.between(0, stats.taken) <= stats.kept || self.rng.one_in(odds) {
                 let case = SearchCase { chain, call }.into();
                 return Some(PlannedCase { case, strategy, start: Some(start), step: Some(step) });
@@ -386,13 +386,13 @@ impl<'a> Planner<'a> {
     }
 
     /// Chooses the call for a mutated case. This is mostly the cheapest call that reaches the
-    /// parent's goal, which for most code is the plain library call.
+    /// parent's goal, which for most code is the default library call.
     fn call_after(&mut self, of_parent: SearchCall, cheapest: SearchCall) -> SearchCall {
         let call = match self.rng.between(0, 31) {
             0 | 1 => return SearchCall::any(&mut self.rng),
             2 | 3 => return SearchCall::PLAIN,
             4..8 => of_parent,
-            // Code that only text input reaches must also reject illegal text.
+            // Code that is reached only through the text reader must also reject illegal text.
             8..16 if matches!(cheapest.mode, CallMode::Valid(EntryPoint::Library(Way::Text))) => {
                 return SearchCall::of(CallMode::DamagedText).with_other_options(&mut self.rng);
             }
@@ -417,7 +417,7 @@ impl<'a> Planner<'a> {
             std::mem::swap(&mut own, &mut other);
         }
         let wanted = other.saturating_add_signed(rng.pick(&[-1, 0, 1]));
-        // Lengths are also compared with bounds that no input reaches.
+        // N may be compared with a bound above any allowed size, which resizing cannot reach.
         let is_size = own == workers && other < self.space.most_workers() as u64;
         let chain = if is_size && !rng.one_in(4) {
             parent.chain.clone().resized(wanted, self.space)

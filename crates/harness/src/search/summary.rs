@@ -25,9 +25,9 @@ pub struct SearchSummary {
     pub why_unchecked: Option<String>,
     /// How many cases the search ran.
     pub cases: u64,
-    /// Time spent on the search, without building and shrinking.
+    /// Time spent on the search, not counting building and shrinking.
     pub elapsed_ms: u64,
-    /// How many blocks of source are under test, without those that need not run.
+    /// How many blocks of source are under test, not counting those exempt from running.
     pub blocks: usize,
     /// How many of these blocks ran.
     pub blocks_run: usize,
@@ -45,7 +45,7 @@ pub struct SearchSummary {
     /// All code under test, with the number of cases that ran each line. Only a campaign uses this.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub listings: Vec<Listing>,
-    /// Inputs that run the changed code, if the gate was asked to keep some.
+    /// Inputs that run the changed code, if `Gate::inputs_to_keep` asked for some.
     #[serde(skip)]
     pub inputs: Vec<Instance>,
 }

@@ -1,6 +1,6 @@
 //! Makes a failing input smaller while it fails in the same way, within the same limits.
 //!
-//! Small passes propose candidates, and a candidate is kept only if it is simpler by [`Complexity`].
+//! Small passes propose candidates, and a candidate is kept only if its [`Complexity`] is lower.
 //! The passes repeat until none makes progress or the time is up.
 
 mod call_options;
@@ -20,7 +20,7 @@ use crate::failure::{Failure, examine};
 use crate::{HarnessError, Progress, Session, Subject, VerdictKind};
 
 /// A timeout is shrunk only to inputs of up to this size, where it must be a real hang. Shrinking a
-/// merely slow run would end at an input that takes just the limit, and so fails only now and then.
+/// merely slow run would end at an input right at the time limit, which fails only now and then.
 const MAX_HANG_WORKERS: usize = 1000;
 
 /// Whether a candidate was kept. [`HarnessError::Cancelled`] means that the time is up.
@@ -69,7 +69,7 @@ struct Complexity {
     is_disordered: bool,
 }
 
-/// Where a budget lies between the cost of the best team and that of one more worker.
+/// How far the budget is above the best team's cost, and below the cost of a team one larger.
 #[derive(Clone, Copy)]
 struct Margins {
     above_team: u128,
@@ -115,7 +115,7 @@ impl Shrinker<'_> {
             workers::drop_chunks,
             workers::merge_pairs,
             values::scale_down,
-            // A new budget makes every candidate new, so it is settled before the longest pass.
+            // Lower the budget before the longest pass: after a new budget, `tried` skips nothing.
             values::lower_budget,
             values::lower_each,
         ];
@@ -144,7 +144,7 @@ impl Shrinker<'_> {
         self.started.elapsed()
     }
 
-    /// Fails if the time is up, and otherwise shows progress.
+    /// Fails if the time is up. Reports progress if it is not.
     fn check_time(&self) -> Result<(), HarnessError> {
         let permille =
             self.time_spent().as_millis() * 1000 / self.session.shrink_time.as_millis().max(1);
@@ -182,8 +182,7 @@ impl Shrinker<'_> {
         Ok(true)
     }
 
-    /// The subject's failure on `instance`, if it has the same verdict and cause as the current
-    /// one.
+    /// The failure of `subject` on `instance`, if its verdict and cause match those of `best`.
     fn same_failure(
         &self,
         subject: &Arc<dyn Subject>,
@@ -199,8 +198,8 @@ impl Shrinker<'_> {
 
     /// Tries a new list of workers, of whom `hired` should be affordable. A bug at a budget
     /// boundary vanishes unless the budget moves with the workers. So besides the old budget, this
-    /// tries two that keep the old [`Margins`]: as far above the team's cost, and as far below the
-    /// cost of one more worker.
+    /// tries two budgets that each keep one of the old [`Margins`]: the distance above the team's
+    /// cost, or the distance below the cost of a team one larger.
     fn attempt_workers(&mut self, workers: Vec<Worker>, hired: usize) -> Kept {
         self.check_time()?;
         let (budget, limits) = (self.best.instance.budget(), self.limits);

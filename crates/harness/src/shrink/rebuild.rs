@@ -1,5 +1,5 @@
 //! A shrinking pass that generates smaller inputs from scratch. A carefully constructed input, such
-//! as a near tie, rarely survives a mutation, but its family can construct a smaller one.
+//! as a near tie, rarely survives a mutation, but its *family* (generator) can make a smaller one.
 
 use hiring_gen::{Family, Recipe, Variant};
 use hiring_problem::Limits;
@@ -7,7 +7,7 @@ use hiring_problem::Limits;
 use super::{Done, Kept, Shrinker};
 use crate::{Cause, VerdictKind};
 
-/// Recipes of one family that differ in seed and size.
+/// Recipes (generator parameters) of one family that differ in seed and size.
 #[derive(Clone, Copy)]
 struct RecipeSeries {
     family: Family,

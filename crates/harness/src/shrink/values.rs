@@ -8,7 +8,7 @@ use super::{Done, Kept, Shrinker};
 
 /// With more distinct workers than this, lowering them one by one would take all the time.
 const MAX_DISTINCT_WORKERS: usize = 40;
-/// Nobody works through an input with more workers by hand, so its values are worth fewer runs.
+/// Nobody works through a larger input by hand, so fewer runs are spent on lowering its values.
 const MAX_WORKERS_READ_BY_HAND: usize = 40;
 
 fn change(shrinker: &mut Shrinker<'_>, change: impl Fn(Worker) -> Worker) -> Kept {

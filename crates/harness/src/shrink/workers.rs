@@ -5,10 +5,10 @@ use hiring_problem::Worker;
 
 use super::{Done, Kept, Shrinker};
 
-/// In a long input, how many chunks of each size are tried before a smaller size is.
+/// How many chunk removals may lose the failure before the chunk size is halved.
 const MAX_MISSES: usize = 24;
 
-/// For each worker: whether they are in the best team, and whether they are in the subject's team.
+/// For each worker: whether they are in the best team, and whether they are in the wrong team.
 fn memberships(shrinker: &Shrinker<'_>) -> Vec<[bool; 2]> {
     let mut is_in = vec![[false; 2]; shrinker.workers().len()];
     let actual = shrinker.best.reply.answer.as_ref().map_or(&[][..], |answer| &answer.team);
@@ -30,8 +30,7 @@ fn keep(shrinker: &mut Shrinker<'_>, is_kept: impl Fn(usize, [bool; 2]) -> bool)
     shrinker.attempt_workers(kept.map(|(&worker, _)| worker).collect(), hired)
 }
 
-/// Tries keeping only the members of either team, and then only the workers on whom the teams
-/// differ.
+/// Tries keeping only the members of the best or the wrong team, then only those in exactly one.
 pub(super) fn drop_outsiders(shrinker: &mut Shrinker<'_>) -> Done {
     keep(shrinker, |_, [best, actual]| best || actual)?;
     keep(shrinker, |_, [best, actual]| best != actual).map(drop)

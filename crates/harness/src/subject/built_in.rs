@@ -1,5 +1,8 @@
-//! Our solver as subjects: one for each call mode of the library, and one for each form of the
-//! `hiring solve` command.
+//! Wraps our own solver as `Subject`s, so that the harness can test it like any other solution.
+//!
+//! There is one subject for each form of the `hiring solve` command, and one for each *call mode*
+//! (`Way`) of the library: the default call, a forced method, text in and out, and so on. A `Setup`
+//! holds the *call options*: the input's formatting and chunking, and the tuning parameters.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -14,9 +17,9 @@ use super::limits::{SOLVER_STACK_BYTES, time_limit};
 use super::{Diagnostics, Reply, Subject, Turn, Variation, isolated};
 use crate::{Cancel, HarnessError, Verdict, VerdictKind};
 
-/// A case with more workers is parsed from text by the command or by the library, but not by both.
+/// A larger case is parsed from text by the command or by the library, but never by both.
 const TEXT_TWICE_UP_TO_WORKERS: usize = 20_000;
-/// The share of corpus cases and probes that the text call modes run, on top of their usual share.
+/// The extra share of corpus cases and probes of constants that the text-reading call modes run.
 const AIMED_TEXT_SHARE: Share = Share::one_in([1, 1, 3, 3, 1]);
 
 /// One subject for each call mode of the library. The first is the plain call that users make, and
@@ -34,7 +37,7 @@ pub fn isolated_solver_subjects(executable: &Path) -> Vec<Arc<dyn Subject>> {
     in_processes(Way::ALL.iter().copied().map(EntryPoint::Library), executable)
 }
 
-/// `executable solve`, by file and by pipe, plain and with `--json`.
+/// One subject for each form of `executable solve`: by file or pipe, with or without output flags.
 pub fn command_subjects(executable: &Path) -> Vec<Arc<dyn Subject>> {
     in_processes(COMMANDS.iter().map(EntryPoint::Command), executable)
 }
@@ -46,8 +49,7 @@ fn in_processes(
     entries.map(|entry| BuiltIn::in_a_process(entry, executable, Setup::default())).collect()
 }
 
-/// Whether this is the name of one of our solver's subjects, even one whose method has since been
-/// removed.
+/// Whether `name` belongs to a subject of our solver, even if that subject's method was removed.
 pub(crate) fn is_built_in(name: &str) -> bool {
     let solver = Way::Plain.name();
     name == solver
@@ -136,7 +138,7 @@ impl BuiltIn {
 }
 
 /// Calls the library, and records which method it chose. The code that reports the method is under
-/// test too, so its panic is a verdict.
+/// test too, so a panic in that code counts as a failure of the solver.
 pub(super) fn call_in_process(mode: Way, setup: Setup, instance: &Instance) -> Reply {
     match panics::catch(|| mode.method(instance).name().to_owned()) {
         Ok(method) => {

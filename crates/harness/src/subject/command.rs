@@ -18,10 +18,10 @@ use super::limits::{bounds, death_verdict, hang, time_limit};
 use super::{Reply, Turn, from_runner};
 use crate::{Cancel, HarnessError};
 
-/// The share of random samples that run a command, by size. A process costs as much as thousands of
-/// workers, so small cases get one less often.
+/// The share of random cases that also go through the command, by size. Starting a process costs as
+/// much as solving thousands of workers, so the share is lower for small cases.
 const SAMPLED_SHARE: Share = Share::one_in([512, 64, 40, 12, 4]);
-/// The share of corpus cases and probes that run a command, by size.
+/// The same share for corpus cases and for probes (cases at a constant in the solver's source).
 const AIMED_SHARE: Share = Share::one_in([16, 16, 8, 8, 4]);
 /// How many chunks are written to a pipe one at a time. The rest goes as fast as it is read.
 const PACED_PIECES: u64 = 8;
@@ -62,16 +62,16 @@ pub(crate) static COMMANDS: [SolveCommand; 9] = [
     command("cat FILE | hiring solve", &[], InputRoute::Pipe, Printed::Plain),
     command("hiring solve < FILE", &[], InputRoute::Redirect, Printed::Plain),
     command("cat FILE | hiring solve -", &["-"], InputRoute::Pipe, Printed::Plain),
-    // A path need not lead to a file, as with `<(...)` in a shell.
+    // The path need not name a regular file, as with `<(...)` in a shell.
     command("cat FILE | hiring solve /dev/stdin", &["/dev/stdin"], InputRoute::Pipe, Printed::Plain),
     command("hiring solve --json FILE", &["--json"], InputRoute::File, Printed::Json),
     command("cat FILE | hiring solve --json", &["--json"], InputRoute::Pipe, Printed::Json),
-    // In this order the flags go through the full parser.
+    // With `--explain` first, the flags miss the hand-written fast parser and go through clap.
     command("hiring solve --json --explain < FILE", &["--explain", "--json"], InputRoute::Redirect, Printed::JsonWithWages),
     command("hiring solve --explain FILE", &["--explain"], InputRoute::File, Printed::Explained),
 ];
 
-/// The command that runs a case, if any. No case runs more than one.
+/// The form of the command that this case goes through, if any. A case gets at most one form.
 pub(super) fn command_for(turn: Turn) -> Option<&'static SolveCommand> {
     let Turn { workers, is_aimed, luck } = turn;
     let share = if is_aimed { AIMED_SHARE } else { SAMPLED_SHARE };
@@ -88,8 +88,7 @@ pub(super) fn command_for(turn: Turn) -> Option<&'static SolveCommand> {
 }
 
 impl SolveCommand {
-    /// Random call options. Only a pipe can deliver chunks, and no read error can be injected into
-    /// it.
+    /// Random formatting and chunking. Only piped input is chunked, and never with read errors.
     pub fn draw_setup(&self, seed: u64, workers: usize) -> Setup {
         let mut setup = Setup::draw_text(seed, workers);
         setup.delivery = match self.route {
@@ -137,7 +136,7 @@ impl SolveCommand {
         cancel: Cancel<'_>,
     ) -> Result<Reply, HarnessError> {
         let mut ran = self.run(command(), instance, setup, cancel)?;
-        // Only a timeout that is seen twice is a hang.
+        // A timeout counts as a hang only if it happens twice.
         if ran.failing == Some(Failing::Time) {
             ran = self.run(command(), instance, setup, cancel)?;
         }

@@ -1,4 +1,4 @@
-//! Optional methods with which a subject helps to explain and replay its failures.
+//! Optional methods that help to explain and replay failures of a subject (a solution under test).
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use crate::{Cancel, Setup};
 
 /// The defaults suit a Rust function, which offers no diagnostics.
 pub trait Diagnostics {
-    /// The call options that a replay needs, unless they are the defaults.
+    /// The formatting, chunking and tuning parameters that a replay needs. `None` for the defaults.
     fn unusual_setup(&self) -> Option<Setup> {
         None
     }
@@ -19,8 +19,8 @@ pub trait Diagnostics {
         false
     }
 
-    /// The same subject with inputs in the contest's strict layout. `None` unless it now gets a
-    /// user's own white space.
+    /// The same subject, but given inputs with single spaces and line feeds, as at the contest.
+    /// `None` unless this subject's inputs copy the formatting of a user's file.
     fn with_strict_layout(&self) -> Option<Arc<dyn Subject>> {
         None
     }

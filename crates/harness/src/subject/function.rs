@@ -1,4 +1,4 @@
-//! A Rust function as a subject.
+//! Wraps a Rust function as a `Subject`, so that the harness can test it.
 
 use std::time::Duration;
 

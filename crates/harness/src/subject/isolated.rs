@@ -51,7 +51,7 @@ pub(super) fn answer(
     }
 }
 
-/// [`Way::cause`], in another process, since it runs the solver again.
+/// [`Way::cause`], in another process, since finding the cause runs the solver again.
 pub(super) fn cause(
     executable: &Path,
     mode: Way,

@@ -1,5 +1,4 @@
-//! Time and memory limits for a function or our solver, and the verdicts for exceeding them or
-//! dying.
+//! Time and memory limits for a function or our solver, and the verdicts for overruns and crashes.
 
 use std::time::Duration;
 
@@ -14,7 +13,7 @@ pub(crate) const STACK_OVERFLOWED: &str = "the stack overflowed";
 /// the command would.
 pub(super) const SOLVER_STACK_BYTES: usize = 8 << 20;
 
-/// Many times what any call mode needs.
+/// Many times what any call of our solver needs.
 const BASE_MEMORY_BYTES: u64 = 1 << 30;
 const MEMORY_BYTES_PER_WORKER: u64 = 200;
 

@@ -1,4 +1,6 @@
-//! Things that answer an instance: our solver, a Rust function, an outside program.
+//! A *subject* is a solution under test: our solver, a Rust function or an outside program.
+//!
+//! Our solver also takes *call options* (`Setup`): formatting, chunking and tuning parameters.
 
 mod built_in;
 mod command;
@@ -47,7 +49,7 @@ pub struct Usage {
 pub struct Turn {
     /// N.
     pub workers: usize,
-    /// Whether the case is from the corpus or probes a constant, and so is no random sample.
+    /// Whether the case is from the corpus or targets a constant in the code, and is not random.
     pub is_aimed: bool,
     /// A random number, which is the same for all subjects on this case.
     pub luck: u64,
@@ -65,7 +67,7 @@ pub struct Reply {
     pub stderr: Vec<u8>,
     /// The time and memory that a program used.
     pub usage: Option<Usage>,
-    /// The method that our solver has used.
+    /// The method (algorithm) that our solver used.
     pub(crate) method: Option<String>,
 }
 
@@ -161,7 +163,7 @@ pub trait Subject: Send + Sync {
 /// them.
 #[derive(Clone, Copy)]
 pub enum Variation<'a> {
-    /// Default call options, and inputs in the contest's strict layout.
+    /// Default call options, and inputs as at the contest: single spaces and line feeds.
     Plain,
     /// Our solver with these call options.
     Setup(Setup),
@@ -187,7 +189,7 @@ impl Variation<'_> {
     }
 }
 
-/// The subject with other call options. Any subject but our solver is returned unchanged.
+/// Gives our solver other call options. Any other subject is returned unchanged.
 pub fn with_setup(subject: &Arc<dyn Subject>, setup: Setup) -> Arc<dyn Subject> {
     Variation::Setup(setup).of(subject)
 }

@@ -1,5 +1,5 @@
-//! An outside program as a subject. It reads and writes the contest's text, on standard streams or
-//! in files.
+//! Wraps an outside program as a `Subject`, so that the harness can test it. The program reads and
+//! writes the contest's text format, on standard streams or in files.
 
 use std::fs::File;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -18,9 +18,9 @@ use super::spacing::Spacing;
 use super::{Diagnostics, Reply, Subject, Usage, Variation, from_runner};
 use crate::{Cancel, HarnessError, ProgramSpec, Verdict, VerdictKind, printable};
 
-/// Without a limit from the user, this only keeps a runaway from taking the machine down.
+/// The limit if the user sets none. It only keeps a runaway program from taking the machine down.
 const DEFAULT_MEMORY_BYTES: u64 = 4 << 30;
-/// The names that the contest and its mirrors give the files.
+/// The file names that the contest and its mirrors use.
 const INPUT_FILES: [&str; 2] = ["input.txt", "hiring.in"];
 const OUTPUT_FILES: [&str; 2] = ["output.txt", "hiring.out"];
 const MOST_NAMED_FILES: usize = 5;
@@ -29,7 +29,7 @@ const MOST_NAMED_FILES: usize = 5;
 const PLAIN_INPUT: &[u8] = b"3 9\n1 2\n3 2\n4 1\n";
 /// How many times slower a sanitizer build may be.
 const SANITIZER_SLOWDOWN: u32 = 4;
-/// The time limit for a diagnosis run, which delays the finding.
+/// The time limit for a run that looks for the faulty line. The finding's report waits for it.
 const DIAGNOSIS_TIME: Duration = Duration::from_secs(6);
 /// After this many inconclusive runs, the sanitizer build is no longer used.
 const MAX_INCONCLUSIVE_RUNS: u64 = 4;
@@ -54,7 +54,7 @@ impl From<Runtime> for DefaultTimeLimit {
 /// A program that is ready to run.
 pub struct Program {
     runner: Arc<Runner>,
-    /// The runner's spec, except that `is_checked` says which of the two builds this subject runs.
+    /// The runner's spec, except that `is_checked` says whether to run the sanitizer build.
     spec: ProgramSpec,
     /// The sanitizer build was explicitly requested, as by a replay, so a pass of the usual build
     /// does not count.
@@ -66,7 +66,7 @@ pub struct Program {
 /// State that all runs of one build share.
 #[derive(Default)]
 struct SharedState {
-    /// Runs share this lock, and a run that confirms a timeout holds it alone.
+    /// Ordinary runs take this lock shared. The retry after a timeout takes it exclusively.
     run_lock: RwLock<()>,
     unconfirmed_timeouts: AtomicU64,
     inconclusive_runs: AtomicU64,
@@ -78,7 +78,7 @@ impl Program {
         Self::prepare_to(spec, Diagnose::OnFailure)
     }
 
-    /// The same as [`Program::prepare`], with a choice of when to build for a diagnosis.
+    /// The same as [`Program::prepare`], with a choice of when to make the sanitizer build.
     pub fn prepare_to(spec: ProgramSpec, diagnose: Diagnose) -> Result<Self, HarnessError> {
         let [inputs, outputs] = [INPUT_FILES, OUTPUT_FILES].map(|names| names.map(str::to_owned));
         let usual = FileNames { inputs: inputs.into(), outputs: outputs.into() };
@@ -139,7 +139,7 @@ impl Program {
         self.runner.build_time()
     }
 
-    /// The constants in the sources that the program's command names.
+    /// The numeric constants in the source files on the program's command line.
     pub fn constants(&self) -> Constants {
         Constants::in_sources(self.runner.sources().iter().map(String::as_str))
     }
@@ -155,7 +155,7 @@ impl Program {
         }
     }
 
-    /// The user's limits on time and memory are for the usual build alone.
+    /// Ignores the user's limits on time and memory, which apply only to the usual build.
     fn sanitizer_bounds(&self, instance: &Instance) -> Bounds {
         let limit = DefaultTimeLimit::from(Runtime::Native);
         let time = limit.to_start + limit.per_worker * instance.workers().len() as u32;
@@ -167,7 +167,7 @@ impl Program {
         Ok(reply_from(self.runner.run(input, bounds, cancel).map_err(from_runner)?, bounds))
     }
 
-    /// A run that times out among others is repeated alone.
+    /// A run that times out is repeated while no other run of this build is under way.
     fn run_confirming_timeouts(
         &self,
         input: &[u8],

@@ -22,7 +22,7 @@ pub(crate) struct Spacing {
     encoding: Encoding,
     /// Before the first number, with any byte-order mark.
     head: Blank,
-    /// What follows each of a line's two numbers. Further lines have the strict layout.
+    /// What follows each of a line's two numbers. Later lines have the strict layout.
     lines: Arc<[[Blank; 2]]>,
     /// After the last number, in place of that line's end.
     tail: Blank,
@@ -30,7 +30,7 @@ pub(crate) struct Spacing {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Encoding {
-    /// Each byte is kept as the character of its value, so this serves UTF-8 too.
+    /// Each byte maps to the `char` of the same value, so UTF-8 also survives a round trip.
     Bytes,
     Utf16Le,
     Utf16Be,
@@ -52,7 +52,7 @@ fn strict_line() -> [Blank; 2] {
 }
 
 impl Encoding {
-    /// Any digit in UTF-16 has a zero byte, and no other legal text has one.
+    /// Detects UTF-16 by a zero byte: every UTF-16 digit has one, and no other legal input does.
     fn of(text: &[u8]) -> Self {
         if !text.contains(&0) {
             return Self::Bytes;

@@ -4,7 +4,7 @@
 //! A request is a line of JSON that lists some instances with the calls to make on each, followed
 //! by S and Q of every worker as 32-bit words. Each call gets its response as soon as it returns,
 //! so the first missing response identifies the call that hung or died. A response is a marked line
-//! of JSON, followed by the team as such words, and then by the trace.
+//! of JSON, followed by the team as 32-bit words, and then by the coverage trace.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -29,13 +29,13 @@ const PIECE_WORKERS: usize = 8192;
 /// What the child process is to do with an instance.
 #[derive(Serialize, Deserialize)]
 pub(crate) enum RemoteCall {
-    /// Solves the instance in this call mode. `None` stands for the default options, which most
-    /// calls have.
+    /// Solves the instance in this call mode (`Way`: the default call, a forced method, ...) with
+    /// these options (`Setup`). `None` stands for the default options, which most calls have.
     Answer(Way, Option<Setup>),
-    /// Finds the cause behind this verdict on this call mode.
+    /// Finds out why this call mode got this verdict.
     Cause(Way, Verdict),
-    /// Judges `solve` on the instance's workers under its other budgets. If all pass, the reply is an
-    /// empty team.
+    /// Judges `solve` on the same workers under other budgets, around those at which the answer
+    /// changes. If all pass, the reply is an empty team.
     FurtherBudgets,
     /// Runs a fuzz target on these bytes, only to trace it. The instance is not used.
     Fuzz(Target, Vec<u8>),
@@ -97,8 +97,7 @@ pub(crate) fn write_request(
     out.write_all(&bytes)
 }
 
-/// Answers the requests of an [isolated subject](crate::isolated_solver_subjects), once the input
-/// has ended.
+/// Reads all of `input`, then answers its [requests](crate::isolated_solver_subjects).
 pub fn serve_answer(mut input: impl BufRead, mut output: impl Write) -> Result<(), HarnessError> {
     let mut answer_all = || {
         let (mut requests, mut responses) = (Vec::new(), Vec::new());
@@ -109,7 +108,7 @@ pub fn serve_answer(mut input: impl BufRead, mut output: impl Write) -> Result<(
     answer_all().map_err(HarnessError::failed_to("answer a request"))
 }
 
-/// Answers each request on standard input as it comes, until that ends.
+/// Answers each request on standard input as it comes, until end of file.
 pub fn serve_standard_streams() -> Result<(), HarnessError> {
     let answer_all = || {
         // Rust's own standard output would cut a response at each line feed.
@@ -119,7 +118,7 @@ pub fn serve_standard_streams() -> Result<(), HarnessError> {
     answer_all().map_err(HarnessError::failed_to("answer a request"))
 }
 
-/// One thread makes all the calls, so that state which a call leaks can affect the next.
+/// One thread makes all the calls, so that state leaked by one call can affect the next.
 fn serve_on_the_solvers_stack(
     input: &mut (dyn BufRead + Send),
     output: &mut (dyn Write + Send),
@@ -137,7 +136,7 @@ fn serve(input: &mut dyn BufRead, output: &mut dyn Write) -> io::Result<()> {
         let RequestLine { watched, instances } = serde_json::from_str(&line)?;
         line.clear();
         watch(watched);
-        // The whole request is read first, since its sender reads nothing until it is written.
+        // Read the whole request first: the sender reads no response until it has finished writing.
         let lists = instances.iter().map(|&(workers, ..)| read_workers(input, workers));
         let lists: Vec<Vec<Worker>> = lists.collect::<io::Result<_>>()?;
         for ((_, budget, calls), workers) in instances.into_iter().zip(lists) {
@@ -164,7 +163,7 @@ fn respond(call: RemoteCall, instance: &Instance) -> Response {
             let answer = match check_budgets(instance, &further_budgets(instance, MOST_STEPS)) {
                 Ok(None) => Ok(Vec::new().into()),
                 Ok(Some(violation)) => Err(violation.verdict),
-                // The caller judges each budget again, and so comes upon the same error.
+                // The harness then judges each budget itself, and so can hit the same error.
                 Err(error) => Err(Verdict::new(VerdictKind::BrokenProperty, error.to_string())),
             };
             Response::Reply(Reply::new(answer))
@@ -220,7 +219,7 @@ fn response_bytes(response: Response, trace: &Trace) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The trace is empty unless an instrumented build has responded.
+/// The trace is empty unless the response is from an instrumented build.
 pub(crate) fn read_response(input: &mut dyn BufRead) -> io::Result<(Response, Trace)> {
     let mut line = Vec::new();
     while !line.starts_with(RESPONSE_MARK) {

@@ -1,5 +1,5 @@
-//! Chooses the budget of a generated instance, and places the deciding worker: a worker whose
-//! removal changes the answer.
+//! Finishes a generated instance: chooses its budget, and positions its deciding worker (a worker
+//! whose removal changes the answer).
 
 use hiring_oracle::{Price, ranked};
 use hiring_problem::{Instance, Worker};
@@ -23,7 +23,7 @@ impl Draft {
         Instance::verbatim(budget, self.workers).expect("values are clamped")
     }
 
-    /// A budget that hires a random number of workers, from nobody to everybody.
+    /// A budget at which a random number of workers is hired, from nobody to everybody.
     pub fn any_budget(&mut self) -> u128 {
         if self.has_custom_bounds {
             self.reach_max();
@@ -71,8 +71,8 @@ impl Draft {
         budget.min(self.max_budget)
     }
 
-    /// Gives one worker the value `max` if nobody has it, so that the instance's largest value is
-    /// the one that the recipe asked for.
+    /// If no S or Q equals `max`, sets one worker's S or Q to `max`, so that the instance really
+    /// has the largest value that was asked for.
     fn reach_max(&mut self) {
         let max = self.max as u32;
         if self.workers.iter().all(|worker| worker.salary.max(worker.qualification) < max) {
@@ -86,9 +86,9 @@ fn sample_of(workers: &[Worker]) -> Vec<Worker> {
     workers.iter().step_by(workers.len().div_ceil(SAMPLE_WORKERS).max(1)).copied().collect()
 }
 
-/// A probable member of the best team. To avoid solving a large instance, this solves a sample, and
-/// picks the member with the least Q among the half with the lower rates. A small instance is solved
-/// whole, and gives its highest-rate member.
+/// A probable member of the best team. For a large instance, solves only a sample, and picks the
+/// least Q in the lower-rate half of the sample's team. If the instance or that team is small,
+/// solves the whole instance and picks the member with the highest rate.
 fn likely_member(workers: &[Worker], budget: u64) -> Option<Worker> {
     if workers.len() > SAMPLE_WORKERS {
         let sample = sample_of(workers);

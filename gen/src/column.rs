@@ -1,4 +1,4 @@
-//! The two columns of an input, S and Q, as mutations and transformations change them.
+//! Helpers that let mutations and transformations change a column of an input: S, Q or both.
 
 use hiring_problem::Worker;
 

@@ -1,4 +1,4 @@
-//! An instance under construction, with the helpers that the generator families share.
+//! An instance under construction, with the helpers that the generators (families) share.
 
 use hiring_oracle::Price;
 use hiring_problem::{Limits, Worker};
@@ -30,7 +30,7 @@ impl From<Worker> for Pair {
     }
 }
 
-/// An instance that a family is filling. The family adds exactly `n` workers and returns a budget.
+/// An instance that a generator is filling: it adds exactly `n` workers and returns a budget.
 /// Values and the budget are clamped, so a construction that does not fit tiny bounds loses its
 /// special property but stays valid.
 pub(crate) struct Draft {
@@ -40,9 +40,9 @@ pub(crate) struct Draft {
     /// The largest S or Q.
     pub max: u64,
     pub max_budget: u64,
-    /// See `Recipe::has_custom_bounds`. Without custom bounds, families use their original construction.
+    /// Whether to aim at `max` and `max_budget` as given. See `Recipe::has_custom_bounds`.
     pub has_custom_bounds: bool,
-    /// Which of the family's variants to make.
+    /// The index of the variant to make, among the generator's variants.
     pub variant: u64,
     pub workers: Vec<Worker>,
     /// The deciding worker, whose removal changes the answer, if the family knows one.
@@ -106,8 +106,8 @@ impl Draft {
         self.rng.shuffle(&mut self.workers);
     }
 
-    /// An upper bound for S or Q. It is `max` if the recipe has custom bounds, and otherwise tiny,
-    /// `max` or log-uniform.
+    /// An upper bound for S or Q: `max` if `has_custom_bounds`, and otherwise a random choice of
+    /// tiny, `max` or log-uniform.
     pub fn value_bound(&mut self) -> u64 {
         match self.rng.between(0, 3) {
             _ if self.has_custom_bounds => self.max,
@@ -122,7 +122,7 @@ impl Draft {
     }
 }
 
-/// The worker with the nearest values from 1 to `max`.
+/// A worker with S and Q clamped to `1..=max`.
 pub(crate) fn worker_within(salary: u64, qualification: u64, max: u64) -> Worker {
     Worker::new(salary.clamp(1, max) as u32, qualification.clamp(1, max) as u32)
 }

@@ -1,5 +1,5 @@
-//! Mutations that look at an instance's best team, and make the answer a close call. Inputs of the
-//! `recipe` fuzz target store them, so their behaviour must never change.
+//! Mutations that start from an instance's best team and make the answer a close call. Saved inputs
+//! of the `recipe` fuzz target refer to these mutations, so their behaviour must never change.
 
 use hiring_oracle::{Price, ranked};
 use hiring_problem::{Instance, Limits, Worker};
@@ -75,12 +75,12 @@ impl Edit {
     /// | kind | effect |
     /// |---|---|
     /// | 0, 1 | W is the cost of the best team, or of a team with one more worker, give or take 1 |
-    /// | 2 | a worker joins just above the team's rate, and W would pay for them at the team's rate |
-    /// | 3 | a worker joins who can replace the rate setter at almost the same cost |
-    /// | 4 | a member's Q rises until ΣQ or `S·ΣQ` is at a power of two, and W follows |
+    /// | 2 | adds a worker just above the team's rate; W would cover them at the team's rate |
+    /// | 3 | adds a worker who can replace the rate setter at almost the same cost |
+    /// | 4 | a member's Q rises until ΣQ or `S·ΣQ` is at a power of two; W is the team's new cost |
     /// | 5 | the rate setter moves to another position |
     /// | 6 | all values are scaled so that the largest is the argument |
-    /// | 7, 8, 9 | W, a member's S, or a member's Q is the argument |
+    /// | 7, 8, 9 | sets W, a member's S, or a member's Q to the argument |
     pub fn apply(self, instance: Instance) -> Instance {
         let kind = EditKind::ALL[usize::from(self.kind % Self::KINDS)];
         // Only this kind does not need the best team, which is slow to find.

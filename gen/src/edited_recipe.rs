@@ -1,4 +1,5 @@
-//! Encodes and decodes the inputs of the `recipe` fuzz target: a recipe and a few mutations.
+//! Encodes and decodes the inputs of the `recipe` fuzz target. Each holds a recipe (the generator's
+//! parameters for one instance) and a few mutations.
 
 use std::ops::Range;
 
@@ -8,37 +9,37 @@ use crate::edit::Edit;
 use crate::encoding::Bytes;
 use crate::{Family, Recipe, Transformation};
 
-/// The first byte selects among this many families. Newer families are named in the text suffix.
+/// The first byte selects one of the first 27 generator families. The text suffix names later ones.
 const NUMBERED_FAMILIES: usize = 27;
 /// The byte range of each field.
 pub(crate) const FAMILY_AND_SEED: Range<usize> = 0..9;
 pub(crate) const SIZE: Range<usize> = 9..17;
 pub(crate) const MAX_VALUE: Range<usize> = 17..25;
-/// The seed for how the solver is called: the unused upper half of the largest value's field.
+/// Seeds the choice of how the solver is called. It is the unused upper half of `MAX_VALUE`.
 pub(crate) const CALL_SEED: Range<usize> = 21..25;
 pub(crate) const MAX_BUDGET: Range<usize> = 25..33;
 pub(crate) const DECIDER: Range<usize> = 33..41;
 const HEADER_BYTES: usize = DECIDER.end;
 const EDIT_BYTES: usize = 9;
-/// Where the text suffix begins. Inputs that were stored without one are no longer than this.
+/// Where the text suffix begins. Saved inputs that have no suffix are at most this long.
 const SUFFIX_START: usize = HEADER_BYTES + EditedRecipe::MAX_EDITS * EDIT_BYTES;
 
 /// A recipe, and mutations (edits) of the instance that it builds.
 ///
 /// | bytes | meaning |
 /// |---|---|
-/// | 0 | the family, modulo 27 |
+/// | 0 | the generator family, modulo 27 |
 /// | 1 to 8 | the seed |
-/// | 9 to 16 | N; past 400,000, its remainder by 4,096 |
-/// | 17 to 24 | the largest value: the low 32 bits, with 0 for 1; the others choose how the solver is called |
+/// | 9 to 16 | N; a number above 400,000 is taken modulo 4,096 |
+/// | 17 to 24 | low 32 bits: the largest value (0 means 1); high 32: how the solver is called |
 /// | 25 to 32 | the largest budget |
-/// | 33 to 40 | the deciding worker's position; 0 for none, and past N the last |
+/// | 33 to 40 | the position given to `Recipe::with_decider`; 0 means none, and above N means N |
 /// | 9 for each of up to 3 mutations | its kind and its argument |
 /// | from 68 on | a text suffix, such as `edits=1 family=lattice factor-q:10 reverse` |
 ///
-/// The suffix says how many of the mutations apply, and may name another family and up to four
-/// transformations. It uses names, so the fuzzer reaches a new family or transformation as soon as
-/// it exists. If any word of the suffix is invalid, the whole suffix is ignored.
+/// The suffix says how many of the mutations apply, and may override the family and add up to four
+/// transformations. It gives them by name, so the fuzzer can reach a new family or transformation
+/// as soon as that is added. If any word of the suffix is invalid, the whole suffix is ignored.
 ///
 /// Numbers are stored as plain little-endian integers, so that a fuzzer can paste in the operands
 /// of comparisons that it has traced.
@@ -51,9 +52,9 @@ pub struct EditedRecipe {
 }
 
 impl EditedRecipe {
-    /// The most workers that the recipe has.
+    /// The largest N of a decoded recipe.
     pub const MAX_WORKERS: usize = 400_000;
-    /// The most mutations.
+    /// The largest number of mutations.
     pub const MAX_EDITS: usize = 3;
     /// Bytes past this many are ignored.
     pub const MAX_BYTES: usize = 320;
@@ -87,7 +88,7 @@ impl EditedRecipe {
         Self { recipe, edits }
     }
 
-    /// Bytes that decode to the same recipe and mutations, but under wide limits.
+    /// Bytes that decode to the same recipe and mutations, except that the limits become `Wide`.
     pub fn encode(&self) -> Vec<u8> {
         let recipe = self.recipe;
         let numbers = [

@@ -1,16 +1,16 @@
-//! What a fuzzer's bytes mean. Every byte string decodes; bytes that are missing read as zero.
+//! Decodes a fuzzer's bytes into test inputs. Any byte string is valid; missing bytes read as zero.
 //!
-//! Fuzz inputs are stored, so this is a format and does not change. Numbers are little-endian.
+//! Fuzz inputs are saved to disk, so this format must not change. Numbers are little-endian.
 //! An instance begins with a header of 11 bytes:
 //!
 //! | bytes | meaning |
 //! |---|---|
-//! | 0, low two bits | each S and Q is: 1 byte up to 8; 1 byte; 2 bytes up to 20,000; 4 bytes |
-//! | 1, low two bits | W is: raw; or the least that hires *k* workers, less 1; exactly; plus 1 |
-//! | 2 | *k* is this many 256ths of N + 1; a raw W is shifted right by this, modulo 64 |
+//! | 0, low two bits | each S and Q: 1 byte, up to 8; 1 byte; 2 bytes, up to 20,000; or 4 bytes |
+//! | 1, low two bits | 0: W is raw; 1, 2, 3: the least W that hires *k* workers, −1, +0 or +1 |
+//! | 2 | *k* is this byte × (N + 1) / 256; a raw W is shifted right by this byte modulo 64 |
 //! | 3 to 10 | the raw W |
 //!
-//! The other bits of bytes 0 and 1 choose how the solver is called. What they mean may change.
+//! The other bits of bytes 0 and 1 choose how the solver is called. Their meaning may change.
 
 use hiring_oracle::Price;
 use hiring_problem::{Instance, Limits, Worker};
@@ -88,7 +88,7 @@ fn worker_bytes(worker: &Worker) -> [u8; 8] {
     (u64::from(worker.qualification) << u32::BITS | u64::from(worker.salary)).to_le_bytes()
 }
 
-/// The header, then S and Q for each worker.
+/// Decodes the header, then S and Q for each worker.
 pub fn decode_small(bytes: &[u8]) -> Instance {
     let mut bytes = Bytes(bytes);
     let header = Header::read(&mut bytes);
@@ -109,9 +109,9 @@ pub fn encode_small(instance: &Instance) -> Option<Vec<u8>> {
     })
 }
 
-/// The header, then for each run of workers: a length byte, the first S and Q, and a signed byte
-/// each for the steps of S and Q. Lengths 0 to 251 mean 1 to 16 in turn; the last four,
-/// rare because they are slow, mean 32, 128, 512 and 2048.
+/// Decodes the header, then runs of workers. A run is a length byte, the first worker's S and Q,
+/// and two signed bytes that are added to S and Q for each next worker. A length byte up to 251
+/// means `byte % 16 + 1`. The other four, rare because long runs are slow, mean 32, 128, 512, 2048.
 pub fn decode_runs(bytes: &[u8]) -> Instance {
     let mut bytes = Bytes(bytes);
     let header = Header::read(&mut bytes);
@@ -169,11 +169,11 @@ pub struct Operands {
     pub budget: u64,
 }
 
-/// Decodes a mode byte; for each of two teams, S and Q in 4 bytes each and ΣQ in 7, capped at its
-/// maximum; then W in 8.
+/// Decodes a mode byte, two teams, and W in 8 bytes. A team is S and Q in 4 bytes each, and ΣQ in 7
+/// bytes, capped at the largest sum that an instance can have.
 ///
-/// If bits 0 and 1 of the mode are 1, 2 or 3, W is instead the first team's cost rounded down: less
-/// 1, exactly, or plus 1. Bits 2 and 3 likewise set the second ΣQ to match that cost.
+/// If the mode's low two bits are 1, 2 or 3, W is instead the first team's cost, rounded down, plus
+/// −1, 0 or 1. The next two bits likewise set the second ΣQ so that both teams cost about the same.
 pub fn decode_operands(bytes: &[u8]) -> Operands {
     let mut bytes = Bytes(bytes);
     let aim = bytes.take(1);

@@ -1,4 +1,4 @@
-//! What can be wrong with a recipe.
+//! Errors in a recipe, the generator's parameters for one instance.
 
 use hiring_problem::Limits;
 
@@ -6,7 +6,7 @@ use hiring_problem::Limits;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum RecipeError {
-    /// No family has this name.
+    /// No generator family has this name.
     #[error("no family is called {0:?} (`hiring gen --list` names them)")]
     UnknownFamily(String),
     /// The limits do not allow this many workers.
@@ -21,13 +21,13 @@ pub enum RecipeError {
     /// No transformation has this name.
     #[error("no transformation is called {0:?} (`hiring gen --list-transformations` names them)")]
     UnknownTransformation(String),
-    /// A transformation lacks its number, or has a number that it does not take. Holds the usage.
+    /// A transformation's number is missing, invalid or not expected. Holds the correct syntax.
     #[error("this transformation is written {0}")]
     TransformationArgument(String),
     /// A recipe has more transformations than this.
     #[error("a recipe takes at most {0} transformations")]
     TooManyTransformations(usize),
-    /// The deciding worker's position is not between 1 and N.
+    /// The position given to `Recipe::with_decider` is not between 1 and N.
     #[error("the deciding worker cannot be number {place} of {workers}")]
     Decider {
         /// Counted from 1.

@@ -1,4 +1,5 @@
-//! Seeded input generators, each aimed at a kind of bug.
+//! Seeded input generators. Each generator (a `Family`) targets one kind of bug, and a `Recipe`
+//! holds the parameters from which it builds one input.
 //!
 //! ```
 //! use hiring_gen::Recipe;

@@ -1,5 +1,5 @@
-//! Structure-aware mutations and crossovers of fuzz inputs. None of this is stored, so all of it
-//! may change. Each returns `None` to defer to the fuzzer's own byte mutations.
+//! Structure-aware mutations and crossovers of fuzz inputs. No saved input depends on them, so they
+//! may change freely. Each returns `None` to defer to the fuzzer's own byte mutations.
 
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ use crate::mutation_chain::mutated_once;
 use crate::rng::Rng;
 use crate::space::Space;
 
-/// One in this many mutations changes the call mode and its options.
+/// One in this many mutations changes how the solver is called, and leaves the instance alone.
 const NEW_CALL_ONE_IN: u64 = 8;
 
 /// How a target's bytes encode an instance.
@@ -24,7 +24,7 @@ pub enum Encoding {
     Small,
     /// [`encoding::decode_runs`].
     Runs,
-    /// [`EditedRecipe`].
+    /// [`EditedRecipe`]: a recipe (the generator's parameters for one instance) and mutations.
     Recipe,
 }
 
@@ -47,8 +47,8 @@ impl Encoding {
         }
     }
 
-    /// The number that selects the call mode and its options. It is stored in bits that the
-    /// instance does not use, so a mutation can change either one alone.
+    /// The *call number*, which selects how the solver is called and with which options. It is kept
+    /// in bits that the instance does not use, so a mutation can change either without the other.
     pub fn call_number(self, bytes: &[u8]) -> u64 {
         let (places, shift) = self.spare_bits();
         let mut number = 0;
@@ -79,7 +79,7 @@ impl Encoding {
         }
     }
 
-    /// Changes the call mode, mutates the instance, or samples a fresh one.
+    /// Changes the call number, mutates the instance, or samples a fresh instance.
     pub fn mutate(self, bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
         let mut rng = Rng::new([seed, 1, 0, 0]);
         if rng.one_in(NEW_CALL_ONE_IN) {
@@ -107,8 +107,8 @@ impl Encoding {
         }
     }
 
-    /// Puts one of the `thresholds`, or a number next to it, where it fits: as N or a divisor of it,
-    /// the largest value, W, an S or a Q, or S and Q packed into one word.
+    /// Writes one of the `thresholds`, give or take 1, into the input: as N or a divisor of N, the
+    /// largest value, W, an S or a Q, or S and Q packed into one word.
     pub fn aim_at(self, bytes: &[u8], thresholds: &[u64], seed: u64) -> Option<Vec<u8>> {
         if thresholds.is_empty() {
             return None;
@@ -123,7 +123,7 @@ impl Encoding {
     }
 
     /// Joins workers from both inputs and picks a new budget. For recipes, takes each field from
-    /// one of the two. The call number comes from `first`.
+    /// either input at random. The call number comes from `first`.
     pub fn cross_over(self, first: &[u8], second: &[u8], seed: u64) -> Option<Vec<u8>> {
         let joined = self.join_instances(first, second, seed)?;
         Some(self.with_call_number(joined, self.call_number(first)))
@@ -147,7 +147,7 @@ impl Encoding {
 }
 
 /// Half the time, fresh bytes for [`encoding::decode_operands`]. Arithmetic has almost no branches,
-/// so a fuzzer keeps only one or two 1-byte inputs, and its own mutations stay near zero.
+/// so a fuzzer keeps only one or two 1-byte inputs, and mutating those gives numbers near zero.
 pub fn draw_operands(seed: u64) -> Option<Vec<u8>> {
     let mut rng = Rng::new([seed, 4, 0, 0]);
     if rng.one_in(2) { None } else { Some(random_operands(&mut rng)) }
@@ -169,12 +169,12 @@ pub fn random_operands(rng: &mut Rng) -> Vec<u8> {
         (Worker::new(salary, qualification), number(encoding::MAX_TOTAL))
     });
     let mut bytes = encoding::encode_operands(&Operands { teams, budget: number(u64::MAX) });
-    // The first byte aims the budget and the second team at the first team's cost.
+    // The mode byte can set the budget, and the second team's cost, next to the first team's cost.
     bytes[0] = rng.between(0, 15) as u8;
     bytes
 }
 
-/// Bytes for this recipe or a fresh one, with one of these sizes.
+/// Encodes the recipe in `bytes`, or half the time a fresh recipe, with N set to one of `sizes`.
 #[doc(hidden)]
 pub fn resize_recipe(bytes: &[u8], sizes: &[u64], seed: u64) -> Option<Vec<u8>> {
     let mut sizes = sizes.to_vec();
@@ -188,15 +188,15 @@ pub fn resize_recipe(bytes: &[u8], sizes: &[u64], seed: u64) -> Option<Vec<u8>> 
     Some(Encoding::Recipe.with_call_number(resized, Encoding::Recipe.call_number(bytes)))
 }
 
-/// A random instance for [`encoding::encode_small`]. Most are plain random values of one magnitude,
-/// which cost almost nothing to make. The others come from the families.
+/// A random instance for [`encoding::encode_small`]. Most have uniform values below a random bound,
+/// which cost almost nothing to make. The rest come from the generator families.
 #[doc(hidden)]
 pub fn random_small_instance(rng: &mut Rng) -> Instance {
     if rng.one_in(8) {
         return sample_instance(encoding::SMALL_MAX_WORKERS, rng);
     }
     let most = rng.any_magnitude(2, u32::MAX.into());
-    // Each worker doubles the exhaustive oracle's time, so the longest lists are rarer.
+    // Each worker doubles the exhaustive oracle's time, so make the largest N rarer.
     let longest = if rng.one_in(8) { encoding::SMALL_MAX_WORKERS as u64 } else { 8 };
     let mut workers = Vec::new();
     for _ in 0..rng.between(2, longest) {
@@ -215,7 +215,7 @@ pub fn random_large_recipe(rng: &mut Rng) -> Vec<u8> {
 
 fn space(max_workers: usize, rng: &mut Rng) -> Space {
     let space = Space::new(rng.between(0, u64::MAX), Limits::Wide);
-    // Only sampling gives the fuzzer large cases, so make them less rare than usual.
+    // The fuzzer gets large cases only from these samples, so make them less rare than usual.
     Space { max_workers, overhead_workers: 4096, ..space }
 }
 
@@ -252,8 +252,8 @@ fn mutate_recipe(mut own: EditedRecipe, rng: &mut Rng) -> Vec<u8> {
             own.edits.push(any_edit(rng));
             own.encode()
         }
-        // Keep the size and value range, which select the code path, and vary the shape to show its
-        // bug.
+        // Keep the size and value range, which select the code path. Vary the family and the seed,
+        // since a bug on that path may show only for another shape of input.
         3..=5 => {
             let size_and_values = SIZE.start..DECIDER.end;
             let mut bytes = EditedRecipe { edits: own.edits.clone(), ..fresh }.encode();
@@ -264,12 +264,12 @@ fn mutate_recipe(mut own: EditedRecipe, rng: &mut Rng) -> Vec<u8> {
     }
 }
 
-/// Half the time a fresh recipe: reaching a path is not enough, as its bug may need another shape.
+/// Half the time a fresh recipe, since a bug on `own`'s code path may need another shape of input.
 fn own_or_fresh(own: EditedRecipe, rng: &mut Rng) -> EditedRecipe {
     if rng.one_in(2) { sample_unedited(rng) } else { own }
 }
 
-/// Encodes the recipe with N set to `size`. If the deciding worker is last, it stays last.
+/// Encodes the recipe with N set to `size`. A `decider` position of N becomes the new N.
 fn with_size(own: &EditedRecipe, size: u64) -> Vec<u8> {
     let mut bytes = own.encode();
     if own.recipe.decider() == Some(own.recipe.n()) {
@@ -314,7 +314,7 @@ fn aim_instance(instance: Instance, number: u64, rng: &mut Rng) -> Option<Instan
     Some(aim.apply(Instance::verbatim(instance.budget(), workers).ok()?))
 }
 
-/// Takes each field of the recipe, and the list of mutations, from one of the two.
+/// Takes each field of the recipe, and the list of mutations, from either `first` or `second`.
 fn mix(
     first: &EditedRecipe,
     second: &EditedRecipe,

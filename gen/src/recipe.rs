@@ -1,4 +1,4 @@
-//! Recipes: the few values from which an instance is generated, byte for byte.
+//! Recipes: the few parameters from which an instance is generated, reproducibly to the byte.
 
 use std::fmt;
 
@@ -11,7 +11,7 @@ use crate::{Family, RecipeError, Transformation};
 
 const MAX_TRANSFORMATIONS: usize = 4;
 
-/// The description of a generated instance. Its bytes are the same on every platform and release.
+/// The parameters of a generated instance. They give the same bytes on every platform and release.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "RecipeJson", into = "RecipeJson")]
 pub struct Recipe {
@@ -72,9 +72,9 @@ impl Recipe {
         }
     }
 
-    /// Puts the deciding worker at position `place`, counted from 1. That is a worker on whom the
-    /// answer depends, such as the winner of a near tie. A later transformation may move them
-    /// again.
+    /// Puts the deciding worker at position `place`, counted from 1. The deciding worker is one on
+    /// whom the answer depends, such as the winner of a near tie. A later transformation may move
+    /// them again.
     pub fn with_decider(self, place: usize) -> Result<Self, RecipeError> {
         if (1..=self.n).contains(&place) {
             Ok(Self { decider: Some(place), ..self })
@@ -83,7 +83,7 @@ impl Recipe {
         }
     }
 
-    /// Appends a transformation. Transformations keep N, the largest value and the largest budget.
+    /// Appends a transformation. None changes N, or exceeds the largest value or budget.
     pub fn then(mut self, transformation: Transformation) -> Result<Self, RecipeError> {
         let free = self.transformations.iter_mut().find(|place| place.is_none());
         *free.ok_or(RecipeError::TooManyTransformations(MAX_TRANSFORMATIONS))? =
@@ -96,12 +96,12 @@ impl Recipe {
         self.transformations.into_iter().flatten()
     }
 
-    /// The kind of instance.
+    /// The generator that builds the instance.
     pub fn family(self) -> Family {
         self.family
     }
 
-    /// The seed. Its remainder by [`Family::variants`] selects the variant.
+    /// The seed. Taken modulo [`Family::variants`], it selects the family's variant.
     pub fn seed(self) -> u64 {
         self.seed
     }
@@ -163,17 +163,17 @@ impl Recipe {
 
     /// Whether the recipe lowers the largest value or budget, or places the deciding worker.
     ///
-    /// This chooses between a family's two constructions. The original one picks its own range of
-    /// values within the limits, and stays because released bytes never change. The bounded one
-    /// takes the recipe's largest value and budget as given, and goes as near them as it can. Under
-    /// contest limits:
+    /// This chooses between a family's two constructions. The *original* picks its own range of
+    /// values within the limits, and is kept because a released recipe's bytes must never change.
+    /// The *bounded* construction goes as near as it can to the recipe's largest value and budget.
+    /// For example, under contest limits:
     ///
     /// | flags | construction |
     /// |---|---|
     /// | none, or `--max-value 20000` | original |
     /// | `--max-value 19999`, or `--decider last` | bounded |
     ///
-    /// Transformations come after either.
+    /// Transformations apply after either construction.
     pub(crate) fn has_custom_bounds(self) -> bool {
         self.max_value != self.limits.max_value()
             || self.max_budget != *self.limits.budget().end()

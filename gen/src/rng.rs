@@ -8,8 +8,8 @@ use rand_chacha::ChaCha8Rng;
 pub struct Rng(ChaCha8Rng);
 
 impl Rng {
-    /// The same key always gives the same numbers. Each caller puts its own tag in the key, so that
-    /// two callers with one seed get different streams.
+    /// The same key always gives the same numbers. Callers that may share a seed put different tags
+    /// in the key, to get different streams.
     pub fn new(key: [u64; 4]) -> Self {
         let mut seed = [0; 32];
         for (bytes, word) in seed.chunks_exact_mut(8).zip(key) {
@@ -32,7 +32,7 @@ impl Rng {
         self.between(low.max(top - (top >> 1)), high.min(top))
     }
 
-    /// From `high - high / part` to `high`, and at least 1.
+    /// A number near `high`: from `high - high / part` to `high`, and at least 1.
     pub fn near(&mut self, high: u64, part: u64) -> u64 {
         self.between((high - high / part).max(1), high)
     }

@@ -1,12 +1,12 @@
-//! All small lists of workers in one fixed order, for campaigns to go through.
+//! Enumerates all small lists of workers in a fixed order, so campaigns can test them exhaustively.
 //!
-//! The order has stages, whose two bounds grow alternately: up to 1 worker with values up to 1,
-//! then 2 and 1, 2 and 2, 3 and 2, and so on. Campaigns store their position, so the order must not
-//! change.
+//! The lists come in stages. Each stage raises either the most workers or the largest value, in
+//! turn: up to 1 worker with values up to 1, then 2 and 1, 2 and 2, 3 and 2, and so on. Campaigns
+//! save their position in this order, so it must not change.
 
 use hiring_problem::Worker;
 
-/// Both bounds of the last stage, which no machine will reach.
+/// The most workers, and the largest value, in the last stage. No machine will get that far.
 const LAST_BOUND: u32 = 8;
 
 /// Bounds on a list's length and values. Lists in different orders count as different lists.
@@ -60,7 +60,7 @@ fn bounds_of(stage: u32) -> ListBounds {
 }
 
 impl SmallLists {
-    /// Resumes at an earlier [`SmallLists::next_position`], or starts at 0.
+    /// Resumes at a position that [`SmallLists::next_position`] returned. Pass 0 to start afresh.
     pub fn from_position(position: u64) -> Self {
         let mut lists = Self { stage: 0, number: position, position };
         lists.leave_finished_stages();
@@ -72,7 +72,7 @@ impl SmallLists {
         self.position
     }
 
-    /// The widest bounds whose lists all lie before the position.
+    /// The bounds of the last completed stage: every list within them precedes the position.
     pub fn finished(&self) -> Option<ListBounds> {
         self.stage.checked_sub(1).map(bounds_of)
     }

@@ -1,4 +1,4 @@
-//! Every instance with a few workers and tiny values.
+//! Enumerates every instance with a few workers and tiny values, for exhaustive testing.
 
 use hiring_oracle::Price;
 use hiring_problem::Instance;
@@ -7,11 +7,11 @@ use crate::small_lists::ListBounds;
 
 const BOUNDS: ListBounds = ListBounds { workers: 4, value: 4 };
 
-/// Every list of up to 4 workers with S and Q up to 4, in every order, under every budget from 0
-/// to one more than everybody costs.
+/// Every list of up to 4 workers with S and Q up to 4, in every order, under every budget from 0 to
+/// one more than the cost of hiring everybody.
 #[derive(Clone, Debug)]
 pub struct SmallWorld {
-    /// The running total of instances, for each list of workers.
+    /// For each list of workers, the index just past its last instance.
     ends: Vec<u64>,
 }
 

@@ -19,7 +19,7 @@ pub fn instances(max_workers: usize, limits: Limits) -> impl Strategy<Value = In
     ShrinkingStrategy { first: any::<(u64, u32)>().prop_filter_map("no workers", draw), limits }
 }
 
-/// Takes its first instance from another strategy, and shrinks the instance itself.
+/// Takes its first instance from another strategy, then shrinks that instance, not its seed.
 #[derive(Debug)]
 struct ShrinkingStrategy<S> {
     first: S,
@@ -113,7 +113,7 @@ impl InstanceTree {
         })
     }
 
-    /// Goes on to the next step that has a candidate. Returns whether there is one.
+    /// Moves to the next step that yields a candidate. Returns whether there is such a step.
     fn advance(&mut self) -> bool {
         self.candidate = None;
         while self.candidate.is_none()

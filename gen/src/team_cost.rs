@@ -1,4 +1,4 @@
-//! The costs at which the answer changes, so that budgets can be aimed at them.
+//! Computes the cheapest cost of a team of a given size. The answer changes at such budgets.
 
 use std::collections::BinaryHeap;
 

@@ -1,9 +1,9 @@
-//! Families that work for any N, largest value and largest budget. Recipes with custom bounds use
-//! these in place of the constructions that assume the full limits.
+//! Generators (families) that work for any N, largest value and largest budget. Some replace a
+//! generator that assumes the full limits, when `Recipe::has_custom_bounds` is true.
 //!
 //! Most build a team around its *rate setter*, the member with the highest rate, who here also has
-//! the highest Q. The other members are *filler*, which matters only for its ΣQ. If the budget
-//! cannot hire all N, the rest ask no less than the rate setter at the same Q, and improve no team.
+//! the highest Q. The other members are *filler*, who matter only for their ΣQ. Workers outside the
+//! team have the rate setter's Q and at least the same S, so they improve no team.
 
 use hiring_oracle::Price;
 use hiring_problem::Worker;
@@ -14,7 +14,7 @@ use super::rivals::{self, RivalTeams};
 use crate::draft::{Draft, Pair, inverse, scaled};
 
 const TRIES: u64 = 200;
-/// Larger cases are few, so they always aim at the largest products and the widest integer types.
+/// Cases with more workers are rare, so they always aim at the largest products and widest types.
 const COSTLY_WORKERS: u64 = 1000;
 
 /// A random rate setter whose S or Q is the largest value. If possible, the largest budget pays for
@@ -118,8 +118,8 @@ fn neighbour_below(high: Pair) -> Option<Pair> {
 }
 
 /// Two rates `1/(Q·Q')` apart, and a budget that would hire both workers and the filler at the
-/// lower rate. Of many such pairs this takes the pair that agrees in the most bits, to defeat the
-/// longest rounded sort key.
+/// lower rate. Samples many such pairs and prefers the one whose rates share the most leading bits,
+/// so that even a long rounded sort key confuses them.
 pub(super) fn neighbours(draft: &mut Draft) -> u128 {
     let rate_setters: Vec<Pair> = (0..32 + draft.n.min(2000)).map(|_| rate_setter(draft)).collect();
     let mut pairs: Vec<(Pair, Pair)> =
@@ -134,8 +134,8 @@ pub(super) fn neighbours(draft: &mut Draft) -> u128 {
     let Some((team, low, high)) = found else { return place(None, draft) };
     draft.add(low.s, low.q);
     draft.add(high.s, high.q);
-    // The variant picks which of the two is moved, since a solver that confuses their rates is
-    // wrong for only one order of them.
+    // The variant picks which of the two is the deciding worker, whom a recipe can move: a solver
+    // that confuses their rates goes wrong only if they come in one particular order.
     draft.decider = Some(draft.workers[usize::from(draft.variant == 1)]);
     draft.add_filler(team.size - 2, team.total - low.q - high.q, low.q, low);
     fill_with_costlier(draft, high);
@@ -217,7 +217,7 @@ pub(super) fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<(Pair, u
 }
 
 /// Two rival teams whose cross products, `S·ΣQ·Q'`, lie on either side of a power of two. If both
-/// products were past it, they would wrap alike and keep their order.
+/// products were past that power, they would wrap alike and still compare correctly.
 pub(super) fn width_cross(draft: &mut Draft) -> u128 {
     let is_b_cheaper = draft.variant == 1;
     let rivals = (0..if draft.n < 5 { 0 } else { 10 * TRIES }).find_map(|tries| {

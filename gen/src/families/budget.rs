@@ -1,4 +1,4 @@
-//! Families that test the budget check: a team costs exactly W, or misses W by the least amount.
+//! Generators that test the budget check: a team costs exactly W, or misses W by the least amount.
 
 use crate::draft::{Draft, Pair, inverse, scaled};
 use crate::soft_float::{DOUBLE, Float, LONG_DOUBLE};
@@ -34,7 +34,7 @@ impl PlannedTeam {
         residue: u64,
         modulus: u64,
     ) -> Option<Self> {
-        // `place` may add a worker whom nobody can afford, whose rate must be far above the team's.
+        // `place` may add an unaffordable worker, whose rate must be far above the team's.
         if s > q * (draft.max / 8) {
             return None;
         }
@@ -49,7 +49,7 @@ impl PlannedTeam {
         (least..=most).contains(&total).then_some(Self { size, s, q, total })
     }
 
-    /// N, or at times N − 1 to leave room for a worker whom nobody can afford.
+    /// The team's size: N, or sometimes N − 1 to leave room for an unaffordable worker.
     fn size(draft: &mut Draft) -> u64 {
         draft.n - u64::from(draft.n >= 4 && draft.rng.one_in(2))
     }
@@ -91,8 +91,8 @@ impl PlannedTeam {
 }
 
 /// A team that costs exactly W, but which the variant's floating-point formula rejects. Large
-/// inputs are few and costly, so for them the search goes on, for a team that as many other
-/// formulas as possible reject too.
+/// inputs are rare and costly, so for those the search continues after the first hit, to find a
+/// team that as many other formulas as possible reject too.
 pub(super) fn float_budget(draft: &mut Draft) -> u128 {
     let (size, max) = (PlannedTeam::size(draft), draft.max);
     let magnitude = draft.rng.between(0, 2);
@@ -107,7 +107,7 @@ pub(super) fn float_budget(draft: &mut Draft) -> u128 {
             1 if size < 1000 => (rng.near(max, 2), rng.between(3, 100)),
             _ => (rng.between(1, max), rng.between(3, max)),
         };
-        // W/S and ΣQ/Q are whole, and so exact, unless S and Q share a factor.
+        // W/S and ΣQ/Q are integers, which floats hold exactly, unless S and Q share a factor.
         let factor =
             if matches!(target / 2, 3 | 5) { rng.pick(&[3, 7, 11]).min(s).min(q) } else { 1 };
         let rate_setter = Pair { s: s / factor * factor, q: q / factor * factor };

@@ -1,4 +1,4 @@
-//! Families for boundary cases: neighbouring rates, ties at the last member hired, values at their
+//! Generators of boundary cases: neighbouring rates, ties at the last member hired, values at their
 //! limits, and teams of nobody or everybody.
 
 use hiring_oracle::Price;
@@ -41,8 +41,8 @@ pub(super) fn neighbours(draft: &mut Draft) -> u128 {
     Price::of_units(draft.worker(s, q), units).ceil()
 }
 
-/// The budget pays for only some copies of the worker who sets the rate. Other workers share only
-/// that worker's rate, or only their Q.
+/// The worker who sets the rate has copies, and the budget pays for only some of them. Other
+/// workers have the same rate but another Q, or the same Q but another rate.
 pub(super) fn team_edge(draft: &mut Draft) -> u128 {
     let half = draft.value_bound().max(8) / 2;
     let (s, q) = (draft.rng.between(2, half), draft.rng.between(2, half));
@@ -60,8 +60,8 @@ pub(super) fn team_edge(draft: &mut Draft) -> u128 {
     budget
 }
 
-/// Values at their limits. The answer depends on the last worker, whom an array or a loop that is
-/// one too short loses.
+/// Values at their limits. The answer depends on the last worker, so an array or a loop that is one
+/// too short gets it wrong. Small inputs are sometimes reversed, which puts that worker first.
 pub(super) fn limit(draft: &mut Draft) -> u128 {
     let (n, max) = (draft.n, draft.max);
     let all_at_max = u128::from(n) * u128::from(max);

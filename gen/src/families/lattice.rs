@@ -1,8 +1,8 @@
-//! The `lattice` family: rates on the boundaries of a solver's buckets.
+//! The `lattice` generator: rates that lie on the boundaries between a solver's buckets.
 //!
-//! Code that groups rates by their leading bits, or by those of their distance from a centre, has
-//! its edges at `centre ± m/2^k` for small `m`. Here the centre is a fraction `a/b` that no float
-//! holds, so a rate on such an edge is rounded to either side of it.
+//! Code may bucket rates by their leading bits, or by the leading bits of their distance from a
+//! centre. Its bucket edges are then at `centre ± m/2^k` for small `m`. Here the centre is a
+//! fraction `a/b` that no float holds exactly, so a rate on an edge may round to either side.
 
 use crate::draft::{Draft, Pair, inverse, scaled};
 use crate::rng::Rng;
@@ -10,8 +10,8 @@ use crate::rng::Rng;
 /// The most leading bits that a solver is likely to bucket by.
 const MAX_EDGE_BITS: u64 = 6;
 
-/// Variant 0 has rates exactly on edges, and variant 1 also the nearest rates beside them. Variant 2
-/// has each Q on or next to such an edge.
+/// In variant 0, rates lie exactly on bucket edges. Variant 1 adds the nearest rates on either side
+/// of an edge. In variant 2, each Q is on or next to an edge.
 pub(super) fn lattice(draft: &mut Draft) -> u128 {
     let max = draft.value_bound().max(64).min(draft.max);
     let variant = draft.variant;
@@ -58,7 +58,7 @@ fn in_other_terms(rate: Pair, max: u64, rng: &mut Rng) -> (u64, u64) {
     (s * times, q * times)
 }
 
-/// The nearest rate above or below that values up to `max` can write: `S'·Q − S·Q' = ±1`.
+/// The nearest rate above or below `rate` with S and Q up to `max`: `S'·Q − S·Q' = ±1`.
 fn beside(rate: Pair, max: u64, rng: &mut Rng) -> (u64, u64) {
     let Pair { s, q } = rate.lowest_terms();
     let is_above = rng.one_in(2);

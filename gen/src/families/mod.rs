@@ -1,4 +1,5 @@
-//! The generator families. `table.rs` lists them, and `variant.rs` names their variants.
+//! The generator families. A family builds inputs that target one kind of bug, in one or more
+//! variants. `table.rs` lists the families, and `variant.rs` names their variants.
 
 mod bounded;
 mod budget;
@@ -44,7 +45,7 @@ impl Family {
         ROWS[self.0].name
     }
 
-    /// How many variants the family has. That many consecutive seeds make one of each.
+    /// How many variants the family has. Any run of that many consecutive seeds covers them all.
     pub fn variants(self) -> u64 {
         ROWS[self.0].variants.len() as u64
     }

@@ -1,4 +1,4 @@
-//! Families in which the order of the workers, not their values, exposes the bug.
+//! Generators for which the order of the workers, not their values, exposes the bug.
 
 use hiring_oracle::Price;
 use hiring_problem::Worker;
@@ -41,7 +41,8 @@ fn organ_pipe(sorted: &[Worker]) -> Vec<Worker> {
     sorted.iter().step_by(2).chain(sorted.iter().skip(1).step_by(2).rev()).copied().collect()
 }
 
-/// The median of the first, middle and last element is the second smallest, round after round.
+/// An order in which the median of the first, middle and last element is the second smallest, in
+/// one quicksort round after another.
 fn against_median_of_three(sorted: &[Worker]) -> Vec<Worker> {
     let half = sorted.len() / 4 * 2;
     let front = (0..half).map(|place| if place % 2 == 0 { place } else { half + place - 1 });

@@ -1,4 +1,4 @@
-//! Families that sample their workers independently from some pattern of values.
+//! Generators that sample their workers independently from some pattern of values.
 
 use crate::draft::{Draft, scaled};
 use crate::rng::Rng;

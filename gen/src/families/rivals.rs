@@ -1,4 +1,4 @@
-//! Families with two teams of the best size, whose costs are as close as they can be.
+//! Generators of near ties: two teams of the best size whose costs are as close as possible.
 //!
 //! Both teams share cheap filler workers with ΣQ = T. One team adds worker *a*; the other adds *b*,
 //! who has a higher rate and a lower Q. With `D = Sb·Qa − Sa·Qb`, team *b* costs more by
@@ -105,8 +105,8 @@ impl RivalTeams {
         candidates.take_while(|&qb| qb > 0).find_map(solve).filter(|rivals| rivals.is_sound(draft))
     }
 
-    /// One attempt at the same equation as [`Self::near_tie`] by random guess, which is enough for
-    /// small values.
+    /// One attempt to solve the equation of [`Self::near_tie`] by a random guess, which works well
+    /// enough for small values.
     pub fn lucky_near_tie(draft: &mut Draft, max_value: u64, is_b_cheaper: bool) -> Option<Self> {
         let rng = &mut draft.rng;
         let a = Pair { s: rng.between(2, max_value), q: rng.between(2, max_value) };
@@ -145,9 +145,9 @@ pub(super) fn near_tie(draft: &mut Draft) -> u128 {
     RivalTeams::place(rivals, draft)
 }
 
-/// For each variant of [`float_tie`], the rival teams with the least filler that a scan of S and Q
-/// from 16,500 to 20,000 found. With so little filler only about one near tie in a thousand
-/// misleads a `double`, too few to search for at run time.
+/// For each variant of [`float_tie`], precomputed rival teams: those with the least filler that a
+/// scan of S and Q from 16,500 to 20,000 found. With so little filler, only about one near tie in a
+/// thousand misleads a `double`, too few to search for at run time.
 #[rustfmt::skip]
 const LEANEST: [RivalTeams; 8] = [
     RivalTeams { a: Pair { s: 19_919, q: 17_858 }, b: Pair { s: 19_771, q: 17_725 }, filler: 7_503_907 },

@@ -1,9 +1,9 @@
-//! Families that shape how the best team's size and cost change as the rate rises.
+//! Generators that control how the best team's size and cost change as the rate rises.
 
 use crate::draft::{Draft, scaled};
 
-/// A few fixed workers plus any one rival make a team of the best size, and no two rivals fit.
-/// Rivals cost about the same, so the lower their Q, the higher their rate.
+/// A best-size team is a few fixed workers plus any one of the others (the rivals); no two rivals
+/// fit the budget. All these teams cost about the same, so a rival's lower Q means a higher rate.
 pub(super) fn plateau(draft: &mut Draft) -> u128 {
     let low = draft.value_bound().max(1600) / 8;
     let fixed = draft.rng.between(0, (draft.n / 2).min(low / 2));
@@ -22,8 +22,8 @@ pub(super) fn plateau(draft: &mut Draft) -> u128 {
 }
 
 /// The team size rises and falls several times. Each group of workers has a quarter of the previous
-/// group's Q at about the same salary. Its first members evict the previous group, and the rest
-/// build the size up again.
+/// group's Q at about the same salary. A group's first members evict the previous group, and its
+/// other members build the size up again.
 pub(super) fn peaks(draft: &mut Draft) -> u128 {
     let groups = draft.rng.between(2, (draft.n / 4).min(6));
     let salary = draft.value_bound().max(16).min(draft.max_budget / draft.n);

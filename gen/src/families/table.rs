@@ -1,4 +1,5 @@
-//! The table of families. A released family never changes its output: a better one gets a new row.
+//! The table of generator families. A released family's output never changes: to improve on a
+//! family, add a new one.
 
 use super::Variant::{self, *};
 use super::{bounded, budget, edges, lattice, orders, random, rivals, shapes, widths};
@@ -12,12 +13,12 @@ pub(super) struct FamilyDefinition {
     /// In the order in which seeds select them. `Draft::variant` is an index into this list.
     pub variants: &'static [Variant],
     pub fill: Fill,
-    /// Replaces `fill` for a recipe with custom bounds, if `fill` works only at the full limits.
+    /// Replaces `fill` if `Recipe::has_custom_bounds`. Set where `fill` needs the full limits.
     pub fill_bounded: Option<Fill>,
     pub purpose: &'static str,
 }
 
-/// Fuzz inputs name a family by its index here, so new rows go last.
+/// Fuzz inputs refer to a family by its index here, so new families go last.
 pub(super) static ROWS: &[FamilyDefinition] = &[
     FamilyDefinition {
         name: "uniform",

@@ -1,15 +1,15 @@
-//! The names of the families' variants, for tables that choose among them.
+//! Names for the variants of each generator family, so that other code can ask for a specific one.
 
 use hiring_problem::Limits;
 
 use super::{Family, ROWS};
 use crate::{Recipe, RecipeError};
 
-/// One construction of a family. A recipe's seed selects it: see [`Variant::seed`].
+/// One of the ways in which a family builds an input. The seed selects it: see [`Variant::seed`].
 ///
-/// Where two teams compete, *lower wins* means that the team at the lower rate is the cheaper. A
-/// recipe has *custom bounds* if it lowers the largest value or budget, or sets the position of the
-/// deciding worker, on whom the answer depends.
+/// Where two teams compete, *the lower rate wins* means that the team at the lower rate is cheaper.
+/// A recipe (the parameters for one input) has *custom bounds* if it lowers the largest value or
+/// budget, or sets the position of the *deciding worker*, on whom the answer depends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Variant {
@@ -47,7 +47,7 @@ pub enum Variant {
     /// Misleads `ΣQ/Q·S > W` in long double.
     FloatBudgetUnitsOverQLong,
 
-    /// S and Q are near the largest value, so the overrun is least in proportion.
+    /// S and Q are near the largest value, which makes the relative overrun smallest.
     LeastOverrunLargeValues,
     /// S and Q are of any magnitude.
     LeastOverrunAnyValues,
@@ -135,7 +135,7 @@ pub enum Variant {
     LimitBudgetOfOne,
     /// The last worker is `1 1`, and all others have the largest values.
     LimitSmallestWorkerLast,
-    /// The last worker has the largest Q, among small ones.
+    /// The last worker has the largest Q, and all others have a small Q.
     LimitLargestQLast,
     /// Teams with the last worker cost less than those without, by the least step.
     LimitCheaperByLeastStep,
@@ -248,13 +248,13 @@ impl Variant {
         self.place().0
     }
 
-    /// The `nth` of the seeds that select this variant, counted from 0.
+    /// The `nth` seed that selects this variant, counted from 0.
     pub fn seed(self, nth: u64) -> u64 {
         let (family, number) = self.place();
         nth * family.variants() + number
     }
 
-    /// The recipe with the `nth` of its seeds.
+    /// A recipe for this variant, with the `nth` seed that selects it.
     #[doc(hidden)]
     pub fn recipe(self, nth: u64, workers: usize, limits: Limits) -> Result<Recipe, RecipeError> {
         Recipe::new(self.family(), self.seed(nth), workers, limits)

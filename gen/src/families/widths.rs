@@ -1,4 +1,4 @@
-//! Families in which a sum, cost or product overflows just where it decides the answer.
+//! Generators of inputs in which a sum, cost or product overflows just where it decides the answer.
 
 use hiring_oracle::Price;
 
@@ -10,7 +10,7 @@ use crate::draft::{Draft, Pair, scaled};
 
 const QUANTITIES: [Quantity; 3] = [Quantity::Total, Quantity::Cost, Quantity::Product];
 
-/// An integer type's limit below `reach`. Large inputs are costly, so they always take the widest.
+/// An integer type's limit below `reach`. Large inputs are costly, so they always get the highest.
 fn boundary(draft: &mut Draft, reach: u128) -> Option<u128> {
     let reachable = &WIDTHS[..WIDTHS.partition_point(|&bits| 1 << bits < reach)];
     let widest = *reachable.last()?;
@@ -48,15 +48,15 @@ fn crossing(draft: &mut Draft, quantity: Quantity) -> Option<(Pair, u64)> {
     fits.then_some((Pair { s, q }, total))
 }
 
-/// The best team is at an integer type's limit, and copies of its highest-rate member are left out.
-/// An overflow hires those copies, or evicts members.
+/// The best team's ΣQ, cost or `S·ΣQ` is at an integer type's limit, and copies of its highest-rate
+/// member are left out. A solver that overflows hires those copies, or evicts members.
 pub(super) fn width_count(draft: &mut Draft) -> u128 {
     let Some(&quantity) = QUANTITIES.get(draft.variant as usize) else { return quotient(draft) };
     let Some((Pair { s, q }, total)) = (0..50).find_map(|_| crossing(draft, quantity)) else {
         return quotient(draft);
     };
-    // A solver that narrows the value after evicting overflows only past the limit, so favour
-    // totals past it.
+    // A solver that casts to a narrow type only after evicting overflows only if the final total is
+    // past the limit, so favour such totals.
     let beyond = draft.rng.between(2, q);
     let total = total - 1 + draft.rng.pick(&[0, 1, 2, beyond]).max(u64::from(draft.n > 10_000));
     draft.add(s, q);
@@ -91,7 +91,7 @@ pub(super) fn width_choice(draft: &mut Draft) -> u128 {
         let (Pair { s: sa, q: qa }, total) = crossing(draft, quantity)?;
         let total = match (are_both_past, quantity) {
             (true, _) => total + qa,
-            // To straddle in cost, the cheaper team must be the one below.
+            // For the costs to straddle the limit, the cheaper team must be the one below it.
             (false, Quantity::Cost) if !is_b_cheaper => total - 1,
             (false, _) => total,
         };

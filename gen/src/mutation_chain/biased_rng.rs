@@ -13,7 +13,7 @@ impl<'a> BiasedRng<'a> {
         Self { rng: Rng::new([seed, 8, 0, 0]), dictionary }
     }
 
-    /// A number from `low` to `high`: often one of those two, and otherwise [`Self::inner_number`].
+    /// A number from `low` to `high`: often one of the ends, and otherwise [`Self::inner_number`].
     pub fn number(&mut self, low: u64, high: u64) -> u64 {
         let high = high.max(low);
         match self.rng.between(0, 7) {
@@ -23,8 +23,8 @@ impl<'a> BiasedRng<'a> {
         }
     }
 
-    /// A number from `low` to `high`: within one of a dictionary entry or a power of two, or else
-    /// log-uniform. It suits counts, for which the two ends are not interesting.
+    /// A number from `low` to `high`: within 1 of a dictionary entry or a power of two, or else
+    /// log-uniform. Use it for counts, where `low` and `high` themselves are not interesting.
     pub fn inner_number(&mut self, low: u64, high: u64) -> u64 {
         let high = high.max(low);
         let fits = |number: &u64| (low.saturating_sub(1)..=high.saturating_add(1)).contains(number);
@@ -37,8 +37,8 @@ impl<'a> BiasedRng<'a> {
         landmark.saturating_add_signed(self.rng.pick(&[0, 0, -1, 1])).clamp(low, high)
     }
 
-    /// A number from 2 to `high` that code may sample by: exactly a dictionary entry or a power of
-    /// two. A stride that is off by one would hardly ever meet the code's own.
+    /// A stride from 2 to `high` at which code may sample its input: exactly a dictionary entry or
+    /// a power of two. A stride that is off by one would hardly ever hit the code's sample.
     pub fn stride(&mut self, high: u64) -> u64 {
         let high = high.max(2);
         let mut entries = self.dictionary.to_vec();

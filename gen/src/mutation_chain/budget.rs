@@ -8,12 +8,12 @@ use super::case::MutatedCase;
 use super::outliers::MOST_UNDERCUTTING;
 use crate::{Rng, cheapest_of_size};
 
-/// What the budget is set to. A budget on a cost is exact, or off by one either way.
+/// What the budget is set to. A budget that aims at a cost equals that cost, give or take 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum BudgetTarget {
     Keep,
     Exactly(u64),
-    /// Any number, whatever the costs.
+    /// A random number, unrelated to any team's cost.
     Number,
     /// The cost of the cheapest team of some size.
     Team,
@@ -24,7 +24,7 @@ pub(super) enum BudgetTarget {
     Everybody,
     /// The lowest salary, or a small multiple of it.
     FewWages,
-    /// A share of what everybody costs, which is seldom the cost of any team.
+    /// A fraction of the cost of hiring everybody, which is seldom the cost of any team.
     Share,
 }
 
@@ -97,9 +97,9 @@ impl MutatedCase {
         Price::of_units(highest_rate, units).ceil()
     }
 
-    /// The outlier of the last mutation, if any, usually sets the rate. If many workers share each
-    /// rate, a team of random size nearly always ends among equal rates. So this team may also end
-    /// just where the rate changes.
+    /// The cost for `BudgetTarget::Offer`. The latest outlier, if any, usually sets the rate. The
+    /// team may leave out the other workers at that rate, and so end just where the rate changes:
+    /// if many workers share each rate, a team of random size nearly always misses that boundary.
     fn cost_of_an_offer(&self, biased: &mut BiasedRng<'_>) -> u128 {
         let [any, other] = [(); 2].map(|()| self.workers[biased.index(self.workers.len())]);
         let is_about_the_outlier = !biased.rng.one_in(4);

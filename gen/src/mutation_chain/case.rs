@@ -7,7 +7,7 @@ pub(super) struct MutatedCase {
     pub workers: Vec<Worker>,
     pub budget: u64,
     pub limits: Limits,
-    /// The latest worker whom a mutation has made unlike the rest.
+    /// The worker that a mutation most recently made unlike the rest.
     pub outlier: Option<Worker>,
 }
 

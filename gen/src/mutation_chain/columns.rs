@@ -8,7 +8,7 @@ use crate::column::{Column, sort_separately};
 use crate::draft::worker_within;
 use crate::space::scramble;
 
-/// The most distinct values, or distinct rates, that a mutation to "few" of them produces.
+/// The most distinct values or rates that `Few` and `FewRates` produce.
 const MAX_FEW: u64 = 4096;
 
 /// How the values of a column are distributed within its range.
@@ -40,7 +40,7 @@ impl Distribution {
 pub(super) enum Rescale {
     Multiply,
     Divide,
-    /// Adds a constant, so that the largest value becomes a random one.
+    /// Adds the same amount to every value, chosen to give a random new maximum.
     Shift,
     /// Rounds to multiples of a factor.
     Round,
@@ -65,7 +65,7 @@ pub(super) enum Correlation {
     Sum,
     /// S ≥ Q for all workers, or Q ≥ S for all.
     OneIsLarger,
-    /// Whoever has the same Q has the same S.
+    /// S is a function of Q: workers with equal Q have equal S.
     Function,
     /// A higher S goes with a higher Q.
     Together,
@@ -248,10 +248,10 @@ impl MutatedCase {
     }
 }
 
-/// A fraction with room for some multiples below `most`, and often a whole number.
+/// A random rate, often a whole number, whose terms are small enough to multiply within `most`.
 fn any_rate(most: u64, biased: &mut BiasedRng<'_>) -> (u64, u64) {
     let top = if biased.rng.one_in(2) { most.isqrt() } else { (most / 4).max(1) };
-    // Only a fraction of large terms has close neighbours.
+    // Only a fraction with a large numerator and denominator has close neighbours.
     if biased.rng.one_in(4) {
         return (biased.rng.between(1, top), biased.rng.between(1, top));
     }

@@ -1,20 +1,20 @@
-//! Mutation chains: a case as a starting instance and a list of seeded mutations. The gate's
-//! coverage-guided search and the fuzz targets' mutators use them. Nothing here is stored, so all
-//! of it may change.
+//! Mutation chains: a test case represented as a starting instance and a list of seeded mutations.
+//! The coverage-guided search of `hiring verify` and the fuzz targets' mutators use them. Chains
+//! are never saved to disk, so all of this may change.
 //!
 //! A fast path is often chosen by a property of the data: one Q for all, a sorted input, a common
 //! factor. To test such a path, thousands of cases must have that property and differ in all else.
-//! The search does not know what the property is. But a [`MutationChain`] keeps the mutations that built
-//! its instance, and one of those produced the property:
+//! The search does not know what the property is. But a [`MutationChain`] keeps the mutations that
+//! built its instance, and one of those produced the property:
 //!
 //! ```text
 //! 60,000 workers -> random S -> make Q equal -> sort by S -> budget: the cost of some team
 //! ```
 //!
-//! [`MutationChain::mutated`] changes one link of this chain, and the instance is built anew. With other
-//! salaries, another size, another value for all Q or one outlier at the end, most of the other
-//! links still have their effect. Coverage tells the caller whether the new case has kept the
-//! property, and so which kinds of [`ChainChange`] are worth making.
+//! [`MutationChain::mutated`] changes one link of this chain, and the instance is rebuilt. After a
+//! change to the salaries, the size or the shared Q, or a new outlier at the end, most other links
+//! still have their effect. Coverage tells the caller whether the new case has kept the property,
+//! and so which kinds of [`ChainChange`] are worth making.
 
 mod biased_rng;
 mod budget;
@@ -67,7 +67,7 @@ enum ChainStart {
     Given(Arc<Instance>),
 }
 
-/// A mutation or a budget target, with all that decides its random choices.
+/// A mutation or a budget target, with everything that determines its random choices.
 #[derive(Clone)]
 struct Seeded<T> {
     kind: T,
@@ -85,7 +85,7 @@ const TEAM_EDITS: [EditKind; 6] = [
     EditKind::SetQualification,
 ];
 
-/// The kind of change that [`MutationChain::mutated`] has made to a chain, for statistics on what works.
+/// The kind of change that [`MutationChain::mutated`] made, for statistics on what works.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ChainChange(ChangeKind);
 
@@ -107,7 +107,7 @@ impl ChainChange {
         matches!(self.0, ChangeKind::Add(Mutation::Subset(_)))
     }
 
-    /// Whether the change adds outliers, or puts other outliers in place of earlier ones.
+    /// Whether the change adds outliers, or replaces earlier outliers with new ones.
     pub fn makes_new_outliers(self) -> bool {
         self.adds_outliers() || matches!(self.0, ChangeKind::Redraw(Mutation::Subset(_)))
     }
@@ -130,7 +130,7 @@ impl MutationChain {
         Self { start, workers, mutations: Vec::new(), budget, team_edit: None }
     }
 
-    /// A chain that builds the recipe's instance.
+    /// A chain that builds the instance of `recipe` (the generator's parameters for one input).
     pub fn of_recipe(recipe: Recipe) -> Self {
         Self::starting(ChainStart::Recipe(recipe), recipe.n())
     }
@@ -163,7 +163,7 @@ impl MutationChain {
         this
     }
 
-    /// N, not counting the one or two workers that the last mutation may add.
+    /// N, not counting the one or two workers that a final edit of the best team may add.
     pub fn workers(&self) -> usize {
         self.workers
     }
@@ -270,9 +270,9 @@ impl MutationChain {
         (new, ChainChange(step))
     }
 
-    /// Inserts a mutation. A new column replaces the mutation that generated that column. Other
-    /// changes of values mostly go before the reorderings that end the chain, so as not to undo
-    /// them.
+    /// Inserts a mutation. One that generates a column replaces any earlier one for that column.
+    /// Other changes of values mostly go before the reorderings that end the chain, so as not to
+    /// undo the order.
     fn add(&mut self, kind: Mutation, dictionary: &Dictionary, rng: &mut Rng) -> ChangeKind {
         // Drop some earlier outliers, which would otherwise pile up and hide the pattern.
         self.mutations.retain(|mutation| !mutation.kind.changes_only_some() || rng.one_in(2));
@@ -306,9 +306,9 @@ impl MutationChain {
         ChangeKind::Add(kind)
     }
 
-    /// Moves this chain's reorderings, and a few of its other mutations, onto a random recipe. A
-    /// family builds structures that no mutation does, such as a near tie, and reordering keeps
-    /// them.
+    /// Moves this chain's reorderings, and a few of its other mutations, onto a random recipe. The
+    /// generator families build structures that no mutation does, such as a near tie, and
+    /// reordering preserves those structures.
     fn transplanted(&self, space: &Space, dictionary: &Dictionary, rng: &mut Rng) -> Self {
         let mut new = Self::of_recipe(any_recipe(self.workers, space, dictionary, rng));
         new.mutations = self.mutations.clone();
@@ -368,8 +368,8 @@ impl MutationChain {
     }
 }
 
-/// A new N: close to `size`, from half to twice `size`, or from the dictionary. Much larger sizes
-/// are less likely, in proportion to their cost.
+/// A new N: close to `size`, from half to twice `size`, just past a power of two, or from the
+/// dictionary. Much larger sizes are less likely, in proportion to their cost.
 fn any_size(size: u64, dictionary: &Dictionary, rng: &mut Rng) -> u64 {
     let mut biased = BiasedRng::new(rng.between(0, u64::MAX), dictionary);
     loop {

@@ -15,7 +15,7 @@ pub(super) enum Mutation {
     Column(Column, Distribution),
     /// New values that keep their relative order, with equal values still equal.
     Rescale(Column, Rescale),
-    /// One column follows from the other.
+    /// Makes S and Q depend on each other.
     Correlation(Correlation),
     Repeat(Repeat),
     Order(Order),

@@ -8,7 +8,7 @@ use super::case::MutatedCase;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Repeat {
-    /// Everybody is a copy of one of the first few.
+    /// Every worker is a copy of one of the first few, chosen at random.
     Kinds,
     /// The first few workers repeat periodically.
     Period,
@@ -90,7 +90,7 @@ impl MutatedCase {
     }
 }
 
-/// Ties are broken by the worker's other value, rising or falling, or keep their order.
+/// Sorts by `key`. Ties go by the worker's other value, rising or falling, or keep their order.
 fn sort(workers: &mut [Worker], key: SortKey, biased: &mut BiasedRng<'_>) {
     let tie_factor = biased.rng.pick(&[0, 1, u32::MAX]);
     let with_tie = |first: u32, other: u32| (first, other.wrapping_mul(tie_factor));

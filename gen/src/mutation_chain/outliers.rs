@@ -1,5 +1,5 @@
-//! Mutations that make some workers outliers. They go where a solver's check of all workers may
-//! fail to look, or exactly where its sample does look.
+//! Mutations that make some workers unlike the rest. These outliers go where a solver that checks
+//! all workers may fail to look, or exactly where a solver that samples the workers does look.
 
 use hiring_problem::Worker;
 
@@ -77,7 +77,7 @@ impl MutatedCase {
                 column.change(&mut self.workers[place], max, &mut *change);
             }
         };
-        // An estimate from a sample goes wrong if the values within it, or outside it, are far lower.
+        // A sample misleads a solver if the values inside it, or those outside, are far lower.
         let misleads_a_sample = subset.follows_a_stride() && biased.rng.one_in(2);
         match biased.rng.between(0, 12) {
             _ if misleads_a_sample => change_each(&mut |value| value / factor, max),
@@ -116,9 +116,9 @@ impl MutatedCase {
         self.outlier = places.last().map(|&place| self.workers[place]);
     }
 
-    /// Gives a few workers a far smaller Q at about their old rate. Under a small budget the answer
-    /// is then decided among them, as in a small case, where logic bugs show most often. The other
-    /// workers keep the case on its fast path.
+    /// Gives a few workers a far smaller Q at about their old rate. Under a small budget only those
+    /// few compete, as in a small case, where logic bugs show most often. The other workers keep
+    /// the case on its fast path.
     pub fn undercut(&mut self, biased: &mut BiasedRng<'_>) {
         if biased.rng.one_in(2) {
             self.multiply_up_to(Column::Both, biased.number(1, self.max_value()));
@@ -146,7 +146,7 @@ impl MutatedCase {
         });
         biased.rng.shuffle(&mut pairs);
         for [own, other] in pairs.into_iter().take(MOST_PAIRS_TRIED) {
-            // The compiler turns `a <= 9` into `a < 10`, so the boundary is often one short.
+            // The compiler turns `a <= 9` into `a < 10`, so the boundary is often 1 from `other`.
             let one_short = if own < other { other - 1 } else { other + 1 };
             let edge = biased.rng.pick(&[one_short, one_short, other]);
             for worker in &mut self.workers {
@@ -171,12 +171,12 @@ fn same_rate(model: Worker, max: u64, biased: &mut BiasedRng<'_>) -> Worker {
     worker_within(s * times, q * times, max)
 }
 
-/// The nearest rate above or below the model's, among all of values up to `max`. A double cannot
-/// tell it from the model's, if `max` is large.
+/// The nearest rate above or below `model`'s rate, with S and Q up to `max`. If `max` is large, a
+/// double cannot tell the two rates apart.
 fn next_rate(model: Worker, max: u64, biased: &mut BiasedRng<'_>) -> Worker {
     let Pair { s, q } = Pair::from(model).lowest_terms();
     let Some(inverse) = inverse(s, q) else { return model };
-    // S'·Q − S·Q' is 1 or −1, and stays so when the model is added to the neighbour.
+    // S'·Q − S·Q' is 1 or −1, and stays so when `model`'s S and Q are added to S' and Q'.
     let (near_s, near_q) = if biased.rng.one_in(2) {
         ((s * (q - inverse) + 1) / q, q - inverse)
     } else {

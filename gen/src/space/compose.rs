@@ -1,27 +1,27 @@
-//! Samples the transformations that follow a recipe.
+//! Picks random transformations to append to a recipe (the generator's parameters for one input).
 //!
 //! # Why
 //!
 //! A bug in a fast path needs two things at once. The input must *enter* the path, say by having
 //! one Q for all. And any small error must change the answer, say because a team costs exactly W. A
-//! family provides the second, but knows nothing of entry conditions. A transformation adds an
-//! entry condition to any family, so no generator is needed for each combination.
+//! generator family provides the second, but knows nothing of entry conditions. A transformation
+//! adds an entry condition to any family, so no combination needs a generator of its own.
 //!
-//! # Keeping the budget on a team's cost
+//! # Keeping the budget at a team's cost
 //!
-//! Most families put the budget on the cost of some team. A transformation has one of three
+//! Most families set the budget to the cost of some team. A transformation has one of three
 //! [`Effect`]s: it only reorders the workers, it changes costs, or it sets the budget itself. If
 //! the last transformation that does more than reorder has changed costs, `aim-budget` is appended,
-//! which puts W on a team's cost again:
+//! which sets W to a team's cost again:
 //!
 //! ```text
-//! sampled                         what is built
+//! sampled                        what is built
 //! sort-rate                      sort-rate
 //! equal-q, reverse               equal-q, reverse, aim-budget
 //! factor-s, add-rival            factor-s, add-rival
 //! ```
 //!
-//! Up to three are sampled, which leaves room for `aim-budget` among the four that a recipe holds.
+//! At most three are sampled, since a recipe holds four and `aim-budget` may need the last place.
 //!
 //! # Arguments
 //!
@@ -35,12 +35,12 @@ use crate::rng::Rng;
 use crate::transformation::{Argument, Effect};
 use crate::{Recipe, Transformation};
 
-/// A transformation sorts or solves once more, which takes too long for larger recipes.
+/// Larger recipes get no transformation, since its extra sort or solve would take too long.
 const MAX_COMPOSED_WORKERS: usize = 400_000;
 
 impl Space {
     /// The `nth` sampled recipe, followed by one to three transformations. If they change costs,
-    /// one more puts the budget on a team's cost again. The largest recipes get no transformation.
+    /// one more sets the budget to a team's cost again. The largest recipes get no transformation.
     pub fn draw_composed(&self, nth: u64) -> Recipe {
         let recipe = self.draw(nth);
         if recipe.n() > MAX_COMPOSED_WORKERS {
@@ -87,7 +87,7 @@ impl Space {
         }
     }
 
-    /// From 1 to `most`: a constant of the code, a power of two, or any number.
+    /// From 1 to `most`: a constant of the code under test, a power of two, or any number.
     fn interesting_number(&self, most: u64, rng: &mut Rng) -> u64 {
         let most = most.max(1);
         let constants = self.constants.between(2, most);

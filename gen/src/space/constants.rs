@@ -1,14 +1,13 @@
 //! Collects the integer constants of source code in Rust, C, C++, Java or Python.
 //!
-//! This is no parser: it evaluates whatever looks like a constant expression. A false constant only
-//! costs a little time, whereas a missed constant hides a threshold.
+//! This is not a real parser: it evaluates whatever looks like a constant expression. A false
+//! constant only costs a little time, whereas a missed constant hides a threshold.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Smaller constants do not count as thresholds: the sampler tries all such sizes and values
-/// anyway.
+/// Smaller constants are not thresholds: random sampling tries all such sizes and values anyway.
 const LEAST_THRESHOLD: u64 = 17;
-/// Thresholds further apart than this many tokens are not taken for one condition.
+/// Thresholds more than this many tokens apart are not treated as parts of one condition.
 const PARTNER_TOKENS: usize = 60;
 const COMPARISONS: [&str; 8] = ["<", ">", "<=", ">=", "==", "!=", "..", "..="];
 const LONG_SIGNS: [&str; 13] =
@@ -98,7 +97,7 @@ impl Occurrence {
 }
 
 fn tokens(source: &str) -> Vec<Token<'_>> {
-    // In Python `//` divides.
+    // In Python, `//` is division and does not start a comment.
     let is_like_c = source.contains(";\n") || source.contains(";\r") || source.contains("}\n");
     let comments: &[(&str, &str)] = if is_like_c { &[("//", "\n"), ("/*", "*/")] } else { &[] };
     let (mut tokens, mut rest) = (Vec::new(), source.trim_start());
@@ -198,7 +197,7 @@ fn define<'a>(file: &[Token<'a>], names: &mut Names<'a>) {
     }
 }
 
-/// Every constant expression in a file, each taken as far as it extends.
+/// Every constant expression in a file, each matched as far to the right as possible.
 fn occurrences(file: &[Token<'_>], names: &Names<'_>) -> Vec<Occurrence> {
     let (mut found, mut start) = (Vec::new(), 0);
     while start < file.len() {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use hiring_problem::{Instance, Limits};
 use serde::{Deserialize, Serialize};
 
-/// How many bit lengths a row, and a column, of the summary table spans.
+/// How many bit lengths one row of the summary table spans; below, the same for one column.
 const SIZE_BAND_BITS: u32 = 3;
 const VALUE_BAND_BITS: u32 = 4;
 const BANDS: u32 = 8;
@@ -13,9 +13,9 @@ const BANDS: u32 = 8;
 /// The range of N in a row, or of the largest value in a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Band {
-    /// The least.
+    /// The lower bound, inclusive.
     pub from: u64,
-    /// The most.
+    /// The upper bound, inclusive.
     pub to: u64,
 }
 
@@ -26,8 +26,8 @@ struct Cell {
     scale_bits: u32,
 }
 
-/// Counts cases in cells, each of which spans one doubling of N and one of the largest value. The
-/// summary table groups these cells into bands.
+/// The histogram. Each cell counts the cases within one doubling of N and one doubling of the
+/// largest value. The summary table merges these cells into wider ranges (bands).
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(from = "GridJson", into = "GridJson")]
 pub struct Grid(BTreeMap<Cell, u64>);
@@ -78,7 +78,7 @@ impl Grid {
         self.count_budgets(instance, 1);
     }
 
-    /// Counts the workers of an instance once for each of so many budgets.
+    /// Counts `budgets` cases at once: the instance's workers, tried under that many budgets.
     #[doc(hidden)]
     pub fn count_budgets(&mut self, instance: &Instance, budgets: u64) {
         let size_bits = bits(instance.workers().len() as u64);
@@ -86,7 +86,7 @@ impl Grid {
         *self.0.entry(cell).or_default() += budgets;
     }
 
-    /// Counts the cases of `other` too.
+    /// Adds the counts of `other` to this histogram.
     pub fn add(&mut self, other: &Self) {
         for (&cell, &cases) in &other.0 {
             let own = self.0.entry(cell).or_default();
@@ -99,7 +99,7 @@ impl Grid {
         self.0.len()
     }
 
-    /// The cells that `other` has not reached.
+    /// The part of this histogram in cells where `other` has no case.
     #[must_use]
     pub fn beyond(&self, other: &Self) -> Self {
         let new = self.0.iter().filter(|(cell, _)| !other.0.contains_key(cell));

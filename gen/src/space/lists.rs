@@ -1,4 +1,5 @@
-//! Finite lists of recipes that cover every variant or transformation, which sampling may not.
+//! Fixed lists of recipes (generator parameters) that cover every generator variant or every
+//! transformation. Random sampling may miss some.
 
 use hiring_problem::Limits;
 
@@ -8,13 +9,13 @@ use crate::{Recipe, Rng, Transformation};
 
 /// Nearly every variant can be built with this many workers.
 const ONE_OF_EACH_WORKERS: usize = 9;
-/// A fast path that depends on the data is often tried only from some size on. It then applies at
-/// all larger sizes too, so one size serves all the thresholds in each of these ranges.
+/// A fast path that depends on the data is often tried only above some N. It then applies at all
+/// larger N too, so one N can test all the thresholds within each of these ranges.
 const THRESHOLD_RANGES: [(u64, u64); 3] = [(1000, 4096), (4097, 32_768), (32_769, 250_000)];
 
 impl Space {
-    /// Every transformation of the values or their order, just past the sizes that the code
-    /// compares something with. The sampler gives too few cases of such sizes to try all
+    /// A recipe for every transformation of the values or their order, with N just past the
+    /// thresholds in the code under test. Random sampling gives too few cases that large to try all
     /// transformations.
     #[deprecated(note = "the gate's search finds the properties that a change asks for")]
     pub fn composed_probes(&self) -> Vec<Recipe> {
@@ -39,7 +40,7 @@ impl Space {
     }
 
     /// A small case of each variant of each family under each set of limits, once with its own
-    /// budget and once with the largest. That is few enough for a subject that is slow to start.
+    /// budget and once with the largest. These are few enough even for a program slow to start.
     pub fn one_of_each(&self) -> Vec<Recipe> {
         let workers = ONE_OF_EACH_WORKERS.min(self.most_workers());
         let mut recipes = Vec::new();

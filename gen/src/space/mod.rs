@@ -1,5 +1,5 @@
-//! The input space, and the sampler that picks recipes from it. Its axes are N, the largest S or Q,
-//! the largest budget, and the generator variant.
+//! The input space, and a sampler that picks recipes (the generator's parameters for one input)
+//! from it. The axes are N, the largest S or Q, the largest budget, and the generator variant.
 //!
 //! A fast path is chosen by N and by the largest value, and its arithmetic depends on the budget.
 //! So a bug often shows only when the right variant is built at one combination of those three.
@@ -23,9 +23,9 @@ use crate::{Family, Recipe, Rng};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Space {
-    /// Decides every sampled recipe.
+    /// The seed, which determines every sampled recipe.
     pub seed: u64,
-    /// The families to sample from. Never empty.
+    /// The generator families to sample from. Never empty.
     pub families: Vec<Family>,
     /// Every recipe is within these limits.
     pub limits: Limits,
@@ -39,7 +39,7 @@ pub struct Space {
 }
 
 impl Space {
-    /// All of the space within `limits`, for a function that is quick to call.
+    /// All of the space within `limits`, with an overhead that suits an in-process function call.
     pub fn new(seed: u64, limits: Limits) -> Self {
         Self {
             seed,
@@ -100,6 +100,6 @@ struct RecipeShape {
     workers: usize,
     max_value: u32,
     max_budget: u64,
-    /// The deciding worker's position, counted from 1.
+    /// The position, counted from 1, of the deciding worker, on whom the answer depends.
     decider: Option<usize>,
 }

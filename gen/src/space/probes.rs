@@ -1,25 +1,25 @@
 //! Boundary-value cases (probes) for the constants of the code under test.
 //!
-//! A fast path begins at some number in the source, and its bugs lie within one of that number,
-//! where random samples hardly ever land. So each constant, and one either side, is tried as N, as
-//! the largest value and as the largest budget.
+//! A fast path begins at some number in the source, and its bugs lie within 1 of that number, where
+//! random samples hardly ever land. So each constant c is tried as c − 1, c and c + 1 on each axis:
+//! N, the largest value and the largest budget.
 //!
 //! A *site* is one choice of those three numbers. It decides which code runs. Whether a bug there
 //! shows in the answer depends on which generator *variant* is built at the site, such as a near
 //! tie or a team that costs exactly W. A site therefore gets as many cases as it has time for,
-//! which take the [`VARIANTS`] in order.
+//! one for each of the [`VARIANTS`] in order.
 //!
 //! # Which sites there are
 //!
-//! Take a fast path that begins `if n >= 40_000 && max <= 1000`. Both numbers are *thresholds*, since
-//! something is compared with them, and they are *partners*, since they stand within a line or
-//! two of each other.
+//! Take a fast path that begins `if n >= 40_000 && max <= 1000`. Both numbers are *thresholds*,
+//! since something is compared with them, and they are *partners*, since they stand within a line
+//! or two of each other.
 //!
-//! - [`Space::on_each_axis`] gives sites for every constant by itself: N of 39,999 to 40,001 at a few
-//!   usual largest values, a largest value of 999 to 1,001 at a few usual sizes, and so on.
-//! - [`Space::corners`] combines partners, since only both together enter the path. The source is not
-//!   parsed, so neither the direction of a comparison is known nor which number is the size. Each
-//!   way round is tried. The weights are explained below:
+//! - [`Space::on_each_axis`] gives sites for every constant by itself: N of 39,999 to 40,001 at a
+//!   few usual largest values, a largest value of 999 to 1,001 at a few usual sizes, and so on.
+//! - [`Space::corners`] combines partners, since the path needs both. The source is not parsed, so
+//!   the direction of each comparison is unknown, and so is which number is the size. Both
+//!   assignments are tried. Here is one, with each site's weight (its share of the time):
 //!
 //!   ```text
 //!                        N = 39,999    40,000    40,001
@@ -28,30 +28,30 @@
 //!                 1,001                              32
 //!   ```
 //!
-//! Most paths are for large N and small values. So the highest weight goes to the site that enters
-//! such a path whether the test of N is strict or not, at the largest value that it admits. The two
-//!   blank sites would be in no such path. The same table is made with the two numbers exchanged.
-//! - [`Space::overflows`] asks why the values are bounded: usually so that something fits a narrow
-//!   type. With values up to V, a sum reaches N·V, a budget check N·V² and a comparison of costs
-//!   N·V³. It adds a site at each N up to 400,000 where one of these is 1.5 times what a type can
-//!   hold. The margin makes it overflow even where the values are somewhat below V. For V = 1,000,
-//!   N·V² is that far past 2^32 at about 6,400 workers.
+//!   Most fast paths are for large N and small values. So the highest weight goes to the site that
+//!   enters such a path under both `>` and `>=`, with the largest value that the path admits. The
+//!   two blank sites would enter no such path.
+//! - [`Space::overflows`] assumes that the values are bounded so that something fits a narrow type.
+//!   With values up to V, a sum reaches N·V, a budget check N·V² and a comparison of costs N·V³. A
+//!   site is added at each N up to 400,000 where one of these is 1.5 times what a type can hold.
+//!   With that margin it overflows even if the values are somewhat below V. For V = 1,000, N·V²
+//!   reaches 1.5 × 2^32 at about 6,400 workers.
 //!
 //! # How the time is shared
 //!
-//! Time is counted in workers, and a case costs its N plus a fixed overhead. Each site has a weight:
-//! 1 at a plain constant, 8 at a threshold, up to 128 in a corner, and 128 at an overflow. A site of
-//! weight `w` gets `w × share` workers, in as many whole cases as that pays for: at least one, and at
-//! most one of each variant. A site that aims at the budget has no weight, and so just one case.
+//! Time is counted in workers, and a case costs its N plus a fixed overhead. Each site has a
+//! weight: 1 at a constant that is not a threshold, 8 at a threshold, up to 128 in a corner, and
+//! 128 at an overflow. A site of weight `w` may spend `w × share` workers on whole cases: at least
+//! one case, and at most one per variant. A site that probes the budget has weight 0, so one case.
 //!
-//! [`Space::probes`] lowers `share` by an eighth at a time until all sites together fit the total. So
-//! small sites get every variant, and large sites only the first few. The share has a floor, so
-//! code with very many constants takes more than the total.
+//! [`Space::probes`] lowers `share` by an eighth at a time until all sites together fit the total.
+//! So sites of small N get every variant, and sites of large N only the first few. The share has a
+//! floor, so code with very many constants takes more than the total.
 //!
-//! Say that the overhead is 1,000 workers and the share comes to 5,000. The corner above then has
-//! 640,000 workers to spend, which buys 15 cases of N = 40,001: the first 15 variants. Its neighbours
-//! of weight 8 have 40,000, and get the one case that every site does. A threshold's site at N = 7 has
-//! the same 40,000, and that pays for all 28 variants.
+//! Say that the overhead is 1,000 workers and the share is 5,000. The site of weight 128 above then
+//! has 640,000 workers to spend, which buys 15 cases of N = 40,001: the first 15 variants. Its
+//! neighbours of weight 8 have 40,000, and get only the minimum of one case. A threshold's site at
+//! N = 7 has the same 40,000, which pays for all 28 variants.
 
 use std::collections::BTreeMap;
 
@@ -92,7 +92,7 @@ const VARIANTS: &[Variant] = &[
 ];
 /// This variant is quick to generate and to sort, and hires every worker.
 const ONLY_VARIANT_OF_MILLIONS: &[Variant] = &[LimitAllAtMax];
-/// The variants whose answer needs `N·V`, `N·V²` and `N·V³` exactly, for a largest value V.
+/// The variants whose answers go wrong if `N·V`, `N·V²` or `N·V³` overflows, for a largest value V.
 const OVERFLOW_VARIANTS: [&[Variant]; 3] = [
     &[WidthCountUnits, WidthChoiceUnitsAstrideHigherWins],
     &[
@@ -104,20 +104,20 @@ const OVERFLOW_VARIANTS: [&[Variant]; 3] = [
     ],
     &[WidthCrossHigherWins, WidthCrossLowerWins, NearTieHigherWins, NearTieLowerWins],
 ];
-/// Where integers end, signed or not, and at 53 where a double stops counting exactly.
+/// The value bits of 32 and 64-bit integers, signed or not, and the 53 of a double.
 const OVERFLOW_BITS: [u32; 5] = [31, 32, 53, 63, 64];
-/// A larger N is tried in one case at one largest value, and is paired with no other constant. That
-/// case is charged only this many workers, so that a few such cases do not starve all other sites.
+/// A larger N gets a single case at a single largest value, and is paired with no other constant.
+/// That case counts as only this many workers, so that a few of them do not starve all other sites.
 const MAX_COMBINED_WORKERS: u64 = 1_000_000;
 const MAX_OVERFLOW_WORKERS: u64 = 400_000;
 
-/// The weights of sites: for a budget, a plain constant, a threshold, and a pair of thresholds.
+/// Weights of sites: for a budget, a constant that is not a threshold, a threshold, and a pair.
 const BUDGET: u64 = 0;
 const PLAIN: u64 = 1;
 const THRESHOLD: u64 = 8;
 const CORNER: u64 = 128;
 
-/// The recipes that probe the constants.
+/// The recipes (generator parameters) of the cases that probe the constants.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Probes {
@@ -127,7 +127,7 @@ pub struct Probes {
     pub constants: usize,
 }
 
-/// A size that selects a method of the code under test.
+/// An N at which the code under test switches to one of its methods (algorithms).
 #[derive(Clone, Copy, Debug)]
 pub struct MethodSize {
     /// N.
@@ -155,9 +155,9 @@ struct Site {
 type Sites = Vec<(Site, u64)>;
 
 impl Space {
-    /// Probes with about `total_workers` workers in all, though every site gets at least one case.
-    /// `sizes` and `max_values` are values of N and largest values that select each method of the code.
-    /// Every constant is combined with them.
+    /// Returns probes with about `total_workers` workers in all, though every site gets at least
+    /// one case. `sizes` and `max_values` hold the N and the largest values that select each method
+    /// of the code under test. Every constant is combined with them.
     pub fn probes(&self, sizes: &[MethodSize], max_values: &[u64], total_workers: u64) -> Probes {
         let (mut sites, mut constants) = (BTreeMap::<Site, u64>::new(), 0);
         for &constant in self.constants.between(1, u64::MAX) {
@@ -218,8 +218,7 @@ impl Space {
             && self.limits.budget().contains(&site.max_budget)
     }
 
-    /// Sites that use `constant`, and one either side, as N, as the largest value and as the
-    /// budget.
+    /// Sites that use `constant`, give or take 1, as N, as the largest value and as the budget.
     fn on_each_axis(&self, constant: u64, sizes: &[MethodSize], max_values: &[u64]) -> Sites {
         let weight = if self.constants.is_threshold(constant) { THRESHOLD } else { PLAIN };
         let max_values =
@@ -238,7 +237,7 @@ impl Space {
             );
             for &MethodSize { workers, from_value } in sizes {
                 let size = workers.min(self.most_workers() as u64);
-                // With this largest value the total wages are near the budget, so it matters.
+                // With this largest value, total wages are near the budget, so the budget matters.
                 let max_value = (near / size).clamp(1, self.limits.max_value().into());
                 let both = [
                     (self.site(size, near), weight),
@@ -270,8 +269,8 @@ impl Space {
     fn overflows(&self, threshold: u64) -> Sites {
         let mut sites = Sites::new();
         for (power, variants) in (1..).zip(OVERFLOW_VARIANTS) {
-            // 3 << (bits - 1) is 1.5 × 2^bits. Six more workers leave room for those outside the team,
-            // an odd size leaves a tail, and one below the threshold passes `<` as well as `<=`.
+            // 3 << (bits - 1) is 1.5 × 2^bits. Six more workers leave room for non-members, an odd
+            // N leaves a partial last chunk, and `threshold - 1` passes `<` as well as `<=`.
             let per_worker = u128::from(threshold).saturating_pow(power);
             let sizes = OVERFLOW_BITS
                 .into_iter()
@@ -299,7 +298,7 @@ impl Space {
             workers: site.workers as usize,
             max_value: site.max_value as u32,
             max_budget: site.max_budget,
-            // The answer depends on the last worker, whom a loop that ends one early would lose.
+            // The answer depends on the last worker, which exposes a loop that ends one early.
             decider: Some(site.workers as usize),
         };
         self.recipe(family, seed, shape)

@@ -1,8 +1,9 @@
-//! The sampler: an endless, seeded sequence of recipes from all over the input space.
+//! The sampler: an endless, seeded sequence of recipes (the generator's parameters for one input)
+//! from all over the input space.
 //!
 //! Large cases are few, so little about them is left to chance. [`Space::turn`] visits each
-//! *octave* (doubling) of N on a fixed schedule. Within an octave, the samples go through the
-//! families in turn and through the largest values in even steps. Only the exact numbers are
+//! *octave* (doubling) of N on a fixed schedule. Within an octave, the samples cycle through the
+//! generator families, and spread evenly over the largest values. Only the exact numbers are
 //! random, and they favour the places where code changes its path: powers of two, and the constants
 //! of the code under test.
 
@@ -15,7 +16,7 @@ use crate::rng::Rng;
 /// 2^64 divided by the golden ratio. Its multiples fill a range as evenly as any sequence can.
 const GOLDEN_STEP: u64 = 0x9E37_79B9_7F4A_7C15;
 
-/// A sample's octave of N, and a count that rises by one with each regular sample of that octave.
+/// A sample's octave of N, and its sequence number among the scheduled samples of that octave.
 struct OctaveSample {
     octave: u32,
     count: u64,
@@ -52,10 +53,10 @@ impl Space {
     /// Assigns samples to the octaves of N, so that each octave gets about the same time. Octave
     /// `k` holds the sizes from 2^k to just under 2^(k+1).
     ///
-    /// Up to the octave of `overhead_workers`, a case costs about the same whatever its size. Each of
-    /// those *cheap* octaves has a slot in every round. Above them a case costs twice as much with
-    /// each octave, so they share one last slot: the first has it every second round, the next
-    /// every fourth, and so on. The number of trailing zeros of a counter has that pattern.
+    /// Up to the octave of `overhead_workers`, a case costs about the same whatever its size. Each
+    /// of those *cheap* octaves has a slot in every round. Each higher octave costs twice as much
+    /// as the one before, so they all share one last slot: the lowest gets it every second round,
+    /// the next every fourth, and so on. The trailing zeros of a counter give that pattern.
     ///
     /// With an overhead of 4, octaves 0 to 2 are cheap:
     ///
@@ -65,9 +66,9 @@ impl Space {
     /// the last slot      3        4        3        5        3        4        3        6
     /// ```
     ///
-    /// Each seed begins the last row at another round. Otherwise the largest octave would always
-    /// come last, and no short run would ever reach it. The turn of an octave beyond the largest
-    /// size goes to the highest cheap octave.
+    /// Each seed starts the last slot's pattern at a different round. Without that, the largest
+    /// octave would always come last, and no short run would reach it. If the pattern calls for an
+    /// octave above the largest allowed N, the highest cheap octave gets the slot.
     fn turn(&self, nth: u64) -> OctaveSample {
         let top = self.most_workers().ilog2();
         let last_cheap = self.overhead_workers.max(1).ilog2().min(top);
@@ -83,13 +84,13 @@ impl Space {
         if octave <= top {
             OctaveSample { octave, count: round >> octaves_up }
         } else {
-            // A random count, so that this sample does not repeat a regular sample of that octave.
+            // A random count, so that this sample does not repeat a scheduled one of that octave.
             OctaveSample { octave: last_cheap, count: scramble(round) >> 32 }
         }
     }
 
-    /// A random N in an octave. A quarter are made odd and a quarter prime, so that work in chunks
-    /// of any size has a tail. An N next to a power of two or a constant is left as it is.
+    /// A random N in an octave. A quarter are made odd and a quarter prime, so that the last chunk
+    /// is partial whatever the chunk size. An N next to a power of two or a constant is kept.
     fn size_in(&self, octave: u32, rng: &mut Rng) -> usize {
         let size = self.number_in(octave, self.most_workers() as u64, rng);
         let size = match rng.between(0, 7) {
@@ -108,17 +109,17 @@ impl Space {
         self.number_in(octave, most.into(), rng).min(most.into()) as u32
     }
 
-    /// A random largest budget. Half of the samples keep the bound of the limits, so that the
-    /// budget can grow with N and the values.
+    /// A random largest budget. Half of the samples take the most that the limits allow, so that
+    /// the budget can grow with N and the values.
     fn max_budget(&self, rng: &mut Rng) -> u64 {
         let most = *self.limits.budget().end();
         let octave = rng.between(0, most.ilog2().into()) as u32;
         if rng.one_in(2) { most } else { self.number_in(octave, most, rng) }
     }
 
-    /// A number from about `2^octave` to twice that. Of eight samples, one is within one of each
-    /// end, two are within one of a constant in that range if there is any, and the rest are
-    /// uniform.
+    /// A number from about `2^octave` to twice that. It is within 1 of the low end with probability
+    /// 1/8, of the high end with 1/8, and of a constant in that range, if there is any, with 2/8.
+    /// Otherwise it is uniform.
     fn number_in(&self, octave: u32, most: u64, rng: &mut Rng) -> u64 {
         let (low, high) = (1 << octave, (u64::MAX >> (63 - octave)).min(most));
         let constants = self.constants.between(low, high);
@@ -131,10 +132,10 @@ impl Space {
         (landmark - 1).saturating_add(rng.between(0, 2))
     }
 
-    /// A position for the deciding worker, on whom the answer depends. Of eight samples, two leave
-    /// it to the family, one is first, and three are last, where a loop loses its tail. One is at
-    /// the end of the last whole chunk or just after it, and one is likewise at any chunk. A chunk
-    /// is as long as a constant of the code, half the input, or a power of two.
+    /// A position for the deciding worker, on whom the answer depends. The odds are 2/8 for `None`
+    /// (the family decides), 1/8 for first, and 3/8 for last, which a faulty loop may skip. Another
+    /// 1/8 is at or just after the end of the last whole chunk, and 1/8 the same for any chunk. A
+    /// chunk's length is a constant of the code under test, half of N, or a power of two.
     fn decider(&self, workers: usize, rng: &mut Rng) -> Option<usize> {
         let workers = workers.max(1) as u64;
         let constants = self.constants.between(2, workers);

@@ -11,20 +11,20 @@ use crate::space::scramble;
 
 /// Twice the largest buffer that a reader is likely to have.
 const MAX_PIECE_BYTES: u64 = 1 << 17;
-/// Pieces grow with the text, so that it takes no more than some ten thousand calls.
+/// The least piece size grows by a byte per this many lines, to keep a text to about 10,000 calls.
 const LINES_PER_PIECE_BYTE: u64 = 1000;
 
 /// The chunking of a text: how reads and writes are cut up. By default each is served in full.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Delivery {
-    /// No call reads or writes more.
+    /// The most bytes that one call reads or writes.
     piece_bytes: Option<u32>,
     /// Each piece has a random length up to `piece_bytes`, rather than exactly that length.
     is_uneven: bool,
     /// About one call in four fails with [`ErrorKind::Interrupted`], and must be made again.
     is_interrupted: bool,
-    /// Shrinks the reader's buffer. Short reads never fill a buffer, so only this tests a full one.
+    /// A smaller buffer for the reader. Short reads never fill a buffer; this tests a full one.
     buffer_bytes: Option<u32>,
     seed: u32,
 }
@@ -60,8 +60,8 @@ impl Delivery {
         self.buffer_bytes.map(|bytes| bytes as usize)
     }
 
-    /// Candidates for shrinking, each one step simpler. Smaller pieces count as simpler, since they
-    /// split a token across a refill in a shorter text.
+    /// Candidates for shrinking, each one step simpler. Smaller pieces count as simpler, since with
+    /// them even a short text has a token split across two reads.
     pub fn simpler(self) -> Vec<Self> {
         let mut simpler = vec![
             Self::default(),

@@ -2,7 +2,7 @@
 
 use crate::rng::Rng;
 
-/// Just out of some range, or no plain number.
+/// Tokens that are just outside some allowed range, or are not plain decimal numbers.
 #[rustfmt::skip]
 const BAD_WORDS: [&str; 14] = [
     "0", "00", "007", "-1", "+1", "1.5", "1,000", "1,", "10000001", "4294967296", "4294967297", "9999999999",
@@ -11,8 +11,8 @@ const BAD_WORDS: [&str; 14] = [
 /// The ASCII neighbours of the digits, and other bytes that a fast digit test may let through.
 const BAD_BYTES: [u8; 8] = [b'/', b':', b'a', 0, 0x1F, 0xB1, 0xA0, 0xFF];
 
-/// The text with one number changed, dropped or doubled, or cut off at that number, and a
-/// description of the change. The result may still be legal.
+/// Changes, drops or doubles one number of the text, or cuts the text off at that number. Returns
+/// the new text, which may still be legal, and a description of the change.
 pub fn damaged(text: &[u8], seed: u64) -> (Vec<u8>, String) {
     let mut rng = Rng::new([seed, 10, 0, 0]);
     let last = text.iter().rposition(u8::is_ascii_digit).unwrap_or(0);

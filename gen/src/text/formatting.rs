@@ -9,13 +9,13 @@ use super::structure::LineRun;
 use crate::rng::Rng;
 use crate::space::scramble;
 
-/// Unusual text is read several times more slowly, so its odds fall with each this many lines.
+/// Unusual text is several times slower to read, so its odds are 1 in `1 + lines / this`.
 const LINES_PER_RARITY: usize = 10_000;
 /// Longer texts use only formatting that a fast reader can be expected to handle quickly.
 const MAX_UNUSUAL_LINES: usize = 2_000_000;
 
-/// The formatting of a text, which is always legal. The default is the strict contest layout:
-/// single spaces and line feeds.
+/// The formatting of a text: its encoding and white space, which are always legal. The default is
+/// the contest's *strict* layout: single spaces and line feeds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Spelling {
@@ -37,7 +37,7 @@ pub struct Spelling {
 pub(super) enum TextEncoding {
     Utf8,
     Utf8Bom,
-    /// Latin-1 has only one non-ASCII space, the no-break space, so that replaces all the others.
+    /// Latin-1's only non-ASCII space is the no-break space, so it stands in for all the others.
     Latin1,
     Utf16Le,
     Utf16Be,
@@ -52,7 +52,7 @@ pub(super) struct Layout {
     pub line_end: Separator,
 }
 
-/// Lines with another layout than the rest, as in a file that was edited or joined from two.
+/// Lines whose layout differs from the rest, as in a file that was edited or joined from two files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct OddLines {
     pub layout: Layout,
@@ -102,7 +102,7 @@ impl Default for Spelling {
 
 impl Spelling {
     /// A random formatting for a text of `lines` lines. Each departure from the strict layout is
-    /// enabled independently, since most of them take a reader off the fast path that others test.
+    /// enabled independently, since most force a reader off its fast path and so hide the others.
     pub fn draw(seed: u64, lines: usize) -> Self {
         let mut rng = Rng::new([seed, 3, 0, 0]);
         let mut formatting = Self::default();
@@ -127,7 +127,7 @@ impl Spelling {
         };
         formatting.leading_spaces = match rng.between(0, 31) {
             0..=2 => rng.between(1, 64),
-            // A buffer of some power-of-two size then ends among the numbers, however few they are.
+            // Puts the end of some power-of-two buffer among the numbers, however few they are.
             3 => (1 << rng.between(12, 17)) - rng.any_magnitude(1, (8 * lines as u64).min(4000)),
             _ => 0,
         } as u32;

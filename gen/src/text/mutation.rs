@@ -9,7 +9,7 @@ use super::{Spelling, damaged};
 use crate::mutation::sample_instance;
 use crate::rng::Rng;
 
-/// About as many of the longest lines as fit the `parse` target's input.
+/// About as many workers as fit in the `parse` target's input if every line is at its longest.
 const MAX_WORKERS: usize = 90;
 /// The most bytes that a vectorised reader looks at in one step.
 const MAX_SHIFT_BYTES: u64 = 64;
@@ -34,14 +34,14 @@ pub fn mutate_text(bytes: &[u8], seed: u64) -> Option<Vec<u8>> {
     }
 }
 
-/// A random legal text with one fault. A reader's fast paths get as far as the fault, and must
-/// notice it.
+/// A random legal text, then corrupted in one place. A reader stays on its fast paths up to the
+/// fault, and must notice the fault there.
 pub fn random_damaged_text(rng: &mut Rng) -> Vec<u8> {
     let mut text = formatted(&sample_instance(MAX_WORKERS, rng), rng);
     if rng.one_in(2) {
         return damaged(&text, rng.between(0, u64::MAX)).0;
     }
-    // Any byte in any place, for the faults that `damaged` does not know.
+    // Write a random byte at a random place, for the faults that `damaged` does not produce.
     let place = rng.between(0, text.len() as u64 - 1) as usize;
     text[place] = rng.between(0, 255) as u8;
     text

@@ -14,12 +14,12 @@ const PIECE_LINES: usize = 1024;
 const MAX_LEADING_SPACES: u32 = 1 << 20;
 
 impl Spelling {
-    /// An instance as an input file. Like a file, the reader fills each read until the text ends.
+    /// Streams an instance as input text. As with a file, every read is filled until the text ends.
     pub fn instance_text(self, instance: &Instance) -> Box<dyn Read + Send + '_> {
         self.stream(Numbers::Input(instance))
     }
 
-    /// A team as an output file.
+    /// Streams a team as output text.
     pub fn team_text(self, team: &[u32]) -> Box<dyn Read + Send + '_> {
         self.stream(Numbers::Team(team))
     }
@@ -134,7 +134,7 @@ impl FormattedStream<'_> {
     }
 }
 
-/// All that decides the text of a line.
+/// Everything that determines the text of a line.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Line {
     first: u64,

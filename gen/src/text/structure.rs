@@ -10,7 +10,7 @@ use super::formatting::{Layout, STRICT};
 use super::separator::Separator;
 use crate::rng::Rng;
 
-/// The most lines in a run, and copies of a separator: enough for a few vector loads.
+/// The most lines in a run, and the most copies of a separator: enough for a few vector loads.
 const MOST_IN_A_ROW: u64 = 200;
 
 /// Consecutive lines with a layout of their own.
@@ -20,7 +20,7 @@ pub(super) struct LineRun {
     first_line: u32,
     lines: u16,
     pub layout: Layout,
-    /// How many times each line repeats its gap, and its line end. Repeated ends make blank lines.
+    /// How many times a line repeats the gap between its numbers, and its end (making blank lines).
     pub copies: [u8; 2],
 }
 

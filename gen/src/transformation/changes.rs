@@ -117,8 +117,8 @@ impl TransformedCase {
         self.change_all(column, |value| (value / factor).max(1) * factor);
     }
 
-    /// Makes one column multiples of the factor and divides the other by it, as if an input of
-    /// small values had one column given in another unit.
+    /// Rounds one column to multiples of the factor and divides the other column by the factor. The
+    /// result looks like an input of small values with one column given in a smaller unit.
     pub fn make_coarse(&mut self, column: Column, factor: u64) {
         self.give_factor(column, factor);
         let other = if column == Column::S { Column::Q } else { Column::S };
@@ -130,7 +130,7 @@ impl TransformedCase {
         self.change_all(column, |value| (value - 1) % as_value(span) + 1);
     }
 
-    /// Brings the values into the `span` numbers that end at the instance's largest.
+    /// Brings the values into a range of `span` numbers that ends at the instance's largest value.
     pub fn keep_high(&mut self, column: Column, span: u64) {
         let top = self.max_value();
         self.change_all(column, |value| top - (top - value) % as_value(span));
@@ -155,8 +155,8 @@ impl TransformedCase {
         }
     }
 
-    /// Breaks whatever all workers have in common, at a position that a check of that property may
-    /// skip. A low S makes the outlier likely to be hired.
+    /// Replaces one worker, to break any property that all workers share, at a position that a
+    /// solver's check of that property may skip. A low S makes the outlier likely to be hired.
     pub fn add_outlier(&mut self, seed: u64) {
         let mut rng = Rng::new([seed, 5, 2, 0]);
         let max = self.max_value();
@@ -175,9 +175,9 @@ impl TransformedCase {
         }
     }
 
-    /// Changes S or Q by one in each of the last `count` workers. A duplicate thus becomes close
-    /// enough to be grouped with its original, but comes too late for a check of the group's first
-    /// members.
+    /// Changes S or Q by 1 in each of the last `count` workers. A solver may then group a changed
+    /// duplicate with its original, and miss the difference if it checks only the first members of
+    /// each group.
     pub fn nudge_last(&mut self, count: u64) {
         let top = self.max_value();
         for (worker, nth) in self.workers.iter_mut().rev().zip(0..count) {

@@ -1,8 +1,9 @@
-//! Transformations: named changes, such as a sort, that can follow any recipe.
+//! Transformations: named changes, such as a sort, applied to an instance after it is generated.
 //!
-//! A family targets one kind of bug. A fast path that depends on the data also has an entry
-//! condition, such as a common factor or a sorted input, and a transformation adds that condition
-//! to any family. Stored recipes name transformations, so a released transformation never changes.
+//! A generator family targets one kind of bug. A fast path that depends on the data also has an
+//! entry condition, such as a common factor or a sorted input, and a transformation adds that
+//! condition to any family. Saved recipes (generator parameters) refer to transformations by name,
+//! so a released transformation never changes.
 
 mod changes;
 mod table;

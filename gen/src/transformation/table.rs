@@ -1,4 +1,4 @@
-//! The list of transformations.
+//! The table of transformations: each one's name, argument, effect on the budget, and code.
 
 use super::changes::Rates::{Highest, Lowest};
 use super::changes::SamplePositions::{Every, Prefix};
@@ -35,12 +35,12 @@ impl Argument {
     }
 }
 
-/// What a transformation does to a budget that was on a team's cost.
+/// What a transformation means for a budget that equalled some team's cost.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Effect {
-    /// Costs stay as they were, so the budget is still on one.
+    /// Costs do not change, so the budget still equals a team's cost.
     Reorders,
-    /// The budget must be put on a team's cost again.
+    /// The budget must be set to a team's cost again.
     ChangesCosts,
     /// The transformation sets the budget itself.
     SetsBudget,

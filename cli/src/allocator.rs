@@ -1,6 +1,6 @@
-//! The binary's allocator on Linux. It asks for huge pages, since page faults otherwise take a
-//! third of the time of `hiring solve` on a large input, and of `hiring verify` on small inputs.
-//! When memory runs out, the process exits with code 3 instead of aborting.
+//! The binary's allocator on Linux. It asks for huge pages: without them, page faults take a third
+//! of the time of `hiring solve` on a large input, and of `hiring verify` on small inputs. When
+//! memory runs out, the process exits with code 3 instead of aborting.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -16,7 +16,7 @@ static ALLOCATOR: HugePages = HugePages;
 
 struct HugePages;
 
-/// Rounds a request up to whole, aligned huge pages. `None` if it fills less than 7/16 of a page.
+/// Rounds a request up to whole, aligned huge pages. `None` if it is under 7/16 of a huge page.
 fn widened(layout: Layout) -> Option<Layout> {
     let is_large = layout.size() >= HUGE_PAGE_BYTES / 16 * 7;
     is_large.then(|| layout.align_to(HUGE_PAGE_BYTES).ok())?.map(|layout| layout.pad_to_align())

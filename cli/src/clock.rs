@@ -4,7 +4,7 @@ use std::process::Command;
 use std::sync::LazyLock;
 use std::time::Instant;
 
-/// Milliseconds that an outdated binary spent before it re-executed the command in a fresh build.
+/// Holds the milliseconds that an outdated binary spent before re-executing in a fresh build.
 const EARLIER_VARIABLE: &str = "HIRING_EARLIER_MS";
 
 static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);

@@ -11,7 +11,7 @@ use crate::summary::Fact;
 const SHOWN_CODE_CHARACTERS: usize = 48;
 /// GitHub keeps only this many annotations of each level for one workflow step.
 const KEPT_ANNOTATIONS: usize = 10;
-/// A Rust version whose coverage map this release can read.
+/// A Rust version whose coverage data this release of `hiring` is known to read.
 const KNOWN_RUST_VERSION: &str = "1.95.0";
 const NEXT_STEP: &str = "add an input that reaches the code with `hiring corpus add FILE`, or say in \
                        the branch why no input can: `// unreachable: REASON`";
@@ -62,7 +62,7 @@ fn show_section(heading: &str, rows: impl Iterator<Item = String>) -> Result<(),
     if rows.is_empty() { Ok(()) } else { output::line(&format!("{heading}\n{rows}")) }
 }
 
-/// One row for each changed function: the cases that ran it, and its least-run line.
+/// Prints a row for each changed function: how many cases ran it, and its least-run line.
 fn show_functions(changed: &[LineRange]) -> Result<(), CommandError> {
     let rows = function_rows(changed);
     let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
@@ -93,7 +93,7 @@ fn function_rows(changed: &[LineRange]) -> Vec<(String, String)> {
     rows
 }
 
-/// Prints the coverage tables. They come before the verdict, so that it stays on the screen.
+/// Prints the coverage tables. They come before the verdict, so the verdict stays on screen.
 pub fn show_tables(search: &SearchSummary, is_verbose: bool) -> Result<(), CommandError> {
     if search.why_unchecked.is_some() {
         return Ok(());
@@ -114,7 +114,7 @@ pub fn show_tables(search: &SearchSummary, is_verbose: bool) -> Result<(), Comma
     show_section("Exemptions that the change adds, for a reviewer to check:", rows)
 }
 
-/// The verdict of a run with no finding, if some changed code is not shown to have run.
+/// The verdict to print when nothing failed, but some changed code is not known to have run.
 pub fn shortfall(search: &SearchSummary) -> Option<&'static str> {
     search.missed().next()?;
     Some(match search.why_unchecked {
@@ -157,7 +157,7 @@ pub fn warnings(search: &SearchSummary) -> Vec<String> {
     warnings
 }
 
-/// The lines about the diff and its coverage that go under the verdict.
+/// The lines printed under the verdict that describe the diff and its coverage.
 pub fn facts(search: &SearchSummary) -> Vec<Fact> {
     let SearchSummary { blocks, blocks_run, .. } = search;
     let cases = counted(search.cases, "case");
@@ -199,7 +199,7 @@ pub fn annotate(search: &SearchSummary) {
 }
 
 /// The lines that never ran, then the edited lines that the fewest cases ran. Each list is cut to
-/// the length that GitHub keeps.
+/// GitHub's limit on annotations.
 fn to_annotate(changed: &[LineRange]) -> Vec<&LineRange> {
     let (mut missed, mut others): (Vec<_>, Vec<_>) = changed.iter().partition(|it| it.is_missed());
     missed.sort_by_key(|range| !range.is_edited);

@@ -40,7 +40,7 @@ pub fn all_cores() -> std::num::NonZeroUsize {
     hiring_harness::RunOptions::default().jobs
 }
 
-/// The standard library seeds its hashers from the operating system.
+/// A random seed, taken from a hasher that the standard library seeds from the operating system.
 pub fn random_seed() -> u32 {
     RandomState::new().hash_one(0) as u32
 }
@@ -90,22 +90,23 @@ fn memory_limit(text: &str) -> Result<u64, String> {
 
 #[derive(clap::Args)]
 pub struct ProgramFlags {
-    /// Time for one run, less any spent waiting for a core [default: grows with N; 2s to 5s for a native program]
+    /// Time limit for one run, not counting time spent waiting for a core [default: grows with N;
+    /// 2s to 5s for a native program]
     #[arg(long, value_name = "D", value_parser = time_limit)]
     time_limit: Option<u64>,
-    /// Resident memory for one run, such as 64M [default: 4G]
+    /// Resident memory limit for one run, such as 64M [default: 4G]
     #[arg(long, value_name = "SIZE", value_parser = memory_limit)]
     memory_limit: Option<u64>,
-    /// A file that holds the input, besides standard input [default: input.txt and hiring.in]
+    /// Supply the input in this file as well as on stdin [default: input.txt and hiring.in]
     #[arg(long, value_name = "NAME")]
     input_file: Option<String>,
-    /// A file that may hold the answer, besides standard output [default: output.txt or hiring.out]
+    /// Accept the answer in this file as well as on stdout [default: output.txt or hiring.out]
     #[arg(long, value_name = "NAME")]
     output_file: Option<String>,
 }
 
 impl ProgramFlags {
-    /// The subjects to test: `command`, or the built-in solver if `command` is empty.
+    /// The programs to test: `command`, or the built-in solver if `command` is empty.
     pub fn subjects(&self, command: Vec<String>) -> Result<Vec<Arc<dyn Subject>>, CommandError> {
         if command.is_empty() {
             return built_in_solver();
@@ -132,16 +133,17 @@ impl ProgramFlags {
     }
 }
 
-/// The built-in solver as subjects. It runs in child processes, so a crash cannot end the harness.
+/// The built-in solver, as one subject for each way of calling it. The solver runs in child
+/// processes, so its crash cannot end the harness.
 pub fn built_in_solver() -> Result<Vec<Arc<dyn Subject>>, CommandError> {
     let executable = own_executable()?;
     Ok([isolated_solver_subjects(&executable), command_subjects(&executable)].concat())
 }
 
-/// A flag that Ctrl-C, `kill` and a closed terminal set.
+/// Returns a flag that becomes true on Ctrl-C, on `kill`, or when the terminal is closed.
 pub fn interrupt_flag() -> Result<Arc<AtomicBool>, CommandError> {
     let flag = Arc::new(AtomicBool::new(false));
-    // `nohup` redirects standard error. A run without a terminal there must survive a hangup.
+    // Stop on a hangup only if standard error is a terminal, so that a run under `nohup` survives.
     let hangup = std::io::IsTerminal::is_terminal(&std::io::stderr()).then_some(SIGHUP);
     for signal in [SIGINT, SIGTERM].into_iter().chain(hangup) {
         signal_hook::flag::register(signal, Arc::clone(&flag)).map_err(CommandError::broken)?;

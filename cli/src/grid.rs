@@ -6,7 +6,7 @@ use hiring_harness::{Limits, Selection};
 
 use crate::output;
 
-/// The part of the grid that a run's limits and flags allow.
+/// The part of the grid that a run can reach, given its input limits and `--max-n`.
 #[derive(Clone, Copy)]
 pub struct GridBounds {
     max_workers: u64,
@@ -65,8 +65,7 @@ impl GridBounds {
         (cells.iter().filter(|(_, cases)| *cases > 0).count(), cells.len())
     }
 
-    /// Describes the empty cells. Adjacent size ranges that miss the same value ranges share a
-    /// line.
+    /// Describes the empty cells. Adjacent rows that are empty in the same columns share a line.
     pub fn missed(self, grid: &Grid) -> Vec<String> {
         let mut groups: Vec<(Band, Vec<Band>)> = Vec::new();
         for SizeBand { sizes, cells } in self.rows(grid) {

@@ -12,7 +12,7 @@ use crate::exit::{CommandError, Exit};
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), CommandError> {
     let mut out = BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
-        // unreachable: the gate reads all that the command prints.
+        // unreachable: `hiring verify` always reads the whole output, so no write fails.
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(CommandError::broken(format!("cannot write the output: {error}")))
         }
@@ -34,7 +34,7 @@ pub fn json(value: &impl Serialize) -> Result<(), CommandError> {
     print(|out| writeln!(out, "{json}"))
 }
 
-/// The closing line of a run: coloured on a terminal, unless NO_COLOR is set.
+/// Prints a run's verdict line: coloured on a terminal, unless NO_COLOR is set.
 pub fn verdict(exit: Exit, text: &str) -> Result<(), CommandError> {
     if anstream::AutoStream::choice(&io::stdout()) == anstream::ColorChoice::Never {
         return line(text);

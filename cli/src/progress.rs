@@ -23,7 +23,7 @@ impl Bar {
         Self { bar, logged: None }
     }
 
-    /// A bar that logs a line for each phase instead, if standard error is not a terminal.
+    /// Like `new`, but if standard error is not a terminal, logs a line for each phase instead.
     pub fn with_log() -> Self {
         let bar = Self::new();
         Self { logged: bar.bar.is_hidden().then(Arc::default), ..bar }
@@ -35,7 +35,7 @@ impl Bar {
         self.set(0, phase.to_owned());
     }
 
-    /// Names a phase in the log, the first time that it comes.
+    /// Logs the name of a phase, unless that phase has been logged before.
     pub fn log(&self, phase: &'static str) {
         let Some(logged) = &self.logged else { return };
         let mut logged = logged.lock().unwrap_or_else(PoisonError::into_inner);

@@ -1,4 +1,4 @@
-//! Shows a run of `verify` or `stress`: the verdict, and then what it found or what it covered.
+//! Prints the result of `verify` or `stress`: the verdict, then the findings or what was covered.
 
 use std::collections::BTreeMap;
 
@@ -122,7 +122,8 @@ pub fn show_tables(summary: &Summary, bounds: GridBounds) -> Result<(), CommandE
     show_call_counts(&summary.met)
 }
 
-/// Prints how often the solver ran with each command, input formatting, chunking and method.
+/// Prints how often the solver ran with each command line, input formatting, chunking (how its I/O
+/// is split into pieces) and solving method.
 fn show_call_counts(met: &Met) -> Result<(), CommandError> {
     if met.methods.is_empty() {
         return Ok(());

@@ -27,7 +27,7 @@ pub struct UnderTest {
     /// Where the solver comes from, as shown to the user.
     pub description: String,
     pub code: Code,
-    /// The checkout's build that produced this binary. `None` outside a checkout.
+    /// The build of the checkout that produced this binary. `None` outside a checkout.
     build: Option<Build>,
 }
 
@@ -47,8 +47,8 @@ impl UnderTest {
         self.build.as_ref().is_some_and(|build| build.is_outdated(&self.code))
     }
 
-    /// Makes an instrumented build of the same code, with its diff against `base` or else the
-    /// default branch. `None` if there is no checkout to build from.
+    /// Builds the same code with coverage instrumentation, and diffs it against the revision `base`
+    /// or the default branch. With no checkout, returns the build that a campaign supplied, if any.
     pub fn observe(
         &self,
         base: Option<&str>,
@@ -59,15 +59,15 @@ impl UnderTest {
     }
 }
 
-/// This binary, even if a build has replaced its file since it started.
+/// A path to the running binary, valid even if a rebuild has since replaced the file on disk.
 pub fn own_executable() -> Result<PathBuf, CommandError> {
     let running = PathBuf::from(format!("/proc/{}/exe", std::process::id()));
     let found = if running.exists() { Ok(running) } else { env::current_exe() };
     found.map_err(|error| CommandError::broken(format!("cannot find this program: {error}")))
 }
 
-/// Describes the solver in this binary. In a checkout, it builds the checkout first. If that gives
-/// a different binary, this function does not return: the new binary takes over the command.
+/// Describes the solver in this binary. Inside a checkout, rebuilds `hiring` first. If the result
+/// is a different binary, this function does not return: the new binary takes over the command.
 pub fn solver() -> Result<&'static UnderTest, CommandError> {
     if let Some(under_test) = UNDER_TEST.get() {
         return Ok(under_test);
@@ -92,8 +92,7 @@ pub fn solver() -> Result<&'static UnderTest, CommandError> {
     Ok(UNDER_TEST.get_or_init(|| UnderTest { description, code, build }))
 }
 
-/// The code under test, if [`solver`] was called. Commands that test a user's program never call
-/// it.
+/// The code under test. `None` if [`solver`] was not called, as when testing a user's program.
 pub fn code() -> Option<&'static Code> {
     UNDER_TEST.get().map(|under_test| &under_test.code)
 }

@@ -28,7 +28,7 @@ pub enum CorpusError {
     /// A file or a request is not acceptable.
     #[error("{0}")]
     Invalid(String),
-    /// The two oracles give different answers for the named case.
+    /// The oracles give different answers for the named case.
     #[error("the oracles disagree on case {0}")]
     OraclesDisagree(String),
     /// A file could not be read or written.

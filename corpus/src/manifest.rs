@@ -1,4 +1,4 @@
-//! The stored list of cases, with the hash and the right answer of each.
+//! Reads and writes `manifest.json`, which lists a corpus's cases with each one's hash and answer.
 
 use hiring_gen::Recipe;
 use hiring_oracle::text::instance_pieces;
@@ -11,7 +11,7 @@ use crate::recipes::RequiredRecipes;
 use crate::{CorpusError, case_name};
 
 const VERSION: u32 = 1;
-/// A generated case with more workers than this is kept as its recipe alone.
+/// A generated case with more workers than this has no files, only a recipe.
 const MAX_STORED_WORKERS: usize = 2000;
 
 /// One case of a corpus, as the manifest lists it.
@@ -20,9 +20,9 @@ const MAX_STORED_WORKERS: usize = 2000;
 pub struct Entry {
     /// The name of the case's files, without the extension.
     pub name: String,
-    /// How to generate the case. `None` for a case that exists only as a file.
+    /// The generator's arguments for the case. `None` for a case that exists only as a file.
     pub recipe: Option<Recipe>,
-    /// N.
+    /// The number of workers, N.
     pub workers: usize,
     /// The narrowest limits that the input satisfies.
     pub limits: Limits,
@@ -35,15 +35,15 @@ pub struct Entry {
 }
 
 impl Entry {
-    /// Builds the entry for an instance, with the answer on which the oracles agree.
+    /// Builds the entry for an instance, and fails if the oracles disagree on it. A case too large
+    /// to be stored as files is answered by the `ranked` oracle alone.
     pub(crate) fn measure(
         name: &str,
         recipe: Option<Recipe>,
         instance: &Instance,
         input: &[u8],
     ) -> Result<(Self, Optimum), CorpusError> {
-        // Answer files always hold the reference oracle's team. Other oracles may break ties
-        // differently.
+        // Stored answers always use the `reference` oracle. Others may break ties differently.
         let has_files = recipe.is_none() || instance.workers().len() <= MAX_STORED_WORKERS;
         let optimum = if has_files { reference(instance) } else { ranked(instance) };
         let others = [exhaustive(instance).ok(), has_files.then(|| ranked(instance))];
@@ -67,7 +67,7 @@ impl Entry {
         self.recipe.is_none() || self.workers <= MAX_STORED_WORKERS
     }
 
-    /// The recorded cost, if it is a fraction.
+    /// Parses the recorded cost. `None` if it is not a valid fraction.
     pub fn price(&self) -> Option<Price> {
         let (numerator, denominator) = self.cost.split_once('/')?;
         Some(Cost::new(numerator.parse().ok()?, denominator.parse().ok()?)?.into())
@@ -114,7 +114,8 @@ pub(crate) struct Manifest {
     /// The options that `corpus new` ran with. Only `hiring-suite` interprets them.
     #[serde(default)]
     pub choice: Option<serde_json::Value>,
-    /// Cases that the user added, but whose names look generated. A refresh must keep them.
+    /// Cases that the user added, but whose names look generated. A refresh (running `corpus new`
+    /// again on the same folder) must keep them.
     #[serde(default)]
     pub added: Vec<String>,
     pub cases: Vec<Entry>,

@@ -1,12 +1,12 @@
-//! The recipes of the standard corpus. Runs use them in this order, so the cases most likely to
-//! expose a bug come first.
+//! The recipes (generator arguments) for the standard corpus, the one committed to this repository.
+//! The cases are run in this order, so those most likely to expose a bug come first.
 
 use hiring_gen::Variant::{self, *};
 use hiring_gen::{Recipe, RecipeError};
 use hiring_problem::Limits::{self, Contest, Wide};
 use serde::{Deserialize, Serialize};
 
-/// Which of the tables below a corpus must contain, besides any cases of its own.
+/// Which of the recipe tables below a corpus must include, besides any other cases that it has.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum RequiredRecipes {
@@ -21,11 +21,11 @@ pub(crate) enum RequiredRecipes {
 /// One generated case of the standard corpus.
 struct RecipeRow {
     variant: Variant,
-    /// Which of the variant's seeds to use. High numbers were found by searching for a hard case.
+    /// An index into the seeds that produce `variant`. High ones come from a search for hard cases.
     nth_seed: u64,
     n: usize,
     limits: Limits,
-    /// If set, the largest S or Q. The worker who decides the answer is then placed last.
+    /// If set, the largest S or Q. The worker on whom the answer depends is then placed last.
     max_value: Option<u32>,
 }
 
@@ -87,8 +87,8 @@ const FIRST: &[RecipeRow] = &[
     row(FloatTieUnitsOverQHigherWins, 0, 1200, Contest),
     row(FloatTieCrossProductLowerWins, 0, 1200, Contest),
     row(FloatTieCrossProductHigherWins, 0, 1200, Contest),
-    // Together with the large cases below, these defeat each floating-point budget check even if it
-    // has an epsilon: up to 1e-7 in double, and 1e-10 in long double.
+    // Together with the large cases below, these defeat each floating-point budget check, even with
+    // an epsilon of up to 1e-7 in double or 1e-10 in long double.
     row(FloatBudgetUnitsOverQ, 12, 200, Contest),
     row(FloatBudgetBudgetOverSalaryLong, 15, 200, Contest),
     row(FloatBudgetUnitsOverQLong, 13, 200, Contest),
@@ -156,11 +156,11 @@ const FIRST: &[RecipeRow] = &[
     row(LimitCheaperByLeastStep, 0, 1_000_000, Wide),
 ];
 
-/// New cases go last.
+/// The recipes added after the first release. Append new recipes at the end.
 #[rustfmt::skip]
 const LATER: &[RecipeRow] = &[
-    // The largest cases, for integer types that overflow only past a million workers. With wide
-    // values, ΣQ passes 2^53.
+    // The largest cases, for integer types that overflow only past a million workers. With Q up to
+    // 2^32 - 1, ΣQ passes 2^53.
     row(BrimLastToFit, 0, 1_100_009, Wide).up_to(65_535),
     row(NearTieHigherWins, 0, 1_300_021, Wide).up_to(1_000_000),
     row(LimitAllAtMax, 0, 2_400_001, Wide).up_to(500_009),
@@ -186,7 +186,7 @@ impl RequiredRecipes {
     }
 }
 
-/// The name that a corpus gives to the case of a recipe.
+/// The name of the corpus case that `recipe` generates.
 pub fn case_name(recipe: Recipe) -> String {
     let (family, limits, n, seed) = (recipe.family(), recipe.limits(), recipe.n(), recipe.seed());
     let max_value = Some(recipe.max_value()).filter(|&value| value != limits.max_value());

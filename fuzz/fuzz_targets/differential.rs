@@ -1,5 +1,5 @@
-//! The solver agrees with the exhaustive oracle on count and exact cost, under every budget at which
-//! the answer changes.
+//! Checks that the solver agrees with the exhaustive oracle on count and exact cost, under every
+//! budget at which the answer changes.
 #![cfg_attr(fuzzing, no_main)]
 
 use hiring_fuzz::Target;
@@ -8,7 +8,7 @@ use hiring_judge::price_of;
 use hiring_oracle::{Price, least_costs};
 use hiring_solver::solve;
 
-/// Returns how many budgets it has tried besides the input's own.
+/// Panics on a disagreement. Returns how many budgets were tried besides the one in the input.
 fn solver_agrees_with_oracle(bytes: &[u8]) -> usize {
     let mut instance = decode_small(bytes);
     // One pass over all subsets gives the least cost of each team size, whatever the budget.
@@ -29,6 +29,6 @@ fn solver_agrees_with_oracle(bytes: &[u8]) -> usize {
     budgets.len() - 1
 }
 
-// This adds the mutators. It also runs each input through one more call mode of the solver, such as
-// a forced method, against all three oracles.
+// Declares the fuzz target with its custom mutators. The macro also calls the solver in one more
+// way for each input, such as with a forced method, and checks against all three oracles.
 hiring_fuzz::target!(Target::Differential, Some(solver_agrees_with_oracle));

@@ -1,7 +1,7 @@
-//! The solver's i128 arithmetic never overflows, for any numbers within the wide limits.
+//! Checks that the solver's i128 arithmetic never overflows, for any numbers that it accepts.
 //!
-//! An overflow either panics, since the solver checks its own, or wraps. A result that has wrapped
-//! differs from the one in 192 bits, which hold any product of three 64-bit numbers.
+//! An overflow either panics, since the solver uses checked arithmetic, or wraps. Wrapping is
+//! caught by redoing the calculation in 192 bits, enough for any product of three 64-bit numbers.
 #![cfg_attr(fuzzing, no_main)]
 
 use hiring_fuzz::Target;
@@ -9,9 +9,9 @@ use hiring_gen::encoding::{Operands, decode_operands};
 use hiring_judge::properties::arithmetic::{self as in_192_bits, arrangements};
 use hiring_solver::arithmetic::{compare_costs, compare_rates, exceeds_budget};
 
-/// Returns 0, since it solves no instance under any budget.
+/// Panics on a disagreement. Returns the number of extra budgets solved, which is always 0 here.
 fn i128_agrees_with_192_bits(bytes: &[u8]) -> usize {
-    // A team is its highest-rate member and its sum of Q.
+    // Each team is given as a pair: its member with the highest rate S/Q, and its sum of Q.
     for Operands { teams: [left, right], budget } in arrangements(&decode_operands(bytes)) {
         for (rate, total) in [left, right] {
             let exceeds = in_192_bits::exceeds_budget((rate, total), budget);
@@ -25,5 +25,5 @@ fn i128_agrees_with_192_bits(bytes: &[u8]) -> usize {
     0
 }
 
-// This adds the mutators.
+// Declares the fuzz target with its custom mutators.
 hiring_fuzz::target!(Target::Overflow, Some(i128_agrees_with_192_bits));

@@ -1,4 +1,4 @@
-//! The readers never panic, and what they read can be written and read again.
+//! Checks that the parsers never panic, and that whatever they accept survives a round trip.
 //!
 //! The property is `Target::check` in `crates/judge/src/properties/target.rs`.
 #![cfg_attr(fuzzing, no_main)]

@@ -1,4 +1,5 @@
-//! The solver agrees with the oracles on generated instances of up to 400,000 workers.
+//! Checks the solver against the oracles on up to 400,000 workers. The fuzzer's bytes encode a
+//! recipe (the generator's arguments for one instance) and mutations of that instance.
 //!
 //! The property is `Target::check` in `crates/judge/src/properties/target.rs`.
 #![cfg_attr(fuzzing, no_main)]

@@ -1,4 +1,5 @@
-//! The glue between libFuzzer and the judge's properties, which every target shares.
+//! The libFuzzer glue that all fuzz targets share: entry points, custom mutator and crossover. The
+//! properties that the targets check are in `hiring_judge::properties`.
 
 #![doc(hidden)]
 
@@ -20,11 +21,12 @@ use libfuzzer_sys::{Corpus, fuzzer_mutate};
 
 pub use crate::stack::survive_overflow;
 
-/// One in this many mutations tries a number that the code compares against.
+/// One in this many mutations tries a threshold: a constant that the code compares against.
 const THRESHOLD_ONE_IN: u32 = 8;
-/// One in this many other mutations of a recipe tries a size that a comparison suggests.
+/// In the `recipe` target, whose bytes encode a generator's arguments, one in this many of the
+/// remaining mutations sets N to a value that may make some comparison's operands equal.
 const SIZE_ONE_IN: u32 = 11;
-/// Listing the thresholds takes longer than running a small input, so a list is reused this often.
+/// How many times a list of thresholds is used. Making one takes longer than running a small input.
 const THRESHOLD_LIST_USES: u32 = 64;
 
 /// Declares a whole target: its property, its mutator and crossover, and how its inputs are shown.
@@ -90,7 +92,7 @@ pub fn start(target: Target) {
         );
     }
     survive_overflow();
-    // A campaign decides by itself whether to use the seeds.
+    // `hiring fuzz` decides for itself whether to use the committed seeds.
     if !is_in_a_campaign()
         && let Err(error) = seeds::fill_empty_corpus(target)
     {
@@ -105,7 +107,7 @@ pub fn run(target: Target, bytes: &[u8], assertions: Option<Assertions>) -> Corp
         CurrentInput::create(std::env::var_os(CURRENT_INPUT_VARIABLE)?.as_ref(), target.max_len())
             .ok()
     });
-    // Only a recipe encodes its N, and only recipes have more sizes than a campaign can try.
+    // Only the `recipe` target has N as a parameter, with more values than a fuzzing run can try.
     let size = (target == Target::Recipe).then(|| EditedRecipe::decode(bytes).recipe.n());
     let check = || fuzz_asserting(target, bytes, assertions);
     let is_worth_keeping = thresholds::learn_from(size, || match current_input {
@@ -120,14 +122,14 @@ pub fn show(target: Target, bytes: &[u8], out: &mut fmt::Formatter<'_>) -> fmt::
     out.write_str(&target.describe(bytes))
 }
 
-/// Copies `bytes` if they fit whole, and returns their length.
+/// Copies `bytes` into `room` and returns their length. `None` if they are absent or do not fit.
 fn put(bytes: Option<Vec<u8>>, room: &mut [u8]) -> Option<usize> {
     let bytes = bytes?;
     room.get_mut(..bytes.len())?.copy_from_slice(&bytes);
     Some(bytes.len())
 }
 
-/// The custom mutator. It keeps inputs within the target's length, so `-max_len` is not needed.
+/// The custom mutator. It respects the target's maximum input length, so `-max_len` is not needed.
 pub fn mutate(target: Target, data: &mut [u8], size: usize, max_size: usize, seed: u32) -> usize {
     let room = max_size.min(target.max_len());
     let size = size.min(room);

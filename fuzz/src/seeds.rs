@@ -1,14 +1,14 @@
 //! Lets a plain `cargo fuzz run` start from the committed seeds.
 //!
 //! cargo-fuzz reads only `fuzz/corpus/TARGET/`. git ignores that folder, since fuzzing fills it and
-//! minimising empties it. So the seeds lie in `fuzz/seeds/TARGET/`, and are copied over when needed.
+//! minimising empties it. So the seeds live in `fuzz/seeds/TARGET/`, and are copied when needed.
 
 use std::path::Path;
 use std::{fs, io};
 
 use crate::Target;
 
-/// Does nothing unless the target was given its usual corpus folder, and that folder is empty.
+/// Copies the seeds into `fuzz/corpus/TARGET/`, if that folder is on the command line and is empty.
 pub(crate) fn fill_empty_corpus(target: Target) -> io::Result<()> {
     let fuzz = Path::new(env!("CARGO_MANIFEST_DIR"));
     let Ok(corpus) = fuzz.join(format!("corpus/{target}")).canonicalize() else { return Ok(()) };

@@ -26,7 +26,7 @@ pub fn survive_overflow() {
         for signal in [libc::SIGSEGV, libc::SIGBUS] {
             let mut action: libc::sigaction = mem::zeroed();
             if libc::sigaction(signal, ptr::null(), &mut action) == 0 {
-                // libFuzzer keeps this flag of the action that it replaces.
+                // libFuzzer preserves this flag when it installs its own handler.
                 action.sa_flags |= libc::SA_ONSTACK;
                 libc::sigaction(signal, &action, ptr::null_mut());
             }

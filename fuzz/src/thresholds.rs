@@ -1,18 +1,18 @@
-//! Learns the fixed numbers that the code under test compares with, for the mutators to try.
+//! Learns the constants that the code under test compares against, for the mutators to try.
 //!
 //! libFuzzer does this too, but remembers only the last few dozen comparisons. The solver makes
 //! thousands after choosing its path, so the comparison that chose the path is always forgotten.
 //!
-//! Here each comparison site keeps the two operands that were seen there first. An operand that
+//! Here each comparison site remembers the first pair of operands that it saw. An operand that
 //! stays the same while the other varies is a threshold, whether it is a literal, an arm of a
-//! `match`, an entry of a table, or worked out from the size of a type.
+//! `match`, an entry of a table, or a number derived from the size of a type.
 //!
-//! There are hundreds of thresholds, and too few large inputs to try each as N. But a comparison
-//! that chooses a path runs once or twice in a call, and its other operand is often N, or rises
-//! with N as `N % 1021` does. So each site outside a loop suggests a size: the N of its last input,
-//! shifted by the gap between its operands.
+//! There are hundreds of thresholds, and too few large inputs get run to try every threshold as N.
+//! But a comparison that chooses a path runs once or twice per solver call, and its varying operand
+//! is often N, or rises with N as `N % 1021` does. So each site outside a loop suggests a size: the
+//! N of the last input that reached it, shifted by the gap between its operands.
 //!
-//! The compiler traces no comparison of 128 bits, so the literals of the sources are added.
+//! The compiler does not trace 128-bit comparisons, so literals in the source also count.
 
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeSet, HashMap};
@@ -22,18 +22,18 @@ use std::sync::LazyLock;
 use hiring_gen::space::Constants;
 use hiring_trace::Comparison;
 
-/// Smaller numbers and smaller gaps need no help, since any mutation reaches them.
+/// Thresholds and gaps below this are ignored, since ordinary mutations reach them easily.
 const LEAST_THRESHOLD: u64 = 17;
-/// One input makes up to ten calls of the solver, over its call modes and budgets. A site with far
-/// more uses than that is in a loop.
+/// One input calls the solver up to ten times, with different options and budgets. A site that runs
+/// far more often than that for one input must be in a loop.
 const MOST_USES_OUTSIDE_A_LOOP: u64 = 32;
 
-/// To trace all of a large input's sorting can take longer than libFuzzer's timeout.
+/// A cap, since tracing every comparison in a large input's sort can exceed libFuzzer's timeout.
 const MOST_TRACED_COMPARISONS: u64 = 1_000_000;
 
 struct Site {
     first_operands: [u64; 2],
-    /// For each operand, whether it has ever differed from the first.
+    /// For each operand, whether it has ever differed from its value in `first_operands`.
     varies: [bool; 2],
     is_in_a_loop: bool,
     /// N and the difference of the operands, for the last traced input that reached this site.
@@ -49,7 +49,7 @@ impl Site {
         }
     }
 
-    /// The N at which the operands would be equal, if the one that varies moves with N.
+    /// The N at which the operands would be equal, assuming the varying operand rises 1:1 with N.
     fn size_that_closes_the_gap(&self) -> Option<u64> {
         let (size, gap) = self.last_size_and_gap?;
         if self.is_in_a_loop || gap.unsigned_abs() < LEAST_THRESHOLD {
@@ -68,11 +68,10 @@ thread_local! {
     static INPUTS: Cell<u64> = const { Cell::new(0) };
 }
 
-/// Runs one input, whose N is `size` if it is a recipe. Only a few inputs are traced: tracing is
-/// slower than everything else together, and a threshold needs to be seen only twice.
+/// Runs one input by calling `work`. `size` is its N, given only by the `recipe` target. Few inputs
+/// are traced: tracing costs more than all the rest, and a threshold need only be seen twice.
 pub(crate) fn learn_from<T>(size: Option<usize>, work: impl FnOnce() -> T) -> T {
-    // Trace more of `recipe`'s inputs: they are slow, so a process runs few, and very few large
-    // ones.
+    // Trace `recipe` inputs more often: they are slow, so a process runs few, and fewer large ones.
     let traced_one_in = if size.is_some() { 8 } else { 128 };
     INPUTS.set(INPUTS.get() + 1);
     if !INPUTS.get().is_multiple_of(traced_one_in) {
@@ -120,8 +119,8 @@ pub(crate) fn sizes() -> Vec<u64> {
     of_all_sites(Site::size_that_closes_the_gap).into_iter().collect()
 }
 
-/// The literals in the sources. They only guide the mutators, so a stale or missing file is
-/// harmless.
+/// The number literals in the source of the solver and of `hiring-problem`. They only guide the
+/// mutators, so a stale or missing file is harmless.
 fn literals() -> Constants {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let mut sources = Vec::new();

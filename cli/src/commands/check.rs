@@ -25,7 +25,7 @@ Examples:
 
 A bad INPUT, a wrong ANSWER or bad usage exits 3 in every protocol.")]
 pub struct Args {
-    /// The calling convention
+    /// Which contest system's checker protocol to follow
     #[arg(long, default_value = "testlib")]
     protocol: Protocol,
     /// The files, in the order that the protocol defines
@@ -100,7 +100,7 @@ fn check(args: &Args) -> CommandResult {
     }
 }
 
-/// The testlib exit code, and the name that the XML report gives it.
+/// The testlib exit code, and the matching outcome name for the XML report.
 fn testlib_outcome(result: Result<&CheckResult, &CommandError>) -> (Exit, &'static str) {
     match result.map(|result| result.verdict.as_ref().map(|verdict| verdict.kind)) {
         Ok(None) => (Exit::CLEAN, "accepted"),
@@ -121,8 +121,8 @@ fn as_xml(outcome: &str, reason: &str) -> String {
     )
 }
 
-/// Escapes all but printable ASCII. A reason may quote the contestant's output, and CMS refuses
-/// many other characters.
+/// Escapes everything except printable ASCII. A verdict's reason may quote the contestant's output,
+/// and CMS refuses many of the other characters.
 fn plain_ascii(text: &str) -> String {
     let escape = |each: char| match each {
         ' '..='~' => each.to_string(),

@@ -1,4 +1,5 @@
-//! `hiring fuzz`, and the hidden commands through which it judges a crash and counts lines.
+//! `hiring fuzz`, which runs a fuzzing campaign, and the hidden commands that a campaign calls: to
+//! triage a crash, to test the release build, and to measure line coverage.
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -17,19 +18,19 @@ use crate::output::{self, counted, row};
 use crate::progress::Bar;
 use crate::{flags, input, under_test};
 
-/// Run every cargo-fuzz target of the checkout, and write one page about it
+/// Run every cargo-fuzz target of the checkout, and write an HTML report
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hiring fuzz --time 8h\n  hiring fuzz --time 1m --target parse --json\n  hiring fuzz --merge machine-1 machine-2 --out both"
 )]
 pub struct Args {
-    /// How long to fuzz, building aside
+    /// How long to fuzz, not counting build time
     #[arg(long, value_name = "D", value_parser = flags::duration, default_value = "10m")]
     time: Duration,
-    /// Fuzzers at a time [default: all cores]
+    /// How many fuzzers to run in parallel [default: all cores]
     #[arg(long, value_name = "J", value_parser = flags::jobs)]
     jobs: Option<NonZeroUsize>,
-    /// Only this target: differential, large, overflow, parse or recipe; may be repeated
+    /// Fuzz only this target: differential, large, overflow, parse or recipe; may be repeated
     #[arg(long)]
     target: Vec<Target>,
     /// Use stable Rust without a sanitizer, even if nightly is installed
@@ -38,19 +39,19 @@ pub struct Args {
     /// The folder for findings and the report
     #[arg(long, value_name = "DIR", default_value = "findings")]
     out: PathBuf,
-    /// Also take over the inputs and findings in this folder, as is done with those in --out
+    /// Import an earlier campaign's inputs and findings from this folder, as well as from --out
     #[arg(long, value_name = "DIR")]
     resume: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
-    /// Do not fuzz, but join the --out folders of several campaigns into one page and set of inputs
+    /// Instead of fuzzing, merge several campaigns' --out folders into one report and set of inputs
     #[arg(long, value_name = "DIR", num_args = 1.., conflicts_with_all = ["time", "jobs", "target", "stable", "resume"])]
     merge: Vec<PathBuf>,
-    /// With --merge: exit 3 if fewer campaigns than this are there
+    /// With --merge: exit 3 if the merge has fewer than N campaigns
     #[arg(long, value_name = "N", requires = "merge")]
     expect: Option<usize>,
-    /// Start from nothing but what earlier campaigns learned
+    /// Skip the committed seeds and corpus cases; start only from earlier campaigns' inputs
     #[arg(long, hide = true)]
     no_seeds: bool,
 }
@@ -181,16 +182,16 @@ pub fn triage(args: TriageArgs) -> CommandResult {
     output::json(&finding).map(|()| Exit::of_run(finding.is_some(), false))
 }
 
-/// Judge the release build on random inputs and small lists, for a campaign
+/// For a campaign: test the release build on random inputs and enumerated small inputs
 #[derive(clap::Args)]
 pub struct UninstrumentedArgs {
-    /// Where to keep the input that is running, without an extension
+    /// The path, without an extension, where each input is saved before it runs
     input_stem: PathBuf,
     #[arg(long)]
     seed: u64,
     #[arg(long, value_parser = flags::duration)]
     time: Duration,
-    /// Also go on with all small lists in order, from here
+    /// Also enumerate all small lists of workers, resuming at this position in their fixed order
     #[arg(long)]
     position: Option<u64>,
 }
@@ -201,7 +202,7 @@ pub fn uninstrumented(args: &UninstrumentedArgs) -> CommandResult {
     let limit = Rlimit { current: Some(ADDRESS_SPACE_BYTES), ..getrlimit(Resource::As) };
     // This fails only if the hard limit is lower already.
     let _ = setrlimit(Resource::As, limit);
-    // Recipes allocate megabytes each. The kernel would otherwise clear those pages for every call.
+    // Each large generated input allocates megabytes. Reuse them, so the kernel need not zero them.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     crate::allocator::keep_freed_memory(64);
     uninstrumented::run(args.seed, args.position, args.time, &args.input_stem)?;

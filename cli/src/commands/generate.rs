@@ -1,4 +1,5 @@
-//! `hiring gen`: prints one generated input, or lists the generator families and transformations.
+//! `hiring gen`: prints one generated input, or lists the families (kinds of input) or the
+//! transformations that can be applied to an input.
 
 use hiring_gen::{Family, Recipe, RecipeError, Transformation};
 use hiring_problem::Limits;
@@ -13,34 +14,34 @@ use crate::output;
     after_help = "Examples:\n  hiring gen --list\n  hiring gen near-tie --seed 7 --n 500 > case.in\n  hiring gen neighbours --seed 1 --n 40001 --limits wide --max-value 70000 --decider last\n  hiring gen uniform --seed 4 --then factor-q:6 --then aim-budget:1"
 )]
 pub struct Args {
-    /// The kind of input
+    /// The kind of input to generate (see --list)
     #[arg(required_unless_present_any = ["list", "list_transformations"])]
     family: Option<Family>,
-    /// Any number; consecutive seeds go through the family's variants
+    /// Any number; consecutive seeds cycle through the family's variants
     #[arg(long, value_name = "S", required_unless_present_any = ["list", "list_transformations"])]
     seed: Option<u64>,
     /// The number of workers
     #[arg(long, default_value_t = 1000)]
     n: usize,
-    /// contest or wide
+    /// The input limits: contest, or wide (everything that the solver accepts)
     #[arg(long, default_value_t = Limits::Contest)]
     limits: Limits,
-    /// The largest S or Q [default: that of the limits]
+    /// The largest salary S or qualification Q [default: the most that --limits allows]
     #[arg(long, value_name = "V")]
     max_value: Option<u32>,
-    /// The largest W [default: that of the limits]
+    /// The largest budget W [default: the most that --limits allows]
     #[arg(long, value_name = "W")]
     max_budget: Option<u64>,
-    /// Where to put the worker who decides the answer: first, last or a number
+    /// Where to put the worker on whom the answer depends: first, last or a position counted from 1
     #[arg(long, value_name = "PLACE", value_parser = position)]
     decider: Option<Position>,
-    /// Then change the input in this way; may be given up to four times
+    /// Apply this transformation to the generated input; may be given up to four times
     #[arg(long, value_name = "NAME:NUMBER")]
     then: Vec<Transformation>,
-    /// Name each transformation that --then takes, and what it does
+    /// List the transformations that --then accepts, and what each does
     #[arg(long, conflicts_with_all = ["family", "list"])]
     list_transformations: bool,
-    /// Name each family and its purpose
+    /// List the families (kinds of input), and what each is for
     #[arg(long, conflicts_with = "family")]
     list: bool,
 }

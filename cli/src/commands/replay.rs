@@ -27,10 +27,10 @@ Examples:
   hiring replay findings/not-cheapest-* -- fixed.cpp
   hiring replay fuzz/artifacts/differential/crash-*")]
 pub struct Args {
-    /// A finding, an input, an artifact, a corpus, or a folder or zip archive with any of these in it
+    /// A finding, an input, an artifact, a corpus, or a folder or zip archive of any of these
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// A command or a source file [default: a finding's own program, or the built-in solver]
+    /// A command or a source file [default: the program a finding records, or the built-in solver]
     #[arg(last = true)]
     command: Vec<String>,
     /// Read the files as artifacts of this fuzz target
@@ -70,8 +70,7 @@ impl ReplayBuilds for CheckoutBuilds<'_> {
 
 fn is_for_our_solver(&(found, item): &(&Found, &Item)) -> bool {
     let Item::Finding(folder) = item else { return true };
-    // A finding that needs the fuzzer gets its own fresh build, and does not use this binary's
-    // solver.
+    // A finding that only the fuzz target reproduces runs on a fresh fuzz build, not this binary.
     Finding::load(&found.real_path(folder))
         .is_ok_and(|it| it.is_about_our_code() && !it.needs_fuzzer())
 }
@@ -133,7 +132,7 @@ fn find(path: &Path, args: &Args) -> Result<Found, CommandError> {
     Ok(found)
 }
 
-/// Whether this is one of the files that a campaign keeps beside its findings.
+/// Whether a skipped file is one of the report files that `hiring fuzz` writes beside its findings.
 fn is_of_a_report(left_out: &LeftOut) -> bool {
     left_out.may_be.is_none() && Report::FILES.iter().any(|name| left_out.path.ends_with(name))
 }

@@ -14,28 +14,29 @@ use crate::progress::Bar;
 
 #[derive(clap::Args)]
 pub struct RunFlags {
-    /// A number, or `random`
+    /// The seed for generated cases: a number, or `random`
     #[arg(long, value_name = "S", default_value = "2009")]
     seed: Seed,
-    /// Start no case after this long, such as 20s or 8h
+    /// Stop starting new cases after this long, such as 20s or 8h
     #[arg(long, value_name = "D", value_parser = flags::duration)]
     time: Option<Duration>,
     /// Stop after this many cases, counted over all shards
     #[arg(long, value_name = "K")]
     cases: Option<u64>,
-    /// Cases at a time [default: all cores]
+    /// How many cases to run in parallel [default: all cores]
     #[arg(long, value_name = "J", value_parser = flags::jobs)]
     jobs: Option<NonZeroUsize>,
     /// Run only shard I of N, counted from 1
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
-    /// Use only this family (see `hiring gen --list`)
+    /// Use only this family of generated inputs (see `hiring gen --list`)
     #[arg(long, value_name = "F")]
     family: Option<Family>,
-    /// contest or wide [default: both for verify, contest for stress]
+    /// The input limits: contest, or wide (everything that the solver accepts) [default: both for
+    /// verify, contest for stress]
     #[arg(long)]
     limits: Option<Limits>,
-    /// Use no case with more workers than this
+    /// Use only cases with at most N workers
     #[arg(long, value_name = "N")]
     max_n: Option<NonZeroUsize>,
     /// Keep going after a finding, and report each distinct bug once
@@ -47,7 +48,7 @@ pub struct RunFlags {
     /// The folder for findings
     #[arg(long, value_name = "DIR", default_value = "findings")]
     out: PathBuf,
-    /// Also show the cases by source, and by size and largest value
+    /// Also show case counts by where the cases came from, and by size and largest value
     #[arg(long)]
     pub verbose: bool,
     /// Print one JSON object

@@ -11,7 +11,7 @@ use crate::flags::{self, ProgramFlags};
 use crate::progress::Bar;
 use crate::{input, output, under_test};
 
-/// Make an input on which a program fails as small as possible
+/// Minimise an input that makes a program fail
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hiring shrink case.in -- ./sol\n  hiring shrink case.in --shrink-time 2m -- sol.cpp"
@@ -25,7 +25,7 @@ pub struct Args {
     /// The folder for the finding
     #[arg(long, value_name = "DIR", default_value = "findings")]
     out: PathBuf,
-    /// The longest time to spend
+    /// The longest time to spend shrinking
     #[arg(long, value_name = "D", value_parser = flags::duration, default_value = "20s")]
     shrink_time: Duration,
     #[command(flatten)]

@@ -14,7 +14,7 @@ use crate::{input, output, summary};
 /// Default time for running cases. With building and shrinking, a run then takes about 20 s.
 const STRESS_TIME: Duration = Duration::from_secs(12);
 
-/// Test your own program, which uses the standard streams or the contest's files
+/// Test your own program, which may use standard input and output or the contest's I/O files
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -26,7 +26,7 @@ pub struct Args {
     /// A C++, C, Rust, Python or Java source file, which is built first
     #[arg(required_unless_present = "command", conflicts_with = "command")]
     source_file: Option<String>,
-    /// A command to run instead, or several sources of one program
+    /// A command to run instead of a source file, or several source files of one program
     #[arg(last = true)]
     command: Vec<String>,
     #[command(flatten)]

@@ -9,7 +9,7 @@ use hiring_problem::{Instance, Limits, file};
 use crate::exit::{CommandError, CommandResult, Exit};
 use crate::{input, output};
 
-/// Check that an input has the strict contest layout and limits
+/// Check that an input follows the contest's format exactly, whitespace included, and its limits
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -19,13 +19,13 @@ pub struct Args {
     /// The input, or - for standard input
     #[arg(default_value = "-")]
     file: PathBuf,
-    /// The calling convention
+    /// Which system's validator protocol to follow
     #[arg(long, default_value = "testlib")]
     protocol: Protocol,
-    /// contest or wide
+    /// The input limits: contest, or wide (everything that the solver accepts)
     #[arg(long, default_value_t = Limits::Contest)]
     limits: Limits,
-    /// For testlib: write here which ends of each limit a valid input reaches
+    /// For testlib: log to this file whether a valid input hits each variable's minimum and maximum
     #[arg(long = "testOverviewLogFileName", value_name = "FILE")]
     overview: Option<PathBuf>,
     #[command(flatten)]
@@ -34,7 +34,7 @@ pub struct Args {
     _markup: Markup,
 }
 
-/// testlib passes the name of a test's set and group. They are ignored: all tests follow one rule.
+/// testlib passes the name of a test's set and group. Ignored: the same rules apply to all tests.
 #[derive(clap::Args)]
 pub struct Labels {
     /// For testlib; ignored
@@ -45,7 +45,7 @@ pub struct Labels {
     group: Option<String>,
 }
 
-/// testlib's flags for inputs that hold several test cases. Ours never do, so they are ignored.
+/// testlib's flags for inputs that hold several test cases. Ignored: our inputs hold only one.
 #[derive(clap::Args)]
 struct Markup {
     #[arg(long = "testMarkupFileName", hide = true)]

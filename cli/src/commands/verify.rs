@@ -1,5 +1,5 @@
-//! `hiring verify`: the gate that a change to the solver must pass. Also holds the hidden commands
-//! through which it runs the solver in child processes.
+//! `hiring verify`: the check that every change to the solver must pass (the code calls it the
+//! *gate*). Also holds the hidden commands that run the solver in child processes.
 
 use std::io;
 
@@ -15,8 +15,8 @@ use crate::progress::Bar;
 use crate::summary::Fact;
 use crate::{diff_coverage, input, output, summary, under_test};
 
-/// Test the solver: its changed code first, then the corpus, inputs near its constants, and sampled
-/// inputs
+/// Test the solver: its changed code first, then the corpus, inputs near the constants in its
+/// source, and random inputs
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -31,19 +31,19 @@ pub struct Args {
     /// with it
     #[arg(long, value_name = "REV")]
     against: Option<String>,
-    /// With --against: report a finding at this ratio to the revision's time or memory [default:
-    /// 1.5]
+    /// With --against: report a finding if time or memory reaches RATIO times that revision's
+    /// [default: 1.5]
     #[arg(long, value_name = "RATIO", requires = "against", value_parser = limit_percent)]
     max_slowdown: Option<u64>,
     /// Skip the cases that do not depend on the seed
     #[arg(long, hide = true)]
     sampled_only: bool,
-    /// Also count the lines that large cases run
+    /// Also measure line coverage on large cases
     #[arg(long, hide = true)]
     trace_large: bool,
 }
 
-/// Unchanged code can measure 20% slower on some input, so a lower limit would give false alarms.
+/// The lowest `--max-slowdown`. Noise alone can make unchanged code look 20% slower on some input.
 const LEAST_LIMIT_PERCENT: u64 = 125;
 /// How many inputs that reach the changed code are timed, besides the standard benchmark inputs.
 const TIMED_INPUTS_OF_THE_CHANGE: usize = 16;

@@ -1,5 +1,4 @@
-//! The contest's two test groups, small and large, and their scoring settings in each export
-//! format.
+//! The contest's two test groups, small and large, and how each export format scores them.
 
 use super::{Format, is_sample};
 use crate::Entry;
@@ -19,8 +18,7 @@ impl TestGroup {
         if entry.workers <= SMALL_GROUP_WORKERS { Self::Small } else { Self::Large }
     }
 
-    /// The group's folder in a Kattis package. The number is there because groups run in name
-    /// order.
+    /// The group's folder in a Kattis package. It is numbered because groups run in name order.
     pub fn folder(self) -> &'static str {
         match self {
             Self::Small => "data/secret/1-small",
@@ -90,8 +88,8 @@ impl Scoring {
         settings.into_iter().map(file).collect()
     }
 
-    /// The group settings for a 2025-09 Kattis package. They have no points, which BAPCtools
-    /// refuses.
+    /// The group settings for a 2025-09 Kattis package. They omit points, since BAPCtools refuses a
+    /// package that sets them.
     pub fn kattis_2025_files(&self) -> Vec<(String, String)> {
         if self.cases_by_group.iter().all(|&(group, _)| group != TestGroup::Small) {
             return Vec::new();

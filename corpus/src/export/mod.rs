@@ -16,17 +16,17 @@ use self::previous::PreviousExport;
 pub use self::previous::is_export_record;
 use crate::{Corpus, CorpusError, Entry};
 
-/// A layout of test data.
+/// The format of an export: which contest system its files are laid out for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
     /// `NAME.in` and `NAME.out`, as online-judge-tools reads them.
     Oj,
-    /// A Kattis problem package in the legacy format, which needs nothing of this project to run.
+    /// A Kattis problem package in the legacy format. The package runs without this project.
     Kattis,
     /// A Kattis problem package in the 2025-09 format, with wrong submissions.
     Kattis2025,
-    /// A task folder for CMS, with the contest's half score and wrong submissions.
+    /// A task folder for CMS, with wrong submissions. A right count alone earns half the points.
     Cms,
 }
 
@@ -35,7 +35,7 @@ pub enum Format {
 pub enum Changed {
     /// Leave it as it is.
     Keep,
-    /// Write over it. The cases of an earlier export are removed, too.
+    /// Overwrite it. Files left over from an earlier export are removed, too.
     Replace,
 }
 
@@ -45,7 +45,7 @@ pub enum Changed {
 pub struct Exported {
     /// How many cases the export holds.
     pub cases: usize,
-    /// The files that were there and differed.
+    /// The existing files whose content differed from the export's.
     pub changed: Vec<PathBuf>,
     /// The files of an earlier export that the new export lacks. [`Changed::Replace`] removes them.
     pub outdated: Vec<PathBuf>,
@@ -55,14 +55,14 @@ pub struct Exported {
     pub left_out: Vec<String>,
 }
 
-/// Writes every contest-limit case under `out`, and returns how many there are. Files that have
-/// been changed are kept.
+/// Writes every contest-limit case under `out`, and returns how many there are. Existing files with
+/// different content are kept.
 #[deprecated(note = "use `export_with`, which also says which files were kept")]
 pub fn export(corpus: &Corpus, format: Format, out: &Path) -> Result<usize, CorpusError> {
     Ok(export_with(corpus, format, out, Changed::Keep)?.cases)
 }
 
-/// Writes every contest-limit case under `out`. `policy` decides about files that have been changed.
+/// Writes every contest-limit case under `out`. `policy` applies to existing files that differ.
 pub fn export_with(
     corpus: &Corpus,
     format: Format,
@@ -94,7 +94,7 @@ pub fn export_with(
             let cause = format!("case {} has drifted: run `hiring corpus check`", entry.name);
             return Err(CorpusError::Invalid(cause));
         }
-        // If the user's edited input is kept, our answer would not match it.
+        // Skip the answer if the user's edited input was kept, since the two would not match.
         if folder.put(input, &instance_bytes(&instance))? {
             folder.put(answer, &team_bytes(&optimum.team))?;
         }
@@ -138,7 +138,7 @@ struct ExportFolder<'a> {
 }
 
 impl ExportFolder<'_> {
-    /// Writes a file, unless the policy keeps an edited copy. Returns whether it now has `content`.
+    /// Writes a file, unless the policy keeps an edited copy. Returns false if that copy was kept.
     fn put(&mut self, within: &str, content: &[u8]) -> Result<bool, CorpusError> {
         let path = self.out.join(within);
         if path.exists() {

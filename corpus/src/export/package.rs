@@ -17,7 +17,7 @@ const SAMPLE: [(&str, &str); 2] = [
     ("data/sample/1.ans", "2\n2\n3\n"),
 ];
 
-/// The exact solution with one piece of its text replaced.
+/// A wrong submission, made from `exact.cpp` by replacing the text `right` with `wrong`.
 struct WrongSubmission {
     name: &'static str,
     bug: &'static str,
@@ -72,7 +72,7 @@ fn wrong_submissions(folder: &str) -> impl Iterator<Item = (String, String)> {
     })
 }
 
-/// The path within the package and the text of each file that is not a case.
+/// Every file of the package except the cases, as (path within the package, text).
 pub(super) fn files(format: Format, entries: &[&Entry]) -> Vec<(String, String)> {
     let scoring = Scoring::of(format, entries);
     let statement = STATEMENT.to_owned() + &scoring.statement();

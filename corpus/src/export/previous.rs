@@ -1,7 +1,7 @@
 //! Finds the files that a previous export left in the output folder.
 //!
 //! Each export lists its files in a *record*, `exported-files.txt`. The next export uses the record
-//! to tell its own outdated files from the user's files.
+//! to tell outdated exported files from the user's files.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -21,7 +21,7 @@ pub(super) struct PreviousExport<'a> {
     wanted: BTreeSet<String>,
     /// Files that a previous export of this format wrote, and the new export does not.
     pub outdated: Vec<String>,
-    /// Cases that no export wrote.
+    /// Case files that no export wrote.
     pub foreign: Vec<String>,
     /// The lines of the record that are about other formats in the same folder.
     other_lines: Vec<String>,
@@ -66,8 +66,8 @@ impl<'a> PreviousExport<'a> {
         Ok(Self { out, format, wanted, outdated, foreign, other_lines })
     }
 
-    /// Refuses to mix the files of two packages. Otherwise writes the record now, so that it also
-    /// covers an export that gets interrupted.
+    /// Fails if outdated files would stay mixed into the new package. If not, writes the record
+    /// before any other file, so that the record also covers an export that gets interrupted.
     pub fn make_room(&self, policy: Changed) -> Result<(), CorpusError> {
         if let Some(first) = self.outdated.first()
             && policy == Changed::Keep
@@ -88,8 +88,7 @@ impl<'a> PreviousExport<'a> {
         }
         for path in self.outdated.iter().map(|path| self.out.join(path)) {
             fs::remove_file(&path).map_err(FileError::during("remove", &path))?;
-            // Remove the folder too if it is now empty, or a contest system would see an empty
-            // group.
+            // Remove the folder too if it is empty, or a contest system would see an empty group.
             let _ = fs::remove_dir(path.parent().unwrap_or(self.out));
         }
         self.write_record(&[])
@@ -106,13 +105,12 @@ impl<'a> PreviousExport<'a> {
     }
 }
 
-/// Whether a file is named as the record of an export.
+/// Whether `path` has the name of an export's record, the list of files that the export wrote.
 pub fn is_export_record(path: &Path) -> bool {
     [Format::Oj, Format::Kattis].into_iter().any(|format| path.ends_with(record_of(format)))
 }
 
-/// The record's file name. `oj` refuses extra files unless hidden; problemtools refuses hidden
-/// files.
+/// The record's file name. `oj` allows only hidden extra files; problemtools refuses hidden files.
 fn record_of(format: Format) -> &'static str {
     if format == Format::Oj { ".exported-files.txt" } else { "exported-files.txt" }
 }

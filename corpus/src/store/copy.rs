@@ -9,7 +9,7 @@ use crate::manifest::sha256;
 use crate::{CorpusError, Entry};
 
 impl Corpus {
-    /// Writes every case to `out`, and returns the files that the corpus's own folder should hold.
+    /// Writes every case to `out`, and returns the files that `self.folder` should hold.
     pub(super) fn rebuild_and_copy_to(&self, out: &Path) -> Result<Files, CorpusError> {
         if !file::list(out)?.is_empty() {
             self.check_room_in(out)?;
@@ -22,7 +22,7 @@ impl Corpus {
         Ok(wanted)
     }
 
-    /// Fails if copying would overwrite anything in `out` but an earlier copy of this corpus.
+    /// Fails if copying would overwrite anything in `out` except an earlier copy of this corpus.
     fn check_room_in(&self, out: &Path) -> Result<(), CorpusError> {
         let earlier = self.earlier_copy_in(out)?;
         self.rebuild(|name, input, answer| {
@@ -43,8 +43,7 @@ impl Corpus {
         Ok(())
     }
 
-    /// The cases of an earlier copy in `out`. Fails if the manifest there belongs to another
-    /// corpus.
+    /// The cases of an earlier copy in `out`. Fails if `out` holds another corpus's manifest.
     fn earlier_copy_in(&self, out: &Path) -> Result<Vec<Entry>, CorpusError> {
         if !out.join(MANIFEST).exists() {
             return Ok(Vec::new());

@@ -11,7 +11,7 @@ use crate::CorpusError;
 use crate::manifest::sha256;
 
 impl Corpus {
-    /// Writes a corpus of just these cases, in this order, to a folder that holds no other.
+    /// Writes a corpus of just these cases, in this order, to a folder that holds no other corpus.
     #[deprecated(note = "use `create_provisional` and then `make_final`")]
     pub fn create(folder: &Path, cases: &[(String, Recipe)]) -> Result<Self, CorpusError> {
         let mut corpus = Self::create_provisional(folder, cases)?;
@@ -34,8 +34,7 @@ impl Corpus {
         Self::open(folder)
     }
 
-    /// Clears the provisional flag, so that [`Corpus::create_provisional`] cannot replace the
-    /// corpus.
+    /// Clears the provisional flag, so [`Corpus::create_provisional`] cannot replace the corpus.
     pub fn make_final(&mut self) -> Result<(), CorpusError> {
         let _lock = lock(&self.folder)?;
         *self = Self::open(&self.folder)?;

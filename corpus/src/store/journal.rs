@@ -1,7 +1,7 @@
 //! Replaces many files of a corpus so that a crash leaves the old corpus or the new, never a mix.
 //!
 //! The manifest defines the corpus, and is replaced atomically. New case files are written before
-//! that step, and old files are removed after it. In between, a *journal* lists both sets with
+//! that step, and old files are removed after it. Throughout, a *journal* file lists both sets with
 //! their hashes. A file that is in the journal but not in the manifest is a *leftover*: readers
 //! ignore it, and the next update removes it.
 
@@ -40,7 +40,7 @@ impl Corpus {
         paths
     }
 
-    /// Replaces the `old` files by the `new` files and `manifest`. The folder must be locked.
+    /// Swaps the `old` files for the `new` ones and writes `manifest`. The folder must be locked.
     pub(super) fn commit(
         &self,
         old: &Files,

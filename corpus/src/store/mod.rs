@@ -22,8 +22,7 @@ use crate::recipes::{RequiredRecipes, case_name};
 static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/files.rs"));
 
 const MANIFEST: &str = "manifest.json";
-/// Size limit of a corpus, since the standard corpus is committed to git and embedded in the
-/// binary.
+/// Size limit of a corpus, since the project's own is committed to git and embedded in the binary.
 const MAX_BYTES: usize = 2_000_000;
 
 /// File contents, by path within the corpus.
@@ -55,8 +54,7 @@ fn answer_path(name: &str) -> String {
     format!("cases/{name}.ans")
 }
 
-/// Locks a corpus against other writers. It locks the folder itself, so no lock file is left
-/// behind.
+/// Locks a corpus against other writers. The lock is on the folder, so no lock file is left behind.
 fn lock(folder: &Path) -> Result<File, FileError> {
     let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
     let handle = fs::create_dir_all(folder).and_then(|()| File::open(folder));
@@ -76,7 +74,7 @@ impl Corpus {
         Ok(corpus)
     }
 
-    /// The corpus in a folder with `manifest.json` and `cases/`, either of which may be missing.
+    /// Opens the corpus in `folder`: its `manifest.json` and `cases/`. Either may be missing.
     pub fn open(folder: &Path) -> Result<Self, CorpusError> {
         let mut files = Files::new();
         let mut paths = file::list(&folder.join("cases"))?;
@@ -134,8 +132,9 @@ impl Corpus {
     }
 
     /// Regenerates the corpus in `folder`, and returns the paths that changed. Inputs without a
-    /// recipe are never changed, and nothing is deleted. If `everything` names a folder, all cases
-    /// are also written there, large ones included, unless that would overwrite other files.
+    /// recipe (generator arguments) are never changed, and nothing is deleted. If `everything`
+    /// names a folder, all cases are also copied there, large ones included. The call fails if that
+    /// copy would overwrite unrelated files.
     pub fn regenerate(
         &self,
         folder: Option<&Path>,
@@ -165,8 +164,7 @@ impl Corpus {
             .collect()
     }
 
-    /// Describes each difference between the stored files and what the recipes and oracles give
-    /// now.
+    /// Lists each difference between the stored files and what the generators and oracles produce.
     pub fn drift(&self) -> Result<Vec<String>, CorpusError> {
         // The folder is probably no corpus at all, so do not spend time on rebuilding every case.
         if !self.files.contains_key(MANIFEST) {
@@ -240,7 +238,7 @@ impl Corpus {
         }
         self.manifest.cases.push(entry.clone());
         self.mark_as_added(&entry);
-        // A seed cannot regenerate the added case, so the corpus must no longer be replaceable.
+        // No seed can regenerate this case, so `create_provisional` must not replace the corpus.
         self.manifest.is_provisional = false;
         let order = self.sources()?;
         self.manifest
@@ -261,7 +259,7 @@ impl Corpus {
         self.save(MANIFEST.to_owned(), manifest::render(&self.manifest))
     }
 
-    /// If a refresh would mistake `entry` for a generated case, lists it as added and returns true.
+    /// If `refresh` would mistake `entry` for a generated case, lists it as added and returns true.
     fn mark_as_added(&mut self, entry: &Entry) -> bool {
         let looks_generated = self.manifest.standard == RequiredRecipes::None
             && entry.recipe.is_some_and(|recipe| case_name(recipe) == entry.name)
@@ -272,7 +270,7 @@ impl Corpus {
         looks_generated
     }
 
-    /// Every case in manifest order: plain inputs by name, the standard recipes, added recipes.
+    /// Every case in manifest order: file-only cases by name, required recipes, then other recipes.
     fn sources(&self) -> Result<Vec<(String, Option<Recipe>)>, CorpusError> {
         let mut generated: Vec<(String, Recipe)> = self.manifest.standard.recipes();
         for entry in &self.manifest.cases {
@@ -292,8 +290,7 @@ impl Corpus {
         Ok(plain.chain(generated.into_iter().map(|(name, recipe)| (name, Some(recipe)))).collect())
     }
 
-    /// Computes the files that the corpus should hold. Calls `visit` with each name, input and
-    /// answer.
+    /// Computes the files that the corpus should hold. `visit` gets each name, input and answer.
     fn rebuild(
         &self,
         visit: impl Fn(&str, &[u8], &[u8]) -> Result<(), CorpusError>,

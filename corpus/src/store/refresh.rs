@@ -24,13 +24,13 @@ pub struct Refreshed {
     pub removed: Vec<String>,
     /// Cases that the user had added.
     pub kept: Vec<String>,
-    /// Generated cases that the user had edited. From now on they count as added.
+    /// Generated cases that the user had edited. They are kept as added cases, under these names.
     pub edited: Vec<String>,
 }
 
 impl Corpus {
-    /// Opens a folder for [`Corpus::refresh`]. It must be empty, or hold a corpus that a refresh
-    /// made.
+    /// Opens a folder for [`Corpus::refresh`]. The folder must be missing or empty, or hold a
+    /// corpus that an earlier refresh wrote.
     pub fn open_to_refresh(folder: &Path) -> Result<Self, CorpusError> {
         let corpus = Self::open(folder)?;
         let is_flat_copy = || {
@@ -57,8 +57,9 @@ impl Corpus {
         choice.map_err(|error| self.invalid(MANIFEST, &format!(": in `choice`: {error}")))
     }
 
-    /// Replaces the generated cases in `folder`, which may be new, by `recipes`. The recipes must
-    /// be sorted by size. `choice` is saved in the manifest, to record how they were chosen.
+    /// Replaces the generated cases in `folder` with cases built from `recipes` (generator
+    /// arguments), which must be sorted by size. Creates the folder if needed. `choice`, the
+    /// options used to choose the recipes, is saved in the manifest.
     pub fn refresh(
         folder: &Path,
         recipes: &[Recipe],
@@ -73,7 +74,7 @@ impl Corpus {
         earlier.replace(&earlier.manifest.generated(), &cases, Some(choice), is_provisional)
     }
 
-    /// Replaces the `generated` cases by `cases`. The folder must be locked.
+    /// Removes the `generated` cases and adds `cases`. The folder must be locked.
     pub(super) fn replace(
         &self,
         generated: &[&Entry],

@@ -1,5 +1,6 @@
-//! A benchmark workload: generates, solves and judges every family at 10,000 to 500,000 workers. It
-//! is also built inside an old release for comparison, so it may use only that release's API.
+//! A benchmark workload: generates, solves and judges inputs of 10,000 to 500,000 workers. It is
+//! also built inside an old release for comparison, so it may use only that release's API and
+//! families (kinds of generated input).
 
 use hiring_gen::{Family, Recipe};
 use hiring_harness::{Limits, consult_oracles, judge};

@@ -1,5 +1,5 @@
-//! The property test that anyone would write first, as a baseline for `verify`: up to 12 workers
-//! within contest limits, and `solve` against the exhaustive oracle.
+//! The property test that anyone would write first, as a baseline for `hiring verify`. It checks
+//! `solve` against the exhaustive oracle, on up to 12 workers within contest limits.
 //!
 //! It runs until it is killed or fails, or for as many cases as its argument says.
 

@@ -1,5 +1,5 @@
-//! The fuzz target that anyone would write first, as a yardstick for ours: bytes to at most 12
-//! workers, and `solve` against the exhaustive oracle. The benchmark builds it with cargo-fuzz.
+//! The fuzz target that anyone would write first, as a baseline for ours. It checks `solve` against
+//! the exhaustive oracle on up to 12 workers. The benchmark builds it with cargo-fuzz.
 #![cfg_attr(fuzzing, no_main)]
 
 use hiring_oracle::{Price, exhaustive};

@@ -1,5 +1,5 @@
-//! Times `corpus new` and `corpus audit` against a baseline commit, which ran a wrong program on
-//! every case even after one had rejected it.
+//! Times `corpus new` and `corpus audit` against a baseline commit that keeps running a wrong
+//! program on every case, even after some case has rejected the program.
 
 use std::fs;
 use std::path::PathBuf;
@@ -13,7 +13,7 @@ use crate::tools::{Fixture, NEVER_CANCEL, in_workspace, quoted, workspace};
 const BASELINE: &str = "2d1c056";
 const MAX_ROUNDS: usize = 3;
 /// Text replacements that each turn `exact.cpp` into a wrong program. Four of the bugs show only on
-/// a large case. In that file `captain` is the highest-rate worker, and `units` the sum of Q.
+/// a large case. In `exact.cpp`, `captain` is the highest-rate worker, and `units` the sum of Q.
 const BUGS: [(&str, &str); 10] = [
     (
         COST_CHECK,

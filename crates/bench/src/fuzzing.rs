@@ -1,4 +1,4 @@
-//! Compares the speed of our fuzz targets with that of a plain target built with the same flags.
+//! Compares the speed of our fuzz targets with that of a naive target built with the same flags.
 
 use std::fs;
 use std::path::Path;
@@ -25,9 +25,9 @@ path = "../crates/bench/examples/plain_target.rs"
 /// A target's throughput per second.
 #[derive(Clone, Copy)]
 struct Rate {
-    /// Each input is one list of workers.
+    /// Fuzzer inputs. Each input is one list of workers.
     lists: f64,
-    /// A list counts once for each budget.
+    /// Instances solved: a list of workers counts once for each budget that it is solved under.
     instances: f64,
 }
 
@@ -61,7 +61,7 @@ pub fn run(fixture: &Fixture) -> Result<()> {
 fn rate_of(executable: &Path, fixture: &Fixture) -> Result<Rate> {
     let mut fuzzer = Command::new(executable);
     fuzzer.args([&format!("-max_total_time={SECONDS}"), "-print_final_stats=1"]);
-    // As in a campaign: favour fast inputs, and make the targets print their budget counts.
+    // As `hiring fuzz` does: favour fast inputs, and make targets print how many budgets they try.
     fuzzer.arg("-entropic_scale_per_exec_time=1").env(KNOWN_CAUSES_VARIABLE, "");
     let started = Instant::now();
     let log = String::from_utf8(fuzzer.current_dir(&fixture.folder).output()?.stderr)?;

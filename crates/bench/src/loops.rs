@@ -1,5 +1,5 @@
-//! Measures cases per second of `verify` and `stress`, against a shell loop and bare process
-//! spawning.
+//! Measures cases per second of `verify` and `stress`, against two baselines: a shell loop that
+//! generates, runs and compares, and just spawning the program.
 
 use std::fs::File;
 use std::path::Path;
@@ -24,7 +24,8 @@ pub fn run(fixture: &Fixture) -> Result<()> {
     let mut rates = [const { Vec::new() }; 4];
     for _ in 0..fixture.rounds.min(7) {
         rates[0].push(shell_loop(fixture)?);
-        // Contest limits skip the exhaustive tiny cases, which are cheaper than sampled cases.
+        // With `--limits contest`, `verify` skips its enumerated tiny cases. They are cheaper than
+        // random cases, and would inflate the rate.
         rates[1].push(harness(fixture, &["verify".to_owned()])?);
         rates[2].push(harness(fixture, &stress)?);
         rates[3].push(bare_spawning(&solution, &input)?);
@@ -60,7 +61,7 @@ fn harness(fixture: &Fixture, words: &[String]) -> Result<f64> {
         / started.elapsed().as_secs_f64())
 }
 
-/// Starts the program and waits for it, on every core, and does nothing else.
+/// Runs per second when every core does nothing but start the program and wait for it.
 fn bare_spawning(program: &Path, input: &Path) -> Result<f64> {
     let started = Instant::now();
     let spawn = || -> Result<f64> {

@@ -1,4 +1,4 @@
-//! `hiring-bench`: measures the ratios in `docs/performance.md`, each beside its baseline.
+//! `hiring-bench`: runs the benchmarks behind `docs/performance.md`, each against its baseline.
 
 mod corpora;
 mod fuzzing;
@@ -20,12 +20,12 @@ use crate::tools::Fixture;
 #[derive(Parser)]
 struct Args {
     /// Programs to compare `hiring solve` with: C++ sources or executables
-    /// [default: the exported accepted submission]
+    /// [default: corpus/judges/exact.cpp]
     rivals: Vec<PathBuf>,
     /// Run only these benchmarks
     #[arg(long, value_delimiter = ',')]
     only: Vec<Benchmark>,
-    /// Interleaved runs of each command
+    /// How many times to run each command; the compared commands take turns
     #[arg(long, default_value = "15")]
     rounds: std::num::NonZeroUsize,
 }

@@ -1,4 +1,4 @@
-//! Times `hiring solve` as a whole process: against other solutions, by family, and by size.
+//! Times `hiring solve` as a whole process: against other solutions, by input kind, and by size.
 
 use std::path::PathBuf;
 
@@ -45,7 +45,7 @@ pub fn against_rivals(fixture: &Fixture, rivals: &[PathBuf]) -> Result<()> {
     Ok(())
 }
 
-/// Screens every variant of every family with a few runs, then measures the slowest properly.
+/// Times every kind of generated input with a few runs, then measures the slowest six properly.
 pub fn slowest_families(fixture: &Fixture) -> Result<()> {
     let baseline = fixture.solve_command(&fixture.input("uniform", &uniform(1_000_000_000)?)?)?;
     let measure = |family: Family, seed: u64, rounds: usize| -> Result<(f64, f64, f64)> {

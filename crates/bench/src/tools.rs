@@ -56,7 +56,7 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     values[values.len() / 2]
 }
 
-/// The median of the ratios within each round, where both sides ran under the same machine load.
+/// The median of the per-round ratios. Within a round, both sides run under the same machine load.
 pub fn median_ratio(above: &[f64], below: &[f64]) -> f64 {
     median(above.iter().zip(below).map(|(above, below)| above / below))
 }

@@ -1,5 +1,4 @@
-//! `hiring corpus audit`: checks a set of tests for invalid files, and for wrong programs that
-//! pass.
+//! `hiring corpus audit`: checks a set of tests for invalid files and for wrong programs it misses.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -20,13 +19,13 @@ use crate::{flags, output};
 pub struct Args {
     /// A corpus, a problem package, or any folder or zip archive of tests [default: our corpus]
     tests: Option<PathBuf>,
-    /// A source file or an executable that every case must accept; may be repeated
+    /// A correct program (source file or executable) that must pass every case; may be repeated
     #[arg(long, value_name = "PROGRAM")]
     right: Vec<String>,
-    /// Write cases that close the gaps to this folder, which must be outside TESTS
+    /// Generate cases that close the gaps found, and write them to DIR, which must be outside TESTS
     #[arg(long, value_name = "DIR")]
     fill: Option<PathBuf>,
-    /// Leave out our own wrong programs, and judge only the files and your programs
+    /// Skip the built-in wrong programs, and check only the test files and your own programs
     #[arg(long)]
     no_zoo: bool,
     #[command(flatten)]
@@ -47,7 +46,8 @@ pub fn run(args: &Args, corpus_folder: Option<PathBuf>) -> CommandResult {
         refuse_within(fill, tests)?;
     }
     let bar = Bar::new();
-    // This installs the Ctrl-C handler. Do it before unpacking archives, so that they get removed.
+    // This installs the Ctrl-C handler. Do it before unpacking archives, so that an interrupt still
+    // removes the unpacked files.
     let session = flags::session(args.fill.clone(), Duration::ZERO, &bar)?;
     let (tests, left_out) = match &folder {
         Some(folder) => tests_in(folder)?,

@@ -1,5 +1,5 @@
 //! Prints the result of `hiring corpus audit`: the verdict, how each program did, the problems that
-//! fail the audit, and then notes that do not.
+//! fail the audit, and then notes that are only informative.
 
 use std::path::{Path, PathBuf};
 

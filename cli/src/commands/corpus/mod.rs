@@ -20,7 +20,8 @@ use crate::exit::{CommandError, CommandResult, Exit};
 use crate::input::{self, Artifact};
 use crate::output::{self, counted};
 
-/// A finding with more workers than this after shrinking is stored as a recipe, if it has one.
+/// If a finding still has more workers than this after shrinking, `add` stores the recipe (the
+/// generator's arguments) of its original input instead, if there is one.
 const MAX_STORED_WORKERS: usize = 5000;
 
 /// Make, audit, rebuild, check, extend or export a corpus of cases
@@ -31,19 +32,19 @@ const MAX_STORED_WORKERS: usize = 5000;
 pub struct Args {
     #[command(subcommand)]
     action: Action,
-    /// The corpus folder [default: the checkout's, or outside one the embedded corpus]
+    /// The corpus folder [default: the checkout's corpus; outside a checkout, the built-in one]
     #[arg(long, global = true, value_name = "DIR")]
     dir: Option<PathBuf>,
 }
 
 #[derive(clap::Subcommand)]
 enum Action {
-    /// Choose a small set of cases, by seed, that rejects every known wrong program; or refresh one
+    /// Generate from a seed a small corpus that rejects every known wrong program, or refresh one
     #[command(
         after_help = "Examples:\n  hiring corpus new --out fresh --seed 7\n  hiring corpus new --out fresh --wrong greedy.cpp --wrong floats.py\n  hiring corpus new --out fresh --seed random   Refresh it, with its other options as before"
     )]
     New(new::Args),
-    /// Show what a set of tests rejects and what it misses; exits 1 if it has a gap
+    /// Show which wrong programs a set of tests rejects and misses; exits 1 on a miss or a bad test
     #[command(
         after_help = "Examples:\n  hiring corpus audit tests --wrong floats.cpp --right model.cpp\n  hiring corpus audit tests --fill more-tests"
     )]
@@ -57,7 +58,7 @@ enum Action {
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
     },
-    /// Exit 1 if anything differs from what the recipes and the oracles give
+    /// Exit 1 if the stored corpus differs from what the generators and the oracles produce
     #[command(after_help = "Examples:\n  hiring corpus check")]
     Check,
     /// Keep an input, a finding or a libFuzzer artifact as a regression case
@@ -65,9 +66,9 @@ enum Action {
         after_help = "Examples:\n  hiring corpus add case.in\n  hiring corpus add findings/wrong-count-* --name exact-budget"
     )]
     Add {
-        /// What to keep
+        /// The input file, finding folder or artifact to add
         path: PathBuf,
-        /// The name of the case [default: from the path]
+        /// The name of the case [default: derived from PATH]
         #[arg(long)]
         name: Option<String>,
         /// Read the file as an artifact of this fuzz target
@@ -79,13 +80,13 @@ enum Action {
         after_help = "Examples:\n  hiring corpus export --format oj --out test\n  hiring corpus export --format kattis --out hiring"
     )]
     Export {
-        /// The layout
+        /// The format of the export
         #[arg(long)]
         format: Layout,
         /// The folder to write
         #[arg(long, value_name = "DIR")]
         out: PathBuf,
-        /// Replace files that differ, which are otherwise kept, and remove those of an earlier export
+        /// Overwrite existing files that differ, and remove files left over from an earlier export
         #[arg(long)]
         force: bool,
     },
@@ -97,7 +98,7 @@ enum Layout {
     Oj,
     /// A Kattis problem package in the legacy format, for problemtools and DOMjudge 8
     Kattis,
-    /// The same in the format of 2025-09, for BAPCtools
+    /// A Kattis problem package in the 2025-09 format, for BAPCtools
     #[value(name = "kattis-2025")]
     Kattis2025,
     /// A task folder for CMS
@@ -109,7 +110,7 @@ pub fn run(args: Args) -> CommandResult {
     if !matches!(args.action, Action::Add { .. } | Action::Regen { .. }) {
         args.dir.as_deref().map(input::existing).transpose()?;
     }
-    // In a checkout this rebuilds if needed, so that the current generators and oracles are used.
+    // In a checkout, rebuild `hiring` if needed, so that the current generators and oracles run.
     let revision = &crate::under_test::solver()?.code.revision;
     let folder = args.dir.or_else(|| Some(input::checkout()?.corpus()));
     let open = || folder.as_deref().map_or_else(Corpus::embedded, Corpus::open);

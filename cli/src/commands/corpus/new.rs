@@ -18,13 +18,13 @@ use crate::input;
 use crate::output::{self, counted};
 use crate::progress::Bar;
 
-/// With `--verbose`, a case's line names at most this many of the programs that the case rejects.
+/// With `--verbose`, at most this many rejected programs are named for each case.
 const NAMED_PROGRAMS: usize = 6;
 const DEFAULT_SEED: u64 = 2009;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A new or empty folder, or a corpus to refresh, whose recorded options are then the defaults
+    /// A new or empty folder, or a corpus to refresh; a refresh defaults to the recorded options
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     /// How many cases to generate [default: 60]
@@ -36,34 +36,34 @@ pub struct Args {
 
 #[derive(clap::Args)]
 pub struct SelectionFlags {
-    /// A source file or an executable that some case must reject, besides the zoo; may be repeated
+    /// A wrong program (source file or executable) that some case must reject, in addition to the
+    /// built-in wrong programs; may be repeated
     #[arg(long, value_name = "PROGRAM")]
     pub wrong: Vec<String>,
-    /// A number, or `random`; it decides every new case [default: 2009]
+    /// The seed that determines every new case: a number, or `random` [default: 2009]
     #[arg(long, value_name = "S")]
     seed: Option<Seed>,
-    /// Make no case with more workers than this
+    /// Generate only cases with at most N workers
     #[arg(long, value_name = "N")]
     max_n: Option<NonZeroUsize>,
-    /// contest or wide [default: contest]
+    /// The input limits: contest, or wide (everything that the solver accepts) [default: contest]
     #[arg(long)]
     pub limits: Option<Limits>,
-    /// Cases at a time [default: all cores]
+    /// How many cases to run in parallel [default: all cores]
     #[arg(long, value_name = "J", value_parser = flags::jobs)]
     jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     program: ProgramFlags,
-    /// Keep running programs that are already rejected, and show every result; takes several times
-    /// as long
+    /// Keep running programs after a case rejects them, and show every result; several times slower
     #[arg(long)]
     pub verbose: bool,
-    /// Print one JSON object, with all that --verbose finds
+    /// Print one JSON object, with the same full results as --verbose
     #[arg(long)]
     pub json: bool,
 }
 
 impl SelectionFlags {
-    /// The corpus options. A flag that is not given falls back to the `recorded` value.
+    /// The generation options. A flag that is not given falls back to the `recorded` value.
     pub fn wish(&self, recorded: Option<&SavedOptions>) -> Wish {
         let mut wish = recorded.map_or_else(|| Wish::new(DEFAULT_SEED), SavedOptions::wish);
         wish.seed = self.seed.map_or(wish.seed, Seed::resolve);
@@ -72,7 +72,7 @@ impl SelectionFlags {
         wish
     }
 
-    /// Builds the user's programs, and returns them followed by the `zoo` programs.
+    /// Builds the user's programs, and returns them followed by `zoo`, our known wrong solutions.
     pub fn panel<'a>(
         &self,
         right: Vec<ProgramSpec>,
@@ -111,8 +111,8 @@ pub fn specs(names: &[String]) -> Result<Vec<ProgramSpec>, CommandError> {
     Ok(names.iter().map(|name| ProgramSpec::new(vec![name.clone()], here.clone())).collect())
 }
 
-/// The programs named by `--wrong`, which inherit the recorded limits and I/O file names. Without
-/// that flag, the `recorded` programs.
+/// The programs named by `--wrong`, or without that flag those `recorded` in the manifest. Named
+/// programs inherit the recorded time and memory limits and I/O file names.
 fn wrong_programs(
     names: &[String],
     recorded: &[ProgramSpec],

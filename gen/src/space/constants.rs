@@ -98,7 +98,8 @@ impl Occurrence {
 
 fn tokens(source: &str) -> Vec<Token<'_>> {
     // In Python, `//` is division and does not start a comment.
-    let is_like_c = source.contains(";\n") || source.contains(";\r") || source.contains("}\n");
+    let ends_a_line = |sign: char| source.lines().any(|line| line.ends_with(sign));
+    let is_like_c = ends_a_line(';') || (ends_a_line('}') && !ends_a_line(':'));
     let comments: &[(&str, &str)] = if is_like_c { &[("//", "\n"), ("/*", "*/")] } else { &[] };
     let (mut tokens, mut rest) = (Vec::new(), source.trim_start());
     while let Some(first) = rest.chars().next() {
@@ -202,7 +203,9 @@ fn occurrences(file: &[Token<'_>], names: &Names<'_>) -> Vec<Occurrence> {
     let (mut found, mut start) = (Vec::new(), 0);
     while start < file.len() {
         let mut reader = ExpressionReader { file, at: start, names, nesting: 0 };
-        let value = reader.expression(0);
+        // In `n / 64 + 100`, the 64 belongs to the division, and is not added to the 100.
+        let before = start.checked_sub(1).and_then(|at| binding_of(file[at]));
+        let value = reader.expression(before.map_or(0, |binding| binding + 1));
         let end = if value.is_some() { reader.at } else { start + 1 };
         let value = value.and_then(|value| u64::try_from(value).ok()).filter(|&value| value > 0);
         found.extend(value.map(|value| Occurrence { value, start, end }));
@@ -222,17 +225,14 @@ impl ExpressionReader<'_, '_> {
     /// Takes operators that bind at least as tightly as `least`, while their operands are constant.
     fn expression(&mut self, least: u8) -> Option<i128> {
         let mut value = self.operand()?;
-        while let Some(&Token::Sign(sign)) = self.file.get(self.at) {
-            let binding = match sign {
-                "<<" | ">>" => 1,
-                "+" | "-" => 2,
-                "*" | "/" | "//" => 3,
-                "**" => 4,
-                _ => break,
-            };
+        while let Some(&Token::Sign(sign)) = self.file.get(self.at)
+            && let Some(binding) = self.next_binding()
+        {
             let before = self.at;
             self.at += 1;
             let right = (binding >= least).then(|| self.expression(binding + 1)).flatten();
+            // In `100 + 64 * n`, the right operand is not constant, though it starts with a number.
+            let right = right.filter(|_| self.next_binding() <= Some(binding));
             let Some(result) = right.and_then(|right| apply(sign, value, right)) else {
                 self.at = before;
                 break;
@@ -240,6 +240,10 @@ impl ExpressionReader<'_, '_> {
             value = result;
         }
         Some(value)
+    }
+
+    fn next_binding(&self) -> Option<u8> {
+        binding_of(*self.file.get(self.at)?)
     }
 
     fn operand(&mut self) -> Option<i128> {
@@ -270,6 +274,17 @@ impl ExpressionReader<'_, '_> {
                 _ => return Some(value),
             }
         }
+    }
+}
+
+/// How tightly an arithmetic operator binds. `None` for any other token.
+fn binding_of(token: Token<'_>) -> Option<u8> {
+    match token {
+        Token::Sign("<<" | ">>") => Some(1),
+        Token::Sign("+" | "-") => Some(2),
+        Token::Sign("*" | "/" | "//") => Some(3),
+        Token::Sign("**") => Some(4),
+        _ => None,
     }
 }
 

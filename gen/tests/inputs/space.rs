@@ -189,6 +189,9 @@ fn constants_are_read_in_every_notation() {
         ),
         ("LIMIT = 10**5 // 4\nif n > LIMIT + 50: pass\n", &[25_000, 25_050]),
         ("x = Short.MAX_VALUE - 1000L; y = 1e-9; z = 1 << 200;\n", &[200, 31_767]),
+        ("if k > n / 64 + 100 || k < 300 + 20 * n { n * 3 / 40 }\n", &[3, 20, 40, 64, 100, 300]),
+        ("if k > n + 30 * 40 || k < (1 << 10) * n {}\n", &[1024, 1200]),
+        ("seen = {}\nif n // 7 > 5000:\n    pass\n", &[7, 5000]),
     ] {
         assert_eq!(Constants::in_sources([source]).between(2, u64::MAX), expected, "{source}");
     }

@@ -64,11 +64,25 @@ pub fn fill(
 }
 
 fn write_new(path: &Path, content: &[u8]) -> Result<(), HarnessError> {
-    if file::read(path).is_ok_and(|found| found != content) {
+    // A file that cannot be read may differ too.
+    if path.exists() && !file::read(path).is_ok_and(|found| found == content) {
         return Err(HarnessError::Usage(format!(
             "{} is there already, and differs",
             path.display()
         )));
     }
     Ok(file::write(path, content)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_is_too_large_to_read_is_not_overwritten() {
+        let large = tempfile::NamedTempFile::new().unwrap();
+        large.as_file().set_len(1 << 30).unwrap();
+        assert!(write_new(large.path(), b"1").is_err());
+        assert_eq!(large.path().metadata().unwrap().len(), 1 << 30);
+    }
 }

@@ -125,3 +125,20 @@ fn a_case_that_differs_from_its_hash_is_not_handed_out_as_pinned() {
         assert!(error.contains("does not have its recorded hash"), "{error}");
     }
 }
+
+#[test]
+#[allow(deprecated)]
+fn a_created_corpus_lists_just_the_given_cases_unless_the_user_has_added_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let create = |name: &str| {
+        let recipe = Recipe::new("uniform".parse().unwrap(), 1, 5, Limits::Contest).unwrap();
+        let corpus = Corpus::create(folder.path(), &[(name.to_owned(), recipe)]).unwrap();
+        assert!(!corpus.is_provisional());
+        corpus.entries().iter().map(|entry| entry.name.clone()).collect::<Vec<_>>()
+    };
+    assert_eq!(create("first"), ["first"]);
+    assert_eq!(create("second"), ["second"]);
+    fs::write(folder.path().join("cases/second.in"), "1 1\n1 1\n").unwrap();
+    assert_eq!(create("third"), ["third", "second"]);
+    assert_eq!(fs::read(folder.path().join("cases/second.in")).unwrap(), b"1 1\n1 1\n");
+}

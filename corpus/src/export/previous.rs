@@ -46,7 +46,7 @@ impl<'a> PreviousExport<'a> {
                 other_lines.push(line.to_owned());
             }
         }
-        // Anyone can edit the record, so ignore paths that lead out of the folder.
+        // Anyone can edit the record, so ignore paths that are absolute or contain `..`.
         let stays_inside =
             |path: &str| Path::new(path).components().all(|it| matches!(it, Component::Normal(_)));
         outdated.retain(|path| stays_inside(path) && out.join(path).is_file());

@@ -19,22 +19,21 @@ impl Corpus {
         Ok(corpus)
     }
 
-    /// Writes a corpus of just these cases, in this order. The corpus is *provisional*: another
-    /// call may replace it, until [`Corpus::make_final`] or [`Corpus::add`] is called.
+    /// Writes a corpus of these cases, in this order, marked *provisional* (unfinished). It replaces
+    /// an earlier corpus that [is as created](Corpus::is_as_created), and keeps the cases of any other.
     pub fn create_provisional(
         folder: &Path,
         cases: &[(String, Recipe)],
     ) -> Result<Self, CorpusError> {
         let _lock = lock(folder)?;
         let earlier = Self::open(folder)?;
-        let is_earlier_try = earlier.is_provisional() && earlier.is_as_created();
         let generated =
-            if is_earlier_try { earlier.entries().iter().collect() } else { Vec::new() };
+            if earlier.is_as_created() { earlier.entries().iter().collect() } else { Vec::new() };
         earlier.replace(&generated, cases, None, true)?;
         Self::open(folder)
     }
 
-    /// Clears the provisional flag, so [`Corpus::create_provisional`] cannot replace the corpus.
+    /// Marks the corpus as finished.
     pub fn make_final(&mut self) -> Result<(), CorpusError> {
         let _lock = lock(&self.folder)?;
         *self = Self::open(&self.folder)?;
@@ -42,7 +41,7 @@ impl Corpus {
         self.save_manifest()
     }
 
-    /// Whether [`Corpus::create_provisional`] may replace this corpus.
+    /// Whether the corpus is unfinished, so that a caller may replace it without asking.
     pub fn is_provisional(&self) -> bool {
         self.manifest.is_provisional
     }

@@ -231,3 +231,19 @@ fn a_report_shows_a_cost_that_was_stated_wrongly_and_says_where_a_long_input_is(
         session.examine(&[subject], &instance, Origin::new("a test")).unwrap().unwrap().report;
     assert!(report.contains("stated    a cost of 7/2") && report.contains("shrunk.in"), "{report}");
 }
+
+#[test]
+fn triage_calls_a_failure_flaky_if_it_does_not_repeat() {
+    let calls = Mutex::new(0);
+    let fails_once = move |instance: &Instance| {
+        let mut calls = calls.lock().unwrap();
+        *calls += 1;
+        if *calls == 1 { Vec::new() } else { solve(instance).team }
+    };
+    let mut session = Session::default();
+    session.solver = vec![Arc::new(Function::new("f", fails_once))];
+    let instance = Instance::from_pairs(9, &[(1, 1)]).unwrap();
+    let bytes = hiring_gen::encoding::encode_small(&instance).unwrap();
+    let finding = fuzzing::triage(&session, fuzzing::Target::Differential, &bytes).unwrap();
+    assert_eq!(finding.unwrap().verdict, VerdictKind::Flaky);
+}

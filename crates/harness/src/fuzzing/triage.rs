@@ -108,7 +108,8 @@ fn on_instance(
     let as_fuzzed =
         session.solver.iter().map(|subject| Variation::RandomSetup { seed, workers }.of(subject));
     for subject in session.solver.iter().map(Arc::clone).chain(as_fuzzed) {
-        if let Some(failure) = examine(&subject, &instance, &|| session.is_interrupted())? {
+        if let Some(mut failure) = examine(&subject, &instance, &|| session.is_interrupted())? {
+            failure.confirm(&|| session.is_interrupted())?;
             let pending = PendingFinding::open_with(
                 session,
                 failure,

@@ -28,7 +28,7 @@ struct JavaSource<'a> {
 pub(super) fn build(paths: &[PathBuf], folder: &Path) -> Result<PreparedProgram, RunError> {
     let mut sources =
         paths.iter().map(|path| JavaSource::read(path)).collect::<Result<Vec<_>, _>>()?;
-    let mut programs = (0..sources.len()).filter(|&it| sources[it].text.contains("void main"));
+    let mut programs = (0..sources.len()).filter(|&it| seems_to_have_main(&sources[it].text));
     let main_place = programs.next().unwrap_or(0);
     if let Some(other) = programs.next() {
         let [first, second] = [main_place, other].map(|place| paths[place].to_string_lossy());
@@ -51,6 +51,10 @@ pub(super) fn build(paths: &[PathBuf], folder: &Path) -> Result<PreparedProgram,
     let flags = JVM_FLAGS.into_iter().map(OsString::from);
     let arguments = flags.chain(["-cp".into(), classes.into(), main.into()]);
     Ok(PreparedProgram::new("java".into(), arguments.collect(), Runtime::Jvm))
+}
+
+fn seems_to_have_main(text: &str) -> bool {
+    text.split("void main").skip(1).any(|rest| rest.trim_start().starts_with('('))
 }
 
 fn compile(
@@ -135,4 +139,15 @@ fn main_class(classes: &Path, source: &JavaSource<'_>) -> Result<Option<String>,
 fn declares_main(class: &Path) -> Result<bool, RunError> {
     let output = tool::run(Command::new("javap").arg(class))?;
     Ok(output.stdout.contains("static void main(java.lang.String"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_method_whose_name_only_starts_with_main_does_not_make_a_program() {
+        assert!(seems_to_have_main("void mainLoop() {} static void main (String[] a) {}"));
+        assert!(!seems_to_have_main("void mainLoop() {}"));
+    }
 }

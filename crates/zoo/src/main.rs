@@ -6,7 +6,7 @@ mod measure;
 use std::io;
 
 use anyhow::{Context, Result};
-use clap::Parser;
+use clap::{Parser, value_parser};
 use hiring_problem::text::{read_instance, write_team};
 
 #[derive(Parser)]
@@ -21,7 +21,7 @@ enum Command {
     /// Inject each bug into the solver, and check that a default `hiring verify` catches it
     Gate {
         /// How many seeds to try
-        #[arg(long, default_value_t = 1)]
+        #[arg(long, default_value_t = 1, value_parser = value_parser!(u64).range(1..))]
         seeds: u64,
         /// Only these bugs
         faults: Vec<String>,
@@ -30,7 +30,7 @@ enum Command {
     /// sampling take to find them
     Parts {
         /// How many seeds to try
-        #[arg(long, default_value_t = 2)]
+        #[arg(long, default_value_t = 2, value_parser = value_parser!(u64).range(1..))]
         seeds: u64,
         /// Only this fuzz target, or `sampler` for random sampling
         #[arg(long)]
@@ -42,7 +42,7 @@ enum Command {
     /// with no seed inputs
     Night {
         /// How many seeds to try
-        #[arg(long, default_value_t = 1)]
+        #[arg(long, default_value_t = 1, value_parser = value_parser!(u64).range(1..))]
         seeds: u64,
         /// Only these bugs
         faults: Vec<String>,

@@ -31,7 +31,6 @@ impl Component {
 }
 
 pub fn run(seeds: u64, only_component: Option<&str>, only: &[String]) -> Result<()> {
-    ensure!(seeds > 0, "it takes at least one seed");
     let (copy, bugs) = inject(rare_bugs(), only)?;
     let mut components = build_components(&copy)?;
     components.retain(|component| only_component.is_none_or(|name| name == component.name()));
@@ -46,8 +45,8 @@ pub fn run(seeds: u64, only_component: Option<&str>, only: &[String]) -> Result<
 }
 
 fn build_components(copy: &Planted) -> Result<Vec<Component>> {
-    let checkout =
-        Checkout::around(&copy.root).context("the copy with the injected bugs is no checkout")?;
+    let checkout = Checkout::around(&copy.root)
+        .context("the copy with the injected bugs is not a checkout")?;
     let names: Vec<String> = Target::all().map(|target| target.to_string()).collect();
     let executables = checkout.build_fuzz_targets(Sanitizer::None, &names, &|| false)?;
     let mut components = vec![Component::Sampler];

@@ -24,7 +24,9 @@ pub fn inject(
 ) -> Result<(Planted, Vec<&'static str>)> {
     let mut bugs: Vec<&str> =
         all.filter(|name| only.is_empty() || only.iter().any(|it| it == name)).collect();
-    ensure!(bugs.len() >= only.len(), "one of these names is not a bug that this command tries");
+    for name in only {
+        ensure!(bugs.contains(&name.as_str()), "{name} is not a bug that this command tries");
+    }
     let checkout = Checkout::around(&std::env::current_dir()?);
     let (copy, stale) = Planted::build_what_fits(&checkout.context("run this in a checkout")?)?;
     for name in bugs.extract_if(.., |name| stale.contains(name)) {
@@ -110,7 +112,7 @@ pub fn gate(seeds: u64, only: &[String]) -> Result<()> {
             let Some(Caught { verdict, seconds, hint, shows_the_line }) = verify(&copy, bug, seed)?
             else {
                 println!("| {bug} | missed | | | | |");
-                failures.push(format!("the gate passes {bug} on seed {seed}"));
+                failures.push(format!("`hiring verify` misses {bug} on seed {seed}"));
                 continue;
             };
             let [with, without] = shows_the_line

@@ -261,5 +261,6 @@ fn processor_options(cargo: &Cargo<'_>) -> Result<Cfg, HarnessError> {
     let names = list.lines().skip(1).map_while(|line| line.split_whitespace().next());
     let all: Vec<String> = names.map(|name| format!("+{name}")).collect();
     let possible = print(&["--print=cfg", &format!("-Ctarget-feature={}", all.join(","))])?;
-    Ok(Cfg::parse(&print(&["--print=cfg", "-Ctarget-cpu=native"])?).among(&possible))
+    Ok(Cfg::parse(&print(&["--print=cfg", "-Ctarget-cpu=native"])?)
+        .with_possible_features(&possible))
 }

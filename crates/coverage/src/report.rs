@@ -105,16 +105,16 @@ impl Blocks {
         line_ranges
     }
 
-    fn first_line_of(&self, block: &Block, is_from_its_start: bool) -> String {
+    fn first_line_of(&self, block: &Block, skips_earlier_code_on_line: bool) -> String {
         let outline = &self.files[block.file];
         if let BranchKind::MissingElse { keyword } = outline.branches[block.branch].kind {
             let (word, line) =
                 (&outline.tokens_in(&(keyword..keyword + 1))[0].text, outline.line_of(keyword));
-            return format!("(the way past the `{word}` of line {line})");
+            return format!("(the fall-through of the `{word}` on line {line})");
         }
         let first_word = self.words_of(block).start;
         let line_start = outline.line_start(outline.line_of(first_word));
-        let start = if is_from_its_start { first_word } else { line_start };
+        let start = if skips_earlier_code_on_line { first_word } else { line_start };
         let line = outline.text.get(start..).and_then(|text| text.lines().next());
         line.unwrap_or_default().trim().to_owned()
     }

@@ -32,7 +32,7 @@ impl Cfg {
 
     /// Records which processor features exist. `printed` is the output with all features on.
     #[must_use]
-    pub fn among(self, printed: &str) -> Self {
+    pub fn with_possible_features(self, printed: &str) -> Self {
         Self { possible: Self::parse(printed).options, ..self }
     }
 
@@ -54,9 +54,15 @@ impl Cfg {
         instrumented
     }
 
+    fn of_tests(&self) -> Self {
+        let mut tests = self.clone();
+        tests.options.insert("test".to_owned());
+        tests
+    }
+
     pub(super) fn has(&self, option: &str) -> Option<bool> {
         if option == "test" {
-            return Some(false);
+            return Some(self.options.contains(option));
         }
         let is_of_the_platform =
             option.starts_with("target_") || ["unix", "windows"].contains(&option);
@@ -173,7 +179,7 @@ impl ConditionalFinder<'_> {
         };
         match (self.release.evaluate(predicate), self.instrumented.evaluate(predicate)) {
             (Some(true), Some(true)) => None,
-            (Some(false), _) if predicate.iter().any(|token| token.text == "test") => {
+            (Some(false), _) if self.release.of_tests().evaluate(predicate) != Some(false) => {
                 Some(ConditionalKind::Test)
             }
             (Some(false), _) => {
@@ -212,6 +218,25 @@ impl Visit<'_> for ConditionalFinder<'_> {
     fn visit_arm(&mut self, arm: &syn::Arm) {
         if self.is_in_both_builds(arm) {
             visit::visit_arm(self, arm);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::tokens::tokenize;
+
+    #[test]
+    fn code_is_test_code_only_if_a_test_build_here_would_have_it() {
+        for (predicate, is_test) in
+            [("test", true), ("all(test, unix)", true), ("all(not(test), windows)", false)]
+        {
+            let text = format!("#[cfg({predicate})] fn f() {{}}");
+            let (_, tokens) = tokenize(&text).unwrap();
+            let found =
+                conditionals(&syn::parse_file(&text).unwrap(), &tokens, &Cfg::parse("unix"));
+            assert_eq!(found[0].kind == ConditionalKind::Test, is_test, "{predicate}");
         }
     }
 }

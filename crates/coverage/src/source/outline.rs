@@ -101,14 +101,14 @@ impl Outline {
         } else {
             outline.branches.push(Branch::new(BranchKind::Uncounted, whole));
         }
-        outline.set_conditionals_apart();
-        outline.set_differing_options_apart();
+        outline.collapse_conditionals();
+        outline.mark_build_dependent_cfgs();
         outline.give_each_branch_an_item();
         Some(outline)
     }
 
     /// Turns code that a `#[cfg]` may omit into one branch without a counter, and drops test code.
-    fn set_conditionals_apart(&mut self) {
+    fn collapse_conditionals(&mut self) {
         for Conditional { range, kind } in &self.conditionals {
             self.items.retain(|item| !range.contains(&item.range.start));
             self.declared.retain(|declared| !range.contains(&declared.at));
@@ -127,7 +127,7 @@ impl Outline {
     /// Adds a branch without a counter wherever a `cfg` option differs between the instrumented and
     /// the release build, since no counter shows that difference. Skips `if` conditions, whose
     /// branches have counters already.
-    fn set_differing_options_apart(&mut self) {
+    fn mark_build_dependent_cfgs(&mut self) {
         for (index, token) in self.tokens.iter().enumerate() {
             if !token.is_built || !INSTRUMENTED_OPTIONS.contains(&&*token.text) {
                 continue;

@@ -73,7 +73,8 @@ impl Program {
     }
 
     pub fn blocks(&self, now: Vec<SourceFile>, before: &[SourceFile]) -> Blocks {
-        let processor = options("-Ctarget-cpu=native").among("target_feature=\"sse4a\"");
+        let processor =
+            options("-Ctarget-cpu=native").with_possible_features("target_feature=\"sse4a\"");
         let sources = Sources { now, before: Some(before.to_vec()), processor };
         let executable = self.executable();
         let compiled = BuildArtifacts {

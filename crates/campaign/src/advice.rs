@@ -3,7 +3,7 @@
 
 use hiring_gen::small_lists::{ListBounds, SmallLists};
 
-use crate::lines::missed_changes;
+use crate::lines::{is_about_missed_changes, missed_changes};
 use crate::numbers::{clock, counted};
 use crate::{Report, State, TargetReport};
 
@@ -35,7 +35,7 @@ impl Report {
             let why = if !self.findings.is_empty() {
                 "a finding comes first"
             } else if self.state != State::Finished || !self.failures.is_empty() {
-                "the campaign did not finish"
+                "the campaign failed or did not finish"
             } else {
                 "that takes a git checkout, all targets and at least 2 minutes"
             };
@@ -52,6 +52,8 @@ impl Report {
                  reaches it, or mark it `// unreachable:` with a reason. The change is measured \
                  from {base}."
             )
+        } else if self.failures.iter().any(|failure| is_about_missed_changes(failure)) {
+            "Changed code never ran in one of the merged campaigns: see its error.".to_owned()
         } else if changed == 0 {
             format!("No code under test has changed since {base}.")
         } else {
@@ -175,8 +177,10 @@ mod tests {
             report.listings = vec![serde_json::from_value(listing).unwrap()];
             assert_says(&report, words);
         }
-        report.failures = crate::lines::missed_change_failures(&report);
+        report.failures.extend(crate::lines::failure_for_missed_changes(&report));
         assert_eq!(report.headline(), "Changed code never ran: no finding");
+        report.listings.clear();
+        assert_says(&report, "in one of the merged campaigns");
         report.failures.push("a target ran nothing".to_owned());
         assert!(report.headline().starts_with("The harness failed"));
     }

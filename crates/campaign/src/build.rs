@@ -72,7 +72,7 @@ impl Builder<'_> {
     /// checkout and lack its bugs. Returns its path and a description of its sources. Changes are
     /// measured from the commit `last_campaign`, or from the default branch if that commit is
     /// unknown or is HEAD.
-    pub fn judge(&self, last_campaign: Option<&str>) -> Result<(PathBuf, Code), HarnessError> {
+    pub fn hiring(&self, last_campaign: Option<&str>) -> Result<(PathBuf, Code), HarnessError> {
         let build = self.checkout.build(Product::Hiring, self.stop)?;
         self.keep(build.executable(), "hiring")?;
         if let Some(code) = Code::given()? {
@@ -102,11 +102,11 @@ impl Builder<'_> {
     }
 
     /// Copies an executable to the work folder, so that later builds do not change what is tested.
-    fn keep(&self, built: &Path, name: &str) -> Result<PathBuf, HarnessError> {
+    fn keep(&self, built: &Path, name: &str) -> Result<(), HarnessError> {
         let copy = self.checkout.work(name);
         let _ = fs::remove_file(&copy);
         fs::copy(built, &copy).map_err(FileError::during("copy", built))?;
-        Ok(copy)
+        Ok(())
     }
 }
 

@@ -98,7 +98,10 @@ impl Campaign<'_> {
         finding: &Finding,
         known: &mut Vec<Cause>,
     ) -> Result<bool, HarnessError> {
-        known.push(Cause::from(&*finding.cause));
+        let cause = Cause::from(&*finding.cause);
+        if !known.contains(&cause) {
+            known.push(cause);
+        }
         let mut report = self.report();
         let is_new = report.add_finding(finding);
         report.save(&self.options.out).map(|()| is_new)

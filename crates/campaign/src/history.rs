@@ -49,12 +49,10 @@ impl History {
         };
         let mut grid = report.earlier_grid.clone();
         grid.add(&report.grid);
-        Self {
-            campaigns: report.earlier_nights + u64::from(report.cases > 0),
-            grid,
-            commit,
-            enumeration,
-        }
+        // A merged report may know nothing of this checkout's own campaigns.
+        grid.add(&before.grid.beyond(&grid));
+        let campaigns = before.campaigns.max(report.earlier_nights + u64::from(report.cases > 0));
+        Self { campaigns, grid, commit, enumeration }
     }
 
     pub fn save(&self, checkout: &Checkout) -> Result<(), HarnessError> {
@@ -74,13 +72,15 @@ mod tests {
         let root = tempfile::tempdir().unwrap();
         file::write(&root.path().join("fuzz/Cargo.toml"), b"name = \"hiring-fuzz\"").unwrap();
         let checkout = Checkout::around(root.path()).unwrap();
-        History { commit: Some("old".into()), ..History::default() }.save(&checkout).unwrap();
+        let history = History { commit: Some("old".into()), campaigns: 7, ..History::default() };
+        history.save(&checkout).unwrap();
         let mut report = Report::new(1, 1);
         report.state = State::Finished;
         let revision = serde_json::json!({"commit": "new", "changed": false, "sources": ""});
         report.revision = serde_json::from_value(revision).unwrap();
         let base = |report: &Report| History::after(report, &checkout).commit.unwrap();
 
+        assert_eq!(History::after(&report, &checkout).campaigns, 7);
         assert_eq!(base(&report), "old");
         report.checked_since = Some("old".into());
         assert_eq!(base(&report), "new");

@@ -17,7 +17,7 @@ use crate::campaign::{Campaign, OnStage};
 use crate::corpus::TargetCorpus;
 use crate::history::History;
 use crate::libfuzzer::Fuzzer;
-use crate::lines::missed_change_failures;
+use crate::lines::failure_for_missed_changes;
 use crate::report::push_once;
 use crate::results::Corpora;
 use crate::schedule::{self, SHORTEST_TURN, TimeSlot};
@@ -99,7 +99,7 @@ impl Campaign<'_> {
         let toolchain = builder.targets(self.options.stable_only)?;
         self.report().toolchain = toolchain.in_words();
         self.report().targets_not_run = builder.other_targets()?;
-        let (judge, code) = builder.judge(last_campaign)?;
+        let (hiring, code) = builder.hiring(last_campaign)?;
         match code.instrumented_build.as_ref().map(|build| &build.instrumented) {
             Some(Ok(_)) => self.has_instrumented_build = true,
             Some(Err(why)) => {
@@ -120,7 +120,8 @@ impl Campaign<'_> {
         self.report().revision = Some(code.revision.clone());
         self.session.revision = Some(code.revision);
         let here = std::env::current_dir().unwrap_or_default();
-        self.session.executable = judge.strip_prefix(here).unwrap_or(&judge).display().to_string();
+        self.session.executable =
+            hiring.strip_prefix(here).unwrap_or(&hiring).display().to_string();
         self.retry_earlier_findings()?;
         let mut all_inputs = Vec::new();
         for &target in &self.options.targets {
@@ -285,9 +286,7 @@ impl Campaign<'_> {
                 if has_searched && report.findings.is_empty() {
                     report.checked_since =
                         self.base.clone().filter(|_| self.has_instrumented_build);
-                    for failure in missed_change_failures(&report) {
-                        push_once(&mut report.failures, failure);
-                    }
+                    report.failures.extend(failure_for_missed_changes(&report));
                 }
             }
         }

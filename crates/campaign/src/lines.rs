@@ -13,6 +13,8 @@ use crate::campaign::Campaign;
 use crate::report::push_once;
 use crate::{Report, libfuzzer};
 
+const MISSED_CHANGES_PREFIX: &str = "the changed code at ";
+
 impl Campaign<'_> {
     pub fn count_lines_of_inputs(&self, target: Target) -> Result<(), HarnessError> {
         let mut command = self.hiring("lines");
@@ -53,8 +55,13 @@ pub(crate) fn missed_changes(report: &Report) -> Vec<String> {
     places
 }
 
-/// A failure message for each piece of changed code that never ran.
-pub(crate) fn missed_change_failures(report: &Report) -> Vec<String> {
-    let failure = |place: String| format!("the changed code at {place} never ran");
-    missed_changes(report).into_iter().map(failure).collect()
+/// The failure that names all changed code that never ran, if there is any.
+pub(crate) fn failure_for_missed_changes(report: &Report) -> Option<String> {
+    let places = missed_changes(report);
+    (!places.is_empty()).then(|| format!("{MISSED_CHANGES_PREFIX}{} never ran", places.join(", ")))
+}
+
+/// Reports store a failure as text, so this kind is recognised by its first words.
+pub(crate) fn is_about_missed_changes(failure: &str) -> bool {
+    failure.starts_with(MISSED_CHANGES_PREFIX)
 }

@@ -9,7 +9,7 @@ use hiring_harness::{Finding, HarnessError, Revision, Summary};
 use hiring_problem::file;
 use serde::{Deserialize, Serialize};
 
-use crate::lines::missed_change_failures;
+use crate::lines::is_about_missed_changes;
 use crate::uninstrumented::{Enumeration, UninstrumentedReport};
 
 /// When a target has this many `Sample`s, every second one is dropped.
@@ -323,8 +323,7 @@ impl Report {
             1 => "1 finding".to_owned(),
             count => format!("{count} findings"),
         };
-        let missed_changes = missed_change_failures(self);
-        if self.failures.iter().any(|failure| !missed_changes.contains(failure)) {
+        if !self.failures.iter().all(|failure| is_about_missed_changes(failure)) {
             return format!("The harness failed: {found}, but do not rely on that");
         }
         match self.state {

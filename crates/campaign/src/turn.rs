@@ -104,8 +104,7 @@ impl Campaign<'_> {
             } else if status.is_some_and(|status| status.success()) && current_input.is_none() {
                 break;
             } else if !has_lost_a_file {
-                let how =
-                    status.map_or("it was stopped for its silence".to_owned(), |it| it.to_string());
+                let how = status.map_or("it had fallen silent".to_owned(), |it| it.to_string());
                 let what_happened = format!("stopped without a result, saying: {said} ({how})");
                 if !self.explain_death(fuzzer, row, current_input.as_deref(), &what_happened)? {
                     break;
@@ -144,7 +143,7 @@ impl Campaign<'_> {
         command.arg(format!("-seed={}", self.next_seed()));
         // Keep all seeds, even those that add no coverage: some matter for their exact values.
         command.arg("-keep_seed=1").arg(libfuzzer::corpus_folder(fuzzer.target));
-        let current_input_file = self.checkout.work(&format!("job-{job}.in-hand"));
+        let current_input_file = self.checkout.work(&format!("job-{job}.current-input"));
         remove(&current_input_file)?;
         command.env(CURRENT_INPUT_VARIABLE, &current_input_file);
 

@@ -52,7 +52,7 @@ pub(super) fn source(listings: &[Listing]) -> Markup {
                 "The table leaves out " (counted(left_out.len() as u64, "line"))
                 " in functions that no case entered; the files below show them. "
             }
-            "The counts are of the gate's traced cases and of the inputs that the targets kept. "
+            "The counts cover the cases that hiring verify traced and the inputs that the targets kept. "
             "A line has the count of its least-run part, and one that need not run has none."
         }
         div.scroll { table.code {

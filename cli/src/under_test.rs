@@ -49,7 +49,7 @@ impl UnderTest {
 
     /// Builds the same code with coverage instrumentation, and diffs it against the revision `base`
     /// or the default branch. With no checkout, returns the build that a campaign supplied, if any.
-    pub fn observe(
+    pub fn instrumented_build(
         &self,
         base: Option<&str>,
         stop: Cancel<'_>,

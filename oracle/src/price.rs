@@ -84,7 +84,7 @@ impl From<Cost> for Price {
 impl From<Price> for Cost {
     fn from(price: Price) -> Self {
         let numerator = price.whole * u128::from(price.denominator) + u128::from(price.remainder);
-        Self::new(numerator, price.denominator).expect("a price has been divided by it")
+        Self::new(numerator, price.denominator).expect("the denominator is not zero")
     }
 }
 

@@ -54,7 +54,7 @@ impl ReplayBuilds for CheckoutBuilds<'_> {
 
     fn instrumented_build(&self) -> Result<Option<InstrumentedBuild>, HarnessError> {
         let Some(solver) = self.solver else { return Ok(None) };
-        solver.observe(None, &|| self.session.is_interrupted())
+        solver.instrumented_build(None, &|| self.session.is_interrupted())
     }
 
     fn fails_under_fuzzer(

@@ -84,7 +84,7 @@ pub fn run(args: &Args) -> CommandResult {
         bar.start("making the instrumented build");
     }
     let base = rival.as_ref().map(Rival::commit);
-    gate.instrumented_build = solver.observe(base, &|| session.is_interrupted())?;
+    gate.instrumented_build = solver.instrumented_build(base, &|| session.is_interrupted())?;
     session.instrumented_build.clone_from(&gate.instrumented_build);
     if let Some(why) = gate
         .instrumented_build
@@ -118,7 +118,9 @@ pub fn run(args: &Args) -> CommandResult {
         summary.warnings.append(&mut compared.warnings);
         comparison = Some(compared);
     } else if args.against.is_some() {
-        summary.warnings.push("the revisions were not timed, since the gate did not pass".into());
+        summary
+            .warnings
+            .push("the revisions were not timed, since the correctness checks did not pass".into());
     }
     bar.clear();
     let mut shortfall = summary.search.as_ref().and_then(diff_coverage::shortfall);

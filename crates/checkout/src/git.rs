@@ -76,7 +76,7 @@ impl Checkout {
     pub fn find_commit(&self, revision: &str) -> Result<String, HarnessError> {
         let ask = |words: &[&str]| ask(&self.root, words, &|| false);
         if ask(&["rev-parse", "--git-dir"])?.is_none() {
-            return Err(HarnessError::Usage("this is no git checkout".to_owned()));
+            return Err(HarnessError::Usage("this is not a git checkout".to_owned()));
         }
         let as_commit = format!("{revision}^{{commit}}");
         let Some(commit) = ask(&["rev-parse", "--verify", "--end-of-options", &as_commit])? else {

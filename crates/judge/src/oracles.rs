@@ -54,7 +54,7 @@ fn reconcile(
     // Check the oracle's own team too, or an oracle's bug would be blamed on a correct program.
     let is_affordable = optimum.price.ceil() <= instance.budget().into();
     if price_of(instance, &optimum.team) != Ok(optimum.price) || !is_affordable {
-        let cause = format!("the oracle cannot show its team of {}", describe(&optimum));
+        let cause = format!("the oracle gives an invalid team of {}", describe(&optimum));
         return Err(HarnessError::Broken(cause));
     }
     Ok(optimum)
@@ -80,7 +80,7 @@ mod tests {
         let costlier = Instance::from_pairs(9, &[(1, 1), (3, 1)]).unwrap();
         for other in [instance(3), costlier] {
             let error = reconcile(&other, ranked(&instance(4)), [("", None), ("", None)]);
-            assert!(error.unwrap_err().to_string().contains("cannot show its team of 2 for 4"));
+            assert!(error.unwrap_err().to_string().contains("an invalid team of 2 for 4"));
         }
     }
 

@@ -112,7 +112,7 @@ fn explained(instance: &Instance, text: &str) -> Option<Json> {
 fn fraction(text: &str) -> Result<Cost, Verdict> {
     let parts = text.split_once('/');
     let cost = parts.and_then(|(above, below)| Cost::new(above.parse().ok()?, below.parse().ok()?));
-    cost.ok_or_else(|| malformed(format!("{text:?} is no fraction")))
+    cost.ok_or_else(|| malformed(format!("{text:?} is not a fraction")))
 }
 
 /// Checks that the cost and the money left add up to the budget.

@@ -124,14 +124,14 @@ pub(crate) fn run_watched(
     let mut child = Tethered::spawn(&mut command).map_err(|error| cannot_start(&command, error))?;
     let (pipes, meter) = (Pipes::of(&mut child.child), UsageMeter::default());
     let mut monitor = RunMonitor { pipes, meter, bounds, elapsed: Duration::ZERO };
-    let broken_bound = monitor.poll_until_exit(&child, callbacks, cancel);
+    let exceeded_limit = monitor.poll_until_exit(&child, callbacks, cancel);
     // Take a last sample of the time spent waiting for a core, which is lost once the child is
     // reaped.
     if monitor.elapsed >= TICK {
         monitor.meter.sample(child.id());
     }
     let status = child.finish().map_err(RunError::failed_to("wait for the program"))?;
-    monitor.conclude(broken_bound?, status)
+    monitor.conclude(exceeded_limit?, status)
 }
 
 fn cannot_start(command: &Command, error: io::Error) -> RunError {
@@ -212,7 +212,7 @@ impl RunMonitor {
                     return Ok(Some(Failing::Output));
                 }
             }
-            if let Some(failing) = self.broken_bound() {
+            if let Some(failing) = self.exceeded_limit() {
                 return Ok(Some(failing));
             }
             // After many short reads, let the pipe fill up. Otherwise a program that flushes every
@@ -240,7 +240,7 @@ impl RunMonitor {
         self.elapsed.saturating_sub(self.meter.time_lost()).max(self.meter.time_running)
     }
 
-    fn broken_bound(&self) -> Option<Failing> {
+    fn exceeded_limit(&self) -> Option<Failing> {
         let limit = self.bounds.time;
         let is_late = self.elapsed > limit
             && (self.counted_time() > limit || self.elapsed > limit * MAX_SLOWDOWN);
@@ -259,7 +259,7 @@ impl RunMonitor {
                 break;
             }
         }
-        let broken = broken.or_else(|| self.broken_bound());
+        let broken = broken.or_else(|| self.exceeded_limit());
         let time = self.counted_time();
         let (stdout, stderr) = (self.pipes.stdout, self.pipes.stderr.into_bytes());
         // A stack past half its limit is enough to blame a segfault on stack overflow, since the

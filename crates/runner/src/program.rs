@@ -59,7 +59,7 @@ impl Runner {
         diagnose: Diagnose,
     ) -> Result<Self, RunError> {
         if spec.memory_limit_bytes.is_some() && usage::peak_bytes(std::process::id()).is_none() {
-            let cause = "a memory limit cannot be kept on this system, which has no /proc";
+            let cause = "a memory limit cannot be enforced on this system, which has no /proc";
             return Err(RunError::Usage(cause.to_owned()));
         }
         let inputs = chosen_names(spec.input_file.as_deref(), usual.inputs)?;
@@ -223,7 +223,9 @@ fn chosen_names(given: Option<&str>, usual: Vec<String>) -> Result<Vec<String>, 
     let path: PathBuf = parts.collect();
     let is_within = path.components().all(|part| matches!(part, Component::Normal(_)));
     if !is_within || path.file_name().is_none() {
-        return Err(RunError::Usage(format!("{given:?} is no file within the program's folder")));
+        return Err(RunError::Usage(format!(
+            "{given:?} is not a file inside the program's folder"
+        )));
     }
     Ok(vec![path.display().to_string()])
 }

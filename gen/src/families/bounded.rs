@@ -173,7 +173,7 @@ pub(super) fn float_tie(draft: &mut Draft) -> u128 {
         }
         best = Some(rivals);
     }
-    RivalTeams::place(rivals::leanest(draft).or(best), draft)
+    RivalTeams::place(rivals::precomputed_float_tie(draft).or(best), draft)
 }
 
 /// A power of two above `low` and up to `high`, mostly the limit of an integer type.

@@ -149,7 +149,7 @@ pub(super) fn near_tie(draft: &mut Draft) -> u128 {
 /// scan of S and Q from 16,500 to 20,000 found. With so little filler, only about one near tie in a
 /// thousand misleads a `double`, too few to search for at run time.
 #[rustfmt::skip]
-const LEANEST: [RivalTeams; 8] = [
+const PRECOMPUTED_FLOAT_TIES: [RivalTeams; 8] = [
     RivalTeams { a: Pair { s: 19_919, q: 17_858 }, b: Pair { s: 19_771, q: 17_725 }, filler: 7_503_907 },
     RivalTeams { a: Pair { s: 19_879, q: 19_668 }, b: Pair { s: 18_807, q: 18_605 }, filler: 8_296_559 },
     RivalTeams { a: Pair { s: 19_973, q: 19_769 }, b: Pair { s: 19_642, q: 19_441 }, filler: 16_727_540 },
@@ -160,19 +160,19 @@ const LEANEST: [RivalTeams; 8] = [
     RivalTeams { a: Pair { s: 19_891, q: 19_998 }, b: Pair { s: 19_731, q: 19_837 }, filler: 22_905_829 },
 ];
 
-pub(super) fn leanest(draft: &Draft) -> Option<RivalTeams> {
-    Some(LEANEST[draft.variant as usize]).filter(|rivals| rivals.is_sound(draft))
+pub(super) fn precomputed_float_tie(draft: &Draft) -> Option<RivalTeams> {
+    Some(PRECOMPUTED_FLOAT_TIES[draft.variant as usize]).filter(|rivals| rivals.is_sound(draft))
 }
 
 /// A near tie that `double` puts in the wrong order. The variant selects the cheaper team and the
 /// formula to defeat. The search prefers a near tie that also defeats the other formulas.
 pub(super) fn float_tie(draft: &mut Draft) -> u128 {
     let (is_b_cheaper, target) = (draft.variant % 2 == 1, draft.variant / 2);
-    let leanest = leanest(draft);
-    let tries = if leanest.is_some() { (draft.n / 4).min(4000) } else { 0 };
+    let precomputed_float_tie = precomputed_float_tie(draft);
+    let tries = if precomputed_float_tie.is_some() { (draft.n / 4).min(4000) } else { 0 };
     let sampled =
         (0..tries).filter_map(|_| RivalTeams::near_tie(draft, draft.max, draft.n, is_b_cheaper));
-    let best = leanest.into_iter().chain(sampled).max_by_key(|rivals| {
+    let best = precomputed_float_tie.into_iter().chain(sampled).max_by_key(|rivals| {
         let misjudging = (0..4).filter(|&model| rivals.is_misjudged_by(model, is_b_cheaper));
         (rivals.is_misjudged_by(target, is_b_cheaper), misjudging.count())
     });

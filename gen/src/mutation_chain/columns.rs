@@ -14,7 +14,7 @@ const MAX_FEW: u64 = 4096;
 /// How the values of a column are distributed within its range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Distribution {
-    Even,
+    Uniform,
     Equal,
     /// Only a few distinct values, which may be far apart.
     Few,
@@ -31,8 +31,8 @@ pub(super) enum Distribution {
 impl Distribution {
     #[rustfmt::skip]
     pub const ALL: [Self; 11] = [
-        Self::Even, Self::Even, Self::Even, Self::Equal, Self::Equal, Self::Few, Self::Mostly,
-        Self::Steps, Self::Distinct, Self::PowersOfTwo, Self::AnyMagnitude,
+        Self::Uniform, Self::Uniform, Self::Uniform, Self::Equal, Self::Equal, Self::Few,
+        Self::Mostly, Self::Steps, Self::Distinct, Self::PowersOfTwo, Self::AnyMagnitude,
     ];
 }
 
@@ -113,7 +113,7 @@ impl MutatedCase {
         let low = top - width + 1;
         let mut index = 0;
         match distribution {
-            Distribution::Even => self.change_all(column, |_| biased.rng.between(low, top)),
+            Distribution::Uniform => self.change_all(column, |_| biased.rng.between(low, top)),
             Distribution::Equal => self.change_all(column, |_| top),
             Distribution::Few => {
                 let count = biased.inner_number(2, MAX_FEW.min(width));

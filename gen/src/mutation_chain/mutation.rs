@@ -35,7 +35,7 @@ impl Mutation {
         [Column::S, Column::Q].map(|column| {
             Self::Column(
                 column,
-                if rng.one_in(2) { Distribution::Even } else { rng.pick(&Distribution::ALL) },
+                if rng.one_in(2) { Distribution::Uniform } else { rng.pick(&Distribution::ALL) },
             )
         })
     }

@@ -17,7 +17,7 @@ impl Space {
     /// A recipe for every transformation of the values or their order, with N just past the
     /// thresholds in the code under test. Random sampling gives too few cases that large to try all
     /// transformations.
-    #[deprecated(note = "the gate's search finds the properties that a change asks for")]
+    #[deprecated(note = "`hiring verify` finds such inputs by coverage-guided search")]
     pub fn composed_probes(&self) -> Vec<Recipe> {
         let mut rng = Rng::new([self.seed, 0, 0, 2]);
         let mut recipes = Vec::new();

@@ -21,7 +21,7 @@ const MAX_UNUSUAL_LINES: usize = 2_000_000;
 pub struct Spelling {
     pub(super) encoding: TextEncoding,
     pub(super) usual: Layout,
-    pub(super) odd: Option<OddLines>,
+    pub(super) odd: Option<UnusualLines>,
     /// Consecutive lines with their own layout, which overrides `odd`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) run: Option<LineRun>,
@@ -54,7 +54,7 @@ pub(super) struct Layout {
 
 /// Lines whose layout differs from the rest, as in a file that was edited or joined from two files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct OddLines {
+pub(super) struct UnusualLines {
     pub layout: Layout,
     pub pattern: LinePattern,
     /// The `k` of the pattern.
@@ -114,7 +114,7 @@ impl Spelling {
         formatting.seed = rng.between(0, u32::MAX.into()) as u32;
         formatting.usual = Layout::draw(&mut rng, may_be_slow);
         if rng.one_in(2) {
-            formatting.odd = OddLines::draw(&mut rng, formatting.usual, lines, may_be_slow);
+            formatting.odd = UnusualLines::draw(&mut rng, formatting.usual, lines, may_be_slow);
         }
         if rng.one_in(4) {
             formatting.encoding =
@@ -150,11 +150,11 @@ impl Spelling {
         let layouts = self.usual.simpler(STRICT);
         simpler.extend(layouts.into_iter().map(|usual| Self { usual, ..self }));
         if let Some(odd) = self.odd {
-            let with = |odd: OddLines| Self { odd: Some(odd), ..self };
+            let with = |odd: UnusualLines| Self { odd: Some(odd), ..self };
             simpler.push(Self { usual: odd.layout, odd: None, ..self });
-            simpler.push(with(OddLines { lines: odd.lines.div_ceil(2), ..odd }));
+            simpler.push(with(UnusualLines { lines: odd.lines.div_ceil(2), ..odd }));
             let layouts = odd.layout.simpler(STRICT);
-            simpler.extend(layouts.into_iter().map(|layout| with(OddLines { layout, ..odd })));
+            simpler.extend(layouts.into_iter().map(|layout| with(UnusualLines { layout, ..odd })));
         }
         for run in self.run.into_iter().flat_map(LineRun::simpler) {
             simpler.push(Self { run: Some(run), ..self });
@@ -167,7 +167,7 @@ impl Spelling {
     pub fn features(self) -> Vec<&'static str> {
         let mut features =
             vec![self.encoding.name(), self.usual.gap.name(), self.usual.line_end.name()];
-        if let Some(OddLines { layout, .. }) = self.odd {
+        if let Some(UnusualLines { layout, .. }) = self.odd {
             features.extend([layout.gap.name(), layout.line_end.name()]);
             if layout.line_end != self.usual.line_end {
                 features.push("mixed line ends");
@@ -191,7 +191,7 @@ impl Spelling {
 
     #[inline]
     pub(super) fn layout_of(&self, line: usize) -> Layout {
-        let Some(OddLines { layout, pattern, lines }) = self.odd else { return self.usual };
+        let Some(UnusualLines { layout, pattern, lines }) = self.odd else { return self.usual };
         let k = lines.max(1) as usize;
         let is_odd = match pattern {
             LinePattern::OneIn => ((self.random_for(line) >> 32) as usize).is_multiple_of(k),
@@ -258,7 +258,7 @@ impl Layout {
     }
 }
 
-impl OddLines {
+impl UnusualLines {
     /// `None` if the random layout turns out to equal `usual`.
     fn draw(rng: &mut Rng, usual: Layout, lines: usize, may_be_slow: bool) -> Option<Self> {
         let mut layout = usual;
@@ -291,7 +291,7 @@ impl fmt::Display for Layout {
 impl fmt::Display for Spelling {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}; {}", self.encoding.name(), self.usual)?;
-        if let Some(OddLines { layout, pattern, lines }) = self.odd {
+        if let Some(UnusualLines { layout, pattern, lines }) = self.odd {
             match pattern {
                 LinePattern::OneIn => write!(out, "; on about one line in {lines}, {layout}")?,
                 LinePattern::Every => write!(out, "; once every {lines} lines, {layout}")?,

@@ -94,7 +94,7 @@ impl fmt::Display for LineRun {
         write!(out, "on lines {first} to {}, {}", first + u64::from(self.lines) - 1, self.layout)?;
         match self.copies {
             [1, 1] => Ok(()),
-            [gaps, ends] => write!(out, ", {gaps} and {ends} times over"),
+            [gaps, ends] => write!(out, ", each gap {gaps} times and each line end {ends} times"),
         }
     }
 }

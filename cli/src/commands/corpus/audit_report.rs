@@ -55,7 +55,10 @@ impl AuditReport<'_> {
         }
         if !zoo.is_empty() {
             let rejected = zoo.iter().filter(|result| result.rejections > 0).count();
-            lines.push(format!("  the zoo: {rejected} of {} are rejected", zoo.len()));
+            lines.push(format!(
+                "  the zoo (built-in wrong programs): {rejected} of {} are rejected",
+                zoo.len()
+            ));
         }
         lines.extend(self.audit.warnings.iter().map(|warning| format!("warning: {warning}")));
         lines
@@ -94,7 +97,7 @@ impl AuditReport<'_> {
                 "Input limits that no case reaches",
                 audit.limits_never_reached.chunks(9).map(|it| it.join(", ")).collect(),
             ),
-            ("Not in the strict layout", self.remarks(&audit.untidy)),
+            ("Not in the contest's exact format", self.remarks(&audit.untidy)),
             ("Duplicates", self.remarks(&audit.duplicates)),
             ("Meant for wide limits, and not run", self.names(&audit.meant_wide)),
             ("Left out", self.harmless.clone()),

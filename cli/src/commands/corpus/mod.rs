@@ -22,7 +22,7 @@ use crate::output::{self, counted};
 
 /// If a finding still has more workers than this after shrinking, `add` stores the recipe (the
 /// generator's arguments) of its original input instead, if there is one.
-const MAX_STORED_WORKERS: usize = 5000;
+const MAX_SHRUNK_WORKERS_AS_FILE: usize = 5000;
 
 /// Make, audit, rebuild, check, extend or export a corpus of cases
 #[derive(clap::Args)]
@@ -162,7 +162,7 @@ fn export(corpus: &Corpus, layout: Layout, out: &Path, force: bool) -> Result<()
         output::line(&format!("{outdated} {name}, which an earlier export wrote{advice}"))?;
     }
     for name in exported.foreign.iter().map(|path| input::name(path)) {
-        output::line(&format!("kept {name}, which is no part of this corpus"))?;
+        output::line(&format!("kept {name}, which is not part of this corpus"))?;
     }
     if !exported.left_out.is_empty() {
         let cases = counted(exported.left_out.len() as u64, "case");
@@ -212,7 +212,8 @@ fn add(
         }
         Item::Finding(_) => {
             let finding = Finding::load(path)?;
-            let is_large = finding.shrunk.is_some_and(|size| size.workers > MAX_STORED_WORKERS);
+            let is_large =
+                finding.shrunk.is_some_and(|size| size.workers > MAX_SHRUNK_WORKERS_AS_FILE);
             match finding.origin.recipe {
                 Some(recipe) if is_large => {
                     (InputFile { instance: recipe.build(), text: None }, Some(recipe))
@@ -246,7 +247,7 @@ fn add(
     }
     if text.is_some_and(|text| text != strict_text) {
         output::line(
-            "warning: the corpus keeps its numbers in the strict layout, and not its bytes",
+            "warning: the corpus stores the input in the contest's exact format, and not its own white space",
         )?;
     }
     Ok(())

@@ -109,7 +109,9 @@ impl Rival {
     /// The same as [`Rival::find`], in the checkout that contains `folder`.
     pub fn around(folder: &Path, revision: &str) -> Result<Self, HarnessError> {
         let Some(checkout) = Checkout::around(folder) else {
-            return Err(HarnessError::Usage("--against: this is no git checkout of hiring".into()));
+            return Err(HarnessError::Usage(
+                "--against: this is not a git checkout of hiring".into(),
+            ));
         };
         Self::find(&checkout, revision)
     }

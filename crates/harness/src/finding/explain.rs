@@ -24,8 +24,10 @@ impl ReportText {
         let mut report = Self(format!("{}: {}\n", finding.verdict, printable(&finding.reason)));
         report.row("subject", [&finding.subject]);
         if finding.program.as_ref().is_some_and(|program| program.is_checked) {
-            report
-                .row("build", ["the sanitizer build, which shows bugs that change no answer yet"]);
+            report.row(
+                "build",
+                ["the sanitizer build, which also catches bugs that leave the answer right"],
+            );
         }
         if finding.is_instrumented {
             report.row(

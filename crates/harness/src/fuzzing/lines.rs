@@ -24,7 +24,8 @@ pub fn lines_run_by(
     let instrumented = build.instrumented.as_ref();
     let instrumented = instrumented.map_err(|why| HarnessError::Broken(why.clone()))?;
     let mut server = SolverServer::new(instrumented.path(Executable::Library), &[]);
-    let unused = Instance::from_pairs(0, &[]).map_err(HarnessError::failed_to("ask"))?;
+    let unused =
+        Instance::from_pairs(0, &[]).map_err(HarnessError::failed_to("make an empty instance"))?;
     let mut trace_of = |input: &[u8]| {
         let (reply, trace) =
             server.ask(&unused, RemoteCall::Fuzz(target, input.to_vec()), TIMEOUT, &|| false)?;

@@ -75,9 +75,10 @@ impl<'a> FindingCollector<'a> {
             Ok(None) | Err(HarnessError::Cancelled) => return Ok(()),
             Err(error) => return Err(error),
         };
-        let keeps_its_own_time =
+        let enforces_own_time_limit =
             self.solver.is_none() && suspect.subject.patience(&suspect.instance).is_none();
-        self.has_hung |= (has_hung || is_over_a_limit(&failure.verdict)) && !keeps_its_own_time;
+        self.has_hung |=
+            (has_hung || is_over_a_limit(&failure.verdict)) && !enforces_own_time_limit;
         if self.is_known(&failure) {
             return Ok(());
         }

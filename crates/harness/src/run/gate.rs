@@ -154,7 +154,7 @@ impl Gate {
         }
         if let Some(errors) = tracing.and_then(|it| it.instrumented.why_no_probes.as_ref()) {
             summary.warnings.push(format!(
-                "no branch within a macro can be shown to have run, since with probes in it {errors}"
+                "no branch within a macro can be shown to have run, since with counters inserted {errors}"
             ));
         }
         Ok(summary.with_findings(pool.into_findings()?, session))

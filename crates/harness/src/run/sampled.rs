@@ -22,7 +22,7 @@ use crate::{Cancel, HarnessError, Origin, Progress, Session, Subject, Turn, cons
 const TINY_WORKERS: usize = 8;
 const THOROUGH_PERIOD: u64 = 16;
 /// A corpus case with more workers is checked against its stored answer instead of the oracles.
-const PINNED_FROM_WORKERS: usize = 10_000;
+const STORED_ANSWER_ABOVE_WORKERS: usize = 10_000;
 /// The most cases and workers in a batch for our solver. A larger case is a batch by itself.
 const BATCH_CASES: usize = 128;
 const BATCH_WORKERS: usize = 20_000;
@@ -310,7 +310,7 @@ impl RunContext<'_> {
         is_thorough: bool,
     ) -> Result<Standard, HarnessError> {
         let entry = self.plan.entry(case);
-        if let Some(entry) = entry.filter(|entry| entry.workers > PINNED_FROM_WORKERS) {
+        if let Some(entry) = entry.filter(|entry| entry.workers > STORED_ANSWER_ABOVE_WORKERS) {
             let price = entry.price().ok_or_else(manifest_disagrees)?;
             return Ok(Standard { count: entry.count, price });
         }

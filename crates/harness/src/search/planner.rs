@@ -48,7 +48,7 @@ const SEEDS_UP_TO_WORKERS: usize = 10_000;
 const SEED_SIZES: [usize; 3] = [5, 200, 5000];
 
 /// One mutation in this many moves a worker to the boundary of a traced comparison.
-const EDGE_ONE_IN: u64 = 8;
+const BOUNDARY_ONE_IN: u64 = 8;
 
 /// Any strategy may run a case of up to this effort, which is about 100,000 workers.
 const ALWAYS_AFFORDED: u64 = 50_000_000;
@@ -328,7 +328,7 @@ impl<'a> Planner<'a> {
             return Some(PlannedCase::new(self.toward_unseen_outcome(goal)?, strategy));
         };
         if strategy == Strategy::MutateChange
-            && self.rng.one_in(EDGE_ONE_IN)
+            && self.rng.one_in(BOUNDARY_ONE_IN)
             && let Some(CaseWithOperands { case, operands }) = &self.goals.get(start).latest
         {
             let case = SearchCase {

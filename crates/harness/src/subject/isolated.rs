@@ -22,7 +22,7 @@ fn ask(
 ) -> Result<(Response, Vec<u8>), HarnessError> {
     let mut input = Vec::new();
     let written = write_request(vec![(instance, vec![call])], &[], &mut input);
-    written.map_err(HarnessError::failed_to("ask"))?;
+    written.map_err(HarnessError::failed_to("encode a request"))?;
     let bounds = bounds(instance);
     let mut command = Command::new(executable);
     command.arg("answer");

@@ -56,7 +56,7 @@ impl<Label: Clone + Send + Sync + 'static> BackgroundBuild<Label> {
             Ok(folder)
         });
         if let Err(error) = &started {
-            shared.result.get_or_init(|| Err(format!("it could not be begun: {error}")));
+            shared.result.get_or_init(|| Err(format!("it could not start: {error}")));
         }
         Self { folder: started.ok(), shared }
     }

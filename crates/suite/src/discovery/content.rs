@@ -28,7 +28,7 @@ pub(super) enum Content {
     /// An ordinary file that cannot be opened.
     Unreadable,
     /// A pipe, a device, or a dangling link.
-    NoFile,
+    NotRegularFile,
 }
 
 pub(super) fn content_of(path: &Path) -> Content {

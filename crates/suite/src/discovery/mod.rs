@@ -133,7 +133,7 @@ impl Test {
         let metadata = fs::metadata(&path)?;
         // Opening a pipe would wait for a writer.
         if !metadata.is_file() {
-            return Err(io::Error::other("it is no ordinary file"));
+            return Err(io::Error::other("it is not a regular file"));
         }
         refuse_too_large(metadata.len())?;
         File::open(path)
@@ -251,7 +251,7 @@ fn search_with(folder: &Path, artifacts: Artifacts) -> Result<Found, HarnessErro
     }
     let is_no_test = |item: &mut Item| matches!(item, Item::Test(test) if test.is_stray && test.instance().is_err());
     for item in found.items.extract_if(.., is_no_test) {
-        let reason = "no valid input, and unlike the tests";
+        let reason = "not a valid input, and not named like the tests";
         found.left_out.push(LeftOut { path: item.path().to_owned(), reason, may_be: None });
     }
     found.items.sort_by(|left, right| left.path().cmp(right.path()));

@@ -363,14 +363,14 @@ impl<'a> Pairing<'a> {
                     ("named as an input, but it holds an answer", Some(Side::Input))
                 }
                 (Some(Side::Answer), _) => {
-                    ("an answer, but to no one input that is here", Some(Side::Answer))
+                    ("an answer that matches no single input", Some(Side::Answer))
                 }
                 _ if *is_outside => continue,
                 (_, Content::Numbers) => {
                     ("numbers, but neither an input nor an answer", Some(Side::Input))
                 }
                 (_, Content::Unreadable) => ("it cannot be read", Some(Side::Input)),
-                (_, Content::NoFile) => ("no ordinary file", None),
+                (_, Content::NotRegularFile) => ("not a regular file", None),
                 _ => ("neither an input nor the answer to one", None),
             };
             left_out.push(LeftOut { path: path.clone(), reason, may_be });

@@ -209,7 +209,7 @@ impl Walk {
         } else if may_name_tests(path) {
             self.leave_out(root.shown(path), "a link that leads nowhere", Some(Side::Input));
         } else {
-            self.list(root, path, Content::NoFile);
+            self.list(root, path, Content::NotRegularFile);
         }
         Ok(())
     }
@@ -282,7 +282,7 @@ impl Walk {
         } else if !is_fuzz_input && self.leave_out_if_beside_the_tests(root, real) {
             return Ok(());
         } else if !is_file {
-            self.list(root, real, Content::NoFile);
+            self.list(root, real, Content::NotRegularFile);
         } else if is_macos_metadata {
             self.leave_out(root.shown(real), "neither an input nor the answer to one", None);
         } else if is_zip(real) && content_of(real) == Content::LfsPointer {

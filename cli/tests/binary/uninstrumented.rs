@@ -55,10 +55,16 @@ fn a_campaign_is_not_clean_if_the_component_dies_or_judges_nothing() {
 
 #[test]
 fn the_input_at_which_the_component_fails_becomes_a_finding_of_its_target() {
-    for target in ["differential", "large", "overflow", "parse", "recipe"] {
+    let check = |target: &str| {
         let fails =
             format!(r"printf '\002\0\0\0x' > $2.{target}; echo 'hiring cause: a bug'; exit 101");
         let finding = with_component(&fails).run(&all_targets()).finding();
         assert_eq!(finding["target"], target);
-    }
+    };
+    // A campaign gives each component a second, so these run side by side.
+    std::thread::scope(|scope| {
+        for target in ["differential", "large", "overflow", "parse", "recipe"] {
+            scope.spawn(move || check(target));
+        }
+    });
 }

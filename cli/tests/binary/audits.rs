@@ -279,6 +279,8 @@ fn one_spoiled_file_in_a_random_layout_is_always_named() {
 
 #[test]
 fn a_fill_with_no_gap_to_close_says_that_it_wrote_nothing() {
-    let ran = three_tests().run(&format!("{AUDIT} t --fill more"));
+    let sandbox = three_tests();
+    sandbox.run(&format!("{AUDIT} t --max-n 4 --fill more && mv more t")).exits(0);
+    let ran = sandbox.run(&format!("{AUDIT} t --max-n 4 --fill again"));
     ran.exits(0).says("--fill had no case to add");
 }

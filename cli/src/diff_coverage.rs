@@ -115,7 +115,7 @@ pub fn show_tables(search: &SearchSummary, is_verbose: bool) -> Result<(), Comma
 }
 
 /// The verdict to print when nothing failed, but some changed code is not known to have run.
-pub fn shortfall(search: &SearchSummary) -> Option<&'static str> {
+pub fn why_incomplete(search: &SearchSummary) -> Option<&'static str> {
     search.missed().next()?;
     Some(match search.why_unchecked {
         Some(_) => "The changed lines could not be checked, with no finding",

@@ -26,19 +26,19 @@ impl<'a> SummaryJson<'a> {
     }
 }
 
-/// Prints the summary. `shortfall` is the verdict for a run that has no finding but is not clean,
-/// for example because changed code never ran.
+/// Prints the summary. `why_incomplete` is the verdict for a run that has no finding but is not
+/// clean, for example because changed code never ran.
 pub fn show(
     summary: &Summary,
     exit: Exit,
-    shortfall: Option<&str>,
+    why_incomplete: Option<&str>,
     bounds: GridBounds,
     more_facts: &[Fact],
 ) -> Result<(), CommandError> {
     let result = match exit {
         Exit::CLEAN => "No finding".to_owned(),
         Exit::INTERRUPTED => "Interrupted, with no finding".to_owned(),
-        Exit::BROKEN => shortfall.unwrap_or("The harness failed").to_owned(),
+        Exit::BROKEN => why_incomplete.unwrap_or("The harness failed").to_owned(),
         _ => counted(summary.findings.len() as u64, "finding"),
     };
     let cases = counted(summary.all_cases(), "case");

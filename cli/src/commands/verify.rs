@@ -15,8 +15,8 @@ use crate::progress::Bar;
 use crate::summary::Fact;
 use crate::{diff_coverage, input, output, summary, under_test};
 
-/// Test the solver: its changed code first, then the corpus, inputs near the constants in its
-/// source, and random inputs
+/// Test the solver on inputs aimed at its changed code, on the corpus, on inputs near the constants
+/// in its source, and on random inputs
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -65,7 +65,7 @@ struct VerifyJson<'a> {
 }
 
 pub fn run(args: &Args) -> CommandResult {
-    let rival = match &args.against {
+    let baseline = match &args.against {
         Some(revision) => Some(Rival::around(&input::current_folder()?, revision)?),
         None => None,
     };
@@ -77,13 +77,13 @@ pub fn run(args: &Args) -> CommandResult {
     gate.traces_large_cases = args.trace_large;
     gate.tests_the_command = true;
     gate.solver_sources = Some(solver.code.solver_sources.clone());
-    gate.inputs_to_keep = if rival.is_some() { TIMED_INPUTS_OF_THE_CHANGE } else { 0 };
+    gate.inputs_to_keep = if baseline.is_some() { TIMED_INPUTS_OF_THE_CHANGE } else { 0 };
     let bar = if solver.is_in_a_campaign() { Bar::new() } else { Bar::with_log() };
     let mut session = args.run.session(&bar)?;
     if solver.is_in_a_checkout() {
         bar.start("making the instrumented build");
     }
-    let base = rival.as_ref().map(Rival::commit);
+    let base = baseline.as_ref().map(Rival::commit);
     gate.instrumented_build = solver.instrumented_build(base, &|| session.is_interrupted())?;
     session.instrumented_build.clone_from(&gate.instrumented_build);
     if let Some(why) = gate
@@ -107,13 +107,13 @@ pub fn run(args: &Args) -> CommandResult {
     if summary.findings.is_empty()
         && !summary.interrupted
         && !has_missed_code
-        && let Some(mut rival) = rival
+        && let Some(mut baseline) = baseline
     {
         bar.start("building and timing both revisions");
-        rival.limit_percent = args.max_slowdown.unwrap_or(rival.limit_percent);
-        rival.inputs_of_the_change =
+        baseline.limit_percent = args.max_slowdown.unwrap_or(baseline.limit_percent);
+        baseline.inputs_of_the_change =
             summary.search.iter().flat_map(|it| it.inputs.clone()).collect();
-        let mut compared = rival.compare(&session, &gate.selection)?;
+        let mut compared = baseline.compare(&session, &gate.selection)?;
         summary.findings.extend(compared.finding.take());
         summary.warnings.append(&mut compared.warnings);
         comparison = Some(compared);
@@ -123,15 +123,15 @@ pub fn run(args: &Args) -> CommandResult {
             .push("the revisions were not timed, since the correctness checks did not pass".into());
     }
     bar.clear();
-    let mut shortfall = summary.search.as_ref().and_then(diff_coverage::shortfall);
+    let mut why_incomplete = summary.search.as_ref().and_then(diff_coverage::why_incomplete);
     if solver.is_outdated() {
         summary
             .warnings
             .push("a source was edited during the run, and that edit is not tested".into());
-        shortfall = Some("The sources changed during the run, with no finding");
+        why_incomplete = Some("The sources changed during the run, with no finding");
     }
     let exit = match Exit::of_run(!summary.findings.is_empty(), summary.interrupted) {
-        Exit::CLEAN if shortfall.is_some() => Exit::BROKEN,
+        Exit::CLEAN if why_incomplete.is_some() => Exit::BROKEN,
         exit => exit,
     };
     // Coverage means little if a finding or an interrupt cut the search short, so hide it then.
@@ -161,14 +161,14 @@ pub fn run(args: &Args) -> CommandResult {
             facts.extend(diff_coverage::facts(search));
         } else if exit == Exit::CLEAN {
             let why = if gate.instrumented_build.is_some() {
-                "only shard 1 searches"
+                "the coverage-guided search runs only in shard 1"
             } else {
-                "the search needs a checkout"
+                "the coverage-guided search needs a clone of the repository"
             };
             facts.push(("searched", format!("nothing, so which lines ran is not known: {why}")));
         }
         facts.extend(comparison.iter().flat_map(facts_of));
-        summary::show(&summary, exit, shortfall, bounds, &facts)?;
+        summary::show(&summary, exit, why_incomplete, bounds, &facts)?;
     }
     Ok(exit)
 }

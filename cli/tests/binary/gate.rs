@@ -61,10 +61,13 @@ fn outside_a_checkout_verify_names_its_solver_and_shows_the_ranges_it_covered() 
 
 #[test]
 fn against_needs_a_git_checkout_and_a_known_revision() {
-    Sandbox::new().run("hiring verify --against HEAD").exits(2).says("no git checkout");
+    Sandbox::new().run("hiring verify --against HEAD").exits(2).says("not a git checkout");
     if has("git") {
         let sandbox = checkout();
-        sandbox.run("GIT_DIR=absent hiring verify --against HEAD").exits(2).says("no git checkout");
+        sandbox
+            .run("GIT_DIR=absent hiring verify --against HEAD")
+            .exits(2)
+            .says("not a git checkout");
         sandbox
             .run("git init -q . && hiring verify --against nosuch")
             .exits(2)

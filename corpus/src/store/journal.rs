@@ -24,7 +24,7 @@ fn line(path: &str, content: &[u8]) -> String {
 }
 
 impl Corpus {
-    /// The files that an interrupted refresh left in `folder`. `entries` are the manifest's cases.
+    /// The files that an interrupted update left in `folder`. `entries` are the manifest's cases.
     pub fn leftovers_in(folder: &Path, entries: &[Entry]) -> Vec<PathBuf> {
         let Ok(journal) = file::read(&journal_in(folder)) else { return Vec::new() };
         let journal = String::from_utf8_lossy(&journal);
@@ -59,7 +59,8 @@ impl Corpus {
     }
 }
 
-/// Removes leftovers, then temporary files. The journal is a temporary file, so it must go last.
+/// Removes leftovers, then *drafts* (temporary files). The journal is a draft, and must go last
+/// because it identifies the leftovers.
 fn remove_leftovers(folder: &Path, entries: &[Entry]) -> Result<(), FileError> {
     let mut drafts = [file::list(&folder.join("cases"))?, file::list(folder)?].concat();
     drafts.retain(|path| file::is_draft(path));

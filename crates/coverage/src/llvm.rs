@@ -7,7 +7,7 @@
 //! | `__llvm_prf_cnts` | the counters, 8 bytes each |
 //! | `__llvm_prf_data` | for each function, where its counters begin |
 //! | `__llvm_covmap` | lists of file names, each list identified by its MD5 hash |
-//! | `__llvm_covfun` | for each function, its *regions* of source and how often each has run |
+//! | `__llvm_covfun` | for each function, its *regions* of source and which counters count them |
 //!
 //! Not every region has a counter. An `else` count is the whole `if` minus its first branch, so the
 //! map holds sums and differences of counters. A generic function has one entry per instance. An
@@ -74,7 +74,7 @@ pub(crate) fn read_executable(executable: &[u8]) -> Result<BTreeMap<Region, Form
 }
 
 /// The regions in an `.rlib`. An executable lacks the regions of object files that the linker
-/// dropped, so only the archive tells an unlinked function from one without counters.
+/// dropped, so only the archive shows whether a function was dropped or never had counters.
 pub(crate) fn read_archive(archive: &[u8]) -> Result<Vec<Region>, String> {
     let mut regions = Vec::new();
     for member in ArchiveFile::parse(archive).map_err(|error| error.to_string())?.members() {
@@ -183,7 +183,7 @@ fn add_regions(
         let mut line = 0;
         for _ in 0..mapping.number()? {
             let term = mapping.number()?;
-            // Such a term marks a special region, like a skipped one. Stable Rust emits none.
+            // Positive multiples of 4 mark special regions, which stable Rust never emits.
             if term % 4 == 0 && term != 0 {
                 return None;
             }

@@ -34,7 +34,8 @@ impl<A: Arithmetic> Arithmetic for Patched<A> {
     }
 }
 
-/// The decision at fault, given that `solve` gets `instance` wrong with the `suspect` arithmetic.
+/// Which comparison of the `suspect` arithmetic, if any, made the solver get `instance` wrong.
+/// `solve` reruns the one algorithm that the failing call used.
 pub(crate) fn blame<A: Arithmetic>(
     instance: &Instance,
     suspect: A,
@@ -46,8 +47,7 @@ pub(crate) fn blame<A: Arithmetic>(
         let answer = panics::catch(|| solve(patched));
         answer.is_ok_and(|answer| matches!(judge(instance, &optimum, &answer), Ok(None)))
     };
-    // If the answer is right with nothing swapped, the bug is on a path that `solve` skips here,
-    // since it forces a method.
+    // If the rerun is right with nothing swapped, the bug lies outside that algorithm.
     if is_cured_by(false, false) {
         return None;
     }

@@ -24,7 +24,7 @@ pub struct FileNames {
 
 pub(crate) struct Scratch {
     _top: TempDir,
-    /// The mirror of the user's folder. It lies below `_top` if parent folders are mirrored too.
+    /// The mirror of the user's folder. It is `_top` itself, unless parents are mirrored too.
     folder: PathBuf,
     /// The input file, hard-linked under each input name.
     input: File,
@@ -66,7 +66,7 @@ impl Scratch {
     pub fn store_input(&self, input: &[u8]) -> io::Result<()> {
         self.input.write_all_at(input, 0)?;
         self.input.set_len(input.len() as u64)?;
-        // Keep the mtime fixed: cargo reruns a build script when any file's mtime changes.
+        // Keep the mtime fixed, or a program started with `cargo run` would rerun its build script.
         self.input.set_modified(SystemTime::UNIX_EPOCH)
     }
 

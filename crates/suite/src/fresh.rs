@@ -37,15 +37,16 @@ pub struct Fresh {
     pub cases: Vec<FreshCase>,
     /// The wrong programs that no case rejects.
     pub survivors: Vec<String>,
-    /// Failures that were not counted, such as flaky failures.
+    /// Failures that do not count as rejections, such as flaky failures.
     pub warnings: Vec<String>,
     /// The cases that were added, removed and kept.
     #[serde(flatten)]
     pub changes: Refreshed,
 }
 
-/// Chooses a corpus and writes it to `out`. If the folder holds a corpus from an earlier call, its
-/// generated cases are replaced, and whatever the user added or edited is kept.
+/// Chooses a corpus that rejects the `panel` of wrong programs, with the user's options in `wish`,
+/// and writes it to `out`. An earlier corpus there is *refreshed*: its generated cases are replaced,
+/// and whatever the user added or edited is kept.
 pub fn create(panel: &Panel<'_>, wish: &Wish, out: &Path) -> Result<Fresh, HarnessError> {
     // Refuse an unsuitable folder now, before the slow selection.
     Corpus::open_to_refresh(out).map_err(to_harness_error)?;

@@ -84,7 +84,7 @@ pub struct Panel<'a> {
     /// The programs.
     pub contestants: Vec<Contestant>,
     /// Let a program that is already rejected skip cases, chiefly large ones, and record
-    /// [`Ruling::NotRun`] for them. This changes no verdict and no choice of cases.
+    /// [`Ruling::NotRun`] for them. The survivors and the chosen cases stay the same.
     pub stops_early: bool,
     session: &'a Session,
     jobs: NonZeroUsize,

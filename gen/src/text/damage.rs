@@ -11,7 +11,7 @@ const BAD_WORDS: [&str; 14] = [
 /// The ASCII neighbours of the digits, and other bytes that a fast digit test may let through.
 const BAD_BYTES: [u8; 8] = [b'/', b':', b'a', 0, 0x1F, 0xB1, 0xA0, 0xFF];
 
-/// Changes, drops or doubles one number of the text, or cuts the text off at that number. Returns
+/// Changes, drops or repeats one number of the text, or cuts the text off at that number. Returns
 /// the new text, which may still be legal, and a description of the change.
 pub fn damaged(text: &[u8], seed: u64) -> (Vec<u8>, String) {
     let mut rng = Rng::new([seed, 10, 0, 0]);
@@ -42,11 +42,11 @@ pub fn damaged(text: &[u8], seed: u64) -> (Vec<u8>, String) {
 pub fn damaged_in_a_row(text: &[u8], seed: u64) -> (Vec<u8>, String) {
     let (once, what) = damaged(text, seed);
     let mut lines: Vec<&[u8]> = once.split_inclusive(|&byte| byte == b'\n').collect();
-    let sound = text.split_inclusive(|&byte| byte == b'\n');
-    let first = lines.iter().zip(sound).take_while(|(line, sound)| *line == sound).count();
+    let intact = text.split_inclusive(|&byte| byte == b'\n');
+    let first = lines.iter().zip(intact).take_while(|(line, intact)| *line == intact).count();
     let copies = Rng::new([seed, 12, 0, 0]).between(2, 64) as usize;
     if let Some(&line) = lines.get(first) {
         lines.iter_mut().skip(first).take(copies).for_each(|other| *other = line);
     }
-    (lines.concat(), format!("{what}, and that line comes up to {copies} times"))
+    (lines.concat(), format!("{what}, and that line occurs at most {copies} times in a row"))
 }

@@ -15,7 +15,7 @@ use crate::results::{Results, read_report};
 use crate::work_folder::WorkFolder;
 
 /// Like [`merge_expecting`], with no minimum number of campaigns.
-#[deprecated(note = "use `merge_expecting`, with 0 campaigns to expect none")]
+#[deprecated(note = "use `merge_expecting`, with 0 for no minimum")]
 pub fn merge(
     folders: &[PathBuf],
     session: &Session,
@@ -25,9 +25,9 @@ pub fn merge(
 }
 
 /// Merges the `--out` folders of several campaigns into the session's output folder, and keeps what
-/// is already there. For a folder without a report, its subfolders are merged. In a checkout, the
-/// inputs are also added to the next campaign's corpus. The report lists a failure if fewer than
-/// `campaigns` campaigns were merged.
+/// is already there. For a folder without a report, its subfolders are merged. Given a `checkout`
+/// of this project, also adds the fuzz inputs to its corpus. The report lists a failure if fewer
+/// than `campaigns` campaigns were merged.
 pub fn merge_expecting(
     folders: &[PathBuf],
     campaigns: usize,
@@ -91,7 +91,7 @@ impl MergeSources {
         let listing = file::list(folder).map_err(|error| HarnessError::Usage(error.to_string()))?;
         let inner: Vec<PathBuf> = listing.into_iter().filter(|path| path.is_dir()).collect();
         if !inner.iter().any(|folder| has_report(folder)) {
-            let cause = format!("no {} is there, or in a folder in it", Report::DATA);
+            let cause = format!("no {} is in this folder or directly below it", Report::DATA);
             return Err(HarnessError::Usage(format!("{}: {cause}", folder.display())));
         }
         inner.iter().try_for_each(|folder| self.add_machine(folder))
@@ -120,7 +120,7 @@ impl MergeSources {
         self.results.add(folder)?;
         let Some(mut report) = read_report(folder)? else { return Ok(false) };
         self.listed_findings.append(&mut report.findings);
-        // A failure of an earlier merge itself only warns: a missing campaign may have come since.
+        // If an earlier merge failed for a missing campaign, only warn: it may have arrived since.
         for failure in &report.failures {
             let parts = &report.campaigns;
             if !parts.is_empty() && !parts.iter().any(|part| part.failures.contains(failure)) {

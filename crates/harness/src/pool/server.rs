@@ -24,6 +24,7 @@ const ALLOCATOR_SETTINGS: [(&str, &str); 2] =
 /// A handle to one solver process, which is restarted when needed.
 pub(crate) struct SolverServer<'a> {
     executable: PathBuf,
+    /// The changed lines. The instrumented build reports the operands of comparisons on them.
     watched: &'a [SourceSpan],
     /// The process starts on the first request, and again after it has died or been stopped.
     process: Option<(Tethered, BufReader<UnixStream>)>,
@@ -51,8 +52,8 @@ impl<'a> SolverServer<'a> {
         Ok(())
     }
 
-    /// Waits for the response to the next call, which must be a call on `instance`. If the process
-    /// hangs or dies, it is stopped and the reply holds the verdict.
+    /// Waits for the response to the oldest unanswered call, which must be on `instance`. If the
+    /// process hangs or dies, it is stopped and the reply holds the verdict.
     pub(super) fn receive(
         &mut self,
         instance: &Instance,

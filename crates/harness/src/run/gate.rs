@@ -70,7 +70,7 @@ impl Gate {
         self.solver_sources.as_deref().map_or_else(built_in_constants, constants_in)
     }
 
-    /// Most of the cases that target constants go to the constants in `changed_text`.
+    /// Lists the cases to run after the search. Numbers in `changed_text` are tried most often.
     fn plan(&self, changed_text: &str) -> Result<Plan, HarnessError> {
         if self.is_sampled_only {
             return Plan::sampled_around(self.selection.clone(), self.constants());
@@ -154,7 +154,7 @@ impl Gate {
         }
         if let Some(errors) = tracing.and_then(|it| it.instrumented.why_no_probes.as_ref()) {
             summary.warnings.push(format!(
-                "no branch within a macro can be shown to have run, since with counters inserted {errors}"
+                "no branch within a macro can be shown to have run. With coverage counters added there, {errors}"
             ));
         }
         Ok(summary.with_findings(pool.into_findings()?, session))

@@ -182,9 +182,11 @@ fn old_versions<'a>(
             if !renames.may_have_become(old_item, item) {
                 continue;
             }
-            let alignment = renames.align(&old_file.tokens_of(index), &tokens);
-            // Under a new name, require an exact match: a partial one could be a coincidence.
-            if alignment.unpaired.is_empty() || old_item.name == item.name {
+            let old_tokens = old_file.tokens_of(index);
+            // Under a new name, require an exact match: a partial one could be a coincidence. Test
+            // this before aligning, or every removed item would be diffed against every added one.
+            if old_item.name == item.name || renames.are_all_alike(&old_tokens, &tokens) {
+                let alignment = renames.align(&old_tokens, &tokens);
                 let has_moved = old_file.path != outline.path;
                 versions.push((Pairing { new, old: (file, index), has_moved }, alignment));
             }

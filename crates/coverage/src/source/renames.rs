@@ -54,15 +54,17 @@ impl<'a> Renames<'a> {
         self.are_alike(&old.name, &new.name) && self.are_alike(old_owner, new_owner)
     }
 
-    pub fn align(&self, old: &[&'a Token], new: &[&'a Token]) -> Alignment<'a> {
-        let are_all_alike = |old: &[&Token], new: &[&Token]| {
-            let is_alike = |(old, new): (&&Token, &&Token)| {
-                old.is_built == new.is_built && self.are_alike(&old.text, &new.text)
-            };
-            old.len() == new.len() && old.iter().zip(new).all(is_alike)
+    /// Whether the tokens are the same one by one, apart from names that may have been renamed.
+    pub fn are_all_alike(&self, old: &[&Token], new: &[&Token]) -> bool {
+        let is_alike = |(old, new): (&&Token, &&Token)| {
+            old.is_built == new.is_built && self.are_alike(&old.text, &new.text)
         };
+        old.len() == new.len() && old.iter().zip(new).all(is_alike)
+    }
+
+    pub fn align(&self, old: &[&'a Token], new: &[&'a Token]) -> Alignment<'a> {
         let mut alignment = Alignment::default();
-        if are_all_alike(old, new) {
+        if self.are_all_alike(old, new) {
             alignment.pairs.extend(old.iter().copied().zip(new.iter().copied()));
             return alignment;
         }
@@ -72,7 +74,7 @@ impl<'a> Renames<'a> {
         let (mut all_removed, mut all_added): (HashSet<&str>, Vec<&Token>) = Default::default();
         for operation in capture_diff_slices(Algorithm::Myers, &keys(old), &keys(new)) {
             let (tag, removed, added) = operation.as_tag_tuple();
-            if are_all_alike(&old[removed.clone()], &new[added.clone()]) {
+            if self.are_all_alike(&old[removed.clone()], &new[added.clone()]) {
                 alignment
                     .pairs
                     .extend(old[removed].iter().copied().zip(new[added].iter().copied()));

@@ -158,6 +158,16 @@ fn a_rename_counts_as_no_change_only_if_it_is_consistent() {
 }
 
 #[test]
+fn a_function_that_is_renamed_and_edited_is_new_as_a_whole() {
+    let program = Program::new(BRANCHES);
+    let (renamed, edited) = (("fn run", "fn start"), ("n % 2", "n % 3"));
+    let last_line = 9;
+    assert!(!program.lines_if(&[renamed]).contains(&last_line));
+    assert!(!program.lines_if(&[edited]).contains(&last_line));
+    assert!(program.lines_if(&[renamed, edited]).contains(&last_line));
+}
+
+#[test]
 fn a_function_is_new_once_something_uses_it_or_builds_it() {
     let program = Program::new(NAMES);
     assert_eq!(program.lines_if(&[(" - second(rest)", "")]), [4, 7]);

@@ -28,7 +28,8 @@ pub(super) fn heat_map(report: &Report) -> Markup {
             }
         }
         p.key {
-            "Cases in this campaign; darker is more. " span.never { "none" } " was never reached, "
+            "Instances in this campaign; darker is more. "
+            span.never { "none" } " was never reached, "
             span.before { "earlier" } " only in an earlier campaign, and " span.first { "boxed" }
             " for the first time."
         }

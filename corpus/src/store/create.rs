@@ -7,8 +7,8 @@ use hiring_oracle::reference;
 use hiring_oracle::text::team_bytes;
 
 use super::{Corpus, MANIFEST, answer_path, input_path, lock};
-use crate::CorpusError;
 use crate::manifest::sha256;
+use crate::{CorpusError, Entry};
 
 impl Corpus {
     /// Writes a corpus of just these cases, in this order, to a folder that holds no other corpus.
@@ -56,8 +56,7 @@ impl Corpus {
             let answer = unexplained.remove(&answer_path(&entry.name));
             let is_whole = !entry.has_files() || (input.is_some() && answer.is_some());
             let is_edited = input.is_some_and(|input| sha256(&input) != entry.sha256)
-                || answer
-                    .is_some_and(|answer| !entry.has_files() || answer != stored_answer(recipe));
+                || answer.is_some_and(|answer| is_edited_answer(entry, recipe, &answer));
             if is_edited || !(is_whole || self.is_provisional()) {
                 return false;
             }
@@ -66,6 +65,7 @@ impl Corpus {
     }
 }
 
-pub(super) fn stored_answer(recipe: Recipe) -> Vec<u8> {
-    team_bytes(&reference(&recipe.build()).team)
+/// Whether `answer` differs from the file that the corpus wrote for this generated case.
+pub(super) fn is_edited_answer(entry: &Entry, recipe: Recipe, answer: &[u8]) -> bool {
+    !entry.has_files() || answer != team_bytes(&reference(&recipe.build()).team)
 }

@@ -8,7 +8,7 @@ use hiring_problem::file;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::create::stored_answer;
+use super::create::is_edited_answer;
 use super::{Corpus, Files, MANIFEST, answer_path, input_path, lock};
 use crate::manifest::{Manifest, check_name};
 use crate::recipes::RequiredRecipes;
@@ -154,7 +154,7 @@ impl Corpus {
         let input = self.files.get(&input_path(&entry.name));
         let edited_input = input.filter(|input| sha256(input) != entry.sha256);
         let answer = self.files.get(&answer_path(&entry.name));
-        let edited_answer = answer.filter(|it| !entry.has_files() || **it != stored_answer(recipe));
+        let edited_answer = answer.filter(|answer| is_edited_answer(entry, recipe, answer));
         if edited_input.is_none() && edited_answer.is_none() {
             return Ok(None);
         }

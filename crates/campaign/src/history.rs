@@ -41,12 +41,8 @@ impl History {
         let is_new_base = report.is_clean() && report.checked_since.is_some();
         let before = Self::load(checkout);
         let commit = if is_new_base { tested } else { before.commit };
-        let enumeration = match &report.enumeration {
-            Some(own) => {
-                Some(Enumeration::resumed(&own.sources, before.enumeration.iter().chain([own])))
-            }
-            None => before.enumeration,
-        };
+        let enumeration =
+            Enumeration::joined(report.enumeration.as_ref(), before.enumeration.as_ref());
         let mut grid = report.earlier_grid.clone();
         grid.add(&report.grid);
         // A merged report may know nothing of this checkout's own campaigns.

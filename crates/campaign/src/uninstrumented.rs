@@ -54,6 +54,12 @@ impl Enumeration {
         let position = of_this_code.map(|it| it.position).max().unwrap_or(0);
         Self { sources: sources.to_owned(), position }
     }
+
+    /// The furthest position of the two, for the sources of the first one that is present.
+    pub fn joined(first: Option<&Self>, second: Option<&Self>) -> Option<Self> {
+        let sources = &first.or(second)?.sources;
+        Some(Self::resumed(sources, first.into_iter().chain(second)))
+    }
 }
 
 impl Campaign<'_> {

@@ -31,6 +31,11 @@ pub struct InstrumentedBuild {
 }
 
 impl InstrumentedBuild {
+    /// The executables, for a caller that cannot do without them.
+    pub fn executables(&self) -> Result<&InstrumentedExecutables, HarnessError> {
+        self.instrumented.as_ref().map_err(|why| HarnessError::Broken(why.clone()))
+    }
+
     /// The coverage blocks of the code under test. Without executables, no block can count as run.
     pub fn blocks(&self) -> Blocks {
         match &self.instrumented {

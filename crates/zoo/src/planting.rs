@@ -91,6 +91,11 @@ const HOOKS: &[(&str, Anchor, &str)] = &[
 /// The new text of each edited file, by path.
 type Files = BTreeMap<&'static str, String>;
 
+/// The names of the bugs that `verify` may miss.
+pub fn rare_bugs() -> impl Iterator<Item = &'static str> {
+    RARE_PATHS.iter().map(|path| path.name).chain(RARE_SLIPS.iter().map(|bug| bug.name))
+}
+
 /// A copy of the checkout with every bug injected.
 pub struct Planted {
     /// The copy's top folder.
@@ -153,8 +158,7 @@ impl Planted {
     /// A command that runs the copy's `hiring` with one bug on. The bug is presented as the diff,
     /// unless it is a rare bug (one that `verify` may miss): those measure unguided fuzzing.
     pub fn hiring(&self, bug_name: &str) -> Command {
-        let is_rare = RARE_SLIPS.iter().any(|bug| bug.name == bug_name)
-            || RARE_PATHS.iter().any(|path| path.name == bug_name);
+        let is_rare = rare_bugs().any(|name| name == bug_name);
         self.hiring_with(bug_name, !is_rare)
     }
 

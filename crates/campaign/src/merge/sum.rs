@@ -99,9 +99,8 @@ impl Report {
             self.checked_since = self.checked_since.take().or(other.checked_since.clone());
         }
         // Progress through the small worker lists is kept only for the first campaign's sources.
-        let all = [self.enumeration.take(), other.enumeration.clone()];
-        let first = all.iter().flatten().next();
-        self.enumeration = first.map(|it| Enumeration::resumed(&it.sources, all.iter().flatten()));
+        self.enumeration =
+            Enumeration::joined(self.enumeration.as_ref(), other.enumeration.as_ref());
         add_new(&mut self.fixed_findings, &other.fixed_findings);
         add_new(&mut self.targets_not_run, &other.targets_not_run);
         if other.revision.is_none() {

@@ -21,9 +21,7 @@ pub fn lines_run_by(
     target: Target,
     inputs: &[Vec<u8>],
 ) -> Result<Vec<Listing>, HarnessError> {
-    let instrumented = build.instrumented.as_ref();
-    let instrumented = instrumented.map_err(|why| HarnessError::Broken(why.clone()))?;
-    let mut server = SolverServer::new(instrumented.path(Executable::Library), &[]);
+    let mut server = SolverServer::new(build.executables()?.path(Executable::Library), &[]);
     let unused =
         Instance::from_pairs(0, &[]).map_err(HarnessError::failed_to("make an empty instance"))?;
     let mut trace_of = |input: &[u8]| {

@@ -238,9 +238,7 @@ impl<'a> Replayer<'a> {
             .instrumented_build
             .as_ref()
             .ok_or_else(|| only_shown_by("the instrumented build"))?;
-        let instrumented = instrumented_build.instrumented.as_ref();
-        let instrumented = instrumented.map_err(|why| HarnessError::Broken(why.clone()))?;
-        let variation = Variation::InstrumentedBuild(instrumented);
+        let variation = Variation::InstrumentedBuild(instrumented_build.executables()?);
         let shipped = &self.session.solver;
         Ok(shipped.iter().map(|subject| variation.of(subject)).chain(shipped.clone()).collect())
     }

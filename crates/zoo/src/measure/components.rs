@@ -10,9 +10,9 @@ use anyhow::{Context, Result, bail, ensure};
 use hiring_checkout::{Checkout, Sanitizer};
 use hiring_harness::fuzzing::{CAUSE_MARK, Target};
 use hiring_runner::{follow, map_in_parallel};
-use hiring_zoo::planting::{FAULT_VARIABLE, Planted};
+use hiring_zoo::planting::{FAULT_VARIABLE, Planted, rare_bugs};
 
-use super::injected::{inject, rare_bugs};
+use super::injected::inject;
 
 const SECONDS_ALONE: u32 = 60;
 

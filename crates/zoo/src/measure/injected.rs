@@ -6,9 +6,9 @@ use std::process::Stdio;
 use anyhow::{Context, Result, ensure};
 use hiring_harness::Checkout;
 use hiring_runner::{Order, Tethered};
-use hiring_zoo::fast_paths::{FAST_PATHS, RARE_PATHS};
-use hiring_zoo::planting::{FAULTY_LINE, Planted};
-use hiring_zoo::slips::{RARE_SLIPS, SLIPS};
+use hiring_zoo::fast_paths::FAST_PATHS;
+use hiring_zoo::planting::{FAULTY_LINE, Planted, rare_bugs};
+use hiring_zoo::slips::SLIPS;
 use hiring_zoo::trials::is_true_of_injected;
 use hiring_zoo::{FAULTS, Fault};
 use serde_json::Value;
@@ -41,10 +41,6 @@ pub fn inject(
 fn gate_bugs() -> impl Iterator<Item = &'static str> {
     let fast_paths = FAST_PATHS.iter().map(|path| path.name);
     fast_paths.chain(SLIPS.iter().map(|bug| bug.name))
-}
-
-pub fn rare_bugs() -> impl Iterator<Item = &'static str> {
-    RARE_PATHS.iter().map(|path| path.name).chain(RARE_SLIPS.iter().map(|bug| bug.name))
 }
 
 fn arithmetic_bugs() -> impl Iterator<Item = &'static str> {

@@ -7,7 +7,6 @@ use std::time::Duration;
 use hiring_checkout::InstrumentedBuild;
 use hiring_coverage::Coverage;
 use hiring_gen::space::Constants;
-use hiring_problem::Limits;
 use hiring_runner::STACK_BYTES;
 use serde::{Deserialize, Serialize};
 
@@ -106,12 +105,11 @@ impl Gate {
         let mut pool = Pool::new(session, &self.options, Some(builds), STACK_BYTES);
 
         let mut options = self.options.clone();
-        let space = self.selection.space(Limits::Wide, self.constants());
         let mut searched = build.map(|(_, blocks)| (Coverage::new(blocks), 0, Duration::ZERO));
         let mut inputs = Vec::new();
         if let Some(tracing) = tracing {
             options.time = options.time.map(|time| time / 2);
-            let mut search = Search::new(tracing.blocks, &space, executable)?;
+            let mut search = Search::new(tracing.blocks, plan.space(), executable)?;
             (search.most_cases, search.time) = (options.cases, options.time);
             pool.run(&mut search)?;
             inputs = search.inputs_of_the_change(self.inputs_to_keep);

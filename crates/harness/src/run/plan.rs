@@ -179,6 +179,10 @@ impl Plan {
         self.opening_len() + GATE_SAMPLES * if self.small_world.is_some() { 3 } else { 1 }
     }
 
+    pub(super) fn space(&self) -> &Space {
+        &self.space
+    }
+
     pub(crate) fn seed(&self) -> u64 {
         self.space.seed
     }

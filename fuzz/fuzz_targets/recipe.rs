@@ -4,4 +4,4 @@
 //! The property is `Target::check` in `crates/judge/src/properties/target.rs`.
 #![cfg_attr(fuzzing, no_main)]
 
-hiring_fuzz::target!(hiring_fuzz::Target::Recipe, None);
+hiring_fuzz::target!(hiring_fuzz::Target::Recipe);

@@ -86,11 +86,8 @@ pub fn run(args: &Args) -> CommandResult {
     let base = baseline.as_ref().map(Rival::commit);
     gate.instrumented_build = solver.instrumented_build(base, &|| session.is_interrupted())?;
     session.instrumented_build.clone_from(&gate.instrumented_build);
-    if let Some(why) = gate
-        .instrumented_build
-        .iter()
-        .flat_map(|it| &it.base)
-        .find_map(|it| it.why_unknown.as_ref())
+    if let Some(build) = &gate.instrumented_build
+        && let Some(why) = build.base.as_ref().and_then(|base| base.why_unknown.as_ref())
     {
         bar.suspend(|| output::to_stderr(&format!("warning: {}", diff_coverage::no_base(why))));
     }
@@ -101,12 +98,12 @@ pub fn run(args: &Args) -> CommandResult {
         search.listings.clear();
     }
     summary.warnings.extend(summary.search.iter().flat_map(diff_coverage::warnings));
-    let has_missed_code = summary.search.as_ref().is_some_and(|it| it.missed().next().is_some());
+    let mut why_incomplete = summary.search.as_ref().and_then(diff_coverage::why_incomplete);
 
     let mut comparison = None;
     if summary.findings.is_empty()
         && !summary.interrupted
-        && !has_missed_code
+        && why_incomplete.is_none()
         && let Some(mut baseline) = baseline
     {
         bar.start("building and timing both revisions");
@@ -123,7 +120,6 @@ pub fn run(args: &Args) -> CommandResult {
             .push("the revisions were not timed, since the correctness checks did not pass".into());
     }
     bar.clear();
-    let mut why_incomplete = summary.search.as_ref().and_then(diff_coverage::why_incomplete);
     if solver.is_outdated() {
         summary
             .warnings
@@ -154,10 +150,9 @@ pub fn run(args: &Args) -> CommandResult {
         }
         let mut facts = vec![("tested", solver.description.clone())];
         if let Some(search) = search {
-            facts.splice(
-                ..0,
-                search.why_no_base.as_deref().map(|why| ("no base", diff_coverage::no_base(why))),
-            );
+            if let Some(why) = &search.why_no_base {
+                facts.insert(0, ("no base", diff_coverage::no_base(why)));
+            }
             facts.extend(diff_coverage::facts(search));
         } else if exit == Exit::CLEAN {
             let why = if gate.instrumented_build.is_some() {

@@ -59,21 +59,16 @@ impl Blocks {
         // The unrun fall-through of an `if` shares the exemption of the code right after the `if`,
         // as when the `if` always returns and a `panic!` follows.
         for (index, block) in self.blocks.iter().enumerate() {
-            let kind = self.files[block.file].branches[block.branch].kind;
-            let follows = |next: &Block| {
-                let between =
-                    self.files[block.file].tokens_in(&(block.range.end..next.range.start));
-                let BranchKind::MissingElse { keyword } = kind else { return false };
-                self.files[block.file].branch_at(keyword) == Some(next.branch)
-                    && between.iter().all(|token| token.is_word())
-            };
+            let outline = &self.files[block.file];
             if statuses[index] == CoverageStatus::NotRun
-                && self
-                    .blocks
-                    .get(index + 1)
-                    .is_some_and(|next| next.file == block.file && follows(next))
+                && let BranchKind::MissingElse { keyword } = outline.branches[block.branch].kind
+                && let Some(next) = self.blocks.get(index + 1)
+                && next.file == block.file
+                && next.formulas.is_some()
                 && matches!(statuses[index + 1], CoverageStatus::Exempt(_))
-                && self.blocks[index + 1].formulas.is_some()
+                && outline.branch_at(keyword) == Some(next.branch)
+                && let between = outline.tokens_in(&(block.range.end..next.range.start))
+                && between.iter().all(|token| token.is_word())
             {
                 statuses[index] = statuses[index + 1].clone();
             }

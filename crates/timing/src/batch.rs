@@ -101,10 +101,10 @@ impl Batch {
         self.theirs.has_threads()
     }
 
-    /// A measurement for each timed operation, the library's `solve` first. `input` is left empty.
-    pub(crate) fn measurements(&self) -> [Measurement; TIMED.len()] {
+    /// A measurement for each timed operation, the library's `solve` first.
+    pub(crate) fn measurements(&self, input: &str) -> [Measurement; TIMED.len()] {
         std::array::from_fn(|part| Measurement {
-            input: String::new(),
+            input: input.to_owned(),
             of: TIMED[part],
             nanoseconds: self.ours.times[part].as_nanos() as u64,
             revision_nanoseconds: self.theirs.times[part].as_nanos() as u64,

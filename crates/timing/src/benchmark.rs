@@ -50,13 +50,13 @@ impl Batches {
 
     /// For each timed operation, the measurement from the batch where the two sides are closest.
     pub fn measurements(&self, input: &str) -> Vec<Measurement> {
-        let mut closest = self.0[0].measurements();
+        let mut closest = self.0[0].measurements(input);
         for batch in &self.0[1..] {
-            for (own, other) in closest.iter_mut().zip(batch.measurements()) {
+            for (own, other) in closest.iter_mut().zip(batch.measurements(input)) {
                 *own = std::cmp::min_by_key(own.clone(), other, Measurement::factor_percent);
             }
         }
-        closest.into_iter().map(|it| Measurement { input: input.to_owned(), ..it }).collect()
+        closest.into()
     }
 
     fn best_percent(&self) -> u64 {

@@ -95,7 +95,7 @@ impl MutatedCase {
             Mutation::Order(order) => self.reorder(order, biased),
             Mutation::Subset(subset) => self.make_outliers(subset, biased),
             Mutation::Undercut => self.undercut(biased),
-            Mutation::Boundary => self.move_to_boundary(biased.dictionary, biased),
+            Mutation::Boundary => self.move_to_boundary(biased),
         }
     }
 }

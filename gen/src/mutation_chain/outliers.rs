@@ -136,10 +136,10 @@ impl MutatedCase {
         }
     }
 
-    /// `compared` holds pairs of traced operands. If an operand equals some worker's S, Q or rate
-    /// rounded down, that value moves to the other operand or next to it.
-    pub fn move_to_boundary(&mut self, compared: &[u64], biased: &mut BiasedRng<'_>) {
-        let mut pairs: Vec<[u64; 2]> = compared.as_chunks().0.to_vec();
+    /// The dictionary holds pairs of traced operands. If an operand equals some worker's S, Q or
+    /// rate rounded down, that value moves to the other operand or next to it.
+    pub fn move_to_boundary(&mut self, biased: &mut BiasedRng<'_>) {
+        let mut pairs: Vec<[u64; 2]> = biased.dictionary.as_chunks().0.to_vec();
         pairs.extend(pairs.clone().into_iter().map(|[first, second]| [second, first]));
         pairs.retain(|&[own, other]| {
             own.abs_diff(other) > 1 && own.max(other) <= self.max_value() + 1

@@ -84,7 +84,7 @@ pub(super) enum Ending {
     Other(Separator),
 }
 
-pub(super) const STRICT: Layout = Layout { gap: Separator::Space, line_end: Separator::Lf };
+const STRICT: Layout = Layout { gap: Separator::Space, line_end: Separator::Lf };
 
 impl Default for Spelling {
     fn default() -> Self {
@@ -147,13 +147,13 @@ impl Spelling {
             Self { ending: strict.ending, ..self },
             Self { seed: 0, ..self },
         ];
-        let layouts = self.usual.simpler(STRICT);
+        let layouts = self.usual.simpler();
         simpler.extend(layouts.into_iter().map(|usual| Self { usual, ..self }));
         if let Some(odd) = self.odd {
             let with = |odd: UnusualLines| Self { odd: Some(odd), ..self };
             simpler.push(Self { usual: odd.layout, odd: None, ..self });
             simpler.push(with(UnusualLines { lines: odd.lines.div_ceil(2), ..odd }));
-            let layouts = odd.layout.simpler(STRICT);
+            let layouts = odd.layout.simpler();
             simpler.extend(layouts.into_iter().map(|layout| with(UnusualLines { layout, ..odd })));
         }
         for run in self.run.into_iter().flat_map(LineRun::simpler) {
@@ -243,9 +243,9 @@ impl Layout {
         layout
     }
 
-    pub fn simpler(self, plainest: Self) -> Vec<Self> {
+    pub fn simpler(self) -> Vec<Self> {
         let mut simpler =
-            vec![Self { gap: plainest.gap, ..self }, Self { line_end: plainest.line_end, ..self }];
+            vec![Self { gap: STRICT.gap, ..self }, Self { line_end: STRICT.line_end, ..self }];
         for &separator in Separator::particular() {
             if self.gap == Separator::Any {
                 simpler.push(Self { gap: separator, ..self });

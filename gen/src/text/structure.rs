@@ -6,7 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::Spelling;
-use super::formatting::{Layout, STRICT};
+use super::formatting::Layout;
 use super::separator::Separator;
 use crate::rng::Rng;
 
@@ -66,8 +66,7 @@ impl LineRun {
             Self { copies: [gaps.div_ceil(2), ends], ..self },
             Self { copies: [gaps, ends.div_ceil(2)], ..self },
         ];
-        simpler
-            .extend(self.layout.simpler(STRICT).into_iter().map(|layout| Self { layout, ..self }));
+        simpler.extend(self.layout.simpler().into_iter().map(|layout| Self { layout, ..self }));
         simpler
     }
 }

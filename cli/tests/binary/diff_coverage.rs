@@ -8,7 +8,7 @@ use hiring_coverage::{ChangeRole, Executable, LineRange, Runs, TRACE_VARIABLE, T
 use hiring_harness::{Gate, RunOptions, Selection, Session};
 
 use crate::fake_workspace::{FakeWorkspace, ran_in_a_clean_process};
-use crate::sandbox::{HIRING, has};
+use crate::sandbox::{HIRING, has, wait_until};
 
 const COMMAND: &str = "mod other; mod solve;
 fn main() {
@@ -82,7 +82,7 @@ fn changed(workspace: &FakeWorkspace) -> Vec<LineRange> {
         let trace = workspace.sandbox.path("trace");
         std::fs::write(&trace, "").unwrap();
         let mut command = Command::new(instrumented.unlocked_path(executable));
-        while command.env(TRACE_VARIABLE, &trace).status().is_err() {}
+        wait_until(|| command.env(TRACE_VARIABLE, &trace).status().is_ok());
         let trace = Trace::from_bytes(&std::fs::read(trace).unwrap());
         blocks.run_in(&trace, executable).into_iter().for_each(|index| runs[index].count(1));
     }

@@ -170,7 +170,7 @@ impl Sandbox {
 }
 
 #[track_caller]
-fn wait_until(is_done: impl Fn() -> bool) {
+pub fn wait_until(mut is_done: impl FnMut() -> bool) {
     let mut polls = (0..3000).inspect(|_| std::thread::sleep(Duration::from_millis(20)));
     assert!(polls.any(|_| is_done()), "gave up waiting");
 }
